@@ -1,0 +1,75 @@
+"""Simulate, check and plan replication studies.
+
+The public interface is the names below, with `simrep.formulas` and `simrep.plots`. Everything else
+is internal. Names load on first use, so that importing simrep costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from simrep.errors import InputError
+from simrep.version import __version__
+
+if TYPE_CHECKING:
+    from simrep import formulas, plots
+    from simrep.criteria.criterion import Criterion
+    from simrep.engine.inspection import draws
+    from simrep.engine.simulation import simulate
+    from simrep.observed.assessment import assess
+    from simrep.observed.summary import summarize
+    from simrep.planning.planner import plan
+    from simrep.results.check import validate
+    from simrep.results.dataset import analytic
+    from simrep.results.storage import open_results
+    from simrep.scenario.registry import register
+    from simrep.scenario.scenario import Scenario
+    from simrep.studies.model import Model
+    from simrep.studies.setting import Setting
+
+__all__ = [
+    "Criterion",
+    "InputError",
+    "Model",
+    "Scenario",
+    "Setting",
+    "__version__",
+    "analytic",
+    "assess",
+    "draws",
+    "formulas",
+    "open_results",
+    "plan",
+    "plots",
+    "register",
+    "simulate",
+    "summarize",
+    "validate",
+]
+
+_HOMES = {
+    "Criterion": "criteria.criterion",
+    "Model": "studies.model",
+    "Scenario": "scenario.scenario",
+    "Setting": "studies.setting",
+    "analytic": "results.dataset",
+    "assess": "observed.assessment",
+    "draws": "engine.inspection",
+    "open_results": "results.storage",
+    "plan": "planning.planner",
+    "register": "scenario.registry",
+    "simulate": "engine.simulation",
+    "summarize": "observed.summary",
+    "validate": "results.check",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"simrep.{_HOMES[name]}"), name)
+    if name in ("formulas", "plots"):
+        return import_module(f"simrep.{name}")
+    raise AttributeError(f"module 'simrep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The papers' closed forms as functions of arrays, one module a paper."""

@@ -1,0 +1,84 @@
+"""What a criterion is, the outcomes it can give, and the settings that several share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Mask
+from simrep.studies.cells import Cells
+from simrep.studies.estimates import Studies
+from simrep.studies.setting import Setting
+
+OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
+FAILURE = OUTCOMES.index("failure")
+
+# Decisions and formulas give success alone, or each outcome by name. Failure is what remains.
+ByOutcome: TypeAlias = Array | Mapping[str, Array]
+Formula: TypeAlias = Callable[..., ByOutcome | None]
+
+ALPHA = Setting("alpha", "The level of a two-sided test", default=0.05, at_least=1e-20, below=1)
+DIRECTION = Setting(
+    "direction",
+    "The sign that counts as an effect: the original's, or one fixed in advance",
+    default="original",
+    choices=("original", "positive", "negative"),
+)
+MARGIN = Setting(
+    "margin", "The largest difference of effects that is negligible", above=0, effect_scale=True
+)
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A rule for declaring that a replication succeeded.
+
+    `decide(studies, **settings)` returns booleans for success, or a dict of them by outcome.
+    `formula(pairs, **settings)` returns the same as probabilities under the normal model, or None
+    where it has no exact one. Neither may be derived from the other, or the check proves nothing.
+    `statistics(studies, **settings)` returns the columns that it adds to a table of real studies.
+    """
+
+    name: str
+    _: KW_ONLY
+    decide: Callable[..., ByOutcome]
+    formula: Formula | None = None
+    settings: tuple[Setting, ...] = ()
+    statistics: Callable[..., Mapping[str, Array]] | None = None
+    question: str = ""
+    rule: str = ""
+    caution: str = ""
+    citation: str = ""
+    # For the built-in criteria.
+    _one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
+    _exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
+    _can_score: Callable[[Studies], Mask] | None = None  # real rows, if not those with estimates
+
+
+def by_outcome(result: ByOutcome) -> Mapping[str, Array]:
+    return result if isinstance(result, Mapping) else {"success": result}
+
+
+def outcome_codes(criterion: Criterion, studies: Studies, settings: Mapping[str, Any]) -> Array:
+    """The index in OUTCOMES of each decision."""
+    codes = np.full(studies.o.shape, FAILURE, dtype=np.int8)
+    for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
+        np.copyto(codes, OUTCOMES.index(outcome), where=mask)
+    return codes
+
+
+def probabilities(formula: Formula | None, cells: Cells, settings: Mapping[str, Any]) -> Array | None:
+    """A formula's five probabilities in each cell, if it has them."""
+    result = formula(Pairs.of(cells), **settings) if formula else None
+    if result is None:
+        return None
+    table = np.zeros((len(cells.tau), len(OUTCOMES)))
+    for outcome, chance in by_outcome(result).items():
+        table[:, OUTCOMES.index(outcome)] = chance
+    table[:, FAILURE] = 0
+    table[:, FAILURE] = 1 - table.sum(axis=1)
+    if not (table > -1e-6).all():
+        raise ArithmeticError("the formula gives values that are not probabilities")
+    return np.clip(table, 0, 1)

@@ -1,0 +1,141 @@
+"""The three outcome rules of the Metascience Observatory's Replications Database."""
+
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Mask, on_distinct, once
+from simrep.stats.normal import two_sided
+from simrep.studies.estimates import Studies
+
+CITATION = "Metascience Observatory, Replications Database: methods for classifying outcomes"
+ORIGINAL, REPLICATION = 0, 1
+
+
+@once
+def _critical_t(df: Array, alpha: Array) -> Array:
+    return -on_distinct(special.stdtrit, df, alpha / 2)
+
+
+def _test(studies: Studies, which: int, alpha: Array) -> tuple[Array, Array]:
+    """A study's statistic and its critical value: t where its degrees of freedom are known."""
+    z = studies.z_r if which else studies.z_o
+    if studies.t is None or studies.df is None or (which and studies.k > 2):
+        return z, two_sided(alpha)
+    df = studies.df[which]
+    known = df > 0
+    critical = _critical_t(np.where(known, df, 1), alpha)
+    return np.where(known, studies.t[which], z), np.where(known, critical, two_sided(alpha))
+
+
+def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
+    (original, edge_o), (replication, edge_r) = (_test(studies, at, alpha) for at in (0, 1))
+    up, down = original >= edge_o, original <= -edge_o
+    up_again, down_again = replication >= edge_r, replication <= -edge_r
+    return {
+        "success": up & up_again | down & down_again,
+        "reversal": up & down_again | down & up_again,
+        "inconclusive": ~(up | down),
+    }
+
+
+def _has_tests(studies: Studies) -> Mask:
+    original, replication = (_test(studies, at, np.array(0.05))[0] for at in (0, 1))
+    return np.asarray(np.isfinite(original + replication))
+
+
+def _from_tails(up: Array, down: Array, up_again: Array, down_again: Array) -> ByOutcome:
+    return {
+        "success": up * up_again + down * down_again,
+        "reversal": up * down_again + down * up_again,
+        "inconclusive": 1 - up - down,
+    }
+
+
+def significant_same_direction_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
+    z, z_o, z_r = two_sided(alpha), pairs.z_o, pairs.z_r
+    return _from_tails(z_o.above(z), z_o.mirrored().above(z), z_r.above(z), z_r.below(-z))
+
+
+def noncentral_t_formula(pairs: Pairs, alpha: Array) -> ByOutcome | None:
+    """For two groups each t is noncentral, and heterogeneity only rescales it."""
+    cells = pairs.cells
+    if cells.k > 2 or cells.observed or pairs.z_o.selected:
+        return None
+    scale = np.sqrt(1 + cells.tau**2 * cells.n / 4)
+    shift, critical = cells.effect * np.sqrt(cells.n) / 2, _critical_t(cells.n - 2, alpha)
+    up, down = (_t_below(-critical / scale, cells.n - 2, -g * shift / scale) for g in (1, -1))
+    return _from_tails(up[0], down[0], up[1], down[1])
+
+
+def _t_below(t: Array, df: Array, noncentrality: Array) -> Array:
+    # SciPy gives NaN far into either tail, where the answer is 0 or 1 to all its digits.
+    chance = special.nctdtr(df, noncentrality, t)
+    return np.where(np.isnan(chance), noncentrality < t, chance)
+
+
+def _reported(studies: Studies, which: int) -> tuple[Mask, Mask]:
+    """Where a study's reported interval can be used, and where it holds the other's effect."""
+    assert studies.reported is not None
+    other = studies.reported.effect[1 - which]
+    lower, upper = studies.reported.lower[which], studies.reported.upper[which]
+    return np.isfinite(other + lower + upper), (lower <= other) & (other <= upper)
+
+
+def within_interval(which: int, studies: Studies, alpha: Array) -> Mask:
+    inside = studies.distance <= two_sided(alpha) * (studies.se_r if which else studies.se_o)
+    if studies.reported is None:
+        return inside
+    usable, holds = _reported(studies, which)
+    return np.where(usable, holds, inside)
+
+
+def _has_interval(which: int, studies: Studies) -> Mask:
+    computed = np.isfinite(studies.distance + (studies.se_r if which else studies.se_o))
+    return np.asarray(computed | (studies.reported is not None and _reported(studies, which)[0]))
+
+
+def within_interval_formula(which: int, pairs: Pairs, alpha: Array) -> Array:
+    return pairs.difference_within(two_sided(alpha) * (pairs.se_r if which else pairs.se_o))
+
+
+CRITERIA = (
+    Criterion(
+        "significant_same_direction",
+        decide=significant_same_direction,
+        formula=significant_same_direction_formula,
+        settings=(ALPHA,),
+        question="Is the replication of a significant original significant in its direction?",
+        rule="Inconclusive if the original is not significant. Otherwise success or reversal, by "
+        "sign, if the replication is. The tests are t tests where degrees of freedom are known.",
+        caution="An underpowered replication counts as a failure.",
+        citation=CITATION,
+        _exact_under={"two_group": noncentral_t_formula},
+        _can_score=_has_tests,
+    ),
+    Criterion(
+        "original_in_replication_ci",
+        decide=partial(within_interval, REPLICATION),
+        formula=partial(within_interval_formula, REPLICATION),
+        settings=(ALPHA,),
+        question="Does the replication's interval cover the original estimate?",
+        rule="Success if |D| ≤ z*·s_r. In a table, a reported interval comes first.",
+        caution="It ignores the original's error, so the more precise a replication, the likelier it fails.",
+        citation=CITATION,
+        _can_score=partial(_has_interval, REPLICATION),
+    ),
+    Criterion(
+        "replication_in_original_ci",
+        decide=partial(within_interval, ORIGINAL),
+        formula=partial(within_interval_formula, ORIGINAL),
+        settings=(ALPHA,),
+        question="Does the original's interval cover the replication's estimate?",
+        rule="Success if |D| ≤ z*·s_o. In a table, a reported interval comes first.",
+        caution="A vague original is easy to replicate; equal studies of one effect succeed only 83% of the time.",
+        citation=CITATION,
+        _can_score=partial(_has_interval, ORIGINAL),
+    ),
+)

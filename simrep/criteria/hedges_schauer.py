@@ -1,0 +1,188 @@
+"""The Q tests and the credible bound of Hedges & Schauer (2019).
+
+Three hypotheses, each with studies fixed or random, make six tests. The two tests of exact
+replication share their rule, and differ only in the truth under which their power is taken.
+"""
+
+import numpy as np
+from scipy import special
+
+from simrep.criteria.criterion import ALPHA, DIRECTION, MARGIN, Criterion
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Mask
+from simrep.stats.chi_square import chi2_cdf, chi2_quantile
+from simrep.stats.cochran_q import q_cdf, q_cdf_two_moments, q_quantile, typical_variance
+from simrep.stats.normal import two_sided
+from simrep.studies.estimates import Studies
+from simrep.studies.setting import Setting
+
+CITATION = "Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953"
+
+NEGLIGIBLE = Setting(
+    "negligible",
+    "Negligible heterogeneity, as between-study over typical within-study variance",
+    above=0,
+    named={"physics": 1 / 4, "personnel": 1 / 3, "medicine": 2 / 3},
+)
+_Q_SETTINGS = (
+    Setting(
+        "framework",
+        "Whether the studies are all that matter, or a sample of possible ones",
+        default="fixed",
+        choices=("fixed", "random"),
+    ),
+    NEGLIGIBLE,
+    Setting("tau0", "Negligible heterogeneity, as the SD of the true effects", above=0),
+    ALPHA,
+)
+
+
+def exact_critical(k: int, alpha: Array) -> Array:
+    """Eq. 2."""
+    return np.asarray(special.chdtri(k - 1, alpha))
+
+
+def q_exact(studies: Studies, alpha: Array) -> Mask:
+    return studies.q < exact_critical(studies.k, alpha)
+
+
+def q_exact_formula(pairs: Pairs, alpha: Array) -> Array:
+    """One less the power of eqs. 4 and 11."""
+    return pairs.q_below(exact_critical(pairs.cells.k, alpha))
+
+
+def q_statistics(studies: Studies, alpha: Array) -> dict[str, Array]:
+    """Q with its p-value, the DerSimonian–Laird τ² (eq. 22) and I²."""
+    df, q = studies.k - 1, studies.q
+    excess = np.maximum(q - df, 0)
+    return {
+        "q": q,
+        "q_p": special.chdtrc(df, q),
+        "tau2": excess / df * typical_variance(studies.weight),
+        "i2": excess / np.maximum(q, df),
+    }
+
+
+def _null_ratio(weight: Array, negligible: Array | None, tau0: Array | None) -> Array:
+    """ρ, the between-study variance at the edge of the null over the typical variance."""
+    return np.asarray(negligible if tau0 is None else tau0**2 / typical_variance(weight))
+
+
+def _null_quantile(p: Array, weight: Array, framework: str, ratio: Array) -> Array:
+    """Eqs. 7 and 15, for any k."""
+    df = len(weight) - 1
+    if framework == "fixed":
+        return chi2_quantile(p, df, df * ratio)
+    tau2 = ratio * typical_variance(weight)
+    flat = np.broadcast_to(p, tau2.shape).ravel(), weight.reshape(df + 1, -1), tau2.ravel()
+    return q_quantile(*flat).reshape(tau2.shape)
+
+
+def _below_null_quantile(studies: Studies, p: Array, framework: str, ratio: Array) -> Mask:
+    q, weight, df = studies.q, studies.weight, studies.k - 1
+    if not studies.se_is_drawn and q.size > studies.se_o.size:
+        return q < _null_quantile(p, weight, framework, ratio)
+    # Each Q has a null distribution of its own, whose value is cheaper than its quantile.
+    if framework == "fixed":
+        return chi2_cdf(q, df, df * ratio) < p
+    if df == 1:
+        return chi2_cdf(q / (1 + ratio), 1) < p
+    tau2 = ratio * typical_variance(weight)
+    if studies.se_is_drawn:
+        return q_cdf_two_moments(q, weight, tau2) < p
+    flat = weight.reshape(df + 1, -1)
+    return q_cdf(q.ravel(), flat, np.zeros_like(flat), 1 / flat + tau2.ravel()).reshape(q.shape) < p
+
+
+def q_approximate(studies: Studies, framework: str, alpha: Array, **edge: Array | None) -> Mask:
+    return _below_null_quantile(studies, 1 - alpha, framework, _null_ratio(studies.weight, **edge))
+
+
+def q_nonreplication(studies: Studies, framework: str, alpha: Array, **edge: Array | None) -> Mask:
+    return _below_null_quantile(studies, alpha, framework, _null_ratio(studies.weight, **edge))
+
+
+def q_nonreplication_formula(
+    pairs: Pairs, framework: str, alpha: Array, **edge: Array | None
+) -> Array:
+    """Eqs. 8 and 17."""
+    weight = pairs.cells.se**-2
+    return pairs.q_below(_null_quantile(alpha, weight, framework, _null_ratio(weight, **edge)))
+
+
+def q_approximate_formula(pairs: Pairs, framework: str, alpha: Array, **edge: Array | None) -> Array:
+    """One less the power of eqs. 6 and 16: the same distribution, cut at the other end."""
+    return q_nonreplication_formula(pairs, framework, 1 - alpha, **edge)
+
+
+def credible_bound(
+    studies: Studies, margin: Array, prior_weight: Array, direction: str, alpha: Array
+) -> Mask:
+    """Eq. 26."""
+    half_width = two_sided(alpha) * studies.se_d / np.sqrt(1 + prior_weight)
+    return np.asarray(studies.sign(direction) * (studies.o - studies.r) <= margin - half_width)
+
+
+def credible_bound_formula(
+    pairs: Pairs, margin: Array, prior_weight: Array, direction: str, alpha: Array
+) -> Array:
+    """Eq. 27, for any true difference."""
+    root_c = np.sqrt(pairs.c)
+    slack = margin / pairs.se_r - two_sided(alpha) * np.sqrt((1 + pairs.c) / (1 + prior_weight))
+    return pairs.towards(
+        direction,
+        lambda side: side.chance(lambda z_o, root_c, slack: [root_c * z_o - slack], root_c, slack),
+    )
+
+
+CRITERIA = (
+    Criterion(
+        "q_exact",
+        decide=q_exact,
+        formula=q_exact_formula,
+        statistics=q_statistics,
+        settings=(ALPHA,),
+        question="Are all the studies consistent with one and the same effect?",
+        rule="Success if Q is below the 1 − alpha quantile of χ²(k − 1). The test's power is the "
+        "probability of failure.",
+        caution="With two studies it has less power than the original had to find its effect.",
+        citation=CITATION,
+    ),
+    Criterion(
+        "q_approximate",
+        decide=q_approximate,
+        formula=q_approximate_formula,
+        settings=_Q_SETTINGS,
+        question="Are the studies consistent with heterogeneity that is negligible?",
+        rule="Success if Q is below its 1 − alpha quantile under negligible heterogeneity.",
+        caution="It has even less power than q_exact, so success says still less.",
+        citation=CITATION,
+        _one_of=("negligible", "tau0"),
+    ),
+    Criterion(
+        "q_nonreplication",
+        decide=q_nonreplication,
+        formula=q_nonreplication_formula,
+        settings=_Q_SETTINGS,
+        question="Is the heterogeneity shown to be negligible?",
+        rule="Success if Q is below its alpha quantile under negligible heterogeneity.",
+        caution="It takes many studies: two identical ones succeed hardly more often than alpha.",
+        citation=CITATION,
+        _one_of=("negligible", "tau0"),
+    ),
+    Criterion(
+        "credible_bound",
+        decide=credible_bound,
+        formula=credible_bound_formula,
+        settings=(
+            MARGIN,
+            Setting("prior_weight", "The prior's information, in units of the pair's", default=0, at_least=0),
+            DIRECTION,
+            ALPHA,
+        ),
+        question="Is it credible that the effect has shrunk by less than a margin?",
+        rule="Success if g·D + z*·s_D/√(1 + `prior_weight`) ≤ `margin`.",
+        caution="It is one-sided: a replication far larger than the original succeeds.",
+        citation=CITATION,
+    ),
+)

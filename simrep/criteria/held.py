@@ -1,0 +1,134 @@
+"""The two-trials rule and the sceptical p-value of Held, Micheloud & Pawel."""
+
+import numpy as np
+
+from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Mask, Number
+from simrep.stats.normal import ndtr, two_sided
+from simrep.stats.sceptical import controlled_z, log_null_tail, minimum_z, sceptical_z
+from simrep.studies.estimates import Studies
+from simrep.studies.setting import Setting
+
+CITATION = (
+    "Held, Micheloud & Pawel, The assessment of replication success based on relative effect size"
+)
+
+
+def two_trials(studies: Studies, direction: str, alpha: Array) -> Mask:
+    z_o, z_r = studies.directed(direction)
+    z = two_sided(alpha)
+    return np.asarray((z_o >= z) & (z_r >= z))
+
+
+def two_trials_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
+    z = two_sided(alpha)
+    return pairs.towards(direction, lambda side: side.z_o.above(z) * side.z_r.above(z))
+
+
+def recalibration(calibration: str, limiting_effect: Number) -> Number:
+    """K, by which the golden level relaxes z² (section 2.2); the golden ratio by default."""
+    return 0.5 + (0.25 + 1 / limiting_effect**2) ** 0.5 if calibration == "golden" else 1.0
+
+
+def level_z(calibration: str, limiting_effect: Number, alpha: Array, c: Array) -> Array:
+    """The value that z_S must reach."""
+    if calibration == "controlled":
+        return controlled_z(alpha, c)
+    return two_sided(alpha) / recalibration(calibration, limiting_effect) ** 0.5
+
+
+def _conflicts(z_o: Array, z_r: Array, c: Array, z: Array) -> Mask:
+    """Eq. 3, for a positive effect."""
+    return np.asarray((z_o > z) & (z_r > z) & ((z_o**2 - z**2) * (z_r**2 - z**2) >= c * z**4))
+
+
+def sceptical(
+    studies: Studies, direction: str, calibration: str, limiting_effect: Array, alpha: Array
+) -> Mask:
+    (z_o, z_r), c = studies.directed(direction), studies.c
+    if calibration != "controlled" or not studies.se_is_drawn:
+        return _conflicts(z_o, z_r, c, level_z(calibration, limiting_effect, alpha, c))
+    # The level falls as c grows, so only draws between its two extremes need one of their own.
+    strict, lax = (controlled_z(alpha, end(c, axis=-1, keepdims=True)) for end in (np.min, np.max))
+    success = _conflicts(z_o, z_r, c, strict)
+    near = _conflicts(z_o, z_r, c, lax) & ~success
+    z_o, z_r, c, alpha = (array[near] for array in np.broadcast_arrays(z_o, z_r, c, alpha))
+    success[near] = log_null_tail(sceptical_z(z_o, z_r, c), c) <= 2 * np.log(alpha / 2)
+    return success
+
+
+def sceptical_formula(
+    pairs: Pairs, direction: str, calibration: str, limiting_effect: Array, alpha: Array
+) -> Array:
+    """Eq. 12, and the project power of section 3.3."""
+    z = level_z(calibration, limiting_effect, alpha, pairs.c)
+
+    def success(side: Pairs) -> Array:
+        # Eq. 4 is symmetric, so this is the least original that any likely replication rescues.
+        start = minimum_z(np.maximum(side.z_r.mean + 8 * side.z_r.sd, 2 * z), z, side.c)
+        return side.chance(lambda *args: [minimum_z(*args)], z, side.c, start=start)
+
+    return pairs.towards(direction, success)
+
+
+def sceptical_p(
+    z_o: Array, z_r: Array, c: Array, calibration: str, limiting_effect: Number
+) -> Array:
+    """The one-sided sceptical p-value for a positive effect, recalibrated to compare with alpha/2."""
+    z = sceptical_z(z_o, z_r, c)
+    if calibration == "controlled":
+        p = np.exp(log_null_tail(z, c) / 2)
+    else:
+        p = ndtr(-z * recalibration(calibration, limiting_effect) ** 0.5)
+    return np.where((z_o > 0) & (z_r > 0), p, 1 - p)
+
+
+def sceptical_statistics(
+    studies: Studies, direction: str, calibration: str, limiting_effect: Array, alpha: Array
+) -> dict[str, Array]:
+    z_o, z_r = studies.directed(direction)
+    return {"sceptical_p": sceptical_p(z_o, z_r, studies.c, calibration, limiting_effect)}
+
+
+CRITERIA = (
+    Criterion(
+        "two_trials",
+        decide=two_trials,
+        formula=two_trials_formula,
+        settings=(DIRECTION, ALPHA),
+        question="Is each study significant on its own, in the same direction?",
+        rule="Success if g·z ≥ z* in both.",
+        caution="A large enough replication succeeds however far the effect has shrunk.",
+        citation=CITATION,
+    ),
+    Criterion(
+        "sceptical",
+        decide=sceptical,
+        formula=sceptical_formula,
+        statistics=sceptical_statistics,
+        settings=(
+            DIRECTION,
+            Setting(
+                "calibration",
+                "How the level for the sceptical p-value is chosen",
+                default="golden",
+                choices=("golden", "nominal", "controlled"),
+            ),
+            Setting(
+                "limiting_effect",
+                "The relative effect below which a borderline original cannot be replicated",
+                default=1,
+                above=0,
+                only_with=("calibration", "golden"),
+            ),
+            ALPHA,
+        ),
+        question="Does the replication refute a sceptic whom the original only just fails to convince?",
+        rule="Success if both lie in direction g and z_S ≥ z*/√K. `golden`: K = ½ + √(¼ + "
+        "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type-I "
+        "error is (alpha/2)² for this c.",
+        caution="After a borderline original, even an overwhelming replication can fail.",
+        citation=CITATION,
+    ),
+)

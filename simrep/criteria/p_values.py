@@ -1,0 +1,117 @@
+"""Criteria that combine the studies' one-sided p-values, at the two-trials rule's overall level."""
+
+import numpy as np
+from scipy import special
+
+from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Mask
+from simrep.stats.normal import ndtr, ndtri, one_sided
+from simrep.studies.estimates import Studies
+from simrep.studies.setting import Setting
+
+
+def _budget(weight: Array, alpha: Array) -> Array:
+    """The (alpha/2)² quantile of U + weight·U′, whose density is a trapezoid."""
+    level, short, long = (alpha / 2) ** 2, np.minimum(weight, 1), np.maximum(weight, 1)
+    return np.where(2 * level * long <= short, np.sqrt(2 * weight * level), level * long + short / 2)
+
+
+def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> Mask:
+    (z_o, z_r), budget = studies.directed(direction), _budget(weight, alpha)
+
+    def within(share: Array) -> Mask:
+        edge_o, edge_r = (one_sided(np.minimum(p, 1)) for p in (share, share / weight))
+        return np.asarray((z_o >= edge_o) & (z_r >= edge_r))
+
+    # Critical values settle most draws: each term must be within the budget, and half is enough.
+    success = within(budget / 2)
+    near = np.nonzero(within(budget) & ~success)
+    z_o, z_r, weight, budget = (a[near] for a in np.broadcast_arrays(z_o, z_r, weight, budget))
+    success[near] = ndtr(-z_o) + weight * ndtr(-z_r) <= budget
+    return success
+
+
+def edgington_formula(pairs: Pairs, weight: Array, direction: str, alpha: Array) -> Array:
+    def edges(z_o: Array, weight: Array, budget: Array) -> list[Array]:
+        return [-ndtri(np.clip((budget - ndtr(-z_o)) / weight, 0, 1))]
+
+    budget = _budget(weight, alpha)
+    start, enough = one_sided(budget.clip(max=1)), one_sided(np.clip(budget - weight, 0, 1))
+    return pairs.towards(
+        direction, lambda side: side.chance(edges, weight, budget, start=start, kinks=[enough])
+    )
+
+
+def edgington_statistics(
+    studies: Studies, weight: Array, direction: str, alpha: Array
+) -> dict[str, Array]:
+    z_o, z_r = studies.directed(direction)
+    total = ndtr(-z_o) + weight * ndtr(-z_r)
+    corners = ((0, 1), (1, -1), (weight, -1))  # of the rectangle on which the two are uniform
+    area = sum(sign * np.maximum(total - corner, 0) ** 2 for corner, sign in corners) / 2
+    return {"edgington_p": np.minimum(area / weight, 1)}
+
+
+def _harmonic_critical(k: int, alpha: Array) -> Array:
+    """The least k²/Σz⁻². It is 0 once the studies' agreement in sign is improbable enough alone."""
+    log_tail = np.minimum(k * np.log(2) + 2 * np.log(alpha / 2), 0)
+    return np.asarray(special.chdtri(1, np.exp(log_tail)))
+
+
+def _harmonic(studies: Studies, direction: str) -> tuple[Mask, Array]:
+    """Whether all the studies lie in the direction, and k²/Σz⁻²."""
+    z = studies.estimate / studies.se * studies.sign(direction)
+    return (z > 0).all(axis=0), studies.k**2 / (1 / (z**2 + 1e-300)).sum(axis=0)
+
+
+def harmonic_mean(studies: Studies, direction: str, alpha: Array) -> Mask:
+    agree, statistic = _harmonic(studies, direction)
+    return np.asarray(agree & (statistic >= _harmonic_critical(studies.k, alpha)))
+
+
+def harmonic_mean_formula(pairs: Pairs, direction: str, alpha: Array) -> Array | None:
+    if pairs.cells.k > 2:
+        return None
+
+    def edges(z_o: Array, room: Array) -> list[Array]:
+        return [np.maximum(room - z_o**-2, 1e-300) ** -0.5]
+
+    room = 4 / _harmonic_critical(2, alpha)  # for z_o⁻² + z_r⁻²
+    return pairs.towards(direction, lambda side: side.chance(edges, room, start=room**-0.5))
+
+
+def harmonic_mean_statistics(studies: Studies, direction: str, alpha: Array) -> dict[str, Array]:
+    agree, statistic = _harmonic(studies, direction)
+    p = np.ldexp(2 * ndtr(-np.sqrt(statistic)), -studies.k)
+    return {"harmonic_mean_p": np.where(agree, p, np.nan)}
+
+
+CRITERIA = (
+    Criterion(
+        "edgington",
+        decide=edgington,
+        formula=edgington_formula,
+        statistics=edgington_statistics,
+        settings=(
+            Setting("weight", "Of the replication's p-value in the sum", default=1, above=0),
+            DIRECTION,
+            ALPHA,
+        ),
+        question="Is the sum of the two p-values small?",
+        rule="Success if the p-value of the sum p_o + `weight`·p_r of one-sided p-values is at most (alpha/2)².",
+        caution="It ignores the size of the effects, as the two-trials rule does.",
+        citation="Edgington's sum of p-values, as in the R package ReplicationSuccess",
+    ),
+    Criterion(
+        "harmonic_mean",
+        decide=harmonic_mean,
+        formula=harmonic_mean_formula,
+        statistics=harmonic_mean_statistics,
+        settings=(DIRECTION, ALPHA),
+        question="Is every study convincing to some degree, and are all of them together?",
+        rule="Success if all lie in direction g and P(χ²₁ > k²/Σz⁻²)/2ᵏ ≤ (alpha/2)².",
+        caution="One study with the wrong sign fails the whole, which grows likelier with every lab.",
+        citation="Held (2020), J. R. Stat. Soc. C 69, doi:10.1111/rssc.12410",
+    ),
+)

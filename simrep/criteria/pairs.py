@@ -1,0 +1,106 @@
+"""The distribution of an original and its pooled replications, on which the formulas work.
+
+Given the original, each outcome of a pair criterion is a union of intervals of the replication,
+so its probability is a sum of normal probabilities. That is the whole answer for an observed
+original; otherwise it is integrated over the published originals.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simrep.stats.arrays import Array, Number, lazy
+from simrep.stats.cochran_q import q_cdf
+from simrep.stats.normal import Normal, Published, ndtr
+from simrep.studies.cells import Cells
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The independent z-values of the original and of the replications' pool, in some cells."""
+
+    cells: Cells
+    z_o: Published
+    z_r: Normal
+    se_o: Array
+    se_r: Array
+
+    @classmethod
+    def of(cls, cells: Cells) -> "Pairs":
+        weight = cells.se[1:] ** -2
+        variance = 1 / weight.sum(axis=0)
+        share = weight * variance
+        sd = np.sqrt(variance + cells.tau**2 * (share**2).sum(axis=0) + cells.shared_sd**2)
+        mean, se = (share * cells.effect[1:]).sum(axis=0), np.sqrt(variance)
+        return cls(cells, cells.z_o, Normal(mean / se, sd / se), cells.se[0], se)
+
+    @lazy
+    def c(self) -> Array:
+        return (self.se_o / self.se_r) ** 2
+
+    @lazy
+    def se_d(self) -> Array:
+        return np.asarray(np.hypot(self.se_o, self.se_r))
+
+    def take(self, cell: Array) -> "Pairs":
+        """The given cells, for `chance` alone: of the replications only the pool is kept."""
+        cells = self.cells
+        pair = replace(cells, effect=cells.effect[:2], se=cells.se[:2], n=cells.n[:2]).take(cell)
+        z_r = Normal(self.z_r.mean[cell], self.z_r.sd[cell])
+        return Pairs(pair, pair.z_o, z_r, self.se_o[cell], self.se_r[cell])
+
+    def chance(
+        self,
+        edges: Callable[..., Sequence[Number]],
+        *arguments: Number,
+        start: Number = -np.inf,
+        kinks: Sequence[Number] = (),
+    ) -> Array:
+        """P(z_o ≥ start, and z_r lies in the intervals that `edges(z_o, *arguments)` bounds).
+
+        The edges ascend: the first opens an interval, the next closes it, and so on; a last one
+        left open runs to infinity. `kinks` are the z_o at which the edges jump or bend.
+        """
+
+        def beyond(z_o: Array, mean: Array, sd: Array, *rest: Array) -> Array:
+            # Each edge is integrated apart: a narrow interval could hide between the nodes.
+            bounds = np.broadcast_arrays(z_o, *edges(z_o, *rest))[1:]
+            return ndtr((mean - np.stack(bounds)) / sd)
+
+        tails = self.z_o.expect(beyond, (self.z_r.mean, self.z_r.sd, *arguments), start, kinks)
+        return np.asarray(tails[::2].sum(axis=0) - tails[1::2].sum(axis=0))
+
+    def towards(self, direction: str, chance: Callable[["Pairs"], Array]) -> Array:
+        """A directional probability, from the one that takes the direction to be positive."""
+        if direction == "positive":
+            return chance(self)
+        mirror = replace(self, z_o=self.z_o.mirrored(), z_r=Normal(-self.z_r.mean, self.z_r.sd))
+        if direction == "negative":
+            return chance(mirror)
+        positive = replace(self, z_o=replace(self.z_o, floor=0.0))
+        negative = replace(mirror, z_o=replace(mirror.z_o, floor=1e-300))  # 0 counts as positive
+        return chance(positive) + chance(negative)
+
+    def difference_within(self, half_width: Array) -> Array:
+        """P(|D| ≤ half_width), which is 0 for a negative width."""
+        half_width = np.maximum(half_width, 0)
+        if self.z_o.selected:
+            return self.chance(
+                lambda z_o, root_c, half: (root_c * z_o - half, root_c * z_o + half),
+                np.sqrt(self.c),
+                half_width / self.se_r,
+            )
+        mean = self.z_o.mean * self.se_o - self.z_r.mean * self.se_r
+        sd = np.hypot(self.z_o.sd * self.se_o, self.z_r.sd * self.se_r)
+        return Normal(mean, sd).between(-half_width, half_width)
+
+    def q_below(self, critical: Array) -> Array:
+        """P(Q < critical), with Q over all the studies."""
+        cells = self.cells
+        if cells.k == 2:
+            return self.difference_within(np.sqrt(critical) * self.se_d)
+        variance = cells.sd**2
+        if cells.observed:  # Q ignores a common shift, so the replications' may be the original's
+            variance[0] = cells.shared_sd**2
+        return q_cdf(critical, cells.se**-2, cells.effect, variance, self.z_o)

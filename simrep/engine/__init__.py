@@ -1,0 +1,1 @@
+"""The simulation: random streams, batching, back ends and checkpoints."""

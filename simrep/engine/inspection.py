@@ -1,0 +1,78 @@
+"""The very studies behind one cell's counts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simrep.criteria.criterion import OUTCOMES, outcome_codes
+from simrep.engine.lanes import Lanes
+from simrep.engine.simulation import rehearsal
+from simrep.errors import InputError, listed, quoted, unknown
+from simrep.scenario.document import Source
+from simrep.scenario.grid import Grid
+from simrep.scenario.scenario import Scenario, resolve
+from simrep.scenario.sweeps import values_of
+from simrep.studies.setting import Setting, Value
+
+MAX_ESTIMATES = 20_000_000
+
+
+def draws(
+    scenario: Source | Scenario, cell: Mapping[str, Any] | None, n: int, *, seed: int | None = None
+) -> pd.DataFrame:
+    """The first `n` draws of one cell, one row each, with the outcome under every criterion.
+
+    `cell` gives a value of each swept parameter. With more than two studies, `estimate_r` and
+    `se_r` are the replications' pool, and `estimate_1`, `se_1`, … are the replications.
+    """
+    checked = resolve(scenario, seed=seed)
+    if checked._file.seed is None:
+        raise InputError('the scenario has no seed; pass the run\'s own, seed=results.attrs["seed"]')
+    grid = replace(checked._grid, parameters=_fixed(checked._grid, cell or {}))
+    k = int(grid.values["k"].item())
+    n = int(Setting("n", at_least=1, at_most=MAX_ESTIMATES // k, whole=True).checked(n))
+    lanes = Lanes(grid, checked._file.seed, checked._file.sampling)
+    rehearsal(lanes)
+    parts: list[list[pd.DataFrame]] = [[] for _ in range(lanes.per_cell)]
+    stop = np.full(lanes.per_cell, math.ceil(n / lanes.per_cell))
+    for own, task in lanes.tasks(0 * stop, stop):
+        for rows, part, studies, _ in task.blocks():
+            columns = {"estimate_o": studies.o, "se_o": studies.se_o, "estimate_r": studies.r, "se_r": studies.se_r}
+            for study in range(1, k) if k > 2 else ():
+                columns |= {f"estimate_{study}": studies.estimate[study], f"se_{study}": studies.se[study]}
+            for chosen, (criterion, settings) in zip(grid.criteria, part.criteria, strict=True):
+                columns[chosen.label] = np.array(OUTCOMES, dtype=object)[outcome_codes(criterion, studies, settings)]
+            for row, lane in enumerate(own[rows]):
+                parts[lane].append(pd.DataFrame({name: np.broadcast_to(values, studies.o.shape)[row] for name, values in columns.items()}))
+    # Sobol scrambles take turns, so that the first rows hold an equal share of each.
+    table = pd.concat([pd.concat(lane, ignore_index=True) for lane in parts]).sort_index(kind="stable")
+    return table.head(n).reset_index(drop=True).rename_axis("draw")
+
+
+def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:
+    if not isinstance(cell, Mapping):
+        raise InputError(f"cell must be a dict of the swept parameters' values, not {quoted(cell)}")
+    for name in cell:
+        if name not in grid.parameters:
+            raise InputError(unknown("parameter", name, grid.parameters))
+    fixed = {}
+    for name, sweep in grid.parameters.items():
+        values = values_of(sweep)
+        if name not in cell and len(values) > 1:
+            raise InputError(f"cell needs a value of each swept parameter: {listed(grid.dims)}")
+        wanted = np.asarray(cell.get(name, values[0])).item()
+        matches = [v for v in values if _same(v, wanted)]
+        if not matches:
+            raise InputError(f"the grid has no {name} of {quoted(wanted)}; it has {quoted(values)}")
+        fixed[name] = matches[0]
+    return fixed
+
+
+def _same(value: Value, wanted: Any) -> bool:
+    if isinstance(value, str) or isinstance(wanted, str):
+        return str(value) == str(wanted)
+    return math.isclose(value, wanted, rel_tol=1e-9)

@@ -1,0 +1,132 @@
+"""From a scenario to its Dataset."""
+
+import logging
+import os
+import secrets
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from simrep.criteria.criterion import OUTCOMES
+from simrep.engine.backends import Workers
+from simrep.engine.checkpoint import Checkpoint
+from simrep.engine.fingerprint import own_code, plugin_code
+from simrep.engine.lanes import Lanes
+from simrep.engine.progress import progress_bar
+from simrep.engine.runner import Runner
+from simrep.engine.streams import digest
+from simrep.engine.task import rehearse
+from simrep.files import write_whole
+from simrep.scenario.registry import is_built_in
+from simrep.results.analytic import evaluate
+from simrep.results.check import with_check
+from simrep.results.dataset import frame
+from simrep.results.folder import locked
+from simrep.results.uncertainty import estimates
+from simrep.scenario.document import Source
+from simrep.scenario.grid import Grid
+from simrep.scenario.scenario import Scenario, resolve
+from simrep.scenario.schema import DEFAULT_REPS
+
+
+def simulate(
+    scenario: Source | Scenario,
+    *,
+    reps: int | None = None,
+    precision: float | None = None,
+    seed: int | None = None,
+    sampling: str | None = None,
+    jobs: int | None = None,
+    backend: str | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Simulate a scenario, and return each outcome's probability beside its formula.
+
+    `scenario` is a path, a bundled name, a dict or a Scenario; `reps`, `precision`, `seed` and
+    `sampling` replace what it says. `jobs` (by default one a core), `backend` and `scheduler` never
+    change the counts. With a `checkpoint` folder, a later call reuses the draws made so far.
+    """
+    checked = resolve(scenario, reps=reps, precision=precision, seed=seed, sampling=sampling)
+    workers = Workers(jobs, backend, scheduler)
+    if checkpoint is None:
+        return run(checked, workers, None, progress)
+    with locked(Path(checkpoint)):
+        results = run(checked, workers, Path(checkpoint), progress)
+        finish(Path(checkpoint))
+        return results
+
+
+def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: bool) -> xr.Dataset:
+    """Simulate, with checkpoints in a folder that the caller holds and will `finish`."""
+    grid, file = scenario._grid, scenario._file
+    lanes = Lanes(grid, seed_for(file.seed, folder), file.sampling)
+    rehearsal(lanes)
+    table, kinds = evaluate(grid)
+    with ExitStack() as stack:
+        runner = Runner(stack.enter_context(workers.started()))
+        if folder:
+            (folder / "checkpoint").mkdir(exist_ok=True)
+            kind = digest(code_of(grid), lanes.seed, len(grid.criteria)).hex()
+            runner.checkpoint = Checkpoint(folder / "checkpoint", kind, (len(grid.criteria), len(OUTCOMES)))
+        if progress:
+            runner.report = stack.enter_context(progress_bar())
+        if file.precision:
+            effort, reps = {}, runner.reps_for(file.precision, lanes)
+        else:
+            effort = {"reps": file.reps or DEFAULT_REPS}
+            reps = np.full(grid.size, effort["reps"])
+        counts = runner.counts(lanes, reps)
+    if runner.reused:
+        logging.getLogger("simrep").info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
+
+    results = frame(scenario, table, kinds, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
+    dims, shape = results.analytic.dims, results.analytic.shape
+    return with_check(
+        results.assign(
+            {name: (dims, values.reshape(shape)) for name, values in estimates(counts).items()},
+        ).assign(
+            reps=(grid.dims, counts[:, :, 0].sum(axis=(1, 2)).reshape(grid.shape)),
+            stream=(grid.dims, lanes.stream_numbers().reshape(grid.shape)),
+        )
+    )
+
+
+def seed_for(seed: int | None, folder: Path | None) -> int:
+    """The given seed, else that of an unfinished run in the folder, else a new one."""
+    if seed is not None:
+        return seed
+    seed = secrets.randbelow(2**32)
+    if folder:
+        note = folder / "checkpoint" / "unfinished-seed"
+        if note.is_file() and (stored := note.read_bytes()).isdigit() and len(stored) <= 10:
+            return int(stored)
+        note.parent.mkdir(exist_ok=True)
+        write_whole(note, b"%d" % seed)
+    return seed
+
+
+def finish(folder: Path) -> None:
+    """Let the next run without a seed draw a new one."""
+    (folder / "checkpoint" / "unfinished-seed").unlink(missing_ok=True)
+
+
+def _plugins(grid: Grid) -> list[object]:
+    parts = (grid.model, *(chosen.criterion for chosen in grid.criteria))
+    return [part for part in parts if not is_built_in(part)]
+
+
+def code_of(grid: Grid) -> str:
+    """The fingerprint of all the code that makes this grid's counts."""
+    return own_code() + (plugin_code(*plugins) if (plugins := _plugins(grid)) else "")
+
+
+def rehearsal(lanes: Lanes) -> None:
+    """Try users' models and criteria on a few draws of each kind of cell."""
+    if _plugins(lanes.grid):
+        count = lanes.grid.size * lanes.per_cell
+        for _, task in lanes.tasks(np.zeros(count, dtype=np.int64), np.full(count, 64)):
+            rehearse(task)

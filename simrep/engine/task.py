@@ -1,0 +1,111 @@
+"""The unit of parallel work: draw some blocks for some cells, score them, and keep the counts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
+from simrep.engine.fingerprint import own_code
+from simrep.engine.streams import BLOCK_VALUES, Pseudorandom, Sobol, block_length
+from simrep.errors import InputError, unknown
+from simrep.scenario.grid import Batch
+from simrep.stats.arrays import Array, Counts
+from simrep.studies.estimates import Studies
+from simrep.studies.model import Variates
+
+_POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
+
+
+@dataclass(frozen=True)
+class Task:
+    """The draws `start` to `stop` of some streams. `batch` has one cell for each key."""
+
+    batch: Batch
+    keys: Sequence[bytes]
+    start: int
+    stop: int
+    sampling: str
+    code: str  # the fingerprint of the simrep that made the task
+
+    def blocks(self) -> Iterator[tuple[slice, Batch, Studies, int]]:
+        """Each block's rows, cells and studies, and how many of its draws lie before `start`."""
+        k = self.batch.cells.k
+        length = block_length(k)
+        first = self.start - self.start % length
+        step = max(1, BLOCK_VALUES // (k * min(length, self.stop - first)))
+        slices = [slice(at, at + step) for at in range(0, len(self.keys), step)]
+        parts = [(rows, self.batch.take(rows, None)) for rows in slices]
+        engines = [Sobol(self.keys[rows], k, first) for rows in slices if self.sampling == "sobol"]
+        for at in range(first, self.stop, length):
+            size, suffix = min(length, self.stop - at), b"/block%d" % (at // length)
+            shared: dict[Any, Array] | None = {} if self.sampling == "common" else None
+            for number, (rows, part) in enumerate(parts):
+                variates: Variates = (
+                    engines[number].advance(size)
+                    if engines
+                    else Pseudorandom([key + suffix for key in self.keys[rows]], size, shared)
+                )
+                yield rows, part, part.model.draw(part.cells, variates), max(self.start - at, 0)
+
+
+def count(task: Task) -> Counts:
+    """How often each outcome occurs, by stream, criterion and outcome."""
+    if task.code != own_code():
+        raise InputError("a worker runs another version of simrep, NumPy or SciPy; install the same on all")
+    _keep_freed_memory()
+    counts = np.zeros((len(task.keys), len(task.batch.criteria), len(OUTCOMES)), dtype=np.int64)
+    for rows, part, studies, skip in task.blocks():
+        for column, (criterion, settings) in enumerate(part.criteria):
+            for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
+                if mask.shape != studies.o.shape:
+                    mask = np.broadcast_to(mask, studies.o.shape)
+                if len(mask) == 1:
+                    counts[rows.start, column, _POSITION[outcome]] += np.count_nonzero(mask[0, skip:])
+                else:  # counting along an axis is several times quicker on packed bits
+                    packed = np.bitwise_count(np.packbits(mask[:, skip:], axis=1))
+                    counts[rows, column, _POSITION[outcome]] += packed.sum(axis=1, dtype=np.int64)
+    counts[..., FAILURE] += task.stop - task.start - counts.sum(axis=-1)
+    if counts.min() < 0:
+        raise InputError("a criterion gives one draw two outcomes; they must exclude each other")
+    return counts
+
+
+def _keep_freed_memory() -> None:
+    """Stop glibc from returning each block's temporaries to the system and faulting them back in.
+
+    It keeps as much free memory as twice the largest allocation that it has seen freed.
+    """
+    np.empty(2**21)
+
+
+def rehearse(task: Task) -> None:
+    """Score a few draws with every check on, so that a user's mistake is named before the run."""
+    model = task.batch.model.name
+    try:
+        _, part, studies, _ = next(task.blocks())
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"the model {model} fails: {type(error).__name__}: {error}") from error
+    if not (np.isfinite(studies.estimate).all() and (studies.se > 0).all()):
+        raise InputError(f"the model {model} must give finite estimates and positive standard errors")
+    for criterion, settings in part.criteria:
+        check_decision(criterion, studies, settings)
+
+
+def check_decision(criterion: Criterion, studies: Studies, settings: Mapping[str, Any]) -> None:
+    name = f"the criterion {criterion.name}"
+    try:
+        masks = by_outcome(criterion.decide(studies, **settings))
+        arrays = [np.broadcast_to(mask, studies.o.shape) for mask in masks.values()]
+    except Exception as error:
+        raise InputError(f"{name} fails: {type(error).__name__}: {error}") from error
+    for outcome, mask in masks.items():
+        if outcome not in OUTCOMES:
+            raise InputError(f"{name} gives an {unknown('outcome', outcome, OUTCOMES)}")
+        if getattr(mask, "dtype", None) != bool:
+            raise InputError(f"{name} must decide with arrays of booleans")
+    if np.any(np.sum(arrays, axis=0) > 1):
+        raise InputError(f"{name} gives one draw two outcomes; they must exclude each other")

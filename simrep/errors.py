@@ -1,0 +1,31 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that simrep cannot use. The message names the place, the cause and the mend."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and offer the nearest right one, or else all of them."""
+    options = list(known)
+    nearest = get_close_matches(str(name).lower()[:100], options, n=1)
+    mend = f'did you mean "{nearest[0]}"?' if nearest else f"choose from {', '.join(options)}"
+    return f"unknown {kind} {quoted(name)}; {mend}"
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if value is None:
+        return "empty"
+    text = str(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return f'"{text}"' if isinstance(value, str) else text
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    """Join words as in a sentence: a, b and c."""
+    *first, last = words
+    return f"{', '.join(first)} {conjunction} {last}" if first else last

@@ -1,0 +1,1 @@
+"""The Dataset of results: building it, checking it and storing it."""

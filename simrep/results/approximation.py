@@ -1,0 +1,33 @@
+"""How wrong the normal formulas are under a finite-sample model, and from which size they serve."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+TOLERANCE = 0.01
+
+
+def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
+    """For each approximate formula: its largest error, that error's MCSE, and `adequate_n`.
+
+    `adequate_n` is the least simulated size from which every error is under 0.01, or NaN if the
+    largest size still misses that.
+    """
+    rows = []
+    for label in results.criterion.values[results.formula.values == "approximate"]:
+        one = results.sel(criterion=label)
+        error, mcse, size = (
+            array.transpose(*one.analytic.dims).values.ravel()
+            for array in xr.broadcast(abs(one.analytic - one.probability), one.mcse, study_size(one))
+        )
+        larger = size[size > size[error >= TOLERANCE].max(initial=0)]
+        adequate = larger.min() if larger.size else np.nan
+        rows.append((str(label), error.max(), mcse[error.argmax()], adequate))
+    return pd.DataFrame(rows, columns=["criterion", "largest_error", "mcse", "adequate_n"])
+
+
+def study_size(results: xr.Dataset) -> xr.DataArray:
+    """The size of the smaller study, among those whose size is swept if any is."""
+    sizes = [results[name].reset_coords(drop=True) for name in ("n_o", "n_r") if name in results.coords]
+    swept = [size for size in sizes if size.size > 1] or sizes
+    return swept[0].where(swept[0] < swept[-1], swept[-1])

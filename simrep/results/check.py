@@ -1,0 +1,189 @@
+"""The check of a simulation against the formulas."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simrep.errors import InputError, unknown
+from simrep.results.approximation import approximation_errors
+from simrep.results.dataset import grid_dims, scenario_of
+from simrep.results.trial import on_trial
+from simrep.results.uncertainty import entry_p, shared_p, visible_error
+from simrep.stats.arrays import Array, Mask
+
+FALSE_ALARM = 0.001  # half for the entries, half for the pooled tests
+_POOLED_COLUMNS = ["criterion", "outcome", "cells", "error", "p_value", "agrees"]
+
+
+@dataclass(frozen=True)
+class Validation:
+    """What the check found.
+
+    `mismatches` has a row for each entry that contradicts an exact formula, the worst first.
+    `pooled` has the test for a bias shared by a criterion's cells, and `approximations` the error
+    of each approximate formula, which never makes `ok` false.
+    """
+
+    ok: bool
+    verdict: str
+    mismatches: pd.DataFrame
+    pooled: pd.DataFrame
+    approximations: pd.DataFrame
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        return self.verdict
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """A simulation beside its formulas, as arrays by cell, criterion and outcome."""
+
+    hits: Array
+    reps: Array
+    mcse: Array
+    expected: Array
+    binding: Mask  # where a mismatch fails the check
+    sobol: bool
+
+    @classmethod
+    def of(cls, results: xr.Dataset, trials: Mapping[str, Array]) -> "_Entries":
+        order = (*grid_dims(results), "criterion", "outcome")
+        shape = (-1, results.sizes["criterion"], results.sizes["outcome"])
+        hits, reps, mcse, expected = (
+            results[name].variable.set_dims(results.analytic.sizes).transpose(*order).values.reshape(shape)
+            for name in ("hits", "reps", "mcse", "analytic")
+        )
+        scenario, kinds = scenario_of(results), results.formula.values
+        # The normal model has no approximations: a criterion that lacks a formula in some cells
+        # is still held to it in the others.
+        exact = (kinds == "exact") | (scenario["model"] == "normal")
+        if trials:
+            expected = expected.copy()
+        for label, values in trials.items():
+            column = results.indexes["criterion"].get_loc(label)
+            expected[:, column], exact[column] = np.nan, True
+            expected[:, column, results.indexes["outcome"].get_loc("success")] = values.ravel()
+        binding = exact[:, None] & ~np.isnan(expected)
+        return cls(hits, reps, mcse, expected, binding, scenario["sampling"] == "sobol")
+
+    def tested(self) -> tuple[Array, Mask]:
+        """Each entry's p-value, and whether it passes with the correction for their number."""
+        p_value = np.full(self.hits.shape, np.nan)
+        has = ~np.isnan(self.expected)
+        p_value[has] = entry_p(*self.where(has), self.sobol)
+        p_value[abs(self.expected - 0.5) > 0.5 + 1e-9] = 0  # no probability at all
+        return p_value, ~(p_value < self.level)
+
+    def where(self, index: Any) -> tuple[Array, Array, Array, Array]:
+        return self.hits[index], self.reps[index], self.mcse[index], self.expected[index].clip(0, 1)
+
+    @property
+    def level(self) -> float:
+        # An outcome that cannot happen cannot raise a false alarm, so it needs no share.
+        return FALSE_ALARM / 2 / max(int(((self.expected > 0) & (self.expected < 1)).sum()), 1)
+
+
+def with_check(results: xr.Dataset) -> xr.Dataset:
+    """Add each entry's `p_value` and `agrees`."""
+    p_value, agrees = _Entries.of(results, {}).tested()
+    dims, shape = results.analytic.dims, results.analytic.shape
+    return results.assign(p_value=(dims, p_value.reshape(shape)), agrees=(dims, agrees.reshape(shape)))
+
+
+def validate(results: xr.Dataset, formulas: Mapping[str, Callable[..., Any]] | None = None) -> Validation:
+    """Test simulated probabilities against the formulas.
+
+    `formulas` puts your own on trial in place of the built-in ones, by criterion label. Each takes
+    parameters of the cell by name, as arrays that broadcast, and returns the chance of success.
+    A right formula fails in at most 1 run in 1,000.
+    """
+    if not isinstance(results, xr.Dataset) or not {"hits", "stream"} <= set(results.data_vars):
+        raise InputError("validate needs the Dataset of a simulation, from simulate or open_results")
+    results = results.expand_dims([dim for dim in ("criterion", "outcome") if dim not in results.dims])
+    labels = results.criterion.values.tolist()
+    for label in formulas or {}:
+        if label not in labels:
+            raise InputError(unknown("criterion", label, labels))
+    trials = {label: on_trial(results, label, formula) for label, formula in (formulas or {}).items()}
+    entries = _Entries.of(results, trials)
+    p_value, agrees = entries.tested()
+    mismatches = _rows(results, entries, p_value, entries.binding & ~agrees)
+    pooled, shared = _pooled(results, entries)
+    ok = bool(mismatches.empty and pooled.agrees.all())
+    approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
+    return Validation(ok, _verdict(entries, mismatches, pooled, shared), mismatches, pooled, approximations)
+
+
+def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
+    """The entries that agree least with an exact formula, whether or not they pass."""
+    entries = _Entries.of(results, {})
+    p_value = entries.tested()[0]
+    ranked = np.where(entries.binding & (p_value < 1), p_value, np.inf).ravel()
+    worst = np.argsort(ranked, kind="stable")[: min(count, int(np.isfinite(ranked).sum()))]
+    return _rows(results, entries, p_value, np.isin(np.arange(ranked.size), worst).reshape(p_value.shape))
+
+
+def _rows(results: xr.Dataset, entries: _Entries, p_value: Array, chosen: Mask) -> pd.DataFrame:
+    dims = [*grid_dims(results), "criterion", "outcome"]
+    position = np.unravel_index(np.flatnonzero(chosen), [results.sizes[dim] for dim in dims])
+    probability, expected = entries.hits[chosen] / entries.reps[chosen], entries.expected[chosen]
+    rows = pd.DataFrame(
+        {dim: results[dim].values[at] for dim, at in zip(dims, position, strict=True)}
+        | {"probability": probability, "analytic": expected, "error": expected - probability}
+        | {"mcse": entries.mcse[chosen], "p_value": p_value[chosen]}
+    )
+    return rows.iloc[np.lexsort([-abs(expected - probability), p_value[chosen]])].reset_index(drop=True)
+
+
+def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float | None]:
+    """The pooled tests, and the least shared error that each of them could see."""
+    stream = results.stream.variable.set_dims({d: results.sizes[d] for d in grid_dims(results)})
+    streams = stream.transpose(*grid_dims(results)).values.ravel()
+    rows, pools = [], []
+    for column, label in enumerate(results.criterion.values):
+        variance = np.where(entries.binding[:, column], entries.expected[:, column], 0)
+        variance = (variance * (1 - variance)).clip(0)
+        possible = np.flatnonzero(variance.any(axis=0))
+        # Of two outcomes that sum to 1, the second would only repeat the test.
+        twins = possible.size == 2 and np.allclose(*variance[:, possible].T, rtol=0, atol=1e-12)
+        for outcome in possible[:1] if twins else possible:
+            # Cells that share their draws are represented by the most informative one. The choice
+            # rests on the formula alone, so it cannot bias the test.
+            order = np.argsort(-variance[:, outcome], kind="stable")
+            order = order[entries.binding[order, column, outcome]]
+            cells = order[np.unique(streams[order], return_index=True)[1]]
+            if cells.size > 1:
+                hits, reps, _, expected = pool = entries.where((cells, column, outcome))
+                error = (reps * expected - hits).sum() / reps.sum()
+                name = str(results.outcome.values[outcome])
+                rows.append((str(label), name, cells.size, error, shared_p(*pool, entries.sobol)))
+                pools.append(pool[1:])
+    level = FALSE_ALARM / 2 / max(len(rows), 1)
+    table = pd.DataFrame([(*row, row[-1] >= level) for row in rows], columns=_POOLED_COLUMNS)
+    visible = [visible_error(*pool, level, entries.sobol)[1] for pool in pools]
+    return table.astype({"agrees": bool}), max(visible, default=None)
+
+
+def _verdict(entries: _Entries, mismatches: pd.DataFrame, pooled: pd.DataFrame, shared: float | None) -> str:
+    count = int(entries.binding.sum())
+    if not count:
+        return "No exact formula applies here, so there was nothing to check."
+    if mismatches.empty and pooled.agrees.all():
+        finding = f"The simulation agrees with the exact formulas in all {count:,} entries."
+    else:
+        biased = pooled[~pooled.agrees]
+        blamed = ", ".join(dict.fromkeys([*mismatches.criterion, *biased.criterion]))
+        parts = [f"in {len(mismatches):,} of {count:,} entries"] * (not mismatches.empty)
+        if not biased.empty:
+            parts.append(f"by {biased.error.abs().max():.2g} on average over the cells")
+        finding = f"The simulation DISAGREES with the formula for {blamed}, {' and '.join(parts)}."
+    single = visible_error(*entries.where(entries.binding)[1:], entries.level, entries.sobol)[0]
+    sight = f" The check would have seen an error of {min(single, 1):.2g} in any one entry"
+    return finding + sight + (f", or of {min(shared, 1):.2g} shared by a criterion's cells." if shared else ".")

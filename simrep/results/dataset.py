@@ -1,0 +1,96 @@
+"""The Dataset: its dimensions, coordinates and attributes."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simrep.criteria.criterion import OUTCOMES
+from simrep.results.analytic import evaluate
+from simrep.scenario.document import Source
+from simrep.scenario.grid import Grid
+from simrep.scenario.scenario import Scenario, resolve
+from simrep.stats.arrays import Array
+from simrep.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def analytic(scenario: Source | Scenario) -> xr.Dataset:
+    """The formulas' probabilities for a scenario: the Dataset of `simulate`, without a simulation."""
+    checked = resolve(scenario)
+    return frame(checked, *evaluate(checked._grid))
+
+
+def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> xr.Dataset:
+    """The Dataset with its formulas. `effort` is what a run adds to the scenario, such as its seed."""
+    grid = scenario._grid
+    dims = (*grid.dims, "criterion", "outcome")
+    labels = {"criterion": [chosen.label for chosen in grid.criteria], "outcome": list(OUTCOMES)}
+    described = {
+        chosen.label: {
+            "name": chosen.criterion.name,
+            "citation": chosen.criterion.citation,
+            # Settings that no coordinate holds, with named values as numbers.
+            "settings": {
+                setting.name: setting.named.get(value, value)
+                for setting in chosen.criterion.settings
+                if not (setting.name in grid.parameters and chosen.inherits(setting.name))
+                if (value := chosen.resolved({})[setting.name]) is not None
+            },
+        }
+        for chosen in grid.criteria
+    }
+    return xr.Dataset(
+        {
+            "analytic": (dims, table.reshape(*grid.shape, *table.shape[1:])),
+            "formula": ("criterion", kinds),
+        },
+        coords=_coordinates(grid) | labels,
+        attrs={
+            "format_version": FORMAT_VERSION,
+            "name": scenario._name,
+            "scenario": json.dumps(scenario.to_dict() | effort),
+            "criteria": json.dumps(described),
+            "left_out": json.dumps(scenario._left_out),
+            "simrep_version": __version__,
+            "numpy_version": np.__version__,
+        },
+    )
+
+
+def _coordinates(grid: Grid) -> dict[str, Any]:
+    """The parameters as given, then what follows from them, each along the dimensions it needs."""
+    coordinates: dict[str, Any] = {
+        name: (name, np.array(sweep)) if name in grid.dims else sweep
+        for name, sweep in grid.parameters.items()
+    }
+    original, replication, *others = grid.derived[0]
+    studies = {"o": original} | ({} if others else {"r": replication})
+    derived = {"k": grid.values["k"].astype(int)}
+    for suffix, study in studies.items():
+        derived[f"effect_{suffix}"] = grid.model.from_scale(study.effect)
+        derived |= {f"se_{suffix}": study.se, f"n_{suffix}": study.n}
+    if not others:
+        derived["c"] = (original.se / replication.se) ** 2
+    if "estimate_o" in grid.parameters:
+        del derived["effect_o"]
+    for name, values in derived.items():
+        along = [dim for dim, size in zip(grid.dims, values.shape, strict=False) if size > 1]
+        coordinates.setdefault(name, (along, values.squeeze()))
+    return coordinates
+
+
+def grid_dims(results: xr.Dataset) -> list[str]:
+    """The swept parameters."""
+    return [str(dim) for dim in results.analytic.dims if dim not in ("criterion", "outcome")]
+
+
+def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:
+    return json.loads(results.attrs["scenario"])  # type: ignore[no-any-return]
+
+
+def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
+    return json.loads(results.attrs["criteria"])  # type: ignore[no-any-return]

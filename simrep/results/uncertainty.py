@@ -1,0 +1,64 @@
+"""Standard errors, intervals and tests of simulated probabilities, for each kind of sampling."""
+
+import numpy as np
+from scipy import special
+
+from simrep.stats.arrays import Array, Counts
+from simrep.stats.binomial import binomial_p, clopper_pearson, pooled_p
+
+SCRAMBLES = 16  # independent Sobol sequences a cell
+
+# Counts are whole, so scrambles can agree exactly and still be a fraction of a draw off. Tests and
+# intervals add this to the variance of a scramble's count.
+_ROUNDING = 1.0
+
+
+def estimates(counts: Counts) -> dict[str, Array]:
+    """The variables of a simulation, from counts by cell, stream, criterion and outcome."""
+    hits = counts.sum(axis=1)
+    reps = hits[:, :1].sum(axis=-1, keepdims=True)
+    probability = hits / reps
+    lower, upper = clopper_pearson(hits, reps)
+    if counts.shape[1] == 1:
+        mcse = np.sqrt(probability * (1 - probability) / reps)
+    else:
+        mcse = counts.std(axis=1, ddof=1) * np.sqrt(SCRAMBLES) / reps
+        half_width = special.stdtrit(SCRAMBLES - 1, 0.975) * sobol_sd(mcse, reps) / reps
+        rare = np.minimum(hits, reps - hits) < SCRAMBLES  # too few hits for a t interval
+        lower = np.where(rare, lower, np.maximum(probability - half_width, 0))
+        upper = np.where(rare, upper, np.minimum(probability + half_width, 1))
+    return {"hits": hits, "probability": probability, "mcse": mcse, "lower": lower, "upper": upper}
+
+
+def sobol_sd(mcse: Array, reps: Array) -> Array:
+    """The SD of a cell's count under Sobol sampling, with the allowance for rounding."""
+    return np.asarray(np.sqrt((mcse * reps) ** 2 + SCRAMBLES * _ROUNDING))
+
+
+def entry_p(hits: Array, reps: Array, mcse: Array, chance: Array, sobol: bool) -> Array:
+    """The p-value of each count, if its chance is as given."""
+    exact = binomial_p(hits, reps, chance)
+    if not sobol:
+        return exact
+    # The t test on the scrambles is the sharp one; the binomial test sees rare outcomes better.
+    t = abs(hits - reps * chance) / sobol_sd(mcse, reps)
+    return np.asarray(np.minimum(2 * np.minimum(exact, 2 * special.stdtr(SCRAMBLES - 1, -t)), 1))
+
+
+def shared_p(hits: Array, reps: Array, mcse: Array, chance: Array, sobol: bool) -> float:
+    """The p-value of the sum of counts from distinct draws."""
+    if not sobol:
+        return pooled_p(hits, reps, chance)
+    variance = sobol_sd(mcse, reps) ** 2
+    df = (SCRAMBLES - 1) * variance.sum() ** 2 / (variance**2).sum()  # Welch and Satterthwaite
+    return float(2 * special.stdtr(df, -abs((hits - reps * chance).sum()) / np.sqrt(variance.sum())))
+
+
+def visible_error(reps: Array, mcse: Array, chance: Array, level: float, sobol: bool) -> tuple[float, float]:
+    """The error that a test at this level finds 4 times in 5: in the noisiest count, and shared."""
+    sd = sobol_sd(mcse, reps) if sobol else np.sqrt(reps * chance * (1 - chance))
+    z = special.ndtri(0.8) - (special.stdtrit(SCRAMBLES - 1, level / 4) if sobol else special.ndtri(level / 2))
+    # Where an outcome is rare, the variance that counts is that of the truth, not of the formula.
+    floor = -np.log(level / 2)
+    single = (z * sd + floor) / reps
+    return float(single.max()), float((z * np.sqrt((sd**2).sum()) + floor) / reps.sum())

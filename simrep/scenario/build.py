@@ -1,0 +1,98 @@
+"""Check a document's model, parameters, studies and criteria together, and make their grid."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from simrep.errors import listed, unknown
+from simrep.scenario.choice import Chosen, all_settings, check_settings
+from simrep.scenario.derive import ParameterError
+from simrep.scenario.document import Document
+from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import EFFECT, MAX_STUDIES, PARAMETERS, PRECISIONS, check_combination
+from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
+from simrep.studies import MODELS
+from simrep.studies.model import Model
+from simrep.studies.setting import Setting, Value
+
+MAX_SCORES = 5_000_000  # cells times criteria
+MAX_DIMENSIONS = 16
+
+
+def find_model(name: str, document: Document) -> Model:
+    if name not in MODELS:
+        raise document.error(("model",), unknown("model", name, MODELS))
+    return MODELS[name]
+
+
+def check_names(raw: Mapping[str, Any], model: Model, document: Document) -> None:
+    known = [*PARAMETERS, *(setting.name for setting in model.settings), *all_settings()]
+    for name in raw:
+        if name not in known:
+            owners = [m.name for m in MODELS.values() if name in (s.name for s in m.settings)]
+            message = unknown("parameter", name, dict.fromkeys(known))
+            if owners:
+                message = f"nothing uses {name}: it belongs to the {listed(owners, 'or')} model"
+            raise document.error(("parameters", name), message)
+
+
+def read_parameters(
+    raw: Mapping[str, Any], model: Model, criteria: Sequence[Chosen], document: Document
+) -> dict[str, Sweep]:
+    """Check the size of the grid, and only then make and check its values."""
+    lengths = {name: length(value, document, ("parameters", name)) for name, value in raw.items()}
+    cells = math.prod(lengths.values())
+    if cells > MAX_CELLS or cells * len(criteria) > MAX_SCORES:
+        raise document.error(
+            ("parameters", max(lengths, key=lengths.__getitem__)),
+            f"the grid has {min(cells, 10**30):,} cells, for {len(criteria)} criteria; the limits are {MAX_CELLS:,} "
+            f"cells and {MAX_SCORES:,} cells times criteria; use fewer values",
+        )
+    if sum(isinstance(value, list | dict) for value in raw.values()) > MAX_DIMENSIONS:
+        raise document.error(("parameters",), f"more than the limit of {MAX_DIMENSIONS} swept parameters")
+    users = [*PARAMETERS.values(), *model.settings, *(s for c in criteria for s in c.criterion.settings)]
+
+    def settings(name: str) -> list[Setting]:
+        found = {id(setting): setting for setting in users if setting.name == name}
+        return list(found.values()) or [all_settings()[name]]
+
+    return {
+        name: read_sweep(value, settings(name), document, ("parameters", name))
+        for name, value in raw.items()
+    }
+
+
+def read_studies(raw: Sequence[Mapping[str, Any]], document: Document) -> tuple[dict[str, Value], ...]:
+    if len(raw) > MAX_STUDIES:
+        raise document.error(("studies",), f"more than the limit of {MAX_STUDIES:,} studies")
+    known = {setting.name: setting for setting in (EFFECT, *PRECISIONS)}
+    studies = []
+    for index, entry in enumerate(raw):
+        study = {}
+        for name, value in entry.items():
+            if name not in known:
+                raise document.error(("studies", index, name), unknown("key", name, known))
+            with document.at("studies", index, name):
+                study[name] = known[name].checked(value)
+        if len(study.keys() - {"effect"}) != 1:
+            ways = listed((way.name for way in PRECISIONS), "or")
+            raise document.error(("studies", index), f"a study needs exactly one of {ways}")
+        studies.append(study)
+    return tuple(studies)
+
+
+def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ()) -> Grid:
+    """Refuse a grid whose parts are each allowed but do not make sense together."""
+    for setting in grid.model.settings:
+        if setting.default is None and setting.name not in grid.parameters:
+            raise document.error(("parameters",), f"the {grid.model.name} model needs {setting.name}")
+    check_combination(grid.parameters, grid.studies, grid.model, document)
+    exempt = [*PARAMETERS, *(setting.name for setting in grid.model.settings), *also_used]
+    check_settings(grid.criteria, grid.parameters, exempt, document)
+    try:
+        grid.derived, grid.settings  # noqa: B018  (computing them is the check)
+    except ParameterError as error:
+        stated = error.name in grid.parameters
+        key = ("parameters", error.name) if stated else ("studies",) if grid.studies else ("parameters",)
+        raise document.error(key, str(error)) from None
+    return grid

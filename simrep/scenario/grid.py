@@ -1,0 +1,162 @@
+"""The grid of cells: every combination of the swept parameters."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simrep.criteria.criterion import Criterion
+from simrep.scenario.choice import Chosen
+from simrep.scenario.derive import Study, derive, on_scale
+from simrep.scenario.parameters import PARAMETERS
+from simrep.scenario.sweeps import Sweep, values_of
+from simrep.stats.arrays import Array, lazy
+from simrep.stats.normal import two_sided
+from simrep.studies.cells import Cells, take_settings
+from simrep.studies.model import Model
+from simrep.studies.normal import NORMAL
+from simrep.studies.setting import Setting, Value
+
+_STUDIES_AT_ONCE = 2**17
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Cells that can be computed as one array, with each criterion's settings in them."""
+
+    index: Array  # in the flattened grid
+    model: Model
+    cells: Cells
+    criteria: tuple[tuple[Criterion, Mapping[str, Any]], ...]
+
+    def take(self, rows: Array | slice, *new_axis: None) -> "Batch":
+        criteria = tuple((c, take_settings(own, rows, *new_axis)) for c, own in self.criteria)
+        return Batch(self.index[rows], self.model, self.cells.take(rows, *new_axis), criteria)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Checked parameters and criteria. A tuple of values is a dimension."""
+
+    model: Model
+    parameters: Mapping[str, Sweep]
+    criteria: tuple[Chosen, ...]
+    studies: tuple[Mapping[str, Value], ...] = ()
+
+    @lazy
+    def dims(self) -> tuple[str, ...]:
+        return tuple(name for name, sweep in self.parameters.items() if isinstance(sweep, tuple))
+
+    @lazy
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(values_of(self.parameters[name])) for name in self.dims)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def _along(self, name: str, values: Any) -> Array:
+        return np.reshape(values, [-1 if dim == name else 1 for dim in self.dims])
+
+    def column(self, setting: Setting, sweep: Sweep) -> Array:
+        """A setting's values, with named numbers looked up, in a shape that broadcasts to the grid."""
+        values = values_of(sweep)
+        if setting.choices:
+            return self._along(setting.name, values)
+        numbers = [setting.named.get(v, v) if isinstance(v, str) else v for v in values]
+        return self._along(setting.name, np.array(numbers, dtype=float))
+
+    @lazy
+    def values(self) -> dict[str, Array]:
+        """The parameters that generate the studies, defaults included."""
+        values = {
+            setting.name: self.column(setting, sweep)
+            for setting in (*PARAMETERS.values(), *self.model.settings)
+            if (sweep := self.parameters.get(setting.name, setting.default)) is not None
+        }
+        return values | ({"k": self._along("", float(len(self.studies)))} if self.studies else {})
+
+    @lazy
+    def derived(self) -> tuple[list[Study], Array]:
+        return derive(self.values, self.studies, self.model)
+
+    @lazy
+    def settings(self) -> list[dict[str, Array | None]]:
+        """Each criterion's settings, on the model's scale."""
+
+        def column(setting: Setting, sweep: Sweep | None) -> Array | None:
+            values = None if sweep is None else self.column(setting, sweep)
+            if values is None or not setting.effect_scale:
+                return values
+            return on_scale(self.model, setting.name, values)
+
+        return [
+            {
+                setting.name: column(setting, sweep)
+                for setting, sweep in zip(
+                    chosen.criterion.settings, chosen.resolved(self.parameters).values(), strict=True
+                )
+            }
+            for chosen in self.criteria
+        ]
+
+    def batches(self) -> Iterator[Batch]:
+        """All the cells, grouped by what changes the computation: k, selection, and every word."""
+        words = [v for own in (self.values, *self.settings) for v in own.values() if _is_word(v)]
+        group = np.zeros(self.shape, dtype=np.int64)
+        for values in (self.values["k"], self.values["publish_nonsignificant"] < 1, *words):
+            if values is not None and values.size > 1:
+                kinds, kind = np.unique(values, return_inverse=True)
+                group = np.unique(group * len(kinds) + kind.reshape(values.shape), return_inverse=True)[1].reshape(self.shape)
+        order = np.argsort(group.ravel(), kind="stable")
+        for members in np.split(order, np.flatnonzero(np.diff(group.ravel()[order])) + 1):
+            k = int(np.broadcast_to(self.values["k"], self.shape).flat[members[0]])
+            step = max(_STUDIES_AT_ONCE // k, 1)
+            for at in range(0, members.size, step):
+                yield self._batch(members[at : at + step], k)
+
+    def _batch(self, index: Array, k: int) -> Batch:
+        position = np.unravel_index(index, self.shape) if self.dims else ()
+
+        def pick(values: Any) -> Any:
+            if values is None:
+                return None
+            picked = np.atleast_1d(np.broadcast_to(values, self.shape)[position])
+            return str(picked[0]) if _is_word(picked) else picked
+
+        studies, shared_sd = self.derived
+        copies = [1] * k if self.studies else [1, k - 1]
+        effect, se, n = (
+            np.repeat([pick(getattr(study, name)) for study in studies], copies, axis=0)
+            for name in ("effect", "se", "n")
+        )
+        observed = "estimate_o" in self.values
+        settings = {setting.name: pick(self.values[setting.name]) for setting in self.model.settings}
+        if (spread := pick(self.values["spread"])).any():
+            offset = np.linspace(1, -1, k)[:, None]
+            offset = offset / offset.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)
+            effect[int(observed) :] += offset[int(observed) :]
+            if self.model is not NORMAL:
+                se = self.model.standard_error(n, effect, **settings)
+        cells = Cells(
+            effect,
+            se,
+            n,
+            tau=pick(self.values["tau"]),
+            publish_nonsignificant=pick(self.values["publish_nonsignificant"]),
+            significant_from=pick(two_sided(self.values["alpha"])),
+            observed=observed,
+            shared_sd=pick(shared_sd),
+            settings=settings,
+        )
+        criteria = tuple(
+            (chosen.criterion, {name: pick(values) for name, values in own.items()})
+            for chosen, own in zip(self.criteria, self.settings, strict=True)
+        )
+        return Batch(index, self.model, cells, criteria)
+
+
+def _is_word(values: Array | None) -> bool:
+    return values is not None and values.dtype.kind == "U"

@@ -1,0 +1,135 @@
+"""A checked scenario."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from simrep.errors import InputError, quoted, unknown
+from simrep.scenario.build import check_grid, check_names, find_model, read_parameters, read_studies
+from simrep.scenario.choice import choose
+from simrep.scenario.document import Document, Source, parse_yaml, read_document
+from simrep.scenario.grid import Grid
+from simrep.scenario.schema import Figure, ScenarioFile, Shape, keys_of, parse
+from simrep.scenario.sweeps import values_of
+from simrep.studies.normal import NORMAL
+
+
+class Scenario:
+    """A scenario that has been checked. The keywords are the keys of a scenario file."""
+
+    def __init__(self, **keys: Any) -> None:
+        self._read(read_document(keys, "scenario"))
+
+    @classmethod
+    def load(cls, source: Source) -> "Scenario":
+        """Read a path, a bundled name or a dict."""
+        return from_document(read_document(source, "scenario"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario with `all` spelled out, from which it can be run again."""
+        written = self._file.model_dump(exclude_unset=True, exclude={"schema_"}, exclude_none=True)
+        criteria = [
+            {one.criterion.name: own} if own else one.criterion.name
+            for one in self._grid.criteria
+            for own in [dict(one.own) | ({"label": one.label} if one.label != one.criterion.name else {})]
+        ]
+        start = {"name": self._name, "model": self._file.model}
+        return start | written | {"criteria": criteria, "sampling": self._file.sampling}
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self._name!r}: {self._grid.size:,} cells, {len(self._grid.criteria)} criteria>"
+
+    def _read(self, document: Document) -> None:
+        file = parse(ScenarioFile, document.data, document)
+        if file.reps is not None and file.precision is not None:
+            raise document.error(("precision",), "reps and precision conflict; keep one")
+        model = find_model(file.model, document)
+        if file.sampling == "sobol" and model is not NORMAL:
+            raise document.error(
+                ("sampling",),
+                f"the {model.name} model cannot use sobol sampling, which is for the normal model; "
+                "use independent or common",
+            )
+        check_names(file.parameters, model, document)
+        criteria, self._left_out = choose(file.criteria, file.parameters, document)
+        parameters = read_parameters(file.parameters, model, criteria, document)
+        studies = read_studies(file.studies or [], document)
+        self._grid = check_grid(Grid(model, parameters, criteria, studies), document)
+        for index, figure in enumerate(file.figures):
+            with document.at("figures", index):
+                _check_figure(figure, self._grid)
+        self._document, self._file, self._name = document, file, file.name or document.stem
+
+
+def from_document(document: Document) -> Scenario:
+    scenario = Scenario.__new__(Scenario)
+    scenario._read(document)
+    return scenario
+
+
+def resolve(source: Source | Scenario, **overrides: Any) -> Scenario:
+    """The scenario that a function was given, with the keywords that are not None in force."""
+    overrides = {name: value for name, value in overrides.items() if value is not None}
+    if isinstance(source, Scenario) and not overrides:
+        return source
+    is_checked = isinstance(source, Scenario)
+    document = copy.deepcopy(source._document) if is_checked else read_document(source, "scenario")  # type: ignore[union-attr, arg-type]
+    override(document, overrides, "argument {}")
+    return from_document(document)
+
+
+def override(document: Document, keys: Mapping[str, Any], place: str) -> None:
+    """Replace top-level keys. Of reps and precision, the later word replaces the earlier."""
+    for name, other in (("reps", "precision"), ("precision", "reps")):
+        if name in keys and other not in keys:
+            document.data.pop(other, None)
+    for name, value in keys.items():
+        document.override((name,), value, place.format(name))
+
+
+def parse_assignment(assignment: str) -> tuple[str, Any]:
+    """Split `name=value`. The value is YAML, and a list needs no brackets."""
+    name, equals, text = (part.strip() for part in assignment.partition("="))
+    if not name or not equals or not text:
+        raise InputError(f"--set {assignment}: write it as name=value, such as c=2 or c=1,2,5")
+    if "," in text and text[0] not in "[{\"'" and name not in ("name", "description"):
+        text = f"[{text}]"
+    return name, parse_yaml(text, f"--set {name}", {})
+
+
+def assign(document: Document, assignment: str, shape: type[Shape]) -> None:
+    """Apply one `--set`, to a top-level key, a dotted path or else a parameter."""
+    name, value = parse_assignment(assignment)
+    if name in keys_of(shape):
+        override(document, {name: value}, "--set {}")
+        return
+    key = tuple(name.split(".")) if "." in name else ("parameters", name)
+    parent = document.data.get(key[0])
+    if value is None and not (isinstance(parent, dict) and key[1] in parent):
+        raise InputError(f"--set {name}: there is no {quoted(name)} to remove")
+    document.override(key, value, f"--set {name}")
+
+
+def _check_figure(figure: Figure, grid: Grid) -> None:
+    labels = [chosen.label for chosen in grid.criteria]
+    if figure.criterion not in (None, *labels):
+        raise InputError(unknown("criterion", figure.criterion, labels))
+    axes = [name for name in (figure.x, figure.y) if name]
+    for name in (*axes, *figure.at):
+        if name not in grid.dims:
+            raise InputError(f"{quoted(name)} is not swept, so a figure cannot vary or fix it")
+    for name, value in figure.at.items():
+        if value not in values_of(grid.parameters[name]) or name in axes:
+            raise InputError(f"at: {quoted(value)} is not a value at which {name} can be held")
+    surface = figure.kind in ("contours", "outcome_map")
+    free = [
+        name
+        for name, size in zip(grid.dims, grid.shape, strict=True)
+        if size > 1 and name not in figure.at
+        if not surface or np.array(grid.parameters[name]).dtype.kind != "U"
+    ]
+    needed = 2 if surface else int(figure.kind == "curves")
+    if len(free) < needed or not set(axes) <= set(free) or len(set(axes)) < len(axes):
+        raise InputError(f"{figure.kind} needs {needed} different parameters with several values each")

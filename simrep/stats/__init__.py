@@ -1,0 +1,1 @@
+"""Mathematics on plain arrays: distributions, quadrature and effect-size conversions."""

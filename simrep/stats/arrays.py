@@ -1,0 +1,60 @@
+"""Array types, and two ways to avoid computing a thing twice."""
+
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Mask: TypeAlias = NDArray[np.bool_]
+Counts: TypeAlias = NDArray[np.int64]
+Number: TypeAlias = Array | float
+
+_T = TypeVar("_T")
+_REMEMBERED_SIZE = 16_384
+
+
+class lazy(Generic[_T]):
+    """`functools.cached_property` without its lock, which on Python 3.11 serialises threads."""
+
+    def __init__(self, compute: Callable[[Any], _T]) -> None:
+        self._compute = compute
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> _T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value
+
+
+def once(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Remember a costly function of small float arrays, such as a cell's critical value."""
+
+    @lru_cache(maxsize=256)
+    def remembered(*frozen: tuple[tuple[int, ...], bytes]) -> Array:
+        return function(*(np.frombuffer(data).reshape(shape) for shape, data in frozen))
+
+    @wraps(function)
+    def wrapper(*arguments: Number) -> Array:
+        arrays = [np.asarray(argument, dtype=float) for argument in arguments]
+        if any(array.size > _REMEMBERED_SIZE for array in arrays):
+            return function(*arrays)
+        return remembered(*((array.shape, array.tobytes()) for array in arrays))
+
+    return wrapper
+
+
+def on_distinct(function: Callable[..., Array], *arguments: Number) -> Array:
+    """Apply a costly elementwise function once to each distinct combination of its arguments."""
+    arrays = np.broadcast_arrays(*arguments)
+    table = np.stack([array.ravel() for array in arrays])
+    order = np.lexsort(table)
+    table = table[:, order]
+    is_new = np.ones(order.size, dtype=bool)
+    is_new[1:] = (table[:, 1:] != table[:, :-1]).any(axis=0)
+    result = np.empty(order.size)
+    result[order] = function(*table[:, is_new])[np.cumsum(is_new) - 1]
+    return result.reshape(arrays[0].shape)

@@ -1,0 +1,95 @@
+"""Two equal groups with a yes-or-no outcome, summarised by the log odds ratio."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from simrep.errors import InputError
+from simrep.stats.arrays import Array, Number
+from simrep.studies.cells import Cells
+from simrep.studies.model import Model, Variates
+from simrep.studies.selection import NEVER_PUBLISHED
+from simrep.studies.setting import Setting
+
+_LARGEST_TABLE = 2_000_000
+_COMMON = 0.2  # from this share of published originals, rejection is quicker than a table
+
+
+def _risk(effect: Number, base_rate: Number) -> Array:
+    return np.asarray(special.expit(special.logit(base_rate) + effect))
+
+
+def _log_odds_ratio(treated: Array, control: Array, size: Number) -> tuple[Array, Array]:
+    """From the events in two groups of `size`, with ½ added to all four counts if one is zero."""
+    half = 0.5 * ((treated == 0) | (treated == size) | (control == 0) | (control == size))
+    a, b, c, d = treated + half, size - treated + half, control + half, size - control + half
+    return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
+
+
+def _estimate(effect: Array, n: Array, variates: Variates, base_rate: Array) -> tuple[Array, Array]:
+    size = np.rint(n / 2).astype(np.int64)
+    treated = variates.draw("binomial", size, _risk(effect, base_rate), studies=len(effect))
+    control = variates.draw("binomial", size, base_rate, studies=len(effect))
+    return _log_odds_ratio(treated, control, size)
+
+
+def _unit_variance(effect: Array, base_rate: Array) -> Array:
+    variance_treated = _risk(effect, base_rate) * _risk(-effect, 1 - base_rate)
+    return 2 / variance_treated + 2 / (base_rate * (1 - base_rate))
+
+
+def _likely_counts(size: float, risks: Array, reach: float) -> range:
+    slack = reach * (np.sqrt(size * risks * (1 - risks)) + 2)
+    low, high = (size * risks - slack).min(), (size * risks + slack).max()
+    return range(int(max(low, 0)), int(min(high, size)) + 1)
+
+
+def _pmf(counts: Array, size: float, risk: Number) -> Array:
+    log_ways = -special.betaln(counts + 1, size - counts + 1) - np.log(size + 1)
+    log_chance = special.xlogy(counts, risk) + special.xlog1py(size - counts, -risk)
+    return np.asarray(np.exp(log_ways + log_chance))
+
+
+@lru_cache(maxsize=8)
+def _published_table(
+    base_rate: float, effect: float, n: float, tau: float, z: float, weight: float
+) -> Array | None:
+    """Cumulative chance, estimate and standard error of each likely 2×2 table, unless too many."""
+    size, reach = n / 2, float(np.hypot(z, 7))
+    steps = np.arange(-reach, reach, 0.5 / np.hypot(1, tau * np.sqrt(size) / 2))
+    risks = _risk(effect + tau * steps, base_rate)
+    ranges = _likely_counts(size, risks, reach), _likely_counts(size, np.array(base_rate), reach)
+    if len(ranges[0]) * max(len(ranges[1]), steps.size) > _LARGEST_TABLE:
+        return None
+    treated, control = np.array(ranges[0])[:, None], np.array(ranges[1])
+    chance_treated = _pmf(treated, size, risks) @ np.exp(-(steps**2) / 2)
+    estimate, se = _log_odds_ratio(treated, control, size)
+    kept = np.where(abs(estimate) >= z * se, 1, weight)
+    cumulative = np.cumsum(np.outer(chance_treated, _pmf(control, size, base_rate)) * kept)
+    if not cumulative[-1] > 0:
+        raise InputError(NEVER_PUBLISHED)
+    return np.stack([cumulative / cumulative[-1], estimate.ravel(), se.ravel()])
+
+
+class _Binary(Model):
+    def published(self, cell: Cells, variates: Variates, row: int) -> tuple[Array, Array]:
+        table = None
+        if cell.z_o.rate.item() < _COMMON or cell.n[0].item() <= 200:
+            table = _published_table(cell.settings["base_rate"].item(), *cell.original())
+        if table is None:
+            return super().published(cell, variates, row)
+        chance = variates.fork(row, 0, variates.size).draw("random", studies=1).ravel()
+        estimate, se = table[1:, np.searchsorted(table[0], chance, side="right")]
+        return estimate, se
+
+
+BINARY = _Binary(
+    "binary",
+    description="The log odds ratio of two binomial counts",
+    estimate=_estimate,
+    unit_variance=_unit_variance,
+    settings=(Setting("base_rate", "The control group's risk", above=0, below=1),),
+    smallest_n=2,
+    n_step=2,
+)

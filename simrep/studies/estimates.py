@@ -1,0 +1,107 @@
+"""Studies as criteria see them, whether simulated or real."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simrep.stats.arrays import Array, lazy
+from simrep.stats.cochran_q import scatter
+
+
+@dataclass(frozen=True)
+class Reported:
+    """Effects and their intervals in the units in which they were published; NaN where absent."""
+
+    effect: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True)
+class Studies:
+    """Estimates and standard errors, with the studies on the first axis and the original first.
+
+    The other axes broadcast. With more than one replication, `r` and `se_r` are their
+    fixed-effect pool. What criteria have in common is computed here, once and only on demand.
+    """
+
+    estimate: Array
+    se: Array
+    t: Array | None = None  # with `df`, where the studies have t tests
+    df: Array | None = None
+    groups: tuple[Array, Array] | None = None  # their sizes, where the estimates are Cohen's d
+    reported: Reported | None = None
+    se_is_drawn: bool = False  # standard errors differ from draw to draw
+    _directed: dict[str, tuple[Array, Array]] = field(default_factory=dict, repr=False, init=False)
+
+    @property
+    def k(self) -> int:
+        return len(self.estimate)
+
+    @lazy
+    def weight(self) -> Array:
+        return 1 / self.se**2
+
+    @lazy
+    def o(self) -> Array:
+        return np.asarray(self.estimate[0])
+
+    @lazy
+    def se_o(self) -> Array:
+        return np.asarray(self.se[0])
+
+    @lazy
+    def r(self) -> Array:
+        if self.k == 2:
+            return np.asarray(self.estimate[1])
+        return np.asarray((self.weight[1:] * self.estimate[1:]).sum(axis=0) * self.se_r**2)
+
+    @lazy
+    def se_r(self) -> Array:
+        return np.asarray(self.se[1] if self.k == 2 else self.weight[1:].sum(axis=0) ** -0.5)
+
+    @lazy
+    def z_o(self) -> Array:
+        return self.o / self.se_o
+
+    @lazy
+    def z_r(self) -> Array:
+        return self.r / self.se_r
+
+    @lazy
+    def c(self) -> Array:
+        return (self.se_o / self.se_r) ** 2
+
+    @lazy
+    def distance(self) -> Array:
+        """|D| = |o − r|."""
+        difference = self.o - self.r
+        return np.asarray(np.abs(difference, out=difference))
+
+    @lazy
+    def se_d(self) -> Array:
+        return np.asarray(np.sqrt(self.se_o**2 + self.se_r**2))
+
+    @lazy
+    def q(self) -> Array:
+        """Cochran's Q over all the studies."""
+        if self.k == 2:
+            return (self.distance / self.se_d) ** 2
+        return scatter(self.estimate, self.weight)
+
+    @lazy
+    def _sign_o(self) -> Array:
+        return np.asarray(np.copysign(1.0, self.o))
+
+    def sign(self, direction: str) -> Array | float:
+        """g: +1 or −1. An original of exactly 0 counts as positive."""
+        return self._sign_o if direction == "original" else 1.0 if direction == "positive" else -1.0
+
+    def directed(self, direction: str) -> tuple[Array, Array]:
+        """g·z of the original and of the replication."""
+        if direction == "positive":
+            return self.z_o, self.z_r
+        if direction not in self._directed:
+            g = self.sign(direction)
+            self._directed[direction] = g * self.z_o, g * self.z_r
+        return self._directed[direction]

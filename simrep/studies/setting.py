@@ -1,0 +1,80 @@
+"""A named value that a user may give, with the values that it accepts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
+from typing import TypeAlias
+
+from simrep.errors import InputError, listed, quoted, unknown
+
+Value: TypeAlias = float | str
+
+LARGEST = 1e30  # products of a few such numbers, or of their inverses, cannot overflow
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A setting of a criterion or model. Without a default it is required.
+
+    It is a word if it has `choices`, and otherwise a finite number within the given bounds, for
+    which `named` may offer words. `effect_scale` marks a number in the units of the effects,
+    which is therefore given as r and transformed when the studies are correlations. `only_with`
+    is another setting's name and the value without which this one has no effect.
+    """
+
+    name: str
+    meaning: str = ""
+    _: KW_ONLY
+    default: Value | None = None
+    choices: tuple[str, ...] = ()
+    named: Mapping[str, float] = field(default_factory=dict)
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    whole: bool = False
+    effect_scale: bool = False
+    only_with: tuple[str, str] | None = None
+
+    @property
+    def accepts(self) -> str:
+        """The values that are allowed, in words."""
+        if self.choices:
+            return listed(self.choices, "or")
+        bounds = {
+            "above": self.above,
+            "at least": self.at_least,
+            "below": self.below,
+            "at most": self.at_most,
+        }
+        limits = " and ".join(f"{word} {at:,g}" for word, at in bounds.items() if at is not None)
+        number = f"a {'whole ' * self.whole}number {limits}".replace("number at", "number of at")
+        return listed([number.strip(), *self.named], "or")
+
+    def checked(self, value: object) -> Value:
+        """The value if it is allowed; otherwise an InputError."""
+        words = self.choices or tuple(self.named)
+        if isinstance(value, str) and words:
+            if value not in words:
+                raise InputError(unknown(self.name, value, words))
+            return value
+        if self.choices or isinstance(value, bool) or not isinstance(value, Real):
+            raise InputError(f"{self.name} must be {self.accepts}, not {quoted(value)}")
+        number = float(value) if abs(value) < 1e300 else math.inf
+        if not math.isfinite(number):
+            raise InputError(f"{self.name} must be a finite number, not {quoted(value)}")
+        if not self._allows(number):
+            raise InputError(f"{self.name} must be {self.accepts}, not {quoted(value)}")
+        if abs(number) > LARGEST or 0 < abs(number) < 1 / LARGEST:
+            raise InputError(f"{self.name} is {number:g}; sizes from 1e-30 to 1e30 are supported")
+        return int(number) if self.whole or isinstance(value, int) and abs(number) < 2**53 else number
+
+    def _allows(self, number: float) -> bool:
+        return (
+            (self.above is None or number > self.above)
+            and (self.at_least is None or number >= self.at_least)
+            and (self.below is None or number < self.below)
+            and (self.at_most is None or number <= self.at_most)
+            and (not self.whole or number.is_integer())
+        )
