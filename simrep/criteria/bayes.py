@@ -8,6 +8,8 @@ from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask, Number, once
 from simrep.studies.estimates import Studies
 
+_IN_CACHE = 8192  # draws for which the sceptic's prior is solved at a time
+
 
 def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) -> Array:
     """log N(r; o, s_D²)/N(r; 0, s_r² + v), where the sceptic's prior variance is v = doubt·s_o²."""
@@ -58,10 +60,18 @@ def _doubt(z_o: Array, evidence: Array) -> Array:
 
 
 def sceptical_bayes(studies: Studies, evidence: Array) -> Mask:
-    z_o, least = studies.z_o, _least_z(evidence)
-    doubt = _doubt(np.maximum(abs(z_o), least), evidence)
-    log_factor = _log_advocate_over_sceptic(z_o, studies.z_r, studies.c, doubt)
-    return np.asarray((abs(z_o) >= least) & (log_factor >= np.log(evidence)))
+    success = np.zeros(studies.o.shape, dtype=bool)
+    exists = np.flatnonzero(abs(studies.z_o) >= _least_z(evidence))
+    arrays = [
+        array if array.size == 1 else np.broadcast_to(array, success.shape).ravel()
+        for array in (studies.z_o, studies.z_r, studies.c, evidence)
+    ]
+    for at in range(0, exists.size, _IN_CACHE):
+        part = exists[at : at + _IN_CACHE]
+        z_o, z_r, c, level = (a.ravel() if a.size == 1 else a[part] for a in arrays)
+        log_factor = _log_advocate_over_sceptic(z_o, z_r, c, _doubt(z_o, level))
+        success.ravel()[part] = log_factor >= np.log(level)
+    return success
 
 
 def sceptical_bayes_formula(pairs: Pairs, evidence: Array) -> Array:

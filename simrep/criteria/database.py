@@ -32,9 +32,12 @@ def _test(studies: Studies, which: int, alpha: Array) -> tuple[Array, Array]:
 
 
 def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
-    (original, edge_o), (replication, edge_r) = (_test(studies, at, alpha) for at in (0, 1))
-    up, down = original >= edge_o, original <= -edge_o
-    up_again, down_again = replication >= edge_r, replication <= -edge_r
+    if studies.t is None:
+        up, down, up_again, down_again = studies.significant(alpha)
+    else:
+        (original, edge_o), (replication, edge_r) = (_test(studies, at, alpha) for at in (0, 1))
+        up, down = original >= edge_o, original <= -edge_o
+        up_again, down_again = replication >= edge_r, replication <= -edge_r
     return {
         "success": up & up_again | down & down_again,
         "reversal": up & down_again | down & up_again,

@@ -16,9 +16,10 @@ CITATION = (
 
 
 def two_trials(studies: Studies, direction: str, alpha: Array) -> Mask:
-    z_o, z_r = studies.directed(direction)
-    z = two_sided(alpha)
-    return np.asarray((z_o >= z) & (z_r >= z))
+    up, down, up_again, down_again = studies.significant(alpha)
+    if direction == "original":
+        return up & up_again | down & down_again
+    return up & up_again if direction == "positive" else down & down_again
 
 
 def two_trials_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
@@ -38,22 +39,31 @@ def level_z(calibration: str, limiting_effect: Number, alpha: Array, c: Array) -
     return two_sided(alpha) / recalibration(calibration, limiting_effect) ** 0.5
 
 
-def _conflicts(z_o: Array, z_r: Array, c: Array, z: Array) -> Mask:
-    """Eq. 3, for a positive effect."""
-    return np.asarray((z_o > z) & (z_r > z) & ((z_o**2 - z**2) * (z_r**2 - z**2) >= c * z**4))
+def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
+    """Eq. 3, in the estimates' units and in place: of the common rules it is the costliest."""
+    o, r, edge_o, edge_r = studies.o, studies.r, z * studies.se_o, z * studies.se_r
+    excess_o, product = np.square(o), np.square(r)
+    excess_o -= edge_o**2
+    product -= edge_r**2
+    product *= excess_o
+    if direction == "original":
+        agree = (excess_o > 0) & ((o < 0) == (r < 0))
+    else:
+        agree = (o > edge_o) & (r > 0) if direction == "positive" else (o < -edge_o) & (r < 0)
+    return np.asarray(agree & (product >= edge_o**4))
 
 
 def sceptical(
     studies: Studies, direction: str, calibration: str, limiting_effect: Array, alpha: Array
 ) -> Mask:
-    (z_o, z_r), c = studies.directed(direction), studies.c
+    c = studies.c
     if calibration != "controlled" or not studies.se_is_drawn:
-        return _conflicts(z_o, z_r, c, level_z(calibration, limiting_effect, alpha, c))
+        return _conflicts(studies, direction, level_z(calibration, limiting_effect, alpha, c))
     # The level falls as c grows, so only draws between its two extremes need one of their own.
     strict, lax = (controlled_z(alpha, end(c, axis=-1, keepdims=True)) for end in (np.min, np.max))
-    success = _conflicts(z_o, z_r, c, strict)
-    near = _conflicts(z_o, z_r, c, lax) & ~success
-    z_o, z_r, c, alpha = (array[near] for array in np.broadcast_arrays(z_o, z_r, c, alpha))
+    success = _conflicts(studies, direction, strict)
+    near = _conflicts(studies, direction, lax) & ~success
+    z_o, z_r, c, alpha = (array[near] for array in np.broadcast_arrays(studies.z_o, studies.z_r, c, alpha))
     success[near] = log_null_tail(sceptical_z(z_o, z_r, c), c) <= 2 * np.log(alpha / 2)
     return success
 

@@ -26,7 +26,7 @@ def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> 
 
     # Critical values settle most draws: each term must be within the budget, and half is enough.
     success = within(budget / 2)
-    near = np.nonzero(within(budget) & ~success)
+    near = np.unravel_index(np.flatnonzero(within(budget) & ~success), success.shape)
     z_o, z_r, weight, budget = (a[near] for a in np.broadcast_arrays(z_o, z_r, weight, budget))
     success[near] = ndtr(-z_o) + weight * ndtr(-z_r) <= budget
     return success

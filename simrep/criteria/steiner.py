@@ -26,8 +26,8 @@ def magnitude_formula(pairs: Pairs, threshold: Array) -> Array:
 
 def significance_pattern(studies: Studies, alpha: Array) -> Mask:
     """Eq. 1."""
-    z, z_o, z_r = two_sided(alpha), studies.z_o, studies.z_r
-    return np.asarray(((z_o >= z) == (z_r >= z)) & ((z_o <= -z) == (z_r <= -z)))
+    up, down, up_again, down_again = studies.significant(alpha)
+    return np.asarray((up == up_again) & (down == down_again))
 
 
 def significance_pattern_formula(pairs: Pairs, alpha: Array) -> Array:
@@ -40,7 +40,7 @@ def significance_pattern_formula(pairs: Pairs, alpha: Array) -> Array:
 
 def difference(studies: Studies, alpha: Array) -> Mask:
     """Eq. 3."""
-    return studies.distance < two_sided(alpha) * studies.se_d
+    return studies.closer_than(two_sided(alpha) * studies.se_d)
 
 
 def difference_formula(pairs: Pairs, alpha: Array) -> Array:
@@ -50,7 +50,7 @@ def difference_formula(pairs: Pairs, alpha: Array) -> Array:
 
 def equivalence(studies: Studies, margin: Array, alpha: Array) -> Mask:
     """Eq. 6."""
-    return np.asarray(studies.distance <= margin - one_sided(alpha) * studies.se_d)
+    return studies.closer_than(margin - one_sided(alpha) * studies.se_d)
 
 
 def equivalence_formula(pairs: Pairs, margin: Array, alpha: Array) -> Array:

@@ -5,19 +5,20 @@ of its own, seeded by a hash, and is filled in the order of the draws. So any bl
 anywhere, and the first draws of a block do not depend on how many follow.
 """
 
+import threading
 from collections.abc import Sequence
 from hashlib import blake2b
-from typing import Any
 
 import numpy as np
-from numpy.random.bit_generator import ISeedSequence
 
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtri
 from simrep.studies.normal import NORMAL
 
-BLOCK_VALUES = 2**16  # estimates scored at a time: with their temporaries they stay in cache
+# Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
+# last-level cache.
+BLOCK_VALUES = 2**19
 _SOBOL_BITS = 32
 
 
@@ -49,58 +50,66 @@ def cell_keys(batch: Batch) -> list[bytes]:
     return row_digests(digest(batch.model.name, cells.k, cells.observed, words), columns)
 
 
-class _Hash(ISeedSequence):
-    """Seeds a generator from a hash, five times faster than `SeedSequence` mixes its own."""
+class _Reseeder(threading.local):
+    """A thread's generator. Setting its state from a hash is ten times quicker than making one."""
 
-    def __init__(self, key: bytes) -> None:
-        self._key = key
+    def __init__(self) -> None:
+        self._bits = np.random.SFC64(0)
+        self._generator = np.random.Generator(self._bits)
+        self._state = self._bits.state
 
-    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Array:
-        kind = np.dtype(dtype)
-        words = blake2b(self._key, digest_size=n_words * kind.itemsize).digest()
-        return np.frombuffer(words, kind.newbyteorder("<")).astype(kind)
+    def __call__(self, key: bytes) -> np.random.Generator:
+        self._state["state"]["state"] = np.frombuffer(blake2b(key, digest_size=32).digest(), "<u8")
+        self._bits.state = self._state
+        return self._generator
 
 
-def _generator(key: bytes) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(_Hash(key)))
+_generator = _Reseeder()
 
 
 class Pseudorandom:
-    """One block of independent numbers for some cells. Cells with equal keys share them."""
+    """One block of independent numbers for some cells. Cells with equal keys get the same."""
 
-    def __init__(
-        self, keys: Sequence[bytes], size: int, shared: dict[Any, Array] | None = None
-    ) -> None:
-        self.size, self._keys, self._shared, self._calls = size, keys, shared, 0
+    def __init__(self, keys: Sequence[bytes], size: int) -> None:
+        self.size, self._keys, self._calls = size, keys, 0
 
     def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
         self._calls += 1
-        return self._fill(b"/%d" % self._calls, distribution, parameters, studies)
+        arrays = [np.broadcast_to(p, (studies, len(self._keys), self.size)) for p in parameters]
+        rows = [
+            getattr(_generator(key + b"/%d" % self._calls), distribution)(
+                *(array[:, row].T for array in arrays), size=(self.size, studies)
+            )
+            for row, key in enumerate(self._keys)
+        ]
+        return np.stack(rows).transpose(2, 0, 1)
 
-    def heterogeneity(self, studies: int) -> Array:
-        return self._fill(b"/tau", "standard_normal", (), studies)
+    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
+        for row, key in enumerate(self._keys):
+            if row and key == self._keys[row - 1]:
+                out[:, row] = out[:, row - 1]
+            elif len(out) == 1:
+                _generator(key + stream).standard_normal(out=out[0, row])
+            else:
+                out[:, row] = _generator(key + stream).standard_normal((self.size, len(out))).T
+        out *= sd
 
     def fork(self, cell: int, number: int, size: int) -> "Pseudorandom":
         return Pseudorandom([self._keys[cell] + b"/fork%d" % number], size)
 
-    def _fill(self, stream: bytes, distribution: str, parameters: Sequence[Number], studies: int) -> Array:
-        shape = (studies, len(self._keys), self.size)
-        if self._shared is not None and not parameters:  # common sampling: all have one key
-            name = (self._keys[0], stream, distribution, studies)
-            if name not in self._shared:
-                values = getattr(_generator(name[0] + stream), distribution)(size=(self.size, studies))
-                self._shared[name] = np.ascontiguousarray(values.T)[:, None]
-            return np.broadcast_to(self._shared[name], shape)
 
-        arrays = [np.broadcast_to(parameter, shape) for parameter in parameters]
-        rows: list[Array] = []
-        for row, key in enumerate(self._keys):
-            if row and not parameters and key == self._keys[row - 1]:
-                rows.append(rows[-1])
-                continue
-            method = getattr(_generator(key + stream), distribution)
-            rows.append(method(*(array[:, row].T for array in arrays), size=(self.size, studies)))
-        return (np.stack(rows) if len(rows) > 1 else rows[0][None]).transpose(2, 0, 1)
+class Common(Pseudorandom):
+    """A block whose cells all have one key, so that its normals are made once and kept in `made`."""
+
+    def __init__(self, keys: Sequence[bytes], size: int, made: dict[bytes, Array]) -> None:
+        super().__init__(keys, size)
+        self._made = made
+
+    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
+        if stream not in self._made:
+            self._made[stream] = np.empty((len(out), 1, self.size))
+            Pseudorandom(self._keys[:1], self.size).normal(np.ones(1), self._made[stream], stream)
+        np.multiply(self._made[stream], sd, out=out)
 
 
 class Sobol:
@@ -124,11 +133,11 @@ class Sobol:
 
     def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
         self._used += studies
-        uniform = self._points[self._used - studies : self._used]
-        return uniform if distribution == "random" else ndtri(uniform)
+        assert distribution == "random"
+        return self._points[self._used - studies : self._used]
 
-    def heterogeneity(self, studies: int) -> Array:
-        raise NotImplementedError("only the normal model takes Sobol points")
+    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
+        np.multiply(ndtri(self.draw("random", studies=len(out))), sd, out=out)
 
     def fork(self, cell: int, number: int, size: int) -> "Sobol":
         raise NotImplementedError("only the normal model takes Sobol points")

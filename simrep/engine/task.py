@@ -8,7 +8,7 @@ import numpy as np
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
 from simrep.engine.fingerprint import own_code
-from simrep.engine.streams import BLOCK_VALUES, Pseudorandom, Sobol, block_length
+from simrep.engine.streams import BLOCK_VALUES, Common, Pseudorandom, Sobol, block_length
 from simrep.errors import InputError, unknown
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array, Counts
@@ -40,13 +40,16 @@ class Task:
         engines = [Sobol(self.keys[rows], k, first) for rows in slices if self.sampling == "sobol"]
         for at in range(first, self.stop, length):
             size, suffix = min(length, self.stop - at), b"/block%d" % (at // length)
-            shared: dict[Any, Array] | None = {} if self.sampling == "common" else None
+            made: dict[bytes, Array] = {}
             for number, (rows, part) in enumerate(parts):
-                variates: Variates = (
-                    engines[number].advance(size)
-                    if engines
-                    else Pseudorandom([key + suffix for key in self.keys[rows]], size, shared)
-                )
+                keys = [key + suffix for key in self.keys[rows]]
+                variates: Variates
+                if self.sampling == "sobol":
+                    variates = engines[number].advance(size)
+                elif self.sampling == "common":
+                    variates = Common(keys, size, made)
+                else:
+                    variates = Pseudorandom(keys, size)
                 yield rows, part, part.model.draw(part.cells, variates), max(self.start - at, 0)
 
 
@@ -77,7 +80,7 @@ def _keep_freed_memory() -> None:
 
     It keeps as much free memory as twice the largest allocation that it has seen freed.
     """
-    np.empty(2**21)
+    np.empty(2**22 - 2**12)  # just under the 32 MiB at which it stops adapting
 
 
 def rehearse(task: Task) -> None:

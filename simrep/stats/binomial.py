@@ -32,11 +32,14 @@ def pooled_p(hits: Array, trials: Array, p: Array) -> float:
     return float(min(hoeffding, 2 * np.exp(-(gap**2) / (2 * (variance + gap / 3)))))
 
 
-def clopper_pearson(hits: Number, trials: Number, level: float = 0.95) -> tuple[Array, Array]:
-    """The exact interval for a proportion."""
+def clopper_pearson(hits: Number, trials: Number) -> tuple[Array, Array]:
+    """The exact 95% interval for a proportion."""
 
     def lower(count: Array, total: Array) -> Array:
-        bound = special.betaincinv(np.maximum(count, 1), total - count + 1, (1 - level) / 2)
-        return np.where(count > 0, bound, 0)
+        return np.where(count > 0, special.betaincinv(np.maximum(count, 1), total - count + 1, 0.025), 0)
 
+    most = np.max(trials)
+    if np.min(trials) == most < np.size(hits):  # many small cells: tabulate every possible count
+        table, index = lower(np.arange(most + 1), np.asarray(most)), np.asarray(hits, dtype=np.intp)
+        return table[index], 1 - table[::-1][index]
     return on_distinct(lower, hits, trials), 1 - on_distinct(lower, trials - hits, trials)

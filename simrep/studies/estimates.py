@@ -1,11 +1,16 @@
 """Studies as criteria see them, whether simulated or real."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
-from simrep.stats.arrays import Array, lazy
+from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.cochran_q import scatter
+from simrep.stats.normal import two_sided
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Studies:
     groups: tuple[Array, Array] | None = None  # their sizes, where the estimates are Cohen's d
     reported: Reported | None = None
     se_is_drawn: bool = False  # standard errors differ from draw to draw
-    _directed: dict[str, tuple[Array, Array]] = field(default_factory=dict, repr=False, init=False)
+    _known: dict[Any, Any] = field(default_factory=dict, repr=False, init=False)
 
     @property
     def k(self) -> int:
@@ -101,7 +106,26 @@ class Studies:
         """g·z of the original and of the replication."""
         if direction == "positive":
             return self.z_o, self.z_r
-        if direction not in self._directed:
-            g = self.sign(direction)
-            self._directed[direction] = g * self.z_o, g * self.z_r
-        return self._directed[direction]
+        g = self.sign(direction)
+        return self._once(direction, lambda: (g * self.z_o, g * self.z_r))
+
+    def significant(self, alpha: Array) -> tuple[Mask, Mask, Mask, Mask]:
+        """Whether the original is significant upward, and downward; then the replication."""
+
+        def tests() -> tuple[Mask, Mask, Mask, Mask]:
+            z = two_sided(alpha)
+            edge_o, edge_r = z * self.se_o, z * self.se_r
+            return self.o >= edge_o, self.o <= -edge_o, self.r >= edge_r, self.r <= -edge_r
+
+        return self._once(alpha.tobytes(), tests)
+
+    def closer_than(self, half_width: Array) -> Mask:
+        """|D| ≤ half_width."""
+        if half_width.size == self.distance.size:  # no cheaper to look up than to compute
+            return self.distance <= half_width
+        return self._once(("D", half_width.tobytes()), lambda: self.distance <= half_width)
+
+    def _once(self, key: object, compute: Callable[[], _T]) -> _T:
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]  # type: ignore[no-any-return]

@@ -27,8 +27,8 @@ class Variates(Protocol):
         The parameters broadcast to that shape. The result must not be changed in place.
         """
 
-    def heterogeneity(self, studies: int) -> Array:
-        """Standard normals on a stream of their own, so that skipping them changes no other."""
+    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
+        """Fill `out` with N(0, sd²), from a named stream that no other call disturbs."""
 
     def fork(self, cell: int, number: int, size: int) -> "Variates":
         """Further numbers for one of the cells, independent for each `number`."""
@@ -68,10 +68,7 @@ class Model:
 
     def draw(self, cells: Cells, variates: Variates) -> Studies:
         """Draw studies for cells whose arrays have a last axis of length 1, for the draws."""
-        effect = cells.effect
-        if cells.tau.any() or cells.shared_sd.any():
-            noise = variates.heterogeneity(cells.k)
-            effect = effect + cells.tau * noise + cells.shared_sd * noise[0]
+        effect = _true_effects(cells, variates, cells.k)
         shape = (cells.k, len(cells.tau), variates.size)
         drawn = self.estimate(effect, cells.n, variates, **cells.settings)
         estimate, se = (np.array(np.broadcast_to(array, shape), float, order="C") for array in drawn)
@@ -93,7 +90,7 @@ class Model:
         count = 0
         while count < variates.size:
             source = variates.fork(row, len(kept), _CANDIDATES)
-            effect = cell.effect[:1] + cell.tau * source.heterogeneity(1)
+            effect = _true_effects(cell, source, 1)
             estimate, se = self.estimate(effect, cell.n[:1], source, **cell.settings)
             lucky = source.draw("random", studies=1) < cell.publish_nonsignificant
             published = lucky | (abs(estimate) >= cell.significant_from * se)
@@ -106,3 +103,12 @@ class Model:
                 )
         estimate, se = np.concatenate(kept, axis=1)[:, : variates.size]
         return estimate, se
+
+
+def _true_effects(cells: Cells, variates: Variates, studies: int) -> Array:
+    """Of the first so many studies. An observed original's variate moves all the others."""
+    if not (cells.tau.any() or cells.shared_sd.any()):
+        return cells.effect[:studies]
+    noise = np.empty((studies, len(cells.tau), variates.size))
+    variates.normal(np.ones(1), noise, b"/effects")
+    return np.asarray(cells.effect[:studies] + cells.tau * noise + cells.shared_sd * noise[0])

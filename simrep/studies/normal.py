@@ -23,16 +23,19 @@ class _Normal(Model):
     def draw(self, cells: Cells, variates: Variates) -> Studies:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
         estimate = np.empty((cells.k, len(cells.tau), variates.size))
+        original, replications = estimate[:1], estimate[1:]
         if cells.z_o.selected:
-            estimate[0] = cells.se[0] * cells.z_o.quantile(variates.draw("random", studies=1)[0])
-            noise, first = variates.draw("standard_normal", studies=cells.k - 1), 1
+            original[:] = cells.se[0] * cells.z_o.quantile(variates.draw("random", studies=1)[0])
+        elif cells.observed:  # its variate serves for the replications' common mean
+            variates.normal(cells.shared_sd, original, b"/original")
         else:
-            noise, first = variates.draw("standard_normal", studies=cells.k), 0
-        np.multiply(noise, cells.sd[first:], out=estimate[first:])
-        estimate[first:] += cells.effect[first:]
-        if cells.observed:  # the original's variate serves for the replications' common mean
-            estimate[0] = cells.effect[0]
-            estimate[1:] += cells.shared_sd * noise[0]
+            variates.normal(cells.sd[:1], original, b"/original")
+            original += cells.effect[:1]
+        variates.normal(cells.sd[1:], replications, b"/replications")
+        replications += cells.effect[1:]
+        if cells.observed:
+            replications += original
+            original[:] = cells.effect[:1]
         return Studies(estimate, cells.se)
 
 
