@@ -54,7 +54,8 @@ class Criterion:
     # For the built-in criteria.
     _one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
     _exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
-    _can_score: Callable[[Studies], Mask] | None = None  # real rows, if not those with estimates
+    _can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
+    _symmetric: bool = False  # the original is a study like any other
 
 
 def by_outcome(result: ByOutcome) -> Mapping[str, Array]:

@@ -45,8 +45,8 @@ def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
     }
 
 
-def _has_tests(studies: Studies) -> Mask:
-    original, replication = (_test(studies, at, np.array(0.05))[0] for at in (0, 1))
+def _has_tests(studies: Studies, alpha: Array) -> Mask:
+    original, replication = (_test(studies, at, alpha)[0] for at in (0, 1))
     return np.asarray(np.isfinite(original + replication))
 
 
@@ -80,25 +80,29 @@ def _t_below(t: Array, df: Array, noncentrality: Array) -> Array:
     return np.where(np.isnan(chance), noncentrality < t, chance)
 
 
-def _reported(studies: Studies, which: int) -> tuple[Mask, Mask]:
-    """Where a study's reported interval can be used, and where it holds the other's effect."""
+def _reported(studies: Studies, which: int, alpha: Array) -> tuple[Mask, Mask, Mask]:
+    """Where a study's reported 95% interval applies, is in order, and holds the other's effect."""
     assert studies.reported is not None
     other = studies.reported.effect[1 - which]
     lower, upper = studies.reported.lower[which], studies.reported.upper[which]
-    return np.isfinite(other + lower + upper), (lower <= other) & (other <= upper)
+    applies = np.isfinite(other + lower + upper) & (alpha == 0.05)
+    return applies, lower <= upper, (lower <= other) & (other <= upper)
 
 
 def within_interval(which: int, studies: Studies, alpha: Array) -> Mask:
     inside = studies.distance <= two_sided(alpha) * (studies.se_r if which else studies.se_o)
     if studies.reported is None:
         return inside
-    usable, holds = _reported(studies, which)
-    return np.where(usable, holds, inside)
+    applies, _, holds = _reported(studies, which, alpha)
+    return np.where(applies, holds, inside)
 
 
-def _has_interval(which: int, studies: Studies) -> Mask:
+def _has_interval(which: int, studies: Studies, alpha: Array) -> Mask:
     computed = np.isfinite(studies.distance + (studies.se_r if which else studies.se_o))
-    return np.asarray(computed | (studies.reported is not None and _reported(studies, which)[0]))
+    if studies.reported is None:
+        return np.asarray(computed)
+    applies, in_order, _ = _reported(studies, which, alpha)
+    return np.where(applies, in_order, computed)
 
 
 def within_interval_formula(which: int, pairs: Pairs, alpha: Array) -> Array:

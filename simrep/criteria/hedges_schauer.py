@@ -147,6 +147,7 @@ CRITERIA = (
         "probability of failure.",
         caution="With two studies it has less power than the original had to find its effect.",
         citation=CITATION,
+        _symmetric=True,
     ),
     Criterion(
         "q_approximate",
@@ -158,6 +159,7 @@ CRITERIA = (
         caution="It has even less power than q_exact, so success says still less.",
         citation=CITATION,
         _one_of=("negligible", "tau0"),
+        _symmetric=True,
     ),
     Criterion(
         "q_nonreplication",
@@ -169,6 +171,7 @@ CRITERIA = (
         caution="It takes many studies: two identical ones succeed hardly more often than alpha.",
         citation=CITATION,
         _one_of=("negligible", "tau0"),
+        _symmetric=True,
     ),
     Criterion(
         "credible_bound",

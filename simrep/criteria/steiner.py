@@ -88,6 +88,7 @@ CRITERIA = (
         rule="Success if both estimates are at or above `threshold`, or both below.",
         caution="It ignores sampling error: two studies of a null effect agree in sign half the time.",
         citation=CITATION,
+        _can_score=lambda studies, threshold: np.isfinite(studies.distance),
     ),
     Criterion(
         "significance_pattern",

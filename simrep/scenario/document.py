@@ -39,12 +39,16 @@ class Document:
     places: dict[Key, str] = field(default_factory=dict)
     overridden: set[Key] = field(default_factory=set)
 
-    def error(self, key: Key, message: str) -> InputError:
+    def place(self, key: Key) -> str:
+        """The file and line of a key, or its path where there are no lines."""
         for length in range(len(key), 0, -1):
             if key[:length] in self.places:
-                return InputError(f"{self.places[key[:length]]}: {message}")
+                return self.places[key[:length]]
         path = ".".join(str(part + 1 if isinstance(part, int) else part) for part in key)
-        return InputError(": ".join(filter(None, [self.origin, path, message])))
+        return f"{self.origin}: {path}" if path else self.origin
+
+    def error(self, key: Key, message: str) -> InputError:
+        return InputError(f"{self.place(key)}: {message}")
 
     @contextmanager
     def at(self, *key: str | int) -> Iterator[None]:

@@ -123,3 +123,20 @@ def q_cdf_two_moments(x: Array, weight: Array, tau2: Array) -> Array:
     mean = df + tau2 * trace
     variance = 2 * (df + 2 * tau2 * trace + tau2**2 * trace_of_square)
     return np.asarray(special.gammainc(mean**2 / variance, x * mean / variance))
+
+
+def detectable_tau2(critical: Array, weight: Array, power: float) -> Array:
+    """The τ² at which Q exceeds its critical value with this chance."""
+    stretch = critical / chi2_quantile(1 - power, len(weight) - 1, 0.0) - 1
+    low, high = (np.maximum(stretch, 0) / w for w in (weight.max(axis=0), weight.min(axis=0)))
+    if len(weight) == 2 or np.array_equal(low, high):
+        return np.asarray(np.maximum(stretch, 0) * typical_variance(weight))
+
+    def excess(tau2: Array, which: Array) -> Array:
+        w = weight[:, which]
+        return 1 - power - q_cdf(np.full(which.size, critical), w, np.zeros_like(w), 1 / w + tau2)
+
+    root = elementwise.find_root(
+        excess, (0.99 * low, 1.01 * high), args=(np.arange(low.size),), tolerances={"xrtol": 1e-8}
+    )
+    return np.asarray(root.x)

@@ -1,0 +1,1 @@
+"""Tables of real studies: reading them, and scoring them by the same criteria."""

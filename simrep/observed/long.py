@@ -1,0 +1,124 @@
+"""Tables in which several rows make one finding: ensembles, and the groups of ANOVA designs."""
+
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from simrep.errors import InputError, quoted
+from simrep.observed.columns import Columns, Notes
+from simrep.observed.findings import Findings
+from simrep.observed.pairs import from_cohen_d, from_summaries, standard_error
+from simrep.scenario.parameters import MAX_STUDIES
+from simrep.stats.arrays import Array
+from simrep.studies.estimates import Studies
+
+MAX_GROUPS = 100
+_STUDY = {"original": 0, "orig": 0, "o": 0, "replication": 1, "repl": 1, "rep": 1, "r": 1}
+
+
+def categories(words: Array) -> tuple[Array, Array]:
+    """A number for each row and each number's first row. Case and stray spaces make no difference."""
+    codes = pd.factorize(np.array([" ".join(str(word).split()).casefold() for word in words], dtype=object))[0]
+    return codes, np.unique(codes, return_index=True)[1]
+
+
+def _findings(columns: Columns) -> tuple[Array, Array]:
+    names = columns.words("finding")
+    if "finding" in columns and (blank := np.flatnonzero(names == "")).size:
+        raise InputError(
+            f"{columns.table.origin}:{columns.table.lines[blank[0]]}: {columns.header('finding')} is empty, "
+            "so this row could belong to any finding; fill it in on every row"
+        )
+    return categories(names)
+
+
+def _shared_cells(columns: Columns, finding: Array, first: Array) -> pd.DataFrame:
+    """The columns that describe a whole finding, by its first row."""
+    roles = columns.table.layout.columns
+    kept = []
+    for at in range(columns.cells.shape[1]):
+        values = pd.factorize(columns.cells.iloc[:, at].astype(str))[0]
+        if at == roles.get("finding") or (at not in roles.values() and (values == values[first][finding]).all()):
+            kept.append(at)
+    return columns.cells.iloc[first, kept].reset_index(drop=True)
+
+
+def _left_out(columns: Columns, finding: Array, unusable: Array, count: int) -> Notes:
+    notes, shown = Notes(count), Counter[int]()
+    for row in np.flatnonzero(unusable):
+        shown[finding[row]] += 1
+        if shown[finding[row]] <= 5:
+            notes.add(finding[row], f"left out line {columns.table.lines[row]} ({columns.notes.text[row]})")
+    for number, total in shown.items():
+        if total > 5:
+            notes.add(number, f"and {total - 5} more")
+    return notes
+
+
+def read_ensembles(columns: Columns) -> Findings:
+    """A finding's first row is its original. Studies that cannot be used are left out, with a note."""
+    finding, first = _findings(columns)
+    estimate = columns.number("estimate")
+    se = standard_error(columns, estimate, "")
+    usable = np.isfinite(estimate + se)
+    notes = _left_out(columns, finding, ~usable, first.size)
+    k = np.bincount(finding[usable], minlength=first.size)
+    if k.max() > MAX_STUDIES:
+        raise InputError(f"{columns.table.origin}: a finding has more than the limit of {MAX_STUDIES:,} studies")
+    notes.add(k < 2, "fewer than two usable studies")
+    notes.add(~usable[first] & (k >= 2), "without the original, only the Q tests apply")
+    rows = np.flatnonzero(usable)[np.argsort(finding[usable], kind="stable")]
+    parts = []
+    for size in np.unique(k[k >= 2]):
+        alike = np.flatnonzero(k == size)
+        members = rows[(np.cumsum(k) - k)[alike] + np.arange(size)[:, None]]
+        parts.append((alike, Studies(estimate[members], se[members])))
+    return Findings(_shared_cells(columns, finding, first), parts, notes, {"k": k}, lost_original=~usable[first])
+
+
+def read_groups(columns: Columns) -> Findings:
+    """One row of results for every pair of groups in a finding, in their order of appearance."""
+    finding, first = _findings(columns)
+    names = columns.words("group")
+    group, first_of_group = categories(names)
+    study = np.array([_STUDY.get(word.casefold(), -1) for word in columns.words("study")])
+    for row in np.flatnonzero((study < 0) | (names == ""))[:1]:
+        raise InputError(
+            f"{columns.table.origin}:{columns.table.lines[row]}: every row needs a {columns.header('group')}, and "
+            f'"original" or "replication" under {columns.header("study")}, not {quoted(columns.words("study")[row])}'
+        )
+    keys = [finding, study, group]
+    if "score" in columns:
+        score = columns.number("score")
+        summary = pd.Series(score).groupby(keys).agg(["mean", "std", "count"])
+        notes = _left_out(columns, finding, np.isnan(score), first.size)
+    else:
+        values = np.array([columns.number(role) for role in ("mean", "sd", "n")])
+        summary = pd.DataFrame(values.T, pd.MultiIndex.from_arrays(keys))
+        for row in np.flatnonzero(summary.index.duplicated())[:1]:
+            raise InputError(
+                f"{columns.table.origin}:{columns.table.lines[row]}: this study has the group {quoted(names[row])} "
+                "twice; keep one, or tell the findings apart in a column called finding"
+            )
+        notes = _left_out(columns, finding, np.isnan(values).any(axis=0), first.size)
+
+    groups = pd.Series(group).groupby(finding).unique()
+    if not 2 <= groups.map(len).min() <= groups.map(len).max() <= MAX_GROUPS:
+        raise InputError(f"{columns.table.origin}: each finding needs from 2 to {MAX_GROUPS} groups")
+    owner, one, other = np.array([(f, *pair) for f, own in groups.items() for pair in combinations(own, 2)]).T
+    pair_notes, table = Notes(owner.size), np.empty((3, 2, owner.size))
+    pair_notes.text[:] = notes.text[owner]
+    for number, name in enumerate(("original", "replication")):
+        a, b = (
+            summary.reindex(pd.MultiIndex.from_arrays([owner, np.full(owner.size, number), g])).to_numpy(float).T
+            for g in (one, other)
+        )
+        pair_notes.add(np.isnan(a + b).any(axis=0), f"the {name} lacks one of these groups, or its SD")
+        table[:, number] = from_summaries(a, b, pair_notes, name), a[2], b[2]
+    cells = _shared_cells(columns, finding, first).iloc[owner].reset_index(drop=True)
+    d, n1, n2 = table
+    converted = {"group1": names[first_of_group][one], "group2": names[first_of_group][other]}
+    converted |= {"d_o": d[0], "n1_o": n1[0], "n2_o": n2[0], "d_r": d[1], "n1_r": n1[1], "n2_r": n2[1]}
+    return Findings(cells, [(np.arange(owner.size), from_cohen_d(d, n1, n2, pair_notes))], pair_notes, converted)

@@ -1,0 +1,85 @@
+"""Simulated probabilities of single designs, with as many draws as the question needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from simrep.engine.lanes import Lanes
+from simrep.engine.runner import Runner
+from simrep.planning.problem import Problem, Target
+from simrep.results.uncertainty import entry_p, estimates, sobol_sd
+from simrep.stats.arrays import Array
+from simrep.studies.normal import NORMAL
+from simrep.studies.setting import Value
+
+PRECISION = 0.0008  # the standard error with which a design on the boundary is judged
+_FIRST_LOOK = 1024
+_ROUGH_DRAWS = 4096
+_MOST_DRAWS = 2**24
+_CLEAR = 5.0  # standard errors from the bound at which further draws would change nothing
+# With more studies or fewer draws, setting up Sobol scrambles costs more than they save.
+_SOBOL_STUDIES = 64
+_SOBOL_DRAWS = 2**16
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A target's simulated probability in its worst case."""
+
+    probability: float
+    se: float
+    lower: float
+    upper: float
+    reps: int
+    draws: int  # over all the cases
+    p_value: float = 1.0  # against the formula, where that was asked for
+
+
+def precision_for(target: Target) -> float:
+    """Finer for a bound near 0 or 1, such as a type-I error."""
+    return min(PRECISION, 0.02 * min(target.bound, 1 - target.bound)) if target.bound else PRECISION
+
+
+def estimate(
+    problem: Problem,
+    target: Target,
+    design: Mapping[str, Value],
+    runner: Runner,
+    seed: int,
+    purpose: str,
+    *,
+    stop_early: bool = False,
+    rough: bool = False,
+    formula: Array | None = None,
+) -> Estimate:
+    """Draw until the estimate is precise or, with `stop_early`, clearly on one side of the bound."""
+    grid = problem.grid(target, design)
+    can_use_sobol = problem.model is NORMAL and grid.values["k"].max() <= _SOBOL_STUDIES
+    reps, most, counts = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS, None
+    discarded = 0
+    while True:
+        sobol = can_use_sobol and reps >= _SOBOL_DRAWS
+        lanes = Lanes(grid, seed, "sobol" if sobol else "independent", purpose)
+        if counts is not None and counts.shape[1] != lanes.per_cell:
+            counts, discarded = None, int(counts[:, :, 0].sum())
+        counts = runner.counts(lanes, np.full(grid.size, reps), counts)
+        cases = {name: v[:, 0, target.column] for name, v in estimates(counts).items()}
+        chance = (cases["hits"] + 2) / (reps + 4)
+        se = np.sqrt(chance * (1 - chance) / reps)
+        if sobol:
+            se = np.minimum(se, sobol_sd(cases["mcse"], np.array(reps)) / reps)
+        slack = target.slack(cases["probability"])
+        # Only cases that might be the worst need to be precise.
+        error = se[slack - _CLEAR * se <= slack.min()].max()
+        clear = (slack > _CLEAR * se).all() or (slack < -_CLEAR * se).any()
+        if reps >= most or error <= precision_for(target) or (stop_early and clear):
+            break
+        reps *= 4 if error > 2 * precision_for(target) else 2
+    p_value = 1.0
+    if formula is not None:
+        tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)
+        p_value = min(float(tests.min()) * grid.size, 1.0)
+    worst = slack.argmin()
+    probability, lower, upper = (float(cases[name][worst]) for name in ("probability", "lower", "upper"))
+    return Estimate(probability, float(se[worst]), lower, upper, reps, reps * grid.size + discarded, p_value)

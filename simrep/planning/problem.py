@@ -1,0 +1,135 @@
+"""A checked plan: the candidate designs, what they cost, and the targets that they must meet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from simrep.criteria.criterion import OUTCOMES
+from simrep.planning.schema import PlanFile
+from simrep.results.analytic import evaluate
+from simrep.scenario.choice import Chosen
+from simrep.scenario.grid import Grid
+from simrep.scenario.sweeps import Sweep
+from simrep.stats.arrays import Array, Number, lazy
+from simrep.studies.model import Model
+from simrep.studies.setting import Value
+
+Index: TypeAlias = tuple[int, ...]  # a design's position along each searched parameter
+
+ROUNDING = 1e-9  # a test whose level is exactly its limit meets that limit
+
+
+@dataclass(frozen=True)
+class Target:
+    """A bound on one outcome's probability, in the worst case of its parameters."""
+
+    chosen: Chosen
+    outcome: str
+    bound: float | None  # None: make it as likely as the budget allows
+    sign: int  # +1 for at least, −1 for at most
+    given: Mapping[str, Any]  # as written
+    parameters: Mapping[str, Sweep]  # all but the searched ones
+
+    @property
+    def column(self) -> int:
+        return OUTCOMES.index(self.outcome)
+
+    def slack(self, probability: Number) -> Array:
+        """By how much a probability meets the bound; negative if it misses."""
+        return np.asarray(self.sign * (probability - (self.bound or 0.0)) + ROUNDING)
+
+    def worst(self, probability: Array, leading: int) -> Array:
+        """The worst case over all but the leading axes."""
+        cases = self.sign * probability.reshape(*probability.shape[:leading], -1)
+        return np.asarray(self.sign * cases.min(axis=-1))
+
+    def __str__(self) -> str:
+        return f"{self.outcome.replace('_', ' ')} of {self.chosen.label}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is searched for. `axes` holds the candidates' values, ascending, with k first."""
+
+    name: str
+    file: PlanFile
+    model: Model
+    parameters: Mapping[str, Sweep]
+    axes: Mapping[str, tuple[Value, ...]]
+    targets: tuple[Target, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    @property
+    def budget(self) -> float:
+        return self.file.cost.budget or self.file.budget or np.inf
+
+    @property
+    def objective(self) -> Target | None:
+        """The target to maximise, if the plan asks for the best within a budget."""
+        return next((target for target in self.targets if target.bound is None), None)
+
+    @property
+    def headline(self) -> Target:
+        """The target whose probability the tables and plots show."""
+        return self.objective or max(self.targets, key=lambda target: target.sign)
+
+    @property
+    def size_axes(self) -> list[int]:
+        """The axes along which the sample grows: k counts only where nothing else is searched."""
+        return [axis for axis, name in enumerate(self.axes) if name != "k"] or [0]
+
+    @property
+    def original_is_new(self) -> bool:
+        """Whether the original is still to run: it is unless it has a fixed precision of its own."""
+        return not any(name.endswith("_o") and name != "effect_o" for name in self.parameters)
+
+    def design(self, index: Index) -> dict[str, Value]:
+        return {name: values[at] for (name, values), at in zip(self.axes.items(), index, strict=True)}
+
+    def grid(self, target: Target, designs: Mapping[str, Sweep]) -> Grid:
+        """The designs' dimensions, then those of the target's uncertain parameters."""
+        return Grid(self.model, {**designs, **target.parameters}, (target.chosen,))
+
+    def formula(self, target: Target, designs: Mapping[str, Sweep]) -> tuple[Array, str]:
+        """The worst-case probability of each design by formula, and the formula's kind."""
+        return formula_over(self.grid(target, designs), target, designs)
+
+    @lazy
+    def sizes(self) -> dict[str, Array]:
+        """k, n_o and n_r of every candidate; the largest, where uncertain parameters move them."""
+        grid = replace(self.grid(self.targets[0], {}), parameters={**self.axes, **self.parameters})
+        original, replication = grid.derived[0]
+        extra = tuple(range(len(self.axes), len(grid.dims)))
+        sizes = {"k": grid.values["k"], "n_o": original.n, "n_r": replication.n}
+        return {name: np.broadcast_to(v.max(axis=extra), self.shape) for name, v in sizes.items()}
+
+    @lazy
+    def cost(self) -> Array:
+        """Of every candidate, counting the studies still to run."""
+        price, (k, n_o, n_r) = self.file.cost, self.sizes.values()
+        original = self.original_is_new * (price.per_study + price.per_participant * n_o)
+        return np.round(original + (k - 1) * (price.per_study + price.per_participant * n_r), 6)
+
+
+def formula_over(grid: Grid, target: Target, designs: Mapping[str, Sweep]) -> tuple[Array, str]:
+    table, (kind,) = evaluate(grid)
+    leading = sum(isinstance(values, tuple) for values in designs.values())
+    return target.worst(table[:, 0, target.column].reshape(grid.shape), leading), kind
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a search learned. `probability` is by target and candidate, and NaN where not tried."""
+
+    index: Index | None
+    holds_when_larger: bool
+    probability: Array
+    meets: Array  # by target and candidate
+    choices: Array  # the candidates that could be recommended, budget aside
+    draws: int = 0
+    trials: int = 0

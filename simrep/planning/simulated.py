@@ -1,0 +1,183 @@
+"""The search over simulated probabilities.
+
+Optuna's constrained TPE sampler explores all the designs with a few draws each. Its best is then
+refined. A row is the designs that differ only in the last searched parameter: bisection finds
+where a row starts to meet the targets, and a pattern search moves from row to row.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import optuna
+
+from simrep.planning.evidence import Estimate
+from simrep.planning.problem import Found, Index, Problem, Target
+from simrep.planning.trials import Trials, distributions
+
+_EXPLORATION = 30  # trials for each searched parameter
+_RESOLUTION = 0.002  # of cost, below which bisection stops
+_LASTING, _PASSING, _MISSING = range(3)
+
+
+@dataclass(frozen=True, order=True)
+class _Row:
+    """A row's best design. The lesser of two is the better."""
+
+    rank: int
+    loss: float
+    index: Index
+
+
+@dataclass
+class Search:
+    problem: Problem
+    trials: Trials
+    rows: dict[Index, _Row] = field(default_factory=dict)
+    at_their_limit: list[Target] = field(default_factory=list)
+
+    def run(self) -> Found:
+        problem = self.problem
+        corners = [(0,) * len(problem.shape), tuple(size - 1 for size in problem.shape)]
+        # A test's type-I error can equal its limit in every design. Noise would then decide at
+        # random, so such a target is only held to be within noise of its bound.
+        self.at_their_limit = [
+            target
+            for target in problem.targets
+            if target.bound and target.sign < 0
+            if all(_near(target, self.trials.estimate(target, corner), 4) for corner in corners)
+        ]
+        best = self._row(self._explore()[:-1])
+        if best.rank != _LASTING:
+            best = min(best, self._row(corners[1][:-1]))
+        self._descend(best.index[:-1])
+        outer = min(self.rows.values()).index[:-1]
+        for at in self._ladder(len(outer), 0, 1.25):  # for the frontier
+            self._shortfall((*outer, at))
+            self.trials.estimate(problem.headline, (*outer, at), rough=True)
+        return self.found()
+
+    def passes(self, target: Target, found: Estimate) -> bool:
+        met = target.slack(found.probability) >= 0
+        return bool(met or (target in self.at_their_limit and _near(target, found, 3)))
+
+    def found(self) -> Found:
+        problem, best = self.problem, min(self.rows.values())
+        probability = np.full((len(problem.targets), *problem.shape), np.nan)
+        meets, choices = np.zeros(probability.shape, bool), np.zeros(problem.shape, bool)
+        by_precision = sorted(self.trials.known.items(), key=lambda item: item[1].reps)
+        for (number, index, _), found in by_precision:
+            target = problem.targets[number]
+            meets[number, *index] = self.passes(target, found)
+            if found.se < 0.01 or best.rank != _LASTING:  # a rougher one would mislead a plot
+                probability[number, *index] = found.probability
+        for row in self.rows.values():
+            choices[row.index] = row.rank == best.rank != _MISSING
+        possible = choices[best.index] and problem.cost[best.index] <= problem.budget
+        draws = sum(found.draws for found in self.trials.known.values())
+        index = best.index if possible else None
+        return Found(index, best.rank == _LASTING, probability, meets, choices, draws, len(self.trials.known))
+
+    def _explore(self) -> Index:
+        problem, space = self.problem, distributions(self.problem)
+        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=self.trials.seed % 2**32))
+        ranked = []
+        for _ in range(min(_EXPLORATION * len(space), math.prod(problem.shape))):
+            trial = study.ask(space)
+            index = tuple(trial.params[name] - 1 for name in space)
+            shortfall = self._shortfall(index)
+            loss = math.log(problem.cost[index])
+            if problem.objective:
+                shortfall = max(shortfall, loss - math.log(problem.budget))
+                loss = -self.trials.estimate(problem.objective, index, rough=True).probability
+            trial.set_constraint("targets", shortfall)
+            study.tell(trial, loss)
+            ranked.append((max(shortfall, 0), loss, index))
+        return min(ranked)[-1]
+
+    def _shortfall(self, index: Index) -> float:
+        """Roughly, by how much a design misses its worst target."""
+        return max(
+            (
+                -float(target.slack(found.probability)) - 3 * found.se * (target in self.at_their_limit)
+                for target in self.problem.targets
+                if target.bound
+                for found in [self.trials.estimate(target, index, rough=True)]
+            ),
+            default=0.0,
+        )
+
+    def _descend(self, at: Index) -> None:
+        """Move to a better row while there is one, in ever shorter strides."""
+        for stride in (2.0, 1.4, 1.15, 1.05, 1.0):
+            while True:
+                around = [at]
+                for axis, sign in itertools.product(range(len(at)), (-1, 1)):
+                    values = np.array(list(self.problem.axes.values())[axis])
+                    goal = int(abs(values - values[at[axis]] * stride**sign).argmin())
+                    goal = max(goal, at[axis] + 1) if sign > 0 else min(goal, at[axis] - 1)
+                    if 0 <= goal < values.size:
+                        around.append((*at[:axis], goal, *at[axis + 1 :]))
+                best = min(around, key=self._row)
+                if best == at:
+                    break
+                at = best
+
+    def _ladder(self, axis: int, start: int, ratio: float) -> list[int]:
+        """Positions from `start` to the end of an axis, with values about `ratio` apart."""
+        values = np.array(list(self.problem.axes.values())[axis])
+        count = math.ceil(math.log(values[-1] / values[start]) / math.log(ratio)) + 1
+        rungs = np.searchsorted(values, np.geomspace(values[start], values[-1], count) * (1 - 1e-12))
+        return sorted(set(rungs.tolist()))
+
+    def _meets(self, index: Index) -> bool:
+        bounded = (target for target in self.problem.targets if target.bound)
+        return all(self.passes(target, self.trials.estimate(target, index)) for target in bounded)
+
+    def _lasts(self, index: Index) -> bool:
+        """Whether it meets the targets, and would with the other searched sizes larger too."""
+        choices = [
+            self._ladder(axis, at, 4) if axis in self.problem.size_axes[:-1] else [at]
+            for axis, at in enumerate(index)
+        ]
+        return all(self._meets(larger) for larger in itertools.product(*choices))
+
+    def _row(self, outer: Index) -> _Row:
+        if outer not in self.rows:
+            self.rows[outer] = self._best(outer) if self.problem.objective else self._cheapest(outer)
+        return self.rows[outer]
+
+    def _cheapest(self, outer: Index) -> _Row:
+        rungs, cost = self._ladder(len(outer), 0, 1.5), self.problem.cost[outer]
+        lasting = list(itertools.takewhile(lambda at: self._lasts((*outer, at)), reversed(rungs)))
+        for rank, test in ((_LASTING, self._lasts), (_PASSING, self._meets)):
+            passing = reversed(lasting) if rank == _LASTING else (a for a in rungs if test((*outer, a)))
+            high = next(iter(passing), None)
+            if high is None:
+                continue
+            low = max((at for at in rungs if at < high), default=high)
+            while high - low > 1 and cost[high] - cost[low] > _RESOLUTION * cost[high]:
+                middle = (low + high) // 2
+                low, high = (low, middle) if test((*outer, middle)) else (middle, high)
+            return _Row(rank, float(cost[high]), (*outer, high))
+        return min(_Row(_MISSING, self._shortfall((*outer, at)), (*outer, at)) for at in rungs)
+
+    def _best(self, outer: Index) -> _Row:
+        """The affordable design of a row that makes the objective likeliest."""
+        objective, cost = self.problem.objective, self.problem.cost[outer]
+        assert objective is not None
+        top = int(np.searchsorted(cost, self.problem.budget, side="right")) - 1
+        rungs = [at for at in self._ladder(len(outer), 0, 1.5) if at < top] + [top] * (top >= 0)
+        allowed = [(*outer, at) for at in rungs if self._meets((*outer, at))]
+        if not allowed:
+            return _Row(_MISSING, float(cost[0]), (*outer, 0))
+        rough = {index: self.trials.estimate(objective, index, rough=True) for index in allowed}
+        floor = max(found.probability - 3 * found.se for found in rough.values())
+        close = [index for index in allowed if rough[index].probability + 3 * rough[index].se >= floor]
+        best = max(close, key=lambda index: self.trials.estimate(objective, index).probability)
+        return _Row(_LASTING, -self.trials.estimate(objective, best).probability, best)
+
+
+def _near(target: Target, found: Estimate, errors: float) -> bool:
+    return bool(abs(target.slack(found.probability)) <= errors * found.se)

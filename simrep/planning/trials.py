@@ -1,0 +1,116 @@
+"""Designs tried by simulation, kept as Optuna trials so that a search can resume."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass, field
+from pathlib import Path
+
+import optuna
+from optuna.distributions import BaseDistribution, IntDistribution
+from optuna.storages import JournalStorage
+from optuna.storages.journal import JournalFileBackend
+
+from simrep.engine.runner import Runner
+from simrep.engine.simulation import code_of
+from simrep.engine.streams import digest
+from simrep.files import write_whole
+from simrep.planning.evidence import Estimate, estimate
+from simrep.planning.problem import Index, Problem, Target
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    level = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(level)
+
+
+def distributions(problem: Problem) -> dict[str, BaseDistribution]:
+    """Positions from 1 on a log scale, since cheap designs crowd at the low end."""
+    return {name: IntDistribution(1, len(values), log=True) for name, values in problem.axes.items()}
+
+
+class _Unlocked:
+    """The folder is held already, and Optuna's own lock file would outlive a killed run."""
+
+    def acquire(self) -> bool:
+        return True
+
+    def release(self) -> None:
+        pass
+
+
+@dataclass
+class Trials:
+    """Estimates by target and design. Each is simulated once, or read back from the storage.
+
+    An estimate depends only on the seed and the design, so a resumed search retraces its steps.
+    """
+
+    problem: Problem
+    runner: Runner
+    seed: int
+    folder: Path | None
+    known: dict[tuple[int, Index, bool], Estimate] = field(default_factory=dict)
+    _stored: dict[tuple[int, Index, bool], Estimate] = field(default_factory=dict)
+    _study: optuna.Study | None = None
+
+    def __post_init__(self) -> None:
+        if self.folder is None:
+            return
+        problem = self.problem
+        code = [code_of(problem.grid(target, {})) for target in problem.targets]
+        name = digest(code, self.seed, problem.file.model_dump()).hex()
+        path = self.folder / "checkpoint" / f"optuna-{name}.log"
+        path.parent.mkdir(exist_ok=True)
+        try:
+            self._open(path)
+        except (ValueError, KeyError, TypeError, AssertionError):
+            logging.getLogger("simrep").warning("%s is damaged; the search starts again.", path)
+            path.unlink()
+            self._stored.clear()
+            self._open(path)
+        if self._stored:
+            logging.getLogger("simrep").info("Resuming with %d stored trials.", len(self._stored))
+
+    def _open(self, path: Path) -> None:
+        if path.exists() and not (content := path.read_bytes()).endswith(b"\n"):
+            write_whole(path, content[: content.rfind(b"\n") + 1])  # a line that a kill cut short
+        storage = JournalStorage(JournalFileBackend(str(path), _Unlocked()))  # type: ignore[arg-type]
+        self._study = optuna.create_study(storage=storage, study_name="plan", load_if_exists=True)
+        for trial in self._study.get_trials(deepcopy=False):
+            record = trial.user_attrs["record"]
+            if trial.user_attrs["checksum"] != digest(record).hex():
+                raise ValueError("wrong checksum")
+            target, index, rough, values = json.loads(record)
+            self._stored[target, tuple(index), rough] = Estimate(*values)
+
+    def estimate(self, target: Target, index: Index, rough: bool = False) -> Estimate:
+        key = self.problem.targets.index(target), index, rough
+        if key not in self.known:
+            self.known[key] = self._stored.get(key) or self._simulate(target, *key)
+        return self.known[key]
+
+    def _simulate(self, target: Target, number: int, index: Index, rough: bool) -> Estimate:
+        problem = self.problem
+        found = estimate(
+            problem, target, problem.design(index), self.runner, self.seed, "search",
+            stop_early=target.bound is not None, rough=rough,
+        )
+        if self._study:
+            record = json.dumps([number, index, rough, astuple(found)])
+            self._study.add_trial(
+                optuna.trial.create_trial(
+                    params={name: at + 1 for name, at in zip(problem.axes, index, strict=True)},
+                    distributions=distributions(problem),
+                    value=float(problem.cost[index]),
+                    constraints={"target": -float(target.slack(found.probability))},
+                    user_attrs={"record": record, "checksum": digest(record).hex()},
+                )
+            )
+        return found
