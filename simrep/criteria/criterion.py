@@ -14,6 +14,11 @@ from simrep.studies.setting import Setting
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 FAILURE = OUTCOMES.index("failure")
+NOTATION = (
+    "o and r are the original's and the replication's estimates, s_o and s_r their standard errors, "
+    "and z = estimate/se. D = o − r, s_D² = s_o² + s_r², c = s_o²/s_r² and z* = z(1 − alpha/2). g is "
+    "the sign that `direction` gives. An outcome that a rule does not name is failure."
+)
 
 # Decisions and formulas give success alone, or each outcome by name. Failure is what remains.
 ByOutcome: TypeAlias = Array | Mapping[str, Array]
@@ -56,6 +61,21 @@ class Criterion:
     _exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
     _can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
     _symmetric: bool = False  # the original is a study like any other
+
+    def described(self) -> dict[str, Any]:
+        """What the command line and the docs say of it."""
+
+        def need(setting: Setting) -> str:
+            if setting.name in self._one_of:
+                return f"required, or else {' or '.join(n for n in self._one_of if n != setting.name)}"
+            return "required" if setting.default is None else f"by default {setting.default}"
+
+        settings = [
+            {"name": s.name, "meaning": s.meaning, "accepts": s.accepts, "default": s.default, "need": need(s)}
+            for s in self.settings
+        ]
+        texts = {name: getattr(self, name) for name in ("name", "question", "rule", "caution", "citation")}
+        return texts | {"settings": settings}
 
 
 def by_outcome(result: ByOutcome) -> Mapping[str, Array]:

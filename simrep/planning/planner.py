@@ -15,6 +15,7 @@ from simrep.engine.runner import Runner
 from simrep.engine.simulation import finish, rehearsal, seed_for
 from simrep.errors import listed
 from simrep.planning import exact, tables
+from simrep.planning.answer import Plan
 from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.justification import justify
 from simrep.planning.limits import Limit, ceiling, diagnose
@@ -23,47 +24,14 @@ from simrep.planning.reading import read_problem
 from simrep.results.analytic import evaluate
 from simrep.results.folder import locked
 from simrep.scenario.document import Document, Source, read_document
-from simrep.scenario.scenario import override
-from simrep.version import __version__
+from simrep.scenario.overrides import override
 
-FORMAT_VERSION = 1
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
 _ATTEMPTS = 8
 _NOT_LASTING = (
     "The targets do not hold at every larger sample in the range, because the probability is not "
     "monotone in the sample size: {}. A larger study than planned may do worse."
 )
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The answer to a plan. Its fields are the keys of plan.json, which `to_dict` gives."""
-
-    name: str
-    feasible: bool
-    design: dict[str, Any] | None
-    cost: float | None
-    targets: list[dict[str, Any]]
-    ceiling: float | None
-    limit: str | None
-    reason: str | None
-    warnings: list[str]
-    justification: str | None
-    method: str
-    search: dict[str, Any]
-    seed: int
-    plan: dict[str, Any]
-    by_k: pd.DataFrame
-    frontier: pd.DataFrame
-
-    def to_dict(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        rows = {name: values[name].to_dict("records") for name in ("by_k", "frontier")}
-        return {"format_version": FORMAT_VERSION, "simrep_version": __version__} | values | rows
-
-    def __repr__(self) -> str:
-        answer = f"{self.design}, cost {self.cost:,.10g}" if self.feasible else self.reason
-        return f"<Plan {self.name!r}: {answer}>"
 
 
 def plan(
@@ -80,8 +48,8 @@ def plan(
     `checkpoint` folder, an interrupted Optuna search resumes from the trials stored there.
     """
     document = read_document(plan, "plan")
-    override(document, {k: v for k, v in {"method": method, "seed": seed}.items() if v is not None}, "argument {}")
-    problem, workers = read_plan(document), Workers(jobs)
+    override(document, {"method": method, "seed": seed}, "argument {}")
+    problem, workers = read_problem(document), Workers(jobs)
     if checkpoint is None:
         return solve(problem, workers, None)
     with locked(Path(checkpoint)):
@@ -90,23 +58,9 @@ def plan(
         return answer
 
 
-def read_plan(document: Document) -> Problem:
-    problem = read_problem(document)
-    if problem.file.method == "exact" and (lacking := _without_formula(problem)):
-        message = f"there is no exact formula for {listed(lacking)} here; use method: auto or optuna"
-        raise document.error(("method",), message)
-    return problem
-
-
-def _without_formula(problem: Problem) -> list[str]:
-    ends = {name: tuple(dict.fromkeys((v[0], v[-1]))) for name, v in problem.axes.items()}
-    labels = (t.chosen.label for t in problem.targets if problem.formula(t, ends)[1] != "exact")
-    return list(dict.fromkeys(labels))
-
-
 def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
     """Answer a plan, with checkpoints in a folder that the caller holds and will `finish`."""
-    seed, lacking = seed_for(problem.file.seed, folder), _without_formula(problem)
+    seed, lacking = seed_for(problem.file.seed, folder), problem.without_formula
     for target in problem.targets:
         rehearsal(Lanes(problem.grid(target, problem.design((-1,) * len(problem.shape))), seed, "independent"))
     method = "optuna" if lacking or problem.file.method == "optuna" else "exact"

@@ -100,6 +100,13 @@ class Problem:
         return formula_over(self.grid(target, designs), target, designs)
 
     @lazy
+    def without_formula(self) -> list[str]:
+        """The criteria that have no exact formula for some of the candidates."""
+        ends = {name: tuple(dict.fromkeys((v[0], v[-1]))) for name, v in self.axes.items()}
+        labels = (t.chosen.label for t in self.targets if self.formula(t, ends)[1] != "exact")
+        return list(dict.fromkeys(labels))
+
+    @lazy
     def sizes(self) -> dict[str, Array]:
         """k, n_o and n_r of every candidate; the largest, where uncertain parameters move them."""
         grid = replace(self.grid(self.targets[0], {}), parameters={**self.axes, **self.parameters})

@@ -14,14 +14,13 @@ from simrep.scenario.build import check_grid, check_names, find_model, read_para
 from simrep.scenario.choice import Chosen, all_settings, choose_one
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
-from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS, rivals
+from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS, SEARCHABLE, rivals
 from simrep.scenario.schema import Range, keys_of, parse
 from simrep.scenario.sweeps import Sweep, length, read_sweep, values_of
 from simrep.studies.model import Model
 from simrep.studies.normal import NORMAL
 from simrep.studies.setting import Value
 
-SEARCHABLE = ("k", "n", "n_o", "n_r", "c")
 MAX_CANDIDATES = 5_000_000  # times the cases of the uncertain parameters
 MAX_VALUES = 1_000_000  # of one searched parameter
 
@@ -61,6 +60,9 @@ def read_problem(document: Document) -> Problem:
             raise document.error(("parameters", name), f"nothing uses {name}: no target takes it; remove it")
     problem = Problem(file.name or document.stem, file, model, parameters, axes, tuple(targets))
     _check_goal(problem, document)
+    if file.method == "exact" and problem.without_formula:
+        message = f"there is no exact formula for {listed(problem.without_formula)} here"
+        raise document.error(("method",), f"{message}; use method: auto or optuna")
     return problem
 
 

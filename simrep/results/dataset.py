@@ -94,3 +94,7 @@ def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:
 
 def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
     return json.loads(results.attrs["criteria"])  # type: ignore[no-any-return]
+
+
+def left_out_of(results: xr.Dataset) -> dict[str, str]:
+    return dict(json.loads(results.attrs["left_out"]))

@@ -55,6 +55,7 @@ PARAMETERS = {
         ALPHA,
     )
 }
+SEARCHABLE = ("k", "n", "n_o", "n_r", "c")  # by a plan
 REPLICATION_EFFECTS = ("effect_r", "shrinkage", "effect_difference")
 EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 

@@ -1,7 +1,6 @@
 """A checked scenario."""
 
 import copy
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,10 @@ import numpy as np
 from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.build import check_grid, check_names, find_model, read_parameters, read_studies
 from simrep.scenario.choice import choose
-from simrep.scenario.document import Document, Source, parse_yaml, read_document
+from simrep.scenario.document import Document, Source, read_document
 from simrep.scenario.grid import Grid
-from simrep.scenario.schema import Figure, ScenarioFile, Shape, keys_of, parse
+from simrep.scenario.overrides import override
+from simrep.scenario.schema import Figure, ScenarioFile, parse
 from simrep.scenario.sweeps import values_of
 from simrep.studies.normal import NORMAL
 
@@ -71,45 +71,14 @@ def from_document(document: Document) -> Scenario:
 
 def resolve(source: Source | Scenario, **overrides: Any) -> Scenario:
     """The scenario that a function was given, with the keywords that are not None in force."""
-    overrides = {name: value for name, value in overrides.items() if value is not None}
-    if isinstance(source, Scenario) and not overrides:
+    if not isinstance(source, Scenario):
+        document = read_document(source, "scenario")
+    elif any(value is not None for value in overrides.values()):
+        document = copy.deepcopy(source._document)
+    else:
         return source
-    is_checked = isinstance(source, Scenario)
-    document = copy.deepcopy(source._document) if is_checked else read_document(source, "scenario")  # type: ignore[union-attr, arg-type]
     override(document, overrides, "argument {}")
     return from_document(document)
-
-
-def override(document: Document, keys: Mapping[str, Any], place: str) -> None:
-    """Replace top-level keys. Of reps and precision, the later word replaces the earlier."""
-    for name, other in (("reps", "precision"), ("precision", "reps")):
-        if name in keys and other not in keys:
-            document.data.pop(other, None)
-    for name, value in keys.items():
-        document.override((name,), value, place.format(name))
-
-
-def parse_assignment(assignment: str) -> tuple[str, Any]:
-    """Split `name=value`. The value is YAML, and a list needs no brackets."""
-    name, equals, text = (part.strip() for part in assignment.partition("="))
-    if not name or not equals or not text:
-        raise InputError(f"--set {assignment}: write it as name=value, such as c=2 or c=1,2,5")
-    if "," in text and text[0] not in "[{\"'" and name not in ("name", "description"):
-        text = f"[{text}]"
-    return name, parse_yaml(text, f"--set {name}", {})
-
-
-def assign(document: Document, assignment: str, shape: type[Shape]) -> None:
-    """Apply one `--set`, to a top-level key, a dotted path or else a parameter."""
-    name, value = parse_assignment(assignment)
-    if name in keys_of(shape):
-        override(document, {name: value}, "--set {}")
-        return
-    key = tuple(name.split(".")) if "." in name else ("parameters", name)
-    parent = document.data.get(key[0])
-    if value is None and not (isinstance(parent, dict) and key[1] in parent):
-        raise InputError(f"--set {name}: there is no {quoted(name)} to remove")
-    document.override(key, value, f"--set {name}")
 
 
 def _check_figure(figure: Figure, grid: Grid) -> None:

@@ -1,0 +1,16 @@
+# How do all 24 criteria judge the same studies?
+#
+# `all` takes every criterion whose required settings are given: margin, phi and negligible.
+name: all-criteria
+description: Every criterion, as the replication's true effect shrinks from the original's to nothing.
+parameters:
+  effect_o: 0.4
+  shrinkage: {from: 0, to: 1, steps: 11}
+  n_o: 300
+  c: 2
+  margin: 0.3
+  phi: 0.4
+  negligible: medicine
+criteria: all
+reps: 100000
+seed: 1

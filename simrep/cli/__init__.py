@@ -1,0 +1,42 @@
+"""The command line: parse, call the library, print. Nothing heavy is imported until a command runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from simrep.cli import assess, catalogue, plan, reproduce, run
+from simrep.cli.shell import guarded
+from simrep.version import __version__
+
+app = typer.Typer(
+    help="Simulate, check and plan replication studies. Start with: simrep examples",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run.run, plan.plan, assess.assess, reproduce.reproduce, run.report, catalogue.criteria, catalogue.examples, catalogue.init, catalogue.schema):
+    app.command()(guarded(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"simrep {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console has no Greek
+    app(prog_name="simrep")

@@ -1,0 +1,103 @@
+"""simrep criteria, examples, init and schema."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simrep.bundled import bundled
+from simrep.cli import shell
+from simrep.errors import InputError, unknown
+
+_COMMANDS = {"scenario": "run", "plan": "plan", "table": "assess"}
+_TABLE_NOTE = "Synthetic data, to try the command on."
+
+
+def _echo_list(entries: dict[str, str]) -> None:
+    width = max(map(len, entries)) + 4
+    for name, text in entries.items():
+        typer.echo(textwrap.fill(text or "–", 100, initial_indent=f"  {name}".ljust(width), subsequent_indent=" " * width))
+
+
+def criteria(
+    name: Annotated[str | None, typer.Argument(help="A criterion to explain.")] = None,
+    plugins: shell.Plugins = None,
+    as_json: shell.Json = False,
+) -> None:
+    """List the criteria, or explain one."""
+    from simrep.criteria import CRITERIA
+    from simrep.criteria.criterion import NOTATION
+
+    shell.load_plugins(plugins)
+    if name not in (None, *CRITERIA):
+        raise InputError(unknown("criterion", name, CRITERIA))
+    described = [criterion.described() for criterion in CRITERIA.values() if name in (None, criterion.name)]
+    if as_json:
+        typer.echo(json.dumps(described[0] if name else described, indent=2))
+    elif name is None:
+        _echo_list({one["name"]: one["question"] for one in described})
+        typer.echo("\n`simrep criteria NAME` explains one.")
+    else:
+        (one,) = described
+        typer.echo(f"{name}: {one['question']}\n")
+        _echo_list({"Rule": one["rule"], "Beware": one["caution"], "Source": one["citation"], "Notation": NOTATION})
+        if one["settings"]:
+            typer.echo("\nSettings")
+            _echo_list({s["name"]: f"{s['meaning']}: {s['accepts']}. {s['need'].capitalize()}." for s in one["settings"]})
+
+
+def examples(as_json: shell.Json = False) -> None:
+    """List the bundled scenarios, plans and tables."""
+    found = {
+        kind: {name: _TABLE_NOTE if kind == "table" else _question(path) for name, path in bundled(kind).items()}
+        for kind in _COMMANDS
+    }
+    if as_json:
+        typer.echo(json.dumps({f"{kind}s": entries for kind, entries in found.items()}, indent=2))
+        return
+    for kind, entries in found.items():
+        typer.echo(f"{kind.capitalize()}s, for `simrep {_COMMANDS[kind]} NAME`")
+        _echo_list(entries)
+        typer.echo()
+    typer.echo("`simrep init NAME` copies one to edit.")
+
+
+def _question(path: Path) -> str:
+    """The first paragraph of a bundled file's opening comment."""
+    paragraph = path.read_text(encoding="utf-8").split("\n#\n")[0]
+    return " ".join(line[2:] for line in paragraph.splitlines() if line.startswith("# "))
+
+
+def init(
+    name: Annotated[str, typer.Argument(help="A name from `simrep examples`.")],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="A folder, or the file to write.")] = Path(),
+) -> None:
+    """Copy a commented example to edit."""
+    known = {name: (kind, path) for kind in _COMMANDS for name, path in bundled(kind).items()}
+    if name not in known:
+        raise InputError(unknown("example", name, known))
+    kind, source = known[name]
+    target = output if output.suffix in (".yaml", ".yml", ".csv") else output / source.name
+    if target.exists():
+        raise InputError(f"{target} exists already; move it, or choose another place with -o")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_bytes(source.read_bytes())
+    typer.echo(f"Wrote {target}. Edit it, then: simrep {_COMMANDS[kind]} {target}")
+
+
+def schema(
+    kind: Annotated[str, typer.Argument(metavar="[scenario|plan]")] = "scenario",
+    plugins: shell.Plugins = None,
+) -> None:
+    """Print the JSON Schema with which an editor checks files."""
+    from simrep.planning.schema import PlanFile
+    from simrep.scenario.json_schema import json_schema
+    from simrep.scenario.schema import ScenarioFile
+
+    shapes = {"scenario": ScenarioFile, "plan": PlanFile}
+    if kind not in shapes:
+        raise InputError(unknown("kind of file", kind, shapes))
+    shell.load_plugins(plugins)
+    typer.echo(json.dumps(json_schema(shapes[kind]), indent=2))  # type: ignore[arg-type]

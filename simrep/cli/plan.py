@@ -1,0 +1,54 @@
+"""simrep plan."""
+
+from typing import Annotated
+
+import typer
+
+from simrep.cli import shell
+
+_FILES = ("plan.json", "frontier.csv", "by_k.csv")
+
+
+def plan(
+    plan: Annotated[str, typer.Argument(help="A YAML, TOML or JSON file, or a bundled name.")],
+    output: shell.Output = None,
+    method: Annotated[str | None, typer.Option(metavar="auto|exact|optuna", help="Replaces the file's method.")] = None,
+    seed: shell.Seed = None,
+    jobs: shell.Jobs = None,
+    assignments: shell.Assignments = None,
+    plugins: shell.Plugins = None,
+    no_report: shell.NoReport = False,
+    as_json: shell.Json = False,
+) -> None:
+    """Find the cheapest design that meets a plan's targets."""
+    from simrep.planning.schema import PlanFile
+    from simrep.scenario.document import read_document
+    from simrep.scenario.overrides import assign, override
+
+    document = read_document(plan, "plan")
+    for assignment in assignments or ():
+        assign(document, assignment, PlanFile)
+    override(document, {"method": method, "seed": seed}, "--{}")
+
+    from simrep.planning.reading import read_problem
+
+    shell.load_plugins(plugins)
+    problem = read_problem(document)
+
+    from simrep.engine.backends import Workers
+    from simrep.engine.simulation import finish
+    from simrep.planning.planner import solve
+    from simrep.report.plan_page import plan_page
+    from simrep.results.folder import default_folder
+    from simrep.results.spreadsheet import csv_bytes
+
+    workers, folder = Workers(jobs), output or default_folder(problem.name)
+    with shell.drafting(folder) as draft:
+        answer = solve(problem, workers, folder)
+        contents = (shell.as_json(answer.to_dict()) + "\n").encode(), csv_bytes(answer.frontier), csv_bytes(answer.by_k)
+        for name, content in zip(_FILES, contents, strict=True):
+            (draft / name).write_bytes(content)
+        page = plan_page(answer)
+        files = shell.deliver(page, draft, _FILES, no_report=no_report)
+        finish(folder)
+    shell.conclude(page, answer.to_dict() if as_json else None, files)

@@ -1,0 +1,113 @@
+"""What all the commands share: options, exit statuses, messages and the writing of results."""
+
+import json
+import logging
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from simrep.errors import InputError
+
+if TYPE_CHECKING:
+    from simrep.report.page import Page
+
+DISAGREES, BAD_INPUT, INTERRUPTED = 1, 2, 130
+REPORT_FILES = ("report.html", "figures")
+
+Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Where to write. By default results/<name>.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.html.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+Seed = Annotated[int | None, typer.Option(help="Replaces the file's seed.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Parallel jobs. By default one a core.")]
+Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Replace or add a value. Repeatable.")]
+Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers criteria or models. Repeatable.")]
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        typer.echo(record.getMessage(), err=True)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn bad input, a failing disk and an interruption into one message and an exit status."""
+
+    @wraps(command)
+    def wrapper(**options: Any) -> None:
+        logger = logging.getLogger("simrep")
+        logger.handlers, logger.level = [_ToStandardError()], logging.INFO
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a cluster's time limit sends
+        try:
+            return command(**options)
+        except InputError as error:
+            message, status = f"error: {error}", BAD_INPUT
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            message = f"error: {place}{error.strerror or error}; mend that, and the same command carries on"
+            status = BAD_INPUT
+        except KeyboardInterrupt:
+            message, status = "Interrupted. The same command carries on from the last checkpoint.", INTERRUPTED
+        typer.echo("".join(c if c.isprintable() else " " for c in message), err=True)
+        raise typer.Exit(status)
+
+    return wrapper
+
+
+def load_plugins(paths: Sequence[Path] | None) -> None:
+    for path in paths or ():
+        from simrep.scenario.registry import load_plugin
+
+        load_plugin(path)
+
+
+@contextmanager
+def drafting(folder: Path) -> Iterator[Path]:
+    """Hold the output folder, which proves that it can be written, and give a place for drafts."""
+    from simrep.results.folder import locked, staging
+
+    with locked(folder), staging(folder) as draft:
+        yield draft
+
+
+def deliver(
+    page: "Page", draft: Path, names: Sequence[str], *, no_report: bool, supersedes: bool | None = None
+) -> list[Path]:
+    """Add the report to the drafts, move them into place, and return where they went."""
+    from simrep.results.folder import publish
+
+    if not no_report:
+        from simrep.report.html import write_report
+
+        write_report(page, draft)
+    written = [draft.parent / name for name in (*names, *REPORT_FILES) if (draft / name).exists()]
+    if aside := publish(draft, (*names, *REPORT_FILES), supersedes=supersedes):
+        typer.echo(f"Moved earlier files to {aside}", err=True)
+    return written
+
+
+def as_json(value: Any) -> str:
+    from simrep.report.page import plain
+
+    return json.dumps(plain(value), indent=2, allow_nan=False)
+
+
+def conclude(page: "Page", summary: Mapping[str, Any] | None, files: Sequence[Path]) -> None:
+    """Print the summary, as JSON if one is given, and exit by the page's verdict."""
+    if summary is not None:
+        typer.echo(as_json({**summary, "files": [str(file) for file in files]}))
+    else:
+        from simrep.report.terminal import show
+
+        show(page)
+        if files:
+            typer.echo(f"\nIn {files[0].parent}: {', '.join(file.name for file in files)}")
+    if not page.ok:
+        raise typer.Exit(DISAGREES)

@@ -1,0 +1,60 @@
+"""The answer to a plan, and plan.json."""
+
+import json
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simrep.errors import InputError
+from simrep.files import decode, read_bytes
+from simrep.version import __version__
+
+FORMAT_VERSION = 1
+_TABLES = ("by_k", "frontier")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The answer to a plan. Its fields are the keys of plan.json, which `to_dict` gives."""
+
+    name: str
+    feasible: bool
+    design: dict[str, Any] | None
+    cost: float | None
+    targets: list[dict[str, Any]]
+    ceiling: float | None
+    limit: str | None
+    reason: str | None
+    warnings: list[str]
+    justification: str | None
+    method: str
+    search: dict[str, Any]
+    seed: int
+    plan: dict[str, Any]
+    by_k: pd.DataFrame
+    frontier: pd.DataFrame
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        rows = {name: values[name].to_dict("records") for name in _TABLES}
+        return {"format_version": FORMAT_VERSION, "simrep_version": __version__} | values | rows
+
+    def __repr__(self) -> str:
+        answer = f"{self.design}, cost {self.cost:,.10g}" if self.feasible else self.reason
+        return f"<Plan {self.name!r}: {answer}>"
+
+
+def open_plan(path: Path) -> Plan:
+    text = decode(read_bytes(path, 2**26), str(path))[0]
+    try:
+        stored = json.loads(text)
+        later = stored["format_version"] > FORMAT_VERSION
+        values = {field.name: stored[field.name] for field in fields(Plan) if not later}
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path}: damaged, or not a plan.json that simrep wrote") from None
+    if later:
+        raise InputError(f"{path}: written by a later simrep; upgrade to open it")
+    tables = {name: pd.DataFrame(values[name] or {"cost": [], "probability": []}) for name in _TABLES}
+    return Plan(**values | tables)

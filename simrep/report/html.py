@@ -1,0 +1,28 @@
+"""A page as one self-contained HTML file, with its figures also as files of their own."""
+
+import base64
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from simrep.report.page import Page, Picture
+from simrep.report.style import rendered
+from simrep.version import __version__
+
+
+def write_report(page: Page, folder: Path) -> None:
+    """Write report.html, and each figure as figures/NAME.png and .pdf."""
+
+    def saved(picture: Picture) -> dict[str, str]:
+        (folder / "figures").mkdir(exist_ok=True)
+        content = {kind: rendered(picture.figure, kind) for kind in ("png", "pdf")}
+        for kind, data in content.items():
+            (folder / "figures" / f"{picture.name}.{kind}").write_bytes(data)
+        return {"caption": picture.caption, "png": base64.b64encode(content["png"]).decode()}
+
+    sections = [(section, [saved(picture) for picture in section.pictures()]) for section in page.sections]
+    source = files("simrep.report").joinpath("report.html.jinja").read_text(encoding="utf-8")
+    template = jinja2.Template(source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    html = template.render(page=page, sections=sections, version=__version__)
+    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")

@@ -1,0 +1,86 @@
+"""What a report says, apart from whether a browser or a terminal shows it."""
+
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from ruamel.yaml import YAML
+
+from simrep.report.words import number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Picture(NamedTuple):
+    name: str
+    figure: "Figure"
+    caption: str
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: Sequence[bool]  # which columns hold words
+    in_terminal: bool = True
+
+
+def table(
+    caption: str, frame: pd.DataFrame, most: int = 60, in_terminal: bool = True, **formats: Callable[[Any], str]
+) -> Table:
+    """The first rows of a DataFrame, with numbers written by `formats` or else to four digits."""
+    if len(frame) > most:
+        caption += f" (the first {most} of {len(frame):,} rows)"
+    writers = [formats.get(str(name), number) for name in frame.columns]
+    rows = [[write(cell) for write, cell in zip(writers, row, strict=True)] for row in frame.head(most).itertuples(index=False)]
+    left = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    return Table(caption, [str(name) for name in frame.columns], rows, left, in_terminal)
+
+
+@dataclass(frozen=True)
+class Section:
+    """Pictures are drawn only when asked for, so that a terminal summary needs no Matplotlib."""
+
+    heading: str
+    paragraphs: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    pictures: Callable[[], Iterable[Picture]] = tuple
+    code: Sequence[str] = ()
+    in_terminal: bool = False
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    description: str
+    finding: Sequence[str]
+    ok: bool
+    sections: Sequence[Section]
+
+
+def as_yaml(data: Mapping[str, Any]) -> str:
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.dump(dict(data), text)
+    return text.getvalue()
+
+
+def plain(value: Any) -> Any:
+    """A value that strict JSON can hold: Python's own types, and null for NaN."""
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def sources(citations: Iterable[str]) -> Section:
+    return Section("Sources", [f"{text}." for text in dict.fromkeys(citations) if text])

@@ -1,0 +1,79 @@
+"""The slice of a grid that a plot shows."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simrep.errors import InputError, quoted, unknown
+from simrep.results.dataset import grid_dims
+
+
+def complete(results: xr.Dataset) -> xr.Dataset:
+    """Results with their criterion and outcome as dimensions, even after `sel` took one."""
+    if not isinstance(results, xr.Dataset) or "analytic" not in results:
+        raise InputError("this plot needs the Dataset from simulate, analytic or open_results")
+    return results.expand_dims([dim for dim in ("criterion", "outcome") if dim not in results.dims])
+
+
+def chances(results: xr.Dataset) -> xr.DataArray:
+    """The simulated probabilities, or the formulas' where there was no simulation."""
+    return results.probability if "probability" in results else results.analytic
+
+
+def is_numeric(results: xr.Dataset, dim: str) -> bool:
+    return bool(results[dim].dtype.kind in "if")
+
+
+def free_dims(results: xr.Dataset, at: Mapping[str, Any] | None = None) -> list[str]:
+    """The parameters that vary, with the numeric ones that have most values first."""
+    dims = [dim for dim in grid_dims(results) if results.sizes[dim] > 1 and dim not in (at or {})]
+    return sorted(dims, key=lambda dim: (not is_numeric(results, dim), -results.sizes[dim]))
+
+
+def axes_for(results: xr.Dataset, wanted: Sequence[str | None], at: Mapping[str, Any] | None, numeric: bool = False) -> list[str]:
+    """The given dimensions, with the best of the others for each that is None."""
+    free = [dim for dim in free_dims(results, at) if not numeric or is_numeric(results, dim)]
+    for name in filter(None, wanted):
+        if name not in free:
+            raise InputError(f"{quoted(name)} cannot be an axis here; the choices are: {', '.join(free) or 'none'}")
+    spare = [dim for dim in free if dim not in wanted]
+    if len(spare) < list(wanted).count(None):
+        raise InputError(f"this plot needs {len(wanted)} swept {'numeric ' * numeric}parameters, and there are {len(free)}")
+    return [name or spare.pop(0) for name in wanted]
+
+
+def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
+    values = results[dim].values
+    same = np.isclose(values, value, rtol=1e-9, atol=0) if is_numeric(results, dim) and not isinstance(value, str) else values.astype(str) == str(value)
+    if not same.any():
+        raise InputError(unknown(dim, value, map(str, values[:30])))
+    return results.isel({dim: same.argmax()})
+
+
+def held(results: xr.Dataset, shown: Sequence[str], at: Mapping[str, Any] | None) -> tuple[xr.Dataset, dict[str, Any]]:
+    """Hold every other parameter at its value in `at`, or else at its middle value; say which."""
+    dims, fixed = grid_dims(results), {}
+    for name in at or {}:
+        if name not in dims:
+            raise InputError(unknown("swept parameter", name, dims))
+    for dim in dims:
+        if dim not in shown:
+            size = results.sizes[dim]
+            results = pick(results, dim, at[dim]) if at and dim in at else results.isel({dim: size // 2})
+            fixed |= {dim: results[dim].item()} if size > 1 else {}
+    numeric = [dim for dim in shown if dim in dims and is_numeric(results, dim)]
+    return results.sortby(numeric) if numeric else results, fixed
+
+
+def one_criterion(results: xr.Dataset, criterion: str | None) -> xr.Dataset:
+    """The named criterion, or else the first."""
+    return pick(results, "criterion", criterion) if criterion else results.isel(criterion=0)
+
+
+def occurring(results: xr.Dataset) -> list[str]:
+    """The outcomes that ever happen."""
+    values = chances(results)
+    seen = (values > 1e-9).any([dim for dim in values.dims if dim != "outcome"])
+    return [str(outcome) for outcome in results.outcome.values[seen.values]]

@@ -1,0 +1,70 @@
+"""Names and numbers as a reader should see them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+_WHOSE = {"": "each study", "_o": "the original", "_r": "the replication"}
+_PARAMETERS = {
+    "effect": "True effect",
+    "effect_o": "True effect of the original",
+    "effect_r": "True effect of the replication",
+    "shrinkage": "Shrinkage of the effect",
+    "effect_difference": "Difference of the true effects",
+    "c": "Relative size of the replication, c",
+    "k": "Number of studies, k",
+    "tau": "SD of effects between studies, τ",
+    "spread": "SD of the fixed study effects",
+    "publish_nonsignificant": "Chance that a null result is published",
+    "estimate_o": "Estimate of the original",
+    "alpha": "Two-sided level, α",
+    "margin": "Equivalence margin",
+    "phi": "Relevant difference, φ",
+    "tau0": "Negligible SD of effects, τ₀",
+    "negligible": "Negligible heterogeneity",
+    "base_rate": "Risk in the control group",
+    "r_squared": "Variance explained, R²",
+    "unit_sd": "Standard error at n = 1",
+} | {
+    name + end: f"{words} {whose}"
+    for end, whose in _WHOSE.items()
+    for name, words in {
+        "n": "Participants in",
+        "se": "Standard error of",
+        "variance": "Variance of",
+        "mdes": "Detectable effect of",
+        "power": "Power of",
+    }.items()
+}
+_PROPER = {"q": "Q", "ci": "CI", "bayes": "Bayes"}
+
+
+def words(name: object) -> str:
+    """A parameter, criterion or outcome as the start of a sentence."""
+    text = _PARAMETERS.get(str(name)) or " ".join(_PROPER.get(w, w) for w in str(name).split("_"))
+    return text[:1].upper() + text[1:]
+
+
+def chance(value: float) -> str:
+    """Four decimals, or more where a small probability needs them."""
+    if math.isnan(value):
+        return "–"
+    if 0 < abs(value) < 0.001:
+        return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}" if abs(value) >= 1e-6 else f"{value:.1e}"
+    return f"{value:.4f}"
+
+
+def number(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else 'criteria' if noun == 'criterion' else noun + 's'}"
+
+
+def assignments(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {number(value)}" for name, value in values.items())
