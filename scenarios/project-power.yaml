@@ -13,7 +13,5 @@ criteria:
   - sceptical
   - sceptical: {calibration: nominal, label: sceptical_nominal}
   - sceptical: {calibration: controlled, label: sceptical_controlled}
-figures:
-  - {kind: curves, x: c}
 reps: 100000
 seed: 1

@@ -9,7 +9,7 @@ parameters:
   shrinkage: {from: 0, to: 1, steps: 11}   # effect_r = (1 − shrinkage)·effect_o
   n_o: 200                                 # participants in both groups together
   c: [0.5, 1, 2, 5]                        # the replication's relative size
-  margin: 0.2                              # for every criterion that takes one
+  margin: 0.4                              # for every criterion that takes one
 criteria:
   - two_trials
   - correspondence

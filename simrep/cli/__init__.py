@@ -18,7 +18,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run.run, plan.plan, assess.assess, reproduce.reproduce, run.report, catalogue.criteria, catalogue.examples, catalogue.init, catalogue.schema):
+for command in (
+    run.run,
+    plan.plan,
+    assess.assess,
+    reproduce.reproduce,
+    run.report,
+    catalogue.criteria,
+    catalogue.examples,
+    catalogue.init,
+    catalogue.schema,
+):
     app.command()(guarded(command))
 
 
@@ -30,7 +40,10 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
 ) -> None:
     pass
 

@@ -16,12 +16,26 @@ _FILES = ("assessed.csv", "summary.csv", "disagreements.csv")
 def assess(
     table: Annotated[str, typer.Argument(help="A CSV, TSV or xlsx file, or a bundled name.")],
     output: shell.Output = None,
-    criteria: Annotated[str, typer.Option(metavar="A,B", help="By default all that the settings allow.")] = "all",
+    criteria: Annotated[
+        str, typer.Option(metavar="A,B", help="By default all that the settings allow.")
+    ] = "all",
     assignments: shell.Assignments = None,
-    by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Summarise within each of its values too.")] = None,
-    column: Annotated[list[str] | None, typer.Option(metavar="ROLE=HEADER", help="Name a column that is not recognised. Repeatable.")] = None,
-    layout: Annotated[str | None, typer.Option(help="Which layout, where the columns fit several.")] = None,
-    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark, where it is in doubt.")] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Summarise within each of its values too.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=HEADER", help="Name a column that is not recognised. Repeatable."
+        ),
+    ] = None,
+    layout: Annotated[
+        str | None, typer.Option(help="Which layout, where the columns fit several.")
+    ] = None,
+    decimal: Annotated[
+        str | None,
+        typer.Option(metavar="point|comma", help="The decimal mark, where it is in doubt."),
+    ] = None,
     encoding: Annotated[str | None, typer.Option(help="The text encoding, such as cp1250.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     plugins: shell.Plugins = None,
@@ -43,16 +57,38 @@ def assess(
     for pair in column or ():
         role, _, header = (part.strip() for part in pair.partition("="))
         if not role or not header or role in roles:
-            raise InputError(f"--column {pair}: write each role once, as role=header, such as r_o=Original")
+            raise InputError(
+                f"--column {pair}: write each role once, as role=header, such as r_o=Original"
+            )
         roles[role] = header
-    asked = request([name.strip() for name in criteria.split(",")], dict(map(parse_assignment, assignments or ())))
+    asked = request(
+        [name.strip() for name in criteria.split(",")],
+        dict(map(parse_assignment, assignments or ())),
+    )
     asked.places = {("criteria",): "--criteria", ("parameters",): "--set"}
     assessment = assess_table(table, asked, Options(roles, layout, decimal, encoding, sheet))
     summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
 
-    given = {"criteria": [criteria], "set": assignments, "column": column, "plugin": [p.name for p in plugins or ()]}
-    given |= {"by": [by], "layout": [layout], "decimal": [decimal], "encoding": [encoding], "sheet": [sheet]}  # type: ignore[list-item]
-    flags = [word for flag, values in given.items() for value in values or () if value for word in (f"--{flag}", value)]
+    given = {
+        "criteria": [criteria],
+        "set": assignments,
+        "column": column,
+        "plugin": [p.name for p in plugins or ()],
+    }
+    given |= {
+        "by": [by],
+        "layout": [layout],
+        "decimal": [decimal],
+        "encoding": [encoding],
+        "sheet": [sheet],
+    }  # type: ignore[list-item]
+    flags = [
+        word
+        for flag, values in given.items()
+        for value in values or ()
+        if value
+        for word in (f"--{flag}", value)
+    ]
     rerun = shlex.join(["simrep", "assess", Path(table).name, *flags])
     checksum = hashlib.sha256(locate(table, "table").read_bytes()).hexdigest()
     page = assess_page(Path(table).stem, assessment, summary, disputes, rerun, checksum)
@@ -60,5 +96,10 @@ def assess(
         for name, frame in zip(_FILES, (assessment.table, summary, disputes), strict=True):
             (draft / name).write_bytes(csv_bytes(frame))
         files = shell.deliver(page, draft, _FILES, no_report=no_report)
-    facts = {"rows": len(assessment.table), **assessment.table.attrs, "warnings": list(assessment.notices), "summary": summary}
+    facts = {
+        "rows": len(assessment.table),
+        **assessment.table.attrs,
+        "warnings": list(assessment.notices),
+        "summary": summary,
+    }
     shell.conclude(page, facts if as_json else None, files)

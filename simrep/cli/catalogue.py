@@ -18,7 +18,14 @@ _TABLE_NOTE = "Synthetic data, to try the command on."
 def _echo_list(entries: dict[str, str]) -> None:
     width = max(map(len, entries)) + 4
     for name, text in entries.items():
-        typer.echo(textwrap.fill(text or "–", 100, initial_indent=f"  {name}".ljust(width), subsequent_indent=" " * width))
+        typer.echo(
+            textwrap.fill(
+                text or "–",
+                100,
+                initial_indent=f"  {name}".ljust(width),
+                subsequent_indent=" " * width,
+            )
+        )
 
 
 def criteria(
@@ -33,7 +40,9 @@ def criteria(
     shell.load_plugins(plugins)
     if name not in (None, *CRITERIA):
         raise InputError(unknown("criterion", name, CRITERIA))
-    described = [criterion.described() for criterion in CRITERIA.values() if name in (None, criterion.name)]
+    described = [
+        criterion.described() for criterion in CRITERIA.values() if name in (None, criterion.name)
+    ]
     if as_json:
         typer.echo(json.dumps(described[0] if name else described, indent=2))
     elif name is None:
@@ -42,16 +51,31 @@ def criteria(
     else:
         (one,) = described
         typer.echo(f"{name}: {one['question']}\n")
-        _echo_list({"Rule": one["rule"], "Beware": one["caution"], "Source": one["citation"], "Notation": NOTATION})
+        _echo_list(
+            {
+                "Rule": one["rule"],
+                "Beware": one["caution"],
+                "Source": one["citation"],
+                "Notation": NOTATION,
+            }
+        )
         if one["settings"]:
             typer.echo("\nSettings")
-            _echo_list({s["name"]: f"{s['meaning']}: {s['accepts']}. {s['need'].capitalize()}." for s in one["settings"]})
+            _echo_list(
+                {
+                    s["name"]: f"{s['meaning']}: {s['accepts']}. {s['need'].capitalize()}."
+                    for s in one["settings"]
+                }
+            )
 
 
 def examples(as_json: shell.Json = False) -> None:
     """List the bundled scenarios, plans and tables."""
     found = {
-        kind: {name: _TABLE_NOTE if kind == "table" else _question(path) for name, path in bundled(kind).items()}
+        kind: {
+            name: _TABLE_NOTE if kind == "table" else _question(path)
+            for name, path in bundled(kind).items()
+        }
         for kind in _COMMANDS
     }
     if as_json:
@@ -72,7 +96,9 @@ def _question(path: Path) -> str:
 
 def init(
     name: Annotated[str, typer.Argument(help="A name from `simrep examples`.")],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="A folder, or the file to write.")] = Path(),
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="PATH", help="A folder, or the file to write.")
+    ] = Path(),
 ) -> None:
     """Copy a commented example to edit."""
     known = {name: (kind, path) for kind in _COMMANDS for name, path in bundled(kind).items()}

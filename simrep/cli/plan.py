@@ -12,7 +12,9 @@ _FILES = ("plan.json", "frontier.csv", "by_k.csv")
 def plan(
     plan: Annotated[str, typer.Argument(help="A YAML, TOML or JSON file, or a bundled name.")],
     output: shell.Output = None,
-    method: Annotated[str | None, typer.Option(metavar="auto|exact|optuna", help="Replaces the file's method.")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="auto|exact|optuna", help="Replaces the file's method.")
+    ] = None,
     seed: shell.Seed = None,
     jobs: shell.Jobs = None,
     assignments: shell.Assignments = None,
@@ -45,7 +47,11 @@ def plan(
     workers, folder = Workers(jobs), output or default_folder(problem.name)
     with shell.drafting(folder) as draft:
         answer = solve(problem, workers, folder)
-        contents = (shell.as_json(answer.to_dict()) + "\n").encode(), csv_bytes(answer.frontier), csv_bytes(answer.by_k)
+        contents = (
+            (shell.as_json(answer.to_dict()) + "\n").encode(),
+            csv_bytes(answer.frontier),
+            csv_bytes(answer.by_k),
+        )
         for name, content in zip(_FILES, contents, strict=True):
             (draft / name).write_bytes(content)
         page = plan_page(answer)

@@ -9,7 +9,12 @@ from simrep.cli import shell
 
 def reproduce(
     output: shell.Output = None,
-    data: Annotated[str | None, typer.Option(metavar="TABLE", help="RProjects, of the R package ReplicationSuccess, as CSV.")] = None,
+    data: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TABLE", help="RProjects, of the R package ReplicationSuccess, as CSV."
+        ),
+    ] = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
 ) -> None:

@@ -11,13 +11,21 @@ from simrep.cli import shell
 def run(
     scenario: Annotated[str, typer.Argument(help="A YAML, TOML or JSON file, or a bundled name.")],
     output: shell.Output = None,
-    reps: Annotated[float | None, typer.Option(metavar="INTEGER", help="Draws for each cell, such as 1e6.")] = None,
+    reps: Annotated[
+        float | None, typer.Option(metavar="INTEGER", help="Draws for each cell, such as 1e6.")
+    ] = None,
     seed: shell.Seed = None,
     jobs: shell.Jobs = None,
-    profile: Annotated[str | None, typer.Option(help="quick, publication, cluster, or a file of your own.")] = None,
+    profile: Annotated[
+        str | None, typer.Option(help="quick, publication, cluster, or a file of your own.")
+    ] = None,
     assignments: shell.Assignments = None,
-    backend: Annotated[str | None, typer.Option(metavar="threads|processes|dask", help="By default threads.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")] = None,
+    backend: Annotated[
+        str | None, typer.Option(metavar="threads|processes|dask", help="By default threads.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")
+    ] = None,
     plugins: shell.Plugins = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
@@ -46,7 +54,10 @@ def run(
     from simrep.results.folder import default_folder
 
     if backend or scheduler:
-        where |= {"backend": backend, "scheduler": scheduler or (where.get("scheduler") if backend == "dask" else None)}
+        where |= {
+            "backend": backend,
+            "scheduler": scheduler or (where.get("scheduler") if backend == "dask" else None),
+        }
     workers = Workers(**where | ({} if jobs is None else {"jobs": jobs}))
     folder = output or default_folder(checked._name)
     with shell.drafting(folder) as draft:
@@ -54,15 +65,27 @@ def run(
         check = validate(results)
         storage.write_netcdf(results, draft / "results.nc")
         storage.write_csv(results, draft / "results.csv")
-        page, supersedes = run_page(results, check), storage.contains(results, folder / "results.nc")
-        files = shell.deliver(page, draft, ("results.nc", "results.csv"), no_report=no_report, supersedes=supersedes)
+        page, supersedes = (
+            run_page(results, check),
+            storage.contains(results, folder / "results.nc"),
+        )
+        files = shell.deliver(
+            page, draft, ("results.nc", "results.csv"), no_report=no_report, supersedes=supersedes
+        )
         simulation.finish(folder)
     shell.conclude(page, run_summary(results, check) if as_json else None, files)
 
 
 def report(
-    results: Annotated[Path, typer.Argument(help="A folder of results, a results.nc or a plan.json.")],
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Where to write. By default beside the results.")] = None,
+    results: Annotated[
+        Path, typer.Argument(help="A folder of results, a results.nc or a plan.json.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="DIR", help="Where to write. By default beside the results."
+        ),
+    ] = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
 ) -> None:

@@ -20,13 +20,30 @@ if TYPE_CHECKING:
 DISAGREES, BAD_INPUT, INTERRUPTED = 1, 2, 130
 REPORT_FILES = ("report.html", "figures")
 
-Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Where to write. By default results/<name>.")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "-o", "--output", metavar="DIR", help="Where to write. By default results/<name>."
+    ),
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
 Seed = Annotated[int | None, typer.Option(help="Replaces the file's seed.")]
-Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Parallel jobs. By default one a core.")]
-Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Replace or add a value. Repeatable.")]
-Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers criteria or models. Repeatable.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", help="Parallel jobs. By default one a core.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Replace or add a value. Repeatable."),
+]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="Run a file that registers criteria or models. Repeatable.",
+    ),
+]
 
 
 class _ToStandardError(logging.Handler):
@@ -42,7 +59,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         logger = logging.getLogger("simrep")
         logger.handlers, logger.level = [_ToStandardError()], logging.INFO
         if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a cluster's time limit sends
+            signal.signal(
+                signal.SIGTERM, signal.default_int_handler
+            )  # as a cluster's time limit sends
         try:
             return command(**options)
         except InputError as error:
@@ -54,7 +73,10 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             message = f"error: {place}{error.strerror or error}; mend that, and the same command carries on"
             status = BAD_INPUT
         except KeyboardInterrupt:
-            message, status = "Interrupted. The same command carries on from the last checkpoint.", INTERRUPTED
+            message, status = (
+                "Interrupted. The same command carries on from the last checkpoint.",
+                INTERRUPTED,
+            )
         typer.echo("".join(c if c.isprintable() else " " for c in message), err=True)
         raise typer.Exit(status)
 
@@ -78,7 +100,12 @@ def drafting(folder: Path) -> Iterator[Path]:
 
 
 def deliver(
-    page: "Page", draft: Path, names: Sequence[str], *, no_report: bool, supersedes: bool | None = None
+    page: "Page",
+    draft: Path,
+    names: Sequence[str],
+    *,
+    no_report: bool,
+    supersedes: bool | None = None,
 ) -> list[Path]:
     """Add the report to the drafts, move them into place, and return where they went."""
     from simrep.results.folder import publish

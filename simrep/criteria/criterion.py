@@ -67,14 +67,25 @@ class Criterion:
 
         def need(setting: Setting) -> str:
             if setting.name in self._one_of:
-                return f"required, or else {' or '.join(n for n in self._one_of if n != setting.name)}"
+                return (
+                    f"required, or else {' or '.join(n for n in self._one_of if n != setting.name)}"
+                )
             return "required" if setting.default is None else f"by default {setting.default}"
 
         settings = [
-            {"name": s.name, "meaning": s.meaning, "accepts": s.accepts, "default": s.default, "need": need(s)}
+            {
+                "name": s.name,
+                "meaning": s.meaning,
+                "accepts": s.accepts,
+                "default": s.default,
+                "need": need(s),
+            }
             for s in self.settings
         ]
-        texts = {name: getattr(self, name) for name in ("name", "question", "rule", "caution", "citation")}
+        texts = {
+            name: getattr(self, name)
+            for name in ("name", "question", "rule", "caution", "citation")
+        }
         return texts | {"settings": settings}
 
 
@@ -90,7 +101,9 @@ def outcome_codes(criterion: Criterion, studies: Studies, settings: Mapping[str,
     return codes
 
 
-def probabilities(formula: Formula | None, cells: Cells, settings: Mapping[str, Any]) -> Array | None:
+def probabilities(
+    formula: Formula | None, cells: Cells, settings: Mapping[str, Any]
+) -> Array | None:
     """A formula's five probabilities in each cell, if it has them."""
     result = formula(Pairs.of(cells), **settings) if formula else None
     if result is None:

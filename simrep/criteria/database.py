@@ -8,7 +8,7 @@ from scipy import special
 from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask, on_distinct, once
-from simrep.stats.normal import two_sided
+from simrep.stats.normal import ndtr, two_sided
 from simrep.studies.estimates import Studies
 
 CITATION = "Metascience Observatory, Replications Database: methods for classifying outcomes"
@@ -20,24 +20,24 @@ def _critical_t(df: Array, alpha: Array) -> Array:
     return -on_distinct(special.stdtrit, df, alpha / 2)
 
 
-def _test(studies: Studies, which: int, alpha: Array) -> tuple[Array, Array]:
-    """A study's statistic and its critical value: t where its degrees of freedom are known."""
-    z = studies.z_r if which else studies.z_o
+def _statistic(studies: Studies, which: int) -> tuple[Array, Array | None]:
+    """A study's t with its degrees of freedom where they are known, or else its z."""
     if studies.t is None or studies.df is None or (which and studies.k > 2):
-        return z, two_sided(alpha)
-    df = studies.df[which]
-    known = df > 0
-    critical = _critical_t(np.where(known, df, 1), alpha)
-    return np.where(known, studies.t[which], z), np.where(known, critical, two_sided(alpha))
+        return studies.z_r if which else studies.z_o, None
+    return studies.t[which], studies.df[which]
+
+
+def _significant(studies: Studies, which: int, alpha: Array) -> tuple[Mask, Mask]:
+    statistic, df = _statistic(studies, which)
+    critical = two_sided(alpha) if df is None else _critical_t(df, alpha)
+    return statistic >= critical, statistic <= -critical
 
 
 def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
     if studies.t is None:
         up, down, up_again, down_again = studies.significant(alpha)
     else:
-        (original, edge_o), (replication, edge_r) = (_test(studies, at, alpha) for at in (0, 1))
-        up, down = original >= edge_o, original <= -edge_o
-        up_again, down_again = replication >= edge_r, replication <= -edge_r
+        (up, down), (up_again, down_again) = (_significant(studies, at, alpha) for at in (0, 1))
     return {
         "success": up & up_again | down & down_again,
         "reversal": up & down_again | down & up_again,
@@ -46,8 +46,16 @@ def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
 
 
 def _has_tests(studies: Studies, alpha: Array) -> Mask:
-    original, replication = (_test(studies, at, alpha)[0] for at in (0, 1))
-    return np.asarray(np.isfinite(original + replication))
+    return np.asarray(np.isfinite(_statistic(studies, 0)[0] + _statistic(studies, 1)[0]))
+
+
+def p_values(studies: Studies, alpha: Array) -> dict[str, Array]:
+    """Each study's two-sided p-value, from the test that the criterion uses."""
+    tests = {"p_o": _statistic(studies, ORIGINAL), "p_r": _statistic(studies, REPLICATION)}
+    return {
+        name: 2 * (ndtr(-abs(x)) if df is None else special.stdtr(df, -abs(x)))
+        for name, (x, df) in tests.items()
+    }
 
 
 def _from_tails(up: Array, down: Array, up_again: Array, down_again: Array) -> ByOutcome:
@@ -114,6 +122,7 @@ CRITERIA = (
         "significant_same_direction",
         decide=significant_same_direction,
         formula=significant_same_direction_formula,
+        statistics=p_values,
         settings=(ALPHA,),
         question="Is the replication of a significant original significant in its direction?",
         rule="Inconclusive if the original is not significant. Otherwise success or reversal, by "

@@ -110,7 +110,9 @@ def q_nonreplication_formula(
     return pairs.q_below(_null_quantile(alpha, weight, framework, _null_ratio(weight, **edge)))
 
 
-def q_approximate_formula(pairs: Pairs, framework: str, alpha: Array, **edge: Array | None) -> Array:
+def q_approximate_formula(
+    pairs: Pairs, framework: str, alpha: Array, **edge: Array | None
+) -> Array:
     """One less the power of eqs. 6 and 16: the same distribution, cut at the other end."""
     return q_nonreplication_formula(pairs, framework, 1 - alpha, **edge)
 
@@ -179,7 +181,12 @@ CRITERIA = (
         formula=credible_bound_formula,
         settings=(
             MARGIN,
-            Setting("prior_weight", "The prior's information, in units of the pair's", default=0, at_least=0),
+            Setting(
+                "prior_weight",
+                "The prior's information, in units of the pair's",
+                default=0,
+                at_least=0,
+            ),
             DIRECTION,
             ALPHA,
         ),

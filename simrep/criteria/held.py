@@ -63,7 +63,9 @@ def sceptical(
     strict, lax = (controlled_z(alpha, end(c, axis=-1, keepdims=True)) for end in (np.min, np.max))
     success = _conflicts(studies, direction, strict)
     near = _conflicts(studies, direction, lax) & ~success
-    z_o, z_r, c, alpha = (array[near] for array in np.broadcast_arrays(studies.z_o, studies.z_r, c, alpha))
+    z_o, z_r, c, alpha = (
+        array[near] for array in np.broadcast_arrays(studies.z_o, studies.z_r, c, alpha)
+    )
     success[near] = log_null_tail(sceptical_z(z_o, z_r, c), c) <= 2 * np.log(alpha / 2)
     return success
 

@@ -14,7 +14,9 @@ from simrep.studies.setting import Setting
 def _budget(weight: Array, alpha: Array) -> Array:
     """The (alpha/2)² quantile of U + weight·U′, whose density is a trapezoid."""
     level, short, long = (alpha / 2) ** 2, np.minimum(weight, 1), np.maximum(weight, 1)
-    return np.where(2 * level * long <= short, np.sqrt(2 * weight * level), level * long + short / 2)
+    return np.where(
+        2 * level * long <= short, np.sqrt(2 * weight * level), level * long + short / 2
+    )
 
 
 def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> Mask:

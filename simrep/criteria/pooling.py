@@ -113,7 +113,12 @@ CRITERIA = (
         decide=prediction_interval,
         formula=prediction_interval_formula,
         settings=(
-            Setting("assumed_tau", "The heterogeneity that the interval allows for", default=0, at_least=0),
+            Setting(
+                "assumed_tau",
+                "The heterogeneity that the interval allows for",
+                default=0,
+                at_least=0,
+            ),
             ALPHA,
         ),
         question="Does the replication fall where the original predicted?",

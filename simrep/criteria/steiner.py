@@ -82,7 +82,12 @@ CRITERIA = (
         decide=magnitude,
         formula=magnitude_formula,
         settings=(
-            Setting("threshold", "The effect that divides large from small", default=0, effect_scale=True),
+            Setting(
+                "threshold",
+                "The effect that divides large from small",
+                default=0,
+                effect_scale=True,
+            ),
         ),
         question="Do both estimates fall on the same side of a threshold?",
         rule="Success if both estimates are at or above `threshold`, or both below.",

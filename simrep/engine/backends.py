@@ -35,7 +35,9 @@ class Workers:
     def __post_init__(self) -> None:
         jobs = self.jobs
         if jobs not in (None, -1) and not (type(jobs) is int and 1 <= jobs <= MAX_JOBS):
-            raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, not {quoted(jobs)}")
+            raise InputError(
+                f"jobs must be a whole number from 1 to {MAX_JOBS}, not {quoted(jobs)}"
+            )
         if self.backend not in (None, *get_args(Backend)):
             raise InputError(unknown("backend", self.backend, get_args(Backend)))
         if self.scheduler and self.backend not in (None, "dask"):
@@ -48,16 +50,26 @@ class Workers:
         with ExitStack() as stack:
             if self.backend == "dask" or self.scheduler:
                 client = stack.enter_context(_dask_client(self.scheduler, jobs))
-                stack.enter_context(parallel_config("dask", client=client, wait_for_workers_timeout=_WORKER_SECONDS))
+                stack.enter_context(
+                    parallel_config("dask", client=client, wait_for_workers_timeout=_WORKER_SECONDS)
+                )
                 jobs = -1
             elif self.backend == "processes":
-                stack.enter_context(parallel_config("loky", initializer=_die_with_parent, initargs=(os.getpid(),)))
+                stack.enter_context(
+                    parallel_config("loky", initializer=_die_with_parent, initargs=(os.getpid(),))
+                )
             else:
                 stack.enter_context(parallel_config("threading"))
 
             def run(tasks: Iterable[Task]) -> Iterator[Counts]:
                 # Tasks are sized already, and their arrays are too small to be worth sharing.
-                parallel = Parallel(jobs, return_as="generator", batch_size=1, pre_dispatch="4*n_jobs", max_nbytes=None)
+                parallel = Parallel(
+                    jobs,
+                    return_as="generator",
+                    batch_size=1,
+                    pre_dispatch="4*n_jobs",
+                    max_nbytes=None,
+                )
                 results = parallel(delayed(count)(task) for task in tasks)
                 stack.callback(_abandon, results)
                 return results  # type: ignore[no-any-return]
@@ -98,21 +110,29 @@ def _dask_client(scheduler: str | None, jobs: int) -> Iterator[Any]:
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Dask serves metrics regardless
+                scheduler_kwargs={
+                    "dashboard_address": "127.0.0.1:0"
+                },  # Dask serves metrics regardless
                 silence_logs=logging.CRITICAL,
             )
         )
         try:
-            client = stack.enter_context(Client(address, timeout=_CONNECT_SECONDS if scheduler else 60))
+            client = stack.enter_context(
+                Client(address, timeout=_CONNECT_SECONDS if scheduler else 60)
+            )
         except (OSError, ValueError):
             raise InputError(
                 f"no Dask scheduler answers at {scheduler}; check that it is running, and write its "
                 "address as tcp://host:port"
             ) from None
         if not client.nthreads():
-            logging.getLogger("simrep").warning("The scheduler has no workers yet; waiting for one.")
+            logging.getLogger("simrep").warning(
+                "The scheduler has no workers yet; waiting for one."
+            )
             try:
                 client.wait_for_workers(1, timeout=_WORKER_SECONDS)
             except TimeoutError:
-                raise InputError(f"no worker joined the scheduler at {scheduler} in {_WORKER_SECONDS} s") from None
+                raise InputError(
+                    f"no worker joined the scheduler at {scheduler} in {_WORKER_SECONDS} s"
+                ) from None
         yield client

@@ -34,7 +34,9 @@ class Checkpoint:
             with np.load(io.BytesIO(content[32:])) as stored:
                 self._names, self._counts = stored["names"], stored["counts"]
         else:
-            logging.getLogger("simrep").warning("%s is damaged; its draws will be made again.", self._path)
+            logging.getLogger("simrep").warning(
+                "%s is damaged; its draws will be made again.", self._path
+            )
 
     def recall(self, names: Array, stop: Counts) -> Counts:
         """For each lane, the counts of the most stored draws that do not go past `stop`."""

@@ -31,7 +31,9 @@ def draws(
     """
     checked = resolve(scenario, seed=seed)
     if checked._file.seed is None:
-        raise InputError('the scenario has no seed; pass the run\'s own, seed=results.attrs["seed"]')
+        raise InputError(
+            'the scenario has no seed; pass the run\'s own, seed=results.attrs["seed"]'
+        )
     grid = replace(checked._grid, parameters=_fixed(checked._grid, cell or {}))
     k = int(grid.values["k"].item())
     n = int(Setting("n", at_least=1, at_most=MAX_ESTIMATES // k, whole=True).checked(n))
@@ -41,15 +43,34 @@ def draws(
     stop = np.full(lanes.per_cell, math.ceil(n / lanes.per_cell))
     for own, task in lanes.tasks(0 * stop, stop):
         for rows, part, studies, _ in task.blocks():
-            columns = {"estimate_o": studies.o, "se_o": studies.se_o, "estimate_r": studies.r, "se_r": studies.se_r}
+            columns = {
+                "estimate_o": studies.o,
+                "se_o": studies.se_o,
+                "estimate_r": studies.r,
+                "se_r": studies.se_r,
+            }
             for study in range(1, k) if k > 2 else ():
-                columns |= {f"estimate_{study}": studies.estimate[study], f"se_{study}": studies.se[study]}
+                columns |= {
+                    f"estimate_{study}": studies.estimate[study],
+                    f"se_{study}": studies.se[study],
+                }
             for chosen, (criterion, settings) in zip(grid.criteria, part.criteria, strict=True):
-                columns[chosen.label] = np.array(OUTCOMES, dtype=object)[outcome_codes(criterion, studies, settings)]
+                columns[chosen.label] = np.array(OUTCOMES, dtype=object)[
+                    outcome_codes(criterion, studies, settings)
+                ]
             for row, lane in enumerate(own[rows]):
-                parts[lane].append(pd.DataFrame({name: np.broadcast_to(values, studies.o.shape)[row] for name, values in columns.items()}))
+                parts[lane].append(
+                    pd.DataFrame(
+                        {
+                            name: np.broadcast_to(values, studies.o.shape)[row]
+                            for name, values in columns.items()
+                        }
+                    )
+                )
     # Sobol scrambles take turns, so that the first rows hold an equal share of each.
-    table = pd.concat([pd.concat(lane, ignore_index=True) for lane in parts]).sort_index(kind="stable")
+    table = pd.concat([pd.concat(lane, ignore_index=True) for lane in parts]).sort_index(
+        kind="stable"
+    )
     return table.head(n).reset_index(drop=True).rename_axis("draw")
 
 

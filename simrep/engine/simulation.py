@@ -19,7 +19,6 @@ from simrep.engine.runner import Runner
 from simrep.engine.streams import digest
 from simrep.engine.task import rehearse
 from simrep.files import write_whole
-from simrep.scenario.registry import is_built_in
 from simrep.results.analytic import evaluate
 from simrep.results.check import with_check
 from simrep.results.dataset import frame
@@ -27,6 +26,7 @@ from simrep.results.folder import locked
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
+from simrep.scenario.registry import is_built_in
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import DEFAULT_REPS
 
@@ -71,7 +71,9 @@ def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: boo
         if folder:
             (folder / "checkpoint").mkdir(exist_ok=True)
             kind = digest(code_of(grid), lanes.seed, len(grid.criteria)).hex()
-            runner.checkpoint = Checkpoint(folder / "checkpoint", kind, (len(grid.criteria), len(OUTCOMES)))
+            runner.checkpoint = Checkpoint(
+                folder / "checkpoint", kind, (len(grid.criteria), len(OUTCOMES))
+            )
         if progress:
             runner.report = stack.enter_context(progress_bar())
         if file.precision:
@@ -81,7 +83,9 @@ def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: boo
             reps = np.full(grid.size, effort["reps"])
         counts = runner.counts(lanes, reps)
     if runner.reused:
-        logging.getLogger("simrep").info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
+        logging.getLogger("simrep").info(
+            "Reused %s draws from the checkpoint.", f"{runner.reused:,}"
+        )
 
     results = frame(scenario, table, kinds, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
     dims, shape = results.analytic.dims, results.analytic.shape

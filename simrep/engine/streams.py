@@ -119,7 +119,8 @@ class Sobol:
         from scipy.stats import qmc  # slow to import
 
         self._engines = [
-            qmc.Sobol(k, bits=_SOBOL_BITS, rng=np.random.default_rng(int.from_bytes(key))) for key in keys
+            qmc.Sobol(k, bits=_SOBOL_BITS, rng=np.random.default_rng(int.from_bytes(key)))
+            for key in keys
         ]
         for engine in self._engines if start else []:
             engine.fast_forward(start)

@@ -56,7 +56,9 @@ class Task:
 def count(task: Task) -> Counts:
     """How often each outcome occurs, by stream, criterion and outcome."""
     if task.code != own_code():
-        raise InputError("a worker runs another version of simrep, NumPy or SciPy; install the same on all")
+        raise InputError(
+            "a worker runs another version of simrep, NumPy or SciPy; install the same on all"
+        )
     _keep_freed_memory()
     counts = np.zeros((len(task.keys), len(task.batch.criteria), len(OUTCOMES)), dtype=np.int64)
     for rows, part, studies, skip in task.blocks():
@@ -65,7 +67,9 @@ def count(task: Task) -> Counts:
                 if mask.shape != studies.o.shape:
                     mask = np.broadcast_to(mask, studies.o.shape)
                 if len(mask) == 1:
-                    counts[rows.start, column, _POSITION[outcome]] += np.count_nonzero(mask[0, skip:])
+                    counts[rows.start, column, _POSITION[outcome]] += np.count_nonzero(
+                        mask[0, skip:]
+                    )
                 else:  # counting along an axis is several times quicker on packed bits
                     packed = np.bitwise_count(np.packbits(mask[:, skip:], axis=1))
                     counts[rows, column, _POSITION[outcome]] += packed.sum(axis=1, dtype=np.int64)
@@ -93,7 +97,9 @@ def rehearse(task: Task) -> None:
     except Exception as error:
         raise InputError(f"the model {model} fails: {type(error).__name__}: {error}") from error
     if not (np.isfinite(studies.estimate).all() and (studies.se > 0).all()):
-        raise InputError(f"the model {model} must give finite estimates and positive standard errors")
+        raise InputError(
+            f"the model {model} must give finite estimates and positive standard errors"
+        )
     for criterion, settings in part.criteria:
         check_decision(criterion, studies, settings)
 

@@ -81,7 +81,13 @@ def request(criteria: Sequence[Any] | str, settings: Mapping[str, Any]) -> Docum
 def read_findings(source: TableSource, options: Options) -> tuple[Columns, Findings]:
     columns = Columns(read_table(source, options), options.decimal)
     layout = columns.table.layout.name
-    reader = read_pairs if layout in PAIR_LAYOUTS else read_ensembles if layout == "ensembles" else read_groups
+    reader = (
+        read_pairs
+        if layout in PAIR_LAYOUTS
+        else read_ensembles
+        if layout == "ensembles"
+        else read_groups
+    )
     return columns, reader(columns)
 
 
@@ -98,31 +104,48 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
 
     columns, findings = read_findings(source, options)
     layout = columns.table.layout
-    if layout.name == "ensembles" and asked.data["criteria"] in ("all", ["all"]) and "framework" not in given:
+    if (
+        layout.name == "ensembles"
+        and asked.data["criteria"] in ("all", ["all"])
+        and "framework" not in given
+    ):
         criteria = _with_random_framework(criteria)
     with asked.at("parameters"):
         columns_of = Grid(CORRELATION if findings.fisher else NORMAL, parameters, criteria).settings
-    settings = [{name: str(v) if v is not None and v.dtype.kind == "U" else v for name, v in own.items()} for own in columns_of]
-    codes, statistics = score(findings, list(zip(criteria, settings, strict=True)), given.get("alpha"))
+    settings = [
+        {name: str(v) if v is not None and v.dtype.kind == "U" else v for name, v in own.items()}
+        for own in columns_of
+    ]
+    codes, statistics = score(
+        findings, list(zip(criteria, settings, strict=True)), given.get("alpha")
+    )
 
     used = {role: columns.header(role) for role in layout.columns}
     labels = [chosen.label for chosen in criteria]
     words = np.array([*OUTCOMES, "inconclusive"], dtype=object)
     outcomes = {label: words[own] for label, own in zip(labels, codes, strict=True)}
     remarks = {"note": findings.notes.text, "unscored": _unscored(codes, labels)}
-    numbers = findings.converted | {name: v for name, v in statistics.items() if used.get(name) != name}
+    numbers = findings.converted | {
+        name: v for name, v in statistics.items() if used.get(name) != name
+    }
     if clashes := outcomes.keys() & (remarks | numbers).keys():
-        raise InputError(f'the label "{min(clashes)}" is the name of another column; choose another')
+        raise InputError(
+            f'the label "{min(clashes)}" is the name of another column; choose another'
+        )
     added = outcomes | remarks | numbers
     cells, notices = _making_room(findings.cells, added)
     table = pd.concat([cells, pd.DataFrame(added, index=cells.index)], axis=1)
     table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
     table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
     if layout.also_fits:
-        notices.append(f"The columns also fit the {listed(layout.also_fits)} layout; choose it with --layout.")
+        notices.append(
+            f"The columns also fit the {listed(layout.also_fits)} layout; choose it with --layout."
+        )
     if columns.mark == "," and not options.decimal:
         notices.append("The numbers were read with a decimal comma, as they show.")
-    return Assessment(table, findings, criteria, layout.name, used, left_out, [*columns.table.notices, *notices])
+    return Assessment(
+        table, findings, criteria, layout.name, used, left_out, [*columns.table.notices, *notices]
+    )
 
 
 def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
@@ -140,7 +163,9 @@ def _unscored(codes: Array, labels: Sequence[str]) -> Array:
     text = np.full(codes.shape[1], "", dtype=object)
     rows = np.flatnonzero((codes == UNSCORED).any(axis=0))
     patterns, which = np.unique(codes[:, rows] == UNSCORED, axis=1, return_inverse=True)
-    names = ["all" if pattern.all() else "; ".join(np.array(labels)[pattern]) for pattern in patterns.T]
+    names = [
+        "all" if pattern.all() else "; ".join(np.array(labels)[pattern]) for pattern in patterns.T
+    ]
     text[rows] = np.array(names, dtype=object)[which.ravel()]
     return text
 
@@ -153,7 +178,9 @@ def _making_room(cells: pd.DataFrame, added: Mapping[str, Array]) -> tuple[pd.Da
             while headers[position] in added or headers.count(headers[position]) > 1:
                 headers[position] += "_input"
             renamed.append(f"{header} as {headers[position]}")
-    return cells.set_axis(headers, axis=1), [f"Kept the input's {listed(renamed)}."] if renamed else []
+    return cells.set_axis(headers, axis=1), [
+        f"Kept the input's {listed(renamed)}."
+    ] if renamed else []
 
 
 def _typed(column: pd.Series) -> pd.Series:

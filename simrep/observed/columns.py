@@ -38,7 +38,11 @@ class Columns:
     def __init__(self, table: Table, decimal: str | None) -> None:
         if decimal not in (None, *numbers.DECIMALS):
             raise InputError(unknown("decimal mark", decimal, ["point", "comma"]))
-        self.table, self.cells, self.notes = table, table.cells.copy(deep=False), Notes(len(table.cells))
+        self.table, self.cells, self.notes = (
+            table,
+            table.cells.copy(deep=False),
+            Notes(len(table.cells)),
+        )
         numeric = [role for role in table.layout.columns if _stem(role) not in _WORDS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
         if decimal:
@@ -60,14 +64,18 @@ class Columns:
     def raw(self, role: str) -> Array:
         if role not in self:
             return np.full(len(self), "", dtype=object)
-        return np.asarray(self.table.cells.iloc[:, self.table.layout.columns[role]].to_numpy(object))
+        return np.asarray(
+            self.table.cells.iloc[:, self.table.layout.columns[role]].to_numpy(object)
+        )
 
     def words(self, role: str) -> Array:
         """Trimmed text; empty where it is missing."""
         words = ["" if pd.isna(cell) else " ".join(str(cell).split()) for cell in self.raw(role)]
         return np.array(words, dtype=object)
 
-    def number(self, role: str, *, required: Mask | bool = True, skip: Mask | bool = False) -> Array:
+    def number(
+        self, role: str, *, required: Mask | bool = True, skip: Mask | bool = False
+    ) -> Array:
         """The column's numbers; NaN, with a note, where a required one is missing or any is unreadable."""
         if role not in self:
             return np.full(len(self), np.nan)
@@ -114,7 +122,9 @@ class Columns:
             if values.size > 1 and (abs(values) < LARGEST).all():
                 summary[:, row] = values.mean(), values.std(ddof=1), values.size
             else:
-                self.notes.add(row, f"{self.header(role)} needs two or more numbers, with spaces between them")
+                self.notes.add(
+                    row, f"{self.header(role)} needs two or more numbers, with spaces between them"
+                )
         return summary[0], summary[1], summary[2]
 
     def _read_plainly(self, role: str) -> Array | None:
@@ -132,7 +142,11 @@ class Columns:
 
     def _write_plainly(self, role: str, values: Array) -> None:
         cells = self.raw(role).copy()
-        odd = [row for row in np.flatnonzero(~np.isnan(values)) if not _reads_as(cells[row], values[row])]
+        odd = [
+            row
+            for row in np.flatnonzero(~np.isnan(values))
+            if not _reads_as(cells[row], values[row])
+        ]
         if odd:
             cells[odd] = [repr(value).removesuffix(".0") for value in values[odd].tolist()]
             column = pd.Series(cells, self.cells.index, dtype=object)
@@ -141,7 +155,11 @@ class Columns:
     def _tokens(self, roles: list[str]) -> Iterator[tuple[str, Any, bool]]:
         for role in roles:
             stem, header = _stem(role), self.header(role)
-            split = {"ci": numbers.interval_ends, "scores1": numbers.score_list, "scores2": numbers.score_list}.get(stem)
+            split = {
+                "ci": numbers.interval_ends,
+                "scores1": numbers.score_list,
+                "scores2": numbers.score_list,
+            }.get(stem)
             for line, cell in zip(self.table.lines, self.raw(role), strict=True):
                 for token in split(cell) if split else (cell,):
                     yield f"{self.table.origin}:{line}: {header}", token, stem in _COUNTS

@@ -28,9 +28,15 @@ _NUMBER = r"([-+]?[\d.,]*\d(?:e[-+]?\d+)?)"
 # A statistic's form without spaces, and r from its two numbers in the order written.
 _STATISTICS: dict[str, tuple[re.Pattern[str], Callable[[Array, Array], Array]]] = {
     "t": (re.compile(rf"t\({_NUMBER}\)={_NUMBER}"), lambda df, t: r_from_ratio(t, df)),
-    "F": (re.compile(rf"f\(1[,;]{_NUMBER}\)={_NUMBER}"), lambda df, f: r_from_ratio(np.sqrt(f), df)),
+    "F": (
+        re.compile(rf"f\(1[,;]{_NUMBER}\)={_NUMBER}"),
+        lambda df, f: r_from_ratio(np.sqrt(f), df),
+    ),
     "z": (re.compile(rf"z={_NUMBER}[,;]n={_NUMBER}"), lambda z, n: r_from_ratio(z, n)),
-    "χ²": (re.compile(rf"(?:χ|x|chi)(?:2|sq|squared?)\(1[,;]n={_NUMBER}\)={_NUMBER}"), lambda n, x: np.sqrt(x / n)),
+    "χ²": (
+        re.compile(rf"(?:χ|x|chi)(?:2|sq|squared?)\(1[,;]n={_NUMBER}\)={_NUMBER}"),
+        lambda n, x: np.sqrt(x / n),
+    ),
 }
 
 
@@ -61,7 +67,9 @@ def _statistics(columns: Columns, end: str) -> tuple[Array, Array]:
             text = _squeezed(str(value) if "=" in str(value) else f"{kind}={value}")
             for name, (form, convert) in _STATISTICS.items():
                 if match := form.fullmatch(text):
-                    first, second = (np.array(to_number(part, columns.mark)) for part in match.groups())
+                    first, second = (
+                        np.array(to_number(part, columns.mark)) for part in match.groups()
+                    )
                     names[row], r[row] = name, convert(first, second)
     return names, r
 
@@ -91,12 +99,19 @@ def correlations(columns: Columns, end: str, kinds: Array) -> tuple[Array, Array
     study = "original" if end == "_o" else "replication"
     unknown = lacking & ~known & ~np.isnan(value)
     reasons = [
-        f"the {study}'s effect type {quoted(kind)} is not converted to r" if kind else f"the {study}'s effect has no type"
+        f"the {study}'s effect type {quoted(kind)} is not converted to r"
+        if kind
+        else f"the {study}'s effect has no type"
         for kind in kinds[unknown]
     ]
     columns.notes.add(unknown, np.array(reasons, dtype=object))
-    columns.notes.add(lacking & known & np.isnan(r), f"the {study}'s effect is impossible for its type")
+    columns.notes.add(
+        lacking & known & np.isnan(r), f"the {study}'s effect is impossible for its type"
+    )
     unsigned = np.isin(kinds, _UNSIGNED)
-    remarks = [f"the {study}'s {kind} has no sign, so it cannot show a reversal" for kind in kinds[unsigned]]
+    remarks = [
+        f"the {study}'s {kind} has no sign, so it cannot show a reversal"
+        for kind in kinds[unsigned]
+    ]
     columns.notes.add(unsigned, np.array(remarks, dtype=object))
     return np.where(lacking, r, given), value, unsigned & lacking

@@ -14,7 +14,12 @@ _DATABASE = {"_o": "original", "_r": "replication"}
 _GROUPS = ("n1", "n2")
 PAIR_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
     "estimates": (
-        [("estimate", "se"), ("estimate", "variance"), ("estimate", "lower", "upper"), ("estimate", "ci")],
+        [
+            ("estimate", "se"),
+            ("estimate", "variance"),
+            ("estimate", "lower", "upper"),
+            ("estimate", "ci"),
+        ],
         ("lower", "upper", "ci"),
     ),
     "two groups": (
@@ -22,7 +27,10 @@ PAIR_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
         (),
     ),
     "correlations": ([("r", "n")], ()),
-    "effect sizes": ([("es_value", "es_type"), ("es_r",)], ("es_value", "es_type", "es_r", "n", "ci", *_GROUPS)),
+    "effect sizes": (
+        [("es_value", "es_type"), ("es_r",)],
+        ("es_value", "es_type", "es_r", "n", "ci", *_GROUPS),
+    ),
 }
 LONG_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
     "ensembles": ([("estimate", "se"), ("estimate", "variance")], ("finding",)),
@@ -87,7 +95,9 @@ def known_headers(headers: Sequence[object], mapped: Mapping[str, str]) -> int:
 
 def position_of(header: str, headers: Sequence[object]) -> int:
     exact = [at for at, name in enumerate(headers) if str(name) == header]
-    found = exact or [at for at, name in enumerate(headers) if normal_form(name) == normal_form(header)]
+    found = exact or [
+        at for at, name in enumerate(headers) if normal_form(name) == normal_form(header)
+    ]
     if not found:
         raise InputError(unknown("column", header, map(str, headers[:40])))
     if len(found) > 1:
@@ -111,7 +121,14 @@ def recognise(headers: Sequence[object], mapped: Mapping[str, str], wanted: str 
         used, missing = [], []
         for end in SUFFIXES if name in PAIR_LAYOUTS else ("",):
             ways = [[role + end for role in way] for way in needed]
-            way = min(ways, key=lambda way: (any(r not in claims for r in way), -sum(r in taken for r in way), -sum(r in claims for r in way) / len(way)))
+            way = min(
+                ways,
+                key=lambda way: (
+                    any(r not in claims for r in way),
+                    -sum(r in taken for r in way),
+                    -sum(r in claims for r in way) / len(way),
+                ),
+            )
             missing += [role for role in way if role not in claims]
             used += [role for role in (*way, *(role + end for role in optional)) if role in claims]
         nearest.append((len(missing) - 2 * len(set(used)), name, missing))
@@ -135,5 +152,7 @@ def _only(role: str, positions: Sequence[int], headers: Sequence[object]) -> int
     own = [at for at in positions if normal_form(headers[at]) == role] or positions
     if len(own) > 1:
         names = listed(quoted(str(headers[at])) for at in own)
-        raise InputError(f"the columns {names} could each be {role}; rename one, or choose with --column {role}=HEADER")
+        raise InputError(
+            f"the columns {names} could each be {role}; rename one, or choose with --column {role}=HEADER"
+        )
     return own[0]

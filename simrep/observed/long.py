@@ -20,7 +20,9 @@ _STUDY = {"original": 0, "orig": 0, "o": 0, "replication": 1, "repl": 1, "rep": 
 
 def categories(words: Array) -> tuple[Array, Array]:
     """A number for each row and each number's first row. Case and stray spaces make no difference."""
-    codes = pd.factorize(np.array([" ".join(str(word).split()).casefold() for word in words], dtype=object))[0]
+    codes = pd.factorize(
+        np.array([" ".join(str(word).split()).casefold() for word in words], dtype=object)
+    )[0]
     return codes, np.unique(codes, return_index=True)[1]
 
 
@@ -40,7 +42,9 @@ def _shared_cells(columns: Columns, finding: Array, first: Array) -> pd.DataFram
     kept = []
     for at in range(columns.cells.shape[1]):
         values = pd.factorize(columns.cells.iloc[:, at].astype(str))[0]
-        if at == roles.get("finding") or (at not in roles.values() and (values == values[first][finding]).all()):
+        if at == roles.get("finding") or (
+            at not in roles.values() and (values == values[first][finding]).all()
+        ):
             kept.append(at)
     return columns.cells.iloc[first, kept].reset_index(drop=True)
 
@@ -50,7 +54,10 @@ def _left_out(columns: Columns, finding: Array, unusable: Array, count: int) -> 
     for row in np.flatnonzero(unusable):
         shown[finding[row]] += 1
         if shown[finding[row]] <= 5:
-            notes.add(finding[row], f"left out line {columns.table.lines[row]} ({columns.notes.text[row]})")
+            notes.add(
+                finding[row],
+                f"left out line {columns.table.lines[row]} ({columns.notes.text[row]})",
+            )
     for number, total in shown.items():
         if total > 5:
             notes.add(number, f"and {total - 5} more")
@@ -66,7 +73,9 @@ def read_ensembles(columns: Columns) -> Findings:
     notes = _left_out(columns, finding, ~usable, first.size)
     k = np.bincount(finding[usable], minlength=first.size)
     if k.max() > MAX_STUDIES:
-        raise InputError(f"{columns.table.origin}: a finding has more than the limit of {MAX_STUDIES:,} studies")
+        raise InputError(
+            f"{columns.table.origin}: a finding has more than the limit of {MAX_STUDIES:,} studies"
+        )
     notes.add(k < 2, "fewer than two usable studies")
     notes.add(~usable[first] & (k >= 2), "without the original, only the Q tests apply")
     rows = np.flatnonzero(usable)[np.argsort(finding[usable], kind="stable")]
@@ -75,7 +84,9 @@ def read_ensembles(columns: Columns) -> Findings:
         alike = np.flatnonzero(k == size)
         members = rows[(np.cumsum(k) - k)[alike] + np.arange(size)[:, None]]
         parts.append((alike, Studies(estimate[members], se[members])))
-    return Findings(_shared_cells(columns, finding, first), parts, notes, {"k": k}, lost_original=~usable[first])
+    return Findings(
+        _shared_cells(columns, finding, first), parts, notes, {"k": k}, lost_original=~usable[first]
+    )
 
 
 def read_groups(columns: Columns) -> Findings:
@@ -106,19 +117,36 @@ def read_groups(columns: Columns) -> Findings:
 
     groups = pd.Series(group).groupby(finding).unique()
     if not 2 <= groups.map(len).min() <= groups.map(len).max() <= MAX_GROUPS:
-        raise InputError(f"{columns.table.origin}: each finding needs from 2 to {MAX_GROUPS} groups")
-    owner, one, other = np.array([(f, *pair) for f, own in groups.items() for pair in combinations(own, 2)]).T
+        raise InputError(
+            f"{columns.table.origin}: each finding needs from 2 to {MAX_GROUPS} groups"
+        )
+    owner, one, other = np.array(
+        [(f, *pair) for f, own in groups.items() for pair in combinations(own, 2)]
+    ).T
     pair_notes, table = Notes(owner.size), np.empty((3, 2, owner.size))
     pair_notes.text[:] = notes.text[owner]
     for number, name in enumerate(("original", "replication")):
         a, b = (
-            summary.reindex(pd.MultiIndex.from_arrays([owner, np.full(owner.size, number), g])).to_numpy(float).T
+            summary.reindex(pd.MultiIndex.from_arrays([owner, np.full(owner.size, number), g]))
+            .to_numpy(float)
+            .T
             for g in (one, other)
         )
-        pair_notes.add(np.isnan(a + b).any(axis=0), f"the {name} lacks one of these groups, or its SD")
+        pair_notes.add(
+            np.isnan(a + b).any(axis=0), f"the {name} lacks one of these groups, or its SD"
+        )
         table[:, number] = from_summaries(a, b, pair_notes, name), a[2], b[2]
     cells = _shared_cells(columns, finding, first).iloc[owner].reset_index(drop=True)
     d, n1, n2 = table
     converted = {"group1": names[first_of_group][one], "group2": names[first_of_group][other]}
-    converted |= {"d_o": d[0], "n1_o": n1[0], "n2_o": n2[0], "d_r": d[1], "n1_r": n1[1], "n2_r": n2[1]}
-    return Findings(cells, [(np.arange(owner.size), from_cohen_d(d, n1, n2, pair_notes))], pair_notes, converted)
+    converted |= {
+        "d_o": d[0],
+        "n1_o": n1[0],
+        "n2_o": n2[0],
+        "d_r": d[1],
+        "n1_r": n1[1],
+        "n2_r": n2[1],
+    }
+    return Findings(
+        cells, [(np.arange(owner.size), from_cohen_d(d, n1, n2, pair_notes))], pair_notes, converted
+    )

@@ -8,14 +8,18 @@ from typing import Any
 
 from simrep.errors import InputError, quoted
 
-MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nr", ".", "-", "--", "?"})
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nr", ".", "-", "--", "?"}
+)
 DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\uff0d", "-"))
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may be 1200 or 1.2
 _WRITTEN_WITH = {
-    mark: re.compile(rf"[+-]?((\d+|[1-9]\d{{0,2}}([{other}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?")
+    mark: re.compile(
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{other}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?"
+    )
     for mark, other in (".,", ",.")
 }
 _INTERVAL_ENDS = re.compile(r"\s*;\s*|\s+to\s+|\s*,\s+|(?<=\d)\s*-\s*(?=[\d.-])", re.IGNORECASE)
@@ -61,7 +65,9 @@ def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> s
             text = tidy(cell)
             if _EITHER.fullmatch(text):
                 doubtful.setdefault((text[-4], is_count), (place, cell))
-            elif len(marks := [m for m, form in _WRITTEN_WITH.items() if form.fullmatch(text)]) == 1:
+            elif (
+                len(marks := [m for m, form in _WRITTEN_WITH.items() if form.fullmatch(text)]) == 1
+            ):
                 shown.add(marks[0])
     if len(shown) == 1 or not doubtful:
         return "," if shown == {","} else "."

@@ -22,23 +22,35 @@ def read_pairs(columns: Columns) -> Findings:
     }[columns.table.layout.name]
     studies, converted = reader(columns)
     fisher = reader in (_correlations, _effect_sizes)
-    return Findings(columns.cells, [(np.arange(len(columns)), studies)], columns.notes, converted, fisher)
+    return Findings(
+        columns.cells, [(np.arange(len(columns)), studies)], columns.notes, converted, fisher
+    )
 
 
-def standard_error(columns: Columns, estimate: Array, end: str, interval: Array | None = None) -> Array:
+def standard_error(
+    columns: Columns, estimate: Array, end: str, interval: Array | None = None
+) -> Array:
     """From the column of standard errors, else of variances; failing those, from a 95% interval."""
-    from_interval = np.full(len(columns), np.nan) if interval is None else (interval[1] - interval[0]) / (2 * two_sided(0.05))
+    from_interval = (
+        np.full(len(columns), np.nan)
+        if interval is None
+        else (interval[1] - interval[0]) / (2 * two_sided(0.05))
+    )
     from_interval[from_interval <= 0] = np.nan
     role = next((way + end for way in ("se", "variance") if way + end in columns), None)
     se = from_interval
     if role:
         stated = columns.number(role, required=np.isnan(from_interval))
         own = columns.refuse(stated, stated <= 1e-60, f"{columns.header(role)} must be above 0")
-        se = np.where(np.isnan(stated), from_interval, own if role.startswith("se") else np.sqrt(own))
+        se = np.where(
+            np.isnan(stated), from_interval, own if role.startswith("se") else np.sqrt(own)
+        )
     elif interval is not None:
         unusable = np.isnan(se) & ~(interval[0] > interval[1])
         columns.notes.add(unusable, f"the {_study(end)} has no interval of any width")
-    return columns.refuse(se, abs(estimate) > MAX_Z * se, f"an estimate is over {MAX_Z:g} standard errors")
+    return columns.refuse(
+        se, abs(estimate) > MAX_Z * se, f"an estimate is over {MAX_Z:g} standard errors"
+    )
 
 
 def _study(end: str) -> str:
@@ -56,21 +68,36 @@ def _interval(columns: Columns, end: str) -> Array:
 def _estimates(columns: Columns) -> tuple[Studies, dict[str, Array]]:
     estimate = np.array([columns.number("estimate" + end) for end in SUFFIXES])
     intervals = np.array([_interval(columns, end) for end in SUFFIXES])
-    se = np.array([standard_error(columns, *study) for study in zip(estimate, SUFFIXES, intervals, strict=True)])
+    se = np.array(
+        [
+            standard_error(columns, *study)
+            for study in zip(estimate, SUFFIXES, intervals, strict=True)
+        ]
+    )
     return Studies(estimate, se, reported=Reported(estimate, intervals[:, 0], intervals[:, 1])), {}
 
 
 def _fisher(columns: Columns, r: Array, reported: Reported | None = None) -> Studies:
     z, n = np.empty_like(r), np.empty_like(r)
     for study, end in enumerate(SUFFIXES):
-        z[study] = np.arctanh(columns.refuse(r[study], abs(r[study]) >= 1, f"the {_study(end)}'s |r| is 1 or more"))
+        z[study] = np.arctanh(
+            columns.refuse(r[study], abs(r[study]) >= 1, f"the {_study(end)}'s |r| is 1 or more")
+        )
         n[study] = columns.number("n" + end)
         if "n" + end not in columns:
-            n[study] = columns.number("n1" + end, required=False) + columns.number("n2" + end, required=False)
+            n[study] = columns.number("n1" + end, required=False) + columns.number(
+                "n2" + end, required=False
+            )
             columns.notes.add(np.isnan(n[study]), f"the {_study(end)} has no n")
         columns.notes.add(n[study] <= 3, f"the {_study(end)}'s n is 3 or less")
     n[n < 3] = np.nan  # with 3 there is a t test, but no standard error
-    return Studies(z, 1 / np.sqrt(np.where(n > 3, n - 3, np.nan)), t=correlation_t(z, n), df=n - 2, reported=reported)
+    return Studies(
+        z,
+        1 / np.sqrt(np.where(n > 3, n - 3, np.nan)),
+        t=correlation_t(z, n),
+        df=n - 2,
+        reported=reported,
+    )
 
 
 def _correlations(columns: Columns) -> tuple[Studies, dict[str, Array]]:
@@ -92,13 +119,17 @@ def from_summaries(first: Array, second: Array, notes: Notes, study: str) -> Arr
     """Cohen's d from two groups' mean, SD and size."""
     flat = (first[1] <= 0) & (second[1] <= 0) | (first[1] < 0) | (second[1] < 0)
     notes.add(flat, f"the {study}'s SDs must be above 0")
-    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):  # sizes get their note later
+    with np.errstate(
+        invalid="ignore", divide="ignore", over="ignore"
+    ):  # sizes get their note later
         d = cohen_d(*first, *second)
     return np.where(flat | ~(abs(d) < MAX_Z), np.nan, d)
 
 
 def from_cohen_d(d: Array, n1: Array, n2: Array, notes: Notes) -> Studies:
-    for study, small in zip(("original", "replication"), (n1 < 1) | (n2 < 1) | (n1 + n2 <= 3), strict=True):
+    for study, small in zip(
+        ("original", "replication"), (n1 < 1) | (n2 < 1) | (n1 + n2 <= 3), strict=True
+    ):
         notes.add(small, f"the {study}'s n is 3 or less, or a group is empty")
     n1, n2 = (np.where((n1 < 1) | (n2 < 1) | (n1 + n2 <= 3), np.nan, n) for n in (n1, n2))
     t = d * np.sqrt(n1 * n2 / (n1 + n2))

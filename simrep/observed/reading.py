@@ -67,7 +67,9 @@ def read_table(source: TableSource, options: Options) -> Table:
     if content.startswith(b"PK\3\4"):
         return _from_workbook(content, origin, mapped, options)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{origin}: an old or password-protected workbook; save it as .xlsx or CSV")
+        raise InputError(
+            f"{origin}: an old or password-protected workbook; save it as .xlsx or CSV"
+        )
     return _from_text(content, origin, mapped, options)
 
 
@@ -79,7 +81,9 @@ def _check_size(origin: str, rows: int, columns: int) -> None:
         )
 
 
-def _layout(origin: str, headers: Sequence[Any], mapped: Mapping[str, str], options: Options) -> Layout:
+def _layout(
+    origin: str, headers: Sequence[Any], mapped: Mapping[str, str], options: Options
+) -> Layout:
     try:
         return recognise(headers, mapped, options.layout)
     except InputError as error:
@@ -89,7 +93,7 @@ def _layout(origin: str, headers: Sequence[Any], mapped: Mapping[str, str], opti
 def _header(rows: Iterable[Sequence[Any]], mapped: Mapping[str, str]) -> tuple[int, int, int]:
     """Of the first rows, the likeliest header: its known names, its filled cells, and minus its position."""
     ranks = [
-        (known_headers(row[:MAX_COLUMNS + 1], mapped), sum(map(bool, row)), -at)
+        (known_headers(row[: MAX_COLUMNS + 1], mapped), sum(map(bool, row)), -at)
         for at, row in enumerate(islice(rows, _TITLE_LINES))
     ]
     return max(ranks, default=(0, 0, 0))
@@ -103,7 +107,10 @@ def _from_text(content: bytes, origin: str, mapped: Mapping[str, str], options: 
     start = text[: 2**20].splitlines()[:_TITLE_LINES]
 
     def split(delimiter: str) -> Iterator[list[str]]:
-        return (next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), []) for line in start)
+        return (
+            next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+            for line in start
+        )
 
     delimiter = max(",;\t|", key=lambda delimiter: _header(split(delimiter), mapped))
     _, width, position = _header(split(delimiter), mapped)
@@ -118,7 +125,11 @@ def _from_text(content: bytes, origin: str, mapped: Mapping[str, str], options: 
         try:
             for row in reader:
                 # A quote that is never closed swallows the rest of the file, and its last line end.
-                if reader.line_num - position > line and stream.tell() == len(text) and not _closed(text, line):
+                if (
+                    reader.line_num - position > line
+                    and stream.tell() == len(text)
+                    and not _closed(text, line)
+                ):
                     raise csv.Error("a quotation mark is never closed")
                 yield line, row
                 line = reader.line_num + 1 - position
@@ -138,7 +149,9 @@ def _closed(text: str, line: int) -> bool:
     return "".join(text.splitlines()[line - 1 :]).count('"') % 2 == 0
 
 
-def _from_workbook(content: bytes, origin: str, mapped: Mapping[str, str], options: Options) -> Table:
+def _from_workbook(
+    content: bytes, origin: str, mapped: Mapping[str, str], options: Options
+) -> Table:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -147,7 +160,9 @@ def _from_workbook(content: bytes, origin: str, mapped: Mapping[str, str], optio
         if options.sheet not in (None, *book.sheet_names):
             raise InputError(f"{origin}: {unknown('sheet', options.sheet, book.sheet_names)}")
         names = [options.sheet] if options.sheet else book.sheet_names
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
+        }
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"{origin}: damaged, or not an .xlsx workbook ({error})") from None
 
@@ -162,7 +177,9 @@ def _from_workbook(content: bytes, origin: str, mapped: Mapping[str, str], optio
     if not tables:
         raise max(failures, key=lambda failure: failure[0])[1]
     if len(tables) > 1:
-        raise InputError(f"{origin}: the sheets {listed(map(quoted, tables))} each hold studies; choose one with --sheet")
+        raise InputError(
+            f"{origin}: the sheets {listed(map(quoted, tables))} each hold studies; choose one with --sheet"
+        )
     ((name, table),) = tables.items()
     if len(sheets) > 1:
         table.notices.append(f"Read the sheet {quoted(name)}.")
@@ -175,14 +192,19 @@ def _check_workbook(content: bytes, origin: str) -> None:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{origin}: not an .xlsx workbook; save it as .xlsx or CSV")
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise InputError(f"{origin}: unpacked, the workbook is larger than the limit of {MAX_BYTES:,} bytes; save it as CSV")
+            raise InputError(
+                f"{origin}: unpacked, the workbook is larger than the limit of {MAX_BYTES:,} bytes; save it as CSV"
+            )
         for member in archive.namelist():
             if member.startswith("xl/") and member.endswith(".xml"):
                 letters, rows = set(), 0
                 for address in _CELL_ADDRESS.finditer(archive.read(member)):
                     letters.add(address[1])
                     rows = max(rows, int(address[2]))
-                widths = (sum((byte - 64) * 26**at for at, byte in enumerate(name[::-1])) for name in letters)
+                widths = (
+                    sum((byte - 64) * 26**at for at, byte in enumerate(name[::-1]))
+                    for name in letters
+                )
                 _check_size(origin, rows, max(widths, default=0))
 
 
@@ -193,7 +215,11 @@ def _tidy(cell: Any) -> Any:
 
 
 def _from_rows(
-    rows: Iterator[tuple[int, Sequence[Any]]], origin: str, mapped: Mapping[str, str], options: Options, semicolons: bool = False
+    rows: Iterator[tuple[int, Sequence[Any]]],
+    origin: str,
+    mapped: Mapping[str, str],
+    options: Options,
+    semicolons: bool = False,
 ) -> Table:
     headers = [str(_tidy(cell)) for cell in next(rows, (0, []))[1]]
     if not any(headers):
@@ -219,4 +245,6 @@ def _from_rows(
     used = [at for at, header in enumerate(headers) if header or (cells[:, at] != "").any()]
     headers = [headers[at] for at in used]
     frame = pd.DataFrame(cells[:, used], columns=headers, dtype=object)
-    return Table(origin, frame, _layout(origin, headers, mapped, options), np.array(lines), semicolons)
+    return Table(
+        origin, frame, _layout(origin, headers, mapped, options), np.array(lines), semicolons
+    )

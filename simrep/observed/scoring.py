@@ -30,7 +30,8 @@ def _take(studies: Studies, rows: Mask | slice) -> Studies:
         t=part(studies.t),
         df=part(studies.df),
         groups=studies.groups and (part(studies.groups[0]), part(studies.groups[1])),
-        reported=reported and Reported(part(reported.effect), part(reported.lower), part(reported.upper)),
+        reported=reported
+        and Reported(part(reported.effect), part(reported.lower), part(reported.upper)),
     )
 
 
@@ -42,7 +43,9 @@ def score(
     codes = np.full((len(criteria), count), UNSCORED, dtype=np.int8)
     statistics: dict[str, Array] = {}
 
-    def record(values: Mapping[str, Array], rows: Array, suffix: str = "", valid: Mask | bool = True) -> None:
+    def record(
+        values: Mapping[str, Array], rows: Array, suffix: str = "", valid: Mask | bool = True
+    ) -> None:
         for name, value in values.items():
             if name + suffix not in statistics:
                 statistics[name + suffix] = np.full(count, np.nan)
@@ -52,25 +55,33 @@ def score(
         step = max(_STUDIES_AT_ONCE // all_studies.k, 1)
         for at in range(0, all_rows.size, step):
             rows, studies = all_rows[at : at + step], _take(all_studies, slice(at, at + step))
-            paired = np.ones(rows.size, bool) if findings.lost_original is None else ~findings.lost_original[rows]
+            paired = (
+                np.ones(rows.size, bool)
+                if findings.lost_original is None
+                else ~findings.lost_original[rows]
+            )
             complete = np.isfinite(studies.estimate + studies.se).all(axis=0)
             whole = _take(studies, complete)
             record(_pair_statistics(studies), rows, valid=paired)
             if is_ensemble:
-                record(_ensemble_statistics(whole, np.array(alpha or ALPHA.default)), rows[complete])
+                record(
+                    _ensemble_statistics(whole, np.array(alpha or ALPHA.default)), rows[complete]
+                )
             for number, (chosen, settings) in enumerate(criteria):
                 criterion, valid = chosen.criterion, paired | chosen.criterion._symmetric
-                if criterion._can_score:
-                    can = criterion._can_score(studies, **settings) & valid
-                    codes[number, rows[can]] = outcome_codes(criterion, studies, settings)[can]
-                    continue
                 if not is_built_in(criterion):
                     check_decision(criterion, whole, settings)
-                valid = valid[complete]
-                codes[number, rows[complete]] = np.where(valid, outcome_codes(criterion, whole, settings), UNSCORED)
+                if criterion._can_score:  # it copes with gaps, and says which rows it can do
+                    own, own_rows = studies, rows
+                    valid &= criterion._can_score(studies, **settings)
+                else:
+                    own, own_rows, valid = whole, rows[complete], valid[complete]
+                codes[number, own_rows] = np.where(
+                    valid, outcome_codes(criterion, own, settings), UNSCORED
+                )
                 if criterion.statistics:
                     suffix = "" if chosen.label == criterion.name else f"_{chosen.label}"
-                    record(criterion.statistics(whole, **settings), rows[complete], suffix, valid)
+                    record(criterion.statistics(own, **settings), own_rows, suffix, valid)
     return codes, statistics
 
 

@@ -24,8 +24,12 @@ def outcome_table(assessed: pd.DataFrame) -> dict[str, Array]:
     which, patterns = pd.factorize(assessed["unscored"])
     codes = {}
     for label in assessed.attrs["criteria"]:
-        lacks = np.array([text == "all" or f"; {label};" in f"; {text};" for text in patterns], dtype=bool)
-        codes[label] = np.where(lacks[which], UNSCORED, pd.Index(OUTCOMES).get_indexer(assessed[label]))
+        lacks = np.array(
+            [text == "all" or f"; {label};" in f"; {text};" for text in patterns], dtype=bool
+        )
+        codes[label] = np.where(
+            lacks[which], UNSCORED, pd.Index(OUTCOMES).get_indexer(assessed[label])
+        )
     return codes
 
 
@@ -42,22 +46,43 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
         values = column.where(column.notna(), "").to_numpy()
         group, first = categories(values)
         if first.size > MAX_GROUPS:
-            raise InputError(f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups")
+            raise InputError(
+                f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups"
+            )
         groups.append((group, [str(value).strip() or "(blank)" for value in values[first]]))
 
     def tally(own: Array, group: Array, size: int) -> Array:
-        return np.bincount(group * (UNSCORED + 1) + own, minlength=size * (UNSCORED + 1)).reshape(size, -1)
+        return np.bincount(group * (UNSCORED + 1) + own, minlength=size * (UNSCORED + 1)).reshape(
+            size, -1
+        )
 
-    counts = np.concatenate([np.stack([tally(own, g, len(names)) for own in codes.values()], axis=1) for g, names in groups])
+    counts = np.concatenate(
+        [
+            np.stack([tally(own, g, len(names)) for own in codes.values()], axis=1)
+            for g, names in groups
+        ]
+    )
     count, unscored = counts[..., :UNSCORED], counts[..., UNSCORED:]
     scored = count.sum(axis=-1, keepdims=True)
     denominator = np.where(scored > 0, scored, np.nan)
-    lower, upper = (np.where(scored > 0, end, np.nan) for end in clopper_pearson(count, np.maximum(scored, 1)))
-    columns = {"count": count, "scored": scored, "rate": count / denominator, "lower": lower, "upper": upper}
+    lower, upper = (
+        np.where(scored > 0, end, np.nan) for end in clopper_pearson(count, np.maximum(scored, 1))
+    )
+    columns = {
+        "count": count,
+        "scored": scored,
+        "rate": count / denominator,
+        "lower": lower,
+        "upper": upper,
+    }
     columns |= {"unscored": unscored, "rows": scored + unscored}
     names = [name for _, own in groups for name in own]
-    index = pd.MultiIndex.from_product([names, list(codes), OUTCOMES], names=["group", "criterion", "outcome"])
-    return pd.DataFrame({name: np.broadcast_to(v, count.shape).ravel() for name, v in columns.items()}, index).reset_index()
+    index = pd.MultiIndex.from_product(
+        [names, list(codes), OUTCOMES], names=["group", "criterion", "outcome"]
+    )
+    return pd.DataFrame(
+        {name: np.broadcast_to(v, count.shape).ravel() for name, v in columns.items()}, index
+    ).reset_index()
 
 
 def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
@@ -67,8 +92,14 @@ def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
     other = {label: (own > 0) & (own != UNSCORED) for label, own in codes.items()}
     rows = []
     for first, second in combinations(codes, 2):
-        scored = np.count_nonzero((success[first] | other[first]) & (success[second] | other[second]))
-        only = [np.count_nonzero(success[a] & other[b]) for a, b in ((first, second), (second, first))]
+        scored = np.count_nonzero(
+            (success[first] | other[first]) & (success[second] | other[second])
+        )
+        only = [
+            np.count_nonzero(success[a] & other[b]) for a, b in ((first, second), (second, first))
+        ]
         rows.append((first, second, scored, *only, sum(only) / scored if scored else np.nan))
-    table = pd.DataFrame(rows, columns=["first", "second", "scored", "only_first", "only_second", "rate"])
+    table = pd.DataFrame(
+        rows, columns=["first", "second", "scored", "only_first", "only_second", "rate"]
+    )
     return table.sort_values("rate", ascending=False, kind="stable", ignore_index=True)

@@ -56,5 +56,7 @@ def open_plan(path: Path) -> Plan:
         raise InputError(f"{path}: damaged, or not a plan.json that simrep wrote") from None
     if later:
         raise InputError(f"{path}: written by a later simrep; upgrade to open it")
-    tables = {name: pd.DataFrame(values[name] or {"cost": [], "probability": []}) for name in _TABLES}
+    tables = {
+        name: pd.DataFrame(values[name] or {"cost": [], "probability": []}) for name in _TABLES
+    }
     return Plan(**values | tables)

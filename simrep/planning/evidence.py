@@ -81,5 +81,9 @@ def estimate(
         tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)
         p_value = min(float(tests.min()) * grid.size, 1.0)
     worst = slack.argmin()
-    probability, lower, upper = (float(cases[name][worst]) for name in ("probability", "lower", "upper"))
-    return Estimate(probability, float(se[worst]), lower, upper, reps, reps * grid.size + discarded, p_value)
+    probability, lower, upper = (
+        float(cases[name][worst]) for name in ("probability", "lower", "upper")
+    )
+    return Estimate(
+        probability, float(se[worst]), lower, upper, reps, reps * grid.size + discarded, p_value
+    )

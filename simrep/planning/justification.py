@@ -37,18 +37,35 @@ def _values(sweep: Sweep) -> str:
 
 
 def _assumptions(parameters: Mapping[str, Sweep]) -> list[str]:
-    return [_PHRASES.get(name, name + " = {}").format(_values(sweep)) for name, sweep in parameters.items()]
+    return [
+        _PHRASES.get(name, name + " = {}").format(_values(sweep))
+        for name, sweep in parameters.items()
+    ]
 
 
 def _claim(target: Target, result: Mapping[str, Any]) -> str:
     criterion = target.chosen.criterion
     settings = target.chosen.resolved(target.parameters)
-    idle = [s.name for s in criterion.settings if s.only_with and s.only_with[1] not in values_of(settings[s.only_with[0]])]
-    details = ", ".join(f"{name} = {_values(v)}" for name, v in settings.items() if v is not None and name not in idle)
+    idle = [
+        s.name
+        for s in criterion.settings
+        if s.only_with and s.only_with[1] not in values_of(settings[s.only_with[0]])
+    ]
+    details = ", ".join(
+        f"{name} = {_values(v)}"
+        for name, v in settings.items()
+        if v is not None and name not in idle
+    )
     details = "; ".join(filter(None, [details, criterion.citation.replace("As in", "as in")]))
     meaning = _MEANINGS.get((criterion.name, target.outcome), "")
-    given = listed(_assumptions({name: target.parameters[name] for name in target.given})) if target.given else ""
-    worst = " in the least favourable case" * any(isinstance(v, tuple) for v in target.parameters.values())
+    given = (
+        listed(_assumptions({name: target.parameters[name] for name in target.given}))
+        if target.given
+        else ""
+    )
+    worst = " in the least favourable case" * any(
+        isinstance(v, tuple) for v in target.parameters.values()
+    )
     goal = "the most that the budget allows"
     if target.bound:
         goal = f"against a target of at {'least' if target.sign > 0 else 'most'} {target.bound:g}"
@@ -71,13 +88,24 @@ _MEANINGS = {
 
 
 def justify(
-    problem: Problem, index: Index, results: Sequence[Mapping[str, Any]], method: str, seed: int, caveat: str
+    problem: Problem,
+    index: Index,
+    results: Sequence[Mapping[str, Any]],
+    method: str,
+    seed: int,
+    caveat: str,
 ) -> str:
     k, n_o, n_r = (float(size[index]) for size in problem.sizes.values())
     people = f"{n_r:,.10g} participants" if n_r.is_integer() else f"about {n_r:,.0f} participants"
-    replications = f"one replication with {people}" if k == 2 else f"{k - 1:.0f} replications with {people} each"
+    replications = (
+        f"one replication with {people}"
+        if k == 2
+        else f"{k - 1:.0f} replications with {people} each"
+    )
     if "c" in problem.axes:
-        replications += f" ({float(problem.design(index)['c']):.4g} times the original's information)"
+        replications += (
+            f" ({float(problem.design(index)['c']):.4g} times the original's information)"
+        )
     if not problem.original_is_new:
         design = replications
     elif n_o == n_r:
@@ -85,12 +113,16 @@ def justify(
     else:
         design = f"an original study with {n_o:,.0f} participants and {replications}"
 
-    stated = {name: v for name, v in problem.parameters.items() if name in PARAMETERS and name != "alpha"}
+    stated = {
+        name: v for name, v in problem.parameters.items() if name in PARAMETERS and name != "alpha"
+    }
     if "estimate_o" in stated:
         stated.setdefault("design_prior", "predictive")
     if "tau" not in stated and "spread" not in stated:
         stated["tau"] = 0
-    stated |= {s.name: problem.parameters.get(s.name, s.default or 0) for s in problem.model.settings}
+    stated |= {
+        s.name: problem.parameters.get(s.name, s.default or 0) for s in problem.model.settings
+    }
     model = problem.model.description or f"the {problem.model.name} model"
     if problem.model.name == "normal":
         scale = f"{_values(stated.pop('unit_sd'))}·√(1 − {_values(stated.pop('r_squared'))})"
@@ -98,12 +130,22 @@ def justify(
     elif model.startswith("The"):
         model = "t" + model[1:]
 
-    ranges = listed(f"{name} from {_number(v[0])} to {_number(v[-1])}" for name, v in problem.axes.items())
+    ranges = listed(
+        f"{name} from {_number(v[0])} to {_number(v[-1])}" for name, v in problem.axes.items()
+    )
     price = problem.file.cost
-    merit = "the best within the budget of " + _number(problem.budget) if problem.objective else "the cheapest"
+    merit = (
+        "the best within the budget of " + _number(problem.budget)
+        if problem.objective
+        else "the cheapest"
+    )
     if price.per_study or price.per_participant != 1:
         merit += f", at a cost of {_number(problem.cost[index])} ({_number(price.per_study)} a study and {_number(price.per_participant)} a participant),"
-    how = "the exact probability of every design" if method == "exact" else "a search over simulated probabilities"
+    how = (
+        "the exact probability of every design"
+        if method == "exact"
+        else "a search over simulated probabilities"
+    )
     return " ".join(
         filter(
             None,

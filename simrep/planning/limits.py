@@ -22,17 +22,31 @@ class Limit:
     reason: str
 
 
-def _probe(problem: Problem, target: Target, designs: Mapping[str, Sweep], replaced: tuple[str, ...] = ()) -> Array:
+def _probe(
+    problem: Problem, target: Target, designs: Mapping[str, Sweep], replaced: tuple[str, ...] = ()
+) -> Array:
     """The formula at designs outside the search; NaN where there is none or they are too extreme."""
     kept = {name: v for name, v in target.parameters.items() if name not in (*replaced, *designs)}
     try:
-        return formula_over(problem.grid(replace(target, parameters=kept), designs), target, designs)[0]
+        return formula_over(
+            problem.grid(replace(target, parameters=kept), designs), target, designs
+        )[0]
     except InputError:
-        return np.full([len(values) for values in designs.values() if isinstance(values, tuple)], np.nan)
+        return np.full(
+            [len(values) for values in designs.values() if isinstance(values, tuple)], np.nan
+        )
 
 
-def _any_replication(problem: Problem, target: Target, designs: Mapping[str, Sweep], c: Array, replaced: tuple[str, ...] = ()) -> Array:
-    return _probe(problem, target, {**designs, "c": tuple(c.tolist())}, (*precision_names("_r"), *replaced))
+def _any_replication(
+    problem: Problem,
+    target: Target,
+    designs: Mapping[str, Sweep],
+    c: Array,
+    replaced: tuple[str, ...] = (),
+) -> Array:
+    return _probe(
+        problem, target, {**designs, "c": tuple(c.tolist())}, (*precision_names("_r"), *replaced)
+    )
 
 
 def _some_k(problem: Problem) -> dict[str, Sweep]:
@@ -47,7 +61,9 @@ def ceiling(problem: Problem, target: Target) -> float | None:
         return None
     coarse = _any_replication(problem, target, _some_k(problem), _ANY_C).reshape(-1, _ANY_C.size)
     peak = _ANY_C[coarse.max(axis=0).argmax()]
-    fine = _any_replication(problem, target, _some_k(problem), peak * np.geomspace(1 / 1.4, 1.4, 65))
+    fine = _any_replication(
+        problem, target, _some_k(problem), peak * np.geomspace(1 / 1.4, 1.4, 65)
+    )
     most = float(max(coarse.max(), fine.max()))
     return most if most < 1 - 1e-6 else None
 
@@ -55,7 +71,7 @@ def ceiling(problem: Problem, target: Target) -> float | None:
 def diagnose(problem: Problem, found: Found) -> tuple[Limit, float | None]:
     """Why nothing was recommended, and the ceiling of the target to blame."""
     headline_ceiling = ceiling(problem, problem.headline)
-    if found.choices.any() or problem.cost.min() > problem.budget and problem.objective:
+    if found.choices.any() or (problem.cost.min() > problem.budget and problem.objective):
         least = problem.cost[found.choices].min() if found.choices.any() else problem.cost.min()
         reason = (
             f"The budget of {problem.budget:,.10g} is the limit: the cheapest design that would do "
@@ -69,16 +85,29 @@ def diagnose(problem: Problem, found: Found) -> tuple[Limit, float | None]:
 
     unmet = [
         (target, target.sign * np.nanmax(target.sign * chance))
-        for target, meets, chance in zip(problem.targets, found.meets, found.probability, strict=True)
+        for target, meets, chance in zip(
+            problem.targets, found.meets, found.probability, strict=True
+        )
         if not meets.any() and not np.isnan(chance).all()
     ]
-    best = " ".join(f"The best chance of {target} in the range is {at:.4f}, against {target.bound:g}." for target, at in unmet)
+    best = " ".join(
+        f"The best chance of {target} in the range is {at:.4f}, against {target.bound:g}."
+        for target, at in unmet
+    )
     if wider := _wider_range(problem):
-        return Limit("range", f"The search range is the limit. {best} Widen it: about {wider} would do.".replace("  ", " ")), headline_ceiling
+        return Limit(
+            "range",
+            f"The search range is the limit. {best} Widen it: about {wider} would do.".replace(
+                "  ", " "
+            ),
+        ), headline_ceiling
     if not unmet:
         reason = "Each target can be met, but no design in the range meets them all at once. Relax one of them."
         return Limit("conflict", reason), headline_ceiling
-    if any(np.isnan(problem.formula(target, problem.design((-1,) * len(problem.shape)))[0]) for target, _ in unmet):
+    if any(
+        np.isnan(problem.formula(target, problem.design((-1,) * len(problem.shape)))[0])
+        for target, _ in unmet
+    ):
         reason = f"The search range may be the limit. {best} There is no formula to tell whether a wider one would help; try it."
         return Limit("range", reason), headline_ceiling
     reason = (
@@ -95,9 +124,13 @@ def _original_limits(problem: Problem, target: Target, most: float) -> str:
     if "estimate_o" not in problem.parameters:
         sizes = np.unique(2 * np.ceil(problem.sizes["n_o"].max() * _FACTORS / 2))
         designs = {"n_o": tuple(sizes.tolist()), **{n: v[-1] for n, v in _some_k(problem).items()}}  # type: ignore[index]
-        chance = _any_replication(problem, target, designs, np.array([1e4]), tuple(precision_names("_o")))
+        chance = _any_replication(
+            problem, target, designs, np.array([1e4]), tuple(precision_names("_o"))
+        )
         if (enough := sizes[target.slack(chance.ravel()) >= 0]).size:
-            helps.append(f"a more precise original, of at least about {enough[0]:,.0f} participants")
+            helps.append(
+                f"a more precise original, of at least about {enough[0]:,.0f} participants"
+            )
     chance = _any_replication(problem, target, {"k": _MANY_STUDIES}, np.array([1.0, 10.0, 100.0]))
     if (labs := np.array(_MANY_STUDIES)[target.slack(chance.max(axis=1)) >= 0]).size:
         helps.append(f"more studies, k = {labs[0]} or so if they are large")
@@ -116,7 +149,9 @@ def _wider_range(problem: Problem) -> str | None:
 
     def design(k: int | None, factor: float) -> dict[str, Sweep]:
         scaled = {n: float(top[n]) * factor for n in sizes}
-        whole = {n: float(f"{v:.3g}") if n == "c" else 2 * int(np.ceil(v / 2)) for n, v in scaled.items()}
+        whole = {
+            n: float(f"{v:.3g}") if n == "c" else 2 * int(np.ceil(v / 2)) for n, v in scaled.items()
+        }
         return {**top, **whole, **({"k": k} if k else {})}
 
     def works(k: int | None, factor: float) -> bool:

@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from simrep.engine.backends import Workers
 from simrep.engine.lanes import Lanes
@@ -23,7 +22,7 @@ from simrep.planning.problem import Found, Index, Problem, Target
 from simrep.planning.reading import read_problem
 from simrep.results.analytic import evaluate
 from simrep.results.folder import locked
-from simrep.scenario.document import Document, Source, read_document
+from simrep.scenario.document import Source, read_document
 from simrep.scenario.overrides import override
 
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
@@ -62,25 +61,43 @@ def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
     """Answer a plan, with checkpoints in a folder that the caller holds and will `finish`."""
     seed, lacking = seed_for(problem.file.seed, folder), problem.without_formula
     for target in problem.targets:
-        rehearsal(Lanes(problem.grid(target, problem.design((-1,) * len(problem.shape))), seed, "independent"))
+        rehearsal(
+            Lanes(
+                problem.grid(target, problem.design((-1,) * len(problem.shape))),
+                seed,
+                "independent",
+            )
+        )
     method = "optuna" if lacking or problem.file.method == "optuna" else "exact"
     why = "as the plan asks"
     if problem.file.method == "auto":
-        why = f"since {listed(lacking)} has no exact formula here" if lacking else "since every target has an exact formula"
+        why = (
+            f"since {listed(lacking)} has no exact formula here"
+            if lacking
+            else "since every target has an exact formula"
+        )
     with workers.started() as run:
         search = _exact if method == "exact" else _simulated
         found, fresh, limit, warnings = search(problem, Runner(run), seed, folder)
 
     index = found.index
     if index is None:
-        limit, most = (limit, ceiling(problem, problem.headline)) if limit else diagnose(problem, found)
+        limit, most = (
+            (limit, ceiling(problem, problem.headline)) if limit else diagnose(problem, found)
+        )
     else:
         most = ceiling(problem, problem.headline)
         warnings += _edge_warnings(problem, index)
-    caveat = "" if index is None or found.holds_when_larger else _NOT_LASTING.format(_why_not_lasting(problem))
+    caveat = (
+        ""
+        if index is None or found.holds_when_larger
+        else _NOT_LASTING.format(_why_not_lasting(problem))
+    )
     results = [
         _result(target, chance[index] if index else None, confirmed)
-        for target, chance, confirmed in zip(problem.targets, found.probability, fresh or [None] * len(problem.targets), strict=True)
+        for target, chance, confirmed in zip(
+            problem.targets, found.probability, fresh or [None] * len(problem.targets), strict=True
+        )
     ]
     return Plan(
         name=problem.name,
@@ -94,7 +111,12 @@ def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
         warnings=[text for text in (limit and limit.reason, caveat, *warnings) if text],
         justification=justify(problem, index, results, method, seed, caveat) if index else None,
         method=method,
-        search={"why": why, "candidates": problem.cost.size, "trials": found.trials, "draws": found.draws},
+        search={
+            "why": why,
+            "candidates": problem.cost.size,
+            "trials": found.trials,
+            "draws": found.draws,
+        },
         seed=seed,
         plan=problem.file.model_dump(exclude_unset=True, exclude={"schema_"}) | {"seed": seed},
         by_k=tables.by_k(problem, found),
@@ -139,7 +161,10 @@ def _simulated(problem: Problem, runner: Runner, seed: int, folder: Path | None)
         if index is None:
             break
         design = problem.design(index)
-        fresh = [estimate(problem, t, design, runner, seed, f"confirm {attempt}") for t in problem.targets]
+        fresh = [
+            estimate(problem, t, design, runner, seed, f"confirm {attempt}")
+            for t in problem.targets
+        ]
         found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
         if all(map(search.passes, problem.targets, fresh)):
             found.choices[index[:-1]] = False

@@ -89,7 +89,9 @@ class Problem:
         return not any(name.endswith("_o") and name != "effect_o" for name in self.parameters)
 
     def design(self, index: Index) -> dict[str, Value]:
-        return {name: values[at] for (name, values), at in zip(self.axes.items(), index, strict=True)}
+        return {
+            name: values[at] for (name, values), at in zip(self.axes.items(), index, strict=True)
+        }
 
     def grid(self, target: Target, designs: Mapping[str, Sweep]) -> Grid:
         """The designs' dimensions, then those of the target's uncertain parameters."""

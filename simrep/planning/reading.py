@@ -29,11 +29,18 @@ def read_problem(document: Document) -> Problem:
     file = parse(PlanFile, document.data, document)
     model = find_model(file.model, document)
     check_names(file.parameters, model, document)
-    criteria = [_criterion(entry, file, document, index) for index, entry in enumerate(file.targets)]
+    criteria = [
+        _criterion(entry, file, document, index) for index, entry in enumerate(file.targets)
+    ]
     parameters = read_parameters(file.parameters, model, criteria, document)
     axes = _axes(file, model, document)
     # The ends of each axis stand for it in the checks, but every n must suit the model.
-    probe = {name: values if model.n_step and name != "c" else tuple(dict.fromkeys((values[0], values[-1]))) for name, values in axes.items()}
+    probe = {
+        name: values
+        if model.n_step and name != "c"
+        else tuple(dict.fromkeys((values[0], values[-1])))
+        for name, values in axes.items()
+    }
     base = Grid(model, {**probe, **parameters}, tuple(criteria))
     searched = _moved(document, ("search",), axes)
     check_grid(replace(base, criteria=()), searched, also_used=list(parameters))
@@ -42,22 +49,34 @@ def read_problem(document: Document) -> Problem:
     for index, (entry, chosen) in enumerate(zip(file.targets, criteria, strict=True)):
         own = _moved(searched, ("targets", index, "given"), entry.given)
         if clash := [name for name in entry.given if name in axes]:
-            raise own.error(("parameters", clash[0]), f"{clash[0]} is searched, so no target can fix it")
+            raise own.error(
+                ("parameters", clash[0]), f"{clash[0]} is searched, so no target can fix it"
+            )
         check_names(entry.given, model, own)
-        merged = _with_given(base, parameters, read_parameters(entry.given, model, [chosen], own), own)
+        merged = _with_given(
+            base, parameters, read_parameters(entry.given, model, [chosen], own), own
+        )
         cases = math.prod(len(values_of(sweep)) for sweep in merged.values())
         _check_count(cases * math.prod(map(len, axes.values())), document)
         inherited = [name for name in parameters if name not in entry.given]
         check_grid(Grid(model, {**probe, **merged}, (chosen,)), own, also_used=inherited)
         if entry.at_least and entry.at_most:
-            raise document.error(("targets", index), "give at_least or at_most; for both, write two targets")
+            raise document.error(
+                ("targets", index), "give at_least or at_most; for both, write two targets"
+            )
         sign = -1 if entry.at_most else 1
-        targets.append(Target(chosen, entry.outcome, entry.at_most or entry.at_least, sign, entry.given, merged))
+        targets.append(
+            Target(
+                chosen, entry.outcome, entry.at_most or entry.at_least, sign, entry.given, merged
+            )
+        )
 
     taken = {s.name for chosen in criteria for s in (*chosen.criterion.settings, *model.settings)}
     for name in parameters:
         if name not in taken and name not in PARAMETERS:
-            raise document.error(("parameters", name), f"nothing uses {name}: no target takes it; remove it")
+            raise document.error(
+                ("parameters", name), f"nothing uses {name}: no target takes it; remove it"
+            )
     problem = Problem(file.name or document.stem, file, model, parameters, axes, tuple(targets))
     _check_goal(problem, document)
     if file.method == "exact" and problem.without_formula:
@@ -79,7 +98,9 @@ def _criterion(entry: TargetEntry, file: PlanFile, document: Document, index: in
         own = settings | own
     settings = ["label", *all_settings()]
     for key in own.keys() - settings:
-        raise document.error(("targets", index, key), unknown("key", key, [*keys_of(TargetEntry), *settings]))
+        raise document.error(
+            ("targets", index, key), unknown("key", key, [*keys_of(TargetEntry), *settings])
+        )
     return choose_one(name, own, [*file.parameters, *entry.given], document, ("targets", index))
 
 
@@ -90,7 +111,9 @@ def _axes(file: PlanFile, model: Model, document: Document) -> dict[str, tuple[V
         if name not in SEARCHABLE:
             raise document.error(key, unknown("parameter to search", name, SEARCHABLE))
         if name in file.parameters:
-            raise document.error(key, f"{name} is both fixed under parameters and searched; keep one")
+            raise document.error(
+                key, f"{name} is both fixed under parameters and searched; keep one"
+            )
         if name in ("n", "n_o") and "estimate_o" in file.parameters:
             raise document.error(key, "an observed original has the size it has; search n_r or c")
         if isinstance(raw, dict) and not {"step", "steps"} & raw.keys():
@@ -98,7 +121,10 @@ def _axes(file: PlanFile, model: Model, document: Document) -> dict[str, tuple[V
         written[name] = raw
     lengths = [length(raw, document, ("search", name)) for name, raw in written.items()]
     if max(lengths) > MAX_VALUES:
-        raise document.error(("search",), f"more than the limit of {MAX_VALUES:,} values of one parameter; take larger steps")
+        raise document.error(
+            ("search",),
+            f"more than the limit of {MAX_VALUES:,} values of one parameter; take larger steps",
+        )
     _check_count(math.prod(lengths), document)
     axes = {}
     for name in sorted(written, key=SEARCHABLE.index):
@@ -108,7 +134,9 @@ def _axes(file: PlanFile, model: Model, document: Document) -> dict[str, tuple[V
             uneven = name != "k" and (raw.get("scale") == "log" or "steps" in raw)
             unit = max(model.n_step, 1) if uneven else 1
             raw = sorted({int(value) for value in np.ceil(np.array(spaced) / unit) * unit})
-        axes[name] = tuple(sorted(values_of(read_sweep(raw, [PARAMETERS[name]], document, ("search", name)))))
+        axes[name] = tuple(
+            sorted(values_of(read_sweep(raw, [PARAMETERS[name]], document, ("search", name))))
+        )
     return axes
 
 
@@ -142,7 +170,10 @@ def _with_given(
             way, values = ("se", study.se) if base.model is NORMAL else ("n", study.n)
             if name.endswith(suffix) or "_" not in name:
                 if np.ptp(values) > 0:
-                    raise document.error(("parameters", name), f"with `given` and uncertain parameters, state {way}{suffix} in place of {name}")
+                    raise document.error(
+                        ("parameters", name),
+                        f"with `given` and uncertain parameters, state {way}{suffix} in place of {name}",
+                    )
                 merged[way + suffix] = float(values.flat[0])
     if "effect" in merged and given.keys() & set(REPLICATION_EFFECTS):
         merged["effect_o"] = merged.pop("effect")
@@ -157,10 +188,17 @@ def _check_goal(problem: Problem, document: Document) -> None:
     if file.budget and file.cost.budget:
         raise document.error(("budget",), "the budget is given twice; keep one")
     if not file.cost.per_study and not file.cost.per_participant:
-        raise document.error(("cost",), "every design is free; give per_study or per_participant a price")
+        raise document.error(
+            ("cost",), "every design is free; give per_study or per_participant a price"
+        )
     unbounded = [index for index, target in enumerate(problem.targets) if target.bound is None]
     if unbounded and problem.budget == np.inf:
-        raise document.error(("targets", unbounded[0]), "this target needs at_least or at_most, or else the plan a budget")
+        raise document.error(
+            ("targets", unbounded[0]),
+            "this target needs at_least or at_most, or else the plan a budget",
+        )
     if len(unbounded) > 1:
         names = listed(str(problem.targets[index]) for index in unbounded)
-        raise document.error(("targets", unbounded[1]), f"only one target can be maximised, not {names}")
+        raise document.error(
+            ("targets", unbounded[1]), f"only one target can be maximised, not {names}"
+        )

@@ -35,6 +35,8 @@ class PlanFile(Described):
     search: dict[str, Any] = Field(min_length=1)
     targets: list[TargetEntry] = Field(min_length=1, max_length=20)
     cost: Cost = Cost()
-    budget: Annotated[float, Field(gt=0)] | None = Field(None, description="The same as cost.budget")
+    budget: Annotated[float, Field(gt=0)] | None = Field(
+        None, description="The same as cost.budget"
+    )
     method: Literal["auto", "exact", "optuna"] = "auto"
     seed: Seed | None = None

@@ -77,11 +77,15 @@ class Search:
         possible = choices[best.index] and problem.cost[best.index] <= problem.budget
         draws = sum(found.draws for found in self.trials.known.values())
         index = best.index if possible else None
-        return Found(index, best.rank == _LASTING, probability, meets, choices, draws, len(self.trials.known))
+        return Found(
+            index, best.rank == _LASTING, probability, meets, choices, draws, len(self.trials.known)
+        )
 
     def _explore(self) -> Index:
         problem, space = self.problem, distributions(self.problem)
-        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=self.trials.seed % 2**32))
+        study = optuna.create_study(
+            sampler=optuna.samplers.TPESampler(seed=self.trials.seed % 2**32)
+        )
         ranked = []
         for _ in range(min(_EXPLORATION * len(space), math.prod(problem.shape))):
             trial = study.ask(space)
@@ -100,7 +104,8 @@ class Search:
         """Roughly, by how much a design misses its worst target."""
         return max(
             (
-                -float(target.slack(found.probability)) - 3 * found.se * (target in self.at_their_limit)
+                -float(target.slack(found.probability))
+                - 3 * found.se * (target in self.at_their_limit)
                 for target in self.problem.targets
                 if target.bound
                 for found in [self.trials.estimate(target, index, rough=True)]
@@ -128,7 +133,9 @@ class Search:
         """Positions from `start` to the end of an axis, with values about `ratio` apart."""
         values = np.array(list(self.problem.axes.values())[axis])
         count = math.ceil(math.log(values[-1] / values[start]) / math.log(ratio)) + 1
-        rungs = np.searchsorted(values, np.geomspace(values[start], values[-1], count) * (1 - 1e-12))
+        rungs = np.searchsorted(
+            values, np.geomspace(values[start], values[-1], count) * (1 - 1e-12)
+        )
         return sorted(set(rungs.tolist()))
 
     def _meets(self, index: Index) -> bool:
@@ -145,14 +152,18 @@ class Search:
 
     def _row(self, outer: Index) -> _Row:
         if outer not in self.rows:
-            self.rows[outer] = self._best(outer) if self.problem.objective else self._cheapest(outer)
+            self.rows[outer] = (
+                self._best(outer) if self.problem.objective else self._cheapest(outer)
+            )
         return self.rows[outer]
 
     def _cheapest(self, outer: Index) -> _Row:
         rungs, cost = self._ladder(len(outer), 0, 1.5), self.problem.cost[outer]
         lasting = list(itertools.takewhile(lambda at: self._lasts((*outer, at)), reversed(rungs)))
         for rank, test in ((_LASTING, self._lasts), (_PASSING, self._meets)):
-            passing = reversed(lasting) if rank == _LASTING else (a for a in rungs if test((*outer, a)))
+            passing = (
+                reversed(lasting) if rank == _LASTING else (a for a in rungs if test((*outer, a)))
+            )
             high = next(iter(passing), None)
             if high is None:
                 continue
@@ -174,7 +185,9 @@ class Search:
             return _Row(_MISSING, float(cost[0]), (*outer, 0))
         rough = {index: self.trials.estimate(objective, index, rough=True) for index in allowed}
         floor = max(found.probability - 3 * found.se for found in rough.values())
-        close = [index for index in allowed if rough[index].probability + 3 * rough[index].se >= floor]
+        close = [
+            index for index in allowed if rough[index].probability + 3 * rough[index].se >= floor
+        ]
         best = max(close, key=lambda index: self.trials.estimate(objective, index).probability)
         return _Row(_LASTING, -self.trials.estimate(objective, best).probability, best)
 

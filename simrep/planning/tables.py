@@ -13,7 +13,9 @@ _STRIDE = 0.005  # of probability, between rows of the frontier
 def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
     position = np.unravel_index(flat, problem.shape)
     chance = found.probability[problem.targets.index(problem.headline)]
-    design = {name: np.array(v)[at] for (name, v), at in zip(problem.axes.items(), position, strict=True)}
+    design = {
+        name: np.array(v)[at] for (name, v), at in zip(problem.axes.items(), position, strict=True)
+    }
     return pd.DataFrame(design | {"cost": problem.cost[position], "probability": chance[position]})
 
 

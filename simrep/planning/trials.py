@@ -32,7 +32,9 @@ def quiet() -> Iterator[None]:
 
 def distributions(problem: Problem) -> dict[str, BaseDistribution]:
     """Positions from 1 on a log scale, since cheap designs crowd at the low end."""
-    return {name: IntDistribution(1, len(values), log=True) for name, values in problem.axes.items()}
+    return {
+        name: IntDistribution(1, len(values), log=True) for name, values in problem.axes.items()
+    }
 
 
 class _Unlocked:
@@ -99,8 +101,14 @@ class Trials:
     def _simulate(self, target: Target, number: int, index: Index, rough: bool) -> Estimate:
         problem = self.problem
         found = estimate(
-            problem, target, problem.design(index), self.runner, self.seed, "search",
-            stop_early=target.bound is not None, rough=rough,
+            problem,
+            target,
+            problem.design(index),
+            self.runner,
+            self.seed,
+            "search",
+            stop_early=target.bound is not None,
+            rough=rough,
         )
         if self._study:
             record = json.dumps([number, index, rough, astuple(found)])

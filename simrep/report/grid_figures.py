@@ -21,19 +21,27 @@ _BANDS = "Lines are the formulas; points and bands are the simulation with its 9
 def figures(results: xr.Dataset) -> Iterator[Picture]:
     for index, entry in enumerate(scenario_of(results).get("figures", []), 1):
         asked = schema.Figure(**entry)
-        yield Picture(f"figure-{index}", _requested(results, asked), asked.title or _CAPTIONS[asked.kind])
+        yield Picture(
+            f"figure-{index}", _requested(results, asked), asked.title or _CAPTIONS[asked.kind]
+        )
     labels = results.criterion.values.tolist()
     shown = results.isel(criterion=slice(_MOST_PANELS))
-    more = f" The first {_MOST_PANELS} of {len(labels)} criteria are shown." * (len(labels) > _MOST_PANELS)
+    more = f" The first {_MOST_PANELS} of {len(labels)} criteria are shown." * (
+        len(labels) > _MOST_PANELS
+    )
     free = views.free_dims(results)
-    if len(free) > 1 and all(views.is_numeric(results, d) and results.sizes[d] > 6 for d in free[:2]):
+    if len(free) > 1 and all(
+        views.is_numeric(results, d) and results.sizes[d] > 6 for d in free[:2]
+    ):
         pictures = list(_surfaces(shown, [dim for dim in results.analytic.dims if dim in free[:2]]))
     else:
         pictures = [_curves(shown, free)] if free else []
     for picture in pictures:
         yield picture._replace(caption=picture.caption + more)
     if len(labels) > 1 or not free:
-        yield Picture("criteria", _requested(results, schema.Figure(kind="compare")), _CAPTIONS["compare"])
+        yield Picture(
+            "criteria", _requested(results, schema.Figure(kind="compare")), _CAPTIONS["compare"]
+        )
     if (results.formula == "approximate").any() and study_size(results).size > 1:
         yield _approximation(shown)
 
@@ -67,20 +75,27 @@ def _requested(results: xr.Dataset, asked: schema.Figure) -> Figure:
     return figure
 
 
-def multiples(titles: Sequence[str], draw: Callable[[int, Axes], object], columns: int | None = None) -> Figure:
+def multiples(
+    titles: Sequence[str], draw: Callable[[int, Axes], object], columns: int | None = None
+) -> Figure:
     """A panel for each title, with the axis labels and the legend given once."""
     count = len(titles)
     columns = columns or (2 if count in (2, 4) else 3 if count < 13 else 4)
-    figure, axes = style.panels(count, columns, {1: 3.8, 2: 2.8, 3: 2.0, 4: 1.5}[min(columns, count)])
+    figure, axes = style.panels(
+        count, columns, {1: 3.8, 2: 2.8, 3: 2.0, 4: 1.5}[min(columns, count)]
+    )
     entries, legend_title = {}, ""
     for index, ax in enumerate(axes):
         draw(index, ax)
-        style.label(ax, title=titles[index])
+        style.label(ax, title=titles[index] or None)
         if count > 12:
             ax.set_title(style.literal(titles[index], 22), fontsize=8, loc="left")
             ax.tick_params(labelsize=7)
         if count > 1 and (legend := ax.get_legend()):
-            entries |= {text.get_text(): handle for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True)}
+            entries |= {
+                text.get_text(): handle
+                for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True)
+            }
             legend_title = legend.get_title().get_text().replace("\n", " ")
             legend.remove()
     if count > 1:
@@ -89,7 +104,16 @@ def multiples(titles: Sequence[str], draw: Callable[[int, Axes], object], column
         for ax in axes:
             ax.set(xlabel="", ylabel="")
     if entries:
-        figure.legend(list(entries.values()), list(entries), title=legend_title or None, loc="outside upper center", ncols=6, frameon=False, fontsize=9, title_fontsize=9)  # type: ignore[arg-type]
+        figure.legend(
+            list(entries.values()),
+            list(entries),
+            title=legend_title or None,
+            loc="outside upper center",
+            ncols=6 if max(map(len, entries)) < 12 else 4 if max(map(len, entries)) < 22 else 2,
+            frameon=False,
+            fontsize=9,
+            title_fontsize=9,
+        )  # type: ignore[arg-type]
     return figure
 
 
@@ -100,10 +124,18 @@ def _at(fixed: dict[str, Any]) -> str:
 def _curves(results: xr.Dataset, free: Sequence[str]) -> Picture:
     labels, by = results.criterion.values, free[1] if len(free) > 1 else "outcome"
     view, fixed = views.held(results, free[:2], None)
-    figure = multiples(
-        [words(label) for label in labels],
-        lambda index, ax: grid_plots.curves(view, ax, x=free[0], by=by, criterion=labels[index]),
-    )
+    if len(free) == 1 and len(labels) <= 6 and len(views.occurring(view)) <= 2:
+        figure = multiples([""], lambda _, ax: grid_plots.curves(view, ax))
+    else:
+        figure = multiples(
+            [words(label) for label in labels],
+            lambda index, ax: grid_plots.curves(
+                view, ax, x=free[0], by=by, criterion=labels[index]
+            ),
+        )
+        top = max(ax.get_ylim()[1] for ax in figure.axes)
+        for ax in figure.axes:
+            ax.set_ylim(0, top)
     return Picture("curves", figure, _BANDS + _at(fixed))
 
 
@@ -118,11 +150,15 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
 
     def draw(index: int, ax: Axes) -> None:
         _, label, outcome = panels[index]
-        grid_plots.contours(view, ax, x=x, y=y, criterion=label, outcome=outcome, colorbar=len(panels) == 1)
+        grid_plots.contours(
+            view, ax, x=x, y=y, criterion=label, outcome=outcome, colorbar=len(panels) == 1
+        )
 
     subject = "each outcome" if len(labels) < len(panels) else "success"
     caption = f"The simulated probability of {subject}, in shades of 0.1. The heavy line marks 0.8."
-    yield Picture("contours", multiples([title for title, *_ in panels], draw), caption + _at(fixed))
+    yield Picture(
+        "contours", multiples([title for title, *_ in panels], draw), caption + _at(fixed)
+    )
     if graded:
         figure = multiples(
             [words(label) for label in graded],
@@ -133,14 +169,28 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
 
 def _approximation(results: xr.Dataset) -> Picture:
     figure, (ax,) = style.panels(height=3.6)
-    for index, label in enumerate(results.criterion.values[results.formula.values == "approximate"]):
+    for index, label in enumerate(
+        results.criterion.values[results.formula.values == "approximate"]
+    ):
         one = results.sel(criterion=label)
-        error, size = xr.broadcast(abs(one.analytic - one.probability).max("outcome"), study_size(one))
+        error, size = xr.broadcast(
+            abs(one.analytic - one.probability).max("outcome"), study_size(one)
+        )
         worst = error.to_series().groupby(size.transpose(*error.dims).values.ravel()).max()
-        ax.plot(worst.index, worst, marker=".", label=style.literal(words(label), 28), **style.series(index))
+        ax.plot(
+            worst.index,
+            worst,
+            marker=".",
+            label=style.literal(words(label), 28),
+            **style.series(index),
+        )
         style.fit_scale(ax, "x", worst.index.to_numpy())
     ax.axhline(TOLERANCE, color=style.INK, linewidth=0.6, linestyle="--")
     ax.set_ylim(bottom=0)
     style.label(ax, "Participants in the smaller study", "Largest error of the normal formula")
     style.legend(ax)
-    return Picture("approximation", figure, f"The normal formula's error under this model. The dashed line marks {TOLERANCE}.")
+    return Picture(
+        "approximation",
+        figure,
+        f"The normal formula's error under this model. The dashed line marks {TOLERANCE}.",
+    )

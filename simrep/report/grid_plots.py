@@ -27,7 +27,9 @@ _MOST_MESH = 200
 
 def _titled(ax: Axes, subject: object, fixed: Mapping[str, Any]) -> None:
     parts = [words(subject) if subject else "", assignments(fixed)]
-    style.label(ax, title=", at ".join(parts) if all(parts) else parts[0] or (parts[1] and f"At {parts[1]}"))
+    style.label(
+        ax, title=", at ".join(parts) if all(parts) else parts[0] or (parts[1] and f"At {parts[1]}")
+    )
 
 
 def curves(
@@ -55,21 +57,35 @@ def curves(
     view, fixed = views.held(results, [x, by], at)
     if criterion or by != "criterion":
         view = views.one_criterion(view, criterion)
-    view = view.sel(outcome=views.occurring(view)) if by == "outcome" else views.pick(view, "outcome", outcome)
+    view = (
+        view.sel(outcome=views.occurring(view))
+        if by == "outcome"
+        else views.pick(view, "outcome", outcome)
+    )
     view = view if by in view.dims else view.expand_dims(by)
     if by in others and view.sizes[by] > _MOST_LINES:
         view = view.isel({by: np.linspace(0, view.sizes[by] - 1, _MOST_LINES).round().astype(int)})
 
     ax, count = style.prepared(ax), view.sizes[by]
-    positions = view[x].values if views.is_numeric(view, x) else [style.literal(v) for v in view[x].values]
+    positions = (
+        view[x].values if views.is_numeric(view, x) else [style.literal(v) for v in view[x].values]
+    )
     for index, value in enumerate(view[by].values):
-        look = {"color": OUTCOME_COLOURS[value if by == "outcome" else outcome]} if by == "outcome" or count == 1 else style.series(index)
+        look = (
+            {"color": OUTCOME_COLOURS[value if by == "outcome" else outcome]}
+            if by == "outcome" or count == 1
+            else style.series(index)
+        )
         name = number(value) if by in others else words(value)
         _curve(ax, positions, view.isel({by: index}), style.literal(name, 28), look)
     style.fit_scale(ax, "x", view[x].values)
     top = float(views.chances(view).max())
-    ax.set_ylim((0, 1.02) if top > 0.2 else (0, max(top, 1e-6) * 1.15))
-    style.label(ax, words(x), "Probability" if by == "outcome" else f"Probability of {words(outcome).lower()}")
+    ax.set_ylim((0, 1.15 * top) if 0 < top < 0.2 else (0, 1.02))
+    style.label(
+        ax,
+        words(x),
+        "Probability" if by == "outcome" else f"Probability of {words(outcome).lower()}",
+    )
     _titled(ax, view.criterion.item() if view.criterion.size == 1 else None, fixed)
     if count > 1 or by == "outcome":
         style.legend(ax, words(by) if by in others else None)
@@ -78,7 +94,13 @@ def curves(
 
 def _curve(ax: Axes, x: Any, line: xr.Dataset, name: str, look: Mapping[str, Any]) -> None:
     has_formula = bool(line.analytic.notnull().all())
-    ax.plot(x, line.analytic if has_formula else views.chances(line), label=name, linewidth=1.3 if has_formula else 0.7, **look)
+    ax.plot(
+        x,
+        line.analytic if has_formula else views.chances(line),
+        label=name,
+        linewidth=1.3 if has_formula else 0.7,
+        **look,
+    )
     if "probability" in line:
         ax.fill_between(x, line.lower, line.upper, color=look["color"], alpha=0.25, linewidth=0)
         if len(x) <= 40:
@@ -86,13 +108,21 @@ def _curve(ax: Axes, x: Any, line: xr.Dataset, name: str, look: Mapping[str, Any
 
 
 def _surface(
-    results: xr.Dataset, x: str | None, y: str | None, criterion: str | None, at: Mapping[str, Any] | None, ax: Axes | None
+    results: xr.Dataset,
+    x: str | None,
+    y: str | None,
+    criterion: str | None,
+    at: Mapping[str, Any] | None,
+    ax: Axes | None,
 ) -> tuple[Axes, xr.DataArray, Array, Array]:
     """A labelled Axes, and one criterion's probabilities by outcome, y and x."""
     results = views.complete(results)
     x, y = views.axes_for(results, [x, y], at, numeric=True)
     view, fixed = views.held(views.one_criterion(results, criterion), [x, y], at)
-    thin = {dim: np.unique(np.linspace(0, view.sizes[dim] - 1, _MOST_MESH).round().astype(int)) for dim in (x, y)}
+    thin = {
+        dim: np.unique(np.linspace(0, view.sizes[dim] - 1, _MOST_MESH).round().astype(int))
+        for dim in (x, y)
+    }
     values = views.chances(view).isel(thin).transpose("outcome", y, x)
     ax = style.prepared(ax, 5)
     style.fit_scale(ax, "x", values[x].values)
@@ -141,9 +171,13 @@ def outcome_map(
     ax, values, xs, ys = _surface(results, x, y, criterion, at, ax)
     likeliest = values.reindex(outcome=list(OUTCOMES), fill_value=0).values.argmax(axis=0)
     colours = ListedColormap([OUTCOME_COLOURS[outcome] for outcome in OUTCOMES])
-    ax.pcolormesh(xs, ys, likeliest, cmap=colours, vmin=-0.5, vmax=len(OUTCOMES) - 0.5, rasterized=True)
+    ax.pcolormesh(
+        xs, ys, likeliest, cmap=colours, vmin=-0.5, vmax=len(OUTCOMES) - 0.5, rasterized=True
+    )
     ax.set(xlim=(xs[0], xs[-1]), ylim=(ys[0], ys[-1]))
-    style.legend(ax, "Most likely", style.outcome_patches([OUTCOMES[i] for i in np.unique(likeliest)]))
+    style.legend(
+        ax, "Most likely", style.outcome_patches([OUTCOMES[i] for i in np.unique(likeliest)])
+    )
     return ax
 
 
@@ -154,19 +188,34 @@ def stacked_bars(ax: Axes, names: list[str], shares: Mapping[str, Array]) -> Non
         ax.barh(rows, share, 0.72, left, color=OUTCOME_COLOURS[outcome], label=words(outcome))
         ink = "white" if outcome in ("success", "failure") else INK
         for row in np.flatnonzero(share >= 0.1):
-            ax.text(left[row] + share[row] / 2, row, f"{share[row]:.2f}", ha="center", va="center_baseline", fontsize=8, color=ink)
+            ax.text(
+                left[row] + share[row] / 2,
+                row,
+                f"{share[row]:.2f}",
+                ha="center",
+                va="center_baseline",
+                fontsize=8,
+                color=ink,
+            )
         left = left + share
-    ax.set_yticks(rows, [style.literal(name if len(name) < 40 else name[:38] + "…", 40) for name in names])
+    ax.set_yticks(
+        rows, [style.literal(name if len(name) < 40 else name[:38] + "…", 40) for name in names]
+    )
     ax.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
     ax.tick_params(axis="y", length=0)
     style.legend(ax)
 
 
-def compare(results: xr.Dataset, ax: Axes | None = None, *, at: Mapping[str, Any] | None = None) -> Axes:
+def compare(
+    results: xr.Dataset, ax: Axes | None = None, *, at: Mapping[str, Any] | None = None
+) -> Axes:
     """All the criteria side by side in one cell."""
     view, fixed = views.held(views.complete(results), [], at)
     ax = style.prepared(ax, 1.4 + 0.25 * view.sizes["criterion"])
-    shares = {outcome: views.chances(view).sel(outcome=outcome).values for outcome in views.occurring(view)}
+    shares = {
+        outcome: views.chances(view).sel(outcome=outcome).values
+        for outcome in views.occurring(view)
+    }
     stacked_bars(ax, [words(label) for label in view.criterion.values], shares)
     style.label(ax, "Probability")
     _titled(ax, None, fixed)
@@ -185,13 +234,23 @@ def calibration(results: xr.Dataset, ax: Axes | None = None) -> Axes:
     tested = np.flatnonzero((expected + found > 0) & (expected + found < 2))
     if tested.size > _MOST_POINTS:  # an even sample, and the furthest out
         furthest = tested[np.argsort(-abs(z[tested]))[: _MOST_POINTS // 30]]
-        tested = np.union1d(tested[np.linspace(0, tested.size - 1, _MOST_POINTS).astype(int)], furthest)
+        tested = np.union1d(
+            tested[np.linspace(0, tested.size - 1, _MOST_POINTS).astype(int)], furthest
+        )
     ax = style.prepared(ax, 3.4)
     ax.axhspan(-1.96, 1.96, color="#E8E8E8", label="95% of a right formula")
     for passed, marker, name in ((True, ".", "Agrees"), (False, "x", "Disagrees")):
         if (shown := tested[agrees[tested] == passed]).size:
             look = style.series(0 if passed else 2)["color"]
-            ax.plot(expected[shown], z[shown].clip(-12, 12), marker, color=look, markersize=4, alpha=0.5, label=name)
+            ax.plot(
+                expected[shown],
+                z[shown].clip(-12, 12),
+                marker,
+                color=look,
+                markersize=4,
+                alpha=0.5,
+                label=name,
+            )
     reach = np.clip(abs(z[tested]).max(initial=0), 3.5, 12) + 0.5
     ax.set(xlim=(-0.01, 1.01), ylim=(-reach, reach))
     style.label(ax, "Probability by formula", "Simulation less formula, as z")

@@ -21,8 +21,12 @@ def write_report(page: Page, folder: Path) -> None:
             (folder / "figures" / f"{picture.name}.{kind}").write_bytes(data)
         return {"caption": picture.caption, "png": base64.b64encode(content["png"]).decode()}
 
-    sections = [(section, [saved(picture) for picture in section.pictures()]) for section in page.sections]
+    sections = [
+        (section, [saved(picture) for picture in section.pictures()]) for section in page.sections
+    ]
     source = files("simrep.report").joinpath("report.html.jinja").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    template = jinja2.Template(
+        source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
     html = template.render(page=page, sections=sections, version=__version__)
     (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")

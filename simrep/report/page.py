@@ -31,13 +31,20 @@ class Table:
 
 
 def table(
-    caption: str, frame: pd.DataFrame, most: int = 60, in_terminal: bool = True, **formats: Callable[[Any], str]
+    caption: str,
+    frame: pd.DataFrame,
+    most: int = 60,
+    in_terminal: bool = True,
+    **formats: Callable[[Any], str],
 ) -> Table:
     """The first rows of a DataFrame, with numbers written by `formats` or else to four digits."""
     if len(frame) > most:
         caption += f" (the first {most} of {len(frame):,} rows)"
     writers = [formats.get(str(name), number) for name in frame.columns]
-    rows = [[write(cell) for write, cell in zip(writers, row, strict=True)] for row in frame.head(most).itertuples(index=False)]
+    rows = [
+        [write(cell) for write, cell in zip(writers, row, strict=True)]
+        for row in frame.head(most).itertuples(index=False)
+    ]
     left = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
     return Table(caption, [str(name) for name in frame.columns], rows, left, in_terminal)
 

@@ -47,7 +47,13 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         [
             Section("Figures", pictures=pictures),
             Section("Probabilities", tables=_probabilities(results), in_terminal=True),
-            Section("The check", [method], _check_tables(results, check), check_picture, in_terminal=True),
+            Section(
+                "The check",
+                [method],
+                _check_tables(results, check),
+                check_picture,
+                in_terminal=True,
+            ),
             sources(entry["citation"] for entry in criteria_of(results).values()),
             Section("Run it again", [rerun], code=[as_yaml(scenario)]),
         ],
@@ -79,9 +85,21 @@ def _ranges(results: xr.Dataset) -> pd.DataFrame:
     rows = []
     for label, kind in zip(results.criterion.values, results.formula.values, strict=True):
         seen = results.outcome.values[highest.sel(criterion=label).values > 0].tolist()
-        for outcome in ["success"] if set(seen) <= {"success", "failure"} else dict.fromkeys(["success", *seen]):
+        for outcome in (
+            ["success"]
+            if set(seen) <= {"success", "failure"}
+            else dict.fromkeys(["success", *seen])
+        ):
             entry = {"criterion": label, "outcome": outcome}
-            rows.append((str(label), outcome, lowest.loc[entry].item(), highest.loc[entry].item(), str(kind)))
+            rows.append(
+                (
+                    str(label),
+                    outcome,
+                    lowest.loc[entry].item(),
+                    highest.loc[entry].item(),
+                    str(kind),
+                )
+            )
     return pd.DataFrame(rows, columns=["criterion", "outcome", "lowest", "highest", "formula"])
 
 
@@ -92,7 +110,10 @@ def _finding(results: xr.Dataset) -> str:
     mean = success.mean(grid_dims(results)).values
 
     def rate(index: np.intp) -> str:
-        low, high = (f"{100 * float(end):.3g}%" for end in (success[..., index].min(), success[..., index].max()))
+        low, high = (
+            f"{100 * float(end):.3g}%"
+            for end in (success[..., index].min(), success[..., index].max())
+        )
         return low if low == high else f"{low} to {high}"
 
     labels, top, bottom = results.criterion.values, mean.argmax(), mean.argmin()
@@ -110,8 +131,12 @@ def _caveats(results: xr.Dataset, check: Validation) -> list[str]:
             lasting = listed(errors.criterion[errors.adequate_n.isna()])
             size = f"For {lasting} the error is still {TOLERANCE} or more at the largest size simulated."
         else:
-            size = f"From n = {number(errors.adequate_n.max())} on, every error is under {TOLERANCE}."
-        noisy = " That may be Monte Carlo error; use more draws." * bool(results.mcse.max() > TOLERANCE / 3)
+            size = (
+                f"From n = {number(errors.adequate_n.max())} on, every error is under {TOLERANCE}."
+            )
+        noisy = " That may be Monte Carlo error; use more draws." * bool(
+            results.mcse.max() > TOLERANCE / 3
+        )
         caveats.append(
             f"Under this model the normal formulas are approximate: the largest error is "
             f"{worst.largest_error:.3f}, for {worst.criterion}. {size}{noisy}"
@@ -124,8 +149,14 @@ def _caveats(results: xr.Dataset, check: Validation) -> list[str]:
 
 
 def left_out_sentence(left_out: dict[str, str]) -> str:
-    groups = {lack: [name for name in left_out if left_out[name] == lack] for lack in left_out.values()}
-    return "Left out: " + "; ".join(f"{listed(names)}, for want of {lack}" for lack, names in groups.items()) + "."
+    groups = {
+        lack: [name for name in left_out if left_out[name] == lack] for lack in left_out.values()
+    }
+    return (
+        "Left out: "
+        + "; ".join(f"{listed(names)}, for want of {lack}" for lack, names in groups.items())
+        + "."
+    )
 
 
 def _probabilities(results: xr.Dataset) -> list[Table]:
@@ -133,35 +164,76 @@ def _probabilities(results: xr.Dataset) -> list[Table]:
     if cells == 1:
         one = results.squeeze(dims)
         outcomes = views.occurring(one)
-        frame = one.probability.sel(outcome=outcomes).to_pandas().assign(mcse=one.mcse.max("outcome"), formula=one.formula)
-        return [table("Probability of each outcome", frame.reset_index(), 200, **dict.fromkeys([*outcomes, "mcse"], chance))]  # type: ignore[arg-type]
+        frame = (
+            one.probability.sel(outcome=outcomes)
+            .to_pandas()
+            .assign(mcse=one.mcse.max("outcome"), formula=one.formula)
+        )
+        return [
+            table(
+                "Probability of each outcome",
+                frame.reset_index(),
+                200,
+                **dict.fromkeys([*outcomes, "mcse"], chance),
+            )
+        ]  # type: ignore[arg-type]
 
-    tables = [table("Probabilities over the grid", _ranges(results), 200, lowest=chance, highest=chance)]
+    tables = [
+        table("Probabilities over the grid", _ranges(results), 200, lowest=chance, highest=chance)
+    ]
     picks = np.unique(np.linspace(0, cells - 1, _MOST_CELLS).round().astype(int))
     position = np.unravel_index(picks, results.reps.shape)
     values = results.probability.sel(outcome="success").values[position]
     labels = results.criterion.values.tolist()
     rows = [
-        [*(number(results[dim].values[at[row]]) for dim, at in zip(dims, position, strict=True)), *map(chance, values[row])]
+        [
+            *(number(results[dim].values[at[row]]) for dim, at in zip(dims, position, strict=True)),
+            *map(chance, values[row]),
+        ]
         for row in range(picks.size)
     ]
-    caption = "Probability of success" + f" in {picks.size} of the {cells:,} cells; results.csv has them all" * (picks.size < cells)
+    caption = (
+        "Probability of success"
+        + f" in {picks.size} of the {cells:,} cells; results.csv has them all"
+        * (picks.size < cells)
+    )
     narrow = sum(max(len(name), 7) + 2 for name in (*dims, *labels)) <= 80
     for start in range(0, len(labels), 4):  # tables that fit a printed page
-        part = [*range(len(dims)), *range(len(dims) + start, len(dims) + min(start + 4, len(labels)))]
+        part = [
+            *range(len(dims)),
+            *range(len(dims) + start, len(dims) + min(start + 4, len(labels))),
+        ]
         headers = [[*dims, *labels][at] for at in part]
-        tables.append(Table(caption, headers, [[row[at] for at in part] for row in rows], [False] * len(part), narrow and cells <= 24))
+        tables.append(
+            Table(
+                caption,
+                headers,
+                [[row[at] for at in part] for row in rows],
+                [False] * len(part),
+                narrow and cells <= 24,
+            )
+        )
     return tables
 
 
 def _check_tables(results: xr.Dataset, check: Validation) -> list[Table]:
-    formats: dict[str, Any] = {"probability": chance, "analytic": chance, "error": chance, "p_value": "{:.2g}".format}
+    formats: dict[str, Any] = {
+        "probability": chance,
+        "analytic": chance,
+        "error": chance,
+        "p_value": "{:.2g}".format,
+    }
     tables = []
     if not (worst := worst_entries(results, 3 if check.mismatches.empty else 10)).empty:
-        caption = "The entries furthest from their formula" + ", all within chance" * check.mismatches.empty
+        caption = (
+            "The entries furthest from their formula"
+            + ", all within chance" * check.mismatches.empty
+        )
         tables.append(table(caption, worst.drop(columns=["error", "mcse"]), **formats))
     if not (biased := check.pooled[~check.pooled.agrees]).empty:
-        tables.append(table("Errors shared by many cells", biased.drop(columns="agrees"), **formats))
+        tables.append(
+            table("Errors shared by many cells", biased.drop(columns="agrees"), **formats)
+        )
     if not check.approximations.empty:
         caption = f"The normal formulas' errors, and the n from which they are under {TOLERANCE}"
         tables.append(table(caption, check.approximations, largest_error=chance, mcse=chance))

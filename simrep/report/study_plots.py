@@ -35,17 +35,37 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
     colour = OUTCOME_COLOURS[str(target["outcome"])]
     if plan.cost:  # the long flat end would crowd out the choices that matter
         table = table[table.cost <= 3 * plan.cost]
-    ax.plot(table.cost, table.probability, ".-" if len(table) < 30 else "-", color=colour, label="Best at each cost")
+    ax.plot(
+        table.cost,
+        table.probability,
+        ".-" if len(table) < 30 else "-",
+        color=colour,
+        label="Best at each cost",
+    )
     if bound := target.get("at_least", target.get("at_most")):
         ax.axhline(float(str(bound)), color=INK, linewidth=0.8, linestyle="--", label="Target")
     if plan.ceiling is not None:
-        ax.axhline(plan.ceiling, color=INK, linewidth=1, linestyle=":", label="Ceiling set by\nthe original")
+        ax.axhline(
+            plan.ceiling,
+            color=INK,
+            linewidth=1,
+            linestyle=":",
+            label="Ceiling set by\nthe original",
+        )
     if plan.design:
-        ax.plot(plan.cost, target["probability"], "o", color=INK, label=style.literal(assignments(plan.design), 20))  # type: ignore[arg-type]
+        ax.plot(
+            plan.cost,
+            target["probability"],
+            "o",
+            color=INK,
+            label=style.literal(assignments(plan.design), 20),
+        )  # type: ignore[arg-type]
     ax.set_ylim(0, 1.02 if "at_most" not in target else None)
     ax.xaxis.set_major_formatter(_THOUSANDS)
     ax.xaxis.set_major_locator(MaxNLocator(6))
-    style.label(ax, "Cost", f"Probability of {words(target['outcome']).lower()}", words(target["criterion"]))
+    style.label(
+        ax, "Cost", f"Probability of {words(target['outcome']).lower()}", words(target["criterion"])
+    )
     style.legend(ax)
     return ax
 
@@ -67,25 +87,49 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
     ax.margins(0.05, 0.12)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_formatter(_THOUSANDS)
-    style.label(ax, words("k"), "Cost", f"The cheapest design for each k{f', labelled with {chr(44).join(sizes.columns)}' if sizes.size else ''}")
+    style.label(
+        ax,
+        words("k"),
+        "Cost",
+        f"The cheapest design for each k{f', labelled with {chr(44).join(sizes.columns)}' if sizes.size else ''}",
+    )
     return ax
 
 
-def original_against_replication(assessed: pd.DataFrame, ax: Axes | None = None, *, criterion: str | None = None) -> Axes:
+def original_against_replication(
+    assessed: pd.DataFrame, ax: Axes | None = None, *, criterion: str | None = None
+) -> Axes:
     """Each pair of estimates from `assess`, coloured by its outcome under a criterion."""
     codes = outcome_table(assessed)
     criterion = criterion or ("two_trials" if "two_trials" in codes else next(iter(codes)))
     if criterion not in codes:
         raise InputError(unknown("criterion", criterion, codes))
-    headers = {name: assessed.attrs["columns"].get(name, name) for name in ("estimate_o", "estimate_r")}
-    o, r = (pd.to_numeric(assessed[name if name in assessed else header], errors="coerce").to_numpy(float) for name, header in headers.items())
+    headers = {
+        name: assessed.attrs["columns"].get(name, name) for name in ("estimate_o", "estimate_r")
+    }
+    o, r = (
+        pd.to_numeric(assessed[name if name in assessed else header], errors="coerce").to_numpy(
+            float
+        )
+        for name, header in headers.items()
+    )
     fisher = assessed.attrs["scale"] == "fisher_z"
     o, r = (np.tanh(o), np.tanh(r)) if fisher else (o, r)
     shown = np.arange(len(o)) % -(-max(len(o), 1) // _MOST_POINTS) == 0
     ax = style.prepared(ax, 5)
     for index, (outcome, marker) in enumerate(zip(OUTCOMES, "oXsvD", strict=True)):
         if (rows := shown & (codes[criterion] == index)).any():
-            ax.scatter(o[rows], r[rows], 24, OUTCOME_COLOURS[outcome], marker=marker, edgecolors=INK, linewidths=0.3, alpha=0.85, label=words(outcome))
+            ax.scatter(
+                o[rows],
+                r[rows],
+                24,
+                OUTCOME_COLOURS[outcome],
+                marker=marker,
+                edgecolors=INK,
+                linewidths=0.3,
+                alpha=0.85,
+                label=words(outcome),
+            )
     ax.axline((0, 0), slope=1, color=INK, linewidth=0.8, linestyle="--", label="Equal estimates")
     ax.axhline(0, color=INK, linewidth=0.5)
     noun = "correlation" if fisher else "estimate"
@@ -103,7 +147,11 @@ def forest(table: TableSource, ax: Axes | None = None, *, finding: str | None = 
     columns, findings = read_findings(table, Options())
     row = 0
     if finding is not None:
-        names = findings.cells[columns.header("finding")].astype(str).tolist() if "finding" in columns else []
+        names = (
+            findings.cells[columns.header("finding")].astype(str).tolist()
+            if "finding" in columns
+            else []
+        )
         if finding not in names:
             raise InputError(unknown("finding", finding, names[:30]))
         row = names.index(finding)
@@ -114,17 +162,27 @@ def row_names(findings: Findings) -> list[str]:
     """From the first column of words, or else the rows' numbers."""
     head = findings.cells.head(MOST_FOREST_ROWS)
     texts = (head.iloc[:, at].astype(str) for at in range(head.shape[1]))
-    named = next((t for t in texts if t.str.contains(r"[^\W\d]{2}").all() and t.nunique() > len(t) / 2), None)
+    named = next(
+        (t for t in texts if t.str.contains(r"[^\W\d]{2}").all() and t.nunique() > len(t) / 2), None
+    )
     names = [f"Row {row + 1}" for row in range(len(head))] if named is None else named.tolist()
     if "group1" in findings.converted:
-        names = [f"{a} against {b}" for a, b, _ in zip(findings.converted["group1"], findings.converted["group2"], names, strict=False)]
+        names = [
+            f"{a} against {b}"
+            for a, b, _ in zip(
+                findings.converted["group1"], findings.converted["group2"], names, strict=False
+            )
+        ]
     return [name if len(name) <= 32 else name[:31] + "…" for name in names]
 
 
 def forest_of(findings: Findings, ax: Axes | None, row: int = 0) -> Axes:
     def intervals(y: Array, estimate: Array, se: Array, number: int, name: str) -> None:
         assert ax is not None
-        low, middle, high = (np.tanh(v) if findings.fisher else v for v in (estimate + g * two_sided(0.05) * se for g in (-1, 0, 1)))
+        low, middle, high = (
+            np.tanh(v) if findings.fisher else v
+            for v in (estimate + g * two_sided(0.05) * se for g in (-1, 0, 1))
+        )
         colour = style.series(number)["color"]
         ax.hlines(y, low, high, color=colour, linewidth=1.1)
         ax.plot(middle, y, "os"[number], color=colour, markersize=3.5, label=name)
@@ -133,16 +191,27 @@ def forest_of(findings: Findings, ax: Axes | None, row: int = 0) -> Axes:
         names, studies = row_names(findings), findings.parts[0][1]
         ax, y, title = style.prepared(ax, 1.3 + 0.22 * len(names)), np.arange(len(names)), ""
         for number, name in enumerate(("Original", "Replication")):
-            intervals(y - 0.16 + 0.32 * number, studies.estimate[number, y], studies.se[number, y], number, name)
+            intervals(
+                y - 0.16 + 0.32 * number,
+                studies.estimate[number, y],
+                studies.se[number, y],
+                number,
+                name,
+            )
         if len(findings.cells) > len(names):
             title = f"The first {len(names)} of {len(findings.cells):,} rows"
     else:
         part = next(((rows, studies) for rows, studies in findings.parts if row in rows), None)
         if part is None:
             raise InputError("this finding has fewer than two usable studies")
-        estimate, se = (a[:MOST_FOREST_ROWS, np.searchsorted(part[0], row)] for a in (part[1].estimate, part[1].se))
+        estimate, se = (
+            a[:MOST_FOREST_ROWS, np.searchsorted(part[0], row)]
+            for a in (part[1].estimate, part[1].se)
+        )
         first = int(not findings.lost_original[row])
-        names = ["Original"] * first + [f"Replication {n + 1}" for n in range(len(estimate) - first)]
+        names = ["Original"] * first + [
+            f"Replication {n + 1}" for n in range(len(estimate) - first)
+        ]
         ax, y = style.prepared(ax, 1.3 + 0.22 * len(names)), np.arange(len(names))
         intervals(y[:first], estimate[:first], se[:first], 0, "Original")
         intervals(y[first:], estimate[first:], se[first:], 1, "Replication")
@@ -151,6 +220,8 @@ def forest_of(findings: Findings, ax: Axes | None, row: int = 0) -> Axes:
     ax.axvline(0, color=INK, linewidth=0.5)
     ax.set_yticks(y, [style.literal(name) for name in names], fontsize=8)
     ax.set_ylim(len(names) - 0.5, -0.5)
-    style.label(ax, f"{'Correlation' if findings.fisher else 'Estimate'} with its 95% interval", title=title)
+    style.label(
+        ax, f"{'Correlation' if findings.fisher else 'Estimate'} with its 95% interval", title=title
+    )
     style.legend(ax)
     return ax

@@ -44,7 +44,12 @@ def shades(outcome: str) -> LinearSegmentedColormap:
 
 def literal(text: object, width: int = 60) -> str:
     """Users' text, which Matplotlib must not read as mathematics, wrapped to a width."""
-    lines = textwrap.wrap("".join(c if c.isprintable() else " " for c in str(text)), width, max_lines=3, placeholder="…")
+    lines = textwrap.wrap(
+        "".join(c if c.isprintable() else " " for c in str(text)),
+        width,
+        max_lines=3,
+        placeholder="…",
+    )
     return "\n".join(lines).replace("$", r"\$")
 
 
@@ -59,7 +64,9 @@ def prepared(ax: Axes | None, height: float = 4.2) -> Axes:
     return ax
 
 
-def panels(count: int = 1, columns: int = 3, height: float = 2.3, **options: Any) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int = 1, columns: int = 3, height: float = 2.3, **options: Any
+) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot knows nothing of, with rows of panels of this height."""
     columns = min(count, columns)
     rows = -(-count // columns)
@@ -85,8 +92,14 @@ def legend(ax: Axes, title: str | None = None, handles: Sequence[Any] | None = N
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
     size = 9 if len(handles) < 16 else 7
     ax.legend(
-        handles=handles, title=title and literal(title, 20), loc="upper left", bbox_to_anchor=(1.01, 1),
-        frameon=False, fontsize=size, title_fontsize=9, alignment="left",
+        handles=handles,
+        title=title and literal(title, 20),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        fontsize=size,
+        title_fontsize=9,
+        alignment="left",
     )
 
 
@@ -100,7 +113,10 @@ def fit_scale(ax: Axes, axis: str, values: Array) -> None:
         return
     ordered = np.sort(values)
     steps, factors = np.diff(ordered), np.diff(np.log(ordered))
-    if ordered[-1] >= 8 * ordered[0] and factors.std() / factors.mean() < steps.std() / steps.mean():
+    if (
+        ordered[-1] >= 8 * ordered[0]
+        and factors.std() / factors.mean() < steps.std() / steps.mean()
+    ):
         log_scale(ax, axis, ordered[-1] / ordered[0])
 
 
@@ -108,7 +124,9 @@ def log_scale(ax: Axes, axis: str, span: float) -> None:
     """With ticks written as plain numbers."""
     ax.set(**{f"{axis}scale": "log"})
     own = ax.xaxis if axis == "x" else ax.yaxis
-    own.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 25 else (1, 3) if span < 150 else (1,), numticks=7))
+    own.set_major_locator(
+        LogLocator(subs=(1, 2, 5) if span < 25 else (1, 3) if span < 150 else (1,), numticks=7)
+    )
     own.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     own.set_minor_formatter(NullFormatter())
 

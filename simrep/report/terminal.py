@@ -19,7 +19,10 @@ def _console() -> Console:
 
 
 def show_table(table: Table) -> None:
-    console, grid = _console(), RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    console, grid = (
+        _console(),
+        RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True),
+    )
     for header, left in zip(table.headers, table.left, strict=True):
         grid.add_column(_text(header), justify="left" if left else "right", overflow="fold")
     for row in table.rows:

@@ -32,27 +32,42 @@ def free_dims(results: xr.Dataset, at: Mapping[str, Any] | None = None) -> list[
     return sorted(dims, key=lambda dim: (not is_numeric(results, dim), -results.sizes[dim]))
 
 
-def axes_for(results: xr.Dataset, wanted: Sequence[str | None], at: Mapping[str, Any] | None, numeric: bool = False) -> list[str]:
+def axes_for(
+    results: xr.Dataset,
+    wanted: Sequence[str | None],
+    at: Mapping[str, Any] | None,
+    numeric: bool = False,
+) -> list[str]:
     """The given dimensions, with the best of the others for each that is None."""
     free = [dim for dim in free_dims(results, at) if not numeric or is_numeric(results, dim)]
     for name in filter(None, wanted):
         if name not in free:
-            raise InputError(f"{quoted(name)} cannot be an axis here; the choices are: {', '.join(free) or 'none'}")
+            raise InputError(
+                f"{quoted(name)} cannot be an axis here; the choices are: {', '.join(free) or 'none'}"
+            )
     spare = [dim for dim in free if dim not in wanted]
     if len(spare) < list(wanted).count(None):
-        raise InputError(f"this plot needs {len(wanted)} swept {'numeric ' * numeric}parameters, and there are {len(free)}")
+        raise InputError(
+            f"this plot needs {len(wanted)} swept {'numeric ' * numeric}parameters, and there are {len(free)}"
+        )
     return [name or spare.pop(0) for name in wanted]
 
 
 def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
     values = results[dim].values
-    same = np.isclose(values, value, rtol=1e-9, atol=0) if is_numeric(results, dim) and not isinstance(value, str) else values.astype(str) == str(value)
+    same = (
+        np.isclose(values, value, rtol=1e-9, atol=0)
+        if is_numeric(results, dim) and not isinstance(value, str)
+        else values.astype(str) == str(value)
+    )
     if not same.any():
         raise InputError(unknown(dim, value, map(str, values[:30])))
     return results.isel({dim: same.argmax()})
 
 
-def held(results: xr.Dataset, shown: Sequence[str], at: Mapping[str, Any] | None) -> tuple[xr.Dataset, dict[str, Any]]:
+def held(
+    results: xr.Dataset, shown: Sequence[str], at: Mapping[str, Any] | None
+) -> tuple[xr.Dataset, dict[str, Any]]:
     """Hold every other parameter at its value in `at`, or else at its middle value; say which."""
     dims, fixed = grid_dims(results), {}
     for name in at or {}:
@@ -61,7 +76,9 @@ def held(results: xr.Dataset, shown: Sequence[str], at: Mapping[str, Any] | None
     for dim in dims:
         if dim not in shown:
             size = results.sizes[dim]
-            results = pick(results, dim, at[dim]) if at and dim in at else results.isel({dim: size // 2})
+            results = (
+                pick(results, dim, at[dim]) if at and dim in at else results.isel({dim: size // 2})
+            )
             fixed |= {dim: results[dim].item()} if size > 1 else {}
     numeric = [dim for dim in shown if dim in dims and is_numeric(results, dim)]
     return results.sortby(numeric) if numeric else results, fixed

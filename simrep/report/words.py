@@ -50,7 +50,11 @@ def chance(value: float) -> str:
     if math.isnan(value):
         return "–"
     if 0 < abs(value) < 0.001:
-        return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}" if abs(value) >= 1e-6 else f"{value:.1e}"
+        return (
+            f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
+            if abs(value) >= 1e-6
+            else f"{value:.1e}"
+        )
     return f"{value:.4f}"
 
 

@@ -18,7 +18,9 @@ def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
         one = results.sel(criterion=label)
         error, mcse, size = (
             array.transpose(*one.analytic.dims).values.ravel()
-            for array in xr.broadcast(abs(one.analytic - one.probability), one.mcse, study_size(one))
+            for array in xr.broadcast(
+                abs(one.analytic - one.probability), one.mcse, study_size(one)
+            )
         )
         larger = size[size > size[error >= TOLERANCE].max(initial=0)]
         adequate = larger.min() if larger.size else np.nan
@@ -28,6 +30,8 @@ def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
 
 def study_size(results: xr.Dataset) -> xr.DataArray:
     """The size of the smaller study, among those whose size is swept if any is."""
-    sizes = [results[name].reset_coords(drop=True) for name in ("n_o", "n_r") if name in results.coords]
+    sizes = [
+        results[name].reset_coords(drop=True) for name in ("n_o", "n_r") if name in results.coords
+    ]
     swept = [size for size in sizes if size.size > 1] or sizes
     return swept[0].where(swept[0] < swept[-1], swept[-1])

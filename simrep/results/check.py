@@ -57,7 +57,10 @@ class _Entries:
         order = (*grid_dims(results), "criterion", "outcome")
         shape = (-1, results.sizes["criterion"], results.sizes["outcome"])
         hits, reps, mcse, expected = (
-            results[name].variable.set_dims(results.analytic.sizes).transpose(*order).values.reshape(shape)
+            results[name]
+            .variable.set_dims(results.analytic.sizes)
+            .transpose(*order)
+            .values.reshape(shape)
             for name in ("hits", "reps", "mcse", "analytic")
         )
         scenario, kinds = scenario_of(results), results.formula.values
@@ -94,10 +97,14 @@ def with_check(results: xr.Dataset) -> xr.Dataset:
     """Add each entry's `p_value` and `agrees`."""
     p_value, agrees = _Entries.of(results, {}).tested()
     dims, shape = results.analytic.dims, results.analytic.shape
-    return results.assign(p_value=(dims, p_value.reshape(shape)), agrees=(dims, agrees.reshape(shape)))
+    return results.assign(
+        p_value=(dims, p_value.reshape(shape)), agrees=(dims, agrees.reshape(shape))
+    )
 
 
-def validate(results: xr.Dataset, formulas: Mapping[str, Callable[..., Any]] | None = None) -> Validation:
+def validate(
+    results: xr.Dataset, formulas: Mapping[str, Callable[..., Any]] | None = None
+) -> Validation:
     """Test simulated probabilities against the formulas.
 
     `formulas` puts your own on trial in place of the built-in ones, by criterion label. Each takes
@@ -105,20 +112,28 @@ def validate(results: xr.Dataset, formulas: Mapping[str, Callable[..., Any]] | N
     A right formula fails in at most 1 run in 1,000.
     """
     if not isinstance(results, xr.Dataset) or not {"hits", "stream"} <= set(results.data_vars):
-        raise InputError("validate needs the Dataset of a simulation, from simulate or open_results")
-    results = results.expand_dims([dim for dim in ("criterion", "outcome") if dim not in results.dims])
+        raise InputError(
+            "validate needs the Dataset of a simulation, from simulate or open_results"
+        )
+    results = results.expand_dims(
+        [dim for dim in ("criterion", "outcome") if dim not in results.dims]
+    )
     labels = results.criterion.values.tolist()
     for label in formulas or {}:
         if label not in labels:
             raise InputError(unknown("criterion", label, labels))
-    trials = {label: on_trial(results, label, formula) for label, formula in (formulas or {}).items()}
+    trials = {
+        label: on_trial(results, label, formula) for label, formula in (formulas or {}).items()
+    }
     entries = _Entries.of(results, trials)
     p_value, agrees = entries.tested()
     mismatches = _rows(results, entries, p_value, entries.binding & ~agrees)
     pooled, shared = _pooled(results, entries)
     ok = bool(mismatches.empty and pooled.agrees.all())
     approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
-    return Validation(ok, _verdict(entries, mismatches, pooled, shared), mismatches, pooled, approximations)
+    return Validation(
+        ok, _verdict(entries, mismatches, pooled, shared), mismatches, pooled, approximations
+    )
 
 
 def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
@@ -127,7 +142,9 @@ def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
     p_value = entries.tested()[0]
     ranked = np.where(entries.binding & (p_value < 1), p_value, np.inf).ravel()
     worst = np.argsort(ranked, kind="stable")[: min(count, int(np.isfinite(ranked).sum()))]
-    return _rows(results, entries, p_value, np.isin(np.arange(ranked.size), worst).reshape(p_value.shape))
+    return _rows(
+        results, entries, p_value, np.isin(np.arange(ranked.size), worst).reshape(p_value.shape)
+    )
 
 
 def _rows(results: xr.Dataset, entries: _Entries, p_value: Array, chosen: Mask) -> pd.DataFrame:
@@ -139,7 +156,9 @@ def _rows(results: xr.Dataset, entries: _Entries, p_value: Array, chosen: Mask) 
         | {"probability": probability, "analytic": expected, "error": expected - probability}
         | {"mcse": entries.mcse[chosen], "p_value": p_value[chosen]}
     )
-    return rows.iloc[np.lexsort([-abs(expected - probability), p_value[chosen]])].reset_index(drop=True)
+    return rows.iloc[np.lexsort([-abs(expected - probability), p_value[chosen]])].reset_index(
+        drop=True
+    )
 
 
 def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float | None]:
@@ -171,7 +190,9 @@ def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float
     return table.astype({"agrees": bool}), max(visible, default=None)
 
 
-def _verdict(entries: _Entries, mismatches: pd.DataFrame, pooled: pd.DataFrame, shared: float | None) -> str:
+def _verdict(
+    entries: _Entries, mismatches: pd.DataFrame, pooled: pd.DataFrame, shared: float | None
+) -> str:
     count = int(entries.binding.sum())
     if not count:
         return "No exact formula applies here, so there was nothing to check."
@@ -186,4 +207,8 @@ def _verdict(entries: _Entries, mismatches: pd.DataFrame, pooled: pd.DataFrame, 
         finding = f"The simulation DISAGREES with the formula for {blamed}, {' and '.join(parts)}."
     single = visible_error(*entries.where(entries.binding)[1:], entries.level, entries.sobol)[0]
     sight = f" The check would have seen an error of {min(single, 1):.2g} in any one entry"
-    return finding + sight + (f", or of {min(shared, 1):.2g} shared by a criterion's cells." if shared else ".")
+    return (
+        finding
+        + sight
+        + (f", or of {min(shared, 1):.2g} shared by a criterion's cells." if shared else ".")
+    )

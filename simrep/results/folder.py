@@ -27,9 +27,13 @@ def locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(f"{folder}: another run is using this folder; wait for it, or choose another") from None
+        raise InputError(
+            f"{folder}: another run is using this folder; wait for it, or choose another"
+        ) from None
     except OSError as error:
-        raise InputError(f"{folder}: cannot write there ({error.strerror}); choose another folder") from None
+        raise InputError(
+            f"{folder}: cannot write there ({error.strerror}); choose another folder"
+        ) from None
     try:
         yield
     finally:

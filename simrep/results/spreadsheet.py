@@ -19,7 +19,9 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for position, kind in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
             column = table.iloc[:, position].astype(object)
-            changed = {v: as_text(v) for v in column.unique() if isinstance(v, str) and as_text(v) != v}
+            changed = {
+                v: as_text(v) for v in column.unique() if isinstance(v, str) and as_text(v) != v
+            }
             if changed:
                 safe.isetitem(position, column.map(lambda v, changed=changed: changed.get(v, v)))
     header = [as_text(str(name)) for name in table.columns]

@@ -11,7 +11,18 @@ from simrep.errors import InputError
 from simrep.results.dataset import FORMAT_VERSION, grid_dims
 from simrep.results.spreadsheet import as_text
 
-_VARIABLES = ("hits", "reps", "probability", "mcse", "lower", "upper", "analytic", "p_value", "agrees", "formula")
+_VARIABLES = (
+    "hits",
+    "reps",
+    "probability",
+    "mcse",
+    "lower",
+    "upper",
+    "analytic",
+    "p_value",
+    "agrees",
+    "formula",
+)
 _ROWS_AT_ONCE = 200_000
 
 
@@ -23,17 +34,23 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     try:
         results = xr.load_dataset(file, engine="h5netcdf")
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(f"{file}: damaged, or not a NetCDF-4 file; run the scenario again") from error
+        raise InputError(
+            f"{file}: damaged, or not a NetCDF-4 file; run the scenario again"
+        ) from error
     if "format_version" not in results.attrs or "analytic" not in results:
         raise InputError(f"{file}: this NetCDF file was not written by simrep")
     if results.attrs["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{file}: written by a later simrep, {results.attrs.get('simrep_version')}; upgrade to open it")
+        raise InputError(
+            f"{file}: written by a later simrep, {results.attrs.get('simrep_version')}; upgrade to open it"
+        )
     return results
 
 
 def write_netcdf(results: xr.Dataset, path: Path) -> None:
     # Built in memory: HDF5 reports a full disk late, or not at all.
-    encoding = {name: {"fletcher32": True} for name in results if results[name].dims and name != "formula"}
+    encoding = {
+        name: {"fletcher32": True} for name in results if results[name].dims and name != "formula"
+    }
     path.write_bytes(results.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
@@ -55,7 +72,9 @@ def _column(results: xr.Dataset, name: object, dims: list[str]) -> object:
     if "outcome" not in variable.dims or name == "outcome":  # format a repeated value once
         texts = [as_text(str(value)) for value in variable.values.ravel().tolist()]
         variable = xr.Variable(variable.dims, np.array(texts, dtype=object).reshape(variable.shape))
-    return variable.set_dims({dim: results.sizes[dim] for dim in dims}).transpose(*dims).values.ravel()
+    return (
+        variable.set_dims({dim: results.sizes[dim] for dim in dims}).transpose(*dims).values.ravel()
+    )
 
 
 def contains(results: xr.Dataset, earlier: Path) -> bool:

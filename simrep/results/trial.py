@@ -25,15 +25,23 @@ def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Ar
             arguments |= offered
         elif name in offered:
             arguments[name] = offered[name]
-        elif parameter.default is parameter.empty and parameter.kind is not parameter.VAR_POSITIONAL:
-            raise InputError(f"the formula for {label} takes an {unknown('parameter', name, offered)}")
+        elif (
+            parameter.default is parameter.empty and parameter.kind is not parameter.VAR_POSITIONAL
+        ):
+            raise InputError(
+                f"the formula for {label} takes an {unknown('parameter', name, offered)}"
+            )
     returned = formula(**arguments)
     try:
         values = np.broadcast_to(np.asarray(returned, dtype=float), shape)
     except (TypeError, ValueError):
-        raise InputError(f"the formula for {label} must return numbers that broadcast to {shape}") from None
+        raise InputError(
+            f"the formula for {label} must return numbers that broadcast to {shape}"
+        ) from None
     if np.isnan(values).any():
-        raise InputError(f"the formula for {label} gives NaN in {np.isnan(values).sum()} of {values.size} cells")
+        raise InputError(
+            f"the formula for {label} gives NaN in {np.isnan(values).sum()} of {values.size} cells"
+        )
     return values
 
 
@@ -49,6 +57,10 @@ def _arguments(results: xr.Dataset, label: str) -> dict[str, Array]:
                 values = np.vectorize(lambda v, s=setting: float(s.named.get(v, v)))(values)
             offered[str(name)] = values.astype(float) if values.dtype.kind in "iu" else values
     offered |= {name: np.array(v) for name, v in criteria_of(results)[label]["settings"].items()}
-    if "effect_o" in offered and "effect_r" in offered and scenario_of(results)["model"] != "correlation":
+    if (
+        "effect_o" in offered
+        and "effect_r" in offered
+        and scenario_of(results)["model"] != "correlation"
+    ):
         offered.setdefault("effect_difference", offered["effect_o"] - offered["effect_r"])
     return offered

@@ -9,7 +9,13 @@ from simrep.scenario.choice import Chosen, all_settings, check_settings
 from simrep.scenario.derive import ParameterError
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
-from simrep.scenario.parameters import EFFECT, MAX_STUDIES, PARAMETERS, PRECISIONS, check_combination
+from simrep.scenario.parameters import (
+    EFFECT,
+    MAX_STUDIES,
+    PARAMETERS,
+    PRECISIONS,
+    check_combination,
+)
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
 from simrep.studies import MODELS
 from simrep.studies.model import Model
@@ -49,8 +55,14 @@ def read_parameters(
             f"cells and {MAX_SCORES:,} cells times criteria; use fewer values",
         )
     if sum(isinstance(value, list | dict) for value in raw.values()) > MAX_DIMENSIONS:
-        raise document.error(("parameters",), f"more than the limit of {MAX_DIMENSIONS} swept parameters")
-    users = [*PARAMETERS.values(), *model.settings, *(s for c in criteria for s in c.criterion.settings)]
+        raise document.error(
+            ("parameters",), f"more than the limit of {MAX_DIMENSIONS} swept parameters"
+        )
+    users = [
+        *PARAMETERS.values(),
+        *model.settings,
+        *(s for c in criteria for s in c.criterion.settings),
+    ]
 
     def settings(name: str) -> list[Setting]:
         found = {id(setting): setting for setting in users if setting.name == name}
@@ -62,7 +74,9 @@ def read_parameters(
     }
 
 
-def read_studies(raw: Sequence[Mapping[str, Any]], document: Document) -> tuple[dict[str, Value], ...]:
+def read_studies(
+    raw: Sequence[Mapping[str, Any]], document: Document
+) -> tuple[dict[str, Value], ...]:
     if len(raw) > MAX_STUDIES:
         raise document.error(("studies",), f"more than the limit of {MAX_STUDIES:,} studies")
     known = {setting.name: setting for setting in (EFFECT, *PRECISIONS)}
@@ -85,7 +99,9 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     """Refuse a grid whose parts are each allowed but do not make sense together."""
     for setting in grid.model.settings:
         if setting.default is None and setting.name not in grid.parameters:
-            raise document.error(("parameters",), f"the {grid.model.name} model needs {setting.name}")
+            raise document.error(
+                ("parameters",), f"the {grid.model.name} model needs {setting.name}"
+            )
     check_combination(grid.parameters, grid.studies, grid.model, document)
     exempt = [*PARAMETERS, *(setting.name for setting in grid.model.settings), *also_used]
     check_settings(grid.criteria, grid.parameters, exempt, document)
@@ -93,6 +109,12 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
         grid.derived, grid.settings  # noqa: B018  (computing them is the check)
     except ParameterError as error:
         stated = error.name in grid.parameters
-        key = ("parameters", error.name) if stated else ("studies",) if grid.studies else ("parameters",)
+        key = (
+            ("parameters", error.name)
+            if stated
+            else ("studies",)
+            if grid.studies
+            else ("parameters",)
+        )
         raise document.error(key, str(error)) from None
     return grid

@@ -57,7 +57,9 @@ def choose(
         return tuple(one for one in every if one.label not in left_out), left_out
     entries = [raw] if isinstance(raw, str) else raw
     if not isinstance(entries, list) or not entries:
-        raise document.error(("criteria",), 'criteria must be a list of at least one name, or "all"')
+        raise document.error(
+            ("criteria",), 'criteria must be a list of at least one name, or "all"'
+        )
     chosen: dict[str, Chosen] = {}
     for index, entry in enumerate(entries):
         key = ("criteria", index)
@@ -78,7 +80,12 @@ def choose_one(
     if not isinstance(name, str) or name not in CRITERIA:
         raise document.error(key, unknown("criterion", name, CRITERIA))
     label, own = raw.get("label", name), {}
-    if not isinstance(label, str) or not label.strip() or not label.isprintable() or len(label) > 100:
+    if (
+        not isinstance(label, str)
+        or not label.strip()
+        or not label.isprintable()
+        or len(label) > 100
+    ):
         raise document.error((*key, "label"), "a label must be a line of 1 to 100 characters")
     settings = {ALPHA.name: ALPHA} | {setting.name: setting for setting in CRITERIA[name].settings}
     for setting, value in raw.items():
@@ -88,7 +95,9 @@ def choose_one(
             if setting not in settings:
                 raise InputError(unknown(f"setting of {name}", setting, [*settings, "label"]))
             if isinstance(value, list | dict):
-                raise InputError(f"a criterion's own {setting} is one value; sweep it under parameters")
+                raise InputError(
+                    f"a criterion's own {setting} is one value; sweep it under parameters"
+                )
             own[setting] = settings[setting].checked(value)
     chosen = Chosen(label, CRITERIA[name], own)
     if lacks := chosen.missing(given):
@@ -97,7 +106,10 @@ def choose_one(
 
 
 def check_settings(
-    criteria: Sequence[Chosen], given: Mapping[str, Sweep], exempt: Collection[str], document: Document
+    criteria: Sequence[Chosen],
+    given: Mapping[str, Sweep],
+    exempt: Collection[str],
+    document: Document,
 ) -> None:
     """Refuse settings that conflict or that nothing uses; those in `exempt` have other uses."""
     used = set(exempt)
@@ -113,7 +125,9 @@ def check_settings(
                 other, needed = setting.only_with
                 if needed not in values_of(values[other]):
                     if name in chosen.own:
-                        message = f"{name} has no effect in {chosen.label} unless {other} is {needed}"
+                        message = (
+                            f"{name} has no effect in {chosen.label} unless {other} is {needed}"
+                        )
                         raise document.error(("criteria",), message)
                     continue
             # A plain value may stand as a default that every criterion overrides.
@@ -124,4 +138,6 @@ def check_settings(
         if name not in used:
             takers = [c.name for c in CRITERIA.values() if name in (s.name for s in c.settings)]
             message = f"nothing uses {name}: no criterion here takes it from the parameters"
-            raise document.error(("parameters", name), f"{message}; remove it, or see {listed(takers, 'or')}")
+            raise document.error(
+                ("parameters", name), f"{message}; remove it, or see {listed(takers, 'or')}"
+            )

@@ -38,7 +38,9 @@ def on_scale(model: Model, name: str, value: Array) -> Array:
     scaled = model.to_scale(value)
     if not np.isfinite(scaled).all():
         bad = value[~np.isfinite(scaled)].flat[0]
-        raise ParameterError(name, f"{name} is a correlation here and must lie between -1 and 1, not {bad:g}")
+        raise ParameterError(
+            name, f"{name} is a correlation here and must lie between -1 and 1, not {bad:g}"
+        )
     return scaled
 
 
@@ -59,7 +61,9 @@ def derive(
         return next((on_scale(model, n, stated[n]) for n in names if n in stated), None)
 
     listing = [{name: np.array(value, float) for name, value in one.items()} for one in entries]
-    effect_o = own_effect(dict(values) | (listing[0] if listing else {}), "effect", "effect_o", "estimate_o")
+    effect_o = own_effect(
+        dict(values) | (listing[0] if listing else {}), "effect", "effect_o", "estimate_o"
+    )
     assert effect_o is not None
     original = study(effect_o, listing[0] if listing else values, "_o")
 
@@ -67,13 +71,18 @@ def derive(
     shared_sd = np.zeros(())
     if "estimate_o" in values:
         assert original is not None
-        effect_r, shared_sd = _design_prior(original, effect_r, values["design_prior"], values["tau"])
+        effect_r, shared_sd = _design_prior(
+            original, effect_r, values["design_prior"], values["tau"]
+        )
     elif (stated := own_effect(values, "effect_r", "effect")) is not None:
         effect_r = stated
 
     if listing:
         effects = [own_effect(one, "effect") for one in listing[1:]]
-        others = [study(effect_r if e is None else e, one, "") for e, one in zip(effects, listing[1:], strict=True)]
+        others = [
+            study(effect_r if e is None else e, one, "")
+            for e, one in zip(effects, listing[1:], strict=True)
+        ]
     else:
         replication = study(effect_r, values, "_r")
         if original is None:
@@ -97,22 +106,33 @@ def _design_prior(original: Study, shrunk: Array, prior: Array, tau: Array) -> t
 
 
 def _study(
-    effect: Array, name: str, value: Array, alpha: Array, model: Model, settings: Mapping[str, Array]
+    effect: Array,
+    name: str,
+    value: Array,
+    alpha: Array,
+    model: Model,
+    settings: Mapping[str, Array],
 ) -> Study:
     way = name.removesuffix("_o").removesuffix("_r")
     if way == "n":
         bad = (value < model.smallest_n) | (value % model.n_step != 0 if model.n_step else False)
         if bad.any():
-            kind = {1: "a whole number", 2: "even (two equal groups)"}.get(model.n_step, f"a multiple of {model.n_step}")
+            kind = {1: "a whole number", 2: "even (two equal groups)"}.get(
+                model.n_step, f"a multiple of {model.n_step}"
+            )
             demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
             raise ParameterError(name, f"{name} must be {demand}, not {value[bad].flat[0]:g}")
         return Study(effect, model.standard_error(value, effect, **settings), value)
 
     if way == "power":
         if np.any(effect == 0):
-            raise ParameterError(name, f"{name} gives no precision where the effect is 0; use n or se")
+            raise ParameterError(
+                name, f"{name} gives no precision where the effect is 0; use n or se"
+            )
         if np.any(value <= alpha / 2):
-            raise ParameterError(name, f"{name} must be above alpha/2, which a study of no size has")
+            raise ParameterError(
+                name, f"{name} must be above alpha/2, which a study of no size has"
+            )
         se = abs(effect) / (two_sided(alpha) + ndtri(value))
     elif way == "mdes":
         se = value / (two_sided(alpha) + ndtri(0.8))
@@ -129,7 +149,12 @@ def _check_range(studies: Sequence[Study], values: Mapping[str, Array]) -> None:
     reach = values["tau"] + values["spread"]
     for study in studies:
         if not np.all(abs(study.effect) + reach <= MAX_Z * study.se) or not np.all(study.se < 1e60):
-            raise ParameterError("", f"an effect is more than the limit of {MAX_Z:g} standard errors; check the units")
+            raise ParameterError(
+                "",
+                f"an effect is more than the limit of {MAX_Z:g} standard errors; check the units",
+            )
         c = (studies[0].se / study.se) ** 2
         if np.any((c > MAX_C) | (c < 1 / MAX_C)):
-            raise ParameterError("c", f"the studies' variances differ by more than the limit, a factor of {MAX_C:g}")
+            raise ParameterError(
+                "c", f"the studies' variances differ by more than the limit, a factor of {MAX_C:g}"
+            )

@@ -172,7 +172,9 @@ def parse_yaml(text: str, origin: str, places: dict[Key, str]) -> Any:
         return yaml.constructor.construct_document(node)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        cause = error.problem if isinstance(error, _PastLimit) else f"not valid YAML: {error.problem}"
+        cause = (
+            error.problem if isinstance(error, _PastLimit) else f"not valid YAML: {error.problem}"
+        )
         mend = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
         raise InputError(f"{origin}:{mark.line + 1}: {cause}{mend}") from None
     except InputError:

@@ -96,7 +96,9 @@ class Grid:
             {
                 setting.name: column(setting, sweep)
                 for setting, sweep in zip(
-                    chosen.criterion.settings, chosen.resolved(self.parameters).values(), strict=True
+                    chosen.criterion.settings,
+                    chosen.resolved(self.parameters).values(),
+                    strict=True,
                 )
             }
             for chosen in self.criteria
@@ -109,7 +111,9 @@ class Grid:
         for values in (self.values["k"], self.values["publish_nonsignificant"] < 1, *words):
             if values is not None and values.size > 1:
                 kinds, kind = np.unique(values, return_inverse=True)
-                group = np.unique(group * len(kinds) + kind.reshape(values.shape), return_inverse=True)[1].reshape(self.shape)
+                group = np.unique(
+                    group * len(kinds) + kind.reshape(values.shape), return_inverse=True
+                )[1].reshape(self.shape)
         order = np.argsort(group.ravel(), kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(group.ravel()[order])) + 1):
             k = int(np.broadcast_to(self.values["k"], self.shape).flat[members[0]])
@@ -133,7 +137,9 @@ class Grid:
             for name in ("effect", "se", "n")
         )
         observed = "estimate_o" in self.values
-        settings = {setting.name: pick(self.values[setting.name]) for setting in self.model.settings}
+        settings = {
+            setting.name: pick(self.values[setting.name]) for setting in self.model.settings
+        }
         if (spread := pick(self.values["spread"])).any():
             offset = np.linspace(1, -1, k)[:, None]
             offset = offset / offset.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)

@@ -17,8 +17,15 @@ _RANGE = {"$ref": "#/$defs/Range"}
 def _value(setting: Setting) -> dict[str, Any]:
     if setting.choices:
         return {"enum": list(setting.choices)}
-    bounds = {"exclusiveMinimum": setting.above, "minimum": setting.at_least, "exclusiveMaximum": setting.below, "maximum": setting.at_most}
-    number = {"type": "integer" if setting.whole else "number"} | {k: v for k, v in bounds.items() if v is not None}
+    bounds = {
+        "exclusiveMinimum": setting.above,
+        "minimum": setting.at_least,
+        "exclusiveMaximum": setting.below,
+        "maximum": setting.at_most,
+    }
+    number = {"type": "integer" if setting.whole else "number"} | {
+        k: v for k, v in bounds.items() if v is not None
+    }
     return {"anyOf": [number, {"enum": list(setting.named)}]} if setting.named else number
 
 
@@ -28,7 +35,9 @@ def _sweep(setting: Setting) -> dict[str, Any]:
 
 
 def _mapping(settings: Iterable[Setting], form: Any = _value, **more: Any) -> dict[str, Any]:
-    properties = {setting.name: {"description": setting.meaning} | form(setting) for setting in settings}
+    properties = {
+        setting.name: {"description": setting.meaning} | form(setting) for setting in settings
+    }
     return {"type": "object", "properties": properties | more, "additionalProperties": False}
 
 
@@ -39,8 +48,12 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
     label, names = {"type": "string"}, {"enum": list(CRITERIA)}
     own = {name: _mapping((*c.settings, ALPHA), label=label) for name, c in CRITERIA.items()}
     shared["Range"] = Range.model_json_schema()
-    shared["Parameters"] = _mapping((*PARAMETERS.values(), *of_models, *all_settings().values()), _sweep)
-    shared["Criterion"] = {"anyOf": [names, _mapping((), **own) | {"minProperties": 1, "maxProperties": 1}]}
+    shared["Parameters"] = _mapping(
+        (*PARAMETERS.values(), *of_models, *all_settings().values()), _sweep
+    )
+    shared["Criterion"] = {
+        "anyOf": [names, _mapping((), **own) | {"minProperties": 1, "maxProperties": 1}]
+    }
     keys["model"], keys["parameters"] = {"enum": list(MODELS)}, {"$ref": "#/$defs/Parameters"}
     if "criteria" in keys:
         several = {"type": "array", "items": {"$ref": "#/$defs/Criterion"}, "minItems": 1}
@@ -49,6 +62,10 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
     else:
         keys["search"] = _mapping((PARAMETERS[name] for name in SEARCHABLE), _sweep)
         entry = shared["TargetEntry"]
-        parts = {"criterion": {"$ref": "#/$defs/Criterion"}, "given": keys["parameters"], "label": label}
+        parts = {
+            "criterion": {"$ref": "#/$defs/Criterion"},
+            "given": keys["parameters"],
+            "label": label,
+        }
         entry |= _mapping(all_settings().values(), **entry["properties"] | parts)
     return schema

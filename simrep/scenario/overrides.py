@@ -32,8 +32,13 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
     if not name or not equals or not text:
         raise InputError(f"--set {assignment}: write it as name=value, such as margin=0.3")
     if "," in text and text[0] not in "[{\"'" and name not in ("name", "description"):
-        if any(part[:1] == "0" and part[1:2].isdigit() or part == "0" and text.count(",") == 1 for part in text.split(",")):
-            raise InputError(f"--set {assignment}: write a number as 0.5 or 1000, and a list as [{text}]")
+        if any(
+            (part[:1] == "0" and part[1:2].isdigit()) or (part == "0" and text.count(",") == 1)
+            for part in text.split(",")
+        ):
+            raise InputError(
+                f"--set {assignment}: write a number as 0.5 or 1000, and a list as [{text}]"
+            )
         text = f"[{text}]"
     return name, parse_yaml(text, f"--set {name}", {})
 

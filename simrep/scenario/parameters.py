@@ -19,7 +19,12 @@ PRECISIONS = (
     Setting("variance", "The squared standard error", above=0),
     Setting("n", "The number of participants, in all groups together", above=0, at_most=1e15),
     Setting("mdes", "The effect that is detected with 80% power", above=0),
-    Setting("power", "The chance of a significant result in the direction of the effect", above=0, below=1),
+    Setting(
+        "power",
+        "The chance of a significant result in the direction of the effect",
+        above=0,
+        below=1,
+    ),
 )
 PARAMETERS = {
     setting.name: setting
@@ -32,10 +37,21 @@ PARAMETERS = {
         *(
             replace(way, name=way.name + suffix, meaning=f"{way.meaning}, of {whom}")
             for way in PRECISIONS
-            for suffix, whom in (("", "every study"), ("_o", "the original"), ("_r", "each replication"))
+            for suffix, whom in (
+                ("", "every study"),
+                ("_o", "the original"),
+                ("_r", "each replication"),
+            )
         ),
         Setting("c", "se_o²/se_r², the replication's relative size", above=0),
-        Setting("k", "Studies, the original included", default=2, at_least=2, at_most=MAX_STUDIES, whole=True),
+        Setting(
+            "k",
+            "Studies, the original included",
+            default=2,
+            at_least=2,
+            at_most=MAX_STUDIES,
+            whole=True,
+        ),
         Setting("tau", "The SD of random study effects", default=0, at_least=0),
         Setting("spread", "The SD of fixed, evenly spaced study effects", default=0, at_least=0),
         Setting(
@@ -66,7 +82,10 @@ def precision_names(suffix: str) -> list[str]:
 
 
 def check_combination(
-    given: Mapping[str, Sweep], studies: Sequence[Mapping[str, Value]], model: Model, document: Document
+    given: Mapping[str, Sweep],
+    studies: Sequence[Mapping[str, Value]],
+    model: Model,
+    document: Document,
 ) -> None:
     """Refuse parameters that are missing, that conflict, or that would have no effect."""
 
@@ -81,7 +100,11 @@ def check_combination(
         return found
 
     def unused(name: str, reason: str) -> None:
-        neutral = {"shrinkage": 0} | {s.name: s.default for s in (*PARAMETERS.values(), *model.settings) if s.default is not None}
+        neutral = {"shrinkage": 0} | {
+            s.name: s.default
+            for s in (*PARAMETERS.values(), *model.settings)
+            if s.default is not None
+        }
         if name in given and given[name] != neutral.get(name):
             refuse(name, f"{name} has no effect {reason}; remove it")
 
@@ -102,12 +125,16 @@ def check_combination(
         allowed = ("shrinkage",) if observed else ("effect",)
         for name in given:
             if name in (*ways, *EFFECTS, "c", "k") and name not in allowed:
-                refuse(name, f"{name} conflicts with the list of studies, which states it; keep one")
+                refuse(
+                    name, f"{name} conflicts with the list of studies, which states it; keep one"
+                )
         if "effect" in given and all("effect" in study for study in studies):
             unused("effect", "because every study states its own")
         for index, study in enumerate(studies):
             if observed and "effect" in study:
-                raise document.error(("studies", index), "effect conflicts with estimate_o; keep one")
+                raise document.error(
+                    ("studies", index), "effect conflicts with estimate_o; keep one"
+                )
             if not origin and "effect" not in study:
                 raise document.error(("studies", index), "this study needs an effect")
         ways = [name for study in studies for name in study]
@@ -118,11 +145,20 @@ def check_combination(
         own_r = at_most_one(precision_names("_r"), "the replication's precision")
         if own_o and own_r and "c" in given:
             stated = listed(dict.fromkeys(own_o + own_r))
-            refuse("c", f"c conflicts with {stated}: both precisions are stated already; with c, give only one, such as n_o")
+            refuse(
+                "c",
+                f"c conflicts with {stated}: both precisions are stated already; with c, give only one, such as n_o",
+            )
         if not own_o and (observed or not (own_r and "c" in given)):
-            refuse("", "the original's precision is missing; add n, n_o, se_o, variance_o, mdes_o or power_o")
+            refuse(
+                "",
+                "the original's precision is missing; add n, n_o, se_o, variance_o, mdes_o or power_o",
+            )
         if not own_r and "c" not in given:
-            refuse("", "the replication's precision is missing; add n_r, se_r, variance_r, mdes_r, power_r or c")
+            refuse(
+                "",
+                "the replication's precision is missing; add n_r, se_r, variance_r, mdes_r, power_r or c",
+            )
     if model is NORMAL and not any(name in ("n", "n_o", "n_r") for name in ways):
         for setting in model.settings:
             unused(setting.name, "unless a precision is stated as n")

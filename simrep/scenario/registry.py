@@ -23,7 +23,17 @@ _MAX_PLUGIN_BYTES = 2**20
 _RESERVED = {
     *(PARAMETERS.keys() - {"alpha"}),
     *("criterion", "outcome", "label", "hits", "reps", "probability", "mcse", "lower", "upper"),
-    *("analytic", "p_value", "agrees", "formula", "stream", "error", "given", "at_least", "at_most"),
+    *(
+        "analytic",
+        "p_value",
+        "agrees",
+        "formula",
+        "stream",
+        "error",
+        "given",
+        "at_least",
+        "at_most",
+    ),
 }
 
 
@@ -37,12 +47,16 @@ def register(part: _Part) -> _Part:
         raise InputError(f"register takes a Criterion or a Model, not {quoted(part)}")
     table = CRITERIA if isinstance(part, Criterion) else MODELS
     if not str(part.name).isidentifier() or part.name == "all":
-        raise InputError(f"{quoted(part.name)} cannot be a name; use letters, digits and underscores")
+        raise InputError(
+            f"{quoted(part.name)} cannot be a name; use letters, digits and underscores"
+        )
     if is_built_in(table.get(part.name)):
         raise InputError(f"{part.name} is built in; choose another name")
     names = [setting.name for setting in part.settings]
     if clashes := _RESERVED.intersection(names):
-        raise InputError(f"{part.name} cannot have a setting {quoted(min(clashes))}: simrep uses that name")
+        raise InputError(
+            f"{part.name} cannot have a setting {quoted(min(clashes))}: simrep uses that name"
+        )
     for setting in part.settings:
         if setting.default is not None:
             setting.checked(setting.default)
@@ -50,7 +64,9 @@ def register(part: _Part) -> _Part:
     try:
         inspect.signature(function).bind(*[None] * leading, **dict.fromkeys(names))
     except TypeError as error:
-        raise InputError(f"the function of {part.name} does not fit its settings {names}: {error}") from None
+        raise InputError(
+            f"the function of {part.name} does not fit its settings {names}: {error}"
+        ) from None
     table[part.name] = part  # type: ignore[assignment]
     return part
 
@@ -64,7 +80,11 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
     try:
         exec(compile(source, module.__file__, "exec"), module.__dict__)
     except Exception as error:
-        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == module.__file__]
+        lines = [
+            f.lineno
+            for f in traceback.extract_tb(error.__traceback__)
+            if f.filename == module.__file__
+        ]
         line = lines[-1] if lines else getattr(error, "lineno", 1)
         raise InputError(f"{path}:{line}: {type(error).__name__}: {error}") from error
     finally:

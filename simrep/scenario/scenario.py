@@ -33,7 +33,9 @@ class Scenario:
         criteria = [
             {one.criterion.name: own} if own else one.criterion.name
             for one in self._grid.criteria
-            for own in [dict(one.own) | ({"label": one.label} if one.label != one.criterion.name else {})]
+            for own in [
+                dict(one.own) | ({"label": one.label} if one.label != one.criterion.name else {})
+            ]
         ]
         start = {"name": self._name, "model": self._file.model}
         return start | written | {"criteria": criteria, "sampling": self._file.sampling}
@@ -101,4 +103,6 @@ def _check_figure(figure: Figure, grid: Grid) -> None:
     ]
     needed = 2 if surface else int(figure.kind == "curves")
     if len(free) < needed or not set(axes) <= set(free) or len(set(axes)) < len(axes):
-        raise InputError(f"{figure.kind} needs {needed} different parameters with several values each")
+        raise InputError(
+            f"{figure.kind} needs {needed} different parameters with several values each"
+        )

@@ -55,7 +55,9 @@ class Figure(Shape):
 class Effort(Shape):
     """How much to simulate."""
 
-    reps: Annotated[Whole, Field(ge=1, le=MAX_REPS)] | None = Field(None, description="Draws a cell")
+    reps: Annotated[Whole, Field(ge=1, le=MAX_REPS)] | None = Field(
+        None, description="Draws a cell"
+    )
     precision: Annotated[float, Field(ge=1e-6, le=0.1)] | None = Field(
         None, description="In place of reps: the largest Monte Carlo standard error"
     )
@@ -114,7 +116,9 @@ def parse(shape: type[_S], data: Any, document: Document, key: Key = ()) -> _S:
     else:
         demand = problem["msg"].split(" should ")[-1].replace("a valid ", "a ")
         demand = demand.replace("a integer", "a whole number").replace("a string", "text")
-        message = f"{name} must {demand.split(' after validation')[0]}, not {quoted(problem['input'])}"
+        message = (
+            f"{name} must {demand.split(' after validation')[0]}, not {quoted(problem['input'])}"
+        )
     raise document.error((*key, *place), message)
 
 

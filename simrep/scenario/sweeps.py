@@ -50,7 +50,9 @@ def _expand(span: Range) -> list[float]:
     count = _count(span)
     start, to, step = span.start, span.to, span.step
     if span.scale == "log":
-        values = np.geomspace(start, to, count) if step is None else start * step ** np.arange(count)
+        values = (
+            np.geomspace(start, to, count) if step is None else start * step ** np.arange(count)
+        )
     else:
         values = np.linspace(start, to, count) if step is None else start + step * np.arange(count)
         values[abs(values) < 1e-13 * abs(values).max()] = 0

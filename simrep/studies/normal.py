@@ -14,7 +14,9 @@ def _unit_variance(effect: Array, unit_sd: Array, r_squared: Array) -> Array:
     return unit_sd**2 * (1 - r_squared)
 
 
-def _estimate(effect: Array, n: Array, variates: Variates, **settings: Array) -> tuple[Array, Array]:
+def _estimate(
+    effect: Array, n: Array, variates: Variates, **settings: Array
+) -> tuple[Array, Array]:
     se = np.sqrt(_unit_variance(effect, **settings) / n)
     return effect + se * variates.draw("standard_normal", studies=len(effect)), se
 
@@ -46,7 +48,9 @@ NORMAL = _Normal(
     unit_variance=_unit_variance,
     settings=(
         Setting("unit_sd", "se = unit_sd·√(1 − r_squared)/√n", default=2, above=0),
-        Setting("r_squared", "Share of variance that covariates explain", default=0, at_least=0, below=1),
+        Setting(
+            "r_squared", "Share of variance that covariates explain", default=0, at_least=0, below=1
+        ),
     ),
     smallest_n=0,
     n_step=0,  # any positive number

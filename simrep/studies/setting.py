@@ -68,7 +68,9 @@ class Setting:
             raise InputError(f"{self.name} must be {self.accepts}, not {quoted(value)}")
         if abs(number) > LARGEST or 0 < abs(number) < 1 / LARGEST:
             raise InputError(f"{self.name} is {number:g}; sizes from 1e-30 to 1e30 are supported")
-        return int(number) if self.whole or isinstance(value, int) and abs(number) < 2**53 else number
+        return (
+            int(number) if self.whole or (isinstance(value, int) and abs(number) < 2**53) else number
+        )
 
     def _allows(self, number: float) -> bool:
         return (

@@ -27,7 +27,9 @@ def _published_table(effect: float, n: float, tau: float, z: float, weight: floa
     # |d|/se stays below √(2n), so a very small study may never be significant.
     critical = z * np.sqrt(4 / (n - z**2 / 2)) if z**2 < 2 * n else np.inf
     spread = float(np.sqrt(sd**2 + effect**2 / (2 * n)))
-    return tabulate(lambda d: sampling_density(d, n - 2, effect, sd), effect, spread, critical, weight)
+    return tabulate(
+        lambda d: sampling_density(d, n - 2, effect, sd), effect, spread, critical, weight
+    )
 
 
 class _TwoGroup(Model):

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar, get_args, get_origin, Literal
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import numpy as np
 
@@ -16,12 +16,20 @@ _T = TypeVar("_T")
 _DOMAINS: dict[str, tuple[Callable[[Array], Array], str]] = {
     "between 0 and 1": (lambda x: (x > 0) & (x < 1), "alpha power power_o probability gamma"),
     "at least 0 and below 1": (lambda x: (x >= 0) & (x < 1), "r_squared"),
-    "above 0": (lambda x: x > 0, "se se_o se_r mdes c unit_sd variance variance_o phi limiting_effect"),
-    "at least 0": (lambda x: x >= 0, "margin variance_r relative_variance q noncentrality ratio negligible tau2 prior_weight"),
+    "above 0": (
+        lambda x: x > 0,
+        "se se_o se_r mdes c unit_sd variance variance_o phi limiting_effect",
+    ),
+    "at least 0": (
+        lambda x: x >= 0,
+        "margin variance_r relative_variance q noncentrality ratio negligible tau2 prior_weight",
+    ),
     "at least 1": (lambda x: x >= 1, "inflation"),
     "a whole number of at least 2": (lambda x: (x >= 2) & (x % 1 == 0), "k n1_o n2_o n1_r n2_r"),
 }
-_DOMAIN_OF = {name: (words, test) for words, (test, names) in _DOMAINS.items() for name in names.split()}
+_DOMAIN_OF = {
+    name: (words, test) for words, (test, names) in _DOMAINS.items() for name in names.split()
+}
 
 
 def closed_form(function: Callable[..., _T]) -> Callable[..., _T]:

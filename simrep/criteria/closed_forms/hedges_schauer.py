@@ -30,7 +30,9 @@ def q_critical_value(
 ) -> Array:
     """The value that Q is compared with (Hedges & Schauer, eqs. 2, 7 and 15)."""
     if test == "exact" and np.any(negligible):
-        raise InputError('the exact test allows no negligible heterogeneity; use test="approximate"')
+        raise InputError(
+            'the exact test allows no negligible heterogeneity; use test="approximate"'
+        )
     p = alpha if test == "nonreplication" else 1 - alpha
     if framework == "fixed":
         return chi2_quantile(p, k - 1, (k - 1) * negligible).copy()
@@ -59,7 +61,9 @@ def q_power(
 def original_noncentrality(power_o: Array, alpha: Number = 0.05) -> Array:
     """λ₁ = θ₁²/v₁ of an original whose two-sided test has this power."""
     if np.any(power_o < alpha):
-        raise InputError("power_o must be at least alpha, which is the power when there is no effect")
+        raise InputError(
+            "power_o must be at least alpha, which is the power when there is no effect"
+        )
     return noncentrality_for(power_o, 1, alpha).copy()
 
 

@@ -31,7 +31,10 @@ def _minimum_z(z_o: Array, c: Array, level_z: Array, rule: str) -> Array:
 
 @closed_form
 def sceptical_level(
-    rule: Calibration = "golden", alpha: Number = 0.05, limiting_effect: Number = 1.0, c: Number = 1.0
+    rule: Calibration = "golden",
+    alpha: Number = 0.05,
+    limiting_effect: Number = 1.0,
+    c: Number = 1.0,
 ) -> Array:
     """α_S, the one-sided level for the uncalibrated sceptical p-value (Held, eq. 8)."""
     return ndtr(-_level_z(rule, limiting_effect, alpha, np.asarray(c)))

@@ -81,7 +81,9 @@ def sample_size(
 def _z_of_each(probability: Number) -> Array:
     """Φ⁻¹(p) for the larger p with p² + (1 − p)² = probability."""
     if np.any(np.less_equal(probability, 0.5)):
-        raise InputError("probability must be above 0.5: two equal studies agree at least that often")
+        raise InputError(
+            "probability must be above 0.5: two equal studies agree at least that often"
+        )
     return ndtri((1 + np.sqrt(2 * probability - 1)) / 2)
 
 
@@ -94,7 +96,9 @@ def magnitude_mdes(
     power: Number = 0.8,
 ) -> Array:
     """The MDES with which two studies of one effect agree in magnitude (Steiner, eq. A3)."""
-    return np.asarray(abs(effect - threshold) / _z_of_each(probability) * mdes_from_se(1, alpha, power))
+    return np.asarray(
+        abs(effect - threshold) / _z_of_each(probability) * mdes_from_se(1, alpha, power)
+    )
 
 
 @closed_form

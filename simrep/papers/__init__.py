@@ -1,0 +1,1 @@
+"""The papers' numbers and figures, recomputed through the public interface alone."""

@@ -1,0 +1,1 @@
+"""The papers' figures, drawn anew from their captions and text."""

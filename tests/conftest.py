@@ -1,0 +1,36 @@
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from simrep.cli import app
+from simrep.criteria import CRITERIA
+from simrep.studies import MODELS
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Each test runs in an empty folder, and what it registers is forgotten."""
+    monkeypatch.chdir(tmp_path)
+    before = dict(CRITERIA), dict(MODELS)
+    yield
+    for table, content in zip((CRITERIA, MODELS), before, strict=True):
+        table.clear()
+        table.update(content)
+
+
+@pytest.fixture
+def cli():
+    """Run a command in this process. An unexpected exception fails the test."""
+    return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)

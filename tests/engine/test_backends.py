@@ -1,0 +1,143 @@
+"""Plugins, and the same counts on every back end. Every address here is on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import scenario, simulate
+
+import simrep
+
+PLUGIN = """
+import os, time
+import numpy as np
+import simrep
+
+def kept(studies, share):
+    if os.path.exists("slow"):
+        open(f"busy-{os.getpid()}", "w").close()
+        time.sleep(0.3)
+    return studies.r / studies.o >= share
+
+def heavy_tails(effect, n, variates, df):
+    se = 2 / np.sqrt(n)
+    return effect + se * variates.draw("standard_t", df, studies=len(effect)), se
+
+simrep.register(simrep.Criterion("kept", decide=kept, settings=(simrep.Setting("share", default=0.5),)))
+simrep.register(simrep.Model("heavy", estimate=heavy_tails, unit_variance=lambda effect, df: 4, settings=(simrep.Setting("df", above=0),)))
+"""
+SOURCE = scenario(["kept", "sceptical"], model="heavy", df=5, effect=[0.1, 0.2, 0.3], n=100, reps=2_200_000, seed=1)
+
+
+@pytest.fixture
+def run(cli):
+    Path("s.json").write_text(json.dumps(SOURCE))
+    Path("plugin.py").write_text(PLUGIN)
+    return lambda folder, *options: cli("run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", folder, *options)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def test_all_three_back_ends_give_the_same_counts_plugins_included(run):
+    for backend in ("threads", "processes", "dask"):
+        assert run(backend, "--backend", backend, "--jobs", "2").exit_code == 0
+        assert simrep.open_results(backend).hits.equals(simrep.open_results("threads").hits)
+
+
+def test_a_run_on_a_real_scheduler_survives_the_death_of_a_worker(run):
+    run("threads")
+    port, quiet = free_port(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    dask = [sys.executable, "-m", "dask"]
+    processes = [subprocess.Popen([*dask, "scheduler", "--port", str(port), *local], **quiet)]
+    processes += [subprocess.Popen([*dask, "worker", address, "--no-nanny", "--nthreads", "1", *local], **quiet) for _ in range(2)]
+    try:
+        from distributed import Client
+
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+        Path("slow").touch()
+        command = ["run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", "dask", "--scheduler", address]
+        processes.append(subprocess.Popen([sys.executable, "-m", "simrep", *command], **quiet))
+        deadline = time.monotonic() + 120
+        while not Path(f"busy-{processes[1].pid}").exists():
+            assert processes[-1].poll() is None and time.monotonic() < deadline
+            time.sleep(0.02)
+        processes[1].kill()
+        Path("slow").unlink()
+        assert processes[-1].wait(timeout=120) == 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert simrep.open_results("dask").hits.equals(simrep.open_results("threads").hits)
+
+
+def test_an_unreachable_scheduler_and_a_missing_extra_are_named(run, monkeypatch):
+    result = run("out", "--backend", "dask", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
+    assert (result.exit_code, "no Dask scheduler answers" in result.stderr) == (2, True)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = run("out", "--backend", "dask")
+    assert (result.exit_code, 'the extra "cluster"' in result.stderr) == (2, True)
+
+
+def test_a_worker_with_other_code_is_refused(monkeypatch):
+    monkeypatch.setattr("simrep.engine.task.own_code", lambda: "another version")
+    with pytest.raises(simrep.InputError, match="another version"):
+        simulate(["difference"], effect=0, n=100)
+
+
+def test_a_users_model_gets_heterogeneity_and_selection_for_free():
+    def estimate(effect, n, variates):
+        return effect + variates.draw("normal", 0, 2 / np.sqrt(n), studies=len(effect)), 2 / np.sqrt(n)
+
+    simrep.register(simrep.Model("mine", estimate=estimate, unit_variance=lambda effect: 4))
+    results = simulate(["sceptical", "q_exact"], reps=50_000, model="mine", effect=0.2, n=100, k=[2, 4], tau=[0, 0.2], publish_nonsignificant=[0, 0.3, 1])
+    assert (results.formula == "approximate").all()
+    assert results.agrees.all()  # it is the normal model in all but name
+
+
+def test_a_users_formula_is_checked_and_a_wrong_one_exits_1(cli):
+    text = """
+import simrep
+simrep.register(simrep.Criterion("up", decide=lambda s: s.z_r > 1, formula=lambda pairs: pairs.z_r.above({})))
+"""
+    Path("s.json").write_text(json.dumps(scenario(["up"], effect=0.2, n=100, seed=1)))
+    for edge, status in ((1, 0), (1.05, 1)):
+        Path("plugin.py").write_text(text.format(edge))
+        result = cli("run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", "out")
+        assert (result.exit_code, "DISAGREES" in result.stdout) == (status, bool(status))
+        assert simrep.open_results("out").analytic[0, 0] == pytest.approx(stats.norm.sf(edge - 1))
+
+
+@pytest.mark.parametrize(
+    ("decide", "message"),
+    [
+        (lambda studies: studies.r, "booleans"),
+        (lambda studies: {"sucess": studies.r > 0}, 'did you mean "success"'),
+        (lambda studies: {"success": studies.r > 0, "reversal": studies.o > 0}, "two outcomes"),
+        (lambda studies: studies.nothing, "AttributeError"),
+    ],
+)
+def test_a_faulty_criterion_is_named_before_the_run(decide, message):
+    simrep.register(simrep.Criterion("mine", decide=decide))
+    with pytest.raises(simrep.InputError, match=message):
+        simulate(["mine"], effect=0, n=100)
+
+
+def test_a_plugin_cannot_replace_a_built_in_and_its_errors_have_a_line(cli):
+    Path("plugin.py").write_text('import simrep\n\nsimrep.register(simrep.Criterion("sceptical", decide=bool))\n')
+    result = cli("criteria", "--plugin", "plugin.py")
+    assert result.exit_code == 2
+    assert "plugin.py:3: InputError: sceptical is built in" in result.stderr

@@ -1,0 +1,83 @@
+import dataclasses
+from pathlib import Path
+
+import pytest
+from scipy import stats
+
+import simrep
+from simrep.planning import trials
+
+SMALL = {
+    "parameters": {"effect": 0.3},
+    "search": {"n": {"from": 4, "to": 2000, "step": 2}},
+    "targets": [{"criterion": "significance_pattern", "at_least": 0.8}],
+    "method": "optuna",
+    "seed": 1,
+}
+
+
+@pytest.mark.parametrize("seed", range(3))  # benchmarks/ runs 20
+def test_optuna_comes_within_two_percent_of_the_optimum(seed, capfd):
+    answer = simrep.plan("multi-lab", method="optuna", seed=seed, jobs=1)
+    k, n = answer.design["k"], answer.design["n"]
+    assert answer.cost == pytest.approx(42_140, rel=0.02)
+    assert stats.chi2.sf(stats.chi2.isf(0.05, k - 1) / (1 + 0.15**2 * n / 4), k - 1) >= 0.795
+    assert answer.targets[0]["simulated"]["probability"] >= 0.8
+    assert capfd.readouterr() == ("", "")
+
+
+def test_optuna_too_passes_over_tiny_studies():
+    assert simrep.plan(SMALL).design["n"] == pytest.approx(448, rel=0.02)
+
+
+def test_auto_simulates_where_no_formula_is_exact_and_says_so():
+    target = {"criterion": "two_trials", "at_least": 0.8}
+    answer = simrep.plan(SMALL | {"model": "correlation", "method": "auto", "targets": [target]})
+    assert (answer.method, "no exact formula" in answer.search["why"]) == ("optuna", True)
+    normal = 3 + ((1.959964 + stats.norm.ppf(0.8**0.5)) / 0.30952) ** 2
+    assert answer.design["n"] == pytest.approx(normal, abs=4)
+
+
+def test_the_best_within_a_budget_and_no_design_at_all():
+    best = simrep.plan(SMALL | {"targets": [{"criterion": "two_trials"}], "cost": {"budget": 500}})
+    assert best.design == {"n": 250}
+    hopeless = simrep.plan(SMALL | {"parameters": {"effect": 0.03}, "targets": [{"criterion": "two_trials", "at_least": 0.8}]})
+    assert (hopeless.feasible, hopeless.limit) == (False, "range")
+
+
+def test_a_limit_that_every_design_meets_exactly_does_not_derail_the_search():
+    level = {"criterion": "difference", "outcome": "failure", "at_most": 0.05}
+    answer = simrep.plan(SMALL | {"targets": [*SMALL["targets"], level]})
+    assert answer.design["n"] == pytest.approx(448, rel=0.02)
+    assert "sits at its limit" in answer.warnings[0]
+
+
+def test_a_design_that_passed_by_luck_is_not_returned(monkeypatch):
+    honest = trials.estimate
+
+    def lucky(*arguments, **options):
+        found = honest(*arguments, **options)
+        return dataclasses.replace(found, probability=found.probability + 0.01)
+
+    monkeypatch.setattr(trials, "estimate", lucky)
+    assert 446 <= simrep.plan(SMALL).design["n"] <= 460  # the search alone would stop at 436
+
+
+def test_an_interrupted_search_resumes_from_its_storage(monkeypatch):
+    expected, honest, calls = simrep.plan(SMALL), trials.estimate, []
+
+    def counted(*arguments, **options):
+        calls.append(1)
+        if len(calls) == 20:
+            raise KeyboardInterrupt
+        return honest(*arguments, **options)
+
+    monkeypatch.setattr(trials, "estimate", counted)
+    with pytest.raises(KeyboardInterrupt):
+        simrep.plan(SMALL, checkpoint="out")
+    (log,) = Path("out/checkpoint").glob("*.log")
+    log.write_bytes(log.read_bytes() + b'{"op_code": 4, "cut sho')
+    assert simrep.plan(SMALL, checkpoint="out").to_dict() == expected.to_dict()
+    assert len(calls) == expected.search["trials"] + 1
+    log.write_bytes(log.read_bytes().replace(b"0.8", b"0.9"))
+    assert simrep.plan(SMALL, checkpoint="out").to_dict() == expected.to_dict()
