@@ -1,4 +1,4 @@
-"""Matplotlib plots of results, plans and assessed tables. Each takes an optional Axes and returns it."""
+"""Plots of results, plans and assessed tables. Each takes an optional Axes and returns it."""
 
 from simrep.report.grid_plots import calibration, compare, contours, curves, outcome_map
 from simrep.report.study_plots import cost_by_k, forest, frontier, original_against_replication

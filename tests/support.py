@@ -1,9 +1,12 @@
 """What several test modules share."""
 
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import integrate, special
 
 import simrep
 
@@ -37,3 +40,14 @@ def formula(criterion, outcome="success", **parameters):
 
 def simulate(criteria="all", reps=20_000, seed=1, **parameters):
     return simrep.simulate(scenario(criteria, **parameters), reps=reps, seed=seed, jobs=1)
+
+
+def equation_12(z, c):
+    """The type-I error of a sceptical z-value, integrated as Held, Micheloud & Pawel write it."""
+
+    def success(z_o):
+        density = np.exp(-(z_o**2) / 2) / np.sqrt(2 * np.pi)
+        return density * special.ndtr(-z * np.sqrt(1 + c / (z_o**2 / z**2 - 1)))
+
+    edges = z + np.array([0, 1e-5, 1e-3, 0.1, 1, 3, 12])
+    return sum(integrate.quad(success, *ends, epsabs=0)[0] for ends in pairwise(edges))

@@ -1,4 +1,4 @@
-"""The command line: parse, call the library, print. Nothing heavy is imported until a command runs."""
+"""The command line: parse, call, print. Heavy imports wait until a command runs."""
 
 import io
 import sys

@@ -69,26 +69,20 @@ def assess(
     assessment = assess_table(table, asked, Options(roles, layout, decimal, encoding, sheet))
     summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
 
-    given = {
-        "criteria": [criteria],
-        "set": assignments,
-        "column": column,
-        "plugin": [p.name for p in plugins or ()],
+    single = {
+        "criteria": criteria,
+        "by": by,
+        "layout": layout,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
     }
-    given |= {
-        "by": [by],
-        "layout": [layout],
-        "decimal": [decimal],
-        "encoding": [encoding],
-        "sheet": [sheet],
-    }  # type: ignore[list-item]
-    flags = [
-        word
-        for flag, values in given.items()
-        for value in values or ()
-        if value
-        for word in (f"--{flag}", value)
+    repeated = {"set": assignments, "column": column, "plugin": [p.name for p in plugins or ()]}
+    given = [
+        *single.items(),
+        *((flag, v) for flag, values in repeated.items() for v in values or ()),
     ]
+    flags = [f"--{flag}={value}" for flag, value in given if value]
     rerun = shlex.join(["simrep", "assess", Path(table).name, *flags])
     checksum = hashlib.sha256(locate(table, "table").read_bytes()).hexdigest()
     page = assess_page(Path(table).stem, assessment, summary, disputes, rerun, checksum)

@@ -70,7 +70,10 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            message = f"error: {place}{error.strerror or error}; mend that, and the same command carries on"
+            message = (
+                f"error: {place}{error.strerror or error}; mend that, "
+                "and the same command carries on"
+            )
             status = BAD_INPUT
         except KeyboardInterrupt:
             message, status = (

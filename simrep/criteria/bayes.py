@@ -44,7 +44,7 @@ def _solve(excess: Array) -> Array:
     for _ in range(2):  # Halley's method
         gap, rise = y - np.log(y) - 1 - excess, y - 1
         y -= gap * y * rise / (rise**2 - gap / 2)
-    return y
+    return np.asarray(y)
 
 
 @once
@@ -123,7 +123,8 @@ CRITERIA = (
         question="Does the replication favour the original's effect over no effect?",
         rule="The Bayes factor N(r; o, s_D²)/N(r; 0, s_r²), graded as BF12.",
         caution="A strong effect in the opposite direction can count as success.",
-        citation="Verhagen & Wagenmakers (2014), J. Exp. Psychol. Gen. 143(4), doi:10.1037/a0036731",
+        citation="Verhagen & Wagenmakers (2014), J. Exp. Psychol. Gen. 143(4), "
+        "doi:10.1037/a0036731",
     ),
     Criterion(
         "sceptical_bayes",
@@ -134,9 +135,11 @@ CRITERIA = (
         },
         settings=(EVIDENCE,),
         question="Does the replication favour the original's advocate over a sceptic?",
-        rule="Take the least v for which N(o; 0, s_o² + v)/N(o; 0, s_o²) = `evidence`. Success if it "
+        rule="Take the least v for which N(o; 0, s_o² + v)/N(o; 0, "
+        "s_o²) = `evidence`. Success if it "
         "exists and N(r; o, s_D²)/N(r; 0, s_r² + v) ≥ `evidence`.",
-        caution="A barely significant original can never be replicated: it takes |z| ≥ 2.18 at evidence 3.",
+        caution="A barely significant original can never be replicated: "
+        "it takes |z| ≥ 2.18 at evidence 3.",
         citation="The sceptical Bayes factor, as in the R package BayesRep",
     ),
 )

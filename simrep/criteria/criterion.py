@@ -15,8 +15,10 @@ from simrep.studies.setting import Setting
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 FAILURE = OUTCOMES.index("failure")
 NOTATION = (
-    "o and r are the original's and the replication's estimates, s_o and s_r their standard errors, "
-    "and z = estimate/se. D = o − r, s_D² = s_o² + s_r², c = s_o²/s_r² and z* = z(1 − alpha/2). g is "
+    "o and r are the original's and the replication's estimates, "
+    "s_o and s_r their standard errors, "
+    "and z = estimate/se. D = o − r, s_D² = s_o² + s_r², "
+    "c = s_o²/s_r² and z* = z(1 − alpha/2). g is "
     "the sign that `direction` gives. An outcome that a rule does not name is failure."
 )
 

@@ -87,7 +87,7 @@ def sceptical_formula(
 def sceptical_p(
     z_o: Array, z_r: Array, c: Array, calibration: str, limiting_effect: Number
 ) -> Array:
-    """The one-sided sceptical p-value for a positive effect, recalibrated to compare with alpha/2."""
+    """The one-sided sceptical p-value for a positive effect, to compare with alpha/2."""
     z = sceptical_z(z_o, z_r, c)
     if calibration == "controlled":
         p = np.exp(log_null_tail(z, c) / 2)
@@ -136,7 +136,8 @@ CRITERIA = (
             ),
             ALPHA,
         ),
-        question="Does the replication refute a sceptic whom the original only just fails to convince?",
+        question="Does the replication refute a sceptic whom the original only just "
+        "fails to convince?",
         rule="Success if both lie in direction g and z_S ≥ z*/√K. `golden`: K = ½ + √(¼ + "
         "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type-I "
         "error is (alpha/2)² for this c.",

@@ -90,9 +90,11 @@ CRITERIA = (
         statistics=lambda studies, phi, evidence: {"bf12": bayes_factor(log_bf12(studies, phi))},
         settings=(PHI, EVIDENCE),
         question="Do the data favour the same effect over one that differs by ±phi?",
-        rule="BF12 = exp(`phi`²/2s_D²)/cosh(`phi`·D/s_D²), or its exact form for Cohen's d. Success "
+        rule="BF12 = exp(`phi`²/2s_D²)/cosh(`phi`·D/s_D²), "
+        "or its exact form for Cohen's d. Success "
         "above `evidence`, failure below its inverse, and otherwise inconclusive.",
-        caution="Any difference under half of phi counts for replication once the studies are large.",
+        caution="Any difference under half of phi counts for replication once the "
+        "studies are large.",
         citation=CITATION,
     ),
     Criterion(
@@ -102,7 +104,8 @@ CRITERIA = (
         statistics=lambda studies, phi, evidence: {"bf13": bayes_factor(log_bf13(studies, phi))},
         settings=(PHI, EVIDENCE),
         question="Do the data favour the same effect over one that differs by something like phi?",
-        rule="BF13 = N(D; 0, s_D²)/N(D; 0, s_D² + `phi`²), or its exact form for Cohen's d, graded as BF12.",
+        rule="BF13 = N(D; 0, s_D²)/N(D; 0, s_D² + `phi`²), "
+        "or its exact form for Cohen's d, graded as BF12.",
         caution="It cannot exceed √(1 + phi²/s_D²), so modest studies can never succeed.",
         citation=CITATION,
     ),

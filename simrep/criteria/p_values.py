@@ -64,7 +64,7 @@ def _harmonic_critical(k: int, alpha: Array) -> Array:
 def _harmonic(studies: Studies, direction: str) -> tuple[Mask, Array]:
     """Whether all the studies lie in the direction, and k²/Σz⁻²."""
     z = studies.estimate / studies.se * studies.sign(direction)
-    return (z > 0).all(axis=0), studies.k**2 / (1 / (z**2 + 1e-300)).sum(axis=0)
+    return np.asarray((z > 0).all(axis=0)), studies.k**2 / (1 / (z**2 + 1e-300)).sum(axis=0)
 
 
 def harmonic_mean(studies: Studies, direction: str, alpha: Array) -> Mask:
@@ -101,7 +101,8 @@ CRITERIA = (
             ALPHA,
         ),
         question="Is the sum of the two p-values small?",
-        rule="Success if the p-value of the sum p_o + `weight`·p_r of one-sided p-values is at most (alpha/2)².",
+        rule="Success if the p-value of the sum p_o + `weight`·p_r of one-sided p-values is "
+        "at most (alpha/2)².",
         caution="It ignores the size of the effects, as the two-trials rule does.",
         citation="Edgington's sum of p-values, as in the R package ReplicationSuccess",
     ),
@@ -113,7 +114,8 @@ CRITERIA = (
         settings=(DIRECTION, ALPHA),
         question="Is every study convincing to some degree, and are all of them together?",
         rule="Success if all lie in direction g and P(χ²₁ > k²/Σz⁻²)/2ᵏ ≤ (alpha/2)².",
-        caution="One study with the wrong sign fails the whole, which grows likelier with every lab.",
+        caution="One study with the wrong sign fails the whole, "
+        "which grows likelier with every lab.",
         citation="Held (2020), J. R. Stat. Soc. C 69, doi:10.1111/rssc.12410",
     ),
 )

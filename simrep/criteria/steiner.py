@@ -21,7 +21,7 @@ def magnitude_formula(pairs: Pairs, threshold: Array) -> Array:
     """Eq. A2."""
     original = pairs.z_o.above(threshold / pairs.se_o)
     replication = pairs.z_r.above(threshold / pairs.se_r)
-    return original * replication + (1 - original) * (1 - replication)
+    return np.asarray(original * replication + (1 - original) * (1 - replication))
 
 
 def significance_pattern(studies: Studies, alpha: Array) -> Mask:
@@ -91,7 +91,8 @@ CRITERIA = (
         ),
         question="Do both estimates fall on the same side of a threshold?",
         rule="Success if both estimates are at or above `threshold`, or both below.",
-        caution="It ignores sampling error: two studies of a null effect agree in sign half the time.",
+        caution="It ignores sampling error: two studies of a null effect agree in "
+        "sign half the time.",
         citation=CITATION,
         _can_score=lambda studies, threshold: np.isfinite(studies.distance),
     ),

@@ -101,7 +101,8 @@ def _dask_client(scheduler: str | None, jobs: int) -> Iterator[Any]:
         from distributed import Client, LocalCluster
     except ImportError:
         raise InputError(
-            'the dask backend needs the extra "cluster"; in a copy of simrep, run: pip install ".[cluster]"'
+            'the dask backend needs the extra "cluster"; in a copy of simrep, run: '
+            'pip install ".[cluster]"'
         ) from None
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(
@@ -122,7 +123,8 @@ def _dask_client(scheduler: str | None, jobs: int) -> Iterator[Any]:
             )
         except (OSError, ValueError):
             raise InputError(
-                f"no Dask scheduler answers at {scheduler}; check that it is running, and write its "
+                f"no Dask scheduler answers at {scheduler}; "
+                "check that it is running, and write its "
                 "address as tcp://host:port"
             ) from None
         if not client.nthreads():

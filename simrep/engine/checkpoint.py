@@ -43,7 +43,7 @@ class Checkpoint:
         counts = np.zeros((names.size, *self._counts.shape[1:]), dtype=np.int64)
         done = self._counts[:, 0].sum(axis=-1)
         # Rows are sorted by name and then by draws, and few lanes have more than one.
-        row, end = (np.searchsorted(self._names, names, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        row, end = (np.searchsorted(self._names, names, side) for side in ("left", "right"))
         while (lanes := np.flatnonzero(row < end)).size:
             lanes = lanes[done[row[lanes]] <= stop[lanes]]
             counts[lanes] = self._counts[row[lanes]]

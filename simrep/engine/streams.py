@@ -99,7 +99,7 @@ class Pseudorandom:
 
 
 class Common(Pseudorandom):
-    """A block whose cells all have one key, so that its normals are made once and kept in `made`."""
+    """A block whose cells all have one key: its normals are made once and kept in `made`."""
 
     def __init__(self, keys: Sequence[bytes], size: int, made: dict[bytes, Array]) -> None:
         super().__init__(keys, size)
@@ -113,7 +113,7 @@ class Common(Pseudorandom):
 
 
 class Sobol:
-    """Consecutive blocks of scrambled Sobol points, one coordinate a study, for the normal model."""
+    """Consecutive blocks of scrambled Sobol points, with one coordinate for each study."""
 
     def __init__(self, keys: Sequence[bytes], k: int, start: int) -> None:
         from scipy.stats import qmc  # slow to import

@@ -114,7 +114,7 @@ def check_decision(criterion: Criterion, studies: Studies, settings: Mapping[str
     for outcome, mask in masks.items():
         if outcome not in OUTCOMES:
             raise InputError(f"{name} gives an {unknown('outcome', outcome, OUTCOMES)}")
-        if getattr(mask, "dtype", None) != bool:
+        if not (isinstance(mask, np.ndarray) and mask.dtype.kind == "b"):
             raise InputError(f"{name} must decide with arrays of booleans")
     if np.any(np.sum(arrays, axis=0) > 1):
         raise InputError(f"{name} gives one draw two outcomes; they must exclude each other")

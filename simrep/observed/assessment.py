@@ -24,7 +24,8 @@ from simrep.scenario.choice import Chosen, all_settings, check_settings, choose
 from simrep.scenario.document import Document, read_document
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array
-from simrep.studies import CORRELATION, NORMAL
+from simrep.studies.correlation import CORRELATION
+from simrep.studies.normal import NORMAL
 
 _PLAIN_NUMBER = re.compile(r"-?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 

@@ -76,7 +76,7 @@ class Columns:
     def number(
         self, role: str, *, required: Mask | bool = True, skip: Mask | bool = False
     ) -> Array:
-        """The column's numbers; NaN, with a note, where a required one is missing or any is unreadable."""
+        """The column's numbers. One that is unreadable, or required and missing, gets a note."""
         if role not in self:
             return np.full(len(self), np.nan)
         values, header = self._plain[role], self.header(role)

@@ -137,8 +137,10 @@ def recognise(headers: Sequence[object], mapped: Mapping[str, str], wanted: str 
     if not fits:
         _, name, missing = min(nearest, key=lambda entry: entry[0])
         raise InputError(
-            f"the columns fit no layout. The nearest, {name}, lacks {listed(missing)}; rename a column, "
-            f"or name it with --column {missing[0]}=HEADER. The columns are {quoted(', '.join(map(str, headers)))}"
+            f"the columns fit no layout. The nearest, {name}, "
+            f"lacks {listed(missing)}; rename a column, "
+            f"or name it with --column {missing[0]}=HEADER. "
+            f"The columns are {quoted(', '.join(map(str, headers)))}"
         )
     name = max(fits, key=lambda name: sum(role in taken for role in fits[name]))
     if idle := [role for role in taken if role not in fits[name]]:
@@ -153,6 +155,7 @@ def _only(role: str, positions: Sequence[int], headers: Sequence[object]) -> int
     if len(own) > 1:
         names = listed(quoted(str(headers[at])) for at in own)
         raise InputError(
-            f"the columns {names} could each be {role}; rename one, or choose with --column {role}=HEADER"
+            f"the columns {names} could each be {role}; rename one, "
+            f"or choose with --column {role}=HEADER"
         )
     return own[0]

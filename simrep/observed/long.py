@@ -19,7 +19,7 @@ _STUDY = {"original": 0, "orig": 0, "o": 0, "replication": 1, "repl": 1, "rep": 
 
 
 def categories(words: Array) -> tuple[Array, Array]:
-    """A number for each row and each number's first row. Case and stray spaces make no difference."""
+    """A number for each row, whatever its case and spaces, and each number's first row."""
     codes = pd.factorize(
         np.array([" ".join(str(word).split()).casefold() for word in words], dtype=object)
     )[0]
@@ -30,7 +30,8 @@ def _findings(columns: Columns) -> tuple[Array, Array]:
     names = columns.words("finding")
     if "finding" in columns and (blank := np.flatnonzero(names == "")).size:
         raise InputError(
-            f"{columns.table.origin}:{columns.table.lines[blank[0]]}: {columns.header('finding')} is empty, "
+            f"{columns.table.origin}:{columns.table.lines[blank[0]]}: "
+            f"{columns.header('finding')} is empty, "
             "so this row could belong to any finding; fill it in on every row"
         )
     return categories(names)
@@ -65,7 +66,7 @@ def _left_out(columns: Columns, finding: Array, unusable: Array, count: int) -> 
 
 
 def read_ensembles(columns: Columns) -> Findings:
-    """A finding's first row is its original. Studies that cannot be used are left out, with a note."""
+    """A finding's first row is its original. Unusable studies are left out, with a note."""
     finding, first = _findings(columns)
     estimate = columns.number("estimate")
     se = standard_error(columns, estimate, "")
@@ -97,8 +98,10 @@ def read_groups(columns: Columns) -> Findings:
     study = np.array([_STUDY.get(word.casefold(), -1) for word in columns.words("study")])
     for row in np.flatnonzero((study < 0) | (names == ""))[:1]:
         raise InputError(
-            f"{columns.table.origin}:{columns.table.lines[row]}: every row needs a {columns.header('group')}, and "
-            f'"original" or "replication" under {columns.header("study")}, not {quoted(columns.words("study")[row])}'
+            f"{columns.table.origin}:{columns.table.lines[row]}: "
+            f"every row needs a {columns.header('group')}, and "
+            f'"original" or "replication" under {columns.header("study")}, '
+            f"not {quoted(columns.words('study')[row])}"
         )
     keys = [finding, study, group]
     if "score" in columns:
@@ -110,7 +113,8 @@ def read_groups(columns: Columns) -> Findings:
         summary = pd.DataFrame(values.T, pd.MultiIndex.from_arrays(keys))
         for row in np.flatnonzero(summary.index.duplicated())[:1]:
             raise InputError(
-                f"{columns.table.origin}:{columns.table.lines[row]}: this study has the group {quoted(names[row])} "
+                f"{columns.table.origin}:{columns.table.lines[row]}: "
+                f"this study has the group {quoted(names[row])} "
                 "twice; keep one, or tell the findings apart in a column called finding"
             )
         notes = _left_out(columns, finding, np.isnan(values).any(axis=0), first.size)

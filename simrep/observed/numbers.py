@@ -76,8 +76,10 @@ def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> s
     for (mark, _), (place, cell) in ((key, at) for key, at in doubtful.items() if key not in plain):
         others = "mix both marks" if shown else "do not show which"
         raise InputError(
-            f"{place}: {quoted(cell)} may be {tidy(cell).replace(mark, '')} or {tidy(cell).replace(mark, '.')}, "
-            f"and the other numbers {others}; say which is the decimal mark with --decimal point or --decimal comma"
+            f"{place}: {quoted(cell)} may be {tidy(cell).replace(mark, '')} or "
+            f"{tidy(cell).replace(mark, '.')}, "
+            f"and the other numbers {others}; say which is the decimal mark with --decimal point "
+            "or --decimal comma"
         )
     return "."
 

@@ -42,7 +42,7 @@ class Options:
 
 @dataclass(frozen=True)
 class Table:
-    """The cells under the header, without empty rows. Text is trimmed but not yet read as numbers."""
+    """The cells under the header, without empty rows. Text is trimmed, and still text."""
 
     origin: str
     cells: pd.DataFrame
@@ -76,7 +76,8 @@ def read_table(source: TableSource, options: Options) -> Table:
 def _check_size(origin: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
-            f"{origin}: {rows:,} rows by {columns:,} columns is past the limits of {MAX_ROWS:,} rows, "
+            f"{origin}: {rows:,} rows by {columns:,} columns is past the limits of "
+            f"{MAX_ROWS:,} rows, "
             f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; split the table"
         )
 
@@ -91,7 +92,7 @@ def _layout(
 
 
 def _header(rows: Iterable[Sequence[Any]], mapped: Mapping[str, str]) -> tuple[int, int, int]:
-    """Of the first rows, the likeliest header: its known names, its filled cells, and minus its position."""
+    """The likeliest header's known names, its filled cells, and minus its position."""
     ranks = [
         (known_headers(row[: MAX_COLUMNS + 1], mapped), sum(map(bool, row)), -at)
         for at, row in enumerate(islice(rows, _TITLE_LINES))
@@ -139,7 +140,8 @@ def _from_text(content: bytes, origin: str, mapped: Mapping[str, str], options: 
     table = _from_rows(numbered(), origin, mapped, options, delimiter == ";")
     if encoding == LEGACY_ENCODING and not options.encoding:
         table.notices.append(
-            "The file is not UTF-8, and was read as Windows Western (cp1252). Numbers are unaffected; "
+            "The file is not UTF-8, and was read as Windows Western (cp1252). "
+            "Numbers are unaffected; "
             "if names look wrong, give --encoding."
         )
     return table
@@ -178,7 +180,8 @@ def _from_workbook(
         raise max(failures, key=lambda failure: failure[0])[1]
     if len(tables) > 1:
         raise InputError(
-            f"{origin}: the sheets {listed(map(quoted, tables))} each hold studies; choose one with --sheet"
+            f"{origin}: the sheets {listed(map(quoted, tables))} each hold studies; "
+            "choose one with --sheet"
         )
     ((name, table),) = tables.items()
     if len(sheets) > 1:
@@ -193,7 +196,8 @@ def _check_workbook(content: bytes, origin: str) -> None:
             raise InputError(f"{origin}: not an .xlsx workbook; save it as .xlsx or CSV")
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise InputError(
-                f"{origin}: unpacked, the workbook is larger than the limit of {MAX_BYTES:,} bytes; save it as CSV"
+                f"{origin}: unpacked, the workbook is larger than the limit of {MAX_BYTES:,} "
+                "bytes; save it as CSV"
             )
         for member in archive.namelist():
             if member.startswith("xl/") and member.endswith(".xml"):

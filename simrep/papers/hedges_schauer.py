@@ -97,7 +97,9 @@ def claims() -> Iterator[Claim]:
                 formula, "q_nonreplication", effect=0, se_o=1, c=c, framework=framework, tau0=tau
             )
         else:
-            truth = {"tau": tau} if framework == "random" else {"effect_difference": difference}
+            truth: dict[str, Any] = (
+                {"tau": tau} if framework == "random" else {"effect_difference": difference}
+            )
             trial = beside(formula, "q_exact", "failure", effect_o=0, se_o=1, c=c, **truth)
         yield Claim(f"{item}; original's power {power}", printed, tolerance=_POINT, **trial)
 

@@ -15,7 +15,8 @@ RECOMMENDED = ((0.5, 100), (0.2, 600))  # phi, and the group size that the thesi
 
 _BF12: dict[str, Any] = {
     "fault": "does not follow",
-    "reason": "Equation 5, integrated exactly, gives other values than the thesis's sampler did. The gap "
+    "reason": "Equation 5, integrated exactly, gives other values than the thesis's "
+    "sampler did. The gap "
     "lies in the marginal likelihood of the mixture prior.",
 }
 _TABLE_2 = pd.DataFrame(

@@ -15,8 +15,10 @@ from simrep.report.words import chance
 _PAPERS = (steiner, hedges_schauer, held, kroonenberg, database)
 _COLUMNS = ["paper", "item", "printed", "formula", "simulation", "verdict", "reason", "detail"]
 WHERE_THE_DATA_IS = (
-    "Steiner's Table 5 and Held's Tables 1 and 2 and Figures 6 and 7 need --data: the table RProjects "
-    'of the R package ReplicationSuccess. In R: write.csv(ReplicationSuccess::RProjects, "projects.csv").'
+    "Steiner's Table 5 and Held's Tables 1 and 2 and Figures 6 and 7 need --data: "
+    "the table RProjects "
+    "of the R package ReplicationSuccess. In R: "
+    'write.csv(ReplicationSuccess::RProjects, "projects.csv").'
 )
 
 
@@ -63,8 +65,10 @@ def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
     holds, fails = (int((claims.verdict == verdict).sum()) for verdict in ("holds", "FAILS"))
     faults = len(claims) - holds - fails
     finding = [
-        f"Of {len(claims)} published numbers, {holds} hold and {faults} are misprints or do not follow from "
-        f"their paper's own definitions. {f'{fails} that should hold FAIL.' if fails else 'None that should hold fails.'}"
+        f"Of {len(claims)} published numbers, {holds} hold and {faults} are misprints or "
+        "do not follow from "
+        "their paper's own definitions. "
+        f"{f'{fails} that should hold FAIL.' if fails else 'None that should hold fails.'}"
     ]
     sections = []
     for paper, rows in claims.groupby("paper", sort=False):
@@ -85,8 +89,11 @@ def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
         "BF12 at Kroonenberg's recommended sizes, in 100,000 simulated pairs",
         evidence,
         **dict.fromkeys(evidence.columns[3:], "{:.2f}".format),
-    )  # type: ignore[arg-type]
-    remark = "Kroonenberg judged one idealised data set for each design. Real ones vary, and some mislead."
+    )
+    remark = (
+        "Kroonenberg judged one idealised data set for each design. "
+        "Real ones vary, and some mislead."
+    )
     command = "simrep reproduce" + " --data projects.csv" * (projects is not None)
     return Page(
         "The papers, reproduced",

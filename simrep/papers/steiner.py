@@ -1,4 +1,4 @@
-"""The numbers of Steiner, Sheehan & Wong (2023). Effects are in units of the MDES unless a table's."""
+"""The numbers of Steiner, Sheehan & Wong (2023). Outside its tables, the MDES is the unit."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -17,18 +17,18 @@ SE = float(f.se_from_mdes(1))
 SE_D = math.sqrt(2) * SE
 
 _TABLE_4 = {0.1: (6166, 1542, 686, 248), 0.3: (4796, 1200, 534, 192), 0.5: (3426, 858, 382, 138)}
-_TABLE_5 = {  # equivalence, then the correspondence test's success, failure, trivial and inconclusive
+# Equivalence, then the correspondence test's success, failure, trivial and inconclusive.
+_TABLE_5 = {
     0.1: ("0.00", "0.00", "0.29", "0.00", "0.71"),
     0.3: ("0.08", "0.07", "0.27", "0.01", "0.64"),
     0.5: ("0.40", "0.32", "0.21", "0.08", "0.40"),
 }
 
 
-def equation_2_as_printed(
-    effect_o: float, effect_r: float, se_o: float, se_r: float, alpha: float
-) -> Array:
-    one, two = (ndtri(1 - alpha / 2) + z for z in (effect_o / se_o, effect_r / se_r))
-    return ndtr(-one) * ndtr(-two) * 2 + (ndtr(one) - ndtr(-one)) * (ndtr(two) - ndtr(-two))  # type: ignore[no-any-return]
+def equation_2_as_printed(z: float) -> float:
+    """For two studies whose true effects are both z standard errors."""
+    zeta = ndtri(0.975) + z
+    return float(2 * ndtr(-zeta) ** 2 + (ndtr(zeta) - ndtr(-zeta)) ** 2)
 
 
 def _ratio(probability: Callable[[float], Array], at: float) -> float:
@@ -45,7 +45,7 @@ def claims() -> Iterator[Claim]:
         )
     yield Claim(
         "Equation 2 at effect ratio 1, where the text has 0.68",
-        f"{equation_2_as_printed(1, 1, SE, SE, 0.05):.6f}",
+        f"{equation_2_as_printed(1 / SE):.6f}",
         **beside(
             f.significance_pattern_probability(1, 1, SE, SE),
             "significance_pattern",
@@ -129,7 +129,10 @@ def _table_1() -> Iterator[Claim]:
 
 
 def _tables_3_and_4() -> Iterator[Claim]:
-    reason = "Equations 12 and 14 give these at R² = 0, and less at the printed R², which are values of r."
+    reason = (
+        "Equations 12 and 14 give these at R² = 0, and less at the printed R², "
+        "which are values of r."
+    )
     table_3 = (
         (0.1, "0.09", "4120", "4025.3"),
         (0.3, "0.26", "460", "447.3"),
@@ -160,7 +163,7 @@ def _tables_3_and_4() -> Iterator[Claim]:
 
 
 def data_claims(projects: pd.DataFrame) -> Iterator[Claim]:
-    """Table 5. The authors compiled the data apart, so it holds to one pair in 73 and the rounding."""
+    """Table 5, from another compilation of the data: it holds to one pair and the rounding."""
     psychology, tolerance = projects[projects.project == "Psychology"], 1 / 73 + 0.005
     scored = simrep.assess(psychology, ["significance_pattern", "difference"])
     for criterion, printed in (("significance_pattern", "0.37"), ("difference", "0.71")):

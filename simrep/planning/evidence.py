@@ -53,17 +53,16 @@ def estimate(
     rough: bool = False,
     formula: Array | None = None,
 ) -> Estimate:
-    """Draw until the estimate is precise or, with `stop_early`, clearly on one side of the bound."""
+    """Draw until the estimate is precise or, with `stop_early`, clear of the bound."""
     grid = problem.grid(target, design)
     can_use_sobol = problem.model is NORMAL and grid.values["k"].max() <= _SOBOL_STUDIES
-    reps, most, counts = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS, None
-    discarded = 0
+    reps, most = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS
+    so_far: dict[str, Array] = {}  # the counts under each kind of sampling
     while True:
         sobol = can_use_sobol and reps >= _SOBOL_DRAWS
         lanes = Lanes(grid, seed, "sobol" if sobol else "independent", purpose)
-        if counts is not None and counts.shape[1] != lanes.per_cell:
-            counts, discarded = None, int(counts[:, :, 0].sum())
-        counts = runner.counts(lanes, np.full(grid.size, reps), counts)
+        counts = runner.counts(lanes, np.full(grid.size, reps), so_far.get(lanes.sampling))
+        so_far[lanes.sampling] = counts
         cases = {name: v[:, 0, target.column] for name, v in estimates(counts).items()}
         chance = (cases["hits"] + 2) / (reps + 4)
         se = np.sqrt(chance * (1 - chance) / reps)
@@ -80,10 +79,8 @@ def estimate(
     if formula is not None:
         tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)
         p_value = min(float(tests.min()) * grid.size, 1.0)
-    worst = slack.argmin()
+    worst, draws = slack.argmin(), sum(int(counts.sum()) for counts in so_far.values())
     probability, lower, upper = (
         float(cases[name][worst]) for name in ("probability", "lower", "upper")
     )
-    return Estimate(
-        probability, float(se[worst]), lower, upper, reps, reps * grid.size + discarded, p_value
-    )
+    return Estimate(probability, float(se[worst]), lower, upper, reps, draws, p_value)

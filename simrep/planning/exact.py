@@ -20,7 +20,7 @@ def from_here_up(values: Array, problem: Problem) -> Array:
 def search(problem: Problem) -> Found:
     probability = np.stack([problem.formula(target, problem.axes)[0] for target in problem.targets])
     meets = np.stack([t.slack(p) >= 0 for t, p in zip(problem.targets, probability, strict=True)])
-    feasible, affordable = meets.all(axis=0), problem.cost <= problem.budget
+    feasible, affordable = np.asarray(meets.all(axis=0)), problem.cost <= problem.budget
     lasting = from_here_up(feasible, problem)
     holds = bool((lasting & affordable).any())
     choices = lasting if holds else feasible

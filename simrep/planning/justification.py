@@ -126,7 +126,10 @@ def justify(
     model = problem.model.description or f"the {problem.model.name} model"
     if problem.model.name == "normal":
         scale = f"{_values(stated.pop('unit_sd'))}·√(1 − {_values(stated.pop('r_squared'))})"
-        model = f"normally distributed estimates with the standard error {scale.replace('·√(1 − 0)', '')}/√n"
+        model = (
+            "normally distributed estimates with the standard error "
+            f"{scale.replace('·√(1 − 0)', '')}/√n"
+        )
     elif model.startswith("The"):
         model = "t" + model[1:]
 
@@ -140,7 +143,10 @@ def justify(
         else "the cheapest"
     )
     if price.per_study or price.per_participant != 1:
-        merit += f", at a cost of {_number(problem.cost[index])} ({_number(price.per_study)} a study and {_number(price.per_participant)} a participant),"
+        merit += (
+            f", at a cost of {_number(problem.cost[index])} ({_number(price.per_study)} a study "
+            f"and {_number(price.per_participant)} a participant),"
+        )
     how = (
         "the exact probability of every design"
         if method == "exact"
@@ -153,7 +159,8 @@ def justify(
                 f"We will run {design}.",
                 f"The calculation assumes {listed([model, *_assumptions(stated)])}.",
                 *map(_claim, problem.targets, results),
-                f"This design is {merit} {'' if method == 'exact' else 'found '}among those with {ranges}, by {how} (simrep {__version__}, seed {seed}).",
+                f"This design is {merit} {'' if method == 'exact' else 'found '}among those with "
+                f"{ranges}, by {how} (simrep {__version__}, seed {seed}).",
                 caveat,
             ],
         )

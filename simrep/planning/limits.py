@@ -25,7 +25,7 @@ class Limit:
 def _probe(
     problem: Problem, target: Target, designs: Mapping[str, Sweep], replaced: tuple[str, ...] = ()
 ) -> Array:
-    """The formula at designs outside the search; NaN where there is none or they are too extreme."""
+    """The formula outside the search; NaN where there is none or a design is too extreme."""
     kept = {name: v for name, v in target.parameters.items() if name not in (*replaced, *designs)}
     try:
         return formula_over(
@@ -102,17 +102,24 @@ def diagnose(problem: Problem, found: Found) -> tuple[Limit, float | None]:
             ),
         ), headline_ceiling
     if not unmet:
-        reason = "Each target can be met, but no design in the range meets them all at once. Relax one of them."
+        reason = (
+            "Each target can be met, but no design in the range meets them all at once. "
+            "Relax one of them."
+        )
         return Limit("conflict", reason), headline_ceiling
     if any(
         np.isnan(problem.formula(target, problem.design((-1,) * len(problem.shape)))[0])
         for target, _ in unmet
     ):
-        reason = f"The search range may be the limit. {best} There is no formula to tell whether a wider one would help; try it."
+        reason = (
+            f"The search range may be the limit. {best} There is no formula to tell whether a "
+            "wider one would help; try it."
+        )
         return Limit("range", reason), headline_ceiling
     reason = (
         f"The assumed effects are the limit, rather than the search range. {best} Samples up to "
-        "10,000 times larger do not reach the target either. Check the outcome, the effects and the "
+        "10,000 times larger do not reach the target either. Check the outcome, "
+        "the effects and the "
         "criterion's settings, or choose another criterion."
     )
     return Limit("assumptions", reason), headline_ceiling
@@ -137,7 +144,8 @@ def _original_limits(problem: Problem, target: Target, most: float) -> str:
     return (
         f"The original's precision is the limit, not the search range: no replication, however "
         f"large, takes the chance of {target} above {most:.4f}{approximate}, and the target is "
-        f"{target.bound:g}. What would help: {listed([*helps, 'a lower target', 'another criterion'], 'or')}."
+        f"{target.bound:g}. What would help: "
+        f"{listed([*helps, 'a lower target', 'another criterion'], 'or')}."
     )
 
 

@@ -93,10 +93,11 @@ def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
         if index is None or found.holds_when_larger
         else _NOT_LASTING.format(_why_not_lasting(problem))
     )
+    confirmations: Sequence[Estimate | None] = fresh or [None] * len(problem.targets)
     results = [
         _result(target, chance[index] if index else None, confirmed)
         for target, chance, confirmed in zip(
-            problem.targets, found.probability, fresh or [None] * len(problem.targets), strict=True
+            problem.targets, found.probability, confirmations, strict=True
         )
     ]
     return Plan(
@@ -168,15 +169,16 @@ def _simulated(problem: Problem, runner: Runner, seed: int, folder: Path | None)
         found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
         if all(map(search.passes, problem.targets, fresh)):
             found.choices[index[:-1]] = False
-            found.choices[index] = found.meets[:, *index] = True
-            found.probability[:, *index] = [one.probability for one in fresh]
+            found.choices[index] = np.moveaxis(found.meets, 0, -1)[index] = True
+            np.moveaxis(found.probability, 0, -1)[index] = [one.probability for one in fresh]
             return replace(found, index=index), fresh, None, warnings
         index = _next_larger(problem, index, 0.003 * 1.5**attempt)  # it passed by luck
     if found.index is None:
         return found, [], None, warnings
     reason = (
         f"The search found {problem.design(found.index)}, but fresh draws confirmed neither it nor "
-        "the next larger designs. The target lies at the edge of what the range and budget allow; widen them."
+        "the next larger designs. The target lies at the edge of what the range and budget "
+        "allow; widen them."
     )
     return replace(found, index=None), [], Limit("confirmation", reason), warnings
 
@@ -215,4 +217,7 @@ def _edge_warnings(problem: Problem, index: Index) -> list[str]:
 def _why_not_lasting(problem: Problem) -> str:
     if any(target.chosen.criterion.name == "sceptical" for target in problem.targets):
         return "a larger replication must clear a higher bar, so its power can rise and then fall"
-    return "small studies can meet a target by being too noisy to show a difference that larger ones reveal"
+    return (
+        "small studies can meet a target by being too noisy to show a difference that "
+        "larger ones reveal"
+    )

@@ -85,7 +85,7 @@ class Problem:
 
     @property
     def original_is_new(self) -> bool:
-        """Whether the original is still to run: it is unless it has a fixed precision of its own."""
+        """Whether the original is still to run: it is, unless it has its own fixed precision."""
         return not any(name.endswith("_o") and name != "effect_o" for name in self.parameters)
 
     def design(self, index: Index) -> dict[str, Value]:

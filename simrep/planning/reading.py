@@ -172,7 +172,8 @@ def _with_given(
                 if np.ptp(values) > 0:
                     raise document.error(
                         ("parameters", name),
-                        f"with `given` and uncertain parameters, state {way}{suffix} in place of {name}",
+                        "with `given` and uncertain parameters, "
+                        f"state {way}{suffix} in place of {name}",
                     )
                 merged[way + suffix] = float(values.flat[0])
     if "effect" in merged and given.keys() & set(REPLICATION_EFFECTS):

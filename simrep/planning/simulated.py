@@ -76,9 +76,15 @@ class Search:
             choices[row.index] = row.rank == best.rank != _MISSING
         possible = choices[best.index] and problem.cost[best.index] <= problem.budget
         draws = sum(found.draws for found in self.trials.known.values())
-        index = best.index if possible else None
+        chosen = best.index if possible else None
         return Found(
-            index, best.rank == _LASTING, probability, meets, choices, draws, len(self.trials.known)
+            chosen,
+            best.rank == _LASTING,
+            probability,
+            meets,
+            choices,
+            draws,
+            len(self.trials.known),
         )
 
     def _explore(self) -> Index:

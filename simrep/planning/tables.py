@@ -20,7 +20,7 @@ def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
 
 
 def frontier(problem: Problem, found: Found) -> pd.DataFrame:
-    """The designs that no cheaper one matches on the headline target, among those that meet the rest."""
+    """The designs that meet the other targets, and that no cheaper one matches on the headline."""
     number = problem.targets.index(problem.headline)
     merit = problem.headline.sign * found.probability[number]
     eligible = np.delete(found.meets, number, axis=0).all(axis=0) & ~np.isnan(merit)
@@ -37,7 +37,7 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
 
 
 def by_k(problem: Problem, found: Found) -> pd.DataFrame:
-    """For each k that has one, the cheapest design that meets the targets, or the best affordable."""
+    """For each k, the cheapest design that meets the targets, or the best affordable one."""
     loss = np.where(found.choices, problem.cost, np.inf)
     if problem.objective:
         chance = found.probability[problem.targets.index(problem.objective)]

@@ -82,8 +82,10 @@ def assess_page(
         )
     groups = by_group.group.nunique()
     explanation = [
-        "A rate's denominator is the rows that the criterion could score, and its interval is exact. "
-        "Unscored rows lack something that the criterion needs; they are not among the inconclusive.",
+        "A rate's denominator is the rows that the criterion could score, "
+        "and its interval is exact. "
+        "Unscored rows lack something that the criterion needs; "
+        "they are not among the inconclusive.",
         *[f"The first {_MOST_GROUPS} of {groups:,} groups are shown; summary.csv has them all."]
         * (groups > _MOST_GROUPS),
     ]
@@ -153,7 +155,10 @@ def _finding(scored: pd.DataFrame, overall: pd.DataFrame, is_ensemble: bool) -> 
     lacking = f" {counted(incomplete, 'row')} could not be scored by every criterion." * bool(
         incomplete
     )
-    return f"The table has {rows}. Replication succeeds in {low if low == high else f'between {low} and {high}'}.{lacking}"
+    return (
+        f"The table has {rows}. Replication succeeds in "
+        f"{low if low == high else f'between {low} and {high}'}.{lacking}"
+    )
 
 
 def _rates(caption: str, rows: pd.DataFrame, in_terminal: bool) -> Table:

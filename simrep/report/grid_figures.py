@@ -49,7 +49,10 @@ def figures(results: xr.Dataset) -> Iterator[Picture]:
 def check_figure(results: xr.Dataset) -> Picture:
     figure, (ax,) = style.panels(height=2.7)
     grid_plots.calibration(results, ax)
-    caption = "Each point is an entry. A right formula scatters evenly about zero; values past ±12 are drawn at ±12."
+    caption = (
+        "Each point is an entry. A right formula scatters evenly about zero; "
+        "values past ±12 are drawn at ±12."
+    )
     return Picture("check", figure, caption)
 
 
@@ -84,7 +87,8 @@ def multiples(
     figure, axes = style.panels(
         count, columns, {1: 3.8, 2: 2.8, 3: 2.0, 4: 1.5}[min(columns, count)]
     )
-    entries, legend_title = {}, ""
+    entries: dict[str, Any] = {}
+    legend_title = ""
     for index, ax in enumerate(axes):
         draw(index, ax)
         style.label(ax, title=titles[index] or None)
@@ -113,7 +117,7 @@ def multiples(
             frameon=False,
             fontsize=9,
             title_fontsize=9,
-        )  # type: ignore[arg-type]
+        )
     return figure
 
 

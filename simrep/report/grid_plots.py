@@ -187,7 +187,7 @@ def stacked_bars(ax: Axes, names: list[str], shares: Mapping[str, Array]) -> Non
     for outcome, share in shares.items():
         ax.barh(rows, share, 0.72, left, color=OUTCOME_COLOURS[outcome], label=words(outcome))
         ink = "white" if outcome in ("success", "failure") else INK
-        for row in np.flatnonzero(share >= 0.1):
+        for row in np.flatnonzero(share >= 0.1).tolist():
             ax.text(
                 left[row] + share[row] / 2,
                 row,

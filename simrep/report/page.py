@@ -35,6 +35,7 @@ def table(
     frame: pd.DataFrame,
     most: int = 60,
     in_terminal: bool = True,
+    /,
     **formats: Callable[[Any], str],
 ) -> Table:
     """The first rows of a DataFrame, with numbers written by `formats` or else to four digits."""

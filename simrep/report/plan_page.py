@@ -19,7 +19,8 @@ def plan_page(plan: Plan) -> Page:
         yield Picture(
             "frontier",
             figure,
-            "The best probability that each cost can buy, among the designs that meet the other targets.",
+            "The best probability that each cost can buy, "
+            "among the designs that meet the other targets.",
         )
         if "k" in plan.by_k and len(plan.by_k) > 1 and not maximises:
             figure, (ax,) = style.panels(height=3.0)
@@ -27,13 +28,15 @@ def plan_page(plan: Plan) -> Page:
             yield Picture(
                 "cost-by-k",
                 figure,
-                "Designs that cost at most half as much again as the cheapest. The dark point is recommended.",
+                "Designs that cost at most half as much again as the cheapest. "
+                "The dark point is recommended.",
             )
 
     maximises = any("at_least" not in t and "at_most" not in t for t in plan.targets)
     search = plan.search
     method = f"Method: {plan.method}, {search['why']}. " + (
-        f"The search made {search['trials']:,} trials and {search['draws']:,} draws, for {search['candidates']:,} candidates."
+        f"The search made {search['trials']:,} trials and {search['draws']:,} draws, "
+        f"for {search['candidates']:,} candidates."
         if search["trials"]
         else f"All {search['candidates']:,} candidates were computed."
     )
@@ -67,7 +70,10 @@ def plan_page(plan: Plan) -> Page:
                 "The frontier of cost against probability", thinned, 30, False, probability=chance
             )
         )
-    rerun = f"Save this as plan.yaml and run `simrep plan plan.yaml`. This report was made by simrep {__version__}."
+    rerun = (
+        "Save this as plan.yaml and run `simrep plan plan.yaml`. "
+        f"This report was made by simrep {__version__}."
+    )
     return Page(
         plan.name,
         plan.plan.get("description", ""),

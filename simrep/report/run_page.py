@@ -31,11 +31,13 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
 
     scenario = scenario_of(results)
     method = (
-        "Each entry has a test of its own, and each criterion a test pooled over the cells that have "
+        "Each entry has a test of its own, and each criterion a test pooled over "
+        "the cells that have "
         f"distinct draws. A right formula fails them in at most 1 run in {1 / FALSE_ALARM:,.0f}."
     )
     rerun = (
-        "Save this as scenario.yaml and run `simrep run scenario.yaml`, with --plugin for any criterion "
+        "Save this as scenario.yaml and run `simrep run scenario.yaml`, "
+        "with --plugin for any criterion "
         f"or model of your own. It was run with simrep {results.attrs['simrep_version']} and NumPy "
         f"{results.attrs['numpy_version']}."
     )
@@ -79,7 +81,7 @@ def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
 
 
 def _ranges(results: xr.Dataset) -> pd.DataFrame:
-    """The lowest and highest probability of success, and of other outcomes where there are several."""
+    """The range of the chance of success, and of other outcomes where there are several."""
     dims = grid_dims(results)
     lowest, highest = results.probability.min(dims), results.probability.max(dims)
     rows = []
@@ -120,7 +122,10 @@ def _finding(results: xr.Dataset) -> str:
     start = f"In {counted(results.reps.size, 'cell')} of {draws}, {labels[top]} declares success"
     if top == bottom:
         return f"{start} {rate(top)} of the time."
-    return f"{start} most often ({rate(top)} of the time) and {labels[bottom]} least often ({rate(bottom)})."
+    return (
+        f"{start} most often ({rate(top)} of the time) and {labels[bottom]} least "
+        f"often ({rate(bottom)})."
+    )
 
 
 def _caveats(results: xr.Dataset, check: Validation) -> list[str]:
@@ -129,7 +134,10 @@ def _caveats(results: xr.Dataset, check: Validation) -> list[str]:
         worst = errors.loc[errors.largest_error.idxmax()]
         if errors.adequate_n.isna().any():
             lasting = listed(errors.criterion[errors.adequate_n.isna()])
-            size = f"For {lasting} the error is still {TOLERANCE} or more at the largest size simulated."
+            size = (
+                f"For {lasting} the error is still {TOLERANCE} or more at the "
+                "largest size simulated."
+            )
         else:
             size = (
                 f"From n = {number(errors.adequate_n.max())} on, every error is under {TOLERANCE}."
@@ -174,9 +182,10 @@ def _probabilities(results: xr.Dataset) -> list[Table]:
                 "Probability of each outcome",
                 frame.reset_index(),
                 200,
+                True,
                 **dict.fromkeys([*outcomes, "mcse"], chance),
             )
-        ]  # type: ignore[arg-type]
+        ]
 
     tables = [
         table("Probabilities over the grid", _ranges(results), 200, lowest=chance, highest=chance)

@@ -1,5 +1,7 @@
 """Plots of plans and of real studies. Each takes an optional Axes, and returns the Axes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -23,7 +25,7 @@ _MOST_POINTS = 5000
 _THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
-def headline(plan: Plan) -> dict[str, object]:
+def headline(plan: Plan) -> dict[str, Any]:
     """The target whose probability a plan's tables hold."""
     unbounded = [t for t in plan.targets if "at_least" not in t and "at_most" not in t]
     return (unbounded or [t for t in plan.targets if "at_least" in t] or plan.targets)[0]
@@ -32,7 +34,7 @@ def headline(plan: Plan) -> dict[str, object]:
 def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
     """The best probability that each cost can buy, with the target, the ceiling and the design."""
     ax, target, table = style.prepared(ax), headline(plan), plan.frontier
-    colour = OUTCOME_COLOURS[str(target["outcome"])]
+    colour = OUTCOME_COLOURS[target["outcome"]]
     if plan.cost:  # the long flat end would crowd out the choices that matter
         table = table[table.cost <= 3 * plan.cost]
     ax.plot(
@@ -43,7 +45,7 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
         label="Best at each cost",
     )
     if bound := target.get("at_least", target.get("at_most")):
-        ax.axhline(float(str(bound)), color=INK, linewidth=0.8, linestyle="--", label="Target")
+        ax.axhline(bound, color=INK, linewidth=0.8, linestyle="--", label="Target")
     if plan.ceiling is not None:
         ax.axhline(
             plan.ceiling,
@@ -52,14 +54,14 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
             linestyle=":",
             label="Ceiling set by\nthe original",
         )
-    if plan.design:
+    if plan.design and plan.cost:
         ax.plot(
             plan.cost,
             target["probability"],
             "o",
             color=INK,
             label=style.literal(assignments(plan.design), 20),
-        )  # type: ignore[arg-type]
+        )
     ax.set_ylim(0, 1.02 if "at_most" not in target else None)
     ax.xaxis.set_major_formatter(_THOUSANDS)
     ax.xaxis.set_major_locator(MaxNLocator(6))
@@ -82,8 +84,9 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
     for k, cost, size in list(zip(table.k, table.cost, sizes.to_numpy(), strict=True))[::step]:
         text = "\n".join(f"{value:,.4g}" if value < 1000 else f"{value:,.0f}" for value in size)
         ax.annotate(text, (k, cost), (0, 7), textcoords="offset points", ha="center", fontsize=8)
-    if plan.design:
-        ax.plot(plan.design["k"], plan.cost, "o", color=INK)  # type: ignore[arg-type]
+    if plan.design and plan.cost:
+        ax.plot(plan.design["k"], plan.cost, "o", color=INK)
+    labelled = f", labelled with {' and '.join(sizes.columns)}" if sizes.size else ""
     ax.margins(0.05, 0.12)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_formatter(_THOUSANDS)
@@ -91,7 +94,7 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
         ax,
         words("k"),
         "Cost",
-        f"The cheapest design for each k{f', labelled with {chr(44).join(sizes.columns)}' if sizes.size else ''}",
+        "The cheapest design for each k" + labelled,
     )
     return ax
 
@@ -142,7 +145,7 @@ def original_against_replication(
 def forest(table: TableSource, ax: Axes | None = None, *, finding: str | None = None) -> Axes:
     """Estimates with 95% intervals, from any table that `assess` reads or returns.
 
-    It shows the first 40 pairs or, of ensembles, the studies of one `finding`: by default the first.
+    It shows the first 40 pairs, or the studies of one ensemble: `finding`, or else the first.
     """
     columns, findings = read_findings(table, Options())
     row = 0

@@ -7,19 +7,19 @@ import numpy as np
 import xarray as xr
 
 from simrep.errors import InputError, quoted, unknown
-from simrep.results.dataset import grid_dims
+from simrep.results.dataset import grid_dims, with_label_dims
 
 
 def complete(results: xr.Dataset) -> xr.Dataset:
     """Results with their criterion and outcome as dimensions, even after `sel` took one."""
     if not isinstance(results, xr.Dataset) or "analytic" not in results:
         raise InputError("this plot needs the Dataset from simulate, analytic or open_results")
-    return results.expand_dims([dim for dim in ("criterion", "outcome") if dim not in results.dims])
+    return with_label_dims(results)
 
 
 def chances(results: xr.Dataset) -> xr.DataArray:
     """The simulated probabilities, or the formulas' where there was no simulation."""
-    return results.probability if "probability" in results else results.analytic
+    return results["probability" if "probability" in results else "analytic"]
 
 
 def is_numeric(results: xr.Dataset, dim: str) -> bool:
@@ -43,12 +43,14 @@ def axes_for(
     for name in filter(None, wanted):
         if name not in free:
             raise InputError(
-                f"{quoted(name)} cannot be an axis here; the choices are: {', '.join(free) or 'none'}"
+                f"{quoted(name)} cannot be an axis here; the choices are: "
+                f"{', '.join(free) or 'none'}"
             )
     spare = [dim for dim in free if dim not in wanted]
     if len(spare) < list(wanted).count(None):
         raise InputError(
-            f"this plot needs {len(wanted)} swept {'numeric ' * numeric}parameters, and there are {len(free)}"
+            f"this plot needs {len(wanted)} swept {'numeric ' * numeric}parameters, "
+            f"and there are {len(free)}"
         )
     return [name or spare.pop(0) for name in wanted]
 
@@ -69,7 +71,8 @@ def held(
     results: xr.Dataset, shown: Sequence[str], at: Mapping[str, Any] | None
 ) -> tuple[xr.Dataset, dict[str, Any]]:
     """Hold every other parameter at its value in `at`, or else at its middle value; say which."""
-    dims, fixed = grid_dims(results), {}
+    dims = grid_dims(results)
+    fixed: dict[str, Any] = {}
     for name in at or {}:
         if name not in dims:
             raise InputError(unknown("swept parameter", name, dims))

@@ -10,7 +10,7 @@ from simrep.studies.normal import NORMAL
 
 
 def evaluate(grid: Grid) -> tuple[Array, list[str]]:
-    """The probabilities by cell, criterion and outcome, and what kind of formula each criterion has."""
+    """The probabilities by cell, criterion and outcome, and each criterion's kind of formula."""
     table = np.full((grid.size, len(grid.criteria), len(OUTCOMES)), np.nan)
     exact = np.ones(len(grid.criteria), dtype=bool)
     for batch in grid.batches():

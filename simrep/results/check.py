@@ -10,7 +10,7 @@ import xarray as xr
 
 from simrep.errors import InputError, unknown
 from simrep.results.approximation import approximation_errors
-from simrep.results.dataset import grid_dims, scenario_of
+from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
 from simrep.results.trial import on_trial
 from simrep.results.uncertainty import entry_p, shared_p, visible_error
 from simrep.stats.arrays import Array, Mask
@@ -115,9 +115,7 @@ def validate(
         raise InputError(
             "validate needs the Dataset of a simulation, from simulate or open_results"
         )
-    results = results.expand_dims(
-        [dim for dim in ("criterion", "outcome") if dim not in results.dims]
-    )
+    results = with_label_dims(results)
     labels = results.criterion.values.tolist()
     for label in formulas or {}:
         if label not in labels:
@@ -171,7 +169,7 @@ def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float
         variance = (variance * (1 - variance)).clip(0)
         possible = np.flatnonzero(variance.any(axis=0))
         # Of two outcomes that sum to 1, the second would only repeat the test.
-        twins = possible.size == 2 and np.allclose(*variance[:, possible].T, rtol=0, atol=1e-12)
+        twins = possible.size == 2 and np.ptp(variance[:, possible], axis=1).max() < 1e-12
         for outcome in possible[:1] if twins else possible:
             # Cells that share their draws are represented by the most informative one. The choice
             # rests on the formula alone, so it cannot bias the test.

@@ -19,13 +19,13 @@ FORMAT_VERSION = 1
 
 
 def analytic(scenario: Source | Scenario) -> xr.Dataset:
-    """The formulas' probabilities for a scenario: the Dataset of `simulate`, without a simulation."""
+    """The Dataset of `simulate` with the formulas' probabilities alone."""
     checked = resolve(scenario)
     return frame(checked, *evaluate(checked._grid))
 
 
 def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> xr.Dataset:
-    """The Dataset with its formulas. `effort` is what a run adds to the scenario, such as its seed."""
+    """The Dataset with its formulas. `effort` is what a run adds to the scenario: its seed, say."""
     grid = scenario._grid
     dims = (*grid.dims, "criterion", "outcome")
     labels = {"criterion": [chosen.label for chosen in grid.criteria], "outcome": list(OUTCOMES)}
@@ -86,6 +86,18 @@ def _coordinates(grid: Grid) -> dict[str, Any]:
 def grid_dims(results: xr.Dataset) -> list[str]:
     """The swept parameters."""
     return [str(dim) for dim in results.analytic.dims if dim not in ("criterion", "outcome")]
+
+
+def with_label_dims(results: xr.Dataset) -> xr.Dataset:
+    """Results with criterion and outcome as dimensions again, after `sel` took one of each."""
+    taken = [dim for dim in ("criterion", "outcome") if dim not in results.dims]
+    expanded = results.expand_dims(taken)
+    for name, own in (("reps", ()), ("stream", ()), ("formula", ("criterion",))):
+        if name in results:
+            expanded[name] = expanded[name].isel(
+                {dim: 0 for dim in taken if dim not in own}, drop=True
+            )
+    return expanded.transpose(..., "criterion", "outcome")
 
 
 def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:

@@ -56,7 +56,7 @@ def publish(draft: Path, names: Sequence[str], *, supersedes: bool | None = None
     """Move the drafts into their folder, and return where earlier files went, if any did.
 
     `names` are all that this kind of run writes, the main file first. Earlier files are
-    overwritten only if the new ones hold them, which by default means that the main one is unchanged.
+    overwritten only if the new ones hold them: by default, if the main one is unchanged.
     """
     folder, aside = draft.parent, None
     if supersedes is None:

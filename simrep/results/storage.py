@@ -41,7 +41,8 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
         raise InputError(f"{file}: this NetCDF file was not written by simrep")
     if results.attrs["format_version"] > FORMAT_VERSION:
         raise InputError(
-            f"{file}: written by a later simrep, {results.attrs.get('simrep_version')}; upgrade to open it"
+            f"{file}: written by a later simrep, {results.attrs.get('simrep_version')}; "
+            "upgrade to open it"
         )
     return results
 
@@ -55,7 +56,7 @@ def write_netcdf(results: xr.Dataset, path: Path) -> None:
 
 
 def write_csv(results: xr.Dataset, path: Path) -> None:
-    """One row an entry: the swept parameters, criterion and outcome, the variables, other parameters."""
+    """One row an entry: its coordinates, the variables, and then the other parameters."""
     dims = [*grid_dims(results), "criterion", "outcome"]
     columns = [*dims, *_VARIABLES, *(name for name in results.coords if name not in dims)]
     step = max(1, _ROWS_AT_ONCE * results.sizes[dims[0]] // results.analytic.size)

@@ -19,7 +19,7 @@ def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Ar
     """The probability of success that a formula gives, with the shape of the grid."""
     offered = _arguments(results, label)
     shape = tuple(results.sizes[dim] for dim in grid_dims(results))
-    arguments = {}
+    arguments: dict[str, Array] = {}
     for name, parameter in inspect.signature(formula).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
             arguments |= offered

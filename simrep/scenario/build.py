@@ -51,7 +51,8 @@ def read_parameters(
     if cells > MAX_CELLS or cells * len(criteria) > MAX_SCORES:
         raise document.error(
             ("parameters", max(lengths, key=lengths.__getitem__)),
-            f"the grid has {min(cells, 10**30):,} cells, for {len(criteria)} criteria; the limits are {MAX_CELLS:,} "
+            f"the grid has {min(cells, 10**30):,} cells, for {len(criteria)} criteria; "
+            f"the limits are {MAX_CELLS:,} "
             f"cells and {MAX_SCORES:,} cells times criteria; use fewer values",
         )
     if sum(isinstance(value, list | dict) for value in raw.values()) > MAX_DIMENSIONS:

@@ -61,7 +61,7 @@ class Grid:
         return np.reshape(values, [-1 if dim == name else 1 for dim in self.dims])
 
     def column(self, setting: Setting, sweep: Sweep) -> Array:
-        """A setting's values, with named numbers looked up, in a shape that broadcasts to the grid."""
+        """A setting's values, named numbers looked up, in a shape that broadcasts to the grid."""
         values = values_of(sweep)
         if setting.choices:
             return self._along(setting.name, values)
@@ -106,7 +106,8 @@ class Grid:
 
     def batches(self) -> Iterator[Batch]:
         """All the cells, grouped by what changes the computation: k, selection, and every word."""
-        words = [v for own in (self.values, *self.settings) for v in own.values() if _is_word(v)]
+        columns = [*self.values.values(), *(v for own in self.settings for v in own.values())]
+        words = filter(_is_word, columns)
         group = np.zeros(self.shape, dtype=np.int64)
         for values in (self.values["k"], self.values["publish_nonsignificant"] < 1, *words):
             if values is not None and values.size > 1:

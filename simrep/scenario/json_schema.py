@@ -1,4 +1,4 @@
-"""JSON Schemas for editors: a file's shape, with every parameter, criterion and setting spelled out."""
+"""JSON Schemas for editors, with every parameter, criterion and setting spelled out."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -147,17 +147,20 @@ def check_combination(
             stated = listed(dict.fromkeys(own_o + own_r))
             refuse(
                 "c",
-                f"c conflicts with {stated}: both precisions are stated already; with c, give only one, such as n_o",
+                f"c conflicts with {stated}: both precisions are stated already; with c, "
+                "give only one, such as n_o",
             )
         if not own_o and (observed or not (own_r and "c" in given)):
             refuse(
                 "",
-                "the original's precision is missing; add n, n_o, se_o, variance_o, mdes_o or power_o",
+                "the original's precision is missing; add n, n_o, se_o, "
+                "variance_o, mdes_o or power_o",
             )
         if not own_r and "c" not in given:
             refuse(
                 "",
-                "the replication's precision is missing; add n_r, se_r, variance_r, mdes_r, power_r or c",
+                "the replication's precision is missing; add n_r, se_r, variance_r, "
+                "mdes_r, power_r or c",
             )
     if model is NORMAL and not any(name in ("n", "n_o", "n_r") for name in ways):
         for setting in model.settings:

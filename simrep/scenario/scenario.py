@@ -41,7 +41,10 @@ class Scenario:
         return start | written | {"criteria": criteria, "sampling": self._file.sampling}
 
     def __repr__(self) -> str:
-        return f"<Scenario {self._name!r}: {self._grid.size:,} cells, {len(self._grid.criteria)} criteria>"
+        return (
+            f"<Scenario {self._name!r}: {self._grid.size:,} cells, "
+            f"{len(self._grid.criteria)} criteria>"
+        )
 
     def _read(self, document: Document) -> None:
         file = parse(ScenarioFile, document.data, document)

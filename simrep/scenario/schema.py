@@ -48,7 +48,9 @@ class Figure(Shape):
     y: str | None = None
     criterion: str | None = None
     outcome: Outcome = "success"
-    at: dict[str, float | str] = Field({}, description="Values for the other swept parameters")
+    at: dict[str, float | str] = Field(
+        default={}, description="Values for the other swept parameters"
+    )
     title: str | None = None
 
 

@@ -18,7 +18,7 @@ def chi2_cdf(x: Number, df: Number, noncentrality: Number = 0.0) -> Array:
     """F(x | λ), the noncentral χ² distribution function."""
     root, shift = np.sqrt(x), np.sqrt(noncentrality)
     if np.all(np.equal(df, 1)):
-        return between(-root - shift, root - shift) + np.zeros_like(df)
+        return np.asarray(between(-root - shift, root - shift) + np.zeros_like(df))
     # SciPy's series is slow or fails for a huge λ; √χ² is within 40 of √λ but for 1e-300.
     remote = shift > root + 40
     value = special.chndtr(x, df, np.where(remote, 0, noncentrality))

@@ -139,8 +139,8 @@ class Published:
             return function(np.maximum(self.mean, start), *arguments) * (self.mean >= start)
 
         reach = self.sd * np.sqrt(2 * (_NEGLIGIBLE - np.log(self.rate)))
-        high = self.mean + reach
-        low = np.clip(start, self.mean - reach, high)
+        low = np.maximum(start, self.mean - reach)
+        high = np.maximum(low, self.mean + reach)
         breaks = [self.mean, *kinks, *([-self.critical, self.critical] if self.selected else [])]
         edges = np.sort([low, high, *(np.clip(point, low, high) for point in breaks)], axis=0)
         scale = 1 / (self.rate * self.sd * np.sqrt(2 * np.pi))

@@ -1,4 +1,4 @@
-"""The sceptical z-value of Held, Micheloud & Pawel, and its distribution when there is no effect."""
+"""The sceptical z-value of Held, Micheloud & Pawel, and its distribution under the null."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _AT_ONCE = 512
 
 
 def sceptical_z(z_o: Array, z_r: Array, c: Array) -> Array:
-    """z_S, the root of (z_o²/z_S² − 1)(z_r²/z_S² − 1) = c (eq. 4), in a form that is fine at c = 1."""
+    """z_S, the root of (z_o²/z_S² − 1)(z_r²/z_S² − 1) = c (eq. 4), with no pole at c = 1."""
     a, b = z_o**2, z_r**2
     denominator = a + b + np.sqrt((a - b) ** 2 + 4 * c * a * b)
     return np.asarray(np.sqrt(2 * a * b / np.maximum(denominator, 1e-300)))

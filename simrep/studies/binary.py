@@ -36,7 +36,7 @@ def _estimate(effect: Array, n: Array, variates: Variates, base_rate: Array) -> 
 
 def _unit_variance(effect: Array, base_rate: Array) -> Array:
     variance_treated = _risk(effect, base_rate) * _risk(-effect, 1 - base_rate)
-    return 2 / variance_treated + 2 / (base_rate * (1 - base_rate))
+    return np.asarray(2 / variance_treated + 2 / (base_rate * (1 - base_rate)))
 
 
 def _likely_counts(size: float, risks: Array, reach: float) -> range:

@@ -45,7 +45,7 @@ class Cells:
         return Published(mean, sd, self.significant_from, self.publish_nonsignificant)
 
     def original(self) -> tuple[float, ...]:
-        """A single cell's original: effect, n, tau, the significant |z| and the weight of others."""
+        """One cell's original: effect, n, tau, the significant z and the weight of others."""
         values = self.effect, self.n, self.tau, self.significant_from, self.publish_nonsignificant
         return tuple(float(value.flat[0]) for value in values)
 

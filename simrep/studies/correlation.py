@@ -14,7 +14,7 @@ from simrep.studies.selection import tabulate
 
 
 def _estimate(effect: Array, n: Array, variates: Variates) -> tuple[Array, Array]:
-    """By Bartlett's decomposition, r/√(1 − r²) = sinh z is a ratio of three independent variates."""
+    """By Bartlett's decomposition, r/√(1 − r²) = sinh z follows from three variates."""
     k = len(effect)
     signal = np.sinh(effect) * np.sqrt(variates.draw("chisquare", n - 1, studies=k))
     noise = variates.draw("standard_normal", studies=k)
@@ -37,7 +37,7 @@ def _density(z: Array, effect: Array | float, n: float) -> Array:
             term = term * x * (j + 0.5) ** 2 / ((n - 0.5 + j) * (j + 1))
             series = series + term
     else:
-        series = special.hyp2f1(0.5, 0.5, n - 0.5, x)
+        series = np.asarray(special.hyp2f1(0.5, 0.5, n - 0.5, x))
     return np.asarray(np.exp(log_shape) * series)
 
 

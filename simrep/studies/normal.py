@@ -11,7 +11,7 @@ from simrep.studies.setting import Setting
 
 def _unit_variance(effect: Array, unit_sd: Array, r_squared: Array) -> Array:
     """Steiner et al. (2023), eq. 14, where `unit_sd` is 2."""
-    return unit_sd**2 * (1 - r_squared)
+    return np.asarray(unit_sd**2 * (1 - r_squared))
 
 
 def _estimate(

@@ -36,7 +36,8 @@ def tabulate(
         height = density(probe) * np.hypot(sd, probe - centre)
         heavy = np.flatnonzero(height >= 1e-10 * height.max())
         ends = probe[[max(heavy[0] - 1, 0), min(heavy[-1] + 1, probe.size - 1)]]
-        angle = np.linspace(*np.arcsinh((ends - centre) / sd), _POINTS)
+        first, last = np.arcsinh((ends - centre) / sd)
+        angle = np.linspace(first, last, _POINTS)
         estimate = np.clip(centre + sd * np.sinh(angle), start, stop)
         mass = cumulative_simpson(density(estimate) * sd * np.cosh(angle), x=angle, initial=0)
         estimates.append(estimate)

@@ -61,7 +61,7 @@ class Setting:
             return value
         if self.choices or isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{self.name} must be {self.accepts}, not {quoted(value)}")
-        number = float(value) if abs(value) < 1e300 else math.inf
+        number = math.inf if isinstance(value, int) and value.bit_length() > 999 else float(value)
         if not math.isfinite(number):
             raise InputError(f"{self.name} must be a finite number, not {quoted(value)}")
         if not self._allows(number):
@@ -69,7 +69,9 @@ class Setting:
         if abs(number) > LARGEST or 0 < abs(number) < 1 / LARGEST:
             raise InputError(f"{self.name} is {number:g}; sizes from 1e-30 to 1e30 are supported")
         return (
-            int(number) if self.whole or (isinstance(value, int) and abs(number) < 2**53) else number
+            int(number)
+            if self.whole or (isinstance(value, int) and abs(number) < 2**53)
+            else number
         )
 
     def _allows(self, number: float) -> bool:

@@ -1,4 +1,4 @@
-"""Two equal normal groups, drawn through their sufficient statistics and summarised by Cohen's d."""
+"""Cohen's d of two equal normal groups, drawn through their sufficient statistics."""
 
 from functools import lru_cache
 

@@ -11,26 +11,56 @@ from support import ROOT
 import simrep
 from simrep.bundled import bundled
 
-LAYERS = ["stats", "studies", "criteria", "scenario", "results", "engine", "planning", "observed", "report", "papers", "cli"]
+LAYERS = [
+    "stats",
+    "studies",
+    "criteria",
+    "scenario",
+    "results",
+    "engine",
+    "planning",
+    "observed",
+    "report",
+    "papers",
+    "cli",
+]
 
 
 @pytest.mark.parametrize("name", bundled("scenario"))
 def test_every_bundled_scenario_passes_its_check(cli, name):
     result = cli("run", name, "--profile", "quick", "--no-report", "--json")
     summary = json.loads(result.stdout)
-    assert (result.exit_code, summary["ok"], summary["draws"]) == (0, True, 10_000 * summary["cells"])
+    assert (result.exit_code, summary["ok"], summary["draws"]) == (
+        0,
+        True,
+        10_000 * summary["cells"],
+    )
     assert all(Path(file).is_file() for file in summary["files"])
 
 
 @pytest.mark.parametrize("name", ["replicate-published", "bayes-evidence"])
 def test_the_other_bundled_plans_meet_their_targets(cli, name):
     answer = json.loads(cli("plan", name, "--no-report", "--json").stdout)
-    assert all(t.get("at_least", 0) <= t["probability"] <= t.get("at_most", 1) for t in answer["targets"])
+    assert all(
+        t.get("at_least", 0) <= t["probability"] <= t.get("at_most", 1) for t in answer["targets"]
+    )
 
 
 def test_flags_come_after_set_which_comes_after_the_profile(cli):
     def stored(*options):
-        assert cli("run", "shrinking-effect", "--no-report", "-o", "out", "--profile", "p.yaml", *options).exit_code == 0
+        assert (
+            cli(
+                "run",
+                "shrinking-effect",
+                "--no-report",
+                "-o",
+                "out",
+                "--profile",
+                "p.yaml",
+                *options,
+            ).exit_code
+            == 0
+        )
         return simrep.open_results("out")
 
     Path("p.yaml").write_text("precision: 0.05\nseed: 7\njobs: 1\n")
@@ -67,28 +97,54 @@ def test_bad_arguments_exit_2(cli, words, message):
 
 def test_the_catalogue_lists_explains_and_copies(cli):
     assert len(json.loads(cli("criteria", "--json").stdout)) == 24
-    assert all(word in cli("criteria", "sceptical").stdout for word in ("golden", "Held", "limiting_effect"))
-    assert all(name in cli("examples").stdout for kind in ("scenario", "plan", "table") for name in bundled(kind))
+    assert all(
+        word in cli("criteria", "sceptical").stdout
+        for word in ("golden", "Held", "limiting_effect")
+    )
+    assert all(
+        name in cli("examples").stdout
+        for kind in ("scenario", "plan", "table")
+        for name in bundled(kind)
+    )
     assert cli("init", "multi-lab").exit_code == 0
     Path("multi-lab.yaml").write_text("mine")
     assert (cli("init", "multi-lab").exit_code, Path("multi-lab.yaml").read_text()) == (2, "mine")
 
 
 def test_help_loads_nothing_heavy():
-    trace = subprocess.run([sys.executable, "-X", "importtime", "-m", "simrep", "--help"], capture_output=True, text=True, check=True)
+    trace = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "simrep", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in trace.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "xarray", "pandas", "matplotlib", "optuna", "pydantic"}
 
 
 def test_the_wheel_holds_all_that_a_run_needs(monkeypatch):
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", "dist", str(ROOT)]
+    build = [
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "--outdir",
+        "dist",
+        str(ROOT),
+    ]
     subprocess.run(build, capture_output=True, check=True)
     with zipfile.ZipFile(next(Path("dist").glob("*.whl"))) as wheel:
         wheel.extractall("site")
     monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
     script = "from simrep import bundled, cli; print(bundled.bundled('plan')); cli.main()"
-    run = subprocess.run([sys.executable, "-c", script, "run", "correspondence", "--profile", "quick"], capture_output=True, text=True, check=True)
+    run = subprocess.run(
+        [sys.executable, "-c", script, "run", "correspondence", "--profile", "quick"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "_bundled" in run.stdout
     assert Path("results/correspondence/report.html").is_file()
 
@@ -96,6 +152,10 @@ def test_the_wheel_holds_all_that_a_run_needs(monkeypatch):
 def test_each_folder_imports_only_from_those_before_it():
     for position, layer in enumerate(LAYERS):
         for path in (ROOT / "simrep" / layer).rglob("*.py"):
-            modules = [node.module or "" for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+            modules = [
+                node.module or ""
+                for node in ast.walk(ast.parse(path.read_text()))
+                if isinstance(node, ast.ImportFrom)
+            ]
             reached = {module.split(".")[1] for module in modules if module.startswith("simrep.")}
             assert not reached & set(LAYERS[position + 1 :]), path

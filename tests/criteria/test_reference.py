@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from scipy import stats
-from support import REFERENCE, formula, reference, simulate
+from support import REFERENCE, equation_12, formula, reference, simulate
 
 import simrep
 from simrep import formulas
@@ -15,7 +15,9 @@ ROWS = [json.loads(line) for line in (REFERENCE / "probabilities.jsonl").read_te
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['criterion']}-{row['kind']}")
 def test_formula_and_simulation_give_the_reference_probabilities(row):
-    results = simulate([row["criterion"]], reps=200_000, **row["parameters"], **row["settings"]).squeeze()
+    results = simulate(
+        [row["criterion"]], reps=200_000, **row["parameters"], **row["settings"]
+    ).squeeze()
     expected = np.array([row["probability"][outcome] for outcome in results.outcome.values])
     assert results.formula == "exact"
     assert results.analytic.values == pytest.approx(expected, abs=2e-4)
@@ -32,35 +34,64 @@ def test_the_reference_covers_all_the_criteria():
 @pytest.mark.parametrize("row", list(reference("sceptical_error_and_power.csv").itertuples()))
 def test_type_one_error_and_project_power(row):
     own = {"c": row.c, "calibration": row.calibration, "direction": "positive"}
-    for error in (formula("sceptical", effect=0, se_o=1, **own), formulas.type_one_error(row.c, row.calibration)):
+    for error in (
+        formula("sceptical", effect=0, se_o=1, **own),
+        formulas.type_one_error(row.c, row.calibration),
+    ):
         assert error == pytest.approx(row.type_one_error, rel=1e-3)
-    for power in (formula("sceptical", effect=1, power_o=0.9, **own), formulas.project_power(row.c, 0.9, row.calibration)):
+    for power in (
+        formula("sceptical", effect=1, power_o=0.9, **own),
+        formulas.project_power(row.c, 0.9, row.calibration),
+    ):
         assert power == pytest.approx(row.project_power, abs=1e-4)
 
 
 @pytest.mark.parametrize("row", list(reference("power_given_original.csv").itertuples()))
 def test_power_given_an_observed_original(row):
     rule = row.calibration if row.criterion == "sceptical" else "two_trials"
-    names = ("design_prior", "estimate_o", "se_o", "c", "shrinkage", "tau", *["calibration"] * (rule != "two_trials"))
-    assert formula(row.criterion, **{name: getattr(row, name) for name in names}) == pytest.approx(row.power, abs=1e-4)
+    names = (
+        "design_prior",
+        "estimate_o",
+        "se_o",
+        "c",
+        "shrinkage",
+        "tau",
+        *["calibration"] * (rule != "two_trials"),
+    )
+    assert formula(row.criterion, **{name: getattr(row, name) for name in names}) == pytest.approx(
+        row.power, abs=1e-4
+    )
     if row.tau == 0 and row.design_prior != "empirical_bayes":
         power = getattr(formulas, f"{row.design_prior}_power")
-        assert power(row.estimate_o, row.c, rule, row.shrinkage) == pytest.approx(row.power, abs=1e-4)
+        assert power(row.estimate_o, row.c, rule, row.shrinkage) == pytest.approx(
+            row.power, abs=1e-4
+        )
 
 
 def test_statistics_of_pairs():
     expected = reference("pair_statistics.csv")
-    criteria = [{"sceptical": {"calibration": name, "label": name}} for name in ("golden", "nominal", "controlled")]
+    criteria = [
+        {"sceptical": {"calibration": name, "label": name}}
+        for name in ("golden", "nominal", "controlled")
+    ]
     criteria += ["q_exact", "edgington", {"edgington": {"weight": 2, "label": "weight_2"}}]
-    found = simrep.assess(expected.iloc[:, :4], [*criteria, "harmonic_mean", "replication_bayes", "sceptical_bayes"])
+    found = simrep.assess(
+        expected.iloc[:, :4], [*criteria, "harmonic_mean", "replication_bayes", "sceptical_bayes"]
+    )
     for name in expected.columns[4:].drop("sceptical_p_controlled"):
-        np.testing.assert_allclose(found[name], expected[name], rtol=1e-3 if name == "sceptical_bf" else 1e-6)
-    # The reference loses its accuracy in the far tail, where c = 1 gives a closed form instead.
-    far = expected.sceptical_p_controlled < 1e-6
-    np.testing.assert_allclose(found.sceptical_p_controlled[~far], expected.sceptical_p_controlled[~far], rtol=1e-3)
-    assert (found.c[far] == 1).all()
-    exact = np.sqrt(stats.norm.sf(2 * stats.norm.isf(expected.sceptical_p_nominal[far])) / 2)
-    np.testing.assert_allclose(found.sceptical_p_controlled[far], exact, rtol=1e-6)
+        np.testing.assert_allclose(
+            found[name], expected[name], rtol=1e-3 if name == "sceptical_bf" else 1e-6
+        )
+    # Below 0.005 the reference is up to 3% off, so every row is also held to equation 12 itself.
+    near = expected.sceptical_p_controlled > 0.005
+    np.testing.assert_allclose(
+        found.sceptical_p_controlled[near], expected.sceptical_p_controlled[near], rtol=1e-3
+    )
+    nominal = expected.sceptical_p_nominal
+    root = np.sqrt(list(map(equation_12, abs(stats.norm.isf(nominal)), found.c)))
+    np.testing.assert_allclose(
+        found.sceptical_p_controlled, np.where(nominal < 0.5, root, 1 - root), rtol=1e-6
+    )
 
 
 def test_exact_bayes_factors():

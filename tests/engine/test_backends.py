@@ -29,17 +29,31 @@ def heavy_tails(effect, n, variates, df):
     se = 2 / np.sqrt(n)
     return effect + se * variates.draw("standard_t", df, studies=len(effect)), se
 
-simrep.register(simrep.Criterion("kept", decide=kept, settings=(simrep.Setting("share", default=0.5),)))
-simrep.register(simrep.Model("heavy", estimate=heavy_tails, unit_variance=lambda effect, df: 4, settings=(simrep.Setting("df", above=0),)))
+def variance(effect, df):
+    return 4
+
+share, df = simrep.Setting("share", default=0.5), simrep.Setting("df", above=0)
+simrep.register(simrep.Criterion("kept", decide=kept, settings=(share,)))
+simrep.register(simrep.Model("heavy", estimate=heavy_tails, unit_variance=variance, settings=(df,)))
 """
-SOURCE = scenario(["kept", "sceptical"], model="heavy", df=5, effect=[0.1, 0.2, 0.3], n=100, reps=2_200_000, seed=1)
+SOURCE = scenario(
+    ["kept", "sceptical"],
+    model="heavy",
+    df=5,
+    effect=[0.1, 0.2, 0.3],
+    n=100,
+    reps=2_200_000,
+    seed=1,
+)
 
 
 @pytest.fixture
 def run(cli):
     Path("s.json").write_text(json.dumps(SOURCE))
     Path("plugin.py").write_text(PLUGIN)
-    return lambda folder, *options: cli("run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", folder, *options)
+    return lambda folder, *options: cli(
+        "run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", folder, *options
+    )
 
 
 def free_port():
@@ -61,14 +75,29 @@ def test_a_run_on_a_real_scheduler_survives_the_death_of_a_worker(run):
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     dask = [sys.executable, "-m", "dask"]
     processes = [subprocess.Popen([*dask, "scheduler", "--port", str(port), *local], **quiet)]
-    processes += [subprocess.Popen([*dask, "worker", address, "--no-nanny", "--nthreads", "1", *local], **quiet) for _ in range(2)]
+    processes += [
+        subprocess.Popen(
+            [*dask, "worker", address, "--no-nanny", "--nthreads", "1", *local], **quiet
+        )
+        for _ in range(2)
+    ]
     try:
         from distributed import Client
 
         with Client(address, timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
         Path("slow").touch()
-        command = ["run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", "dask", "--scheduler", address]
+        command = [
+            "run",
+            "s.json",
+            "--plugin",
+            "plugin.py",
+            "--no-report",
+            "-o",
+            "dask",
+            "--scheduler",
+            address,
+        ]
         processes.append(subprocess.Popen([sys.executable, "-m", "simrep", *command], **quiet))
         deadline = time.monotonic() + 120
         while not Path(f"busy-{processes[1].pid}").exists():
@@ -100,10 +129,21 @@ def test_a_worker_with_other_code_is_refused(monkeypatch):
 
 def test_a_users_model_gets_heterogeneity_and_selection_for_free():
     def estimate(effect, n, variates):
-        return effect + variates.draw("normal", 0, 2 / np.sqrt(n), studies=len(effect)), 2 / np.sqrt(n)
+        return effect + variates.draw(
+            "normal", 0, 2 / np.sqrt(n), studies=len(effect)
+        ), 2 / np.sqrt(n)
 
     simrep.register(simrep.Model("mine", estimate=estimate, unit_variance=lambda effect: 4))
-    results = simulate(["sceptical", "q_exact"], reps=50_000, model="mine", effect=0.2, n=100, k=[2, 4], tau=[0, 0.2], publish_nonsignificant=[0, 0.3, 1])
+    results = simulate(
+        ["sceptical", "q_exact"],
+        reps=50_000,
+        model="mine",
+        effect=0.2,
+        n=100,
+        k=[2, 4],
+        tau=[0, 0.2],
+        publish_nonsignificant=[0, 0.3, 1],
+    )
     assert (results.formula == "approximate").all()
     assert results.agrees.all()  # it is the normal model in all but name
 
@@ -111,7 +151,8 @@ def test_a_users_model_gets_heterogeneity_and_selection_for_free():
 def test_a_users_formula_is_checked_and_a_wrong_one_exits_1(cli):
     text = """
 import simrep
-simrep.register(simrep.Criterion("up", decide=lambda s: s.z_r > 1, formula=lambda pairs: pairs.z_r.above({})))
+up = simrep.Criterion("up", decide=lambda s: s.z_r > 1, formula=lambda p: p.z_r.above({}))
+simrep.register(up)
 """
     Path("s.json").write_text(json.dumps(scenario(["up"], effect=0.2, n=100, seed=1)))
     for edge, status in ((1, 0), (1.05, 1)):
@@ -137,7 +178,9 @@ def test_a_faulty_criterion_is_named_before_the_run(decide, message):
 
 
 def test_a_plugin_cannot_replace_a_built_in_and_its_errors_have_a_line(cli):
-    Path("plugin.py").write_text('import simrep\n\nsimrep.register(simrep.Criterion("sceptical", decide=bool))\n')
+    Path("plugin.py").write_text(
+        'import simrep\n\nsimrep.register(simrep.Criterion("sceptical", decide=bool))\n'
+    )
     result = cli("criteria", "--plugin", "plugin.py")
     assert result.exit_code == 2
     assert "plugin.py:3: InputError: sceptical is built in" in result.stderr

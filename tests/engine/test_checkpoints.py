@@ -30,7 +30,13 @@ COMMAND = ["run", "s.json", "--plugin", "plugin.py", "-o", "out", "--no-report",
 
 
 def start(*options, **popen):
-    return subprocess.Popen([sys.executable, "-m", "simrep", *COMMAND, *options], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **popen)
+    return subprocess.Popen(
+        [sys.executable, "-m", "simrep", *COMMAND, *options],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        **popen,
+    )
 
 
 def wait_for_a_checkpoint(process):
@@ -42,7 +48,9 @@ def wait_for_a_checkpoint(process):
 
 @pytest.fixture
 def files():
-    Path("s.json").write_text(json.dumps(SOURCE | {"criteria": ["sceptical", "positive"], "seed": None}))
+    Path("s.json").write_text(
+        json.dumps(SOURCE | {"criteria": ["sceptical", "positive"], "seed": None})
+    )
     Path("plugin.py").write_text(PLUGIN)
 
 
@@ -53,14 +61,25 @@ def equals_an_uninterrupted_run():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-@pytest.mark.parametrize(("name", "status", "backend"), [("SIGINT", 130, "threads"), ("SIGTERM", 130, "processes"), ("SIGKILL", -9, "processes")])
+@pytest.mark.parametrize(
+    ("name", "status", "backend"),
+    [("SIGINT", 130, "threads"), ("SIGTERM", 130, "processes"), ("SIGKILL", -9, "processes")],
+)
 def test_after_a_signal_the_same_command_resumes(files, name, status, backend):
     Path("slow").touch()
-    process = start("--backend", backend, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler))
+    process = start(
+        "--backend",
+        backend,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
     wait_for_a_checkpoint(process)
     process.send_signal(getattr(signal, name))
     errors = process.communicate(timeout=60)[1]  # which also waits for the workers to go
-    assert (process.returncode, "Traceback" in errors, Path("out/results.nc").exists()) == (status, False, False)
+    assert (process.returncode, "Traceback" in errors, Path("out/results.nc").exists()) == (
+        status,
+        False,
+        False,
+    )
     Path("slow").unlink()
     assert "Reused" in start().communicate(timeout=120)[1]
     assert equals_an_uninterrupted_run()
@@ -97,7 +116,13 @@ def test_only_counts_from_the_same_seed_cell_settings_and_code_are_reused(files,
     assert reused(cli) == 0
     assert reused(cli, "--reps", "2000") == 3000
     assert reused(cli, "--set", "effect=[0.3,0.4,0.1]") == 2000
-    for change in (["--seed", "2"], ["--set", "model=two_group"], ["--set", "alpha=0.01"], ["--set", "calibration=nominal"], ["--set", "sampling=common"]):
+    for change in (
+        ["--seed", "2"],
+        ["--set", "model=two_group"],
+        ["--set", "alpha=0.01"],
+        ["--set", "calibration=nominal"],
+        ["--set", "sampling=common"],
+    ):
         assert reused(cli, *change) == 0
     Path("plugin.py").write_text(PLUGIN.replace("> 0", "> 1"))
     assert reused(cli) == 0
@@ -109,12 +134,16 @@ def test_only_counts_from_the_same_seed_cell_settings_and_code_are_reused(files,
 def test_a_change_in_a_value_that_a_plugin_captures_is_noticed():
     def hits(edge):
         simrep.register(simrep.Criterion("above", decide=lambda studies: studies.r > edge))
-        return simrep.simulate(SOURCE | {"criteria": ["above"]}, reps=100, checkpoint="out").hits[0, 0, 0]
+        return simrep.simulate(SOURCE | {"criteria": ["above"]}, reps=100, checkpoint="out").hits[
+            0, 0, 0
+        ]
 
     assert (hits(-9), hits(9)) == (100, 0)
 
 
-@pytest.mark.parametrize("damage", [lambda b: b[:-40], lambda b: b[:700] + bytes([b[700] ^ 1]) + b[701:], lambda b: b""])
+@pytest.mark.parametrize(
+    "damage", [lambda b: b[:-40], lambda b: b[:700] + bytes([b[700] ^ 1]) + b[701:], lambda b: b""]
+)
 def test_a_damaged_checkpoint_is_noticed_and_recomputed(caplog, damage):
     expected = simrep.simulate(SOURCE, reps=1000, checkpoint="out")
     (path,) = Path("out/checkpoint").glob("*.counts")

@@ -19,11 +19,21 @@ SAVED = {
     "marked": CLEAN.encode("utf-8-sig"),
     "legacy": CLEAN.encode("cp1252"),
     "old mac": CLEAN.replace("\n", "\r").encode(),
-    "european": ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200")).encode(),
-    "title and gaps": ("My table, version 2\n\n" + CLEAN.replace("\nB", "\n,,,,\n\nB") + "\n\n").encode(),
+    "european": (
+        "sep=;\n" + CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200")
+    ).encode(),
+    "title and gaps": (
+        "My table, version 2\n\n" + CLEAN.replace("\nB", "\n,,,,\n\nB") + "\n\n"
+    ).encode(),
     "spaces and case": CLEAN.replace("r_o,n_o", " R_O , N o").replace("0.5", "\u00a00.5 ").encode(),
-    "typed": CLEAN.replace("0.35", ".35").replace("1200", '"1,200"').replace(",,", ",NA,").replace("-", "−").replace("2500", "2 500").encode(),
-    "quoted commas": b'study,r_o,n_o,r_r,n_r\nM\xc3\xbcller,"0,35",1200,"-0,125",80\nB,"0,5",40,,60\nC,"-0,41",55,"-0,3",2500',
+    "typed": CLEAN.replace("0.35", ".35")
+    .replace("1200", '"1,200"')
+    .replace(",,", ",NA,")
+    .replace("-", "−")
+    .replace("2500", "2 500")
+    .encode(),
+    "quoted commas": b'study,r_o,n_o,r_r,n_r\nM\xc3\xbcller,"0,35",1200,"-0,125",80\n'
+    b'B,"0,5",40,,60\nC,"-0,41",55,"-0,3",2500',
     "spare columns": CLEAN.replace("\n", ",,\n").encode(),
     "R's names": CLEAN.replace("_", "").encode(),
 }
@@ -43,7 +53,9 @@ def workbook(**sheets):
     for name, text in sheets.items():
         sheet = book.create_sheet(name)
         for row in [["A title"], [], *csv.reader(text.splitlines())]:
-            sheet.append([None, *(float(cell) if cell[-1:].isdigit() else cell or None for cell in row)])
+            sheet.append(
+                [None, *(float(cell) if cell[-1:].isdigit() else cell or None for cell in row)]
+            )
     book.save("t.xlsx")
     return "t.xlsx"
 
@@ -72,7 +84,9 @@ def test_two_sheets_of_studies_need_a_choice():
 
 def test_a_number_that_could_be_read_two_ways_needs_a_choice():
     text = "estimate_o;se_o;estimate_r;se_r\n1,200;1;3;1\n"
-    with pytest.raises(simrep.InputError, match=r't.csv:2: estimate_o: "1,200" may be 1200 or 1.200.*--decimal'):
+    with pytest.raises(
+        simrep.InputError, match=r't.csv:2: estimate_o: "1,200" may be 1200 or 1.200.*--decimal'
+    ):
         scored(text)
     assert [scored(text, decimal=mark).estimate_o[0] for mark in ("point", "comma")] == [1200, 1.2]
 
@@ -124,7 +138,10 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
 
 
 def test_formulas_stay_text_negative_numbers_stay_numbers_and_no_column_is_lost(cli):
-    Path("t.csv").write_text('=h,id,note,r_o,n_o,r_r,n_r\n"=HYPERLINK(""x"")",007,@me,-0.3,50,−.2,50\n-1+2,010,+a,0.3,50,=A1,50\n')
+    Path("t.csv").write_text(
+        '=h,id,note,r_o,n_o,r_r,n_r\n"=HYPERLINK(""x"")",007,@me,-0.3,50,−.2,50\n'
+        "-1+2,010,+a,0.3,50,=A1,50\n"
+    )
     assert cli("assess", "t.csv", "-o", "out", "--by", "=h", "--no-report").exit_code == 0
     header, first, second = list(csv.reader(Path("out/assessed.csv").read_text().splitlines()))
     assert header[:3] == ["'=h", "id", "note_input"]

@@ -14,18 +14,25 @@ from simrep.papers.reproduction import read_projects
 def test_every_number_that_should_hold_does_and_every_figure_is_drawn(cli):
     result = cli("reproduce", "-o", "out")
     table = pd.read_csv("out/reproduced.csv")
-    assert (result.exit_code, set(table.verdict)) == (0, {"holds", "misprint", "does not follow", "needs clipping"})
+    assert (result.exit_code, set(table.verdict)) == (
+        0,
+        {"holds", "misprint", "does not follow", "needs clipping"},
+    )
     assert table.reason[table.verdict != "holds"].notna().all()
     assert not table["item"].str.contains("Table 5").any()
     assert "ReplicationSuccess" in result.stdout
-    expected = [f"steiner-{n}" for n in (*range(1, 7), "a1", "b1")] + [f"held-{n}" for n in range(1, 6)]
+    expected = [f"steiner-{n}" for n in (*range(1, 7), "a1", "b1")] + [
+        f"held-{n}" for n in range(1, 6)
+    ]
     expected += [f"kroonenberg-{n}" for n in (1, 3, 4, "evidence")] + ["hedges-schauer-ceiling"]
     assert {path.stem for path in Path("out/figures").glob("*.png")} == set(expected)
 
 
 def test_a_wrong_formula_makes_it_exit_1(cli, monkeypatch):
     right = simrep.formulas.project_power
-    monkeypatch.setattr("simrep.formulas.project_power", lambda *arguments: 0.99 * right(*arguments))
+    monkeypatch.setattr(
+        "simrep.formulas.project_power", lambda *arguments: 0.99 * right(*arguments)
+    )
     monkeypatch.setattr("simrep.papers.reproduction._PAPERS", (held,))
     monkeypatch.setattr("simrep.papers.kroonenberg.RECOMMENDED", ())
     result = cli("reproduce", "--no-report")
@@ -39,7 +46,10 @@ def test_the_tables_that_need_the_projects_data():
     assert {claim.verdict for claim in claims} == {"holds"}
     counts = [round(73 * claim.formula) for claim in claims[:17]]
     assert counts == [26, 51, 0, 0, 22, 0, 51, 6, 5, 21, 1, 46, 28, 22, 16, 6, 29]
-    assert [picture.name for picture in held_figures.data_pictures(projects)] == ["held-6", "held-7"]
+    assert [picture.name for picture in held_figures.data_pictures(projects)] == [
+        "held-6",
+        "held-7",
+    ]
 
 
 def test_other_data_are_refused():

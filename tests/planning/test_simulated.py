@@ -41,7 +41,13 @@ def test_auto_simulates_where_no_formula_is_exact_and_says_so():
 def test_the_best_within_a_budget_and_no_design_at_all():
     best = simrep.plan(SMALL | {"targets": [{"criterion": "two_trials"}], "cost": {"budget": 500}})
     assert best.design == {"n": 250}
-    hopeless = simrep.plan(SMALL | {"parameters": {"effect": 0.03}, "targets": [{"criterion": "two_trials", "at_least": 0.8}]})
+    hopeless = simrep.plan(
+        SMALL
+        | {
+            "parameters": {"effect": 0.03},
+            "targets": [{"criterion": "two_trials", "at_least": 0.8}],
+        }
+    )
     assert (hopeless.feasible, hopeless.limit) == (False, "range")
 
 

@@ -21,7 +21,9 @@ FRAME = """<iframe src="report.html" style="width: {}px" onload="
 
 @pytest.fixture
 def report(cli):
-    source = scenario(["two_trials", {"sceptical": {"label": HOSTILE}}], effect=[0.1, 0.3], n=100, reps=1000)
+    source = scenario(
+        ["two_trials", {"sceptical": {"label": HOSTILE}}], effect=[0.1, 0.3], n=100, reps=1000
+    )
     Path("s.json").write_text(json.dumps(source | {"name": HOSTILE, "description": HOSTILE}))
     result = cli("run", "s.json", "-o", "out")
     assert (result.exit_code, HOSTILE in result.stdout) == (0, True)
@@ -31,7 +33,13 @@ def report(cli):
 def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
     assert "<script" not in report
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', report))
-    assert re.findall("<h2>(.*)</h2>", report) == ["Figures", "Probabilities", "The check", "Sources", "Run it again"]
+    assert re.findall("<h2>(.*)</h2>", report) == [
+        "Figures",
+        "Probabilities",
+        "The check",
+        "Sources",
+        "Run it again",
+    ]
     assert report.index("declares success") < report.index("<h2>")
     assert {path.suffix for path in Path("out/figures").iterdir()} == {".png", ".pdf"}
     Path("again.yaml").write_text(html.unescape(re.search("<pre>(.*)</pre>", report, re.DOTALL)[1]))
@@ -39,13 +47,32 @@ def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
 
 
 def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    browser = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
     if not browser:
         pytest.skip("needs Chromium on the PATH")
     Path("out/frame.html").write_text(FRAME.format(360))
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--allow-file-access-from-files"]
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--allow-file-access-from-files",
+    ]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [browser, *flags, f"--user-data-dir={Path('profile').resolve()}", "--dump-dom", Path("out/frame.html").resolve().as_uri()]
+    command = [
+        browser,
+        *flags,
+        f"--user-data-dir={Path('profile').resolve()}",
+        "--dump-dom",
+        Path("out/frame.html").resolve().as_uri(),
+    ]
     page = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     seen = json.loads(html.unescape(re.search("<body>(.*)</body>", page, re.DOTALL)[1]))
     assert seen == {"overflow": 0, "title": HOSTILE, "scripts": 0, "images": [True] * 3}
@@ -59,7 +86,9 @@ def test_a_large_grid_makes_a_small_page(cli):
 
 
 def test_text_in_a_table_is_escaped_too(cli):
-    Path("t.csv").write_text(f"name,r_o,n_o,r_r,n_r\n{HOSTILE},.3,50,.2,50\nb,<img src=x>,50,.2,50\n")
+    Path("t.csv").write_text(
+        f"name,r_o,n_o,r_r,n_r\n{HOSTILE},.3,50,.2,50\nb,<img src=x>,50,.2,50\n"
+    )
     assert cli("assess", "t.csv", "-o", "out", "--by", "name").exit_code == 0
     report = Path("out/report.html").read_text()
     assert "<script" not in report and "<img src=x" not in report

@@ -21,13 +21,29 @@ def closed():
 
 @pytest.fixture(scope="module")
 def surface():
-    return simulate(["correspondence", "two_trials"], reps=2000, effect_o=0.5, effect_difference=np.linspace(0, 0.6, 7), margin=np.linspace(0.2, 0.8, 8), n=[200, 800])
+    return simulate(
+        ["correspondence", "two_trials"],
+        reps=2000,
+        effect_o=0.5,
+        effect_difference=np.linspace(0, 0.6, 7),
+        margin=np.linspace(0.2, 0.8, 8),
+        n=[200, 800],
+    )
 
 
 def test_curves_draw_the_formula_with_the_simulation_around_it(surface):
     given = pyplot.subplots()[1]
-    ax = plots.curves(surface, given, x="margin", by="outcome", criterion="correspondence", at={"n": 200, "effect_difference": 0.1})
-    entry = surface.sel(n=200, criterion="correspondence", outcome="success").isel(effect_difference=1)
+    ax = plots.curves(
+        surface,
+        given,
+        x="margin",
+        by="outcome",
+        criterion="correspondence",
+        at={"n": 200, "effect_difference": 0.1},
+    )
+    entry = surface.sel(n=200, criterion="correspondence", outcome="success").isel(
+        effect_difference=1
+    )
     assert ax is given
     assert ax.lines[0].get_ydata().tolist() == entry.analytic.values.tolist()
     assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == entry.upper.max()
@@ -36,7 +52,16 @@ def test_curves_draw_the_formula_with_the_simulation_around_it(surface):
 
 
 def test_contours_mark_the_line_of_80_percent():
-    ax = plots.contours(simrep.analytic(scenario(["equivalence"], effect=0, margin=np.linspace(0.1, 3, 200), mdes=np.linspace(0.5, 1.5, 50))))
+    ax = plots.contours(
+        simrep.analytic(
+            scenario(
+                ["equivalence"],
+                effect=0,
+                margin=np.linspace(0.1, 3, 200),
+                mdes=np.linspace(0.5, 1.5, 50),
+            )
+        )
+    )
     (line,) = [c for c in ax.collections if list(c.levels) == [0.8]]
     margin, mdes = line.get_paths()[0].vertices.T
     assert margin / mdes == pytest.approx(1.4772, abs=0.002)  # Steiner, Sheehan & Wong
@@ -51,23 +76,36 @@ def test_the_map_and_the_bars_show_the_results(surface):
 
 
 def test_the_calibration_plot_marks_a_wrong_formula():
-    simrep.register(simrep.Criterion("wrong", decide=lambda s: s.z_r > 2, formula=lambda pairs: pairs.z_r.above(1.5)))
+    simrep.register(
+        simrep.Criterion(
+            "wrong", decide=lambda s: s.z_r > 2, formula=lambda pairs: pairs.z_r.above(1.5)
+        )
+    )
     ax = plots.calibration(simulate(["wrong", "difference"], effect=0.3, n=100))
-    assert {line.get_label(): len(line.get_xdata()) for line in ax.lines} == {"Agrees": 2, "Disagrees": 2}
+    assert {line.get_label(): len(line.get_xdata()) for line in ax.lines} == {
+        "Agrees": 2,
+        "Disagrees": 2,
+    }
 
 
 def test_plans_and_tables_can_be_plotted():
     plan = simrep.plan("multi-lab", seed=1)
-    assert plots.frontier(plan).lines[-1].get_xydata().tolist() == [[42_140, plan.targets[0]["probability"]]]
+    assert plots.frontier(plan).lines[-1].get_xydata().tolist() == [
+        [42_140, plan.targets[0]["probability"]]
+    ]
     assert plots.cost_by_k(plan).lines[0].get_ydata().min() == 42_140
     pairs = simrep.assess("synthetic-pairs")
-    points = np.concatenate([c.get_offsets() for c in plots.original_against_replication(pairs).collections])
+    points = np.concatenate(
+        [c.get_offsets() for c in plots.original_against_replication(pairs).collections]
+    )
     assert sorted(points[:, 0]) == pytest.approx(sorted(pairs.r_o[pairs.unscored == ""]))
     assert plots.forest("synthetic-pairs").lines[0].get_xdata() == pytest.approx(pairs.r_o.values)
     assert len(plots.forest("synthetic-labs", finding="synthetic null").lines[1].get_xdata()) == 7
 
 
-@pytest.mark.parametrize("options", [{"x": "tau"}, {"criterion": "sceptical"}, {"at": {"n": 5}}, {"outcome": "win"}])
+@pytest.mark.parametrize(
+    "options", [{"x": "tau"}, {"criterion": "sceptical"}, {"at": {"n": 5}}, {"outcome": "win"}]
+)
 def test_asking_for_what_the_results_lack_is_an_input_error(surface, options):
     with pytest.raises(simrep.InputError):
         plots.curves(surface, **options)
@@ -78,12 +116,26 @@ def test_asking_for_what_the_results_lack_is_an_input_error(surface, options):
     [
         ({}, ["criteria"]),
         ({"direction": ["positive", "original"]}, ["curves", "criteria"]),
-        ({"n": [50], "tau": [0, 0.1], "k": [2, 3, 9], "alpha": [0.01, 0.05], "direction": ["positive", "original"]}, ["curves", "criteria"]),
-        ({"tau": np.linspace(0, 1, 7), "n": np.geomspace(10, 1e4, 7), "k": [2, 3]}, ["contours", "outcomes", "criteria"]),
+        (
+            {
+                "n": [50],
+                "tau": [0, 0.1],
+                "k": [2, 3, 9],
+                "alpha": [0.01, 0.05],
+                "direction": ["positive", "original"],
+            },
+            ["curves", "criteria"],
+        ),
+        (
+            {"tau": np.linspace(0, 1, 7), "n": np.geomspace(10, 1e4, 7), "k": [2, 3]},
+            ["contours", "outcomes", "criteria"],
+        ),
     ],
 )
 def test_a_run_chooses_figures_for_any_number_of_dimensions(sweeps, names):
-    results = simulate(["small_telescopes", "harmonic_mean"], reps=200, **{"effect": 0.3, "n": 50} | sweeps)
+    results = simulate(
+        ["small_telescopes", "harmonic_mean"], reps=200, **{"effect": 0.3, "n": 50} | sweeps
+    )
     assert [picture.name for picture in figures(results)] == names
 
 
@@ -92,9 +144,21 @@ def test_no_text_overlaps_with_24_criteria_and_no_setting_changes():
     results = simrep.simulate("all-criteria", reps=200)
     for figure in [*(picture.figure for picture in figures(results)), plots.curves(results).figure]:
         figure.draw_without_rendering()
-        unseen = {label for ax in figure.axes for axis in (ax.xaxis, ax.yaxis) for tick in {*axis.majorTicks, *axis.minorTicks} - set(axis._update_ticks()) for label in (tick.label1, tick.label2)}
-        boxes = [t.get_window_extent().padded(-0.5) for t in figure.findobj(Text) if t.get_text() and t.get_visible() and t not in unseen]
+        unseen = {
+            label
+            for ax in figure.axes
+            for axis in (ax.xaxis, ax.yaxis)
+            for tick in {*axis.majorTicks, *axis.minorTicks} - set(axis._update_ticks())
+            for label in (tick.label1, tick.label2)
+        }
+        boxes = [
+            t.get_window_extent().padded(-0.5)
+            for t in figure.findobj(Text)
+            if t.get_text() and t.get_visible() and t not in unseen
+        ]
         assert len(boxes) > 24
         assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
-        assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes)
+        assert all(
+            figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes
+        )
     assert dict(matplotlib.rcParams) == before

@@ -20,13 +20,30 @@ def test_steiners_equation_2_as_printed_is_rejected_and_its_correction_is_not():
     results = simulate(["significance_pattern"], effect=[0, 1], mdes=1)
     check = simrep.validate(results, {"significance_pattern": printed})
     assert not check.ok
-    assert check.mismatches[["effect", "probability", "analytic"]].values.tolist() == [[1, pytest.approx(0.68, abs=0.02), pytest.approx(0.999996, abs=1e-6)]]
-    assert simrep.validate(results, {"significance_pattern": formulas.significance_pattern_probability}).ok
+    assert check.mismatches[["effect", "probability", "analytic"]].values.tolist() == [
+        [1, pytest.approx(0.68, abs=0.02), pytest.approx(0.999996, abs=1e-6)]
+    ]
+    assert simrep.validate(
+        results, {"significance_pattern": formulas.significance_pattern_probability}
+    ).ok
 
 
 def test_a_formula_that_is_a_fifth_of_a_percent_too_low_is_caught_by_pooling():
-    results = simulate(["difference"], reps=100_000, effect_o=0, effect_difference={"from": 0.3, "to": 0.5, "steps": 400}, n=200)
-    check = simrep.validate(results, {"difference": lambda **cell: 0.998 * right(cell["effect_difference"], cell["se_o"], cell["se_r"], 0.05)})
+    results = simulate(
+        ["difference"],
+        reps=100_000,
+        effect_o=0,
+        effect_difference={"from": 0.3, "to": 0.5, "steps": 400},
+        n=200,
+    )
+    check = simrep.validate(
+        results,
+        {
+            "difference": lambda **cell: (
+                0.998 * right(cell["effect_difference"], cell["se_o"], cell["se_r"], 0.05)
+            )
+        },
+    )
     assert not check.ok
     assert check.mismatches.empty
     assert check.pooled.error.item() == pytest.approx(-0.001, abs=3e-4)
@@ -36,7 +53,9 @@ def test_a_formula_that_is_a_fifth_of_a_percent_too_low_is_caught_by_pooling():
 def test_false_alarms_are_no_more_common_than_stated(monkeypatch):
     """At 1 in 1,000 the rate would take too many runs to see, so the same test is run at 1 in 5."""
     chances = np.array([0, 1, 1e-6, 1 - 1e-6, 1e-4, 0.01, 0.3, 0.5, 0.9])
-    template = simulate(["difference"], reps=50_000, effect=list(range(9)), n=100).sel(outcome=["success", "failure"])
+    template = simulate(["difference"], reps=50_000, effect=list(range(9)), n=100).sel(
+        outcome=["success", "failure"]
+    )
     template["analytic"][:, 0] = np.stack([chances, 1 - chances], axis=1)
     rng, alarms = np.random.default_rng(0), {0.2: 0, 0.001: 0}
     for _ in range(300):
@@ -51,13 +70,29 @@ def test_false_alarms_are_no_more_common_than_stated(monkeypatch):
 
 @pytest.mark.parametrize("sampling", ["independent", "common", "sobol"])
 def test_a_right_formula_passes_over_many_seeds(sampling):
-    cell = {"effect": [0, 0.3, 8], "n": 100, "alpha": [0.002, 0.05], "margin": 0.1, "direction": "positive", "sampling": sampling}
-    runs = [simulate(["two_trials", "equivalence"], reps=4096, seed=seed, **cell) for seed in range(25)]
+    cell = {
+        "effect": [0, 0.3, 8],
+        "n": 100,
+        "alpha": [0.002, 0.05],
+        "margin": 0.1,
+        "direction": "positive",
+        "sampling": sampling,
+    }
+    runs = [
+        simulate(["two_trials", "equivalence"], reps=4096, seed=seed, **cell) for seed in range(25)
+    ]
     assert {0, 1, 1e-6} <= set(runs[0].analytic.round(12).values.ravel())
     assert all(simrep.validate(run).ok for run in runs)
 
 
-@pytest.mark.parametrize("shared", [{"margin": {"from": 0.5, "to": 0.6, "steps": 200}, "effect": 0}, {"effect": {"from": 0, "to": 1, "steps": 200}, "margin": 0.5, "sampling": "common"}, {"effect_o": 0, "shrinkage": [0, 0.5, 1], "margin": 0.5}])
+@pytest.mark.parametrize(
+    "shared",
+    [
+        {"margin": {"from": 0.5, "to": 0.6, "steps": 200}, "effect": 0},
+        {"effect": {"from": 0, "to": 1, "steps": 200}, "margin": 0.5, "sampling": "common"},
+        {"effect_o": 0, "shrinkage": [0, 0.5, 1], "margin": 0.5},
+    ],
+)
 def test_cells_that_share_their_draws_are_not_pooled(shared):
     assert simrep.validate(simulate(["equivalence"], reps=500, n=200, **shared)).pooled.empty
 
@@ -66,7 +101,12 @@ def test_the_verdict_says_truly_how_small_an_error_it_sees():
     results = simulate(["difference"], reps=50_000, effect_o=0, effect_difference=0.39, n=200)
     size = float(simrep.validate(results).verdict.split("an error of ")[1].split()[0])
     caught = [
-        not simrep.validate(simulate(["difference"], reps=50_000, seed=seed, effect_o=0, effect_difference=0.39, n=200), {"difference": lambda f=factor: right(0.39, 0.02**0.5, 0.02**0.5, 0.05) + f * size}).ok
+        not simrep.validate(
+            simulate(
+                ["difference"], reps=50_000, seed=seed, effect_o=0, effect_difference=0.39, n=200
+            ),
+            {"difference": lambda f=factor: right(0.39, 0.02**0.5, 0.02**0.5, 0.05) + f * size},
+        ).ok
         for factor in (1, 0.3)
         for seed in range(20)
     ]
@@ -75,7 +115,9 @@ def test_the_verdict_says_truly_how_small_an_error_it_sees():
 
 
 def test_a_selection_of_the_results_can_be_checked():
-    results = simulate(["difference", "two_trials"], effect_o=0.3, effect_r=[0, 0.1, 0.2], n=[50, 100])
+    results = simulate(
+        ["difference", "two_trials"], effect_o=0.3, effect_r=[0, 0.1, 0.2], n=[50, 100]
+    )
     part = results.sel(n=100, criterion="difference")
     assert simrep.validate(part, {"difference": right}).ok
     assert len(simrep.validate(part, {"difference": lambda: 0.01}).mismatches) == 3

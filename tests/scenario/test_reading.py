@@ -12,17 +12,26 @@ from support import ROOT, scenario
 
 import simrep
 
-DICT = {"name": "café", "parameters": {"effect": [0.2, 0.4], "n": {"from": 50, "to": 150, "step": 50}}, "criteria": ["two_trials", {"sceptical": {"label": "no"}}], "reps": 100_000}
+DICT = {
+    "name": "café",
+    "parameters": {"effect": [0.2, 0.4], "n": {"from": 50, "to": 150, "step": 50}},
+    "criteria": ["two_trials", {"sceptical": {"label": "no"}}],
+    "reps": 100_000,
+}
 TEXTS = {
-    "yaml": "name: café\nparameters:\n  effect: [.2, 0.4]  # δ\n  n: {from: 50, to: 150, step: 50}\ncriteria:\n  - two_trials\n  - sceptical: {label: no}\nreps: 1e5\n",
-    "toml": 'name = "café"\nreps = 100_000\ncriteria = ["two_trials", {sceptical = {label = "no"}}]\n[parameters]\neffect = [0.2, 0.4]\nn = {from = 50, to = 150, step = 50}\n',
+    "yaml": "name: café\nparameters:\n  effect: [.2, 0.4]  # δ\n  n: {from: 50, to: 150, step: "
+    "50}\ncriteria:\n  - two_trials\n  - sceptical: {label: no}\nreps: 1e5\n",
+    "toml": 'name = "café"\nreps = 100_000\ncriteria = ["two_trials", {sceptical = {label = '
+    '"no"}}]\n[parameters]\neffect = [0.2, 0.4]\nn = {from = 50, to = 150, step = 50}\n',
     "json": json.dumps(DICT, indent=1, ensure_ascii=False),
 }
 GOOD = "parameters:\n  effect: 0.3\n  n: 100\n"
 
 
 @pytest.mark.parametrize("kind", TEXTS)
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_every_format_and_encoding_reads_as_the_dict_does(kind, encoding, newline):
     Path(f"s.{kind}").write_bytes(TEXTS[kind].replace("\n", newline).encode(encoding, "replace"))
@@ -42,7 +51,10 @@ def test_every_format_and_encoding_reads_as_the_dict_does(kind, encoding, newlin
     ],
 )
 def test_ranges_give_the_values_that_a_person_would_type(span, values):
-    assert simrep.analytic(scenario(["difference"], effect=span, n=100)).effect.values.tolist() == values
+    assert (
+        simrep.analytic(scenario(["difference"], effect=span, n=100)).effect.values.tolist()
+        == values
+    )
 
 
 @pytest.mark.parametrize(
@@ -53,18 +65,37 @@ def test_ranges_give_the_values_that_a_person_would_type(span, values):
         {"effect_o": 0.4, "effect_difference": 0.3, "n_r": 400, "c": 4},
         {"effect_o": 0.4, "effect_r": 0.1, "n_o": 75, "n_r": 300, "r_squared": 0.25},
         {"effect_o": 0.4, "effect_r": 0.1, "n_o": 25, "variance_r": 0.01, "unit_sd": 1},
-        {"effect_o": 0.4, "effect_r": 0.1, "mdes_o": 0.2 * 2.8015852181129683, "power_r": 0.16853667071020234},
+        {
+            "effect_o": 0.4,
+            "effect_r": 0.1,
+            "mdes_o": 0.2 * 2.8015852181129683,
+            "power_r": 0.16853667071020234,
+        },
         {"studies": [{"effect": 0.4, "n": 100}, {"effect": 0.1, "se": 0.1}]},
     ],
 )
 def test_every_way_to_state_a_pair_gives_the_same_pair(stated):
     results = simrep.analytic(scenario(["difference"], **stated))
-    assert [results[name].item() for name in ("effect_o", "effect_r", "se_o", "se_r", "c")] == pytest.approx([0.4, 0.1, 0.2, 0.1, 4])
+    assert [
+        results[name].item() for name in ("effect_o", "effect_r", "se_o", "se_r", "c")
+    ] == pytest.approx([0.4, 0.1, 0.2, 0.1, 4])
 
 
 def test_settings_can_be_swept_and_a_criterions_own_override_them():
-    criteria = ["sceptical", {"sceptical": {"calibration": "nominal", "label": "own"}}, "q_approximate"]
-    results = simrep.analytic(scenario(criteria, calibration=["golden", "nominal"], effect=0.3, negligible=["physics", 0.25], n=100))
+    criteria = [
+        "sceptical",
+        {"sceptical": {"calibration": "nominal", "label": "own"}},
+        "q_approximate",
+    ]
+    results = simrep.analytic(
+        scenario(
+            criteria,
+            calibration=["golden", "nominal"],
+            effect=0.3,
+            negligible=["physics", 0.25],
+            n=100,
+        )
+    )
     assert results.analytic.dims == ("calibration", "negligible", "criterion", "outcome")
     golden, nominal = results.analytic.sel(outcome="success").values
     assert golden[0, 0] > golden[0, 1] == nominal[0, 0] == nominal[0, 1]
@@ -83,7 +114,10 @@ def test_the_stored_scenario_runs_again_to_the_same_results():
     [
         ("", "s.yaml: the file is empty"),
         ("- 1\n", "is a mapping"),
-        (GOOD + "  shrinkge: 0.5\n", 's.yaml:4: unknown parameter "shrinkge"; did you mean "shrinkage"?'),
+        (
+            GOOD + "  shrinkge: 0.5\n",
+            's.yaml:4: unknown parameter "shrinkge"; did you mean "shrinkage"?',
+        ),
         (GOOD + "rep: 5\n", 's.yaml:4: unknown key "rep"; did you mean "reps"?'),
         (GOOD + "  n: 50\n", 's.yaml:4: duplicate key "n"'),
         (GOOD + "  se_r: 0.1\n", "s.yaml:4: n and se_r conflict"),
@@ -111,7 +145,10 @@ def test_the_stored_scenario_runs_again_to_the_same_results():
         (GOOD + "criteria: [equivalence]\n", "s.yaml:4: equivalence needs margin"),
         (GOOD + "criteria: [skeptical]\n", 'did you mean "sceptical"'),
         (GOOD + "criteria: [sceptical, sceptical]\n", "give one a label"),
-        (GOOD + "criteria:\n  - sceptical: {margin: 1}\n", 's.yaml:5: unknown setting of sceptical "margin"'),
+        (
+            GOOD + "criteria:\n  - sceptical: {margin: 1}\n",
+            's.yaml:5: unknown setting of sceptical "margin"',
+        ),
         (GOOD + "reps: 0\n", "reps must be"),
         (GOOD + "reps: 10\nprecision: 0.01\n", "reps and precision conflict"),
         (GOOD + "seed: -1\n", "seed must be"),
@@ -132,7 +169,13 @@ def test_the_stored_scenario_runs_again_to_the_same_results():
         pytest.param("a: " + "[ " * 20_000, "nested deeper", id="nesting"),
         pytest.param("a: &a 1\nb: [" + "*a, " * 51 + "]", "limit of 50 aliases", id="aliases"),
         pytest.param("a: &a [*a]", "aliases expand", id="cycle"),
-        pytest.param("".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}' if i else '1'] * 6)}]\n" for i in range(9)), "aliases expand", id="laughs"),
+        pytest.param(
+            "".join(
+                f"a{i}: &a{i} [{', '.join([f'*a{i - 1}' if i else '1'] * 6)}]\n" for i in range(9)
+            ),
+            "aliases expand",
+            id="laughs",
+        ),
     ],
 )
 def test_a_bad_scenario_exits_2_with_one_message_and_writes_nothing(cli, text, message):
@@ -147,9 +190,13 @@ def test_a_bad_scenario_exits_2_with_one_message_and_writes_nothing(cli, text, m
     ("name", "text", "message"),
     [
         ("s.json", '{"reps": 1, "reps": 2}', "duplicate key"),
-        ("s.json", '{"parameters": {"effect": NaN, "n": 9}}', "parameters.effect: effect must be a finite"),
+        (
+            "s.json",
+            '{"parameters": {"effect": NaN, "n": 9}}',
+            "parameters.effect: effect must be a finite",
+        ),
         ("s.json", "[" * 50_000, "nested deeper"),
-        ("s.toml", "reps = 1\nreps = 2", "line 2"),
+        ("s.toml", "reps = 1\nreps = 2\n", "line 2"),
         ("s.toml", "a = " + "[" * 50_000, "nested deeper"),
     ],
     ids=range(5),
@@ -161,17 +208,50 @@ def test_json_and_toml_are_held_to_the_same_rules(name, text, message):
 
 
 ANYTHING = st.recursive(
-    st.none() | st.booleans() | st.floats() | st.integers() | st.sampled_from(["all", "x", "sceptical"]),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["from", "to", "steps", "step", "n", "sceptical", "label"]), inner),
+    st.none()
+    | st.booleans()
+    | st.floats()
+    | st.integers()
+    | st.sampled_from(["all", "x", "sceptical"]),
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.dictionaries(
+            st.sampled_from(["from", "to", "steps", "step", "n", "sceptical", "label"]), inner
+        )
+    ),
     max_leaves=6,
 )
 
 
-@given(st.lists(st.tuples(st.sampled_from(["criteria", "studies", "figures", "reps", "model", "name", "tau", "k", "margin", "negligible"]), ANYTHING), min_size=20, max_size=20))
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(
+                [
+                    "criteria",
+                    "studies",
+                    "figures",
+                    "reps",
+                    "model",
+                    "name",
+                    "tau",
+                    "k",
+                    "margin",
+                    "negligible",
+                ]
+            ),
+            ANYTHING,
+        ),
+        min_size=20,
+        max_size=20,
+    )
+)
 def test_any_value_anywhere_is_accepted_or_an_input_error(changes):
     for key, value in changes:
         source = scenario(effect=0.3, n=100)
-        (source["parameters"] if key in ("tau", "k", "margin", "negligible") else source)[key] = value
+        (source["parameters"] if key in ("tau", "k", "margin", "negligible") else source)[key] = (
+            value
+        )
         try:
             accepted = simrep.Scenario.load(source)
         except simrep.InputError as error:

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
+from support import equation_12
 
 from simrep.stats import binomial, cochran_q, cohen_d, sceptical
 from simrep.stats.normal import Published, ndtr
@@ -20,12 +21,22 @@ def test_quadrature_finds_a_sharp_step_wherever_it_lies(width, place):
         return x * stats.norm.cdf(x) + stats.norm.pdf(x)
 
     exact = width * (antiderivative((1 - place) / width) - antiderivative(-place / width))
-    found = integrate_many(lambda x, at: ndtr((x - at) / width)[None], np.array([[0.0], [1]]), [place])
+    found = integrate_many(
+        lambda x, at: ndtr((x - at) / width)[None], np.array([[0.0], [1]]), [place]
+    )
     assert found.item() == pytest.approx(exact, abs=1e-10)
 
 
-@given(st.floats(-6, 6), st.floats(1, 3), st.floats(0.5, 7), st.sampled_from([0, 1e-9, 0.1, 0.9]), st.floats(1e-6, 1 - 1e-6))
-def test_the_quantile_of_a_published_original_inverts_its_distribution(mean, sd, critical, weight, p):
+@given(
+    st.floats(-6, 6),
+    st.floats(1, 3),
+    st.floats(0.5, 7),
+    st.sampled_from([0, 1e-9, 0.1, 0.9]),
+    st.floats(1e-6, 1 - 1e-6),
+)
+def test_the_quantile_of_a_published_original_inverts_its_distribution(
+    mean, sd, critical, weight, p
+):
     z = published(mean, sd, critical, weight).quantile(np.array([p])).item()
     plain = stats.norm(mean, sd)
     low, high = plain.cdf(-critical), plain.sf(critical)
@@ -35,7 +46,7 @@ def test_the_quantile_of_a_published_original_inverts_its_distribution(mean, sd,
 
 
 def imhof(x, weight, mean, variance):
-    """P(Q ≤ x) by eigenvalues and Imhof's integral, which share nothing with the code under test."""
+    """P(Q ≤ x) by eigenvalues and Imhof's integral, which the code under test does not use."""
     root = np.sqrt(variance)
     form = np.diag(weight) - np.outer(weight, weight) / weight.sum()
     values, vectors = np.linalg.eigh(root[:, None] * form * root)
@@ -45,9 +56,14 @@ def imhof(x, weight, mean, variance):
         stretch = 1 - 2j * t * values
         return np.prod(stretch**-0.5) * np.exp((1j * t * values * shifts / stretch).sum())
 
-    near = integrate.quad(lambda t: (transform(t) * np.exp(-1j * t * x)).imag / t, 0, 1, limit=500)[0]
+    near = integrate.quad(lambda t: (transform(t) * np.exp(-1j * t * x)).imag / t, 0, 1, limit=500)[
+        0
+    ]
     far = sum(
-        sign * integrate.quad(lambda t, part=part: part(transform(t)) / t, 1, np.inf, weight=kind, wvar=x)[0]
+        sign
+        * integrate.quad(
+            lambda t, part=part: part(transform(t)) / t, 1, np.inf, weight=kind, wvar=x
+        )[0]
         for sign, part, kind in ((1, np.imag, "cos"), (-1, np.real, "sin"))
     )
     return 0.5 - (near + far) / np.pi
@@ -69,20 +85,16 @@ def test_two_moments_are_exact_when_the_variances_are_equal():
 
 @pytest.mark.parametrize("z", [0.01, 0.5, 1.5, 4, 9])
 def test_the_sceptical_null_tail_at_equal_sizes_is_equation_11(z):
-    assert sceptical.log_null_tail(z, 1.0) == pytest.approx(stats.norm.logsf(2 * z) - np.log(2), abs=1e-7)
+    assert sceptical.log_null_tail(z, 1.0) == pytest.approx(
+        stats.norm.logsf(2 * z) - np.log(2), abs=1e-7
+    )
 
 
 @pytest.mark.parametrize("c", [1e-4, 0.3, 7, 1e4])
 @pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-6])
 def test_the_controlled_level_gives_the_two_trials_error(c, alpha):
     z = sceptical.controlled_z(alpha, c).item()
-
-    def success(z_o):
-        return stats.norm.pdf(z_o) * stats.norm.sf(z * np.sqrt(1 + c / (z_o**2 / z**2 - 1)))
-
-    edges = z + np.array([0, 1e-5, 1e-3, 0.1, 1, 3, 12])
-    error = sum(integrate.quad(success, a, b, epsabs=0)[0] for a, b in zip(edges, edges[1:], strict=False))
-    assert error == pytest.approx((alpha / 2) ** 2, rel=1e-6)
+    assert equation_12(z, c) == pytest.approx((alpha / 2) ** 2, rel=1e-6)
 
 
 @pytest.mark.parametrize("df", [2, 6, 40, 3000])

@@ -69,7 +69,7 @@ def original_noncentrality(power_o: Array, alpha: Number = 0.05) -> Array:
 
 @closed_form
 def negligible_tau2(difference: Array, gamma: Array) -> Array:
-    """The τ² at which two effects differ by more than this with chance γ (Hedges & Schauer, eq. 13)."""
+    """The τ² at which two effects differ by more than this with chance γ (eq. 13)."""
     return np.asarray(difference**2 / (2 * special.chdtri(1, gamma)))
 
 
@@ -105,7 +105,7 @@ def q_power_loss(
     framework: Framework = "fixed",
     alpha: Number = 0.05,
 ) -> Array:
-    """The exact test's loss of power when correcting for publication bias multiplies v₁ by `inflation`.
+    """The power that the exact test loses when a bias correction multiplies v₁ by `inflation`.
 
     `difference` is θ₁ − θ₂, or with studies random its SD, τ·√2.
     """
@@ -144,5 +144,5 @@ def tau2_se(tau2: Array, variance: Array, k: Number = 2) -> Array:
 def credible_bound_exceedance(
     margin: Array, se: Array, prior_weight: Number = 0.0, alpha: Number = 0.05
 ) -> Array:
-    """Chance that the bound passes the margin though the effects are equal (Hedges & Schauer, eq. 27)."""
+    """Chance that the credible bound passes the margin though the effects are equal (eq. 27)."""
     return ndtr(two_sided(alpha) / np.sqrt(1 + prior_weight) - margin / se)

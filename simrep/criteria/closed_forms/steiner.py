@@ -15,7 +15,7 @@ def magnitude_probability(
 ) -> Array:
     """Chance that both estimates fall on one side of the threshold (Steiner, eq. A2)."""
     above_o, above_r = ndtr((effect_o - threshold) / se_o), ndtr((effect_r - threshold) / se_r)
-    return above_o * above_r + (1 - above_o) * (1 - above_r)
+    return np.asarray(above_o * above_r + (1 - above_o) * (1 - above_r))
 
 
 @closed_form
@@ -57,13 +57,13 @@ def correspondence_probabilities(
 @closed_form
 def mdes_from_se(se: Array, alpha: Number = 0.05, power: Number = 0.8) -> Array:
     """The minimum detectable effect size of a study (Steiner, eq. 9)."""
-    return se * (two_sided(alpha) + ndtri(power))
+    return np.asarray(se * (two_sided(alpha) + ndtri(power)))
 
 
 @closed_form
 def se_from_mdes(mdes: Array, alpha: Number = 0.05, power: Number = 0.8) -> Array:
     """The standard error of a study with this minimum detectable effect size (Steiner, eq. 9)."""
-    return mdes / (two_sided(alpha) + ndtri(power))
+    return np.asarray(mdes / (two_sided(alpha) + ndtri(power)))
 
 
 @closed_form

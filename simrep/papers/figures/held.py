@@ -26,22 +26,26 @@ def pictures() -> Iterator[Picture]:
     yield Picture(
         "held-1",
         _example(),
-        "Held, Figure 1. The sceptical prior that just undoes the original of Pyc and Rawson (2010) is in no conflict with its replication.",
+        "Held, Figure 1. The sceptical prior that just undoes the original of Pyc and Rawson "
+        "(2010) is in no conflict with its replication.",
     )
     yield Picture(
         "held-2",
         multiples([_RULES["golden"], _RULES["two_trials"]], _least_effect),
-        "Held, Figure 2. The least relative effect that succeeds, for several relative sizes c. In the grey area none does.",
+        "Held, Figure 2. The least relative effect that succeeds, for several relative sizes c. "
+        "In the grey area none does.",
     )
     yield Picture(
         "held-3",
         multiples(["c = 1", "c = 5"], _conditional_power),
-        "Held, Figure 3. Conditional power at the original's estimate (solid), and with 20% shrinkage (dashed).",
+        "Held, Figure 3. Conditional power at the original's estimate (solid), "
+        "and with 20% shrinkage (dashed).",
     )
     yield Picture(
         "held-4",
         _error_and_power(),
-        "Held, Figure 4. Lines are the formulas and points the simulation. The dashed line is the golden level's power when only significant originals count.",
+        "Held, Figure 4. Lines are the formulas and points the simulation. "
+        "The dashed line is the golden level's power when only significant originals count.",
     )
     figure, (ax,) = style.panels(height=3.2)
     level = np.linspace(0.001, 0.08, 80)
@@ -54,7 +58,8 @@ def pictures() -> Iterator[Picture]:
     yield Picture(
         "held-5",
         figure,
-        "Held, Figure 5. The type-I error at c = 1. The golden level passes the two-trials rule at α = 0.058.",
+        "Held, Figure 5. The type-I error at c = 1. The golden level passes the two-trials "
+        "rule at α = 0.058.",
     )
 
 
@@ -205,7 +210,8 @@ def data_pictures(projects: pd.DataFrame) -> Iterator[Picture]:
     yield Picture(
         "held-6",
         multiples(PROJECTS, effects),
-        "Held, Figure 6. Outcomes at the golden level. Points beyond the axes are drawn at their edge.",
+        "Held, Figure 6. Outcomes at the golden level. "
+        "Points beyond the axes are drawn at their edge.",
     )
 
     limits, shares = np.linspace(0.5, 1.1, 31), []

@@ -79,9 +79,13 @@ def pictures() -> Iterator[Picture]:
     yield Picture(
         "kroonenberg-1",
         figure,
-        "Kroonenberg, Figure 1. The three priors, here after an original with d = 0.3 and 100 a group, and φ = 0.5.",
+        "Kroonenberg, Figure 1. The three priors, here after an original with d = 0.3 and 100 a "
+        "group, and φ = 0.5.",
     )
-    caption = "Kroonenberg, Figure 3, with exact values, which are smaller than the thesis's. In the grey band the evidence is not convincing."
+    caption = (
+        "Kroonenberg, Figure 3, with exact values, which are smaller than the thesis's. "
+        "In the grey band the evidence is not convincing."
+    )
     yield Picture("kroonenberg-3", multiples([f"φ = {phi}" for phi in _PHIS], _evidence), caption)
     figure = multiples(
         ["An original with 40 a group", "An original with 100 a group"],
@@ -93,5 +97,8 @@ def pictures() -> Iterator[Picture]:
         "Kroonenberg, Figure 4. At φ = 0.2 the priors are too alike for data to tell apart.",
     )
     figure = multiples([f"φ = {phi}, {n} a group" for phi, n in RECOMMENDED], _convincing)
-    caption = "Beyond the thesis: what BF12 concludes at its recommended sizes. Points are simulated with the exact factor, lines are the normal formula, and the dashed line marks φ."
+    caption = (
+        "Beyond the thesis: what BF12 concludes at its recommended sizes. Points are simulated "
+        "with the exact factor, lines are the normal formula, and the dashed line marks φ."
+    )
     yield Picture("kroonenberg-evidence", figure, caption)

@@ -89,11 +89,14 @@ def pictures() -> Iterator[Picture]:
     yield Picture(
         "steiner-5",
         _regions(distances, False),
-        "Steiner, Figure 5. Where an outcome has a probability of at least 0.5; in the white gaps none has.",
+        "Steiner, Figure 5. Where an outcome has a probability of at least 0.5; "
+        "in the white gaps none has.",
     )
     caption = (
-        "Steiner, Figure 6. The same, with the presumed place of current replications. The text gives no "
-        "coordinates: here neither the difference nor the threshold exceeds the effect that the studies are powered for."
+        "Steiner, Figure 6. The same, with the presumed place of current replications. "
+        "The text gives no "
+        "coordinates: here neither the difference nor the threshold exceeds the effect that the "
+        "studies are powered for."
     )
     yield Picture("steiner-6", _regions(distances, True), caption)
     yield Picture(
@@ -104,7 +107,8 @@ def pictures() -> Iterator[Picture]:
     yield Picture(
         "steiner-b1",
         _critical_regions(),
-        "Steiner, Figure B1. The outcome for each observed difference, when the two tests' regions leave a gap and when they overlap.",
+        "Steiner, Figure B1. The outcome for each observed difference, "
+        "when the two tests' regions leave a gap and when they overlap.",
     )
 
 
