@@ -20,7 +20,7 @@ def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) 
 
 def log_replication_bf(studies: Studies) -> Array:
     misfit = (studies.distance / studies.se_d) ** 2
-    return np.asarray((studies.z_r**2 - misfit - np.log1p(studies.c)) / 2)
+    return (studies.z_r**2 - misfit - np.log1p(studies.c)) / 2
 
 
 def replication_bayes_formula(pairs: Pairs, evidence: Array) -> ByOutcome:
@@ -50,7 +50,7 @@ def _solve(excess: Array) -> Array:
 @once
 def _least_z(evidence: Array) -> Array:
     """The |z_o| from which some sceptical prior gets this evidence against the null."""
-    return np.asarray(np.sqrt(_solve(2 * np.log(evidence))))
+    return np.sqrt(_solve(2 * np.log(evidence)))
 
 
 def _doubt(z_o: Array, evidence: Array) -> Array:

@@ -30,7 +30,7 @@ def graded(log_factor: Array, evidence: Array) -> ByOutcome:
 
 def bayes_factor(log_factor: Array) -> Array:
     """A factor beyond the range of floats is given as 1e308."""
-    return np.asarray(np.exp(np.minimum(log_factor, np.log(1e308))))
+    return np.exp(np.minimum(log_factor, np.log(1e308)))
 
 
 def _marginal(studies: Studies) -> Callable[[Array | float, Array | float], Array] | None:

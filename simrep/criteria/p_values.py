@@ -24,7 +24,7 @@ def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> 
 
     def within(share: Array) -> Mask:
         edge_o, edge_r = (one_sided(np.minimum(p, 1)) for p in (share, share / weight))
-        return np.asarray((z_o >= edge_o) & (z_r >= edge_r))
+        return (z_o >= edge_o) & (z_r >= edge_r)
 
     # Critical values settle most draws: each term must be within the budget, and half is enough.
     success = within(budget / 2)
@@ -69,7 +69,7 @@ def _harmonic(studies: Studies, direction: str) -> tuple[Mask, Array]:
 
 def harmonic_mean(studies: Studies, direction: str, alpha: Array) -> Mask:
     agree, statistic = _harmonic(studies, direction)
-    return np.asarray(agree & (statistic >= _harmonic_critical(studies.k, alpha)))
+    return agree & (statistic >= _harmonic_critical(studies.k, alpha))
 
 
 def harmonic_mean_formula(pairs: Pairs, direction: str, alpha: Array) -> Array | None:

@@ -41,7 +41,7 @@ class Pairs:
 
     @lazy
     def se_d(self) -> Array:
-        return np.asarray(np.hypot(self.se_o, self.se_r))
+        return np.hypot(self.se_o, self.se_r)
 
     def take(self, cell: Array) -> "Pairs":
         """The given cells, for `chance` alone: of the replications only the pool is kept."""

@@ -32,7 +32,7 @@ def estimates(counts: Counts) -> dict[str, Array]:
 
 def sobol_sd(mcse: Array, reps: Array) -> Array:
     """The SD of a cell's count under Sobol sampling, with the allowance for rounding."""
-    return np.asarray(np.sqrt((mcse * reps) ** 2 + SCRAMBLES * _ROUNDING))
+    return np.sqrt((mcse * reps) ** 2 + SCRAMBLES * _ROUNDING)
 
 
 def entry_p(hits: Array, reps: Array, mcse: Array, chance: Array, sobol: bool) -> Array:

@@ -15,7 +15,7 @@ def binomial_p(hits: Array, trials: Array, p: Array) -> Array:
     tail = np.ones(hits.shape)
     some = (count > 0) & (chance < 1)
     tail[some] = special.betainc(count[some], (trials - count + 1)[some], chance[some])
-    return np.asarray(np.minimum(2 * tail, 1))
+    return np.minimum(2 * tail, 1)
 
 
 def pooled_p(hits: Array, trials: Array, p: Array) -> float:

@@ -102,16 +102,16 @@ def q_quantile(p: Array, weight: Array, tau2: Array) -> Array:
     # Each weight of the sum of χ² lies between the least and the greatest of 1 + τ²·w.
     low, high = (central * (1 + tau2 * w) for w in (weight.min(axis=0), weight.max(axis=0)))
     if len(weight) == 2 or np.array_equal(low, high):
-        return np.asarray(central * (1 + tau2 / typical_variance(weight)))
+        return central * (1 + tau2 / typical_variance(weight))
 
     def excess(x: Array, which: Array) -> Array:
         w = weight[:, which]
-        return np.asarray(q_cdf(x, w, np.zeros_like(w), 1 / w + tau2[which]) - p[which])
+        return q_cdf(x, w, np.zeros_like(w), 1 / w + tau2[which]) - p[which]
 
     root = elementwise.find_root(
         excess, (0.99 * low, 1.01 * high), args=(np.arange(p.size),), tolerances={"xrtol": 1e-11}
     )
-    return np.asarray(root.x)
+    return root.x
 
 
 def q_cdf_two_moments(x: Array, weight: Array, tau2: Array) -> Array:
@@ -130,7 +130,7 @@ def detectable_tau2(critical: Array, weight: Array, power: float) -> Array:
     stretch = critical / chi2_quantile(1 - power, len(weight) - 1, 0.0) - 1
     low, high = (np.maximum(stretch, 0) / w for w in (weight.max(axis=0), weight.min(axis=0)))
     if len(weight) == 2 or np.array_equal(low, high):
-        return np.asarray(np.maximum(stretch, 0) * typical_variance(weight))
+        return np.maximum(stretch, 0) * typical_variance(weight)
 
     def excess(tau2: Array, which: Array) -> Array:
         w = weight[:, which]
@@ -139,4 +139,4 @@ def detectable_tau2(critical: Array, weight: Array, power: float) -> Array:
     root = elementwise.find_root(
         excess, (0.99 * low, 1.01 * high), args=(np.arange(low.size),), tolerances={"xrtol": 1e-8}
     )
-    return np.asarray(root.x)
+    return root.x

@@ -42,4 +42,4 @@ def sampling_density(d: Array, df: float, mean: float, sd: float) -> Array:
     The integral over u is that of the marginal likelihood, which stays accurate in the far tails.
     """
     half = np.asarray((df + 2) / 2)
-    return np.asarray(np.exp(log_marginal(d, half, half, np.asarray(mean), sd**2 - 2 / half)))
+    return np.exp(log_marginal(d, half, half, np.asarray(mean), sd**2 - 2 / half))

@@ -7,7 +7,7 @@ from simrep.stats.arrays import Array, Number
 
 def d_standard_error(d: Array, n1: Number, n2: Number) -> Array:
     """The large-sample standard error of Cohen's d."""
-    return np.asarray(np.sqrt(1 / n1 + 1 / n2 + d**2 / (2 * (n1 + n2))))
+    return np.sqrt(1 / n1 + 1 / n2 + d**2 / (2 * (n1 + n2)))
 
 
 def cohen_d(mean1: Array, sd1: Array, n1: Array, mean2: Array, sd2: Array, n2: Array) -> Array:
@@ -23,7 +23,7 @@ def correlation_t(fisher_z: Array, n: Array) -> Array:
 
 def r_from_ratio(statistic: Array, scale: Number) -> Array:
     """x/√(x² + scale): r from t and its df, z and N, f and 1, or d and N²/n₁n₂."""
-    return np.asarray(statistic / np.sqrt(statistic**2 + scale))
+    return statistic / np.sqrt(statistic**2 + scale)
 
 
 def r_from_odds_ratio(ratio: Array) -> Array:

@@ -151,7 +151,7 @@ class Published:
             density = scale * np.exp(-0.5 * ((z - mean) / sd) ** 2)
             if self.selected:
                 density *= np.where(abs(z) < edge, weight, 1)
-            return np.asarray(density * function(z, *rest))
+            return density * function(z, *rest)
 
         own = (self.mean, self.sd, scale, self.critical, self.weight)
         return integrate(integrand, edges, (*own, *arguments))

@@ -61,7 +61,7 @@ def controlled_z(alpha: Array, c: Array) -> Array:
             square = square + gap / (least + (terms * excess).sum(axis=1) / tail)
             if abs(gap).max() < 1e-7:
                 break
-        return np.asarray(np.sqrt(square))
+        return np.sqrt(square)
 
     def in_parts(alpha: Array, c: Array) -> Array:
         parts = [slice(at, at + _AT_ONCE) for at in range(0, c.size, _AT_ONCE)]

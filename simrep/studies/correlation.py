@@ -38,7 +38,7 @@ def _density(z: Array, effect: Array | float, n: float) -> Array:
             series = series + term
     else:
         series = np.asarray(special.hyp2f1(0.5, 0.5, n - 0.5, x))
-    return np.asarray(np.exp(log_shape) * series)
+    return np.exp(log_shape) * series
 
 
 @lru_cache(maxsize=64)
@@ -68,10 +68,10 @@ class _Correlation(Model):
 
     def to_scale(self, effect: Array) -> Array:
         with np.errstate(invalid="ignore", divide="ignore"):  # the caller names the bad value
-            return np.asarray(np.arctanh(effect))
+            return np.arctanh(effect)
 
     def from_scale(self, effect: Array) -> Array:
-        return np.asarray(np.tanh(effect))
+        return np.tanh(effect)
 
     def studies(self, estimate: Array, se: Array, n: Array) -> Studies:
         # The standard error depends on n alone, so critical values are still computed once a cell.

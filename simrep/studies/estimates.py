@@ -96,7 +96,7 @@ class Studies:
 
     @lazy
     def _sign_o(self) -> Array:
-        return np.asarray(np.copysign(1.0, self.o))
+        return np.copysign(1.0, self.o)
 
     def sign(self, direction: str) -> Array | float:
         """g: +1 or −1. An original of exactly 0 counts as positive."""

@@ -53,11 +53,11 @@ class Model:
     n_step: int = 1
 
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
-        return np.asarray(np.sqrt(self.unit_variance(effect, **settings) / n))
+        return np.sqrt(self.unit_variance(effect, **settings) / n)
 
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
         """The inverse of `standard_error`, before rounding."""
-        return np.asarray(self.unit_variance(effect, **settings) / se**2)
+        return self.unit_variance(effect, **settings) / se**2
 
     def to_scale(self, effect: Array) -> Array:
         """From the units in which users state effects to those of the analysis."""

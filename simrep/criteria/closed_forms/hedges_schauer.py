@@ -125,13 +125,13 @@ def noncentrality_estimate(q: Array, k: Number = 2) -> Array:
 @closed_form
 def noncentrality_se(noncentrality: Array, k: Number = 2) -> Array:
     """The standard error of λ̂ (Hedges & Schauer, eq. 21)."""
-    return np.asarray(np.sqrt(2 * (k - 1 + 2 * noncentrality)))
+    return np.sqrt(2 * (k - 1 + 2 * noncentrality))
 
 
 @closed_form
 def tau2_estimate(q: Array, variance: Array, k: Number = 2) -> Array:
     """τ̂² from Q and the typical variance v̄, not truncated at 0 (Hedges & Schauer, eq. 22)."""
-    return np.asarray((q / (k - 1) - 1) * variance)
+    return (q / (k - 1) - 1) * variance
 
 
 @closed_form

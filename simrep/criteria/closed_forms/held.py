@@ -74,7 +74,7 @@ def limiting_relative_effect(
     """d_∞, the least r/o that succeeds however large the replication (Held, eq. 7)."""
     ratio = (np.maximum(z_o, 0) / _level_z(rule, limiting_effect, alpha, z_o)) ** 2
     with np.errstate(divide="ignore"):
-        return np.asarray(1 / np.sqrt(ratio * np.maximum(ratio - 1, 0)))
+        return 1 / np.sqrt(ratio * np.maximum(ratio - 1, 0))
 
 
 @closed_form
@@ -111,8 +111,8 @@ def type_one_error(
 ) -> Array:
     """The chance of success when there is no effect (Held, eqs. 11 and 12)."""
     if rule == "two_trials":
-        return np.asarray((alpha / 2) ** 2 + np.zeros_like(c))
-    return np.asarray(np.exp(log_null_tail(_level_z(rule, limiting_effect, alpha, c), c)))
+        return (alpha / 2) ** 2 + np.zeros_like(c)
+    return np.exp(log_null_tail(_level_z(rule, limiting_effect, alpha, c), c))
 
 
 @closed_form

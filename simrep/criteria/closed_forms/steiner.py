@@ -75,7 +75,7 @@ def sample_size(
     unit_sd: Number = 2.0,
 ) -> Array:
     """The participants in both groups of one study, not yet rounded up (Steiner, eq. 14)."""
-    return np.asarray((1 - r_squared) * (unit_sd / se_from_mdes(mdes, alpha, power)) ** 2)
+    return (1 - r_squared) * (unit_sd / se_from_mdes(mdes, alpha, power)) ** 2
 
 
 def _z_of_each(probability: Number) -> Array:

@@ -1,0 +1,83 @@
+"""Timing, memory, and the workload that the benchmarks share."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+FIRST_TEN = [
+    "magnitude",
+    "significance_pattern",
+    "difference",
+    "equivalence",
+    "correspondence",
+    "two_trials",
+    "sceptical",
+    "significant_same_direction",
+    "original_in_replication_ci",
+    "replication_in_original_ci",
+]
+PAIRS = 64 * 1_000_000
+
+
+def workload(side: int = 8, reps: int = 1_000_000, **more: Any) -> dict[str, Any]:
+    """side × side cells, scored by the first ten criteria."""
+    parameters = {
+        "effect": {"from": 0, "to": 0.7, "steps": side},
+        "c": {"from": 0.5, "to": 4, "steps": side},
+        "n_o": 200,
+        "margin": 0.4,
+    }
+    return {"parameters": parameters | more, "criteria": FIRST_TEN, "reps": reps, "seed": 1}
+
+
+def draws_alone(pairs: int = PAIRS) -> None:
+    """Two normals a pair from SFC64, into one buffer that stays in cache: the floor."""
+    generator, buffer = np.random.Generator(np.random.SFC64(1)), np.empty(2 * 31_250)
+    for _ in range(pairs // 31_250):
+        generator.standard_normal(out=buffer)
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def met(self) -> bool:
+        return (self.at_least or 0) <= self.value <= (self.at_most or np.inf)
+
+    def __str__(self) -> str:
+        target = (
+            f"≥ {self.at_least:g}"
+            if self.at_least
+            else f"≤ {self.at_most:g}"
+            if self.at_most
+            else ""
+        )
+        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        return f"{self.name:<76}{value:>9}  {target:<8}{'' if self.met else 'MISSED'}".rstrip()
+
+
+def seconds(rounds: int = 5, **work: Callable[[], object]) -> dict[str, float]:
+    """The median time of each. They take turns, so that a machine's drift touches all alike."""
+    times: dict[str, list[float]] = {name: [] for name in work}
+    for _ in range(rounds):
+        for name, call in work.items():
+            start = time.perf_counter()
+            call()
+            times[name].append(time.perf_counter() - start)
+    return {name: float(np.median(values)) for name, values in times.items()}
+
+
+def peak_megabytes(statement: str) -> float:
+    """The most memory that a new Python process holds while it runs a statement. Needs Linux."""
+    report = "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
+    command = [sys.executable, "-c", f"import simrep\n{statement}\n{report}"]
+    return int(subprocess.run(command, capture_output=True, text=True, check=True).stdout) / 1024

@@ -1,0 +1,49 @@
+"""The bundled plan multi-lab: the exact search, and Optuna's over 20 seeds."""
+
+from collections.abc import Iterator
+
+from scipy.stats import chi2
+
+import simrep
+from benchmarks.harness import Figure, seconds
+
+_THINNED = 25  # brute force is timed on every k and each 25th n; its cost does not depend on n
+
+
+def true_power(k: int, n: int) -> float:
+    return float(chi2.sf(chi2.isf(0.05, k - 1) / (1 + 0.15**2 * n / 4), k - 1))
+
+
+def measure() -> Iterator[Figure]:
+    exact = simrep.plan("multi-lab", seed=1)
+    candidates = exact.search["candidates"]
+    sample = {"k": list(range(2, 61)), "n": list(range(20, 2001, 2 * _THINNED))}
+    scenario = {"parameters": {"effect": 0.3, "tau": 0.15, **sample}, "criteria": ["q_exact"]}
+    brute = seconds(1, brute=lambda: simrep.simulate(scenario, reps=10_000, seed=1, jobs=1))[
+        "brute"
+    ]
+    brute *= candidates / (len(sample["k"]) * len(sample["n"]))
+    search = seconds(7, search=lambda: simrep.plan("multi-lab", seed=1, jobs=1))["search"]
+    yield Figure(
+        "10,000 draws of every candidate / the exact plan, confirmation included",
+        brute / search,
+        at_least=1000,
+    )
+
+    plans = [simrep.plan("multi-lab", method="optuna", seed=seed) for seed in range(20)]
+    yield Figure(
+        "Optuna, worst of 20 seeds: % by which its cost differs from the optimum",
+        max(100 * abs(p.cost / exact.cost - 1) for p in plans),
+        at_most=2,
+    )
+    yield Figure(
+        "Optuna, worst of 20 seeds: true power, in %",
+        min(100 * true_power(**p.design) for p in plans),
+        at_least=79.5,
+    )
+    shares = [p.search["draws"] / (candidates * p.targets[0]["simulated"]["reps"]) for p in plans]
+    yield Figure(
+        "Optuna, worst of 20 seeds: % of brute force's draws at its final precision",
+        100 * max(shares),
+        at_most=5,
+    )
