@@ -36,10 +36,12 @@ def _significant(studies: Studies, which: int, alpha: Array) -> tuple[Mask, Mask
 def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
     if studies.t is None:
         up, down, up_again, down_again = studies.significant(alpha)
+        success = studies.both_significant(alpha)
     else:
         (up, down), (up_again, down_again) = (_significant(studies, at, alpha) for at in (0, 1))
+        success = up & up_again | down & down_again
     return {
-        "success": up & up_again | down & down_again,
+        "success": success,
         "reversal": up & down_again | down & up_again,
         "inconclusive": ~(up | down),
     }

@@ -16,9 +16,9 @@ CITATION = (
 
 
 def two_trials(studies: Studies, direction: str, alpha: Array) -> Mask:
-    up, down, up_again, down_again = studies.significant(alpha)
     if direction == "original":
-        return up & up_again | down & down_again
+        return studies.both_significant(alpha)
+    up, down, up_again, down_again = studies.significant(alpha)
     return up & up_again if direction == "positive" else down & down_again
 
 
@@ -47,7 +47,7 @@ def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
     product -= edge_r**2
     product *= excess_o
     if direction == "original":
-        agree = (excess_o > 0) & ((o < 0) == (r < 0))
+        agree = (excess_o > 0) & studies.same_side(np.zeros(1))
     else:
         agree = (o > edge_o) & (r > 0) if direction == "positive" else (o < -edge_o) & (r < 0)
     return np.asarray(agree & (product >= edge_o**4))

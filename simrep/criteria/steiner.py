@@ -14,7 +14,7 @@ CITATION = "Steiner, Sheehan & Wong (2023), Psychological Methods, doi:10.1037/m
 
 def magnitude(studies: Studies, threshold: Array) -> Mask:
     """Eq. A1."""
-    return np.asarray((studies.o >= threshold) == (studies.r >= threshold))
+    return studies.same_side(threshold)
 
 
 def magnitude_formula(pairs: Pairs, threshold: Array) -> Array:

@@ -13,6 +13,7 @@ from typing import Any, get_args
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from simrep.engine.task import Task, count
+from simrep.engine.turns import Turns
 from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.schema import Backend
 from simrep.stats.arrays import Counts
@@ -47,6 +48,7 @@ class Workers:
     def started(self) -> Iterator[Mapper]:
         """A function that runs tasks and yields their counts in order."""
         jobs = cpu_count() if self.jobs in (None, -1) else self.jobs
+        turns = None
         with ExitStack() as stack:
             if self.backend == "dask" or self.scheduler:
                 client = stack.enter_context(_dask_client(self.scheduler, jobs))
@@ -60,6 +62,7 @@ class Workers:
                 )
             else:
                 stack.enter_context(parallel_config("threading"))
+                turns = Turns(jobs)
 
             def run(tasks: Iterable[Task]) -> Iterator[Counts]:
                 # Tasks are sized already, and their arrays are too small to be worth sharing.
@@ -70,7 +73,7 @@ class Workers:
                     pre_dispatch="4*n_jobs",
                     max_nbytes=None,
                 )
-                results = parallel(delayed(count)(task) for task in tasks)
+                results = parallel(delayed(count)(task, turns) for task in tasks)
                 stack.callback(_abandon, results)
                 return results  # type: ignore[no-any-return]
 

@@ -15,7 +15,7 @@ from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
 
-_TASK_VALUES = 2**21  # some 30 ms: long enough to hide the dispatch, short enough to lose little
+_TASK_VALUES = 2**22  # some 60 ms: long enough to hide the dispatch, short enough to lose little
 _SHARERS = 64  # cells that use a block of common draws once it is made
 
 

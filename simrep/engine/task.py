@@ -1,7 +1,9 @@
 """The unit of parallel work: draw some blocks for some cells, score them, and keep the counts."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
 from simrep.engine.fingerprint import own_code
 from simrep.engine.streams import BLOCK_VALUES, Common, Pseudorandom, Sobol, block_length
+from simrep.engine.turns import Turns
 from simrep.errors import InputError, unknown
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array, Counts
@@ -53,7 +56,7 @@ class Task:
                 yield rows, part, part.model.draw(part.cells, variates), max(self.start - at, 0)
 
 
-def count(task: Task) -> Counts:
+def count(task: Task, turns: Turns | None = None) -> Counts:
     """How often each outcome occurs, by stream, criterion and outcome."""
     if task.code != own_code():
         raise InputError(
@@ -61,24 +64,28 @@ def count(task: Task) -> Counts:
         )
     _keep_freed_memory()
     counts = np.zeros((len(task.keys), len(task.batch.criteria), len(OUTCOMES)), dtype=np.int64)
-    for rows, part, studies, skip in task.blocks():
-        for column, (criterion, settings) in enumerate(part.criteria):
-            for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
-                if mask.shape != studies.o.shape:
-                    mask = np.broadcast_to(mask, studies.o.shape)
-                if len(mask) == 1:
-                    counts[rows.start, column, _POSITION[outcome]] += np.count_nonzero(
-                        mask[0, skip:]
-                    )
-                else:  # counting along an axis is several times quicker on packed bits
-                    packed = np.bitwise_count(np.packbits(mask[:, skip:], axis=1))
-                    counts[rows, column, _POSITION[outcome]] += packed.sum(axis=1, dtype=np.int64)
+    with closing((turns or Turns(1)).over(task.blocks())) as blocks:
+        for rows, part, studies, skip in blocks:
+            _score(part, studies, skip, counts[rows])
     counts[..., FAILURE] += task.stop - task.start - counts.sum(axis=-1)
     if counts.min() < 0:
         raise InputError("a criterion gives one draw two outcomes; they must exclude each other")
     return counts
 
 
+def _score(part: Batch, studies: Studies, skip: int, counts: Counts) -> None:
+    for column, (criterion, settings) in enumerate(part.criteria):
+        for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
+            if mask.shape != studies.o.shape:
+                mask = np.broadcast_to(mask, studies.o.shape)
+            if len(mask) == 1:
+                counts[0, column, _POSITION[outcome]] += np.count_nonzero(mask[0, skip:])
+            else:  # counting along an axis is several times quicker on packed bits
+                packed = np.bitwise_count(np.packbits(mask[:, skip:], axis=1))
+                counts[:, column, _POSITION[outcome]] += packed.sum(axis=1, dtype=np.int64)
+
+
+@cache
 def _keep_freed_memory() -> None:
     """Stop glibc from returning each block's temporaries to the system and faulting them back in.
 

@@ -44,4 +44,6 @@ def clopper_pearson(hits: Number, trials: Number) -> tuple[Array, Array]:
     if np.min(trials) == most < np.size(hits):  # many small cells: tabulate every possible count
         table, index = lower(np.arange(most + 1), np.asarray(most)), np.asarray(hits, dtype=np.intp)
         return table[index], 1 - table[::-1][index]
-    return on_distinct(lower, hits, trials), 1 - on_distinct(lower, trials - hits, trials)
+    # Together, because one outcome's misses are often another's hits.
+    ends = on_distinct(lower, np.stack(np.broadcast_arrays(hits, trials - hits)), trials)
+    return ends[0], 1 - ends[1]

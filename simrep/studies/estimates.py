@@ -119,6 +119,16 @@ class Studies:
 
         return self._once(alpha.tobytes(), tests)
 
+    def both_significant(self, alpha: Array) -> Mask:
+        """Whether both are significant, with one sign."""
+        up, down, up_again, down_again = self.significant(alpha)
+        return self._once(("both", alpha.tobytes()), lambda: up & up_again | down & down_again)
+
+    def same_side(self, threshold: Array) -> Mask:
+        """Whether both estimates are at or above a threshold, or both below."""
+        key = "side", threshold.tobytes() if threshold.any() else 0
+        return self._once(key, lambda: np.equal(self.o >= threshold, self.r >= threshold))
+
     def closer_than(self, half_width: Array) -> Mask:
         """|D| ≤ half_width."""
         if half_width.size == self.distance.size:  # no cheaper to look up than to compute
