@@ -15,8 +15,8 @@ them by purpose.
 
 {NOTATION}
 
-`alpha` is always the level of a two-sided test. Directional criteria work at one-sided alpha/2. Each
-half of the equivalence test, and each Q test, works at alpha. With more than two studies, the Q
+`alpha` is always the level of a two-sided test. Directional criteria work at one-sided alpha/2.
+Each half of the equivalence test, and each Q test, works at alpha. With more than two studies, the Q
 tests, `meta_analysis`, `homogeneous_significant` and `harmonic_mean` take all of them; the others
 compare the original with the fixed-effect pool of the replications.
 
@@ -30,8 +30,8 @@ for name, setting in settings.items():
 print("""
 `physics`, `personnel` and `medicine` are ¼, ⅓ and ⅔. With weights w = 1/se² the typical variance is
 v̄ = (k − 1)/(Σw − Σw²/Σw), and `tau0` means `negligible` = tau0²/v̄. The null's edge is the
-noncentrality (k − 1)·`negligible` when studies are fixed, and τ² = v̄·`negligible` when they are random.
-An original of exactly 0 counts as positive.""")
+noncentrality (k − 1)·`negligible` when studies are fixed, and τ² = v̄·`negligible` when they are
+random. An original of exactly 0 counts as positive.""")
 for one in criteria:
     print(f"\n## {one['name']}\n\n{one['question']}\n\n- **Rule.** {one['rule']}")
     print(f"- **How it misleads.** {one['caution']}")

@@ -1,11 +1,14 @@
 """Changes to what a file says: keyword arguments, flags, `--set` and run profiles."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from simrep.errors import InputError, quoted
 from simrep.scenario.document import Document, parse_yaml, read_document
 from simrep.scenario.schema import Effort, Profile, Shape, keys_of, parse
+
+_ONE_NUMBER_PERHAPS = re.compile(r"-?(0,\d+|\d,\d{3}|\d+(,\d{3})*,0\d+)")  # 0,5 or 1,200 or 10,000
 
 
 def override(document: Document, keys: Mapping[str, Any], place: str) -> None:
@@ -32,10 +35,7 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
     if not name or not equals or not text:
         raise InputError(f"--set {assignment}: write it as name=value, such as margin=0.3")
     if "," in text and text[0] not in "[{\"'" and name not in ("name", "description"):
-        if any(
-            (part[:1] == "0" and part[1:2].isdigit()) or (part == "0" and text.count(",") == 1)
-            for part in text.split(",")
-        ):
+        if _ONE_NUMBER_PERHAPS.fullmatch(text):
             raise InputError(
                 f"--set {assignment}: write a number as 0.5 or 1000, and a list as [{text}]"
             )
