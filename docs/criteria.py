@@ -16,8 +16,8 @@ them by purpose.
 {NOTATION}
 
 `alpha` is always the level of a two-sided test. Directional criteria work at one-sided alpha/2.
-Each half of the equivalence test, and each Q test, works at alpha. With more than two studies, the Q
-tests, `meta_analysis`, `homogeneous_significant` and `harmonic_mean` take all of them; the others
+Each half of the equivalence test, and each Q test, works at alpha. With more than two studies, the
+Q tests, `meta_analysis`, `homogeneous_significant` and `harmonic_mean` take all of them; the others
 compare the original with the fixed-effect pool of the replications.
 
 ## Settings

@@ -39,8 +39,12 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise InputError(f'unknown encoding "{candidate}"; try utf-8 or cp1252') from None
         except UnicodeError:
             continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").rstrip("\x1a"), candidate
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(
+                f"{name}:{line}: a NUL character, so this is not text; save it as UTF-8"
+            )
+        return text.lstrip("\ufeff").rstrip("\x1a"), candidate
     raise InputError(f"{name}: not text in {' or '.join(candidates)}; save it as UTF-8")
 
 

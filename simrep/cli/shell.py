@@ -51,6 +51,11 @@ class _ToStandardError(logging.Handler):
         typer.echo(record.getMessage(), err=True)
 
 
+def _interrupt(*_: object) -> None:
+    threading.excepthook = lambda _: None  # workers' threads may trip as they are torn down
+    raise KeyboardInterrupt
+
+
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """Turn bad input, a failing disk and an interruption into one message and an exit status."""
 
@@ -59,9 +64,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         logger = logging.getLogger("simrep")
         logger.handlers, logger.level = [_ToStandardError()], logging.INFO
         if threading.current_thread() is threading.main_thread():
-            signal.signal(
-                signal.SIGTERM, signal.default_int_handler
-            )  # as a cluster's time limit sends
+            for stop in (signal.SIGINT, signal.SIGTERM):  # a cluster's time limit sends the second
+                signal.signal(stop, _interrupt)
         try:
             return command(**options)
         except InputError as error:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import threading
 import time
 import warnings
@@ -23,6 +24,7 @@ Mapper = Callable[[Iterable[Task]], Iterator[Counts]]
 MAX_JOBS = 1024
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 600
+_LEAVE_CTRL_C_TO_THE_RUN = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ def _abandon(results: Any) -> None:
 
 
 def _die_with_parent(parent: int) -> None:
-    """A killed run cannot stop its workers, so each watches for that itself."""
+    """Leave Ctrl-C to the run. If it is killed it cannot stop its workers, so each watches it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -117,6 +120,7 @@ def _dask_client(scheduler: str | None, jobs: int) -> Iterator[Any]:
                 scheduler_kwargs={
                     "dashboard_address": "127.0.0.1:0"
                 },  # Dask serves metrics regardless
+                preload=[_LEAVE_CTRL_C_TO_THE_RUN],
                 silence_logs=logging.CRITICAL,
             )
         )

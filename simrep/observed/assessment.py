@@ -138,6 +138,11 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     table = pd.concat([cells, pd.DataFrame(added, index=cells.index)], axis=1)
     table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
     table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
+    if layout.name == "ensembles" and "finding" not in used:
+        notices.append(
+            "No column is called finding, so all the rows were taken as one; "
+            "--column finding=HEADER divides them."
+        )
     if layout.also_fits:
         notices.append(
             f"The columns also fit the {listed(layout.also_fits)} layout; choose it with --layout."

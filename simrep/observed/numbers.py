@@ -13,7 +13,8 @@ MISSING = frozenset(
 )
 DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
-_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\uff0d", "-"))
+_TO_ASCII = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+_TO_ASCII |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may be 1200 or 1.2
 _WRITTEN_WITH = {
@@ -26,7 +27,7 @@ _INTERVAL_ENDS = re.compile(r"\s*;\s*|\s+to\s+|\s*,\s+|(?<=\d)\s*-\s*(?=[\d.-])"
 
 
 def tidy(text: str) -> str:
-    text = text.strip().translate(_DASHES)
+    text = text.strip().translate(_TO_ASCII)
     text = re.sub(r"^([+-])\s+", r"\1", text) if text[:1] in "+-" else text
     return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text
 

@@ -71,7 +71,7 @@ def plan_page(plan: Plan) -> Page:
             )
         )
     rerun = (
-        "Save this as plan.yaml and run `simrep plan plan.yaml`. "
+        "Save this as plan.yaml and run simrep plan on it. "
         f"This report was made by simrep {__version__}."
     )
     return Page(
@@ -81,12 +81,12 @@ def plan_page(plan: Plan) -> Page:
         plan.feasible,
         [
             Section("Targets", tables=[_targets(plan)] if plan.feasible else [], in_terminal=True),
-            Section("Choices", tables=choices, pictures=pictures, in_terminal=True),
             Section(
                 "Sample size justification",
                 [plan.justification] if plan.justification else [],
                 in_terminal=True,
             ),
+            Section("Choices", tables=choices, pictures=pictures, in_terminal=True),
             sources(target["citation"] for target in plan.targets),
             Section("Run it again", [rerun], code=[as_yaml(plan.plan)]),
         ],

@@ -36,7 +36,7 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         f"distinct draws. A right formula fails them in at most 1 run in {1 / FALSE_ALARM:,.0f}."
     )
     rerun = (
-        "Save this as scenario.yaml and run `simrep run scenario.yaml`, "
+        "Save this as scenario.yaml and run simrep run on it, "
         "with --plugin for any criterion "
         f"or model of your own. It was run with simrep {results.attrs['simrep_version']} and NumPy "
         f"{results.attrs['numpy_version']}."
@@ -123,7 +123,7 @@ def _finding(results: xr.Dataset) -> str:
     if top == bottom:
         return f"{start} {rate(top)} of the time."
     return (
-        f"{start} most often ({rate(top)} of the time) and {labels[bottom]} least "
+        f"{start} most often on average ({rate(top)} of the time) and {labels[bottom]} least "
         f"often ({rate(bottom)})."
     )
 

@@ -1,7 +1,9 @@
 """YAML, TOML, JSON and dicts as one plain structure that remembers where each key was written."""
 
 import json
+import logging
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,7 +18,7 @@ from ruamel.yaml.events import AliasEvent
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
 from simrep.errors import InputError, quoted
-from simrep.files import decode, locate, read_bytes
+from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes
 
 Key: TypeAlias = tuple[str | int, ...]
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -81,7 +83,10 @@ def read_document(source: Source, kind: str) -> Document:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {kind} is a path, a bundled name or a dict, not {quoted(source)}")
     path, origin = locate(source, kind), str(source)
-    text = decode(read_bytes(path, MAX_BYTES), origin)[0]
+    text, encoding = decode(read_bytes(path, MAX_BYTES), origin)
+    if encoding == LEGACY_ENCODING:
+        logging.getLogger("simrep").warning("%s is not UTF-8; it was read as %s.", origin, encoding)
+    text = re.sub("\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text has no-break spaces
     places: dict[Key, str] = {}
     try:
         if path.suffix.lower() == ".toml":

@@ -12,6 +12,8 @@ from simrep.studies.estimates import Studies
 from simrep.studies.model import Model, Variates
 from simrep.studies.selection import tabulate
 
+_UNIT = np.linspace(0, 1, 1025)
+
 
 def _estimate(effect: Array, n: Array, variates: Variates) -> tuple[Array, Array]:
     """By Bartlett's decomposition, r/√(1 − r²) = sinh z follows from three variates."""
@@ -26,19 +28,22 @@ def _log_cosh(x: Array | float) -> Array:
     return np.asarray(np.logaddexp(x, -x) - np.log(2))
 
 
+@lru_cache(maxsize=64)
+def _hypergeometric(n: float) -> Array:
+    """₂F₁(½, ½; n − ½; x) along _UNIT, on which it is nearly a straight line."""
+    if n <= 50:
+        return np.asarray(special.hyp2f1(0.5, 0.5, n - 0.5, _UNIT))
+    # SciPy's function fails near x = 1 for a large n, where a few terms of the series are exact.
+    order = np.arange(8)[:, None]
+    terms = np.cumprod(_UNIT * (order + 0.5) ** 2 / ((n - 0.5 + order) * (order + 1)), axis=0)
+    return np.asarray(1 + terms.sum(axis=0))
+
+
 def _density(z: Array, effect: Array | float, n: float) -> Array:
     """Hotelling's density of r, written for z = atanh r, up to a factor that depends only on n."""
     log_shape = -(n - 1.5) * _log_cosh(z - effect) + (_log_cosh(z) - _log_cosh(effect)) / 2
     x = (1 + np.tanh(z) * np.tanh(effect)) / 2
-    # SciPy's hyp2f1 fails near x = 1 for a large n, where a few terms of its series are exact.
-    if n > 50:
-        term = series = np.ones_like(x)
-        for j in range(8):
-            term = term * x * (j + 0.5) ** 2 / ((n - 0.5 + j) * (j + 1))
-            series = series + term
-    else:
-        series = np.asarray(special.hyp2f1(0.5, 0.5, n - 0.5, x))
-    return np.exp(log_shape) * series
+    return np.asarray(np.exp(log_shape) * np.interp(x, _UNIT, _hypergeometric(n)))
 
 
 @lru_cache(maxsize=64)

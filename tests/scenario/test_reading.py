@@ -32,7 +32,7 @@ GOOD = "parameters:\n  effect: 0.3\n  n: 100\n"
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
 )
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_every_format_and_encoding_reads_as_the_dict_does(kind, encoding, newline):
     Path(f"s.{kind}").write_bytes(TEXTS[kind].replace("\n", newline).encode(encoding, "replace"))
     assert simrep.Scenario.load(f"s.{kind}").to_dict() == simrep.Scenario(**DICT).to_dict()
