@@ -78,6 +78,8 @@ def locate(source: str | os.PathLike[str], kind: str) -> Path:
         return path
     if str(source) in known:
         return known[str(source)]
+    if other := next((k for k in ("scenario", "plan", "table") if str(source) in bundled(k)), None):
+        raise InputError(f"{source} is a bundled {other}, not a {kind}; see `simrep examples`")
     if path.suffix or len(path.parts) != 1:
         raise InputError(f"{source}: no such file; check the path")
     raise InputError(f"no such file, and {unknown(kind, str(source), known)}")

@@ -2,12 +2,13 @@
 
 import io
 import sys
+import traceback
 from typing import Annotated
 
 import typer
 
 from simrep.cli import assess, catalogue, plan, reproduce, run
-from simrep.cli.shell import guarded
+from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.version import __version__
 
 app = typer.Typer(
@@ -52,4 +53,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console has no Greek
-    app(prog_name="simrep")
+    try:
+        app(prog_name="simrep")
+    except Exception:  # Python would exit 1, which here is a verdict
+        traceback.print_exc()
+        sys.exit(INTERNAL_ERROR)

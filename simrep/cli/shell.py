@@ -17,7 +17,7 @@ from simrep.errors import InputError
 if TYPE_CHECKING:
     from simrep.report.page import Page
 
-DISAGREES, BAD_INPUT, INTERRUPTED = 1, 2, 130
+DISAGREES, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
 REPORT_FILES = ("report.html", "figures")
 
 Output = Annotated[

@@ -10,9 +10,7 @@ from simrep.stats.sceptical import controlled_z, log_null_tail, minimum_z, scept
 from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting
 
-CITATION = (
-    "Held, Micheloud & Pawel, The assessment of replication success based on relative effect size"
-)
+CITATION = "Held, Micheloud & Pawel (2022), Ann. Appl. Stat. 16(2), doi:10.1214/21-AOAS1502"
 
 
 def two_trials(studies: Studies, direction: str, alpha: Array) -> Mask:

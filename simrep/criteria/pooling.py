@@ -124,7 +124,7 @@ CRITERIA = (
         question="Does the replication fall where the original predicted?",
         rule="Success if |D| ≤ z*·√(s_D² + 2·`assumed_tau`²).",
         caution="A vague original predicts almost anything, an effect of zero included.",
-        citation="Patil, Peng & Leek (2016), Perspectives on Psychological Science 11(4)",
+        citation="Patil, Peng & Leek (2016), doi:10.1177/1745691616646366",
     ),
     Criterion(
         "homogeneous_significant",

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import numpy as np
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from simrep.engine.task import Task, count
@@ -37,7 +38,9 @@ class Workers:
 
     def __post_init__(self) -> None:
         jobs = self.jobs
-        if jobs not in (None, -1) and not (type(jobs) is int and 1 <= jobs <= MAX_JOBS):
+        if jobs not in (None, -1) and not (
+            isinstance(jobs, int | np.integer) and 1 <= jobs <= MAX_JOBS
+        ):
             raise InputError(
                 f"jobs must be a whole number from 1 to {MAX_JOBS}, not {quoted(jobs)}"
             )

@@ -138,7 +138,11 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     table = pd.concat([cells, pd.DataFrame(added, index=cells.index)], axis=1)
     table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
     table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
-    if layout.name == "ensembles" and "finding" not in used:
+    if layout.name == "two groups" and used.keys() & {"n_o", "n_r"}:
+        notices.append(
+            "Each n was taken as two equal groups; n1_o, n2_o, n1_r and n2_r give others."
+        )
+    if layout.name not in PAIR_LAYOUTS and "finding" not in used:
         notices.append(
             "No column is called finding, so all the rows were taken as one; "
             "--column finding=HEADER divides them."

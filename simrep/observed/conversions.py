@@ -63,8 +63,9 @@ def _statistics(columns: Columns, end: str) -> tuple[Array, Array]:
     names, r = np.full(len(columns), "", dtype=object), np.full(len(columns), np.nan)
     cells = zip(columns.raw("es_value" + end), columns.words("es_type" + end), strict=True)
     for row, (value, kind) in enumerate(cells):
-        if "=" in str(value) or "(" in kind:
+        if "=" in str(value) or re.fullmatch(r"\w+\s*\([\d\s.,;=Nn]+\)", kind):
             text = _squeezed(str(value) if "=" in str(value) else f"{kind}={value}")
+            names[row] = "?"
             for name, (form, convert) in _STATISTICS.items():
                 if match := form.fullmatch(text):
                     first, second = (
@@ -90,13 +91,15 @@ def correlations(columns: Columns, end: str, kinds: Array) -> tuple[Array, Array
             ("η²", "R²"): np.sqrt(value),
             ("f",): np.where(value >= 0, r_from_ratio(value, 1), np.nan),
         }
-    kinds = np.where(names != "", names, kinds)
-    known = names != ""
+    known = (names != "") & (names != "?")
+    kinds = np.where(known, names, kinds)
     for types, values in converted.items():
         rows = np.isin(kinds, types) & ~np.isnan(value) & ~known
         r[rows], known = values[rows], known | rows
 
     study = "original" if end == "_o" else "replication"
+    forms = "t(df), F(1, df), z with N, or χ2(1, N)"
+    columns.notes.add(lacking & (names == "?"), f"the {study}'s test statistic is not {forms}")
     unknown = lacking & ~known & ~np.isnan(value)
     reasons = [
         f"the {study}'s effect type {quoted(kind)} is not converted to r"

@@ -23,7 +23,12 @@ PAIR_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
         ("lower", "upper", "ci"),
     ),
     "two groups": (
-        [("d", *_GROUPS), ("mean1", "sd1", "mean2", "sd2", *_GROUPS), ("scores1", "scores2")],
+        [
+            ("d", *_GROUPS),
+            ("mean1", "sd1", "mean2", "sd2", *_GROUPS),
+            ("scores1", "scores2"),
+            ("d", "n"),
+        ],
         (),
     ),
     "correlations": ([("r", "n")], ()),
@@ -33,7 +38,7 @@ PAIR_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
     ),
 }
 LONG_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
-    "ensembles": ([("estimate", "se"), ("estimate", "variance")], ("finding",)),
+    "ensembles": ([("estimate", "se"), ("estimate", "variance")], ("finding", "study")),
     "groups": ([("study", "group", "mean", "sd", "n"), ("study", "group", "score")], ("finding",)),
 }
 LAYOUTS = (*PAIR_LAYOUTS, *LONG_LAYOUTS)

@@ -66,8 +66,11 @@ def _left_out(columns: Columns, finding: Array, unusable: Array, count: int) -> 
 
 
 def read_ensembles(columns: Columns) -> Findings:
-    """A finding's first row is its original. Unusable studies are left out, with a note."""
-    finding, first = _findings(columns)
+    """The original is the study so called, or else the first. Unusable ones are left out."""
+    finding = _findings(columns)[0]
+    is_replication = np.array([word.casefold() != "original" for word in columns.words("study")])
+    order = np.lexsort([is_replication, finding])
+    first = order[np.unique(finding[order], return_index=True)[1]]
     estimate = columns.number("estimate")
     se = standard_error(columns, estimate, "")
     usable = np.isfinite(estimate + se)
@@ -79,7 +82,7 @@ def read_ensembles(columns: Columns) -> Findings:
         )
     notes.add(k < 2, "fewer than two usable studies")
     notes.add(~usable[first] & (k >= 2), "without the original, only the Q tests apply")
-    rows = np.flatnonzero(usable)[np.argsort(finding[usable], kind="stable")]
+    rows = order[usable[order]]
     parts = []
     for size in np.unique(k[k >= 2]):
         alike = np.flatnonzero(k == size)

@@ -23,7 +23,8 @@ _WRITTEN_WITH = {
     )
     for mark, other in (".,", ",.")
 }
-_INTERVAL_ENDS = re.compile(r"\s*;\s*|\s+to\s+|\s*,\s+|(?<=\d)\s*-\s*(?=[\d.-])", re.IGNORECASE)
+# What may stand between an interval's ends, from the least to the most doubtful.
+_BETWEEN_ENDS = (";", r"(?i)\sto\s", r",\s", r"\s-\s", ",", r"\s+", r"(?<=\d)-")
 
 
 def tidy(text: str) -> str:
@@ -43,8 +44,8 @@ def interval_ends(cell: Any) -> list[Any]:
     if not isinstance(cell, str):
         return list(cell) if isinstance(cell, list | tuple) else [cell]
     inside = tidy(cell).strip("[]() ")
-    parts = _INTERVAL_ENDS.split(inside)
-    return parts if len(parts) > 1 else inside.split(",")
+    splits = (re.split(between, inside) for between in _BETWEEN_ENDS)
+    return next((parts for parts in splits if len(parts) == 2), [inside])
 
 
 def score_list(cell: Any) -> list[Any]:

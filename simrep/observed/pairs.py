@@ -68,6 +68,16 @@ def _interval(columns: Columns, end: str) -> Array:
 def _estimates(columns: Columns) -> tuple[Studies, dict[str, Array]]:
     estimate = np.array([columns.number("estimate" + end) for end in SUFFIXES])
     intervals = np.array([_interval(columns, end) for end in SUFFIXES])
+    for end, value, ends in zip(SUFFIXES, estimate, intervals, strict=True):
+        gap, width = abs(2 * value - ends.sum(axis=0)), ends[1] - ends[0]
+        outside = (gap > width * (1 + 1e-9)) & (width > 0)
+        columns.notes.add(outside, f"the {_study(end)}'s estimate lies outside its interval")
+        lopsided = (gap > 0.1 * width) & (width > 0) & ~outside
+        columns.notes.add(
+            lopsided,
+            f"the {_study(end)}'s interval is lopsided: if it is a ratio's, give logarithms",
+        )
+        ends[:, outside] = ends[::-1, outside]  # as unusable as a reversed one
     se = np.array(
         [
             standard_error(columns, *study)
@@ -139,6 +149,10 @@ def from_cohen_d(d: Array, n1: Array, n2: Array, notes: Notes) -> Studies:
 def _two_groups(columns: Columns) -> tuple[Studies, dict[str, Array]]:
     table, converted = np.empty((3, 2, len(columns))), {}
     for study, end in enumerate(SUFFIXES):
+        if "n" + end in columns:  # two equal groups, as the notices say
+            half = columns.number("n" + end) / 2
+            table[:, study] = columns.number("d" + end), half, half
+            continue
         if "d" + end in columns:
             table[:, study] = [columns.number(role + end) for role in ("d", "n1", "n2")]
             continue

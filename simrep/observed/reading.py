@@ -56,6 +56,8 @@ def read_table(source: TableSource, options: Options) -> Table:
     mapped = mapped_roles(options.columns)
     if isinstance(source, pd.DataFrame):
         _check_size("the table", *source.shape)
+        if known_headers(source.index.names, mapped) and not set(source.index.names) & set(source):
+            source = source.reset_index()
         layout = _layout("the table", list(source.columns), mapped, options)
         if source.empty:
             raise InputError("the table has no rows")
@@ -122,33 +124,25 @@ def _from_text(content: bytes, origin: str, mapped: Mapping[str, str], options: 
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
 
     def numbered() -> Iterator[tuple[int, Sequence[str]]]:
-        line = 1 - position
+        line, offset = 1 - position, stream.tell()
         try:
             for row in reader:
-                # A quote that is never closed swallows the rest of the file, and its last line end.
-                if (
-                    reader.line_num - position > line
-                    and stream.tell() == len(text)
-                    and not _closed(text, line)
-                ):
-                    raise csv.Error("a quotation mark is never closed")
+                if reader.line_num - position > line:  # a stray quote can swallow the next rows
+                    record = io.StringIO(text[offset : stream.tell()], newline="")
+                    list(csv.reader(record, reader.dialect, strict=True))
                 yield line, row
-                line = reader.line_num + 1 - position
-        except csv.Error as error:
-            raise InputError(f"{origin}:{line}: {error}; check the quotation marks") from None
+                line, offset = reader.line_num + 1 - position, stream.tell()
+        except csv.Error:
+            cause = "a quotation mark is never closed, or a cell is too long"
+            raise InputError(f"{origin}:{line}: {cause}") from None
 
     table = _from_rows(numbered(), origin, mapped, options, delimiter == ";")
     if encoding == LEGACY_ENCODING and not options.encoding:
         table.notices.append(
-            "The file is not UTF-8, and was read as Windows Western (cp1252). "
-            "Numbers are unaffected; "
-            "if names look wrong, give --encoding."
+            "The file is not UTF-8, and was read as Windows Western (cp1252). Numbers are "
+            "unaffected; if names look wrong, give --encoding."
         )
     return table
-
-
-def _closed(text: str, line: int) -> bool:
-    return "".join(text.splitlines()[line - 1 :]).count('"') % 2 == 0
 
 
 def _from_workbook(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.errors import InputError
-from simrep.observed.layouts import position_of
+from simrep.errors import InputError, quoted
+from simrep.observed.layouts import LONG_LAYOUTS, normal_form, position_of
 from simrep.observed.long import categories
 from simrep.observed.scoring import UNSCORED
 from simrep.stats.arrays import Array
@@ -42,6 +42,13 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     codes = outcome_table(assessed)
     groups = [(np.zeros(len(assessed), dtype=np.intp), [ALL_ROWS])]
     if by is not None:
+        if assessed.attrs["layout"] in LONG_LAYOUTS and normal_form(by) not in map(
+            normal_form, assessed
+        ):
+            raise InputError(
+                f"no column {quoted(by)} is constant within each finding; "
+                "if it names the findings, use --column finding=HEADER"
+            )
         column = assessed.iloc[:, position_of(by, list(assessed.columns))].astype(object)
         values = column.where(column.notna(), "").to_numpy()
         group, first = categories(values)

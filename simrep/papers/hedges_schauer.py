@@ -76,7 +76,9 @@ def claims() -> Iterator[Claim]:
         (1 / 3, "5.03", "5.043"),
         (2 / 3, "6.06", "6.083"),
     ):
-        value = float(f.q_critical_value("approximate", negligible=negligible))
+        value = float(
+            f.q_critical_value("approximate" if negligible else "exact", negligible=negligible)
+        )
         fault: dict[str, Any] = (
             {"fault": "misprint", "instead": instead, "reason": reason} if instead else {}
         )

@@ -11,7 +11,7 @@ import simrep
 from simrep import formulas as f
 from simrep.papers.claim import Claim, beside
 
-PAPER = "Held, Micheloud & Pawel"
+PAPER = "Held, Micheloud & Pawel (2022)"
 
 _TABLE_1 = {  # the quartiles of d, success under each rule, and discrepant pairs
     "Psychology": ("0.03", "0.29", "0.77", "0.288", "0.301", "3"),

@@ -22,7 +22,7 @@ def search(problem: Problem) -> Found:
     meets = np.stack([t.slack(p) >= 0 for t, p in zip(problem.targets, probability, strict=True)])
     feasible, affordable = np.asarray(meets.all(axis=0)), problem.cost <= problem.budget
     lasting = from_here_up(feasible, problem)
-    holds = bool((lasting & affordable).any())
+    holds = bool(lasting.any())
     choices = lasting if holds else feasible
     candidates = np.flatnonzero(choices & affordable)
     if not candidates.size:
@@ -31,7 +31,8 @@ def search(problem: Problem) -> Found:
     headline = problem.headline
     merit = headline.sign * probability[problem.targets.index(headline)]
     cost, gain = problem.cost.flat[candidates], merit.flat[candidates]
-    order = np.lexsort([cost, -gain.round(12)] if problem.objective else [-gain, cost])
+    size = (problem.sizes["n_o"] + problem.sizes["n_r"]).flat[candidates]  # where people are free
+    order = np.lexsort([cost, -gain.round(12)] if problem.objective else [-gain, size, cost])
     index = tuple(int(at) for at in np.unravel_index(candidates[order[0]], problem.shape))
     if problem.objective:
         holds &= bool(from_here_up(merit, problem)[index] >= merit[index] - 1e-6)

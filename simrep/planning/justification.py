@@ -1,5 +1,6 @@
 """A paragraph that justifies the sample size, for a preregistration or a proposal."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,6 +22,9 @@ _PHRASES = {
     "spread": "fixed study effects with an SD of {}",
     "publish_nonsignificant": "non-significant originals published with relative probability {}",
     "se_o": "a standard error of {} in the original",
+    "n": "{} participants in each study",
+    "n_r": "{} participants in each replication",
+    "k": "{} studies in all",
     "n_o": "{} participants in the original",
     "power_o": "an original with power {}",
     "base_rate": "a control-group risk of {}",
@@ -28,7 +32,11 @@ _PHRASES = {
 
 
 def _number(value: Any) -> str:
-    return value.replace("_", " ") if isinstance(value, str) else f"{value:,.10g}"
+    return (
+        value.replace("_", " ")
+        if isinstance(value, str)
+        else f"{value:,.{10 if value >= 1000 else 5}g}"
+    )
 
 
 def _values(sweep: Sweep) -> str:
@@ -87,6 +95,58 @@ _MEANINGS = {
 }
 
 
+def _design(problem: Problem, index: Index) -> str:
+    k, n_o, n_r = (math.ceil(round(float(size[index]), 6)) for size in problem.sizes.values())
+    each = f"{n_r:,} participants" + " each" * (k > 2)
+    if "c" in problem.axes:
+        each = f"{_number(problem.design(index)['c'])} times the original's information, or {each}"
+    replications = f"{'one replication' if k == 2 else f'{k - 1} replications'} with {each}"
+    if not problem.original_is_new:
+        return replications
+    if n_o == n_r:
+        return f"{k} studies, the original included, with {n_r:,} participants each"
+    return f"an original study with {n_o:,} participants and {replications}"
+
+
+def _world(problem: Problem) -> str:
+    """The model and the parameters, with the defaults that a reader should know of."""
+    model = problem.model
+    stated = {n: v for n, v in problem.parameters.items() if n in PARAMETERS and n != "alpha"}
+    if "estimate_o" in stated:
+        stated.setdefault("design_prior", "predictive")
+    if "spread" not in stated:
+        stated.setdefault("tau", 0)
+    own = {s.name: problem.parameters.get(s.name, s.default or 0) for s in model.settings}
+    if model.name != "normal":
+        described = model.description.replace("The ", "the ") or f"the {model.name} model"
+        return listed([described, *_assumptions(stated | own)])
+    explained = f"·√(1 − {_values(own['r_squared'])})" if own["r_squared"] else ""
+    error = f"the standard error {_values(own['unit_sd'])}{explained}/√n"
+    usual = " (as for a standardised mean difference)" * (own["unit_sd"] == 2)
+    return listed([f"normally distributed estimates with {error}{usual}", *_assumptions(stated)])
+
+
+def _choice(problem: Problem, index: Index, method: str, seed: int) -> str:
+    price, merit, how = problem.file.cost, "cheapest", "the exact probability of every design"
+    if problem.objective:
+        merit = f"best within the budget of {_number(problem.budget)}"
+    if method != "exact":
+        merit, how = f"{merit} found", "a search over simulated probabilities"
+    ranges = (
+        f"{name} from {_number(v[0])} to {_number(v[-1])}" for name, v in problem.axes.items()
+    )
+    choice = (
+        f"This design is the {merit} among those with {listed(ranges)}, "
+        f"by {how} (simrep {__version__}, seed {seed})."
+    )
+    if not price.per_study and price.per_participant == 1:
+        return choice
+    prices = (
+        f"{_number(price.per_study)} a study and {_number(price.per_participant)} a participant"
+    )
+    return f"{choice} At {prices}, it costs {_number(problem.cost[index])}."
+
+
 def justify(
     problem: Problem,
     index: Index,
@@ -95,73 +155,11 @@ def justify(
     seed: int,
     caveat: str,
 ) -> str:
-    k, n_o, n_r = (float(size[index]) for size in problem.sizes.values())
-    people = f"{n_r:,.10g} participants" if n_r.is_integer() else f"about {n_r:,.0f} participants"
-    replications = (
-        f"one replication with {people}"
-        if k == 2
-        else f"{k - 1:.0f} replications with {people} each"
-    )
-    if "c" in problem.axes:
-        replications += (
-            f" ({float(problem.design(index)['c']):.4g} times the original's information)"
-        )
-    if not problem.original_is_new:
-        design = replications
-    elif n_o == n_r:
-        design = f"{k:.0f} studies, the original included, with {people} each"
-    else:
-        design = f"an original study with {n_o:,.0f} participants and {replications}"
-
-    stated = {
-        name: v for name, v in problem.parameters.items() if name in PARAMETERS and name != "alpha"
-    }
-    if "estimate_o" in stated:
-        stated.setdefault("design_prior", "predictive")
-    if "tau" not in stated and "spread" not in stated:
-        stated["tau"] = 0
-    stated |= {
-        s.name: problem.parameters.get(s.name, s.default or 0) for s in problem.model.settings
-    }
-    model = problem.model.description or f"the {problem.model.name} model"
-    if problem.model.name == "normal":
-        scale = f"{_values(stated.pop('unit_sd'))}·√(1 − {_values(stated.pop('r_squared'))})"
-        model = (
-            "normally distributed estimates with the standard error "
-            f"{scale.replace('·√(1 − 0)', '')}/√n"
-        )
-    elif model.startswith("The"):
-        model = "t" + model[1:]
-
-    ranges = listed(
-        f"{name} from {_number(v[0])} to {_number(v[-1])}" for name, v in problem.axes.items()
-    )
-    price = problem.file.cost
-    merit = (
-        "the best within the budget of " + _number(problem.budget)
-        if problem.objective
-        else "the cheapest"
-    )
-    if price.per_study or price.per_participant != 1:
-        merit += (
-            f", at a cost of {_number(problem.cost[index])} ({_number(price.per_study)} a study "
-            f"and {_number(price.per_participant)} a participant),"
-        )
-    how = (
-        "the exact probability of every design"
-        if method == "exact"
-        else "a search over simulated probabilities"
-    )
-    return " ".join(
-        filter(
-            None,
-            [
-                f"We will run {design}.",
-                f"The calculation assumes {listed([model, *_assumptions(stated)])}.",
-                *map(_claim, problem.targets, results),
-                f"This design is {merit} {'' if method == 'exact' else 'found '}among those with "
-                f"{ranges}, by {how} (simrep {__version__}, seed {seed}).",
-                caveat,
-            ],
-        )
-    )
+    sentences = [
+        f"We will run {_design(problem, index)}.",
+        f"The calculation assumes {_world(problem)}.",
+        *map(_claim, problem.targets, results),
+        _choice(problem, index, method, seed),
+        caveat,
+    ]
+    return " ".join(sentences).strip()

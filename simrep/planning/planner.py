@@ -28,8 +28,8 @@ from simrep.scenario.overrides import override
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
 _ATTEMPTS = 8
 _NOT_LASTING = (
-    "The targets do not hold at every larger sample in the range, because the probability is not "
-    "monotone in the sample size: {}. A larger study than planned may do worse."
+    "The targets do not hold at every larger sample in the range. The probability is not monotone "
+    "increasing in the sample size: {}. A larger study than planned may do worse."
 )
 
 
@@ -82,12 +82,12 @@ def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
 
     index = found.index
     if index is None:
-        limit, most = (
-            (limit, ceiling(problem, problem.headline)) if limit else diagnose(problem, found)
-        )
+        limit = limit or diagnose(problem, found)
     else:
-        most = ceiling(problem, problem.headline)
         warnings += _edge_warnings(problem, index)
+    most = (
+        limit.ceiling if limit and limit.ceiling is not None else ceiling(problem, problem.headline)
+    )
     caveat = (
         ""
         if index is None or found.holds_when_larger
@@ -153,8 +153,8 @@ def _simulated(problem: Problem, runner: Runner, seed: int, folder: Path | None)
         search = Search(problem, Trials(problem, runner, seed, folder))
         found = search.run()
     warnings = [
-        f"The chance of {target} sits at its limit of {target.bound:g} throughout the range; "
-        "simulation shows only that it is within Monte Carlo error of it."
+        f"The chance of {target} sits at its limit of {target.bound:g} in part of the range, "
+        "so the search only held it to within Monte Carlo error of that limit."
         for target in search.at_their_limit
     ]
     index = found.index
@@ -215,9 +215,14 @@ def _edge_warnings(problem: Problem, index: Index) -> list[str]:
 
 
 def _why_not_lasting(problem: Problem) -> str:
-    if any(target.chosen.criterion.name == "sceptical" for target in problem.targets):
+    aims = {
+        (target.chosen.criterion.name, target.outcome)
+        for target in problem.targets
+        if target.sign > 0
+    }
+    if ("sceptical", "success") in aims:
         return "a larger replication must clear a higher bar, so its power can rise and then fall"
-    return (
-        "small studies can meet a target by being too noisy to show a difference that "
-        "larger ones reveal"
-    )
+    cause = "small studies can meet a target by being too noisy to show a difference"
+    if aims & {(name, "success") for name in ("difference", "q_exact", "q_approximate")}:
+        return f"{cause} (for the power to detect one, aim at outcome: failure)"
+    return cause

@@ -46,7 +46,11 @@ class Target:
         return np.asarray(self.sign * cases.min(axis=-1))
 
     def __str__(self) -> str:
-        return f"{self.outcome.replace('_', ' ')} of {self.chosen.label}"
+        given = ", ".join(f"{name} = {value}" for name, value in self.given.items())
+        return (
+            f"{self.outcome.replace('_', ' ')} of {self.chosen.label}"
+            + f" given {given}" * bool(given)
+        )
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,13 @@ import numpy as np
 from simrep.errors import listed, unknown
 from simrep.planning.problem import Problem, Target
 from simrep.planning.schema import PlanFile, TargetEntry
-from simrep.scenario.build import check_grid, check_names, find_model, read_parameters
+from simrep.scenario.build import (
+    check_grid,
+    check_names,
+    check_top_level,
+    find_model,
+    read_parameters,
+)
 from simrep.scenario.choice import Chosen, all_settings, choose_one
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
@@ -26,6 +32,7 @@ MAX_VALUES = 1_000_000  # of one searched parameter
 
 
 def read_problem(document: Document) -> Problem:
+    check_top_level(document)
     file = parse(PlanFile, document.data, document)
     model = find_model(file.model, document)
     check_names(file.parameters, model, document)
@@ -128,15 +135,9 @@ def _axes(file: PlanFile, model: Model, document: Document) -> dict[str, tuple[V
     _check_count(math.prod(lengths), document)
     axes = {}
     for name in sorted(written, key=SEARCHABLE.index):
-        raw = written[name]
-        if name != "c" and isinstance(raw, dict):  # labs and participants come whole
-            spaced = values_of(read_sweep(raw, [PARAMETERS["c"]], document, ("search", name)))
-            uneven = name != "k" and (raw.get("scale") == "log" or "steps" in raw)
-            unit = max(model.n_step, 1) if uneven else 1
-            raw = sorted({int(value) for value in np.ceil(np.array(spaced) / unit) * unit})
-        axes[name] = tuple(
-            sorted(values_of(read_sweep(raw, [PARAMETERS[name]], document, ("search", name))))
-        )
+        unit = {"k": 1, "c": 0}.get(name, max(model.n_step, 1))
+        sweep = read_sweep(written[name], [PARAMETERS[name]], document, ("search", name), unit)
+        axes[name] = tuple(sorted(values_of(sweep)))
     return axes
 
 
@@ -176,8 +177,8 @@ def _with_given(
                         f"state {way}{suffix} in place of {name}",
                     )
                 merged[way + suffix] = float(values.flat[0])
-    if "effect" in merged and given.keys() & set(REPLICATION_EFFECTS):
-        merged["effect_o"] = merged.pop("effect")
+    if "effect" in merged and given.keys() & {"effect_o", *REPLICATION_EFFECTS}:
+        merged["effect_o"] = merged["effect_r"] = merged.pop("effect")  # the other study keeps it
     replaced = {rival for name in given for rival in rivals(name)}
     if "estimate_o" in replaced - given.keys():
         replaced.add("design_prior")

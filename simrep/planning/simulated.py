@@ -40,13 +40,13 @@ class Search:
     def run(self) -> Found:
         problem = self.problem
         corners = [(0,) * len(problem.shape), tuple(size - 1 for size in problem.shape)]
-        # A test's type-I error can equal its limit in every design. Noise would then decide at
-        # random, so such a target is only held to be within noise of its bound.
+        # A type-I error can equal its limit, or tend to it. Noise would then decide at random, so
+        # such a target is only held to be within noise of its bound.
         self.at_their_limit = [
             target
             for target in problem.targets
             if target.bound and target.sign < 0
-            if all(_near(target, self.trials.estimate(target, corner), 4) for corner in corners)
+            if any(_near(target, self.trials.estimate(target, corner), 4) for corner in corners)
         ]
         best = self._row(self._explore()[:-1])
         if best.rank != _LASTING:
@@ -76,10 +76,13 @@ class Search:
             choices[row.index] = row.rank == best.rank != _MISSING
         possible = choices[best.index] and problem.cost[best.index] <= problem.budget
         draws = sum(found.draws for found in self.trials.known.values())
-        chosen = best.index if possible else None
+        chosen, holds = best.index if possible else None, best.rank == _LASTING
+        if problem.objective:
+            row = probability[problem.targets.index(problem.objective)][best.index[:-1]]
+            holds &= not (row[best.index[-1] :] < row[best.index[-1]] - 0.03).any()
         return Found(
             chosen,
-            best.rank == _LASTING,
+            holds,
             probability,
             meets,
             choices,
@@ -148,13 +151,21 @@ class Search:
         bounded = (target for target in self.problem.targets if target.bound)
         return all(self.passes(target, self.trials.estimate(target, index)) for target in bounded)
 
-    def _lasts(self, index: Index) -> bool:
-        """Whether it meets the targets, and would with the other searched sizes larger too."""
+    def _refuted(self, index: Index) -> bool:
+        """Whether it clearly misses a target, or would with the other searched sizes larger."""
         choices = [
             self._ladder(axis, at, 4) if axis in self.problem.size_axes[:-1] else [at]
             for axis, at in enumerate(index)
         ]
-        return all(self._meets(larger) for larger in itertools.product(*choices))
+        return any(
+            target.slack(found.probability) < -3 * found.se
+            for larger in itertools.product(*choices)
+            for target in self.problem.targets
+            for found in [self.trials.estimate(target, larger)]
+        )
+
+    def _lasts(self, index: Index) -> bool:
+        return self._meets(index) and not self._refuted(index)
 
     def _row(self, outer: Index) -> _Row:
         if outer not in self.rows:
@@ -165,12 +176,12 @@ class Search:
 
     def _cheapest(self, outer: Index) -> _Row:
         rungs, cost = self._ladder(len(outer), 0, 1.5), self.problem.cost[outer]
-        lasting = list(itertools.takewhile(lambda at: self._lasts((*outer, at)), reversed(rungs)))
-        for rank, test in ((_LASTING, self._lasts), (_PASSING, self._meets)):
-            passing = (
-                reversed(lasting) if rank == _LASTING else (a for a in rungs if test((*outer, a)))
-            )
-            high = next(iter(passing), None)
+        sound = list(itertools.takewhile(lambda at: not self._refuted((*outer, at)), rungs[::-1]))
+        for rank, test, among in (
+            (_LASTING, self._lasts, sound[::-1]),
+            (_PASSING, self._meets, rungs),
+        ):
+            high = next((at for at in among if test((*outer, at))), None)
             if high is None:
                 continue
             low = max((at for at in rungs if at < high), default=high)

@@ -20,10 +20,10 @@ def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
 
 
 def frontier(problem: Problem, found: Found) -> pd.DataFrame:
-    """The designs that meet the other targets, and that no cheaper one matches on the headline."""
+    """The designs that no cheaper one matches on the headline target, and the recommended one."""
     number = problem.targets.index(problem.headline)
     merit = problem.headline.sign * found.probability[number]
-    eligible = np.delete(found.meets, number, axis=0).all(axis=0) & ~np.isnan(merit)
+    eligible = ~np.isnan(merit)
     if found.holds_when_larger:  # leave out tiny studies that succeed by seeing nothing
         noise = 0.03 if found.trials else 1e-3
         eligible &= merit <= from_here_up(np.nan_to_num(merit, nan=1), problem) + noise
@@ -31,9 +31,12 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
     flat = flat[np.lexsort([-merit.flat[flat], problem.cost.flat[flat]])]
     flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-2) > 0]
     kept = np.diff(np.floor(merit.flat[flat] / _STRIDE), prepend=-1e9) > 0
+    flat = flat[kept]
     if found.index is not None:
-        kept |= flat == np.ravel_multi_index(found.index, problem.shape)
-    return _table(problem, found, flat[kept])
+        flat = np.union1d(flat, [np.ravel_multi_index(found.index, problem.shape)])
+    meets = np.ravel(found.meets.all(axis=0))[flat]
+    table = _table(problem, found, flat).assign(meets_targets=meets)
+    return table.sort_values("cost", kind="stable", ignore_index=True)
 
 
 def by_k(problem: Problem, found: Found) -> pd.DataFrame:

@@ -97,7 +97,9 @@ def assess_page(
         for role, header in assessment.columns.items()
     )
     reading = [f"Layout: {assessment.layout}. Columns used: {used}.", *assessment.notices]
-    reading += ["The first row of each finding is taken as its original."] * is_ensemble
+    reading += [
+        "A finding's original is its first row, unless the column study calls another that."
+    ] * is_ensemble
     reading += [
         "Correlations are analysed as Fisher's z; margin, threshold and phi are taken as r."
     ] * assessment.findings.fisher

@@ -15,7 +15,10 @@ from simrep.results.dataset import scenario_of
 from simrep.scenario import schema
 
 _MOST_PANELS = 24
-_BANDS = "Lines are the formulas; points and bands are the simulation with its 95% intervals."
+_BANDS = (
+    "Lines are the formulas, where any exist; points and bands are the simulation with "
+    "its 95% intervals."
+)
 
 
 def figures(results: xr.Dataset) -> Iterator[Picture]:

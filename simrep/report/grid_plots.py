@@ -79,7 +79,7 @@ def curves(
         name = number(value) if by in others else words(value)
         _curve(ax, positions, view.isel({by: index}), style.literal(name, 28), look)
     style.fit_scale(ax, "x", view[x].values)
-    top = float(views.chances(view).max())
+    top = float(view.get("upper", view.analytic).max())
     ax.set_ylim((0, 1.15 * top) if 0 < top < 0.2 else (0, 1.02))
     style.label(
         ax,
@@ -93,17 +93,10 @@ def curves(
 
 
 def _curve(ax: Axes, x: Any, line: xr.Dataset, name: str, look: Mapping[str, Any]) -> None:
-    has_formula = bool(line.analytic.notnull().all())
-    ax.plot(
-        x,
-        line.analytic if has_formula else views.chances(line),
-        label=name,
-        linewidth=1.3 if has_formula else 0.7,
-        **look,
-    )
+    ax.plot(x, line.analytic, label=name, linewidth=1.3, **look)  # with gaps where there is none
     if "probability" in line:
         ax.fill_between(x, line.lower, line.upper, color=look["color"], alpha=0.25, linewidth=0)
-        if len(x) <= 40:
+        if len(x) <= 40 or line.analytic.isnull().any():
             ax.plot(x, line.probability, "o", color=look["color"], markersize=2.8, clip_on=False)
 
 

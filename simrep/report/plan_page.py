@@ -19,8 +19,7 @@ def plan_page(plan: Plan) -> Page:
         yield Picture(
             "frontier",
             figure,
-            "The best probability that each cost can buy, "
-            "among the designs that meet the other targets.",
+            "The best probability that each cost can buy.",
         )
         if "k" in plan.by_k and len(plan.by_k) > 1 and not maximises:
             figure, (ax,) = style.panels(height=3.0)

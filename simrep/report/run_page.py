@@ -112,20 +112,21 @@ def _finding(results: xr.Dataset) -> str:
     mean = success.mean(grid_dims(results)).values
 
     def rate(index: np.intp) -> str:
-        low, high = (
-            f"{100 * float(end):.3g}%"
-            for end in (success[..., index].min(), success[..., index].max())
+        chances = success.values[..., index]
+        low, average, high = (
+            f"{100 * value:.3g}%" for value in (chances.min(), chances.mean(), chances.max())
         )
-        return low if low == high else f"{low} to {high}"
+        return (
+            f"{low} of the time"
+            if low == high
+            else f"{average} of the time on average, from {low} to {high}"
+        )
 
     labels, top, bottom = results.criterion.values, mean.argmax(), mean.argmin()
     start = f"In {counted(results.reps.size, 'cell')} of {draws}, {labels[top]} declares success"
     if top == bottom:
-        return f"{start} {rate(top)} of the time."
-    return (
-        f"{start} most often on average ({rate(top)} of the time) and {labels[bottom]} least "
-        f"often ({rate(bottom)})."
-    )
+        return f"{start} {rate(top)}."
+    return f"{start} most often ({rate(top)}) and {labels[bottom]} least often ({rate(bottom)})."
 
 
 def _caveats(results: xr.Dataset, check: Validation) -> list[str]:
@@ -134,17 +135,12 @@ def _caveats(results: xr.Dataset, check: Validation) -> list[str]:
         worst = errors.loc[errors.largest_error.idxmax()]
         if errors.adequate_n.isna().any():
             lasting = listed(errors.criterion[errors.adequate_n.isna()])
-            size = (
-                f"For {lasting} the error is still {TOLERANCE} or more at the "
-                "largest size simulated."
-            )
+            size = f"For {lasting} no simulated size is shown to keep it under {TOLERANCE}."
         else:
             size = (
                 f"From n = {number(errors.adequate_n.max())} on, every error is under {TOLERANCE}."
             )
-        noisy = " That may be Monte Carlo error; use more draws." * bool(
-            results.mcse.max() > TOLERANCE / 3
-        )
+        noisy = " More draws would tell better." * bool(results.mcse.max() > TOLERANCE / 3)
         caveats.append(
             f"Under this model the normal formulas are approximate: the largest error is "
             f"{worst.largest_error:.3f}, for {worst.criterion}. {size}{noisy}"

@@ -10,8 +10,8 @@ TOLERANCE = 0.01
 def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
     """For each approximate formula: its largest error, that error's MCSE, and `adequate_n`.
 
-    `adequate_n` is the least simulated size from which every error is under 0.01, or NaN if the
-    largest size still misses that.
+    `adequate_n` is the least simulated size from which every error is under 0.01 by two
+    standard errors, or NaN if there is none.
     """
     rows = []
     for label in results.criterion.values[results.formula.values == "approximate"]:
@@ -22,7 +22,7 @@ def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
                 abs(one.analytic - one.probability), one.mcse, study_size(one)
             )
         )
-        larger = size[size > size[error >= TOLERANCE].max(initial=0)]
+        larger = size[size > size[error + 2 * mcse >= TOLERANCE].max(initial=0)]
         adequate = larger.min() if larger.size else np.nan
         rows.append((str(label), error.max(), mcse[error.argmax()], adequate))
     return pd.DataFrame(rows, columns=["criterion", "largest_error", "mcse", "adequate_n"])

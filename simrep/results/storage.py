@@ -31,6 +31,8 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     file = Path(path) / "results.nc" if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"{file}: no such file; `simrep run` writes it")
+    if file.suffix in (".csv", ".html"):
+        raise InputError(f"{file}: give its folder, or the results.nc in it")
     try:
         results = xr.load_dataset(file, engine="h5netcdf")
     except (OSError, ValueError, KeyError, RuntimeError) as error:

@@ -47,8 +47,8 @@ def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Ar
 
 def _arguments(results: xr.Dataset, label: str) -> dict[str, Array]:
     dims = grid_dims(results)
-    model = MODELS.get(scenario_of(results)["model"])
-    known = (*PARAMETERS.values(), *(model.settings if model else ()))
+    model = MODELS.get(scenario_of(results)["model"], MODELS["normal"])  # a plugin may be absent
+    known = (*PARAMETERS.values(), *model.settings)
     offered = {s.name: np.array(s.default) for s in known if s.default is not None}
     for name, coordinate in results.coords.items():
         if name not in ("criterion", "outcome"):
@@ -57,10 +57,8 @@ def _arguments(results: xr.Dataset, label: str) -> dict[str, Array]:
                 values = np.vectorize(lambda v, s=setting: float(s.named.get(v, v)))(values)
             offered[str(name)] = values.astype(float) if values.dtype.kind in "iu" else values
     offered |= {name: np.array(v) for name, v in criteria_of(results)[label]["settings"].items()}
-    if (
-        "effect_o" in offered
-        and "effect_r" in offered
-        and scenario_of(results)["model"] != "correlation"
-    ):
+    scaled = [s.name for s in (*known, *all_settings().values()) if s.effect_scale]
+    offered |= {name: model.to_scale(offered[name]) for name in offered.keys() & scaled}
+    if "effect_o" in offered and "effect_r" in offered:
         offered.setdefault("effect_difference", offered["effect_o"] - offered["effect_r"])
     return offered

@@ -16,6 +16,7 @@ from simrep.scenario.parameters import (
     PRECISIONS,
     check_combination,
 )
+from simrep.scenario.schema import ScenarioFile, keys_of
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
 from simrep.studies import MODELS
 from simrep.studies.model import Model
@@ -37,9 +38,20 @@ def check_names(raw: Mapping[str, Any], model: Model, document: Document) -> Non
         if name not in known:
             owners = [m.name for m in MODELS.values() if name in (s.name for s in m.settings)]
             message = unknown("parameter", name, dict.fromkeys(known))
-            if owners:
+            if name in keys_of(ScenarioFile):
+                message = f"{name} is not a parameter; move it to the top level"
+            elif name.isdigit():
+                message = "a comma ends a value here; write numbers as 1000 and 0.5"
+            elif owners:
                 message = f"nothing uses {name}: it belongs to the {listed(owners, 'or')} model"
             raise document.error(("parameters", name), message)
+
+
+def check_top_level(document: Document) -> None:
+    """Say where a parameter belongs that was written among the keys."""
+    for name in document.data:
+        if name in PARAMETERS or name in all_settings():
+            raise document.error((name,), f"{name} is a parameter; move it under parameters")
 
 
 def read_parameters(
@@ -69,8 +81,9 @@ def read_parameters(
         found = {id(setting): setting for setting in users if setting.name == name}
         return list(found.values()) or [all_settings()[name]]
 
+    units = {"k": 1} | dict.fromkeys(("n", "n_o", "n_r"), model.n_step)
     return {
-        name: read_sweep(value, settings(name), document, ("parameters", name))
+        name: read_sweep(value, settings(name), document, ("parameters", name), units.get(name, 0))
         for name, value in raw.items()
     }
 
@@ -103,7 +116,7 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
             raise document.error(
                 ("parameters",), f"the {grid.model.name} model needs {setting.name}"
             )
-    check_combination(grid.parameters, grid.studies, grid.model, document)
+    check_combination(grid.parameters, grid.studies, grid.model, also_used, document)
     exempt = [*PARAMETERS, *(setting.name for setting in grid.model.settings), *also_used]
     check_settings(grid.criteria, grid.parameters, exempt, document)
     try:

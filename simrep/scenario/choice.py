@@ -112,7 +112,7 @@ def check_settings(
     document: Document,
 ) -> None:
     """Refuse settings that conflict or that nothing uses; those in `exempt` have other uses."""
-    used = set(exempt)
+    used, idle = set(exempt), dict[str, str]()
     for chosen in criteria:
         values = chosen.resolved(given)
         stated = [name for name in chosen.criterion._one_of if values[name] is not None]
@@ -129,12 +129,15 @@ def check_settings(
                             f"{name} has no effect in {chosen.label} unless {other} is {needed}"
                         )
                         raise document.error(("criteria",), message)
+                    idle[name] = f"nothing uses {name} unless {other} is {needed}; remove it"
                     continue
             # A plain value may stand as a default that every criterion overrides.
             plain = not isinstance(given.get(name), tuple) and key not in document.overridden
             if chosen.inherits(name) or plain:
                 used.add(name)
     for name in given:
+        if name not in used and name in idle:
+            raise document.error(("parameters", name), idle[name])
         if name not in used:
             takers = [c.name for c in CRITERIA.values() if name in (s.name for s in c.settings)]
             message = f"nothing uses {name}: no criterion here takes it from the parameters"

@@ -78,6 +78,10 @@ class Document:
 
 def read_document(source: Source, kind: str) -> Document:
     """Read a scenario, plan or profile from a path, a bundled name or a mapping."""
+    if hasattr(source, "data_vars"):
+        raise InputError(
+            'these are results; their scenario is json.loads(results.attrs["scenario"])'
+        )
     if isinstance(source, Mapping):
         return Document(_plain(source, kind), kind, kind)
     if not isinstance(source, str | os.PathLike):

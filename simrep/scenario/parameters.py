@@ -85,6 +85,7 @@ def check_combination(
     given: Mapping[str, Sweep],
     studies: Sequence[Mapping[str, Value]],
     model: Model,
+    also_used: Sequence[str],
     document: Document,
 ) -> None:
     """Refuse parameters that are missing, that conflict, or that would have no effect."""
@@ -164,7 +165,8 @@ def check_combination(
             )
     if model is NORMAL and not any(name in ("n", "n_o", "n_r") for name in ways):
         for setting in model.settings:
-            unused(setting.name, "unless a precision is stated as n")
+            if setting.name not in also_used:  # a plan counts participants by it
+                unused(setting.name, "unless a precision is stated as n")
 
 
 def rivals(name: str) -> set[str]:

@@ -1,12 +1,21 @@
 """A checked scenario."""
 
 import copy
+import logging
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from simrep.errors import InputError, quoted, unknown
-from simrep.scenario.build import check_grid, check_names, find_model, read_parameters, read_studies
+from simrep.scenario.build import (
+    check_grid,
+    check_names,
+    check_top_level,
+    find_model,
+    read_parameters,
+    read_studies,
+)
 from simrep.scenario.choice import choose
 from simrep.scenario.document import Document, Source, read_document
 from simrep.scenario.grid import Grid
@@ -47,6 +56,7 @@ class Scenario:
         )
 
     def _read(self, document: Document) -> None:
+        check_top_level(document)
         file = parse(ScenarioFile, document.data, document)
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
@@ -62,6 +72,10 @@ class Scenario:
         parameters = read_parameters(file.parameters, model, criteria, document)
         studies = read_studies(file.studies or [], document)
         self._grid = check_grid(Grid(model, parameters, criteria, studies), document)
+        for name, doubt in _doubts(self._grid):
+            logging.getLogger("simrep").warning(
+                "%s: %s", document.place(("parameters", name)), doubt
+            )
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 _check_figure(figure, self._grid)
@@ -84,6 +98,16 @@ def resolve(source: Source | Scenario, **overrides: Any) -> Scenario:
         return source
     override(document, overrides, "argument {}")
     return from_document(document)
+
+
+def _doubts(grid: Grid) -> Iterator[tuple[str, str]]:
+    """What is allowed but probably not meant, by parameter."""
+    if np.any(np.abs(grid.values.get("shrinkage", 0)) > 5):
+        yield "shrinkage", "shrinkage is a fraction: 0.5 halves the effect. Was a percentage meant?"
+    if "c" in grid.values:
+        original, replication = grid.derived[0]
+        if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
+            yield "c", "whole participants move c by over 10%; see n_o and n_r in the results"
 
 
 def _check_figure(figure: Figure, grid: Grid) -> None:

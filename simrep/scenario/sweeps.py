@@ -9,7 +9,7 @@ import numpy as np
 from simrep.errors import InputError, quoted
 from simrep.scenario.document import Document, Key
 from simrep.scenario.schema import Range, parse
-from simrep.studies.setting import Setting, Value
+from simrep.studies.setting import LARGEST, Setting, Value
 
 Sweep: TypeAlias = Value | tuple[Value, ...]
 
@@ -26,6 +26,8 @@ def length(raw: Any, document: Document, key: Key) -> int:
 
 
 def _count(span: Range) -> int:
+    if max(abs(span.start), abs(span.to)) > LARGEST:
+        raise InputError(f"the ends of a range can be at most {LARGEST:g} in size")
     if (span.steps is None) == (span.step is None):
         raise InputError("a range needs either steps (how many values) or step (their distance)")
     if span.scale == "log" and min(span.start, span.to) <= 0:
@@ -37,6 +39,8 @@ def _count(span: Range) -> int:
     assert span.step is not None
     if span.to < span.start:
         raise InputError(f"the range runs down from {span.start:g} to {span.to:g}; swap its ends")
+    if span.scale == "linear" and 0 < span.to - span.start < span.step * (1 - 1e-9):
+        raise InputError(f"a step of {span.step:g} is longer than the range; did you mean steps?")
     if span.scale == "linear":
         strides = (span.to - span.start) / span.step
     elif span.step > 1:
@@ -61,9 +65,19 @@ def _expand(span: Range) -> list[float]:
     return [int(value) for value in tidy] if all(map(float.is_integer, tidy)) else tidy
 
 
-def read_sweep(raw: Any, settings: Sequence[Setting], document: Document, key: Key) -> Sweep:
-    """The checked value, or the tuple of them that makes a dimension of the grid."""
-    values = _expand(parse(Range, raw, document, key)) if isinstance(raw, dict) else raw
+def read_sweep(
+    raw: Any, settings: Sequence[Setting], document: Document, key: Key, unit: int = 0
+) -> Sweep:
+    """The checked value, or the tuple of them that makes a dimension of the grid.
+
+    Where values come in whole `unit`s, a range that has no even step of its own is rounded up.
+    """
+    values = raw
+    if isinstance(raw, dict):
+        span = parse(Range, raw, document, key)
+        values = _expand(span)
+        if unit and (span.steps or span.scale == "log"):
+            values = list(dict.fromkeys(math.ceil(value / unit) * unit for value in values))
     with document.at(*key):
         if not isinstance(values, list):
             return [setting.checked(values) for setting in settings][-1]

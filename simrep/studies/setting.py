@@ -57,7 +57,8 @@ class Setting:
         words = self.choices or tuple(self.named)
         if isinstance(value, str) and words:
             if value not in words:
-                raise InputError(unknown(self.name, value, words))
+                options = (*words, "or a number") if self.named else words
+                raise InputError(unknown(self.name, value, options))
             return value
         if self.choices or isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{self.name} must be {self.accepts}, not {quoted(value)}")

@@ -287,3 +287,33 @@ def test_the_summary_counts_unscored_rows_apart_from_inconclusive_ones(gappy):
 def test_bad_settings_are_named(options, message):
     with pytest.raises(simrep.InputError, match=message):
         simrep.assess("synthetic-pairs", **options)
+
+
+@pytest.mark.parametrize(
+    "text", ["[-0.6 -0.2]", "-0.6 - -0.2", "−0.6 to −0.2", "(-0,6; -0,2)", "[-.6,-.2]", "-0.6--0.2"]
+)
+def test_an_interval_keeps_its_signs_however_it_is_written(text):
+    table = pd.DataFrame({"estimate_o": [-0.4], "ci_o": text, "estimate_r": 0, "se_r": 0.1})
+    assert simrep.assess(table).se_o.item() == pytest.approx(0.2 / 1.959964)
+
+
+def test_an_interval_that_does_not_fit_its_estimate_is_noted():
+    table = pd.DataFrame(
+        {"estimate_o": 2.0, "ci_o": ["[0.1, 0.5]", "[1.2, 3.33]"], "estimate_r": 1, "se_r": 0.1}
+    )
+    found = simrep.assess(table, ["two_trials"])
+    assert found.unscored.tolist() == ["all", ""]
+    assert "outside its interval" in found.note[0]
+    assert "logarithms" in found.note[1]
+
+
+def test_a_labelled_original_an_indexed_finding_and_a_total_n_are_understood(caplog):
+    table = pd.DataFrame(
+        {"finding": list("aabb"), "study": ["x", "Original", "y", "z"], "yi": [1, 2, 3, 4], "vi": 1}
+    )
+    assert simrep.assess(table.set_index("finding")).estimate_o.tolist() == [2, 3]
+    simrep.assess(table.drop(columns="finding"))
+    assert "taken as one" in caplog.text
+    groups = pd.DataFrame({"d_o": [0.5], "n_o": 50, "d_r": 0.1, "n_r": 80})
+    assert simrep.assess(groups).se_o.item() == pytest.approx(np.sqrt(4 / 50 + 0.25 / 100))
+    assert "two equal groups" in caplog.text

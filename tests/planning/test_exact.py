@@ -251,3 +251,16 @@ def test_a_bad_plan_is_named(change, message):
             }
             | change
         )
+
+
+def test_k_alone_can_be_searched_and_a_fixed_size_can_be_the_limit():
+    labs = {"k": {"from": 2, "to": 20}}
+    assert plan({"estimate_o": 0.5, "n": 100}, labs, target("two_trials")).design == {"k": 3}
+    assert plan({"effect": 0.2, "n": 100}, labs, target("two_trials")).limit == "fixed"
+
+
+@pytest.mark.parametrize("study", ["effect_o", "effect_r"])
+def test_a_given_effect_leaves_the_other_study_its_own(study):
+    limit = {"criterion": "two_trials", "at_most": 0.5, "given": {study: 0}}
+    answer = plan({"effect": 0.3, "direction": "positive"}, {"n": [400]}, limit)
+    assert answer.targets[0]["probability"] == pytest.approx(0.025 * stats.norm.sf(1.959964 - 3))

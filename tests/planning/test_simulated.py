@@ -87,3 +87,21 @@ def test_an_interrupted_search_resumes_from_its_storage(monkeypatch):
     assert len(calls) == expected.search["trials"] + 1
     log.write_bytes(log.read_bytes().replace(b"0.8", b"0.9"))
     assert simrep.plan(SMALL, checkpoint="out").to_dict() == expected.to_dict()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_error_rate_that_tends_to_its_limit_does_not_inflate_the_design(seed):
+    power = {"criterion": "two_trials", "at_least": 0.8}
+    error = {"criterion": "two_trials", "at_most": 0.025, "given": {"effect_r": 0}}
+    answer = simrep.plan(
+        SMALL | {"parameters": {"effect": 0.4}, "targets": [power, error]}, seed=seed
+    )
+    assert answer.design["n"] == pytest.approx(258, rel=0.02)
+
+
+@pytest.mark.parametrize("method", ["exact", "optuna"])
+def test_a_short_budget_does_not_bring_back_the_tiny_studies(method):
+    short = SMALL | {"cost": {"budget": 600}}
+    assert simrep.plan(short, method=method).limit == "budget"
+    best = simrep.plan(short | {"targets": [{"criterion": "significance_pattern"}]}, method=method)
+    assert "not monotone" in best.warnings[0]

@@ -140,3 +140,8 @@ def test_a_value_that_is_no_probability_is_a_mismatch():
 def test_a_formula_that_cannot_be_tried_is_an_input_error(trial, message):
     with pytest.raises(simrep.InputError, match=message):
         simrep.validate(simulate(["difference"], reps=10, effect=[0, 1], n=100), trial)
+
+
+def test_a_formula_for_correlations_gets_effects_on_the_scale_of_their_errors():
+    results = simulate(["difference"], model="correlation", effect_o=0.7, effect_r=0.68, n=5000)
+    assert simrep.validate(results, {"difference": right}).ok

@@ -119,6 +119,9 @@ def test_the_stored_scenario_runs_again_to_the_same_results():
             's.yaml:4: unknown parameter "shrinkge"; did you mean "shrinkage"?',
         ),
         (GOOD + "rep: 5\n", 's.yaml:4: unknown key "rep"; did you mean "reps"?'),
+        (GOOD + "alpha: 0.1\n", "s.yaml:4: alpha is a parameter; move it under parameters"),
+        (GOOD + "  reps: 5\n", "move it to the top level"),
+        (GOOD + "  tau: {from: 0, to: 1, step: 11}\n", "did you mean steps?"),
         (GOOD + "  n: 50\n", 's.yaml:4: duplicate key "n"'),
         (GOOD + "  se_r: 0.1\n", "s.yaml:4: n and se_r conflict"),
         (GOOD + "  c: 2\n", "s.yaml:4: c conflicts with n"),
@@ -270,3 +273,22 @@ def test_the_json_schema_is_current_accepts_the_examples_and_rejects_a_typo(cli,
     example["parameters"]["shrinkge"] = 0.5
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(example, schema)
+
+
+def test_a_log_range_is_rounded_to_sizes_that_the_model_allows():
+    span = {"from": 20, "to": 200, "steps": 5, "scale": "log"}
+    assert simrep.analytic(
+        scenario(["difference"], model="two_group", effect=0, n=span)
+    ).n.values.tolist() == [20, 36, 64, 114, 200]
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        ({"shrinkage": 50, "c": 1}, "percentage"),
+        ({"model": "two_group", "c": 0.1}, "whole participants"),
+    ],
+)
+def test_what_is_probably_not_meant_draws_a_warning(caplog, slip, words):
+    simrep.Scenario.load(scenario(effect_o=0.3, n_o=10, **slip))
+    assert words in caplog.text

@@ -33,6 +33,8 @@ def q_critical_value(
         raise InputError(
             'the exact test allows no negligible heterogeneity; use test="approximate"'
         )
+    if test != "exact" and not np.any(negligible):
+        raise InputError(f"the {test} test needs negligible, such as 1/4, 1/3 or 2/3")
     p = alpha if test == "nonreplication" else 1 - alpha
     if framework == "fixed":
         return chi2_quantile(p, k - 1, (k - 1) * negligible).copy()
