@@ -49,7 +49,7 @@ def assess(
     from simrep.observed.summary import disagreements, summarize
     from simrep.report.assess_page import assess_page
     from simrep.results.folder import default_folder
-    from simrep.results.spreadsheet import csv_bytes
+    from simrep.results.spreadsheet import write_csv
     from simrep.scenario.overrides import parse_assignment
 
     shell.load_plugins(plugins)
@@ -88,7 +88,7 @@ def assess(
     page = assess_page(Path(table).stem, assessment, summary, disputes, rerun, checksum)
     with shell.drafting(output or default_folder(Path(table).stem)) as draft:
         for name, frame in zip(_FILES, (assessment.table, summary, disputes), strict=True):
-            (draft / name).write_bytes(csv_bytes(frame))
+            write_csv(draft / name, [frame])
         files = shell.deliver(page, draft, _FILES, no_report=no_report)
     facts = {
         "rows": len(assessment.table),

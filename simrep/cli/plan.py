@@ -42,18 +42,14 @@ def plan(
     from simrep.planning.planner import solve
     from simrep.report.plan_page import plan_page
     from simrep.results.folder import default_folder
-    from simrep.results.spreadsheet import csv_bytes
+    from simrep.results.spreadsheet import write_csv
 
     workers, folder = Workers(jobs), output or default_folder(problem.name)
     with shell.drafting(folder) as draft:
         answer = solve(problem, workers, folder)
-        contents = (
-            (shell.as_json(answer.to_dict()) + "\n").encode(),
-            csv_bytes(answer.frontier),
-            csv_bytes(answer.by_k),
-        )
-        for name, content in zip(_FILES, contents, strict=True):
-            (draft / name).write_bytes(content)
+        (draft / "plan.json").write_text(shell.as_json(answer.to_dict()) + "\n", encoding="utf-8")
+        write_csv(draft / "frontier.csv", [answer.frontier])
+        write_csv(draft / "by_k.csv", [answer.by_k])
         page = plan_page(answer)
         files = shell.deliver(page, draft, _FILES, no_report=no_report)
         finish(folder)

@@ -52,6 +52,7 @@ def run(
     from simrep.results import storage
     from simrep.results.check import validate
     from simrep.results.folder import default_folder
+    from simrep.results.spreadsheet import write_csv
 
     if backend or scheduler:
         where |= {
@@ -64,7 +65,7 @@ def run(
         results = simulation.run(checked, workers, folder, progress=True)
         check = validate(results)
         storage.write_netcdf(results, draft / "results.nc")
-        storage.write_csv(results, draft / "results.csv")
+        write_csv(draft / "results.csv", storage.long_form(results))
         page, supersedes = (
             run_page(results, check),
             storage.contains(results, folder / "results.nc"),

@@ -1,6 +1,7 @@
 """results.nc and results.csv."""
 
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import InputError
-from simrep.results.dataset import FORMAT_VERSION, grid_dims
-from simrep.results.spreadsheet import as_text
+from simrep.results.dataset import FORMAT_VERSION, grid_dims, scenario_of
 
 _VARIABLES = (
     "hits",
@@ -52,32 +52,33 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
 def write_netcdf(results: xr.Dataset, path: Path) -> None:
     # Built in memory: HDF5 reports a full disk late, or not at all.
     encoding = {
-        name: {"fletcher32": True} for name in results if results[name].dims and name != "formula"
+        name: {"fletcher32": True, "zlib": True, "complevel": 1}
+        for name in results
+        if results[name].dims and name != "formula"
     }
     path.write_bytes(results.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
-def write_csv(results: xr.Dataset, path: Path) -> None:
-    """One row an entry: its coordinates, the variables, and then the other parameters."""
+def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """A row for each entry, in parts: its coordinates, the variables, and the fixed parameters."""
     dims = [*grid_dims(results), "criterion", "outcome"]
-    columns = [*dims, *_VARIABLES, *(name for name in results.coords if name not in dims)]
+    fixed = [name for name in scenario_of(results)["parameters"] if name not in dims]
     step = max(1, _ROWS_AT_ONCE * results.sizes[dims[0]] // results.analytic.size)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for at in range(0, results.sizes[dims[0]], step):
-            part = results.isel({dims[0]: slice(at, at + step)})
-            table = pd.DataFrame({name: _column(part, name, dims) for name in columns})
-            table["agrees"] = table.agrees.astype("boolean").mask(table.analytic.isna())
-            table.to_csv(file, header=not at, index=False, lineterminator="\n")
+    for at in range(0, results.sizes[dims[0]], step):
+        part = results.isel({dims[0]: slice(at, at + step)})
+        sizes = {dim: part.sizes[dim] for dim in dims}
+        variables = {name: part.variables[name] for name in (*dims, *_VARIABLES, *fixed)}
+        table = pd.DataFrame(
+            {name: _column(variable, sizes) for name, variable in variables.items()}
+        )
+        yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
 
 
-def _column(results: xr.Dataset, name: object, dims: list[str]) -> object:
-    variable = results.variables[name]
-    if "outcome" not in variable.dims or name == "outcome":  # format a repeated value once
-        texts = [as_text(str(value)) for value in variable.values.ravel().tolist()]
-        variable = xr.Variable(variable.dims, np.array(texts, dtype=object).reshape(variable.shape))
-    return (
-        variable.set_dims({dim: results.sizes[dim] for dim in dims}).transpose(*dims).values.ravel()
-    )
+def _column(variable: xr.Variable, sizes: Mapping[str, int]) -> object:
+    if variable.dtype.kind not in "UO":
+        return variable.set_dims(sizes).transpose(*sizes).values.ravel()
+    words, which = np.unique(variable.values, return_inverse=True)
+    return pd.Categorical.from_codes(_column(xr.Variable(variable.dims, which), sizes), words)
 
 
 def contains(results: xr.Dataset, earlier: Path) -> bool:
