@@ -54,13 +54,8 @@ class Figure:
         return (self.at_least or 0) <= self.value <= (self.at_most or np.inf)
 
     def __str__(self) -> str:
-        target = (
-            f"≥ {self.at_least:g}"
-            if self.at_least
-            else f"≤ {self.at_most:g}"
-            if self.at_most
-            else ""
-        )
+        target = f"≥ {self.at_least:g}" if self.at_least else ""
+        target += f"≤ {self.at_most:g}" if self.at_most else ""
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
         return f"{self.name:<76}{value:>9}  {target:<8}{'' if self.met else 'MISSED'}".rstrip()
 

@@ -19,10 +19,8 @@ def measure() -> Iterator[Figure]:
     candidates = exact.search["candidates"]
     sample = {"k": list(range(2, 61)), "n": list(range(20, 2001, 2 * _THINNED))}
     scenario = {"parameters": {"effect": 0.3, "tau": 0.15, **sample}, "criteria": ["q_exact"]}
-    brute = seconds(1, brute=lambda: simrep.simulate(scenario, reps=10_000, seed=1, jobs=1))[
-        "brute"
-    ]
-    brute *= candidates / (len(sample["k"]) * len(sample["n"]))
+    times = seconds(1, sample=lambda: simrep.simulate(scenario, reps=10_000, seed=1, jobs=1))
+    brute = times["sample"] * candidates / (len(sample["k"]) * len(sample["n"]))
     search = seconds(7, search=lambda: simrep.plan("multi-lab", seed=1, jobs=1))["search"]
     yield Figure(
         "10,000 draws of every candidate / the exact plan, confirmation included",

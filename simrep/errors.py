@@ -1,7 +1,10 @@
-"""The one error that bad input raises, and the wording that its messages share."""
+"""The one error that bad input raises, the log of warnings, and the wording that they share."""
 
+import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+log = logging.getLogger("simrep")
 
 
 class InputError(ValueError):
@@ -23,6 +26,11 @@ def quoted(value: object) -> str:
     text = str(value)
     text = text if len(text) <= 60 else text[:57] + "..."
     return f'"{text}"' if isinstance(value, str) else text
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def listed(words: Iterable[str], conjunction: str = "and") -> str:

@@ -53,37 +53,25 @@ def assess(
     from simrep.scenario.overrides import parse_assignment
 
     shell.load_plugins(plugins)
-    roles = {}
-    for pair in column or ():
-        role, _, header = (part.strip() for part in pair.partition("="))
-        if not role or not header or role in roles:
-            raise InputError(
-                f"--column {pair}: write each role once, as role=header, such as r_o=Original"
-            )
-        roles[role] = header
-    asked = request(
-        [name.strip() for name in criteria.split(",")],
-        dict(map(parse_assignment, assignments or ())),
-    )
+    options = Options(_roles(column or []), layout, decimal, encoding, sheet)
+    settings = dict(map(parse_assignment, assignments or ()))
+    asked = request([name.strip() for name in criteria.split(",")], settings)
     asked.places = {("criteria",): "--criteria", ("parameters",): "--set"}
-    assessment = assess_table(table, asked, Options(roles, layout, decimal, encoding, sheet))
+    assessment = assess_table(table, asked, options)
     summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
 
-    single = {
-        "criteria": criteria,
-        "by": by,
-        "layout": layout,
-        "decimal": decimal,
-        "encoding": encoding,
-        "sheet": sheet,
-    }
-    repeated = {"set": assignments, "column": column, "plugin": [p.name for p in plugins or ()]}
-    given = [
-        *single.items(),
-        *((flag, v) for flag, values in repeated.items() for v in values or ()),
-    ]
-    flags = [f"--{flag}={value}" for flag, value in given if value]
-    rerun = shlex.join(["simrep", "assess", Path(table).name, *flags])
+    rerun = _command(
+        Path(table).name,
+        criteria=criteria,
+        by=by,
+        layout=layout,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        set=assignments,
+        column=column,
+        plugin=[path.name for path in plugins or ()],
+    )
     checksum = hashlib.sha256(locate(table, "table").read_bytes()).hexdigest()
     page = assess_page(Path(table).stem, assessment, summary, disputes, rerun, checksum)
     with shell.drafting(output or default_folder(Path(table).stem)) as draft:
@@ -97,3 +85,24 @@ def assess(
         "summary": summary,
     }
     shell.conclude(page, facts if as_json else None, files)
+
+
+def _roles(pairs: list[str]) -> dict[str, str]:
+    roles = {}
+    for pair in pairs:
+        role, _, header = (part.strip() for part in pair.partition("="))
+        if not role or not header or role in roles:
+            raise InputError(
+                f"--column {pair}: write each role once, as role=header, such as r_o=Original"
+            )
+        roles[role] = header
+    return roles
+
+
+def _command(table: str, **flags: str | list[str] | None) -> str:
+    """The command line that gives this assessment again."""
+    words = ["simrep", "assess", table]
+    for flag, given in flags.items():
+        values = given if isinstance(given, list) else [given]
+        words += [f"--{flag}={value}" for value in values if value]
+    return shlex.join(words)

@@ -3,7 +3,7 @@
 import json
 import textwrap
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,14 +18,8 @@ _TABLE_NOTE = "Synthetic data, to try the command on."
 def _echo_list(entries: dict[str, str]) -> None:
     width = max(map(len, entries)) + 4
     for name, text in entries.items():
-        typer.echo(
-            textwrap.fill(
-                text or "–",
-                100,
-                initial_indent=f"  {name}".ljust(width),
-                subsequent_indent=" " * width,
-            )
-        )
+        first, rest = f"  {name}".ljust(width), " " * width
+        typer.echo(textwrap.fill(text or "–", 100, initial_indent=first, subsequent_indent=rest))
 
 
 def criteria(
@@ -40,33 +34,27 @@ def criteria(
     shell.load_plugins(plugins)
     if name not in (None, *CRITERIA):
         raise InputError(unknown("criterion", name, CRITERIA))
-    described = [
-        criterion.described() for criterion in CRITERIA.values() if name in (None, criterion.name)
-    ]
+    described = [CRITERIA[one].described() for one in ([name] if name else CRITERIA)]
     if as_json:
         typer.echo(json.dumps(described[0] if name else described, indent=2))
     elif name is None:
         _echo_list({one["name"]: one["question"] for one in described})
         typer.echo("\n`simrep criteria NAME` explains one.")
     else:
-        (one,) = described
-        typer.echo(f"{name}: {one['question']}\n")
-        _echo_list(
-            {
-                "Rule": one["rule"],
-                "Beware": one["caution"],
-                "Source": one["citation"],
-                "Notation": NOTATION,
-            }
-        )
-        if one["settings"]:
-            typer.echo("\nSettings")
-            _echo_list(
-                {
-                    s["name"]: f"{s['meaning']}: {s['accepts']}. {s['need'].capitalize()}."
-                    for s in one["settings"]
-                }
-            )
+        _explain(described[0], NOTATION)
+
+
+def _explain(criterion: dict[str, Any], notation: str) -> None:
+    typer.echo(f"{criterion['name']}: {criterion['question']}\n")
+    parts = {"Rule": "rule", "Beware": "caution", "Source": "citation"}
+    _echo_list({title: criterion[part] for title, part in parts.items()} | {"Notation": notation})
+    settings = {
+        one["name"]: f"{one['meaning']}: {one['accepts']}. {one['need'].capitalize()}."
+        for one in criterion["settings"]
+    }
+    if settings:
+        typer.echo("\nSettings")
+        _echo_list(settings)
 
 
 def examples(as_json: shell.Json = False) -> None:

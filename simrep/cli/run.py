@@ -7,6 +7,8 @@ import typer
 
 from simrep.cli import shell
 
+_FILES = ("results.nc", "results.csv")
+
 
 def run(
     scenario: Annotated[str, typer.Argument(help="A YAML, TOML or JSON file, or a bundled name.")],
@@ -55,10 +57,8 @@ def run(
     from simrep.results.spreadsheet import write_csv
 
     if backend or scheduler:
-        where |= {
-            "backend": backend,
-            "scheduler": scheduler or (where.get("scheduler") if backend == "dask" else None),
-        }
+        of_profile = where.get("scheduler") if backend == "dask" else None
+        where |= {"backend": backend, "scheduler": scheduler or of_profile}
     workers = Workers(**where | ({} if jobs is None else {"jobs": jobs}))
     folder = output or default_folder(checked._name)
     with shell.drafting(folder) as draft:
@@ -66,13 +66,9 @@ def run(
         check = validate(results)
         storage.write_netcdf(results, draft / "results.nc")
         write_csv(draft / "results.csv", storage.long_form(results))
-        page, supersedes = (
-            run_page(results, check),
-            storage.contains(results, folder / "results.nc"),
-        )
-        files = shell.deliver(
-            page, draft, ("results.nc", "results.csv"), no_report=no_report, supersedes=supersedes
-        )
+        page = run_page(results, check)
+        supersedes = storage.contains(results, folder / "results.nc")
+        files = shell.deliver(page, draft, _FILES, no_report=no_report, supersedes=supersedes)
         simulation.finish(folder)
     shell.conclude(page, run_summary(results, check) if as_json else None, files)
 

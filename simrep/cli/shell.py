@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from simrep.errors import InputError
+from simrep.errors import InputError, log, printable
 
 if TYPE_CHECKING:
     from simrep.report.page import Page
@@ -61,8 +61,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def wrapper(**options: Any) -> None:
-        logger = logging.getLogger("simrep")
-        logger.handlers, logger.level = [_ToStandardError()], logging.INFO
+        log.handlers, log.level = [_ToStandardError()], logging.INFO
         if threading.current_thread() is threading.main_thread():
             for stop in (signal.SIGINT, signal.SIGTERM):  # a cluster's time limit sends the second
                 signal.signal(stop, _interrupt)
@@ -74,17 +73,13 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            message = (
-                f"error: {place}{error.strerror or error}; mend that, "
-                "and the same command carries on"
-            )
+            cause = f"{place}{error.strerror or error}"
+            message = f"error: {cause}; mend that, and the same command carries on"
             status = BAD_INPUT
         except KeyboardInterrupt:
-            message, status = (
-                "Interrupted. The same command carries on from the last checkpoint.",
-                INTERRUPTED,
-            )
-        typer.echo("".join(c if c.isprintable() else " " for c in message), err=True)
+            message = "Interrupted. The same command carries on from the last checkpoint."
+            status = INTERRUPTED
+        typer.echo(printable(message), err=True)
         raise typer.Exit(status)
 
     return wrapper

@@ -135,9 +135,8 @@ CRITERIA = (
         },
         settings=(EVIDENCE,),
         question="Does the replication favour the original's advocate over a sceptic?",
-        rule="Take the least v for which N(o; 0, s_o² + v)/N(o; 0, "
-        "s_o²) = `evidence`. Success if it "
-        "exists and N(r; o, s_D²)/N(r; 0, s_r² + v) ≥ `evidence`.",
+        rule="Take the least v for which N(o; 0, s_o² + v)/N(o; 0, s_o²) = `evidence`. Success if "
+        "it exists and N(r; o, s_D²)/N(r; 0, s_r² + v) ≥ `evidence`.",
         caution="A barely significant original can never be replicated: "
         "it takes |z| ≥ 2.18 at evidence 3.",
         citation="The sceptical Bayes factor, as in the R package BayesRep",

@@ -15,11 +15,10 @@ from simrep.studies.setting import Setting
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 FAILURE = OUTCOMES.index("failure")
 NOTATION = (
-    "o and r are the original's and the replication's estimates, "
-    "s_o and s_r their standard errors, "
-    "and z = estimate/se. D = o − r, s_D² = s_o² + s_r², "
-    "c = s_o²/s_r² and z* = z(1 − alpha/2). g is "
-    "the sign that `direction` gives. An outcome that a rule does not name is failure."
+    "o and r are the original's and the replication's estimates, s_o and s_r their standard "
+    "errors, and z = estimate/se. "
+    "D = o − r, s_D² = s_o² + s_r², c = s_o²/s_r² and z* = z(1 − alpha/2). "
+    "g is the sign that `direction` gives. An outcome that a rule does not name is failure."
 )
 
 # Decisions and formulas give success alone, or each outcome by name. Failure is what remains.
@@ -69,9 +68,8 @@ class Criterion:
 
         def need(setting: Setting) -> str:
             if setting.name in self._one_of:
-                return (
-                    f"required, or else {' or '.join(n for n in self._one_of if n != setting.name)}"
-                )
+                others = (name for name in self._one_of if name != setting.name)
+                return f"required, or else {' or '.join(others)}"
             return "required" if setting.default is None else f"by default {setting.default}"
 
         settings = [
@@ -84,11 +82,8 @@ class Criterion:
             }
             for s in self.settings
         ]
-        texts = {
-            name: getattr(self, name)
-            for name in ("name", "question", "rule", "caution", "citation")
-        }
-        return texts | {"settings": settings}
+        texts = ("name", "question", "rule", "caution", "citation")
+        return {name: getattr(self, name) for name in texts} | {"settings": settings}
 
 
 def by_outcome(result: ByOutcome) -> Mapping[str, Array]:

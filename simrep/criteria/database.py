@@ -153,8 +153,8 @@ CRITERIA = (
         settings=(ALPHA,),
         question="Does the original's interval cover the replication's estimate?",
         rule="Success if |D| ≤ z*·s_o. In a table, a reported interval comes first.",
-        caution="A vague original is easy to replicate; equal studies of one effect succeed "
-        "only 83% of the time.",
+        caution="A vague original is easy to replicate; equal studies of one effect succeed only "
+        "83% of the time.",
         citation=CITATION,
         _can_score=partial(_has_interval, ORIGINAL),
     ),

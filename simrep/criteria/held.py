@@ -134,8 +134,8 @@ CRITERIA = (
             ),
             ALPHA,
         ),
-        question="Does the replication refute a sceptic whom the original only just "
-        "fails to convince?",
+        question="Does the replication refute a sceptic whom the original only just fails to "
+        "convince?",
         rule="Success if both lie in direction g and z_S ≥ z*/√K. `golden`: K = ½ + √(¼ + "
         "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type-I "
         "error is (alpha/2)² for this c.",

@@ -39,9 +39,8 @@ def _marginal(studies: Studies) -> Callable[[Array | float, Array | float], Arra
         return None
     n1, n2 = studies.groups
     mean, variance = posterior(studies.o, n1[0], n2[0])
-    return lambda shift, extra: log_marginal(
-        studies.r, n1[1], n2[1], mean + shift, variance + extra
-    )
+    replication = studies.r, n1[1], n2[1]
+    return lambda shift, extra: log_marginal(*replication, mean + shift, variance + extra)
 
 
 def log_bf12(studies: Studies, phi: Array) -> Array:
@@ -57,9 +56,8 @@ def log_bf13(studies: Studies, phi: Array) -> Array:
     if marginal := _marginal(studies):
         return marginal(0, 0) - marginal(0, phi**2)
     narrow, wide = studies.se_d**2, studies.se_d**2 + phi**2
-    return np.asarray(
-        np.log(wide / narrow) / 2 - studies.distance**2 * (phi**2 / (2 * narrow * wide))
-    )
+    slope = phi**2 / (2 * narrow * wide)
+    return np.asarray(np.log(wide / narrow) / 2 - studies.distance**2 * slope)
 
 
 def _relevant_width(se_d: Array, phi: Array, log_factor: Array) -> Array:
@@ -71,9 +69,8 @@ def _relevant_width(se_d: Array, phi: Array, log_factor: Array) -> Array:
 def _nonzero_width(se_d: Array, phi: Array, log_factor: Array) -> Array:
     """The |D| at which BF13 falls to a given value."""
     ratio = (phi / se_d) ** 2
-    return np.asarray(
-        se_d * np.sqrt(np.maximum(np.log1p(ratio) - 2 * log_factor, 0) * (1 + 1 / ratio))
-    )
+    room = np.maximum(np.log1p(ratio) - 2 * log_factor, 0)
+    return np.asarray(se_d * np.sqrt(room * (1 + 1 / ratio)))
 
 
 def _formula(width: Callable[..., Array], pairs: Pairs, phi: Array, evidence: Array) -> ByOutcome:
@@ -90,11 +87,10 @@ CRITERIA = (
         statistics=lambda studies, phi, evidence: {"bf12": bayes_factor(log_bf12(studies, phi))},
         settings=(PHI, EVIDENCE),
         question="Do the data favour the same effect over one that differs by ±phi?",
-        rule="BF12 = exp(`phi`²/2s_D²)/cosh(`phi`·D/s_D²), "
-        "or its exact form for Cohen's d. Success "
-        "above `evidence`, failure below its inverse, and otherwise inconclusive.",
-        caution="Any difference under half of phi counts for replication once the "
-        "studies are large.",
+        rule="BF12 = exp(`phi`²/2s_D²)/cosh(`phi`·D/s_D²), or its exact form for Cohen's d. "
+        "Success above `evidence`, failure below its inverse, and otherwise inconclusive.",
+        caution="Any difference under half of phi counts for replication once the studies are "
+        "large.",
         citation=CITATION,
     ),
     Criterion(

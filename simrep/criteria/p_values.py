@@ -14,9 +14,8 @@ from simrep.studies.setting import Setting
 def _budget(weight: Array, alpha: Array) -> Array:
     """The (alpha/2)² quantile of U + weight·U′, whose density is a trapezoid."""
     level, short, long = (alpha / 2) ** 2, np.minimum(weight, 1), np.maximum(weight, 1)
-    return np.where(
-        2 * level * long <= short, np.sqrt(2 * weight * level), level * long + short / 2
-    )
+    on_the_slope = 2 * level * long <= short
+    return np.where(on_the_slope, np.sqrt(2 * weight * level), level * long + short / 2)
 
 
 def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> Mask:
@@ -101,8 +100,8 @@ CRITERIA = (
             ALPHA,
         ),
         question="Is the sum of the two p-values small?",
-        rule="Success if the p-value of the sum p_o + `weight`·p_r of one-sided p-values is "
-        "at most (alpha/2)².",
+        rule="Success if the p-value of the sum p_o + `weight`·p_r of one-sided p-values is at "
+        "most (alpha/2)².",
         caution="It ignores the size of the effects, as the two-trials rule does.",
         citation="Edgington's sum of p-values, as in the R package ReplicationSuccess",
     ),

@@ -143,8 +143,8 @@ CRITERIA = (
         formula=small_telescopes_formula,
         settings=(DIRECTION, ALPHA),
         question="Is the effect large enough for the original to have been able to see it?",
-        rule="With e the effect for which the original had two-sided power ⅓: failure if g·r + "
-        "z(1 − alpha)·s_r < e; else success if g·z_r ≥ z*; else inconclusive.",
+        rule="With e the effect for which the original had two-sided power ⅓: "
+        "failure if g·r + z(1 − alpha)·s_r < e; else success if g·z_r ≥ z*; else inconclusive.",
         caution="A real, significant effect fails if the original was too small to detect it.",
         citation="Simonsohn (2015), Psychological Science 26(5), doi:10.1177/0956797614567341",
     ),

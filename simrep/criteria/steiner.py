@@ -91,8 +91,8 @@ CRITERIA = (
         ),
         question="Do both estimates fall on the same side of a threshold?",
         rule="Success if both estimates are at or above `threshold`, or both below.",
-        caution="It ignores sampling error: two studies of a null effect agree in "
-        "sign half the time.",
+        caution="It ignores sampling error: two studies of a null effect agree in sign half the "
+        "time.",
         citation=CITATION,
         _can_score=lambda studies, threshold: np.isfinite(studies.distance),
     ),

@@ -16,7 +16,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from simrep.engine.task import Task, count
 from simrep.engine.turns import Turns
-from simrep.errors import InputError, quoted, unknown
+from simrep.errors import InputError, log, quoted, unknown
 from simrep.scenario.schema import Backend
 from simrep.stats.arrays import Counts
 
@@ -37,12 +37,10 @@ class Workers:
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
-        jobs = self.jobs
-        if jobs not in (None, -1) and not (
-            isinstance(jobs, int | np.integer) and 1 <= jobs <= MAX_JOBS
-        ):
+        is_count = isinstance(self.jobs, int | np.integer) and 1 <= self.jobs <= MAX_JOBS
+        if not is_count and self.jobs not in (None, -1):
             raise InputError(
-                f"jobs must be a whole number from 1 to {MAX_JOBS}, not {quoted(jobs)}"
+                f"jobs must be a whole number from 1 to {MAX_JOBS}, not {quoted(self.jobs)}"
             )
         if self.backend not in (None, *get_args(Backend)):
             raise InputError(unknown("backend", self.backend, get_args(Backend)))
@@ -57,17 +55,16 @@ class Workers:
         with ExitStack() as stack:
             if self.backend == "dask" or self.scheduler:
                 client = stack.enter_context(_dask_client(self.scheduler, jobs))
-                stack.enter_context(
-                    parallel_config("dask", client=client, wait_for_workers_timeout=_WORKER_SECONDS)
+                config = parallel_config(
+                    "dask", client=client, wait_for_workers_timeout=_WORKER_SECONDS
                 )
                 jobs = -1
             elif self.backend == "processes":
-                stack.enter_context(
-                    parallel_config("loky", initializer=_die_with_parent, initargs=(os.getpid(),))
-                )
+                parent = os.getpid()
+                config = parallel_config("loky", initializer=_die_with_parent, initargs=(parent,))
             else:
-                stack.enter_context(parallel_config("threading"))
-                turns = Turns(jobs)
+                config, turns = parallel_config("threading"), Turns(jobs)
+            stack.enter_context(config)
 
             def run(tasks: Iterable[Task]) -> Iterator[Counts]:
                 # Tasks are sized already, and their arrays are too small to be worth sharing.
@@ -120,27 +117,22 @@ def _dask_client(scheduler: str | None, jobs: int) -> Iterator[Any]:
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,
-                scheduler_kwargs={
-                    "dashboard_address": "127.0.0.1:0"
-                },  # Dask serves metrics regardless
+                # Dask serves metrics even without a dashboard; keep them on loopback.
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
                 preload=[_LEAVE_CTRL_C_TO_THE_RUN],
                 silence_logs=logging.CRITICAL,
             )
         )
         try:
-            client = stack.enter_context(
-                Client(address, timeout=_CONNECT_SECONDS if scheduler else 60)
-            )
+            timeout = _CONNECT_SECONDS if scheduler else 60
+            client = stack.enter_context(Client(address, timeout=timeout))
         except (OSError, ValueError):
             raise InputError(
-                f"no Dask scheduler answers at {scheduler}; "
-                "check that it is running, and write its "
-                "address as tcp://host:port"
+                f"no Dask scheduler answers at {scheduler}; check that it is running, and write "
+                "its address as tcp://host:port"
             ) from None
         if not client.nthreads():
-            logging.getLogger("simrep").warning(
-                "The scheduler has no workers yet; waiting for one."
-            )
+            log.warning("The scheduler has no workers yet; waiting for one.")
             try:
                 client.wait_for_workers(1, timeout=_WORKER_SECONDS)
             except TimeoutError:

@@ -5,13 +5,13 @@ starts with the hash of the rest. It is a cache: deleting it costs only time.
 """
 
 import io
-import logging
 import time
 from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
 
+from simrep.errors import log
 from simrep.files import write_whole
 from simrep.stats.arrays import Array, Counts
 
@@ -34,9 +34,7 @@ class Checkpoint:
             with np.load(io.BytesIO(content[32:])) as stored:
                 self._names, self._counts = stored["names"], stored["counts"]
         else:
-            logging.getLogger("simrep").warning(
-                "%s is damaged; its draws will be made again.", self._path
-            )
+            log.warning("%s is damaged; its draws will be made again.", self._path)
 
     def recall(self, names: Array, stop: Counts) -> Counts:
         """For each lane, the counts of the most stored draws that do not go past `stop`."""

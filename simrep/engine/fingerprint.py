@@ -20,9 +20,8 @@ _PACKAGE = Path(__file__).parents[1]
 @cache
 def own_code() -> str:
     """The versions of simrep, NumPy and SciPy, and the source that decides the counts."""
-    summary = blake2b(
-        f"{__version__} {np.__version__} {scipy.__version__}".encode(), digest_size=16
-    )
+    versions = f"{__version__} {np.__version__} {scipy.__version__}"
+    summary = blake2b(versions.encode(), digest_size=16)
     for folder in ("stats", "studies", "criteria", "scenario", "engine"):
         for path in sorted((_PACKAGE / folder).glob("*.py")):
             summary.update(path.read_text(encoding="utf-8").encode())
@@ -54,7 +53,6 @@ def plugin_code(*parts: object) -> str:
         file = getattr(sys.modules.get(name), "__file__", None)
         if name != "__main__" and file and Path(file).is_file():
             summary.update(Path(file).read_bytes())
-        summary.update(
-            str(getattr(sys.modules.get(name.split(".")[0]), "__version__", "")).encode()
-        )
+        package = sys.modules.get(name.split(".")[0])
+        summary.update(str(getattr(package, "__version__", "")).encode())
     return summary.hexdigest()

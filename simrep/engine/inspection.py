@@ -16,9 +16,12 @@ from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.sweeps import values_of
+from simrep.stats.arrays import Array
+from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting, Value
 
 MAX_ESTIMATES = 20_000_000
+_WORDS = np.array(OUTCOMES, dtype=object)
 
 
 def draws(
@@ -43,35 +46,26 @@ def draws(
     stop = np.full(lanes.per_cell, math.ceil(n / lanes.per_cell))
     for own, task in lanes.tasks(0 * stop, stop):
         for rows, part, studies, _ in task.blocks():
-            columns = {
-                "estimate_o": studies.o,
-                "se_o": studies.se_o,
-                "estimate_r": studies.r,
-                "se_r": studies.se_r,
-            }
-            for study in range(1, k) if k > 2 else ():
-                columns |= {
-                    f"estimate_{study}": studies.estimate[study],
-                    f"se_{study}": studies.se[study],
-                }
+            columns = _estimates(studies)
             for chosen, (criterion, settings) in zip(grid.criteria, part.criteria, strict=True):
-                columns[chosen.label] = np.array(OUTCOMES, dtype=object)[
-                    outcome_codes(criterion, studies, settings)
-                ]
+                columns[chosen.label] = _WORDS[outcome_codes(criterion, studies, settings)]
             for row, lane in enumerate(own[rows]):
-                parts[lane].append(
-                    pd.DataFrame(
-                        {
-                            name: np.broadcast_to(values, studies.o.shape)[row]
-                            for name, values in columns.items()
-                        }
-                    )
-                )
+                block = {name: values[row] for name, values in columns.items()}
+                parts[lane].append(pd.DataFrame(block))
     # Sobol scrambles take turns, so that the first rows hold an equal share of each.
-    table = pd.concat([pd.concat(lane, ignore_index=True) for lane in parts]).sort_index(
-        kind="stable"
-    )
-    return table.head(n).reset_index(drop=True).rename_axis("draw")
+    table = pd.concat([pd.concat(lane, ignore_index=True) for lane in parts])
+    return table.sort_index(kind="stable").head(n).reset_index(drop=True).rename_axis("draw")
+
+
+def _estimates(studies: Studies) -> dict[str, Array]:
+    by_suffix = {"o": (studies.o, studies.se_o), "r": (studies.r, studies.se_r)}
+    if studies.k > 2:
+        by_suffix |= {str(i): (studies.estimate[i], studies.se[i]) for i in range(1, studies.k)}
+    return {
+        f"{name}_{suffix}": np.broadcast_to(values, studies.o.shape)
+        for suffix, study in by_suffix.items()
+        for name, values in zip(("estimate", "se"), study, strict=True)
+    }
 
 
 def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:

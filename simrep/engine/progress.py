@@ -13,15 +13,11 @@ _LOG_SECONDS = 30  # between lines, where there is no terminal to redraw
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     console = Console(stderr=True)
-    columns = (
-        "{task.description}",
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeRemainingColumn(),
-        "left",
-    )
+    columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), "left"
     live = console.is_terminal or console.is_jupyter
-    with Progress(*columns, console=console, transient=True, disable=not live) as progress:
+    with Progress(
+        "{task.description}", *columns, console=console, transient=True, disable=not live
+    ) as progress:
         bar, logged = progress.add_task(""), time.monotonic()
 
         def report(purpose: str, made: int, total: int) -> None:
@@ -32,8 +28,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             progress.update(bar, completed=made)
             if not live and made and time.monotonic() > logged + _LOG_SECONDS:
                 logged, left = time.monotonic(), progress.tasks[0].time_remaining or 0
-                console.print(
-                    f"{label}: {made / total:.0%}, about {left:,.0f} s left", highlight=False
-                )
+                line = f"{label}: {made / total:.0%}, about {left:,.0f} s left"
+                console.print(line, highlight=False)
 
         yield report

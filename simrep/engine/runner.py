@@ -31,9 +31,9 @@ class Runner:
         """Counts by cell, lane, criterion and outcome, for at least `reps` draws in each cell."""
         stop = np.repeat(-(-reps // lanes.per_cell), lanes.per_cell)
         shape = (stop.size, len(lanes.grid.criteria), len(OUTCOMES))
-        counts = (
-            np.zeros(shape, dtype=np.int64) if earlier is None else earlier.reshape(shape).copy()
-        )
+        counts = np.zeros(shape, dtype=np.int64)
+        if earlier is not None:
+            counts[:] = earlier.reshape(shape)
         if self.checkpoint:
             names = lanes.names()
             stored = self.checkpoint.recall(names, stop)
@@ -80,10 +80,8 @@ class Runner:
         hits = self.counts(pilot, np.full(lanes.grid.size, size))[:, 0]
         nearest_half = np.minimum(hits, size - hits).max(axis=(1, 2))
         # Plan for a probability four standard errors nearer to ½ than the pilot's (Wilson's bound).
-        chance = (nearest_half + 8 + 4 * np.sqrt(nearest_half * (1 - nearest_half / size) + 4)) / (
-            size + 16
-        )
-        chance = np.minimum(chance, 0.5)
+        allowance = 8 + 4 * np.sqrt(nearest_half * (1 - nearest_half / size) + 4)
+        chance = np.minimum((nearest_half + allowance) / (size + 16), 0.5)
         needed = chance * (1 - chance) / precision**2
         unit = 10 ** np.maximum(np.floor(np.log10(needed)) - 1, 0)  # round up, so that cells batch
         return np.asarray(np.minimum(np.ceil(needed / unit) * unit, most), dtype=np.int64)

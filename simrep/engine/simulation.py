@@ -1,6 +1,5 @@
 """From a scenario to its Dataset."""
 
-import logging
 import os
 import secrets
 from contextlib import ExitStack
@@ -18,6 +17,7 @@ from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Runner
 from simrep.engine.streams import digest
 from simrep.engine.task import rehearse
+from simrep.errors import log
 from simrep.files import write_whole
 from simrep.results.analytic import evaluate
 from simrep.results.check import with_check
@@ -69,11 +69,7 @@ def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: boo
     with ExitStack() as stack:
         runner = Runner(stack.enter_context(workers.started()))
         if folder:
-            (folder / "checkpoint").mkdir(exist_ok=True)
-            kind = digest(code_of(grid), lanes.seed, len(grid.criteria)).hex()
-            runner.checkpoint = Checkpoint(
-                folder / "checkpoint", kind, (len(grid.criteria), len(OUTCOMES))
-            )
+            runner.checkpoint = _checkpoint(lanes, folder / "checkpoint")
         if progress:
             runner.report = stack.enter_context(progress_bar())
         if file.precision:
@@ -83,20 +79,23 @@ def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: boo
             reps = np.full(grid.size, effort["reps"])
         counts = runner.counts(lanes, reps)
     if runner.reused:
-        logging.getLogger("simrep").info(
-            "Reused %s draws from the checkpoint.", f"{runner.reused:,}"
-        )
+        log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
 
     results = frame(scenario, table, kinds, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
     dims, shape = results.analytic.dims, results.analytic.shape
-    return with_check(
-        results.assign(
-            {name: (dims, values.reshape(shape)) for name, values in estimates(counts).items()},
-        ).assign(
-            reps=(grid.dims, counts[:, :, 0].sum(axis=(1, 2)).reshape(grid.shape)),
-            stream=(grid.dims, lanes.stream_numbers().reshape(grid.shape)),
-        )
-    )
+    by_entry = {name: (dims, values.reshape(shape)) for name, values in estimates(counts).items()}
+    by_cell = {
+        "reps": (grid.dims, counts[:, :, 0].sum(axis=(1, 2)).reshape(grid.shape)),
+        "stream": (grid.dims, lanes.stream_numbers().reshape(grid.shape)),
+    }
+    return with_check(results.assign({**by_entry, **by_cell}))
+
+
+def _checkpoint(lanes: Lanes, folder: Path) -> Checkpoint:
+    folder.mkdir(exist_ok=True)
+    criteria = len(lanes.grid.criteria)
+    kind = digest(code_of(lanes.grid), lanes.seed, criteria).hex()
+    return Checkpoint(folder, kind, (criteria, len(OUTCOMES)))
 
 
 def seed_for(seed: int | None, folder: Path | None) -> int:

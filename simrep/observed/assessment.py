@@ -1,8 +1,7 @@
 """From a table of real studies to its outcomes."""
 
-import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.errors import InputError, listed, unknown
+from simrep.errors import InputError, listed, log, unknown
 from simrep.observed.columns import Columns
 from simrep.observed.findings import Findings
 from simrep.observed.layouts import PAIR_LAYOUTS
@@ -22,7 +21,8 @@ from simrep.observed.scoring import UNSCORED, score
 from simrep.scenario.build import read_parameters
 from simrep.scenario.choice import Chosen, all_settings, check_settings, choose
 from simrep.scenario.document import Document, read_document
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import Grid, is_word
+from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array
 from simrep.studies.correlation import CORRELATION
 from simrep.studies.normal import NORMAL
@@ -63,7 +63,7 @@ def assess(
     options = Options(columns or {}, layout, decimal, encoding, sheet)
     assessment = assess_table(table, request(criteria, settings), options)
     for notice in assessment.notices:
-        logging.getLogger("simrep").warning("%s", notice)
+        log.warning("%s", notice)
     result = assessment.table
     if not isinstance(table, pd.DataFrame):
         for position in range(assessment.findings.cells.shape[1]):
@@ -82,17 +82,36 @@ def request(criteria: Sequence[Any] | str, settings: Mapping[str, Any]) -> Docum
 def read_findings(source: TableSource, options: Options) -> tuple[Columns, Findings]:
     columns = Columns(read_table(source, options), options.decimal)
     layout = columns.table.layout.name
-    reader = (
-        read_pairs
-        if layout in PAIR_LAYOUTS
-        else read_ensembles
-        if layout == "ensembles"
-        else read_groups
-    )
+    reader = {"ensembles": read_ensembles, "groups": read_groups}.get(layout, read_pairs)
     return columns, reader(columns)
 
 
 def assess_table(source: TableSource, asked: Document, options: Options) -> Assessment:
+    criteria, left_out, parameters = _read_request(asked)
+    columns, findings = read_findings(source, options)
+    layout = columns.table.layout
+    everything = asked.data["criteria"] in ("all", ["all"])
+    if layout.name == "ensembles" and everything and "framework" not in parameters:
+        criteria = _with_random_framework(criteria)
+    with asked.at("parameters"):
+        settings = Grid(CORRELATION if findings.fisher else NORMAL, parameters, criteria).settings
+    scorers = [(chosen, _plain_words(own)) for chosen, own in zip(criteria, settings, strict=True)]
+    codes, statistics = score(findings, scorers, asked.data["parameters"].get("alpha"))
+
+    used = {role: columns.header(role) for role in layout.columns}
+    labels = [chosen.label for chosen in criteria]
+    new = {name: values for name, values in statistics.items() if used.get(name) != name}
+    added = _added_columns(findings, labels, codes, new)
+    cells, renamed = _making_room(findings.cells, added)
+    table = pd.concat([cells, pd.DataFrame(added, index=cells.index)], axis=1)
+    table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
+    table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
+    notices = [*columns.table.notices, *renamed, *_assumptions(columns, options)]
+    return Assessment(table, findings, criteria, layout.name, used, left_out, notices)
+
+
+def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], dict[str, Sweep]]:
+    """The criteria, those that are left out, and the settings that they share."""
     given = asked.data["parameters"]
     for name, value in given.items():
         if name not in all_settings():
@@ -102,60 +121,40 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     criteria, left_out = choose(asked.data["criteria"], given, asked)
     parameters = read_parameters(given, NORMAL, criteria, asked)
     check_settings(criteria, parameters, ["alpha"], asked)
+    return criteria, left_out, parameters
 
-    columns, findings = read_findings(source, options)
-    layout = columns.table.layout
-    if (
-        layout.name == "ensembles"
-        and asked.data["criteria"] in ("all", ["all"])
-        and "framework" not in given
-    ):
-        criteria = _with_random_framework(criteria)
-    with asked.at("parameters"):
-        columns_of = Grid(CORRELATION if findings.fisher else NORMAL, parameters, criteria).settings
-    settings = [
-        {name: str(v) if v is not None and v.dtype.kind == "U" else v for name, v in own.items()}
-        for own in columns_of
-    ]
-    codes, statistics = score(
-        findings, list(zip(criteria, settings, strict=True)), given.get("alpha")
-    )
 
-    used = {role: columns.header(role) for role in layout.columns}
-    labels = [chosen.label for chosen in criteria]
-    words = np.array([*OUTCOMES, "inconclusive"], dtype=object)
+def _plain_words(settings: Mapping[str, Array | None]) -> dict[str, Any]:
+    return {name: str(v) if is_word(v) else v for name, v in settings.items()}
+
+
+def _added_columns(
+    findings: Findings, labels: Sequence[str], codes: Array, statistics: Mapping[str, Array]
+) -> dict[str, Array]:
+    words = np.array([*OUTCOMES, "inconclusive"], dtype=object)  # the last is for UNSCORED
     outcomes = {label: words[own] for label, own in zip(labels, codes, strict=True)}
-    remarks = {"note": findings.notes.text, "unscored": _unscored(codes, labels)}
-    numbers = findings.converted | {
-        name: v for name, v in statistics.items() if used.get(name) != name
-    }
-    if clashes := outcomes.keys() & (remarks | numbers).keys():
-        raise InputError(
-            f'the label "{min(clashes)}" is the name of another column; choose another'
-        )
-    added = outcomes | remarks | numbers
-    cells, notices = _making_room(findings.cells, added)
-    table = pd.concat([cells, pd.DataFrame(added, index=cells.index)], axis=1)
-    table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
-    table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
-    if layout.name == "two groups" and used.keys() & {"n_o", "n_r"}:
-        notices.append(
-            "Each n was taken as two equal groups; n1_o, n2_o, n1_r and n2_r give others."
-        )
-    if layout.name not in PAIR_LAYOUTS and "finding" not in used:
-        notices.append(
+    others = {"note": findings.notes.text, "unscored": _unscored(codes, labels)}
+    others |= {**findings.converted, **statistics}
+    if clash := min(outcomes.keys() & others.keys(), default=None):
+        raise InputError(f'the label "{clash}" is the name of another column; choose another')
+    return outcomes | others
+
+
+def _assumptions(columns: Columns, options: Options) -> Iterator[str]:
+    """What was taken for granted in reading the table, and how to say otherwise."""
+    layout = columns.table.layout
+    if layout.name == "two groups" and ("n_o" in columns or "n_r" in columns):
+        yield "Each n was taken as two equal groups; n1_o, n2_o, n1_r and n2_r give others."
+    if layout.name not in PAIR_LAYOUTS and "finding" not in columns:
+        yield (
             "No column is called finding, so all the rows were taken as one; "
             "--column finding=HEADER divides them."
         )
     if layout.also_fits:
-        notices.append(
-            f"The columns also fit the {listed(layout.also_fits)} layout; choose it with --layout."
-        )
+        others = listed(layout.also_fits)
+        yield f"The columns also fit the {others} layout; choose it with --layout."
     if columns.mark == "," and not options.decimal:
-        notices.append("The numbers were read with a decimal comma, as they show.")
-    return Assessment(
-        table, findings, criteria, layout.name, used, left_out, [*columns.table.notices, *notices]
-    )
+        yield "The numbers were read with a decimal comma, as they show."
 
 
 def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
@@ -188,9 +187,8 @@ def _making_room(cells: pd.DataFrame, added: Mapping[str, Array]) -> tuple[pd.Da
             while headers[position] in added or headers.count(headers[position]) > 1:
                 headers[position] += "_input"
             renamed.append(f"{header} as {headers[position]}")
-    return cells.set_axis(headers, axis=1), [
-        f"Kept the input's {listed(renamed)}."
-    ] if renamed else []
+    notices = [f"Kept the input's {listed(renamed)}."] if renamed else []
+    return cells.set_axis(headers, axis=1), notices
 
 
 def _typed(column: pd.Series) -> pd.Series:

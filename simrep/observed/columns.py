@@ -14,6 +14,11 @@ from simrep.studies.setting import LARGEST
 
 _WORDS = ("finding", "study", "group", "es_type")
 _COUNTS = ("n", "n1", "n2")
+_SPLITTERS = {
+    "ci": numbers.interval_ends,
+    "scores1": numbers.score_list,
+    "scores2": numbers.score_list,
+}
 
 
 class Notes:
@@ -38,11 +43,9 @@ class Columns:
     def __init__(self, table: Table, decimal: str | None) -> None:
         if decimal not in (None, *numbers.DECIMALS):
             raise InputError(unknown("decimal mark", decimal, ["point", "comma"]))
-        self.table, self.cells, self.notes = (
-            table,
-            table.cells.copy(deep=False),
-            Notes(len(table.cells)),
-        )
+        self.table = table
+        self.cells = table.cells.copy(deep=False)
+        self.notes = Notes(len(table.cells))
         numeric = [role for role in table.layout.columns if _stem(role) not in _WORDS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
         if decimal:
@@ -64,9 +67,7 @@ class Columns:
     def raw(self, role: str) -> Array:
         if role not in self:
             return np.full(len(self), "", dtype=object)
-        return np.asarray(
-            self.table.cells.iloc[:, self.table.layout.columns[role]].to_numpy(object)
-        )
+        return np.asarray(self._column(role).to_numpy(object))
 
     def words(self, role: str) -> Array:
         """Trimmed text; empty where it is missing."""
@@ -127,9 +128,12 @@ class Columns:
                 )
         return summary[0], summary[1], summary[2]
 
+    def _column(self, role: str) -> pd.Series:
+        return self.table.cells.iloc[:, self.table.layout.columns[role]]
+
     def _read_plainly(self, role: str) -> Array | None:
         """The column at once, if Python can read every cell of it."""
-        column = self.table.cells.iloc[:, self.table.layout.columns[role]]
+        column = self._column(role)
         if pd.api.types.is_bool_dtype(column):
             return None
         if pd.api.types.is_numeric_dtype(column):
@@ -142,11 +146,8 @@ class Columns:
 
     def _write_plainly(self, role: str, values: Array) -> None:
         cells = self.raw(role).copy()
-        odd = [
-            row
-            for row in np.flatnonzero(~np.isnan(values))
-            if not _reads_as(cells[row], values[row])
-        ]
+        read = np.flatnonzero(~np.isnan(values))
+        odd = [row for row in read if not _reads_as(cells[row], values[row])]
         if odd:
             cells[odd] = [repr(value).removesuffix(".0") for value in values[odd].tolist()]
             column = pd.Series(cells, self.cells.index, dtype=object)
@@ -155,11 +156,7 @@ class Columns:
     def _tokens(self, roles: list[str]) -> Iterator[tuple[str, Any, bool]]:
         for role in roles:
             stem, header = _stem(role), self.header(role)
-            split = {
-                "ci": numbers.interval_ends,
-                "scores1": numbers.score_list,
-                "scores2": numbers.score_list,
-            }.get(stem)
+            split = _SPLITTERS.get(stem)
             for line, cell in zip(self.table.lines, self.raw(role), strict=True):
                 for token in split(cell) if split else (cell,):
                     yield f"{self.table.origin}:{line}: {header}", token, stem in _COUNTS

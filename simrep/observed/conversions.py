@@ -7,6 +7,7 @@ import numpy as np
 
 from simrep.errors import quoted
 from simrep.observed.columns import Columns
+from simrep.observed.layouts import STUDY_OF
 from simrep.observed.numbers import is_missing, tidy, to_number
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.effect_sizes import r_from_odds_ratio, r_from_ratio
@@ -68,11 +69,13 @@ def _statistics(columns: Columns, end: str) -> tuple[Array, Array]:
             names[row] = "?"
             for name, (form, convert) in _STATISTICS.items():
                 if match := form.fullmatch(text):
-                    first, second = (
-                        np.array(to_number(part, columns.mark)) for part in match.groups()
-                    )
-                    names[row], r[row] = name, convert(first, second)
+                    numbers = (np.array(to_number(part, columns.mark)) for part in match.groups())
+                    names[row], r[row] = name, convert(*numbers)
     return names, r
+
+
+def _unconverted(kind: str) -> str:
+    return f"effect type {quoted(kind)} is not converted to r" if kind else "effect has no type"
 
 
 def correlations(columns: Columns, end: str, kinds: Array) -> tuple[Array, Array, Mask]:
@@ -97,20 +100,14 @@ def correlations(columns: Columns, end: str, kinds: Array) -> tuple[Array, Array
         rows = np.isin(kinds, types) & ~np.isnan(value) & ~known
         r[rows], known = values[rows], known | rows
 
-    study = "original" if end == "_o" else "replication"
+    study = STUDY_OF[end]
     forms = "t(df), F(1, df), z with N, or χ2(1, N)"
     columns.notes.add(lacking & (names == "?"), f"the {study}'s test statistic is not {forms}")
     unknown = lacking & ~known & ~np.isnan(value)
-    reasons = [
-        f"the {study}'s effect type {quoted(kind)} is not converted to r"
-        if kind
-        else f"the {study}'s effect has no type"
-        for kind in kinds[unknown]
-    ]
+    reasons = [f"the {study}'s {_unconverted(kind)}" for kind in kinds[unknown]]
     columns.notes.add(unknown, np.array(reasons, dtype=object))
-    columns.notes.add(
-        lacking & known & np.isnan(r), f"the {study}'s effect is impossible for its type"
-    )
+    impossible = lacking & known & np.isnan(r)
+    columns.notes.add(impossible, f"the {study}'s effect is impossible for its type")
     unsigned = np.isin(kinds, _UNSIGNED)
     remarks = [
         f"the {study}'s {kind} has no sign, so it cannot show a reversal"

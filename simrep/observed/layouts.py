@@ -1,13 +1,13 @@
 """The layouts of a table, and which of its columns plays which role."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from simrep.errors import InputError, listed, quoted, unknown
 
 SUFFIXES = ("_o", "_r")
-_DATABASE = {"_o": "original", "_r": "replication"}
+STUDY_OF = {"_o": "original", "_r": "replication"}
 
 # For each layout, the sets of roles of which one must be complete, then the optional roles. In the
 # layouts with a row for each pair, they hold for either study, with its suffix.
@@ -49,7 +49,7 @@ def _roles() -> dict[str, str]:
     roles = {"yi": "estimate", "vi": "variance", "sei": "se"}
     for needed, optional in LONG_LAYOUTS.values():
         roles |= {role: role for way in (*needed, optional) for role in way}
-    for end, study in _DATABASE.items():
+    for end, study in STUDY_OF.items():
         for needed, optional in PAIR_LAYOUTS.values():
             roles |= {role + end: role + end for way in (*needed, optional) for role in way}
         others = {
@@ -100,9 +100,8 @@ def known_headers(headers: Sequence[object], mapped: Mapping[str, str]) -> int:
 
 def position_of(header: str, headers: Sequence[object]) -> int:
     exact = [at for at, name in enumerate(headers) if str(name) == header]
-    found = exact or [
-        at for at, name in enumerate(headers) if normal_form(name) == normal_form(header)
-    ]
+    alike = [at for at, name in enumerate(headers) if normal_form(name) == normal_form(header)]
+    found = exact or alike
     if not found:
         raise InputError(unknown("column", header, map(str, headers[:40])))
     if len(found) > 1:
@@ -122,36 +121,40 @@ def recognise(headers: Sequence[object], mapped: Mapping[str, str], wanted: str 
 
     fits, nearest = {}, []
     for name in [wanted] if wanted else LAYOUTS:
-        needed, optional = (PAIR_LAYOUTS | LONG_LAYOUTS)[name]
-        used, missing = [], []
-        for end in SUFFIXES if name in PAIR_LAYOUTS else ("",):
-            ways = [[role + end for role in way] for way in needed]
-            way = min(
-                ways,
-                key=lambda way: (
-                    any(r not in claims for r in way),
-                    -sum(r in taken for r in way),
-                    -sum(r in claims for r in way) / len(way),
-                ),
-            )
-            missing += [role for role in way if role not in claims]
-            used += [role for role in (*way, *(role + end for role in optional)) if role in claims]
+        used, missing = _fit(name, claims, taken)
         nearest.append((len(missing) - 2 * len(set(used)), name, missing))
         if not missing:
             fits[name] = list(dict.fromkeys(used))
     if not fits:
         _, name, missing = min(nearest, key=lambda entry: entry[0])
         raise InputError(
-            f"the columns fit no layout. The nearest, {name}, "
-            f"lacks {listed(missing)}; rename a column, "
-            f"or name it with --column {missing[0]}=HEADER. "
-            f"The columns are {quoted(', '.join(map(str, headers)))}"
+            f"the columns fit no layout. The nearest, {name}, lacks {listed(missing)}; rename a "
+            f"column, or name it with --column {missing[0]}=HEADER. The columns are "
+            f"{quoted(', '.join(map(str, headers)))}"
         )
     name = max(fits, key=lambda name: sum(role in taken for role in fits[name]))
     if idle := [role for role in taken if role not in fits[name]]:
         raise InputError(f"--column {idle[0]}: the {name} layout makes no use of that role")
     columns = {role: _only(role, claims[role], headers) for role in fits[name]}
     return Layout(name, columns, [other for other in fits if other != name])
+
+
+def _fit(
+    name: str, present: Collection[str], taken: Collection[str]
+) -> tuple[list[str], list[str]]:
+    """The roles that a layout would use, and those that it lacks. `taken` are the user's own."""
+
+    def rank(way: Sequence[str]) -> tuple[bool, int, float]:
+        share = sum(role in present for role in way) / len(way)
+        return share == 1, sum(role in taken for role in way), share
+
+    needed, optional = (PAIR_LAYOUTS | LONG_LAYOUTS)[name]
+    used, missing = [], []
+    for end in SUFFIXES if name in PAIR_LAYOUTS else ("",):
+        way = max(([role + end for role in way] for way in needed), key=rank)
+        missing += [role for role in way if role not in present]
+        used += [role for role in (*way, *(role + end for role in optional)) if role in present]
+    return used, missing
 
 
 def _only(role: str, positions: Sequence[int], headers: Sequence[object]) -> int:

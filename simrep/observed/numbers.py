@@ -67,22 +67,22 @@ def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> s
             text = tidy(cell)
             if _EITHER.fullmatch(text):
                 doubtful.setdefault((text[-4], is_count), (place, cell))
-            elif (
-                len(marks := [m for m, form in _WRITTEN_WITH.items() if form.fullmatch(text)]) == 1
-            ):
-                shown.add(marks[0])
+            else:
+                marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(text)]
+                if len(marks) == 1:
+                    shown.add(marks[0])
     if len(shown) == 1 or not doubtful:
         return "," if shown == {","} else "."
     # A count is whole, so its comma marks thousands; only with semicolons might a point do so.
     plain = {(",", True)} | (set() if semicolons or shown else {(".", True), (".", False)})
-    for (mark, _), (place, cell) in ((key, at) for key, at in doubtful.items() if key not in plain):
-        others = "mix both marks" if shown else "do not show which"
-        raise InputError(
-            f"{place}: {quoted(cell)} may be {tidy(cell).replace(mark, '')} or "
-            f"{tidy(cell).replace(mark, '.')}, "
-            f"and the other numbers {others}; say which is the decimal mark with --decimal point "
-            "or --decimal comma"
-        )
+    for (mark, is_count), (place, cell) in doubtful.items():
+        if (mark, is_count) not in plain:
+            whole, decimal = (tidy(cell).replace(mark, new) for new in ("", "."))
+            others = "mix both marks" if shown else "do not show which"
+            raise InputError(
+                f"{place}: {quoted(cell)} may be {whole} or {decimal}, and the other numbers "
+                f"{others}; say which is the decimal mark with --decimal point or --decimal comma"
+            )
     return "."
 
 

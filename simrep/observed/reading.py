@@ -51,6 +51,9 @@ class Table:
     semicolons: bool = False
     notices: list[str] = field(default_factory=list)
 
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.origin}:{self.lines[row]}: {message}")
+
 
 def read_table(source: TableSource, options: Options) -> Table:
     mapped = mapped_roles(options.columns)
@@ -78,9 +81,8 @@ def read_table(source: TableSource, options: Options) -> Table:
 def _check_size(origin: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
-            f"{origin}: {rows:,} rows by {columns:,} columns is past the limits of "
-            f"{MAX_ROWS:,} rows, "
-            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; split the table"
+            f"{origin}: {rows:,} rows by {columns:,} columns is past the limits of {MAX_ROWS:,} "
+            f"rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; split the table"
         )
 
 
@@ -110,10 +112,8 @@ def _from_text(content: bytes, origin: str, mapped: Mapping[str, str], options: 
     start = text[: 2**20].splitlines()[:_TITLE_LINES]
 
     def split(delimiter: str) -> Iterator[list[str]]:
-        return (
-            next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
-            for line in start
-        )
+        for line in start:
+            yield next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
 
     delimiter = max(",;\t|", key=lambda delimiter: _header(split(delimiter), mapped))
     _, width, position = _header(split(delimiter), mapped)
@@ -199,11 +199,11 @@ def _check_workbook(content: bytes, origin: str) -> None:
                 for address in _CELL_ADDRESS.finditer(archive.read(member)):
                     letters.add(address[1])
                     rows = max(rows, int(address[2]))
-                widths = (
-                    sum((byte - 64) * 26**at for at, byte in enumerate(name[::-1]))
-                    for name in letters
-                )
-                _check_size(origin, rows, max(widths, default=0))
+                _check_size(origin, rows, max(map(_column_number, letters), default=0))
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((byte - 64) * 26**at for at, byte in enumerate(letters[::-1]))
 
 
 def _tidy(cell: Any) -> Any:
@@ -243,6 +243,5 @@ def _from_rows(
     used = [at for at, header in enumerate(headers) if header or (cells[:, at] != "").any()]
     headers = [headers[at] for at in used]
     frame = pd.DataFrame(cells[:, used], columns=headers, dtype=object)
-    return Table(
-        origin, frame, _layout(origin, headers, mapped, options), np.array(lines), semicolons
-    )
+    layout = _layout(origin, headers, mapped, options)
+    return Table(origin, frame, layout, np.array(lines), semicolons)

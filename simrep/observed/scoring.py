@@ -1,6 +1,6 @@
 """Outcomes and statistics for every finding."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,23 +23,20 @@ def _take(studies: Studies, rows: Mask | slice) -> Studies:
     def part(array: Any) -> Any:
         return None if array is None else array[:, rows]
 
-    reported = studies.reported
-    return Studies(
-        part(studies.estimate),
-        part(studies.se),
-        t=part(studies.t),
-        df=part(studies.df),
-        groups=studies.groups and (part(studies.groups[0]), part(studies.groups[1])),
-        reported=reported
-        and Reported(part(reported.effect), part(reported.lower), part(reported.upper)),
-    )
+    groups, reported = studies.groups, studies.reported
+    if groups:
+        groups = part(groups[0]), part(groups[1])
+    if reported:
+        reported = Reported(part(reported.effect), part(reported.lower), part(reported.upper))
+    estimate, se, t, df = map(part, (studies.estimate, studies.se, studies.t, studies.df))
+    return Studies(estimate, se, t=t, df=df, groups=groups, reported=reported)
 
 
 def score(
     findings: Findings, criteria: Sequence[tuple[Chosen, Mapping[str, Any]]], alpha: float | None
 ) -> tuple[Array, dict[str, Array]]:
     """The outcome's index by criterion and row, or UNSCORED; and the statistics by name."""
-    count, is_ensemble = len(findings.cells), findings.lost_original is not None
+    count, lost = len(findings.cells), findings.lost_original
     codes = np.full((len(criteria), count), UNSCORED, dtype=np.int8)
     statistics: dict[str, Array] = {}
 
@@ -51,38 +48,37 @@ def score(
                 statistics[name + suffix] = np.full(count, np.nan)
             statistics[name + suffix][rows] = np.where(valid, value, np.nan)
 
-    for all_rows, all_studies in findings.parts:
-        step = max(_STUDIES_AT_ONCE // all_studies.k, 1)
-        for at in range(0, all_rows.size, step):
-            rows, studies = all_rows[at : at + step], _take(all_studies, slice(at, at + step))
-            paired = (
-                np.ones(rows.size, bool)
-                if findings.lost_original is None
-                else ~findings.lost_original[rows]
-            )
-            complete = np.isfinite(studies.estimate + studies.se).all(axis=0)
-            whole = _take(studies, complete)
-            record(_pair_statistics(studies), rows, valid=paired)
-            if is_ensemble:
-                record(
-                    _ensemble_statistics(whole, np.array(alpha or ALPHA.default)), rows[complete]
-                )
-            for number, (chosen, settings) in enumerate(criteria):
-                criterion, valid = chosen.criterion, paired | chosen.criterion._symmetric
-                if not is_built_in(criterion):
-                    check_decision(criterion, whole, settings)
-                if criterion._can_score:  # it copes with gaps, and says which rows it can do
-                    own, own_rows = studies, rows
-                    valid &= criterion._can_score(studies, **settings)
-                else:
-                    own, own_rows, valid = whole, rows[complete], valid[complete]
-                codes[number, own_rows] = np.where(
-                    valid, outcome_codes(criterion, own, settings), UNSCORED
-                )
-                if criterion.statistics:
-                    suffix = "" if chosen.label == criterion.name else f"_{chosen.label}"
-                    record(criterion.statistics(own, **settings), own_rows, suffix, valid)
+    has_original = np.ones(count, bool) if lost is None else ~lost
+    for rows, studies in _chunks(findings):
+        complete = np.isfinite(studies.estimate + studies.se).all(axis=0)
+        whole = _take(studies, complete)
+        record(_pair_statistics(studies), rows, valid=has_original[rows])
+        if lost is not None:
+            record(_ensemble_statistics(whole, np.array(alpha or ALPHA.default)), rows[complete])
+        for number, (chosen, settings) in enumerate(criteria):
+            criterion = chosen.criterion
+            valid = has_original[rows] | criterion._symmetric
+            if not is_built_in(criterion):
+                check_decision(criterion, whole, settings)
+            if criterion._can_score:  # it copes with gaps, and says which rows it can do
+                own, own_rows = studies, rows
+                valid &= criterion._can_score(studies, **settings)
+            else:
+                own, own_rows, valid = whole, rows[complete], valid[complete]
+            decided = outcome_codes(criterion, own, settings)
+            codes[number, own_rows] = np.where(valid, decided, UNSCORED)
+            if criterion.statistics:
+                suffix = "" if chosen.label == criterion.name else f"_{chosen.label}"
+                record(criterion.statistics(own, **settings), own_rows, suffix, valid)
     return codes, statistics
+
+
+def _chunks(findings: Findings) -> Iterator[tuple[Array, Studies]]:
+    """Row numbers with their studies, few enough at a time to keep memory flat."""
+    for rows, studies in findings.parts:
+        step = max(_STUDIES_AT_ONCE // studies.k, 1)
+        for at in range(0, rows.size, step):
+            yield rows[at : at + step], _take(studies, slice(at, at + step))
 
 
 def _pair_statistics(studies: Studies) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """Rates of the outcomes in an assessed table, and where its criteria disagree."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -25,11 +25,10 @@ def outcome_table(assessed: pd.DataFrame) -> dict[str, Array]:
     codes = {}
     for label in assessed.attrs["criteria"]:
         lacks = np.array(
-            [text == "all" or f"; {label};" in f"; {text};" for text in patterns], dtype=bool
+            [text == "all" or f"; {label};" in f"; {text};" for text in patterns], bool
         )
-        codes[label] = np.where(
-            lacks[which], UNSCORED, pd.Index(OUTCOMES).get_indexer(assessed[label])
-        )
+        outcome = pd.Index(OUTCOMES).get_indexer(assessed[label])
+        codes[label] = np.where(lacks[which], UNSCORED, outcome)
     return codes
 
 
@@ -42,54 +41,45 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     codes = outcome_table(assessed)
     groups = [(np.zeros(len(assessed), dtype=np.intp), [ALL_ROWS])]
     if by is not None:
-        if assessed.attrs["layout"] in LONG_LAYOUTS and normal_form(by) not in map(
-            normal_form, assessed
-        ):
-            raise InputError(
-                f"no column {quoted(by)} is constant within each finding; "
-                "if it names the findings, use --column finding=HEADER"
-            )
-        column = assessed.iloc[:, position_of(by, list(assessed.columns))].astype(object)
-        values = column.where(column.notna(), "").to_numpy()
-        group, first = categories(values)
-        if first.size > MAX_GROUPS:
-            raise InputError(
-                f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups"
-            )
-        groups.append((group, [str(value).strip() or "(blank)" for value in values[first]]))
-
-    def tally(own: Array, group: Array, size: int) -> Array:
-        return np.bincount(group * (UNSCORED + 1) + own, minlength=size * (UNSCORED + 1)).reshape(
-            size, -1
-        )
-
-    counts = np.concatenate(
-        [
-            np.stack([tally(own, g, len(names)) for own in codes.values()], axis=1)
-            for g, names in groups
-        ]
-    )
+        groups.append(_groups(assessed, by))
+    counts = np.concatenate([_tally(codes, group, len(names)) for group, names in groups])
     count, unscored = counts[..., :UNSCORED], counts[..., UNSCORED:]
     scored = count.sum(axis=-1, keepdims=True)
-    denominator = np.where(scored > 0, scored, np.nan)
-    lower, upper = (
-        np.where(scored > 0, end, np.nan) for end in clopper_pearson(count, np.maximum(scored, 1))
+    trials = np.maximum(scored, 1)
+    rate, lower, upper = np.where(
+        scored > 0, [count / trials, *clopper_pearson(count, trials)], np.nan
     )
-    columns = {
-        "count": count,
-        "scored": scored,
-        "rate": count / denominator,
-        "lower": lower,
-        "upper": upper,
-    }
+    columns = {"count": count, "scored": scored, "rate": rate, "lower": lower, "upper": upper}
     columns |= {"unscored": unscored, "rows": scored + unscored}
-    names = [name for _, own in groups for name in own]
-    index = pd.MultiIndex.from_product(
-        [names, list(codes), OUTCOMES], names=["group", "criterion", "outcome"]
-    )
-    return pd.DataFrame(
-        {name: np.broadcast_to(v, count.shape).ravel() for name, v in columns.items()}, index
-    ).reset_index()
+    levels = [name for _, names in groups for name in names], list(codes), OUTCOMES
+    index = pd.MultiIndex.from_product(levels, names=["group", "criterion", "outcome"])
+    flat = {name: np.broadcast_to(values, count.shape).ravel() for name, values in columns.items()}
+    return pd.DataFrame(flat, index).reset_index()
+
+
+def _groups(assessed: pd.DataFrame, by: str) -> tuple[Array, list[str]]:
+    """Each row's group, and the groups' names."""
+    is_long = assessed.attrs["layout"] in LONG_LAYOUTS
+    if is_long and normal_form(by) not in map(normal_form, assessed):
+        raise InputError(
+            f"no column {quoted(by)} is constant within each finding; "
+            "if it names the findings, use --column finding=HEADER"
+        )
+    column = assessed.iloc[:, position_of(by, list(assessed.columns))].astype(object)
+    values = column.where(column.notna(), "").to_numpy()
+    group, first = categories(values)
+    if first.size > MAX_GROUPS:
+        raise InputError(
+            f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups"
+        )
+    return group, [str(value).strip() or "(blank)" for value in values[first]]
+
+
+def _tally(codes: dict[str, Array], group: Array, size: int) -> Array:
+    """Counts by group, criterion and outcome, with the unscored last."""
+    width = UNSCORED + 1
+    tables = [np.bincount(group * width + own, minlength=size * width) for own in codes.values()]
+    return np.stack([table.reshape(size, width) for table in tables], axis=1)
 
 
 def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
@@ -99,14 +89,9 @@ def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
     other = {label: (own > 0) & (own != UNSCORED) for label, own in codes.items()}
     rows = []
     for first, second in combinations(codes, 2):
-        scored = np.count_nonzero(
-            (success[first] | other[first]) & (success[second] | other[second])
-        )
-        only = [
-            np.count_nonzero(success[a] & other[b]) for a, b in ((first, second), (second, first))
-        ]
+        scored = np.count_nonzero((codes[first] != UNSCORED) & (codes[second] != UNSCORED))
+        only = [np.count_nonzero(success[a] & other[b]) for a, b in permutations((first, second))]
         rows.append((first, second, scored, *only, sum(only) / scored if scored else np.nan))
-    table = pd.DataFrame(
-        rows, columns=["first", "second", "scored", "only_first", "only_second", "rate"]
-    )
+    columns = ["first", "second", "scored", "only_first", "only_second", "rate"]
+    table = pd.DataFrame(rows, columns=columns)
     return table.sort_values("rate", ascending=False, kind="stable", ignore_index=True)

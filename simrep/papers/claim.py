@@ -29,19 +29,18 @@ class Claim:
 
     @property
     def verdict(self) -> str:
-        if not self.simulation_agrees or not self._matches(
-            self.instead or (self.printed if not self.fault else "")
-        ):
+        expected = self.instead if self.fault else self.printed
+        if not (self.simulation_agrees and self._matches(expected)):
             return "FAILS"
         return self.fault or "holds"
 
     def _matches(self, text: str) -> bool:
         if not text:
             return math.isfinite(self.formula)
-        if text[0] in "<>":
-            return (
-                self.formula < float(text[1:]) if text[0] == "<" else self.formula > float(text[1:])
-            )
+        if text.startswith("<"):
+            return self.formula < float(text[1:])
+        if text.startswith(">"):
+            return self.formula > float(text[1:])
         digits = len(text.partition(".")[2])
         allowed = 0.5 * 10**-digits if self.tolerance is None or self.instead else self.tolerance
         return bool(abs(self.formula - float(text)) <= allowed + 1e-12)
@@ -51,9 +50,8 @@ def beside(
     formula: Any, criterion: Any, outcome: str = "success", reps: int = _REPS, **parameters: Any
 ) -> dict[str, Any]:
     """The fields of a Claim whose closed form is put on trial against a simulation of one cell."""
-    results = simrep.simulate(
-        {"parameters": parameters, "criteria": [criterion]}, reps=reps, seed=1, jobs=1
-    )
+    scenario = {"parameters": parameters, "criteria": [criterion]}
+    results = simrep.simulate(scenario, reps=reps, seed=1, jobs=1)
     chance = float(formula) if outcome == "success" else 1 - float(formula)
     check = simrep.validate(results, formulas={results.criterion.item(): lambda: chance})
     return {

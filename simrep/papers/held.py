@@ -28,6 +28,7 @@ _TABLE_2 = (  # c, d and the recalibrated sceptical p-value
     ("Pyc and Rawson (2010)", "9.18", "0.38", "0.061"),
     ("Nichols (2006)", "9.40", "0.49", "0.049"),
 )
+_TYPE_ONE_ERROR = {"golden": "0.000515", "nominal": "0.000022", "two_trials": "0.000625"}
 _FIGURE_4 = {
     "golden": ("0.8573", "0.9365"),
     "nominal": ("0.6379", "0.8233"),
@@ -37,92 +38,75 @@ _FIGURE_4 = {
 
 def _criterion(rule: str) -> dict[str, Any]:
     own = {"direction": "positive"}
-    return (
-        {"two_trials": own} if rule == "two_trials" else {"sceptical": own | {"calibration": rule}}
-    )
+    if rule == "two_trials":
+        return {"two_trials": own}
+    return {"sceptical": own | {"calibration": rule}}
 
 
 def _p_for_limit(rule: str, limit: float) -> float:
     """The original's one-sided p-value at which d_∞ falls to this limit."""
-    return float(
-        ndtr(-brentq(lambda z: float(f.limiting_relative_effect(z, rule)) - limit, 1.961, 5))
-    )
+    z_o = brentq(lambda z: float(f.limiting_relative_effect(z, rule)) - limit, 1.961, 5)
+    return float(ndtr(-z_o))
 
 
 def claims() -> Iterator[Claim]:
+    yield from _levels()
+    yield from _type_one_errors()
+    yield from _powers()
+
+
+def _levels() -> Iterator[Claim]:
     yield Claim("Golden level", "0.062", float(f.sceptical_level()))
-    yield Claim(
-        "α′ for a limiting relative effect of 0.8", "0.033", float(f.equivalent_alpha(0.8) / 2)
-    )
-    yield Claim(
-        "p_o below which power can reach 1, nominal level", "0.006", _p_for_limit("nominal", 1)
-    )
-    yield Claim(
-        "The same at the golden level with 20% shrinkage", "0.018", _p_for_limit("golden", 0.8)
-    )
-    for rule, printed in (
-        ("golden", "0.000515"),
-        ("nominal", "0.000022"),
-        ("two_trials", "0.000625"),
-    ):
+    equivalent = float(f.equivalent_alpha(0.8) / 2)
+    yield Claim("α′ for a limiting relative effect of 0.8", "0.033", equivalent)
+    nominal, golden = _p_for_limit("nominal", 1), _p_for_limit("golden", 0.8)
+    yield Claim("p_o below which power can reach 1, nominal level", "0.006", nominal)
+    yield Claim("The same at the golden level with 20% shrinkage", "0.018", golden)
+
+
+def _type_one_errors() -> Iterator[Claim]:
+    for rule, printed in _TYPE_ONE_ERROR.items():
         trial = beside(f.type_one_error(1, rule), _criterion(rule), reps=10_000_000, effect=0, se=1)
         yield Claim(f"Type-I error at c = 1, {rule}", printed, **trial)
-    least_c = brentq(lambda c: float(f.type_one_error(c)) - 0.025**2, 0.1, 2)
-    yield Claim(
-        "c above which the golden level controls the error, rounded up", "0.85", least_c, 0.01
-    )
+    c = brentq(lambda c: float(f.type_one_error(c)) - 0.025**2, 0.1, 2)
+    yield Claim("c above which the golden level controls the error, rounded up", "0.85", c, 0.01)
     largest = brentq(lambda a: float(f.type_one_error(1, alpha=2 * a)) - a**2, 0.03, 0.2)
     yield Claim("α below which it does so at c = 1", "0.058", largest)
+
+
+def _powers() -> Iterator[Claim]:
+    reason = "Drawn in Figure 4, not printed; these are the curves' values."
     for rule, values in _FIGURE_4.items():
         for c, printed in zip((1, 10), values, strict=True):
-            trial = beside(
-                f.project_power(c, 0.9, rule), _criterion(rule), effect=1, power_o=0.9, c=c
-            )
-            yield Claim(
-                f"Figure 4, project power at c = {c}, {rule}",
-                printed,
-                **trial,
-                reason="Drawn in Figure 4, not printed; these are the curves' values.",
-            )
-    trial = beside(
-        f.conditional_power(2.5, 2),
-        _criterion("golden"),
-        estimate_o=2.5,
-        se_o=1,
-        c=2,
-        design_prior="conditional",
-    )
+            formula = f.project_power(c, 0.9, rule)
+            trial = beside(formula, _criterion(rule), effect=1, power_o=0.9, c=c)
+            item = f"Figure 4, project power at c = {c}, {rule}"
+            yield Claim(item, printed, **trial, reason=reason)
+    cell: dict[str, Any] = {"estimate_o": 2.5, "se_o": 1, "c": 2, "design_prior": "conditional"}
+    trial = beside(f.conditional_power(2.5, 2), _criterion("golden"), **cell)
     printed = f"{ndtr(2**0.5 * 2.5 * (1 - f.minimum_relative_effect(2.5, 2))):.4f}"
-    yield Claim(
-        "Equation 10, read as Φ[√c·z_o·(1 − d_min)], at z_o = 2.5 and c = 2", printed, **trial
-    )
+    item = "Equation 10, read as Φ[√c·z_o·(1 − d_min)], at z_o = 2.5 and c = 2"
+    yield Claim(item, printed, **trial)
 
 
 def data_claims(projects: pd.DataFrame) -> Iterator[Claim]:
     scored = simrep.assess(projects, ["two_trials", "sceptical"])
     differ = scored.two_trials != scored.sceptical
-    names = (
-        "lower quartile of d",
-        "median d",
-        "upper quartile of d",
-        "two-trials rule",
-        "golden level",
-        "discrepant pairs",
-    )
     for project, printed in _TABLE_1.items():
         rows = scored[scored.project == project]
-        rates = [(rows[rule] == "success").mean() for rule in ("two_trials", "sceptical")]
-        values = (
-            *rows.relative_effect.quantile([0.25, 0.5, 0.75]),
-            *rates,
-            differ[rows.index].sum(),
-        )
-        for name, text, value in zip(names, printed, values, strict=True):
+        values = {
+            "lower quartile of d": rows.relative_effect.quantile(0.25),
+            "median d": rows.relative_effect.median(),
+            "upper quartile of d": rows.relative_effect.quantile(0.75),
+            "two-trials rule": (rows.two_trials == "success").mean(),
+            "golden level": (rows.sceptical == "success").mean(),
+            "discrepant pairs": differ[rows.index].sum(),
+        }
+        for (name, value), text in zip(values.items(), printed, strict=True):
             yield Claim(f"Table 1, {project}: {name}", text, float(value))
     candidates = scored[differ] if differ.any() else scored
     for study, *texts in _TABLE_2:
         row = candidates.loc[(candidates.c - float(texts[0])).abs().fillna(1e9).idxmin()]
-        for name, column, text in zip(
-            ("c", "d", "sceptical p"), ("c", "relative_effect", "sceptical_p"), texts, strict=True
-        ):
-            yield Claim(f"Table 2, {study}: {name}", text, float(row[column]))
+        values = {"c": row.c, "d": row.relative_effect, "sceptical p": row.sceptical_p}
+        for (name, value), text in zip(values.items(), texts, strict=True):
+            yield Claim(f"Table 2, {study}: {name}", text, float(value))

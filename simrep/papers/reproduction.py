@@ -13,12 +13,18 @@ from simrep.report.page import Page, Picture, Section, sources, table
 from simrep.report.words import chance
 
 _PAPERS = (steiner, hedges_schauer, held, kroonenberg, database)
+_ONE_CRITERION_A_PAPER = (
+    "difference",
+    "q_exact",
+    "sceptical",
+    "bayes_relevant",
+    "original_in_replication_ci",
+)
 _COLUMNS = ["paper", "item", "printed", "formula", "simulation", "verdict", "reason", "detail"]
 WHERE_THE_DATA_IS = (
-    "Steiner's Table 5 and Held's Tables 1 and 2 and Figures 6 and 7 need --data: "
-    "the table RProjects "
-    "of the R package ReplicationSuccess. In R: "
-    'write.csv(ReplicationSuccess::RProjects, "projects.csv").'
+    "Steiner's Table 5 and Held's Tables 1 and 2 and Figures 6 and 7 need --data: the table "
+    "RProjects of the R package ReplicationSuccess. In R: write.csv(ReplicationSuccess::RProjects, "
+    '"projects.csv").'
 )
 
 
@@ -26,16 +32,13 @@ def read_projects(path: str) -> pd.DataFrame:
     """The pairs of the four replication projects."""
     scored = simrep.assess(path, ["two_trials"], layout="correlations")
     headers = {str(header).strip().casefold(): header for header in scored.columns}
-    names = (
-        scored[headers["project"]].astype(str).str.title()
-        if "project" in headers
-        else pd.Series([], dtype=str)
-    )
+    names = pd.Series([], dtype=str)
+    if "project" in headers:
+        names = scored[headers["project"]].astype(str).str.title()
     if missing := [project for project in held.PROJECTS if project not in set(names)]:
         raise InputError(f'{path}: no row has the project "{missing[0]}". {WHERE_THE_DATA_IS}')
-    return pd.DataFrame(
-        {role: scored[header] for role, header in scored.attrs["columns"].items()}
-    ).assign(project=names)
+    columns = {role: scored[header] for role, header in scored.attrs["columns"].items()}
+    return pd.DataFrame(columns).assign(project=names)
 
 
 def all_claims(projects: pd.DataFrame | None) -> pd.DataFrame:
@@ -44,9 +47,7 @@ def all_claims(projects: pd.DataFrame | None) -> pd.DataFrame:
         claims = list(paper.claims())
         if projects is not None and paper in (steiner, held):
             claims += paper.data_claims(projects)
-        rows += [
-            asdict(claim) | {"paper": paper.PAPER, "verdict": claim.verdict} for claim in claims
-        ]
+        rows += [asdict(one) | {"paper": paper.PAPER, "verdict": one.verdict} for one in claims]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -63,57 +64,49 @@ def pictures(projects: pd.DataFrame | None) -> Iterator[Picture]:
 
 def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
     holds, fails = (int((claims.verdict == verdict).sum()) for verdict in ("holds", "FAILS"))
-    faults = len(claims) - holds - fails
+    ending = f"{fails} that should hold FAIL." if fails else "None that should hold fails."
     finding = [
-        f"Of {len(claims)} published numbers, {holds} hold and {faults} are misprints or "
-        "do not follow from "
-        "their paper's own definitions. "
-        f"{f'{fails} that should hold FAIL.' if fails else 'None that should hold fails.'}"
+        f"Of {len(claims)} published numbers, {holds} hold and {len(claims) - holds - fails} are "
+        f"misprints or do not follow from their paper's own definitions. {ending}"
     ]
-    sections = []
-    for paper, rows in claims.groupby("paper", sort=False):
-        reasons = [reason for reason in rows.reason.unique() if reason]
-        marks = rows.reason.map(
-            {"": ""} | {reason: f" [{n}]" for n, reason in enumerate(reasons, 1)}
-        )
-        shown = rows.assign(verdict=rows.verdict + marks)[_COLUMNS[1:6]]
-        is_detail = rows.detail & (rows.verdict != "FAILS")
-        tables = [table(paper, shown[~is_detail], 200, formula="{:.5g}".format, simulation=chance)]
-        notes = [f"[{n}] {reason}" for n, reason in enumerate(reasons, 1)]
-        notes += [f"reproduced.csv has all {is_detail.sum()} entries of Table 1."] * bool(
-            is_detail.any()
-        )
-        sections.append(Section(paper, notes, tables, in_terminal=True))
-    evidence = kroonenberg.convincing_evidence()
-    beyond = table(
-        "BF12 at Kroonenberg's recommended sizes, in 100,000 simulated pairs",
-        evidence,
-        **dict.fromkeys(evidence.columns[3:], "{:.2f}".format),
+    command = "simrep reproduce"
+    if projects is None:
+        finding.append(WHERE_THE_DATA_IS)
+    else:
+        command += " --data projects.csv"
+    sections = [
+        Section("Figures", pictures=lambda: pictures(projects)),
+        *(_paper(paper, rows) for paper, rows in claims.groupby("paper", sort=False)),
+        _beyond_the_papers(),
+        sources(CRITERIA[name].citation for name in _ONE_CRITERION_A_PAPER),
+        Section("Run it again", [f"With simrep {simrep.__version__}:"], code=[command]),
+    ]
+    description = (
+        "Each printed value beside simrep's formula and, where it is a probability, a simulation."
     )
+    return Page("The papers, reproduced", description, finding, not fails, sections)
+
+
+def _paper(paper: str, rows: pd.DataFrame) -> Section:
+    """A paper's numbers, with the reasons for their verdicts as footnotes."""
+    reasons = filter(None, rows.reason.unique())
+    marks = {reason: f"[{number}]" for number, reason in enumerate(reasons, 1)}
+    verdict = (rows.verdict + " " + rows.reason.map({"": "", **marks})).str.strip()
+    is_detail = rows.detail & (rows.verdict != "FAILS")
+    shown = rows.assign(verdict=verdict).loc[~is_detail, "item":"verdict"]
+    notes = [f"{mark} {reason}" for reason, mark in marks.items()]
+    if is_detail.any():
+        notes.append(f"reproduced.csv has all {is_detail.sum()} entries of Table 1.")
+    numbers = table(paper, shown, 200, formula="{:.5g}".format, simulation=chance)
+    return Section(paper, notes, [numbers], in_terminal=True)
+
+
+def _beyond_the_papers() -> Section:
+    evidence = kroonenberg.convincing_evidence()
+    caption = "BF12 at Kroonenberg's recommended sizes, in 100,000 simulated pairs"
+    shares = table(caption, evidence, **dict.fromkeys(evidence.columns[3:], "{:.2f}".format))
     remark = (
         "Kroonenberg judged one idealised data set for each design. "
         "Real ones vary, and some mislead."
     )
-    command = "simrep reproduce" + " --data projects.csv" * (projects is not None)
-    return Page(
-        "The papers, reproduced",
-        "Each printed value beside simrep's formula and, where it is a probability, a simulation.",
-        [*finding, *[WHERE_THE_DATA_IS] * (projects is None)],
-        not fails,
-        [
-            Section("Figures", pictures=lambda: pictures(projects)),
-            *sections,
-            Section("Beyond the papers", [remark], [beyond], in_terminal=True),
-            sources(
-                CRITERIA[name].citation
-                for name in (
-                    "difference",
-                    "q_exact",
-                    "sceptical",
-                    "bayes_relevant",
-                    "original_in_replication_ci",
-                )
-            ),
-            Section("Run it again", [f"With simrep {simrep.__version__}:"], code=[command]),
-        ],
-    )
+    return Section("Beyond the papers", [remark], [shares], in_terminal=True)

@@ -41,6 +41,16 @@ class Plan:
         rows = {name: values[name].to_dict("records") for name in _TABLES}
         return {"format_version": FORMAT_VERSION, "simrep_version": __version__} | values | rows
 
+    @property
+    def _headline(self) -> dict[str, Any]:
+        """The target whose probability the tables hold."""
+        unbounded = [t for t in self.targets if "at_least" not in t and "at_most" not in t]
+        return (unbounded or [t for t in self.targets if "at_least" in t] or self.targets)[0]
+
+    @property
+    def _maximises(self) -> bool:
+        return "at_least" not in self._headline and "at_most" not in self._headline
+
     def __repr__(self) -> str:
         answer = f"{self.design}, cost {self.cost:,.10g}" if self.feasible else self.reason
         return f"<Plan {self.name!r}: {answer}>"
@@ -56,7 +66,6 @@ def open_plan(path: Path) -> Plan:
         raise InputError(f"{path}: damaged, or not a plan.json that simrep wrote") from None
     if later:
         raise InputError(f"{path}: written by a later simrep; upgrade to open it")
-    tables = {
-        name: pd.DataFrame(values[name] or {"cost": [], "probability": []}) for name in _TABLES
-    }
+    empty: dict[str, list[float]] = {"cost": [], "probability": []}
+    tables = {name: pd.DataFrame(values[name] or empty) for name in _TABLES}
     return Plan(**values | tables)

@@ -80,7 +80,5 @@ def estimate(
         tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)
         p_value = min(float(tests.min()) * grid.size, 1.0)
     worst, draws = slack.argmin(), sum(int(counts.sum()) for counts in so_far.values())
-    probability, lower, upper = (
-        float(cases[name][worst]) for name in ("probability", "lower", "upper")
-    )
+    probability, lower, upper = (float(cases[v][worst]) for v in ("probability", "lower", "upper"))
     return Estimate(probability, float(se[worst]), lower, upper, reps, draws, p_value)

@@ -29,14 +29,18 @@ _PHRASES = {
     "power_o": "an original with power {}",
     "base_rate": "a control-group risk of {}",
 }
+_MEANINGS = {
+    ("q_exact", "failure"): "detecting heterogeneity",
+    ("q_approximate", "failure"): "detecting more than negligible heterogeneity",
+    ("q_nonreplication", "success"): "showing heterogeneity to be negligible",
+    ("difference", "failure"): "detecting a difference",
+}
 
 
 def _number(value: Any) -> str:
-    return (
-        value.replace("_", " ")
-        if isinstance(value, str)
-        else f"{value:,.{10 if value >= 1000 else 5}g}"
-    )
+    if isinstance(value, str):
+        return value.replace("_", " ")
+    return f"{value:,.10g}" if value >= 1000 else f"{value:,.5g}"
 
 
 def _values(sweep: Sweep) -> str:
@@ -51,53 +55,42 @@ def _assumptions(parameters: Mapping[str, Sweep]) -> list[str]:
     ]
 
 
-def _claim(target: Target, result: Mapping[str, Any]) -> str:
-    criterion = target.chosen.criterion
-    settings = target.chosen.resolved(target.parameters)
-    idle = [
-        s.name
+def _criterion(target: Target) -> str:
+    """Its name, with the settings that have an effect and its source."""
+    criterion, values = target.chosen.criterion, target.chosen.resolved(target.parameters)
+    settings = ", ".join(
+        f"{s.name} = {_values(values[s.name])}"
         for s in criterion.settings
-        if s.only_with and s.only_with[1] not in values_of(settings[s.only_with[0]])
-    ]
-    details = ", ".join(
-        f"{name} = {_values(v)}"
-        for name, v in settings.items()
-        if v is not None and name not in idle
+        if values[s.name] is not None
+        if not s.only_with or s.only_with[1] in values_of(values[s.only_with[0]])
     )
-    details = "; ".join(filter(None, [details, criterion.citation.replace("As in", "as in")]))
-    meaning = _MEANINGS.get((criterion.name, target.outcome), "")
-    given = (
-        listed(_assumptions({name: target.parameters[name] for name in target.given}))
-        if target.given
-        else ""
-    )
-    worst = " in the least favourable case" * any(
-        isinstance(v, tuple) for v in target.parameters.values()
-    )
+    details = "; ".join(filter(None, [settings, criterion.citation.replace("As in", "as in")]))
+    return f"{criterion.name} ({details})" if details else criterion.name
+
+
+def _claim(target: Target, result: Mapping[str, Any]) -> str:
+    given = _assumptions({name: target.parameters[name] for name in target.given})
+    start = f"Given instead {listed(given)}, the" if given else "The"
+    outcome = '"' + target.outcome.replace("_", " ") + '"'
+    if meaning := _MEANINGS.get((target.chosen.criterion.name, target.outcome)):
+        outcome += f", that is, of {meaning},"
+    chance = f"{result['probability']:.4g}"
+    if any(isinstance(sweep, tuple) for sweep in target.parameters.values()):
+        chance += " in the least favourable case"
     goal = "the most that the budget allows"
     if target.bound:
         goal = f"against a target of at {'least' if target.sign > 0 else 'most'} {target.bound:g}"
-    simulated = result["simulated"]
+    fresh = result["simulated"]
     return (
-        f"{f'Given instead {given}, the' if given else 'The'} probability of the outcome "
-        f'"{target.outcome.replace("_", " ")}"{meaning} under the criterion {criterion.name}'
-        f"{f' ({details})' if details else ''} is {result['probability']:.4g}{worst}, {goal}; "
-        f"{simulated['reps']:,} fresh simulated draws gave {simulated['probability']:.4g} "
-        f"(95% interval {simulated['lower']:.4g} to {simulated['upper']:.4g})."
+        f"{start} probability of the outcome {outcome} under the criterion {_criterion(target)} is "
+        f"{chance}, {goal}; {fresh['reps']:,} fresh simulated draws gave "
+        f"{fresh['probability']:.4g} (95% interval {fresh['lower']:.4g} to {fresh['upper']:.4g})."
     )
-
-
-_MEANINGS = {
-    ("q_exact", "failure"): ", that is, of detecting heterogeneity,",
-    ("q_approximate", "failure"): ", that is, of detecting more than negligible heterogeneity,",
-    ("q_nonreplication", "success"): ", that is, of showing heterogeneity to be negligible,",
-    ("difference", "failure"): ", that is, of detecting a difference,",
-}
 
 
 def _design(problem: Problem, index: Index) -> str:
     k, n_o, n_r = (math.ceil(round(float(size[index]), 6)) for size in problem.sizes.values())
-    each = f"{n_r:,} participants" + " each" * (k > 2)
+    each = f"{n_r:,} participants each" if k > 2 else f"{n_r:,} participants"
     if "c" in problem.axes:
         each = f"{_number(problem.design(index)['c'])} times the original's information, or {each}"
     replications = f"{'one replication' if k == 2 else f'{k - 1} replications'} with {each}"
@@ -122,8 +115,9 @@ def _world(problem: Problem) -> str:
         return listed([described, *_assumptions(stated | own)])
     explained = f"·√(1 − {_values(own['r_squared'])})" if own["r_squared"] else ""
     error = f"the standard error {_values(own['unit_sd'])}{explained}/√n"
-    usual = " (as for a standardised mean difference)" * (own["unit_sd"] == 2)
-    return listed([f"normally distributed estimates with {error}{usual}", *_assumptions(stated)])
+    if own["unit_sd"] == 2:
+        error += " (as for a standardised mean difference)"
+    return listed([f"normally distributed estimates with {error}", *_assumptions(stated)])
 
 
 def _choice(problem: Problem, index: Index, method: str, seed: int) -> str:
@@ -141,10 +135,10 @@ def _choice(problem: Problem, index: Index, method: str, seed: int) -> str:
     )
     if not price.per_study and price.per_participant == 1:
         return choice
-    prices = (
-        f"{_number(price.per_study)} a study and {_number(price.per_participant)} a participant"
+    study, person, cost = map(
+        _number, (price.per_study, price.per_participant, problem.cost[index])
     )
-    return f"{choice} At {prices}, it costs {_number(problem.cost[index])}."
+    return f"{choice} At {study} a study and {person} a participant, it costs {cost}."
 
 
 def justify(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import InputError, listed
-from simrep.planning.problem import Found, Problem, Target, formula_over
+from simrep.planning.problem import Found, Problem, Target
 from simrep.scenario.parameters import PRECISIONS, precision_names
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array
@@ -32,14 +32,10 @@ def _probe(
     parameters = dict(target.parameters)
     for way in PRECISIONS:  # so that one study's precision can be replaced without the other's
         if way.name in parameters:
-            parameters |= dict.fromkeys(
-                (f"{way.name}_o", f"{way.name}_r"), parameters.pop(way.name)
-            )
+            parameters[f"{way.name}_o"] = parameters[f"{way.name}_r"] = parameters.pop(way.name)
     kept = {name: v for name, v in parameters.items() if name not in (*replaced, *designs)}
     try:
-        return formula_over(
-            problem.grid(replace(target, parameters=kept), designs), target, designs
-        )[0]
+        return problem.formula(replace(target, parameters=kept), designs)[0]
     except InputError:
         return np.full([len(v) for v in designs.values() if isinstance(v, tuple)], np.nan)
 
@@ -50,9 +46,8 @@ def ceiling(problem: Problem, target: Target) -> float | None:
         return None
     some_k: dict[str, Sweep] = {}
     if values := problem.axes.get("k"):
-        some_k["k"] = tuple(
-            dict.fromkeys(values[round(at) - 1] for at in np.geomspace(1, len(values), 8))
-        )
+        spaced = (values[round(at) - 1] for at in np.geomspace(1, len(values), 8))
+        some_k["k"] = tuple(dict.fromkeys(spaced))
     coarse = _probe(problem, target, {**some_k, "c": _ANY_C}, _REPLICATION)
     peak = _ANY_C[coarse.argmax() % len(_ANY_C)]
     around = tuple((peak * np.geomspace(1 / 1.4, 1.4, 65)).tolist())
@@ -74,17 +69,26 @@ def diagnose(problem: Problem, found: Found) -> Limit:
         if most is not None and target.slack(most) < 0:
             return Limit("original", _original_limits(problem, target, most), most)
 
-    rows = zip(problem.targets, found.meets, found.probability, strict=True)
-    unmet = [
-        (t, chance) for t, meets, chance in rows if not meets.any() and np.isfinite(chance).any()
-    ]
-    written = "about {:.2g}" if found.trials else "{:.4g}"
-    best = "".join(
-        f" The best chance of {t} in the range is "
-        f"{written.format(t.sign * np.nanmax(t.sign * chance))}, against {t.bound:g}."
-        for t, chance in unmet
-    )
-    top = problem.design((-1,) * len(problem.shape))
+    return _beyond_the_search(problem, found)
+
+
+def _unmet(problem: Problem, found: Found) -> tuple[list[Target], str]:
+    """The targets that no design met, and how near the best came."""
+    targets, text = [], ""
+    for target, meets, chance in zip(problem.targets, found.meets, found.probability, strict=True):
+        if np.isfinite(chance).any() and not meets.any():
+            best = target.sign * np.nanmax(target.sign * chance)
+            written = f"about {best:.2g}" if found.trials else f"{best:.4g}"
+            targets.append(target)
+            text += (
+                f" The best chance of {target} in the range is {written}, against {target.bound:g}."
+            )
+    return targets, text
+
+
+def _beyond_the_search(problem: Problem, found: Found) -> Limit:
+    """Whether larger studies would help, and if not, what stands in their way."""
+    (unmet, best), top = _unmet(problem, found), problem.design(problem.last)
     if wider := _larger(problem, top):
         return Limit(
             "range", f"The search range is the limit.{best} Widen it: about {wider} would do."
@@ -94,15 +98,17 @@ def diagnose(problem: Problem, found: Found) -> Limit:
             "conflict",
             "Each target can be met, but no design in the range meets them all at once. Relax one.",
         )
-    if any(np.isnan(problem.formula(target, top)[0]) for target, _ in unmet):
+    if any(np.isnan(problem.formula(target, top)[0]) for target in unmet):
         return Limit(
             "range",
             f"The search range may be the limit.{best} No formula can tell; try a wider one.",
         )
     sizes = {name: float(values.flat[-1]) for name, values in problem.sizes.items()}
-    if "estimate_o" in problem.parameters:
+    replaced = [*_REPLICATION, *_ORIGINAL]
+    if "estimate_o" in problem.parameters:  # an observed original has the size it has
         del sizes["n_o"]
-    if larger := _larger(problem, sizes, [*_REPLICATION, *_ORIGINAL * ("n_o" in sizes)]):
+        replaced = _REPLICATION
+    if larger := _larger(problem, sizes, replaced):
         return Limit(
             "fixed",
             f"A size that the plan fixes is the limit.{best} Raise it or search it: "
@@ -110,11 +116,9 @@ def diagnose(problem: Problem, found: Found) -> Limit:
         )
     return Limit(
         "assumptions",
-        f"The assumed effects are the limit, rather than the search range.{best} "
-        "Samples up to 10,000 "
-        "times larger do not reach the target either. Check the outcome, the effects, "
-        "and settings such "
-        "as alpha and direction, or choose another criterion.",
+        f"The assumed effects are the limit, rather than the search range.{best} Samples up to "
+        "10,000 times larger do not reach the target either. Check the outcome, the effects, and "
+        "settings such as alpha and direction, or choose another criterion.",
     )
 
 
@@ -141,6 +145,11 @@ def _original_limits(problem: Problem, target: Target, most: float) -> str:
     )
 
 
+def _tidy(name: str, size: float) -> float:
+    """c to three digits, and a sample size rounded up to be even."""
+    return float(f"{size:.3g}") if name == "c" else 2 * int(np.ceil(size / 2))
+
+
 def _larger(
     problem: Problem, start: Mapping[str, Any], replaced: Collection[str] = ()
 ) -> str | None:
@@ -149,9 +158,7 @@ def _larger(
 
     def design(k: int, factor: float) -> dict[str, Sweep]:
         scaled = {name: start[name] * factor for name in sizes}
-        tidy = {
-            n: float(f"{v:.3g}") if n == "c" else 2 * int(np.ceil(v / 2)) for n, v in scaled.items()
-        }
+        tidy = {name: _tidy(name, value) for name, value in scaled.items()}
         return {**({"k": k} if "k" in start else {}), **tidy}
 
     def works(k: int, factor: float) -> bool:

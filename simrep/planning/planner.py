@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,9 @@ from simrep.scenario.overrides import override
 
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
 _ATTEMPTS = 8
+# A search's findings, each target's fresh estimate, why no design is given, and any warnings.
+_Searched = tuple[Found, Sequence[Estimate], Limit | None, list[str]]
+
 _NOT_LASTING = (
     "The targets do not hold at every larger sample in the range. The probability is not monotone "
     "increasing in the sample size: {}. A larger study than planned may do worse."
@@ -59,46 +63,25 @@ def plan(
 
 def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
     """Answer a plan, with checkpoints in a folder that the caller holds and will `finish`."""
-    seed, lacking = seed_for(problem.file.seed, folder), problem.without_formula
+    seed, largest = seed_for(problem.file.seed, folder), problem.design(problem.last)
     for target in problem.targets:
-        rehearsal(
-            Lanes(
-                problem.grid(target, problem.design((-1,) * len(problem.shape))),
-                seed,
-                "independent",
-            )
-        )
-    method = "optuna" if lacking or problem.file.method == "optuna" else "exact"
-    why = "as the plan asks"
-    if problem.file.method == "auto":
-        why = (
-            f"since {listed(lacking)} has no exact formula here"
-            if lacking
-            else "since every target has an exact formula"
-        )
+        rehearsal(Lanes(problem.grid(target, largest), seed, "independent"))
+    method, why = _method(problem)
     with workers.started() as run:
         search = _exact if method == "exact" else _simulated
         found, fresh, limit, warnings = search(problem, Runner(run), seed, folder)
 
-    index = found.index
+    index, caveat = found.index, ""
     if index is None:
         limit = limit or diagnose(problem, found)
     else:
         warnings += _edge_warnings(problem, index)
-    most = (
-        limit.ceiling if limit and limit.ceiling is not None else ceiling(problem, problem.headline)
-    )
-    caveat = (
-        ""
-        if index is None or found.holds_when_larger
-        else _NOT_LASTING.format(_why_not_lasting(problem))
-    )
-    confirmations: Sequence[Estimate | None] = fresh or [None] * len(problem.targets)
+        if not found.holds_when_larger:
+            caveat = _NOT_LASTING.format(_why_not_lasting(problem))
+    most = limit.ceiling if limit else None
     results = [
         _result(target, chance[index] if index else None, confirmed)
-        for target, chance, confirmed in zip(
-            problem.targets, found.probability, confirmations, strict=True
-        )
+        for target, chance, confirmed in zip_longest(problem.targets, found.probability, fresh)
     ]
     return Plan(
         name=problem.name,
@@ -106,7 +89,7 @@ def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
         design=problem.design(index) if index else None,
         cost=float(problem.cost[index]) if index else None,
         targets=results,
-        ceiling=most,
+        ceiling=ceiling(problem, problem.headline) if most is None else most,
         limit=limit.kind if limit else None,
         reason=limit.reason if limit else None,
         warnings=[text for text in (limit and limit.reason, caveat, *warnings) if text],
@@ -125,7 +108,13 @@ def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
     )
 
 
-_Searched = tuple[Found, Sequence[Estimate], Limit | None, list[str]]
+def _method(problem: Problem) -> tuple[str, str]:
+    """How to search, and why."""
+    if problem.file.method != "auto":
+        return problem.file.method, "as the plan asks"
+    if problem.without_formula:
+        return "optuna", f"since {listed(problem.without_formula)} has no exact formula here"
+    return "exact", "since every target has an exact formula"
 
 
 def _exact(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> _Searched:
@@ -161,11 +150,8 @@ def _simulated(problem: Problem, runner: Runner, seed: int, folder: Path | None)
     for attempt in range(_ATTEMPTS):
         if index is None:
             break
-        design = problem.design(index)
-        fresh = [
-            estimate(problem, t, design, runner, seed, f"confirm {attempt}")
-            for t in problem.targets
-        ]
+        design, purpose = problem.design(index), f"confirm {attempt}"
+        fresh = [estimate(problem, t, design, runner, seed, purpose) for t in problem.targets]
         found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
         if all(map(search.passes, problem.targets, fresh)):
             found.choices[index[:-1]] = False
@@ -177,8 +163,8 @@ def _simulated(problem: Problem, runner: Runner, seed: int, folder: Path | None)
         return found, [], None, warnings
     reason = (
         f"The search found {problem.design(found.index)}, but fresh draws confirmed neither it nor "
-        "the next larger designs. The target lies at the edge of what the range and budget "
-        "allow; widen them."
+        "the next larger designs. The target lies at the edge of what the range and budget allow; "
+        "widen them."
     )
     return replace(found, index=None), [], Limit("confirmation", reason), warnings
 
@@ -215,11 +201,7 @@ def _edge_warnings(problem: Problem, index: Index) -> list[str]:
 
 
 def _why_not_lasting(problem: Problem) -> str:
-    aims = {
-        (target.chosen.criterion.name, target.outcome)
-        for target in problem.targets
-        if target.sign > 0
-    }
+    aims = {(t.chosen.criterion.name, t.outcome) for t in problem.targets if t.sign > 0}
     if ("sceptical", "success") in aims:
         return "a larger replication must clear a higher bar, so its power can rise and then fall"
     cause = "small studies can meet a target by being too noisy to show a difference"

@@ -47,10 +47,8 @@ class Target:
 
     def __str__(self) -> str:
         given = ", ".join(f"{name} = {value}" for name, value in self.given.items())
-        return (
-            f"{self.outcome.replace('_', ' ')} of {self.chosen.label}"
-            + f" given {given}" * bool(given)
-        )
+        subject = f"{self.outcome.replace('_', ' ')} of {self.chosen.label}"
+        return f"{subject} given {given}" if given else subject
 
 
 @dataclass(frozen=True)
@@ -67,6 +65,11 @@ class Problem:
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.axes.values()))
+
+    @property
+    def last(self) -> Index:
+        """The largest design."""
+        return tuple(size - 1 for size in self.shape)
 
     @property
     def budget(self) -> float:
@@ -103,7 +106,10 @@ class Problem:
 
     def formula(self, target: Target, designs: Mapping[str, Sweep]) -> tuple[Array, str]:
         """The worst-case probability of each design by formula, and the formula's kind."""
-        return formula_over(self.grid(target, designs), target, designs)
+        grid = self.grid(target, designs)
+        table, (kind,) = evaluate(grid)
+        leading = sum(isinstance(values, tuple) for values in designs.values())
+        return target.worst(table[:, 0, target.column].reshape(grid.shape), leading), kind
 
     @lazy
     def without_formula(self) -> list[str]:
@@ -127,12 +133,6 @@ class Problem:
         price, (k, n_o, n_r) = self.file.cost, self.sizes.values()
         original = self.original_is_new * (price.per_study + price.per_participant * n_o)
         return np.round(original + (k - 1) * (price.per_study + price.per_participant * n_r), 6)
-
-
-def formula_over(grid: Grid, target: Target, designs: Mapping[str, Sweep]) -> tuple[Array, str]:
-    table, (kind,) = evaluate(grid)
-    leading = sum(isinstance(values, tuple) for values in designs.values())
-    return target.worst(table[:, 0, target.column].reshape(grid.shape), leading), kind
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from simrep.scenario.build import (
     read_parameters,
 )
 from simrep.scenario.choice import Chosen, all_settings, choose_one
-from simrep.scenario.document import Document
+from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS, SEARCHABLE, rivals
 from simrep.scenario.schema import Range, keys_of, parse
@@ -30,61 +30,26 @@ from simrep.studies.setting import Value
 MAX_CANDIDATES = 5_000_000  # times the cases of the uncertain parameters
 MAX_VALUES = 1_000_000  # of one searched parameter
 
+_Axes = dict[str, tuple[Value, ...]]
+
 
 def read_problem(document: Document) -> Problem:
     check_top_level(document)
     file = parse(PlanFile, document.data, document)
     model = find_model(file.model, document)
     check_names(file.parameters, model, document)
-    criteria = [
-        _criterion(entry, file, document, index) for index, entry in enumerate(file.targets)
-    ]
+    criteria = [_criterion(entry, file, document, at) for at, entry in enumerate(file.targets)]
     parameters = read_parameters(file.parameters, model, criteria, document)
     axes = _axes(file, model, document)
-    # The ends of each axis stand for it in the checks, but every n must suit the model.
-    probe = {
-        name: values
-        if model.n_step and name != "c"
-        else tuple(dict.fromkeys((values[0], values[-1])))
-        for name, values in axes.items()
-    }
-    base = Grid(model, {**probe, **parameters}, tuple(criteria))
+    base = Grid(model, {**_to_check(axes, model), **parameters}, ())
     searched = _moved(document, ("search",), axes)
-    check_grid(replace(base, criteria=()), searched, also_used=list(parameters))
-
-    targets = []
-    for index, (entry, chosen) in enumerate(zip(file.targets, criteria, strict=True)):
-        own = _moved(searched, ("targets", index, "given"), entry.given)
-        if clash := [name for name in entry.given if name in axes]:
-            raise own.error(
-                ("parameters", clash[0]), f"{clash[0]} is searched, so no target can fix it"
-            )
-        check_names(entry.given, model, own)
-        merged = _with_given(
-            base, parameters, read_parameters(entry.given, model, [chosen], own), own
-        )
-        cases = math.prod(len(values_of(sweep)) for sweep in merged.values())
-        _check_count(cases * math.prod(map(len, axes.values())), document)
-        inherited = [name for name in parameters if name not in entry.given]
-        check_grid(Grid(model, {**probe, **merged}, (chosen,)), own, also_used=inherited)
-        if entry.at_least and entry.at_most:
-            raise document.error(
-                ("targets", index), "give at_least or at_most; for both, write two targets"
-            )
-        sign = -1 if entry.at_most else 1
-        targets.append(
-            Target(
-                chosen, entry.outcome, entry.at_most or entry.at_least, sign, entry.given, merged
-            )
-        )
-
-    taken = {s.name for chosen in criteria for s in (*chosen.criterion.settings, *model.settings)}
-    for name in parameters:
-        if name not in taken and name not in PARAMETERS:
-            raise document.error(
-                ("parameters", name), f"nothing uses {name}: no target takes it; remove it"
-            )
-    problem = Problem(file.name or document.stem, file, model, parameters, axes, tuple(targets))
+    check_grid(base, searched, also_used=list(parameters))
+    targets = tuple(
+        _target(entry, chosen, base, axes, searched, ("targets", at))
+        for at, (entry, chosen) in enumerate(zip(file.targets, criteria, strict=True))
+    )
+    problem = Problem(file.name or document.stem, file, model, parameters, axes, targets)
+    _check_used(problem, document)
     _check_goal(problem, document)
     if file.method == "exact" and problem.without_formula:
         message = f"there is no exact formula for {listed(problem.without_formula)} here"
@@ -92,7 +57,42 @@ def read_problem(document: Document) -> Problem:
     return problem
 
 
-def _moved(document: Document, source: tuple[str | int, ...], names: Mapping[str, Any]) -> Document:
+def _to_check(axes: _Axes, model: Model) -> _Axes:
+    """The ends of an axis stand for it in the checks, but every n must suit the model."""
+    ends = {name: tuple(dict.fromkeys((values[0], values[-1]))) for name, values in axes.items()}
+    return {name: axes[name] if model.n_step and name != "c" else ends[name] for name in axes}
+
+
+def _target(
+    entry: TargetEntry, chosen: Chosen, base: Grid, axes: _Axes, document: Document, key: Key
+) -> Target:
+    model, own = base.model, _moved(document, (*key, "given"), entry.given)
+    for name in entry.given:
+        if name in axes:
+            raise own.error(("parameters", name), f"{name} is searched, so no target can fix it")
+    check_names(entry.given, model, own)
+    shared = {name: sweep for name, sweep in base.parameters.items() if name not in axes}
+    merged = _with_given(base, shared, read_parameters(entry.given, model, [chosen], own), own)
+    cases = math.prod(len(values_of(sweep)) for sweep in merged.values())
+    _check_count(cases * math.prod(map(len, axes.values())), document)
+    grid = Grid(model, {**_to_check(axes, model), **merged}, (chosen,))
+    check_grid(grid, own, also_used=[name for name in shared if name not in entry.given])
+    if entry.at_least and entry.at_most:
+        raise document.error(key, "give at_least or at_most; for both, write two targets")
+    bound, sign = (entry.at_most, -1) if entry.at_most else (entry.at_least, 1)
+    return Target(chosen, entry.outcome, bound, sign, entry.given, merged)
+
+
+def _check_used(problem: Problem, document: Document) -> None:
+    of_criteria = (s for target in problem.targets for s in target.chosen.criterion.settings)
+    taken = {*PARAMETERS, *(setting.name for setting in (*problem.model.settings, *of_criteria))}
+    for name in problem.parameters:
+        if name not in taken:
+            message = f"nothing uses {name}: no target takes it; remove it"
+            raise document.error(("parameters", name), message)
+
+
+def _moved(document: Document, source: Key, names: Mapping[str, Any]) -> Document:
     """A view of the document in which parameters that were written elsewhere are found there."""
     places = {("parameters", name): document.place((*source, name)) for name in names}
     return replace(document, places=document.places | places)
@@ -111,7 +111,7 @@ def _criterion(entry: TargetEntry, file: PlanFile, document: Document, index: in
     return choose_one(name, own, [*file.parameters, *entry.given], document, ("targets", index))
 
 
-def _axes(file: PlanFile, model: Model, document: Document) -> dict[str, tuple[Value, ...]]:
+def _axes(file: PlanFile, model: Model, document: Document) -> _Axes:
     written = {}
     for name, raw in file.search.items():
         key = ("search", name)

@@ -39,7 +39,7 @@ class Search:
 
     def run(self) -> Found:
         problem = self.problem
-        corners = [(0,) * len(problem.shape), tuple(size - 1 for size in problem.shape)]
+        corners = [(0,) * len(problem.shape), problem.last]
         # A type-I error can equal its limit, or tend to it. Noise would then decide at random, so
         # such a target is only held to be within noise of its bound.
         self.at_their_limit = [
@@ -50,7 +50,7 @@ class Search:
         ]
         best = self._row(self._explore()[:-1])
         if best.rank != _LASTING:
-            best = min(best, self._row(corners[1][:-1]))
+            best = min(best, self._row(problem.last[:-1]))
         self._descend(best.index[:-1])
         outer = min(self.rows.values()).index[:-1]
         for at in self._ladder(len(outer), 0, 1.25):  # for the frontier
@@ -80,21 +80,12 @@ class Search:
         if problem.objective:
             row = probability[problem.targets.index(problem.objective)][best.index[:-1]]
             holds &= not (row[best.index[-1] :] < row[best.index[-1]] - 0.03).any()
-        return Found(
-            chosen,
-            holds,
-            probability,
-            meets,
-            choices,
-            draws,
-            len(self.trials.known),
-        )
+        return Found(chosen, holds, probability, meets, choices, draws, len(self.trials.known))
 
     def _explore(self) -> Index:
         problem, space = self.problem, distributions(self.problem)
-        study = optuna.create_study(
-            sampler=optuna.samplers.TPESampler(seed=self.trials.seed % 2**32)
-        )
+        sampler = optuna.samplers.TPESampler(seed=self.trials.seed % 2**32)
+        study = optuna.create_study(sampler=sampler)
         ranked = []
         for _ in range(min(_EXPLORATION * len(space), math.prod(problem.shape))):
             trial = study.ask(space)
@@ -111,16 +102,13 @@ class Search:
 
     def _shortfall(self, index: Index) -> float:
         """Roughly, by how much a design misses its worst target."""
-        return max(
-            (
-                -float(target.slack(found.probability))
-                - 3 * found.se * (target in self.at_their_limit)
-                for target in self.problem.targets
-                if target.bound
-                for found in [self.trials.estimate(target, index, rough=True)]
-            ),
-            default=0.0,
-        )
+
+        def shortfall(target: Target) -> float:
+            found = self.trials.estimate(target, index, rough=True)
+            allowance = 3 * found.se if target in self.at_their_limit else 0
+            return -float(target.slack(found.probability)) - allowance
+
+        return max((shortfall(t) for t in self.problem.targets if t.bound), default=0.0)
 
     def _descend(self, at: Index) -> None:
         """Move to a better row while there is one, in ever shorter strides."""
@@ -142,9 +130,8 @@ class Search:
         """Positions from `start` to the end of an axis, with values about `ratio` apart."""
         values = np.array(list(self.problem.axes.values())[axis])
         count = math.ceil(math.log(values[-1] / values[start]) / math.log(ratio)) + 1
-        rungs = np.searchsorted(
-            values, np.geomspace(values[start], values[-1], count) * (1 - 1e-12)
-        )
+        goals = np.geomspace(values[start], values[-1], count)
+        rungs = np.searchsorted(values, goals * (1 - 1e-12))
         return sorted(set(rungs.tolist()))
 
     def _meets(self, index: Index) -> bool:
@@ -157,21 +144,19 @@ class Search:
             self._ladder(axis, at, 4) if axis in self.problem.size_axes[:-1] else [at]
             for axis, at in enumerate(index)
         ]
-        return any(
-            target.slack(found.probability) < -3 * found.se
-            for larger in itertools.product(*choices)
-            for target in self.problem.targets
-            for found in [self.trials.estimate(target, larger)]
-        )
+        for larger, target in itertools.product(itertools.product(*choices), self.problem.targets):
+            found = self.trials.estimate(target, larger)
+            if target.slack(found.probability) < -3 * found.se:
+                return True
+        return False
 
     def _lasts(self, index: Index) -> bool:
         return self._meets(index) and not self._refuted(index)
 
     def _row(self, outer: Index) -> _Row:
         if outer not in self.rows:
-            self.rows[outer] = (
-                self._best(outer) if self.problem.objective else self._cheapest(outer)
-            )
+            search = self._best if self.problem.objective else self._cheapest
+            self.rows[outer] = search(outer)
         return self.rows[outer]
 
     def _cheapest(self, outer: Index) -> _Row:

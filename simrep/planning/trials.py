@@ -1,7 +1,6 @@
 """Designs tried by simulation, kept as Optuna trials so that a search can resume."""
 
 import json
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass, field
@@ -15,6 +14,7 @@ from optuna.storages.journal import JournalFileBackend
 from simrep.engine.runner import Runner
 from simrep.engine.simulation import code_of
 from simrep.engine.streams import digest
+from simrep.errors import log
 from simrep.files import write_whole
 from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.problem import Index, Problem, Target
@@ -73,12 +73,12 @@ class Trials:
         try:
             self._open(path)
         except (ValueError, KeyError, TypeError, AssertionError):
-            logging.getLogger("simrep").warning("%s is damaged; the search starts again.", path)
+            log.warning("%s is damaged; the search starts again.", path)
             path.unlink()
             self._stored.clear()
             self._open(path)
         if self._stored:
-            logging.getLogger("simrep").info("Resuming with %d stored trials.", len(self._stored))
+            log.info("Resuming with %d stored trials.", len(self._stored))
 
     def _open(self, path: Path) -> None:
         if path.exists() and not (content := path.read_bytes()).endswith(b"\n"):
@@ -100,14 +100,15 @@ class Trials:
 
     def _simulate(self, target: Target, number: int, index: Index, rough: bool) -> Estimate:
         problem = self.problem
+        design, bounded = problem.design(index), target.bound is not None
         found = estimate(
             problem,
             target,
-            problem.design(index),
+            design,
             self.runner,
             self.seed,
             "search",
-            stop_early=target.bound is not None,
+            stop_early=bounded,
             rough=rough,
         )
         if self._study:

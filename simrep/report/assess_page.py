@@ -1,17 +1,19 @@
 """The report of an assessed table."""
 
 from collections.abc import Iterator
+from itertools import islice
+from typing import Any
 
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
 from simrep.report.page import Page, Picture, Section, Table, sources, table
-from simrep.report.run_page import left_out_sentence
-from simrep.report.words import counted, words
+from simrep.report.words import counted, left_out_sentence, words
 from simrep.version import __version__
 
 _MOST_GROUPS = 12
+_HETEROGENEITY = ("k", "q", "q_p", "tau2", "i2", "detectable_tau")
 
 
 def assess_page(
@@ -23,125 +25,97 @@ def assess_page(
     checksum: str,
 ) -> Page:
     """`rerun` is the command that was given, and `checksum` that of its table."""
-    scored, labels = assessment.table, [chosen.label for chosen in assessment.criteria]
-    overall = summary.head(len(labels) * len(OUTCOMES))
-    is_ensemble = assessment.layout == "ensembles"
-
-    def pictures() -> Iterator[Picture]:
-        from simrep.report import grid_plots, study_plots, style
-
-        figure, (ax,) = style.panels(height=0.6 + 0.25 * len(labels))
-        rates = {
-            o: rows.rate.fillna(0).to_numpy()
-            for o, rows in overall.groupby("outcome", sort=False)
-            if rows["count"].any()
-        }
-        if not rates:
-            return
-        grid_plots.stacked_bars(ax, [words(label) for label in labels], rates)
-        style.label(ax, "Share of the rows that could be scored")
-        yield Picture("outcomes", figure, "The outcomes under each criterion.")
-        figure, (ax,) = style.panels(height=4.2)
-        study_plots.original_against_replication(scored, ax)
-        yield Picture(
-            "estimates",
-            figure,
-            "Each original against "
-            + ("the pool of its replications." if is_ensemble else "its replication."),
-        )
-        rows, studies = assessment.findings.parts[0]
-        lines = min(studies.k if is_ensemble else len(scored), study_plots.MOST_FOREST_ROWS)
-        figure, (ax,) = style.panels(height=0.6 + 0.2 * lines)
-        study_plots.forest_of(assessment.findings, ax, int(rows[0]))
-        yield Picture(
-            "forest",
-            figure,
-            "The studies of one finding." if is_ensemble else "The two estimates of each row.",
-        )
-
-    tables = [_rates("Outcomes", overall, True)]
-    by_group = summary.iloc[len(overall) :]
-    for index, (group, rows) in enumerate(by_group.groupby("group", sort=False)):
-        if index < _MOST_GROUPS:
-            tables.append(
-                _rates(f"Outcomes in the group {group}", rows, len(by_group) <= 40 * len(OUTCOMES))
-            )
-    if is_ensemble and "q" in scored:
-        shown = [
-            *scored.columns[: min(assessment.findings.cells.shape[1], 1)],
-            "k",
-            "q",
-            "q_p",
-            "tau2",
-            "i2",
-            "detectable_tau",
-        ]
-        frame = scored[shown].astype({shown[0]: str}) if len(shown) > 6 else scored[shown]
-        tables.append(
-            table("Heterogeneity, and the τ that the exact test had 80% power to detect", frame, 30)
-        )
-    groups = by_group.group.nunique()
-    explanation = [
-        "A rate's denominator is the rows that the criterion could score, "
-        "and its interval is exact. "
-        "Unscored rows lack something that the criterion needs; "
-        "they are not among the inconclusive.",
-        *[f"The first {_MOST_GROUPS} of {groups:,} groups are shown; summary.csv has them all."]
-        * (groups > _MOST_GROUPS),
+    criteria = assessment.criteria
+    overall = summary.head(len(criteria) * len(OUTCOMES))
+    finding = [_finding(assessment.table, overall, assessment.layout == "ensembles")]
+    if assessment.left_out:
+        finding.append(left_out_sentence(assessment.left_out))
+    provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
+    sections = [
+        Section("Figures", pictures=lambda: _pictures(assessment, overall)),
+        _outcomes(assessment, overall, summary.iloc[len(overall) :]),
+        _disagreements(disputes[disputes.rate > 0]),
+        _reading(assessment),
+        sources(chosen.criterion.citation for chosen in criteria),
+        Section("Run it again", [provenance], code=[rerun]),
     ]
-    notes = (
-        scored.note[scored.note != ""].value_counts().rename_axis("note").reset_index(name="rows")
-    )
+    return Page(name, "", finding, True, sections)
+
+
+def _pictures(assessment: Assessment, overall: pd.DataFrame) -> Iterator[Picture]:
+    from simrep.report import grid_plots, study_plots, style
+
+    scored, is_ensemble = assessment.table, assessment.layout == "ensembles"
+    rates = {
+        outcome: rows.rate.fillna(0).to_numpy()
+        for outcome, rows in overall.groupby("outcome", sort=False)
+        if rows["count"].any()
+    }
+    if not rates:
+        return
+    figure, (ax,) = style.panels(height=0.6 + 0.25 * len(assessment.criteria))
+    grid_plots.stacked_bars(ax, [words(chosen.label) for chosen in assessment.criteria], rates)
+    style.label(ax, "Share of the rows that could be scored")
+    yield Picture("outcomes", figure, "The outcomes under each criterion.")
+
+    figure, (ax,) = style.panels(height=4.2)
+    study_plots.original_against_replication(scored, ax)
+    other = "the pool of its replications" if is_ensemble else "its replication"
+    yield Picture("estimates", figure, f"Each original against {other}.")
+
+    rows, studies = assessment.findings.parts[0]
+    lines = min(studies.k if is_ensemble else len(scored), study_plots.MOST_FOREST_ROWS)
+    figure, (ax,) = style.panels(height=0.6 + 0.2 * lines)
+    study_plots.forest_of(assessment.findings, ax, int(rows[0]))
+    caption = "The studies of one finding." if is_ensemble else "The two estimates of each row."
+    yield Picture("forest", figure, caption)
+
+
+def _outcomes(assessment: Assessment, overall: pd.DataFrame, by_group: pd.DataFrame) -> Section:
+    paragraphs = [
+        "A rate's denominator is the rows that the criterion could score, and its interval is "
+        "exact. Unscored rows lack something that the criterion needs; they are not among the "
+        "inconclusive."
+    ]
+    tables = [_rates("Outcomes", overall, in_terminal=True)]
+    groups, is_short = by_group.groupby("group", sort=False), len(by_group) <= 40 * len(OUTCOMES)
+    for group, rows in islice(groups, _MOST_GROUPS):
+        tables.append(_rates(f"Outcomes in the group {group}", rows, in_terminal=is_short))
+    if len(groups) > _MOST_GROUPS:
+        shown = f"The first {_MOST_GROUPS} of {len(groups):,} groups are shown"
+        paragraphs.append(f"{shown}; summary.csv has them all.")
+    if assessment.layout == "ensembles" and "q" in assessment.table:
+        names = assessment.table.columns[: min(assessment.findings.cells.shape[1], 1)]
+        frame = assessment.table[[*names, *_HETEROGENEITY]].astype(dict.fromkeys(names, str))
+        caption = "Heterogeneity, and the τ that the exact test had 80% power to detect"
+        tables.append(table(caption, frame, 30))
+    return Section("Outcomes", paragraphs, tables, in_terminal=True)
+
+
+def _disagreements(disputed: pd.DataFrame) -> Section:
+    caption = "Rows that only one of two criteria calls a success"
+    tables = [] if disputed.empty else [table(caption, disputed, 5, rate="{:.0%}".format)]
+    return Section("Where the criteria disagree", tables=tables, in_terminal=True)
+
+
+def _reading(assessment: Assessment) -> Section:
     used = ", ".join(
         role if role == header else f'"{header}" as {role}'
         for role, header in assessment.columns.items()
     )
-    reading = [f"Layout: {assessment.layout}. Columns used: {used}.", *assessment.notices]
-    reading += [
-        "A finding's original is its first row, unless the column study calls another that."
-    ] * is_ensemble
-    reading += [
-        "Correlations are analysed as Fisher's z; margin, threshold and phi are taken as r."
-    ] * assessment.findings.fisher
-    disputed = disputes[disputes.rate > 0]
-    return Page(
-        name,
-        "",
-        [
-            _finding(scored, overall, is_ensemble),
-            *([left_out_sentence(dict(assessment.left_out))] if assessment.left_out else []),
-        ],
-        True,
-        [
-            Section("Figures", pictures=pictures),
-            Section("Outcomes", explanation, tables, in_terminal=True),
-            Section(
-                "Where the criteria disagree",
-                tables=[
-                    table(
-                        "Rows that only one of two criteria calls a success",
-                        disputed,
-                        5,
-                        rate="{:.0%}".format,
-                    )
-                ]
-                * (not disputed.empty),
-                in_terminal=True,
-            ),
-            Section(
-                "How the table was read",
-                reading,
-                [table("Notes on rows", notes, 8)] * (not notes.empty),
-                in_terminal=True,
-            ),
-            sources(chosen.criterion.citation for chosen in assessment.criteria),
-            Section(
-                "Run it again",
-                [f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"],
-                code=[rerun],
-            ),
-        ],
-    )
+    paragraphs = [f"Layout: {assessment.layout}. Columns used: {used}.", *assessment.notices]
+    if assessment.layout == "ensembles":
+        paragraphs.append(
+            "A finding's original is its first row, unless the column study calls another that."
+        )
+    if assessment.findings.fisher:
+        paragraphs.append(
+            "Correlations are analysed as Fisher's z; margin, threshold and phi are taken as r."
+        )
+    notes = assessment.table.note
+    tally = notes[notes != ""].value_counts().rename_axis("note").reset_index(name="rows")
+    tables = [] if tally.empty else [table("Notes on rows", tally, 8)]
+    return Section("How the table was read", paragraphs, tables, in_terminal=True)
 
 
 def _finding(scored: pd.DataFrame, overall: pd.DataFrame, is_ensemble: bool) -> str:
@@ -153,35 +127,23 @@ def _finding(scored: pd.DataFrame, overall: pd.DataFrame, is_ensemble: bool) -> 
         f"{row['count']:,} of {row.scored:,} ({row.rate:.0%}) under {row.criterion}"
         for row in (success.iloc[0], success.iloc[-1])
     )
-    incomplete = int((scored.unscored != "").sum())
-    lacking = f" {counted(incomplete, 'row')} could not be scored by every criterion." * bool(
-        incomplete
-    )
-    return (
-        f"The table has {rows}. Replication succeeds in "
-        f"{low if low == high else f'between {low} and {high}'}.{lacking}"
-    )
+    span = low if low == high else f"between {low} and {high}"
+    finding = f"The table has {rows}. Replication succeeds in {span}."
+    if incomplete := int((scored.unscored != "").sum()):
+        finding += f" {counted(incomplete, 'row')} could not be scored by every criterion."
+    return finding
 
 
-def _rates(caption: str, rows: pd.DataFrame, in_terminal: bool) -> Table:
+def _rates(caption: str, rows: pd.DataFrame, *, in_terminal: bool) -> Table:
     counts = rows.pivot(index="criterion", columns="outcome", values="count")
-    success = rows[rows.outcome == "success"].set_index("criterion")
-    frame = pd.DataFrame(
-        {
-            "success": [f"{row.count:,}/{row.scored:,}" for row in success.itertuples()],
-            "rate, 95%": [
-                f"{row.rate:.0%} ({row.lower * 100:.0f}–{row.upper * 100:.0f})"
-                if row.scored
-                else "–"
-                for row in success.itertuples()
-            ],
-            "other": [
-                ", ".join(
-                    f"{n:,} {o.split('_')[0]}" for o in OUTCOMES[2:] if (n := counts.at[label, o])
-                )
-                for label in success.index
-            ],
-            "unscored": success.unscored,
-        }
-    )
-    return table(caption, frame.reset_index(), 100, in_terminal)
+
+    def described(row: Any) -> tuple[str, str, str, str, int]:
+        rate = f"{row.rate:.0%} ({row.lower * 100:.0f}–{row.upper * 100:.0f})"
+        others = counts.loc[row.criterion, list(OUTCOMES[2:])].items()
+        rest = ", ".join(f"{n:,} {outcome.split('_')[0]}" for outcome, n in others if n)
+        successes = f"{row.count:,}/{row.scored:,}"
+        return row.criterion, successes, rate if row.scored else "–", rest, row.unscored
+
+    body = map(described, rows[rows.outcome == "success"].itertuples())
+    frame = pd.DataFrame(body, columns=["criterion", "success", "rate, 95%", "other", "unscored"])
+    return table(caption, frame, 100, in_terminal)

@@ -16,35 +16,37 @@ from simrep.scenario import schema
 
 _MOST_PANELS = 24
 _BANDS = (
-    "Lines are the formulas, where any exist; points and bands are the simulation with "
-    "its 95% intervals."
+    "Lines are the formulas, where any exist; points and bands are the simulation with its 95% "
+    "intervals."
 )
+_CAPTIONS = {
+    "curves": _BANDS,
+    "contours": "Simulated probabilities; the heavy line marks 0.8.",
+    "outcome_map": "The outcome that the simulation gave most often.",
+    "compare": "The simulated probability of each outcome in one cell.",
+}
+_PANEL_HEIGHT = {1: 3.8, 2: 2.8, 3: 2.0, 4: 1.5}  # inches, by the panels abreast
 
 
 def figures(results: xr.Dataset) -> Iterator[Picture]:
     for index, entry in enumerate(scenario_of(results).get("figures", []), 1):
         asked = schema.Figure(**entry)
-        yield Picture(
-            f"figure-{index}", _requested(results, asked), asked.title or _CAPTIONS[asked.kind]
-        )
-    labels = results.criterion.values.tolist()
+        caption = asked.title or _CAPTIONS[asked.kind]
+        yield Picture(f"figure-{index}", _requested(results, asked), caption)
+
+    count, free = results.sizes["criterion"], views.free_dims(results)
     shown = results.isel(criterion=slice(_MOST_PANELS))
-    more = f" The first {_MOST_PANELS} of {len(labels)} criteria are shown." * (
-        len(labels) > _MOST_PANELS
-    )
-    free = views.free_dims(results)
-    if len(free) > 1 and all(
-        views.is_numeric(results, d) and results.sizes[d] > 6 for d in free[:2]
-    ):
-        pictures = list(_surfaces(shown, [dim for dim in results.analytic.dims if dim in free[:2]]))
+    fine = [dim for dim in free[:2] if views.is_numeric(results, dim) and results.sizes[dim] > 6]
+    if len(fine) == 2:
+        pictures = list(_surfaces(shown, [dim for dim in results.analytic.dims if dim in fine]))
     else:
         pictures = [_curves(shown, free)] if free else []
+    more = f" The first {_MOST_PANELS} of {count} criteria are shown."
     for picture in pictures:
-        yield picture._replace(caption=picture.caption + more)
-    if len(labels) > 1 or not free:
-        yield Picture(
-            "criteria", _requested(results, schema.Figure(kind="compare")), _CAPTIONS["compare"]
-        )
+        yield picture._replace(caption=picture.caption + more) if count > _MOST_PANELS else picture
+    if count > 1 or not free:
+        figure = _requested(results, schema.Figure(kind="compare"))
+        yield Picture("criteria", figure, _CAPTIONS["compare"])
     if (results.formula == "approximate").any() and study_size(results).size > 1:
         yield _approximation(shown)
 
@@ -57,14 +59,6 @@ def check_figure(results: xr.Dataset) -> Picture:
         "values past ±12 are drawn at ±12."
     )
     return Picture("check", figure, caption)
-
-
-_CAPTIONS = {
-    "curves": _BANDS,
-    "contours": "Simulated probabilities; the heavy line marks 0.8.",
-    "outcome_map": "The outcome that the simulation gave most often.",
-    "compare": "The simulated probability of each outcome in one cell.",
-}
 
 
 def _requested(results: xr.Dataset, asked: schema.Figure) -> Figure:
@@ -81,15 +75,19 @@ def _requested(results: xr.Dataset, asked: schema.Figure) -> Figure:
     return figure
 
 
+def _columns_for(panels: int) -> int:
+    if panels in (2, 4):
+        return 2
+    return 3 if panels <= 12 else 4
+
+
 def multiples(
     titles: Sequence[str], draw: Callable[[int, Axes], object], columns: int | None = None
 ) -> Figure:
     """A panel for each title, with the axis labels and the legend given once."""
     count = len(titles)
-    columns = columns or (2 if count in (2, 4) else 3 if count < 13 else 4)
-    figure, axes = style.panels(
-        count, columns, {1: 3.8, 2: 2.8, 3: 2.0, 4: 1.5}[min(columns, count)]
-    )
+    columns = columns or _columns_for(count)
+    figure, axes = style.panels(count, columns, _PANEL_HEIGHT[min(columns, count)])
     entries: dict[str, Any] = {}
     legend_title = ""
     for index, ax in enumerate(axes):
@@ -99,10 +97,8 @@ def multiples(
             ax.set_title(style.literal(titles[index], 22), fontsize=8, loc="left")
             ax.tick_params(labelsize=7)
         if count > 1 and (legend := ax.get_legend()):
-            entries |= {
-                text.get_text(): handle
-                for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True)
-            }
+            names = [text.get_text() for text in legend.get_texts()]
+            entries.update(zip(names, legend.legend_handles, strict=True))
             legend_title = legend.get_title().get_text().replace("\n", " ")
             legend.remove()
     if count > 1:
@@ -111,12 +107,13 @@ def multiples(
         for ax in axes:
             ax.set(xlabel="", ylabel="")
     if entries:
+        longest = max(map(len, entries))
         figure.legend(
             list(entries.values()),
             list(entries),
             title=legend_title or None,
             loc="outside upper center",
-            ncols=6 if max(map(len, entries)) < 12 else 4 if max(map(len, entries)) < 22 else 2,
+            ncols=6 if longest < 12 else 4 if longest < 22 else 2,
             frameon=False,
             fontsize=9,
             title_fontsize=9,
@@ -136,9 +133,7 @@ def _curves(results: xr.Dataset, free: Sequence[str]) -> Picture:
     else:
         figure = multiples(
             [words(label) for label in labels],
-            lambda index, ax: grid_plots.curves(
-                view, ax, x=free[0], by=by, criterion=labels[index]
-            ),
+            lambda at, ax: grid_plots.curves(view, ax, x=free[0], by=by, criterion=labels[at]),
         )
         top = max(ax.get_ylim()[1] for ax in figure.axes)
         for ax in figure.axes:
@@ -163,9 +158,8 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
 
     subject = "each outcome" if len(labels) < len(panels) else "success"
     caption = f"The simulated probability of {subject}, in shades of 0.1. The heavy line marks 0.8."
-    yield Picture(
-        "contours", multiples([title for title, *_ in panels], draw), caption + _at(fixed)
-    )
+    figure = multiples([title for title, *_ in panels], draw)
+    yield Picture("contours", figure, caption + _at(fixed))
     if graded:
         figure = multiples(
             [words(label) for label in graded],
@@ -176,28 +170,18 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
 
 def _approximation(results: xr.Dataset) -> Picture:
     figure, (ax,) = style.panels(height=3.6)
-    for index, label in enumerate(
-        results.criterion.values[results.formula.values == "approximate"]
-    ):
+    approximate = results.criterion.values[results.formula.values == "approximate"]
+    for index, label in enumerate(approximate):
         one = results.sel(criterion=label)
-        error, size = xr.broadcast(
-            abs(one.analytic - one.probability).max("outcome"), study_size(one)
-        )
+        error = abs(one.analytic - one.probability).max("outcome")
+        error, size = xr.broadcast(error, study_size(one))
         worst = error.to_series().groupby(size.transpose(*error.dims).values.ravel()).max()
-        ax.plot(
-            worst.index,
-            worst,
-            marker=".",
-            label=style.literal(words(label), 28),
-            **style.series(index),
-        )
+        name = style.literal(words(label), 28)
+        ax.plot(worst.index, worst, marker=".", label=name, **style.series(index))
         style.fit_scale(ax, "x", worst.index.to_numpy())
     ax.axhline(TOLERANCE, color=style.INK, linewidth=0.6, linestyle="--")
     ax.set_ylim(bottom=0)
     style.label(ax, "Participants in the smaller study", "Largest error of the normal formula")
     style.legend(ax)
-    return Picture(
-        "approximation",
-        figure,
-        f"The normal formula's error under this model. The dashed line marks {TOLERANCE}.",
-    )
+    caption = f"The normal formula's error under this model. The dashed line marks {TOLERANCE}."
+    return Picture("approximation", figure, caption)

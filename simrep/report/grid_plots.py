@@ -17,7 +17,7 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError
 from simrep.report import style, views
 from simrep.report.style import INK, OUTCOME_COLOURS
-from simrep.report.words import assignments, number, words
+from simrep.report.words import assignments, number, probability_of, words
 from simrep.stats.arrays import Array
 
 _MOST_LINES = 6
@@ -26,10 +26,10 @@ _MOST_MESH = 200
 
 
 def _titled(ax: Axes, subject: object, fixed: Mapping[str, Any]) -> None:
-    parts = [words(subject) if subject else "", assignments(fixed)]
-    style.label(
-        ax, title=", at ".join(parts) if all(parts) else parts[0] or (parts[1] and f"At {parts[1]}")
-    )
+    title = words(subject) if subject else ""
+    if fixed:
+        title = f"{title}, at {assignments(fixed)}" if title else f"At {assignments(fixed)}"
+    style.label(ax, title=title)
 
 
 def curves(
@@ -51,41 +51,34 @@ def curves(
     others = [dim for dim in views.free_dims(results, at) if dim != x]
     if by is None:
         several = criterion is None and results.sizes["criterion"] > 1
-        by = "criterion" if several else others[0] if others else "criterion"
+        by = others[0] if others and not several else "criterion"
     if by not in ("criterion", "outcome", *others):
         raise InputError(f"by must be criterion, outcome or another swept parameter, not {by}")
     view, fixed = views.held(results, [x, by], at)
     if criterion or by != "criterion":
         view = views.one_criterion(view, criterion)
-    view = (
-        view.sel(outcome=views.occurring(view))
-        if by == "outcome"
-        else views.pick(view, "outcome", outcome)
-    )
+    if by == "outcome":
+        view = view.sel(outcome=views.occurring(view))
+    else:
+        view = views.pick(view, "outcome", outcome)
     view = view if by in view.dims else view.expand_dims(by)
-    if by in others and view.sizes[by] > _MOST_LINES:
-        view = view.isel({by: np.linspace(0, view.sizes[by] - 1, _MOST_LINES).round().astype(int)})
+    if by in others:
+        view = view.isel({by: views.evenly(view.sizes[by], _MOST_LINES)})
 
     ax, count = style.prepared(ax), view.sizes[by]
     positions = (
-        view[x].values if views.is_numeric(view, x) else [style.literal(v) for v in view[x].values]
+        view[x].values if views.is_numeric(view, x) else [*map(style.literal, view[x].values)]
     )
     for index, value in enumerate(view[by].values):
-        look = (
-            {"color": OUTCOME_COLOURS[value if by == "outcome" else outcome]}
-            if by == "outcome" or count == 1
-            else style.series(index)
-        )
+        look = style.series(index)
+        if by == "outcome" or count == 1:
+            look = {"color": OUTCOME_COLOURS[value if by == "outcome" else outcome]}
         name = number(value) if by in others else words(value)
         _curve(ax, positions, view.isel({by: index}), style.literal(name, 28), look)
     style.fit_scale(ax, "x", view[x].values)
     top = float(view.get("upper", view.analytic).max())
     ax.set_ylim((0, 1.15 * top) if 0 < top < 0.2 else (0, 1.02))
-    style.label(
-        ax,
-        words(x),
-        "Probability" if by == "outcome" else f"Probability of {words(outcome).lower()}",
-    )
+    style.label(ax, words(x), "Probability" if by == "outcome" else probability_of(outcome))
     _titled(ax, view.criterion.item() if view.criterion.size == 1 else None, fixed)
     if count > 1 or by == "outcome":
         style.legend(ax, words(by) if by in others else None)
@@ -112,10 +105,7 @@ def _surface(
     results = views.complete(results)
     x, y = views.axes_for(results, [x, y], at, numeric=True)
     view, fixed = views.held(views.one_criterion(results, criterion), [x, y], at)
-    thin = {
-        dim: np.unique(np.linspace(0, view.sizes[dim] - 1, _MOST_MESH).round().astype(int))
-        for dim in (x, y)
-    }
+    thin = {dim: views.evenly(view.sizes[dim], _MOST_MESH) for dim in (x, y)}
     values = views.chances(view).isel(thin).transpose("outcome", y, x)
     ax = style.prepared(ax, 5)
     style.fit_scale(ax, "x", values[x].values)
@@ -146,7 +136,7 @@ def contours(
             lines = ax.contour(xs, ys, surface, [level], colors=INK, linewidths=width)
             ax.clabel(lines, fmt="%.1f", fontsize=8)
     if colorbar:
-        bar = ax.figure.colorbar(filled, ax=ax, label=f"Probability of {words(outcome).lower()}")
+        bar = ax.figure.colorbar(filled, ax=ax, label=probability_of(outcome))
         bar.ax.axhline(0.8, color=INK, linewidth=1.8)
     return ax
 
@@ -164,13 +154,11 @@ def outcome_map(
     ax, values, xs, ys = _surface(results, x, y, criterion, at, ax)
     likeliest = values.reindex(outcome=list(OUTCOMES), fill_value=0).values.argmax(axis=0)
     colours = ListedColormap([OUTCOME_COLOURS[outcome] for outcome in OUTCOMES])
-    ax.pcolormesh(
-        xs, ys, likeliest, cmap=colours, vmin=-0.5, vmax=len(OUTCOMES) - 0.5, rasterized=True
-    )
+    top = len(OUTCOMES) - 0.5
+    ax.pcolormesh(xs, ys, likeliest, cmap=colours, vmin=-0.5, vmax=top, rasterized=True)
     ax.set(xlim=(xs[0], xs[-1]), ylim=(ys[0], ys[-1]))
-    style.legend(
-        ax, "Most likely", style.outcome_patches([OUTCOMES[i] for i in np.unique(likeliest)])
-    )
+    patches = style.outcome_patches([OUTCOMES[index] for index in np.unique(likeliest)])
+    style.legend(ax, "Most likely", patches)
     return ax
 
 
@@ -181,19 +169,11 @@ def stacked_bars(ax: Axes, names: list[str], shares: Mapping[str, Array]) -> Non
         ax.barh(rows, share, 0.72, left, color=OUTCOME_COLOURS[outcome], label=words(outcome))
         ink = "white" if outcome in ("success", "failure") else INK
         for row in np.flatnonzero(share >= 0.1).tolist():
-            ax.text(
-                left[row] + share[row] / 2,
-                row,
-                f"{share[row]:.2f}",
-                ha="center",
-                va="center_baseline",
-                fontsize=8,
-                color=ink,
-            )
+            middle, text = left[row] + share[row] / 2, f"{share[row]:.2f}"
+            ax.text(middle, row, text, ha="center", va="center_baseline", fontsize=8, color=ink)
         left = left + share
-    ax.set_yticks(
-        rows, [style.literal(name if len(name) < 40 else name[:38] + "…", 40) for name in names]
-    )
+    short = (name if len(name) < 40 else name[:38] + "…" for name in names)
+    ax.set_yticks(rows, [style.literal(name, 40) for name in short])
     ax.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
     ax.tick_params(axis="y", length=0)
     style.legend(ax)
@@ -205,10 +185,8 @@ def compare(
     """All the criteria side by side in one cell."""
     view, fixed = views.held(views.complete(results), [], at)
     ax = style.prepared(ax, 1.4 + 0.25 * view.sizes["criterion"])
-    shares = {
-        outcome: views.chances(view).sel(outcome=outcome).values
-        for outcome in views.occurring(view)
-    }
+    chances = views.chances(view)
+    shares = {outcome: chances.sel(outcome=outcome).values for outcome in views.occurring(view)}
     stacked_bars(ax, [words(label) for label in view.criterion.values], shares)
     style.label(ax, "Probability")
     _titled(ax, None, fixed)
@@ -227,23 +205,14 @@ def calibration(results: xr.Dataset, ax: Axes | None = None) -> Axes:
     tested = np.flatnonzero((expected + found > 0) & (expected + found < 2))
     if tested.size > _MOST_POINTS:  # an even sample, and the furthest out
         furthest = tested[np.argsort(-abs(z[tested]))[: _MOST_POINTS // 30]]
-        tested = np.union1d(
-            tested[np.linspace(0, tested.size - 1, _MOST_POINTS).astype(int)], furthest
-        )
+        tested = np.union1d(tested[views.evenly(tested.size, _MOST_POINTS)], furthest)
     ax = style.prepared(ax, 3.4)
     ax.axhspan(-1.96, 1.96, color="#E8E8E8", label="95% of a right formula")
     for passed, marker, name in ((True, ".", "Agrees"), (False, "x", "Disagrees")):
         if (shown := tested[agrees[tested] == passed]).size:
-            look = style.series(0 if passed else 2)["color"]
-            ax.plot(
-                expected[shown],
-                z[shown].clip(-12, 12),
-                marker,
-                color=look,
-                markersize=4,
-                alpha=0.5,
-                label=name,
-            )
+            colour = style.series(0 if passed else 2)["color"]
+            points = expected[shown], z[shown].clip(-12, 12)
+            ax.plot(*points, marker, color=colour, markersize=4, alpha=0.5, label=name)
     reach = np.clip(abs(z[tested]).max(initial=0), 3.5, 12) + 0.5
     ax.set(xlim=(-0.01, 1.01), ylim=(-reach, reach))
     style.label(ax, "Probability by formula", "Simulation less formula, as z")

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from simrep.errors import printable
 from simrep.report.words import words
 from simrep.stats.arrays import Array
 
@@ -29,6 +30,7 @@ INK = "#222222"
 WIDTH = 7.2  # inches: two columns of a journal
 _SERIES_COLOURS = (INK, "#44AA99", "#882255", "#999933", "#332288", "#DDAA33")  # no outcome's
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
+_LOG_TICKS = {25: (1, 2, 5), 150: (1, 3), np.inf: (1,)}  # by the widest ratio of an axis's ends
 _SAVED: Any = {"pdf.fonttype": 42}  # journals refuse Type 3 fonts
 
 
@@ -44,12 +46,7 @@ def shades(outcome: str) -> LinearSegmentedColormap:
 
 def literal(text: object, width: int = 60) -> str:
     """Users' text, which Matplotlib must not read as mathematics, wrapped to a width."""
-    lines = textwrap.wrap(
-        "".join(c if c.isprintable() else " " for c in str(text)),
-        width,
-        max_lines=3,
-        placeholder="…",
-    )
+    lines = textwrap.wrap(printable(str(text)), width, max_lines=3, placeholder="…")
     return "\n".join(lines).replace("$", r"\$")
 
 
@@ -113,21 +110,23 @@ def fit_scale(ax: Axes, axis: str, values: Array) -> None:
         return
     ordered = np.sort(values)
     steps, factors = np.diff(ordered), np.diff(np.log(ordered))
-    if (
-        ordered[-1] >= 8 * ordered[0]
-        and factors.std() / factors.mean() < steps.std() / steps.mean()
-    ):
+    by_factors = factors.std() / factors.mean() < steps.std() / steps.mean()
+    if by_factors and ordered[-1] >= 8 * ordered[0]:
         log_scale(ax, axis, ordered[-1] / ordered[0])
+
+
+def plain_ticks() -> FuncFormatter:
+    """Numbers written in full, with thousands marked."""
+    return FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def log_scale(ax: Axes, axis: str, span: float) -> None:
     """With ticks written as plain numbers."""
     ax.set(**{f"{axis}scale": "log"})
     own = ax.xaxis if axis == "x" else ax.yaxis
-    own.set_major_locator(
-        LogLocator(subs=(1, 2, 5) if span < 25 else (1, 3) if span < 150 else (1,), numticks=7)
-    )
-    own.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    subs = next(subs for widest, subs in _LOG_TICKS.items() if span < widest)
+    own.set_major_locator(LogLocator(subs=subs, numticks=7))
+    own.set_major_formatter(plain_ticks())
     own.set_minor_formatter(NullFormatter())
 
 

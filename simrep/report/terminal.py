@@ -5,12 +5,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from simrep.errors import printable
 from simrep.report.page import Page, Table
 
 
 def _text(text: str, style: str = "") -> Text:
     """Users' text, with neither markup nor control characters that a terminal would obey."""
-    return Text("".join(c if c.isprintable() else " " for c in text), style)
+    return Text(printable(text), style)
 
 
 def _console() -> Console:
@@ -19,10 +20,8 @@ def _console() -> Console:
 
 
 def show_table(table: Table) -> None:
-    console, grid = (
-        _console(),
-        RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True),
-    )
+    console = _console()
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header, left in zip(table.headers, table.left, strict=True):
         grid.add_column(_text(header), justify="left" if left else "right", overflow="fold")
     for row in table.rows:
@@ -46,5 +45,7 @@ def show(page: Page) -> None:
                 console.print(_text(paragraph), soft_wrap=not console.is_terminal)
     console.print()
     for index, paragraph in enumerate(page.finding):
-        style = "bold" * (index == 0) if page.ok else "red"
-        console.print(_text(paragraph, style), soft_wrap=not console.is_terminal)
+        style = "bold" if index == 0 else ""
+        console.print(
+            _text(paragraph, style if page.ok else "red"), soft_wrap=not console.is_terminal
+        )

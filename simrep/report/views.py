@@ -8,6 +8,7 @@ import xarray as xr
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.results.dataset import grid_dims, with_label_dims
+from simrep.stats.arrays import Array
 
 
 def complete(results: xr.Dataset) -> xr.Dataset:
@@ -20,6 +21,11 @@ def complete(results: xr.Dataset) -> xr.Dataset:
 def chances(results: xr.Dataset) -> xr.DataArray:
     """The simulated probabilities, or the formulas' where there was no simulation."""
     return results["probability" if "probability" in results else "analytic"]
+
+
+def evenly(size: int, most: int) -> Array:
+    """At most so many positions in a sequence, evenly spaced and with both its ends."""
+    return np.unique(np.linspace(0, size - 1, most).round().astype(int))
 
 
 def is_numeric(results: xr.Dataset, dim: str) -> bool:
@@ -42,26 +48,21 @@ def axes_for(
     free = [dim for dim in free_dims(results, at) if not numeric or is_numeric(results, dim)]
     for name in filter(None, wanted):
         if name not in free:
-            raise InputError(
-                f"{quoted(name)} cannot be an axis here; the choices are: "
-                f"{', '.join(free) or 'none'}"
-            )
+            choices = ", ".join(free) or "none"
+            raise InputError(f"{quoted(name)} cannot be an axis here; the choices are: {choices}")
     spare = [dim for dim in free if dim not in wanted]
     if len(spare) < list(wanted).count(None):
-        raise InputError(
-            f"this plot needs {len(wanted)} swept {'numeric ' * numeric}parameters, "
-            f"and there are {len(free)}"
-        )
+        kind = "swept numeric parameters" if numeric else "swept parameters"
+        raise InputError(f"this plot needs {len(wanted)} {kind}, and there are {len(free)}")
     return [name or spare.pop(0) for name in wanted]
 
 
 def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
     values = results[dim].values
-    same = (
-        np.isclose(values, value, rtol=1e-9, atol=0)
-        if is_numeric(results, dim) and not isinstance(value, str)
-        else values.astype(str) == str(value)
-    )
+    if is_numeric(results, dim) and not isinstance(value, str):
+        same = np.isclose(values, value, rtol=1e-9, atol=0)
+    else:
+        same = values.astype(str) == str(value)
     if not same.any():
         raise InputError(unknown(dim, value, map(str, values[:30])))
     return results.isel({dim: same.argmax()})
@@ -79,10 +80,12 @@ def held(
     for dim in dims:
         if dim not in shown:
             size = results.sizes[dim]
-            results = (
-                pick(results, dim, at[dim]) if at and dim in at else results.isel({dim: size // 2})
-            )
-            fixed |= {dim: results[dim].item()} if size > 1 else {}
+            if at and dim in at:
+                results = pick(results, dim, at[dim])
+            else:
+                results = results.isel({dim: size // 2})
+            if size > 1:
+                fixed[dim] = results[dim].item()
     numeric = [dim for dim in shown if dim in dims and is_numeric(results, dim)]
     return results.sortby(numeric) if numeric else results, fixed
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from simrep.errors import listed
+
 _WHOSE = {"": "each study", "_o": "the original", "_r": "the replication"}
 _PARAMETERS = {
     "effect": "True effect",
@@ -45,16 +47,18 @@ def words(name: object) -> str:
     return text[:1].upper() + text[1:]
 
 
+def probability_of(outcome: str) -> str:
+    return f"Probability of {words(outcome).lower()}"
+
+
 def chance(value: float) -> str:
     """Four decimals, or more where a small probability needs them."""
     if math.isnan(value):
         return "–"
+    if 0 < abs(value) < 1e-6:
+        return f"{value:.1e}"
     if 0 < abs(value) < 0.001:
-        return (
-            f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
-            if abs(value) >= 1e-6
-            else f"{value:.1e}"
-        )
+        return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
     return f"{value:.4f}"
 
 
@@ -69,7 +73,16 @@ def number(value: Any) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else 'criteria' if noun == 'criterion' else noun + 's'}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def left_out_sentence(left_out: Mapping[str, str]) -> str:
+    """The criteria that `all` left out, by the settings that they lack."""
+    lacking: dict[str, list[str]] = {}
+    for name, settings in left_out.items():
+        lacking.setdefault(settings, []).append(name)
+    parts = (f"{listed(names)}, for want of {settings}" for settings, names in lacking.items())
+    return f"Left out: {'; '.join(parts)}."
 
 
 def assignments(values: Mapping[str, Any]) -> str:

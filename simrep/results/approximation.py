@@ -16,12 +16,8 @@ def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
     rows = []
     for label in results.criterion.values[results.formula.values == "approximate"]:
         one = results.sel(criterion=label)
-        error, mcse, size = (
-            array.transpose(*one.analytic.dims).values.ravel()
-            for array in xr.broadcast(
-                abs(one.analytic - one.probability), one.mcse, study_size(one)
-            )
-        )
+        arrays = xr.broadcast(abs(one.analytic - one.probability), one.mcse, study_size(one))
+        error, mcse, size = (array.transpose(*one.analytic.dims).values.ravel() for array in arrays)
         larger = size[size > size[error + 2 * mcse >= TOLERANCE].max(initial=0)]
         adequate = larger.min() if larger.size else np.nan
         rows.append((str(label), error.max(), mcse[error.argmax()], adequate))

@@ -56,13 +56,12 @@ class _Entries:
     def of(cls, results: xr.Dataset, trials: Mapping[str, Array]) -> "_Entries":
         order = (*grid_dims(results), "criterion", "outcome")
         shape = (-1, results.sizes["criterion"], results.sizes["outcome"])
-        hits, reps, mcse, expected = (
-            results[name]
-            .variable.set_dims(results.analytic.sizes)
-            .transpose(*order)
-            .values.reshape(shape)
-            for name in ("hits", "reps", "mcse", "analytic")
-        )
+
+        def by_cell(name: str) -> Array:
+            variable = results[name].variable.set_dims(results.analytic.sizes)
+            return np.asarray(variable.transpose(*order).values).reshape(shape)
+
+        hits, reps, mcse, expected = map(by_cell, ("hits", "reps", "mcse", "analytic"))
         scenario, kinds = scenario_of(results), results.formula.values
         # The normal model has no approximations: a criterion that lacks a formula in some cells
         # is still held to it in the others.
@@ -129,9 +128,8 @@ def validate(
     pooled, shared = _pooled(results, entries)
     ok = bool(mismatches.empty and pooled.agrees.all())
     approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
-    return Validation(
-        ok, _verdict(entries, mismatches, pooled, shared), mismatches, pooled, approximations
-    )
+    verdict = _verdict(entries, mismatches, pooled, shared)
+    return Validation(ok, verdict, mismatches, pooled, approximations)
 
 
 def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
@@ -140,9 +138,9 @@ def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
     p_value = entries.tested()[0]
     ranked = np.where(entries.binding & (p_value < 1), p_value, np.inf).ravel()
     worst = np.argsort(ranked, kind="stable")[: min(count, int(np.isfinite(ranked).sum()))]
-    return _rows(
-        results, entries, p_value, np.isin(np.arange(ranked.size), worst).reshape(p_value.shape)
-    )
+    chosen = np.zeros(p_value.shape, dtype=bool)
+    chosen.flat[worst] = True
+    return _rows(results, entries, p_value, chosen)
 
 
 def _rows(results: xr.Dataset, entries: _Entries, p_value: Array, chosen: Mask) -> pd.DataFrame:
@@ -154,9 +152,8 @@ def _rows(results: xr.Dataset, entries: _Entries, p_value: Array, chosen: Mask) 
         | {"probability": probability, "analytic": expected, "error": expected - probability}
         | {"mcse": entries.mcse[chosen], "p_value": p_value[chosen]}
     )
-    return rows.iloc[np.lexsort([-abs(expected - probability), p_value[chosen]])].reset_index(
-        drop=True
-    )
+    worst_first = np.lexsort([-abs(expected - probability), p_value[chosen]])
+    return rows.iloc[worst_first].reset_index(drop=True)
 
 
 def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float | None]:
@@ -199,14 +196,12 @@ def _verdict(
     else:
         biased = pooled[~pooled.agrees]
         blamed = ", ".join(dict.fromkeys([*mismatches.criterion, *biased.criterion]))
-        parts = [f"in {len(mismatches):,} of {count:,} entries"] * (not mismatches.empty)
+        parts = [] if mismatches.empty else [f"in {len(mismatches):,} of {count:,} entries"]
         if not biased.empty:
             parts.append(f"by {biased.error.abs().max():.2g} on average over the cells")
         finding = f"The simulation DISAGREES with the formula for {blamed}, {' and '.join(parts)}."
     single = visible_error(*entries.where(entries.binding)[1:], entries.level, entries.sobol)[0]
-    sight = f" The check would have seen an error of {min(single, 1):.2g} in any one entry"
-    return (
-        finding
-        + sight
-        + (f", or of {min(shared, 1):.2g} shared by a criterion's cells." if shared else ".")
-    )
+    sight = f"The check would have seen an error of {min(single, 1):.2g} in any one entry"
+    if shared:
+        sight += f", or of {min(shared, 1):.2g} shared by a criterion's cells"
+    return f"{finding} {sight}."

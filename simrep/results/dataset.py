@@ -94,9 +94,8 @@ def with_label_dims(results: xr.Dataset) -> xr.Dataset:
     expanded = results.expand_dims(taken)
     for name, own in (("reps", ()), ("stream", ()), ("formula", ("criterion",))):
         if name in results:
-            expanded[name] = expanded[name].isel(
-                {dim: 0 for dim in taken if dim not in own}, drop=True
-            )
+            foreign = {dim: 0 for dim in taken if dim not in own}
+            expanded[name] = expanded[name].isel(foreign, drop=True)
     return expanded.transpose(..., "criterion", "outcome")
 
 

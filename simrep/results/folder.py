@@ -27,13 +27,11 @@ def locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(
-            f"{folder}: another run is using this folder; wait for it, or choose another"
-        ) from None
+        message = f"{folder}: another run is using this folder; wait for it, or choose another"
+        raise InputError(message) from None
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write there ({error.strerror}); choose another folder"
-        ) from None
+        message = f"{folder}: cannot write there ({error.strerror}); choose another folder"
+        raise InputError(message) from None
     try:
         yield
     finally:

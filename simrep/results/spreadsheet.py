@@ -38,7 +38,6 @@ def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
             if not number:
                 file.write(",".join(_cell(str(name)) for name in part.columns) + "\n")
             for at in range(0, len(part), _ROWS_AT_ONCE):
-                columns = [
-                    _cells(column) for _, column in part.iloc[at : at + _ROWS_AT_ONCE].items()
-                ]
+                rows = part.iloc[at : at + _ROWS_AT_ONCE]
+                columns = [_cells(column) for _, column in rows.items()]
                 file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")

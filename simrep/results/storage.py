@@ -11,18 +11,8 @@ import xarray as xr
 from simrep.errors import InputError
 from simrep.results.dataset import FORMAT_VERSION, grid_dims, scenario_of
 
-_VARIABLES = (
-    "hits",
-    "reps",
-    "probability",
-    "mcse",
-    "lower",
-    "upper",
-    "analytic",
-    "p_value",
-    "agrees",
-    "formula",
-)
+_ESTIMATES = ("hits", "reps", "probability", "mcse", "lower", "upper")
+_CHECK = ("analytic", "p_value", "agrees", "formula")
 _ROWS_AT_ONCE = 200_000
 
 
@@ -36,16 +26,13 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     try:
         results = xr.load_dataset(file, engine="h5netcdf")
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(
-            f"{file}: damaged, or not a NetCDF-4 file; run the scenario again"
-        ) from error
+        message = f"{file}: damaged, or not a NetCDF-4 file; run the scenario again"
+        raise InputError(message) from error
     if "format_version" not in results.attrs or "analytic" not in results:
         raise InputError(f"{file}: this NetCDF file was not written by simrep")
     if results.attrs["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"{file}: written by a later simrep, {results.attrs.get('simrep_version')}; "
-            "upgrade to open it"
-        )
+        version = results.attrs.get("simrep_version")
+        raise InputError(f"{file}: written by a later simrep, {version}; upgrade to open it")
     return results
 
 
@@ -67,18 +54,17 @@ def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
     for at in range(0, results.sizes[dims[0]], step):
         part = results.isel({dims[0]: slice(at, at + step)})
         sizes = {dim: part.sizes[dim] for dim in dims}
-        variables = {name: part.variables[name] for name in (*dims, *_VARIABLES, *fixed)}
-        table = pd.DataFrame(
-            {name: _column(variable, sizes) for name, variable in variables.items()}
-        )
+        names = (*dims, *_ESTIMATES, *_CHECK, *fixed)
+        table = pd.DataFrame({name: _column(part[name], sizes) for name in names})
         yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
 
 
-def _column(variable: xr.Variable, sizes: Mapping[str, int]) -> object:
-    if variable.dtype.kind not in "UO":
-        return variable.set_dims(sizes).transpose(*sizes).values.ravel()
-    words, which = np.unique(variable.values, return_inverse=True)
-    return pd.Categorical.from_codes(_column(xr.Variable(variable.dims, which), sizes), words)
+def _column(array: xr.DataArray, sizes: Mapping[str, int]) -> object:
+    """An array's value for each entry. Words become categories, which take far less room."""
+    if array.dtype.kind not in "UO":
+        return array.variable.set_dims(sizes).transpose(*sizes).values.ravel()
+    words, which = np.unique(array.values, return_inverse=True)
+    return pd.Categorical.from_codes(_column(array.copy(data=which), sizes), words)
 
 
 def contains(results: xr.Dataset, earlier: Path) -> bool:

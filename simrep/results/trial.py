@@ -20,28 +20,22 @@ def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Ar
     offered = _arguments(results, label)
     shape = tuple(results.sizes[dim] for dim in grid_dims(results))
     arguments: dict[str, Array] = {}
+    subject = f"the formula for {label}"
     for name, parameter in inspect.signature(formula).parameters.items():
+        optional = parameter.default is not parameter.empty
         if parameter.kind is parameter.VAR_KEYWORD:
             arguments |= offered
         elif name in offered:
             arguments[name] = offered[name]
-        elif (
-            parameter.default is parameter.empty and parameter.kind is not parameter.VAR_POSITIONAL
-        ):
-            raise InputError(
-                f"the formula for {label} takes an {unknown('parameter', name, offered)}"
-            )
+        elif not optional and parameter.kind is not parameter.VAR_POSITIONAL:
+            raise InputError(f"{subject} takes an {unknown('parameter', name, offered)}")
     returned = formula(**arguments)
     try:
         values = np.broadcast_to(np.asarray(returned, dtype=float), shape)
     except (TypeError, ValueError):
-        raise InputError(
-            f"the formula for {label} must return numbers that broadcast to {shape}"
-        ) from None
-    if np.isnan(values).any():
-        raise InputError(
-            f"the formula for {label} gives NaN in {np.isnan(values).sum()} of {values.size} cells"
-        )
+        raise InputError(f"{subject} must return numbers that broadcast to {shape}") from None
+    if undefined := np.isnan(values).sum():
+        raise InputError(f"{subject} gives NaN in {undefined} of {values.size} cells")
     return values
 
 

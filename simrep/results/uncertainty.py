@@ -51,9 +51,8 @@ def shared_p(hits: Array, reps: Array, mcse: Array, chance: Array, sobol: bool) 
         return pooled_p(hits, reps, chance)
     variance = sobol_sd(mcse, reps) ** 2
     df = (SCRAMBLES - 1) * variance.sum() ** 2 / (variance**2).sum()  # Welch and Satterthwaite
-    return float(
-        2 * special.stdtr(df, -abs((hits - reps * chance).sum()) / np.sqrt(variance.sum()))
-    )
+    t = abs((hits - reps * chance).sum()) / np.sqrt(variance.sum())
+    return float(2 * special.stdtr(df, -t))
 
 
 def visible_error(
@@ -61,9 +60,8 @@ def visible_error(
 ) -> tuple[float, float]:
     """The error that a test at this level finds 4 times in 5: in the noisiest count, and shared."""
     sd = sobol_sd(mcse, reps) if sobol else np.sqrt(reps * chance * (1 - chance))
-    z = special.ndtri(0.8) - (
-        special.stdtrit(SCRAMBLES - 1, level / 4) if sobol else special.ndtri(level / 2)
-    )
+    critical = -special.stdtrit(SCRAMBLES - 1, level / 4) if sobol else -special.ndtri(level / 2)
+    z = critical + special.ndtri(0.8)
     # Where an outcome is rare, the variance that counts is that of the truth, not of the formula.
     floor = -np.log(level / 2)
     single = (z * sd + floor) / reps

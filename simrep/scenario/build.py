@@ -63,19 +63,15 @@ def read_parameters(
     if cells > MAX_CELLS or cells * len(criteria) > MAX_SCORES:
         raise document.error(
             ("parameters", max(lengths, key=lengths.__getitem__)),
-            f"the grid has {min(cells, 10**30):,} cells, for {len(criteria)} criteria; "
-            f"the limits are {MAX_CELLS:,} "
-            f"cells and {MAX_SCORES:,} cells times criteria; use fewer values",
+            f"the grid has {min(cells, 10**30):,} cells, for {len(criteria)} criteria; the limits "
+            f"are {MAX_CELLS:,} cells and {MAX_SCORES:,} cells times criteria; use fewer values",
         )
     if sum(isinstance(value, list | dict) for value in raw.values()) > MAX_DIMENSIONS:
         raise document.error(
             ("parameters",), f"more than the limit of {MAX_DIMENSIONS} swept parameters"
         )
-    users = [
-        *PARAMETERS.values(),
-        *model.settings,
-        *(s for c in criteria for s in c.criterion.settings),
-    ]
+    of_criteria = (setting for chosen in criteria for setting in chosen.criterion.settings)
+    users = [*PARAMETERS.values(), *model.settings, *of_criteria]
 
     def settings(name: str) -> list[Setting]:
         found = {id(setting): setting for setting in users if setting.name == name}
@@ -122,13 +118,7 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     try:
         grid.derived, grid.settings  # noqa: B018  (computing them is the check)
     except ParameterError as error:
-        stated = error.name in grid.parameters
-        key = (
-            ("parameters", error.name)
-            if stated
-            else ("studies",)
-            if grid.studies
-            else ("parameters",)
-        )
-        raise document.error(key, str(error)) from None
+        if error.name in grid.parameters:
+            raise document.error(("parameters", error.name), str(error)) from None
+        raise document.error(("studies" if grid.studies else "parameters",), str(error)) from None
     return grid

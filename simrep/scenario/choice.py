@@ -35,6 +35,12 @@ class Chosen:
             for setting in self.criterion.settings
         }
 
+    def as_written(self) -> str | dict[str, dict[str, Value]]:
+        """Its entry in a scenario's list of criteria."""
+        name = self.criterion.name
+        own = dict(self.own) if self.label == name else {**self.own, "label": self.label}
+        return {name: own} if own else name
+
     def missing(self, given: Collection[str]) -> list[str]:
         """The required settings that nobody gave."""
         values, one_of = self.resolved(dict.fromkeys(given, 0)), self.criterion._one_of
@@ -80,12 +86,7 @@ def choose_one(
     if not isinstance(name, str) or name not in CRITERIA:
         raise document.error(key, unknown("criterion", name, CRITERIA))
     label, own = raw.get("label", name), {}
-    if (
-        not isinstance(label, str)
-        or not label.strip()
-        or not label.isprintable()
-        or len(label) > 100
-    ):
+    if not (isinstance(label, str) and label.strip() and label.isprintable() and len(label) <= 100):
         raise document.error((*key, "label"), "a label must be a line of 1 to 100 characters")
     settings = {ALPHA.name: ALPHA} | {setting.name: setting for setting in CRITERIA[name].settings}
     for setting, value in raw.items():
@@ -123,13 +124,12 @@ def check_settings(
             name, key = setting.name, ("parameters", setting.name)
             if setting.only_with and values[name] != setting.default:
                 other, needed = setting.only_with
+                condition = f"{other} is {needed}"
                 if needed not in values_of(values[other]):
                     if name in chosen.own:
-                        message = (
-                            f"{name} has no effect in {chosen.label} unless {other} is {needed}"
-                        )
+                        message = f"{name} has no effect in {chosen.label} unless {condition}"
                         raise document.error(("criteria",), message)
-                    idle[name] = f"nothing uses {name} unless {other} is {needed}; remove it"
+                    idle[name] = f"nothing uses {name} unless {condition}; remove it"
                     continue
             # A plain value may stand as a default that every criterion overrides.
             plain = not isinstance(given.get(name), tuple) and key not in document.overridden

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.scenario.parameters import PRECISIONS
+from simrep.scenario.parameters import ORIGINAL_EFFECTS, PRECISIONS
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtri, two_sided
 from simrep.studies.model import Model
@@ -14,6 +14,7 @@ from simrep.studies.setting import Value
 
 MAX_Z = 1e8  # past this, rounding error reaches the formulas
 MAX_C = 1e12
+_MULTIPLES = {1: "a whole number", 2: "even (two equal groups)"}
 
 
 class ParameterError(InputError):
@@ -61,19 +62,17 @@ def derive(
         return next((on_scale(model, n, stated[n]) for n in names if n in stated), None)
 
     listing = [{name: np.array(value, float) for name, value in one.items()} for one in entries]
-    effect_o = own_effect(
-        dict(values) | (listing[0] if listing else {}), "effect", "effect_o", "estimate_o"
-    )
+    of_original = {**values, **listing[0]} if listing else values
+    effect_o = own_effect(of_original, *ORIGINAL_EFFECTS)
     assert effect_o is not None
-    original = study(effect_o, listing[0] if listing else values, "_o")
+    original = study(effect_o, of_original, "_o")
 
     effect_r = effect_o * (1 - values.get("shrinkage", 0)) - values.get("effect_difference", 0)
     shared_sd = np.zeros(())
     if "estimate_o" in values:
         assert original is not None
-        effect_r, shared_sd = _design_prior(
-            original, effect_r, values["design_prior"], values["tau"]
-        )
+        prior, tau = values["design_prior"], values["tau"]
+        effect_r, shared_sd = _design_prior(original, effect_r, prior, tau)
     elif (stated := own_effect(values, "effect_r", "effect")) is not None:
         effect_r = stated
 
@@ -117,9 +116,7 @@ def _study(
     if way == "n":
         bad = (value < model.smallest_n) | (value % model.n_step != 0 if model.n_step else False)
         if bad.any():
-            kind = {1: "a whole number", 2: "even (two equal groups)"}.get(
-                model.n_step, f"a multiple of {model.n_step}"
-            )
+            kind = _MULTIPLES.get(model.n_step, f"a multiple of {model.n_step}")
             demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
             raise ParameterError(name, f"{name} must be {demand}, not {value[bad].flat[0]:g}")
         return Study(effect, model.standard_error(value, effect, **settings), value)

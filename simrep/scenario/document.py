@@ -1,7 +1,6 @@
 """YAML, TOML, JSON and dicts as one plain structure that remembers where each key was written."""
 
 import json
-import logging
 import os
 import re
 import tomllib
@@ -17,7 +16,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.events import AliasEvent
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
-from simrep.errors import InputError, quoted
+from simrep.errors import InputError, log, quoted
 from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes
 
 Key: TypeAlias = tuple[str | int, ...]
@@ -89,7 +88,7 @@ def read_document(source: Source, kind: str) -> Document:
     path, origin = locate(source, kind), str(source)
     text, encoding = decode(read_bytes(path, MAX_BYTES), origin)
     if encoding == LEGACY_ENCODING:
-        logging.getLogger("simrep").warning("%s is not UTF-8; it was read as %s.", origin, encoding)
+        log.warning("%s is not UTF-8; it was read as %s.", origin, encoding)
     text = re.sub("\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text has no-break spaces
     places: dict[Key, str] = {}
     try:
@@ -181,11 +180,9 @@ def parse_yaml(text: str, origin: str, places: dict[Key, str]) -> Any:
         return yaml.constructor.construct_document(node)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        cause = (
-            error.problem if isinstance(error, _PastLimit) else f"not valid YAML: {error.problem}"
-        )
+        prefix = "" if isinstance(error, _PastLimit) else "not valid YAML: "
         mend = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
-        raise InputError(f"{origin}:{mark.line + 1}: {cause}{mend}") from None
+        raise InputError(f"{origin}:{mark.line + 1}: {prefix}{error.problem}{mend}") from None
     except InputError:
         raise
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:

@@ -92,29 +92,22 @@ class Grid:
                 return values
             return on_scale(self.model, setting.name, values)
 
-        return [
-            {
-                setting.name: column(setting, sweep)
-                for setting, sweep in zip(
-                    chosen.criterion.settings,
-                    chosen.resolved(self.parameters).values(),
-                    strict=True,
-                )
-            }
-            for chosen in self.criteria
-        ]
+        def columns(chosen: Chosen) -> dict[str, Array | None]:
+            sweeps = chosen.resolved(self.parameters)
+            return {s.name: column(s, sweeps[s.name]) for s in chosen.criterion.settings}
+
+        return [columns(chosen) for chosen in self.criteria]
 
     def batches(self) -> Iterator[Batch]:
         """All the cells, grouped by what changes the computation: k, selection, and every word."""
         columns = [*self.values.values(), *(v for own in self.settings for v in own.values())]
-        words = filter(_is_word, columns)
+        words = filter(is_word, columns)
         group = np.zeros(self.shape, dtype=np.int64)
         for values in (self.values["k"], self.values["publish_nonsignificant"] < 1, *words):
             if values is not None and values.size > 1:
                 kinds, kind = np.unique(values, return_inverse=True)
-                group = np.unique(
-                    group * len(kinds) + kind.reshape(values.shape), return_inverse=True
-                )[1].reshape(self.shape)
+                finer = group * len(kinds) + kind.reshape(values.shape)
+                group = np.unique(finer, return_inverse=True)[1].reshape(self.shape)
         order = np.argsort(group.ravel(), kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(group.ravel()[order])) + 1):
             k = int(np.broadcast_to(self.values["k"], self.shape).flat[members[0]])
@@ -129,7 +122,7 @@ class Grid:
             if values is None:
                 return None
             picked = np.atleast_1d(np.broadcast_to(values, self.shape)[position])
-            return str(picked[0]) if _is_word(picked) else picked
+            return str(picked[0]) if is_word(picked) else picked
 
         studies, shared_sd = self.derived
         copies = [1] * k if self.studies else [1, k - 1]
@@ -138,9 +131,7 @@ class Grid:
             for name in ("effect", "se", "n")
         )
         observed = "estimate_o" in self.values
-        settings = {
-            setting.name: pick(self.values[setting.name]) for setting in self.model.settings
-        }
+        settings = {s.name: pick(self.values[s.name]) for s in self.model.settings}
         if (spread := pick(self.values["spread"])).any():
             offset = np.linspace(1, -1, k)[:, None]
             offset = offset / offset.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)
@@ -165,5 +156,5 @@ class Grid:
         return Batch(index, self.model, cells, criteria)
 
 
-def _is_word(values: Array | None) -> bool:
+def is_word(values: Array | None) -> bool:
     return values is not None and values.dtype.kind == "U"

@@ -23,9 +23,8 @@ def _value(setting: Setting) -> dict[str, Any]:
         "exclusiveMaximum": setting.below,
         "maximum": setting.at_most,
     }
-    number = {"type": "integer" if setting.whole else "number"} | {
-        k: v for k, v in bounds.items() if v is not None
-    }
+    number: dict[str, Any] = {"type": "integer" if setting.whole else "number"}
+    number |= {keyword: bound for keyword, bound in bounds.items() if bound is not None}
     return {"anyOf": [number, {"enum": list(setting.named)}]} if setting.named else number
 
 
@@ -35,9 +34,7 @@ def _sweep(setting: Setting) -> dict[str, Any]:
 
 
 def _mapping(settings: Iterable[Setting], form: Any = _value, **more: Any) -> dict[str, Any]:
-    properties = {
-        setting.name: {"description": setting.meaning} | form(setting) for setting in settings
-    }
+    properties = {s.name: {"description": s.meaning} | form(s) for s in settings}
     return {"type": "object", "properties": properties | more, "additionalProperties": False}
 
 

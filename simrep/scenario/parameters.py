@@ -1,11 +1,12 @@
 """The parameters that generate studies, and which of them may be stated together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NoReturn
 
 from simrep.criteria.criterion import ALPHA
 from simrep.errors import listed
-from simrep.scenario.document import Document, Key
+from simrep.scenario.document import Document
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.studies.model import Model
 from simrep.studies.normal import NORMAL
@@ -14,6 +15,7 @@ from simrep.studies.setting import Setting, Value
 MAX_STUDIES = 10_000
 
 EFFECT = Setting("effect", "The true effect of every study", effect_scale=True)
+_WHOSE = {"": "every study", "_o": "the original", "_r": "each replication"}
 PRECISIONS = (
     Setting("se", "The standard error", above=0),
     Setting("variance", "The squared standard error", above=0),
@@ -37,11 +39,7 @@ PARAMETERS = {
         *(
             replace(way, name=way.name + suffix, meaning=f"{way.meaning}, of {whom}")
             for way in PRECISIONS
-            for suffix, whom in (
-                ("", "every study"),
-                ("_o", "the original"),
-                ("_r", "each replication"),
-            )
+            for suffix, whom in _WHOSE.items()
         ),
         Setting("c", "se_o²/se_r², the replication's relative size", above=0),
         Setting(
@@ -72,6 +70,7 @@ PARAMETERS = {
     )
 }
 SEARCHABLE = ("k", "n", "n_o", "n_r", "c")  # by a plan
+ORIGINAL_EFFECTS = ("effect", "effect_o", "estimate_o")
 REPLICATION_EFFECTS = ("effect_r", "shrinkage", "effect_difference")
 EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 
@@ -79,6 +78,31 @@ EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 def precision_names(suffix: str) -> list[str]:
     """The parameters that can state the precision of the original (_o) or a replication (_r)."""
     return [way.name + end for way in PRECISIONS for end in ("", suffix)]
+
+
+@dataclass(frozen=True)
+class _Stated:
+    """The parameters that a document gives, and the ways in which to refuse them."""
+
+    given: Mapping[str, Sweep]
+    model: Model
+    document: Document
+
+    def refuse(self, name: str | None, message: str) -> NoReturn:
+        raise self.document.error(("parameters", name) if name else ("parameters",), message)
+
+    def at_most_one(self, names: Sequence[str], what: str) -> list[str]:
+        found = [name for name in self.given if name in names]
+        if len(found) > 1:
+            self.refuse(found[-1], f"{listed(found)} conflict: each states {what}; keep one")
+        return found
+
+    def unused(self, name: str, reason: str) -> None:
+        """Refuse a parameter, unless it has the value that leaving it out would mean."""
+        defaults = {s.name: s.default for s in (*PARAMETERS.values(), *self.model.settings)}
+        neutral = 0 if name == "shrinkage" else defaults[name]
+        if name in self.given and self.given[name] != neutral:
+            self.refuse(name, f"{name} has no effect {reason}; remove it")
 
 
 def check_combination(
@@ -89,90 +113,75 @@ def check_combination(
     document: Document,
 ) -> None:
     """Refuse parameters that are missing, that conflict, or that would have no effect."""
-
-    def refuse(name: str, message: str) -> None:
-        key: Key = ("parameters", name) if name else ("parameters",)
-        raise document.error(key, message)
-
-    def at_most_one(names: Sequence[str], what: str) -> list[str]:
-        found = [name for name in given if name in names]
-        if len(found) > 1:
-            refuse(found[-1], f"{listed(found)} conflict: each states {what}; keep one")
-        return found
-
-    def unused(name: str, reason: str) -> None:
-        neutral = {"shrinkage": 0} | {
-            s.name: s.default
-            for s in (*PARAMETERS.values(), *model.settings)
-            if s.default is not None
-        }
-        if name in given and given[name] != neutral.get(name):
-            refuse(name, f"{name} has no effect {reason}; remove it")
-
-    observed = "estimate_o" in given
-    origin = at_most_one(("effect", "effect_o", "estimate_o"), "the original's effect")
-    at_most_one(("effect", *REPLICATION_EFFECTS), "the replication's effect")
-    if observed:
-        for name in ("effect_r", "effect_difference"):
-            unused(name, "beside estimate_o, where design_prior and shrinkage give that effect")
-        unused("publish_nonsignificant", "on an original that has been observed")
-        if set(values_of(given.get("design_prior", ""))) == {"empirical_bayes"}:
-            unused("shrinkage", "under empirical_bayes, which finds its own")
-    else:
-        unused("design_prior", "without estimate_o")
-
-    ways = [name for name in given if name in (*precision_names("_o"), *precision_names("_r"))]
+    stated = _Stated(given, model, document)
+    has_effect = bool(stated.at_most_one(ORIGINAL_EFFECTS, "the original's effect"))
+    stated.at_most_one(("effect", *REPLICATION_EFFECTS), "the replication's effect")
+    _check_observed(stated)
     if studies:
-        allowed = ("shrinkage",) if observed else ("effect",)
-        for name in given:
-            if name in (*ways, *EFFECTS, "c", "k") and name not in allowed:
-                refuse(
-                    name, f"{name} conflicts with the list of studies, which states it; keep one"
-                )
-        if "effect" in given and all("effect" in study for study in studies):
-            unused("effect", "because every study states its own")
-        for index, study in enumerate(studies):
-            if observed and "effect" in study:
-                raise document.error(
-                    ("studies", index), "effect conflicts with estimate_o; keep one"
-                )
-            if not origin and "effect" not in study:
-                raise document.error(("studies", index), "this study needs an effect")
-        ways = [name for study in studies for name in study]
+        _check_studies(stated, studies, has_effect)
+    elif has_effect:
+        _check_precisions(stated)
     else:
-        if not origin:
-            refuse("", "no effect is given; add effect, effect_o or estimate_o")
-        own_o = at_most_one(precision_names("_o"), "the original's precision")
-        own_r = at_most_one(precision_names("_r"), "the replication's precision")
-        if own_o and own_r and "c" in given:
-            stated = listed(dict.fromkeys(own_o + own_r))
-            refuse(
-                "c",
-                f"c conflicts with {stated}: both precisions are stated already; with c, "
-                "give only one, such as n_o",
-            )
-        if not own_o and (observed or not (own_r and "c" in given)):
-            refuse(
-                "",
-                "the original's precision is missing; add n, n_o, se_o, "
-                "variance_o, mdes_o or power_o",
-            )
-        if not own_r and "c" not in given:
-            refuse(
-                "",
-                "the replication's precision is missing; add n_r, se_r, variance_r, "
-                "mdes_r, power_r or c",
-            )
-    if model is NORMAL and not any(name in ("n", "n_o", "n_r") for name in ways):
+        stated.refuse(None, "no effect is given; add effect, effect_o or estimate_o")
+    if model is NORMAL and not {"n", "n_o", "n_r"} & set(given).union(*studies):
         for setting in model.settings:
             if setting.name not in also_used:  # a plan counts participants by it
-                unused(setting.name, "unless a precision is stated as n")
+                stated.unused(setting.name, "unless a precision is stated as n")
+
+
+def _check_observed(stated: _Stated) -> None:
+    if "estimate_o" not in stated.given:
+        stated.unused("design_prior", "without estimate_o")
+        return
+    for name in ("effect_r", "effect_difference"):
+        stated.unused(name, "beside estimate_o, where design_prior and shrinkage give that effect")
+    stated.unused("publish_nonsignificant", "on an original that has been observed")
+    if values_of(stated.given.get("design_prior", "")) == ("empirical_bayes",):
+        stated.unused("shrinkage", "under empirical_bayes, which finds its own")
+
+
+def _check_studies(
+    stated: _Stated, studies: Sequence[Mapping[str, Value]], has_effect: bool
+) -> None:
+    observed = "estimate_o" in stated.given
+    in_list = {*precision_names("_o"), *precision_names("_r"), *EFFECTS, "c", "k"}
+    in_list.remove("shrinkage" if observed else "effect")
+    for name in stated.given:
+        if name in in_list:
+            message = f"{name} conflicts with the list of studies, which states it; keep one"
+            stated.refuse(name, message)
+    if all("effect" in study for study in studies):
+        stated.unused("effect", "because every study states its own")
+    for index, study in enumerate(studies):
+        key = ("studies", index)
+        if observed and "effect" in study:
+            raise stated.document.error(key, "effect conflicts with estimate_o; keep one")
+        if not has_effect and "effect" not in study:
+            raise stated.document.error(key, "this study needs an effect")
+
+
+def _check_precisions(stated: _Stated) -> None:
+    of_o = stated.at_most_one(precision_names("_o"), "the original's precision")
+    of_r = stated.at_most_one(precision_names("_r"), "the replication's precision")
+    has_c = "c" in stated.given
+    if of_o and of_r and has_c:
+        stated.refuse(
+            "c",
+            f"c conflicts with {listed(dict.fromkeys(of_o + of_r))}: both precisions are stated "
+            "already; with c, give only one, such as n_o",
+        )
+    if not of_o and ("estimate_o" in stated.given or not (of_r and has_c)):
+        ways = "n, n_o, se_o, variance_o, mdes_o or power_o"
+        stated.refuse(None, f"the original's precision is missing; add {ways}")
+    if not of_r and not has_c:
+        ways = "n_r, se_r, variance_r, mdes_r, power_r or c"
+        stated.refuse(None, f"the replication's precision is missing; add {ways}")
 
 
 def rivals(name: str) -> set[str]:
     """The parameters that state something which `name` states too."""
     groups = (
-        ("effect", "effect_o", "estimate_o"),
+        ORIGINAL_EFFECTS,
         ("effect", *REPLICATION_EFFECTS),
         precision_names("_o"),
         (*precision_names("_r"), "c"),

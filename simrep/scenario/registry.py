@@ -20,20 +20,12 @@ _Part = TypeVar("_Part", Criterion, Model)
 
 _BUILT_IN = (*CRITERIA.values(), *MODELS.values())
 _MAX_PLUGIN_BYTES = 2**20
+# Names that a setting cannot have: they are parameters, or keys of results or of a plan's targets.
 _RESERVED = {
     *(PARAMETERS.keys() - {"alpha"}),
-    *("criterion", "outcome", "label", "hits", "reps", "probability", "mcse", "lower", "upper"),
-    *(
-        "analytic",
-        "p_value",
-        "agrees",
-        "formula",
-        "stream",
-        "error",
-        "given",
-        "at_least",
-        "at_most",
-    ),
+    *("criterion", "outcome", "hits", "reps", "probability", "mcse", "lower", "upper"),
+    *("analytic", "p_value", "agrees", "formula", "stream", "error"),
+    *("label", "given", "at_least", "at_most"),
 }
 
 
@@ -80,11 +72,8 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
     try:
         exec(compile(source, module.__file__, "exec"), module.__dict__)
     except Exception as error:
-        lines = [
-            f.lineno
-            for f in traceback.extract_tb(error.__traceback__)
-            if f.filename == module.__file__
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == module.__file__]
         line = lines[-1] if lines else getattr(error, "lineno", 1)
         raise InputError(f"{path}:{line}: {type(error).__name__}: {error}") from error
     finally:

@@ -1,13 +1,12 @@
 """A checked scenario."""
 
 import copy
-import logging
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from simrep.errors import InputError, quoted, unknown
+from simrep.errors import InputError, log, quoted, unknown
 from simrep.scenario.build import (
     check_grid,
     check_names,
@@ -39,21 +38,13 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """The scenario with `all` spelled out, from which it can be run again."""
         written = self._file.model_dump(exclude_unset=True, exclude={"schema_"}, exclude_none=True)
-        criteria = [
-            {one.criterion.name: own} if own else one.criterion.name
-            for one in self._grid.criteria
-            for own in [
-                dict(one.own) | ({"label": one.label} if one.label != one.criterion.name else {})
-            ]
-        ]
+        criteria = [chosen.as_written() for chosen in self._grid.criteria]
         start = {"name": self._name, "model": self._file.model}
         return start | written | {"criteria": criteria, "sampling": self._file.sampling}
 
     def __repr__(self) -> str:
-        return (
-            f"<Scenario {self._name!r}: {self._grid.size:,} cells, "
-            f"{len(self._grid.criteria)} criteria>"
-        )
+        grid = self._grid
+        return f"<Scenario {self._name!r}: {grid.size:,} cells, {len(grid.criteria)} criteria>"
 
     def _read(self, document: Document) -> None:
         check_top_level(document)
@@ -73,9 +64,7 @@ class Scenario:
         studies = read_studies(file.studies or [], document)
         self._grid = check_grid(Grid(model, parameters, criteria, studies), document)
         for name, doubt in _doubts(self._grid):
-            logging.getLogger("simrep").warning(
-                "%s: %s", document.place(("parameters", name)), doubt
-            )
+            log.warning("%s: %s", document.place(("parameters", name)), doubt)
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 _check_figure(figure, self._grid)

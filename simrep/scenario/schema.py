@@ -118,9 +118,8 @@ def parse(shape: type[_S], data: Any, document: Document, key: Key = ()) -> _S:
     else:
         demand = problem["msg"].split(" should ")[-1].replace("a valid ", "a ")
         demand = demand.replace("a integer", "a whole number").replace("a string", "text")
-        message = (
-            f"{name} must {demand.split(' after validation')[0]}, not {quoted(problem['input'])}"
-        )
+        demand = demand.split(" after validation")[0]
+        message = f"{name} must {demand}, not {quoted(problem['input'])}"
     raise document.error((*key, *place), message)
 
 

@@ -53,12 +53,11 @@ def _count(span: Range) -> int:
 def _expand(span: Range) -> list[float]:
     count = _count(span)
     start, to, step = span.start, span.to, span.step
+    strides = np.arange(count)
     if span.scale == "log":
-        values = (
-            np.geomspace(start, to, count) if step is None else start * step ** np.arange(count)
-        )
+        values = np.geomspace(start, to, count) if step is None else start * step**strides
     else:
-        values = np.linspace(start, to, count) if step is None else start + step * np.arange(count)
+        values = np.linspace(start, to, count) if step is None else start + step * strides
         values[abs(values) < 1e-13 * abs(values).max()] = 0
     # Give 0.3 rather than 0.30000000000000004, so that it can be selected by value.
     tidy = [float(f"{value:.13g}") for value in values.tolist()]

@@ -36,9 +36,8 @@ def clopper_pearson(hits: Number, trials: Number) -> tuple[Array, Array]:
     """The exact 95% interval for a proportion."""
 
     def lower(count: Array, total: Array) -> Array:
-        return np.where(
-            count > 0, special.betaincinv(np.maximum(count, 1), total - count + 1, 0.025), 0
-        )
+        bound = special.betaincinv(np.maximum(count, 1), total - count + 1, 0.025)
+        return np.where(count > 0, bound, 0)
 
     most = np.max(trials)
     if np.min(trials) == most < np.size(hits):  # many small cells: tabulate every possible count

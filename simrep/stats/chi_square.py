@@ -36,9 +36,8 @@ def noncentrality_for(power: Array, df: Array, alpha: Array) -> Array:
     """The λ at which the χ² test has this power; 0 if its level is that high already."""
 
     def solve(power: Array, df: Array, alpha: Array) -> Array:
-        return np.where(
-            power > alpha, special.chndtrinc(special.chdtri(df, alpha), df, 1 - power), 0
-        )
+        critical = special.chdtri(df, alpha)
+        return np.where(power > alpha, special.chndtrinc(critical, df, 1 - power), 0)
 
     return on_distinct(solve, power, df, alpha)
 

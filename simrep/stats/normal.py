@@ -119,9 +119,8 @@ class Published:
         mass = np.where(from_top, 1 - p, p) * self.rate
         tail = np.where(from_top, above, below)
         if self.weight.any():
-            mass = np.minimum(mass, tail) + np.maximum(mass - tail, 0) / np.maximum(
-                self.weight, _TINY
-            )
+            past_tail = np.maximum(mass - tail, 0) / np.maximum(self.weight, _TINY)
+            mass = np.minimum(mass, tail) + past_tail
         z = ndtri(np.clip(mass, _TINY, 1 - 2**-53))
         return np.asarray(self.mean + self.sd * np.where(from_top, -z, z))
 

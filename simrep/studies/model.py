@@ -71,9 +71,7 @@ class Model:
         effect = _true_effects(cells, variates, cells.k)
         shape = (cells.k, len(cells.tau), variates.size)
         drawn = self.estimate(effect, cells.n, variates, **cells.settings)
-        estimate, se = (
-            np.array(np.broadcast_to(array, shape), float, order="C") for array in drawn
-        )
+        estimate, se = (np.broadcast_to(array, shape).astype(float, order="C") for array in drawn)
         if cells.observed:
             estimate[0], se[0] = cells.effect[0], cells.se[0]
         elif cells.z_o.selected:

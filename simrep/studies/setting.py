@@ -49,7 +49,8 @@ class Setting:
             "at most": self.at_most,
         }
         limits = " and ".join(f"{word} {at:,g}" for word, at in bounds.items() if at is not None)
-        number = f"a {'whole ' * self.whole}number {limits}".replace("number at", "number of at")
+        kind = "a whole number" if self.whole else "a number"
+        number = f"{kind} of {limits}" if limits.startswith("at ") else f"{kind} {limits}"
         return listed([number.strip(), *self.named], "or")
 
     def checked(self, value: object) -> Value:
@@ -69,11 +70,8 @@ class Setting:
             raise InputError(f"{self.name} must be {self.accepts}, not {quoted(value)}")
         if abs(number) > LARGEST or 0 < abs(number) < 1 / LARGEST:
             raise InputError(f"{self.name} is {number:g}; sizes from 1e-30 to 1e30 are supported")
-        return (
-            int(number)
-            if self.whole or (isinstance(value, int) and abs(number) < 2**53)
-            else number
-        )
+        stays_whole = self.whole or (isinstance(value, int) and abs(number) < 2**53)
+        return int(number) if stays_whole else number
 
     def _allows(self, number: float) -> bool:
         return (

@@ -21,6 +21,10 @@ def test_every_number_that_should_hold_does_and_every_figure_is_drawn(cli):
     assert table.reason[table.verdict != "holds"].notna().all()
     assert not table["item"].str.contains("Table 5").any()
     assert "ReplicationSuccess" in result.stdout
+    assert result.stderr == ""
+    bf12 = table[table["item"].str.startswith("Table 1, BF12")]
+    within_noise = (bf12.printed.astype(float) - bf12.formula).abs() <= 0.06
+    assert (bf12.verdict == "holds").equals(within_noise)
     expected = [f"steiner-{n}" for n in (*range(1, 7), "a1", "b1")] + [
         f"held-{n}" for n in range(1, 6)
     ]

@@ -40,12 +40,11 @@ def closed_form(function: Callable[..., _T]) -> Callable[..., _T]:
     def wrapper(*args: Any, **kwargs: Any) -> _T:
         bound = signature.bind(*args, **kwargs)
         bound.apply_defaults()
-        result = function(
-            **{
-                name: _checked(name, value, signature.parameters[name].annotation)
-                for name, value in bound.arguments.items()
-            }
-        )
+        arguments = {
+            name: _checked(name, value, signature.parameters[name].annotation)
+            for name, value in bound.arguments.items()
+        }
+        result = function(**arguments)
         return result[()] if isinstance(result, np.ndarray) else result  # type: ignore[return-value]
 
     return wrapper

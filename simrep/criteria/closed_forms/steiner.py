@@ -96,9 +96,8 @@ def magnitude_mdes(
     power: Number = 0.8,
 ) -> Array:
     """The MDES with which two studies of one effect agree in magnitude (Steiner, eq. A3)."""
-    return np.asarray(
-        abs(effect - threshold) / _z_of_each(probability) * mdes_from_se(1, alpha, power)
-    )
+    se = abs(effect - threshold) / _z_of_each(probability)
+    return np.asarray(se * mdes_from_se(1, alpha, power))
 
 
 @closed_form

@@ -19,11 +19,9 @@ _CASES = {  # framework, shrinkage and v₂/v₁
 
 
 def _ceilings(index: int, ax: Axes) -> None:
-    power = np.linspace(0.06, 0.999, 200)
+    power, test = np.linspace(0.06, 0.999, 200), ("exact", "nonreplication")[index]
     for number, (name, (framework, shrinkage, variance)) in enumerate(_CASES.items()):
-        ceiling = f.q_power_ceiling(
-            power, ("exact", "nonreplication")[index], framework, shrinkage, 0.25, variance
-        )
+        ceiling = f.q_power_ceiling(power, test, framework, shrinkage, 0.25, variance)
         ax.plot(power, ceiling, label=name, **style.series(number))
     ax.axhline(0.8, color=style.INK, linewidth=0.6, linestyle="--")
     ax.set(xlim=(0, 1), ylim=(0, 1))

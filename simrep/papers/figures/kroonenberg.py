@@ -22,17 +22,14 @@ def _priors(ax: Axes, centre: float, n: int, phi: float, count: int) -> None:
     delta = np.linspace(centre - 1.2, centre + 1.2, 400)
 
     def normal(mean: float, variance: float) -> Array:
-        return np.asarray(
-            np.exp(-((delta - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
-        )
+        height = 1 / np.sqrt(2 * np.pi * variance)
+        return np.asarray(height * np.exp(-((delta - mean) ** 2) / (2 * variance)))
 
     variance = 2 / n + centre**2 / (4 * n)
+    shifted = (normal(centre - phi, variance) + normal(centre + phi, variance)) / 2
     priors = {
         "H1: the same": ("-", normal(centre, variance)),
-        "H2: different by φ": (
-            ":",
-            (normal(centre - phi, variance) + normal(centre + phi, variance)) / 2,
-        ),
+        "H2: different by φ": (":", shifted),
         "H3: different": ("--", normal(centre, variance + phi**2)),
     }
     for name, (dashes, density) in list(priors.items())[:count]:
@@ -47,13 +44,8 @@ def _evidence(index: int, ax: Axes) -> None:
     ax.axhspan(1 / 3, 3, color="#E8E8E8")
     for number, (n_o, n_r) in enumerate(product((40, 100), repeat=2)):
         bf12 = f.bayes_factors(0, n_o, n_o, difference, n_r, n_r, _PHIS[index])["bf12"]
-        ax.plot(
-            difference,
-            bf12,
-            label=f"n = {n_o}, then {n_r}",
-            color=style.series(number)["color"],
-            linestyle="--" if n_o > n_r else "-",
-        )
+        colour, dashes = style.series(number)["color"], "--" if n_o > n_r else "-"
+        ax.plot(difference, bf12, dashes, color=colour, label=f"n = {n_o}, then {n_r}")
     style.log_scale(ax, "y", 1e4)
     ax.set_ylim(0.003, 40)
     style.label(ax, "Observed difference in Cohen's d", "BF12")

@@ -75,9 +75,8 @@ def pictures() -> Iterator[Picture]:
     )
 
     def outcome(index: int, ax: Axes) -> None:
-        plots.contours(
-            distances, ax, criterion="correspondence", outcome=list(_NAMES)[index], colorbar=False
-        )
+        shown = list(_NAMES)[index]
+        plots.contours(distances, ax, criterion="correspondence", outcome=shown, colorbar=False)
         style.label(ax, _DIFFERENCE, _THRESHOLD)
 
     order = list(_NAMES.values())
@@ -93,10 +92,9 @@ def pictures() -> Iterator[Picture]:
         "in the white gaps none has.",
     )
     caption = (
-        "Steiner, Figure 6. The same, with the presumed place of current replications. "
-        "The text gives no "
-        "coordinates: here neither the difference nor the threshold exceeds the effect that the "
-        "studies are powered for."
+        "Steiner, Figure 6. The same, with the presumed place of current replications. The text "
+        "gives no coordinates: here neither the difference nor the threshold exceeds the effect "
+        "that the studies are powered for."
     )
     yield Picture("steiner-6", _regions(distances, True), caption)
     yield Picture(
@@ -116,25 +114,15 @@ def _regions(results: xr.Dataset, with_practice: bool) -> Figure:
     figure, (ax,) = style.panels(height=4.3)
     chance = results.analytic.sel(criterion="correspondence").transpose("outcome", "margin", ...)
     for outcome in _NAMES:
-        ax.contourf(
-            chance.effect_difference,
-            chance.margin,
-            chance.sel(outcome=outcome),
-            [0.5, 1.1],
-            colors=plots.OUTCOME_COLOURS[outcome],
-        )
+        own, colour = chance.sel(outcome=outcome), plots.OUTCOME_COLOURS[outcome]
+        ax.contourf(own.effect_difference, own.margin, own, [0.5, 1.1], colors=colour)
     handles: list[Any] = style.outcome_patches(list(_NAMES))
     for handle, name in zip(handles, _NAMES.values(), strict=True):
         handle.set_label(name)
     for power, dashes in ((0.8, "-"), (0.9, "--"), (0.95, ":")) if with_practice else ():
         reach = float(f.mdes_from_se(1, power=power) / f.mdes_from_se(1))
-        handles += ax.plot(
-            [0, reach, reach],
-            [reach, reach, 0],
-            dashes,
-            color=style.INK,
-            label=f"Powered at {power}",
-        )
+        corner = [0, reach, reach], [reach, reach, 0]
+        handles += ax.plot(*corner, dashes, color=style.INK, label=f"Powered at {power}")
     ax.set_box_aspect(1)
     style.label(ax, _DIFFERENCE, _THRESHOLD)
     style.legend(ax, handles=handles)
@@ -147,18 +135,11 @@ def _critical_regions() -> Figure:
     table = pd.DataFrame(pairs)
 
     def panel(index: int, ax: Axes) -> None:
-        outcomes = simrep.assess(
-            table, ["correspondence"], margin=(1.35, 2.3)[index]
-        ).correspondence
+        margin, density = (1.35, 2.3)[index], np.exp(-(z**2) / 2)
+        outcomes = simrep.assess(table, ["correspondence"], margin=margin).correspondence
         for outcome, name in _NAMES.items():
-            ax.fill_between(
-                z,
-                np.exp(-(z**2) / 2),
-                where=outcomes == outcome,
-                color=plots.OUTCOME_COLOURS[outcome],
-                linewidth=0,
-                label=name,
-            )
+            own, colour = outcomes == outcome, plots.OUTCOME_COLOURS[outcome]
+            ax.fill_between(z, density, where=own, color=colour, linewidth=0, label=name)
         ax.scatter(z, np.full(z.size, -0.06), 40, outcomes.map(plots.OUTCOME_COLOURS), marker="|")
         ax.set(yticks=[], xticks=[-4, -1.96, 0, 1.96, 4])
         ax.spines["left"].set_visible(False)
