@@ -76,6 +76,10 @@ class Problem:
         return self.file.cost.budget or self.file.budget or np.inf
 
     @property
+    def bounded(self) -> list[Target]:
+        return [target for target in self.targets if target.bound]
+
+    @property
     def objective(self) -> Target | None:
         """The target to maximise, if the plan asks for the best within a budget."""
         return next((target for target in self.targets if target.bound is None), None)

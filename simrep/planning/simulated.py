@@ -44,8 +44,8 @@ class Search:
         # such a target is only held to be within noise of its bound.
         self.at_their_limit = [
             target
-            for target in problem.targets
-            if target.bound and target.sign < 0
+            for target in problem.bounded
+            if target.sign < 0
             if any(_near(target, self.trials.estimate(target, corner), 4) for corner in corners)
         ]
         best = self._row(self._explore()[:-1])
@@ -108,7 +108,7 @@ class Search:
             allowance = 3 * found.se if target in self.at_their_limit else 0
             return -float(target.slack(found.probability)) - allowance
 
-        return max((shortfall(t) for t in self.problem.targets if t.bound), default=0.0)
+        return max(map(shortfall, self.problem.bounded), default=0.0)
 
     def _descend(self, at: Index) -> None:
         """Move to a better row while there is one, in ever shorter strides."""
@@ -135,8 +135,7 @@ class Search:
         return sorted(set(rungs.tolist()))
 
     def _meets(self, index: Index) -> bool:
-        bounded = (target for target in self.problem.targets if target.bound)
-        return all(self.passes(target, self.trials.estimate(target, index)) for target in bounded)
+        return all(self.passes(t, self.trials.estimate(t, index)) for t in self.problem.bounded)
 
     def _refuted(self, index: Index) -> bool:
         """Whether it clearly misses a target, or would with the other searched sizes larger."""
@@ -144,7 +143,7 @@ class Search:
             self._ladder(axis, at, 4) if axis in self.problem.size_axes[:-1] else [at]
             for axis, at in enumerate(index)
         ]
-        for larger, target in itertools.product(itertools.product(*choices), self.problem.targets):
+        for larger, target in itertools.product(itertools.product(*choices), self.problem.bounded):
             found = self.trials.estimate(target, larger)
             if target.slack(found.probability) < -3 * found.se:
                 return True
@@ -181,17 +180,31 @@ class Search:
         objective, cost = self.problem.objective, self.problem.cost[outer]
         assert objective is not None
         top = int(np.searchsorted(cost, self.problem.budget, side="right")) - 1
-        rungs = [at for at in self._ladder(len(outer), 0, 1.5) if at < top] + [top] * (top >= 0)
-        allowed = [(*outer, at) for at in rungs if self._meets((*outer, at))]
+        rungs = sorted({min(at, top) for at in self._ladder(len(outer), 0, 1.5)} - {-1})
+        allowed = [at for at in rungs if self._meets((*outer, at))]
         if not allowed:
             return _Row(_MISSING, float(cost[0]), (*outer, 0))
-        rough = {index: self.trials.estimate(objective, index, rough=True) for index in allowed}
+
+        def chance(at: int, rough: bool = False) -> Estimate:
+            return self.trials.estimate(objective, (*outer, at), rough)
+
+        rough = {at: chance(at, rough=True) for at in allowed}
         floor = max(found.probability - 3 * found.se for found in rough.values())
-        close = [
-            index for index in allowed if rough[index].probability + 3 * rough[index].se >= floor
-        ]
-        best = max(close, key=lambda index: self.trials.estimate(objective, index).probability)
-        return _Row(_LASTING, -self.trials.estimate(objective, best).probability, best)
+        close = [at for at, found in rough.items() if found.probability + 3 * found.se >= floor]
+        best = max(close, key=lambda at: chance(at).probability)
+
+        # A peak, or the edge of another target, may lie between the best rung and its neighbours.
+        low = max((at for at in rungs if at < best), default=best)
+        high = min((at for at in rungs if at > best), default=best)
+        while max(best - low, high - best) > 1 and cost[high] > (1 + _RESOLUTION) * cost[low]:
+            at = (low + best) // 2 if best - low > high - best else (best + high) // 2
+            to_beat = chance(best).probability + chance(best).se
+            if self._meets((*outer, at)) and chance(at).probability > to_beat:
+                best, at = at, best
+            low, high = (at, high) if at < best else (low, at)
+
+        lasts = not any(self._refuted((*outer, at)) for at in self._ladder(len(outer), best, 1.5))
+        return _Row(_LASTING if lasts else _PASSING, -chance(best).probability, (*outer, best))
 
 
 def _near(target: Target, found: Estimate, errors: float) -> bool:

@@ -51,6 +51,24 @@ def test_the_best_within_a_budget_and_no_design_at_all():
     assert (hopeless.feasible, hopeless.limit) == (False, "range")
 
 
+@pytest.mark.parametrize(
+    "targets",
+    [
+        [{"criterion": "correspondence", "margin": 0.3}],
+        [{"criterion": "two_trials"}, {"criterion": "difference", "at_least": 0.85}],
+    ],
+    ids=["at a peak", "at the edge of another target"],
+)
+def test_the_best_within_a_budget_may_cost_less_than_the_budget(targets):
+    unequal = {"effect_o": 0.3, "effect_r": 0.2}
+    plan = SMALL | {"parameters": unequal, "targets": targets, "cost": {"budget": 4000}}
+    exact, simulated = (simrep.plan(plan, method=method) for method in ("exact", "optuna"))
+    assert exact.cost < 3000
+    best = exact.targets[0]["probability"]
+    assert simulated.targets[0]["probability"] == pytest.approx(best, abs=0.005)
+    assert simulated.warnings == exact.warnings
+
+
 def test_a_limit_that_every_design_meets_exactly_does_not_derail_the_search():
     level = {"criterion": "difference", "outcome": "failure", "at_most": 0.05}
     answer = simrep.plan(SMALL | {"targets": [*SMALL["targets"], level]})
