@@ -94,10 +94,9 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
             "range", f"The search range is the limit.{best} Widen it: about {wider} would do."
         )
     if not unmet:
-        return Limit(
-            "conflict",
-            "Each target can be met, but no design in the range meets them all at once. Relax one.",
-        )
+        which = "that the search tried" if found.trials else "in the range"
+        reason = f"Each target can be met, but no design {which} meets them all at once. Relax one."
+        return Limit("conflict", reason)
     if any(np.isnan(problem.formula(target, top)[0]) for target in unmet):
         return Limit(
             "range",

@@ -7,7 +7,9 @@ where a row starts to meet the targets, and a pattern search moves from row to r
 
 import itertools
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import optuna
@@ -18,7 +20,11 @@ from simrep.planning.trials import Trials, distributions
 
 _EXPLORATION = 30  # trials for each searched parameter
 _RESOLUTION = 0.002  # of cost, below which bisection stops
-_LASTING, _PASSING, _MISSING = range(3)
+_HOPELESS = 0.01  # a probability so low that its neighbours show no way up
+
+# A row's rank: its design meets the targets at larger samples too, or only at its own; or it costs
+# more than the budget within which an objective is maximised; or it misses them.
+_LASTING, _PASSING, _TOO_DEAR, _MISSING = range(4)
 
 
 @dataclass(frozen=True, order=True)
@@ -49,8 +55,8 @@ class Search:
             if any(_near(target, self.trials.estimate(target, corner), 4) for corner in corners)
         ]
         best = self._row(self._explore()[:-1])
-        if best.rank != _LASTING:
-            best = min(best, self._row(problem.last[:-1]))
+        if best.rank != _LASTING or (problem.objective and -best.loss < _HOPELESS):
+            best = min(best, *map(self._row, self._survey()))
         self._descend(best.index[:-1])
         outer = min(self.rows.values()).index[:-1]
         for at in self._ladder(len(outer), 0, 1.25):  # for the frontier
@@ -126,6 +132,11 @@ class Search:
                     break
                 at = best
 
+    def _survey(self) -> Iterator[Index]:
+        """Rows all over the range, for when exploring found nothing to build on."""
+        axes = len(self.problem.shape) - 1
+        return itertools.product(*(self._ladder(axis, 0, 1.25**axes) for axis in range(axes)))
+
     def _ladder(self, axis: int, start: int, ratio: float) -> list[int]:
         """Positions from `start` to the end of an axis, with values about `ratio` apart."""
         values = np.array(list(self.problem.axes.values())[axis])
@@ -134,8 +145,9 @@ class Search:
         rungs = np.searchsorted(values, goals * (1 - 1e-12))
         return sorted(set(rungs.tolist()))
 
-    def _meets(self, index: Index) -> bool:
-        return all(self.passes(t, self.trials.estimate(t, index)) for t in self.problem.bounded)
+    def _meets(self, index: Index, targets: Sequence[Target] | None = None) -> bool:
+        targets = self.problem.bounded if targets is None else targets
+        return all(self.passes(t, self.trials.estimate(t, index)) for t in targets)
 
     def _refuted(self, index: Index) -> bool:
         """Whether it clearly misses a target, or would with the other searched sizes larger."""
@@ -158,21 +170,30 @@ class Search:
             self.rows[outer] = search(outer)
         return self.rows[outer]
 
+    def _first(self, outer: Index, low: int, high: int, test: Callable[[Index], bool]) -> Index:
+        """Bisect between a design that fails a test and a larger one that passes it."""
+        cost = self.problem.cost[outer]
+        while high - low > 1 and cost[high] - cost[low] > _RESOLUTION * cost[high]:
+            middle = (low + high) // 2
+            low, high = (low, middle) if test((*outer, middle)) else (middle, high)
+        return (*outer, high)
+
     def _cheapest(self, outer: Index) -> _Row:
-        rungs, cost = self._ladder(len(outer), 0, 1.5), self.problem.cost[outer]
+        rungs, cost = self._ladder(len(outer), 0, 1.5), self.problem.cost
+        below = dict(zip(rungs, [0, *rungs], strict=False))
         sound = list(itertools.takewhile(lambda at: not self._refuted((*outer, at)), rungs[::-1]))
-        for rank, test, among in (
-            (_LASTING, self._lasts, sound[::-1]),
-            (_PASSING, self._meets, rungs),
-        ):
-            high = next((at for at in among if test((*outer, at))), None)
-            if high is None:
-                continue
-            low = max((at for at in rungs if at < high), default=high)
-            while high - low > 1 and cost[high] - cost[low] > _RESOLUTION * cost[high]:
-                middle = (low + high) // 2
-                low, high = (low, middle) if test((*outer, middle)) else (middle, high)
-            return _Row(rank, float(cost[high]), (*outer, high))
+        for at in sound[::-1]:
+            if self._lasts((*outer, at)):
+                index = self._first(outer, below[at], at, self._lasts)
+                return _Row(_LASTING, float(cost[index]), index)
+        # Where one target gains with size and another loses, both may hold only between two rungs.
+        for at in rungs:
+            unmet = [t for t in self.problem.bounded if not self._meets((*outer, below[at]), [t])]
+            gained = partial(self._meets, targets=unmet)
+            if gained((*outer, at)):
+                index = self._first(outer, below[at], at, gained)
+                if self._meets(index):
+                    return _Row(_PASSING, float(cost[index]), index)
         return min(_Row(_MISSING, self._shortfall((*outer, at)), (*outer, at)) for at in rungs)
 
     def _best(self, outer: Index) -> _Row:
@@ -183,7 +204,12 @@ class Search:
         rungs = sorted({min(at, top) for at in self._ladder(len(outer), 0, 1.5)} - {-1})
         allowed = [at for at in rungs if self._meets((*outer, at))]
         if not allowed:
-            return _Row(_MISSING, float(cost[0]), (*outer, 0))
+            row = self._cheapest(outer)
+            if row.rank == _MISSING:
+                return row
+            if row.loss > self.problem.budget:
+                return replace(row, rank=_TOO_DEAR)
+            allowed = [row.index[-1]]
 
         def chance(at: int, rough: bool = False) -> Estimate:
             return self.trials.estimate(objective, (*outer, at), rough)

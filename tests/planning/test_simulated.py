@@ -69,6 +69,32 @@ def test_the_best_within_a_budget_may_cost_less_than_the_budget(targets):
     assert simulated.warnings == exact.warnings
 
 
+def test_a_budget_that_blocks_another_target_is_named_as_the_limit():
+    targets = [{"criterion": "meta_analysis"}, {"criterion": "two_trials", "at_least": 0.8}]
+    assert simrep.plan(SMALL | {"targets": targets, "cost": {"budget": 600}}).limit == "budget"
+
+
+def test_a_narrow_window_between_opposed_targets_is_found():
+    targets = [
+        {"criterion": "two_trials", "at_least": 0.7},
+        {"criterion": "difference", "at_least": 0.845},
+    ]
+    plan = SMALL | {"parameters": {"effect_o": 0.3, "effect_r": 0.2}, "targets": targets}
+    assert simrep.plan(plan).cost == pytest.approx(simrep.plan(plan, method="exact").cost, rel=0.02)
+
+
+def test_an_objective_that_is_zero_for_most_designs_is_still_maximised():
+    sizes = {"from": 20, "to": 1000, "step": 10}
+    plan = SMALL | {
+        "search": {"n_o": sizes, "n_r": sizes},
+        "targets": [{"criterion": "bayes_nonzero", "phi": 0.3}],
+        "cost": {"budget": 1500},
+    }
+    exact, simulated = (simrep.plan(plan, method=m).targets[0] for m in ("exact", "optuna"))
+    assert exact["probability"] > 0.1
+    assert simulated["probability"] == pytest.approx(exact["probability"], abs=0.005)
+
+
 def test_a_limit_that_every_design_meets_exactly_does_not_derail_the_search():
     level = {"criterion": "difference", "outcome": "failure", "at_most": 0.05}
     answer = simrep.plan(SMALL | {"targets": [*SMALL["targets"], level]})
