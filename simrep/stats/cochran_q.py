@@ -7,9 +7,10 @@ and the Laplace transform of Q has a closed form whose cost is linear in the num
 Arrays have the shape (studies, ensembles), and the original comes first.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import special
-from scipy.optimize import elementwise
 
 from simrep.stats.arrays import Array, once
 from simrep.stats.chi_square import chi2_cdf, chi2_quantile, invert_laplace
@@ -108,10 +109,7 @@ def q_quantile(p: Array, weight: Array, tau2: Array) -> Array:
         w = weight[:, which]
         return q_cdf(x, w, np.zeros_like(w), 1 / w + tau2[which]) - p[which]
 
-    root = elementwise.find_root(
-        excess, (0.99 * low, 1.01 * high), args=(np.arange(p.size),), tolerances={"xrtol": 1e-11}
-    )
-    return root.x
+    return _root(excess, low, high, 1e-11)
 
 
 def q_cdf_two_moments(x: Array, weight: Array, tau2: Array) -> Array:
@@ -136,7 +134,12 @@ def detectable_tau2(critical: Array, weight: Array, power: float) -> Array:
         w = weight[:, which]
         return 1 - power - q_cdf(np.full(which.size, critical), w, np.zeros_like(w), 1 / w + tau2)
 
-    root = elementwise.find_root(
-        excess, (0.99 * low, 1.01 * high), args=(np.arange(low.size),), tolerances={"xrtol": 1e-8}
-    )
-    return root.x
+    return _root(excess, low, high, 1e-8)
+
+
+def _root(excess: Callable[[Array, Array], Array], low: Array, high: Array, rtol: float) -> Array:
+    """For each ensemble, the x between its bounds at which `excess(x, which)` is 0."""
+    from scipy.optimize.elementwise import find_root  # slow to import, and seldom needed
+
+    bracket, which = (0.99 * low, 1.01 * high), np.arange(low.size)
+    return find_root(excess, bracket, args=(which,), tolerances={"xrtol": rtol}).x

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import cumulative_simpson
 
 from simrep.errors import InputError
 from simrep.stats.arrays import Array
@@ -23,6 +22,8 @@ def tabulate(
 
     Estimates within ±`critical` have the relative `weight`. Interpolation is good to 1e-6.
     """
+    from scipy.integrate import cumulative_simpson  # slow to import, and seldom needed
+
     coarse = centre + sd * _COARSE
     pieces = [(-np.inf, -critical, 1.0), (-critical, critical, weight), (critical, np.inf, 1.0)]
     estimates, masses, total = [], [], 0.0
