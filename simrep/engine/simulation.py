@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -52,12 +53,19 @@ def simulate(
     """
     checked = resolve(scenario, reps=reps, precision=precision, seed=seed, sampling=sampling)
     workers = Workers(jobs, backend, scheduler)
-    if checkpoint is None:
-        return run(checked, workers, None, progress)
-    with locked(Path(checkpoint)):
-        results = run(checked, workers, Path(checkpoint), progress)
-        finish(Path(checkpoint))
-        return results
+    with checkpointing(checkpoint) as folder:
+        return run(checked, workers, folder, progress)
+
+
+@contextmanager
+def checkpointing(path: str | os.PathLike[str] | None) -> Iterator[Path | None]:
+    """Hold a checkpoint folder, if one is given, and `finish` it unless the work is cut short."""
+    if path is None:
+        yield None
+        return
+    with locked(Path(path)):
+        yield Path(path)
+        finish(Path(path))
 
 
 def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: bool) -> xr.Dataset:

@@ -12,7 +12,7 @@ import numpy as np
 from simrep.engine.backends import Workers
 from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
-from simrep.engine.simulation import finish, rehearsal, seed_for
+from simrep.engine.simulation import checkpointing, rehearsal, seed_for
 from simrep.errors import listed
 from simrep.planning import exact, tables
 from simrep.planning.answer import Plan
@@ -22,7 +22,6 @@ from simrep.planning.limits import Limit, ceiling, diagnose
 from simrep.planning.problem import Found, Index, Problem, Target
 from simrep.planning.reading import read_problem
 from simrep.results.analytic import evaluate
-from simrep.results.folder import locked
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.overrides import override
 
@@ -53,12 +52,8 @@ def plan(
     document = read_document(plan, "plan")
     override(document, {"method": method, "seed": seed}, "argument {}")
     problem, workers = read_problem(document), Workers(jobs)
-    if checkpoint is None:
-        return solve(problem, workers, None)
-    with locked(Path(checkpoint)):
-        answer = solve(problem, workers, Path(checkpoint))
-        finish(Path(checkpoint))
-        return answer
+    with checkpointing(checkpoint) as folder:
+        return solve(problem, workers, folder)
 
 
 def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
@@ -173,7 +168,7 @@ def _next_larger(problem: Problem, index: Index, share: float) -> Index | None:
     """The next affordable design in the row that costs this share more."""
     cost = problem.cost[index[:-1]]
     at = max(int(np.searchsorted(cost, cost[index[-1]] * (1 + share))), index[-1] + 1)
-    at = min(at, int(np.searchsorted(cost, problem.budget, side="right")) - 1)
+    at = min(at, problem.last_affordable(index[:-1]))
     return (*index[:-1], at) if at > index[-1] else None
 
 

@@ -21,6 +21,11 @@ Index: TypeAlias = tuple[int, ...]  # a design's position along each searched pa
 ROUNDING = 1e-9  # a test whose level is exactly its limit meets that limit
 
 
+def ends_of(axis: tuple[Value, ...]) -> tuple[Value, ...]:
+    """The first and last values, or the only one."""
+    return tuple(dict.fromkeys((axis[0], axis[-1])))
+
+
 @dataclass(frozen=True)
 class Target:
     """A bound on one outcome's probability, in the worst case of its parameters."""
@@ -104,6 +109,10 @@ class Problem:
             name: values[at] for (name, values), at in zip(self.axes.items(), index, strict=True)
         }
 
+    def last_affordable(self, outer: Index) -> int:
+        """How far the budget reaches along the last axis, with the others fixed; −1 if nowhere."""
+        return int(np.searchsorted(self.cost[outer], self.budget, side="right")) - 1
+
     def grid(self, target: Target, designs: Mapping[str, Sweep]) -> Grid:
         """The designs' dimensions, then those of the target's uncertain parameters."""
         return Grid(self.model, {**designs, **target.parameters}, (target.chosen,))
@@ -118,7 +127,7 @@ class Problem:
     @lazy
     def without_formula(self) -> list[str]:
         """The criteria that have no exact formula for some of the candidates."""
-        ends = {name: tuple(dict.fromkeys((v[0], v[-1]))) for name, v in self.axes.items()}
+        ends = {name: ends_of(values) for name, values in self.axes.items()}
         labels = (t.chosen.label for t in self.targets if self.formula(t, ends)[1] != "exact")
         return list(dict.fromkeys(labels))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import listed, unknown
-from simrep.planning.problem import Problem, Target
+from simrep.planning.problem import Problem, Target, ends_of
 from simrep.planning.schema import PlanFile, TargetEntry
 from simrep.scenario.build import (
     check_grid,
@@ -59,8 +59,7 @@ def read_problem(document: Document) -> Problem:
 
 def _to_check(axes: _Axes, model: Model) -> _Axes:
     """The ends of an axis stand for it in the checks, but every n must suit the model."""
-    ends = {name: tuple(dict.fromkeys((values[0], values[-1]))) for name, values in axes.items()}
-    return {name: axes[name] if model.n_step and name != "c" else ends[name] for name in axes}
+    return {name: v if model.n_step and name != "c" else ends_of(v) for name, v in axes.items()}
 
 
 def _target(

@@ -200,7 +200,7 @@ class Search:
         """The affordable design of a row that makes the objective likeliest."""
         objective, cost = self.problem.objective, self.problem.cost[outer]
         assert objective is not None
-        top = int(np.searchsorted(cost, self.problem.budget, side="right")) - 1
+        top = self.problem.last_affordable(outer)
         rungs = sorted({min(at, top) for at in self._ladder(len(outer), 0, 1.5)} - {-1})
         allowed = [at for at in rungs if self._meets((*outer, at))]
         if not allowed:

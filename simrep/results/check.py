@@ -135,7 +135,7 @@ def validate(
 def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
     """The entries that agree least with an exact formula, whether or not they pass."""
     entries = _Entries.of(results, {})
-    p_value = entries.tested()[0]
+    p_value = results.p_value.values.reshape(entries.hits.shape)
     ranked = np.where(entries.binding & (p_value < 1), p_value, np.inf).ravel()
     worst = np.argsort(ranked, kind="stable")[: min(count, int(np.isfinite(ranked).sum()))]
     chosen = np.zeros(p_value.shape, dtype=bool)

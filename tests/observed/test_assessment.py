@@ -68,6 +68,12 @@ def test_an_unusable_study_is_left_out_of_its_ensemble_with_a_note():
     assert found.note[0] == "left out line 3 (no estimate)"
 
 
+def assessed_original(value, kind):
+    original = {"es_value_o": [value], "es_type_o": kind, "n_o": 50}
+    replication = {"es_value_r": 0.1, "es_type_r": "r", "n_r": 50}
+    return simrep.assess(pd.DataFrame(original | replication)).iloc[0]
+
+
 @pytest.mark.parametrize(
     ("value", "kind", "r"),
     [
@@ -87,18 +93,7 @@ def test_an_unusable_study_is_left_out_of_its_ensemble_with_a_note():
     ],
 )
 def test_effect_sizes_are_converted_to_r(value, kind, r):
-    row = simrep.assess(
-        pd.DataFrame(
-            {
-                "es_value_o": [value],
-                "es_type_o": kind,
-                "n_o": 50,
-                "es_value_r": 0.1,
-                "es_type_r": "r",
-                "n_r": 50,
-            }
-        )
-    ).iloc[0]
+    row = assessed_original(value, kind)
     assert (row.r_o, row.unscored) == (pytest.approx(r), "")
     assert ("reversal" in row.note) == (kind in ("etasq", "R²", "f") or str(value)[0] in "Fχ")
 
@@ -117,18 +112,7 @@ def test_effect_sizes_are_converted_to_r(value, kind, r):
     ],
 )
 def test_other_effect_sizes_are_not_guessed_at(value, kind):
-    row = simrep.assess(
-        pd.DataFrame(
-            {
-                "es_value_o": [value],
-                "es_type_o": kind,
-                "n_o": 50,
-                "es_value_r": 0.1,
-                "es_type_r": "r",
-                "n_r": 50,
-            }
-        )
-    ).iloc[0]
+    row = assessed_original(value, kind)
     assert (row.two_trials, row.unscored, row.note != "") == ("inconclusive", "all", True)
 
 
