@@ -60,7 +60,7 @@ def run(
         of_profile = where.get("scheduler") if backend == "dask" else None
         where |= {"backend": backend, "scheduler": scheduler or of_profile}
     workers = Workers(**where | ({} if jobs is None else {"jobs": jobs}))
-    folder = output or default_folder(checked._name)
+    folder = output or default_folder(checked.name)
     with shell.drafting(folder) as draft:
         results = simulation.run(checked, workers, folder, progress=True)
         check = validate(results)

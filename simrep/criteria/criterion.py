@@ -58,17 +58,17 @@ class Criterion:
     caution: str = ""
     citation: str = ""
     # For the built-in criteria.
-    _one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
-    _exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
-    _can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
-    _symmetric: bool = False  # the original is a study like any other
+    one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
+    exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
+    can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
+    symmetric: bool = False  # the original is a study like any other
 
     def described(self) -> dict[str, Any]:
         """What the command line and the docs say of it."""
 
         def need(setting: Setting) -> str:
-            if setting.name in self._one_of:
-                others = (name for name in self._one_of if name != setting.name)
+            if setting.name in self.one_of:
+                others = (name for name in self.one_of if name != setting.name)
                 return f"required, or else {' or '.join(others)}"
             return "required" if setting.default is None else f"by default {setting.default}"
 

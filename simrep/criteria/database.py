@@ -131,8 +131,8 @@ CRITERIA = (
         "sign, if the replication is. The tests are t tests where degrees of freedom are known.",
         caution="An underpowered replication counts as a failure.",
         citation=CITATION,
-        _exact_under={"two_group": noncentral_t_formula},
-        _can_score=_has_tests,
+        exact_under={"two_group": noncentral_t_formula},
+        can_score=_has_tests,
     ),
     Criterion(
         "original_in_replication_ci",
@@ -144,7 +144,7 @@ CRITERIA = (
         caution="It ignores the original's error, so the more precise a replication, "
         "the likelier it fails.",
         citation=CITATION,
-        _can_score=partial(_has_interval, REPLICATION),
+        can_score=partial(_has_interval, REPLICATION),
     ),
     Criterion(
         "replication_in_original_ci",
@@ -156,6 +156,6 @@ CRITERIA = (
         caution="A vague original is easy to replicate; equal studies of one effect succeed only "
         "83% of the time.",
         citation=CITATION,
-        _can_score=partial(_has_interval, ORIGINAL),
+        can_score=partial(_has_interval, ORIGINAL),
     ),
 )

@@ -149,7 +149,7 @@ CRITERIA = (
         "probability of failure.",
         caution="With two studies it has less power than the original had to find its effect.",
         citation=CITATION,
-        _symmetric=True,
+        symmetric=True,
     ),
     Criterion(
         "q_approximate",
@@ -160,8 +160,8 @@ CRITERIA = (
         rule="Success if Q is below its 1 − alpha quantile under negligible heterogeneity.",
         caution="It has even less power than q_exact, so success says still less.",
         citation=CITATION,
-        _one_of=("negligible", "tau0"),
-        _symmetric=True,
+        one_of=("negligible", "tau0"),
+        symmetric=True,
     ),
     Criterion(
         "q_nonreplication",
@@ -172,8 +172,8 @@ CRITERIA = (
         rule="Success if Q is below its alpha quantile under negligible heterogeneity.",
         caution="It takes many studies: two identical ones succeed hardly more often than alpha.",
         citation=CITATION,
-        _one_of=("negligible", "tau0"),
-        _symmetric=True,
+        one_of=("negligible", "tau0"),
+        symmetric=True,
     ),
     Criterion(
         "credible_bound",

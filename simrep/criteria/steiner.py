@@ -94,7 +94,7 @@ CRITERIA = (
         caution="It ignores sampling error: two studies of a null effect agree in sign half the "
         "time.",
         citation=CITATION,
-        _can_score=lambda studies, threshold: np.isfinite(studies.distance),
+        can_score=lambda studies, threshold: np.isfinite(studies.distance),
     ),
     Criterion(
         "significance_pattern",

@@ -33,14 +33,14 @@ def draws(
     `se_r` are the replications' pool, and `estimate_1`, `se_1`, … are the replications.
     """
     checked = resolve(scenario, seed=seed)
-    if checked._file.seed is None:
+    if checked.file.seed is None:
         raise InputError(
             'the scenario has no seed; pass the run\'s own, seed=results.attrs["seed"]'
         )
-    grid = replace(checked._grid, parameters=_fixed(checked._grid, cell or {}))
+    grid = replace(checked.grid, parameters=_fixed(checked.grid, cell or {}))
     k = int(grid.values["k"].item())
     n = int(Setting("n", at_least=1, at_most=MAX_ESTIMATES // k, whole=True).checked(n))
-    lanes = Lanes(grid, checked._file.seed, checked._file.sampling)
+    lanes = Lanes(grid, checked.file.seed, checked.file.sampling)
     rehearsal(lanes)
     parts: list[list[pd.DataFrame]] = [[] for _ in range(lanes.per_cell)]
     stop = np.full(lanes.per_cell, math.ceil(n / lanes.per_cell))

@@ -70,7 +70,7 @@ def checkpointing(path: str | os.PathLike[str] | None) -> Iterator[Path | None]:
 
 def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: bool) -> xr.Dataset:
     """Simulate, with checkpoints in a folder that the caller holds and will `finish`."""
-    grid, file = scenario._grid, scenario._file
+    grid, file = scenario.grid, scenario.file
     lanes = Lanes(grid, seed_for(file.seed, folder), file.sampling)
     rehearsal(lanes)
     table, kinds = evaluate(grid)

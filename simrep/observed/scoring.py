@@ -57,12 +57,12 @@ def score(
             record(_ensemble_statistics(whole, np.array(alpha or ALPHA.default)), rows[complete])
         for number, (chosen, settings) in enumerate(criteria):
             criterion = chosen.criterion
-            valid = has_original[rows] | criterion._symmetric
+            valid = has_original[rows] | criterion.symmetric
             if not is_built_in(criterion):
                 check_decision(criterion, whole, settings)
-            if criterion._can_score:  # it copes with gaps, and says which rows it can do
+            if criterion.can_score:  # it copes with gaps, and says which rows it can do
                 own, own_rows = studies, rows
-                valid &= criterion._can_score(studies, **settings)
+                valid &= criterion.can_score(studies, **settings)
             else:
                 own, own_rows, valid = whole, rows[complete], valid[complete]
             decided = outcome_codes(criterion, own, settings)

@@ -42,14 +42,14 @@ class Plan:
         return {"format_version": FORMAT_VERSION, "simrep_version": __version__} | values | rows
 
     @property
-    def _headline(self) -> dict[str, Any]:
+    def headline(self) -> dict[str, Any]:
         """The target whose probability the tables hold."""
         unbounded = [t for t in self.targets if "at_least" not in t and "at_most" not in t]
         return (unbounded or [t for t in self.targets if "at_least" in t] or self.targets)[0]
 
     @property
-    def _maximises(self) -> bool:
-        return "at_least" not in self._headline and "at_most" not in self._headline
+    def maximises(self) -> bool:
+        return "at_least" not in self.headline and "at_most" not in self.headline
 
     def __repr__(self) -> str:
         answer = f"{self.design}, cost {self.cost:,.10g}" if self.feasible else self.reason

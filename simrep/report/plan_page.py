@@ -34,7 +34,7 @@ def _finding(plan: Plan) -> list[str]:
     if not plan.design:
         return ["No design meets the targets.", *plan.warnings]
     merit = "cheapest design that meets the targets"
-    if plan._maximises:
+    if plan.maximises:
         merit = "best design within the budget"
     design = f"The {merit} is {assignments(plan.design)}, at a cost of {number(plan.cost)}."
     if plan.ceiling is None:
@@ -62,7 +62,7 @@ def _pictures(plan: Plan) -> Iterator[Picture]:
     figure, (ax,) = style.panels(height=3.3)
     plan_plots.frontier(plan, ax)
     yield Picture("frontier", figure, "The best probability that each cost can buy.")
-    if _compares_k(plan) and not plan._maximises:
+    if _compares_k(plan) and not plan.maximises:
         figure, (ax,) = style.panels(height=3.0)
         plan_plots.cost_by_k(plan, ax)
         caption = "Designs that cost at most half as much again as the cheapest."
@@ -72,7 +72,7 @@ def _pictures(plan: Plan) -> Iterator[Picture]:
 def _choices(plan: Plan) -> list[Table]:
     tables, by_k, frontier = [], plan.by_k, plan.frontier
     if _compares_k(plan):
-        nearest = by_k.nlargest(7, "probability") if plan._maximises else by_k.nsmallest(7, "cost")
+        nearest = by_k.nlargest(7, "probability") if plan.maximises else by_k.nsmallest(7, "cost")
         tables += [
             table("The nearest choices of k", nearest.sort_values("k"), probability=chance),
             table("The best design for each k", by_k, 100, False, probability=chance),

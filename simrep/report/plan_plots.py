@@ -12,7 +12,7 @@ from simrep.report.words import assignments, probability_of, words
 
 def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
     """The best probability that each cost can buy, with the target, the ceiling and the design."""
-    ax, target, table = style.prepared(ax), plan._headline, plan.frontier
+    ax, target, table = style.prepared(ax), plan.headline, plan.frontier
     colour = OUTCOME_COLOURS[target["outcome"]]
     if plan.cost:  # the long flat end would crowd out the choices that matter
         table = table[table.cost <= 3 * plan.cost]

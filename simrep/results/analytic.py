@@ -28,7 +28,7 @@ def evaluate(grid: Grid) -> tuple[Array, list[str]]:
 
 def _formula(batch: Batch, column: int) -> tuple[Array | None, bool]:
     criterion, settings = batch.criteria[column]
-    own = probabilities(criterion._exact_under.get(batch.model.name), batch.cells, settings)
+    own = probabilities(criterion.exact_under.get(batch.model.name), batch.cells, settings)
     if own is not None:
         return own, True
     return probabilities(criterion.formula, batch.cells, settings), batch.model is NORMAL

@@ -21,12 +21,12 @@ FORMAT_VERSION = 1
 def analytic(scenario: Source | Scenario) -> xr.Dataset:
     """The Dataset of `simulate` with the formulas' probabilities alone."""
     checked = resolve(scenario)
-    return frame(checked, *evaluate(checked._grid))
+    return frame(checked, *evaluate(checked.grid))
 
 
 def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> xr.Dataset:
     """The Dataset with its formulas. `effort` is what a run adds to the scenario: its seed, say."""
-    grid = scenario._grid
+    grid = scenario.grid
     dims = (*grid.dims, "criterion", "outcome")
     labels = {"criterion": [chosen.label for chosen in grid.criteria], "outcome": list(OUTCOMES)}
     described = {
@@ -51,10 +51,10 @@ def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> 
         coords=_coordinates(grid) | labels,
         attrs={
             "format_version": FORMAT_VERSION,
-            "name": scenario._name,
+            "name": scenario.name,
             "scenario": json.dumps(scenario.to_dict() | effort),
             "criteria": json.dumps(described),
-            "left_out": json.dumps(scenario._left_out),
+            "left_out": json.dumps(scenario.left_out),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
         },

@@ -22,7 +22,7 @@ class Chosen:
 
     def inherits(self, name: str) -> bool:
         """Whether it takes this setting from the scenario."""
-        alternatives = self.criterion._one_of if name in self.criterion._one_of else (name,)
+        alternatives = self.criterion.one_of if name in self.criterion.one_of else (name,)
         takes = any(setting.name == name for setting in self.criterion.settings)
         return takes and not any(other in self.own for other in alternatives)
 
@@ -43,7 +43,7 @@ class Chosen:
 
     def missing(self, given: Collection[str]) -> list[str]:
         """The required settings that nobody gave."""
-        values, one_of = self.resolved(dict.fromkeys(given, 0)), self.criterion._one_of
+        values, one_of = self.resolved(dict.fromkeys(given, 0)), self.criterion.one_of
         absent = [name for name, value in values.items() if value is None]
         none_of = [listed(one_of, "or")] if one_of and set(one_of) <= set(absent) else []
         return [name for name in absent if name not in one_of] + none_of
@@ -116,7 +116,7 @@ def check_settings(
     used, idle = set(exempt), dict[str, str]()
     for chosen in criteria:
         values = chosen.resolved(given)
-        stated = [name for name in chosen.criterion._one_of if values[name] is not None]
+        stated = [name for name in chosen.criterion.one_of if values[name] is not None]
         if len(stated) > 1:
             place = ("criteria",) if stated[-1] in chosen.own else ("parameters", stated[-1])
             raise document.error(place, f"{listed(stated)} conflict in {chosen.label}; keep one")

@@ -37,14 +37,14 @@ class Scenario:
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario with `all` spelled out, from which it can be run again."""
-        written = self._file.model_dump(exclude_unset=True, exclude={"schema_"}, exclude_none=True)
-        criteria = [chosen.as_written() for chosen in self._grid.criteria]
-        start = {"name": self._name, "model": self._file.model}
-        return start | written | {"criteria": criteria, "sampling": self._file.sampling}
+        written = self.file.model_dump(exclude_unset=True, exclude={"schema_"}, exclude_none=True)
+        criteria = [chosen.as_written() for chosen in self.grid.criteria]
+        start = {"name": self.name, "model": self.file.model}
+        return start | written | {"criteria": criteria, "sampling": self.file.sampling}
 
     def __repr__(self) -> str:
-        grid = self._grid
-        return f"<Scenario {self._name!r}: {grid.size:,} cells, {len(grid.criteria)} criteria>"
+        grid = self.grid
+        return f"<Scenario {self.name!r}: {grid.size:,} cells, {len(grid.criteria)} criteria>"
 
     def _read(self, document: Document) -> None:
         check_top_level(document)
@@ -59,16 +59,16 @@ class Scenario:
                 "use independent or common",
             )
         check_names(file.parameters, model, document)
-        criteria, self._left_out = choose(file.criteria, file.parameters, document)
+        criteria, self.left_out = choose(file.criteria, file.parameters, document)
         parameters = read_parameters(file.parameters, model, criteria, document)
         studies = read_studies(file.studies or [], document)
-        self._grid = check_grid(Grid(model, parameters, criteria, studies), document)
-        for name, doubt in _doubts(self._grid):
+        self.grid = check_grid(Grid(model, parameters, criteria, studies), document)
+        for name, doubt in _doubts(self.grid):
             log.warning("%s: %s", document.place(("parameters", name)), doubt)
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
-                _check_figure(figure, self._grid)
-        self._document, self._file, self._name = document, file, file.name or document.stem
+                _check_figure(figure, self.grid)
+        self.document, self.file, self.name = document, file, file.name or document.stem
 
 
 def from_document(document: Document) -> Scenario:
@@ -82,7 +82,7 @@ def resolve(source: Source | Scenario, **overrides: Any) -> Scenario:
     if not isinstance(source, Scenario):
         document = read_document(source, "scenario")
     elif any(value is not None for value in overrides.values()):
-        document = copy.deepcopy(source._document)
+        document = copy.deepcopy(source.document)
     else:
         return source
     override(document, overrides, "argument {}")
