@@ -75,4 +75,11 @@ def peak_megabytes(statement: str) -> float:
     """The most memory that a new Python process holds while it runs a statement. Needs Linux."""
     report = "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
     command = [sys.executable, "-c", f"import simrep\n{statement}\n{report}"]
-    return int(subprocess.run(command, capture_output=True, text=True, check=True).stdout) / 1024
+    return (
+        int(
+            subprocess.run(
+                command, capture_output=True, text=True, check=True, encoding="utf-8"
+            ).stdout
+        )
+        / 1024
+    )

@@ -34,7 +34,7 @@ def measure() -> Iterator[Figure]:
     )
     with tempfile.TemporaryDirectory() as folder:
         for name, text in _PAST_LIMITS.items():
-            Path(folder, name).write_text(text)
+            Path(folder, name).write_text(text, encoding="utf-8")
         refusals = seconds(
             3, **{name: _python("-m", "simrep", "run", f"{folder}/{name}") for name in _PAST_LIMITS}
         )

@@ -63,7 +63,7 @@ def test_flags_come_after_set_which_comes_after_the_profile(cli):
         )
         return simrep.open_results("out")
 
-    Path("p.yaml").write_text("precision: 0.05\nseed: 7\njobs: 1\n")
+    Path("p.yaml").write_text("precision: 0.05\nseed: 7\njobs: 1\n", encoding="utf-8")
     assert (int(stored().reps.max()), stored().attrs["seed"]) == (100, 7)
     assert stored("--set", "reps=30").reps.max() == 30
     changed = stored("--set", "reps=30", "--reps", "2e1", "--set", "c=null", "--set", "n_r=100,300")
@@ -107,8 +107,11 @@ def test_the_catalogue_lists_explains_and_copies(cli):
         for name in bundled(kind)
     )
     assert cli("init", "multi-lab").exit_code == 0
-    Path("multi-lab.yaml").write_text("mine")
-    assert (cli("init", "multi-lab").exit_code, Path("multi-lab.yaml").read_text()) == (2, "mine")
+    Path("multi-lab.yaml").write_text("mine", encoding="utf-8")
+    assert (
+        cli("init", "multi-lab").exit_code,
+        Path("multi-lab.yaml").read_text(encoding="utf-8"),
+    ) == (2, "mine")
 
 
 def test_help_loads_nothing_heavy():
@@ -117,6 +120,7 @@ def test_help_loads_nothing_heavy():
         capture_output=True,
         text=True,
         check=True,
+        encoding="utf-8",
     )
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in trace.stderr.splitlines()}
     assert "typer" in loaded
@@ -144,6 +148,7 @@ def test_the_wheel_holds_all_that_a_run_needs(monkeypatch):
         capture_output=True,
         text=True,
         check=True,
+        encoding="utf-8",
     )
     assert "_bundled" in run.stdout
     assert Path("results/correspondence/report.html").is_file()
@@ -154,7 +159,7 @@ def test_each_folder_imports_only_from_those_before_it():
         for path in (ROOT / "simrep" / layer).rglob("*.py"):
             modules = [
                 node.module or ""
-                for node in ast.walk(ast.parse(path.read_text()))
+                for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
                 if isinstance(node, ast.ImportFrom)
             ]
             reached = {module.split(".")[1] for module in modules if module.startswith("simrep.")}

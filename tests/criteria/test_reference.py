@@ -10,7 +10,10 @@ from support import REFERENCE, equation_12, formula, reference, simulate
 import simrep
 from simrep import formulas
 
-ROWS = [json.loads(line) for line in (REFERENCE / "probabilities.jsonl").read_text().splitlines()]
+ROWS = [
+    json.loads(line)
+    for line in (REFERENCE / "probabilities.jsonl").read_text(encoding="utf-8").splitlines()
+]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['criterion']}-{row['kind']}")

@@ -49,8 +49,8 @@ SOURCE = scenario(
 
 @pytest.fixture
 def run(cli):
-    Path("s.json").write_text(json.dumps(SOURCE))
-    Path("plugin.py").write_text(PLUGIN)
+    Path("s.json").write_text(json.dumps(SOURCE), encoding="utf-8")
+    Path("plugin.py").write_text(PLUGIN, encoding="utf-8")
     return lambda folder, *options: cli(
         "run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", folder, *options
     )
@@ -154,9 +154,11 @@ import simrep
 up = simrep.Criterion("up", decide=lambda s: s.z_r > 1, formula=lambda p: p.z_r.above({}))
 simrep.register(up)
 """
-    Path("s.json").write_text(json.dumps(scenario(["up"], effect=0.2, n=100, seed=1)))
+    Path("s.json").write_text(
+        json.dumps(scenario(["up"], effect=0.2, n=100, seed=1)), encoding="utf-8"
+    )
     for edge, status in ((1, 0), (1.05, 1)):
-        Path("plugin.py").write_text(text.format(edge))
+        Path("plugin.py").write_text(text.format(edge), encoding="utf-8")
         result = cli("run", "s.json", "--plugin", "plugin.py", "--no-report", "-o", "out")
         assert (result.exit_code, "DISAGREES" in result.stdout) == (status, bool(status))
         assert simrep.open_results("out").analytic[0, 0] == pytest.approx(stats.norm.sf(edge - 1))
@@ -179,7 +181,8 @@ def test_a_faulty_criterion_is_named_before_the_run(decide, message):
 
 def test_a_plugin_cannot_replace_a_built_in_and_its_errors_have_a_line(cli):
     Path("plugin.py").write_text(
-        'import simrep\n\nsimrep.register(simrep.Criterion("sceptical", decide=bool))\n'
+        'import simrep\n\nsimrep.register(simrep.Criterion("sceptical", decide=bool))\n',
+        encoding="utf-8",
     )
     result = cli("criteria", "--plugin", "plugin.py")
     assert result.exit_code == 2

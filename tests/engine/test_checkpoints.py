@@ -36,6 +36,7 @@ def start(*options, **popen):
         stderr=subprocess.PIPE,
         text=True,
         **popen,
+        encoding="utf-8",
     )
 
 
@@ -49,9 +50,9 @@ def wait_for_a_checkpoint(process):
 @pytest.fixture
 def files():
     Path("s.json").write_text(
-        json.dumps(SOURCE | {"criteria": ["sceptical", "positive"], "seed": None})
+        json.dumps(SOURCE | {"criteria": ["sceptical", "positive"], "seed": None}), encoding="utf-8"
     )
-    Path("plugin.py").write_text(PLUGIN)
+    Path("plugin.py").write_text(PLUGIN, encoding="utf-8")
 
 
 def equals_an_uninterrupted_run():
@@ -124,7 +125,7 @@ def test_only_counts_from_the_same_seed_cell_settings_and_code_are_reused(files,
         ["--set", "sampling=common"],
     ):
         assert reused(cli, *change) == 0
-    Path("plugin.py").write_text(PLUGIN.replace("> 0", "> 1"))
+    Path("plugin.py").write_text(PLUGIN.replace("> 0", "> 1"), encoding="utf-8")
     assert reused(cli) == 0
     assert reused(cli) == 3000
     monkeypatch.setattr("simrep.engine.simulation.own_code", lambda: "another version")

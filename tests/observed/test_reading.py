@@ -142,10 +142,13 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
 def test_formulas_stay_text_negative_numbers_stay_numbers_and_no_column_is_lost(cli):
     Path("t.csv").write_text(
         '=h,id,note,r_o,n_o,r_r,n_r\n"=HYPERLINK(""x"")",007,@me,-0.3,50,−.2,50\n'
-        "-1+2,010,+a,0.3,50,=A1,50\n"
+        "-1+2,010,+a,0.3,50,=A1,50\n",
+        encoding="utf-8",
     )
     assert cli("assess", "t.csv", "-o", "out", "--by", "=h", "--no-report").exit_code == 0
-    header, first, second = list(csv.reader(Path("out/assessed.csv").read_text().splitlines()))
+    header, first, second = list(
+        csv.reader(Path("out/assessed.csv").read_text(encoding="utf-8").splitlines())
+    )
     assert header[:3] == ["'=h", "id", "note_input"]
     assert first[:7] == ['\'=HYPERLINK("x")', "007", "'@me", "-0.3", "50", "-0.2", "50"]
     assert second[:7] == ["'-1+2", "010", "'+a", "0.3", "50", "'=A1", "50"]

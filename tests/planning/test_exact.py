@@ -36,7 +36,7 @@ def target(criterion, at_least=0.8, **keys):
 )
 def test_the_bundled_plans_give_the_known_designs(cli, name, options, design, cost):
     assert cli("plan", name, "-o", "out", "--no-report", "--seed", "1", *options).exit_code == 0
-    answer = json.loads(Path("out/plan.json").read_text())
+    answer = json.loads(Path("out/plan.json").read_text(encoding="utf-8"))
     assert (answer["feasible"], answer["design"], answer["cost"], answer["warnings"]) == (
         True,
         design,
@@ -118,9 +118,9 @@ def test_the_original_can_be_the_limit(cli):
         "search": {"n_r": EVEN},
         "targets": [target("q_exact", outcome="failure")],
     }
-    Path("p.json").write_text(json.dumps(source))
+    Path("p.json").write_text(json.dumps(source), encoding="utf-8")
     result = cli("plan", "p.json", "-o", "out")
-    answer = json.loads(Path("out/plan.json").read_text())
+    answer = json.loads(Path("out/plan.json").read_text(encoding="utf-8"))
     assert (result.exit_code, answer["design"], answer["ceiling"]) == (
         1,
         None,

@@ -24,10 +24,12 @@ def report(cli):
     source = scenario(
         ["two_trials", {"sceptical": {"label": HOSTILE}}], effect=[0.1, 0.3], n=100, reps=1000
     )
-    Path("s.json").write_text(json.dumps(source | {"name": HOSTILE, "description": HOSTILE}))
+    Path("s.json").write_text(
+        json.dumps(source | {"name": HOSTILE, "description": HOSTILE}), encoding="utf-8"
+    )
     result = cli("run", "s.json", "-o", "out")
     assert (result.exit_code, HOSTILE in result.stdout) == (0, True)
-    return Path("out/report.html").read_text()
+    return Path("out/report.html").read_text(encoding="utf-8")
 
 
 def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
@@ -42,7 +44,9 @@ def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
     ]
     assert report.index("declares success") < report.index("<h2>")
     assert {path.suffix for path in Path("out/figures").iterdir()} == {".png", ".pdf"}
-    Path("again.yaml").write_text(html.unescape(re.search("<pre>(.*)</pre>", report, re.DOTALL)[1]))
+    Path("again.yaml").write_text(
+        html.unescape(re.search("<pre>(.*)</pre>", report, re.DOTALL)[1]), encoding="utf-8"
+    )
     assert simrep.simulate("again.yaml").hits.equals(simrep.open_results("out").hits)
 
 
@@ -54,7 +58,7 @@ def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
     )
     if not browser:
         pytest.skip("needs Chromium on the PATH")
-    Path("out/frame.html").write_text(FRAME.format(360))
+    Path("out/frame.html").write_text(FRAME.format(360), encoding="utf-8")
     flags = [
         "--headless",
         "--disable-gpu",
@@ -73,23 +77,27 @@ def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
         "--dump-dom",
         Path("out/frame.html").resolve().as_uri(),
     ]
-    page = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    page = subprocess.run(
+        command, capture_output=True, text=True, timeout=120, check=True, encoding="utf-8"
+    ).stdout
     seen = json.loads(html.unescape(re.search("<body>(.*)</body>", page, re.DOTALL)[1]))
     assert seen == {"overflow": 0, "title": HOSTILE, "scripts": 0, "images": [True] * 3}
 
 
 def test_a_large_grid_makes_a_small_page(cli):
     wide = {"from": 0.01, "to": 1, "steps": 110}
-    Path("s.json").write_text(json.dumps(scenario(["two_trials"], effect=wide, se=wide, reps=50)))
+    Path("s.json").write_text(
+        json.dumps(scenario(["two_trials"], effect=wide, se=wide, reps=50)), encoding="utf-8"
+    )
     cli("run", "s.json", "-o", "out")
     assert Path("out/report.html").stat().st_size < 1_500_000
 
 
 def test_text_in_a_table_is_escaped_too(cli):
     Path("t.csv").write_text(
-        f"name,r_o,n_o,r_r,n_r\n{HOSTILE},.3,50,.2,50\nb,<img src=x>,50,.2,50\n"
+        f"name,r_o,n_o,r_r,n_r\n{HOSTILE},.3,50,.2,50\nb,<img src=x>,50,.2,50\n", encoding="utf-8"
     )
     assert cli("assess", "t.csv", "-o", "out", "--by", "name").exit_code == 0
-    report = Path("out/report.html").read_text()
+    report = Path("out/report.html").read_text(encoding="utf-8")
     assert "<script" not in report and "<img src=x" not in report
     assert "&lt;script" in report

@@ -25,7 +25,7 @@ SCENARIO = {
 
 @pytest.fixture
 def run(cli):
-    Path("s.json").write_text(json.dumps(SCENARIO))
+    Path("s.json").write_text(json.dumps(SCENARIO), encoding="utf-8")
     return lambda *options: cli("run", "s.json", "--no-report", *options)
 
 

@@ -182,7 +182,7 @@ def test_the_stored_scenario_runs_again_to_the_same_results():
     ],
 )
 def test_a_bad_scenario_exits_2_with_one_message_and_writes_nothing(cli, text, message):
-    Path("s.yaml").write_text(text)
+    Path("s.yaml").write_text(text, encoding="utf-8")
     result = cli("run", "s.yaml")
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert message in result.stderr
@@ -205,7 +205,7 @@ def test_a_bad_scenario_exits_2_with_one_message_and_writes_nothing(cli, text, m
     ids=range(5),
 )
 def test_json_and_toml_are_held_to_the_same_rules(name, text, message):
-    Path(name).write_text(text)
+    Path(name).write_text(text, encoding="utf-8")
     with pytest.raises(simrep.InputError, match=message):
         simrep.Scenario.load(name)
 
@@ -265,7 +265,7 @@ def test_any_value_anywhere_is_accepted_or_an_input_error(changes):
 
 @pytest.mark.parametrize(("kind", "folder"), [("scenario", "scenarios"), ("plan", "configs/plans")])
 def test_the_json_schema_is_current_accepts_the_examples_and_rejects_a_typo(cli, kind, folder):
-    schema = json.loads((ROOT / "configs" / f"{kind}.schema.json").read_text())
+    schema = json.loads((ROOT / "configs" / f"{kind}.schema.json").read_text(encoding="utf-8"))
     assert json.loads(cli("schema", kind).stdout) == schema, "run `make generated`"
     for path in (ROOT / folder).glob("*.yaml"):
         example = YAML(typ="safe").load(path)
