@@ -1,0 +1,36 @@
+"""The summary that a notebook shows of a scenario, a validation or a plan.
+
+It stands outside the folders and imports none of them, so that any class can use it.
+"""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 30
+
+
+def summary(
+    title: str, paragraphs: Iterable[str | None], tables: Mapping[str, "pd.DataFrame"]
+) -> str:
+    """The HTML for a `_repr_html_`, with tables by caption. What is empty is left out."""
+    parts = [f"<p><strong>{escape(title)}</strong></p>"]
+    parts += [f"<p>{escape(text)}</p>" for text in paragraphs if text]
+    parts += [_table(caption, frame) for caption, frame in tables.items() if not frame.empty]
+    # The classes keep MathJax from reading users' dollar signs as mathematics.
+    return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
+
+
+def _table(caption: str, frame: "pd.DataFrame") -> str:
+    if len(frame) > _MOST_ROWS:
+        caption += f" (the first {_MOST_ROWS} of {len(frame):,} rows)"
+    shown = frame.head(_MOST_ROWS)
+    html = shown.to_html(index=False, border=0, na_rep="–", float_format=_number)
+    return f"<p><em>{escape(caption)}</em></p>\n{html}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
