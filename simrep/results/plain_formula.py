@@ -1,0 +1,133 @@
+"""A formula in the plain form: a function that names the parameters it needs.
+
+`f(effect_r, se_r, alpha)` gets arrays that broadcast over the grid and returns the probability of
+success. It gets the same values in `validate` as in a criterion of the user's own.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simrep.criteria.criterion import FAILURE, OUTCOMES, by_outcome
+from simrep.errors import InputError, unknown
+from simrep.scenario.choice import Chosen, all_settings
+from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import PARAMETERS
+from simrep.stats.arrays import Array
+from simrep.studies.model import Model
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The values that one criterion's formula may ask for, and the shape of their grid."""
+
+    label: str
+    values: Mapping[str, Array]
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls,
+        label: str,
+        coordinates: xr.Dataset,
+        dims: Sequence[str],
+        model: Model,
+        own_settings: Mapping[str, Any],
+    ) -> "Offer":
+        """The defaults, then the grid's coordinates, then the criterion's own settings."""
+        known = (*PARAMETERS.values(), *model.settings)
+        given = {s.name: np.array(s.default) for s in known if s.default is not None}
+        for name, coordinate in coordinates.coords.items():
+            if set(coordinate.dims) <= set(dims):
+                given[str(name)] = coordinate.variable.set_dims(dims).values
+        given |= {name: np.array(value) for name, value in own_settings.items()}
+
+        values = {name: _as_numbers(name, array) for name, array in given.items()}
+        scaled = [s.name for s in (*known, *all_settings().values()) if s.effect_scale]
+        values |= {name: model.to_scale(values[name]) for name in values.keys() & scaled}
+        if "effect_o" in values and "effect_r" in values:
+            values.setdefault("effect_difference", values["effect_o"] - values["effect_r"])
+        return cls(label, values, tuple(coordinates.sizes[dim] for dim in dims))
+
+    @property
+    def subject(self) -> str:
+        return f"the formula for {self.label}"
+
+    def call(self, formula: Callable[..., Any]) -> dict[str, Array] | None:
+        """What the formula gives in every cell, by outcome, or None if it gives that."""
+        returned = formula(**self._arguments(formula))
+        if returned is None:
+            return None
+        chances = by_outcome(returned)
+        for outcome in chances:
+            if outcome not in OUTCOMES:
+                raise InputError(f"{self.subject} gives an {unknown('outcome', outcome, OUTCOMES)}")
+        return {outcome: self._on_grid(chance) for outcome, chance in chances.items()}
+
+    def _arguments(self, formula: Callable[..., Any]) -> dict[str, Array]:
+        arguments: dict[str, Array] = {}
+        for name, parameter in inspect.signature(formula).parameters.items():
+            optional = parameter.default is not parameter.empty
+            if parameter.kind is parameter.VAR_KEYWORD:
+                arguments |= self.values
+            elif name in self.values:
+                arguments[name] = self.values[name]
+            elif not optional and parameter.kind is not parameter.VAR_POSITIONAL:
+                raise InputError(f"{self.subject} takes {self._lacking(name)}")
+        # Copies, since a formula may well change its arguments in place.
+        return {name: values.copy() for name, values in arguments.items()}
+
+    def _lacking(self, name: str) -> str:
+        if name in PARAMETERS:
+            return f"{name}, which this scenario does not fix; it has {', '.join(self.values)}"
+        return f"an {unknown('parameter', name, self.values)}"
+
+    def _on_grid(self, chance: Any) -> Array:
+        try:
+            values = np.broadcast_to(np.asarray(chance, dtype=float), self.shape)
+        except (TypeError, ValueError):
+            message = f"{self.subject} must return numbers that broadcast to {self.shape}"
+            raise InputError(message) from None
+        if undefined := np.isnan(values).sum():
+            raise InputError(f"{self.subject} gives NaN in {undefined} of {values.size} cells")
+        return values
+
+
+def plain_probabilities(
+    formula: Callable[..., Any], chosen: Chosen, grid: Grid, coordinates: Mapping[str, Any]
+) -> Array:
+    """A criterion's probabilities by cell and outcome; NaN if its formula returns None."""
+    settings = {
+        name: value
+        for name, value in chosen.resolved({}).items()
+        if value is not None and not (name in grid.parameters and chosen.inherits(name))
+    }
+    offer = Offer.of(chosen.label, xr.Dataset(coords=coordinates), grid.dims, grid.model, settings)
+    try:
+        chances = offer.call(formula)
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"{offer.subject} fails here: {error}") from error
+    if chances is None:
+        return np.full((grid.size, len(OUTCOMES)), np.nan)
+
+    table = np.zeros((grid.size, len(OUTCOMES)))
+    for outcome in chances.keys() - {"failure"}:
+        table[:, OUTCOMES.index(outcome)] = chances[outcome].ravel()
+    table[:, FAILURE] = 1 - table.sum(axis=1)
+    if not (table > -1e-6).all():
+        raise InputError(f"{offer.subject} gives values that are not probabilities")
+    return np.clip(table, 0, 1)
+
+
+def _as_numbers(name: str, values: Array) -> Array:
+    """Floats for whole numbers, and for the words that stand for a number. Other words stay."""
+    setting = all_settings().get(name)
+    if setting and setting.named:
+        return np.asarray(np.vectorize(lambda one: float(setting.named.get(one, one)))(values))
+    return values.astype(float) if values.dtype.kind in "iu" else values
