@@ -3,7 +3,7 @@
 It stands outside the folders and imports none of them, so that any class can use it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 30
+_MOST_VALUES = 8
 
 
 def summary(
@@ -22,6 +23,13 @@ def summary(
     parts += [_table(caption, frame) for caption, frame in tables.items() if not frame.empty]
     # The classes keep MathJax from reading users' dollar signs as mathematics.
     return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
+
+
+def shortened(values: Sequence[float | str]) -> str:
+    """A list of values, with the middle of a long one left out."""
+    if len(values) > _MOST_VALUES:
+        return f"{shortened(values[:3])}, …, {shortened(values[-1:])} ({len(values):,} values)"
+    return ", ".join(value if isinstance(value, str) else _number(value) for value in values)
 
 
 def _table(caption: str, frame: "pd.DataFrame") -> str:
