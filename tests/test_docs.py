@@ -13,8 +13,8 @@ from support import ROOT
 import simrep
 from simrep.scenario.parameters import PARAMETERS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(yaml|python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(yaml|python|sh|text|csv)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize(
@@ -24,14 +24,15 @@ def test_the_examples_run(cli, page):
     """A block that starts with a file's name is that file. Blocks marked bash set things up."""
     namespace = {}
     for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if name := re.match(r"# (\S+\.(?:yaml|py))\n", code):
-            Path(name[1]).write_text(code, encoding="utf-8")
+        if name := re.match(r"# (\S+\.(?:yaml|py|csv))\n", code):
+            Path(name[1]).write_text(code[name.end() :], encoding="utf-8")
         elif language == "python":
             exec(code, namespace)
-        else:
+        elif language == "sh":
             for line in code.splitlines():
                 command, *words = shlex.split(line, comments=True)
-                assert (command, cli(*words).exit_code) == ("simrep", 0), line
+                status = int(line.endswith("# exits 1"))
+                assert (command, cli(*words).exit_code) == ("simrep", status), line
     pyplot.close("all")
 
 
