@@ -1,10 +1,19 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+else
 PYTHON ?= python3
-BIN := .venv/bin
+endif
+# A virtual environment keeps its programs in Scripts on Windows, and in bin elsewhere.
+SCRIPTS := $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('scripts', 'venv', {'base': '.'}))")
+BIN := .venv/$(SCRIPTS)
 
-.PHONY: demo test lint figures benchmarks generated
+.PHONY: demo app test test-oldest lint docs figures benchmarks generated
 
 demo: .venv/installed
 	$(BIN)/simrep run shrinking-effect
+
+app: .venv/installed
+	$(BIN)/simrep app
 
 test: .venv/installed
 	$(BIN)/pytest -n 2
@@ -14,6 +23,9 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/installed
+	$(BIN)/python -m sphinx -b html -W --keep-going -q -E -c docs -d site/.doctrees . site
+
 figures: .venv/installed
 	$(BIN)/python figures/build.py
 
@@ -21,6 +33,7 @@ benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks
 
 # The files that are written from the code: the JSON Schemas and the criteria's reference.
+generated: export PYTHONUTF8 = 1
 generated: .venv/installed
 	$(BIN)/simrep schema scenario > configs/scenario.schema.json
 	$(BIN)/simrep schema plan > configs/plan.schema.json
@@ -28,5 +41,5 @@ generated: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
