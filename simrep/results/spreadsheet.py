@@ -1,8 +1,11 @@
 """CSV files in which users' text stays text when a spreadsheet opens them."""
 
+import codecs
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,7 @@ _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NUMBER = re.compile(r"\s*[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?\s*")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')  # some spreadsheets split at a semicolon or tab too
 _ROWS_AT_ONCE = 100_000
+_BYTES_AT_ONCE = 2**24
 
 
 def _cell(text: str) -> str:
@@ -31,13 +35,38 @@ def _cells(column: pd.Series) -> Array:
     return np.array([*map(write, values.tolist()), ""], dtype=object).take(np.asarray(which))
 
 
+def encoded(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
+    """One table, given in consecutive parts, as lines of UTF-8. What is missing is left empty."""
+    for number, part in enumerate(parts):
+        if not number:
+            yield (",".join(_cell(str(name)) for name in part.columns) + "\n").encode()
+        for at in range(0, len(part), _ROWS_AT_ONCE):
+            rows = part.iloc[at : at + _ROWS_AT_ONCE]
+            columns = [_cells(column) for _, column in rows.items()]
+            yield ("\n".join(map(",".join, zip(*columns, strict=True))) + "\n").encode()
+
+
 def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
-    """Write one table, given in consecutive parts, as UTF-8. What is missing is left empty."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for number, part in enumerate(parts):
-            if not number:
-                file.write(",".join(_cell(str(name)) for name in part.columns) + "\n")
-            for at in range(0, len(part), _ROWS_AT_ONCE):
-                rows = part.iloc[at : at + _ROWS_AT_ONCE]
-                columns = [_cells(column) for _, column in rows.items()]
-                file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+    """Write a table. It starts with a byte order mark only if it holds more than ASCII.
+
+    Without the mark, Excel reads UTF-8 as the system's legacy encoding and garbles accents.
+    """
+    is_ascii = True
+    with path.open("w+b") as file:
+        for lines in encoded(parts):
+            if is_ascii and not lines.isascii():
+                is_ascii = False
+                _prepend(file, codecs.BOM_UTF8)
+            file.write(lines)
+
+
+def _prepend(file: BinaryIO, mark: bytes) -> None:
+    """Shift what is written so far, a block at a time from its end, and put the mark before it."""
+    for start in reversed(range(0, file.tell(), _BYTES_AT_ONCE)):
+        file.seek(start)
+        block = file.read(_BYTES_AT_ONCE)
+        file.seek(start + len(mark))
+        file.write(block)
+    file.seek(0)
+    file.write(mark)
+    file.seek(0, os.SEEK_END)
