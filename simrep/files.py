@@ -1,7 +1,11 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import hashlib
 import os
+import secrets
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 from simrep.bundled import bundled
@@ -60,15 +64,51 @@ def _likely_encodings(content: bytes) -> list[str]:
 
 def write_whole(path: Path, content: bytes) -> None:
     """Write a file so that no reader, crash or full disk ever meets half of it."""
-    draft = path.with_name(f".{path.name}.draft")
+    draft = path.with_name(f".{secrets.token_hex(16)}.draft")  # a name that nobody else has
     try:
-        with draft.open("wb") as file:
+        with draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def checksum(path: Path) -> str:
+    """The SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def is_plain_file(path: Path) -> bool:
+    """simrep makes no links, so a link is never one of its own files."""
+    return path.is_file() and not path.is_symlink()
+
+
+def is_plain_folder(path: Path) -> bool:
+    return path.is_dir() and not path.is_symlink()
+
+
+def is_taken(path: Path) -> bool:
+    """Whether anything has this name, even a link that leads nowhere."""
+    return os.path.lexists(path)
+
+
+def numbered(path: Path) -> Iterator[Path]:
+    """A name, and then those to try while it is taken: report.html, report-2.html and so on."""
+    yield path
+    for number in count(2):
+        yield path.with_stem(f"{path.stem}-{number}")
+
+
+def free_name(path: Path) -> Path:
+    return next(name for name in numbered(path) if not is_taken(name))
+
+
+def folder_name(path: Path) -> Path:
+    """The first of the numbered names that is a folder or can become one."""
+    return next(name for name in numbered(path) if is_plain_folder(name) or not is_taken(name))
 
 
 def locate(source: str | os.PathLike[str], kind: str) -> Path:

@@ -44,12 +44,12 @@ def assess(
 ) -> None:
     """Score a table of real studies."""
     from simrep.files import locate
+    from simrep.jobs.delivery import delivering
     from simrep.observed.assessment import assess_table, request
     from simrep.observed.reading import Options
     from simrep.observed.summary import disagreements, summarize
     from simrep.report.assess_page import assess_page
     from simrep.results.folder import default_folder
-    from simrep.results.spreadsheet import write_csv
     from simrep.scenario.overrides import parse_assignment
 
     shell.load_plugins(plugins)
@@ -74,17 +74,18 @@ def assess(
     )
     checksum = hashlib.sha256(locate(table, "table").read_bytes()).hexdigest()
     page = assess_page(Path(table).stem, assessment, summary, disputes, rerun, checksum)
-    with shell.drafting(output or default_folder(Path(table).stem)) as draft:
-        for name, frame in zip(_FILES, (assessment.table, summary, disputes), strict=True):
-            write_csv(draft / name, [frame])
-        files = shell.deliver(page, draft, _FILES, no_report=no_report)
     facts = {
         "rows": len(assessment.table),
         **assessment.table.attrs,
         "warnings": list(assessment.notices),
         "summary": summary,
     }
-    shell.conclude(page, facts if as_json else None, files)
+    folder, inputs = output or default_folder(Path(table).stem), [locate(table, "table")]
+    with delivering("assess", folder, report=not no_report, inputs=inputs) as delivery:
+        for name, frame in zip(_FILES, (assessment.table, summary, disputes), strict=True):
+            delivery.table(name, frame)
+        finished = delivery.finish(page, facts)
+    shell.conclude(finished, as_json=as_json)
 
 
 def _roles(pairs: list[str]) -> dict[str, str]:

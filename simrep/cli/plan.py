@@ -6,8 +6,6 @@ import typer
 
 from simrep.cli import shell
 
-_FILES = ("plan.json", "frontier.csv", "by_k.csv")
-
 
 def plan(
     plan: Annotated[str, typer.Argument(help="A YAML, TOML or JSON file, or a bundled name.")],
@@ -23,34 +21,13 @@ def plan(
     as_json: shell.Json = False,
 ) -> None:
     """Find the cheapest design that meets a plan's targets."""
-    from simrep.planning.schema import PlanFile
-    from simrep.scenario.document import read_document
-    from simrep.scenario.overrides import assign, override
+    from simrep.jobs.inputs import read_plan
 
-    document = read_document(plan, "plan")
-    for assignment in assignments or ():
-        assign(document, assignment, PlanFile)
-    override(document, {"method": method, "seed": seed}, "--{}")
+    problem = read_plan(
+        plan, assignments=assignments or (), plugins=plugins or (), method=method, seed=seed
+    )
 
-    from simrep.planning.reading import read_problem
+    from simrep.jobs.plan import solve_plan
 
-    shell.load_plugins(plugins)
-    problem = read_problem(document)
-
-    from simrep.engine.backends import Workers
-    from simrep.engine.simulation import finish
-    from simrep.planning.planner import solve
-    from simrep.report.plan_page import plan_page
-    from simrep.results.folder import default_folder
-    from simrep.results.spreadsheet import write_csv
-
-    workers, folder = Workers(jobs), output or default_folder(problem.name)
-    with shell.drafting(folder) as draft:
-        answer = solve(problem, workers, folder)
-        (draft / "plan.json").write_text(shell.as_json(answer.to_dict()) + "\n", encoding="utf-8")
-        write_csv(draft / "frontier.csv", [answer.frontier])
-        write_csv(draft / "by_k.csv", [answer.by_k])
-        page = plan_page(answer)
-        files = shell.deliver(page, draft, _FILES, no_report=no_report)
-        finish(folder)
-    shell.conclude(page, answer.to_dict() if as_json else None, files)
+    finished = solve_plan(problem, output, jobs=jobs, report=not no_report)
+    shell.conclude(finished, as_json=as_json)

@@ -1,11 +1,9 @@
-"""What all the commands share: options, exit statuses, messages and the writing of results."""
+"""What all the commands share: options, exit statuses and messages."""
 
-import json
 import logging
 import signal
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,10 +13,9 @@ import typer
 from simrep.errors import InputError, log, printable
 
 if TYPE_CHECKING:
-    from simrep.report.page import Page
+    from simrep.jobs.delivery import Finished
 
 DISAGREES, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
-REPORT_FILES = ("report.html", "figures")
 
 Output = Annotated[
     Path | None,
@@ -92,51 +89,18 @@ def load_plugins(paths: Sequence[Path] | None) -> None:
         load_plugin(path)
 
 
-@contextmanager
-def drafting(folder: Path) -> Iterator[Path]:
-    """Hold the output folder, which proves that it can be written, and give a place for drafts."""
-    from simrep.results.folder import locked, staging
+def conclude(finished: "Finished", *, as_json: bool) -> None:
+    """Print the page, or else its summary as JSON, and exit by the page's verdict."""
+    files = finished.files
+    if as_json:
+        from simrep.jobs.delivery import json_text
 
-    with locked(folder), staging(folder) as draft:
-        yield draft
-
-
-def deliver(
-    page: "Page",
-    draft: Path,
-    names: Sequence[str],
-    *,
-    no_report: bool,
-    supersedes: bool | None = None,
-) -> list[Path]:
-    """Add the report to the drafts, move them into place, and return where they went."""
-    from simrep.results.folder import publish
-
-    if not no_report:
-        from simrep.report.html import write_report
-
-        write_report(page, draft)
-    written = [draft.parent / name for name in (*names, *REPORT_FILES) if (draft / name).exists()]
-    if aside := publish(draft, (*names, *REPORT_FILES), supersedes=supersedes):
-        typer.echo(f"Moved earlier files to {aside}", err=True)
-    return written
-
-
-def as_json(value: Any) -> str:
-    from simrep.report.page import plain
-
-    return json.dumps(plain(value), indent=2, allow_nan=False)
-
-
-def conclude(page: "Page", summary: Mapping[str, Any] | None, files: Sequence[Path]) -> None:
-    """Print the summary, as JSON if one is given, and exit by the page's verdict."""
-    if summary is not None:
-        typer.echo(as_json({**summary, "files": [str(file) for file in files]}))
+        typer.echo(json_text({**finished.summary, "files": [str(file) for file in files]}))
     else:
         from simrep.report.terminal import show
 
-        show(page)
+        show(finished.page)
         if files:
             typer.echo(f"\nIn {files[0].parent}: {', '.join(file.name for file in files)}")
-    if not page.ok:
+    if not finished.page.ok:
         raise typer.Exit(DISAGREES)

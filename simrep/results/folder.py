@@ -1,17 +1,18 @@
-"""An output folder: one run at a time, files written whole, and earlier ones moved aside."""
+"""An output folder, which one job holds at a time, and simrep's own corner of it."""
 
-import filecmp
 import re
+import secrets
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from simrep.errors import InputError
+from simrep.files import folder_name, is_plain_file, is_taken, numbered
+
+_DRAFT = re.compile("draft-[0-9a-f]{32}")
 
 
 def default_folder(name: str) -> Path:
@@ -19,12 +20,19 @@ def default_folder(name: str) -> Path:
     return Path("results") / (re.sub(r"[^\w.-]+", "-", name).strip(".-")[:60] or "unnamed")
 
 
+def private(folder: Path) -> Path:
+    """Where the lock, the drafts and the ledger of a folder are."""
+    return folder_name(folder / ".simrep")
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder and hold it. The system lets go of it if this process dies."""
-    lock = FileLock(folder / ".lock", blocking=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        private(folder).mkdir(exist_ok=True)
+        path = next(filter(_can_be_a_lock, numbered(private(folder) / "lock")))
+        lock = FileLock(path, blocking=False)
         lock.acquire()
     except Timeout:
         message = f"{folder}: another run is using this folder; wait for it, or choose another"
@@ -38,40 +46,20 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+def _can_be_a_lock(path: Path) -> bool:
+    """Taking a lock empties its file."""
+    return not is_taken(path) or (is_plain_file(path) and path.stat().st_size == 0)
+
+
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """A place inside a held folder in which to write files before they are published."""
-    draft = folder / ".draft"
-    shutil.rmtree(draft, ignore_errors=True)  # left by a run that was killed
+    for left in private(folder).iterdir():
+        if _DRAFT.fullmatch(left.name):  # of a run that was killed
+            shutil.rmtree(left, ignore_errors=True)
+    draft = private(folder) / f"draft-{secrets.token_hex(16)}"
     try:
         draft.mkdir()
         yield draft
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-
-
-def publish(draft: Path, names: Sequence[str], *, supersedes: bool | None = None) -> Path | None:
-    """Move the drafts into their folder, and return where earlier files went, if any did.
-
-    `names` are all that this kind of run writes, the main file first. Earlier files are
-    overwritten only if the new ones hold them: by default, if the main one is unchanged.
-    """
-    folder, aside = draft.parent, None
-    if supersedes is None:
-        old, new = folder / names[0], draft / names[0]
-        supersedes = old.is_file() and new.is_file() and filecmp.cmp(old, new, shallow=False)
-    present = [name for name in names if (folder / name).exists()]
-    leaving = [name for name in present if not supersedes or not (draft / name).exists()]
-    if leaving:
-        stamp = f"{datetime.now():%Y-%m-%d_%H%M%S}"
-        places = (folder / "earlier" / (f"{stamp}_{n}" if n else stamp) for n in count())
-        aside = next(place for place in places if not place.exists())
-        aside.mkdir(parents=True)
-        for name in leaving:
-            (folder / name).rename(aside / name)
-    for file in sorted(draft.rglob("*")):
-        if file.is_file():
-            target = folder / file.relative_to(draft)
-            target.parent.mkdir(exist_ok=True)
-            file.replace(target)
-    return aside

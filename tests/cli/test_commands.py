@@ -22,6 +22,8 @@ LAYERS = [
     "observed",
     "report",
     "papers",
+    "jobs",
+    "app",
     "cli",
 ]
 

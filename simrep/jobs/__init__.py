@@ -1,0 +1,1 @@
+"""Whole jobs: compute, check, store and report. The command line and the web page call these."""

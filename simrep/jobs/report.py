@@ -1,0 +1,35 @@
+"""Check and draw stored results again."""
+
+from pathlib import Path
+
+from simrep.jobs.delivery import Finished, delivering
+
+
+def report_stored(stored: Path, folder: Path | None = None, *, report: bool = True) -> Finished:
+    """`stored` is a folder, a results.nc or a plan.json. The report goes beside it by default."""
+    if (stored / "plan.json").is_file() and not (stored / "results.nc").exists():
+        stored /= "plan.json"
+    read = _read_plan(stored) if stored.suffix == ".json" else _read_run(stored)
+    if not report:
+        return read
+    beside = stored if stored.is_dir() else stored.parent
+    with delivering("report", folder or beside, inputs=[stored]) as delivery:
+        return delivery.finish(read.page, read.summary)
+
+
+def _read_plan(path: Path) -> Finished:
+    from simrep.planning.answer import open_plan
+    from simrep.report.plan_page import plan_page
+
+    answer = open_plan(path)
+    return Finished(plan_page(answer), answer.to_dict())
+
+
+def _read_run(path: Path) -> Finished:
+    from simrep.report.run_page import run_page, run_summary
+    from simrep.results.check import validate, with_check
+    from simrep.results.storage import open_results
+
+    results = open_results(path)
+    check = validate(results)
+    return Finished(run_page(with_check(results), check), run_summary(results, check))

@@ -1,0 +1,34 @@
+"""Simulate a scenario, check it against the formulas, and store the results."""
+
+from functools import partial
+from pathlib import Path
+
+from simrep.engine import simulation
+from simrep.engine.backends import Workers
+from simrep.jobs.delivery import Finished, delivering
+from simrep.report.run_page import run_page, run_summary
+from simrep.results import storage
+from simrep.results.check import validate
+from simrep.results.folder import default_folder
+from simrep.results.spreadsheet import write_csv
+from simrep.scenario.scenario import Scenario
+
+
+def run_scenario(
+    scenario: Scenario,
+    workers: Workers,
+    folder: Path | None = None,
+    *,
+    report: bool = True,
+    progress: bool = False,
+) -> Finished:
+    folder = folder or default_folder(scenario.name)
+    with delivering("run", folder, report=report) as delivery:
+        results = simulation.run(scenario, workers, folder, progress)
+        check = validate(results)
+        storage.write_netcdf(results, delivery.path("results.nc"))
+        write_csv(delivery.path("results.csv"), storage.long_form(results))
+        page, summary = run_page(results, check), run_summary(results, check)
+        finished = delivery.finish(page, summary, partial(storage.contains, results))
+        simulation.finish(folder)
+    return finished
