@@ -14,17 +14,22 @@ from simrep.criteria.closed_forms.hedges_schauer import (
     tau2_se,
 )
 from simrep.criteria.closed_forms.held import (
+    box_p,
     conditional_power,
     equivalent_alpha,
     limiting_relative_effect,
     minimum_relative_effect,
     predictive_power,
     project_power,
+    relative_sample_size,
     sceptical_level,
     sceptical_p,
+    sceptical_prior_sd,
     type_one_error,
 )
+from simrep.criteria.closed_forms.interim import interim_power
 from simrep.criteria.closed_forms.kroonenberg import bayes_factors
+from simrep.criteria.closed_forms.selection import corrected_estimate
 from simrep.criteria.closed_forms.steiner import (
     correspondence_probabilities,
     difference_probability,
@@ -41,13 +46,16 @@ from simrep.criteria.closed_forms.steiner import (
 
 __all__ = [
     "bayes_factors",
+    "box_p",
     "conditional_power",
+    "corrected_estimate",
     "correspondence_probabilities",
     "credible_bound_exceedance",
     "difference_probability",
     "equivalence_mdes",
     "equivalence_probability",
     "equivalent_alpha",
+    "interim_power",
     "limiting_relative_effect",
     "magnitude_mdes",
     "magnitude_probability",
@@ -63,9 +71,11 @@ __all__ = [
     "q_power",
     "q_power_ceiling",
     "q_power_loss",
+    "relative_sample_size",
     "sample_size",
     "sceptical_level",
     "sceptical_p",
+    "sceptical_prior_sd",
     "se_from_mdes",
     "significance_pattern_mdes",
     "significance_pattern_probability",

@@ -14,11 +14,11 @@ _T = TypeVar("_T")
 
 # An argument's name fixes its meaning, and so its domain, in every closed form.
 _DOMAINS: dict[str, tuple[Callable[[Array], Array], str]] = {
-    "between 0 and 1": (lambda x: (x > 0) & (x < 1), "alpha power power_o probability gamma"),
+    "between 0 and 1": (lambda x: (x > 0) & (x < 1), "alpha power power_o probability gamma share"),
     "at least 0 and below 1": (lambda x: (x >= 0) & (x < 1), "r_squared"),
     "above 0": (
         lambda x: x > 0,
-        "se se_o se_r mdes c unit_sd variance variance_o phi limiting_effect",
+        "se se_o se_r mdes c unit_sd variance variance_o phi limiting_effect relative_effect",
     ),
     "at least 0": (
         lambda x: x >= 0,

@@ -29,6 +29,12 @@ def _minimum_z(z_o: Array, c: Array, level_z: Array, rule: str) -> Array:
     return minimum_z(z_o, level_z, c)
 
 
+def _relative_prior_variance(z_o: Array, level_z: Array) -> Array:
+    """The sceptical prior's variance over the original's: 1/(K − 1), and infinite for K ≤ 1."""
+    with np.errstate(divide="ignore"):
+        return 1 / np.maximum((np.maximum(z_o, 0) / level_z) ** 2 - 1, 0)
+
+
 @closed_form
 def sceptical_level(
     rule: Calibration = "golden",
@@ -75,6 +81,45 @@ def limiting_relative_effect(
     ratio = (np.maximum(z_o, 0) / _level_z(rule, limiting_effect, alpha, z_o)) ** 2
     with np.errstate(divide="ignore"):
         return 1 / np.sqrt(ratio * np.maximum(ratio - 1, 0))
+
+
+@closed_form
+def relative_sample_size(
+    z_o: Array,
+    relative_effect: Array,
+    rule: Literal["golden", "nominal", "two_trials"] = "golden",
+    alpha: Number = 0.05,
+    limiting_effect: Number = 1.0,
+) -> Array:
+    """The c at which d_min is `relative_effect`; infinite if at none (Held, inverting 2 and 6)."""
+    level_z = _level_z(rule, limiting_effect, alpha, z_o)
+    ratio = (np.maximum(z_o, 0) / level_z) ** 2
+    if rule == "two_trials":
+        penalty = np.where(ratio >= 1, 0, np.inf)
+    else:
+        penalty = _relative_prior_variance(z_o, level_z)
+    with np.errstate(divide="ignore"):
+        return 1 / np.maximum(relative_effect**2 * ratio - penalty, 0)
+
+
+@closed_form
+def sceptical_prior_sd(z_o: Array, se_o: Number = 1.0, alpha: Number = 0.05) -> Array:
+    """The SD of the zero-mean prior that just makes the original unconvincing (Held, section 2).
+
+    It is infinite where the original, of either sign, is not significant.
+    """
+    return se_o * np.sqrt(_relative_prior_variance(abs(z_o), two_sided(alpha)))
+
+
+@closed_form
+def box_p(z_o: Array, z_r: Array, c: Array, alpha: Number = 0.05) -> Array:
+    """Box's one-sided p for conflict between the replication and that prior (Held, section 2).
+
+    It is taken in the original's direction, and is NaN where the original is not significant.
+    """
+    variance = _relative_prior_variance(abs(z_o), two_sided(alpha))
+    p = ndtr(-np.sign(z_o) * z_r / np.sqrt(1 + c * variance))
+    return np.where(np.isfinite(variance), p, np.nan)
 
 
 @closed_form
