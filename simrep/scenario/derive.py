@@ -51,11 +51,14 @@ def derive(
     """The listed studies, or else the original and a replication; and the design prior's SD."""
     settings = {setting.name: values[setting.name] for setting in model.settings}
 
-    def study(effect: Array, stated: Mapping[str, Array], suffix: str) -> Study | None:
+    def study(
+        effect: Array, stated: Mapping[str, Array], suffix: str, observed: bool = False
+    ) -> Study | None:
         for way in PRECISIONS:
             for name in (way.name, way.name + suffix):
                 if name in stated:
-                    return _study(effect, name, stated[name], values["alpha"], model, settings)
+                    alpha = values["alpha"]
+                    return _study(effect, name, stated[name], alpha, model, settings, observed)
         return None
 
     def own_effect(stated: Mapping[str, Array], *names: str) -> Array | None:
@@ -65,16 +68,16 @@ def derive(
     of_original = {**values, **listing[0]} if listing else values
     effect_o = own_effect(of_original, *ORIGINAL_EFFECTS)
     assert effect_o is not None
-    original = study(effect_o, of_original, "_o")
+    original = study(effect_o, of_original, "_o", observed="estimate_o" in values)
 
     effect_r = effect_o * (1 - values.get("shrinkage", 0)) - values.get("effect_difference", 0)
     shared_sd = np.zeros(())
-    if "estimate_o" in values:
+    if (stated := own_effect(values, "effect_r", "effect")) is not None:
+        effect_r = stated
+    elif "estimate_o" in values:
         assert original is not None
         prior, tau = values["design_prior"], values["tau"]
         effect_r, shared_sd = _design_prior(original, effect_r, prior, tau)
-    elif (stated := own_effect(values, "effect_r", "effect")) is not None:
-        effect_r = stated
 
     if listing:
         effects = [own_effect(one, "effect") for one in listing[1:]]
@@ -111,6 +114,7 @@ def _study(
     alpha: Array,
     model: Model,
     settings: Mapping[str, Array],
+    observed: bool,
 ) -> Study:
     way = name.removesuffix("_o").removesuffix("_r")
     if way == "n":
@@ -138,6 +142,8 @@ def _study(
     n = model.sample_size(se, effect, **settings)
     if not model.n_step:
         return Study(effect, se, n)
+    if observed:  # its standard error is a fact, which no whole number of participants need give
+        return Study(effect, se, np.maximum(n, model.smallest_n))
     n = np.maximum(np.ceil(n / model.n_step * (1 - 1e-12)) * model.n_step, model.smallest_n)
     return Study(effect, model.standard_error(n, effect, **settings), n)
 

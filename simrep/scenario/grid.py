@@ -133,11 +133,10 @@ class Grid:
         observed = "estimate_o" in self.values
         settings = {s.name: pick(self.values[s.name]) for s in self.model.settings}
         if (spread := pick(self.values["spread"])).any():
-            offset = np.linspace(1, -1, k)[:, None]
-            offset = offset / offset.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)
-            effect[int(observed) :] += offset[int(observed) :]
+            unseen = slice(int(observed), None)
+            effect[unseen] += _steps(k - observed) * np.where(effect[0] < 0, -spread, spread)
             if self.model is not NORMAL:
-                se = self.model.standard_error(n, effect, **settings)
+                se[unseen] = self.model.standard_error(n[unseen], effect[unseen], **settings)
         cells = Cells(
             effect,
             se,
@@ -154,6 +153,14 @@ class Grid:
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
         return Batch(index, self.model, cells, criteria)
+
+
+def _steps(count: int) -> Array:
+    """A column of evenly falling offsets with mean 0 and sample SD 1; for one study, 0."""
+    if count == 1:
+        return np.zeros((1, 1))
+    offset = np.linspace(1, -1, count)[:, None]
+    return np.asarray(offset / offset.std(ddof=1))
 
 
 def is_word(values: Array | None) -> bool:

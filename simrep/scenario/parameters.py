@@ -133,8 +133,14 @@ def _check_observed(stated: _Stated) -> None:
     if "estimate_o" not in stated.given:
         stated.unused("design_prior", "without estimate_o")
         return
-    for name in ("effect_r", "effect_difference"):
-        stated.unused(name, "beside estimate_o, where design_prior and shrinkage give that effect")
+    stated.unused(
+        "effect_difference", "beside estimate_o, where design_prior and shrinkage give that effect"
+    )
+    if "effect_r" in stated.given and "design_prior" in stated.given:
+        stated.refuse(
+            "effect_r",
+            "effect_r and design_prior conflict: each states the replication's effect; keep one",
+        )
     stated.unused("publish_nonsignificant", "on an original that has been observed")
     if values_of(stated.given.get("design_prior", "")) == ("empirical_bayes",):
         stated.unused("shrinkage", "under empirical_bayes, which finds its own")

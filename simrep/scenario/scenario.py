@@ -93,6 +93,16 @@ def _doubts(grid: Grid) -> Iterator[tuple[str, str]]:
     """What is allowed but probably not meant, by parameter."""
     if np.any(np.abs(grid.values.get("shrinkage", 0)) > 5):
         yield "shrinkage", "shrinkage is a fraction: 0.5 halves the effect. Was a percentage meant?"
+    if "effect_difference" in grid.values:
+        difference, original = grid.values["effect_difference"], grid.derived[0][0]
+        if np.any((difference > 0) & (original.effect < 0)):
+            yield (
+                "effect_difference",
+                "effect_r = effect_o − effect_difference, so a negative effect grows; to shrink "
+                "it, give a negative difference, or shrinkage",
+            )
+    if "estimate_o" in grid.values and np.any(grid.values["spread"] * (grid.values["k"] == 2)):
+        yield "spread", "spread lies over the replications alone, so it does not move a single one"
     if "c" in grid.values:
         original, replication = grid.derived[0]
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
