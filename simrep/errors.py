@@ -1,4 +1,4 @@
-"""The one error that bad input raises, the log of warnings, and the wording that they share."""
+"""The error that bad input raises, the log of warnings, and the wording that they share."""
 
 import logging
 from collections.abc import Iterable
@@ -9,6 +9,10 @@ log = logging.getLogger("simrep")
 
 class InputError(ValueError):
     """Input that simrep cannot use. The message names the place, the cause and the mend."""
+
+
+class ClusterError(InputError):
+    """A cluster has failed under a run, which can carry on from its checkpoint."""
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

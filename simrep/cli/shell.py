@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from simrep.errors import InputError, log, printable
+from simrep.errors import ClusterError, InputError, log, printable
 
 if TYPE_CHECKING:
     from simrep.jobs.delivery import Finished
@@ -64,6 +64,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                 signal.signal(stop, _interrupt)
         try:
             return command(**options)
+        except ClusterError as error:
+            message = f"error: {error}. The counts so far are saved; the same command carries on."
+            status = BAD_INPUT
         except InputError as error:
             message, status = f"error: {error}", BAD_INPUT
         except BrokenPipeError:

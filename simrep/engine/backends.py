@@ -1,31 +1,28 @@
-"""Where tasks run: threads, processes or a Dask cluster, all through joblib."""
+"""Where tasks run: threads, processes or a Dask cluster."""
 
-import logging
 import os
 import signal
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
+from simrep.engine.cluster import on_cluster
 from simrep.engine.task import Task, count
 from simrep.engine.turns import Turns
-from simrep.errors import InputError, log, quoted, unknown
+from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.schema import Backend
-from simrep.stats.arrays import Counts
 
-Mapper = Callable[[Iterable[Task]], Iterator[Counts]]
+Mapper = Callable[[Iterable[Task]], Iterator[Any]]
 
 MAX_JOBS = 1024
-_CONNECT_SECONDS = 4
-_WORKER_SECONDS = 600
-_LEAVE_CTRL_C_TO_THE_RUN = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 @dataclass(frozen=True)
@@ -47,39 +44,33 @@ class Workers:
         if self.scheduler and self.backend not in (None, "dask"):
             raise InputError(f"a scheduler needs the dask backend, not {self.backend}")
 
-    @contextmanager
-    def started(self) -> Iterator[Mapper]:
-        """A function that runs tasks and yields their counts in order."""
-        jobs = cpu_count() if self.jobs in (None, -1) else self.jobs
-        turns = None
-        with ExitStack() as stack:
-            if self.backend == "dask" or self.scheduler:
-                client = stack.enter_context(_dask_client(self.scheduler, jobs))
-                config = parallel_config(
-                    "dask", client=client, wait_for_workers_timeout=_WORKER_SECONDS
-                )
-                jobs = -1
-            elif self.backend == "processes":
-                parent = os.getpid()
-                config = parallel_config("loky", initializer=_die_with_parent, initargs=(parent,))
-            else:
-                config, turns = parallel_config("threading"), Turns(jobs)
-            stack.enter_context(config)
+    def started(self) -> AbstractContextManager[Mapper]:
+        """A function that runs tasks and yields their results in order."""
+        jobs = cpu_count() if self.jobs is None or self.jobs == -1 else self.jobs
+        if self.backend == "dask" or self.scheduler:
+            return on_cluster(count, self.scheduler, jobs)
+        if self.backend == "processes":
+            config = {"initializer": _die_with_parent, "initargs": (os.getpid(),)}
+            return _on_this_machine(count, jobs, "loky", **config)
+        return _on_this_machine(partial(count, turns=Turns(jobs)), jobs, "threading")
 
-            def run(tasks: Iterable[Task]) -> Iterator[Counts]:
-                # Tasks are sized already, and their arrays are too small to be worth sharing.
-                parallel = Parallel(
-                    jobs,
-                    return_as="generator",
-                    batch_size=1,
-                    pre_dispatch="4*n_jobs",
-                    max_nbytes=None,
-                )
-                results = parallel(delayed(count)(task, turns) for task in tasks)
-                stack.callback(_abandon, results)
-                return results  # type: ignore[no-any-return]
 
-            yield run
+@contextmanager
+def _on_this_machine(
+    work: Callable[[Task], Any], jobs: int, backend: str, **config: Any
+) -> Iterator[Mapper]:
+    with parallel_config(backend, **config), ExitStack() as stack:
+
+        def run(tasks: Iterable[Task]) -> Iterator[Any]:
+            # Tasks are sized already, and their arrays are too small to be worth sharing.
+            parallel = Parallel(
+                jobs, return_as="generator", batch_size=1, pre_dispatch="4*n_jobs", max_nbytes=None
+            )
+            results = parallel(delayed(work)(task) for task in tasks)
+            stack.callback(_abandon, results)
+            return results  # type: ignore[no-any-return]
+
+        yield run
 
 
 def _abandon(results: Any) -> None:
@@ -99,44 +90,3 @@ def _die_with_parent(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def _dask_client(scheduler: str | None, jobs: int) -> Iterator[Any]:
-    try:
-        from distributed import Client, LocalCluster
-    except ImportError:
-        raise InputError(
-            'the dask backend needs the extra "cluster"; in a copy of simrep, run: '
-            'pip install ".[cluster]"'
-        ) from None
-    with ExitStack() as stack:
-        address = scheduler or stack.enter_context(
-            LocalCluster(
-                n_workers=jobs,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                # Dask serves metrics even without a dashboard; keep them on loopback.
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                preload=[_LEAVE_CTRL_C_TO_THE_RUN],
-                silence_logs=logging.CRITICAL,
-            )
-        )
-        try:
-            timeout = _CONNECT_SECONDS if scheduler else 60
-            client = stack.enter_context(Client(address, timeout=timeout))
-        except (OSError, ValueError):
-            raise InputError(
-                f"no Dask scheduler answers at {scheduler}; check that it is running, and write "
-                "its address as tcp://host:port"
-            ) from None
-        if not client.nthreads():
-            log.warning("The scheduler has no workers yet; waiting for one.")
-            try:
-                client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-            except TimeoutError:
-                raise InputError(
-                    f"no worker joined the scheduler at {scheduler} in {_WORKER_SECONDS} s"
-                ) from None
-        yield client

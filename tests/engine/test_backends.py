@@ -20,9 +20,9 @@ import numpy as np
 import simrep
 
 def kept(studies, share):
-    if os.path.exists("slow"):
-        open(f"busy-{os.getpid()}", "w").close()
-        time.sleep(0.3)
+    if os.path.exists("slow") and studies.r.shape[-1] > 64:  # not in the rehearsal
+        open(f"busy-{os.getpid()}", "wb").close()
+        time.sleep(0.3 if os.path.exists("slower") else 0.02)
     return studies.r / studies.o >= share
 
 def heavy_tails(effect, n, variates, df):
@@ -45,6 +45,7 @@ SOURCE = scenario(
     reps=2_200_000,
     seed=1,
 )
+ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
 @pytest.fixture
@@ -68,26 +69,30 @@ def test_all_three_back_ends_give_the_same_counts_plugins_included(run):
         assert simrep.open_results(backend).hits.equals(simrep.open_results("threads").hits)
 
 
-def test_a_run_on_a_real_scheduler_survives_the_death_of_a_worker(run):
-    run("threads")
-    port, quiet = free_port(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    address = f"tcp://127.0.0.1:{port}"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    dask = [sys.executable, "-m", "dask"]
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", str(port), *local], **quiet)]
-    processes += [
-        subprocess.Popen(
-            [*dask, "worker", address, "--no-nanny", "--nthreads", "1", *local], **quiet
-        )
-        for _ in range(2)
-    ]
-    try:
+class Cluster:
+    """A real scheduler on loopback, its workers, and a run that is slow until it is hurried."""
+
+    def __init__(self):
+        self.processes, port = [], str(free_port())
+        self.address = f"tcp://127.0.0.1:{port}"
+        self.scheduler = self._start("dask", "scheduler", "--port", port, *ON_LOOPBACK)
+        Path("slow").touch()
+
+    def _start(self, *words, stderr=subprocess.DEVNULL):
+        command = [sys.executable, "-m", *words]
+        self.processes.append(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=stderr))
+        return self.processes[-1]
+
+    def add_worker(self):
+        options = ["--no-nanny", "--nthreads", "1", *ON_LOOPBACK]
+        return self._start("dask", "worker", self.address, *options)
+
+    def start_run(self):
         from distributed import Client
 
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-        Path("slow").touch()
-        command = [
+        with Client(self.address, timeout=120) as client:
+            client.wait_for_workers(1, timeout=120)
+        words = [
             "run",
             "s.json",
             "--plugin",
@@ -96,20 +101,55 @@ def test_a_run_on_a_real_scheduler_survives_the_death_of_a_worker(run):
             "-o",
             "dask",
             "--scheduler",
-            address,
         ]
-        processes.append(subprocess.Popen([sys.executable, "-m", "simrep", *command], **quiet))
+        self.run = self._start("simrep", *words, self.address, stderr=subprocess.PIPE)
+
+    def wait_for(self, pattern):
         deadline = time.monotonic() + 120
-        while not Path(f"busy-{processes[1].pid}").exists():
-            assert processes[-1].poll() is None and time.monotonic() < deadline
+        while not list(Path().glob(pattern)):
+            assert self.run.poll() is None and time.monotonic() < deadline
             time.sleep(0.02)
-        processes[1].kill()
-        Path("slow").unlink()
-        assert processes[-1].wait(timeout=120) == 0
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+
+    def outcome(self):
+        errors = self.run.communicate(timeout=120)[1].decode()
+        return self.run.returncode, errors
+
+
+@pytest.fixture
+def cluster(run):
+    cluster = Cluster()
+    yield cluster
+    for process in cluster.processes:
+        process.kill()
+        process.wait()
+
+
+def test_work_goes_to_a_lone_worker_then_to_a_late_one_and_survives_a_death(run, cluster):
+    Path("slower").touch()
+    first = cluster.add_worker()
+    cluster.start_run()
+    cluster.wait_for(f"busy-{first.pid}")
+    late = cluster.add_worker()
+    cluster.wait_for(f"busy-{late.pid}")
+    first.kill()
+    Path("slow").unlink()
+    assert cluster.outcome()[0] == 0
+    assert not Path(f"busy-{cluster.run.pid}").exists()
+    run("threads")
+    assert simrep.open_results("dask").hits.equals(simrep.open_results("threads").hits)
+
+
+def test_a_scheduler_that_dies_gives_one_message_and_the_counts_are_saved(run, cluster):
+    cluster.add_worker()
+    cluster.start_run()
+    cluster.wait_for("dask/checkpoint/*.counts")
+    cluster.scheduler.kill()
+    status, errors = cluster.outcome()
+    assert (status, len(errors.splitlines())) == (2, 1), errors
+    assert cluster.address in errors and "counts so far are saved" in errors
+    Path("slow").unlink()
+    assert "Reused" in run("dask").stderr
+    run("threads")
     assert simrep.open_results("dask").hits.equals(simrep.open_results("threads").hits)
 
 
