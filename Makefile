@@ -1,11 +1,12 @@
+# A virtual environment keeps its programs in Scripts on Windows, and in bin elsewhere.
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
+SCRIPTS := Scripts
 else
 PYTHON ?= python3
+SCRIPTS := bin
 endif
-# A virtual environment keeps its programs in Scripts on Windows, and in bin elsewhere.
-SCRIPTS := $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('scripts', 'venv', {'base': '.'}))")
-BIN := .venv/$(SCRIPTS)
+BIN := $(firstword $(wildcard .venv/Scripts .venv/bin) .venv/$(SCRIPTS))
 
 .PHONY: demo app test test-oldest lint docs figures benchmarks generated
 

@@ -1,6 +1,5 @@
 """The command line: parse, call, print. Heavy imports wait until a command runs."""
 
-import io
 import sys
 import traceback
 from typing import Annotated
@@ -9,6 +8,7 @@ import typer
 
 from simrep.cli import assess, catalogue, plan, reproduce, run
 from simrep.cli.shell import INTERNAL_ERROR, guarded
+from simrep.spelling import spell_out
 from simrep.version import __version__
 
 app = typer.Typer(
@@ -50,9 +50,7 @@ def _options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console has no Greek
+    spell_out(sys.stdout, sys.stderr)
     try:
         app(prog_name="simrep")
     except Exception:  # Python would exit 1, which here is a verdict

@@ -1,6 +1,7 @@
 """simrep criteria, examples, init and schema."""
 
 import json
+import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,16 +11,27 @@ import typer
 from simrep.bundled import bundled
 from simrep.cli import shell
 from simrep.errors import InputError, unknown
+from simrep.files import is_taken
+from simrep.spelling import spelled
 
 _COMMANDS = {"scenario": "run", "plan": "plan", "table": "assess"}
+_WIDTH = 79
 _TABLE_NOTE = "Synthetic data, to try the command on."
+
+
+def _echo_wrapped(text: str, first: str = "", rest: str = "") -> None:
+    shown = spelled(text, sys.stdout.encoding or "utf-8")
+    typer.echo(
+        textwrap.fill(
+            shown, _WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+        )
+    )
 
 
 def _echo_list(entries: dict[str, str]) -> None:
     width = max(map(len, entries)) + 4
     for name, text in entries.items():
-        first, rest = f"  {name}".ljust(width), " " * width
-        typer.echo(textwrap.fill(text or "–", 100, initial_indent=first, subsequent_indent=rest))
+        _echo_wrapped(text or "–", f"  {name}".ljust(width), " " * width)
 
 
 def criteria(
@@ -45,7 +57,8 @@ def criteria(
 
 
 def _explain(criterion: dict[str, Any], notation: str) -> None:
-    typer.echo(f"{criterion['name']}: {criterion['question']}\n")
+    _echo_wrapped(f"{criterion['name']}: {criterion['question']}")
+    typer.echo()
     parts = {"Rule": "rule", "Beware": "caution", "Source": "citation"}
     _echo_list({title: criterion[part] for title, part in parts.items()} | {"Notation": notation})
     settings = {
@@ -94,10 +107,11 @@ def init(
         raise InputError(unknown("example", name, known))
     kind, source = known[name]
     target = output if output.suffix in (".yaml", ".yml", ".csv") else output / source.name
-    if target.exists():
+    if is_taken(target):
         raise InputError(f"{target} exists already; move it, or choose another place with -o")
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_bytes(source.read_bytes())
+    with target.open("xb") as copy:
+        copy.write(source.read_bytes())
     typer.echo(f"Wrote {target}. Edit it, then: simrep {_COMMANDS[kind]} {target}")
 
 
