@@ -5,36 +5,84 @@ starts with the hash of the rest. It is a cache: deleting it costs only time.
 """
 
 import io
+import secrets
 import time
+from collections.abc import Callable
 from hashlib import sha256
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from simrep.errors import log
-from simrep.files import write_whole
+from simrep.files import folder_name, is_plain_file, is_taken, numbered, write_whole
 from simrep.stats.arrays import Array, Counts
 
 _LEAST_PAUSE = 1.0  # seconds between saves
 _LONGEST_SHARE = 0.05  # of the run's time that saving may take
+_SEED = "unfinished-seed"
+
+
+def checkpoint_folder(folder: Path) -> Path:
+    """The checkpoints' place in an output folder. It may be a link, to a scratch disk say."""
+    place = _place(folder)
+    place.mkdir(exist_ok=True)
+    return place
+
+
+def _place(folder: Path) -> Path:
+    usual = folder / "checkpoint"
+    return usual if usual.is_dir() else folder_name(usual)
+
+
+def usable_name(path: Path, is_intact: Callable[[Path], bool]) -> Path:
+    """The first numbered name that is free or holds an intact file. Other files are left alone."""
+    name = next(n for n in numbered(path) if not is_taken(n) or (is_plain_file(n) and is_intact(n)))
+    if name != path and not name.exists():
+        log.warning("Kept %s, which is damaged or is yours. The new one is %s.", path, name)
+    return name
+
+
+def seed_for(seed: int | None, folder: Path | None) -> int:
+    """The given seed, else that of an unfinished run in the folder, else a new one."""
+    if seed is not None:
+        return seed
+    seed = secrets.randbelow(2**32)
+    if folder:
+        note = usable_name(checkpoint_folder(folder) / _SEED, _holds_a_seed)
+        if note.exists():
+            return int(note.read_bytes())
+        write_whole(note, b"%d" % seed)
+    return seed
+
+
+def finish(folder: Path) -> None:
+    """Let the next run without a seed draw a new one."""
+    for note in takewhile(is_taken, numbered(_place(folder) / _SEED)):
+        if is_plain_file(note) and _holds_a_seed(note):
+            note.unlink()
+
+
+def _holds_a_seed(note: Path) -> bool:
+    return note.stat().st_size <= 10 and note.read_bytes().isdigit()
+
+
+def _holds_counts(path: Path) -> bool:
+    content = path.read_bytes()
+    return sha256(content[32:]).digest() == content[:32]
 
 
 class Checkpoint:
     """The stored counts of one kind of run, in a folder that the caller holds."""
 
     def __init__(self, folder: Path, kind: str, shape: tuple[int, int]) -> None:
-        self._path = folder / f"{kind}.counts"
+        self._path = usable_name(folder / f"{kind}.counts", _holds_counts)
         self._names: Array = np.empty(0, dtype="S32")
         self._counts: Counts = np.empty((0, *shape), dtype=np.int64)
         self._due = time.monotonic() + _LEAST_PAUSE
-        if not self._path.exists():
-            return
-        content = self._path.read_bytes()
-        if sha256(content[32:]).digest() == content[:32]:
-            with np.load(io.BytesIO(content[32:])) as stored:
+        if self._path.exists():
+            with np.load(io.BytesIO(self._path.read_bytes()[32:])) as stored:
                 self._names, self._counts = stored["names"], stored["counts"]
-        else:
-            log.warning("%s is damaged; its draws will be made again.", self._path)
 
     def recall(self, names: Array, stop: Counts) -> Counts:
         """For each lane, the counts of the most stored draws that do not go past `stop`."""
