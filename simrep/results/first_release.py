@@ -128,8 +128,15 @@ def _has_its_header(table: Path) -> bool:
 
 
 def _is_newer(file: Path, *companions: Path) -> bool:
-    written = file.stat().st_mtime
-    return any(written > other.stat().st_mtime + _SLACK for other in companions if other.exists())
+    return any(file.stat().st_mtime > _delivered(other) for other in companions if other.exists())
+
+
+def _delivered(file: Path) -> float:
+    """The time by which all the files of a job were written, going by one of them."""
+    status = file.stat()
+    if status.st_ctime > status.st_mtime:  # POSIX records when it was moved into place
+        return min(status.st_ctime, status.st_mtime + _SLACK)
+    return status.st_mtime + _SLACK
 
 
 _FINDERS: dict[str, Callable[[Path], Iterator[Path]]] = {
