@@ -45,7 +45,8 @@ def draws(
     parts: list[list[pd.DataFrame]] = [[] for _ in range(lanes.per_cell)]
     stop = np.full(lanes.per_cell, math.ceil(n / lanes.per_cell))
     for own, task in lanes.tasks(0 * stop, stop):
-        for rows, part, studies, _ in task.blocks():
+        for rows, part, drawn, _ in task.blocks():
+            studies = drawn.studies
             columns = _estimates(studies)
             for chosen, (criterion, settings) in zip(grid.criteria, part.criteria, strict=True):
                 columns[chosen.label] = _WORDS[outcome_codes(criterion, studies, settings)]

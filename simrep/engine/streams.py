@@ -7,19 +7,24 @@ anywhere, and the first draws of a block do not depend on how many follow.
 
 import threading
 from collections.abc import Sequence
+from copy import copy
 from hashlib import blake2b
+from typing import Self
 
 import numpy as np
 
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtri
+from simrep.studies.finding import ORIGINAL, REPLICATIONS
 from simrep.studies.normal import NORMAL
 
 # Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
 # last-level cache.
 BLOCK_VALUES = 2**19
 _SOBOL_BITS = 32
+# The streams that Sobol points serve. An observed original leaves its coordinate to the prior.
+_COORDINATES = {b"/prior": ORIGINAL, b"/original": ORIGINAL, b"/replications": REPLICATIONS}
 
 
 def block_length(k: int) -> int:
@@ -71,31 +76,54 @@ class Pseudorandom:
     """One block of independent numbers for some cells. Cells with equal keys get the same."""
 
     def __init__(self, keys: Sequence[bytes], size: int) -> None:
-        self.size, self._keys, self._calls = size, keys, 0
+        self.size, self._keys, self._path, self._calls = size, keys, b"", 0
 
     def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
-        self._calls += 1
+        call = self._next_call()
         arrays = [np.broadcast_to(p, (studies, len(self._keys), self.size)) for p in parameters]
         rows = [
-            getattr(_generator(key + b"/%d" % self._calls), distribution)(
+            getattr(_generator(key + call), distribution)(
                 *(array[:, row].T for array in arrays), size=(self.size, studies)
             )
             for row, key in enumerate(self._keys)
         ]
         return np.stack(rows).transpose(2, 0, 1)
 
-    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
-        for row, key in enumerate(self._keys):
-            if row and key == self._keys[row - 1]:
-                out[:, row] = out[:, row - 1]
-            elif len(out) == 1:
-                _generator(key + stream).standard_normal(out=out[0, row])
-            else:
-                out[:, row] = _generator(key + stream).standard_normal((self.size, len(out))).T
+    def normal(self, sd: Number, out: Array) -> None:
+        _fill_normal(self._keys, self._next_call(), out)
         out *= sd
 
-    def fork(self, cell: int, number: int, size: int) -> "Pseudorandom":
-        return Pseudorandom([self._keys[cell] + b"/fork%d" % number], size)
+    def stream(self, name: str) -> Self:
+        view = self._afresh()
+        view._path += b"/" + name.encode()
+        return view
+
+    def cell(self, row: int) -> Self:
+        view = self._afresh()
+        view._keys = self._keys[row : row + 1]
+        return view
+
+    def fork(self, number: int, size: int) -> "Pseudorandom":
+        return Pseudorandom([key + self._path + b"/fork%d" % number for key in self._keys], size)
+
+    def _afresh(self) -> Self:
+        view = copy(self)
+        view._calls = 0
+        return view
+
+    def _next_call(self) -> bytes:
+        self._calls += 1
+        return self._path + b"/%d" % self._calls
+
+
+def _fill_normal(keys: Sequence[bytes], call: bytes, out: Array) -> None:
+    for row, key in enumerate(keys):
+        if row and key == keys[row - 1]:
+            out[:, row] = out[:, row - 1]
+        elif len(out) == 1:
+            _generator(key + call).standard_normal(out=out[0, row])
+        else:
+            out[:, row] = _generator(key + call).standard_normal((out.shape[-1], len(out))).T
 
 
 class Common(Pseudorandom):
@@ -105,14 +133,51 @@ class Common(Pseudorandom):
         super().__init__(keys, size)
         self._made = made
 
-    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
-        if stream not in self._made:
-            self._made[stream] = np.empty((len(out), 1, self.size))
-            Pseudorandom(self._keys[:1], self.size).normal(np.ones(1), self._made[stream], stream)
-        np.multiply(self._made[stream], sd, out=out)
+    def normal(self, sd: Number, out: Array) -> None:
+        call = self._next_call()
+        if call not in self._made:
+            self._made[call] = np.empty((len(out), 1, self.size))
+            _fill_normal(self._keys[:1], call, self._made[call])
+        np.multiply(self._made[call], sd, out=out)
 
 
-class Sobol:
+class Sobol(Pseudorandom):
+    """A block in which each study's first normal or uniform is a coordinate of a Sobol point.
+
+    Whatever else is asked for is pseudorandom, which leaves each scramble unbiased.
+    """
+
+    def __init__(self, keys: Sequence[bytes], points: Array) -> None:
+        super().__init__(keys, points.shape[-1])
+        self._points = points
+
+    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
+        if distribution == "random" and (points := self._coordinates(studies)) is not None:
+            return points
+        return super().draw(distribution, *parameters, studies=studies)
+
+    def normal(self, sd: Number, out: Array) -> None:
+        if (points := self._coordinates(len(out))) is None:
+            super().normal(sd, out)
+        else:
+            np.multiply(ndtri(points), sd, out=out)
+
+    def cell(self, row: int) -> Self:
+        view = super().cell(row)
+        view._points = self._points[:, row : row + 1]
+        return view
+
+    def _coordinates(self, studies: int) -> Array | None:
+        if self._calls or self._path not in _COORDINATES:
+            return None
+        points = self._points[_COORDINATES[self._path]]
+        if len(points) != studies:
+            return None
+        self._calls += 1
+        return points
+
+
+class SobolSequences:
     """Consecutive blocks of scrambled Sobol points, with one coordinate for each study."""
 
     def __init__(self, keys: Sequence[bytes], k: int, start: int) -> None:
@@ -125,20 +190,7 @@ class Sobol:
         for engine in self._engines if start else []:
             engine.fast_forward(start)
 
-    def advance(self, size: int) -> "Sobol":
-        self.size, self._used = size, 0
+    def advance(self, size: int) -> Array:
         # SciPy warns at other lengths than a power of two; only a last block has one.
         points = [engine.random(1 << (size - 1).bit_length())[:size] for engine in self._engines]
-        self._points = np.stack(points).transpose(2, 0, 1) + 0.5 ** (_SOBOL_BITS + 1)
-        return self
-
-    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
-        self._used += studies
-        assert distribution == "random"
-        return self._points[self._used - studies : self._used]
-
-    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
-        np.multiply(ndtri(self.draw("random", studies=len(out))), sd, out=out)
-
-    def fork(self, cell: int, number: int, size: int) -> "Sobol":
-        raise NotImplementedError("only the normal model takes Sobol points")
+        return np.asarray(np.stack(points).transpose(2, 0, 1) + 0.5 ** (_SOBOL_BITS + 1))

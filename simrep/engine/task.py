@@ -10,13 +10,21 @@ import numpy as np
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
 from simrep.engine.fingerprint import own_code
-from simrep.engine.streams import BLOCK_VALUES, Common, Pseudorandom, Sobol, block_length
+from simrep.engine.streams import (
+    BLOCK_VALUES,
+    Common,
+    Pseudorandom,
+    Sobol,
+    SobolSequences,
+    block_length,
+)
 from simrep.engine.turns import Turns
 from simrep.errors import InputError, unknown
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array, Counts
 from simrep.studies.estimates import Studies
-from simrep.studies.model import Variates
+from simrep.studies.flow import Draws, draw
+from simrep.studies.variates import Variates
 
 _POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
 
@@ -32,15 +40,17 @@ class Task:
     sampling: str
     code: str  # the fingerprint of the simrep that made the task
 
-    def blocks(self) -> Iterator[tuple[slice, Batch, Studies, int]]:
-        """Each block's rows, cells and studies, and how many of its draws lie before `start`."""
+    def blocks(self) -> Iterator[tuple[slice, Batch, Draws, int]]:
+        """Each block's rows, cells and draws, and how many of those lie before `start`."""
         k = self.batch.cells.k
         length = block_length(k)
         first = self.start - self.start % length
         step = max(1, BLOCK_VALUES // (k * min(length, self.stop - first)))
         slices = [slice(at, at + step) for at in range(0, len(self.keys), step)]
         parts = [(rows, self.batch.take(rows, None)) for rows in slices]
-        engines = [Sobol(self.keys[rows], k, first) for rows in slices if self.sampling == "sobol"]
+        engines = [
+            SobolSequences(self.keys[rows], k, first) for rows in slices if self.sampling == "sobol"
+        ]
         for at in range(first, self.stop, length):
             size, suffix = min(length, self.stop - at), b"/block%d" % (at // length)
             made: dict[bytes, Array] = {}
@@ -48,12 +58,12 @@ class Task:
                 keys = [key + suffix for key in self.keys[rows]]
                 variates: Variates
                 if self.sampling == "sobol":
-                    variates = engines[number].advance(size)
+                    variates = Sobol(keys, engines[number].advance(size))
                 elif self.sampling == "common":
                     variates = Common(keys, size, made)
                 else:
                     variates = Pseudorandom(keys, size)
-                yield rows, part, part.model.draw(part.cells, variates), max(self.start - at, 0)
+                yield rows, part, draw(part.model, part.cells, variates), max(self.start - at, 0)
 
 
 def count(task: Task, turns: Turns | None = None) -> Counts:
@@ -65,8 +75,8 @@ def count(task: Task, turns: Turns | None = None) -> Counts:
     _keep_freed_memory()
     counts = np.zeros((len(task.keys), len(task.batch.criteria), len(OUTCOMES)), dtype=np.int64)
     with closing((turns or Turns(1)).over(task.blocks())) as blocks:
-        for rows, part, studies, skip in blocks:
-            _score(part, studies, skip, counts[rows])
+        for rows, part, drawn, skip in blocks:
+            _score(part, drawn.studies, skip, counts[rows])
     counts[..., FAILURE] += task.stop - task.start - counts.sum(axis=-1)
     if counts.min() < 0:
         raise InputError("a criterion gives one draw two outcomes; they must exclude each other")
@@ -98,11 +108,12 @@ def rehearse(task: Task) -> None:
     """Score a few draws with every check on, so that a user's mistake is named before the run."""
     model = task.batch.model.name
     try:
-        _, part, studies, _ = next(task.blocks())
+        _, part, drawn, _ = next(task.blocks())
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"the model {model} fails: {type(error).__name__}: {error}") from error
+    studies = drawn.studies
     if not (np.isfinite(studies.estimate).all() and (studies.se > 0).all()):
         raise InputError(
             f"the model {model} must give finite estimates and positive standard errors"

@@ -107,6 +107,18 @@ def _design_prior(original: Study, shrunk: Array, prior: Array, tau: Array) -> t
     return np.where(empirical, kept * estimate, shrunk), np.sqrt(variance)
 
 
+def check_size(name: str, n: Array, model: Model, step: Array) -> None:
+    """Refuse a number of participants that a study cannot have."""
+    if not model.n_step:
+        return
+    n, step = np.broadcast_arrays(n, step)
+    if (bad := (n < model.smallest_n) | (n % step != 0)).any():
+        multiple = int(step[bad][0])
+        kind = _MULTIPLES.get(multiple, f"a multiple of {multiple}")
+        demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
+        raise ParameterError(name, f"{name} must be {demand}, not {n[bad][0]:g}")
+
+
 def _study(
     effect: Array,
     name: str,
@@ -118,11 +130,7 @@ def _study(
 ) -> Study:
     way = name.removesuffix("_o").removesuffix("_r")
     if way == "n":
-        bad = (value < model.smallest_n) | (value % model.n_step != 0 if model.n_step else False)
-        if bad.any():
-            kind = _MULTIPLES.get(model.n_step, f"a multiple of {model.n_step}")
-            demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
-            raise ParameterError(name, f"{name} must be {demand}, not {value[bad].flat[0]:g}")
+        check_size(name, value, model, np.array(1) if observed else model.step(**settings))
         return Study(effect, model.standard_error(value, effect, **settings), value)
 
     if way == "power":
@@ -134,6 +142,11 @@ def _study(
             raise ParameterError(
                 name, f"{name} must be above alpha/2, which a study of no size has"
             )
+        if (
+            not observed
+            and (n := model.size_for_power(effect, value, alpha, **settings)) is not None
+        ):
+            return Study(effect, model.standard_error(n, effect, **settings), n)
         se = abs(effect) / (two_sided(alpha) + ndtri(value))
     elif way == "mdes":
         se = value / (two_sided(alpha) + ndtri(0.8))
@@ -144,7 +157,7 @@ def _study(
         return Study(effect, se, n)
     if observed:  # its standard error is a fact, which no whole number of participants need give
         return Study(effect, se, np.maximum(n, model.smallest_n))
-    n = np.maximum(np.ceil(n / model.n_step * (1 - 1e-12)) * model.n_step, model.smallest_n)
+    n = model.rounded_up(n, **settings)
     return Study(effect, model.standard_error(n, effect, **settings), n)
 
 

@@ -99,11 +99,11 @@ class Grid:
         return [columns(chosen) for chosen in self.criteria]
 
     def batches(self) -> Iterator[Batch]:
-        """All the cells, grouped by what changes the computation: k, selection, and every word."""
+        """All the cells, grouped by their structure and by every word."""
         columns = [*self.values.values(), *(v for own in self.settings for v in own.values())]
         words = filter(is_word, columns)
         group = np.zeros(self.shape, dtype=np.int64)
-        for values in (self.values["k"], self.values["publish_nonsignificant"] < 1, *words):
+        for values in (*self._structure(), *words):
             if values is not None and values.size > 1:
                 kinds, kind = np.unique(values, return_inverse=True)
                 finer = group * len(kinds) + kind.reshape(values.shape)
@@ -114,6 +114,14 @@ class Grid:
             step = max(_STUDIES_AT_ONCE // k, 1)
             for at in range(0, members.size, step):
                 yield self._batch(members[at : at + step], k)
+
+    def _structure(self) -> Iterator[Array]:
+        """What decides the steps of a draw. No cell's draws may depend on the cells beside it."""
+        yield self.values["k"]
+        yield self.values["publish_nonsignificant"] < 1
+        if self.model is not NORMAL:
+            yield self.values["tau"] > 0
+            yield self.derived[1] > 0
 
     def _batch(self, index: Array, k: int) -> Batch:
         position = np.unravel_index(index, self.shape) if self.dims else ()
@@ -131,6 +139,7 @@ class Grid:
             for name in ("effect", "se", "n")
         )
         observed = "estimate_o" in self.values
+        mean_effect = effect[int(observed)].copy()
         settings = {s.name: pick(self.values[s.name]) for s in self.model.settings}
         if (spread := pick(self.values["spread"])).any():
             unseen = slice(int(observed), None)
@@ -147,6 +156,7 @@ class Grid:
             observed=observed,
             shared_sd=pick(shared_sd),
             settings=settings,
+            mean_effect=mean_effect,
         )
         criteria = tuple(
             (chosen.criterion, {name: pick(values) for name, values in own.items()})

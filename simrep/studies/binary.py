@@ -8,9 +8,11 @@ from scipy import special
 from simrep.errors import InputError
 from simrep.stats.arrays import Array, Number
 from simrep.studies.cells import Cells
-from simrep.studies.model import Model, Variates
+from simrep.studies.finding import ORIGINAL, Finding
+from simrep.studies.model import Model, Original
 from simrep.studies.selection import NEVER_PUBLISHED
 from simrep.studies.setting import Setting
+from simrep.studies.variates import Variates
 
 _LARGEST_TABLE = 2_000_000
 _COMMON = 0.2  # from this share of published originals, rejection is quicker than a table
@@ -73,15 +75,15 @@ def _published_table(
 
 
 class _Binary(Model):
-    def published(self, cell: Cells, variates: Variates, row: int) -> tuple[Array, Array]:
-        table = None
-        if cell.z_o.rate.item() < _COMMON or cell.n[0].item() <= 200:
-            table = _published_table(cell.settings["base_rate"].item(), *cell.original())
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        if not cells.tabulable or (cells.z_o.rate.item() >= _COMMON and cells.n[0].item() > 200):
+            return None
+        table = _published_table(cells.settings["base_rate"].item(), *cells.original())
         if table is None:
-            return super().published(cell, variates, row)
-        chance = variates.fork(row, 0, variates.size).draw("random", studies=1).ravel()
-        estimate, se = table[1:, np.searchsorted(table[0], chance, side="right")]
-        return estimate, se
+            return None
+        chance = variates.stream("original").draw("random", studies=1)
+        out[:], se = table[1:, np.searchsorted(table[0], chance, side="right")]
+        return Original(out, se, cells.n[ORIGINAL], Finding())
 
 
 BINARY = _Binary(

@@ -1,7 +1,7 @@
 """The true state of the world in some cells of a grid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,15 @@ class Cells:
     observed: bool
     shared_sd: Array  # of the replications' common mean, under the design prior
     settings: Mapping[str, Any]  # the model's own
+    mean_effect: Array  # of the finding; after an observed original, of its replications
+
+    @property
+    def size(self) -> int:
+        return len(self.tau)
+
+    @lazy
+    def selected(self) -> bool:
+        return bool((self.publish_nonsignificant < 1).any())
 
     @property
     def k(self) -> int:
@@ -44,6 +53,11 @@ class Cells:
         mean = self.effect[0] / self.se[0]
         return Published(mean, sd, self.significant_from, self.publish_nonsignificant)
 
+    @property
+    def tabulable(self) -> bool:
+        """Whether this is one cell whose published original `original()` describes in full."""
+        return self.size == 1
+
     def original(self) -> tuple[float, ...]:
         """One cell's original: effect, n, tau, the significant z and the weight of others."""
         values = self.effect, self.n, self.tau, self.significant_from, self.publish_nonsignificant
@@ -52,17 +66,9 @@ class Cells:
     def take(self, *index: Any) -> "Cells":
         """Index the cell axis of every array; `take(rows, None)` adds an axis for the draws."""
         at = (..., *index)
-        return Cells(
-            self.effect[at],
-            self.se[at],
-            self.n[at],
-            self.tau[at],
-            self.publish_nonsignificant[at],
-            self.significant_from[at],
-            self.observed,
-            self.shared_sd[at],
-            take_settings(self.settings, *index),
-        )
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        arrays = {name: value[at] for name, value in values if isinstance(value, np.ndarray)}
+        return replace(self, **arrays, settings=take_settings(self.settings, *index))
 
 
 def take_settings(settings: Mapping[str, Any], *index: Any) -> dict[str, Any]:

@@ -9,8 +9,10 @@ from simrep.stats.arrays import Array
 from simrep.stats.effect_sizes import correlation_t
 from simrep.studies.cells import Cells
 from simrep.studies.estimates import Studies
-from simrep.studies.model import Model, Variates
+from simrep.studies.finding import ORIGINAL, Finding
+from simrep.studies.model import Design, Model, Original
 from simrep.studies.selection import tabulate
+from simrep.studies.variates import Variates
 
 _UNIT = np.linspace(0, 1, 1025)
 
@@ -78,13 +80,20 @@ class _Correlation(Model):
     def from_scale(self, effect: Array) -> Array:
         return np.tanh(effect)
 
-    def studies(self, estimate: Array, se: Array, n: Array) -> Studies:
+    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
         # The standard error depends on n alone, so critical values are still computed once a cell.
-        return Studies(estimate, se[..., :1], t=correlation_t(estimate, n), df=n - 2)
+        out[:], se = _estimate(design.true_effects(variates), design.n, variates)
+        return se
 
-    def published(self, cell: Cells, variates: Variates, row: int) -> tuple[Array, Array]:
-        chance = variates.fork(row, 0, variates.size).draw("random", studies=1).ravel()
-        return np.interp(chance, *_published_table(*cell.original())), cell.se[0, 0]
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
+        return Studies(estimate, se, t=correlation_t(estimate, n), df=n - 2)
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        if not cells.tabulable:
+            return None
+        chance = variates.stream("original").draw("random", studies=1)
+        out[:] = np.interp(chance, *_published_table(*cells.original()))
+        return Original(out, cells.se[ORIGINAL], cells.n[ORIGINAL], Finding())
 
 
 CORRELATION = _Correlation(

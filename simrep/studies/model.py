@@ -1,37 +1,50 @@
-"""What a model is, and how heterogeneity, selection and an observed original apply to any model."""
+"""What a model is: how one study estimates its effect."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Protocol
+from typing import Any, ClassVar
 
 import numpy as np
 
-from simrep.errors import InputError
 from simrep.stats.arrays import Array, Number
 from simrep.studies.cells import Cells
 from simrep.studies.estimates import Studies
+from simrep.studies.finding import Finding
 from simrep.studies.setting import Setting
-
-_CANDIDATES = 8192  # originals tried at a time; fixed, so that a draw depends only on its index
-_RAREST = 1e-4
+from simrep.studies.variates import Variates
 
 
-class Variates(Protocol):
-    """Random numbers for a block of draws in some cells."""
+@dataclass(frozen=True)
+class Design:
+    """Some studies that are about to be run. The arrays broadcast to (studies, cells, draws).
 
-    size: int
+    Each study's true effect is N(`effect`, `tau`²). `se` is the large-sample standard error.
+    """
 
-    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
-        """Values of a `numpy.random.Generator` method, of shape (studies, cells, draws).
+    effect: Array
+    tau: Array
+    n: Array
+    se: Array
+    settings: Mapping[str, Any]
 
-        The parameters broadcast to that shape. The result must not be changed in place.
-        """
+    def true_effects(self, variates: Variates) -> Array:
+        if not self.tau.any():
+            return self.effect
+        effects = np.empty((*self.effect.shape[:2], variates.size))
+        variates.stream("effects").normal(self.tau, effects)
+        effects += self.effect
+        return effects
 
-    def normal(self, sd: Array, out: Array, stream: bytes) -> None:
-        """Fill `out` with N(0, sd²), from a named stream that no other call disturbs."""
 
-    def fork(self, cell: int, number: int, size: int) -> "Variates":
-        """Further numbers for one of the cells, independent for each `number`."""
+@dataclass(frozen=True)
+class Original:
+    """Originals as they were reported. The arrays broadcast to (1, cells, draws)."""
+
+    estimate: Array
+    se: Array
+    n: Array
+    finding: Finding
+    effect: Array | None = None  # each one's own true effect, where a measure needs it
 
 
 @dataclass(frozen=True)
@@ -52,12 +65,33 @@ class Model:
     smallest_n: int = 1
     n_step: int = 1
 
+    # What `looks` can do beyond one look at independent outcomes.
+    looks_repeatedly: ClassVar[bool] = False
+    correlates_outcomes: ClassVar[bool] = False
+
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         return np.sqrt(self.unit_variance(effect, **settings) / n)
 
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
         """The inverse of `standard_error`, before rounding."""
         return self.unit_variance(effect, **settings) / se**2
+
+    def size_for_power(
+        self, effect: Array, power: Array, alpha: Array, **settings: Array
+    ) -> Array | None:
+        """The least n with this power, where the large-sample standard error would mislead."""
+        return None
+
+    def step(self, **settings: Array) -> Array:
+        """The n must be a multiple of this; 0 allows any positive number."""
+        return np.asarray(self.n_step)
+
+    def rounded_up(self, n: Array, **settings: Array) -> Array:
+        """The least size from n on that a study can have."""
+        if not self.n_step:
+            return n
+        step = self.step(**settings)
+        return np.asarray(np.maximum(np.ceil(n / step * (1 - 1e-12)) * step, self.smallest_n))
 
     def to_scale(self, effect: Array) -> Array:
         """From the units in which users state effects to those of the analysis."""
@@ -66,49 +100,35 @@ class Model:
     def from_scale(self, effect: Array) -> Array:
         return effect
 
-    def draw(self, cells: Cells, variates: Variates) -> Studies:
-        """Draw studies for cells whose arrays have a last axis of length 1, for the draws."""
-        effect = _true_effects(cells, variates, cells.k)
-        shape = (cells.k, len(cells.tau), variates.size)
-        drawn = self.estimate(effect, cells.n, variates, **cells.settings)
-        estimate, se = (np.broadcast_to(array, shape).astype(float, order="C") for array in drawn)
-        if cells.observed:
-            estimate[0], se[0] = cells.effect[0], cells.se[0]
-        elif cells.z_o.selected:
-            for row in range(len(cells.tau)):
-                cell = cells.take(slice(row, row + 1), slice(None))
-                estimate[0, row], se[0, row] = self.published(cell, variates, row)
-        return self.studies(estimate, se, cells.n)
+    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
+        """Fill `out` with the studies' estimates, and return their standard errors."""
+        effect = design.true_effects(variates)
+        estimate, se = self.estimate(effect, design.n, variates, **design.settings)
+        out[:] = estimate
+        return np.broadcast_to(np.asarray(se, dtype=float), out.shape)
 
-    def studies(self, estimate: Array, se: Array, n: Array) -> Studies:
+    def looks(
+        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+    ) -> Iterator[tuple[Array, Array]]:
+        """The estimates and standard errors of growing samples, at each of their `sizes`.
+
+        `design.effect` has the true effect of each outcome, and their errors have `correlation`.
+        """
+        (n,) = sizes
+        yield self.estimate(design.effect, n, variates, **design.settings)
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        """Originals that were selected or hacked, if the model can draw them directly.
+
+        Their estimates go into `out`. Where it declines, it is offered each cell alone, and after
+        that the originals are found by rejection.
+        """
+        return None
+
+    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array | None:
+        """A draw of the true effects behind what `sample` gave, if the model can make one."""
+        return None if design.tau.any() else design.effect
+
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""
         return Studies(estimate, se, se_is_drawn=True)
-
-    def published(self, cell: Cells, variates: Variates, row: int) -> tuple[Array, Array]:
-        """One cell's published originals, by rejection: the cost grows as they become rare."""
-        kept: list[Array] = []
-        count = 0
-        while count < variates.size:
-            source = variates.fork(row, len(kept), _CANDIDATES)
-            effect = _true_effects(cell, source, 1)
-            estimate, se = self.estimate(effect, cell.n[:1], source, **cell.settings)
-            lucky = source.draw("random", studies=1) < cell.publish_nonsignificant
-            published = lucky | (abs(estimate) >= cell.significant_from * se)
-            kept.append(np.stack(np.broadcast_arrays(estimate, se))[:, published])
-            count += kept[-1].shape[1]
-            if count + 50 < _RAREST * _CANDIDATES * len(kept):
-                raise InputError(
-                    f"under the {self.name} model fewer than 1 original in {1 / _RAREST:,.0f} is "
-                    "published; raise n, alpha or publish_nonsignificant"
-                )
-        estimate, se = np.concatenate(kept, axis=1)[:, : variates.size]
-        return estimate, se
-
-
-def _true_effects(cells: Cells, variates: Variates, studies: int) -> Array:
-    """Of the first so many studies. An observed original's variate moves all the others."""
-    if not (cells.tau.any() or cells.shared_sd.any()):
-        return cells.effect[:studies]
-    noise = np.empty((studies, len(cells.tau), variates.size))
-    variates.normal(np.ones(1), noise, b"/effects")
-    return np.asarray(cells.effect[:studies] + cells.tau * noise + cells.shared_sd * noise[0])

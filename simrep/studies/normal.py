@@ -5,8 +5,10 @@ import numpy as np
 from simrep.stats.arrays import Array
 from simrep.studies.cells import Cells
 from simrep.studies.estimates import Studies
-from simrep.studies.model import Model, Variates
+from simrep.studies.finding import ORIGINAL, Finding
+from simrep.studies.model import Design, Model, Original
 from simrep.studies.setting import Setting
+from simrep.studies.variates import Variates
 
 
 def _unit_variance(effect: Array, unit_sd: Array, r_squared: Array) -> Array:
@@ -22,23 +24,19 @@ def _estimate(
 
 
 class _Normal(Model):
-    def draw(self, cells: Cells, variates: Variates) -> Studies:
+    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
-        estimate = np.empty((cells.k, len(cells.tau), variates.size))
-        original, replications = estimate[:1], estimate[1:]
-        if cells.z_o.selected:
-            original[:] = cells.se[0] * cells.z_o.quantile(variates.draw("random", studies=1)[0])
-        elif cells.observed:  # its variate serves for the replications' common mean
-            variates.normal(cells.shared_sd, original, b"/original")
-        else:
-            variates.normal(cells.sd[:1], original, b"/original")
-            original += cells.effect[:1]
-        variates.normal(cells.sd[1:], replications, b"/replications")
-        replications += cells.effect[1:]
-        if cells.observed:
-            replications += original
-            original[:] = cells.effect[:1]
-        return Studies(estimate, cells.se)
+        variates.normal(np.sqrt(design.se**2 + design.tau**2), out)
+        out += design.effect
+        return design.se
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original:
+        chance = variates.stream("original").draw("random", studies=1)
+        out[:] = cells.se[ORIGINAL] * cells.z_o.quantile(chance)
+        return Original(out, cells.se[ORIGINAL], cells.n[ORIGINAL], Finding())
+
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
+        return Studies(estimate, se)
 
 
 NORMAL = _Normal(

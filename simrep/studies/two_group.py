@@ -9,8 +9,10 @@ from simrep.stats.cohen_d import sampling_density
 from simrep.stats.effect_sizes import d_standard_error
 from simrep.studies.cells import Cells
 from simrep.studies.estimates import Studies
-from simrep.studies.model import Model, Variates
+from simrep.studies.finding import ORIGINAL, Finding
+from simrep.studies.model import Model, Original
 from simrep.studies.selection import tabulate
+from simrep.studies.variates import Variates
 
 
 def _estimate(effect: Array, n: Array, variates: Variates) -> tuple[Array, Array]:
@@ -33,14 +35,16 @@ def _published_table(effect: float, n: float, tau: float, z: float, weight: floa
 
 
 class _TwoGroup(Model):
-    def studies(self, estimate: Array, se: Array, n: Array) -> Studies:
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
         t = estimate * (np.sqrt(n) / 2)
         return Studies(estimate, se, t=t, df=n - 2, groups=(n / 2, n / 2), se_is_drawn=True)
 
-    def published(self, cell: Cells, variates: Variates, row: int) -> tuple[Array, Array]:
-        chance = variates.fork(row, 0, variates.size).draw("random", studies=1).ravel()
-        d = np.interp(chance, *_published_table(*cell.original()))
-        return d, d_standard_error(d, cell.n[0, 0] / 2, cell.n[0, 0] / 2)
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        if not cells.tabulable:
+            return None
+        chance, n = variates.stream("original").draw("random", studies=1), cells.n[ORIGINAL]
+        out[:] = np.interp(chance, *_published_table(*cells.original()))
+        return Original(out, d_standard_error(out, n / 2, n / 2), n, Finding())
 
 
 TWO_GROUP = _TwoGroup(

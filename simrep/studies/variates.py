@@ -1,0 +1,29 @@
+"""Where a model gets its random numbers."""
+
+from typing import Protocol
+
+from simrep.stats.arrays import Array, Number
+
+
+class Variates(Protocol):
+    """Random numbers for a block of draws in some cells. Each call gives new ones."""
+
+    size: int
+
+    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
+        """Values of a `numpy.random.Generator` method, of shape (studies, cells, draws).
+
+        The parameters broadcast to that shape. The result must not be changed in place.
+        """
+
+    def normal(self, sd: Number, out: Array) -> None:
+        """Fill `out`, of shape (studies, cells, draws), with N(0, sd²)."""
+
+    def stream(self, name: str) -> "Variates":
+        """Numbers for one purpose, which no call for another disturbs. They start afresh."""
+
+    def cell(self, row: int) -> "Variates":
+        """The numbers that one of the cells would get if it were alone. They start afresh."""
+
+    def fork(self, number: int, size: int) -> "Variates":
+        """Further numbers for a block of another size, independent for each `number`."""
