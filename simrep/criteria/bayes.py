@@ -1,8 +1,11 @@
 """Bayes factors that ask whether the replication shows the original's effect rather than none."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from simrep.criteria.criterion import ByOutcome, Criterion
+from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
 from simrep.criteria.kroonenberg import EVIDENCE, bayes_factor, graded
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask, Number, once
@@ -111,10 +114,23 @@ def log_sceptical_bf(z_o: Array, z_r: Array, c: Array) -> Array:
     return np.where(widest > 0, level(widest * share**2), np.nan)
 
 
+def _replication_bayes(studies: Studies, evidence: Array) -> ByOutcome:
+    return graded(log_replication_bf(studies), evidence)
+
+
+def _reversed(
+    name: str, decide: Callable[..., ByOutcome], studies: Studies, evidence: Array
+) -> dict[str, Mask]:
+    """A note for successes against the original's direction, which these factors allow."""
+    success = by_outcome(decide(studies, evidence))["success"]
+    text = f"{name} succeeds although the replication's sign is opposite to the original's"
+    return {text: success & (studies.o * studies.r < 0)}
+
+
 CRITERIA = (
     Criterion(
         "replication_bayes",
-        decide=lambda studies, evidence: graded(log_replication_bf(studies), evidence),
+        decide=_replication_bayes,
         formula=replication_bayes_formula,
         statistics=lambda studies, evidence: {
             "replication_bf": bayes_factor(log_replication_bf(studies))
@@ -125,6 +141,8 @@ CRITERIA = (
         caution="A strong effect in the opposite direction can count as success.",
         citation="Verhagen & Wagenmakers (2014), J. Exp. Psychol. Gen. 143(4), "
         "doi:10.1037/a0036731",
+        notes=partial(_reversed, "replication_bayes", _replication_bayes),
+        claims_effect=True,
     ),
     Criterion(
         "sceptical_bayes",
@@ -137,8 +155,11 @@ CRITERIA = (
         question="Does the replication favour the original's advocate over a sceptic?",
         rule="Take the least v for which N(o; 0, s_o² + v)/N(o; 0, s_o²) = `evidence`. Success if "
         "it exists and N(r; o, s_D²)/N(r; 0, s_r² + v) ≥ `evidence`.",
-        caution="A barely significant original can never be replicated: "
-        "it takes |z| ≥ 2.18 at evidence 3.",
+        caution="A strong effect in the opposite direction can count as success, as 0.5 ± 0.15 "
+        "followed by −0.9 ± 0.05 does. A barely significant original can never be replicated: it "
+        "takes |z| ≥ 2.18 at evidence 3.",
         citation="The sceptical Bayes factor, as in the R package BayesRep",
+        notes=partial(_reversed, "sceptical_bayes", sceptical_bayes),
+        claims_effect=True,
     ),
 )

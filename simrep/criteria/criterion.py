@@ -38,13 +38,28 @@ MARGIN = Setting(
 
 
 @dataclass(frozen=True)
+class LaterSetting(Setting):
+    """A setting that release 0.1.0 did not have, and that gives way to a user's of its name.
+
+    `fallback` is the parameter whose value it takes if nobody gives it one. That comes before
+    its default.
+    """
+
+    fallback: str = ""
+
+
+@dataclass(frozen=True)
 class Criterion:
     """A rule for declaring that a replication succeeded.
 
     `decide(studies, **settings)` returns booleans for success, or a dict of them by outcome.
-    `formula(pairs, **settings)` returns the same as probabilities under the normal model, or None
-    where it has no exact one. Neither may be derived from the other, or the check proves nothing.
-    `statistics(studies, **settings)` returns the columns that it adds to a table of real studies.
+    `formula` returns the same as probabilities under the normal model, or None where it has no
+    exact one. It names the parameters that it needs, as in `f(effect_r, se_r, alpha)`, or else
+    takes `(pairs, **settings)`. Neither may be derived from the other, or the check proves nothing.
+    `statistics(studies, **settings)` returns the columns that it adds to a table of real studies,
+    and `notes(studies, **settings)` a dict from a note's text to the rows that get it.
+    `claims_effect` says that success is a claim of an effect, and so is false if there is none.
+    `pooling` is its default way to pool the replications; None if it does not use their pool.
     """
 
     name: str
@@ -57,11 +72,23 @@ class Criterion:
     rule: str = ""
     caution: str = ""
     citation: str = ""
-    # For the built-in criteria.
+    notes: Callable[..., Mapping[str, Mask]] | None = None
+    claims_effect: bool = False
+    pooling: str | None = "fixed"
+    # The rest is for simrep's own use.
+    plain_formula: Formula | None = None  # `register` moves here a formula that names parameters
+    tests_difference: bool = False  # failure is a claim that the mean effects differ
+    level: float | None = None  # the nominal rate of its false claim, in units of alpha
+    by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
     one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
     exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
     symmetric: bool = False  # the original is a study like any other
+
+    @property
+    def takes_pooling(self) -> bool:
+        """Whether it has simrep's setting `pooling`, and not merely a user's of that name."""
+        return any(isinstance(s, LaterSetting) and s.name == "pooling" for s in self.settings)
 
     def described(self) -> dict[str, Any]:
         """What the command line and the docs say of it."""
@@ -70,6 +97,8 @@ class Criterion:
             if setting.name in self.one_of:
                 others = (name for name in self.one_of if name != setting.name)
                 return f"required, or else {' or '.join(others)}"
+            if isinstance(setting, LaterSetting) and setting.fallback:
+                return f"by default the scenario's {setting.fallback}"
             return "required" if setting.default is None else f"by default {setting.default}"
 
         settings = [
@@ -88,6 +117,11 @@ class Criterion:
 
 def by_outcome(result: ByOutcome) -> Mapping[str, Array]:
     return result if isinstance(result, Mapping) else {"success": result}
+
+
+def undecided(studies: Studies) -> ByOutcome:
+    """The decision where a rule does not apply."""
+    return {"inconclusive": np.ones(studies.o.shape, dtype=bool)}
 
 
 def outcome_codes(criterion: Criterion, studies: Studies, settings: Mapping[str, Any]) -> Array:

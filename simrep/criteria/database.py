@@ -3,43 +3,22 @@
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
-from simrep.stats.arrays import Array, Mask, on_distinct, once
-from simrep.stats.normal import ndtr, two_sided
+from simrep.stats.arrays import Array, Mask
+from simrep.stats.normal import two_sided
+from simrep.stats.student import critical_t, t_below, two_sided_p
 from simrep.studies.estimates import Studies
 
 CITATION = "Metascience Observatory, Replications Database: methods for classifying outcomes"
 ORIGINAL, REPLICATION = 0, 1
 
 
-@once
-def _critical_t(df: Array, alpha: Array) -> Array:
-    return -on_distinct(special.stdtrit, df, alpha / 2)
-
-
-def _statistic(studies: Studies, which: int) -> tuple[Array, Array | None]:
-    """A study's t with its degrees of freedom where they are known, or else its z."""
-    if studies.t is None or studies.df is None or (which and studies.k > 2):
-        return studies.z_r if which else studies.z_o, None
-    return studies.t[which], studies.df[which]
-
-
-def _significant(studies: Studies, which: int, alpha: Array) -> tuple[Mask, Mask]:
-    statistic, df = _statistic(studies, which)
-    critical = two_sided(alpha) if df is None else _critical_t(df, alpha)
-    return statistic >= critical, statistic <= -critical
-
-
 def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
-    if studies.t is None:
-        up, down, up_again, down_again = studies.significant(alpha)
-        success = studies.both_significant(alpha)
-    else:
-        (up, down), (up_again, down_again) = (_significant(studies, at, alpha) for at in (0, 1))
-        success = up & up_again | down & down_again
+    up, down, up_again, down_again = studies.significant_by_t(alpha)
+    by_z = studies.t is None  # and then other criteria have done the work
+    success = studies.both_significant(alpha) if by_z else up & up_again | down & down_again
     return {
         "success": success,
         "reversal": up & down_again | down & up_again,
@@ -48,16 +27,14 @@ def significant_same_direction(studies: Studies, alpha: Array) -> ByOutcome:
 
 
 def _has_tests(studies: Studies, alpha: Array) -> Mask:
-    return np.asarray(np.isfinite(_statistic(studies, 0)[0] + _statistic(studies, 1)[0]))
+    (original, _), (replication, _) = studies.tests()
+    return np.asarray(np.isfinite(original + replication))
 
 
 def p_values(studies: Studies, alpha: Array) -> dict[str, Array]:
     """Each study's two-sided p-value, from the test that the criterion uses."""
-    tests = {"p_o": _statistic(studies, ORIGINAL), "p_r": _statistic(studies, REPLICATION)}
-    return {
-        name: 2 * (ndtr(-abs(x)) if df is None else special.stdtr(df, -abs(x)))
-        for name, (x, df) in tests.items()
-    }
+    original, replication = studies.tests()
+    return {"p_o": two_sided_p(*original), "p_r": two_sided_p(*replication)}
 
 
 def _from_tails(up: Array, down: Array, up_again: Array, down_again: Array) -> ByOutcome:
@@ -79,15 +56,9 @@ def noncentral_t_formula(pairs: Pairs, alpha: Array) -> ByOutcome | None:
     if cells.k > 2 or cells.observed or pairs.z_o.selected:
         return None
     scale = np.sqrt(1 + cells.tau**2 * cells.n / 4)
-    shift, critical = cells.effect * np.sqrt(cells.n) / 2, _critical_t(cells.n - 2, alpha)
-    up, down = (_t_below(-critical / scale, cells.n - 2, -g * shift / scale) for g in (1, -1))
+    shift, critical = cells.effect * np.sqrt(cells.n) / 2, critical_t(cells.n - 2, alpha / 2)
+    up, down = (t_below(-critical / scale, cells.n - 2, -g * shift / scale) for g in (1, -1))
     return _from_tails(up[0], down[0], up[1], down[1])
-
-
-def _t_below(t: Array, df: Array, noncentrality: Array) -> Array:
-    # SciPy gives NaN far into either tail, where the answer is 0 or 1 to all its digits.
-    chance = special.nctdtr(df, noncentrality, t)
-    return np.where(np.isnan(chance), noncentrality < t, chance)
 
 
 def _reported(studies: Studies, which: int, alpha: Array) -> tuple[Mask, Mask, Mask]:
@@ -96,6 +67,8 @@ def _reported(studies: Studies, which: int, alpha: Array) -> tuple[Mask, Mask, M
     other = studies.reported.effect[1 - which]
     lower, upper = studies.reported.lower[which], studies.reported.upper[which]
     applies = np.isfinite(other + lower + upper) & (alpha == 0.05)
+    if which == REPLICATION:
+        applies &= studies.is_single
     return applies, lower <= upper, (lower <= other) & (other <= upper)
 
 
@@ -133,6 +106,9 @@ CRITERIA = (
         citation=CITATION,
         exact_under={"two_group": noncentral_t_formula},
         can_score=_has_tests,
+        claims_effect=True,
+        level=1 / 2,
+        by_z_alone=True,
     ),
     Criterion(
         "original_in_replication_ci",

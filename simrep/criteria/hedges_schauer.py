@@ -4,10 +4,22 @@ Three hypotheses, each with studies fixed or random, make six tests. The two tes
 replication share their rule, and differ only in the truth under which their power is taken.
 """
 
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
 import numpy as np
 from scipy import special
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, MARGIN, Criterion
+from simrep.criteria.criterion import (
+    ALPHA,
+    DIRECTION,
+    MARGIN,
+    ByOutcome,
+    Criterion,
+    LaterSetting,
+    undecided,
+)
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.chi_square import chi2_cdf, chi2_quantile
@@ -23,6 +35,12 @@ NEGLIGIBLE = Setting(
     "Negligible heterogeneity, as between-study over typical within-study variance",
     above=0,
     named={"physics": 1 / 4, "personnel": 1 / 3, "medicine": 2 / 3},
+)
+AMONG = LaterSetting(
+    "among",
+    "The studies that a Q test compares",
+    default="all",
+    choices=("all", "replications"),
 )
 _Q_SETTINGS = (
     Setting(
@@ -137,21 +155,70 @@ def credible_bound_formula(
     )
 
 
+def _compared(studies: Studies, among: str) -> Studies:
+    if among == "all":
+        return studies
+    estimate, se, is_drawn = studies.estimate[1:], studies.se[1:], studies.se_is_drawn
+    return studies.once(among, lambda: Studies(estimate, se, se_is_drawn=is_drawn))
+
+
+def _decide_among(test: Criterion, studies: Studies, among: str = "all", **own: Any) -> ByOutcome:
+    compared = _compared(studies, among)
+    return test.decide(compared, **own) if compared.k > 1 else undecided(studies)
+
+
+def _statistics_among(studies: Studies, alpha: Array, among: str = "all") -> dict[str, Array]:
+    if (compared := _compared(studies, among)).k > 1:
+        return q_statistics(compared, alpha)
+    return {name: np.full(studies.o.shape, np.nan) for name in q_statistics(studies, alpha)}
+
+
+def _formula_among(
+    test: Criterion, pairs: Pairs, among: str = "all", **own: Any
+) -> ByOutcome | None:
+    assert test.formula
+    if among == "all":
+        return test.formula(pairs, **own)
+    if pairs.cells.k == 2:
+        return {"inconclusive": np.ones_like(pairs.se_o)}
+    # Q ignores a common shift, so nothing that the original says of the replications matters.
+    cells = pairs.cells
+    alone = replace(
+        cells,
+        effect=cells.effect[1:],
+        se=cells.se[1:],
+        n=cells.n[1:],
+        observed=False,
+        publish_nonsignificant=np.ones_like(cells.tau),
+        shared_sd=np.zeros_like(cells.tau),
+    )
+    return test.formula(Pairs.of(alone), **own)
+
+
+def _q_test(name: str, **parts: Any) -> Criterion:
+    """A test of all the studies, which `among` can confine to the replications."""
+    test = Criterion(name, citation=CITATION, symmetric=True, pooling=None, **parts)
+    return replace(
+        test,
+        settings=(*test.settings, AMONG),
+        decide=partial(_decide_among, test),
+        formula=partial(_formula_among, test),
+    )
+
+
 CRITERIA = (
-    Criterion(
+    _q_test(
         "q_exact",
         decide=q_exact,
         formula=q_exact_formula,
-        statistics=q_statistics,
+        statistics=_statistics_among,
         settings=(ALPHA,),
         question="Are all the studies consistent with one and the same effect?",
         rule="Success if Q is below the 1 − alpha quantile of χ²(k − 1). The test's power is the "
         "probability of failure.",
         caution="With two studies it has less power than the original had to find its effect.",
-        citation=CITATION,
-        symmetric=True,
     ),
-    Criterion(
+    _q_test(
         "q_approximate",
         decide=q_approximate,
         formula=q_approximate_formula,
@@ -159,11 +226,9 @@ CRITERIA = (
         question="Are the studies consistent with heterogeneity that is negligible?",
         rule="Success if Q is below its 1 − alpha quantile under negligible heterogeneity.",
         caution="It has even less power than q_exact, so success says still less.",
-        citation=CITATION,
         one_of=("negligible", "tau0"),
-        symmetric=True,
     ),
-    Criterion(
+    _q_test(
         "q_nonreplication",
         decide=q_nonreplication,
         formula=q_nonreplication_formula,
@@ -171,9 +236,7 @@ CRITERIA = (
         question="Is the heterogeneity shown to be negligible?",
         rule="Success if Q is below its alpha quantile under negligible heterogeneity.",
         caution="It takes many studies: two identical ones succeed hardly more often than alpha.",
-        citation=CITATION,
         one_of=("negligible", "tau0"),
-        symmetric=True,
     ),
     Criterion(
         "credible_bound",

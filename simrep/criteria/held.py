@@ -111,6 +111,9 @@ CRITERIA = (
         rule="Success if g·z ≥ z* in both.",
         caution="A large enough replication succeeds however far the effect has shrunk.",
         citation=CITATION,
+        claims_effect=True,
+        level=1 / 2,
+        by_z_alone=True,
     ),
     Criterion(
         "sceptical",
@@ -138,8 +141,10 @@ CRITERIA = (
         "convince?",
         rule="Success if both lie in direction g and z_S ≥ z*/√K. `golden`: K = ½ + √(¼ + "
         "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type-I "
-        "error is (alpha/2)² for this c.",
+        "error is (alpha/2)² for this c. That calibration is not in the 2022 paper: it is from "
+        "Micheloud, Balabdaoui & Held (2023), doi:10.1111/stan.12312.",
         caution="After a borderline original, even an overwhelming replication can fail.",
         citation=CITATION,
+        claims_effect=True,
     ),
 )

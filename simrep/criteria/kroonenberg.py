@@ -35,7 +35,7 @@ def bayes_factor(log_factor: Array) -> Array:
 
 def _marginal(studies: Studies) -> Callable[[Array | float, Array | float], Array] | None:
     """For Cohen's d, the exact log likelihood of H1's prior when shifted and widened (eq. 5)."""
-    if studies.groups is None or studies.k > 2:
+    if studies.groups is None or not studies.is_single:
         return None
     n1, n2 = studies.groups
     mean, variance = posterior(studies.o, n1[0], n2[0])

@@ -88,6 +88,31 @@ def harmonic_mean_statistics(studies: Studies, direction: str, alpha: Array) -> 
     return {"harmonic_mean_p": np.where(agree, p, np.nan)}
 
 
+def _fisher_statistic(z_o: Array, z_r: Array) -> Array:
+    """−2·ln(p_o·p_r)."""
+    return np.asarray(-2 * (special.log_ndtr(-z_o) + special.log_ndtr(-z_r)))
+
+
+def fisher(studies: Studies, direction: str, alpha: Array) -> Mask:
+    critical = special.chdtri(4, (alpha / 2) ** 2)
+    return np.asarray(_fisher_statistic(*studies.directed(direction)) >= critical)
+
+
+def fisher_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
+    def edges(z_o: Array, product: Array) -> list[Array]:
+        return [-ndtri(product / np.maximum(ndtr(-z_o), product))]
+
+    # Two uniform p-values have a product below x with probability x·(1 − ln x).
+    level = (alpha / 2) ** 2
+    product = -level / special.lambertw(-level / np.e, -1).real
+    enough = one_sided(product)  # the original alone
+    return pairs.towards(direction, lambda side: side.chance(edges, product, kinks=[enough]))
+
+
+def fisher_statistics(studies: Studies, direction: str, alpha: Array) -> dict[str, Array]:
+    return {"fisher_p": special.chdtrc(4, _fisher_statistic(*studies.directed(direction)))}
+
+
 CRITERIA = (
     Criterion(
         "edgington",
@@ -104,6 +129,7 @@ CRITERIA = (
         "most (alpha/2)².",
         caution="It ignores the size of the effects, as the two-trials rule does.",
         citation="Edgington's sum of p-values, as in the R package ReplicationSuccess",
+        claims_effect=True,
     ),
     Criterion(
         "harmonic_mean",
@@ -116,5 +142,19 @@ CRITERIA = (
         caution="One study with the wrong sign fails the whole, "
         "which grows likelier with every lab.",
         citation="Held (2020), J. R. Stat. Soc. C 69, doi:10.1111/rssc.12410",
+        claims_effect=True,
+        pooling=None,
+    ),
+    Criterion(
+        "fisher",
+        decide=fisher,
+        formula=fisher_formula,
+        statistics=fisher_statistics,
+        settings=(DIRECTION, ALPHA),
+        question="Is the product of the two p-values small?",
+        rule="Success if P(χ²₄ > −2·ln(p_o·p_r)) ≤ (alpha/2)², for one-sided p-values.",
+        caution="At alpha 0.05 an original with |z| ≥ 3.86 succeeds whatever follows it.",
+        citation="Fisher's product of p-values, as in the R package twotrials",
+        claims_effect=True,
     ),
 )

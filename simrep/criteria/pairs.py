@@ -6,34 +6,50 @@ original; otherwise it is integrated over the published originals.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import TypeVar
 
 import numpy as np
 
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cochran_q import q_cdf
-from simrep.stats.normal import Normal, Published, ndtr
-from simrep.studies.cells import Cells
+from simrep.stats.normal import Normal, Published, ndtr, one_sided
+from simrep.stats.student import critical_t, widening
+from simrep.studies.cells import Cells, take_settings
+
+_Distribution = TypeVar("_Distribution", Normal, Published)
+
+
+def _taken(distribution: _Distribution, cell: Array) -> _Distribution:
+    values = {field.name: getattr(distribution, field.name) for field in fields(distribution)}
+    return type(distribution)(**take_settings(values, cell))
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """The independent z-values of the original and of the replications' pool, in some cells."""
+    """The independent z-values of the original and of the replications' pool, in some cells.
+
+    Where the pool's standard error is itself estimated, these are given one value of it.
+    """
 
     cells: Cells
     z_o: Published
     z_r: Normal
     se_o: Array
     se_r: Array
+    tau2_r: Number = 0.0  # the heterogeneity that the pool allows for
+    df_r: int | None = None  # of the t distribution for which `se_r` has been widened
 
     @classmethod
-    def of(cls, cells: Cells) -> "Pairs":
-        weight = cells.se[1:] ** -2
+    def of(cls, cells: Cells, tau2_r: Number = 0.0) -> "Pairs":
+        """With the replications pooled for a known heterogeneity, which by default is none."""
+        sampling = cells.se[1:] ** 2
+        weight = 1 / (sampling + tau2_r)
         variance = 1 / weight.sum(axis=0)
         share = weight * variance
-        sd = np.sqrt(variance + cells.tau**2 * (share**2).sum(axis=0) + cells.shared_sd**2)
+        sd = np.sqrt((share**2 * (sampling + cells.tau**2)).sum(axis=0) + cells.shared_sd**2)
         mean, se = (share * cells.effect[1:]).sum(axis=0), np.sqrt(variance)
-        return cls(cells, cells.z_o, Normal(mean / se, sd / se), cells.se[0], se)
+        return cls(cells, cells.z_o, Normal(mean / se, sd / se), cells.se[0], se, tau2_r)
 
     @lazy
     def c(self) -> Array:
@@ -44,11 +60,26 @@ class Pairs:
         return np.hypot(self.se_o, self.se_r)
 
     def take(self, cell: Array) -> "Pairs":
-        """The given cells, for `chance` alone: of the replications only the pool is kept."""
-        cells = self.cells
-        pair = replace(cells, effect=cells.effect[:2], se=cells.se[:2], n=cells.n[:2]).take(cell)
-        z_r = Normal(self.z_r.mean[cell], self.z_r.sd[cell])
-        return Pairs(pair, pair.z_o, z_r, self.se_o[cell], self.se_r[cell])
+        """The given cells, for the rules of pairs alone: `cells` is not indexed."""
+        z_o = _taken(self.z_o, cell)
+        z_r = _taken(self.z_r, cell)
+        return Pairs(self.cells, z_o, z_r, self.se_o[cell], self.se_r[cell])
+
+    def judged_by(self, se_r: Array, tau2_r: Number, df_r: int | None = None) -> "Pairs":
+        """The same pool, with another standard error."""
+        ratio = self.se_r / se_r
+        z_r = Normal(self.z_r.mean * ratio, self.z_r.sd * ratio)
+        return replace(self, z_r=z_r, se_r=se_r, tau2_r=tau2_r, df_r=df_r)
+
+    def se_pool(self, alpha: Array) -> Array:
+        """`se_r` before any widening."""
+        return self.se_r if self.df_r is None else self.se_r / widening(self.df_r, alpha)
+
+    def one_sided_r(self, alpha: Array) -> Array:
+        """The z_r from which a one-sided test of the pool alone rejects at alpha."""
+        if self.df_r is None:
+            return one_sided(alpha)
+        return critical_t(self.df_r, alpha) / widening(self.df_r, alpha)
 
     def chance(
         self,
@@ -75,7 +106,7 @@ class Pairs:
         """A directional probability, from the one that takes the direction to be positive."""
         if direction == "positive":
             return chance(self)
-        mirror = replace(self, z_o=self.z_o.mirrored(), z_r=Normal(-self.z_r.mean, self.z_r.sd))
+        mirror = replace(self, z_o=self.z_o.mirrored(), z_r=replace(self.z_r, mean=-self.z_r.mean))
         if direction == "negative":
             return chance(mirror)
         positive = replace(self, z_o=replace(self.z_o, floor=0.0))

@@ -1,151 +1,179 @@
-"""Criteria that compare or pool the estimates, as R packages for replication offer them."""
+"""Give any criterion of an original and a pool the settings that say how the pool is made.
+
+The criterion itself knows nothing of them. Its decision sees the pool as `r` and `se_r`, and its
+formula is given one value of `se_r` at a time.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
-from simrep.criteria.hedges_schauer import exact_critical, q_exact
+from simrep.criteria.criterion import (
+    ALPHA,
+    ByOutcome,
+    Criterion,
+    Formula,
+    LaterSetting,
+    by_outcome,
+    undecided,
+)
+from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
-from simrep.stats.arrays import Array, Mask
-from simrep.stats.chi_square import chi2_expectation, noncentrality_for
-from simrep.stats.cochran_q import scatter
-from simrep.stats.normal import one_sided, two_sided
+from simrep.stats.arrays import Array
+from simrep.stats.heterogeneity import ESTIMATORS
 from simrep.studies.estimates import Studies
+from simrep.studies.pool import ESTIMATED, NO_TAU, POOLINGS, pooled
 from simrep.studies.setting import Setting
 
-
-def meta_analysis(studies: Studies, direction: str, alpha: Array) -> Mask:
-    z_o, z_r = studies.directed(direction)
-    return np.asarray(z_o + np.sqrt(studies.c) * z_r >= two_sided(alpha) * np.sqrt(1 + studies.c))
-
-
-def _pooled_edge(z_o: Array, c: Array, z: Array) -> Array:
-    """The z_r that brings the pooled z-value to z."""
-    return np.asarray((z * np.sqrt(1 + c) - z_o) / np.sqrt(c))
-
-
-def meta_analysis_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
-    z = two_sided(alpha)
-    return pairs.towards(
-        direction, lambda side: side.chance(lambda *args: [_pooled_edge(*args)], side.c, z)
-    )
-
-
-def prediction_interval(studies: Studies, assumed_tau: Array, alpha: Array) -> Mask:
-    half_width = two_sided(alpha) * np.sqrt(studies.se_d**2 + 2 * assumed_tau**2)
-    return np.asarray(studies.distance <= half_width)
-
-
-def prediction_interval_formula(pairs: Pairs, assumed_tau: Array, alpha: Array) -> Array:
-    return pairs.difference_within(two_sided(alpha) * np.hypot(pairs.se_d, 2**0.5 * assumed_tau))
-
-
-def homogeneous_significant(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
-    significant = abs(studies.z_o) >= two_sided(alpha)
-    success = significant & q_exact(studies, alpha) & meta_analysis(studies, direction, alpha)
-    return {"success": success, "inconclusive": ~significant}
-
-
-def _homogeneous_success(pairs: Pairs, direction: str, z: Array, largest_q: Array) -> Array:
-    """The chance that the original and the pool are significant, with D²/s_D² below `largest_q`."""
-
-    def edges(z_o: Array, c: Array, z: Array, half: Array) -> tuple[Array, Array]:
-        low = np.maximum(np.sqrt(c) * z_o - half, _pooled_edge(z_o, c, z))
-        return low, np.where(abs(z_o) >= z, np.maximum(np.sqrt(c) * z_o + half, low), low)
-
-    c, half = pairs.c, np.sqrt(largest_q * (1 + pairs.c))
-    crossings = [(z * np.sqrt(1 + c) + g * half * np.sqrt(c)) / (1 + c) for g in (1, -1)]
-    return pairs.towards(
-        direction, lambda side: side.chance(edges, c, z, half, kinks=[-z, z, *crossings])
-    )
-
-
-def homogeneous_significant_formula(pairs: Pairs, direction: str, alpha: Array) -> ByOutcome | None:
-    cells, z, critical = pairs.cells, two_sided(alpha), exact_critical(pairs.cells.k, alpha)
-    if cells.k == 2:
-        success = _homogeneous_success(pairs, direction, z, critical)
-        return {"success": success, "inconclusive": pairs.z_o.within(z)}
-    # Q = D²/s_D² + the replications' own Q. That is a scaled χ², independent of their pool,
-    # unless they are both unequal and heterogeneous.
-    stretch = (cells.sd[1:] / cells.se[1:]) ** 2
-    if not np.allclose(stretch, stretch[0], rtol=1e-13, atol=0):
-        return None
-
-    def given(x: Array, cell: Array) -> Array:
-        room = np.maximum(critical[cell] - stretch[0, cell] * x, 0)
-        return _homogeneous_success(pairs.take(cell), direction, z[cell], room)
-
-    noncentrality = scatter(cells.effect[1:], cells.sd[1:] ** -2)
-    success = chi2_expectation(given, critical / stretch[0], cells.k - 2, noncentrality)
-    return {"success": success, "inconclusive": pairs.z_o.within(z)}
-
-
-def small_telescopes(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
-    z_r = studies.directed(direction)[1]
-    detectable = np.sqrt(noncentrality_for(1 / 3, 1, alpha)) * studies.se_o
-    possible = z_r >= detectable / studies.se_r - one_sided(alpha)
-    significant = z_r >= two_sided(alpha)
-    return {"success": possible & significant, "inconclusive": possible & ~significant}
-
-
-def small_telescopes_formula(pairs: Pairs, direction: str, alpha: Array) -> ByOutcome:
-    low = np.sqrt(noncentrality_for(1 / 3, 1, alpha) * pairs.c) - one_sided(alpha)
-    high = np.maximum(low, two_sided(alpha))
-
-    def above(edge: Array) -> Array:
-        return pairs.towards(direction, lambda side: side.z_o.above(-np.inf) * side.z_r.above(edge))
-
-    return {"success": above(high), "inconclusive": above(low) - above(high)}
-
-
-CRITERIA = (
-    Criterion(
-        "meta_analysis",
-        decide=meta_analysis,
-        formula=meta_analysis_formula,
-        settings=(DIRECTION, ALPHA),
-        question="Is the effect significant when all the studies are pooled?",
-        rule="Success if the fixed-effect pooled g·z ≥ z*.",
-        caution="A strong or selected original succeeds even when the replication finds nothing.",
-        citation="As in the R package FReD",
-    ),
-    Criterion(
-        "prediction_interval",
-        decide=prediction_interval,
-        formula=prediction_interval_formula,
-        settings=(
-            Setting(
-                "assumed_tau",
-                "The heterogeneity that the interval allows for",
-                default=0,
-                at_least=0,
-            ),
-            ALPHA,
-        ),
-        question="Does the replication fall where the original predicted?",
-        rule="Success if |D| ≤ z*·√(s_D² + 2·`assumed_tau`²).",
-        caution="A vague original predicts almost anything, an effect of zero included.",
-        citation="Patil, Peng & Leek (2016), doi:10.1177/1745691616646366",
-    ),
-    Criterion(
-        "homogeneous_significant",
-        decide=homogeneous_significant,
-        formula=homogeneous_significant_formula,
-        settings=(DIRECTION, ALPHA),
-        question="Do the studies agree with each other and, pooled, show an effect?",
-        rule="Inconclusive if the original is not significant. Otherwise success if `q_exact` and "
-        "`meta_analysis` both succeed.",
-        caution="A small replication passes both parts on the strength of the original.",
-        citation="As in the R package FReD",
-    ),
-    Criterion(
-        "small_telescopes",
-        decide=small_telescopes,
-        formula=small_telescopes_formula,
-        settings=(DIRECTION, ALPHA),
-        question="Is the effect large enough for the original to have been able to see it?",
-        rule="With e the effect for which the original had two-sided power ⅓: "
-        "failure if g·r + z(1 − alpha)·s_r < e; else success if g·z_r ≥ z*; else inconclusive.",
-        caution="A real, significant effect fails if the original was too small to detect it.",
-        citation="Simonsohn (2015), Psychological Science 26(5), doi:10.1177/0956797614567341",
-    ),
+POOLING = LaterSetting(
+    "pooling",
+    "How the pool of the replications allows for heterogeneity",
+    default="fixed",
+    choices=POOLINGS,
 )
+TAU_METHOD = LaterSetting(
+    "tau_method",
+    "How the pool estimates the heterogeneity",
+    default="reml",
+    choices=tuple(ESTIMATORS),
+    only_with=("pooling", *ESTIMATED),
+)
+ASSUMED_TAU = LaterSetting(
+    "assumed_tau",
+    "The heterogeneity, as an SD, that the analysis takes as known",
+    default=0,
+    at_least=0,
+    only_with=("pooling", "known"),
+    fallback="tau",
+)
+POOL_SETTINGS = (POOLING, TAU_METHOD, ASSUMED_TAU)
+_ALPHA_OF_T = replace(ALPHA, only_with=("pooling", "knapp_hartung"))
+
+
+@dataclass(frozen=True)
+class _Method:
+    """One way of pooling. Knapp and Hartung's standard error is widened for the level `alpha`."""
+
+    pooling: str
+    tau_method: str
+    assumed_tau: Array
+    alpha: Array
+
+    def is_undefined(self, k: int) -> bool:
+        return self.pooling == "knapp_hartung" and k == 2
+
+    def is_fixed(self, k: int) -> bool:
+        """Whether it comes to the fixed-effect pool."""
+        if self.pooling == "known":
+            return not self.assumed_tau.any()
+        return self.pooling == "fixed" or (self.pooling == "random" and k == 2)
+
+    def view(self, studies: Studies) -> Studies:
+        if self.is_fixed(studies.k):
+            return studies
+        return pooled(studies, self.pooling, self.tau_method, self.assumed_tau, self.alpha)
+
+
+def _split(criterion: Criterion, settings: Mapping[str, Any]) -> tuple[_Method, dict[str, Any]]:
+    """The way of pooling, and the criterion's own settings."""
+    method = _Method(
+        settings.get("pooling", criterion.pooling),
+        settings.get("tau_method", TAU_METHOD.default),
+        settings.get("assumed_tau", NO_TAU),
+        settings.get("alpha", np.asarray(ALPHA.default)),
+    )
+    return method, {setting.name: settings[setting.name] for setting in criterion.settings}
+
+
+def _decide(criterion: Criterion, studies: Studies, /, **settings: Any) -> ByOutcome:
+    method, own = _split(criterion, settings)
+    if method.is_undefined(studies.k):
+        return undecided(studies)
+    view = method.view(studies)
+    decision = criterion.decide(view, **own)
+    if view is studies or studies.k > 2 or np.all(view.tau2_r):
+        return decision
+    # Where the known heterogeneity is 0, a single replication keeps its own exact test.
+    plain, widened = by_outcome(criterion.decide(studies, **own)), by_outcome(decision)
+    return {
+        outcome: np.where(view.tau2_r > 0, widened.get(outcome, False), plain.get(outcome, False))
+        for outcome in {**plain, **widened}
+    }
+
+
+def _by_row(
+    criterion: Criterion,
+    function: Callable[..., Mapping[str, Array]],
+    blank: float | bool,
+    studies: Studies,
+    /,
+    **settings: Any,
+) -> Mapping[str, Array]:
+    """Statistics or notes. They are blank where the pool is undefined, but keep their names."""
+    method, own = _split(criterion, settings)
+    if method.is_undefined(studies.k):
+        return {name: np.full(studies.o.shape, blank) for name in function(studies, **own)}
+    return function(method.view(studies), **own)
+
+
+def _can_score(criterion: Criterion, studies: Studies, /, **settings: Any) -> Array:
+    assert criterion.can_score
+    method, own = _split(criterion, settings)
+    view = studies if method.is_undefined(studies.k) else method.view(studies)
+    return criterion.can_score(view, **own)
+
+
+def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcome | None:
+    assert criterion.formula
+    (method, own), cells = _split(criterion, settings), pairs.cells
+    if method.is_fixed(cells.k):
+        return criterion.formula(pairs, **own)
+    if method.is_undefined(cells.k):
+        return {"inconclusive": np.ones_like(pairs.se_o)}
+    if method.pooling == "known":
+        return criterion.formula(Pairs.of(cells, method.assumed_tau**2), **own)
+    replications = EqualReplications.of(pairs, method.pooling, method.alpha)
+    if replications is None:
+        return None
+    if criterion.by_z_alone:
+        return criterion.formula(replications.marginal(), **own)
+    return replications.average(criterion.formula, own)
+
+
+def _if_fixed(
+    criterion: Criterion, formula: Formula, pairs: Pairs, /, **settings: Any
+) -> ByOutcome | None:
+    """A formula that is exact under one model holds for the studies' own tests alone."""
+    method, own = _split(criterion, settings)
+    return formula(pairs, **own) if method.is_fixed(pairs.cells.k) else None
+
+
+def is_added(setting: Setting) -> bool:
+    """Whether `with_pooling` gave a user's criterion this setting."""
+    return isinstance(setting, LaterSetting) or setting is _ALPHA_OF_T
+
+
+def with_pooling(criterion: Criterion) -> Criterion:
+    """The criterion with the pool's settings. One that has any of their names is left as it is."""
+    names = {setting.name for setting in criterion.settings}
+    if criterion.pooling is None or names & {setting.name for setting in POOL_SETTINGS}:
+        return criterion
+    added = [replace(POOLING, default=criterion.pooling), TAU_METHOD, ASSUMED_TAU]
+    level = [] if ALPHA.name in names else [_ALPHA_OF_T]
+    statistics, notes = criterion.statistics, criterion.notes
+    return replace(
+        criterion,
+        settings=(*criterion.settings, *added, *level),
+        decide=partial(_decide, criterion),
+        formula=partial(_formula, criterion) if criterion.formula else None,
+        statistics=partial(_by_row, criterion, statistics, np.nan) if statistics else None,
+        notes=partial(_by_row, criterion, notes, False) if notes else None,
+        can_score=partial(_can_score, criterion) if criterion.can_score else None,
+        exact_under={
+            model: partial(_if_fixed, criterion, formula)
+            for model, formula in criterion.exact_under.items()
+        },
+    )

@@ -105,6 +105,7 @@ CRITERIA = (
         rule="Success if both are significant with one sign, or neither is significant.",
         caution="Tiny studies succeed because neither is significant.",
         citation=CITATION,
+        by_z_alone=True,
     ),
     Criterion(
         "difference",
@@ -115,6 +116,8 @@ CRITERIA = (
         rule="Success if |D| < z*·s_D.",
         caution="Success is a failure to reject, so noisy studies succeed whatever their effects.",
         citation=CITATION,
+        tests_difference=True,
+        level=1,
     ),
     Criterion(
         "equivalence",
@@ -136,5 +139,7 @@ CRITERIA = (
         "Inconclusive if only `difference` succeeds; a trivial difference if only `equivalence`.",
         caution="At usual sample sizes the answer is mostly inconclusive.",
         citation=CITATION,
+        tests_difference=True,
+        level=1,
     ),
 )

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from simrep.criteria import CRITERIA
-from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.criteria.criterion import ALPHA, Criterion, LaterSetting
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.scenario.document import Document, Key
 from simrep.scenario.sweeps import Sweep, values_of
+from simrep.scenario.users_names import contested, giving_way, users_settings
+from simrep.studies.model import Model
 from simrep.studies.setting import Setting, Value
+
+_MOST_EXAMPLES = 12
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,43 @@ class Chosen:
         takes = any(setting.name == name for setting in self.criterion.settings)
         return takes and not any(other in self.own for other in alternatives)
 
+    def source(self, setting: Setting, given: Mapping[str, Any]) -> str | None:
+        """The parameter of the scenario that gives a setting its value, if one does."""
+        if not self.inherits(setting.name):
+            return None
+        if setting.name in given:
+            return setting.name
+        fallback = self._fallback(setting, given)
+        return fallback if fallback in given else None
+
+    def _fallback(self, setting: Setting, given: Mapping[str, Any]) -> str | None:
+        """The parameter that stands in for a setting which is in force, but which nobody gave."""
+        if not isinstance(setting, LaterSetting) or setting.name in {*given, *self.own}:
+            return None
+        is_needed = setting.fallback and not _is_idle(setting, {**given, **self.own})
+        return setting.fallback if is_needed else None
+
+    def lacks_fallback(self, given: Mapping[str, Any], available: Collection[str]) -> list[Setting]:
+        """The settings that nobody gave, and whose stand-in is not among those `available`."""
+        settings = self.criterion.settings
+        return [s for s in settings if self._fallback(s, given) not in (None, *available)]
+
     def resolved(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every setting: its own, else the scenario's, else the default, else None."""
         return {
-            setting.name: given[setting.name]
-            if setting.name in given and self.inherits(setting.name)
+            setting.name: given[source]
+            if (source := self.source(setting, given))
             else self.own.get(setting.name, setting.default)
             for setting in self.criterion.settings
+        }
+
+    def in_force(self, given: Mapping[str, Sweep]) -> dict[str, Any]:
+        """The settings that have a value, less those that another setting leaves idle."""
+        values = self.resolved(given)
+        return {
+            setting.name: values[setting.name]
+            for setting in self.criterion.settings
+            if values[setting.name] is not None and not _is_idle(setting, values)
         }
 
     def as_written(self) -> str | dict[str, dict[str, Value]]:
@@ -49,17 +83,41 @@ class Chosen:
         return [name for name in absent if name not in one_of] + none_of
 
 
+def _is_idle(setting: Setting, values: Mapping[str, Any]) -> bool:
+    if not setting.only_with:
+        return False
+    other, *needed = setting.only_with
+    return set(needed).isdisjoint(values_of(values.get(other, "")))
+
+
+def _condition(setting: Setting) -> str:
+    other, *needed = setting.only_with or ("",)
+    return f"{other} is {listed(needed, 'or')}"
+
+
 def all_settings() -> dict[str, Setting]:
-    return {s.name: s for criterion in CRITERIA.values() for s in criterion.settings}
+    """Each name's setting: a user's own if there is one, and else the first that is built in."""
+    settings: dict[str, Setting] = {}
+    for setting in (s for criterion in CRITERIA.values() for s in criterion.settings):
+        settings.setdefault(setting.name, setting)
+    return settings | users_settings(CRITERIA)
+
+
+def _name_of(entry: Any) -> Any:
+    return next(iter(entry)) if isinstance(entry, dict) and entry else entry
 
 
 def choose(
-    raw: Any, given: Collection[str], document: Document
+    raw: Any, given: Collection[str], document: Document, model: Model | None = None
 ) -> tuple[tuple[Chosen, ...], dict[str, str]]:
     """The criteria to score, and for those that `all` leaves out, the settings that they lack."""
     if raw in ("all", ["all"]):
-        every = [Chosen(name, criterion, {}) for name, criterion in CRITERIA.items()]
-        left_out = {one.label: listed(lacks) for one in every if (lacks := one.missing(given))}
+        taken = users_settings(CRITERIA, model)
+        every = [Chosen(name, giving_way(c, taken, (), given), {}) for name, c in CRITERIA.items()]
+        left_out = {}
+        for one in every:
+            if lacks := one.missing(set(given) - contested(one.criterion, taken)):
+                left_out[one.label] = listed(lacks)
         return tuple(one for one in every if one.label not in left_out), left_out
     entries = [raw] if isinstance(raw, str) else raw
     if not isinstance(entries, list) or not entries:
@@ -67,12 +125,13 @@ def choose(
             ("criteria",), 'criteria must be a list of at least one name, or "all"'
         )
     chosen: dict[str, Chosen] = {}
+    taken = users_settings(map(_name_of, entries), model)
     for index, entry in enumerate(entries):
         key = ("criteria", index)
         name, own = next(iter(entry.items())) if isinstance(entry, dict) and entry else (entry, {})
         if not isinstance(own, dict | None) or (isinstance(entry, dict) and len(entry) != 1):
             raise document.error(key, "write a criterion as name, or as name: {setting: value}")
-        one = choose_one(name, own or {}, given, document, (*key, str(name)))
+        one = choose_one(name, own or {}, given, document, (*key, str(name)), taken)
         if one.label in chosen:
             raise document.error(key, f"{quoted(one.label)} is listed twice; give one a label")
         chosen[one.label] = one
@@ -80,9 +139,14 @@ def choose(
 
 
 def choose_one(
-    name: Any, raw: Mapping[str, Any], given: Collection[str], document: Document, key: Key
+    name: Any,
+    raw: Mapping[str, Any],
+    given: Collection[str],
+    document: Document,
+    key: Key,
+    taken: Collection[str] = (),
 ) -> Chosen:
-    """One criterion, with the label and settings in `raw`."""
+    """One criterion, with the label and settings in `raw`. `taken` names `users_settings`."""
     if not isinstance(name, str) or name not in CRITERIA:
         raise document.error(key, unknown("criterion", name, CRITERIA))
     label, own = raw.get("label", name), {}
@@ -100,7 +164,7 @@ def choose_one(
                     f"a criterion's own {setting} is one value; sweep it under parameters"
                 )
             own[setting] = settings[setting].checked(value)
-    chosen = Chosen(label, CRITERIA[name], own)
+    chosen = Chosen(label, giving_way(CRITERIA[name], taken, own, given), own)
     if lacks := chosen.missing(given):
         raise document.error(key, f"{name} needs {listed(lacks)}, which has no default")
     return chosen
@@ -120,17 +184,17 @@ def check_settings(
         if len(stated) > 1:
             place = ("criteria",) if stated[-1] in chosen.own else ("parameters", stated[-1])
             raise document.error(place, f"{listed(stated)} conflict in {chosen.label}; keep one")
+        for setting in chosen.lacks_fallback(given, exempt):
+            message = f"{chosen.label} needs {setting.name} when {_condition(setting)}"
+            raise document.error(("parameters",), message)
         for setting in chosen.criterion.settings:
             name, key = setting.name, ("parameters", setting.name)
-            if setting.only_with and values[name] != setting.default:
-                other, needed = setting.only_with
-                condition = f"{other} is {needed}"
-                if needed not in values_of(values[other]):
-                    if name in chosen.own:
-                        message = f"{name} has no effect in {chosen.label} unless {condition}"
-                        raise document.error(("criteria",), message)
-                    idle[name] = f"nothing uses {name} unless {condition}; remove it"
-                    continue
+            if name not in exempt and values[name] != setting.default and _is_idle(setting, values):
+                if name in chosen.own:
+                    message = f"{name} has no effect in {chosen.label} unless {_condition(setting)}"
+                    raise document.error(("criteria",), message)
+                idle[name] = f"nothing uses {name} unless {_condition(setting)}; remove it"
+                continue
             # A plain value may stand as a default that every criterion overrides.
             plain = not isinstance(given.get(name), tuple) and key not in document.overridden
             if chosen.inherits(name) or plain:
@@ -141,6 +205,5 @@ def check_settings(
         if name not in used:
             takers = [c.name for c in CRITERIA.values() if name in (s.name for s in c.settings)]
             message = f"nothing uses {name}: no criterion here takes it from the parameters"
-            raise document.error(
-                ("parameters", name), f"{message}; remove it, or see {listed(takers, 'or')}"
-            )
+            examples = listed(takers[:_MOST_EXAMPLES], "or")
+            raise document.error(("parameters", name), f"{message}; remove it, or see {examples}")

@@ -5,24 +5,36 @@ import os
 import sys
 import traceback
 import types
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from simrep.criteria import CRITERIA
+from simrep.criteria import BUILT_IN, CRITERIA, FIRST_24
 from simrep.criteria.criterion import Criterion
-from simrep.errors import InputError, quoted
+from simrep.criteria.pooling import with_pooling
+from simrep.errors import InputError, quoted, unknown
 from simrep.files import read_bytes
 from simrep.scenario.parameters import PARAMETERS
 from simrep.studies import MODELS
 from simrep.studies.model import Model
+from simrep.studies.pool import POOLINGS
 
 _Part = TypeVar("_Part", Criterion, Model)
 
-_BUILT_IN = (*CRITERIA.values(), *MODELS.values())
+_BUILT_IN = (*BUILT_IN.values(), *MODELS.values())
 _MAX_PLUGIN_BYTES = 2**20
-# Names that a setting cannot have: they are parameters, or keys of results or of a plan's targets.
+
+# What release 0.1.0 refused. These never grow: a name that a user could take then is theirs still,
+# and hides the built-in one.
+_FIRST_MODELS = ("normal", "two_group", "correlation", "binary")
 _RESERVED = {
-    *(PARAMETERS.keys() - {"alpha"}),
+    *("effect", "effect_o", "effect_r", "shrinkage", "effect_difference"),
+    *(
+        way + whose
+        for way in ("se", "variance", "n", "mdes", "power")
+        for whose in ("", "_o", "_r")
+    ),
+    *("c", "k", "tau", "spread", "publish_nonsignificant", "estimate_o", "design_prior"),
     *("criterion", "outcome", "hits", "reps", "probability", "mcse", "lower", "upper"),
     *("analytic", "p_value", "agrees", "formula", "stream", "error"),
     *("label", "given", "at_least", "at_most"),
@@ -37,12 +49,11 @@ def register(part: _Part) -> _Part:
     """Make a Criterion or Model available by its name. It replaces an earlier one of yours."""
     if not isinstance(part, Criterion | Model):
         raise InputError(f"register takes a Criterion or a Model, not {quoted(part)}")
-    table = CRITERIA if isinstance(part, Criterion) else MODELS
     if not str(part.name).isidentifier() or part.name == "all":
         raise InputError(
             f"{quoted(part.name)} cannot be a name; use letters, digits and underscores"
         )
-    if is_built_in(table.get(part.name)):
+    if part.name in (FIRST_24 if isinstance(part, Criterion) else _FIRST_MODELS):
         raise InputError(f"{part.name} is built in; choose another name")
     names = [setting.name for setting in part.settings]
     if clashes := _RESERVED.intersection(names):
@@ -59,12 +70,39 @@ def register(part: _Part) -> _Part:
         raise InputError(
             f"the function of {part.name} does not fit its settings {names}: {error}"
         ) from None
-    table[part.name] = part  # type: ignore[assignment]
+    if isinstance(part, Model):
+        MODELS[part.name] = part
+        return part
+    if is_built_in(CRITERIA.get(part.name)):
+        del CRITERIA[part.name]  # users' criteria keep their order in `all`
+    CRITERIA[part.name] = _as_used(part)
     return part
 
 
-def load_plugin(path: str | os.PathLike[str]) -> None:
-    """Run a Python file, which registers what it defines."""
+def _as_used(criterion: Criterion) -> Criterion:
+    if criterion.pooling not in (None, *POOLINGS):
+        raise InputError(
+            f"{criterion.name} has an {unknown('pooling', criterion.pooling, POOLINGS)}"
+        )
+    if _names_parameters(criterion):
+        criterion = replace(criterion, formula=None, plain_formula=criterion.formula)
+    return with_pooling(criterion)
+
+
+def _names_parameters(criterion: Criterion) -> bool:
+    """Whether its formula has the plain form, f(effect_r, se_r), and not f(pairs, **settings)."""
+    if not callable(criterion.formula):
+        return False
+    signature = inspect.signature(criterion.formula)
+    try:
+        signature.bind(None, **dict.fromkeys(setting.name for setting in criterion.settings))
+    except TypeError:
+        return "pairs" not in signature.parameters
+    return next(iter(signature.parameters)) in PARAMETERS
+
+
+def load_plugin(path: str | os.PathLike[str]) -> types.ModuleType:
+    """Run a Python file, which registers what it defines, and return it as a module."""
     source = read_bytes(Path(path), _MAX_PLUGIN_BYTES)
     module = types.ModuleType("_simrep_plugin")
     module.__file__ = str(Path(path).resolve())
@@ -79,3 +117,4 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
     finally:
         # Code from a module that cannot be imported travels to workers by value.
         del sys.modules[module.__name__]
+    return module

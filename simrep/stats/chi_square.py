@@ -12,6 +12,7 @@ from simrep.stats.quadrature import integrate
 _DAMPING = 23.0  # the inversion's error is below exp(-23) = 1e-10
 _EULER_WEIGHTS = special.binom(15, np.arange(16)) / 2**15
 _MAX_TERMS = 2**16
+_TAIL = 1e-11  # the mass that quadrature leaves out at each end
 
 
 def chi2_cdf(x: Number, df: Number, noncentrality: Number = 0.0) -> Array:
@@ -59,6 +60,39 @@ def chi2_expectation(
         return np.asarray([density * values.reshape(x.shape)])
 
     return np.asarray(integrate(integrand, edges, [np.arange(limit.size)])[0])
+
+
+def chi_expectation(
+    function: Callable[[Array, Array], Array], df: int, noncentrality: Array, start: Number = 0.0
+) -> Array:
+    """E[function(√X, which); √X > start] for noncentral χ² variables X, numbered by `which`.
+
+    `which` is a column beside the rows of √X. The function's first axis holds its components.
+    """
+    is_central = not noncentrality.any()
+    if is_central:
+        tails = special.gammaincinv(df / 2, _TAIL), special.gammainccinv(df / 2, _TAIL)
+        low, high = (np.full(noncentrality.size, np.sqrt(2 * tail)) for tail in tails)
+    else:  # √X has an SD of at most 1, and tails no heavier than a normal's
+        low, high = np.sqrt(df + noncentrality) - 7.5, np.sqrt(df + noncentrality) + 7.5
+    low = np.maximum(low, start)
+    high = np.maximum(high, low)
+
+    def integrand(root: Array, which: Array) -> Array:
+        if is_central:
+            return _chi_density(root, df) * function(root, which)
+        from scipy.stats import ncx2  # slow to import, and seldom needed
+
+        density = 2 * root * ncx2.pdf(root**2, df, noncentrality[which])
+        return np.asarray(density * function(root, which))
+
+    edges = np.stack([low, (low + high) / 2, high])
+    return integrate(integrand, edges, [np.arange(noncentrality.size)])
+
+
+def _chi_density(x: Array, df: int) -> Array:
+    constant = (1 - df / 2) * np.log(2) - special.gammaln(df / 2)
+    return np.asarray(np.exp(constant + (df - 1) * np.log(x) - x**2 / 2))
 
 
 def invert_laplace(transform: Callable[[Array, Array], Array], x: Array) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.cochran_q import scatter
-from simrep.stats.normal import two_sided
+from simrep.stats.normal import ndtr, one_sided, two_sided
+from simrep.stats.student import critical_t
 
 _T = TypeVar("_T")
 
@@ -23,6 +24,17 @@ class Reported:
 
 
 @dataclass(frozen=True)
+class TScale:
+    """How a model's estimates become t statistics, so that none need be computed in a draw.
+
+    Both functions rise, are odd, and work on arrays that have every study on their first axis.
+    """
+
+    to_t: Callable[[Array], Array]
+    from_t: Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
 class Studies:
     """Estimates and standard errors, with the studies on the first axis and the original first.
 
@@ -32,7 +44,7 @@ class Studies:
 
     estimate: Array
     se: Array
-    t: Array | None = None  # with `df`, where the studies have t tests
+    t: Array | TScale | None = None  # with `df`, where the studies have t tests
     df: Array | None = None
     groups: tuple[Array, Array] | None = None  # their sizes, where the estimates are Cohen's d
     reported: Reported | None = None
@@ -64,6 +76,21 @@ class Studies:
     @lazy
     def se_r(self) -> Array:
         return np.asarray(self.se[1] if self.k == 2 else self.weight[1:].sum(axis=0) ** -0.5)
+
+    @lazy
+    def tau2_r(self) -> Array:
+        """The heterogeneity that the pool allows for."""
+        return np.zeros(())
+
+    @lazy
+    def se_pool(self) -> Array:
+        """`se_r` before any widening."""
+        return self.se_r
+
+    @lazy
+    def is_single(self) -> bool:
+        """Whether `r` is one study as it stands, so that its own test and interval apply."""
+        return self.k == 2
 
     @lazy
     def z_o(self) -> Array:
@@ -107,7 +134,7 @@ class Studies:
         if direction == "positive":
             return self.z_o, self.z_r
         g = self.sign(direction)
-        return self._once(direction, lambda: (g * self.z_o, g * self.z_r))
+        return self.once(direction, lambda: (g * self.z_o, g * self.z_r))
 
     def significant(self, alpha: Array) -> tuple[Mask, Mask, Mask, Mask]:
         """Whether the original is significant upward, and downward; then the replication."""
@@ -117,25 +144,53 @@ class Studies:
             edge_o, edge_r = z * self.se_o, z * self.se_r
             return self.o >= edge_o, self.o <= -edge_o, self.r >= edge_r, self.r <= -edge_r
 
-        return self._once(alpha.tobytes(), tests)
+        return self.once(alpha.tobytes(), tests)
+
+    def significant_by_t(self, alpha: Array) -> tuple[Mask, Mask, Mask, Mask]:
+        """The same by each study's t test, where it has one."""
+        if self.t is None or self.df is None:
+            return self.significant(alpha)
+        statistic, edge = self.t, critical_t(self.df, alpha / 2)
+        if isinstance(statistic, TScale):
+            statistic, edge = self.estimate, statistic.from_t(edge)
+        original = statistic[0] >= edge[0], statistic[0] <= -edge[0]
+        if self.is_single:
+            return *original, statistic[1] >= edge[1], statistic[1] <= -edge[1]
+        return *original, *self.significant(alpha)[2:]
+
+    def tests(self) -> tuple[tuple[Array, Array | None], tuple[Array, Array | None]]:
+        """Of the original and the replication: t and its degrees of freedom, or else z and None."""
+        if self.t is None or self.df is None:
+            return (self.z_o, None), (self.z_r, None)
+        t = self.t.to_t(self.estimate) if isinstance(self.t, TScale) else self.t
+        return (t[0], self.df[0]), (t[1], self.df[1]) if self.is_single else (self.z_r, None)
+
+    def one_sided_r(self, alpha: Array) -> Array:
+        """The z_r from which a one-sided test of the pool alone rejects at alpha."""
+        return one_sided(alpha)
+
+    def p_r_below(self, distance: Array) -> Array:
+        """The chance that the pool's error is below `distance`, by the pool's own test."""
+        return ndtr(distance / self.se_r)
 
     def both_significant(self, alpha: Array) -> Mask:
         """Whether both are significant, with one sign."""
         up, down, up_again, down_again = self.significant(alpha)
-        return self._once(("both", alpha.tobytes()), lambda: up & up_again | down & down_again)
+        return self.once(("both", alpha.tobytes()), lambda: up & up_again | down & down_again)
 
     def same_side(self, threshold: Array) -> Mask:
         """Whether both estimates are at or above a threshold, or both below."""
         key = "side", threshold.tobytes() if threshold.any() else 0
-        return self._once(key, lambda: np.equal(self.o >= threshold, self.r >= threshold))
+        return self.once(key, lambda: np.equal(self.o >= threshold, self.r >= threshold))
 
     def closer_than(self, half_width: Array) -> Mask:
         """|D| ≤ half_width."""
         if half_width.size == self.distance.size:  # no cheaper to look up than to compute
             return self.distance <= half_width
-        return self._once(("D", half_width.tobytes()), lambda: self.distance <= half_width)
+        return self.once(("D", half_width.tobytes()), lambda: self.distance <= half_width)
 
-    def _once(self, key: object, compute: Callable[[], _T]) -> _T:
+    def once(self, key: object, compute: Callable[[], _T]) -> _T:
+        """What several criteria need, computed for the first and kept for the others."""
         if key not in self._known:
             self._known[key] = compute()
         return self._known[key]  # type: ignore[no-any-return]

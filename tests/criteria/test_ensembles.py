@@ -84,6 +84,7 @@ def test_unequal_ensembles_agree_with_their_formulas(truth):
     assert set(results.criterion.values[results.formula == "none"]) == {
         "harmonic_mean",
         "homogeneous_significant",
+        "consistency",
     }
     assert simrep.validate(results).ok
 

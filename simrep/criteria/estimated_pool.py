@@ -1,0 +1,149 @@
+"""Formulas for a pool that estimates its heterogeneity from replications of equal precision.
+
+Every estimator then gives τ̂² = max(S² − v, 0), and the pool is the plain mean. S² is a scaled χ²
+that is independent of the mean and of the original, so a formula that holds for a known standard
+error need only be averaged over S.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from simrep.criteria.criterion import ByOutcome, Formula, by_outcome
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Number
+from simrep.stats.chi_square import chi2_cdf, chi_expectation
+from simrep.stats.normal import Normal, ndtr
+from simrep.stats.student import t_below, widening
+from simrep.studies.cells import Cells, take_settings
+from simrep.studies.pool import LEAST_SE
+
+_LARGEST_NONCENTRALITY = 30.0  # beyond it SciPy's noncentral t is slow, and then fails
+
+
+class _NoFormulaError(Exception):
+    """The criterion has no formula for some of the standard errors."""
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The distribution of S/se = unit·χ, for the sample SD S of equally precise replications."""
+
+    df: int
+    noncentrality: Array
+    unit: Array
+
+    @classmethod
+    def of(cls, cells: Cells) -> "Scatter | None":
+        """None unless the replications are equally precise."""
+        se, effect, df = cells.se[1:], cells.effect[1:], cells.k - 2
+        if (se.max(axis=0) > se.min(axis=0) * (1 + 1e-13)).any():
+            return None
+        variance = se[0] ** 2 + cells.tau**2
+        squares = np.zeros_like(variance)
+        if (effect != effect[0]).any():
+            squares = len(effect) * effect.var(axis=0)
+        return cls(df, squares / variance, np.sqrt(variance / df) / se[0])
+
+
+@dataclass(frozen=True)
+class EqualReplications:
+    """Pairs whose `se_r` is that of the fixed-effect pool times max(S/se, 1), or `widened`·S/se."""
+
+    pairs: Pairs
+    scatter: Scatter
+    widened: Array | None  # t*/z* under Knapp–Hartung
+
+    @classmethod
+    def of(cls, pairs: Pairs, pooling: str, alpha: Array) -> "EqualReplications | None":
+        scatter = Scatter.of(pairs.cells)
+        if scatter is None:
+            return None
+        if pooling == "random":
+            return cls(pairs, scatter, None)
+        return cls(pairs, scatter, np.broadcast_to(widening(scatter.df, alpha), pairs.se_o.shape))
+
+    def factor(self, chi: Array, cell: Array) -> Array:
+        """`se_r` over that of the fixed-effect pool."""
+        ratio = self.scatter.unit[cell] * chi
+        if self.widened is None:
+            return np.maximum(ratio, 1)
+        least = LEAST_SE * self.pairs.se_o[cell] / self.pairs.se_r[cell]
+        return np.maximum(self.widened[cell] * ratio, least)
+
+    def expect(self, function: Any) -> Array:
+        """E[function(χ, cell)], whose first axis holds its components."""
+        df, noncentrality = self.scatter.df, self.scatter.noncentrality
+        if self.widened is not None:
+            return chi_expectation(function, df, noncentrality)
+        # Up to S = se the estimate of τ² is 0, and nothing changes.
+        edge, cells = 1 / self.scatter.unit, np.arange(noncentrality.size)
+        truncated = function(edge[:, None], cells[:, None])[..., 0]
+        beyond = chi_expectation(function, df, noncentrality, edge)
+        return np.asarray(chi2_cdf(edge**2, df, noncentrality) * truncated + beyond)
+
+    def given(self, chi: Array, cell: Array) -> Pairs:
+        """The pairs of these cells, at one value of χ in each."""
+        fixed, count = self.pairs.take(cell), self.scatter.df + 1
+        excess = np.maximum((self.scatter.unit[cell] * chi) ** 2 - 1, 0)
+        df = None if self.widened is None else self.scatter.df
+        se_r = fixed.se_r * self.factor(chi, cell)
+        return fixed.judged_by(se_r, excess * count * fixed.se_r**2, df)
+
+    def average(self, formula: Formula, settings: Mapping[str, Any]) -> ByOutcome | None:
+        """A formula's probabilities, averaged over the pool's standard error."""
+        outcomes: list[str] = []
+        alike = {name: value[:1] for name, value in settings.items() if _is_constant(value)}
+        varying = {name: value for name, value in settings.items() if name not in alike}
+
+        def chances(chi: Array, which: Array) -> Array:
+            cell = np.broadcast_to(which, chi.shape).ravel()
+            result = formula(self.given(chi.ravel(), cell), **alike, **take_settings(varying, cell))
+            if result is None:
+                raise _NoFormulaError
+            named = by_outcome(result)
+            outcomes[:] = named
+            table = np.stack([np.broadcast_to(chance, cell.shape) for chance in named.values()])
+            return table.reshape(-1, *chi.shape)
+
+        try:
+            table = self.expect(chances)
+        except _NoFormulaError:
+            return None
+        return dict(zip(outcomes, table, strict=True))
+
+    def marginal(self) -> Pairs:
+        """The pairs with z_r's distribution over all S, for a formula that needs no more."""
+        z_r = self.pairs.z_r
+        return replace(self.pairs, z_r=_Studentized(z_r.mean, z_r.sd, self))
+
+
+def _is_constant(value: object) -> bool:
+    return isinstance(value, np.ndarray) and bool((value == value.flat[0]).all())
+
+
+@dataclass(frozen=True)
+class _Studentized(Normal):
+    """N(mean, sd²) over the factor on the standard error: for Knapp–Hartung a noncentral t."""
+
+    replications: EqualReplications
+
+    def above(self, low: Number) -> Array:
+        shift, edge = np.broadcast_arrays(self.mean / self.sd, low / self.sd)
+        scatter, widened = self.replications.scatter, self.replications.widened
+        is_t = not scatter.noncentrality.any() and abs(shift).max() < _LARGEST_NONCENTRALITY
+        if widened is not None and is_t:
+            return t_below(-edge * widened * scatter.unit * scatter.df**0.5, scatter.df, -shift)
+
+        def chance(chi: Array, cell: Array) -> Array:
+            return ndtr(shift[cell] - edge[cell] * self.replications.factor(chi, cell))[None]
+
+        return np.asarray(self.replications.expect(chance)[0])
+
+    def below(self, high: Number) -> Array:
+        return replace(self, mean=-self.mean).above(-high)
+
+    def between(self, low: Number, high: Number) -> Array:
+        return np.maximum(self.above(low) - self.above(high), 0)

@@ -1,0 +1,78 @@
+"""Criteria that ask whether one estimate lies where the other predicts, given heterogeneity."""
+
+import numpy as np
+
+from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Mask
+from simrep.stats.normal import ndtr, two_sided
+from simrep.studies.estimates import Studies
+from simrep.studies.setting import Setting
+
+
+def prediction_interval(studies: Studies, assumed_tau: Array, alpha: Array) -> Mask:
+    half_width = two_sided(alpha) * np.sqrt(studies.se_d**2 + 2 * assumed_tau**2)
+    return studies.closer_than(half_width)
+
+
+def prediction_interval_formula(pairs: Pairs, assumed_tau: Array, alpha: Array) -> Array:
+    return pairs.difference_within(two_sided(alpha) * np.hypot(pairs.se_d, 2**0.5 * assumed_tau))
+
+
+def _predictive_sd(studies: Studies) -> Array:
+    """Of the original around the pool, were it one more of the replications."""
+    return np.asarray(np.sqrt(studies.se_o**2 + studies.se_pool**2 + studies.tau2_r))
+
+
+def consistency(studies: Studies, alpha: Array) -> Mask:
+    return studies.closer_than(two_sided(alpha) * _predictive_sd(studies))
+
+
+def consistency_formula(pairs: Pairs, alpha: Array) -> Array:
+    variance = pairs.se_o**2 + pairs.tau2_r + pairs.se_pool(alpha) ** 2
+    return pairs.difference_within(two_sided(alpha) * np.sqrt(variance))
+
+
+def consistency_statistics(studies: Studies, alpha: Array) -> dict[str, Array]:
+    return {"p_orig": 2 * ndtr(-studies.distance / _predictive_sd(studies))}
+
+
+CRITERIA = (
+    Criterion(
+        "prediction_interval",
+        decide=prediction_interval,
+        formula=prediction_interval_formula,
+        settings=(
+            Setting(
+                "assumed_tau",
+                "The heterogeneity, as an SD, that the analysis takes as known",
+                default=0,
+                at_least=0,
+            ),
+            ALPHA,
+        ),
+        question="Does the replication fall where the original predicted?",
+        rule="Success if |D| ≤ z*·√(s_D² + 2·`assumed_tau`²).",
+        caution="A vague original predicts almost anything, an effect of zero included.",
+        citation="Patil, Peng & Leek (2016), doi:10.1177/1745691616646366",
+        pooling=None,
+        tests_difference=True,
+        level=1,
+    ),
+    Criterion(
+        "consistency",
+        decide=consistency,
+        formula=consistency_formula,
+        statistics=consistency_statistics,
+        settings=(ALPHA,),
+        question="Could the original be one more of the replications, heterogeneity allowed for?",
+        rule="Success if P_orig = 2Φ(−|D|/√(s_o² + τ² + s_r²)) ≥ alpha, where τ² is the pool's and "
+        "s_r is never widened. Its `pooling` is `random` by default.",
+        caution="Success is a failure to reject, and the more the replications disagree, the "
+        "likelier it is. With few of them τ² is often too low, and it fails too often.",
+        citation="Mathur & VanderWeele's P_orig, as in the R package Replicate",
+        pooling="random",
+        tests_difference=True,
+        level=1,
+    ),
+)

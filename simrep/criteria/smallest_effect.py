@@ -1,0 +1,112 @@
+"""Criteria that test estimates against the smallest effect that would be of interest."""
+
+import numpy as np
+
+from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion, LaterSetting
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array
+from simrep.stats.chi_square import noncentrality_for
+from simrep.stats.normal import ndtr, one_sided, two_sided
+from simrep.studies.estimates import Studies
+
+SESOI = LaterSetting("sesoi", "The smallest effect size of interest", above=0, effect_scale=True)
+
+
+def smallest_effect(studies: Studies, sesoi: Array, direction: str, alpha: Array) -> ByOutcome:
+    z_r = studies.directed(direction)[1]
+    possible = z_r >= sesoi / studies.se_r - studies.one_sided_r(alpha)
+    significant = z_r >= two_sided(alpha)
+    return {"success": possible & significant, "inconclusive": possible & ~significant}
+
+
+def smallest_effect_formula(pairs: Pairs, sesoi: Array, direction: str, alpha: Array) -> ByOutcome:
+    low = sesoi / pairs.se_r - pairs.one_sided_r(alpha)
+    edges = np.stack([low, np.maximum(low, two_sided(alpha))])
+    possible, success = pairs.towards(
+        direction, lambda side: side.z_o.above(-np.inf) * side.z_r.above(edges)
+    )
+    return {"success": success, "inconclusive": possible - success}
+
+
+def smallest_effect_statistics(
+    studies: Studies, sesoi: Array, direction: str, alpha: Array
+) -> dict[str, Array]:
+    """The one-sided p-value against an effect of at least `sesoi`."""
+    return {"smallest_effect_p": studies.p_r_below(studies.sign(direction) * studies.r - sesoi)}
+
+
+def _detectable(se_o: Array, alpha: Array) -> Array:
+    """The effect for which the original had two-sided power ⅓."""
+    return np.asarray(np.sqrt(noncentrality_for(1 / 3, 1, alpha)) * se_o)
+
+
+def small_telescopes(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
+    return smallest_effect(studies, _detectable(studies.se_o, alpha), direction, alpha)
+
+
+def small_telescopes_formula(pairs: Pairs, direction: str, alpha: Array) -> ByOutcome:
+    return smallest_effect_formula(pairs, _detectable(pairs.se_o, alpha), direction, alpha)
+
+
+def null_replication(studies: Studies, sesoi: Array, alpha: Array) -> ByOutcome:
+    original = abs(studies.o) <= sesoi - one_sided(alpha) * studies.se_o
+    replication = abs(studies.r) <= sesoi - studies.one_sided_r(alpha) * studies.se_r
+    return {"success": original & replication, "inconclusive": ~original}
+
+
+def null_replication_formula(pairs: Pairs, sesoi: Array, alpha: Array) -> ByOutcome:
+    original = pairs.z_o.within(sesoi / pairs.se_o - one_sided(alpha))
+    bound = sesoi / pairs.se_r - pairs.one_sided_r(alpha)
+    return {"success": original * pairs.z_r.between(-bound, bound), "inconclusive": 1 - original}
+
+
+def null_replication_statistics(studies: Studies, sesoi: Array, alpha: Array) -> dict[str, Array]:
+    """Each study's p-value in the two one-sided tests of equivalence to 0."""
+    return {
+        "absence_p_o": ndtr((abs(studies.o) - sesoi) / studies.se_o),
+        "absence_p_r": studies.p_r_below(abs(studies.r) - sesoi),
+    }
+
+
+CRITERIA = (
+    Criterion(
+        "small_telescopes",
+        decide=small_telescopes,
+        formula=small_telescopes_formula,
+        settings=(DIRECTION, ALPHA),
+        question="Is the effect large enough for the original to have been able to see it?",
+        rule="With e the effect for which the original had two-sided power ⅓: "
+        "failure if g·r + z(1 − alpha)·s_r < e; else success if g·z_r ≥ z*; else inconclusive.",
+        caution="A real, significant effect fails if the original was too small to detect it.",
+        citation="Simonsohn (2015), Psychological Science 26(5), doi:10.1177/0956797614567341",
+        claims_effect=True,
+        level=1 / 2,
+    ),
+    Criterion(
+        "smallest_effect",
+        decide=smallest_effect,
+        formula=smallest_effect_formula,
+        statistics=smallest_effect_statistics,
+        settings=(SESOI, DIRECTION, ALPHA),
+        question="Does the replication show an effect, or rule out the smallest one of interest?",
+        rule="Failure if g·r + z(1 − alpha)·s_r < `sesoi`; else success if g·z_r ≥ z*; else "
+        "inconclusive. The power to rule out `sesoi` is the probability of failure.",
+        caution="Success does not show that the effect reaches `sesoi`, only that it may.",
+        citation="The one-sided test that FORRT's replication handbook advises",
+        claims_effect=True,
+        level=1 / 2,
+    ),
+    Criterion(
+        "null_replication",
+        decide=null_replication,
+        formula=null_replication_formula,
+        statistics=null_replication_statistics,
+        settings=(SESOI, ALPHA),
+        question="Do both studies show that any effect is too small to matter?",
+        rule="A study shows absence if |estimate| + z(1 − alpha)·se ≤ `sesoi`. Inconclusive if the "
+        "original does not. Otherwise success if the replication does.",
+        caution="Most non-significant originals are too small to show absence, and leave it "
+        "inconclusive.",
+        citation="Pawel et al., eLife, doi:10.7554/eLife.92311",
+    ),
+)
