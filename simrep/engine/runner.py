@@ -13,6 +13,8 @@ from simrep.engine.lanes import Lanes
 from simrep.engine.task import Task, count
 from simrep.stats.arrays import Array, Counts
 
+Report = Callable[[str, int, int], None]  # the purpose, draws made, draws to make
+
 
 def in_this_thread(tasks: Iterator[Task]) -> Iterator[Counts]:
     return map(count, tasks)
@@ -24,7 +26,7 @@ class Runner:
 
     run: Mapper = in_this_thread  # type: ignore[assignment]
     checkpoint: Checkpoint | None = None
-    report: Callable[[str, int, int], None] | None = None  # the purpose, draws made, draws to make
+    report: Report | None = None
     reused: int = field(default=0, init=False)
 
     def counts(self, lanes: Lanes, reps: Counts, earlier: Counts | None = None) -> Counts:

@@ -1,7 +1,6 @@
 """From a scenario to its Dataset."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,15 +10,14 @@ import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.engine.backends import Workers
-from simrep.engine.checkpoint import Checkpoint
+from simrep.engine.checkpoint import Checkpoint, checkpoint_folder, finish, seed_for
 from simrep.engine.fingerprint import own_code, plugin_code
 from simrep.engine.lanes import Lanes
 from simrep.engine.progress import progress_bar
-from simrep.engine.runner import Runner
+from simrep.engine.runner import Report, Runner
 from simrep.engine.streams import digest
 from simrep.engine.task import rehearse
 from simrep.errors import log
-from simrep.files import write_whole
 from simrep.results.analytic import evaluate
 from simrep.results.check import with_check
 from simrep.results.dataset import frame
@@ -68,8 +66,13 @@ def checkpointing(path: str | os.PathLike[str] | None) -> Iterator[Path | None]:
         finish(Path(path))
 
 
-def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: bool) -> xr.Dataset:
-    """Simulate, with checkpoints in a folder that the caller holds and will `finish`."""
+def run(
+    scenario: Scenario, workers: Workers, folder: Path | None, progress: bool | Report
+) -> xr.Dataset:
+    """Simulate, with checkpoints in a folder that the caller holds and will `finish`.
+
+    `progress` asks for a bar, or is a function to report to, which may raise to stop the run.
+    """
     grid, file = scenario.grid, scenario.file
     lanes = Lanes(grid, seed_for(file.seed, folder), file.sampling)
     rehearsal(lanes)
@@ -77,8 +80,10 @@ def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: boo
     with ExitStack() as stack:
         runner = Runner(stack.enter_context(workers.started()))
         if folder:
-            runner.checkpoint = _checkpoint(lanes, folder / "checkpoint")
-        if progress:
+            runner.checkpoint = _checkpoint(lanes, checkpoint_folder(folder))
+        if callable(progress):
+            runner.report = progress
+        elif progress:
             runner.report = stack.enter_context(progress_bar())
         if file.precision:
             effort, reps = {}, runner.reps_for(file.precision, lanes)
@@ -100,29 +105,9 @@ def run(scenario: Scenario, workers: Workers, folder: Path | None, progress: boo
 
 
 def _checkpoint(lanes: Lanes, folder: Path) -> Checkpoint:
-    folder.mkdir(exist_ok=True)
     criteria = len(lanes.grid.criteria)
     kind = digest(code_of(lanes.grid), lanes.seed, criteria).hex()
     return Checkpoint(folder, kind, (criteria, len(OUTCOMES)))
-
-
-def seed_for(seed: int | None, folder: Path | None) -> int:
-    """The given seed, else that of an unfinished run in the folder, else a new one."""
-    if seed is not None:
-        return seed
-    seed = secrets.randbelow(2**32)
-    if folder:
-        note = folder / "checkpoint" / "unfinished-seed"
-        if note.is_file() and (stored := note.read_bytes()).isdigit() and len(stored) <= 10:
-            return int(stored)
-        note.parent.mkdir(exist_ok=True)
-        write_whole(note, b"%d" % seed)
-    return seed
-
-
-def finish(folder: Path) -> None:
-    """Let the next run without a seed draw a new one."""
-    (folder / "checkpoint" / "unfinished-seed").unlink(missing_ok=True)
 
 
 def _plugins(grid: Grid) -> list[object]:
