@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simrep.errors import InputError, log, quoted, unknown
+from simrep.errors import log
 from simrep.scenario.build import (
     check_grid,
     check_names,
@@ -17,10 +17,10 @@ from simrep.scenario.build import (
 )
 from simrep.scenario.choice import choose
 from simrep.scenario.document import Document, Source, read_document
+from simrep.scenario.figure import check_figure
 from simrep.scenario.grid import Grid
 from simrep.scenario.overrides import override
-from simrep.scenario.schema import Figure, ScenarioFile, parse
-from simrep.scenario.sweeps import values_of
+from simrep.scenario.schema import ScenarioFile, parse
 from simrep.studies.normal import NORMAL
 
 
@@ -67,7 +67,7 @@ class Scenario:
             log.warning("%s: %s", document.place(("parameters", name)), doubt)
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
-                _check_figure(figure, self.grid)
+                check_figure(figure, self.grid)
         self.document, self.file, self.name = document, file, file.name or document.stem
 
 
@@ -107,28 +107,3 @@ def _doubts(grid: Grid) -> Iterator[tuple[str, str]]:
         original, replication = grid.derived[0]
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
             yield "c", "whole participants move c by over 10%; see n_o and n_r in the results"
-
-
-def _check_figure(figure: Figure, grid: Grid) -> None:
-    labels = [chosen.label for chosen in grid.criteria]
-    if figure.criterion not in (None, *labels):
-        raise InputError(unknown("criterion", figure.criterion, labels))
-    axes = [name for name in (figure.x, figure.y) if name]
-    for name in (*axes, *figure.at):
-        if name not in grid.dims:
-            raise InputError(f"{quoted(name)} is not swept, so a figure cannot vary or fix it")
-    for name, value in figure.at.items():
-        if value not in values_of(grid.parameters[name]) or name in axes:
-            raise InputError(f"at: {quoted(value)} is not a value at which {name} can be held")
-    surface = figure.kind in ("contours", "outcome_map")
-    free = [
-        name
-        for name, size in zip(grid.dims, grid.shape, strict=True)
-        if size > 1 and name not in figure.at
-        if not surface or np.array(grid.parameters[name]).dtype.kind != "U"
-    ]
-    needed = 2 if surface else int(figure.kind == "curves")
-    if len(free) < needed or not set(axes) <= set(free) or len(set(axes)) < len(axes):
-        raise InputError(
-            f"{figure.kind} needs {needed} different parameters with several values each"
-        )

@@ -43,7 +43,7 @@ class Range(Shape):
 class Figure(Shape):
     """A figure that the scenario asks for."""
 
-    kind: Literal["curves", "contours", "outcome_map", "compare"]
+    kind: Literal["curves", "contours", "outcome_map", "compare", "tradeoff"]
     x: str | None = None
     y: str | None = None
     criterion: str | None = None
@@ -52,6 +52,16 @@ class Figure(Shape):
         default={}, description="Values for the other swept parameters"
     )
     title: str | None = None
+    by: str | None = Field(None, description="A line for each: criterion, outcome or a parameter")
+    panels: str | None = Field(
+        None, description="A panel for each: criterion, outcome or a parameter"
+    )
+    measure: str | None = Field(
+        None, description="In place of a probability: a measure, or real_if_success"
+    )
+    log: bool | None = Field(
+        None, description="A log axis; by default where probabilities are small"
+    )
 
 
 class Effort(Shape):
