@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import InputError, unknown
+from simrep.notebook import summary
 from simrep.results.approximation import approximation_errors
 from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
 from simrep.results.trial import on_trial
@@ -39,6 +40,14 @@ class Validation:
 
     def __repr__(self) -> str:
         return self.verdict
+
+    def _repr_html_(self) -> str:
+        tables = {
+            "Entries that contradict their formula, the worst first": self.mismatches,
+            "Errors shared by many cells": self.pooled[~self.pooled.agrees],
+            "Errors of the approximate formulas": self.approximations,
+        }
+        return summary("Validation", [self.verdict], tables)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from simrep.errors import log
+from simrep.errors import listed, log
+from simrep.notebook import shortened, summary
 from simrep.scenario.build import (
     check_grid,
     check_names,
@@ -21,6 +22,7 @@ from simrep.scenario.figure import check_figure
 from simrep.scenario.grid import Grid
 from simrep.scenario.overrides import override
 from simrep.scenario.schema import ScenarioFile, parse
+from simrep.scenario.sweeps import values_of
 from simrep.studies.normal import NORMAL
 
 
@@ -45,6 +47,16 @@ class Scenario:
     def __repr__(self) -> str:
         grid = self.grid
         return f"<Scenario {self.name!r}: {grid.size:,} cells, {len(grid.criteria)} criteria>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd  # slow to import
+
+        grid = self.grid
+        values = {name: shortened(values_of(sweep)) for name, sweep in grid.parameters.items()}
+        size = f"Model: {grid.model.name}. Cells: {grid.size:,}."
+        criteria = f"Criteria: {listed(chosen.label for chosen in grid.criteria)}."
+        tables = {"Parameters": pd.DataFrame(values.items(), columns=["parameter", "values"])}
+        return summary(f"Scenario {self.name}", [self.file.description, size, criteria], tables)
 
     def _read(self, document: Document) -> None:
         check_top_level(document)
