@@ -17,6 +17,10 @@ from simrep.results.uncertainty import entry_p, shared_p, visible_error
 from simrep.stats.arrays import Array, Mask
 
 FALSE_ALARM = 0.001  # half for the entries, half for the pooled tests
+NOTHING_CHECKED = (
+    "Nothing was checked: no exact formula applies here, so these results are neither confirmed "
+    "nor contradicted."
+)
 _POOLED_COLUMNS = ["criterion", "outcome", "cells", "error", "p_value", "agrees"]
 
 
@@ -26,7 +30,8 @@ class Validation:
 
     `mismatches` has a row for each entry that contradicts an exact formula, the worst first.
     `pooled` has the test for a bias shared by a criterion's cells, and `approximations` the error
-    of each approximate formula, which never makes `ok` false.
+    of each approximate formula, which never makes `ok` false. `checked` counts the entries that
+    had an exact formula: where it is 0, `ok` says only that nothing could fail.
     """
 
     ok: bool
@@ -34,6 +39,7 @@ class Validation:
     mismatches: pd.DataFrame
     pooled: pd.DataFrame
     approximations: pd.DataFrame
+    checked: int = 0
 
     def __bool__(self) -> bool:
         return self.ok
@@ -137,8 +143,18 @@ def validate(
     pooled, shared = _pooled(results, entries)
     ok = bool(mismatches.empty and pooled.agrees.all())
     approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
+    checked = int(entries.binding.sum())
+    if not checked:
+        log.warning(NOTHING_CHECKED)
+        return Validation(ok, NOTHING_CHECKED, mismatches, pooled, approximations)
     verdict = _verdict(entries, mismatches, pooled, shared)
-    return Validation(ok, verdict, mismatches, pooled, approximations)
+    if unchecked := results.criterion.values[~entries.binding.any(axis=(0, 2))].tolist():
+        verdict += f" Not checked, for lack of an exact formula: {_some(unchecked)}."
+    return Validation(ok, verdict, mismatches, pooled, approximations, checked)
+
+
+def _some(labels: list[str]) -> str:
+    return listed(labels if len(labels) <= 5 else [*labels[:4], f"{len(labels) - 4} more"])
 
 
 def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
@@ -198,8 +214,6 @@ def _verdict(
     entries: _Entries, mismatches: pd.DataFrame, pooled: pd.DataFrame, shared: float | None
 ) -> str:
     count = int(entries.binding.sum())
-    if not count:
-        return "No exact formula applies here, so there was nothing to check."
     if mismatches.empty and pooled.agrees.all():
         finding = f"The simulation agrees with the exact formulas in all {count:,} entries."
     else:

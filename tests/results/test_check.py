@@ -145,3 +145,18 @@ def test_a_formula_that_cannot_be_tried_is_an_input_error(trial, message):
 def test_a_formula_for_correlations_gets_effects_on_the_scale_of_their_errors():
     results = simulate(["difference"], model="correlation", effect_o=0.7, effect_r=0.68, n=5000)
     assert simrep.validate(results, {"difference": right}).ok
+
+
+def test_a_check_of_nothing_says_so(caplog):
+    check = simrep.validate(
+        simulate(["two_trials"], reps=100, model="correlation", effect=0.2, n=50)
+    )
+    assert (check.ok, check.checked) == (True, 0)
+    assert check.verdict.startswith("Nothing was checked")
+    assert [r.levelname for r in caplog.records if r.message == check.verdict] == ["WARNING"]
+
+
+def test_the_verdict_names_the_criteria_that_it_could_not_check():
+    check = simrep.validate(simulate(["two_trials", "harmonic_mean"], effect=0.2, n=50, k=3))
+    assert check.checked == 5
+    assert check.verdict.endswith("Not checked, for lack of an exact formula: harmonic_mean.")
