@@ -9,8 +9,8 @@ import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.results.analytic import evaluate
+from simrep.results.coordinates import coordinates_of
 from simrep.scenario.document import Source
-from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.stats.arrays import Array
 from simrep.version import __version__
@@ -48,7 +48,7 @@ def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> 
             "analytic": (dims, table.reshape(*grid.shape, *table.shape[1:])),
             "formula": ("criterion", kinds),
         },
-        coords=_coordinates(grid) | labels,
+        coords=coordinates_of(grid) | labels,
         attrs={
             "format_version": FORMAT_VERSION,
             "name": scenario.name,
@@ -59,28 +59,6 @@ def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> 
             "numpy_version": np.__version__,
         },
     )
-
-
-def _coordinates(grid: Grid) -> dict[str, Any]:
-    """The parameters as given, then what follows from them, each along the dimensions it needs."""
-    coordinates: dict[str, Any] = {
-        name: (name, np.array(sweep)) if name in grid.dims else sweep
-        for name, sweep in grid.parameters.items()
-    }
-    original, replication, *others = grid.derived[0]
-    studies = {"o": original} | ({} if others else {"r": replication})
-    derived = {"k": grid.values["k"].astype(int)}
-    for suffix, study in studies.items():
-        derived[f"effect_{suffix}"] = grid.model.from_scale(study.effect)
-        derived |= {f"se_{suffix}": study.se, f"n_{suffix}": study.n}
-    if not others:
-        derived["c"] = (original.se / replication.se) ** 2
-    if "estimate_o" in grid.parameters:
-        del derived["effect_o"]
-    for name, values in derived.items():
-        along = [dim for dim, size in zip(grid.dims, values.shape, strict=False) if size > 1]
-        coordinates.setdefault(name, (along, values.squeeze()))
-    return coordinates
 
 
 def grid_dims(results: xr.Dataset) -> list[str]:

@@ -1,0 +1,29 @@
+"""The coordinates of a grid's results."""
+
+from typing import Any
+
+import numpy as np
+
+from simrep.scenario.grid import Grid
+
+
+def coordinates_of(grid: Grid) -> dict[str, Any]:
+    """The parameters as given, then what follows from them, each along the dimensions it needs."""
+    coordinates: dict[str, Any] = {
+        name: (name, np.array(sweep)) if name in grid.dims else sweep
+        for name, sweep in grid.parameters.items()
+    }
+    original, replication, *others = grid.derived[0]
+    studies = {"o": original} | ({} if others else {"r": replication})
+    derived = {"k": grid.values["k"].astype(int)}
+    for suffix, study in studies.items():
+        derived[f"effect_{suffix}"] = grid.model.from_scale(study.effect)
+        derived |= {f"se_{suffix}": study.se, f"n_{suffix}": study.n}
+    if not others:
+        derived["c"] = (original.se / replication.se) ** 2
+    if "estimate_o" in grid.parameters:
+        del derived["effect_o"]
+    for name, values in derived.items():
+        along = [dim for dim, size in zip(grid.dims, values.shape, strict=False) if size > 1]
+        coordinates.setdefault(name, (along, values.squeeze()))
+    return coordinates
