@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simrep.errors import InputError, unknown
+from simrep.errors import InputError, listed, log, unknown
 from simrep.notebook import summary
 from simrep.results.approximation import approximation_errors
 from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
