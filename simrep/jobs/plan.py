@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from simrep.engine import simulation
+from simrep.engine import checkpoint
 from simrep.engine.backends import Workers
 from simrep.jobs.delivery import Finished, delivering, json_text
 from simrep.planning.planner import solve
@@ -22,5 +22,5 @@ def solve_plan(
         delivery.table("frontier.csv", answer.frontier)
         delivery.table("by_k.csv", answer.by_k)
         finished = delivery.finish(plan_page(answer), summary)
-        simulation.finish(folder)
+        checkpoint.finish(folder)
     return finished

@@ -3,14 +3,13 @@
 from functools import partial
 from pathlib import Path
 
-from simrep.engine import simulation
+from simrep.engine import checkpoint, simulation
 from simrep.engine.backends import Workers
 from simrep.jobs.delivery import Finished, delivering
 from simrep.report.run_page import run_page, run_summary
 from simrep.results import storage
 from simrep.results.check import validate
 from simrep.results.folder import default_folder
-from simrep.results.spreadsheet import write_csv
 from simrep.scenario.scenario import Scenario
 
 
@@ -26,9 +25,8 @@ def run_scenario(
     with delivering("run", folder, report=report) as delivery:
         results = simulation.run(scenario, workers, folder, progress)
         check = validate(results)
-        storage.write_netcdf(results, delivery.path("results.nc"))
-        write_csv(delivery.path("results.csv"), storage.long_form(results))
+        storage.write_results(results, delivery.path)
         page, summary = run_page(results, check), run_summary(results, check)
         finished = delivery.finish(page, summary, partial(storage.contains, results))
-        simulation.finish(folder)
+        checkpoint.finish(folder)
     return finished

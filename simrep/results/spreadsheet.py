@@ -5,10 +5,11 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pydantic_core import to_json
 
 from simrep.stats.arrays import Array
 
@@ -17,6 +18,7 @@ _NUMBER = re.compile(r"\s*[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?\s*")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')  # some spreadsheets split at a semicolon or tab too
 _ROWS_AT_ONCE = 100_000
 _BYTES_AT_ONCE = 2**24
+_FEW = 1 / 8  # distinct texts a row, up to which joining them beforehand saves time
 
 
 def _cell(text: str) -> str:
@@ -26,13 +28,73 @@ def _cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _cells(column: pd.Series) -> Array:
-    """Each distinct value is written once, which is why this is quicker than `to_csv`."""
+class _Piece(NamedTuple):
+    """Some neighbouring columns: each distinct text once, and which of them each row has."""
+
+    texts: Array
+    which: Array
+
+
+def _piece(column: pd.Series) -> _Piece:
     if pd.api.types.is_object_dtype(column):
         column = column.map(str, na_action="ignore")  # or 1 and True would be one value
     which, values = pd.factorize(column)
-    write = str if pd.api.types.is_numeric_dtype(column) else _cell
-    return np.array([*map(write, values.tolist()), ""], dtype=object).take(np.asarray(which))
+    if values.dtype == np.float64:
+        texts = _decimals(values.to_numpy())
+    else:
+        write = str if pd.api.types.is_numeric_dtype(column) else _cell
+        texts = [*map(write, values.tolist())]
+    if which.min() < 0:
+        which, texts = which + 1, ["", *texts]
+    return _Piece(np.array(texts, dtype=object), which)
+
+
+def _decimals(numbers: Array) -> list[str]:
+    """What `repr` gives. A JSON writer is far quicker, and differs only in writing exponents."""
+    texts = to_json(numbers.tolist()).decode()[1:-1].split(",")
+    has_exponent = (abs(numbers) < 1e-4) | (abs(numbers) >= 1e15)
+    for at in np.flatnonzero(has_exponent).tolist():
+        texts[at] = repr(numbers.item(at))
+    return texts
+
+
+def _extended(piece: _Piece, column: pd.Series) -> _Piece | None:
+    """The piece with one more column, if that column's number follows from the piece's text."""
+    is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "if"
+    if not is_plain or len(piece.texts) > len(column) * _FEW:
+        return None
+    values, by_text = column.to_numpy(), np.zeros(len(piece.texts), column.dtype)
+    by_text[piece.which] = values
+    if not np.array_equal(by_text.take(piece.which), values):
+        return None
+    added = _piece(pd.Series(by_text))
+    return _Piece(piece.texts + ("," + added.texts).take(added.which), piece.which)
+
+
+def _crossed(left: _Piece, right: _Piece) -> _Piece | None:
+    """Two pieces as one, if their texts make few pairs."""
+    if len(left.texts) * len(right.texts) > len(left.which) * _FEW:
+        return None
+    pairs = np.add.outer(left.texts + ",", right.texts).ravel()
+    return _Piece(pairs, left.which * len(right.texts) + right.which)
+
+
+def _lines(rows: pd.DataFrame) -> str:
+    """Many times quicker than `to_csv`, since the rows of a grid repeat most of their values."""
+    first, *others = (column for _, column in rows.items())
+    pieces = [_piece(first)]
+    for column in others:
+        if longer := _extended(pieces[-1], column):
+            pieces[-1] = longer
+        elif longer := _crossed(pieces[-1], piece := _piece(column)):
+            pieces[-1] = longer
+        else:
+            pieces.append(piece)
+    cells = np.empty((len(rows), len(pieces)), dtype=object)
+    for at, piece in enumerate(pieces):
+        ending = "\n" if piece is pieces[-1] else ","
+        cells[:, at] = (piece.texts + ending).take(piece.which)
+    return "".join(cells.ravel().tolist())
 
 
 def encoded(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
@@ -41,9 +103,7 @@ def encoded(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
         if not number:
             yield (",".join(_cell(str(name)) for name in part.columns) + "\n").encode()
         for at in range(0, len(part), _ROWS_AT_ONCE):
-            rows = part.iloc[at : at + _ROWS_AT_ONCE]
-            columns = [_cells(column) for _, column in rows.items()]
-            yield ("\n".join(map(",".join, zip(*columns, strict=True))) + "\n").encode()
+            yield _lines(part.iloc[at : at + _ROWS_AT_ONCE]).encode()
 
 
 def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:

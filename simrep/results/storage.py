@@ -1,7 +1,8 @@
 """results.nc and results.csv."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 
 from simrep.errors import InputError
 from simrep.results.dataset import FORMAT_VERSION, grid_dims, scenario_of
+from simrep.results.spreadsheet import write_csv
 
 _ESTIMATES = ("hits", "reps", "probability", "mcse", "lower", "upper")
 _CHECK = ("analytic", "p_value", "agrees", "formula")
@@ -36,6 +38,14 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     return results
 
 
+def write_results(results: xr.Dataset, path_of: Callable[[str], Path]) -> None:
+    """Write each file of a run at the path that is given for its name."""
+    with ThreadPoolExecutor(1) as beside:  # compressing needs no GIL, and writing text does
+        stored = beside.submit(write_netcdf, results, path_of("results.nc"))
+        write_csv(path_of("results.csv"), long_form(results))
+        stored.result()
+
+
 def write_netcdf(results: xr.Dataset, path: Path) -> None:
     # Built in memory: HDF5 reports a full disk late, or not at all.
     encoding = {
@@ -55,7 +65,7 @@ def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
         part = results.isel({dims[0]: slice(at, at + step)})
         sizes = {dim: part.sizes[dim] for dim in dims}
         names = (*dims, *_ESTIMATES, *_CHECK, *fixed)
-        table = pd.DataFrame({name: _column(part[name], sizes) for name in names})
+        table = pd.DataFrame({name: _column(part[name], sizes) for name in names}, copy=False)
         yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
 
 

@@ -98,7 +98,7 @@ def test_bad_arguments_exit_2(cli, words, message):
 
 
 def test_the_catalogue_lists_explains_and_copies(cli):
-    assert len(json.loads(cli("criteria", "--json").stdout)) == 24
+    assert len(json.loads(cli("criteria", "--json").stdout)) == 30
     assert all(
         word in cli("criteria", "sceptical").stdout
         for word in ("golden", "Held", "limiting_effect")
