@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from simrep.observed.assessment import assess
     from simrep.observed.summary import summarize
     from simrep.planning.planner import plan
+    from simrep.planning.size.sizing import size
     from simrep.results.check import validate
     from simrep.results.dataset import analytic
     from simrep.results.storage import open_results
@@ -42,6 +43,7 @@ __all__ = [
     "plots",
     "register",
     "simulate",
+    "size",
     "summarize",
     "validate",
 ]
@@ -58,6 +60,7 @@ _HOMES = {
     "plan": "planning.planner",
     "register": "scenario.registry",
     "simulate": "engine.simulation",
+    "size": "planning.size.sizing",
     "summarize": "observed.summary",
     "validate": "results.check",
 }

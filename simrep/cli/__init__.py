@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, plan, reproduce, run
+from simrep.cli import assess, catalogue, plan, reproduce, run, size
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
 from simrep.version import __version__
@@ -20,6 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    size.size,
     run.run,
     plan.plan,
     assess.assess,

@@ -27,6 +27,8 @@ _DESIGN_WORDS = {
 
 @dataclass(frozen=True)
 class Reading:
+    text: str
+    stated_design: str | None
     result: Result
     study: Study
     stated: str  # the result as a paper would print it
@@ -52,7 +54,8 @@ def read(text: object, design: str | None = None) -> Reading:
         unused = listed(quoted(printable(term)) for term in result.unused[:6])
         warnings += (f"Not used: {unused}.",)
     stated = _stated(result)
-    return Reading(result, study, stated, _described(stated, result, study), assumed, warnings)
+    description = _described(stated, result, study)
+    return Reading(text, design, result, study, stated, description, assumed, warnings)
 
 
 def p_words(p: float) -> str:

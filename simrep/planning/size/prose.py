@@ -1,0 +1,120 @@
+"""The answer in sentences: its gist, which rule to prefer, and a paragraph to preregister."""
+
+import math
+
+import pandas as pd
+
+from simrep.planning.size import words
+from simrep.planning.size.question import Question
+from simrep.planning.size.rules import TELESCOPE_FACTOR, Aim
+from simrep.scenario.reported.reading import effect_words, sample_words
+from simrep.stats.fields import FIELDS
+from simrep.version import __version__
+
+_T_TESTS = {
+    "independent": "independent-samples t test",
+    "paired": "paired t test",
+    "one_sample": "one-sample t test",
+    "correlation": "t test of the correlation",
+}
+ADVICE = (
+    "The rules differ in what they take the true effect to be. observed takes the published "
+    "effect at face value, as G*Power does; published effects tend to be too large, so its n is a "
+    "minimum. predictive and safeguard allow for the original's sampling error. bias_corrected "
+    "and field also allow for its having been published because it was significant.",
+    "Prefer smallest_effect if you can name the smallest effect that would matter. "
+    "Otherwise take safeguard if the original would have been published whatever it found, and "
+    "bias_corrected or field if not. Where those are out of reach, small_telescopes still makes a "
+    "null result informative. Take sceptical only if the sceptical p-value will be your test.",
+)
+
+
+def test_name(question: Question) -> str:
+    study = question.study
+    if study.model == "correlation" or study.t is not None:
+        return _T_TESTS[study.design]
+    return "χ² test with one degree of freedom" if study.effect == "φ" else "z test"
+
+
+def yardsticks(question: Question) -> str:
+    """What the table's columns mean, with the credit that the field's prior is owed."""
+    chosen = "" if question.stated_field else " (the default field)"
+    return (
+        "Power in the field is the chance of a significant result in the original's direction, "
+        f"given the true effects behind such results in {words.field(question)}{chosen}. That "
+        f"prior was {FIELDS[question.field].credit}. Real replications have done worse still."
+    )
+
+
+def gist(question: Question, table: pd.DataFrame, detectable: float) -> str:
+    power, row = words.stated_percent(question.power), table.loc["observed"]
+    in_field = f"among such results in {words.field(question)}"
+    if question.n is not None:
+        return (
+            f"With {question.sample(question.n)}, the smallest effect that is detected with "
+            f"{power} power is {words.effect(question, detectable)}. Power is "
+            f"{words.percent(row.power_if_observed)} if the published effect is the true one, and "
+            f"{words.percent(row.power_in_field)} {in_field}."
+        )
+    sentences = []
+    if question.sesoi is not None and not math.isnan(n := table.n["smallest_effect"]):
+        sentences.append(
+            f"{power} power for your smallest effect of interest, "
+            f"{words.effect(question, question.sesoi)}, takes {question.sample(n)}."
+        )
+    if math.isnan(row.n):
+        sentences.append("The published effect is too near nil for any replication to detect.")
+    else:
+        sentences.append(
+            f"If the published effect is the true one, {power} power takes "
+            f"{question.sample(row.n)}. That size has {words.percent(row.power_in_field)} power "
+            f"{in_field}."
+        )
+    if not math.isnan(n := table.n["safeguard"]):
+        sentences.append(f"Allowing for the original's sampling error (safeguard) takes {n:,.0f}.")
+    return " ".join(sentences)
+
+
+def paragraph(question: Question, aim: Aim, n: float) -> str:
+    """The sample size and its justification, for a preregistration or a proposal."""
+    assert aim.power is not None
+    critical = question.replication.critical(n, question.alpha)
+    edge = critical if aim.succeeds_above is None else aim.succeeds_above(n)
+    false_success = words.percent(float(question.replication.above(edge, n, 0)))
+    success = "a success" if aim.analysis else "a significant result in the original's direction"
+    multiple = ""
+    if aim.size is not None and question.n is None:
+        multiple = f", {TELESCOPE_FACTOR:g} times as many as the original"
+    sources = f"; the method is that of {aim.source}" if aim.source else ""
+    sentences = (
+        _original(question),
+        f"We will recruit {question.sample(n)}{multiple}, and will test the effect by a "
+        f"two-sided {test_name(question)} at α = {question.alpha:g}.",
+        f"This gives {words.percent(float(aim.power(n)))} power {aim.assumption}.",
+        aim.analysis,
+        _same_design(question),
+        f"If there is no true effect, the chance of {success} is {false_success}.",
+        f"The calculation was made with simrep {__version__}{sources}.",
+    )
+    return " ".join(filter(None, sentences)).replace("d_z", "dz")
+
+
+def _original(question: Question) -> str:
+    study, stated = question.study, question.reading.stated
+    sample = sample_words(question.n_o, study.design if question.grouped else "", study.share)
+    effect = ""
+    if not stated.startswith(study.effect):
+        effect = f", which corresponds to {effect_words(study, study.estimate)}"
+    return f"The original study, of {sample}, reported {stated}{effect}."
+
+
+def _same_design(question: Question) -> str:
+    """The assumption that carries the original's precision over, where it is not obvious."""
+    if question.study.design == "paired":
+        return "We assume that the two measurements will correlate as they did in the original."
+    if question.study.model in ("normal", "binary"):
+        return (
+            "We assume that each participant will add as much precision as in the original, and "
+            "that the estimate is normally distributed."
+        )
+    return ""

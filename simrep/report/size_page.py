@@ -1,0 +1,108 @@
+"""The report on the size of a replication."""
+
+import math
+import re
+import shlex
+from collections.abc import Iterator
+
+from simrep.planning.size import prose, words
+from simrep.planning.size.sizing import Sizing
+from simrep.report.page import Page, Picture, Section, Table, sources
+from simrep.version import __version__
+
+_DEFAULTS = {"power": 0.8, "alpha": 0.05, "assurance": 0.8}
+_NEXT = (
+    "--rule NAME writes a paragraph to preregister, and --n 300 shows what 300 can detect. "
+    "--design, --sesoi and --field say more about your study."
+)
+
+
+def _percent(chance: float) -> str:
+    if math.isnan(chance):
+        return "–"
+    return ">99%" if chance > 0.995 else f"{chance:.0%}"
+
+
+def rules_table(sizing: Sizing) -> Table:
+    question, frame = sizing.question, sizing.table
+    columns = {"Rule": list(frame.index)}
+    if question.n is None:
+        caption = f"Participants for {words.stated_percent(question.power)} power"
+        columns["n"] = ["none" if math.isnan(n) else f"{n:,.0f}" for n in frame.n]
+        if question.step == 2:
+            columns["Per group"] = ["–" if math.isnan(n) else f"{n / 2:,.0f}" for n in frame.n]
+    else:
+        caption = f"Power with {question.sample(question.n)}"
+    columns[f"Assumed {question.study.effect}"] = [
+        "–" if math.isnan(effect) else f"{effect:#.3g}" for effect in frame.assumed_effect
+    ]
+    if question.n is None:
+        columns["Power if observed"] = list(map(_percent, frame.power_if_observed))
+        columns["Power in the field"] = list(map(_percent, frame.power_in_field))
+    else:
+        columns["Power"] = list(map(_percent, frame.power))
+    caption += f", two-sided at α = {question.alpha:g}"
+    rows = list(zip(*columns.values(), strict=True))
+    return Table(caption, list(columns), rows, [name == "Rule" for name in columns])
+
+
+def table_notes(sizing: Sizing) -> list[str]:
+    """Why a rule has no answer, and what the columns mean."""
+    reasons = sizing.table.reason
+    return [
+        *(f"{rule}: {reason}" for rule, reason in reasons[reasons != ""].items()),
+        "small_telescopes aims to rule out its effect if there is none; the other rules aim to "
+        "detect theirs. " + prose.yardsticks(sizing.question),
+    ]
+
+
+def command(sizing: Sizing) -> str:
+    """The command line that gives this answer."""
+    question, reading = sizing.question, sizing.question.reading
+    options = {
+        "design": reading.stated_design,
+        **{name: getattr(question, name) for name in _DEFAULTS},
+        "field": question.stated_field,
+        "sesoi": question.stated_sesoi,
+        "n": question.n and int(question.n),
+        "rule": sizing.rule,
+    }
+    flags = [f"--{name} {value}" for name, value in options.items() if value != _DEFAULTS.get(name)]
+    text = " ".join(reading.text.split())
+    text = f" {text}" if text.startswith("-") else text  # or it would be taken for an option
+    # Double quotes work in the shells of Windows too.
+    quoted = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return " ".join(["simrep size", quoted, *flags])
+
+
+def _pictures(sizing: Sizing) -> Iterator[Picture]:
+    from simrep.report.size_plots import power_curves
+
+    caption = (
+        "Power under each rule's own assumption, as the replication grows. The dots mark the "
+        "sizes in the table."
+    )
+    yield Picture("power-curves", power_curves(sizing), caption)
+
+
+def _finding(sizing: Sizing) -> list[str]:
+    if sizing.rule is None:
+        return [sizing.gist]
+    if sizing.paragraph is None:
+        return [f"{sizing.rule} has no answer here. {sizing.table.reason[sizing.rule]}"]
+    return ["For your preregistration:", sizing.paragraph]
+
+
+def size_page(sizing: Sizing) -> Page:
+    warnings = [f"Warning: {warning}" for warning in sizing.warnings]
+    sections = [
+        Section("The original", [sizing.read_as, *warnings], in_terminal=True),
+        Section("The rules", table_notes(sizing), [rules_table(sizing)], in_terminal=True),
+        Section("Which rule?", [*prose.ADVICE, _NEXT], in_terminal=sizing.rule is None),
+        Section("Power curves", pictures=lambda: _pictures(sizing)),
+        sources(aim.source for aim in sizing.aims.values()),
+        Section("Run it again", [f"With simrep {__version__}:"], code=[command(sizing)]),
+    ]
+    description = f"For an original that reported {sizing.question.reading.stated}."
+    answered = sizing.rule is None or sizing.paragraph is not None
+    return Page("The size of a replication", description, _finding(sizing), answered, sections)
