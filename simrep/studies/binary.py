@@ -1,4 +1,4 @@
-"""Two equal groups with a yes-or-no outcome, summarised by the log odds ratio."""
+"""Two groups with a yes-or-no outcome, the treated first, summarised by the log odds ratio."""
 
 from functools import lru_cache
 
@@ -7,9 +7,10 @@ from scipy import special
 
 from simrep.errors import InputError
 from simrep.stats.arrays import Array, Number
+from simrep.studies.allocation import ALLOCATION, Allocated, split
 from simrep.studies.cells import Cells
 from simrep.studies.finding import ORIGINAL, Finding
-from simrep.studies.model import Model, Original
+from simrep.studies.model import Original
 from simrep.studies.selection import NEVER_PUBLISHED
 from simrep.studies.setting import Setting
 from simrep.studies.variates import Variates
@@ -22,23 +23,33 @@ def _risk(effect: Number, base_rate: Number) -> Array:
     return np.asarray(special.expit(special.logit(base_rate) + effect))
 
 
-def _log_odds_ratio(treated: Array, control: Array, size: Number) -> tuple[Array, Array]:
-    """From the events in two groups of `size`, with ½ added to all four counts if one is zero."""
-    half = 0.5 * ((treated == 0) | (treated == size) | (control == 0) | (control == size))
-    a, b, c, d = treated + half, size - treated + half, control + half, size - control + half
+def _groups(n: Array, allocation: Array) -> tuple[Array, Array]:
+    return split(n, allocation, least=1)
+
+
+def _log_odds_ratio(treated: Array, control: Array, n1: Number, n2: Number) -> tuple[Array, Array]:
+    """From the events in groups of n1 and n2, with ½ added to all four counts if one is zero."""
+    half = 0.5 * ((treated == 0) | (treated == n1) | (control == 0) | (control == n2))
+    a, b, c, d = treated + half, n1 - treated + half, control + half, n2 - control + half
     return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
 
 
-def _estimate(effect: Array, n: Array, variates: Variates, base_rate: Array) -> tuple[Array, Array]:
-    size = np.rint(n / 2).astype(np.int64)
-    treated = variates.draw("binomial", size, _risk(effect, base_rate), studies=len(effect))
-    control = variates.draw("binomial", size, base_rate, studies=len(effect))
-    return _log_odds_ratio(treated, control, size)
+def _estimate(
+    effect: Array, n: Array, variates: Variates, base_rate: Array, allocation: Array
+) -> tuple[Array, Array]:
+    n1, n2 = (np.rint(size).astype(np.int64) for size in _groups(n, allocation))
+    treated = variates.draw("binomial", n1, _risk(effect, base_rate), studies=len(effect))
+    control = variates.draw("binomial", n2, base_rate, studies=len(effect))
+    return _log_odds_ratio(treated, control, n1, n2)
 
 
-def _unit_variance(effect: Array, base_rate: Array) -> Array:
+def _variance(effect: Array, base_rate: Array, n1: Array, n2: Array) -> Array:
     variance_treated = _risk(effect, base_rate) * _risk(-effect, 1 - base_rate)
-    return np.asarray(2 / variance_treated + 2 / (base_rate * (1 - base_rate)))
+    return np.asarray(1 / (n1 * variance_treated) + 1 / (n2 * base_rate * (1 - base_rate)))
+
+
+def _unit_variance(effect: Array, base_rate: Array, allocation: Array) -> Array:
+    return _variance(effect, base_rate, allocation, 1 - allocation)
 
 
 def _likely_counts(size: float, risks: Array, reach: float) -> range:
@@ -55,30 +66,36 @@ def _pmf(counts: Array, size: float, risk: Number) -> Array:
 
 @lru_cache(maxsize=8)
 def _published_table(
-    base_rate: float, effect: float, n: float, tau: float, z: float, weight: float
+    base_rate: float, share: float, effect: float, n: float, tau: float, z: float, weight: float
 ) -> Array | None:
     """Cumulative chance, estimate and standard error of each likely 2×2 table, unless too many."""
-    size, reach = n / 2, float(np.hypot(z, 7))
-    steps = np.arange(-reach, reach, 0.5 / np.hypot(1, tau * np.sqrt(size) / 2))
+    n1, n2 = map(float, _groups(np.array(n), np.array(share)))
+    reach = float(np.hypot(z, 7))
+    steps = np.arange(-reach, reach, 0.5 / np.hypot(1, tau * np.sqrt(n1) / 2))
     risks = _risk(effect + tau * steps, base_rate)
-    ranges = _likely_counts(size, risks, reach), _likely_counts(size, np.array(base_rate), reach)
+    ranges = _likely_counts(n1, risks, reach), _likely_counts(n2, np.array(base_rate), reach)
     if len(ranges[0]) * max(len(ranges[1]), steps.size) > _LARGEST_TABLE:
         return None
     treated, control = np.array(ranges[0])[:, None], np.array(ranges[1])
-    chance_treated = _pmf(treated, size, risks) @ np.exp(-(steps**2) / 2)
-    estimate, se = _log_odds_ratio(treated, control, size)
+    chance_treated = _pmf(treated, n1, risks) @ np.exp(-(steps**2) / 2)
+    estimate, se = _log_odds_ratio(treated, control, n1, n2)
     kept = np.where(abs(estimate) >= z * se, 1, weight)
-    cumulative = np.cumsum(np.outer(chance_treated, _pmf(control, size, base_rate)) * kept)
+    cumulative = np.cumsum(np.outer(chance_treated, _pmf(control, n2, base_rate)) * kept)
     if not cumulative[-1] > 0:
         raise InputError(NEVER_PUBLISHED)
     return np.stack([cumulative / cumulative[-1], estimate.ravel(), se.ravel()])
 
 
-class _Binary(Model):
+class _Binary(Allocated):
+    def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
+        groups = _groups(n, settings["allocation"])
+        return np.sqrt(_variance(effect, settings["base_rate"], *groups))
+
     def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
         if not cells.tabulable or (cells.z_o.rate.item() >= _COMMON and cells.n[0].item() > 200):
             return None
-        table = _published_table(cells.settings["base_rate"].item(), *cells.original())
+        own = cells.settings["base_rate"].item(), cells.settings["allocation"].item()
+        table = _published_table(*own, *cells.original())
         if table is None:
             return None
         chance = variates.stream("original").draw("random", studies=1)
@@ -91,7 +108,7 @@ BINARY = _Binary(
     description="The log odds ratio of two binomial counts",
     estimate=_estimate,
     unit_variance=_unit_variance,
-    settings=(Setting("base_rate", "The control group's risk", above=0, below=1),),
+    settings=(Setting("base_rate", "The control group's risk", above=0, below=1), ALLOCATION),
     smallest_n=2,
     n_step=2,
 )

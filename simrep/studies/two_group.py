@@ -1,57 +1,40 @@
-"""Cohen's d of two equal normal groups, drawn through their sufficient statistics."""
-
-from functools import lru_cache
-
-import numpy as np
+"""Cohen's d of two normal groups with one variance: the mean difference over the pooled SD."""
 
 from simrep.stats.arrays import Array
-from simrep.stats.cohen_d import sampling_density
-from simrep.stats.effect_sizes import d_standard_error
-from simrep.studies.cells import Cells
-from simrep.studies.estimates import Studies
-from simrep.studies.finding import ORIGINAL, Finding
-from simrep.studies.model import Model, Original
-from simrep.studies.selection import tabulate
+from simrep.studies.allocation import ALLOCATION, Allocated, split
+from simrep.studies.cohens_d import CohensD, Sample, estimate_d
 from simrep.studies.variates import Variates
 
-
-def _estimate(effect: Array, n: Array, variates: Variates) -> tuple[Array, Array]:
-    k = len(effect)
-    mean_difference = effect + 2 / np.sqrt(n) * variates.draw("standard_normal", studies=k)
-    pooled_variance = variates.draw("chisquare", n - 2, studies=k) / (n - 2)
-    d = mean_difference / np.sqrt(pooled_variance)
-    return d, d_standard_error(d, n / 2, n / 2)
+_SMALLEST_GROUP = 2
 
 
-@lru_cache(maxsize=64)
-def _published_table(effect: float, n: float, tau: float, z: float, weight: float) -> Array:
-    sd = float(np.sqrt(4 / n + tau**2))
-    # |d|/se stays below √(2n), so a very small study may never be significant.
-    critical = z * np.sqrt(4 / (n - z**2 / 2)) if z**2 < 2 * n else np.inf
-    spread = float(np.sqrt(sd**2 + effect**2 / (2 * n)))
-    return tabulate(
-        lambda d: sampling_density(d, n - 2, effect, sd), effect, spread, critical, weight
-    )
+def _sample(n: Array, allocation: Array) -> Sample:
+    first, second = split(n, allocation, _SMALLEST_GROUP)
+    return Sample(n, variance=1 / first + 1 / second, df=n - 2)
 
 
-class _TwoGroup(Model):
-    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
-        t = estimate * (np.sqrt(n) / 2)
-        return Studies(estimate, se, t=t, df=n - 2, groups=(n / 2, n / 2), se_is_drawn=True)
+def _estimate(
+    effect: Array, n: Array, variates: Variates, allocation: Array
+) -> tuple[Array, Array]:
+    return estimate_d(effect, _sample(n, allocation), variates)
 
-    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
-        if not cells.tabulable:
-            return None
-        chance, n = variates.stream("original").draw("random", studies=1), cells.n[ORIGINAL]
-        out[:] = np.interp(chance, *_published_table(*cells.original()))
-        return Original(out, d_standard_error(out, n / 2, n / 2), n, Finding())
+
+def _unit_variance(effect: Array, allocation: Array) -> Array:
+    return 1 / (allocation * (1 - allocation)) + effect**2 / 2
+
+
+class _TwoGroup(Allocated, CohensD):
+    def two_groups(self, n: Array, **settings: Array) -> tuple[Array, Array]:
+        return split(n, settings["allocation"], _SMALLEST_GROUP)
 
 
 TWO_GROUP = _TwoGroup(
     "two_group",
-    description="Cohen's d of two equal normal groups",
+    description="Cohen's d of two normal groups",
+    sample_of=_sample,
     estimate=_estimate,
-    unit_variance=lambda effect: 4 + effect**2 / 2,
-    smallest_n=4,
+    unit_variance=_unit_variance,
+    settings=(ALLOCATION,),
+    smallest_n=2 * _SMALLEST_GROUP,
     n_step=2,
 )

@@ -7,16 +7,23 @@ from scipy import stats
 from support import EVERY_SETTING, scenario, simulate
 
 import simrep
-from simrep.studies.two_group import _published_table
+from simrep.studies.cohens_d import _published_table
 
 DRAWS = 40_000
 
 
-def two_group(rng, effect, n):
-    control, treated = rng.normal(size=(2, effect.size, n // 2))
-    pooled = np.sqrt((control.var(axis=1, ddof=1) + treated.var(axis=1, ddof=1)) / 2)
+def two_group(rng, effect, n, share=0.5):
+    n1 = round(n * share)
+    treated, control = np.split(rng.normal(size=(effect.size, n)), [n1], axis=1)
+    pooled = np.sqrt((n1 * treated.var(axis=1) + (n - n1) * control.var(axis=1)) / (n - 2))
     d = (treated.mean(axis=1) + effect - control.mean(axis=1)) / pooled
-    return d, np.sqrt(4 / n + d**2 / (2 * n))
+    return d, np.sqrt(1 / n1 + 1 / (n - n1) + d**2 / (2 * n))
+
+
+def one_group(rng, effect, n):
+    values = effect[:, None] + rng.normal(size=(effect.size, n))
+    d = values.mean(axis=1) / values.std(axis=1, ddof=1)
+    return d, np.sqrt(1 / n + d**2 / (2 * n))
 
 
 def correlation(rng, effect, n):
@@ -26,30 +33,33 @@ def correlation(rng, effect, n):
     return np.arctanh(r), np.full(r.size, (n - 3) ** -0.5)
 
 
-def binary(rng, effect, n):
-    odds = np.stack([0.3 / 0.7 * np.exp(effect), np.full(effect.size, 0.3 / 0.7)])
-    events = (rng.random((2, effect.size, n // 2)) < (odds / (1 + odds))[..., None]).sum(axis=2)
-    cells = np.concatenate([events, n // 2 - events]).astype(float)
+def binary(rng, effect, n, share=0.5):
+    treated, control = np.split(rng.random((effect.size, n)), [round(n * share)], axis=1)
+    odds = 0.3 / 0.7 * np.exp(effect[:, None])
+    events = treated < odds / (1 + odds), control < 0.3
+    cells = np.array([(group == kind).sum(axis=1) for kind in (1, 0) for group in events], float)
     cells += 0.5 * (cells == 0).any(axis=0)
     return np.log(cells[0] * cells[3] / (cells[1] * cells[2])), np.sqrt((1 / cells).sum(axis=0))
 
 
-RAW = {"two_group": two_group, "correlation": correlation, "binary": binary}
+RAW = {raw.__name__: raw for raw in (two_group, one_group, correlation, binary)}
+UNEQUAL = [("two_group", {"share": 0.3}), ("binary", {"share": 0.72})]
 
 
-def own(model):
-    return {"model": model} | ({"base_rate": 0.3} if model == "binary" else {})
+def own(model, share=None):
+    settings = {"base_rate": 0.3} if model == "binary" else {}
+    return {"model": model} | settings | ({"allocation": share} if share else {})
 
 
-@pytest.mark.parametrize("model", RAW)
+@pytest.mark.parametrize(("model", "groups"), [*((model, {}) for model in RAW), *UNEQUAL])
 @pytest.mark.parametrize(
     ("n", "tau", "publish"), [(8, 0, 1), (30, 0.3, 1), (24, 0, 0), (16, 0.3, 0.1), (220, 0.1, 0.02)]
 )
-def test_studies_are_distributed_as_those_of_raw_participants(model, n, tau, publish):
+def test_studies_are_distributed_as_those_of_raw_participants(model, groups, n, tau, publish):
     rng, mean = np.random.default_rng(0), np.arctanh(0.4) if model == "correlation" else 0.4
 
     def raw():
-        return RAW[model](rng, mean + tau * rng.normal(size=DRAWS), n)
+        return RAW[model](rng, mean + tau * rng.normal(size=DRAWS), n, **groups)
 
     originals = np.empty((2, 0))
     while originals.shape[1] < DRAWS / 2:
@@ -64,7 +74,7 @@ def test_studies_are_distributed_as_those_of_raw_participants(model, n, tau, pub
         publish_nonsignificant=publish,
         k=3,
         seed=1,
-        **own(model),
+        **own(model, **groups),
     )
     drawn = simrep.draws(cell, {}, DRAWS)
     for suffix, slow in (("o", originals), ("2", raw())):
@@ -130,7 +140,7 @@ def test_a_significant_original_is_found_however_rare(model):
 
 
 def test_tabulated_selection_is_good_to_1e_6():
-    chance, d = _published_table(0.4, 12.0, 0.0, 1.96, 0.0)
+    chance, d = _published_table(1 / 3, 10.0, 0.4, 12.0, 0.0, 1.96, 0.0)
     t, edge = stats.nct(10, 0.4 * np.sqrt(3)), 1.96 * np.sqrt(4 / (12 - 1.96**2 / 2)) * np.sqrt(3)
     points = np.linspace(edge, 9, 200)
     exact = 1 - t.sf(points) / (t.sf(edge) + t.cdf(-edge))
@@ -197,3 +207,16 @@ def test_correlations_are_stated_as_r_and_shrink_on_fishers_scale():
     assert results.analytic[0, 0] == pytest.approx(
         np.ptp(stats.norm.cdf([-half, half], np.arctanh(0.6) / 2, se))
     )
+
+
+@pytest.mark.parametrize(
+    ("n", "share", "groups"), [(61, 1 / 3, (20, 41)), (5, 0.01, (2, 3)), (10, 0.75, (8, 2))]
+)
+def test_unequal_groups_are_the_nearest_whole_numbers_that_are_large_enough(n, share, groups):
+    results = simulate(["difference"], reps=1, effect=0, n=n, **own("two_group", share))
+    assert results.se_o == pytest.approx(np.sqrt(1 / groups[0] + 1 / groups[1]))
+
+
+def test_only_equal_groups_need_an_even_n():
+    with pytest.raises(simrep.InputError, match="even"):
+        simulate(["difference"], effect=0, n=61, **own("two_group", [0.4, 0.5]))
