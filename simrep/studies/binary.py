@@ -1,12 +1,14 @@
 """Two groups with a yes-or-no outcome, the treated first, summarised by the log odds ratio."""
 
+from bisect import bisect_left
 from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from simrep.errors import InputError
-from simrep.stats.arrays import Array, Number
+from simrep.stats.arrays import Array, Number, on_distinct
+from simrep.stats.normal import ndtri, two_sided
 from simrep.studies.allocation import ALLOCATION, Allocated, split
 from simrep.studies.cells import Cells
 from simrep.studies.finding import ORIGINAL, Finding
@@ -16,6 +18,7 @@ from simrep.studies.setting import Setting
 from simrep.studies.variates import Variates
 
 _LARGEST_TABLE = 2_000_000
+_NEARLY_NORMAL = 1000  # from this variance of the counts, the large-sample size is as good
 _COMMON = 0.2  # from this share of published originals, rejection is quicker than a table
 
 
@@ -86,7 +89,45 @@ def _published_table(
     return np.stack([cumulative / cumulative[-1], estimate.ravel(), se.ravel()])
 
 
+def _chance_to_miss(n: int, effect: float, z: float, base_rate: float, share: float) -> float:
+    """Of a result that is not significant in the effect's direction, over all likely tables."""
+    n1, n2 = map(float, _groups(np.array(n), np.array(share)))
+    risk = _risk(effect, base_rate)
+    treated = np.array(_likely_counts(n1, risk, 6))[:, None]
+    control = np.array(_likely_counts(n2, np.array(base_rate), 6))
+    estimate, se = _log_odds_ratio(treated, control, n1, n2)
+    chance = _pmf(treated, n1, risk) * _pmf(control, n2, base_rate)
+    return float(chance[np.sign(effect) * estimate < z * se].sum())
+
+
+@lru_cache(maxsize=4096)
+def _size_for_power(
+    guess: float, effect: float, power: float, z: float, base_rate: float, share: float
+) -> float:
+    """An n that reaches the power where the next smaller does not. `guess` is for large samples."""
+    risks = np.array([_risk(effect, base_rate), base_rate])
+    variances = guess * np.array([share, 1 - share]) * risks * (1 - risks)
+    if variances.prod() > _NEARLY_NORMAL**2 or guess > 2**53:
+        return guess
+
+    def reaches(n: int) -> bool:
+        return _chance_to_miss(n, effect, z, base_rate, share) <= 1 - power
+
+    enough = int(guess)
+    while not reaches(enough):
+        enough *= 2
+    sizes = range(2, enough + 1, 2 if share == 0.5 else 1)
+    return sizes[bisect_left(sizes, True, key=reaches)]
+
+
 class _Binary(Allocated):
+    def size_for_power(self, effect: Array, power: Array, alpha: Array, **settings: Array) -> Array:
+        z = two_sided(alpha)
+        guess = self.size_for_se(abs(effect) / (z + ndtri(power)), effect, **settings)
+        exact = np.vectorize(_size_for_power, otypes=[float])
+        own = settings["base_rate"], settings["allocation"]
+        return on_distinct(exact, guess, effect, power, z, *own)
+
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         groups = _groups(n, settings["allocation"])
         return np.sqrt(_variance(effect, settings["base_rate"], *groups))

@@ -220,3 +220,12 @@ def test_unequal_groups_are_the_nearest_whole_numbers_that_are_large_enough(n, s
 def test_only_equal_groups_need_an_even_n():
     with pytest.raises(simrep.InputError, match="even"):
         simulate(["difference"], effect=0, n=61, **own("two_group", [0.4, 0.5]))
+
+
+@pytest.mark.parametrize("share", [0.5, 0.7])
+def test_a_binary_study_of_a_stated_power_has_that_power(share):
+    cell = {"model": "binary", "base_rate": 0.1, "allocation": share, "effect": -2, "seed": 1}
+    n = simulate(["difference"], reps=1, power=0.8, **cell).n_o.item()
+    drawn = simrep.draws(scenario(["difference"], n=n, **cell), {}, 50_000)
+    assert (drawn.estimate_o < -1.96 * drawn.se_o).mean() == pytest.approx(0.8, abs=0.01)
+    assert share != 0.5 or n == 234
