@@ -84,10 +84,12 @@ def _lines(rows: pd.DataFrame) -> str:
     first, *others = (column for _, column in rows.items())
     pieces = [_piece(first)]
     for column in others:
-        if longer := _extended(pieces[-1], column):
-            pieces[-1] = longer
-        elif longer := _crossed(pieces[-1], piece := _piece(column)):
-            pieces[-1] = longer
+        if extended := _extended(pieces[-1], column):
+            pieces[-1] = extended
+            continue
+        piece = _piece(column)
+        if crossed := _crossed(pieces[-1], piece):
+            pieces[-1] = crossed
         else:
             pieces.append(piece)
     cells = np.empty((len(rows), len(pieces)), dtype=object)
