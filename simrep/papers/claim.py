@@ -7,13 +7,15 @@ from typing import Any
 import simrep
 
 _REPS = 400_000
+_REFERENCE_ERROR = 1e-4  # relative, of a reference that was found by quadrature
 
 
 @dataclass(frozen=True)
 class Claim:
     """`printed` holds if it is within `tolerance` of `formula`: by default, to the digits printed.
 
-    A known error of the paper has a `fault` and a `reason`, and the value that is right instead.
+    A known error of the paper has a `fault` and a `reason`. There, and where the paper prints no
+    number, `formula` must match a `reference` that was computed without simrep.
     """
 
     item: str
@@ -24,26 +26,39 @@ class Claim:
     simulation_agrees: bool = True
     fault: str = ""
     reason: str = ""
-    instead: str = ""
+    reference: str = ""
     detail: bool = False  # one of many like it, left out of the terminal
+
+    def __post_init__(self) -> None:
+        if (self.fault or not self.printed) and not self.reference:
+            raise ValueError(f"{self.item}: without a reference, this could never fail")
 
     @property
     def verdict(self) -> str:
-        expected = self.instead if self.fault else self.printed
-        if not (self.simulation_agrees and self._matches(expected)):
+        if not self.simulation_agrees or not self._matches_reference():
             return "FAILS"
-        return self.fault or "holds"
+        if not self.printed:
+            return "not printed"
+        if self.fault:
+            return self.fault
+        return "holds" if matches(self.formula, self.printed, self.tolerance) else "FAILS"
 
-    def _matches(self, text: str) -> bool:
-        if not text:
-            return math.isfinite(self.formula)
-        if text.startswith("<"):
-            return self.formula < float(text[1:])
-        if text.startswith(">"):
-            return self.formula > float(text[1:])
-        digits = len(text.partition(".")[2])
-        allowed = 0.5 * 10**-digits if self.tolerance is None or self.instead else self.tolerance
-        return bool(abs(self.formula - float(text)) <= allowed + 1e-12)
+    def _matches_reference(self) -> bool:
+        if not self.reference:
+            return True
+        slack = _REFERENCE_ERROR * abs(self.formula)
+        return matches(self.formula, self.reference) or matches(self.formula, self.reference, slack)
+
+
+def matches(value: float, text: str, tolerance: float | None = None) -> bool:
+    """Whether a value keeps a written bound, or rounds to a written number."""
+    if text.startswith("<"):
+        return value < float(text[1:])
+    if text.startswith(">"):
+        return value > float(text[1:])
+    if tolerance is None:
+        tolerance = 0.5 * 10 ** -len(text.partition(".")[2])
+    return bool(abs(value - float(text)) <= tolerance + 1e-12)
 
 
 def beside(

@@ -69,10 +69,10 @@ def claims() -> Iterator[Claim]:
 
 def _critical_values() -> Iterator[Claim]:
     reason = "The noncentral χ² quantile at λ₀ = ⅓ and ⅔; the printed values fit 0.33 and 0.66."
-    for negligible, printed, instead in _CRITICAL_VALUES:
+    for negligible, printed, exact in _CRITICAL_VALUES:
         value = f.q_critical_value("approximate" if negligible else "exact", negligible=negligible)
         claim = Claim(f"Critical value at λ₀ = {negligible:.3g}", printed, float(value))
-        yield replace(claim, fault="misprint", instead=instead, reason=reason) if instead else claim
+        yield replace(claim, fault="misprint", reference=exact, reason=reason) if exact else claim
 
 
 def _ceiling(test: str, ceiling: _Ceiling) -> Claim:

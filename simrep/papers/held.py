@@ -1,11 +1,12 @@
 """The numbers of Held, Micheloud & Pawel, whose α is one-sided: half of simrep's alpha."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 import simrep
 from simrep import formulas as f
@@ -29,7 +30,7 @@ _TABLE_2 = (  # c, d and the recalibrated sceptical p-value
     ("Nichols (2006)", "9.40", "0.49", "0.049"),
 )
 _TYPE_ONE_ERROR = {"golden": "0.000515", "nominal": "0.000022", "two_trials": "0.000625"}
-_FIGURE_4 = {
+_FIGURE_4 = {  # project power at c = 1 and 10, integrated without simrep
     "golden": ("0.8573", "0.9365"),
     "nominal": ("0.6379", "0.8233"),
     "two_trials": ("0.8100", "0.9000"),
@@ -75,18 +76,25 @@ def _type_one_errors() -> Iterator[Claim]:
 
 
 def _powers() -> Iterator[Claim]:
-    reason = "Drawn in Figure 4, not printed; these are the curves' values."
+    reason = "Figure 4 draws these curves, and prints no values."
     for rule, values in _FIGURE_4.items():
-        for c, printed in zip((1, 10), values, strict=True):
+        for c, reference in zip((1, 10), values, strict=True):
             formula = f.project_power(c, 0.9, rule)
             trial = beside(formula, _criterion(rule), effect=1, power_o=0.9, c=c)
             item = f"Figure 4, project power at c = {c}, {rule}"
-            yield Claim(item, printed, **trial, reason=reason)
+            yield Claim(item, "", **trial, reference=reference, reason=reason)
     cell: dict[str, Any] = {"estimate_o": 2.5, "se_o": 1, "c": 2, "design_prior": "conditional"}
     trial = beside(f.conditional_power(2.5, 2), _criterion("golden"), **cell)
-    printed = f"{ndtr(2**0.5 * 2.5 * (1 - f.minimum_relative_effect(2.5, 2))):.4f}"
     item = "Equation 10, read as Φ[√c·z_o·(1 − d_min)], at z_o = 2.5 and c = 2"
-    yield Claim(item, printed, **trial)
+    yield Claim(item, "", **trial, reference=f"{_equation_10(2.5, 2):.4f}")
+
+
+def _equation_10(z_o: float, c: float) -> float:
+    """Conditional power at the golden level, straight from the paper."""
+    z_level = ndtri(0.975) / math.sqrt((1 + math.sqrt(5)) / 2)
+    k = (z_o / z_level) ** 2
+    d_min = math.sqrt(1 + c / (k - 1)) / math.sqrt(c * k)
+    return float(ndtr(math.sqrt(c) * z_o * (1 - d_min)))
 
 
 def data_claims(projects: pd.DataFrame) -> Iterator[Claim]:

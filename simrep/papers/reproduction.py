@@ -10,7 +10,7 @@ from simrep.criteria import CRITERIA
 from simrep.errors import InputError
 from simrep.papers import database, hedges_schauer, held, kroonenberg, steiner
 from simrep.report.page import Page, Picture, Section, sources, table
-from simrep.report.words import chance
+from simrep.report.words import chance, counted
 
 _PAPERS = (steiner, hedges_schauer, held, kroonenberg, database)
 _ONE_CRITERION_A_PAPER = (
@@ -20,7 +20,18 @@ _ONE_CRITERION_A_PAPER = (
     "bayes_relevant",
     "original_in_replication_ci",
 )
-_COLUMNS = ["paper", "item", "printed", "formula", "simulation", "verdict", "reason", "detail"]
+_COLUMNS = [
+    "paper",
+    "item",
+    "printed",
+    "formula",
+    "simulation",
+    "verdict",
+    "reason",
+    "detail",
+    "reference",
+]
+_SHOWN = ["item", "printed", "reference", "formula", "simulation", "verdict"]
 WHERE_THE_DATA_IS = (
     "Steiner's Table 5 and Held's Tables 1 and 2 and Figures 6 and 7 need --data: the table "
     "RProjects of the R package ReplicationSuccess. In R: write.csv(ReplicationSuccess::RProjects, "
@@ -63,12 +74,8 @@ def pictures(projects: pd.DataFrame | None) -> Iterator[Picture]:
 
 
 def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
-    holds, fails = (int((claims.verdict == verdict).sum()) for verdict in ("holds", "FAILS"))
-    ending = f"{fails} that should hold FAIL." if fails else "None that should hold fails."
-    finding = [
-        f"Of {len(claims)} published numbers, {holds} hold and {len(claims) - holds - fails} are "
-        f"misprints or do not follow from their paper's own definitions. {ending}"
-    ]
+    fails = int((claims.verdict == "FAILS").sum())
+    finding = [_finding(claims, fails)]
     command = "simrep reproduce"
     if projects is None:
         finding.append(WHERE_THE_DATA_IS)
@@ -87,13 +94,26 @@ def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
     return Page("The papers, reproduced", description, finding, not fails, sections)
 
 
+def _finding(claims: pd.DataFrame, fails: int) -> str:
+    published = claims.verdict[claims.printed != ""]
+    holds, faults = (published == "holds").sum(), (~published.isin(["holds", "FAILS"])).sum()
+    counts = (
+        f"Of {len(published)} published numbers, {holds} hold and {faults} are misprints or do not "
+        f"follow from their paper's own definitions. Those, and {len(claims) - len(published)} "
+        "values that no paper prints, are checked against independent references."
+    )
+    if fails:
+        return f"simrep FAILS to reproduce {counted(fails, 'value')}. {counts}"
+    return f"{counts} None fails."
+
+
 def _paper(paper: str, rows: pd.DataFrame) -> Section:
     """A paper's numbers, with the reasons for their verdicts as footnotes."""
     reasons = filter(None, rows.reason.unique())
     marks = {reason: f"[{number}]" for number, reason in enumerate(reasons, 1)}
     verdict = (rows.verdict + " " + rows.reason.map({"": "", **marks})).str.strip()
     is_detail = rows.detail & (rows.verdict != "FAILS")
-    shown = rows.assign(verdict=verdict).loc[~is_detail, "item":"verdict"]
+    shown = rows.assign(verdict=verdict).loc[~is_detail, _SHOWN]
     notes = [f"{mark} {reason}" for reason, mark in marks.items()]
     if is_detail.any():
         notes.append(f"reproduced.csv has all {is_detail.sum()} entries of Table 1.")

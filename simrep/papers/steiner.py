@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import ndtr, ndtri
+from scipy.special import nctdtr, ndtr, ndtri, stdtrit
 
 import simrep
 from simrep import formulas as f
@@ -17,6 +17,7 @@ PAPER = "Steiner, Sheehan & Wong (2023)"
 SE = float(f.se_from_mdes(1))
 SE_D = math.sqrt(2) * SE
 
+_POWER_OF_EACH = 0.894
 _TABLE_3 = {  # by effect: the MDES, the printed n, and the n that the equations give
     0.1: ("0.09", "4120", "4025.3"),
     0.3: ("0.26", "460", "447.3"),
@@ -66,8 +67,9 @@ def _significance_pattern() -> Iterator[Claim]:
         f"{equation_2_as_printed(1 / SE):.6f}",
         **trial(1),
         fault="misprint",
-        instead="0.6800",
-        reason="As printed, one ζ = z* + τ/σ serves both tails. The upper tail needs z* − τ/σ.",
+        reference="0.6800",
+        reason="In the manuscript at hand, one ζ = z* + τ/σ serves both tails, which gives this "
+        "value. The upper tail needs z* − τ/σ. The numbers in the text are right.",
     )
 
 
@@ -89,14 +91,8 @@ def _equivalence() -> Iterator[Claim]:
         ratio = float(1 / f.equivalence_mdes(1, at))
         yield Claim(f"Threshold ratio at which the equivalence test has {at}", str(printed), ratio)
         yield Claim(f"Equivalence test at ratio {printed}", str(at), **trial(printed))
-    yield Claim(
-        "Equation 7 at threshold ratio 0.5",
-        f"{2 * ndtr(0.5 / SE_D - ndtri(0.95)) - 1:.4f}",
-        **trial(0.5),
-        fault="needs clipping",
-        instead="0.0000",
-        reason="Equation 7 goes below 0 for a narrow margin; Appendix B sets it to 0.",
-    )
+    item = "Equation 7 at threshold ratio 0.5, where Appendix B sets it to 0"
+    yield Claim(item, "0", tolerance=0, **trial(0.5))
 
 
 def _magnitude() -> Iterator[Claim]:
@@ -117,7 +113,7 @@ def _table_1() -> Iterator[Claim]:
         "0.6",
         (12 - 11) / math.sqrt(row.q),
         fault="misprint",
-        instead="8.06",
+        reference="8.06",
         reason="The standard errors 4 and 7 give √(16 + 49). The table's three verdicts hold.",
     )
     for name, printed in verdicts.items():
@@ -126,14 +122,26 @@ def _table_1() -> Iterator[Claim]:
 
 def _table_3() -> Iterator[Claim]:
     reason = (
-        "Equations 12 and 14 give these at R² = 0, and less at the printed R², "
-        "which are values of r."
+        "The printed sizes are those of two t tests with 89.4% power each, which is 80% for both. "
+        "Equations 12 and 14, which are for z tests, give slightly less at R² = 0."
     )
-    for effect, (printed, size, instead) in _TABLE_3.items():
+    for effect, (printed, size, by_equations) in _TABLE_3.items():
         mdes = float(f.significance_pattern_mdes(effect))
         yield Claim(f"Table 3, MDES at effect {effect}", printed, mdes)
-        item, n = f"Table 3, n at effect {effect}", float(f.sample_size(mdes))
-        yield Claim(item, size, n, fault="does not follow", instead=instead, reason=reason)
+        item = f"Table 3, n at effect {effect}"
+        yield Claim(item, size, _t_test_size(effect, _POWER_OF_EACH), reason=reason)
+        n = float(f.sample_size(mdes))
+        yield Claim(f"{item}, by equations 12 and 14", "", n, reference=by_equations, reason=reason)
+
+
+def _t_test_size(effect: float, power: float) -> int:
+    """The participants, in two equal groups, that give a two-sided t test this power."""
+
+    def shortfall(group: float) -> float:
+        df = 2 * group - 2
+        return float(nctdtr(df, effect * math.sqrt(group / 2), stdtrit(df, 0.975))) - (1 - power)
+
+    return 2 * math.ceil(brentq(shortfall, 2, 50 / effect**2))
 
 
 def _table_4() -> Iterator[Claim]:

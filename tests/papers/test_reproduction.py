@@ -6,7 +6,8 @@ import pytest
 from support import real_data
 
 import simrep
-from simrep.papers import held, steiner
+from simrep.papers import held, kroonenberg, steiner
+from simrep.papers.claim import Claim
 from simrep.papers.figures import held as held_figures
 from simrep.papers.reproduction import read_projects
 
@@ -16,9 +17,10 @@ def test_every_number_that_should_hold_does_and_every_figure_is_drawn(cli):
     table = pd.read_csv("out/reproduced.csv")
     assert (result.exit_code, set(table.verdict)) == (
         0,
-        {"holds", "misprint", "does not follow", "needs clipping"},
+        {"holds", "misprint", "does not follow", "not printed"},
     )
-    assert table.reason[table.verdict != "holds"].notna().all()
+    assert table.reference[table.verdict != "holds"].notna().all()
+    assert table.printed.isna().equals(table.verdict == "not printed")
     assert not table["item"].str.contains("Table 5").any()
     assert "ReplicationSuccess" in result.stdout
     assert result.stderr == ""
@@ -42,6 +44,23 @@ def test_a_wrong_formula_makes_it_exit_1(cli, monkeypatch):
     result = cli("reproduce", "--no-report")
     assert result.exit_code == 1
     assert len(re.findall("project power.*FAILS", result.stdout)) == 6
+
+
+@pytest.mark.parametrize("factor", [0.6, 1.001])
+def test_a_wrong_bf12_of_our_own_is_not_blamed_on_the_thesis(monkeypatch, factor):
+    def wrong(*arguments):
+        factors = right(*arguments)
+        return {**factors, "bf12": factor * factors["bf12"]}
+
+    right = simrep.formulas.bayes_factors
+    monkeypatch.setattr("simrep.formulas.bayes_factors", wrong)
+    table_1 = [claim for claim in kroonenberg.claims() if claim.item.startswith("Table 1, BF12")]
+    assert [claim.verdict for claim in table_1] == ["FAILS"] * 108
+
+
+def test_a_known_fault_must_have_a_reference():
+    with pytest.raises(ValueError, match="could never fail"):
+        Claim("Table 9", "1.5", 2.0, fault="misprint")
 
 
 def test_the_tables_that_need_the_projects_data():
