@@ -60,6 +60,7 @@ class Section:
     pictures: Callable[[], Iterable[Picture]] = tuple
     code: Sequence[str] = ()
     in_terminal: bool = False
+    note: str = ""  # how to read the section, which a terminal leaves out
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class Page:
     finding: Sequence[str]
     ok: bool
     sections: Sequence[Section]
+    wrap: bool = False  # to the terminal's width, even when the output is a file or a pipe
 
 
 def as_yaml(data: Mapping[str, Any]) -> str:

@@ -1,51 +1,65 @@
 """A page as a summary in the terminal."""
 
-from rich import box
+import os
+from dataclasses import replace
+
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text
 
 from simrep.errors import printable
+from simrep.report import columns
 from simrep.report.page import Page, Table
+from simrep.spelling import spelled
+
+_ALARM = "bold red"
 
 
-def _text(text: str, style: str = "") -> Text:
-    """Users' text, with neither markup nor control characters that a terminal would obey."""
-    return Text(printable(text), style)
+class _Terminal:
+    """Prints users' text with neither markup nor control characters that a terminal would obey.
 
+    Into a file or a pipe a paragraph goes as one line, unless `wrap` or COLUMNS asks otherwise.
+    """
 
-def _console() -> Console:
-    console = Console()
-    return console if console.is_terminal else Console(width=max(console.width, 110))
+    def __init__(self, wrap: bool = False) -> None:
+        self.console = Console()
+        self.wrap = wrap or self.console.is_terminal or "COLUMNS" in os.environ
+
+    def say(self, paragraph: str, style: str = "") -> None:
+        text = Text(self._shown(paragraph), style)
+        for line in text.wrap(self.console, self.console.width) if self.wrap else [text]:
+            line.rstrip()
+            self.console.print(line, soft_wrap=True)
+
+    def table(self, table: Table) -> None:
+        self.say("")
+        self.say(table.caption, "bold")
+        headers, *rows = (list(map(self._shown, row)) for row in (table.headers, *table.rows))
+        lines = columns.lines(replace(table, headers=headers, rows=rows), self.console.width)
+        self.console.print(Text("\n".join(lines)), soft_wrap=True)
+
+    def _shown(self, text: str) -> str:
+        return spelled(printable(text), self.console.encoding)
 
 
 def show_table(table: Table) -> None:
-    console = _console()
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header, left in zip(table.headers, table.left, strict=True):
-        grid.add_column(_text(header), justify="left" if left else "right", overflow="fold")
-    for row in table.rows:
-        grid.add_row(*map(_text, row))
-    console.print()
-    console.print(_text(table.caption, "bold"))
-    console.print(grid)
+    _Terminal().table(table)
 
 
 def show(page: Page) -> None:
-    """The tables first, so that the finding stays in sight at the end."""
-    console = _console()
-    console.print(_text(page.title, "bold"))
-    for section in page.sections:
-        if section.in_terminal:
-            for table in section.tables:
-                if table.in_terminal:
-                    show_table(table)
-            for paragraph in section.paragraphs:
-                console.print()
-                console.print(_text(paragraph), soft_wrap=not console.is_terminal)
-    console.print()
+    """The finding comes last, where it stays in sight. A failure is also said before any table."""
+    terminal = _Terminal(page.wrap)
+    sections = [section for section in page.sections if section.in_terminal]
+    terminal.say(page.title, "bold")
+    if not page.ok and any(table.in_terminal for one in sections for table in one.tables):
+        terminal.say(page.finding[0], _ALARM)
+    for section in sections:
+        for table in section.tables:
+            if table.in_terminal:
+                terminal.table(table)
+        for paragraph in section.paragraphs:
+            terminal.say("")
+            terminal.say(paragraph)
+    terminal.say("")
+    first_style = "bold" if page.ok else _ALARM
     for index, paragraph in enumerate(page.finding):
-        style = "bold" if index == 0 else ""
-        console.print(
-            _text(paragraph, style if page.ok else "red"), soft_wrap=not console.is_terminal
-        )
+        terminal.say(paragraph, "" if index else first_style)
