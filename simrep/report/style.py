@@ -3,18 +3,21 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from simrep.errors import printable
+from simrep.report import fonts
 from simrep.report.words import words
 from simrep.stats.arrays import Array
 
@@ -28,16 +31,41 @@ OUTCOME_COLOURS = {
 }
 INK = "#222222"
 WIDTH = 7.2  # inches: two columns of a journal
-_SERIES_COLOURS = (INK, "#44AA99", "#882255", "#999933", "#332288", "#DDAA33")  # no outcome's
-_DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
-_LOG_TICKS = {25: (1, 2, 5), 150: (1, 3), np.inf: (1,)}  # by the widest ratio of an axis's ends
-_SAVED: Any = {"pdf.fonttype": 42}  # journals refuse Type 3 fonts
+TITLE: dict[str, Any] = {"loc": "left", "y": 1}  # a stated height spares a slow search for one
+HANDLE_LENGTH = 3  # of a legend's lines, in letters: long enough to show a dash
+# None of these is an outcome's colour.
+_SERIES_COLOURS = (INK, "#44AA99", "#882255", "#999933", "#332288", "#DDAA33", "#CC6677")
+_DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (4, 1.6)),
+    (0, (1, 1.2)),
+    (0, (5, 1.4, 1, 1.4)),
+    (0, (8, 2)),
+    (0, (4, 1.2, 1, 1.2, 1, 1.2)),
+)
+_MARKERS = "os^Dvx+"
+_LOG_TICKS = {25: (1, 2, 5), 300: (1, 3), np.inf: (1,)}  # by the widest ratio of an axis's ends
+_SAVED: Any = {
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
+_FORMATS: dict[str, dict[str, Any]] = {
+    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 
 
 def series(number: int) -> dict[str, Any]:
-    """A colour and dash for each of 24 lines that are not outcomes."""
-    colours = len(_SERIES_COLOURS)
-    return {"color": _SERIES_COLOURS[number % colours], "linestyle": _DASHES[number // colours % 4]}
+    """A colour and dash for each of 42 lines. Neighbours differ in both, so greyscale serves."""
+    colour = _SERIES_COLOURS[number % len(_SERIES_COLOURS)]
+    return {"color": colour, "linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def marker(number: int) -> dict[str, Any]:
+    """The points of a series. They are hollow, so that one does not hide another."""
+    shape = _MARKERS[number % len(_MARKERS)]
+    return {"marker": shape, "markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.8}
 
 
 def shades(outcome: str) -> LinearSegmentedColormap:
@@ -62,12 +90,16 @@ def prepared(ax: Axes | None, height: float = 4.2) -> Axes:
 
 
 def panels(
-    count: int = 1, columns: int = 3, height: float = 2.3, **options: Any
+    count: int = 1,
+    columns: int = 3,
+    height: float = 2.3,
+    new_figure: Callable[..., Figure] = Figure,
+    **options: Any,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure that pyplot knows nothing of, with rows of panels of this height."""
+    """A figure with rows of panels of this height. By default pyplot knows nothing of it."""
     columns = min(count, columns)
     rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.7), layout="constrained")
+    figure = new_figure(figsize=(WIDTH, rows * height + 0.7), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
     for spare in axes[count:]:
         spare.remove()
@@ -81,23 +113,35 @@ def label(ax: Axes, x: str | None = None, y: str | None = None, title: str | Non
         ax.set_ylabel(literal(y, 45), fontsize=10)
     if title is not None:
         inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-        ax.set_title(literal(title, max(int(inches * 13), 22)), fontsize=10, loc="left")
+        ax.set_title(literal(title, max(int(inches * 13), 22)), fontsize=10, **TITLE)
+    fonts.cover(_texts(ax))
+
+
+def _texts(ax: Axes) -> list[Text]:
+    """Its titles, notes and labels. Searching it for them would make every tick, which is slow."""
+    ticks = [tick.label1 for axis in (ax.xaxis, ax.yaxis) for tick in axis.majorTicks]
+    own = [child for child in ax.get_children() if isinstance(child, Text)]
+    in_legend = drawn.get_texts() if (drawn := ax.get_legend()) else []
+    return [ax.xaxis.label, ax.yaxis.label, *own, *ticks, *in_legend]
 
 
 def legend(ax: Axes, title: str | None = None, handles: Sequence[Any] | None = None) -> None:
     """Beside the Axes, where it covers nothing."""
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
     size = 9 if len(handles) < 16 else 7
-    ax.legend(
+    drawn = ax.legend(
         handles=handles,
         title=title and literal(title, 20),
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
         frameon=False,
         fontsize=size,
+        labelspacing=0.5 if len(handles) < 16 else 0.2,
         title_fontsize=9,
         alignment="left",
+        handlelength=HANDLE_LENGTH,
     )
+    fonts.cover([drawn.get_title(), *drawn.get_texts()])
 
 
 def outcome_patches(outcomes: Sequence[str]) -> list[Patch]:
@@ -117,7 +161,11 @@ def fit_scale(ax: Axes, axis: str, values: Array) -> None:
 
 def plain_ticks() -> FuncFormatter:
     """Numbers written in full, with thousands marked."""
-    return FuncFormatter(lambda value, _: f"{value:,.10g}")
+
+    def written(value: float, _: int) -> str:
+        return f"{value:.7f}".rstrip("0") if 1e-7 <= value < 1e-4 else f"{value:,.10g}"
+
+    return FuncFormatter(written)
 
 
 def log_scale(ax: Axes, axis: str, span: float) -> None:
@@ -125,17 +173,35 @@ def log_scale(ax: Axes, axis: str, span: float) -> None:
     ax.set(**{f"{axis}scale": "log"})
     own = ax.xaxis if axis == "x" else ax.yaxis
     subs = next(subs for widest, subs in _LOG_TICKS.items() if span < widest)
-    own.set_major_locator(LogLocator(subs=subs, numticks=7))
+    own.set_major_locator(LogLocator(subs=subs, numticks=8))
     own.set_major_formatter(plain_ticks())
-    own.set_minor_formatter(NullFormatter())
+    own.set_minor_locator(NullLocator())
+
+
+def log_range(ax: Axes, axis: str, values: Array, highest: float = np.inf) -> None:
+    """A log scale around the positive values, over at least one decade and at most five."""
+    positive = values[values > 0]
+    top = min(1.5 * positive.max(), highest)
+    bottom = np.clip(positive.min() / 1.5, top / 1e5, top / 10)
+    log_scale(ax, axis, top / bottom)
+    ax.set(**{f"{axis}lim": (bottom, top)})
 
 
 def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """A figure as PNG or PDF, the same bytes every time."""
     content = io.BytesIO()
     with matplotlib.rc_context(_SAVED), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in another script
-        metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None}
-        figure.savefig(content, format=kind, dpi=dpi, metadata=metadata)
-    figure.set_layout_engine("none")  # the layout is solved; a second format can reuse it
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `cover` has said so, and plainly
+        _settle(figure, dpi)
+        figure.savefig(content, format=kind, dpi=dpi, **_FORMATS[kind])
     return content.getvalue()
+
+
+def _settle(figure: Figure, dpi: int) -> None:
+    """Solve the layout once, and for good. Otherwise every format draws the figure twice."""
+    if engine := figure.get_layout_engine():
+        fonts.cover(text for ax in figure.axes for text in _texts(ax))
+        figure.set_dpi(dpi)
+        FigureCanvasAgg(figure)  # whose measures of the text then serve the PNG too
+        engine.execute(figure)
+        figure.set_layout_engine(None)
