@@ -1,6 +1,7 @@
-# How do all 24 criteria judge the same studies?
+# How do all the criteria judge the same studies?
 #
-# `all` takes every criterion whose required settings are given: margin, phi and negligible.
+# `all` takes every criterion whose required settings are given: margin, phi, negligible and
+# sesoi.
 name: all-criteria
 description: Every criterion, as the replication's true effect shrinks from the original's to nothing.
 parameters:
@@ -11,6 +12,7 @@ parameters:
   margin: 0.3
   phi: 0.4
   negligible: medicine
+  sesoi: 0.2
 criteria: all
 reps: 100000
 seed: 1

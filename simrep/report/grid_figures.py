@@ -1,20 +1,25 @@
 """The figures of a run: those that its scenario asks for, then those that suit its grid."""
 
-from collections.abc import Callable, Iterator, Sequence
+import inspect
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from simrep.report import grid_plots, style, views
+from simrep.report import curves, grid_plots, panels, style, views
+from simrep.report.curve_layout import arrangement, without_effect
 from simrep.report.page import Picture
-from simrep.report.words import assignments, words
+from simrep.report.panels import multiples
+from simrep.report.words import assignments, counted, words
+from simrep.report.worlds import World, claim_of
 from simrep.results.approximation import TOLERANCE, study_size
 from simrep.results.dataset import scenario_of
 from simrep.scenario import schema
 
-_MOST_PANELS = 24
+__all__ = ["check_figure", "figures", "multiples"]
+
+_FINE = 7  # values of a parameter that are enough for contours
 _BANDS = (
     "Lines are the formulas, where any exist; points and bands are the simulation with its 95% "
     "intervals."
@@ -25,28 +30,21 @@ _CAPTIONS = {
     "outcome_map": "The outcome that the simulation gave most often.",
     "compare": "The simulated probability of each outcome in one cell.",
 }
-_PANEL_HEIGHT = {1: 3.8, 2: 2.8, 3: 2.0, 4: 1.5}  # inches, by the panels abreast
 
 
 def figures(results: xr.Dataset) -> Iterator[Picture]:
     for index, entry in enumerate(scenario_of(results).get("figures", []), 1):
-        asked = schema.Figure(**entry)
-        caption = asked.title or _CAPTIONS[asked.kind]
-        yield Picture(f"figure-{index}", _requested(results, asked), caption)
+        yield _requested(results, schema.Figure(**entry), f"figure-{index}")
 
     count, free = results.sizes["criterion"], views.free_dims(results)
-    shown = results.isel(criterion=slice(_MOST_PANELS))
-    fine = [dim for dim in free[:2] if views.is_numeric(results, dim) and results.sizes[dim] > 6]
-    if len(fine) == 2:
-        pictures = list(_surfaces(shown, [dim for dim in results.analytic.dims if dim in fine]))
-    else:
-        pictures = [_curves(shown, free)] if free else []
-    more = f" The first {_MOST_PANELS} of {count} criteria are shown."
-    for picture in pictures:
-        yield picture._replace(caption=picture.caption + more) if count > _MOST_PANELS else picture
+    shown = results.isel(criterion=slice(curves.MOST_PANELS))
+    for picture in _overview(shown) if free else ():
+        if count > curves.MOST_PANELS:
+            more = f" The first {curves.MOST_PANELS} of {count} criteria are shown."
+            picture = picture._replace(caption=picture.caption + more)
+        yield picture
     if count > 1 or not free:
-        figure = _requested(results, schema.Figure(kind="compare"))
-        yield Picture("criteria", figure, _CAPTIONS["compare"])
+        yield _criteria(results)
     if (results.formula == "approximate").any() and study_size(results).size > 1:
         yield _approximation(shown)
 
@@ -61,84 +59,70 @@ def check_figure(results: xr.Dataset) -> Picture:
     return Picture("check", figure, caption)
 
 
-def _requested(results: xr.Dataset, asked: schema.Figure) -> Figure:
+def _requested(results: xr.Dataset, asked: schema.Figure, name: str) -> Picture:
+    options = asked.model_dump(exclude={"kind", "title"}, exclude_unset=True)
+    if asked.kind == "curves":
+        options.pop("y", None)
+        picture = _curves(results, name, **options)
+        return picture._replace(caption=f"{asked.title or ''} {picture.caption}".strip())
     height = 0.6 + 0.25 * results.sizes["criterion"] if asked.kind == "compare" else 3.6
     figure, (ax,) = style.panels(height=height)
-    options: dict[str, Any] = {"at": asked.at}
-    if asked.kind != "compare":
-        options |= {"x": asked.x, "criterion": asked.criterion}
-    if asked.kind in ("contours", "outcome_map"):
-        options["y"] = asked.y
-    if asked.kind in ("curves", "contours"):
-        options["outcome"] = asked.outcome
-    getattr(grid_plots, asked.kind)(results, ax, **options)
-    return figure
+    plot = getattr(grid_plots, asked.kind)
+    taken = inspect.signature(plot).parameters
+    plot(results, ax, **{key: value for key, value in options.items() if key in taken})
+    return Picture(name, figure, asked.title or _CAPTIONS[asked.kind])
 
 
-def _columns_for(panels: int) -> int:
-    if panels in (2, 4):
-        return 2
-    return 3 if panels <= 12 else 4
+def _overview(results: xr.Dataset) -> Iterator[Picture]:
+    """Contours or curves; then the false successes, unless those have panels of their own."""
+    free = views.free_dims(results)
+    numeric = [dim for dim in free[:2] if views.is_numeric(results, dim)]
+    fine = [dim for dim in results.analytic.dims if dim in numeric and results.sizes[dim] >= _FINE]
+    in_panels = []
+    if len(fine) == 2:
+        yield from _surfaces(results, fine)
+    else:
+        parts = arrangement(results)
+        in_panels = parts.get("panels", [])
+        yield _curves(results, "curves", **parts)
+
+    at = without_effect(results, World.NO_EFFECT)
+    claiming = [label for label in results.criterion.values if claim_of(results, label) == "effect"]
+    if at and claiming and not set(at) <= set(in_panels) and set(free) - set(at):
+        null = results.sel({dim: [value] for dim, value in at.items()}).sel(criterion=claiming)
+        picture = _curves(null, "false-successes", **arrangement(null))
+        start = f"False successes where there is no effect, at {assignments(at)}."
+        yield picture._replace(caption=f"{start} {picture.caption}")
 
 
-def multiples(
-    titles: Sequence[str], draw: Callable[[int, Axes], object], columns: int | None = None
-) -> Figure:
-    """A panel for each title, with the axis labels and the legend given once."""
-    count = len(titles)
-    columns = columns or _columns_for(count)
-    figure, axes = style.panels(count, columns, _PANEL_HEIGHT[min(columns, count)])
-    entries: dict[str, Any] = {}
-    legend_title = ""
-    for index, ax in enumerate(axes):
-        draw(index, ax)
-        style.label(ax, title=titles[index] or None)
-        if count > 12:
-            ax.set_title(style.literal(titles[index], 22), fontsize=8, loc="left")
-            ax.tick_params(labelsize=7)
-        if count > 1 and (legend := ax.get_legend()):
-            names = [text.get_text() for text in legend.get_texts()]
-            entries.update(zip(names, legend.legend_handles, strict=True))
-            legend_title = legend.get_title().get_text().replace("\n", " ")
-            legend.remove()
-    if count > 1:
-        figure.supxlabel(axes[0].get_xlabel(), fontsize=10)
-        figure.supylabel(axes[0].get_ylabel(), fontsize=10)
-        for ax in axes:
-            ax.set(xlabel="", ylabel="")
-    if entries:
-        longest = max(map(len, entries))
-        figure.legend(
-            list(entries.values()),
-            list(entries),
-            title=legend_title or None,
-            loc="outside upper center",
-            ncols=6 if longest < 12 else 4 if longest < 22 else 2,
-            frameon=False,
-            fontsize=9,
-            title_fontsize=9,
-        )
-    return figure
-
-
-def _at(fixed: dict[str, Any]) -> str:
+def _at(fixed: Mapping[str, Any]) -> str:
     return f" Drawn at {assignments(fixed)}." if fixed else ""
 
 
-def _curves(results: xr.Dataset, free: Sequence[str]) -> Picture:
-    labels, by = results.criterion.values, free[1] if len(free) > 1 else "outcome"
-    view, fixed = views.held(results, free[:2], None)
-    if len(free) == 1 and len(labels) <= 6 and len(views.occurring(view)) <= 2:
-        figure = multiples([""], lambda _, ax: grid_plots.curves(view, ax))
-    else:
-        figure = multiples(
-            [words(label) for label in labels],
-            lambda at, ax: grid_plots.curves(view, ax, x=free[0], by=by, criterion=labels[at]),
-        )
-        top = max(ax.get_ylim()[1] for ax in figure.axes)
-        for ax in figure.axes:
-            ax.set_ylim(0, top)
-    return Picture("curves", figure, _BANDS + _at(fixed))
+def _curves(results: xr.Dataset, name: str, log: bool | None = None, **parts: Any) -> Picture:
+    chosen = curves.choose(results, **parts)
+    figure, axes = panels.blank(len(chosen.places), chosen.columns)
+    curves.draw(chosen, axes, log)
+    if len(axes) > 1:
+        panels.share_labels(axes, chosen.columns)
+    return Picture(name, figure, _BANDS)
+
+
+def _criteria(results: xr.Dataset) -> Picture:
+    """The criteria in one cell, and beside it in the like cell without an effect."""
+    _, middle = views.held(results, [], None)
+    null = without_effect(results, World.NO_EFFECT, World.VANISHED) or {}
+    cells = [middle] if null.items() <= middle.items() else [middle | null, middle]
+    height = 0.7 + 0.25 * results.sizes["criterion"]
+    figure, axes = style.panels(len(cells), height=height, sharey=True)
+    for ax, at in zip(axes, cells, strict=True):
+        grid_plots.compare(results, ax, at=at, log=None)
+    if len(cells) > 1:
+        panels.share_legend(axes)
+    caption = f"The criteria side by side in {counted(len(cells), 'cell')}, as simulated."
+    if any(ax.get_xscale() == "log" for ax in axes):
+        caption += " Where success is rare it stands alone, on a log axis with its 95% interval."
+    return Picture("criteria", figure, caption)
 
 
 def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
@@ -146,19 +130,19 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
     view, fixed = views.held(results, dims, None)
     graded = [label for label in labels if len(views.occurring(view.sel(criterion=label))) > 2]
     if len(labels) == 1 and graded:
-        panels = [(words(outcome), labels[0], outcome) for outcome in views.occurring(view)]
+        entries = [(words(outcome), labels[0], outcome) for outcome in views.occurring(view)]
     else:
-        panels = [(words(label), label, "success") for label in labels]
+        entries = [(words(label), label, "success") for label in labels]
 
     def draw(index: int, ax: Axes) -> None:
-        _, label, outcome = panels[index]
+        _, label, outcome = entries[index]
         grid_plots.contours(
-            view, ax, x=x, y=y, criterion=label, outcome=outcome, colorbar=len(panels) == 1
+            view, ax, x=x, y=y, criterion=label, outcome=outcome, colorbar=len(entries) == 1
         )
 
-    subject = "each outcome" if len(labels) < len(panels) else "success"
+    subject = "each outcome" if len(labels) < len(entries) else "success"
     caption = f"The simulated probability of {subject}, in shades of 0.1. The heavy line marks 0.8."
-    figure = multiples([title for title, *_ in panels], draw)
+    figure = multiples([title for title, *_ in entries], draw)
     yield Picture("contours", figure, caption + _at(fixed))
     if graded:
         figure = multiples(
@@ -177,7 +161,7 @@ def _approximation(results: xr.Dataset) -> Picture:
         error, size = xr.broadcast(error, study_size(one))
         worst = error.to_series().groupby(size.transpose(*error.dims).values.ravel()).max()
         name = style.literal(words(label), 28)
-        ax.plot(worst.index, worst, marker=".", label=name, **style.series(index))
+        ax.plot(worst.index, worst, label=name, **style.series(index), **style.marker(index))
         style.fit_scale(ax, "x", worst.index.to_numpy())
     ax.axhline(TOLERANCE, color=style.INK, linewidth=0.6, linestyle="--")
     ax.set_ylim(bottom=0)

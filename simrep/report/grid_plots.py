@@ -17,80 +17,15 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError
 from simrep.report import style, views
 from simrep.report.style import INK, OUTCOME_COLOURS
-from simrep.report.words import assignments, number, probability_of, words
+from simrep.report.words import probability_of, titled, words
 from simrep.stats.arrays import Array
 
-_MOST_LINES = 6
 _MOST_POINTS = 3000
 _MOST_MESH = 200
 
 
 def _titled(ax: Axes, subject: object, fixed: Mapping[str, Any]) -> None:
-    title = words(subject) if subject else ""
-    if fixed:
-        title = f"{title}, at {assignments(fixed)}" if title else f"At {assignments(fixed)}"
-    style.label(ax, title=title)
-
-
-def curves(
-    results: xr.Dataset,
-    ax: Axes | None = None,
-    *,
-    x: str | None = None,
-    by: str | None = None,
-    criterion: str | None = None,
-    outcome: str = "success",
-    at: Mapping[str, Any] | None = None,
-) -> Axes:
-    """The simulation's 95% bands over the formula's lines.
-
-    There is a line for each value of `by`: "criterion", "outcome" or a swept parameter.
-    """
-    results = views.complete(results)
-    (x,) = views.axes_for(results, [x], at)
-    others = [dim for dim in views.free_dims(results, at) if dim != x]
-    if by is None:
-        several = criterion is None and results.sizes["criterion"] > 1
-        by = others[0] if others and not several else "criterion"
-    if by not in ("criterion", "outcome", *others):
-        raise InputError(f"by must be criterion, outcome or another swept parameter, not {by}")
-    view, fixed = views.held(results, [x, by], at)
-    if criterion or by != "criterion":
-        view = views.one_criterion(view, criterion)
-    if by == "outcome":
-        view = view.sel(outcome=views.occurring(view))
-    else:
-        view = views.pick(view, "outcome", outcome)
-    view = view if by in view.dims else view.expand_dims(by)
-    if by in others:
-        view = view.isel({by: views.evenly(view.sizes[by], _MOST_LINES)})
-
-    ax, count = style.prepared(ax), view.sizes[by]
-    positions = (
-        view[x].values if views.is_numeric(view, x) else [*map(style.literal, view[x].values)]
-    )
-    for index, value in enumerate(view[by].values):
-        look = style.series(index)
-        if by == "outcome" or count == 1:
-            look = {"color": OUTCOME_COLOURS[value if by == "outcome" else outcome]}
-        name = number(value) if by in others else words(value)
-        _curve(ax, positions, view.isel({by: index}), style.literal(name, 28), look)
-    style.fit_scale(ax, "x", view[x].values)
-    top = float(view.get("upper", view.analytic).max())
-    ax.set_ylim((0, 1.15 * top) if 0 < top < 0.2 else (0, 1.02))
-    style.label(ax, words(x), "Probability" if by == "outcome" else probability_of(outcome))
-    _titled(ax, view.criterion.item() if view.criterion.size == 1 else None, fixed)
-    if count > 1 or by == "outcome":
-        style.legend(ax, words(by) if by in others else None)
-    return ax
-
-
-def _curve(ax: Axes, x: Any, line: xr.Dataset, name: str, look: Mapping[str, Any]) -> None:
-    ax.plot(x, line.analytic, label=name, linewidth=1.3, **look)  # with gaps where there is none
-    if "probability" in line:
-        ax.fill_between(x, line.lower, line.upper, color=look["color"], alpha=0.25, linewidth=0)
-        if len(x) <= 40 or line.analytic.isnull().any():
-            ax.plot(x, line.probability, "o", color=look["color"], markersize=2.8, clip_on=False)
+    style.label(ax, title=titled(words(subject) if subject else "", fixed))
 
 
 def _surface(
@@ -168,29 +103,58 @@ def stacked_bars(ax: Axes, names: list[str], shares: Mapping[str, Array]) -> Non
     for outcome, share in shares.items():
         ax.barh(rows, share, 0.72, left, color=OUTCOME_COLOURS[outcome], label=words(outcome))
         ink = "white" if outcome in ("success", "failure") else INK
-        for row in np.flatnonzero(share >= 0.1).tolist():
+        for row in np.flatnonzero(share >= 0.15).tolist():
             middle, text = left[row] + share[row] / 2, f"{share[row]:.2f}"
             ax.text(middle, row, text, ha="center", va="center_baseline", fontsize=8, color=ink)
         left = left + share
-    short = (name if len(name) < 40 else name[:38] + "…" for name in names)
-    ax.set_yticks(rows, [style.literal(name, 40) for name in short])
-    ax.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
-    ax.tick_params(axis="y", length=0)
+    ax.set_xlim(0, 1)
+    _name_rows(ax, names)
     style.legend(ax)
 
 
+def _name_rows(ax: Axes, names: list[str]) -> None:
+    short = (name if len(name) < 40 else name[:38] + "…" for name in names)
+    ax.set_yticks(range(len(names)), [style.literal(name, 40) for name in short])
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+
+
 def compare(
-    results: xr.Dataset, ax: Axes | None = None, *, at: Mapping[str, Any] | None = None
+    results: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    at: Mapping[str, Any] | None = None,
+    log: bool | None = False,
 ) -> Axes:
-    """All the criteria side by side in one cell."""
+    """All the criteria side by side in one cell, as bars divided among the outcomes.
+
+    With `log`, success alone is shown, on a log axis. None does that where success is rare.
+    """
     view, fixed = views.held(views.complete(results), [], at)
     ax = style.prepared(ax, 1.4 + 0.25 * view.sizes["criterion"])
-    chances = views.chances(view)
-    shares = {outcome: chances.sel(outcome=outcome).values for outcome in views.occurring(view)}
-    stacked_bars(ax, [words(label) for label in view.criterion.values], shares)
-    style.label(ax, "Probability")
+    chances, names = views.chances(view), [words(label) for label in view.criterion.values]
+    success = chances.sel(outcome="success").values
+    if (views.are_small(success) if log is None else log) and np.any(success > 0):
+        _rare_successes(ax, names, view.sel(outcome="success"))
+        style.label(ax, probability_of("success"))
+    else:
+        shares = {name: chances.sel(outcome=name).values for name in views.occurring(view)}
+        stacked_bars(ax, names, shares)
+        style.label(ax, "Probability")
     _titled(ax, None, fixed)
     return ax
+
+
+def _rare_successes(ax: Axes, names: list[str], success: xr.Dataset) -> None:
+    rows, chances = np.arange(len(names)), views.chances(success).values
+    colour = OUTCOME_COLOURS["success"]
+    ax.plot(chances, rows, "o", color=colour, markersize=4)
+    if "upper" in success:
+        ax.hlines(rows, success.lower, success.upper, color=colour, linewidth=1)
+        chances = np.append(chances, success.upper)
+    style.log_range(ax, "x", chances, highest=1.2)
+    ax.grid(axis="y", color="#E8E8E8")
+    _name_rows(ax, names)
 
 
 def calibration(results: xr.Dataset, ax: Axes | None = None) -> Axes:

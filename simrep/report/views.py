@@ -10,6 +10,9 @@ from simrep.errors import InputError, quoted, unknown
 from simrep.results.dataset import grid_dims, with_label_dims
 from simrep.stats.arrays import Array
 
+_NEVER = 1e-9
+_SMALL = 0.04
+
 
 def complete(results: xr.Dataset) -> xr.Dataset:
     """Results with their criterion and outcome as dimensions, even after `sel` took one."""
@@ -21,6 +24,12 @@ def complete(results: xr.Dataset) -> xr.Dataset:
 def chances(results: xr.Dataset) -> xr.DataArray:
     """The simulated probabilities, or the formulas' where there was no simulation."""
     return results["probability" if "probability" in results else "analytic"]
+
+
+def are_small(chances: Array) -> bool:
+    """Whether these probabilities are mostly too near 0 to be told apart on a linear axis."""
+    possible = chances[chances > _NEVER]
+    return bool(possible.size and np.median(possible) < _SMALL)
 
 
 def evenly(size: int, most: int) -> Array:
@@ -98,5 +107,5 @@ def one_criterion(results: xr.Dataset, criterion: str | None) -> xr.Dataset:
 def occurring(results: xr.Dataset) -> list[str]:
     """The outcomes that ever happen."""
     values = chances(results)
-    seen = (values > 1e-9).any([dim for dim in values.dims if dim != "outcome"])
+    seen = (values > _NEVER).any([dim for dim in values.dims if dim != "outcome"])
     return [str(outcome) for outcome in results.outcome.values[seen.values]]

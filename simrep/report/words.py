@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from simrep.errors import listed
 
 _WHOSE = {"": "each study", "_o": "the original", "_r": "the replication"}
@@ -27,6 +29,19 @@ _PARAMETERS = {
     "base_rate": "Risk in the control group",
     "r_squared": "Variance explained, R²",
     "unit_sd": "Standard error at n = 1",
+    "sesoi": "Smallest effect of interest",
+    "assumed_tau": "Assumed SD of effects between studies",
+    "allocation": "The first group's share of participants",
+    "prevalence": "Share of findings that have an effect",
+    "effect_sd": "SD of effects between findings",
+    "outcomes_tried": "Outcomes that the original tried",
+    "outcome_correlation": "Correlation of the outcomes tried",
+    "peeks": "Looks that the original took at its data",
+    "sizing": "Sizing rule",
+    "n_r_min": "Fewest participants in a replication",
+    "n_r_max": "Most participants in a replication",
+    "interim": "Share of the replication before its interim look",
+    "interim_alpha": "Two-sided level at the interim look",
 } | {
     name + end: f"{words} {whose}"
     for end, whose in _WHOSE.items()
@@ -38,6 +53,15 @@ _PARAMETERS = {
         "power": "Power of",
     }.items()
 }
+_MEASURES = {
+    "n_o": "Expected participants in the original",
+    "n_r": "Expected participants in the replications",
+    "estimate_o": "Mean size of the original's estimate",
+    "estimate_r": "Mean estimate of the replication",
+    "bias_o": "Bias of the original's estimate",
+    "real": "Share of published findings that are real",
+    "real_if_success": "Share of successes that are real",
+}
 _PROPER = {"q": "Q", "ci": "CI", "bayes": "Bayes"}
 
 
@@ -45,6 +69,10 @@ def words(name: object) -> str:
     """A parameter, criterion or outcome as the start of a sentence."""
     text = _PARAMETERS.get(str(name)) or " ".join(_PROPER.get(w, w) for w in str(name).split("_"))
     return text[:1].upper() + text[1:]
+
+
+def measure_words(measure: str) -> str:
+    return _MEASURES.get(measure) or words(measure)
 
 
 def probability_of(outcome: str) -> str:
@@ -60,6 +88,14 @@ def chance(value: float) -> str:
     if 0 < abs(value) < 0.001:
         return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
     return f"{value:.4f}"
+
+
+def percent(value: float) -> str:
+    """A probability for a sentence, never rounded up to certainty."""
+    if 0.9995 <= value < 1:
+        return "over 99.9%"
+    digits = 3 if value >= 0.1 else 2
+    return np.format_float_positional(100 * value, digits, fractional=False, trim="-") + "%"
 
 
 def number(value: Any) -> str:
@@ -87,3 +123,10 @@ def left_out_sentence(left_out: Mapping[str, str]) -> str:
 
 def assignments(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {number(value)}" for name, value in values.items())
+
+
+def titled(subject: str, fixed: Mapping[str, Any]) -> str:
+    """A plot's title: what it shows, and the values at which it holds other parameters."""
+    if not fixed:
+        return subject
+    return f"{subject}, at {assignments(fixed)}" if subject else f"At {assignments(fixed)}"

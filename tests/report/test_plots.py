@@ -139,7 +139,7 @@ def test_a_run_chooses_figures_for_any_number_of_dimensions(sweeps, names):
     assert [picture.name for picture in figures(results)] == names
 
 
-def test_no_text_overlaps_with_24_criteria_and_no_setting_changes():
+def test_no_text_overlaps_with_all_criteria_and_no_setting_changes():
     before = dict(matplotlib.rcParams)
     results = simrep.simulate("all-criteria", reps=200)
     for figure in [*(picture.figure for picture in figures(results)), plots.curves(results).figure]:

@@ -1,0 +1,148 @@
+"""What is true in each cell, so that a report never mixes false successes with power.
+
+A world is the cells in which a criterion's success means one thing. Which worlds there are
+depends on what the criterion claims: that there is an effect, or that the studies agree.
+"""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from simrep.criteria import CRITERIA
+from simrep.results.dataset import criteria_of, grid_dims, scenario_of
+from simrep.scenario.registry import is_built_in
+from simrep.stats.arrays import Array, Mask
+
+_UNCERTAIN_PRIORS = ("predictive", "field")  # under these a mean of 0 is not an effect of 0
+_TESTS_OF_HETEROGENEITY = ("q_exact", "q_approximate")
+_OF_ABSENCE = ("null_replication",)
+COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
+
+
+class World(Enum):
+    """Each has a heading for a table, and a clause for a sentence."""
+
+    NO_EFFECT = "no effect", "where there is no effect"
+    VANISHED = "none in the replication", "where the replication has no effect"
+    EFFECT = "a real effect", "where there is an effect"
+    WRONG_SIGN = "another sign", "where the original's effect is 0 or a sign is opposed"
+    POPULATION = "a mix of findings", "over a population of findings"
+    EQUAL = "equal effects", "where the true effects are equal"
+    UNEQUAL = "unequal effects", "where the true effects differ"
+    UNKNOWN = "other cells", "in this scenario"
+
+    def __init__(self, heading: str, clause: str) -> None:
+        self.heading, self.clause = heading, clause
+
+
+class Part(NamedTuple):
+    """The cells of one world, for one criterion."""
+
+    label: str
+    world: World
+    cells: Mask
+
+
+def claim_of(results: xr.Dataset, label: str) -> str:
+    """What a criterion sets out to show: "effect", "agreement", "difference", or "" for other."""
+    criterion = CRITERIA.get(criteria_of(results)[label]["name"])
+    if criterion is None:  # its plugin is not loaded
+        return ""
+    if criterion.claims_effect:
+        return "effect"
+    if criterion.tests_difference or criterion.name in _TESTS_OF_HETEROGENEITY:
+        return "difference"
+    return "agreement" if is_built_in(criterion) and criterion.name not in _OF_ABSENCE else ""
+
+
+def outcome_claimed(claim: str) -> str:
+    return "failure" if claim == "difference" else "success"
+
+
+def parts(results: xr.Dataset) -> Iterator[Part]:
+    """Each criterion's worlds. Every cell is in the first world that fits it, and in no other."""
+    truth = Truth(results)
+    for label in results.criterion.values.tolist():
+        if claim_of(results, label) in COMPARISONS:
+            worlds = truth.by_agreement()
+        else:
+            worlds = truth.by_effect(criteria_of(results)[label]["settings"].get("direction"))
+        unplaced = np.ones(truth.shape, dtype=bool)
+        for world, fits in (*worlds.items(), (World.UNKNOWN, True)):
+            if (cells := unplaced & fits).any():
+                yield Part(label, world, cells)
+                unplaced = unplaced & ~cells
+
+
+class Truth:
+    """The true effects of a grid, as arrays of its shape. What it does not fix is NaN."""
+
+    def __init__(self, results: xr.Dataset) -> None:
+        self._results = results
+        self._sizes = {dim: results.sizes[dim] for dim in grid_dims(results)}
+        self.shape = tuple(self._sizes.values())
+        self.observed = "estimate_o" in results.coords
+        self.original = self.value("estimate_o" if self.observed else "effect_o", np.nan)
+        self.replications = self._replications()
+
+    def value(self, name: str, default: Any) -> Array:
+        if name not in self._results.coords:
+            return np.full(self.shape, default)
+        variable = self._results[name].variable.set_dims(self._sizes)
+        return np.asarray(variable.transpose(*self._sizes).values)
+
+    def by_effect(self, own_direction: str | None = None) -> dict[World, Mask]:
+        prevalence = self.value("prevalence", 1)
+        drawn = (self.value("effect_sd", 0) > 0) | ("field" in self._results.coords)
+        none_in_replication = (self.replications == 0).all(axis=0) & self._is_certain()
+
+        direction = own_direction or self.value("direction", "original")
+        claimed = np.select(
+            [direction == np.array("positive"), direction == np.array("negative")],
+            [1, -1],
+            np.sign(self.original),
+        )
+        effects = np.concatenate([self.original[None], self.replications])
+        in_direction = (claimed * effects > 0).all(axis=0)
+        if self.observed:
+            return {World.VANISHED: none_in_replication, World.EFFECT: in_direction}
+        return {
+            World.NO_EFFECT: (prevalence == 0) | (~drawn & (effects == 0).all(axis=0)),
+            World.POPULATION: (prevalence < 1) | drawn,
+            World.VANISHED: none_in_replication,
+            World.EFFECT: in_direction,
+            World.WRONG_SIGN: (self.original == 0) | (claimed * effects < 0).any(axis=0),
+        }
+
+    def by_agreement(self) -> dict[World, Mask]:
+        if self.observed:  # its true effect is not known
+            return {}
+        scattered = (self.value("tau", 0) > 0) | (self.value("spread", 0) > 0)
+        mixed = self.by_effect()[World.POPULATION]
+        shifted = (self.value("shrinkage", 0) != 0) | (self.value("effect_difference", 0) != 0)
+        apart = (abs(self.replications - self.original) > 1e-12).any(axis=0)
+        return {
+            World.POPULATION: mixed & (shifted | apart) & ~scattered,
+            World.UNEQUAL: scattered | apart,
+            World.EQUAL: np.ones(self.shape, dtype=bool),
+        }
+
+    def _replications(self) -> Array:
+        """Their mean effects, along a first axis: one for all, unless the studies are listed."""
+        listed = scenario_of(self._results).get("studies", [])[1:]
+        if "effect_r" in self._results.coords or not listed:
+            return self.value("effect_r", np.nan)[None]
+        shared = self.value("effect", np.nan)
+        if self.observed:
+            shared = self.original * (1 - self.value("shrinkage", 0))
+        own = {study.get("effect") for study in listed}
+        return np.stack([shared if one is None else np.full(self.shape, one) for one in own])
+
+    def _is_certain(self) -> Mask:
+        """Whether the replications' mean effect is a value, and not a prior's centre."""
+        if not self.observed or "effect_r" in scenario_of(self._results)["parameters"]:
+            return np.ones(self.shape, dtype=bool)
+        return ~np.isin(self.value("design_prior", "predictive"), _UNCERTAIN_PRIORS)
