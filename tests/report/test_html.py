@@ -42,7 +42,7 @@ def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
         "Sources",
         "Run it again",
     ]
-    assert report.index("declares success") < report.index("<h2>")
+    assert report.index("Power where there is an effect") < report.index("<h2>")
     assert {path.suffix for path in Path("out/figures").iterdir()} == {".png", ".pdf"}
     Path("again.yaml").write_text(
         html.unescape(re.search("<pre>(.*)</pre>", report, re.DOTALL)[1]), encoding="utf-8"

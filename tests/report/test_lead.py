@@ -1,0 +1,94 @@
+"""A report keeps false successes apart from power, and puts a failed check before both."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+from support import scenario, simulate
+
+import simrep
+from simrep.report.run_page import run_page
+from simrep.report.worlds import World, parts
+
+
+def page_of(results):
+    return run_page(results, simrep.validate(results))
+
+
+def percentages(sentence):
+    return [float(number) / 100 for number in re.findall(r"([\d.]+)%", sentence)]
+
+
+def worlds_of(criterion, **parameters):
+    results = simrep.analytic(scenario([criterion], **parameters))
+    found = np.empty(results.analytic.shape[:-2], dtype=object)
+    for _, world, cells in parts(results):
+        found[cells] = world
+    return found.tolist()
+
+
+def test_false_successes_come_first_and_apart_from_power():
+    results = simulate(["two_trials"], reps=400_000, effect=[0, 0.4], n=200)
+    false, power, *_ = page_of(results).finding
+    assert false.startswith("False successes where there is no effect")
+    assert percentages(false) == pytest.approx([2 * 0.025**2], abs=2.5e-4)
+    assert power.startswith("Power where there is an effect")
+    assert percentages(power) == pytest.approx([norm.cdf(0.2 * 200**0.5 - 1.96) ** 2], abs=0.004)
+
+
+def test_a_test_of_difference_leads_with_its_failures():
+    results = simulate(["difference"], reps=100_000, effect_o=0.4, shrinkage=[0, 1], n=200)
+    first = page_of(results).finding[0]
+    assert first.startswith("A difference is found")
+    assert percentages(first) == pytest.approx([0.05, norm.cdf(0.4 / 0.2 - 1.96)], abs=0.006)
+
+
+def test_a_failed_check_leads_the_page_and_the_terminal(cli):
+    simrep.register(
+        simrep.Criterion("wrong", decide=lambda s: s.z_r > 2, formula=lambda p: p.z_r.above(1.5))
+    )
+    page = page_of(simulate(["wrong"], effect=[0, 0.3], n=100))
+    assert "DISAGREES" in page.finding[0]
+    assert page.sections[0].heading == "The check"
+    printed = cli("run", "project-power", "--set", "criteria=[wrong]", "--set", "direction=null",
+                  "--reps", 2000, "--no-report").stdout  # fmt: skip
+    assert "DISAGREES" in printed.splitlines()[1]
+
+
+def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
+    simrep.register(simrep.Criterion("mine", decide=lambda s: s.z_r > 2))
+    results = simulate(["mine", "equivalence"], reps=100, effect=[0, 0.3], n=100, margin=0.5)
+    assert not re.search("False|Power", " ".join(page_of(results).finding))
+
+
+@pytest.mark.parametrize(
+    ("criterion", "parameters", "expected"),
+    [
+        (
+            "two_trials",
+            {"effect_o": [0, 0.4], "effect_r": [-0.2, 0, 0.2], "n": 50},
+            [["WRONG_SIGN", "NO_EFFECT", "WRONG_SIGN"], ["WRONG_SIGN", "VANISHED", "EFFECT"]],
+        ),
+        ("two_trials", {"effect": [-0.3, 0.3], "n": 50}, ["EFFECT", "EFFECT"]),
+        (
+            {"two_trials": {"direction": "positive"}},
+            {"effect": [-0.3, 0.3], "n": 50},
+            ["WRONG_SIGN", "EFFECT"],
+        ),
+        (
+            "two_trials",
+            {
+                "estimate_o": 0.5,
+                "shrinkage": [0, 1],
+                "design_prior": ["conditional", "predictive"],
+                "n": 80,
+            },
+            [["EFFECT", "EFFECT"], ["VANISHED", "UNKNOWN"]],
+        ),
+        ("meta_analysis", {"effect": [0, 1], "studies": [{"n": 50}] * 3}, ["NO_EFFECT", "EFFECT"]),
+        ("q_exact", {"effect": 0, "tau": [0, 0.1], "n": 50, "k": 4}, ["EQUAL", "UNEQUAL"]),
+    ],
+)
+def test_each_cell_is_in_the_world_that_its_true_effects_say(criterion, parameters, expected):
+    assert worlds_of(criterion, **parameters) == np.vectorize(World.__getitem__)(expected).tolist()
