@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, plan, reproduce, run, size
+from simrep.cli import assess, catalogue, plan, reproduce, run, size, validate
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
 from simrep.version import __version__
@@ -25,6 +25,7 @@ for command in (
     plan.plan,
     assess.assess,
     reproduce.reproduce,
+    validate.validate,
     run.report,
     catalogue.criteria,
     catalogue.examples,

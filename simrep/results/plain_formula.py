@@ -13,12 +13,16 @@ import numpy as np
 import xarray as xr
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, by_outcome
-from simrep.errors import InputError, unknown
+from simrep.errors import InputError, log, unknown
 from simrep.scenario.choice import Chosen, all_settings
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array
 from simrep.studies.model import Model
+
+
+class _UnfixedError(InputError):
+    """A formula needs a parameter that has no one value in a cell of this scenario."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,12 @@ class Offer:
 
     def call(self, formula: Callable[..., Any]) -> dict[str, Array] | None:
         """What the formula gives in every cell, by outcome, or None if it gives that."""
-        returned = formula(**self._arguments(formula))
+        arguments = self._arguments(formula)
+        try:
+            returned = formula(**arguments)
+        except (ArithmeticError, ValueError, TypeError, AttributeError) as error:
+            hint = "Its arguments are arrays, so use NumPy's functions, and np.where for an if"
+            raise InputError(f"{self.subject} fails: {error}. {hint}") from error
         if returned is None:
             return None
         chances = by_outcome(returned)
@@ -77,14 +86,14 @@ class Offer:
             elif name in self.values:
                 arguments[name] = self.values[name]
             elif not optional and parameter.kind is not parameter.VAR_POSITIONAL:
-                raise InputError(f"{self.subject} takes {self._lacking(name)}")
+                raise self._lacking(name)
         # Copies, since a formula may well change its arguments in place.
         return {name: values.copy() for name, values in arguments.items()}
 
-    def _lacking(self, name: str) -> str:
+    def _lacking(self, name: str) -> InputError:
         if name in PARAMETERS:
-            return f"{name}, which this scenario does not fix; it has {', '.join(self.values)}"
-        return f"an {unknown('parameter', name, self.values)}"
+            return _UnfixedError(f"{self.subject} takes {name}, which this scenario does not fix")
+        return InputError(f"{self.subject} takes an {unknown('parameter', name, self.values)}")
 
     def _on_grid(self, chance: Any) -> Array:
         try:
@@ -100,19 +109,19 @@ class Offer:
 def plain_probabilities(
     formula: Callable[..., Any], chosen: Chosen, grid: Grid, coordinates: Mapping[str, Any]
 ) -> Array:
-    """A criterion's probabilities by cell and outcome; NaN if its formula returns None."""
+    """A criterion's probabilities by cell and outcome, with NaN where its formula cannot serve."""
+    own = chosen.resolved({})
     settings = {
-        name: value
-        for name, value in chosen.resolved({}).items()
-        if value is not None and not (name in grid.parameters and chosen.inherits(name))
+        setting.name: own[setting.name]
+        for setting in chosen.criterion.settings
+        if own[setting.name] is not None and not chosen.source(setting, grid.parameters)
     }
     offer = Offer.of(chosen.label, xr.Dataset(coords=coordinates), grid.dims, grid.model, settings)
     try:
         chances = offer.call(formula)
-    except InputError:
-        raise
-    except (ArithmeticError, ValueError, TypeError, AttributeError) as error:
-        raise InputError(f"{offer.subject} fails here: {error}") from error
+    except _UnfixedError as error:
+        log.warning("Only the simulation can serve here: %s.", error)
+        chances = None
     if chances is None:
         return np.full((grid.size, len(OUTCOMES)), np.nan)
 
@@ -122,6 +131,8 @@ def plain_probabilities(
     table[:, FAILURE] = 1 - table.sum(axis=1)
     if not (table > -1e-6).all():
         raise InputError(f"{offer.subject} gives values that are not probabilities")
+    if chosen.criterion.takes_pooling and "pooling" not in inspect.signature(formula).parameters:
+        table[np.broadcast_to(offer.values["pooling"] != "fixed", grid.shape).ravel()] = np.nan
     return np.clip(table, 0, 1)
 
 
