@@ -1,33 +1,36 @@
 """From a table of real studies to its outcomes."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from simrep.criteria.criterion import OUTCOMES
-from simrep.errors import InputError, listed, log, unknown
+from simrep.criteria import CRITERIA
+from simrep.errors import InputError, log, unknown
 from simrep.observed.columns import Columns
+from simrep.observed.description import assumptions, columns_used
+from simrep.observed.ensembles import read_ensembles
 from simrep.observed.findings import Findings
-from simrep.observed.layouts import PAIR_LAYOUTS
-from simrep.observed.long import read_ensembles, read_groups
-from simrep.observed.numbers import is_missing
+from simrep.observed.groups import read_groups
+from simrep.observed.layouts import Layout
+from simrep.observed.originals import with_originals
+from simrep.observed.output import assessed_table, typed
 from simrep.observed.pairs import read_pairs
-from simrep.observed.reading import Options, TableSource, read_table
-from simrep.observed.scoring import UNSCORED, score
+from simrep.observed.reading import Options, TableSource, open_table
+from simrep.observed.scoring import Scorer, Scores, score
+from simrep.observed.statistics import Shared
 from simrep.scenario.build import read_parameters
 from simrep.scenario.choice import Chosen, all_settings, check_settings, choose
 from simrep.scenario.document import Document, read_document
 from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.sweeps import Sweep
+from simrep.scenario.users_names import users_settings
 from simrep.stats.arrays import Array
 from simrep.studies.correlation import CORRELATION
 from simrep.studies.normal import NORMAL
 
-_PLAIN_NUMBER = re.compile(r"-?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_OF_THE_TABLE = ("alpha", "pooling", "tau_method")  # its statistics use them, if no criterion does
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,16 @@ class Assessment:
     table: pd.DataFrame
     findings: Findings
     criteria: Sequence[Chosen]
-    layout: str
+    layout: Layout
     columns: Mapping[str, str]  # the header that was used for each role
     left_out: Mapping[str, str]
     notices: Sequence[str]
+    shared: Shared
+
+    @property
+    def reading(self) -> str:
+        used = (r if r == header else f'"{header}" as {r}' for r, header in self.columns.items())
+        return f"Layout: {self.layout.title}. Columns used: {', '.join(used)}."
 
 
 def assess(
@@ -52,22 +61,45 @@ def assess(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    original: str | Sequence[str] | None = None,
+    conversion: str | None = None,
+    standard_errors: str | None = None,
+    pairwise: bool | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Score real studies, and return the table with a column of outcomes for each criterion.
 
-    `table` is a DataFrame or the path of a CSV, TSV or xlsx file. `criteria` is written as in a
-    scenario, and further keywords are the criteria's settings, such as `margin=0.3`. `columns`
-    maps roles to your headers. The result's `attrs` say how the table was read.
+    `table` is a DataFrame, or the path of a text file, a workbook, or an SPSS, Stata or R file.
+    `criteria` is written as in a scenario, and further keywords are the criteria's settings, such
+    as `margin=0.3`. The result's `attrs` say how the table was read.
+
+    `columns` maps roles to your headers. `layout`, `decimal`, `encoding` and `sheet` settle a
+    reading that is in doubt. `conversion` is how other effect sizes become r: `"exact"` (the
+    default) or `"database"`. `standard_errors` is `"computed"` (the default), or `"reported"` to
+    take each study's precision from its reported p-value or interval.
+
+    In a table with a row for each lab, `original` is the label of the original's row, or `"none"`,
+    `"first"` or `"marked"`; and `pairwise=True` compares every two studies instead of pooling.
     """
-    options = Options(columns or {}, layout, decimal, encoding, sheet)
+    given = {
+        "original": original,
+        "conversion": conversion,
+        "standard_errors": standard_errors,
+        "pairwise": pairwise,
+    }
+    chosen: dict[str, Any] = {}
+    for name, value in given.items():
+        if value is not None:  # a user's setting of the same name keeps its meaning
+            (settings if name in users_settings(CRITERIA) else chosen)[name] = value
+    options = Options(columns or {}, layout, decimal, encoding, sheet, **chosen)
     assessment = assess_table(table, request(criteria, settings), options)
-    for notice in assessment.notices:
+    worded = [] if assessment.layout.by_name else [assessment.reading]
+    for notice in (*worded, *assessment.notices):
         log.warning("%s", notice)
     result = assessment.table
     if not isinstance(table, pd.DataFrame):
         for position in range(assessment.findings.cells.shape[1]):
-            result.isetitem(position, _typed(result.iloc[:, position]))
+            result.isetitem(position, typed(result.iloc[:, position]))
     return result
 
 
@@ -80,34 +112,48 @@ def request(criteria: Sequence[Any] | str, settings: Mapping[str, Any]) -> Docum
 
 
 def read_findings(source: TableSource, options: Options) -> tuple[Columns, Findings]:
-    columns = Columns(read_table(source, options), options.decimal)
-    layout = columns.table.layout.name
-    reader = {"ensembles": read_ensembles, "groups": read_groups}.get(layout, read_pairs)
-    return columns, reader(columns)
+    table = open_table(source, options)
+    if table.problem:
+        raise InputError(f"{table.origin}: {table.problem}")
+    if table.layout.name == "ensembles":
+        table, marked = with_originals(table, options)
+        columns = Columns(table, options)
+        return columns, read_ensembles(columns, marked)
+    if options.original or options.pairwise:
+        raise InputError(
+            f"{table.origin}: --{'original' if options.original else 'pairwise'} is for a table "
+            f"with a row for each study, and this one has the layout {table.layout.name}"
+        )
+    columns = Columns(table, options)
+    return columns, read_groups(columns) if table.layout.name == "groups" else read_pairs(columns)
 
 
 def assess_table(source: TableSource, asked: Document, options: Options) -> Assessment:
     criteria, left_out, parameters = _read_request(asked)
     columns, findings = read_findings(source, options)
-    layout = columns.table.layout
     everything = asked.data["criteria"] in ("all", ["all"])
-    if layout.name == "ensembles" and everything and "framework" not in parameters:
+    if findings.is_ensemble and everything and "framework" not in parameters:
         criteria = _with_random_framework(criteria)
     with asked.at("parameters"):
         settings = Grid(CORRELATION if findings.fisher else NORMAL, parameters, criteria).settings
-    scorers = [(chosen, _plain_words(own)) for chosen, own in zip(criteria, settings, strict=True)]
-    codes, statistics = score(findings, scorers, asked.data["parameters"].get("alpha"))
+    scorers = [Scorer(one, _plain_words(own)) for one, own in zip(criteria, settings, strict=True)]
+    shared = _shared(asked.data["parameters"], scorers)
+    scores = score(findings, scorers, shared)
 
-    used = {role: columns.header(role) for role in layout.columns}
+    layout, used = columns.table.layout, columns_used(columns.table)
+    as_stated = ["estimate_o", "estimate_r"]
+    if options.standard_errors == "computed" and shared.pooling in ("fixed", "random"):
+        as_stated += ["se_o", "se_r"]
+    in_input = [role for role in as_stated if used.get(role) == role]
+    at_the_end = [scorer.chosen.label for scorer in scorers if everything and scorer.is_later]
+    table, renamed = assessed_table(findings, scorers, scores, at_the_end, in_input)
     labels = [chosen.label for chosen in criteria]
-    new = {name: values for name, values in statistics.items() if used.get(name) != name}
-    added = _added_columns(findings, labels, codes, new)
-    cells, renamed = _making_room(findings.cells, added)
-    table = pd.concat([cells, pd.DataFrame(added, index=cells.index)], axis=1)
     table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
     table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
-    notices = [*columns.table.notices, *renamed, *_assumptions(columns, options)]
-    return Assessment(table, findings, criteria, layout.name, used, left_out, notices)
+    table.attrs["contradicted"] = findings.contradicted
+    notices = [*columns.table.notices, *renamed, *assumptions(columns.table), *findings.notices]
+    notices += _cautions(columns, findings, scores, shared)
+    return Assessment(table, findings, criteria, layout, used, left_out, notices, shared)
 
 
 def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], dict[str, Sweep]]:
@@ -120,7 +166,7 @@ def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], 
             raise asked.error(("parameters", name), f"{name} must be one value here")
     criteria, left_out = choose(asked.data["criteria"], given, asked)
     parameters = read_parameters(given, NORMAL, criteria, asked)
-    check_settings(criteria, parameters, ["alpha"], asked)
+    check_settings(criteria, parameters, _OF_THE_TABLE, asked)
     return criteria, left_out, parameters
 
 
@@ -128,33 +174,37 @@ def _plain_words(settings: Mapping[str, Array | None]) -> dict[str, Any]:
     return {name: str(v) if is_word(v) else v for name, v in settings.items()}
 
 
-def _added_columns(
-    findings: Findings, labels: Sequence[str], codes: Array, statistics: Mapping[str, Array]
-) -> dict[str, Array]:
-    words = np.array([*OUTCOMES, "inconclusive"], dtype=object)  # the last is for UNSCORED
-    outcomes = {label: words[own] for label, own in zip(labels, codes, strict=True)}
-    others = {"note": findings.notes.text, "unscored": _unscored(codes, labels)}
-    others |= {**findings.converted, **statistics}
-    if clash := min(outcomes.keys() & others.keys(), default=None):
-        raise InputError(f'the label "{clash}" is the name of another column; choose another')
-    return outcomes | others
+def _shared(given: Mapping[str, Any], scorers: Sequence[Scorer]) -> Shared:
+    """The table's own settings, less any whose name a user's criterion has taken."""
+    taken = set(users_settings(scorer.chosen.criterion.name for scorer in scorers)) - {"alpha"}
+    names = {one.name for one in fields(Shared)} - taken
+    values = {name: value for name, value in given.items() if name in names}
+    for chosen, _ in scorers:
+        if chosen.label == "q_exact" and "among" in chosen.own:  # it writes the column q
+            values["among"] = chosen.own["among"]
+    return Shared(**values)
 
 
-def _assumptions(columns: Columns, options: Options) -> Iterator[str]:
-    """What was taken for granted in reading the table, and how to say otherwise."""
-    layout = columns.table.layout
-    if layout.name == "two groups" and ("n_o" in columns or "n_r" in columns):
-        yield "Each n was taken as two equal groups; n1_o, n2_o, n1_r and n2_r give others."
-    if layout.name not in PAIR_LAYOUTS and "finding" not in columns:
-        yield (
-            "No column is called finding, so all the rows were taken as one; "
-            "--column finding=HEADER divides them."
-        )
-    if layout.also_fits:
-        others = listed(layout.also_fits)
-        yield f"The columns also fit the {others} layout; choose it with --layout."
-    if columns.mark == "," and not options.decimal:
+def _cautions(
+    columns: Columns, findings: Findings, scores: Scores, shared: Shared
+) -> Iterator[str]:
+    """What a reader of the verdicts should know, beyond how the columns were used."""
+    if columns.mark == "," and not columns.options.decimal:
         yield "The numbers were read with a decimal comma, as they show."
+    if count := findings.contradicted:
+        is_used = columns.options.standard_errors == "reported"
+        remedy = "It was used" if is_used else "It was not used; --standard-errors reported uses it"
+        yield (
+            f"In {count:,} of {len(columns):,} rows a reported p-value contradicts the study's "
+            f"other numbers, as the notes say. {remedy}."
+        )
+    if count := int(scores.fragile.any(axis=0).sum()):
+        yield (
+            f"In {count:,} of {len(findings.cells):,} findings a verdict would change with --set "
+            "pooling=knapp_hartung, which allows for differences between labs; see the notes."
+        )
+    if shared.pooling == "knapp_hartung" and any(part.studies.k == 2 for part in findings.parts):
+        yield "Knapp–Hartung pooling needs two replications; with one, verdicts are inconclusive."
 
 
 def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
@@ -165,40 +215,3 @@ def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
         for version in (one, replace(one, label=f"{one.label}_random", own={"framework": "random"}))
         if version is one or one.inherits("framework")
     )
-
-
-def _unscored(codes: Array, labels: Sequence[str]) -> Array:
-    """For each row, the criteria that it could not support."""
-    text = np.full(codes.shape[1], "", dtype=object)
-    rows = np.flatnonzero((codes == UNSCORED).any(axis=0))
-    patterns, which = np.unique(codes[:, rows] == UNSCORED, axis=1, return_inverse=True)
-    names = [
-        "all" if pattern.all() else "; ".join(np.array(labels)[pattern]) for pattern in patterns.T
-    ]
-    text[rows] = np.array(names, dtype=object)[which.ravel()]
-    return text
-
-
-def _making_room(cells: pd.DataFrame, added: Mapping[str, Array]) -> tuple[pd.DataFrame, list[str]]:
-    """The input's columns, under other names where the new ones need theirs."""
-    headers, renamed = list(cells.columns), []
-    for position, header in enumerate(cells.columns):
-        if header in added:
-            while headers[position] in added or headers.count(headers[position]) > 1:
-                headers[position] += "_input"
-            renamed.append(f"{header} as {headers[position]}")
-    notices = [f"Kept the input's {listed(renamed)}."] if renamed else []
-    return cells.set_axis(headers, axis=1), notices
-
-
-def _typed(column: pd.Series) -> pd.Series:
-    """A column of text as numbers, if nothing would be lost: 007 stays a name."""
-    cells = column.to_numpy(object)
-    odd = [at for at, cell in enumerate(cells) if not _PLAIN_NUMBER.fullmatch(str(cell))]
-    if len(odd) == len(cells) or not all(is_missing(cells[at]) for at in odd):
-        return column.infer_objects()
-    values = cells.copy()
-    values[odd] = np.nan
-    numbers = values.astype(float)
-    whole = not odd and (numbers == numbers.round()).all() and abs(numbers).max() < 1e15
-    return pd.Series(numbers.astype(np.int64) if whole else numbers, column.index)

@@ -1,19 +1,22 @@
 """A table's columns by role, read as numbers, with a note for each cell that cannot be used."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simrep.errors import InputError, quoted, unknown
+from simrep.errors import quoted
 from simrep.observed import numbers
-from simrep.observed.reading import Table
+from simrep.observed.formats.sheet import tidy
+from simrep.observed.reading import Options, Table
+from simrep.observed.roles import WORDS, folded, stem
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.setting import LARGEST
 
-_WORDS = ("finding", "study", "group", "es_type")
-_COUNTS = ("n", "n1", "n2")
+_COUNTS = ("n", "n1", "n2", "events1", "events2")
+_NOT_NUMBERS = (*WORDS, "p", "p_one_sided")  # a p-value of 0,031 can be read only one way
+_BOOLEANS = {bool, np.bool_}
 _SPLITTERS = {
     "ci": numbers.interval_ends,
     "scores1": numbers.score_list,
@@ -33,23 +36,37 @@ class Notes:
         self.text[rows] = before + np.where(before == "", "", "; ").astype(object) + text
 
 
-def _stem(role: str) -> str:
-    return role.removesuffix("_o").removesuffix("_r") if role != "es_r" else role
+def as_words(column: pd.Series) -> Array:
+    cells = column.to_numpy(object)
+    texts = [
+        "" if gap else str(tidy(cell)) for cell, gap in zip(cells, pd.isna(cells), strict=True)
+    ]
+    return for_distinct(lambda text: " ".join(text.split()), np.array(texts, dtype=object))
+
+
+def for_distinct(function: Callable[[str], Any], words: Array, dtype: Any = object) -> Array:
+    """Apply a function once to each distinct word."""
+    which, distinct = pd.factorize(words)
+    return np.asarray(np.array([function(word) for word in distinct], dtype=dtype)[which])
+
+
+def categories(words: Array) -> tuple[Array, Array]:
+    """A number for each row, whatever its case and Unicode form; and each number's first row."""
+    codes = pd.factorize(for_distinct(folded, words))[0]
+    return codes, np.unique(codes, return_index=True)[1]
 
 
 class Columns:
     """`cells` is the table as it will be written: whatever was read as a number, in plain form."""
 
-    def __init__(self, table: Table, decimal: str | None) -> None:
-        if decimal not in (None, *numbers.DECIMALS):
-            raise InputError(unknown("decimal mark", decimal, ["point", "comma"]))
-        self.table = table
+    def __init__(self, table: Table, options: Options) -> None:
+        self.table, self.options = table, options
         self.cells = table.cells.copy(deep=False)
         self.notes = Notes(len(table.cells))
-        numeric = [role for role in table.layout.columns if _stem(role) not in _WORDS]
+        numeric = [role for role in table.layout.columns if stem(role) not in _NOT_NUMBERS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
-        if decimal:
-            self.mark = numbers.DECIMALS[decimal]
+        if options.decimal:
+            self.mark = numbers.DECIMALS[options.decimal]
         elif table.semicolons or any(values is None for values in self._plain.values()):
             self.mark = numbers.decimal_mark(self._tokens(numeric), table.semicolons)
         else:
@@ -64,15 +81,17 @@ class Columns:
     def header(self, role: str) -> str:
         return str(self.cells.columns[self.table.layout.columns[role]])
 
+    def blanks(self) -> Array:
+        return np.full(len(self), "", dtype=object)
+
     def raw(self, role: str) -> Array:
         if role not in self:
-            return np.full(len(self), "", dtype=object)
+            return self.blanks()
         return np.asarray(self._column(role).to_numpy(object))
 
     def words(self, role: str) -> Array:
         """Trimmed text; empty where it is missing."""
-        words = ["" if pd.isna(cell) else " ".join(str(cell).split()) for cell in self.raw(role)]
-        return np.array(words, dtype=object)
+        return as_words(self._column(role)) if role in self else self.blanks()
 
     def number(
         self, role: str, *, required: Mask | bool = True, skip: Mask | bool = False
@@ -98,10 +117,6 @@ class Columns:
     def refuse(self, values: Array, bad: Mask, reason: str) -> Array:
         self.notes.add(bad, reason)
         return np.where(bad, np.nan, values)
-
-    def positive(self, role: str) -> Array:
-        values = self.number(role)
-        return self.refuse(values, values < 1 / LARGEST, f"{self.header(role)} must be above 0")
 
     def interval(self, role: str) -> tuple[Array, Array]:
         ends = np.full((2, len(self)), np.nan)
@@ -139,6 +154,8 @@ class Columns:
         if pd.api.types.is_numeric_dtype(column):
             return np.asarray(column.to_numpy(float, na_value=np.nan))
         cells = column.to_numpy(object)
+        if not _BOOLEANS.isdisjoint(map(type, cells)):  # Python would read TRUE as 1
+            return None
         try:
             return np.where(cells == "", np.nan, cells).astype(float)
         except (ValueError, TypeError):
@@ -155,11 +172,11 @@ class Columns:
 
     def _tokens(self, roles: list[str]) -> Iterator[tuple[str, Any, bool]]:
         for role in roles:
-            stem, header = _stem(role), self.header(role)
-            split = _SPLITTERS.get(stem)
+            header, is_count = self.header(role), stem(role) in _COUNTS
+            split = _SPLITTERS.get(stem(role))
             for line, cell in zip(self.table.lines, self.raw(role), strict=True):
                 for token in split(cell) if split else (cell,):
-                    yield f"{self.table.origin}:{line}: {header}", token, stem in _COUNTS
+                    yield f"{self.table.origin}:{line}: {header}", token, is_count
 
 
 def _reads_as(text: str, value: float) -> bool:

@@ -11,12 +11,29 @@ from simrep.studies.estimates import Studies
 
 
 @dataclass(frozen=True)
-class Findings:
-    """`parts` are row numbers with their studies, grouped by k; what is unusable in them is NaN."""
+class Part:
+    """Some rows' studies, as many for each. What is unusable in them is NaN."""
 
+    rows: Array
+    studies: Studies
+    unknown_sign: Mask  # of the original, as against its replication
+    has_original: bool = True
+    labels: Array | None = None  # of an ensemble's studies
+
+
+@dataclass(frozen=True)
+class Findings:
     cells: pd.DataFrame
-    parts: Sequence[tuple[Array, Studies]]
+    parts: Sequence[Part]
     notes: Notes
-    converted: dict[str, Array] = field(default_factory=dict)  # effect sizes worked out on the way
+    converted: dict[str, Array] = field(default_factory=dict)  # worked out on the way
     fisher: bool = False  # the estimates are Fisher's z of correlations
-    lost_original: Mask | None = None  # of ensembles
+    originals: Array | None = None  # for ensembles, the label of each one's original
+    contradicted: int = 0  # studies whose reported p-value does not fit their other numbers
+    notices: Sequence[str] = ()
+    lines: Array | None = None  # in the file, where each row is one of its rows
+    name_column: int | None = None  # among the cells, where it names the findings
+
+    @property
+    def is_ensemble(self) -> bool:
+        return self.originals is not None

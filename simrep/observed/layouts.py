@@ -1,169 +1,209 @@
-"""The layouts of a table, and which of its columns plays which role."""
+"""Which layout a table's columns fit, or come nearest to, and which column plays which role."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from simrep.errors import InputError, listed, quoted, unknown
+from simrep.observed.headers import Basis, Claim, claims_of, distinct, position_of, resembles
+from simrep.observed.roles import (
+    FOR_BOTH,
+    GROUPS,
+    LAYOUTS,
+    LONG_LAYOUTS,
+    NAMES,
+    STATEMENTS,
+    SUFFIXES,
+    Statement,
+    normal_form,
+    stem,
+)
 
-SUFFIXES = ("_o", "_r")
-STUDY_OF = {"_o": "original", "_r": "replication"}
-
-# For each layout, the sets of roles of which one must be complete, then the optional roles. In the
-# layouts with a row for each pair, they hold for either study, with its suffix.
-_GROUPS = ("n1", "n2")
-PAIR_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
-    "estimates": (
-        [
-            ("estimate", "se"),
-            ("estimate", "variance"),
-            ("estimate", "lower", "upper"),
-            ("estimate", "ci"),
-        ],
-        ("lower", "upper", "ci"),
-    ),
-    "two groups": (
-        [
-            ("d", *_GROUPS),
-            ("mean1", "sd1", "mean2", "sd2", *_GROUPS),
-            ("scores1", "scores2"),
-            ("d", "n"),
-        ],
-        (),
-    ),
-    "correlations": ([("r", "n")], ()),
-    "effect sizes": (
-        [("es_value", "es_type"), ("es_r",)],
-        ("es_value", "es_type", "es_r", "n", "ci", *_GROUPS),
-    ),
-}
-LONG_LAYOUTS: dict[str, tuple[Sequence[Sequence[str]], Sequence[str]]] = {
-    "ensembles": ([("estimate", "se"), ("estimate", "variance")], ("finding", "study")),
-    "groups": ([("study", "group", "mean", "sd", "n"), ("study", "group", "score")], ("finding",)),
-}
-LAYOUTS = (*PAIR_LAYOUTS, *LONG_LAYOUTS)
-
-
-def _roles() -> dict[str, str]:
-    """Every header that is recognised, and its role."""
-    roles = {"yi": "estimate", "vi": "variance", "sei": "se"}
-    for needed, optional in LONG_LAYOUTS.values():
-        roles |= {role: role for way in (*needed, optional) for role in way}
-    for end, study in STUDY_OF.items():
-        for needed, optional in PAIR_LAYOUTS.values():
-            roles |= {role + end: role + end for way in (*needed, optional) for role in way}
-        others = {
-            "r" + end[1]: "r",  # ReplicationSuccess
-            "n" + end[1]: "n",
-            f"{study}_es": "es_value",  # the Replications Database
-            f"{study}_es_type": "es_type",
-            f"{study}_es_r": "es_r",
-            f"{study}_n": "n",
-            f"{study}_es_95_ci": "ci",
-            f"ci_lower{end}": "lower",
-            f"ci_upper{end}": "upper",
-            f"m1{end}": "mean1",
-            f"m2{end}": "mean2",
-        }
-        roles |= {header: role + end for header, role in others.items()}
-    return roles
-
-
-ROLES = _roles()
-
-
-def normal_form(header: object) -> str:
-    return re.sub(r"[\s._-]+", "_", str(header).strip().casefold())
+# Each layout with the way that it states a study, in the order of preference.
+_CANDIDATES = (
+    *((name, name) for name in STATEMENTS),
+    ("ensembles", "estimates"),
+    ("groups", "groups"),
+    *(("ensembles", name) for name in STATEMENTS if name != "estimates"),
+)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A layout's name, and the position of the column for each role that it uses."""
+    """How a table's columns would be used. Columns are given by their positions."""
 
     name: str
+    statement: str  # how a study is stated: for ensembles, the name of a layout of pairs
     columns: Mapping[str, int]
+    missing: Mapping[str, int | None] = field(default_factory=dict)  # with the likeliest column
+    doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # with all that could be
+    passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # doubtful, not needed
+    chosen: int = 0  # how many of its roles the user gave
+    by_name: bool = False  # its needed roles are chosen or named outright
     also_fits: Sequence[str] = ()
 
+    @property
+    def title(self) -> str:
+        return self.name if self.name == self.statement else f"{self.name} of {self.statement}"
 
-def mapped_roles(columns: Mapping[str, str]) -> dict[str, str]:
+    @property
+    def fits(self) -> bool:
+        return not self.missing and not self.doubtful
+
+    @property
+    def nearness(self) -> tuple[float, ...]:
+        """A role in doubt is all but filled, and one with a likely column half so."""
+        likely = sum(at is not None for at in self.missing.values())
+        found = len(self.columns) + len(self.doubtful) + likely / 2
+        return self.chosen, not self.missing, 2 * found - len(self.missing)
+
+
+def roles_of(name: str, statement: str) -> Statement:
+    """The roles of a layout for one study, without a suffix."""
+    if name == "groups":
+        return GROUPS
+    ways, optional = STATEMENTS[statement]
+    of_a_row = ("finding", "study", "original") if name == "ensembles" else ()
+    return Statement(ways, (*of_a_row, *optional))
+
+
+def suffixes_of(name: str) -> Sequence[str]:
+    return ("",) if name in LONG_LAYOUTS else SUFFIXES
+
+
+def chosen_roles(columns: Mapping[str, str]) -> dict[str, str]:
     """The user's own role=header pairs, with the roles checked."""
     for role in columns:
-        if normal_form(role) not in ROLES:
-            raise InputError(f"--column: {unknown('role', role, ROLES)}")
-    return {ROLES[normal_form(role)]: header for role, header in columns.items()}
+        if normal_form(role) not in NAMES:
+            raise InputError(f"--column: {unknown('role', role, NAMES)}")
+    return {NAMES[normal_form(role)]: header for role, header in columns.items()}
 
 
-def known_headers(headers: Sequence[object], mapped: Mapping[str, str]) -> int:
-    """How many of these cells are headers that mean something."""
-    return len({normal_form(h) for h in headers} & {*ROLES, *map(normal_form, mapped.values())})
-
-
-def position_of(header: str, headers: Sequence[object]) -> int:
-    exact = [at for at, name in enumerate(headers) if str(name) == header]
-    alike = [at for at, name in enumerate(headers) if normal_form(name) == normal_form(header)]
-    found = exact or alike
-    if not found:
-        raise InputError(unknown("column", header, map(str, headers[:40])))
-    if len(found) > 1:
-        raise InputError(f"{len(found)} columns are called {quoted(header)}; rename all but one")
-    return found[0]
-
-
-def recognise(headers: Sequence[object], mapped: Mapping[str, str], wanted: str | None) -> Layout:
+def recognise(
+    headers: Sequence[object],
+    chosen: Mapping[str, str],
+    wanted: str | None = None,
+    wordy: Collection[int] = (),
+) -> Layout:
+    """The layout that fits best, or else the nearest. `wordy` columns hold no number."""
     if wanted not in (None, *LAYOUTS):
         raise InputError(unknown("layout", wanted, LAYOUTS))
-    taken = {role: position_of(header, headers) for role, header in mapped.items()}
-    claims: dict[str, list[int]] = {}
-    for at, header in enumerate(headers):
-        if (role := ROLES.get(normal_form(header))) and at not in taken.values():
-            claims.setdefault(role, []).append(at)
-    claims |= {role: [at] for role, at in taken.items()}
-
-    fits, nearest = {}, []
-    for name in [wanted] if wanted else LAYOUTS:
-        used, missing = _fit(name, claims, taken)
-        nearest.append((len(missing) - 2 * len(set(used)), name, missing))
-        if not missing:
-            fits[name] = list(dict.fromkeys(used))
-    if not fits:
-        _, name, missing = min(nearest, key=lambda entry: entry[0])
-        raise InputError(
-            f"the columns fit no layout. The nearest, {name}, lacks {listed(missing)}; rename a "
-            f"column, or name it with --column {missing[0]}=HEADER. The columns are "
-            f"{quoted(', '.join(map(str, headers)))}"
-        )
-    name = max(fits, key=lambda name: sum(role in taken for role in fits[name]))
-    if idle := [role for role in taken if role not in fits[name]]:
-        raise InputError(f"--column {idle[0]}: the {name} layout makes no use of that role")
-    columns = {role: _only(role, claims[role], headers) for role in fits[name]}
-    return Layout(name, columns, [other for other in fits if other != name])
+    taken = {role: position_of(header, headers) for role, header in chosen.items() if header}
+    claims = claims_of(headers, taken, wordy)
+    claims = {role: claim for role, claim in claims.items() if chosen.get(role) != ""}
+    layouts = [_fit(*names, claims) for names in _CANDIDATES if wanted in (None, *names)]
+    if not wanted and any(_states_one_of_a_pair(layout) for layout in layouts):
+        layouts = [layout for layout in layouts if not _could_be_half_a_pair(layout)]
+    fitting = [layout for layout in layouts if layout.fits]
+    if not fitting:
+        guessed = (_with_guesses(layout, headers, wordy) for layout in layouts)
+        return max(guessed, key=lambda layout: layout.nearness)
+    best = max(fitting, key=_preference)
+    return replace(best, also_fits=[one.statement for one in fitting if _is_rival(one, best)])
 
 
-def _fit(
-    name: str, present: Collection[str], taken: Collection[str]
-) -> tuple[list[str], list[str]]:
-    """The roles that a layout would use, and those that it lacks. `taken` are the user's own."""
-
-    def rank(way: Sequence[str]) -> tuple[bool, int, float]:
-        share = sum(role in present for role in way) / len(way)
-        return share == 1, sum(role in taken for role in way), share
-
-    needed, optional = (PAIR_LAYOUTS | LONG_LAYOUTS)[name]
-    used, missing = [], []
-    for end in SUFFIXES if name in PAIR_LAYOUTS else ("",):
-        way = max(([role + end for role in way] for way in needed), key=rank)
-        missing += [role for role in way if role not in present]
-        used += [role for role in (*way, *(role + end for role in optional)) if role in present]
-    return used, missing
+def _is_rival(layout: Layout, best: Layout) -> bool:
+    """Whether it deserves a mention. A d's own standard error may be better than its n's."""
+    is_alike = (layout.name in LONG_LAYOUTS) == (best.name in LONG_LAYOUTS)
+    is_plausible = layout.by_name or not best.by_name or best.statement == "two groups"
+    return is_alike and is_plausible and layout.statement != best.statement
 
 
-def _only(role: str, positions: Sequence[int], headers: Sequence[object]) -> int:
-    """Of the columns that claim a role, the one that bears its very name."""
-    own = [at for at in positions if normal_form(headers[at]) == role] or positions
-    if len(own) > 1:
-        names = listed(quoted(str(headers[at])) for at in own)
-        raise InputError(
-            f"the columns {names} could each be {role}; rename one, "
-            f"or choose with --column {role}=HEADER"
-        )
-    return own[0]
+def _preference(layout: Layout) -> tuple[int, ...]:
+    """A column of types shows that "Effect size" is not one kind of estimate."""
+    has_types = not layout.by_name and "es_type" in map(stem, layout.columns)
+    return layout.chosen, layout.by_name, has_types
+
+
+def _states_one_of_a_pair(layout: Layout) -> bool:
+    effects = {way[0] for way in roles_of(layout.name, layout.statement).ways}
+    named = (role for role in layout.columns if stem(role) in effects)
+    return layout.name not in LONG_LAYOUTS and any(role.endswith("_o") for role in named)
+
+
+def _could_be_half_a_pair(layout: Layout) -> bool:
+    """Beside "Original d", a plain "d" is more likely the replication's than a lab's."""
+    is_plain = layout.statement == "estimates" and layout.by_name
+    return layout.name == "ensembles" and not is_plain and not layout.chosen
+
+
+def _fit(name: str, statement: str, claims: Mapping[str, Claim]) -> Layout:
+    def rank(way: Sequence[str]) -> tuple[float, ...]:
+        own = [claims[role] for role in way if role in claims]
+        chosen = sum(claim.basis == Basis.CHOSEN for claim in own)
+        named = sum(claim.basis <= Basis.NAMED for claim in own)
+        settled = sum(len(claim.positions) == 1 for claim in own)
+        whole = [count == len(way) for count in (len(own), named, settled)]
+        return whole[0], chosen, *whole[1:], len(own) / len(way)
+
+    ways, optional = roles_of(name, statement)
+    needed, used = [], []
+    for end in suffixes_of(name):
+        way = max(([role + end for role in way] for way in ways), key=rank)
+        needed += way
+        used += [role for role in (*way, *(role + end for role in optional)) if role in claims]
+    columns, doubtful, passed_over = {}, {}, {}
+    for role in used:
+        basis, positions = claims[role]
+        if len(positions) == 1:
+            columns[role] = positions[0]
+        elif role in needed or basis == Basis.NAMED:
+            doubtful[role] = positions
+        else:
+            passed_over[role] = positions
+    missing = dict.fromkeys(role for role in needed if role not in claims)
+    chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
+    by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
+    return Layout(name, statement, columns, missing, doubtful, passed_over, chosen, by_name)
+
+
+def _with_guesses(layout: Layout, headers: Sequence[object], wordy: Collection[int]) -> Layout:
+    """The likeliest column for each missing role. They are only ever suggested."""
+    taken = {*layout.columns.values(), *wordy}
+    guesses: dict[str, int | None] = {}
+    for role in layout.missing:
+        free = (at for at in range(len(headers)) if at not in taken and at not in guesses.values())
+        guesses[role] = next((at for at in free if resembles(headers[at], role)), None)
+    return replace(layout, missing=guesses)
+
+
+def option(role: str, headers: Sequence[object], at: int | None) -> str:
+    """A --column option that can be pasted into any shell."""
+    header = "HEADER" if at is None else distinct(headers)[at]
+    if at is not None and (re.search(r'["$`\\!%]', header) or not header.isprintable()):
+        header = f"#{at + 1}"
+    is_plain = re.fullmatch(r"[\w.-]+", header)
+    return f"--column {role}={header}" if is_plain else f'--column "{role}={header}"'
+
+
+def choices(role: str, headers: Sequence[object], positions: Sequence[int]) -> tuple[str, str]:
+    """That several columns could play a role, and the options that choose among them."""
+    names, shown = distinct(headers), positions[:6]
+    doubt = f"the columns {listed(quoted(names[at]) for at in shown)} could each be {role}"
+    return doubt, listed((option(role, headers, at) for at in shown), "or")
+
+
+def problem(layout: Layout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
+    """Why the table cannot be read in this layout, and what to add; or nothing."""
+    if not layout.fits:
+        first, *rest = _obstacles(layout, headers)
+        return ". ".join([first, *(text[0].upper() + text[1:] for text in rest)])
+    used = {*layout.columns, *(stem(role) for role in layout.columns if stem(role) in FOR_BOTH)}
+    if idle := [role for role, header in chosen.items() if header and role not in used]:
+        return f"--column {idle[0]}: the {layout.name} layout makes no use of that role"
+    return ""
+
+
+def _obstacles(layout: Layout, headers: Sequence[object]) -> Iterator[str]:
+    if layout.missing:
+        options = " ".join(option(role, headers, at) for role, at in layout.missing.items())
+        has_guesses = any(at is not None for at in layout.missing.values())
+        yield "the columns fit no layout"
+        yield f"the nearest, {layout.title}, lacks {listed(layout.missing)}"
+        yield f"{'check these guesses, and add' if has_guesses else 'add'}: {options}"
+    for role, positions in layout.doubtful.items():
+        yield "; choose with ".join(choices(role, headers, positions))
+    if layout.missing:
+        names = distinct(headers)
+        more = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
+        yield f"the columns are {', '.join(map(quoted, names[:30]))}{more}"

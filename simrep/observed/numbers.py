@@ -1,42 +1,43 @@
-"""Numbers as people type them: .35, 1,200, 0,35, NA, and the typographic minus."""
+"""What a cell holds besides one number (nothing, an interval, scores), and the decimal mark."""
 
-import math
 import re
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from simrep.errors import InputError, quoted
+from simrep.scenario.reported.numbers import EITHER, WRITTEN_WITH, tidy
+from simrep.scenario.reported.numbers import to_number as to_number
+from simrep.stats.arrays import Array
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nr", ".", "-", "--", "?"}
 )
 DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
-_TO_ASCII = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
-_TO_ASCII |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
-_SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may be 1200 or 1.2
-_WRITTEN_WITH = {
-    mark: re.compile(
-        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{other}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?"
-    )
-    for mark, other in (".,", ",.")
-}
+_NO_VALUE = re.compile(r"(?i)missing|unknown|refused|not (reported|applicable|available|stated)")
 # What may stand between an interval's ends, from the least to the most doubtful.
 _BETWEEN_ENDS = (";", r"(?i)\sto\s", r",\s", r"\s-\s", ",", r"\s+", r"(?<=\d)-")
-
-
-def tidy(text: str) -> str:
-    text = text.strip().translate(_TO_ASCII)
-    text = re.sub(r"^([+-])\s+", r"\1", text) if text[:1] in "+-" else text
-    return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text
 
 
 def is_missing(cell: Any) -> bool:
     if isinstance(cell, str):
         return tidy(cell).casefold() in MISSING
     return cell is None or type(cell).__name__ in ("NAType", "NaTType") or cell != cell
+
+
+def means_missing(label: str) -> bool:
+    """Whether the label of a code, such as -99, says that it is no value."""
+    return is_missing(label) or bool(_NO_VALUE.search(label))
+
+
+def rounding(values: Array) -> Array:
+    """How far rounding may have moved numbers, each taken to have at least two decimals."""
+    error = np.zeros_like(values)
+    for decimals in (4, 3, 2):
+        error[np.round(values, decimals) == values] = 0.5 / 10**decimals
+    return error
 
 
 def interval_ends(cell: Any) -> list[Any]:
@@ -65,10 +66,10 @@ def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> s
     for place, cell, is_count in tokens:
         if isinstance(cell, str) and ("," in cell or "." in cell):
             text = tidy(cell)
-            if _EITHER.fullmatch(text):
+            if EITHER.fullmatch(text):
                 doubtful.setdefault((text[-4], is_count), (place, cell))
             else:
-                marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(text)]
+                marks = [mark for mark, form in WRITTEN_WITH.items() if form.fullmatch(text)]
                 if len(marks) == 1:
                     shown.add(marks[0])
     if len(shown) == 1 or not doubtful:
@@ -84,15 +85,3 @@ def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> s
                 f"{others}; say which is the decimal mark with --decimal point or --decimal comma"
             )
     return "."
-
-
-def to_number(cell: Any, mark: str) -> float:
-    """The finite number in a cell, or NaN. The other mark is read too where it leaves no doubt."""
-    if not isinstance(cell, str):
-        number = float(cell) if isinstance(cell, Real) and not isinstance(cell, bool) else math.nan
-        return number if math.isfinite(number) else math.nan
-    text = tidy(cell)
-    for decimal, thousands in (".,", ",.") if mark == "." else (",.", ".,"):
-        if _WRITTEN_WITH[decimal].fullmatch(text):
-            return to_number(float(text.replace(thousands, "").replace(decimal, ".")), mark)
-    return math.nan

@@ -1,247 +1,167 @@
-"""CSV, TSV, workbooks and DataFrames as one table of cells with a recognised layout."""
+"""A file or a DataFrame as one table of cells, with the role of each column."""
 
-import csv
-import io
 import os
-import re
-import zipfile
-import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError, listed, quoted, unknown
-from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes
-from simrep.observed.layouts import Layout, known_headers, mapped_roles, recognise
+from simrep.files import locate, read_bytes
+from simrep.observed.formats import sheets_of
+from simrep.observed.formats.sheet import (
+    MAX_BYTES,
+    UNNAMED,
+    EmptyTableError,
+    Sheet,
+    Sheets,
+    Source,
+    check_size,
+    tidy,
+)
+from simrep.observed.header_row import find_header, is_wordy
+from simrep.observed.headers import claims_of, positions_of
+from simrep.observed.layouts import Layout, chosen_roles, problem, recognise
+from simrep.observed.numbers import DECIMALS, means_missing
+from simrep.observed.roles import WORDS, stem
 from simrep.stats.arrays import Array
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
-MAX_BYTES = 256 * 2**20  # of a file, and of a workbook once unpacked
-MAX_ROWS = 2_000_000
-MAX_COLUMNS = 1_000
-MAX_CELLS = 50_000_000
-_TITLE_LINES = 50  # how far down the header is looked for
-_CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"')
+CONVERSIONS = ("exact", "database")
+STANDARD_ERRORS = ("computed", "reported")
 
 
 @dataclass(frozen=True)
 class Options:
     """What settles a reading that would otherwise be recognised or refused."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)  # an empty header leaves a role out
     layout: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    original: str | Sequence[str] = ()  # the labels of originals, or none, first or marked
+    conversion: str = "exact"
+    standard_errors: str = "computed"
+    pairwise: bool = False
+
+    @property
+    def originals(self) -> list[str]:
+        several = isinstance(self.original, list | tuple)
+        return list(map(str, self.original if several else [self.original]))
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *DECIMALS):
+            raise InputError(unknown("decimal mark", self.decimal, ["point", "comma"]))
+        if self.conversion not in CONVERSIONS:
+            raise InputError(unknown("conversion", self.conversion, CONVERSIONS))
+        if self.standard_errors not in STANDARD_ERRORS:
+            raise InputError(unknown("standard errors", self.standard_errors, STANDARD_ERRORS))
 
 
 @dataclass(frozen=True)
 class Table:
-    """The cells under the header, without empty rows. Text is trimmed, and still text."""
+    """A sheet with its layout. `problem` says why the columns do not fit it, if they do not."""
 
     origin: str
     cells: pd.DataFrame
     layout: Layout
-    lines: Array  # where each row stands in its file
+    lines: Array
+    problem: str = ""
     semicolons: bool = False
-    notices: list[str] = field(default_factory=list)
+    notices: Sequence[str] = ()
+    sheets: Sequence[str] = ()  # all in the file
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.origin}:{self.lines[row]}: {message}")
 
 
-def read_table(source: TableSource, options: Options) -> Table:
-    mapped = mapped_roles(options.columns)
+def open_table(source: TableSource, options: Options) -> Table:
+    """The table with its nearest layout, whether or not that fits."""
+    chosen = chosen_roles(options.columns)
     if isinstance(source, pd.DataFrame):
-        _check_size("the table", *source.shape)
-        if known_headers(source.index.names, mapped) and not set(source.index.names) & set(source):
-            source = source.reset_index()
-        layout = _layout("the table", list(source.columns), mapped, options)
-        if source.empty:
-            raise InputError("the table has no rows")
-        return Table("the table", source, layout, np.arange(1, len(source) + 1))
+        return _table("the table", _from_frame(source, chosen), options)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a table is a path or a DataFrame, not {quoted(source)}")
-    origin = str(source)
-    content = read_bytes(locate(source, "table"), MAX_BYTES)
-    if content.startswith(b"PK\3\4"):
-        return _from_workbook(content, origin, mapped, options)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{origin}: an old or password-protected workbook; save it as .xlsx or CSV"
-        )
-    return _from_text(content, origin, mapped, options)
-
-
-def _check_size(origin: str, rows: int, columns: int) -> None:
-    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        raise InputError(
-            f"{origin}: {rows:,} rows by {columns:,} columns is past the limits of {MAX_ROWS:,} "
-            f"rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; split the table"
-        )
-
-
-def _layout(
-    origin: str, headers: Sequence[Any], mapped: Mapping[str, str], options: Options
-) -> Layout:
+    origin, content = str(source), read_bytes(locate(source, "table"), MAX_BYTES)
     try:
-        return recognise(headers, mapped, options.layout)
+        sheets = sheets_of(content, Source(origin, options.encoding, partial(find_header, chosen)))
+        return _one_table(origin, sheets, options)
+    except MemoryError:
+        raise InputError(f"{origin}: too large for the memory at hand; split the table") from None
+
+
+def _from_frame(frame: pd.DataFrame, chosen: Mapping[str, str]) -> Sheet:
+    check_size("the table", *frame.shape)
+    names = [name for name in frame.index.names if name is not None]
+    is_chosen = any(positions_of(header, names) for header in chosen.values())
+    if (is_chosen or claims_of(names, {})) and not set(names) & set(frame):
+        frame = frame.reset_index()
+    return Sheet(frame, np.arange(1, len(frame) + 1))
+
+
+def _one_table(origin: str, sheets: Sheets, options: Options) -> Table:
+    """The sheet that was asked for, or else the only one that holds studies."""
+    if options.sheet and UNNAMED in sheets:
+        raise InputError(f"{origin}: --sheet is for workbooks, and this file holds one table")
+    if options.sheet and options.sheet not in sheets:
+        raise InputError(f"{origin}: {unknown('sheet', options.sheet, sheets)}")
+    best, equals, errors = None, list[str](), dict[str, InputError]()
+    for name in [options.sheet] if options.sheet else sheets:
+        try:
+            table = _table(origin, sheets[name](), options)
+        except InputError as error:
+            errors[name] = error
+            continue
+        if best is None or _standing(table) > _standing(best):
+            best, equals = table, [name]
+        elif _standing(table) == _standing(best):
+            equals.append(name)
+    telling = {name: e for name, e in errors.items() if not isinstance(e, EmptyTableError)}
+    if best is None or (telling and not best.layout.columns):
+        raise next(iter((telling or errors).values()), EmptyTableError(origin))
+    if len(equals) > 1 and not best.problem:
+        doubt = f"the sheets {listed(map(quoted, equals))} each hold studies"
+        best = replace(best, problem=f"{doubt}; choose one with --sheet")
+    notices = list(best.notices)
+    if len(sheets) > 1 and not options.sheet:
+        notices.append(f"Read the sheet {quoted(equals[0])}.")
+        if telling:
+            notices.append(f"Could not read {listed(map(quoted, telling))}; --sheet says why.")
+    return replace(best, notices=notices, sheets=[name for name in sheets if name != UNNAMED])
+
+
+def _standing(table: Table) -> tuple[float, ...]:
+    return (0, *table.layout.nearness) if table.problem else (1, table.layout.by_name)
+
+
+def _table(origin: str, sheet: Sheet, options: Options) -> Table:
+    headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
+    wordy = {at for at, (_, column) in enumerate(sheet.cells.items()) if is_wordy(column)}
+    try:
+        layout = recognise(headers, chosen, options.layout, wordy)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
-
-
-def _header(rows: Iterable[Sequence[Any]], mapped: Mapping[str, str]) -> tuple[int, int, int]:
-    """The likeliest header's known names, its filled cells, and minus its position."""
-    ranks = [
-        (known_headers(row[: MAX_COLUMNS + 1], mapped), sum(map(bool, row)), -at)
-        for at, row in enumerate(islice(rows, _TITLE_LINES))
-    ]
-    return max(ranks, default=(0, 0, 0))
-
-
-def _from_text(content: bytes, origin: str, mapped: Mapping[str, str], options: Options) -> Table:
-    if options.sheet:
-        raise InputError(f"{origin}: --sheet is for workbooks, and this is a text file")
-    _check_size(origin, max(content.count(b"\n"), content.count(b"\r")) - 1, 1)
-    text, encoding = decode(content, origin, options.encoding)
-    start = text[: 2**20].splitlines()[:_TITLE_LINES]
-
-    def split(delimiter: str) -> Iterator[list[str]]:
-        for line in start:
-            yield next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
-
-    delimiter = max(",;\t|", key=lambda delimiter: _header(split(delimiter), mapped))
-    _, width, position = _header(split(delimiter), mapped)
-    _check_size(origin, text.count("\n") - 1, width)
-    stream = io.StringIO(text, newline="")
-    for _ in range(-position):
-        stream.readline()
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-
-    def numbered() -> Iterator[tuple[int, Sequence[str]]]:
-        line, offset = 1 - position, stream.tell()
-        try:
-            for row in reader:
-                if reader.line_num - position > line:  # a stray quote can swallow the next rows
-                    record = io.StringIO(text[offset : stream.tell()], newline="")
-                    list(csv.reader(record, reader.dialect, strict=True))
-                yield line, row
-                line, offset = reader.line_num + 1 - position, stream.tell()
-        except csv.Error:
-            cause = "a quotation mark is never closed, or a cell is too long"
-            raise InputError(f"{origin}:{line}: {cause}") from None
-
-    table = _from_rows(numbered(), origin, mapped, options, delimiter == ";")
-    if encoding == LEGACY_ENCODING and not options.encoding:
-        table.notices.append(
-            "The file is not UTF-8, and was read as Windows Western (cp1252). Numbers are "
-            "unaffected; if names look wrong, give --encoding."
-        )
-    return table
-
-
-def _from_workbook(
-    content: bytes, origin: str, mapped: Mapping[str, str], options: Options
-) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        _check_workbook(content, origin)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if options.sheet not in (None, *book.sheet_names):
-            raise InputError(f"{origin}: {unknown('sheet', options.sheet, book.sheet_names)}")
-        names = [options.sheet] if options.sheet else book.sheet_names
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
-        }
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{origin}: damaged, or not an .xlsx workbook ({error})") from None
-
-    tables, failures = {}, []
-    for name, rows in sheets.items():
-        known, _, position = _header(rows, mapped)
-        numbered = ((at + 1, row) for at, row in enumerate(rows) if at >= -position)
-        try:
-            tables[name] = _from_rows(numbered, origin, mapped, options)
-        except InputError as error:
-            failures.append((known, error))
-    if not tables:
-        raise max(failures, key=lambda failure: failure[0])[1]
-    if len(tables) > 1:
-        raise InputError(
-            f"{origin}: the sheets {listed(map(quoted, tables))} each hold studies; "
-            "choose one with --sheet"
-        )
-    ((name, table),) = tables.items()
-    if len(sheets) > 1:
-        table.notices.append(f"Read the sheet {quoted(name)}.")
-    return table
-
-
-def _check_workbook(content: bytes, origin: str) -> None:
-    """A small workbook can unpack to gigabytes, or span a billion cells with two."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{origin}: not an .xlsx workbook; save it as .xlsx or CSV")
-        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise InputError(
-                f"{origin}: unpacked, the workbook is larger than the limit of {MAX_BYTES:,} "
-                "bytes; save it as CSV"
-            )
-        for member in archive.namelist():
-            if member.startswith("xl/") and member.endswith(".xml"):
-                letters, rows = set(), 0
-                for address in _CELL_ADDRESS.finditer(archive.read(member)):
-                    letters.add(address[1])
-                    rows = max(rows, int(address[2]))
-                _check_size(origin, rows, max(map(_column_number, letters), default=0))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((byte - 64) * 26**at for at, byte in enumerate(letters[::-1]))
-
-
-def _tidy(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return cell.strip()
-    return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
-
-
-def _from_rows(
-    rows: Iterator[tuple[int, Sequence[Any]]],
-    origin: str,
-    mapped: Mapping[str, str],
-    options: Options,
-    semicolons: bool = False,
-) -> Table:
-    headers = [str(_tidy(cell)) for cell in next(rows, (0, []))[1]]
-    if not any(headers):
-        raise InputError(f"{origin}: the table is empty")
-    _layout(origin, headers, mapped, options)  # before the rows, whose faults would hide the cause
-    width, body, lines = len(headers), [], []
-    for line, raw in rows:
-        row = tuple(map(_tidy, raw))
-        if row.count("") == len(row):
-            continue
-        if len(row) != width:
-            if any(row[width:]):
-                raise InputError(
-                    f"{origin}:{line}: {len(row)} cells under {width} headers; put quotes around "
-                    "any text or number that holds the separator"
-                )
-            row = (*row, *[""] * width)[:width]
-        body.append(row)
-        lines.append(line)
-    if not body:
+    if layout.fits and sheet.cells.empty:
         raise InputError(f"{origin}: there are no rows under the header")
-    cells = np.array(body, dtype=object)
-    used = [at for at, header in enumerate(headers) if header or (cells[:, at] != "").any()]
-    headers = [headers[at] for at in used]
-    frame = pd.DataFrame(cells[:, used], columns=headers, dtype=object)
-    layout = _layout(origin, headers, mapped, options)
-    return Table(origin, frame, layout, np.array(lines), semicolons)
+    cells, why = _labelled(sheet, layout), problem(layout, headers, chosen)
+    return Table(origin, cells, layout, sheet.lines, why, sheet.semicolons, sheet.notices)
+
+
+def _labelled(sheet: Sheet, layout: Layout) -> pd.DataFrame:
+    """Codes as their labels, except where they are numbers to compute with, like a scale's ends."""
+    numeric = {at for role, at in layout.columns.items() if stem(role) not in WORDS}
+    cells = sheet.cells.copy(deep=False)
+    for at, labels in sheet.labels.items():
+        column = cells.iloc[:, at]
+        if at in numeric:
+            missing = [code for code, label in labels.items() if means_missing(label)]
+            cells.isetitem(at, column.mask(column.isin(missing)))
+        else:
+            words = [labels.get(code, tidy(code)) for code in column.tolist()]
+            cells.isetitem(at, pd.Series(words, dtype=object))
+    return cells

@@ -7,8 +7,9 @@ import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, quoted
-from simrep.observed.layouts import LONG_LAYOUTS, normal_form, position_of
-from simrep.observed.long import categories
+from simrep.observed.columns import as_words, categories
+from simrep.observed.headers import position_of, positions_of
+from simrep.observed.roles import LONG_LAYOUTS
 from simrep.observed.scoring import UNSCORED
 from simrep.stats.arrays import Array
 from simrep.stats.binomial import clopper_pearson
@@ -60,19 +61,18 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
 def _groups(assessed: pd.DataFrame, by: str) -> tuple[Array, list[str]]:
     """Each row's group, and the groups' names."""
     is_long = assessed.attrs["layout"] in LONG_LAYOUTS
-    if is_long and normal_form(by) not in map(normal_form, assessed):
+    if is_long and not positions_of(by, list(assessed.columns)):
         raise InputError(
             f"no column {quoted(by)} is constant within each finding; "
             "if it names the findings, use --column finding=HEADER"
         )
-    column = assessed.iloc[:, position_of(by, list(assessed.columns))].astype(object)
-    values = column.where(column.notna(), "").to_numpy()
+    values = as_words(assessed.iloc[:, position_of(by, list(assessed.columns))])
     group, first = categories(values)
     if first.size > MAX_GROUPS:
         raise InputError(
             f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups"
         )
-    return group, [str(value).strip() or "(blank)" for value in values[first]]
+    return group, [value or "(blank)" for value in values[first]]
 
 
 def _tally(codes: dict[str, Array], group: Array, size: int) -> Array:

@@ -4,16 +4,31 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
+from simrep.observed.names import row_names
+from simrep.report import assess_rows
 from simrep.report.page import Page, Picture, Section, Table, sources, table
 from simrep.report.words import counted, left_out_sentence, words
 from simrep.version import __version__
 
 _MOST_GROUPS = 12
-_HETEROGENEITY = ("k", "q", "q_p", "tau2", "i2", "detectable_tau")
+_MOST_FINDINGS = 40
+_HETEROGENEITY = (
+    "k",
+    "q",
+    "q_p",
+    "tau2",
+    "tau2_se",
+    "lambda_hat",
+    "lambda_se",
+    "i2",
+    "detectable_tau",
+)
+_POOL = ("original", "estimate_o", "corrected_o", "estimate_r", "se_r", "p_r", "tau2_r", "p_orig")
 
 
 def assess_page(
@@ -27,7 +42,7 @@ def assess_page(
     """`rerun` is the command that was given, and `checksum` that of its table."""
     criteria = assessment.criteria
     overall = summary.head(len(criteria) * len(OUTCOMES))
-    finding = [_finding(assessment.table, overall, assessment.layout == "ensembles")]
+    finding = [_finding(assessment.table, overall, assessment.findings.is_ensemble)]
     if assessment.left_out:
         finding.append(left_out_sentence(assessment.left_out))
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
@@ -35,6 +50,9 @@ def assess_page(
         Section("Figures", pictures=lambda: _pictures(assessment, overall)),
         _outcomes(assessment, overall, summary.iloc[len(overall) :]),
         _disagreements(disputes[disputes.rate > 0]),
+        _ensembles(assessment),
+        assess_rows.verdicts(assessment),
+        assess_rows.notes(assessment),
         _reading(assessment),
         sources(chosen.criterion.citation for chosen in criteria),
         Section("Run it again", [provenance], code=[rerun]),
@@ -45,7 +63,7 @@ def assess_page(
 def _pictures(assessment: Assessment, overall: pd.DataFrame) -> Iterator[Picture]:
     from simrep.report import grid_plots, study_plots, style
 
-    scored, is_ensemble = assessment.table, assessment.layout == "ensembles"
+    scored, is_ensemble = assessment.table, assessment.findings.is_ensemble
     rates = {
         outcome: rows.rate.fillna(0).to_numpy()
         for outcome, rows in overall.groupby("outcome", sort=False)
@@ -63,10 +81,10 @@ def _pictures(assessment: Assessment, overall: pd.DataFrame) -> Iterator[Picture
     other = "the pool of its replications" if is_ensemble else "its replication"
     yield Picture("estimates", figure, f"Each original against {other}.")
 
-    rows, studies = assessment.findings.parts[0]
-    lines = min(studies.k if is_ensemble else len(scored), study_plots.MOST_FOREST_ROWS)
+    part = assessment.findings.parts[0]
+    lines = min(part.studies.k if is_ensemble else len(scored), study_plots.MOST_FOREST_ROWS)
     figure, (ax,) = style.panels(height=0.6 + 0.2 * lines)
-    study_plots.forest_of(assessment.findings, ax, int(rows[0]))
+    study_plots.forest_of(assessment.findings, ax, int(part.rows[0]))
     caption = "The studies of one finding." if is_ensemble else "The two estimates of each row."
     yield Picture("forest", figure, caption)
 
@@ -84,12 +102,26 @@ def _outcomes(assessment: Assessment, overall: pd.DataFrame, by_group: pd.DataFr
     if len(groups) > _MOST_GROUPS:
         shown = f"The first {_MOST_GROUPS} of {len(groups):,} groups are shown"
         paragraphs.append(f"{shown}; summary.csv has them all.")
-    if assessment.layout == "ensembles" and "q" in assessment.table:
-        names = assessment.table.columns[: min(assessment.findings.cells.shape[1], 1)]
-        frame = assessment.table[[*names, *_HETEROGENEITY]].astype(dict.fromkeys(names, str))
-        caption = "Heterogeneity, and the τ that the exact test had 80% power to detect"
-        tables.append(table(caption, frame, 30))
     return Section("Outcomes", paragraphs, tables, in_terminal=True)
+
+
+def _ensembles(assessment: Assessment) -> Section:
+    scored, findings = assessment.table, assessment.findings
+    if not findings.is_ensemble:
+        return Section("Ensembles")
+    shown = scored.head(_MOST_FINDINGS)
+    names = pd.DataFrame({"finding": row_names(findings, np.arange(len(shown)))})
+    scale = ", as Fisher's z" if findings.fisher else ""
+    more = f" (the first {len(shown)} of {len(scored):,})" if len(scored) > len(shown) else ""
+    captions = {
+        f"Originals, and replications under {assessment.shared.pooling} pooling{scale}": _POOL,
+        "Heterogeneity, and the τ that the exact test had 80% power to detect": _HETEROGENEITY,
+    }
+    tables = [
+        table(caption + more, pd.concat([names, shown.filter(columns)], axis=1), len(shown))
+        for caption, columns in captions.items()
+    ]
+    return Section("Ensembles", tables=tables, in_terminal=True)
 
 
 def _disagreements(disputed: pd.DataFrame) -> Section:
@@ -99,22 +131,17 @@ def _disagreements(disputed: pd.DataFrame) -> Section:
 
 
 def _reading(assessment: Assessment) -> Section:
-    used = ", ".join(
-        role if role == header else f'"{header}" as {role}'
-        for role, header in assessment.columns.items()
-    )
-    paragraphs = [f"Layout: {assessment.layout}. Columns used: {used}.", *assessment.notices]
-    if assessment.layout == "ensembles":
-        paragraphs.append(
-            "A finding's original is its first row, unless the column study calls another that."
-        )
+    paragraphs = [assessment.reading, *assessment.notices]
+    if "study1" in assessment.findings.converted:
+        paragraphs.append("In each comparison the first study takes the original's place.")
     if assessment.findings.fisher:
         paragraphs.append(
-            "Correlations are analysed as Fisher's z; margin, threshold and phi are taken as r."
+            "Correlations are analysed as Fisher's z. Settings such as margin are taken as r."
         )
-    notes = assessment.table.note
-    tally = notes[notes != ""].value_counts().rename_axis("note").reset_index(name="rows")
-    tables = [] if tally.empty else [table("Notes on rows", tally, 8)]
+    notes, tables = assessment.table.note[assessment.table.note != ""], []
+    if len(notes) > assess_rows.MOST_IN_TERMINAL:
+        tally = notes.value_counts().rename_axis("note").reset_index(name="rows")
+        tables.append(table("The commonest notes", tally, 5))
     return Section("How the table was read", paragraphs, tables, in_terminal=True)
 
 

@@ -10,6 +10,7 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, unknown
 from simrep.observed.assessment import read_findings
 from simrep.observed.findings import Findings
+from simrep.observed.names import row_names
 from simrep.observed.reading import Options, TableSource
 from simrep.observed.summary import outcome_table
 from simrep.report import style
@@ -72,10 +73,11 @@ def forest(table: TableSource, ax: Axes | None = None, *, finding: str | None = 
 
 
 def forest_of(findings: Findings, ax: Axes | None, row: int = 0) -> Axes:
-    if findings.lost_original is None:
-        ax, names, title = _forest_of_pairs(findings, ax)
+    if findings.is_ensemble:
+        ax, names, title = _forest_of_ensemble(findings, ax, row)
     else:
-        ax, names, title = _forest_of_ensemble(findings, ax, row, not findings.lost_original[row])
+        ax, names, title = _forest_of_pairs(findings, ax)
+    names = [name if len(name) <= 32 else name[:31] + "…" for name in names]
     ax.axvline(0, color=INK, linewidth=0.5)
     ax.set_yticks(range(len(names)), [style.literal(name) for name in names], fontsize=8)
     ax.set_ylim(len(names) - 0.5, -0.5)
@@ -86,7 +88,8 @@ def forest_of(findings: Findings, ax: Axes | None, row: int = 0) -> Axes:
 
 
 def _forest_of_pairs(findings: Findings, ax: Axes | None) -> tuple[Axes, list[str], str]:
-    names, studies, count = _row_names(findings), findings.parts[0][1], len(findings.cells)
+    studies, count = findings.parts[0].studies, len(findings.cells)
+    names = row_names(findings, np.arange(min(count, MOST_FOREST_ROWS)), with_lines=False)
     ax, y = style.prepared(ax, 1.3 + 0.22 * len(names)), np.arange(len(names))
     for study, offset in enumerate((-0.16, 0.16)):
         estimate, se = studies.estimate[study, y], studies.se[study, y]
@@ -95,23 +98,22 @@ def _forest_of_pairs(findings: Findings, ax: Axes | None) -> tuple[Axes, list[st
 
 
 def _forest_of_ensemble(
-    findings: Findings, ax: Axes | None, row: int, has_original: bool
+    findings: Findings, ax: Axes | None, row: int
 ) -> tuple[Axes, list[str], str]:
-    part = next((part for part in findings.parts if row in part[0]), None)
-    if part is None:
+    part = next((part for part in findings.parts if row in part.rows), None)
+    if part is None or part.labels is None:
         raise InputError("this finding has fewer than two usable studies")
-    rows, studies = part
-    shown = slice(MOST_FOREST_ROWS), np.searchsorted(rows, row)
+    studies, shown = part.studies, (slice(MOST_FOREST_ROWS), np.searchsorted(part.rows, row))
     estimate, se = studies.estimate[shown], studies.se[shown]
-    y, first = np.arange(len(estimate)), int(has_original)
-    names = [f"Replication {n}" if n else "Original" for n in y + 1 - first]
+    y, first = np.arange(len(estimate)), int(part.has_original)
+    names = part.labels[shown].tolist()
     ax = style.prepared(ax, 1.3 + 0.22 * len(names))
     for study, own in enumerate((y[:first], y[first:])):
         _intervals(ax, own, estimate[own], se[own], study, findings.fisher)
-    title = str(findings.cells.iloc[row, 0]) if findings.cells.shape[1] else ""
+    title = "" if findings.name_column is None else row_names(findings, np.array([row]))[0]
     if studies.k > len(names):
         title += f", the first {len(names)} of {studies.k} studies"
-    return ax, names, title
+    return ax, names, title.removeprefix(", ")
 
 
 def _intervals(ax: Axes, y: Array, estimate: Array, se: Array, study: int, fisher: bool) -> None:
@@ -119,22 +121,7 @@ def _intervals(ax: Axes, y: Array, estimate: Array, se: Array, study: int, fishe
     points = estimate + np.outer([-1, 0, 1], two_sided(0.05) * se)
     low, middle, high = np.tanh(points) if fisher else points
     colour, name = style.series(study)["color"], ("Original", "Replication")[study]
+    if not y.size:
+        return
     ax.hlines(y, low, high, color=colour, linewidth=1.1)
     ax.plot(middle, y, "os"[study], color=colour, markersize=3.5, label=name)
-
-
-def _row_names(findings: Findings) -> list[str]:
-    """From the groups compared, else the first column of words, else the rows' numbers."""
-    head = findings.cells.head(MOST_FOREST_ROWS)
-    names = [f"Row {row + 1}" for row in range(len(head))]
-    if "group1" in findings.converted:
-        one, other = findings.converted["group1"], findings.converted["group2"]
-        names = [f"{one[row]} against {other[row]}" for row in range(len(head))]
-    else:
-        texts = (column.astype(str) for _, column in head.items())
-        names = next((text.tolist() for text in texts if _are_names(text)), names)
-    return [name if len(name) <= 32 else name[:31] + "…" for name in names]
-
-
-def _are_names(text: pd.Series) -> bool:
-    return bool(text.str.contains(r"[^\W\d]{2}").all() and text.nunique() > len(text) / 2)

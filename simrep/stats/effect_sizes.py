@@ -4,6 +4,8 @@ import numpy as np
 
 from simrep.stats.arrays import Array, Number
 
+LOGISTIC_SD = np.pi / np.sqrt(3)
+
 
 def d_standard_error(d: Array, n1: Number, n2: Number) -> Array:
     """The large-sample standard error of Cohen's d."""
@@ -26,6 +28,19 @@ def r_from_ratio(statistic: Array, scale: Number) -> Array:
     return statistic / np.sqrt(statistic**2 + scale)
 
 
-def r_from_odds_ratio(ratio: Array) -> Array:
+def r_from_log_odds(log_ratio: Array) -> Array:
     """Through d = ln(OR)·√3/π, for equal groups."""
-    return r_from_ratio(np.log(ratio) * np.sqrt(3) / np.pi, 4)
+    return r_from_ratio(log_ratio / LOGISTIC_SD, 4)
+
+
+def r_from_d(d: Array, n1: Array, n2: Array) -> Array:
+    """The point-biserial correlation, whose t test is that of d."""
+    total = n1 + n2
+    return r_from_ratio(d, total * (total - 2) / (n1 * n2))
+
+
+def log_odds_ratio(events1: Array, n1: Array, events2: Array, n2: Array) -> tuple[Array, Array]:
+    """With its standard error. ½ is added to all four counts where one of them is zero."""
+    counts = np.array([events1, n1 - events1, events2, n2 - events2])
+    a, b, c, d = counts + 0.5 * (counts == 0).any(axis=0)
+    return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)

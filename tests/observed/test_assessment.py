@@ -77,8 +77,8 @@ def assessed_original(value, kind):
 @pytest.mark.parametrize(
     ("value", "kind", "r"),
     [
-        (0.5, "Cohen's d", 0.5 / np.sqrt(4.25)),
-        (-0.5, "Hedges' g", -0.5 / np.sqrt(4.25)),
+        (0.5, "Cohen's d", 0.5 / np.sqrt(0.25 + 50 * 48 / 25**2)),
+        (-0.5, "Hedges' g", -0.5 / np.sqrt(0.25 + 50 * 48 / 25**2)),
         (np.exp(np.pi / np.sqrt(3)), "OR", 1 / np.sqrt(5)),
         (np.exp(-np.pi / np.sqrt(3)), "hazard ratio", -1 / np.sqrt(5)),
         (0.09, "etasq", 0.3),

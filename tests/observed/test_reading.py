@@ -134,7 +134,7 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
         simrep.assess("sparse.xlsx")
     with zipfile.ZipFile(workbook(data=CLEAN), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**21)
-    monkeypatch.setattr("simrep.observed.reading.MAX_BYTES", 2**20)
+    monkeypatch.setattr("simrep.observed.formats.workbooks.MAX_BYTES", 2**20)
     with pytest.raises(simrep.InputError, match="unpacked"):
         simrep.assess("t.xlsx")
 

@@ -1,0 +1,88 @@
+"""How a table is read, or why it cannot be: in data for a page, and in sentences for a summary."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from simrep.errors import listed
+from simrep.observed.headers import distinct
+from simrep.observed.layouts import choices, roles_of, suffixes_of
+from simrep.observed.originals import finding_option, with_originals
+from simrep.observed.reading import Options, Table, TableSource, open_table
+from simrep.observed.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
+
+_PREVIEW_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Description:
+    """A table's columns and their roles. Every header is as `Options.columns` takes it."""
+
+    headers: Sequence[str]
+    layout: str  # the one that fits, or else the nearest
+    statement: str  # how it states a study; for ensembles, as in one of the layouts of pairs
+    roles: Mapping[str, str]  # all that this layout can use, with their meanings
+    columns: Mapping[str, str]  # the header that plays each role
+    missing: Mapping[str, str | None]  # roles that it lacks, with the likeliest header
+    doubtful: Mapping[str, Sequence[str]]  # roles that several headers could play
+    problem: str  # empty if the table can be scored
+    notices: Sequence[str]
+    sheets: Sequence[str]
+    preview: pd.DataFrame
+
+
+def describe(source: TableSource, options: Options | None = None) -> Description:
+    """Only a file that cannot be read at all raises an error."""
+    options = options or Options()
+    table = open_table(source, options)
+    if table.layout.name == "ensembles" and not table.problem:
+        table, _ = with_originals(table, options)
+    layout, headers = table.layout, distinct(list(table.cells.columns))
+    doubtful = {**layout.doubtful, **layout.passed_over}
+    return Description(
+        headers,
+        layout.name,
+        layout.statement,
+        meanings_of_roles(layout.name, layout.statement),
+        columns_used(table),
+        {role: None if at is None else headers[at] for role, at in layout.missing.items()},
+        {role: [headers[at] for at in positions] for role, positions in doubtful.items()},
+        table.problem,
+        [*table.notices, *([] if table.problem else assumptions(table))],
+        table.sheets,
+        table.cells.head(_PREVIEW_ROWS).set_axis(headers, axis=1),
+    )
+
+
+def meanings_of_roles(layout: str, statement: str) -> dict[str, str]:
+    ways, optional = roles_of(layout, statement)
+    stems, meanings = [role for way in (*ways, optional) for role in way], OF_A_STUDY | OF_A_ROW
+    return {role + end: meanings[role] for end in suffixes_of(layout) for role in stems}
+
+
+def columns_used(table: Table) -> dict[str, str]:
+    headers = distinct(list(table.cells.columns))
+    return {role: headers[at] for role, at in table.layout.columns.items()}
+
+
+def assumptions(table: Table) -> Iterator[str]:
+    """What was taken for granted in reading the table, and how to say otherwise."""
+    layout, headers = table.layout, list(table.cells.columns)
+    roles, ends = layout.columns, suffixes_of(layout.name)
+    if layout.statement == "two groups" and any(
+        "n" + end in roles and "n1" + end not in roles for end in ends
+    ):
+        sizes = listed(size + end for end in ends for size in ("n1", "n2"))
+        yield f"Each n was taken as two equal groups; {sizes} give others."
+    if layout.name in LONG_LAYOUTS and "finding" not in roles:
+        yield (
+            "No column is called finding, so all the rows were taken as one; "
+            f"{finding_option(table)} divides them."
+        )
+    if layout.also_fits:
+        others = listed(layout.also_fits)
+        yield f"The columns also fit the {others} layout; choose it with --layout."
+    for role, positions in layout.passed_over.items():
+        doubt, options = choices(role, headers, positions)
+        yield f"As {doubt}, none was used; choose with {options}."

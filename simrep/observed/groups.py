@@ -1,0 +1,93 @@
+"""The groups of ANOVA designs, compared two at a time in the original and its replication."""
+
+import numpy as np
+import pandas as pd
+
+from simrep.errors import InputError, quoted
+from simrep.observed.columns import Columns, Notes, categories, for_distinct
+from simrep.observed.findings import Findings
+from simrep.observed.long import every_pair, findings_of, gathered_notes, shared_cells
+from simrep.observed.marks import Mark, mark_of, without_marks
+from simrep.observed.pairs import paired
+from simrep.observed.roles import STUDY_OF, SUFFIXES
+from simrep.observed.statements import d_of_groups, from_d
+from simrep.stats.arrays import Array, Mask
+
+MAX_GROUPS = 100
+
+
+def read_groups(columns: Columns) -> Findings:
+    """One row of results for every pair of groups in a finding, in their order of appearance."""
+    (finding, first), names, origin = (
+        findings_of(columns),
+        columns.words("group"),
+        columns.table.origin,
+    )
+    study, (group, first_of_group) = _study_numbers(columns, finding), categories(names)
+    # A slot is one group of one finding. The slots of a finding stand together.
+    order = np.argsort(finding, kind="stable")
+    slot = np.empty_like(order)
+    slot[order] = pd.factorize((finding * first_of_group.size + group)[order])[0]
+    first_of_slot = np.unique(slot, return_index=True)[1]
+    sizes = np.bincount(finding[first_of_slot])
+    if not 2 <= sizes.min() <= sizes.max() <= MAX_GROUPS:
+        raise InputError(f"{origin}: each finding needs from 2 to {MAX_GROUPS} groups")
+    one, other = every_pair(sizes, origin, "groups")
+
+    summaries, unusable = _summaries(columns, study, slot)
+    owner, notes = finding[first_of_slot][one], Notes(one.size)
+    notes.text[:] = gathered_notes(columns, finding, unusable).text[owner]
+    labels = names[first_of_group][group[first_of_slot]]
+    converted, both = {"group1": labels[one], "group2": labels[other]}, []
+    for end, summary in zip(SUFFIXES, summaries, strict=True):
+        a, b, name = summary[:, one], summary[:, other], STUDY_OF[end]
+        notes.add(np.isnan(a + b).any(axis=0), f"the {name} lacks one of these groups, or its SD")
+        d, groups = d_of_groups(a, b, notes, name), np.array([a[2], b[2]])
+        converted |= {f"d{end}": d, f"n1{end}": groups[0], f"n2{end}": groups[1]}
+        both.append(from_d(d, groups, notes, name))
+    shared, name_column = shared_cells(columns, finding, first)
+    cells = shared.iloc[owner].reset_index(drop=True)
+    return Findings(cells, [paired(both)], notes, converted, name_column=name_column)
+
+
+def _study_numbers(columns: Columns, finding: Array) -> Array:
+    """0 for each row of an original, and 1 for each of a replication."""
+    words = columns.words("study")
+    marks = for_distinct(mark_of, words, int)
+    if (bad := np.flatnonzero((marks == Mark.NOTHING) | (columns.words("group") == ""))).size:
+        raise columns.table.error(
+            bad[0],
+            f'every row needs a {columns.header("group")}, and "original" or "replication" under '
+            f"{columns.header('study')}, not {quoted(words[bad[0]])}",
+        )
+    study = np.where(marks == Mark.REPLICATION, 1, 0)
+    names = for_distinct(without_marks, words)
+    keys = pd.DataFrame({"finding": finding, "study": study, "name": names})
+    distinct = keys.drop_duplicates()
+    if (second := distinct.index[distinct.duplicated(["finding", "study"])]).size:
+        raise columns.table.error(
+            second[0],
+            f"{quoted(words[second[0]])} is a third study, and groups are compared in two; "
+            "give each lab a row with mean1, sd1, n1, mean2, sd2 and n2",
+        )
+    return study
+
+
+def _summaries(columns: Columns, study: Array, slot: Array) -> tuple[Array, Mask]:
+    """The mean, SD and size by study and slot; and the rows that cannot be used."""
+    summaries = np.full((2, 3, slot.max() + 1), np.nan)
+    if "score" in columns:
+        score = columns.number("score")
+        table = pd.Series(score).groupby([study, slot]).agg(["mean", "std", "count"])
+        study, slot = (table.index.get_level_values(level).to_numpy() for level in (0, 1))
+        summaries[study, :, slot] = table.to_numpy(float)
+        return summaries, np.isnan(score)
+    values = np.array([columns.number(role) for role in ("mean", "sd", "n")])
+    if (again := np.flatnonzero(pd.Index(2 * slot + study).duplicated())).size:
+        raise columns.table.error(
+            again[0],
+            f"this study has the group {quoted(columns.words('group')[again[0]])} twice; "
+            "keep one, or tell the findings apart in a column called finding",
+        )
+    summaries[study, :, slot] = values.T
+    return summaries, np.asarray(np.isnan(values).any(axis=0))

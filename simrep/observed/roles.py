@@ -1,0 +1,153 @@
+"""The roles that a column can play, and which of them together state a study."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+SUFFIXES = ("_o", "_r")
+STUDY_OF = {"_o": "original", "_r": "replication", "": "study"}
+
+# In a table with a row for each pair these come twice, with either suffix.
+OF_A_STUDY = {
+    "estimate": "An estimate on any scale on which it is normal",
+    "ratio": "An odds, hazard or risk ratio, analysed as its logarithm",
+    "se": "The estimate's standard error",
+    "variance": "The square of the standard error",
+    "lower": "The lower end of the 95% interval",
+    "upper": "The upper end of the 95% interval",
+    "ci": "The 95% interval in one cell, such as [0.1, 0.5]",
+    "d": "Cohen's d or Hedges' g of two independent groups",
+    "n": "The number of participants, in all groups together",
+    "n1": "The size of the first group",
+    "n2": "The size of the second group",
+    "mean1": "The first group's mean",
+    "sd1": "The first group's SD",
+    "mean2": "The second group's mean, which is subtracted",
+    "sd2": "The second group's SD",
+    "scores1": "The first group's raw scores, with spaces between them",
+    "scores2": "The second group's raw scores",
+    "r": "A correlation",
+    "es_value": "An effect size of the type that es_type names, or a test statistic as text",
+    "es_type": "The type of the effect size, such as d, r or OR",
+    "es_r": "The effect size as r, already converted",
+    "statistic": "A test statistic as text, such as t(58) = 2.31",
+    "dz": "The mean over the SD, of one sample or of paired differences",
+    "mean_difference": "The mean of paired differences, or of one sample less its null value",
+    "sd_difference": "The SD of those differences, or of that sample",
+    "events1": "The number of events in the first group",
+    "events2": "The number of events in the second group",
+    "p": "The reported p-value, such as .03, <.001 or n.s.",
+    "p_one_sided": "The reported p-value, where all are one-sided",
+    "p_relation": "Whether the p-value is exact or a bound: =, < or >",
+    "tails": "Whether the p-value is one-sided or two-sided: 1 or 2",
+}
+OF_A_ROW = {
+    "finding": "The name of the finding that a row belongs to",
+    "study": "The name of a study or lab; for groups, original or replication",
+    "original": "What marks the original study: a word, or a flag such as 1 or TRUE",
+    "group": "The name of a group",
+    "mean": "A group's mean",
+    "sd": "A group's SD",
+    "score": "One participant's score",
+}
+WORDS = ("finding", "study", "original", "group", "es_type", "p_relation", "tails")
+FOR_BOTH = ("es_type", "tails")  # one column may serve both studies of a pair
+
+
+class Statement(NamedTuple):
+    """The sets of roles of which one must be complete, and the roles that may join them."""
+
+    ways: Sequence[Sequence[str]]
+    optional: Sequence[str]
+
+
+_GROUPS = ("n1", "n2")
+_P_VALUE = ("p", "p_one_sided", "p_relation", "tails")
+_REPORTED = ("lower", "upper", "ci", *_P_VALUE)
+STATEMENTS = {
+    "estimates": Statement(
+        [
+            ("estimate", "se"),
+            ("estimate", "variance"),
+            ("estimate", "lower", "upper"),
+            ("estimate", "ci"),
+            ("ratio", "lower", "upper"),
+            ("ratio", "ci"),
+        ],
+        _REPORTED,
+    ),
+    "two groups": Statement(
+        [
+            ("d", *_GROUPS),
+            ("mean1", "sd1", "mean2", "sd2", *_GROUPS),
+            ("scores1", "scores2"),
+            ("d", "n"),
+        ],
+        (*_GROUPS, *_REPORTED),
+    ),
+    "correlations": Statement([("r", "n")], _REPORTED),
+    "effect sizes": Statement(
+        [("es_value", "es_type"), ("es_r",), ("statistic",)],
+        ("es_value", "es_type", "es_r", "n", *_GROUPS, *_REPORTED),
+    ),
+    "one group": Statement([("dz", "n"), ("mean_difference", "sd_difference", "n")], _REPORTED),
+    "counts": Statement([("events1", "n1", "events2", "n2")], _P_VALUE),
+}
+GROUPS = Statement(
+    [("study", "group", "mean", "sd", "n"), ("study", "group", "score")], ("finding",)
+)
+LONG_LAYOUTS = ("ensembles", "groups")
+LAYOUTS = (*STATEMENTS, *LONG_LAYOUTS)
+
+
+def _names() -> dict[str, str]:
+    """The headers that name a role outright: its own, and those of well-known packages."""
+    names = {"yi": "estimate", "vi": "variance", "sei": "se"}  # metafor
+    names |= {role: role for role in (*OF_A_STUDY, *OF_A_ROW)}
+    for end in SUFFIXES:
+        study = STUDY_OF[end]
+        others = {
+            "r" + end[1]: "r",  # ReplicationSuccess
+            "n" + end[1]: "n",
+            f"{study}_es": "es_value",  # the Replications Database
+            f"{study}_es_type": "es_type",
+            f"{study}_es_r": "es_r",
+            f"{study}_n": "n",
+            f"{study}_es_95_ci": "ci",
+            f"ci_lower{end}": "lower",
+            f"ci_upper{end}": "upper",
+            f"m1{end}": "mean1",
+            f"m2{end}": "mean2",
+        }
+        names |= {role + end: role + end for role in OF_A_STUDY}
+        names |= {header: role + end for header, role in others.items()}
+    return names
+
+
+NAMES = _names()
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_SAME_MARK = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212\u2018\u2019", "------''")
+
+
+def stem(role: str) -> str:
+    """A role without its study's suffix."""
+    return role if role in OF_A_STUDY or role in OF_A_ROW else role[:-2]
+
+
+def folded(text: object) -> str:
+    """One spelling for all that differ only in case, spacing or Unicode form."""
+    plain = str(text)
+    if not plain.isascii():
+        plain = unicodedata.normalize("NFKC", plain).translate(_INVISIBLE | _SAME_MARK)
+    return " ".join(plain.split()).casefold()
+
+
+def normal_form(header: object) -> str:
+    return re.sub(r"[\s._-]+", "_", folded(header))
+
+
+def words_of(text: object) -> list[str]:
+    """The words and numbers in "origN (Cohen's d)", in lower case."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text))
+    return re.findall(r"[^\W\d_]+|\d+", folded(spaced))
