@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT
+from support import ROOT, scenario
 
 import simrep
 from simrep.jobs.delivery import delivering
@@ -239,6 +239,14 @@ def test_the_commands_keep_their_inputs_and_earlier_summaries(cli):
     assert json.loads(result.stdout)["files"][0] == "assessed-2.csv"
     assert contents(Path()).items() > inputs.items()
     assert first != contents(Path())["summary.csv"] and first in contents(Path("earlier")).values()
+
+
+@pytest.mark.parametrize("name", ["checkpoint", "checkpoint/unfinished-seed"])
+def test_a_users_file_among_the_checkpoints_stays(name):
+    put(OUT / name, "mine")
+    simrep.simulate(scenario(["difference"], effect=0, n=100), reps=100, jobs=1, checkpoint=OUT)
+    assert (OUT / name).read_text(encoding="utf-8") == "mine"
+    assert [path for path in OUT.rglob("unfinished-seed*") if path != OUT / name] == []
 
 
 @needs_links
