@@ -7,6 +7,7 @@ PYTHON ?= python3
 SCRIPTS := bin
 endif
 BIN := $(firstword $(wildcard .venv/Scripts .venv/bin) .venv/$(SCRIPTS))
+OLDEST := .venv-oldest/$(notdir $(BIN))
 
 .PHONY: demo app test test-oldest lint docs figures benchmarks generated
 
@@ -18,6 +19,13 @@ app: .venv/installed
 
 test: .venv/installed
 	$(BIN)/pytest -n 2
+
+# The same tests, with every dependency at the oldest version that pyproject.toml allows.
+test-oldest:
+	$(PYTHON) -m venv .venv-oldest
+	$(PYTHON) .ci/oldest.py > .venv-oldest/constraints.txt
+	$(OLDEST)/python -m pip install --quiet --constraint .venv-oldest/constraints.txt --editable ".[dev]"
+	$(OLDEST)/python -m pytest -n 2
 
 lint: .venv/installed
 	$(BIN)/ruff check .
