@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from simrep.jobs.delivery import Finished, delivering
+from simrep.papers.forecasts import calibration, forecasts
 from simrep.papers.reproduction import all_claims, papers_page, read_projects
 from simrep.results.folder import default_folder
 
@@ -16,4 +17,8 @@ def reproduce_papers(
         claims = all_claims(projects)
         delivery.table("reproduced.csv", claims)
         page = papers_page(claims, projects)
-        return delivery.finish(page, {"ok": page.ok, "numbers": claims})
+        summary = {"ok": page.ok, "numbers": claims}
+        if projects is not None:
+            summary["forecasts"] = calibration(forecasts(projects))
+            delivery.table("forecasts.csv", summary["forecasts"])
+        return delivery.finish(page, summary)

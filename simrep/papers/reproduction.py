@@ -8,7 +8,7 @@ import pandas as pd
 import simrep
 from simrep.criteria import CRITERIA
 from simrep.errors import InputError
-from simrep.papers import database, hedges_schauer, held, kroonenberg, steiner
+from simrep.papers import database, forecasts, hedges_schauer, held, kroonenberg, steiner
 from simrep.report.page import Page, Picture, Section, sources, table
 from simrep.report.words import chance, counted
 
@@ -33,9 +33,9 @@ _COLUMNS = [
 ]
 _SHOWN = ["item", "printed", "reference", "formula", "simulation", "verdict"]
 WHERE_THE_DATA_IS = (
-    "Steiner's Table 5 and Held's Tables 1 and 2 and Figures 6 and 7 need --data: the table "
-    "RProjects of the R package ReplicationSuccess. In R: write.csv(ReplicationSuccess::RProjects, "
-    '"projects.csv").'
+    "Steiner's Table 5, Held's Tables 1 and 2 and Figures 6 and 7, and the test of the forecasts "
+    "need --data: the table RProjects of the R package ReplicationSuccess. In R: "
+    'write.csv(ReplicationSuccess::RProjects, "projects.csv").'
 )
 
 
@@ -84,7 +84,7 @@ def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
     sections = [
         Section("Figures", pictures=lambda: pictures(projects)),
         *(_paper(paper, rows) for paper, rows in claims.groupby("paper", sort=False)),
-        _beyond_the_papers(),
+        *_beyond_the_papers(projects),
         sources(CRITERIA[name].citation for name in _ONE_CRITERION_A_PAPER),
         Section("Run it again", [f"With simrep {simrep.__version__}:"], code=[command]),
     ]
@@ -121,7 +121,7 @@ def _paper(paper: str, rows: pd.DataFrame) -> Section:
     return Section(paper, notes, [numbers], in_terminal=True)
 
 
-def _beyond_the_papers() -> Section:
+def _beyond_the_papers(projects: pd.DataFrame | None) -> Iterator[Section]:
     evidence = kroonenberg.convincing_evidence()
     caption = "BF12 at Kroonenberg's recommended sizes, in 100,000 simulated pairs"
     shares = table(caption, evidence, **dict.fromkeys(evidence.columns[3:], "{:.2f}".format))
@@ -129,4 +129,6 @@ def _beyond_the_papers() -> Section:
         "Kroonenberg judged one idealised data set for each design. "
         "Real ones vary, and some mislead."
     )
-    return Section("Beyond the papers", [remark], [shares], in_terminal=True)
+    yield Section("Beyond the papers", [remark], [shares], in_terminal=True)
+    if projects is not None:
+        yield forecasts.forecasts_section(projects)

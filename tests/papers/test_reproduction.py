@@ -6,7 +6,7 @@ import pytest
 from support import real_data
 
 import simrep
-from simrep.papers import held, kroonenberg, steiner
+from simrep.papers import database, held, kroonenberg, steiner
 from simrep.papers.claim import Claim
 from simrep.papers.figures import held as held_figures
 from simrep.papers.reproduction import read_projects
@@ -73,6 +73,15 @@ def test_the_tables_that_need_the_projects_data():
         "held-6",
         "held-7",
     ]
+
+
+def test_with_the_data_the_forecasts_are_put_to_the_test(cli, monkeypatch):
+    monkeypatch.setattr("simrep.papers.reproduction._PAPERS", (database,))
+    monkeypatch.setattr("simrep.papers.kroonenberg.RECOMMENDED", ())
+    data = real_data("replication_projects.csv")
+    result = cli("reproduce", "--data", data, "--no-report", "-o", "out")
+    assert "forecast expected" in result.stdout
+    assert pd.read_csv("out/forecasts.csv").iloc[-1].significant == 71
 
 
 def test_other_data_are_refused():
