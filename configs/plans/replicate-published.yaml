@@ -13,4 +13,4 @@ search:
 targets:
   - {criterion: sceptical, at_least: 0.8}
   # The chance of a false success, were there no effect at all.
-  - {criterion: sceptical, at_most: 0.05, given: {design_prior: conditional, shrinkage: 1}}
+  - {criterion: sceptical, at_most: 0.05, given: {effect_r: 0}}

@@ -1,14 +1,16 @@
 """The answer to a plan, and plan.json."""
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from simrep import notebook
 from simrep.errors import InputError
 from simrep.files import decode, read_bytes
+from simrep.planning.summary import finding, is_priced, targets_table
 from simrep.version import __version__
 
 FORMAT_VERSION = 1
@@ -35,6 +37,9 @@ class Plan:
     plan: dict[str, Any]
     by_k: pd.DataFrame
     frontier: pd.DataFrame
+    # An older plan.json lacks these.
+    sizes: dict[str, float] | None = None
+    passed_over: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -52,8 +57,16 @@ class Plan:
         return "at_least" not in self.headline and "at_most" not in self.headline
 
     def __repr__(self) -> str:
-        answer = f"{self.design}, cost {self.cost:,.10g}" if self.feasible else self.reason
+        answer = self.reason
+        if self.feasible:
+            answer = (
+                f"{self.design}, cost {self.cost:,.10g}" if is_priced(self) else f"{self.design}"
+            )
         return f"<Plan {self.name!r}: {answer}>"
+
+    def _repr_html_(self) -> str:
+        paragraphs = [*finding(self), self.justification]
+        return notebook.summary(f"Plan {self.name}", paragraphs, {"Targets": targets_table(self)})
 
 
 def open_plan(path: Path) -> Plan:
@@ -61,7 +74,8 @@ def open_plan(path: Path) -> Plan:
     try:
         stored = json.loads(text)
         later = stored["format_version"] > FORMAT_VERSION
-        values = {field.name: stored[field.name] for field in fields(Plan) if not later}
+        names = [f.name for f in fields(Plan) if f.default is MISSING or f.name in stored]
+        values = {name: stored[name] for name in names if not later}
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}: damaged, or not a plan.json that simrep wrote") from None
     if later:

@@ -1,19 +1,19 @@
 """Simulated probabilities of single designs, with as many draws as the question needs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
-from simrep.planning.problem import Problem, Target
+from simrep.planning.problem import Design, Problem, alone
+from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.uncertainty import entry_p, estimates, sobol_sd
 from simrep.stats.arrays import Array
 from simrep.studies.normal import NORMAL
-from simrep.studies.setting import Value
 
 PRECISION = 0.0008  # the standard error with which a design on the boundary is judged
+_FINEST = 2e-5
 _FIRST_LOOK = 1024
 _ROUGH_DRAWS = 4096
 _MOST_DRAWS = 2**24
@@ -36,15 +36,19 @@ class Estimate:
     p_value: float = 1.0  # against the formula, where that was asked for
 
 
-def precision_for(target: Target) -> float:
-    """Finer for a bound near 0 or 1, such as a type-I error."""
-    return min(PRECISION, 0.02 * min(target.bound, 1 - target.bound)) if target.bound else PRECISION
+def _precision(target: Target, probability: float) -> float:
+    """Finer for a bound near 0 or 1, such as a type-I error, and for a rare false success."""
+    if target.bound:
+        return min(PRECISION, 0.02 * min(target.bound, 1 - target.bound))
+    if target.sign < 0:
+        return min(PRECISION, max(0.04 * probability, _FINEST))
+    return PRECISION
 
 
 def estimate(
     problem: Problem,
     target: Target,
-    design: Mapping[str, Value],
+    design: Design,
     runner: Runner,
     seed: int,
     purpose: str,
@@ -54,7 +58,10 @@ def estimate(
     formula: Array | None = None,
 ) -> Estimate:
     """Draw until the estimate is precise or, with `stop_early`, clear of the bound."""
-    grid = problem.grid(target, design)
+    if isinstance(target, PrecisionTarget):  # counts of outcomes say nothing of a standard error
+        value = problem.formula(target, alone(design)).item()
+        return Estimate(value, se=0.0, lower=value, upper=value, reps=0, draws=0)
+    grid = problem.grid(target, alone(design))
     can_use_sobol = problem.model is NORMAL and grid.values["k"].max() <= _SOBOL_STUDIES
     reps, most = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS
     so_far: dict[str, Array] = {}  # the counts under each kind of sampling
@@ -72,9 +79,10 @@ def estimate(
         # Only cases that might be the worst need to be precise.
         error = se[slack - _CLEAR * se <= slack.min()].max()
         clear = (slack > _CLEAR * se).all() or (slack < -_CLEAR * se).any()
-        if reps >= most or error <= precision_for(target) or (stop_early and clear):
+        wanted = _precision(target, cases["probability"].max())
+        if reps >= most or error <= wanted or (stop_early and clear):
             break
-        reps *= 4 if error > 2 * precision_for(target) else 2
+        reps *= 4 if error > 2 * wanted else 2
     p_value = 1.0
     if formula is not None:
         tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)

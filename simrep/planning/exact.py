@@ -1,39 +1,194 @@
-"""The true optimum, from the formulas of every candidate.
+"""The true optimum, by formula.
 
-Probability need not be monotone in the sample size, so no candidate can be skipped safely.
-Vectorised, none needs to be.
+Probability need not be monotone in the sample size, so every candidate that could beat the answer
+is computed, and so is every larger design on which the answer's lasting depends. The rest of a
+large search only fills the tables. There a ladder of sizes is computed first, and then the gaps
+between its rungs in which something happens.
 """
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from simrep.planning.problem import Found, Problem
-from simrep.stats.arrays import Array
+from simrep.planning.lasting import first_miss, growing, larger, lasts
+from simrep.planning.problem import Designs, Found, Miss, Problem
+from simrep.planning.target import Target
+from simrep.stats.arrays import Array, Mask
+
+_FEW = 20_000  # candidates, which are all computed
+_RUNGS = 1.2  # the ratio of sizes on the ladder
+_AT_ONCE = 2**18
+_FLAT = 1e-6  # a change in probability that is only rounding
 
 
-def from_here_up(values: Array, problem: Problem) -> Array:
-    """For each candidate, the least of the values at it and at every larger sample."""
-    for axis in problem.size_axes:
-        values = np.flip(np.minimum.accumulate(np.flip(values, axis), axis=axis), axis)
-    return values
+@dataclass
+class _Formulas:
+    """Each target's value at the candidates that have been computed, which are numbered flat."""
+
+    problem: Problem
+    value: Array = field(init=False)
+    known: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.known = np.zeros(self.problem.cost.size, dtype=bool)
+        self.value = np.full((len(self.problem.targets), self.known.size), np.nan)
+
+    def compute(self, wanted: Mask) -> None:
+        missing = np.flatnonzero(wanted.ravel() & ~self.known)
+        for start in range(0, missing.size, _AT_ONCE):
+            flat = missing[start : start + _AT_ONCE]
+            designs = self.problem.designs(flat)
+            self.value[:, flat] = [self.problem.formula(t, designs) for t in self.problem.targets]
+        self.known[missing] = True
+
+    def of(self, target: Target) -> Array:
+        return np.asarray(self.value[self.problem.targets.index(target)])
+
+    def meets(self) -> Mask:
+        """By target and candidate."""
+        return np.stack([target.slack(self.of(target)) >= 0 for target in self.problem.targets])
+
+    def judge(self, target: Target, designs: Designs) -> tuple[Array, Mask]:
+        if len(growing(self.problem)) > 1:  # sizes in proportion lie between the candidates
+            values = self.problem.formula(target, designs)
+        else:
+            values = self.of(target)[self.problem.nearest(designs)]
+        return values, target.slack(values) < 0
+
+    def ranked(self, flat: Array) -> Array:
+        """Some candidates, the best first."""
+        problem, headline = self.problem, self.problem.headline
+        loss, merit = problem.loss.flat[flat], headline.merit(self.of(headline)[flat])
+        if problem.objective:
+            gain = np.where(problem.cost.flat[flat] <= problem.budget, merit.round(10), -np.inf)
+            return flat[np.lexsort([loss, -gain])]
+        people = (
+            problem.sizes["n_o"].flat[flat] + problem.sizes["n_r"].flat[flat]
+        )  # which may be free
+        return flat[np.lexsort([-merit, people, loss])]
 
 
 def search(problem: Problem) -> Found:
-    probability = np.stack([problem.formula(target, problem.axes)[0] for target in problem.targets])
-    meets = np.stack([t.slack(p) >= 0 for t, p in zip(problem.targets, probability, strict=True)])
-    feasible, affordable = np.asarray(meets.all(axis=0)), problem.cost <= problem.budget
-    lasting = from_here_up(feasible, problem)
-    holds = bool(lasting.any())
-    choices = lasting if holds else feasible
-    candidates = np.flatnonzero(choices & affordable)
-    if not candidates.size:
-        return Found(None, False, probability, meets, choices)
+    formulas = _Formulas(problem)
+    if problem.cost.size <= _FEW:
+        formulas.compute(np.ones(problem.shape, dtype=bool))
+    else:
+        _sketch(formulas)
 
-    headline = problem.headline
-    merit = headline.sign * probability[problem.targets.index(headline)]
-    cost, gain = problem.cost.flat[candidates], merit.flat[candidates]
-    size = (problem.sizes["n_o"] + problem.sizes["n_r"]).flat[candidates]  # where people are free
-    order = np.lexsort([cost, -gain.round(12)] if problem.objective else [-gain, size, cost])
-    index = tuple(int(at) for at in np.unravel_index(candidates[order[0]], problem.shape))
+    # For each k, its best candidate that meets the targets, and its best one that lasts too.
+    by_k = np.arange(problem.cost.size).reshape(len(problem.axes.get("k", [2])), -1)
+    meeting, lasting = np.full((2, len(by_k)), -1)
+    fresh = np.ones_like(formulas.known)
+    while fresh.any():
+        feasible = np.asarray(formulas.meets().all(axis=0))
+        for row in np.flatnonzero(fresh.reshape(by_k.shape).any(axis=1)):
+            ranked = formulas.ranked(by_k[row][feasible[by_k[row]]])
+            meeting[row] = ranked[0] if ranked.size else -1
+            lasting[row] = _first_lasting(formulas, ranked)
+        chosen = lasting if lasting.max() >= 0 else meeting
+        choices = formulas.ranked(chosen[chosen >= 0])
+        fresh = _could_matter(problem, choices[:1]) & ~formulas.known
+        formulas.compute(fresh)
+    return _found(formulas, choices, formulas.ranked(meeting[meeting >= 0]))
+
+
+def _first_lasting(formulas: _Formulas, ranked: Array) -> int:
+    """The first of some candidates that lasts, or −1. Most that do not are soon found out."""
+    problem, judge = formulas.problem, formulas.judge
+    while ranked.size:
+        if lasts(problem, ranked[:1], 1, judge).item():
+            return int(ranked[0])
+        batch, ranked = ranked[1:512], ranked[512:]
+        for ratio in (np.inf, _RUNGS):
+            batch = batch[lasts(problem, batch, ratio, judge)] if batch.size else batch
+        ranked = np.concatenate([batch, ranked])
+    return -1
+
+
+def _could_matter(problem: Problem, best: Array) -> Mask:
+    """The candidates that could displace the best so far, if there is one, or refute it."""
     if problem.objective:
-        holds &= bool(from_here_up(merit, problem)[index] >= merit[index] - 1e-6)
-    return Found(index, holds, probability, meets, choices)
+        matters = np.ravel(problem.cost <= problem.budget)
+    else:
+        matters = np.ravel(problem.loss <= problem.loss.flat[best].max(initial=-1))
+    if best.size:
+        matters[problem.nearest(larger(problem, best, 1))] = True
+    return matters
+
+
+def _sketch(formulas: _Formulas) -> None:
+    """Compute a ladder along the last axis, and the gaps in which something happens."""
+    problem = formulas.problem
+    positions = np.arange(problem.shape[-1])
+    rungs = problem.ladder(list(problem.axes)[-1], _RUNGS)
+    formulas.compute(np.broadcast_to(np.isin(positions, rungs), problem.shape))
+    if rungs.size == positions.size:
+        return
+
+    def at_rungs(values: Array) -> Array:
+        return np.asarray(values.reshape(-1, positions.size)[:, rungs])
+
+    merit = problem.headline.merit(at_rungs(formulas.of(problem.headline)))
+    eventful = _could_reach_frontier(merit, at_rungs(problem.loss))
+    for target in problem.targets:
+        slack = target.slack(at_rungs(formulas.of(target)))
+        eventful |= np.diff(slack >= 0) | _beside_a_turn(slack)
+    gap = np.minimum(np.searchsorted(rungs, positions, side="right"), rungs.size - 1) - 1
+    formulas.compute(eventful[:, gap])
+
+
+def _beside_a_turn(values: Array) -> Mask:
+    """The gaps on either side of a peak or a dip."""
+    change = np.diff(values)
+    slope = np.sign(change) * (abs(change) > _FLAT)
+    turns = np.pad(slope[:, :-1] * slope[:, 1:] < 0, [(0, 0), (1, 1)])
+    return np.asarray(turns[:, :-1] | turns[:, 1:])
+
+
+def _could_reach_frontier(merit: Array, loss: Array) -> Mask:
+    """The gaps with an end whose merit no design as cheap as the gap has reached, and kept."""
+    kept = np.flip(np.minimum.accumulate(np.flip(merit, 1), axis=1), 1)
+    order = np.argsort(loss, axis=None, kind="stable")
+    reached = np.empty(merit.shape)
+    reached.flat[order] = np.maximum.accumulate(kept.flat[order])
+    return np.asarray(np.floor(np.maximum(merit[:, :-1], merit[:, 1:])) > np.floor(reached[:, :-1]))
+
+
+def _found(formulas: _Formulas, choices: Array, meeting: Array) -> Found:
+    """From the best choices for each k and the best that meet the targets, both in order."""
+    problem = formulas.problem
+
+    def miss(flat: int) -> Miss | None:
+        return first_miss(problem, flat, 1, formulas.judge, problem.bounded)
+
+    def affordable(ranked: Array) -> int | None:
+        return next((int(at) for at in ranked[:1] if problem.cost.flat[at] <= problem.budget), None)
+
+    best, rival = affordable(choices), affordable(meeting)
+    decline = None if best is None else miss(best) or _falling_objective(formulas, best)
+    passed_over = None
+    if rival is not None and rival != best and (reason := miss(rival)):
+        ties = best is not None and problem.loss.flat[rival] == problem.loss.flat[best]
+        passed_over = None if ties and not problem.objective else (problem.index(rival), reason)
+    shape = (len(problem.targets), *problem.shape)
+    return Found(
+        None if best is None else problem.index(best),
+        formulas.value.reshape(shape),
+        formulas.meets().reshape(shape),
+        np.isin(np.arange(problem.cost.size), choices).reshape(problem.shape),
+        decline,
+        passed_over,
+        computed=int(formulas.known.sum()),
+    )
+
+
+def _falling_objective(formulas: _Formulas, best: int) -> Miss | None:
+    objective = formulas.problem.objective
+    if objective is None:
+        return None
+
+    def judge(target: Target, designs: Designs) -> tuple[Array, Mask]:
+        values = formulas.judge(target, designs)[0]
+        return values, values < formulas.of(target)[best] - _FLAT
+
+    return first_miss(formulas.problem, best, 1, judge, [objective])

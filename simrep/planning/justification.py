@@ -1,159 +1,188 @@
 """A paragraph that justifies the sample size, for a preregistration or a proposal."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from simrep.errors import listed
-from simrep.planning.problem import Index, Problem, Target
-from simrep.scenario.parameters import PARAMETERS
-from simrep.scenario.sweeps import Sweep, values_of
+from simrep.planning.problem import Design, Found, Index, Problem, alone
+from simrep.planning.prose import analysis, studies, world
+from simrep.planning.prose.numbers import number, probability, sentence, spoken
+from simrep.planning.target import PrecisionTarget, Target
+from simrep.results.false_success import without_effect
+from simrep.scenario.grid import Grid
 from simrep.version import __version__
 
-_PHRASES = {
-    "effect": "a true effect of {}",
-    "effect_o": "a true effect of {} in the original",
-    "effect_r": "a true effect of {} in the replication",
-    "shrinkage": "a replication effect smaller by the fraction {}",
-    "effect_difference": "a replication effect smaller by {}",
-    "estimate_o": "the original's estimate of {}",
-    "design_prior": "the {} design prior",
-    "tau": "a between-study SD (tau) of {}",
-    "spread": "fixed study effects with an SD of {}",
-    "publish_nonsignificant": "non-significant originals published with relative probability {}",
-    "se_o": "a standard error of {} in the original",
-    "n": "{} participants in each study",
-    "n_r": "{} participants in each replication",
-    "k": "{} studies in all",
+_Result = Mapping[str, Any]  # a target's entry in plan.json
+
+_SEARCHED = {
+    "k": "{} replications",
+    "n": "{} participants per study",
     "n_o": "{} participants in the original",
-    "power_o": "an original with power {}",
-    "base_rate": "a control-group risk of {}",
+    "n_r": "{} participants per replication",
+    "c": "{} times the original's information per replication",
+    "effect": "true effect",
+    "effect_r": "true effect in the replications",
+    "effect_difference": "difference between the true effects",
+    "tau": "standard deviation between labs",
+    "margin": "equivalence margin",
+    "sesoi": "smallest effect of interest",
 }
-_MEANINGS = {
-    ("q_exact", "failure"): "detecting heterogeneity",
-    ("q_approximate", "failure"): "detecting more than negligible heterogeneity",
-    ("q_nonreplication", "success"): "showing heterogeneity to be negligible",
-    ("difference", "failure"): "detecting a difference",
+_ESTIMATES = {"tau2": "the variance between labs", "lambda": "the noncentrality of Cochran's Q"}
+_OUTCOMES = {
+    "inconclusive": "an inconclusive result",
+    "reversal": "a significant result in the opposite direction",
+    "trivial_difference": "a significant but trivial difference",
 }
-
-
-def _number(value: Any) -> str:
-    if isinstance(value, str):
-        return value.replace("_", " ")
-    return f"{value:,.10g}" if value >= 1000 else f"{value:,.5g}"
-
-
-def _values(sweep: Sweep) -> str:
-    values = [_number(value) for value in values_of(sweep)]
-    return listed(values, "or") if len(values) < 6 else f"{values[0]} to {values[-1]}"
-
-
-def _assumptions(parameters: Mapping[str, Sweep]) -> list[str]:
-    return [
-        _PHRASES.get(name, name + " = {}").format(_values(sweep))
-        for name, sweep in parameters.items()
-    ]
-
-
-def _criterion(target: Target) -> str:
-    """Its name, with the settings that have an effect and its source."""
-    criterion, values = target.chosen.criterion, target.chosen.resolved(target.parameters)
-    settings = ", ".join(
-        f"{s.name} = {_values(values[s.name])}"
-        for s in criterion.settings
-        if values[s.name] is not None
-        if not s.only_with or s.only_with[1] in values_of(values[s.only_with[0]])
-    )
-    details = "; ".join(filter(None, [settings, criterion.citation.replace("As in", "as in")]))
-    return f"{criterion.name} ({details})" if details else criterion.name
-
-
-def _claim(target: Target, result: Mapping[str, Any]) -> str:
-    given = _assumptions({name: target.parameters[name] for name in target.given})
-    start = f"Given instead {listed(given)}, the" if given else "The"
-    outcome = '"' + target.outcome.replace("_", " ") + '"'
-    if meaning := _MEANINGS.get((target.chosen.criterion.name, target.outcome)):
-        outcome += f", that is, of {meaning},"
-    chance = f"{result['probability']:.4g}"
-    if any(isinstance(sweep, tuple) for sweep in target.parameters.values()):
-        chance += " in the least favourable case"
-    goal = "the most that the budget allows"
-    if target.bound:
-        goal = f"against a target of at {'least' if target.sign > 0 else 'most'} {target.bound:g}"
-    fresh = result["simulated"]
-    return (
-        f"{start} probability of the outcome {outcome} under the criterion {_criterion(target)} is "
-        f"{chance}, {goal}; {fresh['reps']:,} fresh simulated draws gave "
-        f"{fresh['probability']:.4g} (95% interval {fresh['lower']:.4g} to {fresh['upper']:.4g})."
-    )
-
-
-def _design(problem: Problem, index: Index) -> str:
-    k, n_o, n_r = (math.ceil(round(float(size[index]), 6)) for size in problem.sizes.values())
-    each = f"{n_r:,} participants each" if k > 2 else f"{n_r:,} participants"
-    if "c" in problem.axes:
-        each = f"{_number(problem.design(index)['c'])} times the original's information, or {each}"
-    replications = f"{'one replication' if k == 2 else f'{k - 1} replications'} with {each}"
-    if not problem.original_is_new:
-        return replications
-    if n_o == n_r:
-        return f"{k} studies, the original included, with {n_r:,} participants each"
-    return f"an original study with {n_o:,} participants and {replications}"
-
-
-def _world(problem: Problem) -> str:
-    """The model and the parameters, with the defaults that a reader should know of."""
-    model = problem.model
-    stated = {n: v for n, v in problem.parameters.items() if n in PARAMETERS and n != "alpha"}
-    if "estimate_o" in stated:
-        stated.setdefault("design_prior", "predictive")
-    if "spread" not in stated:
-        stated.setdefault("tau", 0)
-    own = {s.name: problem.parameters.get(s.name, s.default or 0) for s in model.settings}
-    if model.name != "normal":
-        described = model.description.replace("The ", "the ") or f"the {model.name} model"
-        return listed([described, *_assumptions(stated | own)])
-    explained = f"·√(1 − {_values(own['r_squared'])})" if own["r_squared"] else ""
-    error = f"the standard error {_values(own['unit_sd'])}{explained}/√n"
-    if own["unit_sd"] == 2:
-        error += " (as for a standardised mean difference)"
-    return listed([f"normally distributed estimates with {error}", *_assumptions(stated)])
-
-
-def _choice(problem: Problem, index: Index, method: str, seed: int) -> str:
-    price, merit, how = problem.file.cost, "cheapest", "the exact probability of every design"
-    if problem.objective:
-        merit = f"best within the budget of {_number(problem.budget)}"
-    if method != "exact":
-        merit, how = f"{merit} found", "a search over simulated probabilities"
-    ranges = (
-        f"{name} from {_number(v[0])} to {_number(v[-1])}" for name, v in problem.axes.items()
-    )
-    choice = (
-        f"This design is the {merit} among those with {listed(ranges)}, "
-        f"by {how} (simrep {__version__}, seed {seed})."
-    )
-    if not price.per_study and price.per_participant == 1:
-        return choice
-    study, person, cost = map(
-        _number, (price.per_study, price.per_participant, problem.cost[index])
-    )
-    return f"{choice} At {study} a study and {person} a participant, it costs {cost}."
 
 
 def justify(
     problem: Problem,
-    index: Index,
-    results: Sequence[Mapping[str, Any]],
-    method: str,
+    found: Found,
+    results: Sequence[_Result],
     seed: int,
-    caveat: str,
+    cautions: Sequence[str],
 ) -> str:
+    assert found.index is not None
+    design = problem.design(found.index)
+    planned = problem.world(alone(design))
     sentences = [
-        f"We will run {_design(problem, index)}.",
-        f"The calculation assumes {_world(problem)}.",
-        *map(_claim, problem.targets, results),
-        _choice(problem, index, method, seed),
-        caveat,
+        studies.to_run(problem, planned),
+        "" if problem.original_is_new else studies.already_run(planned),
+        _solved(problem, design),
+        world.assumed(planned),
+        *_analyses(problem, design, results),
+        *cautions,
+        _choice(problem, found, found.index),
+        _method(found, results, seed),
     ]
-    return " ".join(sentences).strip()
+    return " ".join(filter(None, sentences))
+
+
+def _solved(problem: Problem, design: Design) -> str:
+    if not problem.unknown:
+        return ""
+    return (
+        f"We solved for the {_SEARCHED[problem.unknown]}: the value nearest zero from which this "
+        f"design meets our targets is {spoken(design[problem.unknown])}."
+    )
+
+
+def _analyses(problem: Problem, design: Design, results: Sequence[_Result]) -> Iterator[str]:
+    """Each analysis once, followed by what it achieves."""
+    by_analysis: dict[tuple[str, str | None], list[tuple[Target, Grid, _Result]]] = {}
+    for target, result in zip(problem.targets, results, strict=True):
+        grid = problem.grid(target, alone(design))
+        by_analysis.setdefault(_analysis(target, grid), []).append((target, grid, result))
+
+    pooled_by = None
+    for count, ((test, pooling), entries) in enumerate(by_analysis.items()):
+        if pooling not in (None, pooled_by):
+            yield f"{'Next we' if pooled_by else 'We'} will pool by {pooling}."
+            pooled_by = pooling
+        yield f"We will also {test}." if count else f"We will {test}."
+        yield from (_achieved(problem, *entry) for entry in entries)
+        if not any(_is_false_success(target) for target, _, _ in entries):
+            _, grid, result = min(entries, key=lambda entry: bool(entry[0].given))
+            yield _false_success(grid, result["false_success"])
+
+
+def _analysis(target: Target, grid: Grid) -> tuple[str, str | None]:
+    """What will be done, and how the replications are pooled for it."""
+    if isinstance(target, PrecisionTarget):
+        source = target.chosen.criterion.citation
+        return f"estimate {_ESTIMATES[target.estimate]} by the method of moments [{source}]", None
+    return f"use {analysis.analysis(grid)}", analysis.pooling(grid)
+
+
+def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> str:
+    value = result[target.quantity]
+    if isinstance(target, PrecisionTarget):
+        text = f"its standard error is {number(value, 3)}"
+    elif aim := analysis.power_of(target):
+        text = f"the power {aim} is {probability(value)}"
+    else:
+        outcome = _OUTCOMES.get(target.outcome, target.outcome)
+        outcome = "a false success" if _is_false_success(target) else outcome
+        text = f"the probability of {outcome} is {probability(value)}"
+    if grid.size > 1:
+        text += " in the least favourable case"
+    if target.bound:
+        text += f" (target: at {'least' if target.sign > 0 else 'most'} {number(target.bound)})"
+    else:
+        text += ", the most that the budget allows"
+    if supposition := world.supposed(grid, target.given):
+        if "estimate_o" in problem.parameters and "estimate_o" not in grid.parameters:
+            supposition += ", and a new original of the same size in place of the observed one"
+        text = f"supposing instead {supposition}, {text}"
+    return sentence(text)
+
+
+def _is_false_success(target: Target) -> bool:
+    claims_effect = target.chosen.criterion.claims_effect and target.outcome == "success"
+    return claims_effect and target.given == {"effect_r": 0}
+
+
+def _false_success(grid: Grid, chance: float | None) -> str:
+    if chance is None:
+        return ""
+    most = "at most " if without_effect(grid).size > 1 else ""
+    return (
+        "If the true mean effect in the replications is zero, with all else as planned, the "
+        f"probability of a false success is {most}{probability(chance)}."
+    )
+
+
+def _described(design: Mapping[str, Any]) -> str:
+    """Searched values, or their ranges, in words."""
+    phrases = []
+    for name, value in design.items():
+        ends = [end - 1 if name == "k" else end for end in (min(value), max(value))]
+        phrase = _SEARCHED[name].format(" to ".join(dict.fromkeys(map(number, ends))))
+        phrases.append("one replication" if phrase == "1 replications" else phrase)
+    return listed(phrases)
+
+
+def _choice(problem: Problem, found: Found, index: Index) -> str:
+    cost = _cost(problem, index)
+    if problem.unknown:
+        return cost
+    priced = problem.file.cost.is_priced
+    merit = "cheapest" if priced else "smallest"
+    goal = "that meets the targets"
+    if problem.objective:
+        merit, goal = "best", f"within a budget of {number(problem.budget)}"
+        goal += "" if priced else " participants"
+    if found.trials:
+        goal = f"that we found {goal}".replace("found that meets", "found to meet")
+    if found.passed_over and not problem.objective:
+        goal += " and still does when its samples grow in proportion"
+    text = f"Among designs with {_described(problem.axes)}, this is the {merit} {goal}."
+    if found.passed_over:
+        rival = {name: [value] for name, value in problem.design(found.passed_over[0]).items()}
+        text += (
+            f" A design with {_described(rival)} also meets the targets, but was passed over "
+            "because larger versions of it do not."
+        )
+    return f"{text} {cost}".strip()
+
+
+def _cost(problem: Problem, index: Index) -> str:
+    """Only in the prices that the plan gives."""
+    price = problem.file.cost
+    if not price.is_priced:
+        return ""
+    if "per_participant" not in price.model_fields_set:
+        return f"Setting up a study counts as much as {number(price.per_study)} participants."
+    prices = {"study": price.per_study, "participant": price.per_participant}
+    rates = listed(f"{number(each)} per {unit}" for unit, each in prices.items() if each)
+    return f"At {rates}, it costs {number(problem.cost[index], 10)}."
+
+
+def _method(found: Found, results: Sequence[_Result], seed: int) -> str:
+    draws = [result["simulated"]["reps"] for result in results if result["simulated"]]
+    how = "computed by formula"
+    if draws and found.trials:
+        how = f"estimated from at least {min(draws):,} simulated draws each, made after the search"
+    elif draws:
+        how += f", and those of the targets confirmed by at least {min(draws):,} simulated draws"
+    return f"The figures were {how} (simrep {__version__}, seed {seed})."

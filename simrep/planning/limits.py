@@ -1,88 +1,147 @@
-"""What bounds a plan: the ceiling that the original sets, and why no design was found."""
+"""Why no design was found, and what would help."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from simrep.errors import InputError, listed
-from simrep.planning.problem import Found, Problem, Target
-from simrep.scenario.parameters import PRECISIONS, precision_names
-from simrep.scenario.sweeps import Sweep
+from simrep.planning.probing import FACTORS, MANY_STUDIES, ceiling, probe, reach
+from simrep.planning.problem import Found, Problem, alone, one_of
+from simrep.planning.prose.numbers import assignments
+from simrep.planning.target import Target
 from simrep.stats.arrays import Array
+from simrep.stats.normal import ndtr, two_sided
 
-_ANY_C = tuple(np.geomspace(1e-4, 1e8, 97).tolist())  # from a token replication to an endless one
-_FACTORS = np.geomspace(1, 1e4, 186)  # steps of 5%
-_MANY_STUDIES = (3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200)
-_ORIGINAL, _REPLICATION = precision_names("_o"), [*precision_names("_r"), "c"]
+_CHECK_THE_ORIGINAL = (
+    "Check its estimate and its size or standard error. If they are right, choose a criterion that "
+    "judges the replication alone, such as smallest_effect."
+)
+_BLAME_TAU = (
+    "Each study's own true effect, the original's too, varies by tau, and neither larger samples "
+    "nor more labs make up for that. Check tau, or choose another criterion."
+)
+_CHECK_THE_ASSUMPTIONS = (
+    "Check the outcome, the effects, and settings such as alpha and direction, or choose another "
+    "criterion."
+)
 
 
 @dataclass(frozen=True)
 class Limit:
     kind: str
     reason: str
-    ceiling: float | None = None  # of the target to blame, where the original is the limit
-
-
-def _probe(
-    problem: Problem, target: Target, designs: Mapping[str, Sweep], replaced: Collection[str] = ()
-) -> Array:
-    """The formula outside the search; NaN where there is none or a design is too extreme."""
-    parameters = dict(target.parameters)
-    for way in PRECISIONS:  # so that one study's precision can be replaced without the other's
-        if way.name in parameters:
-            parameters[f"{way.name}_o"] = parameters[f"{way.name}_r"] = parameters.pop(way.name)
-    kept = {name: v for name, v in parameters.items() if name not in (*replaced, *designs)}
-    try:
-        return problem.formula(replace(target, parameters=kept), designs)[0]
-    except InputError:
-        return np.full([len(v) for v in designs.values() if isinstance(v, tuple)], np.nan)
-
-
-def ceiling(problem: Problem, target: Target) -> float | None:
-    """The most that any size of replication gives this target, where a fixed original bounds it."""
-    if problem.original_is_new or target.sign < 0:
-        return None
-    some_k: dict[str, Sweep] = {}
-    if values := problem.axes.get("k"):
-        spaced = (values[round(at) - 1] for at in np.geomspace(1, len(values), 8))
-        some_k["k"] = tuple(dict.fromkeys(spaced))
-    coarse = _probe(problem, target, {**some_k, "c": _ANY_C}, _REPLICATION)
-    peak = _ANY_C[coarse.argmax() % len(_ANY_C)]
-    around = tuple((peak * np.geomspace(1 / 1.4, 1.4, 65)).tolist())
-    most = max(coarse.max(), _probe(problem, target, {**some_k, "c": around}, _REPLICATION).max())
-    return float(most) if most < 1 - 1e-6 else None
+    ceiling: float | None = None  # of the target to blame, where no size of replication suffices
 
 
 def diagnose(problem: Problem, found: Found) -> Limit:
-    """Why nothing was recommended, and what would help."""
     if found.choices.any() or (problem.objective and problem.cost.min() > problem.budget):
         least = problem.cost[found.choices].min() if found.choices.any() else problem.cost.min()
+        unit = "" if problem.file.cost.is_priced else " participants"
         return Limit(
             "budget",
             f"The budget of {problem.budget:,.10g} is the limit: the cheapest design that would do "
-            f"costs {least:,.10g}. Raise the budget, or lower the target.",
+            f"costs {least:,.10g}{unit}. Raise the budget, or lower the target.",
         )
     for target in problem.targets:
         most = ceiling(problem, target)
         if most is not None and target.slack(most) < 0:
-            return Limit("original", _original_limits(problem, target, most), most)
-
+            return Limit(*_under_a_ceiling(problem, target, most), ceiling=most)
     return _beyond_the_search(problem, found)
+
+
+def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str, str]:
+    """What is to blame when no size of replication suffices: whatever, changed, would suffice."""
+    k = int(problem.sizes["k"].max())
+    approximate = "" if problem.model.name == "normal" else " by the normal formula"
+    fact = (
+        f"with k = {k:,}, no replication, however large, takes {target} above {round(most, 4):g}"
+        f"{approximate}, and the target is {target.bound:g}."
+    )
+    many = [count for count in MANY_STUDIES if count > k]
+    labs = next((n for n in many if target.slack(reach(problem, target, k=n)) >= 0), None)
+    better_original = _better_original(problem, target, k)
+    heterogeneity = _heterogeneity_limits(problem, target)
+
+    if labs:
+        cause = ", because effects vary between labs by tau" if heterogeneity else ""
+        if k == 2 and most == 0:
+            cause = ", because this analysis needs several replications"
+        reason = f"The number of labs is the limit{cause}: {fact} More would do: k = {labs:,} or so"
+        return _kind_of_labs(problem, better_original), f"{reason}, if they are large."
+    if unconvincing := _unconvincing_original(problem, target):
+        return "original", f"{unconvincing} So {fact} {_CHECK_THE_ORIGINAL}"
+    if not better_original and many and _better_original(problem, target, many[-1]):
+        better_original = "a more precise original together with more labs"
+    if better_original:
+        advice = _original_advice(problem, target, better_original)
+        return "original", f"The original's precision is the limit: {fact} {advice}"
+    if heterogeneity:
+        return "assumptions", f"Heterogeneity is the limit: {fact} {_BLAME_TAU}"
+    return "assumptions", f"The assumed effects are the limit: {fact} {_CHECK_THE_ASSUMPTIONS}"
+
+
+def _kind_of_labs(problem: Problem, better_original: str | None) -> str:
+    if "k" in problem.axes:
+        return "range"
+    return "original" if better_original else "fixed"
+
+
+def _heterogeneity_limits(problem: Problem, target: Target) -> bool:
+    """Whether the target would be within reach but for tau."""
+    return "tau" in problem.parameters and bool(target.slack(reach(problem, target, tau=0)) >= 0)
+
+
+def _better_original(problem: Problem, target: Target, k: int) -> str | None:
+    """The size of an original that would bring the target within reach, in words."""
+    sizes = np.unique(2 * np.ceil(problem.sizes["n_o"].max() * FACTORS / 2))
+    chance = np.fmax(*(probe(problem, target, {"n_o": sizes, "c": c, "k": k}) for c in (1, 1e4)))
+    enough = sizes[target.slack(chance) >= 0]
+    if not enough.size:
+        return None
+    return f"a more precise original, of at least about {enough[0]:,.0f} participants"
+
+
+def _original_advice(problem: Problem, target: Target, better_original: str) -> str:
+    if "estimate_o" in problem.parameters:
+        return "It has been run, so what would help is a lower target or another criterion."
+    advice = f"What would help: {better_original}, a lower target or another criterion."
+    stated = problem.parameters.keys() & {"effect", "effect_o"}
+    if stated and target.chosen.criterion.claims_effect:
+        advice += (
+            f' Note that "{min(stated)}" is a true effect, so the original may yet fail to find it. '
+            "If that number is the published estimate, write it as estimate_o."
+        )
+    return advice
+
+
+def _unconvincing_original(problem: Problem, target: Target) -> str | None:
+    """What is wrong with an observed original, for a criterion that claims an effect."""
+    grid = problem.grid(target, alone(problem.design(problem.last)))
+    if "estimate_o" not in grid.parameters or not target.chosen.criterion.claims_effect:
+        return None
+    original, (settings,) = grid.derived[0][0], grid.settings
+    z = np.ravel(original.effect / original.se)
+    weakest, alpha = z[abs(z).argmin()], settings.get("alpha")
+    if abs(weakest) < two_sided(np.min(0.05 if alpha is None else alpha)):
+        p = 2 * ndtr(-abs(weakest))
+        return f"The original is not significant as entered: z = {weakest:.3f}, p = {p:.3g}."
+    direction = settings.get("direction")
+    for wrong, sign in (("negative", 1), ("positive", -1)):
+        if direction is not None and wrong in direction and (sign * z > 0).any():
+            return f"The original's estimate is against the direction, which is {wrong}."
+    return None
 
 
 def _unmet(problem: Problem, found: Found) -> tuple[list[Target], str]:
     """The targets that no design met, and how near the best came."""
     targets, text = [], ""
-    for target, meets, chance in zip(problem.targets, found.meets, found.probability, strict=True):
-        if np.isfinite(chance).any() and not meets.any():
-            best = target.sign * np.nanmax(target.sign * chance)
+    for target, meets, values in zip(problem.targets, found.meets, found.value, strict=True):
+        if np.isfinite(values).any() and not meets.any():
+            best = target.sign * np.nanmax(target.sign * values)
             written = f"about {best:.2g}" if found.trials else f"{best:.4g}"
             targets.append(target)
-            text += (
-                f" The best chance of {target} in the range is {written}, against {target.bound:g}."
-            )
+            text += f" In the range, {target} is at best {written}, against {target.bound:g}."
     return targets, text
 
 
@@ -90,87 +149,54 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     """Whether larger studies would help, and if not, what stands in their way."""
     (unmet, best), top = _unmet(problem, found), problem.design(problem.last)
     if wider := _larger(problem, top):
-        return Limit(
-            "range", f"The search range is the limit.{best} Widen it: about {wider} would do."
+        reason = (
+            f"The search range is the limit.{best} Widen it: about {assignments(wider)} would do."
         )
+        return Limit("range", reason)
     if not unmet:
         which = "that the search tried" if found.trials else "in the range"
         reason = f"Each target can be met, but no design {which} meets them all at once. Relax one."
         return Limit("conflict", reason)
-    if any(np.isnan(problem.formula(target, top)[0]) for target in unmet):
-        return Limit(
-            "range",
-            f"The search range may be the limit.{best} No formula can tell; try a wider one.",
-        )
-    sizes = {name: float(values.flat[-1]) for name, values in problem.sizes.items()}
-    replaced = [*_REPLICATION, *_ORIGINAL]
+    if any(np.isnan(problem.formula(target, alone(top))).any() for target in unmet):
+        reason = f"The search range may be the limit.{best} No formula can tell; try a wider one."
+        return Limit("range", reason)
+
+    sizes = {name: values.flat[-1].item() for name, values in problem.sizes.items()}
     if "estimate_o" in problem.parameters:  # an observed original has the size it has
         del sizes["n_o"]
-        replaced = _REPLICATION
-    if larger := _larger(problem, sizes, replaced):
-        return Limit(
-            "fixed",
-            f"A size that the plan fixes is the limit.{best} Raise it or search it: "
-            f"about {larger} would do.",
-        )
+    if larger := _larger(problem, sizes):
+        culprit = "The number of labs" if larger["k"] > sizes["k"] else "A size that the plan fixes"
+        advice = f"Raise it or search it: about {assignments(larger)} would do."
+        return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
+    if "tau" in problem.parameters and _larger(problem, sizes, tau=0):
+        return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")
     return Limit(
         "assumptions",
         f"The assumed effects are the limit, rather than the search range.{best} Samples up to "
-        "10,000 times larger do not reach the target either. Check the outcome, the effects, and "
-        "settings such as alpha and direction, or choose another criterion.",
+        f"10,000 times larger do not reach the target either. {_CHECK_THE_ASSUMPTIONS}",
     )
 
 
-def _original_limits(problem: Problem, target: Target, most: float) -> str:
-    approximate = "" if problem.model.name == "normal" else ", by the normal formula"
-    helps = []
-    if "estimate_o" not in problem.parameters:
-        sizes = np.unique(2 * np.ceil(problem.sizes["n_o"].max() * _FACTORS / 2))
-        designs: dict[str, Sweep] = {"n_o": tuple(sizes.tolist()), "c": 1e4}
-        designs |= {"k": problem.axes["k"][-1]} if "k" in problem.axes else {}
-        chance = _probe(problem, target, designs, [*_ORIGINAL, *_REPLICATION])
-        if (enough := sizes[target.slack(chance) >= 0]).size:
-            helps.append(
-                f"a more precise original, of at least about {enough[0]:,.0f} participants"
-            )
-    chance = _probe(problem, target, {"k": _MANY_STUDIES, "c": (1.0, 10.0, 100.0)}, _REPLICATION)
-    if (labs := np.array(_MANY_STUDIES)[target.slack(chance.max(axis=1)) >= 0]).size:
-        helps.append(f"more studies, k = {labs[0]} or so if they are large")
-    helps += ["a lower target", "another criterion"]
-    return (
-        "The original's precision is the limit, not the search range: no replication, however "
-        f"large, takes the chance of {target} above {most:.4f}{approximate}, and the target is "
-        f"{target.bound:g}. What would help: {listed(helps, 'or')}."
-    )
+def _grown(name: str, value: float, factors: Array) -> Array:
+    """A sample size is rounded up to be even, and anything else to three digits."""
+    if name.startswith("n"):
+        return np.asarray(2 * np.ceil(value * factors / 2))
+    return np.array([float(f"{value * factor:.3g}") for factor in factors])
 
 
-def _tidy(name: str, size: float) -> float:
-    """c to three digits, and a sample size rounded up to be even."""
-    return float(f"{size:.3g}") if name == "c" else 2 * int(np.ceil(size / 2))
-
-
-def _larger(
-    problem: Problem, start: Mapping[str, Any], replaced: Collection[str] = ()
-) -> str | None:
-    """The leanest design that would do, with larger samples and, if searched, more studies."""
-    sizes = [name for name in start if name != "k"]
-
-    def design(k: int, factor: float) -> dict[str, Sweep]:
-        scaled = {name: start[name] * factor for name in sizes}
-        tidy = {name: _tidy(name, value) for name, value in scaled.items()}
-        return {**({"k": k} if "k" in start else {}), **tidy}
-
-    def works(k: int, factor: float) -> bool:
-        tried = design(k, factor)
-        return all(t.slack(_probe(problem, t, tried, replaced)) >= 0 for t in problem.targets)
-
-    first = int(start.get("k", 2))
+def _larger(problem: Problem, start: Mapping[str, Any], **fixed: float) -> dict[str, Any] | None:
+    """The leanest design that would do, grown from `start` in its sizes, and in k if it has k."""
+    sizes = {name: value for name, value in start.items() if name != "k"}
+    first = int(start.get("k", problem.sizes["k"].max()))
+    counts = [first, *(k for k in MANY_STUDIES if k > first and "k" in start)]
     options = []
-    for k in (first, *(k for k in _MANY_STUDIES if k > first and "k" in problem.axes)):
-        # Look ahead in long strides, and then walk the last one.
-        strides = np.array_split(_FACTORS, 12) if sizes else [_FACTORS[:1]]
-        stride = next((stride for stride in strides if works(k, stride[-1])), ())
-        options += [(k * factor, k, factor) for factor in stride if works(k, factor)]
-    if not options:
-        return None
-    return ", ".join(f"{name} = {value:,}" for name, value in design(*min(options)[1:]).items())
+    for k in counts:
+        for factors in np.array_split(FACTORS, 6) if sizes else [FACTORS[:1]]:
+            designs = {name: _grown(name, value, factors) for name, value in sizes.items()}
+            designs = ({"k": np.full(factors.size, k)} if "k" in start else {}) | designs
+            slack = [t.slack(probe(problem, t, {**designs, **fixed})) for t in problem.targets]
+            works = np.flatnonzero(np.min(slack, axis=0) >= 0)
+            if works.size:
+                options.append((k * factors[works[0]], k, one_of(designs, works[0])))
+                break
+    return min(options)[-1] if options else None

@@ -1,39 +1,30 @@
 """Search, confirm with fresh draws, and explain."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simrep.engine.backends import Workers
+from simrep.engine.checkpoint import seed_for
 from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
-from simrep.engine.simulation import checkpointing, rehearsal, seed_for
+from simrep.engine.simulation import checkpointing, rehearsal
 from simrep.errors import listed
-from simrep.planning import exact, tables
+from simrep.planning import confirmation, tables
 from simrep.planning.answer import Plan
+from simrep.planning.cautions import cautions
+from simrep.planning.confirmation import Searched
 from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.justification import justify
-from simrep.planning.limits import Limit, ceiling, diagnose
-from simrep.planning.problem import Found, Index, Problem, Target
+from simrep.planning.limits import diagnose
+from simrep.planning.probing import ceiling
+from simrep.planning.problem import Design, Found, Problem, alone
+from simrep.planning.prose.analysis import power_of
+from simrep.planning.prose.numbers import assignments
 from simrep.planning.reading import read_problem
-from simrep.results.analytic import evaluate
+from simrep.planning.target import FalseSuccess, PrecisionTarget, Target
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.overrides import override
-
-_FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
-_ATTEMPTS = 8
-# A search's findings, each target's fresh estimate, why no design is given, and any warnings.
-_Searched = tuple[Found, Sequence[Estimate], Limit | None, list[str]]
-
-_NOT_LASTING = (
-    "The targets do not hold at every larger sample in the range. The probability is not monotone "
-    "increasing in the sample size: {}. A larger study than planned may do worse."
-)
 
 
 def plan(
@@ -46,8 +37,9 @@ def plan(
 ) -> Plan:
     """Find the cheapest design that meets a plan's targets, or the reason that none can.
 
-    `plan` is a path, a bundled name or a dict; `method` and `seed` replace what it says. With a
-    `checkpoint` folder, an interrupted Optuna search resumes from the trials stored there.
+    `plan` is a path, a bundled name or a dict; `method` and `seed` replace what it says. `jobs` is
+    the number of threads that simulate, by default one a core. With a `checkpoint` folder, an
+    interrupted Optuna search resumes from the trials stored there.
     """
     document = read_document(plan, "plan")
     override(document, {"method": method, "seed": seed}, "argument {}")
@@ -58,43 +50,31 @@ def plan(
 
 def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
     """Answer a plan, with checkpoints in a folder that the caller holds and will `finish`."""
-    seed, largest = seed_for(problem.file.seed, folder), problem.design(problem.last)
+    seed, largest = seed_for(problem.file.seed, folder), alone(problem.design(problem.last))
     for target in problem.targets:
         rehearsal(Lanes(problem.grid(target, largest), seed, "independent"))
     method, why = _method(problem)
+    search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
     with workers.started() as run:
-        search = _exact if method == "exact" else _simulated
-        found, fresh, limit, warnings = search(problem, Runner(run), seed, folder)
-
-    index, caveat = found.index, ""
-    if index is None:
-        limit = limit or diagnose(problem, found)
-    else:
-        warnings += _edge_warnings(problem, index)
-        if not found.holds_when_larger:
-            caveat = _NOT_LASTING.format(_why_not_lasting(problem))
-    most = limit.ceiling if limit else None
-    results = [
-        _result(target, chance[index] if index else None, confirmed)
-        for target, chance, confirmed in zip_longest(problem.targets, found.probability, fresh)
-    ]
+        runner = Runner(run)
+        searched = min((search(side, runner, seed, folder) for side in problem.sides()), key=_loss)
+        problem, found = searched.problem, searched.found
+        if found.index is None:
+            answer = _refusal(searched)
+        else:
+            answer = _recommendation(searched, runner, seed)
     return Plan(
         name=problem.name,
-        feasible=index is not None,
-        design=problem.design(index) if index else None,
-        cost=float(problem.cost[index]) if index else None,
-        targets=results,
-        ceiling=ceiling(problem, problem.headline) if most is None else most,
-        limit=limit.kind if limit else None,
-        reason=limit.reason if limit else None,
-        warnings=[text for text in (limit and limit.reason, caveat, *warnings) if text],
-        justification=justify(problem, index, results, method, seed, caveat) if index else None,
+        feasible=found.index is not None,
+        **answer,
+        passed_over=_passed_over(problem, found),
         method=method,
         search={
             "why": why,
             "candidates": problem.cost.size,
             "trials": found.trials,
             "draws": found.draws,
+            "computed": found.computed,
         },
         seed=seed,
         plan=problem.file.model_dump(exclude_unset=True, exclude={"schema_"}) | {"seed": seed},
@@ -112,94 +92,100 @@ def _method(problem: Problem) -> tuple[str, str]:
     return "exact", "since every target has an exact formula"
 
 
-def _exact(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> _Searched:
-    found = exact.search(problem)
-    if found.index is None:
-        return found, [], None, []
-    design, fresh = problem.design(found.index), []
-    for target in problem.targets:
-        formula = evaluate(problem.grid(target, design))[0][:, 0, target.column]
-        fresh.append(estimate(problem, target, design, runner, seed, "confirm", formula=formula))
-        if fresh[-1].p_value < _FALSE_ALARM:
-            reason = (
-                f"The formula for {target.chosen.label} disagrees with the simulation at {design}, "
-                "so its optimum cannot be trusted. Use method: optuna, which needs no formula."
-            )
-            return replace(found, index=None), [], Limit("confirmation", reason), []
-    return found, fresh, None, []
+def _loss(searched: Searched) -> tuple[bool, bool, float]:
+    """By which the two sides of an unknown's range are compared."""
+    index, declines = searched.found.index, searched.found.decline is not None
+    return index is None, declines, float(searched.problem.loss[index]) if index else 0
 
 
-def _simulated(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> _Searched:
-    from simrep.planning.simulated import Search  # Optuna is slow to import
-    from simrep.planning.trials import Trials, quiet
-
-    with quiet():
-        search = Search(problem, Trials(problem, runner, seed, folder))
-        found = search.run()
-    warnings = [
-        f"The chance of {target} sits at its limit of {target.bound:g} in part of the range, "
-        "so the search only held it to within Monte Carlo error of that limit."
-        for target in search.at_their_limit
-    ]
-    index = found.index
-    for attempt in range(_ATTEMPTS):
-        if index is None:
-            break
-        design, purpose = problem.design(index), f"confirm {attempt}"
-        fresh = [estimate(problem, t, design, runner, seed, purpose) for t in problem.targets]
-        found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
-        if all(map(search.passes, problem.targets, fresh)):
-            found.choices[index[:-1]] = False
-            found.choices[index] = np.moveaxis(found.meets, 0, -1)[index] = True
-            np.moveaxis(found.probability, 0, -1)[index] = [one.probability for one in fresh]
-            return replace(found, index=index), fresh, None, warnings
-        index = _next_larger(problem, index, 0.003 * 1.5**attempt)  # it passed by luck
-    if found.index is None:
-        return found, [], None, warnings
-    reason = (
-        f"The search found {problem.design(found.index)}, but fresh draws confirmed neither it nor "
-        "the next larger designs. The target lies at the edge of what the range and budget allow; "
-        "widen them."
-    )
-    return replace(found, index=None), [], Limit("confirmation", reason), warnings
-
-
-def _next_larger(problem: Problem, index: Index, share: float) -> Index | None:
-    """The next affordable design in the row that costs this share more."""
-    cost = problem.cost[index[:-1]]
-    at = max(int(np.searchsorted(cost, cost[index[-1]] * (1 + share))), index[-1] + 1)
-    at = min(at, problem.last_affordable(index[:-1]))
-    return (*index[:-1], at) if at > index[-1] else None
-
-
-def _result(target: Target, probability: float | None, fresh: Estimate | None) -> dict[str, Any]:
-    keys = ("probability", "lower", "upper", "reps")
+def _refusal(searched: Searched) -> dict[str, Any]:
+    problem = searched.problem
+    limit = searched.limit or diagnose(problem, searched.found)
     return {
+        "design": None,
+        "cost": None,
+        "targets": [_entry(target) for target in problem.targets],
+        "ceiling": ceiling(problem, problem.headline) if limit.ceiling is None else limit.ceiling,
+        "limit": limit.kind,
+        "reason": limit.reason,
+        "warnings": [limit.reason, *searched.warnings],
+        "justification": None,
+    }
+
+
+def _recommendation(searched: Searched, runner: Runner, seed: int) -> dict[str, Any]:
+    problem, found = searched.problem, searched.found
+    index = found.index
+    assert index is not None
+    design = problem.design(index)
+
+    def chance(target: Target) -> float:
+        if target in problem.targets:
+            return float(found.value[problem.targets.index(target)][index])
+        return _chance(problem, target, design, runner, seed)
+
+    results = []
+    for target, fresh in zip(problem.targets, searched.fresh, strict=True):
+        results.append(_entry(target) | {target.quantity: chance(target)} | _simulated(fresh))
+        if target.chosen.criterion.claims_effect:
+            results[-1]["false_success"] = chance(FalseSuccess.of(target))
+    raised = cautions(problem, found, index, chance)
+    prose = list(dict.fromkeys(caution.prose for caution in raised))
+    return {
+        "design": design,
+        "sizes": {name: round(float(n[index]), 6) for name, n in problem.sizes.items()},
+        "cost": float(problem.cost[index]),
+        "targets": results,
+        "ceiling": ceiling(problem, problem.headline),
+        "limit": None,
+        "reason": None,
+        "warnings": [*searched.warnings, *(caution.warning for caution in raised)],
+        "justification": justify(problem, found, results, seed, prose),
+    }
+
+
+def _chance(problem: Problem, target: Target, design: Design, runner: Runner, seed: int) -> float:
+    """A probability that the search did not need: by formula if that is exact, else simulated."""
+    values, kind = target.formula(problem.grid(target, alone(design)))
+    if kind == "exact":
+        return float(target.worst(values).item())
+    return estimate(problem, target, design, runner, seed, "beside").probability
+
+
+def _entry(target: Target) -> dict[str, Any]:
+    """A target in plan.json, before anything is known of it."""
+    entry = {
         "criterion": target.chosen.label,
         "outcome": target.outcome,
         **({"at_least" if target.sign > 0 else "at_most": target.bound} if target.bound else {}),
         "settings": dict(target.chosen.own),
-        "given": dict(target.given),
+        "given": dict(target.written),
         "citation": target.chosen.criterion.citation,
-        "probability": None if probability is None else float(probability),
-        "simulated": {key: getattr(fresh, key) for key in keys} if fresh else None,
+        "probability": None,
+        "simulated": None,
+        "false_success": None,
+        "power": power_of(target),
     }
+    if isinstance(target, PrecisionTarget):
+        own = {"estimate": target.estimate, "standard_error": None}
+        entry |= {"criterion": None, "outcome": None, **own}
+    return entry
 
 
-def _edge_warnings(problem: Problem, index: Index) -> list[str]:
-    return [
-        f"{name} = {values[at]:,} lies on the {'upper' if at else 'lower'} edge of the search "
-        f"range; a {'better' if problem.objective else 'cheaper'} design may lie beyond it."
-        for (name, values), at in zip(problem.axes.items(), index, strict=True)
-        if len(values) > 1 and at in (0, len(values) - 1) and (name, values[at]) != ("k", 2)
-    ]
+def _simulated(fresh: Estimate) -> dict[str, Any]:
+    keys = ("probability", "lower", "upper", "reps")
+    return {"simulated": {key: getattr(fresh, key) for key in keys}} if fresh.reps else {}
 
 
-def _why_not_lasting(problem: Problem) -> str:
-    aims = {(t.chosen.criterion.name, t.outcome) for t in problem.targets if t.sign > 0}
-    if ("sceptical", "success") in aims:
-        return "a larger replication must clear a higher bar, so its power can rise and then fall"
-    cause = "small studies can meet a target by being too noisy to show a difference"
-    if aims & {(name, "success") for name in ("difference", "q_exact", "q_approximate")}:
-        return f"{cause} (for the power to detect one, aim at outcome: failure)"
-    return cause
+def _passed_over(problem: Problem, found: Found) -> dict[str, Any] | None:
+    if found.passed_over is None:
+        return None
+    index, miss = found.passed_over
+    growth = "further from 0" if problem.unknown else "when its samples grow in proportion"
+    value = f"about {miss.value:.3g}" if found.trials else f"{miss.value:.6g}"
+    return {
+        "design": problem.design(index),
+        "cost": float(problem.cost[index]),
+        "reason": f"It meets the targets, but not {growth}: at {assignments(miss.design)}, "
+        f"{miss.target} is {value}, against {miss.target.bound:g}.",
+    }

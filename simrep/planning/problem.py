@@ -2,58 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES
-from simrep.planning.schema import PlanFile
-from simrep.results.analytic import evaluate
-from simrep.scenario.choice import Chosen
+from simrep.planning.schema import UNKNOWNS, PlanFile
+from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import PRECISIONS, precision_names
+from simrep.scenario.supposition import TiedGrid, implied_sizes, restate
 from simrep.scenario.sweeps import Sweep
-from simrep.stats.arrays import Array, Number, lazy
+from simrep.stats.arrays import Array, Mask, lazy
 from simrep.studies.model import Model
 from simrep.studies.setting import Value
 
-Index: TypeAlias = tuple[int, ...]  # a design's position along each searched parameter
+Index: TypeAlias = tuple[int, ...]  # a candidate's position along each searched parameter
+Design: TypeAlias = Mapping[str, Value]
+Designs: TypeAlias = Mapping[str, Array]  # several, with an array of one length for each parameter
 
-ROUNDING = 1e-9  # a test whose level is exactly its limit meets that limit
+# What only an original that has been run already can have.
+_PAST = {"estimate_o", *precision_names("_o")} - {way.name for way in PRECISIONS}
+
+
+def alone(design: Design) -> Designs:
+    return {name: np.array([value]) for name, value in design.items()}
+
+
+def one_of(designs: Designs, at: int) -> dict[str, Value]:
+    values = {name: column[at].item() for name, column in designs.items()}
+    return {name: int(v) if name != "c" and v == int(v) else v for name, v in values.items()}
 
 
 def ends_of(axis: tuple[Value, ...]) -> tuple[Value, ...]:
     """The first and last values, or the only one."""
     return tuple(dict.fromkeys((axis[0], axis[-1])))
-
-
-@dataclass(frozen=True)
-class Target:
-    """A bound on one outcome's probability, in the worst case of its parameters."""
-
-    chosen: Chosen
-    outcome: str
-    bound: float | None  # None: make it as likely as the budget allows
-    sign: int  # +1 for at least, −1 for at most
-    given: Mapping[str, Any]  # as written
-    parameters: Mapping[str, Sweep]  # all but the searched ones
-
-    @property
-    def column(self) -> int:
-        return OUTCOMES.index(self.outcome)
-
-    def slack(self, probability: Number) -> Array:
-        """By how much a probability meets the bound; negative if it misses."""
-        return np.asarray(self.sign * (probability - (self.bound or 0.0)) + ROUNDING)
-
-    def worst(self, probability: Array, leading: int) -> Array:
-        """The worst case over all but the leading axes."""
-        cases = self.sign * probability.reshape(*probability.shape[:leading], -1)
-        return np.asarray(self.sign * cases.min(axis=-1))
-
-    def __str__(self) -> str:
-        given = ", ".join(f"{name} = {value}" for name, value in self.given.items())
-        subject = f"{self.outcome.replace('_', ' ')} of {self.chosen.label}"
-        return f"{subject} given {given}" if given else subject
 
 
 @dataclass(frozen=True)
@@ -71,10 +53,19 @@ class Problem:
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.axes.values()))
 
+    @lazy
+    def values(self) -> dict[str, Array]:
+        return {name: np.array(axis) for name, axis in self.axes.items()}
+
     @property
     def last(self) -> Index:
         """The largest design."""
         return tuple(size - 1 for size in self.shape)
+
+    @property
+    def unknown(self) -> str | None:
+        """The effect or setting that is solved for, if the sizes are given."""
+        return next((name for name in self.axes if name in UNKNOWNS), None)
 
     @property
     def budget(self) -> float:
@@ -91,50 +82,113 @@ class Problem:
 
     @property
     def headline(self) -> Target:
-        """The target whose probability the tables and plots show."""
+        """The target that the tables and plots show."""
         return self.objective or max(self.targets, key=lambda target: target.sign)
-
-    @property
-    def size_axes(self) -> list[int]:
-        """The axes along which the sample grows: k counts only where nothing else is searched."""
-        return [axis for axis, name in enumerate(self.axes) if name != "k"] or [0]
 
     @property
     def original_is_new(self) -> bool:
         """Whether the original is still to run: it is, unless it has its own fixed precision."""
-        return not any(name.endswith("_o") and name != "effect_o" for name in self.parameters)
+        return not self.parameters.keys() & _PAST
+
+    def sides(self) -> list["Problem"]:
+        """Itself; or each side of 0 in the range of an unknown, with values from 0 outward."""
+        if not self.unknown:
+            return [self]
+        values = self.values[self.unknown]
+        sides = values[values >= 0], values[values <= 0][::-1]
+        kept = [side for side in sides if side.any()] or [values]
+        return [replace(self, axes={self.unknown: tuple(side.tolist())}) for side in kept]
 
     def design(self, index: Index) -> dict[str, Value]:
         return {
             name: values[at] for (name, values), at in zip(self.axes.items(), index, strict=True)
         }
 
+    def designs(self, flat: Array) -> Designs:
+        """The candidates with these numbers."""
+        position = np.unravel_index(flat, self.shape)
+        return {name: v[at] for (name, v), at in zip(self.values.items(), position, strict=True)}
+
+    def index(self, flat: int) -> Index:
+        return tuple(int(at) for at in np.unravel_index(flat, self.shape))
+
+    def nearest(self, designs: Designs) -> Array:
+        """The number of each design's candidate: itself, else the next larger, else the largest."""
+        position = [np.searchsorted(abs(v), abs(designs[name])) for name, v in self.values.items()]
+        return np.asarray(np.ravel_multi_index(position, self.shape, mode="clip"))
+
+    def number(self, index: Index) -> int:
+        return int(np.ravel_multi_index(index, self.shape))
+
+    def ladder(self, name: str, ratio: float) -> Array:
+        """Positions along an axis, both ends included, whose values lie about `ratio` apart."""
+        size = abs(self.values[name])
+        if ratio == 1 or size.size < 3:
+            return np.arange(size.size)
+        logarithm = np.log(np.maximum(size, size[1] / 2))  # an unknown may start at 0
+        level = np.floor((logarithm - logarithm[0]) / np.log(ratio) + 1e-9)
+        return np.union1d(np.flatnonzero(np.diff(level, prepend=-1)), [size.size - 1])
+
     def last_affordable(self, outer: Index) -> int:
         """How far the budget reaches along the last axis, with the others fixed; −1 if nowhere."""
         return int(np.searchsorted(self.cost[outer], self.budget, side="right")) - 1
 
-    def grid(self, target: Target, designs: Mapping[str, Sweep]) -> Grid:
-        """The designs' dimensions, then those of the target's uncertain parameters."""
-        return Grid(self.model, {**designs, **target.parameters}, (target.chosen,))
+    def world(self, designs: Designs, target: Target | None = None) -> Grid:
+        """A dimension of designs, then those of the uncertain parameters."""
+        first, *others = designs
+        parameters: dict[str, Sweep] = {first: tuple(designs[first].tolist())}
+        parameters |= dict.fromkeys(others, 0)
+        cases = (None,) * sum(isinstance(sweep, tuple) for sweep in self.parameters.values())
+        grid = TiedGrid(
+            self.model,
+            {**parameters, **self.parameters},
+            (target.chosen,) if target else (),
+            tied={name: designs[name].astype(float)[:, *cases] for name in others},
+        )
+        return self._with_one_size(grid)
 
-    def formula(self, target: Target, designs: Mapping[str, Sweep]) -> tuple[Array, str]:
-        """The worst-case probability of each design by formula, and the formula's kind."""
-        grid = self.grid(target, designs)
-        table, (kind,) = evaluate(grid)
-        leading = sum(isinstance(values, tuple) for values in designs.values())
-        return target.worst(table[:, 0, target.column].reshape(grid.shape), leading), kind
+    def grid(self, target: Target, designs: Designs) -> Grid:
+        """The world of the designs as a target supposes it."""
+        return target.supposed(self.world(designs, target))
+
+    def formula(self, target: Target, designs: Designs) -> Array:
+        """The worst case of each design, by formula; NaN where there is none."""
+        worst = target.worst(target.formula(self.grid(target, designs))[0])
+        return np.broadcast_to(worst, len(next(iter(designs.values()))))
+
+    def _with_one_size(self, grid: Grid) -> Grid:
+        """Give each study still to run one size: the largest that any uncertain case implies.
+
+        A list of the study's own precisions is what the user means to vary, and stays.
+        """
+        sizes = {}
+        for name, n in implied_sizes(grid).items():
+            if name == "n_o" and not self.original_is_new:
+                continue
+            own = {*precision_names(name.removeprefix("n")), "c"}
+            cases = (at for at, dim in enumerate(grid.dims) if at and dim not in own)
+            largest = n.max(axis=tuple(cases), keepdims=True)
+            if (largest > n * (1 + 1e-12)).any():
+                sizes[name] = largest
+        return restate(grid, implied_sizes(grid) | sizes) if sizes else grid
 
     @lazy
     def without_formula(self) -> list[str]:
         """The criteria that have no exact formula for some of the candidates."""
-        ends = {name: ends_of(values) for name, values in self.axes.items()}
-        labels = (t.chosen.label for t in self.targets if self.formula(t, ends)[1] != "exact")
+        corners = np.meshgrid(*(ends_of(axis) for axis in self.axes.values()))
+        ends = {name: values.ravel() for name, values in zip(self.axes, corners, strict=True)}
+        labels = (
+            target.chosen.label
+            for target in self.targets
+            if not isinstance(target, PrecisionTarget)  # which is never simulated
+            if target.formula(self.grid(target, ends))[1] != "exact"
+        )
         return list(dict.fromkeys(labels))
 
     @lazy
     def sizes(self) -> dict[str, Array]:
         """k, n_o and n_r of every candidate; the largest, where uncertain parameters move them."""
-        grid = replace(self.grid(self.targets[0], {}), parameters={**self.axes, **self.parameters})
+        grid = Grid(self.model, {**self.axes, **self.parameters}, ())
         original, replication = grid.derived[0]
         extra = tuple(range(len(self.axes), len(grid.dims)))
         sizes = {"k": grid.values["k"], "n_o": original.n, "n_r": replication.n}
@@ -147,15 +201,31 @@ class Problem:
         original = self.original_is_new * (price.per_study + price.per_participant * n_o)
         return np.round(original + (k - 1) * (price.per_study + price.per_participant * n_r), 6)
 
+    @lazy
+    def loss(self) -> Array:
+        """What the search makes small: the cost, or the unknown's distance from 0."""
+        return abs(self.values[self.unknown]) if self.unknown else self.cost
+
+
+@dataclass(frozen=True)
+class Miss:
+    """A larger design at which a target is missed, or at which the objective is worse."""
+
+    design: Design
+    target: Target
+    value: float
+
 
 @dataclass(frozen=True)
 class Found:
-    """What a search learned. `probability` is by target and candidate, and NaN where not tried."""
+    """What a search learned. `value` is by target and candidate, and NaN where not tried."""
 
     index: Index | None
-    holds_when_larger: bool
-    probability: Array
-    meets: Array  # by target and candidate
-    choices: Array  # the candidates that could be recommended, budget aside
+    value: Array
+    meets: Mask  # by target and candidate
+    choices: Mask  # for each k, the candidate that could be recommended, budget aside
+    decline: Miss | None = None  # how the recommended design does worse when it grows
+    passed_over: tuple[Index, Miss] | None = None  # a better candidate, but for what it misses
+    computed: int = 0  # candidates, by formula
     draws: int = 0
     trials: int = 0

@@ -3,48 +3,57 @@
 import numpy as np
 import pandas as pd
 
-from simrep.planning.exact import from_here_up
+from simrep.planning.lasting import larger
 from simrep.planning.problem import Found, Problem
 from simrep.stats.arrays import Array
 
-_STRIDE = 0.005  # of probability, between rows of the frontier
+_AT_ONCE = 2048
+_RUNGS = 1.05
+# Falls in merit too small to count against a design: 0.001 in probability, or 0.03 if simulated.
+_SLIGHT, _NOISE = 0.2, 6.0
 
 
 def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
-    position = np.unravel_index(flat, problem.shape)
-    chance = found.probability[problem.targets.index(problem.headline)]
-    design = {
-        name: np.array(v)[at] for (name, v), at in zip(problem.axes.items(), position, strict=True)
-    }
-    return pd.DataFrame(design | {"cost": problem.cost[position], "probability": chance[position]})
+    headline = problem.headline
+    value = found.value[problem.targets.index(headline)].flat[flat]
+    columns = {**problem.designs(flat), "cost": problem.cost.flat[flat], headline.quantity: value}
+    return pd.DataFrame(columns)
+
+
+def by_k(problem: Problem, found: Found) -> pd.DataFrame:
+    """For each k, the cheapest design that meets the targets, or the best affordable one."""
+    within = problem.cost <= (problem.budget if problem.objective else np.inf)
+    return _table(problem, found, np.flatnonzero(found.choices & within))
 
 
 def frontier(problem: Problem, found: Found) -> pd.DataFrame:
-    """The designs that no cheaper one matches on the headline target, and the recommended one."""
-    number = problem.targets.index(problem.headline)
-    merit = problem.headline.sign * found.probability[number]
-    eligible = ~np.isnan(merit)
-    if found.holds_when_larger:  # leave out tiny studies that succeed by seeing nothing
-        noise = 0.03 if found.trials else 1e-3
-        eligible &= merit <= from_here_up(np.nan_to_num(merit, nan=1), problem) + noise
-    flat = np.flatnonzero(eligible)
-    flat = flat[np.lexsort([-merit.flat[flat], problem.cost.flat[flat]])]
-    flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-2) > 0]
-    kept = np.diff(np.floor(merit.flat[flat] / _STRIDE), prepend=-1e9) > 0
-    flat = flat[kept]
+    """The designs that no cheaper one matches on the headline target, and the recommended one.
+
+    Where an unknown is solved for, it is the whole curve.
+    """
+    merit = problem.headline.merit(found.value[problem.targets.index(problem.headline)])
+    flat = np.flatnonzero(~np.isnan(merit))
+    if not problem.unknown:
+        flat = flat[np.lexsort([-merit.flat[flat], problem.cost.flat[flat]])]
+        if found.index is not None and found.decline is None:
+            flat = _lasting_records(problem, merit, flat, _NOISE if found.trials else _SLIGHT)
+        flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-np.inf) > 0]
+    flat = flat[np.diff(np.floor(merit.flat[flat]), prepend=-np.inf) != 0]
     if found.index is not None:
-        flat = np.union1d(flat, [np.ravel_multi_index(found.index, problem.shape)])
+        flat = np.union1d(flat, [problem.number(found.index)])
     meets = np.ravel(found.meets.all(axis=0))[flat]
     table = _table(problem, found, flat).assign(meets_targets=meets)
     return table.sort_values("cost", kind="stable", ignore_index=True)
 
 
-def by_k(problem: Problem, found: Found) -> pd.DataFrame:
-    """For each k, the cheapest design that meets the targets, or the best affordable one."""
-    loss = np.where(found.choices, problem.cost, np.inf)
-    if problem.objective:
-        chance = found.probability[problem.targets.index(problem.objective)]
-        loss = np.where(found.choices & (problem.cost <= problem.budget), -chance, np.inf)
-    rows = loss.reshape(len(problem.axes.get("k", [2])), -1)
-    flat = rows.argmin(axis=1) + np.arange(len(rows)) * rows.shape[1]
-    return _table(problem, found, flat[rows.min(axis=1) < np.inf])
+def _lasting_records(problem: Problem, merit: Array, flat: Array, tolerance: float) -> Array:
+    """Leave out tiny studies that succeed by seeing nothing, and what cheaper designs beat."""
+    ahead = pd.DataFrame(merit.reshape(-1, problem.shape[-1])).bfill(axis=1).to_numpy().ravel()
+    kept, record = [flat[:0]], -np.inf
+    while flat.size:
+        batch, flat = flat[:_AT_ONCE], flat[_AT_ONCE:]
+        grown = ahead[problem.nearest(larger(problem, batch, _RUNGS))].reshape(batch.size, -1)
+        kept.append(batch[~(grown < merit.flat[batch][:, None] - tolerance).any(axis=1)])
+        record = merit.flat[kept[-1]].max(initial=record)
+        flat = flat[merit.flat[flat] > record]
+    return np.concatenate(kept)

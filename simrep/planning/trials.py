@@ -5,19 +5,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 import optuna
 from optuna.distributions import BaseDistribution, IntDistribution
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
+from simrep.engine.checkpoint import checkpoint_folder, usable_name
 from simrep.engine.runner import Runner
 from simrep.engine.simulation import code_of
 from simrep.engine.streams import digest
 from simrep.errors import log
 from simrep.files import write_whole
 from simrep.planning.evidence import Estimate, estimate
-from simrep.planning.problem import Index, Problem, Target
+from simrep.planning.problem import Design, Index, Problem, alone
+from simrep.planning.target import Target
+from simrep.studies.setting import Value
+
+# The number of a target, the values of a design, and whether a rough estimate will do.
+_Key: TypeAlias = tuple[int, tuple[Value, ...], bool]
 
 
 @contextmanager
@@ -58,27 +65,30 @@ class Trials:
     runner: Runner
     seed: int
     folder: Path | None
-    known: dict[tuple[int, Index, bool], Estimate] = field(default_factory=dict)
-    _stored: dict[tuple[int, Index, bool], Estimate] = field(default_factory=dict)
+    known: dict[_Key, Estimate] = field(default_factory=dict)
+    _stored: dict[_Key, Estimate] = field(default_factory=dict)
     _study: optuna.Study | None = None
 
     def __post_init__(self) -> None:
         if self.folder is None:
             return
         problem = self.problem
-        code = [code_of(problem.grid(target, {})) for target in problem.targets]
+        largest = alone(problem.design(problem.last))
+        code = [code_of(problem.world(largest, target)) for target in problem.targets]
         name = digest(code, self.seed, problem.file.model_dump()).hex()
-        path = self.folder / "checkpoint" / f"optuna-{name}.log"
-        path.parent.mkdir(exist_ok=True)
-        try:
-            self._open(path)
-        except (ValueError, KeyError, TypeError, AssertionError):
-            log.warning("%s is damaged; the search starts again.", path)
-            path.unlink()
-            self._stored.clear()
+        path = usable_name(checkpoint_folder(self.folder) / f"optuna-{name}.log", self._opens)
+        if not path.exists():
             self._open(path)
         if self._stored:
             log.info("Resuming with %d stored trials.", len(self._stored))
+
+    def _opens(self, path: Path) -> bool:
+        try:
+            self._open(path)
+        except (ValueError, KeyError, TypeError, AssertionError):
+            self._stored.clear()
+            return False
+        return True
 
     def _open(self, path: Path) -> None:
         if path.exists() and not (content := path.read_bytes()).endswith(b"\n"):
@@ -89,18 +99,26 @@ class Trials:
             record = trial.user_attrs["record"]
             if trial.user_attrs["checksum"] != digest(record).hex():
                 raise ValueError("wrong checksum")
-            target, index, rough, values = json.loads(record)
-            self._stored[target, tuple(index), rough] = Estimate(*values)
+            target, design, rough, values = json.loads(record)
+            self._stored[target, tuple(design), rough] = Estimate(*values)
 
-    def estimate(self, target: Target, index: Index, rough: bool = False) -> Estimate:
-        key = self.problem.targets.index(target), index, rough
+    def estimate(self, target: Target, design: Design, rough: bool = False) -> Estimate:
+        key = self.problem.targets.index(target), tuple(design.values()), rough
         if key not in self.known:
-            self.known[key] = self._stored.get(key) or self._simulate(target, *key)
+            self.known[key] = self._stored.get(key) or self._simulate(target, design, key)
         return self.known[key]
 
-    def _simulate(self, target: Target, number: int, index: Index, rough: bool) -> Estimate:
+    def candidates(self) -> Iterator[tuple[Target, Index, Estimate]]:
+        """The estimates so far, but for those of designs that lie between the candidates."""
         problem = self.problem
-        design, bounded = problem.design(index), target.bound is not None
+        for (number, values, _), found in list(self.known.items()):
+            design = dict(zip(problem.axes, values, strict=True))
+            index = problem.index(problem.nearest(alone(design)).item())
+            if problem.design(index) == design:
+                yield problem.targets[number], index, found
+
+    def _simulate(self, target: Target, design: Design, key: _Key) -> Estimate:
+        problem, early = self.problem, target.bound is not None
         found = estimate(
             problem,
             target,
@@ -108,17 +126,14 @@ class Trials:
             self.runner,
             self.seed,
             "search",
-            stop_early=bounded,
-            rough=rough,
+            stop_early=early,
+            rough=key[-1],
         )
         if self._study:
-            record = json.dumps([number, index, rough, astuple(found)])
+            record = json.dumps([*key, astuple(found)])
             self._study.add_trial(
                 optuna.trial.create_trial(
-                    params={name: at + 1 for name, at in zip(problem.axes, index, strict=True)},
-                    distributions=distributions(problem),
-                    value=float(problem.cost[index]),
-                    constraints={"target": -float(target.slack(found.probability))},
+                    value=found.probability,
                     user_attrs={"record": record, "checksum": digest(record).hex()},
                 )
             )

@@ -1,35 +1,53 @@
 """Plots of a plan's answer. Each takes an optional Axes, and returns the Axes."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from simrep.errors import InputError
 from simrep.planning.answer import Plan
+from simrep.planning.summary import is_priced, unknown_of
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import assignments, probability_of, words
 
+_ESTIMATES = {"tau2": "τ²", "lambda": "λ"}
+_LABELS = 10
+
 
 def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The best probability that each cost can buy, with the target, the ceiling and the design."""
+    """The best that each cost can buy, with the target, the ceiling and the recommended design.
+
+    For a plan that solved for an effect or a margin, it is the curve over that unknown.
+    """
     ax, target, table = style.prepared(ax), plan.headline, plan.frontier
-    colour = OUTCOME_COLOURS[target["outcome"]]
-    if plan.cost:  # the long flat end would crowd out the choices that matter
+    unknown = unknown_of(plan)
+    x, y = unknown or "cost", "standard_error" if "estimate" in target else "probability"
+    if plan.cost and not unknown:  # the long flat end would crowd out the choices that matter
         table = table[table.cost <= 3 * plan.cost]
     line = ".-" if len(table) < 30 else "-"
-    ax.plot(table.cost, table.probability, line, color=colour, label="Best at each cost")
-    if bound := target.get("at_least", target.get("at_most")):
+    colour = OUTCOME_COLOURS["success" if target.get("power") else target["outcome"] or "success"]
+    ax.plot(
+        table[x], table[y], line, color=colour, label="This design" if unknown else "Best design"
+    )
+    bound = target.get("at_least", target.get("at_most"))
+    if bound:
         ax.axhline(bound, color=INK, linewidth=0.8, linestyle="--", label="Target")
     if plan.ceiling is not None:
-        name = "Ceiling set by\nthe original"
+        name = "The most that any\nsample size gives"
         ax.axhline(plan.ceiling, color=INK, linewidth=1, linestyle=":", label=name)
     if plan.design and plan.cost:
         name = style.literal(assignments(plan.design), 20)
-        ax.plot(plan.cost, target["probability"], "o", color=INK, label=name)
+        ax.plot(plan.design.get(x, plan.cost), target[y], "o", color=INK, label=name)
     ax.set_ylim(0, 1.02 if "at_most" not in target else None)
+    if bound and y == "standard_error":
+        ax.set_ylim(0, min(ax.get_ylim()[1], max(4 * bound, 2 * table[y].min())))
     ax.xaxis.set_major_formatter(style.plain_ticks())
-    ax.xaxis.set_major_locator(MaxNLocator(6))
-    style.label(ax, "Cost", probability_of(target["outcome"]), words(target["criterion"]))
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=not unknown))
+    title = words(target["criterion"]) if target["criterion"] else None
+    style.label(ax, words(unknown) if unknown else _cost_name(plan), _quantity(target), title)
     style.legend(ax)
     return ax
 
@@ -41,16 +59,29 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
     ax, table = style.prepared(ax), plan.by_k
     table = table[table.cost <= 1.5 * table.cost.min()]
     ax.plot(table.k, table.cost, "o-", color=style.series(1)["color"], markersize=4)
-    sizes = table.drop(columns=["k", "cost", "probability"])
-    step = -(-len(table) // 10)
+    sizes = table[[name for name in table if name in plan.plan["search"] and name != "k"]]
+    step = -(-len(table) // _LABELS)
     for k, cost, size in list(zip(table.k, table.cost, sizes.to_numpy(), strict=True))[::step]:
         text = "\n".join(f"{value:,.4g}" if value < 1000 else f"{value:,.0f}" for value in size)
         ax.annotate(text, (k, cost), (0, 7), textcoords="offset points", ha="center", fontsize=8)
     if plan.design and plan.cost:
-        ax.plot(plan.design["k"], plan.cost, "o", color=INK)
+        ax.plot(plan.design["k"], plan.cost, "o", color=INK, markersize=8)
     labelled = f", labelled with {' and '.join(sizes.columns)}" if sizes.size else ""
     ax.margins(0.05, 0.12)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.yaxis.set_major_formatter(style.plain_ticks())
-    style.label(ax, words("k"), "Cost", "The cheapest design for each k" + labelled)
+    studies = "Number of studies, k: the original and its replications"
+    style.label(ax, studies, _cost_name(plan), "The best design for each k" + labelled)
     return ax
+
+
+def _cost_name(plan: Plan) -> str:
+    return "Cost" if is_priced(plan) else "Participants in all"
+
+
+def _quantity(target: Mapping[str, Any]) -> str:
+    if "estimate" in target:
+        return f"Standard error of the estimate of {_ESTIMATES[target['estimate']]}"
+    if target.get("power"):
+        return f"Power {target['power']}"
+    return probability_of(target["outcome"])

@@ -1,0 +1,90 @@
+"""Each method of search, followed by fresh draws at the design that it found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from simrep.engine.runner import Runner
+from simrep.planning import exact
+from simrep.planning.evidence import Estimate, estimate
+from simrep.planning.limits import Limit
+from simrep.planning.problem import Found, Index, Problem, alone
+
+_FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
+_ATTEMPTS = 8
+
+
+@dataclass(frozen=True)
+class Searched:
+    problem: Problem
+    found: Found
+    fresh: Sequence[Estimate] = ()  # for each target
+    limit: Limit | None = None  # where the fresh draws refused the design
+    warnings: Sequence[str] = ()
+
+
+def by_formula(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> Searched:
+    found = exact.search(problem)
+    if found.index is None:
+        return Searched(problem, found)
+    design, fresh = problem.design(found.index), []
+    for target in problem.targets:
+        formula = target.formula(problem.grid(target, alone(design)))[0].ravel()
+        fresh.append(estimate(problem, target, design, runner, seed, "confirm", formula=formula))
+        if fresh[-1].p_value < _FALSE_ALARM:
+            reason = (
+                f"The formula for {target.chosen.label} disagrees with the simulation at {design}, "
+                "so its optimum cannot be trusted. Use method: optuna, which needs no formula."
+            )
+            return Searched(problem, _withdrawn(found), limit=Limit("confirmation", reason))
+    return Searched(problem, found, fresh)
+
+
+def by_simulation(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> Searched:
+    from simrep.planning.simulated import Search  # Optuna is slow to import
+    from simrep.planning.trials import Trials, quiet
+
+    with quiet():
+        search = Search(problem, Trials(problem, runner, seed, folder))
+        found = search.run()
+    warnings = [
+        f"In part of the range {target} sits at its limit of {target.bound:g}, so the search only "
+        "held it to within Monte Carlo error of that limit."
+        for target in search.at_their_limit
+    ]
+    if found.index is None:
+        return Searched(problem, found, warnings=warnings)
+
+    index: Index | None = found.index
+    for attempt in range(_ATTEMPTS):
+        if index is None:
+            break
+        design, purpose = problem.design(index), f"confirm {attempt}"
+        fresh = [estimate(problem, t, design, runner, seed, purpose) for t in problem.targets]
+        found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
+        if min(map(search.slack, problem.targets, fresh)) >= 0:
+            found.choices[index[:-1]] = False
+            found.choices[index] = np.moveaxis(found.meets, 0, -1)[index] = True
+            np.moveaxis(found.value, 0, -1)[index] = [one.probability for one in fresh]
+            return Searched(problem, replace(found, index=index), fresh, warnings=warnings)
+        index = _next_larger(problem, index, 0.003 * 1.5**attempt)  # it passed by luck
+    reason = (
+        f"The search found {problem.design(found.index or ())}, but fresh draws confirmed neither "
+        "it nor the next larger designs. The target lies at the edge of what the range and budget "
+        "allow; widen them."
+    )
+    return Searched(problem, _withdrawn(found), (), Limit("confirmation", reason), warnings)
+
+
+def _withdrawn(found: Found) -> Found:
+    return replace(found, index=None, passed_over=None)
+
+
+def _next_larger(problem: Problem, index: Index, share: float) -> Index | None:
+    """The next affordable design in the row that costs this share more."""
+    loss = problem.loss[index[:-1]]
+    at = max(int(np.searchsorted(loss, loss[index[-1]] * (1 + share))), index[-1] + 1)
+    at = min(at, problem.last_affordable(index[:-1]))
+    return (*index[:-1], at) if at > index[-1] else None

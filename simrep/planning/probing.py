@@ -1,0 +1,49 @@
+"""The formulas outside the search: what larger studies, or other assumptions, could achieve."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from simrep.errors import InputError
+from simrep.planning.problem import Problem
+from simrep.planning.target import Target
+from simrep.scenario.supposition import making_way
+from simrep.stats.arrays import Array, Number
+
+FACTORS = np.geomspace(1, 1e4, 186)  # steps of 5%
+MANY_STUDIES = (3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200)
+_ANY_C = np.geomspace(1e-4, 1e8, 97)  # from a token replication to an endless one
+
+
+def probe(problem: Problem, target: Target, changes: Mapping[str, Number]) -> Array:
+    """The target's value at the largest design with some changes, whose arrays go together.
+
+    It is NaN where there is no formula, or where a design is too extreme.
+    """
+    columns = np.broadcast_arrays(*map(np.atleast_1d, changes.values()))
+    rest = making_way({**problem.design(problem.last), **problem.parameters}, changes)
+    try:
+        changed = replace(problem, parameters=rest)
+        return changed.formula(target, dict(zip(changes, columns, strict=True)))
+    except InputError:
+        return np.full(columns[0].size, np.nan)
+
+
+def reach(problem: Problem, target: Target, **changes: float) -> float:
+    """The most that replications of any size give a target."""
+    coarse = probe(problem, target, {"c": _ANY_C, **changes})
+    around = _ANY_C[coarse.argmax()] * np.geomspace(1 / 1.4, 1.4, 65)
+    return float(max(coarse.max(), probe(problem, target, {"c": around, **changes}).max()))
+
+
+def ceiling(problem: Problem, target: Target) -> float | None:
+    """The most that any size of replication gives this target, where a fixed original bounds it."""
+    if problem.original_is_new or problem.unknown or target.sign < 0:
+        return None
+    if "k" in problem.axes:
+        counts = problem.values["k"][problem.ladder("k", 3)]
+        most = max(reach(problem, target, k=k) for k in counts)
+    else:
+        most = reach(problem, target)
+    return most if most < 1 - 1e-6 else None

@@ -1,0 +1,94 @@
+"""An answer in brief, for the terminal, the report and a notebook.
+
+It needs nothing but what plan.json holds, or held in an earlier release.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from simrep.planning.prose.numbers import assignments, number, plain, probability, whole
+from simrep.planning.schema import UNKNOWNS, Cost
+
+if TYPE_CHECKING:
+    from simrep.planning.answer import Plan
+
+_SIGNS = {"at_least": "≥", "at_most": "≤"}
+
+
+def is_priced(plan: "Plan") -> bool:
+    return Cost(**plan.plan.get("cost", {})).is_priced
+
+
+def unknown_of(plan: "Plan") -> str | None:
+    return next((name for name in plan.plan["search"] if name in UNKNOWNS), None)
+
+
+def finding(plan: "Plan") -> list[str]:
+    """The answer first, and then all that qualifies it."""
+    paragraphs = [_answer(plan), *plan.warnings]
+    if rival := plan.passed_over:
+        design = _described(plan, rival["design"], rival["cost"])
+        paragraphs.append(f"Passed over: {design}. {rival['reason']}")
+    if plan.feasible and plan.ceiling is not None and plan.ceiling < 0.99995:
+        paragraphs.append(
+            f"Given this original, no sample size gives more than {plan.ceiling:.4f}."
+        )
+    return paragraphs
+
+
+def _answer(plan: "Plan") -> str:
+    unknown = unknown_of(plan)
+    if not plan.design:
+        return f"No {f'value of {unknown}' if unknown else 'design'} meets the targets."
+    if unknown:
+        return f"This design meets the targets from {assignments(plan.design)}."
+    merit = f"{'cheapest' if is_priced(plan) else 'smallest'} design that meets the targets"
+    if plan.maximises:
+        merit = "best design within the budget"
+    elif plan.passed_over:
+        merit += ", and still does when it grows,"
+    design = plan.design
+    if "c" in design and plan.sizes:  # c alone is nothing that one can recruit
+        design = design | {"n_r": whole(plan.sizes["n_r"])}
+    return f"The {merit} is {_described(plan, design, plan.cost)}."
+
+
+def _described(plan: "Plan", design: Mapping[str, Any], cost: float | None) -> str:
+    parts = {name: assignments({name: value}) for name, value in design.items()}
+    if "k" in design:
+        replications = f"{design['k'] - 1:,} replications" if design["k"] > 2 else "one replication"
+        parts["k"] += f" (the original and {replications})"
+    text = ", ".join(parts.values())
+    if is_priced(plan) and cost is not None and not unknown_of(plan):
+        text += f", at a cost of {number(cost, 10)}"
+    return text
+
+
+def targets_table(plan: "Plan") -> pd.DataFrame:
+    """Each target at the recommended design, as text; empty if there is no design."""
+    table = pd.DataFrame(map(_row, plan.targets if plan.feasible else ()))
+    return table.dropna(axis="columns", how="all").fillna("–")
+
+
+def _row(target: Mapping[str, Any]) -> dict[str, str | None]:
+    bounds = (f"{sign} {target[key]:g}" for key, sign in _SIGNS.items() if key in target)
+    fresh, false_success = target["simulated"], target.get("false_success")
+    if "estimate" in target:
+        aim, value = f"standard error of {target['estimate']}", number(target["standard_error"])
+    else:
+        outcome = "power" if target.get("power") else plain(target["outcome"])
+        aim, value = f"{target['criterion']}: {outcome}", probability(target["probability"])
+    given = (f"{name} = {value}" for name, value in target["given"].items())
+    return {
+        "aim": ", ".join([aim, *given]),
+        "target": next(bounds, "highest"),
+        "achieved": value,
+        "fresh draws, 95% interval": fresh and _interval(fresh),
+        "false success": None if false_success is None else probability(false_success),
+    }
+
+
+def _interval(fresh: Mapping[str, float]) -> str:
+    return f"{probability(fresh['lower'])} to {probability(fresh['upper'])}"

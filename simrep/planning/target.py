@@ -1,0 +1,128 @@
+"""What a design must achieve: a probability, or a precise estimate of heterogeneity."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from simrep.criteria.criterion import OUTCOMES
+from simrep.planning.assumptions import POPULATION, SELECTION, departures
+from simrep.results.analytic import evaluate
+from simrep.results.false_success import without_effect
+from simrep.scenario.choice import Chosen
+from simrep.scenario.grid import Grid
+from simrep.scenario.supposition import suppose
+from simrep.scenario.sweeps import Sweep
+from simrep.stats.arrays import Array, Number
+from simrep.stats.cochran_q import typical_variance
+from simrep.studies.cells import Cells
+from simrep.studies.normal import NORMAL
+
+ROUNDING = 1e-9  # a test whose level is exactly its limit meets that limit
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A bound on one outcome's probability, in the worst case of its parameters."""
+
+    quantity: ClassVar[str] = "probability"
+
+    chosen: Chosen
+    outcome: str
+    bound: float | None  # None: make it as likely as the budget allows
+    sign: int  # +1 for at least, −1 for at most
+    written: Mapping[str, Any]  # `given`, as the file has it
+    given: Mapping[str, Sweep]
+
+    @property
+    def column(self) -> int:
+        return OUTCOMES.index(self.outcome)
+
+    def supposed(self, world: Grid) -> Grid:
+        """The plan's world as this target takes it to be."""
+        return suppose(world, self.given)
+
+    def formula(self, grid: Grid) -> tuple[Array, str]:
+        """Its quantity in each cell, and the kind of the formula."""
+        table, (kind,) = evaluate(grid)
+        return table[:, 0, self.column].reshape(grid.shape), kind
+
+    def slack(self, value: Number) -> Array:
+        """By how much a value meets the bound; negative if it misses."""
+        return np.asarray(self.sign * (value - (self.bound or 0.0)) + ROUNDING)
+
+    def merit(self, value: Array) -> Array:
+        """Values on a scale where more is better, and 1 is the least step that is worth showing."""
+        return self.sign * value / 0.005
+
+    def worst(self, values: Array) -> Array:
+        """The worst case, over all but the first axis."""
+        return np.asarray(self.sign * (self.sign * values.reshape(len(values), -1)).min(axis=1))
+
+    def __str__(self) -> str:
+        given = ", ".join(f"{name} = {value}" for name, value in self.written.items())
+        return f"{self.subject} given {given}" if given else self.subject
+
+    @property
+    def subject(self) -> str:
+        return f"the chance of {self.outcome.replace('_', ' ')} of {self.chosen.label}"
+
+
+@dataclass(frozen=True, eq=False)
+class FalseSuccess(Target):
+    """The greatest chance of success, were the replications' mean effect 0."""
+
+    @classmethod
+    def of(cls, target: Target) -> "FalseSuccess":
+        return cls(target.chosen, "success", None, -1, target.written, target.given)
+
+    def supposed(self, world: Grid) -> Grid:
+        return without_effect(super().supposed(world))
+
+
+@dataclass(frozen=True, eq=False)
+class PrecisionTarget(Target):
+    """A bound on the standard error of τ̂² or λ̂, which are multiples of Q less a constant.
+
+    They are not truncated at 0 (Hedges & Schauer 2019, eqs. 20 and 22). `chosen` is the Q test.
+    """
+
+    quantity: ClassVar[str] = "standard_error"
+
+    estimate: str  # tau2 or lambda
+
+    @staticmethod
+    def obstacles(grid: Grid) -> list[str]:
+        """The parameters under which the estimates are not independent and normal."""
+        return departures(grid, (*SELECTION, *POPULATION, "sizing", "interim"))
+
+    def formula(self, grid: Grid) -> tuple[Array, str]:
+        errors = np.empty(grid.size)
+        for batch in grid.batches():
+            cells = batch.cells
+            errors[batch.index] = _sd_of_q(cells)
+            if self.estimate == "tau2":
+                errors[batch.index] *= typical_variance(cells.se**-2) / (cells.k - 1)
+        return errors.reshape(grid.shape), "exact" if grid.model is NORMAL else "approximate"
+
+    def slack(self, value: Number) -> Array:
+        return np.asarray(1 - value / (self.bound or np.nan) + ROUNDING)
+
+    def merit(self, value: Array) -> Array:
+        return np.asarray(-np.log(value) / 0.02)
+
+    @property
+    def subject(self) -> str:
+        return f"the standard error of the estimate of {self.estimate}"
+
+
+def _sd_of_q(cells: Cells) -> Array:
+    """Eq. 21 for any studies: Q = y′Ay has the variance 2·tr(AVAV) + 4·μ′AVAμ."""
+    weight, variance = cells.se**-2, cells.sd**2
+    if cells.observed:  # Q ignores a common shift, so the replications' may be the original's
+        variance[0] = cells.shared_sd**2
+    share, stretch = weight / weight.sum(axis=0), weight * variance
+    trace = (stretch**2 * (1 - 2 * share)).sum(axis=0) + (share * stretch).sum(axis=0) ** 2
+    deviation = cells.effect - (share * cells.effect).sum(axis=0)
+    return np.asarray(np.sqrt(2 * trace + 4 * (weight * stretch * deviation**2).sum(axis=0)))

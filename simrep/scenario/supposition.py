@@ -1,0 +1,117 @@
+"""The same studies in another world: "what if there were no effect?"
+
+A study that was sized by its power, or by c, must not change its size when another effect is
+supposed. So its size is first restated as a number of participants.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import PRECISIONS, precision_names, rivals
+from simrep.scenario.sweeps import Sweep
+from simrep.stats.arrays import Array
+from simrep.studies.setting import Setting
+
+# The parameters that state one thing for all studies, with their halves: the original's and the
+# replications'.
+_HALVES = {
+    name: (f"{name}_o", f"{name}_r") for name in ("effect", *(way.name for way in PRECISIONS))
+}
+
+
+@dataclass(frozen=True)
+class TiedGrid(Grid):
+    """A grid in which some parameters vary along its dimensions without being dimensions."""
+
+    tied: Mapping[str, Array] = field(default_factory=dict)  # each broadcasts to the grid
+
+    def column(self, setting: Setting, sweep: Sweep) -> Array:
+        if setting.name in self.tied:
+            return self.tied[setting.name]
+        return super().column(setting, sweep)
+
+
+def suppose(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
+    """The grid with other parameters, and with every study the size that it was."""
+    if not given:
+        return grid
+    sizes = implied_sizes(grid)
+    if "n_o" in sizes and "estimate_o" in {*making_way(grid.parameters, given), *given}:
+        del sizes["n_o"]  # what an observed original keeps is its standard error
+        sizes["se_o"] = grid.derived[0][0].se
+    return restate(restate(grid, sizes), given, studies=_listed_studies(grid, given))
+
+
+def implied_sizes(grid: Grid) -> dict[str, Array]:
+    """n_o and n_r, where they follow from a precision that is stated in another way."""
+    if grid.studies:
+        return {}
+    original, replication = grid.derived[0]
+    stated, sizes = grid.parameters.keys(), {}
+    if not stated & {"n", "n_o"}:
+        sizes["n_o"] = original.n
+    if stated & {*precision_names("_r"), "c"} - {"n", "n_r"}:
+        sizes["n_r"] = replication.n
+    return sizes
+
+
+def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> TiedGrid:
+    """Replace whatever states the same thing as `stated`, whose arrays broadcast to the grid.
+
+    The grid's dimensions keep their places, and new ones follow. One that nothing varies along any
+    more has the length 1.
+    """
+    old_ties = grid.tied if isinstance(grid, TiedGrid) else {}
+    names = _survivors(grid.parameters, stated)
+    tied = {names[name]: values for name, values in old_ties.items() if name in names}
+    tied |= {name: values for name, values in stated.items() if isinstance(values, np.ndarray)}
+    varied = np.broadcast_shapes((1,) * len(grid.dims), *(v.shape for v in tied.values()))
+
+    parameters: dict[str, Sweep] = {}
+    for name, sweep in grid.parameters.items():
+        if name in names:
+            parameters[names[name]] = sweep
+        elif name in grid.dims:
+            axis = grid.dims.index(name)
+            parameters[f"axis {axis}"] = tuple(range(varied[axis]))
+    for name, value in stated.items():
+        parameters[name] = float(value.flat[0]) if isinstance(value, np.ndarray) else value
+
+    new_axes = (None,) * sum(isinstance(value, tuple) for value in stated.values())
+    tied = {name: values[..., *new_axes] for name, values in tied.items()}
+    kept = {part.name: getattr(grid, part.name) for part in fields(grid)}
+    return TiedGrid(**kept | changes | {"parameters": parameters, "tied": tied})
+
+
+def _survivors(parameters: Collection[str], stated: Collection[str]) -> dict[str, str]:
+    """The parameters that stay in force, each with its name from now on."""
+    replaced = {*stated, *(rival for name in stated for rival in rivals(name))}
+    if "estimate_o" in stated:
+        replaced.add("effect_r")  # the design prior gives it
+    elif "estimate_o" in replaced or "effect_r" in stated:
+        replaced.add("design_prior")
+    names = {}
+    for name in parameters:
+        remaining = [part for part in (name, *_HALVES.get(name, ())) if part not in replaced]
+        if remaining:  # of a shared parameter, the other study may keep its half
+            names[name] = remaining[0]
+    return names
+
+
+def making_way(parameters: Mapping[str, Sweep], stated: Collection[str]) -> dict[str, Sweep]:
+    """The parameters without those that state the same thing as `stated`."""
+    return {new: parameters[old] for old, new in _survivors(parameters, stated).items()}
+
+
+def _listed_studies(grid: Grid, given: Mapping[str, Sweep]) -> tuple[Mapping[str, Any], ...]:
+    """A list of studies by their sizes, without the replications' effects if `given` has them."""
+    keeps_effects = not given.keys() & rivals("effect_r")
+    studies: list[Mapping[str, Any]] = list(grid.studies[:1])
+    for entry, study in zip(grid.studies[1:], grid.derived[0][1:], strict=False):
+        own = {"effect": entry["effect"]} if keeps_effects and "effect" in entry else {}
+        studies.append({**own, "n": study.n})
+    return tuple(studies)
