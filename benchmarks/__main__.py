@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-USUAL = ("engine", "sampling", "criteria", "planner", "tables", "startup")
+USUAL = ("engine", "sampling", "criteria", "planner", "tables", "size", "startup")
 
 
 def main() -> int:
