@@ -117,6 +117,8 @@ def test_what_cannot_be_used_is_refused_with_the_reason(text, words):
         ("t(58) = 2.31, p > .05", "contradicts"),
         ("t(58) = 2.31, p = .012", "would fit a one-sided test"),
         ("t(29) = 2.31, d = 0.42", "would fit the design paired"),
+        ("t(58) = 2.31, n.s.", "contradicts"),
+        ("d = 0.3, 95% CI [0.02, 0.58], N = 1000", "clusters"),
         ("t(53.7) = 2.31", "Welch"),
         ("d = 0.6, n = 30", "both groups together"),
         ("1.8 [1.1, 2.9]", "Name a ratio"),

@@ -7,7 +7,7 @@ import pandas as pd
 from simrep.planning.size import words
 from simrep.planning.size.question import Question
 from simrep.planning.size.rules import TELESCOPE_FACTOR, Aim
-from simrep.scenario.reported.reading import effect_words, sample_words
+from simrep.scenario.reported.wording import effect_words, sample_words
 from simrep.stats.fields import FIELDS
 from simrep.version import __version__
 
@@ -19,8 +19,8 @@ _T_TESTS = {
 }
 ADVICE = (
     "The rules differ in what they take the true effect to be. observed takes the published "
-    "effect at face value, as G*Power does; published effects tend to be too large, so its n is a "
-    "minimum. predictive and safeguard allow for the original's sampling error. bias_corrected "
+    "effect at face value, as G*Power does; published effects tend to be too large, so it asks for "
+    "too few. predictive and safeguard allow for the original's sampling error. bias_corrected "
     "and field also allow for its having been published because it was significant.",
     "Prefer smallest_effect if you can name the smallest effect that would matter. "
     "Otherwise take safeguard if the original would have been published whatever it found, and "
@@ -29,7 +29,7 @@ ADVICE = (
 )
 
 
-def test_name(question: Question) -> str:
+def _test(question: Question) -> str:
     study = question.study
     if study.model == "correlation" or study.t is not None:
         return _T_TESTS[study.design]
@@ -89,7 +89,7 @@ def paragraph(question: Question, aim: Aim, n: float) -> str:
     sentences = (
         _original(question),
         f"We will recruit {question.sample(n)}{multiple}, and will test the effect by a "
-        f"two-sided {test_name(question)} at α = {question.alpha:g}.",
+        f"two-sided {_test(question)} at α = {question.alpha:g}.",
         f"This gives {words.percent(float(aim.power(n)))} power {aim.assumption}.",
         aim.analysis,
         _same_design(question),

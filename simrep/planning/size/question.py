@@ -10,8 +10,9 @@ import numpy as np
 from simrep.errors import InputError, quoted, unknown
 from simrep.planning.size import sampling
 from simrep.scenario.reported.parsing import RATIOS
-from simrep.scenario.reported.reading import Reading, has_groups, sample_words
+from simrep.scenario.reported.reading import Reading
 from simrep.scenario.reported.study import MAX_N, Study, on_scale
+from simrep.scenario.reported.wording import has_groups, sample_words
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.fields import FIELDS
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from simrep.scenario.reported.study import Study, fitted_means, unit_sd
+from simrep.scenario.reported.study import Study, fitted_means
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr, two_sided
+from simrep.studies.allocation import split
 
 _NORMAL_FROM_DF = 1e6
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(20)
@@ -86,10 +87,11 @@ class MeanDifference(Sampling):
     lost: float
 
     def _per_t(self, n: Number) -> Array:
-        if self.share == 0.5:
-            return np.asarray(unit_sd(self.design, 0.5) / np.sqrt(n))
-        first = np.rint(self.share * n)
-        return np.asarray(np.sqrt(1 / first + 1 / (n - first)))
+        """The d that gives t = 1."""
+        if self.design != "independent":
+            return np.asarray(1 / np.sqrt(n))
+        first, second = split(np.asarray(n), np.asarray(self.share), least=1)
+        return np.asarray(np.sqrt(1 / first + 1 / second))
 
     def se(self, effect: Number, n: Number) -> Array:
         return np.asarray(np.hypot(self._per_t(n), effect / np.sqrt(2 * n)))

@@ -12,7 +12,8 @@ from simrep.errors import InputError, log, unknown
 from simrep.planning.size import prose
 from simrep.planning.size.question import Curve, Question
 from simrep.planning.size.rules import RULES, Aim, effect_for
-from simrep.scenario.reported.reading import p_words, read
+from simrep.scenario.reported.reading import read
+from simrep.scenario.reported.wording import p_words
 from simrep.stats.arrays import lazy
 from simrep.stats.fields import FIELDS
 

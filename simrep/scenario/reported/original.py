@@ -8,8 +8,9 @@ from scipy import special
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.reported.parsing import RATIOS, UNSIGNED
-from simrep.scenario.reported.reading import Reading, p_words, read
+from simrep.scenario.reported.reading import Reading, read
 from simrep.scenario.reported.study import Study
+from simrep.scenario.reported.wording import p_words
 
 _KEYS = ("result", "design")
 
@@ -88,8 +89,7 @@ def _cautions(reading: Reading, model: str, alpha: float) -> tuple[str, ...]:
     p_of_z = float(2 * special.ndtr(-abs(study.z)))
     if (p_of_z <= alpha) != (study.p <= alpha):
         cautions.append(
-            f"The original has {p_words(study.p)} by its t test, which significant_same_direction "
-            f"uses, but {p_words(p_of_z)} by its estimate over its standard error, which the "
-            "other criteria use."
+            f"The original has {p_words(study.p)} by its t test, but {p_words(p_of_z)} by its "
+            "estimate over its standard error, which is what most criteria use."
         )
     return tuple(cautions)

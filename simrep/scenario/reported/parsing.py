@@ -265,7 +265,7 @@ def _precision(
 
 def _p_value(found: dict[str, list[Term]], mark: str) -> PValue | None:
     if "p" not in found:
-        return None
+        return PValue(0.05, 0.005, ">", one_sided=False) if "n.s." in found else None
     term = _only(found, "p")
     one_sided = "one-sided" in found or term.inside.startswith(("one", "1"))
     return PValue(*_figure(term.numbers[0], mark), term.relation, one_sided)

@@ -97,7 +97,7 @@ def study_of(result: Result, design: str) -> Study:
         study = Study("binary", "odds ratio", estimate, se, n, design, share)
         study = replace(study, base_rate=result.base_rate)
     elif result.kind in ESTIMATES or (n is None and (result.se or result.interval)):
-        study = _from_precision(result, n, design)
+        study = from_precision(result, n, design)
     elif n is None:
         raise InputError(
             f"{result.kind} alone does not say how large the study was; add its participants, as "
@@ -160,7 +160,7 @@ def _share(result: Result) -> float:
     return result.groups[0] / sum(result.groups) if result.groups else 0.5
 
 
-def unit_sd(design: str, share: float) -> float:
+def _unit_sd(design: str, share: float) -> float:
     """√n times the standard error of a standardised mean difference near 0."""
     return 1 if design in _ONE_GROUP else 1 / math.sqrt(share * (1 - share))
 
@@ -177,7 +177,7 @@ def _from_t(result: Result, n: float, design: str) -> Study:
     """Any result whose test is a t test. The effect is the one that gives that t."""
     kind, value, share = result.kind, result.value, _share(result)
     df = result.df or n - fitted_means(design)
-    per_t = unit_sd(design, share) / math.sqrt(n)
+    per_t = _unit_sd(design, share) / math.sqrt(n)
     if kind == "t":
         t = value
     elif kind == "F":
@@ -213,7 +213,7 @@ def _from_z(result: Result, n: float, design: str) -> Study:
     if design == "correlation":
         se = 1 / math.sqrt(n - 3)
         return Study("correlation", "r", result.value * se, se, n, design)
-    se = unit_sd(design, share) / math.sqrt(n)
+    se = _unit_sd(design, share) / math.sqrt(n)
     return Study("normal", _standardised(design), result.value * se, se, n, design, share)
 
 
@@ -228,7 +228,7 @@ def on_scale(kind: str, value: float) -> float:
     return value
 
 
-def _from_precision(result: Result, n: float | None, design: str) -> Study:
+def from_precision(result: Result, n: float | None, design: str) -> Study:
     """An estimate with its interval, its standard error or, failing those, its exact p-value."""
     kind = result.kind
     estimate = on_scale(kind, result.value)

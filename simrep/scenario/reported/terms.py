@@ -77,6 +77,7 @@ _FORMS = {  # tried in this order at each place in the text
     ),
     "counts": r"\b\d+ ?(?:/|of) ?\d+ (?:vs\.?|versus|v\.?|against) \d+ ?(?:/|of) ?\d+",
     "plus_minus": rf"(?:±|\+/-) ?(?P<se>{_NUMBER})",
+    "not_significant": r"\bn\.?s\b",
     "one_sided": r"\b(?:one|1)[ -]?(?:sided|tailed)",
     "bare": rf"(?<!\w)(?P<number>{_NUMBER})(?P<people> {_PEOPLE})?(?P<per>{_EACH})?",
     "design": r"\b(?:paired|within[ -](?:subject|participant)|(?:one|independent)[ -]sample)",
@@ -128,6 +129,8 @@ def _term(match: re.Match[str]) -> Term:
             return Term("counts", tuple(re.findall(r"\d+", written)), written)
         case "plus_minus":
             return Term("se", (match["se"],), written)
+        case "not_significant":
+            return Term("n.s.", (), written)
         case "one_sided":
             return Term("one-sided", (), written)
         case "design":
