@@ -105,4 +105,5 @@ def size_page(sizing: Sizing) -> Page:
     ]
     description = f"For an original that reported {sizing.question.reading.stated}."
     answered = sizing.rule is None or sizing.paragraph is not None
-    return Page("The size of a replication", description, _finding(sizing), answered, sections)
+    title = "The size of a replication"
+    return Page(title, description, _finding(sizing), answered, sections, wrap=True)

@@ -259,6 +259,15 @@ def test_any_text_is_answered_or_refused(text, design):
     assert (sizing.table.n.isna() == (sizing.table.reason != "")).all()
 
 
+def test_the_command_fits_80_columns_and_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for words in (["t(58) = 2.31, p = .04"], ["HR = 0.7 [0.5, 0.9], N = 4000", "--rule", "field"]):
+        done = run(*words)
+        assert done.exit_code == 0
+        assert max(map(len, done.output.splitlines())) <= 80
+    assert not list(tmp_path.iterdir())
+
+
 def test_the_exit_status_tells_a_rule_without_an_answer_from_bad_input():
     assert run("t(58) = 2.31", "--rule", "bias_corrected").exit_code == 1
     assert run("F(2, 57) = 3.1").exit_code == 2

@@ -41,8 +41,8 @@ def yardsticks(question: Question) -> str:
     chosen = "" if question.stated_field else " (the default field)"
     return (
         "Power in the field is the chance of a significant result in the original's direction, "
-        f"given the true effects behind such results in {words.field(question)}{chosen}. That "
-        f"prior was {FIELDS[question.field].credit}. Real replications have done worse still."
+        f"given the true effects behind such results in {words.field(question)}{chosen}. They "
+        f"were {FIELDS[question.field].credit}. Even this forecast has proved optimistic."
     )
 
 
