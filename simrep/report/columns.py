@@ -37,6 +37,9 @@ class _Column:
         parts = _AFTER_SPACE_OR_UNDERSCORE.split(self.header)
         return max(body, *(cell_len(part.rstrip()) for part in parts), 1)
 
+    def header_height(self, width: int) -> int:
+        return len(_wrapped(self.header, width, _AFTER_SPACE_OR_UNDERSCORE))
+
 
 def fits(table: Table, width: int = USUAL_WIDTH) -> bool:
     """Whether all its columns can stand side by side."""
@@ -79,10 +82,18 @@ def _widths(block: Sequence[_Column], width: int, gap: int) -> list[int]:
         widths[widths.index(max(widths))] -= 1
     for at, column in enumerate(block):
         widths[at] += max(min(column.widest_cell - widths[at], width - _span(widths, gap)), 0)
-    wanting = [cell_len(column.header) - own for column, own in zip(block, widths, strict=True)]
-    for at in sorted(range(len(block)), key=wanting.__getitem__):
-        if 0 < wanting[at] <= width - _span(widths, gap):
-            widths[at] += wanting[at]
+    while spare := width - _span(widths, gap):
+        heights = [column.header_height(own) for column, own in zip(block, widths, strict=True)]
+        savings = [
+            (-heights[at], more, at)
+            for at, column in enumerate(block)
+            for more in range(1, min(spare, cell_len(column.header)) + 1)
+            if column.header_height(widths[at] + more) < heights[at]
+        ]
+        if not savings:
+            break
+        _, more, at = min(savings)  # the tallest header, at the least cost
+        widths[at] += more
     return widths
 
 
