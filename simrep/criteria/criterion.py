@@ -80,6 +80,7 @@ class Criterion:
     tests_difference: bool = False  # failure is a claim that the mean effects differ
     level: float | None = None  # the nominal rate of its false claim, in units of alpha
     by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
+    bends: Callable[..., Array] | None = None  # the se_r at which its formula has a kink
     one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
     exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones

@@ -5,13 +5,13 @@ that is independent of the mean and of the original, so a formula that holds for
 error need only be averaged over S.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from simrep.criteria.criterion import ByOutcome, Formula, by_outcome
+from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
@@ -27,6 +27,11 @@ class _NoFormulaError(Exception):
     """The criterion has no formula for some of the standard errors."""
 
 
+def are_equal(se: Array) -> bool:
+    """Whether in every cell the studies along the first axis are equally precise."""
+    return bool((se.max(axis=0) <= se.min(axis=0) * (1 + 1e-13)).all())
+
+
 @dataclass(frozen=True)
 class Scatter:
     """The distribution of S/se = unit·χ, for the sample SD S of equally precise replications."""
@@ -36,11 +41,8 @@ class Scatter:
     unit: Array
 
     @classmethod
-    def of(cls, cells: Cells) -> "Scatter | None":
-        """None unless the replications are equally precise."""
+    def of(cls, cells: Cells) -> "Scatter":
         se, effect, df = cells.se[1:], cells.effect[1:], cells.k - 2
-        if (se.max(axis=0) > se.min(axis=0) * (1 + 1e-13)).any():
-            return None
         variance = se[0] ** 2 + cells.tau**2
         squares = np.zeros_like(variance)
         if (effect != effect[0]).any():
@@ -58,9 +60,10 @@ class EqualReplications:
 
     @classmethod
     def of(cls, pairs: Pairs, pooling: str, alpha: Array) -> "EqualReplications | None":
-        scatter = Scatter.of(pairs.cells)
-        if scatter is None:
+        """None unless the replications are equally precise."""
+        if not are_equal(pairs.cells.se[1:]):
             return None
+        scatter = Scatter.of(pairs.cells)
         if pooling == "random":
             return cls(pairs, scatter, None)
         return cls(pairs, scatter, np.broadcast_to(widening(scatter.df, alpha), pairs.se_o.shape))
@@ -73,15 +76,17 @@ class EqualReplications:
         least = LEAST_SE * self.pairs.se_o[cell] / self.pairs.se_r[cell]
         return np.maximum(self.widened[cell] * ratio, least)
 
-    def expect(self, function: Any) -> Array:
+    def expect(
+        self, function: Callable[[Array, Array], Array], kinks: Sequence[Array] = ()
+    ) -> Array:
         """E[function(χ, cell)], whose first axis holds its components."""
         df, noncentrality = self.scatter.df, self.scatter.noncentrality
         if self.widened is not None:
-            return chi_expectation(function, df, noncentrality)
+            return chi_expectation(function, df, noncentrality, kinks=kinks)
         # Up to S = se the estimate of τ² is 0, and nothing changes.
         edge, cells = 1 / self.scatter.unit, np.arange(noncentrality.size)
         truncated = function(edge[:, None], cells[:, None])[..., 0]
-        beyond = chi_expectation(function, df, noncentrality, edge)
+        beyond = chi_expectation(function, df, noncentrality, edge, kinks)
         return np.asarray(chi2_cdf(edge**2, df, noncentrality) * truncated + beyond)
 
     def given(self, chi: Array, cell: Array) -> Pairs:
@@ -92,8 +97,18 @@ class EqualReplications:
         se_r = fixed.se_r * self.factor(chi, cell)
         return fixed.judged_by(se_r, excess * count * fixed.se_r**2, df)
 
-    def average(self, formula: Formula, settings: Mapping[str, Any]) -> ByOutcome | None:
+    def _kinks(self, criterion: Criterion, settings: Mapping[str, Any]) -> list[Array]:
+        """The χ at which the criterion's formula bends; knowing it spares the quadrature work."""
+        if not criterion.bends:
+            return []
+        chi = 1 / self.scatter.unit
+        typical = self.given(chi, np.arange(chi.size))  # at S = se
+        return [chi * criterion.bends(typical, **settings) / typical.se_r]
+
+    def average(self, criterion: Criterion, settings: Mapping[str, Any]) -> ByOutcome | None:
         """A formula's probabilities, averaged over the pool's standard error."""
+        formula = criterion.formula
+        assert formula
         outcomes: list[str] = []
         alike = {name: value[:1] for name, value in settings.items() if _is_constant(value)}
         varying = {name: value for name, value in settings.items() if name not in alike}
@@ -109,7 +124,7 @@ class EqualReplications:
             return table.reshape(-1, *chi.shape)
 
         try:
-            table = self.expect(chances)
+            table = self.expect(chances, self._kinks(criterion, settings))
         except _NoFormulaError:
             return None
         return dict(zip(outcomes, table, strict=True))

@@ -22,9 +22,10 @@ from simrep.criteria.criterion import (
 )
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask
-from simrep.stats.chi_square import chi2_cdf, chi2_quantile
+from simrep.stats.chi_square import chi2_cdf, chi2_critical, chi2_quantile
 from simrep.stats.cochran_q import q_cdf, q_cdf_two_moments, q_quantile, typical_variance
 from simrep.stats.normal import two_sided
+from simrep.stats.screening import settle
 from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting
 
@@ -57,7 +58,7 @@ _Q_SETTINGS = (
 
 def exact_critical(k: int, alpha: Array) -> Array:
     """Eq. 2."""
-    return np.asarray(special.chdtri(k - 1, alpha))
+    return chi2_critical(k - 1, alpha)
 
 
 def q_exact(studies: Studies, alpha: Array) -> Mask:
@@ -96,15 +97,18 @@ def _null_quantile(p: Array, weight: Array, framework: str, ratio: Array) -> Arr
     return q_quantile(*flat).reshape(tau2.shape)
 
 
-def _below_null_quantile(studies: Studies, p: Array, framework: str, ratio: Array) -> Mask:
-    q, weight, df = studies.q, studies.weight, studies.k - 1
+def _below_null_quantile(
+    studies: Studies, p: Array, framework: str, negligible: Array | None, tau0: Array | None
+) -> Mask:
+    q, df = studies.q, studies.k - 1
+    if framework == "fixed" or df == 1:  # the null distribution depends on ρ alone
+        ratio = negligible if negligible is not None else _null_ratio(studies.weight, None, tau0)
+        return _below_given_ratio(q, p, df, framework, ratio)
+    weight = studies.weight
+    ratio = _null_ratio(weight, negligible, tau0)
     if not studies.se_is_drawn and q.size > studies.se_o.size:
         return q < _null_quantile(p, weight, framework, ratio)
     # Each Q has a null distribution of its own, whose value is cheaper than its quantile.
-    if framework == "fixed":
-        return chi2_cdf(q, df, df * ratio) < p
-    if df == 1:
-        return chi2_cdf(q / (1 + ratio), 1) < p
     tau2 = ratio * typical_variance(weight)
     if studies.se_is_drawn:
         return q_cdf_two_moments(q, weight, tau2) < p
@@ -112,12 +116,31 @@ def _below_null_quantile(studies: Studies, p: Array, framework: str, ratio: Arra
     return q_cdf(q.ravel(), flat, np.zeros_like(flat), 1 / flat + tau2.ravel()).reshape(q.shape) < p
 
 
+def _below_given_ratio(q: Array, p: Array, df: int, framework: str, ratio: Array) -> Mask:
+    if framework == "random":
+        return q < chi2_quantile(p, df, 0.0) * (1 + ratio)
+    if ratio.size < q.size or not q.size:
+        return q < chi2_quantile(p, df, df * ratio)
+
+    def exactly(q: Array, p: Array, ratio: Array) -> Mask:
+        return chi2_cdf(q, df, df * ratio) < p
+
+    if q.ndim == 1:  # the rows of a table
+        return exactly(q, p, ratio)
+    # The quantile rises with ρ, so only a Q between its two extremes needs a test of its own.
+    low, high = (
+        chi2_quantile(p, df, df * end(ratio, -1, keepdims=True)) for end in (np.min, np.max)
+    )
+    below = q < low
+    return settle(below, (q < high) & ~below, exactly, q, p, ratio)
+
+
 def q_approximate(studies: Studies, framework: str, alpha: Array, **edge: Array | None) -> Mask:
-    return _below_null_quantile(studies, 1 - alpha, framework, _null_ratio(studies.weight, **edge))
+    return _below_null_quantile(studies, 1 - alpha, framework, **edge)
 
 
 def q_nonreplication(studies: Studies, framework: str, alpha: Array, **edge: Array | None) -> Mask:
-    return _below_null_quantile(studies, alpha, framework, _null_ratio(studies.weight, **edge))
+    return _below_null_quantile(studies, alpha, framework, **edge)
 
 
 def q_nonreplication_formula(
@@ -139,8 +162,8 @@ def credible_bound(
     studies: Studies, margin: Array, prior_weight: Array, direction: str, alpha: Array
 ) -> Mask:
     """Eq. 26."""
-    half_width = two_sided(alpha) * studies.se_d / np.sqrt(1 + prior_weight)
-    return np.asarray(studies.sign(direction) * (studies.o - studies.r) <= margin - half_width)
+    half_width = two_sided(alpha) / np.sqrt(1 + prior_weight) * studies.se_d
+    return np.asarray(studies.shortfall(direction) <= margin - half_width)
 
 
 def credible_bound_formula(

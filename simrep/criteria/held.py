@@ -7,6 +7,7 @@ from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import ndtr, two_sided
 from simrep.stats.sceptical import controlled_z, log_null_tail, minimum_z, sceptical_z
+from simrep.stats.screening import settle
 from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting
 
@@ -34,38 +35,44 @@ def level_z(calibration: str, limiting_effect: Number, alpha: Array, c: Array) -
     """The value that z_S must reach."""
     if calibration == "controlled":
         return controlled_z(alpha, c)
+    return _fixed_level_z(calibration, limiting_effect, alpha)
+
+
+def _fixed_level_z(calibration: str, limiting_effect: Number, alpha: Array) -> Array:
     return two_sided(alpha) / recalibration(calibration, limiting_effect) ** 0.5
 
 
 def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
     """Eq. 3, in the estimates' units and in place: of the common rules it is the costliest."""
-    o, r, edge_o, edge_r = studies.o, studies.r, z * studies.se_o, z * studies.se_r
+    o, r, edge_o, edge_r = studies.o, studies.r, (z * studies.se_o) ** 2, (z * studies.se_r) ** 2
     excess_o, product = np.square(o), np.square(r)
-    excess_o -= edge_o**2
-    product -= edge_r**2
+    excess_o -= edge_o
+    product -= edge_r
     product *= excess_o
     if direction == "original":
-        agree = (excess_o > 0) & studies.same_side(np.zeros(1))
+        agree = studies.same_side(np.zeros(1))
     else:
-        agree = (o > edge_o) & (r > 0) if direction == "positive" else (o < -edge_o) & (r < 0)
-    return np.asarray(agree & (product >= edge_o**4))
+        agree = (o > 0) & (r > 0) if direction == "positive" else (o < 0) & (r < 0)
+    return np.asarray(agree & (excess_o > 0) & (product >= edge_o**2))
+
+
+def _is_controlled(z_o: Array, z_r: Array, c: Array, alpha: Array) -> Mask:
+    return np.asarray(log_null_tail(sceptical_z(z_o, z_r, c), c) <= 2 * np.log(alpha / 2))
 
 
 def sceptical(
     studies: Studies, direction: str, calibration: str, limiting_effect: Array, alpha: Array
 ) -> Mask:
+    if calibration != "controlled":
+        return _conflicts(studies, direction, _fixed_level_z(calibration, limiting_effect, alpha))
     c = studies.c
-    if calibration != "controlled" or not studies.se_is_drawn:
-        return _conflicts(studies, direction, level_z(calibration, limiting_effect, alpha, c))
+    if not studies.se_is_drawn or not c.size:
+        return _conflicts(studies, direction, controlled_z(alpha, c))
     # The level falls as c grows, so only draws between its two extremes need one of their own.
     strict, lax = (controlled_z(alpha, end(c, axis=-1, keepdims=True)) for end in (np.min, np.max))
     success = _conflicts(studies, direction, strict)
     near = _conflicts(studies, direction, lax) & ~success
-    z_o, z_r, c, alpha = (
-        array[near] for array in np.broadcast_arrays(studies.z_o, studies.z_r, c, alpha)
-    )
-    success[near] = log_null_tail(sceptical_z(z_o, z_r, c), c) <= 2 * np.log(alpha / 2)
-    return success
+    return settle(success, near, _is_controlled, studies.z_o, studies.z_r, c, alpha)
 
 
 def sceptical_formula(

@@ -11,8 +11,9 @@ import numpy as np
 
 from simrep.criteria.criterion import ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
-from simrep.stats.arrays import Array
-from simrep.stats.cohen_d import log_marginal, posterior
+from simrep.stats.arrays import Array, Number
+from simrep.stats.cohen_d import log_marginal, posterior, rough_log_marginals
+from simrep.stats.screening import in_parts, settle
 from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting
 
@@ -33,31 +34,102 @@ def bayes_factor(log_factor: Array) -> Array:
     return np.exp(np.minimum(log_factor, np.log(1e308)))
 
 
-def _marginal(studies: Studies) -> Callable[[Array | float, Array | float], Array] | None:
-    """For Cohen's d, the exact log likelihood of H1's prior when shifted and widened (eq. 5)."""
+def _groups(studies: Studies) -> tuple[Array, ...] | None:
+    """The original's d and group sizes, then the replication's, where the exact factors apply."""
     if studies.groups is None or not studies.is_single:
         return None
     n1, n2 = studies.groups
-    mean, variance = posterior(studies.o, n1[0], n2[0])
-    replication = studies.r, n1[1], n2[1]
-    return lambda shift, extra: log_marginal(*replication, mean + shift, variance + extra)
+    return studies.o, n1[0], n2[0], studies.r, n1[1], n2[1]
+
+
+def _exact_log_bf12(phi: Array, *groups: Array) -> Array:
+    """Eq. 5."""
+    mean, variance = posterior(*groups[:3])
+    same, smaller, larger = (
+        log_marginal(*groups[3:], centre, variance) for centre in (mean, mean - phi, mean + phi)
+    )
+    return np.asarray(same - np.logaddexp(smaller, larger) + np.log(2))
+
+
+def _rough_log_bf12(phi: Array, *groups: Array) -> tuple[Array, Array]:
+    mean, variance = posterior(*groups[:3])
+    centres = mean, mean - phi, mean + phi
+    (same, smaller, larger), error = rough_log_marginals(*groups[3:], centres, [variance])
+    return same - (smaller + larger) / 2 - _rough_log_cosh(abs(larger - smaller) / 2), error
+
+
+def _exact_log_bf13(phi: Array, *groups: Array) -> Array:
+    mean, variance = posterior(*groups[:3])
+    same, wider = (log_marginal(*groups[3:], mean, v) for v in (variance, variance + phi**2))
+    return np.asarray(same - wider)
+
+
+def _rough_log_bf13(phi: Array, *groups: Array) -> tuple[Array, Array]:
+    mean, variance = posterior(*groups[:3])
+    (same, wider), error = rough_log_marginals(*groups[3:], [mean], (variance, variance + phi**2))
+    return same - wider, error
+
+
+def _rough_log_cosh(x: Array) -> Array:
+    """For x ≥ 0, to within 1e-6: single precision is several times quicker."""
+    rest = np.minimum(x, 10).astype(np.float32)
+    return np.asarray(x + np.log(0.5 + 0.5 * np.exp(-2 * rest)))
+
+
+def _normal_log_bf12(phi: Array, distance: Array, se_d: Array) -> Array:
+    slope = phi / se_d**2
+    return np.asarray(
+        slope * phi / 2 + np.log(2) - np.logaddexp(slope * distance, -slope * distance)
+    )
+
+
+def _rough_normal_log_bf12(phi: Array, distance: Array, se_d: Array) -> tuple[Array, Number]:
+    slope = phi / se_d**2
+    return slope * phi / 2 - _rough_log_cosh(slope * distance), 1e-5
 
 
 def log_bf12(studies: Studies, phi: Array) -> Array:
-    if marginal := _marginal(studies):
-        shifted = np.logaddexp(marginal(-phi, 0), marginal(phi, 0)) - np.log(2)
-        return np.asarray(marginal(0, 0) - shifted)
-    slope = phi / studies.se_d**2
-    x = slope * studies.distance
-    return np.asarray(slope * phi / 2 + np.log(2) - x - np.log(1 + np.exp(-2 * x)))  # log cosh x
+    if groups := _groups(studies):
+        return _exact_log_bf12(phi, *groups)
+    return _normal_log_bf12(phi, studies.distance, studies.se_d)
 
 
 def log_bf13(studies: Studies, phi: Array) -> Array:
-    if marginal := _marginal(studies):
-        return marginal(0, 0) - marginal(0, phi**2)
+    if groups := _groups(studies):
+        return _exact_log_bf13(phi, *groups)
     narrow, wide = studies.se_d**2, studies.se_d**2 + phi**2
     slope = phi**2 / (2 * narrow * wide)
     return np.asarray(np.log(wide / narrow) / 2 - studies.distance**2 * slope)
+
+
+def _graded_exactly(
+    rough: Callable[..., tuple[Array, Number]],
+    exact: Callable[..., Array],
+    evidence: Array,
+    *arguments: Array,
+) -> ByOutcome:
+    """Grade a log factor, which is computed exactly only where its rough value might mislead."""
+
+    def screened(edge: Array, *arguments: Array) -> Array:
+        value, error = rough(*arguments)
+        value[abs(abs(value) - edge) <= error] = np.nan
+        return value
+
+    log_factor = in_parts(screened, np.log(evidence), *arguments)
+    return graded(settle(log_factor, np.isnan(log_factor), exact, *arguments), evidence)
+
+
+def bayes_relevant(studies: Studies, phi: Array, evidence: Array) -> ByOutcome:
+    if groups := _groups(studies):
+        return _graded_exactly(_rough_log_bf12, _exact_log_bf12, evidence, phi, *groups)
+    normal = phi, studies.distance, studies.se_d
+    return _graded_exactly(_rough_normal_log_bf12, _normal_log_bf12, evidence, *normal)
+
+
+def bayes_nonzero(studies: Studies, phi: Array, evidence: Array) -> ByOutcome:
+    if groups := _groups(studies):
+        return _graded_exactly(_rough_log_bf13, _exact_log_bf13, evidence, phi, *groups)
+    return graded(log_bf13(studies, phi), evidence)
 
 
 def _relevant_width(se_d: Array, phi: Array, log_factor: Array) -> Array:
@@ -82,7 +154,7 @@ def _formula(width: Callable[..., Array], pairs: Pairs, phi: Array, evidence: Ar
 CRITERIA = (
     Criterion(
         "bayes_relevant",
-        decide=lambda studies, phi, evidence: graded(log_bf12(studies, phi), evidence),
+        decide=bayes_relevant,
         formula=partial(_formula, _relevant_width),
         statistics=lambda studies, phi, evidence: {"bf12": bayes_factor(log_bf12(studies, phi))},
         settings=(PHI, EVIDENCE),
@@ -95,7 +167,7 @@ CRITERIA = (
     ),
     Criterion(
         "bayes_nonzero",
-        decide=lambda studies, phi, evidence: graded(log_bf13(studies, phi), evidence),
+        decide=bayes_nonzero,
         formula=partial(_formula, _nonzero_width),
         statistics=lambda studies, phi, evidence: {"bf13": bayes_factor(log_bf13(studies, phi))},
         settings=(PHI, EVIDENCE),

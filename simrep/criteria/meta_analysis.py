@@ -3,13 +3,15 @@
 import numpy as np
 
 from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
+from simrep.criteria.estimated_pool import Scatter, are_equal
 from simrep.criteria.hedges_schauer import exact_critical, q_exact
 from simrep.criteria.pairs import Pairs
 from simrep.criteria.pooling import POOL_SETTINGS
 from simrep.stats.arrays import Array, Mask
-from simrep.stats.chi_square import chi2_expectation
+from simrep.stats.chi_square import chi2_expectation, chi_expectation
 from simrep.stats.cochran_q import scatter
 from simrep.stats.normal import two_sided
+from simrep.stats.student import critical_t
 from simrep.studies.estimates import Studies
 from simrep.studies.pool import ESTIMATED, NO_TAU, pool_of
 
@@ -17,8 +19,11 @@ _FRED = "After the R package FReD, which pools raw correlations where simrep poo
 
 
 def _fixed_effect(studies: Studies, direction: str, alpha: Array) -> Mask:
-    z_o, z_r = studies.directed(direction)
-    return np.asarray(z_o + np.sqrt(studies.c) * z_r >= two_sided(alpha) * np.sqrt(1 + studies.c))
+    def test() -> Mask:
+        z_o, z_r = studies.directed(direction)
+        return z_o * studies.se_r + z_r * studies.se_o >= two_sided(alpha) * studies.se_d
+
+    return studies.once(("pooled z", direction, alpha.tobytes()), test)
 
 
 def meta_analysis(
@@ -50,7 +55,7 @@ def meta_analysis_formula(
     assumed_tau: Array = NO_TAU,
 ) -> Array | None:
     if pooling in ESTIMATED:
-        return None
+        return _estimated_formula(pairs, direction, alpha, pooling == "knapp_hartung")
     share = np.ones(())  # of the original's z that is left once its variance includes τ²
     if pooling == "known":
         pairs = Pairs.of(pairs.cells, assumed_tau**2)
@@ -63,8 +68,60 @@ def meta_analysis_formula(
     return pairs.towards(direction, lambda side: side.chance(edges, share, side.c, z))
 
 
+def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, by_t: bool) -> Array | None:
+    """For k equally precise studies, whose pool is their mean, with the variance S²/k."""
+    cells = pairs.cells
+    if not are_equal(cells.se):
+        return None
+    alpha = np.broadcast_to(alpha, pairs.se_o.shape)
+    critical = critical_t(cells.k - 1, alpha / 2) if by_t else two_sided(alpha)
+    least_sum = np.zeros_like(critical) if by_t else critical * np.sqrt(cells.k)  # for τ² = 0
+
+    def given(squares: Array, cell: Array) -> Array:
+        arguments = cells.k, squares, critical[cell], least_sum[cell]
+        return pairs.take(cell).towards(direction, lambda side: _mean_is_large(side, *arguments))
+
+    if cells.k == 2:
+        return given(np.zeros_like(alpha), np.arange(alpha.size))
+    spread = Scatter.of(cells)
+
+    def at_nodes(chi: Array, which: Array) -> Array:
+        squares = spread.df * (spread.unit[which] * chi) ** 2
+        cell = np.broadcast_to(which, chi.shape).ravel()
+        return given(squares.ravel(), cell).reshape(1, *chi.shape)
+
+    kinks = [] if by_t else [np.sqrt((cells.k - 1) / spread.df) / spread.unit]
+    return np.asarray(chi_expectation(at_nodes, spread.df, spread.noncentrality, kinks=kinks)[0])
+
+
+def _mean_is_large(side: Pairs, k: int, squares: Array, critical: Array, least_sum: Array) -> Array:
+    """The chance that Σz ≥ `least_sum` and the one-sample t of all the z-values is `critical`.
+
+    `squares` is the replications' own sum of squares. With m of them, whose mean z exceeds z_o by
+    x, the t test asks that k·z_o + m·x ≥ critical·√(x² + squares·k/m): an interval of x.
+    """
+    m = k - 1
+
+    def edges(z_o: Array, critical: Array, offset: Array, least_sum: Array) -> list[Array]:
+        a, b = m**2 - critical**2, m * k * z_o
+        root = critical * np.sqrt(np.maximum((k * z_o) ** 2 + a * offset, 0))
+        total, size = abs(b) + root + 1e-100, abs(a) + 1e-100
+        low = np.where(b > 0, (critical**2 * offset - (k * z_o) ** 2) / total, total / size)
+        low = np.maximum(low, (least_sum - k * z_o) / m)
+        high = np.where(a < 0, np.maximum(total / size, low), np.inf)
+        return [np.sqrt(m) * (z_o + x) for x in (low, high)]
+
+    offset, steepness = squares * k / m, critical**2 - m**2
+    # With few studies no replication, however large, makes up for a small original.
+    start = np.where(steepness >= 0, np.sqrt(abs(steepness) * offset) / k, -np.inf)
+    reach = m * np.sqrt(np.maximum(k - offset, 0))  # to where the two conditions cross
+    kinks = [(least_sum + g * reach) / k for g in (1, -1)] if least_sum.any() else []
+    return side.chance(edges, critical, offset, least_sum, start=start, kinks=kinks)
+
+
 def homogeneous_significant(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
-    significant = abs(studies.z_o) >= two_sided(alpha)
+    up, down, _, _ = studies.significant(alpha)
+    significant = up | down
     success = significant & q_exact(studies, alpha) & _fixed_effect(studies, direction, alpha)
     return {"success": success, "inconclusive": ~significant}
 

@@ -3,9 +3,11 @@
 import numpy as np
 from scipy import special
 
+from simrep.criteria import plane
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pairs import Pairs
-from simrep.stats.arrays import Array, Mask
+from simrep.stats.arrays import Array, Mask, column_dot
+from simrep.stats.chi_square import chi2_critical
 from simrep.stats.normal import ndtr, ndtri, one_sided
 from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting
@@ -18,19 +20,12 @@ def _budget(weight: Array, alpha: Array) -> Array:
     return np.where(on_the_slope, np.sqrt(2 * weight * level), level * long + short / 2)
 
 
+def _sum_is_small(z_o: Array, z_r: Array, weight: Array, budget: Array) -> Mask:
+    return np.asarray(ndtr(-z_o) + weight * ndtr(-z_r) <= budget)
+
+
 def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> Mask:
-    (z_o, z_r), budget = studies.directed(direction), _budget(weight, alpha)
-
-    def within(share: Array) -> Mask:
-        edge_o, edge_r = (one_sided(np.minimum(p, 1)) for p in (share, share / weight))
-        return (z_o >= edge_o) & (z_r >= edge_r)
-
-    # Critical values settle most draws: each term must be within the budget, and half is enough.
-    success = within(budget / 2)
-    near = np.unravel_index(np.flatnonzero(within(budget) & ~success), success.shape)
-    z_o, z_r, weight, budget = (a[near] for a in np.broadcast_arrays(z_o, z_r, weight, budget))
-    success[near] = ndtr(-z_o) + weight * ndtr(-z_r) <= budget
-    return success
+    return plane.decide(_sum_is_small, studies, direction, weight, _budget(weight, alpha))
 
 
 def edgington_formula(pairs: Pairs, weight: Array, direction: str, alpha: Array) -> Array:
@@ -57,18 +52,21 @@ def edgington_statistics(
 def _harmonic_critical(k: int, alpha: Array) -> Array:
     """The least k²/Σz⁻². It is 0 once the studies' agreement in sign is improbable enough alone."""
     log_tail = np.minimum(k * np.log(2) + 2 * np.log(alpha / 2), 0)
-    return np.asarray(special.chdtri(1, np.exp(log_tail)))
+    return chi2_critical(1, np.exp(log_tail))
 
 
 def _harmonic(studies: Studies, direction: str) -> tuple[Mask, Array]:
-    """Whether all the studies lie in the direction, and k²/Σz⁻²."""
-    z = studies.estimate / studies.se * studies.sign(direction)
-    return np.asarray((z > 0).all(axis=0)), studies.k**2 / (1 / (z**2 + 1e-300)).sum(axis=0)
+    """Whether all the studies lie in the direction, and Σz⁻²."""
+    positive, negative = (studies.estimate > 0).all(axis=0), (studies.estimate < 0).all(axis=0)
+    agree = {"original": positive | negative, "positive": positive, "negative": negative}
+    with np.errstate(divide="ignore", over="ignore"):  # an estimate of 0 has no direction
+        inverse = studies.se / studies.estimate
+        return np.asarray(agree[direction]), column_dot(inverse, inverse)
 
 
 def harmonic_mean(studies: Studies, direction: str, alpha: Array) -> Mask:
-    agree, statistic = _harmonic(studies, direction)
-    return agree & (statistic >= _harmonic_critical(studies.k, alpha))
+    agree, total = _harmonic(studies, direction)
+    return agree & (total <= studies.k**2 / (_harmonic_critical(studies.k, alpha) + 1e-200))
 
 
 def harmonic_mean_formula(pairs: Pairs, direction: str, alpha: Array) -> Array | None:
@@ -83,19 +81,19 @@ def harmonic_mean_formula(pairs: Pairs, direction: str, alpha: Array) -> Array |
 
 
 def harmonic_mean_statistics(studies: Studies, direction: str, alpha: Array) -> dict[str, Array]:
-    agree, statistic = _harmonic(studies, direction)
-    p = np.ldexp(2 * ndtr(-np.sqrt(statistic)), -studies.k)
+    agree, total = _harmonic(studies, direction)
+    p = np.ldexp(2 * ndtr(-studies.k / np.sqrt(total)), -studies.k)
     return {"harmonic_mean_p": np.where(agree, p, np.nan)}
 
 
-def _fisher_statistic(z_o: Array, z_r: Array) -> Array:
-    """−2·ln(p_o·p_r)."""
-    return np.asarray(-2 * (special.log_ndtr(-z_o) + special.log_ndtr(-z_r)))
+def _product_is_small(z_o: Array, z_r: Array, critical: Array) -> Mask:
+    """Whether −2·ln(p_o·p_r) reaches its critical value."""
+    return np.asarray(ndtr(-z_o) * ndtr(-z_r) <= np.exp(-critical / 2))
 
 
 def fisher(studies: Studies, direction: str, alpha: Array) -> Mask:
-    critical = special.chdtri(4, (alpha / 2) ** 2)
-    return np.asarray(_fisher_statistic(*studies.directed(direction)) >= critical)
+    critical = chi2_critical(4, (alpha / 2) ** 2)
+    return plane.decide(_product_is_small, studies, direction, critical)
 
 
 def fisher_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
@@ -110,7 +108,8 @@ def fisher_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
 
 
 def fisher_statistics(studies: Studies, direction: str, alpha: Array) -> dict[str, Array]:
-    return {"fisher_p": special.chdtrc(4, _fisher_statistic(*studies.directed(direction)))}
+    log_p_o, log_p_r = (special.log_ndtr(-z) for z in studies.directed(direction))
+    return {"fisher_p": special.chdtrc(4, -2 * (log_p_o + log_p_r))}
 
 
 CRITERIA = (

@@ -109,6 +109,10 @@ class Pairs:
         mirror = replace(self, z_o=self.z_o.mirrored(), z_r=replace(self.z_r, mean=-self.z_r.mean))
         if direction == "negative":
             return chance(mirror)
+        if self.z_o.observed and (self.z_o.mean >= 0).all():
+            return chance(self)
+        if self.z_o.observed and (self.z_o.mean < 0).all():
+            return chance(mirror)
         positive = replace(self, z_o=replace(self.z_o, floor=0.0))
         negative = replace(mirror, z_o=replace(mirror.z_o, floor=1e-300))  # 0 counts as positive
         return chance(positive) + chance(negative)

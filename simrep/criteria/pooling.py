@@ -140,7 +140,7 @@ def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcom
         return None
     if criterion.by_z_alone:
         return criterion.formula(replications.marginal(), **own)
-    return replications.average(criterion.formula, own)
+    return replications.average(criterion, own)
 
 
 def _if_fixed(

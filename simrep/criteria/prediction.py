@@ -11,21 +11,20 @@ from simrep.studies.setting import Setting
 
 
 def prediction_interval(studies: Studies, assumed_tau: Array, alpha: Array) -> Mask:
-    half_width = two_sided(alpha) * np.sqrt(studies.se_d**2 + 2 * assumed_tau**2)
-    return studies.closer_than(half_width)
+    return studies.distance**2 <= two_sided(alpha) ** 2 * (studies.se_d**2 + 2 * assumed_tau**2)
 
 
 def prediction_interval_formula(pairs: Pairs, assumed_tau: Array, alpha: Array) -> Array:
     return pairs.difference_within(two_sided(alpha) * np.hypot(pairs.se_d, 2**0.5 * assumed_tau))
 
 
-def _predictive_sd(studies: Studies) -> Array:
+def _predictive_variance(studies: Studies) -> Array:
     """Of the original around the pool, were it one more of the replications."""
-    return np.asarray(np.sqrt(studies.se_o**2 + studies.se_pool**2 + studies.tau2_r))
+    return np.asarray(studies.se_o**2 + studies.se_pool**2 + studies.tau2_r)
 
 
 def consistency(studies: Studies, alpha: Array) -> Mask:
-    return studies.closer_than(two_sided(alpha) * _predictive_sd(studies))
+    return studies.distance**2 <= two_sided(alpha) ** 2 * _predictive_variance(studies)
 
 
 def consistency_formula(pairs: Pairs, alpha: Array) -> Array:
@@ -34,7 +33,7 @@ def consistency_formula(pairs: Pairs, alpha: Array) -> Array:
 
 
 def consistency_statistics(studies: Studies, alpha: Array) -> dict[str, Array]:
-    return {"p_orig": 2 * ndtr(-studies.distance / _predictive_sd(studies))}
+    return {"p_orig": 2 * ndtr(-studies.distance / np.sqrt(_predictive_variance(studies)))}
 
 
 CRITERIA = (
@@ -63,6 +62,7 @@ CRITERIA = (
         "consistency",
         decide=consistency,
         formula=consistency_formula,
+        bends=lambda pairs, alpha: pairs.se_r,  # where the estimate of τ² leaves 0
         statistics=consistency_statistics,
         settings=(ALPHA,),
         question="Could the original be one more of the replications, heterogeneity allowed for?",

@@ -3,24 +3,33 @@
 import numpy as np
 from scipy import special
 
+from simrep.criteria import plane
 from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
-from simrep.stats.arrays import Array
-from simrep.stats.normal import ndtr, ndtri, one_sided, two_sided
+from simrep.stats.arrays import Array, Mask, once
+from simrep.stats.normal import Normal, ndtr, ndtri, one_sided, two_sided
+from simrep.stats.quadrature import integrate
 from simrep.stats.roots import falling_root
+from simrep.stats.screening import settle
 from simrep.studies.estimates import Studies
+
+_LEAST_MASS = 1e-250
+_EXCESSES = (0.08, 0.3, 1.0)  # of z_o over z*, from which a wider range of D surely succeeds
 
 
 def _hybrid_p(z_o: Array, z_r: Array, alpha: Array) -> Array:
     """The Irwin–Hall probability of the sum of two p-values, the first given its significance."""
-    total = ndtr(-z_o) / (alpha / 2) + ndtr(-z_r)
+    total = np.minimum(ndtr(-z_o) / (alpha / 2), 1) + ndtr(-z_r)
     return np.where(total < 1, total**2 / 2, 1 - (2 - total) ** 2 / 2)
 
 
+def _hybrid_rejects(z_o: Array, z_r: Array, alpha: Array) -> Mask:
+    return np.asarray(_hybrid_p(z_o, z_r, alpha) <= alpha / 2)
+
+
 def hybrid(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
-    z_o, z_r = studies.directed(direction)
-    significant = z_o >= two_sided(alpha)
-    success = significant & (_hybrid_p(z_o, z_r, alpha) <= alpha / 2)
+    significant = studies.directed(direction)[0] >= two_sided(alpha)
+    success = significant & plane.decide(_hybrid_rejects, studies, direction, alpha)
     return {"success": success, "inconclusive": ~significant}
 
 
@@ -44,15 +53,52 @@ def _selective_p(z_o: Array, z_r: Array, c: Array, alpha: Array) -> Array:
     slope = np.sqrt(c / (1 + c))  # z_o = M/s_o + slope·D/s_D
     difference = slope * z_o - z_r / np.sqrt(1 + c)
     mean, z = z_o - slope * difference, two_sided(alpha)
-    log_kept = np.logaddexp(*(special.log_ndtr((g * mean - z) / slope) for g in (1, -1)))
-    log_upper = np.minimum(special.log_ndtr(-difference) - log_kept, 0)
-    return np.asarray(2 * np.minimum(np.exp(log_upper), -np.expm1(log_upper)))
+    upper = _upper_tail(difference, (mean - z) / slope, (-mean - z) / slope)
+    return np.asarray(2 * np.minimum(upper, np.maximum(1 - upper, 0)))
+
+
+def _upper_tail(difference: Array, above: Array, below: Array) -> Array:
+    """Φ(−difference)/(Φ(above) + Φ(below)), through logarithms where that would underflow."""
+    kept = ndtr(above) + ndtr(below)
+    tail = ndtr(-difference) / np.maximum(kept, _LEAST_MASS)
+    return settle(tail, kept < _LEAST_MASS, _remote_tail, difference, above, below)
+
+
+def _remote_tail(difference: Array, above: Array, below: Array) -> Array:
+    log_kept = np.logaddexp(special.log_ndtr(above), special.log_ndtr(below))
+    return np.asarray(np.exp(np.minimum(special.log_ndtr(-difference) - log_kept, 0)))
+
+
+def _in_neither_tail(z_o: Array, z_r: Array, c: Array, alpha: Array) -> Mask:
+    return np.asarray(_selective_p(z_o, z_r, c, alpha) >= alpha)
+
+
+def _surely_in_neither_tail(studies: Studies, alpha: Array) -> Mask:
+    """A sufficient condition, from U = D/s_D and the original's excess over z*.
+
+    Truncation only raises the upper tail. The lower one keeps the stretch just below U in which
+    the original stays significant, which is at least as long as that excess.
+    """
+    z_o, z = studies.directed("original")[0], two_sided(alpha)
+    u = studies.shortfall("original") / studies.se_d
+    is_clear = np.zeros(z_o.shape, dtype=bool)
+    for excess in _EXCESSES:
+        is_clear |= (z_o >= z + excess) & (u >= _least_u(excess, alpha))
+    return is_clear & (u <= z)
+
+
+@once
+def _least_u(excess: Array, alpha: Array) -> Array:
+    """The u from which P(U < u | U > u − excess) is at least alpha/2, on a grid that errs high."""
+    u = np.linspace(-10, 10, 401)
+    share = 1 - ndtr(-u) / ndtr(excess - u)
+    return np.asarray(np.append(u, np.inf)[np.searchsorted(share, alpha / 2)])
 
 
 def selective_difference(studies: Studies, alpha: Array) -> ByOutcome:
     z_o, z_r = studies.directed("original")
-    significant = z_o >= two_sided(alpha)
-    success = significant & (_selective_p(z_o, z_r, studies.c, alpha) >= alpha)
+    significant, success = z_o >= two_sided(alpha), _surely_in_neither_tail(studies, alpha)
+    settle(success, significant & ~success, _in_neither_tail, z_o, z_r, studies.c, alpha)
     return {"success": success, "inconclusive": ~significant}
 
 
@@ -62,7 +108,7 @@ def _log_tail_excess(u: Array, near: Array, far: Array, log_tail: Array) -> Arra
     return np.asarray(special.log_ndtr(-u) - log_kept - log_tail)
 
 
-def selective_difference_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
+def _given_the_original(side: Pairs, alpha: Array) -> Array:
     """With the original held, the upper tail falls as U = D/s_D grows: success is an interval."""
 
     def edges(z_o: Array, c: Array, alpha: Array) -> list[Array]:
@@ -79,9 +125,52 @@ def selective_difference_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
 
         return [edge(np.log(alpha / 2), z), edge(np.log1p(-alpha / 2), -z)]
 
-    z = two_sided(alpha)
-    success = pairs.towards("original", lambda side: side.chance(edges, side.c, alpha, start=z))
-    return {"success": success, "inconclusive": pairs.z_o.within(z)}
+    return side.chance(edges, side.c, alpha, start=two_sided(alpha))
+
+
+def _over_the_mean(side: Pairs, alpha: Array) -> Array:
+    """Given μ = M/s_o, success is an interval of z_o between two quantiles, and z_o is normal."""
+    z_o, z_r, z = side.z_o, side.z_r, two_sided(alpha)
+    slope, rest = np.sqrt(side.c / (1 + side.c)), np.sqrt(1 / (1 + side.c))
+    centre = rest * (rest * z_o.mean + slope * z_r.mean)
+    total_sd = np.hypot(rest * z_o.sd, slope * z_r.sd)
+    regression, residual_sd = (z_o.sd / total_sd) ** 2, slope * z_o.sd * z_r.sd / total_sd
+
+    def beyond(mu: Array, *columns: Array) -> Array:
+        z, tail, slope, centre, sd, mean, regression, residual_sd, critical, weight, rate = columns
+        log_kept = np.logaddexp(*(special.log_ndtr((g * mu - z) / slope) for g in (1, -1)))
+        log_tails = np.stack([np.log1p(-tail), np.log(tail)]) + log_kept
+        edges = np.maximum(mu - slope * special.ndtri_exp(log_tails), z)
+        original = Normal(mean + regression * (mu - centre), residual_sd)
+        published = weight * original.above(edges)
+        published += (1 - weight) * original.above(np.maximum(edges, critical))
+        density = np.exp(-(((mu - centre) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+        return np.asarray(published * (density / rate))
+
+    sd = rest * total_sd
+    reach = sd * np.sqrt(2 * (28 - np.log(z_o.rate)))
+    low, high, kink = centre - reach, centre + reach, _tails_in_ratio(slope, alpha)
+    edges = np.sort([low, centre, high, *(np.clip(g * kink, low, high) for g in (1, -1))], axis=0)
+    of_mu, of_original = (centre, sd), (z_o.mean, regression, residual_sd)
+    selection = z_o.critical, z_o.weight, z_o.rate
+    first, last = integrate(beyond, edges, (z, alpha / 2, slope, *of_mu, *of_original, *selection))
+    return np.asarray(first - last)
+
+
+def _tails_in_ratio(slope: Array, alpha: Array) -> Array:
+    """The μ > 0 at which a share alpha/2 of the significant originals is negative."""
+
+    def excess(x: Array, edge: Array, log_odds: Array) -> Array:
+        return np.asarray(special.log_ndtr(-edge - x) - special.log_ndtr(x - edge) - log_odds)
+
+    edge, log_odds = np.broadcast_arrays(two_sided(alpha) / slope, special.logit(alpha / 2))
+    return slope * falling_root(excess, 0 * edge, 0 * edge + 10, (edge, log_odds), scale=0.0)
+
+
+def selective_difference_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
+    chance = _given_the_original if pairs.z_o.observed else _over_the_mean
+    success = pairs.towards("original", lambda side: chance(side, alpha))
+    return {"success": success, "inconclusive": pairs.z_o.within(two_sided(alpha))}
 
 
 def selective_difference_statistics(studies: Studies, alpha: Array) -> dict[str, Array]:

@@ -28,6 +28,11 @@ def smallest_effect_formula(pairs: Pairs, sesoi: Array, direction: str, alpha: A
     return {"success": success, "inconclusive": possible - success}
 
 
+def _smallest_effect_bends(pairs: Pairs, sesoi: Array, direction: str, alpha: Array) -> Array:
+    """The s_r from which every significant replication leaves `sesoi` possible."""
+    return sesoi / np.maximum(pairs.one_sided_r(alpha) + two_sided(alpha), 1e-9)
+
+
 def smallest_effect_statistics(
     studies: Studies, sesoi: Array, direction: str, alpha: Array
 ) -> dict[str, Array]:
@@ -46,6 +51,10 @@ def small_telescopes(studies: Studies, direction: str, alpha: Array) -> ByOutcom
 
 def small_telescopes_formula(pairs: Pairs, direction: str, alpha: Array) -> ByOutcome:
     return smallest_effect_formula(pairs, _detectable(pairs.se_o, alpha), direction, alpha)
+
+
+def _small_telescopes_bends(pairs: Pairs, direction: str, alpha: Array) -> Array:
+    return _smallest_effect_bends(pairs, _detectable(pairs.se_o, alpha), direction, alpha)
 
 
 def null_replication(studies: Studies, sesoi: Array, alpha: Array) -> ByOutcome:
@@ -73,6 +82,7 @@ CRITERIA = (
         "small_telescopes",
         decide=small_telescopes,
         formula=small_telescopes_formula,
+        bends=_small_telescopes_bends,
         settings=(DIRECTION, ALPHA),
         question="Is the effect large enough for the original to have been able to see it?",
         rule="With e the effect for which the original had two-sided power ⅓: "
@@ -86,6 +96,7 @@ CRITERIA = (
         "smallest_effect",
         decide=smallest_effect,
         formula=smallest_effect_formula,
+        bends=_smallest_effect_bends,
         statistics=smallest_effect_statistics,
         settings=(SESOI, DIRECTION, ALPHA),
         question="Does the replication show an effect, or rule out the smallest one of interest?",

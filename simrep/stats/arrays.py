@@ -1,4 +1,4 @@
-"""Array types, and two ways to avoid computing a thing twice."""
+"""Array types, and ways to avoid needless work on arrays."""
 
 from collections.abc import Callable
 from functools import lru_cache, wraps
@@ -28,6 +28,11 @@ class lazy(Generic[_T]):
             return self  # type: ignore[return-value]
         value = instance.__dict__[self._compute.__name__] = self._compute(instance)
         return value
+
+
+def column_dot(a: Array, b: Array) -> Array:
+    """Σ a·b over the first axis, without the array of the products."""
+    return np.asarray(np.einsum("i...,i...->...", a, b))
 
 
 def once(function: Callable[..., Array]) -> Callable[..., Array]:

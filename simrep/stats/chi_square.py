@@ -1,6 +1,6 @@
 """Chi-square distributions: central, noncentral, and any other known by its Laplace transform."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
@@ -30,6 +30,12 @@ def chi2_cdf(x: Number, df: Number, noncentrality: Number = 0.0) -> Array:
 def chi2_quantile(p: Array, df: Array, noncentrality: Array) -> Array:
     """F⁻¹(p | λ)."""
     return on_distinct(special.chndtrix, p, df, noncentrality)
+
+
+@once
+def chi2_critical(df: Array, alpha: Array) -> Array:
+    """The value that a central χ² exceeds with probability alpha."""
+    return on_distinct(special.chdtri, df, alpha)
 
 
 @once
@@ -63,7 +69,11 @@ def chi2_expectation(
 
 
 def chi_expectation(
-    function: Callable[[Array, Array], Array], df: int, noncentrality: Array, start: Number = 0.0
+    function: Callable[[Array, Array], Array],
+    df: int,
+    noncentrality: Array,
+    start: Number = 0.0,
+    kinks: Sequence[Number] = (),
 ) -> Array:
     """E[function(√X, which); √X > start] for noncentral χ² variables X, numbered by `which`.
 
@@ -86,7 +96,8 @@ def chi_expectation(
         density = 2 * root * ncx2.pdf(root**2, df, noncentrality[which])
         return np.asarray(density * function(root, which))
 
-    edges = np.stack([low, (low + high) / 2, high])
+    breaks = (np.clip(point, low, high) for point in ((low + high) / 2, *kinks))
+    edges = np.sort([low, high, *breaks], axis=0)
     return integrate(integrand, edges, [np.arange(noncentrality.size)])
 
 

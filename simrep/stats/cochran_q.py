@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from simrep.stats.arrays import Array, once
+from simrep.stats.arrays import Array, column_dot, once
 from simrep.stats.chi_square import chi2_cdf, chi2_quantile, invert_laplace
 from simrep.stats.normal import Published
 
@@ -21,8 +21,9 @@ _TERMS_AT_ONCE = 4096
 
 def scatter(estimate: Array, weight: Array) -> Array:
     """Σ w·(y − ȳ)² over the first axis."""
-    mean = (weight * estimate).sum(axis=0) / weight.sum(axis=0)
-    return np.asarray((weight * (estimate - mean) ** 2).sum(axis=0))
+    residual = estimate - column_dot(weight, estimate) / weight.sum(axis=0)
+    residual *= residual
+    return column_dot(weight, residual)
 
 
 def typical_variance(weight: Array) -> Array:

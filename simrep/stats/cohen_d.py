@@ -4,13 +4,16 @@ With N = n₁ + n₂, m = n₁n₂/N and u the sample's SD over the population's
 ∫ u^(N−2)·exp(−(N−2)u²/2)·N(d·u; δ, 1/m) du.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, once
 
 # The trapezoidal rule in log u, in SDs from the peak. The left tail is the longer one.
 _STEPS = np.arange(-15, 7.1, 0.6)
+_QUADRATURE_ERROR = 2e-4  # in the logarithm; the rule is better than this from N = 3
 
 
 def posterior(d: Array, n1: Array, n2: Array) -> tuple[Array, Array]:
@@ -34,6 +37,43 @@ def log_marginal(d: Array, n1: Array, n2: Array, mean: Array, variance: Array) -
         area += np.exp((df + 1) * (t - rise) - a / 2 * (peak * rise) ** 2)
     height = (df + 1) * np.log(peak) - df * (peak**2 - 1) / 2 - (d * peak - mean) ** 2 / (2 * total)
     return np.asarray(height + np.log(area * width) - np.log(total) / 2)
+
+
+def rough_log_marginals(
+    d: Array, n1: Array, n2: Array, means: Sequence[Array], variances: Sequence[Array]
+) -> tuple[list[Array], Array]:
+    """`log_marginal` without the integral, for every variance with every mean, less a common term.
+
+    The second result bounds the error of any difference between them. With a and b as in
+    `log_marginal`, the integral is a^(−ν/2)·E[exp(β·χ)] for β = b/√a and ν = N − 1 degrees of
+    freedom. The logarithm of that mean is taken to β³. The fourth cumulant of χ, however it is
+    tilted, is at most 0.155/ν, which bounds the rest.
+    """
+    df, square = n1 + n2 - 2, d**2
+    first, second, third = _chi_cumulants(df + 1)
+    totals = [variance + (1 / n1 + 1 / n2) for variance in variances]
+    curvatures = [df + square / total for total in totals]
+    values, fourth_powers = [], np.zeros(())
+    for total, a in zip(totals, curvatures, strict=True):
+        slope, precision = d / (total * np.sqrt(a)), 0.5 / total
+        spread = 0.0
+        if total is not totals[0]:
+            spread = (df + 1) / 2 * np.log(a / curvatures[0]) + np.log(total / totals[0]) / 2
+        for mean in means:
+            beta = mean * slope
+            cumulants = beta * (first + beta * (second / 2 + beta * (third / 6)))
+            values.append(cumulants - mean**2 * precision - spread)
+            fourth_powers = fourth_powers + np.square(np.square(beta))
+    return values, fourth_powers * (1 / (150 * (df + 1))) + (_QUADRATURE_ERROR + 1e-13 * df)
+
+
+@once
+def _chi_cumulants(df: Array) -> Array:
+    """The first three of the χ distribution."""
+    mean = np.sqrt(2) * special.poch(df / 2, 0.5)
+    series = 1 / 2 - 1 / (8 * df) - 1 / (16 * df**2)  # where the difference would cancel
+    variance = np.where(df > 300, series, df - mean**2)
+    return np.stack([mean, variance, mean * (1 - 2 * variance)])
 
 
 def sampling_density(d: Array, df: float, mean: float, sd: float) -> Array:

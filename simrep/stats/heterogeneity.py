@@ -8,17 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, column_dot
 from simrep.stats.cochran_q import typical_variance
 from simrep.stats.roots import falling_root
 
 _IN_CACHE = 2**15  # estimates at a time
 _SCAN_STEP = 0.1  # in log(τ² + the least variance), in which each mode is several units wide
-
-
-def column_dot(a: Array, b: Array) -> Array:
-    """Σ a·b over the first axis, without the array of the products."""
-    return np.asarray(np.einsum("i...,i...->...", a, b))
 
 
 def _fit(tau2: Array, estimate: Array, variance: Array) -> tuple[Array, Array, Array]:

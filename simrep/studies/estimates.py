@@ -6,12 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simrep.stats.arrays import Array, Mask, lazy
+from simrep.stats.arrays import Array, Mask, column_dot, lazy
 from simrep.stats.cochran_q import scatter
 from simrep.stats.normal import ndtr, one_sided, two_sided
 from simrep.stats.student import critical_t
 
 _T = TypeVar("_T")
+_NONE = np.zeros(())
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,11 @@ class Studies:
     def r(self) -> Array:
         if self.k == 2:
             return np.asarray(self.estimate[1])
-        return np.asarray((self.weight[1:] * self.estimate[1:]).sum(axis=0) * self.se_r**2)
+        return np.asarray(column_dot(self.weight[1:], self.estimate[1:]) * self.se_r**2)
 
     @lazy
     def se_r(self) -> Array:
-        return np.asarray(self.se[1] if self.k == 2 else self.weight[1:].sum(axis=0) ** -0.5)
+        return np.asarray(self.se[1] if self.k == 2 else np.sqrt(1 / self.weight[1:].sum(axis=0)))
 
     @lazy
     def tau2_r(self) -> Array:
@@ -112,7 +113,8 @@ class Studies:
 
     @lazy
     def se_d(self) -> Array:
-        return np.asarray(np.sqrt(self.se_o**2 + self.se_r**2))
+        variance = np.asarray(self.se_o**2 + self.se_r**2)
+        return np.asarray(np.sqrt(variance, out=variance))
 
     @lazy
     def q(self) -> Array:
@@ -136,11 +138,17 @@ class Studies:
         g = self.sign(direction)
         return self.once(direction, lambda: (g * self.z_o, g * self.z_r))
 
+    def shortfall(self, direction: str) -> Array:
+        """g·D, by which the replication falls short of the original."""
+        return self.once(("g·D", direction), lambda: self.sign(direction) * (self.o - self.r))
+
     def significant(self, alpha: Array) -> tuple[Mask, Mask, Mask, Mask]:
         """Whether the original is significant upward, and downward; then the replication."""
 
         def tests() -> tuple[Mask, Mask, Mask, Mask]:
             z = two_sided(alpha)
+            if self.se_is_drawn:  # the z-values cost less than an edge for each draw
+                return self.z_o >= z, self.z_o <= -z, self.z_r >= z, self.z_r <= -z
             edge_o, edge_r = z * self.se_o, z * self.se_r
             return self.o >= edge_o, self.o <= -edge_o, self.r >= edge_r, self.r <= -edge_r
 
@@ -183,11 +191,14 @@ class Studies:
         key = "side", threshold.tobytes() if threshold.any() else 0
         return self.once(key, lambda: np.equal(self.o >= threshold, self.r >= threshold))
 
-    def closer_than(self, half_width: Array) -> Mask:
-        """|D| ≤ half_width."""
-        if half_width.size == self.distance.size:  # no cheaper to look up than to compute
-            return self.distance <= half_width
-        return self.once(("D", half_width.tobytes()), lambda: self.distance <= half_width)
+    def closer_than(self, multiple: Array, margin: Array = _NONE) -> Mask:
+        """|D| ≤ margin + multiple·s_D."""
+
+        def compare() -> Mask:
+            half_width = multiple * self.se_d
+            return self.distance <= (margin + half_width if margin.any() else half_width)
+
+        return self.once(("D", multiple.tobytes(), margin.tobytes()), compare)
 
     def once(self, key: object, compute: Callable[[], _T]) -> _T:
         """What several criteria need, computed for the first and kept for the others."""

@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from scipy import special
 
-from simrep.stats.arrays import Array, lazy
+from simrep.stats.arrays import Array, column_dot, lazy
 from simrep.stats.cochran_q import scatter
-from simrep.stats.heterogeneity import column_dot, estimate_tau2
+from simrep.stats.heterogeneity import estimate_tau2
 from simrep.stats.student import critical_t, two_sided_p, widening
 from simrep.studies.estimates import Studies
 
