@@ -9,6 +9,7 @@ from support import EVERY_SETTING, formula, scenario, simulate
 
 import simrep
 from simrep.criteria import CRITERIA
+from simrep.criteria.criterion import DIRECTION
 from simrep.studies.estimates import Studies
 
 SCALED = {
@@ -20,6 +21,7 @@ SCALED = {
     "spread",
     "margin",
     "phi",
+    "sesoi",
     "tau0",
     "threshold",
     "assumed_tau",
@@ -53,6 +55,7 @@ def cells(draw):
         "phi": draw(numbers(0.1, 0.8)),
         "tau0": draw(numbers(0.05, 0.3)),
         "framework": draw(st.sampled_from(["fixed", "random"])),
+        "sesoi": draw(numbers(0.1, 0.8)),
         "threshold": 0.1,
         "assumed_tau": 0.05,
     }
@@ -129,11 +132,24 @@ def test_extremes_give_no_nan_overflow_or_warning(truth, k, c):
 
 @pytest.mark.parametrize("c", [1e-4, 0.4, 1e4])
 @pytest.mark.parametrize(
-    "criterion", ["sceptical", "edgington", "harmonic_mean", "replication_bayes", "sceptical_bayes"]
+    "criterion",
+    [
+        "sceptical",
+        "edgington",
+        "harmonic_mean",
+        "replication_bayes",
+        "sceptical_bayes",
+        "fisher",
+        "hybrid",
+        "selective_difference",
+    ],
 )
 def test_formulas_are_good_to_1e_8(criterion, c):
     """Against SciPy's cubature, over intervals that bisection finds from the decisions."""
-    mean_r, own = 2.2, {"direction": "positive"} if "bayes" not in criterion else {}
+    mean_r, own = (
+        2.2,
+        {"direction": "positive"} if DIRECTION in CRITERIA[criterion].settings else {},
+    )
     z_r = np.concatenate([[-np.inf], mean_r + np.linspace(-7, 7, 141), [np.inf]])
 
     def succeeds(z_o, z):
@@ -160,14 +176,14 @@ def test_formulas_are_good_to_1e_8(criterion, c):
             row, np.where(inside[row, at], -1, 1) * stats.norm.sf(low - mean_r), z_o.size
         )
 
-    jumps = [[2.1810], [-2.1810]] if criterion == "sceptical_bayes" else None
+    jumps = {"sceptical_bayes": 2.1810, "selective_difference": stats.norm.isf(0.025)}
     found = integrate.cubature(
         lambda x: given_original(x[:, 0]) * stats.norm.pdf(x[:, 0] - 2.5),
         [-5],
         [10],
         atol=1e-9,
         rtol=0,
-        points=jumps,
+        points=[[jumps[criterion]], [-jumps[criterion]]] if criterion in jumps else None,
     )
     assert formula(
         criterion, effect_o=2.5, effect_r=mean_r / np.sqrt(c), se_o=1, c=c, **own
