@@ -99,7 +99,7 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
     if isinstance(target, PrecisionTarget):
         text = f"its standard error is {number(value, 3)}"
     elif aim := analysis.power_of(target):
-        text = f"the power {aim} is {probability(value)}"
+        text = f"the power to {aim} is {probability(value)}"
     else:
         outcome = _OUTCOMES.get(target.outcome, target.outcome)
         outcome = "a false success" if _is_false_success(target) else outcome

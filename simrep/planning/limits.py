@@ -109,7 +109,7 @@ def _original_advice(problem: Problem, target: Target, better_original: str) -> 
     stated = problem.parameters.keys() & {"effect", "effect_o"}
     if stated and target.chosen.criterion.claims_effect:
         advice += (
-            f' Note that "{min(stated)}" is a true effect, so the original may yet fail to find it. '
+            f' Note that "{min(stated)}" is a true effect, which the original may fail to find. '
             "If that number is the published estimate, write it as estimate_o."
         )
     return advice

@@ -164,7 +164,7 @@ def _entry(target: Target) -> dict[str, Any]:
         "probability": None,
         "simulated": None,
         "false_success": None,
-        "power": power_of(target),
+        "power_to": power_of(target),
     }
     if isinstance(target, PrecisionTarget):
         own = {"estimate": target.estimate, "standard_error": None}

@@ -26,6 +26,7 @@ from simrep.stats.arrays import Array, Mask
 
 _EXPLORATION = 30  # trials for each searched parameter
 _RUNGS = 1.5  # the ratio of the sizes that are tried first
+_NEARBY = (-4, -3, -2, 2, 3, 4)  # rows, counted from the best
 _RESOLUTION = 0.002  # of cost, below which bisection stops
 _HOPELESS = 0.01  # a probability so low that its neighbours show no way up
 _CLEAR_FALL = 0.03  # in the probability that is maximised
@@ -68,6 +69,7 @@ class Search:
         if best.rank != _Rank.LASTS or (problem.objective and -best.loss < _HOPELESS):
             best = min(best, *map(self._row, self._survey()))
         self._descend(best.index[:-1])
+        self._try_nearby_rows()
         outer = min(self.rows.values()).index[:-1]
         for at in self._ladder(-1, 1.25):  # for the frontier
             self._shortfall((*outer, at))
@@ -181,6 +183,18 @@ class Search:
         for stride in (2.0, 1.4, 1.15, 1.05, 1.0):
             while (best := min([at, *self._neighbours(at, stride)], key=self._row)) != at:
                 at = best
+
+    def _try_nearby_rows(self) -> None:
+        """Coarse steps make cost jagged from row to row, so a descent can stop short."""
+        problem, best = self.problem, min(self.rows.values())
+        if problem.objective or best.rank != _Rank.LASTS:
+            return
+        for axis, shift in itertools.product(range(len(best.index) - 1), _NEARBY):
+            outer = (*best.index[:axis], best.index[axis] + shift, *best.index[axis + 1 : -1])
+            if 0 <= outer[axis] < problem.shape[axis]:
+                cheaper = int(np.searchsorted(problem.loss[outer], best.loss)) - 1
+                if cheaper >= 0 and self._meets((*outer, cheaper)):
+                    self._row(outer)
 
     def _neighbours(self, at: Index, stride: float) -> Iterator[Index]:
         for axis, values in enumerate(list(self.problem.values.values())[:-1]):

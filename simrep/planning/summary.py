@@ -78,7 +78,7 @@ def _row(target: Mapping[str, Any]) -> dict[str, str | None]:
     if "estimate" in target:
         aim, value = f"standard error of {target['estimate']}", number(target["standard_error"])
     else:
-        outcome = "power" if target.get("power") else plain(target["outcome"])
+        outcome = "power" if target.get("power_to") else plain(target["outcome"])
         aim, value = f"{target['criterion']}: {outcome}", probability(target["probability"])
     given = (f"{name} = {value}" for name, value in target["given"].items())
     return {

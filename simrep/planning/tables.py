@@ -38,7 +38,9 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
         if found.index is not None and found.decline is None:
             flat = _lasting_records(problem, merit, flat, _NOISE if found.trials else _SLIGHT)
         flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-np.inf) > 0]
-    flat = flat[np.diff(np.floor(merit.flat[flat]), prepend=-np.inf) != 0]
+    is_shown = np.diff(np.floor(merit.flat[flat]), prepend=-np.inf) != 0
+    is_shown[-1:] |= bool(problem.unknown)
+    flat = flat[is_shown]
     if found.index is not None:
         flat = np.union1d(flat, [problem.number(found.index)])
     meets = np.ravel(found.meets.all(axis=0))[flat]

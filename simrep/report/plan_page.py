@@ -86,7 +86,7 @@ def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
     names = {"meets_targets": "meets the targets"}
     if not is_priced(plan):
         names["cost"] = "participants in all"
-    if plan.headline.get("power"):
+    if plan.headline.get("power_to"):
         names["probability"] = "power"
     rows = rows.drop(columns="cost") if unknown_of(plan) else rows.copy()
     if "k" in rows:

@@ -28,7 +28,9 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
     if plan.cost and not unknown:  # the long flat end would crowd out the choices that matter
         table = table[table.cost <= 3 * plan.cost]
     line = ".-" if len(table) < 30 else "-"
-    colour = OUTCOME_COLOURS["success" if target.get("power") else target["outcome"] or "success"]
+    colour = OUTCOME_COLOURS[
+        "success" if target.get("power_to") else target["outcome"] or "success"
+    ]
     ax.plot(
         table[x], table[y], line, color=colour, label="This design" if unknown else "Best design"
     )
@@ -61,7 +63,8 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
     ax.plot(table.k, table.cost, "o-", color=style.series(1)["color"], markersize=4)
     sizes = table[[name for name in table if name in plan.plan["search"] and name != "k"]]
     step = -(-len(table) // _LABELS)
-    for k, cost, size in list(zip(table.k, table.cost, sizes.to_numpy(), strict=True))[::step]:
+    first = int(table.cost.argmin()) % step  # so that the best has a label
+    for k, cost, size in list(zip(table.k, table.cost, sizes.to_numpy(), strict=True))[first::step]:
         text = "\n".join(f"{value:,.4g}" if value < 1000 else f"{value:,.0f}" for value in size)
         ax.annotate(text, (k, cost), (0, 7), textcoords="offset points", ha="center", fontsize=8)
     if plan.design and plan.cost:
@@ -82,6 +85,6 @@ def _cost_name(plan: Plan) -> str:
 def _quantity(target: Mapping[str, Any]) -> str:
     if "estimate" in target:
         return f"Standard error of the estimate of {_ESTIMATES[target['estimate']]}"
-    if target.get("power"):
-        return f"Power {target['power']}"
+    if target.get("power_to"):
+        return f"Power to {target['power_to']}"
     return probability_of(target["outcome"])

@@ -6,23 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from plans import plan, target
 from scipy import stats
 from support import reference
 
 import simrep
 
 EVEN = {"from": 4, "to": 8000, "step": 2}
-
-
-def plan(parameters, search, *targets, **keys):
-    return simrep.plan(
-        {"parameters": parameters, "search": search, "targets": list(targets), "seed": 1, **keys},
-        jobs=1,
-    )
-
-
-def target(criterion, at_least=0.8, **keys):
-    return {"criterion": criterion, "at_least": at_least, **keys}
 
 
 @pytest.mark.parametrize(

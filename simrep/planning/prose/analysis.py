@@ -27,9 +27,9 @@ class Wording:
     power: Mapping[str, str] = field(default_factory=dict)
 
 
-_EFFECT = {"success": "to show the effect"}
-_DIFFERENCE = {"failure": "to detect a difference between the studies"}
-_EQUIVALENCE = {"success": "to show equivalence"}
+_EFFECT = {"success": "show the effect"}
+_DIFFERENCE = {"failure": "detect a difference between the studies"}
+_EQUIVALENCE = {"success": "show equivalence"}
 _BAYES = "with {evidence} as the threshold for evidence either way"
 _SAME_WAY = "{direction} ({one_sided})"
 
@@ -57,7 +57,7 @@ _WORDINGS = {
         "the correspondence test",
         "a test of the difference between the original and {replication} ({two_sided}) is joined "
         "with two one-sided tests of equivalence within {margin}, each at the {alpha} level",
-        {"success": "to show equivalence without a difference", **_DIFFERENCE},
+        {"success": "show equivalence without a difference", **_DIFFERENCE},
     ),
     "two_trials": Wording(
         "the two-trials rule",
@@ -94,19 +94,19 @@ _WORDINGS = {
     "q_exact": Wording(
         "Cochran's Q test",
         "the effects of {among} are tested for heterogeneity (upper tail, at the {alpha} level)",
-        {"failure": "to detect heterogeneity"},
+        {"failure": "detect heterogeneity"},
     ),
     "q_approximate": Wording(
         "the Q test of approximate replication",
         "with studies {framework}, the heterogeneity of {among} is tested for being above "
         "{negligible} (upper tail, at the {alpha} level)",
-        {"failure": "to detect more than negligible heterogeneity"},
+        {"failure": "detect more than negligible heterogeneity"},
     ),
     "q_nonreplication": Wording(
         "the Q test of nonreplication",
         "with studies {framework}, the heterogeneity of {among} must be shown to be below "
         "{negligible} (lower tail, at the {alpha} level)",
-        {"success": "to show that heterogeneity is negligible"},
+        {"success": "show that heterogeneity is negligible"},
     ),
     "credible_bound": Wording(
         "a credible bound",
@@ -133,7 +133,7 @@ _WORDINGS = {
         "{replication} fails if it rules out the effect for which the original had a power of one "
         "third (one-sided, at the {alpha} level), and otherwise succeeds if it is significant "
         + _SAME_WAY,
-        {**_EFFECT, "failure": "to rule out an effect that the original could have detected"},
+        {**_EFFECT, "failure": "rule out an effect that the original could have detected"},
     ),
     "edgington": Wording(
         "the sum of p-values",
@@ -157,19 +157,19 @@ _WORDINGS = {
         "a test of consistency",
         "the original is compared with the distribution of effects in the replications "
         "({two_sided})",
-        {"failure": "to detect that the original is inconsistent with the replications"},
+        {"failure": "detect that the original is inconsistent with the replications"},
     ),
     "smallest_effect": Wording(
         "a test against the smallest effect of interest",
         "{replication} fails if it rules out an effect of {sesoi} (one-sided, at the {alpha} "
         "level), and otherwise succeeds if it is significant " + _SAME_WAY,
-        {**_EFFECT, "failure": "to rule out the smallest effect of interest"},
+        {**_EFFECT, "failure": "rule out the smallest effect of interest"},
     ),
     "null_replication": Wording(
         "equivalence tests against zero",
         "the original and {replication} must each show an effect smaller than {sesoi} in size (two "
         "one-sided tests, each at the {alpha} level)",
-        {"success": "to show that there is no relevant effect"},
+        {"success": "show that there is no relevant effect"},
     ),
     "fisher": Wording(
         "Fisher's combination test",

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from scipy import stats
+from support import scenario
+
+import simrep
+from simrep.results.false_success import inflation_warnings, inflations, without_effect
+
+Z = stats.norm.isf(0.025)
+OBSERVED = {"estimate_o": 0.45, "n_o": 80}
+
+
+def grid(criteria, **parameters):
+    return simrep.Scenario.load(scenario(criteria, **parameters)).grid
+
+
+@pytest.mark.parametrize(("rate", "warns"), [(0.037, False), (0.038, True)])
+def test_the_warning_starts_where_the_error_is_half_as_large_again(rate, warns):
+    tau = 0.1 * np.sqrt((Z / stats.norm.isf(rate)) ** 2 - 1)
+    assert bool(inflation_warnings(grid(["two_trials"], se_r=0.1, tau=tau, **OBSERVED))) == warns
+
+
+def test_the_worst_corner_of_a_grid_is_named_with_the_pooling_that_mends_it():
+    swept = grid(["two_trials", "q_exact"], k=6, n_r=[50, 400, 100], tau=[0, 0.2, 0.1], **OBSERVED)
+    (warning,) = inflation_warnings(swept)
+    rate = stats.norm.sf(Z * 0.1 / np.hypot(0.1, 0.2))
+    assert f"probability {rate:.3g}, against 0.025" in warning
+    assert warning.endswith("With pooling: knapp_hartung it is 0.025.")
+
+
+@pytest.mark.parametrize("criterion", ["two_trials", "sceptical", "replication_bayes"])
+@pytest.mark.parametrize("pooling", ["known", "knapp_hartung"])
+@pytest.mark.parametrize("original", [OBSERVED, {"effect": 0.1, "n_o": 400}])
+def test_a_pooling_that_allows_for_heterogeneity_is_not_warned_of(criterion, pooling, original):
+    assert not inflation_warnings(
+        grid([criterion], k=6, n_r=400, tau=0.2, pooling=pooling, **original)
+    )
+
+
+def test_too_small_an_assumed_tau_and_an_estimate_from_few_labs_are_warned_of():
+    criteria = [
+        {"two_trials": {"pooling": "known", "assumed_tau": 0.05}},
+        {"two_trials": {"pooling": "random", "label": "estimated"}},
+    ]
+    found = list(inflations(grid(criteria, k=4, n_r=400, tau=0.2, **OBSERVED)))
+    assert [(one.pooling, one.mended) for one in found] == [("knapp_hartung", True)] * 2
+
+
+@pytest.mark.parametrize("original", [OBSERVED, {"effect_o": 0.45, "n_o": 80, "shrinkage": 0.5}])
+def test_a_false_failure_of_the_difference_test_is_warned_of(original):
+    (found,) = inflations(grid(["difference"], k=5, n_r=100, tau=0.3, **original))
+    known, whole = 4 / 80 + 0.01, 4 / 80 + 0.01 + 0.09 * (1 + 1 / 4)
+    assert found.rate == pytest.approx(2 * stats.norm.sf(Z * np.sqrt(known / whole)))
+    assert (found.outcome, found.level) == ("failure", pytest.approx(0.05))
+    assert "consistency" in str(found)
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"effect": [0.3, -0.6], "power": 0.8, "k": [2, 5], "spread": 0.2},
+        {"effect_o": [1, 2], "n_o": 400, "c": [1, 2], "base_rate": 0.1, "model": "binary"},
+        {"estimate_o": [0.3, 0.5], "se": 0.11, "k": 3, "spread": 0.1, "model": "correlation"},
+        {"effect": [0.3, 0.4], "studies": [{"power": 0.8}, {"power": 0.9}, {"n": 50, "effect": 1}]},
+    ],
+)
+def test_without_an_effect_the_studies_keep_their_sizes_and_the_original_its_effect(parameters):
+    planned = grid(["two_trials"], **parameters)
+    for before, after in zip(planned.batches(), without_effect(planned).batches(), strict=True):
+        assert after.cells.n == pytest.approx(before.cells.n)
+        assert after.cells.effect[0] == pytest.approx(before.cells.effect[0])
+        assert after.cells.effect[1:].mean(axis=0) == pytest.approx(0, abs=1e-15)
