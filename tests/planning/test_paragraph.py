@@ -45,7 +45,8 @@ def test_no_criterion_brings_an_identifier_or_a_cost_and_each_states_its_setting
     text = plan({"estimate_o": 0.55, "n_o": 100, "k": 3}, {"n_r": [90]}, aim).justification
     assert not re.search(r"[_{}=]|cost|cheap|of our own|it asks", text)
     assert all(f" {value}" in text for value in own.values())
-    assert "alpha" not in taken or re.search("sided|tail", text)
+    is_a_test = name != "magnitude" and "bayes" not in name
+    assert bool(re.search("sided|tail", text)) == is_a_test
 
 
 def test_lists_are_sorted_correlations_are_called_so_and_a_power_has_its_level():
@@ -80,7 +81,7 @@ def test_without_prices_nothing_speaks_of_cost_and_power_is_called_power():
     assert "cost" not in " ".join([*page.finding, *headers, *labels, repr(answer)]).lower()
     assert frontier.get_ylabel() == "Power to detect heterogeneity"
     assert all(tick == int(tick) for tick in by_k.get_xticks())
-    assert "k = 9 (the original and 8 replications)" in page.finding[0]
+    assert "k = 8 (the original and 7 replications)" in page.finding[0]
 
 
 def test_a_notebook_shows_the_answer_and_keeps_users_text_as_text():

@@ -232,7 +232,7 @@ def analysis(world: Grid) -> str:
     rule = words.rule.format_map(_slots(world, settings))
     if others := _other_settings(chosen, words, settings):
         rule += f", with {others}"
-    source = chosen.criterion.citation.replace("As in", "as in")
+    source = plain(chosen.criterion.citation).replace("As in", "as in")
     return f"{words.name}{f' [{source}]' if source else ''}: {rule}"
 
 

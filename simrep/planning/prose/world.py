@@ -73,7 +73,8 @@ def assumed(world: Grid) -> str:
     names += [s.name for s in world.model.settings if _is_worth_stating(world, s)]
     is_observed = "estimate_o" in world.parameters
     effects = _observed(world) if is_observed else f"assumes {_effects(world)}"
-    return f"The calculation {effects}. It also assumes {listed(_phrases(world, names))}. {_data(world)}."
+    others = listed(_phrases(world, names))
+    return f"The calculation {effects}. It also assumes {others}. {_data(world)}."
 
 
 def _data(world: Grid) -> str:
