@@ -1,5 +1,6 @@
 """What a run's report says first: a failed check, false successes, power, and the caveats."""
 
+import json
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -93,6 +94,7 @@ def _effort(results: xr.Dataset) -> str:
 
 
 def _caveats(results: xr.Dataset, check: Validation) -> Iterator[str]:
+    yield from json.loads(results.attrs.get("warnings", "[]"))
     if not check.approximations.empty:
         yield _approximations(results, check.approximations)
     if (lacking := results.criterion.values[results.formula.values == "none"]).size:

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from simrep.criteria import CRITERIA
+from simrep.criteria.criterion import MARGIN
 from simrep.results.dataset import criteria_of, grid_dims, scenario_of
 from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array, Mask
@@ -53,7 +54,10 @@ def claim_of(results: xr.Dataset, label: str) -> str:
         return ""
     if criterion.claims_effect:
         return "effect"
-    if criterion.tests_difference or criterion.name in _TESTS_OF_HETEROGENEITY:
+    shows_equivalence = MARGIN in criterion.settings
+    if (
+        criterion.tests_difference and not shows_equivalence
+    ) or criterion.name in _TESTS_OF_HETEROGENEITY:
         return "difference"
     return "agreement" if is_built_in(criterion) and criterion.name not in _OF_ABSENCE else ""
 
