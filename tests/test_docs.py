@@ -8,20 +8,37 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+from ruamel.yaml import YAML
 from support import ROOT
 
 import simrep
 from simrep.scenario.parameters import PARAMETERS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(yaml|python|sh|text|csv)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+BLOCK = re.compile(r"^```(yaml|python|sh|console|text|csv)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def run(cli, line):
+    command, *words = shlex.split(line, comments=True)
+    result = cli(*words)
+    assert (command, result.exit_code) == ("simrep", int(line.endswith("# exits 1"))), result.output
+    return result.stdout
+
+
+def squeezed(text):
+    return " ".join(text.split())
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text(encoding="utf-8"))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_the_examples_run(cli, page):
-    """A block that starts with a file's name is that file. Blocks marked bash set things up."""
+    """A block that starts with a file's name is that file. Blocks marked bash set things up.
+
+    In a console block, what follows a command is what it prints, with … for what is left out.
+    """
     namespace = {}
     for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
         if name := re.match(r"# (\S+\.(?:yaml|py|csv))\n", code):
@@ -30,22 +47,48 @@ def test_the_examples_run(cli, page):
             exec(code, namespace)
         elif language == "sh":
             for line in code.splitlines():
-                command, *words = shlex.split(line, comments=True)
-                status = int(line.endswith("# exits 1"))
-                assert (command, cli(*words).exit_code) == ("simrep", status), line
+                run(cli, line)
+        elif language == "console":
+            for line, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", code, re.MULTILINE):
+                printed = squeezed(run(cli, line))
+                for passage in shown.split("…"):
+                    assert squeezed(passage) in printed
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        path = page.parent / target
-        assert path.exists()
-        if anchor:
-            assert anchor in [
-                h.lower().replace(" ", "-")
-                for h in re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-            ]
+def build_site(source):
+    pytest.importorskip("myst_parser")
+    options = ["-b", "html", "-W", "-q", "-c", ROOT / "docs", source, "site"]
+    command = [sys.executable, "-m", "sphinx", *options]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+
+
+def test_the_site_builds_with_no_broken_link_and_can_be_searched():
+    built = build_site(ROOT)
+    assert (built.returncode, built.stderr) == (0, "")
+    assert "knapp_hartung" in Path("site/searchindex.js").read_text(encoding="utf-8")
+    assert "Validate a formula" in Path("site/index.html").read_text(encoding="utf-8")
+    api = Path("site/docs/api.html").read_text(encoding="utf-8")
+    homes = {"simrep": simrep, "simrep.formulas": simrep.formulas, "simrep.plots": simrep.plots}
+    functions = [
+        f"{home}.{name}"
+        for home, module in homes.items()
+        for name in module.__all__
+        if callable(getattr(module, name))
+    ]
+    assert [name for name in functions if f'id="{name}"' not in api] == []
+
+
+def test_a_broken_link_fails_the_site():
+    Path("source").mkdir()
+    Path("source/README.md").write_text("# Title\n\n[gone](docs/gone.md)\n", encoding="utf-8")
+    built = build_site("source")
+    assert built.returncode != 0 and "docs/gone" in built.stderr
+
+
+def test_the_citation_names_this_release():
+    citation = YAML(typ="safe").load(ROOT / "CITATION.cff")
+    assert citation["version"] == simrep.__version__
 
 
 def test_the_criteria_page_is_current():
