@@ -9,8 +9,8 @@ from simrep.report.size_page import size_page
 
 def size_replication(sizing: Sizing, folder: Path | None = None) -> Finished:
     table = sizing.table.reset_index()
-    counted = table.assign(n=table.n.astype("Int64").astype(object).where(table.n.notna(), None))
-    page, summary = size_page(sizing), {**sizing.facts(), "rules": counted}
+    table["n"] = table.n.astype("Int64").astype(object).where(table.n.notna(), None)  # 92, not 92.0
+    page, summary = size_page(sizing), {**sizing.facts(), "rules": table}
     if folder is None:
         return Finished(page, summary)
     with delivering("size", folder) as delivery:

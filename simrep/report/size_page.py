@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from simrep.planning.size import prose, words
 from simrep.planning.size.sizing import Sizing
 from simrep.report.page import Page, Picture, Section, Table, sources
+from simrep.scenario.reported.wording import effect_digits
 from simrep.version import __version__
 
 _DEFAULTS = {"power": 0.8, "alpha": 0.05, "assurance": 0.8}
@@ -34,11 +35,12 @@ def rules_table(sizing: Sizing) -> Table:
     else:
         caption = f"Power with {question.sample(question.n)}"
     columns[f"Assumed {question.study.effect}"] = [
-        "–" if math.isnan(effect) else f"{effect:#.3g}" for effect in frame.assumed_effect
+        "–" if math.isnan(effect) else effect_digits(question.study, effect)
+        for effect in frame.assumed_effect
     ]
     if question.n is None:
         columns["Power if observed"] = list(map(_percent, frame.power_if_observed))
-        columns["Power in the field"] = list(map(_percent, frame.power_in_field))
+        columns["Power in field"] = list(map(_percent, frame.power_in_field))
     else:
         columns["Power"] = list(map(_percent, frame.power))
     caption += f", two-sided at α = {question.alpha:g}"
@@ -52,7 +54,7 @@ def table_notes(sizing: Sizing) -> list[str]:
     return [
         *(f"{rule}: {reason}" for rule, reason in reasons[reasons != ""].items()),
         "small_telescopes aims to rule out its effect if there is none; the other rules aim to "
-        "detect theirs. " + prose.yardsticks(sizing.question),
+        "detect theirs. " + prose.field_note(sizing.question),
     ]
 
 
@@ -97,7 +99,8 @@ def size_page(sizing: Sizing) -> Page:
     warnings = [f"Warning: {warning}" for warning in sizing.warnings]
     sections = [
         Section("The original", [sizing.read_as, *warnings], in_terminal=True),
-        Section("The rules", table_notes(sizing), [rules_table(sizing)], in_terminal=True),
+        Section("The rules", tables=[rules_table(sizing)], in_terminal=True),
+        Section("Notes on the table", table_notes(sizing), in_terminal=True),
         Section("Which rule?", [*prose.ADVICE, _NEXT], in_terminal=sizing.rule is None),
         Section("Power curves", pictures=lambda: _pictures(sizing)),
         sources(aim.source for aim in sizing.aims.values()),

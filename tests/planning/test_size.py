@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import reference
+from support import reference, simulate
 from typer.testing import CliRunner
 
 import simrep
@@ -17,6 +17,7 @@ from simrep.cli import app
 from simrep.planning.size.sampling import t_above
 from simrep.planning.size.sizing import sizing_of
 from simrep.report.size_page import command, size_page
+from simrep.scenario.reported.original import stated_original
 from simrep.stats.fields import FIELDS
 
 
@@ -128,6 +129,27 @@ def test_raw_data_at_each_size_give_the_promised_power(result, design, estimate,
         if rule != "small_telescopes":
             one_step_less = sizing.aims[rule].power(row.n - sizing.question.step)
             assert one_step_less < 0.8 <= promised, rule
+
+
+@pytest.mark.parametrize(
+    "result", ["t(57) = -2.6", "t(24) = 2.9, N = 25", "r(40) = .42", "d = 0.8, n1 = 15, n2 = 45"]
+)
+@pytest.mark.parametrize(
+    ("rule", "prior", "criterion"),
+    [
+        ("observed", "conditional", "significant_same_direction"),
+        ("predictive", "predictive", "significant_same_direction"),
+        ("sceptical", "conditional", "sceptical"),
+    ],
+)
+def test_a_scenario_of_the_same_original_has_the_promised_power(result, rule, prior, criterion):
+    sizing, original = sizing_of(result), stated_original(result)
+    n = int(sizing.table.n[rule])
+    results = simulate(
+        [criterion], 40_000, model=original.model, design_prior=prior, n_r=n, **original.parameters
+    )
+    power = results.probability.sel(outcome="success").item()
+    assert power == pytest.approx(sizing.aims[rule].power(n), abs=4 * (0.16 / 40_000) ** 0.5)
 
 
 def test_a_given_size_has_its_power_and_its_detectable_effect():

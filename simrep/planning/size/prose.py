@@ -36,8 +36,8 @@ def _test(question: Question) -> str:
     return "χ² test with one degree of freedom" if study.effect == "φ" else "z test"
 
 
-def yardsticks(question: Question) -> str:
-    """What the table's columns mean, with the credit that the field's prior is owed."""
+def field_note(question: Question) -> str:
+    """What power in the field means, with the credit that the field's prior is owed."""
     chosen = "" if question.stated_field else " (the default field)"
     return (
         "Power in the field is the chance of a significant result in the original's direction, "

@@ -23,10 +23,18 @@ def p_words(p: float) -> str:
     return f"p = {p:.{4 if 0.0495 <= p < 0.0505 else 3}f}".replace("= 0.", "= .")
 
 
+def effect_digits(study: Study, value: float) -> str:
+    """An effect in the study's units, to three digits; a ratio near 1 needs a fourth."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    if value == 0 or (study.effect in RATIOS and value == 1):
+        return f"{abs(value):g}"
+    return f"{value:#.{4 if study.effect in RATIOS and 1 < value < 1.1 else 3}g}"
+
+
 def effect_words(study: Study, effect: float) -> str:
     """An effect on the model's scale, in the study's units: d = 0.596."""
-    value = study.in_units(effect)
-    return f"{study.effect} = {f'{value:,.0f}' if abs(value) >= 1000 else f'{value:.3g}'}"
+    return f"{study.effect} = {effect_digits(study, study.in_units(effect))}"
 
 
 def as_written(value: float, rounding: float) -> str:
