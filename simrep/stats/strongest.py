@@ -1,0 +1,44 @@
+"""What several outcomes share, given the strongest of them, as a mixture of normals.
+
+Each z-value is U + σ·e. Given that one is z, U is normal; that the others fell short of it then
+tilts that normal. The tilted density is written as a sum of narrow normals on a lattice. So a
+formula for a normal effect serves, at a cost that does not depend on how fast it varies.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from simrep.stats.arrays import Array
+from simrep.stats.normal import ndtr
+
+_REACH = 8.0
+
+
+@lru_cache
+def _lattice(outcomes: int) -> tuple[Array, float, Array]:
+    """Its points; their distance, which is each normal's SD; and the matrix that unblurs."""
+    count = 2 * round(16 + 14 * np.log2(outcomes) + outcomes**0.5)
+    points, step = np.linspace(-_REACH, _REACH, count, endpoint=False, retstep=True)
+    gain = np.exp((2 * np.pi * np.fft.rfftfreq(count)) ** 2 / 2)
+    return points, float(step), np.fft.irfft(np.fft.rfft(np.eye(count)) * gain) * step
+
+
+def given_strongest(
+    z: Array, mean: Array, sd: Array, sigma: Array, outcomes: int, positive_only: bool
+) -> tuple[Array, Array, Array]:
+    """U's components, on a new first axis: their weights, their means and their SD.
+
+    `mean` and `sd` are U's given one outcome. The weights sum to `outcomes` times the chance that
+    this one is the strongest; a few are slightly negative.
+    """
+    if outcomes == 1:
+        return np.ones((1, z.size)), mean[None], sd
+    points, step, unblur = _lattice(outcomes)
+    u = mean + sd * points[:, None]
+    if positive_only:
+        weaker = ndtr((z - u) / sigma)
+    else:
+        weaker = ndtr((abs(z) - abs(u)) / sigma) - ndtr((-abs(z) - abs(u)) / sigma)
+    normal = np.exp(-(points[:, None] ** 2) / 2) / np.sqrt(2 * np.pi)
+    return unblur @ (outcomes * normal * weaker ** (outcomes - 1)), u, step * sd
