@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrep.engine.fingerprint import own_code
-from simrep.engine.streams import block_length, cell_keys, digest, row_digests
+from simrep.engine.keys import cell_keys, row_digests
+from simrep.engine.streams import block_length, digest
 from simrep.engine.task import Task
 from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch, Grid
@@ -54,7 +55,10 @@ class Lanes:
             settings = [(c.name, name, v) for c, own in batch.criteria for name, v in own.items()]
             layout = [(*where, v if isinstance(v, str | None) else 0) for *where, v in settings]
             numbers = [v for *_, v in settings if isinstance(v, np.ndarray)]
-            prefix = digest([criterion.name for criterion, _ in batch.criteria], layout)
+            criteria = [criterion.name for criterion, _ in batch.criteria]
+            prefix = digest(criteria, layout, batch.measures)
+            if batch.measures:  # which see what the studies' estimates do not show
+                numbers += [batch.cells.n, batch.cells.mean_effect, batch.cells.significant_from]
             scoring, cells = row_digests(prefix, [batch.cells.tau, *numbers]), cell_keys(batch)
             rows, lanes, keys = self.of(batch)
             names[lanes] = [

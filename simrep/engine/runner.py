@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES
 from simrep.engine.backends import Mapper
 from simrep.engine.checkpoint import Checkpoint
 from simrep.engine.lanes import Lanes
+from simrep.engine.tallies import Tallies, shape_of
 from simrep.engine.task import Task, count
 from simrep.stats.arrays import Array, Counts
 
@@ -30,9 +30,12 @@ class Runner:
     reused: int = field(default=0, init=False)
 
     def counts(self, lanes: Lanes, reps: Counts, earlier: Counts | None = None) -> Counts:
-        """Counts by cell, lane, criterion and outcome, for at least `reps` draws in each cell."""
+        """Tallies by cell and lane, for at least `reps` draws in each cell.
+
+        Without measures they are the counts by criterion and outcome.
+        """
         stop = np.repeat(-(-reps // lanes.per_cell), lanes.per_cell)
-        shape = (stop.size, len(lanes.grid.criteria), len(OUTCOMES))
+        shape = (stop.size, *shape_of(lanes.grid))
         counts = np.zeros(shape, dtype=np.int64)
         if earlier is not None:
             counts[:] = earlier.reshape(shape)
@@ -79,7 +82,8 @@ class Runner:
             return self._sobol_reps(precision, pilot)
         most = np.ceil(0.25 / precision**2)  # enough for any probability
         size = int(min(max(most / 50, 1000), most))
-        hits = self.counts(pilot, np.full(lanes.grid.size, size))[:, 0]
+        counts = self.counts(pilot, np.full(lanes.grid.size, size))
+        hits = Tallies.of(counts, pilot.grid).outcomes[:, 0]
         nearest_half = np.minimum(hits, size - hits).max(axis=(1, 2))
         # Plan for a probability four standard errors nearer to ½ than the pilot's (Wilson's bound).
         allowance = 8 + 4 * np.sqrt(nearest_half * (1 - nearest_half / size) + 4)
@@ -94,7 +98,8 @@ class Runner:
         reps, counts = np.full(pilot.grid.size, least), None
         while True:
             counts = self.counts(pilot, reps, counts)
-            mcse = counts.std(axis=1, ddof=1).max(axis=(1, 2)) * np.sqrt(pilot.per_cell) / reps
+            hits = Tallies.of(counts, pilot.grid).outcomes
+            mcse = hits.std(axis=1, ddof=1).max(axis=(1, 2)) * np.sqrt(pilot.per_cell) / reps
             short = mcse > precision / 2.5
             if not short.any():
                 return reps

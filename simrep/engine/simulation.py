@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from simrep.criteria.criterion import OUTCOMES
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import Checkpoint, checkpoint_folder, finish, seed_for
 from simrep.engine.fingerprint import own_code, plugin_code
@@ -16,11 +15,11 @@ from simrep.engine.lanes import Lanes
 from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Report, Runner
 from simrep.engine.streams import digest
+from simrep.engine.tallies import Tallies, shape_of, simulated_averages
 from simrep.engine.task import rehearse
 from simrep.errors import log
-from simrep.results.analytic import evaluate
 from simrep.results.check import with_check
-from simrep.results.dataset import frame
+from simrep.results.dataset import frame, on_grid
 from simrep.results.folder import locked
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
@@ -28,6 +27,8 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.registry import is_built_in
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import DEFAULT_REPS
+from simrep.scenario.sweeps import values_of
+from simrep.studies.sizing_rules import BUILT_IN_RULES, RULES
 
 
 def simulate(
@@ -76,7 +77,8 @@ def run(
     grid, file = scenario.grid, scenario.file
     lanes = Lanes(grid, seed_for(file.seed, folder), file.sampling)
     rehearsal(lanes)
-    table, kinds = evaluate(grid)
+    effort = {} if file.precision else {"reps": file.reps or DEFAULT_REPS}
+    results = frame(scenario, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
     with ExitStack() as stack:
         runner = Runner(stack.enter_context(workers.started()))
         if folder:
@@ -86,33 +88,31 @@ def run(
         elif progress:
             runner.report = stack.enter_context(progress_bar())
         if file.precision:
-            effort, reps = {}, runner.reps_for(file.precision, lanes)
+            reps = runner.reps_for(file.precision, lanes)
         else:
-            effort = {"reps": file.reps or DEFAULT_REPS}
             reps = np.full(grid.size, effort["reps"])
         counts = runner.counts(lanes, reps)
     if runner.reused:
         log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
 
-    results = frame(scenario, table, kinds, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
-    dims, shape = results.analytic.dims, results.analytic.shape
-    by_entry = {name: (dims, values.reshape(shape)) for name, values in estimates(counts).items()}
-    by_cell = {
-        "reps": (grid.dims, counts[:, :, 0].sum(axis=(1, 2)).reshape(grid.shape)),
-        "stream": (grid.dims, lanes.stream_numbers().reshape(grid.shape)),
-    }
-    return with_check(results.assign({**by_entry, **by_cell}))
+    hits = Tallies.of(counts, grid).outcomes
+    variables = estimates(hits)
+    variables |= {"reps": hits[:, :, 0].sum(axis=(1, 2)), "stream": lanes.stream_numbers()}
+    if grid.measures:
+        variables |= simulated_averages(grid, counts)
+    return with_check(results.assign(on_grid(grid, variables)))
 
 
 def _checkpoint(lanes: Lanes, folder: Path) -> Checkpoint:
-    criteria = len(lanes.grid.criteria)
-    kind = digest(code_of(lanes.grid), lanes.seed, criteria).hex()
-    return Checkpoint(folder, kind, (criteria, len(OUTCOMES)))
+    shape = shape_of(lanes.grid)
+    return Checkpoint(folder, digest(code_of(lanes.grid), lanes.seed, shape).hex(), shape)
 
 
 def _plugins(grid: Grid) -> list[object]:
     parts = (grid.model, *(chosen.criterion for chosen in grid.criteria))
-    return [part for part in parts if not is_built_in(part)]
+    rules = (RULES[str(name)] for name in values_of(grid.stated.get("sizing", ())))
+    theirs = [rule for rule in rules if rule not in BUILT_IN_RULES]
+    return [*(part for part in parts if not is_built_in(part)), *theirs]
 
 
 def code_of(grid: Grid) -> str:
@@ -121,7 +121,7 @@ def code_of(grid: Grid) -> str:
 
 
 def rehearsal(lanes: Lanes) -> None:
-    """Try users' models and criteria on a few draws of each kind of cell."""
+    """Try users' models, rules and criteria on a few draws of each kind of cell."""
     if _plugins(lanes.grid):
         count = lanes.grid.size * lanes.per_cell
         for _, task in lanes.tasks(np.zeros(count, dtype=np.int64), np.full(count, 64)):

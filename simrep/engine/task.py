@@ -18,12 +18,14 @@ from simrep.engine.streams import (
     SobolSequences,
     block_length,
 )
+from simrep.engine.tallies import Tallies, shape_of
 from simrep.engine.turns import Turns
 from simrep.errors import InputError, unknown
 from simrep.scenario.grid import Batch
-from simrep.stats.arrays import Array, Counts
+from simrep.stats.arrays import Array, Counts, Mask
 from simrep.studies.estimates import Studies
 from simrep.studies.flow import Draws, draw
+from simrep.studies.measures import is_real, sums
 from simrep.studies.variates import Variates
 
 _POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
@@ -67,32 +69,42 @@ class Task:
 
 
 def count(task: Task, turns: Turns | None = None) -> Counts:
-    """How often each outcome occurs, by stream, criterion and outcome."""
+    """Each stream's tallies: how often each outcome occurs, and the sums of the measures."""
     if task.code != own_code():
         raise InputError(
             "a worker runs another version of simrep, NumPy or SciPy; install the same on all"
         )
     _keep_freed_memory()
-    counts = np.zeros((len(task.keys), len(task.batch.criteria), len(OUTCOMES)), dtype=np.int64)
+    counts = np.zeros((len(task.keys), *shape_of(task.batch)), dtype=np.int64)
     with closing((turns or Turns(1)).over(task.blocks())) as blocks:
         for rows, part, drawn, skip in blocks:
-            _score(part, drawn.studies, skip, counts[rows])
-    counts[..., FAILURE] += task.stop - task.start - counts.sum(axis=-1)
-    if counts.min() < 0:
+            _score(part, drawn, skip, Tallies.of(counts[rows], part))
+    outcomes = Tallies.of(counts, task.batch).outcomes
+    outcomes[..., FAILURE] += task.stop - task.start - outcomes.sum(axis=-1)
+    if outcomes.min() < 0:
         raise InputError("a criterion gives one draw two outcomes; they must exclude each other")
     return counts
 
 
-def _score(part: Batch, studies: Studies, skip: int, counts: Counts) -> None:
+def _score(part: Batch, drawn: Draws, skip: int, tallies: Tallies) -> None:
+    shape = drawn.studies.o.shape
+    real = is_real(part.cells, drawn).reshape(shape) if "real" in part.measures else None
     for column, (criterion, settings) in enumerate(part.criteria):
-        for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
-            if mask.shape != studies.o.shape:
-                mask = np.broadcast_to(mask, studies.o.shape)
-            if len(mask) == 1:
-                counts[0, column, _POSITION[outcome]] += np.count_nonzero(mask[0, skip:])
-            else:  # counting along an axis is several times quicker on packed bits
-                packed = np.bitwise_count(np.packbits(mask[:, skip:], axis=1))
-                counts[:, column, _POSITION[outcome]] += packed.sum(axis=1, dtype=np.int64)
+        for outcome, mask in by_outcome(criterion.decide(drawn.studies, **settings)).items():
+            if mask.shape != shape:
+                mask = np.broadcast_to(mask, shape)
+            tallies.outcomes[:, column, _POSITION[outcome]] += _trues(mask[:, skip:])
+            if real is not None and outcome == "success":
+                tallies.real_successes[:, column] += _trues((mask & real)[:, skip:])
+    for column, measure in enumerate(part.measures):
+        tallies.sums[:, column] += sums(measure, part.cells, drawn, skip)
+
+
+def _trues(mask: Mask) -> Counts | int:
+    """In each row. Counting along an axis is several times quicker on packed bits."""
+    if len(mask) == 1:
+        return int(np.count_nonzero(mask))
+    return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.int64))
 
 
 @cache

@@ -1,10 +1,18 @@
-"""The formulas' probabilities over a grid."""
+"""The formulas' probabilities and averages over a grid."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, probabilities
 from simrep.errors import InputError
+from simrep.results.coordinates import coordinates_of
+from simrep.results.plain_formula import plain_probabilities
+from simrep.results.process.averages import averages
+from simrep.results.process.outcomes import Scoring
 from simrep.scenario.grid import Batch, Grid
+from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array
 from simrep.studies.normal import NORMAL
 
@@ -15,20 +23,58 @@ def evaluate(grid: Grid) -> tuple[Array, list[str]]:
     exact = np.ones(len(grid.criteria), dtype=bool)
     for batch in grid.batches():
         for column, chosen in enumerate(grid.criteria):
-            try:
+            with _blaming(chosen.label):
                 values, is_exact = _formula(batch, column)
-            except (ArithmeticError, ValueError, TypeError, AttributeError) as error:
-                raise InputError(f"the formula of {chosen.label} fails here: {error}") from error
             if values is not None:
                 table[batch.index, column] = values
             exact[column] &= is_exact
+    for column, chosen in enumerate(grid.criteria):
+        if formula := chosen.criterion.plain_formula:
+            table[:, column] = plain_probabilities(formula, chosen, grid, coordinates_of(grid))
     complete = ~np.isnan(table[..., 0]).any(axis=0)
     return table, np.where(complete, np.where(exact, "exact", "approximate"), "none").tolist()
 
 
 def _formula(batch: Batch, column: int) -> tuple[Array | None, bool]:
-    criterion, settings = batch.criteria[column]
-    own = probabilities(criterion.exact_under.get(batch.model.name), batch.cells, settings)
-    if own is not None:
+    model, cells, (criterion, settings) = batch.model, batch.cells, batch.criteria[column]
+    if cells.stages:
+        return Scoring(model, cells, criterion, settings).probabilities(), model is NORMAL
+    special = criterion.exact_under.get(model.name) if is_built_in(model) else None
+    if (own := probabilities(special, cells, settings)) is not None:
         return own, True
-    return probabilities(criterion.formula, batch.cells, settings), batch.model is NORMAL
+    return probabilities(criterion.formula, cells, settings), model is NORMAL
+
+
+def expected(grid: Grid, measures: Sequence[str]) -> Array:
+    """The measures by cell and measure: exact under the normal model, and NaN with no formula."""
+    table = np.empty((grid.size, len(measures)))
+    for batch in grid.batches():
+        with _blaming("the measures"):
+            table[batch.index] = averages(batch.model, batch.cells, measures)
+    return table
+
+
+def real_if_success(grid: Grid, table: Array) -> Array:
+    """By cell and criterion, from the `table` of `evaluate`; NaN where success all but never is."""
+    unreal = np.full(table.shape[:2], np.nan)
+    for batch in grid.batches():
+        for column, chosen in enumerate(grid.criteria):
+            with _blaming(chosen.label):
+                chance = Scoring(
+                    batch.model, batch.cells, *batch.criteria[column]
+                ).unreal_successes()
+            if chance is not None:
+                unreal[batch.index, column] = chance
+    # The integrals are good to 1e-9 or so, which leaves few digits in the ratio of tiny ones.
+    success = np.where(table[..., 0] > 1e-6, table[..., 0], np.nan)
+    return np.clip(1 - unreal / success, 0, 1)
+
+
+@contextmanager
+def _blaming(subject: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"the formula of {subject} fails here: {error}") from error

@@ -1,7 +1,7 @@
 """The check of a simulation against the formulas."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from simrep.errors import InputError, listed, log, unknown
 from simrep.notebook import summary
 from simrep.results.approximation import approximation_errors
 from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
+from simrep.results.measure_check import measures_verdict, tested_measures
 from simrep.results.trial import on_trial
 from simrep.results.uncertainty import entry_p, shared_p, visible_error
 from simrep.stats.arrays import Array, Mask
@@ -21,6 +22,7 @@ NOTHING_CHECKED = (
     "Nothing was checked: no exact formula applies here, so these results are neither confirmed "
     "nor contradicted."
 )
+_MEASURES = ("average", "real_if_success")
 _POOLED_COLUMNS = ["criterion", "outcome", "cells", "error", "p_value", "agrees"]
 
 
@@ -31,7 +33,8 @@ class Validation:
     `mismatches` has a row for each entry that contradicts an exact formula, the worst first.
     `pooled` has the test for a bias shared by a criterion's cells, and `approximations` the error
     of each approximate formula, which never makes `ok` false. `checked` counts the entries that
-    had an exact formula: where it is 0, `ok` says only that nothing could fail.
+    had an exact formula: where it is 0, `ok` says only that nothing could fail. `measures` has the
+    test of each average against its formula.
     """
 
     ok: bool
@@ -40,6 +43,7 @@ class Validation:
     pooled: pd.DataFrame
     approximations: pd.DataFrame
     checked: int = 0
+    measures: pd.DataFrame = field(default_factory=lambda: pd.DataFrame({"agrees": []}, dtype=bool))
 
     def __bool__(self) -> bool:
         return self.ok
@@ -51,6 +55,7 @@ class Validation:
         tables = {
             "Entries that contradict their formula, the worst first": self.mismatches,
             "Errors shared by many cells": self.pooled[~self.pooled.agrees],
+            "Measures that contradict their formula": self.measures[~self.measures.agrees],
             "Errors of the approximate formulas": self.approximations,
         }
         return summary("Validation", [self.verdict], tables)
@@ -66,6 +71,7 @@ class _Entries:
     expected: Array
     binding: Mask  # where a mismatch fails the check
     sobol: bool
+    measures: int  # how many values of measures share the entries' false alarms
 
     @classmethod
     def of(cls, results: xr.Dataset, trials: Mapping[str, Array]) -> "_Entries":
@@ -88,7 +94,8 @@ class _Entries:
             expected[:, column], exact[column] = np.nan, True
             expected[:, column, results.indexes["outcome"].get_loc("success")] = values.ravel()
         binding = exact[:, None] & ~np.isnan(expected)
-        return cls(hits, reps, mcse, expected, binding, scenario["sampling"] == "sobol")
+        measures = sum(results[name].size for name in _MEASURES if name in results.data_vars)
+        return cls(hits, reps, mcse, expected, binding, scenario["sampling"] == "sobol", measures)
 
     def tested(self) -> tuple[Array, Mask]:
         """Each entry's p-value, and whether it passes with the correction for their number."""
@@ -104,7 +111,8 @@ class _Entries:
     @property
     def level(self) -> float:
         # An outcome that cannot happen cannot raise a false alarm, so it needs no share.
-        return FALSE_ALARM / 2 / max(int(((self.expected > 0) & (self.expected < 1)).sum()), 1)
+        possible = int(((self.expected > 0) & (self.expected < 1)).sum())
+        return FALSE_ALARM / 2 / max(possible + self.measures, 1)
 
 
 def with_check(results: xr.Dataset) -> xr.Dataset:
@@ -141,16 +149,22 @@ def validate(
     p_value, agrees = entries.tested()
     mismatches = _rows(results, entries, p_value, entries.binding & ~agrees)
     pooled, shared = _pooled(results, entries)
-    ok = bool(mismatches.empty and pooled.agrees.all())
+    measures = tested_measures(results)
+    measures["agrees"] = (measures.p_value >= entries.level).astype(bool)
+    ok = bool(mismatches.empty and pooled.agrees.all() and measures.agrees.all())
     approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
-    checked = int(entries.binding.sum())
+    checked = int(entries.binding.sum()) + len(measures)
     if not checked:
         log.warning(NOTHING_CHECKED)
-        return Validation(ok, NOTHING_CHECKED, mismatches, pooled, approximations)
-    verdict = _verdict(entries, mismatches, pooled, shared)
+        return Validation(ok, NOTHING_CHECKED, mismatches, pooled, approximations, 0, measures)
+    sentences = [_verdict(entries, mismatches, pooled, shared)] if entries.binding.any() else []
+    if len(measures):  # a failure comes first
+        sentences.insert(len(sentences) if measures.agrees.all() else 0, measures_verdict(measures))
     if unchecked := results.criterion.values[~entries.binding.any(axis=(0, 2))].tolist():
-        verdict += f" Not checked, for lack of an exact formula: {_some(unchecked)}."
-    return Validation(ok, verdict, mismatches, pooled, approximations, checked)
+        sentences.append(f"Not checked, for lack of an exact formula: {_some(unchecked)}.")
+    return Validation(
+        ok, " ".join(sentences), mismatches, pooled, approximations, checked, measures
+    )
 
 
 def _some(labels: list[str]) -> str:

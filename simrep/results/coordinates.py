@@ -1,5 +1,6 @@
 """The coordinates of a grid's results."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,19 @@ def coordinates_of(grid: Grid) -> dict[str, Any]:
         derived |= {f"se_{suffix}": study.se, f"n_{suffix}": study.n}
     if not others:
         derived["c"] = (original.se / replication.se) ** 2
-    if "estimate_o" in grid.parameters:
-        del derived["effect_o"]
+    for name in _not_fixed(grid):
+        derived.pop(name, None)
     for name, values in derived.items():
         along = [dim for dim, size in zip(grid.dims, values.shape, strict=False) if size > 1]
         coordinates.setdefault(name, (along, values.squeeze()))
     return coordinates
+
+
+def _not_fixed(grid: Grid) -> Iterator[str]:
+    """What would follow from the parameters, were it not unknown or different in each draw."""
+    if "estimate_o" in grid.parameters:
+        yield "effect_o"
+    if grid.drawn_from_field:
+        yield from ("effect_o", "effect_r")
+    if "sizing" in grid.stated:
+        yield from ("se_r", "n_r", "c")

@@ -8,11 +8,13 @@ import numpy as np
 import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.results.analytic import evaluate
+from simrep.results.analytic import evaluate, expected, real_if_success
 from simrep.results.coordinates import coordinates_of
 from simrep.scenario.document import Source
+from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.stats.arrays import Array
+from simrep.studies.measures import scale_of
 from simrep.version import __version__
 
 FORMAT_VERSION = 1
@@ -20,15 +22,23 @@ FORMAT_VERSION = 1
 
 def analytic(scenario: Source | Scenario) -> xr.Dataset:
     """The Dataset of `simulate` with the formulas' probabilities alone."""
-    checked = resolve(scenario)
-    return frame(checked, *evaluate(checked.grid))
+    return frame(resolve(scenario))
 
 
-def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> xr.Dataset:
+def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
     """The Dataset with its formulas. `effort` is what a run adds to the scenario: its seed, say."""
     grid = scenario.grid
-    dims = (*grid.dims, "criterion", "outcome")
+    table, kinds = evaluate(grid)
+    formulas = {"analytic": table}
     labels = {"criterion": [chosen.label for chosen in grid.criteria], "outcome": list(OUTCOMES)}
+    if grid.measures:
+        labels["measure"] = list(grid.measures)
+        formulas |= {
+            "average_analytic": expected(grid, grid.measures),
+            "average_span": _spans(grid),
+        }
+    if "real" in grid.measures:
+        formulas["real_if_success_analytic"] = real_if_success(grid, table)
     described = {
         chosen.label: {
             "name": chosen.criterion.name,
@@ -37,17 +47,14 @@ def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> 
             "settings": {
                 setting.name: setting.named.get(value, value)
                 for setting in chosen.criterion.settings
-                if not (setting.name in grid.parameters and chosen.inherits(setting.name))
+                if not chosen.source(setting, grid.parameters)
                 if (value := chosen.resolved({})[setting.name]) is not None
             },
         }
         for chosen in grid.criteria
     }
     return xr.Dataset(
-        {
-            "analytic": (dims, table.reshape(*grid.shape, *table.shape[1:])),
-            "formula": ("criterion", kinds),
-        },
+        {**on_grid(grid, formulas), "formula": ("criterion", kinds)},
         coords=coordinates_of(grid) | labels,
         attrs={
             "format_version": FORMAT_VERSION,
@@ -61,20 +68,47 @@ def frame(scenario: Scenario, table: Array, kinds: list[str], **effort: Any) -> 
     )
 
 
+def _spans(grid: Grid) -> Array:
+    """By cell and measure, the size of nearly any one draw's value; the check needs it."""
+    spans = np.empty((grid.size, len(grid.measures)))
+    for batch in grid.batches():
+        spans[batch.index] = np.transpose([scale_of(one, batch.cells)[1] for one in grid.measures])
+    return spans
+
+
+def on_grid(grid: Grid, variables: Mapping[str, Array]) -> dict[str, tuple[tuple[str, ...], Array]]:
+    """Variables with their dimensions, from arrays that have the cells on their first axis."""
+    return {
+        name: ((*grid.dims, *_labels_of(name)), values.reshape(grid.shape + values.shape[1:]))
+        for name, values in variables.items()
+    }
+
+
+def _labels_of(variable: str) -> tuple[str, ...]:
+    """Its dimensions after those of the grid."""
+    if variable in ("reps", "stream"):
+        return ()
+    if variable.startswith("average"):
+        return ("measure",)
+    if variable == "formula" or variable.startswith("real_if_success"):
+        return ("criterion",)
+    return ("criterion", "outcome")
+
+
 def grid_dims(results: xr.Dataset) -> list[str]:
     """The swept parameters."""
     return [str(dim) for dim in results.analytic.dims if dim not in ("criterion", "outcome")]
 
 
 def with_label_dims(results: xr.Dataset) -> xr.Dataset:
-    """Results with criterion and outcome as dimensions again, after `sel` took one of each."""
-    taken = [dim for dim in ("criterion", "outcome") if dim not in results.dims]
+    """Results with their labels as dimensions again, after `sel` took one of each."""
+    labels = ("criterion", "outcome", *(["measure"] if "average_analytic" in results else []))
+    taken = [dim for dim in labels if dim not in results.dims]
     expanded = results.expand_dims(taken)
-    for name, own in (("reps", ()), ("stream", ()), ("formula", ("criterion",))):
-        if name in results:
-            foreign = {dim: 0 for dim in taken if dim not in own}
-            expanded[name] = expanded[name].isel(foreign, drop=True)
-    return expanded.transpose(..., "criterion", "outcome")
+    for name in map(str, results.data_vars):
+        foreign = {dim: 0 for dim in taken if dim not in _labels_of(name)}
+        expanded[name] = expanded[name].isel(foreign, drop=True)
+    return expanded.transpose(..., *labels)
 
 
 def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:

@@ -66,3 +66,35 @@ def visible_error(
     floor = -np.log(level / 2)
     single = (z * sd + floor) / reps
     return float(single.max()), float((z * np.sqrt((sd**2).sum()) + floor) / reps.sum())
+
+
+def average_estimates(mean: Array, variance: Array, reps: Counts) -> dict[str, Array]:
+    """The measures' variables, from their moments by cell, stream and measure."""
+    if mean.shape[1] == 1:
+        mcse = np.sqrt(variance[:, 0] / reps)
+    else:
+        mcse = mean.std(axis=1, ddof=1) / np.sqrt(SCRAMBLES)
+    return {"average": mean.mean(axis=1), "average_mcse": mcse}
+
+
+def share_estimates(real: Counts, successes: Counts) -> dict[str, Array]:
+    """The share of successes that are real, from counts by cell, stream and criterion."""
+    total = successes.sum(axis=1).astype(float)
+    total[total == 0] = np.nan
+    share = real.sum(axis=1) / total
+    if real.shape[1] == 1:
+        mcse = np.sqrt(share * (1 - share) / total)
+    else:  # that of a ratio
+        mcse = (real - share[:, None] * successes).std(axis=1, ddof=1) * np.sqrt(SCRAMBLES) / total
+    return {"real_if_success": share, "real_if_success_mcse": mcse}
+
+
+def average_p(gap: Array, mcse: Array, reps: Array, span: Array, sobol: bool) -> Array:
+    """The p-value of an average's distance from its formula, for values within a `span`.
+
+    As in Bernstein's inequality the span adds to the variance, since the draws may have missed a
+    rare, large value. The formula and the sampler's tables are good to 1e-7 of it.
+    """
+    gap = np.maximum(abs(gap) - 1e-7 * span, 0)
+    t = gap / np.sqrt(np.maximum(mcse**2 + span * gap / reps, 1e-300))
+    return np.asarray(2 * (special.stdtr(SCRAMBLES - 1, -t) if sobol else special.ndtr(-t)))

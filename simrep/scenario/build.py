@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from simrep.errors import listed, unknown
+from simrep.errors import InputError, listed, unknown
 from simrep.scenario.choice import Chosen, all_settings, check_settings
+from simrep.scenario.combinations import check_combination
 from simrep.scenario.derive import ParameterError
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
@@ -14,13 +15,15 @@ from simrep.scenario.parameters import (
     MAX_STUDIES,
     PARAMETERS,
     PRECISIONS,
-    check_combination,
+    hidden_parameters,
+    known_parameters,
 )
 from simrep.scenario.schema import ScenarioFile, keys_of
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
 from simrep.studies import MODELS
+from simrep.studies.measures import MEASURES
 from simrep.studies.model import Model
-from simrep.studies.setting import Setting, Value
+from simrep.studies.setting import LaterSetting, Setting, Value
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16
@@ -33,7 +36,7 @@ def find_model(name: str, document: Document) -> Model:
 
 
 def check_names(raw: Mapping[str, Any], model: Model, document: Document) -> None:
-    known = [*PARAMETERS, *(setting.name for setting in model.settings), *all_settings()]
+    known = [*known_parameters(), *(setting.name for setting in model.settings), *all_settings()]
     for name in raw:
         if name not in known:
             owners = [m.name for m in MODELS.values() if name in (s.name for s in m.settings)]
@@ -71,13 +74,18 @@ def read_parameters(
             ("parameters",), f"more than the limit of {MAX_DIMENSIONS} swept parameters"
         )
     of_criteria = (setting for chosen in criteria for setting in chosen.criterion.settings)
-    users = [*PARAMETERS.values(), *model.settings, *of_criteria]
+    hidden = hidden_parameters(model, [chosen.criterion.name for chosen in criteria])
+    generating = (*known_parameters().values(), *model.settings)
+    users = [s for s in generating if not (s.name in hidden and isinstance(s, LaterSetting))]
+    users += of_criteria
 
     def settings(name: str) -> list[Setting]:
         found = {id(setting): setting for setting in users if setting.name == name}
         return list(found.values()) or [all_settings()[name]]
 
-    units = {"k": 1} | dict.fromkeys(("n", "n_o", "n_r"), model.n_step)
+    units = dict.fromkeys(("k", "outcomes_tried", "peeks"), 1)
+    units |= dict.fromkeys(("n", "n_o", "n_r", "n_r_min", "n_r_max"), model.n_step)
+    units |= dict.fromkeys(hidden, 0)
     return {
         name: read_sweep(value, settings(name), document, ("parameters", name), units.get(name, 0))
         for name, value in raw.items()
@@ -105,6 +113,25 @@ def read_studies(
     return tuple(studies)
 
 
+def read_measures(raw: Any, observed: bool, document: Document) -> tuple[str, ...]:
+    """An observed original has no true effect of its own from which to be biased."""
+    possible = [name for name in MEASURES if not (observed and name == "bias_o")]
+    if raw in ("all", ["all"]):
+        return tuple(possible)
+    names = [raw] if isinstance(raw, str) else raw
+    if not isinstance(names, list):
+        raise document.error(("measures",), 'measures must be a list of names, or "all"')
+    for index, name in enumerate(names):
+        with document.at("measures", index):
+            if not isinstance(name, str) or name not in MEASURES:
+                raise InputError(unknown("measure", name, MEASURES))
+            if name not in possible:
+                raise InputError(f"{name} needs a true effect, which an observed original lacks")
+            if name in names[:index]:
+                raise InputError(f"{name} is listed twice; keep one")
+    return tuple(names)
+
+
 def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ()) -> Grid:
     """Refuse a grid whose parts are each allowed but do not make sense together."""
     for setting in grid.model.settings:
@@ -112,8 +139,9 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
             raise document.error(
                 ("parameters",), f"the {grid.model.name} model needs {setting.name}"
             )
-    check_combination(grid.parameters, grid.studies, grid.model, also_used, document)
-    exempt = [*PARAMETERS, *(setting.name for setting in grid.model.settings), *also_used]
+    check_combination(grid, also_used, document)
+    hidden = grid.parameters.keys() - grid.stated - {s.name for s in grid.model.settings}
+    exempt = [*(grid.known.keys() - hidden), *also_used]
     check_settings(grid.criteria, grid.parameters, exempt, document)
     try:
         grid.derived, grid.settings  # noqa: B018  (computing them is the check)

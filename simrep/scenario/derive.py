@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrep.errors import InputError
+from simrep.scenario.design_prior import design_prior
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, PRECISIONS
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtri, two_sided
@@ -46,123 +47,123 @@ def on_scale(model: Model, name: str, value: Array) -> Array:
 
 
 def derive(
-    values: Mapping[str, Array], entries: Sequence[Mapping[str, Value]], model: Model
+    values: Mapping[str, Array],
+    entries: Sequence[Mapping[str, Value]],
+    model: Model,
+    settings: Mapping[str, Array],
 ) -> tuple[list[Study], Array]:
     """The listed studies, or else the original and a replication; and the design prior's SD."""
-    settings = {setting.name: values[setting.name] for setting in model.settings}
+    observed = "estimate_o" in values
+    first = _Precision(model, values["alpha"], _with_covariates(settings, values, "_o"), observed)
+    later = _Precision(model, values["alpha"], _with_covariates(settings, values, "_r"))
 
-    def study(
-        effect: Array, stated: Mapping[str, Array], suffix: str, observed: bool = False
-    ) -> Study | None:
-        for way in PRECISIONS:
-            for name in (way.name, way.name + suffix):
-                if name in stated:
-                    alpha = values["alpha"]
-                    return _study(effect, name, stated[name], alpha, model, settings, observed)
-        return None
-
-    def own_effect(stated: Mapping[str, Array], *names: str) -> Array | None:
-        return next((on_scale(model, n, stated[n]) for n in names if n in stated), None)
+    def own_effect(stated: Mapping[str, Array], default: Array, *names: str) -> Array:
+        return next((on_scale(model, n, stated[n]) for n in names if n in stated), default)
 
     listing = [{name: np.array(value, float) for name, value in one.items()} for one in entries]
     of_original = {**values, **listing[0]} if listing else values
-    effect_o = own_effect(of_original, *ORIGINAL_EFFECTS)
-    assert effect_o is not None
-    original = study(effect_o, of_original, "_o", observed="estimate_o" in values)
+    effect_o = own_effect(of_original, np.zeros(()), *ORIGINAL_EFFECTS)
+    original = first.stated(effect_o, of_original, "_o")
 
     effect_r = effect_o * (1 - values.get("shrinkage", 0)) - values.get("effect_difference", 0)
-    shared_sd = np.zeros(())
-    if (stated := own_effect(values, "effect_r", "effect")) is not None:
-        effect_r = stated
-    elif "estimate_o" in values:
+    effect_r, shared_sd = own_effect(values, effect_r, "effect_r", "effect"), np.zeros(())
+    if observed and "effect_r" not in values:
         assert original is not None
-        prior, tau = values["design_prior"], values["tau"]
-        effect_r, shared_sd = _design_prior(original, effect_r, prior, tau)
+        effect_r, shared_sd = design_prior(original.effect, original.se, values)
 
     if listing:
-        effects = [own_effect(one, "effect") for one in listing[1:]]
-        others = [
-            study(effect_r if e is None else e, one, "")
-            for e, one in zip(effects, listing[1:], strict=True)
-        ]
+        others = [later.stated(own_effect(one, effect_r, "effect"), one, "") for one in listing[1:]]
+    elif "sizing" in values:
+        others = [later.study(effect_r, "n", values["n_r_max"], "n_r_max")]
     else:
-        replication = study(effect_r, values, "_r")
+        replication = later.stated(effect_r, values, "_r")
         if original is None:
             assert replication is not None
-            original = study(effect_o, {"se": replication.se * np.sqrt(values["c"])}, "")
+            original = first.study(effect_o, "se", replication.se * np.sqrt(values["c"]), "c")
         elif replication is None:
-            replication = study(effect_r, {"se": original.se / np.sqrt(values["c"])}, "")
+            replication = later.study(effect_r, "se", original.se / np.sqrt(values["c"]), "c")
         others = [replication]
     studies = [one for one in (original, *others) if one is not None]
     _check_range(studies, values)
+    _check_process(studies, values, later)
     return studies, shared_sd
 
 
-def _design_prior(original: Study, shrunk: Array, prior: Array, tau: Array) -> tuple[Array, Array]:
-    """The mean and SD of the replications' common effect, given the observed original."""
-    estimate, uncertainty = original.effect, original.se**2 + tau**2
-    kept = 1 - uncertainty / np.maximum(estimate**2, uncertainty)
-    empirical = prior == "empirical_bayes"
-    variance = np.where(empirical, kept, prior == "predictive") * uncertainty
-    return np.where(empirical, kept * estimate, shrunk), np.sqrt(variance)
+def _with_covariates(
+    settings: Mapping[str, Array], values: Mapping[str, Array], suffix: str
+) -> Mapping[str, Array]:
+    own = values.get("r_squared" + suffix)
+    return settings if own is None else {**settings, "r_squared": own}
 
 
-def check_size(name: str, n: Array, model: Model, step: Array) -> None:
-    """Refuse a number of participants that a study cannot have."""
-    if not model.n_step:
-        return
-    n, step = np.broadcast_arrays(n, step)
-    if (bad := (n < model.smallest_n) | (n % step != 0)).any():
-        multiple = int(step[bad][0])
-        kind = _MULTIPLES.get(multiple, f"a multiple of {multiple}")
-        demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
-        raise ParameterError(name, f"{name} must be {demand}, not {n[bad][0]:g}")
+@dataclass(frozen=True)
+class _Precision:
+    """Turns any statement of a study's precision into its standard error and its size."""
+
+    model: Model
+    alpha: Array
+    settings: Mapping[str, Array]
+    observed: bool = False
+
+    def stated(self, effect: Array, stated: Mapping[str, Array], suffix: str) -> Study | None:
+        for way in PRECISIONS:
+            for name in (way.name, way.name + suffix):
+                if name in stated:
+                    return self.study(effect, way.name, stated[name], name)
+        return None
+
+    def study(self, effect: Array, way: str, value: Array, name: str) -> Study:
+        model, settings = self.model, self.settings
+        if way == "n":
+            self.check_size(name, value)
+            return self._of_size(effect, value)
+        se = self._standard_error(effect, way, value, name)
+        if self.observed or not model.n_step:
+            # An observed standard error is a fact, which no whole number of participants need give.
+            n = model.sample_size(se, effect, **settings)
+            return Study(effect, se, np.maximum(n, model.smallest_n) if self.observed else n)
+        exact = (
+            model.size_for_power(effect, value, self.alpha, **settings) if way == "power" else None
+        )
+        if exact is not None:
+            return self._of_size(effect, exact)
+        return self._of_size(effect, model.size_for_se(se, effect, **settings))
+
+    def check_size(self, name: str, n: Array) -> None:
+        """Refuse a number of participants that a study cannot have."""
+        model = self.model
+        if not model.n_step:
+            return
+        n, step = np.broadcast_arrays(n, 1 if self.observed else model.step(**self.settings))
+        if (bad := (n < model.smallest_n) | (n % step != 0)).any():
+            multiple = int(step[bad][0])
+            kind = _MULTIPLES.get(multiple, f"a multiple of {multiple}")
+            demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
+            raise ParameterError(name, f"{name} must be {demand}, not {n[bad][0]:g}")
+
+    def _of_size(self, effect: Array, n: Array) -> Study:
+        return Study(effect, self.model.standard_error(n, effect, **self.settings), n)
+
+    def _standard_error(self, effect: Array, way: str, value: Array, name: str) -> Array:
+        if way == "power":
+            if np.any(effect == 0):
+                raise ParameterError(
+                    name, f"{name} gives no precision where the effect is 0; use n or se"
+                )
+            _check_power(name, value, self.alpha)
+            return np.asarray(abs(effect) / (two_sided(self.alpha) + ndtri(value)))
+        if way == "mdes":
+            return np.asarray(value / (two_sided(self.alpha) + ndtri(0.8)))
+        return np.sqrt(value) if way == "variance" else value
 
 
-def _study(
-    effect: Array,
-    name: str,
-    value: Array,
-    alpha: Array,
-    model: Model,
-    settings: Mapping[str, Array],
-    observed: bool,
-) -> Study:
-    way = name.removesuffix("_o").removesuffix("_r")
-    if way == "n":
-        check_size(name, value, model, np.array(1) if observed else model.step(**settings))
-        return Study(effect, model.standard_error(value, effect, **settings), value)
-
-    if way == "power":
-        if np.any(effect == 0):
-            raise ParameterError(
-                name, f"{name} gives no precision where the effect is 0; use n or se"
-            )
-        if np.any(value <= alpha / 2):
-            raise ParameterError(
-                name, f"{name} must be above alpha/2, which a study of no size has"
-            )
-        if (
-            not observed
-            and (n := model.size_for_power(effect, value, alpha, **settings)) is not None
-        ):
-            return Study(effect, model.standard_error(n, effect, **settings), n)
-        se = abs(effect) / (two_sided(alpha) + ndtri(value))
-    elif way == "mdes":
-        se = value / (two_sided(alpha) + ndtri(0.8))
-    else:
-        se = np.sqrt(value) if way == "variance" else value
-    n = model.sample_size(se, effect, **settings)
-    if not model.n_step:
-        return Study(effect, se, n)
-    if observed:  # its standard error is a fact, which no whole number of participants need give
-        return Study(effect, se, np.maximum(n, model.smallest_n))
-    n = model.rounded_up(n, **settings)
-    return Study(effect, model.standard_error(n, effect, **settings), n)
+def _check_power(name: str, power: Array, alpha: Array) -> None:
+    if np.any(power <= alpha / 2):
+        raise ParameterError(name, f"{name} must be above alpha/2, which a study of no size has")
 
 
 def _check_range(studies: Sequence[Study], values: Mapping[str, Array]) -> None:
-    reach = values["tau"] + values["spread"]
+    reach = values["tau"] + values["spread"] + values["effect_sd"]
     for study in studies:
         if not np.all(abs(study.effect) + reach <= MAX_Z * study.se) or not np.all(study.se < 1e60):
             raise ParameterError(
@@ -173,4 +174,25 @@ def _check_range(studies: Sequence[Study], values: Mapping[str, Array]) -> None:
         if np.any((c > MAX_C) | (c < 1 / MAX_C)):
             raise ParameterError(
                 "c", f"the studies' variances differ by more than the limit, a factor of {MAX_C:g}"
+            )
+
+
+def _check_process(
+    studies: Sequence[Study], values: Mapping[str, Array], replications: _Precision
+) -> None:
+    """Refuse looks and limits that leave a study too few participants."""
+    model, least = replications.model, studies[1].n
+    if "sizing" in values:
+        _check_power("target_power", values["target_power"], values["alpha"])
+        if "n_r_min" in values:
+            replications.check_size("n_r_min", values["n_r_min"])
+            if np.any(values["n_r_min"] > least):
+                raise ParameterError("n_r_min", "n_r_min must be at most n_r_max")
+    firsts = {"peeks": studies[0].n / values["peeks"], "interim": least * values["interim"]}
+    for name, first in firsts.items():
+        if np.any((first < model.smallest_n) & (values[name] != 1)):
+            raise ParameterError(
+                name,
+                f"{name} leaves {first.min():.3g} participants for the first look, and the "
+                f"{model.name} model needs {model.smallest_n}",
             )

@@ -1,23 +1,24 @@
 """The grid of cells: every combination of the swept parameters."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from simrep.criteria.criterion import Criterion
+from simrep.scenario import process
 from simrep.scenario.choice import Chosen
 from simrep.scenario.derive import Study, derive, on_scale
-from simrep.scenario.parameters import PARAMETERS
+from simrep.scenario.parameters import ORIGINAL_EFFECTS, hidden_parameters, known_parameters
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import two_sided
 from simrep.studies.cells import Cells, take_settings
 from simrep.studies.model import Model
 from simrep.studies.normal import NORMAL
-from simrep.studies.setting import Setting, Value
+from simrep.studies.setting import LaterSetting, Setting, Value
 
 _STUDIES_AT_ONCE = 2**17
 
@@ -30,10 +31,12 @@ class Batch:
     model: Model
     cells: Cells
     criteria: tuple[tuple[Criterion, Mapping[str, Any]], ...]
+    measures: tuple[str, ...] = ()
 
     def take(self, rows: Array | slice, *new_axis: None) -> "Batch":
         criteria = tuple((c, take_settings(own, rows, *new_axis)) for c, own in self.criteria)
-        return Batch(self.index[rows], self.model, self.cells.take(rows, *new_axis), criteria)
+        cells = self.cells.take(rows, *new_axis)
+        return replace(self, index=self.index[rows], cells=cells, criteria=criteria)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,26 @@ class Grid:
     parameters: Mapping[str, Sweep]
     criteria: tuple[Chosen, ...]
     studies: tuple[Mapping[str, Value], ...] = ()
+    measures: tuple[str, ...] = ()
+    # The criteria whose settings may hide a later parameter of their name; by default all.
+    beside: tuple[str, ...] | None = None
+
+    @lazy
+    def known(self) -> dict[str, Setting]:
+        """The parameters and the model's settings, by name."""
+        return {s.name: s for s in self.model.settings} | known_parameters()
+
+    @lazy
+    def stated(self) -> dict[str, Sweep]:
+        """The parameters that were given, less those whose names users have made their own."""
+        hidden = hidden_parameters(self.model, self.beside)
+        return {name: sweep for name, sweep in self.parameters.items() if name not in hidden}
+
+    @lazy
+    def drawn_from_field(self) -> bool:
+        """Whether the effects come from a field, which they do unless one is stated."""
+        effects = set(self.stated).union(*self.studies).intersection(ORIGINAL_EFFECTS)
+        return "field" in self.stated and not effects
 
     @lazy
     def dims(self) -> tuple[str, ...]:
@@ -71,16 +94,25 @@ class Grid:
     @lazy
     def values(self) -> dict[str, Array]:
         """The parameters that generate the studies, defaults included."""
-        values = {
-            setting.name: self.column(setting, sweep)
-            for setting in (*PARAMETERS.values(), *self.model.settings)
-            if (sweep := self.parameters.get(setting.name, setting.default)) is not None
-        }
+        values = self._columns(self.known.values(), self.stated)
         return values | ({"k": self._along("", float(len(self.studies)))} if self.studies else {})
 
     @lazy
+    def model_settings(self) -> dict[str, Array]:
+        later = [s for s in self.model.settings if isinstance(s, LaterSetting)]
+        own = [s for s in self.model.settings if s not in later]
+        return self._columns(own, self.parameters) | self._columns(later, self.stated)
+
+    def _columns(self, settings: Iterable[Setting], given: Mapping[str, Sweep]) -> dict[str, Array]:
+        return {
+            setting.name: self.column(setting, sweep)
+            for setting in settings
+            if (sweep := given.get(setting.name, setting.default)) is not None
+        }
+
+    @lazy
     def derived(self) -> tuple[list[Study], Array]:
-        return derive(self.values, self.studies, self.model)
+        return derive(self.values, self.studies, self.model, self.model_settings)
 
     @lazy
     def settings(self) -> list[dict[str, Array | None]]:
@@ -94,13 +126,19 @@ class Grid:
 
         def columns(chosen: Chosen) -> dict[str, Array | None]:
             sweeps = chosen.resolved(self.parameters)
-            return {s.name: column(s, sweeps[s.name]) for s in chosen.criterion.settings}
+            sources = {s.name: chosen.source(s, self.parameters) for s in chosen.criterion.settings}
+            return {
+                s.name: column(replace(s, name=sources[s.name] or s.name), sweeps[s.name])
+                for s in chosen.criterion.settings
+            }
 
         return [columns(chosen) for chosen in self.criteria]
 
     def batches(self) -> Iterator[Batch]:
         """All the cells, grouped by their structure and by every word."""
-        columns = [*self.values.values(), *(v for own in self.settings for v in own.values())]
+        columns = [
+            v for own in (self.values, self.model_settings, *self.settings) for v in own.values()
+        ]
         words = filter(is_word, columns)
         group = np.zeros(self.shape, dtype=np.int64)
         for values in (*self._structure(), *words):
@@ -119,8 +157,10 @@ class Grid:
         """What decides the steps of a draw. No cell's draws may depend on the cells beside it."""
         yield self.values["k"]
         yield self.values["publish_nonsignificant"] < 1
-        if self.model is not NORMAL:
+        yield from process.structure(self.values)
+        if self.model is not NORMAL or "bias_o" in self.measures:
             yield self.values["tau"] > 0
+        if self.model is not NORMAL:
             yield self.derived[1] > 0
 
     def _batch(self, index: Array, k: int) -> Batch:
@@ -132,45 +172,48 @@ class Grid:
             picked = np.atleast_1d(np.broadcast_to(values, self.shape)[position])
             return str(picked[0]) if is_word(picked) else picked
 
-        studies, shared_sd = self.derived
+        def of_cells(values: Mapping[str, Array]) -> dict[str, Any]:
+            return {name: pick(column) for name, column in values.items()}
+
+        (studies, shared_sd), values = self.derived, of_cells(self.values)
         copies = [1] * k if self.studies else [1, k - 1]
         effect, se, n = (
             np.repeat([pick(getattr(study, name)) for study in studies], copies, axis=0)
             for name in ("effect", "se", "n")
         )
-        observed = "estimate_o" in self.values
-        mean_effect = effect[int(observed)].copy()
-        settings = {s.name: pick(self.values[s.name]) for s in self.model.settings}
-        if (spread := pick(self.values["spread"])).any():
-            unseen = slice(int(observed), None)
-            effect[unseen] += _steps(k - observed) * np.where(effect[0] < 0, -spread, spread)
-            if self.model is not NORMAL:
-                se[unseen] = self.model.standard_error(n[unseen], effect[unseen], **settings)
+        observed = "estimate_o" in values
         cells = Cells(
             effect,
             se,
             n,
-            tau=pick(self.values["tau"]),
-            publish_nonsignificant=pick(self.values["publish_nonsignificant"]),
+            tau=values["tau"],
+            publish_nonsignificant=values["publish_nonsignificant"],
             significant_from=pick(two_sided(self.values["alpha"])),
             observed=observed,
             shared_sd=pick(shared_sd),
-            settings=settings,
-            mean_effect=mean_effect,
+            settings=of_cells(self.model_settings),
+            mean_effect=effect[int(observed)],
+            needs_own_effect="bias_o" in self.measures and bool(values["tau"].any()),
         )
+        cells = _with_spread(self.model, cells, values["spread"])
+        cells = replace(cells, **process.stages(self.model, cells, values, self.drawn_from_field))
         criteria = tuple(
             (chosen.criterion, {name: pick(values) for name, values in own.items()})
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
-        return Batch(index, self.model, cells, criteria)
+        return Batch(index, self.model, cells, criteria, self.measures)
 
 
-def _steps(count: int) -> Array:
-    """A column of evenly falling offsets with mean 0 and sample SD 1; for one study, 0."""
-    if count == 1:
-        return np.zeros((1, 1))
-    offset = np.linspace(1, -1, count)[:, None]
-    return np.asarray(offset / offset.std(ddof=1))
+def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:
+    """Add evenly falling offsets, with mean 0, to the effects of the studies still to be seen."""
+    unseen, count = slice(int(cells.observed), None), cells.k - cells.observed
+    if count == 1 or not spread.any():
+        return cells
+    effect, se, steps = cells.effect.copy(), cells.se.copy(), np.linspace(1, -1, count)[:, None]
+    effect[unseen] += steps / steps.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)
+    if model is not NORMAL:
+        se[unseen] = model.standard_error(cells.n[unseen], effect[unseen], **cells.settings)
+    return replace(cells, effect=effect, se=se)
 
 
 def is_word(values: Array | None) -> bool:

@@ -13,6 +13,7 @@ from simrep.scenario.build import (
     check_names,
     check_top_level,
     find_model,
+    read_measures,
     read_parameters,
     read_studies,
 )
@@ -23,7 +24,6 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.overrides import override
 from simrep.scenario.schema import ScenarioFile, parse
 from simrep.scenario.sweeps import values_of
-from simrep.studies.normal import NORMAL
 
 
 class Scenario:
@@ -64,17 +64,15 @@ class Scenario:
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
         model = find_model(file.model, document)
-        if file.sampling == "sobol" and model is not NORMAL:
-            raise document.error(
-                ("sampling",),
-                f"the {model.name} model cannot use sobol sampling, which is for the normal model; "
-                "use independent or common",
-            )
         check_names(file.parameters, model, document)
-        criteria, self.left_out = choose(file.criteria, file.parameters, document)
+        criteria, self.left_out = choose(file.criteria, file.parameters, document, model)
         parameters = read_parameters(file.parameters, model, criteria, document)
         studies = read_studies(file.studies or [], document)
-        self.grid = check_grid(Grid(model, parameters, criteria, studies), document)
+        measures = read_measures(file.measures, "estimate_o" in parameters, document)
+        names = tuple(chosen.criterion.name for chosen in criteria)
+        self.grid = check_grid(
+            Grid(model, parameters, criteria, studies, measures, names), document
+        )
         for name, doubt in _doubts(self.grid):
             log.warning("%s: %s", document.place(("parameters", name)), doubt)
         for index, figure in enumerate(file.figures):

@@ -100,6 +100,7 @@ class ScenarioFile(Effort, Described):
 
     studies: list[dict[str, Any]] | None = Field(None, min_length=2)
     criteria: Any = "all"
+    measures: Any = Field([], description="Averages to report: a list of their names, or all")
     figures: list[Figure] = Field([], max_length=24)
 
 

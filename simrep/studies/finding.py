@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.studies.cells import Cells
 from simrep.studies.variates import Variates
 
@@ -16,18 +16,43 @@ class Finding:
     """The mean effect θ of each draw, or None where it is the cell's stated one."""
 
     effect: Array | None = None
+    present: Mask | None = None  # false for a null finding
+
+    def mean_effect(self, cells: Cells) -> Array:
+        return cells.mean_effect if self.effect is None else self.effect
 
     def effects(self, cells: Cells, studies: slice) -> Array:
-        """The mean effects of some of its studies."""
+        """The mean effects of the original or of the replications: the stated ones move with θ."""
         if self.effect is None:
             return cells.effect[studies]
-        return np.asarray(cells.effect[studies] + (self.effect - cells.mean_effect))
+        shift = self.effect - cells.mean_effect
+        if cells.population and studies == REPLICATIONS:
+            shift *= cells.population.slope
+        effects: Array = cells.effect[studies] + shift
+        return effects if self.present is None else effects * self.present
 
 
 def draw_finding(cells: Cells, variates: Variates) -> Finding:
-    """After an observed original, the finding is what the design prior leaves open."""
-    if not cells.shared_sd.any():
+    """One from the population; or after an observed original, what the design prior leaves open."""
+    population = cells.population
+    if not population and not cells.shared_sd.any():
         return Finding()
     effect = np.empty((1, cells.size, variates.size))
-    variates.stream("prior").normal(cells.shared_sd, effect)
-    return Finding(effect + cells.mean_effect)
+    if not population:
+        variates.stream("prior").normal(cells.shared_sd, effect)
+        return Finding(effect + cells.mean_effect)
+    # Each cell's component, as a position in the flattened arrays of the population.
+    at = choose(population.weight, variates.stream("component")) * cells.size
+    at += np.arange(cells.size)[:, None]
+    variates.stream("finding").normal(population.sd.take(at), effect)
+    return Finding(effect + population.mean.take(at), population.present.take(at))
+
+
+def choose(weight: Array, variates: Variates) -> Array:
+    """For each draw, an index along the first axis of `weight`, with chances in its proportions."""
+    chance = variates.draw("random", studies=1)
+    chosen = np.zeros(chance.shape, dtype=np.int8)
+    cumulative = np.cumsum(weight, axis=0)
+    for edge in cumulative[:-1] / cumulative[-1]:
+        chosen += chance >= edge
+    return chosen.astype(np.intp)

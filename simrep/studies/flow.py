@@ -5,7 +5,7 @@
 Each stage is the module of that name. Arrays broadcast to (studies, cells, draws).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from simrep.studies.finding import ORIGINAL, REPLICATIONS
 from simrep.studies.model import Model, Original
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
+from simrep.studies.sizing import size_replications
 from simrep.studies.variates import Variates
 
 
@@ -32,9 +33,11 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     """Draw studies for cells whose arrays have a last axis of length 1, for the draws."""
     estimate = np.empty((cells.k, cells.size, variates.size))
     original = published_originals(model, cells, variates, estimate[ORIGINAL])
-    se_r, n_r = run_replications(model, cells, original, variates, estimate[REPLICATIONS])
+    planned = size_replications(model, cells, original)
+    se_r, n_r = run_replications(model, cells, original, planned, variates, estimate[REPLICATIONS])
     se, n = _all_studies(cells, original.se, se_r), _all_studies(cells, original.n, n_r)
-    return Draws(model.studies(estimate, se, n, **cells.settings), original, n)
+    studies = model.studies(estimate, se, n, **cells.settings)
+    return Draws(replace(studies, se_is_drawn=True) if cells.se_is_drawn else studies, original, n)
 
 
 def _all_studies(cells: Cells, original: Array, replications: Array) -> Array:

@@ -1,7 +1,7 @@
 """What a model is: how one study estimates its effect."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -35,6 +35,10 @@ class Design:
         effects += self.effect
         return effects
 
+    def revealed(self, variates: Variates) -> "Design":
+        """The same studies, with their true effects drawn."""
+        return replace(self, effect=self.true_effects(variates), tau=np.zeros_like(self.tau))
+
 
 @dataclass(frozen=True)
 class Original:
@@ -44,7 +48,7 @@ class Original:
     se: Array
     n: Array
     finding: Finding
-    effect: Array | None = None  # each one's own true effect, where a measure needs it
+    effect: Array | None = None  # each one's own true effect, if `Cells.needs_own_effect`
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ class Model:
     # What `looks` can do beyond one look at independent outcomes.
     looks_repeatedly: ClassVar[bool] = False
     correlates_outcomes: ClassVar[bool] = False
+    infers_effects: ClassVar[bool] = False  # `own_effect` needs no design that was revealed
 
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         return np.sqrt(self.unit_variance(effect, **settings) / n)
@@ -92,6 +97,10 @@ class Model:
             return n
         step = self.step(**settings)
         return np.asarray(np.maximum(np.ceil(n / step * (1 - 1e-12)) * step, self.smallest_n))
+
+    def size_for_se(self, se: Array, effect: Array, **settings: Array) -> Array:
+        """The least size that a study can have whose standard error is at most `se`."""
+        return self.rounded_up(self.sample_size(se, effect, **settings), **settings)
 
     def to_scale(self, effect: Array) -> Array:
         """From the units in which users state effects to those of the analysis."""
@@ -125,9 +134,9 @@ class Model:
         """
         return None
 
-    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array | None:
-        """A draw of the true effects behind what `sample` gave, if the model can make one."""
-        return None if design.tau.any() else design.effect
+    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
+        """The true effects behind the estimates that `sample` gave."""
+        return design.effect
 
     def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""

@@ -1,5 +1,8 @@
 """The normal model: estimates with known variance, as all the formulas assume."""
 
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from simrep.stats.arrays import Array
@@ -8,6 +11,7 @@ from simrep.studies.estimates import Studies
 from simrep.studies.finding import ORIGINAL, Finding
 from simrep.studies.model import Design, Model, Original
 from simrep.studies.setting import Setting
+from simrep.studies.strongest import effect_given, strongest_published
 from simrep.studies.variates import Variates
 
 
@@ -24,16 +28,45 @@ def _estimate(
 
 
 class _Normal(Model):
+    looks_repeatedly = correlates_outcomes = infers_effects = True
+
     def sample(self, design: Design, variates: Variates, out: Array) -> Array:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
         variates.normal(np.sqrt(design.se**2 + design.tau**2), out)
         out += design.effect
         return design.se
 
-    def published(self, cells: Cells, variates: Variates, out: Array) -> Original:
-        chance = variates.stream("original").draw("random", studies=1)
-        out[:] = cells.se[ORIGINAL] * cells.z_o.quantile(chance)
-        return Original(out, cells.se[ORIGINAL], cells.n[ORIGINAL], Finding())
+    def looks(
+        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+    ) -> Iterator[tuple[Array, Array]]:
+        shape = (*design.effect.shape[:2], variates.size)
+        total, own, shared = np.zeros(shape), np.empty(shape), np.empty((1, *shape[1:]))
+        unit_sd = design.se * np.sqrt(design.n)
+        for before, n in pairwise([0, *sizes]):
+            variates.normal(unit_sd * np.sqrt((n - before) * (1 - correlation)), own)
+            total += own
+            if correlation.any():
+                variates.normal(unit_sd * np.sqrt((n - before) * correlation), shared)
+                total += shared
+            yield design.effect + total / n, unit_sd / np.sqrt(n)
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        if cells.population or cells.hacking:
+            looks_once = not cells.hacking or cells.hacking.peeks == 1
+            return (
+                strongest_published(cells, variates, out)
+                if cells.size == 1 and looks_once
+                else None
+            )
+        se, variates = cells.se[ORIGINAL], variates.stream("original")
+        out[:] = se * cells.z_o.quantile(variates.draw("random", studies=1))
+        effect = None
+        if cells.needs_own_effect:
+            effect = effect_given(cells.effect[ORIGINAL], cells.tau, out, se, variates)
+        return Original(out, se, cells.n[ORIGINAL], Finding(), effect)
+
+    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
+        return effect_given(design.effect, design.tau, estimate, design.se, variates)
 
     def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
         return Studies(estimate, se)

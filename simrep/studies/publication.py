@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from itertools import count
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +21,7 @@ _RAREST = 1e-4
 
 def published_originals(model: Model, cells: Cells, variates: Variates, out: Array) -> Original:
     """A published original for each draw, with its estimate in `out`."""
-    if not cells.selected:
+    if not cells.selected and not cells.hacking:
         return run_original(model, cells, draw_finding(cells, variates), variates, out)
     if original := model.published(cells, variates, out):
         return original
@@ -40,7 +42,7 @@ def _by_rejection(model: Model, cell: Cells, variates: Variates, out: Array) -> 
         source, estimate = variates.fork(attempt, _CANDIDATES), np.empty((1, 1, _CANDIDATES))
         original = run_original(model, cell, draw_finding(cell, source), source, estimate)
         lucky = source.draw("random", studies=1) < cell.publish_nonsignificant
-        significant = abs(estimate) >= cell.significant_from * original.se
+        significant = cell.strength(estimate) >= cell.significant_from * original.se
         candidates.append(original)
         kept.append(np.flatnonzero(lucky | significant))
         found += kept[-1].size
@@ -70,5 +72,10 @@ def _combined(
     parts: Sequence[Original], join: Callable[[Sequence[Array]], Array], estimate: Array
 ) -> Original:
     """One Original from several, whose estimates have been gathered already."""
-    se, n = join([part.se for part in parts]), join([part.n for part in parts])
-    return Original(estimate, se, n, Finding())
+
+    def joined(name: str) -> Any:
+        arrays = [attrgetter(name)(part) for part in parts]
+        return None if arrays[0] is None else join(arrays)
+
+    finding = Finding(joined("finding.effect"), joined("finding.present"))
+    return Original(estimate, joined("se"), joined("n"), finding, joined("effect"))

@@ -20,7 +20,7 @@ class Setting:
     It is a word if it has `choices`, and otherwise a finite number within the given bounds, for
     which `named` may offer words. `effect_scale` marks a number in the units of the effects,
     which is therefore given as r and transformed when the studies are correlations. `only_with`
-    is another setting's name and the value without which this one has no effect.
+    is another setting's name and the values without which this one has no effect.
     """
 
     name: str
@@ -35,7 +35,7 @@ class Setting:
     at_most: float | None = None
     whole: bool = False
     effect_scale: bool = False
-    only_with: tuple[str, str] | None = None
+    only_with: tuple[str, ...] | None = None
 
     @property
     def accepts(self) -> str:
@@ -81,3 +81,14 @@ class Setting:
             and (self.at_most is None or number <= self.at_most)
             and (not self.whole or number.is_integer())
         )
+
+
+@dataclass(frozen=True)
+class LaterSetting(Setting):
+    """A setting that release 0.1.0 did not have, and that gives way to a user's of its name.
+
+    `fallback` is the parameter whose value it takes if nobody gives it one. That comes before
+    its default.
+    """
+
+    fallback: str = ""

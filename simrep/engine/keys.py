@@ -1,0 +1,50 @@
+"""Keys that stand for cells: equal where the cells are, on any platform."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+
+from simrep.engine.streams import digest
+from simrep.scenario.grid import Batch
+from simrep.stats.arrays import Array
+from simrep.studies.normal import NORMAL
+from simrep.studies.sizing_rules import SizingRule
+
+
+def row_digests(prefix: bytes, columns: Sequence[Array]) -> list[bytes]:
+    """A key for each cell from its numbers, whose last bits are dropped: they vary by platform."""
+    fraction, exponent = np.frexp(np.vstack(columns).T)
+    rounded = np.ascontiguousarray(np.ldexp(np.rint(fraction * 2**36), exponent - 36) + 0.0, "<f8")
+    return [blake2b(prefix + row.tobytes(), digest_size=16).digest() for row in rounded]
+
+
+def cell_keys(batch: Batch) -> list[bytes]:
+    """A key for each cell, from all the values that generate its studies and no others."""
+    cells = batch.cells
+    values: list[Any] = [batch.model.name, cells.k, cells.observed]
+    values += [cells.effect, cells.se, cells.tau, cells.shared_sd, *_leaves(cells.stages)]
+    if cells.selected or cells.hacking:
+        values += [cells.publish_nonsignificant, cells.significant_from]
+    if batch.model is not NORMAL:  # whose n and settings are only ways to state se
+        values += [cells.n, *cells.settings.values()]
+    elif cells.sizing:
+        values.append(cells.n)
+    words = [value for value in values if not isinstance(value, np.ndarray)]
+    return row_digests(digest(words), [value for value in values if isinstance(value, np.ndarray)])
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    """The names, words and arrays of which some stages consist."""
+    if isinstance(value, SizingRule):
+        yield value.name
+    elif isinstance(value, Mapping):
+        for name, item in value.items():
+            yield name
+            yield from _leaves(item)
+    elif is_dataclass(value):
+        yield from _leaves({field.name: getattr(value, field.name) for field in fields(value)})
+    else:
+        yield value

@@ -1,0 +1,8 @@
+"""The formulas of the research process, under the normal model.
+
+Given the published original, the replications' size is known and their mean effect is a mixture of
+normals. So the formula for an observed original, which every criterion has, is integrated again.
+
+`originals` is that integral, `outcomes` and `averages` are what it integrates, and `interim` is a
+replication that may stop early.
+"""

@@ -1,0 +1,123 @@
+"""A replication that looks at its data once before its end, given an observed original."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy import special
+
+from simrep.criteria.pairs import Pairs
+from simrep.stats.arrays import Array, Number, lazy
+from simrep.stats.normal import Normal, ndtr
+from simrep.studies.cells import Cells, Interim
+
+
+@dataclass(frozen=True)
+class Look:
+    """The interim look of some cells' one replication, in the original's direction."""
+
+    cells: Cells
+    interim: Interim
+
+    @lazy
+    def se(self) -> Array:
+        return np.asarray(self.cells.se[1] / np.sqrt(self.interim.share))
+
+    @lazy
+    def sd(self) -> Array:
+        """Of the estimate at the look."""
+        return np.asarray(np.sqrt(self.se**2 + self.cells.tau**2 + self.cells.shared_sd**2))
+
+    @lazy
+    def sign(self) -> Array:
+        return np.copysign(1.0, self.cells.effect[0])
+
+    @lazy
+    def edge(self) -> Array:
+        """The standard score of that estimate from which the replication stops."""
+        mean = self.sign * self.cells.effect[1]
+        return np.asarray((self.interim.stops_from * self.se - mean) / self.sd)
+
+    @lazy
+    def stops(self) -> Array:
+        return ndtr(-self.edge)
+
+    @lazy
+    def bias(self) -> Array:
+        """What stopping on a high estimate adds to the mean of g·r."""
+        density = np.exp(-(self.edge**2) / 2) / np.sqrt(2 * np.pi)
+        return np.asarray((1 - self.interim.share) * self.se**2 / self.sd * density)
+
+    def endings(self) -> Iterator[tuple[Array, Cells, Callable[[Pairs], Pairs]]]:
+        """For stopping and for going on: its chance, its cells, and its condition on the pairs."""
+        cells = replace(self.cells, interim=None)
+        early = replace(cells, se=np.stack([cells.se[0], self.se]))
+        final_sd = np.sqrt(self.sd**2 - self.se**2 + cells.se[1] ** 2)
+        yield self.stops, early, _condition(self.sign, self.edge)
+        yield 1 - self.stops, cells, _condition(-self.sign * final_sd / self.sd, -self.edge)
+
+
+def _condition(correlation: Array, edge: Array) -> Callable[[Pairs], Pairs]:
+    def conditioned(pairs: Pairs) -> Pairs:
+        # Past 6.5 the ending has no weight, and its distribution would be rounding error.
+        z_r = _Conditioned(pairs.z_r.mean, pairs.z_r.sd, correlation, np.minimum(edge, 6.5))
+        own = {field.name: getattr(pairs, field.name) for field in fields(pairs)}
+        return _ConditionedPairs(**own | {"z_r": z_r})
+
+    return conditioned
+
+
+def both_above(h: Array, k: Array, correlation: Array) -> Array:
+    """P(X ≥ h, Y ≥ k) for standard normals (Owen 1956)."""
+    h, k = (np.clip(np.where(x == 0, 1e-100, x), -40, 40) for x in (h, k))
+    rest = np.sqrt(np.maximum(1 - correlation**2, 1e-200))
+    owens = sum(special.owens_t(a, (b - correlation * a) / (a * rest)) for a, b in ((h, k), (k, h)))
+    return np.asarray((ndtr(-h) + ndtr(-k)) / 2 - owens - 0.5 * (h * k < 0))
+
+
+@dataclass(frozen=True)
+class _Conditioned(Normal):
+    """N(mean, sd²), given that a standard normal with this correlation is at least `edge`."""
+
+    correlation: Array
+    edge: Array
+
+    def above(self, low: Number) -> Array:
+        joint = both_above((low - self.mean) / self.sd, self.edge, self.correlation)
+        return np.clip(joint / ndtr(-self.edge), 0, 1)
+
+    def below(self, high: Number) -> Array:
+        return 1 - self.above(high)
+
+    def between(self, low: Number, high: Number) -> Array:
+        return np.asarray(np.maximum(self.above(low) - self.above(high), 0))
+
+
+class _ConditionedPairs(Pairs):
+    """An observed original with a replication whose z is not normal."""
+
+    z_r: _Conditioned
+
+    def chance(
+        self,
+        edges: Callable[..., Sequence[Number]],
+        *arguments: Number,
+        start: Number = -np.inf,
+        kinks: Sequence[Number] = (),
+    ) -> Array:
+        def within(z_o: Array) -> Array:
+            tails = [self.z_r.above(edge) for edge in edges(z_o, *arguments)]
+            return np.asarray(sum(tails[::2]) - sum(tails[1::2]))
+
+        return self.z_o.expect(within, (), start)
+
+    def towards(self, direction: str, chance: Callable[[Pairs], Array]) -> Array:
+        z_r = replace(self.z_r, mean=-self.z_r.mean, correlation=-self.z_r.correlation)
+        mirror = replace(self, z_o=self.z_o.mirrored(), z_r=z_r)
+        if direction == "original":
+            return np.where(self.z_o.mean >= 0, chance(self), chance(mirror))
+        return chance(self if direction == "positive" else mirror)
+
+    def difference_within(self, half_width: Array) -> Array:
+        o = self.z_o.mean * self.se_o
+        return self.z_r.between((o - half_width) / self.se_r, (o + half_width) / self.se_r)

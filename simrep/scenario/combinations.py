@@ -1,0 +1,217 @@
+"""Which parameters may be stated together."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+from simrep.errors import listed
+from simrep.scenario.document import Document
+from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import (
+    EFFECTS,
+    ORIGINAL_EFFECTS,
+    OWN_SHRINKAGE,
+    REPLICATION_EFFECTS,
+    precision_names,
+)
+from simrep.scenario.sweeps import Sweep, values_of
+from simrep.studies import MODELS
+from simrep.studies.normal import NORMAL
+from simrep.studies.setting import Value
+from simrep.studies.sizing_rules import RULES
+
+_HACKING = ("outcomes_tried", "outcome_correlation", "peeks", "favoured")
+_COVARIATES = ("r_squared_o", "r_squared_r")
+
+
+@dataclass(frozen=True)
+class _Stated:
+    """The parameters that a document gives, and the ways in which to refuse them."""
+
+    grid: Grid
+    document: Document
+
+    @property
+    def given(self) -> Mapping[str, Sweep]:
+        return self.grid.stated
+
+    def values(self, name: str) -> set[Value | None]:
+        """All that a parameter takes, or else its default."""
+        return set(values_of(self.given[name])) if name in self.given else {self._default(name)}
+
+    def is_used(self, name: str) -> bool:
+        """Whether it has any value but the one that leaving it out would mean."""
+        return self.values(name) != {self._default(name)}
+
+    def _default(self, name: str) -> Value | None:
+        return 0 if name == "shrinkage" else self.grid.known[name].default
+
+    def refuse(self, name: str | None, message: str) -> NoReturn:
+        raise self.document.error(("parameters", name) if name else ("parameters",), message)
+
+    def at_most_one(self, names: Sequence[str], what: str) -> list[str]:
+        found = [name for name in self.given if name in names]
+        if len(found) > 1:
+            self.refuse(found[-1], f"{listed(found)} conflict: each states {what}; keep one")
+        return found
+
+    def unused(self, name: str, reason: str) -> None:
+        """Refuse a parameter, unless it has the value that leaving it out would mean."""
+        if name in self.given and self.given[name] != self._default(name):
+            self.refuse(name, f"{name} has no effect {reason}; remove it")
+
+
+def check_combination(grid: Grid, also_used: Collection[str], document: Document) -> None:
+    """Refuse parameters that are missing, that conflict, or that would have no effect."""
+    stated = _Stated(grid, document)
+    has_effect = bool(stated.at_most_one(ORIGINAL_EFFECTS, "the original's effect"))
+    stated.at_most_one(("effect", *REPLICATION_EFFECTS), "the replication's effect")
+    _check_observed(stated)
+    if grid.studies:
+        _check_studies(stated, has_effect or grid.drawn_from_field)
+    elif has_effect or grid.drawn_from_field:
+        _check_precisions(stated)
+    else:
+        stated.refuse(None, "no effect is given; add effect, effect_o, estimate_o or field")
+    _check_sizing(stated)
+    _check_field(stated)
+    _check_hacking(stated)
+    _check_interim(stated)
+    _check_units(stated, also_used)
+
+
+def _check_observed(stated: _Stated) -> None:
+    if "estimate_o" not in stated.given:
+        stated.unused("design_prior", "without estimate_o")
+        return
+    stated.unused(
+        "effect_difference", "beside estimate_o, where design_prior and shrinkage give that effect"
+    )
+    if "effect_r" in stated.given and "design_prior" in stated.given:
+        stated.refuse(
+            "effect_r",
+            "effect_r and design_prior conflict: each states the replication's effect; keep one",
+        )
+    for name in ("publish_nonsignificant", "prevalence", "effect_sd", *_HACKING):
+        stated.unused(name, "on an original that has been observed")
+    if (priors := stated.values("design_prior")) <= set(OWN_SHRINKAGE):
+        stated.unused("shrinkage", f"under {listed(sorted(map(str, priors)))}, which finds its own")
+
+
+def _check_studies(stated: _Stated, has_effect: bool) -> None:
+    observed, studies = "estimate_o" in stated.given, stated.grid.studies
+    in_list = {*precision_names("_o"), *precision_names("_r"), *EFFECTS, "c", "k", "sizing"}
+    in_list -= {"shrinkage", "effect_r"} if observed else {"effect"}
+    for name in stated.given:
+        if name in in_list:
+            message = f"{name} conflicts with the list of studies, which states it; keep one"
+            stated.refuse(name, message)
+    if all("effect" in study for study in studies):
+        stated.unused("effect", "because every study states its own")
+    for index, study in enumerate(studies):
+        key = ("studies", index)
+        if observed and "effect" in study:
+            raise stated.document.error(key, "effect conflicts with estimate_o; keep one")
+        if not has_effect and "effect" not in study:
+            raise stated.document.error(key, "this study needs an effect")
+
+
+def _check_precisions(stated: _Stated) -> None:
+    of_o = stated.at_most_one(precision_names("_o"), "the original's precision")
+    of_r = stated.at_most_one(precision_names("_r"), "the replication's precision")
+    has_c = "c" in stated.given
+    if "sizing" in stated.given and (of_r or has_c):
+        name = of_r[0] if of_r else "c"
+        mend = f"write {name}_o" if name in of_o else "keep one"
+        stated.refuse(name, f"{name} conflicts with sizing, which sizes the replications; {mend}")
+    if of_o and of_r and has_c:
+        stated.refuse(
+            "c",
+            f"c conflicts with {listed(dict.fromkeys(of_o + of_r))}: both precisions are stated "
+            "already; with c, give only one, such as n_o",
+        )
+    if not of_o and ("estimate_o" in stated.given or not (of_r and has_c)):
+        ways = "n, n_o, se_o, variance_o, mdes_o or power_o"
+        stated.refuse(None, f"the original's precision is missing; add {ways}")
+    if not of_r and not has_c and "sizing" not in stated.given:
+        ways = "n_r, se_r, variance_r, mdes_r, power_r, c or sizing"
+        stated.refuse(None, f"the replication's precision is missing; add {ways}")
+
+
+def _check_sizing(stated: _Stated) -> None:
+    rules = [RULES[str(name)] for name in stated.values("sizing") if name]
+    needed = {name for rule in rules for name in rule.takes}
+    if rules:
+        needed |= {"n_r_min", "n_r_max"}
+        for name in sorted(needed - {"n_r_min"}):
+            if stated.values(name) == {None}:
+                stated.refuse("sizing", f"this sizing needs {name}, which has no default")
+    if stated.values("design_prior") & {"safeguard", "bias_corrected"}:
+        needed.add("assurance")
+    for name in ("n_r_min", "n_r_max"):
+        if not rules:
+            stated.unused(name, "without sizing")
+    of_rules = {name for rule in RULES.values() for name in rule.takes} - {"alpha", "field"}
+    for name in sorted(of_rules - needed):
+        takers = listed((rule.name for rule in RULES.values() if name in rule.takes), "or")
+        either = "sizing or design_prior" if name == "assurance" else "sizing"
+        stated.unused(name, f"unless {either} is {takers}")
+
+
+def _check_field(stated: _Stated) -> None:
+    is_prior = "field" in stated.values("design_prior")
+    if is_prior and "field" not in stated.given:
+        stated.refuse("design_prior", "design_prior: field needs a field, such as psychology")
+    if stated.grid.drawn_from_field:
+        for name in ("effect_sd", "effect_r"):
+            if stated.is_used(name):
+                stated.refuse(name, f"{name} conflicts with field, which gives the effects")
+    elif not is_prior:
+        rules = (RULES[str(name)] for name in stated.values("sizing") if name)
+        if not any("field" in rule.takes for rule in rules):
+            stated.unused("field", "beside a stated effect, unless sizing or design_prior is field")
+
+
+def _check_hacking(stated: _Stated) -> None:
+    if not stated.is_used("outcomes_tried"):
+        stated.unused("outcome_correlation", "unless outcomes_tried is above 1")
+    if not any(map(stated.is_used, ("outcomes_tried", "peeks", "publish_nonsignificant"))):
+        stated.unused("favoured", "without outcomes_tried, peeks or publish_nonsignificant")
+    if stated.values("outcome_correlation") - {0, 1}:
+        _check_ability(stated, "outcome_correlation", "correlates_outcomes", "correlate outcomes")
+    if stated.is_used("peeks"):
+        _check_ability(stated, "peeks", "looks_repeatedly", "look at a growing sample")
+
+
+def _check_interim(stated: _Stated) -> None:
+    if not stated.is_used("interim"):
+        stated.unused("interim_alpha", "without interim")
+        return
+    if len(stated.grid.studies) > 2 or stated.is_used("k"):
+        stated.refuse("interim", "interim is for one replication, so it needs k = 2")
+    _check_ability(stated, "interim", "looks_repeatedly", "look at a growing sample")
+
+
+def _check_ability(stated: _Stated, name: str, ability: str, words: str) -> None:
+    model = stated.grid.model
+    if not getattr(model, ability):
+        able = listed((one.name for one in MODELS.values() if getattr(one, ability)), "or")
+        stated.refuse(
+            name, f"the {model.name} model cannot {words}; remove {name}, or use the {able} model"
+        )
+
+
+def _check_units(stated: _Stated, also_used: Collection[str]) -> None:
+    """The normal model's settings only say what a participant is worth."""
+    grid = stated.grid
+    if grid.model is not NORMAL:
+        for name in _COVARIATES:
+            stated.unused(name, f"under the {grid.model.name} model; it is for the normal model")
+        return
+    for name in _COVARIATES:
+        stated.at_most_one(("r_squared", name), "what covariates explain")
+    counts_people = {"n", "n_o", "n_r", "n_r_max"} & set(stated.given).union(*grid.studies)
+    if not counts_people and not {"n_o", "n_r"} & set(grid.measures):
+        for name in (*(setting.name for setting in NORMAL.settings), *_COVARIATES):
+            if name not in also_used:  # a plan counts participants by it
+                stated.unused(name, "unless a precision is stated as n")

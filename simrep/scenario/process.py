@@ -1,0 +1,176 @@
+"""The parameters of the research process, and the stages that they give some cells."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from simrep.stats.arrays import Array
+from simrep.stats.fields import FIELDS
+from simrep.stats.normal import two_sided
+from simrep.studies.cells import Cells, Hacking, Interim, Population, Sizing
+from simrep.studies.model import Model
+from simrep.studies.normal import NORMAL
+from simrep.studies.setting import LaterSetting
+from simrep.studies.sizing_rules import RULES
+
+MAX_OUTCOMES = MAX_PEEKS = 100
+MAX_SIZED = 1e9
+
+PROCESS = (
+    LaterSetting(
+        "prevalence", "The share of findings with an effect", default=1, at_least=0, at_most=1
+    ),
+    LaterSetting("effect_sd", "The SD of the effects of those findings", default=0, at_least=0),
+    LaterSetting("field", "The literature whose true effects are usual", choices=tuple(FIELDS)),
+    LaterSetting(
+        "outcomes_tried",
+        "Outcomes of which the original reports the strongest",
+        default=1,
+        at_least=1,
+        at_most=MAX_OUTCOMES,
+        whole=True,
+    ),
+    LaterSetting(
+        "outcome_correlation",
+        "The correlation of those outcomes' errors",
+        default=0,
+        at_least=0,
+        at_most=1,
+    ),
+    LaterSetting(
+        "peeks",
+        "Looks that the original takes at its data, stopping once a result is significant",
+        default=1,
+        at_least=1,
+        at_most=MAX_PEEKS,
+        whole=True,
+    ),
+    LaterSetting(
+        "favoured",
+        "The sign that counts as significant for the original",
+        default="either",
+        choices=("either", "positive"),
+    ),
+    LaterSetting(
+        "sizing", "The rule that sizes the replications from the original", choices=tuple(RULES)
+    ),
+    LaterSetting("target_power", "The power that the rule aims at", default=0.8, above=0, below=1),
+    LaterSetting(
+        "assurance",
+        "The confidence that the true effect is at least as large as assumed",
+        default=0.8,
+        above=0,
+        below=1,
+    ),
+    LaterSetting(
+        "planned_shrinkage",
+        "The share of the original's estimate that the rule expects to lose",
+        default=0,
+        at_least=0,
+        below=1,
+    ),
+    LaterSetting(
+        "n_r_min", "The smallest size of each sized replication", above=0, at_most=MAX_SIZED
+    ),
+    LaterSetting(
+        "n_r_max", "The largest size of each sized replication", above=0, at_most=MAX_SIZED
+    ),
+    LaterSetting(
+        "interim",
+        "The share of its sample after which the replication looks, and may stop",
+        default=1,
+        above=0,
+        at_most=1,
+    ),
+    LaterSetting(
+        "interim_alpha",
+        "The two-sided level of that look; by default alpha",
+        at_least=1e-20,
+        below=1,
+    ),
+)
+RULE_PARAMETERS = ("alpha", "target_power", "assurance", "planned_shrinkage", "field")
+
+
+def structure(values: Mapping[str, Array]) -> Iterator[Array]:
+    """What must be the same in all the cells of a batch, because it decides their stages."""
+    yield (values["prevalence"] < 1) | (values["effect_sd"] > 0)
+    yield _outcomes(values)
+    yield values["peeks"]
+    yield values["interim"] < 1
+
+
+def _outcomes(values: Mapping[str, Array]) -> Array:
+    """Outcomes with the same errors are one outcome."""
+    return np.where(values["outcome_correlation"] == 1, 1, values["outcomes_tried"])
+
+
+def stages(
+    model: Model, cells: Cells, values: Mapping[str, Any], drawn_from_field: bool
+) -> dict[str, Any]:
+    """The further fields of some cells, from their `values`: one a cell, or a word for all."""
+    hacking, sizing, interim = _hacking(cells, values), _sizing(model, cells, values), None
+    if (values["interim"] < 1).any():
+        interim = Interim(
+            values["interim"], two_sided(values.get("interim_alpha", values["alpha"]))
+        )
+    if cells.observed:
+        population = _design_prior(cells, values)
+    else:
+        population = _population(cells, values, drawn_from_field)
+    return {
+        "population": population,
+        "hacking": hacking,
+        "sizing": sizing,
+        "interim": interim,
+        "se_is_drawn": bool(sizing or interim or (hacking and hacking.peeks > 1)),
+    }
+
+
+def _population(
+    cells: Cells, values: Mapping[str, Any], drawn_from_field: bool
+) -> Population | None:
+    """The null findings first, then the components of the others."""
+    prevalence, weight, sd = values["prevalence"], np.ones((1, 1)), values["effect_sd"][None]
+    if drawn_from_field:
+        field = FIELDS[values["field"]]
+        weight = np.array(field.weight)[:, None] / sum(field.weight)
+        sd = np.array(field.sd)[:, None] * cells.se[0]
+    elif (prevalence == 1).all() and not sd.any():
+        return None
+    weight = np.vstack([1 - prevalence, prevalence * weight])
+    present = np.ones(weight.shape, dtype=bool)
+    present[0] = False
+    slope = 1 - values.get("shrinkage", 0 * prevalence)
+    sd = np.vstack([0 * prevalence, sd])
+    return Population(weight, cells.mean_effect * present, sd, present, slope)
+
+
+def _design_prior(cells: Cells, values: Mapping[str, Any]) -> Population | None:
+    """A field's posterior is a mixture; every other design prior is one normal."""
+    if values["design_prior"] != "field":
+        return None
+    se = cells.se[0]
+    weight, mean, variance = FIELDS[values["field"]].posterior(cells.effect[0] / se)
+    return Population(weight, mean * se, np.sqrt(variance) * se, weight >= 0, np.ones_like(se))
+
+
+def _hacking(cells: Cells, values: Mapping[str, Any]) -> Hacking | None:
+    outcomes, peeks = int(_outcomes(values)[0]), int(values["peeks"][0])
+    positive_only = values["favoured"] == "positive"
+    if outcomes == peeks == 1 and not (positive_only and cells.selected):
+        return None
+    return Hacking(outcomes, values["outcome_correlation"] * (outcomes > 1), peeks, positive_only)
+
+
+def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | None:
+    if "sizing" not in values:
+        return None
+    rule, most = RULES[values["sizing"]], values["n_r_max"]
+    share = np.full_like(most, 1 / (cells.k - 1))
+    if model is NORMAL:  # covariates may make a participant worth more in one of the studies
+        unit_variance = cells.se**2 * cells.n
+        share *= unit_variance[1] / unit_variance[0]
+    least = values.get("n_r_min", np.minimum(max(model.smallest_n, 1), most))
+    return Sizing(rule, {name: values[name] for name in rule.takes}, share, least, most)
