@@ -100,18 +100,15 @@ def test_cells_that_share_their_draws_are_not_pooled(shared):
 def test_the_verdict_says_truly_how_small_an_error_it_sees():
     results = simulate(["difference"], reps=50_000, effect_o=0, effect_difference=0.39, n=200)
     size = float(simrep.validate(results).verdict.split("an error of ")[1].split()[0])
-    caught = [
-        not simrep.validate(
-            simulate(
-                ["difference"], reps=50_000, seed=seed, effect_o=0, effect_difference=0.39, n=200
-            ),
-            {"difference": lambda f=factor: right(0.39, 0.02**0.5, 0.02**0.5, 0.05) + f * size},
-        ).ok
-        for factor in (1, 0.3)
-        for seed in range(20)
-    ]
-    assert sum(caught[:20]) >= 14
-    assert sum(caught[20:]) <= 2
+    chance, rng = right(0.39, 0.02**0.5, 0.02**0.5, 0.05), np.random.default_rng(0)
+
+    def is_caught(error):
+        hits = rng.binomial(50_000, chance)
+        results["hits"][0, :2] = hits, 50_000 - hits
+        return not simrep.validate(results, {"difference": lambda: chance + error}).ok
+
+    assert np.mean([is_caught(size) for _ in range(200)]) >= 0.71  # 0.8 less three errors
+    assert sum(is_caught(0.3 * size) for _ in range(20)) <= 2
 
 
 def test_a_selection_of_the_results_can_be_checked():
