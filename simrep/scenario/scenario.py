@@ -21,6 +21,7 @@ from simrep.scenario.choice import choose
 from simrep.scenario.document import Document, Source, read_document
 from simrep.scenario.figure import check_figure
 from simrep.scenario.grid import Grid
+from simrep.scenario.original import with_original
 from simrep.scenario.overrides import override
 from simrep.scenario.schema import ScenarioFile, parse
 from simrep.scenario.sweeps import values_of
@@ -58,8 +59,9 @@ class Scenario:
         tables = {"Parameters": pd.DataFrame(values.items(), columns=["parameter", "values"])}
         return summary(f"Scenario {self.name}", [self.file.description, size, criteria], tables)
 
-    def _read(self, document: Document) -> None:
-        check_top_level(document)
+    def _read(self, written: Document) -> None:
+        check_top_level(written)
+        document = with_original(written)[0]
         file = parse(ScenarioFile, document.data, document)
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
@@ -78,7 +80,7 @@ class Scenario:
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 check_figure(figure, self.grid)
-        self.document, self.file, self.name = document, file, file.name or document.stem
+        self.document, self.file, self.name = written, file, file.name or document.stem
 
 
 def from_document(document: Document) -> Scenario:
@@ -113,6 +115,14 @@ def _doubts(grid: Grid) -> Iterator[tuple[str, str]]:
             )
     if "estimate_o" in grid.values and np.any(grid.values["spread"] * (grid.values["k"] == 2)):
         yield "spread", "spread lies over the replications alone, so it does not move a single one"
+    if "bias_corrected" in values_of(grid.stated.get("design_prior", ())):
+        corrected = grid.values["design_prior"] == "bias_corrected"
+        if np.any(corrected & (grid.derived[0][1].effect == 0)):
+            yield (
+                "design_prior",
+                "bias_corrected finds no effect that fits so weak an original, and takes it as 0; "
+                "a lower assurance may find one",
+            )
     if "c" in grid.values:
         original, replication = grid.derived[0]
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):

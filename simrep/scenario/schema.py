@@ -92,6 +92,9 @@ class Described(Shape):
     name: str | None = Field(None, min_length=1, max_length=200)
     description: str = ""
     model: str = "normal"
+    original: Any = Field(
+        None, description='An observed original as it was reported, such as "t(58) = 2.31"'
+    )
     parameters: dict[str, Any] = {}
 
 

@@ -1,5 +1,7 @@
 """An original that has been observed stays as it was stated."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -51,3 +53,42 @@ def test_a_difference_that_makes_the_effect_grow_is_pointed_out(caplog):
     assert not caplog.text
     formula("two_trials", effect_o=-0.4, effect_difference=0.2, n=100)
     assert "a negative effect grows" in caplog.text
+
+
+def _with_original(original, **parameters):
+    return {"original": original, "parameters": parameters, "criteria": ["two_trials"], "seed": 1}
+
+
+@pytest.mark.parametrize(
+    ("original", "model", "estimate", "n"),
+    [
+        ("t(58) = 2.31", "two_group", 2.31 * 2 / 60**0.5, 60),
+        ("t(57) = -2.31", "two_group", -2.31 * 2 / 59**0.5, 59),
+        ({"result": "t(29) = 2.31", "design": "paired"}, "one_group", 2.31 / 30**0.5, 30),
+        ("r = .3, N = 103", "correlation", 0.3, 103),
+    ],
+)
+def test_a_reported_result_states_the_model_the_estimate_and_the_size(original, model, estimate, n):
+    checked = simrep.Scenario.load(_with_original(original, n_r=100))
+    results = simrep.simulate(checked, reps=10, jobs=1)
+    assert (results.estimate_o, results.n_o) == (pytest.approx(estimate, rel=1e-3), n)
+    stored = json.loads(results.attrs["scenario"])
+    assert (stored["model"], stored["original"]) == (model, original)
+    assert simrep.simulate(stored, jobs=1).hits.equals(results.hits)
+
+
+def test_the_replications_may_divide_their_groups_otherwise(caplog):
+    original = "t(58) = 2.31, n1 = 20, n2 = 40"
+    alike = simrep.analytic(_with_original(original, n_r=120))
+    assert "divide their participants as the original did" in caplog.text
+    equal = simrep.analytic(_with_original(original, n_r=120, allocation=0.5))
+    assert equal.se_o == pytest.approx(alike.se_o.item())
+    assert (equal.se_r**2, alike.se_r**2) == pytest.approx(
+        np.array([2 / 60, 1 / 40 + 1 / 80]) + alike.estimate_o.item() ** 2 / 240
+    )
+
+
+@pytest.mark.parametrize("rival", [{"effect": 0.3}, {"n": 80}, {"se_o": 0.1}, {"estimate_o": 0.5}])
+def test_nothing_else_may_state_a_reported_original(rival):
+    with pytest.raises(simrep.InputError, match=f"{next(iter(rival))} conflicts with original"):
+        simrep.analytic(_with_original("t(58) = 2.31", **rival))

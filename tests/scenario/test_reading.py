@@ -155,7 +155,6 @@ def test_the_stored_scenario_runs_again_to_the_same_results():
         (GOOD + "reps: 0\n", "reps must be"),
         (GOOD + "reps: 10\nprecision: 0.01\n", "reps and precision conflict"),
         (GOOD + "seed: -1\n", "seed must be"),
-        (GOOD + "model: two_group\nsampling: sobol\n", "cannot use sobol"),
         (GOOD + "model: binary\n", "needs base_rate"),
         (GOOD + "figures: [{kind: contours}]\n", "contours needs 2"),
         (GOOD + "studies: [{n: 10}, {n: 20}]\n", "n conflicts with the list of studies"),

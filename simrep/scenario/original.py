@@ -1,0 +1,66 @@
+"""The key `original`, which states an observed original as its paper reports it."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from simrep.errors import log
+from simrep.scenario.document import Document
+from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
+
+if TYPE_CHECKING:
+    from simrep.scenario.reported.original import Original
+
+
+def with_original(document: Document) -> tuple[Document, "Original | None"]:
+    """The document with the model and the parameters that its original gives, if it has one.
+
+    They may stand in it already, as they do in stored results, but must not say anything else.
+    """
+    data, given = document.data, document.data.get("parameters", {})
+    if data.get("original") is None or not isinstance(given, dict):
+        return document, None
+    from simrep.scenario.reported.original import stated_original  # its patterns take a while
+
+    if data.get("studies"):
+        raise document.error(("original",), "original conflicts with the list of studies; keep one")
+    alpha = given.get("alpha")
+    with document.at("original"):
+        level = alpha if isinstance(alpha, float) else 0.05
+        original = stated_original(data["original"], data.get("model"), level)
+    stated = _beside(original, given)
+    fixed = {*ORIGINAL_EFFECTS, *precision_names("_o"), *stated}
+    if "unit_sd" in stated:
+        fixed |= {"r_squared", "r_squared_o"}
+    for name in given:
+        if name in fixed and given[name] != stated.get(name):
+            mend = f"write {name}_r" if f"{name}_o" in fixed else "remove it"
+            message = f"{name} conflicts with original, which states that of the original; {mend}"
+            raise document.error(("parameters", name), message)
+
+    place = document.place(("original",))
+    log.info("%s: %s", place, original.reading.description)
+    for warning in original.warnings:
+        log.warning("%s: %s", place, warning)
+    if "allocation" in stated and "allocation" not in given:
+        log.warning(
+            "%s: The replications divide their participants as the original did, with %.3g of them "
+            "in the first group. For equal groups, add allocation: 0.5.",
+            place,
+            stated["allocation"],
+        )
+    places = {("parameters", name): place for name in stated} | document.places
+    expanded = data | {"model": original.model, "parameters": stated | given}
+    return replace(document, data=expanded, places=places), original
+
+
+def _beside(original: "Original", given: dict[str, Any]) -> dict[str, float]:
+    """Its parameters, where the replications may have their own allocation and base rate."""
+    stated = dict(original.parameters)
+    if "base_rate" in given:
+        stated.pop("base_rate", None)
+    if given.get("allocation") not in (None, stated.get("allocation", 0.5)):
+        # Its size would give another standard error under that allocation.
+        for name in ("allocation", "n_o"):
+            stated.pop(name, None)
+        stated["se_o"] = original.reading.study.se
+    return stated
