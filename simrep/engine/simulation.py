@@ -19,7 +19,7 @@ from simrep.engine.tallies import Tallies, shape_of, simulated_averages
 from simrep.engine.task import rehearse
 from simrep.errors import log
 from simrep.results.check import with_check
-from simrep.results.dataset import frame, on_grid
+from simrep.results.dataset import frame, on_grid, warnings_of
 from simrep.results.folder import locked
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
@@ -79,6 +79,8 @@ def run(
     rehearsal(lanes)
     effort = {} if file.precision else {"reps": file.reps or DEFAULT_REPS}
     results = frame(scenario, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
+    for warning in warnings_of(results):
+        log.warning("%s", warning)
     with ExitStack() as stack:
         runner = Runner(stack.enter_context(workers.started()))
         if folder:

@@ -10,6 +10,7 @@ import xarray as xr
 from simrep.criteria.criterion import OUTCOMES
 from simrep.results.analytic import evaluate, expected, real_if_success
 from simrep.results.coordinates import coordinates_of
+from simrep.results.false_success import inflation_warnings
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
@@ -62,6 +63,7 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
             "scenario": json.dumps(scenario.to_dict() | effort),
             "criteria": json.dumps(described),
             "left_out": json.dumps(scenario.left_out),
+            "warnings": json.dumps(inflation_warnings(grid)),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
         },
@@ -121,3 +123,8 @@ def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
 
 def left_out_of(results: xr.Dataset) -> dict[str, str]:
     return dict(json.loads(results.attrs["left_out"]))
+
+
+def warnings_of(results: xr.Dataset) -> list[str]:
+    """Of errors that heterogeneity inflates. Release 0.1.0 stored none."""
+    return list(json.loads(results.attrs.get("warnings", "[]")))

@@ -136,10 +136,8 @@ class Grid:
 
     def batches(self) -> Iterator[Batch]:
         """All the cells, grouped by their structure and by every word."""
-        columns = [
-            v for own in (self.values, self.model_settings, *self.settings) for v in own.values()
-        ]
-        words = filter(is_word, columns)
+        columns = [*self.values.values(), *self.model_settings.values()]
+        words = filter(is_word, [*columns, *(v for own in self.settings for v in own.values())])
         group = np.zeros(self.shape, dtype=np.int64)
         for values in (*self._structure(), *words):
             if values is not None and values.size > 1:

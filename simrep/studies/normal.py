@@ -42,7 +42,7 @@ class _Normal(Model):
         shape = (*design.effect.shape[:2], variates.size)
         total, own, shared = np.zeros(shape), np.empty(shape), np.empty((1, *shape[1:]))
         unit_sd = design.se * np.sqrt(design.n)
-        for before, n in pairwise([0, *sizes]):
+        for before, n in pairwise([np.zeros(1), *sizes]):
             variates.normal(unit_sd * np.sqrt((n - before) * (1 - correlation)), own)
             total += own
             if correlation.any():

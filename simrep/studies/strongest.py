@@ -80,8 +80,8 @@ def _branches(
                 rows.append((chance, component, way, u, *outcomes.chances(way, u)))
     if not rows:
         raise InputError(NEVER_PUBLISHED)
-    chance, component, way, *curves = map(np.array, zip(*rows, strict=True))
-    return _Branches(chance, component, way, *map(_SCORES.fit, curves))
+    columns = [np.array(column) for column in zip(*rows, strict=True)]
+    return _Branches(*columns[:3], *map(_SCORES.fit, columns[3:]))
 
 
 def _tabulate(outcomes: _Outcomes, way: int, mean: float, sd: float) -> tuple[float, Array]:

@@ -30,7 +30,7 @@ class Look:
 
     @lazy
     def sign(self) -> Array:
-        return np.copysign(1.0, self.cells.effect[0])
+        return np.asarray(np.copysign(1.0, self.cells.effect[0]))
 
     @lazy
     def edge(self) -> Array:

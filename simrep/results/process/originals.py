@@ -19,6 +19,7 @@ from simrep.studies.selection import NEVER_PUBLISHED
 from simrep.studies.sizing import planned_size
 
 _NEGLIGIBLE = 28.0  # tails of mass below exp(-28) are left out
+_SURE = np.array(8.0)  # past this z little happens, however wide the population is
 _NODES_AT_ONCE = 2048
 
 
@@ -40,7 +41,7 @@ class Given:
 
     @lazy
     def sign(self) -> Array:
-        return np.copysign(1.0, self.cells.effect[0])
+        return np.asarray(np.copysign(1.0, self.cells.effect[0]))
 
     @lazy
     def real(self) -> Array:
@@ -151,7 +152,7 @@ class _Branch:
 
     @lazy
     def n(self) -> Array:
-        return self.cells.n[0] * (self.look / self.hacking.peeks)  # type: ignore[no-any-return]
+        return np.asarray(self.cells.n[0] * (self.look / self.hacking.peeks))
 
     @lazy
     def se(self) -> Array:
@@ -196,7 +197,7 @@ class _Branch:
         low, high = self.centre - reach, self.centre + reach
         # Where the original equals the replications' mean, a narrow band of successes could hide.
         alike = Finding(mean, present).effects(cells, REPLICATIONS).mean(axis=0) / self.se
-        jumps = [g * edge for edge in (cells.significant_from, 8, *kinks) for g in (1, -1)]
+        jumps = [g * z for z in (cells.significant_from, _SURE, *kinks) for g in (1, -1)]
         breaks = (np.clip(point, low, high) for point in (0, self.centre, alike, *jumps))
 
         def integrand(z: Array, row: Array) -> Array:

@@ -49,10 +49,11 @@ class Scoring:
             return None
         if cells.interim and self.criterion.takes_pooling and settings["pooling"] == "known":
             return None  # that pool is made anew from the cells, without the look's condition
-        alpha = settings.get("alpha")
-        is_level = isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1))
+        alpha, kinks = settings.get("alpha"), []
+        if isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1)):
+            kinks.append(two_sided(alpha))
         try:
-            return expect(self.model, cells, function, [two_sided(alpha)] if is_level else [])
+            return expect(self.model, cells, function, kinks)
         except _NoFormula:
             return None
 
