@@ -106,10 +106,10 @@ def with_label_dims(results: xr.Dataset) -> xr.Dataset:
     """Results with their labels as dimensions again, after `sel` took one of each."""
     labels = ("criterion", "outcome", *(["measure"] if "average_analytic" in results else []))
     taken = [dim for dim in labels if dim not in results.dims]
-    expanded = results.expand_dims(taken)
+    expanded = results.expand_dims(taken) if taken else results
     for name in map(str, results.data_vars):
-        foreign = {dim: 0 for dim in taken if dim not in _labels_of(name)}
-        expanded[name] = expanded[name].isel(foreign, drop=True)
+        if foreign := {dim: 0 for dim in taken if dim not in _labels_of(name)}:
+            expanded[name] = expanded[name].isel(foreign, drop=True)
     return expanded.transpose(..., *labels)
 
 

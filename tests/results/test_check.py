@@ -104,7 +104,7 @@ def test_the_verdict_says_truly_how_small_an_error_it_sees():
 
     def is_caught(error):
         hits = rng.binomial(50_000, chance)
-        results["hits"][0, :2] = hits, 50_000 - hits
+        results["hits"][0, :2] = [hits, 50_000 - hits]
         return not simrep.validate(results, {"difference": lambda: chance + error}).ok
 
     assert np.mean([is_caught(size) for _ in range(200)]) >= 0.71  # 0.8 less three errors
