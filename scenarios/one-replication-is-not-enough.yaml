@@ -10,7 +10,5 @@ parameters:
   power_o: [0.5, 0.8, 0.9, 0.98]
   c: {from: 0.1, to: 1000, steps: 17, scale: log}
 criteria: [q_exact]
-figures:
-  - {kind: curves, x: c, outcome: failure, title: "The power of the Q test, for four originals."}
 reps: 100000
 seed: 1

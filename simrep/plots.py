@@ -1,6 +1,6 @@
 """Plots of results, plans and assessed tables. Each takes an optional Axes and returns it."""
 
-from simrep.report.curves import curves
+from simrep.report.curves import curves, tradeoff
 from simrep.report.grid_plots import calibration, compare, contours, outcome_map
 from simrep.report.plan_plots import cost_by_k, frontier
 from simrep.report.study_plots import forest, original_against_replication
@@ -17,4 +17,5 @@ __all__ = [
     "frontier",
     "original_against_replication",
     "outcome_map",
+    "tradeoff",
 ]

@@ -28,6 +28,8 @@ def validate_stored(stored: Path, source: str | None, criterion: str | None) -> 
             raise InputError(f"--criterion: {unknown('criterion', criterion, labels)}")
         labels = [criterion]
     formulas = _formulas(source, {label: names[label] for label in labels}) if source else {}
+    if formulas:  # then the verdict is on them alone
+        results = results.drop_vars(["average", "real_if_success"], errors="ignore")
     check = validate(results.sel(criterion=list(formulas) or labels), formulas)
     tried = {label: getattr(formula, "__name__", "formula") for label, formula in formulas.items()}
     summary = {"name": results.attrs["name"], "on_trial": tried, **check_summary(check)}

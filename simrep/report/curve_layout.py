@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from simrep.report import views
-from simrep.report.curves import MOST_LINES
+from simrep.report.curve_choice import MOST_LINES
 from simrep.report.worlds import Truth, World
 from simrep.results.dataset import grid_dims
 
@@ -23,6 +23,7 @@ def arrangement(results: xr.Dataset) -> dict[str, Any]:
     x = next((dim for dim in free if dim not in switches), free[0])
     rest = sorted((dim for dim in free if dim != x), key=lambda dim: dim not in switches)
     short = [dim for dim in rest if results.sizes[dim] <= _SHORT]
+    short.sort(key=lambda dim: (dim not in switches, results.sizes[dim]))  # the first gives rows
     criteria = results.sizes["criterion"]
 
     if not rest:

@@ -4,18 +4,23 @@ import inspect
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from simrep.report import curves, grid_plots, panels, style, views
+from simrep.report import grid_plots, panels, style, views
+from simrep.report.curve_choice import TRADEOFF, choose
+from simrep.report.curve_drawing import draw
 from simrep.report.curve_layout import arrangement, without_effect
 from simrep.report.page import Picture
 from simrep.report.panels import multiples
+from simrep.report.quantities import measures_of
 from simrep.report.words import assignments, counted, words
-from simrep.report.worlds import World, claim_of
+from simrep.report.worlds import World, claim_of, common_outcome
 from simrep.results.approximation import TOLERANCE, study_size
 from simrep.results.dataset import scenario_of
 from simrep.scenario import schema
+from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
 
 __all__ = ["check_figure", "figures", "multiples"]
 
@@ -37,12 +42,14 @@ def figures(results: xr.Dataset) -> Iterator[Picture]:
         yield _requested(results, schema.Figure(**entry), f"figure-{index}")
 
     count, free = results.sizes["criterion"], views.free_dims(results)
-    shown = results.isel(criterion=slice(curves.MOST_PANELS))
+    shown = results.isel(criterion=slice(MOST_PANELS))
     for picture in _overview(shown) if free else ():
-        if count > curves.MOST_PANELS:
-            more = f" The first {curves.MOST_PANELS} of {count} criteria are shown."
+        if count > MOST_PANELS:
+            more = f" The first {MOST_PANELS} of {count} criteria are shown."
             picture = picture._replace(caption=picture.caption + more)
         yield picture
+    if free and measures_of(results):
+        yield from _measures(shown)
     if count > 1 or not free:
         yield _criteria(results)
     if (results.formula == "approximate").any() and study_size(results).size > 1:
@@ -61,9 +68,9 @@ def check_figure(results: xr.Dataset) -> Picture:
 
 def _requested(results: xr.Dataset, asked: schema.Figure, name: str) -> Picture:
     options = asked.model_dump(exclude={"kind", "title"}, exclude_unset=True)
-    if asked.kind == "curves":
+    if asked.kind in ("curves", "tradeoff"):
         options.pop("y", None)
-        picture = _curves(results, name, **options)
+        picture = _curves(results, name, **options | (TRADEOFF if asked.kind == "tradeoff" else {}))
         return picture._replace(caption=f"{asked.title or ''} {picture.caption}".strip())
     height = 0.6 + 0.25 * results.sizes["criterion"] if asked.kind == "compare" else 3.6
     figure, (ax,) = style.panels(height=height)
@@ -84,7 +91,7 @@ def _overview(results: xr.Dataset) -> Iterator[Picture]:
     else:
         parts = arrangement(results)
         in_panels = parts.get("panels", [])
-        yield _curves(results, "curves", **parts)
+        yield _curves(results, "curves", outcome=common_outcome(results), **parts)
 
     at = without_effect(results, World.NO_EFFECT)
     claiming = [label for label in results.criterion.values if claim_of(results, label) == "effect"]
@@ -100,12 +107,28 @@ def _at(fixed: Mapping[str, Any]) -> str:
 
 
 def _curves(results: xr.Dataset, name: str, log: bool | None = None, **parts: Any) -> Picture:
-    chosen = curves.choose(results, **parts)
+    chosen = choose(results, **parts)
     figure, axes = panels.blank(len(chosen.places), chosen.columns)
-    curves.draw(chosen, axes, log)
+    draw(chosen, axes, log)
     if len(axes) > 1:
         panels.share_labels(axes, chosen.columns)
     return Picture(name, figure, _BANDS)
+
+
+def _measures(results: xr.Dataset) -> Iterator[Picture]:
+    """The share of real successes, and a panel for each measure that varies."""
+    parts = arrangement(results)
+    if REAL_IF_SUCCESS in results and parts["by"] != "outcome":
+        yield _curves(results, "real-if-success", log=False, measure=REAL_IF_SUCCESS, **parts)
+
+    chosen = [choose(results, parts["x"], measure=measure) for measure in measures_of(results)]
+    varying = [one for one in chosen if np.ptp(one.quantity.values.probability.values) > 0]
+    if varying:
+        figure, axes = panels.blank(len(varying), 2)
+        for ax, one in zip(axes, varying, strict=True):
+            draw(one, [ax], log=False, legend="shared")
+            style.label(ax, y="", title=one.quantity.label)
+        yield Picture("measures", figure, _BANDS + _at(varying[0].fixed))
 
 
 def _criteria(results: xr.Dataset) -> Picture:
@@ -134,7 +157,7 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
     else:
         entries = [(words(label), label, "success") for label in labels]
 
-    def draw(index: int, ax: Axes) -> None:
+    def panel(index: int, ax: Axes) -> None:
         _, label, outcome = entries[index]
         grid_plots.contours(
             view, ax, x=x, y=y, criterion=label, outcome=outcome, colorbar=len(entries) == 1
@@ -142,7 +165,7 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
 
     subject = "each outcome" if len(labels) < len(entries) else "success"
     caption = f"The simulated probability of {subject}, in shades of 0.1. The heavy line marks 0.8."
-    figure = multiples([title for title, *_ in entries], draw)
+    figure = multiples([title for title, *_ in entries], panel)
     yield Picture("contours", figure, caption + _at(fixed))
     if graded:
         figure = multiples(

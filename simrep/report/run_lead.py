@@ -1,18 +1,20 @@
 """What a run's report says first: a failed check, false successes, power, and the caveats."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 import xarray as xr
 
 from simrep.errors import listed
 from simrep.report import worlds
-from simrep.report.words import counted, left_out_sentence, number, percent
+from simrep.report.run_measures import averages_sentences, measure_ranges
+from simrep.report.words import counted, left_out_sentence, measure_words, number, percent, span
 from simrep.report.worlds import World
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
-from simrep.results.dataset import left_out_of
+from simrep.results.dataset import left_out_of, warnings_of
+from simrep.scenario.figure import REAL_IF_SUCCESS
+from simrep.stats.fields import FIELDS
 
 _MOST_NAMED = 6  # criteria in one sentence
 _SUBJECTS = _FALSE, _POWER, _SUCCESS, _DIFFERENCE = (
@@ -24,21 +26,14 @@ _SUBJECTS = _FALSE, _POWER, _SUCCESS, _DIFFERENCE = (
 
 
 def lead(results: xr.Dataset, check: Validation) -> list[str]:
-    findings = [*_findings(ranges(results)), _effort(results)]
+    findings = [
+        *_findings(worlds.ranges(results)),
+        *_measures(measure_ranges(results)),
+        *warnings_of(results),
+        _effort(results),
+    ]
     paragraphs = [*findings, check.verdict] if check.ok else [check.verdict, *findings]
     return [*paragraphs, *_caveats(results, check)]
-
-
-def ranges(results: xr.Dataset) -> pd.DataFrame:
-    """The lowest and highest probability of each outcome, by criterion and world."""
-    rows = []
-    for label, world, cells in worlds.parts(results):
-        chances = results.probability.sel(criterion=label).values[cells]
-        claim = worlds.claim_of(results, label)
-        ends = zip(results.outcome.values, chances.min(axis=0), chances.max(axis=0), strict=True)
-        rows += [(label, claim, world, str(outcome), low, high) for outcome, low, high in ends]
-    columns = ["criterion", "claim", "world", "outcome", "lowest", "highest"]
-    return pd.DataFrame(rows, columns=columns)
 
 
 def _findings(ranges: pd.DataFrame) -> Iterator[str]:
@@ -69,9 +64,9 @@ def _subject(claim: str, world: World) -> str:
 
 def _rates(rows: pd.DataFrame) -> str:
     if len(rows) <= _MOST_NAMED:
-        spans = map(_span, zip(rows.lowest, rows.highest, strict=True))
         return listed(
-            f"{span} for {label}" for span, label in zip(spans, rows.criterion, strict=True)
+            f"{span(row.lowest, row.highest, percent)} for {row.criterion}"
+            for row in rows.itertuples()
         )
     least, most = rows.loc[rows.lowest.idxmin()], rows.loc[rows.highest.idxmax()]
     return (
@@ -80,27 +75,35 @@ def _rates(rows: pd.DataFrame) -> str:
     )
 
 
-def _span(ends: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(map(percent, ends)))
+def _measures(ranges: pd.DataFrame) -> Iterator[str]:
+    if not (shares := ranges[ranges.measure == REAL_IF_SUCCESS]).empty:
+        yield f"{measure_words(REAL_IF_SUCCESS)}: {_rates(shares)}."
+    if sentences := list(averages_sentences(ranges)):
+        yield " ".join(sentences)
+
+
+def field_credits(results: xr.Dataset) -> list[str]:
+    names = results["field"].values.ravel().tolist() if "field" in results.coords else []
+    return [f"The prior for {one} was {FIELDS[one].credit}" for one in names if one in FIELDS]
 
 
 def _effort(results: xr.Dataset) -> str:
     fewest, most = int(results.reps.min()), int(results.reps.max())
     draws = counted(most, "draw") if fewest == most else f"{fewest:,} to {most:,} draws"
     return (
-        f"These are simulated, in {counted(results.reps.size, 'cell')} of {draws}, with a Monte "
-        f"Carlo standard error of at most {results.mcse.max().item():.2g}."
+        f"These are simulated, in {counted(results.reps.size, 'cell')} of {draws}, so that no "
+        f"probability has a Monte Carlo standard error above {results.mcse.max().item():.2g}."
     )
 
 
 def _caveats(results: xr.Dataset, check: Validation) -> Iterator[str]:
-    yield from json.loads(results.attrs.get("warnings", "[]"))
     if not check.approximations.empty:
         yield _approximations(results, check.approximations)
     if (lacking := results.criterion.values[results.formula.values == "none"]).size:
         yield f"There is no formula for {listed(lacking)} in some or all cells."
     if left_out := left_out_of(results):
         yield left_out_sentence(left_out)
+    yield from (f"{credit}." for credit in field_credits(results))
 
 
 def _approximations(results: xr.Dataset, errors: pd.DataFrame) -> str:

@@ -7,10 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from simrep.report.page import Page, Picture, Section, as_yaml, sources
-from simrep.report.run_lead import lead
+from simrep.report.run_lead import field_credits, lead
+from simrep.report.run_measures import MEANING, measure_ranges, measure_tables
 from simrep.report.run_tables import check_tables, probability_tables
 from simrep.results.check import FALSE_ALARM, Validation, worst_entries
-from simrep.results.dataset import criteria_of, grid_dims, left_out_of, scenario_of
+from simrep.results.dataset import criteria_of, grid_dims, left_out_of, scenario_of, warnings_of
 
 _METHOD = (
     "An entry is one outcome of one criterion in one cell. Each is tested against its formula, and "
@@ -36,17 +37,19 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         f"model of your own. It was run with simrep {results.attrs['simrep_version']} and NumPy "
         f"{results.attrs['numpy_version']}."
     )
+    citations = [entry["citation"] for entry in criteria_of(results).values()]
     of_check = check_tables(check, worst_entries(results, 3))
     findings = [
         Section("Figures", pictures=pictures),
         Section("Probabilities", tables=probability_tables(results), in_terminal=True),
+        Section("Measures", tables=list(measure_tables(results)), in_terminal=True, note=MEANING),
     ]
     checked = Section(
         "The check", tables=of_check, pictures=check_picture, in_terminal=True, note=_METHOD
     )
     sections = [
         *([*findings, checked] if check.ok else [checked, *findings]),
-        sources(entry["citation"] for entry in criteria_of(results).values()),
+        sources([*citations, *field_credits(results)]),
         Section("Run it again", [rerun], code=[as_yaml(scenario)]),
     ]
     description = scenario.get("description", "")
@@ -61,6 +64,9 @@ def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
         "cells": results.reps.size,
         "draws": int(results.reps.sum()),
         "probabilities": _ranges(results),
+        "measures": measure_ranges(results),
+        "warnings": warnings_of(results),
+        "credits": field_credits(results),
         "left_out": left_out_of(results),
         **check_summary(check),
     }
@@ -77,8 +83,10 @@ def check_summary(check: Validation) -> dict[str, Any]:
     return {
         "ok": check.ok,
         "verdict": check.verdict,
+        "checked": check.checked,
         "mismatch_count": len(check.mismatches),
         "mismatches": check.mismatches.head(100),
+        "measure_mismatches": check.measures[~check.measures.agrees].head(100),
         "pooled": check.pooled,
         "approximations": check.approximations,
     }

@@ -1,6 +1,6 @@
 """The tables of a run's report. Each is whole, or is left to results.csv."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -10,9 +10,8 @@ import xarray as xr
 
 from simrep.report import columns, views
 from simrep.report.page import Table, table
-from simrep.report.run_lead import ranges
-from simrep.report.words import chance, number
-from simrep.report.worlds import COMPARISONS, World, outcome_claimed
+from simrep.report.words import chance, number, probability_of, span
+from simrep.report.worlds import COMPARISONS, World, common_outcome, outcome_claimed, ranges
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
 from simrep.results.dataset import grid_dims
@@ -27,8 +26,9 @@ _MOST_MISMATCHES = 10
 def probability_tables(results: xr.Dataset) -> list[Table]:
     if results.reps.size == 1:
         return [_one_cell(results.squeeze(grid_dims(results)))]
-    success = results.probability.sel(outcome="success", drop=True)
-    return [*_by_world(results), *grid_table("Probability of success", success, chance)]
+    outcome = common_outcome(results)
+    chances = results.probability.sel(outcome=outcome, drop=True)
+    return [*_by_world(results), *grid_table(probability_of(outcome), chances, chance)]
 
 
 def _one_cell(cell: xr.Dataset) -> Table:
@@ -51,7 +51,10 @@ def _by_world(results: xr.Dataset) -> Iterator[Table]:
         worlds = [world for world in World if (group.world == world).any()]
         rows = []
         for names, entries in group.groupby(["criterion", "outcome"], sort=False):
-            spans = {row.world: _span(row.lowest, row.highest) for row in entries.itertuples()}
+            spans = {
+                row.world: span(row.lowest, row.highest, chance, "–")
+                for row in entries.itertuples()
+            }
             rows.append([*names, *(spans.get(world, "–") for world in worlds)])
         subject = (
             "whether the true effects differ" if is_agreement else "whether there is an effect"
@@ -61,11 +64,7 @@ def _by_world(results: xr.Dataset) -> Iterator[Table]:
         yield Table(f"The range of probabilities, by {subject}", headers, rows, left)
 
 
-def _span(lowest: float, highest: float) -> str:
-    return "–".join(dict.fromkeys([chance(lowest), chance(highest)]))
-
-
-def grid_table(caption: str, values: xr.DataArray, write: Any) -> list[Table]:
+def grid_table(caption: str, values: xr.DataArray, write: Callable[[Any], str]) -> list[Table]:
     """Every value in one table, if a small one can hold them.
 
     The last dimension runs across. Where that is too wide for a terminal, another does.
@@ -84,7 +83,12 @@ def grid_table(caption: str, values: xr.DataArray, write: Any) -> list[Table]:
     return [replace(layout, in_terminal=False) for layout in layouts[:1]]
 
 
-def _laid_out(caption: str, values: xr.DataArray, across: str, write: Any) -> Table:
+def _laid_out(
+    caption: str, values: xr.DataArray, across: str, write: Callable[[Any], str]
+) -> Table:
+    if values.sizes.get("criterion") == 1 and across != "criterion":
+        caption += f" for {values.criterion.item()}"
+        values = values.squeeze("criterion")
     down = [str(dim) for dim in values.dims if dim != across]
     places = product(*(_distinct(values[dim].values.tolist()) for dim in down))
     body = values.transpose(*down, across).values.reshape(-1, values.sizes[across])
@@ -119,6 +123,10 @@ def check_tables(check: Validation, furthest: pd.DataFrame | None = None) -> lis
         tables.append(
             table("Errors shared by many cells", biased.drop(columns="agrees"), **formats)
         )
+    if not (wrong := check.measures[~check.measures.agrees]).empty:
+        worst = wrong.sort_values("p_value").drop(columns=["error", "agrees"])
+        caption = "The measures that contradict their formula, the worst first"
+        tables.append(table(caption, worst, _MOST_MISMATCHES, p_value=formats["p_value"]))
     if not check.approximations.empty:
         caption = f"The normal formulas' errors, and the n from which they are under {TOLERANCE}"
         tables.append(table(caption, check.approximations, largest_error=chance, mcse=chance))

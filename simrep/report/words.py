@@ -1,7 +1,7 @@
 """Names and numbers as a reader should see them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -55,12 +55,18 @@ _PARAMETERS = {
 }
 _MEASURES = {
     "n_o": "Expected participants in the original",
-    "n_r": "Expected participants in the replications",
+    "n_r": "Expected participants in replication",
     "estimate_o": "Mean size of the original's estimate",
     "estimate_r": "Mean estimate of the replication",
     "bias_o": "Bias of the original's estimate",
     "real": "Share of published findings that are real",
     "real_if_success": "Share of successes that are real",
+    "true_success": "Probability of a true success",
+}
+_OUTCOMES = {
+    "inconclusive": "an inconclusive result",
+    "reversal": "a reversal",
+    "trivial_difference": "a trivial difference",
 }
 _PROPER = {"q": "Q", "ci": "CI", "bayes": "Bayes"}
 
@@ -76,7 +82,7 @@ def measure_words(measure: str) -> str:
 
 
 def probability_of(outcome: str) -> str:
-    return f"Probability of {words(outcome).lower()}"
+    return f"Probability of {_OUTCOMES.get(outcome, outcome)}"
 
 
 def chance(value: float) -> str:
@@ -106,6 +112,13 @@ def number(value: Any) -> str:
     if value is None or math.isnan(value):
         return "–"
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def span(
+    lowest: float, highest: float, write: Callable[[float], str], between: str = " to "
+) -> str:
+    """A range, or one value where its ends read alike."""
+    return between.join(dict.fromkeys([write(lowest), write(highest)]))
 
 
 def counted(count: int, noun: str) -> str:

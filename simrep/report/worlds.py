@@ -9,6 +9,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from simrep.criteria import CRITERIA
@@ -66,6 +67,12 @@ def outcome_claimed(claim: str) -> str:
     return "failure" if claim == "difference" else "success"
 
 
+def common_outcome(results: xr.Dataset) -> str:
+    """The outcome to show of all the criteria at once: failure, if that is the finding of each."""
+    claims = {claim_of(results, label) for label in results.criterion.values.tolist()}
+    return outcome_claimed(claims.pop() if len(claims) == 1 else "")
+
+
 def parts(results: xr.Dataset) -> Iterator[Part]:
     """Each criterion's worlds. Every cell is in the first world that fits it, and in no other."""
     truth = Truth(results)
@@ -81,6 +88,18 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
                 unplaced = unplaced & ~cells
 
 
+def ranges(results: xr.Dataset) -> pd.DataFrame:
+    """The lowest and highest probability of each outcome, by criterion and world."""
+    rows = []
+    for label, world, cells in parts(results):
+        chances = results.probability.sel(criterion=label).values[cells]
+        claim = claim_of(results, label)
+        ends = zip(results.outcome.values, chances.min(axis=0), chances.max(axis=0), strict=True)
+        rows += [(label, claim, world, str(outcome), low, high) for outcome, low, high in ends]
+    columns = ["criterion", "claim", "world", "outcome", "lowest", "highest"]
+    return pd.DataFrame(rows, columns=columns)
+
+
 class Truth:
     """The true effects of a grid, as arrays of its shape. What it does not fix is NaN."""
 
@@ -91,16 +110,19 @@ class Truth:
         self.observed = "estimate_o" in results.coords
         self.original = self.value("estimate_o" if self.observed else "effect_o", np.nan)
         self.replications = self._replications()
+        self._is_from_field = "field" in results.coords and bool(np.isnan(self.original).all())
 
     def value(self, name: str, default: Any) -> Array:
-        if name not in self._results.coords:
+        """A parameter's values. Words in place of numbers are a user's own setting of its name."""
+        found = self._results.coords.get(name)
+        if found is None or (found.dtype.kind in "if") == isinstance(default, str):
             return np.full(self.shape, default)
-        variable = self._results[name].variable.set_dims(self._sizes)
+        variable = found.variable.set_dims(self._sizes)
         return np.asarray(variable.transpose(*self._sizes).values)
 
     def by_effect(self, own_direction: str | None = None) -> dict[World, Mask]:
         prevalence = self.value("prevalence", 1)
-        drawn = (self.value("effect_sd", 0) > 0) | ("field" in self._results.coords)
+        drawn = (self.value("effect_sd", 0) > 0) | self._is_from_field
         none_in_replication = (self.replications == 0).all(axis=0) & self._is_certain()
 
         direction = own_direction or self.value("direction", "original")
@@ -115,8 +137,8 @@ class Truth:
             return {World.VANISHED: none_in_replication, World.EFFECT: in_direction}
         return {
             World.NO_EFFECT: (prevalence == 0) | (~drawn & (effects == 0).all(axis=0)),
+            World.VANISHED: (self.value("shrinkage", 0) == 1) | (~drawn & none_in_replication),
             World.POPULATION: (prevalence < 1) | drawn,
-            World.VANISHED: none_in_replication,
             World.EFFECT: in_direction,
             World.WRONG_SIGN: (self.original == 0) | (claimed * effects < 0).any(axis=0),
         }
