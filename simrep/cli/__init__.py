@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, plan, reproduce, run, size, validate
+from simrep.cli import assess, catalogue, lean, plan, reproduce, run, size, validate
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
 from simrep.version import __version__
@@ -52,6 +52,7 @@ def _options(
 
 
 def main() -> None:
+    lean.collect_garbage_rarely()
     spell_out(sys.stdout, sys.stderr)
     try:
         app(prog_name="simrep")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import shell
+from simrep.cli import lean, shell
 
 
 def run(
@@ -45,9 +45,10 @@ def run(
         scheduler=scheduler,
     )
 
-    from simrep.jobs.run import run_scenario
+    with lean.hiding_dask(unless=workers.use_dask or bool(plugins)):
+        from simrep.jobs.run import run_scenario
 
-    finished = run_scenario(checked, workers, output, report=not no_report, progress=True)
+        finished = run_scenario(checked, workers, output, report=not no_report, progress=True)
     shell.conclude(finished, as_json=as_json)
 
 
@@ -65,6 +66,8 @@ def report(
     as_json: shell.Json = False,
 ) -> None:
     """Check and draw stored results again."""
-    from simrep.jobs.report import report_stored
+    with lean.hiding_dask(unless=False):
+        from simrep.jobs.report import report_stored
 
-    shell.conclude(report_stored(results, output, report=not no_report), as_json=as_json)
+        finished = report_stored(results, output, report=not no_report)
+    shell.conclude(finished, as_json=as_json)

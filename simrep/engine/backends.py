@@ -44,10 +44,14 @@ class Workers:
         if self.scheduler and self.backend not in (None, "dask"):
             raise InputError(f"a scheduler needs the dask backend, not {self.backend}")
 
+    @property
+    def use_dask(self) -> bool:
+        return self.backend == "dask" or bool(self.scheduler)
+
     def started(self) -> AbstractContextManager[Mapper]:
         """A function that runs tasks and yields their results in order."""
         jobs = cpu_count() if self.jobs is None or self.jobs == -1 else self.jobs
-        if self.backend == "dask" or self.scheduler:
+        if self.use_dask:
             return on_cluster(count, self.scheduler, jobs)
         if self.backend == "processes":
             config = {"initializer": _die_with_parent, "initargs": (os.getpid(),)}

@@ -1,34 +1,50 @@
-"""A progress bar with the time left, on standard error."""
+"""Progress with the time left, on standard error: a bar, or lines where nothing can be redrawn."""
 
+import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
-_LOG_SECONDS = 30  # between lines, where there is no terminal to redraw
+from simrep.engine.runner import Report
+
+_LOG_SECONDS = 30  # between lines
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+def progress_bar() -> Iterator[Report]:
     console = Console(stderr=True)
+    if not (console.is_terminal or console.is_jupyter):
+        yield _Lines().report
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
     columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), "left"
-    live = console.is_terminal or console.is_jupyter
-    with Progress(
-        "{task.description}", *columns, console=console, transient=True, disable=not live
-    ) as progress:
-        bar, logged = progress.add_task(""), time.monotonic()
+    with Progress("{task.description}", *columns, console=console, transient=True) as progress:
+        bar = progress.add_task("")
 
         def report(purpose: str, made: int, total: int) -> None:
-            nonlocal logged
-            label = f"{'Pilot of' if purpose == 'pilot' else 'Simulating'} {total:,} draws"
             if not made:
-                progress.reset(bar, total=total, description=label)
+                progress.reset(bar, total=total, description=_label(purpose, total))
             progress.update(bar, completed=made)
-            if not live and made and time.monotonic() > logged + _LOG_SECONDS:
-                logged, left = time.monotonic(), progress.tasks[0].time_remaining or 0
-                line = f"{label}: {made / total:.0%}, about {left:,.0f} s left"
-                console.print(line, highlight=False)
 
         yield report
+
+
+class _Lines:
+    def __init__(self) -> None:
+        self._started = self._logged = time.monotonic()
+
+    def report(self, purpose: str, made: int, total: int) -> None:
+        now = time.monotonic()
+        if not made:
+            self._started = now
+        elif now > self._logged + _LOG_SECONDS:
+            self._logged, left = now, (now - self._started) * (total - made) / made
+            line = f"{_label(purpose, total)}: {made / total:.0%}, about {left:,.0f} s left"
+            print(line, file=sys.stderr, flush=True)
+
+
+def _label(purpose: str, total: int) -> str:
+    return f"{'Pilot of' if purpose == 'pilot' else 'Simulating'} {total:,} draws"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from simrep.engine import checkpoint, simulation
 from simrep.engine.backends import Workers
+from simrep.engine.runner import Report
 from simrep.jobs.delivery import Finished, delivering
 from simrep.report.run_page import run_page, run_summary
 from simrep.results import storage
@@ -19,7 +20,7 @@ def run_scenario(
     folder: Path | None = None,
     *,
     report: bool = True,
-    progress: bool = False,
+    progress: bool | Report = False,
 ) -> Finished:
     folder = folder or default_folder(scenario.name)
     with delivering("run", folder, report=report) as delivery:

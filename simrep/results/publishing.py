@@ -99,7 +99,7 @@ def _placed(
     for figure in sorted(source.glob(f"{FIGURES}/*")):
         wanted[f"{FIGURES}/{figure.name}"] = folder_name(folder / FIGURES) / figure.name
     vacated = {folder / entry.path for entry in leaving}
-    entries, given = [], set()
+    entries, given = [], set[Path]()
     for output, target in wanted.items():
         if (source / output).exists():
             free = (name for name in numbered(target) if name in vacated or not is_taken(name))

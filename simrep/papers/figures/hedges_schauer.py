@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from simrep import formulas as f
 from simrep.report import style
-from simrep.report.grid_figures import multiples
 from simrep.report.page import Picture
+from simrep.report.panels import multiples
 
 _CASES = {  # framework, shrinkage and v₂/v₁
     "Effect gone, endless replication": ("fixed", 1, 0),

@@ -12,8 +12,8 @@ import simrep
 from simrep import formulas as f
 from simrep.papers.held import PROJECTS
 from simrep.report import style
-from simrep.report.grid_figures import multiples
 from simrep.report.page import Picture
+from simrep.report.panels import multiples
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import words
 
@@ -45,7 +45,7 @@ def pictures() -> Iterator[Picture]:
         "held-4",
         _error_and_power(),
         "Held, Figure 4. Lines are the formulas and points the simulation. "
-        "The dashed line is the golden level's power when only significant originals count.",
+        "The thin line is the golden level's power when only significant originals count.",
     )
     figure, (ax,) = style.panels(height=3.2)
     level = np.linspace(0.001, 0.08, 80)
@@ -129,7 +129,7 @@ def _error_and_power() -> Figure:
     parameters = {"effect": 1, "power_o": 0.9, "c": c, "publish_nonsignificant": 0}
     scenario = {"parameters": parameters, "criteria": [{"sceptical": {"direction": "positive"}}]}
     selected = simrep.analytic(scenario).analytic.sel(criterion="sceptical", outcome="success")
-    right.plot(c, 100 * 0.9 * selected, "--", color=INK, linewidth=0.8)
+    right.plot(c, 100 * 0.9 * selected, linestyle=(0, (8, 2)), color=INK, linewidth=0.8)
     for ax, name in ((left, "Type-I error (%)"), (right, "Project power (%)")):
         style.log_scale(ax, "x", 24)
         style.label(ax, words("c"), name)

@@ -11,8 +11,8 @@ from simrep import formulas as f
 from simrep import plots
 from simrep.papers.kroonenberg import RECOMMENDED
 from simrep.report import style
-from simrep.report.grid_figures import multiples
 from simrep.report.page import Picture
+from simrep.report.panels import multiples
 from simrep.stats.arrays import Array
 
 _PHIS = (0.2, 0.35, 0.5)

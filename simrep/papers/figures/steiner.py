@@ -14,8 +14,8 @@ from simrep import formulas as f
 from simrep import plots
 from simrep.papers.steiner import SE_D
 from simrep.report import style
-from simrep.report.grid_figures import multiples
 from simrep.report.page import Picture
+from simrep.report.panels import multiples
 
 _DIFFERENCE, _THRESHOLD = "Difference of the true effects / MDES", "Equivalence threshold / MDES"
 _NAMES = {
