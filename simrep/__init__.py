@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from simrep.scenario.scenario import Scenario
     from simrep.studies.model import Model
     from simrep.studies.setting import Setting
+    from simrep.studies.sizing_rules import SizingRule
 
 __all__ = [
     "Criterion",
@@ -33,6 +34,7 @@ __all__ = [
     "Model",
     "Scenario",
     "Setting",
+    "SizingRule",
     "__version__",
     "analytic",
     "assess",
@@ -53,6 +55,7 @@ _HOMES = {
     "Model": "studies.model",
     "Scenario": "scenario.scenario",
     "Setting": "studies.setting",
+    "SizingRule": "studies.sizing_rules",
     "analytic": "results.dataset",
     "assess": "observed.assessment",
     "draws": "engine.inspection",
