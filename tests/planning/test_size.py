@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import reference, simulate
+from support import reference
 from typer.testing import CliRunner
 
 import simrep
@@ -17,8 +17,8 @@ from simrep.cli import app
 from simrep.planning.size.sampling import t_above
 from simrep.planning.size.sizing import sizing_of
 from simrep.report.size_page import command, size_page
-from simrep.scenario.reported.original import stated_original
 from simrep.stats.fields import FIELDS
+from simrep.studies.sizing_rules import corrected_signal, safeguard_signal
 
 
 def run(*words):
@@ -60,6 +60,12 @@ def test_for_a_z_test_the_sizes_are_those_of_the_closed_forms():
     for rule, power in powers.items():
         assert power((n[rule] - 1) / n_o) < 0.8 <= power(n[rule] / n_o), rule
     assert n["small_telescopes"] == 2.5 * n_o
+
+
+def test_for_a_z_test_the_assumed_effects_are_those_of_scenarios():
+    assumed = simrep.size("b = 3, SE = 1, N = 1000", assurance=0.7).assumed_effect
+    assert assumed["safeguard"] == pytest.approx(safeguard_signal(3, 0.7))
+    assert assumed["bias_corrected"] == pytest.approx(corrected_signal(3, 0.05, 0.7))
 
 
 @pytest.mark.parametrize("field", FIELDS)
@@ -143,11 +149,14 @@ def test_raw_data_at_each_size_give_the_promised_power(result, design, estimate,
     ],
 )
 def test_a_scenario_of_the_same_original_has_the_promised_power(result, rule, prior, criterion):
-    sizing, original = sizing_of(result), stated_original(result)
+    sizing = sizing_of(result)
     n = int(sizing.table.n[rule])
-    results = simulate(
-        [criterion], 40_000, model=original.model, design_prior=prior, n_r=n, **original.parameters
-    )
+    scenario = {
+        "original": result,
+        "parameters": {"design_prior": prior, "n_r": n},
+        "criteria": [criterion],
+    }
+    results = simrep.simulate(scenario, reps=40_000, seed=1, jobs=1)
     power = results.probability.sel(outcome="success").item()
     assert power == pytest.approx(sizing.aims[rule].power(n), abs=4 * (0.16 / 40_000) ** 0.5)
 

@@ -1,4 +1,8 @@
-"""The rules for sizing a replication. Each takes a view of the true effect, and has an aim."""
+"""The rules for sizing a replication. Each takes a view of the true effect, and has an aim.
+
+These work with the study's own test, for one original. `studies.sizing_rules` has their forms for a
+z test, which are quick enough for every draw of a simulation.
+"""
 
 import math
 from collections.abc import Callable
