@@ -35,7 +35,9 @@ def measure() -> Iterator[Figure]:
         at_most=15,
     )
     if fit := _metafor_seconds():
-        yield Figure("a loop over metafor's rma / those draws", fit * REPS / times["pooled"], at_least=2000)
+        yield Figure(
+            "a loop over metafor's rma / those draws", fit * REPS / times["pooled"], at_least=2000
+        )
     else:
         print("  skipped the comparison with metafor, which needs R and that package")
 

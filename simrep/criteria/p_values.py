@@ -152,7 +152,8 @@ CRITERIA = (
         settings=(DIRECTION, ALPHA),
         question="Is the product of the two p-values small?",
         rule="Success if P(χ²₄ > −2·ln(p_o·p_r)) ≤ (alpha/2)², for one-sided p-values.",
-        caution="At alpha 0.05 an original with |z| ≥ 3.86 succeeds whatever follows it.",
+        caution="At alpha 0.05 an original with |z| ≥ 3.86 succeeds whatever follows it. "
+        "Under `knapp_hartung` with few labs its error rate is several times too high.",
         citation="Fisher's product of p-values, as in the R package twotrials",
         claims_effect=True,
     ),

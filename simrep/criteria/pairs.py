@@ -32,13 +32,14 @@ class Pairs:
     Where the pool's standard error is itself estimated, these are given one value of it.
     """
 
-    cells: Cells
+    source: Cells
     z_o: Published
     z_r: Normal
     se_o: Array
     se_r: Array
     tau2_r: Number = 0.0  # the heterogeneity that the pool allows for
     df_r: int | None = None  # of the t distribution for which `se_r` has been widened
+    index: Array | None = None  # of these among the cells of `source`
 
     @classmethod
     def of(cls, cells: Cells, tau2_r: Number = 0.0) -> "Pairs":
@@ -52,6 +53,11 @@ class Pairs:
         return cls(cells, cells.z_o, Normal(mean / se, sd / se), cells.se[0], se, tau2_r)
 
     @lazy
+    def cells(self) -> Cells:
+        """Few formulas need every study, so they are picked out only on demand."""
+        return self.source if self.index is None else self.source.take(self.index)
+
+    @lazy
     def c(self) -> Array:
         return (self.se_o / self.se_r) ** 2
 
@@ -60,10 +66,10 @@ class Pairs:
         return np.hypot(self.se_o, self.se_r)
 
     def take(self, cell: Array) -> "Pairs":
-        """The given cells, for the rules of pairs alone: `cells` is not indexed."""
-        z_o = _taken(self.z_o, cell)
-        z_r = _taken(self.z_r, cell)
-        return Pairs(self.cells, z_o, z_r, self.se_o[cell], self.se_r[cell])
+        """The given cells."""
+        z_o, z_r = _taken(self.z_o, cell), _taken(self.z_r, cell)
+        index = cell if self.index is None else self.index[cell]
+        return Pairs(self.source, z_o, z_r, self.se_o[cell], self.se_r[cell], index=index)
 
     def judged_by(self, se_r: Array, tau2_r: Number, df_r: int | None = None) -> "Pairs":
         """The same pool, with another standard error."""
@@ -133,7 +139,7 @@ class Pairs:
     def q_below(self, critical: Array) -> Array:
         """P(Q < critical), with Q over all the studies."""
         cells = self.cells
-        if cells.k == 2:
+        if cells.k == 2 and not np.any(self.tau2_r):
             return self.difference_within(np.sqrt(critical) * self.se_d)
         variance = cells.sd**2
         if cells.observed:  # Q ignores a common shift, so the replications' may be the original's
