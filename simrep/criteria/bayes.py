@@ -23,7 +23,7 @@ def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) 
 
 def log_replication_bf(studies: Studies) -> Array:
     misfit = (studies.distance / studies.se_d) ** 2
-    return (studies.z_r**2 - misfit - np.log(1 + studies.c)) / 2
+    return np.asarray((studies.z_r**2 - misfit - np.log(1 + studies.c)) / 2)
 
 
 def replication_bayes_formula(pairs: Pairs, evidence: Array) -> ByOutcome:

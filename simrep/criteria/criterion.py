@@ -10,7 +10,7 @@ from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.cells import Cells
 from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting
+from simrep.studies.setting import LaterSetting, Setting
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 FAILURE = OUTCOMES.index("failure")
@@ -35,17 +35,6 @@ DIRECTION = Setting(
 MARGIN = Setting(
     "margin", "The largest difference of effects that is negligible", above=0, effect_scale=True
 )
-
-
-@dataclass(frozen=True)
-class LaterSetting(Setting):
-    """A setting that release 0.1.0 did not have, and that gives way to a user's of its name.
-
-    `fallback` is the parameter whose value it takes if nobody gives it one. That comes before
-    its default.
-    """
-
-    fallback: str = ""
 
 
 @dataclass(frozen=True)

@@ -72,9 +72,9 @@ class EqualReplications:
         """`se_r` over that of the fixed-effect pool."""
         ratio = self.scatter.unit[cell] * chi
         if self.widened is None:
-            return np.maximum(ratio, 1)
+            return np.asarray(np.maximum(ratio, 1))
         least = LEAST_SE * self.pairs.se_o[cell] / self.pairs.se_r[cell]
-        return np.maximum(self.widened[cell] * ratio, least)
+        return np.asarray(np.maximum(self.widened[cell] * ratio, least))
 
     def expect(
         self, function: Callable[[Array, Array], Array], kinks: Sequence[Array] = ()
@@ -161,4 +161,4 @@ class _Studentized(Normal):
         return replace(self, mean=-self.mean).above(-high)
 
     def between(self, low: Number, high: Number) -> Array:
-        return np.maximum(self.above(low) - self.above(high), 0)
+        return np.asarray(np.maximum(self.above(low) - self.above(high), 0))

@@ -17,17 +17,22 @@ from simrep.criteria.criterion import (
     MARGIN,
     ByOutcome,
     Criterion,
-    LaterSetting,
     undecided,
 )
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.chi_square import chi2_cdf, chi2_critical, chi2_quantile
-from simrep.stats.cochran_q import q_cdf, q_cdf_two_moments, q_quantile, typical_variance
+from simrep.stats.cochran_q import (
+    q_cdf,
+    q_cdf_two_moments,
+    q_quantile,
+    q_quantile_two_moments,
+    typical_variance,
+)
 from simrep.stats.normal import two_sided
 from simrep.stats.screening import settle
 from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting
+from simrep.studies.setting import LaterSetting, Setting
 
 CITATION = "Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953"
 
@@ -118,7 +123,7 @@ def _below_null_quantile(
 
 def _below_given_ratio(q: Array, p: Array, df: int, framework: str, ratio: Array) -> Mask:
     if framework == "random":
-        return q < chi2_quantile(p, df, 0.0) * (1 + ratio)
+        return np.asarray(q < chi2_quantile(p, df, 0.0) * (1 + ratio))
     if ratio.size < q.size or not q.size:
         return q < chi2_quantile(p, df, df * ratio)
 
@@ -148,7 +153,12 @@ def q_nonreplication_formula(
 ) -> Array:
     """Eqs. 8 and 17."""
     weight = pairs.cells.se**-2
-    return pairs.q_below(_null_quantile(alpha, weight, framework, _null_ratio(weight, **edge)))
+    ratio = _null_ratio(weight, **edge)
+    if framework == "random" and pairs.cells.se_is_drawn:  # the test then matches two moments
+        return pairs.q_below(
+            q_quantile_two_moments(alpha, weight, ratio * typical_variance(weight))
+        )
+    return pairs.q_below(_null_quantile(alpha, weight, framework, ratio))
 
 
 def q_approximate_formula(

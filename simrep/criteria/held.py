@@ -4,7 +4,7 @@ import numpy as np
 
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pairs import Pairs
-from simrep.stats.arrays import Array, Mask, Number
+from simrep.stats.arrays import Array, Mask, Number, on_distinct
 from simrep.stats.normal import ndtr, two_sided
 from simrep.stats.sceptical import controlled_z, log_null_tail, minimum_z, sceptical_z
 from simrep.stats.screening import settle
@@ -12,6 +12,7 @@ from simrep.studies.estimates import Studies
 from simrep.studies.setting import Setting
 
 CITATION = "Held, Micheloud & Pawel (2022), Ann. Appl. Stat. 16(2), doi:10.1214/21-AOAS1502"
+_BANDS = 16  # in each unit of log c
 
 
 def two_trials(studies: Studies, direction: str, alpha: Array) -> Mask:
@@ -56,6 +57,10 @@ def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
     return np.asarray(agree & (excess_o > 0) & (product >= edge_o**2))
 
 
+def _level_at(alpha: Array, band: Array) -> Array:
+    return controlled_z(alpha, np.exp(band / _BANDS))
+
+
 def _is_controlled(z_o: Array, z_r: Array, c: Array, alpha: Array) -> Mask:
     return np.asarray(log_null_tail(sceptical_z(z_o, z_r, c), c) <= 2 * np.log(alpha / 2))
 
@@ -68,8 +73,9 @@ def sceptical(
     c = studies.c
     if not studies.se_is_drawn or not c.size:
         return _conflicts(studies, direction, controlled_z(alpha, c))
-    # The level falls as c grows, so only draws between its two extremes need one of their own.
-    strict, lax = (controlled_z(alpha, end(c, axis=-1, keepdims=True)) for end in (np.min, np.max))
+    # The level falls as c grows, so the levels at the ends of a narrow band of c settle most draws.
+    band = np.floor(np.log(c) * _BANDS)
+    strict, lax = (on_distinct(_level_at, alpha, end) for end in (band, band + 1))
     success = _conflicts(studies, direction, strict)
     near = _conflicts(studies, direction, lax) & ~success
     return settle(success, near, _is_controlled, studies.z_o, studies.z_r, c, alpha)

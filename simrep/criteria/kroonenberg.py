@@ -35,38 +35,42 @@ def bayes_factor(log_factor: Array) -> Array:
 
 
 def _groups(studies: Studies) -> tuple[Array, ...] | None:
-    """The original's d and group sizes, then the replication's, where the exact factors apply."""
+    """The replication's d and group sizes, then the original's, where the exact factors apply."""
     if studies.groups is None or not studies.is_single:
         return None
     n1, n2 = studies.groups
-    return studies.o, n1[0], n2[0], studies.r, n1[1], n2[1]
+    return studies.r, n1[1], n2[1], studies.o, n1[0], n2[0]
 
 
-def _exact_log_bf12(phi: Array, *groups: Array) -> Array:
+def _exact_log_bf12(phi: Array, d: Array, n1: Array, n2: Array, *original: Array) -> Array:
     """Eq. 5."""
-    mean, variance = posterior(*groups[:3])
+    mean, variance = posterior(*original)
     same, smaller, larger = (
-        log_marginal(*groups[3:], centre, variance) for centre in (mean, mean - phi, mean + phi)
+        log_marginal(d, n1, n2, centre, variance) for centre in (mean, mean - phi, mean + phi)
     )
     return np.asarray(same - np.logaddexp(smaller, larger) + np.log(2))
 
 
-def _rough_log_bf12(phi: Array, *groups: Array) -> tuple[Array, Array]:
-    mean, variance = posterior(*groups[:3])
+def _rough_log_bf12(
+    phi: Array, d: Array, n1: Array, n2: Array, *original: Array
+) -> tuple[Array, Array]:
+    mean, variance = posterior(*original)
     centres = mean, mean - phi, mean + phi
-    (same, smaller, larger), error = rough_log_marginals(*groups[3:], centres, [variance])
+    (same, smaller, larger), error = rough_log_marginals(d, n1, n2, centres, [variance])
     return same - (smaller + larger) / 2 - _rough_log_cosh(abs(larger - smaller) / 2), error
 
 
-def _exact_log_bf13(phi: Array, *groups: Array) -> Array:
-    mean, variance = posterior(*groups[:3])
-    same, wider = (log_marginal(*groups[3:], mean, v) for v in (variance, variance + phi**2))
+def _exact_log_bf13(phi: Array, d: Array, n1: Array, n2: Array, *original: Array) -> Array:
+    mean, variance = posterior(*original)
+    same, wider = (log_marginal(d, n1, n2, mean, v) for v in (variance, variance + phi**2))
     return np.asarray(same - wider)
 
 
-def _rough_log_bf13(phi: Array, *groups: Array) -> tuple[Array, Array]:
-    mean, variance = posterior(*groups[:3])
-    (same, wider), error = rough_log_marginals(*groups[3:], [mean], (variance, variance + phi**2))
+def _rough_log_bf13(
+    phi: Array, d: Array, n1: Array, n2: Array, *original: Array
+) -> tuple[Array, Array]:
+    mean, variance = posterior(*original)
+    (same, wider), error = rough_log_marginals(d, n1, n2, [mean], (variance, variance + phi**2))
     return same - wider, error
 
 

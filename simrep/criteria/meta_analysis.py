@@ -21,7 +21,8 @@ _FRED = "After the R package FReD, which pools raw correlations where simrep poo
 def _fixed_effect(studies: Studies, direction: str, alpha: Array) -> Mask:
     def test() -> Mask:
         z_o, z_r = studies.directed(direction)
-        return z_o * studies.se_r + z_r * studies.se_o >= two_sided(alpha) * studies.se_d
+        weighted = z_o * studies.se_r + z_r * studies.se_o
+        return np.asarray(weighted >= two_sided(alpha) * studies.se_d)
 
     return studies.once(("pooled z", direction, alpha.tobytes()), test)
 

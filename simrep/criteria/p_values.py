@@ -102,7 +102,7 @@ def fisher_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
 
     # Two uniform p-values have a product below x with probability x·(1 − ln x).
     level = (alpha / 2) ** 2
-    product = -level / special.lambertw(-level / np.e, -1).real
+    product = -level / special.lambertw(-level * np.exp(-1), -1).real
     enough = one_sided(product)  # the original alone
     return pairs.towards(direction, lambda side: side.chance(edges, product, kinks=[enough]))
 

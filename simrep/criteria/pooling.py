@@ -16,7 +16,6 @@ from simrep.criteria.criterion import (
     ByOutcome,
     Criterion,
     Formula,
-    LaterSetting,
     by_outcome,
     undecided,
 )
@@ -26,7 +25,7 @@ from simrep.stats.arrays import Array
 from simrep.stats.heterogeneity import ESTIMATORS
 from simrep.studies.estimates import Studies
 from simrep.studies.pool import ESTIMATED, NO_TAU, POOLINGS, pooled
-from simrep.studies.setting import Setting
+from simrep.studies.setting import LaterSetting, Setting
 
 POOLING = LaterSetting(
     "pooling",

@@ -11,7 +11,8 @@ from simrep.studies.setting import Setting
 
 
 def prediction_interval(studies: Studies, assumed_tau: Array, alpha: Array) -> Mask:
-    return studies.distance**2 <= two_sided(alpha) ** 2 * (studies.se_d**2 + 2 * assumed_tau**2)
+    variance = studies.se_d**2 + 2 * assumed_tau**2
+    return np.asarray(studies.distance**2 <= two_sided(alpha) ** 2 * variance)
 
 
 def prediction_interval_formula(pairs: Pairs, assumed_tau: Array, alpha: Array) -> Array:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion, LaterSetting
+from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array
 from simrep.stats.chi_square import noncentrality_for
 from simrep.stats.normal import ndtr, one_sided, two_sided
 from simrep.studies.estimates import Studies
+from simrep.studies.setting import LaterSetting
 
 SESOI = LaterSetting("sesoi", "The smallest effect size of interest", above=0, effect_scale=True)
 
@@ -30,7 +31,7 @@ def smallest_effect_formula(pairs: Pairs, sesoi: Array, direction: str, alpha: A
 
 def _smallest_effect_bends(pairs: Pairs, sesoi: Array, direction: str, alpha: Array) -> Array:
     """The s_r from which every significant replication leaves `sesoi` possible."""
-    return sesoi / np.maximum(pairs.one_sided_r(alpha) + two_sided(alpha), 1e-9)
+    return np.asarray(sesoi / np.maximum(pairs.one_sided_r(alpha) + two_sided(alpha), 1e-9))
 
 
 def smallest_effect_statistics(

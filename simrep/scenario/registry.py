@@ -1,10 +1,11 @@
-"""Users' own criteria and models."""
+"""Users' own criteria, models and sizing rules."""
 
 import inspect
 import os
 import sys
 import traceback
 import types
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -14,14 +15,17 @@ from simrep.criteria.criterion import Criterion
 from simrep.criteria.pooling import with_pooling
 from simrep.errors import InputError, quoted, unknown
 from simrep.files import read_bytes
+from simrep.scenario.choice import all_settings
 from simrep.scenario.parameters import PARAMETERS
+from simrep.scenario.process import RULE_PARAMETERS
 from simrep.studies import MODELS
 from simrep.studies.model import Model
 from simrep.studies.pool import POOLINGS
+from simrep.studies.sizing_rules import BUILT_IN_RULES, RULES, SizingRule
 
-_Part = TypeVar("_Part", Criterion, Model)
+_Part = TypeVar("_Part", Criterion, Model, SizingRule)
 
-_BUILT_IN = (*BUILT_IN.values(), *MODELS.values())
+_BUILT_IN = (*BUILT_IN.values(), *MODELS.values(), *BUILT_IN_RULES)
 _MAX_PLUGIN_BYTES = 2**20
 
 # What release 0.1.0 refused. These never grow: a name that a user could take then is theirs still,
@@ -46,37 +50,72 @@ def is_built_in(part: object) -> bool:
 
 
 def register(part: _Part) -> _Part:
-    """Make a Criterion or Model available by its name. It replaces an earlier one of yours."""
-    if not isinstance(part, Criterion | Model):
-        raise InputError(f"register takes a Criterion or a Model, not {quoted(part)}")
+    """Make a Criterion, Model or SizingRule available by its name.
+
+    It replaces an earlier one of yours.
+    """
+    if not isinstance(part, Criterion | Model | SizingRule):
+        raise InputError(f"register takes a Criterion, a Model or a SizingRule, not {quoted(part)}")
     if not str(part.name).isidentifier() or part.name == "all":
         raise InputError(
             f"{quoted(part.name)} cannot be a name; use letters, digits and underscores"
         )
-    if part.name in (FIRST_24 if isinstance(part, Criterion) else _FIRST_MODELS):
+    if isinstance(part, Criterion):
+        _check_names(part, FIRST_24, _RESERVED)
+        _check_fit(part, part.decide, leading=1)
+        used = _as_used(part)
+        if is_built_in(CRITERIA.get(part.name)):
+            del CRITERIA[part.name]  # users' criteria keep their order in `all`
+        CRITERIA[part.name] = used
+    elif isinstance(part, Model):
+        _check_names(part, _FIRST_MODELS, _RESERVED)
+        _check_fit(part, part.estimate, leading=3)
+        MODELS[part.name] = part
+    else:
+        of_models = [setting.name for model in MODELS.values() for setting in model.settings]
+        in_use = {*_RESERVED, *PARAMETERS, *all_settings(), *of_models}
+        _check_names(part, [rule.name for rule in BUILT_IN_RULES], in_use)
+        _check_arguments(part)
+        RULES[part.name] = part
+    return part
+
+
+def _check_names(
+    part: Criterion | Model | SizingRule, built_in: Collection[str], reserved: set[str]
+) -> None:
+    """Of the part and of its settings; and the settings' defaults."""
+    if part.name in built_in:
         raise InputError(f"{part.name} is built in; choose another name")
-    names = [setting.name for setting in part.settings]
-    if clashes := _RESERVED.intersection(names):
+    if clashes := reserved.intersection(setting.name for setting in part.settings):
         raise InputError(
             f"{part.name} cannot have a setting {quoted(min(clashes))}: simrep uses that name"
         )
     for setting in part.settings:
         if setting.default is not None:
             setting.checked(setting.default)
-    function, leading = (part.decide, 1) if isinstance(part, Criterion) else (part.estimate, 3)
+
+
+def _check_fit(part: Criterion | Model, function: Callable[..., object], leading: int) -> None:
+    names = [setting.name for setting in part.settings]
     try:
         inspect.signature(function).bind(*[None] * leading, **dict.fromkeys(names))
     except TypeError as error:
         raise InputError(
             f"the function of {part.name} does not fit its settings {names}: {error}"
         ) from None
-    if isinstance(part, Model):
-        MODELS[part.name] = part
-        return part
-    if is_built_in(CRITERIA.get(part.name)):
-        del CRITERIA[part.name]  # users' criteria keep their order in `all`
-    CRITERIA[part.name] = _as_used(part)
-    return part
+
+
+def _check_arguments(rule: SizingRule) -> None:
+    if not callable(rule.relative_size):
+        raise InputError(f"the relative_size of {rule.name} must be a function")
+    own = [setting.name for setting in rule.settings]
+    offered = [*RULE_PARAMETERS, *own]
+    for name in rule.takes:
+        if name not in offered:
+            raise InputError(f"{rule.name} takes an {unknown('parameter', name, offered)}")
+    for name in own:
+        if name not in rule.takes:
+            raise InputError(f"the function of {rule.name} does not take its setting {name}")
 
 
 def _as_used(criterion: Criterion) -> Criterion:

@@ -14,6 +14,7 @@ Number: TypeAlias = Array | float
 
 _T = TypeVar("_T")
 _REMEMBERED_SIZE = 16_384
+_WORTH_COUNTING = 1024
 
 
 class lazy(Generic[_T]):
@@ -54,6 +55,8 @@ def once(function: Callable[..., Array]) -> Callable[..., Array]:
 
 def on_distinct(function: Callable[..., Array], *arguments: Number) -> Array:
     """Apply a costly elementwise function once to each distinct combination of its arguments."""
+    if (result := _on_whole_numbers(function, *map(np.asarray, arguments))) is not None:
+        return result
     arrays = np.broadcast_arrays(*arguments)
     table = np.stack([array.ravel() for array in arrays])
     order = np.lexsort(table)
@@ -63,3 +66,19 @@ def on_distinct(function: Callable[..., Array], *arguments: Number) -> Array:
     result = np.empty(order.size)
     result[order] = function(*table[:, is_new])[np.cumsum(is_new) - 1]
     return result.reshape(arrays[0].shape)
+
+
+def _on_whole_numbers(function: Callable[..., Array], *arguments: Array) -> Array | None:
+    """The same with no sorting, if all that varies is a whole number, such as a sample size."""
+    *others, varying = sorted(arguments, key=np.size)
+    if varying.size < _WORTH_COUNTING or any((one != one.flat[0]).any() for one in others):
+        return None
+    least = varying.min()
+    offset = varying - least
+    if not offset.max() < 16 * varying.size or (offset != (index := offset.astype(np.intp))).any():
+        return None
+    table = np.bincount(index.ravel()).astype(float)
+    present = np.flatnonzero(table)
+    columns = (least + present if one is varying else one.flat[0] for one in arguments)
+    table[present] = function(*np.broadcast_arrays(*columns))
+    return np.broadcast_to(table.take(index), np.broadcast_shapes(*map(np.shape, arguments)))

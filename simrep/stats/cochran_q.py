@@ -115,13 +115,24 @@ def q_quantile(p: Array, weight: Array, tau2: Array) -> Array:
 
 def q_cdf_two_moments(x: Array, weight: Array, tau2: Array) -> Array:
     """P(Q ≤ x) under random effects, from the gamma distribution with Q's mean and variance."""
+    shape, scale = _matching_gamma(weight, tau2)
+    return np.asarray(special.gammainc(shape, x / scale))
+
+
+def q_quantile_two_moments(p: Array, weight: Array, tau2: Array) -> Array:
+    """The inverse of `q_cdf_two_moments`."""
+    shape, scale = _matching_gamma(weight, tau2)
+    return np.asarray(special.gammaincinv(shape, p) * scale)
+
+
+def _matching_gamma(weight: Array, tau2: Array) -> tuple[Array, Array]:
     df, total = len(weight) - 1, weight.sum(axis=0)
-    second, third = (weight**2).sum(axis=0), (weight**3).sum(axis=0)
+    second, third = column_dot(weight, weight), column_dot(weight, weight**2)
     trace = total - second / total
     trace_of_square = second - 2 * third / total + (second / total) ** 2
     mean = df + tau2 * trace
     variance = 2 * (df + 2 * tau2 * trace + tau2**2 * trace_of_square)
-    return np.asarray(special.gammainc(mean**2 / variance, x * mean / variance))
+    return mean**2 / variance, variance / mean
 
 
 def detectable_tau2(critical: Array, weight: Array, power: float) -> Array:

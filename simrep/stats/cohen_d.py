@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from simrep.stats.arrays import Array, once
+from simrep.stats.arrays import Array, Number, on_distinct, once
 
 # The trapezoidal rule in log u, in SDs from the peak. The left tail is the longer one.
 _STEPS = np.arange(-15, 7.1, 0.6)
@@ -19,7 +19,7 @@ _QUADRATURE_ERROR = 2e-4  # in the logarithm; the rule is better than this from 
 def posterior(d: Array, n1: Array, n2: Array) -> tuple[Array, Array]:
     """The posterior mean and variance of δ under a flat prior, where (N − 2)u² ~ χ²(N − 1)."""
     df = n1 + n2 - 2
-    mean_u = np.sqrt(2 / df) * special.poch((df + 1) / 2, 0.5)
+    mean_u = _chi_mean(df + 1) / np.sqrt(df)
     return d * mean_u, 1 / n1 + 1 / n2 + d**2 * ((df + 1) / df - mean_u**2)
 
 
@@ -56,7 +56,7 @@ def rough_log_marginals(
     values, fourth_powers = [], np.zeros(())
     for total, a in zip(totals, curvatures, strict=True):
         slope, precision = d / (total * np.sqrt(a)), 0.5 / total
-        spread = 0.0
+        spread: Number = 0.0
         if total is not totals[0]:
             spread = (df + 1) / 2 * np.log(a / curvatures[0]) + np.log(total / totals[0]) / 2
         for mean in means:
@@ -68,9 +68,14 @@ def rough_log_marginals(
 
 
 @once
+def _chi_mean(df: Array) -> Array:
+    return on_distinct(lambda df: np.sqrt(2) * special.poch(df / 2, 0.5), df)
+
+
+@once
 def _chi_cumulants(df: Array) -> Array:
     """The first three of the χ distribution."""
-    mean = np.sqrt(2) * special.poch(df / 2, 0.5)
+    mean = _chi_mean(df)
     series = 1 / 2 - 1 / (8 * df) - 1 / (16 * df**2)  # where the difference would cancel
     variance = np.where(df > 300, series, df - mean**2)
     return np.stack([mean, variance, mean * (1 - 2 * variance)])

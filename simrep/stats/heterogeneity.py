@@ -54,7 +54,7 @@ def _ceiling(estimate: Array, variance: Array) -> Array:
     """A τ² beyond every root of either equation."""
     shifted = estimate - estimate[0]
     mean_square = column_dot(shifted, shifted) / (len(estimate) - 1)  # at least S²
-    return np.maximum(2 * mean_square, variance.max(axis=0))
+    return np.asarray(np.maximum(2 * mean_square, variance.max(axis=0)))
 
 
 def _only_root(step: Callable[..., Array], start: Array, estimate: Array, variance: Array) -> Array:
@@ -129,7 +129,8 @@ def estimate_tau2(estimate: Array, variance: Array, method: str) -> Array:
     if count == 1:
         return np.zeros((1,) * (len(shape) - 1))
     if variance.size < estimate.size and (variance == variance[0]).all():
-        return np.maximum(estimate.var(axis=0, ddof=1) - variance[0], 0)  # the three coincide
+        # With equal variances the three estimators coincide.
+        return np.asarray(np.maximum(estimate.var(axis=0, ddof=1) - variance[0], 0))
     estimate, variance = (
         np.broadcast_to(array, shape).reshape(count, -1) for array in (estimate, variance)
     )

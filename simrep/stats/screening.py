@@ -33,8 +33,8 @@ def settle(result: Array, doubtful: Mask, exact: Callable[..., Array], *arrays: 
         if array.size == 1:
             return array.reshape(1)
         if result.ndim == 2 and array.shape == (len(result), 1):  # one value a cell
-            return array.take(where // result.shape[1])
-        return np.broadcast_to(array, result.shape).take(where)
+            return np.asarray(array.take(where // result.shape[1]))
+        return np.asarray(np.broadcast_to(array, result.shape).take(where))
 
     if where.size:
         result.put(where, in_parts(exact, *map(picked, arrays)))

@@ -158,9 +158,11 @@ class Studies:
         """The same by each study's t test, where it has one."""
         if self.t is None or self.df is None:
             return self.significant(alpha)
-        statistic, edge = self.t, critical_t(self.df, alpha / 2)
-        if isinstance(statistic, TScale):
-            statistic, edge = self.estimate, statistic.from_t(edge)
+        edge = critical_t(self.df, alpha / 2)
+        if isinstance(self.t, TScale):
+            statistic, edge = self.estimate, self.t.from_t(edge)
+        else:
+            statistic = self.t
         original = statistic[0] >= edge[0], statistic[0] <= -edge[0]
         if self.is_single:
             return *original, statistic[1] >= edge[1], statistic[1] <= -edge[1]
