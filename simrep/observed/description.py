@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from simrep.errors import listed
+from simrep.errors import listed, quoted
 from simrep.observed.headers import distinct
 from simrep.observed.layouts import choices, roles_of, suffixes_of
+from simrep.observed.marks import is_summary
 from simrep.observed.originals import finding_option, with_originals
 from simrep.observed.reading import Options, Table, TableSource, open_table
 from simrep.observed.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
@@ -80,6 +81,9 @@ def assumptions(table: Table) -> Iterator[str]:
             "No column is called finding, so all the rows were taken as one; "
             f"{finding_option(table)} divides them."
         )
+    last = (cell for cell in table.cells.iloc[-1, :3] if isinstance(cell, str))
+    if layout.name not in LONG_LAYOUTS and (label := next(filter(is_summary, last), None)):
+        yield f"The last row, {quoted(label)}, was scored as a pair; remove it if it is a summary."
     if layout.also_fits:
         others = listed(layout.also_fits)
         yield f"The columns also fit the {others} layout; choose it with --layout."

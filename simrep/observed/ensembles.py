@@ -1,6 +1,5 @@
 """Tables with a row for each study, in which an original and its replications make a finding."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -12,18 +11,11 @@ from simrep.observed.columns import Columns, Notes, for_distinct
 from simrep.observed.effects import Effects, studies_of
 from simrep.observed.findings import Findings, Part
 from simrep.observed.long import every_pair, findings_of, gathered_notes, shared_cells
+from simrep.observed.marks import is_summary
 from simrep.observed.originals import FIRST, MARKED, NONE
-from simrep.observed.roles import words_of
 from simrep.observed.statements import AS_CORRELATIONS, read_effects
 from simrep.scenario.parameters import MAX_STUDIES
 from simrep.stats.arrays import Array, Mask
-
-# The labels of the rows that tables of labs end with.
-_SUMMARY = re.compile(
-    r"((grand|weighted|overall) )?(overall|total|summary|pooled|combined|average|mean"
-    r"|meta( analysis| analytic)?|(re|fe|ee|random effects?|fixed effects?))"
-    r"( (effect|estimate|model|result|average|mean|size))*|all (labs|sites|studies)"
-)
 
 
 @dataclass(frozen=True)
@@ -73,11 +65,9 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
 
 def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
     labels, asked = columns.words("study"), columns.options.originals
-    is_summary = for_distinct(
-        lambda x: bool(_SUMMARY.fullmatch(" ".join(words_of(x)))), labels, bool
-    )
-    is_summary &= ~marked
-    columns.notes.add(is_summary, "its label says that it sums up other rows")
+    sums_up = for_distinct(is_summary, labels, bool) & ~marked
+    sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]  # or it stands for its labs
+    columns.notes.add(sums_up, "its label says that it sums up other rows")
     unnamed = labels == ""
     labels[unnamed] = [f"line {line}" for line in columns.table.lines[unnamed]]
 
@@ -85,8 +75,8 @@ def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
     is_original = _first_of_each(finding, marked)
     columns.notes.add(marked & ~is_original, "an earlier row is the original")
     lacks_one = (np.bincount(finding, marked) == 0)[finding]
-    stands_in = _first_of_each(finding, ~is_summary) & lacks_one & (not asked or FIRST in asked)
-    is_study = ~is_summary & (is_original | ~marked)
+    stands_in = _first_of_each(finding, ~sums_up) & lacks_one & (not asked or FIRST in asked)
+    is_study = ~sums_up & (is_original | ~marked)
     return _Rows(finding, labels, is_original | stands_in, is_study, stands_in & (not asked))
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.observed.headers import Basis, Claim, claims_of, distinct, position_of, resembles
@@ -128,18 +129,20 @@ def _could_be_half_a_pair(layout: Layout) -> bool:
 
 
 def _fit(name: str, statement: str, claims: Mapping[str, Claim]) -> Layout:
-    def rank(way: Sequence[str]) -> tuple[float, ...]:
-        own = [claims[role] for role in way if role in claims]
+    def rank(way: Sequence[str], end: str) -> tuple[float, ...]:
+        """Among incomplete ways, that of the other study counts too."""
+        own = [claims[role + end] for role in way if role + end in claims]
         chosen = sum(claim.basis == Basis.CHOSEN for claim in own)
         named = sum(claim.basis <= Basis.NAMED for claim in own)
         settled = sum(len(claim.positions) == 1 for claim in own)
-        whole = [count == len(way) for count in (len(own), named, settled)]
-        return whole[0], chosen, *whole[1:], len(own) / len(way)
+        is_whole, is_named, is_settled = (count == len(way) for count in (len(own), named, settled))
+        present = sum(role + other in claims for role in way for other in suffixes_of(name))
+        return is_whole, chosen, is_named, is_settled, is_whole or present / len(way)
 
     ways, optional = roles_of(name, statement)
     needed, used = [], []
     for end in suffixes_of(name):
-        way = max(([role + end for role in way] for way in ways), key=rank)
+        way = [role + end for role in max(ways, key=partial(rank, end=end))]
         needed += way
         used += [role for role in (*way, *(role + end for role in optional)) if role in claims]
     columns, doubtful, passed_over = {}, {}, {}

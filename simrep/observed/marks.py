@@ -1,4 +1,4 @@
-"""The words and flags with which tables mark a study as the original."""
+"""The words and flags with which tables mark a row as the original, or as a summary."""
 
 import re
 from enum import IntEnum
@@ -23,6 +23,12 @@ _YES = {"1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
 _FLAG = re.compile(r"(?:is|was)?(.*?)(?:study|flag|number|no|id)?")
 
+_SUMMARY = re.compile(
+    r"((grand|weighted|overall) )?(overall|total|sum|summary|pooled|combined|average|mean"
+    r"|meta analysis|meta analytic|(re|fe|ee) model|(random|fixed) effects?)"
+    r"( (effect|estimate|model|result|average|mean|size))*|all (labs|sites|studies)"
+)
+
 
 class Mark(IntEnum):
     """What a cell says of its study."""
@@ -42,6 +48,11 @@ def mark_of(cell: str) -> Mark:
         return Mark.REPLICATION
     is_original = _PARTLY.search(text) and not _DENIAL.search(text)
     return Mark.PARTLY_ORIGINAL if is_original else Mark.NOTHING
+
+
+def is_summary(label: str) -> bool:
+    """Whether it labels a row such as tables end with, which sums up the others."""
+    return bool(_SUMMARY.fullmatch(" ".join(words_of(label[:100]))))
 
 
 def without_marks(cell: str) -> str:

@@ -52,7 +52,7 @@ class Scores:
 
     def record(self, values: Mapping[str, Array], rows: Any, *, later: bool = False) -> None:
         for name, value in values.items():
-            table = self.later if later and name not in self.statistics else self.statistics
+            table = self.later if later else self.statistics
             if name not in table:
                 table[name] = np.full(self.codes.shape[1], np.nan)
             table[name][rows] = value
@@ -91,7 +91,9 @@ def _score_part(part: Part, scorers: Sequence[Scorer], shared: Shared, is_ensemb
         later = statistics.errors_of_heterogeneity(compared, shared)
     scores.record(later, complete, later=True)
     if is_ensemble:
-        scores.record(statistics.of_pool(pair, shared), everywhere, later=True)
+        pool = statistics.of_pool(pair, shared)
+        scores.record({"p_r": pool.pop("p_r")}, everywhere, later="p_r" not in scores.statistics)
+        scores.record(pool, everywhere, later=True)
     scores.record(statistics.of_original(pair, shared), everywhere, later=True)
     return scores
 

@@ -99,6 +99,11 @@ def test_a_legacy_code_page_is_mentioned_and_can_be_chosen(caplog):
     assert scored(content, encoding="cp1250").study[0] == "Dvořák"
 
 
+def test_a_row_of_totals_is_pointed_out(caplog):
+    scored(CLEAN + "Total,0.44,1295,-0.4,2640\n")
+    assert 'The last row, "Total"' in caplog.text
+
+
 def test_other_headers_are_mapped_and_the_columns_used_are_reported():
     found = scored(CLEAN.replace("r_o", "First r"), columns={"r_o": "first R"})
     assert found.attrs["columns"] == {"r_o": "First r", "n_o": "n_o", "r_r": "r_r", "n_r": "n_r"}

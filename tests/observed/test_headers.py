@@ -1,0 +1,169 @@
+"""People's own headers are understood, or else the error says what to paste."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ROOT
+
+import simrep
+from simrep.observed.description import describe
+from simrep.observed.reading import Options
+from simrep.observed.roles import OF_A_ROW, OF_A_STUDY
+
+
+def table(headers):
+    """Words under a header that starts with ~, and else numbers."""
+    names = headers.split("|")
+    row = ["words" if name.startswith("~") else 0.5 for name in names]
+    return pd.DataFrame([row] * 2, columns=[name.lstrip("~") for name in names])
+
+
+@pytest.mark.parametrize(
+    ("headers", "layout", "roles"),
+    [
+        (
+            "d (original)|N (original)|d (replication)|N (replication)",
+            "two groups",
+            "d_o n_o d_r n_r",
+        ),
+        ("origCohensD|origN|repCohensD|repN", "two groups", "d_o n_o d_r n_r"),
+        ("r.orig|norig|r.rep|nrep", "correlations", "r_o n_o r_r n_r"),
+        ("r (O)|N (O)|r (R)|N (R)", "correlations", "r_o n_o r_r n_r"),
+        ("O r|O N|R r|R N", "correlations", "r_o n_o r_r n_r"),
+        (
+            "Original study correlation|Sample size of the original|Repl. Pearson's r|Rep total N",
+            "correlations",
+            "r_o n_o r_r n_r",
+        ),
+        (
+            "Original g|Original SE|Rep g|Rep Std. Error",
+            "estimates",
+            "estimate_o se_o estimate_r se_r",
+        ),
+        (
+            "Original HR|Original 95% CI|Replication HR|Replication lower CI|Replication upper CI",
+            "estimates",
+            "ratio_o ci_o ratio_r lower_r upper_r",
+        ),
+        (
+            "~Effect size type|Original effect size|Original standard error|Original sample size|"
+            "Replication effect size|Replication standard error|Replication sample size",
+            "effect sizes",
+            "es_type_r es_value_o - n_o es_value_r - n_r",
+        ),
+        (
+            "Original dz|Original N|Rep dz|Rep N|Rep p (one-tailed)",
+            "one group",
+            "dz_o n_o dz_r n_r p_one_sided_r",
+        ),
+        ("~Effect|~Lab|d|vd", "ensembles", "- study estimate variance"),
+        ("~Site|Hedges' g|Std Err|90% CI", "ensembles", "study estimate se -"),
+        ("logit|SE of logit", "ensembles", "estimate se"),
+        ("m1i|sd1i|n1i|m2i|sd2i|n2i", "ensembles", "mean1 sd1 n1 mean2 sd2 n2"),
+        (
+            "Control Mean|Control SD|Control N|Treatment Mean|Treatment Std-Dev|nt",
+            "ensembles",
+            "mean2 sd2 n2 mean1 sd1 n1",
+        ),
+        ("ai|n1i|ci|n2i", "ensembles", "events1 n1 events2 n2"),
+        ("ri|ni|N excluded", "ensembles", "r n -"),
+    ],
+)
+def test_a_study_word_with_a_quantity_word_is_recognised(headers, layout, roles):
+    found = describe(table(headers))
+    role_of = {header: role for role, header in found.columns.items()}
+    assert (found.problem, found.layout) == ("", layout)
+    assert [role_of.get(header, "-") for header in found.headers] == roles.split()
+
+
+def test_a_roles_own_name_comes_before_words_for_it():
+    found = describe(table("Original d|d_o|n_o|d_r|n_r|Original r|Rep r"))
+    assert (found.layout, found.columns["d_o"], found.notices[1:]) == (
+        "two groups",
+        "d_o",
+        [found.notices[1]],
+    )
+    assert "also fit the correlations" in found.notices[1]
+
+
+@pytest.mark.parametrize(
+    ("headers", "layout", "missing"),
+    [
+        ("Original d|Original N|d|N", "two groups", {"d_r": "d", "n_r": "N"}),
+        (
+            "Original d|Original N|Rep d|Rep N after exclusions",
+            "two groups",
+            {"n_r": "Rep N after exclusions"},
+        ),
+        (
+            "~Lab|Adjusted estimate|Robust SE",
+            "ensembles",
+            {"estimate": "Adjusted estimate", "se": "Robust SE"},
+        ),
+        ("mean1|sd1|n1|mean2|sd2", "ensembles", {"n2": None}),
+        ("~study|~group|mean|sd", "groups", {"n": None}),
+    ],
+)
+def test_the_nearest_layout_is_given_with_the_likeliest_columns(headers, layout, missing):
+    found = describe(table(headers))
+    assert (found.layout, found.missing) == (layout, missing)
+    assert set(missing) < set(found.roles)
+
+
+def test_the_options_in_an_error_can_be_pasted(cli):
+    text = 'Lab,Depleted Mean,Depleted SD,"Depleted N ($)",Control Mean,Control SD,Control N\n'
+    Path("t.csv").write_text(text + "original,2,1,20,1,1,20\nA,1,1,50,1,1,50\n", encoding="utf-8")
+    message = cli("assess", "t.csv").stderr
+    options = shlex.split(re.search(r"add: (.*)\. The columns", message)[1])
+    assert cli("assess", "t.csv", "-o", "out", "--no-report", *options).exit_code == 0
+    assert pd.read_csv("out/assessed.csv").estimate_o.item() == 1
+
+
+def test_an_optional_role_in_doubt_is_left_out_and_any_role_can_be():
+    frame = table("r_o|n_o|r_r|n_r|Original p|Original p-value|Rep p")
+    found = describe(frame, Options({"p_r": ""}))
+    assert list(found.columns) == ["r_o", "n_o", "r_r", "n_r"]
+    assert found.doubtful == {"p_o": ["Original p", "Original p-value"]}
+    assert "none was used" in found.notices[0]
+
+
+def test_a_header_may_take_two_rows():
+    text = "Results\n,Original study,,Replication,,Notes\nName,r,N,r,N,\nA,.4,50,.3,99,fine\n"
+    Path("t.csv").write_text(text, encoding="utf-8")
+    found = simrep.assess("t.csv", ["two_trials"])
+    assert found.iloc[0, :6].to_dict() == {
+        "Name": "A",
+        "Original study r": 0.4,
+        "Original study N": 50,
+        "Replication r": 0.3,
+        "Replication N": 99,
+        "Notes": "fine",
+    }
+
+
+def test_a_row_of_data_is_not_taken_for_a_header_that_means_nothing():
+    Path("t.csv").write_text("a,b,c,e\n1,2,No,NR\n3,4,Yes,NR\n", encoding="utf-8")
+    assert describe("t.csv").headers == ["a", "b", "c", "e"]
+
+
+WORDS = st.sampled_from([*OF_A_STUDY, *OF_A_ROW, "Original", "rep", "(O)", "(R)", "#1", "é", ""])
+
+
+@given(st.lists(st.lists(WORDS, max_size=2).map(" ".join), min_size=1, max_size=8))
+def test_any_headers_are_scored_or_explained(headers):
+    frame = pd.DataFrame([[3.0] * len(headers)] * 2, columns=headers)
+    if problem := describe(frame).problem:
+        with pytest.raises(simrep.InputError, match=re.escape(problem)):
+            simrep.assess(frame)
+    else:
+        assert len(simrep.assess(frame, ["two_trials"])) in (1, 2)
+
+
+def test_the_manual_lists_every_role():
+    text = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8").partition("## Roles")[2]
+    assert [role for role in OF_A_STUDY | OF_A_ROW if f"`{role}`" not in text] == []
