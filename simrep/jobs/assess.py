@@ -3,19 +3,55 @@
 import hashlib
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from simrep.files import locate
 from simrep.jobs.delivery import Finished, delivering
-from simrep.observed.assessment import assess_table, request
-from simrep.observed.reading import Options
+from simrep.observed.assessment import Assessment, assess_table, request
+from simrep.observed.reading import Content, Options, content_of
 from simrep.observed.summary import disagreements, summarize
 from simrep.report.assess_page import assess_page
+from simrep.report.page import Page
 from simrep.results.folder import default_folder
 from simrep.scenario.overrides import parse_assignment
 from simrep.scenario.registry import load_plugin
+
+
+@dataclass(frozen=True)
+class Scored:
+    assessment: Assessment
+    summary: pd.DataFrame
+    disputes: pd.DataFrame
+    command: str  # that gives it again
+    page: Page
+
+
+def scored_table(
+    table: Content,
+    options: Options,
+    *,
+    criteria: str = "all",
+    settings: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    plugins: Sequence[Path] = (),
+) -> Scored:
+    """`criteria` are names with commas between them. `plugins` are only named in the command."""
+    settings, name = settings or {}, Path(table.name)
+    asked = request([criterion.strip() for criterion in criteria.split(",")], settings)
+    asked.places = {("criteria",): "--criteria", ("parameters",): "--set"}
+    assessment = assess_table(table, asked, options)
+    summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
+
+    assignments = [f"{setting}={value}" for setting, value in settings.items()]
+    flags = {"criteria": criteria, "by": by, "set": assignments, **_flags(options)}
+    command = _command(name.name, flags | {"plugin": [plugin.name for plugin in plugins]})
+    checksum = hashlib.sha256(table.data).hexdigest()
+    page = assess_page(name.stem, assessment, summary, disputes, command, checksum)
+    return Scored(assessment, summary, disputes, command, page)
 
 
 def score_table(
@@ -29,33 +65,26 @@ def score_table(
     plugins: Sequence[Path] = (),
     report: bool = True,
 ) -> Finished:
-    """`criteria` are names with commas between them, and `assignments` are as for --set."""
+    """Score a file and write the results. `assignments` are as for --set."""
     for plugin in plugins:
         load_plugin(plugin)
     settings = dict(map(parse_assignment, assignments))
-    asked = request([name.strip() for name in criteria.split(",")], settings)
-    asked.places = {("criteria",): "--criteria", ("parameters",): "--set"}
-    assessment = assess_table(source, asked, options)
-    summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
-
-    path, name = locate(source, "table"), Path(source).stem
-    flags = {"criteria": criteria, "by": by, "set": assignments, **_flags(options)}
-    rerun = _command(Path(source).name, flags | {"plugin": [plugin.name for plugin in plugins]})
-    with path.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    page = assess_page(name, assessment, summary, disputes, rerun, checksum)
+    scored = scored_table(
+        content_of(source), options, criteria=criteria, settings=settings, by=by, plugins=plugins
+    )
+    table, folder = scored.assessment.table, folder or default_folder(Path(source).stem)
     facts = {
-        "rows": len(assessment.table),
-        **assessment.table.attrs,
-        "warnings": list(assessment.notices),
-        "summary": summary,
-        "command": rerun,
+        "rows": len(table),
+        **table.attrs,
+        "warnings": list(scored.assessment.notices),
+        "summary": scored.summary,
+        "command": scored.command,
     }
-    with delivering("assess", folder or default_folder(name), report=report, inputs=[path]) as out:
-        out.table("assessed.csv", assessment.table)
-        out.table("summary.csv", summary)
-        out.table("disagreements.csv", disputes)
-        return out.finish(page, facts)
+    with delivering("assess", folder, report=report, inputs=[locate(source, "table")]) as delivery:
+        delivery.table("assessed.csv", table)
+        delivery.table("summary.csv", scored.summary)
+        delivery.table("disagreements.csv", scored.disputes)
+        return delivery.finish(scored.page, facts)
 
 
 def _flags(options: Options) -> dict[str, Any]:
@@ -68,7 +97,7 @@ def _flags(options: Options) -> dict[str, Any]:
 
 def _command(table: str, flags: Mapping[str, Any]) -> str:
     """The command line that gives this assessment again."""
-    words = ["simrep", "assess", table]
+    words = ["simrep", "assess", f"./{table}" if table.startswith("-") else table]
     for flag, given in flags.items():
         for value in filter(None, given if isinstance(given, list | tuple) else [given]):
             words.append(f"--{flag}" if value is True else f"--{flag}={value}")

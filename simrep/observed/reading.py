@@ -29,10 +29,19 @@ from simrep.observed.numbers import DECIMALS, means_missing
 from simrep.observed.roles import WORDS, stem
 from simrep.stats.arrays import Array
 
-TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
 CONVERSIONS = ("exact", "database")
 STANDARD_ERRORS = ("computed", "reported")
+
+
+@dataclass(frozen=True)
+class Content:
+    """A file that is held in memory. Its name is only for messages."""
+
+    name: str
+    data: bytes
+
+
+TableSource: TypeAlias = str | os.PathLike[str] | Content | pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -80,19 +89,26 @@ class Table:
         return InputError(f"{self.origin}:{self.lines[row]}: {message}")
 
 
+def content_of(source: str | os.PathLike[str] | Content) -> Content:
+    if isinstance(source, Content):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a table is a path or a DataFrame, not {quoted(source)}")
+    return Content(str(source), read_bytes(locate(source, "table"), MAX_BYTES))
+
+
 def open_table(source: TableSource, options: Options) -> Table:
     """The table with its nearest layout, whether or not that fits."""
     chosen = chosen_roles(options.columns)
     if isinstance(source, pd.DataFrame):
         return _table("the table", _from_frame(source, chosen), options)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a table is a path or a DataFrame, not {quoted(source)}")
-    origin, content = str(source), read_bytes(locate(source, "table"), MAX_BYTES)
+    content = content_of(source)
     try:
-        sheets = sheets_of(content, Source(origin, options.encoding, partial(find_header, chosen)))
-        return _one_table(origin, sheets, options)
+        about = Source(content.name, options.encoding, partial(find_header, chosen))
+        return _one_table(content.name, sheets_of(content.data, about), options)
     except MemoryError:
-        raise InputError(f"{origin}: too large for the memory at hand; split the table") from None
+        cause = "too large for the memory at hand; split the table"
+        raise InputError(f"{content.name}: {cause}") from None
 
 
 def _from_frame(frame: pd.DataFrame, chosen: Mapping[str, str]) -> Sheet:
