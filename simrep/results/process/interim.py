@@ -59,8 +59,8 @@ class Look:
 
 def _condition(correlation: Array, edge: Array) -> Callable[[Pairs], Pairs]:
     def conditioned(pairs: Pairs) -> Pairs:
-        # Past 6.5 the ending has no weight, and its distribution would be rounding error.
-        z_r = _Conditioned(pairs.z_r.mean, pairs.z_r.sd, correlation, np.minimum(edge, 6.5))
+        # Past 5.5 the ending weighs under 2e-8, and its distribution would be rounding error.
+        z_r = _Conditioned(pairs.z_r.mean, pairs.z_r.sd, correlation, np.minimum(edge, 5.5))
         own = {field.name: getattr(pairs, field.name) for field in fields(pairs)}
         return _ConditionedPairs(**own | {"z_r": z_r})
 
