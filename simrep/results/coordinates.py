@@ -13,10 +13,11 @@ def coordinates_of(grid: Grid) -> dict[str, Any]:
     coordinates: dict[str, Any] = {
         name: (name, np.array(sweep)) if name in grid.dims else sweep
         for name, sweep in grid.parameters.items()
+        if name not in grid.tied
     }
     original, replication, *others = grid.derived[0]
     studies = {"o": original} | ({} if others else {"r": replication})
-    derived = {"k": grid.values["k"].astype(int)}
+    derived = {**grid.tied, "k": grid.values["k"].astype(int)}
     for suffix, study in studies.items():
         derived[f"effect_{suffix}"] = grid.model.from_scale(study.effect)
         derived |= {f"se_{suffix}": study.se, f"n_{suffix}": study.n}

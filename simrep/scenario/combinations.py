@@ -30,6 +30,7 @@ class _Stated:
 
     grid: Grid
     document: Document
+    also_used: Collection[str]  # those that have a use elsewhere, as in a plan
 
     @property
     def given(self) -> Mapping[str, Sweep]:
@@ -57,13 +58,15 @@ class _Stated:
 
     def unused(self, name: str, reason: str) -> None:
         """Refuse a parameter, unless it has the value that leaving it out would mean."""
+        if name in self.also_used:
+            return
         if name in self.given and self.given[name] != self._default(name):
             self.refuse(name, f"{name} has no effect {reason}; remove it")
 
 
 def check_combination(grid: Grid, also_used: Collection[str], document: Document) -> None:
     """Refuse parameters that are missing, that conflict, or that would have no effect."""
-    stated = _Stated(grid, document)
+    stated = _Stated(grid, document, also_used)
     has_effect = bool(stated.at_most_one(ORIGINAL_EFFECTS, "the original's effect"))
     stated.at_most_one(("effect", *REPLICATION_EFFECTS), "the replication's effect")
     _check_observed(stated)
@@ -77,7 +80,7 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
     _check_field(stated)
     _check_hacking(stated)
     _check_interim(stated)
-    _check_units(stated, also_used)
+    _check_units(stated)
 
 
 def _check_observed(stated: _Stated) -> None:
@@ -201,7 +204,7 @@ def _check_ability(stated: _Stated, name: str, ability: str, words: str) -> None
         )
 
 
-def _check_units(stated: _Stated, also_used: Collection[str]) -> None:
+def _check_units(stated: _Stated) -> None:
     """The normal model's settings only say what a participant is worth."""
     grid = stated.grid
     if grid.model is not NORMAL:
@@ -213,5 +216,4 @@ def _check_units(stated: _Stated, also_used: Collection[str]) -> None:
     counts_people = {"n", "n_o", "n_r", "n_r_max"} & set(stated.given).union(*grid.studies)
     if not counts_people and not {"n_o", "n_r"} & set(grid.measures):
         for name in (*(setting.name for setting in NORMAL.settings), *_COVARIATES):
-            if name not in also_used:  # a plan counts participants by it
-                stated.unused(name, "unless a precision is stated as n")
+            stated.unused(name, "unless a precision is stated as n")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,8 @@ class Grid:
     measures: tuple[str, ...] = ()
     # The criteria whose settings may hide a later parameter of their name; by default all.
     beside: tuple[str, ...] | None = None
+    # Parameters that vary along the dimensions without being one. Each broadcasts to the grid.
+    tied: Mapping[str, Array] = field(default_factory=dict)
 
     @lazy
     def known(self) -> dict[str, Setting]:
@@ -85,6 +87,8 @@ class Grid:
 
     def column(self, setting: Setting, sweep: Sweep) -> Array:
         """A setting's values, named numbers looked up, in a shape that broadcasts to the grid."""
+        if setting.name in self.tied:
+            return self.tied[setting.name]
         values = values_of(sweep)
         if setting.choices:
             return self._along(setting.name, values)
