@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrep.engine.blocks import block_length
 from simrep.engine.fingerprint import own_code
 from simrep.engine.keys import cell_keys, row_digests
-from simrep.engine.streams import block_length, digest
+from simrep.engine.streams import digest
 from simrep.engine.task import Task
 from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch, Grid

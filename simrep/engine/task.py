@@ -9,24 +9,16 @@ from typing import Any
 import numpy as np
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
+from simrep.engine.blocks import blocks_of
 from simrep.engine.fingerprint import own_code
-from simrep.engine.streams import (
-    BLOCK_VALUES,
-    Common,
-    Pseudorandom,
-    Sobol,
-    SobolSequences,
-    block_length,
-)
 from simrep.engine.tallies import Tallies, shape_of
 from simrep.engine.turns import Turns
 from simrep.errors import InputError, unknown
 from simrep.scenario.grid import Batch
-from simrep.stats.arrays import Array, Counts, Mask
+from simrep.stats.arrays import Counts, Mask
 from simrep.studies.estimates import Studies
 from simrep.studies.flow import Draws, draw
 from simrep.studies.measures import is_real, sums
-from simrep.studies.variates import Variates
 
 _POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
 
@@ -42,30 +34,16 @@ class Task:
     sampling: str
     code: str  # the fingerprint of the simrep that made the task
 
-    def blocks(self) -> Iterator[tuple[slice, Batch, Draws, int]]:
-        """Each block's rows, cells and draws, and how many of those lie before `start`."""
-        k = self.batch.cells.k
-        length = block_length(k)
-        first = self.start - self.start % length
-        step = max(1, BLOCK_VALUES // (k * min(length, self.stop - first)))
-        slices = [slice(at, at + step) for at in range(0, len(self.keys), step)]
-        parts = [(rows, self.batch.take(rows, None)) for rows in slices]
-        engines = [
-            SobolSequences(self.keys[rows], k, first) for rows in slices if self.sampling == "sobol"
-        ]
-        for at in range(first, self.stop, length):
-            size, suffix = min(length, self.stop - at), b"/block%d" % (at // length)
-            made: dict[bytes, Array] = {}
-            for number, (rows, part) in enumerate(parts):
-                keys = [key + suffix for key in self.keys[rows]]
-                variates: Variates
-                if self.sampling == "sobol":
-                    variates = Sobol(keys, engines[number].advance(size))
-                elif self.sampling == "common":
-                    variates = Common(keys, size, made)
-                else:
-                    variates = Pseudorandom(keys, size)
-                yield rows, part, draw(part.model, part.cells, variates), max(self.start - at, 0)
+    def blocks(self) -> Iterator[tuple[slice, Batch, Draws, slice]]:
+        """Each block's rows, cells and draws, and which of those draws are the task's own."""
+        model, k = self.batch.model, self.batch.cells.k
+        cells_in = cache(lambda first, last: self.batch.take(slice(first, last), None))
+        for block in blocks_of(model, k, self.sampling, self.start, self.stop):
+            own = slice(max(self.start - block.start, 0), self.stop - block.start)
+            for at in range(0, len(self.keys), block.width):
+                rows = slice(at, at + block.width)
+                part = cells_in(rows.start, rows.stop)
+                yield rows, part, draw(model, part.cells, block.variates(self.keys[rows])), own
 
 
 def count(task: Task, turns: Turns | None = None) -> Counts:
@@ -77,8 +55,8 @@ def count(task: Task, turns: Turns | None = None) -> Counts:
     _keep_freed_memory()
     counts = np.zeros((len(task.keys), *shape_of(task.batch)), dtype=np.int64)
     with closing((turns or Turns(1)).over(task.blocks())) as blocks:
-        for rows, part, drawn, skip in blocks:
-            _score(part, drawn, skip, Tallies.of(counts[rows], part))
+        for rows, part, drawn, own in blocks:
+            _score(part, drawn, own, Tallies.of(counts[rows], part))
     outcomes = Tallies.of(counts, task.batch).outcomes
     outcomes[..., FAILURE] += task.stop - task.start - outcomes.sum(axis=-1)
     if outcomes.min() < 0:
@@ -86,18 +64,18 @@ def count(task: Task, turns: Turns | None = None) -> Counts:
     return counts
 
 
-def _score(part: Batch, drawn: Draws, skip: int, tallies: Tallies) -> None:
+def _score(part: Batch, drawn: Draws, own: slice, tallies: Tallies) -> None:
     shape = drawn.studies.o.shape
     real = is_real(part.cells, drawn).reshape(shape) if "real" in part.measures else None
     for column, (criterion, settings) in enumerate(part.criteria):
         for outcome, mask in by_outcome(criterion.decide(drawn.studies, **settings)).items():
             if mask.shape != shape:
                 mask = np.broadcast_to(mask, shape)
-            tallies.outcomes[:, column, _POSITION[outcome]] += _trues(mask[:, skip:])
+            tallies.outcomes[:, column, _POSITION[outcome]] += _trues(mask[:, own])
             if real is not None and outcome == "success":
-                tallies.real_successes[:, column] += _trues((mask & real)[:, skip:])
+                tallies.real_successes[:, column] += _trues((mask & real)[:, own])
     for column, measure in enumerate(part.measures):
-        tallies.sums[:, column] += sums(measure, part.cells, drawn, skip)
+        tallies.sums[:, column] += sums(measure, part.cells, drawn, own.start)
 
 
 def _trues(mask: Mask) -> Counts | int:

@@ -4,9 +4,9 @@ import numpy as np
 
 from simrep.stats.arrays import Array
 from simrep.studies.model import Model
-from simrep.studies.setting import Setting
+from simrep.studies.setting import LaterSetting
 
-ALLOCATION = Setting(
+ALLOCATION = LaterSetting(
     "allocation", "The first group's share of n", default=0.5, at_least=0.001, at_most=0.999
 )
 

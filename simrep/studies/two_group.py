@@ -1,16 +1,18 @@
 """Cohen's d of two normal groups with one variance: the mean difference over the pooled SD."""
 
+import numpy as np
+
 from simrep.stats.arrays import Array
 from simrep.studies.allocation import ALLOCATION, Allocated, split
-from simrep.studies.cohens_d import CohensD, Sample, estimate_d
+from simrep.studies.cohens_d import CohensD, Sample, estimate_d, table_of_d
+from simrep.studies.finite import Study, Table
 from simrep.studies.variates import Variates
 
 _SMALLEST_GROUP = 2
 
 
 def _sample(n: Array, allocation: Array) -> Sample:
-    first, second = split(n, allocation, _SMALLEST_GROUP)
-    return Sample(n, variance=1 / first + 1 / second, df=n - 2)
+    return Sample(split(n, allocation, _SMALLEST_GROUP))
 
 
 def _estimate(
@@ -19,13 +21,17 @@ def _estimate(
     return estimate_d(effect, _sample(n, allocation), variates)
 
 
+def _table(study: Study, limit: int) -> Table:
+    groups = _sample(np.array(study.n), np.array(dict(study.settings)["allocation"])).groups
+    return table_of_d(tuple(map(float, groups)), study.effect, study.tau, study.selection)
+
+
 def _unit_variance(effect: Array, allocation: Array) -> Array:
-    return 1 / (allocation * (1 - allocation)) + effect**2 / 2
+    return np.asarray(1 / (allocation * (1 - allocation)) + effect**2 / 2)
 
 
 class _TwoGroup(Allocated, CohensD):
-    def two_groups(self, n: Array, **settings: Array) -> tuple[Array, Array]:
-        return split(n, settings["allocation"], _SMALLEST_GROUP)
+    pass
 
 
 TWO_GROUP = _TwoGroup(
@@ -33,6 +39,7 @@ TWO_GROUP = _TwoGroup(
     description="Cohen's d of two normal groups",
     sample_of=_sample,
     estimate=_estimate,
+    table=_table,
     unit_variance=_unit_variance,
     settings=(ALLOCATION,),
     smallest_n=2 * _SMALLEST_GROUP,

@@ -9,6 +9,8 @@ class Variates(Protocol):
     """Random numbers for a block of draws in some cells. Each call gives new ones."""
 
     size: int
+    # The most entries of a table that would repay making it. Above 0, the block has one cell.
+    table_limit: int
 
     def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
         """Values of a `numpy.random.Generator` method, of shape (studies, cells, draws).

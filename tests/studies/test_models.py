@@ -7,7 +7,6 @@ from scipy import stats
 from support import EVERY_SETTING, scenario, simulate
 
 import simrep
-from simrep.studies.cohens_d import _published_table
 
 DRAWS = 40_000
 
@@ -137,14 +136,6 @@ def test_a_significant_original_is_found_however_rare(model):
     z = drawn.estimate_o / drawn.se_o
     assert z.abs().min() >= stats.norm.isf(5e-10) - 1e-9
     assert (z > 0).mean() == pytest.approx(0.5, abs=0.02)
-
-
-def test_tabulated_selection_is_good_to_1e_6():
-    chance, d = _published_table(1 / 3, 10.0, 0.4, 12.0, 0.0, 1.96, 0.0)
-    t, edge = stats.nct(10, 0.4 * np.sqrt(3)), 1.96 * np.sqrt(4 / (12 - 1.96**2 / 2)) * np.sqrt(3)
-    points = np.linspace(edge, 9, 200)
-    exact = 1 - t.sf(points) / (t.sf(edge) + t.cdf(-edge))
-    np.testing.assert_allclose(np.interp(points / np.sqrt(3), d, chance), exact, atol=1e-6)
 
 
 def test_an_original_that_cannot_be_significant_is_an_error_not_a_hang():

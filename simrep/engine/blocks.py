@@ -1,0 +1,78 @@
+"""The blocks in which a stream's draws are made.
+
+Where a block begins, and how its studies are drawn, depend on the cell and the draw's index alone.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from simrep.engine.sobol import Sobol
+from simrep.engine.streams import Common, Pseudorandom
+from simrep.stats.arrays import Array
+from simrep.studies.finite import FiniteSample
+from simrep.studies.model import Model
+from simrep.studies.variates import Variates
+
+# Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
+# last-level cache.
+BLOCK_VALUES = 2**19
+# A finite-sample model makes so many draws without tables, which a short run would not repay.
+_FIRST_DRAWS = 2**15
+_TABLE_LIMIT = 2**16
+# After so many blocks a Sobol sequence starts again, scrambled anew: finding the direction numbers
+# for more would take longer than the draws.
+_SOBOL_BLOCKS = 64
+
+
+def block_length(k: int) -> int:
+    """A power of two. Changing it would change every stream."""
+    return max(BLOCK_VALUES >> (k - 1).bit_length(), 64)
+
+
+@dataclass(frozen=True)
+class Block:
+    """The draws from `start` on, of cells with k studies."""
+
+    sampling: str
+    k: int
+    start: int
+    size: int
+    table_limit: int
+    _made: dict[object, Array] = field(default_factory=dict, init=False)  # for common draws
+
+    @property
+    def width(self) -> int:
+        """How many streams to draw at a time."""
+        if self.table_limit or self.sampling == "sobol":
+            return 1
+        return max(1, BLOCK_VALUES // (self.k * self.size))
+
+    def variates(self, streams: Sequence[bytes]) -> Variates:
+        length = block_length(self.k)
+        number, offset = divmod(self.start, length)
+        name = b"/block%d" % number + (b"+%d" % offset if offset else b"")
+        keys = [stream + name for stream in streams]
+        if self.sampling == "sobol":
+            sequence, start = divmod(self.start, _SOBOL_BLOCKS * length)
+            scramble = streams[0] + b"/sequence%d" % sequence
+            return Sobol(keys[0], scramble, self.k, start, self.size)
+        if self.sampling == "common":
+            return Common(keys, self.size, self.table_limit, self._made)
+        return Pseudorandom(keys, self.size, self.table_limit)
+
+
+def blocks_of(model: Model, k: int, sampling: str, start: int, stop: int) -> Iterator[Block]:
+    """The blocks that hold the draws from `start` to `stop`.
+
+    The last has two draws at least: an array of one would be taken for a value of the whole cell.
+    """
+    length = block_length(k)
+    tabulates = isinstance(model, FiniteSample) and sampling != "sobol"
+    edges = [*range(start - start % length, stop, length), stop]
+    if tabulates and edges[0] < _FIRST_DRAWS < min(length, stop):
+        edges.insert(1, _FIRST_DRAWS)
+    for first, end in pairwise(edges):
+        if end > start:
+            limit = _TABLE_LIMIT if tabulates and first >= _FIRST_DRAWS else 0
+            yield Block(sampling, k, first, end - first, limit)

@@ -1,0 +1,76 @@
+"""The events in a group with a yes-or-no outcome, and the log odds ratio of two such groups."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from simrep.stats.arrays import Array, Number, lazy
+from simrep.studies.inversion import Discrete
+from simrep.studies.variates import Variates
+
+REACH = 7.0  # in SDs: counts further out have a chance below 1e-11
+
+
+@dataclass(frozen=True)
+class Group:
+    """Participants whose shared log odds of an event are N(`log_odds`, `tau`²)."""
+
+    size: float
+    log_odds: float
+    tau: float = 0.0
+    reach: float = REACH
+
+    @lazy
+    def likely(self) -> range:
+        """The numbers of events that are within reach."""
+        risks = special.expit(self.log_odds + self.tau * np.linspace(-self.reach, self.reach, 33))
+        slack = self.reach * (np.sqrt(self.size * risks * (1 - risks)) + 2)
+        low, high = (self.size * risks - slack).min(), (self.size * risks + slack).max()
+        return range(int(max(low, 0)), int(min(high, self.size)) + 1)
+
+    @lazy
+    def steps(self) -> int:
+        """How many values of the log odds a sum needs, to be as good as the integral."""
+        fineness = np.hypot(1, self.tau * np.sqrt(self.size) / 2)
+        return int(4 * self.reach * fineness) if self.tau else 1
+
+    def counts(self) -> Array:
+        return np.arange(self.likely.start, self.likely.stop, dtype=float)
+
+    def chances(self) -> Array:
+        """Of each likely count."""
+        events = self.counts()[:, None]
+        z = np.linspace(-self.reach, self.reach, self.steps)
+        log_odds, weight = self.log_odds + self.tau * z, special.softmax(-(z**2) / 2)
+        log_ways = -special.betaln(events + 1, self.size - events + 1) - np.log(self.size + 1)
+        log_chance = events * special.log_expit(log_odds)
+        log_chance += (self.size - events) * special.log_expit(-log_odds)
+        return np.asarray(np.exp(log_ways + log_chance) @ weight)
+
+
+def draw_events(size: Array, log_odds: Array, variates: Variates, studies: int) -> Array:
+    """Binomial counts, from a table where all the groups are alike."""
+    if variates.table_limit and all(a.shape[-1] == 1 and not np.ptp(a) for a in (size, log_odds)):
+        group = Group(size.flat[0], log_odds.flat[0])
+        if len(group.likely) <= variates.table_limit:
+            chance = variates.draw("random", studies=studies)
+            return _position_in(group)(chance) + float(group.likely.start)
+    risk = special.expit(log_odds)
+    return variates.draw("binomial", size.astype(np.int64), risk, studies=studies).astype(float)
+
+
+@lru_cache(maxsize=32)
+def _position_in(group: Group) -> Discrete:
+    return Discrete(group.chances())
+
+
+def log_odds_ratio(treated: Array, control: Array, n1: Number, n2: Number) -> tuple[Array, Array]:
+    """From the events in groups of n1 and n2, with ½ added to all four counts if one is zero."""
+    a, b, c, d = treated, n1 - treated, control, n2 - control
+    both_treated, both_control = a * b, c * d
+    if not (both_treated.all() and both_control.all()):
+        half = 0.5 * (both_treated * both_control == 0)
+        a, b, c, d = a + half, b + half, c + half, d + half
+    return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
