@@ -1,0 +1,20 @@
+# Which criteria resist an original that was hacked into significance?
+#
+# The original measures several outcomes and reports the strongest. The replication is honest.
+# Try `peeks` in place of `outcomes_tried` for an original that stops once it is significant.
+name: p-hacking
+description: False successes and power as the original tries more outcomes.
+parameters:
+  effect: [0, 0.4]
+  outcomes_tried: [1, 2, 3, 5, 10, 20]
+  n_o: 100
+  n_r: 200
+criteria: [two_trials, sceptical, meta_analysis, hybrid, small_telescopes]
+measures: [bias_o]
+figures:
+  - kind: curves
+    x: outcomes_tried
+    at: {effect: 0}
+    title: False successes. A criterion resists hacking if its line is low and flat.
+reps: 400000
+seed: 1
