@@ -152,10 +152,15 @@ def _scale(
     names = [name for name in ("analytic", "probability", "upper") if name in parts[0]]
     values = np.concatenate([part[name].values.ravel() for part in parts for name in names])
     values = values[np.isfinite(values)]
+    if not values.size:
+        return
     top = values.max(initial=0)
     for ax in axes:
         if log and top > 0:
             style.log_range(ax, "y", values, 1.2 if quantity.is_probability else np.inf)
+        elif quantity.against:  # the lines' order matters here, and not their distance from 0
+            margin = 0.05 * np.ptp(values) or 0.01
+            ax.set_ylim(values.min() - margin, top + margin)
         elif not quantity.is_probability:
             ax.set_ylim(1.08 * values.min(initial=0), 1.08 * top or None)
         else:

@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -18,13 +17,15 @@ from simrep.report.quantities import measures_of
 from simrep.report.words import assignments, counted, words
 from simrep.report.worlds import World, claim_of, common_outcome
 from simrep.results.approximation import TOLERANCE, study_size
-from simrep.results.dataset import scenario_of
+from simrep.results.dataset import grid_dims, scenario_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
 
 __all__ = ["check_figure", "figures", "multiples"]
 
 _FINE = 7  # values of a parameter that are enough for contours
+_NOISE = 8  # standard errors, more than equal averages would range over
+_VISIBLE_SHARE = 0.02
 _BANDS = (
     "Lines are the formulas, where any exist; points and bands are the simulation with its 95% "
     "intervals."
@@ -116,13 +117,22 @@ def _curves(results: xr.Dataset, name: str, log: bool | None = None, **parts: An
 
 
 def _measures(results: xr.Dataset) -> Iterator[Picture]:
-    """The share of real successes, and a panel for each measure that varies."""
+    """The measures that vary and that the scenario's own figures do not show."""
     parts = arrangement(results)
-    if REAL_IF_SUCCESS in results and parts["by"] != "outcome":
-        yield _curves(results, "real-if-success", log=False, measure=REAL_IF_SUCCESS, **parts)
+    shown = {entry.get("measure") for entry in scenario_of(results).get("figures", [])}
+    if REAL_IF_SUCCESS in results and REAL_IF_SUCCESS not in shown and parts["by"] != "outcome":
+        shares = results[REAL_IF_SUCCESS]
+        if shares.max() - shares.min() > _VISIBLE_SHARE:
+            yield _curves(results, "real-if-success", log=False, measure=REAL_IF_SUCCESS, **parts)
 
-    chosen = [choose(results, parts["x"], measure=measure) for measure in measures_of(results)]
-    varying = [one for one in chosen if np.ptp(one.quantity.values.probability.values) > 0]
+    dims = grid_dims(results)
+    spread = results.average.max(dims) - results.average.min(dims)
+    beyond_noise = spread > _NOISE * results.average_mcse.max(dims)
+    varying = [
+        choose(results, parts["x"], measure=measure)
+        for measure in results.measure.values[beyond_noise.values].tolist()
+        if measure not in shown
+    ]
     if varying:
         figure, axes = panels.blank(len(varying), 2)
         for ax, one in zip(axes, varying, strict=True):

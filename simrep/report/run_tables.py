@@ -61,19 +61,24 @@ def _by_world(results: xr.Dataset) -> Iterator[Table]:
         )
         headers = ["criterion", "outcome", *(world.heading for world in worlds)]
         left = [True, True] + [False] * len(worlds)
-        yield Table(f"The range of probabilities, by {subject}", headers, rows, left)
+        adds_to_lead = len(rows) > _FEW_CRITERIA or group.outcome.nunique() > 2
+        yield Table(f"The range of probabilities, by {subject}", headers, rows, left, adds_to_lead)
 
 
 def grid_table(caption: str, values: xr.DataArray, write: Callable[[Any], str]) -> list[Table]:
     """Every value in one table, if a small one can hold them.
 
-    The last dimension runs across. Where that is too wide for a terminal, another does.
+    The criteria or measures run across. If there is but one, or too many for a terminal, a
+    parameter does.
     """
     last, *others = reversed([str(dim) for dim in values.dims])
     fewest_rows_first = sorted(others, key=lambda dim: -values.sizes[dim])
+    order = [last, *fewest_rows_first]
+    if values.sizes[last] == 1 and len(others) > 1:
+        order = [*fewest_rows_first, last]
     layouts = [
         _laid_out(caption, values, across, write)
-        for across in (last, *fewest_rows_first)
+        for across in order
         if values.sizes[across] <= _MOST_ABREAST
         and values.size <= _MOST_ROWS * values.sizes[across]
     ]
@@ -86,15 +91,16 @@ def grid_table(caption: str, values: xr.DataArray, write: Callable[[Any], str]) 
 def _laid_out(
     caption: str, values: xr.DataArray, across: str, write: Callable[[Any], str]
 ) -> Table:
-    if values.sizes.get("criterion") == 1 and across != "criterion":
-        caption += f" for {values.criterion.item()}"
-        values = values.squeeze("criterion")
+    labels = values.dims[-1]
+    if across != labels and values.sizes[labels] == 1:
+        caption += f" ({values[labels].item()})"
+        values = values.squeeze(labels)
     down = [str(dim) for dim in values.dims if dim != across]
     places = product(*(_distinct(values[dim].values.tolist()) for dim in down))
     body = values.transpose(*down, across).values.reshape(-1, values.sizes[across])
     rows = [[*place, *map(write, row)] for place, row in zip(places, body, strict=True)]
     heads = _distinct(values[across].values.tolist())
-    if across not in ("criterion", "measure"):
+    if across != labels:
         caption += f", with a column for each {across}"
     left = [values[dim].dtype.kind not in "if" for dim in down] + [False] * len(heads)
     return Table(caption, [*down, *heads], rows, left)

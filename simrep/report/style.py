@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import threading
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -50,6 +51,7 @@ _SAVED: Any = {
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
 }
+_SAVING = threading.Lock()  # Matplotlib's settings are shared by all threads
 _FORMATS: dict[str, dict[str, Any]] = {
     "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}},
     "pdf": {"metadata": {"CreationDate": None}},
@@ -190,7 +192,7 @@ def log_range(ax: Axes, axis: str, values: Array, highest: float = np.inf) -> No
 def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """A figure as PNG or PDF, the same bytes every time."""
     content = io.BytesIO()
-    with matplotlib.rc_context(_SAVED), warnings.catch_warnings():
+    with _SAVING, matplotlib.rc_context(_SAVED), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `cover` has said so, and plainly
         _settle(figure, dpi)
         figure.savefig(content, format=kind, dpi=dpi, **_FORMATS[kind])

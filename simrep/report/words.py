@@ -55,7 +55,7 @@ _PARAMETERS = {
 }
 _MEASURES = {
     "n_o": "Expected participants in the original",
-    "n_r": "Expected participants in replication",
+    "n_r": "Expected participants in the replications",
     "estimate_o": "Mean size of the original's estimate",
     "estimate_r": "Mean estimate of the replication",
     "bias_o": "Bias of the original's estimate",

@@ -1,4 +1,4 @@
-"""The check of a figure that a scenario asks for, so that no run ends in one that cannot be drawn."""
+"""The check of a figure that a scenario asks for, made before the run and not after it."""
 
 from collections.abc import Sequence
 

@@ -56,6 +56,11 @@ def test_a_failed_check_leads_the_page_and_the_terminal(cli):
     assert "DISAGREES" in printed.splitlines()[1]
 
 
+def test_the_lead_warns_of_an_error_that_heterogeneity_inflates():
+    results = simulate(["two_trials"], reps=100, estimate_o=0.45, n_o=80, n_r=478, tau=0.15)
+    assert any("Heterogeneity inflates" in paragraph for paragraph in page_of(results).finding)
+
+
 def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
     simrep.register(simrep.Criterion("mine", decide=lambda s: s.z_r > 2))
     results = simulate(["mine", "equivalence"], reps=100, effect=[0, 0.3], n=100, margin=0.5)
@@ -86,6 +91,13 @@ def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
             },
             [["EFFECT", "EFFECT"], ["VANISHED", "UNKNOWN"]],
         ),
+        (
+            "two_trials",
+            {"effect_o": 0.3, "prevalence": [0, 0.5, 1], "shrinkage": [0, 1], "n": 50},
+            [["NO_EFFECT", "NO_EFFECT"], ["POPULATION", "VANISHED"], ["EFFECT", "VANISHED"]],
+        ),
+        ("two_trials", {"effect": 0, "effect_sd": [0, 0.2], "n": 50}, ["NO_EFFECT", "POPULATION"]),
+        ("two_trials", {"field": "medicine", "n": [50]}, ["POPULATION"]),
         ("meta_analysis", {"effect": [0, 1], "studies": [{"n": 50}] * 3}, ["NO_EFFECT", "EFFECT"]),
         ("q_exact", {"effect": 0, "tau": [0, 0.1], "n": 50, "k": 4}, ["EQUAL", "UNEQUAL"]),
     ],
