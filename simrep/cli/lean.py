@@ -18,7 +18,7 @@ def collect_garbage_rarely() -> None:
 @contextmanager
 def hiding_dask(*, unless: bool) -> Iterator[None]:
     """Where Dask is installed xarray imports all of it, which takes longer than most runs."""
-    if unless or "dask" in sys.modules:
+    if unless or "dask" in sys.modules or "xarray" in sys.modules:  # it may have seen Dask already
         yield
         return
     sys.modules["dask"] = None  # type: ignore[assignment]  # Python's mark of a missing module
