@@ -1,4 +1,4 @@
-"""results.nc and results.csv."""
+"""results.nc, results.csv and measures.csv."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +15,8 @@ from simrep.results.spreadsheet import write_csv
 
 _ESTIMATES = ("hits", "reps", "probability", "mcse", "lower", "upper")
 _CHECK = ("analytic", "p_value", "agrees", "formula")
+_SUFFIXES = ("", "_mcse", "_analytic")
+_DRAWN = ("hits", "stream", "average", "real_if_success")
 _ROWS_AT_ONCE = 200_000
 
 
@@ -43,6 +45,8 @@ def write_results(results: xr.Dataset, path_of: Callable[[str], Path]) -> None:
     with ThreadPoolExecutor(1) as beside:  # compressing needs no GIL, and writing text does
         stored = beside.submit(write_netcdf, results, path_of("results.nc"))
         write_csv(path_of("results.csv"), long_form(results))
+        if "average" in results.data_vars:
+            write_csv(path_of("measures.csv"), measures_form(results))
         stored.result()
 
 
@@ -58,15 +62,33 @@ def write_netcdf(results: xr.Dataset, path: Path) -> None:
 
 def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
     """A row for each entry, in parts: its coordinates, the variables, and the fixed parameters."""
-    dims = [*grid_dims(results), "criterion", "outcome"]
+    for table in _rows(results, ["criterion", "outcome"], [*_ESTIMATES, *_CHECK]):
+        yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
+
+
+def measures_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """A row for each cell and measure. `real_if_success` follows, as a measure by criterion."""
+    averages = [f"average{suffix}" for suffix in _SUFFIXES]
+    shares = [f"real_if_success{suffix}" for suffix in _SUFFIXES]
+    after_measure = len(grid_dims(results)) + 1
+    for table in _rows(results, ["measure"], [*averages, "reps"]):
+        table.insert(after_measure, "criterion", "")
+        yield table
+    if "real_if_success" in results.data_vars:
+        for table in _rows(results, ["criterion"], [*shares, "reps"]):
+            table.insert(after_measure - 1, "measure", "real_if_success")
+            yield table.rename(columns=dict(zip(shares, averages, strict=True)))
+
+
+def _rows(results: xr.Dataset, labels: list[str], variables: list[str]) -> Iterator[pd.DataFrame]:
+    dims = [*grid_dims(results), *labels]
     fixed = [name for name in scenario_of(results)["parameters"] if name not in dims]
-    step = max(1, _ROWS_AT_ONCE * results.sizes[dims[0]] // results.analytic.size)
+    step = max(1, _ROWS_AT_ONCE * results.sizes[dims[0]] // results[variables[0]].size)
     for at in range(0, results.sizes[dims[0]], step):
         part = results.isel({dims[0]: slice(at, at + step)})
         sizes = {dim: part.sizes[dim] for dim in dims}
-        names = (*dims, *_ESTIMATES, *_CHECK, *fixed)
-        table = pd.DataFrame({name: _column(part[name], sizes) for name in names}, copy=False)
-        yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
+        names = (*dims, *variables, *fixed)
+        yield pd.DataFrame({name: _column(part[name], sizes) for name in names}, copy=False)
 
 
 def _column(array: xr.DataArray, sizes: Mapping[str, int]) -> object:
@@ -78,11 +100,11 @@ def _column(array: xr.DataArray, sizes: Mapping[str, int]) -> object:
 
 
 def contains(results: xr.Dataset, earlier: Path) -> bool:
-    """Whether the results hold every count of an earlier results.nc, under the same conditions."""
+    """Whether the results hold all the draws of an earlier results.nc, under its conditions."""
     try:
         old = open_results(earlier)
-        new = results.sel({dim: old[dim].values for dim in old.analytic.dims})
+        new = results.sel({dim: old[dim].values for dim in old.dims})
         settings = all(new.attrs[name] == old.attrs[name] for name in ("seed", "criteria"))
-        return settings and new.hits.equals(old.hits) and new.stream.equals(old.stream)
+        return settings and all(new[name].equals(old[name]) for name in _DRAWN if name in old)
     except (InputError, KeyError, ValueError, TypeError, AttributeError):
         return False

@@ -73,6 +73,30 @@ def test_results_that_differ_only_in_a_setting_are_not_taken_for_the_same(run):
     assert len(list(Path("out/earlier").iterdir())) == 1
 
 
+def test_measures_have_a_table_of_their_own(run):
+    run("-o", "out", "--set", "measures=[bias_o,real]", "--set", "prevalence=0.5")
+    table, stored = pd.read_csv("out/measures.csv"), simrep.open_results("out")
+    assert len(table) == 4 * (2 + 2)
+    cell = {"shrinkage": -0.5, "direction": "positive"}
+    rows = table.query("shrinkage == -0.5 and direction == 'positive'")
+    assert rows.measure.tolist() == ["bias_o", "real", "real_if_success", "real_if_success"]
+    assert rows.criterion.fillna("").tolist() == ["", "", "two_trials", "'=1+1 é"]
+    for suffix in ("", "_mcse", "_analytic"):
+        parts = (stored[name + suffix].sel(cell).values for name in ("average", "real_if_success"))
+        expected = [value for part in parts for value in part]
+        assert rows["average" + suffix].tolist() == pytest.approx(expected, rel=1e-12)
+
+
+def test_results_with_fewer_measures_do_not_contain_the_earlier_ones(run):
+    for measures in ("null", "[n_r]", "[n_r,bias_o]"):
+        run("-o", "out", "--set", f"measures={measures}")
+    assert not Path("out/earlier").exists()
+    for count, measures in enumerate(("[bias_o]", "null"), 1):
+        run("-o", "out", "--set", f"measures={measures}")
+        assert len(list(Path("out/earlier").glob("*/results.nc"))) == count
+    assert not Path("out/measures.csv").exists()
+
+
 @pytest.mark.parametrize("damage", [lambda b: b[: len(b) // 2], lambda b: b"", lambda b: b"text"])
 def test_a_damaged_file_is_an_input_error(run, damage):
     run("-o", "out")
