@@ -21,7 +21,7 @@ from simrep.studies.variates import Variates
 
 _MOST_TABLES = 12  # for one cell's replications; more would not stay in memory between blocks
 _LARGEST_N = 1e10  # past this, rounding error reaches the densities
-_ANY_TABLE = 2_000_000  # entries: worth making where the other way is rejection
+_ANY_TABLE = 2_000_000  # entries: worth making where published originals are rare
 
 
 class Study(NamedTuple):
@@ -62,7 +62,11 @@ class FiniteSample(Model):
             return None
         effect, n, tau, *selection = cells.original()
         study = Study(effect, n, tau, _named(cells.settings), Selection(*selection))
-        table = self.table(study, _ANY_TABLE) if n <= _LARGEST_N else None
+        # Where many are published, rejection is quicker than making a table. Only for a large n
+        # can the normal model be trusted to say so.
+        common = n > 200 and cells.z_o.rate.item() >= 0.2
+        limit = variates.table_limit if common else _ANY_TABLE
+        table = self.table(study, limit) if limit and n <= _LARGEST_N else None
         if table is None:
             return None
         se = table.fill(out, variates.stream("original"))
