@@ -12,5 +12,5 @@ POPULATION = ("prevalence", "effect_sd", "field")
 
 def departures(grid: Grid, names: Iterable[str]) -> list[str]:
     """Those of the parameters that are stated, and not as their default."""
-    stated = (name for name in names if name in grid.parameters)
+    stated = (name for name in names if name in grid.stated)
     return [n for n in stated if values_of(grid.parameters[n]) != (PARAMETERS[n].default,)]

@@ -8,6 +8,7 @@ import numpy as np
 from simrep.errors import listed
 from simrep.planning.assumptions import SELECTION, departures
 from simrep.planning.problem import Found, Index, Miss, Problem, alone
+from simrep.planning.prose.analysis import name_of
 from simrep.planning.prose.numbers import assignments, number, probability, spoken
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.false_success import Inflation, inflations
@@ -41,6 +42,7 @@ def cautions(
             raised += _selection_cannot_be_planned(problem, target, world, chance)
         raised += _effect_grows(world)
         raised += _original_dropped(problem, target, world)
+        raised += _effect_is_not_zero(target, world)
     raised += _on_an_edge(problem, index)
     return list(dict.fromkeys(raised))
 
@@ -48,11 +50,14 @@ def cautions(
 def _inflated(found: Inflation) -> Caution:
     error = "success" if found.outcome == "success" else "finding of a difference"
     prose = (
-        f"Caution: heterogeneity raises the probability of a false {error} from "
-        f"{found.level:.3g} to {found.rate:.3g}."
+        f"Caution: under {name_of(found.chosen)}, heterogeneity raises the probability of a false "
+        f"{error} from {number(found.level, 2)} to about {number(found.rate, 2)}."
     )
     if found.pooling:
-        prose += f" {_MENDS[found.pooling]} would bring it to {found.pooled_rate:.3g}."
+        result = (
+            "lower it" if found.pooled_rate is None else f"make it {number(found.pooled_rate, 2)}"
+        )
+        prose += f" {_MENDS[found.pooling]} would {result}."
     if found.pooling == "known":
         prose += " With several labs, the Knapp–Hartung method estimates the heterogeneity instead."
     return Caution(str(found), prose)
@@ -69,11 +74,11 @@ def _selection_cannot_be_planned(
     as_written = replace(target, given={**target.given, **honest})
     selected, unselected = probability(chance(target)), probability(chance(as_written))
     yield Caution(
-        f"The original is still to run, yet with {listed(names)} only selected originals count: "
-        f"{target} is {selected} among them, but {unselected} for the design run once as written. "
-        f"Remove {listed(names)}, or fix the original's precision under parameters.",
-        f"Caution: the figure of {selected} holds only for an original selected as assumed. "
-        f"Run once and reported whatever it finds, this design gives {unselected}.",
+        f"The original is still to run, yet {listed(names)} would select its result. So selected, "
+        f"{target} is {selected}; for the design run once as written, it is {unselected}. Remove "
+        f"{listed(names)}, or fix the original's precision under parameters.",
+        f"Caution: the figure of {selected} holds only for an original selected as assumed. Run "
+        f"once and reported whatever it finds, this design gives {unselected}.",
     )
 
 
@@ -99,6 +104,15 @@ def _original_dropped(problem: Problem, target: Target, world: Grid) -> Iterator
             f"For {target}, the observed original is set aside: the probability is over new "
             "originals of its size. To keep the original as observed, state only the replications' "
             "effect, as in given: {effect_r: 0}."
+        )
+
+
+def _effect_is_not_zero(target: Target, world: Grid) -> Iterator[Caution]:
+    is_zero = any(target.given.get(name) == 0 for name in ("effect", "effect_r"))
+    if is_zero and world.values["effect_sd"].any():
+        yield Caution(
+            f"For {target}, effect_sd still spreads the effects around 0. For no effect at all, "
+            "give prevalence: 0; for none in the replications, shrinkage: 1."
         )
 
 
@@ -135,7 +149,7 @@ def _why_larger_does_worse(target: Target) -> tuple[str, str]:
 def _on_an_edge(problem: Problem, index: Index) -> Iterator[Caution]:
     better = "a better design" if problem.objective else "a cheaper design"
     for (name, values), at in zip(problem.axes.items(), index, strict=True):
-        if len(values) == 1 or (name, values[at]) == ("k", 2) or values[at] == 0:
+        if len(values) == 1 or (name, values[at]) in (("k", 2), ("interim", 1)) or values[at] == 0:
             continue
         if problem.unknown and at == 0:
             where = f"{assignments({name: values[at]})} lies on the edge of the search range"

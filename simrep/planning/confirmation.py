@@ -26,7 +26,7 @@ class Searched:
 
 
 def by_formula(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> Searched:
-    found = exact.search(problem)
+    found = exact.search(problem, runner.report)
     if found.index is None:
         return Searched(problem, found)
     design, fresh = problem.design(found.index), []
@@ -85,6 +85,10 @@ def _withdrawn(found: Found) -> Found:
 def _next_larger(problem: Problem, index: Index, share: float) -> Index | None:
     """The next affordable design in the row that costs this share more."""
     loss = problem.loss[index[:-1]]
-    at = max(int(np.searchsorted(loss, loss[index[-1]] * (1 + share))), index[-1] + 1)
-    at = min(at, problem.last_affordable(index[:-1]))
-    return (*index[:-1], at) if at > index[-1] else None
+    here = loss[index[-1]]
+    dearer = np.flatnonzero((loss > here) & (problem.cost[index[:-1]] <= problem.budget))
+    if not dearer.size:
+        return None
+    dearer = dearer[np.argsort(loss[dearer], kind="stable")]
+    at = min(int(np.searchsorted(loss[dearer], here * (1 + share))), dearer.size - 1)
+    return (*index[:-1], int(dearer[at]))

@@ -9,8 +9,8 @@ from simrep.engine.runner import Runner
 from simrep.planning.problem import Design, Problem, alone
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.uncertainty import entry_p, estimates, sobol_sd
+from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array
-from simrep.studies.normal import NORMAL
 
 PRECISION = 0.0008  # the standard error with which a design on the boundary is judged
 _FINEST = 2e-5
@@ -62,7 +62,9 @@ def estimate(
         value = problem.formula(target, alone(design)).item()
         return Estimate(value, se=0.0, lower=value, upper=value, reps=0, draws=0)
     grid = problem.grid(target, alone(design))
-    can_use_sobol = problem.model is NORMAL and grid.values["k"].max() <= _SOBOL_STUDIES
+    # One check of a formula is over sooner than SciPy's Sobol points are imported.
+    can_use_sobol = formula is None and is_built_in(problem.model)
+    can_use_sobol &= bool(grid.values["k"].max() <= _SOBOL_STUDIES)
     reps, most = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS
     so_far: dict[str, Array] = {}  # the counts under each kind of sampling
     while True:

@@ -1,8 +1,8 @@
 """The true optimum, by formula.
 
 Probability need not be monotone in the sample size, so every candidate that could beat the answer
-is computed, and so is every larger design on which the answer's lasting depends. The rest of a
-large search only fills the tables. There a ladder of sizes is computed first, and then the gaps
+is computed, and so is every larger design on which the answer's lasting depends. The rest
+only fills the tables. There a ladder of sizes is computed first, and then the gaps
 between its rungs in which something happens.
 """
 
@@ -10,14 +10,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from simrep.engine.runner import Report
 from simrep.planning.lasting import first_miss, growing, larger, lasts
 from simrep.planning.problem import Designs, Found, Miss, Problem
 from simrep.planning.target import Target
 from simrep.stats.arrays import Array, Mask
 
-_FEW = 20_000  # candidates, which are all computed
+_FEW = 5000  # candidates, which are all computed before none is said to meet the targets
 _RUNGS = 1.2  # the ratio of sizes on the ladder
-_AT_ONCE = 2**18
+_AT_ONCE = 2**14
 _FLAT = 1e-6  # a change in probability that is only rounding
 
 
@@ -26,6 +27,7 @@ class _Formulas:
     """Each target's value at the candidates that have been computed, which are numbered flat."""
 
     problem: Problem
+    report: Report | None
     value: Array = field(init=False)
     known: Mask = field(init=False)
 
@@ -36,6 +38,8 @@ class _Formulas:
     def compute(self, wanted: Mask) -> None:
         missing = np.flatnonzero(wanted.ravel() & ~self.known)
         for start in range(0, missing.size, _AT_ONCE):
+            if self.report:
+                self.report("formulas", start, missing.size)
             flat = missing[start : start + _AT_ONCE]
             designs = self.problem.designs(flat)
             self.value[:, flat] = [self.problem.formula(t, designs) for t in self.problem.targets]
@@ -68,12 +72,9 @@ class _Formulas:
         return flat[np.lexsort([-merit, people, loss])]
 
 
-def search(problem: Problem) -> Found:
-    formulas = _Formulas(problem)
-    if problem.cost.size <= _FEW:
-        formulas.compute(np.ones(problem.shape, dtype=bool))
-    else:
-        _sketch(formulas)
+def search(problem: Problem, report: Report | None = None) -> Found:
+    formulas = _Formulas(problem, report)
+    _sketch(formulas)
 
     # For each k, its best candidate that meets the targets, and its best one that lasts too.
     by_k = np.arange(problem.cost.size).reshape(len(problem.axes.get("k", [2])), -1)
@@ -109,8 +110,10 @@ def _could_matter(problem: Problem, best: Array) -> Mask:
     """The candidates that could displace the best so far, if there is one, or refute it."""
     if problem.objective:
         matters = np.ravel(problem.cost <= problem.budget)
+    elif best.size:
+        matters = np.ravel(problem.loss <= problem.loss.flat[best])
     else:
-        matters = np.ravel(problem.loss <= problem.loss.flat[best].max(initial=-1))
+        matters = np.full(problem.cost.size, problem.cost.size <= _FEW)
     if best.size:
         matters[problem.nearest(larger(problem, best, 1))] = True
     return matters

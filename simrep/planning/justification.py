@@ -20,6 +20,9 @@ _SEARCHED = {
     "n_o": "{} participants in the original",
     "n_r": "{} participants per replication",
     "c": "{} times the original's information per replication",
+    "n_r_max": "at most {} participants per replication",
+    "target_power": "a target power of {}",
+    "interim": "a look after {} of the sample",
     "effect": "true effect",
     "effect_r": "true effect in the replications",
     "effect_difference": "difference between the true effects",
@@ -46,8 +49,8 @@ def justify(
     design = problem.design(found.index)
     planned = problem.world(alone(design))
     sentences = [
-        studies.to_run(problem, planned),
-        "" if problem.original_is_new else studies.already_run(planned),
+        studies.to_run(problem, planned, found.index),
+        "" if problem.original_is_new else studies.already_run(planned, problem.reported),
         _solved(problem, design),
         world.assumed(planned),
         *_analyses(problem, design, results),
@@ -81,7 +84,7 @@ def _analyses(problem: Problem, design: Design, results: Sequence[_Result]) -> I
             pooled_by = pooling
         yield f"We will also {test}." if count else f"We will {test}."
         yield from (_achieved(problem, *entry) for entry in entries)
-        if not any(_is_false_success(target) for target, _, _ in entries):
+        if not any(_is_false_success(target, grid) for target, grid, _ in entries):
             _, grid, result = min(entries, key=lambda entry: bool(entry[0].given))
             yield _false_success(grid, result["false_success"])
 
@@ -102,7 +105,7 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
         text = f"the power to {aim} is {probability(value)}"
     else:
         outcome = _OUTCOMES.get(target.outcome, target.outcome)
-        outcome = "a false success" if _is_false_success(target) else outcome
+        outcome = "a false success" if _is_false_success(target, grid) else outcome
         text = f"the probability of {outcome} is {probability(value)}"
     if grid.size > 1:
         text += " in the least favourable case"
@@ -117,9 +120,9 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
     return sentence(text)
 
 
-def _is_false_success(target: Target) -> bool:
+def _is_false_success(target: Target, grid: Grid) -> bool:
     claims_effect = target.chosen.criterion.claims_effect and target.outcome == "success"
-    return claims_effect and target.given == {"effect_r": 0}
+    return claims_effect and target.given == {"effect_r": 0} and not grid.values["effect_sd"].any()
 
 
 def _false_success(grid: Grid, chance: float | None) -> str:
@@ -149,9 +152,12 @@ def _choice(problem: Problem, found: Found, index: Index) -> str:
     priced = problem.file.cost.is_priced
     merit = "cheapest" if priced else "smallest"
     goal = "that meets the targets"
+    if problem.has_random_sizes:
+        merit += " on average"
     if problem.objective:
         merit, goal = "best", f"within a budget of {number(problem.budget)}"
         goal += "" if priced else " participants"
+        goal += " on average" if problem.has_random_sizes else ""
     if found.trials:
         goal = f"that we found {goal}".replace("found that meets", "found to meet")
     if found.passed_over and not problem.objective:
@@ -175,6 +181,8 @@ def _cost(problem: Problem, index: Index) -> str:
         return f"Setting up a study counts as much as {number(price.per_study)} participants."
     prices = {"study": price.per_study, "participant": price.per_participant}
     rates = listed(f"{number(each)} per {unit}" for unit, each in prices.items() if each)
+    if problem.has_random_sizes:
+        return f"At {rates}, its expected cost is {number(round(problem.cost[index]))}."
     return f"At {rates}, it costs {number(problem.cost[index], 10)}."
 
 

@@ -16,7 +16,7 @@ from simrep.planning.target import Target
 from simrep.stats.arrays import Array, Mask
 
 # What grows is the first of these groups that is searched. So c stays as it is while n_o grows.
-_GROWING = (("n", "n_o", "n_r"), ("c",), ("n_r_max",), ("target_power",), ("k",), UNKNOWNS)
+_GROWING = (("n", "n_o", "n_r", "n_r_max"), ("c",), ("target_power",), ("k",), UNKNOWNS)
 
 # A method's values of a target at some designs, and which of them count against a smaller design.
 Judge: TypeAlias = Callable[[Target, Designs], tuple[Array, Mask]]

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from simrep.planning.probing import FACTORS, MANY_STUDIES, ceiling, probe, reach
-from simrep.planning.problem import Found, Problem, alone, one_of
+from simrep.planning.probing import ceiling, least_factor, more_studies, probe, reach
+from simrep.planning.problem import Designs, Found, Problem, alone, one_of
 from simrep.planning.prose.numbers import assignments
 from simrep.planning.target import Target
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import ndtr, two_sided
+from simrep.studies.sizing_rules import RULES
 
 _CHECK_THE_ORIGINAL = (
     "Check its estimate and its size or standard error. If they are right, choose a criterion that "
@@ -58,7 +60,7 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
         f"with k = {k:,}, no replication, however large, takes {target} above {round(most, 4):g}"
         f"{approximate}, and the target is {target.bound:g}."
     )
-    many = [count for count in MANY_STUDIES if count > k]
+    many = more_studies(problem)
     labs = next((n for n in many if target.slack(reach(problem, target, k=n)) >= 0), None)
     better_original = _better_original(problem, target, k)
     heterogeneity = _heterogeneity_limits(problem, target)
@@ -94,12 +96,18 @@ def _heterogeneity_limits(problem: Problem, target: Target) -> bool:
 
 def _better_original(problem: Problem, target: Target, k: int) -> str | None:
     """The size of an original that would bring the target within reach, in words."""
-    sizes = np.unique(2 * np.ceil(problem.sizes["n_o"].max() * FACTORS / 2))
-    chance = np.fmax(*(probe(problem, target, {"n_o": sizes, "c": c, "k": k}) for c in (1, 1e4)))
-    enough = sizes[target.slack(chance) >= 0]
-    if not enough.size:
+    start = problem.sizes["n_o"].max()
+
+    def works(factors: Array) -> Mask:
+        sizes = _grown("n_o", start, factors)
+        chances = [probe(problem, target, {"n_o": sizes, "c": c, "k": k}) for c in (1, 1e4)]
+        return target.slack(np.fmax(*chances)) >= 0
+
+    factor = least_factor(works)
+    if factor is None:
         return None
-    return f"a more precise original, of at least about {enough[0]:,.0f} participants"
+    enough = _grown("n_o", start, np.array([factor])).item()
+    return f"a more precise original, of at least about {enough:,.0f} participants"
 
 
 def _original_advice(problem: Problem, target: Target, better_original: str) -> str:
@@ -164,10 +172,14 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     sizes = {name: values.flat[-1].item() for name, values in problem.sizes.items()}
     if "estimate_o" in problem.parameters:  # an observed original has the size it has
         del sizes["n_o"]
-    if larger := _larger(problem, sizes):
-        culprit = "The number of labs" if larger["k"] > sizes["k"] else "A size that the plan fixes"
-        advice = f"Raise it or search it: about {assignments(larger)} would do."
-        return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
+    if problem.uses("sizing"):
+        sizes["n_r_max"] = sizes.pop("n_r")
+        sizes |= _power_aimed_at(problem)
+    samples = {name: size for name, size in sizes.items() if name != "k"}
+    for culprit, start in (("A size that the plan fixes", samples), ("The number of labs", sizes)):
+        if larger := _larger(problem, start):
+            advice = f"Raise it or search it: about {assignments(larger)} would do."
+            return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
     if "tau" in problem.parameters and _larger(problem, sizes, tau=0):
         return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")
     return Limit(
@@ -177,26 +189,39 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     )
 
 
+def _power_aimed_at(problem: Problem) -> dict[str, float]:
+    """The target power of a sizing rule that has one."""
+    grid = problem.world(alone(problem.design(problem.last)))
+    if all("target_power" in RULES[str(rule)].takes for rule in grid.values["sizing"].flat):
+        return {"target_power": float(grid.values["target_power"].max())}
+    return {}
+
+
 def _grown(name: str, value: float, factors: Array) -> Array:
-    """A sample size is rounded up to be even, and anything else to three digits."""
+    """A sample size is rounded up to be even, and a power comes nearer to 1."""
+    if name in ("k", "interim"):
+        return np.full(factors.size, value)
     if name.startswith("n"):
         return np.asarray(2 * np.ceil(value * factors / 2))
+    if name == "target_power":
+        return np.asarray(np.minimum(np.round(1 - (1 - value) / factors, 3), 0.999))
     return np.array([float(f"{value * factor:.3g}") for factor in factors])
 
 
 def _larger(problem: Problem, start: Mapping[str, Any], **fixed: float) -> dict[str, Any] | None:
     """The leanest design that would do, grown from `start` in its sizes, and in k if it has k."""
-    sizes = {name: value for name, value in start.items() if name != "k"}
-    first = int(start.get("k", problem.sizes["k"].max()))
-    counts = [first, *(k for k in MANY_STUDIES if k > first and "k" in start)]
+
+    def designs(counted: Mapping[str, int], factors: Array) -> Designs:
+        return {name: _grown(name, value, factors) for name, value in {**start, **counted}.items()}
+
+    def works(counted: Mapping[str, int], factors: Array) -> Mask:
+        changes = {**designs(counted, factors), **fixed}
+        slack = [target.slack(probe(problem, target, changes)) for target in problem.targets]
+        return np.asarray(np.min(slack, axis=0) >= 0)
+
     options = []
-    for k in counts:
-        for factors in np.array_split(FACTORS, 6) if sizes else [FACTORS[:1]]:
-            designs = {name: _grown(name, value, factors) for name, value in sizes.items()}
-            designs = ({"k": np.full(factors.size, k)} if "k" in start else {}) | designs
-            slack = [t.slack(probe(problem, t, {**designs, **fixed})) for t in problem.targets]
-            works = np.flatnonzero(np.min(slack, axis=0) >= 0)
-            if works.size:
-                options.append((k * factors[works[0]], k, one_of(designs, works[0])))
-                break
-    return min(options)[-1] if options else None
+    for counted in ({}, *({"k": k} for k in more_studies(problem) if "k" in start)):
+        if factor := least_factor(partial(works, counted)):
+            design = one_of(designs(counted, np.array([factor])), 0)
+            options.append((float(design.get("k", 1)) * factor, design))
+    return min(options, key=lambda option: option[0])[1] if options else None

@@ -7,7 +7,7 @@ from typing import Any
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import seed_for
 from simrep.engine.lanes import Lanes
-from simrep.engine.runner import Runner
+from simrep.engine.runner import Report, Runner
 from simrep.engine.simulation import checkpointing, rehearsal
 from simrep.errors import listed
 from simrep.planning import confirmation, tables
@@ -18,7 +18,7 @@ from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.justification import justify
 from simrep.planning.limits import diagnose
 from simrep.planning.probing import ceiling
-from simrep.planning.problem import Design, Found, Problem, alone
+from simrep.planning.problem import Design, Found, Index, Problem, alone
 from simrep.planning.prose.analysis import power_of
 from simrep.planning.prose.numbers import assignments
 from simrep.planning.reading import read_problem
@@ -48,15 +48,20 @@ def plan(
         return solve(problem, workers, folder)
 
 
-def solve(problem: Problem, workers: Workers, folder: Path | None) -> Plan:
-    """Answer a plan, with checkpoints in a folder that the caller holds and will `finish`."""
+def solve(
+    problem: Problem, workers: Workers, folder: Path | None, progress: Report | None = None
+) -> Plan:
+    """Answer a plan, with checkpoints in a folder that the caller holds and will `finish`.
+
+    `progress` is called often, and can abandon the work by raising.
+    """
     seed, largest = seed_for(problem.file.seed, folder), alone(problem.design(problem.last))
     for target in problem.targets:
         rehearsal(Lanes(problem.grid(target, largest), seed, "independent"))
     method, why = _method(problem)
     search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
     with workers.started() as run:
-        runner = Runner(run)
+        runner = Runner(run, report=progress)
         searched = min((search(side, runner, seed, folder) for side in problem.sides()), key=_loss)
         problem, found = searched.problem, searched.found
         if found.index is None:
@@ -133,7 +138,7 @@ def _recommendation(searched: Searched, runner: Runner, seed: int) -> dict[str, 
     prose = list(dict.fromkeys(caution.prose for caution in raised))
     return {
         "design": design,
-        "sizes": {name: round(float(n[index]), 6) for name, n in problem.sizes.items()},
+        "sizes": _sizes(problem, index),
         "cost": float(problem.cost[index]),
         "targets": results,
         "ceiling": ceiling(problem, problem.headline),
@@ -142,6 +147,14 @@ def _recommendation(searched: Searched, runner: Runner, seed: int) -> dict[str, 
         "warnings": [*searched.warnings, *(caution.warning for caution in raised)],
         "justification": justify(problem, found, results, seed, prose),
     }
+
+
+def _sizes(problem: Problem, index: Index) -> dict[str, float]:
+    sizes = dict(problem.sizes)
+    if problem.has_random_sizes:
+        sizes |= {f"expected_{name}": n for name, n in problem.participants.items()}
+    rounded = {name: round(float(n[index]), 6) for name, n in sizes.items()}
+    return {name: int(n) if n.is_integer() else n for name, n in rounded.items()}
 
 
 def _chance(problem: Problem, target: Target, design: Design, runner: Runner, seed: int) -> float:

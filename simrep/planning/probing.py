@@ -1,6 +1,6 @@
 """The formulas outside the search: what larger studies, or other assumptions, could achieve."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +9,11 @@ from simrep.errors import InputError
 from simrep.planning.problem import Problem
 from simrep.planning.target import Target
 from simrep.scenario.supposition import making_way
-from simrep.stats.arrays import Array, Number
+from simrep.stats.arrays import Array, Mask, Number
 
-FACTORS = np.geomspace(1, 1e4, 186)  # steps of 5%
-MANY_STUDIES = (3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200)
+_FACTORS = np.geomspace(1, 1e4, 193)  # steps of 5%
+_STRIDE = 8
+_MANY_STUDIES = (3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200)
 _ANY_C = np.geomspace(1e-4, 1e8, 97)  # from a token replication to an endless one
 
 
@@ -30,6 +31,23 @@ def probe(problem: Problem, target: Target, changes: Mapping[str, Number]) -> Ar
         return np.full(columns[0].size, np.nan)
 
 
+def least_factor(works: Callable[[Array], Mask]) -> float | None:
+    """The least by which sizes must grow: it looks ahead in strides, and then walks the last."""
+    for ends in np.array_split(np.arange(0, _FACTORS.size, _STRIDE), 5):
+        reached = ends[works(_FACTORS[ends])]
+        if reached.size:
+            stride = _FACTORS[max(reached[0] - _STRIDE + 1, 0) : reached[0] + 1]
+            return float(stride[works(stride).argmax()])
+    return None
+
+
+def more_studies(problem: Problem) -> list[int]:
+    """Some k beyond the plan's. A two-stage replication stands alone."""
+    if problem.uses("interim"):
+        return []
+    return [k for k in _MANY_STUDIES if k > problem.sizes["k"].max()]
+
+
 def reach(problem: Problem, target: Target, **changes: float) -> float:
     """The most that replications of any size give a target."""
     coarse = probe(problem, target, {"c": _ANY_C, **changes})
@@ -39,7 +57,7 @@ def reach(problem: Problem, target: Target, **changes: float) -> float:
 
 def ceiling(problem: Problem, target: Target) -> float | None:
     """The most that any size of replication gives this target, where a fixed original bounds it."""
-    if problem.original_is_new or problem.unknown or target.sign < 0:
+    if problem.original_is_new or problem.unknown or problem.uses("sizing") or target.sign < 0:
         return None
     if "k" in problem.axes:
         counts = problem.values["k"][problem.ladder("k", 3)]

@@ -6,11 +6,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from simrep.planning.assumptions import departures
+from simrep.planning.expectation import expected_sizes
 from simrep.planning.schema import UNKNOWNS, PlanFile
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PRECISIONS, precision_names
-from simrep.scenario.supposition import TiedGrid, implied_sizes, restate
+from simrep.scenario.supposition import implied_sizes, restate
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.studies.model import Model
@@ -48,6 +50,7 @@ class Problem:
     parameters: Mapping[str, Sweep]
     axes: Mapping[str, tuple[Value, ...]]
     targets: tuple[Target, ...]
+    reported: str | None = None  # the original's result, where the plan quotes it
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -131,7 +134,7 @@ class Problem:
 
     def last_affordable(self, outer: Index) -> int:
         """How far the budget reaches along the last axis, with the others fixed; −1 if nowhere."""
-        return int(np.searchsorted(self.cost[outer], self.budget, side="right")) - 1
+        return int(np.flatnonzero(self.cost[outer] <= self.budget).max(initial=-1))
 
     def world(self, designs: Designs, target: Target | None = None) -> Grid:
         """A dimension of designs, then those of the uncertain parameters."""
@@ -139,13 +142,14 @@ class Problem:
         parameters: dict[str, Sweep] = {first: tuple(designs[first].tolist())}
         parameters |= dict.fromkeys(others, 0)
         cases = (None,) * sum(isinstance(sweep, tuple) for sweep in self.parameters.values())
-        grid = TiedGrid(
+        grid = Grid(
             self.model,
             {**parameters, **self.parameters},
             (target.chosen,) if target else (),
+            beside=self._criteria,
             tied={name: designs[name].astype(float)[:, *cases] for name in others},
         )
-        return self._with_one_size(grid)
+        return self._with_one_size(grid, 1)
 
     def grid(self, target: Target, designs: Designs) -> Grid:
         """The world of the designs as a target supposes it."""
@@ -156,7 +160,7 @@ class Problem:
         worst = target.worst(target.formula(self.grid(target, designs))[0])
         return np.broadcast_to(worst, len(next(iter(designs.values()))))
 
-    def _with_one_size(self, grid: Grid) -> Grid:
+    def _with_one_size(self, grid: Grid, searched: int) -> Grid:
         """Give each study still to run one size: the largest that any uncertain case implies.
 
         A list of the study's own precisions is what the user means to vary, and stays.
@@ -166,7 +170,7 @@ class Problem:
             if name == "n_o" and not self.original_is_new:
                 continue
             own = {*precision_names(name.removeprefix("n")), "c"}
-            cases = (at for at, dim in enumerate(grid.dims) if at and dim not in own)
+            cases = (at for at, dim in enumerate(grid.dims) if at >= searched and dim not in own)
             largest = n.max(axis=tuple(cases), keepdims=True)
             if (largest > n * (1 + 1e-12)).any():
                 sizes[name] = largest
@@ -185,19 +189,48 @@ class Problem:
         )
         return list(dict.fromkeys(labels))
 
+    @property
+    def _criteria(self) -> tuple[str, ...]:
+        return tuple(target.chosen.criterion.name for target in self.targets)
+
+    @lazy
+    def _candidates(self) -> Grid:
+        """A dimension for each searched parameter, then those of the uncertain ones."""
+        return Grid(self.model, {**self.axes, **self.parameters}, (), beside=self._criteria)
+
+    def _largest_case(self, values: Array) -> Array:
+        cases = tuple(range(len(self.axes), len(self._candidates.dims)))
+        return np.broadcast_to(values.max(axis=cases), self.shape)
+
     @lazy
     def sizes(self) -> dict[str, Array]:
-        """k, n_o and n_r of every candidate; the largest, where uncertain parameters move them."""
-        grid = Grid(self.model, {**self.axes, **self.parameters}, ())
-        original, replication = grid.derived[0]
-        extra = tuple(range(len(self.axes), len(grid.dims)))
-        sizes = {"k": grid.values["k"], "n_o": original.n, "n_r": replication.n}
-        return {name: np.broadcast_to(v.max(axis=extra), self.shape) for name, v in sizes.items()}
+        """k, n_o and n_r of every candidate: the most that each can come to."""
+        original, replication = self._candidates.derived[0]
+        sizes = {"k": self._candidates.values["k"], "n_o": original.n, "n_r": replication.n}
+        return {name: self._largest_case(values) for name, values in sizes.items()}
+
+    def uses(self, *names: str) -> list[str]:
+        """Those of some parameters that are searched, or stated other than as their default."""
+        return departures(self._candidates, names)
+
+    @property
+    def has_random_sizes(self) -> bool:
+        """Whether the data decide how many participants are still to be recruited."""
+        return bool(self.uses("sizing", "interim") or (self.original_is_new and self.uses("peeks")))
+
+    @lazy
+    def participants(self) -> dict[str, Array]:
+        """The expected n_o, and n_r of each replication, in the case where each is largest."""
+        if not self.has_random_sizes:
+            return {name: self.sizes[name] for name in ("n_o", "n_r")}
+        grid = self._with_one_size(self._candidates, len(self.axes))
+        n_o, all_n_r = map(self._largest_case, expected_sizes(grid))
+        return {"n_o": n_o, "n_r": all_n_r / (self.sizes["k"] - 1)}
 
     @lazy
     def cost(self) -> Array:
         """Of every candidate, counting the studies still to run."""
-        price, (k, n_o, n_r) = self.file.cost, self.sizes.values()
+        price, k, (n_o, n_r) = self.file.cost, self.sizes["k"], self.participants.values()
         original = self.original_is_new * (price.per_study + price.per_participant * n_o)
         return np.round(original + (k - 1) * (price.per_study + price.per_participant * n_r), 6)
 

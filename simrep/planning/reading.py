@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import listed, unknown
-from simrep.planning.axes import Axes, check_count, read_axes
+from simrep.planning.axes import MAX_EXPECTATIONS, Axes, check_count, read_axes
 from simrep.planning.problem import Problem, ends_of
 from simrep.planning.schema import SIZES, PlanFile, PrecisionEntry, TargetEntry
 from simrep.planning.target import PrecisionTarget, Target
@@ -22,7 +22,8 @@ from simrep.scenario.build import (
 from simrep.scenario.choice import Chosen, all_settings, choose_one
 from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
-from simrep.scenario.parameters import PARAMETERS, rivals
+from simrep.scenario.original import with_original
+from simrep.scenario.parameters import PARAMETERS, known_parameters, rivals
 from simrep.scenario.schema import keys_of, parse
 from simrep.scenario.supposition import suppose
 from simrep.scenario.sweeps import values_of
@@ -34,6 +35,7 @@ _Entry = TargetEntry | PrecisionEntry
 
 def read_problem(document: Document) -> Problem:
     check_top_level(document)
+    document, original = with_original(document)
     file = parse(PlanFile, document.data, document)
     model = find_model(file.model, document)
     check_names(file.parameters, model, document)
@@ -41,19 +43,26 @@ def read_problem(document: Document) -> Problem:
     taken = users_settings((_named(entry)[0] for entry in entries), model)
     criteria = [_criterion(entry, file, taken, document, at) for at, entry in enumerate(entries)]
     parameters = read_parameters(file.parameters, model, criteria, document)
-    axes = read_axes(file, model, document)
+    names = tuple(chosen.criterion.name for chosen in criteria)
+    fixed = Grid(model, parameters, (), beside=names)
+    axes = read_axes(file, fixed, document)
     cases = math.prod(len(values_of(sweep)) for sweep in parameters.values())
     check_count(cases * math.prod(map(len, axes.values())), document)
-    base = Grid(model, {**_to_check(axes, model), **parameters}, ())
+    base = replace(fixed, parameters={**_to_check(axes, model), **parameters})
     searched = _moved(document, ("search",), axes)
-    check_grid(base, searched, also_used=list(base.parameters))
+    # The targets use the settings, and counting participants uses the covariates.
+    generating = (base.stated.keys() & known_parameters()) - {"r_squared_o", "r_squared_r"}
+    check_grid(base, searched, also_used=list(base.parameters.keys() - generating))
     targets = tuple(
         _target(entry, replace(base, criteria=(chosen,)), axes, searched, ("targets", at))
         for at, (entry, chosen) in enumerate(zip(entries, criteria, strict=True))
     )
-    problem = Problem(file.name or document.stem, file, model, parameters, axes, targets)
+    reported = original.reading.stated if original else None
+    problem = Problem(file.name or document.stem, file, model, parameters, axes, targets, reported)
     _check_used(problem, searched)
     _check_goal(problem, document)
+    if problem.has_random_sizes:
+        check_count(cases * math.prod(problem.shape), document, MAX_EXPECTATIONS)
     if problem.unknown:
         _check_unknown(problem, problem.unknown, document)
     if file.method == "exact" and problem.without_formula:
@@ -64,7 +73,7 @@ def read_problem(document: Document) -> Problem:
 
 def _to_check(axes: Axes, model: Model) -> Axes:
     """The ends of an axis stand for it in the checks, but every n must suit the model."""
-    whole = ("n", "n_o", "n_r") if model.n_step else ()
+    whole = ("n", "n_o", "n_r", "n_r_max") if model.n_step else ()
     return {name: values if name in whole else ends_of(values) for name, values in axes.items()}
 
 
@@ -131,7 +140,10 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
 
 def _check_used(problem: Problem, document: Document) -> None:
     of_criteria = (s for target in problem.targets for s in target.chosen.criterion.settings)
-    taken = {*PARAMETERS, *(setting.name for setting in (*problem.model.settings, *of_criteria))}
+    taken = {
+        *known_parameters(),
+        *(setting.name for setting in (*problem.model.settings, *of_criteria)),
+    }
     for name in problem.parameters:
         if name not in taken:
             message = f"nothing uses {name}: no target takes it; remove it"

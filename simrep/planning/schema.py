@@ -6,7 +6,8 @@ from pydantic import ConfigDict, Field
 
 from simrep.scenario.schema import Described, Outcome, Seed, Shape
 
-SIZES = ("k", "n", "n_o", "n_r", "c")  # in the order of a search's axes
+# In the order of a search's axes, so that the last is one along which the sample grows.
+SIZES = ("k", "interim", "n", "n_o", "n_r", "c", "target_power", "n_r_max")
 UNKNOWNS = ("effect", "effect_r", "effect_difference", "tau", "margin", "sesoi")
 SEARCHABLE = (*SIZES, *UNKNOWNS)
 

@@ -231,8 +231,11 @@ class Search:
     def _cheapest(self, outer: Index) -> _Row:
         """The first design of a row that lasts; else the first that meets the targets."""
         rungs, loss = self._ladder(-1, _RUNGS), self.problem.loss
+        gaps = list(itertools.pairwise([0, *rungs]))
+        if (np.diff(loss[outer]) < 0).any():  # as along interim; bisection would mislead
+            gaps = [(at, at) for at in sorted(self._ladder(-1, 1.05), key=loss[outer].__getitem__)]
         meeting = []
-        for low, high in itertools.pairwise([0, *rungs]):
+        for low, high in gaps:
             # Where one target gains with size and another loses, both may hold only between rungs.
             unmet = [t for t in self.problem.bounded if not self._meets((*outer, low), [t])]
             gained, index = partial(self._meets, targets=unmet), (*outer, low)
@@ -254,7 +257,11 @@ class Search:
         assert objective is not None
         top = self.problem.last_affordable(outer)
         rungs = sorted({min(at, top) for at in self._ladder(-1, _RUNGS)} - {-1})
-        allowed = [at for at in rungs if self._meets((*outer, at))]
+
+        def is_allowed(at: int) -> bool:
+            return cost[at] <= self.problem.budget and self._meets((*outer, at))
+
+        allowed = list(filter(is_allowed, rungs))
         if not allowed:
             row = self._cheapest(outer)
             if row.rank == _Rank.MISSES:
@@ -277,7 +284,7 @@ class Search:
         while max(best - low, high - best) > 1 and cost[high] > (1 + _RESOLUTION) * cost[low]:
             farther = low if best - low > high - best else high
             at, to_beat = (best + farther) // 2, chance(best).probability + chance(best).se
-            if self._meets((*outer, at)) and chance(at).probability > to_beat:
+            if is_allowed(at) and chance(at).probability > to_beat:
                 best, at = at, best
             if at < best:
                 low = at

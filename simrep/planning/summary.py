@@ -21,6 +21,11 @@ def is_priced(plan: "Plan") -> bool:
     return Cost(**plan.plan.get("cost", {})).is_priced
 
 
+def is_expected(plan: "Plan") -> bool:
+    """Whether the data decide the sizes, so that costs are expectations."""
+    return "expected_n_r" in (plan.sizes or ())
+
+
 def unknown_of(plan: "Plan") -> str | None:
     return next((name for name in plan.plan["search"] if name in UNKNOWNS), None)
 
@@ -61,8 +66,13 @@ def _described(plan: "Plan", design: Mapping[str, Any], cost: float | None) -> s
         replications = f"{design['k'] - 1:,} replications" if design["k"] > 2 else "one replication"
         parts["k"] += f" (the original and {replications})"
     text = ", ".join(parts.values())
-    if is_priced(plan) and cost is not None and not unknown_of(plan):
-        text += f", at a cost of {number(cost, 10)}"
+    if cost is None or unknown_of(plan):
+        return text
+    if is_priced(plan):
+        kind = "an expected cost" if is_expected(plan) else "a cost"
+        return f"{text}, at {kind} of {number(round(cost, 2), 10)}"
+    if is_expected(plan):
+        return f"{text}, with {cost:,.1f} participants on average"
     return text
 
 

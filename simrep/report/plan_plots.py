@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from simrep.errors import InputError
 from simrep.planning.answer import Plan
-from simrep.planning.summary import is_priced, unknown_of
+from simrep.planning.summary import is_expected, is_priced, unknown_of
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import assignments, probability_of, words
@@ -79,7 +79,8 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def _cost_name(plan: Plan) -> str:
-    return "Cost" if is_priced(plan) else "Participants in all"
+    name = "Cost" if is_priced(plan) else "Participants in all"
+    return f"{name}, on average" if is_expected(plan) else name
 
 
 def _quantity(target: Mapping[str, Any]) -> str:

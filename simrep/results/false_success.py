@@ -4,21 +4,30 @@ A criterion that claims an effect errs if it succeeds though the replications' m
 that claims a difference errs if it fails though their mean effect is the original's.
 """
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
+from simrep.errors import InputError, listed
 from simrep.results.analytic import evaluate
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
+from simrep.scenario.process import PROCESS
 from simrep.scenario.supposition import restate, suppose
-from simrep.scenario.sweeps import Sweep
+from simrep.scenario.sweeps import Sweep, values_of
 from simrep.stats.arrays import Array
+from simrep.studies.setting import Value
 
 _TOLERATED = 1.5  # times the error without heterogeneity
 _NEGLIGIBLE = 1e-4  # an error too rare to warn of
+_CORNERS, _FEW_CORNERS = 64, 4  # the second where a research process makes each formula slow
+_DECISIVE = ("k", "c", "n_r_max", "pooling", "assumed_tau", *precision_names("_r"))
+_OF_THE_ORIGINAL = (*ORIGINAL_EFFECTS, *precision_names("_o"))
 
 
 def without_effect(grid: Grid) -> Grid:
@@ -50,45 +59,64 @@ class Inflation:
     outcome: str  # the false one
     tau: float
     rate: float
-    level: float  # the rate without heterogeneity
+    level: float  # what it should be
     pooling: str | None  # the one that helps most, if any does
-    pooled_rate: float
+    pooled_rate: float | None  # None where it has no formula
     mended: bool
 
     def __str__(self) -> str:
         truth = "0" if self.outcome == "success" else "the original's"
         return (
             f"Heterogeneity inflates the error of {self.chosen.label}. With tau = {self.tau:g} and "
-            f"the replications' mean effect {truth}, a false {self.outcome} has the probability "
-            f"{self.rate:.3g}, against {self.level:.3g} without heterogeneity. {self._advice()}"
+            f"the replications' mean effect {truth}, a false {self.outcome} has a probability of "
+            f"about {self.rate:.3g}, against {self.level:.3g}. " + " ".join(self._advice())
         )
 
-    def _advice(self) -> str:
-        advice = []
+    def _advice(self) -> Iterator[str]:
+        result = "mends that" if self.pooled_rate is None else f"makes it {self.pooled_rate:.3g}"
         if self.pooling == "known":
-            advice.append(
-                f"With pooling: known and assumed_tau: {self.tau:g} it is {self.pooled_rate:.3g}; "
-                "pooling: knapp_hartung estimates tau instead, from several replications."
+            yield (
+                f"Setting pooling: known with assumed_tau: {self.tau:g} {result}; pooling: "
+                "knapp_hartung estimates tau instead, from several replications."
             )
         elif self.pooling:
-            advice.append(f"With pooling: {self.pooling} it is {self.pooled_rate:.3g}.")
-        if not self.mended and self.outcome == "failure":
-            advice.append(
+            yield f"Setting pooling: {self.pooling} {result}."
+        elif self.outcome == "success":
+            yield "No pooling mends it; two_trials with pooling: knapp_hartung holds its level."
+        else:
+            yield f"prediction_interval with assumed_tau: {self.tau:g} holds its level."
+        is_partial = self.outcome == "failure" and self.pooling and not self.mended
+        if is_partial and self.chosen.criterion.name != "consistency":
+            yield (
                 "No pooling allows for the original's own share of the heterogeneity; the "
                 "criterion consistency does."
             )
-        elif not self.mended:
-            advice.append("Use a criterion that takes pooling: knapp_hartung, such as two_trials.")
-        return " ".join(advice)
 
 
 def inflation_warnings(grid: Grid) -> list[str]:
-    """A warning for each criterion of a scenario whose error is inflated.
+    """A scenario's warnings: at most one of false successes, and one of false failures.
 
-    Inflation grows with tau and with the studies' sizes, so only the grid's corners are computed.
+    Inflation grows with tau and with the studies' sizes, so a few corners stand for the grid.
     """
+    if not grid.values["tau"].any():
+        return []
     corners = {name: _extremes(sweep) for name, sweep in grid.parameters.items()}
-    return [str(found) for found in inflations(replace(grid, parameters=corners))]
+    corners["tau"] = float(grid.values["tau"].max())
+    is_costly = any(setting.name in grid.stated for setting in PROCESS)
+    for name in sorted(grid.dims, key=lambda name: name in _OF_THE_ORIGINAL):
+        count = math.prod(len(values_of(sweep)) for sweep in corners.values())
+        if count > (_FEW_CORNERS if is_costly else _CORNERS) and name not in _DECISIVE:
+            corners[name] = max(values_of(corners[name]), key=_size)
+    found = list(inflations(replace(grid, parameters=corners)))
+    kinds = ([one for one in found if one.outcome == outcome] for outcome in OUTCOMES)
+    return [_together(kind) for kind in kinds if kind]
+
+
+def _together(found: list[Inflation]) -> str:
+    """The worst of those that can be mended in full, and the others by name."""
+    worst = max(found, key=lambda one: (one.mended, one.rate))
+    others = [one.chosen.label for one in found if one is not worst]
+    return f"{worst} It inflates that error of {listed(others)} too." if others else str(worst)
 
 
 def _extremes(sweep: Sweep) -> Sweep:
@@ -97,16 +125,24 @@ def _extremes(sweep: Sweep) -> Sweep:
     return tuple(sorted({min(sweep), max(sweep)}))
 
 
+def _size(value: Value) -> float:
+    return 0 if isinstance(value, str) else abs(value)
+
+
 def inflations(grid: Grid) -> Iterator[Inflation]:
     """The inflated errors of a small grid's criteria, by the normal formulas."""
     if not grid.values["tau"].any():
         return
+    if grid.values["peeks"].max() > 1 and grid.values["outcomes_tried"].max() > 1:
+        grid = restate(grid, {"peeks": 1})  # the two together have no formula
     for chosen in grid.criteria:
         alone = replace(grid, criteria=(chosen,))
-        if chosen.criterion.claims_effect:
-            yield from _inflation(without_effect(alone), "success")
-        if chosen.criterion.tests_difference:
-            yield from _inflation(without_difference(alone), "failure")
+        # A world that the user never asked for may be past a limit, or past a user's formula.
+        with suppress(InputError):
+            if chosen.criterion.claims_effect:
+                yield from _inflation(without_effect(alone), "success")
+            if chosen.criterion.tests_difference:
+                yield from _inflation(without_difference(alone), "failure")
 
 
 def _inflation(null: Grid, outcome: str) -> Iterator[Inflation]:
@@ -115,6 +151,9 @@ def _inflation(null: Grid, outcome: str) -> Iterator[Inflation]:
         return np.broadcast_to(table.reshape(grid.shape), null.shape)
 
     rate, level = chance(null), chance(restate(null, {"tau": 0}))
+    nominal, alpha = null.criteria[0].criterion.level, null.settings[0].get("alpha")
+    if outcome == "failure" and nominal and alpha is not None:
+        level = np.maximum(level, nominal * alpha)  # one that allows for tau is cautious without it
     inflated = rate > np.maximum(_TOLERATED * level, _NEGLIGIBLE)
     if not inflated.any():
         return
@@ -127,22 +166,24 @@ def _inflation(null: Grid, outcome: str) -> Iterator[Inflation]:
         if not inflated.any():
             return
 
-    cell = int(np.where(inflated, rate, 0).argmax())
-    k, tau = (float(np.broadcast_to(null.values[n], null.shape).flat[cell]) for n in ("k", "tau"))
-    offers = {pooling: float(rates.flat[cell]) for pooling, rates in pooled.items()}
-    if k == 2:  # one replication cannot estimate tau
+    def worst(values: Array) -> float:
+        return float(np.broadcast_to(values, null.shape).flat[np.where(inflated, rate, 0).argmax()])
+
+    offers = {pooling: worst(rates) for pooling, rates in pooled.items()}
+    if worst(null.values["k"]) == 2:  # one replication cannot estimate tau
         offers.pop("knapp_hartung", None)
-    mending = [name for name, offer in offers.items() if offer <= _TOLERATED * sound.flat[cell]]
-    helping = [name for name, offer in offers.items() if offer < 0.99 * rate.flat[cell]]
+    mending = [name for name, offer in offers.items() if offer <= _TOLERATED * worst(sound)]
+    helping = [name for name, offer in offers.items() if not offer > 0.99 * worst(rate)]
     pooling = next(iter(mending + helping), None)
+    offer = offers[pooling] if pooling else np.nan
     yield Inflation(
         null.criteria[0],
         outcome,
-        tau,
-        float(rate.flat[cell]),
-        float(level.flat[cell]),
+        worst(null.values["tau"]),
+        worst(rate),
+        worst(level),
         pooling,
-        offers[pooling] if pooling else np.nan,
+        None if np.isnan(offer) else offer,
         mended=bool(mending),
     )
 

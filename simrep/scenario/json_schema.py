@@ -6,13 +6,24 @@ from typing import Any
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA
 from simrep.scenario.choice import all_settings
-from simrep.scenario.parameters import EFFECT, PARAMETERS, PRECISIONS
+from simrep.scenario.parameters import EFFECT, PRECISIONS, known_parameters
+from simrep.scenario.reported.study import DESIGNS
 from simrep.scenario.schema import Range, Shape
 from simrep.studies import MODELS
+from simrep.studies.measures import MEASURES
 from simrep.studies.setting import Setting
 
 LABEL = {"type": "string"}
 _RANGE = {"$ref": "#/$defs/Range"}
+_ORIGINALS = [
+    LABEL,
+    {
+        "type": "object",
+        "properties": {"result": LABEL, "design": {"enum": list(DESIGNS)}},
+        "required": ["result"],
+        "additionalProperties": False,
+    },
+]
 
 
 def _value(setting: Setting) -> dict[str, Any]:
@@ -47,13 +58,18 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
     own = {name: mapping((*c.settings, ALPHA), label=LABEL) for name, c in CRITERIA.items()}
     shared["Range"] = Range.model_json_schema()
     shared["Parameters"] = mapping(
-        (*PARAMETERS.values(), *of_models, *all_settings().values()), sweep
+        (*known_parameters().values(), *of_models, *all_settings().values()), sweep
     )
     shared["Criterion"] = {
         "anyOf": [names, mapping((), **own) | {"minProperties": 1, "maxProperties": 1}]
     }
     keys["model"], keys["parameters"] = {"enum": list(MODELS)}, {"$ref": "#/$defs/Parameters"}
+    keys["original"] = {"description": keys["original"]["description"], "anyOf": _ORIGINALS}
     if "criteria" in keys:
+        measure = {"enum": list(MEASURES)}
+        keys["measures"] = {
+            "anyOf": [{"const": "all"}, measure, {"type": "array", "items": measure}]
+        }
         several = {"type": "array", "items": {"$ref": "#/$defs/Criterion"}, "minItems": 1}
         keys["criteria"] = {"anyOf": [{"const": "all"}, names, several]}
         keys["studies"] = {"type": "array", "items": mapping((EFFECT, *PRECISIONS)), "minItems": 2}

@@ -5,7 +5,7 @@ supposed. So its size is first restated as a number of participants.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PRECISIONS, precision_names, rivals
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array
-from simrep.studies.setting import Setting
 
 # The parameters that state one thing for all studies, with their halves: the original's and the
 # replications'.
@@ -22,17 +21,14 @@ _HALVES = {
     name: (f"{name}_o", f"{name}_r") for name in ("effect", *(way.name for way in PRECISIONS))
 }
 
-
-@dataclass(frozen=True)
-class TiedGrid(Grid):
-    """A grid in which some parameters vary along its dimensions without being dimensions."""
-
-    tied: Mapping[str, Array] = field(default_factory=dict)  # each broadcasts to the grid
-
-    def column(self, setting: Setting, sweep: Sweep) -> Array:
-        if setting.name in self.tied:
-            return self.tied[setting.name]
-        return super().column(setting, sweep)
+# What decides an original's result, and so says nothing once that is known.
+_BEFORE_OBSERVATION = (
+    "publish_nonsignificant",
+    "prevalence",
+    "effect_sd",
+    "outcomes_tried",
+    "peeks",
+)
 
 
 def suppose(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
@@ -59,15 +55,15 @@ def implied_sizes(grid: Grid) -> dict[str, Array]:
     return sizes
 
 
-def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> TiedGrid:
+def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> Grid:
     """Replace whatever states the same thing as `stated`, whose arrays broadcast to the grid.
 
     The grid's dimensions keep their places, and new ones follow. One that nothing varies along any
     more has the length 1.
     """
-    old_ties = grid.tied if isinstance(grid, TiedGrid) else {}
-    names = _survivors(grid.parameters, stated)
-    tied = {names[name]: values for name, values in old_ties.items() if name in names}
+    users_own = grid.parameters.keys() - grid.stated.keys() - stated.keys()
+    names = _survivors(grid.parameters, stated) | {name: name for name in users_own}
+    tied = {names[name]: values for name, values in grid.tied.items() if name in names}
     tied |= {name: values for name, values in stated.items() if isinstance(values, np.ndarray)}
     varied = np.broadcast_shapes((1,) * len(grid.dims), *(v.shape for v in tied.values()))
 
@@ -83,15 +79,14 @@ def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> 
 
     new_axes = (None,) * sum(isinstance(value, tuple) for value in stated.values())
     tied = {name: values[..., *new_axes] for name, values in tied.items()}
-    kept = {part.name: getattr(grid, part.name) for part in fields(grid)}
-    return TiedGrid(**kept | changes | {"parameters": parameters, "tied": tied})
+    return replace(grid, parameters=parameters, tied=tied, **changes)
 
 
 def _survivors(parameters: Collection[str], stated: Collection[str]) -> dict[str, str]:
     """The parameters that stay in force, each with its name from now on."""
     replaced = {*stated, *(rival for name in stated for rival in rivals(name))}
     if "estimate_o" in stated:
-        replaced.add("effect_r")  # the design prior gives it
+        replaced |= {"effect_r", "effect_difference", *_BEFORE_OBSERVATION}
     elif "estimate_o" in replaced or "effect_r" in stated:
         replaced.add("design_prior")
     names = {}

@@ -21,7 +21,7 @@ def test_fixed_pooling_under_heterogeneity_shows_its_false_success_and_the_mend(
         stats.norm.sf(Z * se / np.hypot(se, 0.15))
     )
     assert all(word in answer.warnings[0] for word in ("0.154", "pooling: known", "knapp_hartung"))
-    assert "from 0.025 to 0.154" in answer.justification
+    assert "from 0.025 to about 0.15" in answer.justification
 
 
 def test_knapp_hartung_asks_for_eight_new_labs_and_holds_its_level():

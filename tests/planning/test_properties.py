@@ -95,8 +95,8 @@ def test_skipping_candidates_changes_neither_the_answer_nor_the_tables(
     parameters, targets, keys, monkeypatch
 ):
     search, cost = {"k": span(2, 12), "n": span(4, 2000, 4)}, {"per_study": 50}
-    every = plan(parameters, search, *targets, cost=cost, **keys)
-    monkeypatch.setattr(exact, "_FEW", 0)
     some = plan(parameters, search, *targets, cost=cost, **keys)
+    monkeypatch.setattr(exact, "_RUNGS", 1)
+    every = plan(parameters, search, *targets, cost=cost, **keys)
     assert some.search["computed"] < every.search["computed"] == every.search["candidates"]
     assert some.to_dict() | {"search": None} == every.to_dict() | {"search": None}

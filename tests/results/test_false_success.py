@@ -24,8 +24,8 @@ def test_the_worst_corner_of_a_grid_is_named_with_the_pooling_that_mends_it():
     swept = grid(["two_trials", "q_exact"], k=6, n_r=[50, 400, 100], tau=[0, 0.2, 0.1], **OBSERVED)
     (warning,) = inflation_warnings(swept)
     rate = stats.norm.sf(Z * 0.1 / np.hypot(0.1, 0.2))
-    assert f"probability {rate:.3g}, against 0.025" in warning
-    assert warning.endswith("With pooling: knapp_hartung it is 0.025.")
+    assert f"about {rate:.3g}, against 0.025" in warning
+    assert warning.endswith("Setting pooling: knapp_hartung makes it 0.025.")
 
 
 @pytest.mark.parametrize("criterion", ["two_trials", "sceptical", "replication_bayes"])
@@ -70,3 +70,14 @@ def test_without_an_effect_the_studies_keep_their_sizes_and_the_original_its_eff
         assert after.cells.n == pytest.approx(before.cells.n)
         assert after.cells.effect[0] == pytest.approx(before.cells.effect[0])
         assert after.cells.effect[1:].mean(axis=0) == pytest.approx(0, abs=1e-15)
+
+
+def test_many_criteria_share_one_warning_for_each_kind_of_error():
+    successes, failures = inflation_warnings(grid("all", k=4, n_r=400, tau=0.2, **OBSERVED))
+    assert all(name in successes for name in ("two_trials", "edgington", "small_telescopes"))
+    assert all(name in failures for name in ("difference", "prediction_interval"))
+
+
+def test_a_prediction_interval_that_allows_for_tau_is_at_its_level():
+    allowing = grid(["prediction_interval"], n_r=400, tau=0.2, assumed_tau=0.2, **OBSERVED)
+    assert inflation_warnings(allowing) == []

@@ -219,6 +219,10 @@ def _wording(chosen: Chosen) -> Wording:
     return Wording(f"the criterion “{plain(criterion.name)}”", rule)
 
 
+def name_of(chosen: Chosen) -> str:
+    return _wording(chosen).name
+
+
 def power_of(target: Target) -> str | None:
     """What the target's outcome would show, if its probability is a power and not an error rate."""
     return _wording(target.chosen).power.get(target.outcome) if target.sign > 0 else None

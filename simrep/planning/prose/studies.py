@@ -1,42 +1,109 @@
 """The studies to be run, and the original if it has been."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from simrep.planning.problem import Problem
-from simrep.planning.prose.numbers import number, spoken, whole
-from simrep.planning.prose.world import effect_name, has_two_groups, on_scale
+from simrep.errors import listed
+from simrep.planning.assumptions import departures
+from simrep.planning.problem import Index, Problem
+from simrep.planning.prose.numbers import number, plain, spoken, whole
+from simrep.planning.prose.world import (
+    effect_name,
+    has_two_groups,
+    model_name,
+    on_scale,
+    usual_effects,
+)
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array
+from simrep.studies.allocation import split
+from simrep.studies.sizing_rules import RULES
+
+_RULE_SETTINGS = {
+    "alpha": "a two-sided level of {}",
+    "target_power": "a target power of {}",
+    "assurance": "an assurance of {}",
+    "planned_shrinkage": "a planned shrinkage of {}",
+    "n_r_min": "at least {} participants per replication",
+}
 
 
-def to_run(problem: Problem, world: Grid) -> str:
+def to_run(problem: Problem, world: Grid, index: Index) -> str:
     original, replication = world.derived[0]
-    labs = spoken(world.values["k"] - 1)
-    each = participants(world, replication.n)
-    replications = f"replications in {labs} new labs, each with {each}"
+    labs, is_sized = spoken(world.values["k"] - 1), bool(departures(world, ["sizing"]))
+    each = f"{'at most ' if is_sized else ''}{participants(world, replication.n)}"
+    studies = f"replications in {labs} new labs, each with {each}"
     if labs == "1":
-        replications = f"one replication with {each}"
-    if problem.original_is_new:
-        replications = (
-            f"an original study with {participants(world, original.n)} and {replications}"
-        )
+        studies = f"one replication with {each}"
     total = whole(replication.n) * (world.values["k"] - 1)
-    total = total + whole(original.n) * problem.original_is_new
+    if problem.original_is_new:
+        studies = f"an original study with {participants(world, original.n)} and {studies}"
+        total = total + whole(original.n)
+    if problem.has_random_sizes:
+        stages = [*_sizing(world), *_interim(world), _on_average(problem, world, index)]
+        return " ".join([f"We will run {studies}.", *stages])
     if labs == "1" and not problem.original_is_new:
-        return f"We will run {replications}."
-    return f"We will run {replications}: {spoken(total)} participants in all."
+        return f"We will run {studies}."
+    return f"We will run {studies}: {spoken(total)} participants in all."
 
 
 def participants(world: Grid, n: Array) -> str:
     """So many participants, with the size of each group."""
     n = whole(n)
     text = f"{spoken(n)} participants"
+    if model_name(world) == "one_group":
+        return f"{text} in one group"
     if not has_two_groups(world):
         return text
-    return f"{text} ({spoken([np.floor(n / 2), np.ceil(n / 2)])} per group)"
+    allocation = world.model_settings.get("allocation", np.array(0.5))
+    if np.all(allocation == 0.5):
+        return f"{text} ({spoken([np.floor(n / 2), np.ceil(n / 2)])} per group)"
+    first, second = map(spoken, split(n, allocation, world.model.smallest_n // 2))
+    if model_name(world) == "binary":
+        return f"{text} ({first} in the treated group and {second} in the control group)"
+    return f"{text} ({first} in the first group and {second} in the second)"
 
 
-def already_run(world: Grid) -> str:
+def _sizing(world: Grid) -> Iterator[str]:
+    for name in world.values["sizing"].flat if departures(world, ["sizing"]) else ():
+        rule = RULES[str(name)]
+        aim = rule.description or f"by a rule of our own, “{plain(rule.name)}”"
+        details = [
+            _RULE_SETTINGS.get(setting, plain(setting) + " {}").format(
+                spoken(world.values[setting])
+            )
+            for setting in (*rule.takes, "n_r_min")
+            if setting in world.values and setting != "field"
+        ]
+        if "field" in rule.takes:
+            details.append(usual_effects(world))
+        whose = "The replication is" if np.all(world.values["k"] == 2) else "Together they are"
+        yield f"{whose} sized {aim}." + (f" This rule takes {listed(details)}." if details else "")
+
+
+def _interim(world: Grid) -> Iterator[str]:
+    if departures(world, ["interim"]):
+        share = spoken(100 * world.values["interim"])
+        level = spoken(world.values.get("interim_alpha", world.values["alpha"]) / 2)
+        yield (
+            f"The replication looks at its data once, after {share}% of its sample, and stops if "
+            f"it is significant in the original's direction (one-sided, at the {level} level)."
+        )
+
+
+def _on_average(problem: Problem, world: Grid, index: Index) -> str:
+    n_o, n_r = (f"{n[index]:,.1f}".removesuffix(".0") for n in problem.participants.values())
+    whose = "the replication" if problem.sizes["k"][index] == 2 else "each replication"
+    if "estimate_o" in problem.parameters and not problem.uses("interim"):
+        return f"That gives {whose} {participants(world, problem.participants['n_r'][index])}."
+    needs = f"{whose} needs {n_r} participants"
+    if problem.original_is_new and problem.uses("peeks"):
+        needs += f", and the original {n_o}"
+    return f"On average {needs}."
+
+
+def already_run(world: Grid, reported: str | None) -> str:
     """An original with a precision of its own, which the plan does not pay for."""
     stated, original = world.parameters, world.derived[0][0]
     size = f"{spoken(whole(original.n))} participants"
@@ -50,5 +117,6 @@ def already_run(world: Grid) -> str:
         precision = f"a power of {number(0.8)} for {detectable} {test}, which implies {size}"
     if "estimate_o" in stated:
         found = f"{effect_name(world)} of {spoken(stated['estimate_o'])}"
-        return f"The original study found {found}, with {precision}."
+        verb = f"reported {reported}, which is" if reported else "found"
+        return f"The original study {verb} {found}, with {precision}."
     return f"The original study has {precision}; its result is not taken as known."

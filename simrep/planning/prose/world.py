@@ -5,11 +5,14 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from simrep.errors import listed
-from simrep.planning.assumptions import departures
+from simrep.planning.assumptions import SELECTION, departures
 from simrep.planning.prose.numbers import plain, spoken
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
 from simrep.scenario.registry import is_built_in
+from simrep.stats.arrays import Array
+from simrep.stats.fields import FIELDS
+from simrep.studies.allocation import ALLOCATION
 from simrep.studies.setting import Setting
 
 _EFFECT_NAMES = {"correlation": "correlation", "binary": "log odds ratio"}
@@ -29,11 +32,29 @@ _PRIORS = {
     "estimate, and as widely as the uncertainty of that estimate implies (the predictive prior)",
     "empirical_bayes": "treats the true effect as uncertain, and shrinks the original's estimate "
     "towards zero, the more so the weaker its evidence (the empirical Bayes prior)",
+    "safeguard": "takes as the true effect {mean}, the limit nearer zero of the original's "
+    "one-sided {assurance}% confidence interval (the safeguard prior; Perugini, Gallucci & "
+    "Costantini 2014)",
+    "bias_corrected": "takes as the true effect {mean}, the original's estimate corrected with "
+    "{assurance}% assurance for its uncertainty and for having had to be significant (two-sided, "
+    "at {alpha}; Anderson, Kelley & Maxwell 2017)",
+    "field": "treats the true effect as uncertain, with a mean of {mean}, by joining the "
+    "original's result with {usual}",
 }
 _PHRASES = {
     "spread": "fixed differences between the true effects, with a standard deviation of {}",
     "base_rate": "a risk of {} in the control group",
-    "r_squared": "covariates that explain a share {} of the variance",
+    "r_squared": "covariates that explain {percent}% of the variance",
+    "r_squared_o": "covariates that explain {percent}% of the variance in the original",
+    "r_squared_r": "covariates that explain {percent}% of the variance in the replications",
+    "allocation": "{percent}% of the participants in the first group",
+    "prevalence": "that only {percent}% of such findings have any effect",
+    "effect_sd": "effects that differ between findings with a standard deviation of {}",
+    "sizing": "the sizing rule “{}”",
+    "interim": "a look at the replication after {percent}% of its sample",
+    "interim_alpha": "a two-sided level of {} for the look at the replication",
+    "n_r_min": "at least {} participants in each replication",
+    "n_r_max": "at most {} participants in each replication",
     "unit_sd": "a standard error of {} divided by the square root of the sample size",
     "estimate_o": "an original estimate of {}",
     "alpha": "a two-sided level of {}",
@@ -42,6 +63,8 @@ _PHRASES = {
     "n_o": "{} participants in the original",
     "n_r": "{} participants in each replication",
 }
+_DEPARTURES = ("spread", "effect_sd", "r_squared_o", "r_squared_r", "prevalence")
+_OF_CONDUCT = (*SELECTION, "outcome_correlation", "favoured")
 _OF_EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 
 
@@ -69,12 +92,15 @@ def on_scale(world: Grid) -> str:
 
 def assumed(world: Grid) -> str:
     """The sentences on the true effects and on the data."""
-    names = ["tau", *departures(world, ["spread", "publish_nonsignificant"])]
+    names = ["tau", *departures(world, _DEPARTURES)]
     names += [s.name for s in world.model.settings if _is_worth_stating(world, s)]
     is_observed = "estimate_o" in world.parameters
     effects = _observed(world) if is_observed else f"assumes {_effects(world)}"
     others = listed(_phrases(world, names))
-    return f"The calculation {effects}. It also assumes {others}. {_data(world)}."
+    sentences = [f"The calculation {effects}", f"It also assumes {others}"]
+    if departures(world, _OF_CONDUCT):
+        sentences.append(f"It takes the original to be one that {_conduct(world)}")
+    return ". ".join([*sentences, _data(world)]) + "."
 
 
 def _data(world: Grid) -> str:
@@ -90,43 +116,68 @@ def _data(world: Grid) -> str:
 def supposed(world: Grid, given: Collection[str]) -> str | None:
     """How a target's world differs from the plan's, as what follows "Supposing instead"."""
     of_settings = {s.name for chosen in world.criteria for s in chosen.criterion.settings}
-    names = [name for name in given if name not in {*of_settings, *_OF_EFFECTS, "design_prior"}]
-    phrases = list(_phrases(world, names))
+    told_apart = {*of_settings, *_OF_EFFECTS, *_OF_CONDUCT, "design_prior"}
+    phrases = list(_phrases(world, [name for name in given if name not in told_apart]))
+    if set(given).intersection(_OF_CONDUCT):
+        phrases.append(f"an original that {_conduct(world)}")
+    spreading = set(departures(world, ["effect_sd"])) - set(given)
     if set(given) & {*_OF_EFFECTS, "design_prior"}:
-        phrases.insert(0, _effects(world))
+        phrases[:0] = [_effects(world), *_phrases(world, spreading)]
     return listed(phrases) if phrases else None
 
 
 def _is_worth_stating(world: Grid, setting: Setting) -> bool:
     """A built-in model's defaults go without saying."""
-    if setting.name not in world.values:
+    if setting.name not in world.model_settings or setting is ALLOCATION:  # the groups are told
         return False
-    return model_name(world) is None or bool(np.any(world.values[setting.name] != setting.default))
+    is_default = np.all(world.model_settings[setting.name] == setting.default)
+    return model_name(world) is None or not is_default
 
 
 def _phrases(world: Grid, names: Collection[str]) -> Iterator[str]:
     for name in names:
+        is_users = name not in world.stated or (name not in PARAMETERS and not model_name(world))
+        column = (world.values | world.model_settings)[name]
+        values = spoken(column)
         if name == "tau":
             yield _heterogeneity(world)
-        elif name == "publish_nonsignificant":
-            yield _publication(world)
-        elif name in _PHRASES:
-            scale = on_scale(world) if name == "spread" else ""
-            yield _PHRASES[name].format(spoken(world.values[name])) + scale
+        elif name == "field" and not is_users:
+            yield usual_effects(world)
+        elif name in _PHRASES and not is_users:
+            scale = on_scale(world) if name in ("spread", "effect_sd") else ""
+            yield _PHRASES[name].format(values, percent=_percent(column)) + scale
+        elif name in PARAMETERS and not is_users:
+            meaning = PARAMETERS[name].meaning
+            yield f"{values} for {meaning[0].lower()}{meaning[1:]}"
         else:
-            meaning = PARAMETERS[name].meaning if name in PARAMETERS else plain(name)
-            yield f"{spoken(world.values[name])} for {meaning[0].lower()}{meaning[1:]}"
+            yield f"{plain(name)} {values}"
+
+
+def _percent(column: Array) -> str:
+    return "" if is_word(column) else spoken(100 * column)
+
+
+def usual_effects(world: Grid) -> str:
+    """A field's prior, with the credit that it is owed."""
+    names = np.unique(world.values["field"]).tolist()
+    each = (f"{plain(name)} [{FIELDS[name].credit}]" for name in names)
+    return f"the true effects that are usual in {listed(each, 'or')}"
 
 
 def _effects(world: Grid) -> str:
     """The effects themselves, however they were stated."""
     of_o, of_r = (spoken(world.model.from_scale(study.effect)) for study in world.derived[0])
     replications = "the replication" if np.all(world.values["k"] == 2) else "the replications"
-    effect = effect_name(world, "true mean" if world.values["tau"].any() else "true")
+    varies = world.values["tau"].any() or world.values["effect_sd"].any()
+    effect = effect_name(world, "true mean" if varies else "true")
     if "estimate_o" in world.parameters:
-        is_uncertain = np.any(world.derived[1] > 0)
+        is_uncertain = np.any(world.derived[1] > 0) or "field" in world.values["design_prior"]
         around = "that is uncertain around" if is_uncertain else "of"
         return f"{effect} {around} {of_r} in {replications}"
+    if world.drawn_from_field:
+        shrinkage = spoken(100 * world.values.get("shrinkage", 0))
+        smaller = f", smaller by {shrinkage}% in {replications}" if shrinkage != "0" else ""
+        return f"an effect drawn from {usual_effects(world)}{smaller}"
     if "effect" in world.parameters:
         return f"{effect} of {of_o}"
     return f"{effect} of {of_o} in the original and {of_r} in {replications}"
@@ -136,11 +187,18 @@ def _observed(world: Grid) -> str:
     """What the calculation makes of an observed original, as a predicate."""
     if "effect_r" in world.parameters:
         return f"takes as known {_effects(world)}"
-    priors = (_PRIORS[str(prior)] for prior in np.ravel(world.values["design_prior"]))
-    text = ", or ".join(priors)
+    mean = spoken(world.model.from_scale(world.derived[0][1].effect), 3)
+    slots = {
+        "mean": mean,
+        "assurance": spoken(100 * world.values["assurance"]),
+        "alpha": spoken(world.values["alpha"]),
+        "usual": usual_effects(world) if "field" in world.values else "",
+    }
+    text = ", or ".join(
+        _PRIORS[prior].format(**slots) for prior in world.values["design_prior"].flat
+    )
     if np.any(world.values.get("shrinkage", 0)):
         shrinkage = spoken(100 * world.values["shrinkage"])
-        mean = spoken(world.model.from_scale(world.derived[0][1].effect))
         text += f", after shrinking that estimate by {shrinkage}%{on_scale(world)}, to {mean}"
     return text
 
@@ -152,11 +210,26 @@ def _heterogeneity(world: Grid) -> str:
     return f"true effects that vary between labs with a standard deviation of {tau}"
 
 
-def _publication(world: Grid) -> str:
-    chance, level = spoken(world.values["publish_nonsignificant"]), spoken(world.values["alpha"])
+def _conduct(world: Grid) -> str:
+    """How the original comes by its result, as a predicate."""
+    values = {name: spoken(world.values[name]) for name in departures(world, _OF_CONDUCT)}
+    steps = []
+    if "outcomes_tried" in values:
+        related = f"correlated {values.get('outcome_correlation')}"
+        errors = related if "outcome_correlation" in values else "independent"
+        steps.append(
+            f"reports the strongest of {values['outcomes_tried']} outcomes (errors {errors})"
+        )
+    if "peeks" in values:
+        steps.append(
+            f"stops at the first significant result in {values['peeks']} evenly spaced looks"
+        )
+    chance = values.get("publish_nonsignificant")
     if chance == "0":
-        return f"an original that is reported only if it is significant (two-sided, at {level})"
-    return (
-        f"an original that, if not significant (two-sided, at {level}), is reported {chance} times "
-        "as often"
-    )
+        steps.append("is published only if significant")
+    elif chance:
+        steps.append(f"is {chance} times as likely to be published if not significant")
+    if not steps:
+        return "is run once and reported whatever it finds"
+    sign = ", counting only positive results" if "favoured" in values else ""
+    return f"{listed(steps)} (two-sided, at the {spoken(world.values['alpha'])} level{sign})"
