@@ -15,7 +15,7 @@ parameters:
   pooling: [fixed, known, random, knapp_hartung]   # known is told the true tau
 criteria: [two_trials]
 figures:
-  - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 1}, title: "False successes: the labs' mean effect is 0."}
+  - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 1}, log: true, title: "False successes: the labs' mean effect is 0."}
   - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 0.5}, title: "Power: the labs' mean effect is half the original's estimate."}
 reps: 40000
 seed: 1

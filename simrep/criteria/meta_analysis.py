@@ -59,7 +59,7 @@ def meta_analysis_formula(
         return _estimated_formula(pairs, direction, alpha, pooling == "knapp_hartung")
     share = np.ones(())  # of the original's z that is left once its variance includes τ²
     if pooling == "known":
-        pairs = Pairs.of(pairs.cells, assumed_tau**2)
+        pairs = pairs.allowing_for(assumed_tau**2)
         share = pairs.se_o / np.hypot(pairs.se_o, assumed_tau)
 
     def edges(z_o: Array, share: Array, c: Array, z: Array) -> list[Array]:

@@ -43,7 +43,7 @@ class Pairs:
 
     @classmethod
     def of(cls, cells: Cells, tau2_r: Number = 0.0) -> "Pairs":
-        """With the replications pooled for a known heterogeneity, which by default is none."""
+        """`tau2_r` is the heterogeneity in the replications' weights."""
         sampling = cells.se[1:] ** 2
         weight = 1 / (sampling + tau2_r)
         variance = 1 / weight.sum(axis=0)
@@ -66,16 +66,23 @@ class Pairs:
         return np.hypot(self.se_o, self.se_r)
 
     def take(self, cell: Array) -> "Pairs":
-        """The given cells."""
+        """The given cells, of pairs whose pool is the fixed-effect one."""
         z_o, z_r = _taken(self.z_o, cell), _taken(self.z_r, cell)
         index = cell if self.index is None else self.index[cell]
-        return Pairs(self.source, z_o, z_r, self.se_o[cell], self.se_r[cell], index=index)
+        se_o, se_r = self.se_o[cell], self.se_r[cell]
+        return replace(self, z_o=z_o, z_r=z_r, se_o=se_o, se_r=se_r, index=index)
 
     def judged_by(self, se_r: Array, tau2_r: Number, df_r: int | None = None) -> "Pairs":
         """The same pool, with another standard error."""
         ratio = self.se_r / se_r
-        z_r = Normal(self.z_r.mean * ratio, self.z_r.sd * ratio)
+        z_r = replace(self.z_r, mean=self.z_r.mean * ratio, sd=self.z_r.sd * ratio)
         return replace(self, z_r=z_r, se_r=se_r, tau2_r=tau2_r, df_r=df_r)
+
+    def allowing_for(self, tau2_r: Array) -> "Pairs":
+        """With the replications pooled for a known heterogeneity."""
+        if self.cells.k == 2:  # no weight changes, so the estimate keeps its distribution
+            return self.judged_by(np.sqrt(self.se_r**2 + tau2_r), tau2_r)
+        return Pairs.of(self.cells, tau2_r)
 
     def se_pool(self, alpha: Array) -> Array:
         """`se_r` before any widening."""

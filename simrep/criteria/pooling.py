@@ -133,7 +133,7 @@ def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcom
     if method.is_undefined(cells.k):
         return {"inconclusive": np.ones_like(pairs.se_o)}
     if method.pooling == "known":
-        return criterion.formula(Pairs.of(cells, method.assumed_tau**2), **own)
+        return criterion.formula(pairs.allowing_for(method.assumed_tau**2), **own)
     replications = EqualReplications.of(pairs, method.pooling, method.alpha)
     if replications is None:
         return None

@@ -40,7 +40,7 @@ def significance_pattern_formula(pairs: Pairs, alpha: Array) -> Array:
 
 def difference(studies: Studies, alpha: Array) -> Mask:
     """Eq. 3."""
-    return studies.closer_than(two_sided(alpha))
+    return studies.differ_by_at_most(two_sided(alpha))
 
 
 def difference_formula(pairs: Pairs, alpha: Array) -> Array:
@@ -50,7 +50,7 @@ def difference_formula(pairs: Pairs, alpha: Array) -> Array:
 
 def equivalence(studies: Studies, margin: Array, alpha: Array) -> Mask:
     """Eq. 6."""
-    return studies.closer_than(-one_sided(alpha), margin)
+    return studies.differ_by_at_most(-one_sided(alpha), margin)
 
 
 def equivalence_formula(pairs: Pairs, margin: Array, alpha: Array) -> Array:

@@ -193,7 +193,7 @@ class Studies:
         key = "side", threshold.tobytes() if threshold.any() else 0
         return self.once(key, lambda: np.equal(self.o >= threshold, self.r >= threshold))
 
-    def closer_than(self, multiple: Array, margin: Array = _NONE) -> Mask:
+    def differ_by_at_most(self, multiple: Array, margin: Array = _NONE) -> Mask:
         """|D| ≤ margin + multiple·s_D."""
 
         def compare() -> Mask:

@@ -35,6 +35,14 @@ def test_decisions_agree_with_formulas(truth):
     assert simrep.validate(results).ok
 
 
+def test_a_known_heterogeneity_has_a_formula_with_an_interim_look():
+    names = ["two_trials", "difference", "meta_analysis"]
+    truth = {"estimate_o": [0.5, -0.3], "n": 200, "tau": 0.1, "interim": 0.5}
+    results = simulate(names, pooling="known", **truth)
+    assert not without_formula(results)
+    assert simrep.validate(results).ok
+
+
 def test_unequal_replications_have_formulas_only_for_a_known_heterogeneity():
     studies = [{"n": n} for n in (100, 40, 200, 900)]
     names = ["two_trials", "sceptical", "consistency", "meta_analysis"]
@@ -140,7 +148,7 @@ def test_one_replication_is_itself_unless_a_heterogeneity_is_assumed():
 def test_a_known_heterogeneity_is_the_scenarios_unless_it_is_stated():
     truth = {"effect": 0.3, "n": 100, "k": 4, "pooling": "known"}
     stated = [formula("two_trials", tau=tau, assumed_tau=tau, **truth) for tau in (0.1, 0.3)]
-    assert formula("two_trials", tau=[0.1, 0.3], **truth) == pytest.approx(stated)
+    assert formula("two_trials", tau=[0.1, 0.3], **truth) == pytest.approx(np.array(stated))
     with pytest.raises(InputError, match="needs assumed_tau when pooling is known"):
         simrep.assess(reference("ensembles.csv"), ["two_trials"], pooling="known")
 

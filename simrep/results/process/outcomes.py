@@ -47,8 +47,6 @@ class Scoring:
         cells, settings = self.cells, self.settings
         if not self.criterion.formula or not has_formula(cells):
             return None
-        if cells.interim and self.criterion.takes_pooling and settings["pooling"] == "known":
-            return None  # that pool is made anew from the cells, without the look's condition
         alpha, kinks = settings.get("alpha"), []
         if isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1)):
             kinks.append(two_sided(alpha))
