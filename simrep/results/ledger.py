@@ -32,9 +32,9 @@ class Entry(NamedTuple):
 
 
 def read_ledger(folder: Path) -> set[Entry]:
-    """The entries whose path is still there, letter for letter. No entry can lead out of it."""
+    """The entries whose path is still in the folder."""
     entries = {Entry(*row) for path in _ledgers(folder) for row in json.loads(path.read_bytes())}
-    return {entry for entry in entries if _is_listed(folder, entry.path)}
+    return {entry for entry in entries if is_listed(folder, entry.path)}
 
 
 def write_ledger(folder: Path, entries: Iterable[Entry]) -> None:
@@ -55,8 +55,9 @@ def _ledgers(folder: Path) -> list[Path]:
     return [path for path in candidates if path.name == _name(checksum(path))]
 
 
-def _is_listed(folder: Path, path: str) -> bool:
+def is_listed(folder: Path, path: str) -> bool:
+    """Whether the folder has this path, letter for letter, and not through a link or a parent."""
     first, _, rest = path.partition("/")
     if first not in (child.name for child in folder.iterdir()):
         return False
-    return not rest or (is_plain_folder(folder / first) and _is_listed(folder / first, rest))
+    return not rest or (is_plain_folder(folder / first) and is_listed(folder / first, rest))

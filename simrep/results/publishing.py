@@ -21,7 +21,7 @@ from simrep.files import (
 )
 from simrep.results.first_release import recognised
 from simrep.results.folder import private
-from simrep.results.ledger import FIGURES, REPORT, Entry, read_ledger, write_ledger
+from simrep.results.ledger import FIGURES, REPORT, Entry, is_listed, read_ledger, write_ledger
 
 
 def publish(
@@ -42,10 +42,11 @@ def publish(
     source = draft.rename(free_name(private(folder) / f"finished-{stamp}"))
     aside = free_name(folder_name(folder / "earlier") / stamp)
     try:
-        known = _known(folder, job)
+        new = _drafted(job, source, outputs)
+        known = _known(folder, job, new)
         succeeded = {entry for entry in known if entry.job == job or entry.is_report}
         leaving = {entry for entry in succeeded if _may_leave(entry, folder, inputs)}
-        arriving = _placed(job, source, outputs, folder, leaving)
+        arriving = _placed(new, folder, leaving)
         redundant = _redundant(leaving, arriving, folder, supersedes)
         write_ledger(folder, known | set(arriving))
         _move_all(
@@ -75,12 +76,23 @@ def _undelivered(error: OSError, folder: Path, source: Path, aside: Path) -> str
     )
 
 
-def _known(folder: Path, job: str) -> set[Entry]:
-    recorded = read_ledger(folder)
-    paths = {entry.path for entry in recorded}
-    if any(entry.job == job for entry in recorded):  # what 0.1.0 left of it has been dealt with
-        return recorded
-    return recorded | {entry for entry in recognised(folder, job) if entry.path not in paths}
+def _drafted(job: str, source: Path, outputs: Sequence[str]) -> list[Entry]:
+    """The new files under their usual names, the main one first."""
+    figures = sorted(f"{FIGURES}/{figure.name}" for figure in source.glob(f"{FIGURES}/*"))
+    names = [name for name in (*outputs, REPORT, *figures) if (source / name).exists()]
+    return [Entry(name, name, job, checksum(source / name)) for name in names]
+
+
+def _known(folder: Path, job: str, new: Sequence[Entry]) -> set[Entry]:
+    """What simrep wrote here: by the ledger, or else by being the same as a new file."""
+    known = read_ledger(folder)
+    if any(entry.job == job for entry in known):
+        return known
+    # The job is new to this folder, the ledger was left behind in copying, or 0.1.0 wrote here.
+    same = [entry for entry in new if is_listed(folder, entry.path) and entry.is_intact(folder)]
+    unrecorded = {entry.path: entry for entry in (*recognised(folder, job), *same)}
+    recorded = {entry.path for entry in known}
+    return known | {entry for path, entry in unrecorded.items() if path not in recorded}
 
 
 def _is_input(file: Path, inputs: Sequence[Path]) -> bool:
@@ -91,24 +103,22 @@ def _may_leave(entry: Entry, folder: Path, inputs: Sequence[Path]) -> bool:
     return entry.is_intact(folder) and not _is_input(folder / entry.path, inputs)
 
 
-def _placed(
-    job: str, source: Path, outputs: Sequence[str], folder: Path, leaving: set[Entry]
-) -> list[Entry]:
+def _placed(new: Sequence[Entry], folder: Path, leaving: set[Entry]) -> list[Entry]:
     """The new files, each under the first name that is free once the earlier ones have left."""
-    wanted = {output: folder / output for output in (*outputs, REPORT)}
-    for figure in sorted(source.glob(f"{FIGURES}/*")):
-        wanted[f"{FIGURES}/{figure.name}"] = folder_name(folder / FIGURES) / figure.name
     vacated = {folder / entry.path for entry in leaving}
-    entries, given = [], set[Path]()
-    for output, target in wanted.items():
-        if (source / output).exists():
-            free = (name for name in numbered(target) if name in vacated or not is_taken(name))
-            # A numbered name must not be one that another output is about to take.
-            place = next(n for n in free if n == target or n not in {*wanted.values(), *given})
-            given.add(place)
-            path = place.relative_to(folder).as_posix()
-            entries.append(Entry(path, output, job, checksum(source / output)))
-    return entries
+    usual = [_usual_place(folder, entry.output) for entry in new]
+    reserved, placed = set(usual), []
+    for entry, first in zip(new, usual, strict=True):
+        free = (name for name in numbered(first) if name in vacated or not is_taken(name))
+        place = next(name for name in free if name == first or name not in reserved)
+        reserved.add(place)
+        placed.append(entry._replace(path=place.relative_to(folder).as_posix()))
+    return placed
+
+
+def _usual_place(folder: Path, output: str) -> Path:
+    subfolder, _, name = output.rpartition("/")
+    return (folder_name(folder / subfolder) if subfolder else folder) / name
 
 
 def _redundant(

@@ -54,6 +54,14 @@ def test_the_same_files_again_leave_no_trace():
     assert len(list(Path("out/.simrep").iterdir())) <= 2  # the ledger and the lock
 
 
+def test_without_its_ledger_only_the_very_same_files_count_as_simreps():
+    deliver(1)
+    shutil.rmtree("out/.simrep")
+    put(OUT / "b.csv", "mine")
+    deliver(1)
+    assert contents() == written(1) | {"b.csv": "mine", "b-2.csv": "b.csv 1"}
+
+
 def test_other_results_send_the_whole_earlier_set_aside(caplog):
     deliver(1)
     deliver(2)
@@ -271,6 +279,14 @@ def test_the_first_releases_files_move_aside_and_the_users_among_them_stay(relea
     (aside,) = Path("out/earlier").iterdir()
     assert contents(aside) == before
     assert contents().items() > (written(1) | {"figures/mine.png": "mine"}).items()
+
+
+def test_the_first_releases_table_stays_if_a_row_was_added():
+    shutil.copytree(ROOT / "tests" / "jobs" / "released" / "run", OUT)
+    with (OUT / "results.csv").open("ab") as table:
+        table.write(b"mine\n")
+    deliver(1, "run")
+    assert contents()["results.csv"].endswith("mine\n")
 
 
 def test_the_first_releases_files_stay_if_they_were_edited(released):
