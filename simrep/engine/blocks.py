@@ -10,16 +10,12 @@ from itertools import pairwise
 from simrep.engine.sobol import Sobol
 from simrep.engine.streams import Common, Pseudorandom
 from simrep.stats.arrays import Array
-from simrep.studies.finite import FiniteSample
 from simrep.studies.model import Model
 from simrep.studies.variates import Variates
 
 # Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
 # last-level cache.
 BLOCK_VALUES = 2**19
-# A finite-sample model makes so many draws without tables, which a short run would not repay.
-_FIRST_DRAWS = 2**15
-_TABLE_LIMIT = 2**16
 # After so many blocks a Sobol sequence starts again, scrambled anew: finding the direction numbers
 # for more would take longer than the draws.
 _SOBOL_BLOCKS = 64
@@ -68,11 +64,10 @@ def blocks_of(model: Model, k: int, sampling: str, start: int, stop: int) -> Ite
     The last has two draws at least: an array of one would be taken for a value of the whole cell.
     """
     length = block_length(k)
-    tabulates = isinstance(model, FiniteSample) and sampling != "sobol"
-    edges = [*range(start - start % length, stop, length), stop]
-    if tabulates and edges[0] < _FIRST_DRAWS < min(length, stop):
-        edges.insert(1, _FIRST_DRAWS)
-    for first, end in pairwise(edges):
+    limits = model.table_limits if sampling != "sobol" else {}
+    first_edge = start - start % length
+    early = [draw for draw in limits if first_edge < draw < min(length, stop)]
+    for first, end in pairwise(sorted([*range(first_edge, stop, length), *early, stop])):
         if end > start:
-            limit = _TABLE_LIMIT if tabulates and first >= _FIRST_DRAWS else 0
+            limit = max((limits[draw] for draw in limits if draw <= first), default=0)
             yield Block(sampling, k, first, end - first, limit)

@@ -1,9 +1,10 @@
 """Two groups with a yes-or-no outcome, the treated first, summarised by the log odds ratio."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -122,6 +123,9 @@ def _size_for_power(
 
 
 class _Binary(Allocated, FiniteSample):
+    # NumPy's binomial is slowest in the small studies, whose tables are quickly made.
+    table_limits: ClassVar[Mapping[int, int]] = {2**12: 2**13, 2**15: 2**16}
+
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         sizes = _sizes(n, settings["allocation"])
         return np.sqrt(_variance(effect, settings["base_rate"], *sizes))

@@ -8,7 +8,7 @@ model's `estimate` draws the sufficient statistics instead.
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from itertools import groupby
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class FiniteSample(Model):
     table: Callable[[Study, int], Table | None]
 
     looks_repeatedly = True
+    table_limits: ClassVar[Mapping[int, int]] = {2**15: 2**16}
 
     def sample(self, design: Design, variates: Variates, out: Array) -> Array:
         tables = self._tables(design, variates.table_limit)

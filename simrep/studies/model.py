@@ -73,6 +73,8 @@ class Model:
     looks_repeatedly: ClassVar[bool] = False
     correlates_outcomes: ClassVar[bool] = False
     infers_effects: ClassVar[bool] = False  # `own_effect` needs no design that was revealed
+    # From which draw of a cell on, a table of how many entries repays making it.
+    table_limits: ClassVar[Mapping[int, int]] = {}
 
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         return np.sqrt(self.unit_variance(effect, **settings) / n)
