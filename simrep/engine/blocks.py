@@ -70,4 +70,4 @@ def blocks_of(model: Model, k: int, sampling: str, start: int, stop: int) -> Ite
     for first, end in pairwise(sorted([*range(first_edge, stop, length), *early, stop])):
         if end > start:
             limit = max((limits[draw] for draw in limits if draw <= first), default=0)
-            yield Block(sampling, k, first, end - first, limit)
+            yield Block(sampling, k, first, max(end - first, 2), limit)

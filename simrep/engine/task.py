@@ -75,7 +75,7 @@ def _score(part: Batch, drawn: Draws, own: slice, tallies: Tallies) -> None:
             if real is not None and outcome == "success":
                 tallies.real_successes[:, column] += _trues((mask & real)[:, own])
     for column, measure in enumerate(part.measures):
-        tallies.sums[:, column] += sums(measure, part.cells, drawn, own.start)
+        tallies.sums[:, column] += sums(measure, part.cells, drawn, own)
 
 
 def _trues(mask: Mask) -> Counts | int:

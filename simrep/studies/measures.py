@@ -68,11 +68,11 @@ def _units(measure: str, cells: Cells) -> tuple[Array, Array]:
     return origin, np.ldexp(1.0, np.frexp(reach)[1] - 8)
 
 
-def sums(measure: str, cells: Cells, draws: Draws, skip: int) -> Counts:
+def sums(measure: str, cells: Cells, draws: Draws, own: slice) -> Counts:
     """By cell: the sum of the values, as whole and fractional parts; then that of their squares."""
     origin, unit = _units(measure, cells)
     shape = (1, *draws.studies.o.shape)
-    values = np.broadcast_to((MEASURES[measure](cells, draws) - origin) / unit, shape)[0, :, skip:]
+    values = np.broadcast_to((MEASURES[measure](cells, draws) - origin) / unit, shape)[0, :, own]
     values = np.clip(values, -_LARGEST, _LARGEST)
     return np.stack([*_fixed_point_sum(values), *_fixed_point_sum(values**2)], axis=-1)
 

@@ -172,5 +172,6 @@ def effect_given(mean: Array, tau: Array, seen: Array, error: Array, variates: V
     """A draw of a true effect that was N(mean, tau²), and has been `seen` with a normal error."""
     share = tau**2 / (tau**2 + error**2)
     effect = np.empty(seen.shape)
-    variates.stream("own effect").normal(np.sqrt(share) * error, effect)
+    # From a fork, so that asking for it takes no Sobol coordinate from the studies.
+    variates.stream("own effect").fork(0, variates.size).normal(np.sqrt(share) * error, effect)
     return np.asarray(effect + mean + share * (seen - mean))
