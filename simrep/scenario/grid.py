@@ -171,6 +171,8 @@ class Grid:
         def pick(values: Any) -> Any:
             if values is None:
                 return None
+            if values.size == 1:
+                return str(values.item()) if is_word(values) else np.full(index.size, values.item())
             picked = np.atleast_1d(np.broadcast_to(values, self.shape)[position])
             return str(picked[0]) if is_word(picked) else picked
 
