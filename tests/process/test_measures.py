@@ -1,0 +1,141 @@
+import numpy as np
+import pytest
+from support import scenario
+
+import simrep
+
+PROCESS = {
+    "effect_o": 0.3,
+    "effect_sd": 0.1,
+    "prevalence": [0.4, 1],
+    "tau": 0.1,
+    "n_o": 80,
+    "outcomes_tried": [1, 3],
+    "publish_nonsignificant": 0.1,
+    "sizing": "safeguard",
+    "n_r_max": 900,
+}
+SIMULATED = ["hits", "average", "average_mcse", "real_if_success", "real_if_success_mcse"]
+
+
+def asked(measures="all", criteria=("two_trials",), **parameters):
+    return scenario(list(criteria), seed=1, **parameters) | {"measures": measures}
+
+
+@pytest.fixture(scope="module")
+def results():
+    return simrep.simulate(asked(**PROCESS), reps=40_000, jobs=1)
+
+
+def test_they_are_bit_identical_across_jobs_back_ends_and_resumes():
+    one = asked(**PROCESS | {"prevalence": 0.4, "outcomes_tried": 1, "k": 33})  # in short blocks
+    whole = simrep.simulate(one, reps=150_000, jobs=1)[SIMULATED]
+    simrep.simulate(one, reps=1234, jobs=1, checkpoint="stored")
+    resumed = simrep.simulate(one, reps=150_000, jobs=2, checkpoint="stored", backend="processes")
+    assert resumed[SIMULATED].equals(whole)
+
+
+def test_a_cell_has_the_same_values_alone_as_in_a_grid(results):
+    cell = {"prevalence": 0.4, "outcomes_tried": 3}
+    alone = simrep.simulate(asked(**PROCESS | cell), reps=40_000, jobs=1)
+    for name in SIMULATED:
+        np.testing.assert_array_equal(alone[name], results[name].sel(cell))
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        PROCESS,
+        {
+            "effect": 0.3,
+            "n": 80,
+            "tau": [0, 0.2],
+            "publish_nonsignificant": [0, 1],
+            "peeks": [1, 2],
+        },
+        {"effect": 0.3, "n": 80, "tau": 0.2, "sampling": "sobol"},
+    ],
+)
+def test_asking_for_them_changes_no_count(parameters):
+    plain, measured = (
+        simrep.simulate(asked(measures, **parameters), reps=4096, jobs=1)
+        for measures in ([], "all")
+    )
+    assert plain.hits.equals(measured.hits)
+    assert not {"measure", "average", "real_if_success"} & set(plain.variables)
+    assert simrep.validate(measured).ok
+
+
+def test_they_are_the_averages_of_the_draws(results):
+    cell = {"prevalence": 1, "outcomes_tried": 1}
+    drawn, found = simrep.draws(asked(**PROCESS), cell, 40_000), results.sel(cell)
+    sign = np.sign(drawn.estimate_o)
+    values = {
+        "n_r": 4 / drawn.se_r**2,
+        "estimate_o": sign * drawn.estimate_o,
+        "estimate_r": sign * drawn.estimate_r,
+    }
+    for name, draws in values.items():
+        one = found.sel(measure=name)
+        assert one.average == pytest.approx(draws.mean(), rel=1e-10)
+        assert one.average_mcse == pytest.approx(draws.std(ddof=0) / 200, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("variable", "label", "error"),
+    [
+        ("average_analytic", {"measure": "n_r"}, 15),
+        ("average_analytic", {"measure": "bias_o"}, 0.008),
+        ("average_analytic", {"measure": "real"}, -0.02),
+        ("real_if_success_analytic", {}, -0.01),
+    ],
+)
+def test_a_wrong_formula_fails_the_check(results, variable, label, error):
+    assert simrep.validate(results).ok
+    wrong = results.copy(deep=True)
+    wrong[variable].loc[{"prevalence": 0.4, "outcomes_tried": 3, **label}] += error
+    check = simrep.validate(wrong)
+    assert not check.ok
+    assert check.verdict.startswith("The simulation DISAGREES")
+    (row,) = check.measures[~check.measures.agrees].itertuples()
+    assert (row.measure, row.prevalence) == (label.get("measure", "real_if_success"), 0.4)
+
+
+def test_a_selection_of_them_can_be_checked(results):
+    one = results.sel(measure="n_r", criterion="two_trials", prevalence=1)
+    assert simrep.validate(one).measures.measure.tolist() == 2 * ["n_r"] + 2 * ["real_if_success"]
+
+
+def test_a_rare_huge_effect_raises_no_false_alarm():
+    """Three findings in a thousand of this field lie hundreds of standard errors from 0."""
+    heavy = asked(["estimate_o"], field="political_science", n=list(range(100, 300)))
+    assert simrep.validate(simrep.simulate(heavy, reps=300, jobs=1)).measures.agrees.all()
+
+
+def test_no_success_leaves_the_share_of_real_ones_undefined():
+    results = simrep.simulate(
+        asked(["real"], ["equivalence"], effect=0.3, n=20, margin=0.1), reps=99
+    )
+    assert np.isnan([results.real_if_success, results.real_if_success_analytic]).all()
+
+
+@pytest.mark.parametrize(
+    "model",
+    [{"model": "two_group"}, {"model": "correlation"}, {"model": "binary", "base_rate": 0.4}],
+    ids=lambda model: model["model"],
+)
+@pytest.mark.parametrize(
+    "process",
+    [
+        {"n_r": 300_000, "publish_nonsignificant": 0.1},
+        {"n_r": 300_000, "peeks": 3, "interim": 0.5, "prevalence": 0.7},
+        {"sizing": "predictive", "n_r_max": 900_000, "outcomes_tried": 3, "effect_sd": 0.005},
+    ],
+    ids=["selected", "looks", "sized"],
+)
+def test_large_studies_of_any_model_follow_the_normal_formulas(model, process):
+    large = asked(criteria=["sceptical"], effect=0.008, tau=0.003, n_o=200_000, **process, **model)
+    results = simrep.simulate(large, reps=20_000, jobs=1)
+    assert results.formula.item() == "approximate"
+    assert float(results.p_value.min()) > 1e-5
+    assert (abs(results.average - results.average_analytic) <= 4.5 * results.average_mcse).all()
