@@ -76,7 +76,7 @@ def score_table(
     facts = {
         "rows": len(table),
         **table.attrs,
-        "warnings": list(scored.assessment.notices),
+        "warnings": [*scored.assessment.notices, *scored.assessment.cautions],
         "summary": scored.summary,
         "command": scored.command,
     }

@@ -43,7 +43,8 @@ class Assessment:
     layout: Layout
     columns: Mapping[str, str]  # the header that was used for each role
     left_out: Mapping[str, str]
-    notices: Sequence[str]
+    notices: Sequence[str]  # on how it was read
+    cautions: Sequence[str]  # on what the verdicts depend on
     shared: Shared
 
     @property
@@ -94,7 +95,7 @@ def assess(
     options = Options(columns or {}, layout, decimal, encoding, sheet, **chosen)
     assessment = assess_table(table, request(criteria, settings), options)
     worded = [] if assessment.layout.by_name else [assessment.reading]
-    for notice in (*worded, *assessment.notices):
+    for notice in (*worded, *assessment.notices, *assessment.cautions):
         log.warning("%s", notice)
     result = assessment.table
     if not isinstance(table, pd.DataFrame):
@@ -151,9 +152,11 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
     table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
     table.attrs["contradicted"] = findings.contradicted
-    notices = [*columns.table.notices, *renamed, *assumptions(columns.table), *findings.notices]
-    notices += _cautions(columns, findings, scores, shared)
-    return Assessment(table, findings, criteria, layout, used, left_out, notices, shared)
+    notices = [*columns.table.notices, *renamed, *assumptions(columns.table)]
+    if columns.mark == "," and not options.decimal:
+        notices.append("The numbers were read with a decimal comma, as they show.")
+    cautions = [*findings.cautions, *_cautions(columns, findings, scores, shared)]
+    return Assessment(table, findings, criteria, layout, used, left_out, notices, cautions, shared)
 
 
 def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], dict[str, Sweep]]:
@@ -189,8 +192,6 @@ def _cautions(
     columns: Columns, findings: Findings, scores: Scores, shared: Shared
 ) -> Iterator[str]:
     """What a reader of the verdicts should know, beyond how the columns were used."""
-    if columns.mark == "," and not columns.options.decimal:
-        yield "The numbers were read with a decimal comma, as they show."
     if count := findings.contradicted:
         is_used = columns.options.standard_errors == "reported"
         remedy = "It was used" if is_used else "It was not used; --standard-errors reported uses it"

@@ -175,7 +175,7 @@ class Columns:
             header, is_count = self.header(role), stem(role) in _COUNTS
             split = _SPLITTERS.get(stem(role))
             for line, cell in zip(self.table.lines, self.raw(role), strict=True):
-                for token in split(cell) if split else (cell,):
+                for token in split(cell) if split and not numbers.is_missing(cell) else (cell,):
                     yield f"{self.table.origin}:{line}: {header}", token, is_count
 
 

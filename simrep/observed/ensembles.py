@@ -38,7 +38,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
         Findings,
         fisher=columns.table.layout.statement in AS_CORRELATIONS,
         contradicted=int(contradicted.sum()),
-        notices=list(_notices(rows, marked)),
+        cautions=list(_cautions(rows, marked)),
         name_column=name_column,
     )
     if columns.options.pairwise:
@@ -55,7 +55,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     notes = gathered_notes(columns, finding, ~usable)
     notes.add(k < 2, "fewer than two usable studies")
     notes.add(~has_original & (k >= 2), "without the original, only the Q tests apply")
-    if marked.any():  # otherwise one notice says it for all
+    if marked.any():  # otherwise one caution says it for all
         notes.add(finding[rows.by_default], "no row is marked as the original; the first was taken")
     originals = np.full(first.size, "", dtype=object)
     originals[finding[rows.is_original]] = rows.labels[rows.is_original]
@@ -86,7 +86,7 @@ def _first_of_each(finding: Array, among: Mask) -> Mask:
     return first
 
 
-def _notices(rows: _Rows, marked: Mask) -> Iterator[str]:
+def _cautions(rows: _Rows, marked: Mask) -> Iterator[str]:
     count, total = int(rows.by_default.sum()), rows.finding.max() + 1
     if count:
         where = f" in {count:,} of the {total:,} findings" if count < total else ""

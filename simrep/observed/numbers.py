@@ -23,7 +23,7 @@ _BETWEEN_ENDS = (";", r"(?i)\sto\s", r",\s", r"\s-\s", ",", r"\s+", r"(?<=\d)-")
 
 def is_missing(cell: Any) -> bool:
     if isinstance(cell, str):
-        return tidy(cell).casefold() in MISSING
+        return cell in MISSING or tidy(cell).casefold() in MISSING
     return cell is None or type(cell).__name__ in ("NAType", "NaTType") or cell != cell
 
 

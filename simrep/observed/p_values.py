@@ -30,8 +30,8 @@ _SHARE_ALLOWED, _AMOUNT_ALLOWED = 0.05, 0.05
 
 def _in_cell(text: str) -> tuple[float, int, bool]:
     """A cell's value, its relation to the true p-value, and whether it is called one-sided."""
-    if not np.isnan(value := to_number(text, ".")):
-        return value, _EXACTLY, False
+    with suppress(ValueError):
+        return float(text), _EXACTLY, False
     text = folded(text)
     if _NOT_SIGNIFICANT.fullmatch(text):
         return 0.05, _ABOVE, False

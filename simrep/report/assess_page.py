@@ -1,6 +1,6 @@
 """The report of an assessed table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -17,18 +17,9 @@ from simrep.version import __version__
 
 _MOST_GROUPS = 12
 _MOST_FINDINGS = 40
-_HETEROGENEITY = (
-    "k",
-    "q",
-    "q_p",
-    "tau2",
-    "tau2_se",
-    "lambda_hat",
-    "lambda_se",
-    "i2",
-    "detectable_tau",
-)
-_POOL = ("original", "estimate_o", "corrected_o", "estimate_r", "se_r", "p_r", "tau2_r", "p_orig")
+_POOL = ("original", "estimate_o", "estimate_r", "se_r", "p_r", "tau2_r", "p_orig")
+_HETEROGENEITY = ("k", "q", "q_p", "tau2", "i2", "detectable_tau")
+_ESTIMATED = ("tau2", "tau2_se", "lambda_hat", "lambda_se")
 
 
 def assess_page(
@@ -43,6 +34,7 @@ def assess_page(
     criteria = assessment.criteria
     overall = summary.head(len(criteria) * len(OUTCOMES))
     finding = [_finding(assessment.table, overall, assessment.findings.is_ensemble)]
+    finding += assessment.cautions
     if assessment.left_out:
         finding.append(left_out_sentence(assessment.left_out))
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
@@ -51,9 +43,9 @@ def assess_page(
         _outcomes(assessment, overall, summary.iloc[len(overall) :]),
         _disagreements(disputes[disputes.rate > 0]),
         _ensembles(assessment),
-        assess_rows.verdicts(assessment),
-        assess_rows.notes(assessment),
         _reading(assessment),
+        assess_rows.notes(assessment),
+        assess_rows.verdicts(assessment),
         sources(chosen.criterion.citation for chosen in criteria),
         Section("Run it again", [provenance], code=[rerun]),
     ]
@@ -81,7 +73,7 @@ def _pictures(assessment: Assessment, overall: pd.DataFrame) -> Iterator[Picture
     other = "the pool of its replications" if is_ensemble else "its replication"
     yield Picture("estimates", figure, f"Each original against {other}.")
 
-    part = assessment.findings.parts[0]
+    part = min(assessment.findings.parts, key=lambda part: part.rows[0])
     lines = min(part.studies.k if is_ensemble else len(scored), study_plots.MOST_FOREST_ROWS)
     figure, (ax,) = style.panels(height=0.6 + 0.2 * lines)
     study_plots.forest_of(assessment.findings, ax, int(part.rows[0]))
@@ -113,13 +105,17 @@ def _ensembles(assessment: Assessment) -> Section:
     names = pd.DataFrame({"finding": row_names(findings, np.arange(len(shown)))})
     scale = ", as Fisher's z" if findings.fisher else ""
     more = f" (the first {len(shown)} of {len(scored):,})" if len(scored) > len(shown) else ""
-    captions = {
-        f"Originals, and replications under {assessment.shared.pooling} pooling{scale}": _POOL,
-        "Heterogeneity, and the τ that the exact test had 80% power to detect": _HETEROGENEITY,
-    }
+
+    def part(caption: str, columns: Sequence[str], in_terminal: bool) -> Table:
+        frame = pd.concat([names, shown.filter(columns)], axis=1)
+        return table(caption + more, frame, len(shown), in_terminal, **assess_rows.FORMATS)
+
+    pool = f"Originals, and their replications under {assessment.shared.pooling} pooling{scale}"
+    spread = "Heterogeneity, and the τ that the exact test had 80% power to detect"
     tables = [
-        table(caption + more, pd.concat([names, shown.filter(columns)], axis=1), len(shown))
-        for caption, columns in captions.items()
+        part(pool, _POOL, True),
+        part(spread, _HETEROGENEITY, True),
+        part("Estimates of τ² and λ, with their standard errors", _ESTIMATED, False),
     ]
     return Section("Ensembles", tables=tables, in_terminal=True)
 
@@ -133,7 +129,10 @@ def _disagreements(disputed: pd.DataFrame) -> Section:
 def _reading(assessment: Assessment) -> Section:
     paragraphs = [assessment.reading, *assessment.notices]
     if "study1" in assessment.findings.converted:
-        paragraphs.append("In each comparison the first study takes the original's place.")
+        paragraphs.append(
+            "In each comparison the first study takes the original's place. The comparisons share "
+            "studies, so the intervals of the rates do not hold."
+        )
     if assessment.findings.fisher:
         paragraphs.append(
             "Correlations are analysed as Fisher's z. Settings such as margin are taken as r."
