@@ -10,6 +10,7 @@ project = "simrep"
 release = simrep.__version__
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "figures/**", "tests/reference/*.md"]
+exclude_patterns = [".*", "results", "site"]  # which need not even be searched
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4

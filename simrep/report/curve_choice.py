@@ -10,7 +10,7 @@ import xarray as xr
 
 from simrep.errors import InputError, quoted
 from simrep.report import panels as layout
-from simrep.report import views
+from simrep.report import views, worlds
 from simrep.report.quantities import Quantity, against, quantity_of
 from simrep.report.words import words
 from simrep.scenario.figure import LABELS, MOST_PANELS, TRUE_SUCCESS
@@ -28,6 +28,7 @@ class Curves:
     by: str | None
     panels: Sequence[str]
     fixed: Mapping[str, Any]
+    scale_dim: str | None  # of the panels; it turns power into type-I error, and so the scale
 
     @property
     def places(self) -> list[dict[str, Any]]:
@@ -44,11 +45,6 @@ class Curves:
         if len(self.panels) == 2:
             return self.quantity.values.sizes[self.panels[1]]
         return layout.columns_for(len(self.places))
-
-    @property
-    def scale_dim(self) -> str | None:
-        """The panels' first parameter. It may turn power into type-I error, and so the scale."""
-        return next((dim for dim in self.panels if dim not in LABELS), None)
 
 
 def choose(
@@ -104,4 +100,5 @@ def choose(
         raise InputError(
             f"that makes {count} panels, and the limit is {MOST_PANELS}; use sel first"
         )
-    return Curves(quantity._replace(values=view), x, by, panels, fixed)
+    scale_dim = next((dim for dim in panels if dim in worlds.switches(results)), None)
+    return Curves(quantity._replace(values=view), x, by, panels, fixed, scale_dim)

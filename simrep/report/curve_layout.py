@@ -2,13 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from simrep.report import views
+from simrep.report import views, worlds
 from simrep.report.curve_choice import MOST_LINES
-from simrep.report.worlds import Truth, World
-from simrep.results.dataset import grid_dims
 
 _SHORT = 4  # values of a parameter that can each have a panel
 
@@ -19,7 +16,7 @@ def arrangement(results: xr.Dataset) -> dict[str, Any]:
     The longest parameter runs across. A few criteria are lines, and short parameters are panels.
     """
     free = views.free_dims(results)
-    switches = [dim for dim in _switches(results) if results.sizes[dim] <= _SHORT]
+    switches = [dim for dim in worlds.switches(results) if results.sizes[dim] <= _SHORT]
     x = next((dim for dim in free if dim not in switches), free[0])
     rest = sorted((dim for dim in free if dim != x), key=lambda dim: dim not in switches)
     short = [dim for dim in rest if results.sizes[dim] <= _SHORT]
@@ -40,22 +37,3 @@ def arrangement(results: xr.Dataset) -> dict[str, Any]:
     if criteria == 1:
         return {"x": x, "by": by, "panels": panels[:2]}
     return {"x": x, "by": by, "panels": ["criterion", *panels[:1]]}
-
-
-def without_effect(results: xr.Dataset, *worlds: World) -> dict[str, Any] | None:
-    """The values at which to hold parameters to be in the first of these worlds that there is."""
-    masks = Truth(results).by_effect()
-    cells = next((masks[world] for world in worlds if np.any(masks.get(world, False))), None)
-    if cells is None:
-        return None
-    at = {}
-    for axis, dim in enumerate(grid_dims(results)):
-        if not cells.all(axis=axis).any():
-            position = np.argwhere(cells)[0][axis]
-            at[dim], cells = results[dim].values[position].item(), cells.take([position], axis)
-    return at
-
-
-def _switches(results: xr.Dataset) -> list[str]:
-    """The parameters that decide whether there is an effect."""
-    return list(without_effect(results, World.NO_EFFECT, World.VANISHED) or {})

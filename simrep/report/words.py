@@ -68,12 +68,14 @@ _OUTCOMES = {
     "reversal": "a reversal",
     "trivial_difference": "a trivial difference",
 }
+_NAMES = {"knapp_hartung": "Knapp–Hartung", "meta_analysis": "Meta-analysis"}
 _PROPER = {"q": "Q", "ci": "CI", "bayes": "Bayes"}
 
 
 def words(name: object) -> str:
     """A parameter, criterion or outcome as the start of a sentence."""
-    text = _PARAMETERS.get(str(name)) or " ".join(_PROPER.get(w, w) for w in str(name).split("_"))
+    spaced = " ".join(_PROPER.get(word, word) for word in str(name).split("_"))
+    text = _PARAMETERS.get(str(name)) or _NAMES.get(str(name), spaced)
     return text[:1].upper() + text[1:]
 
 

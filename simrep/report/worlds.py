@@ -100,6 +100,25 @@ def ranges(results: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
+def without_effect(results: xr.Dataset, *worlds: World) -> dict[str, Any] | None:
+    """The values at which to hold parameters to be in the first of these worlds that there is."""
+    masks = Truth(results).by_effect()
+    cells = next((masks[world] for world in worlds if np.any(masks.get(world, False))), None)
+    if cells is None:
+        return None
+    at = {}
+    for axis, dim in enumerate(grid_dims(results)):
+        if not cells.all(axis=axis).any():
+            position = np.argwhere(cells)[0][axis]
+            at[dim], cells = results[dim].values[position].item(), cells.take([position], axis)
+    return at
+
+
+def switches(results: xr.Dataset) -> list[str]:
+    """The parameters that decide whether there is an effect."""
+    return list(without_effect(results, World.NO_EFFECT, World.VANISHED) or {})
+
+
 class Truth:
     """The true effects of a grid, as arrays of its shape. What it does not fix is NaN."""
 
