@@ -14,6 +14,30 @@ def true_power(k: int, n: int) -> float:
     return float(chi2.sf(chi2.isf(0.05, k - 1) / (1 + 0.15**2 * n / 4), k - 1))
 
 
+def _many_labs() -> Figure:
+    """Computing every candidate is timed on each 10th k, and gives the true optimum of each."""
+    parameters, sizes = {"effect": 0.3, "tau": 0.15}, {"from": 20, "to": 2000, "step": 2}
+    plan = {
+        "parameters": parameters,
+        "search": {"k": {"from": 2, "to": 1000}, "n": sizes},
+        "targets": [{"criterion": "q_exact", "outcome": "failure", "at_least": 0.8}],
+        "cost": {"per_study": 500, "per_participant": 10},
+    }
+    sample = {"k": list(range(7, 1001, 10)), "n": sizes}
+    scenario = {"parameters": parameters | sample, "criteria": ["q_exact"]}
+    power = simrep.analytic(scenario).analytic.sel(criterion="q_exact", outcome="failure")
+    by_k = simrep.plan(plan, seed=1).by_k.set_index("k").n[sample["k"]]
+    assert by_k.tolist() == (power >= 0.8).idxmax("n").values.tolist()
+    times = seconds(
+        3, sample=lambda: simrep.analytic(scenario), plan=lambda: simrep.plan(plan, seed=1, jobs=1)
+    )
+    return Figure(
+        "k up to 1,000: the formulas of every candidate / the exact plan",
+        10 * times["sample"] / times["plan"],
+        at_least=10,
+    )
+
+
 def measure() -> Iterator[Figure]:
     exact = simrep.plan("multi-lab", seed=1)
     candidates = exact.search["candidates"]
@@ -27,6 +51,8 @@ def measure() -> Iterator[Figure]:
         brute / search,
         at_least=1000,
     )
+
+    yield _many_labs()
 
     plans = [simrep.plan("multi-lab", method="optuna", seed=seed) for seed in range(20)]
     yield Figure(

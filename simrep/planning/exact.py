@@ -123,7 +123,8 @@ def _sketch(formulas: _Formulas) -> None:
     """Compute a ladder along the last axis, and the gaps in which something happens."""
     problem = formulas.problem
     positions = np.arange(problem.shape[-1])
-    rungs = problem.ladder(list(problem.axes)[-1], _RUNGS)
+    # The first gaps are so short that computing them now is quicker than coming back.
+    rungs = np.union1d(problem.ladder(list(problem.axes)[-1], _RUNGS), positions[:16])
     formulas.compute(np.broadcast_to(np.isin(positions, rungs), problem.shape))
     if rungs.size == positions.size:
         return

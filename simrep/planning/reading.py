@@ -29,6 +29,7 @@ from simrep.scenario.supposition import suppose
 from simrep.scenario.sweeps import values_of
 from simrep.scenario.users_names import users_settings
 from simrep.studies.model import Model
+from simrep.studies.setting import LaterSetting, Setting
 
 _Entry = TargetEntry | PrecisionEntry
 
@@ -139,15 +140,28 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
 
 
 def _check_used(problem: Problem, document: Document) -> None:
-    of_criteria = (s for target in problem.targets for s in target.chosen.criterion.settings)
-    taken = {
-        *known_parameters(),
-        *(setting.name for setting in (*problem.model.settings, *of_criteria)),
-    }
-    for name in problem.parameters:
-        if name not in taken:
+    generating = {*known_parameters(), *(setting.name for setting in problem.model.settings)}
+    for name in problem.parameters.keys() - generating:
+        takers = [
+            (target, setting)
+            for target in problem.targets
+            for setting in target.chosen.criterion.settings
+            if setting.name == name
+        ]
+        if not takers:
             message = f"nothing uses {name}: no target takes it; remove it"
             raise document.error(("parameters", name), message)
+        if all(_is_idle(problem, target, setting) for target, setting in takers):
+            other, *needed = takers[0][1].only_with or ("",)
+            message = f"nothing uses {name} unless {other} is {listed(needed, 'or')}"
+            raise document.error(("parameters", name), message)
+
+
+def _is_idle(problem: Problem, target: Target, setting: Setting) -> bool:
+    """Whether a setting of the pooling is given for a pooling that does not take it."""
+    if not isinstance(setting, LaterSetting) or problem.parameters[setting.name] == setting.default:
+        return False
+    return setting.name not in target.chosen.in_force({**problem.parameters, **target.given})
 
 
 def _check_unknown(problem: Problem, name: str, document: Document) -> None:

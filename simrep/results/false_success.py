@@ -114,9 +114,9 @@ def inflation_warnings(grid: Grid) -> list[str]:
 
 def _together(found: list[Inflation]) -> str:
     """The worst of those that can be mended in full, and the others by name."""
-    worst = max(found, key=lambda one: (one.mended, one.rate))
+    worst = max(found, key=lambda one: (one.mended, one.pooling == "knapp_hartung", one.rate))
     others = [one.chosen.label for one in found if one is not worst]
-    return f"{worst} It inflates that error of {listed(others)} too." if others else str(worst)
+    return f"{worst} That error is inflated for {listed(others)} too." if others else str(worst)
 
 
 def _extremes(sweep: Sweep) -> Sweep:

@@ -222,6 +222,7 @@ def test_an_optimum_that_fresh_draws_contradict_is_not_returned():
         ({"search": {"n": {"from": 9, "to": 3}}}, "runs down"),
         ({"parameters": {"effect": 0.3, "n": 5}}, "both fixed"),
         ({"parameters": {"effect": 0.3, "margin": 5}}, "nothing uses margin"),
+        ({"parameters": {"effect": 0.3, "assumed_tau": 1}}, "unless pooling is known"),
         ({"targets": [{"criterion": "two_trials"}]}, "needs at_least or at_most"),
         ({"targets": [{"criterion": "two_trials", "atleast": 0.8}]}, 'did you mean "at_least"'),
         ({"targets": [target("two_trials", 80)]}, "at_least must be less than 1"),

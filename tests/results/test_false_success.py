@@ -74,7 +74,9 @@ def test_without_an_effect_the_studies_keep_their_sizes_and_the_original_its_eff
 
 def test_many_criteria_share_one_warning_for_each_kind_of_error():
     successes, failures = inflation_warnings(grid("all", k=4, n_r=400, tau=0.2, **OBSERVED))
-    assert all(name in successes for name in ("two_trials", "edgington", "small_telescopes"))
+    assert all(
+        name in successes for name in ("two_trials", "edgington", "significant_same_direction")
+    )
     assert all(name in failures for name in ("difference", "prediction_interval"))
 
 
