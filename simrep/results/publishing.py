@@ -68,7 +68,7 @@ def publish(
 
 
 def _undelivered(error: OSError, folder: Path, source: Path, aside: Path) -> str:
-    state = f"Some earlier files are in {aside}" if aside.exists() else f"{folder} is as it was"
+    state = f"Some earlier files are in {aside}" if aside.exists() else "The folder is as it was"
     return (
         f"{error.filename or folder}: cannot be replaced ({error.strerror or error}). {state}, "
         f"and the finished files are in {source}. If a program has the file open, close it and "
@@ -187,4 +187,5 @@ def _name_what_stays(
         log.warning("Kept %s, which %s. The new one is %s.", kept, why, new)
     named = {name for entry in arriving for name in (entry.output, entry.path)}
     if others := sorted({entry.path for entry in stale} - named):
-        log.warning("Kept in %s, though from an earlier run: %s.", folder, listed(others))
+        kept_files = listed(str(folder / path) for path in others)
+        log.warning("Kept %s from an earlier run, as yours or as the input.", kept_files)
