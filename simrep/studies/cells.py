@@ -21,7 +21,7 @@ class _ByCell:
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, np.ndarray):
-                taken[field.name] = value[..., *index]
+                taken[field.name] = _along_cells(value, *index)
             elif isinstance(value, _ByCell):
                 taken[field.name] = value.take(*index)
             elif isinstance(value, Mapping):
@@ -149,6 +149,13 @@ class Cells(_ByCell):
         """One cell's original: effect, n, tau, the significant z and the weight of others."""
         values = self.effect, self.n, self.tau, self.significant_from, self.publish_nonsignificant
         return tuple(float(value.flat[0]) for value in values)
+
+
+def _along_cells(values: Array, rows: Array | slice, *more: Any) -> Array:
+    # `take` is several times quicker than an array of indices on the last axis.
+    if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":
+        return values.take(rows, axis=-1)[..., *more]
+    return values[..., rows, *more]
 
 
 def take_settings(settings: Mapping[str, Any], *index: Any) -> dict[str, Any]:

@@ -160,7 +160,8 @@ def _strongest(
 
     # The lowest of the other outcomes is reported if it lies further from 0. It seldom can.
     others, chance = outcomes.count - 1, variates.stream("lowest").draw("random", studies=1)
-    possible = chance * (1 - tail) < others * ndtr((-z - u) / outcomes.sigma)
+    square = np.square(np.maximum(z + u, 0) / outcomes.sigma)
+    possible = chance * (1 - tail) * (1 + 2 * square**2) < others  # Φ(−x) ≤ 1/(1 + 2x⁴)
     at = np.nonzero(possible & (side > 0))
     below = -(1 - tail[at]) * np.expm1(np.log1p(-chance[at]) / others)
     lowest = u[at] + outcomes.sigma * ndtri(np.clip(below, 1e-300, _ALMOST_ONE))
