@@ -8,6 +8,8 @@ from simrep.studies.cells import Cells, Sizing
 from simrep.studies.finding import REPLICATIONS
 from simrep.studies.model import Model, Original
 
+_LAST_KINK = 32.0
+
 
 def size_replications(model: Model, cells: Cells, original: Original) -> Array:
     """The participants that each replication plans for."""
@@ -15,6 +17,16 @@ def size_replications(model: Model, cells: Cells, original: Original) -> Array:
         return cells.n[REPLICATIONS]
     n = planned_size(cells.sizing, original.estimate / original.se, original.n)
     return model.rounded_up(n, **cells.settings)
+
+
+def limits_met(sizing: Sizing, n_o: Array) -> Array:
+    """By limit and cell, a |z| at which the rule's size falls to it. Those are its kinks."""
+    low, width, steps = np.zeros((2, n_o.size)), _LAST_KINK, np.arange(1, 33)[:, None, None] / 32
+    for _ in range(5):
+        n = planned_size(sizing, low + width * steps, n_o)
+        is_before = np.stack([n[:, 0] >= sizing.most, n[:, 1] > sizing.least], axis=1)
+        low, width = low + width * is_before.mean(axis=0), width / 32
+    return low
 
 
 def planned_size(sizing: Sizing, z_o: Array, n_o: Array) -> Array:

@@ -16,7 +16,7 @@ from simrep.studies.finding import ORIGINAL, REPLICATIONS, Finding
 from simrep.studies.model import Model
 from simrep.studies.normal import NORMAL
 from simrep.studies.selection import NEVER_PUBLISHED
-from simrep.studies.sizing import planned_size
+from simrep.studies.sizing import limits_met, planned_size
 
 _NEGLIGIBLE = 28.0  # tails of mass below exp(-28) are left out
 _SURE = np.array(8.0)  # past this z little happens, however wide the population is
@@ -197,6 +197,8 @@ class _Branch:
         low, high = self.centre - reach, self.centre + reach
         # Where the original equals the replications' mean, a narrow band of successes could hide.
         alike = Finding(mean, present).effects(cells, REPLICATIONS).mean(axis=0) / self.se
+        if cells.sizing:
+            kinks = [*kinks, *limits_met(cells.sizing, self.n)]
         jumps = [g * z for z in (cells.significant_from, _SURE, *kinks) for g in (1, -1)]
         breaks = (np.clip(point, low, high) for point in (0, self.centre, alike, *jumps))
 
