@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -68,6 +68,7 @@ def _parsed(content: bytes, source: Source) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):  # of classes that it leaves as they are
             parsed = parser.parse_data(content, altrep_constructor_dict=compact)
+            _keep_only_lists(parsed.object)
             return conversion.convert(
                 parsed, constructor_dict=classes, default_encoding=source.encoding or "utf-8"
             )
@@ -78,6 +79,19 @@ def _parsed(content: bytes, source: Source) -> Any:
             f"{source.origin}: a damaged R file, or one with objects that cannot be read "
             f"({error!r:.80}); save the table by itself with saveRDS"
         ) from None
+
+
+def _keep_only_lists(workspace: Any) -> None:
+    """Put NULL in the place of functions and the like, which cannot all be converted."""
+    from rdata.parser import RObjectType
+
+    link = workspace
+    while link.info.type is RObjectType.LIST:
+        saved, rest = link.value
+        if saved.info.type is not RObjectType.VEC:
+            null = replace(saved.info, type=RObjectType.NILVALUE, object=False)
+            link.value = replace(saved, info=null, value=None, attributes=None), rest
+        link = rest
 
 
 def _sheet(frame: _Frame, origin: str) -> Sheet:
