@@ -30,8 +30,6 @@ from simrep.stats.arrays import Array
 from simrep.studies.correlation import CORRELATION
 from simrep.studies.normal import NORMAL
 
-_OF_THE_TABLE = ("alpha", "pooling", "tau_method")  # its statistics use them, if no criterion does
-
 
 @dataclass(frozen=True)
 class Assessment:
@@ -169,7 +167,12 @@ def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], 
             raise asked.error(("parameters", name), f"{name} must be one value here")
     criteria, left_out = choose(asked.data["criteria"], given, asked)
     parameters = read_parameters(given, NORMAL, criteria, asked)
-    check_settings(criteria, parameters, _OF_THE_TABLE, asked)
+    of_the_table = ["alpha", "pooling", "tau_method"]  # its statistics use them too
+    if given.get("pooling") == "known" and "pooling" not in users_settings(CRITERIA):
+        if "assumed_tau" not in given:
+            raise asked.error(("parameters", "pooling"), "pooling known needs assumed_tau")
+        of_the_table.append("assumed_tau")
+    check_settings(criteria, parameters, of_the_table, asked)
     return criteria, left_out, parameters
 
 

@@ -266,3 +266,11 @@ def test_groups_are_not_pooled_across_labs():
     )
     with pytest.raises(simrep.InputError, match='"rep 2" is a third study'):
         simrep.assess(table)
+
+
+def test_a_known_tau_weights_the_pool_even_if_no_criterion_takes_it():
+    found = labs(["q_exact"], {"pooling": "known", "assumed_tau": 0.3, "original": "first"})
+    weight = 1 / (np.array(LABS["se"][1:]) ** 2 + 0.3**2)
+    assert found.se_r.item() == pytest.approx(weight.sum() ** -0.5)
+    with pytest.raises(simrep.InputError, match="needs assumed_tau"):
+        labs(["q_exact"], {"pooling": "known"})
