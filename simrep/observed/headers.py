@@ -178,15 +178,15 @@ def _studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:
     return [(end, text) if end else with_letter(text) for end, text in parts]
 
 
-def _meanings(headers: Sequence[object]) -> Iterator[tuple[str, Basis, int]]:
-    parts = _studies_and_quantities(headers)
+def _meanings(
+    headers: Sequence[object], parts: Sequence[tuple[str, str]]
+) -> Iterator[tuple[str, Basis, int]]:
     for at, (header, (end, text)) in enumerate(zip(headers, parts, strict=True)):
         if role := NAMES.get(normal_form(header)):
             yield role, Basis.NAMED, at
         for quantity in _quantities(text):
             if quantity in OF_A_STUDY or not end:
                 yield quantity + end, Basis.WORDED, at
-    yield from _precisions(parts)
     texts = [squeezed(header) for header in headers]
     if label := next((label for label in LABELS if label in texts), None):
         yield "study", Basis.WORDED, texts.index(label)
@@ -194,17 +194,15 @@ def _meanings(headers: Sequence[object]) -> Iterator[tuple[str, Basis, int]]:
         yield "events2", Basis.WORDED, texts.index("ci")
 
 
-def _precisions(parts: Sequence[tuple[str, str]]) -> Iterator[tuple[str, Basis, int]]:
-    """A header such as "vd" or "SE of logit" gives the precision of the column that it names."""
+def _precisions(parts: Sequence[tuple[str, str]]) -> Iterator[tuple[str, int, int]]:
+    """For a header such as "vd" or "SE of logit": its role, its place, and its subject's place."""
     places = {part: at for at, part in enumerate(parts)}
     for at, (end, text) in enumerate(parts):
         for cut in range(1, 0 if _quantities(text) else min(len(text), 40)):
             for word, subject in ((text[:cut], text[cut:]), (text[cut:], text[:cut])):
                 (role, *_) = _QUANTITIES.get(word, [""])
                 if role in _PRECISIONS and (end, subject) in places:
-                    yield role + end, Basis.IMPLIED, at
-                    if not _quantities(subject):
-                        yield "estimate" + end, Basis.WORDED, places[end, subject]
+                    yield role, at, places[end, subject]
 
 
 def claims_of(
@@ -212,12 +210,24 @@ def claims_of(
 ) -> dict[str, Claim]:
     """For each role, the columns with the best reason to play it. `wordy` ones hold no number."""
     claims = {role: Claim(Basis.CHOSEN, [at]) for role, at in chosen.items()}
-    for role, basis, at in sorted(set(_meanings(headers)), key=lambda meaning: meaning[1:]):
+
+    def claim(role: str, basis: Basis, at: int) -> None:
         is_implausible = basis > Basis.NAMED and at in wordy and stem(role) not in WORDS
         if at not in chosen.values() and not is_implausible:
-            claim = claims.setdefault(role, Claim(basis, []))
-            if claim.basis == basis:
-                claim.positions.append(at)
+            best = claims.setdefault(role, Claim(basis, []))
+            if best.basis == basis and at not in best.positions:
+                best.positions.append(at)
+
+    parts = _studies_and_quantities(headers)
+    for meaning in sorted(_meanings(headers, parts), key=lambda meaning: meaning[1:]):
+        claim(*meaning)
+    for role, at, subject in _precisions(parts):
+        end, text = parts[subject]
+        if not _quantities(text):  # whatever has a standard error is an estimate
+            claim("estimate" + end, Basis.WORDED, subject)
+        effects = (claims.get(effect + end) for effect in ("estimate", "ratio"))
+        if any(effect and subject in effect.positions for effect in effects):
+            claim(role + end, Basis.IMPLIED, at)
     for role in (role for role in FOR_BOTH if role in claims):
         basis = Basis.CHOSEN if role in chosen else Basis.IMPLIED
         for end in SUFFIXES:
@@ -225,12 +235,17 @@ def claims_of(
     return claims
 
 
-def resembles(header: object, role: str) -> bool:
-    """Whether a header has a word for a role, among others, and names no other study or group."""
-    end, words = role.removeprefix(stem(role)), words_of(header)
-    phrases = {"".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3)}
-    meant = {quantity for phrase in phrases for quantity in _quantities(phrase)} | set(words)
-    return bool({stem(role), stem(role).rstrip("12")} & meant) and _parts(str(header))[0] in (
-        end,
-        "",
-    )
+def resemblances(headers: Sequence[object]) -> list[tuple[str, set[str]]]:
+    """Each header's study, and the roles that some of its words stand for, whatever the rest.
+
+    A word may be joined to an ending that several headers share, as in mtired, sdtired and ntired.
+    """
+    joined = [re.fullmatch(r"(mean|sd|se|m|n)(.+)", squeezed(header)) for header in headers]
+    endings, found = Counter(match[2] for match in joined if match), []
+    for header, match in zip(headers, joined, strict=True):
+        words = words_of(str(header)[:200])
+        phrases = {"".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3)}
+        phrases |= {match[1]} if match and endings[match[2]] > 1 else set()
+        roles = {quantity for phrase in phrases for quantity in _quantities(phrase)} | phrases
+        found.append((_parts(str(header))[0], roles))
+    return found

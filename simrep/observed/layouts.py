@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from simrep.errors import InputError, listed, quoted, unknown
-from simrep.observed.headers import Basis, Claim, claims_of, distinct, position_of, resembles
+from simrep.observed.headers import Basis, Claim, claims_of, distinct, position_of, resemblances
 from simrep.observed.roles import (
     FOR_BOTH,
     GROUPS,
@@ -36,6 +36,7 @@ class Layout:
     name: str
     statement: str  # how a study is stated: for ensembles, the name of a layout of pairs
     columns: Mapping[str, int]
+    needed: Sequence[str] = ()
     missing: Mapping[str, int | None] = field(default_factory=dict)  # with the likeliest column
     doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # with all that could be
     passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # doubtful, not needed
@@ -53,10 +54,10 @@ class Layout:
 
     @property
     def nearness(self) -> tuple[float, ...]:
-        """A role in doubt is all but filled, and one with a likely column half so."""
+        """Needed roles count for it, those with a likely column a little less, others against."""
         likely = sum(at is not None for at in self.missing.values())
-        found = len(self.columns) + len(self.doubtful) + likely / 2
-        return self.chosen, not self.missing, 2 * found - len(self.missing)
+        found, absent = len(self.needed) - len(self.missing), len(self.missing) - likely
+        return self.chosen, not self.missing, found + 0.75 * likely - absent, len(self.columns)
 
 
 def roles_of(name: str, statement: str) -> Statement:
@@ -97,7 +98,8 @@ def recognise(
         layouts = [layout for layout in layouts if not _could_be_half_a_pair(layout)]
     fitting = [layout for layout in layouts if layout.fits]
     if not fitting:
-        guessed = (_with_guesses(layout, headers, wordy) for layout in layouts)
+        likenesses = {at: own for at, own in enumerate(resemblances(headers)) if at not in wordy}
+        guessed = (_with_guesses(one, likenesses) for one in _by_each_way(layouts, claims))
         return max(guessed, key=lambda layout: layout.nearness)
     best = max(fitting, key=_preference)
     return replace(best, also_fits=[one.statement for one in fitting if _is_rival(one, best)])
@@ -128,7 +130,16 @@ def _could_be_half_a_pair(layout: Layout) -> bool:
     return layout.name == "ensembles" and not is_plain and not layout.chosen
 
 
-def _fit(name: str, statement: str, claims: Mapping[str, Claim]) -> Layout:
+def _by_each_way(layouts: Sequence[Layout], claims: Mapping[str, Claim]) -> Iterator[Layout]:
+    for layout in layouts:
+        yield layout
+        for way in roles_of(layout.name, layout.statement).ways:
+            yield _fit(layout.name, layout.statement, claims, way)
+
+
+def _fit(
+    name: str, statement: str, claims: Mapping[str, Claim], only: Sequence[str] = ()
+) -> Layout:
     def rank(way: Sequence[str], end: str) -> tuple[float, ...]:
         """Among incomplete ways, that of the other study counts too."""
         own = [claims[role + end] for role in way if role + end in claims]
@@ -142,7 +153,7 @@ def _fit(name: str, statement: str, claims: Mapping[str, Claim]) -> Layout:
     ways, optional = roles_of(name, statement)
     needed, used = [], []
     for end in suffixes_of(name):
-        way = [role + end for role in max(ways, key=partial(rank, end=end))]
+        way = [role + end for role in only or max(ways, key=partial(rank, end=end))]
         needed += way
         used += [role for role in (*way, *(role + end for role in optional)) if role in claims]
     columns, doubtful, passed_over = {}, {}, {}
@@ -157,16 +168,19 @@ def _fit(name: str, statement: str, claims: Mapping[str, Claim]) -> Layout:
     missing = dict.fromkeys(role for role in needed if role not in claims)
     chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
     by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
-    return Layout(name, statement, columns, missing, doubtful, passed_over, chosen, by_name)
+    return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
 
 
-def _with_guesses(layout: Layout, headers: Sequence[object], wordy: Collection[int]) -> Layout:
-    """The likeliest column for each missing role. They are only ever suggested."""
-    taken = {*layout.columns.values(), *wordy}
+def _with_guesses(layout: Layout, likenesses: Mapping[int, tuple[str, set[str]]]) -> Layout:
+    """With the likeliest column for each missing role. They are only ever suggested."""
     guesses: dict[str, int | None] = {}
     for role in layout.missing:
-        free = (at for at in range(len(headers)) if at not in taken and at not in guesses.values())
-        guesses[role] = next((at for at in free if resembles(headers[at], role)), None)
+        names, end = {stem(role), stem(role).rstrip("12")}, role.removeprefix(stem(role))
+        taken = {*layout.columns.values(), *guesses.values()}
+        alike = (
+            at for at, (own, roles) in likenesses.items() if own in (end, "") and roles & names
+        )
+        guesses[role] = next((at for at in alike if at not in taken), None)
     return replace(layout, missing=guesses)
 
 
@@ -210,3 +224,4 @@ def _obstacles(layout: Layout, headers: Sequence[object]) -> Iterator[str]:
         names = distinct(headers)
         more = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
         yield f"the columns are {', '.join(map(quoted, names[:30]))}{more}"
+        yield "with --layout, this says what another layout lacks"

@@ -105,6 +105,13 @@ def test_a_roles_own_name_comes_before_words_for_it():
             "ensembles",
             {"estimate": "Adjusted estimate", "se": "Robust SE"},
         ),
+        ("r1|n1|r2|n2", "correlations", {"r_o": "r1", "n_o": "n1", "r_r": "r2", "n_r": "n2"}),
+        (
+            "ma|sda|na|mb|sdb|nb",
+            "ensembles",
+            {"mean1": "ma", "sd1": "sda", "mean2": "mb", "sd2": "sdb", "n1": "na", "n2": "nb"},
+        ),
+        ("yi|g|vg", "ensembles", {"se": None}),
         ("mean1|sd1|n1|mean2|sd2", "ensembles", {"n2": None}),
         ("~study|~group|mean|sd", "groups", {"n": None}),
     ],
@@ -130,6 +137,12 @@ def test_an_optional_role_in_doubt_is_left_out_and_any_role_can_be():
     assert list(found.columns) == ["r_o", "n_o", "r_r", "n_r"]
     assert found.doubtful == {"p_o": ["Original p", "Original p-value"]}
     assert "none was used" in found.notices[0]
+
+
+def test_a_variance_goes_with_the_estimate_that_it_names():
+    frame = table("d|vd|z|vz")
+    assert describe(frame).doubtful == {"estimate": ["d", "z"], "variance": ["vd", "vz"]}
+    assert describe(frame, Options({"estimate": "z"})).columns["variance"] == "vz"
 
 
 def test_a_header_may_take_two_rows():
