@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from simrep.engine.sobol import Sobol
+import numpy as np
+
+from simrep.engine.sobol import Points, Sobol
 from simrep.engine.streams import Common, Pseudorandom
 from simrep.stats.arrays import Array
 from simrep.studies.model import Model
@@ -19,6 +21,7 @@ BLOCK_VALUES = 2**19
 # After so many blocks a Sobol sequence starts again, scrambled anew: finding the direction numbers
 # for more would take longer than the draws.
 _SOBOL_BLOCKS = 64
+_SOBOL_LIMITS = {0: 2**19}  # tables are what makes the points pay, so even a large one is worth it
 
 
 def block_length(k: int) -> int:
@@ -37,12 +40,13 @@ class Block:
     table_limit: int
     _made: dict[object, Array] = field(default_factory=dict, init=False)  # for common draws
 
-    @property
-    def width(self) -> int:
-        """How many streams to draw at a time."""
-        if self.table_limit or self.sampling == "sobol":
-            return 1
-        return max(1, BLOCK_VALUES // (self.k * self.size))
+    def rows(self, cell_of_stream: Array) -> Iterator[slice]:
+        """The streams to draw at a time. Where there may be tables, they are all of one cell."""
+        width, edges = max(1, BLOCK_VALUES // (self.k * self.size)), [0, len(cell_of_stream)]
+        if self.table_limit:
+            edges[1:1] = (np.flatnonzero(np.diff(cell_of_stream)) + 1).tolist()
+        for first, end in pairwise(edges):
+            yield from (slice(at, min(at + width, end)) for at in range(first, end, width))
 
     def variates(self, streams: Sequence[bytes]) -> Variates:
         length = block_length(self.k)
@@ -51,8 +55,8 @@ class Block:
         keys = [stream + name for stream in streams]
         if self.sampling == "sobol":
             sequence, start = divmod(self.start, _SOBOL_BLOCKS * length)
-            scramble = streams[0] + b"/sequence%d" % sequence
-            return Sobol(keys[0], scramble, self.k, start, self.size)
+            scrambles = [stream + b"/sequence%d" % sequence for stream in streams]
+            return Sobol(keys, self.size, self.table_limit, Points(scrambles, self.k, start))
         if self.sampling == "common":
             return Common(keys, self.size, self.table_limit, self._made)
         return Pseudorandom(keys, self.size, self.table_limit)
@@ -64,7 +68,7 @@ def blocks_of(model: Model, k: int, sampling: str, start: int, stop: int) -> Ite
     The last has two draws at least: an array of one would be taken for a value of the whole cell.
     """
     length = block_length(k)
-    limits = model.table_limits if sampling != "sobol" else {}
+    limits = model.table_limits if sampling != "sobol" else _SOBOL_LIMITS
     first_edge = start - start % length
     early = [draw for draw in limits if first_edge < draw < min(length, stop)]
     for first, end in pairwise(sorted([*range(first_edge, stop, length), *early, stop])):

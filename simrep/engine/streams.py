@@ -40,6 +40,8 @@ generator_for = _Reseeder()
 class Pseudorandom:
     """One block of independent numbers for some cells. Cells with equal keys get the same."""
 
+    is_even = False
+
     def __init__(self, keys: Sequence[bytes], size: int, table_limit: int = 0) -> None:
         self.size, self.table_limit = size, table_limit
         self._keys, self._path, self._calls = keys, b"", 0

@@ -36,14 +36,13 @@ class Task:
 
     def blocks(self) -> Iterator[tuple[slice, Batch, Draws, slice]]:
         """Each block's rows, cells and draws, and which of those draws are the task's own."""
-        model, k = self.batch.model, self.batch.cells.k
-        cells_in = cache(lambda first, last: self.batch.take(slice(first, last), None))
-        for block in blocks_of(model, k, self.sampling, self.start, self.stop):
+        batch = self.batch
+        cells_in = cache(lambda first, last: batch.take(slice(first, last), None))
+        for block in blocks_of(batch.model, batch.cells.k, self.sampling, self.start, self.stop):
             own = slice(max(self.start - block.start, 0), self.stop - block.start)
-            for at in range(0, len(self.keys), block.width):
-                rows = slice(at, at + block.width)
-                part = cells_in(rows.start, rows.stop)
-                yield rows, part, draw(model, part.cells, block.variates(self.keys[rows])), own
+            for rows in block.rows(batch.index):
+                part, variates = cells_in(rows.start, rows.stop), block.variates(self.keys[rows])
+                yield rows, part, draw(batch.model, part.cells, variates), own
 
 
 def count(task: Task, turns: Turns | None = None) -> Counts:

@@ -36,7 +36,7 @@ class Study(NamedTuple):
 
 class Table(Protocol):
     def fill(self, out: Array, variates: Variates) -> Array:
-        """Draw estimates into `out` from one uniform each, and return their standard errors."""
+        """Draw estimates into `out` by inversion, and return their standard errors."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class FiniteSample(Model):
         settings = _named(design.settings)
         tables, start = [], 0
         for (effect, n), count in runs:
-            table = self.table(Study(effect, n, design.tau.item(), settings), limit)
+            table = self.table(Study(effect, n, float(design.tau.flat[0]), settings), limit)
             if table is None:
                 return []
             tables.append((slice(start, start + count), table))
@@ -94,4 +94,4 @@ class FiniteSample(Model):
 
 
 def _named(settings: Mapping[str, Array]) -> tuple[tuple[str, float], ...]:
-    return tuple((name, value.item()) for name, value in settings.items())
+    return tuple((name, float(value.flat[0])) for name, value in settings.items())

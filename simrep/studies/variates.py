@@ -9,8 +9,9 @@ class Variates(Protocol):
     """Random numbers for a block of draws in some cells. Each call gives new ones."""
 
     size: int
-    # The most entries of a table that would repay making it. Above 0, the block has one cell.
+    # The most entries of a table that would repay making it. Above 0, all the cells are alike.
     table_limit: int
+    is_even: bool  # the uniforms and normals are spread evenly, not independent from draw to draw
 
     def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
         """Values of a `numpy.random.Generator` method, of shape (studies, cells, draws).
