@@ -11,10 +11,10 @@ from scipy import special
 
 from simrep.errors import InputError
 from simrep.stats.arrays import Array, on_distinct
-from simrep.stats.normal import ndtri, two_sided
+from simrep.stats.normal import ndtr, ndtri, two_sided
 from simrep.studies.allocation import ALLOCATION, Allocated, split
-from simrep.studies.counts import REACH, Group, draw_events, log_odds_ratio
-from simrep.studies.finite import FiniteSample, Study
+from simrep.studies.counts import REACH, Group, draw_events, inverse_variance, log_odds_ratio
+from simrep.studies.finite import FiniteSample, Study, Table
 from simrep.studies.inversion import Discrete
 from simrep.studies.model import Design
 from simrep.studies.selection import NEVER_PUBLISHED, Selection
@@ -22,7 +22,6 @@ from simrep.studies.setting import Setting
 from simrep.studies.variates import Variates
 
 _NEARLY_NORMAL = 1000  # from this variance of the counts, the large-sample size is as good
-_CERTAIN = 600.0  # log odds past which 1/risk would overflow
 _NEGLIGIBLE = 1e-17  # the share of the published studies that a result needs to be in their table
 
 
@@ -39,14 +38,9 @@ def _estimate(
     return log_odds_ratio(treated, control, n1, n2)
 
 
-def _inverse_variance(log_odds: Array) -> Array:
-    """1/(risk·(1 − risk))."""
-    return np.asarray(2 + 2 * np.cosh(np.minimum(abs(log_odds), _CERTAIN)))
-
-
 def _variance(effect: Array, base_rate: Array, n1: Array, n2: Array) -> Array:
     log_odds = special.logit(base_rate)
-    return np.asarray(_inverse_variance(log_odds + effect) / n1 + _inverse_variance(log_odds) / n2)
+    return np.asarray(inverse_variance(log_odds + effect) / n1 + inverse_variance(log_odds) / n2)
 
 
 def _unit_variance(effect: Array, base_rate: Array, allocation: Array) -> Array:
@@ -83,11 +77,39 @@ class _Results:
         return self.se.take(found, mode="clip")
 
 
-def _table(study: Study, limit: int) -> _Results | None:
+@dataclass(frozen=True)
+class _Counts:
+    """A table for each group's count, where the study has too many results to list."""
+
+    treated: Group
+    control: Group
+
+    def fill(self, out: Array, variates: Variates) -> Array:
+        if variates.is_even:
+            first, second = self._along_the_estimate(variates, len(out))
+        else:
+            first, second = (variates.draw("random", studies=len(out)) for _ in range(2))
+        counts = self.treated.quantile(first), self.control.quantile(second)
+        out[:], se = log_odds_ratio(*counts, self.treated.size, self.control.size)
+        return se
+
+    def _along_the_estimate(self, variates: Variates, studies: int) -> tuple[Array, Array]:
+        """Two independent uniforms, from normals turned so that the first decides the estimate."""
+        along, across = (variates.draw("standard_normal", studies=studies) for _ in range(2))
+        angle = np.arctan2(self.control.sd, self.treated.sd)
+        cos, sin = np.cos(angle), np.sin(angle)
+        return ndtr(cos * along + sin * across), ndtr(cos * across - sin * along)
+
+
+def _table(study: Study, limit: int) -> Table | None:
     effect, n, tau, settings, selection = study
     treated, control = _groups(effect, n, tau=tau, z=selection.z, **dict(settings))
-    entries = len(treated.likely) * max(len(control.likely), treated.steps)
-    return _tabulate(treated, control, selection) if entries <= limit else None
+    rows, columns = len(treated.likely), len(control.likely)
+    if rows * treated.steps > limit:
+        return None
+    if rows * columns <= limit:
+        return _tabulate(treated, control, selection)
+    return _Counts(treated, control) if columns <= limit and selection.weight == 1 else None
 
 
 @lru_cache(maxsize=16)
@@ -107,7 +129,7 @@ def _size_for_power(
 ) -> float:
     """An n that reaches the power where the next smaller does not. `guess` is for large samples."""
     log_odds = special.logit(base_rate) + np.array([effect, 0])
-    variances = guess * np.array([share, 1 - share]) / _inverse_variance(log_odds)
+    variances = guess * np.array([share, 1 - share]) / inverse_variance(log_odds)
     if variances.prod() > _NEARLY_NORMAL**2 or guess > 2**53:
         return guess
 

@@ -11,6 +11,12 @@ from simrep.studies.inversion import Discrete
 from simrep.studies.variates import Variates
 
 REACH = 7.0  # in SDs: counts further out have a chance below 1e-11
+_CERTAIN = 600.0  # log odds past which 1/risk would overflow
+
+
+def inverse_variance(log_odds: Number) -> Array:
+    """1/(risk·(1 − risk))."""
+    return np.asarray(2 + 2 * np.cosh(np.minimum(abs(log_odds), _CERTAIN)))
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,11 @@ class Group:
         fineness = np.hypot(1, self.tau * np.sqrt(self.size) / 2)
         return int(4 * self.reach * fineness) if self.tau else 1
 
+    @property
+    def sd(self) -> float:
+        """Of the observed log odds, in large samples."""
+        return float(np.sqrt(inverse_variance(self.log_odds) / self.size + self.tau**2))
+
     def counts(self) -> Array:
         return np.arange(self.likely.start, self.likely.stop, dtype=float)
 
@@ -49,14 +60,16 @@ class Group:
         log_chance += (self.size - events) * special.log_expit(-log_odds)
         return np.asarray(np.exp(log_ways + log_chance) @ weight)
 
+    def quantile(self, chance: Array) -> Array:
+        return _position_in(self)(chance) + float(self.likely.start)
+
 
 def draw_events(size: Array, log_odds: Array, variates: Variates, studies: int) -> Array:
     """Binomial counts, from a table where all the groups are alike."""
     if variates.table_limit and all(a.shape[-1] == 1 and not np.ptp(a) for a in (size, log_odds)):
         group = Group(size.flat[0], log_odds.flat[0])
         if len(group.likely) <= variates.table_limit:
-            chance = variates.draw("random", studies=studies)
-            return _position_in(group)(chance) + float(group.likely.start)
+            return group.quantile(variates.draw("random", studies=studies))
     risk = special.expit(log_odds)
     return variates.draw("binomial", size.astype(np.int64), risk, studies=studies).astype(float)
 

@@ -115,7 +115,7 @@ class Discrete:
         chance = np.ascontiguousarray(chance)
         found = self._guide.take(_piece_of(chance, self._guide.size), mode="clip")
         unsure = np.flatnonzero(found < 0)
-        found.put(unsure, np.searchsorted(self._cumulative, chance.take(unsure), side="right"))
+        found.put(unsure, np.searchsorted(self._cumulative[:-1], chance.take(unsure), "right"))
         return found
 
 

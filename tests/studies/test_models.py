@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 from support import EVERY_SETTING, scenario, simulate
 
 import simrep
 
-DRAWS = 40_000
+DRAWS = 20_000
+TABLED = 2**15  # from this draw on, every model uses its tables
 
 
 def two_group(rng, effect, n, share=0.5):
@@ -75,10 +76,12 @@ def test_studies_are_distributed_as_those_of_raw_participants(model, groups, n, 
         seed=1,
         **own(model, **groups),
     )
-    drawn = simrep.draws(cell, {}, DRAWS)
+    drawn = simrep.draws(cell, {}, TABLED + DRAWS)
     for suffix, slow in (("o", originals), ("2", raw())):
         for name, values in zip(("estimate", "se"), slow, strict=True):
-            assert stats.ks_2samp(drawn[f"{name}_{suffix}"].round(9), values.round(9)).pvalue > 1e-4
+            column = drawn[f"{name}_{suffix}"].round(9)
+            for part in (column[:TABLED], column[TABLED:]):
+                assert stats.ks_2samp(part, values.round(9), method="asymp").pvalue > 1e-4
 
 
 @pytest.mark.parametrize("model", ["two_group", "correlation"])
@@ -220,3 +223,31 @@ def test_a_binary_study_of_a_stated_power_has_that_power(share):
     drawn = simrep.draws(scenario(["difference"], n=n, **cell), {}, 50_000)
     assert (drawn.estimate_o < -1.96 * drawn.se_o).mean() == pytest.approx(0.8, abs=0.01)
     assert share != 0.5 or n == 234
+
+
+@pytest.mark.parametrize("model", ["two_group", "binary"])
+def test_a_precision_becomes_the_least_n_whose_whole_groups_reach_it(model):
+    cell = {"effect": 0.4, "n_o": list(range(20, 60))} | own(model, 0.13)
+    results = simulate(["difference"], reps=1, c=1, **cell)
+    assert (results.n_r == results.n_o).all()
+    assert (simulate(["difference"], reps=1, c=1.0001, **cell).n_r > results.n_o).all()
+
+
+@pytest.mark.parametrize("sampling", ["independent", "sobol"])
+def test_a_binary_study_with_too_many_results_to_list_has_its_exact_distribution(sampling):
+    rng, cell = np.random.default_rng(0), {"effect": 0.2, "n": 10**5, "tau": 0.01, "seed": 1}
+    risk = special.expit(special.logit(0.3) + rng.normal(0.2, 0.01, DRAWS))
+    a, c = rng.binomial(20_000, risk), rng.binomial(80_000, 0.3, DRAWS)
+    cells = np.array([a, 20_000 - a, c, 80_000 - c])
+    source = scenario(["difference"], sampling=sampling, **cell, **own("binary", 0.2))
+    drawn = simrep.draws(source, {}, TABLED + DRAWS)[TABLED:]
+    assert stats.ks_2samp(drawn.estimate_r, [1, -1, -1, 1] @ np.log(cells)).pvalue > 1e-4
+    assert stats.ks_2samp(drawn.se_r, np.sqrt((1 / cells).sum(axis=0))).pvalue > 1e-4
+
+
+def test_one_replication_of_an_observed_original_has_the_design_priors_spread():
+    cell = {"estimate_o": 0.5, "n_o": 40, "n_r": 30, "tau": 0.1, "seed": 1, "model": "one_group"}
+    rng, se_o = np.random.default_rng(0), np.sqrt(1 / 40 + 0.5**2 / 80)
+    slow, _ = one_group(rng, rng.normal(0.5, np.sqrt(se_o**2 + 2 * 0.1**2), DRAWS), 30)
+    drawn = simrep.draws(scenario(["difference"], **cell), {}, 2 * TABLED)
+    assert stats.ks_2samp(drawn.estimate_r, slow).pvalue > 1e-4

@@ -23,6 +23,8 @@ CHANCES = np.concatenate([TAIL, np.random.default_rng(0).random(24), 1 - TAIL])
 class Chosen:
     """Variates whose uniforms are given."""
 
+    is_even = False
+
     def __init__(self, chances, table_limit=2**20):
         self.chances, self.size, self.table_limit = chances, chances.size, table_limit
 
