@@ -24,12 +24,13 @@ class Tallies:
     outcomes: Counts  # by criterion and outcome
     sums: Counts  # by measure, the four numbers of `measures.sums`
     real_successes: Counts  # by criterion, if `real` is a measure
+    all_successes: Counts  # in the draws where those were counted
 
     @classmethod
     def of(cls, counts: Counts, scored: Grid | Batch) -> "Tallies":
         ends = np.cumsum([len(scored.criteria), len(scored.measures)])
         outcomes, sums, real = np.split(counts, ends, axis=-2)
-        return cls(outcomes, sums[..., :4], real[..., 0])
+        return cls(outcomes, sums[..., :4], real[..., 0], real[..., 1])
 
 
 def simulated_averages(grid: Grid, counts: Counts) -> dict[str, Array]:
@@ -44,5 +45,5 @@ def simulated_averages(grid: Grid, counts: Counts) -> dict[str, Array]:
             mean[at, :, column], variance[at, :, column] = moments(measure, cells, totals, reps[at])
     variables = average_estimates(mean, variance, reps)
     if "real" in grid.measures:
-        variables |= share_estimates(tallies.real_successes, tallies.outcomes[..., 0])
+        variables |= share_estimates(tallies.real_successes, tallies.all_successes)
     return variables

@@ -1,6 +1,6 @@
 """The unit of parallel work: draw some blocks for some cells, score them, and keep the counts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +21,7 @@ from simrep.studies.flow import Draws, draw
 from simrep.studies.measures import is_real, sums
 
 _POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
+_Outcome = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Task:
             own = slice(max(self.start - block.start, 0), self.stop - block.start)
             for rows in block.rows(batch.index):
                 part, variates = cells_in(rows.start, rows.stop), block.variates(self.keys[rows])
-                yield rows, part, draw(batch.model, part.cells, variates), own
+                yield rows, part, draw(batch.model, part.cells, variates, batch.measures), own
 
 
 def count(task: Task, turns: Turns | None = None) -> Counts:
@@ -64,17 +65,26 @@ def count(task: Task, turns: Turns | None = None) -> Counts:
 
 
 def _score(part: Batch, drawn: Draws, own: slice, tallies: Tallies) -> None:
-    shape = drawn.studies.o.shape
-    real = is_real(part.cells, drawn).reshape(shape) if "real" in part.measures else None
-    for column, (criterion, settings) in enumerate(part.criteria):
-        for outcome, mask in by_outcome(criterion.decide(drawn.studies, **settings)).items():
-            if mask.shape != shape:
-                mask = np.broadcast_to(mask, shape)
-            tallies.outcomes[:, column, _POSITION[outcome]] += _trues(mask[:, own])
-            if real is not None and outcome == "success":
+    outcomes: Iterable[_Outcome] = _outcomes(part, drawn.studies)
+    if "real" in part.measures:
+        outcomes = list(outcomes)  # to be gone through twice
+        revealing = _outcomes(part, drawn.twin.studies) if drawn.twin else outcomes
+        real = is_real(part.cells, drawn.revealing).reshape(drawn.studies.o.shape)
+        for column, outcome, mask in revealing:
+            if outcome == "success":
                 tallies.real_successes[:, column] += _trues((mask & real)[:, own])
+                tallies.all_successes[:, column] += _trues(mask[:, own])
+    for column, outcome, mask in outcomes:
+        tallies.outcomes[:, column, _POSITION[outcome]] += _trues(mask[:, own])
     for column, measure in enumerate(part.measures):
         tallies.sums[:, column] += sums(measure, part.cells, drawn, own)
+
+
+def _outcomes(part: Batch, studies: Studies) -> Iterator[_Outcome]:
+    shape = studies.o.shape
+    for column, (criterion, settings) in enumerate(part.criteria):
+        for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
+            yield column, outcome, mask if mask.shape == shape else np.broadcast_to(mask, shape)
 
 
 def _trues(mask: Mask) -> Counts | int:

@@ -5,6 +5,7 @@
 Each stage is the module of that name. Arrays broadcast to (studies, cells, draws).
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,10 +28,35 @@ class Draws:
     studies: Studies
     original: Original
     n: Array  # the participants that each study used
+    twin: "Draws | None" = None  # further draws, where these have no true effects to show
+
+    @property
+    def revealing(self) -> "Draws":
+        """The draws in which to measure what depends on the true effects."""
+        return self.twin or self
 
 
-def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
-    """Draw studies for cells whose arrays have a last axis of length 1, for the draws."""
+def draw(model: Model, cells: Cells, variates: Variates, measures: Collection[str]) -> Draws:
+    """Draw studies for cells whose arrays have a last axis of length 1, for the draws.
+
+    A table gives an estimate without the true effect behind it. Measures that need one get draws
+    of their own, so that asking for them changes no count.
+    """
+    if not model.table_limits:
+        return _through_the_stages(model, cells, variates)
+    tabled, hides = replace(cells, needs_own_effect=False), cells.needs_own_effect
+    if cells.observed and cells.k == 2 and cells.shared_sd.any() and not cells.population:
+        # A lone replication shares the design prior's error with none: it is more heterogeneity.
+        tau = np.hypot(cells.tau, cells.shared_sd)
+        tabled, hides = replace(cells, tau=tau, shared_sd=np.zeros_like(tau)), "real" in measures
+    drawn = _through_the_stages(model, tabled, variates)
+    if not hides:
+        return drawn
+    further = variates.stream("twin").fork(0, variates.size)
+    return replace(drawn, twin=_through_the_stages(model, cells, further))
+
+
+def _through_the_stages(model: Model, cells: Cells, variates: Variates) -> Draws:
     estimate = np.empty((cells.k, cells.size, variates.size))
     original = published_originals(model, cells, variates, estimate[ORIGINAL])
     planned = size_replications(model, cells, original)

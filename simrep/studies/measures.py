@@ -34,8 +34,8 @@ MEASURES: dict[str, Callable[[Cells, Draws], Array]] = {
     "n_r": lambda cells, draws: draws.n[REPLICATIONS].sum(axis=0),
     "estimate_o": lambda cells, draws: abs(draws.studies.o),
     "estimate_r": lambda cells, draws: _directed(draws, draws.studies.r),
-    "bias_o": _bias,
-    "real": is_real,
+    "bias_o": lambda cells, draws: _bias(cells, draws.revealing),
+    "real": lambda cells, draws: is_real(cells, draws.revealing),
 }
 
 

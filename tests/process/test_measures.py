@@ -139,3 +139,26 @@ def test_large_studies_of_any_model_follow_the_normal_formulas(model, process):
     assert results.formula.item() == "approximate"
     assert float(results.p_value.min()) > 1e-5
     assert (abs(results.average - results.average_analytic) <= 4.5 * results.average_mcse).all()
+
+
+@pytest.mark.parametrize("sampling", ["independent", "sobol"])
+@pytest.mark.parametrize(
+    "model",
+    [{"model": "two_group"}, {"model": "correlation"}, {"model": "binary", "base_rate": 0.4}],
+    ids=lambda model: model["model"],
+)
+@pytest.mark.parametrize(
+    "truth",
+    [{"effect": 0.01, "publish_nonsignificant": [0.1, 1]}, {"estimate_o": 0.01}],
+    ids=["stated", "observed"],
+)
+def test_what_tables_hide_is_measured_without_changing_a_count(model, truth, sampling):
+    cells = {"n": 100_000, "tau": [0, 0.006], "sampling": sampling} | model | truth
+    plain, measured = (
+        simrep.simulate(asked(measures, ["difference"], **cells), reps=40_000, jobs=1)
+        for measures in ([], "all")
+    )
+    assert plain.hits.equals(measured.hits)
+    for name in ("average", "real_if_success"):
+        gap = abs(measured[name] - measured[f"{name}_analytic"])
+        assert (gap <= 5 * measured[f"{name}_mcse"] + 0.002 * abs(measured[name])).all()
