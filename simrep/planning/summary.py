@@ -37,8 +37,9 @@ def finding(plan: "Plan") -> list[str]:
         design = _described(plan, rival["design"], rival["cost"])
         paragraphs.append(f"Passed over: {design}. {rival['reason']}")
     if plan.feasible and plan.ceiling is not None and plan.ceiling < 0.99995:
+        labs = " and the numbers of labs that were searched" if "k" in plan.plan["search"] else ""
         paragraphs.append(
-            f"Given this original, no sample size gives more than {plan.ceiling:.4f}."
+            f"Given this original{labs}, no sample size gives more than {plan.ceiling:.4f}."
         )
     return paragraphs
 
