@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from simrep.errors import listed, quoted
-from simrep.observed.headers import distinct
-from simrep.observed.layouts import choices, roles_of, suffixes_of
+from simrep.observed.headers import choices, distinct
+from simrep.observed.layouts import roles_of, suffixes_of
 from simrep.observed.marks import is_summary
 from simrep.observed.originals import finding_option, with_originals
 from simrep.observed.reading import Options, Table, TableSource, open_table

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from simrep.observed.claims import claims_of
 from simrep.observed.formats.sheet import MAX_COLUMNS, Header, Row, tidy
-from simrep.observed.headers import STUDY_WORDS, claims_of, positions_of
+from simrep.observed.headers import positions_of
 from simrep.observed.layouts import recognise
 from simrep.observed.numbers import is_missing
 from simrep.observed.roles import words_of
+from simrep.observed.vocabulary import STUDY_WORDS
 
 _NUMBER = re.compile(r"[-+\u2212<]?[\d.,]*\d([eE][-+]?\d+)?")
 _HAS_NUMBER = re.compile(r"[\W_]*\d|.*[=<>]|(?i:n\.?s\b)")

@@ -1,14 +1,14 @@
 """Which layout a table's columns fit, or come nearest to, and which column plays which role."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from simrep.errors import InputError, listed, quoted, unknown
-from simrep.observed.headers import Basis, Claim, claims_of, distinct, position_of, resemblances
+from simrep.errors import InputError, unknown
+from simrep.observed.claims import Basis, Claim, claims_of
+from simrep.observed.guesses import resemblances
+from simrep.observed.headers import position_of
 from simrep.observed.roles import (
-    FOR_BOTH,
     GROUPS,
     LAYOUTS,
     LONG_LAYOUTS,
@@ -182,46 +182,3 @@ def _with_guesses(layout: Layout, likenesses: Mapping[int, tuple[str, set[str]]]
         )
         guesses[role] = next((at for at in alike if at not in taken), None)
     return replace(layout, missing=guesses)
-
-
-def option(role: str, headers: Sequence[object], at: int | None) -> str:
-    """A --column option that can be pasted into any shell."""
-    header = "HEADER" if at is None else distinct(headers)[at]
-    if at is not None and (re.search(r'["$`\\!%]', header) or not header.isprintable()):
-        header = f"#{at + 1}"
-    is_plain = re.fullmatch(r"[\w.-]+", header)
-    return f"--column {role}={header}" if is_plain else f'--column "{role}={header}"'
-
-
-def choices(role: str, headers: Sequence[object], positions: Sequence[int]) -> tuple[str, str]:
-    """That several columns could play a role, and the options that choose among them."""
-    names, shown = distinct(headers), positions[:6]
-    doubt = f"the columns {listed(quoted(names[at]) for at in shown)} could each be {role}"
-    return doubt, listed((option(role, headers, at) for at in shown), "or")
-
-
-def problem(layout: Layout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
-    """Why the table cannot be read in this layout, and what to add; or nothing."""
-    if not layout.fits:
-        first, *rest = _obstacles(layout, headers)
-        return ". ".join([first, *(text[0].upper() + text[1:] for text in rest)])
-    used = {*layout.columns, *(stem(role) for role in layout.columns if stem(role) in FOR_BOTH)}
-    if idle := [role for role, header in chosen.items() if header and role not in used]:
-        return f"--column {idle[0]}: the {layout.name} layout makes no use of that role"
-    return ""
-
-
-def _obstacles(layout: Layout, headers: Sequence[object]) -> Iterator[str]:
-    if layout.missing:
-        options = " ".join(option(role, headers, at) for role, at in layout.missing.items())
-        has_guesses = any(at is not None for at in layout.missing.values())
-        yield "the columns fit no layout"
-        yield f"the nearest, {layout.title}, lacks {listed(layout.missing)}"
-        yield f"{'check these guesses, and add' if has_guesses else 'add'}: {options}"
-    for role, positions in layout.doubtful.items():
-        yield "; choose with ".join(choices(role, headers, positions))
-    if layout.missing:
-        names = distinct(headers)
-        more = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
-        yield f"the columns are {', '.join(map(quoted, names[:30]))}{more}"
-        yield "with --layout, this says what another layout lacks"

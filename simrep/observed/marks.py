@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from simrep.observed.columns import as_words, for_distinct
-from simrep.observed.headers import STUDY_WORDS, squeezed
 from simrep.observed.roles import folded, words_of
+from simrep.observed.vocabulary import STUDY_WORDS, squeezed
 from simrep.stats.arrays import Array, Mask
 
 _ORIGINAL = r"(orig|original|originale|originalstudie|originalstudy|origineel)"

@@ -9,11 +9,12 @@ import numpy as np
 from simrep.errors import InputError, quoted
 from simrep.observed.columns import as_words, categories, for_distinct
 from simrep.observed.header_row import is_wordy
-from simrep.observed.headers import LABELS, squeezed
-from simrep.observed.layouts import chosen_roles, option
+from simrep.observed.headers import option
+from simrep.observed.layouts import chosen_roles
 from simrep.observed.marks import Mark, flag_of, marks_in, strongest
 from simrep.observed.reading import Options, Table
 from simrep.observed.roles import folded
+from simrep.observed.vocabulary import LABELS, squeezed
 from simrep.stats.arrays import Array, Mask
 
 NONE, FIRST, MARKED = "none", "first", "marked"  # what --original takes beside a row's label
@@ -45,7 +46,10 @@ def with_originals(table: Table, options: Options) -> tuple[Table, Mask]:
     if marking and roles.get("study") != marking.position:
         roles["original"] = marking.position
     table = replace(table, layout=replace(table.layout, columns=roles), notices=notices)
-    if "study" not in {*roles, *chosen} and (at := _naming(table)) is not None:
+    is_named = "study" in chosen or (
+        "study" in roles and is_wordy(table.cells.iloc[:, roles["study"]])
+    )
+    if not is_named and (at := _naming(table)) is not None:
         table = replace(table, layout=replace(table.layout, columns=roles | {"study": at}))
     return table, marked
 
@@ -75,7 +79,8 @@ def _naming(table: Table) -> int | None:
     """A column of words that tells apart the studies of every finding."""
     finding = _numbered(table, table.layout.columns.get("finding"))
     for at in sorted(_label_columns(table) - set(table.layout.columns.values())):
-        if np.unique(finding * finding.size + _numbered(table, at)).size == finding.size:
+        is_distinct = np.unique(finding * finding.size + _numbered(table, at)).size == finding.size
+        if is_distinct and is_wordy(table.cells.iloc[:, at]):
             return at
     return None
 

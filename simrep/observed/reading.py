@@ -11,6 +11,7 @@ import pandas as pd
 
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.files import locate, read_bytes
+from simrep.observed.claims import claims_of
 from simrep.observed.formats import sheets_of
 from simrep.observed.formats.sheet import (
     MAX_BYTES,
@@ -23,9 +24,10 @@ from simrep.observed.formats.sheet import (
     tidy,
 )
 from simrep.observed.header_row import find_header, is_wordy
-from simrep.observed.headers import claims_of, positions_of
-from simrep.observed.layouts import Layout, chosen_roles, problem, recognise
+from simrep.observed.headers import positions_of
+from simrep.observed.layouts import Layout, chosen_roles, recognise
 from simrep.observed.numbers import DECIMALS, means_missing
+from simrep.observed.refusal import problem
 from simrep.observed.roles import WORDS, stem
 from simrep.stats.arrays import Array
 

@@ -1,0 +1,117 @@
+"""The words of people's own headers: one for a study, such as "Rep", with one for a quantity.
+
+Every word of a header must be understood, so that "Original 90% CI" or "N excluded" means nothing.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from simrep.observed.roles import OF_A_STUDY, words_of
+
+STUDY_WORDS = {
+    "_o": ("original", "originals", "orig", "ori", "org"),
+    "_r": ("replication", "replications", "replicate", "replic", "repl", "rep"),
+}
+# Headers of a column that names each study, from the likeliest on.
+LABELS = (
+    *("study", "site", "lab", "laboratory", "studyname", "studylabel", "labname", "sitename"),
+    *("source", "author", "authors", "team", "sample", "location", "label", "slab", "name"),
+)
+_FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
+_SPELLINGS = {
+    "estimate es_value": "es effect effectsize estimate est effectestimate effectsizeestimate",
+    "estimate": "yi beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
+    "fishersz md differencemeans",
+    "estimate mean_difference": "meandifference meandiff mdiff",
+    "estimate d": "d cohend cohensd dcohen smd stddiffmeans standardizedmeandifference "
+    "standardisedmeandifference g hedgesg hedgessg effectsized esd effectsizeg effectsizesmd "
+    "effectsizecohensd",
+    "estimate dz": "dz cohendz cohensdz effectsizedz",
+    "ratio": "or oddsratio hr hazardratio riskratio relativerisk",
+    "r": "r ri cor corr correlation pearsonr pearsonsr correlationr effectsizer reffectsize",
+    "se": "se sei stderr stderror standarderror",
+    "variance": "v vi var variance samplingvariance",
+    "lower": "lower low lb ll lcl lci cil cilb cilo cilow cilower lowerci lowerbound lowerlimit "
+    "cilowerbound cilowerlimit conflow lowercl llci",
+    "upper": "upper high ub ul ucl uci ciu ciub cihi cihigh ciupper upperci upperbound upperlimit "
+    "ciupperbound ciupperlimit confhigh uppercl ulci",
+    "ci": "ci confidenceinterval interval",
+    "n": "n ni samplesize totaln ntotal totalsamplesize participants nparticipants samplesizen "
+    "numberparticipants",
+    "n1 n2": "nper samplesizeper",
+    "es_type": "estype effecttype effectsizetype typeeffect typeeffectsize esmetric "
+    "effectsizemetric effectsizemeasure",
+    "statistic": "teststatistic teststat",
+    "sd_difference": "sddifference sddiff",
+    "events1": "ai",
+    "p": "p pval pvalue",
+    "p_relation": "ptype pvaltype pvaluetype",
+    "tails": "tails tailed sides sided ptails pvaltails pvaluetails",
+    "mean": "m",
+    "sd": "stddev stdev standarddeviation",
+}
+_QUANTITIES = {word: roles.split() for roles, own in _SPELLINGS.items() for word in own.split()}
+_OF_A_GROUP = {
+    "mean": "mean|m",
+    "sd": "sd|stddev|stdev|standarddeviation",
+    "n": "n|samplesize|total",
+    "events": "events?|cases|successes",
+    "scores": "scores",
+}
+_GROUP_WORDS = {
+    "1": "1i?|t|e|trt|treat|treated|treatment|exp|experimental|intervention",
+    "2": "2i?|c|ctl|ctrl|con|cont|control|controls",
+}
+_PATTERNS = {
+    quantity + number: re.compile(f"({words})({group})|({group})({words})")
+    for quantity, words in _OF_A_GROUP.items()
+    for number, group in _GROUP_WORDS.items()
+} | {
+    role: re.compile(f"p(val|value)?({sides})(sided|tailed)|({sides})(sided|tailed)p(val|value)?")
+    for role, sides in (("p_one_sided", "1|one"), ("p", "2|two"))
+}
+
+
+def squeezed(header: object) -> str:
+    return "".join(words_of(header))
+
+
+@lru_cache(maxsize=4096)
+def quantities(text: str) -> Sequence[str]:
+    patterned = [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+    named = [role for role in OF_A_STUDY if role.replace("_", "") == text]
+    return _QUANTITIES.get(text) or patterned or named
+
+
+@lru_cache(maxsize=4096)
+def study_and_rest(header: str) -> tuple[str, str]:
+    """The suffix of the study that a header names in a word, if any, and the rest of it."""
+    words = [word for word in words_of(header[:200]) if word not in _FILLERS]
+    rest = [word for word in words if word != "study"]
+    for end, names in STUDY_WORDS.items():
+        for name in names:
+            if name in rest:
+                return end, "".join(word for word in rest if word != name)
+    text = "".join(words)
+    for end, names in STUDY_WORDS.items():
+        for name in names:  # written as one word, such as norig
+            for part in {text.removeprefix(name), text.removesuffix(name)} - {text}:
+                if quantities(part):
+                    return end, part
+    return "", text
+
+
+def studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:
+    """A lone O or R names a study only beside its twin, as in "N (O)" and "N (R)"."""
+    parts = [study_and_rest(str(header)) for header in headers]
+    plain = {text for end, text in parts if not end}
+
+    def with_letter(text: str) -> tuple[str, str]:
+        if text[-1:] in ("o", "r") and {text[:-1] + "o", text[:-1] + "r"} <= plain:
+            return "_" + text[-1], text[:-1]
+        if text[:1] in ("o", "r") and {"o" + text[1:], "r" + text[1:]} <= plain:
+            return "_" + text[0], text[1:]
+        return "", text
+
+    return [(end, text) if end else with_letter(text) for end, text in parts]
