@@ -14,7 +14,7 @@ from simrep.observed.roles import WORDS, folded, stem
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.setting import LARGEST
 
-_COUNTS = ("n", "n1", "n2", "events1", "events2")
+_COUNTS = ("n", "n1", "n2", "events1", "events2", "nonevents1", "nonevents2")
 _NOT_NUMBERS = (*WORDS, "p", "p_one_sided")  # a p-value of 0,031 can be read only one way
 _BOOLEANS = {bool, np.bool_}
 _SPLITTERS = {

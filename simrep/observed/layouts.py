@@ -1,12 +1,13 @@
 """Which layout a table's columns fit, or come nearest to, and which column plays which role."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from simrep.errors import InputError, unknown
 from simrep.observed.claims import Basis, Claim, claims_of
-from simrep.observed.guesses import resemblances
+from simrep.observed.guesses import Hint, guessed, hints_of
 from simrep.observed.headers import position_of
 from simrep.observed.roles import (
     GROUPS,
@@ -56,8 +57,10 @@ class Layout:
     def nearness(self) -> tuple[float, ...]:
         """Needed roles count for it, those with a likely column a little less, others against."""
         likely = sum(at is not None for at in self.missing.values())
-        found, absent = len(self.needed) - len(self.missing), len(self.missing) - likely
-        return self.chosen, not self.missing, found + 0.75 * likely - absent, len(self.columns)
+        found = len(set(self.needed) - {*self.missing, "study"})  # any table names its studies
+        absent = len(self.missing) - likely
+        score = found + 0.75 * likely - absent if found + likely else -math.inf
+        return self.chosen, not self.missing, score, len(self.columns)
 
 
 def roles_of(name: str, statement: str) -> Statement:
@@ -98,11 +101,10 @@ def recognise(
         layouts = [layout for layout in layouts if not _could_be_half_a_pair(layout)]
     fitting = [layout for layout in layouts if layout.fits]
     if not fitting:
-        likenesses = {at: own for at, own in enumerate(resemblances(headers)) if at not in wordy}
-        guessed = (_with_guesses(one, likenesses) for one in _by_each_way(layouts, claims))
-        return max(guessed, key=lambda layout: layout.nearness)
+        return _nearest(layouts, claims, hints_of(headers, wordy))
     best = max(fitting, key=_preference)
-    return replace(best, also_fits=[one.statement for one in fitting if _is_rival(one, best)])
+    rivals = (one for one in layouts if not one.missing and _is_rival(one, best))
+    return replace(best, also_fits=[one.statement for one in rivals])
 
 
 def _is_rival(layout: Layout, best: Layout) -> bool:
@@ -113,9 +115,12 @@ def _is_rival(layout: Layout, best: Layout) -> bool:
 
 
 def _preference(layout: Layout) -> tuple[int, ...]:
-    """A column of types shows that "Effect size" is not one kind of estimate."""
+    """Which of several layouts that fit is meant. Among equals, the first of _CANDIDATES."""
+    # A lab's own standard error is better than one from an n that is taken as two equal groups.
+    assumes_groups = layout.statement == "two groups" and "n" in layout.needed
+    # A column of types shows that "Effect size" is not one kind of estimate.
     has_types = not layout.by_name and "es_type" in map(stem, layout.columns)
-    return layout.chosen, layout.by_name, has_types
+    return layout.chosen, layout.by_name and not assumes_groups, has_types
 
 
 def _states_one_of_a_pair(layout: Layout) -> bool:
@@ -130,11 +135,16 @@ def _could_be_half_a_pair(layout: Layout) -> bool:
     return layout.name == "ensembles" and not is_plain and not layout.chosen
 
 
-def _by_each_way(layouts: Sequence[Layout], claims: Mapping[str, Claim]) -> Iterator[Layout]:
+def _nearest(
+    layouts: Sequence[Layout], claims: Mapping[str, Claim], hints: Mapping[int, Hint]
+) -> Layout:
+    """Of all the ways in all the layouts the nearest to fitting, with guesses for what it lacks."""
+    tried = []
     for layout in layouts:
-        yield layout
-        for way in roles_of(layout.name, layout.statement).ways:
-            yield _fit(layout.name, layout.statement, claims, way)
+        ways = roles_of(layout.name, layout.statement).ways
+        for one in (layout, *(_fit(layout.name, layout.statement, claims, way) for way in ways)):
+            tried.append(replace(one, missing=guessed(one.missing, one.columns.values(), hints)))
+    return max(tried, key=lambda layout: layout.nearness)
 
 
 def _fit(
@@ -155,7 +165,7 @@ def _fit(
     for end in suffixes_of(name):
         way = [role + end for role in only or max(ways, key=partial(rank, end=end))]
         needed += way
-        used += [role for role in (*way, *(role + end for role in optional)) if role in claims]
+        used += [role for role in way if role in claims] + _without_halves(optional, claims, end)
     columns, doubtful, passed_over = {}, {}, {}
     for role in used:
         basis, positions = claims[role]
@@ -171,14 +181,10 @@ def _fit(
     return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
 
 
-def _with_guesses(layout: Layout, likenesses: Mapping[int, tuple[str, set[str]]]) -> Layout:
-    """With the likeliest column for each missing role. They are only ever suggested."""
-    guesses: dict[str, int | None] = {}
-    for role in layout.missing:
-        names, end = {stem(role), stem(role).rstrip("12")}, role.removeprefix(stem(role))
-        taken = {*layout.columns.values(), *guesses.values()}
-        alike = (
-            at for at, (own, roles) in likenesses.items() if own in (end, "") and roles & names
-        )
-        guesses[role] = next((at for at in alike if at not in taken), None)
-    return replace(layout, missing=guesses)
+def _without_halves(roles: Sequence[str], claims: Mapping[str, Claim], end: str) -> list[str]:
+    """The optional roles that are at hand. One group's size is of no use without the other's."""
+    found = [role + end for role in roles if role + end in claims]
+    for halves in ({"n1" + end, "n2" + end}, {"lower" + end, "upper" + end}):
+        if not halves <= claims.keys():
+            found = [r for r in found if r not in halves or claims[r].basis == Basis.CHOSEN]
+    return found

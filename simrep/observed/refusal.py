@@ -7,6 +7,8 @@ from simrep.observed.headers import choices, distinct, option
 from simrep.observed.layouts import Layout
 from simrep.observed.roles import FOR_BOTH, stem
 
+_SHOWN = 30  # columns
+
 
 def problem(layout: Layout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
     """Why the table cannot be read in this layout, and what to add; or nothing."""
@@ -20,16 +22,18 @@ def problem(layout: Layout, headers: Sequence[object], chosen: Mapping[str, str]
 
 
 def _obstacles(layout: Layout, headers: Sequence[object]) -> Iterator[str]:
+    """The message's sentences. The options to paste come last, with nothing after them."""
     if layout.missing:
-        options = " ".join(option(role, headers, at) for role, at in layout.missing.items())
-        has_guesses = any(at is not None for at in layout.missing.values())
-        yield "the columns fit no layout"
-        yield f"the nearest, {layout.title}, lacks {listed(layout.missing)}"
-        yield f"{'check these guesses, and add' if has_guesses else 'add'}: {options}"
+        names = distinct(headers)
+        more = f" and {len(names) - _SHOWN:,} more" if len(names) > _SHOWN else ""
+        yield f"the columns fit no layout: {', '.join(map(quoted, names[:_SHOWN]))}{more}"
+        yield (
+            f"the nearest, {layout.title}, lacks {listed(layout.missing)}; "
+            "--layout shows what another lacks"
+        )
     for role, positions in layout.doubtful.items():
         yield "; choose with ".join(choices(role, headers, positions))
     if layout.missing:
-        names = distinct(headers)
-        more = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
-        yield f"the columns are {', '.join(map(quoted, names[:30]))}{more}"
-        yield "with --layout, this says what another layout lacks"
+        options = " ".join(option(role, headers, at) for role, at in layout.missing.items())
+        has_guesses = any(at is not None for at in layout.missing.values())
+        yield f"{'check these guesses, and add' if has_guesses else 'add'}: {options}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 SUFFIXES = ("_o", "_r")
 STUDY_OF = {"_o": "original", "_r": "replication", "": "study"}
+_SHORT = {"_o": "orig", "_r": "rep"}
 
 # In a table with a row for each pair these come twice, with either suffix.
 OF_A_STUDY = {
@@ -37,6 +38,8 @@ OF_A_STUDY = {
     "sd_difference": "The SD of those differences, or of that sample",
     "events1": "The number of events in the first group",
     "events2": "The number of events in the second group",
+    "nonevents1": "The number in the first group without the event",
+    "nonevents2": "The number in the second group without the event",
     "p": "The reported p-value, such as .03, <.001 or n.s.",
     "p_one_sided": "The reported p-value, where all are one-sided",
     "p_relation": "Whether the p-value is exact or a bound: =, < or >",
@@ -92,7 +95,10 @@ STATEMENTS = {
         ("es_value", "es_type", "es_r", "n", *_GROUPS, *_REPORTED),
     ),
     "one group": Statement([("dz", "n"), ("mean_difference", "sd_difference", "n")], _REPORTED),
-    "counts": Statement([("events1", "n1", "events2", "n2")], _P_VALUE),
+    "counts": Statement(
+        [("events1", "n1", "events2", "n2"), ("events1", "nonevents1", "events2", "nonevents2")],
+        _P_VALUE,
+    ),
 }
 GROUPS = Statement(
     [("study", "group", "mean", "sd", "n"), ("study", "group", "score")], ("finding",)
@@ -115,6 +121,7 @@ def _names() -> dict[str, str]:
             f"{study}_es_r": "es_r",
             f"{study}_n": "n",
             f"{study}_es_95_ci": "ci",
+            f"es_{_SHORT[end]}_value": "es_value",  # FReD's first edition
             f"ci_lower{end}": "lower",
             f"ci_upper{end}": "upper",
             f"m1{end}": "mean1",

@@ -131,8 +131,14 @@ def _one_group(columns: Columns, end: str) -> Effects:
 
 
 def _counts(columns: Columns, end: str) -> Effects:
-    counts = np.array([columns.number(role + end) for role in ("events1", "n1", "events2", "n2")])
-    events, sizes, study = counts[::2], counts[1::2], STUDY_OF[end]
+    counts, study = np.empty((4, len(columns))), STUDY_OF[end]
+    events, sizes = counts[::2], counts[1::2]
+    for at, group in enumerate((f"1{end}", f"2{end}")):
+        events[at] = columns.number("events" + group)
+        if "n" + group in columns:
+            sizes[at] = columns.number("n" + group)
+        else:
+            sizes[at] = events[at] + columns.number("nonevents" + group)
     faults = (events < 0) | (events > sizes) | (events % 1 > 0) | (sizes < 1)
     impossible = faults[0] | faults[1]
     reason = f"the {study}'s events must be whole numbers from 0 to the size of their group"

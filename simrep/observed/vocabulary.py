@@ -17,18 +17,29 @@ STUDY_WORDS = {
 LABELS = (
     *("study", "site", "lab", "laboratory", "studyname", "studylabel", "labname", "sitename"),
     *("source", "author", "authors", "team", "sample", "location", "label", "slab", "name"),
+    *("studlab", "trial"),
+)
+GROUP_LABELS = ("condition", "cond", "arm", "treatment")
+# Headers of the R packages metafor and meta, which mean something else, or nothing, by themselves.
+TOGETHER = (
+    {"ai": "events1", "ci": "events2"},
+    {"ai": "events1", "bi": "nonevents1", "ci": "events2", "di": "nonevents2"},
+    {"tpos": "events1", "tneg": "nonevents1", "cpos": "events2", "cneg": "nonevents2"},
+    {"xti": "events1", "xci": "events2"},
+    {"ee": "events1", "ec": "events2"},
+    {"se": "sd1", "sc": "sd2", "me": "mean1", "mc": "mean2"},
 )
 _FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
 _SPELLINGS = {
     "estimate es_value": "es effect effectsize estimate est effectestimate effectsizeestimate",
-    "estimate": "yi beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
-    "fishersz md differencemeans",
+    "estimate": "yi b beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
+    "fishersz md differencemeans difference diff",
     "estimate mean_difference": "meandifference meandiff mdiff",
     "estimate d": "d cohend cohensd dcohen smd stddiffmeans standardizedmeandifference "
     "standardisedmeandifference g hedgesg hedgessg effectsized esd effectsizeg effectsizesmd "
     "effectsizecohensd",
     "estimate dz": "dz cohendz cohensdz effectsizedz",
-    "ratio": "or oddsratio hr hazardratio riskratio relativerisk",
+    "ratio": "or oddsratio hr hazardratio rr riskratio relativerisk",
     "r": "r ri cor corr correlation pearsonr pearsonsr correlationr effectsizer reffectsize",
     "se": "se sei stderr stderror standarderror",
     "variance": "v vi var variance samplingvariance",
@@ -40,11 +51,10 @@ _SPELLINGS = {
     "n": "n ni samplesize totaln ntotal totalsamplesize participants nparticipants samplesizen "
     "numberparticipants",
     "n1 n2": "nper samplesizeper",
-    "es_type": "estype effecttype effectsizetype typeeffect typeeffectsize esmetric "
+    "es_type": "estype esestype effecttype effectsizetype typeeffect typeeffectsize esmetric "
     "effectsizemetric effectsizemeasure",
     "statistic": "teststatistic teststat",
     "sd_difference": "sddifference sddiff",
-    "events1": "ai",
     "p": "p pval pvalue",
     "p_relation": "ptype pvaltype pvaluetype",
     "tails": "tails tailed sides sided ptails pvaltails pvaluetails",
@@ -57,11 +67,12 @@ _OF_A_GROUP = {
     "sd": "sd|stddev|stdev|standarddeviation",
     "n": "n|samplesize|total",
     "events": "events?|cases|successes",
+    "nonevents": "nonevents?|failures",
     "scores": "scores",
 }
 _GROUP_WORDS = {
-    "1": "1i?|t|e|trt|treat|treated|treatment|exp|experimental|intervention",
-    "2": "2i?|c|ctl|ctrl|con|cont|control|controls",
+    "1": "1i?|ti?|e|trt|treat|treated|treatment|exp|experimental|intervention",
+    "2": "2i?|ci?|ctl|ctrl|con|cont|control|controls",
 }
 _PATTERNS = {
     quantity + number: re.compile(f"({words})({group})|({group})({words})")
@@ -104,7 +115,7 @@ def study_and_rest(header: str) -> tuple[str, str]:
 
 def studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:
     """A lone O or R names a study only beside its twin, as in "N (O)" and "N (R)"."""
-    parts = [study_and_rest(str(header)) for header in headers]
+    parts = _without_numbered_replications([study_and_rest(str(header)) for header in headers])
     plain = {text for end, text in parts if not end}
 
     def with_letter(text: str) -> tuple[str, str]:
@@ -115,3 +126,14 @@ def studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:
         return "", text
 
     return [(end, text) if end else with_letter(text) for end, text in parts]
+
+
+def _without_numbered_replications(parts: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """In "Rep 1 N" the number is a group's only if the original has numbered groups too."""
+
+    def is_numbered(text: str) -> bool:
+        return text[:1].isdigit() and bool(quantities(text[1:]))
+
+    if any(end == "_o" and is_numbered(text) for end, text in parts):
+        return parts
+    return [(end, "" if end == "_r" and is_numbered(text) else text) for end, text in parts]

@@ -71,6 +71,18 @@ def table(headers):
             "mean2 sd2 n2 mean1 sd1 n1",
         ),
         ("ai|n1i|ci|n2i", "ensembles", "events1 n1 events2 n2"),
+        ("ai|bi|ci|di", "ensembles", "events1 nonevents1 events2 nonevents2"),
+        ("tpos|tneg|cpos|cneg", "ensembles", "events1 nonevents1 events2 nonevents2"),
+        ("Ne|Me|Se|Nc|Mc|Sc|ai|ci", "ensembles", "n1 mean1 sd1 n2 mean2 sd2 - -"),
+        ("RR|LCL|UCL", "ensembles", "ratio lower upper"),
+        ("yi|vi|or|or.lb|or.ub", "ensembles", "estimate variance - - -"),
+        ("d|SE|N", "ensembles", "estimate se -"),
+        ("~Study|~Condition|M|SD|N", "groups", "study group mean sd n"),
+        (
+            "es_original|es_orig_value|~es_orig_estype|T_N (original)|es_rep_value|~es_rep_estype",
+            "effect sizes",
+            "- es_value_o es_type_o - es_value_r es_type_r",
+        ),
         ("ri|ni|N excluded", "ensembles", "r n -"),
     ],
 )
@@ -111,6 +123,34 @@ def test_a_roles_own_name_comes_before_words_for_it():
             "ensembles",
             {"mean1": "ma", "sd1": "sda", "mean2": "mb", "sd2": "sdb", "n1": "na", "n2": "nb"},
         ),
+        (
+            "r_os|n_os|r95l_os|r_rp|n_rp",
+            "correlations",
+            {"r_o": "r_os", "n_o": "n_os", "r_r": "r_rp", "n_r": "n_rp"},
+        ),
+        (
+            "stat.N|stat.n1|stat.n2|ESCI.l.d|ESCI.d",
+            "ensembles",
+            {"d": "ESCI.d", "n1": "stat.n1", "n2": "stat.n2"},
+        ),
+        (
+            "N|M up|M down|SD down|SD up|N down|N up",
+            "ensembles",
+            {
+                "mean1": "M up",
+                "sd1": "SD up",
+                "n1": "N up",
+                "mean2": "M down",
+                "sd2": "SD down",
+                "n2": "N down",
+            },
+        ),
+        ("z_o|se_o|z_r|se_r", "estimates", {"estimate_o": "z_o", "estimate_r": "z_r"}),
+        (
+            "Original d|Original N|Rep1 d|Rep1 N|Rep2 d|Rep2 N",
+            "two groups",
+            {"d_r": "Rep1 d", "n_r": "Rep1 N"},
+        ),
         ("yi|g|vg", "ensembles", {"se": None}),
         ("mean1|sd1|n1|mean2|sd2", "ensembles", {"n2": None}),
         ("~study|~group|mean|sd", "groups", {"n": None}),
@@ -126,7 +166,7 @@ def test_the_options_in_an_error_can_be_pasted(cli):
     text = 'Lab,Depleted Mean,Depleted SD,"Depleted N ($)",Control Mean,Control SD,Control N\n'
     Path("t.csv").write_text(text + "original,2,1,20,1,1,20\nA,1,1,50,1,1,50\n", encoding="utf-8")
     message = cli("assess", "t.csv").stderr
-    options = shlex.split(re.search(r"add: (.*)\. The columns", message)[1])
+    options = shlex.split(re.search(r"add: (.*)", message)[1])
     assert cli("assess", "t.csv", "-o", "out", "--no-report", *options).exit_code == 0
     assert pd.read_csv("out/assessed.csv").estimate_o.item() == 1
 
@@ -143,6 +183,12 @@ def test_a_variance_goes_with_the_estimate_that_it_names():
     frame = table("d|vd|z|vz")
     assert describe(frame).doubtful == {"estimate": ["d", "z"], "variance": ["vd", "vz"]}
     assert describe(frame, Options({"estimate": "z"})).columns["variance"] == "vz"
+
+
+def test_a_chosen_effect_brings_the_columns_that_are_qualified_like_it():
+    frame = table("Effect size|Lower CI|Upper CI|Effect size (SMD)|Lower CI (SMD)|Upper CI (SMD)")
+    found = describe(frame, Options({"estimate": "Effect size (SMD)"}))
+    assert list(found.columns.values()) == list(frame)[3:]
 
 
 def test_a_header_may_take_two_rows():

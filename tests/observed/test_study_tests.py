@@ -76,6 +76,7 @@ def test_counts_give_the_log_odds_ratio():
     found = [[row.estimate_o, row.se_o**2] for row in rows]
     np.testing.assert_allclose(found, [[1.7917595, 0.4583333], [4.3174881, 2.2368627]], rtol=1e-6)
     assert "0.5 was added" in rows[1].note
+    assert original(events1=12, nonevents1=8, events2=5, nonevents2=20).se_o == rows[0].se_o
     assert original(events1=0.6, n1=20, events2=30, n2=25).unscored == "all"
 
 
