@@ -71,6 +71,7 @@ class Page:
     ok: bool
     sections: Sequence[Section]
     wrap: bool = False  # to the terminal's width, even when the output is a file or a pipe
+    opening: int = 0  # how many paragraphs of the finding a terminal gives before the sections
 
 
 def as_yaml(data: Mapping[str, Any]) -> str:

@@ -26,14 +26,14 @@ _SUBJECTS = _FALSE, _POWER, _SUCCESS, _DIFFERENCE = (
 
 
 def lead(results: xr.Dataset, check: Validation) -> list[str]:
-    findings = [
-        *_findings(worlds.ranges(results)),
-        *_measures(measure_ranges(results)),
-        *warnings_of(results),
-        _effort(results),
-    ]
-    paragraphs = [*findings, check.verdict] if check.ok else [check.verdict, *findings]
-    return [*paragraphs, *_caveats(results, check)]
+    failure = [] if check.ok else [check.verdict]
+    return [*failure, *_findings(worlds.ranges(results)), *_measures(measure_ranges(results))]
+
+
+def qualifications(results: xr.Dataset, check: Validation) -> list[str]:
+    """What a reader must know before quoting the lead."""
+    passed = [check.verdict] if check.ok else []
+    return [*warnings_of(results), _effort(results), *passed, *_caveats(results, check)]
 
 
 def _findings(ranges: pd.DataFrame) -> Iterator[str]:

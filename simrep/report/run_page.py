@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.report.page import Page, Picture, Section, as_yaml, sources
-from simrep.report.run_lead import field_credits, lead
+from simrep.report.run_lead import field_credits, lead, qualifications
 from simrep.report.run_measures import MEANING, measure_ranges, measure_tables
 from simrep.report.run_tables import check_tables, probability_tables
 from simrep.results.check import FALSE_ALARM, Validation, worst_entries
@@ -53,7 +53,11 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         Section("Run it again", [rerun], code=[as_yaml(scenario)]),
     ]
     description = scenario.get("description", "")
-    return Page(results.attrs["name"], description, lead(results, check), check.ok, sections)
+    opening = lead(results, check)
+    finding = [*opening, *qualifications(results, check)]
+    return Page(
+        results.attrs["name"], description, finding, check.ok, sections, opening=len(opening)
+    )
 
 
 def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:

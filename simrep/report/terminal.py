@@ -46,20 +46,28 @@ def show_table(table: Table) -> None:
 
 
 def show(page: Page) -> None:
-    """The finding comes last, where it stays in sight. A failure is also said before any table."""
+    """After its opening the finding comes last, where it stays in sight. So does a failure."""
     terminal = _Terminal(page.wrap)
     sections = [section for section in page.sections if section.in_terminal]
-    terminal.say(page.title, "bold")
+    first_style = "bold" if page.ok else _ALARM
+    finding = [(text, "" if index else first_style) for index, text in enumerate(page.finding)]
+    opening, closing = finding[: page.opening], finding[page.opening :]
     if not page.ok and any(table.in_terminal for one in sections for table in one.tables):
-        terminal.say(page.finding[0], _ALARM)
+        opening, closing = (
+            [finding[0], *opening[1:]],
+            [finding[0], *finding[max(page.opening, 1) :]],
+        )
+
+    terminal.say(page.title, "bold")
+    for paragraph in opening:
+        terminal.say(*paragraph)
     for section in sections:
         for table in section.tables:
             if table.in_terminal:
                 terminal.table(table)
-        for paragraph in section.paragraphs:
+        for text in section.paragraphs:
             terminal.say("")
-            terminal.say(paragraph)
+            terminal.say(text)
     terminal.say("")
-    first_style = "bold" if page.ok else _ALARM
-    for index, paragraph in enumerate(page.finding):
-        terminal.say(paragraph, "" if index else first_style)
+    for paragraph in closing:
+        terminal.say(*paragraph)

@@ -56,6 +56,13 @@ def test_a_failed_check_leads_the_page_and_the_terminal(cli):
     assert "DISAGREES" in printed.splitlines()[1]
 
 
+def test_the_terminal_leads_with_the_errors_and_then_gives_the_grid(cli):
+    printed = cli("run", "shrinking-effect", "--reps", 100, "--no-report").stdout
+    starts = ("False successes", "Power where", "Probability of success", "These are simulated")
+    places = [printed.index(start) for start in starts]
+    assert places == sorted(places)
+
+
 def test_the_lead_warns_of_an_error_that_heterogeneity_inflates():
     results = simulate(["two_trials"], reps=100, estimate_o=0.45, n_o=80, n_r=478, tau=0.15)
     assert any("Heterogeneity inflates" in paragraph for paragraph in page_of(results).finding)
