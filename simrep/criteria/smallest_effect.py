@@ -104,7 +104,7 @@ CRITERIA = (
         rule="Failure if g·r + z(1 − alpha)·s_r < `sesoi`; else success if g·z_r ≥ z*; else "
         "inconclusive. The power to rule out `sesoi` is the probability of failure.",
         caution="Success does not show that the effect reaches `sesoi`, only that it may.",
-        citation="The one-sided test that FORRT's replication handbook advises",
+        citation="FORRT's replication handbook",
         claims_effect=True,
         level=1 / 2,
     ),
