@@ -13,7 +13,7 @@ from simrep.report.page import Table
 USUAL_WIDTH = 80
 _GAP, _TIGHT_GAP = 2, 1
 _NARROWEST_PROSE = 24  # a cell of words is not wrapped to less than this
-_AFTER_SPACE = re.compile(r"(?<= )")
+_AFTER_SPACE = re.compile(r"(?<= )(?<!= )(?!= )")  # but never within "name = value"
 _AFTER_SPACE_OR_UNDERSCORE = re.compile(r"(?<=[ _])")
 
 

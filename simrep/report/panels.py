@@ -26,7 +26,10 @@ def blank(
 ) -> tuple[Figure, list[Axes]]:
     """Empty panels, as tall as suits their width."""
     columns = min(columns or columns_for(count), count)
-    return style.panels(count, columns, _HEIGHT[min(columns, max(_HEIGHT))], new_figure)
+    height = _HEIGHT[min(columns, max(_HEIGHT))]
+    if count == columns > 1:  # a lone row also bears the legend and the labels
+        height += 0.7
+    return style.panels(count, columns, height, new_figure)
 
 
 def multiples(

@@ -45,6 +45,7 @@ _DASHES: tuple[Any, ...] = (
     (0, (4, 1.2, 1, 1.2, 1, 1.2)),
 )
 _MARKERS = "os^Dvx+"
+_UNBROKEN_EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
 _LOG_TICKS = {25: (1, 2, 5), 300: (1, 3), np.inf: (1,)}  # by the widest ratio of an axis's ends
 _SAVED: Any = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
@@ -76,8 +77,9 @@ def shades(outcome: str) -> LinearSegmentedColormap:
 
 def literal(text: object, width: int = 60) -> str:
     """Users' text, which Matplotlib must not read as mathematics, wrapped to a width."""
-    lines = textwrap.wrap(printable(str(text)), width, max_lines=3, placeholder="…")
-    return "\n".join(lines).replace("$", r"\$")
+    unbroken = printable(str(text)).replace(" = ", _UNBROKEN_EQUALS)
+    lines = textwrap.wrap(unbroken, width, max_lines=3, placeholder="…")
+    return "\n".join(lines).replace(_UNBROKEN_EQUALS, " = ").replace("$", r"\$")
 
 
 def prepared(ax: Axes | None, height: float = 4.2) -> Axes:
