@@ -10,7 +10,7 @@ import numpy as np
 
 from simrep.errors import quoted
 from simrep.observed.columns import Columns, Notes, for_distinct
-from simrep.observed.effect_types import Published, read_published
+from simrep.observed.effect_types import Published, read_published, stated_direction
 from simrep.observed.effects import Effects
 from simrep.observed.intervals import fisher_z, logarithm, read_interval, se_of_interval
 from simrep.observed.roles import STUDY_OF
@@ -46,7 +46,7 @@ def from_r(r: Array, n: Array, notes: Notes, study: str) -> Effects:
 def from_effect_sizes(columns: Columns, end: str) -> Effects:
     """An r that the table has converted stands as it is, and is tested with the table's n."""
     study, notes = STUDY_OF[end], columns.notes
-    is_only_source = "es_value" + end not in columns and "statistic" + end not in columns
+    is_only_source = not any(role + end in columns for role in ("es_value", "statistic", "t"))
     given = columns.number("es_r" + end, required=is_only_source)
     lacking = np.isnan(given)
     published = read_published(columns, end, required=lacking)
@@ -59,6 +59,9 @@ def from_effect_sizes(columns: Columns, end: str) -> Effects:
     n, groups = _sizes(columns, end, published, exact, required=~by_interval)
     r, converts = _as_r(published, n, groups, exact)
     _explain(notes, study, published, r, lacking & converts, lacking & ~converts)
+    is_directed = _among(kind, _UNSIGNED) & (stated_direction(columns, end) != 0)
+    caveated = lacking & np.isfinite(r) & _among(kind, tuple(_CAVEATS)) & ~is_directed
+    notes.add(caveated, f"the {study}'s " + for_distinct(_CAVEATS.__getitem__, kind[caveated]))
     r = np.where(lacking, r, given) + 0.0
 
     effects = from_r(r, n, notes, study)
@@ -104,13 +107,14 @@ def _sizes(
 
 def _as_r(published: Published, n: Array, groups: Array, exact: Mask) -> tuple[Array, Mask]:
     """Each row's r, and whether its type converts at all."""
-    x, df = published.value, published.df
+    x, df = published.value, np.where(np.isnan(published.df), groups.sum(axis=0) - 2, published.df)
     tested = np.where(np.isnan(published.n), n, published.n)
     n1, n2 = np.where(np.isnan(groups), n / 2, groups)
     with np.errstate(invalid="ignore", divide="ignore"):  # an impossible value gets its note later
         by_database = r_from_ratio(x, np.where(n1 * n2 > 0, (n1 + n2) ** 2 / (n1 * n2), 4))
         formulas = {
             _CORRELATIONS: x,
+            ("Fisher's z",): np.tanh(x),
             _DIFFERENCES: np.where(exact & (n1 + n2 > 2), r_from_d(x, n1, n2), by_database),
             _RATIOS: r_from_log_odds(logarithm(x)),
             ("log odds ratio",): r_from_log_odds(x),
@@ -139,7 +143,7 @@ def _natural(kind: Array, values: Array) -> Array:
     scales = {
         _CORRELATIONS: fisher_z(values),
         _RATIOS: logarithm(values),
-        (*_DIFFERENCES, "log odds ratio"): values,
+        (*_DIFFERENCES, "log odds ratio", "Fisher's z"): values,
     }
     return np.select([_among(kind, kinds) for kinds in scales], list(scales.values()), np.nan)
 
@@ -170,5 +174,3 @@ def _explain(
     lacks_size = failed & _among(kind, _TESTS) & np.isnan(published.df) & np.isnan(published.n)
     notes.add(lacks_size, f"the {study}'s test lacks its degrees of freedom or its N")
     notes.add(failed & ~lacks_size, f"the {study}'s effect is impossible for its type")
-    caveated = converted & np.isfinite(r) & _among(kind, tuple(_CAVEATS))
-    notes.add(caveated, f"the {study}'s " + for_distinct(_CAVEATS.__getitem__, kind[caveated]))

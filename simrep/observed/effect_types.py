@@ -13,12 +13,14 @@ from simrep.scenario.reported.parsing import Result, parse
 from simrep.stats.arrays import Array, Mask
 
 _SPELLINGS = {
-    "r": "r pearsonr pearsonsr correlation pearsoncorrelation",
+    "r": "r pearson pearsonr pearsonsr correlation pearsoncorrelation correlationcoefficient "
+    "rpb pointbiserial pointbiserialr pointbiserialcorrelation",
     "ρ": "ρ rho rs spearman spearmanr spearmansr spearmanrho spearmansrho spearmanρ spearmansρ",
     "φ": "phi φ",
-    "d": "d cohend cohensd smd",
-    "g": "g hedgesg hedgessg",
+    "d": "d ds cohend cohensd cohensds smd standardizedmeandifference standardisedmeandifference",
+    "g": "g hedgeg hedgesg hedgessg",
     "Δ": "glassdelta glasssdelta glassδ glasssδ glassd glasssd",
+    "Fisher's z": "fisherz fishersz zr",
     "odds ratio": "or oddsratio",
     "hazard ratio": "hr hazardratio",
     "log odds ratio": "logor lnor logoddsratio",
@@ -28,6 +30,7 @@ _SPELLINGS = {
     "f²": "f2 fsq fsquared cohenf2 cohensf2 cohensfsquared",
 }
 _TYPES = {name: kind for kind, names in _SPELLINGS.items() for name in names.split()}
+_DIRECTIONS = {"same": 1, "opposite": -1, "reversed": -1, "reverse": -1}
 _TEST_AS_TYPE = re.compile(r"\w+\s*\([\d\s.,;=Nn]+\)")  # t(16), with its value in the other column
 
 
@@ -46,23 +49,55 @@ class Published:
 
 
 def _kind(word: str) -> str:
+    """A type may be named twice, as in "r (Pearson)", if both names agree."""
     if word == "F":  # the test statistic, or Cohen's f in capitals
         return "F without its degrees of freedom"
     if word.casefold() in ("t", "z"):
         return f"{word} without its sample size"
-    return (
-        "" if is_missing(word) else _TYPES.get(re.sub(r"[-_'^\s]", "", folded(word)), folded(word))
-    )
+    if is_missing(word):
+        return ""
+    names = re.split(r"[()]", re.sub(r"[-_'^\s]", "", folded(word)))
+    kinds = {_TYPES.get(name, folded(word)) for name in names if name}
+    if kinds == {"d", "g"}:  # as in "SMD (Hedges' g)"
+        return "g"
+    return kinds.pop() if len(kinds) == 1 else folded(word)
 
 
 def results_in(columns: Columns, end: str) -> tuple[Array, Array]:
-    """The rows whose effect is text such as t(58) = 2.31, and that text."""
-    role = "statistic" + end if "statistic" + end in columns else "es_value" + end
-    values, types = columns.words(role), columns.words("es_type" + end)
-    has_sign = for_distinct(lambda value: "=" in value, values, bool)
-    in_type = for_distinct(lambda kind: bool(_TEST_AS_TYPE.fullmatch(kind)), types, bool)
-    rows = np.flatnonzero(has_sign | in_type & (values != ""))
-    return rows, np.where(has_sign[rows], values[rows], types[rows] + "=" + values[rows])
+    """The rows whose effect is to be read from text such as t(58) = 2.31, and that text.
+
+    A number of a type that converts comes first, then a test, then any text in its place.
+    """
+    values, types = columns.words("es_value" + end), columns.words("es_type" + end)
+    is_filled = ~for_distinct(is_missing, values, bool)
+    is_text = for_distinct(lambda value: "=" in value, values, bool)
+    converts = for_distinct(lambda word: _kind(word) in _SPELLINGS, types, bool)
+    is_test = for_distinct(lambda word: bool(_TEST_AS_TYPE.fullmatch(word)), types, bool)
+
+    texts = np.where(is_text, values, "")
+    in_two_cells = is_test & is_filled & ~is_text
+    texts[in_two_cells] = types[in_two_cells] + "=" + values[in_two_cells]
+    tests = _tests(columns, end)
+    by_test = (tests != "") & ~(converts & is_filled & ~is_text)
+    texts[by_test] = tests[by_test]
+    rows = np.flatnonzero(texts != "")
+    return rows, texts[rows]
+
+
+def _tests(columns: Columns, end: str) -> Array:
+    """Each row's test as text, from one cell or from several; empty where it has none."""
+    if "t" + end not in columns:
+        statistics = columns.words("statistic" + end)
+        return np.where(for_distinct(is_missing, statistics, bool), "", statistics)
+    t, df, n1, n2 = (columns.words(role + end) for role in ("t", "df", "n1", "n2"))
+    sizes = "; df = " + df if "df" + end in columns else "; n1 = " + n1 + "; n2 = " + n2
+    return np.where(for_distinct(is_missing, t, bool), "", "t = " + t + sizes)
+
+
+def stated_direction(columns: Columns, end: str) -> Array:
+    """1 where the row's replication is said to go its original's way, -1 the other way, else 0."""
+    words = columns.words("direction_r" if end else "direction")
+    return for_distinct(lambda word: _DIRECTIONS.get(folded(word).split(" ")[0], 0), words, int)
 
 
 def _numbers(result: Result) -> tuple[float | None, ...]:
@@ -87,8 +122,11 @@ def read_published(columns: Columns, end: str, required: Mask) -> Published:
     if rows.size:
         parsed = for_distinct(read, texts).T
         kind[rows], refusal[rows], numbers[:, rows], is_text[rows] = *parsed[:2], parsed[2:], True
-    role = "statistic" + end if "statistic" + end in columns else "es_value" + end
-    value = np.where(is_text, numbers[0], columns.number(role, required=required, skip=is_text))
+    for role in ("statistic" + end, "t" + end):
+        if role in columns and "es_value" + end not in columns:
+            columns.notes.add(required & ~is_text, f"no {columns.header(role)}")
+    plain = columns.number("es_value" + end, required=required, skip=is_text)
+    value = np.where(is_text, numbers[0], plain)
     return Published(
         kind, value, numbers[1], numbers[2], numbers[3:5], numbers[5:], refusal, is_text
     )

@@ -22,6 +22,7 @@ class Effects:
     reported: Array | None = None  # the effect and its interval's ends, in the published units
     kind: Array | None = None  # of the published effect, where it varies
     unsigned: Mask | None = None  # the estimate's sign is unknown
+    direction: Array | None = None  # as stated against the original's: 1, -1, or 0 if unstated
     interval_se: Array | None = None  # what the reported interval implies, if `se` ignores it
     converted: dict[str, Array] = field(default_factory=dict)  # worked out on the way
 
@@ -39,30 +40,39 @@ def joined(parts: Sequence[Effects]) -> Effects:
 def studies_of(effects: Effects, members: Array) -> tuple[Studies, Mask]:
     """The findings whose studies are `members`, of shape (k, findings) with the original first.
 
-    A replication without a sign takes its original's. An original without one is positive, as
-    tables code it. Beside a negative replication that leaves the direction unknown, and the mask
-    says where: the two may agree, or the effect may have reversed.
+    An original without a sign is positive, as tables code it. Beside a negative replication that
+    leaves the direction unknown, unless the table states it: the two may agree, or the effect may
+    have reversed. The mask says where.
     """
 
     def part(array: Array | None) -> Any:
         return None if array is None else array[..., members]
 
-    estimate, se, t = part(effects.estimate), part(effects.se), part(effects.t)
-    unknown = np.zeros(members.shape[1], dtype=bool)
-    if effects.unsigned is not None:
-        unsigned = part(effects.unsigned)
-        sign = np.where(unsigned & (estimate[0] < 0), -1, 1)
-        estimate, t = estimate * sign + 0.0, t * sign
-        unknown = unsigned[0] & (Studies(estimate, se).r < 0)
+    se, t = part(effects.se), part(effects.t)
+    unsigned = np.zeros(members.shape, bool) if effects.unsigned is None else part(effects.unsigned)
+    stated = np.zeros(members.shape) if effects.direction is None else part(effects.direction)
+    is_turned = _to_be_turned(part(effects.estimate), np.where(stated == 0, unsigned, stated))
+    sign = np.where(is_turned, -1, 1)
+    estimate, t = part(effects.estimate) * sign + 0.0, None if t is None else t * sign
+    unknown = unsigned[0] & (stated[1:] == 0).any(axis=0)
+    if unknown.any():
+        unknown &= Studies(estimate, se).r < 0
 
     reported = None
     if effects.reported is not None and len(members) == 2:  # a pool has no reported interval
         published, lower, upper = part(effects.reported)
+        is_comparable = ~(is_turned & (stated != 0)).any(axis=0)
         if effects.kind is not None:
             one, other = part(effects.kind)
-            published = np.where((one != other) & (one != "") & (other != ""), np.nan, published)
-        reported = Reported(published, lower, upper)
+            is_comparable &= (one == other) | (one == "") | (other == "")
+        reported = Reported(np.where(is_comparable, published, np.nan), lower, upper)
     groups = None if effects.groups is None else tuple(part(effects.groups))
-    return Studies(
-        estimate, se, t=t, df=part(effects.df), groups=groups, reported=reported
-    ), unknown
+    studies = Studies(estimate, se, t=t, df=part(effects.df), groups=groups, reported=reported)
+    return studies, unknown
+
+
+def _to_be_turned(estimate: Array, direction: Array) -> Mask:
+    """The replications whose sign belies their `direction`: 1 with the original, -1 against it."""
+    is_turned = estimate * direction * np.where(estimate[0] < 0, -1, 1) < 0
+    is_turned[0] = False
+    return np.asarray(is_turned)

@@ -120,7 +120,9 @@ def _preference(layout: Layout) -> tuple[int, ...]:
     assumes_groups = layout.statement == "two groups" and "n" in layout.needed
     # A column of types shows that "Effect size" is not one kind of estimate.
     has_types = not layout.by_name and "es_type" in map(stem, layout.columns)
-    return layout.chosen, layout.by_name and not assumes_groups, has_types
+    # Tables often give a t without its sign, so an effect size beside it comes first.
+    is_by_t = "t" in map(stem, layout.needed)
+    return layout.chosen, not is_by_t, layout.by_name and not assumes_groups, has_types
 
 
 def _states_one_of_a_pair(layout: Layout) -> bool:

@@ -26,7 +26,7 @@ def read_pairs(columns: Columns) -> Findings:
         for name, values in effects.converted.items()
     }
     if "r_r" in converted:  # with the sign that it took
-        converted["r_r"] = np.where(part.studies.r < 0, -abs(converted["r_r"]), converted["r_r"])
+        converted["r_r"] = np.where(part.studies.r * converted["r_r"] < 0, -1, 1) * converted["r_r"]
     fisher = columns.table.layout.statement in AS_CORRELATIONS
     count = int(np.logical_or(*contradicted).sum())
     return Findings(

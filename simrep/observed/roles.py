@@ -33,6 +33,8 @@ OF_A_STUDY = {
     "es_type": "The type of the effect size, such as d, r or OR",
     "es_r": "The effect size as r, already converted",
     "statistic": "A test statistic as text, such as t(58) = 2.31",
+    "t": "The value of a t test",
+    "df": "Its degrees of freedom",
     "dz": "The mean over the SD, of one sample or of paired differences",
     "mean_difference": "The mean of paired differences, or of one sample less its null value",
     "sd_difference": "The SD of those differences, or of that sample",
@@ -40,6 +42,7 @@ OF_A_STUDY = {
     "events2": "The number of events in the second group",
     "nonevents1": "The number in the first group without the event",
     "nonevents2": "The number in the second group without the event",
+    "direction": "A replication's direction as against its original's: same or opposite",
     "p": "The reported p-value, such as .03, <.001 or n.s.",
     "p_one_sided": "The reported p-value, where all are one-sided",
     "p_relation": "Whether the p-value is exact or a bound: =, < or >",
@@ -54,7 +57,7 @@ OF_A_ROW = {
     "sd": "A group's SD",
     "score": "One participant's score",
 }
-WORDS = ("finding", "study", "original", "group", "es_type", "p_relation", "tails")
+WORDS = ("finding", "study", "original", "group", "es_type", "direction", "p_relation", "tails")
 FOR_BOTH = ("es_type", "tails")  # one column may serve both studies of a pair
 
 
@@ -67,7 +70,7 @@ class Statement(NamedTuple):
 
 _GROUPS = ("n1", "n2")
 _P_VALUE = ("p", "p_one_sided", "p_relation", "tails")
-_REPORTED = ("lower", "upper", "ci", *_P_VALUE)
+_REPORTED = ("lower", "upper", "ci", "direction", *_P_VALUE)
 STATEMENTS = {
     "estimates": Statement(
         [
@@ -91,8 +94,8 @@ STATEMENTS = {
     ),
     "correlations": Statement([("r", "n")], _REPORTED),
     "effect sizes": Statement(
-        [("es_value", "es_type"), ("es_r",), ("statistic",)],
-        ("es_value", "es_type", "es_r", "n", *_GROUPS, *_REPORTED),
+        [("es_value", "es_type"), ("es_r",), ("statistic",), ("t", "df"), ("t", *_GROUPS)],
+        ("es_value", "es_type", "es_r", "statistic", "n", *_GROUPS, *_REPORTED),
     ),
     "one group": Statement([("dz", "n"), ("mean_difference", "sd_difference", "n")], _REPORTED),
     "counts": Statement(

@@ -9,6 +9,7 @@ import numpy as np
 
 from simrep.observed.columns import Columns, Notes
 from simrep.observed.conversions import from_effect_sizes, from_r
+from simrep.observed.effect_types import stated_direction
 from simrep.observed.effects import Effects
 from simrep.observed.intervals import (
     fisher_z,
@@ -39,7 +40,7 @@ def read_effects(columns: Columns, end: str) -> tuple[Effects, Mask]:
     effects, contradicted = checked_against_p(columns, end, reader(columns, end))
     too_sure = abs(effects.estimate) > MAX_Z * effects.se
     se = columns.refuse(effects.se, too_sure, f"an estimate is over {MAX_Z:g} standard errors")
-    return replace(effects, se=se), contradicted
+    return replace(effects, se=se, direction=stated_direction(columns, end)), contradicted
 
 
 def _estimates(columns: Columns, end: str) -> Effects:

@@ -54,6 +54,8 @@ _SPELLINGS = {
     "es_type": "estype esestype effecttype effectsizetype typeeffect typeeffectsize esmetric "
     "effectsizemetric effectsizemeasure",
     "statistic": "teststatistic teststat",
+    "t": "tstat tstatistic",
+    "df": "dof degreesfreedom dferror",
     "sd_difference": "sddifference sddiff",
     "p": "p pval pvalue",
     "p_relation": "ptype pvaltype pvaluetype",
@@ -114,18 +116,27 @@ def study_and_rest(header: str) -> tuple[str, str]:
 
 
 def studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:
-    """A lone O or R names a study only beside its twin, as in "N (O)" and "N (R)"."""
-    parts = _without_numbered_replications([study_and_rest(str(header)) for header in headers])
-    plain = {text for end, text in parts if not end}
+    """For each header, the suffix of the study that it names, if any, and the rest of it.
 
-    def with_letter(text: str) -> tuple[str, str]:
-        if text[-1:] in ("o", "r") and {text[:-1] + "o", text[:-1] + "r"} <= plain:
+    A lone O or R names a study only beside its twin, as in "O N" and "R N", or in brackets in a
+    table that has both "(O)" and "(R)".
+    """
+    names = [str(header) for header in headers]
+    parts = _without_numbered_replications([study_and_rest(name) for name in names])
+    plain = {text for end, text in parts if not end}
+    has_brackets = {"(O)", "(R)"} <= {name[-3:] for name in names}
+
+    def with_letter(name: str, text: str) -> tuple[str, str]:
+        is_bracketed = has_brackets and name.endswith(("(O)", "(R)"))
+        has_twin = {text[:-1] + "o", text[:-1] + "r"} <= plain
+        if text[-1:] in ("o", "r") and (is_bracketed or has_twin):
             return "_" + text[-1], text[:-1]
         if text[:1] in ("o", "r") and {"o" + text[1:], "r" + text[1:]} <= plain:
             return "_" + text[0], text[1:]
         return "", text
 
-    return [(end, text) if end else with_letter(text) for end, text in parts]
+    named = zip(names, parts, strict=True)
+    return [(end, text) if end else with_letter(name, text) for name, (end, text) in named]
 
 
 def _without_numbered_replications(parts: list[tuple[str, str]]) -> list[tuple[str, str]]:

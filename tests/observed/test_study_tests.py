@@ -50,6 +50,32 @@ def test_a_test_statistic_keeps_its_p_value(text, n, p):
     assert ("does not have the size" in row.note) == (n == 300)
 
 
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"t": -2.31, "df": 58},
+        {"t": "2,31", "n1": 20, "n2": 40},
+        {"es_value": 0.08, "es_type": "partial eta squared", "statistic": "t(58) = 2.31"},
+        {"es_value": None, "es_type": "d", "statistic": "t(58) = 2.31"},
+        {
+            "es_value": 2.31 / np.sqrt(15),
+            "es_type": "SMD (Hedges' g)",
+            "n": 60,
+            "statistic": "z = 9",
+        },
+        {"es_value": np.arcsinh(2.31 / np.sqrt(58)), "es_type": "Fisher's z", "n": 60},
+        {"es_value": 2.31 / np.sqrt(2.31**2 + 58), "es_type": "r (point-biserial)", "n": 60},
+    ],
+    ids=str,
+)
+def test_one_result_gives_one_p_value_however_its_cells_state_it(stated):
+    assert original(**stated).p_o == pytest.approx(2 * stats.t.sf(2.31, 58))
+
+
+def test_a_type_with_a_qualifier_that_is_not_understood_is_not_guessed_at():
+    assert original(es_value=0.5, es_type="d (paired)", n=40).unscored == "all"
+
+
 @given(
     st.floats(-2, 2), st.floats(0.05, 2), st.floats(0.05, 2), st.sampled_from(["OR", "HR", None])
 )
@@ -226,3 +252,18 @@ def test_the_command_in_the_report_gives_the_same_again(cli):
     first = json.loads(cli("assess", "synthetic-labs", "--json", "--no-report", *options).stdout)
     again = json.loads(cli(*shlex.split(first["command"])[1:], "--json", "--no-report").stdout)
     assert (again, first["rows"]) == (first, 84)
+
+
+def test_a_stated_direction_overrules_the_sign_of_the_replication():
+    rows = [
+        ("F(1, 98) = 7", "F(1, 98) = 8", "opposite", "reversal"),
+        ("F(1, 98) = 7", "t(98) = -3", "Same", "success"),
+        ("t(98) = -3", "t(98) = 3", "same direction", "success"),
+        ("t(98) = -3", "F(1, 98) = 8", "opposite", "reversal"),
+        ("t(98) = -3", "t(98) = 3", "", "reversal"),
+    ]
+    headers = ["Test statistic (O)", "Test statistic (R)", "Direction (R)", "expected"]
+    found = simrep.assess(pd.DataFrame(rows, columns=headers), ["significant_same_direction"])
+    assert found.significant_same_direction.tolist() == found.expected.tolist()
+    assert (found.note == "").all()
+    assert (found.r_r * found.estimate_r > 0).all()
