@@ -1,6 +1,6 @@
 """A table's columns by role, read as numbers, with a note for each cell that cannot be used."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,9 @@ import pandas as pd
 
 from simrep.errors import quoted
 from simrep.observed import numbers
-from simrep.observed.formats.sheet import tidy
+from simrep.observed.cells import as_words
 from simrep.observed.reading import Options, Table
-from simrep.observed.roles import WORDS, folded, stem
+from simrep.observed.roles import WORDS, stem
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.setting import LARGEST
 
@@ -34,26 +34,6 @@ class Notes:
         """Add one text to some rows, or a text for each of them."""
         before = self.text[rows]
         self.text[rows] = before + np.where(before == "", "", "; ").astype(object) + text
-
-
-def as_words(column: pd.Series) -> Array:
-    cells = column.to_numpy(object)
-    texts = [
-        "" if gap else str(tidy(cell)) for cell, gap in zip(cells, pd.isna(cells), strict=True)
-    ]
-    return for_distinct(lambda text: " ".join(text.split()), np.array(texts, dtype=object))
-
-
-def for_distinct(function: Callable[[str], Any], words: Array, dtype: Any = object) -> Array:
-    """Apply a function once to each distinct word."""
-    which, distinct = pd.factorize(words)
-    return np.asarray(np.array([function(word) for word in distinct], dtype=dtype)[which])
-
-
-def categories(words: Array) -> tuple[Array, Array]:
-    """A number for each row, whatever its case and Unicode form; and each number's first row."""
-    codes = pd.factorize(for_distinct(folded, words))[0]
-    return codes, np.unique(codes, return_index=True)[1]
 
 
 class Columns:

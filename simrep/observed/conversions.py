@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from simrep.errors import quoted
-from simrep.observed.columns import Columns, Notes, for_distinct
+from simrep.observed.cells import for_distinct
+from simrep.observed.columns import Columns, Notes
 from simrep.observed.effect_types import Published, read_published, stated_direction
 from simrep.observed.effects import Effects
 from simrep.observed.intervals import fisher_z, logarithm, read_interval, se_of_interval

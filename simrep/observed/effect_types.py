@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.observed.columns import Columns, for_distinct
+from simrep.observed.cells import for_distinct
+from simrep.observed.columns import Columns
 from simrep.observed.numbers import is_missing
 from simrep.observed.roles import folded
 from simrep.scenario.reported.parsing import Result, parse

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from simrep.errors import InputError, quoted
-from simrep.observed.columns import Columns, Notes, for_distinct
+from simrep.observed.cells import for_distinct
+from simrep.observed.columns import Columns, Notes
 from simrep.observed.effects import Effects, studies_of
 from simrep.observed.findings import Findings, Part
 from simrep.observed.long import every_pair, findings_of, gathered_notes, shared_cells

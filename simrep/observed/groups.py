@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError, quoted
-from simrep.observed.columns import Columns, Notes, categories, for_distinct
+from simrep.observed.cells import categories, for_distinct
+from simrep.observed.columns import Columns, Notes
 from simrep.observed.findings import Findings
 from simrep.observed.long import every_pair, findings_of, gathered_notes, shared_cells
 from simrep.observed.marks import Mark, mark_of, without_marks

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError
-from simrep.observed.columns import Columns, Notes, categories
+from simrep.observed.cells import categories
+from simrep.observed.columns import Columns, Notes
 from simrep.observed.formats.sheet import MAX_ROWS
 from simrep.stats.arrays import Array, Mask
 

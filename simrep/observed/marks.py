@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from simrep.observed.columns import as_words, for_distinct
+from simrep.observed.cells import as_words, for_distinct
 from simrep.observed.roles import folded, words_of
 from simrep.observed.vocabulary import STUDY_WORDS, squeezed
 from simrep.stats.arrays import Array, Mask

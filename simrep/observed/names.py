@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from simrep.observed.columns import as_words
+from simrep.observed.cells import as_words
 from simrep.observed.findings import Findings
 from simrep.stats.arrays import Array
 

@@ -1,4 +1,4 @@
-"""What a cell holds besides one number (nothing, an interval, scores), and the decimal mark."""
+"""What a cell holds (a number, nothing, an interval or scores), and the decimal mark."""
 
 import re
 from collections.abc import Iterable
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import InputError, quoted
+from simrep.scenario.reported import numbers as typed
 from simrep.scenario.reported.numbers import EITHER, WRITTEN_WITH, tidy
-from simrep.scenario.reported.numbers import to_number as to_number
 from simrep.stats.arrays import Array
 
 MISSING = frozenset(
@@ -16,9 +16,16 @@ MISSING = frozenset(
 )
 DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
+_STARS = "*\u2217†‡ "
+_INTERVALS_NAME = re.compile(r"(?i)^(95 ?% ?)?CI ?[:=]?")
 _NO_VALUE = re.compile(r"(?i)missing|unknown|refused|not (reported|applicable|available|stated)")
 # What may stand between an interval's ends, from the least to the most doubtful.
 _BETWEEN_ENDS = (";", r"(?i)\sto\s", r",\s", r"\s-\s", ",", r"\s+", r"(?<=\d)-")
+
+
+def to_number(cell: Any, mark: str) -> float:
+    """The finite number in a cell, less any stars for its significance; or NaN."""
+    return typed.to_number(cell.rstrip(_STARS) if isinstance(cell, str) else cell, mark)
 
 
 def is_missing(cell: Any) -> bool:
@@ -44,7 +51,7 @@ def interval_ends(cell: Any) -> list[Any]:
     """The parts of an interval such as [0.1, 0.5], (0,1; 0,5) or 0.1 to 0.5."""
     if not isinstance(cell, str):
         return list(cell) if isinstance(cell, list | tuple) else [cell]
-    inside = tidy(cell).strip("[]() ")
+    inside = _INTERVALS_NAME.sub("", tidy(cell)).strip("[]() ")
     splits = (re.split(between, inside) for between in _BETWEEN_ENDS)
     return next((parts for parts in splits if len(parts) == 2), [inside])
 
@@ -65,9 +72,9 @@ def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> s
     doubtful: dict[tuple[str, bool], tuple[str, str]] = {}
     for place, cell, is_count in tokens:
         if isinstance(cell, str) and ("," in cell or "." in cell):
-            text = tidy(cell)
+            text = tidy(cell.rstrip(_STARS))
             if EITHER.fullmatch(text):
-                doubtful.setdefault((text[-4], is_count), (place, cell))
+                doubtful.setdefault((text[-4], is_count), (place, cell.rstrip(_STARS)))
             else:
                 marks = [mark for mark, form in WRITTEN_WITH.items() if form.fullmatch(text)]
                 if len(marks) == 1:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simrep.errors import InputError, quoted
-from simrep.observed.columns import as_words, categories, for_distinct
+from simrep.observed.cells import as_words, categories, for_distinct
 from simrep.observed.header_row import is_wordy
 from simrep.observed.headers import option
 from simrep.observed.layouts import chosen_roles

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from simrep.errors import InputError, quoted
-from simrep.observed.columns import Columns, for_distinct
+from simrep.observed.cells import for_distinct
+from simrep.observed.columns import Columns
 from simrep.observed.effect_types import results_in
 from simrep.observed.effects import Effects
 from simrep.observed.numbers import is_missing, rounding, to_number

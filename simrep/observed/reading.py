@@ -12,6 +12,7 @@ import pandas as pd
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.files import locate, read_bytes
 from simrep.observed.claims import claims_of
+from simrep.observed.compound import taken_apart
 from simrep.observed.formats import sheets_of
 from simrep.observed.formats.sheet import (
     MAX_BYTES,
@@ -158,6 +159,14 @@ def _standing(table: Table) -> tuple[float, ...]:
 
 
 def _table(origin: str, sheet: Sheet, options: Options) -> Table:
+    """The sheet as it is, unless it only fits with its compound columns taken apart."""
+    table = _with_layout(origin, sheet, options)
+    if table.problem and (divided := taken_apart(sheet)).cells.shape != sheet.cells.shape:
+        return _with_layout(origin, divided, options)
+    return table
+
+
+def _with_layout(origin: str, sheet: Sheet, options: Options) -> Table:
     headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
     wordy = {at for at, (_, column) in enumerate(sheet.cells.items()) if is_wordy(column)}
     try:

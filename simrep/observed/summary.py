@@ -7,7 +7,7 @@ import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, quoted
-from simrep.observed.columns import as_words, categories
+from simrep.observed.cells import as_words, categories
 from simrep.observed.headers import position_of, positions_of
 from simrep.observed.roles import LONG_LAYOUTS
 from simrep.observed.scoring import UNSCORED

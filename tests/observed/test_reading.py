@@ -165,3 +165,24 @@ def test_numbers_survive_any_convention(value, grouped, european):
     text = f"{value:,.4f}" if grouped else f"{value:.4f}"
     text = text.translate(str.maketrans(".,", ",.")) if european else text
     assert to_number(text.replace("-", "−"), ",."[not european]) == float(f"{value:.4f}")
+
+
+@pytest.mark.parametrize(
+    ("printed", "plain"),
+    [
+        ("r;n\n.45**;60\n−.2 †;200", "r;n\n.45;60\n-.2;200"),
+        ("OR;CI\n2;95% CI [1.2, 3.3]\n1;CI: .8–1.25", "OR;lower;upper\n2;1.2;3.3\n1;.8;1.25"),
+        ("Lab\tCohen's d [95% CI]\nA\t.8* [.3, 1.3]\nB\t0 (-.2, .2)", "d;ci\n.8;.3 1.3\n0;-.2 .2"),
+        ("Lab;b (SE)\nA;0,4 (0,15)\nB;NA\nC;0,1 (0,1)", "b;SE\n.4;.15\n;\n.1;.1"),
+        (
+            "Control M (SD);Mean (SD) treated;n per group\n4 (2);5 (1.5);20\n4 (1);4.2 (1);90",
+            "mean1;sd1;n1;mean2;sd2;n2\n5;1.5;20;4;2;20\n4.2;1;90;4;1;90",
+        ),
+    ],
+)
+def test_a_table_as_a_paper_prints_it_reads_as_a_plain_one(printed, plain):
+    one, other = (
+        scored(text)[["estimate_o", "se_o", "estimate_r", "se_r"]] for text in (printed, plain)
+    )
+    assert one.notna().all(axis=None)
+    pd.testing.assert_frame_equal(one, other)

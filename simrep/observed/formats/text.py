@@ -37,7 +37,9 @@ def _read(content: bytes, source: Source) -> Sheet:
     text, encoding = decode(content, origin, source.encoding)
     head = [line[:100_000] for line in islice(_lines(text), TITLE_LINES)]
     headers = {mark: source.find_header([_split(line, mark) for line in head]) for mark in ",;\t| "}
-    # Any sentence has spaces, so they win only by giving a header that fits.
+    # Any sentence has spaces, so they win only by a header that fits and has no other separator.
+    if head and re.search(r"[,;\t|]", re.sub(r'"[^"]*"', "", head[headers[" "].position])):
+        del headers[" "]
     delimiter = max(headers, key=lambda m: (headers[m].rank[0], m != " ", headers[m].rank))
     _, position, names = headers[delimiter]
     check_size(origin, lines, len(names))
