@@ -12,7 +12,8 @@ from simrep.observed.columns import Columns
 from simrep.observed.description import assumptions, columns_used
 from simrep.observed.ensembles import read_ensembles
 from simrep.observed.findings import Findings
-from simrep.observed.groups import read_groups
+from simrep.observed.groups import has_two_studies, read_groups
+from simrep.observed.labs import with_a_row_for_each_lab
 from simrep.observed.layouts import Layout
 from simrep.observed.originals import with_originals
 from simrep.observed.output import assessed_table, typed
@@ -114,6 +115,8 @@ def read_findings(source: TableSource, options: Options) -> tuple[Columns, Findi
     table = open_table(source, options)
     if table.problem:
         raise InputError(f"{table.origin}: {table.problem}")
+    if table.layout.name == "groups" and not has_two_studies(columns := Columns(table, options)):
+        table = with_a_row_for_each_lab(columns)
     if table.layout.name == "ensembles":
         table, marked = with_originals(table, options)
         columns = Columns(table, options)

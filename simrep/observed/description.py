@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from simrep.errors import listed, quoted
+from simrep.observed.cells import as_words
 from simrep.observed.headers import choices, distinct
 from simrep.observed.layouts import roles_of, suffixes_of
 from simrep.observed.marks import is_summary
@@ -84,6 +85,8 @@ def assumptions(table: Table) -> Iterator[str]:
     last = (cell for cell in table.cells.iloc[-1, :3] if isinstance(cell, str))
     if layout.name not in LONG_LAYOUTS and (label := next(filter(is_summary, last), None)):
         yield f"The last row, {quoted(label)}, was scored as a pair; remove it if it is a summary."
+    if "finding" in roles and (as_words(table.cells.iloc[:, roles["finding"]]) == "").any():
+        yield "A row without a finding was taken to belong to the one above it."
     if layout.also_fits:
         others = listed(layout.also_fits)
         yield f"The columns also fit the {others} layout; choose it with --layout."

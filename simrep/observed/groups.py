@@ -19,12 +19,12 @@ MAX_GROUPS = 100
 
 def read_groups(columns: Columns) -> Findings:
     """One row of results for every pair of groups in a finding, in their order of appearance."""
-    (finding, first), names, origin = (
-        findings_of(columns),
-        columns.words("group"),
-        columns.table.origin,
-    )
-    study, (group, first_of_group) = _study_numbers(columns, finding), categories(names)
+    origin, names = columns.table.origin, columns.words("group")
+    if (blank := np.flatnonzero(names == "")).size:
+        raise columns.table.error(blank[0], f"every row needs a {columns.header('group')}")
+    finding, first = findings_of(columns)
+    group, first_of_group = categories(names)
+    study = (for_distinct(mark_of, columns.words("study"), int) == Mark.REPLICATION).astype(int)
     # A slot is one group of one finding. The slots of a finding stand together.
     order = np.argsort(finding, kind="stable")
     slot = np.empty_like(order)
@@ -35,7 +35,7 @@ def read_groups(columns: Columns) -> Findings:
         raise InputError(f"{origin}: each finding needs from 2 to {MAX_GROUPS} groups")
     one, other = every_pair(sizes, origin, "groups")
 
-    summaries, unusable = _summaries(columns, study, slot)
+    summaries, unusable = summaries_of(columns, study, slot)
     owner, notes = finding[first_of_slot][one], Notes(one.size)
     notes.text[:] = gathered_notes(columns, finding, unusable).text[owner]
     labels = names[first_of_group][group[first_of_slot]]
@@ -51,44 +51,32 @@ def read_groups(columns: Columns) -> Findings:
     return Findings(cells, [paired(both)], notes, converted, name_column=name_column)
 
 
-def _study_numbers(columns: Columns, finding: Array) -> Array:
-    """0 for each row of an original, and 1 for each of a replication."""
-    words = columns.words("study")
+def has_two_studies(columns: Columns) -> bool:
+    """Whether each finding has just an original and a replication, called that, and not labs."""
+    words, (finding, _) = columns.words("study"), findings_of(columns)
+    if (blank := np.flatnonzero(words == "")).size:
+        raise columns.table.error(blank[0], f"every row needs a {columns.header('study')}")
     marks = for_distinct(mark_of, words, int)
-    if (bad := np.flatnonzero((marks == Mark.NOTHING) | (columns.words("group") == ""))).size:
-        raise columns.table.error(
-            bad[0],
-            f'every row needs a {columns.header("group")}, and "original" or "replication" under '
-            f"{columns.header('study')}, not {quoted(words[bad[0]])}",
-        )
-    study = np.where(marks == Mark.REPLICATION, 1, 0)
-    names = for_distinct(without_marks, words)
-    keys = pd.DataFrame({"finding": finding, "study": study, "name": names})
-    distinct = keys.drop_duplicates()
-    if (second := distinct.index[distinct.duplicated(["finding", "study"])]).size:
-        raise columns.table.error(
-            second[0],
-            f"{quoted(words[second[0]])} is a third study, and groups are compared in two; "
-            "give each lab a row with mean1, sd1, n1, mean2, sd2 and n2",
-        )
-    return study
+    keys = {"finding": finding, "is_replication": marks == Mark.REPLICATION}
+    studies = pd.DataFrame(keys | {"name": for_distinct(without_marks, words)}).drop_duplicates()
+    return bool((marks != Mark.NOTHING).all() and not studies.duplicated(list(keys)).any())
 
 
-def _summaries(columns: Columns, study: Array, slot: Array) -> tuple[Array, Mask]:
-    """The mean, SD and size by study and slot; and the rows that cannot be used."""
+def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mask]:
+    """The mean, SD and size on either side, 0 or 1, of each slot; and the unusable rows."""
     summaries = np.full((2, 3, slot.max() + 1), np.nan)
     if "score" in columns:
         score = columns.number("score")
-        table = pd.Series(score).groupby([study, slot]).agg(["mean", "std", "count"])
-        study, slot = (table.index.get_level_values(level).to_numpy() for level in (0, 1))
-        summaries[study, :, slot] = table.to_numpy(float)
+        table = pd.Series(score).groupby([side, slot]).agg(["mean", "std", "count"])
+        side, slot = (table.index.get_level_values(level).to_numpy() for level in (0, 1))
+        summaries[side, :, slot] = table.to_numpy(float)
         return summaries, np.isnan(score)
     values = np.array([columns.number(role) for role in ("mean", "sd", "n")])
-    if (again := np.flatnonzero(pd.Index(2 * slot + study).duplicated())).size:
+    if (again := np.flatnonzero(pd.Index(2 * slot + side).duplicated())).size:
         raise columns.table.error(
             again[0],
             f"this study has the group {quoted(columns.words('group')[again[0]])} twice; "
             "keep one, or tell the findings apart in a column called finding",
         )
-    summaries[study, :, slot] = values.T
+    summaries[side, :, slot] = values.T
     return summaries, np.asarray(np.isnan(values).any(axis=0))

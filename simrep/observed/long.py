@@ -15,29 +15,41 @@ _NOTES_SHOWN = 5  # for each finding
 
 
 def findings_of(columns: Columns) -> tuple[Array, Array]:
-    """Each row's finding, and each finding's first row."""
+    """Each row's finding, and each finding's first row.
+
+    A name that stands only once, as in merged cells, holds for the empty cells below it.
+    """
     names = columns.words("finding")
-    if "finding" in columns and (blank := np.flatnonzero(names == "")).size:
+    is_named = names != ""
+    if "finding" not in columns or is_named.all():
+        return categories(names)
+    is_once_each = categories(names[is_named])[1].size == is_named.sum()
+    if not (is_named[0] and is_once_each):
         raise columns.table.error(
-            blank[0],
+            int(is_named.argmin()),
             f"{columns.header('finding')} is empty, so this row could belong to any finding; "
             "fill it in on every row",
         )
-    return categories(names)
+    return np.cumsum(is_named) - 1, np.flatnonzero(is_named)
+
+
+def constant_within(columns: Columns, unit: Array, first: Array) -> list[int]:
+    """The columns without a role that have one value in each unit, such as a finding."""
+
+    def is_constant(at: int) -> bool:
+        values = pd.factorize(columns.cells.iloc[:, at].astype(str))[0]
+        return bool((values == values[first][unit]).all())
+
+    taken = set(columns.table.layout.columns.values())
+    return [at for at in range(columns.cells.shape[1]) if at not in taken and is_constant(at)]
 
 
 def shared_cells(columns: Columns, finding: Array, first: Array) -> tuple[pd.DataFrame, int | None]:
     """The columns that describe a whole finding, by its first row; and which is its name."""
-    roles = columns.table.layout.columns
-    kept = []
-    for at in range(columns.cells.shape[1]):
-        if at == roles.get("finding"):
-            kept.append(at)
-        elif at not in roles.values():
-            values = pd.factorize(columns.cells.iloc[:, at].astype(str))[0]
-            kept += [at] if (values == values[first][finding]).all() else []
-    name_column = kept.index(roles["finding"]) if "finding" in roles else None
-    return columns.cells.iloc[first, kept].reset_index(drop=True), name_column
+    name = columns.table.layout.columns.get("finding")
+    kept = sorted(constant_within(columns, finding, first) + ([] if name is None else [name]))
+    cells = columns.cells.iloc[first, kept].reset_index(drop=True)
+    return cells, None if name is None else kept.index(name)
 
 
 def gathered_notes(columns: Columns, finding: Array, left_out: Mask) -> Notes:

@@ -260,12 +260,35 @@ def test_too_many_comparisons_are_refused_before_they_are_made():
         simrep.assess(pd.DataFrame({"yi": np.zeros(3000), "vi": 1}), pairwise=True)
 
 
-def test_groups_are_not_pooled_across_labs():
-    table = pd.DataFrame(
-        {"study": ["original", "rep 1", "rep 2"] * 4, "group": [1, 2] * 6, "score": range(12)}
+@pytest.mark.parametrize("is_summed_up", [False, True])
+def test_groups_in_many_labs_are_an_ensemble_whatever_the_order_of_the_rows(is_summed_up):
+    random = np.random.default_rng(5)
+    people = pd.DataFrame(
+        {
+            "Lab": np.repeat(["Oslo", "Smith 2010", "Kyoto"], 20),
+            "Condition": ["Control", "Primed"] * 30,
+            "is_original": np.repeat([0, 1, 0], 20),
+            "score": random.normal(size=60),
+        }
     )
-    with pytest.raises(simrep.InputError, match='"rep 2" is a third study'):
+    groups = people.groupby(list(people)[:3]).score.agg(mean="mean", sd="std", n="count")
+    long = groups.reset_index() if is_summed_up else people
+    found = simrep.assess(long.sample(frac=1, random_state=random), ["two_trials"]).iloc[0]
+    control, primed = people.score[20:40].to_numpy().reshape(-1, 2).T
+    d = (primed.mean() - control.mean()) / np.sqrt((primed.var(ddof=1) + control.var(ddof=1)) / 2)
+    assert (found.k, found.original, found.estimate_o) == (3, "Smith 2010", pytest.approx(d))
+
+
+def test_labs_with_three_groups_are_refused():
+    table = pd.DataFrame({"study": list("abcd") * 3, "group": list("xyz") * 4, "score": range(12)})
+    with pytest.raises(simrep.InputError, match='"z" under group is a third'):
         simrep.assess(table)
+
+
+def test_a_finding_named_once_as_in_merged_cells_holds_for_the_rows_below(caplog):
+    found = labs(finding=["a", "", "b", None], site=["original", "x"] * 2)
+    assert found.set_index("finding").estimate_r.to_dict() == {"a": 0.4, "b": 0.42}
+    assert "belong to the one above" in caplog.text
 
 
 def test_a_known_tau_weights_the_pool_even_if_no_criterion_takes_it():

@@ -119,7 +119,7 @@ def test_other_headers_are_mapped_and_the_columns_used_are_reported():
         (CLEAN + "D,0,35,20,0.1,30\n", "t.csv:5: 6 cells under 5 headers"),
         (CLEAN.replace("B,", '"B,'), "t.csv:3: a quotation mark is never closed"),
         (CLEAN.replace("B,", '"B,').replace("C,", '"C",'), "t.csv:3: a quotation mark"),
-        ("finding,yi,vi\na,1,1\n,1,1\n", "t.csv:3: finding is empty"),
+        ("finding,yi,vi\na,1,1\n,1,1\na,1,1\n", "t.csv:3: finding is empty"),
         (bytes(range(256)), "not text"),
         (b"PK\3\4 and no more", "damaged"),
         pytest.param(CLEAN + "\n" * 2_000_001, "past the limits", id="rows"),
