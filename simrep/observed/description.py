@@ -8,9 +8,10 @@ import pandas as pd
 from simrep.errors import listed, quoted
 from simrep.observed.cells import as_words
 from simrep.observed.headers import choices, distinct
+from simrep.observed.label_columns import finding_option
 from simrep.observed.layouts import roles_of, suffixes_of
 from simrep.observed.marks import is_summary
-from simrep.observed.originals import finding_option, with_originals
+from simrep.observed.originals import with_originals
 from simrep.observed.reading import Options, Table, TableSource, open_table
 from simrep.observed.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
 

@@ -69,6 +69,7 @@ def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
     sums_up = for_distinct(is_summary, labels, bool) & ~marked
     sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]  # or it stands for its labs
     columns.notes.add(sums_up, "its label says that it sums up other rows")
+    labels = np.where((labels == "") & marked, "original", labels)
     unnamed = labels == ""
     labels[unnamed] = [f"line {line}" for line in columns.table.lines[unnamed]]
 
@@ -76,6 +77,7 @@ def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
     is_original = _first_of_each(finding, marked)
     columns.notes.add(marked & ~is_original, "an earlier row is the original")
     lacks_one = (np.bincount(finding, marked) == 0)[finding]
+    lacks_one &= (np.bincount(finding) > 1)[finding]  # a row by itself may be a footnote
     stands_in = _first_of_each(finding, ~sums_up) & lacks_one & (not asked or FIRST in asked)
     is_study = ~sums_up & (is_original | ~marked)
     return _Rows(finding, labels, is_original | stands_in, is_study, stands_in & (not asked))

@@ -26,7 +26,10 @@ _FLAG = re.compile(r"(?:is|was)?(.*?)(?:study|flag|number|no|id)?")
 _SUMMARY = re.compile(
     r"((grand|weighted|overall) )?(overall|total|sum|summary|pooled|combined|average|mean"
     r"|meta analysis|meta analytic|(re|fe|ee) model|(random|fixed) effects?)"
-    r"( (effect|estimate|model|result|average|mean|size))*|all (labs|sites|studies)"
+    r"( (effect|estimate|model|result|average|mean|size))*"
+    r"( (for|across|of|over|with|without|excluding) .*| replications?( only)?)?"
+    r"|all (labs|sites|studies|replications|samples)( combined| pooled)?|sub ?total\b.*"
+    r"|replications?( studies)? (pooled|combined|overall|meta analysis)"
 )
 
 

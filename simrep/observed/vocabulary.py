@@ -19,6 +19,12 @@ LABELS = (
     *("source", "author", "authors", "team", "sample", "location", "label", "slab", "name"),
     *("studlab", "trial"),
 )
+LAB_LABELS = ("site", "lab", "laboratory", "labname", "sitename", "team")
+FINDING_LABELS = (
+    *("experiment", "effect", "outcome", "analysis", "paradigm", "study", "studyname", "dv"),
+    *("measure", "paper"),
+)
+KIND_LABELS = ("type", "studytype", "kind", "role", "status", "stage", "phase")
 GROUP_LABELS = ("condition", "cond", "arm", "treatment")
 # Headers of the R packages metafor and meta, which mean something else, or nothing, by themselves.
 TOGETHER = (

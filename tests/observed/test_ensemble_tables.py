@@ -35,6 +35,7 @@ def labs(criteria=("two_trials",), options=None, **columns):
         ),
         {"site": ["Replication of the original", "original materials", "Original", "non-original"]},
         {"site": ["Replication 1", "Rep 2", "Smith 2010", "Replication 3"]},
+        {"site": NAMES, "Role": ["direct replication", "replication", "target", "replication"]},
         {"site": NAMES, "type": ["R", "R", "O", "R"]},
         {"site": NAMES, "kind": ["replication", "replication", "original", "replication"]},
         {
@@ -130,7 +131,21 @@ def test_several_originals_reveal_the_findings_or_else_only_the_first_counts(cap
     assert "left out line 3 (an earlier row is the original)" in found.note
 
 
-@pytest.mark.parametrize("label", ["Overall", "RE Model", "Meta-analytic effect"])
+def test_labs_that_come_again_reveal_the_findings(caplog):
+    assert labs(study=list("abab"), lab=list("xxyy")).estimate_r.tolist() == [0.6, 0.42]
+    assert '"study" was taken to name the findings' in caplog.text
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "Overall",
+        "RE Model",
+        "Meta-analytic effect for replications only",
+        "Mean across samples:",
+        "Replications (pooled)",
+    ],
+)
 def test_a_summary_row_is_no_lab(label):
     assert labs(site=["original", "Total Health Lab", "b", label]).k.item() == 3
     assert labs(finding=list("aabb"), site=["original", label] * 2).k.tolist() == [2, 2]
