@@ -156,7 +156,7 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     notices = [*columns.table.notices, *renamed, *assumptions(columns.table)]
     if columns.mark == "," and not options.decimal:
         notices.append("The numbers were read with a decimal comma, as they show.")
-    cautions = [*findings.cautions, *_cautions(columns, findings, scores, shared)]
+    cautions = [*columns.cautions, *_cautions(columns, findings, scores, shared)]
     return Assessment(table, findings, criteria, layout, used, left_out, notices, cautions, shared)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from simrep.errors import quoted
 from simrep.observed import numbers
 from simrep.observed.cells import as_words
+from simrep.observed.headers import option
 from simrep.observed.reading import Options, Table
 from simrep.observed.roles import WORDS, stem
 from simrep.stats.arrays import Array, Mask
@@ -43,6 +44,7 @@ class Columns:
         self.table, self.options = table, options
         self.cells = table.cells.copy(deep=False)
         self.notes = Notes(len(table.cells))
+        self.cautions: list[str] = []  # on the table as a whole
         numeric = [role for role in table.layout.columns if stem(role) not in _NOT_NUMBERS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
         if options.decimal:
@@ -60,6 +62,10 @@ class Columns:
 
     def header(self, role: str) -> str:
         return str(self.cells.columns[self.table.layout.columns[role]])
+
+    def option(self, role: str, other: str) -> str:
+        """The option that would give a role's column another role."""
+        return option(other, list(self.cells.columns), self.table.layout.columns[role])
 
     def blanks(self) -> Array:
         return np.full(len(self), "", dtype=object)

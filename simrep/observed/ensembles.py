@@ -34,12 +34,12 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     finding, first = findings_of(columns)
     effects, contradicted = read_effects(columns, "")
     rows = _sorted_out(columns, finding, marked)
+    columns.cautions += _cautions(rows, marked)
     cells, name_column = shared_cells(columns, finding, first)
     findings = partial(
         Findings,
         fisher=columns.table.layout.statement in AS_CORRELATIONS,
         contradicted=int(contradicted.sum()),
-        cautions=list(_cautions(rows, marked)),
         name_column=name_column,
     )
     if columns.options.pairwise:

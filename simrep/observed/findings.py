@@ -30,7 +30,6 @@ class Findings:
     fisher: bool = False  # the estimates are Fisher's z of correlations
     originals: Array | None = None  # for ensembles, the label of each one's original
     contradicted: int = 0  # studies whose reported p-value does not fit their other numbers
-    cautions: Sequence[str] = ()
     lines: Array | None = None  # in the file, where each row is one of its rows
     name_column: int | None = None  # among the cells, where it names the findings
 

@@ -38,6 +38,20 @@ def se_of_interval(value: Array, ends: Array) -> Array:
     return np.where(contradicts & (arm > 0), arm / _Z, se)
 
 
+def lopsidedness(value: Array, ends: Array) -> Array:
+    """The difference between the interval's two arms, as a share of its width."""
+    width = ends[1] - ends[0]
+    return np.asarray(abs(2 * value - ends.sum(axis=0)) / np.where(width > 0, width, np.nan))
+
+
+def look_like_ratios(value: Array, ends: Array) -> bool:
+    """Whether all are positive, and their intervals far more symmetric as logarithms."""
+    plain, logged = lopsidedness(value, ends), lopsidedness(logarithm(value), logarithm(ends))
+    stated = np.isfinite(plain)
+    is_lopsided = stated.any() and plain[stated].mean() > 0.03
+    return bool(is_lopsided and logged[stated].mean() < plain[stated].mean() / 2)
+
+
 def logarithm(ratios: Array) -> Array:
     return np.asarray(np.log(np.where(ratios > 0, ratios, np.nan)))
 

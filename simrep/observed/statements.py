@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrep.errors import quoted
 from simrep.observed.columns import Columns, Notes
 from simrep.observed.conversions import from_effect_sizes, from_r
 from simrep.observed.effect_types import stated_direction
@@ -14,6 +15,8 @@ from simrep.observed.effects import Effects
 from simrep.observed.intervals import (
     fisher_z,
     logarithm,
+    look_like_ratios,
+    lopsidedness,
     read_interval,
     se_of_interval,
     width_se,
@@ -47,10 +50,15 @@ def _estimates(columns: Columns, end: str) -> Effects:
     """With the column of standard errors, else that of variances; failing those, the interval."""
     estimate, study = columns.number("estimate" + end), STUDY_OF[end]
     ends = read_interval(columns, end, estimate)
-    se, width = width_se(ends), ends[1] - ends[0]
-    lopsided = (abs(2 * estimate - ends.sum(axis=0)) > 0.1 * width) & (width > 0)
     remark = f"the {study}'s interval is lopsided: if it is a ratio's, give logarithms"
-    columns.notes.add(lopsided, remark)
+    columns.notes.add(lopsidedness(estimate, ends) > 0.1, remark)
+    if look_like_ratios(estimate, ends):
+        header = quoted(columns.header("estimate" + end))
+        columns.cautions.append(
+            f"The values under {header} look like ratios, but were tested against 0 and not 1. "
+            f"If they are ratios, add {columns.option('estimate' + end, 'ratio' + end)}."
+        )
+    se = width_se(ends)
     if role := next((way + end for way in ("se", "variance") if way + end in columns), None):
         stated = columns.number(role, required=np.isnan(se))
         own = columns.refuse(stated, stated <= 1e-60, f"{columns.header(role)} must be above 0")

@@ -267,3 +267,12 @@ def test_a_stated_direction_overrules_the_sign_of_the_replication():
     assert found.significant_same_direction.tolist() == found.expected.tolist()
     assert (found.note == "").all()
     assert (found.r_r * found.estimate_r > 0).all()
+
+
+def test_ratios_that_are_read_as_plain_estimates_get_a_warning_with_the_remedy(caplog):
+    table = pd.DataFrame({"Effect": [1.3, 1.02], "Lower": [1.05, 0.9], "Upper": [1.61, 1.16]})
+    simrep.assess(table.assign(Upper=[1.55, 1.14]), ["two_trials"])
+    assert "ratios" not in caplog.text
+    assert simrep.assess(table, ["two_trials"]).two_trials.item() == "success"
+    assert "add --column ratio=Effect." in caplog.text
+    assert simrep.assess(table, columns={"ratio": "Effect"}).two_trials.item() == "failure"
