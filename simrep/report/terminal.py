@@ -46,17 +46,17 @@ def show_table(table: Table) -> None:
 
 
 def show(page: Page) -> None:
-    """After its opening the finding comes last, where it stays in sight. So does a failure."""
+    """After its opening the finding comes last, where it stays in sight.
+
+    A failure is said both before and after any tables.
+    """
     terminal = _Terminal(page.wrap)
     sections = [section for section in page.sections if section.in_terminal]
     first_style = "bold" if page.ok else _ALARM
     finding = [(text, "" if index else first_style) for index, text in enumerate(page.finding)]
     opening, closing = finding[: page.opening], finding[page.opening :]
     if not page.ok and any(table.in_terminal for one in sections for table in one.tables):
-        opening, closing = (
-            [finding[0], *opening[1:]],
-            [finding[0], *finding[max(page.opening, 1) :]],
-        )
+        (closing if opening else opening).insert(0, finding[0])
 
     terminal.say(page.title, "bold")
     for paragraph in opening:
