@@ -11,7 +11,7 @@ from simrep.planning.probing import ceiling, least_factor, more_studies, probe, 
 from simrep.planning.problem import Designs, Found, Problem, alone, one_of
 from simrep.planning.prose.numbers import assignments
 from simrep.planning.target import Target
-from simrep.stats.arrays import Array, Mask
+from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import ndtr, two_sided
 from simrep.studies.sizing_rules import RULES
 
@@ -215,7 +215,7 @@ def _larger(problem: Problem, start: Mapping[str, Any], **fixed: float) -> dict[
         return {name: _grown(name, value, factors) for name, value in {**start, **counted}.items()}
 
     def works(counted: Mapping[str, int], factors: Array) -> Mask:
-        changes = {**designs(counted, factors), **fixed}
+        changes: dict[str, Number] = {**designs(counted, factors), **fixed}
         slack = [target.slack(probe(problem, target, changes)) for target in problem.targets]
         return np.asarray(np.min(slack, axis=0) >= 0)
 

@@ -72,12 +72,15 @@ def register(part: _Part) -> _Part:
         _check_fit(part, part.estimate, leading=3)
         MODELS[part.name] = part
     else:
-        of_models = [setting.name for model in MODELS.values() for setting in model.settings]
-        in_use = {*_RESERVED, *PARAMETERS, *all_settings(), *of_models}
-        _check_names(part, [rule.name for rule in BUILT_IN_RULES], in_use)
+        _check_names(part, [rule.name for rule in BUILT_IN_RULES], _names_in_use())
         _check_arguments(part)
         RULES[part.name] = part
     return part
+
+
+def _names_in_use() -> set[str]:
+    of_models = (setting.name for model in MODELS.values() for setting in model.settings)
+    return {*_RESERVED, *PARAMETERS, *all_settings(), *of_models}
 
 
 def _check_names(

@@ -30,7 +30,8 @@ def _reaches(look: int, z: Array, critical: float, positive_only: bool) -> Array
     nodes, stopped = _stopped_by(look - 1, critical, positive_only)
     low = -np.inf if positive_only else -critical
     step = np.exp(-0.5 * ((nodes - before[:, None]) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
-    return np.maximum(between((low - before) / sd, (critical - before) / sd) - step @ stopped, 0)
+    within = between((low - before) / sd, (critical - before) / sd)
+    return np.asarray(np.maximum(within - step @ stopped, 0))
 
 
 @lru_cache(maxsize=1024)

@@ -76,7 +76,8 @@ def corrected_signal(z: Number, alpha: Number, assurance: Number) -> Array:
     def excess(t: Array, z: Array, critical: Array, assurance: Array) -> Array:
         return np.asarray(log_beyond(z, t) - log_beyond(critical, t) - np.log1p(-assurance))
 
-    found = find_root(excess, (0.0, z + 10.0), args=(z, two_sided(alpha), assurance))
+    z, critical, assurance = np.broadcast_arrays(z, two_sided(alpha), assurance)
+    found = find_root(excess, (np.zeros(z.shape), z + 10.0), args=(z, critical, assurance))
     return np.where(found.success, found.x, 0)
 
 

@@ -98,7 +98,9 @@ def labelled(label):
 def test_a_label_in_another_script_gets_a_font_that_has_it(caplog):
     letter = "\N{MATHEMATICAL SCRIPT CAPITAL A}"  # not in DejaVu Sans, but in Matplotlib's STIX
     family = labelled(letter).get_fontfamily()[-1]
-    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties([family])))
+    font = font_manager.get_font(
+        font_manager.findfont(font_manager.FontProperties(family=[family]))
+    )
     assert font.get_char_index(ord(letter)) and "Last Resort" not in family
     assert not caplog.records
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from typing import cast
 
 import numpy as np
 
@@ -153,7 +154,8 @@ class Question:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and abs(cast(float, value)) < 1e300
 
 
 def _check_probability(name: str, value: float, least: float, most: float) -> None:

@@ -76,7 +76,7 @@ def _with_prior(question: Question, weight: Array, mean: Array, sd: Array) -> tu
         each = map(partial(question.replication.above, critical, n), mean, sd)
         return np.asarray(sum(share * one for share, one in zip(weight, each, strict=True)))
 
-    wrong_sign = words.percent(1 - weight @ ndtr(mean / sd))
+    wrong_sign = words.percent(float(1 - weight @ ndtr(mean / sd)))
     at_most = words.percent(float(power(question.largest)))
     obstacle = (
         f"Even {question.largest:,} participants give {at_most} power, because the true effect "
@@ -180,7 +180,8 @@ def sceptical(question: Question) -> Aim:
         at_zero = replication.se(0, n) ** 2
         growth = replication.se(1, n) ** 2 - at_zero
         square = z**2 * (at_zero + prior_variance) / np.maximum(1 - z**2 * growth, 1e-12)
-        return np.minimum(np.sqrt(square), 1e6 * (effect + se_o))  # out of reach, yet finite
+        out_of_reach = 1e6 * (effect + se_o)  # yet finite
+        return np.asarray(np.minimum(np.sqrt(square), out_of_reach))
 
     stated = words.signed_effect(question, effect)
     assumption = f"if the true effect equals the original's estimate, {stated}"
