@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
+from simrep.errors import log
 from simrep.files import checksum, is_plain_file, is_plain_folder, write_whole
 from simrep.results.folder import private
 
@@ -35,6 +36,22 @@ def read_ledger(folder: Path) -> set[Entry]:
     """The entries whose path is still in the folder."""
     entries = {Entry(*row) for path in _ledgers(folder) for row in json.loads(path.read_bytes())}
     return {entry for entry in entries if is_listed(folder, entry.path)}
+
+
+def latest(folder: Path, output: str) -> Path:
+    """Where an output last went: its usual name, unless a user's file was in the way."""
+    usual = folder / output
+    entries = [entry for entry in read_ledger(folder) if entry.output == output]
+    if all(entry.path == output for entry in entries):
+        return usual
+
+    def recency(entry: Entry) -> tuple[bool, float]:
+        return entry.is_intact(folder), (folder / entry.path).lstat().st_mtime
+
+    file = folder / max(entries, key=recency).path
+    if file != usual:
+        log.warning("Reading %s, which simrep last wrote in place of %s.", file, output)
+    return file
 
 
 def write_ledger(folder: Path, entries: Iterable[Entry]) -> None:

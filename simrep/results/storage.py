@@ -11,6 +11,7 @@ import xarray as xr
 
 from simrep.errors import InputError
 from simrep.results.dataset import FORMAT_VERSION, grid_dims, scenario_of
+from simrep.results.ledger import latest
 from simrep.results.spreadsheet import write_csv
 
 _ESTIMATES = ("hits", "reps", "probability", "mcse", "lower", "upper")
@@ -22,7 +23,7 @@ _ROWS_AT_ONCE = 200_000
 
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     """Load stored results, from their folder or their results.nc."""
-    file = Path(path) / "results.nc" if Path(path).is_dir() else Path(path)
+    file = latest(Path(path), "results.nc") if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"{file}: no such file; `simrep run` writes it")
     if file.suffix in (".csv", ".html"):

@@ -16,6 +16,11 @@ from simrep.results import ledger
 
 OUT = Path("out")
 NAMES = ["a.csv", "b.csv", "report.html", "figures/x.png"]
+PLAN = {
+    "parameters": {"estimate_o": 0.5, "n_o": 80},
+    "search": {"n_r": [100, 200, 400]},
+    "targets": [{"criterion": "two_trials", "at_least": 0.8}],
+}
 needs_links = pytest.mark.skipif(os.name != "posix", reason="links need a privilege on Windows")
 
 
@@ -233,12 +238,7 @@ def test_an_input_is_never_displaced_even_if_simrep_wrote_it(caplog):
 
 def test_the_commands_keep_their_inputs_and_earlier_summaries(cli):
     cli("init", "synthetic-pairs", "-o", "assessed.csv")
-    plan = {
-        "parameters": {"estimate_o": 0.5, "n_o": 80},
-        "search": {"n_r": [100, 200, 400]},
-        "targets": [{"criterion": "two_trials", "at_least": 0.8}],
-    }
-    put(Path("plan.json"), json.dumps(plan))
+    put(Path("plan.json"), json.dumps(PLAN))
     inputs = contents(Path())
     assert cli("plan", "plan.json", "-o", ".", "--no-report").exit_code == 0
     cli("assess", "assessed.csv", "-o", ".", "--no-report", "--by", "field")
@@ -247,6 +247,37 @@ def test_the_commands_keep_their_inputs_and_earlier_summaries(cli):
     assert json.loads(result.stdout)["files"][0] == "assessed-2.csv"
     assert contents(Path()).items() > inputs.items()
     assert first != contents(Path())["summary.csv"] and first in contents(Path("earlier")).values()
+
+
+def test_a_folder_stands_for_its_newest_results_even_under_another_name(cli):
+    put(Path("s.json"), json.dumps(scenario(["difference"], effect=0, n=100)))
+    cli("run", "s.json", "-o", OUT, "--reps", 100, "--no-report")
+    shutil.rmtree("out/.simrep")  # as when only the visible files are copied
+    cli("run", "s.json", "-o", OUT, "--reps", 200, "--no-report")
+    assert simrep.open_results("out/results.nc").reps.item() == 100
+    assert simrep.open_results(OUT).reps.item() == 200
+    for words in (["validate"], ["report", "--no-report"]):
+        assert f"Reading {OUT / 'results-2.nc'}" in cli(*words, OUT).stderr
+
+
+def test_an_edited_output_is_the_latest_only_until_it_has_a_successor():
+    deliver(1)
+    put(OUT / "a.csv", "mine")
+    assert ledger.latest(OUT, "a.csv") == OUT / "a.csv"
+    deliver(2)
+    put(OUT / "a.csv", "mine again")
+    assert ledger.latest(OUT, "a.csv") == OUT / "a-2.csv"
+    put(OUT / "a-2.csv", "mine too")
+    (OUT / "a.csv").unlink()
+    deliver(3)
+    assert ledger.latest(OUT, "a.csv") == OUT / "a.csv"
+
+
+def test_a_plan_is_reported_from_its_answer_and_not_from_an_input_of_that_name(cli):
+    put(OUT / "plan.json", json.dumps(PLAN))
+    answer = cli("plan", OUT / "plan.json", "-o", OUT, "--no-report", "--json")
+    again = cli("report", OUT, "--no-report", "--json")
+    assert json.loads(again.stdout)["design"] == json.loads(answer.stdout)["design"]
 
 
 @pytest.mark.parametrize("name", ["checkpoint", "checkpoint/unfinished-seed"])
