@@ -112,7 +112,7 @@ def init(
     target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("xb") as copy:
         copy.write(source.read_bytes())
-    typer.echo(f"Wrote {target}. Edit it, then: simrep {_COMMANDS[kind]} {target}")
+    shell.say(f"Wrote {target}. Edit it, then: simrep {_COMMANDS[kind]} {target}")
 
 
 def schema(

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -43,9 +44,14 @@ Plugins = Annotated[
 ]
 
 
+def say(text: str, *, err: bool = False) -> None:
+    """Print in the stream's own encoding. Left to choose, Click sends UTF-8 to an ASCII stream."""
+    typer.echo(text, file=sys.stderr if err else sys.stdout)
+
+
 class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        typer.echo(record.getMessage(), err=True)
+        say(record.getMessage(), err=True)
 
 
 def _interrupt(*_: object) -> None:
@@ -79,7 +85,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             message = "Interrupted. The same command carries on from the last checkpoint."
             status = INTERRUPTED
-        typer.echo(printable(message), err=True)
+        say(printable(message), err=True)
         raise typer.Exit(status)
 
     return wrapper
@@ -104,6 +110,6 @@ def conclude(finished: "Finished", *, as_json: bool) -> None:
 
         show(finished.page)
         if files:
-            typer.echo(f"\nIn {files[0].parent}: {', '.join(file.name for file in files)}")
+            say(f"\nIn {files[0].parent}: {', '.join(file.name for file in files)}")
     if not finished.page.ok:
         raise typer.Exit(DISAGREES)

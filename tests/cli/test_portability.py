@@ -39,10 +39,11 @@ def test_no_character_vanishes_or_becomes_a_question_mark(character, encoding):
     assert spelled(character, encoding) not in ("", "?")
 
 
-def test_piped_output_in_a_legacy_encoding_keeps_its_meaning(monkeypatch):
-    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+@pytest.mark.parametrize(("encoding", "letter"), [("cp1252", b"\xe9"), ("ascii", b"e")])
+def test_piped_output_in_a_legacy_encoding_keeps_its_meaning(monkeypatch, encoding, letter):
+    monkeypatch.setenv("PYTHONIOENCODING", encoding)
     command = [sys.executable, "-m", "simrep", "criteria", "é ≥ τ"]
-    assert b'"\xe9 >= tau"' in subprocess.run(command, capture_output=True).stderr
+    assert b'"%s >= tau"' % letter in subprocess.run(command, capture_output=True).stderr
 
 
 @pytest.mark.parametrize("words", [["criteria"], ["criteria", "sceptical"], ["examples"]])
