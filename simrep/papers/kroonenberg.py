@@ -11,12 +11,14 @@ from simrep import formulas as f
 from simrep.papers.claim import Claim, matches
 
 PAPER = "Kroonenberg (2016)"
+FAULT = "does not follow"  # the verdict on a BF12 that is not that of equation 5
 RECOMMENDED = ((0.5, 100), (0.2, 600))  # phi, and the group size that the thesis finds enough
 
 _NOISE = 0.06  # of the thesis's sampler, in a Bayes factor
 _GAP = (
     "Equation 5, integrated exactly, gives other values than the thesis's sampler did. The gap "
-    "lies in the marginal likelihood of the mixture prior. The thesis's advice on sizes holds."
+    "lies in the marginal likelihood of the mixture prior, and its cause is not established. The "
+    "thesis's advice on sizes holds."
 )
 _TABLE_2 = pd.DataFrame(
     {
@@ -65,7 +67,7 @@ def _bf12(item: str, printed: str, value: float, reference: str, detail: bool = 
     claim = Claim(item, printed, value, _NOISE, reference=reference, detail=detail)
     if matches(float(reference), printed, _NOISE):
         return claim
-    return replace(claim, fault="does not follow", reason=_GAP)
+    return replace(claim, fault=FAULT, reason=_GAP)
 
 
 def _table_1() -> Iterator[Claim]:

@@ -96,11 +96,15 @@ def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
 
 def _finding(claims: pd.DataFrame, fails: int) -> str:
     published = claims.verdict[claims.printed != ""]
-    holds, faults = (published == "holds").sum(), (~published.isin(["holds", "FAILS"])).sum()
+    holds, misprints, gaps = (
+        (published == v).sum() for v in ("holds", "misprint", kroonenberg.FAULT)
+    )
     counts = (
-        f"Of {len(published)} published numbers, {holds} hold and {faults} are misprints or do not "
-        f"follow from their paper's own definitions. Those, and {len(claims) - len(published)} "
-        "values that no paper prints, are checked against independent references."
+        f"Of {len(published)} published numbers, {holds} hold and {misprints} are misprints. "
+        f"Another {gaps} are values of one quantity, Kroonenberg's BF12, that do not follow from "
+        "its definition. Where print is at fault, and for "
+        f"{len(claims) - len(published)} values that no paper prints, simrep is checked against "
+        "independent references."
     )
     if fails:
         return f"simrep FAILS to reproduce {counted(fails, 'value')}. {counts}"
@@ -111,9 +115,9 @@ def _paper(paper: str, rows: pd.DataFrame) -> Section:
     """A paper's numbers, with the reasons for their verdicts as footnotes."""
     reasons = filter(None, rows.reason.unique())
     marks = {reason: f"[{number}]" for number, reason in enumerate(reasons, 1)}
-    verdict = (rows.verdict + " " + rows.reason.map({"": "", **marks})).str.strip()
+    item = (rows["item"] + " " + rows.reason.map({"": "", **marks})).str.strip()
     is_detail = rows.detail & (rows.verdict != "FAILS")
-    shown = rows.assign(verdict=verdict).loc[~is_detail, _SHOWN]
+    shown = rows.assign(item=item).loc[~is_detail, _SHOWN].dropna(axis="columns", how="all")
     notes = [f"{mark} {reason}" for reason, mark in marks.items()]
     if is_detail.any():
         notes.append(f"reproduced.csv has all {is_detail.sum()} entries of Table 1.")

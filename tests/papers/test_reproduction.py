@@ -24,6 +24,9 @@ def test_every_number_that_should_hold_does_and_every_figure_is_drawn(cli):
     assert not table["item"].str.contains("Table 5").any()
     assert "ReplicationSuccess" in result.stdout
     assert result.stderr == ""
+    assert table["item"][table.verdict == "does not follow"].str.contains("BF12").all()
+    headers = [line for line in result.stdout.splitlines() if line.startswith("item ")]
+    assert len(headers) == 5 and all(line.endswith("verdict") for line in headers)  # none is split
     bf12 = table[table["item"].str.startswith("Table 1, BF12")]
     within_noise = (bf12.printed.astype(float) - bf12.formula).abs() <= 0.06
     assert (bf12.verdict == "holds").equals(within_noise)
