@@ -11,7 +11,16 @@ from simrep.report.plan_page import plan_page
 from simrep.report.style import rendered
 
 HERE = Path(__file__).parent
-RUNS = {"shrinking-effect": "curves", "all-criteria": "criteria", "small-samples": "approximation"}
+SCREENSHOT = HERE / "app.png"  # which is not drawn here
+RUNS = {
+    "shrinking-effect": "curves",
+    "all-criteria": "criteria",
+    "pooling-matters": "figure-1",
+    "sizing-rules": "figure-1",
+    "p-hacking": "curves",
+    "how-often-real": "figure-1",
+    "small-samples": "approximation",
+}
 
 
 def gallery() -> Iterator[Picture]:
@@ -26,7 +35,7 @@ def gallery() -> Iterator[Picture]:
 
 if __name__ == "__main__":
     index = ["# Gallery", "`make figures` rebuilds this folder."]
-    for old in HERE.glob("*.png"):
+    for old in set(HERE.glob("*.png")) - {SCREENSHOT}:
         old.unlink()
     for name, figure, caption in gallery():
         (HERE / f"{name}.png").write_bytes(rendered(figure, "png", dpi=130))
