@@ -116,8 +116,8 @@ def _graded_exactly(
 
     def screened(edge: Array, *arguments: Array) -> Array:
         value, error = rough(*arguments)
-        value[abs(abs(value) - edge) <= error] = np.nan
-        return value
+        value[abs(abs(value) - edge.astype(value.dtype)) <= error] = np.nan
+        return value.astype(float, copy=False)
 
     log_factor = in_parts(screened, np.log(evidence), *arguments)
     return graded(settle(log_factor, np.isnan(log_factor), exact, *arguments), evidence)

@@ -13,6 +13,7 @@ from simrep.stats.arrays import Array, Number, on_distinct, once
 
 # The trapezoidal rule in log u, in SDs from the peak. The left tail is the longer one.
 _STEPS = np.arange(-15, 7.1, 0.6)
+_SMALL_TERMS = 5000  # up to here single precision leaves few draws in doubt
 _QUADRATURE_ERROR = 2e-4  # in the logarithm; the rule is better than this from N = 3
 
 
@@ -49,11 +50,18 @@ def rough_log_marginals(
     freedom. The logarithm of that mean is taken to β³. The fourth cumulant of χ, however it is
     tilted, is at most 0.155/ν, which bounds the rest.
     """
-    df, square = n1 + n2 - 2, d**2
-    first, second, third = _chi_cumulants(df + 1)
-    totals = [variance + (1 / n1 + 1 / n2) for variance in variances]
+    df, sampling = n1 + n2 - 2, 1 / n1 + 1 / n2
+    reach = sum(_largest(array) for array in (d, *means, *variances))
+    magnitude = _largest(df) + reach**2 / np.fmin.reduce(
+        sampling, axis=None, initial=1
+    )  # of the terms that cancel
+    kind = np.float32 if magnitude < _SMALL_TERMS else np.float64
+    first, second, third = _chi_cumulants(df + 1).astype(kind)
+    totals = [(variance + sampling).astype(kind) for variance in variances]
+    d, df, *means = (array.astype(kind, copy=False) for array in (d, df, *means))
+    square = d**2
     curvatures = [df + square / total for total in totals]
-    values, fourth_powers = [], np.zeros(())
+    values, fourth_powers = [], np.zeros((), kind)
     for total, a in zip(totals, curvatures, strict=True):
         slope, precision = d / (total * np.sqrt(a)), 0.5 / total
         spread: Number = 0.0
@@ -64,7 +72,13 @@ def rough_log_marginals(
             cumulants = beta * (first + beta * (second / 2 + beta * (third / 6)))
             values.append(cumulants - mean**2 * precision - spread)
             fourth_powers = fourth_powers + np.square(np.square(beta))
-    return values, fourth_powers * (1 / (150 * (df + 1))) + (_QUADRATURE_ERROR + 1e-13 * df)
+    rounding = 8 * float(np.finfo(kind).eps) * float(magnitude)
+    return values, fourth_powers * (1 / (150 * (df + 1))) + (_QUADRATURE_ERROR + rounding)
+
+
+def _largest(array: Array) -> float:
+    """The largest size of any value, passing over those that are missing."""
+    return float(np.fmax.reduce(abs(array), axis=None, initial=0))
 
 
 @once

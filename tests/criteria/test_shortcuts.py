@@ -86,14 +86,21 @@ def test_the_selective_difference(c, drawn, alpha):
 
 
 @pytest.mark.parametrize("n", [3, 4, 10, 100, 1000, 1e5, 1e9])
-def test_the_rough_marginal_likelihood_keeps_within_its_stated_error(n):
+@pytest.mark.parametrize("log_size", [-1.5, 2])
+def test_the_rough_marginal_likelihood_keeps_within_its_stated_error(n, log_size):
     rng = np.random.default_rng(1)
-    d, mean = rng.normal(size=(2, 5000)) * np.exp(rng.uniform(-8, 2, 5000))
+    d, mean = rng.normal(size=(2, 5000)) * np.exp(rng.uniform(-8, log_size, 5000))
     means, variances = (mean, mean + 0.4, 0 * mean), (np.array(4 / n), np.array(4 / n + 0.16))
     half = np.array(n / 2)
     rough, error = rough_log_marginals(d, half, half, means, variances)
     exact = [log_marginal(d, half, half, m, v) for v in variances for m in means]
     assert (np.ptp(np.array(rough) - exact, axis=0) <= error).all()
+
+
+def test_a_missing_row_leaves_the_error_of_the_others_known():
+    d, sizes = np.array([0.3, np.nan]), np.array([20, np.nan])
+    _, error = rough_log_marginals(d, sizes, sizes, [d], [1 / sizes])
+    assert 0 < error[0] < 0.01
 
 
 @pytest.mark.parametrize(("n", "effect"), [(4, 0.5), (20, 2), (100, 0.5), (20_000, 0.8)])
