@@ -45,7 +45,8 @@ def _fixed_level_z(calibration: str, limiting_effect: Number, alpha: Array) -> A
 
 def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
     """Eq. 3, in the estimates' units and in place: of the common rules it is the costliest."""
-    o, r, edge_o, edge_r = studies.o, studies.r, (z * studies.se_o) ** 2, (z * studies.se_r) ** 2
+    o, r = studies.o, studies.r
+    edge_o, edge_r = z**2 * studies.variance_o, z**2 * studies.variance_r
     excess_o, product = np.square(o), np.square(r)
     excess_o -= edge_o
     product -= edge_r

@@ -28,9 +28,9 @@ class Tallies:
 
     @classmethod
     def of(cls, counts: Counts, scored: Grid | Batch) -> "Tallies":
-        ends = np.cumsum([len(scored.criteria), len(scored.measures)])
-        outcomes, sums, real = np.split(counts, ends, axis=-2)
-        return cls(outcomes, sums[..., :4], real[..., 0], real[..., 1])
+        first, last = len(scored.criteria), len(scored.criteria) + len(scored.measures)
+        real = counts[..., last:, :]
+        return cls(counts[..., :first, :], counts[..., first:last, :4], real[..., 0], real[..., 1])
 
 
 def simulated_averages(grid: Grid, counts: Counts) -> dict[str, Array]:

@@ -79,6 +79,14 @@ class Studies:
         return np.asarray(self.se[1] if self.k == 2 else np.sqrt(1 / self.weight[1:].sum(axis=0)))
 
     @lazy
+    def variance_o(self) -> Array:
+        return self.se_o**2
+
+    @lazy
+    def variance_r(self) -> Array:
+        return self.se_r**2
+
+    @lazy
     def tau2_r(self) -> Array:
         """The heterogeneity that the pool allows for."""
         return np.zeros(())
@@ -113,7 +121,7 @@ class Studies:
 
     @lazy
     def se_d(self) -> Array:
-        variance = np.asarray(self.se_o**2 + self.se_r**2)
+        variance = np.asarray(self.variance_o + self.variance_r)
         return np.asarray(np.sqrt(variance, out=variance))
 
     @lazy

@@ -20,7 +20,7 @@ _DEPTH = np.exp(-40)  # densities below this share of the highest that matters a
 _IMPOSSIBLE = 40.0  # a normal score whose tail is 0 in floating point
 
 _PIECES = 2**13
-_TOLERANCE = 2e-7  # in probability, at the middle of a piece
+_TOLERANCE = 4e-7  # in probability, at the middle of a piece
 
 
 @dataclass(frozen=True)
