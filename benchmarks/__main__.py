@@ -1,19 +1,25 @@
 """python -m benchmarks [NAME ...]: all of them but `scale`, or those named."""
 
 import os
+import pkgutil
 import platform
 import sys
+import time
 from importlib import import_module
 
 import numpy as np
 
-USUAL = ("engine", "sampling", "criteria", "planner", "tables", "size", "startup")
+import benchmarks
+
+_PARTS = {"__main__", "harness", "plain_scipy"}  # every other module is a benchmark
+_ONLY_IF_NAMED = {"scale"}
 
 
 def main() -> int:
-    names = sys.argv[1:] or USUAL
-    if strangers := set(names) - {*USUAL, "scale"}:
-        sys.exit(f"no benchmark {min(strangers)}; choose from {', '.join(USUAL)}, scale")
+    known = sorted({module.name for module in pkgutil.iter_modules(benchmarks.__path__)} - _PARTS)
+    names = sys.argv[1:] or [name for name in known if name not in _ONLY_IF_NAMED]
+    if strangers := set(names) - set(known):
+        sys.exit(f"no benchmark {min(strangers)}; choose from {', '.join(known)}")
     print(
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
         f"NumPy {np.__version__}"
@@ -21,9 +27,11 @@ def main() -> int:
     missed = 0
     for name in names:
         print(f"\n{name}")
+        started = time.perf_counter()
         for figure in import_module(f"benchmarks.{name}").measure():
             print(f"  {figure}", flush=True)
             missed += not figure.met
+        print(f"  ({time.perf_counter() - started:.0f} s)")
     return 1 if missed else 0
 
 

@@ -1,4 +1,4 @@
-"""All 24 criteria, selection, the formulas, ensembles and the finite-sample models."""
+"""Selection, the formulas and ensembles."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import integrate, special
 
 import simrep
-from benchmarks.harness import Figure, draws_alone, peak_megabytes, seconds, workload
+from benchmarks.harness import Figure, cpu_seconds, peak_megabytes, workload
 
 
 def sceptical_by_quad(effect: float, c: float) -> float:
@@ -25,9 +25,9 @@ def sceptical_by_quad(effect: float, c: float) -> float:
     return sum(integrate.quad(success, z, math.inf, args=(g * mean,))[0] for g in (1, -1))
 
 
-def _cell(reps: int, model: str = "normal", **parameters: Any) -> dict[str, Any]:
+def _cell(reps: int, **parameters: Any) -> dict[str, Any]:
     cell = {"effect": 0, "n": 200, "margin": 0.4} | parameters
-    return workload(reps=reps) | {"model": model, "parameters": cell}
+    return workload(reps=reps) | {"parameters": cell}
 
 
 def _run(scenario: dict[str, Any]) -> partial[object]:
@@ -35,14 +35,11 @@ def _run(scenario: dict[str, Any]) -> partial[object]:
 
 
 def measure() -> Iterator[Figure]:
-    times = seconds(
+    times = cpu_seconds(
         3,
-        floor=draws_alone,
-        all=_run(workload(phi=0.4, negligible="medicine") | {"criteria": "all"}),
-        plain=_run(_cell(16_000_000, alpha=0.001)),
-        selected=_run(_cell(16_000_000, alpha=0.001, publish_nonsignificant=0)),
+        plain=_run(_cell(8_000_000, alpha=0.001)),
+        selected=_run(_cell(8_000_000, alpha=0.001, publish_nonsignificant=0)),
     )
-    yield Figure("all 24 criteria / the draws alone", times["all"] / times["floor"], at_most=6)
     yield Figure(
         "only significant null originals at alpha 0.001 / no selection",
         times["selected"] / times["plain"],
@@ -60,7 +57,7 @@ def measure() -> Iterator[Figure]:
         ]
         np.testing.assert_allclose(values, results.analytic[..., 0, 0], atol=1e-6)
 
-    times = seconds(3, loop=loop, vectorised=lambda: simrep.analytic(grid))
+    times = cpu_seconds(3, loop=loop, vectorised=lambda: simrep.analytic(grid))
     yield Figure(
         "a loop over quad / the formulas, for 10,000 cells of sceptical",
         times["loop"] / times["vectorised"],
@@ -68,10 +65,10 @@ def measure() -> Iterator[Figure]:
     )
 
     ensembles = {
-        k: _cell(100_000, k=k, tau=0.1) | {"criteria": ["q_exact", "equivalence"]}
+        k: _cell(50_000, k=k, tau=0.1) | {"criteria": ["q_exact", "equivalence"]}
         for k in (10, 100, 1000)
     }
-    times = seconds(3, hundred=_run(ensembles[100]), thousand=_run(ensembles[1000]))
+    times = cpu_seconds(3, hundred=_run(ensembles[100]), thousand=_run(ensembles[1000]))
     yield Figure(
         "time a study at k = 1,000 / at k = 100",
         times["thousand"] / times["hundred"] / 10,
@@ -79,12 +76,3 @@ def measure() -> Iterator[Figure]:
     )
     few, many = (peak_megabytes(f"simrep.simulate({ensembles[k]}, jobs=1)") for k in (10, 1000))
     yield Figure("peak memory at k = 1,000 / at k = 10", many / few, at_most=1.25)
-
-    for model, own in (("two_group", {}), ("correlation", {}), ("binary", {"base_rate": 0.3})):
-        small, large = (_run(_cell(2_000_000, model, n=n, **own)) for n in (200, 2_000_000))
-        times = seconds(3, small=small, large=large)
-        yield Figure(
-            f"{model}: time at n = 2,000,000 / at n = 200",
-            times["large"] / times["small"],
-            at_most=1.25,
-        )

@@ -22,6 +22,7 @@ FIRST_TEN = [
     "replication_in_original_ci",
 ]
 PAIRS = 64 * 1_000_000
+MODELS = ("normal", "two_group", "one_group", "correlation", "binary")
 
 
 def workload(side: int = 8, reps: int = 1_000_000, **more: Any) -> dict[str, Any]:
@@ -33,6 +34,12 @@ def workload(side: int = 8, reps: int = 1_000_000, **more: Any) -> dict[str, Any
         "margin": 0.4,
     }
     return {"parameters": parameters | more, "criteria": FIRST_TEN, "reps": reps, "seed": 1}
+
+
+def under(model: str, scenario: dict[str, Any]) -> dict[str, Any]:
+    """The same scenario with another model."""
+    own = {"base_rate": 0.3} if model == "binary" else {}
+    return scenario | {"model": model, "parameters": scenario["parameters"] | own}
 
 
 def draws_alone(pairs: int = PAIRS) -> None:
@@ -61,13 +68,25 @@ class Figure:
 
 
 def seconds(rounds: int = 5, **work: Callable[[], object]) -> dict[str, float]:
-    """The median time of each. They take turns, so that a machine's drift touches all alike."""
+    """The median time of each, on the clock."""
+    return _medians(time.perf_counter, rounds, work)
+
+
+def cpu_seconds(rounds: int = 5, **work: Callable[[], object]) -> dict[str, float]:
+    """The same for work in one thread, by this process's CPU time, which a busy host moves less."""
+    return _medians(time.process_time, rounds, work)
+
+
+def _medians(
+    clock: Callable[[], float], rounds: int, work: dict[str, Callable[[], object]]
+) -> dict[str, float]:
+    """They take turns, so that a machine's drift touches all alike."""
     times: dict[str, list[float]] = {name: [] for name in work}
     for _ in range(rounds):
         for name, call in work.items():
-            start = time.perf_counter()
+            start = clock()
             call()
-            times[name].append(time.perf_counter() - start)
+            times[name].append(clock() - start)
     return {name: float(np.median(values)) for name, values in times.items()}
 
 

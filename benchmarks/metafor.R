@@ -9,4 +9,4 @@ one_draw <- function() {
 }
 invisible(one_draw())
 fits <- 300
-cat(system.time(for (i in seq_len(fits)) one_draw())[["elapsed"]] / fits)
+cat(system.time(for (i in seq_len(fits)) one_draw())[["user.self"]] / fits)

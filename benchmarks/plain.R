@@ -1,5 +1,5 @@
 # The workload in well-vectorised base R, with critical values in place of p-values.
-# Prints the seconds that it took, then each cell's ten rates of success.
+# Prints the CPU seconds that it took, then each cell's ten rates of success.
 
 reps <- 1e6
 margin <- 0.4
@@ -36,6 +36,6 @@ success_rates <- function(effect, size) {
 }
 
 set.seed(1)
-cells <- expand.grid(size = seq(0.5, 4, length.out = 8), effect = seq(0, 0.7, length.out = 8))
-elapsed <- system.time(rates <- mapply(success_rates, cells$effect, cells$size))[["elapsed"]]
-cat(elapsed, rates, "\n")
+cells <- expand.grid(size = seq(0.5, 4, length.out = 3), effect = seq(0, 0.7, length.out = 3))
+used <- system.time(rates <- mapply(success_rates, cells$effect, cells$size))
+cat(used[["user.self"]] + used[["sys.self"]], rates, "\n")

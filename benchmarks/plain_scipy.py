@@ -36,5 +36,5 @@ def success_rates(effect: float, c: float, reps: int, rng: np.random.Generator) 
 
 def run() -> np.ndarray:
     rng = np.random.default_rng(1)
-    cells = [(effect, c) for effect in np.linspace(0, 0.7, 8) for c in np.linspace(0.5, 4, 8)]
+    cells = [(effect, c) for effect in np.linspace(0, 0.7, 3) for c in np.linspace(0.5, 4, 3)]
     return np.array([success_rates(effect, c, 1_000_000, rng) for effect, c in cells])

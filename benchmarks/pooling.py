@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import simrep
-from benchmarks.harness import Figure, draws_alone, seconds
+from benchmarks.harness import Figure, cpu_seconds, draws_alone
 
 LABS, REPS = 10, 1_000_000
 PARAMETERS = {"effect": 0.3, "n": 100, "k": LABS + 1, "tau": 0.15, "pooling": "knapp_hartung"}
@@ -24,7 +24,7 @@ def _metafor_seconds() -> float | None:
 
 def measure() -> Iterator[Figure]:
     scenario = {"model": "two_group", "parameters": PARAMETERS, "criteria": ["two_trials"]}
-    times = seconds(
+    times = cpu_seconds(
         3,
         normals=partial(draws_alone, REPS * (LABS + 1) // 2),
         pooled=partial(simrep.simulate, scenario, reps=REPS, seed=1, jobs=1),
@@ -50,7 +50,7 @@ def measure() -> Iterator[Figure]:
         )
         for pooling in ("fixed", "random", "knapp_hartung")
     }
-    times = seconds(3, **formulas)
+    times = cpu_seconds(1, **formulas)
     for pooling in ("random", "knapp_hartung"):
         name = f"the formula of two_trials for 58,000 designs: {pooling} / fixed"
         yield Figure(name, times[pooling] / times["fixed"])

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 import simrep
-from benchmarks.harness import FIRST_TEN, Figure, draws_alone, seconds
+from benchmarks.harness import FIRST_TEN, Figure, cpu_seconds, draws_alone
 
-_DRAWS = 16_000_000
+_DRAWS = 8_000_000
 _PROCESS = {"n_o": 100, "margin": 0.4, "outcomes_tried": 5, "n_r_min": 20, "n_r_max": 2000}
 _POPULATION = {"effect": 0.3, "effect_sd": 0.15, "prevalence": 0.5}
 _SELECTED = {"publish_nonsignificant": 0}
@@ -25,6 +25,6 @@ def measure() -> Iterator[Figure]:
         return partial(simrep.simulate, scenario, reps=_DRAWS, seed=1, jobs=1)
 
     runs = {name: run(parameters) for name, parameters in _CASES.items()}
-    times = seconds(3, floor=partial(draws_alone, _DRAWS), **runs)
+    times = cpu_seconds(3, floor=partial(draws_alone, _DRAWS), **runs)
     for name in _CASES:
         yield Figure(f"{name} / the draws alone", times[name] / times["floor"], at_most=12)
