@@ -98,14 +98,14 @@ _WORDINGS = {
     ),
     "q_approximate": Wording(
         "the Q test of approximate replication",
-        "with studies {framework}, the heterogeneity of {among} is tested for being above "
-        "{negligible} (upper tail, at the {alpha} level)",
+        "in a {framework}-effects framework, the heterogeneity of {among} is tested for being "
+        "above {negligible} (upper tail, at the {alpha} level)",
         {"failure": "detect more than negligible heterogeneity"},
     ),
     "q_nonreplication": Wording(
         "the Q test of nonreplication",
-        "with studies {framework}, the heterogeneity of {among} must be shown to be below "
-        "{negligible} (lower tail, at the {alpha} level)",
+        "in a {framework}-effects framework, the heterogeneity of {among} must be shown to be "
+        "below {negligible} (lower tail, at the {alpha} level)",
         {"success": "show that heterogeneity is negligible"},
     ),
     "credible_bound": Wording(

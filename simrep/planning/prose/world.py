@@ -92,8 +92,9 @@ def on_scale(world: Grid) -> str:
 
 def assumed(world: Grid) -> str:
     """The sentences on the true effects and on the data."""
-    names = ["tau", *departures(world, _DEPARTURES)]
+    names = [*departures(world, _DEPARTURES)]
     names += [s.name for s in world.model.settings if _is_worth_stating(world, s)]
+    names.append("tau")  # last, or its "no" could be read into what follows
     is_observed = "estimate_o" in world.parameters
     effects = _observed(world) if is_observed else f"assumes {_effects(world)}"
     others = listed(_phrases(world, names))
@@ -199,6 +200,9 @@ def _observed(world: Grid) -> str:
     )
     if np.any(world.values.get("shrinkage", 0)):
         shrinkage = spoken(100 * world.values["shrinkage"])
+        left = np.unique(world.model.from_scale(world.derived[0][1].effect))
+        if left.size > 1:  # in order, they would not match the percentages
+            mean = f"between {spoken(left[0], 3)} and {spoken(left[-1], 3)}"
         text += f", after shrinking that estimate by {shrinkage}%{on_scale(world)}, to {mean}"
     return text
 
