@@ -14,8 +14,8 @@ import numpy as np
 
 from simrep.errors import InputError
 from simrep.stats.arrays import Array
-from simrep.stats.normal import ndtr, ndtri
-from simrep.stats.splines import Knots, quantiles
+from simrep.stats.normal import ndtr
+from simrep.stats.splines import Knots, normal_score, quantiles
 from simrep.studies.cells import Cells, Hacking, Population
 from simrep.studies.finding import ORIGINAL, Finding, choose
 from simrep.studies.model import Original
@@ -151,7 +151,7 @@ def _strongest(
     share *= variates.stream("original").draw("random", studies=1) - 1
     tail = -room * np.expm1(np.log1p(np.clip(share, -_ALMOST_ONE, -1e-300)) / outcomes.count)
     side = np.where(branches.way == _DOWNWARD, -1.0, 1.0).take(branch)
-    furthest = side * u - outcomes.sigma * ndtri(np.clip(tail, 1e-300, _ALMOST_ONE))
+    furthest = side * u - outcomes.sigma * normal_score(np.clip(tail, 1e-300, _ALMOST_ONE))
     # Interpolation must not leave a significant result a hair short.
     least = np.where(branches.way == _ANYWAY, -np.inf, outcomes.critical * (1 + 1e-12))
     z = side * np.maximum(furthest, least.take(branch))
@@ -162,10 +162,11 @@ def _strongest(
     others, chance = outcomes.count - 1, variates.stream("lowest").draw("random", studies=1)
     square = np.square(np.maximum(z + u, 0) / outcomes.sigma)
     possible = chance * (1 - tail) * (1 + 2 * square**2) < others  # Φ(−x) ≤ 1/(1 + 2x⁴)
-    at = np.nonzero(possible & (side > 0))
-    below = -(1 - tail[at]) * np.expm1(np.log1p(-chance[at]) / others)
-    lowest = u[at] + outcomes.sigma * ndtri(np.clip(below, 1e-300, _ALMOST_ONE))
-    z[at] = np.where(-lowest > z[at], lowest, z[at])
+    at = np.flatnonzero(possible & (side > 0))
+    below = (tail.take(at) - 1) * np.expm1(np.log1p(-chance.take(at)) / others)
+    lowest = u.take(at) + outcomes.sigma * normal_score(np.clip(below, 1e-300, _ALMOST_ONE))
+    wins = np.flatnonzero(-lowest > z.take(at))
+    z.put(at.take(wins), lowest.take(wins))
     return u, z
 
 

@@ -8,6 +8,7 @@ from support import equation_12
 from simrep.stats import binomial, cochran_q, cohen_d, sceptical
 from simrep.stats.normal import Published, ndtr
 from simrep.stats.quadrature import integrate as integrate_many
+from simrep.stats.splines import normal_score
 
 
 def published(mean, sd, critical, weight):
@@ -125,3 +126,9 @@ def test_the_pooled_p_value_is_never_below_the_exact_one():
     for total in range(100, 180):
         exact = min(1, 2 * min(pmf[: total + 1].sum(), pmf[total:].sum()))
         assert binomial.pooled_p(np.array([total]), trials, chances) >= exact * (1 - 1e-9)
+
+
+def test_the_quick_normal_score_is_scipys():
+    tail = np.geomspace(1e-300, 0.5, 20_001)
+    chance = np.concatenate([tail, np.linspace(0.001, 0.999, 9999), 1 - tail[tail > 2**-53]])
+    np.testing.assert_allclose(normal_score(chance), stats.norm.ppf(chance), atol=1e-8, rtol=0)
