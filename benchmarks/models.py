@@ -34,10 +34,9 @@ def measure() -> Iterator[Figure]:
 
     for model in ("two_group", "correlation", "binary"):
         small, large = (
-            partial(simrep.simulate, under(model, workload(reps=2 * 10**6, **cell)), jobs=1)
-            for cell in ({"effect": 0, "c": 1, "n_o": n} for n in (200, 2_000_000))
+            partial(simrep.simulate, under(model, workload(effect=0, c=1, n_o=n)), jobs=1)
+            for n in (20_000, 2_000_000)
         )
         times = cpu_seconds(3, small=small, large=large)
-        yield Figure(
-            f"{model}: time at n = 2,000,000 / at n = 200", times["large"] / times["small"]
-        )
+        name = f"{model}: time at n = 2,000,000 / at n = 20,000"
+        yield Figure(name, times["large"] / times["small"], at_most=1.25)

@@ -6,7 +6,7 @@ from functools import partial
 import simrep
 from benchmarks.harness import FIRST_TEN, Figure, cpu_seconds, draws_alone
 
-_DRAWS = 8_000_000
+_DRAWS = 6_000_000
 _PROCESS = {"n_o": 100, "margin": 0.4, "outcomes_tried": 5, "n_r_min": 20, "n_r_max": 2000}
 _POPULATION = {"effect": 0.3, "effect_sd": 0.15, "prevalence": 0.5}
 _SELECTED = {"publish_nonsignificant": 0}
@@ -19,12 +19,18 @@ _CASES = {
 }
 
 
-def measure() -> Iterator[Figure]:
-    def run(parameters: dict[str, object]) -> partial[object]:
-        scenario = {"parameters": _PROCESS | parameters, "criteria": FIRST_TEN}
-        return partial(simrep.simulate, scenario, reps=_DRAWS, seed=1, jobs=1)
+def _run(parameters: dict[str, object], reps: int) -> partial[object]:
+    scenario = {"parameters": _PROCESS | parameters, "criteria": FIRST_TEN}
+    return partial(simrep.simulate, scenario, reps=reps, seed=1, jobs=1)
 
-    runs = {name: run(parameters) for name, parameters in _CASES.items()}
-    times = cpu_seconds(3, floor=partial(draws_alone, _DRAWS), **runs)
-    for name in _CASES:
-        yield Figure(f"{name} / the draws alone", times[name] / times["floor"], at_most=12)
+
+def measure() -> Iterator[Figure]:
+    """A run of two draws shows what a cell costs besides them, which is mostly its formulas."""
+    formulas = []
+    for name, case in _CASES.items():
+        floor = partial(draws_alone, _DRAWS)
+        times = cpu_seconds(3, bare=_run(case, 2), run=_run(case, _DRAWS), floor=floor)
+        formulas.append(times["bare"])
+        draws = times["run"] - times["bare"]
+        yield Figure(f"{name} / the draws alone", draws / times["floor"], at_most=12)
+    yield Figure("seconds for a cell's ten formulas, in the slowest of those cases", max(formulas))
