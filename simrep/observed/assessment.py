@@ -1,6 +1,6 @@
 """From a table of real studies to its outcomes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -45,6 +45,7 @@ class Assessment:
     notices: Sequence[str]  # on how it was read
     cautions: Sequence[str]  # on what the verdicts depend on
     shared: Shared
+    statistics: Collection[str]  # the table's columns that hold what was analysed or worked out
 
     @property
     def reading(self) -> str:
@@ -143,21 +144,38 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     scores = score(findings, scorers, shared)
 
     layout, used = columns.table.layout, columns_used(columns.table)
-    as_stated = ["estimate_o", "estimate_r"]
-    if options.standard_errors == "computed" and shared.pooling in ("fixed", "random"):
-        as_stated += ["se_o", "se_r"]
-    in_input = [role for role in as_stated if used.get(role) == role]
+    in_input = [role for role in _analysed_as_stated(options, shared) if used.get(role) == role]
     at_the_end = [scorer.chosen.label for scorer in scorers if everything and scorer.is_later]
     table, renamed = assessed_table(findings, scorers, scores, at_the_end, in_input)
-    labels = [chosen.label for chosen in criteria]
-    table.attrs = {"layout": layout.name, "columns": used, "criteria": labels, "left_out": left_out}
-    table.attrs["scale"] = "fisher_z" if findings.fisher else "as given"
-    table.attrs["contradicted"] = findings.contradicted
+    table.attrs = {
+        "layout": layout.name,
+        "columns": used,
+        "criteria": [chosen.label for chosen in criteria],
+        "left_out": left_out,
+        "scale": "fisher_z" if findings.fisher else "as given",
+        "contradicted": findings.contradicted,
+    }
     notices = [*columns.table.notices, *renamed, *assumptions(columns.table)]
     if columns.mark == "," and not options.decimal:
         notices.append("The numbers were read with a decimal comma, as they show.")
-    cautions = [*columns.cautions, *_cautions(columns, findings, scores, shared)]
-    return Assessment(table, findings, criteria, layout, used, left_out, notices, cautions, shared)
+    return Assessment(
+        table=table,
+        findings=findings,
+        criteria=criteria,
+        layout=layout,
+        columns=used,
+        left_out=left_out,
+        notices=notices,
+        cautions=[*columns.cautions, *_cautions(columns, findings, scores, shared)],
+        shared=shared,
+        statistics={*in_input, *table.columns[findings.cells.shape[1] :]},
+    )
+
+
+def _analysed_as_stated(options: Options, shared: Shared) -> list[str]:
+    """The roles whose columns need not be written again, if the input has them by that name."""
+    keeps_errors = options.standard_errors == "computed" and shared.pooling in ("fixed", "random")
+    return ["estimate_o", "estimate_r", *(["se_o", "se_r"] if keeps_errors else [])]
 
 
 def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], dict[str, Sweep]]:
@@ -202,16 +220,20 @@ def _cautions(
         is_used = columns.options.standard_errors == "reported"
         remedy = "It was used" if is_used else "It was not used; --standard-errors reported uses it"
         yield (
-            f"In {count:,} of {len(columns):,} rows a reported p-value contradicts the study's "
+            f"In {_share(count, len(columns), 'row')} a reported p-value contradicts the study's "
             f"other numbers, as the notes say. {remedy}."
         )
     if count := int(scores.fragile.any(axis=0).sum()):
         yield (
-            f"In {count:,} of {len(findings.cells):,} findings a verdict would change with --set "
+            f"In {_share(count, len(findings.cells), 'finding')} a verdict would change with --set "
             "pooling=knapp_hartung, which allows for differences between labs; see the notes."
         )
     if shared.pooling == "knapp_hartung" and any(part.studies.k == 2 for part in findings.parts):
         yield "Knapp–Hartung pooling needs two replications; with one, verdicts are inconclusive."
+
+
+def _share(count: int, total: int, noun: str) -> str:
+    return f"this {noun}" if total == 1 else f"{count:,} of {total:,} {noun}s"
 
 
 def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:

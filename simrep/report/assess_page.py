@@ -107,7 +107,7 @@ def _ensembles(assessment: Assessment) -> Section:
     more = f" (the first {len(shown)} of {len(scored):,})" if len(scored) > len(shown) else ""
 
     def part(caption: str, columns: Sequence[str], in_terminal: bool) -> Table:
-        frame = pd.concat([names, shown.filter(columns)], axis=1)
+        frame = pd.concat([names, assess_rows.computed(assessment, columns, len(shown))], axis=1)
         return table(caption + more, frame, len(shown), in_terminal, **assess_rows.FORMATS)
 
     pool = f"Originals, and their replications under {assessment.shared.pooling} pooling{scale}"
@@ -148,12 +148,16 @@ def _finding(scored: pd.DataFrame, overall: pd.DataFrame, is_ensemble: bool) -> 
     rows = counted(len(scored), "finding" if is_ensemble else "row")
     success = overall[(overall.outcome == "success") & (overall.scored > 0)].sort_values("rate")
     if success.empty:
-        return f"None of the {rows} could be scored; the notes say why."
+        return f"The table has {rows}, and nothing could be scored; the notes say why."
     low, high = (
-        f"{row['count']:,} of {row.scored:,} ({row.rate:.0%}) under {row.criterion}"
+        f"{row['count']:,} of {row.scored:,} ({row.rate:.0%})"
         for row in (success.iloc[0], success.iloc[-1])
     )
-    span = low if low == high else f"between {low} and {high}"
+    strictest, kindest = success.criterion.iloc[[0, -1]]
+    if low != high:
+        span = f"between {low} under {strictest} and {high} under {kindest}"
+    else:
+        span = f"{low} under {strictest if len(success) == 1 else 'every criterion'}"
     finding = f"The table has {rows}. Replication succeeds in {span}."
     if incomplete := int((scored.unscored != "").sum()):
         finding += f" {counted(incomplete, 'row')} could not be scored by every criterion."

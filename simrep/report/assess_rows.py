@@ -1,5 +1,7 @@
 """The part of an assessment's report that goes through the table row by row."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,7 @@ from simrep.stats.arrays import Array
 
 MOST_ROWS = 2_000
 MOST_IN_TERMINAL = 8
-_MOST_IN_WORDS = 4  # criteria; for more, the verdicts are signs
+_MOST_IN_WORDS = 4  # columns of verdicts
 _SIGNS = ("✓", "✗", "?", "R", "T", "·")  # the outcomes, then unscored
 _NUMBERS = ("estimate_o", "se_o", "p_o", "corrected_o", "estimate_r", "se_r", "p_r")
 
@@ -28,35 +30,52 @@ def _short(value: float) -> str:
 
 
 FORMATS = dict.fromkeys(("p_o", "p_r", "q_p", "p_orig"), _p_value) | dict.fromkeys(
-    ("estimate_o", "se_o", "corrected_o", "estimate_r", "se_r", "tau2_r", "tau2", "i2"), _short
+    (
+        *("estimate_o", "se_o", "corrected_o", "estimate_r", "se_r", "tau2_r", "tau2", "tau2_se"),
+        *("i2", "detectable_tau", "lambda_hat", "lambda_se"),
+    ),
+    _short,
 )
 
 
+def computed(assessment: Assessment, names: Sequence[str], rows: int) -> pd.DataFrame:
+    """The first rows of the columns that were scored from. An input's own p_o is not among them."""
+    shown = [name for name in names if name in assessment.statistics]
+    return assessment.table.head(rows)[shown].reset_index(drop=True)
+
+
 def verdicts(assessment: Assessment) -> Section:
-    scored, labels = assessment.table.head(MOST_ROWS), [c.label for c in assessment.criteria]
-    rows, codes = np.arange(len(scored)), outcome_table(scored)
-    frame = pd.DataFrame({_noun(assessment): row_names(assessment.findings, rows)})
+    count = min(len(assessment.table), MOST_ROWS)
+    names = pd.DataFrame({_noun(assessment): row_names(assessment.findings, np.arange(count))})
     if (originals := assessment.findings.originals) is not None:
-        frame["original"] = np.where(originals[rows] == "", "none", originals[rows])
-    paragraphs = []
-    if len(labels) <= _MOST_IN_WORDS:
-        cells, headers = np.array([*OUTCOMES, "unscored"]), labels
-    else:
-        cells, headers = np.array(_SIGNS), [str(at + 1) for at in range(len(labels))]
-        meanings = zip(_SIGNS, (*OUTCOMES, "unscored"), strict=True)
-        paragraphs = [
-            "; ".join(f"{sign} {word.replace('_', ' ')}" for sign, word in meanings) + ".",
-            "; ".join(map("\u00a0".join, zip(headers, labels, strict=True))) + ".",
-        ]
-    outcomes = pd.DataFrame(dict(zip(headers, (cells[own] for own in codes.values()), strict=True)))
-    if len(assessment.table) > MOST_ROWS:
-        paragraphs.append(f"The first {MOST_ROWS:,} rows are shown; assessed.csv has them all.")
-    listing = table("Verdicts", pd.concat([frame, outcomes], axis=1), MOST_ROWS)
-    return Section("Each study", paragraphs, [listing, _numbers(assessment, frame.iloc[:, :1])])
+        names["original"] = np.where(originals[:count] == "", "none", originals[:count])
+    listing, paragraphs = _listing(names, outcome_table(assessment.table.head(count)))
+    if len(assessment.table) > count:
+        paragraphs.append(f"The first {count:,} rows are shown; assessed.csv has them all.")
+    tables = [table("Verdicts", listing, MOST_ROWS), _numbers(assessment, names.iloc[:, :1])]
+    return Section("Each study", paragraphs, tables)
+
+
+def _listing(names: pd.DataFrame, codes: Mapping[str, Array]) -> tuple[pd.DataFrame, list[str]]:
+    """The verdicts in words if the criteria or the rows are few; else as signs, with their key."""
+    words = np.array([*OUTCOMES, "unscored"])
+    in_words = pd.DataFrame({label: words[own] for label, own in codes.items()})
+    if len(codes) <= _MOST_IN_WORDS:
+        return pd.concat([names, in_words], axis=1), []
+    if len(names) <= _MOST_IN_WORDS:
+        turned = pd.concat([names.iloc[:, 1:], in_words], axis=1).T.reset_index()
+        return turned.set_axis(["criterion", *names.iloc[:, 0]], axis=1), []
+    numbers = {str(at): label for at, label in enumerate(codes, 1)}
+    signs = pd.DataFrame({at: np.array(_SIGNS)[codes[label]] for at, label in numbers.items()})
+    meanings = (
+        f"{sign} {word.replace('_', ' ')}" for sign, word in zip(_SIGNS, words, strict=True)
+    )
+    key = ["; ".join(meanings) + ".", "; ".join(map("\u00a0".join, numbers.items())) + "."]
+    return pd.concat([names, signs], axis=1), key
 
 
 def _numbers(assessment: Assessment, names: pd.DataFrame) -> Table:
-    shown = assessment.table.head(len(names)).reset_index(drop=True).filter(_NUMBERS)
+    shown = computed(assessment, _NUMBERS, len(names))
     scale = " as Fisher's z" if assessment.findings.fisher else ""
     caption = f"Estimates{scale}; corrected_o allows for only significant originals being published"
     frame = pd.concat([names, shown.apply(pd.to_numeric, errors="coerce")], axis=1)

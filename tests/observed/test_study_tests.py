@@ -15,6 +15,8 @@ from scipy import optimize, stats
 from support import real_data
 
 import simrep
+from simrep.jobs.assess import scored_table
+from simrep.observed.reading import Content, Options
 
 
 def original(options=None, **columns):
@@ -276,3 +278,13 @@ def test_ratios_that_are_read_as_plain_estimates_get_a_warning_with_the_remedy(c
     assert simrep.assess(table, ["two_trials"]).two_trials.item() == "success"
     assert "add --column ratio=Effect." in caplog.text
     assert simrep.assess(table, columns={"ratio": "Effect"}).two_trials.item() == "failure"
+
+
+def test_the_report_shows_no_reported_p_value_as_ours_and_spells_out_a_few_rows_verdicts():
+    table = Content("t.csv", b"study,d_o,n_o,p_o,d_r,n_r\nSmith,.45,30,.02,.4,300\n")
+    page = scored_table(
+        table, Options(), criteria="two_trials,sceptical,fisher,hybrid,edgington"
+    ).page
+    verdicts, numbers = next(one for one in page.sections if one.heading == "Each study").tables
+    assert verdicts.rows[0] == ["two_trials", "failure"]
+    assert "0.020" not in numbers.rows[0]
