@@ -1,0 +1,89 @@
+"""A view's questions, answered in a thread so that the server stays free for other tabs."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from simrep.errors import log
+
+_T = TypeVar("_T")
+
+
+class AbandonedError(Exception):
+    """Nobody is waiting for this work any more."""
+
+
+@dataclass
+class Progress:
+    """What a computation reports to. It stops at its first report after `abandon`."""
+
+    made: int = 0
+    total: int = 0
+    _abandoned: bool = False
+
+    def __call__(self, purpose: str, made: int, total: int) -> None:
+        if self._abandoned:
+            raise AbandonedError
+        self.made, self.total = made, total
+
+    def abandon(self) -> None:
+        self._abandoned = True
+
+
+@dataclass
+class Newest:
+    """Runs one job at a time. Of those that arrive meanwhile, only the newest is kept."""
+
+    progress: Progress = field(default_factory=Progress)
+    _waiting: Callable[[Progress], Awaitable[None]] | None = None
+    _running: asyncio.Task[None] | None = None
+
+    def submit(self, job: Callable[[Progress], Awaitable[None]]) -> None:
+        self.progress.abandon()
+        self._waiting = job
+        if self._running is None or self._running.done():
+            self._running = asyncio.create_task(self._run())
+
+    async def _run(self) -> None:
+        while job := self._waiting:
+            self._waiting, self.progress = None, Progress()
+            await job(self.progress)
+
+
+def in_thread(work: Callable[[], _T]) -> asyncio.Future[_T]:
+    """In a thread of its own: a pool could fill up, and would be waited for at Ctrl-C."""
+    future = Future[_T]()
+
+    def run() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return asyncio.wrap_future(future)
+
+
+class _Collector(logging.Handler):
+    """Keeps each thread's warnings apart, and drops those that nobody asked for."""
+
+    own = threading.local()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        getattr(self.own, "messages", []).append(record.getMessage())
+
+
+def divert_warnings() -> None:
+    """From now on simrep's warnings are for the page, and not for the terminal."""
+    log.handlers = [_Collector(logging.WARNING)]
+
+
+def warnings_from_now() -> list[str]:
+    """A list that grows with the warnings that this thread logs."""
+    messages = _Collector.own.messages = list[str]()
+    return messages
