@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from simrep.cli import assess, catalogue, lean, plan, reproduce, run, size, validate
+from simrep.cli.app import app as serve_page
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
 from simrep.version import __version__
@@ -24,6 +25,7 @@ for command in (
     run.run,
     plan.plan,
     assess.assess,
+    serve_page,
     reproduce.reproduce,
     validate.validate,
     run.report,

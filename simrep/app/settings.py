@@ -1,0 +1,129 @@
+"""Fields made from the definitions of parameters, criteria and models, users' own included."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from simrep.app.form import Field, Option, Texts, number_of
+from simrep.criteria import CRITERIA
+from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.report.words import words
+from simrep.scenario.choice import all_settings
+from simrep.scenario.parameters import PARAMETERS
+from simrep.scenario.registry import is_built_in
+from simrep.scenario.reported.study import DESIGNS
+from simrep.studies import MODELS
+from simrep.studies.normal import NORMAL
+from simrep.studies.setting import LaterSetting, Setting
+
+Chooser: TypeAlias = Callable[[Texts], Iterable[str]]  # the names of the criteria in use
+
+# These keep a user's setting apart from the page's own fields, whatever it is called.
+_OF_CRITERIA, _OF_MODELS = "set.", "model."
+
+
+def options(names: Iterable[str]) -> list[Option]:
+    return [Option(name, words(name)) for name in names]
+
+
+def field_of(setting: Setting, **changes: Any) -> Field:
+    """Left empty, it has the setting's default."""
+    default = _default(setting)
+    empty = Option("", f"Default: {default}" if default else "Choose")
+    field = Field(
+        setting.name,
+        words(setting.name),
+        "choice" if setting.choices else "number",
+        help=_help(setting),
+        term=setting.name,
+        key=("parameters", setting.name),
+        options=[empty, *options(setting.choices)],
+        placeholder=default,
+    )
+    return replace(field, **changes)
+
+
+def parameter(name: str, **changes: Any) -> Field:
+    return field_of(PARAMETERS[name], **changes)
+
+
+def _default(setting: Setting) -> str:
+    if isinstance(setting, LaterSetting) and setting.fallback:
+        return f"as {setting.fallback}"
+    if isinstance(setting.default, str):
+        return words(setting.default).lower()
+    return "" if setting.default is None else f"{setting.default:g}"
+
+
+def _help(setting: Setting) -> str:
+    if setting.named:
+        return f"{setting.meaning}: {setting.accepts}"
+    return setting.meaning
+
+
+def design_field(**changes: Any) -> Field:
+    """The design behind a reported result."""
+    choices = [Option("", "As the result implies"), *options(DESIGNS)]
+    help = "A t or an F does not show its design, so independent groups are assumed"
+    field = Field("design", "Design", "choice", term="design", options=choices, help=help)
+    return replace(field, **changes)
+
+
+def criterion_options(first: Sequence[str] = ()) -> list[Option]:
+    """Every criterion: those named, then users' own, then those that claim an effect."""
+
+    def rank(criterion: Criterion) -> tuple[bool, ...]:
+        return criterion.name not in first, is_built_in(criterion), not criterion.claims_effect
+
+    ranked = sorted(CRITERIA.values(), key=rank)
+    return [Option(one.name, words(one.name), one.question) for one in ranked]
+
+
+def criterion_fields(chooser: Chooser) -> tuple[list[Field], list[Field]]:
+    """The criteria's settings, each shown while it is in use: those required, and the others."""
+    required, optional = list[Field](), list[Field]()
+    for name, setting in all_settings().items():
+        if setting.name == ALPHA.name:  # it has other uses, so every view has its own field
+            continue
+        field = field_of(setting, name=_OF_CRITERIA + name, shown=partial(_in_use, name, chooser))
+        defaults = {s.default for one in CRITERIA.values() for s in one.settings if s.name == name}
+        if len(defaults) > 1:
+            own = Option("", "Each criterion's default")
+            field = replace(field, options=[own, *field.options[1:]], placeholder="")
+        (required if None in defaults else optional).append(field)
+    return required, optional
+
+
+def _in_use(name: str, chooser: Chooser, texts: Texts) -> bool:
+    chosen = (CRITERIA[one] for one in chooser(texts) if one in CRITERIA)
+    return any(_uses(criterion, name, texts) for criterion in chosen)
+
+
+def _uses(criterion: Criterion, name: str, texts: Texts) -> bool:
+    settings = {setting.name: setting for setting in criterion.settings}
+    if name not in settings:
+        return False
+    other, *needed = settings[name].only_with or (None,)
+    if other not in settings:
+        return True
+    entered = texts.get(_OF_CRITERIA + other)
+    return (number_of(entered) if entered else settings[other].default) in needed
+
+
+def model_fields(help: str) -> list[Field]:
+    """The choice of a model, and each model's settings."""
+    choices = [Option(name, words(name), model.description) for name, model in MODELS.items()]
+    choice = Field(
+        "model", "Model", "choice", example=NORMAL.name, help=help, key=("model",), options=choices
+    )
+    settings = {setting.name: setting for model in MODELS.values() for setting in model.settings}
+    return [choice] + [
+        field_of(setting, name=_OF_MODELS + name, shown=partial(_of_model, name))
+        for name, setting in settings.items()
+    ]
+
+
+def _of_model(name: str, texts: Texts) -> bool:
+    model = MODELS.get(texts["model"])
+    return model is not None and any(setting.name == name for setting in model.settings)

@@ -1,0 +1,5 @@
+"""The views, in the order that people have their jobs."""
+
+from simrep.app.views.size import SIZE
+
+VIEWS = {view.name: view for view in (SIZE,)}

@@ -1,0 +1,47 @@
+import html
+import json
+
+from simrep.report.words import words
+
+RESULT, POWER = "Result, as the paper reports it", "Power to reach"
+
+
+def test_it_gives_the_command_lines_sizes_paragraph_and_report(visit, cli):
+    tab = visit("size").enter(RESULT, "t(29) = 3.4").choose("Design", "Paired")
+    figure = tab.view.locator("img").get_attribute("src")
+    tab.enter(POWER, "90%").choose("Rule to preregister", "Predictive")
+
+    options = ["--design", "paired", "--power", 0.9, "--rule", "predictive", "--json"]
+    expected = json.loads(cli("size", "t(29) = 3.4", *options).stdout)
+    sizes = {words(row["rule"]): row["n"] for row in expected["rules"]}
+    assert {rule: row["n"] for rule, row in tab.table().items()} == {
+        rule: f"{n:,}" if n else "none" for rule, n in sizes.items()
+    }
+    assert f" {sizes['Predictive']} " in tab.text(".lead")
+    assert expected["reading"] in tab.text(".answer")
+    assert tab.view.locator("img").get_attribute("src") != figure
+    assert tab.copied("paragraph") == expected["paragraph"]
+    assert json.loads(cli(*tab.command(), "--json").stdout) == expected
+    report = tab.download("report").read_text(encoding="utf-8")
+    assert expected["paragraph"] in html.unescape(report)
+
+
+def test_bad_input_gets_the_usual_message_beside_its_field_and_the_page_carries_on(visit, cli):
+    tab = visit("size").enter(POWER, "80")
+    usual = cli("size", "t(58) = 2.31", "--power", 80).stderr.removeprefix("error: ").strip()
+    assert tab.errors() == {POWER: usual.replace("80.0", "80")}
+    assert tab.field(POWER).get_attribute("aria-invalid") == "true"
+    assert tab.view.locator(".answer[inert]").count() == 1  # the old answer cannot be copied
+
+    tab.enter(POWER, "0.8").enter(RESULT, "t(58)")
+    assert tab.errors() == {RESULT: cli("size", "t(58)").stderr.removeprefix("error: ").strip()}
+
+    tab.enter(RESULT, "t(58) = 2.31")
+    assert tab.errors() == {} and tab.view.locator(".answer[inert]").count() == 0
+    assert tab.table()["Observed"]["n"] == "92"  # as R's pwr has it
+
+
+def test_a_rule_without_an_answer_says_so_and_offers_no_paragraph(visit):
+    tab = visit("size", rule="bias_corrected")
+    assert "no answer" in tab.text(".lead.alarm")
+    assert tab.view.locator("blockquote").count() == 0
