@@ -1,0 +1,86 @@
+import html
+import json
+from pathlib import Path
+
+import pytest
+
+from simrep.app.view import Question
+from simrep.app.views import VIEWS
+from simrep.app.visit import reply
+from simrep.app.worker import AbandonedError, Progress
+
+BY_HAND = """
+parameters: {estimate_o: 0.5, n_o: 80, tau: 0.15, pooling: knapp_hartung}
+search: {k: {from: 2, to: 31}, n_r: {from: 20, to: 500, step: 2}}
+targets:
+  - {criterion: two_trials, at_least: 0.8}
+  - {criterion: smallest_effect, sesoi: 0.2, outcome: failure, at_least: 0.8, given: {effect_r: 0}}
+cost: {per_study: 900, per_participant: 15}
+seed: 1
+"""
+
+
+def replied(progress=None, **texts):
+    return reply(VIEWS["plan"], Question(VIEWS["plan"].form(texts), progress or Progress()))
+
+
+def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):
+    tab = visit("plan", estimate_o=0.5, per_study=900)
+    tab.enter("Effect to rule out if there is none", "0.2")
+
+    Path("own.yaml").write_text(BY_HAND, encoding="utf-8")
+    expected = json.loads(cli("plan", "own.yaml", "--no-report", "--json").stdout)
+    labs, each, cost, *rates = tab.view.locator("dd").all_text_contents()
+    assert {"k": int(labs) + 1, "n_r": int(each)} == expected["design"]
+    assert float(cost.replace(",", "")) == expected["cost"]
+    aim = expected["targets"][0]
+    assert [float(rate.removesuffix("%")) / 100 for rate in rates] == pytest.approx(
+        [aim["probability"], aim["false_success"]], abs=5e-4
+    )
+    assert tab.text("blockquote") == expected["justification"]
+
+    tab.download("YAML")
+    again = json.loads(cli(*tab.command(), "--no-report", "--json").stdout)
+    assert (again["design"], again["targets"]) == (expected["design"], expected["targets"])
+    report = tab.download("report").read_text(encoding="utf-8")
+    assert expected["justification"] in html.unescape(report)
+
+
+def test_another_pooling_can_be_asked_for():
+    assert "pooling: random" in replied(**{"set.pooling": "random"}).content
+
+
+def test_a_reported_result_says_how_it_was_read():
+    assert "80 participants (40 per group)" in replied(stated="result").content
+
+
+def test_aims_that_cannot_be_met_get_the_reason_and_no_paragraph():
+    content = replied(budget="100").content
+    assert "budget" in content and "alarm" in content and "<blockquote" not in content
+
+
+@pytest.mark.parametrize(
+    ("texts", "field", "cause"),
+    [
+        ({"tau": "-1"}, "tau", "-1"),
+        ({"power": "80"}, "power", "80"),
+        ({"rule_out": "some"}, "rule_out", "some"),
+        ({"per_study": "2,000"}, "per_study", "2,000"),
+        ({"criterion": "equivalence"}, "set.margin", "margin"),
+        ({"stated": "result", "result": "t(78)"}, "result", "no result"),
+        ({"labs_from": "9", "labs_to": "3"}, "labs_to", "fewer"),
+        ({"labs_to": "501"}, "labs_to", "500"),
+        ({"labs_to": "208"}, "n_step", "50,128 designs, and the page's limit is 50,000"),
+        ({"n_to": "1e12"}, "n_from", "limit"),
+    ],
+)
+def test_bad_input_and_too_large_a_search_are_refused_at_their_field(texts, field, cause):
+    refusal = replied(**texts)
+    assert (refusal.answer, refusal.field) == (None, field) and cause in refusal.message
+
+
+def test_a_search_that_nobody_waits_for_stops():
+    progress = Progress()
+    progress.abandon()
+    with pytest.raises(AbandonedError):
+        replied(progress)
