@@ -1,0 +1,82 @@
+"""The fields that depend on a table: which column plays which role, its sheets and its groups."""
+
+from collections.abc import Iterator
+
+from simrep.app.form import Field, Group, Option, Texts
+from simrep.observed.description import Description
+from simrep.observed.roles import STUDY_OF, stem
+
+_ROLE = "role."  # before a role, in the name of its field
+_UNUSED = "#0"  # columns are numbered from #1
+
+
+def chosen_columns(given: Texts) -> dict[str, str]:
+    """As --column has them, where an empty header leaves a role out."""
+    return {
+        name.removeprefix(_ROLE): "" if header == _UNUSED else header
+        for name, header in given.items()
+        if name.startswith(_ROLE) and header
+    }
+
+
+def table_fields(table: Description, given: Texts) -> list[Group]:
+    """The roles that are played, lacking or chosen are in view, and the rest are folded away."""
+    chosen = chosen_columns(given)
+    in_view = {*table.columns, *table.missing, *table.doubtful, *chosen}
+    roles = dict.fromkeys([*table.roles, *chosen])
+    fields = {role: _role_field(role, table, role in chosen) for role in roles}
+    main = [field for role, field in fields.items() if role in in_view]
+    others = [field for role, field in fields.items() if role not in in_view]
+    return [
+        Group("Which column is which", [*_of_the_layout(table, given), *main]),
+        Group("Other columns", [_by(table), *others], folded=True),
+    ]
+
+
+def _columns(table: Description) -> list[Option]:
+    return [Option(header, header) for header in table.headers if header]
+
+
+def _role_field(role: str, table: Description, is_chosen: bool) -> Field:
+    meaning, whose = table.roles.get(role, role), STUDY_OF[role.removeprefix(stem(role))]
+    label = (
+        meaning if whose == "study" else f"{whose.capitalize()}: {meaning[0].lower()}{meaning[1:]}"
+    )
+    first = Option("", "As recognised" if is_chosen else _recognised(role, table))
+    choices = [first, *_columns(table), Option(_UNUSED, "Leave this role out")]
+    return Field(_ROLE + role, label, "choice", term=role, options=choices)
+
+
+def _recognised(role: str, table: Description) -> str:
+    if role in table.columns:
+        return f"{table.columns[role]} (recognised)"
+    if guess := table.missing.get(role):
+        return f"Choose a column: perhaps {guess}"
+    return "Choose a column" if role in {*table.missing, *table.doubtful} else "None"
+
+
+def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
+    if len(table.sheets) > 1:
+        sheets = [Option("", "As recognised"), *(Option(name, name) for name in table.sheets)]
+        yield Field("sheet", "Sheet", "choice", term="--sheet", options=sheets)
+    # A choice stays in view while it is in force, so that it can be taken back.
+    if table.layout == "ensembles" or given.get("original") or given.get("pairwise"):
+        help = "Its label in the table, or none, first or marked"
+        yield Field(
+            "original",
+            "The original study",
+            "text",
+            help=help,
+            term="--original",
+            placeholder="As recognised",
+        )
+        ways = [
+            Option("", "The original with the pool of labs"),
+            Option("yes", "Every two studies"),
+        ]
+        yield Field("pairwise", "What to compare", "choice", term="--pairwise", options=ways)
+
+
+def _by(table: Description) -> Field:
+    choices = [Option("", "None"), *_columns(table)]
+    return Field("by", "Summarise within the groups of", "choice", term="--by", options=choices)
