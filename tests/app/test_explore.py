@@ -1,0 +1,102 @@
+import pytest
+from scipy.stats import norm
+
+import simrep
+from simrep.app.view import Question
+from simrep.app.views import VIEWS
+from simrep.app.visit import reply
+from simrep.app.worker import Progress
+from simrep.criteria import CRITERIA
+from simrep.report.words import words
+
+RATES = ["Type-I error", "Power"]
+
+
+def replied(**texts):
+    return reply(VIEWS["explore"], Question(VIEWS["explore"].form(texts), Progress()))
+
+
+def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, cli):
+    tab = visit("explore", reps=5000, shrinkage=0.25, publish_nonsignificant=0.5)
+    tab.tick("small_telescopes").enter("Outcomes that the original tried", "2")
+    criteria = ["two_trials", "sceptical", "meta_analysis"]
+    parameters = {"effect_o": [0, 0.5], "shrinkage": 0.25, "n_o": 100, "n_r": 200}
+    parameters |= {"publish_nonsignificant": 0.5, "outcomes_tried": 2}
+    formulas = simrep.analytic({"parameters": parameters, "criteria": criteria}).analytic
+    shown = tab.table()
+    assert list(shown) == list(map(words, criteria))
+    for name in criteria:
+        expected = formulas.sel(criterion=name, outcome="success").values
+        rates = [float(shown[words(name)][rate]) for rate in RATES]
+        assert rates == pytest.approx(expected, abs=5e-5)
+
+    tab.press("Check by simulation")
+    shown = tab.answered().table()
+    tab.download("YAML")
+    assert cli(*tab.command(), "-o", "out", "--no-report").exit_code == 0
+    results = simrep.open_results("out")
+    assert tab.text(".verdict") == simrep.validate(results).verdict
+    for name in criteria:
+        expected = results.probability.sel(criterion=name, outcome="success", n_r=200).values
+        cells = [shown[words(name)][f"{rate}, simulated ± SE"] for rate in RATES]
+        assert [float(cell.split()[0]) for cell in cells] == pytest.approx(expected, abs=5e-5)
+
+
+def test_a_long_simulation_shows_progress_leaves_other_tabs_free_and_can_be_cancelled(visit):
+    tab = visit("explore", reps="1e9")
+    tab.view.locator(".simulate").press("Enter")
+    tab.page.wait_for_function("() => document.querySelector('progress').value > 0")
+    assert "draws" in tab.text(".count")
+
+    assert visit("size").table()["Observed"]["n"] == "92"
+
+    assert tab.view.locator("progress").is_visible()
+    tab.page.keyboard.press("Enter")  # the focus has moved to Cancel
+    tab.answered()  # which a view is only once its earlier work has stopped
+    assert "cancelled" in tab.text(".count")
+    assert list(tab.table()["Two trials"])[-2:] == RATES
+
+
+def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
+    tab = visit("explore")
+    assert not tab.field("Bar").is_visible()
+    tab.tick("clears_the_bar").press("Advanced")
+    assert tab.view.get_by_text("The z to clear").is_visible()
+    row = tab.enter("Bar", "1.5").table()["Clears the bar"]
+    assert row["It asks"] == "Is the replication's z above <b>the bar</b>?"
+    expected = norm.cdf([-1.5, 0.5 * (200 / 4) ** 0.5 - 1.5])
+    assert [float(row[rate]) for rate in RATES] == pytest.approx(expected, abs=5e-5)
+    assert "--plugin=mine.py" in tab.command()
+    for view in ("plan", "score"):
+        assert tab.page.locator(f"#{view} [value=clears_the_bar]").count() == 1
+
+
+@pytest.mark.parametrize("texts", [{"criteria": "difference"}, {"shrinkage": "1"}])
+def test_a_rate_that_is_not_power_is_not_called_power(texts):
+    answer = replied(**texts)
+    assert answer.message == "" and "Power" not in answer.content
+
+
+def test_rates_without_a_formula_are_left_to_the_simulation():
+    answer = replied(peeks="3", outcomes_tried="3").answer
+    assert "simulation" in answer.headline
+
+
+@pytest.mark.filterwarnings("error:constrained_layout")
+def test_the_figure_has_room_for_every_criterion():
+    settings = {f"set.{name}": "0.3" for name in ("margin", "phi", "negligible", "sesoi")}
+    answer = replied(criteria=",".join(CRITERIA), **settings)
+    assert answer.message == "" and "<img" in answer.content
+
+
+def test_the_report_is_that_of_a_simulation():
+    report = replied(reps="100", criteria="two_trials").answer.files[0]
+    assert b"reps: 100\n" in report.content()
+
+
+@pytest.mark.parametrize(
+    "texts", [{"reps": "1000000001"}, {"criteria": ""}, {"effect_o": "0"}, {"n_r": "[1, 2]"}]
+)
+def test_bad_input_and_too_many_draws_are_refused_at_their_field(texts):
+    refusal = replied(**texts)
+    assert (refusal.answer, refusal.field) == (None, *texts)
