@@ -114,6 +114,14 @@ def test_an_uploads_name_is_not_a_path(name):
     assert Path("there.csv").read_text(encoding="utf-8") == PAIRS
 
 
+def test_labs_under_headers_that_say_nothing_can_be_given_any_roles():
+    file = sent("labs.csv", b"A,B,C,D\nfirst,0.6,20,22\nx,0.2,80,81\ny,0.3,90,88\n")
+    roles = {"role.study": "A", "role.d": "B", "role.n1": "C", "role.n2": "D"}
+    offered = replied(file, layout="ensembles").fields
+    assert all(f'name="{role}"' in offered for role in roles)
+    assert "1 of 1" in replied(file, layout="ensembles", **roles).answer.headline
+
+
 def test_a_workbook_offers_its_sheets():
     with pd.ExcelWriter("book.xlsx") as book:
         for name, r in {"pilot": 0.11, "main": 0.77}.items():

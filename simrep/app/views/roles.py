@@ -3,11 +3,29 @@
 from collections.abc import Iterator
 
 from simrep.app.form import Field, Group, Option, Texts
-from simrep.observed.description import Description
-from simrep.observed.roles import STUDY_OF, stem
+from simrep.observed.description import Description, meanings_of_roles
+from simrep.observed.roles import LAYOUTS, STATEMENTS, STUDY_OF, stem
 
 _ROLE = "role."  # before a role, in the name of its field
 _UNUSED = "#0"  # columns are numbered from #1
+_LAYOUTS = {
+    "estimates": "Pairs: estimates and standard errors",
+    "two groups": "Pairs: d, or two groups' means",
+    "correlations": "Pairs: correlations",
+    "effect sizes": "Pairs: mixed effect sizes, or tests",
+    "one group": "Pairs: paired or one-sample designs",
+    "counts": "Pairs: counts of events",
+    "ensembles": "A row for each lab",
+    "groups": "A row for each group or participant",
+}
+
+
+def layout_options() -> list[Option]:
+    """Each with its name as the help, since messages go by that."""
+    return [
+        Option(name, _LAYOUTS.get(name, name), f"The layout that is called {name}")
+        for name in LAYOUTS
+    ]
 
 
 def chosen_columns(given: Texts) -> dict[str, str]:
@@ -23,8 +41,11 @@ def table_fields(table: Description, given: Texts) -> list[Group]:
     """The roles that are played, lacking or chosen are in view, and the rest are folded away."""
     chosen = chosen_columns(given)
     in_view = {*table.columns, *table.missing, *table.doubtful, *chosen}
-    roles = dict.fromkeys([*table.roles, *chosen])
-    fields = {role: _role_field(role, table, role in chosen) for role in roles}
+    meanings = _meanings(table)
+    fields = {
+        role: _role_field(role, meanings.get(role, role), table, role in chosen)
+        for role in [*meanings, *chosen]
+    }
     main = [field for role, field in fields.items() if role in in_view]
     others = [field for role, field in fields.items() if role not in in_view]
     return [
@@ -33,12 +54,21 @@ def table_fields(table: Description, given: Texts) -> list[Group]:
     ]
 
 
+def _meanings(table: Description) -> dict[str, str]:
+    """Its roles. No choice of layout says how labs state their results, so all ways are offered."""
+    meanings = dict(table.roles)
+    if table.layout == "ensembles":
+        for statement in STATEMENTS:
+            meanings |= meanings_of_roles(table.layout, statement)
+    return meanings
+
+
 def _columns(table: Description) -> list[Option]:
     return [Option(header, header) for header in table.headers if header]
 
 
-def _role_field(role: str, table: Description, is_chosen: bool) -> Field:
-    meaning, whose = table.roles.get(role, role), STUDY_OF[role.removeprefix(stem(role))]
+def _role_field(role: str, meaning: str, table: Description, is_chosen: bool) -> Field:
+    whose = STUDY_OF[role.removeprefix(stem(role))]
     label = (
         meaning if whose == "study" else f"{whose.capitalize()}: {meaning[0].lower()}{meaning[1:]}"
     )

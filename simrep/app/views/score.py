@@ -9,20 +9,20 @@ from simrep.app import parts
 from simrep.app.form import Field, Form, Group, Option, Texts, names_in
 from simrep.app.settings import criterion_fields, criterion_options, options, parameter
 from simrep.app.view import MAX_UPLOAD, Answer, Question, View
-from simrep.app.views.roles import chosen_columns, table_fields
+from simrep.app.views.roles import chosen_columns, layout_options, table_fields
 from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
 from simrep.errors import InputError
 from simrep.jobs.assess import Scored, scored_table
 from simrep.observed.description import Description, describe
 from simrep.observed.reading import CONVERSIONS, STANDARD_ERRORS, Content, Options
-from simrep.observed.roles import LAYOUTS
 from simrep.report import assess_rows
 from simrep.report.page import Page, Section, Table
 from simrep.results.spreadsheet import write_csv
 
 _EXAMPLE = ("significant_same_direction", "two_trials", "sceptical", "prediction_interval")
 _MADE_UP = "These studies are a made-up example. Choose a file to score your own."
+_CHOOSE = "Say what your table holds, and then choose which column is which."
 _ALL = Option("all", "All of them", "Every criterion whose settings are given")
 _OF_THE_FILE = ("layout", "decimal", "encoding", "conversion", "standard_errors")
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_CHARACTERS = 4, 60, 30
@@ -77,7 +77,7 @@ def _groups() -> list[Group]:
     ]
     return [
         Group(
-            "The studies", [table, _choice("layout", "What it holds", [found, *options(LAYOUTS)])]
+            "The studies", [table, _choice("layout", "What it holds", [found, *layout_options()])]
         ),
         Group("The criteria", [criteria, *required]),
         Group("Advanced", advanced, folded=True),
@@ -91,7 +91,8 @@ def _answer(question: Question) -> Answer:
     try:
         scored = _scored(question, content, reading)
     except InputError as error:  # its columns are still shown, to choose among
-        return Answer("", preview, fields=fields, refusal=str(error))
+        advice = parts.lead(_CHOOSE) if description.missing else None
+        return Answer("", [advice, preview], fields=fields, refusal=str(error))
 
     write = partial(write_csv, parts=[scored.assessment.table])
     verdicts = parts.download("assessed.csv", "Download the verdicts", write)
@@ -141,9 +142,11 @@ def _scored(question: Question, content: Content, reading: Options) -> Scored:
 
 
 def _preview(content: Content, description: Description) -> Tag:
-    """The first cells, under their headers and roles."""
+    """The first cells, under their headers and roles. Columns without a role come last."""
     roles = {header: role for role, header in description.columns.items()}
-    cells = description.preview.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+    first, *others = description.preview  # the first usually names the row
+    order = [first, *sorted(others, key=lambda header: header not in roles)]
+    cells = description.preview[order].iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     headers = [
         name if roles.get(name, name) == name else f"{name} → {roles[name]}" for name in cells
     ]
