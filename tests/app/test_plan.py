@@ -51,7 +51,10 @@ def test_another_pooling_can_be_asked_for():
 
 
 def test_a_reported_result_says_how_it_was_read():
-    assert "80 participants (40 per group)" in replied(stated="result").content
+    content = replied(stated="result").content
+    assert "80 participants (40 per group)" in content and "are assumed" in content
+    assert "design: independent" in content and 'class="warning"' not in content
+    assert "are assumed" not in replied(stated="result", design="paired").content
 
 
 def test_aims_that_cannot_be_met_get_the_reason_and_no_paragraph():
@@ -71,7 +74,7 @@ def test_aims_that_cannot_be_met_get_the_reason_and_no_paragraph():
         ({"labs_from": "9", "labs_to": "3"}, "labs_to", "fewer"),
         ({"labs_to": "501"}, "labs_to", "500"),
         ({"labs_to": "208"}, "n_step", "50,128 designs, and the page's limit is 50,000"),
-        ({"n_to": "1e12"}, "n_from", "limit"),
+        ({"n_to": "1e12"}, "n_to", "limit"),
     ],
 )
 def test_bad_input_and_too_large_a_search_are_refused_at_their_field(texts, field, cause):

@@ -21,6 +21,7 @@ from simrep.app.view import Answer, Question, View
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import OUTCOMES
 from simrep.engine.backends import Workers
+from simrep.errors import InputError
 from simrep.planning.answer import Plan
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
@@ -31,13 +32,14 @@ from simrep.report.page import table
 from simrep.report.plan_page import plan_page
 from simrep.report.words import counted, number, percent, probability_of
 from simrep.scenario.document import Key
-from simrep.scenario.reported.reading import read
+from simrep.scenario.reported.reading import Reading, read
 from simrep.studies.setting import Setting
 
 MAX_DESIGNS = 50_000
 _LABS = Setting("labs", whole=True, at_least=1, at_most=500)
 _RULES_OUT = "smallest_effect"  # the criterion of the aim to rule out an effect
 _NO_EFFECT = {"effect_r": 0}
+_ASSUMED = "Independent groups are assumed; if that is wrong, choose the design."
 _K = "k counts the original and the new labs, and n_r the participants in each lab."
 
 
@@ -161,7 +163,9 @@ def _groups() -> list[Group]:
     required, _ = criterion_fields(lambda texts: [texts["criterion"]])
     _, optional = criterion_fields(_criteria)
     analysis = [
-        replace(field, example="knapp_hartung") if field.term == "pooling" else field
+        replace(field, example="knapp_hartung", options=field.options[1:])
+        if field.term == "pooling"
+        else field
         for field in optional
     ]
     advanced = [
@@ -206,13 +210,25 @@ def _studies(form: Form) -> dict[str, float]:
     return ends
 
 
+def _reading(form: Form) -> Reading | None:
+    if not _is_reported(form.texts):
+        return None
+    values = form.values()
+    try:
+        return read(values["result"], values.get("design"))
+    except InputError as error:
+        raise FieldError("result", str(error)) from None
+
+
 def _problem(form: Form) -> Problem:
     values, data = form.values(), form.written()
     targets = _targets(values)
+    if (reading := _reading(form)) and reading.design_assumed:
+        data["original"]["design"] = reading.study.design  # the page says so in its own words
     data["search"] = {"k": _studies(form), **data["search"]}
     data = {"name": "multi-lab plan", **data, "targets": list(targets.values())}
     places: dict[Key, str] = {("targets", at): name for at, name in enumerate(targets)}
-    places |= {("original",): "result", ("search",): "n_from", ("cost",): "per_participant"}
+    places |= {("original",): "result", ("search",): "n_to", ("cost",): "per_participant"}
     problem = read_problem(form.document(data, places))
     if problem.cost.size > MAX_DESIGNS:
         raise FieldError(
@@ -246,10 +262,10 @@ def _answer(question: Question) -> Answer:
 
 
 def _read_as(form: Form) -> TagChild:
-    if not _is_reported(form.texts):
+    reading = _reading(form)
+    if reading is None:
         return None
-    values = form.values()
-    return tags.p(read(values["result"], values.get("design")).description)
+    return tags.p(reading.description, f" {_ASSUMED}" if reading.design_assumed else None)
 
 
 def _headline(plan: Plan) -> str:
