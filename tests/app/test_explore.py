@@ -39,7 +39,8 @@ def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, c
     for name in criteria:
         expected = results.probability.sel(criterion=name, outcome="success", n_r=200).values
         cells = [shown[words(name)][f"{rate}, simulated ± SE"] for rate in RATES]
-        assert [float(cell.split()[0]) for cell in cells] == pytest.approx(expected, abs=5e-5)
+        rates = [0 if cell == "no draw" else float(cell.split()[0]) for cell in cells]
+        assert rates == pytest.approx(expected, abs=5e-5)
 
 
 def test_a_long_simulation_shows_progress_leaves_other_tabs_free_and_can_be_cancelled(visit):
@@ -75,6 +76,13 @@ def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
 def test_a_rate_that_is_not_power_is_not_called_power(texts):
     answer = replied(**texts)
     assert answer.message == "" and "Power" not in answer.content
+
+
+def test_a_rate_that_no_draw_showed_is_not_given_as_certain():
+    view = VIEWS["explore"]
+    form = view.form({"criteria": "two_trials", "alpha": "1e-6", "reps": "100"})
+    content = reply(view, Question(form, Progress(), simulate=True)).content
+    assert ">no draw<" in content and "± 0<" not in content
 
 
 def test_rates_without_a_formula_are_left_to_the_simulation():

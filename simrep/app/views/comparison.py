@@ -83,7 +83,7 @@ class Comparison:
                 columns["It asks"] = [CRITERIA[label].question for label in labels]
             left = [True] * len(columns)
             for position, name in enumerate(names):
-                columns[name] = list(map(chance, self._success("analytic", labels)[:, position]))
+                columns[name] = list(map(_rate, self._success("analytic", labels)[:, position]))
                 if self.is_simulated:
                     pairs = (self._success(v, labels)[:, position] for v in ("probability", "mcse"))
                     columns[f"{name}, simulated ± SE"] = list(map(_with_error, *pairs))
@@ -125,7 +125,7 @@ class Comparison:
         titles = next(iter(self.kinds)) if len(self.kinds) == 1 else (_WITHOUT, _WITH)
         for ax, title in zip(axes, titles, strict=True):
             ax.axvline(self.size, color="#A6A6A6", linewidth=0.8, zorder=0)
-            style.label(ax, title=title + ", on a log axis" * (ax.get_yscale() == "log"))
+            style.label(ax, title=title + " (log axis)" * (ax.get_yscale() == "log"))
         panels.share_labels(axes, 1 if stacked else 2)
         return figure
 
@@ -142,7 +142,13 @@ def _extremes(rates: Array, labels: Sequence[str]) -> str:
     return f"from {lowest} ({least}) to {highest} ({most})"
 
 
+def _rate(probability: float) -> str:
+    """With three significant digits at least, so that a simulation can be compared with it."""
+    return f"{probability:.5f}" if 0.001 <= probability < 0.01 else chance(probability)
+
+
 def _with_error(probability: float, mcse: float) -> str:
-    return (
-        f"{chance(probability)} ± {np.format_float_positional(mcse, 1, fractional=False, trim='-')}"
-    )
+    if mcse == 0:  # every draw came out alike, which does not make the rate certain
+        return "every draw" if probability else "no draw"
+    error = np.format_float_positional(mcse, 1, fractional=False, trim="-")
+    return f"{_rate(probability)} ± {error}"
