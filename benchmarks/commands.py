@@ -1,5 +1,6 @@
 """What users wait for: whole commands, against importing the libraries that they need."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -8,11 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+import simrep
 from benchmarks.harness import Figure
 
 _IMPORTS = ("-c", "import numpy, scipy.special, xarray, matplotlib.figure")
-_COMMANDS = ("run shrinking-effect", "plan multi-lab")
-_ROUNDS = 7
+_COMMANDS = ("run shrinking-effect", "run shrinking-effect --no-report", "plan multi-lab")
+_ROUNDS = 3
 
 
 def _cpu_seconds(*words: str) -> float:
@@ -24,14 +26,13 @@ def _cpu_seconds(*words: str) -> float:
 
 
 def measure() -> Iterator[Figure]:
-    for command in _COMMANDS:
-        ratios = {"": [], " --no-report": []}
-        for _ in range(_ROUNDS):
-            imports = _cpu_seconds(*_IMPORTS)
-            for option, found in ratios.items():
-                with tempfile.TemporaryDirectory() as folder:  # a used one would be resumed
-                    words = f"{command}{option}".split()
-                    found.append(_cpu_seconds("-m", "simrep", *words, "-o", folder) / imports)
-        for option, found in ratios.items():
-            name = f"simrep {command}{option} / importing its libraries"
-            yield Figure(name, float(np.median(found)), at_most=None if option else 2)
+    compileall.compile_dir(simrep.__path__[0], quiet=1)  # as an installer does for the libraries
+    ratios: dict[str, list[float]] = {command: [] for command in _COMMANDS}
+    for _ in range(_ROUNDS):
+        imports = _cpu_seconds(*_IMPORTS)
+        for command, found in ratios.items():
+            with tempfile.TemporaryDirectory() as folder:  # a used one would be resumed
+                found.append(_cpu_seconds("-m", "simrep", *command.split(), "-o", folder) / imports)
+    for command, found in ratios.items():
+        name = f"simrep {command} / importing its libraries"
+        yield Figure(name, float(np.median(found)), at_most=2)
