@@ -51,7 +51,8 @@ def from_effect_sizes(columns: Columns, end: str) -> Effects:
     given = columns.number("es_r" + end, required=is_only_source)
     lacking = np.isnan(given)
     published = read_published(columns, end, required=lacking)
-    kind, exact = published.kind, lacking & (columns.options.conversion == "exact")
+    kind = published.kind
+    exact = lacking & (columns.options.conversion == "exact")  # the rows that keep their own test
     value = np.where(_among(kind, _TESTS), np.nan, published.value)
     ends = read_interval(columns, end, value)
     ends = np.where(np.isnan(ends), published.ends, ends)

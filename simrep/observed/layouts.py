@@ -149,25 +149,15 @@ def _nearest(
     return max(tried, key=lambda layout: layout.nearness)
 
 
-def _fit(
-    name: str, statement: str, claims: Mapping[str, Claim], only: Sequence[str] = ()
-) -> Layout:
-    def rank(way: Sequence[str], end: str) -> tuple[float, ...]:
-        """Among incomplete ways, that of the other study counts too."""
-        own = [claims[role + end] for role in way if role + end in claims]
-        chosen = sum(claim.basis == Basis.CHOSEN for claim in own)
-        named = sum(claim.basis <= Basis.NAMED for claim in own)
-        settled = sum(len(claim.positions) == 1 for claim in own)
-        is_whole, is_named, is_settled = (count == len(way) for count in (len(own), named, settled))
-        present = sum(role + other in claims for role in way for other in suffixes_of(name))
-        return is_whole, chosen, is_named, is_settled, is_whole or present / len(way)
-
+def _fit(name: str, statement: str, claims: Mapping[str, Claim], way: Sequence[str] = ()) -> Layout:
+    """The layout with each study stated in the given way, or else in its own best one."""
     ways, optional = roles_of(name, statement)
-    needed, used = [], []
-    for end in suffixes_of(name):
-        way = [role + end for role in only or max(ways, key=partial(rank, end=end))]
-        needed += way
-        used += [role for role in way if role in claims] + _without_halves(optional, claims, end)
+    needed, used, ends = [], [], suffixes_of(name)
+    for end in ends:
+        best = way or max(ways, key=partial(_merit, claims=claims, end=end, ends=ends))
+        own = [role + end for role in best]
+        needed += own
+        used += [role for role in own if role in claims] + _without_halves(optional, claims, end)
     columns, doubtful, passed_over = {}, {}, {}
     for role in used:
         basis, positions = claims[role]
@@ -181,6 +171,19 @@ def _fit(
     chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
     by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
     return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
+
+
+def _merit(
+    way: Sequence[str], claims: Mapping[str, Claim], end: str, ends: Sequence[str]
+) -> tuple[float, ...]:
+    """How well the columns state one study in this way. If not wholly, the other's count too."""
+    own = [claims[role + end] for role in way if role + end in claims]
+    chosen = sum(claim.basis == Basis.CHOSEN for claim in own)
+    if len(own) < len(way):
+        return False, chosen, sum(role + one in claims for role in way for one in ends) / len(way)
+    is_named = all(claim.basis <= Basis.NAMED for claim in own)
+    is_settled = all(len(claim.positions) == 1 for claim in own)
+    return True, chosen, is_named, is_settled
 
 
 def _without_halves(roles: Sequence[str], claims: Mapping[str, Claim], end: str) -> list[str]:

@@ -74,10 +74,12 @@ def score(findings: Findings, scorers: Sequence[Scorer], shared: Shared) -> Scor
 
 
 def _score_part(part: Part, scorers: Sequence[Scorer], shared: Shared, is_ensemble: bool) -> Scores:
+    """Statistics are recorded in the order of their columns."""
     studies, everywhere = part.studies, slice(None)
     scores = Scores.blank(len(scorers), part.rows.size)
     complete = np.isfinite(studies.estimate + studies.se).all(axis=0)
-    whole, pair = _take(studies, complete), studies if part.has_original else _after_a_gap(studies)
+    whole = _take(studies, complete)
+    pair = studies if part.has_original else _after_a_gap(studies)
     is_all_compared = shared.among == "all" or not part.has_original
     compared = whole if is_all_compared else Studies(whole.estimate[1:], whole.se[1:])
 
@@ -86,10 +88,8 @@ def _score_part(part: Part, scorers: Sequence[Scorer], shared: Shared, is_ensemb
         scores.record(statistics.of_heterogeneity(compared, shared), complete)
     for number, scorer in enumerate(scorers):
         _apply(scorer, scores, number, part, whole, complete)
-    later = {}
     if "tau2" in scores.statistics and compared.k > 1:
-        later = statistics.errors_of_heterogeneity(compared, shared)
-    scores.record(later, complete, later=True)
+        scores.record(statistics.errors_of_heterogeneity(compared, shared), complete, later=True)
     if is_ensemble:
         pool = statistics.of_pool(pair, shared)
         scores.record({"p_r": pool.pop("p_r")}, everywhere, later="p_r" not in scores.statistics)

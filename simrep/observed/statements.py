@@ -21,7 +21,7 @@ from simrep.observed.intervals import (
     se_of_interval,
     width_se,
 )
-from simrep.observed.p_values import checked_against_p
+from simrep.observed.precision import checked_against_p
 from simrep.observed.roles import STUDY_OF
 from simrep.scenario.derive import MAX_Z
 from simrep.stats.arrays import Array, Mask
