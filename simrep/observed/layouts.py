@@ -28,6 +28,7 @@ _CANDIDATES = (
     ("groups", "groups"),
     *(("ensembles", name) for name in STATEMENTS if name != "estimates"),
 )
+_GIVING_PRECISION = {"n", "n1", "lower", "ci", "statistic"}  # to mixed effect sizes
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,8 @@ def _preference(layout: Layout) -> tuple[int, ...]:
     # A lab's own standard error is better than one from an n that is taken as two equal groups.
     assumes_groups = layout.statement == "two groups" and "n" in layout.needed
     # A column of types shows that "Effect size" is not one kind of estimate.
-    has_types = not layout.by_name and "es_type" in map(stem, layout.columns)
+    roles = set(map(stem, layout.columns))
+    has_types = not layout.by_name and "es_type" in roles and bool(roles & _GIVING_PRECISION)
     # Tables often give a t without its sign, so an effect size beside it comes first.
     is_by_t = "t" in map(stem, layout.needed)
     return layout.chosen, not is_by_t, layout.by_name and not assumes_groups, has_types

@@ -58,7 +58,7 @@ _SPELLINGS = {
     "numberparticipants",
     "n1 n2": "nper samplesizeper",
     "es_type": "estype esestype effecttype effectsizetype typeeffect typeeffectsize esmetric "
-    "effectsizemetric effectsizemeasure",
+    "effectsizemetric effectsizemeasure metric effectmetric effectmeasure esmeasure",
     "statistic": "teststatistic teststat",
     "t": "tstat tstatistic",
     "df": "dof degreesfreedom dferror",

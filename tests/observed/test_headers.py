@@ -76,6 +76,8 @@ def table(headers):
         ("Ne|Me|Se|Nc|Mc|Sc|ai|ci", "ensembles", "n1 mean1 sd1 n2 mean2 sd2 - -"),
         ("RR|LCL|UCL", "ensembles", "ratio lower upper"),
         ("yi|vi|or|or.lb|or.ub", "ensembles", "estimate variance - - -"),
+        ("ES|~Metric|N", "ensembles", "es_value es_type n"),
+        ("ES|~Metric|SE", "ensembles", "estimate - se"),
         ("d|SE|N", "ensembles", "estimate se -"),
         ("~Study|~Condition|M|SD|N", "groups", "study group mean sd n"),
         (
