@@ -17,6 +17,7 @@ from simrep.studies.setting import LARGEST
 
 _COUNTS = ("n", "n1", "n2", "events1", "events2", "nonevents1", "nonevents2")
 _NOT_NUMBERS = (*WORDS, "p", "p_one_sided")  # a p-value of 0,031 can be read only one way
+_MISSING_CODES = (-99, -999, -9999)
 _BOOLEANS = {bool, np.bool_}
 _SPLITTERS = {
     "ci": numbers.interval_ends,
@@ -98,6 +99,12 @@ class Columns:
         self.notes.add(gaps[blank & np.broadcast_to(required, len(self))[gaps]], f"no {header}")
         unread = [f"{header} is not a number: {quoted(cell)}" for cell in cells[~blank]]
         self.notes.add(gaps[~blank], np.array(unread, dtype=object))
+        if (is_code := np.isin(values, _MISSING_CODES)).any():
+            self.notes.add(is_code, f"{header} looks like a code for a missing value")
+            self.cautions.append(
+                f"Under {quoted(header)}, {values[is_code][0]:g} was read as a number. "
+                "If it stands for a missing value, empty those cells."
+            )
         return self.refuse(values, abs(values) > LARGEST, f"{header} is too large")
 
     def refuse(self, values: Array, bad: Mask, reason: str) -> Array:

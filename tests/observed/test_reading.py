@@ -186,3 +186,9 @@ def test_a_table_as_a_paper_prints_it_reads_as_a_plain_one(printed, plain):
     )
     assert one.notna().all(axis=None)
     pd.testing.assert_frame_equal(one, other)
+
+
+def test_a_number_that_looks_like_a_code_for_a_missing_value_gets_a_warning(caplog):
+    found = scored("d_o,n_o,d_r,n_r\n.5,99,-99,999\n")
+    assert found.note.item() == "d_r looks like a code for a missing value"
+    assert '"d_r", -99 was read as a number' in caplog.text
