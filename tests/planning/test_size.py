@@ -313,3 +313,9 @@ def test_the_report_holds_the_curves_and_the_command_that_repeats_it(tmp_path):
     curves = pd.read_csv(tmp_path / "power_curves.csv", index_col="n")
     assert curves.safeguard[int(sizing.table.n["safeguard"])] == pytest.approx(0.9, abs=0.002)
     assert (tmp_path / "figures" / "power-curves.png").exists()
+
+
+@pytest.mark.parametrize("result", ["OR = 1.8, z = 2.84, N = 420", "b = 0.12, t(198) = 3.0"])
+def test_a_smallest_effect_is_refused_where_its_units_are_in_doubt(result):
+    with pytest.raises(simrep.InputError, match="given as d, yet the result also gives"):
+        simrep.size(result, sesoi=0.3)

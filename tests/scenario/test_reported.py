@@ -25,6 +25,7 @@ from simrep.scenario.reported.reading import read
         "T(1, 58) = -2.31",
         "t(58) = -2. 31, p = . 024",
         "t(58) = -2,310",
+        "t(58) = -2·31, p = 0·024",
         "t(58) = -2.31\u00b2",
         "t(58) = -2.31, n = 30",
         "t = -2.31, n = 30 per group",
@@ -74,6 +75,8 @@ def test_parsing_needs_no_more_than_the_statistic(text, mark, kind, value, df, n
         ("OR 0.75 (90% CI 0.60\u20130.93)", 0.6, 0.93, 0.9),
         ("RR = 0,75 (0,60; 0,93)", 0.6, 0.93, 0.95),
         ("b = -0.3, 99% CI -0.5 -0.1", -0.5, -0.1, 0.99),
+        ("Exp(B) = 1·60 (95% CI 1·10\u20132·33)", 1.1, 2.33, 0.95),
+        ("mean difference -0.3 (95% CI -0.5 to -0.1)", -0.5, -0.1, 0.95),
         ("-0.3 [-0.5,-0.1]", -0.5, -0.1, 0.95),
     ],
 )
@@ -100,6 +103,7 @@ def test_an_interval_gives_the_standard_error(text, lower, upper, level):
         ("d = 0.5, N = 70, n = 30 per group", "both 60 and 70"),
         ("b = 0.5, 95% CI [0.6, 0.9]", "cannot belong"),
         ("OR = 1.8, N = 200", "needs its precision"),
+        ("Fisher's z = 0.35, N = 50", "not a statistic that can be read"),
         ("U = 312", "not a statistic that can be read"),
         ("t(58) = 2.31" + " " * 1000, "longer than 1,000"),
     ],
@@ -122,6 +126,8 @@ def test_what_cannot_be_used_is_refused_with_the_reason(text, words):
         ("t(53.7) = 2.31", "Welch"),
         ("d = 0.6, n = 30", "both groups together"),
         ("1.8 [1.1, 2.9]", "Name a ratio"),
+        ("1.8 (95% CI 1.2 to 2.7)", "Name a ratio"),
+        ("0.75 [0.60, 0.93]", "Name a ratio"),
         ("t(58) = 2, 31", 'Not used: "31"'),
     ],
 )
@@ -129,10 +135,15 @@ def test_a_doubtful_result_is_read_with_a_warning(text, words):
     assert words in " ".join(read(text).warnings)
 
 
+def test_pairs_are_a_paired_design():
+    assert read("d = 0.5, n = 30 pairs").study.t == pytest.approx(0.5 * 30**0.5)
+
+
 def test_rounding_alone_is_no_contradiction():
     # t from 1.95 to 2.05 gives p from .056 to .045.
     assert read("t(58) = 2.0, p = .046").warnings == ()
     assert read("t(58) = 2.00, p = .046").warnings != ()
+    assert read("10.1 [9.2, 11.1]").warnings == ()
 
 
 def test_hedges_correction_is_undone():

@@ -53,6 +53,11 @@ class Question:
         if not _is_number(sesoi):
             raise InputError(f"sesoi must be a number, not {quoted(sesoi)}")
         units = f"sesoi is the smallest effect of interest, given as {self.study.effect}"
+        if other := self.reading.other_units:
+            raise InputError(
+                f"{units}, yet the result also gives the {other}. To give sesoi as that, enter the "
+                f"{other} with its interval and N, and no test; otherwise enter the test alone"
+            )
         if self.study.effect in RATIOS and (sesoi <= 0 or sesoi == 1):
             raise InputError(f"{units}; it must be above 0 and not 1")
         if self.study.effect in ("r", "φ") and abs(sesoi) >= 1:

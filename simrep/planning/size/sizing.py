@@ -132,6 +132,11 @@ class Sizing:
                 "The replication keeps the original's unequal groups; equal groups would need "
                 "fewer participants."
             )
+        if study.model == "binary":
+            warnings.append(
+                "These sizes suppose that events stay as common as in the original, which is rough "
+                "for another effect. A plan with this original simulates the counts themselves."
+            )
         if study.model in ("normal", "binary") and self.table.n.min() < _SMALL_FOR_Z:
             warnings.append(
                 f"A z test is a large-sample method, so sizes below {_SMALL_FOR_Z} are rough."

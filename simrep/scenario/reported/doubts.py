@@ -136,7 +136,12 @@ def _doubtful_precision(result: Result) -> Iterator[str]:
             "The standard error is taken as that of the ratio's logarithm. Some programs print "
             "the ratio's own; the confidence interval leaves no doubt."
         )
-    if result.kind in ESTIMATES and result.interval:
+    if result.kind == "estimate" and _is_like_a_ratio(result):
+        yield (
+            "The interval is symmetric in logarithms, as a ratio's is, but it is read as that of a "
+            'difference. Name a ratio, as in "OR = 1.8".'
+        )
+    elif result.kind in ESTIMATES and result.interval:
         lower, upper = sorted(result.interval)
         with suppress(InputError):  # the interval was not used
             ends = [on_scale(result.kind, end.value) for end in (lower, upper)]
@@ -145,3 +150,19 @@ def _doubtful_precision(result: Result) -> Iterator[str]:
             if off_centre > 0.1 * (ends[1] - ends[0]) + rounding:
                 hint = "" if result.kind in RATIOS else ' Name a ratio, as in "OR = 1.8".'
                 yield f"The interval is lopsided, so its standard error is rough.{hint}"
+
+
+def _is_like_a_ratio(result: Result) -> bool:
+    """Whether the estimate is the geometric mean of its interval's ends, and not their middle."""
+    if not result.interval or min(result.interval).value <= 0:
+        return False
+    lower, upper = result.interval
+    geometric = math.sqrt(lower.value * upper.value)
+    middle_rounding = (lower.rounding + upper.rounding) / 2
+    geometric_rounding = (
+        geometric * (lower.rounding / lower.value + upper.rounding / upper.value) / 2
+    )
+    return (
+        abs(geometric - result.value) <= result.rounding + geometric_rounding
+        and abs((lower.value + upper.value) / 2 - result.value) > result.rounding + middle_rounding
+    )

@@ -103,7 +103,7 @@ def parse(text: str, mark: str | None = None) -> Result:
         for name, same in found.items()
         if name in _RANK and name not in (kind, "p", "counts") and same[0].relation == "="
     }
-    design = found["design"][0].inside if "design" in found else None
+    design = _design(found)
     unused = tuple(term.written for term in (*found.get("bare", ()), *found.get("", ())))
     p = _p_value(found, mark)
     return Result(
@@ -123,6 +123,12 @@ def _kind(found: dict[str, list[Term]], has_precision: bool) -> str:
     # A z adds nothing to an estimate and its precision, nor does a t of unknown degrees of freedom.
     bare_test = best == "z" or (best == "t" and not found["t"][0].inside and "df" not in found)
     return estimates[0] if bare_test and has_precision and estimates else best
+
+
+def _design(found: dict[str, list[Term]]) -> str | None:
+    if "design" in found:
+        return found["design"][0].inside
+    return "paired" if any(term.written.endswith("pairs") for term in found.get("n", ())) else None
 
 
 def _only(found: dict[str, list[Term]], name: str) -> Term:

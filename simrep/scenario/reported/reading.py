@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from simrep.errors import InputError, quoted
 from simrep.scenario.reported import wording
 from simrep.scenario.reported.doubts import doubts
-from simrep.scenario.reported.parsing import FORMS, Result, parse
+from simrep.scenario.reported.parsing import ESTIMATES, FORMS, Result, parse
 from simrep.scenario.reported.study import Study, design_of, implied_design, study_of
 
 
@@ -29,6 +29,14 @@ class Reading:
         """Whether two independent groups were taken for want of any word on the design."""
         is_known = self.stated_design or implied_design(self.result)
         return self.study.model == "two_group" and not is_known
+
+    @property
+    def other_units(self) -> str | None:
+        """The effect that the text gives, if the study is in the units of its test instead."""
+        stated = [self.result.kind, *self.result.others]
+        if self.study.effect in stated or {"d", "g", "d_z"}.intersection(stated):
+            return None
+        return next((name for name in self.result.others if name in (*ESTIMATES, "r")), None)
 
     @property
     def warnings(self) -> tuple[str, ...]:

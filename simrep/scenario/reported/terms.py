@@ -34,8 +34,8 @@ _SPELLINGS = {
 }
 _NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _FIRST_WORDS = (
-    "cohen|hedges|pearson|spearman|odds|hazard|risk|rate|relative|log odds|log|ln|mean|standard|"
-    "std|sample|chi|[xχptfzdn]"
+    "cohen|hedges|pearson|spearman|fisher|odds|hazard|risk|rate|relative|log odds|log|ln|mean|"
+    "standard|std|sample|chi|[xχptfzdn]"
 )
 _LAST_WORDS = (
     "ratio|risk|odds ratio|or|difference|error|err|size|value|statistic|score|squared?|sq|rho|"
@@ -44,6 +44,7 @@ _LAST_WORDS = (
 _TWO_WORDS = re.compile(rf"\b({_FIRST_WORDS})(?:'s?|s|\.)?[ -]({_LAST_WORDS})\b")
 _SUBSCRIPT_DF = re.compile(r"\b(t|f(?=\d+, ?\d))(\d+(?:[.,] ?\d+)?)(?= ?=)")
 _EXPONENT = re.compile(r"\s*[x×·*]\s*10[\s^{]*-\s*(?=\d)")
+_RAISED_POINT = re.compile(r"\d·(?!10[\s^{]*-)\d")  # the Lancet's 0·024, and not 2·10-5
 _FOOTNOTE = re.compile(r"(?<=\d)(?<!10)[¹²³⁰⁴-⁹]+")
 _SIGNS = TO_ASCII | str.maketrans({"\u2019": "'", "≤": "<", "≥": ">", "≈": "=", "\u200b": None})
 _MARKUP = re.compile(r"[*_^${}\\]")  # of Markdown and LaTeX
@@ -72,8 +73,8 @@ _FORMS = {  # tried in this order at each place in the text
         rf"(?: {_PEOPLE})?(?P<each>{_EACH})?"
     ),
     "unequated": (  # medical journals write "OR 1.8" and "hazard ratio, 0.75"
-        r"\b(?P<word>a?or|a?hr|rr|\w*ratio|relativerisk|se)(?: [\[(]\w+[\])])?(?:,| of| was)?"
-        rf" (?P<figure>{_NUMBER})"
+        r"\b(?P<word>a?or|a?hr|rr|\w*ratio|relativerisk|meandifference|s?md|se)"
+        rf"(?: [\[(]\w+[\])])?(?:,| of| was)? (?P<figure>{_NUMBER})"
     ),
     "counts": r"\b\d+ ?(?:/|of) ?\d+ (?:vs\.?|versus|v\.?|against) \d+ ?(?:/|of) ?\d+",
     "plus_minus": rf"(?:±|\+/-) ?(?P<se>{_NUMBER})",
@@ -99,7 +100,9 @@ class Term(NamedTuple):
 def _normalised(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", _FOOTNOTE.sub(" ", text)).translate(_SIGNS)
-    text = " ".join(text.casefold().split())
+        if _RAISED_POINT.search(text):
+            text = re.sub(r"(?<=\d)·(?=\d)", ".", text)
+    text = " ".join(text.casefold().split()).replace("exp(b)", "ratio")  # as SPSS calls it
     text = _MARKUP.sub("", _EXPONENT.sub("e-", text) if "-" in text else text)
     text = _SUBSCRIPT_DF.sub(lambda test: f"{test[1]}({test[2]})", text)
     return _TWO_WORDS.sub(lambda words: (words[1] + words[2]).replace(" ", ""), text)
