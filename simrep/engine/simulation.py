@@ -80,7 +80,8 @@ def run(
     effort = {} if file.precision else {"reps": file.reps or DEFAULT_REPS}
     results = frame(scenario, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
     for warning in warnings_of(results):
-        log.warning("%s", warning)
+        if warning not in scenario.warnings:  # those were given when it was read
+            log.warning("%s", warning)
     with ExitStack() as stack:
         runner = Runner(stack.enter_context(workers.started()))
         if folder:

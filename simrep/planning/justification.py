@@ -50,7 +50,7 @@ def justify(
     planned = problem.world(alone(design))
     sentences = [
         studies.to_run(problem, planned, found.index),
-        "" if problem.original_is_new else studies.already_run(planned, problem.reported),
+        "" if problem.original_is_new else studies.already_run(problem, planned),
         _solved(problem, design),
         world.assumed(planned),
         *_analyses(problem, design, results),

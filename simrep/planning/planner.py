@@ -68,6 +68,7 @@ def solve(
             answer = _refusal(searched)
         else:
             answer = _recommendation(searched, runner, seed)
+    answer["warnings"] += problem.reported.warnings if problem.reported else ()
     return Plan(
         name=problem.name,
         feasible=found.index is not None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.studies.model import Model
 from simrep.studies.setting import Value
+
+if TYPE_CHECKING:
+    from simrep.scenario.reported.original import Original
 
 Index: TypeAlias = tuple[int, ...]  # a candidate's position along each searched parameter
 Design: TypeAlias = Mapping[str, Value]
@@ -50,7 +53,7 @@ class Problem:
     parameters: Mapping[str, Sweep]
     axes: Mapping[str, tuple[Value, ...]]
     targets: tuple[Target, ...]
-    reported: str | None = None  # the original's result, where the plan quotes it
+    reported: "Original | None" = None  # where the plan quotes the original's result
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -58,8 +58,7 @@ def read_problem(document: Document) -> Problem:
         _target(entry, replace(base, criteria=(chosen,)), axes, searched, ("targets", at))
         for at, (entry, chosen) in enumerate(zip(entries, criteria, strict=True))
     )
-    reported = original.reading.stated if original else None
-    problem = Problem(file.name or document.stem, file, model, parameters, axes, targets, reported)
+    problem = Problem(file.name or document.stem, file, model, parameters, axes, targets, original)
     _check_used(problem, searched)
     _check_goal(problem, document)
     if problem.has_random_sizes:

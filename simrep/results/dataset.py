@@ -63,7 +63,7 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
             "scenario": json.dumps(scenario.to_dict() | effort),
             "criteria": json.dumps(described),
             "left_out": json.dumps(scenario.left_out),
-            "warnings": json.dumps(inflation_warnings(grid)),
+            "warnings": json.dumps([*scenario.warnings, *inflation_warnings(grid)]),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
         },

@@ -208,8 +208,9 @@ def _check_units(stated: _Stated) -> None:
     """The normal model's settings only say what a participant is worth."""
     grid = stated.grid
     if grid.model is not NORMAL:
-        for name in _COVARIATES:
-            stated.unused(name, f"under the {grid.model.name} model; it is for the normal model")
+        for name in stated.given.keys() & _COVARIATES:
+            mend = "remove it, or use model: normal"
+            stated.refuse(name, f"{name} has no effect under the {grid.model.name} model; {mend}")
         return
     for name in _COVARIATES:
         stated.at_most_one(("r_squared", name), "what covariates explain")

@@ -1,9 +1,10 @@
 """The key `original`, which states an observed original as its paper reports it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from simrep.errors import log
+from simrep.errors import InputError, log
 from simrep.scenario.document import Document
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 
@@ -37,20 +38,38 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
             message = f"{name} conflicts with original, which states that of the original; {mend}"
             raise document.error(("parameters", name), message)
 
+    with document.at("original"):
+        further = _on_participants(original, stated, data)
+        original = replace(original, warnings=(*original.warnings, *further))
     place = document.place(("original",))
     log.info("%s: %s", place, original.reading.description)
-    for warning in original.warnings:
-        log.warning("%s: %s", place, warning)
-    if "allocation" in stated and "allocation" not in given:
-        log.warning(
-            "%s: The replications divide their participants as the original did, with %.3g of them "
-            "in the first group. For equal groups, add allocation: 0.5.",
-            place,
-            stated["allocation"],
-        )
+    for text in (*original.assumptions, *original.warnings):
+        log.warning("%s: %s", place, text)
     places = {("parameters", name): place for name in stated} | document.places
     expanded = data | {"model": original.model, "parameters": stated | given}
     return replace(document, data=expanded, places=places), original
+
+
+def _on_participants(
+    original: "Original", stated: dict[str, float], data: dict[str, Any]
+) -> Iterator[str]:
+    """Warnings of what the replications' participants are taken to be worth."""
+    given = data.get("parameters", {})
+    if "allocation" in stated and "allocation" not in given:
+        yield (
+            "The replications divide their participants as the original did, with "
+            f"{stated['allocation']:.3g} of them in the first group. For equal groups, add "
+            "allocation: 0.5."
+        )
+    counts_people = "search" in data or given.keys() & {"n_r", "n_r_max"}
+    if counts_people and original.model == "normal" and "unit_sd" not in {*stated, *given}:
+        mend = 'add its participants to the result, as in "N = 300"'
+        if original.is_ratio:
+            raise InputError(f"a ratio's precision does not say how large the study was; {mend}")
+        yield (
+            "The original's size is unknown, so participants are counted as if its estimate were "
+            f"a standardised difference of two equal groups. If it is not, {mend}."
+        )
 
 
 def _beside(original: "Original", given: dict[str, Any]) -> dict[str, float]:

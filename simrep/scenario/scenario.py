@@ -1,10 +1,7 @@
 """A checked scenario."""
 
 import copy
-from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from simrep.errors import listed, log
 from simrep.notebook import shortened, summary
@@ -19,6 +16,7 @@ from simrep.scenario.build import (
 )
 from simrep.scenario.choice import choose
 from simrep.scenario.document import Document, Source, read_document
+from simrep.scenario.doubts import doubts
 from simrep.scenario.figure import check_figure
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
@@ -61,7 +59,7 @@ class Scenario:
 
     def _read(self, written: Document) -> None:
         check_top_level(written)
-        document = with_original(written)[0]
+        document, original = with_original(written)
         file = parse(ScenarioFile, document.data, document)
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
@@ -75,8 +73,10 @@ class Scenario:
         self.grid = check_grid(
             Grid(model, parameters, criteria, studies, measures, names), document
         )
-        for name, doubt in _doubts(self.grid):
+        self.warnings = list(original.warnings if original else ())
+        for name, doubt in doubts(self.grid):
             log.warning("%s: %s", document.place(("parameters", name)), doubt)
+            self.warnings.append(doubt if doubt.endswith("?") else f"{doubt}.")
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 check_figure(figure, self.grid)
@@ -99,31 +99,3 @@ def resolve(source: Source | Scenario, **overrides: Any) -> Scenario:
         return source
     override(document, overrides, "argument {}")
     return from_document(document)
-
-
-def _doubts(grid: Grid) -> Iterator[tuple[str, str]]:
-    """What is allowed but probably not meant, by parameter."""
-    if np.any(np.abs(grid.values.get("shrinkage", 0)) > 5):
-        yield "shrinkage", "shrinkage is a fraction: 0.5 halves the effect. Was a percentage meant?"
-    if "effect_difference" in grid.values:
-        difference, original = grid.values["effect_difference"], grid.derived[0][0]
-        if np.any((difference > 0) & (original.effect < 0)):
-            yield (
-                "effect_difference",
-                "effect_r = effect_o − effect_difference, so a negative effect grows; to shrink "
-                "it, give a negative difference, or shrinkage",
-            )
-    if "estimate_o" in grid.values and np.any(grid.values["spread"] * (grid.values["k"] == 2)):
-        yield "spread", "spread lies over the replications alone, so it does not move a single one"
-    if "bias_corrected" in values_of(grid.stated.get("design_prior", ())):
-        corrected = grid.values["design_prior"] == "bias_corrected"
-        if np.any(corrected & (grid.derived[0][1].effect == 0)):
-            yield (
-                "design_prior",
-                "bias_corrected finds no effect that fits so weak an original, and takes it as 0; "
-                "a lower assurance may find one",
-            )
-    if "c" in grid.values:
-        original, replication = grid.derived[0]
-        if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
-            yield "c", "whole participants move c by over 10%; see n_o and n_r in the results"

@@ -96,3 +96,35 @@ def test_a_plan_of_the_first_release_opens_whole(tmp_path):
     opened = open_plan(path)
     assert opened.to_dict() == stored | {"sizes": None, "passed_over": None}
     assert "k = 7" in opened._repr_html_()
+
+
+RATIO = "OR = 1.8, 95% CI [1.2, 2.7]"
+
+
+def test_after_a_ratio_the_paragraph_and_a_warning_say_that_effects_are_logarithms():
+    answer = plan({}, {"n_r": [2000]}, target("two_trials"), original=f"{RATIO}, N = 420")
+    assert "a log odds ratio of 0.5878" in answer.justification
+    assert "effects below are such logarithms" in answer.justification
+    assert "for 1.5 write 0.405" in answer.warnings[0]
+
+
+def test_participants_are_never_counted_in_silence_from_an_original_of_unknown_size():
+    with pytest.raises(simrep.InputError, match="add its participants"):
+        plan({}, {"n_r": [2000]}, target("two_trials"), original=RATIO)
+    answer = plan({}, {"n_r": [2000]}, target("two_trials"), original="b = 4.5, SE = 1.5")
+    assert "size is unknown" in answer.warnings[0]
+
+
+def test_a_doubt_about_the_original_stays_with_the_plan_and_with_the_results():
+    original = "t(58) = 3.5, p = .04"
+    answer = plan({}, {"n_r": [400]}, target("two_trials"), original=original, method="optuna")
+    results = simrep.analytic(
+        {"original": original, "parameters": {"c": 2}, "criteria": ["hybrid"]}
+    )
+    assert "contradicts" in answer.warnings[0]
+    assert "contradicts" in results.attrs["warnings"]
+
+
+def test_covariates_are_refused_by_name_under_a_finite_model():
+    with pytest.raises(simrep.InputError, match="use model: normal"):
+        plan({"r_squared_r": 0.5}, {"n_r": [400]}, target("two_trials"), original="t(98) = 3.0")

@@ -25,7 +25,7 @@ OBSERVED = {"estimate_o": 0.3, "n": 100}
         (PAIR | {"field": "medicine"}, "field has no effect beside a stated effect"),
         (PAIR | {"sizing": "observed", "n_r_max": 500}, "n conflicts with sizing.*write n_o"),
         (PAIR | {"r_squared": 0.1, "r_squared_o": 0.2}, "r_squared and r_squared_o conflict"),
-        (PAIR | {"model": "two_group", "r_squared_r": 0.2}, "it is for the normal model"),
+        (PAIR | {"model": "two_group", "r_squared_r": 0.2}, "or use model: normal"),
         (PAIR | {"model": "two_group", "peeks": 50}, "peeks leaves 2 participants"),
         (
             PAIR | {"model": "correlation", "outcomes_tried": 2, "outcome_correlation": 0.5},

@@ -103,7 +103,7 @@ def _on_average(problem: Problem, world: Grid, index: Index) -> str:
     return f"On average {needs}."
 
 
-def already_run(world: Grid, reported: str | None) -> str:
+def already_run(problem: Problem, world: Grid) -> str:
     """An original with a precision of its own, which the plan does not pay for."""
     stated, original = world.parameters, world.derived[0][0]
     size = f"{spoken(whole(original.n))} participants"
@@ -116,7 +116,10 @@ def already_run(world: Grid, reported: str | None) -> str:
         detectable = f"an effect of {spoken(stated['mdes_o'])}"
         precision = f"a power of {number(0.8)} for {detectable} {test}, which implies {size}"
     if "estimate_o" in stated:
-        found = f"{effect_name(world)} of {spoken(stated['estimate_o'])}"
-        verb = f"reported {reported}, which is" if reported else "found"
-        return f"The original study {verb} {found}, with {precision}."
+        result = f"of {spoken(stated['estimate_o'])}, with {precision}."
+        if not (reported := problem.reported):
+            return f"The original study found {effect_name(world)} {result}"
+        text = f"The original study reported {reported.reading.stated}, which is "
+        text += f"{reported.effect_name} {result}"
+        return text + (" All the effects below are such logarithms." if reported.is_ratio else "")
     return f"The original study has {precision}; its result is not taken as known."

@@ -1,7 +1,7 @@
 """The key `original:` of a scenario or plan, as a model and its parameters."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from scipy import special
@@ -13,6 +13,12 @@ from simrep.scenario.reported.study import Study
 from simrep.scenario.reported.wording import p_words
 
 _KEYS = ("result", "design")
+_EFFECT_NAMES = {
+    "d": "a Cohen's d",
+    "d_z": "a standardised mean change",
+    "φ": "a φ coefficient",
+    "log odds ratio": "a log odds ratio",
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,30 @@ class Original:
     parameters: dict[str, float]  # estimate_o; n_o or se_o; and the model's settings that follow
     reading: Reading
     warnings: tuple[str, ...]  # the reading's among them
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.reading.study.effect in RATIOS
+
+    @property
+    def effect_name(self) -> str:
+        """What `estimate_o` is, with its article."""
+        effect = self.reading.study.effect
+        if effect == "r":
+            return "a Fisher's z" if self.model == "normal" else "a correlation"
+        return f"a log {effect}" if self.is_ratio else _EFFECT_NAMES.get(effect, "an effect")
+
+    @property
+    def assumptions(self) -> Iterator[str]:
+        """What was taken for want of any word on it."""
+        reading = self.reading
+        if reading.design_assumed:
+            yield (
+                "Two independent groups are assumed. For another design write, for example, "
+                f'original: {{result: "{reading.stated}", design: paired}}.'
+            )
+        if reading.result.kind in UNSIGNED:
+            yield f"{reading.result.kind} has no sign, so the effect is taken as positive."
 
 
 def stated_original(value: object, model: str | None = None, alpha: float = 0.05) -> Original:
@@ -70,22 +100,15 @@ def _parameters(study: Study, model: str) -> dict[str, float]:
 
 def _cautions(reading: Reading, model: str, alpha: float) -> tuple[str, ...]:
     study, cautions = reading.study, []
-    if reading.design_assumed:
-        cautions.append(
-            "Two independent groups are assumed. For another design write, for example, "
-            f'original: {{result: "{reading.stated}", design: paired}}.'
-        )
-    if reading.result.kind in UNSIGNED:
-        cautions.append(f"{reading.result.kind} has no sign, so the effect is taken as positive.")
     if study.effect in RATIOS:
-        cautions.append("Every effect and margin here is the logarithm of a ratio.")
+        cautions.append(
+            "Every effect and margin here is the natural logarithm of a ratio: for 1.5 write "
+            "0.405, and for a margin or smallest effect of 0.8 or 1.25 write 0.223."
+        )
     elif study.model == "correlation" and model == "normal":
         cautions.append("Every effect and margin here is on Fisher's scale.")
-    if model == "normal" and study.n is None:
-        cautions.append(
-            "The original's size is unknown, so numbers of participants follow from unit_sd, "
-            'which may not suit it; add "N = ..." to the result.'
-        )
+    elif other := reading.other_units:
+        cautions.append(f"Every effect and margin here is {study.effect}, and not the {other}.")
     p_of_z = float(2 * special.ndtr(-abs(study.z)))
     if (p_of_z <= alpha) != (study.p <= alpha):
         cautions.append(
