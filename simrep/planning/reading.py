@@ -26,7 +26,7 @@ from simrep.scenario.original import with_original
 from simrep.scenario.parameters import PARAMETERS, known_parameters, rivals
 from simrep.scenario.schema import keys_of, parse
 from simrep.scenario.supposition import suppose
-from simrep.scenario.sweeps import values_of
+from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import users_settings
 from simrep.studies.model import Model
 from simrep.studies.setting import LaterSetting, Setting
@@ -119,7 +119,8 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
             raise own.error(("parameters", name), f"{size} is searched, so no target can fix it")
     check_names(entry.given, base.model, own)
     given = read_parameters(entry.given, base.model, [chosen], own)
-    grid = suppose(base, given)
+    chosen = _with_one_assumed_tau(chosen, base.parameters, given, axes)
+    grid = suppose(replace(base, criteria=(chosen,)), given)
     cases = math.prod(grid.shape[len(axes) :])
     check_count(cases * math.prod(map(len, axes.values())), document)
     check_grid(grid, own, also_used=[name for name in grid.parameters if name not in given])
@@ -136,6 +137,18 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
     if entry.at_most:
         return Target(chosen, entry.outcome, entry.at_most, -1, entry.given, given)
     return Target(chosen, entry.outcome, entry.at_least, 1, entry.given, given)
+
+
+def _with_one_assumed_tau(
+    chosen: Chosen, parameters: Mapping[str, Sweep], given: Mapping[str, Sweep], axes: Axes
+) -> Chosen:
+    """An analysis cannot know which case is true, so `pooling: known` takes the plan's largest tau."""
+    varies = isinstance(parameters.get("tau"), tuple) or "tau" in given
+    sources = {chosen.source(s, {**parameters, **given}): s.name for s in chosen.criterion.settings}
+    if not varies or sources.get("tau") != "assumed_tau" or "tau" in axes:
+        return chosen
+    largest = max(values_of(parameters.get("tau", 0.0)))
+    return replace(chosen, own={**chosen.own, "assumed_tau": largest})
 
 
 def _check_used(problem: Problem, document: Document) -> None:

@@ -31,6 +31,14 @@ def test_knapp_hartung_asks_for_eight_new_labs_and_holds_its_level():
     assert answer.targets[0]["false_success"] == pytest.approx(0.025)
 
 
+def test_a_known_heterogeneity_is_one_value_in_every_case():
+    parameters = CONSORTIUM | {"tau": [0, 0.2], "pooling": "known", "k": 5}
+    targets = target("two_trials", 0.5), limit("two_trials", 0.025, effect_r=0, tau=0)
+    answer = plan(parameters, {"n_r": [400]}, *targets)
+    assert answer.targets[1]["probability"] == pytest.approx(stats.norm.sf(Z * 5**0.5))
+    assert "between labs to be 0.2." in answer.justification
+
+
 @pytest.mark.parametrize(("per_study", "labs"), [(30, 5), (300, 2)])
 def test_the_optimal_numbers_of_sites_of_pawel_consonni_and_held(per_study, labs):
     parameters = {"estimate_o": 0.205, "variance_o": 0.0025692, "tau": 0.05, "pooling": "known"}
