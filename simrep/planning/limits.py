@@ -1,7 +1,7 @@
 """Why no design was found, and what would help."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,8 +11,10 @@ from simrep.planning.probing import ceiling, least_factor, more_studies, probe, 
 from simrep.planning.problem import Designs, Found, Problem, alone, one_of
 from simrep.planning.prose.numbers import assignments
 from simrep.planning.target import Target
+from simrep.scenario.sweeps import values_of
 from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import ndtr, two_sided
+from simrep.studies.setting import Value
 from simrep.studies.sizing_rules import RULES
 
 _CHECK_THE_ORIGINAL = (
@@ -27,6 +29,17 @@ _CHECK_THE_ASSUMPTIONS = (
     "Check the outcome, the effects, and settings such as alpha and direction, or choose another "
     "criterion."
 )
+# For each assumption that can cap a probability: a value that lifts the cap, and what to say.
+_CAPPING: dict[str, tuple[Value, str]] = {
+    "prevalence": (1, "Findings without an effect count too, and no study can replicate those."),
+    "effect_sd": (0, "Some findings have an effect near 0, or of the other sign."),
+    "design_prior": (
+        "predictive",
+        "It leaves too little of the original's effect. Another design_prior would do, or the "
+        "smallest effect that matters as effect_r.",
+    ),
+}
+_CAUTIOUS_PRIORS = {"safeguard", "bias_corrected", "field"}
 
 
 @dataclass(frozen=True)
@@ -62,7 +75,6 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
     )
     many = more_studies(problem)
     labs = next((n for n in many if target.slack(reach(problem, target, k=n)) >= 0), None)
-    better_original = _better_original(problem, target, k)
     heterogeneity = _heterogeneity_limits(problem, target)
 
     if labs:
@@ -70,9 +82,13 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
         if k == 2 and most == 0:
             cause = ", because this analysis needs several replications"
         reason = f"The number of labs is the limit{cause}: {fact} More would do: k = {labs:,} or so"
-        return _kind_of_labs(problem, better_original), f"{reason}, if they are large."
+        return _kind_of_labs(problem, target, k), f"{reason}, if they are large."
     if unconvincing := _unconvincing_original(problem, target):
         return "original", f"{unconvincing} So {fact} {_CHECK_THE_ORIGINAL}"
+    for name, uncapped, why in _without_each_cap(problem):
+        if target.slack(reach(uncapped, target)) >= 0:
+            return "assumptions", f"The assumed {name} is the limit: {fact} {why}"
+    better_original = _better_original(problem, target, k)
     if not better_original and many and _better_original(problem, target, many[-1]):
         better_original = "a more precise original together with more labs"
     if better_original:
@@ -83,10 +99,37 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
     return "assumptions", f"The assumed effects are the limit: {fact} {_CHECK_THE_ASSUMPTIONS}"
 
 
-def _kind_of_labs(problem: Problem, better_original: str | None) -> str:
+def _supposing(problem: Problem, **parameters: Value) -> Problem:
+    return replace(problem, parameters={**problem.parameters, **parameters})
+
+
+def _without_each_cap(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
+    """Each capping assumption that the plan makes, the plan without it, and what to say of it."""
+    is_cautious = _CAUTIOUS_PRIORS.intersection(
+        values_of(problem.parameters.get("design_prior", ()))
+    )
+    for name in problem.uses(*_CAPPING):
+        if name != "design_prior" or is_cautious:
+            value, why = _CAPPING[name]
+            yield name, _supposing(problem, **{name: value}), why
+
+
+def _pooling_that_mends(problem: Problem, unmet: Sequence[Target]) -> str | None:
+    """One under which some design would do, where heterogeneity breaks a limit on an error."""
+    broken = [t for t in unmet if t.sign < 0 and t.chosen.inherits("pooling")]
+    if not problem.uses("tau") or not any(t.chosen.criterion.takes_pooling for t in broken):
+        return None
+    has_labs = problem.sizes["k"].max() > 2
+    for pooling in ("knapp_hartung", "known") if has_labs else ("known",):
+        if _larger(_supposing(problem, pooling=pooling), problem.design(problem.last)):
+            return pooling
+    return None
+
+
+def _kind_of_labs(problem: Problem, target: Target, k: int) -> str:
     if "k" in problem.axes:
         return "range"
-    return "original" if better_original else "fixed"
+    return "original" if _better_original(problem, target, k) else "fixed"
 
 
 def _heterogeneity_limits(problem: Problem, target: Target) -> bool:
@@ -161,6 +204,11 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
             f"The search range is the limit.{best} Widen it: about {assignments(wider)} would do."
         )
         return Limit("range", reason)
+    if pooling := _pooling_that_mends(problem, unmet or problem.targets):
+        advice = f"The analysis allows too little for tau. Set pooling: {pooling}."
+        return Limit(
+            "assumptions" if unmet else "conflict", f"The pooling is the limit.{best} {advice}"
+        )
     if not unmet:
         which = "that the search tried" if found.trials else "in the range"
         reason = f"Each target can be met, but no design {which} meets them all at once. Relax one."
@@ -168,6 +216,9 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     if any(np.isnan(problem.formula(target, alone(top))).any() for target in unmet):
         reason = f"The search range may be the limit.{best} No formula can tell; try a wider one."
         return Limit("range", reason)
+    for name, uncapped, why in _without_each_cap(problem):
+        if _larger(uncapped, top):
+            return Limit("assumptions", f"The assumed {name} is the limit.{best} {why}")
 
     sizes = {name: values.flat[-1].item() for name, values in problem.sizes.items()}
     if "estimate_o" in problem.parameters:  # an observed original has the size it has

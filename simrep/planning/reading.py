@@ -142,7 +142,7 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
 def _with_one_assumed_tau(
     chosen: Chosen, parameters: Mapping[str, Sweep], given: Mapping[str, Sweep], axes: Axes
 ) -> Chosen:
-    """An analysis cannot know which case is true, so `pooling: known` takes the plan's largest tau."""
+    """An analysis cannot know which case is true, so `pooling: known` takes the largest tau."""
     varies = isinstance(parameters.get("tau"), tuple) or "tau" in given
     sources = {chosen.source(s, {**parameters, **given}): s.name for s in chosen.criterion.settings}
     if not varies or sources.get("tau") != "assumed_tau" or "tau" in axes:

@@ -186,6 +186,27 @@ def test_setting_an_observed_original_aside_is_said_and_effect_r_keeps_it():
         ({"effect": 0.3, "tau": 0.3}, {"n": [3000]}, "fixed", "The number of labs", "k = "),
         ({"effect": 0.3, "tau": 0.6}, {"n": [3000]}, "assumptions", "Heterogeneity", "tau"),
         ({"effect": 0.596, "n_o": 60}, ONE_LAB, "original", "The original's prec", "estimate_o"),
+        (
+            {"estimate_o": 0.45, "n_o": 80, "design_prior": "bias_corrected"},
+            ONE_LAB,
+            "assumptions",
+            "The assumed design_prior",
+            "effect_r",
+        ),
+        (
+            {"estimate_o": 0.45, "n_o": 80, "design_prior": "field", "field": "psychology"},
+            {"n_r": [100, 1000]},
+            "assumptions",
+            "The assumed design_prior",
+            "effect_r",
+        ),
+        (
+            {"effect": 0.4, "prevalence": 0.5, "n_o": 1000},
+            {"n_r": [100, 1000]},
+            "assumptions",
+            "The assumed prevalence",
+            "without an effect",
+        ),
         ({"effect": 0, "n_o": 60}, ONE_LAB, "assumptions", "The assumed effects", "Check"),
         (
             {"estimate_o": -0.5, "n_o": 200, "direction": "positive"},
@@ -208,3 +229,11 @@ def test_the_number_of_labs_that_a_reason_advises_would_do():
     assert "k = 4 " in plan(parameters, ONE_LAB, target("two_trials")).reason
     three, four = formula("two_trials", n_r=10**6, k=[3, 4], **parameters)
     assert three < 0.8 < four
+
+
+@pytest.mark.parametrize(("search", "pooling"), [(LABS, "knapp_hartung"), (ONE_LAB, "known")])
+def test_an_error_rate_that_fixed_pooling_cannot_hold_is_blamed_on_the_pooling(search, pooling):
+    targets = target("two_trials", 0.5), limit("two_trials", 0.025, effect_r=0)
+    reason = plan(CONSORTIUM, search, *targets).reason
+    assert reason.startswith("The pooling is the limit") and reason.endswith(f"{pooling}.")
+    assert plan(CONSORTIUM | {"pooling": pooling}, search, *targets).feasible
