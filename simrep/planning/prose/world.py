@@ -10,7 +10,7 @@ from simrep.planning.prose.numbers import plain, spoken
 from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
 from simrep.scenario.registry import is_built_in
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.stats.fields import FIELDS
 from simrep.studies.allocation import ALLOCATION
 from simrep.studies.setting import Setting
@@ -26,10 +26,11 @@ _DATA = {
     "binary": "Each study compares the risk of an event in two groups",
 }
 _PRIORS = {
-    "conditional": "takes the original's estimate as the true effect, with no uncertainty (the "
-    "conditional prior)",
+    "conditional": "takes as the true effect the original's estimate{shrunk}, with no uncertainty "
+    "(the conditional prior)",
     "predictive": "treats the true effect as uncertain: normally distributed around the original's "
-    "estimate, and as widely as the uncertainty of that estimate implies (the predictive prior)",
+    "estimate{shrunk}, with a standard deviation of {sd} that reflects {doubt} (the predictive "
+    "prior)",
     "empirical_bayes": "treats the true effect as uncertain, and shrinks the original's estimate "
     "towards zero, the more so the weaker its evidence (the empirical Bayes prior)",
     "safeguard": "takes as the true effect {mean}, the limit nearer zero of the original's "
@@ -188,23 +189,31 @@ def _observed(world: Grid) -> str:
     """What the calculation makes of an observed original, as a predicate."""
     if "effect_r" in world.parameters:
         return f"takes as known {_effects(world)}"
-    mean = spoken(world.model.from_scale(world.derived[0][1].effect), 3)
-    slots = {
-        "mean": mean,
-        "assurance": spoken(100 * world.values["assurance"]),
-        "alpha": spoken(world.values["alpha"]),
-        "usual": usual_effects(world) if "field" in world.values else "",
-    }
-    text = ", or ".join(
-        _PRIORS[prior].format(**slots) for prior in world.values["design_prior"].flat
+    priors = world.values["design_prior"]
+    return ", or ".join(_prior(world, str(prior), priors == prior) for prior in priors.flat)
+
+
+def _prior(world: Grid, prior: str, applies: Mask) -> str:
+    effect, sd = (
+        np.broadcast_to(values, world.shape)[np.broadcast_to(applies, world.shape)]
+        for values in (world.model.from_scale(world.derived[0][1].effect), world.derived[1])
     )
-    if np.any(world.values.get("shrinkage", 0)):
-        shrinkage = spoken(100 * world.values["shrinkage"])
-        left = np.unique(world.model.from_scale(world.derived[0][1].effect))
-        if left.size > 1:  # in order, they would not match the percentages
-            mean = f"between {spoken(left[0], 3)} and {spoken(left[-1], 3)}"
-        text += f", after shrinking that estimate by {shrinkage}%{on_scale(world)}, to {mean}"
-    return text
+    shrunk, shrinkage = "", world.values.get("shrinkage", np.zeros(()))
+    if shrinkage.any():
+        # A list of effects, being in order, would not match that of the percentages.
+        least, most = spoken(effect.min(), 3), spoken(effect.max(), 3)
+        left = least if least == most else f"between {least} and {most}"
+        shrunk = f", shrunk by {spoken(100 * shrinkage)}%{on_scale(world)} to {left}"
+    doubt = "the estimate's standard error"
+    return _PRIORS[prior].format(
+        mean=spoken(effect, 3),
+        shrunk=shrunk,
+        sd=spoken(sd, 3) + on_scale(world),
+        doubt=f"{doubt} and the variation between labs" if world.values["tau"].any() else doubt,
+        assurance=spoken(100 * world.values["assurance"]),
+        alpha=spoken(world.values["alpha"]),
+        usual=usual_effects(world) if "field" in world.values else "",
+    )
 
 
 def _heterogeneity(world: Grid) -> str:
