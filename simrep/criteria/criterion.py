@@ -67,6 +67,7 @@ class Criterion:
     # The rest is for simrep's own use.
     plain_formula: Formula | None = None  # `register` moves here a formula that names parameters
     tests_difference: bool = False  # failure is a claim that the mean effects differ
+    bounds_difference: bool = False  # success is a claim that they differ by less than `margin`
     level: float | None = None  # the nominal rate of its false claim, in units of alpha
     by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
     bends: Callable[..., Array] | None = None  # the se_r at which its formula has a kink

@@ -290,5 +290,7 @@ CRITERIA = (
         rule="Success if g·D + z*·s_D/√(1 + `prior_weight`) ≤ `margin`.",
         caution="It is one-sided: a replication far larger than the original succeeds.",
         citation=CITATION,
+        bounds_difference=True,
+        level=1 / 2,
     ),
 )

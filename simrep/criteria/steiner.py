@@ -128,6 +128,8 @@ CRITERIA = (
         rule="Success if |D| ≤ `margin` − z(1 − alpha)·s_D.",
         caution="Failure may only mean too little data; one small study makes success impossible.",
         citation=CITATION,
+        bounds_difference=True,
+        level=1,
     ),
     Criterion(
         "correspondence",
@@ -139,6 +141,7 @@ CRITERIA = (
         "Inconclusive if only `difference` succeeds; a trivial difference if only `equivalence`.",
         caution="At usual sample sizes the answer is mostly inconclusive.",
         citation=CITATION,
+        bounds_difference=True,
         tests_difference=True,
         level=1,
     ),

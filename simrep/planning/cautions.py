@@ -48,10 +48,9 @@ def cautions(
 
 
 def _inflated(found: Inflation) -> Caution:
-    error = "success" if found.outcome == "success" else "finding of a difference"
     prose = (
         f"Caution: under {name_of(found.chosen)}, heterogeneity raises the probability of a false "
-        f"{error} from {number(found.level, 2)} to about {number(found.rate, 2)}."
+        f"{found.error.name} from {number(found.level, 2)} to about {number(found.rate, 2)}."
     )
     if found.pooling:
         result = (

@@ -1,24 +1,25 @@
 """A criterion's errors, and how far heterogeneity inflates them.
 
 A criterion that claims an effect errs if it succeeds though the replications' mean effect is 0. One
-that claims a difference errs if it fails though their mean effect is the original's.
+that claims a difference errs if it fails though their mean effect is the original's. One that
+claims equivalence errs if it succeeds though the two differ by its margin.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES
+from simrep.criteria.criterion import OUTCOMES, Criterion
 from simrep.errors import InputError, listed
 from simrep.results.analytic import evaluate
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 from simrep.scenario.process import PROCESS
-from simrep.scenario.supposition import restate, suppose
+from simrep.scenario.supposition import implied_sizes, restate, suppose
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.stats.arrays import Array
 from simrep.studies.setting import Value
@@ -51,12 +52,68 @@ def without_difference(grid: Grid) -> Grid:
     return suppose(grid, given)
 
 
+def at_the_margin(grid: Grid) -> Grid:
+    """The same studies, where the effect has shrunk by the margin of the grid's one criterion."""
+    alike = without_difference(grid)
+    margin, effect = alike.settings[0]["margin"], alike.derived[0][0].effect
+    assert margin is not None
+    if "estimate_o" in grid.parameters:
+        return restate(alike, {"shrinkage": margin / np.maximum(abs(effect), 1e-30)})
+    sized = restate(alike, implied_sizes(alike))
+    return restate(sized, {"effect_difference": np.where(effect < 0, -margin, margin)})
+
+
+@dataclass(frozen=True)
+class Error:
+    """A false claim: the outcome that makes it, and a world in which it is false."""
+
+    name: str
+    outcome: str
+    world: Callable[[Grid], Grid]
+    truth: str  # the replications' mean effect there
+    last_resort: str  # the advice where no pooling helps
+
+
+OF_EFFECT = Error(
+    "success",
+    "success",
+    without_effect,
+    "0",
+    "No pooling mends it; two_trials with pooling: knapp_hartung holds its level.",
+)
+OF_DIFFERENCE = Error(
+    "finding of a difference",
+    "failure",
+    without_difference,
+    "equal to the original's",
+    "prediction_interval with assumed_tau: {tau:g} holds its level.",
+)
+OF_EQUIVALENCE = Error(
+    "finding of equivalence",
+    "success",
+    at_the_margin,
+    "one margin from the original's",
+    "No pooling mends it; q_nonreplication with tau0 can show that labs agree.",
+)
+
+_ERRORS = (OF_EFFECT, OF_DIFFERENCE, OF_EQUIVALENCE)
+
+
+def _errors(criterion: Criterion) -> Iterator[Error]:
+    if criterion.claims_effect:
+        yield OF_EFFECT
+    if criterion.tests_difference:
+        yield OF_DIFFERENCE
+    if criterion.bounds_difference:
+        yield OF_EQUIVALENCE
+
+
 @dataclass(frozen=True)
 class Inflation:
     """An error that heterogeneity inflates by more than half, in the cell where it is likeliest."""
 
     chosen: Chosen
-    outcome: str  # the false one
+    error: Error
     tau: float
     rate: float
     level: float  # what it should be
@@ -65,11 +122,11 @@ class Inflation:
     mended: bool
 
     def __str__(self) -> str:
-        truth = "0" if self.outcome == "success" else "the original's"
         return (
             f"Heterogeneity inflates the error of {self.chosen.label}. With tau = {self.tau:g} and "
-            f"the replications' mean effect {truth}, a false {self.outcome} has a probability of "
-            f"about {self.rate:.3g}, against {self.level:.3g}. " + " ".join(self._advice())
+            f"the replications' mean effect {self.error.truth}, a false {self.error.outcome} has a "
+            f"probability of about {self.rate:.3g}, against {self.level:.3g}. "
+            + " ".join(self._advice())
         )
 
     def _advice(self) -> Iterator[str]:
@@ -81,20 +138,17 @@ class Inflation:
             )
         elif self.pooling:
             yield f"Setting pooling: {self.pooling} {result}."
-        elif self.outcome == "success":
-            yield "No pooling mends it; two_trials with pooling: knapp_hartung holds its level."
         else:
-            yield f"prediction_interval with assumed_tau: {self.tau:g} holds its level."
-        is_partial = self.outcome == "failure" and self.pooling and not self.mended
-        if is_partial and self.chosen.criterion.name != "consistency":
-            yield (
-                "No pooling allows for the original's own share of the heterogeneity; the "
-                "criterion consistency does."
-            )
+            yield self.error.last_resort.format(tau=self.tau)
+        if self.error is not OF_EFFECT and self.pooling and not self.mended:
+            is_other = self.error is OF_DIFFERENCE and self.chosen.criterion.name != "consistency"
+            yield "No pooling allows for the original's own share of the heterogeneity."
+            if is_other:
+                yield "The criterion consistency does."
 
 
 def inflation_warnings(grid: Grid) -> list[str]:
-    """A scenario's warnings: at most one of false successes, and one of false failures.
+    """A scenario's warnings: at most one for each kind of error.
 
     Inflation grows with tau and with the studies' sizes, so a few corners stand for the grid.
     """
@@ -108,7 +162,7 @@ def inflation_warnings(grid: Grid) -> list[str]:
         if count > (_FEW_CORNERS if is_costly else _CORNERS) and name not in _DECISIVE:
             corners[name] = max(values_of(corners[name]), key=_size)
     found = list(inflations(replace(grid, parameters=corners)))
-    kinds = ([one for one in found if one.outcome == outcome] for outcome in OUTCOMES)
+    kinds = ([one for one in found if one.error is error] for error in _ERRORS)
     return [_together(kind) for kind in kinds if kind]
 
 
@@ -137,29 +191,27 @@ def inflations(grid: Grid) -> Iterator[Inflation]:
         grid = restate(grid, {"peeks": 1})  # the two together have no formula
     for chosen in grid.criteria:
         alone = replace(grid, criteria=(chosen,))
-        # A world that the user never asked for may be past a limit, or past a user's formula.
-        with suppress(InputError):
-            if chosen.criterion.claims_effect:
-                yield from _inflation(without_effect(alone), "success")
-            if chosen.criterion.tests_difference:
-                yield from _inflation(without_difference(alone), "failure")
+        for error in _errors(chosen.criterion):
+            # A world that the user never asked for may be past a limit, or past a user's formula.
+            with suppress(InputError):
+                yield from _inflation(error.world(alone), error)
 
 
-def _inflation(null: Grid, outcome: str) -> Iterator[Inflation]:
+def _inflation(null: Grid, error: Error) -> Iterator[Inflation]:
     def chance(grid: Grid) -> Array:
-        table = evaluate(grid)[0][:, 0, OUTCOMES.index(outcome)]
+        table = evaluate(grid)[0][:, 0, OUTCOMES.index(error.outcome)]
         return np.broadcast_to(table.reshape(grid.shape), null.shape)
 
     rate, level = chance(null), chance(restate(null, {"tau": 0}))
     nominal, alpha = null.criteria[0].criterion.level, null.settings[0].get("alpha")
-    if outcome == "failure" and nominal and alpha is not None:
+    if error is not OF_EFFECT and nominal and alpha is not None:
         level = np.maximum(level, nominal * alpha)  # one that allows for tau is cautious without it
     inflated = rate > np.maximum(_TOLERATED * level, _NEGLIGIBLE)
     if not inflated.any():
         return
     pooled = {pooling: chance(grid) for pooling, grid in _poolings(null).items()}
     sound = level
-    if pooled and outcome == "success":
+    if pooled and error is OF_EFFECT:
         # A test that knows tau may rightly succeed more often than one of more precise studies.
         sound = np.fmax(level, pooled["known"])
         inflated &= (rate > _TOLERATED * sound) & (null.settings[0]["pooling"] != "knapp_hartung")
@@ -178,7 +230,7 @@ def _inflation(null: Grid, outcome: str) -> Iterator[Inflation]:
     offer = offers[pooling] if pooling else np.nan
     yield Inflation(
         null.criteria[0],
-        outcome,
+        error,
         worst(null.values["tau"]),
         worst(rate),
         worst(level),

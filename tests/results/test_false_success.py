@@ -51,7 +51,7 @@ def test_a_false_failure_of_the_difference_test_is_warned_of(original):
     (found,) = inflations(grid(["difference"], k=5, n_r=100, tau=0.3, **original))
     known, whole = 4 / 80 + 0.01, 4 / 80 + 0.01 + 0.09 * (1 + 1 / 4)
     assert found.rate == pytest.approx(2 * stats.norm.sf(Z * np.sqrt(known / whole)))
-    assert (found.outcome, found.level) == ("failure", pytest.approx(0.05))
+    assert (found.error.outcome, found.level) == ("failure", pytest.approx(0.05))
     assert "consistency" in str(found)
 
 
@@ -83,3 +83,11 @@ def test_many_criteria_share_one_warning_for_each_kind_of_error():
 def test_a_prediction_interval_that_allows_for_tau_is_at_its_level():
     allowing = grid(["prediction_interval"], n_r=400, tau=0.2, assumed_tau=0.2, **OBSERVED)
     assert inflation_warnings(allowing) == []
+
+
+@pytest.mark.parametrize("original", [{"estimate_o": -0.5}, {"effect": 0.3}, {"effect": 0}])
+def test_a_false_equivalence_is_warned_of(original):
+    (found,) = inflations(grid(["equivalence"], n=2000, tau=0.1, margin=0.3, **original))
+    width, sd = 0.3 - stats.norm.isf(0.05) * 0.004**0.5, (0.004 + 0.02) ** 0.5
+    assert found.rate == pytest.approx(np.diff(stats.norm.cdf([-width, width], 0.3, sd)).item())
+    assert "one margin from the original's, a false success" in str(found)
