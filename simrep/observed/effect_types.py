@@ -12,6 +12,7 @@ from simrep.observed.numbers import is_missing
 from simrep.observed.roles import folded
 from simrep.scenario.reported.parsing import Result, parse
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.setting import LARGEST
 
 _SPELLINGS = {
     "r": "r pearson pearsonr pearsonsr correlation pearsoncorrelation correlationcoefficient "
@@ -114,6 +115,8 @@ def read_published(columns: Columns, end: str, required: Mask) -> Published:
             result = parse(text, columns.mark)
         except InputError as error:
             return "", str(error).partition("; ")[0], *[None] * 7
+        if any(abs(number or 0) > LARGEST for number in _numbers(result)):
+            return "", "a number in it is too large", *[None] * 7
         is_paired = result.kind in ("d", "g") and result.design in ("paired", "one_sample")
         return "d_z" if is_paired else result.kind, "", *_numbers(result)
 

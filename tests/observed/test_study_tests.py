@@ -74,6 +74,10 @@ def test_one_result_gives_one_p_value_however_its_cells_state_it(stated):
     assert original(**stated).p_o == pytest.approx(2 * stats.t.sf(2.31, 58))
 
 
+def test_a_number_too_large_to_compute_with_is_refused_inside_a_text_too():
+    assert "too large" in original(statistic="t(58) = 1e308").note
+
+
 def test_a_type_with_a_qualifier_that_is_not_understood_is_not_guessed_at():
     assert original(es_value=0.5, es_type="d (paired)", n=40).unscored == "all"
 
