@@ -108,6 +108,7 @@ def _ensembles(assessment: Assessment) -> Section:
 
     def part(caption: str, columns: Sequence[str], in_terminal: bool) -> Table:
         frame = pd.concat([names, assess_rows.computed(assessment, columns, len(shown))], axis=1)
+        frame = frame.replace({"original": {"": "none"}})
         return table(caption + more, frame, len(shown), in_terminal, **assess_rows.FORMATS)
 
     pool = f"Originals, and their replications under {assessment.shared.pooling} pooling{scale}"
