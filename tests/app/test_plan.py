@@ -50,6 +50,20 @@ def test_another_pooling_can_be_asked_for():
     assert "pooling: random" in replied(**{"set.pooling": "random"}).content
 
 
+@pytest.mark.parametrize(
+    ("prior", "name", "value"), [("field", "field", "medicine"), ("safeguard", "assurance", "0.6")]
+)
+def test_a_design_prior_brings_its_own_setting(prior, name, value):
+    assert name in VIEWS["plan"].form({}).hidden()
+    answer = replied(design_prior=prior, labs_to="8", n_step="40", **{name: value})
+    assert f"{name}: {value}" in answer.content
+
+
+def test_a_warning_about_k_says_that_it_counts_the_original():
+    content = replied(labs_to="6").content
+    assert "k = 7" in content and "k counts the original" in content
+
+
 def test_a_reported_result_says_how_it_was_read():
     content = replied(stated="result").content
     assert "80 participants (40 per group)" in content and "are assumed" in content

@@ -1,5 +1,6 @@
 """Plan a multi-lab study, as `simrep plan` does."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -38,6 +39,7 @@ from simrep.studies.setting import Setting
 MAX_DESIGNS = 50_000
 _LABS = Setting("labs", whole=True, at_least=1, at_most=500)
 _RULES_OUT = "smallest_effect"  # the criterion of the aim to rule out an effect
+_ASSURED = ("safeguard", "bias_corrected")  # the design priors that take an assurance
 _NO_EFFECT = {"effect_r": 0}
 _ASSUMED = "Independent groups are assumed; if that is wrong, choose the design."
 _K = "k counts the original and the new labs, and n_r the participants in each lab."
@@ -172,6 +174,8 @@ def _groups() -> list[Group]:
         *analysis,
         parameter("alpha"),
         parameter("design_prior"),
+        parameter("field", shown=lambda texts: texts["design_prior"] == "field", required=True),
+        parameter("assurance", shown=lambda texts: texts["design_prior"] in _ASSURED),
         parameter("shrinkage", placeholder="0"),
         *model_fields("Under any other model than the normal one, the search simulates"),
         Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
@@ -250,7 +254,7 @@ def _answer(question: Question) -> Answer:
         parts.tiles(_figures(plan)) if plan.feasible else None,
         _read_as(question.form),
         parts.warnings(question, plan.warnings),
-        None if plan.feasible else tags.p(_K, class_="note"),
+        tags.p(_K, class_="note") if re.search(r"\b(k|n_r) = ", " ".join(cautions)) else None,
         parts.paragraphs(text for text in cautions if text not in plan.warnings),
         _picture(plan, narrow=question.narrow),
     ]
