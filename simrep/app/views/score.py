@@ -91,7 +91,7 @@ def _answer(question: Question) -> Answer:
     try:
         scored = _scored(question, content, reading)
     except InputError as error:  # its columns are still shown, to choose among
-        advice = parts.lead(_CHOOSE) if description.missing else None
+        advice = parts.lead(_CHOOSE) if description.missing or description.doubtful else None
         return Answer("", [advice, preview], fields=fields, refusal=str(error))
 
     write = partial(write_csv, parts=[scored.assessment.table])
