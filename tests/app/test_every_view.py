@@ -47,34 +47,28 @@ def test_at_a_phones_width_every_view_fits_and_has_labels_and_works_by_keyboard(
         assert tab.page.evaluate("[...unreached].map(one => one.outerHTML)") == []
 
 
-def test_a_slider_moves_by_the_arrow_keys(visit):
-    tab = visit("explore")
-    tab.field("Participants in the replication, slider").press("ArrowRight")
-    assert tab.field("Participants in the replication").input_value() == "210"
-    assert "210 participants" in tab.answered().text(".table figcaption")
-
-
 @pytest.mark.parametrize("view", CHANGES)
 def test_a_link_keeps_the_state(visit, view):
-    tab = visit(view)
-    example = tab.text(".lead")
-    tab.press("Advanced")
-    tab.enter("Two-sided level, α", "0.1").enter(*CHANGES[view])
+    tab = visit(view, alpha=0.1)
+    before = tab.text(".lead")
+    tab.enter(*CHANGES[view])
     assert tab.copied("link") == tab.page.url
 
     other = visit(address=tab.page.url)
-    assert other.text(".lead") == tab.text(".lead") != example
+    assert other.text(".lead") == tab.text(".lead") != before
     assert other.command() == tab.command()
     assert other.field(CHANGES[view][0]).input_value() == CHANGES[view][1]
     assert other.field("Two-sided level, α").is_visible()  # unfolded, since it shapes the answer
 
 
-def test_going_back_returns_to_a_view_as_it_was_left(visit):
-    tab = visit("size", power=0.9)
+def test_a_slider_moves_by_the_arrow_keys_and_going_back_finds_it_there(visit):
+    tab, label = visit("explore"), "Participants in the replication"
+    tab.field(f"{label}, slider").press("ArrowRight")
+    assert "210 participants" in tab.answered().text(".table figcaption")
     address = tab.page.url
-    tab.page.get_by_role("link", name="Score my studies").click()
+    tab.page.get_by_role("link", name="Size a replication").click()
     tab.page.go_back()
-    assert (tab.page.url, tab.field("Power to reach").input_value()) == (address, "0.9")
+    assert (tab.page.url, tab.field(label).input_value()) == (address, "210")
 
 
 def test_text_in_a_link_stays_text(visit):

@@ -17,11 +17,11 @@ def replied(**texts):
 
 
 def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, cli):
-    tab = visit("explore", reps=5000, shrinkage=0.25, publish_nonsignificant=0.5)
-    tab.tick("small_telescopes").enter("Outcomes that the original tried", "2")
+    tab = visit("explore", reps=5000, shrinkage=0.25, publish_nonsignificant=0.5, peeks=2)
+    tab.tick("small_telescopes")
     criteria = ["two_trials", "sceptical", "meta_analysis"]
     parameters = {"effect_o": [0, 0.5], "shrinkage": 0.25, "n_o": 100, "n_r": 200}
-    parameters |= {"publish_nonsignificant": 0.5, "outcomes_tried": 2}
+    parameters |= {"publish_nonsignificant": 0.5, "peeks": 2}
     formulas = simrep.analytic({"parameters": parameters, "criteria": criteria}).analytic
     shown = tab.table()
     assert list(shown) == list(map(words, criteria))
