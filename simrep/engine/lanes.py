@@ -21,7 +21,8 @@ from simrep.stats.arrays import Array, Counts
 
 _TASK_VALUES = 2**22  # some 60 ms: long enough to hide the dispatch, short enough to lose little
 _MOST_SOBOL_CELLS = 100_000
-_MOST_SOBOL_TALLIES = 1_000_000  # cells times criteria and measures
+# Cells times criteria and measures. With their scrambles, that is about the largest grid's counts.
+_MOST_SOBOL_TALLIES = 300_000
 _SHARERS = 64  # cells that use a block of common draws once it is made
 
 
