@@ -84,10 +84,16 @@ def _split(criterion: Criterion, settings: Mapping[str, Any]) -> tuple[_Method, 
         settings.get("assumed_tau", NO_TAU),
         settings.get("alpha", np.asarray(ALPHA.default)),
     )
-    return method, {setting.name: settings[setting.name] for setting in criterion.settings}
+    return method, _own(criterion, settings)
+
+
+def _own(criterion: Criterion, settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {setting.name: settings[setting.name] for setting in criterion.settings}
 
 
 def _decide(criterion: Criterion, studies: Studies, /, **settings: Any) -> ByOutcome:
+    if settings.get("pooling") == "fixed":  # as it mostly is, and this runs for every block
+        return criterion.decide(studies, **_own(criterion, settings))
     method, own = _split(criterion, settings)
     if method.is_undefined(studies.k):
         return undecided(studies)
