@@ -1,9 +1,8 @@
 """The unit of parallel work: draw some blocks for some cells, score them, and keep the counts."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,8 @@ from simrep.studies.flow import Draws, draw
 from simrep.studies.measures import is_real, sums
 
 _POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
+# A block's rows, cells and draws, and which of those draws are the task's own.
+_Drawn = tuple[slice, Batch, Draws, slice]
 _Outcome = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
 
 
@@ -35,8 +36,7 @@ class Task:
     sampling: str
     code: str  # the fingerprint of the simrep that made the task
 
-    def blocks(self) -> Iterator[tuple[slice, Batch, Draws, slice]]:
-        """Each block's rows, cells and draws, and which of those draws are the task's own."""
+    def blocks(self) -> Iterator[_Drawn]:
         batch = self.batch
         cells_in = cache(lambda first, last: batch.take(slice(first, last), None))
         for block in blocks_of(batch.model, batch.cells.k, self.sampling, self.start, self.stop):
@@ -54,9 +54,7 @@ def count(task: Task, turns: Turns | None = None) -> Counts:
         )
     _keep_freed_memory()
     counts = np.zeros((len(task.keys), *shape_of(task.batch)), dtype=np.int64)
-    with closing((turns or Turns(1)).over(task.blocks())) as blocks:
-        for rows, part, drawn, own in blocks:
-            _score(part, drawn, own, Tallies.of(counts[rows], part))
+    (turns or Turns(1)).run(task.blocks(), partial(_score, counts))
     outcomes = Tallies.of(counts, task.batch).outcomes
     outcomes[..., FAILURE] += task.stop - task.start - outcomes.sum(axis=-1)
     if outcomes.min() < 0:
@@ -64,7 +62,9 @@ def count(task: Task, turns: Turns | None = None) -> Counts:
     return counts
 
 
-def _score(part: Batch, drawn: Draws, own: slice, tallies: Tallies) -> None:
+def _score(counts: Counts, block: _Drawn) -> None:
+    rows, part, drawn, own = block
+    tallies = Tallies.of(counts[rows], part)
     outcomes: Iterable[_Outcome] = _outcomes(part, drawn.studies)
     if "real" in part.measures:
         outcomes = list(outcomes)  # to be gone through twice
@@ -94,11 +94,12 @@ def _trues(mask: Mask) -> Counts | int:
     return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.int64))
 
 
-@cache
 def _keep_freed_memory() -> None:
     """Stop glibc from returning each block's temporaries to the system and faulting them back in.
 
-    It keeps as much free memory as twice the largest allocation that it has seen freed.
+    It keeps as much free memory as twice the largest allocation that it has seen freed. From
+    the second call on, this array lies in the thread's heap, where NumPy asks for huge pages. The
+    temporaries that later take its place then miss the TLB less.
     """
     np.empty(2**22 - 2**12)  # just under the 32 MiB at which it stops adapting
 

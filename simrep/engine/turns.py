@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from typing import TypeVar
 
@@ -20,13 +20,14 @@ class Turns:
         self._seats = threading.Semaphore(-(-threads // 2))
         self._scoring = float("inf")  # the seconds that the last block took
 
-    def over(self, blocks: Iterator[_T]) -> Generator[_T, None, None]:
-        """Yield the blocks, holding a seat while the caller scores each."""
+    def run(self, blocks: Iterator[_T], score: Callable[[_T], None]) -> None:
+        """Draw each of the blocks, and score it from a seat."""
         started = time.perf_counter()
         for block in blocks:
             drawing = time.perf_counter() - started
             with self._seats if self._scoring < drawing else nullcontext():
                 seated = time.perf_counter()
-                yield block
+                score(block)
+                del block  # so that the next takes its memory, which is in the cache
                 started = time.perf_counter()
                 self._scoring = started - seated
