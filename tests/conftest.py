@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 from simrep.cli import app
 from simrep.criteria import CRITERIA
 from simrep.studies import MODELS
+from simrep.studies.sizing_rules import RULES
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -23,9 +24,9 @@ settings.load_profile("seeded")
 def isolated(tmp_path, monkeypatch):
     """Each test runs in an empty folder, and what it registers is forgotten."""
     monkeypatch.chdir(tmp_path)
-    before = dict(CRITERIA), dict(MODELS)
+    before = dict(CRITERIA), dict(MODELS), dict(RULES)
     yield
-    for table, content in zip((CRITERIA, MODELS), before, strict=True):
+    for table, content in zip((CRITERIA, MODELS, RULES), before, strict=True):
         table.clear()
         table.update(content)
 

@@ -118,7 +118,11 @@ def _measures(results: xr.Dataset) -> Iterator[Picture]:
     """The measures that vary and that the scenario's own figures do not show."""
     parts = arrangement(results)
     shown = {entry.get("measure") for entry in scenario_of(results).get("figures", [])}
-    if REAL_IF_SUCCESS in results and REAL_IF_SUCCESS not in shown and parts["by"] != "outcome":
+    if (
+        REAL_IF_SUCCESS in results.data_vars
+        and REAL_IF_SUCCESS not in shown
+        and parts["by"] != "outcome"
+    ):
         shares = results[REAL_IF_SUCCESS]
         if shares.max() - shares.min() > _VISIBLE_SHARE:
             yield _curves(results, "real-if-success", log=False, measure=REAL_IF_SUCCESS, **parts)

@@ -12,7 +12,7 @@ from simrep.report.words import counted, left_out_sentence, measure_words, numbe
 from simrep.report.worlds import World
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
-from simrep.results.dataset import left_out_of, warnings_of
+from simrep.results.dataset import left_out_of, parameter_of, warnings_of
 from simrep.scenario.figure import REAL_IF_SUCCESS
 from simrep.stats.fields import FIELDS
 
@@ -83,8 +83,9 @@ def _measures(ranges: pd.DataFrame) -> Iterator[str]:
 
 
 def field_credits(results: xr.Dataset) -> list[str]:
-    names = results["field"].values.ravel().tolist() if "field" in results.coords else []
-    return [f"The prior for {one} was {FIELDS[one].credit}" for one in names if one in FIELDS]
+    fields = parameter_of(results, "field")
+    names = [] if fields is None else fields.values.ravel().tolist()
+    return [f"The prior for {one} was {FIELDS[one].credit}" for one in names]
 
 
 def _effort(results: xr.Dataset) -> str:

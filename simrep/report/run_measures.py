@@ -23,7 +23,7 @@ def measure_ranges(results: xr.Dataset) -> pd.DataFrame:
     """Each measure's lowest and highest value, and each criterion's share of real successes."""
     dims = grid_dims(results)
     series = [(one, None, results.average.sel(measure=one)) for one in measures_of(results)]
-    if REAL_IF_SUCCESS in results:
+    if REAL_IF_SUCCESS in results.data_vars:
         shares = results[REAL_IF_SUCCESS]
         labels = results.criterion.values.tolist()
         series += [(REAL_IF_SUCCESS, label, shares.sel(criterion=label)) for label in labels]
@@ -44,7 +44,7 @@ def averages_sentences(ranges: pd.DataFrame) -> Iterator[str]:
 def measure_tables(results: xr.Dataset) -> Iterator[Table]:
     stems = {"average": "The measures", REAL_IF_SUCCESS: measure_words(REAL_IF_SUCCESS)}
     for stem, caption in stems.items():
-        if stem not in results:
+        if stem not in results.data_vars:
             continue
         write = number if stem == "average" else chance
         if results.reps.size > 1:

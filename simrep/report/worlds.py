@@ -12,15 +12,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simrep.criteria import CRITERIA
-from simrep.criteria.criterion import MARGIN
-from simrep.results.dataset import criteria_of, grid_dims, scenario_of
-from simrep.scenario.registry import is_built_in
+from simrep.results.claims import stored_claim
+from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of
 from simrep.stats.arrays import Array, Mask
 
 _UNCERTAIN_PRIORS = ("predictive", "field")  # under these a mean of 0 is not an effect of 0
-_TESTS_OF_HETEROGENEITY = ("q_exact", "q_approximate")
-_OF_ABSENCE = ("null_replication",)
+_Q_TESTS = ("q_exact", "q_approximate", "q_nonreplication")
 COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
 
 
@@ -50,17 +47,7 @@ class Part(NamedTuple):
 
 def claim_of(results: xr.Dataset, label: str) -> str:
     """What a criterion sets out to show: "effect", "agreement", "difference", or "" for other."""
-    criterion = CRITERIA.get(criteria_of(results)[label]["name"])
-    if criterion is None:  # its plugin is not loaded
-        return ""
-    if criterion.claims_effect:
-        return "effect"
-    shows_equivalence = MARGIN in criterion.settings
-    if (
-        criterion.tests_difference and not shows_equivalence
-    ) or criterion.name in _TESTS_OF_HETEROGENEITY:
-        return "difference"
-    return "agreement" if is_built_in(criterion) and criterion.name not in _OF_ABSENCE else ""
+    return stored_claim(criteria_of(results)[label])
 
 
 def outcome_claimed(claim: str) -> str:
@@ -129,12 +116,11 @@ class Truth:
         self.observed = "estimate_o" in results.coords
         self.original = self.value("estimate_o" if self.observed else "effect_o", np.nan)
         self.replications = self._replications()
-        self._is_from_field = "field" in results.coords and bool(np.isnan(self.original).all())
+        self._is_from_field = bool(np.isnan(self.original).all()) and "field" in results.coords
 
     def value(self, name: str, default: Any) -> Array:
-        """A parameter's values. Words in place of numbers are a user's own setting of its name."""
-        found = self._results.coords.get(name)
-        if found is None or (found.dtype.kind in "if") == isinstance(default, str):
+        found = parameter_of(self._results, name)
+        if found is None:
             return np.full(self.shape, default)
         variable = found.variable.set_dims(self._sizes)
         return np.asarray(variable.transpose(*self._sizes).values)

@@ -9,13 +9,16 @@ import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.results.analytic import evaluate, expected, real_if_success
+from simrep.results.claims import claim
 from simrep.results.coordinates import coordinates_of
 from simrep.results.false_success import inflation_warnings
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
+from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.stats.arrays import Array
 from simrep.studies.measures import scale_of
+from simrep.studies.setting import LaterSetting
 from simrep.version import __version__
 
 FORMAT_VERSION = 1
@@ -44,6 +47,7 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
         chosen.label: {
             "name": chosen.criterion.name,
             "citation": chosen.criterion.citation,
+            "claim": claim(chosen.criterion),
             # Settings that no coordinate holds, with named values as numbers.
             "settings": {
                 setting.name: setting.named.get(value, value)
@@ -63,6 +67,7 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
             "scenario": json.dumps(scenario.to_dict() | effort),
             "criteria": json.dumps(described),
             "left_out": json.dumps(scenario.left_out),
+            "users_names": json.dumps(sorted(grid.parameters.keys() - grid.stated)),
             "warnings": json.dumps([*scenario.warnings, *inflation_warnings(grid)]),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
@@ -125,6 +130,15 @@ def left_out_of(results: xr.Dataset) -> dict[str, str]:
     return dict(json.loads(results.attrs["left_out"]))
 
 
+def parameter_of(results: xr.Dataset, name: str) -> xr.DataArray | None:
+    """The coordinate of one of simrep's parameters, unless that name was a user's setting."""
+    if "users_names" in results.attrs:
+        is_users = name in json.loads(results.attrs["users_names"])
+    else:  # release 0.1.0, which had none of the later parameters
+        is_users = isinstance(PARAMETERS.get(name), LaterSetting)
+    return None if is_users else results.coords.get(name)
+
+
 def warnings_of(results: xr.Dataset) -> list[str]:
-    """Of errors that heterogeneity inflates. Release 0.1.0 stored none."""
+    """Release 0.1.0 stored none."""
     return list(json.loads(results.attrs.get("warnings", "[]")))

@@ -13,14 +13,13 @@ _COLUMNS = ["measure", "criterion", "average", "analytic", "error", "mcse", "p_v
 
 def tested_measures(results: xr.Dataset) -> pd.DataFrame:
     """A row for each average, and each share of real successes, that has an exact formula."""
-    dims, scenario = grid_dims(results), scenario_of(results)
-    tables = []
-    if "average" in results and scenario["model"] == "normal":
-        tables.append(_averages(results, scenario["sampling"] == "sobol"))
-        if "real_if_success" in results and "success" in results.outcome:
-            tables.append(_shares(results))
-    rows = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-    rows = rows.reindex(columns=[*dims, *_COLUMNS])
+    scenario = scenario_of(results)
+    if "average" not in results.data_vars or scenario["model"] != "normal":
+        return pd.DataFrame().reindex(columns=_COLUMNS)
+    tables = [_averages(results, scenario["sampling"] == "sobol")]
+    if "real_if_success" in results.data_vars and "success" in results.outcome:
+        tables.append(_shares(results))
+    rows = pd.concat(tables, ignore_index=True).reindex(columns=[*grid_dims(results), *_COLUMNS])
     return rows.assign(error=rows.analytic - rows.average)
 
 

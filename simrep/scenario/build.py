@@ -1,7 +1,8 @@
 """Check a document's model, parameters, studies and criteria together, and make their grid."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from simrep.errors import InputError, listed, unknown
@@ -27,6 +28,7 @@ from simrep.studies.setting import LaterSetting, Setting, Value
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16
+_OF_MEASURES = re.compile(r"measure|(average|real_if_success)(_mcse|_analytic|_span)?")
 
 
 def find_model(name: str, document: Document) -> Model:
@@ -113,8 +115,12 @@ def read_studies(
     return tuple(studies)
 
 
-def read_measures(raw: Any, observed: bool, document: Document) -> tuple[str, ...]:
+def read_measures(raw: Any, parameters: Collection[str], document: Document) -> tuple[str, ...]:
     """An observed original has no true effect of its own from which to be biased."""
+    for name in filter(_OF_MEASURES.fullmatch, parameters if raw else ()):
+        message = f"the results of measures need the name {name}; rename that setting"
+        raise document.error(("measures",), message)
+    observed = "estimate_o" in parameters
     possible = [name for name in MEASURES if not (observed and name == "bias_o")]
     if raw in ("all", ["all"]):
         return tuple(possible)

@@ -68,7 +68,7 @@ class Scenario:
         criteria, self.left_out = choose(file.criteria, file.parameters, document, model)
         parameters = read_parameters(file.parameters, model, criteria, document)
         studies = read_studies(file.studies or [], document)
-        measures = read_measures(file.measures, "estimate_o" in parameters, document)
+        measures = read_measures(file.measures, parameters, document)
         names = tuple(chosen.criterion.name for chosen in criteria)
         self.grid = check_grid(
             Grid(model, parameters, criteria, studies, measures, names), document

@@ -102,3 +102,12 @@ def test_a_setting_of_a_users_model_hides_a_later_parameter():
     )
     drawn = simrep.draws(scenario(model="mine", effect=1, n=1e8, prevalence=7, seed=1), {}, 100)
     np.testing.assert_allclose(drawn.estimate_r, 8, atol=0.01)
+
+
+def test_measures_are_refused_beside_a_users_setting_that_has_their_name():
+    setting = simrep.Setting("average", default=1)
+    simrep.register(
+        simrep.Criterion("mine", decide=lambda s, average: s.r > 0, settings=(setting,))
+    )
+    with pytest.raises(simrep.InputError, match="need the name average"):
+        simrep.Scenario(parameters=PAIR | {"average": 2}, criteria=["mine"], measures="all")

@@ -8,6 +8,7 @@ from scipy.stats import norm
 from support import scenario, simulate
 
 import simrep
+from simrep.criteria import CRITERIA
 from simrep.report.run_page import run_page
 from simrep.report.worlds import World, parts
 
@@ -111,3 +112,19 @@ def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
 )
 def test_each_cell_is_in_the_world_that_its_true_effects_say(criterion, parameters, expected):
     assert worlds_of(criterion, **parameters) == np.vectorize(World.__getitem__)(expected).tolist()
+
+
+def test_a_users_criterion_keeps_its_claim_in_a_report_without_its_plugin(monkeypatch):
+    built_in = CRITERIA["fisher"]
+    simrep.register(simrep.Criterion("fisher", decide=lambda s: s.distance < 2 * s.se_d))
+    results = simulate(["fisher"], reps=100, effect=[0, 0.3], n=100)
+    monkeypatch.setitem(CRITERIA, "fisher", built_in)
+    assert page_of(results).finding[0].startswith("Success where there is no effect")
+
+
+@pytest.mark.parametrize("name", ["prevalence", "effect_sd", "average", "measure"])
+def test_a_users_setting_is_not_taken_for_a_later_one_of_its_name(name):
+    setting = simrep.Setting(name, default=1)
+    simrep.register(simrep.Criterion("mine", decide=lambda s, **_: s.z_r > 2, settings=(setting,)))
+    results = simulate(["two_trials", "mine"], reps=100, effect=0.4, n=200, **{name: [0, 0.5]})
+    assert page_of(results).finding[0].startswith("Power where there is an effect")
