@@ -14,6 +14,7 @@ import xarray as xr
 
 from simrep.results.claims import stored_claim
 from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of
+from simrep.results.false_success import mean_offset
 from simrep.stats.arrays import Array, Mask
 
 _UNCERTAIN_PRIORS = ("predictive", "field")  # under these a mean of 0 is not an effect of 0
@@ -64,10 +65,14 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
     """Each criterion's worlds. Every cell is in the first world that fits it, and in no other."""
     truth = Truth(results)
     for label in results.criterion.values.tolist():
-        if claim_of(results, label) in COMPARISONS:
-            worlds = truth.by_agreement()
+        described = criteria_of(results)[label]
+        if claim_of(results, label) not in COMPARISONS:
+            worlds = truth.by_effect(described["settings"].get("direction"))
+        elif described["name"] in _Q_TESTS:
+            among = described["settings"].get("among") or truth.value("among", "all")
+            worlds = truth.by_agreement(with_original=among == np.array("all"))
         else:
-            worlds = truth.by_effect(criteria_of(results)[label]["settings"].get("direction"))
+            worlds = truth.by_agreement(with_original=np.array(True))
         unplaced = np.ones(truth.shape, dtype=bool)
         for world, fits in (*worlds.items(), (World.UNKNOWN, True)):
             if (cells := unplaced & fits).any():
@@ -128,38 +133,53 @@ class Truth:
     def by_effect(self, own_direction: str | None = None) -> dict[World, Mask]:
         prevalence = self.value("prevalence", 1)
         drawn = (self.value("effect_sd", 0) > 0) | self._is_from_field
-        none_in_replication = (self.replications == 0).all(axis=0) & self._is_certain()
-
-        direction = own_direction or self.value("direction", "original")
-        claimed = np.select(
-            [direction == np.array("positive"), direction == np.array("negative")],
-            [1, -1],
-            np.sign(self.original),
-        )
-        effects = np.concatenate([self.original[None], self.replications])
+        effects = self._with_spread()
+        none_in_replication = (effects[1:] == 0).all(axis=0) & self._is_certain()
+        claimed = self._claimed_sign(own_direction, np.sign(effects[0]))
         in_direction = (claimed * effects > 0).all(axis=0)
         if self.observed:
             return {World.VANISHED: none_in_replication, World.EFFECT: in_direction}
+        all_lost = (self.value("shrinkage", 0) == 1) & (self.value("spread", 0) == 0)
         return {
             World.NO_EFFECT: (prevalence == 0) | (~drawn & (effects == 0).all(axis=0)),
-            World.VANISHED: (self.value("shrinkage", 0) == 1) | (~drawn & none_in_replication),
+            World.VANISHED: all_lost | (~drawn & none_in_replication),
             World.POPULATION: (prevalence < 1) | drawn,
             World.EFFECT: in_direction,
-            World.WRONG_SIGN: (self.original == 0) | (claimed * effects < 0).any(axis=0),
+            World.WRONG_SIGN: (effects[0] == 0) | (claimed * effects < 0).any(axis=0),
         }
 
-    def by_agreement(self) -> dict[World, Mask]:
+    def by_agreement(self, with_original: Mask) -> dict[World, Mask]:
+        exists = self.value("prevalence", 1) > 0
+        scattered = (self.value("tau", 0) > 0) | (self.value("spread", 0) > 0) & exists
+        among_labs = scattered | (np.ptp(self.replications, axis=0) > 1e-12) & exists
         if self.observed:  # its true effect is not known
-            return {}
-        scattered = (self.value("tau", 0) > 0) | (self.value("spread", 0) > 0)
+            return {World.UNEQUAL: ~with_original & among_labs, World.EQUAL: ~with_original}
         mixed = self.by_effect()[World.POPULATION]
         shifted = (self.value("shrinkage", 0) != 0) | (self.value("effect_difference", 0) != 0)
-        apart = (abs(self.replications - self.original) > 1e-12).any(axis=0)
+        apart = (abs(self.replications - self.original) > 1e-12).any(axis=0) & exists
         return {
-            World.POPULATION: mixed & (shifted | apart) & ~scattered,
-            World.UNEQUAL: scattered | apart,
+            World.POPULATION: with_original & mixed & (shifted | apart) & ~scattered,
+            World.UNEQUAL: among_labs | with_original & apart,
             World.EQUAL: np.ones(self.shape, dtype=bool),
         }
+
+    def _claimed_sign(self, own_direction: str | None, of_original: Array) -> Array:
+        direction = own_direction or self.value("direction", "original")
+        only_positive = self.value("favoured", "either") == "positive"
+        only_positive &= self.value("publish_nonsignificant", 1) == 0
+        is_fixed = [direction == np.array(word) for word in ("positive", "negative")]
+        return np.select([*is_fixed, only_positive], [1, -1, 1], of_original)
+
+    def _with_spread(self) -> Array:
+        """The original's effect and then the replications' mean ones, on the model's scale."""
+        effects = np.concatenate([self.original[None], self.replications])
+        if self.observed:  # the offsets are the replications' alone, and their mean is 0
+            return effects
+        if scenario_of(self._results)["model"] == "correlation":
+            effects = np.arctanh(np.clip(effects, -1 + 1e-12, 1 - 1e-12))
+        k = self.value("k", 2)
+        offset = mean_offset(self.value("spread", 0), k, self.original)
+        return np.concatenate([effects[:1] - (k - 1) * offset, effects[1:] + offset])
 
     def _replications(self) -> Array:
         """Their mean effects, along a first axis: one for all, unless the studies are listed."""

@@ -39,9 +39,13 @@ def without_effect(grid: Grid) -> Grid:
     spread, k = null.values["spread"], null.values["k"]
     if not spread.any():
         return null
-    # The original takes the furthest of the offsets, so the replications' mean one is not 0.
-    offset = np.where(null.derived[0][0].effect < 0, spread, -spread) * np.sqrt(3 / (k * (k + 1)))
+    offset = mean_offset(spread, k, null.derived[0][0].effect)
     return restate(null, {"shrinkage": 1, "effect_difference": offset})
+
+
+def mean_offset(spread: Array, k: Array, effect_o: Array) -> Array:
+    """The replications' mean offset. It is not 0, because the original takes the furthest."""
+    return np.asarray(np.where(effect_o < 0, spread, -spread) * np.sqrt(3 / (k * (k + 1))))
 
 
 def without_difference(grid: Grid) -> Grid:

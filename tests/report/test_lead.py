@@ -107,6 +107,27 @@ def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
         ("two_trials", {"effect": 0, "effect_sd": [0, 0.2], "n": 50}, ["NO_EFFECT", "POPULATION"]),
         ("two_trials", {"field": "medicine", "n": [50]}, ["POPULATION"]),
         ("meta_analysis", {"effect": [0, 1], "studies": [{"n": 50}] * 3}, ["NO_EFFECT", "EFFECT"]),
+        (
+            "two_trials",
+            {"effect": [0, 0.1, 1], "spread": 0.3, "n": 50},
+            ["WRONG_SIGN"] * 2 + ["EFFECT"],
+        ),
+        ("two_trials", {"effect_o": [0.4], "shrinkage": 1, "spread": 0.2, "n": 50}, ["WRONG_SIGN"]),
+        (
+            "two_trials",
+            {"effect": [-0.1, 0.1], "favoured": "positive", "publish_nonsignificant": 0, "n": 50},
+            ["WRONG_SIGN", "EFFECT"],
+        ),
+        (
+            "q_exact",
+            {"effect_o": 0.6, "effect_r": 0, "n": 50, "k": 5, "among": ["all", "replications"]},
+            ["UNEQUAL", "EQUAL"],
+        ),
+        (
+            "q_exact",
+            {"effect": 1, "spread": 0.3, "prevalence": [0, 1], "n": 50},
+            ["EQUAL", "UNEQUAL"],
+        ),
         ("q_exact", {"effect": 0, "tau": [0, 0.1], "n": 50, "k": 4}, ["EQUAL", "UNEQUAL"]),
     ],
 )
