@@ -17,7 +17,7 @@ from simrep.errors import InputError, log, unknown
 from simrep.scenario.choice import Chosen, all_settings
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.studies.model import Model
 
 
@@ -131,9 +131,20 @@ def plain_probabilities(
     table[:, FAILURE] = 1 - table.sum(axis=1)
     if not (table > -1e-6).all():
         raise InputError(f"{offer.subject} gives values that are not probabilities")
-    if chosen.criterion.takes_pooling and "pooling" not in inspect.signature(formula).parameters:
-        table[np.broadcast_to(offer.values["pooling"] != "fixed", grid.shape).ravel()] = np.nan
+    table[_beyond(formula, chosen, offer).ravel()] = np.nan
     return np.clip(table, 0, 1)
+
+
+def _beyond(formula: Callable[..., Any], chosen: Chosen, offer: Offer) -> Mask:
+    """The cells where the rule sees a pool of replications, of which the formula knows nothing."""
+    parameters = inspect.signature(formula).parameters
+    beyond = np.zeros(offer.shape, dtype=bool)
+    if chosen.criterion.takes_pooling and "pooling" not in parameters:
+        beyond |= offer.values["pooling"] != "fixed"
+    takes_all = any(one.kind is one.VAR_KEYWORD for one in parameters.values())
+    if "k" not in parameters and not takes_all:
+        beyond |= offer.values["k"] > 2
+    return beyond
 
 
 def _as_numbers(name: str, values: Array) -> Array:

@@ -83,7 +83,7 @@ def test_a_faulty_plain_formula_is_told_why(formula, message):
 
 def test_a_plain_formula_is_not_used_where_it_cannot_know_the_answer(caplog):
     register(beyond)
-    pooled = scenario(["mine"], effect=0.4, n=100, k=3, pooling=["fixed", "knapp_hartung"])
+    pooled = scenario(["mine"], effect=0.4, n=100, tau=0.1, pooling=["fixed", "known"])
     assert simrep.analytic(pooled).analytic.isnull().all("outcome").values.tolist() == [[0], [1]]
     listed = scenario(["mine"], effect=0.4, studies=[{"n": 50}, {"n": 60}, {"n": 70}])
     assert simrep.analytic(listed).formula.item() == "none"
@@ -120,3 +120,13 @@ def test_the_command_says_what_it_lacks(cli, stored):
     ]:
         result = cli("validate", "out", *words)
         assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+
+
+def test_a_formula_for_one_replication_is_not_trusted_for_several():
+    def power(effect_r, se_r):
+        return norm.cdf(effect_r / se_r - 1.96)
+
+    simrep.register(simrep.Criterion("alone", decide=lambda s: s.z_r > 1.96, formula=power))
+    scenario = {"parameters": {"effect": 0.3, "n": 100, "k": [2, 4]}, "criteria": ["alone"]}
+    one, several = simrep.analytic(scenario).analytic.sel(outcome="success").values.ravel()
+    assert one == pytest.approx(norm.cdf(1.5 - 1.96)) and np.isnan(several)
