@@ -1,11 +1,13 @@
 """What a scenario may say, but probably does not mean."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.scenario.sweeps import values_of
+from simrep.stats.arrays import Array
 
 
 def doubts(grid: Grid) -> Iterator[tuple[str, str]]:
@@ -30,7 +32,17 @@ def doubts(grid: Grid) -> Iterator[tuple[str, str]]:
                 "bias_corrected finds no effect that fits so weak an original, and takes it as 0; "
                 "a lower assurance may find one",
             )
+    if any(_lacks_labs(grid, *each) for each in zip(grid.criteria, grid.settings, strict=True)):
+        yield "pooling", "knapp_hartung needs two replications, so with k = 2 it is inconclusive"
     if "c" in grid.values:
         original, replication = grid.derived[0]
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
             yield "c", "whole participants move c by over 10%; see n_o and n_r in the results"
+
+
+def _lacks_labs(grid: Grid, chosen: Chosen, settings: Mapping[str, Array | None]) -> bool:
+    if not chosen.criterion.takes_pooling or chosen.criterion.name == "meta_analysis":
+        return False
+    return bool(
+        np.any((settings["pooling"] == np.array("knapp_hartung")) & (grid.values["k"] == 2))
+    )

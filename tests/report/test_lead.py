@@ -149,3 +149,8 @@ def test_a_users_setting_is_not_taken_for_a_later_one_of_its_name(name):
     simrep.register(simrep.Criterion("mine", decide=lambda s, **_: s.z_r > 2, settings=(setting,)))
     results = simulate(["two_trials", "mine"], reps=100, effect=0.4, n=200, **{name: [0, 0.5]})
     assert page_of(results).finding[0].startswith("Power where there is an effect")
+
+
+def test_the_lead_says_why_knapp_hartung_has_no_power_with_one_replication():
+    results = simulate(["two_trials"], reps=100, effect=0.4, n=200, pooling="knapp_hartung")
+    assert any("needs two replications" in paragraph for paragraph in page_of(results).finding)
