@@ -8,6 +8,7 @@ import xarray as xr
 from simrep.errors import InputError, unknown
 from simrep.report import views, worlds
 from simrep.report.words import measure_words, probability_of
+from simrep.results.dataset import scenario_of
 from simrep.scenario.figure import REAL_IF_SUCCESS, TRUE_SUCCESS, drawable_measures
 from simrep.stats.normal import two_sided
 
@@ -35,7 +36,8 @@ def measures_of(results: xr.Dataset) -> list[str]:
 def quantity_of(results: xr.Dataset, measure: str | None, outcome: str | None) -> Quantity:
     """The measure if one is named; else the probability of the outcome, or of each if None."""
     if measure is not None:
-        return Quantity(measure_words(measure), _measure(results, measure), measure in SHARES)
+        label = measure_words(measure, scenario_of(results)["model"])
+        return Quantity(label, _measure(results, measure), measure in SHARES)
     values = results[[name for name in _PROBABILITIES if name in results]]
     if outcome is None:
         return Quantity("Probability", values, True)

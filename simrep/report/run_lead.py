@@ -12,7 +12,7 @@ from simrep.report.words import counted, left_out_sentence, measure_words, numbe
 from simrep.report.worlds import World
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
-from simrep.results.dataset import left_out_of, parameter_of, warnings_of
+from simrep.results.dataset import left_out_of, parameter_of, scenario_of, warnings_of
 from simrep.scenario.figure import REAL_IF_SUCCESS
 from simrep.stats.fields import FIELDS
 
@@ -27,7 +27,7 @@ _SUBJECTS = _FALSE, _POWER, _SUCCESS, _DIFFERENCE = (
 
 def lead(results: xr.Dataset, check: Validation) -> list[str]:
     failure = [] if check.ok else [check.verdict]
-    return [*failure, *_findings(worlds.ranges(results)), *_measures(measure_ranges(results))]
+    return [*failure, *_findings(worlds.ranges(results)), *_measures(results)]
 
 
 def qualifications(results: xr.Dataset, check: Validation) -> list[str]:
@@ -75,10 +75,11 @@ def _rates(rows: pd.DataFrame) -> str:
     )
 
 
-def _measures(ranges: pd.DataFrame) -> Iterator[str]:
+def _measures(results: xr.Dataset) -> Iterator[str]:
+    ranges = measure_ranges(results)
     if not (shares := ranges[ranges.measure == REAL_IF_SUCCESS]).empty:
         yield f"{measure_words(REAL_IF_SUCCESS)}: {_rates(shares)}."
-    if sentences := list(averages_sentences(ranges)):
+    if sentences := list(averages_sentences(ranges, scenario_of(results)["model"])):
         yield " ".join(sentences)
 
 

@@ -35,10 +35,10 @@ def measure_ranges(results: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["measure", "criterion", "lowest", "highest"])
 
 
-def averages_sentences(ranges: pd.DataFrame) -> Iterator[str]:
+def averages_sentences(ranges: pd.DataFrame, model: str) -> Iterator[str]:
     for row in ranges[ranges.measure != REAL_IF_SUCCESS].itertuples():
         write = percent if row.measure in SHARES else number
-        yield f"{measure_words(row.measure)}: {span(row.lowest, row.highest, write)}."
+        yield f"{measure_words(row.measure, model)}: {span(row.lowest, row.highest, write)}."
 
 
 def measure_tables(results: xr.Dataset) -> Iterator[Table]:

@@ -57,7 +57,7 @@ _MEASURES = {
     "n_o": "Expected participants in the original",
     "n_r": "Expected participants in the replications",
     "estimate_o": "Mean size of the original's estimate",
-    "estimate_r": "Mean estimate of the replication",
+    "estimate_r": "Mean estimate of the replication, in the original's direction",
     "bias_o": "Bias of the original's estimate",
     "real": "Share of published findings that are real",
     "real_if_success": "Share of successes that are real",
@@ -79,8 +79,9 @@ def words(name: object) -> str:
     return text[:1].upper() + text[1:]
 
 
-def measure_words(measure: str) -> str:
-    return _MEASURES.get(measure) or words(measure)
+def measure_words(measure: str, model: str = "") -> str:
+    is_fishers_z = model == "correlation" and measure in ("estimate_o", "estimate_r", "bias_o")
+    return (_MEASURES.get(measure) or words(measure)) + (" (Fisher's z)" if is_fishers_z else "")
 
 
 def probability_of(outcome: str) -> str:

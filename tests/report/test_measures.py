@@ -73,3 +73,10 @@ def test_a_field_is_credited_wherever_it_is_used():
 def test_a_figure_that_cannot_be_drawn_is_refused_before_the_run(figure, message):
     with pytest.raises(simrep.InputError, match=message):
         simrep.Scenario(**source(figures=[figure]))
+
+
+def test_the_lead_names_the_scale_and_the_direction_of_an_estimate():
+    scenario = {"model": "correlation", "parameters": {"effect": -0.8, "n": 100}}
+    results = simrep.simulate(scenario | {"measures": ["estimate_r"]}, reps=2000, seed=1)
+    lead = " ".join(run_page(results, simrep.validate(results)).finding)
+    assert "in the original's direction (Fisher's z): 1.1" in lead
