@@ -5,7 +5,6 @@ Every word of a header must be understood, so that "Original 90% CI" or "N exclu
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 
 from simrep.observed.roles import OF_A_STUDY, words_of
 
@@ -96,14 +95,12 @@ def squeezed(header: object) -> str:
     return "".join(words_of(header))
 
 
-@lru_cache(maxsize=4096)
 def quantities(text: str) -> Sequence[str]:
     patterned = [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
     named = [role for role in OF_A_STUDY if role.replace("_", "") == text]
     return _QUANTITIES.get(text) or patterned or named
 
 
-@lru_cache(maxsize=4096)
 def study_and_rest(header: str) -> tuple[str, str]:
     """The suffix of the study that a header names in a word, if any, and the rest of it."""
     words = [word for word in words_of(header[:200]) if word not in _FILLERS]
