@@ -38,8 +38,9 @@ def finding(plan: "Plan") -> list[str]:
         paragraphs.append(f"Passed over: {design}. {rival['reason']}")
     if plan.feasible and plan.ceiling is not None and plan.ceiling < 0.99995:
         labs = " and the numbers of labs that were searched" if "k" in plan.plan["search"] else ""
+        what = "power" if plan.headline.get("power_to") else "probability"
         paragraphs.append(
-            f"Given this original{labs}, no sample size gives more than {plan.ceiling:.4f}."
+            f"Given this original{labs}, no sample size takes the {what} above {plan.ceiling:.4f}."
         )
     return paragraphs
 
