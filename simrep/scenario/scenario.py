@@ -76,7 +76,7 @@ class Scenario:
         self.warnings = list(original.warnings if original else ())
         for name, doubt in doubts(self.grid):
             log.warning("%s: %s", document.place(("parameters", name)), doubt)
-            self.warnings.append(doubt if doubt.endswith("?") else f"{doubt}.")
+            self.warnings.append(doubt)
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 check_figure(figure, self.grid)
