@@ -66,9 +66,8 @@ class _Formulas:
         if problem.objective:
             gain = np.where(problem.cost.flat[flat] <= problem.budget, merit.round(10), -np.inf)
             return flat[np.lexsort([loss, -gain])]
-        people = (
-            problem.sizes["n_o"].flat[flat] + problem.sizes["n_r"].flat[flat]
-        )  # which may be free
+        # Participants may be free of cost, and then the fewest win.
+        people = problem.sizes["n_o"].flat[flat] + problem.sizes["n_r"].flat[flat]
         return flat[np.lexsort([-merit, people, loss])]
 
 

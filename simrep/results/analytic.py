@@ -60,9 +60,8 @@ def real_if_success(grid: Grid, table: Array) -> Array:
     for batch in grid.batches():
         for column, chosen in enumerate(grid.criteria):
             with _blaming(chosen.label):
-                chance = Scoring(
-                    batch.model, batch.cells, *batch.criteria[column]
-                ).unreal_successes()
+                scoring = Scoring(batch.model, batch.cells, *batch.criteria[column])
+                chance = scoring.unreal_successes()
             if chance is not None:
                 unreal[batch.index, column] = chance
     # The integrals are good to 1e-9 or so, which leaves few digits in the ratio of tiny ones.
