@@ -149,7 +149,7 @@ def test_a_known_heterogeneity_is_the_scenarios_unless_it_is_stated():
     truth = {"effect": 0.3, "n": 100, "k": 4, "pooling": "known"}
     stated = [formula("two_trials", tau=tau, assumed_tau=tau, **truth) for tau in (0.1, 0.3)]
     assert formula("two_trials", tau=[0.1, 0.3], **truth) == pytest.approx(np.array(stated))
-    with pytest.raises(InputError, match="needs assumed_tau when pooling is known"):
+    with pytest.raises(InputError, match="pooling known needs assumed_tau"):
         simrep.assess(reference("ensembles.csv"), ["two_trials"], pooling="known")
 
 
