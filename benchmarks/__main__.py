@@ -1,5 +1,6 @@
-"""python -m benchmarks [NAME ...]: all of them but `scale`, or those named."""
+"""python -m benchmarks [NAME ...]: those named, or else all but the two longest."""
 
+import logging
 import os
 import pkgutil
 import platform
@@ -12,7 +13,7 @@ import numpy as np
 import benchmarks
 
 _PARTS = {"__main__", "harness", "plain_scipy"}  # every other module is a benchmark
-_ONLY_IF_NAMED = {"scale"}
+_ONLY_IF_NAMED = {"optuna_seeds", "scale"}  # each takes minutes
 
 
 def main() -> int:
@@ -24,6 +25,7 @@ def main() -> int:
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
         f"NumPy {np.__version__}"
     )
+    logging.getLogger("simrep").setLevel(logging.ERROR)  # its advice is not for these scenarios
     missed = 0
     for name in names:
         print(f"\n{name}")

@@ -8,6 +8,9 @@ import simrep
 from benchmarks.harness import MODELS, Figure, cpu_seconds, draws_alone, under, workload
 
 _ALL = {"phi": 0.4, "negligible": "medicine", "sesoi": 0.2}  # what all 30 criteria need
+# By criteria: the cells, which are enough for about a second's work, and the target.
+_NORMAL = {"ten": (64, 1.5), "all": (24, 6)}
+_FINITE = {"ten": (16, 4), "all": (6, 15)}
 _NUDGES = itertools.count()
 
 
@@ -22,15 +25,12 @@ def _simulate(model: str, cells: int, criteria: str) -> None:
 
 
 def measure() -> Iterator[Figure]:
-    for criteria, cells, targets in (("ten", 24, (1.5, 4)), ("all", 8, (6, 15))):
-        runs = {model: partial(_simulate, model, cells, criteria) for model in MODELS}
-        times = cpu_seconds(3, floor=partial(draws_alone, cells * 10**6), **runs)
-        for model in MODELS:
-            yield Figure(
-                f"{model}, {criteria} criteria / the draws alone",
-                times[model] / times["floor"],
-                at_most=targets[model != "normal"],
-            )
+    for criteria, model in itertools.product(("ten", "all"), MODELS):
+        cells, target = (_NORMAL if model == "normal" else _FINITE)[criteria]
+        floor, run = partial(draws_alone, cells * 10**6), partial(_simulate, model, cells, criteria)
+        times = cpu_seconds(3, floor=floor, run=run)
+        name = f"{model}, {criteria} criteria / the draws alone"
+        yield Figure(name, times["run"] / times["floor"], at_most=target)
 
     for model in ("two_group", "correlation", "binary"):
         small, large = (

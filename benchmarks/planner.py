@@ -1,8 +1,6 @@
-"""The bundled plan multi-lab: the exact search, and Optuna's over 20 seeds."""
+"""The exact search of a plan, against trying every candidate."""
 
 from collections.abc import Iterator
-
-from scipy.stats import chi2
 
 import simrep
 from benchmarks.harness import Figure, cpu_seconds
@@ -14,10 +12,6 @@ MANY_LABS = {
     "targets": [{"criterion": "q_exact", "outcome": "failure", "at_least": 0.8}],
     "cost": {"per_study": 500, "per_participant": 10},
 }
-
-
-def true_power(k: int, n: int) -> float:
-    return float(chi2.sf(chi2.isf(0.05, k - 1) / (1 + 0.15**2 * n / 4), k - 1))
 
 
 def _many_labs() -> Figure:
@@ -53,21 +47,3 @@ def measure() -> Iterator[Figure]:
     )
 
     yield _many_labs()
-
-    plans = [simrep.plan("multi-lab", method="optuna", seed=seed) for seed in range(20)]
-    yield Figure(
-        "Optuna, worst of 20 seeds: % by which its cost differs from the optimum",
-        max(100 * abs(p.cost / exact.cost - 1) for p in plans),
-        at_most=2,
-    )
-    yield Figure(
-        "Optuna, worst of 20 seeds: true power, in %",
-        min(100 * true_power(**p.design) for p in plans),
-        at_least=79.5,
-    )
-    shares = [p.search["draws"] / (candidates * p.targets[0]["simulated"]["reps"]) for p in plans]
-    yield Figure(
-        "Optuna, worst of 20 seeds: % of brute force's draws at its final precision",
-        100 * max(shares),
-        at_most=5,
-    )

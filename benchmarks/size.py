@@ -16,7 +16,7 @@ def _python(*words: str) -> partial[object]:
 
 def measure() -> Iterator[Figure]:
     commands = {name: _python("-m", "simrep", "size", text) for name, text in _RESULTS.items()}
-    times = seconds(7, imports=_python("-c", "import numpy, pandas, scipy.stats"), **commands)
+    times = seconds(3, imports=_python("-c", "import numpy, pandas, scipy.stats"), **commands)
     for name in _RESULTS:
         yield Figure(
             f"simrep size for a {name} / importing NumPy, pandas and scipy.stats",

@@ -23,7 +23,7 @@ def _python(*words: str) -> partial[object]:
 
 def measure() -> Iterator[Figure]:
     times = seconds(
-        15,
+        7,
         help=_python("-m", "simrep", "--help"),
         imports=_python("-c", "import typer, rich, numpy"),
     )

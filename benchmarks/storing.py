@@ -15,7 +15,7 @@ from simrep.results.storage import write_results
 def measure() -> Iterator[Figure]:
     scenario = workload(100, 10_000, tau={"from": 0, "to": 0.09, "steps": 10})
     started = time.perf_counter()
-    results = simrep.simulate(scenario)
+    results = simrep.simulate(scenario, jobs=2)
     simulated = time.perf_counter()
     with (
         tempfile.TemporaryDirectory() as folder,

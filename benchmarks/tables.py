@@ -1,4 +1,4 @@
-"""Scoring tables of real studies by all 24 criteria."""
+"""Scoring tables of real studies by all 30 criteria."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import simrep
-from benchmarks.harness import Figure, peak_megabytes, seconds
+from benchmarks.harness import Figure, cpu_seconds, peak_megabytes
 
-_SAMPLE = 200  # rows on which scoring one at a time is timed
+_SAMPLE = 50  # rows on which scoring one at a time is timed
 
 
 def pairs(rows: int) -> pd.DataFrame:
@@ -20,12 +20,12 @@ def pairs(rows: int) -> pd.DataFrame:
 
 
 def score(table: pd.DataFrame) -> pd.DataFrame:
-    return simrep.assess(table, margin=0.4, phi=0.4, negligible="medicine")
+    return simrep.assess(table, margin=0.4, phi=0.4, negligible="medicine", sesoi=0.2)
 
 
 def measure() -> Iterator[Figure]:
     small, large = pairs(100_000), pairs(1_000_000)
-    times = seconds(
+    times = cpu_seconds(
         3,
         singly=lambda: [score(small.iloc[[row]]) for row in range(_SAMPLE)],
         small=lambda: score(small),
