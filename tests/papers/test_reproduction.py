@@ -7,7 +7,7 @@ from support import real_data
 
 import simrep
 from simrep.papers import database, held, kroonenberg, steiner
-from simrep.papers.claim import Claim
+from simrep.papers.claim import Claim, beside
 from simrep.papers.figures import held as held_figures
 from simrep.papers.reproduction import read_projects
 
@@ -59,6 +59,12 @@ def test_a_wrong_bf12_of_our_own_is_not_blamed_on_the_thesis(monkeypatch, factor
     monkeypatch.setattr("simrep.formulas.bayes_factors", wrong)
     table_1 = [claim for claim in kroonenberg.claims() if claim.item.startswith("Table 1, BF12")]
     assert [claim.verdict for claim in table_1] == ["FAILS"] * 108
+
+
+@pytest.mark.parametrize(("formula", "verdict"), [(0.95, "holds"), (0.9, "FAILS")])
+def test_a_formula_that_gives_the_printed_value_must_also_agree_with_simulation(formula, verdict):
+    trial = beside(formula, "difference", reps=10_000, effect=0, n=100)
+    assert Claim("Equal effects pass the test", str(formula), **trial).verdict == verdict
 
 
 def test_a_known_fault_must_have_a_reference():
