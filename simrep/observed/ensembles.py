@@ -66,7 +66,9 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
 
 def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
     labels, asked = columns.words("study"), columns.options.originals
-    sums_up = for_distinct(is_summary, labels, bool) & ~marked
+    kinds = columns.words("original")
+    sums_up = for_distinct(is_summary, labels, bool) | for_distinct(is_summary, kinds, bool)
+    sums_up &= ~marked
     sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]  # or it stands for its labs
     columns.notes.add(sums_up, "its label says that it sums up other rows")
     labels = np.where((labels == "") & marked, "original", labels)

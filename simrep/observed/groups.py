@@ -59,7 +59,7 @@ def has_two_studies(columns: Columns) -> bool:
     marks = for_distinct(mark_of, words, int)
     keys = {"finding": finding, "is_replication": marks == Mark.REPLICATION}
     studies = pd.DataFrame(keys | {"name": for_distinct(without_marks, words)}).drop_duplicates()
-    return bool((marks != Mark.NOTHING).all() and not studies.duplicated(list(keys)).any())
+    return bool((marks > Mark.NOTHING).all() and not studies.duplicated(list(keys)).any())
 
 
 def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mask]:

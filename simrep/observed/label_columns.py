@@ -50,15 +50,20 @@ def naming_the_studies(table: Table) -> int | None:
 
 
 def dividing_the_originals(table: Table, marked: Mask) -> int | None:
-    """A column that puts several originals into findings of their own, with other studies."""
-    originals = int(marked.sum())
+    """A column that puts several originals into findings of their own, with other studies.
+
+    Of several, the best has each lab once in a finding, and then a header such as "effect".
+    """
+    originals, merits = int(marked.sum()), {}
+    labs = [numbered(table, at) for at in headed(table, LAB_LABELS)]
     for at in sorted(free_columns(table)) if originals > 1 else ():
         finding = numbered(table, at)
         sizes = np.bincount(finding)
         has_company = (sizes[finding[marked]] > 1).mean() > 0.5
         if np.bincount(finding[marked]).max() == 1 and sizes.size <= 2 * originals and has_company:
-            return at
-    return None
+            has_labs_once = any(_are_distinct(finding, lab) for lab in labs)
+            merits[at] = has_labs_once, squeezed(table.cells.columns[at]) in FINDING_LABELS
+    return max(merits, key=merits.__getitem__, default=None)
 
 
 def dividing_the_labs(table: Table) -> int | None:

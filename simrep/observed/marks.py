@@ -19,15 +19,16 @@ _PARTLY = re.compile(
     r"|design|procedure|methods?|language|manipulation|measures?)\b)"
 )
 _DENIAL = re.compile(rf"\b(non|not|no|vs|of|as|than|from|without|excluding) (the )?{_ORIGINAL}\b")
-_YES = {"1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai"}
-_NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
+YES = {"1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
 _FLAG = re.compile(r"(?:is|was)?(.*?)(?:study|flag|number|no|id)?")
 
 _SUMMARY = re.compile(
     r"((grand|weighted|overall) )?(overall|total|sum|summary|pooled|combined|average|mean"
     r"|meta analysis|meta analytic|(re|fe|ee) model|(random|fixed) effects?)"
     r"( (effect|estimate|model|result|average|mean|size))*"
-    r"( (for|across|of|over|with|without|excluding) .*| replications?( only)?)?"
+    r"( (for|across|of|over|with|without|excluding|including) .*| replications?( only)?"
+    r"| (fixed|random)( effects?)?| 95 .*| [kniq] \d.*)?"  # as in "Total (95% CI)"
     r"|all (labs|sites|studies|replications|samples)( combined| pooled)?|sub ?total\b.*"
     r"|replications?( studies)? (pooled|combined|overall|meta analysis)"
 )
@@ -36,6 +37,7 @@ _SUMMARY = re.compile(
 class Mark(IntEnum):
     """What a cell says of its study."""
 
+    SUMMARY = -1
     NOTHING = 0
     REPLICATION = 1
     PARTLY_ORIGINAL = 2  # as in "Smith (original)"
@@ -49,6 +51,8 @@ def mark_of(cell: str) -> Mark:
         return Mark.ORIGINAL
     if text == "r" or not set(words).isdisjoint(STUDY_WORDS["_r"]):
         return Mark.REPLICATION
+    if _SUMMARY.fullmatch(text):
+        return Mark.SUMMARY
     is_original = _PARTLY.search(text) and not _DENIAL.search(text)
     return Mark.PARTLY_ORIGINAL if is_original else Mark.NOTHING
 
@@ -77,16 +81,25 @@ def marks_in(header: object, column: pd.Series, is_chosen: bool) -> Array:
         return np.zeros(len(column), dtype=np.int8)
     words = as_words(column)
     marks = _flag_marks(words, flag) if flag else None
-    return for_distinct(mark_of, words, np.int8) if marks is None else marks
+    return _word_marks(words) if marks is None else marks
+
+
+def _word_marks(words: Array) -> Array:
+    """O and R mean nothing among other single letters, as where labs are called A to Z."""
+    marks, texts = for_distinct(mark_of, words, np.int8), for_distinct(folded, words)
+    is_letter = for_distinct(lambda text: len(text) == 1 and text.isalpha(), texts, bool)
+    if set(texts[is_letter]) - {"o", "r"}:
+        marks[is_letter] = Mark.NOTHING
+    return marks
 
 
 def _flag_marks(words: Array, flag: str) -> Array | None:
     """Yes under "original", or no or 0 under "replication"; None if the column is no flag."""
     answers = for_distinct(folded, words)
     said = set(answers) - {""}
-    if flag == "_o" and said <= _YES | _NO:
-        return np.where(np.isin(answers, list(_YES)), Mark.ORIGINAL, Mark.NOTHING)
-    if flag == "_r" and all(answer in _YES | _NO or answer.isdigit() for answer in said):
+    if flag == "_o" and said <= YES | _NO:
+        return np.where(np.isin(answers, list(YES)), Mark.ORIGINAL, Mark.NOTHING)
+    if flag == "_r" and all(answer in YES | _NO or answer.isdigit() for answer in said):
         return np.where(np.isin(answers, list(_NO)), Mark.ORIGINAL, Mark.NOTHING)
     return None
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 
@@ -19,13 +20,22 @@ from simrep.observed.label_columns import (
     numbered,
 )
 from simrep.observed.layouts import chosen_roles
-from simrep.observed.marks import Mark, marks_in, strongest
+from simrep.observed.marks import Mark, flag_of, marks_in, strongest
 from simrep.observed.reading import Options, Table
 from simrep.observed.roles import folded
 from simrep.observed.vocabulary import KIND_LABELS
 from simrep.stats.arrays import Array, Mask
 
 NONE, FIRST, MARKED = "none", "first", "marked"  # what --original takes beside a row's label
+
+
+class Doubt(IntEnum):
+    """How far a column's marks could mean something else, from the surest on."""
+
+    NONE = 0
+    PART_OF_LABEL = 1  # "Smith (original)"
+    NO_REPLICATION = 2  # "Smith" among "Rep 1" and "Rep 2", or "no" under "replication"
+    OTHER_COLUMN = 3  # "original" under "version"
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,7 @@ class Marking:
     position: int
     rows: Mask
     is_label: bool  # it names the studies too
+    doubt: Doubt = Doubt.NONE
 
 
 def with_originals(table: Table, options: Options) -> tuple[Table, Mask]:
@@ -42,6 +53,8 @@ def with_originals(table: Table, options: Options) -> tuple[Table, Mask]:
     chosen = chosen_roles(options.columns)
     marking = _marking(table, options.originals, chosen)
     marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows
+    if marking and marking.doubt >= Doubt.NO_REPLICATION and not options.originals:
+        table = replace(table, notices=[*table.notices, _guess(table, marking)])
     if "finding" not in table.layout.columns and "finding" not in chosen:
         table = _with_findings(table, marked)
 
@@ -82,7 +95,7 @@ def _marking(table: Table, asked: Sequence[str], chosen: Mapping[str, str]) -> M
         return _by_label(table, labels)
     if chosen.get("original") == "":
         return None
-    marking = next(_markings(table, chosen), None)
+    marking = min(_markings(table, chosen), key=lambda one: one.doubt, default=None)
     if marking is None and "original" in chosen:
         raise InputError(
             f"{table.origin}: nothing under {quoted(chosen['original'])} marks an original; "
@@ -112,7 +125,7 @@ def _holding(cells: Array, label: str) -> Mask:
 
 
 def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
-    """The columns that mark originals, with the plainest marks first.
+    """The columns that mark originals.
 
     Any mark counts in a column that is about the studies' names or kinds. Another column needs
     the plain word, on one row of a finding; otherwise it is about something like the materials.
@@ -120,11 +133,12 @@ def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
     roles, naming, is_chosen = table.layout.columns, label_columns(table), "original" in chosen
     finding, of_kinds = numbered(table, roles.get("finding")), headed(table, KIND_LABELS)
     can_divide = "finding" not in roles and "finding" not in chosen
-    less_plain = []
     for at in [roles["original"]] if is_chosen else free_columns(table):
-        marks = marks_in(table.cells.columns[at], table.cells.iloc[:, at], is_chosen)
+        header = table.cells.columns[at]
+        marks = marks_in(header, table.cells.iloc[:, at], is_chosen)
         is_trusted = is_chosen or at in naming
-        rows = strongest(marks, finding) if is_trusted or at in of_kinds else marks == Mark.ORIGINAL
+        is_about_studies = is_trusted or at in of_kinds
+        rows = strongest(marks, finding) if is_about_studies else marks == Mark.ORIGINAL
         if not rows.any() or rows.all():
             continue
         is_single = np.bincount(finding[rows]).max() == 1
@@ -133,9 +147,25 @@ def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
             or is_single
             or (can_divide and dividing_the_originals(table, rows) is not None)
         ):
-            marking = Marking(at, rows, at in naming)
-            if (marks == Mark.ORIGINAL).any():
-                yield marking
-            else:
-                less_plain.append(marking)
-    yield from less_plain
+            doubt = _doubt(marks, flag_of(header), is_about_studies)
+            yield Marking(at, rows, at in naming, Doubt.NONE if is_chosen else doubt)
+
+
+def _doubt(marks: Array, flag: str, is_about_studies: bool) -> Doubt:
+    if flag == "_r" or marks.max() < Mark.PARTLY_ORIGINAL:
+        return Doubt.NO_REPLICATION
+    if not flag and not is_about_studies:
+        return Doubt.OTHER_COLUMN
+    return Doubt.NONE if marks.max() == Mark.ORIGINAL else Doubt.PART_OF_LABEL
+
+
+def _guess(table: Table, marking: Marking) -> str:
+    """That the original rests on a mark which could mean something else."""
+    header = quoted(str(table.cells.columns[marking.position]))
+    says = "is no replication" if marking.doubt == Doubt.NO_REPLICATION else "is original"
+    return (
+        f"Line {table.lines[marking.rows][0]} was taken for an original, only because the column "
+        f"{header} suggests that it {says}. The verdicts depend on that: --original LABEL names "
+        f"the row, --original {MARKED} confirms this reading, and --original {NONE} says there is "
+        "none."
+    )

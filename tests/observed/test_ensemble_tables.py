@@ -44,6 +44,9 @@ def labs(criteria=("two_trials",), options=None, **columns):
             "orig": [0, 0, 1, 0],
         },
         {"site": NAMES, "is_original": [False, False, True, False]},
+        {"site": NAMES, "original": ["0.0", "0.0", "1.0", ""]},
+        {"site": ["a", "b", "Smith (original)", "c"], "materials": ["new", "original", "", "new"]},
+        {"site": ["Rep 1", "Rep 2", "Smith 2010", "Pooled"]},
         {"site": NAMES, "Original?": [None, None, "x", None]},
         {"site": NAMES, "replicate": [1, 2, 0, 3]},
         {"site": NAMES, "replication": ["yes", "yes", "no", "yes"]},
@@ -66,6 +69,7 @@ def test_the_original_is_found_however_it_is_marked(columns, caplog):
         {"comment": ["", "same as the original", "", ""]},
         {"materials": ["translated", "original", "original", "translated"]},
         {"replicated": [1, 1, 0, 1]},
+        {"blood": ["A", "O", "B", "A"]},
     ],
     ids=str,
 )
@@ -131,6 +135,48 @@ def test_several_originals_reveal_the_findings_or_else_only_the_first_counts(cap
     assert "left out line 3 (an earlier row is the original)" in found.note
 
 
+def test_of_two_columns_that_part_the_originals_the_one_with_each_lab_once_is_taken():
+    table = pd.DataFrame(
+        {
+            "mode": ["web", "lab", "lab", "lab", "web", "web"],
+            "task": list("aaabbb"),
+            "lab": ["x", "y", "original", "y", "x", "original"],
+            "estimate": [0.1, 0.1, 0.5, 0.3, 0.3, 0.5],
+            "se": 0.1,
+        }
+    )
+    assert simrep.assess(table, ["two_trials"]).estimate_r.tolist() == pytest.approx([0.1, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_guess"),
+    [
+        ({"site": NAMES, "materials": ["new", "new", "original", "new"]}, True),
+        ({"site": NAMES, "replication": ["yes", "yes", "no", "yes"]}, True),
+        ({"site": ["Rep 1", "Rep 2", "MTurk", "Rep 3"]}, True),
+        ({"site": NAMES, "type": ["R", "R", "O", "R"]}, False),
+        ({"site": NAMES, "is_original": [0, 0, 1, 0]}, False),
+        ({"site": ["a", "b", "Smith (original)", "c"]}, False),
+    ],
+    ids=str,
+)
+def test_a_mark_that_could_mean_something_else_gets_a_warning(columns, is_guess, caplog):
+    assert labs(options={"original": "marked"}, **columns).estimate_o.item() == 0.6
+    assert "only because" not in caplog.text
+    assert labs(**columns).estimate_o.item() == 0.6
+    assert ("Line 3 was taken for an original, only because" in caplog.text) == is_guess
+
+
+def test_a_summary_is_not_the_original_for_being_no_replication(caplog):
+    found = labs(site=["Rep 1", "Rep 2", "Rep 3", "Pooled"]).iloc[0]
+    assert (found.original, found.k, "first row" in caplog.text) == ("Rep 1", 3, True)
+
+
+def test_a_row_whose_type_is_a_summary_is_no_lab():
+    kinds = ["replication", "replication", "original", "meta-analysis"]
+    assert labs(site=NAMES, type=kinds).k.item() == 3
+
+
 def test_labs_that_come_again_reveal_the_findings(caplog):
     assert labs(study=list("abab"), lab=list("xxyy")).estimate_r.tolist() == [0.6, 0.42]
     assert '"study" was taken to name the findings' in caplog.text
@@ -144,6 +190,9 @@ def test_labs_that_come_again_reveal_the_findings(caplog):
         "Meta-analytic effect for replications only",
         "Mean across samples:",
         "Replications (pooled)",
+        "Total (95% CI)",
+        "Overall (I² = 31%)",
+        "Overall including original",
     ],
 )
 def test_a_summary_row_is_no_lab(label):
