@@ -97,9 +97,14 @@ def _tests(columns: Columns, end: str) -> Array:
 
 
 def stated_direction(columns: Columns, end: str) -> Array:
-    """1 where the row's replication is said to go its original's way, -1 the other way, else 0."""
-    words = columns.words("direction_r" if end else "direction")
-    return for_distinct(lambda word: _DIRECTIONS.get(folded(word).split(" ")[0], 0), words, int)
+    """1 where the row's replication is said to go its original's way, -1 the other way, else 0.
+
+    Without a "same" or an "opposite" the column is about something else, such as reversed items.
+    """
+    cells = columns.words("direction_r" if end else "direction")
+    words = for_distinct(lambda cell: folded(cell).split(" ")[0], cells)
+    directions = {} if {"same", "opposite"}.isdisjoint(words) else _DIRECTIONS
+    return for_distinct(lambda word: directions.get(word, 0), words, int)
 
 
 def _numbers(result: Result) -> tuple[float | None, ...]:

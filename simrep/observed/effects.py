@@ -1,7 +1,7 @@
 """One study from each row of a table, and how such studies are put together into findings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -37,12 +37,19 @@ def joined(parts: Sequence[Effects]) -> Effects:
     return Effects(**arrays)
 
 
-def studies_of(effects: Effects, members: Array) -> tuple[Studies, Mask]:
+def with_originals_at(effects: Effects, is_original: Mask | bool) -> Effects:
+    """An original goes its own way, whatever its cell says."""
+    if effects.direction is None:
+        return effects
+    return replace(effects, direction=np.where(is_original, 1, effects.direction))
+
+
+def studies_of(effects: Effects, members: Array) -> tuple[Studies, Mask, Mask]:
     """The findings whose studies are `members`, of shape (k, findings) with the original first.
 
     An original without a sign is positive, as tables code it. Beside a negative replication that
     leaves the direction unknown, unless the table states it: the two may agree, or the effect may
-    have reversed. The mask says where.
+    have reversed. The first mask says where, and the second where a direction overruled a sign.
     """
 
     def part(array: Array | None) -> Any:
@@ -51,6 +58,7 @@ def studies_of(effects: Effects, members: Array) -> tuple[Studies, Mask]:
     se, t = part(effects.se), part(effects.t)
     unsigned = np.zeros(members.shape, bool) if effects.unsigned is None else part(effects.unsigned)
     stated = np.zeros(members.shape) if effects.direction is None else part(effects.direction)
+    stated = stated * stated[0]  # as against the first study, which may itself be a replication
     is_turned = _to_be_turned(part(effects.estimate), np.where(stated == 0, unsigned, stated))
     sign = np.where(is_turned, -1, 1)
     estimate, t = part(effects.estimate) * sign + 0.0, None if t is None else t * sign
@@ -58,6 +66,7 @@ def studies_of(effects: Effects, members: Array) -> tuple[Studies, Mask]:
     if unknown.any():
         unknown &= Studies(estimate, se).r < 0
 
+    is_overruled = (is_turned & ~unsigned).any(axis=0)
     reported = None
     if effects.reported is not None and len(members) == 2:  # a pool has no reported interval
         published, lower, upper = part(effects.reported)
@@ -68,7 +77,7 @@ def studies_of(effects: Effects, members: Array) -> tuple[Studies, Mask]:
         reported = Reported(np.where(is_comparable, published, np.nan), lower, upper)
     groups = None if effects.groups is None else tuple(part(effects.groups))
     studies = Studies(estimate, se, t=t, df=part(effects.df), groups=groups, reported=reported)
-    return studies, unknown
+    return studies, unknown, is_overruled
 
 
 def _to_be_turned(estimate: Array, direction: Array) -> Mask:

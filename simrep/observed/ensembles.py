@@ -9,7 +9,7 @@ import numpy as np
 from simrep.errors import InputError, quoted
 from simrep.observed.cells import for_distinct
 from simrep.observed.columns import Columns, Notes
-from simrep.observed.effects import Effects, studies_of
+from simrep.observed.effects import Effects, studies_of, with_originals_at
 from simrep.observed.findings import Findings, Part
 from simrep.observed.long import every_pair, findings_of, gathered_notes, shared_cells
 from simrep.observed.marks import is_summary
@@ -34,6 +34,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     finding, first = findings_of(columns)
     effects, contradicted = read_effects(columns, "")
     rows = _sorted_out(columns, finding, marked)
+    effects = with_originals_at(effects, rows.is_original)
     columns.cautions += _cautions(rows, marked)
     cells, name_column = shared_cells(columns, finding, first)
     findings = partial(

@@ -17,6 +17,7 @@ class Part:
     rows: Array
     studies: Studies
     unknown_sign: Mask  # of the original, as against its replication
+    overruled_sign: Mask  # of a replication, by its stated direction
     has_original: bool = True
     labels: Array | None = None  # of an ensemble's studies
 

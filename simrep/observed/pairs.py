@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simrep.observed.columns import Columns
-from simrep.observed.effects import Effects, joined, studies_of
+from simrep.observed.effects import Effects, joined, studies_of, with_originals_at
 from simrep.observed.findings import Findings, Part
 from simrep.observed.roles import SUFFIXES
 from simrep.observed.statements import AS_CORRELATIONS, read_effects
@@ -14,7 +14,8 @@ from simrep.observed.statements import AS_CORRELATIONS, read_effects
 def paired(both: Sequence[Effects]) -> Part:
     """Each row's original with its replication."""
     members = np.arange(2 * both[0].estimate.size).reshape(2, -1)
-    return Part(members[0], *studies_of(joined(both), members))
+    effects = joined([with_originals_at(both[0], True), both[1]])
+    return Part(members[0], *studies_of(effects, members))
 
 
 def read_pairs(columns: Columns) -> Findings:

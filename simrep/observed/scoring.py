@@ -66,6 +66,7 @@ def score(findings: Findings, scorers: Sequence[Scorer], shared: Shared) -> Scor
             mirrored = _with_negative_original(_take_part(part, unknown))
             other = _score_part(mirrored, scorers, shared, findings.is_ensemble)
             _keep_agreement(own, other, unknown)
+        own.notes.add(part.overruled_sign, "the stated direction overrules a replication's sign")
         scores.codes[:, part.rows], scores.fragile[:, part.rows] = own.codes, own.fragile
         scores.notes.text[part.rows] = own.notes.text
         scores.record(own.statistics, part.rows)
@@ -166,7 +167,13 @@ def _chunks(findings: Findings) -> Iterator[Part]:
 
 def _take_part(part: Part, rows: Mask | slice) -> Part:
     studies = _take(part.studies, rows)
-    return Part(part.rows[rows], studies, part.unknown_sign[rows], part.has_original)
+    return Part(
+        part.rows[rows],
+        studies,
+        part.unknown_sign[rows],
+        part.overruled_sign[rows],
+        part.has_original,
+    )
 
 
 def _take(studies: Studies, rows: Mask | slice) -> Studies:

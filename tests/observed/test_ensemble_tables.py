@@ -361,3 +361,27 @@ def test_a_known_tau_weights_the_pool_even_if_no_criterion_takes_it():
     assert found.se_r.item() == pytest.approx(weight.sum() ** -0.5)
     with pytest.raises(simrep.InputError, match="needs assumed_tau"):
         labs(["q_exact"], {"pooling": "known"})
+
+
+def test_two_replications_that_both_go_against_the_original_agree_with_each_other():
+    table = pd.DataFrame(
+        {
+            "lab": ["original", "a", "b", "c"],
+            "direction": ["", "opposite", "opposite", "same"],
+            "estimate": [0.6, -0.5, -0.5, 0.5],
+            "se": 0.1,
+        }
+    )
+    found = simrep.assess(table, ["two_trials"], pairwise=True)
+    assert (found.estimate_o * found.estimate_r > 0).tolist() == [0, 0, 1, 1, 0, 0]
+    assert simrep.assess(table[1:3], ["q_exact"], original="none").q.item() == 0
+
+
+def test_a_direction_that_overrules_a_sign_is_noted_and_one_of_another_kind_is_ignored():
+    sites = ["original", "a", "b", "c"]
+    found = labs(site=sites, direction=["", "same", "same", "opposite"]).iloc[0]
+    assert found.estimate_r == pytest.approx(np.average([0.4, 0.6, -0.42], weights=[4, 1, 4]))
+    assert "overrules" in found.note
+    found = labs(site=sites, direction=["forward", "forward", "reverse", "reverse"]).iloc[0]
+    assert found.estimate_r == pytest.approx(np.average([0.4, 0.6, 0.42], weights=[4, 1, 4]))
+    assert "overrules" not in found.note
