@@ -23,7 +23,7 @@ from simrep.observed.layouts import chosen_roles
 from simrep.observed.marks import Mark, flag_of, marks_in, strongest
 from simrep.observed.reading import Options, Table
 from simrep.observed.roles import folded
-from simrep.observed.vocabulary import KIND_LABELS
+from simrep.observed.vocabulary import KIND_LABELS, LABELS
 from simrep.stats.arrays import Array, Mask
 
 NONE, FIRST, MARKED = "none", "first", "marked"  # what --original takes beside a row's label
@@ -134,11 +134,9 @@ def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
     finding, of_kinds = numbered(table, roles.get("finding")), headed(table, KIND_LABELS)
     can_divide = "finding" not in roles and "finding" not in chosen
     for at in [roles["original"]] if is_chosen else free_columns(table):
-        header = table.cells.columns[at]
-        marks = marks_in(header, table.cells.iloc[:, at], is_chosen)
+        marks = marks_in(table.cells.columns[at], table.cells.iloc[:, at], is_chosen)
         is_trusted = is_chosen or at in naming
-        is_about_studies = is_trusted or at in of_kinds
-        rows = strongest(marks, finding) if is_about_studies else marks == Mark.ORIGINAL
+        rows = strongest(marks, finding) if is_trusted or at in of_kinds else marks == Mark.ORIGINAL
         if not rows.any() or rows.all():
             continue
         is_single = np.bincount(finding[rows]).max() == 1
@@ -147,14 +145,17 @@ def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
             or is_single
             or (can_divide and dividing_the_originals(table, rows) is not None)
         ):
-            doubt = _doubt(marks, flag_of(header), is_about_studies)
-            yield Marking(at, rows, at in naming, Doubt.NONE if is_chosen else doubt)
+            doubt = Doubt.NONE if is_chosen else _doubt(table, at, marks)
+            yield Marking(at, rows, at in naming, doubt)
 
 
-def _doubt(marks: Array, flag: str, is_about_studies: bool) -> Doubt:
+def _doubt(table: Table, at: int, marks: Array) -> Doubt:
+    flag = flag_of(table.cells.columns[at])
     if flag == "_r" or marks.max() < Mark.PARTLY_ORIGINAL:
         return Doubt.NO_REPLICATION
-    if not flag and not is_about_studies:
+    names = table.layout.columns.get("study"), naming_the_studies(table)
+    is_about_studies = at in (*names, *headed(table, LABELS + KIND_LABELS))
+    if not (flag or is_about_studies or (marks == Mark.REPLICATION).any()):
         return Doubt.OTHER_COLUMN
     return Doubt.NONE if marks.max() == Mark.ORIGINAL else Doubt.PART_OF_LABEL
 
