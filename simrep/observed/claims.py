@@ -73,11 +73,13 @@ def _meanings(
     in_sets = {
         text: role for own in TOGETHER if own.keys() <= {*texts} for text, role in own.items()
     }
+    forms = [normal_form(header) for header in headers]
     for at, (end, text) in enumerate(parts):
         if texts[at] in in_sets:
             yield in_sets[texts[at]], Basis.WORDED, at
             continue
-        if role := NAMES.get(normal_form(headers[at])):
+        role = NAMES.get(forms[at])
+        if role and (role == forms[at] or role not in forms):  # its own name before a package's
             yield role, Basis.NAMED, at
         for quantity in quantities(text):
             if quantity in OF_A_STUDY or not end:

@@ -9,6 +9,7 @@ from simrep.observed.roles import stem, words_of
 from simrep.observed.vocabulary import quantities, squeezed, studies_and_quantities
 
 _JOINED = re.compile(r"(mean|sd|se|m|n)(.+)")
+_SQUARES = ("r2", "rsquared")  # beside a study's word, they must not pass for r
 
 
 class Hint(NamedTuple):
@@ -27,12 +28,12 @@ def hints_of(headers: Sequence[object], wordy: Collection[int]) -> dict[int, Hin
     joined = [_JOINED.fullmatch(squeezed(header)) for header in headers]
     endings = Counter(match[2] for match in joined if match)
     hints = {}
-    for at, (end, _) in enumerate(studies_and_quantities(headers)):
+    for at, (end, rest) in enumerate(studies_and_quantities(headers)):
         words = words_of(str(headers[at])[:200])
         phrases = {"".join(words[i : i + size]) for i in range(len(words)) for size in (1, 2, 3)}
         if (match := joined[at]) and endings[match[2]] > 1:
             phrases.add(match[1])
-        if at not in wordy:
+        if at not in wordy and not (end and rest in _SQUARES):
             roles = {role for phrase in phrases for role in quantities(phrase)}
             hints[at] = Hint(end, words, roles | phrases)
     return hints
@@ -51,7 +52,7 @@ def guessed(
         if (original := guesses.get(f"{quantity}_o")) is not None:
             alike = [at for at in alike if hints[at].end or _are_twins(hints[at], hints[original])]
         if not alike and quantity == "estimate":
-            own = [at for at in free if hints[at].end == end]
+            own = [at for at in free if hints[at].end == end and "ratio" not in hints[at].roles]
             alike = own if len(own) == 1 else []
         same_group = (at for r, at in guesses.items() if stem(r)[-1] == quantity[-1] in "12")
         group_words = {word for at in same_group if at is not None for word in hints[at].words}
@@ -66,6 +67,6 @@ def _fitness(hint: Hint, quantity: str, group_words: set[str]) -> tuple[int, ...
 
 
 def _are_twins(one: Hint, other: Hint) -> bool:
-    """Whether two headers differ in one word only, which would then be the study's."""
+    """Whether two headers differ in one word at most, which would then be the study's."""
     differences = sum(a != b for a, b in zip(one.words, other.words, strict=False))
-    return len(one.words) == len(other.words) and differences == 1
+    return len(one.words) == len(other.words) and differences <= 1

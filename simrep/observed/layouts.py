@@ -61,7 +61,8 @@ class Layout:
         found = len(set(self.needed) - {*self.missing, "study"})  # any table names its studies
         absent = len(self.missing) - likely
         score = found + 0.75 * likely - absent if found + likely else -math.inf
-        return self.chosen, not self.missing, score, len(self.columns)
+        is_of_d = not {"d_o", "dz_o"}.isdisjoint(self.columns)  # pairs of d mostly come with n
+        return self.chosen, not self.missing, score, len(self.columns), is_of_d
 
 
 def roles_of(name: str, statement: str) -> Statement:

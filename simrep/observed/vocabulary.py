@@ -35,6 +35,9 @@ TOGETHER = (
     {"se": "sd1", "sc": "sd2", "me": "mean1", "mc": "mean2"},
 )
 _FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
+# Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
+_ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
+_PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
 _SPELLINGS = {
     "estimate es_value": "es effect effectsize estimate est effectestimate effectsizeestimate",
     "estimate": "yi b beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
@@ -55,7 +58,7 @@ _SPELLINGS = {
     "ci": "ci confidenceinterval interval",
     "n": "n ni samplesize totaln ntotal totalsamplesize participants nparticipants samplesizen "
     "numberparticipants",
-    "n1 n2": "nper samplesizeper",
+    "n1 n2": "nper npercell nperarm samplesizeper samplesizepercell samplesizeperarm",
     "es_type": "estype esestype effecttype effectsizetype typeeffect typeeffectsize esmetric "
     "effectsizemetric effectsizemeasure metric effectmetric effectmeasure esmeasure",
     "statistic": "teststatistic teststat",
@@ -64,7 +67,7 @@ _SPELLINGS = {
     "sd_difference": "sddifference sddiff",
     "p": "p pval pvalue",
     "p_relation": "ptype pvaltype pvaluetype",
-    "tails": "tails tailed sides sided ptails pvaltails pvaluetails",
+    "tails": "tails tailed sides sided ptails pvaltails pvaluetails onesided onetailed",
     "mean": "m",
     "sd": "stddev stdev standarddeviation",
 }
@@ -103,12 +106,17 @@ def quantities(text: str) -> Sequence[str]:
 
 def study_and_rest(header: str) -> tuple[str, str]:
     """The suffix of the study that a header names in a word, if any, and the rest of it."""
-    words = [word for word in words_of(header[:200]) if word not in _FILLERS]
+    written = words_of(_PER.sub(" per ", header[:200]))
+    words = [word for word in written if word not in _FILLERS]
+    if _ALTERED.search(header[:200]):
+        words.append("altered")
     rest = [word for word in words if word != "study"]
     for end, names in STUDY_WORDS.items():
         for name in names:
             if name in rest:
-                return end, "".join(word for word in rest if word != name)
+                text = "".join(word for word in rest if word != name)
+                may_be_one_groups = "n" in quantities(text) and {"group", "condition"} & {*written}
+                return end, "group" + text if may_be_one_groups else text
     text = "".join(words)
     for end, names in STUDY_WORDS.items():
         for name in names:  # written as one word, such as norig
