@@ -19,6 +19,7 @@ from simrep.observed.originals import with_originals
 from simrep.observed.output import assessed_table, typed
 from simrep.observed.pairs import read_pairs
 from simrep.observed.reading import Options, TableSource, open_table
+from simrep.observed.roles import NAMES, OF_A_STUDY, normal_form, stem
 from simrep.observed.scoring import Scorer, Scores, score
 from simrep.observed.statistics import Shared
 from simrep.scenario.build import read_parameters
@@ -30,6 +31,8 @@ from simrep.scenario.users_names import users_settings
 from simrep.stats.arrays import Array
 from simrep.studies.correlation import CORRELATION
 from simrep.studies.normal import NORMAL
+
+_REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")  # may hold either
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ def assess(
             (settings if name in users_settings(CRITERIA) else chosen)[name] = value
     options = Options(columns or {}, layout, decimal, encoding, sheet, **chosen)
     assessment = assess_table(table, request(criteria, settings), options)
-    worded = [] if assessment.layout.by_name else [assessment.reading]
+    worded = [assessment.reading] if _rests_on_words(assessment, options) else []
     for notice in (*worded, *assessment.notices, *assessment.cautions):
         log.warning("%s", notice)
     result = assessment.table
@@ -102,6 +105,15 @@ def assess(
         for position in range(assessment.findings.cells.shape[1]):
             result.isetitem(position, typed(result.iloc[:, position]))
     return result
+
+
+def _rests_on_words(assessment: Assessment, options: Options) -> bool:
+    """Whether a study's numbers come from a column that was neither named outright nor chosen."""
+    return not assessment.layout.by_name or any(
+        normal_form(header) not in NAMES and header not in options.columns.values()
+        for role, header in assessment.columns.items()
+        if stem(role) in OF_A_STUDY
+    )
 
 
 def request(criteria: Sequence[Any] | str, settings: Mapping[str, Any]) -> Document:
@@ -222,6 +234,12 @@ def _cautions(
         yield (
             f"In {_share(count, len(columns), 'row')} a reported p-value contradicts the study's "
             f"other numbers, as the notes say. {remedy}."
+        )
+    roles = set(map(stem, columns.table.layout.columns))
+    if columns.options.standard_errors == "reported" and roles.isdisjoint(_REPORTING):
+        yield (
+            "--standard-errors reported changed nothing, since no column of p-values or intervals "
+            "was recognised; --column names one."
         )
     if count := int(scores.fragile.any(axis=0).sum()):
         yield (

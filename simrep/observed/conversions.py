@@ -11,7 +11,7 @@ import numpy as np
 from simrep.errors import quoted
 from simrep.observed.cells import for_distinct
 from simrep.observed.columns import Columns, Notes
-from simrep.observed.effect_types import Published, read_published, stated_direction
+from simrep.observed.effect_types import RATIOS, Published, read_published, stated_direction
 from simrep.observed.effects import Effects
 from simrep.observed.intervals import fisher_z, logarithm, read_interval, se_of_interval
 from simrep.observed.roles import STUDY_OF
@@ -26,8 +26,7 @@ from simrep.stats.effect_sizes import (
 
 _CORRELATIONS = ("r", "ρ", "φ")
 _DIFFERENCES = ("d", "g", "Δ")
-_RATIOS = ("odds ratio", "hazard ratio")
-_LOG_RATIOS = (*_RATIOS, "log odds ratio")
+_LOG_RATIOS = (*RATIOS, "log odds ratio")
 _TESTS = ("t", "F", "z", "χ²")
 _UNSIGNED = ("η²", "R²", "f", "f²", "F", "χ²")
 _CAVEATS = {
@@ -68,7 +67,7 @@ def from_effect_sizes(columns: Columns, end: str) -> Effects:
 
     effects = from_r(r, n, notes, study)
     interval_se = _interval_se(kind, value, ends, effects.estimate)
-    no_interval = exact & _among(kind, _RATIOS) & np.isfinite(effects.se + r) & ~by_interval
+    no_interval = exact & _among(kind, RATIOS) & np.isfinite(effects.se + r) & ~by_interval
     notes.add(
         no_interval, f"the {study}'s ratio has no usable interval, so its n gives its precision"
     )
@@ -118,7 +117,7 @@ def _as_r(published: Published, n: Array, groups: Array, exact: Mask) -> tuple[A
             _CORRELATIONS: x,
             ("Fisher's z",): np.tanh(x),
             _DIFFERENCES: np.where(exact & (n1 + n2 > 2), r_from_d(x, n1, n2), by_database),
-            _RATIOS: r_from_log_odds(logarithm(x)),
+            RATIOS: r_from_log_odds(logarithm(x)),
             ("log odds ratio",): r_from_log_odds(x),
             ("η²", "R²"): np.sqrt(x),
             ("f",): np.where(x >= 0, r_from_ratio(x, 1), np.nan),
@@ -144,7 +143,7 @@ def _natural(kind: Array, values: Array) -> Array:
     """Effects on the scale on which their estimates are normal."""
     scales = {
         _CORRELATIONS: fisher_z(values),
-        _RATIOS: logarithm(values),
+        RATIOS: logarithm(values),
         (*_DIFFERENCES, "log odds ratio", "Fisher's z"): values,
     }
     return np.select([_among(kind, kinds) for kinds in scales], list(scales.values()), np.nan)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.observed.cells import for_distinct
+from simrep.observed.cells import as_words, for_distinct
 from simrep.observed.columns import Columns
 from simrep.observed.numbers import is_missing
 from simrep.observed.roles import folded
+from simrep.observed.vocabulary import quantities, studies_and_quantities
 from simrep.scenario.reported.parsing import Result, parse
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.setting import LARGEST
@@ -32,6 +33,7 @@ _SPELLINGS = {
     "f²": "f2 fsq fsquared cohenf2 cohensf2 cohensfsquared",
 }
 _TYPES = {name: kind for kind, names in _SPELLINGS.items() for name in names.split()}
+RATIOS = ("odds ratio", "hazard ratio")
 _DIRECTIONS = {"same": 1, "opposite": -1, "reversed": -1, "reverse": -1}
 _TEST_AS_TYPE = re.compile(r"\w+\s*\([\d\s.,;=Nn]+\)")  # t(16), with its value in the other column
 
@@ -63,6 +65,14 @@ def _kind(word: str) -> str:
     if kinds == {"d", "g"}:  # as in "SMD (Hedges' g)"
         return "g"
     return kinds.pop() if len(kinds) == 1 else folded(word)
+
+
+def names_a_ratio(columns: Columns) -> bool:
+    """Whether any column of types, used or not, says that an effect is an odds or hazard ratio."""
+    texts = (text for _, text in studies_and_quantities(list(columns.cells.columns)))
+    of_types = [at for at, text in enumerate(texts) if "es_type" in quantities(text)]
+    kinds = {_kind(word) for at in of_types for word in set(as_words(columns.cells.iloc[:, at]))}
+    return not kinds.isdisjoint(RATIOS)
 
 
 def results_in(columns: Columns, end: str) -> tuple[Array, Array]:
@@ -99,11 +109,12 @@ def _tests(columns: Columns, end: str) -> Array:
 def stated_direction(columns: Columns, end: str) -> Array:
     """1 where the row's replication is said to go its original's way, -1 the other way, else 0.
 
-    Without a "same" or an "opposite" the column is about something else, such as reversed items.
+    Among other words and without a "same" or "opposite", "reverse" is about something else.
     """
     cells = columns.words("direction_r" if end else "direction")
     words = for_distinct(lambda cell: folded(cell).split(" ")[0], cells)
-    directions = {} if {"same", "opposite"}.isdisjoint(words) else _DIRECTIONS
+    said = {word for word in set(words) if not is_missing(word)}
+    directions = _DIRECTIONS if said & {"same", "opposite"} or said <= _DIRECTIONS.keys() else {}
     return for_distinct(lambda word: directions.get(word, 0), words, int)
 
 

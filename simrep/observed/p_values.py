@@ -10,8 +10,9 @@ from simrep.errors import InputError, quoted
 from simrep.observed.cells import for_distinct
 from simrep.observed.columns import Columns
 from simrep.observed.effect_types import results_in
+from simrep.observed.marks import YES
 from simrep.observed.numbers import is_missing, rounding, to_number
-from simrep.observed.roles import folded
+from simrep.observed.roles import folded, words_of
 from simrep.scenario.reported.parsing import parse
 from simrep.scenario.reported.terms import split
 from simrep.stats.arrays import Array, Mask
@@ -72,9 +73,10 @@ def read_p_values(columns: Columns, end: str) -> ReportedP:
             table = np.where(np.isnan(own[:, :1]), table, own)
     value, relation, one_sided = table.T
     stated = for_distinct(_relation_of, columns.words("p_relation" + end), int)
-    has_one_tail = for_distinct(_says_one_sided, columns.words("tails" + end), bool)
     return ReportedP(
-        value, np.where(relation == EXACTLY, stated, relation), (one_sided > 0) | has_one_tail
+        value,
+        np.where(relation == EXACTLY, stated, relation),
+        (one_sided > 0) | _one_tailed(columns, end),
     )
 
 
@@ -82,8 +84,12 @@ def _relation_of(word: str) -> int:
     return _RELATIONS.get(word[:1], EXACTLY)
 
 
-def _says_one_sided(word: str) -> bool:
-    return bool(_ONE_SIDED.match(folded(word)))
+def _one_tailed(columns: Columns, end: str) -> Mask:
+    """Where the column of tails says one, or says yes to a header such as "one-sided"."""
+    role = "tails" + end
+    is_flag = role in columns and "one" in words_of(columns.header(role))
+    words = for_distinct(folded, columns.words(role))
+    return for_distinct(lambda w: bool(_ONE_SIDED.match(w)) or (is_flag and w in YES), words, bool)
 
 
 def _in_column(columns: Columns, role: str) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from simrep.errors import quoted
 from simrep.observed.columns import Columns, Notes
 from simrep.observed.conversions import from_effect_sizes, from_r
-from simrep.observed.effect_types import stated_direction
+from simrep.observed.effect_types import names_a_ratio, stated_direction
 from simrep.observed.effects import Effects
 from simrep.observed.intervals import (
     fisher_z,
@@ -52,11 +52,12 @@ def _estimates(columns: Columns, end: str) -> Effects:
     ends = read_interval(columns, end, estimate)
     remark = f"the {study}'s interval is lopsided: if it is a ratio's, give logarithms"
     columns.notes.add(lopsidedness(estimate, ends) > 0.1, remark)
-    if look_like_ratios(estimate, ends):
+    if look_like_ratios(estimate, ends) or names_a_ratio(columns):
         header = quoted(columns.header("estimate" + end))
         columns.cautions.append(
             f"The values under {header} look like ratios, but were tested against 0 and not 1. "
-            f"If they are ratios, add {columns.option('estimate' + end, 'ratio' + end)}."
+            "If they are ratios, give their logarithms; or, with their intervals, "
+            f"add {columns.option('estimate' + end, 'ratio' + end)}."
         )
     se = width_se(ends)
     if role := next((way + end for way in ("se", "variance") if way + end in columns), None):

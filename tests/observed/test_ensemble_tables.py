@@ -153,6 +153,9 @@ def test_of_two_columns_that_part_the_originals_the_one_with_each_lab_once_is_ta
     [
         ({"site": NAMES, "materials": ["new", "new", "original", "new"]}, True),
         ({"site": NAMES, "replication": ["yes", "yes", "no", "yes"]}, True),
+        ({"version": ["new", "new", "original", "new"]}, True),
+        ({"Paper": ["a", "b", "Original", "c"]}, False),
+        ({"site": NAMES, "data": ["replication", "replication", "original", "replication"]}, False),
         ({"site": ["Rep 1", "Rep 2", "MTurk", "Rep 3"]}, True),
         ({"site": NAMES, "type": ["R", "R", "O", "R"]}, False),
         ({"site": NAMES, "is_original": [0, 0, 1, 0]}, False),
@@ -385,3 +388,4 @@ def test_a_direction_that_overrules_a_sign_is_noted_and_one_of_another_kind_is_i
     found = labs(site=sites, direction=["forward", "forward", "reverse", "reverse"]).iloc[0]
     assert found.estimate_r == pytest.approx(np.average([0.4, 0.6, 0.42], weights=[4, 1, 4]))
     assert "overrules" not in found.note
+    assert "overrules" in labs(site=sites, direction=["", "", "", "reversed"]).note.item()

@@ -85,6 +85,7 @@ def table(headers):
             "effect sizes",
             "- es_value_o es_type_o - es_value_r es_type_r",
         ),
+        ("Original d|Original N/group|Rep d|Rep n per cell", "two groups", "d_o n2_o d_r n2_r"),
         ("ri|ni|N excluded", "ensembles", "r n -"),
     ],
 )
@@ -93,6 +94,10 @@ def test_a_study_word_with_a_quantity_word_is_recognised(headers, layout, roles)
     role_of = {header: role for role, header in found.columns.items()}
     assert (found.problem, found.layout) == ("", layout)
     assert [role_of.get(header, "-") for header in found.headers] == roles.split()
+
+
+def test_a_roles_own_name_comes_before_a_packages():
+    assert describe(table("r_o|Original N|n_o|r_r|n_r")).columns["n_o"] == "n_o"
 
 
 def test_a_roles_own_name_comes_before_words_for_it():
@@ -153,6 +158,16 @@ def test_a_roles_own_name_comes_before_words_for_it():
             "two groups",
             {"d_r": "Rep1 d", "n_r": "Rep1 N"},
         ),
+        (
+            "Original b|Std Err|Rep b|Std Err",
+            "estimates",
+            {"se_o": "Std Err#1", "se_r": "Std Err#2"},
+        ),
+        (
+            "Original d|Original Personen|Rep d|Rep Personen",
+            "two groups",
+            {"n_o": None, "n_r": None},
+        ),
         ("yi|g|vg", "ensembles", {"se": None}),
         ("mean1|sd1|n1|mean2|sd2", "ensembles", {"n2": None}),
         ("~study|~group|mean|sd", "groups", {"n": None}),
@@ -162,6 +177,35 @@ def test_the_nearest_layout_is_given_with_the_likeliest_columns(headers, layout,
     found = describe(table(headers))
     assert (found.layout, found.missing) == (layout, missing)
     assert set(missing) < set(found.roles)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        ["Original |r|", "Original N", "Rep |r|", "Rep N"],
+        ["Original d'", "Original N", "Rep d'", "Rep N"],
+        ["Original d", "Original group N", "Rep d", "Rep group N"],
+        ["Treatment events (%)", "Treatment N", "Control events (%)", "Control N"],
+    ],
+    ids=str,
+)
+def test_a_header_that_only_resembles_a_role_is_not_given_it(headers):
+    assert "fit no layout" in describe(pd.DataFrame([[0.5] * 4], columns=headers)).problem
+
+
+@pytest.mark.parametrize(
+    "headers", ["Original OR|Original SE|Rep OR|Rep SE", "Original R²|Original N|Rep R²|Rep N"]
+)
+def test_a_ratio_is_not_suggested_as_an_estimate_nor_a_square_as_r(headers):
+    assert set(describe(table(headers)).missing.values()) == {None}
+
+
+def test_the_reading_is_shown_when_an_optional_role_rests_on_words(caplog):
+    frame = pd.DataFrame({"d_o": [0.5], "n_o": 40, "d_r": 0.3, "n_r": 90})
+    simrep.assess(frame)
+    assert "Columns used" not in caplog.text
+    simrep.assess(frame.assign(**{"Original CI": "0.1 to 0.9"}))
+    assert '"Original CI" as ci_o' in caplog.text
 
 
 def test_the_options_in_an_error_can_be_pasted(cli):

@@ -271,7 +271,8 @@ def test_a_stated_direction_overrules_the_sign_of_the_replication():
     headers = ["Test statistic (O)", "Test statistic (R)", "Direction (R)", "expected"]
     found = simrep.assess(pd.DataFrame(rows, columns=headers), ["significant_same_direction"])
     assert found.significant_same_direction.tolist() == found.expected.tolist()
-    assert (found.note == "").all()
+    overruled = "the stated direction overrules a replication's sign"
+    assert found.note.tolist() == ["", overruled, overruled, "", ""]
     assert (found.r_r * found.estimate_r > 0).all()
 
 
@@ -292,3 +293,23 @@ def test_the_report_shows_no_reported_p_value_as_ours_and_spells_out_a_few_rows_
     verdicts, numbers = next(one for one in page.sections if one.heading == "Each study").tables
     assert verdicts.rows[0] == ["two_trials", "failure"]
     assert "0.020" not in numbers.rows[0]
+
+
+@pytest.mark.parametrize("flags", [[True, False], ["yes", "no"], [1, 0]], ids=str)
+def test_a_flag_can_say_that_a_p_value_is_one_sided(flags):
+    table = pd.DataFrame({"d_o": 0.8, "n_o": 60, "d_r": 0.45, "n_r": 64, "p_r": [0.04, 0.08]})
+    found = simrep.assess(table.assign(one_tailed=flags), standard_errors="reported")
+    assert found.p_r.tolist() == pytest.approx([0.08, 0.08])
+
+
+def test_asking_for_reported_errors_without_any_gets_a_warning(caplog):
+    original({"standard_errors": "reported"}, d=0.5, n=40, p=0.1)
+    assert "changed nothing" not in caplog.text
+    original({"standard_errors": "reported"}, d=0.5, n=40, significance=0.1)
+    assert "changed nothing" in caplog.text
+
+
+@pytest.mark.parametrize(("kind", "is_ratio"), [("OR", True), ("log OR", False)])
+def test_estimates_that_the_table_calls_ratios_get_a_warning(kind, is_ratio, caplog):
+    original(estimate=0.9, se=0.06, es_type=kind)
+    assert ("look like ratios" in caplog.text) == is_ratio
