@@ -5,6 +5,7 @@ With N = n₁ + n₂, m = n₁n₂/N and u the sample's SD over the population's
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -55,7 +56,7 @@ def rough_log_marginals(
     magnitude = _largest(df) + reach**2 / np.fmin.reduce(
         sampling, axis=None, initial=1
     )  # of the terms that cancel
-    kind = np.float32 if magnitude < _SMALL_TERMS else np.float64
+    kind: type[np.floating[Any]] = np.float32 if magnitude < _SMALL_TERMS else np.float64
     first, second, third = _chi_cumulants(df + 1).astype(kind)
     totals = [(variance + sampling).astype(kind) for variance in variances]
     d, df, *means = (array.astype(kind, copy=False) for array in (d, df, *means))

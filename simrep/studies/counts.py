@@ -16,7 +16,7 @@ _CERTAIN = 600.0  # log odds past which 1/risk would overflow
 
 def inverse_variance(log_odds: Number) -> Array:
     """1/(risk·(1 − risk))."""
-    return np.asarray(2 + 2 * np.cosh(np.minimum(abs(log_odds), _CERTAIN)))
+    return np.asarray(2 + 2 * np.cosh(np.minimum(np.abs(log_odds), _CERTAIN)))
 
 
 @dataclass(frozen=True)
