@@ -63,10 +63,12 @@ def both_versions() -> Iterator[tuple[Version, ...]]:
 
 
 def measure() -> Iterator[Figure]:
-    cases = {"normal, 16 cells of 1,000,000": workload(4)} | {
-        f"{model}, 900 cells of 1,000": under(model, workload(30, 1000))
-        for model in ("normal", "two_group", "correlation", "binary")
+    cases = {
+        "normal, 16 cells of 1,000,000": workload(4),
+        "normal, 10,000 cells of 1,000": workload(100, 1000),
     }
+    for model in ("two_group", "correlation", "binary"):
+        cases[f"{model}, 900 cells of 1,000"] = under(model, workload(30, 1000))
     with both_versions() as versions:
         for name, scenario in cases.items() if versions else ():
             rounds = [[version("simulate", scenario)[0] for version in versions] for _ in range(6)]
