@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import filecmp
 import hashlib
 import os
 import secrets
@@ -9,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from simrep.bundled import bundled
-from simrep.errors import InputError, unknown
+from simrep.errors import InputError, log, unknown
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -117,6 +118,9 @@ def locate(source: str | os.PathLike[str], kind: str) -> Path:
     if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112  (these never raise)
         return path
     if str(source) in known:
+        own = Path(known[str(source)].name)  # as `simrep init` calls its copy
+        if own.is_file() and not filecmp.cmp(own, known[str(source)], shallow=False):
+            log.warning("This is the bundled %s %s. For your own, write %s.", kind, source, own)
         return known[str(source)]
     if other := next((k for k in ("scenario", "plan", "table") if str(source) in bundled(k)), None):
         raise InputError(f"{source} is a bundled {other}, not a {kind}; see `simrep examples`")

@@ -19,7 +19,7 @@ from simrep.scenario.parameters import (
     hidden_parameters,
     known_parameters,
 )
-from simrep.scenario.schema import ScenarioFile, keys_of
+from simrep.scenario.schema import COMMA_IN_A_NUMBER, ScenarioFile, keys_of
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
 from simrep.studies import MODELS
 from simrep.studies.measures import MEASURES
@@ -46,7 +46,7 @@ def check_names(raw: Mapping[str, Any], model: Model, document: Document) -> Non
             if name in keys_of(ScenarioFile):
                 message = f"{name} is not a parameter; move it to the top level"
             elif name.isdigit():
-                message = "a comma ends a value here; write numbers as 1000 and 0.5"
+                message = COMMA_IN_A_NUMBER
             elif owners:
                 message = f"nothing uses {name}: it belongs to the {listed(owners, 'or')} model"
             raise document.error(("parameters", name), message)

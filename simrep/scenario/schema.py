@@ -107,6 +107,7 @@ class ScenarioFile(Effort, Described):
     figures: list[Figure] = Field([], max_length=24)
 
 
+COMMA_IN_A_NUMBER = "a comma ends a value here; write numbers as 1000 and 0.5"
 _S = TypeVar("_S", bound=Shape)
 
 
@@ -123,7 +124,9 @@ def parse(shape: type[_S], data: Any, document: Document, key: Key = ()) -> _S:
         problem = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     place, kind = problem["loc"], problem["type"]
     name = next((part for part in reversed((*key, *place)) if isinstance(part, str)), "it")
-    if kind == "extra_forbidden":
+    if kind == "extra_forbidden" and name.isdigit():
+        message = COMMA_IN_A_NUMBER
+    elif kind == "extra_forbidden":
         message = unknown("key", name, keys_of(_shape_at(shape, place[:-1])))
     elif kind == "missing":
         message = f'"{name}" is missing'

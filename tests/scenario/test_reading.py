@@ -291,3 +291,18 @@ def test_a_log_range_is_rounded_to_sizes_that_the_model_allows():
 def test_what_is_probably_not_meant_draws_a_warning(caplog, slip, words):
     simrep.Scenario.load(scenario(effect_o=0.3, n_o=10, **slip))
     assert words in caplog.text
+
+
+def test_an_edited_copy_beside_the_bundled_name_is_pointed_out(cli, caplog):
+    cli("init", "project-power")
+    simrep.Scenario.load("project-power")
+    assert "For your own" not in caplog.text
+    Path("project-power.yaml").write_text("parameters: {effect: 1, n: 50}", encoding="utf-8")
+    assert simrep.Scenario.load("project-power").name == "project-power"
+    assert "For your own, write project-power.yaml" in caplog.text
+
+
+def test_a_mark_for_thousands_is_named_among_the_keys_too():
+    Path("plan.yaml").write_text("cost: {budget: 25,000}", encoding="utf-8")
+    with pytest.raises(simrep.InputError, match="a comma ends a value"):
+        simrep.plan("plan.yaml")

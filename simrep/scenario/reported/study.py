@@ -9,6 +9,7 @@ from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.reported.parsing import ESTIMATES, FORMS, RATIOS, Result
 
 DESIGNS = ("independent", "paired", "one_sample", "correlation")
+_OTHER_NAMES = {"within": "paired", "repeated": "paired", "between": "independent"}
 MAX_N = 1e9
 MAX_STATISTIC = 1000.0
 _ONE_GROUP = ("paired", "one_sample")
@@ -56,6 +57,8 @@ class Study:
 
 def design_of(result: Result, stated: str | None) -> str:
     """The stated design, or the one that the text implies, or else two independent groups."""
+    if meant := _OTHER_NAMES.get(str(stated).lower().partition("-")[0]):
+        raise InputError(f"unknown design {quoted(stated)}; that one is called {meant} here")
     if stated is not None and stated not in DESIGNS:
         raise InputError(unknown("design", stated, DESIGNS))
     fitting = _FITTING.get(result.kind, DESIGNS)
