@@ -77,7 +77,14 @@ def assumptions(table: Table) -> Iterator[str]:
         "n" + end in roles and "n1" + end not in roles for end in ends
     ):
         sizes = listed(size + end for end in ends for size in ("n1", "n2"))
-        yield f"Each n was taken as two equal groups; {sizes} give others."
+        yield (
+            f"Each n was taken as two equal, independent groups; {sizes} give other sizes. "
+            "Paired designs need a table of their own, with the role dz."
+        )
+    without_p = [end for end in ends if roles.keys().isdisjoint(("p" + end, "p_one_sided" + end))]
+    if 0 < len(without_p) < len(ends):
+        role = "p" + without_p[0]
+        yield f"Only one study's p-values were read; --column {role}=HEADER names the other's."
     if layout.name in LONG_LAYOUTS and "finding" not in roles:
         yield (
             "No column is called finding, so all the rows were taken as one; "

@@ -5,10 +5,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import pandas as pd
+
 from simrep.observed.roles import stem, words_of
 from simrep.observed.vocabulary import quantities, squeezed, studies_and_quantities
 
 _JOINED = re.compile(r"(mean|sd|se|m|n)(.+)")
+_TEST = re.compile(r"\s*\w{1,4}\s*\([^()]{1,30}\)\s*=")
+_NO_ESTIMATES = {"ratio", "statistic"}
 _SQUARES = ("r2", "rsquared")  # beside a study's word, they must not pass for r
 
 
@@ -20,8 +24,15 @@ class Hint(NamedTuple):
     roles: set[str]  # that some of its words stand for
 
 
-def hints_of(headers: Sequence[object], wordy: Collection[int]) -> dict[int, Hint]:
-    """For the columns of numbers.
+def holds_tests(column: pd.Series) -> bool:
+    """Whether its first cells are results such as t(58) = 2.31."""
+    return any(isinstance(cell, str) and _TEST.match(cell) for cell in column.head(5))
+
+
+def hints_of(
+    headers: Sequence[object], wordy: Collection[int], tests: Collection[int]
+) -> dict[int, Hint]:
+    """For the columns of numbers, and those of `tests`.
 
     A word may be joined to an ending that several headers share, as in mtired, sdtired and ntired.
     """
@@ -33,7 +44,9 @@ def hints_of(headers: Sequence[object], wordy: Collection[int]) -> dict[int, Hin
         phrases = {"".join(words[i : i + size]) for i in range(len(words)) for size in (1, 2, 3)}
         if (match := joined[at]) and endings[match[2]] > 1:
             phrases.add(match[1])
-        if at not in wordy and not (end and rest in _SQUARES):
+        if at in tests:
+            hints[at] = Hint(end, words, {"statistic"})
+        elif at not in wordy and not (end and rest in _SQUARES):
             roles = {role for phrase in phrases for role in quantities(phrase)}
             hints[at] = Hint(end, words, roles | phrases)
     return hints
@@ -52,7 +65,9 @@ def guessed(
         if (original := guesses.get(f"{quantity}_o")) is not None:
             alike = [at for at in alike if hints[at].end or _are_twins(hints[at], hints[original])]
         if not alike and quantity == "estimate":
-            own = [at for at in free if hints[at].end == end and "ratio" not in hints[at].roles]
+            own = [
+                at for at in free if hints[at].end == end and not hints[at].roles & _NO_ESTIMATES
+            ]
             alike = own if len(own) == 1 else []
         same_group = (at for r, at in guesses.items() if stem(r)[-1] == quantity[-1] in "12")
         group_words = {word for at in same_group if at is not None for word in hints[at].words}

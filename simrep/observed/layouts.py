@@ -91,8 +91,12 @@ def recognise(
     chosen: Mapping[str, str],
     wanted: str | None = None,
     wordy: Collection[int] = (),
+    tests: Collection[int] = (),
 ) -> Layout:
-    """The layout that fits best, or else the nearest. `wordy` columns hold no number."""
+    """The layout that fits best, or else the nearest.
+
+    `wordy` columns hold no number, and `tests` hold results as text.
+    """
     if wanted not in (None, *LAYOUTS):
         raise InputError(unknown("layout", wanted, LAYOUTS))
     taken = {role: position_of(header, headers) for role, header in chosen.items() if header}
@@ -103,7 +107,7 @@ def recognise(
         layouts = [layout for layout in layouts if not _could_be_half_a_pair(layout)]
     fitting = [layout for layout in layouts if layout.fits]
     if not fitting:
-        return _nearest(layouts, claims, hints_of(headers, wordy))
+        return _nearest(layouts, claims, hints_of(headers, wordy, tests))
     best = max(fitting, key=_preference)
     rivals = (one for one in layouts if not one.missing and _is_rival(one, best))
     return replace(best, also_fits=[one.statement for one in rivals])

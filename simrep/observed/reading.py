@@ -24,6 +24,7 @@ from simrep.observed.formats.sheet import (
     check_size,
     tidy,
 )
+from simrep.observed.guesses import holds_tests
 from simrep.observed.header_row import find_header, is_wordy
 from simrep.observed.headers import positions_of
 from simrep.observed.layouts import Layout, chosen_roles, recognise
@@ -169,8 +170,9 @@ def _table(origin: str, sheet: Sheet, options: Options) -> Table:
 def _with_layout(origin: str, sheet: Sheet, options: Options) -> Table:
     headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
     wordy = {at for at, (_, column) in enumerate(sheet.cells.items()) if is_wordy(column)}
+    tests = {at for at, (_, column) in enumerate(sheet.cells.items()) if holds_tests(column)}
     try:
-        layout = recognise(headers, chosen, options.layout, wordy)
+        layout = recognise(headers, chosen, options.layout, wordy, tests)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     if layout.fits and sheet.cells.empty:

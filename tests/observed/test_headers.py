@@ -272,3 +272,15 @@ def test_any_headers_are_scored_or_explained(headers):
 def test_the_manual_lists_every_role():
     text = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8").partition("## Roles")[2]
     assert [role for role in OF_A_STUDY | OF_A_ROW if f"`{role}`" not in text] == []
+
+
+def test_columns_of_tests_are_suggested_as_statistics():
+    frame = pd.DataFrame({"Original result": ["t(58) = 2.31"], "Rep result": ["F(1, 90) = 2"]})
+    with pytest.raises(simrep.InputError, match='--column "statistic_o=Original result"'):
+        simrep.assess(frame)
+
+
+def test_p_values_that_were_read_for_one_study_alone_are_pointed_out(caplog):
+    pair = {"r_o": [0.4], "n_o": 50, "p_o": 0.004, "r_r": 0.2, "n_r": 99, "p (ours)": 0.047}
+    simrep.assess(pd.DataFrame(pair), ["two_trials"])
+    assert "--column p_r=HEADER" in caplog.text
