@@ -20,6 +20,7 @@ MAX_CHARACTERS = 2_000  # in one field
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,\d{1,2})")  # 2,000 might be two or two thousand
+_THOUSANDS_OR_NOT = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)")
 # Places that mean nothing here: a key that no field has, and an option of the command line.
 _ELSEWHERE = re.compile(r"^(page: ([\w.]+: )?|--[\w-]+: )")
 # How the messages of the rest of simrep name the value that they are about.
@@ -71,6 +72,9 @@ class Field:
             return [self._offered(name) for name in names_in(text)]
         if self.kind == "choice":
             return self._offered(text)
+        if self.kind == "number" and _THOUSANDS_OR_NOT.fullmatch(text):
+            whole, decimal = re.sub("[.,]", "", text), float(text.replace(",", "."))
+            raise FieldError(self.name, f"{text} may be {whole} or {decimal:g}; write one of those")
         return number_of(text) if self.kind == "number" else text
 
     def _offered(self, value: str) -> str:

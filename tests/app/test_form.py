@@ -45,6 +45,7 @@ def test_a_field_that_is_out_of_sight_has_no_say():
     [
         ({"way": "c"}, "way", 'unknown way "c"; choose from a, b'),
         ({"size": " "}, "size", "this cannot be left empty"),
+        ({"size": "1.500"}, "size", "1.500 may be 1500 or 1.5; write one of those"),
         ({"size": "1" * 2001}, "size", "longer than the limit of 2,000 characters"),
     ],
 )

@@ -45,3 +45,8 @@ def test_a_rule_without_an_answer_says_so_and_offers_no_paragraph(visit):
     tab = visit("size", rule="bias_corrected")
     assert "no answer" in tab.text(".lead.alarm")
     assert tab.view.locator("blockquote").count() == 0
+
+
+def test_a_smallest_effect_that_is_given_decides_the_size(visit):
+    tab = visit("size", sesoi="0.5")
+    assert "smallest effect rule, recruit 128 " in tab.text(".lead")  # Cohen's 64 a group

@@ -21,6 +21,9 @@ from simrep.report.words import percent, words
 from simrep.stats.fields import FIELDS
 
 _CAPTION = "Each rule's power curve. The dots mark the sizes in the table."
+_BY_SESOI = Option(
+    "", "Your smallest effect, or else safeguard", "The other rules are in this menu."
+)
 
 
 def _groups() -> list[Group]:
@@ -58,9 +61,7 @@ def _groups() -> list[Group]:
             help="Optional. In all groups together; you then see what they can detect",
             term="n",
         ),
-        Field(
-            "rule", "Rule to preregister", "choice", example="safeguard", term="rule", options=rules
-        ),
+        Field("rule", "Rule to preregister", "choice", term="rule", options=[_BY_SESOI, *rules]),
     ]
     advanced = [
         parameter("alpha", placeholder=defaults["alpha"]),
@@ -75,7 +76,9 @@ def _groups() -> list[Group]:
 
 
 def _answer(question: Question) -> Answer:
-    sizing = sizing_of(**question.form.values())
+    values = question.form.values()
+    usual = "smallest_effect" if "sesoi" in values else "safeguard"
+    sizing = sizing_of(**{"rule": usual} | values)
     names, table = list(sizing.table.index), parts.in_words(rules_table(sizing), RULES)
     report = parts.report_file(partial(size_page, sizing))
     headline = _headline(sizing)
