@@ -56,7 +56,8 @@ def diagnose(problem: Problem, found: Found) -> Limit:
         return Limit(
             "budget",
             f"The budget of {problem.budget:,.10g} is the limit: the cheapest design that would do "
-            f"costs {least:,.10g}{unit}. Raise the budget, or lower the target.",
+            f"costs {least:,.10g}{unit}. Raise the budget, or lower the target. To see the most "
+            "that the budget buys of one target, leave out its at_least.",
         )
     for target in problem.targets:
         most = ceiling(problem, target)

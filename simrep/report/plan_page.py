@@ -89,6 +89,8 @@ def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
     if plan.headline.get("power_to"):
         names["probability"] = "power"
     rows = rows.drop(columns="cost") if unknown_of(plan) else rows.copy()
+    if len(plan.targets) == 1 and plan.maximises:  # there is no bound to meet
+        rows = rows.drop(columns="meets_targets", errors="ignore")
     if "k" in rows:
         rows.insert(1, "replications", rows.k - 1)
     return rows.rename(columns=names)

@@ -103,6 +103,7 @@ def _labs() -> list[Field]:
         ),
         _price("per_study", "Cost of a lab", "2000"),
         _price("per_participant", "Cost of a participant", "15"),
+        Field("budget", "Budget", help="Optional", term="budget", key=("cost", "budget")),
     ]
 
 
@@ -157,7 +158,6 @@ def _search() -> list[Field]:
         of_range("n_from", "Fewest participants in a lab", "20", "from"),
         of_range("n_to", "Most participants in a lab", "500", "to"),
         of_range("n_step", "In steps of", "2", "step"),
-        Field("budget", "Budget", help="Optional", term="budget", key=("cost", "budget")),
     ]
 
 
