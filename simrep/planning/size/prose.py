@@ -85,11 +85,14 @@ def paragraph(question: Question, aim: Aim, n: float) -> str:
     multiple = ""
     if aim.size is not None and question.n is None:
         multiple = f", {TELESCOPE_FACTOR:g} times as many as the original"
+    one_sided = ""
+    if question.alpha > 0.05:  # which is how a one-sided test is asked for
+        one_sided = f", that is, one-sided at {question.alpha / 2:g} in the original's direction"
     sources = f"; the method is that of {aim.source}" if aim.source else ""
     sentences = (
         _original(question),
         f"We will recruit {question.sample(n)}{multiple}, and will test the effect by a "
-        f"two-sided {_test(question)} at α = {question.alpha:g}.",
+        f"two-sided {_test(question)} at α = {question.alpha:g}{one_sided}.",
         f"This gives {words.percent(float(aim.power(n)))} power {aim.assumption}.",
         aim.analysis,
         _same_design(question),
