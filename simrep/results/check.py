@@ -158,6 +158,8 @@ def validate(
         log.warning(NOTHING_CHECKED)
         return Validation(ok, NOTHING_CHECKED, mismatches, pooled, approximations, 0, measures)
     sentences = [_verdict(entries, mismatches, pooled, shared)] if entries.binding.any() else []
+    if trials and ok:
+        sentences.append(f"For {_some(list(trials))} the formula was yours.")
     if len(measures):  # a failure comes first
         sentences.insert(len(sentences) if measures.agrees.all() else 0, measures_verdict(measures))
     if unchecked := results.criterion.values[~entries.binding.any(axis=(0, 2))].tolist():
