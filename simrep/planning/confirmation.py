@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from simrep.planning import exact
 from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.limits import Limit
 from simrep.planning.problem import Found, Index, Problem, alone
+
+if TYPE_CHECKING:
+    from simrep.planning.simulated import Search
 
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
 _ATTEMPTS = 8
@@ -69,10 +73,11 @@ def by_simulation(problem: Problem, runner: Runner, seed: int, folder: Path | No
             found.choices[index] = np.moveaxis(found.meets, 0, -1)[index] = True
             np.moveaxis(found.value, 0, -1)[index] = [one.probability for one in fresh]
             return Searched(problem, replace(found, index=index), fresh, warnings=warnings)
-        index = _next_larger(problem, index, 0.003 * 1.5**attempt)  # it passed by luck
+        share = 0.003 * 1.5**attempt  # it passed by luck
+        index = _next(problem, index, -share if _smaller_is_safer(search, index, fresh) else share)
     reason = (
         f"The search found {problem.design(found.index or ())}, but fresh draws confirmed neither "
-        "it nor the next larger designs. The target lies at the edge of what the range and budget "
+        "it nor the designs next to it. The target lies at the edge of what the range and budget "
         "allow; widen them."
     )
     return Searched(problem, _withdrawn(found), (), Limit("confirmation", reason), warnings)
@@ -82,13 +87,26 @@ def _withdrawn(found: Found) -> Found:
     return replace(found, index=None, passed_over=None)
 
 
-def _next_larger(problem: Problem, index: Index, share: float) -> Index | None:
-    """The next affordable design in the row that costs this share more."""
+def _smaller_is_safer(search: "Search", index: Index, fresh: Sequence[Estimate]) -> bool:
+    """Whether the targets that were missed are of the kind that larger studies miss by more."""
+    problem = search.problem
+    if not problem.objective or (smaller := _next(problem, index, -0.2)) is None:
+        return False
+    return all(
+        search.slack(target, search.trials.estimate(target, problem.design(smaller), False)) > 0
+        for target, found in zip(problem.targets, fresh, strict=True)
+        if search.slack(target, found) < 0
+    )
+
+
+def _next(problem: Problem, index: Index, share: float) -> Index | None:
+    """The next affordable design in the row that costs this share more, or less if negative."""
     loss = problem.loss[index[:-1]]
     here = loss[index[-1]]
-    dearer = np.flatnonzero((loss > here) & (problem.cost[index[:-1]] <= problem.budget))
-    if not dearer.size:
+    distance = np.sign(share) * (loss - here)
+    beyond = np.flatnonzero((distance > 0) & (problem.cost[index[:-1]] <= problem.budget))
+    if not beyond.size:
         return None
-    dearer = dearer[np.argsort(loss[dearer], kind="stable")]
-    at = min(int(np.searchsorted(loss[dearer], here * (1 + share))), dearer.size - 1)
-    return (*index[:-1], int(dearer[at]))
+    beyond = beyond[np.argsort(distance[beyond], kind="stable")]
+    at = min(int(np.searchsorted(distance[beyond], here * abs(share))), beyond.size - 1)
+    return (*index[:-1], int(beyond[at]))

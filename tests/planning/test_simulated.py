@@ -69,6 +69,15 @@ def test_the_best_within_a_budget_may_cost_less_than_the_budget(targets):
     assert simulated.warnings == exact.warnings
 
 
+def test_a_design_that_fresh_draws_refuse_gives_way_to_a_smaller_one_where_that_is_safer():
+    """Half of all seeds refuse the first design, which lies at the edge of the second target."""
+    targets = [{"criterion": "two_trials"}, {"criterion": "difference", "at_least": 0.85}]
+    unequal = {"effect_o": 0.3, "effect_r": 0.2}
+    plan = SMALL | {"parameters": unequal, "targets": targets, "cost": {"budget": 4000}}
+    sizes = [simrep.plan(plan, seed=seed, jobs=1).design["n"] for seed in (2, 3, 4)]
+    assert sizes == pytest.approx([simrep.plan(plan, method="exact").design["n"]] * 3, rel=0.03)
+
+
 def test_a_budget_that_blocks_another_target_is_named_as_the_limit():
     targets = [{"criterion": "meta_analysis"}, {"criterion": "two_trials", "at_least": 0.8}]
     assert simrep.plan(SMALL | {"targets": targets, "cost": {"budget": 600}}).limit == "budget"
