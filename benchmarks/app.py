@@ -78,7 +78,8 @@ def _open(tab: Page, address: str) -> Page:
 def measure() -> Iterator[Figure]:
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
-        sys.exit("this benchmark needs Chromium on the PATH")
+        print("  skipped, because Chromium is not on the PATH")
+        return
     turns = range(1, _ROUNDS + 1)
     with _served() as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
