@@ -23,7 +23,7 @@ def _many_labs() -> Figure:
     by_k = simrep.plan(plan, seed=1).by_k.set_index("k").n[sample["k"]]
     assert by_k.tolist() == (power >= 0.8).idxmax("n").values.tolist()
     times = cpu_seconds(
-        1, sample=lambda: simrep.analytic(scenario), plan=lambda: simrep.plan(plan, seed=1, jobs=1)
+        3, sample=lambda: simrep.analytic(scenario), plan=lambda: simrep.plan(plan, seed=1, jobs=1)
     )
     return Figure(
         "k up to 1,000: the formulas of every candidate / the exact plan",
