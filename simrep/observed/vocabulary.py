@@ -92,6 +92,8 @@ _PATTERNS = {
     role: re.compile(f"p(val|value)?({sides})(sided|tailed)|({sides})(sided|tailed)p(val|value)?")
     for role, sides in (("p_one_sided", "1|one"), ("p", "2|two"))
 }
+_ANY_PATTERN = re.compile("|".join(f"(?:{pattern.pattern})" for pattern in _PATTERNS.values()))
+_ROLE_NAMES = {role.replace("_", ""): [role] for role in OF_A_STUDY}
 
 
 def squeezed(header: object) -> str:
@@ -99,9 +101,11 @@ def squeezed(header: object) -> str:
 
 
 def quantities(text: str) -> Sequence[str]:
-    patterned = [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
-    named = [role for role in OF_A_STUDY if role.replace("_", "") == text]
-    return _QUANTITIES.get(text) or patterned or named
+    if text in _QUANTITIES:
+        return _QUANTITIES[text]
+    if _ANY_PATTERN.fullmatch(text):
+        return [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+    return _ROLE_NAMES.get(text, ())
 
 
 def study_and_rest(header: str) -> tuple[str, str]:
