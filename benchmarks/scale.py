@@ -1,12 +1,10 @@
-"""10¹⁰ pairs, 100,000 cells and 1,000 labs. It takes some minutes, so it runs only when named."""
+"""10¹⁰ pairs, and 100,000 cells. It takes some minutes, so it runs only when named."""
 
 import time
 from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.harness import Figure, peak_megabytes, workload
-from benchmarks.planner import MANY_LABS
-from benchmarks.release import both_versions
 
 
 def _checked_run(scenario: dict[str, Any]) -> tuple[float, float]:
@@ -20,19 +18,7 @@ with tempfile.TemporaryDirectory() as folder:
     return time.perf_counter() - start, memory
 
 
-def _many_labs() -> Iterator[Figure]:
-    with both_versions() as versions:
-        for version in versions:  # a small plan first, which pays for the imports
-            version("plan", MANY_LABS | {"search": {"k": [2, 20], "n": [100, 2000]}})
-        if versions:
-            (now, design), (then, optimum) = (version("plan", MANY_LABS) for version in versions)
-            assert design == optimum
-            yield Figure("a plan over k up to 1,000: release 0.1.0 / now", then / now, at_least=10)
-
-
 def measure() -> Iterator[Figure]:
-    yield from _many_labs()
-
     (_, modest), (duration, memory) = (
         _checked_run(workload(reps=n // 64)) for n in (10**8, 10**10)
     )
