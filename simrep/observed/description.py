@@ -78,8 +78,8 @@ def assumptions(table: Table) -> Iterator[str]:
     ):
         sizes = listed(size + end for end in ends for size in ("n1", "n2"))
         yield (
-            f"Each n was taken as two equal, independent groups; {sizes} give other sizes. "
-            "Paired designs need a table of their own, with the role dz."
+            f"Each n was taken as two equal groups; {sizes} give other sizes. "
+            "A paired design has no groups, and needs a table of its own, with the role dz."
         )
     without_p = [end for end in ends if roles.keys().isdisjoint(("p" + end, "p_one_sided" + end))]
     if 0 < len(without_p) < len(ends):
