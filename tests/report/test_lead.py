@@ -135,11 +135,11 @@ def test_each_cell_is_in_the_world_that_its_true_effects_say(criterion, paramete
     assert worlds_of(criterion, **parameters) == np.vectorize(World.__getitem__)(expected).tolist()
 
 
-def test_a_users_criterion_keeps_its_claim_in_a_report_without_its_plugin(monkeypatch):
+def test_a_users_criterion_keeps_its_claim_in_a_report_without_its_plugin():
     built_in = CRITERIA["fisher"]
     simrep.register(simrep.Criterion("fisher", decide=lambda s: s.distance < 2 * s.se_d))
     results = simulate(["fisher"], reps=100, effect=[0, 0.3], n=100)
-    monkeypatch.setitem(CRITERIA, "fisher", built_in)
+    CRITERIA["fisher"] = built_in
     assert page_of(results).finding[0].startswith("Success where there is no effect")
 
 
