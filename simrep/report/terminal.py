@@ -41,10 +41,6 @@ class _Terminal:
         return spelled(printable(text), self.console.encoding)
 
 
-def show_table(table: Table) -> None:
-    _Terminal().table(table)
-
-
 def show(page: Page) -> None:
     """After its opening the finding comes last, where it stays in sight.
 
