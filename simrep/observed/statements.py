@@ -155,4 +155,5 @@ def _counts(columns: Columns, end: str) -> Effects:
     counts = columns.refuse(counts, impossible, reason)
     has_zero = ((events == 0) | (events == sizes)).any(axis=0) & ~impossible
     columns.notes.add(has_zero, f"the {study} has a count of 0, so 0.5 was added to all four")
-    return Effects(*log_odds_ratio(*counts))
+    events1, n1, events2, n2 = counts
+    return Effects(*log_odds_ratio(events1, events2, n1, n2))

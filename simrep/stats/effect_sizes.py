@@ -39,8 +39,11 @@ def r_from_d(d: Array, n1: Array, n2: Array) -> Array:
     return r_from_ratio(d, total * (total - 2) / (n1 * n2))
 
 
-def log_odds_ratio(events1: Array, n1: Array, events2: Array, n2: Array) -> tuple[Array, Array]:
-    """With its standard error. ½ is added to all four counts where one of them is zero."""
-    counts = np.array([events1, n1 - events1, events2, n2 - events2])
-    a, b, c, d = counts + 0.5 * (counts == 0).any(axis=0)
+def log_odds_ratio(treated: Array, control: Array, n1: Number, n2: Number) -> tuple[Array, Array]:
+    """From the events in groups of n1 and n2, with ½ added to all four counts if one is zero."""
+    a, b, c, d = treated, n1 - treated, control, n2 - control
+    both_treated, both_control = a * b, c * d
+    if not (both_treated.all() and both_control.all()):
+        half = 0.5 * (both_treated * both_control == 0)
+        a, b, c, d = a + half, b + half, c + half, d + half
     return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)

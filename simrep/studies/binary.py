@@ -11,9 +11,10 @@ from scipy import special
 
 from simrep.errors import InputError
 from simrep.stats.arrays import Array, on_distinct
+from simrep.stats.effect_sizes import log_odds_ratio
 from simrep.stats.normal import ndtr, ndtri, two_sided
 from simrep.studies.allocation import ALLOCATION, Allocated, split
-from simrep.studies.counts import REACH, Group, draw_events, inverse_variance, log_odds_ratio
+from simrep.studies.counts import REACH, Group, draw_events, inverse_variance
 from simrep.studies.finite import FiniteSample, Study, Table
 from simrep.studies.inversion import Discrete
 from simrep.studies.model import Design

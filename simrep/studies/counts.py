@@ -1,4 +1,4 @@
-"""The events in a group with a yes-or-no outcome, and the log odds ratio of two such groups."""
+"""The events in a group with a yes-or-no outcome."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -77,13 +77,3 @@ def draw_events(size: Array, log_odds: Array, variates: Variates, studies: int) 
 @lru_cache(maxsize=32)
 def _position_in(group: Group) -> Discrete:
     return Discrete(group.chances())
-
-
-def log_odds_ratio(treated: Array, control: Array, n1: Number, n2: Number) -> tuple[Array, Array]:
-    """From the events in groups of n1 and n2, with ½ added to all four counts if one is zero."""
-    a, b, c, d = treated, n1 - treated, control, n2 - control
-    both_treated, both_control = a * b, c * d
-    if not (both_treated.all() and both_control.all()):
-        half = 0.5 * (both_treated * both_control == 0)
-        a, b, c, d = a + half, b + half, c + half, d + half
-    return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
