@@ -148,7 +148,4 @@ class Pairs:
         cells = self.cells
         if cells.k == 2 and not np.any(self.tau2_r):
             return self.difference_within(np.sqrt(critical) * self.se_d)
-        variance = cells.sd**2
-        if cells.observed:  # Q ignores a common shift, so the replications' may be the original's
-            variance[0] = cells.shared_sd**2
-        return q_cdf(critical, cells.se**-2, cells.effect, variance, self.z_o)
+        return q_cdf(critical, cells.se**-2, cells.effect, cells.variance_for_q, self.z_o)

@@ -119,9 +119,7 @@ class PrecisionTarget(Target):
 
 def _sd_of_q(cells: Cells) -> Array:
     """Eq. 21 for any studies: Q = y′Ay has the variance 2·tr(AVAV) + 4·μ′AVAμ."""
-    weight, variance = cells.se**-2, cells.sd**2
-    if cells.observed:  # Q ignores a common shift, so the replications' may be the original's
-        variance[0] = cells.shared_sd**2
+    weight, variance = cells.se**-2, cells.variance_for_q
     share, stretch = weight / weight.sum(axis=0), weight * variance
     trace = (stretch**2 * (1 - 2 * share)).sum(axis=0) + (share * stretch).sum(axis=0) ** 2
     deviation = cells.effect - (share * cells.effect).sum(axis=0)

@@ -133,6 +133,17 @@ class Cells(_ByCell):
         """Of each estimate around its mean effect, in the normal model."""
         return np.asarray(np.sqrt(self.se**2 + self.tau**2))
 
+    @property
+    def variance_for_q(self) -> Array:
+        """Each estimate's, as if all were independent. Q ignores a common shift.
+
+        The error that an observed original's replications share may then be the original's.
+        """
+        variance = self.sd**2
+        if self.observed:
+            variance[0] = self.shared_sd**2
+        return variance
+
     @lazy
     def z_o(self) -> Published:
         """The distribution of an honest original's z-value, in the normal model."""
