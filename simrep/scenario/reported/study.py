@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy import special
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.reported.parsing import ESTIMATES, FORMS, RATIOS, Result
+from simrep.stats.student import two_sided_p
 
 DESIGNS = ("independent", "paired", "one_sample", "correlation")
 _OTHER_NAMES = {"within": "paired", "repeated": "paired", "between": "independent"}
@@ -44,9 +46,8 @@ class Study:
     @property
     def p(self) -> float:
         """Two-sided, by the study's own test."""
-        if self.t is None or self.df is None:
-            return float(2 * special.ndtr(-abs(self.z)))
-        return float(2 * special.stdtr(self.df, -abs(self.t)))
+        statistic, df = (self.z, None) if self.t is None or self.df is None else (self.t, self.df)
+        return float(two_sided_p(np.asarray(statistic), df))
 
     def in_units(self, effect: float) -> float:
         """From the model's scale to the units in which the effect is reported."""
@@ -168,7 +169,8 @@ def _unit_sd(design: str, share: float) -> float:
     return 1 if design in _ONE_GROUP else 1 / math.sqrt(share * (1 - share))
 
 
-def _two_sided_p(result: Result) -> float:
+def _reported_p(result: Result) -> float:
+    """As a two-sided one."""
     assert result.p
     p = result.p.value
     if result.p.relation != "=" or p < 1e-300:
@@ -186,7 +188,7 @@ def _from_t(result: Result, n: float, design: str) -> Study:
     elif kind == "F":
         t = math.sqrt(value)
     elif kind == "p":
-        t = abs(float(special.stdtrit(df, _two_sided_p(result) / 2)))
+        t = abs(float(special.stdtrit(df, _reported_p(result) / 2)))
     elif kind in _CORRELATIONS:
         t = value * math.sqrt(df / (1 - value**2))
     elif kind == "g":  # undo Hedges' correction for small samples
@@ -240,8 +242,8 @@ def from_precision(result: Result, n: float | None, design: str) -> Study:
         se = _se_of_interval(result)
     elif result.se:
         se = result.se.value / (1 - result.value**2 if kind in _CORRELATIONS else 1)
-    elif result.p and estimate and _two_sided_p(result) < 1:
-        se = abs(estimate / float(special.ndtri(_two_sided_p(result) / 2)))
+    elif result.p and estimate and _reported_p(result) < 1:
+        se = abs(estimate / float(special.ndtri(_reported_p(result) / 2)))
     else:
         raise InputError(
             f'the {kind} needs its precision; add it as in "95% CI [1.1, 2.9]" or "SE = 0.25"'
