@@ -112,10 +112,22 @@ def test_a_folder_that_cannot_be_written_stops_the_run_before_it_starts(run, mon
     assert "cannot write there" in result.stderr
 
 
-@pytest.mark.parametrize("name", ["results.nc", "plan.json"])
-def test_files_of_format_1_still_open(cli, name):
-    """These two files were written by the first release, and must never be written again."""
-    shutil.copy(ROOT / "tests" / "results" / "format_1" / name, name)
-    summary = json.loads(cli("report", name, "--json").stdout)
-    assert summary.get("ok") or summary["design"] == {"k": 7, "n": 552}
+FORMAT_1 = ROOT / "tests" / "results" / "format_1"  # written by releases, and never again
+
+
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "0.2.0"], ids=["0.1.0", "0.2.0"])
+def test_the_results_of_every_release_open_whole(cli, folder):
+    shutil.copy(folder / "results.nc", "results.nc")
+    xr.testing.assert_identical(simrep.open_results("results.nc"), xr.load_dataset("results.nc"))
+    assert json.loads(cli("report", "results.nc", "--json").stdout)["ok"]
+    assert Path("report.html").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "0.2.0"], ids=["0.1.0", "0.2.0"])
+def test_the_plan_of_every_release_opens_whole(cli, folder):
+    shutil.copy(folder / "plan.json", "plan.json")
+    stored = json.loads(Path("plan.json").read_text(encoding="utf-8"))
+    opened = json.loads(cli("report", "plan.json", "--json").stdout)
+    for key in ("design", "cost", "targets", "justification", "warnings"):
+        assert opened[key] == stored[key]
     assert Path("report.html").stat().st_size > 10_000
