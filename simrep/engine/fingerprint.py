@@ -19,12 +19,15 @@ _PACKAGE = Path(__file__).parents[1]
 
 @cache
 def own_code() -> str:
-    """The versions of simrep, NumPy and SciPy, and the source that decides the counts."""
-    versions = f"{__version__} {np.__version__} {scipy.__version__}"
-    summary = blake2b(versions.encode(), digest_size=16)
-    for folder in ("stats", "studies", "criteria", "scenario", "engine"):
-        for path in sorted((_PACKAGE / folder).glob("*.py")):
-            summary.update(path.read_text(encoding="utf-8").encode())
+    """The versions of simrep, NumPy and SciPy, and simrep's source."""
+    return f"{__version__} {np.__version__} {scipy.__version__} {source_digest(_PACKAGE)}"
+
+
+def source_digest(package: Path) -> str:
+    """Of every module at any depth, so that no change of layout can leave one out."""
+    summary = blake2b(digest_size=16)
+    for path in sorted(package.rglob("*.py"), key=lambda path: path.parts):
+        summary.update(path.read_text(encoding="utf-8").encode())
     return summary.hexdigest()
 
 
