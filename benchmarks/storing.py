@@ -9,7 +9,7 @@ import simrep
 from benchmarks.harness import Figure, workload
 from simrep.jobs.delivery import delivering
 from simrep.report.page import Page
-from simrep.results.storage import write_results
+from simrep.storage.datasets import write_results
 
 
 def measure() -> Iterator[Figure]:

@@ -15,18 +15,18 @@ if TYPE_CHECKING:
     from simrep.criteria.criterion import Criterion
     from simrep.engine.inspection import draws
     from simrep.engine.simulation import simulate
+    from simrep.models.model import Model
     from simrep.observed.assessment import assess
     from simrep.observed.summary import summarize
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
+    from simrep.priors.sizing_rules import SizingRule
     from simrep.results.check import validate
     from simrep.results.dataset import analytic
-    from simrep.results.storage import open_results
     from simrep.scenario.registry import register
     from simrep.scenario.scenario import Scenario
-    from simrep.studies.model import Model
-    from simrep.studies.setting import Setting
-    from simrep.studies.sizing_rules import SizingRule
+    from simrep.setting import Setting
+    from simrep.storage.datasets import open_results
 
 __all__ = [
     "Criterion",
@@ -52,14 +52,14 @@ __all__ = [
 
 _HOMES = {
     "Criterion": "criteria.criterion",
-    "Model": "studies.model",
+    "Model": "models.model",
     "Scenario": "scenario.scenario",
-    "Setting": "studies.setting",
-    "SizingRule": "studies.sizing_rules",
+    "Setting": "setting",
+    "SizingRule": "priors.sizing_rules",
     "analytic": "results.dataset",
     "assess": "observed.assessment",
     "draws": "engine.inspection",
-    "open_results": "results.storage",
+    "open_results": "storage.datasets",
     "plan": "planning.planner",
     "register": "scenario.registry",
     "simulate": "engine.simulation",

@@ -5,8 +5,8 @@ from typer.testing import CliRunner
 
 from simrep.cli import app
 from simrep.criteria import CRITERIA
-from simrep.studies import MODELS
-from simrep.studies.sizing_rules import RULES
+from simrep.models import MODELS
+from simrep.priors.sizing_rules import RULES
 
 matplotlib.use("agg")
 settings.register_profile(

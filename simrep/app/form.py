@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
 from simrep.errors import InputError, unknown
 from simrep.scenario.document import Document, Key, read_document
-from simrep.studies.setting import Setting
+from simrep.setting import Setting
 
 Texts: TypeAlias = Mapping[str, str]
 

@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 from simrep.app.form import Field, Option, Texts, number_of
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.models import MODELS
+from simrep.models.normal import NORMAL
 from simrep.report.words import words
+from simrep.reported.study import DESIGNS
 from simrep.scenario.choice import all_settings
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.registry import is_built_in
-from simrep.scenario.reported.study import DESIGNS
-from simrep.studies import MODELS
-from simrep.studies.normal import NORMAL
-from simrep.studies.setting import LaterSetting, Setting
+from simrep.setting import LaterSetting, Setting
 
 Chooser: TypeAlias = Callable[[Texts], Iterable[str]]  # the names of the criteria in use
 

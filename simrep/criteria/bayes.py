@@ -9,9 +9,9 @@ from simrep.criteria import plane
 from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
 from simrep.criteria.kroonenberg import EVIDENCE, bayes_factor, graded
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask, Number, once
 from simrep.stats.screening import settle
-from simrep.studies.estimates import Studies
 
 
 def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) -> Array:

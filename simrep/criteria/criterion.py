@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.cells import Cells
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import LaterSetting, Setting
+from simrep.world.cells import Cells
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 FAILURE = OUTCOMES.index("failure")

@@ -6,13 +6,13 @@ import numpy as np
 
 from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.cohens_d import CohensD
+from simrep.models.estimates import Studies
+from simrep.models.one_group import ONE_GROUP
+from simrep.models.two_group import TWO_GROUP
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
 from simrep.stats.student import critical_t, t_below, two_sided_p
-from simrep.studies.cohens_d import CohensD
-from simrep.studies.estimates import Studies
-from simrep.studies.one_group import ONE_GROUP
-from simrep.studies.two_group import TWO_GROUP
 
 CITATION = "Metascience Observatory, Replications Database: methods for classifying outcomes"
 ORIGINAL, REPLICATION = 0, 1

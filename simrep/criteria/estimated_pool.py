@@ -17,8 +17,8 @@ from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
 from simrep.stats.normal import Normal, ndtr
 from simrep.stats.student import t_below, widening
-from simrep.studies.cells import Cells, take_settings
 from simrep.studies.pool import LEAST_SE
+from simrep.world.cells import Cells, take_settings
 
 _LARGEST_NONCENTRALITY = 30.0  # beyond it SciPy's noncentral t is slow, and then fails
 

@@ -20,6 +20,8 @@ from simrep.criteria.criterion import (
     undecided,
 )
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.chi_square import chi2_cdf, chi2_critical, chi2_quantile
 from simrep.stats.cochran_q import (
@@ -31,8 +33,6 @@ from simrep.stats.cochran_q import (
 )
 from simrep.stats.normal import two_sided
 from simrep.stats.screening import settle
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import LaterSetting, Setting
 
 CITATION = "Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953"
 

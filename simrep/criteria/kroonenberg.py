@@ -11,11 +11,11 @@ import numpy as np
 
 from simrep.criteria.criterion import ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
 from simrep.stats.cohen_d import log_marginal, posterior, rough_log_marginals
 from simrep.stats.screening import in_parts, settle
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting
 
 CITATION = "Kroonenberg (2016), Replication of Cohen's d, MSc thesis, Utrecht University"
 

@@ -7,12 +7,12 @@ from simrep.criteria.estimated_pool import Scatter, are_equal
 from simrep.criteria.hedges_schauer import exact_critical, q_exact
 from simrep.criteria.pairs import Pairs
 from simrep.criteria.pooling import POOL_SETTINGS
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.chi_square import chi2_expectation, chi_expectation
 from simrep.stats.cochran_q import scatter
 from simrep.stats.normal import two_sided
 from simrep.stats.student import critical_t
-from simrep.studies.estimates import Studies
 from simrep.studies.pool import ESTIMATED, NO_TAU, pool_of
 
 _FRED = "After the R package FReD, which pools raw correlations where simrep pools Fisher's z"

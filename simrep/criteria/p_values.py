@@ -6,11 +6,11 @@ from scipy import special
 from simrep.criteria import plane
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask, column_dot
 from simrep.stats.chi_square import chi2_critical
 from simrep.stats.normal import ndtr, ndtri, one_sided
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting
 
 
 def _budget(weight: Array, alpha: Array) -> Array:

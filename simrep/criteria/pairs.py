@@ -15,7 +15,7 @@ from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cochran_q import q_cdf
 from simrep.stats.normal import Normal, Published, ndtr, one_sided
 from simrep.stats.student import critical_t, widening
-from simrep.studies.cells import Cells, take_settings
+from simrep.world.cells import Cells, take_settings
 
 _Distribution = TypeVar("_Distribution", Normal, Published)
 

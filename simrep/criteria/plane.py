@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.screening import in_parts, settle
-from simrep.studies.estimates import Studies
 
 Span: TypeAlias = tuple[Array, Array]
 Rule: TypeAlias = Callable[..., Mask]

@@ -21,11 +21,11 @@ from simrep.criteria.criterion import (
 )
 from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array
 from simrep.stats.heterogeneity import ESTIMATORS
-from simrep.studies.estimates import Studies
 from simrep.studies.pool import ESTIMATED, NO_TAU, POOLINGS, pooled
-from simrep.studies.setting import LaterSetting, Setting
 
 POOLING = LaterSetting(
     "pooling",

@@ -4,10 +4,10 @@ import numpy as np
 
 from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import ndtr, two_sided
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting
 
 
 def prediction_interval(studies: Studies, assumed_tau: Array, alpha: Array) -> Mask:

@@ -6,12 +6,12 @@ from scipy import special
 from simrep.criteria import plane
 from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask, once
 from simrep.stats.normal import Normal, ndtr, ndtri, one_sided, two_sided
 from simrep.stats.quadrature import integrate
 from simrep.stats.roots import falling_root
 from simrep.stats.screening import settle
-from simrep.studies.estimates import Studies
 
 _LEAST_MASS = 1e-250
 _EXCESSES = (0.08, 0.3, 1.0)  # of z_o over z*, from which a wider range of D surely succeeds

@@ -4,11 +4,11 @@ import numpy as np
 
 from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
 from simrep.stats.chi_square import noncentrality_for
 from simrep.stats.normal import ndtr, one_sided, two_sided
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import LaterSetting
 
 SESOI = LaterSetting("sesoi", "The smallest effect size of interest", above=0, effect_scale=True)
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from simrep.criteria.criterion import ALPHA, MARGIN, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.models.estimates import Studies
+from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import one_sided, two_sided
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting
 
 CITATION = "Steiner, Sheehan & Wong (2023), Psychological Methods, doi:10.1037/met0000597"
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from simrep.engine.sobol import Points, Sobol
 from simrep.engine.streams import Common, Pseudorandom
+from simrep.models.model import Model
 from simrep.stats.arrays import Array
-from simrep.studies.model import Model
-from simrep.studies.variates import Variates
+from simrep.world.variates import Variates
 
 # Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
 # last-level cache.

@@ -12,13 +12,13 @@ from simrep.criteria.criterion import OUTCOMES, outcome_codes
 from simrep.engine.lanes import Lanes
 from simrep.engine.simulation import rehearsal
 from simrep.errors import InputError, listed, quoted, unknown
+from simrep.models.estimates import Studies
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.sweeps import values_of
+from simrep.setting import Setting, Value
 from simrep.stats.arrays import Array
-from simrep.studies.estimates import Studies
-from simrep.studies.setting import Setting, Value
 
 MAX_ESTIMATES = 20_000_000
 _WORDS = np.array(OUTCOMES, dtype=object)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from simrep.engine.streams import digest
+from simrep.models.normal import NORMAL
+from simrep.priors.sizing_rules import SizingRule
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array
-from simrep.studies.normal import NORMAL
-from simrep.studies.sizing_rules import SizingRule
 
 
 def row_digests(prefix: bytes, columns: Sequence[Array]) -> list[bytes]:

@@ -18,9 +18,9 @@ from simrep.engine.streams import digest
 from simrep.engine.tallies import Tallies, shape_of, simulated_averages
 from simrep.engine.task import rehearse
 from simrep.errors import log
+from simrep.priors.sizing_rules import BUILT_IN_RULES, RULES
 from simrep.results.check import with_check
 from simrep.results.dataset import frame, on_grid, warnings_of
-from simrep.results.folder import locked
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
@@ -28,7 +28,7 @@ from simrep.scenario.registry import is_built_in
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import DEFAULT_REPS
 from simrep.scenario.sweeps import values_of
-from simrep.studies.sizing_rules import BUILT_IN_RULES, RULES
+from simrep.storage.folder import locked
 
 
 def simulate(

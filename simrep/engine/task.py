@@ -13,9 +13,9 @@ from simrep.engine.fingerprint import own_code
 from simrep.engine.tallies import Tallies, shape_of
 from simrep.engine.turns import Turns
 from simrep.errors import InputError, unknown
+from simrep.models.estimates import Studies
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Counts, Mask
-from simrep.studies.estimates import Studies
 from simrep.studies.flow import Draws, draw
 from simrep.studies.measures import is_real, sums
 

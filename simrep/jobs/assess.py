@@ -16,9 +16,9 @@ from simrep.observed.reading import Content, Options, content_of
 from simrep.observed.summary import disagreements, summarize
 from simrep.report.assess_page import assess_page
 from simrep.report.page import Page
-from simrep.results.folder import default_folder
 from simrep.scenario.overrides import parse_assignment
 from simrep.scenario.registry import load_plugin
+from simrep.storage.folder import default_folder
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from simrep.report.page import Page, plain
-from simrep.results.folder import locked, staging
-from simrep.results.publishing import publish
-from simrep.results.spreadsheet import write_csv
+from simrep.storage.folder import locked, staging
+from simrep.storage.publishing import publish
+from simrep.storage.spreadsheet import write_csv
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from simrep.jobs.delivery import Finished, delivering, json_text
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.report.plan_page import plan_page
-from simrep.results.folder import default_folder
+from simrep.storage.folder import default_folder
 
 
 def solve_plan(

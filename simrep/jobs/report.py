@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from simrep.jobs.delivery import Finished, delivering
-from simrep.results.ledger import latest
+from simrep.storage.ledger import latest
 
 
 def report_stored(stored: Path, folder: Path | None = None, *, report: bool = True) -> Finished:
@@ -36,7 +36,7 @@ def _read_plan(path: Path) -> Finished:
 def _read_run(path: Path) -> Finished:
     from simrep.report.run_page import run_page, run_summary
     from simrep.results.check import validate, with_check
-    from simrep.results.storage import open_results
+    from simrep.storage.datasets import open_results
 
     results = open_results(path)
     check = validate(results)

@@ -5,7 +5,7 @@ from pathlib import Path
 from simrep.jobs.delivery import Finished, delivering
 from simrep.papers.forecasts import calibration, forecasts
 from simrep.papers.reproduction import all_claims, papers_page, read_projects
-from simrep.results.folder import default_folder
+from simrep.storage.folder import default_folder
 
 
 def reproduce_papers(

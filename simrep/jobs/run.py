@@ -8,10 +8,10 @@ from simrep.engine.backends import Workers
 from simrep.engine.runner import Report
 from simrep.jobs.delivery import Finished, delivering
 from simrep.report.run_page import run_page, run_summary
-from simrep.results import storage
 from simrep.results.check import validate
-from simrep.results.folder import default_folder
 from simrep.scenario.scenario import Scenario
+from simrep.storage import datasets
+from simrep.storage.folder import default_folder
 
 
 def run_scenario(
@@ -26,8 +26,8 @@ def run_scenario(
     with delivering("run", folder, report=report) as delivery:
         results = simulation.run(scenario, workers, folder, progress)
         check = validate(results)
-        storage.write_results(results, delivery.path)
+        datasets.write_results(results, delivery.path)
         page, summary = run_page(results, check), run_summary(results, check)
-        finished = delivery.finish(page, summary, partial(storage.contains, results))
+        finished = delivery.finish(page, summary, partial(datasets.contains, results))
         checkpoint.finish(folder)
     return finished

@@ -12,8 +12,8 @@ from simrep.jobs.delivery import Finished
 from simrep.report.run_page import check_page, check_summary
 from simrep.results.check import validate
 from simrep.results.dataset import criteria_of
-from simrep.results.storage import open_results
 from simrep.scenario.registry import load_plugin
+from simrep.storage.datasets import open_results
 
 _Formulas: TypeAlias = dict[str, Callable[..., Any]]
 

@@ -8,6 +8,8 @@ import pandas as pd
 
 from simrep.criteria import CRITERIA
 from simrep.errors import InputError, log, unknown
+from simrep.models.correlation import CORRELATION
+from simrep.models.normal import NORMAL
 from simrep.observed.columns import Columns
 from simrep.observed.description import assumptions, columns_used
 from simrep.observed.ensembles import read_ensembles
@@ -29,8 +31,6 @@ from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.sweeps import Sweep
 from simrep.scenario.users_names import users_settings
 from simrep.stats.arrays import Array
-from simrep.studies.correlation import CORRELATION
-from simrep.studies.normal import NORMAL
 
 _REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")  # may hold either
 

@@ -12,8 +12,8 @@ from simrep.observed.cells import as_words
 from simrep.observed.headers import option
 from simrep.observed.reading import Options, Table
 from simrep.observed.roles import WORDS, stem
+from simrep.setting import LARGEST
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.setting import LARGEST
 
 _COUNTS = ("n", "n1", "n2", "events1", "events2", "nonevents1", "nonevents2")
 _NOT_NUMBERS = (*WORDS, "p", "p_one_sided")  # a p-value of 0,031 can be read only one way

@@ -11,9 +11,9 @@ from simrep.observed.columns import Columns
 from simrep.observed.numbers import is_missing
 from simrep.observed.roles import folded
 from simrep.observed.vocabulary import quantities, studies_and_quantities
-from simrep.scenario.reported.parsing import Result, parse
+from simrep.reported.parsing import Result, parse
+from simrep.setting import LARGEST
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.setting import LARGEST
 
 _SPELLINGS = {
     "r": "r pearson pearsonr pearsonsr correlation pearsoncorrelation correlationcoefficient "

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from simrep.models.estimates import Reported, Studies
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.estimates import Reported, Studies
 
 
 @dataclass(frozen=True)

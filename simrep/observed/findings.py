@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from simrep.models.estimates import Studies
 from simrep.observed.columns import Notes
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.estimates import Studies
 
 
 @dataclass(frozen=True)

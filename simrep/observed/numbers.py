@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import InputError, quoted
-from simrep.scenario.reported import numbers as typed
-from simrep.scenario.reported.numbers import EITHER, WRITTEN_WITH, tidy
+from simrep.reported import numbers as typed
+from simrep.reported.numbers import EITHER, WRITTEN_WITH, tidy
 from simrep.stats.arrays import Array
 
 MISSING = frozenset(

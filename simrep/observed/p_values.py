@@ -13,8 +13,8 @@ from simrep.observed.effect_types import results_in
 from simrep.observed.marks import YES
 from simrep.observed.numbers import is_missing, rounding, to_number
 from simrep.observed.roles import folded, words_of
-from simrep.scenario.reported.parsing import parse
-from simrep.scenario.reported.terms import split
+from simrep.reported.parsing import parse
+from simrep.reported.terms import split
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
 

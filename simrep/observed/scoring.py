@@ -9,6 +9,7 @@ import numpy as np
 from simrep.criteria import BUILT_IN, CRITERIA, FIRST_24
 from simrep.criteria.criterion import OUTCOMES, outcome_codes
 from simrep.engine.task import check_decision
+from simrep.models.estimates import Reported, Studies
 from simrep.observed import statistics
 from simrep.observed.columns import Notes
 from simrep.observed.findings import Findings, Part
@@ -16,7 +17,6 @@ from simrep.observed.statistics import Shared
 from simrep.scenario.choice import Chosen
 from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.estimates import Reported, Studies
 
 UNSCORED = len(OUTCOMES)
 _STUDIES_AT_ONCE = 2**15

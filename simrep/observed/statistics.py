@@ -8,10 +8,10 @@ from simrep.criteria.closed_forms.hedges_schauer import noncentrality_estimate, 
 from simrep.criteria.closed_forms.selection import corrected_estimate
 from simrep.criteria.hedges_schauer import exact_critical, q_statistics
 from simrep.criteria.prediction import consistency_statistics
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array
 from simrep.stats.cochran_q import detectable_tau2
 from simrep.stats.student import two_sided_p
-from simrep.studies.estimates import Studies
 from simrep.studies.pool import pool_of, pooled
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import simrep
+from simrep.priors.fields import FIELDS
 from simrep.report.page import Picture, Section, table
-from simrep.stats.fields import FIELDS
 from simrep.stats.normal import ndtr, two_sided
 
 FIELD = "psychology"

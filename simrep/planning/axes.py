@@ -12,7 +12,7 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.schema import Range, parse
 from simrep.scenario.sweeps import length, read_sweep, values_of
-from simrep.studies.setting import Setting, Value
+from simrep.setting import Setting, Value
 
 MAX_CANDIDATES = 5_000_000  # times the cases of the uncertain parameters
 MAX_EXPECTATIONS = 20_000  # likewise, where each cost is an integral or a simulation

@@ -8,11 +8,11 @@ from simrep.criteria import BUILT_IN
 from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
 from simrep.engine.tallies import simulated_averages
+from simrep.models.normal import NORMAL
 from simrep.results.analytic import expected
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array
-from simrep.studies.normal import NORMAL
 
 _MEASURES = ("n_o", "n_r")
 _DRAWS = 2**15  # for a standard error of about 0.5% of the size

@@ -11,11 +11,11 @@ from simrep.planning.probing import ceiling, least_factor, more_studies, probe, 
 from simrep.planning.problem import Designs, Found, Problem, alone, one_of
 from simrep.planning.prose.numbers import assignments
 from simrep.planning.target import Target
+from simrep.priors.sizing_rules import RULES
 from simrep.scenario.sweeps import values_of
+from simrep.setting import Value
 from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import ndtr, two_sided
-from simrep.studies.setting import Value
-from simrep.studies.sizing_rules import RULES
 
 _CHECK_THE_ORIGINAL = (
     "Check its estimate and its size or standard error. If they are right, choose a criterion that "

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from simrep.models.model import Model
 from simrep.planning.assumptions import departures
 from simrep.planning.expectation import expected_sizes
 from simrep.planning.schema import UNKNOWNS, PlanFile
@@ -14,12 +15,11 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PRECISIONS, precision_names
 from simrep.scenario.supposition import implied_sizes, restate
 from simrep.scenario.sweeps import Sweep
+from simrep.setting import Value
 from simrep.stats.arrays import Array, Mask, lazy
-from simrep.studies.model import Model
-from simrep.studies.setting import Value
 
 if TYPE_CHECKING:
-    from simrep.scenario.reported.original import Original
+    from simrep.reported.original import Original
 
 Index: TypeAlias = tuple[int, ...]  # a candidate's position along each searched parameter
 Design: TypeAlias = Mapping[str, Value]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import listed, unknown
+from simrep.models.model import Model
 from simrep.planning.axes import MAX_EXPECTATIONS, Axes, check_count, read_axes
 from simrep.planning.problem import Problem, ends_of
 from simrep.planning.schema import SIZES, PlanFile, PrecisionEntry, TargetEntry
@@ -28,8 +29,7 @@ from simrep.scenario.schema import keys_of, parse
 from simrep.scenario.supposition import suppose
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import users_settings
-from simrep.studies.model import Model
-from simrep.studies.setting import LaterSetting, Setting
+from simrep.setting import LaterSetting, Setting
 
 _Entry = TargetEntry | PrecisionEntry
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
+from simrep.models.normal import NORMAL
 from simrep.planning.assumptions import POPULATION, SELECTION, departures
 from simrep.results.analytic import evaluate
 from simrep.results.false_success import without_effect
@@ -16,8 +17,7 @@ from simrep.scenario.supposition import suppose
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Number
 from simrep.stats.cochran_q import typical_variance
-from simrep.studies.cells import Cells
-from simrep.studies.normal import NORMAL
+from simrep.world.cells import Cells
 
 ROUNDING = 1e-9  # a test whose level is exactly its limit meets that limit
 

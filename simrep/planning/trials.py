@@ -21,7 +21,7 @@ from simrep.files import write_whole
 from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.problem import Design, Index, Problem, alone
 from simrep.planning.target import Target
-from simrep.studies.setting import Value
+from simrep.setting import Value
 
 # The number of a target, the values of a design, and whether a rough estimate will do.
 _Key: TypeAlias = tuple[int, tuple[Value, ...], bool]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from simrep.planning.size import prose, words
 from simrep.planning.size.sizing import Sizing
 from simrep.report.page import Page, Picture, Section, Table, sources
-from simrep.scenario.reported.wording import effect_digits
+from simrep.reported.wording import effect_digits
 from simrep.version import __version__
 
 _DEFAULTS = {"power": 0.8, "alpha": 0.05, "assurance": 0.8}

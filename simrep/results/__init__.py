@@ -1,1 +1,1 @@
-"""The Dataset of results: building it, checking it and storing it."""
+"""The Dataset of results: its formulas, its coordinates and its check."""

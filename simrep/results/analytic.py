@@ -7,6 +7,7 @@ import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, probabilities
 from simrep.errors import InputError
+from simrep.models.normal import NORMAL
 from simrep.results.coordinates import coordinates_of
 from simrep.results.plain_formula import plain_probabilities
 from simrep.results.process.averages import averages
@@ -14,7 +15,6 @@ from simrep.results.process.outcomes import Scoring
 from simrep.scenario.grid import Batch, Grid
 from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array
-from simrep.studies.normal import NORMAL
 
 
 def evaluate(grid: Grid) -> tuple[Array, list[str]]:

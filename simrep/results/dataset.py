@@ -16,9 +16,9 @@ from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, resolve
+from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
 from simrep.studies.measures import scale_of
-from simrep.studies.setting import LaterSetting
 from simrep.version import __version__
 
 FORMAT_VERSION = 1

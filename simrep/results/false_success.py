@@ -21,8 +21,8 @@ from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 from simrep.scenario.process import PROCESS
 from simrep.scenario.supposition import implied_sizes, restate, suppose
 from simrep.scenario.sweeps import Sweep, values_of
+from simrep.setting import Value
 from simrep.stats.arrays import Array
-from simrep.studies.setting import Value
 
 _TOLERATED = 1.5  # times the error without heterogeneity
 _NEGLIGIBLE = 1e-4  # an error too rare to warn of

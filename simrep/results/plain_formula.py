@@ -14,11 +14,11 @@ import xarray as xr
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, by_outcome
 from simrep.errors import InputError, log, unknown
+from simrep.models.model import Model
 from simrep.scenario.choice import Chosen, all_settings
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array, Mask
-from simrep.studies.model import Model
 
 
 class _UnfixedError(InputError):

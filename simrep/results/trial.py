@@ -6,10 +6,10 @@ from typing import Any
 import xarray as xr
 
 from simrep.errors import InputError
+from simrep.models import MODELS
 from simrep.results.dataset import criteria_of, grid_dims, scenario_of
 from simrep.results.plain_formula import Offer
 from simrep.stats.arrays import Array
-from simrep.studies import MODELS
 
 
 def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Array:

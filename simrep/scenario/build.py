@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from simrep.errors import InputError, listed, unknown
+from simrep.models import MODELS
+from simrep.models.model import Model
 from simrep.scenario.choice import Chosen, all_settings, check_settings
 from simrep.scenario.combinations import check_combination
 from simrep.scenario.derive import ParameterError
@@ -21,10 +23,8 @@ from simrep.scenario.parameters import (
 )
 from simrep.scenario.schema import COMMA_IN_A_NUMBER, ScenarioFile, keys_of
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
-from simrep.studies import MODELS
+from simrep.setting import LaterSetting, Setting, Value
 from simrep.studies.measures import MEASURES
-from simrep.studies.model import Model
-from simrep.studies.setting import LaterSetting, Setting, Value
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16

@@ -7,11 +7,11 @@ from typing import Any
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.errors import InputError, listed, quoted, unknown
+from simrep.models.model import Model
 from simrep.scenario.document import Document, Key
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import contested, giving_way, users_settings
-from simrep.studies.model import Model
-from simrep.studies.setting import LaterSetting, Setting, Value
+from simrep.setting import LaterSetting, Setting, Value
 
 _MOST_EXAMPLES = 12
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from simrep.errors import listed
+from simrep.models import MODELS
+from simrep.models.normal import NORMAL
+from simrep.priors.sizing_rules import RULES
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import (
@@ -15,10 +18,7 @@ from simrep.scenario.parameters import (
     precision_names,
 )
 from simrep.scenario.sweeps import Sweep, values_of
-from simrep.studies import MODELS
-from simrep.studies.normal import NORMAL
-from simrep.studies.setting import Value
-from simrep.studies.sizing_rules import RULES
+from simrep.setting import Value
 
 _HACKING = ("outcomes_tried", "outcome_correlation", "peeks", "favoured")
 _COVARIATES = ("r_squared_o", "r_squared_r")

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrep.errors import InputError
+from simrep.models.model import Model
 from simrep.scenario.design_prior import design_prior
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, PRECISIONS
+from simrep.setting import Value
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtri, two_sided
-from simrep.studies.model import Model
-from simrep.studies.setting import Value
 
 MAX_Z = 1e8  # past this, rounding error reaches the formulas
 MAX_C = 1e12

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from simrep.priors.fields import FIELDS
+from simrep.priors.sizing_rules import corrected_signal, safeguard_signal
 from simrep.stats.arrays import Array
-from simrep.stats.fields import FIELDS
-from simrep.studies.sizing_rules import corrected_signal, safeguard_signal
 
 
 def design_prior(estimate: Array, se: Array, values: Mapping[str, Array]) -> tuple[Array, Array]:

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from simrep.criteria.criterion import Criterion
+from simrep.models.model import Model
+from simrep.models.normal import NORMAL
 from simrep.scenario import process
 from simrep.scenario.choice import Chosen
 from simrep.scenario.derive import Study, derive, on_scale
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, hidden_parameters, known_parameters
 from simrep.scenario.sweeps import Sweep, values_of
+from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import two_sided
-from simrep.studies.cells import Cells, take_settings
-from simrep.studies.model import Model
-from simrep.studies.normal import NORMAL
-from simrep.studies.setting import LaterSetting, Setting, Value
+from simrep.world.cells import Cells, take_settings
 
 _STUDIES_AT_ONCE = 2**17
 

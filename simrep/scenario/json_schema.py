@@ -5,13 +5,13 @@ from typing import Any
 
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA
+from simrep.models import MODELS
+from simrep.reported.study import DESIGNS
 from simrep.scenario.choice import all_settings
 from simrep.scenario.parameters import EFFECT, PRECISIONS, known_parameters
-from simrep.scenario.reported.study import DESIGNS
 from simrep.scenario.schema import Range, Shape
-from simrep.studies import MODELS
+from simrep.setting import Setting
 from simrep.studies.measures import MEASURES
-from simrep.studies.setting import Setting
 
 LABEL = {"type": "string"}
 _RANGE = {"$ref": "#/$defs/Range"}

@@ -9,7 +9,7 @@ from simrep.scenario.document import Document
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 
 if TYPE_CHECKING:
-    from simrep.scenario.reported.original import Original
+    from simrep.reported.original import Original
 
 
 def with_original(document: Document) -> tuple[Document, "Original | None"]:
@@ -20,7 +20,7 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
     data, given = document.data, document.data.get("parameters", {})
     if data.get("original") is None or not isinstance(given, dict):
         return document, None
-    from simrep.scenario.reported.original import stated_original  # its patterns take a while
+    from simrep.reported.original import stated_original  # its patterns take a while
 
     if data.get("studies"):
         raise document.error(("original",), "original conflicts with the list of studies; keep one")

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA
+from simrep.models.model import Model
+from simrep.priors.sizing_rules import RULES
 from simrep.scenario.process import PROCESS
 from simrep.scenario.users_names import users_settings
-from simrep.studies.model import Model
-from simrep.studies.setting import LaterSetting, Setting
-from simrep.studies.sizing_rules import RULES
+from simrep.setting import LaterSetting, Setting
 
 MAX_STUDIES = 10_000
 # The design priors that find their own shrinkage.

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from simrep.models.model import Model
+from simrep.models.normal import NORMAL
+from simrep.priors.fields import FIELDS
+from simrep.priors.sizing_rules import RULES
+from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
-from simrep.stats.fields import FIELDS
 from simrep.stats.normal import two_sided
-from simrep.studies.cells import Cells, Hacking, Interim, Population, Sizing
-from simrep.studies.model import Model
-from simrep.studies.normal import NORMAL
-from simrep.studies.setting import LaterSetting
-from simrep.studies.sizing_rules import RULES
+from simrep.world.cells import Cells, Hacking, Interim, Population, Sizing
 
 MAX_OUTCOMES = MAX_PEEKS = 100
 MAX_SIZED = 1e9

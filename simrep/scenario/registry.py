@@ -15,13 +15,13 @@ from simrep.criteria.criterion import Criterion
 from simrep.criteria.pooling import with_pooling
 from simrep.errors import InputError, quoted, unknown
 from simrep.files import read_bytes
+from simrep.models import MODELS
+from simrep.models.model import Model
+from simrep.priors.sizing_rules import BUILT_IN_RULES, RULES, SizingRule
 from simrep.scenario.choice import all_settings
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.process import RULE_PARAMETERS
-from simrep.studies import MODELS
-from simrep.studies.model import Model
 from simrep.studies.pool import POOLINGS
-from simrep.studies.sizing_rules import BUILT_IN_RULES, RULES, SizingRule
 
 _Part = TypeVar("_Part", Criterion, Model, SizingRule)
 

@@ -9,7 +9,7 @@ import numpy as np
 from simrep.errors import InputError, quoted
 from simrep.scenario.document import Document, Key
 from simrep.scenario.schema import Range, parse
-from simrep.studies.setting import LARGEST, Setting, Value
+from simrep.setting import LARGEST, Setting, Value
 
 Sweep: TypeAlias = Value | tuple[Value, ...]
 

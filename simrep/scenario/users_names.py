@@ -7,8 +7,8 @@ from typing import Any
 from simrep.criteria import BUILT_IN, CRITERIA
 from simrep.criteria.criterion import Criterion
 from simrep.criteria.pooling import is_added
-from simrep.studies.model import Model
-from simrep.studies.setting import LaterSetting, Setting
+from simrep.models.model import Model
+from simrep.setting import LaterSetting, Setting
 
 
 def users_settings(names: Iterable[Any], model: Model | None = None) -> dict[str, Setting]:

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.models.estimates import Studies
+from simrep.models.model import Model, Original
 from simrep.stats.arrays import Array
-from simrep.studies.cells import Cells
-from simrep.studies.estimates import Studies
-from simrep.studies.finding import ORIGINAL, REPLICATIONS
-from simrep.studies.model import Model, Original
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
 from simrep.studies.sizing import size_replications
-from simrep.studies.variates import Variates
+from simrep.world.cells import Cells
+from simrep.world.finding import ORIGINAL, REPLICATIONS
+from simrep.world.variates import Variates
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from simrep.stats.arrays import Array, Counts, Mask
-from simrep.studies.cells import Cells, Population
-from simrep.studies.finding import ORIGINAL, REPLICATIONS
 from simrep.studies.flow import Draws
+from simrep.world.cells import Cells, Population
+from simrep.world.finding import ORIGINAL, REPLICATIONS
 
 _FRACTION_BITS = 40
 _LARGEST = 2.0**20  # in units; the squares' sum must not overflow

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrep.models.model import Design, Model, Original
 from simrep.stats.arrays import Array
-from simrep.studies.cells import Cells, Hacking
-from simrep.studies.finding import ORIGINAL, Finding
-from simrep.studies.model import Design, Model, Original
-from simrep.studies.variates import Variates
+from simrep.world.cells import Cells, Hacking
+from simrep.world.finding import ORIGINAL, Finding
+from simrep.world.variates import Variates
 
 
 def run_original(

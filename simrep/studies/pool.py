@@ -5,11 +5,11 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from scipy import special
 
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, column_dot, lazy
 from simrep.stats.cochran_q import scatter
 from simrep.stats.heterogeneity import estimate_tau2
 from simrep.stats.student import critical_t, two_sided_p, widening
-from simrep.studies.estimates import Studies
 
 POOLINGS = ("fixed", "known", "random", "knapp_hartung")
 ESTIMATED = ("random", "knapp_hartung")  # these estimate τ² from the studies

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import InputError
+from simrep.models.model import Model, Original
 from simrep.stats.arrays import Array
-from simrep.studies.cells import Cells
-from simrep.studies.finding import Finding, draw_finding
-from simrep.studies.model import Model, Original
 from simrep.studies.original import run_original
-from simrep.studies.variates import Variates
+from simrep.world.cells import Cells
+from simrep.world.finding import Finding, draw_finding
+from simrep.world.variates import Variates
 
 _CANDIDATES = 8192  # originals tried at a time; fixed, so that a draw depends only on its index
 _RAREST = 1e-4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from simrep.models.model import Design, Model, Original
 from simrep.stats.arrays import Array
-from simrep.studies.cells import Cells, Interim
-from simrep.studies.finding import REPLICATIONS
-from simrep.studies.model import Design, Model, Original
-from simrep.studies.variates import Variates
+from simrep.world.cells import Cells, Interim
+from simrep.world.finding import REPLICATIONS
+from simrep.world.variates import Variates
 
 
 def run_replications(

@@ -3,10 +3,10 @@
 import numpy as np
 
 from simrep.errors import InputError
+from simrep.models.model import Model, Original
 from simrep.stats.arrays import Array
-from simrep.studies.cells import Cells, Sizing
-from simrep.studies.finding import REPLICATIONS
-from simrep.studies.model import Model, Original
+from simrep.world.cells import Cells, Sizing
+from simrep.world.finding import REPLICATIONS
 
 _LAST_KINK = 32.0
 

@@ -13,10 +13,15 @@ from simrep.bundled import bundled
 
 LAYERS = [
     "stats",
+    "world",
+    "models",
+    "priors",
     "studies",
     "criteria",
+    "reported",
     "scenario",
     "results",
+    "storage",
     "engine",
     "planning",
     "observed",

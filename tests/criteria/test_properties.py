@@ -10,7 +10,7 @@ from support import EVERY_SETTING, formula, scenario, simulate
 import simrep
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import DIRECTION
-from simrep.studies.estimates import Studies
+from simrep.models.estimates import Studies
 
 SCALED = {
     "effect_o",

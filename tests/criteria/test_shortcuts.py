@@ -7,8 +7,8 @@ from scipy import special, stats
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import outcome_codes
 from simrep.criteria.kroonenberg import log_bf12, log_bf13
+from simrep.models.estimates import Studies, TScale
 from simrep.stats.cohen_d import log_marginal, rough_log_marginals
-from simrep.studies.estimates import Studies, TScale
 
 DRAWS = 40_000  # enough for the tables to be used
 

@@ -17,7 +17,7 @@ from simrep.results.check import validate
 from simrep.results.dataset import analytic
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, from_document
-from simrep.studies.setting import Setting
+from simrep.setting import Setting
 
 MAX_REPS = 10**9
 _EXAMPLE = ("two_trials", "sceptical", "meta_analysis", "small_telescopes")

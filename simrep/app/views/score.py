@@ -18,7 +18,7 @@ from simrep.observed.description import Description, describe
 from simrep.observed.reading import CONVERSIONS, STANDARD_ERRORS, Content, Options
 from simrep.report import assess_rows
 from simrep.report.page import Page, Section, Table
-from simrep.results.spreadsheet import write_csv
+from simrep.storage.spreadsheet import write_csv
 
 _EXAMPLE = ("significant_same_direction", "two_trials", "sceptical", "prediction_interval")
 _MADE_UP = "These studies are a made-up example. Choose a file to score your own."

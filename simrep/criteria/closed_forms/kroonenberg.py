@@ -4,9 +4,9 @@ import numpy as np
 
 from simrep.criteria.closed_forms.edge import closed_form
 from simrep.criteria.kroonenberg import bayes_factor, log_bf12, log_bf13
+from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array
 from simrep.stats.effect_sizes import d_standard_error
-from simrep.studies.estimates import Studies
 
 
 @closed_form

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrep.errors import listed
+from simrep.models.allocation import split
 from simrep.planning.assumptions import departures
 from simrep.planning.problem import Index, Problem
 from simrep.planning.prose.numbers import number, plain, spoken, whole
@@ -15,10 +16,9 @@ from simrep.planning.prose.world import (
     on_scale,
     usual_effects,
 )
+from simrep.priors.sizing_rules import RULES
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array
-from simrep.studies.allocation import split
-from simrep.studies.sizing_rules import RULES
 
 _RULE_SETTINGS = {
     "alpha": "a two-sided level of {}",

@@ -5,15 +5,15 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from simrep.errors import listed
+from simrep.models.allocation import ALLOCATION
 from simrep.planning.assumptions import SELECTION, departures
 from simrep.planning.prose.numbers import plain, spoken
+from simrep.priors.fields import FIELDS
 from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
 from simrep.scenario.registry import is_built_in
+from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
-from simrep.stats.fields import FIELDS
-from simrep.studies.allocation import ALLOCATION
-from simrep.studies.setting import Setting
 
 _EFFECT_NAMES = {"correlation": "correlation", "binary": "log odds ratio"}
 _DATA = {

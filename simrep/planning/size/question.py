@@ -10,12 +10,12 @@ import numpy as np
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.planning.size import sampling
-from simrep.scenario.reported.parsing import RATIOS
-from simrep.scenario.reported.reading import Reading
-from simrep.scenario.reported.study import MAX_N, Study, on_scale
-from simrep.scenario.reported.wording import has_groups, sample_words
+from simrep.priors.fields import FIELDS
+from simrep.reported.parsing import RATIOS
+from simrep.reported.reading import Reading
+from simrep.reported.study import MAX_N, Study, on_scale
+from simrep.reported.wording import has_groups, sample_words
 from simrep.stats.arrays import Array, Number, lazy
-from simrep.stats.fields import FIELDS
 
 DEFAULT_FIELD = "psychology"
 _ACCIDENTAL = 0.05  # groups that are this near to equal halves were meant to be equal

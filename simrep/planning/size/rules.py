@@ -16,9 +16,9 @@ from simrep.criteria import CRITERIA
 from simrep.criteria.closed_forms.held import sceptical_level, sceptical_prior_sd
 from simrep.planning.size import words
 from simrep.planning.size.question import Curve, Question
-from simrep.scenario.reported.wording import p_words
+from simrep.priors.fields import FIELDS
+from simrep.reported.wording import p_words
 from simrep.stats.arrays import Array, Number
-from simrep.stats.fields import FIELDS
 from simrep.stats.normal import ndtr, ndtri, two_sided
 
 TELESCOPE_FACTOR = 2.5

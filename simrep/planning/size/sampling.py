@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from simrep.scenario.reported.study import Study, fitted_means
+from simrep.models.allocation import split
+from simrep.reported.study import Study, fitted_means
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr, two_sided
-from simrep.studies.allocation import split
 
 _NORMAL_FROM_DF = 1e6
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(20)

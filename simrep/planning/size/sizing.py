@@ -12,10 +12,10 @@ from simrep.errors import InputError, log, unknown
 from simrep.planning.size import prose
 from simrep.planning.size.question import Curve, Question
 from simrep.planning.size.rules import RULES, Aim, effect_for
-from simrep.scenario.reported.reading import read
-from simrep.scenario.reported.wording import p_words
+from simrep.priors.fields import FIELDS
+from simrep.reported.reading import read
+from simrep.reported.wording import p_words
 from simrep.stats.arrays import lazy
-from simrep.stats.fields import FIELDS
 
 _CURVE_POINTS = 60
 _SMALL_FOR_Z = 30

@@ -1,7 +1,7 @@
 """Probabilities and effects as they stand in a sentence."""
 
 from simrep.planning.size.question import Question
-from simrep.scenario.reported.wording import effect_words
+from simrep.reported.wording import effect_words
 
 
 def percent(chance: float) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from simrep.models.model import Model
 from simrep.results.process.interim import Look
 from simrep.results.process.originals import Given, expect, has_formula
 from simrep.stats.arrays import Array
-from simrep.studies.cells import Cells
-from simrep.studies.finding import REPLICATIONS
 from simrep.studies.measures import scale_of
-from simrep.studies.model import Model
+from simrep.world.cells import Cells
+from simrep.world.finding import REPLICATIONS
 
 
 def averages(model: Model, cells: Cells, measures: Sequence[str]) -> Array:

@@ -9,7 +9,7 @@ from scipy import special
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.normal import Normal, ndtr
-from simrep.studies.cells import Cells, Interim
+from simrep.world.cells import Cells, Interim
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simrep.errors import InputError
+from simrep.models.model import Model
+from simrep.models.normal import NORMAL
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import ndtr
 from simrep.stats.peeking import reaches
 from simrep.stats.quadrature import integrate
 from simrep.stats.strongest import given_strongest
-from simrep.studies.cells import Cells, Hacking, Population
-from simrep.studies.finding import ORIGINAL, REPLICATIONS, Finding
-from simrep.studies.model import Model
-from simrep.studies.normal import NORMAL
-from simrep.studies.selection import NEVER_PUBLISHED
 from simrep.studies.sizing import limits_met, planned_size
+from simrep.world.cells import Cells, Hacking, Population
+from simrep.world.finding import ORIGINAL, REPLICATIONS, Finding
+from simrep.world.selection import NEVER_PUBLISHED
 
 _NEGLIGIBLE = 28.0  # tails of mass below exp(-28) are left out
 _SURE = np.array(8.0)  # past this z little happens, however wide the population is

@@ -8,13 +8,13 @@ import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, ByOutcome, Criterion, probabilities
 from simrep.criteria.pairs import Pairs
+from simrep.models.model import Model
 from simrep.results.process.interim import Look
 from simrep.results.process.originals import Given, Integrand, expect, has_formula
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 from simrep.stats.quadrature import integrate
-from simrep.studies.cells import Cells, take_settings
-from simrep.studies.model import Model
+from simrep.world.cells import Cells, take_settings
 
 _STUDIES_AT_ONCE = 2**16
 _NO_WEIGHT = 1e-14

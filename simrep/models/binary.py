@@ -1,0 +1,186 @@
+"""Two groups with a yes-or-no outcome, the treated first, summarised by the log odds ratio."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from simrep.errors import InputError
+from simrep.models.allocation import ALLOCATION, Allocated, split
+from simrep.models.counts import REACH, Group, draw_events, inverse_variance
+from simrep.models.finite import FiniteSample, Study, Table
+from simrep.models.inversion import Discrete
+from simrep.models.model import Design
+from simrep.setting import Setting
+from simrep.stats.arrays import Array, on_distinct
+from simrep.stats.effect_sizes import log_odds_ratio
+from simrep.stats.normal import ndtr, ndtri, two_sided
+from simrep.world.selection import NEVER_PUBLISHED, Selection
+from simrep.world.variates import Variates
+
+_NEARLY_NORMAL = 1000  # from this variance of the counts, the large-sample size is as good
+_NEGLIGIBLE = 1e-17  # the share of the published studies that a result needs to be in their table
+
+
+def _sizes(n: Array, allocation: Array) -> tuple[Array, Array]:
+    return split(n, allocation, least=1)
+
+
+def _estimate(
+    effect: Array, n: Array, variates: Variates, base_rate: Array, allocation: Array
+) -> tuple[Array, Array]:
+    (n1, n2), log_odds = _sizes(n, allocation), special.logit(base_rate)
+    treated = draw_events(n1, log_odds + effect, variates, len(effect))
+    control = draw_events(n2, log_odds, variates, len(effect))
+    return log_odds_ratio(treated, control, n1, n2)
+
+
+def _variance(effect: Array, base_rate: Array, n1: Array, n2: Array) -> Array:
+    log_odds = special.logit(base_rate)
+    return np.asarray(inverse_variance(log_odds + effect) / n1 + inverse_variance(log_odds) / n2)
+
+
+def _unit_variance(effect: Array, base_rate: Array, allocation: Array) -> Array:
+    return _variance(effect, base_rate, allocation, 1 - allocation)
+
+
+def _groups(
+    effect: float, n: float, base_rate: float, allocation: float, tau: float = 0, z: float = 0
+) -> tuple[Group, Group]:
+    """The treated and the controls, with counts enough to reach well past a z-value."""
+    n1, n2 = map(float, _sizes(np.array(n), np.array(allocation)))
+    log_odds, reach = float(special.logit(base_rate)), float(np.hypot(z, REACH))
+    return Group(n1, log_odds + effect, tau, reach), Group(n2, log_odds, 0, reach)
+
+
+def _results(treated: Group, control: Group) -> tuple[Array, Array, Array]:
+    """The estimate, standard error and chance of each likely pair of counts."""
+    counts = treated.counts()[:, None], control.counts()
+    estimate, se = log_odds_ratio(*counts, treated.size, control.size)
+    return estimate.ravel(), se.ravel(), np.outer(treated.chances(), control.chances()).ravel()
+
+
+@dataclass(frozen=True)
+class _Results:
+    """The table of a study's likely results, in the order of their estimates."""
+
+    position: Discrete
+    estimate: Array
+    se: Array
+
+    def fill(self, out: Array, variates: Variates) -> Array:
+        found = self.position(variates.draw("random", studies=len(out)))
+        self.estimate.take(found, out=out, mode="clip")
+        return self.se.take(found, mode="clip")
+
+
+@dataclass(frozen=True)
+class _Counts:
+    """A table for each group's count, where the study has too many results to list."""
+
+    treated: Group
+    control: Group
+
+    def fill(self, out: Array, variates: Variates) -> Array:
+        if variates.is_even:
+            first, second = self._along_the_estimate(variates, len(out))
+        else:
+            first, second = (variates.draw("random", studies=len(out)) for _ in range(2))
+        counts = self.treated.quantile(first), self.control.quantile(second)
+        out[:], se = log_odds_ratio(*counts, self.treated.size, self.control.size)
+        return se
+
+    def _along_the_estimate(self, variates: Variates, studies: int) -> tuple[Array, Array]:
+        """Two independent uniforms, from normals turned so that the first decides the estimate."""
+        along, across = (variates.draw("standard_normal", studies=studies) for _ in range(2))
+        angle = np.arctan2(self.control.sd, self.treated.sd)
+        cos, sin = np.cos(angle), np.sin(angle)
+        return ndtr(cos * along + sin * across), ndtr(cos * across - sin * along)
+
+
+def _table(study: Study, limit: int) -> Table | None:
+    effect, n, tau, settings, selection = study
+    treated, control = _groups(effect, n, tau=tau, z=selection.z, **dict(settings))
+    rows, columns = len(treated.likely), len(control.likely)
+    if rows * treated.steps > limit:
+        return None
+    if rows * columns <= limit:
+        return _tabulate(treated, control, selection)
+    return _Counts(treated, control) if columns <= limit and selection.weight == 1 else None
+
+
+@lru_cache(maxsize=16)
+def _tabulate(treated: Group, control: Group, selection: Selection) -> _Results:
+    estimate, se, chance = _results(treated, control)
+    chance *= np.where(abs(estimate) >= selection.z * se, 1, selection.weight)
+    kept = np.flatnonzero(chance > _NEGLIGIBLE * chance.sum())
+    if not kept.size:
+        raise InputError(NEVER_PUBLISHED)
+    kept = kept[np.argsort(estimate[kept], kind="stable")]
+    return _Results(Discrete(chance[kept]), estimate[kept], se[kept])
+
+
+@lru_cache(maxsize=4096)
+def _size_for_power(
+    guess: float, effect: float, power: float, z: float, base_rate: float, share: float
+) -> float:
+    """An n that reaches the power where the next smaller does not. `guess` is for large samples."""
+    log_odds = special.logit(base_rate) + np.array([effect, 0])
+    variances = guess * np.array([share, 1 - share]) / inverse_variance(log_odds)
+    if variances.prod() > _NEARLY_NORMAL**2 or guess > 2**53:
+        return guess
+
+    def reaches(n: int) -> bool:
+        estimate, se, chance = _results(*_groups(effect, n, base_rate, share))
+        return bool(chance[np.sign(effect) * estimate < z * se].sum() <= 1 - power)
+
+    enough = int(guess)
+    while not reaches(enough):
+        enough *= 2
+    sizes = range(2, enough + 1, 2 if share == 0.5 else 1)
+    return sizes[bisect_left(sizes, True, key=reaches)]
+
+
+class _Binary(Allocated, FiniteSample):
+    # NumPy's binomial is slowest in the small studies, whose tables are quickly made.
+    table_limits: ClassVar[Mapping[int, int]] = {2**12: 2**13, 2**15: 2**16}
+
+    def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
+        sizes = _sizes(n, settings["allocation"])
+        return np.sqrt(_variance(effect, settings["base_rate"], *sizes))
+
+    def size_for_power(self, effect: Array, power: Array, alpha: Array, **settings: Array) -> Array:
+        z = two_sided(alpha)
+        guess = self.size_for_se(abs(effect) / (z + ndtri(power)), effect, **settings)
+        exact = np.vectorize(_size_for_power, otypes=[float])
+        own = settings["base_rate"], settings["allocation"]
+        return on_distinct(exact, guess, effect, power, z, *own)
+
+    def looks(
+        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+    ) -> Iterator[tuple[Array, Array]]:
+        """Each look adds its new participants' events to those so far."""
+        k, log_odds = len(design.effect), special.logit(design.settings["base_rate"])
+        treated = control = before1 = before2 = np.zeros(())
+        for n in sizes:
+            n1, n2 = _sizes(n, design.settings["allocation"])
+            treated = treated + draw_events(n1 - before1, log_odds + design.effect, variates, k)
+            control = control + draw_events(n2 - before2, log_odds, variates, k)
+            before1, before2 = n1, n2
+            yield log_odds_ratio(treated, control, n1, n2)
+
+
+BINARY = _Binary(
+    "binary",
+    description="The log odds ratio of two binomial counts",
+    estimate=_estimate,
+    table=_table,
+    unit_variance=_unit_variance,
+    settings=(Setting("base_rate", "The control group's risk", above=0, below=1), ALLOCATION),
+    smallest_n=2,
+    n_step=2,
+)

@@ -1,0 +1,77 @@
+"""The tables of continuous estimates, and of the χ² variates that they are otherwise made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from simrep.errors import InputError
+from simrep.models.inversion import Lookup, Smooth
+from simrep.stats.arrays import Array, lazy
+from simrep.stats.normal import Published
+from simrep.world.selection import NEVER_PUBLISHED
+from simrep.world.variates import Variates
+
+KEPT_TABLES = 160  # of each kind, at 130 kB each: two for each cell that shares common draws
+_LARGEST_DF = 1e10
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """The table of an estimate with a quantile function, and a standard error that follows it."""
+
+    quantile: Callable[[Array], Array]
+    standard_error: Callable[[Array], Array]
+
+    @lazy
+    def lookup(self) -> Lookup:
+        return Lookup(self.quantile)
+
+    def fill(self, out: Array, variates: Variates) -> Array:
+        chance = variates.draw("random", studies=len(out))
+        if variates.table_limit:
+            self.lookup(chance, out)
+        else:
+            out[:] = self.quantile(chance)
+        return self.standard_error(out)
+
+
+def published_quantile(
+    density: Callable[[Array], Array], centre: float, sd: float, critical: float, weight: float
+) -> Callable[[Array], Array]:
+    """The quantile function of a density whose values within ±`critical` have a relative `weight`.
+
+    The values' normal scores are selected as a normal model's z would be, so rarity costs nothing.
+    """
+    if weight == 1:
+        return Smooth.of(density, centre, sd).quantile
+    smooth = Smooth.of(density, centre, sd, beyond=critical)
+    low, high = smooth.score_of(-critical), smooth.score_of(critical)
+    middle, half_width = (low + high) / 2, (high - low) / 2
+    centred = Published(np.array(-middle), np.ones(()), np.array(half_width), np.array(weight))
+    if not centred.rate > 0:
+        raise InputError(NEVER_PUBLISHED)
+    return lambda chance: smooth.at_score(centred.quantile(chance) + middle)
+
+
+def chi(df: Array, variates: Variates, studies: int) -> Array:
+    """The roots of χ² variates."""
+    if variates.table_limit and df.shape[-1] == 1 and df.min() == df.max() <= _LARGEST_DF:
+        chance = variates.draw("random", studies=studies)
+        return _chi_lookup(df.flat[0])(chance, np.empty(chance.shape))
+    return np.sqrt(chi_square(df, variates, studies))
+
+
+def chi_square(df: Array, variates: Variates, studies: int) -> Array:
+    """χ² variates, which are 0 where the degrees of freedom are 0 or less."""
+    return 2 * variates.draw("standard_gamma", np.maximum(df, 0) / 2, studies=studies)
+
+
+@lru_cache(maxsize=KEPT_TABLES)
+def _chi_lookup(df: float) -> Lookup:
+    def density(log_u: Array) -> Array:  # with df·u² ~ χ²(df)
+        return np.asarray(np.exp(df * (log_u - np.expm1(2 * np.minimum(log_u, 30)) / 2)))
+
+    smooth = Smooth.of(density, 0, (2 * df) ** -0.5)
+    return Lookup(lambda chance: np.sqrt(df) * np.exp(smooth.quantile(chance)))

@@ -1,0 +1,136 @@
+"""The correlation of a bivariate normal sample, drawn exactly and analysed as Fisher's z.
+
+Write y = ρx + √(1 − ρ²)·e, with x and e independent standard normals. Then the sample's
+r/√(1 − r²) = sinh z follows from their sums of squares and products about the means.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
+from simrep.models.estimates import Studies, TScale
+from simrep.models.finite import FiniteSample, Study
+from simrep.models.model import Design
+from simrep.models.running import RunningMean
+from simrep.stats.arrays import Array, Number
+from simrep.stats.effect_sizes import correlation_t
+from simrep.world.variates import Variates
+
+_UNIT = np.linspace(0, 1, 1025)
+_WIDEST_TAU = 1.0  # past this, a table's knots would lie too far apart near a correlation of 0
+_PERFECT = 100.0  # past this Fisher's z, the error no longer depends on it, and sinh may overflow
+
+
+def _standard_error(n: Number) -> Array:
+    return np.asarray(1 / np.sqrt(n - 3))
+
+
+def _fisher_z(effect: Array, length_x: Array, along: Array, across: Array) -> Array:
+    """From the length of the centred x, and those of e's parts along x and across it."""
+    held = np.clip(effect, -_PERFECT, _PERFECT)
+    z = np.arcsinh((np.sinh(held) * length_x + along) / across)
+    z += effect - held
+    return np.asarray(z)
+
+
+def _estimate(effect: Array, n: Array, variates: Variates) -> tuple[Array, Array]:
+    """By Bartlett's decomposition, the three lengths are independent."""
+    k = len(effect)
+    along = variates.draw("standard_normal", studies=k)
+    z = _fisher_z(effect, chi(n - 1, variates, k), along, chi(n - 2, variates, k))
+    return z, _standard_error(n)
+
+
+def _log_cosh(x: Number) -> Array:
+    return np.asarray(np.logaddexp(x, -x) - np.log(2))
+
+
+@lru_cache(maxsize=64)
+def _hypergeometric(n: float) -> Array:
+    """₂F₁(½, ½; n − ½; x) along _UNIT, on which it is nearly a straight line."""
+    if n <= 50:
+        return np.asarray(special.hyp2f1(0.5, 0.5, n - 0.5, _UNIT))
+    # SciPy's function fails near x = 1 for a large n, where a few terms of the series are exact.
+    order = np.arange(8)[:, None]
+    terms = np.cumprod(_UNIT * (order + 0.5) ** 2 / ((n - 0.5 + order) * (order + 1)), axis=0)
+    return np.asarray(1 + terms.sum(axis=0))
+
+
+def _density(z: Array, effect: Number, n: float) -> Array:
+    """Hotelling's density of r, written for z = atanh r, up to a factor that depends only on n."""
+    log_shape = -(n - 1.5) * _log_cosh(z - effect) + (_log_cosh(z) - _log_cosh(effect)) / 2
+    x = (1 + np.tanh(z) * np.tanh(effect)) / 2
+    return np.asarray(np.exp(log_shape) * np.interp(x, _UNIT, _hypergeometric(n)))
+
+
+@lru_cache(maxsize=KEPT_TABLES)
+def _table(study: Study) -> Continuous:
+    effect, n, tau, _, (z, weight) = study
+    se = float(_standard_error(n))
+    sd = float(np.hypot(se, tau))
+
+    def density(estimate: Array) -> Array:
+        if not tau:
+            return _density(estimate, effect, n)
+        # Sum over the true effect, around its posterior mean given the estimate.
+        steps = np.linspace(-8, 8, 23) if n > 30 else np.linspace(-16, 16, 81)
+        estimate = estimate[..., None]
+        true = effect + (estimate - effect) * (tau / sd) ** 2 + steps * tau * se / sd
+        prior = np.exp(-0.5 * ((true - effect) / tau) ** 2)
+        return np.asarray((prior * _density(estimate, true, n)).sum(axis=-1))
+
+    quantile = published_quantile(density, effect, sd, z * se, weight)
+    return Continuous(quantile, lambda estimate: np.full((len(estimate), 1, 1), se))
+
+
+class _Correlation(FiniteSample):
+    def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
+        return _standard_error(n)
+
+    def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
+        return 1 / se**2 + 3
+
+    def to_scale(self, effect: Array) -> Array:
+        with np.errstate(invalid="ignore", divide="ignore"):  # the caller names the bad value
+            return np.arctanh(effect)
+
+    def from_scale(self, effect: Array) -> Array:
+        return np.tanh(effect)
+
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
+        t = TScale(
+            to_t=lambda z: correlation_t(np.clip(z, -_PERFECT, _PERFECT), n),
+            from_t=lambda t: np.arcsinh(t / np.sqrt(n - 2)),
+        )
+        return Studies(estimate, se, t=t, df=n - 2)
+
+    def looks(
+        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+    ) -> Iterator[tuple[Array, Array]]:
+        """Each look adds its new participants' sums of squares and products to those so far."""
+        k, x, e = len(design.effect), RunningMean(), RunningMean()
+        xx = xe = ee = np.zeros(())
+        for n in sizes:
+            df = n - x.size - 1  # of the new participants about their own means
+            gap_x = x.grow(n, variates.draw("standard_normal", studies=k))
+            gap_e = e.grow(n, variates.draw("standard_normal", studies=k))
+            length = np.sqrt(chi_square(df, variates, k))
+            along = variates.draw("standard_normal", studies=k) * (df > 0)
+            xx = xx + gap_x**2 + length**2
+            xe = xe + gap_x * gap_e + length * along
+            ee = ee + gap_e**2 + along**2 + chi_square(df - 1, variates, k)
+            z = _fisher_z(design.effect, np.sqrt(xx), xe / np.sqrt(xx), np.sqrt(ee - xe**2 / xx))
+            yield z, _standard_error(n)
+
+
+CORRELATION = _Correlation(
+    "correlation",
+    description="Fisher's z of a bivariate normal sample",
+    estimate=_estimate,
+    table=lambda study, limit: _table(study) if study.tau <= _WIDEST_TAU else None,
+    unit_variance=np.ones_like,
+    smallest_n=4,
+)

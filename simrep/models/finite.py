@@ -1,0 +1,97 @@
+"""What the finite-sample models share: a study is drawn from a table where that is possible.
+
+A table holds the exact distribution of a study's estimate, with its heterogeneity and selection.
+Where effects or sizes differ from draw to draw, or the draws are too few to repay a table, the
+model's `estimate` draws the sufficient statistics instead.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from itertools import groupby
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from simrep.models.model import Design, Model, Original
+from simrep.stats.arrays import Array
+from simrep.world.cells import Cells
+from simrep.world.finding import ORIGINAL, Finding
+from simrep.world.selection import UNSELECTED, Selection
+from simrep.world.variates import Variates
+
+_MOST_TABLES = 12  # for one cell's replications; more would not stay in memory between blocks
+_LARGEST_N = 1e10  # past this, rounding error reaches the densities
+_ANY_TABLE = 2_000_000  # entries: worth making where published originals are rare
+
+
+class Study(NamedTuple):
+    """All that fixes the distribution of one study's estimate."""
+
+    effect: float
+    n: float
+    tau: float
+    settings: tuple[tuple[str, float], ...] = ()  # the model's own, by name
+    selection: Selection = UNSELECTED
+
+
+class Table(Protocol):
+    def fill(self, out: Array, variates: Variates) -> Array:
+        """Draw estimates into `out` by inversion, and return their standard errors."""
+
+
+@dataclass(frozen=True)
+class FiniteSample(Model):
+    """`table(study, limit)` gives None where it would need more than `limit` entries."""
+
+    _: KW_ONLY
+    table: Callable[[Study, int], Table | None]
+
+    looks_repeatedly = True
+    table_limits: ClassVar[Mapping[int, int]] = {2**15: 2**16}
+
+    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
+        tables = self._tables(design, variates.table_limit)
+        if not tables:
+            effect = design.true_effects(variates)
+            out[:], se = self.estimate(effect, design.n, variates, **design.settings)
+            return se
+        errors = [table.fill(out[rows], variates) for rows, table in tables]
+        return errors[0] if len(errors) == 1 else np.concatenate(errors)
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        if not cells.tabulable:
+            return None
+        effect, n, tau, *selection = cells.original()
+        study = Study(effect, n, tau, _named(cells.settings), Selection(*selection))
+        # Where many are published, rejection is quicker than making a table. Only for a large n
+        # can the normal model be trusted to say so.
+        common = n > 200 and cells.z_o.rate.item() >= 0.2
+        limit = variates.table_limit if common else _ANY_TABLE
+        table = self.table(study, limit) if limit and n <= _LARGEST_N else None
+        if table is None:
+            return None
+        se = table.fill(out, variates.stream("original"))
+        return Original(out, se, cells.n[ORIGINAL], Finding())
+
+    def _tables(self, design: Design, limit: int) -> list[tuple[slice, Table]]:
+        """One for each run of like studies, or none at all."""
+        varies = design.effect.shape[-1] > 1 or design.n.shape[-1] > 1
+        if not limit or varies or design.n.max() > _LARGEST_N:
+            return []
+        studies = np.dstack(np.broadcast_arrays(design.effect, design.n))[:, 0].tolist()
+        runs = [(study, len(list(alike))) for study, alike in groupby(studies)]
+        if len(runs) > _MOST_TABLES:
+            return []
+        settings = _named(design.settings)
+        tables, start = [], 0
+        for (effect, n), count in runs:
+            table = self.table(Study(effect, n, float(design.tau.flat[0]), settings), limit)
+            if table is None:
+                return []
+            tables.append((slice(start, start + count), table))
+            start += count
+        return tables
+
+
+def _named(settings: Mapping[str, Array]) -> tuple[tuple[str, float], ...]:
+    return tuple((name, float(value.flat[0])) for name, value in settings.items())

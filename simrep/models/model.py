@@ -1,0 +1,145 @@
+"""What a model is: how one study estimates its effect."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from simrep.models.estimates import Studies
+from simrep.setting import Setting
+from simrep.stats.arrays import Array, Number
+from simrep.world.cells import Cells
+from simrep.world.finding import Finding
+from simrep.world.variates import Variates
+
+
+@dataclass(frozen=True)
+class Design:
+    """Some studies that are about to be run. The arrays broadcast to (studies, cells, draws).
+
+    Each study's true effect is N(`effect`, `tau`²). `se` is the large-sample standard error.
+    """
+
+    effect: Array
+    tau: Array
+    n: Array
+    se: Array
+    settings: Mapping[str, Any]
+
+    def true_effects(self, variates: Variates) -> Array:
+        if not self.tau.any():
+            return self.effect
+        effects = np.empty((*self.effect.shape[:2], variates.size))
+        variates.stream("effects").normal(self.tau, effects)
+        effects += self.effect
+        return effects
+
+    def revealed(self, variates: Variates) -> "Design":
+        """The same studies, with their true effects drawn."""
+        return replace(self, effect=self.true_effects(variates), tau=np.zeros_like(self.tau))
+
+
+@dataclass(frozen=True)
+class Original:
+    """Originals as they were reported. The arrays broadcast to (1, cells, draws)."""
+
+    estimate: Array
+    se: Array
+    n: Array
+    finding: Finding
+    effect: Array | None = None  # each one's own true effect, if `Cells.needs_own_effect`
+
+
+@dataclass(frozen=True)
+class Model:
+    """How a study of `n` participants estimates its true effect.
+
+    `estimate(effect, n, variates, **settings)` returns the estimates and their standard errors.
+    `unit_variance(effect, **settings)` is n times the variance in large samples, which the normal
+    formulas use. A study has at least `smallest_n` participants, in multiples of `n_step`.
+    """
+
+    name: str
+    _: KW_ONLY
+    estimate: Callable[..., tuple[Array, Array]]
+    unit_variance: Callable[..., Number]
+    description: str = ""
+    settings: tuple[Setting, ...] = ()
+    smallest_n: int = 1
+    n_step: int = 1
+
+    # What `looks` can do beyond one look at independent outcomes.
+    looks_repeatedly: ClassVar[bool] = False
+    correlates_outcomes: ClassVar[bool] = False
+    infers_effects: ClassVar[bool] = False  # `own_effect` needs no design that was revealed
+    # From which draw of a cell on, a table of how many entries repays making it.
+    table_limits: ClassVar[Mapping[int, int]] = {}
+
+    def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
+        return np.sqrt(self.unit_variance(effect, **settings) / n)
+
+    def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
+        """The inverse of `standard_error`, before rounding."""
+        return self.unit_variance(effect, **settings) / se**2
+
+    def size_for_power(
+        self, effect: Array, power: Array, alpha: Array, **settings: Array
+    ) -> Array | None:
+        """The least n with this power, where the large-sample standard error would mislead."""
+        return None
+
+    def step(self, **settings: Array) -> Array:
+        """The n must be a multiple of this; 0 allows any positive number."""
+        return np.asarray(self.n_step)
+
+    def rounded_up(self, n: Array, **settings: Array) -> Array:
+        """The least size from n on that a study can have."""
+        if not self.n_step:
+            return n
+        step = self.step(**settings)
+        return np.asarray(np.maximum(np.ceil(n / step * (1 - 1e-12)) * step, self.smallest_n))
+
+    def size_for_se(self, se: Array, effect: Array, **settings: Array) -> Array:
+        """The least size that a study can have whose standard error is at most `se`."""
+        return self.rounded_up(self.sample_size(se, effect, **settings), **settings)
+
+    def to_scale(self, effect: Array) -> Array:
+        """From the units in which users state effects to those of the analysis."""
+        return effect
+
+    def from_scale(self, effect: Array) -> Array:
+        return effect
+
+    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
+        """Fill `out` with the studies' estimates, and return their standard errors."""
+        effect = design.true_effects(variates)
+        estimate, se = self.estimate(effect, design.n, variates, **design.settings)
+        out[:] = estimate
+        return np.broadcast_to(np.asarray(se, dtype=float), out.shape)
+
+    def looks(
+        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+    ) -> Iterator[tuple[Array, Array]]:
+        """The estimates and standard errors of growing samples, at each of their `sizes`.
+
+        `design.effect` has the true effect of each outcome, and their errors have `correlation`.
+        """
+        (n,) = sizes
+        yield self.estimate(design.effect, n, variates, **design.settings)
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        """Originals that were selected or hacked, if the model can draw them directly.
+
+        Their estimates go into `out`. Where it declines, it is offered each cell alone, and after
+        that the originals are found by rejection.
+        """
+        return None
+
+    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
+        """The true effects behind the estimates that `sample` gave."""
+        return design.effect
+
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
+        """Add what else is known of the studies, such as their t tests."""
+        return Studies(estimate, se, se_is_drawn=True)

@@ -1,0 +1,88 @@
+"""The normal model: estimates with known variance, as all the formulas assume."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from simrep.models.estimates import Studies
+from simrep.models.model import Design, Model, Original
+from simrep.models.strongest import effect_given, strongest_published
+from simrep.setting import Setting
+from simrep.stats.arrays import Array
+from simrep.world.cells import Cells
+from simrep.world.finding import ORIGINAL, Finding
+from simrep.world.variates import Variates
+
+
+def _unit_variance(effect: Array, unit_sd: Array, r_squared: Array) -> Array:
+    """Steiner et al. (2023), eq. 14, where `unit_sd` is 2."""
+    return np.asarray(unit_sd**2 * (1 - r_squared))
+
+
+def _estimate(
+    effect: Array, n: Array, variates: Variates, **settings: Array
+) -> tuple[Array, Array]:
+    se = np.sqrt(_unit_variance(effect, **settings) / n)
+    return effect + se * variates.draw("standard_normal", studies=len(effect)), se
+
+
+class _Normal(Model):
+    looks_repeatedly = correlates_outcomes = infers_effects = True
+
+    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
+        """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
+        variates.normal(np.sqrt(design.se**2 + design.tau**2), out)
+        out += design.effect
+        return design.se
+
+    def looks(
+        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+    ) -> Iterator[tuple[Array, Array]]:
+        shape = (*design.effect.shape[:2], variates.size)
+        total, own, shared = np.zeros(shape), np.empty(shape), np.empty((1, *shape[1:]))
+        unit_sd = design.se * np.sqrt(design.n)
+        for before, n in pairwise([np.zeros(1), *sizes]):
+            variates.normal(unit_sd * np.sqrt((n - before) * (1 - correlation)), own)
+            total += own
+            if correlation.any():
+                variates.normal(unit_sd * np.sqrt((n - before) * correlation), shared)
+                total += shared
+            yield design.effect + total / n, unit_sd / np.sqrt(n)
+
+    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+        if cells.population or cells.hacking:
+            looks_once = not cells.hacking or cells.hacking.peeks == 1
+            return (
+                strongest_published(cells, variates, out)
+                if cells.size == 1 and looks_once
+                else None
+            )
+        se, variates = cells.se[ORIGINAL], variates.stream("original")
+        out[:] = se * cells.z_o.quantile(variates.draw("random", studies=1))
+        effect = None
+        if cells.needs_own_effect:
+            effect = effect_given(cells.effect[ORIGINAL], cells.tau, out, se, variates)
+        return Original(out, se, cells.n[ORIGINAL], Finding(), effect)
+
+    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
+        return effect_given(design.effect, design.tau, estimate, design.se, variates)
+
+    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
+        return Studies(estimate, se)
+
+
+NORMAL = _Normal(
+    "normal",
+    description="Normal estimates with known variance",
+    estimate=_estimate,
+    unit_variance=_unit_variance,
+    settings=(
+        Setting("unit_sd", "se = unit_sd·√(1 − r_squared)/√n", default=2, above=0),
+        Setting(
+            "r_squared", "Share of variance that covariates explain", default=0, at_least=0, below=1
+        ),
+    ),
+    smallest_n=0,
+    n_step=0,  # any positive number
+)

@@ -1,0 +1,1 @@
+"""The files of results, and the custody of the folders that hold them."""

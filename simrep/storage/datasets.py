@@ -1,0 +1,111 @@
+"""results.nc, results.csv and measures.csv."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simrep.errors import InputError
+from simrep.results.dataset import FORMAT_VERSION, grid_dims, scenario_of
+from simrep.storage.ledger import latest
+from simrep.storage.spreadsheet import write_csv
+
+_ESTIMATES = ("hits", "reps", "probability", "mcse", "lower", "upper")
+_CHECK = ("analytic", "p_value", "agrees", "formula")
+_SUFFIXES = ("", "_mcse", "_analytic")
+_DRAWN = ("hits", "stream", "average", "real_if_success")
+_ROWS_AT_ONCE = 200_000
+
+
+def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Load stored results, from their folder or their results.nc."""
+    file = latest(Path(path), "results.nc") if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: no such file; `simrep run` writes it")
+    if file.suffix in (".csv", ".html"):
+        raise InputError(f"{file}: give its folder, or the results.nc in it")
+    try:
+        results = xr.load_dataset(file, engine="h5netcdf")
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        message = f"{file}: damaged, or not a NetCDF-4 file; run the scenario again"
+        raise InputError(message) from error
+    if "format_version" not in results.attrs or "analytic" not in results:
+        raise InputError(f"{file}: this NetCDF file was not written by simrep")
+    if results.attrs["format_version"] > FORMAT_VERSION:
+        version = results.attrs.get("simrep_version")
+        raise InputError(f"{file}: written by a later simrep, {version}; upgrade to open it")
+    return results
+
+
+def write_results(results: xr.Dataset, path_of: Callable[[str], Path]) -> None:
+    """Write each file of a run at the path that is given for its name."""
+    with ThreadPoolExecutor(1) as beside:  # compressing needs no GIL, and writing text does
+        stored = beside.submit(write_netcdf, results, path_of("results.nc"))
+        write_csv(path_of("results.csv"), long_form(results))
+        if "average" in results.data_vars:
+            write_csv(path_of("measures.csv"), measures_form(results))
+        stored.result()
+
+
+def write_netcdf(results: xr.Dataset, path: Path) -> None:
+    # Built in memory: HDF5 reports a full disk late, or not at all.
+    encoding = {
+        name: {"fletcher32": True, "zlib": True, "complevel": 1}
+        for name in results
+        if results[name].dims and name != "formula"
+    }
+    path.write_bytes(results.to_netcdf(engine="h5netcdf", encoding=encoding))
+
+
+def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """A row for each entry, in parts: its coordinates, the variables, and the fixed parameters."""
+    for table in _rows(results, ["criterion", "outcome"], [*_ESTIMATES, *_CHECK]):
+        yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
+
+
+def measures_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """A row for each cell and measure. `real_if_success` follows, as a measure by criterion."""
+    averages = [f"average{suffix}" for suffix in _SUFFIXES]
+    shares = [f"real_if_success{suffix}" for suffix in _SUFFIXES]
+    after_measure = len(grid_dims(results)) + 1
+    for table in _rows(results, ["measure"], [*averages, "reps"]):
+        table.insert(after_measure, "criterion", "")
+        yield table
+    if "real_if_success" in results.data_vars:
+        for table in _rows(results, ["criterion"], [*shares, "reps"]):
+            table.insert(after_measure - 1, "measure", "real_if_success")
+            yield table.rename(columns=dict(zip(shares, averages, strict=True)))
+
+
+def _rows(results: xr.Dataset, labels: list[str], variables: list[str]) -> Iterator[pd.DataFrame]:
+    dims = [*grid_dims(results), *labels]
+    fixed = [name for name in scenario_of(results)["parameters"] if name not in dims]
+    step = max(1, _ROWS_AT_ONCE * results.sizes[dims[0]] // results[variables[0]].size)
+    for at in range(0, results.sizes[dims[0]], step):
+        part = results.isel({dims[0]: slice(at, at + step)})
+        sizes = {dim: part.sizes[dim] for dim in dims}
+        names = (*dims, *variables, *fixed)
+        yield pd.DataFrame({name: _column(part[name], sizes) for name in names}, copy=False)
+
+
+def _column(array: xr.DataArray, sizes: Mapping[str, int]) -> object:
+    """An array's value for each entry. Words become categories, which take far less room."""
+    if array.dtype.kind not in "UO":
+        return array.variable.set_dims(sizes).transpose(*sizes).values.ravel()
+    words, which = np.unique(array.values, return_inverse=True)
+    return pd.Categorical.from_codes(_column(array.copy(data=which), sizes), words)
+
+
+def contains(results: xr.Dataset, earlier: Path) -> bool:
+    """Whether the results hold all the draws of an earlier results.nc, under its conditions."""
+    try:
+        old = open_results(earlier)
+        new = results.sel({dim: old[dim].values for dim in old.dims})
+        settings = all(new.attrs[name] == old.attrs[name] for name in ("seed", "criteria"))
+        return settings and all(new[name].equals(old[name]) for name in _DRAWN if name in old)
+    except (InputError, KeyError, ValueError, TypeError, AttributeError):
+        return False

@@ -1,0 +1,1 @@
+"""What is true in the cells of a grid, before any study is drawn."""

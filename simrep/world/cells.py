@@ -1,0 +1,177 @@
+"""The true state of the world in some cells of a grid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from simrep.priors.sizing_rules import SizingRule
+from simrep.stats.arrays import Array, lazy
+from simrep.stats.normal import Published
+
+
+@dataclass(frozen=True)
+class _ByCell:
+    """Something whose arrays all have the cells on their last axis."""
+
+    def take(self, *index: Any) -> Self:
+        """Index the cell axis of every array; `take(rows, None)` adds an axis for the draws."""
+        taken: dict[str, Any] = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, np.ndarray):
+                taken[field.name] = _along_cells(value, *index)
+            elif isinstance(value, _ByCell):
+                taken[field.name] = value.take(*index)
+            elif isinstance(value, Mapping):
+                taken[field.name] = take_settings(value, *index)
+        return replace(self, **taken)
+
+
+@dataclass(frozen=True)
+class Population(_ByCell):
+    """The findings' mean effects, as a mixture of normals with the components on a first axis."""
+
+    weight: Array
+    mean: Array
+    sd: Array
+    present: Array  # false for the component of null findings, which have no effect in any study
+    slope: Array  # how far the replications' mean moves with the finding's
+
+    @classmethod
+    def fixed_at(cls, effect: Array) -> "Population":
+        """Findings that all have the same effect."""
+        one = np.ones_like(effect[None])
+        return cls(one, effect[None], 0 * one, one > 0, one[0])
+
+
+@dataclass(frozen=True)
+class Hacking(_ByCell):
+    """What an original tries before it reports."""
+
+    outcomes: int
+    correlation: Array  # of the outcomes' errors
+    peeks: int
+    positive_only: bool
+
+
+@dataclass(frozen=True)
+class Sizing(_ByCell):
+    """How each replication is sized from its original."""
+
+    rule: SizingRule
+    settings: Mapping[str, Any]  # what the rule takes
+    share: Array  # each replication's part of c·n_o
+    least: Array
+    most: Array
+
+
+@dataclass(frozen=True)
+class Interim(_ByCell):
+    """The replication looks once, after a share of its sample, and stops if its z is high."""
+
+    share: Array
+    stops_from: Array
+
+
+@dataclass(frozen=True)
+class Cells(_ByCell):
+    """All that generates the studies of cells with the same number of studies.
+
+    `effect`, `se` and `n` have the shape (k, cells), the original first; the rest have one value
+    a cell. Effects are on the scale of analysis. An observed original is held at its `effect`.
+    Under `sizing`, the replications' `se` and `n` are those of their largest size.
+    """
+
+    effect: Array
+    se: Array
+    n: Array
+    tau: Array
+    publish_nonsignificant: Array
+    significant_from: Array  # the |z| that publication favours
+    observed: bool
+    shared_sd: Array  # of the replications' common mean, under the design prior
+    settings: Mapping[str, Any]  # the model's own
+    mean_effect: Array  # of the finding; after an observed original, of its replications
+    population: Population | None = None
+    hacking: Hacking | None = None
+    sizing: Sizing | None = None
+    interim: Interim | None = None
+    needs_own_effect: bool = False  # a measure asks for the original's, and tau makes it its own
+    se_is_drawn: bool = False  # sizes, and so standard errors, differ from draw to draw
+
+    @property
+    def k(self) -> int:
+        return len(self.effect)
+
+    @property
+    def size(self) -> int:
+        return len(self.tau)
+
+    @property
+    def stages(self) -> dict[str, _ByCell]:
+        """What goes beyond one true effect, an honest original and replications of fixed size."""
+        names = ("population", "hacking", "sizing", "interim")
+        return {name: stage for name in names if (stage := getattr(self, name))}
+
+    @lazy
+    def selected(self) -> bool:
+        return bool((self.publish_nonsignificant < 1).any())
+
+    @property
+    def positive_only(self) -> bool:
+        """Whether only a positive result counts as significant for the original."""
+        return self.hacking is not None and self.hacking.positive_only
+
+    def strength(self, z: Array) -> Array:
+        """What the original's authors, and publication, compare with `significant_from`."""
+        return z if self.positive_only else abs(z)
+
+    @lazy
+    def sd(self) -> Array:
+        """Of each estimate around its mean effect, in the normal model."""
+        return np.asarray(np.sqrt(self.se**2 + self.tau**2))
+
+    @property
+    def variance_for_q(self) -> Array:
+        """Each estimate's, as if all were independent. Q ignores a common shift.
+
+        The error that an observed original's replications share may then be the original's.
+        """
+        variance = self.sd**2
+        if self.observed:
+            variance[0] = self.shared_sd**2
+        return variance
+
+    @lazy
+    def z_o(self) -> Published:
+        """The distribution of an honest original's z-value, in the normal model."""
+        sd = np.zeros_like(self.tau) if self.observed else self.sd[0] / self.se[0]
+        mean = self.effect[0] / self.se[0]
+        return Published(mean, sd, self.significant_from, self.publish_nonsignificant)
+
+    @property
+    def tabulable(self) -> bool:
+        """Whether this is one cell whose published original `original()` describes in full."""
+        return self.size == 1 and not (self.population or self.hacking or self.needs_own_effect)
+
+    def original(self) -> tuple[float, ...]:
+        """One cell's original: effect, n, tau, the significant z and the weight of others."""
+        values = self.effect, self.n, self.tau, self.significant_from, self.publish_nonsignificant
+        return tuple(float(value.flat[0]) for value in values)
+
+
+def _along_cells(values: Array, rows: Array | slice, *more: Any) -> Array:
+    # `take` is several times quicker than an array of indices on the last axis.
+    if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":
+        return values.take(rows, axis=-1)[..., *more]
+    return values[..., rows, *more]
+
+
+def take_settings(settings: Mapping[str, Any], *index: Any) -> dict[str, Any]:
+    """Index the settings that are arrays; a word holds for all the cells."""
+    return {
+        name: value[index] if isinstance(value, np.ndarray) else value
+        for name, value in settings.items()
+    }
