@@ -70,15 +70,15 @@ def guessed(
             ]
             alike = own if len(own) == 1 else []
         same_group = (at for r, at in guesses.items() if stem(r)[-1] == quantity[-1] in "12")
-        group_words = {word for at in same_group if at is not None for word in hints[at].words}
-        fitness = {at: _fitness(hints[at], quantity, group_words) for at in alike}
+        group_value = {word for at in same_group if at is not None for word in hints[at].words}
+        fitness = {at: _fitness(hints[at], quantity, group_value) for at in alike}
         guesses[role] = max(fitness, key=fitness.__getitem__, default=None)
     return guesses
 
 
-def _fitness(hint: Hint, quantity: str, group_words: set[str]) -> tuple[int, ...]:
+def _fitness(hint: Hint, quantity: str, group_value: set[str]) -> tuple[int, ...]:
     """Best is the very role; then the group's name, as "Tired N" after "Tired M"; then brevity."""
-    return quantity in hint.roles, len(group_words.intersection(hint.words)), -len(hint.words)
+    return quantity in hint.roles, len(group_value.intersection(hint.words)), -len(hint.words)
 
 
 def _are_twins(one: Hint, other: Hint) -> bool:

@@ -10,7 +10,7 @@ from simrep.criteria import CRITERIA
 from simrep.errors import InputError
 from simrep.papers import database, forecasts, hedges_schauer, held, kroonenberg, steiner
 from simrep.report.page import Page, Picture, Section, sources, table
-from simrep.report.words import chance, counted
+from simrep.wording import counted, probability
 
 _PAPERS = (steiner, hedges_schauer, held, kroonenberg, database)
 _ONE_CRITERION_A_PAPER = (
@@ -121,7 +121,7 @@ def _paper(paper: str, rows: pd.DataFrame) -> Section:
     notes = [f"{mark} {reason}" for reason, mark in marks.items()]
     if is_detail.any():
         notes.append(f"reproduced.csv has all {is_detail.sum()} entries of Table 1.")
-    numbers = table(paper, shown, 200, formula="{:.5g}".format, simulation=chance)
+    numbers = table(paper, shown, 200, formula="{:.5g}".format, simulation=probability)
     return Section(paper, notes, [numbers], in_terminal=True)
 
 

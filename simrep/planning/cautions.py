@@ -9,11 +9,12 @@ from simrep.errors import listed
 from simrep.planning.assumptions import SELECTION, departures
 from simrep.planning.problem import Found, Index, Miss, Problem, alone
 from simrep.planning.prose.analysis import name_of
-from simrep.planning.prose.numbers import assignments, number, probability, spoken
+from simrep.planning.prose.numbers import assignments
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.false_success import Inflation, inflations
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
+from simrep.wording import number, probability, spoken
 
 _MENDS = {
     "knapp_hartung": "Random-effects pooling with the Knapp–Hartung adjustment",

@@ -6,11 +6,11 @@ from typing import Any
 from simrep.errors import listed
 from simrep.planning.problem import Design, Found, Index, Problem, alone
 from simrep.planning.prose import analysis, studies, world
-from simrep.planning.prose.numbers import number, probability, sentence, spoken
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.false_success import without_effect
 from simrep.scenario.grid import Grid
 from simrep.version import __version__
+from simrep.wording import number, probability, sentence, spoken
 
 _Result = Mapping[str, Any]  # a target's entry in plan.json
 

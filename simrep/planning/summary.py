@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from simrep.planning.prose.numbers import assignments, number, plain, probability, whole
+from simrep.planning.prose.numbers import assignments, whole
 from simrep.planning.schema import UNKNOWNS, Cost
+from simrep.wording import number, plain, probability
 
 if TYPE_CHECKING:
     from simrep.planning.answer import Plan

@@ -12,8 +12,9 @@ from simrep.observed.assessment import Assessment
 from simrep.observed.names import row_names
 from simrep.report import assess_rows
 from simrep.report.page import Page, Picture, Section, Table, sources, table
-from simrep.report.words import counted, left_out_sentence, words
+from simrep.report.words import left_out_sentence, words
 from simrep.version import __version__
+from simrep.wording import counted
 
 _MOST_GROUPS = 12
 _MOST_FINDINGS = 40

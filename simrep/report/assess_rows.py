@@ -10,8 +10,8 @@ from simrep.observed.assessment import Assessment
 from simrep.observed.names import row_names
 from simrep.observed.summary import outcome_table
 from simrep.report.page import Section, Table, table
-from simrep.report.words import number
 from simrep.stats.arrays import Array
+from simrep.wording import number
 
 MOST_ROWS = 2_000
 MOST_IN_TERMINAL = 8

@@ -12,9 +12,10 @@ from simrep.report import panels as layout
 from simrep.report import style, views
 from simrep.report.curve_choice import Curves
 from simrep.report.quantities import Quantity
-from simrep.report.words import assignments, number, titled, words
+from simrep.report.words import titled, words
 from simrep.scenario.figure import LABELS
 from simrep.stats.arrays import Array
+from simrep.wording import assignments, number
 
 _MOST_POINTS = 40  # on a line that has a formula to follow
 

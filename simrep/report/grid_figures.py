@@ -14,12 +14,13 @@ from simrep.report.curve_layout import arrangement
 from simrep.report.page import Picture
 from simrep.report.panels import multiples
 from simrep.report.quantities import measures_of
-from simrep.report.words import assignments, counted, words
+from simrep.report.words import words
 from simrep.report.worlds import World, claim_of, common_outcome, without_effect
 from simrep.results.approximation import TOLERANCE, study_size
 from simrep.results.dataset import grid_dims, scenario_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
+from simrep.wording import assignments, counted
 
 _FINE = 7  # values of a parameter that are enough for contours
 _NOISE = 8  # standard errors, more than equal averages would range over

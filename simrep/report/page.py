@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from ruamel.yaml import YAML
 
-from simrep.report.words import number
+from simrep.wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

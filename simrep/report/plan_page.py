@@ -7,12 +7,12 @@ import pandas as pd
 from simrep.planning.answer import Plan
 from simrep.planning.summary import finding, is_priced, targets_table, unknown_of
 from simrep.report.page import Page, Picture, Section, Table, as_yaml, sources, table
-from simrep.report.words import chance
 from simrep.version import __version__
+from simrep.wording import probability
 
 _NEAREST = 7
 _ROWS = 20
-_FORMATS = {"probability": chance, "power": chance}
+_FORMATS = {"probability": probability, "power": probability}
 
 
 def plan_page(plan: Plan) -> Page:

@@ -11,7 +11,8 @@ from simrep.planning.answer import Plan
 from simrep.planning.summary import is_expected, is_priced, unknown_of
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
-from simrep.report.words import assignments, probability_of, words
+from simrep.report.words import probability_of, words
+from simrep.wording import assignments
 
 _ESTIMATES = {"tau2": "τ²", "lambda": "λ"}
 _LABELS = 10

@@ -9,12 +9,13 @@ from simrep.errors import listed
 from simrep.priors.fields import FIELDS
 from simrep.report import worlds
 from simrep.report.run_measures import averages_sentences, measure_ranges
-from simrep.report.words import counted, left_out_sentence, measure_words, number, percent, span
+from simrep.report.words import left_out_sentence, measure_words
 from simrep.report.worlds import World
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
 from simrep.results.dataset import left_out_of, parameter_of, scenario_of, warnings_of
 from simrep.scenario.figure import REAL_IF_SUCCESS
+from simrep.wording import counted, number, percent, span
 
 _MOST_NAMED = 6  # criteria in one sentence
 _SUBJECTS = _FALSE, _POWER, _SUCCESS, _DIFFERENCE = (

@@ -8,9 +8,10 @@ import xarray as xr
 from simrep.report.page import Table, table
 from simrep.report.quantities import SHARES, measures_of
 from simrep.report.run_tables import grid_table
-from simrep.report.words import chance, measure_words, number, percent, span
+from simrep.report.words import measure_words
 from simrep.results.dataset import grid_dims
 from simrep.scenario.figure import REAL_IF_SUCCESS
+from simrep.wording import number, percent, probability, span
 
 MEANING = (
     "Each measure is an average over the published findings, with estimates taken in the "
@@ -46,7 +47,7 @@ def measure_tables(results: xr.Dataset) -> Iterator[Table]:
     for stem, caption in stems.items():
         if stem not in results.data_vars:
             continue
-        write = number if stem == "average" else chance
+        write = number if stem == "average" else probability
         if results.reps.size > 1:
             yield from grid_table(caption, results[stem], write)
             continue

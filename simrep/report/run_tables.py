@@ -10,11 +10,12 @@ import xarray as xr
 
 from simrep.report import columns, views
 from simrep.report.page import Table, table
-from simrep.report.words import chance, number, probability_of, span
+from simrep.report.words import probability_of
 from simrep.report.worlds import COMPARISONS, World, common_outcome, outcome_claimed, ranges
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
 from simrep.results.dataset import grid_dims
+from simrep.wording import number, probability, span
 
 _MOST_ROWS = 300
 _MOST_TERMINAL_ROWS = 60
@@ -28,14 +29,14 @@ def probability_tables(results: xr.Dataset) -> list[Table]:
         return [_one_cell(results.squeeze(grid_dims(results)))]
     outcome = common_outcome(results)
     chances = results.probability.sel(outcome=outcome, drop=True)
-    return [*_by_world(results), *grid_table(probability_of(outcome), chances, chance)]
+    return [*_by_world(results), *grid_table(probability_of(outcome), chances, probability)]
 
 
 def _one_cell(cell: xr.Dataset) -> Table:
     outcomes = views.occurring(cell)
     frame = cell.probability.sel(outcome=outcomes).to_pandas()
     frame = frame.assign(mcse=cell.mcse.max("outcome"), formula=cell.formula).reset_index()
-    formats = dict.fromkeys([*outcomes, "mcse"], chance)
+    formats = dict.fromkeys([*outcomes, "mcse"], probability)
     return table("Probability of each outcome", frame, len(frame), **formats)
 
 
@@ -52,7 +53,7 @@ def _by_world(results: xr.Dataset) -> Iterator[Table]:
         rows = []
         for names, entries in group.groupby(["criterion", "outcome"], sort=False):
             spans = {
-                row.world: span(row.lowest, row.highest, chance, "–")
+                row.world: span(row.lowest, row.highest, probability, "–")
                 for row in entries.itertuples()
             }
             rows.append([*names, *(spans.get(world, "–") for world in worlds)])
@@ -114,7 +115,7 @@ def _distinct(values: list[Any]) -> list[str]:
 
 def check_tables(check: Validation, furthest: pd.DataFrame | None = None) -> list[Table]:
     """What failed, and the approximate formulas' errors. `furthest` serves if nothing failed."""
-    formats: dict[str, Any] = dict.fromkeys(("probability", "analytic", "error"), chance)
+    formats: dict[str, Any] = dict.fromkeys(("probability", "analytic", "error"), probability)
     formats["p_value"] = "{:.2g}".format
     tables = []
     if not check.mismatches.empty:
@@ -135,5 +136,7 @@ def check_tables(check: Validation, furthest: pd.DataFrame | None = None) -> lis
         tables.append(table(caption, worst, _MOST_MISMATCHES, p_value=formats["p_value"]))
     if not check.approximations.empty:
         caption = f"The normal formulas' errors, and the n from which they are under {TOLERANCE}"
-        tables.append(table(caption, check.approximations, largest_error=chance, mcse=chance))
+        tables.append(
+            table(caption, check.approximations, largest_error=probability, mcse=probability)
+        )
     return tables

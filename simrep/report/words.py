@@ -1,12 +1,10 @@
 """Names and numbers as a reader should see them."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from simrep.errors import listed
+from simrep.wording import assignments
 
 _WHOSE = {"": "each study", "_o": "the original", "_r": "the replication"}
 _PARAMETERS = {
@@ -88,46 +86,6 @@ def probability_of(outcome: str) -> str:
     return f"Probability of {_OUTCOMES.get(outcome, outcome)}"
 
 
-def chance(value: float) -> str:
-    """Four decimals, or more where a small probability needs them."""
-    if math.isnan(value):
-        return "–"
-    if 0 < abs(value) < 1e-6:
-        return f"{value:.1e}"
-    if 0 < abs(value) < 0.001:
-        return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
-    return f"{value:.4f}"
-
-
-def percent(value: float) -> str:
-    """A probability for a sentence, never rounded up to certainty."""
-    if 0.9995 <= value < 1:
-        return "over 99.9%"
-    digits = 3 if value >= 0.1 else 2
-    return np.format_float_positional(100 * value, digits, fractional=False, trim="-") + "%"
-
-
-def number(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if value is None or math.isnan(value):
-        return "–"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
-
-
-def span(
-    lowest: float, highest: float, write: Callable[[float], str], between: str = " to "
-) -> str:
-    """A range, or one value where its ends read alike."""
-    return between.join(dict.fromkeys([write(lowest), write(highest)]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def left_out_sentence(left_out: Mapping[str, str]) -> str:
     """The criteria that `all` left out, by the settings that they lack."""
     lacking: dict[str, list[str]] = {}
@@ -135,10 +93,6 @@ def left_out_sentence(left_out: Mapping[str, str]) -> str:
         lacking.setdefault(settings, []).append(name)
     parts = (f"{listed(names)}, for want of {settings}" for settings, names in lacking.items())
     return f"Left out: {'; '.join(parts)}."
-
-
-def assignments(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {number(value)}" for name, value in values.items())
 
 
 def titled(subject: str, fixed: Mapping[str, Any]) -> str:

@@ -9,7 +9,8 @@ from dataclasses import replace
 from simrep.errors import InputError, listed, printable, quoted
 from simrep.reported.parsing import ESTIMATES, RATIOS, Figure, Result
 from simrep.reported.study import Study, fitted_means, from_precision, on_scale, study_of
-from simrep.reported.wording import as_written, effect_words, has_groups, p_words
+from simrep.reported.wording import as_written, effect_words, has_groups
+from simrep.wording import p_value
 
 
 def doubts(text: str, result: Result, study: Study) -> Iterator[str]:
@@ -65,7 +66,7 @@ def _contradicting_p(result: Result, study: Study) -> Iterator[str]:
     hint = " It would fit a one-sided test." if fits(1) else ""
     yield (
         f"The reported {written} contradicts the statistic, which gives a two-sided "
-        f"{p_words(study.p)}.{hint} The statistic is used; check it against the paper."
+        f"{p_value(study.p)}.{hint} The statistic is used; check it against the paper."
     )
 
 

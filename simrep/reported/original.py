@@ -10,7 +10,7 @@ from simrep.errors import InputError, quoted, unknown
 from simrep.reported.parsing import RATIOS, UNSIGNED
 from simrep.reported.reading import Reading, read
 from simrep.reported.study import Study
-from simrep.reported.wording import p_words
+from simrep.wording import p_value
 
 _KEYS = ("result", "design")
 _EFFECT_NAMES = {
@@ -112,7 +112,7 @@ def _cautions(reading: Reading, model: str, alpha: float) -> tuple[str, ...]:
     p_of_z = float(2 * special.ndtr(-abs(study.z)))
     if (p_of_z <= alpha) != (study.p <= alpha):
         cautions.append(
-            f"The original has {p_words(study.p)} by its t test, but {p_words(p_of_z)} by its "
+            f"The original has {p_value(study.p)} by its t test, but {p_value(p_of_z)} by its "
             "estimate over its standard error, which is what most criteria use."
         )
     return tuple(cautions)

@@ -7,6 +7,7 @@ import numpy as np
 from simrep.models.allocation import split
 from simrep.reported.parsing import RATIOS, Result
 from simrep.reported.study import Study
+from simrep.wording import p_value
 
 _DESIGN_WORDS = {
     "independent": "two independent groups",
@@ -14,13 +15,6 @@ _DESIGN_WORDS = {
     "one_sample": "one sample",
     "correlation": "a correlation",
 }
-
-
-def p_words(p: float) -> str:
-    """A p-value as journals print it."""
-    if p < 0.001:
-        return "p < .001"
-    return f"p = {p:.{4 if 0.0495 <= p < 0.0505 else 3}f}".replace("= 0.", "= .")
 
 
 def effect_digits(study: Study, value: float) -> str:
@@ -94,5 +88,5 @@ def description(result: Result, study: Study) -> str:
     return (
         f"Read as {'; '.join(parts)}. That is "
         f"{effect_words(study, study.estimate)}, with standard error {study.se:.3g}{scale} and "
-        f"two-sided {p_words(study.p)} by its {test}."
+        f"two-sided {p_value(study.p)} by its {test}."
     )

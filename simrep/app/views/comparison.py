@@ -13,10 +13,11 @@ from simrep.errors import listed
 from simrep.report import panels, style, worlds
 from simrep.report.curves import curves
 from simrep.report.page import Table
-from simrep.report.words import chance, number, percent, words
+from simrep.report.words import words
 from simrep.report.worlds import World
 from simrep.results.dataset import warnings_of
 from simrep.stats.arrays import Array, lazy
+from simrep.wording import number, percent, probability
 
 _LEGEND_ROW = 0.16  # inches
 _ERROR, _POWER = "Type-I error", "Power"
@@ -83,7 +84,9 @@ class Comparison:
                 columns["It asks"] = [CRITERIA[label].question for label in labels]
             left = [True] * len(columns)
             for position, name in enumerate(names):
-                columns[name] = list(map(_rate, self._success("analytic", labels)[:, position]))
+                columns[name] = list(
+                    map(probability, self._success("analytic", labels)[:, position])
+                )
                 if self.is_simulated:
                     pairs = (self._success(v, labels)[:, position] for v in ("probability", "mcse"))
                     columns[f"{name}, simulated ± SE"] = list(map(_with_error, *pairs))
@@ -142,13 +145,8 @@ def _extremes(rates: Array, labels: Sequence[str]) -> str:
     return f"from {lowest} ({least}) to {highest} ({most})"
 
 
-def _rate(probability: float) -> str:
-    """With three significant digits at least, so that a simulation can be compared with it."""
-    return f"{probability:.5f}" if 0.001 <= probability < 0.01 else chance(probability)
-
-
-def _with_error(probability: float, mcse: float) -> str:
+def _with_error(rate: float, mcse: float) -> str:
     if mcse == 0:  # every draw came out alike, which does not make the rate certain
-        return "every draw" if probability else "no draw"
+        return "every draw" if rate else "no draw"
     error = np.format_float_positional(mcse, 1, fractional=False, trim="-")
-    return f"{_rate(probability)} ± {error}"
+    return f"{probability(rate)} ± {error}"

@@ -31,10 +31,11 @@ from simrep.planning.summary import finding, is_priced, targets_table
 from simrep.report import plan_plots, style
 from simrep.report.page import table
 from simrep.report.plan_page import plan_page
-from simrep.report.words import counted, number, percent, probability_of
+from simrep.report.words import probability_of
 from simrep.reported.reading import Reading, read
 from simrep.scenario.document import Key
 from simrep.setting import Setting
+from simrep.wording import counted, number, percent
 
 MAX_DESIGNS = 50_000
 _LABS = Setting("labs", whole=True, at_least=1, at_most=500)

@@ -18,7 +18,8 @@ from simrep.priors.fields import FIELDS
 from simrep.report import style
 from simrep.report.size_page import command, rules_table, size_page, table_notes
 from simrep.report.size_plots import power_curves
-from simrep.report.words import percent, words
+from simrep.report.words import words
+from simrep.wording import percent
 
 _CAPTION = "Each rule's power curve. The dots mark the sizes in the table."
 _BY_SESOI = Option(

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from simrep.errors import listed
-from simrep.planning.prose.numbers import plain, spoken
 from simrep.planning.target import Target
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.scenario.registry import is_built_in
 from simrep.scenario.sweeps import Sweep, values_of
+from simrep.wording import plain, spoken
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from simrep.errors import listed
 from simrep.models.allocation import split
 from simrep.planning.assumptions import departures
 from simrep.planning.problem import Index, Problem
-from simrep.planning.prose.numbers import number, plain, spoken, whole
+from simrep.planning.prose.numbers import whole
 from simrep.planning.prose.world import (
     effect_name,
     has_two_groups,
@@ -19,6 +19,7 @@ from simrep.planning.prose.world import (
 from simrep.priors.sizing_rules import RULES
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array
+from simrep.wording import number, plain, spoken
 
 _RULE_SETTINGS = {
     "alpha": "a two-sided level of {}",

@@ -7,13 +7,13 @@ import numpy as np
 from simrep.errors import listed
 from simrep.models.allocation import ALLOCATION
 from simrep.planning.assumptions import SELECTION, departures
-from simrep.planning.prose.numbers import plain, spoken
 from simrep.priors.fields import FIELDS
 from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
 from simrep.scenario.registry import is_built_in
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
+from simrep.wording import plain, spoken
 
 _EFFECT_NAMES = {"correlation": "correlation", "binary": "log odds ratio"}
 _DATA = {

@@ -17,9 +17,9 @@ from simrep.criteria.closed_forms.held import sceptical_level, sceptical_prior_s
 from simrep.planning.size import words
 from simrep.planning.size.question import Curve, Question
 from simrep.priors.fields import FIELDS
-from simrep.reported.wording import p_words
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr, ndtri, two_sided
+from simrep.wording import p_value
 
 TELESCOPE_FACTOR = 2.5
 _HELD = CRITERIA["sceptical"].citation
@@ -54,7 +54,7 @@ def _at(question: Question, effect: float) -> Curve:
 
 
 def _not_significant(question: Question) -> str:
-    return f"The original is not significant at {question.alpha:g} ({p_words(question.study.p)})"
+    return f"The original is not significant at {question.alpha:g} ({p_value(question.study.p)})"
 
 
 def observed(question: Question) -> Aim:
@@ -192,7 +192,7 @@ def sceptical(question: Question) -> Aim:
     obstacle = ""
     if effect / se_o <= two_sided(question.alpha):
         obstacle = (
-            f"The original ({p_words(question.study.p)}) is too weak for the sceptical p-value: "
+            f"The original ({p_value(question.study.p)}) is too weak for the sceptical p-value: "
             "only a replication that found a larger effect could succeed."
         )
     return Aim(

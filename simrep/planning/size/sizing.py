@@ -14,8 +14,8 @@ from simrep.planning.size.question import Curve, Question
 from simrep.planning.size.rules import RULES, Aim, effect_for
 from simrep.priors.fields import FIELDS
 from simrep.reported.reading import read
-from simrep.reported.wording import p_words
 from simrep.stats.arrays import lazy
+from simrep.wording import p_value
 
 _CURVE_POINTS = 60
 _SMALL_FOR_Z = 30
@@ -124,7 +124,7 @@ class Sizing:
         warnings = list(question.reading.warnings)
         if study.p >= question.alpha:
             warnings.append(
-                f"The original is not significant at {question.alpha:g} ({p_words(study.p)}). "
+                f"The original is not significant at {question.alpha:g} ({p_value(study.p)}). "
                 "Its estimate is a poor guide; give the smallest effect of interest (sesoi)."
             )
         if question.share != 0.5:
