@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from simrep.observed.summary import summarize
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
-    from simrep.priors.sizing_rules import SizingRule
+    from simrep.priors.rule import SizingRule
     from simrep.results.check import validate
     from simrep.results.dataset import analytic
     from simrep.scenario.registry import register
@@ -55,7 +55,7 @@ _HOMES = {
     "Model": "models.model",
     "Scenario": "scenario.scenario",
     "Setting": "setting",
-    "SizingRule": "priors.sizing_rules",
+    "SizingRule": "priors.rule",
     "analytic": "results.dataset",
     "assess": "observed.assessment",
     "draws": "engine.inspection",

@@ -1,4 +1,8 @@
-"""The error that bad input raises, the log of warnings, and the wording that they share."""
+"""The error that bad input raises, the log, and the wording that they share.
+
+A warning is a sentence that comes back with its result, in `warnings`. Only a public function or a
+command repeats it to the log, which otherwise tells of files and clusters.
+"""
 
 import logging
 from collections.abc import Iterable
@@ -15,11 +19,18 @@ class ClusterError(InputError):
     """A cluster has failed under a run, which can carry on from its checkpoint."""
 
 
+def log_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        log.warning("%s", warning)
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is unknown, and offer the nearest right one, or else all of them."""
     options = list(known)
     nearest = get_close_matches(str(name).lower()[:100], options, n=1)
-    mend = f'did you mean "{nearest[0]}"?' if nearest else f"choose from {', '.join(options)}"
+    mend = f"choose from {', '.join(options)}" if options else "there is none to choose from"
+    if nearest:
+        mend = f'did you mean "{nearest[0]}"?'
     return f"unknown {kind} {quoted(name)}; {mend}"
 
 

@@ -20,7 +20,8 @@ class Setting:
     It is a word if it has `choices`, and otherwise a finite number within the given bounds, for
     which `named` may offer words. `effect_scale` marks a number in the units of the effects,
     which is therefore given as r and transformed when the studies are correlations. `only_with`
-    is another setting's name and the values without which this one has no effect.
+    is another setting's name and the values without which this one has no effect. `title` labels
+    an axis or a field, and `phrase` states a value in a paragraph, at `{}` or as `{percent}`.
     """
 
     name: str
@@ -36,6 +37,8 @@ class Setting:
     whole: bool = False
     effect_scale: bool = False
     only_with: tuple[str, ...] | None = None
+    title: str = ""
+    phrase: str = ""
 
     @property
     def accepts(self) -> str:

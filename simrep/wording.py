@@ -32,10 +32,8 @@ def number(value: Any, digits: int = 4) -> str:
 
 def probability(value: float) -> str:
     """Four decimals, or three digits where it is small. It is never rounded to 0 or 1."""
-    if 0.99995 <= value < 1:
-        return ">0.9999"
     if 0.001 <= abs(value) < 1:
-        return f"{value:.4f}".replace("-", "−")
+        return f"{min(value, 0.9999):.4f}".replace("-", "−")
     return number(value, 3)
 
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from simrep.cli import app
 from simrep.criteria import CRITERIA
 from simrep.models import MODELS
-from simrep.priors.sizing_rules import RULES
+from simrep.priors import PRIORS, SIZING_RULES
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -24,9 +24,9 @@ settings.load_profile("seeded")
 def isolated(tmp_path, monkeypatch):
     """Each test runs in an empty folder, and what it registers is forgotten."""
     monkeypatch.chdir(tmp_path)
-    before = dict(CRITERIA), dict(MODELS), dict(RULES)
+    before = dict(CRITERIA), dict(MODELS), dict(SIZING_RULES), dict(PRIORS)
     yield
-    for table, content in zip((CRITERIA, MODELS, RULES), before, strict=True):
+    for table, content in zip((CRITERIA, MODELS, SIZING_RULES, PRIORS), before, strict=True):
         table.clear()
         table.update(content)
 

@@ -40,4 +40,4 @@ def test_a_chance_is_never_rounded_to_nothing_or_to_certainty(chance, digits):
 def test_percentages():
     chances = [0.8, 0.8055, 0.0251, 0.9996, 1]
     assert list(map(wording.percent, chances)) == ["80%", "80.5%", "2.5%", "over 99.9%", "100%"]
-    assert [wording.percent(chance, 2) for chance in (0.806, 0.996)] == ["81%", "over 99%"]
+    assert [wording.percent(chance, 2) for chance in (0.806, 0.9996)] == ["81%", "over 99%"]

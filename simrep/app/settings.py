@@ -8,12 +8,11 @@ from typing import Any, TypeAlias
 from simrep.app.form import Field, Option, Texts, number_of
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
-from simrep.models import MODELS
-from simrep.models.normal import NORMAL
+from simrep.models import DEFAULT_MODEL, MODELS
 from simrep.report.words import words
 from simrep.reported.study import DESIGNS
 from simrep.scenario.choice import all_settings
-from simrep.scenario.parameters import PARAMETERS
+from simrep.scenario.parameters import known_parameters
 from simrep.scenario.registry import is_built_in
 from simrep.setting import LaterSetting, Setting
 
@@ -45,7 +44,7 @@ def field_of(setting: Setting, **changes: Any) -> Field:
 
 
 def parameter(name: str, **changes: Any) -> Field:
-    return field_of(PARAMETERS[name], **changes)
+    return field_of(known_parameters()[name], **changes)
 
 
 def _default(setting: Setting) -> str:
@@ -115,7 +114,13 @@ def model_fields(help: str) -> list[Field]:
     """The choice of a model, and each model's settings."""
     choices = [Option(name, words(name), model.description) for name, model in MODELS.items()]
     choice = Field(
-        "model", "Model", "choice", example=NORMAL.name, help=help, key=("model",), options=choices
+        "model",
+        "Model",
+        "choice",
+        example=DEFAULT_MODEL.name,
+        help=help,
+        key=("model",),
+        options=choices,
     )
     settings = {setting.name: setting for model in MODELS.values() for setting in model.settings}
     return [choice] + [

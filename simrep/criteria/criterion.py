@@ -1,7 +1,7 @@
 """What a criterion is, the outcomes it can give, and the settings that several share."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,7 +25,15 @@ NOTATION = (
 ByOutcome: TypeAlias = Array | Mapping[str, Array]
 Formula: TypeAlias = Callable[..., ByOutcome | None]
 
-ALPHA = Setting("alpha", "The level of a two-sided test", default=0.05, at_least=1e-20, below=1)
+ALPHA = Setting(
+    "alpha",
+    "The level of a two-sided test",
+    default=0.05,
+    at_least=1e-20,
+    below=1,
+    title="Two-sided level, α",
+    phrase="a two-sided level of {}",
+)
 DIRECTION = Setting(
     "direction",
     "The sign that counts as an effect: the original's, or one fixed in advance",
@@ -33,7 +41,11 @@ DIRECTION = Setting(
     choices=("original", "positive", "negative"),
 )
 MARGIN = Setting(
-    "margin", "The largest difference of effects that is negligible", above=0, effect_scale=True
+    "margin",
+    "The largest difference of effects that is negligible",
+    above=0,
+    effect_scale=True,
+    title="Equivalence margin",
 )
 
 
@@ -72,7 +84,7 @@ class Criterion:
     by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
     bends: Callable[..., Array] | None = None  # the se_r at which its formula has a kink
     one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
-    exact_under: Mapping[str, Formula] = field(default_factory=dict)  # by name of a model
+    finite_formula: Formula | None = None  # f(model, pairs, ...), exact under that model, or None
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
     symmetric: bool = False  # the original is a study like any other
 

@@ -8,11 +8,10 @@ from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.cohens_d import CohensD
 from simrep.models.estimates import Studies
-from simrep.models.one_group import ONE_GROUP
-from simrep.models.two_group import TWO_GROUP
+from simrep.models.model import Model
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
-from simrep.stats.student import critical_t, t_below, two_sided_p
+from simrep.stats.student import critical_t, t_above, two_sided_p
 
 CITATION = "Metascience Observatory, Replications Database: methods for classifying outcomes"
 ORIGINAL, REPLICATION = 0, 1
@@ -53,15 +52,15 @@ def significant_same_direction_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
     return _from_tails(z_o.above(z), z_o.mirrored().above(z), z_r.above(z), z_r.below(-z))
 
 
-def noncentral_t_formula(model: CohensD, pairs: Pairs, alpha: Array) -> ByOutcome | None:
+def noncentral_t_formula(model: Model, pairs: Pairs, alpha: Array) -> ByOutcome | None:
     """For Cohen's d each t is noncentral, and heterogeneity only rescales it."""
     cells = pairs.cells
-    if cells.k > 2 or cells.observed or pairs.z_o.selected:
+    if not isinstance(model, CohensD) or cells.k > 2 or cells.observed or pairs.z_o.selected:
         return None
-    sample = model.sample_of(cells.n, **cells.settings)
+    sample = model.t_test(**cells.settings).sample(cells.n)
     scale = np.sqrt(1 + cells.tau**2 / sample.variance)
     shift, critical = cells.effect / np.sqrt(sample.variance), critical_t(sample.df, alpha / 2)
-    up, down = (t_below(-critical / scale, sample.df, -g * shift / scale) for g in (1, -1))
+    up, down = (t_above(critical / scale, sample.df, g * shift / scale) for g in (1, -1))
     return _from_tails(up[0], down[0], up[1], down[1])
 
 
@@ -108,7 +107,7 @@ CRITERIA = (
         "sign, if the replication is. The tests are t tests where degrees of freedom are known.",
         caution="An underpowered replication counts as a failure.",
         citation=CITATION,
-        exact_under={m.name: partial(noncentral_t_formula, m) for m in (TWO_GROUP, ONE_GROUP)},
+        finite_formula=noncentral_t_formula,
         can_score=_has_tests,
         claims_effect=True,
         level=1 / 2,

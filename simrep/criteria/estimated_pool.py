@@ -16,7 +16,7 @@ from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
 from simrep.stats.normal import Normal, ndtr
-from simrep.stats.student import t_below, widening
+from simrep.stats.student import t_above, widening
 from simrep.studies.pool import LEAST_SE
 from simrep.world.cells import Cells, take_settings
 
@@ -150,7 +150,7 @@ class _Studentized(Normal):
         scatter, widened = self.replications.scatter, self.replications.widened
         is_t = not scatter.noncentrality.any() and abs(shift).max() < _LARGEST_NONCENTRALITY
         if widened is not None and is_t:
-            return t_below(-edge * widened * scatter.unit * scatter.df**0.5, scatter.df, -shift)
+            return t_above(edge * widened * scatter.unit * scatter.df**0.5, scatter.df, shift)
 
         def chance(chi: Array, cell: Array) -> Array:
             return ndtr(shift[cell] - edge[cell] * self.replications.factor(chi, cell))[None]

@@ -41,6 +41,7 @@ NEGLIGIBLE = Setting(
     "Negligible heterogeneity, as between-study over typical within-study variance",
     above=0,
     named={"physics": 1 / 4, "personnel": 1 / 3, "medicine": 2 / 3},
+    title="Negligible heterogeneity",
 )
 AMONG = LaterSetting(
     "among",
@@ -56,7 +57,12 @@ _Q_SETTINGS = (
         choices=("fixed", "random"),
     ),
     NEGLIGIBLE,
-    Setting("tau0", "Negligible heterogeneity, as the SD of the true effects", above=0),
+    Setting(
+        "tau0",
+        "Negligible heterogeneity, as the SD of the true effects",
+        above=0,
+        title="Negligible SD of effects, τ₀",
+    ),
     ALPHA,
 )
 

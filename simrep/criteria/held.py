@@ -5,13 +5,13 @@ import numpy as np
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
+from simrep.priors.sceptical import CITATION
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask, Number, on_distinct
 from simrep.stats.normal import ndtr, two_sided
 from simrep.stats.sceptical import controlled_z, log_null_tail, minimum_z, sceptical_z
 from simrep.stats.screening import settle
 
-CITATION = "Held, Micheloud & Pawel (2022), Ann. Appl. Stat. 16(2), doi:10.1214/21-AOAS1502"
 _BANDS = 16  # in each unit of log c
 
 

@@ -19,7 +19,13 @@ from simrep.stats.screening import in_parts, settle
 
 CITATION = "Kroonenberg (2016), Replication of Cohen's d, MSc thesis, Utrecht University"
 
-PHI = Setting("phi", "The smallest difference of effects that matters", above=0, effect_scale=True)
+PHI = Setting(
+    "phi",
+    "The smallest difference of effects that matters",
+    above=0,
+    effect_scale=True,
+    title="Relevant difference, φ",
+)
 EVIDENCE = Setting("evidence", "The Bayes factor that counts as convincing", default=3, above=1)
 
 

@@ -22,6 +22,7 @@ from simrep.criteria.criterion import (
 from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
+from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array
 from simrep.stats.heterogeneity import ESTIMATORS
@@ -47,6 +48,7 @@ ASSUMED_TAU = LaterSetting(
     at_least=0,
     only_with=("pooling", "known"),
     fallback="tau",
+    title="Assumed SD of effects between studies",
 )
 POOL_SETTINGS = (POOLING, TAU_METHOD, ASSUMED_TAU)
 _ALPHA_OF_T = replace(ALPHA, only_with=("pooling", "knapp_hartung"))
@@ -149,11 +151,11 @@ def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcom
 
 
 def _if_fixed(
-    criterion: Criterion, formula: Formula, pairs: Pairs, /, **settings: Any
+    criterion: Criterion, formula: Formula, model: Model, pairs: Pairs, /, **settings: Any
 ) -> ByOutcome | None:
     """A formula that is exact under one model holds for the studies' own tests alone."""
     method, own = _split(criterion, settings)
-    return formula(pairs, **own) if method.is_fixed(pairs.cells.k) else None
+    return formula(model, pairs, **own) if method.is_fixed(pairs.cells.k) else None
 
 
 def is_added(setting: Setting) -> bool:
@@ -168,7 +170,7 @@ def with_pooling(criterion: Criterion) -> Criterion:
         return criterion
     added = [replace(POOLING, default=criterion.pooling), TAU_METHOD, ASSUMED_TAU]
     level = [] if ALPHA.name in names else [_ALPHA_OF_T]
-    statistics, notes = criterion.statistics, criterion.notes
+    statistics, notes, finite = criterion.statistics, criterion.notes, criterion.finite_formula
     return replace(
         criterion,
         settings=(*criterion.settings, *added, *level),
@@ -177,8 +179,5 @@ def with_pooling(criterion: Criterion) -> Criterion:
         statistics=partial(_by_row, criterion, statistics, np.nan) if statistics else None,
         notes=partial(_by_row, criterion, notes, False) if notes else None,
         can_score=partial(_can_score, criterion) if criterion.can_score else None,
-        exact_under={
-            model: partial(_if_fixed, criterion, formula)
-            for model, formula in criterion.exact_under.items()
-        },
+        finite_formula=finite and partial(_if_fixed, criterion, finite),
     )

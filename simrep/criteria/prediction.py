@@ -48,6 +48,7 @@ CRITERIA = (
                 "The heterogeneity, as an SD, that the analysis takes as known",
                 default=0,
                 at_least=0,
+                title="Assumed SD of effects between studies",
             ),
             ALPHA,
         ),

@@ -5,12 +5,19 @@ import numpy as np
 from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
+from simrep.priors.small_telescopes import CITATION as SIMONSOHN
 from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
 from simrep.stats.chi_square import noncentrality_for
 from simrep.stats.normal import ndtr, one_sided, two_sided
 
-SESOI = LaterSetting("sesoi", "The smallest effect size of interest", above=0, effect_scale=True)
+SESOI = LaterSetting(
+    "sesoi",
+    "The smallest effect size of interest",
+    above=0,
+    effect_scale=True,
+    title="Smallest effect of interest",
+)
 
 
 def smallest_effect(studies: Studies, sesoi: Array, direction: str, alpha: Array) -> ByOutcome:
@@ -89,7 +96,7 @@ CRITERIA = (
         rule="With e the effect for which the original had two-sided power ⅓: "
         "failure if g·r + z(1 − alpha)·s_r < e; else success if g·z_r ≥ z*; else inconclusive.",
         caution="A real, significant effect fails if the original was too small to detect it.",
-        citation="Simonsohn (2015), Psychological Science 26(5), doi:10.1177/0956797614567341",
+        citation=SIMONSOHN,
         claims_effect=True,
         level=1 / 2,
     ),

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from simrep.engine.streams import digest
-from simrep.models.normal import NORMAL
-from simrep.priors.sizing_rules import SizingRule
+from simrep.priors.rule import SizingRule
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array
 
@@ -24,11 +23,11 @@ def row_digests(prefix: bytes, columns: Sequence[Array]) -> list[bytes]:
 def cell_keys(batch: Batch) -> list[bytes]:
     """A key for each cell, from all the values that generate its studies and no others."""
     cells = batch.cells
-    values: list[Any] = [batch.model.name, cells.k, cells.observed]
+    values: list[Any] = [batch.model.name + batch.model.variant, cells.k, cells.observed]
     values += [cells.effect, cells.se, cells.tau, cells.shared_sd, *_leaves(cells.stages)]
     if cells.selected or cells.hacking:
         values += [cells.publish_nonsignificant, cells.significant_from]
-    if batch.model is not NORMAL:  # whose n and settings are only ways to state se
+    if not batch.model.known_variance:
         values += [cells.n, *cells.settings.values()]
     elif cells.sizing:
         values.append(cells.n)

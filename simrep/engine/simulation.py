@@ -18,7 +18,7 @@ from simrep.engine.streams import digest
 from simrep.engine.tallies import Tallies, shape_of, simulated_averages
 from simrep.engine.task import rehearse
 from simrep.errors import log
-from simrep.priors.sizing_rules import BUILT_IN_RULES, RULES
+from simrep.priors import SIZING_RULES
 from simrep.results.check import with_check
 from simrep.results.dataset import frame, on_grid, warnings_of
 from simrep.results.uncertainty import estimates
@@ -113,9 +113,8 @@ def _checkpoint(lanes: Lanes, folder: Path) -> Checkpoint:
 
 def _plugins(grid: Grid) -> list[object]:
     parts = (grid.model, *(chosen.criterion for chosen in grid.criteria))
-    rules = (RULES[str(name)] for name in values_of(grid.stated.get("sizing", ())))
-    theirs = [rule for rule in rules if rule not in BUILT_IN_RULES]
-    return [*(part for part in parts if not is_built_in(part)), *theirs]
+    rules = (SIZING_RULES[str(name)] for name in values_of(grid.stated.get("sizing", ())))
+    return [part for part in (*parts, *rules) if not is_built_in(part)]
 
 
 def code_of(grid: Grid) -> str:

@@ -1,5 +1,7 @@
 """The models that draw studies, and what goes into and comes out of them."""
 
+import numpy as np
+
 from simrep.models.binary import BINARY
 from simrep.models.correlation import CORRELATION
 from simrep.models.model import Model
@@ -10,3 +12,9 @@ from simrep.models.two_group import TWO_GROUP
 MODELS: dict[str, Model] = {
     model.name: model for model in (NORMAL, TWO_GROUP, CORRELATION, BINARY, ONE_GROUP)
 }
+DEFAULT_MODEL = NORMAL
+
+
+def stored_model(name: str) -> Model:
+    """The model that stored results name. A user's, whose plugin may be absent, is then plain."""
+    return MODELS.get(name) or Model(name, estimate=NORMAL.estimate, unit_variance=np.ones_like)

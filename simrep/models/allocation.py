@@ -4,30 +4,49 @@ import numpy as np
 
 from simrep.models.model import Model
 from simrep.setting import LaterSetting
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Number
+from simrep.wording import spoken
 
 ALLOCATION = LaterSetting(
-    "allocation", "The first group's share of n", default=0.5, at_least=0.001, at_most=0.999
+    "allocation",
+    "The first group's share of n",
+    default=0.5,
+    at_least=0.001,
+    at_most=0.999,
+    title="The first group's share of participants",
+    phrase="{percent}% of the participants in the first group",
 )
 
 
-def split(n: Array, allocation: Array, least: int) -> tuple[Array, Array]:
+def split(n: Number, allocation: Number, least: int) -> tuple[Array, Array]:
     """The groups' sizes: the nearest whole numbers, each at least `least`. Both grow with n.
 
     An observed original can have an odd n in equal groups, or a fractional n. Those stay unrounded.
     """
-    first = n * allocation
+    first = np.asarray(n * allocation)
     if np.any(allocation != 0.5):
         nearest = np.clip(np.floor(first * (1 + 1e-14) + 0.5), least, n - least)
         first = np.where((allocation != 0.5) & (n == np.floor(n)), nearest, first)
     return first, n - first
 
 
+def in_two_groups(
+    n: Number, allocation: Number, least: int, names: tuple[str, str] = ("first", "second")
+) -> str:
+    """92 participants (46 per group)."""
+    if np.all(allocation == 0.5):
+        groups = f"{spoken([np.floor(n / 2), np.ceil(n / 2)])} per group"
+    else:
+        first, second = map(spoken, split(n, allocation, least))
+        groups = f"{first} in the {names[0]} group and {second} in the {names[1]} group"
+    return f"{spoken(n)} participants ({groups})"
+
+
 class Allocated(Model):
     """A model with the setting `allocation`, whose standard error is that of whole groups."""
 
     def step(self, **settings: Array) -> Array:
-        return np.where(settings["allocation"] == 0.5, 2, 1)
+        return np.where(settings["allocation"] == 0.5, self.n_step, 1)
 
     def size_for_se(self, se: Array, effect: Array, **settings: Array) -> Array:
         """Rounding the groups moves the answer by about a participant of the smaller one."""

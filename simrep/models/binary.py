@@ -10,13 +10,13 @@ import numpy as np
 from scipy import special
 
 from simrep.errors import InputError
-from simrep.models.allocation import ALLOCATION, Allocated, split
+from simrep.models.allocation import ALLOCATION, Allocated, in_two_groups, split
 from simrep.models.counts import REACH, Group, draw_events, inverse_variance
-from simrep.models.finite import FiniteSample, Study, Table
+from simrep.models.finite import Conditions, FiniteSample, Sampler
 from simrep.models.inversion import Discrete
 from simrep.models.model import Design
 from simrep.setting import Setting
-from simrep.stats.arrays import Array, on_distinct
+from simrep.stats.arrays import Array, Number, on_distinct
 from simrep.stats.effect_sizes import log_odds_ratio
 from simrep.stats.normal import ndtr, ndtri, two_sided
 from simrep.world.selection import NEVER_PUBLISHED, Selection
@@ -102,7 +102,7 @@ class _Counts:
         return ndtr(cos * along + sin * across), ndtr(cos * across - sin * along)
 
 
-def _table(study: Study, limit: int) -> Table | None:
+def _table(study: Conditions, limit: int) -> Sampler | None:
     effect, n, tau, settings, selection = study
     treated, control = _groups(effect, n, tau=tau, z=selection.z, **dict(settings))
     rows, columns = len(treated.likely), len(control.likely)
@@ -149,6 +149,12 @@ class _Binary(Allocated, FiniteSample):
     # NumPy's binomial is slowest in the small studies, whose tables are quickly made.
     table_limits: ClassVar[Mapping[int, int]] = {2**12: 2**13, 2**15: 2**16}
 
+    def table(self, study: Conditions, limit: int) -> Sampler | None:
+        return _table(study, limit)
+
+    def sample_words(self, n: Number, **settings: Number) -> str:
+        return in_two_groups(n, settings["allocation"], 1, ("treated", "control"))
+
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         sizes = _sizes(n, settings["allocation"])
         return np.sqrt(_variance(effect, settings["base_rate"], *sizes))
@@ -178,9 +184,20 @@ BINARY = _Binary(
     "binary",
     description="The log odds ratio of two binomial counts",
     estimate=_estimate,
-    table=_table,
+    effect_name="log odds ratio",
+    assumption="Each study compares the risk of an event in two groups",
     unit_variance=_unit_variance,
-    settings=(Setting("base_rate", "The control group's risk", above=0, below=1), ALLOCATION),
+    settings=(
+        Setting(
+            "base_rate",
+            "The control group's risk",
+            above=0,
+            below=1,
+            title="Risk in the control group",
+            phrase="a risk of {} in the control group",
+        ),
+        ALLOCATION,
+    ),
     smallest_n=2,
     n_step=2,
 )

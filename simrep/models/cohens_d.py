@@ -5,63 +5,109 @@ and df·u² ~ χ²(df). So d/√v is a noncentral t, and heterogeneity only adds
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
-from functools import lru_cache, reduce
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache, partial, reduce
+from typing import Any, Self
 
 import numpy as np
 
+from simrep.models.allocation import split
 from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
 from simrep.models.estimates import Studies, TScale
-from simrep.models.finite import FiniteSample
+from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Design
+from simrep.models.own_test import ErrorDf, OwnTest
 from simrep.models.running import RunningMean
-from simrep.stats.arrays import Array, lazy
+from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cohen_d import sampling_density
-from simrep.world.selection import Selection
+from simrep.stats.student import t_above
 from simrep.world.variates import Variates
 
+SMALLEST_GROUP = 2
 _FARTHEST = 100.0  # on the stabilised scale; no density is left there
 
 
 @dataclass(frozen=True)
 class Sample:
-    """A study's participants, and what the sizes of its groups fix."""
+    """The independent values that a study analyses, such as its participants' scores."""
 
-    groups: tuple[Array, ...]
+    groups: tuple[Array, ...]  # how many each group has
+    df: Array
+    sd: Number = 1.0  # of one value, in the units of the effect
 
     @lazy
-    def n(self) -> Array:
+    def count(self) -> Array:
         return reduce(np.add, self.groups)
 
     @lazy
     def variance(self) -> Array:
         """v, so that t = d/√v."""
-        return reduce(np.add, (1 / size for size in self.groups))
+        return np.asarray(self.sd**2 * reduce(np.add, (1 / size for size in self.groups)))
 
-    @lazy
-    def df(self) -> Array:
-        return self.n - len(self.groups)
-
-    def standard_error(self, d: Array) -> Array:
-        """√(v + d²/2n)."""
-        variance = np.asarray(d * (0.5 / self.n) * d + self.variance)
-        return np.sqrt(variance, out=variance)
+    def standard_error(self, d: Number) -> Array:
+        return se_of_d(d, self.variance, self.count)
 
 
-def estimate_d(effect: Array, sample: Sample, variates: Variates) -> tuple[Array, Array]:
-    k, root_df = len(effect), np.sqrt(sample.df)
+def se_of_d(d: Number, variance: Number, count: Number) -> Array:
+    """√(v + d²/2n), for n values in all."""
+    total = np.asarray(d * (0.5 / count) * d + variance)
+    return np.asarray(np.sqrt(total, out=total))
+
+
+@dataclass(frozen=True)
+class TTest(OwnTest):
+    """The t test of a standardised mean, or of the difference of two groups' means."""
+
+    error_df: ErrorDf
+    allocation: Number | None = None  # the first group's share; None for one group
+    per_value: Number = 1.0  # the participants behind each value that is analysed
+    sd: Number = 1.0  # of such a value
+
+    def sample(self, n: Number) -> Sample:
+        count = np.asarray(n / self.per_value)
+        if self.allocation is None:
+            return Sample((count,), self.df(n), self.sd)
+        return Sample(split(count, self.allocation, SMALLEST_GROUP), self.df(n), self.sd)
+
+    def df(self, n: Number) -> Array:
+        return self.error_df(n)
+
+    def se(self, estimate: Number, n: Number) -> Array:
+        return self.sample(n).standard_error(estimate)
+
+    def statistic(self, estimate: Number, n: Number) -> Array:
+        return np.asarray(estimate / np.sqrt(self.sample(n).variance))
+
+    def estimate(self, statistic: Number, n: Number) -> Array:
+        return np.asarray(statistic * np.sqrt(self.sample(n).variance))
+
+    def above(self, edge: Number, n: Number, effect: Number, sd: Number = 0) -> Array:
+        spread = np.sqrt(sd**2 + self.sample(n).variance)
+        return t_above(edge / spread, self.df(n), effect / spread)
+
+
+def _estimate(
+    t_test: Callable[..., TTest], effect: Array, n: Array, variates: Variates, **settings: Array
+) -> tuple[Array, Array]:
+    sample, k = t_test(**settings).sample(n), len(effect)
     mean = effect + np.sqrt(sample.variance) * variates.draw("standard_normal", studies=k)
-    d = mean * root_df / chi(sample.df, variates, k)
+    d = mean * np.sqrt(sample.df) / chi(sample.df, variates, k)
     return d, sample.standard_error(d)
 
 
+def _unit_variance(t_test: Callable[..., TTest], effect: Array, **settings: Array) -> Array:
+    test = t_test(**settings)
+    share = test.allocation
+    of_mean = test.sd**2 if share is None else test.sd**2 / (share * (1 - share))
+    return np.asarray(test.per_value * (of_mean + effect**2 / 2))
+
+
 @lru_cache(maxsize=KEPT_TABLES)
-def table_of_d(
-    groups: tuple[float, ...], effect: float, tau: float, selection: Selection
-) -> Continuous:
+def _table_of_d(test: TTest, study: Conditions) -> Continuous:
     """It is made for y = asinh(d/scale), which is nearly normal with variance 1/2df at any δ."""
-    sample = Sample(tuple(map(np.array, groups)))
-    n, variance, df = float(sample.n), float(sample.variance), float(sample.df)
+    effect, size, tau, _, selection = study
+    sample = test.sample(size)
+    n, variance, df = float(sample.count), float(sample.variance), float(sample.df)
     sd = float(np.sqrt(variance + tau**2))
     scale = sd * np.sqrt(2 * df)
 
@@ -81,16 +127,34 @@ def table_of_d(
 
 @dataclass(frozen=True)
 class CohensD(FiniteSample):
-    """`sample_of(n, **settings)` says what a study of n participants is made of."""
+    """All follows from `t_test(**settings)`, which says what a study is made of."""
 
     _: KW_ONLY
-    sample_of: Callable[..., Sample]
+    t_test: Callable[..., TTest]
+
+    has_t_test = True
+
+    @classmethod
+    def of(cls, name: str, t_test: Callable[..., TTest], **more: Any) -> Self:
+        return cls(name, **_following_from(t_test), **more)
+
+    def with_error_df(self, error_df: ErrorDf) -> Self:
+        def t_test(**settings: Number) -> TTest:
+            return replace(self.t_test(**settings), error_df=error_df)
+
+        return replace(self, **_following_from(t_test), variant=repr(error_df))
+
+    def own_test(self, unit_sd: Number = 1.0, /, **settings: Number) -> TTest:
+        return self.t_test(**settings)
+
+    def table(self, study: Conditions, limit: int) -> Continuous:
+        return _table_of_d(self.t_test(**dict(study.settings)), study)
 
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
-        return self.sample_of(n, **settings).standard_error(effect)
+        return self.t_test(**settings).se(effect, n)
 
     def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
-        sample = self.sample_of(n, **settings)
+        sample = self.t_test(**settings).sample(n)
         unit = np.sqrt(sample.variance)
         t = TScale(to_t=lambda d: d / unit, from_t=lambda t: t * unit)
         groups = (sample.groups[0], sample.groups[1]) if len(sample.groups) == 2 else None
@@ -101,17 +165,24 @@ class CohensD(FiniteSample):
     ) -> Iterator[tuple[Array, Array]]:
         """Each look adds its new participants' mean and sum of squares to those so far."""
         k = len(design.effect)
-        samples = [self.sample_of(n, **design.settings) for n in sizes]
+        samples = list(map(self.t_test(**design.settings).sample, sizes))
         groups = [RunningMean() for _ in samples[0].groups]
-        squares = np.zeros(())
+        squares = df_so_far = np.zeros(())
         for sample in samples:
-            df_within = np.zeros(())
             for group, size in zip(groups, sample.groups, strict=True):
-                df_within = df_within + np.maximum(size - group.size - 1, 0)
-                squares = (
-                    squares + group.grow(size, variates.draw("standard_normal", studies=k)) ** 2
-                )
-            squares = squares + chi_square(df_within, variates, k)
+                df_so_far = df_so_far + ((group.size > 0) & (group.size < size))
+                gap = group.grow(size, variates.draw("standard_normal", studies=k))
+                squares = squares + gap**2
+            squares = squares + chi_square(sample.df - df_so_far, variates, k)
+            df_so_far = sample.df
             error = reduce(np.subtract, (group.mean for group in groups))
-            d = (design.effect + error) / np.sqrt(squares / sample.df)
+            d = (design.effect + sample.sd * error) / np.sqrt(squares / sample.df)
             yield d, sample.standard_error(d)
+
+
+def _following_from(t_test: Callable[..., TTest]) -> dict[str, Any]:
+    return {
+        "t_test": t_test,
+        "estimate": partial(_estimate, t_test),
+        "unit_variance": partial(_unit_variance, t_test),
+    }

@@ -5,18 +5,23 @@ r/√(1 − r²) = sinh z follows from their sums of squares and products about 
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache, partial
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
 from simrep.models.estimates import Studies, TScale
-from simrep.models.finite import FiniteSample, Study
+from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Design
+from simrep.models.own_test import ErrorDf, OwnTest
 from simrep.models.running import RunningMean
 from simrep.stats.arrays import Array, Number
 from simrep.stats.effect_sizes import correlation_t
+from simrep.stats.normal import NORMAL_NODES, NORMAL_WEIGHTS, ndtr
+from simrep.stats.student import t_above
 from simrep.world.variates import Variates
 
 _UNIT = np.linspace(0, 1, 1025)
@@ -36,9 +41,11 @@ def _fisher_z(effect: Array, length_x: Array, along: Array, across: Array) -> Ar
     return np.asarray(z)
 
 
-def _estimate(effect: Array, n: Array, variates: Variates) -> tuple[Array, Array]:
+def _estimate(
+    effect: Array, n: Array, variates: Variates, covariates: float = 0
+) -> tuple[Array, Array]:
     """By Bartlett's decomposition, the three lengths are independent."""
-    k = len(effect)
+    k, n = len(effect), n - covariates
     along = variates.draw("standard_normal", studies=k)
     z = _fisher_z(effect, chi(n - 1, variates, k), along, chi(n - 2, variates, k))
     return z, _standard_error(n)
@@ -67,7 +74,7 @@ def _density(z: Array, effect: Number, n: float) -> Array:
 
 
 @lru_cache(maxsize=KEPT_TABLES)
-def _table(study: Study) -> Continuous:
+def _table(study: Conditions) -> Continuous:
     effect, n, tau, _, (z, weight) = study
     se = float(_standard_error(n))
     sd = float(np.hypot(se, tau))
@@ -86,12 +93,65 @@ def _table(study: Study) -> Continuous:
     return Continuous(quantile, lambda estimate: np.full((len(estimate), 1, 1), se))
 
 
+@dataclass(frozen=True)
+class CorrelationTest(OwnTest):
+    """The t test of r, on Fisher's scale: t = sinh(z)·√df."""
+
+    error_df: ErrorDf
+
+    def df(self, n: Number) -> Array:
+        return self.error_df(n)
+
+    def se(self, estimate: Number, n: Number) -> Array:
+        return _standard_error(np.maximum(self.df(n), 2) + 2)
+
+    def statistic(self, estimate: Number, n: Number) -> Array:
+        return correlation_t(np.clip(estimate, -_PERFECT, _PERFECT), self.df(n) + 2)
+
+    def estimate(self, statistic: Number, n: Number) -> Array:
+        return np.asarray(np.arcsinh(statistic / np.sqrt(self.df(n))))
+
+    def above(self, edge: Number, n: Number, effect: Number, sd: Number = 0) -> Array:
+        """Exact for a fixed effect. Fisher's approximation, with its bias, for an uncertain one."""
+        bias = np.tanh(effect) / (2 * (self.df(n) + 1))
+        blurred = ndtr((effect + bias - edge) / np.hypot(sd, self.se(0, n)))
+        if np.all(sd):
+            return blurred
+        # Given one variable's sum of squares, a χ² on df + 1, t is a noncentral t.
+        df, edge, effect = (np.asarray(value)[..., None] for value in (self.df(n), edge, effect))
+        squares = special.chdtri(df + 1, ndtr(NORMAL_NODES))
+        t, signal = (np.sinh(np.clip(z, -40, 40)) for z in (edge, effect))
+        exact = t_above(t * np.sqrt(df), df, signal * np.sqrt(squares)) @ NORMAL_WEIGHTS
+        return np.where(sd, blurred, exact)
+
+
+@dataclass(frozen=True)
 class _Correlation(FiniteSample):
+    """Each covariate of a partial correlation costs what one participant does."""
+
+    _: KW_ONLY
+    covariates: float = 0
+
+    has_t_test = True
+
+    def with_error_df(self, error_df: ErrorDf) -> Self:
+        covariates = float(error_df.lost) - 2
+        estimate = partial(_estimate, covariates=covariates)
+        return replace(self, covariates=covariates, estimate=estimate, variant=repr(error_df))
+
+    def own_test(self, unit_sd: Number = 1.0, /, **settings: Number) -> CorrelationTest:
+        return CorrelationTest(ErrorDf(lost=2 + self.covariates))
+
+    def table(self, study: Conditions, limit: int) -> Continuous | None:
+        if study.tau > _WIDEST_TAU:
+            return None
+        return _table(study._replace(n=study.n - self.covariates))
+
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
-        return _standard_error(n)
+        return _standard_error(n - self.covariates)
 
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
-        return 1 / se**2 + 3
+        return 1 / se**2 + 3 + self.covariates
 
     def to_scale(self, effect: Array) -> Array:
         with np.errstate(invalid="ignore", divide="ignore"):  # the caller names the bad value
@@ -101,11 +161,9 @@ class _Correlation(FiniteSample):
         return np.tanh(effect)
 
     def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
-        t = TScale(
-            to_t=lambda z: correlation_t(np.clip(z, -_PERFECT, _PERFECT), n),
-            from_t=lambda t: np.arcsinh(t / np.sqrt(n - 2)),
-        )
-        return Studies(estimate, se, t=t, df=n - 2)
+        test = self.own_test()
+        t = TScale(to_t=partial(test.statistic, n=n), from_t=partial(test.estimate, n=n))
+        return Studies(estimate, se, t=t, df=test.df(n))
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
@@ -113,7 +171,7 @@ class _Correlation(FiniteSample):
         """Each look adds its new participants' sums of squares and products to those so far."""
         k, x, e = len(design.effect), RunningMean(), RunningMean()
         xx = xe = ee = np.zeros(())
-        for n in sizes:
+        for n in (size - self.covariates for size in sizes):
             df = n - x.size - 1  # of the new participants about their own means
             gap_x = x.grow(n, variates.draw("standard_normal", studies=k))
             gap_e = e.grow(n, variates.draw("standard_normal", studies=k))
@@ -130,7 +188,10 @@ CORRELATION = _Correlation(
     "correlation",
     description="Fisher's z of a bivariate normal sample",
     estimate=_estimate,
-    table=lambda study, limit: _table(study) if study.tau <= _WIDEST_TAU else None,
+    effect_name="correlation",
+    scale_name="Fisher's z",
+    assumption="Each study samples a bivariate normal distribution, and its correlation is "
+    "analysed as Fisher's z",
     unit_variance=np.ones_like,
     smallest_n=4,
 )

@@ -5,8 +5,8 @@ Where effects or sizes differ from draw to draw, or the draws are too few to rep
 model's `estimate` draws the sufficient statistics instead.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from itertools import groupby
 from typing import ClassVar, NamedTuple, Protocol
 
@@ -24,7 +24,7 @@ _LARGEST_N = 1e10  # past this, rounding error reaches the densities
 _ANY_TABLE = 2_000_000  # entries: worth making where published originals are rare
 
 
-class Study(NamedTuple):
+class Conditions(NamedTuple):
     """All that fixes the distribution of one study's estimate."""
 
     effect: float
@@ -34,20 +34,18 @@ class Study(NamedTuple):
     selection: Selection = UNSELECTED
 
 
-class Table(Protocol):
+class Sampler(Protocol):
     def fill(self, out: Array, variates: Variates) -> Array:
         """Draw estimates into `out` by inversion, and return their standard errors."""
 
 
-@dataclass(frozen=True)
-class FiniteSample(Model):
-    """`table(study, limit)` gives None where it would need more than `limit` entries."""
-
-    _: KW_ONLY
-    table: Callable[[Study, int], Table | None]
-
+class FiniteSample(Model, ABC):
     looks_repeatedly = True
     table_limits: ClassVar[Mapping[int, int]] = {2**15: 2**16}
+
+    @abstractmethod
+    def table(self, study: Conditions, limit: int) -> Sampler | None:
+        """None where it would need more than `limit` entries."""
 
     def sample(self, design: Design, variates: Variates, out: Array) -> Array:
         tables = self._tables(design, variates.table_limit)
@@ -62,7 +60,7 @@ class FiniteSample(Model):
         if not cells.tabulable:
             return None
         effect, n, tau, *selection = cells.original()
-        study = Study(effect, n, tau, _named(cells.settings), Selection(*selection))
+        study = Conditions(effect, n, tau, _named(cells.settings), Selection(*selection))
         # Where many are published, rejection is quicker than making a table. Only for a large n
         # can the normal model be trusted to say so.
         common = n > 200 and cells.z_o.rate.item() >= 0.2
@@ -73,7 +71,7 @@ class FiniteSample(Model):
         se = table.fill(out, variates.stream("original"))
         return Original(out, se, cells.n[ORIGINAL], Finding())
 
-    def _tables(self, design: Design, limit: int) -> list[tuple[slice, Table]]:
+    def _tables(self, design: Design, limit: int) -> list[tuple[slice, Sampler]]:
         """One for each run of like studies, or none at all."""
         varies = design.effect.shape[-1] > 1 or design.n.shape[-1] > 1
         if not limit or varies or design.n.max() > _LARGEST_N:
@@ -85,7 +83,7 @@ class FiniteSample(Model):
         settings = _named(design.settings)
         tables, start = [], 0
         for (effect, n), count in runs:
-            table = self.table(Study(effect, n, float(design.tau.flat[0]), settings), limit)
+            table = self.table(Conditions(effect, n, float(design.tau.flat[0]), settings), limit)
             if table is None:
                 return []
             tables.append((slice(start, start + count), table))

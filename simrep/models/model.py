@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from simrep.models.estimates import Studies
+from simrep.models.own_test import ErrorDf, OwnTest, ZTest
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
+from simrep.wording import plain, spoken
 from simrep.world.cells import Cells
 from simrep.world.finding import Finding
 from simrep.world.variates import Variates
@@ -68,7 +70,14 @@ class Model:
     settings: tuple[Setting, ...] = ()
     smallest_n: int = 1
     n_step: int = 1
+    effect_name: str = "effect"  # what users call the number that they state
+    scale_name: str = ""  # what the analysis works with, if that is something else
+    assumption: str = ""  # what it assumes of the data, as a sentence for a paragraph
+    variant: str = ""  # tells it from the plain model of its name, where a design has adapted it
 
+    # Estimates are normal with known variance: the formulas are exact, and n only states the se.
+    known_variance: ClassVar[bool] = False
+    has_t_test: ClassVar[bool] = False
     # What `looks` can do beyond one look at independent outcomes.
     looks_repeatedly: ClassVar[bool] = False
     correlates_outcomes: ClassVar[bool] = False
@@ -82,6 +91,14 @@ class Model:
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
         """The inverse of `standard_error`, before rounding."""
         return self.unit_variance(effect, **settings) / se**2
+
+    def own_test(self, unit_sd: Number, /, **settings: Number) -> OwnTest:
+        """A study's test. `unit_sd` is se·√n in the original, which a z test carries over."""
+        return ZTest(unit_sd)
+
+    def with_error_df(self, error_df: ErrorDf) -> Self:
+        """The model for a design whose t test has other degrees of freedom, as with covariates."""
+        return self
 
     def size_for_power(
         self, effect: Array, power: Array, alpha: Array, **settings: Array
@@ -143,3 +160,12 @@ class Model:
     def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""
         return Studies(estimate, se, se_is_drawn=True)
+
+    def assumes(self, **settings: Array) -> str:
+        """Its `assumption`, or else its description."""
+        description = self.description.rstrip(".") or plain(self.name)
+        return self.assumption or f"The data follow a model of our own, “{description}”"
+
+    def sample_words(self, n: Number, **settings: Number) -> str:
+        """So many participants, and how they are divided."""
+        return f"{spoken(n)} participants"

@@ -5,14 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from simrep.models.allocation import in_two_groups
 from simrep.models.estimates import Studies
 from simrep.models.model import Design, Model, Original
 from simrep.models.strongest import effect_given, strongest_published
 from simrep.setting import Setting
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Number
 from simrep.world.cells import Cells
 from simrep.world.finding import ORIGINAL, Finding
 from simrep.world.variates import Variates
+
+_OF_TWO_GROUPS = 2  # the unit_sd of a standardised difference of two equal groups
 
 
 def _unit_variance(effect: Array, unit_sd: Array, r_squared: Array) -> Array:
@@ -28,7 +31,7 @@ def _estimate(
 
 
 class _Normal(Model):
-    looks_repeatedly = correlates_outcomes = infers_effects = True
+    known_variance = looks_repeatedly = correlates_outcomes = infers_effects = True
 
     def sample(self, design: Design, variates: Variates, out: Array) -> Array:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
@@ -71,6 +74,17 @@ class _Normal(Model):
     def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
         return Studies(estimate, se)
 
+    def assumes(self, **settings: Array) -> str:
+        subject = "Estimates"
+        if np.all(settings["unit_sd"] == _OF_TWO_GROUPS):
+            subject = "Effects are standardised mean differences, whose estimates"
+        return f"{subject} are taken to be normally distributed with known variance"
+
+    def sample_words(self, n: Number, **settings: Number) -> str:
+        if np.all(settings["unit_sd"] == _OF_TWO_GROUPS):
+            return in_two_groups(n, 0.5, least=1)
+        return super().sample_words(n)
+
 
 NORMAL = _Normal(
     "normal",
@@ -78,9 +92,22 @@ NORMAL = _Normal(
     estimate=_estimate,
     unit_variance=_unit_variance,
     settings=(
-        Setting("unit_sd", "se = unit_sd·√(1 − r_squared)/√n", default=2, above=0),
         Setting(
-            "r_squared", "Share of variance that covariates explain", default=0, at_least=0, below=1
+            "unit_sd",
+            "se = unit_sd·√(1 − r_squared)/√n",
+            default=_OF_TWO_GROUPS,
+            above=0,
+            title="Standard error at n = 1",
+            phrase="a standard error of {} divided by the square root of the sample size",
+        ),
+        Setting(
+            "r_squared",
+            "Share of variance that covariates explain",
+            default=0,
+            at_least=0,
+            below=1,
+            title="Variance explained, R²",
+            phrase="covariates that explain {percent}% of the variance",
         ),
     ),
     smallest_n=0,

@@ -1,13 +1,20 @@
 """Cohen's d of one normal sample, or of the differences in a paired design: mean over SD."""
 
-from simrep.models.cohens_d import CohensD, Sample, estimate_d, table_of_d
+from simrep.models.cohens_d import CohensD, TTest
+from simrep.models.own_test import ErrorDf
+from simrep.stats.arrays import Number
 
-ONE_GROUP = CohensD(
+
+class _OneGroup(CohensD):
+    def sample_words(self, n: Number, **settings: Number) -> str:
+        return f"{super().sample_words(n)} in one group"
+
+
+ONE_GROUP = _OneGroup.of(
     "one_group",
+    lambda: TTest(ErrorDf(lost=1)),
     description="Cohen's d of one normal sample, or of paired differences",
-    sample_of=lambda n: Sample((n,)),
-    estimate=lambda effect, n, variates: estimate_d(effect, Sample((n,)), variates),
-    table=lambda study, limit: table_of_d((study.n,), study.effect, study.tau, study.selection),
-    unit_variance=lambda effect: 1 + effect**2 / 2,
+    assumption="Effects are the mean over the standard deviation of one normally distributed score "
+    "per participant, such as a paired difference",
     smallest_n=3,  # with one degree of freedom, d would have no mean
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import simrep
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.report.page import Picture, Section, table
 from simrep.stats.normal import ndtr, two_sided
 

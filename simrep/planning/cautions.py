@@ -85,7 +85,7 @@ def _selection_cannot_be_planned(
 def _effect_grows(world: Grid) -> Iterator[Caution]:
     """A positive effect_difference makes a negative effect larger."""
     names = world.parameters.keys() & {"effect_difference", "shrinkage"}
-    before, after = np.broadcast_arrays(*(study.effect for study in world.derived[0]))
+    before, after = np.broadcast_arrays(*(study.effect for study in world.planned))
     grows = (abs(after) > abs(before)) & (after * before > 0)
     if names and grows.any():
         (name,) = names

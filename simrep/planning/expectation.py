@@ -8,7 +8,6 @@ from simrep.criteria import BUILT_IN
 from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
 from simrep.engine.tallies import simulated_averages
-from simrep.models.normal import NORMAL
 from simrep.results.analytic import expected
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
@@ -20,7 +19,7 @@ _DRAWS = 2**15  # for a standard error of about 0.5% of the size
 
 def expected_sizes(grid: Grid) -> Array:
     """n_o, and the n_r of all replications together, in each cell of a grid."""
-    sizes = expected(grid, _MEASURES) if grid.model is NORMAL else np.array(np.nan)
+    sizes = expected(grid, _MEASURES) if grid.model.known_variance else np.array(np.nan)
     if np.isnan(sizes).any():
         sizes = _simulated(grid)
     return sizes.T.reshape(len(_MEASURES), *grid.shape)

@@ -11,7 +11,7 @@ from simrep.planning.probing import ceiling, least_factor, more_studies, probe, 
 from simrep.planning.problem import Designs, Found, Problem, alone, one_of
 from simrep.planning.prose.numbers import assignments
 from simrep.planning.target import Target
-from simrep.priors.sizing_rules import RULES
+from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
 from simrep.scenario.sweeps import values_of
 from simrep.setting import Value
 from simrep.stats.arrays import Array, Mask, Number
@@ -34,12 +34,11 @@ _CAPPING: dict[str, tuple[Value, str]] = {
     "prevalence": (1, "Findings without an effect count too, and no study can replicate those."),
     "effect_sd": (0, "Some findings have an effect near 0, or of the other sign."),
     "design_prior": (
-        "predictive",
+        DEFAULT_PRIOR.name,
         "It leaves too little of the original's effect. Another design_prior would do, or the "
         "smallest effect that matters as effect_r.",
     ),
 }
-_CAUTIOUS_PRIORS = {"safeguard", "bias_corrected", "field"}
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def diagnose(problem: Problem, found: Found) -> Limit:
 def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str, str]:
     """What is to blame when no size of replication suffices: whatever, changed, would suffice."""
     k = int(problem.sizes["k"].max())
-    approximate = "" if problem.model.name == "normal" else " by the normal formula"
+    approximate = "" if problem.model.known_variance else " by the normal formula"
     fact = (
         f"with k = {k:,}, no replication, however large, takes {target} above {round(most, 4):g}"
         f"{approximate}, and the target is {target.bound:g}."
@@ -106,9 +105,8 @@ def _supposing(problem: Problem, **parameters: Value) -> Problem:
 
 def _without_each_cap(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
     """Each capping assumption that the plan makes, the plan without it, and what to say of it."""
-    is_cautious = _CAUTIOUS_PRIORS.intersection(
-        values_of(problem.parameters.get("design_prior", ()))
-    )
+    priors = values_of(problem.parameters.get("design_prior", ()))
+    is_cautious = any(PRIORS[str(name)].is_cautious for name in priors)
     for name in problem.uses(*_CAPPING):
         if name != "design_prior" or is_cautious:
             value, why = _CAPPING[name]
@@ -172,7 +170,7 @@ def _unconvincing_original(problem: Problem, target: Target) -> str | None:
     grid = problem.grid(target, alone(problem.design(problem.last)))
     if "estimate_o" not in grid.parameters or not target.chosen.criterion.claims_effect:
         return None
-    original, (settings,) = grid.derived[0][0], grid.settings
+    original, (settings,) = grid.original, grid.settings
     z = np.ravel(original.effect / original.se)
     weakest, alpha = z[abs(z).argmin()], settings.get("alpha")
     if abs(weakest) < two_sided(np.min(0.05 if alpha is None else alpha)):
@@ -244,7 +242,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
 def _power_aimed_at(problem: Problem) -> dict[str, float]:
     """The target power of a sizing rule that has one."""
     grid = problem.world(alone(problem.design(problem.last)))
-    if all("target_power" in RULES[str(rule)].takes for rule in grid.values["sizing"].flat):
+    if all("target_power" in SIZING_RULES[str(rule)].takes for rule in grid.values["sizing"].flat):
         return {"target_power": float(grid.values["target_power"].max())}
     return {}
 

@@ -44,6 +44,7 @@ def plan(
     document = read_document(plan, "plan")
     override(document, {"method": method, "seed": seed}, "argument {}")
     problem, workers = read_problem(document), Workers(jobs)
+    document.log_warnings()
     with checkpointing(checkpoint) as folder:
         return solve(problem, workers, folder)
 
@@ -68,7 +69,7 @@ def solve(
             answer = _refusal(searched)
         else:
             answer = _recommendation(searched, runner, seed)
-    answer["warnings"] += problem.reported.warnings if problem.reported else ()
+    answer["warnings"] += problem.warnings
     return Plan(
         name=problem.name,
         feasible=found.index is not None,

@@ -54,6 +54,7 @@ class Problem:
     axes: Mapping[str, tuple[Value, ...]]
     targets: tuple[Target, ...]
     reported: "Original | None" = None  # where the plan quotes the original's result
+    warnings: tuple[str, ...] = ()  # about the plan as it was written
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -208,7 +209,7 @@ class Problem:
     @lazy
     def sizes(self) -> dict[str, Array]:
         """k, n_o and n_r of every candidate: the most that each can come to."""
-        original, replication = self._candidates.derived[0]
+        original, replication = self._candidates.planned
         sizes = {"k": self._candidates.values["k"], "n_o": original.n, "n_r": replication.n}
         return {name: self._largest_case(values) for name, values in sizes.items()}
 

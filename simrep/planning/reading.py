@@ -68,7 +68,7 @@ def read_problem(document: Document) -> Problem:
     if file.method == "exact" and problem.without_formula:
         message = f"there is no exact formula for {listed(problem.without_formula)} here"
         raise document.error(("method",), f"{message}; use method: auto or optuna")
-    return problem
+    return replace(problem, warnings=tuple(document.warnings))
 
 
 def _to_check(axes: Axes, model: Model) -> Axes:

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.models.normal import NORMAL
 from simrep.planning.assumptions import POPULATION, SELECTION, departures
 from simrep.results.analytic import evaluate
 from simrep.results.false_success import without_effect
@@ -104,7 +103,7 @@ class PrecisionTarget(Target):
             errors[batch.index] = _sd_of_q(cells)
             if self.estimate == "tau2":
                 errors[batch.index] *= typical_variance(cells.se**-2) / (cells.k - 1)
-        return errors.reshape(grid.shape), "exact" if grid.model is NORMAL else "approximate"
+        return errors.reshape(grid.shape), "exact" if grid.model.known_variance else "approximate"
 
     def slack(self, value: Number) -> Array:
         return np.asarray(1 - value / (self.bound or np.nan) + ROUNDING)

@@ -29,16 +29,17 @@ class Field:
             "Research, github.com/wwiecek/BEAR"
         )
 
-    def posterior(self, z: Number) -> tuple[Array, Array, Array]:
+    def posterior(self, z: Number, noise: Number = 1.0) -> tuple[Array, Array, Array]:
         """The signal given a study's z: each component's chance, mean and variance.
 
-        The components lie on a new first axis. Selection on z changes none of this.
+        `noise` is the variance of z about the signal, which heterogeneity raises above 1. The
+        components lie on a new first axis. Selection on z changes none of this.
         """
-        along = (-1,) + (1,) * np.ndim(z)
-        weight, total = np.reshape(self.weight, along), np.reshape(self.sd, along) ** 2 + 1
+        along = (-1,) + (1,) * np.broadcast(z, noise).ndim
+        weight, total = np.reshape(self.weight, along), np.reshape(self.sd, along) ** 2 + noise
         chance = special.softmax(np.log(weight) - (np.log(total) + z**2 / total) / 2, axis=0)
-        kept = 1 - 1 / total
-        return chance, kept * z, np.broadcast_to(kept, chance.shape)
+        kept = 1 - noise / total
+        return chance, kept * z, np.broadcast_to(kept * noise, chance.shape)
 
     def power(self, z: Number, c: Number, critical: Number) -> Array:
         """The chance that a replication of relative size c is significant in the direction of z."""

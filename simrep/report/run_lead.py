@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import listed
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.report import worlds
 from simrep.report.run_measures import averages_sentences, measure_ranges
 from simrep.report.words import left_out_sentence, measure_words

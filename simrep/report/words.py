@@ -4,53 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from simrep.errors import listed
+from simrep.models import stored_model
+from simrep.scenario.parameters import setting_named
 from simrep.wording import assignments
 
-_WHOSE = {"": "each study", "_o": "the original", "_r": "the replication"}
-_PARAMETERS = {
-    "effect": "True effect",
-    "effect_o": "True effect of the original",
-    "effect_r": "True effect of the replication",
-    "shrinkage": "Shrinkage of the effect",
-    "effect_difference": "Difference of the true effects",
-    "c": "Relative size of the replication, c",
-    "k": "Number of studies, k",
-    "tau": "SD of effects between studies, τ",
-    "spread": "SD of the fixed study effects",
-    "publish_nonsignificant": "Chance that a null result is published",
-    "estimate_o": "Estimate of the original",
-    "alpha": "Two-sided level, α",
-    "margin": "Equivalence margin",
-    "phi": "Relevant difference, φ",
-    "tau0": "Negligible SD of effects, τ₀",
-    "negligible": "Negligible heterogeneity",
-    "base_rate": "Risk in the control group",
-    "r_squared": "Variance explained, R²",
-    "unit_sd": "Standard error at n = 1",
-    "sesoi": "Smallest effect of interest",
-    "assumed_tau": "Assumed SD of effects between studies",
-    "allocation": "The first group's share of participants",
-    "prevalence": "Share of findings that have an effect",
-    "effect_sd": "SD of effects between findings",
-    "outcomes_tried": "Outcomes that the original tried",
-    "outcome_correlation": "Correlation of the outcomes tried",
-    "peeks": "Looks that the original took at its data",
-    "sizing": "Sizing rule",
-    "n_r_min": "Fewest participants in a replication",
-    "n_r_max": "Most participants in a replication",
-    "interim": "Share of the replication before its interim look",
-    "interim_alpha": "Two-sided level at the interim look",
-} | {
-    name + end: f"{words} {whose}"
-    for end, whose in _WHOSE.items()
-    for name, words in {
-        "n": "Participants in",
-        "se": "Standard error of",
-        "variance": "Variance of",
-        "mdes": "Detectable effect of",
-        "power": "Power of",
-    }.items()
-}
 _MEASURES = {
     "n_o": "Expected participants in the original",
     "n_r": "Expected participants in the replications",
@@ -73,13 +30,14 @@ _PROPER = {"q": "Q", "ci": "CI", "bayes": "Bayes"}
 def words(name: object) -> str:
     """A parameter, criterion or outcome as the start of a sentence."""
     spaced = " ".join(_PROPER.get(word, word) for word in str(name).split("_"))
-    text = _PARAMETERS.get(str(name)) or _NAMES.get(str(name), spaced)
+    setting = setting_named(str(name))
+    text = (setting and setting.title) or _NAMES.get(str(name), spaced)
     return text[:1].upper() + text[1:]
 
 
 def measure_words(measure: str, model: str = "") -> str:
-    is_fishers_z = model == "correlation" and measure in ("estimate_o", "estimate_r", "bias_o")
-    return (_MEASURES.get(measure) or words(measure)) + (" (Fisher's z)" if is_fishers_z else "")
+    scale = measure in ("estimate_o", "estimate_r", "bias_o") and stored_model(model).scale_name
+    return (_MEASURES.get(measure) or words(measure)) + (f" ({scale})" if scale else "")
 
 
 def probability_of(outcome: str) -> str:

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simrep.models import stored_model
+from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.results.claims import stored_claim
 from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of
 from simrep.results.false_success import mean_offset
 from simrep.stats.arrays import Array, Mask
 
-_UNCERTAIN_PRIORS = ("predictive", "field")  # under these a mean of 0 is not an effect of 0
 _Q_TESTS = ("q_exact", "q_approximate", "q_nonreplication")
 COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
 
@@ -175,8 +176,7 @@ class Truth:
         effects = np.concatenate([self.original[None], self.replications])
         if self.observed:  # the offsets are the replications' alone, and their mean is 0
             return effects
-        if scenario_of(self._results)["model"] == "correlation":
-            effects = np.arctanh(np.clip(effects, -1 + 1e-12, 1 - 1e-12))
+        effects = stored_model(scenario_of(self._results)["model"]).to_scale(effects)
         k = self.value("k", 2)
         offset = mean_offset(self.value("spread", 0), k, self.original)
         return np.concatenate([effects[:1] - (k - 1) * offset, effects[1:] + offset])
@@ -196,4 +196,5 @@ class Truth:
         """Whether the replications' mean effect is a value, and not a prior's centre."""
         if not self.observed or "effect_r" in scenario_of(self._results)["parameters"]:
             return np.ones(self.shape, dtype=bool)
-        return ~np.isin(self.value("design_prior", "predictive"), _UNCERTAIN_PRIORS)
+        uncertain = [name for name, prior in PRIORS.items() if prior.is_uncertain]
+        return ~np.isin(self.value("design_prior", DEFAULT_PRIOR.name), uncertain)

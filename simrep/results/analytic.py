@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, probabilities
 from simrep.errors import InputError
-from simrep.models.normal import NORMAL
 from simrep.results.coordinates import coordinates_of
 from simrep.results.plain_formula import plain_probabilities
 from simrep.results.process.averages import averages
 from simrep.results.process.outcomes import Scoring
 from simrep.scenario.grid import Batch, Grid
-from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array
 
 
@@ -38,11 +37,11 @@ def evaluate(grid: Grid) -> tuple[Array, list[str]]:
 def _formula(batch: Batch, column: int) -> tuple[Array | None, bool]:
     model, cells, (criterion, settings) = batch.model, batch.cells, batch.criteria[column]
     if cells.stages:
-        return Scoring(model, cells, criterion, settings).probabilities(), model is NORMAL
-    special = criterion.exact_under.get(model.name) if is_built_in(model) else None
+        return Scoring(model, cells, criterion, settings).probabilities(), model.known_variance
+    special = criterion.finite_formula and partial(criterion.finite_formula, model)
     if (own := probabilities(special, cells, settings)) is not None:
         return own, True
-    return probabilities(criterion.formula, cells, settings), model is NORMAL
+    return probabilities(criterion.formula, cells, settings), model.known_variance
 
 
 def expected(grid: Grid, measures: Sequence[str]) -> Array:

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import InputError, listed, log, unknown
+from simrep.models import stored_model
 from simrep.notebook import summary
 from simrep.results.approximation import approximation_errors
 from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
@@ -86,7 +87,7 @@ class _Entries:
         scenario, kinds = scenario_of(results), results.formula.values
         # The normal model has no approximations: a criterion that lacks a formula in some cells
         # is still held to it in the others.
-        exact = (kinds == "exact") | (scenario["model"] == "normal")
+        exact = (kinds == "exact") | stored_model(scenario["model"]).known_variance
         if trials:
             expected = expected.copy()
         for label, values in trials.items():

@@ -15,7 +15,7 @@ def coordinates_of(grid: Grid) -> dict[str, Any]:
         for name, sweep in grid.parameters.items()
         if name not in grid.tied
     }
-    original, replication, *others = grid.derived[0]
+    original, replication, *others = grid.planned
     studies = {"o": original} | ({} if others else {"r": replication})
     derived = {**grid.tied, "k": grid.values["k"].astype(int)}
     for suffix, study in studies.items():

@@ -14,6 +14,7 @@ import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, Criterion
 from simrep.errors import InputError, listed
+from simrep.priors import DEFAULT_PRIOR
 from simrep.results.analytic import evaluate
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
@@ -39,7 +40,7 @@ def without_effect(grid: Grid) -> Grid:
     spread, k = null.values["spread"], null.values["k"]
     if not spread.any():
         return null
-    offset = mean_offset(spread, k, null.derived[0][0].effect)
+    offset = mean_offset(spread, k, null.original.effect)
     return restate(null, {"shrinkage": 1, "effect_difference": offset})
 
 
@@ -52,14 +53,14 @@ def without_difference(grid: Grid) -> Grid:
     """The same studies, where the replications' mean effect is the original's."""
     given: dict[str, Sweep] = {"shrinkage": 0, "spread": 0}
     if "estimate_o" in grid.parameters:
-        given["design_prior"] = "predictive"
+        given["design_prior"] = DEFAULT_PRIOR.name
     return suppose(grid, given)
 
 
 def at_the_margin(grid: Grid) -> Grid:
     """The same studies, where the effect has shrunk by the margin of the grid's one criterion."""
     alike = without_difference(grid)
-    margin, effect = alike.settings[0]["margin"], alike.derived[0][0].effect
+    margin, effect = alike.settings[0]["margin"], alike.original.effect
     assert margin is not None
     if "estimate_o" in grid.parameters:
         return restate(alike, {"shrinkage": margin / np.maximum(abs(effect), 1e-30)})

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simrep.models import stored_model
 from simrep.results.dataset import grid_dims, scenario_of
 from simrep.results.uncertainty import average_p
 from simrep.stats.binomial import binomial_p
@@ -14,7 +15,7 @@ _COLUMNS = ["measure", "criterion", "average", "analytic", "error", "mcse", "p_v
 def tested_measures(results: xr.Dataset) -> pd.DataFrame:
     """A row for each average, and each share of real successes, that has an exact formula."""
     scenario = scenario_of(results)
-    if "average" not in results.data_vars or scenario["model"] != "normal":
+    if "average" not in results.data_vars or not stored_model(scenario["model"]).known_variance:
         return pd.DataFrame().reindex(columns=_COLUMNS)
     tables = [_averages(results, scenario["sampling"] == "sobol")]
     if "real_if_success" in results.data_vars and "success" in results.outcome:

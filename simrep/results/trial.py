@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from simrep.errors import InputError
-from simrep.models import MODELS
+from simrep.models import stored_model
 from simrep.results.dataset import criteria_of, grid_dims, scenario_of
 from simrep.results.plain_formula import Offer
 from simrep.stats.arrays import Array
@@ -14,7 +14,7 @@ from simrep.stats.arrays import Array
 
 def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Array:
     """The probability of success that a formula gives, with the shape of the grid."""
-    model = MODELS.get(scenario_of(results)["model"], MODELS["normal"])  # a plugin may be absent
+    model = stored_model(scenario_of(results)["model"])
     settings = criteria_of(results)[label]["settings"]
     offer = Offer.of(label, results, grid_dims(results), model, settings)
     chances = offer.call(formula)

@@ -6,14 +6,12 @@ from typing import NoReturn
 
 from simrep.errors import listed
 from simrep.models import MODELS
-from simrep.models.normal import NORMAL
-from simrep.priors.sizing_rules import RULES
+from simrep.priors import PRIORS, SIZING_RULES
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import (
     EFFECTS,
     ORIGINAL_EFFECTS,
-    OWN_SHRINKAGE,
     REPLICATION_EFFECTS,
     precision_names,
 )
@@ -35,6 +33,10 @@ class _Stated:
     @property
     def given(self) -> Mapping[str, Sweep]:
         return self.grid.stated
+
+    @property
+    def taken_by_priors(self) -> set[str]:
+        return {name for one in self.values("design_prior") for name in PRIORS[str(one)].takes}
 
     def values(self, name: str) -> set[Value | None]:
         """All that a parameter takes, or else its default."""
@@ -97,8 +99,9 @@ def _check_observed(stated: _Stated) -> None:
         )
     for name in ("publish_nonsignificant", "prevalence", "effect_sd", *_HACKING):
         stated.unused(name, "on an original that has been observed")
-    if (priors := stated.values("design_prior")) <= set(OWN_SHRINKAGE):
-        stated.unused("shrinkage", f"under {listed(sorted(map(str, priors)))}, which finds its own")
+    if "shrinkage" not in stated.taken_by_priors:
+        priors = listed(sorted(map(str, stated.values("design_prior"))))
+        stated.unused("shrinkage", f"under {priors}, which finds its own")
 
 
 def _check_studies(stated: _Stated, has_effect: bool) -> None:
@@ -142,35 +145,34 @@ def _check_precisions(stated: _Stated) -> None:
 
 
 def _check_sizing(stated: _Stated) -> None:
-    rules = [RULES[str(name)] for name in stated.values("sizing") if name]
+    rules = [SIZING_RULES[str(name)] for name in stated.values("sizing") if name]
     needed = {name for rule in rules for name in rule.takes}
     if rules:
         needed |= {"n_r_min", "n_r_max"}
         for name in sorted(needed - {"n_r_min"}):
             if stated.values(name) == {None}:
                 stated.refuse("sizing", f"this sizing needs {name}, which has no default")
-    if stated.values("design_prior") & {"safeguard", "bias_corrected"}:
-        needed.add("assurance")
+    needed |= stated.taken_by_priors
     for name in ("n_r_min", "n_r_max"):
         if not rules:
             stated.unused(name, "without sizing")
-    of_rules = {name for rule in RULES.values() for name in rule.takes} - {"alpha", "field"}
+    of_rules = {name for rule in SIZING_RULES.values() for name in rule.takes} - {"alpha", "field"}
     for name in sorted(of_rules - needed):
-        takers = listed((rule.name for rule in RULES.values() if name in rule.takes), "or")
+        takers = listed((rule.name for rule in SIZING_RULES.values() if name in rule.takes), "or")
         either = "sizing or design_prior" if name == "assurance" else "sizing"
         stated.unused(name, f"unless {either} is {takers}")
 
 
 def _check_field(stated: _Stated) -> None:
-    is_prior = "field" in stated.values("design_prior")
+    is_prior = "field" in stated.taken_by_priors
     if is_prior and "field" not in stated.given:
-        stated.refuse("design_prior", "design_prior: field needs a field, such as psychology")
+        stated.refuse("design_prior", "this design_prior needs a field, such as psychology")
     if stated.grid.drawn_from_field:
         for name in ("effect_sd", "effect_r"):
             if stated.is_used(name):
                 stated.refuse(name, f"{name} conflicts with field, which gives the effects")
     elif not is_prior:
-        rules = (RULES[str(name)] for name in stated.values("sizing") if name)
+        rules = (SIZING_RULES[str(name)] for name in stated.values("sizing") if name)
         if not any("field" in rule.takes for rule in rules):
             stated.unused("field", "beside a stated effect, unless sizing or design_prior is field")
 
@@ -207,7 +209,7 @@ def _check_ability(stated: _Stated, name: str, ability: str, words: str) -> None
 def _check_units(stated: _Stated) -> None:
     """The normal model's settings only say what a participant is worth."""
     grid = stated.grid
-    if grid.model is not NORMAL:
+    if not grid.model.known_variance:
         for name in stated.given.keys() & _COVARIATES:
             mend = "remove it, or use model: normal"
             stated.refuse(name, f"{name} has no effect under the {grid.model.name} model; {mend}")
@@ -216,5 +218,5 @@ def _check_units(stated: _Stated) -> None:
         stated.at_most_one(("r_squared", name), "what covariates explain")
     counts_people = {"n", "n_o", "n_r", "n_r_max"} & set(stated.given).union(*grid.studies)
     if not counts_people and not {"n_o", "n_r"} & set(grid.measures):
-        for name in (*(setting.name for setting in NORMAL.settings), *_COVARIATES):
+        for name in (*(setting.name for setting in grid.model.settings), *_COVARIATES):
             stated.unused(name, "unless a precision is stated as n")

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.model import Model
-from simrep.scenario.design_prior import design_prior
+from simrep.scenario.design_prior import evidence, mean_and_sd
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, PRECISIONS
 from simrep.setting import Value
 from simrep.stats.arrays import Array
@@ -27,12 +28,17 @@ class ParameterError(InputError):
 
 
 @dataclass(frozen=True)
-class Study:
+class Planned:
     """A study's mean effect on the scale of analysis, and its precision. The arrays broadcast."""
 
     effect: Array
     se: Array
     n: Array
+
+
+class Derived(NamedTuple):
+    planned: list[Planned]  # the listed studies, or else the original and a replication
+    shared_sd: Array  # of the replications' common mean, under the design prior
 
 
 def on_scale(model: Model, name: str, value: Array) -> Array:
@@ -41,7 +47,7 @@ def on_scale(model: Model, name: str, value: Array) -> Array:
     if not np.isfinite(scaled).all():
         bad = value[~np.isfinite(scaled)].flat[0]
         raise ParameterError(
-            name, f"{name} is a correlation here and must lie between -1 and 1, not {bad:g}"
+            name, f"{name} is a {model.effect_name} here and must lie between -1 and 1, not {bad:g}"
         )
     return scaled
 
@@ -51,8 +57,7 @@ def derive(
     entries: Sequence[Mapping[str, Value]],
     model: Model,
     settings: Mapping[str, Array],
-) -> tuple[list[Study], Array]:
-    """The listed studies, or else the original and a replication; and the design prior's SD."""
+) -> Derived:
     observed = "estimate_o" in values
     first = _Precision(model, values["alpha"], _with_covariates(settings, values, "_o"), observed)
     later = _Precision(model, values["alpha"], _with_covariates(settings, values, "_r"))
@@ -69,7 +74,11 @@ def derive(
     effect_r, shared_sd = own_effect(values, effect_r, "effect_r", "effect"), np.zeros(())
     if observed and "effect_r" not in values:
         assert original is not None
-        effect_r, shared_sd = design_prior(original.effect, original.se, values)
+        seen = evidence(
+            model, original.effect, original.se, original.n, first.settings, values["tau"]
+        )
+        mean, shared_sd = mean_and_sd(seen, values)
+        effect_r = np.copysign(1, original.effect) * mean
 
     if listing:
         others = [later.stated(own_effect(one, effect_r, "effect"), one, "") for one in listing[1:]]
@@ -86,7 +95,7 @@ def derive(
     studies = [one for one in (original, *others) if one is not None]
     _check_range(studies, values)
     _check_process(studies, values, later)
-    return studies, shared_sd
+    return Derived(studies, shared_sd)
 
 
 def _with_covariates(
@@ -105,14 +114,14 @@ class _Precision:
     settings: Mapping[str, Array]
     observed: bool = False
 
-    def stated(self, effect: Array, stated: Mapping[str, Array], suffix: str) -> Study | None:
+    def stated(self, effect: Array, stated: Mapping[str, Array], suffix: str) -> Planned | None:
         for way in PRECISIONS:
             for name in (way.name, way.name + suffix):
                 if name in stated:
                     return self.study(effect, way.name, stated[name], name)
         return None
 
-    def study(self, effect: Array, way: str, value: Array, name: str) -> Study:
+    def study(self, effect: Array, way: str, value: Array, name: str) -> Planned:
         model, settings = self.model, self.settings
         if way == "n":
             self.check_size(name, value)
@@ -121,7 +130,7 @@ class _Precision:
         if self.observed or not model.n_step:
             # An observed standard error is a fact, which no whole number of participants need give.
             n = model.sample_size(se, effect, **settings)
-            return Study(effect, se, np.maximum(n, model.smallest_n) if self.observed else n)
+            return Planned(effect, se, np.maximum(n, model.smallest_n) if self.observed else n)
         exact = (
             model.size_for_power(effect, value, self.alpha, **settings) if way == "power" else None
         )
@@ -141,8 +150,8 @@ class _Precision:
             demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
             raise ParameterError(name, f"{name} must be {demand}, not {n[bad][0]:g}")
 
-    def _of_size(self, effect: Array, n: Array) -> Study:
-        return Study(effect, self.model.standard_error(n, effect, **self.settings), n)
+    def _of_size(self, effect: Array, n: Array) -> Planned:
+        return Planned(effect, self.model.standard_error(n, effect, **self.settings), n)
 
     def _standard_error(self, effect: Array, way: str, value: Array, name: str) -> Array:
         if way == "power":
@@ -162,7 +171,7 @@ def _check_power(name: str, power: Array, alpha: Array) -> None:
         raise ParameterError(name, f"{name} must be above alpha/2, which a study of no size has")
 
 
-def _check_range(studies: Sequence[Study], values: Mapping[str, Array]) -> None:
+def _check_range(studies: Sequence[Planned], values: Mapping[str, Array]) -> None:
     reach = values["tau"] + values["spread"] + values["effect_sd"]
     for study in studies:
         if not np.all(abs(study.effect) + reach <= MAX_Z * study.se) or not np.all(study.se < 1e60):
@@ -178,7 +187,7 @@ def _check_range(studies: Sequence[Study], values: Mapping[str, Array]) -> None:
 
 
 def _check_process(
-    studies: Sequence[Study], values: Mapping[str, Array], replications: _Precision
+    studies: Sequence[Planned], values: Mapping[str, Array], replications: _Precision
 ) -> None:
     """Refuse looks and limits that leave a study too few participants."""
     model, least = replications.model, studies[1].n

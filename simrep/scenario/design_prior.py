@@ -1,43 +1,63 @@
-"""What an observed original says of its replications' effect."""
+"""What an observed original says of its replications' effect, in the cells of a grid."""
 
 from collections.abc import Mapping
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from simrep.priors.fields import FIELDS
-from simrep.priors.sizing_rules import corrected_signal, safeguard_signal
-from simrep.stats.arrays import Array
+from simrep.models.model import Model
+from simrep.priors import PRIORS
+from simrep.priors.prior import Evidence, Prior
+from simrep.stats.arrays import Array, Number
+from simrep.world.cells import Cells, Population
 
 
-def design_prior(estimate: Array, se: Array, values: Mapping[str, Array]) -> tuple[Array, Array]:
-    """The mean and SD of the replications' common effect, by each cell's prior.
+def evidence(
+    model: Model, estimate: Array, se: Array, n: Array, settings: Mapping[str, Any], tau: Number = 0
+) -> Evidence:
+    return Evidence(model.own_test(se * np.sqrt(n), **settings), abs(estimate), n, se, tau)
 
-    A field's prior is a mixture, which the cells hold as a population; here it has its mean alone.
+
+def priors_in(values: Mapping[str, Array]) -> list[Prior]:
+    return [PRIORS[name] for name in np.unique(values["design_prior"])]
+
+
+def mean_and_sd(original: Evidence, values: Mapping[str, Array]) -> tuple[Array, Array]:
+    """Of the replications' common effect, in the original's direction, by each cell's prior.
+
+    A mixture has only its mean here, because the cells hold it as a population.
     """
     mean = sd = np.zeros(())
-    for prior in np.unique(values["design_prior"]):
-        own_mean, own_variance = _moments(prior, estimate, se, values)
-        applies = values["design_prior"] == prior
-        mean, sd = np.where(applies, own_mean, mean), np.where(applies, np.sqrt(own_variance), sd)
+    for prior in priors_in(values):
+        own = prior.own(values)
+        words = [name for name, column in own.items() if column.dtype.kind == "U"]
+        for choice in product(*(np.unique(own[name]).tolist() for name in words)):
+            chosen = dict(zip(words, choice, strict=True))
+            belief, applies = (
+                prior.belief(original, **own | chosen),
+                values["design_prior"] == prior.name,
+            )
+            for name, word in chosen.items():
+                applies = applies & (own[name] == word)
+            mean = np.where(applies, belief.mean, mean)
+            sd = np.where(applies, belief.components[0].sd if belief.is_normal else 0, sd)
     return mean, sd
 
 
-def _moments(
-    prior: str, estimate: Array, se: Array, values: Mapping[str, Array]
-) -> tuple[Array, Array | float]:
-    uncertainty, z = se**2 + values["tau"] ** 2, abs(estimate) / se
-    if prior in ("conditional", "predictive"):
-        return estimate * (1 - values.get("shrinkage", 0)), uncertainty * (prior == "predictive")
-    if prior == "empirical_bayes":
-        kept = 1 - uncertainty / np.maximum(estimate**2, uncertainty)
-        return kept * estimate, kept * uncertainty
-    if prior == "safeguard":
-        signal = safeguard_signal(z, values["assurance"])
-    elif prior == "bias_corrected":
-        signal = corrected_signal(z, values["alpha"], values["assurance"])
-    else:
-        signal = np.zeros(())
-        for name in np.unique(values["field"]):
-            weight, means, _ = FIELDS[name].posterior(z)
-            signal = np.where(values["field"] == name, (weight * means).sum(axis=0), signal)
-    return signal * np.copysign(se, estimate), 0.0
+def population(model: Model, cells: Cells, values: Mapping[str, Any]) -> Population | None:
+    """The prior of some cells with an observed original, if it is more than one normal."""
+    prior, estimate = PRIORS[values["design_prior"]], cells.effect[0]
+    if not prior.is_uncertain:
+        return None
+    original = evidence(model, estimate, cells.se[0], cells.n[0], cells.settings, cells.tau)
+    belief = prior.belief(original, **prior.own(values))
+    if belief.is_normal:
+        return None
+    weight, mean, sd = (
+        np.stack(np.broadcast_arrays(*part, estimate)[:-1])
+        for part in zip(*belief.components, strict=True)
+    )
+    return Population(
+        weight, np.copysign(1, estimate) * mean, sd, weight >= 0, np.ones_like(estimate)
+    )

@@ -16,7 +16,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.events import AliasEvent
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
-from simrep.errors import InputError, log, quoted
+from simrep.errors import InputError, log_warnings, quoted
 from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes
 
 Key: TypeAlias = tuple[str | int, ...]
@@ -39,6 +39,13 @@ class Document:
     stem: str
     places: dict[Key, str] = field(default_factory=dict)
     overridden: set[Key] = field(default_factory=set)
+    warnings: dict[str, Key] = field(default_factory=dict)  # each with the key that it is about
+
+    def warn(self, key: Key, warning: str) -> None:
+        self.warnings.setdefault(warning, key)
+
+    def log_warnings(self) -> None:
+        log_warnings(f"{self.place(key)}: {warning}" for warning, key in self.warnings.items())
 
     def place(self, key: Key) -> str:
         """The file and line of a key, or its path where there are no lines."""
@@ -87,8 +94,6 @@ def read_document(source: Source, kind: str) -> Document:
         raise InputError(f"a {kind} is a path, a bundled name or a dict, not {quoted(source)}")
     path, origin = locate(source, kind), str(source)
     text, encoding = decode(read_bytes(path, MAX_BYTES), origin)
-    if encoding == LEGACY_ENCODING:
-        log.warning("%s is not UTF-8; it was read as %s.", origin, encoding)
     text = re.sub("\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text has no-break spaces
     places: dict[Key, str] = {}
     try:
@@ -110,7 +115,10 @@ def read_document(source: Source, kind: str) -> Document:
         raise InputError(f"{origin}: the file is empty; `simrep init` writes an example to edit")
     if not isinstance(data, dict):
         raise InputError(f"{origin}: a {kind} is a mapping of keys, such as `parameters:`")
-    return Document(_plain(data, origin), origin, path.stem, places)
+    document = Document(_plain(data, origin), origin, path.stem, places)
+    if encoding == LEGACY_ENCODING:
+        document.warn((), f"The file is not UTF-8; it was read as {encoding}.")
+    return document
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -9,10 +9,11 @@ import numpy as np
 
 from simrep.criteria.criterion import Criterion
 from simrep.models.model import Model
-from simrep.models.normal import NORMAL
+from simrep.priors.prior import Prior
 from simrep.scenario import process
 from simrep.scenario.choice import Chosen
-from simrep.scenario.derive import Study, derive, on_scale
+from simrep.scenario.derive import Derived, Planned, derive, on_scale
+from simrep.scenario.design_prior import priors_in
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, hidden_parameters, known_parameters
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.setting import LaterSetting, Setting, Value
@@ -115,8 +116,32 @@ class Grid:
         }
 
     @lazy
-    def derived(self) -> tuple[list[Study], Array]:
+    def derived(self) -> Derived:
         return derive(self.values, self.studies, self.model, self.model_settings)
+
+    @property
+    def planned(self) -> list[Planned]:
+        """The listed studies, or else the original and a replication."""
+        return self.derived.planned
+
+    @property
+    def original(self) -> Planned:
+        return self.planned[0]
+
+    @property
+    def replication(self) -> Planned:
+        """The first, which stands for all unless the studies are listed."""
+        return self.planned[1]
+
+    @property
+    def is_observed(self) -> bool:
+        return "estimate_o" in self.parameters
+
+    @property
+    def priors(self) -> list[Prior]:
+        """The design priors that give the replications' effect."""
+        applies = self.is_observed and "effect_r" not in self.parameters
+        return priors_in(self.values) if applies else []
 
     @lazy
     def settings(self) -> list[dict[str, Array | None]]:
@@ -160,10 +185,10 @@ class Grid:
         yield self.values["k"]
         yield self.values["publish_nonsignificant"] < 1
         yield from process.structure(self.values)
-        if self.model is not NORMAL or "bias_o" in self.measures:
+        if not self.model.known_variance or "bias_o" in self.measures:
             yield self.values["tau"] > 0
-        if self.model is not NORMAL:
-            yield self.derived[1] > 0
+        if not self.model.known_variance:
+            yield self.derived.shared_sd > 0
 
     def _batch(self, index: Array, k: int) -> Batch:
         position = np.unravel_index(index, self.shape) if self.dims else ()
@@ -215,7 +240,7 @@ def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:
         return cells
     effect, se, steps = cells.effect.copy(), cells.se.copy(), np.linspace(1, -1, count)[:, None]
     effect[unseen] += steps / steps.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)
-    if model is not NORMAL:
+    if not model.known_variance:
         se[unseen] = model.standard_error(cells.n[unseen], effect[unseen], **cells.settings)
     return replace(cells, effect=effect, se=se)
 

@@ -43,8 +43,8 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
         original = replace(original, warnings=(*original.warnings, *further))
     place = document.place(("original",))
     log.info("%s: %s", place, original.reading.description)
-    for text in (*original.assumptions, *original.warnings):
-        log.warning("%s: %s", place, text)
+    for text in (*original.warnings, *original.assumptions):
+        document.warn(("original",), text)
     places = {("parameters", name): place for name in stated} | document.places
     expanded = data | {"model": original.model, "parameters": stated | given}
     return replace(document, data=expanded, places=places), original

@@ -4,45 +4,85 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from simrep.criteria import CRITERIA
-from simrep.criteria.criterion import ALPHA
+from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.models import MODELS
 from simrep.models.model import Model
-from simrep.priors.sizing_rules import RULES
+from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
 from simrep.scenario.process import PROCESS
 from simrep.scenario.users_names import users_settings
 from simrep.setting import LaterSetting, Setting
 
 MAX_STUDIES = 10_000
-# The design priors that find their own shrinkage.
-OWN_SHRINKAGE = ("empirical_bayes", "safeguard", "bias_corrected", "field")
 
-EFFECT = Setting("effect", "The true effect of every study", effect_scale=True)
-_WHOSE = {"": "every study", "_o": "the original", "_r": "each replication"}
+EFFECT = Setting("effect", "The true effect of every study", effect_scale=True, title="True effect")
+_WHOSE = {"": "each study", "_o": "the original", "_r": "each replication"}
 PRECISIONS = (
-    Setting("se", "The standard error", above=0),
-    Setting("variance", "The squared standard error", above=0),
-    Setting("n", "The number of participants, in all groups together", above=0, at_most=1e15),
-    Setting("mdes", "The effect that is detected with 80% power", above=0),
+    Setting("se", "The standard error", above=0, title="Standard error of"),
+    Setting("variance", "The squared standard error", above=0, title="Variance of"),
+    Setting(
+        "n",
+        "The number of participants, in all groups together",
+        above=0,
+        at_most=1e15,
+        title="Participants in",
+        phrase="{} participants in",
+    ),
+    Setting(
+        "mdes", "The effect that is detected with 80% power", above=0, title="Detectable effect of"
+    ),
     Setting(
         "power",
         "The chance of a significant result in the direction of the effect",
         above=0,
         below=1,
+        title="Power of",
     ),
 )
+
+
+def _of_study(way: Setting, suffix: str) -> Setting:
+    """A way to state a precision, for the study or studies that the suffix stands for."""
+    whom = _WHOSE[suffix]
+    return replace(
+        way,
+        name=way.name + suffix,
+        meaning=f"{way.meaning}, of {whom}",
+        title=f"{way.title} {whom}",
+        phrase=way.phrase and f"{way.phrase} {whom}",
+    )
+
+
 PARAMETERS = {
     setting.name: setting
     for setting in (
         EFFECT,
-        Setting("effect_o", "The original's true effect", effect_scale=True),
-        Setting("effect_r", "The replications' true effect", effect_scale=True),
-        Setting("shrinkage", "effect_r = (1 − shrinkage)·effect_o"),
-        Setting("effect_difference", "effect_r = effect_o − effect_difference"),
-        *(
-            replace(way, name=way.name + suffix, meaning=f"{way.meaning}, of {whom}")
-            for way in PRECISIONS
-            for suffix, whom in _WHOSE.items()
+        Setting(
+            "effect_o",
+            "The original's true effect",
+            effect_scale=True,
+            title="True effect of the original",
         ),
-        Setting("c", "se_o²/se_r², the replication's relative size", above=0),
+        Setting(
+            "effect_r",
+            "The replications' true effect",
+            effect_scale=True,
+            title="True effect of the replication",
+        ),
+        Setting(
+            "shrinkage", "effect_r = (1 − shrinkage)·effect_o", title="Shrinkage of the effect"
+        ),
+        Setting(
+            "effect_difference",
+            "effect_r = effect_o − effect_difference",
+            title="Difference of the true effects",
+        ),
+        *(_of_study(way, suffix) for way in PRECISIONS for suffix in _WHOSE),
+        Setting(
+            "c",
+            "se_o²/se_r², the replication's relative size",
+            above=0,
+            title="Relative size of the replication, c",
+        ),
         Setting(
             "k",
             "Studies, the original included",
@@ -50,22 +90,44 @@ PARAMETERS = {
             at_least=2,
             at_most=MAX_STUDIES,
             whole=True,
+            title="Number of studies, k",
+            phrase="{} studies in all",
         ),
-        Setting("tau", "The SD of random study effects", default=0, at_least=0),
-        Setting("spread", "The SD of fixed, evenly spaced study effects", default=0, at_least=0),
+        Setting(
+            "tau",
+            "The SD of random study effects",
+            default=0,
+            at_least=0,
+            title="SD of effects between studies, τ",
+        ),
+        Setting(
+            "spread",
+            "The SD of fixed, evenly spaced study effects",
+            default=0,
+            at_least=0,
+            title="SD of the fixed study effects",
+            phrase="fixed differences between the true effects, with a standard deviation of {}",
+        ),
         Setting(
             "publish_nonsignificant",
             "The relative chance that a non-significant original is published",
             default=1,
             at_least=0,
             at_most=1,
+            title="Chance that a null result is published",
         ),
-        Setting("estimate_o", "The original's estimate, once observed", effect_scale=True),
+        Setting(
+            "estimate_o",
+            "The original's estimate, once observed",
+            effect_scale=True,
+            title="Estimate of the original",
+            phrase="an original estimate of {}",
+        ),
         Setting(
             "design_prior",
             "What an observed original says of the replications' effect",
-            default="predictive",
-            choices=("conditional", "predictive", *OWN_SHRINKAGE),
+            default=DEFAULT_PRIOR.name,
+            choices=tuple(PRIORS),
         ),
         ALPHA,
         *(
@@ -74,6 +136,8 @@ PARAMETERS = {
                 f"The share of variance that covariates explain, in {_WHOSE[suffix]}",
                 at_least=0,
                 below=1,
+                title=f"Variance explained in {_WHOSE[suffix]}",
+                phrase=f"covariates that explain {{percent}}% of the variance in {_WHOSE[suffix]}",
             )
             for suffix in ("_o", "_r")
         ),
@@ -91,9 +155,22 @@ def precision_names(suffix: str) -> list[str]:
 
 
 def known_parameters() -> dict[str, Setting]:
-    """The parameters, with the sizing rules that users have registered and those rules' own."""
-    of_rules = {setting.name: setting for rule in RULES.values() for setting in rule.settings}
-    return of_rules | PARAMETERS | {"sizing": replace(PARAMETERS["sizing"], choices=tuple(RULES))}
+    """The parameters, with the rules and priors that have been registered, and the rules' own."""
+    of_rules = {
+        setting.name: setting for rule in SIZING_RULES.values() for setting in rule.settings
+    }
+    current = {
+        name: replace(PARAMETERS[name], choices=tuple(names))
+        for name, names in (("sizing", list(SIZING_RULES)), ("design_prior", list(PRIORS)))
+    }
+    return of_rules | PARAMETERS | current
+
+
+def setting_named(name: str) -> Setting | None:
+    """The parameter, or the setting of a model or a criterion, that has this name."""
+    owners: tuple[Model | Criterion, ...] = (*MODELS.values(), *CRITERIA.values())
+    others = (setting for owner in owners for setting in owner.settings if setting.name == name)
+    return known_parameters().get(name) or next(others, None)
 
 
 def hidden_parameters(model: Model, criteria: Iterable[str] | None = None) -> set[str]:

@@ -1,14 +1,16 @@
 """The parameters of the research process, and the stages that they give some cells."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from simrep.models.model import Model
-from simrep.models.normal import NORMAL
-from simrep.priors.fields import FIELDS
-from simrep.priors.sizing_rules import RULES
+from simrep.priors import SIZING_RULES
+from simrep.priors.least_size import least_size
+from simrep.priors.literatures import FIELDS
+from simrep.scenario import design_prior
 from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
@@ -19,9 +21,22 @@ MAX_SIZED = 1e9
 
 PROCESS = (
     LaterSetting(
-        "prevalence", "The share of findings with an effect", default=1, at_least=0, at_most=1
+        "prevalence",
+        "The share of findings with an effect",
+        default=1,
+        at_least=0,
+        at_most=1,
+        title="Share of findings that have an effect",
+        phrase="that only {percent}% of such findings have any effect",
     ),
-    LaterSetting("effect_sd", "The SD of the effects of those findings", default=0, at_least=0),
+    LaterSetting(
+        "effect_sd",
+        "The SD of the effects of those findings",
+        default=0,
+        at_least=0,
+        title="SD of effects between findings",
+        phrase="effects that differ between findings with a standard deviation of {}",
+    ),
     LaterSetting("field", "The literature whose true effects are usual", choices=tuple(FIELDS)),
     LaterSetting(
         "outcomes_tried",
@@ -30,6 +45,7 @@ PROCESS = (
         at_least=1,
         at_most=MAX_OUTCOMES,
         whole=True,
+        title="Outcomes that the original tried",
     ),
     LaterSetting(
         "outcome_correlation",
@@ -37,6 +53,7 @@ PROCESS = (
         default=0,
         at_least=0,
         at_most=1,
+        title="Correlation of the outcomes tried",
     ),
     LaterSetting(
         "peeks",
@@ -45,6 +62,7 @@ PROCESS = (
         at_least=1,
         at_most=MAX_PEEKS,
         whole=True,
+        title="Looks that the original took at its data",
     ),
     LaterSetting(
         "favoured",
@@ -53,15 +71,27 @@ PROCESS = (
         choices=("either", "positive"),
     ),
     LaterSetting(
-        "sizing", "The rule that sizes the replications from the original", choices=tuple(RULES)
+        "sizing",
+        "The rule that sizes the replications from the original",
+        choices=tuple(SIZING_RULES),
+        title="Sizing rule",
+        phrase="the sizing rule “{}”",
     ),
-    LaterSetting("target_power", "The power that the rule aims at", default=0.8, above=0, below=1),
+    LaterSetting(
+        "target_power",
+        "The power that the rule aims at",
+        default=0.8,
+        above=0,
+        below=1,
+        phrase="a target power of {}",
+    ),
     LaterSetting(
         "assurance",
         "The confidence that the true effect is at least as large as assumed",
         default=0.8,
         above=0,
         below=1,
+        phrase="an assurance of {}",
     ),
     LaterSetting(
         "planned_shrinkage",
@@ -69,12 +99,23 @@ PROCESS = (
         default=0,
         at_least=0,
         below=1,
+        phrase="a planned shrinkage of {}",
     ),
     LaterSetting(
-        "n_r_min", "The smallest size of each sized replication", above=0, at_most=MAX_SIZED
+        "n_r_min",
+        "The smallest size of each sized replication",
+        above=0,
+        at_most=MAX_SIZED,
+        title="Fewest participants in a replication",
+        phrase="at least {} participants in each replication",
     ),
     LaterSetting(
-        "n_r_max", "The largest size of each sized replication", above=0, at_most=MAX_SIZED
+        "n_r_max",
+        "The largest size of each sized replication",
+        above=0,
+        at_most=MAX_SIZED,
+        title="Most participants in a replication",
+        phrase="at most {} participants in each replication",
     ),
     LaterSetting(
         "interim",
@@ -82,12 +123,16 @@ PROCESS = (
         default=1,
         above=0,
         at_most=1,
+        title="Share of the replication before its interim look",
+        phrase="a look at the replication after {percent}% of its sample",
     ),
     LaterSetting(
         "interim_alpha",
         "The two-sided level of that look; by default alpha",
         at_least=1e-20,
         below=1,
+        title="Two-sided level at the interim look",
+        phrase="a two-sided level of {} for the look at the replication",
     ),
 )
 RULE_PARAMETERS = ("alpha", "target_power", "assurance", "planned_shrinkage", "field")
@@ -116,7 +161,7 @@ def stages(
             values["interim"], two_sided(values.get("interim_alpha", values["alpha"]))
         )
     if cells.observed:
-        population = _design_prior(cells, values)
+        population = design_prior.population(model, cells, values)
     else:
         population = _population(cells, values, drawn_from_field)
     return {
@@ -147,15 +192,6 @@ def _population(
     return Population(weight, cells.mean_effect * present, sd, present, slope)
 
 
-def _design_prior(cells: Cells, values: Mapping[str, Any]) -> Population | None:
-    """A field's posterior is a mixture; every other design prior is one normal."""
-    if values["design_prior"] != "field":
-        return None
-    se = cells.se[0]
-    weight, mean, variance = FIELDS[values["field"]].posterior(cells.effect[0] / se)
-    return Population(weight, mean * se, np.sqrt(variance) * se, weight >= 0, np.ones_like(se))
-
-
 def _hacking(cells: Cells, values: Mapping[str, Any]) -> Hacking | None:
     outcomes, peeks = int(_outcomes(values)[0]), int(values["peeks"][0])
     positive_only = values["favoured"] == "positive"
@@ -167,10 +203,28 @@ def _hacking(cells: Cells, values: Mapping[str, Any]) -> Hacking | None:
 def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | None:
     if "sizing" not in values:
         return None
-    rule, most = RULES[values["sizing"]], values["n_r_max"]
+    rule, most = SIZING_RULES[values["sizing"]], values["n_r_max"]
     share = np.full_like(most, 1 / (cells.k - 1))
-    if model is NORMAL:  # covariates may make a participant worth more in one of the studies
+    if model.known_variance:  # covariates may make a participant worth more in one of the studies
         unit_variance = cells.se**2 * cells.n
         share *= unit_variance[1] / unit_variance[0]
     least = values.get("n_r_min", np.minimum(max(model.smallest_n, 1), most))
-    return Sizing(rule, {name: values[name] for name in rule.takes}, share, least, most)
+    sizing = Sizing(rule, {name: values[name] for name in rule.takes}, share, least, most)
+    if cells.observed and rule.exact and not rule.exact.multiple and not model.known_variance:
+        n = _for_observed(model, cells, sizing)
+        return replace(sizing, least=n, most=n)
+    return sizing
+
+
+def _for_observed(model: Model, cells: Cells, sizing: Sizing) -> Array:
+    """An observed original fixes the size, as `simrep.size` finds it by the study's own test."""
+    estimate, own, settings = cells.effect[0], sizing.settings, cells.settings
+    original = design_prior.evidence(model, estimate, cells.se[0], cells.n[0], settings)
+    aim = sizing.rule.exact.aim(
+        original, original.test.toward(np.sign(estimate)), own["alpha"], own
+    )
+    smallest = model.rounded_up(np.zeros(()), **settings)
+    largest = model.rounded_up(sizing.most / sizing.share, **settings)
+    total = least_size(aim.power, own["target_power"], smallest, largest, model.step(**settings))
+    each = np.maximum(np.fmin(total * sizing.share, sizing.most), sizing.least)
+    return model.rounded_up(each, **settings)

@@ -17,7 +17,8 @@ from simrep.errors import InputError, quoted, unknown
 from simrep.files import read_bytes
 from simrep.models import MODELS
 from simrep.models.model import Model
-from simrep.priors.sizing_rules import BUILT_IN_RULES, RULES, SizingRule
+from simrep.priors import BUILT_IN_RULES, SIZING_RULES
+from simrep.priors.rule import SizingRule
 from simrep.scenario.choice import all_settings
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.process import RULE_PARAMETERS
@@ -46,7 +47,7 @@ _RESERVED = {
 
 
 def is_built_in(part: object) -> bool:
-    return any(part is own for own in _BUILT_IN)
+    return any(part is own for own in _BUILT_IN) or bool(isinstance(part, Model) and part.variant)
 
 
 def register(part: _Part) -> _Part:
@@ -74,7 +75,7 @@ def register(part: _Part) -> _Part:
     else:
         _check_names(part, [rule.name for rule in BUILT_IN_RULES], _names_in_use())
         _check_arguments(part)
-        RULES[part.name] = part
+        SIZING_RULES[part.name] = part
     return part
 
 

@@ -3,7 +3,7 @@
 import copy
 from typing import Any
 
-from simrep.errors import listed, log
+from simrep.errors import listed
 from simrep.notebook import shortened, summary
 from simrep.scenario.build import (
     check_grid,
@@ -16,13 +16,13 @@ from simrep.scenario.build import (
 )
 from simrep.scenario.choice import choose
 from simrep.scenario.document import Document, Source, read_document
-from simrep.scenario.doubts import doubts
 from simrep.scenario.figure import check_figure
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
 from simrep.scenario.overrides import override
 from simrep.scenario.schema import ScenarioFile, parse
 from simrep.scenario.sweeps import values_of
+from simrep.scenario.warnings import warnings_of
 
 
 class Scenario:
@@ -30,11 +30,12 @@ class Scenario:
 
     def __init__(self, **keys: Any) -> None:
         self._read(read_document(keys, "scenario"))
+        self.document.log_warnings()
 
     @classmethod
     def load(cls, source: Source) -> "Scenario":
         """Read a path, a bundled name or a dict."""
-        return from_document(read_document(source, "scenario"))
+        return resolve(source)
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario with `all` spelled out, from which it can be run again."""
@@ -59,7 +60,7 @@ class Scenario:
 
     def _read(self, written: Document) -> None:
         check_top_level(written)
-        document, original = with_original(written)
+        document, _ = with_original(written)
         file = parse(ScenarioFile, document.data, document)
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
@@ -73,10 +74,9 @@ class Scenario:
         self.grid = check_grid(
             Grid(model, parameters, criteria, studies, measures, names), document
         )
-        self.warnings = list(original.warnings if original else ())
-        for name, doubt in doubts(self.grid):
-            log.warning("%s: %s", document.place(("parameters", name)), doubt)
-            self.warnings.append(doubt)
+        for name, warning in warnings_of(self.grid):
+            document.warn(("parameters", name), warning)
+        self.warnings = list(document.warnings)
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 check_figure(figure, self.grid)
@@ -84,6 +84,7 @@ class Scenario:
 
 
 def from_document(document: Document) -> Scenario:
+    """Its warnings come back with it, and are not logged."""
     scenario = Scenario.__new__(Scenario)
     scenario._read(document)
     return scenario
@@ -98,4 +99,6 @@ def resolve(source: Source | Scenario, **overrides: Any) -> Scenario:
     else:
         return source
     override(document, overrides, "argument {}")
-    return from_document(document)
+    scenario = from_document(document)
+    document.log_warnings()
+    return scenario

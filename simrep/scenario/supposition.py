@@ -38,7 +38,7 @@ def suppose(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
     sizes = implied_sizes(grid)
     if "n_o" in sizes and "estimate_o" in {*making_way(grid.parameters, given), *given}:
         del sizes["n_o"]  # what an observed original keeps is its standard error
-        sizes["se_o"] = grid.derived[0][0].se
+        sizes["se_o"] = grid.original.se
     return restate(restate(grid, sizes), given, studies=_listed_studies(grid, given))
 
 
@@ -46,7 +46,7 @@ def implied_sizes(grid: Grid) -> dict[str, Array]:
     """n_o and n_r, where they follow from a precision that is stated in another way."""
     if grid.studies:
         return {}
-    original, replication = grid.derived[0]
+    original, replication = grid.planned
     stated, sizes = grid.parameters.keys(), {}
     if not stated & {"n", "n_o"}:
         sizes["n_o"] = original.n
@@ -106,7 +106,7 @@ def _listed_studies(grid: Grid, given: Mapping[str, Sweep]) -> tuple[Mapping[str
     """A list of studies by their sizes, without the replications' effects if `given` has them."""
     keeps_effects = not given.keys() & rivals("effect_r")
     studies: list[Mapping[str, Any]] = list(grid.studies[:1])
-    for entry, study in zip(grid.studies[1:], grid.derived[0][1:], strict=False):
+    for entry, study in zip(grid.studies[1:], grid.planned[1:], strict=False):
         own = {"effect": entry["effect"]} if keeps_effects and "effect" in entry else {}
         studies.append({**own, "n": study.n})
     return tuple(studies)

@@ -11,6 +11,9 @@ from simrep.stats.quadrature import integrate
 
 _TINY = float(np.finfo(float).tiny)
 _NEGLIGIBLE = 28.0  # quadrature leaves out tails of mass below exp(-28)
+# A Gauss–Hermite rule for the mean of a smooth function of a standard normal variable.
+NORMAL_NODES, NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(20)
+NORMAL_WEIGHTS /= NORMAL_WEIGHTS.sum()
 
 
 def ndtr(z: Number) -> Array:

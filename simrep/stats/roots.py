@@ -58,3 +58,18 @@ def falling_root(
         np.divide(new_value * (proposal - x), fall, out=step, where=fall != 0)
         x, value = proposal, new_value
     raise ArithmeticError("the search for a root did not converge")
+
+
+def rising_root(function: Callable[[Array], Array], low: Number, high: Number) -> Array:
+    """The same for a function that rises, and holds its own arrays: it sees all x at each step."""
+    start = function(np.asarray(low, dtype=float))
+    low, high, start = np.broadcast_arrays(low, high, start)
+    x = np.array(low, dtype=float)
+
+    def falling(trial: Array, which: Array) -> Array:
+        x.flat[which] = trial
+        return np.asarray(-function(x).flat[which])
+
+    low, high = (np.ravel(end).astype(float) for end in (low, high))
+    roots = falling_root(falling, low, high, [np.arange(x.size)], at_low=-start.ravel())
+    return roots.reshape(x.shape)

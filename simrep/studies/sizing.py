@@ -1,22 +1,55 @@
 """The fourth stage: the replications' size, which may follow from the original's result."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.model import Model, Original
+from simrep.priors.size_table import size_table
 from simrep.stats.arrays import Array
-from simrep.world.cells import Cells, Sizing
+from simrep.world.cells import Cells, Sizing, take_settings
 from simrep.world.finding import REPLICATIONS
 
 _LAST_KINK = 32.0
+_SPLINE_ERROR = 1e-9  # which must not lift a whole size to the next
 
 
 def size_replications(model: Model, cells: Cells, original: Original) -> Array:
     """The participants that each replication plans for."""
     if not cells.sizing:
         return cells.n[REPLICATIONS]
-    n = planned_size(cells.sizing, original.estimate / original.se, original.n)
+    rule = cells.sizing.rule.exact
+    if model.has_t_test and rule and not rule.multiple and not cells.observed:
+        by_cell = (_by_t_test(model, cells, original, row) for row in range(cells.size))
+        n = np.stack(list(by_cell))[None]
+    else:
+        n = planned_size(cells.sizing, original.estimate / original.se, original.n)
     return model.rounded_up(n, **cells.settings)
+
+
+def _by_t_test(model: Model, cells: Cells, original: Original, row: int) -> Array:
+    """One cell's sizes, before rounding, from a table for each size that its original can have."""
+    assert cells.sizing
+    sizing = cells.sizing.take(row, 0)
+    test = model.own_test(1.0, **dict(_hashable(take_settings(cells.settings, row, 0))))
+    least, most = (
+        max(float(n / sizing.share), model.smallest_n) for n in (sizing.least, sizing.most)
+    )
+    estimate = abs(original.estimate[0, row])
+    n_o = np.broadcast_to(original.n, original.estimate.shape)[0, row]
+    total = np.empty_like(estimate)
+    for size in np.unique(n_o if cells.hacking else n_o[:1]).tolist():
+        table = size_table(sizing.rule.exact, test, size, _hashable(sizing.settings), (least, most))
+        np.copyto(total, table(estimate), where=n_o == size)
+    return np.asarray(
+        np.clip(total * sizing.share * (1 - _SPLINE_ERROR), sizing.least, sizing.most)
+    )
+
+
+def _hashable(settings: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
+    return tuple((name, np.asarray(value).item()) for name, value in settings.items())
 
 
 def limits_met(sizing: Sizing, n_o: Array) -> Array:

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from simrep.priors.sizing_rules import SizingRule
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import Published
 
@@ -60,7 +59,7 @@ class Hacking(_ByCell):
 class Sizing(_ByCell):
     """How each replication is sized from its original."""
 
-    rule: SizingRule
+    rule: Any  # a SizingRule, which is defined on top of the models
     settings: Mapping[str, Any]  # what the rule takes
     share: Array  # each replication's part of c·n_o
     least: Array

@@ -12,7 +12,7 @@ from scipy import special, stats
 from simrep.models import MODELS
 from simrep.models.continuous import chi
 from simrep.models.counts import draw_events
-from simrep.models.finite import Study
+from simrep.models.finite import Conditions
 from simrep.world.selection import UNSELECTED, Selection
 
 EQUAL = (("allocation", 0.5),)
@@ -106,7 +106,7 @@ def tails_of_fishers_z(effect, n, tau):
     ],
 )
 def test_cohens_d_has_its_exact_distribution(model, n, own, variance, df, effect, tau):
-    d, _ = estimates(model, Study(effect, n, tau, own))
+    d, _ = estimates(model, Conditions(effect, n, tau, own))
     below, above = tails_of_d(effect, np.sqrt(variance + tau**2), df)
     assert_exact(below(d), above(d))
 
@@ -130,7 +130,7 @@ def test_the_reference_for_cohens_d_is_scipys_noncentral_t():
     ],
 )
 def test_a_published_d_has_its_exact_distribution(effect, n, tau, z, weight, table_limit):
-    study = Study(effect, n, tau, EQUAL, Selection(z, weight))
+    study = Conditions(effect, n, tau, EQUAL, Selection(z, weight))
     d, se = estimates("two_group", study, table_limit=table_limit)
     critical = z * np.sqrt(4 / (n - z**2 / 2))
     tails = tails_of_d(effect, np.sqrt(4 / n + tau**2), n - 2)
@@ -153,7 +153,7 @@ def test_a_published_d_has_its_exact_distribution(effect, n, tau, z, weight, tab
     ],
 )
 def test_fishers_z_has_its_exact_distribution(r, n, tau, selection):
-    z, _ = estimates("correlation", Study(np.arctanh(r), n, tau, (), selection))
+    z, _ = estimates("correlation", Conditions(np.arctanh(r), n, tau, (), selection))
     below, above = tails_of_fishers_z(np.arctanh(r), n, tau)
     if selection.weight == 1:
         assert_exact(below(z), above(z))
@@ -185,7 +185,7 @@ def test_a_log_odds_ratio_has_its_exact_distribution(n1, n2, base_rate, effect, 
     chance /= chance.sum()
 
     own = ("base_rate", base_rate), ("allocation", n1 / (n1 + n2))
-    study = Study(effect, n1 + n2, tau, own, selection)
+    study = Conditions(effect, n1 + n2, tau, own, selection)
     for drawn, asked in zip(estimates("binary", study)[0], CHANCES, strict=True):
         assert chance[log_odds < drawn - 1e-9].sum() <= asked * (1 + 1e-7)
         assert chance[log_odds > drawn + 1e-9].sum() <= (1 - asked) * (1 + 1e-7)
@@ -214,7 +214,7 @@ def test_a_count_has_its_exact_distribution(size, risk):
 )
 def test_a_look_up_rises_and_agrees_with_its_quantile_function(kind, effect, size, tau, selection):
     model, own = kind
-    study = Study(effect, 2 * np.ceil(10**size), tau, own, selection)
+    study = Conditions(effect, 2 * np.ceil(10**size), tau, own, selection)
     chances = np.sort(np.random.default_rng(1).random(3000))[1:-1]
     drawn, _ = estimates(model, study, chances)
     low, high = (estimates(model, study, chances + gap, table_limit=0)[0] for gap in (-5e-7, 5e-7))

@@ -133,6 +133,7 @@ def test_covariates_are_refused_by_name_under_a_finite_model():
 def test_each_prior_is_stated_with_its_own_numbers():
     priors = {"design_prior": ["predictive", "safeguard"], "shrinkage": 0.2}
     text = plan(CONSORTIUM | priors, {"n_r": [400]}, target("two_trials", 0.3)).justification
-    sd, limit = (4 / 80 + 0.15**2) ** 0.5, 0.45 - 0.8416 * (4 / 80) ** 0.5
+    sd = (4 / 80 + 0.15**2) ** 0.5
+    limit = 0.45 - 0.8416 * sd
     assert f"shrunk by 20% to 0.36, with a standard deviation of {sd:.3f}" in text
     assert f"takes as the true effect {limit:.3f}, the limit" in text

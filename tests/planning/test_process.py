@@ -94,7 +94,7 @@ def test_a_reported_result_states_the_original():
         (
             {"field": "medicine", "n_o": 100, "peeks": 2, "r_squared_r": 0.3},
             "normal",
-            ["Cochrane corpus by BEAR", "2 evenly spaced looks", "30% of the variance in the rep"],
+            ["Cochrane corpus by BEAR", "2 evenly spaced looks", "30% of the variance in each rep"],
         ),
         (
             {"estimate_o": 0.6, "n_o": 90, "design_prior": "field", "field": "psychology"},
@@ -104,7 +104,10 @@ def test_a_reported_result_states_the_original():
         (
             {"estimate_o": 0.6, "n_o": 90, "design_prior": "safeguard", "allocation": 0.25},
             "two_group",
-            ["(50 in the first group and 150 in the second)", "one-sided 80% confidence interval"],
+            [
+                "(50 in the first group and 150 in the second group)",
+                "one-sided 80% confidence interval",
+            ],
         ),
         (
             {"estimate_o": 0.9, "n_o": 90, "design_prior": "bias_corrected", "interim": 0.5},

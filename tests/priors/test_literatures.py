@@ -2,7 +2,7 @@ import pytest
 from scipy import special
 from support import reference
 
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 
 
 @pytest.mark.parametrize("name", FIELDS)

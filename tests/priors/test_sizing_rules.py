@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from support import reference, scenario
 
 import simrep
-from simrep.priors.sizing_rules import BUILT_IN_RULES
+from simrep.priors import BUILT_IN_RULES
 
 SIZES = np.geomspace(0.01, 500, 100_001)
 MIXTURE = reference("field_priors.csv").query("field == 'psychology'")
@@ -82,24 +82,27 @@ def test_the_planned_shrinkage_and_covariates_leave_the_promised_power():
     assert results.analytic[0, 0] == pytest.approx(0.9)
 
 
-@pytest.mark.parametrize(
-    ("model", "step"),
-    [
-        ({"model": "two_group"}, 2),
-        ({"model": "one_group"}, 1),
-        ({"model": "correlation"}, 1),
-        ({"model": "binary", "base_rate": 0.4}, 2),
-    ],
-)
-def test_every_model_rounds_the_size_up_within_the_limits(model, step):
-    stated = {"effect": 0.4, "n_o": 40, "sizing": "observed", "n_r_min": 20, "n_r_max": 300}
-    asked = scenario(["two_trials"], seed=1, **stated, **model) | {"measures": ["n_r"]}
-    drawn = simrep.draws(asked, {}, 3000)
+SIZED = {"effect": 0.4, "n_o": 40, "sizing": "observed", "n_r_min": 20, "n_r_max": 300}
+
+
+def drawn_and_mean_size(**model):
+    asked = scenario(["two_trials"], seed=1, **SIZED, **model) | {"measures": ["n_r"]}
+    return simrep.draws(asked, {}, 1000), simrep.simulate(asked, reps=1000).average.item()
+
+
+def test_counts_are_sized_by_their_z_test_and_rounded_up_within_the_limits():
+    drawn, mean_size = drawn_and_mean_size(model="binary", base_rate=0.4)
     c = (stats.norm.isf([0.025, 0.2]).sum() * drawn.se_o / drawn.estimate_o) ** 2
-    n = np.ceil(np.clip(40 * c, 20, 300) / step) * step
-    assert simrep.simulate(asked, reps=3000).average.item() == pytest.approx(n.mean(), rel=1e-9)
-    if model["model"] == "correlation":
-        np.testing.assert_allclose(drawn.se_r, (n - 3) ** -0.5)
+    assert mean_size == pytest.approx((np.ceil(np.clip(40 * c, 20, 300) / 2) * 2).mean())
+
+
+@pytest.mark.parametrize(("model", "groups"), [("one_group", 1), ("two_group", 2)])
+def test_each_draw_gets_the_least_size_at_which_its_t_test_has_the_power(model, groups):
+    drawn, mean_size = drawn_and_mean_size(model=model)
+    n = np.arange(20, 301, groups)
+    shift, df = abs(drawn.estimate_o.to_numpy()[:, None]) * np.sqrt(n) / groups, n - groups
+    power = stats.ncf.sf(stats.f.isf(0.05, 1, df), 1, df, shift**2)
+    assert mean_size == pytest.approx(np.where(power >= 0.8, n, 300).min(axis=1).mean())
 
 
 def test_a_users_rule_is_simulated_and_has_a_formula():

@@ -42,7 +42,7 @@ OBSERVED = {"estimate_o": 0.3, "n": 100}
         ({"effect": 0.3, "n_o": 100, "sizing": "observed"}, "this sizing needs n_r_max"),
         (OBSERVED | {"peeks": 2}, "peeks has no effect on an original that has been observed"),
         (OBSERVED | {"prevalence": 0.5}, "prevalence has no effect on an original"),
-        (OBSERVED | {"design_prior": "field"}, "design_prior: field needs a field"),
+        (OBSERVED | {"design_prior": "field"}, "design_prior needs a field"),
         (OBSERVED | {"design_prior": "safeguard", "shrinkage": 0.2}, "finds its own"),
     ],
 )

@@ -28,6 +28,7 @@ from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.planning.reading import read_problem
 from simrep.planning.summary import finding, is_priced, targets_table
+from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.report import plan_plots, style
 from simrep.report.page import table
 from simrep.report.plan_page import plan_page
@@ -40,7 +41,7 @@ from simrep.wording import counted, number, percent
 MAX_DESIGNS = 50_000
 _LABS = Setting("labs", whole=True, at_least=1, at_most=500)
 _RULES_OUT = "smallest_effect"  # the criterion of the aim to rule out an effect
-_ASSURED = ("safeguard", "bias_corrected")  # the design priors that take an assurance
+
 _NO_EFFECT = {"effect_r": 0}
 _ASSUMED = "Independent groups are assumed; if that is wrong, choose the design."
 _K = "k counts the original and the new labs, and n_r the participants in each lab."
@@ -162,6 +163,10 @@ def _search() -> list[Field]:
     ]
 
 
+def _prior_takes(name: str, texts: Texts) -> bool:
+    return name in PRIORS.get(texts["design_prior"], DEFAULT_PRIOR).takes
+
+
 def _groups() -> list[Group]:
     required, _ = criterion_fields(lambda texts: [texts["criterion"]])
     _, optional = criterion_fields(_criteria)
@@ -175,8 +180,8 @@ def _groups() -> list[Group]:
         *analysis,
         parameter("alpha"),
         parameter("design_prior"),
-        parameter("field", shown=lambda texts: texts["design_prior"] == "field", required=True),
-        parameter("assurance", shown=lambda texts: texts["design_prior"] in _ASSURED),
+        parameter("field", shown=partial(_prior_takes, "field"), required=True),
+        parameter("assurance", shown=partial(_prior_takes, "assurance")),
         parameter("shrinkage", placeholder="0"),
         *model_fields("Under any other model than the normal one, the search simulates"),
         Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),

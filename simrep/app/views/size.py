@@ -14,7 +14,7 @@ from simrep.planning.size.prose import ADVICE
 from simrep.planning.size.question import DEFAULT_FIELD
 from simrep.planning.size.rules import RULES
 from simrep.planning.size.sizing import Sizing, sizing_of
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.report import style
 from simrep.report.size_page import command, rules_table, size_page, table_notes
 from simrep.report.size_plots import power_curves

@@ -5,33 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrep.errors import listed
-from simrep.models.allocation import split
 from simrep.planning.assumptions import departures
 from simrep.planning.problem import Index, Problem
 from simrep.planning.prose.numbers import whole
 from simrep.planning.prose.world import (
     effect_name,
-    has_two_groups,
-    model_name,
     on_scale,
+    stated,
     usual_effects,
 )
-from simrep.priors.sizing_rules import RULES
+from simrep.priors import SIZING_RULES
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array
 from simrep.wording import number, plain, spoken
 
-_RULE_SETTINGS = {
-    "alpha": "a two-sided level of {}",
-    "target_power": "a target power of {}",
-    "assurance": "an assurance of {}",
-    "planned_shrinkage": "a planned shrinkage of {}",
-    "n_r_min": "at least {} participants per replication",
-}
-
 
 def to_run(problem: Problem, world: Grid, index: Index) -> str:
-    original, replication = world.derived[0]
+    original, replication = world.planned
     labs, is_sized = spoken(world.values["k"] - 1), bool(departures(world, ["sizing"]))
     each = f"{'at most ' if is_sized else ''}{participants(world, replication.n)}"
     studies = f"replications in {labs} new labs, each with {each}"
@@ -51,29 +41,15 @@ def to_run(problem: Problem, world: Grid, index: Index) -> str:
 
 def participants(world: Grid, n: Array) -> str:
     """So many participants, with the size of each group."""
-    n = whole(n)
-    text = f"{spoken(n)} participants"
-    if model_name(world) == "one_group":
-        return f"{text} in one group"
-    if not has_two_groups(world):
-        return text
-    allocation = world.model_settings.get("allocation", np.array(0.5))
-    if np.all(allocation == 0.5):
-        return f"{text} ({spoken([np.floor(n / 2), np.ceil(n / 2)])} per group)"
-    first, second = map(spoken, split(n, allocation, world.model.smallest_n // 2))
-    if model_name(world) == "binary":
-        return f"{text} ({first} in the treated group and {second} in the control group)"
-    return f"{text} ({first} in the first group and {second} in the second)"
+    return world.model.sample_words(whole(n), **world.model_settings)
 
 
 def _sizing(world: Grid) -> Iterator[str]:
     for name in world.values["sizing"].flat if departures(world, ["sizing"]) else ():
-        rule = RULES[str(name)]
+        rule = SIZING_RULES[str(name)]
         aim = rule.description or f"by a rule of our own, “{plain(rule.name)}”"
         details = [
-            _RULE_SETTINGS.get(setting, plain(setting) + " {}").format(
-                spoken(world.values[setting])
-            )
+            stated(world.known[setting], world.values[setting])
             for setting in (*rule.takes, "n_r_min")
             if setting in world.values and setting != "field"
         ]
@@ -106,18 +82,18 @@ def _on_average(problem: Problem, world: Grid, index: Index) -> str:
 
 def already_run(problem: Problem, world: Grid) -> str:
     """An original with a precision of its own, which the plan does not pay for."""
-    stated, original = world.parameters, world.derived[0][0]
+    given, original = world.parameters, world.original
     size = f"{spoken(whole(original.n))} participants"
     error = f"a standard error of {spoken(original.se, 3)}{on_scale(world)}"
-    precision = f"{size} and {error}" if stated.keys() & {"n", "n_o"} else error
+    precision = f"{size} and {error}" if given.keys() & {"n", "n_o"} else error
     test = f"in a two-sided test at the {spoken(world.values['alpha'])} level"
-    if "power_o" in stated:
-        precision = f"a power of {spoken(stated['power_o'])} {test}, which implies {size}"
-    if "mdes_o" in stated:
-        detectable = f"an effect of {spoken(stated['mdes_o'])}"
+    if "power_o" in given:
+        precision = f"a power of {spoken(given['power_o'])} {test}, which implies {size}"
+    if "mdes_o" in given:
+        detectable = f"an effect of {spoken(given['mdes_o'])}"
         precision = f"a power of {number(0.8)} for {detectable} {test}, which implies {size}"
-    if "estimate_o" in stated:
-        result = f"of {spoken(stated['estimate_o'])}, with {precision}."
+    if "estimate_o" in given:
+        result = f"of {spoken(given['estimate_o'])}, with {precision}."
         if not (reported := problem.reported):
             return f"The original study found {effect_name(world)} {result}"
         text = f"The original study reported {reported.reading.stated}, which is "

@@ -7,7 +7,9 @@ import numpy as np
 from simrep.errors import listed
 from simrep.models.allocation import ALLOCATION
 from simrep.planning.assumptions import SELECTION, departures
-from simrep.priors.fields import FIELDS
+from simrep.priors import PRIORS
+from simrep.priors.literatures import FIELDS
+from simrep.priors.prior import Prior
 from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
 from simrep.scenario.registry import is_built_in
@@ -15,80 +17,20 @@ from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.wording import plain, spoken
 
-_EFFECT_NAMES = {"correlation": "correlation", "binary": "log odds ratio"}
-_DATA = {
-    "normal": "Estimates are taken to be normally distributed with known variance",
-    "two_group": "Effects are Cohen's d, from two groups of normally distributed outcomes",
-    "one_group": "Effects are the mean over the standard deviation of one normally distributed "
-    "score per participant, such as a paired difference",
-    "correlation": "Each study samples a bivariate normal distribution, and its correlation is "
-    "analysed as Fisher's z",
-    "binary": "Each study compares the risk of an event in two groups",
-}
-_PRIORS = {
-    "conditional": "takes as the true effect the original's estimate{shrunk}, with no uncertainty "
-    "(the conditional prior)",
-    "predictive": "treats the true effect as uncertain: normally distributed around the original's "
-    "estimate{shrunk}, with a standard deviation of {sd} that reflects {doubt} (the predictive "
-    "prior)",
-    "empirical_bayes": "treats the true effect as uncertain, and shrinks the original's estimate "
-    "towards zero, the more so the weaker its evidence (the empirical Bayes prior)",
-    "safeguard": "takes as the true effect {mean}, the limit nearer zero of the original's "
-    "one-sided {assurance}% confidence interval (the safeguard prior; Perugini, Gallucci & "
-    "Costantini 2014)",
-    "bias_corrected": "takes as the true effect {mean}, the original's estimate corrected with "
-    "{assurance}% assurance for its uncertainty and for having had to be significant (two-sided, "
-    "at {alpha}; Anderson, Kelley & Maxwell 2017)",
-    "field": "treats the true effect as uncertain, with a mean of {mean}, by joining the "
-    "original's result with {usual}",
-}
-_PHRASES = {
-    "spread": "fixed differences between the true effects, with a standard deviation of {}",
-    "base_rate": "a risk of {} in the control group",
-    "r_squared": "covariates that explain {percent}% of the variance",
-    "r_squared_o": "covariates that explain {percent}% of the variance in the original",
-    "r_squared_r": "covariates that explain {percent}% of the variance in the replications",
-    "allocation": "{percent}% of the participants in the first group",
-    "prevalence": "that only {percent}% of such findings have any effect",
-    "effect_sd": "effects that differ between findings with a standard deviation of {}",
-    "sizing": "the sizing rule “{}”",
-    "interim": "a look at the replication after {percent}% of its sample",
-    "interim_alpha": "a two-sided level of {} for the look at the replication",
-    "n_r_min": "at least {} participants in each replication",
-    "n_r_max": "at most {} participants in each replication",
-    "unit_sd": "a standard error of {} divided by the square root of the sample size",
-    "estimate_o": "an original estimate of {}",
-    "alpha": "a two-sided level of {}",
-    "k": "{} studies in all",
-    "n": "{} participants in each study",
-    "n_o": "{} participants in the original",
-    "n_r": "{} participants in each replication",
-}
 _DEPARTURES = ("spread", "effect_sd", "r_squared_o", "r_squared_r", "prevalence")
 _OF_CONDUCT = (*SELECTION, "outcome_correlation", "favoured")
 _OF_EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 
 
-def model_name(world: Grid) -> str | None:
-    """None for a user's model, of which nothing is known but its description."""
-    return world.model.name if is_built_in(world.model) else None
-
-
-def has_two_groups(world: Grid) -> bool:
-    if model_name(world) == "normal":
-        return bool(np.all(world.values["unit_sd"] == 2))
-    return model_name(world) in ("two_group", "binary")
-
-
 def effect_name(world: Grid, quality: str = "") -> str:
     """With its article: "a correlation", or "a true correlation"."""
-    name = f"{quality} {_EFFECT_NAMES.get(model_name(world) or '', 'effect')}".strip()
-    return f"an {name}" if name == "effect" else f"a {name}"
+    name = f"{quality} {world.model.effect_name}".strip()
+    return f"an {name}" if name[0] in "aeiou" else f"a {name}"
 
 
 def on_scale(world: Grid) -> str:
     """What follows a number that is not in the units of the stated effects."""
-    return " on Fisher's z scale" if model_name(world) == "correlation" else ""
+    return f" on {world.model.scale_name} scale" if world.model.scale_name else ""
 
 
 def assumed(world: Grid) -> str:
@@ -102,17 +44,7 @@ def assumed(world: Grid) -> str:
     sentences = [f"The calculation {effects}", f"It also assumes {others}"]
     if departures(world, _OF_CONDUCT):
         sentences.append(f"It takes the original to be one that {_conduct(world)}")
-    return ". ".join([*sentences, _data(world)]) + "."
-
-
-def _data(world: Grid) -> str:
-    name = model_name(world)
-    if name is None:
-        description = world.model.description.rstrip(".") or plain(world.model.name)
-        return f"The data follow a model of our own, “{description}”"
-    if name == "normal" and has_two_groups(world):
-        return f"Effects are standardised mean differences, whose {_DATA[name].lower()}"
-    return _DATA[name]
+    return ". ".join([*sentences, world.model.assumes(**world.model_settings)]) + "."
 
 
 def supposed(world: Grid, given: Collection[str]) -> str | None:
@@ -133,30 +65,30 @@ def _is_worth_stating(world: Grid, setting: Setting) -> bool:
     if setting.name not in world.model_settings or setting is ALLOCATION:  # the groups are told
         return False
     is_default = np.all(world.model_settings[setting.name] == setting.default)
-    return model_name(world) is None or not is_default
+    return not is_built_in(world.model) or not is_default
 
 
 def _phrases(world: Grid, names: Collection[str]) -> Iterator[str]:
+    of_model = {setting.name: setting for setting in world.model.settings}
     for name in names:
-        is_users = name not in world.stated or (name not in PARAMETERS and not model_name(world))
-        column = (world.values | world.model_settings)[name]
-        values = spoken(column)
+        setting = of_model.get(name) or world.known[name]
         if name == "tau":
             yield _heterogeneity(world)
-        elif name == "field" and not is_users:
+        elif setting is PARAMETERS["field"]:
             yield usual_effects(world)
-        elif name in _PHRASES and not is_users:
-            scale = on_scale(world) if name in ("spread", "effect_sd") else ""
-            yield _PHRASES[name].format(values, percent=_percent(column)) + scale
-        elif name in PARAMETERS and not is_users:
-            meaning = PARAMETERS[name].meaning
-            yield f"{values} for {meaning[0].lower()}{meaning[1:]}"
         else:
-            yield f"{plain(name)} {values}"
+            scale = on_scale(world) if name in ("spread", "effect_sd") else ""
+            yield stated(setting, (world.values | world.model_settings)[name]) + scale
 
 
-def _percent(column: Array) -> str:
-    return "" if is_word(column) else spoken(100 * column)
+def stated(setting: Setting, values: Array) -> str:
+    """A setting's values, in its own phrase."""
+    if setting.phrase:
+        percent = "" if is_word(values) else spoken(100 * values)
+        return setting.phrase.format(spoken(values), percent=percent)
+    if setting.title:
+        return f"{spoken(values)} for {setting.meaning[0].lower()}{setting.meaning[1:]}"
+    return f"{plain(setting.name)} {spoken(values)}"
 
 
 def usual_effects(world: Grid) -> str:
@@ -168,12 +100,14 @@ def usual_effects(world: Grid) -> str:
 
 def _effects(world: Grid) -> str:
     """The effects themselves, however they were stated."""
-    of_o, of_r = (spoken(world.model.from_scale(study.effect)) for study in world.derived[0])
+    of_o, of_r = (spoken(world.model.from_scale(study.effect)) for study in world.planned)
     replications = "the replication" if np.all(world.values["k"] == 2) else "the replications"
     varies = world.values["tau"].any() or world.values["effect_sd"].any()
     effect = effect_name(world, "true mean" if varies else "true")
     if "estimate_o" in world.parameters:
-        is_uncertain = np.any(world.derived[1] > 0) or "field" in world.values["design_prior"]
+        is_uncertain = np.any(world.derived.shared_sd > 0) or any(
+            prior.is_uncertain for prior in world.priors
+        )
         around = "that is uncertain around" if is_uncertain else "of"
         return f"{effect} {around} {of_r} in {replications}"
     if world.drawn_from_field:
@@ -190,13 +124,13 @@ def _observed(world: Grid) -> str:
     if "effect_r" in world.parameters:
         return f"takes as known {_effects(world)}"
     priors = world.values["design_prior"]
-    return ", or ".join(_prior(world, str(prior), priors == prior) for prior in priors.flat)
+    return ", or ".join(_prior(world, PRIORS[name], priors == name) for name in priors.flat)
 
 
-def _prior(world: Grid, prior: str, applies: Mask) -> str:
+def _prior(world: Grid, prior: Prior, applies: Mask) -> str:
     effect, sd = (
         np.broadcast_to(values, world.shape)[np.broadcast_to(applies, world.shape)]
-        for values in (world.model.from_scale(world.derived[0][1].effect), world.derived[1])
+        for values in (world.model.from_scale(world.replication.effect), world.derived.shared_sd)
     )
     shrunk, shrinkage = "", world.values.get("shrinkage", np.zeros(()))
     if shrinkage.any():
@@ -205,14 +139,13 @@ def _prior(world: Grid, prior: str, applies: Mask) -> str:
         left = least if least == most else f"between {least} and {most}"
         shrunk = f", shrunk by {spoken(100 * shrinkage)}%{on_scale(world)} to {left}"
     doubt = "the estimate's standard error"
-    return _PRIORS[prior].format(
+    return prior.words.format(
         mean=spoken(effect, 3),
         shrunk=shrunk,
         sd=spoken(sd, 3) + on_scale(world),
         doubt=f"{doubt} and the variation between labs" if world.values["tau"].any() else doubt,
-        assurance=spoken(100 * world.values["assurance"]),
-        alpha=spoken(world.values["alpha"]),
         usual=usual_effects(world) if "field" in world.values else "",
+        **prior.slots(world.values),
     )
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from simrep.planning.size import words
 from simrep.planning.size.question import Question
 from simrep.planning.size.rules import TELESCOPE_FACTOR, Aim
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.reported.wording import effect_words, sample_words
 from simrep.version import __version__
 

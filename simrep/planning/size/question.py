@@ -10,7 +10,7 @@ import numpy as np
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.planning.size import sampling
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.reported.parsing import RATIOS
 from simrep.reported.reading import Reading
 from simrep.reported.study import MAX_N, Study, on_scale

@@ -1,6 +1,6 @@
 """The rules for sizing a replication. Each takes a view of the true effect, and has an aim.
 
-These work with the study's own test, for one original. `studies.sizing_rules` has their forms for a
+These work with the study's own test, for one original. `priors` has their forms for a
 z test, which are quick enough for every draw of a simulation.
 """
 
@@ -16,7 +16,7 @@ from simrep.criteria import CRITERIA
 from simrep.criteria.closed_forms.held import sceptical_level, sceptical_prior_sd
 from simrep.planning.size import words
 from simrep.planning.size.question import Curve, Question
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr, ndtri, two_sided
 from simrep.wording import p_value

@@ -14,29 +14,11 @@ from simrep.models.allocation import split
 from simrep.reported.study import Study, fitted_means
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr, two_sided
+from simrep.stats.student import t_above
 
 _NORMAL_FROM_DF = 1e6
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(20)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
-
-
-def t_above(edge: Number, df: Number, noncentrality: Number) -> Array:
-    """The upper tail of the noncentral t.
-
-    SciPy's series is slow, or fails, for a huge df or noncentrality and far out in a tail. There
-    the normal approximation serves (Abramowitz & Stegun, 26.7.10), unless the denominator of t
-    varies far more than its numerator.
-    """
-    edge, df, noncentrality = np.broadcast_arrays(edge, df, noncentrality)
-    z = (noncentrality - edge * (1 - 1 / (4 * df))) / np.hypot(1, edge / np.sqrt(2 * df))
-    by_denominator = (abs(noncentrality) > 50) & (edge > np.sqrt(8 * df))
-    by_series = (df < _NORMAL_FROM_DF) & (abs(z) < 30) & ~by_denominator
-    exact = np.full(z.shape, np.nan)
-    exact[by_series] = special.nctdtr(df[by_series], -noncentrality[by_series], -edge[by_series])
-    edge, df, mean = (value[by_denominator, None] for value in (edge, df, noncentrality))
-    largest_denominator = np.maximum(mean + _NODES, 0) / edge
-    exact[by_denominator] = special.chdtr(df, df * largest_denominator**2) @ _WEIGHTS
-    return np.where(np.isnan(exact), ndtr(z), exact)
 
 
 class Sampling(ABC):

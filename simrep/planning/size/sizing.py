@@ -12,7 +12,7 @@ from simrep.errors import InputError, log, unknown
 from simrep.planning.size import prose
 from simrep.planning.size.question import Curve, Question
 from simrep.planning.size.rules import RULES, Aim, effect_for
-from simrep.priors.fields import FIELDS
+from simrep.priors.literatures import FIELDS
 from simrep.reported.reading import read
 from simrep.stats.arrays import lazy
 from simrep.wording import p_value

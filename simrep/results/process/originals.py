@@ -7,7 +7,6 @@ import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.model import Model
-from simrep.models.normal import NORMAL
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import ndtr
 from simrep.stats.peeking import reaches
@@ -122,7 +121,7 @@ def _seen(model: Model, cells: Cells, z: Array, se_o: Array, n_o: Array) -> Cell
 
 
 def _resized(model: Model, cells: Cells, studies: slice, n: Array) -> Array:
-    if model is NORMAL:
+    if model.known_variance:
         return np.asarray(cells.se[studies] * np.sqrt(cells.n[studies] / n))
     return model.standard_error(n, cells.effect[studies], **cells.settings)
 

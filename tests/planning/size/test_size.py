@@ -14,11 +14,10 @@ from typer.testing import CliRunner
 import simrep
 from simrep import InputError, formulas
 from simrep.cli import app
-from simrep.planning.size.sampling import t_above
 from simrep.planning.size.sizing import sizing_of
-from simrep.priors.fields import FIELDS
-from simrep.priors.sizing_rules import corrected_signal, safeguard_signal
+from simrep.priors.literatures import FIELDS
 from simrep.report.size_page import command, size_page
+from simrep.stats.student import t_above
 
 
 def run(*words):
@@ -60,12 +59,6 @@ def test_for_a_z_test_the_sizes_are_those_of_the_closed_forms():
     for rule, power in powers.items():
         assert power((n[rule] - 1) / n_o) < 0.8 <= power(n[rule] / n_o), rule
     assert n["small_telescopes"] == 2.5 * n_o
-
-
-def test_for_a_z_test_the_assumed_effects_are_those_of_scenarios():
-    assumed = simrep.size("b = 3, SE = 1, N = 1000", assurance=0.7).assumed_effect
-    assert assumed["safeguard"] == pytest.approx(safeguard_signal(3, 0.7))
-    assert assumed["bias_corrected"] == pytest.approx(corrected_signal(3, 0.05, 0.7))
 
 
 @pytest.mark.parametrize("field", FIELDS)

@@ -1,0 +1,136 @@
+"""What a prior is: a way from an original's result to a distribution of the true effect."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simrep.models.own_test import OwnTest, ZTest
+from simrep.stats.arrays import Array, Number
+from simrep.stats.normal import ndtri
+from simrep.stats.roots import rising_root
+from simrep.wording import spoken
+
+_MOST_DOUBLINGS = 100
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """An original's result, with effects counted as positive in its direction.
+
+    Its own true effect differs from the finding's by N(0, `tau`²).
+    """
+
+    test: OwnTest
+    estimate: Number
+    n: Number
+    se: Number
+    tau: Number = 0.0
+
+    @classmethod
+    def of_z(cls, z: Number) -> "Evidence":
+        """A z test, in units of its standard error."""
+        return cls(ZTest(1.0), z, n=1.0, se=1.0)
+
+    @property
+    def uncertainty(self) -> Array:
+        """The variance of the estimate about the finding's effect."""
+        return np.asarray(self.se**2 + self.tau**2)
+
+    def effect_at_which(
+        self, chance: Callable[[Array], Array], target: Number, *, signed: bool = False
+    ) -> Array:
+        """The effect at which a chance that grows with it reaches the target.
+
+        Unless it is `signed`, the effect is 0 where the chance is past the target already.
+        """
+        unit = np.sqrt(self.uncertainty)
+
+        def excess(signal: Array) -> Array:  # nearly a straight line, of slope 1
+            return ndtri(np.clip(chance(signal * unit), 1e-300, 1 - 1e-16)) - ndtri(target)
+
+        def end(side: int) -> Array:
+            centre, reach = self.estimate / unit, np.asarray(2.0)
+            for _ in range(_MOST_DOUBLINGS):
+                signal = np.maximum(centre + side * reach, -np.inf if signed else 0)
+                falls_short = (side * excess(signal) < 0) & (signed or signal > 0)
+                if not falls_short.any():
+                    break
+                reach = np.where(falls_short, 2 * reach, reach)
+            return np.asarray(signal)
+
+        low = end(-1)
+        return rising_root(excess, low, np.where(excess(low) < 0, end(1), low)) * unit
+
+
+class Component(NamedTuple):
+    weight: Number
+    mean: Number
+    sd: Number
+
+
+@dataclass(frozen=True)
+class Belief:
+    """The replications' common mean effect, as a mixture of normals."""
+
+    components: tuple[Component, ...]
+
+    @classmethod
+    def normal(cls, mean: Number, sd: Number = 0.0) -> "Belief":
+        return cls((Component(1.0, mean, sd),))
+
+    @property
+    def is_normal(self) -> bool:
+        return len(self.components) == 1
+
+    @property
+    def mean(self) -> Array:
+        return np.asarray(sum(weight * mean for weight, mean, _ in self.components))
+
+    def above(self, test: OwnTest, edge: Number, n: Number) -> Array:
+        """The chance that a replication's estimate lies above an edge."""
+        each = (weight * test.above(edge, n, mean, sd) for weight, mean, sd in self.components)
+        return np.asarray(sum(each))
+
+
+@dataclass(frozen=True)
+class Prior:
+    """`belief(original, ...)` gives a Belief, and its further arguments name what it needs.
+
+    `words` completes "The calculation ...". It may hold the slots {mean} and {sd}, {shrunk} for
+    any shrinkage, {doubt} for the sources of uncertainty, {usual} for a field's effects, and the
+    parameters that it takes, also as percentages: {alpha}, {assurance_percent}.
+    """
+
+    name: str
+    _: KW_ONLY
+    belief: Callable[..., Belief]
+    description: str
+    words: str
+    citation: str = ""
+    is_uncertain: bool = False  # its mean is a centre, and not the effect itself
+    is_cautious: bool = False  # it may leave too little of the effect for any design to detect
+    # Why it leaves no effect at all, where it can. It takes the arguments of `belief`.
+    obstacle: Callable[..., str] | None = None
+
+    @property
+    def takes(self) -> list[str]:
+        return arguments_after_the_first(self.belief)
+
+    def own(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of some parameters that it takes."""
+        return {name: values[name] for name in self.takes if name in values}
+
+    def slots(self, values: Mapping[str, Any]) -> dict[str, str]:
+        """The numbers among its parameters, for its `words`."""
+        numbers = {
+            name: v for name, v in self.own(values).items() if np.asarray(v).dtype.kind != "U"
+        }
+        percentages = {f"{name}_percent": 100 * value for name, value in numbers.items()}
+        return {name: spoken(value) for name, value in (numbers | percentages).items()}
+
+
+def arguments_after_the_first(function: Callable[..., object]) -> list[str]:
+    return list(inspect.signature(function).parameters)[1:]
