@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from simrep.engine.simulation import simulate
     from simrep.models.model import Model
     from simrep.observed.assessment import assess
-    from simrep.observed.summary import summarize
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
     from simrep.priors.rule import SizingRule
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from simrep.scenario.scenario import Scenario
     from simrep.setting import Setting
     from simrep.storage.datasets import open_results
+    from simrep.summary.rates import summarize
 
 __all__ = [
     "Criterion",
@@ -64,7 +64,7 @@ _HOMES = {
     "register": "scenario.registry",
     "simulate": "engine.simulation",
     "size": "planning.size.sizing",
-    "summarize": "observed.summary",
+    "summarize": "summary.rates",
     "validate": "results.check",
 }
 

@@ -66,7 +66,7 @@ def assess(
 ) -> None:
     """Score a table of real studies."""
     from simrep.jobs.assess import score_table
-    from simrep.observed.reading import Options
+    from simrep.observed.options import Options
 
     options = Options(
         _roles(column or []),

@@ -12,13 +12,13 @@ import pandas as pd
 from simrep.files import locate
 from simrep.jobs.delivery import Finished, delivering
 from simrep.observed.assessment import Assessment, assess_table, request
-from simrep.observed.reading import Content, Options, content_of
-from simrep.observed.summary import disagreements, summarize
+from simrep.observed.options import Content, Options, content_of
 from simrep.report.assess_page import assess_page
 from simrep.report.page import Page
 from simrep.scenario.overrides import parse_assignment
 from simrep.scenario.registry import load_plugin
 from simrep.storage.folder import default_folder
+from simrep.summary.rates import disagreements, summarize
 
 
 @dataclass(frozen=True)

@@ -10,20 +10,20 @@ from simrep.criteria import CRITERIA
 from simrep.errors import InputError, log, unknown
 from simrep.models.correlation import CORRELATION
 from simrep.models.normal import NORMAL
-from simrep.observed.columns import Columns
 from simrep.observed.description import assumptions, columns_used
-from simrep.observed.ensembles import read_ensembles
-from simrep.observed.findings import Findings
-from simrep.observed.groups import has_two_studies, read_groups
-from simrep.observed.labs import with_a_row_for_each_lab
-from simrep.observed.layouts import Layout
-from simrep.observed.originals import with_originals
-from simrep.observed.output import assessed_table, typed
-from simrep.observed.pairs import read_pairs
-from simrep.observed.reading import Options, TableSource, open_table
-from simrep.observed.roles import NAMES, OF_A_STUDY, normal_form, stem
-from simrep.observed.scoring import Scorer, Scores, score
-from simrep.observed.statistics import Shared
+from simrep.observed.extract.columns import Columns
+from simrep.observed.extract.ensembles import read_ensembles
+from simrep.observed.extract.findings import Findings
+from simrep.observed.extract.groups import has_two_studies, read_groups
+from simrep.observed.extract.labs import with_a_row_for_each_lab
+from simrep.observed.extract.pairs import read_pairs
+from simrep.observed.options import Options, TableSource, open_table
+from simrep.observed.recognise.layouts import Layout
+from simrep.observed.recognise.originals import with_originals
+from simrep.observed.recognise.roles import NAMES, OF_A_STUDY, normal_form, stem
+from simrep.observed.score.output import assessed_table, typed
+from simrep.observed.score.statistics import Shared
+from simrep.observed.score.verdicts import Scorer, Scores, score
 from simrep.scenario.build import read_parameters
 from simrep.scenario.choice import Chosen, all_settings, check_settings, choose
 from simrep.scenario.document import Document, read_document

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from simrep.errors import listed, quoted
-from simrep.observed.cells import as_words
-from simrep.observed.headers import choices, distinct
-from simrep.observed.label_columns import finding_option
-from simrep.observed.layouts import roles_of, suffixes_of
-from simrep.observed.marks import is_summary
-from simrep.observed.originals import with_originals
-from simrep.observed.reading import Options, Table, TableSource, open_table
-from simrep.observed.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
+from simrep.observed.formats.cells import as_words
+from simrep.observed.options import Options, Table, TableSource, open_table
+from simrep.observed.recognise.headers import choices, distinct
+from simrep.observed.recognise.label_columns import finding_option
+from simrep.observed.recognise.layouts import roles_of, suffixes_of
+from simrep.observed.recognise.originals import with_originals
+from simrep.observed.recognise.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
+from simrep.observed.recognise.row_labels import is_summary
 
 _PREVIEW_ROWS = 10
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
-from simrep.observed.names import row_names
+from simrep.observed.extract.row_names import row_names
 from simrep.report import assess_rows
 from simrep.report.page import Page, Picture, Section, Table, sources, table
 from simrep.report.words import left_out_sentence, words

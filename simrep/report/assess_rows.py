@@ -7,10 +7,10 @@ import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
-from simrep.observed.names import row_names
-from simrep.observed.summary import outcome_table
+from simrep.observed.extract.row_names import row_names
 from simrep.report.page import Section, Table, table
 from simrep.stats.arrays import Array
+from simrep.summary.rates import outcome_table
 from simrep.wording import number
 
 MOST_ROWS = 2_000

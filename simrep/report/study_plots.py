@@ -9,15 +9,15 @@ from matplotlib.axes import Axes
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, unknown
 from simrep.observed.assessment import read_findings
-from simrep.observed.findings import Findings
-from simrep.observed.names import row_names
-from simrep.observed.reading import Options, TableSource
-from simrep.observed.summary import outcome_table
+from simrep.observed.extract.findings import Findings
+from simrep.observed.extract.row_names import row_names
+from simrep.observed.options import Options, TableSource
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import words
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
+from simrep.summary.rates import outcome_table
 
 MOST_FOREST_ROWS = 40
 _MOST_POINTS = 5000

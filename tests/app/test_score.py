@@ -18,7 +18,7 @@ from simrep.app.view import MAX_UPLOAD, Question
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
-from simrep.observed.reading import Content
+from simrep.observed.options import Content
 from simrep.report.words import words
 
 CRITERIA = ["two_trials", "sceptical", "significant_same_direction", "prediction_interval"]

@@ -25,6 +25,8 @@ LAYERS = [
     "engine",
     "planning",
     "observed",
+    "summary",
+    "calibration",
     "report",
     "papers",
     "jobs",

@@ -5,7 +5,7 @@ from scipy import stats
 from support import EVERY_SETTING, formula, real_data, reference
 
 import simrep
-from simrep.observed.summary import disagreements
+from simrep.summary.rates import disagreements
 
 
 def test_the_replications_database_comes_back_whole_with_its_outcomes():

@@ -12,8 +12,8 @@ from support import ROOT
 
 import simrep
 from simrep.observed.description import describe
-from simrep.observed.reading import Options
-from simrep.observed.roles import OF_A_ROW, OF_A_STUDY
+from simrep.observed.options import Options
+from simrep.observed.recognise.roles import OF_A_ROW, OF_A_STUDY
 
 
 def table(headers):

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import simrep
-from simrep.observed.summary import disagreements
+from simrep.summary.rates import disagreements
 
 
 def pairs(z_o, z_r):

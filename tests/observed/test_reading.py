@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simrep
-from simrep.observed.numbers import to_number
+from simrep.observed.formats.numbers import to_number
 
 CLEAN = "study,r_o,n_o,r_r,n_r\nMüller,0.35,1200,-0.125,80\nB,0.5,40,,60\nC,-0.41,55,-0.3,2500\n"
 SAVED = {

@@ -16,7 +16,7 @@ from support import real_data
 
 import simrep
 from simrep.jobs.assess import scored_table
-from simrep.observed.reading import Content, Options
+from simrep.observed.options import Content, Options
 
 
 def original(options=None, **columns):

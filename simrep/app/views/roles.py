@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from simrep.app.form import Field, Group, Option, Texts
 from simrep.observed.description import Description, meanings_of_roles
-from simrep.observed.roles import LAYOUTS, STATEMENTS, STUDY_OF, stem
+from simrep.observed.recognise.roles import LAYOUTS, STATEMENTS, STUDY_OF, stem
 
 _ROLE = "role."  # before a role, in the name of its field
 _UNUSED = "#0"  # columns are numbered from #1

@@ -15,7 +15,7 @@ from simrep.criteria import CRITERIA
 from simrep.errors import InputError
 from simrep.jobs.assess import Scored, scored_table
 from simrep.observed.description import Description, describe
-from simrep.observed.reading import CONVERSIONS, STANDARD_ERRORS, Content, Options
+from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
 from simrep.report import assess_rows
 from simrep.report.page import Page, Section, Table
 from simrep.storage.spreadsheet import write_csv

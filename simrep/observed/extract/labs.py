@@ -1,0 +1,69 @@
+"""A table of groups in many labs, turned into one with a row for each lab."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from simrep.errors import InputError, listed, quoted
+from simrep.observed.extract.columns import Columns
+from simrep.observed.extract.finding_rows import constant_within, findings_of
+from simrep.observed.extract.groups import summaries_of
+from simrep.observed.formats.cells import categories
+from simrep.observed.options import Table
+from simrep.observed.recognise.layouts import Layout
+from simrep.observed.recognise.roles import folded, words_of
+from simrep.stats.arrays import Array
+
+_ROLES = ("mean1", "sd1", "n1", "mean2", "sd2", "n2")
+_CONTROLS = {"control", "ctrl", "ctl", "placebo", "baseline", "0"}
+
+
+def with_a_row_for_each_lab(columns: Columns) -> Table:
+    """The columns that describe a whole lab are kept, since one may mark the original."""
+    table, (finding, _) = columns.table, findings_of(columns)
+    study, _ = categories(columns.words("study"))
+    lab = pd.factorize(finding * (study.max() + 1) + study)[0]
+    first = np.unique(lab, return_index=True)[1]
+    side, order = _sides(columns, finding)
+    summaries, unusable = summaries_of(columns, side, lab)
+
+    naming = {role: at for role, at in table.layout.columns.items() if role in ("finding", "study")}
+    kept = sorted([*naming.values(), *constant_within(columns, lab, first)])
+    numbers = pd.DataFrame(dict(zip(_ROLES, summaries.reshape(len(_ROLES), -1), strict=True)))
+    cells = pd.concat([table.cells.iloc[first, kept].reset_index(drop=True), numbers], axis=1)
+    roles = {role: kept.index(at) for role, at in naming.items()}
+    roles |= {role: len(kept) + at for at, role in enumerate(_ROLES)}
+
+    used = listed(quoted(columns.header(r)) for r in table.layout.columns if r not in naming)
+    notices = [*table.notices, f"Each lab's two groups were summed up from {used}: {order}."]
+    if (gaps := np.flatnonzero(unusable)).size:
+        example = f"line {table.lines[gaps[0]]} ({columns.notes.text[gaps[0]]})"
+        notices.append(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
+    layout = Layout("ensembles", "two groups", roles)
+    return replace(table, cells=cells, layout=layout, lines=table.lines[first], notices=notices)
+
+
+def _sides(columns: Columns, finding: Array) -> tuple[Array, str]:
+    """0 for the rows of each finding's first group and 1 for its second; and that in words.
+
+    The order must not depend on that of the rows: a control group is the second, and otherwise
+    the alphabet decides.
+    """
+    group, first = categories(columns.words("group"))
+    names = columns.words("group")[first].tolist()
+    keys = [(not _CONTROLS.isdisjoint(words_of(name)), folded(name)) for name in names]
+    rank = np.argsort(sorted(range(len(names)), key=keys.__getitem__))
+    side = pd.Series(rank[group]).groupby(finding).rank(method="dense").to_numpy(int) - 1
+    if (odd := np.flatnonzero((side > 1) | (columns.words("group") == ""))).size:
+        raise columns.table.error(
+            odd[0],
+            f"labs are compared on two groups, and {quoted(names[group[odd[0]]])} under "
+            f"{columns.header('group')} is a third. Keep two; or, to compare more groups in two "
+            f'studies, write "original" or "replication" under {columns.header("study")}',
+        )
+    if not side.any():
+        raise InputError(f"{columns.table.origin}: each finding needs two groups")
+    own = finding == finding[side.argmax()]
+    one, other = (quoted(names[group[own & (side == number)][0]]) for number in (0, 1))
+    return side, f"the effect is {one} less {other}" + ("" if own.all() else ", and so on")

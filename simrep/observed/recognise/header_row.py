@@ -1,0 +1,70 @@
+"""Which of a file's first rows is its header."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from simrep.observed.formats.numbers import is_missing
+from simrep.observed.formats.sheet import MAX_COLUMNS, Header, Row, tidy
+from simrep.observed.recognise.claims import claims_of
+from simrep.observed.recognise.headers import positions_of
+from simrep.observed.recognise.layouts import recognise
+from simrep.observed.recognise.roles import words_of
+from simrep.observed.recognise.vocabulary import STUDY_WORDS
+
+_NUMBER = re.compile(r"[-+\u2212<]?[\d.,]*\d([eE][-+]?\d+)?")
+_HAS_NUMBER = re.compile(r"[\W_]*\d|.*[=<>]|(?i:n\.?s\b)")
+_SAMPLE = 200
+
+
+def find_header(chosen: Mapping[str, str], rows: Sequence[Row]) -> Header:
+    """The first row that completes a layout; else one without numbers, with the most known words.
+
+    So a row of data is not taken for the header because it holds "No" or "NR", which are also
+    names of roles.
+    """
+    best, above = Header((0, 0, 0, 0), 0, []), list[str]()
+    for position, row in enumerate(rows):
+        names = [str(tidy(cell)) for cell in row]
+        for candidate in (_under_studies(above, names), names):
+            rank = _rank(candidate, chosen)
+            best = Header(rank, position, candidate) if rank > best.rank else best
+        if best.rank[:2] == (1, 1):
+            break
+        above = names
+    return best
+
+
+def _rank(names: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, ...]:
+    names, filled = names[: MAX_COLUMNS + 1], sum(map(bool, names))
+    if filled < 2:
+        return 0, 0, 0, filled
+    found = [header for header in chosen.values() if header and positions_of(header, names)]
+    known = len({at for claim in claims_of(names, {}).values() for at in claim.positions})
+    has_chosen = all(len(positions_of(header, names)) == 1 for header in chosen.values() if header)
+    is_complete = has_chosen and bool(known or found) and not recognise(names, chosen).missing
+    return is_complete, not any(map(_NUMBER.fullmatch, names)), known + len(found), filled
+
+
+def _under_studies(above: Sequence[str], names: Sequence[str]) -> list[str]:
+    """One header from two rows, where "Original" and "Replication" each span several columns."""
+
+    def study(title: str) -> str:
+        words = set(words_of(title[:100])) - {"study", "studies"}
+        return next((end for end, own in STUDY_WORDS.items() if words and words <= set(own)), "")
+
+    if not set(map(study, above)) >= set(STUDY_WORDS):
+        return []
+    joined, spanning = [], ""
+    for title, name in zip([*above, *[""] * len(names)], names, strict=False):
+        if title:
+            spanning = title if study(title) else ""
+        joined.append(f"{spanning} {name}".strip() if name else title)
+    return joined
+
+
+def is_wordy(column: pd.Series) -> bool:
+    """Whether its first rows hold no number, so that "Effect" names a finding and not its size."""
+    texts = [str(cell) for cell in column.head(_SAMPLE) if not is_missing(cell)]
+    return bool(texts) and not any(map(_HAS_NUMBER.match, texts))

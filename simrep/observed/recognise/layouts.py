@@ -1,0 +1,202 @@
+"""Which layout a table's columns fit, or come nearest to, and which column plays which role."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from simrep.errors import InputError, unknown
+from simrep.observed.recognise.claims import Basis, Claim, claims_of
+from simrep.observed.recognise.guesses import Hint, guessed, hints_of
+from simrep.observed.recognise.headers import position_of
+from simrep.observed.recognise.roles import (
+    GROUPS,
+    LAYOUTS,
+    LONG_LAYOUTS,
+    NAMES,
+    STATEMENTS,
+    SUFFIXES,
+    Statement,
+    normal_form,
+    stem,
+)
+
+# Each layout with the way that it states a study, in the order of preference.
+_CANDIDATES = (
+    *((name, name) for name in STATEMENTS),
+    ("ensembles", "estimates"),
+    ("groups", "groups"),
+    *(("ensembles", name) for name in STATEMENTS if name != "estimates"),
+)
+_GIVING_PRECISION = {"n", "n1", "lower", "ci", "statistic"}  # to mixed effect sizes
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a table's columns would be used. Columns are given by their positions."""
+
+    name: str
+    statement: str  # how a study is stated: for ensembles, the name of a layout of pairs
+    columns: Mapping[str, int]
+    needed: Sequence[str] = ()
+    missing: Mapping[str, int | None] = field(default_factory=dict)  # with the likeliest column
+    doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # with all that could be
+    passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # doubtful, not needed
+    chosen: int = 0  # how many of its roles the user gave
+    by_name: bool = False  # its needed roles are chosen or named outright
+    also_fits: Sequence[str] = ()
+
+    @property
+    def title(self) -> str:
+        return self.name if self.name == self.statement else f"{self.name} of {self.statement}"
+
+    @property
+    def fits(self) -> bool:
+        return not self.missing and not self.doubtful
+
+    @property
+    def nearness(self) -> tuple[float, ...]:
+        """Needed roles count for it, those with a likely column a little less, others against."""
+        likely = sum(at is not None for at in self.missing.values())
+        found = len(set(self.needed) - {*self.missing, "study"})  # any table names its studies
+        absent = len(self.missing) - likely
+        score = found + 0.75 * likely - absent if found + likely else -math.inf
+        is_of_d = not {"d_o", "dz_o"}.isdisjoint(self.columns)  # pairs of d mostly come with n
+        return self.chosen, not self.missing, score, len(self.columns), is_of_d
+
+
+def roles_of(name: str, statement: str) -> Statement:
+    """The roles of a layout for one study, without a suffix."""
+    if name == "groups":
+        return GROUPS
+    ways, optional = STATEMENTS[statement]
+    of_a_row = ("finding", "study", "original") if name == "ensembles" else ()
+    return Statement(ways, (*of_a_row, *optional))
+
+
+def suffixes_of(name: str) -> Sequence[str]:
+    return ("",) if name in LONG_LAYOUTS else SUFFIXES
+
+
+def chosen_roles(columns: Mapping[str, str]) -> dict[str, str]:
+    """The user's own role=header pairs, with the roles checked."""
+    for role in columns:
+        if normal_form(role) not in NAMES:
+            raise InputError(f"--column: {unknown('role', role, NAMES)}")
+    return {NAMES[normal_form(role)]: header for role, header in columns.items()}
+
+
+def recognise(
+    headers: Sequence[object],
+    chosen: Mapping[str, str],
+    wanted: str | None = None,
+    wordy: Collection[int] = (),
+    tests: Collection[int] = (),
+) -> Layout:
+    """The layout that fits best, or else the nearest.
+
+    `wordy` columns hold no number, and `tests` hold results as text.
+    """
+    if wanted not in (None, *LAYOUTS):
+        raise InputError(unknown("layout", wanted, LAYOUTS))
+    taken = {role: position_of(header, headers) for role, header in chosen.items() if header}
+    claims = claims_of(headers, taken, wordy)
+    claims = {role: claim for role, claim in claims.items() if chosen.get(role) != ""}
+    layouts = [_fit(*names, claims) for names in _CANDIDATES if wanted in (None, *names)]
+    if not wanted and any(_states_one_of_a_pair(layout) for layout in layouts):
+        layouts = [layout for layout in layouts if not _could_be_half_a_pair(layout)]
+    fitting = [layout for layout in layouts if layout.fits]
+    if not fitting:
+        return _nearest(layouts, claims, hints_of(headers, wordy, tests))
+    best = max(fitting, key=_preference)
+    rivals = (one for one in layouts if not one.missing and _is_rival(one, best))
+    return replace(best, also_fits=[one.statement for one in rivals])
+
+
+def _is_rival(layout: Layout, best: Layout) -> bool:
+    """Whether it deserves a mention. A d's own standard error may be better than its n's."""
+    is_alike = (layout.name in LONG_LAYOUTS) == (best.name in LONG_LAYOUTS)
+    is_plausible = layout.by_name or not best.by_name or best.statement == "two groups"
+    return is_alike and is_plausible and layout.statement != best.statement
+
+
+def _preference(layout: Layout) -> tuple[int, ...]:
+    """Which of several layouts that fit is meant. Among equals, the first of _CANDIDATES."""
+    # A lab's own standard error is better than one from an n that is taken as two equal groups.
+    assumes_groups = layout.statement == "two groups" and "n" in layout.needed
+    # A column of types shows that "Effect size" is not one kind of estimate.
+    roles = set(map(stem, layout.columns))
+    has_types = not layout.by_name and "es_type" in roles and bool(roles & _GIVING_PRECISION)
+    # Tables often give a t without its sign, so an effect size beside it comes first.
+    is_by_t = "t" in map(stem, layout.needed)
+    return layout.chosen, not is_by_t, layout.by_name and not assumes_groups, has_types
+
+
+def _states_one_of_a_pair(layout: Layout) -> bool:
+    effects = {way[0] for way in roles_of(layout.name, layout.statement).ways}
+    named = (role for role in layout.columns if stem(role) in effects)
+    return layout.name not in LONG_LAYOUTS and any(role.endswith("_o") for role in named)
+
+
+def _could_be_half_a_pair(layout: Layout) -> bool:
+    """Beside "Original d", a plain "d" is more likely the replication's than a lab's."""
+    is_plain = layout.statement == "estimates" and layout.by_name
+    return layout.name == "ensembles" and not is_plain and not layout.chosen
+
+
+def _nearest(
+    layouts: Sequence[Layout], claims: Mapping[str, Claim], hints: Mapping[int, Hint]
+) -> Layout:
+    """Of all the ways in all the layouts the nearest to fitting, with guesses for what it lacks."""
+    tried = []
+    for layout in layouts:
+        ways = roles_of(layout.name, layout.statement).ways
+        for one in (layout, *(_fit(layout.name, layout.statement, claims, way) for way in ways)):
+            tried.append(replace(one, missing=guessed(one.missing, one.columns.values(), hints)))
+    return max(tried, key=lambda layout: layout.nearness)
+
+
+def _fit(name: str, statement: str, claims: Mapping[str, Claim], way: Sequence[str] = ()) -> Layout:
+    """The layout with each study stated in the given way, or else in its own best one."""
+    ways, optional = roles_of(name, statement)
+    needed, used, ends = [], [], suffixes_of(name)
+    for end in ends:
+        best = way or max(ways, key=partial(_merit, claims=claims, end=end, ends=ends))
+        own = [role + end for role in best]
+        needed += own
+        used += [role for role in own if role in claims] + _without_halves(optional, claims, end)
+    columns, doubtful, passed_over = {}, {}, {}
+    for role in used:
+        basis, positions = claims[role]
+        if len(positions) == 1:
+            columns[role] = positions[0]
+        elif role in needed or basis == Basis.NAMED:
+            doubtful[role] = positions
+        else:
+            passed_over[role] = positions
+    missing = dict.fromkeys(role for role in needed if role not in claims)
+    chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
+    by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
+    return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
+
+
+def _merit(
+    way: Sequence[str], claims: Mapping[str, Claim], end: str, ends: Sequence[str]
+) -> tuple[float, ...]:
+    """How well the columns state one study in this way. If not wholly, the other's count too."""
+    own = [claims[role + end] for role in way if role + end in claims]
+    chosen = sum(claim.basis == Basis.CHOSEN for claim in own)
+    if len(own) < len(way):
+        return False, chosen, sum(role + one in claims for role in way for one in ends) / len(way)
+    is_named = all(claim.basis <= Basis.NAMED for claim in own)
+    is_settled = all(len(claim.positions) == 1 for claim in own)
+    return True, chosen, is_named, is_settled
+
+
+def _without_halves(roles: Sequence[str], claims: Mapping[str, Claim], end: str) -> list[str]:
+    """The optional roles that are at hand. One group's size is of no use without the other's."""
+    found = [role + end for role in roles if role + end in claims]
+    for halves in ({"n1" + end, "n2" + end}, {"lower" + end, "upper" + end}):
+        if not halves <= claims.keys():
+            found = [r for r in found if r not in halves or claims[r].basis == Basis.CHOSEN]
+    return found

@@ -1,0 +1,172 @@
+"""Which row of a finding is its original study, however the table marks it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from simrep.errors import InputError, quoted
+from simrep.observed.formats.cells import as_words, for_distinct
+from simrep.observed.options import Options, Table
+from simrep.observed.recognise.header_row import is_wordy
+from simrep.observed.recognise.label_columns import (
+    dividing_the_labs,
+    dividing_the_originals,
+    free_columns,
+    headed,
+    label_columns,
+    naming_the_studies,
+    numbered,
+)
+from simrep.observed.recognise.layouts import chosen_roles
+from simrep.observed.recognise.roles import folded
+from simrep.observed.recognise.row_labels import Mark, flag_of, marks_in, strongest
+from simrep.observed.recognise.vocabulary import KIND_LABELS, LABELS
+from simrep.stats.arrays import Array, Mask
+
+NONE, FIRST, MARKED = "none", "first", "marked"  # what --original takes beside a row's label
+
+
+class Doubt(IntEnum):
+    """How far a column's marks could mean something else, from the surest on."""
+
+    NONE = 0
+    PART_OF_LABEL = 1  # "Smith (original)"
+    NO_REPLICATION = 2  # "Smith" among "Rep 1" and "Rep 2", or "no" under "replication"
+    OTHER_COLUMN = 3  # "original" under "version"
+
+
+@dataclass(frozen=True)
+class Marking:
+    """A column that marks originals, and the rows that it marks."""
+
+    position: int
+    rows: Mask
+    is_label: bool  # it names the studies too
+    doubt: Doubt = Doubt.NONE
+
+
+def with_originals(table: Table, options: Options) -> tuple[Table, Mask]:
+    """The table with the roles that its marks reveal, and the rows marked as originals."""
+    chosen = chosen_roles(options.columns)
+    marking = _marking(table, options.originals, chosen)
+    marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows
+    if marking and marking.doubt >= Doubt.NO_REPLICATION and not options.originals:
+        table = replace(table, notices=[*table.notices, _guess(table, marking)])
+    if "finding" not in table.layout.columns and "finding" not in chosen:
+        table = _with_findings(table, marked)
+
+    roles = {role: at for role, at in table.layout.columns.items() if role != "original"}
+    if marking and marking.is_label and "study" not in chosen:
+        roles["study"] = marking.position
+    if marking and roles.get("study") != marking.position:
+        roles["original"] = marking.position
+    table = _with_roles(table, roles)
+
+    has_names = "study" in roles and is_wordy(table.cells.iloc[:, roles["study"]])
+    if not has_names and "study" not in chosen and (at := naming_the_studies(table)) is not None:
+        table = _with_roles(table, roles | {"study": at})
+    return table, marked
+
+
+def _with_roles(table: Table, roles: Mapping[str, int]) -> Table:
+    return replace(table, layout=replace(table.layout, columns=roles))
+
+
+def _with_findings(table: Table, marked: Mask) -> Table:
+    """With a column for the findings, if the originals or the labs show which it must be."""
+    at, reason = dividing_the_originals(table, marked), "it gives each one original"
+    if at is None:
+        at, reason = dividing_the_labs(table), "each lab then comes once in a finding"
+    if at is None:
+        return table
+    notice = (
+        f"The column {quoted(str(table.cells.columns[at]))} was taken to name the findings, "
+        f"since {reason}; --column finding=HEADER names another."
+    )
+    others = {role: own for role, own in table.layout.columns.items() if own != at}
+    return replace(_with_roles(table, {"finding": at} | others), notices=[*table.notices, notice])
+
+
+def _marking(table: Table, asked: Sequence[str], chosen: Mapping[str, str]) -> Marking | None:
+    if labels := [label for label in asked if label not in (NONE, FIRST, MARKED)]:
+        return _by_label(table, labels)
+    if chosen.get("original") == "":
+        return None
+    marking = min(_markings(table, chosen), key=lambda one: one.doubt, default=None)
+    if marking is None and "original" in chosen:
+        raise InputError(
+            f"{table.origin}: nothing under {quoted(chosen['original'])} marks an original; "
+            "write original or 1 there, or give its label with --original"
+        )
+    return marking
+
+
+def _by_label(table: Table, labels: Sequence[str]) -> Marking:
+    """The first column in which each label is a whole cell, or else part of one."""
+    naming, wanted = label_columns(table), [folded(label) for label in labels]
+    for is_whole in (True, False):
+        for at in sorted(free_columns(table), key=lambda at: at not in naming):
+            cells = for_distinct(folded, as_words(table.cells.iloc[:, at]))
+            found = [cells == label if is_whole else _holding(cells, label) for label in wanted]
+            if all(rows.any() for rows in found):
+                return Marking(at, np.logical_or.reduce(found), at in naming)
+    raise InputError(
+        f"{table.origin}: --original: no column holds {' and '.join(map(quoted, labels))}; "
+        f"give the original's label, or {NONE}, {FIRST} or {MARKED}"
+    )
+
+
+def _holding(cells: Array, label: str) -> Mask:
+    pattern = re.compile(rf"(?<!\w){re.escape(label)}(?!\w)")
+    return for_distinct(lambda cell: bool(pattern.search(cell)), cells, bool)
+
+
+def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
+    """The columns that mark originals.
+
+    Any mark counts in a column that is about the studies' names or kinds. Another column needs
+    the plain word, on one row of a finding; otherwise it is about something like the materials.
+    """
+    roles, naming, is_chosen = table.layout.columns, label_columns(table), "original" in chosen
+    finding, of_kinds = numbered(table, roles.get("finding")), headed(table, KIND_LABELS)
+    can_divide = "finding" not in roles and "finding" not in chosen
+    for at in [roles["original"]] if is_chosen else free_columns(table):
+        marks = marks_in(table.cells.columns[at], table.cells.iloc[:, at], is_chosen)
+        is_trusted = is_chosen or at in naming
+        rows = strongest(marks, finding) if is_trusted or at in of_kinds else marks == Mark.ORIGINAL
+        if not rows.any() or rows.all():
+            continue
+        is_single = np.bincount(finding[rows]).max() == 1
+        if (
+            is_trusted
+            or is_single
+            or (can_divide and dividing_the_originals(table, rows) is not None)
+        ):
+            doubt = Doubt.NONE if is_chosen else _doubt(table, at, marks)
+            yield Marking(at, rows, at in naming, doubt)
+
+
+def _doubt(table: Table, at: int, marks: Array) -> Doubt:
+    flag = flag_of(table.cells.columns[at])
+    if flag == "_r" or marks.max() < Mark.PARTLY_ORIGINAL:
+        return Doubt.NO_REPLICATION
+    names = table.layout.columns.get("study"), naming_the_studies(table)
+    is_about_studies = at in (*names, *headed(table, LABELS + KIND_LABELS))
+    if not (flag or is_about_studies or (marks == Mark.REPLICATION).any()):
+        return Doubt.OTHER_COLUMN
+    return Doubt.NONE if marks.max() == Mark.ORIGINAL else Doubt.PART_OF_LABEL
+
+
+def _guess(table: Table, marking: Marking) -> str:
+    """That the original rests on a mark which could mean something else."""
+    header = quoted(str(table.cells.columns[marking.position]))
+    says = "is no replication" if marking.doubt == Doubt.NO_REPLICATION else "is original"
+    return (
+        f"Line {table.lines[marking.rows][0]} was taken for an original, only because the column "
+        f"{header} suggests that it {says}. The verdicts depend on that: --original LABEL names "
+        f"the row, --original {MARKED} confirms this reading, and --original {NONE} says there is "
+        "none."
+    )

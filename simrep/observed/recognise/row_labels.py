@@ -1,0 +1,114 @@
+"""The words and flags with which tables mark a row as the original, or as a summary."""
+
+import re
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+from simrep.observed.formats.cells import as_words, for_distinct
+from simrep.observed.recognise.roles import folded, words_of
+from simrep.observed.recognise.vocabulary import STUDY_WORDS, squeezed
+from simrep.stats.arrays import Array, Mask
+
+_ORIGINAL = r"(orig|original|originale|originalstudie|originalstudy|origineel)"
+_WHOLLY = re.compile(rf"(the )?{_ORIGINAL}( (study|experiment|paper|result|effect)\b.*)?( \d+)?")
+# A replication may use the original materials, or be run by the original lab.
+_PARTLY = re.compile(
+    rf"\b{_ORIGINAL}\b(?! (materials?|protocol|stimuli|authors?|lab|team|site|version|wording"
+    r"|design|procedure|methods?|language|manipulation|measures?)\b)"
+)
+_DENIAL = re.compile(rf"\b(non|not|no|vs|of|as|than|from|without|excluding) (the )?{_ORIGINAL}\b")
+YES = {"1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
+_FLAG = re.compile(r"(?:is|was)?(.*?)(?:study|flag|number|no|id)?")
+
+_SUMMARY = re.compile(
+    r"((grand|weighted|overall) )?(overall|total|sum|summary|pooled|combined|average|mean"
+    r"|meta analysis|meta analytic|(re|fe|ee) model|(random|fixed) effects?)"
+    r"( (effect|estimate|model|result|average|mean|size))*"
+    r"( (for|across|of|over|with|without|excluding|including) .*| replications?( only)?"
+    r"| (fixed|random)( effects?)?| 95 .*| [kniq] \d.*)?"  # as in "Total (95% CI)"
+    r"|all (labs|sites|studies|replications|samples)( combined| pooled)?|sub ?total\b.*"
+    r"|replications?( studies)? (pooled|combined|overall|meta analysis)"
+)
+
+
+class Mark(IntEnum):
+    """What a cell says of its study."""
+
+    SUMMARY = -1
+    NOTHING = 0
+    REPLICATION = 1
+    PARTLY_ORIGINAL = 2  # as in "Smith (original)"
+    ORIGINAL = 3
+
+
+def mark_of(cell: str) -> Mark:
+    words = words_of(cell[:300])
+    text = " ".join(words)
+    if _WHOLLY.fullmatch(text) or text == "o":
+        return Mark.ORIGINAL
+    if text == "r" or not set(words).isdisjoint(STUDY_WORDS["_r"]):
+        return Mark.REPLICATION
+    if _SUMMARY.fullmatch(text):
+        return Mark.SUMMARY
+    is_original = _PARTLY.search(text) and not _DENIAL.search(text)
+    return Mark.PARTLY_ORIGINAL if is_original else Mark.NOTHING
+
+
+def is_summary(label: str) -> bool:
+    """Whether it labels a row such as tables end with, which sums up the others."""
+    return bool(_SUMMARY.fullmatch(" ".join(words_of(label[:100]))))
+
+
+def without_marks(cell: str) -> str:
+    """What is left of a study's name, so that "rep" and "Replication study" are one."""
+    marks = {"o", "r", "study", *STUDY_WORDS["_o"], *STUDY_WORDS["_r"]}
+    return " ".join(word for word in words_of(cell) if word not in marks)
+
+
+def flag_of(header: object) -> str:
+    """The suffix of the study that a header such as "is_original" or "replicate" asks about."""
+    match = _FLAG.fullmatch(squeezed(header))
+    return next((end for end, words in STUDY_WORDS.items() if match and match[1] in words), "")
+
+
+def marks_in(header: object, column: pd.Series, is_chosen: bool) -> Array:
+    """Each cell's mark. A flag under a header that was chosen says yes to the original."""
+    flag = flag_of(header) or "_o" * is_chosen
+    if column.dtype.kind in "biuf" and not flag:
+        return np.zeros(len(column), dtype=np.int8)
+    words = as_words(column)
+    marks = _flag_marks(words, flag) if flag else None
+    return _word_marks(words) if marks is None else marks
+
+
+def _word_marks(words: Array) -> Array:
+    """O and R mean nothing among other single letters, as where labs are called A to Z."""
+    marks, texts = for_distinct(mark_of, words, np.int8), for_distinct(folded, words)
+    is_letter = for_distinct(lambda text: len(text) == 1 and text.isalpha(), texts, bool)
+    if set(texts[is_letter]) - {"o", "r"}:
+        marks[is_letter] = Mark.NOTHING
+    return marks
+
+
+def _flag_marks(words: Array, flag: str) -> Array | None:
+    """Yes under "original", or no or 0 under "replication"; None if the column is no flag."""
+    answers = for_distinct(folded, words)
+    said = set(answers) - {""}
+    if flag == "_o" and said <= YES | _NO:
+        return np.where(np.isin(answers, list(YES)), Mark.ORIGINAL, Mark.NOTHING)
+    if flag == "_r" and all(answer in YES | _NO or answer.isdigit() for answer in said):
+        return np.where(np.isin(answers, list(_NO)), Mark.ORIGINAL, Mark.NOTHING)
+    return None
+
+
+def strongest(marks: Array, finding: Array) -> Mask:
+    """In each finding the plainest marks; failing any, the one row not called a replication."""
+    best = np.zeros(finding.max() + 1, dtype=marks.dtype)
+    np.maximum.at(best, finding, marks)
+    unmarked = marks == Mark.NOTHING
+    is_odd_one = unmarked & (np.bincount(finding, unmarked) == 1)[finding]
+    by_default = is_odd_one & (best == Mark.REPLICATION)[finding]
+    return np.asarray((marks >= Mark.PARTLY_ORIGINAL) & (marks == best[finding]) | by_default)

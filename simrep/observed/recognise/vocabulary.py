@@ -1,0 +1,165 @@
+"""The words of people's own headers: one for a study, such as "Rep", with one for a quantity.
+
+Every word of a header must be understood, so that "Original 90% CI" or "N excluded" means nothing.
+"""
+
+import re
+from collections.abc import Sequence
+
+from simrep.observed.recognise.roles import OF_A_STUDY, words_of
+
+STUDY_WORDS = {
+    "_o": ("original", "originals", "orig", "ori", "org"),
+    "_r": ("replication", "replications", "replicate", "replic", "repl", "rep"),
+}
+# Headers of a column that names each study, from the likeliest on.
+LABELS = (
+    *("study", "site", "lab", "laboratory", "studyname", "studylabel", "labname", "sitename"),
+    *("source", "author", "authors", "team", "sample", "location", "label", "slab", "name"),
+    *("studlab", "trial"),
+)
+LAB_LABELS = ("site", "lab", "laboratory", "labname", "sitename", "team")
+FINDING_LABELS = (
+    *("experiment", "effect", "outcome", "analysis", "paradigm", "study", "studyname", "dv"),
+    *("measure", "paper"),
+)
+KIND_LABELS = ("type", "studytype", "kind", "role", "status", "stage", "phase")
+GROUP_LABELS = ("condition", "cond", "arm", "treatment")
+# Headers of the R packages metafor and meta, which mean something else, or nothing, by themselves.
+TOGETHER = (
+    {"ai": "events1", "ci": "events2"},
+    {"ai": "events1", "bi": "nonevents1", "ci": "events2", "di": "nonevents2"},
+    {"tpos": "events1", "tneg": "nonevents1", "cpos": "events2", "cneg": "nonevents2"},
+    {"xti": "events1", "xci": "events2"},
+    {"ee": "events1", "ec": "events2"},
+    {"se": "sd1", "sc": "sd2", "me": "mean1", "mc": "mean2"},
+)
+_FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
+# Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
+_ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
+_PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
+_SPELLINGS = {
+    "estimate es_value": "es effect effectsize estimate est effectestimate effectsizeestimate",
+    "estimate": "yi b beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
+    "fishersz md differencemeans difference diff",
+    "estimate mean_difference": "meandifference meandiff mdiff",
+    "estimate d": "d cohend cohensd dcohen smd stddiffmeans standardizedmeandifference "
+    "standardisedmeandifference g hedgesg hedgessg effectsized esd effectsizeg effectsizesmd "
+    "effectsizecohensd",
+    "estimate dz": "dz cohendz cohensdz effectsizedz",
+    "ratio": "or oddsratio hr hazardratio rr riskratio relativerisk",
+    "r": "r ri cor corr correlation pearsonr pearsonsr correlationr effectsizer reffectsize",
+    "se": "se sei stderr stderror standarderror",
+    "variance": "v vi var variance samplingvariance",
+    "lower": "lower low lb ll lcl lci cil cilb cilo cilow cilower lowerci lowerbound lowerlimit "
+    "cilowerbound cilowerlimit conflow lowercl llci",
+    "upper": "upper high ub ul ucl uci ciu ciub cihi cihigh ciupper upperci upperbound upperlimit "
+    "ciupperbound ciupperlimit confhigh uppercl ulci",
+    "ci": "ci confidenceinterval interval",
+    "n": "n ni samplesize totaln ntotal totalsamplesize participants nparticipants samplesizen "
+    "numberparticipants",
+    "n1 n2": "nper npercell nperarm samplesizeper samplesizepercell samplesizeperarm",
+    "es_type": "estype esestype effecttype effectsizetype typeeffect typeeffectsize esmetric "
+    "effectsizemetric effectsizemeasure metric effectmetric effectmeasure esmeasure",
+    "statistic": "teststatistic teststat",
+    "t": "tstat tstatistic",
+    "df": "dof degreesfreedom dferror",
+    "sd_difference": "sddifference sddiff",
+    "p": "p pval pvalue",
+    "p_relation": "ptype pvaltype pvaluetype",
+    "tails": "tails tailed sides sided ptails pvaltails pvaluetails onesided onetailed",
+    "mean": "m",
+    "sd": "stddev stdev standarddeviation",
+}
+_QUANTITIES = {word: roles.split() for roles, own in _SPELLINGS.items() for word in own.split()}
+_OF_A_GROUP = {
+    "mean": "mean|m",
+    "sd": "sd|stddev|stdev|standarddeviation",
+    "n": "n|samplesize|total",
+    "events": "events?|cases|successes",
+    "nonevents": "nonevents?|failures",
+    "scores": "scores",
+}
+_GROUP_WORDS = {
+    "1": "1i?|ti?|e|trt|treat|treated|treatment|exp|experimental|intervention",
+    "2": "2i?|ci?|ctl|ctrl|con|cont|control|controls",
+}
+_PATTERNS = {
+    quantity + number: re.compile(f"({words})({group})|({group})({words})")
+    for quantity, words in _OF_A_GROUP.items()
+    for number, group in _GROUP_WORDS.items()
+} | {
+    role: re.compile(f"p(val|value)?({sides})(sided|tailed)|({sides})(sided|tailed)p(val|value)?")
+    for role, sides in (("p_one_sided", "1|one"), ("p", "2|two"))
+}
+_ANY_PATTERN = re.compile("|".join(f"(?:{pattern.pattern})" for pattern in _PATTERNS.values()))
+_ROLE_NAMES = {role.replace("_", ""): [role] for role in OF_A_STUDY}
+
+
+def squeezed(header: object) -> str:
+    return "".join(words_of(header))
+
+
+def quantities(text: str) -> Sequence[str]:
+    if text in _QUANTITIES:
+        return _QUANTITIES[text]
+    if _ANY_PATTERN.fullmatch(text):
+        return [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+    return _ROLE_NAMES.get(text, ())
+
+
+def study_and_rest(header: str) -> tuple[str, str]:
+    """The suffix of the study that a header names in a word, if any, and the rest of it."""
+    written = words_of(_PER.sub(" per ", header[:200]))
+    words = [word for word in written if word not in _FILLERS]
+    if _ALTERED.search(header[:200]):
+        words.append("altered")
+    rest = [word for word in words if word != "study"]
+    for end, names in STUDY_WORDS.items():
+        for name in names:
+            if name in rest:
+                text = "".join(word for word in rest if word != name)
+                may_be_one_groups = "n" in quantities(text) and {"group", "condition"} & {*written}
+                return end, "group" + text if may_be_one_groups else text
+    text = "".join(words)
+    for end, names in STUDY_WORDS.items():
+        for name in names:  # written as one word, such as norig
+            for part in {text.removeprefix(name), text.removesuffix(name)} - {text}:
+                if quantities(part):
+                    return end, part
+    return "", text
+
+
+def studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:
+    """For each header, the suffix of the study that it names, if any, and the rest of it.
+
+    A lone O or R names a study only beside its twin, as in "O N" and "R N", or in brackets in a
+    table that has both "(O)" and "(R)".
+    """
+    names = [str(header) for header in headers]
+    parts = _without_numbered_replications([study_and_rest(name) for name in names])
+    plain = {text for end, text in parts if not end}
+    has_brackets = {"(O)", "(R)"} <= {name[-3:] for name in names}
+
+    def with_letter(name: str, text: str) -> tuple[str, str]:
+        is_bracketed = has_brackets and name.endswith(("(O)", "(R)"))
+        has_twin = {text[:-1] + "o", text[:-1] + "r"} <= plain
+        if text[-1:] in ("o", "r") and (is_bracketed or has_twin):
+            return "_" + text[-1], text[:-1]
+        if text[:1] in ("o", "r") and {"o" + text[1:], "r" + text[1:]} <= plain:
+            return "_" + text[0], text[1:]
+        return "", text
+
+    named = zip(names, parts, strict=True)
+    return [(end, text) if end else with_letter(name, text) for name, (end, text) in named]
+
+
+def _without_numbered_replications(parts: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """In "Rep 1 N" the number is a group's only if the original has numbered groups too."""
+
+    def is_numbered(text: str) -> bool:
+        return text[:1].isdigit() and bool(quantities(text[1:]))
+
+    if any(end == "_o" and is_numbered(text) for end, text in parts):
+        return parts
+    return [(end, "" if end == "_r" and is_numbered(text) else text) for end, text in parts]

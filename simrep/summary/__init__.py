@@ -1,0 +1,1 @@
+"""What an assessed table comes to as a whole."""
