@@ -162,6 +162,10 @@ CRITERIA = (
         caution="A strong effect in the opposite direction can count as success.",
         citation="Verhagen & Wagenmakers (2014), J. Exp. Psychol. Gen. 143(4), "
         "doi:10.1037/a0036731",
+        title="Replication Bayes",
+        phrase="the replication Bayes factor",
+        analysis="the original's effect is weighed against none, with {evidence} as the threshold "
+        "for evidence either way",
         notes=partial(_reversed, "replication_bayes", _replication_bayes),
         claims_effect=True,
     ),
@@ -180,6 +184,10 @@ CRITERIA = (
         "followed by −0.9 ± 0.05 does. A barely significant original can never be replicated: it "
         "takes |z| ≥ 2.18 at evidence 3.",
         citation="The sceptical Bayes factor, as in the R package BayesRep",
+        title="Sceptical Bayes",
+        phrase="the sceptical Bayes factor",
+        analysis="{replication} must favour the original's advocate over a sceptic by a factor of "
+        "{evidence}",
         notes=partial(_reversed, "sceptical_bayes", sceptical_bayes),
         claims_effect=True,
     ),

@@ -1,7 +1,7 @@
 """What a criterion is, the outcomes it can give, and the settings that several share."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array, Mask
+from simrep.wording import plain
 from simrep.world.cells import Cells
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
@@ -47,6 +48,8 @@ MARGIN = Setting(
     effect_scale=True,
     title="Equivalence margin",
 )
+SHOWS_EFFECT = {"success": "show the effect"}
+DETECTS_DIFFERENCE = {"failure": "detect a difference between the studies"}
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,10 @@ class Criterion:
     and `notes(studies, **settings)` a dict from a note's text to the rows that get it.
     `claims_effect` says that success is a claim of an effect, and so is false if there is none.
     `pooling` is its default way to pool the replications; None if it does not use their pool.
+
+    `title` heads a column or a figure. A paragraph says "We will use `phrase`: `analysis`", where
+    `analysis` may hold its settings as slots, and {replication}, {one_sided}, {two_sided},
+    {squared} and {confidence}. `power` completes "the power to" for each outcome that is a finding.
     """
 
     name: str
@@ -76,7 +83,14 @@ class Criterion:
     notes: Callable[..., Mapping[str, Mask]] | None = None
     claims_effect: bool = False
     pooling: str | None = "fixed"
+    title: str = ""
+    phrase: str = ""
+    analysis: str = ""
+    power: Mapping[str, str] = field(default_factory=dict, hash=False)
     # The rest is for simrep's own use.
+    slots: Callable[[Mapping[str, Any]], dict[str, str]] | None = None  # more, for `analysis`
+    why_larger_fails: str = ""  # where a larger replication can be less likely to succeed
+    claims_agreement: bool = False  # success is a claim that the studies' effects agree
     plain_formula: Formula | None = None  # `register` moves here a formula that names parameters
     tests_difference: bool = False  # failure is a claim that the mean effects differ
     bounds_difference: bool = False  # success is a claim that they differ by less than `margin`
@@ -87,6 +101,30 @@ class Criterion:
     finite_formula: Formula | None = None  # f(model, pairs, ...), exact under that model, or None
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
     symmetric: bool = False  # the original is a study like any other
+    pools_original: bool = False  # its `pooling` is of all the studies
+
+    @property
+    def called(self) -> str:
+        """Its name within a sentence."""
+        return self.phrase or f"the criterion “{plain(self.name)}”"
+
+    @property
+    def heading(self) -> str:
+        text = self.title or plain(self.name)
+        return text[:1].upper() + text[1:]
+
+    @property
+    def claim(self) -> str:
+        """What it sets out to show: "effect", "agreement", "difference", or "" for any other."""
+        if self.claims_effect:
+            return "effect"
+        if self.claims_agreement:
+            return "agreement"
+        return "difference" if self.tests_difference or "failure" in self.power else ""
+
+    def pooled_count(self, k: int) -> int:
+        """How many of k studies go into its pool."""
+        return k if self.pools_original else k - 1
 
     @property
     def takes_pooling(self) -> bool:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, SHOWS_EFFECT, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.cohens_d import CohensD
 from simrep.models.estimates import Studies
@@ -107,6 +107,10 @@ CRITERIA = (
         "sign, if the replication is. The tests are t tests where degrees of freedom are known.",
         caution="An underpowered replication counts as a failure.",
         citation=CITATION,
+        phrase="a significance test",
+        analysis="if the original is significant, {replication} must be so too, with the same "
+        "sign ({two_sided})",
+        power=SHOWS_EFFECT,
         finite_formula=noncentral_t_formula,
         can_score=_has_tests,
         claims_effect=True,
@@ -123,6 +127,11 @@ CRITERIA = (
         caution="It ignores the original's error, so the more precise a replication, "
         "the likelier it fails.",
         citation=CITATION,
+        title="Original in replication CI",
+        phrase="the replication's confidence interval",
+        analysis="the two-sided {confidence}% interval of {replication} must cover the original's "
+        "estimate",
+        claims_agreement=True,
         can_score=partial(_has_interval, REPLICATION),
     ),
     Criterion(
@@ -135,6 +144,10 @@ CRITERIA = (
         caution="A vague original is easy to replicate; equal studies of one effect succeed only "
         "83% of the time.",
         citation=CITATION,
+        title="Replication in original CI",
+        phrase="the original's confidence interval",
+        analysis="its two-sided {confidence}% interval must cover the estimate of {replication}",
+        claims_agreement=True,
         can_score=partial(_has_interval, ORIGINAL),
     ),
 )

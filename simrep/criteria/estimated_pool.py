@@ -17,7 +17,7 @@ from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
 from simrep.stats.normal import Normal, ndtr
 from simrep.stats.student import t_above, widening
-from simrep.studies.pool import LEAST_SE
+from simrep.studies.pool import LEAST_SE, Pooling
 from simrep.world.cells import Cells, take_settings
 
 _LARGEST_NONCENTRALITY = 30.0  # beyond it SciPy's noncentral t is slow, and then fails
@@ -52,36 +52,37 @@ class Scatter:
 
 @dataclass(frozen=True)
 class EqualReplications:
-    """Pairs whose `se_r` is that of the fixed-effect pool times max(S/se, 1), or `widened`·S/se."""
+    """Pairs whose `se_r` is the fixed pool's times S/se, floored at 1 or not, and widened."""
 
     pairs: Pairs
     scatter: Scatter
-    widened: Array | None  # t*/z* under Knapp–Hartung
+    pooling: Pooling
+    widened: Array  # t*/z* where the pool has a t test, and otherwise 1
 
     @classmethod
-    def of(cls, pairs: Pairs, pooling: str, alpha: Array) -> "EqualReplications | None":
+    def of(cls, pairs: Pairs, pooling: Pooling, alpha: Array) -> "EqualReplications | None":
         """None unless the replications are equally precise."""
         if not are_equal(pairs.cells.se[1:]):
             return None
         scatter = Scatter.of(pairs.cells)
-        if pooling == "random":
-            return cls(pairs, scatter, None)
-        return cls(pairs, scatter, np.broadcast_to(widening(scatter.df, alpha), pairs.se_o.shape))
+        widened = widening(scatter.df, alpha) if pooling.by_t else 1.0
+        return cls(pairs, scatter, pooling, np.broadcast_to(widened, pairs.se_o.shape))
 
     def factor(self, chi: Array, cell: Array) -> Array:
         """`se_r` over that of the fixed-effect pool."""
-        ratio = self.scatter.unit[cell] * chi
-        if self.widened is None:
-            return np.asarray(np.maximum(ratio, 1))
-        least = LEAST_SE * self.pairs.se_o[cell] / self.pairs.se_r[cell]
-        return np.asarray(np.maximum(self.widened[cell] * ratio, least))
+        widened = self.widened[cell]
+        if self.pooling.is_floored:
+            least = widened
+        else:
+            least = LEAST_SE * self.pairs.se_o[cell] / self.pairs.se_r[cell]
+        return np.asarray(np.maximum(widened * self.scatter.unit[cell] * chi, least))
 
     def expect(
         self, function: Callable[[Array, Array], Array], kinks: Sequence[Array] = ()
     ) -> Array:
         """E[function(χ, cell)], whose first axis holds its components."""
         df, noncentrality = self.scatter.df, self.scatter.noncentrality
-        if self.widened is not None:
+        if not self.pooling.is_floored:
             return chi_expectation(function, df, noncentrality, kinks=kinks)
         # Up to S = se the estimate of τ² is 0, and nothing changes.
         edge, cells = 1 / self.scatter.unit, np.arange(noncentrality.size)
@@ -93,7 +94,7 @@ class EqualReplications:
         """The pairs of these cells, at one value of χ in each."""
         fixed, count = self.pairs.take(cell), self.scatter.df + 1
         excess = np.maximum((self.scatter.unit[cell] * chi) ** 2 - 1, 0)
-        df = None if self.widened is None else self.scatter.df
+        df = self.scatter.df if self.pooling.by_t else None
         se_r = fixed.se_r * self.factor(chi, cell)
         return fixed.judged_by(se_r, excess * count * fixed.se_r**2, df)
 
@@ -149,7 +150,7 @@ class _Studentized(Normal):
         shift, edge = np.broadcast_arrays(self.mean / self.sd, low / self.sd)
         scatter, widened = self.replications.scatter, self.replications.widened
         is_t = not scatter.noncentrality.any() and abs(shift).max() < _LARGEST_NONCENTRALITY
-        if widened is not None and is_t:
+        if is_t and not self.replications.pooling.is_floored:
             return t_above(edge * widened * scatter.unit * scatter.df**0.5, scatter.df, shift)
 
         def chance(chi: Array, cell: Array) -> Array:

@@ -4,6 +4,7 @@ Three hypotheses, each with studies fixed or random, make six tests. The two tes
 replication share their rule, and differ only in the truth under which their power is taken.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -33,6 +34,8 @@ from simrep.stats.cochran_q import (
 )
 from simrep.stats.normal import two_sided
 from simrep.stats.screening import settle
+from simrep.studies.pool import replications_of
+from simrep.wording import spoken
 
 CITATION = "Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953"
 
@@ -195,10 +198,7 @@ def credible_bound_formula(
 
 
 def _compared(studies: Studies, among: str) -> Studies:
-    if among == "all":
-        return studies
-    estimate, se, is_drawn = studies.estimate[1:], studies.se[1:], studies.se_is_drawn
-    return studies.once(among, lambda: Studies(estimate, se, se_is_drawn=is_drawn))
+    return studies if among == "all" else replications_of(studies)
 
 
 def _decide_among(test: Criterion, studies: Studies, among: str = "all", **own: Any) -> ByOutcome:
@@ -234,9 +234,21 @@ def _formula_among(
     return test.formula(Pairs.of(alone), **own)
 
 
+def _q_slots(settings: Mapping[str, Any]) -> dict[str, str]:
+    among = spoken(settings.get("among", "all"))
+    slots = {"among": "the replications" if among == "replications" else "all studies"}
+    if "tau0" in settings:
+        slots["negligible"] = slots["tau0"] = f"a standard deviation of {spoken(settings['tau0'])}"
+    elif "negligible" in settings:
+        stated = np.atleast_1d(np.array(settings["negligible"], dtype=object))
+        ratio = spoken([NEGLIGIBLE.named.get(one, one) for one in stated], 3)
+        slots["negligible"] = f"{ratio} times the typical variance within a study"
+    return slots
+
+
 def _q_test(name: str, **parts: Any) -> Criterion:
     """A test of all the studies, which `among` can confine to the replications."""
-    test = Criterion(name, citation=CITATION, symmetric=True, pooling=None, **parts)
+    test = Criterion(name, citation=CITATION, slots=_q_slots, symmetric=True, pooling=None, **parts)
     return replace(
         test,
         settings=(*test.settings, AMONG),
@@ -256,6 +268,10 @@ CRITERIA = (
         rule="Success if Q is below the 1 − alpha quantile of χ²(k − 1). The test's power is the "
         "probability of failure.",
         caution="With two studies it has less power than the original had to find its effect.",
+        phrase="Cochran's Q test",
+        analysis="the effects of {among} are tested for heterogeneity (upper tail, at the {alpha} "
+        "level)",
+        power={"failure": "detect heterogeneity"},
     ),
     _q_test(
         "q_approximate",
@@ -265,6 +281,10 @@ CRITERIA = (
         question="Are the studies consistent with heterogeneity that is negligible?",
         rule="Success if Q is below its 1 − alpha quantile under negligible heterogeneity.",
         caution="It has even less power than q_exact, so success says still less.",
+        phrase="the Q test of approximate replication",
+        analysis="in a {framework}-effects framework, the heterogeneity of {among} is tested for "
+        "being above {negligible} (upper tail, at the {alpha} level)",
+        power={"failure": "detect more than negligible heterogeneity"},
         one_of=("negligible", "tau0"),
     ),
     _q_test(
@@ -275,6 +295,11 @@ CRITERIA = (
         question="Is the heterogeneity shown to be negligible?",
         rule="Success if Q is below its alpha quantile under negligible heterogeneity.",
         caution="It takes many studies: two identical ones succeed hardly more often than alpha.",
+        phrase="the Q test of nonreplication",
+        analysis="in a {framework}-effects framework, the heterogeneity of {among} must be shown "
+        "to be below {negligible} (lower tail, at the {alpha} level)",
+        power={"success": "show that heterogeneity is negligible"},
+        claims_agreement=True,
         one_of=("negligible", "tau0"),
     ),
     Criterion(
@@ -296,6 +321,10 @@ CRITERIA = (
         rule="Success if g·D + z*·s_D/√(1 + `prior_weight`) ≤ `margin`.",
         caution="It is one-sided: a replication far larger than the original succeeds.",
         citation=CITATION,
+        phrase="a credible bound",
+        analysis="the effect {direction} must be shown to have shrunk by less than {margin} "
+        "({one_sided})",
+        claims_agreement=True,
         bounds_difference=True,
         level=1 / 2,
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.sceptical import CITATION
@@ -125,6 +125,10 @@ CRITERIA = (
         rule="Success if g·z ≥ z* in both.",
         caution="A large enough replication succeeds however far the effect has shrunk.",
         citation=CITATION,
+        phrase="the two-trials rule",
+        analysis="the original and {replication} must each be significant {direction} "
+        "({one_sided})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
         level=1 / 2,
         by_z_alone=True,
@@ -159,6 +163,12 @@ CRITERIA = (
         "Micheloud, Balabdaoui & Held (2023), doi:10.1111/stan.12312.",
         caution="After a borderline original, even an overwhelming replication can fail.",
         citation=CITATION,
+        why_larger_fails="a larger replication must clear a higher bar, so power can rise and then "
+        "fall",
+        phrase="the sceptical p-value",
+        analysis="with the {calibration} calibration, it must be significant {direction} "
+        "({one_sided})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
     ),
 )

@@ -174,6 +174,10 @@ CRITERIA = (
         caution="Any difference under half of phi counts for replication once the studies are "
         "large.",
         citation=CITATION,
+        phrase="a Bayes factor",
+        analysis="equal effects are weighed against a difference of {phi}, with {evidence} as the "
+        "threshold for evidence either way",
+        claims_agreement=True,
     ),
     Criterion(
         "bayes_nonzero",
@@ -186,5 +190,9 @@ CRITERIA = (
         "or its exact form for Cohen's d, graded as BF12.",
         caution="It cannot exceed √(1 + phi²/s_D²), so modest studies can never succeed.",
         citation=CITATION,
+        phrase="a Bayes factor",
+        analysis="equal effects are weighed against a normally distributed difference with a "
+        "standard deviation of {phi}, with {evidence} as the threshold for evidence either way",
+        claims_agreement=True,
     ),
 )

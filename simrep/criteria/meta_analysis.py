@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, ByOutcome, Criterion
 from simrep.criteria.estimated_pool import Scatter, are_equal
 from simrep.criteria.hedges_schauer import exact_critical, q_exact
 from simrep.criteria.pairs import Pairs
@@ -13,7 +13,7 @@ from simrep.stats.chi_square import chi2_expectation, chi_expectation
 from simrep.stats.cochran_q import scatter
 from simrep.stats.normal import two_sided
 from simrep.stats.student import critical_t
-from simrep.studies.pool import ESTIMATED, NO_TAU, pool_of
+from simrep.studies.pool import FIXED, NO_TAU, POOLINGS, Pooling, pool_of
 
 _FRED = "After the R package FReD, which pools raw correlations where simrep pools Fisher's z"
 
@@ -31,11 +31,11 @@ def meta_analysis(
     studies: Studies,
     direction: str,
     alpha: Array,
-    pooling: str = "fixed",
+    pooling: str = FIXED.name,
     tau_method: str = "reml",
     assumed_tau: Array = NO_TAU,
 ) -> Mask:
-    if pooling == "fixed":
+    if pooling == FIXED.name:
         return _fixed_effect(studies, direction, alpha)
     whole = pool_of(studies, pooling, tau_method, assumed_tau, with_original=True)
     directed = studies.sign(direction) * whole.estimate
@@ -51,14 +51,15 @@ def meta_analysis_formula(
     pairs: Pairs,
     direction: str,
     alpha: Array,
-    pooling: str = "fixed",
+    pooling: str = FIXED.name,
     tau_method: str = "reml",
     assumed_tau: Array = NO_TAU,
 ) -> Array | None:
-    if pooling in ESTIMATED:
-        return _estimated_formula(pairs, direction, alpha, pooling == "knapp_hartung")
+    way = POOLINGS[pooling]
+    if way.estimates_tau:
+        return _estimated_formula(pairs, direction, alpha, way)
     share = np.ones(())  # of the original's z that is left once its variance includes τ²
-    if pooling == "known":
+    if way.assumes_tau:
         pairs = pairs.allowing_for(assumed_tau**2)
         share = pairs.se_o / np.hypot(pairs.se_o, assumed_tau)
 
@@ -69,14 +70,14 @@ def meta_analysis_formula(
     return pairs.towards(direction, lambda side: side.chance(edges, share, side.c, z))
 
 
-def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, by_t: bool) -> Array | None:
+def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, way: Pooling) -> Array | None:
     """For k equally precise studies, whose pool is their mean, with the variance S²/k."""
     cells = pairs.cells
     if not are_equal(cells.se):
         return None
     alpha = np.broadcast_to(alpha, pairs.se_o.shape)
-    critical = critical_t(cells.k - 1, alpha / 2) if by_t else two_sided(alpha)
-    least_sum = np.zeros_like(critical) if by_t else critical * np.sqrt(cells.k)  # for τ² = 0
+    critical = critical_t(cells.k - 1, alpha / 2) if way.by_t else two_sided(alpha)
+    least_sum = critical * np.sqrt(cells.k) * way.is_floored  # for τ² = 0
 
     def given(squares: Array, cell: Array) -> Array:
         arguments = cells.k, squares, critical[cell], least_sum[cell]
@@ -91,7 +92,7 @@ def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, by_t: bool) -
         cell = np.broadcast_to(which, chi.shape).ravel()
         return given(squares.ravel(), cell).reshape(1, *chi.shape)
 
-    kinks = [] if by_t else [np.sqrt((cells.k - 1) / spread.df) / spread.unit]
+    kinks = [np.sqrt((cells.k - 1) / spread.df) / spread.unit] if way.is_floored else []
     return np.asarray(chi_expectation(at_nodes, spread.df, spread.noncentrality, kinks=kinks)[0])
 
 
@@ -171,8 +172,14 @@ CRITERIA = (
         rule="Success if g·z ≥ z* for the pool of all k studies, made as `pooling` says.",
         caution="A strong or selected original succeeds even when the replication finds nothing.",
         citation=_FRED,
+        title="Meta-analysis",
+        phrase="a meta-analysis",
+        analysis="the pool of all studies, the original included, must be significant {direction} "
+        "({one_sided})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
         pooling=None,
+        pools_original=True,
     ),
     Criterion(
         "homogeneous_significant",
@@ -184,6 +191,10 @@ CRITERIA = (
         "the fixed-effect `meta_analysis` both succeed.",
         caution="A small replication passes both parts on the strength of the original.",
         citation=_FRED,
+        phrase="a test of homogeneity with a meta-analysis",
+        analysis="the original must be significant, the Q test must not be (at the {alpha} "
+        "level), and the fixed-effect pool of all studies must be significant {direction} "
+        "({one_sided})",
         claims_effect=True,
         pooling=None,
     ),

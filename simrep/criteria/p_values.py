@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from simrep.criteria import plane
-from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
@@ -128,6 +128,10 @@ CRITERIA = (
         "most (alpha/2)².",
         caution="It ignores the size of the effects, as the two-trials rule does.",
         citation="Edgington's sum of p-values, as in the R package ReplicationSuccess",
+        phrase="the sum of p-values",
+        analysis="the sum of the two one-sided p-values {direction} must be significant "
+        "({squared})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
     ),
     Criterion(
@@ -141,6 +145,9 @@ CRITERIA = (
         caution="One study with the wrong sign fails the whole, "
         "which grows likelier with every lab.",
         citation="Held (2020), J. R. Stat. Soc. C 69, doi:10.1111/rssc.12410",
+        phrase="the harmonic mean chi-squared test",
+        analysis="all the studies together must be significant {direction} ({squared})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
         pooling=None,
     ),
@@ -155,6 +162,10 @@ CRITERIA = (
         caution="At alpha 0.05 an original with |z| ≥ 3.86 succeeds whatever follows it. "
         "Under `knapp_hartung` with few labs its error rate is several times too high.",
         citation="Fisher's product of p-values, as in the R package twotrials",
+        phrase="Fisher's combination test",
+        analysis="the product of the two one-sided p-values {direction} must be significant "
+        "({squared})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
     ),
 )

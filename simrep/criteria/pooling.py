@@ -26,62 +26,66 @@ from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array
 from simrep.stats.heterogeneity import ESTIMATORS
-from simrep.studies.pool import ESTIMATED, NO_TAU, POOLINGS, pooled
+from simrep.studies.pool import FIXED, NO_TAU, POOLINGS, Pooling, pooled
+
+
+def _only_with(serves: Callable[[Pooling], bool]) -> tuple[str, ...]:
+    return "pooling", *(name for name, pooling in POOLINGS.items() if serves(pooling))
+
 
 POOLING = LaterSetting(
     "pooling",
     "How the pool of the replications allows for heterogeneity",
-    default="fixed",
-    choices=POOLINGS,
+    default=FIXED.name,
+    choices=tuple(POOLINGS),
 )
 TAU_METHOD = LaterSetting(
     "tau_method",
     "How the pool estimates the heterogeneity",
     default="reml",
     choices=tuple(ESTIMATORS),
-    only_with=("pooling", *ESTIMATED),
+    only_with=_only_with(lambda pooling: pooling.estimates_tau),
 )
 ASSUMED_TAU = LaterSetting(
     "assumed_tau",
     "The heterogeneity, as an SD, that the analysis takes as known",
     default=0,
     at_least=0,
-    only_with=("pooling", "known"),
+    only_with=_only_with(lambda pooling: pooling.assumes_tau),
     fallback="tau",
     title="Assumed SD of effects between studies",
 )
 POOL_SETTINGS = (POOLING, TAU_METHOD, ASSUMED_TAU)
-_ALPHA_OF_T = replace(ALPHA, only_with=("pooling", "knapp_hartung"))
+_ALPHA_OF_T = replace(ALPHA, only_with=_only_with(lambda pooling: pooling.by_t))
 
 
 @dataclass(frozen=True)
 class _Method:
-    """One way of pooling. Knapp and Hartung's standard error is widened for the level `alpha`."""
+    """A pooling with its settings. The standard error of a t test is widened for `alpha`."""
 
-    pooling: str
+    pooling: Pooling
     tau_method: str
     assumed_tau: Array
     alpha: Array
 
     def is_undefined(self, k: int) -> bool:
-        return self.pooling == "knapp_hartung" and k == 2
+        return k - 1 < self.pooling.least_studies
 
     def is_fixed(self, k: int) -> bool:
         """Whether it comes to the fixed-effect pool."""
-        if self.pooling == "known":
-            return not self.assumed_tau.any()
-        return self.pooling == "fixed" or (self.pooling == "random" and k == 2)
+        assumes_none = self.pooling.assumes_tau and not self.assumed_tau.any()
+        return assumes_none or self.pooling.is_plain(k - 1)
 
     def view(self, studies: Studies) -> Studies:
         if self.is_fixed(studies.k):
             return studies
-        return pooled(studies, self.pooling, self.tau_method, self.assumed_tau, self.alpha)
+        return pooled(studies, self.pooling.name, self.tau_method, self.assumed_tau, self.alpha)
 
 
 def _split(criterion: Criterion, settings: Mapping[str, Any]) -> tuple[_Method, dict[str, Any]]:
     """The way of pooling, and the criterion's own settings."""
     method = _Method(
-        settings.get("pooling", criterion.pooling),
+        POOLINGS[settings.get("pooling", criterion.pooling)],
         settings.get("tau_method", TAU_METHOD.default),
         settings.get("assumed_tau", NO_TAU),
         settings.get("alpha", np.asarray(ALPHA.default)),
@@ -94,7 +98,7 @@ def _own(criterion: Criterion, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _decide(criterion: Criterion, studies: Studies, /, **settings: Any) -> ByOutcome:
-    if settings.get("pooling") == "fixed":  # as it mostly is, and this runs for every block
+    if settings.get("pooling") == FIXED.name:  # as it mostly is, and this runs for every block
         return criterion.decide(studies, **_own(criterion, settings))
     method, own = _split(criterion, settings)
     if method.is_undefined(studies.k):
@@ -140,7 +144,7 @@ def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcom
         return criterion.formula(pairs, **own)
     if method.is_undefined(cells.k):
         return {"inconclusive": np.ones_like(pairs.se_o)}
-    if method.pooling == "known":
+    if method.pooling.assumes_tau:
         return criterion.formula(pairs.allowing_for(method.assumed_tau**2), **own)
     replications = EqualReplications.of(pairs, method.pooling, method.alpha)
     if replications is None:

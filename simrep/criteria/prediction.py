@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.criteria.criterion import ALPHA, DETECTS_DIFFERENCE, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
@@ -56,6 +56,10 @@ CRITERIA = (
         rule="Success if |D| ≤ z*·√(s_D² + 2·`assumed_tau`²).",
         caution="A vague original predicts almost anything, an effect of zero included.",
         citation="Patil, Peng & Leek (2016), doi:10.1177/1745691616646366",
+        phrase="a prediction interval",
+        analysis="{replication} must fall in the original's two-sided {confidence}% interval, "
+        "which allows for heterogeneity with a standard deviation of {assumed_tau}",
+        power=DETECTS_DIFFERENCE,
         pooling=None,
         tests_difference=True,
         level=1,
@@ -73,6 +77,10 @@ CRITERIA = (
         caution="Success is a failure to reject, and the more the replications disagree, the "
         "likelier it is. With few of them τ² is often too low, and it fails too often.",
         citation="Mathur & VanderWeele's P_orig, as in the R package Replicate",
+        phrase="a test of consistency",
+        analysis="the original is compared with the distribution of effects in the replications "
+        "({two_sided})",
+        power={"failure": "detect that the original is inconsistent with the replications"},
         pooling="random",
         tests_difference=True,
         level=1,

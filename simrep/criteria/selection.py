@@ -4,7 +4,14 @@ import numpy as np
 from scipy import special
 
 from simrep.criteria import plane
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
+from simrep.criteria.criterion import (
+    ALPHA,
+    DETECTS_DIFFERENCE,
+    DIRECTION,
+    SHOWS_EFFECT,
+    ByOutcome,
+    Criterion,
+)
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask, once
@@ -192,6 +199,10 @@ CRITERIA = (
         caution="After a barely significant original no replication can succeed: it takes "
         "|z| ≥ 2.54 at alpha 0.05.",
         citation="van Aert & van Assen (2018), doi:10.3758/s13428-017-0967-6",
+        phrase="the hybrid method",
+        analysis="allowing for the original's having had to be significant, it and {replication} "
+        "must together be significant {direction} ({one_sided})",
+        power=SHOWS_EFFECT,
         claims_effect=True,
         level=1 / 2,
     ),
@@ -208,6 +219,10 @@ CRITERIA = (
         caution="Success is a failure to reject, and after a barely significant original the test "
         "has little power to find that the effect has shrunk.",
         citation="Hung & Fithian, Statistical methods for replicability assessment",
+        phrase="a selective test of the difference",
+        analysis="allowing for the original's having had to be significant, it is compared with "
+        "{replication} ({two_sided})",
+        power=DETECTS_DIFFERENCE,
         tests_difference=True,
         level=1,
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.small_telescopes import CITATION as SIMONSOHN
@@ -97,6 +97,14 @@ CRITERIA = (
         "failure if g·r + z(1 − alpha)·s_r < e; else success if g·z_r ≥ z*; else inconclusive.",
         caution="A real, significant effect fails if the original was too small to detect it.",
         citation=SIMONSOHN,
+        phrase="the small-telescopes test",
+        analysis="{replication} fails if it rules out the effect for which the original had a "
+        "power of one third (one-sided, at the {alpha} level), and otherwise succeeds if it is "
+        "significant {direction} ({one_sided})",
+        power={
+            **SHOWS_EFFECT,
+            "failure": "rule out an effect that the original could have detected",
+        },
         claims_effect=True,
         level=1 / 2,
     ),
@@ -112,6 +120,10 @@ CRITERIA = (
         "inconclusive. The power to rule out `sesoi` is the probability of failure.",
         caution="Success does not show that the effect reaches `sesoi`, only that it may.",
         citation="FORRT's replication handbook",
+        phrase="a test against the smallest effect of interest",
+        analysis="{replication} fails if it rules out an effect of {sesoi} (one-sided, at the "
+        "{alpha} level), and otherwise succeeds if it is significant {direction} ({one_sided})",
+        power={**SHOWS_EFFECT, "failure": "rule out the smallest effect of interest"},
         claims_effect=True,
         level=1 / 2,
     ),
@@ -127,5 +139,9 @@ CRITERIA = (
         caution="Most non-significant originals are too small to show absence, and leave it "
         "inconclusive.",
         citation="Pawel et al., eLife, doi:10.7554/eLife.92311",
+        phrase="equivalence tests against zero",
+        analysis="the original and {replication} must each show an effect smaller than {sesoi} in "
+        "size (two one-sided tests, each at the {alpha} level)",
+        power={"success": "show that there is no relevant effect"},
     ),
 )

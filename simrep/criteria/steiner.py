@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, MARGIN, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, DETECTS_DIFFERENCE, MARGIN, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
@@ -94,6 +94,9 @@ CRITERIA = (
         caution="It ignores sampling error: two studies of a null effect agree in sign half the "
         "time.",
         citation=CITATION,
+        phrase="a comparison of magnitudes",
+        analysis="both estimates must fall on the same side of {threshold}",
+        claims_agreement=True,
         can_score=lambda studies, threshold: np.isfinite(studies.distance),
     ),
     Criterion(
@@ -105,6 +108,10 @@ CRITERIA = (
         rule="Success if both are significant with one sign, or neither is significant.",
         caution="Tiny studies succeed because neither is significant.",
         citation=CITATION,
+        phrase="the pattern of significance",
+        analysis="the original and {replication} must both be significant with the same sign, or "
+        "neither ({two_sided})",
+        claims_agreement=True,
         by_z_alone=True,
     ),
     Criterion(
@@ -116,6 +123,9 @@ CRITERIA = (
         rule="Success if |D| < z*·s_D.",
         caution="Success is a failure to reject, so noisy studies succeed whatever their effects.",
         citation=CITATION,
+        phrase="a test of the difference",
+        analysis="the original is compared with {replication} ({two_sided})",
+        power=DETECTS_DIFFERENCE,
         tests_difference=True,
         level=1,
     ),
@@ -128,6 +138,11 @@ CRITERIA = (
         rule="Success if |D| ≤ `margin` − z(1 − alpha)·s_D.",
         caution="Failure may only mean too little data; one small study makes success impossible.",
         citation=CITATION,
+        phrase="an equivalence test",
+        analysis="the original and {replication} must be shown to differ by less than {margin} "
+        "(two one-sided tests, each at the {alpha} level)",
+        power={"success": "show equivalence"},
+        claims_agreement=True,
         bounds_difference=True,
         level=1,
     ),
@@ -141,6 +156,12 @@ CRITERIA = (
         "Inconclusive if only `difference` succeeds; a trivial difference if only `equivalence`.",
         caution="At usual sample sizes the answer is mostly inconclusive.",
         citation=CITATION,
+        phrase="the correspondence test",
+        analysis="a test of the difference between the original and {replication} ({two_sided}) "
+        "is joined with two one-sided tests of equivalence within {margin}, each at the {alpha} "
+        "level",
+        power={"success": "show equivalence without a difference", **DETECTS_DIFFERENCE},
+        claims_agreement=True,
         bounds_difference=True,
         tests_difference=True,
         level=1,

@@ -19,6 +19,7 @@ from simrep.scenario.choice import Chosen, all_settings
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.pool import FIXED
 
 
 class _UnfixedError(InputError):
@@ -140,7 +141,7 @@ def _beyond(formula: Callable[..., Any], chosen: Chosen, offer: Offer) -> Mask:
     parameters = inspect.signature(formula).parameters
     beyond = np.zeros(offer.shape, dtype=bool)
     if chosen.criterion.takes_pooling and "pooling" not in parameters:
-        beyond |= offer.values["pooling"] != "fixed"
+        beyond |= offer.values["pooling"] != FIXED.name
     takes_all = any(one.kind is one.VAR_KEYWORD for one in parameters.values())
     if "k" not in parameters and not takes_all:
         beyond |= offer.values["k"] > 2

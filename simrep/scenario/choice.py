@@ -10,7 +10,7 @@ from simrep.errors import InputError, listed, quoted, unknown
 from simrep.models.model import Model
 from simrep.scenario.document import Document, Key
 from simrep.scenario.sweeps import Sweep, values_of
-from simrep.scenario.users_names import contested, giving_way, users_settings
+from simrep.scenario.users_names import contested, users_settings, without_contested
 from simrep.setting import LaterSetting, Setting, Value
 
 _MOST_EXAMPLES = 12
@@ -113,7 +113,9 @@ def choose(
     """The criteria to score, and for those that `all` leaves out, the settings that they lack."""
     if raw in ("all", ["all"]):
         taken = users_settings(CRITERIA, model)
-        every = [Chosen(name, giving_way(c, taken, (), given), {}) for name, c in CRITERIA.items()]
+        every = [
+            Chosen(name, without_contested(c, taken, (), given), {}) for name, c in CRITERIA.items()
+        ]
         left_out = {}
         for one in every:
             if lacks := one.missing(set(given) - contested(one.criterion, taken)):
@@ -164,7 +166,7 @@ def choose_one(
                     f"a criterion's own {setting} is one value; sweep it under parameters"
                 )
             own[setting] = settings[setting].checked(value)
-    chosen = Chosen(label, giving_way(CRITERIA[name], taken, own, given), own)
+    chosen = Chosen(label, without_contested(CRITERIA[name], taken, own, given), own)
     if lacks := chosen.missing(given):
         raise document.error(key, f"{name} needs {listed(lacks)}, which has no default")
     return chosen

@@ -24,7 +24,7 @@ def contested(criterion: Criterion, taken: Collection[str]) -> set[str]:
     return {s.name for s in criterion.settings if isinstance(s, LaterSetting) and s.name in taken}
 
 
-def giving_way(
+def without_contested(
     criterion: Criterion, taken: Collection[str], own: Collection[str], given: Collection[str]
 ) -> Criterion:
     """The criterion without the optional settings that users have taken, and at their defaults.

@@ -7,9 +7,15 @@ from simrep.stats.arrays import Array, Number
 LOGISTIC_SD = np.pi / np.sqrt(3)
 
 
+def se_of_d(d: Number, variance: Number, count: Number) -> Array:
+    """√(v + d²/2n), for n values in all and a mean, or difference of means, with the variance v."""
+    total = np.asarray(d * (0.5 / count) * d + variance)
+    return np.asarray(np.sqrt(total, out=total))
+
+
 def d_standard_error(d: Array, n1: Number, n2: Number) -> Array:
     """The large-sample standard error of Cohen's d."""
-    return np.sqrt(1 / n1 + 1 / n2 + d**2 / (2 * (n1 + n2)))
+    return se_of_d(d, 1 / n1 + 1 / n2, n1 + n2)
 
 
 def cohen_d(mean1: Array, sd1: Array, n1: Array, mean2: Array, sd2: Array, n2: Array) -> Array:

@@ -5,6 +5,7 @@ T = Σw − Σw²/Σw, Paule and Mandel solve Σw(y − μ)² = m − 1, and REM
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -120,7 +121,16 @@ def _brackets(stop: Array, estimate: Array, variance: Array) -> tuple[Array, Arr
     return owner, low, high
 
 
-ESTIMATORS = {one.__name__: one for one in (reml, paule_mandel, dersimonian_laird)}
+class Estimator(NamedTuple):
+    estimate: Callable[[Array, Array], Array]
+    phrase: str
+
+
+ESTIMATORS = {
+    "reml": Estimator(reml, "restricted maximum likelihood"),
+    "paule_mandel": Estimator(paule_mandel, "the Paule–Mandel method"),
+    "dersimonian_laird": Estimator(dersimonian_laird, "the DerSimonian–Laird method"),
+}
 
 
 def estimate_tau2(estimate: Array, variance: Array, method: str) -> Array:
@@ -137,5 +147,5 @@ def estimate_tau2(estimate: Array, variance: Array, method: str) -> Array:
     tau2, step = np.empty(estimate.shape[1]), max(_IN_CACHE // count, 64)
     for at in range(0, tau2.size, step):
         part = slice(at, at + step)
-        tau2[part] = ESTIMATORS[method](estimate[:, part], variance[:, part])
+        tau2[part] = ESTIMATORS[method].estimate(estimate[:, part], variance[:, part])
     return tau2.reshape(shape[1:])

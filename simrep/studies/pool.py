@@ -1,18 +1,20 @@
-"""The pool: several studies as one estimate, with or without an allowance for heterogeneity."""
+"""The pool: several studies as one estimate, and the ways to make it."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import special
 
+from simrep.errors import listed
 from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, column_dot, lazy
 from simrep.stats.cochran_q import scatter
-from simrep.stats.heterogeneity import estimate_tau2
+from simrep.stats.heterogeneity import ESTIMATORS, estimate_tau2
 from simrep.stats.student import critical_t, two_sided_p, widening
+from simrep.wording import spoken
 
-POOLINGS = ("fixed", "known", "random", "knapp_hartung")
-ESTIMATED = ("random", "knapp_hartung")  # these estimate τ² from the studies
 NO_TAU = np.zeros(())
 # Studies that agree exactly have a Knapp–Hartung error of 0. Criteria see this share of se_o.
 LEAST_SE = 1e-7
@@ -25,7 +27,8 @@ class Pool:
     estimate: Array
     se: Array
     tau2: Array
-    df: int | None = None  # of Knapp and Hartung's t test
+    weight: Array  # of each study
+    df: int | None = None  # where its test is a t test
 
     @property
     def p(self) -> Array:
@@ -37,49 +40,128 @@ class Pool:
         return self.se * widening(self.df, alpha) if self.df else self.se
 
 
-def pool(
-    estimate: Array,
-    se: Array,
-    pooling: str = "fixed",
-    tau_method: str = "reml",
-    assumed_tau: Array = NO_TAU,
-) -> Pool:
-    """Pool the studies along the first axis. One study has no Knapp–Hartung error: it is NaN."""
-    variance, tau2 = se**2, np.zeros(())
-    if pooling in ESTIMATED:
-        tau2 = estimate_tau2(estimate, variance, tau_method)
-    elif pooling == "known":
-        tau2 = np.square(assumed_tau)
-    weight = 1 / (variance + tau2)
+@dataclass(frozen=True)
+class Pooling:
+    """A way to pool. `pool(studies, **settings)` takes all the studies that it is given.
+
+    `phrase` completes "We will pool by", and may hold its settings as slots.
+    """
+
+    name: str
+    _: KW_ONLY
+    pool: Callable[..., Pool]
+    title: str
+    rule: str
+    phrase: str
+    citation: str = ""
+    settings: tuple[str, ...] = ()
+    by_t: bool = False  # its test has one degree of freedom fewer than there are studies
+    is_floored: bool = True  # its standard error is never below that of the fixed-effect pool
+
+    @property
+    def estimates_tau(self) -> bool:
+        return "tau_method" in self.settings
+
+    @property
+    def assumes_tau(self) -> bool:
+        return "assumed_tau" in self.settings
+
+    @property
+    def least_studies(self) -> int:
+        """With fewer it has no standard error."""
+        return 2 if self.by_t else 1
+
+    def is_plain(self, count: int) -> bool:
+        """Whether for so many studies it comes to the fixed-effect pool."""
+        return self is FIXED or (count == 1 and self.estimates_tau and not self.by_t)
+
+    def words(self, tau_method: Any = "reml", assumed_tau: Any = 0) -> str:
+        """Its `phrase`, for one value of each setting or several."""
+        methods = (ESTIMATORS[method].phrase for method in np.atleast_1d(tau_method))
+        return self.phrase.format(tau_method=listed(methods, "or"), assumed_tau=spoken(assumed_tau))
+
+
+def _inverse_variance(studies: Studies, tau2: Array = NO_TAU) -> Pool:
+    weight = 1 / (studies.se**2 + tau2)
     total = weight.sum(axis=0)
-    mean = column_dot(weight, estimate) / total
-    if pooling != "knapp_hartung":
-        return Pool(mean, np.sqrt(1 / total), tau2)
-    df = len(estimate) - 1
-    if not df:
-        return Pool(mean, np.full(mean.shape, np.nan), tau2, df)
-    residual = estimate - mean
+    return Pool(column_dot(weight, studies.estimate) / total, np.sqrt(1 / total), tau2, weight)
+
+
+def _random(studies: Studies, tau_method: str) -> Pool:
+    def make() -> Pool:
+        tau2 = estimate_tau2(studies.estimate, studies.se**2, tau_method)
+        return _inverse_variance(studies, tau2)
+
+    return studies.once(("random effects", tau_method), make)
+
+
+def _knapp_hartung(studies: Studies, tau_method: str) -> Pool:
+    pool, df = _random(studies, tau_method), studies.k - 1
+    residual = studies.estimate - pool.estimate
     residual *= residual
-    return Pool(mean, np.sqrt(column_dot(weight, residual) / (df * total)), tau2, df)
+    mean_square = column_dot(pool.weight, residual) / (df or np.nan)
+    return replace(pool, se=pool.se * np.sqrt(mean_square), df=df)
+
+
+FIXED = Pooling(
+    "fixed",
+    pool=_inverse_variance,
+    title="Fixed effect",
+    rule="τ² = 0 and s_r² = 1/Σw.",
+    phrase="fixed-effect meta-analysis",
+)
+KNOWN = Pooling(
+    "known",
+    pool=lambda studies, assumed_tau: _inverse_variance(studies, np.square(assumed_tau)),
+    settings=("assumed_tau",),
+    title="Known heterogeneity",
+    rule="τ² = `assumed_tau`² and s_r² = 1/Σw.",
+    phrase="random-effects meta-analysis, taking the standard deviation between labs to be "
+    "{assumed_tau}",
+)
+RANDOM = Pooling(
+    "random",
+    pool=_random,
+    settings=("tau_method",),
+    title="Random effects",
+    rule="τ² is estimated from the replications, and s_r² = 1/Σw.",
+    phrase="random-effects meta-analysis, with heterogeneity estimated by {tau_method}",
+)
+KNAPP_HARTUNG = Pooling(
+    "knapp_hartung",
+    pool=_knapp_hartung,
+    settings=("tau_method",),
+    by_t=True,
+    is_floored=False,
+    title="Knapp–Hartung",
+    rule="As `random`, with s_r² = Σw(y − r)²/((m − 1)Σw) and a t test on m − 1 df.",
+    phrase="random-effects meta-analysis with the Knapp–Hartung adjustment, with heterogeneity "
+    "estimated by {tau_method}",
+    citation="Knapp & Hartung (2003)",
+)
+POOLINGS = {pooling.name: pooling for pooling in (FIXED, KNOWN, RANDOM, KNAPP_HARTUNG)}
 
 
 def pool_of(
     studies: Studies,
-    pooling: str = "fixed",
+    pooling: str = FIXED.name,
     tau_method: str = "reml",
     assumed_tau: Array = NO_TAU,
     *,
     with_original: bool = False,
 ) -> Pool:
     """The pool of the replications, or of all the studies, made once for all the criteria."""
-    members = slice(0 if with_original else 1, None)
-    assumed = assumed_tau.tobytes() if pooling == "known" else None
-    return studies.once(
-        ("pool", members.start, pooling, tau_method, assumed),
-        lambda: pool(
-            studies.estimate[members], studies.se[members], pooling, tau_method, assumed_tau
-        ),
-    )
+    way, members = POOLINGS[pooling], studies if with_original else replications_of(studies)
+    offered = {"tau_method": tau_method, "assumed_tau": assumed_tau}
+    own = {name: offered[name] for name in way.settings}
+    key = "pool", pooling, tau_method, assumed_tau.tobytes() if way.assumes_tau else None
+    return members.once(key, lambda: way.pool(members, **own))
+
+
+def replications_of(studies: Studies) -> Studies:
+    """The studies without the original."""
+    estimate, se, is_drawn = studies.estimate[1:], studies.se[1:], studies.se_is_drawn
+    return studies.once("replications", lambda: Studies(estimate, se, se_is_drawn=is_drawn))
 
 
 @dataclass(frozen=True)
@@ -148,7 +230,7 @@ def pooled(
             t=studies.t,
             df=studies.df,
             reported=studies.reported,
-            se_is_drawn=studies.se_is_drawn or pooling in ESTIMATED,
+            se_is_drawn=studies.se_is_drawn or POOLINGS[pooling].estimates_tau,
             pool=replications,
             alpha=alpha,
         ),

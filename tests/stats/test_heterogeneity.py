@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy import linalg, optimize
 from support import reference
 
+from simrep.models.estimates import Studies
 from simrep.stats.heterogeneity import ESTIMATORS, estimate_tau2
-from simrep.studies.pool import pool
+from simrep.studies.pool import pool_of
 
 
 @pytest.mark.parametrize("method", ESTIMATORS)
@@ -18,8 +19,10 @@ def test_the_pool_is_that_of_metafor(method):
     assert len(expected) == 40
     for row in expected.itertuples():
         labs = studies.get_group(row.finding)
-        data = labs.estimate.values[:, None], np.sqrt(labs.variance.values)[:, None]
-        random, by_t = (pool(*data, kind, method) for kind in ("random", "knapp_hartung"))
+        data = Studies(labs.estimate.values[:, None], np.sqrt(labs.variance.values)[:, None])
+        random, by_t = (
+            pool_of(data, kind, method, with_original=True) for kind in ("random", "knapp_hartung")
+        )
         found = np.concatenate([random.tau2, random.estimate, random.se, by_t.se, random.p, by_t.p])
         assert found == pytest.approx(row[3:9], abs=1e-5)
 
