@@ -49,11 +49,20 @@ def percent(value: float, digits: int = 3) -> str:
     return f"{text}%"
 
 
-def p_value(p: float) -> str:
+def decimals(value: float, places: int = 2) -> str:
+    """To a fixed place, so that a column's numbers align."""
+    return MISSING if math.isnan(value) else f"{value:z,.{places}f}".replace("-", "−")
+
+
+def bare_p(p: float) -> str:
     """As journals print it, with a further digit where that decides the significance."""
     if p < 0.001:
-        return "p < .001"
-    return f"p = {p:.{4 if 0.0495 <= p < 0.0505 else 3}f}".replace("= 0.", "= .")
+        return "<.001"
+    return decimals(p, 4 if 0.0495 <= p < 0.0505 else 3).removeprefix("0")
+
+
+def p_value(p: float) -> str:
+    return "p < .001" if p < 0.001 else f"p = {bare_p(p)}"
 
 
 def spoken(values: Any, digits: int = 4) -> str:

@@ -41,3 +41,14 @@ def test_percentages():
     chances = [0.8, 0.8055, 0.0251, 0.9996, 1]
     assert list(map(wording.percent, chances)) == ["80%", "80.5%", "2.5%", "over 99.9%", "100%"]
     assert [wording.percent(chance, 2) for chance in (0.806, 0.9996)] == ["81%", "over 99%"]
+
+
+def test_a_column_has_fixed_places_and_no_negative_zero():
+    values = [-0.001, -0.5, 1234.567, math.nan]
+    assert list(map(wording.decimals, values)) == ["0.00", "−0.50", "1,234.57", "–"]
+
+
+def test_p_values_are_as_journals_print_them():
+    values = [0.0004, 0.019, 0.0498, 1, math.nan]
+    assert list(map(wording.bare_p, values)) == ["<.001", ".019", ".0498", "1.000", "–"]
+    assert list(map(wording.p_value, values[:2])) == ["p < .001", "p = .019"]
