@@ -1,0 +1,39 @@
+"""The package is built in layers."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from support import ROOT
+
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "simrep").rglob("*.py")
+}
+
+
+def imported_by(module):
+    """All that it imports of simrep, also inside functions and for type checking."""
+    for node in ast.walk(ast.parse(MODULES[module].read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (one.name for one in node.names if one.name in MODULES)
+        elif isinstance(node, ast.ImportFrom) and node.module in MODULES:
+            inner = (f"{node.module}.{one.name}" for one in node.names)
+            yield from (name if name in MODULES else node.module for name in inner)
+
+
+# The package's own names load on first use, and so it depends on nothing.
+IMPORTS = {module: set(imported_by(module)) - {"simrep"} for module in MODULES.keys() - {"simrep"}}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    order = list(TopologicalSorter(IMPORTS).static_order())  # or a CycleError names the circle
+    assert order.index("simrep.errors") < order.index("simrep.cli")
+
+
+def test_no_folders_do_either():
+    folders = {}
+    for module, others in IMPORTS.items():
+        own = module.split(".")[1]
+        folders.setdefault(own, set()).update({one.split(".")[1] for one in others} - {own})
+    order = list(TopologicalSorter(folders).static_order())
+    assert order.index("stats") < order.index("models") < order.index("report") < order.index("cli")
