@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+from simrep.wording import MISSING, number
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -29,16 +31,12 @@ def shortened(values: Sequence[float | str]) -> str:
     """A list of values, with the middle of a long one left out."""
     if len(values) > _MOST_VALUES:
         return f"{shortened(values[:3])}, …, {shortened(values[-1:])} ({len(values):,} values)"
-    return ", ".join(value if isinstance(value, str) else _number(value) for value in values)
+    return ", ".join(map(number, values))
 
 
 def _table(caption: str, frame: "pd.DataFrame") -> str:
     if len(frame) > _MOST_ROWS:
         caption += f" (the first {_MOST_ROWS} of {len(frame):,} rows)"
     shown = frame.head(_MOST_ROWS)
-    html = shown.to_html(index=False, border=0, na_rep="–", float_format=_number)
+    html = shown.to_html(index=False, border=0, na_rep=MISSING, float_format=number)
     return f"<p><em>{escape(caption)}</em></p>\n{html}"
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"

@@ -1,6 +1,6 @@
 """The page around the views."""
 
-from htmltools import HTMLDependency, Tag, TagChild, tags
+from htmltools import HTML, HTMLDependency, Tag, TagChild, tags
 from shiny import ui
 from starlette.requests import Request
 
@@ -8,6 +8,7 @@ from simrep.app.controls import controls
 from simrep.app.form import Form
 from simrep.app.view import MAX_UPLOAD, View
 from simrep.app.views import VIEWS
+from simrep.report.markup import TABLE_STYLE
 from simrep.version import __version__
 
 # A later version, which is empty, displaces Shiny's spinners and their inline script.
@@ -24,6 +25,7 @@ def page(request: Request) -> Tag:
         tags.title(f"{current.title} · simrep"),
         tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
         tags.link(rel="icon", href="data:,"),
+        tags.style(HTML(TABLE_STYLE)),
         tags.link(rel="stylesheet", href="static/app.css"),
         tags.script(src="static/app.js", defer=True),
     )

@@ -2,10 +2,8 @@
 
 import base64
 import re
-import shlex
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,17 +13,17 @@ from matplotlib.figure import Figure
 
 from simrep.app.view import File, Question
 from simrep.criteria import CRITERIA
-from simrep.criteria.criterion import OUTCOMES
+from simrep.quoting import command_line
 from simrep.report import panels, style
 from simrep.report.html import write_report
-from simrep.report.page import Page, Table, as_yaml
+from simrep.report.markup import table_html
+from simrep.report.page import Page, Section, Table, as_yaml
 from simrep.report.words import words
 
 MOST_ROWS = 200  # of a table on the page; the downloads have the rest
 NARROW_INCHES = 4.3
 DPI = 170
-_TALL = 14  # rows, from which a table scrolls by itself
-_LONG = 32  # characters, from which a cell may wrap
+_TABLE_WIDTH = 104  # characters that fit beside the form on a laptop
 
 
 def spoken(text: str, names: Iterable[str]) -> TagList:
@@ -48,12 +46,39 @@ def paragraphs(texts: Iterable[str], kind: str | None = None) -> TagList:
     return TagList(*(tags.p(text, class_=kind) for text in dict.fromkeys(texts)))
 
 
-def warnings(question: Question, own: Iterable[str]) -> TagList:
-    """Those that a terminal would have shown, and then the answer's own."""
-    logged = (question.form.blame(text)[1] for text in question.warnings)
+def warnings(_: Question, own: Iterable[str]) -> TagList:
+    return warning_list(own)
+
+
+def warning_list(texts: Iterable[str]) -> TagList:
     names = [name for name in CRITERIA if "_" in name]  # the others are ordinary words too
-    texts = dict.fromkeys([*logged, *own])
-    return TagList(*(tags.p(spoken(text, names), class_="warning") for text in texts))
+    return TagList(*(tags.p(spoken(one, names), class_="warning") for one in dict.fromkeys(texts)))
+
+
+def opening(page: Page, *, narrow: bool = False) -> TagList:
+    """What a report starts with: the answer, its table or figure, and the warnings."""
+    first, *further = page.finding
+    return TagList(
+        lead(first, ok=page.ok),
+        paragraphs(further),
+        paragraphs(page.exhibit.paragraphs),
+        [table(one, fold=False) for one in page.exhibit.tables],
+        [picture(one.figure, one.caption, narrow=narrow) for one in page.exhibit.pictures()],
+        warning_list(page.warnings),
+    )
+
+
+def section(content: Section) -> TagChild:
+    """A report's section without its pictures. It is open if a terminal would show it."""
+    if not (content.paragraphs or content.tables):
+        return None
+    return folded(
+        content.heading,
+        paragraphs(content.paragraphs),
+        list(map(table, content.tables)),
+        content.note and tags.p(content.note, class_="note"),
+        open=content.in_terminal and not content.folded,
+    )
 
 
 def folded(title: str, *content: TagChild, open: bool = False) -> Tag:
@@ -69,35 +94,18 @@ def in_words(content: Table, names: Collection[str]) -> Table:
     return replace(content, headers=written(content.headers), rows=list(map(written, content.rows)))
 
 
-def table(content: Table, *, chosen: int | None = None) -> Tag:
-    """`chosen` is the position of a row to stress."""
-    heads = [
-        tags.th(header, scope="col", class_="words" if left else None)
-        for header, left in zip(content.headers, content.left, strict=True)
-    ]
-    rows = [
-        tags.tr(HTML("".join(map(_cell, row, content.left))), {"class": at == chosen and "chosen"})
-        for at, row in enumerate(content.rows[:MOST_ROWS])
-    ]
-    caption = content.caption
+def table(content: Table, *, chosen: int | None = None, fold: bool = True) -> HTML:
+    if chosen is not None:
+        content = replace(content, stressed=chosen)
     if len(content.rows) > MOST_ROWS:
-        caption += f": {MOST_ROWS} rows are shown here, and the downloads have the rest"
-    grid = tags.table(tags.thead(tags.tr(heads)), tags.tbody(rows))
-    kind = "scroll tall" if len(rows) > _TALL else "scroll"
-    scrolling = tags.div(grid, {"aria-label": caption}, class_=kind, role="group", tabindex=0)
-    return tags.figure(tags.figcaption(caption), scrolling, class_="table")
-
-
-def _cell(text: str, left: bool) -> str:
-    """As a string, since thousands of tags would take longer than the figure."""
-    kinds = {"words": left, "long": len(text) > _LONG}
-    classes = [kind for kind in kinds if kinds[kind]] + [text] * (text in OUTCOMES)
-    return f'<td class="{" ".join(classes)}">{escape(text)}</td>'
+        more = f"The first {MOST_ROWS} rows are shown here, and the downloads have the rest."
+        content = replace(content, rows=content.rows[:MOST_ROWS], note=f"{content.note} {more}")
+    return HTML(table_html(content, _TABLE_WIDTH, fold=fold))
 
 
 def picture(figure: Figure, caption: str, *, narrow: bool = False) -> Tag:
-    """A `narrow` one suits a phone: its legend is above, so that its text keeps its size."""
-    if narrow:
+    """A `narrow` one suits a phone: its legend moves above it, and its text keeps its size."""
+    if narrow and any(ax.get_legend() for ax in figure.axes):
         figure.set_size_inches(NARROW_INCHES, figure.get_figheight() + 0.4)
         panels.share_legend(figure.axes)
     png = base64.b64encode(style.rendered(figure, "png", DPI)).decode()
@@ -146,7 +154,7 @@ def rerun(
     yaml = as_yaml(data)
     files = [report, File(name, "Download the YAML", yaml.encode)]
     plugins = (f"--plugin={plugin.name}" for plugin in question.plugins)
-    return files, keeping(files, shlex.join(["simrep", job, name, *plugins]), yaml)
+    return files, keeping(files, command_line(["simrep", job, name, *plugins]), yaml)
 
 
 def download(name: str, label: str, write: Callable[[Path], None]) -> File:

@@ -14,7 +14,6 @@ from simrep.app.page import page
 from simrep.app.view import MAX_UPLOAD
 from simrep.app.views import VIEWS
 from simrep.app.visit import Visit
-from simrep.app.worker import divert_warnings
 from simrep.errors import InputError
 
 HOST = "127.0.0.1"
@@ -45,7 +44,6 @@ def serve(
         ws_ping_interval=None,  # a laptop may sleep
         timeout_graceful_shutdown=1,
     )
-    divert_warnings()
     with _listening(port) as listener:
         address = f"http://{HOST}:{listener.getsockname()[1]}/"
         announce(address)

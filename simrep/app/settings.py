@@ -52,7 +52,7 @@ def _default(setting: Setting) -> str:
         return f"as {setting.fallback}"
     if isinstance(setting.default, str):
         return words(setting.default).lower()
-    return "" if setting.default is None else f"{setting.default:g}"
+    return "" if setting.default is None else str(setting.default)
 
 
 def _help(setting: Setting) -> str:

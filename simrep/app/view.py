@@ -27,7 +27,6 @@ class File(NamedTuple):
 class Question:
     form: Form
     progress: Report  # it raises once nobody is waiting for the answer
-    warnings: Sequence[str] = ()  # it grows as simrep logs them
     simulate: bool = False  # whether the view's button was pressed
     upload: Content | None = None
     narrow: bool = False  # whether the screen is a phone's

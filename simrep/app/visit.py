@@ -19,7 +19,7 @@ from starlette.responses import PlainTextResponse, Response
 from simrep.app.controls import controls
 from simrep.app.form import FieldError, Form
 from simrep.app.view import MAX_UPLOAD, Answer, File, Question, View
-from simrep.app.worker import AbandonedError, Newest, Progress, in_thread, warnings_from_now
+from simrep.app.worker import AbandonedError, Newest, Progress, in_thread
 from simrep.errors import InputError, printable
 from simrep.observed.options import Content
 
@@ -42,7 +42,7 @@ def reply(view: View, question: Question, upload: Mapping[str, Any] | None = Non
     """All the work of answering. Whatever goes wrong, the page is told and carries on."""
     form, answer = question.form, None
     try:
-        question = replace(question, warnings=warnings_from_now(), upload=_content(upload))
+        question = replace(question, upload=_content(upload))
         answer = view.answer(question)
         message = answer.refusal
     except AbandonedError:

@@ -1,14 +1,11 @@
 """A view's questions, answered in a thread so that the server stays free for other tabs."""
 
 import asyncio
-import logging
 import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import TypeVar
-
-from simrep.errors import log
 
 _T = TypeVar("_T")
 
@@ -67,23 +64,3 @@ def in_thread(work: Callable[[], _T]) -> asyncio.Future[_T]:
 
     threading.Thread(target=run, daemon=True).start()
     return asyncio.wrap_future(future)
-
-
-class _Collector(logging.Handler):
-    """Keeps each thread's warnings apart, and drops those that nobody asked for."""
-
-    own = threading.local()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        getattr(self.own, "messages", []).append(record.getMessage())
-
-
-def divert_warnings() -> None:
-    """From now on simrep's warnings are for the page, and not for the terminal."""
-    log.handlers = [_Collector(logging.WARNING)]
-
-
-def warnings_from_now() -> list[str]:
-    """A list that grows with the warnings that this thread logs."""
-    messages = _Collector.own.messages = list[str]()
-    return messages

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import lean, shell
+from simrep.cli import shell
 
 
 def run(
@@ -29,6 +29,7 @@ def run(
     plugins: shell.Plugins = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
+    explain: shell.Explain = False,
 ) -> None:
     """Simulate a scenario and check it against the formulas."""
     from simrep.jobs.inputs import read_run
@@ -45,11 +46,11 @@ def run(
         scheduler=scheduler,
     )
 
-    with lean.hiding_dask(unless=workers.use_dask or bool(plugins)):
-        from simrep.jobs.run import run_scenario
+    from simrep.jobs.run import run_scenario
 
+    with shell.warning_if_slow(checked.warnings):
         finished = run_scenario(checked, workers, output, report=not no_report, progress=True)
-    shell.conclude(finished, as_json=as_json)
+    shell.conclude(finished, as_json=as_json, explain=explain)
 
 
 def report(
@@ -64,10 +65,10 @@ def report(
     ] = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
+    explain: shell.Explain = False,
 ) -> None:
     """Check and draw stored results again."""
-    with lean.hiding_dask(unless=False):
-        from simrep.jobs.report import report_stored
+    from simrep.jobs.report import report_stored
 
-        finished = report_stored(results, output, report=not no_report)
-    shell.conclude(finished, as_json=as_json)
+    finished = report_stored(results, output, report=not no_report)
+    shell.conclude(finished, as_json=as_json, explain=explain)

@@ -4,19 +4,21 @@ import logging
 import signal
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from simrep.errors import ClusterError, InputError, log, printable
+from simrep.errors import ClusterError, InputError, log, log_warnings, printable
 
 if TYPE_CHECKING:
     from simrep.jobs.delivery import Finished
 
 DISAGREES, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
+_PATIENCE = 10  # seconds
 
 Output = Annotated[
     Path | None,
@@ -26,6 +28,7 @@ Output = Annotated[
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+Explain = Annotated[bool, typer.Option("--explain", help="Also say how to read the answer.")]
 Seed = Annotated[int | None, typer.Option(help="Replaces the file's seed.")]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", help="Parallel jobs. By default one a core.")
@@ -98,17 +101,29 @@ def load_plugins(paths: Sequence[Path] | None) -> None:
         load_plugin(path)
 
 
-def conclude(finished: "Finished", *, as_json: bool) -> None:
+@contextmanager
+def warning_if_slow(warnings: Sequence[str]) -> Iterator[None]:
+    """Warnings follow the answer. Whoever has to wait for that should hear of them meanwhile."""
+    timer = threading.Timer(_PATIENCE, log_warnings, [warnings])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def conclude(finished: "Finished", *, as_json: bool, explain: bool = False) -> None:
     """Print the page, or else its summary as JSON, and exit by the page's verdict."""
     files = finished.files
     if as_json:
         from simrep.jobs.delivery import json_text
 
+        log_warnings(finished.page.warnings)
         typer.echo(json_text({**finished.summary, "files": [str(file) for file in files]}))
     else:
         from simrep.report.terminal import show
 
-        show(finished.page)
+        show(finished.page, explain=explain)
         if files:
             say(f"\nIn {files[0].parent}: {', '.join(file.name for file in files)}")
     if not finished.page.ok:

@@ -42,7 +42,6 @@ def read_run(
     for path in plugins:
         load_plugin(path)
     scenario = from_document(document)
-    document.log_warnings()
 
     from simrep.engine.backends import Workers
 

@@ -1,14 +1,17 @@
-"""A table as lines of text that fit a terminal, with no word or number split."""
+"""A table's columns fitted to a width, with no word or number split."""
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby, zip_longest
+from typing import TypeVar
 
 from rich.cells import cell_len, chop_cells
 
-from simrep.errors import printable
 from simrep.report.page import Table
+
+_T = TypeVar("_T")
 
 USUAL_WIDTH = 80
 _GAP, _TIGHT_GAP = 2, 1
@@ -22,6 +25,7 @@ class _Column:
     header: str
     cells: Sequence[str]
     left: bool
+    spanner: str
 
     @property
     def widest_cell(self) -> int:
@@ -38,7 +42,7 @@ class _Column:
         return max(body, *(cell_len(part.rstrip()) for part in parts), 1)
 
     def header_height(self, width: int) -> int:
-        return len(_wrapped(self.header, width, _AFTER_SPACE_OR_UNDERSCORE))
+        return len(_wrapped(self.header, width))
 
 
 def fits(table: Table, width: int = USUAL_WIDTH) -> bool:
@@ -46,28 +50,51 @@ def fits(table: Table, width: int = USUAL_WIDTH) -> bool:
     return _span([column.narrowest for column in _columns(table)], _TIGHT_GAP) <= width
 
 
-def lines(table: Table, width: int = USUAL_WIDTH) -> Iterator[str]:
-    """Columns that do not fit continue below, beside the first column again."""
-    first, *rest = _columns(table)
-    gap = _GAP
-    if fits(table, width) and _span([column.narrowest for column in (first, *rest)], gap) > width:
-        gap = _TIGHT_GAP
-    blocks = [[first]]
-    for column in rest:
-        is_full = _span([one.narrowest for one in (*blocks[-1], column)], gap) > width
-        if is_full and len(blocks[-1]) > 1:
-            blocks.append([first])
-        blocks[-1].append(column)
-    for index, block in enumerate(blocks):
+def split(table: Table, width: int, gap: int = _GAP) -> list[Table]:
+    """Columns that do not fit continue in further tables, beside the first column again."""
+    needs = [column.narrowest for column in _columns(table)]
+    blocks = [[0]]
+    for at in range(1, len(needs)):
+        if len(blocks[-1]) > 1 and _span([needs[one] for one in (*blocks[-1], at)], gap) > width:
+            blocks.append([0])
+        blocks[-1].append(at)
+    return [_part(table, block) for block in blocks]
+
+
+def lines(table: Table, width: int = USUAL_WIDTH) -> Iterator[tuple[str, bool]]:
+    """Each line, and whether it is of the stressed row."""
+    is_tight = fits(table, width) and len(split(table, width)) > 1
+    gap = _TIGHT_GAP if is_tight else _GAP
+    for index, part in enumerate(split(table, width, gap)):
         if index:
-            yield ""
-        yield from _block(block, _widths(block, width, gap), gap)
+            yield "", False
+        block = _columns(part)
+        widths = _widths(block, width, gap)
+        yield from ((line, False) for line in _heading(block, widths, gap))
+        for at, row in enumerate(part.rows):
+            cells = map(partial(_wrapped, breaks=_AFTER_SPACE), row, widths)
+            for texts in zip_longest(*cells, fillvalue=""):
+                yield _line(texts, block, widths, gap), at == table.stressed
+
+
+def _part(table: Table, positions: Sequence[int]) -> Table:
+    def taken(row: Sequence[_T]) -> list[_T]:
+        return [row[at] for at in positions] if row else []
+
+    return replace(
+        table,
+        headers=taken(table.headers),
+        rows=list(map(taken, table.rows)),
+        left=taken(table.left),
+        spanners=taken(table.spanners),
+    )
 
 
 def _columns(table: Table) -> list[_Column]:
+    spanners = table.spanners or [""] * len(table.headers)
     return [
-        _Column(printable(header), [printable(row[at]) for row in table.rows], left)
-        for at, (header, left) in enumerate(zip(table.headers, table.left, strict=True))
+        _Column(header, [row[at] for row in table.rows], table.left[at], spanners[at])
+        for at, header in enumerate(table.headers)
     ]
 
 
@@ -97,27 +124,37 @@ def _widths(block: Sequence[_Column], width: int, gap: int) -> list[int]:
     return widths
 
 
-def _block(block: Sequence[_Column], widths: Sequence[int], gap: int) -> Iterator[str]:
-    def line(texts: Sequence[str]) -> str:
-        padded = []
-        for text, column, width in zip(texts, block, widths, strict=True):
-            padding = " " * (width - cell_len(text))
-            padded.append(text + padding if column.left else padding + text)
-        return (" " * gap).join(padded).rstrip()
+def _line(texts: Sequence[str], block: Sequence[_Column], widths: Sequence[int], gap: int) -> str:
+    padded = []
+    for text, column, width in zip(texts, block, widths, strict=True):
+        padding = " " * (width - cell_len(text))
+        padded.append(text + padding if column.left else padding + text)
+    return (" " * gap).join(padded).rstrip()
 
-    headers = [
-        _wrapped(column.header, width, _AFTER_SPACE_OR_UNDERSCORE)
-        for column, width in zip(block, widths, strict=True)
-    ]
-    from_the_bottom = zip_longest(*map(reversed, headers), fillvalue="")
-    yield from reversed([line(texts) for texts in from_the_bottom])
+
+def _heading(block: Sequence[_Column], widths: Sequence[int], gap: int) -> Iterator[str]:
+    if any(column.spanner for column in block):
+        spans = [
+            (text, _span([width for _, width in group], gap))
+            for text, group in groupby(zip(block, widths, strict=True), lambda one: one[0].spanner)
+        ]
+        ruled = [[*_wrapped(text, width), "-" * width if text else ""] for text, width in spans]
+        for texts in _level(ruled):
+            centred = (text.center(width) for text, (_, width) in zip(texts, spans, strict=True))
+            yield (" " * gap).join(centred).rstrip()
+    headers = [_wrapped(column.header, width) for column, width in zip(block, widths, strict=True)]
+    yield from (_line(texts, block, widths, gap) for texts in _level(headers))
     yield "-" * _span(widths, gap)
-    for row in zip(*(column.cells for column in block), strict=True):
-        cells = [_wrapped(cell, own, _AFTER_SPACE) for cell, own in zip(row, widths, strict=True)]
-        yield from map(line, zip_longest(*cells, fillvalue=""))
 
 
-def _wrapped(text: str, width: int, breaks: re.Pattern[str]) -> list[str]:
+def _level(headers: Sequence[list[str]]) -> Iterator[Sequence[str]]:
+    """Line by line, wrapped headers that all end on the same line."""
+    return reversed(list(zip_longest(*map(reversed, headers), fillvalue="")))
+
+
+def _wrapped(
+    text: str, width: int, breaks: re.Pattern[str] = _AFTER_SPACE_OR_UNDERSCORE
+) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     wrapped = [""]

@@ -19,6 +19,7 @@ from simrep.report import style, views
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import probability_of, titled, words
 from simrep.stats.arrays import Array
+from simrep.wording import decimals
 
 _MOST_POINTS = 3000
 _MOST_MESH = 200
@@ -104,7 +105,7 @@ def stacked_bars(ax: Axes, names: list[str], shares: Mapping[str, Array]) -> Non
         ax.barh(rows, share, 0.72, left, color=OUTCOME_COLOURS[outcome], label=words(outcome))
         ink = "white" if outcome in ("success", "failure") else INK
         for row in np.flatnonzero(share >= 0.15).tolist():
-            middle, text = left[row] + share[row] / 2, f"{share[row]:.2f}"
+            middle, text = left[row] + share[row] / 2, decimals(share[row])
             ax.text(middle, row, text, ha="center", va="center_baseline", fontsize=8, color=ink)
         left = left + share
     ax.set_xlim(0, 1)

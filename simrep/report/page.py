@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,21 @@ class Table:
     rows: Sequence[Sequence[str]]
     left: Sequence[bool]  # which columns hold words
     in_terminal: bool = True
+    _: KW_ONLY
+    note: str = ""  # stands under it
+    stressed: int | None = None  # the position of a row that is the answer
+    spanners: Sequence[str] = ()  # by column, a header that neighbours share, or ""
+
+    @classmethod
+    def of(
+        cls, caption: str, columns: Mapping[Any, Iterable[str]], words: int = 1, **more: Any
+    ) -> "Table":
+        """From columns by header, or by (spanner, header). The first `words` of them hold words."""
+        pairs = [key if isinstance(key, tuple) else ("", key) for key in columns]
+        spanners, headers = zip(*pairs, strict=True)
+        rows = list(zip(*columns.values(), strict=True))
+        left = [at < words for at in range(len(columns))]
+        return cls(caption, headers, rows, left, spanners=spanners, **more)
 
 
 def table(
@@ -52,26 +67,38 @@ def table(
 
 @dataclass(frozen=True)
 class Section:
-    """Pictures are drawn only when asked for, so that a terminal summary needs no Matplotlib."""
+    """Pictures are drawn only when asked for, so that a terminal summary needs no Matplotlib.
 
-    heading: str
+    What is `folded` is shown on request: in a browser by a click, in a terminal by --explain.
+    """
+
+    heading: str = ""
     paragraphs: Sequence[str] = ()
     tables: Sequence[Table] = ()
     pictures: Callable[[], Iterable[Picture]] = tuple
     code: Sequence[str] = ()
     in_terminal: bool = False
-    note: str = ""  # how to read the section, which a terminal leaves out
+    note: str = ""  # how to read the section, which a terminal gives only with --explain
+    folded: bool = False
 
 
 @dataclass(frozen=True)
 class Page:
+    """It is shown as the `finding`, the `exhibit`, the `warnings` and then the `sections`."""
+
     title: str
     description: str
-    finding: Sequence[str]
+    finding: Sequence[str]  # the answer, in a sentence or two
     ok: bool
     sections: Sequence[Section]
+    _: KW_ONLY
+    exhibit: Section = Section()  # the one table or figure that bears the answer out
+    warnings: Sequence[str] = ()
     wrap: bool = False  # to the terminal's width, even when the output is a file or a pipe
-    opening: int = 0  # how many paragraphs of the finding a terminal gives before the sections
+
+    def __post_init__(self) -> None:
+        once = [text for text in dict.fromkeys(self.warnings) if text not in self.finding]
+        object.__setattr__(self, "warnings", once)
 
 
 def as_yaml(data: Mapping[str, Any]) -> str:
@@ -93,5 +120,15 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
+def explanation(paragraphs: Iterable[str], heading: str = "How to read this") -> Section:
+    """What is the same for every input."""
+    return Section(heading, list(paragraphs), in_terminal=True, folded=True)
+
+
 def sources(citations: Iterable[str]) -> Section:
-    return Section("Sources", [f"{text}." for text in dict.fromkeys(citations) if text])
+    cited = [f"{text}." for text in dict.fromkeys(citations) if text]
+    return Section("Sources", cited, folded=True)
+
+
+def run_again(how: str, *code: str) -> Section:
+    return Section("Run it again", [how], code=code, folded=True)

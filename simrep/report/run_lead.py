@@ -1,4 +1,4 @@
-"""What a run's report says first: a failed check, false successes, power, and the caveats."""
+"""What a run's report says first: a failed check, false successes, and power."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from simrep.report.words import left_out_sentence, measure_words
 from simrep.report.worlds import World
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import Validation
-from simrep.results.dataset import left_out_of, parameter_of, scenario_of, warnings_of
+from simrep.results.dataset import left_out_of, parameter_of, scenario_of
 from simrep.scenario.figure import REAL_IF_SUCCESS
 from simrep.wording import counted, number, percent, span
 
@@ -34,7 +34,7 @@ def lead(results: xr.Dataset, check: Validation) -> list[str]:
 def qualifications(results: xr.Dataset, check: Validation) -> list[str]:
     """What a reader must know before quoting the lead."""
     passed = [check.verdict] if check.ok else []
-    return [*warnings_of(results), _effort(results), *passed, *_caveats(results, check)]
+    return [_effort(results), *passed, *_limits(results, check)]
 
 
 def _findings(ranges: pd.DataFrame) -> Iterator[str]:
@@ -95,11 +95,11 @@ def _effort(results: xr.Dataset) -> str:
     draws = counted(most, "draw") if fewest == most else f"{fewest:,} to {most:,} draws"
     return (
         f"These are simulated, in {counted(results.reps.size, 'cell')} of {draws}, so that no "
-        f"probability has a Monte Carlo standard error above {results.mcse.max().item():.2g}."
+        f"probability has a Monte Carlo standard error above {number(results.mcse.max().item(), 2)}."
     )
 
 
-def _caveats(results: xr.Dataset, check: Validation) -> Iterator[str]:
+def _limits(results: xr.Dataset, check: Validation) -> Iterator[str]:
     if not check.approximations.empty:
         yield _approximations(results, check.approximations)
     if (lacking := results.criterion.values[results.formula.values == "none"]).size:
@@ -120,5 +120,5 @@ def _approximations(results: xr.Dataset, errors: pd.DataFrame) -> str:
         size += " More draws would tell better."
     return (
         "Under this model the normal formulas are approximate: the largest error is "
-        f"{worst.largest_error:.3f}, for {worst.criterion}. {size}"
+        f"{number(worst.largest_error, 2)}, for {worst.criterion}. {size}"
     )

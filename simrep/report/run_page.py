@@ -6,17 +6,18 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from simrep.report.page import Page, Picture, Section, as_yaml, sources
+from simrep.report.page import Page, Picture, Section, as_yaml, run_again, sources
 from simrep.report.run_lead import field_credits, lead, qualifications
 from simrep.report.run_measures import MEANING, measure_ranges, measure_tables
 from simrep.report.run_tables import check_tables, probability_tables
 from simrep.results.check import FALSE_ALARM, Validation, worst_entries
 from simrep.results.dataset import criteria_of, grid_dims, left_out_of, scenario_of, warnings_of
+from simrep.wording import number
 
 _METHOD = (
     "An entry is one outcome of one criterion in one cell. Each is tested against its formula, and "
     "each criterion is also tested for an error that its cells share. A right formula fails these "
-    f"tests in at most 1 run in {1 / FALSE_ALARM:,.0f}."
+    f"tests in at most 1 run in {number(1 / FALSE_ALARM)}."
 )
 
 
@@ -49,14 +50,19 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
     )
     sections = [
         *([*findings, checked] if check.ok else [checked, *findings]),
+        Section("Precision", qualifications(results, check), in_terminal=True),
         sources([*citations, *field_credits(results)]),
-        Section("Run it again", [rerun], code=[as_yaml(scenario)]),
+        run_again(rerun, as_yaml(scenario)),
     ]
     description = scenario.get("description", "")
-    opening = lead(results, check)
-    finding = [*opening, *qualifications(results, check)]
+    finding = lead(results, check)
     return Page(
-        results.attrs["name"], description, finding, check.ok, sections, opening=len(opening)
+        results.attrs["name"],
+        description,
+        finding,
+        check.ok,
+        sections,
+        warnings=warnings_of(results),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -116,7 +117,7 @@ def _distinct(values: list[Any]) -> list[str]:
 def check_tables(check: Validation, furthest: pd.DataFrame | None = None) -> list[Table]:
     """What failed, and the approximate formulas' errors. `furthest` serves if nothing failed."""
     formats: dict[str, Any] = dict.fromkeys(("probability", "analytic", "error"), probability)
-    formats["p_value"] = "{:.2g}".format
+    formats["p_value"] = partial(number, digits=2)
     tables = []
     if not check.mismatches.empty:
         caption = "The entries that contradict their formula, the worst first"

@@ -21,6 +21,7 @@ from simrep.errors import printable
 from simrep.report import fonts
 from simrep.report.words import words
 from simrep.stats.arrays import Array
+from simrep.wording import number
 
 # From Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 OUTCOME_COLOURS = {
@@ -59,15 +60,15 @@ _FORMATS: dict[str, dict[str, Any]] = {
 }
 
 
-def series(number: int) -> dict[str, Any]:
+def series(index: int) -> dict[str, Any]:
     """A colour and dash for each of 42 lines. Neighbours differ in both, so greyscale serves."""
-    colour = _SERIES_COLOURS[number % len(_SERIES_COLOURS)]
-    return {"color": colour, "linestyle": _DASHES[number % len(_DASHES)]}
+    colour = _SERIES_COLOURS[index % len(_SERIES_COLOURS)]
+    return {"color": colour, "linestyle": _DASHES[index % len(_DASHES)]}
 
 
-def marker(number: int) -> dict[str, Any]:
+def marker(index: int) -> dict[str, Any]:
     """The points of a series. They are hollow, so that one does not hide another."""
-    shape = _MARKERS[number % len(_MARKERS)]
+    shape = _MARKERS[index % len(_MARKERS)]
     return {"marker": shape, "markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.8}
 
 
@@ -165,11 +166,7 @@ def fit_scale(ax: Axes, axis: str, values: Array) -> None:
 
 def plain_ticks() -> FuncFormatter:
     """Numbers written in full, with thousands marked."""
-
-    def written(value: float, _: int) -> str:
-        return f"{value:.7f}".rstrip("0") if 1e-7 <= value < 1e-4 else f"{value:,.10g}"
-
-    return FuncFormatter(written)
+    return FuncFormatter(lambda value, _: number(value, 10))
 
 
 def log_scale(ax: Axes, axis: str, span: float) -> None:

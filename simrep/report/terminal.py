@@ -8,10 +8,8 @@ from rich.text import Text
 
 from simrep.errors import printable
 from simrep.report import columns
-from simrep.report.page import Page, Table
+from simrep.report.page import Page, Section, Table
 from simrep.spelling import spelled
-
-_ALARM = "bold red"
 
 
 class _Terminal:
@@ -30,40 +28,44 @@ class _Terminal:
             line.rstrip()
             self.console.print(line, soft_wrap=True)
 
-    def table(self, table: Table) -> None:
+    def paragraph(self, text: str, style: str = "") -> None:
         self.say("")
-        self.say(table.caption, "bold")
-        headers, *rows = (list(map(self._shown, row)) for row in (table.headers, *table.rows))
-        lines = columns.lines(replace(table, headers=headers, rows=rows), self.console.width)
-        self.console.print(Text("\n".join(lines)), soft_wrap=True)
+        self.say(text, style)
+
+    def table(self, table: Table) -> None:
+        self.paragraph(table.caption, "bold")
+        spanners, headers, *rows = (
+            list(map(self._shown, row)) for row in (table.spanners, table.headers, *table.rows)
+        )
+        shown = replace(table, spanners=spanners, headers=headers, rows=rows)
+        for line, is_stressed in columns.lines(shown, self.console.width):
+            self.console.print(Text(line, "bold" * is_stressed), soft_wrap=True)
+        if table.note:
+            self.say(table.note)
+
+    def section(self, section: Section) -> None:
+        for table in section.tables:
+            if table.in_terminal:
+                self.table(table)
+        for text in section.paragraphs:
+            self.paragraph(text)
 
     def _shown(self, text: str) -> str:
         return spelled(printable(text), self.console.encoding)
 
 
-def show(page: Page) -> None:
-    """After its opening the finding comes last, where it stays in sight.
-
-    A failure is said both before and after any tables.
-    """
+def show(page: Page, *, explain: bool = False) -> None:
     terminal = _Terminal(page.wrap)
-    sections = [section for section in page.sections if section.in_terminal]
-    first_style = "bold" if page.ok else _ALARM
-    finding = [(text, "" if index else first_style) for index, text in enumerate(page.finding)]
-    opening, closing = finding[: page.opening], finding[page.opening :]
-    if not page.ok and any(table.in_terminal for one in sections for table in one.tables):
-        (closing if opening else opening).insert(0, finding[0])
-
-    terminal.say(page.title, "bold")
-    for paragraph in opening:
-        terminal.say(*paragraph)
-    for section in sections:
-        for table in section.tables:
-            if table.in_terminal:
-                terminal.table(table)
-        for text in section.paragraphs:
-            terminal.say("")
-            terminal.say(text)
-    terminal.say("")
-    for paragraph in closing:
-        terminal.say(*paragraph)
+    terminal.say(page.title, "dim")
+    for index, text in enumerate(page.finding):
+        terminal.say(text, "" if index else "bold" if page.ok else "bold red")
+    terminal.section(page.exhibit)
+    if page.warnings:
+        terminal.say("")
+    for warning in page.warnings:
+        terminal.say(f"Warning: {warning}", "yellow")
+    for section in page.sections:
+        if section.in_terminal and (explain or not section.folded):
+            terminal.section(section)
+            if explain and section.note and (section.tables or section.paragraphs):
+                terminal.paragraph(section.note)

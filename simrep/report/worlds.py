@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simrep.criteria import BUILT_IN
 from simrep.models import stored_model
 from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.results.claims import stored_claim
@@ -19,7 +20,6 @@ from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenari
 from simrep.results.false_success import mean_offset
 from simrep.stats.arrays import Array, Mask
 
-_Q_TESTS = ("q_exact", "q_approximate", "q_nonreplication")
 COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
 
 
@@ -69,7 +69,7 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
         described = criteria_of(results)[label]
         if claim_of(results, label) not in COMPARISONS:
             worlds = truth.by_effect(described["settings"].get("direction"))
-        elif described["name"] in _Q_TESTS:
+        elif _can_leave_out_original(described["name"]):
             among = described["settings"].get("among") or truth.value("among", "all")
             worlds = truth.by_agreement(with_original=among == np.array("all"))
         else:
@@ -79,6 +79,10 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
             if (cells := unplaced & fits).any():
                 yield Part(label, world, cells)
                 unplaced = unplaced & ~cells
+
+
+def _can_leave_out_original(name: str) -> bool:
+    return name in BUILT_IN and any(one.name == "among" for one in BUILT_IN[name].settings)
 
 
 def ranges(results: xr.Dataset) -> pd.DataFrame:

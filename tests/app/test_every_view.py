@@ -62,7 +62,7 @@ def test_a_link_keeps_the_state(visit, view):
 
 
 def test_a_slider_moves_by_the_arrow_keys_and_going_back_finds_it_there(visit):
-    tab, label = visit("explore"), "Participants in the replication"
+    tab, label = visit("explore"), "Participants in each replication"
     tab.field(f"{label}, slider").press("ArrowRight")
     assert "210 participants" in tab.answered().text(".table figcaption")
     address = tab.page.url

@@ -66,7 +66,7 @@ def test_the_terminal_leads_with_the_errors_and_then_gives_the_grid(cli):
 
 def test_the_lead_warns_of_an_error_that_heterogeneity_inflates():
     results = simulate(["two_trials"], reps=100, estimate_o=0.45, n_o=80, n_r=478, tau=0.15)
-    assert any("Heterogeneity inflates" in paragraph for paragraph in page_of(results).finding)
+    assert any("Heterogeneity inflates" in paragraph for paragraph in page_of(results).warnings)
 
 
 def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
@@ -153,4 +153,4 @@ def test_a_users_setting_is_not_taken_for_a_later_one_of_its_name(name):
 
 def test_the_lead_says_why_knapp_hartung_has_no_power_with_one_replication():
     results = simulate(["two_trials"], reps=100, effect=0.4, n=200, pooling="knapp_hartung")
-    assert any("needs two replications" in paragraph for paragraph in page_of(results).finding)
+    assert any("needs two replications" in paragraph for paragraph in page_of(results).warnings)

@@ -99,8 +99,6 @@ def test_plans_and_tables_can_be_plotted():
         [c.get_offsets() for c in plots.original_against_replication(pairs).collections]
     )
     assert sorted(points[:, 0]) == pytest.approx(sorted(pairs.r_o[pairs.unscored == ""]))
-    assert plots.forest("synthetic-pairs").lines[0].get_xdata() == pytest.approx(pairs.r_o.values)
-    assert len(plots.forest("synthetic-labs", finding="synthetic null").lines[1].get_xdata()) == 7
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def test_54_cells_by_five_criteria_make_one_whole_table_of_80_columns():
         FIVE, effect=[0, 0.4], n_o=100, c=np.arange(1, 10), publish_nonsignificant=[1, 0.1, 0]
     )
     table = probability_tables(results)[-1]
-    lines = list(columns.lines(table))
+    lines = [line for line, _ in columns.lines(table)]
     assert table.in_terminal and "" not in lines and max(map(len, lines)) <= 80
     shown = np.array([line.split() for line in lines[-54:]], dtype=float)[:, 3:]
     success = results.probability.sel(outcome="success").values.reshape(54, 5)
@@ -46,7 +46,7 @@ def test_many_criteria_run_down_the_page_and_a_large_grid_is_left_to_the_file():
 def test_any_table_fits_80_columns_with_every_word_whole(content):
     headers = ["_".join(header) for header, _ in content]
     row = [" ".join(cell) for _, cell in content]
-    lines = list(columns.lines(Table("", headers, [row], [True] * len(row))))
+    lines = [line for line, _ in columns.lines(Table("", headers, [row], [True] * len(row)))]
     assert max(map(cell_len, lines)) <= 80
     printed = set(" ".join(lines).replace("_", " ").split())
     assert {word for header, cell in content for word in (*header, *cell)} <= printed

@@ -95,7 +95,7 @@ class Comparison:
             rows = list(zip(*columns.values(), strict=True))
             yield Table(caption, list(columns), rows, left + [False] * (len(columns) - len(left)))
 
-    def caveats(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         yield from warnings_of(self.results)
         lacks = {"none": "there is no formula", "approximate": "the formula is only approximate"}
         for kind, lack in lacks.items():
@@ -148,5 +148,4 @@ def _extremes(rates: Array, labels: Sequence[str]) -> str:
 def _with_error(rate: float, mcse: float) -> str:
     if mcse == 0:  # every draw came out alike, which does not make the rate certain
         return "every draw" if rate else "no draw"
-    error = np.format_float_positional(mcse, 1, fractional=False, trim="-")
-    return f"{probability(rate)} ± {error}"
+    return f"{probability(rate)} ± {number(mcse, 1)}"

@@ -121,7 +121,7 @@ def _answer(question: Question) -> Answer:
     content: list[TagChild] = [
         _verdict(results) if question.simulate else None,
         parts.lead(comparison.headline()),
-        parts.warnings(question, comparison.caveats()),
+        parts.warning_list(comparison.warnings()),
         parts.picture(figure, comparison.caption()) if figure else None,
         [parts.table(table) for table in comparison.tables(has_room=not question.narrow)],
         parts.paragraphs(comparison.notes(), "note"),
