@@ -92,10 +92,11 @@ def field_credits(results: xr.Dataset) -> list[str]:
 
 def _effort(results: xr.Dataset) -> str:
     fewest, most = int(results.reps.min()), int(results.reps.max())
+    error = number(results.mcse.max().item(), 2)
     draws = counted(most, "draw") if fewest == most else f"{fewest:,} to {most:,} draws"
     return (
         f"These are simulated, in {counted(results.reps.size, 'cell')} of {draws}, so that no "
-        f"probability has a Monte Carlo standard error above {number(results.mcse.max().item(), 2)}."
+        f"probability has a Monte Carlo standard error above {error}."
     )
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from simrep.criteria import CRITERIA
 from simrep.errors import listed
 from simrep.models import stored_model
 from simrep.scenario.parameters import setting_named
-from simrep.wording import assignments
+from simrep.studies.pool import POOLINGS
+from simrep.wording import assignments, plain
 
 _MEASURES = {
     "n_o": "Expected participants in the original",
@@ -23,15 +25,12 @@ _OUTCOMES = {
     "reversal": "a reversal",
     "trivial_difference": "a trivial difference",
 }
-_NAMES = {"knapp_hartung": "Knapp–Hartung", "meta_analysis": "Meta-analysis"}
-_PROPER = {"q": "Q", "ci": "CI", "bayes": "Bayes"}
 
 
 def words(name: object) -> str:
-    """A parameter, criterion or outcome as the start of a sentence."""
-    spaced = " ".join(_PROPER.get(word, word) for word in str(name).split("_"))
-    setting = setting_named(str(name))
-    text = (setting and setting.title) or _NAMES.get(str(name), spaced)
+    """A parameter, criterion, pooling or outcome as the start of a sentence."""
+    owners = setting_named(str(name)), CRITERIA.get(str(name)), POOLINGS.get(str(name))
+    text = next((one.title for one in owners if one and one.title), plain(str(name)))
     return text[:1].upper() + text[1:]
 
 

@@ -20,6 +20,7 @@ from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenari
 from simrep.results.false_success import mean_offset
 from simrep.stats.arrays import Array, Mask
 
+_SYMMETRIC = [name for name, criterion in BUILT_IN.items() if criterion.symmetric]
 COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
 
 
@@ -69,7 +70,7 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
         described = criteria_of(results)[label]
         if claim_of(results, label) not in COMPARISONS:
             worlds = truth.by_effect(described["settings"].get("direction"))
-        elif _can_leave_out_original(described["name"]):
+        elif described["name"] in _SYMMETRIC:
             among = described["settings"].get("among") or truth.value("among", "all")
             worlds = truth.by_agreement(with_original=among == np.array("all"))
         else:
@@ -79,10 +80,6 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
             if (cells := unplaced & fits).any():
                 yield Part(label, world, cells)
                 unplaced = unplaced & ~cells
-
-
-def _can_leave_out_original(name: str) -> bool:
-    return name in BUILT_IN and any(one.name == "among" for one in BUILT_IN[name].settings)
 
 
 def ranges(results: xr.Dataset) -> pd.DataFrame:
