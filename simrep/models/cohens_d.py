@@ -16,7 +16,7 @@ from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, p
 from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Design
-from simrep.models.own_test import ErrorDf, OwnTest
+from simrep.models.own_test import ErrorDf, WithErrorDf
 from simrep.models.running import RunningMean
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cohen_d import sampling_density
@@ -55,10 +55,9 @@ def se_of_d(d: Number, variance: Number, count: Number) -> Array:
 
 
 @dataclass(frozen=True)
-class TTest(OwnTest):
+class TTest(WithErrorDf):
     """The t test of a standardised mean, or of the difference of two groups' means."""
 
-    error_df: ErrorDf
     allocation: Number | None = None  # the first group's share; None for one group
     per_value: Number = 1.0  # the participants behind each value that is analysed
     sd: Number = 1.0  # of such a value
@@ -68,9 +67,6 @@ class TTest(OwnTest):
         if self.allocation is None:
             return Sample((count,), self.df(n), self.sd)
         return Sample(split(count, self.allocation, SMALLEST_GROUP), self.df(n), self.sd)
-
-    def df(self, n: Number) -> Array:
-        return self.error_df(n)
 
     def se(self, estimate: Number, n: Number) -> Array:
         return self.sample(n).standard_error(estimate)

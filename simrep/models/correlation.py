@@ -16,7 +16,7 @@ from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, p
 from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Design
-from simrep.models.own_test import ErrorDf, OwnTest
+from simrep.models.own_test import ErrorDf, WithErrorDf
 from simrep.models.running import RunningMean
 from simrep.stats.arrays import Array, Number
 from simrep.stats.effect_sizes import correlation_t
@@ -25,6 +25,7 @@ from simrep.stats.student import t_above
 from simrep.world.variates import Variates
 
 _UNIT = np.linspace(0, 1, 1025)
+_PLAIN = ErrorDf(lost=2)
 _WIDEST_TAU = 1.0  # past this, a table's knots would lie too far apart near a correlation of 0
 _PERFECT = 100.0  # past this Fisher's z, the error no longer depends on it, and sinh may overflow
 
@@ -94,13 +95,8 @@ def _table(study: Conditions) -> Continuous:
 
 
 @dataclass(frozen=True)
-class CorrelationTest(OwnTest):
+class CorrelationTest(WithErrorDf):
     """The t test of r, on Fisher's scale: t = sinh(z)·√df."""
-
-    error_df: ErrorDf
-
-    def df(self, n: Number) -> Array:
-        return self.error_df(n)
 
     def se(self, estimate: Number, n: Number) -> Array:
         return _standard_error(np.maximum(self.df(n), 2) + 2)
@@ -130,17 +126,20 @@ class _Correlation(FiniteSample):
     """Each covariate of a partial correlation costs what one participant does."""
 
     _: KW_ONLY
-    covariates: float = 0
+    error_df: ErrorDf = _PLAIN
 
     has_t_test = True
 
+    @property
+    def covariates(self) -> float:
+        return float(self.error_df.lost) - 2
+
     def with_error_df(self, error_df: ErrorDf) -> Self:
-        covariates = float(error_df.lost) - 2
-        estimate = partial(_estimate, covariates=covariates)
-        return replace(self, covariates=covariates, estimate=estimate, variant=repr(error_df))
+        estimate = partial(_estimate, covariates=float(error_df.lost) - 2)
+        return replace(self, error_df=error_df, estimate=estimate, variant=repr(error_df))
 
     def own_test(self, unit_sd: Number = 1.0, /, **settings: Number) -> CorrelationTest:
-        return CorrelationTest(ErrorDf(lost=2 + self.covariates))
+        return CorrelationTest(self.error_df)
 
     def table(self, study: Conditions, limit: int) -> Continuous | None:
         if study.tau > _WIDEST_TAU:

@@ -4,8 +4,8 @@ Effects are on the model's scale. `n` counts all participants, and every argumen
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -16,10 +16,14 @@ from simrep.stats.student import critical_t, two_sided_p
 
 @dataclass(frozen=True)
 class ErrorDf:
-    """The degrees of freedom of a design's error: `per_participant`·(n − `lost`)."""
+    """The degrees of freedom of a design's error: `per_participant`·(n − `lost`).
+
+    `of_original` is what the original reported, where its replication will not repeat that.
+    """
 
     lost: Number
     per_participant: Number = 1.0
+    of_original: float | None = None
 
     def __call__(self, n: Number) -> Array:
         return np.asarray(self.per_participant * (n - self.lost))
@@ -66,9 +70,25 @@ class OwnTest(ABC):
         """The chance of a significant result, of either sign."""
         return self.beyond(self.critical(n, alpha), n, effect)
 
+    def as_reported(self, n: Number) -> "OwnTest":
+        """The test of an original of this size, with the degrees of freedom that it reported."""
+        return self
+
     def toward(self, sign: Number) -> "OwnTest":
         """The test with effects counted as positive where they have this sign."""
         return self
+
+
+@dataclass(frozen=True)
+class WithErrorDf(OwnTest):
+    error_df: ErrorDf
+
+    def df(self, n: Number) -> Array:
+        return self.error_df(n)
+
+    def as_reported(self, n: Number) -> Self:
+        df = self.error_df.of_original
+        return self if df is None else replace(self, error_df=ErrorDf(lost=n - df))
 
 
 @dataclass(frozen=True)

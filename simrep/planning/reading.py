@@ -38,7 +38,7 @@ def read_problem(document: Document) -> Problem:
     check_top_level(document)
     document, original = with_original(document)
     file = parse(PlanFile, document.data, document)
-    model = find_model(file.model, document)
+    model = original.model if original else find_model(file.model, document)
     check_names(file.parameters, model, document)
     entries = [_entry(raw, document, at) for at, raw in enumerate(file.targets)]
     taken = users_settings((_named(entry)[0] for entry in entries), model)

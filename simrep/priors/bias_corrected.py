@@ -69,6 +69,7 @@ BIAS_CORRECTED = Prior(
     citation="Anderson, Kelley & Maxwell (2017), Psychol. Sci. 28(11), "
     "doi:10.1177/0956797617723724",
     is_cautious=True,
+    needs_significance=True,
     obstacle=obstacle,
 )
 RULE = Rule(

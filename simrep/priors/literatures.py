@@ -11,6 +11,7 @@ from scipy import special
 
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr
+from simrep.wording import plain
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class Field:
             f"fitted to the {self.corpus} corpus by BEAR, Benchmarks of Empirical Accuracy in "
             "Research, github.com/wwiecek/BEAR"
         )
+
+    def usual(self, name: str) -> str:
+        return f"the true effects that are usual in {plain(name)} [{self.credit}]"
 
     def posterior(self, z: Number, noise: Number = 1.0) -> tuple[Array, Array, Array]:
         """The signal given a study's z: each component's chance, mean and variance.

@@ -112,6 +112,7 @@ class Prior:
     citation: str = ""
     is_uncertain: bool = False  # its mean is a centre, and not the effect itself
     is_cautious: bool = False  # it may leave too little of the effect for any design to detect
+    needs_significance: bool = False  # it says nothing of an original that has none
     # Why it leaves no effect at all, where it can. It takes the arguments of `belief`.
     obstacle: Callable[..., str] | None = None
 

@@ -5,11 +5,13 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from simrep.planning.size import prose, words
+from simrep.planning.size import prose
 from simrep.planning.size.sizing import Sizing
+from simrep.priors import RULES
 from simrep.report.page import Page, Picture, Section, Table, sources
 from simrep.reported.wording import effect_digits
 from simrep.version import __version__
+from simrep.wording import percent
 
 _DEFAULTS = {"power": 0.8, "alpha": 0.05, "assurance": 0.8}
 _NEXT = (
@@ -18,17 +20,11 @@ _NEXT = (
 )
 
 
-def _percent(chance: float) -> str:
-    if math.isnan(chance):
-        return "–"
-    return ">99%" if chance > 0.995 else f"{chance:.0%}"
-
-
 def rules_table(sizing: Sizing) -> Table:
     question, frame = sizing.question, sizing.table
     columns = {"Rule": list(frame.index)}
     if question.n is None:
-        caption = f"Participants for {words.stated_percent(question.power)} power"
+        caption = f"Participants for {percent(question.power, 6)} power"
         columns["n"] = ["none" if math.isnan(n) else f"{n:,.0f}" for n in frame.n]
         if question.step == 2:
             columns["Per group"] = ["–" if math.isnan(n) else f"{n / 2:,.0f}" for n in frame.n]
@@ -39,10 +35,10 @@ def rules_table(sizing: Sizing) -> Table:
         for effect in frame.assumed_effect
     ]
     if question.n is None:
-        columns["Power if observed"] = list(map(_percent, frame.power_if_observed))
-        columns["Power in field"] = list(map(_percent, frame.power_in_field))
+        columns["Power if observed"] = list(map(percent, frame.power_if_observed))
+        columns["Power in field"] = list(map(percent, frame.power_in_field))
     else:
-        columns["Power"] = list(map(_percent, frame.power))
+        columns["Power"] = list(map(percent, frame.power))
     caption += f", two-sided at α = {question.alpha:g}"
     rows = list(zip(*columns.values(), strict=True))
     return Table(caption, list(columns), rows, [name == "Rule" for name in columns])
@@ -103,7 +99,7 @@ def size_page(sizing: Sizing) -> Page:
         Section("Notes on the table", table_notes(sizing), in_terminal=True),
         Section("Which rule?", [*prose.ADVICE, _NEXT], in_terminal=sizing.rule is None),
         Section("Power curves", pictures=lambda: _pictures(sizing)),
-        sources(aim.source for aim in sizing.aims.values()),
+        sources(RULES[name].citation or RULES[name].prior.citation for name in sizing.aims),
         Section("Run it again", [f"With simrep {__version__}:"], code=[command(sizing)]),
     ]
     description = f"For an original that reported {sizing.question.reading.stated}."

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from simrep.planning.size.rules import RULES
 from simrep.planning.size.sizing import Sizing
+from simrep.priors import RULES
 from simrep.report import style
 
 

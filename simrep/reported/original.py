@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from scipy import special
+import numpy as np
 
 from simrep.errors import InputError, quoted, unknown
+from simrep.models import MODELS
+from simrep.models.model import Model
 from simrep.reported.parsing import RATIOS, UNSIGNED
 from simrep.reported.reading import Reading, read
 from simrep.reported.study import Study
-from simrep.wording import p_value
+from simrep.reported.warnings import tests_disagree
 
 _KEYS = ("result", "design")
 _EFFECT_NAMES = {
@@ -23,7 +25,7 @@ _EFFECT_NAMES = {
 
 @dataclass(frozen=True)
 class Original:
-    model: str
+    model: Model
     parameters: dict[str, float]  # estimate_o; n_o or se_o; and the model's settings that follow
     reading: Reading
     warnings: tuple[str, ...]  # the reading's among them
@@ -37,7 +39,7 @@ class Original:
         """What `estimate_o` is, with its article."""
         effect = self.reading.study.effect
         if effect == "r":
-            return "a Fisher's z" if self.model == "normal" else "a correlation"
+            return "a Fisher's z" if self.model.known_variance else "a correlation"
         return f"a log {effect}" if self.is_ratio else _EFFECT_NAMES.get(effect, "an effect")
 
     @property
@@ -53,8 +55,10 @@ class Original:
             yield f"{reading.result.kind} has no sign, so the effect is taken as positive."
 
 
-def stated_original(value: object, model: str | None = None, alpha: float = 0.05) -> Original:
-    """From a text, or a mapping of `result` and `design`. `model` is the file's own, if any."""
+def stated_original(
+    value: object, model: str | None = None, alpha: float = 0.05, n: object = None
+) -> Original:
+    """From a text, or a mapping of `result` and `design`. `model` and `n` are the file's own."""
     if isinstance(value, Mapping):
         for key in value:
             if key not in _KEYS:
@@ -65,54 +69,50 @@ def stated_original(value: object, model: str | None = None, alpha: float = 0.05
     else:
         reading = read(value)
     study = reading.study
-    model = model or study.model
-    parameters = _parameters(study, model)
-    return Original(model, parameters, reading, reading.warnings + _cautions(reading, model, alpha))
+    if study.model.scale_name and study.df and n == math.ceil(study.df) + 2:
+        # Stored results may give a partial correlation as a plain one of fewer participants.
+        study = replace(study, n=math.ceil(study.df) + 2, model=MODELS[study.model.name])
+    own = _model(study, model)
+    warnings = (*reading.warnings, *_warnings(reading, own, alpha))
+    return Original(own, _parameters(study, own), reading, warnings)
 
 
-def _parameters(study: Study, model: str) -> dict[str, float]:
-    """A size where it fixes the study's test, and otherwise the standard error."""
-    if model == "normal":
-        if study.n is None:
-            return {"estimate_o": study.estimate, "se_o": study.se}
-        unit_sd = study.se * math.sqrt(study.n)
-        return {"estimate_o": study.estimate, "n_o": study.n, "unit_sd": unit_sd}
+def _model(study: Study, name: str | None) -> Model:
+    """The study's own, unless the file names another that can stand for it."""
+    if name in (None, study.model.name):
+        return study.model
+    other = MODELS.get(str(name))
     is_odds_ratio = study.effect in ("odds ratio", "log odds ratio")
-    if model != study.model and not (model == "binary" and is_odds_ratio):
-        raise InputError(
-            f"the original is a result of the {study.model} model, not of {quoted(model)}; remove "
-            "model, or give the original's design, as in {result: ..., design: paired}"
-        )
-    if model == "correlation":
-        parameters = {"estimate_o": math.tanh(study.estimate)}
-        # Each covariate of a partial correlation costs what one participant does.
-        n = study.n if study.df is None else math.ceil(study.df) + 2
-    else:
-        parameters = {"estimate_o": study.estimate}
-        n = None if model == "binary" else study.n
-    parameters |= {"se_o": study.se} if n is None else {"n_o": n}
-    if study.share != 0.5:
-        parameters["allocation"] = study.share
-    if study.base_rate is not None:
-        parameters["base_rate"] = study.base_rate
-    return parameters
+    if other and (
+        other.known_variance or (is_odds_ratio and other.effect_name == "log odds ratio")
+    ):
+        return other
+    raise InputError(
+        f"the original is a result of the {study.model.name} model, not of {quoted(name)}; remove "
+        "model, or give the original's design, as in {result: ..., design: paired}"
+    )
 
 
-def _cautions(reading: Reading, model: str, alpha: float) -> tuple[str, ...]:
-    study, cautions = reading.study, []
+def _parameters(study: Study, model: Model) -> dict[str, float]:
+    """A size where it fixes the study's test, and otherwise the standard error."""
+    parameters = {"estimate_o": float(model.from_scale(np.asarray(study.estimate)))}
+    if study.n and model.known_variance:
+        return parameters | {"n_o": study.n, "unit_sd": study.se * math.sqrt(study.n)}
+    parameters |= {"n_o": study.n} if study.n and model.has_t_test else {"se_o": study.se}
+    defaults = {setting.name: setting.default for setting in model.settings}
+    settings = replace(study, model=model).settings(study.share)
+    return parameters | {name: value for name, value in settings.items() if value != defaults[name]}
+
+
+def _warnings(reading: Reading, model: Model, alpha: float) -> Iterator[str]:
+    study = reading.study
     if study.effect in RATIOS:
-        cautions.append(
+        yield (
             "Every effect and margin here is the natural logarithm of a ratio: for 1.5 write "
             "0.405, and for a margin or smallest effect of 0.8 or 1.25 write 0.223."
         )
-    elif study.model == "correlation" and model == "normal":
-        cautions.append("Every effect and margin here is on Fisher's scale.")
+    elif study.model.scale_name and model.known_variance:
+        yield f"Every effect and margin here is on {study.model.scale_name} scale."
     elif other := reading.other_units:
-        cautions.append(f"Every effect and margin here is {study.effect}, and not the {other}.")
-    p_of_z = float(2 * special.ndtr(-abs(study.z)))
-    if (p_of_z <= alpha) != (study.p <= alpha):
-        cautions.append(
-            f"The original has {p_value(study.p)} by its t test, but {p_value(p_of_z)} by its "
-            "estimate over its standard error, which is what most criteria use."
-        )
-    return tuple(cautions)
+        yield f"Every effect and margin here is {study.effect}, and not the {other}."
+    yield from tests_disagree(study, alpha)

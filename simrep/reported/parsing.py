@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from simrep.errors import InputError, quoted
 from simrep.reported.numbers import EITHER, plain_digits
+from simrep.reported.results import of_counts
 from simrep.reported.terms import Term, split
 
 MAX_LENGTH = 1000
@@ -53,11 +54,11 @@ class Result(NamedTuple):
     df: float | None  # of the error, for t, F and r
     n: float | None  # all participants
     groups: tuple[float, float] | None
-    se: Figure | None  # for "counts", value and se are the log odds ratio's
+    se: Figure | None
     interval: tuple[Figure, Figure] | None
     level: float | None  # of the interval, as a probability
     p: PValue | None
-    base_rate: float | None  # the second group's risk, from counts
+    counts: tuple[float, float, float, float] | None  # each group's events and size
     design: str | None  # where words such as "paired" give it
     others: dict[str, Figure]  # further statistics, such as the d beside a t
     unused: tuple[str, ...]  # terms with numbers that were not understood
@@ -90,9 +91,10 @@ def parse(text: str, mark: str | None = None) -> Result:
     n, groups = _sizes(found, n_inside)
     if n and not groups and df == 2 * n - 2 and n > 2:  # the n of t(58), n = 30 is one group's
         n, groups = 2 * n, (n, n)
-    se = interval = level = base_rate = None
+    se = interval = level = counts = None
     if kind == "counts":
-        value, se, groups, base_rate = _from_counts(statistic)
+        counts = _counts(statistic)
+        value, groups = Figure(float(of_counts(*counts).estimate), 0), (counts[1], counts[3])
         n = sum(groups)
     else:
         value = _figure(statistic.numbers[0], mark)
@@ -107,7 +109,7 @@ def parse(text: str, mark: str | None = None) -> Result:
     unused = tuple(term.written for term in (*found.get("bare", ()), *found.get("", ())))
     p = _p_value(found, mark)
     return Result(
-        kind, *value, df, n, groups, se, interval, level, p, base_rate, design, others, unused
+        kind, *value, df, n, groups, se, interval, level, p, counts, design, others, unused
     )
 
 
@@ -245,16 +247,11 @@ def _sizes(
     return totals[0] if totals else None, groups
 
 
-def _from_counts(term: Term) -> tuple[Figure, Figure, tuple[float, float], float]:
-    """The log odds ratio of "30/100 vs 18/100", with ½ added to all cells where one is zero."""
+def _counts(term: Term) -> tuple[float, float, float, float]:
     events1, n1, events2, n2 = (_figure(number, ".").value for number in term.numbers)
-    cells = [events1, n1 - events1, events2, n2 - events2]
-    if min(cells) < 0 or min(n1, n2) < 1:
+    if events1 > n1 or events2 > n2 or min(n1, n2) < 1:
         raise InputError(f"{quoted(term.written)} must give each group's events, then its size")
-    a, b, c, d = (cell + (0.5 if 0 in cells else 0) for cell in cells)
-    estimate = math.log(a / b) - math.log(c / d)
-    se = math.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
-    return Figure(estimate, 0), Figure(se, 0), (n1, n2), c / (c + d)
+    return events1, n1, events2, n2
 
 
 def _precision(

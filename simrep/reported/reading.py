@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from simrep.errors import InputError, quoted
 from simrep.reported import wording
-from simrep.reported.doubts import doubts
 from simrep.reported.parsing import ESTIMATES, FORMS, Result, parse
 from simrep.reported.study import Study, design_of, implied_design, study_of
+from simrep.reported.warnings import warnings_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Reading:
     def design_assumed(self) -> bool:
         """Whether two independent groups were taken for want of any word on the design."""
         is_known = self.stated_design or implied_design(self.result)
-        return self.study.model == "two_group" and not is_known
+        return self.study.design == "independent" and self.study.model.has_t_test and not is_known
 
     @property
     def other_units(self) -> str | None:
@@ -40,12 +40,12 @@ class Reading:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(doubts(self.text, self.result, self.study))
+        return tuple(warnings_of(self.text, self.result, self.study))
 
 
-def read(text: object, design: str | None = None) -> Reading:
+def read(text: object, design: str | None = None, *, mark: str | None = None) -> Reading:
     """Read one result, or raise InputError with the reason and what to enter."""
     if not isinstance(text, str):
         raise InputError(f"the result must be text, not {quoted(text)}; {FORMS}")
-    result = parse(text)
+    result = parse(text, mark)
     return Reading(text, design, result, study_of(result, design_of(result, design)))

@@ -4,10 +4,18 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from simrep.errors import InputError, quoted, unknown
+from simrep.models.correlation import CORRELATION
+from simrep.models.model import Model
+from simrep.models.normal import NORMAL
+from simrep.models.one_group import ONE_GROUP
+from simrep.models.own_test import ErrorDf, OwnTest
+from simrep.models.two_group import TWO_GROUP
+from simrep.priors.prior import Evidence
+from simrep.reported import results
 from simrep.reported.parsing import ESTIMATES, FORMS, RATIOS, Result
+from simrep.reported.results import StudyResult
 from simrep.stats.student import two_sided_p
 
 DESIGNS = ("independent", "paired", "one_sample", "correlation")
@@ -28,15 +36,15 @@ _FITTING = {  # the designs that a kind of result can come from, the usual one f
 class Study:
     """`estimate` and `se` are on the model's scale: d, Fisher's z, or a ratio's logarithm."""
 
-    model: str
+    model: Model  # adapted to the study's degrees of freedom
     effect: str  # what users call the effect: d, d_z, r, φ, estimate, odds ratio, ...
     estimate: float
     se: float
     n: float | None
     design: str
-    share: float = 0.5  # of the participants, in the first of two groups
     df: float | None = None  # with `t`, where the study's own test is a t test
     t: float | None = None
+    share: float = 0.5  # of the participants, in the first of two groups
     base_rate: float | None = None
 
     @property
@@ -46,14 +54,45 @@ class Study:
     @property
     def p(self) -> float:
         """Two-sided, by the study's own test."""
-        statistic, df = (self.z, None) if self.t is None or self.df is None else (self.t, self.df)
-        return float(two_sided_p(np.asarray(statistic), df))
+        return float(two_sided_p(np.asarray(self.z if self.t is None else self.t), self.df))
 
     def in_units(self, effect: float) -> float:
         """From the model's scale to the units in which the effect is reported."""
-        if self.model == "correlation":
-            return math.tanh(effect)
-        return math.exp(min(effect, 700)) if self.effect in RATIOS else effect
+        if self.effect in RATIOS:
+            return math.exp(min(effect, 700))
+        return float(self.model.from_scale(np.asarray(effect)))
+
+    def settings(self, share: float) -> dict[str, float]:
+        """Those of its model that the result fixes."""
+        known = {"allocation": share, "base_rate": self.base_rate}
+        return {s.name: value for s in self.model.settings if (value := known.get(s.name))}
+
+    def test(self, share: float) -> OwnTest:
+        """That of a study of the same design, which has this share in its first group."""
+        assert self.n
+        test = self.model.own_test(self.se * math.sqrt(self.n), **self.settings(share))
+        return test.toward(math.copysign(1, self.estimate))
+
+    @property
+    def evidence(self) -> Evidence:
+        assert self.n
+        return Evidence(
+            self.test(self.share).as_reported(self.n), abs(self.estimate), self.n, self.se
+        )
+
+
+def _study(found: StudyResult, effect: str, design: str, result: Result) -> Study:
+    n = None if np.isnan(found.n) else float(found.n)
+    study = Study(found.model, effect, float(found.estimate), float(found.se), n, design)
+    study = replace(study, share=_share(result))
+    if np.isinf(found.df):
+        return study
+    df, plain = float(found.df), fitted_means(design)
+    # Degrees of freedom that covariates took are lost again; those that Welch's test took are not.
+    is_welch = df % 1 and design != "correlation"
+    error_df = ErrorDf(plain, of_original=df) if is_welch else ErrorDf(float(found.n) - df)
+    model = found.model if error_df == ErrorDf(plain) else found.model.with_error_df(error_df)
+    return replace(study, model=model, df=df, t=float(found.t))
 
 
 def design_of(result: Result, stated: str | None) -> str:
@@ -96,10 +135,9 @@ def study_of(result: Result, design: str) -> Study:
     _check_value(result)
     n = _participants(result, design)
     if result.kind == "counts":
-        assert result.se and result.groups and n
-        estimate, se, share = result.value, result.se.value, result.groups[0] / n
-        study = Study("binary", "odds ratio", estimate, se, n, design, share)
-        study = replace(study, base_rate=result.base_rate)
+        assert result.counts
+        study = _study(results.of_counts(*result.counts), "odds ratio", design, result)
+        study = replace(study, base_rate=_base_rate(*result.counts))
     elif result.kind in ESTIMATES or (n is None and (result.se or result.interval)):
         study = from_precision(result, n, design)
     elif n is None:
@@ -164,9 +202,16 @@ def _share(result: Result) -> float:
     return result.groups[0] / sum(result.groups) if result.groups else 0.5
 
 
-def _unit_sd(design: str, share: float) -> float:
-    """√n times the standard error of a standardised mean difference near 0."""
-    return 1 if design in _ONE_GROUP else 1 / math.sqrt(share * (1 - share))
+def _groups(result: Result, n: float, design: str) -> tuple[float, ...]:
+    if design in _ONE_GROUP:
+        return (n,)
+    return result.groups or (n / 2, n / 2)
+
+
+def _base_rate(events1: float, n1: float, events2: float, n2: float) -> float:
+    """The second group's risk, with the ½ that the log odds ratio adds where a count is zero."""
+    half = 0.5 * (0 in (events1, n1 - events1, events2, n2 - events2))
+    return (events2 + half) / (n2 + 2 * half)
 
 
 def _reported_p(result: Result) -> float:
@@ -180,29 +225,23 @@ def _reported_p(result: Result) -> float:
 
 def _from_t(result: Result, n: float, design: str) -> Study:
     """Any result whose test is a t test. The effect is the one that gives that t."""
-    kind, value, share = result.kind, result.value, _share(result)
+    kind, value, groups = result.kind, result.value, _groups(result, n, design)
     df = result.df or n - fitted_means(design)
-    per_t = _unit_sd(design, share) / math.sqrt(n)
-    if kind == "t":
-        t = value
-    elif kind == "F":
-        t = math.sqrt(value)
-    elif kind == "p":
-        t = abs(float(special.stdtrit(df, _reported_p(result) / 2)))
-    elif kind in _CORRELATIONS:
-        t = value * math.sqrt(df / (1 - value**2))
-    elif kind == "g":  # undo Hedges' correction for small samples
-        t = value / per_t * math.sqrt(df / 2) / float(special.poch((df - 1) / 2, 0.5))
-    else:
-        t = value / per_t
-
+    if kind in ("F", "p"):
+        value = math.sqrt(value) if kind == "F" else float(results.t_of_p(_reported_p(result), df))
+    is_test = kind in ("t", "F", "p")
     if design == "correlation":
-        fisher_z, se = math.asinh(t / math.sqrt(df)), 1 / math.sqrt(max(df - 1, 1))
-        return Study("correlation", "r", fisher_z, se, n, design, df=df, t=t)
-    d = t * per_t
-    se = math.hypot(per_t, d / math.sqrt(2 * n))
-    model = "one_group" if design in _ONE_GROUP else "two_group"
-    return Study(model, _standardised(design), d, se, n, design, share, df, t)
+        found = results.of_r(results.r_of_t(value, df) if is_test else value, n, df)
+    else:
+        d = results.d_of_g(value, df) if kind == "g" else value
+        d = results.d_of_t(value, *groups) if is_test else d
+        found = (
+            results.of_d(d, *result.groups or (n / 2, n / 2), df)
+            if len(groups) == 2
+            else results.of_dz(d, n, df)
+        )
+    study = _study(found, "r" if design == "correlation" else _standardised(design), design, result)
+    return replace(study, t=value) if is_test else study
 
 
 def _standardised(design: str) -> str:
@@ -211,15 +250,17 @@ def _standardised(design: str) -> str:
 
 def _from_z(result: Result, n: float, design: str) -> Study:
     """A test in large samples. χ² = Nφ², and a z is given the effect of its design."""
-    share = _share(result)
     if result.kind != "z":
         phi = result.value if result.kind == "φ" else math.sqrt(result.value / n)
-        return Study("normal", "φ", phi, 1 / math.sqrt(n), n, design, share)
+        return _study(results.of_estimate(phi, n**-0.5, n), "φ", design, result)
     if design == "correlation":
-        se = 1 / math.sqrt(n - 3)
-        return Study("correlation", "r", result.value * se, se, n, design)
-    se = _unit_sd(design, share) / math.sqrt(n)
-    return Study("normal", _standardised(design), result.value * se, se, n, design, share)
+        return _study(
+            results.of_r(math.tanh(result.value / math.sqrt(n - 3)), n), "r", design, result
+        )
+    se = results.d_of_t(1, *_groups(result, n, design))
+    return _study(
+        results.of_estimate(result.value * se, se, n), _standardised(design), design, result
+    )
 
 
 def on_scale(kind: str, value: float) -> float:
@@ -243,7 +284,7 @@ def from_precision(result: Result, n: float | None, design: str) -> Study:
     elif result.se:
         se = result.se.value / (1 - result.value**2 if kind in _CORRELATIONS else 1)
     elif result.p and estimate and _reported_p(result) < 1:
-        se = abs(estimate / float(special.ndtri(_reported_p(result) / 2)))
+        se = float(results.se_of_p(estimate, _reported_p(result)))
     else:
         raise InputError(
             f'the {kind} needs its precision; add it as in "95% CI [1.1, 2.9]" or "SE = 0.25"'
@@ -251,11 +292,11 @@ def from_precision(result: Result, n: float | None, design: str) -> Study:
     if se <= 0:
         raise InputError("the standard error must be above 0")
     if kind in _CORRELATIONS:
-        return Study("correlation", "r", estimate, se, n, design)
+        return Study(CORRELATION, "r", estimate, se, n, design)
     if kind in ("d", "g", "d_z"):
-        model = "one_group" if design in _ONE_GROUP else "two_group"
+        model = ONE_GROUP if design in _ONE_GROUP else TWO_GROUP
         return Study(model, _standardised(design), estimate, se, n, design)
-    return Study("normal", kind, estimate, se, n, design, _share(result))
+    return Study(NORMAL, kind, estimate, se, n, design, share=_share(result))
 
 
 def _se_of_interval(result: Result) -> float:
@@ -269,5 +310,5 @@ def _se_of_interval(result: Result) -> float:
     level = 0.95 if result.level is None else result.level
     if level < 0.5:
         raise InputError(f"an interval's level must be at least 50%, not {level:.0%}")
-    width = on_scale(result.kind, upper) - on_scale(result.kind, lower)
-    return width / (2 * float(special.ndtri((1 + level) / 2)))
+    lower, upper = on_scale(result.kind, lower), on_scale(result.kind, upper)
+    return float(results.se_of_interval(lower, upper, level))

@@ -79,11 +79,8 @@ def description(result: Result, study: Study) -> str:
         parts.append(_DESIGN_WORDS[study.design])
     if study.n is not None:
         parts.append(sample_words(study.n, study.design if grouped else "", study.share))
-    scale = ""
-    if study.model == "correlation":
-        scale = " on Fisher's scale"
-    elif study.effect in RATIOS:
-        scale = " on the log scale"
+    scale = "the log" if study.effect in RATIOS else study.model.scale_name
+    scale = scale and f" on {scale} scale"
     test = "z test" if study.t is None else "t test"
     return (
         f"Read as {'; '.join(parts)}. That is "

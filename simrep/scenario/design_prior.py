@@ -16,7 +16,8 @@ from simrep.world.cells import Cells, Population
 def evidence(
     model: Model, estimate: Array, se: Array, n: Array, settings: Mapping[str, Any], tau: Number = 0
 ) -> Evidence:
-    return Evidence(model.own_test(se * np.sqrt(n), **settings), abs(estimate), n, se, tau)
+    test = model.own_test(se * np.sqrt(n), **settings).as_reported(n)
+    return Evidence(test, abs(estimate), n, se, tau)
 
 
 def priors_in(values: Mapping[str, Array]) -> list[Prior]:

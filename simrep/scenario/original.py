@@ -1,5 +1,6 @@
 """The key `original`, which states an observed original as its paper reports it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -27,13 +28,13 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
     alpha = given.get("alpha")
     with document.at("original"):
         level = alpha if isinstance(alpha, float) else 0.05
-        original = stated_original(data["original"], data.get("model"), level)
+        original = stated_original(data["original"], data.get("model"), level, given.get("n_o"))
     stated = _beside(original, given)
     fixed = {*ORIGINAL_EFFECTS, *precision_names("_o"), *stated}
     if "unit_sd" in stated:
         fixed |= {"r_squared", "r_squared_o"}
     for name in given:
-        if name in fixed and given[name] != stated.get(name):
+        if name in fixed and not _repeats(given[name], stated.get(name)):
             mend = f"write {name}_r" if f"{name}_o" in fixed else "remove it"
             message = f"{name} conflicts with original, which states that of the original; {mend}"
             raise document.error(("parameters", name), message)
@@ -46,8 +47,13 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
     for text in (*original.warnings, *original.assumptions):
         document.warn(("original",), text)
     places = {("parameters", name): place for name in stated} | document.places
-    expanded = data | {"model": original.model, "parameters": stated | given}
+    expanded = data | {"model": original.model.name, "parameters": stated | given}
     return replace(document, data=expanded, places=places), original
+
+
+def _repeats(given: object, stated: float | None) -> bool:
+    """Stored results repeat the original's parameters, whose last digits vary by release."""
+    return stated is not None and isinstance(given, float | int) and math.isclose(given, stated)
 
 
 def _on_participants(
@@ -62,7 +68,7 @@ def _on_participants(
             "allocation: 0.5."
         )
     counts_people = "search" in data or given.keys() & {"n_r", "n_r_max"}
-    if counts_people and original.model == "normal" and "unit_sd" not in {*stated, *given}:
+    if counts_people and original.model.known_variance and "unit_sd" not in {*stated, *given}:
         mend = 'add its participants to the result, as in "N = 300"'
         if original.is_ratio:
             raise InputError(f"a ratio's precision does not say how large the study was; {mend}")

@@ -220,9 +220,8 @@ def _for_observed(model: Model, cells: Cells, sizing: Sizing) -> Array:
     """An observed original fixes the size, as `simrep.size` finds it by the study's own test."""
     estimate, own, settings = cells.effect[0], sizing.settings, cells.settings
     original = design_prior.evidence(model, estimate, cells.se[0], cells.n[0], settings)
-    aim = sizing.rule.exact.aim(
-        original, original.test.toward(np.sign(estimate)), own["alpha"], own
-    )
+    test = model.own_test(original.se * np.sqrt(original.n), **settings).toward(np.sign(estimate))
+    aim = sizing.rule.exact.aim(original, test, own["alpha"], own)
     smallest = model.rounded_up(np.zeros(()), **settings)
     largest = model.rounded_up(sizing.most / sizing.share, **settings)
     total = least_size(aim.power, own["target_power"], smallest, largest, model.step(**settings))

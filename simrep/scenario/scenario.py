@@ -60,11 +60,11 @@ class Scenario:
 
     def _read(self, written: Document) -> None:
         check_top_level(written)
-        document, _ = with_original(written)
+        document, original = with_original(written)
         file = parse(ScenarioFile, document.data, document)
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
-        model = find_model(file.model, document)
+        model = original.model if original else find_model(file.model, document)
         check_names(file.parameters, model, document)
         criteria, self.left_out = choose(file.criteria, file.parameters, document, model)
         parameters = read_parameters(file.parameters, model, criteria, document)

@@ -182,7 +182,7 @@ def test_hedges_correction_is_undone():
 )
 def test_an_original_states_its_model_estimate_and_precision(value, model, parameters):
     original = stated_original(value)
-    assert (original.model, original.parameters) == (model, pytest.approx(parameters))
+    assert (original.model.name, original.parameters) == (model, pytest.approx(parameters))
 
 
 def test_an_original_whose_t_and_z_tests_disagree_is_pointed_out():

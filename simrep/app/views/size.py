@@ -12,8 +12,8 @@ from simrep.app.settings import design_field, options, parameter
 from simrep.app.view import Answer, Question, View
 from simrep.planning.size.prose import ADVICE
 from simrep.planning.size.question import DEFAULT_FIELD
-from simrep.planning.size.rules import RULES
 from simrep.planning.size.sizing import Sizing, sizing_of
+from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
 from simrep.report import style
 from simrep.report.size_page import command, rules_table, size_page, table_notes
@@ -29,7 +29,7 @@ _BY_SESOI = Option(
 
 def _groups() -> list[Group]:
     defaults = {name: str(p.default) for name, p in inspect.signature(sizing_of).parameters.items()}
-    rules = [Option(name, words(name), inspect.getdoc(rule) or "") for name, rule in RULES.items()]
+    rules = [Option(name, words(name), f"Sized {rule.description}") for name, rule in RULES.items()]
     original = [
         Field(
             "result",

@@ -4,12 +4,13 @@ import math
 
 import pandas as pd
 
-from simrep.planning.size import words
 from simrep.planning.size.question import Question
-from simrep.planning.size.rules import TELESCOPE_FACTOR, Aim
 from simrep.priors.literatures import FIELDS
+from simrep.priors.rule import Aim, Rule
 from simrep.reported.wording import effect_words, sample_words
+from simrep.stats.normal import ndtr
 from simrep.version import __version__
+from simrep.wording import number, percent, plain
 
 _T_TESTS = {
     "independent": "independent-samples t test",
@@ -31,7 +32,7 @@ ADVICE = (
 
 def _test(question: Question) -> str:
     study = question.study
-    if study.model == "correlation" or study.t is not None:
+    if study.t is not None:
         return _T_TESTS[study.design]
     return "χ² test with one degree of freedom" if study.effect == "φ" else "z test"
 
@@ -41,33 +42,33 @@ def field_note(question: Question) -> str:
     chosen = "" if question.stated_field else " (the default field)"
     return (
         "Power in the field is the chance of a significant result in the original's direction, "
-        f"given the true effects behind such results in {words.field(question)}{chosen}. They "
+        f"given the true effects behind such results in {plain(question.field)}{chosen}. They "
         f"were {FIELDS[question.field].credit}. Even this forecast has proved optimistic."
     )
 
 
 def gist(question: Question, table: pd.DataFrame, detectable: float) -> str:
-    power, row = words.stated_percent(question.power), table.loc["observed"]
-    in_field = f"among such results in {words.field(question)}"
+    power, row = percent(question.power, 6), table.loc["observed"]
+    in_field = f"among such results in {plain(question.field)}"
     if question.n is not None:
         return (
             f"With {question.sample(question.n)}, the smallest effect that is detected with "
-            f"{power} power is {words.effect(question, detectable)}. Power is "
-            f"{words.percent(row.power_if_observed)} if the published effect is the true one, and "
-            f"{words.percent(row.power_in_field)} {in_field}."
+            f"{power} power is {question.effect_words(detectable)}. Power is "
+            f"{percent(row.power_if_observed)} if the published effect is the true one, and "
+            f"{percent(row.power_in_field)} {in_field}."
         )
     sentences = []
     if question.sesoi is not None and not math.isnan(n := table.n["smallest_effect"]):
         sentences.append(
             f"{power} power for your smallest effect of interest, "
-            f"{words.effect(question, question.sesoi)}, takes {question.sample(n)}."
+            f"{question.effect_words(question.sesoi)}, takes {question.sample(n)}."
         )
     if math.isnan(row.n):
         sentences.append("The published effect is too near nil for any replication to detect.")
     else:
         sentences.append(
             f"If the published effect is the true one, {power} power takes "
-            f"{question.sample(row.n)}. That size has {words.percent(row.power_in_field)} power "
+            f"{question.sample(row.n)}. That size has {percent(row.power_in_field)} power "
             f"{in_field}."
         )
     if not math.isnan(n := table.n["safeguard"]):
@@ -75,31 +76,59 @@ def gist(question: Question, table: pd.DataFrame, detectable: float) -> str:
     return " ".join(sentences)
 
 
-def paragraph(question: Question, aim: Aim, n: float) -> str:
+def obstacle(question: Question, rule: Rule, aim: Aim) -> str:
+    """Why no size suffices."""
+    original, most = question.study.evidence, f"Even {question.largest:,} participants"
+    if rule.prior.is_uncertain:
+        components = rule.belief(original, question.settings).components
+        wrong_sign = float(sum(weight * ndtr(-mean / sd) for weight, mean, sd in components))
+        return (
+            f"{most} give {percent(float(aim.power(question.largest)))} power: the true effect may "
+            f"be tiny, and has the other sign with a chance of {percent(wrong_sign)}."
+        )
+    own = (
+        ""
+        if aim.effect and rule.prior.obstacle
+        else rule.obstacle(original, question.alpha, question.settings)
+    )
+    return own or f"{most} cannot detect so small an effect."
+
+
+def paragraph(question: Question, rule: Rule, aim: Aim, n: float) -> str:
     """The sample size and its justification, for a preregistration or a proposal."""
-    assert aim.power is not None
-    critical = question.replication.critical(n, question.alpha)
-    edge = critical if aim.succeeds_above is None else aim.succeeds_above(n)
-    false_success = words.percent(float(question.replication.above(edge, n, 0)))
-    success = "a success" if aim.analysis else "a significant result in the original's direction"
+    alpha, source = question.alpha, rule.citation or rule.prior.citation
+    false_success = float(question.test.above(aim.succeeds_above(n), n, 0))
+    success = "a success" if rule.analysis else "a significant result in the original's direction"
     multiple = ""
-    if aim.size is not None and question.n is None:
-        multiple = f", {TELESCOPE_FACTOR:g} times as many as the original"
+    if rule.multiple and question.n is None:
+        multiple = f", {rule.multiple:g} times as many as the original"
     one_sided = ""
-    if question.alpha > 0.05:  # which is how a one-sided test is asked for
-        one_sided = f", that is, one-sided at {question.alpha / 2:g} in the original's direction"
-    sources = f"; the method is that of {aim.source}" if aim.source else ""
+    if alpha > 0.05:  # which is how a one-sided test is asked for
+        one_sided = f", that is, one-sided at {alpha / 2:g} in the original's direction"
     sentences = (
         _original(question),
         f"We will recruit {question.sample(n)}{multiple}, and will test the effect by a "
-        f"two-sided {_test(question)} at α = {question.alpha:g}{one_sided}.",
-        f"This gives {words.percent(float(aim.power(n)))} power {aim.assumption}.",
-        aim.analysis,
+        f"two-sided {_test(question)} at α = {alpha:g}{one_sided}.",
+        rule.analysis.format(alpha=f"{alpha:g}", one_sided=f"{alpha / 2:g}"),
+        f"This gives {percent(float(aim.power(n)), 2)} power.",
+        f"The calculation {_assumption(question, rule, aim)}.",
         _same_design(question),
-        f"If there is no true effect, the chance of {success} is {false_success}.",
-        f"The calculation was made with simrep {__version__}{sources}.",
+        f"If there is no true effect, the chance of {success} is {percent(false_success)}.",
+        f"It was made with simrep {__version__}{source and '; the method is that of '}{source}.",
     )
     return " ".join(filter(None, sentences)).replace("d_z", "dz")
+
+
+def _assumption(question: Question, rule: Rule, aim: Aim) -> str:
+    effect = question.effect_words(float(aim.effect))
+    return rule.prior.words.format(
+        mean=effect,
+        shrunk=f", {effect}",
+        sd=number(question.study.se, 3),
+        doubt="the estimate's standard error",
+        usual=FIELDS[question.field].usual(question.field),
+        **rule.prior.slots(question.settings),
+    )
 
 
 def _original(question: Question) -> str:
@@ -115,7 +144,7 @@ def _same_design(question: Question) -> str:
     """The assumption that carries the original's precision over, where it is not obvious."""
     if question.study.design == "paired":
         return "We assume that the two measurements will correlate as they did in the original."
-    if question.study.model in ("normal", "binary"):
+    if question.study.t is None:
         return (
             "We assume that each participant will add as much precision as in the original, and "
             "that the estimate is normally distributed."

@@ -1,26 +1,23 @@
 """What is asked of `simrep.size`, checked once, and the sizes among which the answer lies."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from simrep.errors import InputError, quoted, unknown
-from simrep.planning.size import sampling
+from simrep.models.own_test import OwnTest
 from simrep.priors.literatures import FIELDS
 from simrep.reported.parsing import RATIOS
 from simrep.reported.reading import Reading
-from simrep.reported.study import MAX_N, Study, on_scale
-from simrep.reported.wording import has_groups, sample_words
-from simrep.stats.arrays import Array, Number, lazy
+from simrep.reported.study import MAX_N, Study, fitted_means, on_scale
+from simrep.reported.wording import effect_words, has_groups, sample_words
+from simrep.stats.arrays import Array, lazy
 
 DEFAULT_FIELD = "psychology"
 _ACCIDENTAL = 0.05  # groups that are this near to equal halves were meant to be equal
-
-Curve = Callable[[Number], Array]  # a probability, as a function of all the participants
 
 
 @dataclass(frozen=True)
@@ -86,10 +83,6 @@ class Question:
         return self.study.n
 
     @property
-    def observed(self) -> float:
-        return abs(self.study.estimate)
-
-    @property
     def sesoi(self) -> float | None:
         if self.stated_sesoi is None:
             return None
@@ -114,12 +107,15 @@ class Question:
         return sample_words(n, self.study.design if known else "", self.share)
 
     @lazy
-    def original(self) -> sampling.Sampling:
-        return sampling.of_original(self.study)
+    def test(self) -> OwnTest:
+        """The replication's."""
+        return self.study.test(self.share)
 
     @lazy
-    def replication(self) -> sampling.Sampling:
-        return sampling.of_replication(self.study, self.share)
+    def settings(self) -> dict[str, Any]:
+        """What the rules' priors take."""
+        names = ("alpha", "assurance", "field", "sesoi")
+        return {name: getattr(self, name) for name in names}
 
     @lazy
     def step(self) -> int:
@@ -129,7 +125,11 @@ class Question:
     def smallest(self) -> int:
         """Enough for two degrees of freedom, and for two participants in each group."""
         for_groups = 2 / min(self.share, 1 - self.share) if self.grouped else 0
-        return self.rounded(max(sampling.lost_in_replication(self.study) + 2, for_groups))
+        df = self.test.df(np.array([0, 1]))
+        for_test = (
+            fitted_means(self.study.design) + 2 if df is None else (2 - df[0]) / (df[1] - df[0])
+        )
+        return self.rounded(max(for_test, for_groups))
 
     @lazy
     def largest(self) -> int:
@@ -144,18 +144,9 @@ class Question:
         steps = np.geomspace(self.smallest, largest, count) / self.step
         return np.asarray(np.unique(np.rint(steps)) * self.step)
 
-    def least_size(self, curve: Curve) -> float:
-        """The fewest participants with whom a curve reaches the power; NaN if none do."""
-        sizes = self.sizes(self.largest, 24)
-        while True:
-            reached = curve(sizes) >= self.power
-            if not reached.any():
-                return math.nan
-            first = int(reached.argmax())
-            too_few, enough = sizes[max(first - 1, 0)], sizes[first]
-            if enough - too_few <= self.step:
-                return float(enough)
-            sizes = np.unique(np.rint(np.linspace(too_few, enough, 9) / self.step)) * self.step
+    def effect_words(self, effect: float) -> str:
+        """In the original's direction."""
+        return effect_words(self.study, math.copysign(1, self.study.estimate) * effect)
 
 
 def _is_number(value: object) -> bool:

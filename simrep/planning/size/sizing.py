@@ -8,12 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simrep.errors import InputError, log, unknown
+from simrep.errors import InputError, log, log_warnings, unknown
 from simrep.planning.size import prose
-from simrep.planning.size.question import Curve, Question
-from simrep.planning.size.rules import RULES, Aim, effect_for
+from simrep.planning.size.question import Question
+from simrep.priors import RULES
+from simrep.priors.conditional import OBSERVED
+from simrep.priors.field import RULE as FIELD
+from simrep.priors.least_size import least_size
 from simrep.priors.literatures import FIELDS
+from simrep.priors.rule import Aim, Curve, Rule
 from simrep.reported.reading import read
+from simrep.reported.warnings import tests_disagree
 from simrep.stats.arrays import lazy
 from simrep.wording import p_value
 
@@ -30,46 +35,49 @@ class Sizing:
 
     @lazy
     def aims(self) -> dict[str, Aim]:
-        has_sesoi = self.question.sesoi is not None
+        question, original = self.question, self.question.study.evidence
         return {
-            name: rule(self.question)
+            name: rule.aim(original, question.test, question.alpha, question.settings)
             for name, rule in RULES.items()
-            if has_sesoi or name != "smallest_effect"
+            if None not in rule.prior.own(question.settings).values()
         }
 
     @lazy
     def table(self) -> pd.DataFrame:
-        rows = [self._row(aim) for aim in self.aims.values()]
+        rows = [self._row(RULES[name], aim) for name, aim in self.aims.items()]
         table = pd.DataFrame(rows, index=pd.Index(list(self.aims), name="rule"))
         if self.question.n is None:
             return table.drop(columns=["power", "detectable_effect"])
         return table
 
-    def _row(self, aim: Aim) -> dict[str, Any]:
-        question, n = self.question, self._size(aim)
-        reason = ""
-        if aim.power is None or math.isnan(n):
-            too_small = f"Even {question.largest:,} participants cannot detect so small an effect."
-            reason = aim.obstacle or too_small
+    def _row(self, rule: Rule, aim: Aim) -> dict[str, Any]:
+        question, n = self.question, self._size(rule, aim)
 
-        def at_n(power: Curve | None) -> float:
-            return math.nan if power is None or math.isnan(n) else float(power(n))
+        def at_n(power: Curve) -> float:
+            return math.nan if math.isnan(n) else float(power(n))
 
+        has_answer = aim.effect > 0 or not rule.prior.obstacle
+        applies = not rule.prior.needs_significance or question.study.p < question.alpha
         return {
             "n": n,
-            "assumed_effect": self._in_units(aim.effect),
-            "power": math.nan if question.n is None else at_n(aim.power),
-            "power_if_observed": at_n(self.aims["observed"].power),
-            "power_in_field": at_n(self.aims["field"].power),
+            "assumed_effect": self._in_units(float(aim.effect)) if applies else math.nan,
+            "power": at_n(aim.power) if has_answer else math.nan,
+            "power_if_observed": at_n(self.aims[OBSERVED.name].power),
+            "power_in_field": at_n(self.aims[FIELD.name].power),
             "detectable_effect": self._in_units(self.detectable),
-            "reason": reason,
+            "reason": ""
+            if has_answer and not math.isnan(n)
+            else prose.obstacle(question, rule, aim),
         }
 
-    def _size(self, aim: Aim) -> float:
-        fixed = self.question.n or aim.size
-        if fixed:
-            return float(fixed)
-        return math.nan if aim.power is None else self.question.least_size(aim.power)
+    def _size(self, rule: Rule, aim: Aim) -> float:
+        question = self.question
+        if question.n:
+            return float(question.n)
+        if rule.multiple:
+            return max(question.rounded(rule.multiple * question.n_o), question.smallest)
+        limits = question.smallest, question.largest, question.step
+        return float(least_size(aim.power, question.power, *limits))
 
     def _in_units(self, effect: float) -> float:
         return float(self.question.study.in_units(self.question.as_reported(effect)))
@@ -80,8 +88,8 @@ class Sizing:
         question = self.question
         if question.n is None:
             return math.nan
-        power = partial(question.replication.power, n=question.n, alpha=question.alpha)
-        return effect_for(question, power, question.power)
+        power = partial(question.test.power, n=question.n, alpha=question.alpha)
+        return float(question.study.evidence.effect_at_which(power, question.power))
 
     @lazy
     def curves(self) -> pd.DataFrame:
@@ -89,7 +97,7 @@ class Sizing:
         question, marked = self.question, self.table.n.dropna()
         sizes = np.union1d(question.sizes(2 * marked.max(), _CURVE_POINTS), marked)
         sizes = sizes[sizes >= marked.min() / 8]
-        powers = {name: aim.power(sizes) for name, aim in self.aims.items() if aim.power}
+        powers = {name: aim.power(sizes) for name, aim in self.aims.items() if aim.effect}
         return pd.DataFrame(powers, index=pd.Index(sizes.astype(int), name="n"))
 
     @lazy
@@ -97,7 +105,8 @@ class Sizing:
         """For each rule that has an answer."""
         answered = self.table.n[self.table.reason == ""]
         return {
-            name: prose.paragraph(self.question, self.aims[name], n) for name, n in answered.items()
+            name: prose.paragraph(self.question, RULES[name], self.aims[name], n)
+            for name, n in answered.items()
         }
 
     @property
@@ -127,17 +136,18 @@ class Sizing:
                 f"The original is not significant at {question.alpha:g} ({p_value(study.p)}). "
                 "Its estimate is a poor guide; give the smallest effect of interest (sesoi)."
             )
+        warnings += tests_disagree(study, question.alpha)
         if question.share != 0.5:
             warnings.append(
                 "The replication keeps the original's unequal groups; equal groups would need "
                 "fewer participants."
             )
-        if study.model == "binary":
+        if study.base_rate:
             warnings.append(
                 "These sizes suppose that events stay as common as in the original, which is rough "
                 "for another effect. A plan with this original simulates the counts themselves."
             )
-        if study.model in ("normal", "binary") and self.table.n.min() < _SMALL_FOR_Z:
+        if study.t is None and self.table.n.min() < _SMALL_FOR_Z:
             warnings.append(
                 f"A z test is a large-sample method, so sizes below {_SMALL_FOR_Z} are rough."
             )
@@ -184,9 +194,9 @@ def sizing_of(
     question = Question(read(result, design), power, alpha, assurance, field, sesoi, n)
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
-    if rule == "smallest_effect" and sesoi is None:
+    if rule and "sesoi" in RULES[rule].prior.takes and sesoi is None:
         raise InputError(
-            "the rule smallest_effect needs sesoi, the smallest effect of interest, given as "
+            f"the rule {rule} needs sesoi, the smallest effect of interest, given as "
             f"{question.study.effect}"
         )
     return Sizing(question, rule)
@@ -231,8 +241,7 @@ def size(
         rule=rule,
     )
     log.info(sizing.read_as)
-    for warning in sizing.warnings:
-        log.warning(warning)
+    log_warnings(sizing.warnings)
     table = sizing.table
     table.attrs.update(sizing.facts())
     return table

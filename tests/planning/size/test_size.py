@@ -176,8 +176,8 @@ def test_a_ratio_and_its_inverse_need_the_same_size():
     [
         ("t(58) = 2.31", "bias_corrected", "needs p below 0.01"),
         ("t(58) = 2.31", "field", "has the other sign"),
-        ("t(58) = 1.5", "bias_corrected", "not significant"),
-        ("t(58) = 1.5", "sceptical", "too weak"),
+        ("t(58) = 1.5", "bias_corrected", "significant at 0.05"),
+        ("t(58) = 1.5", "sceptical", "so weak"),
         ("t(58) = 0.5", "safeguard", "leaves no effect"),
         ("t(58) = 0", "observed", "so small an effect"),
     ],
@@ -214,7 +214,7 @@ def test_each_paragraph_is_fit_to_preregister():
         n = sizing.table.n[rule]
         assert f"{n:,.0f} participants ({n / 2:,.0f} per group)" in paragraph
         assert "two-sided independent-samples t test at α = 0.05" in paragraph
-        assert re.search(r"\d% power .*d = -0\..*If there is no true effect.*\d%", paragraph)
+        assert re.search(r"\d% power\..*d = -0\..*If there is no true effect.*\d%", paragraph)
         assert "_" not in paragraph
     assert "psymetadata corpus by BEAR" in sizing.paragraphs["field"]
 

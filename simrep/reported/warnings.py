@@ -13,12 +13,12 @@ from simrep.reported.wording import as_written, effect_words, has_groups
 from simrep.wording import p_value
 
 
-def doubts(text: str, result: Result, study: Study) -> Iterator[str]:
+def warnings_of(text: str, result: Result, study: Study) -> Iterator[str]:
     yield from _contradicting_p(result, study)
     yield from _contradicting_effect(result, study)
-    yield from _doubtful_sizes(text, result, study)
+    yield from _unusual_sizes(text, result, study)
     yield from _unused_precision(result, study)
-    yield from _doubtful_precision(result)
+    yield from _unusual_precision(result)
     if result.unused:
         yield f"Not used: {listed(quoted(printable(term)) for term in result.unused)}."
 
@@ -92,7 +92,7 @@ def _contradicting_effect(result: Result, study: Study) -> Iterator[str]:
         )
 
 
-def _doubtful_sizes(text: str, result: Result, study: Study) -> Iterator[str]:
+def _unusual_sizes(text: str, result: Result, study: Study) -> Iterator[str]:
     if result.df is None:
         lower_case_n = re.search(r"\bn\W{0,3}=", text) and not result.groups
         if lower_case_n and has_groups(result, study):
@@ -129,7 +129,7 @@ def _unused_precision(result: Result, study: Study) -> Iterator[str]:
             )
 
 
-def _doubtful_precision(result: Result) -> Iterator[str]:
+def _unusual_precision(result: Result) -> Iterator[str]:
     if result.kind == "ρ":
         yield "Spearman's ρ is taken as Pearson's r, which slightly overstates its precision."
     if result.kind in RATIOS and result.se and not result.interval:
@@ -167,3 +167,13 @@ def _is_like_a_ratio(result: Result) -> bool:
         abs(geometric - result.value) <= result.rounding + geometric_rounding
         and abs((lower.value + upper.value) / 2 - result.value) > result.rounding + middle_rounding
     )
+
+
+def tests_disagree(study: Study, alpha: float) -> Iterator[str]:
+    """Where the study is significant by its own test but not by z, or the reverse."""
+    p_of_z = replace(study, t=None, df=None).p
+    if (p_of_z <= alpha) != (study.p <= alpha):
+        yield (
+            f"The original has {p_value(study.p)} by its t test, but {p_value(p_of_z)} by its "
+            "estimate over its standard error, which is what most criteria use."
+        )
