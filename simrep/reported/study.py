@@ -91,7 +91,10 @@ def _study(found: StudyResult, effect: str, design: str, result: Result) -> Stud
     # Degrees of freedom that covariates took are lost again; those that Welch's test took are not.
     is_welch = df % 1 and design != "correlation"
     error_df = ErrorDf(plain, of_original=df) if is_welch else ErrorDf(float(found.n) - df)
-    model = found.model if error_df == ErrorDf(plain) else found.model.with_error_df(error_df)
+    model = found.model
+    if error_df != ErrorDf(plain):
+        smallest = math.ceil((error_df.lost + 2) / model.n_step) * model.n_step
+        model = replace(model.with_error_df(error_df), smallest_n=max(smallest, model.smallest_n))
     return replace(study, model=model, df=df, t=float(found.t))
 
 

@@ -1,6 +1,7 @@
 """Size a replication, as `simrep size` does."""
 
 import inspect
+from dataclasses import replace
 from functools import partial
 
 from htmltools import Tag, TagChild, tags
@@ -86,9 +87,11 @@ def _answer(question: Question) -> Answer:
     content: list[TagChild] = [
         parts.lead(headline, ok=bool(sizing.paragraph)),
         tags.p(sizing.read_as.replace("one_sample", "one sample")),
-        parts.warnings(question, sizing.warnings),
+        parts.warning_list(sizing.warnings),
         tags.div(
-            tags.div(parts.table(table, chosen=names.index(sizing.rule)), tags.p(sizing.gist)),
+            tags.div(
+                parts.table(replace(table, stressed=names.index(sizing.rule))), tags.p(sizing.gist)
+            ),
             parts.picture(_figure(sizing), _CAPTION, narrow=True),
             class_="abreast",
         ),
