@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import lean, shell
+from simrep.cli import shell
 
 
 def plan(
@@ -23,12 +23,11 @@ def plan(
     """Find the cheapest design that meets a plan's targets."""
     from simrep.jobs.inputs import read_plan
 
-    with lean.hiding_dask(unless=bool(plugins)):
-        problem = read_plan(
-            plan, assignments=assignments or (), plugins=plugins or (), method=method, seed=seed
-        )
+    problem = read_plan(
+        plan, assignments=assignments or (), plugins=plugins or (), method=method, seed=seed
+    )
 
-        from simrep.jobs.plan import solve_plan
+    from simrep.jobs.plan import solve_plan  # only now, so that bad input is refused at once
 
-        finished = solve_plan(problem, output, jobs=jobs, report=not no_report)
+    finished = solve_plan(problem, output, jobs=jobs, report=not no_report)
     shell.conclude(finished, as_json=as_json)

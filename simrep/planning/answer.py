@@ -10,57 +10,28 @@ import pandas as pd
 from simrep import notebook
 from simrep.errors import InputError
 from simrep.files import decode, read_bytes
-from simrep.planning.summary import finding, is_priced, targets_table
+from simrep.planning.explain.summary import finding, targets_table
+from simrep.planning.record import Record
 from simrep.version import __version__
 
 FORMAT_VERSION = 1
 _TABLES = ("by_k", "frontier")
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Record):
     """The answer to a plan. Its fields are the keys of plan.json, which `to_dict` gives."""
-
-    name: str
-    feasible: bool
-    design: dict[str, Any] | None
-    cost: float | None
-    targets: list[dict[str, Any]]
-    ceiling: float | None
-    limit: str | None
-    reason: str | None
-    warnings: list[str]
-    justification: str | None
-    method: str
-    search: dict[str, Any]
-    seed: int
-    plan: dict[str, Any]
-    by_k: pd.DataFrame
-    frontier: pd.DataFrame
-    # An older plan.json lacks these.
-    sizes: dict[str, float] | None = None
-    passed_over: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         rows = {name: values[name].to_dict("records") for name in _TABLES}
         return {"format_version": FORMAT_VERSION, "simrep_version": __version__} | values | rows
 
-    @property
-    def headline(self) -> dict[str, Any]:
-        """The target whose probability the tables hold."""
-        unbounded = [t for t in self.targets if "at_least" not in t and "at_most" not in t]
-        return (unbounded or [t for t in self.targets if "at_least" in t] or self.targets)[0]
-
-    @property
-    def maximises(self) -> bool:
-        return "at_least" not in self.headline and "at_most" not in self.headline
-
     def __repr__(self) -> str:
         answer = self.reason
         if self.feasible:
             answer = (
-                f"{self.design}, cost {self.cost:,.10g}" if is_priced(self) else f"{self.design}"
+                f"{self.design}, cost {self.cost:,.10g}" if self.is_priced else f"{self.design}"
             )
         return f"<Plan {self.name!r}: {answer}>"
 

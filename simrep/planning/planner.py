@@ -10,21 +10,21 @@ from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Report, Runner
 from simrep.engine.simulation import checkpointing, rehearsal
 from simrep.errors import listed
-from simrep.planning import confirmation, tables
 from simrep.planning.answer import Plan
-from simrep.planning.cautions import cautions
-from simrep.planning.confirmation import Searched
-from simrep.planning.evidence import Estimate, estimate
-from simrep.planning.justification import justify
-from simrep.planning.limits import diagnose
-from simrep.planning.probing import ceiling
-from simrep.planning.problem import Design, Found, Index, Problem, alone
-from simrep.planning.prose.analysis import power_of
-from simrep.planning.prose.numbers import assignments
+from simrep.planning.explain.justification import justify
+from simrep.planning.explain.limits import Limit, diagnose
+from simrep.planning.explain.probing import ceiling
+from simrep.planning.explain.warnings import warnings_of
+from simrep.planning.problem import Design, Index, Problem, alone
 from simrep.planning.reading import read_problem
+from simrep.planning.search import confirmation, tables
+from simrep.planning.search.confirmation import Searched
+from simrep.planning.search.estimates import Estimate, estimate
+from simrep.planning.search.found import Found
 from simrep.planning.target import FalseSuccess, PrecisionTarget, Target
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.overrides import override
+from simrep.wording import assignments
 
 
 def plan(
@@ -107,7 +107,8 @@ def _loss(searched: Searched) -> tuple[bool, bool, float]:
 
 def _refusal(searched: Searched) -> dict[str, Any]:
     problem = searched.problem
-    limit = searched.limit or diagnose(problem, searched.found)
+    refusal = searched.refusal
+    limit = Limit("confirmation", refusal) if refusal else diagnose(problem, searched.found)
     return {
         "design": None,
         "cost": None,
@@ -136,8 +137,8 @@ def _recommendation(searched: Searched, runner: Runner, seed: int) -> dict[str, 
         results.append(_entry(target) | {target.quantity: chance(target)} | _simulated(fresh))
         if target.chosen.criterion.claims_effect:
             results[-1]["false_success"] = chance(FalseSuccess.of(target))
-    raised = cautions(problem, found, index, chance)
-    prose = list(dict.fromkeys(caution.prose for caution in raised))
+    raised = warnings_of(problem, found, index, chance)
+    prose = list(dict.fromkeys(warning.in_paragraph for warning in raised))
     return {
         "design": design,
         "sizes": _sizes(problem, index),
@@ -146,7 +147,7 @@ def _recommendation(searched: Searched, runner: Runner, seed: int) -> dict[str, 
         "ceiling": ceiling(problem, problem.headline),
         "limit": None,
         "reason": None,
-        "warnings": [*searched.warnings, *(caution.warning for caution in raised)],
+        "warnings": [*searched.warnings, *(warning.text for warning in raised)],
         "justification": justify(problem, found, results, seed, prose),
     }
 
@@ -179,7 +180,7 @@ def _entry(target: Target) -> dict[str, Any]:
         "probability": None,
         "simulated": None,
         "false_success": None,
-        "power_to": power_of(target),
+        "power_to": target.power_to,
     }
     if isinstance(target, PrecisionTarget):
         own = {"estimate": target.estimate, "standard_error": None}
@@ -201,6 +202,6 @@ def _passed_over(problem: Problem, found: Found) -> dict[str, Any] | None:
     return {
         "design": problem.design(index),
         "cost": float(problem.cost[index]),
-        "reason": f"It meets the targets, but not {growth}: at {assignments(miss.design)}, "
+        "reason": f"It meets the targets, but not {growth}: at {assignments(miss.design, 10)}, "
         f"{miss.target} is {value}, against {miss.target.bound:g}.",
     }

@@ -8,15 +8,15 @@ import numpy as np
 
 from simrep.models.model import Model
 from simrep.planning.assumptions import departures
-from simrep.planning.expectation import expected_sizes
+from simrep.planning.expected_sizes import expected_sizes
 from simrep.planning.schema import UNKNOWNS, PlanFile
 from simrep.planning.target import PrecisionTarget, Target
+from simrep.scenario.counterfactual import implied_sizes, restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PRECISIONS, precision_names
-from simrep.scenario.supposition import implied_sizes, restate
 from simrep.scenario.sweeps import Sweep
 from simrep.setting import Value
-from simrep.stats.arrays import Array, Mask, lazy
+from simrep.stats.arrays import Array, lazy
 
 if TYPE_CHECKING:
     from simrep.reported.original import Original
@@ -242,27 +242,3 @@ class Problem:
     def loss(self) -> Array:
         """What the search makes small: the cost, or the unknown's distance from 0."""
         return abs(self.values[self.unknown]) if self.unknown else self.cost
-
-
-@dataclass(frozen=True)
-class Miss:
-    """A larger design at which a target is missed, or at which the objective is worse."""
-
-    design: Design
-    target: Target
-    value: float
-
-
-@dataclass(frozen=True)
-class Found:
-    """What a search learned. `value` is by target and candidate, and NaN where not tried."""
-
-    index: Index | None
-    value: Array
-    meets: Mask  # by target and candidate
-    choices: Mask  # for each k, the candidate that could be recommended, budget aside
-    decline: Miss | None = None  # how the recommended design does worse when it grows
-    passed_over: tuple[Index, Miss] | None = None  # a better candidate, but for what it misses
-    computed: int = 0  # candidates, by formula
-    draws: int = 0
-    trials: int = 0

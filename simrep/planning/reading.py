@@ -21,12 +21,12 @@ from simrep.scenario.build import (
     read_parameters,
 )
 from simrep.scenario.choice import Chosen, all_settings, choose_one
+from simrep.scenario.counterfactual import counterfactual
 from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
 from simrep.scenario.parameters import PARAMETERS, known_parameters, rivals
 from simrep.scenario.schema import keys_of, parse
-from simrep.scenario.supposition import suppose
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import users_settings
 from simrep.setting import LaterSetting, Setting
@@ -92,7 +92,7 @@ def _entry(raw: Mapping[str, Any], document: Document, index: int) -> _Entry:
 def _named(entry: _Entry) -> tuple[Any, dict[str, Any]]:
     """The name of its criterion, and the settings that stand beside or below that."""
     if isinstance(entry, PrecisionEntry):
-        return "q_exact", {}
+        return PrecisionTarget.test, {}
     name, own = entry.criterion, dict(entry.model_extra or {})
     if isinstance(name, dict) and len(name) == 1 and isinstance(next(iter(name.values())), dict):
         ((name, settings),) = name.items()
@@ -120,7 +120,7 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
     check_names(entry.given, base.model, own)
     given = read_parameters(entry.given, base.model, [chosen], own)
     chosen = _with_one_assumed_tau(chosen, base.parameters, given, axes)
-    grid = suppose(replace(base, criteria=(chosen,)), given)
+    grid = counterfactual(replace(base, criteria=(chosen,)), given)
     cases = math.prod(grid.shape[len(axes) :])
     check_count(cases * math.prod(map(len, axes.values())), document)
     check_grid(grid, own, also_used=[name for name in grid.parameters if name not in given])

@@ -9,10 +9,10 @@ import numpy as np
 from simrep.criteria.criterion import OUTCOMES
 from simrep.planning.assumptions import POPULATION, SELECTION, departures
 from simrep.results.analytic import evaluate
-from simrep.results.false_success import without_effect
 from simrep.scenario.choice import Chosen
+from simrep.scenario.counterfactual import counterfactual
 from simrep.scenario.grid import Grid
-from simrep.scenario.supposition import suppose
+from simrep.scenario.null_worlds import without_effect
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Number
 from simrep.stats.cochran_q import typical_variance
@@ -38,9 +38,14 @@ class Target:
     def column(self) -> int:
         return OUTCOMES.index(self.outcome)
 
+    @property
+    def power_to(self) -> str | None:
+        """What its outcome would show, if its probability is a power and not an error rate."""
+        return self.chosen.criterion.power.get(self.outcome) if self.sign > 0 else None
+
     def supposed(self, world: Grid) -> Grid:
         """The plan's world as this target takes it to be."""
-        return suppose(world, self.given)
+        return counterfactual(world, self.given)
 
     def formula(self, grid: Grid) -> tuple[Array, str]:
         """Its quantity in each cell, and the kind of the formula."""
@@ -84,10 +89,11 @@ class FalseSuccess(Target):
 class PrecisionTarget(Target):
     """A bound on the standard error of τ̂² or λ̂, which are multiples of Q less a constant.
 
-    They are not truncated at 0 (Hedges & Schauer 2019, eqs. 20 and 22). `chosen` is the Q test.
+    They are not truncated at 0 (Hedges & Schauer 2019, eqs. 20 and 22). `chosen` is `test`.
     """
 
     quantity: ClassVar[str] = "standard_error"
+    test: ClassVar[str] = "q_exact"
 
     estimate: str  # tau2 or lambda
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from simrep.planning.answer import Plan
-from simrep.planning.summary import finding, is_priced, targets_table, unknown_of
+from simrep.planning.explain.summary import finding, targets_table
 from simrep.report.page import Page, Picture, Section, Table, as_yaml, sources, table
 from simrep.version import __version__
 from simrep.wording import probability
@@ -55,8 +55,8 @@ def _pictures(plan: Plan) -> Iterator[Picture]:
 
     figure, (ax,) = style.panels(height=3.3)
     plan_plots.frontier(plan, ax)
-    caption = f"The best that each {'cost' if is_priced(plan) else 'total sample size'} can give."
-    if unknown := unknown_of(plan):
+    caption = f"The best that each {'cost' if plan.is_priced else 'total sample size'} can give."
+    if unknown := plan.unknown:
         caption = f"What this design gives at each value of {unknown}."
     yield Picture("frontier", figure, caption)
     if _compares_k(plan) and not plan.maximises:
@@ -84,11 +84,11 @@ def _choices(plan: Plan) -> list[Table]:
 def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
     """With the replications counted beside k, and each column called what it is."""
     names = {"meets_targets": "meets the targets"}
-    if not is_priced(plan):
+    if not plan.is_priced:
         names["cost"] = "participants in all"
     if plan.headline.get("power_to"):
         names["probability"] = "power"
-    rows = rows.drop(columns="cost") if unknown_of(plan) else rows.copy()
+    rows = rows.drop(columns="cost") if plan.unknown else rows.copy()
     if len(plan.targets) == 1 and plan.maximises:  # there is no bound to meet
         rows = rows.drop(columns="meets_targets", errors="ignore")
     if "k" in rows:

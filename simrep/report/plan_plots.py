@@ -8,7 +8,6 @@ from matplotlib.ticker import MaxNLocator
 
 from simrep.errors import InputError
 from simrep.planning.answer import Plan
-from simrep.planning.summary import is_expected, is_priced, unknown_of
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import probability_of, words
@@ -24,7 +23,7 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
     For a plan that solved for an effect or a margin, it is the curve over that unknown.
     """
     ax, target, table = style.prepared(ax), plan.headline, plan.frontier
-    unknown = unknown_of(plan)
+    unknown = plan.unknown
     x, y = unknown or "cost", "standard_error" if "estimate" in target else "probability"
     if plan.cost and not unknown:  # the long flat end would crowd out the choices that matter
         table = table[table.cost <= 3 * plan.cost]
@@ -80,8 +79,8 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def _cost_name(plan: Plan) -> str:
-    name = "Cost" if is_priced(plan) else "Participants in all"
-    return f"{name}, on average" if is_expected(plan) else name
+    name = "Cost" if plan.is_priced else "Participants in all"
+    return f"{name}, on average" if plan.is_expected else name
 
 
 def _quantity(target: Mapping[str, Any]) -> str:

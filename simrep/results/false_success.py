@@ -14,58 +14,24 @@ import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, Criterion
 from simrep.errors import InputError, listed
-from simrep.priors import DEFAULT_PRIOR
 from simrep.results.analytic import evaluate
 from simrep.scenario.choice import Chosen
+from simrep.scenario.counterfactual import restate
 from simrep.scenario.grid import Grid
+from simrep.scenario.null_worlds import at_the_margin, without_difference, without_effect
+from simrep.scenario.null_worlds import mean_offset as mean_offset
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 from simrep.scenario.process import PROCESS
-from simrep.scenario.supposition import implied_sizes, restate, suppose
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.setting import Value
 from simrep.stats.arrays import Array
+from simrep.studies.pool import KNOWN, POOLINGS, Pooling
 
 _TOLERATED = 1.5  # times the error without heterogeneity
 _NEGLIGIBLE = 1e-4  # an error too rare to warn of
 _CORNERS, _FEW_CORNERS = 64, 4  # the second where a research process makes each formula slow
 _DECISIVE = ("k", "c", "n_r_max", "pooling", "assumed_tau", *precision_names("_r"))
 _OF_THE_ORIGINAL = (*ORIGINAL_EFFECTS, *precision_names("_o"))
-
-
-def without_effect(grid: Grid) -> Grid:
-    """The same studies, where the replications' mean effect is 0."""
-    if "estimate_o" in grid.parameters:
-        return suppose(grid, {"effect_r": 0})
-    null = suppose(grid, {"shrinkage": 1})  # which holds for every finding of a population
-    spread, k = null.values["spread"], null.values["k"]
-    if not spread.any():
-        return null
-    offset = mean_offset(spread, k, null.original.effect)
-    return restate(null, {"shrinkage": 1, "effect_difference": offset})
-
-
-def mean_offset(spread: Array, k: Array, effect_o: Array) -> Array:
-    """The replications' mean offset. It is not 0, because the original takes the furthest."""
-    return np.asarray(np.where(effect_o < 0, spread, -spread) * np.sqrt(3 / (k * (k + 1))))
-
-
-def without_difference(grid: Grid) -> Grid:
-    """The same studies, where the replications' mean effect is the original's."""
-    given: dict[str, Sweep] = {"shrinkage": 0, "spread": 0}
-    if "estimate_o" in grid.parameters:
-        given["design_prior"] = DEFAULT_PRIOR.name
-    return suppose(grid, given)
-
-
-def at_the_margin(grid: Grid) -> Grid:
-    """The same studies, where the effect has shrunk by the margin of the grid's one criterion."""
-    alike = without_difference(grid)
-    margin, effect = alike.settings[0]["margin"], alike.original.effect
-    assert margin is not None
-    if "estimate_o" in grid.parameters:
-        return restate(alike, {"shrinkage": margin / np.maximum(abs(effect), 1e-30)})
-    sized = restate(alike, implied_sizes(alike))
-    return restate(sized, {"effect_difference": np.where(effect < 0, -margin, margin)})
 
 
 @dataclass(frozen=True)
@@ -76,7 +42,6 @@ class Error:
     outcome: str
     world: Callable[[Grid], Grid]
     truth: str  # the replications' mean effect there
-    last_resort: str  # the advice where no pooling helps
 
 
 OF_EFFECT = Error(
@@ -84,21 +49,18 @@ OF_EFFECT = Error(
     "success",
     without_effect,
     "0",
-    "No pooling mends it; two_trials with pooling: knapp_hartung holds its level.",
 )
 OF_DIFFERENCE = Error(
     "finding of a difference",
     "failure",
     without_difference,
     "equal to the original's",
-    "prediction_interval with assumed_tau: {tau:g} holds its level.",
 )
 OF_EQUIVALENCE = Error(
     "finding of equivalence",
     "success",
     at_the_margin,
     "one margin from the original's",
-    "No pooling mends it; q_nonreplication with tau0 can show that labs agree.",
 )
 
 _ERRORS = (OF_EFFECT, OF_DIFFERENCE, OF_EQUIVALENCE)
@@ -114,6 +76,15 @@ def _errors(criterion: Criterion) -> Iterator[Error]:
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """Another pooling, which lowers an inflated error."""
+
+    pooling: Pooling
+    rate: float  # NaN where it has no formula
+    mends: bool  # it leaves the error no longer inflated
+
+
+@dataclass(frozen=True)
 class Inflation:
     """An error that heterogeneity inflates by more than half, in the cell where it is likeliest."""
 
@@ -122,34 +93,24 @@ class Inflation:
     tau: float
     rate: float
     level: float  # what it should be
-    pooling: str | None  # the one that helps most, if any does
-    pooled_rate: float | None  # None where it has no formula
-    mended: bool
+    remedy: Remedy | None
 
     def __str__(self) -> str:
         return (
             f"Heterogeneity inflates the error of {self.chosen.label}. With tau = {self.tau:g} and "
             f"the replications' mean effect {self.error.truth}, a false {self.error.outcome} has a "
-            f"probability of about {self.rate:.3g}, against {self.level:.3g}. "
-            + " ".join(self._advice())
+            f"probability of about {self.rate:.3g}, against {self.level:.3g}. " + self._advice()
         )
 
-    def _advice(self) -> Iterator[str]:
-        result = "mends that" if self.pooled_rate is None else f"makes it {self.pooled_rate:.3g}"
-        if self.pooling == "known":
-            yield (
-                f"Setting pooling: known with assumed_tau: {self.tau:g} {result}; pooling: "
-                "knapp_hartung estimates tau instead, from several replications."
-            )
-        elif self.pooling:
-            yield f"Setting pooling: {self.pooling} {result}."
-        else:
-            yield self.error.last_resort.format(tau=self.tau)
-        if self.error is not OF_EFFECT and self.pooling and not self.mended:
-            is_other = self.error is OF_DIFFERENCE and self.chosen.criterion.name != "consistency"
-            yield "No pooling allows for the original's own share of the heterogeneity."
-            if is_other:
-                yield "The criterion consistency does."
+    def _advice(self) -> str:
+        if not (remedy := self.remedy):
+            return "No pooling mends it."
+        result = "mends that" if np.isnan(remedy.rate) else f"makes it {remedy.rate:.3g}"
+        told = f" with assumed_tau: {self.tau:g}" if remedy.pooling.assumes_tau else ""
+        advice = f"Setting pooling: {remedy.pooling.name}{told} {result}."
+        if self.error is not OF_EFFECT and not remedy.mends:
+            advice += " No pooling allows for the original's own share of the heterogeneity."
+        return advice
 
 
 def inflation_warnings(grid: Grid) -> list[str]:
@@ -173,7 +134,7 @@ def inflation_warnings(grid: Grid) -> list[str]:
 
 def _together(found: list[Inflation]) -> str:
     """The worst of those that can be mended in full, and the others by name."""
-    worst = max(found, key=lambda one: (one.mended, one.pooling == "knapp_hartung", one.rate))
+    worst = max(found, key=lambda one: (bool(one.remedy and one.remedy.mends), one.rate))
     others = [one.chosen.label for one in found if one is not worst]
     return f"{worst} That error is inflated for {listed(others)} too." if others else str(worst)
 
@@ -202,57 +163,52 @@ def inflations(grid: Grid) -> Iterator[Inflation]:
                 yield from _inflation(error.world(alone), error)
 
 
-def _inflation(null: Grid, error: Error) -> Iterator[Inflation]:
-    def chance(grid: Grid) -> Array:
-        table = evaluate(grid)[0][:, 0, OUTCOMES.index(error.outcome)]
-        return np.broadcast_to(table.reshape(grid.shape), null.shape)
+def remedies(replications: int) -> list[Pooling]:
+    """The poolings to advise against heterogeneity. Those that need not know it come first."""
+    by_t = [one for one in POOLINGS.values() if one.by_t and replications >= one.least_studies]
+    return [*by_t, KNOWN]
 
-    rate, level = chance(null), chance(restate(null, {"tau": 0}))
-    nominal, alpha = null.criteria[0].criterion.level, null.settings[0].get("alpha")
-    if error is not OF_EFFECT and nominal and alpha is not None:
-        level = np.maximum(level, nominal * alpha)  # one that allows for tau is cautious without it
+
+def _inflation(null: Grid, error: Error) -> Iterator[Inflation]:
+    rate, level = _rate(null, error), _nominal(null, error)
     inflated = rate > np.maximum(_TOLERATED * level, _NEGLIGIBLE)
     if not inflated.any():
         return
-    pooled = {pooling: chance(grid) for pooling, grid in _poolings(null).items()}
-    sound = level
-    if pooled and error is OF_EFFECT:
-        # A test that knows tau may rightly succeed more often than one of more precise studies.
-        sound = np.fmax(level, pooled["known"])
-        inflated &= (rate > _TOLERATED * sound) & (null.settings[0]["pooling"] != "knapp_hartung")
-        if not inflated.any():
-            return
 
-    def worst(values: Array) -> float:
+    def at_worst(values: Array) -> float:
         return float(np.broadcast_to(values, null.shape).flat[np.where(inflated, rate, 0).argmax()])
 
-    offers = {pooling: worst(rates) for pooling, rates in pooled.items()}
-    if worst(null.values["k"]) == 2:  # one replication cannot estimate tau
-        offers.pop("knapp_hartung", None)
-    mending = [name for name, offer in offers.items() if offer <= _TOLERATED * worst(sound)]
-    helping = [name for name, offer in offers.items() if not offer > 0.99 * worst(rate)]
-    pooling = next(iter(mending + helping), None)
-    offer = offers[pooling] if pooling else np.nan
-    yield Inflation(
-        null.criteria[0],
-        error,
-        worst(null.values["tau"]),
-        worst(rate),
-        worst(level),
-        pooling,
-        None if np.isnan(offer) else offer,
-        mended=bool(mending),
-    )
+    (chosen,), offers = null.criteria, []
+    replications = int(at_worst(null.values["k"])) - 1
+    for pooling in remedies(replications) if chosen.criterion.takes_pooling else ():
+        offer = at_worst(_rate(_pooled_by(null, pooling), error))
+        if not offer > 0.99 * at_worst(rate):
+            offers.append(Remedy(pooling, offer, offer <= _TOLERATED * at_worst(level)))
+    remedy = max(offers, key=lambda offer: offer.mends, default=None)
+    tau = at_worst(null.values["tau"])
+    yield Inflation(chosen, error, tau, at_worst(rate), at_worst(level), remedy)
 
 
-def _poolings(grid: Grid) -> dict[str, Grid]:
-    """The grid under each pooling that allows for heterogeneity, the better advice first."""
+def _rate(null: Grid, error: Error) -> Array:
+    return evaluate(null)[0][:, 0, OUTCOMES.index(error.outcome)].reshape(null.shape)
+
+
+def _nominal(null: Grid, error: Error) -> Array:
+    """What the error should be: its rate without heterogeneity, unless the test promises more."""
+    criterion, alpha = null.criteria[0].criterion, null.settings[0].get("alpha")
+    level = _rate(restate(null, {"tau": 0}), error)
+    if error is OF_EFFECT and criterion.takes_pooling:
+        # A test that knows tau may rightly succeed more often than one of more precise studies.
+        return np.asarray(np.fmax(level, _rate(_pooled_by(null, KNOWN), error)))
+    if error is not OF_EFFECT and criterion.level and alpha is not None:
+        # One that allows for tau is cautious without it.
+        return np.asarray(np.maximum(level, criterion.level * alpha))
+    return level
+
+
+def _pooled_by(grid: Grid, pooling: Pooling) -> Grid:
+    """The grid under another pooling, which is told the true tau if it takes one."""
     (chosen,) = grid.criteria
-    if not chosen.criterion.takes_pooling:
-        return {}
     own = {name: value for name, value in chosen.own.items() if name != "assumed_tau"}
-    told = {"assumed_tau": grid.values["tau"]}
-    return {
-        pooling: restate(grid, stated, criteria=(replace(chosen, own=own | {"pooling": pooling}),))
-        for pooling, stated in (("knapp_hartung", {}), ("known", told))
-    }
+    told = {"assumed_tau": grid.values["tau"]} if pooling.assumes_tau else {}
+    return restate(grid, told, criteria=(replace(chosen, own=own | {"pooling": pooling.name}),))

@@ -1,26 +1,19 @@
-"""What a scenario may say, but probably does not mean."""
+"""What a scenario or a plan may say, but probably does not mean."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
-from simrep.stats.arrays import Array
+from simrep.studies.pool import POOLINGS
+from simrep.wording import spoken
 
 
 def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
     """Each with the parameter that raises it."""
     if np.any(np.abs(grid.values.get("shrinkage", 0)) > 5):
         yield "shrinkage", "shrinkage is a fraction: 0.5 halves the effect. Was a percentage meant?"
-    if "effect_difference" in grid.values:
-        difference, original = grid.values["effect_difference"], grid.original
-        if np.any((difference > 0) & (original.effect < 0)):
-            yield (
-                "effect_difference",
-                "effect_r = effect_o − effect_difference, so a negative effect grows; to shrink "
-                "it, give a negative difference, or shrinkage.",
-            )
+    yield from _growing_effect(grid)
     if "estimate_o" in grid.values and np.any(grid.values["spread"] * (grid.values["k"] == 2)):
         yield "spread", "spread lies over the replications alone, so it does not move a single one."
     for prior in grid.priors:
@@ -33,16 +26,34 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
                 "design_prior",
                 f"{prior.name} leaves so weak an original no effect{mend}.",
             )
-    if any(_lacks_labs(grid, *each) for each in zip(grid.criteria, grid.settings, strict=True)):
-        yield "pooling", "knapp_hartung needs two replications, so with k = 2 it is inconclusive."
+    for name in dict.fromkeys(_lacking_labs(grid)):
+        yield "pooling", f"{name} needs two replications, so with one it is inconclusive."
     if "c" in grid.values:
         original, replication = grid.planned
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
             yield "c", "whole participants move c by over 10%; see n_o and n_r in the results."
 
 
-def _lacks_labs(grid: Grid, chosen: Chosen, settings: Mapping[str, Array | None]) -> bool:
-    if not chosen.criterion.takes_pooling or chosen.criterion.name == "meta_analysis":
-        return False
-    by_t = settings["pooling"] == np.array("knapp_hartung")
-    return bool(np.any(by_t & (grid.values["k"] == 2)))
+def _growing_effect(grid: Grid) -> Iterator[tuple[str, str]]:
+    """A sign is easily mistaken here. A sweep from growth to shrinkage is taken to be meant."""
+    for name in grid.values.keys() & {"effect_difference", "shrinkage"}:
+        before, after = np.broadcast_arrays(grid.original.effect, grid.replication.effect)
+        grows = (abs(after) > abs(before)) & (after * before > 0)
+        by_subtraction = np.any(grows & (grid.values[name] > 0))
+        if by_subtraction or (grows.any() and not np.any(abs(after) < abs(before))):
+            of_o, of_r = (spoken(grid.model.from_scale(e[grows])) for e in (before, after))
+            which = "a negative" if by_subtraction else "the"
+            yield (
+                name,
+                f"With this {name} {which} effect grows, from {of_o} in the original to {of_r} in "
+                f"the replications. If it should shrink, change the sign, or state effect_r.",
+            )
+
+
+def _lacking_labs(grid: Grid) -> Iterator[str]:
+    """The poolings that have too few studies in some cell."""
+    for chosen, settings in zip(grid.criteria, grid.settings, strict=True):
+        count = grid.values["k"] - (not chosen.criterion.pools_original)
+        for name, pooling in POOLINGS.items() if chosen.criterion.takes_pooling else ():
+            if np.any((settings["pooling"] == np.array(name)) & (count < pooling.least_studies)):
+                yield name

@@ -10,7 +10,7 @@ from plans import plan, span, target
 from scipy import stats
 from support import formula, simulate
 
-from simrep.planning import exact
+from simrep.planning.search import exact
 
 REPS = 20_000
 SIZES = st.lists(st.integers(2, 400).map(lambda n: 4 * n), min_size=4, max_size=8, unique=True)

@@ -4,7 +4,8 @@ from scipy import stats
 from support import scenario
 
 import simrep
-from simrep.results.false_success import inflation_warnings, inflations, without_effect
+from simrep.results.false_success import inflation_warnings, inflations
+from simrep.scenario.null_worlds import without_effect
 
 Z = stats.norm.isf(0.025)
 OBSERVED = {"estimate_o": 0.45, "n_o": 80}
@@ -43,7 +44,9 @@ def test_too_small_an_assumed_tau_and_an_estimate_from_few_labs_are_warned_of():
         {"two_trials": {"pooling": "random", "label": "estimated"}},
     ]
     found = list(inflations(grid(criteria, k=4, n_r=400, tau=0.2, **OBSERVED)))
-    assert [(one.pooling, one.mended) for one in found] == [("knapp_hartung", True)] * 2
+    assert [(one.remedy.pooling.name, one.remedy.mends) for one in found] == [
+        ("knapp_hartung", True)
+    ] * 2
 
 
 @pytest.mark.parametrize("original", [OBSERVED, {"effect_o": 0.45, "n_o": 80, "shrinkage": 0.5}])
@@ -52,7 +55,7 @@ def test_a_false_failure_of_the_difference_test_is_warned_of(original):
     known, whole = 4 / 80 + 0.01, 4 / 80 + 0.01 + 0.09 * (1 + 1 / 4)
     assert found.rate == pytest.approx(2 * stats.norm.sf(Z * np.sqrt(known / whole)))
     assert (found.error.outcome, found.level) == ("failure", pytest.approx(0.05))
-    assert "consistency" in str(found)
+    assert not found.remedy.mends
 
 
 @pytest.mark.parametrize(

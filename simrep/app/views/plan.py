@@ -24,10 +24,10 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.engine.backends import Workers
 from simrep.errors import InputError
 from simrep.planning.answer import Plan
+from simrep.planning.explain.summary import finding, targets_table
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.planning.reading import read_problem
-from simrep.planning.summary import finding, is_priced, targets_table
 from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.report import plan_plots, style
 from simrep.report.page import table
@@ -253,15 +253,15 @@ def _answer(question: Question) -> Answer:
     plan = solve(_problem(question.form), Workers(1), None, question.progress)
     report = parts.report_file(partial(plan_page, plan))
     files, keeping = parts.rerun(question, "plan", "plan.yaml", plan.plan, report)
-    verdict, *cautions = finding(plan)
+    verdict, *remarks = finding(plan)
     headline = _headline(plan) if plan.feasible else verdict
     content = [
         parts.lead(headline, ok=plan.feasible),
         parts.tiles(_figures(plan)) if plan.feasible else None,
         _read_as(question.form),
-        parts.warnings(question, plan.warnings),
-        tags.p(_K, class_="note") if re.search(r"\b(k|n_r) = ", " ".join(cautions)) else None,
-        parts.paragraphs(text for text in cautions if text not in plan.warnings),
+        parts.warning_list(plan.warnings),
+        tags.p(_K, class_="note") if re.search(r"\b(k|n_r) = ", " ".join(remarks)) else None,
+        parts.paragraphs(text for text in remarks if text not in plan.warnings),
         _picture(plan, narrow=question.narrow),
     ]
     if plan.justification:
@@ -281,7 +281,7 @@ def _read_as(form: Form) -> TagChild:
 def _headline(plan: Plan) -> str:
     assert plan.design
     labs, each = counted(plan.design["k"] - 1, "new lab"), number(plan.design["n_r"])
-    merit = "cheapest" if is_priced(plan) else "smallest"
+    merit = "cheapest" if plan.is_priced else "smallest"
     return f"The {merit} design that meets your aims is {labs} of {each} participants."
 
 
@@ -292,7 +292,7 @@ def _figures(plan: Plan) -> dict[str, str]:
         "New labs": number(plan.design["k"] - 1),
         "Participants in each": number(plan.design["n_r"]),
     }
-    figures["Cost" if is_priced(plan) else "Participants in all"] = f"{plan.cost:,.10g}"
+    figures["Cost" if plan.is_priced else "Participants in all"] = f"{plan.cost:,.10g}"
     name = "Power" if aim["power_to"] else probability_of(aim["outcome"])
     figures[name] = percent(aim["probability"])
     if aim["false_success"] is not None:

@@ -1,4 +1,4 @@
-"""Whether a design lasts: whether its targets still hold when it grows.
+"""Whether a design is stable: whether its targets still hold when it grows.
 
 Tiny studies can meet a target by seeing nothing, as when two non-significant results agree. Both
 methods of search reject such a design by this one rule. All the searched sample sizes grow in
@@ -10,8 +10,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from simrep.planning.problem import Designs, Miss, Problem, one_of
+from simrep.planning.problem import Designs, Problem, one_of
 from simrep.planning.schema import UNKNOWNS
+from simrep.planning.search.found import Miss
 from simrep.planning.target import Target
 from simrep.stats.arrays import Array, Mask
 
@@ -67,7 +68,7 @@ def _flattened(designs: Designs) -> Designs:
     return {name: column.ravel() for name, column in zip(designs, columns, strict=True)}
 
 
-def lasts(problem: Problem, flat: Array, ratio: float, judge: Judge) -> Mask:
+def are_stable(problem: Problem, flat: Array, ratio: float, judge: Judge) -> Mask:
     """Which of some candidates miss no target when they grow."""
     designs, holds = larger(problem, flat, ratio), np.ones(flat.size, dtype=bool)
     for target in problem.bounded:
@@ -78,7 +79,7 @@ def lasts(problem: Problem, flat: Array, ratio: float, judge: Judge) -> Mask:
 def first_miss(
     problem: Problem, flat: int, ratio: float, judge: Judge, targets: Sequence[Target]
 ) -> Miss | None:
-    """Where one candidate comes to miss a target as it grows; None if it lasts."""
+    """Where one candidate comes to miss a target as it grows; None if it is stable."""
     designs = larger(problem, np.array([flat]), ratio)
     for target in targets:
         values, missed = judge(target, designs)

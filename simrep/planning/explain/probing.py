@@ -8,7 +8,7 @@ import numpy as np
 from simrep.errors import InputError
 from simrep.planning.problem import Problem
 from simrep.planning.target import Target
-from simrep.scenario.supposition import making_way
+from simrep.scenario.counterfactual import not_replaced_by
 from simrep.stats.arrays import Array, Mask, Number
 
 _FACTORS = np.geomspace(1, 1e4, 193)  # steps of 5%
@@ -23,7 +23,7 @@ def probe(problem: Problem, target: Target, changes: Mapping[str, Number]) -> Ar
     It is NaN where there is no formula, or where a design is too extreme.
     """
     columns = np.broadcast_arrays(*map(np.atleast_1d, changes.values()))
-    rest = making_way({**problem.design(problem.last), **problem.parameters}, changes)
+    rest = not_replaced_by({**problem.design(problem.last), **problem.parameters}, changes)
     try:
         changed = replace(problem, parameters=rest)
         return changed.formula(target, dict(zip(changes, columns, strict=True)))

@@ -18,8 +18,8 @@ from simrep.engine.simulation import code_of
 from simrep.engine.streams import digest
 from simrep.errors import log
 from simrep.files import write_whole
-from simrep.planning.evidence import Estimate, estimate
 from simrep.planning.problem import Design, Index, Problem, alone
+from simrep.planning.search.estimates import Estimate, estimate
 from simrep.planning.target import Target
 from simrep.setting import Value
 

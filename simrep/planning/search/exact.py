@@ -1,7 +1,7 @@
 """The true optimum, by formula.
 
 Probability need not be monotone in the sample size, so every candidate that could beat the answer
-is computed, and so is every larger design on which the answer's lasting depends. The rest
+is computed, and so is every larger design on which the answer's stability depends. The rest
 only fills the tables. There a ladder of sizes is computed first, and then the gaps
 between its rungs in which something happens.
 """
@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from simrep.engine.runner import Report
-from simrep.planning.lasting import first_miss, growing, larger, lasts
-from simrep.planning.problem import Designs, Found, Miss, Problem
+from simrep.planning.problem import Designs, Problem
+from simrep.planning.search.found import Found, Miss
+from simrep.planning.search.stability import are_stable, first_miss, growing, larger
 from simrep.planning.target import Target
 from simrep.stats.arrays import Array, Mask
 
@@ -75,32 +76,32 @@ def search(problem: Problem, report: Report | None = None) -> Found:
     formulas = _Formulas(problem, report)
     _sketch(formulas)
 
-    # For each k, its best candidate that meets the targets, and its best one that lasts too.
+    # For each k, its best candidate that meets the targets, and its best one that is stable too.
     by_k = np.arange(problem.cost.size).reshape(len(problem.axes.get("k", [2])), -1)
-    meeting, lasting = np.full((2, len(by_k)), -1)
+    meeting, stable = np.full((2, len(by_k)), -1)
     fresh = np.ones_like(formulas.known)
     while fresh.any():
         feasible = np.asarray(formulas.meets().all(axis=0))
         for row in np.flatnonzero(fresh.reshape(by_k.shape).any(axis=1)):
             ranked = formulas.ranked(by_k[row][feasible[by_k[row]]])
             meeting[row] = ranked[0] if ranked.size else -1
-            lasting[row] = _first_lasting(formulas, ranked)
-        chosen = lasting if lasting.max() >= 0 else meeting
+            stable[row] = _first_stable(formulas, ranked)
+        chosen = stable if stable.max() >= 0 else meeting
         choices = formulas.ranked(chosen[chosen >= 0])
         fresh = _could_matter(problem, choices[:1]) & ~formulas.known
         formulas.compute(fresh)
     return _found(formulas, choices, formulas.ranked(meeting[meeting >= 0]))
 
 
-def _first_lasting(formulas: _Formulas, ranked: Array) -> int:
-    """The first of some candidates that lasts, or −1. Most that do not are soon found out."""
+def _first_stable(formulas: _Formulas, ranked: Array) -> int:
+    """The first of some candidates that is stable, or −1. Most others are soon found out."""
     problem, judge = formulas.problem, formulas.judge
     while ranked.size:
-        if lasts(problem, ranked[:1], 1, judge).item():
+        if are_stable(problem, ranked[:1], 1, judge).item():
             return int(ranked[0])
         batch, ranked = ranked[1:512], ranked[512:]
         for ratio in (np.inf, _RUNGS):
-            batch = batch[lasts(problem, batch, ratio, judge)] if batch.size else batch
+            batch = batch[are_stable(problem, batch, ratio, judge)] if batch.size else batch
         ranked = np.concatenate([batch, ranked])
     return -1
 

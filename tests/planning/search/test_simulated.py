@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import simrep
-from simrep.planning import trials
+from simrep.planning.search import trials
 
 SMALL = {
     "parameters": {"effect": 0.3},

@@ -31,12 +31,12 @@ _BEFORE_OBSERVATION = (
 )
 
 
-def suppose(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
+def counterfactual(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
     """The grid with other parameters, and with every study the size that it was."""
     if not given:
         return grid
     sizes = implied_sizes(grid)
-    if "n_o" in sizes and "estimate_o" in {*making_way(grid.parameters, given), *given}:
+    if "n_o" in sizes and "estimate_o" in {*not_replaced_by(grid.parameters, given), *given}:
         del sizes["n_o"]  # what an observed original keeps is its standard error
         sizes["se_o"] = grid.original.se
     return restate(restate(grid, sizes), given, studies=_listed_studies(grid, given))
@@ -97,7 +97,7 @@ def _survivors(parameters: Collection[str], stated: Collection[str]) -> dict[str
     return names
 
 
-def making_way(parameters: Mapping[str, Sweep], stated: Collection[str]) -> dict[str, Sweep]:
+def not_replaced_by(parameters: Mapping[str, Sweep], stated: Collection[str]) -> dict[str, Sweep]:
     """The parameters without those that state the same thing as `stated`."""
     return {new: parameters[old] for old, new in _survivors(parameters, stated).items()}
 

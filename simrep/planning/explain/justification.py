@@ -3,12 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from simrep.criteria.words import analysis
 from simrep.errors import listed
-from simrep.planning.problem import Design, Found, Index, Problem, alone
-from simrep.planning.prose import analysis, studies, world
+from simrep.planning.explain import studies, world
+from simrep.planning.problem import Design, Index, Problem, alone
+from simrep.planning.search.found import Found
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.results.false_success import without_effect
 from simrep.scenario.grid import Grid
+from simrep.scenario.null_worlds import without_effect
+from simrep.scenario.sweeps import values_of
+from simrep.studies.pool import POOLINGS
 from simrep.version import __version__
 from simrep.wording import number, probability, sentence, spoken
 
@@ -43,7 +47,7 @@ def justify(
     found: Found,
     results: Sequence[_Result],
     seed: int,
-    cautions: Sequence[str],
+    warnings: Sequence[str],
 ) -> str:
     assert found.index is not None
     design = problem.design(found.index)
@@ -54,7 +58,7 @@ def justify(
         _solved(problem, design),
         world.assumed(planned),
         *_analyses(problem, design, results),
-        *cautions,
+        *warnings,
         _choice(problem, found, found.index),
         _method(found, results, seed),
     ]
@@ -94,14 +98,29 @@ def _analysis(target: Target, grid: Grid) -> tuple[str, str | None]:
     if isinstance(target, PrecisionTarget):
         source = target.chosen.criterion.citation
         return f"estimate {_ESTIMATES[target.estimate]} by the method of moments [{source}]", None
-    return f"use {analysis.analysis(grid)}", analysis.pooling(grid)
+    chosen, is_pooled = grid.criteria[0], bool((grid.values["k"] > 2).any())
+    test = analysis(chosen.criterion, chosen.in_force(grid.parameters), is_pooled=is_pooled)
+    return f"use {test}", _pooling(grid, is_pooled)
+
+
+def _pooling(grid: Grid, is_pooled: bool) -> str | None:
+    """How the replications are pooled, where that matters."""
+    (chosen,) = grid.criteria
+    if not chosen.criterion.takes_pooling:
+        return None
+    settings = chosen.resolved(grid.parameters)
+    poolings = [POOLINGS[str(name)] for name in values_of(settings["pooling"])]
+    if not is_pooled and not any(pooling.assumes_tau for pooling in poolings):
+        return None
+    method, tau = settings["tau_method"], grid.settings[0]["assumed_tau"]
+    return ", or ".join(pooling.words(method, tau) for pooling in poolings)
 
 
 def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> str:
     value = result[target.quantity]
     if isinstance(target, PrecisionTarget):
         text = f"its standard error is {number(value, 3)}"
-    elif aim := analysis.power_of(target):
+    elif aim := target.power_to:
         text = f"the power to {aim} is {probability(value)}"
     else:
         outcome = _OUTCOMES.get(target.outcome, target.outcome)
@@ -113,10 +132,10 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
         text += f" (target: at {'least' if target.sign > 0 else 'most'} {number(target.bound)})"
     else:
         text += ", the most that the budget allows"
-    if supposition := world.supposed(grid, target.given):
+    if supposed := world.supposed(grid, target.given):
         if "estimate_o" in problem.parameters and "estimate_o" not in grid.parameters:
-            supposition += ", and a new original of the same size in place of the observed one"
-        text = f"supposing instead {supposition}, {text}"
+            supposed += ", and a new original of the same size in place of the observed one"
+        text = f"supposing instead {supposed}, {text}"
     return sentence(text)
 
 

@@ -6,17 +6,16 @@ import numpy as np
 
 from simrep.errors import listed
 from simrep.planning.assumptions import departures
-from simrep.planning.problem import Index, Problem
-from simrep.planning.prose.numbers import whole
-from simrep.planning.prose.world import (
+from simrep.planning.explain.world import (
     effect_name,
     on_scale,
     stated,
     usual_effects,
 )
+from simrep.planning.problem import Index, Problem
 from simrep.priors import SIZING_RULES
 from simrep.scenario.grid import Grid
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Number
 from simrep.wording import number, plain, spoken
 
 
@@ -27,10 +26,10 @@ def to_run(problem: Problem, world: Grid, index: Index) -> str:
     studies = f"replications in {labs} new labs, each with {each}"
     if labs == "1":
         studies = f"one replication with {each}"
-    total = whole(replication.n) * (world.values["k"] - 1)
+    total = whole_participants(replication.n) * (world.values["k"] - 1)
     if problem.original_is_new:
         studies = f"an original study with {participants(world, original.n)} and {studies}"
-        total = total + whole(original.n)
+        total = total + whole_participants(original.n)
     if problem.has_random_sizes:
         stages = [*_sizing(world), *_interim(world), _on_average(problem, world, index)]
         return " ".join([f"We will run {studies}.", *stages])
@@ -39,9 +38,14 @@ def to_run(problem: Problem, world: Grid, index: Index) -> str:
     return f"We will run {studies}: {spoken(total)} participants in all."
 
 
+def whole_participants(n: Number) -> Array:
+    """Rounded up, but not for an error of rounding."""
+    return np.asarray(np.ceil(np.round(n, 6)))
+
+
 def participants(world: Grid, n: Array) -> str:
     """So many participants, with the size of each group."""
-    return world.model.sample_words(whole(n), **world.model_settings)
+    return world.model.sample_words(whole_participants(n), **world.model_settings)
 
 
 def _sizing(world: Grid) -> Iterator[str]:
@@ -83,7 +87,7 @@ def _on_average(problem: Problem, world: Grid, index: Index) -> str:
 def already_run(problem: Problem, world: Grid) -> str:
     """An original with a precision of its own, which the plan does not pay for."""
     given, original = world.parameters, world.original
-    size = f"{spoken(whole(original.n))} participants"
+    size = f"{spoken(whole_participants(original.n))} participants"
     error = f"a standard error of {spoken(original.se, 3)}{on_scale(world)}"
     precision = f"{size} and {error}" if given.keys() & {"n", "n_o"} else error
     test = f"in a two-sided test at the {spoken(world.values['alpha'])} level"

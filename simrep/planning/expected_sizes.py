@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simrep.criteria import BUILT_IN
+from simrep.criteria.criterion import Criterion, undecided
 from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
 from simrep.engine.tallies import simulated_averages
@@ -15,6 +15,7 @@ from simrep.stats.arrays import Array
 
 _MEASURES = ("n_o", "n_r")
 _DRAWS = 2**15  # for a standard error of about 0.5% of the size
+_COUNTER = Chosen("draws", Criterion("draws", decide=undecided), {})  # its outcomes count them
 
 
 def expected_sizes(grid: Grid) -> Array:
@@ -27,7 +28,6 @@ def expected_sizes(grid: Grid) -> Array:
 
 def _simulated(grid: Grid) -> Array:
     """All cells share their draws, whatever the plan's seed, so that costs compare smoothly."""
-    counter = Chosen("magnitude", BUILT_IN["magnitude"], {"pooling": "fixed"})  # counts the draws
-    grid = replace(grid, criteria=(counter,), measures=_MEASURES)
+    grid = replace(grid, criteria=(_COUNTER,), measures=_MEASURES)
     counts = Runner().counts(Lanes(grid, 0, "common", "cost"), np.full(grid.size, _DRAWS))
     return simulated_averages(grid, counts)["average"]

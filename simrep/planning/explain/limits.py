@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from simrep.planning.probing import ceiling, least_factor, more_studies, probe, reach
-from simrep.planning.problem import Designs, Found, Problem, alone, one_of
-from simrep.planning.prose.numbers import assignments
+from simrep.planning.explain.probing import ceiling, least_factor, more_studies, probe, reach
+from simrep.planning.problem import Designs, Problem, alone, one_of
+from simrep.planning.search.found import Found
 from simrep.planning.target import Target
 from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
+from simrep.results.false_success import remedies
 from simrep.scenario.sweeps import values_of
 from simrep.setting import Value
 from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import ndtr, two_sided
+from simrep.wording import assignments
 
 _CHECK_THE_ORIGINAL = (
     "Check its estimate and its size or standard error. If they are right, choose a criterion that "
@@ -118,10 +120,9 @@ def _pooling_that_mends(problem: Problem, unmet: Sequence[Target]) -> str | None
     broken = [t for t in unmet if t.sign < 0 and t.chosen.inherits("pooling")]
     if not problem.uses("tau") or not any(t.chosen.criterion.takes_pooling for t in broken):
         return None
-    has_labs = problem.sizes["k"].max() > 2
-    for pooling in ("knapp_hartung", "known") if has_labs else ("known",):
-        if _larger(_supposing(problem, pooling=pooling), problem.design(problem.last)):
-            return pooling
+    for pooling in remedies(int(problem.sizes["k"].max()) - 1):
+        if _larger(_supposing(problem, pooling=pooling.name), problem.design(problem.last)):
+            return pooling.name
     return None
 
 
@@ -199,10 +200,8 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     """Whether larger studies would help, and if not, what stands in their way."""
     (unmet, best), top = _unmet(problem, found), problem.design(problem.last)
     if wider := _larger(problem, top):
-        reason = (
-            f"The search range is the limit.{best} Widen it: about {assignments(wider)} would do."
-        )
-        return Limit("range", reason)
+        advice = f"Widen it: about {assignments(wider, 10)} would do."
+        return Limit("range", f"The search range is the limit.{best} {advice}")
     if pooling := _pooling_that_mends(problem, unmet or problem.targets):
         advice = f"The analysis allows too little for tau. Set pooling: {pooling}."
         return Limit(
@@ -228,7 +227,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     samples = {name: size for name, size in sizes.items() if name != "k"}
     for culprit, start in (("A size that the plan fixes", samples), ("The number of labs", sizes)):
         if larger := _larger(problem, start):
-            advice = f"Raise it or search it: about {assignments(larger)} would do."
+            advice = f"Raise it or search it: about {assignments(larger, 10)} would do."
             return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
     if "tau" in problem.parameters and _larger(problem, sizes, tau=0):
         return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from simrep.planning.lasting import larger
-from simrep.planning.problem import Found, Problem
+from simrep.planning.problem import Problem
+from simrep.planning.search.found import Found
+from simrep.planning.search.stability import larger
 from simrep.stats.arrays import Array
 
 _AT_ONCE = 2048
@@ -36,7 +37,7 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
     if not problem.unknown:
         flat = flat[np.lexsort([-merit.flat[flat], problem.cost.flat[flat]])]
         if found.index is not None and found.decline is None:
-            flat = _lasting_records(problem, merit, flat, _NOISE if found.trials else _SLIGHT)
+            flat = _stable_records(problem, merit, flat, _NOISE if found.trials else _SLIGHT)
         flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-np.inf) > 0]
     is_shown = np.diff(np.floor(merit.flat[flat]), prepend=-np.inf) != 0
     is_shown[-1:] |= bool(problem.unknown)
@@ -48,7 +49,7 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
     return table.sort_values("cost", kind="stable", ignore_index=True)
 
 
-def _lasting_records(problem: Problem, merit: Array, flat: Array, tolerance: float) -> Array:
+def _stable_records(problem: Problem, merit: Array, flat: Array, tolerance: float) -> Array:
     """Leave out tiny studies that succeed by seeing nothing, and what cheaper designs beat."""
     ahead = pd.DataFrame(merit.reshape(-1, problem.shape[-1])).bfill(axis=1).to_numpy().ravel()
     kept, record = [flat[:0]], -np.inf

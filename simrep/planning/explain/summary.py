@@ -4,34 +4,18 @@ It needs nothing but what plan.json holds, or held in an earlier release.
 """
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from simrep.planning.prose.numbers import assignments, whole
-from simrep.planning.schema import UNKNOWNS, Cost
-from simrep.wording import number, plain, probability
-
-if TYPE_CHECKING:
-    from simrep.planning.answer import Plan
+from simrep.planning.explain.studies import whole_participants
+from simrep.planning.record import Record
+from simrep.wording import assignments, number, plain, probability
 
 _SIGNS = {"at_least": "≥", "at_most": "≤"}
 
 
-def is_priced(plan: "Plan") -> bool:
-    return Cost(**plan.plan.get("cost", {})).is_priced
-
-
-def is_expected(plan: "Plan") -> bool:
-    """Whether the data decide the sizes, so that costs are expectations."""
-    return "expected_n_r" in (plan.sizes or ())
-
-
-def unknown_of(plan: "Plan") -> str | None:
-    return next((name for name in plan.plan["search"] if name in UNKNOWNS), None)
-
-
-def finding(plan: "Plan") -> list[str]:
+def finding(plan: Record) -> list[str]:
     """The answer first, and then all that qualifies it."""
     paragraphs = [_answer(plan), *plan.warnings]
     if rival := plan.passed_over:
@@ -46,40 +30,40 @@ def finding(plan: "Plan") -> list[str]:
     return paragraphs
 
 
-def _answer(plan: "Plan") -> str:
-    unknown = unknown_of(plan)
+def _answer(plan: Record) -> str:
+    unknown = plan.unknown
     if not plan.design:
         return f"No {f'value of {unknown}' if unknown else 'design'} meets the targets."
     if unknown:
-        return f"This design meets the targets from {assignments(plan.design)}."
-    merit = f"{'cheapest' if is_priced(plan) else 'smallest'} design that meets the targets"
+        return f"This design meets the targets from {assignments(plan.design, 10)}."
+    merit = f"{'cheapest' if plan.is_priced else 'smallest'} design that meets the targets"
     if plan.maximises:
         merit = "best design within the budget"
     elif plan.passed_over:
         merit += ", and still does when it grows,"
     design = plan.design
     if "c" in design and plan.sizes:  # c alone is nothing that one can recruit
-        design = design | {"n_r": whole(plan.sizes["n_r"])}
+        design = design | {"n_r": int(whole_participants(plan.sizes["n_r"]))}
     return f"The {merit} is {_described(plan, design, plan.cost)}."
 
 
-def _described(plan: "Plan", design: Mapping[str, Any], cost: float | None) -> str:
-    parts = {name: assignments({name: value}) for name, value in design.items()}
+def _described(plan: Record, design: Mapping[str, Any], cost: float | None) -> str:
+    parts = {name: assignments({name: value}, 10) for name, value in design.items()}
     if "k" in design:
         replications = f"{design['k'] - 1:,} replications" if design["k"] > 2 else "one replication"
         parts["k"] += f" (the original and {replications})"
     text = ", ".join(parts.values())
-    if cost is None or unknown_of(plan):
+    if cost is None or plan.unknown:
         return text
-    if is_priced(plan):
-        kind = "an expected cost" if is_expected(plan) else "a cost"
+    if plan.is_priced:
+        kind = "an expected cost" if plan.is_expected else "a cost"
         return f"{text}, at {kind} of {number(round(cost, 2), 10)}"
-    if is_expected(plan):
+    if plan.is_expected:
         return f"{text}, with {cost:,.1f} participants on average"
     return text
 
 
-def targets_table(plan: "Plan") -> pd.DataFrame:
+def targets_table(plan: Record) -> pd.DataFrame:
     """Each target at the recommended design, as text; empty if there is no design."""
     table = pd.DataFrame(map(_row, plan.targets if plan.feasible else ()))
     return table.dropna(axis="columns", how="all").fillna("–")

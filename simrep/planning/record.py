@@ -1,0 +1,57 @@
+"""What plan.json holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from simrep.planning.schema import UNKNOWNS, Cost
+
+
+@dataclass(frozen=True)
+class Record:
+    """The fields of an answer. Summaries, reports and plots are made from these alone."""
+
+    name: str
+    feasible: bool
+    design: dict[str, Any] | None
+    cost: float | None
+    targets: list[dict[str, Any]]
+    ceiling: float | None
+    limit: str | None
+    reason: str | None
+    warnings: list[str]
+    justification: str | None
+    method: str
+    search: dict[str, Any]
+    seed: int
+    plan: dict[str, Any]
+    by_k: pd.DataFrame
+    frontier: pd.DataFrame
+    # An older plan.json lacks these.
+    sizes: dict[str, float] | None = None
+    passed_over: dict[str, Any] | None = None
+
+    @property
+    def headline(self) -> dict[str, Any]:
+        """The target whose probability the tables hold."""
+        unbounded = [t for t in self.targets if "at_least" not in t and "at_most" not in t]
+        return (unbounded or [t for t in self.targets if "at_least" in t] or self.targets)[0]
+
+    @property
+    def maximises(self) -> bool:
+        return "at_least" not in self.headline and "at_most" not in self.headline
+
+    @property
+    def is_priced(self) -> bool:
+        return Cost(**self.plan.get("cost", {})).is_priced
+
+    @property
+    def is_expected(self) -> bool:
+        """Whether the data decide the sizes, so that costs are expectations."""
+        return "expected_n_r" in (self.sizes or ())
+
+    @property
+    def unknown(self) -> str | None:
+        """The effect or setting that was solved for, if the sizes were given."""
+        return next((name for name in self.plan["search"] if name in UNKNOWNS), None)

@@ -1,0 +1,1 @@
+"""Find the best design: by formula, or by simulation."""

@@ -1,0 +1,89 @@
+"""What simulated probabilities say of a candidate: whether it meets the targets, and is stable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simrep.planning.problem import Designs, Index, Problem, one_of
+from simrep.planning.search.estimates import Estimate
+from simrep.planning.search.found import Miss
+from simrep.planning.search.stability import first_miss
+from simrep.planning.search.trials import Trials
+from simrep.planning.target import Target
+from simrep.stats.arrays import Array, Mask, lazy
+
+RUNGS = 1.5  # the ratio of the sizes that are tried first
+_CLEAR_FALL = 0.03  # in the probability that is maximised
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Each question simulates what it needs, and no design twice."""
+
+    problem: Problem
+    trials: Trials
+
+    @lazy
+    def at_their_limit(self) -> list[Target]:
+        """The upper bounds that the smallest or the largest design sits on.
+
+        A type-I error can equal its limit, or tend to it. Noise would then decide at random, so
+        such a target is only held to be within noise of its bound.
+        """
+
+        def sits_on_it(target: Target, corner: Index) -> bool:
+            found = self.estimate(target, corner)
+            return bool(abs(target.slack(found.probability)) <= 4 * found.se)
+
+        corners = (0,) * len(self.problem.shape), self.problem.last
+        upper = (target for target in self.problem.bounded if target.sign < 0)
+        return [t for t in upper if any(sits_on_it(t, corner) for corner in corners)]
+
+    def estimate(self, target: Target, index: Index, rough: bool = False) -> Estimate:
+        return self.trials.estimate(target, self.problem.design(index), rough)
+
+    def slack(self, target: Target, found: Estimate) -> float:
+        """By how much an estimate meets its target; negative if it misses."""
+        allowance = 3 * found.se if target in self.at_their_limit else 0
+        return float(target.slack(found.probability)) + allowance
+
+    def shortfall(self, index: Index) -> float:
+        """Roughly, by how much a design misses its worst target."""
+        slacks = (self.slack(t, self.estimate(t, index, rough=True)) for t in self.problem.bounded)
+        return -min(slacks, default=0.0)
+
+    def meets(self, index: Index, targets: Sequence[Target] | None = None) -> bool:
+        targets = self.problem.bounded if targets is None else targets
+        return all(self.slack(t, self.estimate(t, index)) >= 0 for t in targets)
+
+    def is_stable(self, index: Index) -> bool:
+        return self.meets(index) and self.miss(index) is None
+
+    def miss(self, index: Index) -> Miss | None:
+        """A larger design that clearly misses a target."""
+
+        def judge(target: Target, designs: Designs) -> tuple[Array, Mask]:
+            values, errors = self._estimates(target, designs)
+            return values, target.slack(values) < -3 * errors
+
+        problem = self.problem
+        return first_miss(problem, problem.number(index), RUNGS, judge, problem.bounded)
+
+    def falling_objective(self, index: Index) -> Miss | None:
+        """A larger design that clearly makes the objective less likely."""
+        problem, objective = self.problem, self.problem.objective
+        if objective is None:
+            return None
+
+        def judge(target: Target, designs: Designs) -> tuple[Array, Mask]:
+            values = self._estimates(target, designs, rough=True)[0]
+            return values, values < self.estimate(target, index).probability - _CLEAR_FALL
+
+        return first_miss(problem, problem.number(index), RUNGS, judge, [objective])
+
+    def _estimates(self, target: Target, designs: Designs, rough: bool = False) -> Array:
+        """The probabilities of some designs, and their standard errors."""
+        count = len(next(iter(designs.values())))
+        each = (self.trials.estimate(target, one_of(designs, at), rough) for at in range(count))
+        return np.transpose([(found.probability, found.se) for found in each])

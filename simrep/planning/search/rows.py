@@ -1,0 +1,146 @@
+"""The best design of a row, by simulation.
+
+A row is the designs that differ only in the last searched parameter, along which the sample grows.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from simrep.planning.problem import Index
+from simrep.planning.search.estimates import Estimate
+from simrep.planning.search.evidence import RUNGS, Evidence
+from simrep.planning.target import Target
+
+_RESOLUTION = 0.002  # of cost, below which two designs are not told apart
+
+
+class Rank(IntEnum):
+    STABLE = 0
+    MEETS = 1
+    TOO_DEAR = 2  # for the budget within which an objective is maximised
+    MISSES = 3
+
+
+@dataclass(frozen=True, order=True)
+class Best:
+    """A row's best design. The lesser of two is the better."""
+
+    rank: Rank
+    loss: float
+    index: Index
+
+
+@dataclass(frozen=True)
+class Row:
+    """The row at `outer`. A design in it is a position along the last searched parameter."""
+
+    evidence: Evidence
+    outer: Index
+
+    def best(self) -> Best:
+        objective = self.evidence.problem.objective
+        return self._likeliest(objective) if objective else self._cheapest()
+
+    def ladder(self, ratio: float) -> list[int]:
+        problem = self.evidence.problem
+        return list(map(int, problem.ladder(list(problem.axes)[-1], ratio)))
+
+    def _meets(self, at: int, targets: Sequence[Target] | None = None) -> bool:
+        return self.evidence.meets((*self.outer, at), targets)
+
+    def _is_stable(self, at: int) -> bool:
+        return self.evidence.is_stable((*self.outer, at))
+
+    def _cheapest(self) -> Best:
+        """The first stable design; else the first that meets the targets; else the nearest miss."""
+        loss, meeting = self.evidence.problem.loss[self.outer], []
+        for low, high in self._gaps():
+            at = self._most_promising(low, high)
+            if self._is_stable(at):
+                return Best(Rank.STABLE, float(loss[at]), (*self.outer, at))
+            if self._meets(at):
+                meeting.append(Best(Rank.MEETS, float(loss[at]), (*self.outer, at)))
+        if meeting:
+            return meeting[0]
+        rungs = ((*self.outer, at) for at in self.ladder(RUNGS))
+        return min(Best(Rank.MISSES, self.evidence.shortfall(index), index) for index in rungs)
+
+    def _gaps(self) -> list[tuple[int, int]]:
+        """The stretches between the rungs of a ladder, the cheapest first."""
+        loss = self.evidence.problem.loss[self.outer]
+        if (np.diff(loss) < 0).any():  # as along interim; bisection would mislead
+            return [(at, at) for at in sorted(self.ladder(1.05), key=loss.__getitem__)]
+        return list(itertools.pairwise([0, *self.ladder(RUNGS)]))
+
+    def _most_promising(self, low: int, high: int) -> int:
+        """Where in a gap the targets start to hold, if they do.
+
+        If one target gains with size and another loses, both may hold only inside the gap. So it
+        first looks for the place where those that are missed at its low end come to be met.
+        """
+        at = low
+        unmet = [t for t in self.evidence.problem.bounded if not self._meets(low, [t])]
+        if unmet and self._meets(high, unmet):
+            at = self._bisect(low, high, partial(self._meets, targets=unmet))
+        if not self._is_stable(at) and self._is_stable(high):
+            at = self._bisect(low, high, self._is_stable)
+        return at
+
+    def _bisect(self, low: int, high: int, passes: Callable[[int], bool]) -> int:
+        """The first design that passes, between one that does not and a larger one that does."""
+        loss = self.evidence.problem.loss[self.outer]
+        while high - low > 1 and loss[high] - loss[low] > _RESOLUTION * loss[high]:
+            middle = (low + high) // 2
+            low, high = (low, middle) if passes(middle) else (middle, high)
+        return high
+
+    def _is_allowed(self, at: int) -> bool:
+        problem = self.evidence.problem
+        return problem.cost[self.outer][at] <= problem.budget and self._meets(at)
+
+    def _chance(self, objective: Target, at: int, rough: bool = False) -> Estimate:
+        return self.evidence.estimate(objective, (*self.outer, at), rough)
+
+    def _likeliest(self, objective: Target) -> Best:
+        """The affordable design that meets the other targets and makes the objective likeliest."""
+        problem = self.evidence.problem
+        top = problem.last_affordable(self.outer)
+        rungs = sorted({min(at, top) for at in self.ladder(RUNGS)} - {-1})
+        allowed = list(filter(self._is_allowed, rungs))
+        if not allowed:  # but there may be a design between two rungs
+            cheapest = self._cheapest()
+            if cheapest.rank == Rank.MISSES:
+                return cheapest
+            if cheapest.loss > problem.budget:
+                return replace(cheapest, rank=Rank.TOO_DEAR)
+            allowed = [cheapest.index[-1]]
+        at = self._climb(objective, self._highest(objective, allowed), rungs)
+        rank = Rank.STABLE if self._is_stable(at) else Rank.MEETS
+        return Best(rank, -self._chance(objective, at).probability, (*self.outer, at))
+
+    def _highest(self, objective: Target, designs: Sequence[int]) -> int:
+        """Only those that rough estimates cannot rule out are estimated precisely."""
+        rough = {at: self._chance(objective, at, rough=True) for at in designs}
+        floor = max(found.probability - 3 * found.se for found in rough.values())
+        close = [at for at, found in rough.items() if found.probability + 3 * found.se >= floor]
+        return max(close, key=lambda at: self._chance(objective, at).probability)
+
+    def _climb(self, objective: Target, best: int, rungs: Sequence[int]) -> int:
+        """Close in on a peak, or on another target's edge, between the rungs beside the best."""
+        cost = self.evidence.problem.cost[self.outer]
+        low = max((at for at in rungs if at < best), default=best)
+        high = min((at for at in rungs if at > best), default=best)
+        while max(best - low, high - best) > 1 and cost[high] > (1 + _RESOLUTION) * cost[low]:
+            farther = low if best - low > high - best else high
+            tried, so_far = (best + farther) // 2, self._chance(objective, best)
+            is_better = self._is_allowed(tried) and (
+                self._chance(objective, tried).probability > so_far.probability + so_far.se
+            )
+            best, worse = (tried, best) if is_better else (best, tried)
+            low, high = (worse, high) if worse < best else (low, worse)
+        return best

@@ -1,0 +1,45 @@
+"""The same studies, in a world where a criterion's claim would be false."""
+
+import numpy as np
+
+from simrep.priors import DEFAULT_PRIOR
+from simrep.scenario.counterfactual import counterfactual, implied_sizes, restate
+from simrep.scenario.grid import Grid
+from simrep.scenario.sweeps import Sweep
+from simrep.stats.arrays import Array
+
+
+def without_effect(grid: Grid) -> Grid:
+    """The same studies, where the replications' mean effect is 0."""
+    if "estimate_o" in grid.parameters:
+        return counterfactual(grid, {"effect_r": 0})
+    null = counterfactual(grid, {"shrinkage": 1})  # which holds for every finding of a population
+    spread, k = null.values["spread"], null.values["k"]
+    if not spread.any():
+        return null
+    offset = mean_offset(spread, k, null.original.effect)
+    return restate(null, {"shrinkage": 1, "effect_difference": offset})
+
+
+def mean_offset(spread: Array, k: Array, effect_o: Array) -> Array:
+    """The replications' mean offset. It is not 0, because the original takes the furthest."""
+    return np.asarray(np.where(effect_o < 0, spread, -spread) * np.sqrt(3 / (k * (k + 1))))
+
+
+def without_difference(grid: Grid) -> Grid:
+    """The same studies, where the replications' mean effect is the original's."""
+    given: dict[str, Sweep] = {"shrinkage": 0, "spread": 0}
+    if "estimate_o" in grid.parameters:
+        given["design_prior"] = DEFAULT_PRIOR.name
+    return counterfactual(grid, given)
+
+
+def at_the_margin(grid: Grid) -> Grid:
+    """The same studies, where the effect has shrunk by the margin of the grid's one criterion."""
+    alike = without_difference(grid)
+    margin, effect = alike.settings[0]["margin"], alike.original.effect
+    assert margin is not None
+    if "estimate_o" in grid.parameters:
+        return restate(alike, {"shrinkage": margin / np.maximum(abs(effect), 1e-30)})
+    sized = restate(alike, implied_sizes(alike))
+    return restate(sized, {"effect_difference": np.where(effect < 0, -margin, margin)})
