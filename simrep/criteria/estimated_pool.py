@@ -15,7 +15,7 @@ from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
-from simrep.stats.normal import Normal, ndtr
+from simrep.stats.normal import Distorted, ndtr
 from simrep.stats.student import t_above, widening
 from simrep.studies.pool import LEAST_SE, Pooling
 from simrep.world.cells import Cells, take_settings
@@ -141,7 +141,7 @@ def _is_constant(value: object) -> bool:
 
 
 @dataclass(frozen=True)
-class _Studentized(Normal):
+class _Studentized(Distorted):
     """N(mean, sd²) over the factor on the standard error: for Knapp–Hartung a noncentral t."""
 
     replications: EqualReplications
@@ -157,9 +157,3 @@ class _Studentized(Normal):
             return ndtr(shift[cell] - edge[cell] * self.replications.factor(chi, cell))[None]
 
         return np.asarray(self.replications.expect(chance)[0])
-
-    def below(self, high: Number) -> Array:
-        return replace(self, mean=-self.mean).above(-high)
-
-    def between(self, low: Number, high: Number) -> Array:
-        return np.asarray(np.maximum(self.above(low) - self.above(high), 0))

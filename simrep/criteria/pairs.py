@@ -6,23 +6,15 @@ original; otherwise it is integrated over the published originals.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import TypeVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cochran_q import q_cdf
-from simrep.stats.normal import Normal, Published, ndtr, one_sided
+from simrep.stats.normal import Normal, Published, one_sided
 from simrep.stats.student import critical_t, widening
-from simrep.world.cells import Cells, take_settings
-
-_Distribution = TypeVar("_Distribution", Normal, Published)
-
-
-def _taken(distribution: _Distribution, cell: Array) -> _Distribution:
-    values = {field.name: getattr(distribution, field.name) for field in fields(distribution)}
-    return type(distribution)(**take_settings(values, cell))
+from simrep.world.cells import Cells
 
 
 @dataclass(frozen=True)
@@ -67,7 +59,7 @@ class Pairs:
 
     def take(self, cell: Array) -> "Pairs":
         """The given cells, of pairs whose pool is the fixed-effect one."""
-        z_o, z_r = _taken(self.z_o, cell), _taken(self.z_r, cell)
+        z_o, z_r = self.z_o.take(cell), self.z_r.take(cell)
         index = cell if self.index is None else self.index[cell]
         se_o, se_r = self.se_o[cell], self.se_r[cell]
         return replace(self, z_o=z_o, z_r=z_r, se_o=se_o, se_r=se_r, index=index)
@@ -110,7 +102,7 @@ class Pairs:
         def beyond(z_o: Array, mean: Array, sd: Array, *rest: Array) -> Array:
             # Each edge is integrated apart: a narrow interval could hide between the nodes.
             bounds = np.broadcast_arrays(z_o, *edges(z_o, *rest))[1:]
-            return ndtr((mean - np.stack(bounds)) / sd)
+            return (self.z_r if self.z_o.observed else Normal(mean, sd)).above(np.stack(bounds))
 
         tails = self.z_o.expect(beyond, (self.z_r.mean, self.z_r.sd, *arguments), start, kinks)
         return np.asarray(tails[::2].sum(axis=0) - tails[1::2].sum(axis=0))
@@ -119,21 +111,23 @@ class Pairs:
         """A directional probability, from the one that takes the direction to be positive."""
         if direction == "positive":
             return chance(self)
-        mirror = replace(self, z_o=self.z_o.mirrored(), z_r=replace(self.z_r, mean=-self.z_r.mean))
         if direction == "negative":
-            return chance(mirror)
-        if self.z_o.observed and (self.z_o.mean >= 0).all():
-            return chance(self)
-        if self.z_o.observed and (self.z_o.mean < 0).all():
-            return chance(mirror)
+            return chance(self._times(-1))
+        if self.z_o.observed:
+            return chance(self._times(np.where(self.z_o.mean < 0, -1, 1)))
+        mirror = self._times(-1)
         positive = replace(self, z_o=replace(self.z_o, floor=0.0))
         negative = replace(mirror, z_o=replace(mirror.z_o, floor=1e-300))  # 0 counts as positive
         return chance(positive) + chance(negative)
 
+    def _times(self, sign: Number) -> "Pairs":
+        z_o = replace(self.z_o, mean=sign * self.z_o.mean)
+        return replace(self, z_o=z_o, z_r=self.z_r.times(sign))
+
     def difference_within(self, half_width: Array) -> Array:
         """P(|D| ≤ half_width), which is 0 for a negative width."""
         half_width = np.maximum(half_width, 0)
-        if self.z_o.selected:
+        if self.z_o.selected or self.z_o.observed:
             return self.chance(
                 lambda z_o, root_c, half: (root_c * z_o - half, root_c * z_o + half),
                 np.sqrt(self.c),

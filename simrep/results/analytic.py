@@ -1,4 +1,7 @@
-"""The formulas' probabilities and averages over a grid."""
+"""The formulas' probabilities and averages over a grid.
+
+The functions of a batch are pure, so any worker may compute them for any slice of its cells.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,30 +11,31 @@ import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES, probabilities
 from simrep.errors import InputError
-from simrep.results.coordinates import coordinates_of
 from simrep.results.plain_formula import plain_probabilities
 from simrep.results.process.averages import averages
 from simrep.results.process.outcomes import Scoring
 from simrep.scenario.grid import Batch, Grid
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 
 
 def evaluate(grid: Grid) -> tuple[Array, list[str]]:
     """The probabilities by cell, criterion and outcome, and each criterion's kind of formula."""
-    table = np.full((grid.size, len(grid.criteria), len(OUTCOMES)), np.nan)
+    table = np.empty((grid.size, len(grid.criteria), len(OUTCOMES)))
     exact = np.ones(len(grid.criteria), dtype=bool)
     for batch in grid.batches():
-        for column, chosen in enumerate(grid.criteria):
-            with _blaming(chosen.label):
-                values, is_exact = _formula(batch, column)
-            if values is not None:
-                table[batch.index, column] = values
+        for column in range(len(grid.criteria)):
+            table[batch.index, column], is_exact = chances(batch, column)
             exact[column] &= is_exact
-    for column, chosen in enumerate(grid.criteria):
-        if formula := chosen.criterion.plain_formula:
-            table[:, column] = plain_probabilities(formula, chosen, grid, coordinates_of(grid))
-    complete = ~np.isnan(table[..., 0]).any(axis=0)
-    return table, np.where(complete, np.where(exact, "exact", "approximate"), "none").tolist()
+    return completed(grid, table, exact)
+
+
+def chances(batch: Batch, column: int) -> tuple[Array, bool]:
+    """One criterion's by cell and outcome, NaN without a formula; and whether they are exact."""
+    with _blaming(batch.criteria[column][0].name):
+        values, is_exact = _formula(batch, column)
+    if values is None:
+        values = np.full((batch.cells.size, len(OUTCOMES)), np.nan)
+    return values, is_exact
 
 
 def _formula(batch: Batch, column: int) -> tuple[Array | None, bool]:
@@ -44,26 +48,53 @@ def _formula(batch: Batch, column: int) -> tuple[Array | None, bool]:
     return probabilities(criterion.formula, cells, settings), model.known_variance
 
 
+def completed(grid: Grid, table: Array, exact: Mask) -> tuple[Array, list[str]]:
+    """What `evaluate` gives, from every batch's `chances`. Plain formulas take the grid whole."""
+    for column, chosen in enumerate(grid.criteria):
+        if formula := chosen.criterion.plain_formula:
+            table[:, column] = plain_probabilities(formula, chosen, grid)
+    complete = ~np.isnan(table[..., 0]).any(axis=0)
+    return table, np.where(complete, np.where(exact, "exact", "approximate"), "none").tolist()
+
+
+def is_slow(batch: Batch) -> bool:
+    """Whether a formula can take more than a few milliseconds for one cell."""
+    cells = batch.cells
+    return bool(cells.stages) or (cells.k > 2 and not cells.observed and bool(cells.tau.any()))
+
+
 def expected(grid: Grid, measures: Sequence[str]) -> Array:
     """The measures by cell and measure: exact under the normal model, and NaN with no formula."""
     table = np.empty((grid.size, len(measures)))
     for batch in grid.batches():
-        with _blaming("the measures"):
-            table[batch.index] = averages(batch.model, batch.cells, measures)
+        table[batch.index] = measured(batch, measures)
     return table
 
 
+def measured(batch: Batch, measures: Sequence[str]) -> Array:
+    with _blaming("the measures"):
+        return averages(batch.model, batch.cells, measures)
+
+
 def real_if_success(grid: Grid, table: Array) -> Array:
-    """By cell and criterion, from the `table` of `evaluate`; NaN where success all but never is."""
-    unreal = np.full(table.shape[:2], np.nan)
+    """By cell and criterion, from the `table` of `evaluate`."""
+    unreal = np.empty(table.shape[:2])
     for batch in grid.batches():
-        for column, chosen in enumerate(grid.criteria):
-            with _blaming(chosen.label):
-                scoring = Scoring(batch.model, batch.cells, *batch.criteria[column])
-                chance = scoring.unreal_successes()
-            if chance is not None:
-                unreal[batch.index, column] = chance
-    # The integrals are good to 1e-9 or so, which leaves few digits in the ratio of tiny ones.
+        for column in range(len(grid.criteria)):
+            unreal[batch.index, column] = unreal_successes(batch, column)
+    return share_real(table, unreal)
+
+
+def unreal_successes(batch: Batch, column: int) -> Array:
+    """By cell, the chance of a success although the finding is not real; NaN with no formula."""
+    criterion, settings = batch.criteria[column]
+    with _blaming(criterion.name):
+        chance = Scoring(batch.model, batch.cells, criterion, settings).unreal_successes()
+    return np.full(batch.cells.size, np.nan) if chance is None else chance
+
+
+def share_real(table: Array, unreal: Array) -> Array:
+    """Of the successes; NaN where they are so rare that the ratio would have few digits left."""
     success = np.where(table[..., 0] > 1e-6, table[..., 0], np.nan)
     return np.clip(1 - unreal / success, 0, 1)
 

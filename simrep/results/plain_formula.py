@@ -5,7 +5,7 @@ success. It gets the same values in `validate` as in a criterion of the user's o
 """
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,9 @@ import numpy as np
 import xarray as xr
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, by_outcome
-from simrep.errors import InputError, log, unknown
+from simrep.errors import InputError, unknown
 from simrep.models.model import Model
+from simrep.results.coordinates import coordinates_of
 from simrep.scenario.choice import Chosen, all_settings
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
@@ -64,7 +65,7 @@ class Offer:
 
     def call(self, formula: Callable[..., Any]) -> dict[str, Array] | None:
         """What the formula gives in every cell, by outcome, or None if it gives that."""
-        arguments = self._arguments(formula)
+        arguments = self.arguments(formula)
         try:
             returned = formula(**arguments)
         except (ArithmeticError, ValueError, TypeError, AttributeError) as error:
@@ -78,7 +79,7 @@ class Offer:
                 raise InputError(f"{self.subject} gives an {unknown('outcome', outcome, OUTCOMES)}")
         return {outcome: self._on_grid(chance) for outcome, chance in chances.items()}
 
-    def _arguments(self, formula: Callable[..., Any]) -> dict[str, Array]:
+    def arguments(self, formula: Callable[..., Any]) -> dict[str, Array]:
         arguments: dict[str, Array] = {}
         for name, parameter in inspect.signature(formula).parameters.items():
             optional = parameter.default is not parameter.empty
@@ -107,21 +108,33 @@ class Offer:
         return values
 
 
-def plain_probabilities(
-    formula: Callable[..., Any], chosen: Chosen, grid: Grid, coordinates: Mapping[str, Any]
-) -> Array:
-    """A criterion's probabilities by cell and outcome, with NaN where its formula cannot serve."""
+def _offer(chosen: Chosen, grid: Grid) -> Offer:
     own = chosen.resolved({})
     settings = {
         setting.name: own[setting.name]
         for setting in chosen.criterion.settings
         if own[setting.name] is not None and not chosen.source(setting, grid.parameters)
     }
-    offer = Offer.of(chosen.label, xr.Dataset(coords=coordinates), grid.dims, grid.model, settings)
+    coordinates = xr.Dataset(coords=coordinates_of(grid))
+    return Offer.of(chosen.label, coordinates, grid.dims, grid.model, settings)
+
+
+def plain_formula_warnings(grid: Grid) -> Iterator[str]:
+    """For each plain formula that asks for more than the grid fixes."""
+    for chosen in grid.criteria:
+        if formula := chosen.criterion.plain_formula:
+            try:
+                _offer(chosen, grid).arguments(formula)
+            except _UnfixedError as error:
+                yield f"Only the simulation can serve here: {error}."
+
+
+def plain_probabilities(formula: Callable[..., Any], chosen: Chosen, grid: Grid) -> Array:
+    """A criterion's probabilities by cell and outcome, with NaN where its formula cannot serve."""
+    offer = _offer(chosen, grid)
     try:
         chances = offer.call(formula)
-    except _UnfixedError as error:
-        log.warning("Only the simulation can serve here: %s.", error)
+    except _UnfixedError:
         chances = None
     if chances is None:
         return np.full((grid.size, len(OUTCOMES)), np.nan)

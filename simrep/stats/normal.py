@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -10,7 +11,7 @@ from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.quadrature import integrate
 
 _TINY = float(np.finfo(float).tiny)
-_NEGLIGIBLE = 28.0  # quadrature leaves out tails of mass below exp(-28)
+NEGLIGIBLE_TAIL = 28.0  # quadrature leaves out tails of mass below exp(-28)
 # A Gauss–Hermite rule for the mean of a smooth function of a standard normal variable.
 NORMAL_NODES, NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(20)
 NORMAL_WEIGHTS /= NORMAL_WEIGHTS.sum()
@@ -59,6 +60,27 @@ class Normal:
     def below(self, high: Number) -> Array:
         return ndtr((high - self.mean) / self.sd)
 
+    def density(self, x: Number) -> Array:
+        score = (x - self.mean) / self.sd
+        return np.asarray(np.exp(-0.5 * score**2) / (self.sd * np.sqrt(2 * np.pi)))
+
+    def times(self, sign: Number) -> Self:
+        """The distribution of the variable times 1 or −1."""
+        return replace(self, mean=sign * self.mean)
+
+    def take(self, index: Array) -> "Normal":
+        return Normal(self.mean[index], self.sd[index])
+
+
+class Distorted(Normal):
+    """A variable that is made from N(mean, sd²), and known by its `above` and `times`."""
+
+    def below(self, high: Number) -> Array:
+        return self.times(-1).above(-high)
+
+    def between(self, low: Number, high: Number) -> Array:
+        return np.asarray(np.maximum(self.above(low) - self.above(high), 0))
+
 
 @dataclass(frozen=True)
 class Published:
@@ -87,6 +109,11 @@ class Published:
     def rate(self) -> Array:
         """The chance that a study is published."""
         return self._mass(-np.inf, np.inf)
+
+    def take(self, index: Array) -> "Published":
+        arrays = self.mean, self.sd, self.critical, self.weight
+        mean, sd, critical, weight = (array[index] for array in arrays)
+        return Published(mean, sd, critical, weight, self.floor)
 
     def mirrored(self) -> "Published":
         return replace(self, mean=-self.mean)
@@ -140,7 +167,7 @@ class Published:
             # Where the original falls short, the function is evaluated at `start` and ignored.
             return function(np.maximum(self.mean, start), *arguments) * (self.mean >= start)
 
-        reach = self.sd * np.sqrt(2 * (_NEGLIGIBLE - np.log(self.rate)))
+        reach = self.sd * np.sqrt(2 * (NEGLIGIBLE_TAIL - np.log(self.rate)))
         low = np.maximum(start, self.mean - reach)
         high = np.maximum(low, self.mean + reach)
         breaks = [self.mean, *kinks, *([-self.critical, self.critical] if self.selected else [])]

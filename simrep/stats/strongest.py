@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from simrep.stats.arrays import Array
-from simrep.stats.normal import ndtr
+from simrep.stats.normal import Normal, ndtr
 
 _REACH = 7.0
 
@@ -25,15 +25,16 @@ def _lattice(outcomes: int) -> tuple[Array, float, Array]:
 
 
 def given_strongest(
-    z: Array, mean: Array, sd: Array, sigma: Array, outcomes: int, positive_only: bool
-) -> tuple[Array, Array, Array]:
-    """U's components, on a new first axis: their weights, their means and their SD.
+    z: Array, given_one: Normal, sigma: Array, outcomes: int, positive_only: bool
+) -> tuple[Array, Normal]:
+    """The weights of U's components, and the components, on a new first axis.
 
-    `mean` and `sd` are U's given one outcome. The weights sum to `outcomes` times the chance that
-    this one is the strongest; a few are slightly negative.
+    `given_one` is U given one outcome. The weights sum to `outcomes` times the chance that this
+    one is the strongest; a few are slightly negative.
     """
+    mean, sd = given_one.mean, given_one.sd
     if outcomes == 1:
-        return np.ones((1, z.size)), mean[None], sd
+        return np.ones((1, z.size)), Normal(mean[None], sd)
     points, step, unblur = _lattice(outcomes)
     u = mean + sd * points[:, None]
     if positive_only:
@@ -41,4 +42,4 @@ def given_strongest(
     else:
         weaker = ndtr((abs(z) - abs(u)) / sigma) - ndtr((-abs(z) - abs(u)) / sigma)
     normal = np.exp(-(points[:, None] ** 2) / 2) / np.sqrt(2 * np.pi)
-    return unblur @ (outcomes * normal * weaker ** (outcomes - 1)), u, step * sd
+    return unblur @ (outcomes * normal * weaker ** (outcomes - 1)), Normal(u, step * sd)

@@ -81,13 +81,14 @@ def test_a_faulty_plain_formula_is_told_why(formula, message):
         simrep.analytic(scenario(["mine"], effect=0.4, n=100))
 
 
-def test_a_plain_formula_is_not_used_where_it_cannot_know_the_answer(caplog):
+def test_a_plain_formula_is_not_used_where_it_cannot_know_the_answer():
     register(beyond)
     pooled = scenario(["mine"], effect=0.4, n=100, tau=0.1, pooling=["fixed", "known"])
     assert simrep.analytic(pooled).analytic.isnull().all("outcome").values.tolist() == [[0], [1]]
     listed = scenario(["mine"], effect=0.4, studies=[{"n": 50}, {"n": 60}, {"n": 70}])
-    assert simrep.analytic(listed).formula.item() == "none"
-    assert "takes effect_r, which this scenario does not fix" in caplog.text
+    results = simrep.analytic(listed)
+    assert results.formula.item() == "none"
+    assert "takes effect_r, which this scenario does not fix" in results.attrs["warnings"]
 
 
 @pytest.fixture

@@ -3,6 +3,6 @@
 Given the published original, the replications' size is known and their mean effect is a mixture of
 normals. So the formula for an observed original, which every criterion has, is integrated again.
 
-`originals` is that integral, `outcomes` and `averages` are what it integrates, and `interim` is a
-replication that may stop early.
+`originals` is that integral, over each `branch` of the originals and what is `given` after one.
+`outcomes` and `averages` are what it integrates, and `interim` a replication that may stop early.
 """

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simrep.models.model import Model
+from simrep.results.process.given import Given
 from simrep.results.process.interim import Look
-from simrep.results.process.originals import Given, expect, has_formula
+from simrep.results.process.originals import expect, has_formula
 from simrep.stats.arrays import Array
 from simrep.studies.measures import scale_of
 from simrep.world.cells import Cells
@@ -50,8 +51,7 @@ def _weighted(measure: str, given: Given) -> Array:
         values = abs(given.cells.effect[0])
     else:
         node = np.arange(given.row.size)
-        components = zip(given.mean, given.sd, strict=True)
-        cells = (given.observed(node, mean, sd) for mean, sd in components)
+        cells = (given.observed(node, mean, given.sd) for mean in given.mean)
         values = np.array([_of_replications(measure, one, given.sign) for one in cells])
     return np.asarray((given.weight * values).sum(axis=0))
 

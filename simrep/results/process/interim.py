@@ -1,14 +1,15 @@
 """A replication that looks at its data once before its end, given an observed original."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number, lazy
-from simrep.stats.normal import Normal, ndtr
+from simrep.stats.normal import Distorted, ndtr
 from simrep.world.cells import Cells, Interim
 
 
@@ -61,8 +62,7 @@ def _condition(correlation: Array, edge: Array) -> Callable[[Pairs], Pairs]:
     def conditioned(pairs: Pairs) -> Pairs:
         # Past 5.5 the ending weighs under 2e-8, and its distribution would be rounding error.
         z_r = _Conditioned(pairs.z_r.mean, pairs.z_r.sd, correlation, np.minimum(edge, 5.5))
-        own = {field.name: getattr(pairs, field.name) for field in fields(pairs)}
-        return _ConditionedPairs(**own | {"z_r": z_r})
+        return replace(pairs, z_r=z_r)
 
     return conditioned
 
@@ -76,7 +76,7 @@ def both_above(h: Array, k: Array, correlation: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class _Conditioned(Normal):
+class _Conditioned(Distorted):
     """N(mean, sd²), given that a standard normal with this correlation is at least `edge`."""
 
     correlation: Array
@@ -86,38 +86,5 @@ class _Conditioned(Normal):
         joint = both_above((low - self.mean) / self.sd, self.edge, self.correlation)
         return np.clip(joint / ndtr(-self.edge), 0, 1)
 
-    def below(self, high: Number) -> Array:
-        return 1 - self.above(high)
-
-    def between(self, low: Number, high: Number) -> Array:
-        return np.asarray(np.maximum(self.above(low) - self.above(high), 0))
-
-
-class _ConditionedPairs(Pairs):
-    """An observed original with a replication whose z is not normal."""
-
-    z_r: _Conditioned
-
-    def chance(
-        self,
-        edges: Callable[..., Sequence[Number]],
-        *arguments: Number,
-        start: Number = -np.inf,
-        kinks: Sequence[Number] = (),
-    ) -> Array:
-        def within(z_o: Array) -> Array:
-            tails = [self.z_r.above(edge) for edge in edges(z_o, *arguments)]
-            return np.asarray(sum(tails[::2]) - sum(tails[1::2]))
-
-        return self.z_o.expect(within, (), start)
-
-    def towards(self, direction: str, chance: Callable[[Pairs], Array]) -> Array:
-        z_r = replace(self.z_r, mean=-self.z_r.mean, correlation=-self.z_r.correlation)
-        mirror = replace(self, z_o=self.z_o.mirrored(), z_r=z_r)
-        if direction == "original":
-            return np.where(self.z_o.mean >= 0, chance(self), chance(mirror))
-        return chance(self if direction == "positive" else mirror)
-
-    def difference_within(self, half_width: Array) -> Array:
-        o = self.z_o.mean * self.se_o
-        return self.z_r.between((o - half_width) / self.se_r, (o + half_width) / self.se_r)
+    def times(self, sign: Number) -> Self:
+        return replace(self, mean=sign * self.mean, correlation=sign * self.correlation)

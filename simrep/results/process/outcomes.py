@@ -9,8 +9,9 @@ import numpy as np
 from simrep.criteria.criterion import OUTCOMES, ByOutcome, Criterion, probabilities
 from simrep.criteria.pairs import Pairs
 from simrep.models.model import Model
+from simrep.results.process.given import Given
 from simrep.results.process.interim import Look
-from simrep.results.process.originals import Given, Integrand, expect, has_formula
+from simrep.results.process.originals import Integrand, expect, has_formula
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 from simrep.stats.quadrature import integrate
@@ -59,7 +60,7 @@ class Scoring:
         weighs = abs(given.weight) > _NO_WEIGHT * abs(given.weight).max(axis=0)
         weighs[0, 0] = True  # so that the criterion is always asked
         component, node = np.nonzero(weighs)
-        table = self._if(given, node, given.mean[component, node], given.sd[component, node])
+        table = self._if(given, node, given.mean[component, node], given.sd[node])
         weighted = table.T * given.weight[component, node]
         return np.array([np.bincount(node, outcome, given.row.size) for outcome in weighted])
 
@@ -67,7 +68,7 @@ class Scoring:
         unreal = given.weight * (1 - given.real)
         chance = np.zeros(given.row.size)
         # A finding that is known exactly is real or not; any other is integrated up to 0.
-        is_exact = ~given.sd.any(axis=0)
+        is_exact = given.sd == 0
         component, node = np.nonzero((abs(unreal) > _NO_WEIGHT) & is_exact)
         if node.size:
             success = self._if(given, node, given.mean[component, node], np.zeros(node.size))[:, 0]
@@ -82,8 +83,8 @@ class Scoring:
         against, sd = -given.sign * given.mean, given.sd
 
         def integrand(x: Array, node: Array) -> Array:
-            score = (x - against[:, node]) / sd[:, node]
-            density = given.weight[:, node] / sd[:, node] * np.exp(-(score**2) / 2)
+            score = (x - against[:, node]) / sd[node]
+            density = given.weight[:, node] / sd[node] * np.exp(-(score**2) / 2)
             flat = np.broadcast_to(node, x.shape).ravel()
             success = self._if(given, flat, -given.sign[flat] * x.ravel(), np.zeros(x.size))[:, 0]
             return np.asarray([density.sum(axis=0) / np.sqrt(2 * np.pi) * success.reshape(x.shape)])
