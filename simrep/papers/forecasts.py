@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 import simrep
+from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
+from simrep.priors.prior import Evidence
 from simrep.report.page import Picture, Section, table
-from simrep.stats.normal import ndtr, two_sided
 
 FIELD = "psychology"
 FORECASTS = {
@@ -22,18 +23,12 @@ _BINS = 5
 def forecasts(projects: pd.DataFrame) -> pd.DataFrame:
     """Whether each replication was significant in its original's direction, and the forecasts."""
     pairs = simrep.assess(projects, ["two_trials"]).dropna(subset=["estimate_o", "estimate_r", "c"])
-    z_o, z_r, c = pairs.estimate_o / pairs.se_o, pairs.estimate_r / pairs.se_r, pairs.c
-    critical = two_sided(0.05)
-    margin = np.sqrt(c) * abs(z_o) - critical
-    return pd.DataFrame(
-        {
-            "project": pairs.project,
-            "significant": np.sign(z_o) * z_r >= critical,
-            "observed": ndtr(margin),
-            "predictive": ndtr(margin / np.sqrt(1 + c)),
-            "field": FIELDS[FIELD].power(z_o.to_numpy(), c.to_numpy(), critical),
-        }
-    )
+    original, c = Evidence.of_z(abs(pairs.estimate_o / pairs.se_o).to_numpy()), pairs.c.to_numpy()
+    edge = original.test.critical(c, 0.05)
+    significant = np.sign(pairs.estimate_o) * pairs.estimate_r / pairs.se_o >= edge
+    beliefs = {name: RULES[name].belief(original, {"field": FIELD}) for name in FORECASTS}
+    chances = {name: belief.above(original.test, edge, c) for name, belief in beliefs.items()}
+    return pd.DataFrame({"project": pairs.project, "significant": significant, **chances})
 
 
 def calibration(pairs: pd.DataFrame) -> pd.DataFrame:
