@@ -1,12 +1,14 @@
 """The command line: parse, call, print. Heavy imports wait until a command runs."""
 
+import atexit
+import gc
 import sys
 import traceback
 from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, lean, plan, reproduce, run, size, validate
+from simrep.cli import assess, catalogue, plan, reproduce, run, size, validate
 from simrep.cli.app import app as serve_page
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
@@ -54,7 +56,9 @@ def _options(
 
 
 def main() -> None:
-    lean.collect_garbage_rarely()
+    # What imports make lives to the end. Searching it for garbage takes a fifth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     spell_out(sys.stdout, sys.stderr)
     try:
         app(prog_name="simrep")
