@@ -9,7 +9,7 @@ import simrep
 from simrep.criteria import CRITERIA
 from simrep.errors import InputError
 from simrep.papers import database, forecasts, hedges_schauer, held, kroonenberg, steiner
-from simrep.report.page import Page, Picture, Section, sources, table
+from simrep.report.page import Page, Picture, Section, run_again, sources, table
 from simrep.wording import counted, probability
 
 _PAPERS = (steiner, hedges_schauer, held, kroonenberg, database)
@@ -86,7 +86,7 @@ def papers_page(claims: pd.DataFrame, projects: pd.DataFrame | None) -> Page:
         *(_paper(paper, rows) for paper, rows in claims.groupby("paper", sort=False)),
         *_beyond_the_papers(projects),
         sources(CRITERIA[name].citation for name in _ONE_CRITERION_A_PAPER),
-        Section("Run it again", [f"With simrep {simrep.__version__}:"], code=[command]),
+        run_again(f"With simrep {simrep.__version__}:", command),
     ]
     description = (
         "Each printed value beside simrep's formula and, where it is a probability, a simulation."

@@ -1,6 +1,7 @@
 """The report of an assessed table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -11,14 +12,15 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
 from simrep.observed.extract.row_names import row_names
 from simrep.report import assess_rows
-from simrep.report.page import Page, Picture, Section, Table, sources, table
+from simrep.report.assess_rows import numbers
+from simrep.report.page import Page, Picture, Section, Table, run_again, sources, table
 from simrep.report.words import left_out_sentence, words
 from simrep.version import __version__
-from simrep.wording import counted
+from simrep.wording import counted, percent
 
 _MOST_GROUPS = 12
 _MOST_FINDINGS = 40
-_POOL = ("original", "estimate_o", "estimate_r", "se_r", "p_r", "tau2_r", "p_orig")
+_POOL = ("estimate_o", "estimate_r", "se_r", "p_r", "tau2_r", "p_orig")
 _HETEROGENEITY = ("k", "q", "q_p", "tau2", "i2", "detectable_tau")
 _ESTIMATED = ("tau2", "tau2_se", "lambda_hat", "lambda_se")
 
@@ -35,7 +37,6 @@ def assess_page(
     criteria = assessment.criteria
     overall = summary.head(len(criteria) * len(OUTCOMES))
     finding = [_finding(assessment.table, overall, assessment.findings.is_ensemble)]
-    finding += assessment.cautions
     if assessment.left_out:
         finding.append(left_out_sentence(assessment.left_out))
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
@@ -48,9 +49,9 @@ def assess_page(
         assess_rows.notes(assessment),
         assess_rows.verdicts(assessment),
         sources(chosen.criterion.citation for chosen in criteria),
-        Section("Run it again", [provenance], code=[rerun]),
+        run_again(provenance, rerun),
     ]
-    return Page(name, "", finding, True, sections)
+    return Page(name, "", finding, True, sections, warnings=assessment.cautions)
 
 
 def _pictures(assessment: Assessment, overall: pd.DataFrame) -> Iterator[Picture]:
@@ -100,31 +101,27 @@ def _outcomes(assessment: Assessment, overall: pd.DataFrame, by_group: pd.DataFr
 
 def _ensembles(assessment: Assessment) -> Section:
     scored, findings = assessment.table, assessment.findings
-    if not findings.is_ensemble:
+    if findings.originals is None:
         return Section("Ensembles")
-    shown = scored.head(_MOST_FINDINGS)
-    names = pd.DataFrame({"finding": row_names(findings, np.arange(len(shown)))})
+    rows = np.arange(min(len(scored), _MOST_FINDINGS))
+    names = pd.DataFrame({"finding": row_names(findings, rows)})
+    originals = names.assign(original=[label or "none" for label in findings.originals[rows]])
     scale = ", as Fisher's z" if findings.fisher else ""
-    more = f" (the first {len(shown)} of {len(scored):,})" if len(scored) > len(shown) else ""
-
-    def part(caption: str, columns: Sequence[str], in_terminal: bool) -> Table:
-        frame = pd.concat([names, assess_rows.computed(assessment, columns, len(shown))], axis=1)
-        frame = frame.replace({"original": {"": "none"}})
-        return table(caption + more, frame, len(shown), in_terminal, **assess_rows.FORMATS)
-
+    more = f" (the first {rows.size} of {len(scored):,})" if len(scored) > rows.size else ""
     pool = f"Originals, and their replications under {assessment.shared.pooling} pooling{scale}"
     spread = "Heterogeneity, and the τ that the exact test had 80% power to detect"
+    errors = "Estimates of τ² and λ, with their standard errors"
     tables = [
-        part(pool, _POOL, True),
-        part(spread, _HETEROGENEITY, True),
-        part("Estimates of τ² and λ, with their standard errors", _ESTIMATED, False),
+        numbers(assessment, pool + more, originals, _POOL),
+        numbers(assessment, spread + more, names, _HETEROGENEITY),
+        replace(numbers(assessment, errors + more, names, _ESTIMATED), in_terminal=False),
     ]
     return Section("Ensembles", tables=tables, in_terminal=True)
 
 
 def _disagreements(disputed: pd.DataFrame) -> Section:
     caption = "Rows that only one of two criteria calls a success"
-    tables = [] if disputed.empty else [table(caption, disputed, 5, rate="{:.0%}".format)]
+    tables = [] if disputed.empty else [table(caption, disputed, 5, rate=percent)]
     return Section("Where the criteria disagree", tables=tables, in_terminal=True)
 
 
@@ -152,7 +149,7 @@ def _finding(scored: pd.DataFrame, overall: pd.DataFrame, is_ensemble: bool) -> 
     if success.empty:
         return f"The table has {rows}, and nothing could be scored; the notes say why."
     low, high = (
-        f"{row['count']:,} of {row.scored:,} ({row.rate:.0%})"
+        f"{row['count']:,} of {row.scored:,} ({percent(row.rate, 2)})"
         for row in (success.iloc[0], success.iloc[-1])
     )
     strictest, kindest = success.criterion.iloc[[0, -1]]
@@ -170,7 +167,7 @@ def _rates(caption: str, rows: pd.DataFrame, *, in_terminal: bool) -> Table:
     counts = rows.pivot(index="criterion", columns="outcome", values="count")
 
     def described(row: Any) -> tuple[str, str, str, str, int]:
-        rate = f"{row.rate:.0%} ({row.lower * 100:.0f}–{row.upper * 100:.0f})"
+        rate = f"{percent(row.rate, 2)} ({percent(row.lower, 2)} to {percent(row.upper, 2)})"
         others = counts.loc[row.criterion, list(OUTCOMES[2:])].items()
         rest = ", ".join(f"{n:,} {outcome.split('_')[0]}" for outcome, n in others if n)
         successes = f"{row.count:,}/{row.scored:,}"

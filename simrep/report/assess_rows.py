@@ -1,6 +1,7 @@
 """The part of an assessment's report that goes through the table row by row."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,39 +10,27 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
 from simrep.observed.extract.row_names import row_names
 from simrep.report.page import Section, Table, table
+from simrep.report.words import words
 from simrep.stats.arrays import Array
 from simrep.summary.rates import outcome_table
-from simrep.wording import number
+from simrep.wording import bare_p, number, plain
 
 MOST_ROWS = 2_000
 MOST_IN_TERMINAL = 8
 _MOST_IN_WORDS = 4  # columns of verdicts
 _SIGNS = ("✓", "✗", "?", "R", "T", "·")  # the outcomes, then unscored
 _NUMBERS = ("estimate_o", "se_o", "p_o", "corrected_o", "estimate_r", "se_r", "p_r")
+_P_VALUES = ("p_o", "p_r", "q_p", "p_orig")
 
 
-def _p_value(p: float) -> str:
-    decimals = 4 if 0.0495 <= p < 0.0505 else 3
-    return "<0.001" if p < 0.001 else f"{p:.{decimals}f}".replace("nan", "–")
-
-
-def _short(value: float) -> str:
-    return number(float(f"{value:.3g}"))
-
-
-FORMATS = dict.fromkeys(("p_o", "p_r", "q_p", "p_orig"), _p_value) | dict.fromkeys(
-    (
-        *("estimate_o", "se_o", "corrected_o", "estimate_r", "se_r", "tau2_r", "tau2", "tau2_se"),
-        *("i2", "detectable_tau", "lambda_hat", "lambda_se"),
-    ),
-    _short,
-)
-
-
-def computed(assessment: Assessment, names: Sequence[str], rows: int) -> pd.DataFrame:
-    """The first rows of the columns that were scored from. An input's own p_o is not among them."""
-    shown = [name for name in names if name in assessment.statistics]
-    return assessment.table.head(rows)[shown].reset_index(drop=True)
+def numbers(
+    assessment: Assessment, caption: str, names: pd.DataFrame, wanted: Sequence[str]
+) -> Table:
+    """The named rows' numbers that were scored from. An input's own p_o is not among them."""
+    known = [name for name in wanted if name in assessment.statistics]
+    values = assessment.table.head(len(names))[known].apply(pd.to_numeric, errors="coerce")
+    formats = {name: bare_p if name in _P_VALUES else partial(number, digits=3) for name in known}
+    return table(caption, names.join(values.reset_index(drop=True)), MOST_ROWS, **formats)
 
 
 def verdicts(assessment: Assessment) -> Section:
@@ -52,14 +41,16 @@ def verdicts(assessment: Assessment) -> Section:
     listing, paragraphs = _listing(names, outcome_table(assessment.table.head(count)))
     if len(assessment.table) > count:
         paragraphs.append(f"The first {count:,} rows are shown; assessed.csv has them all.")
-    tables = [table("Verdicts", listing, MOST_ROWS), _numbers(assessment, names.iloc[:, :1])]
-    return Section("Each study", paragraphs, tables)
+    scale = " as Fisher's z" if assessment.findings.fisher else ""
+    caption = f"Estimates{scale}; corrected_o allows for only significant originals being published"
+    estimates = numbers(assessment, caption, names.iloc[:, :1], _NUMBERS)
+    return Section("Each study", paragraphs, [table("Verdicts", listing, MOST_ROWS), estimates])
 
 
 def _listing(names: pd.DataFrame, codes: Mapping[str, Array]) -> tuple[pd.DataFrame, list[str]]:
     """The verdicts in words if the criteria or the rows are few; else as signs, with their key."""
-    words = np.array([*OUTCOMES, "unscored"])
-    in_words = pd.DataFrame({label: words[own] for label, own in codes.items()})
+    outcomes = np.array([*OUTCOMES, "unscored"])
+    in_words = pd.DataFrame({words(label): outcomes[own] for label, own in codes.items()})
     if len(codes) <= _MOST_IN_WORDS:
         return pd.concat([names, in_words], axis=1), []
     if len(names) <= _MOST_IN_WORDS:
@@ -67,19 +58,9 @@ def _listing(names: pd.DataFrame, codes: Mapping[str, Array]) -> tuple[pd.DataFr
         return turned.set_axis(["criterion", *names.iloc[:, 0]], axis=1), []
     numbers = {str(at): label for at, label in enumerate(codes, 1)}
     signs = pd.DataFrame({at: np.array(_SIGNS)[codes[label]] for at, label in numbers.items()})
-    meanings = (
-        f"{sign} {word.replace('_', ' ')}" for sign, word in zip(_SIGNS, words, strict=True)
-    )
+    meanings = (f"{sign} {plain(word)}" for sign, word in zip(_SIGNS, outcomes, strict=True))
     key = ["; ".join(meanings) + ".", "; ".join(map("\u00a0".join, numbers.items())) + "."]
     return pd.concat([names, signs], axis=1), key
-
-
-def _numbers(assessment: Assessment, names: pd.DataFrame) -> Table:
-    shown = computed(assessment, _NUMBERS, len(names))
-    scale = " as Fisher's z" if assessment.findings.fisher else ""
-    caption = f"Estimates{scale}; corrected_o allows for only significant originals being published"
-    frame = pd.concat([names, shown.apply(pd.to_numeric, errors="coerce")], axis=1)
-    return table(caption, frame, MOST_ROWS, **FORMATS)
 
 
 def notes(assessment: Assessment) -> Section:

@@ -97,18 +97,16 @@ def _answer(question: Question) -> Answer:
     write = partial(write_csv, parts=[scored.assessment.table])
     verdicts = parts.download("assessed.csv", "Download the verdicts", write)
     files = [verdicts, parts.report_file(lambda: scored.page)]
-    headline, *cautions = scored.page.finding
     body = [
         None if question.upload else tags.p(_MADE_UP, class_="note"),
-        parts.lead(parts.spoken(headline, CRITERIA)),
-        parts.warnings(question, [*cautions, *scored.assessment.notices]),
+        parts.opening(scored.page),
         parts.buttons(files),
         _picture(scored.page, narrow=question.narrow),
         preview,
-        list(map(_section, _sections(scored))),
+        list(map(parts.section, _sections(scored))),
         parts.for_a_terminal(scored.command),
     ]
-    return Answer(headline, body, files, fields)
+    return Answer(scored.page.finding[0], body, files, fields)
 
 
 def _example() -> Content:
@@ -166,16 +164,7 @@ def _sections(scored: Scored) -> list[Section]:
     """The report's text and tables, with the verdicts first."""
     verdicts = replace(assess_rows.verdicts(scored.assessment), in_terminal=True)
     others = (one for one in scored.page.sections if one.heading != verdicts.heading)
-    return [verdicts, *(one for one in others if (one.paragraphs or one.tables) and not one.code)]
-
-
-def _section(section: Section) -> TagChild:
-    """What a terminal leaves out is folded away."""
-    content: list[TagChild] = [
-        [parts.table(parts.in_words(table, CRITERIA)) for table in section.tables],
-        parts.paragraphs(filter(None, [*section.paragraphs, section.note]), "note"),
-    ]
-    return parts.folded(section.heading, content, open=section.in_terminal)
+    return [verdicts, *(one for one in others if not one.code)]
 
 
 SCORE = View(
