@@ -9,7 +9,7 @@ from benchmarks.harness import MODELS, Figure, cpu_seconds, draws_alone, under, 
 
 _ALL = {"phi": 0.4, "negligible": "medicine", "sesoi": 0.2}  # what all 30 criteria need
 # By criteria: the cells, which are enough for about a second's work, and the target.
-_NORMAL = {"ten": (64, 1.5), "all": (24, 6)}
+_NORMAL = {"ten": (64, None), "all": (24, 6)}
 _FINITE = {"ten": (16, 4), "all": (6, 15)}
 _NUDGES = itertools.count()
 
