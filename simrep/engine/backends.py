@@ -4,23 +4,20 @@ import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from concurrent.futures import CancelledError
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from simrep.engine.cluster import on_cluster
-from simrep.engine.task import Task, count
-from simrep.engine.turns import Turns
 from simrep.errors import InputError, quoted, unknown
 from simrep.scenario.schema import Backend
 
-Mapper = Callable[[Iterable[Task]], Iterator[Any]]
+Mapper = Callable[[Iterable[Callable[[], Any]]], Iterator[Any]]  # runs tasks, and keeps their order
 
 MAX_JOBS = 1024
 
@@ -49,28 +46,25 @@ class Workers:
         return self.backend == "dask" or bool(self.scheduler)
 
     def started(self) -> AbstractContextManager[Mapper]:
-        """A function that runs tasks and yields their results in order."""
         jobs = cpu_count() if self.jobs is None or self.jobs == -1 else self.jobs
         if self.use_dask:
-            return on_cluster(count, self.scheduler, jobs)
+            return on_cluster(self.scheduler, jobs)
         if self.backend == "processes":
             config = {"initializer": _die_with_parent, "initargs": (os.getpid(),)}
-            return _on_this_machine(count, jobs, "loky", **config)
-        return _on_this_machine(partial(count, turns=Turns(jobs)), jobs, "threading")
+            return _on_this_machine(jobs, "loky", **config)
+        return _on_this_machine(jobs, "threading")
 
 
 @contextmanager
-def _on_this_machine(
-    work: Callable[[Task], Any], jobs: int, backend: str, **config: Any
-) -> Iterator[Mapper]:
+def _on_this_machine(jobs: int, backend: str, **config: Any) -> Iterator[Mapper]:
     with parallel_config(backend, **config), ExitStack() as stack:
 
-        def run(tasks: Iterable[Task]) -> Iterator[Any]:
+        def run(tasks: Iterable[Callable[[], Any]]) -> Iterator[Any]:
             # Tasks are sized already, and their arrays are too small to be worth sharing.
             parallel = Parallel(
                 jobs, return_as="generator", batch_size=1, pre_dispatch="4*n_jobs", max_nbytes=None
             )
-            results = parallel(delayed(work)(task) for task in tasks)
+            results = parallel(delayed(task)() for task in tasks)
             stack.callback(_abandon, results)
             return results  # type: ignore[no-any-return]
 
@@ -78,9 +72,9 @@ def _on_this_machine(
 
 
 def _abandon(results: Any) -> None:
-    with warnings.catch_warnings():  # joblib remarks on the tasks that an interruption cancels
-        warnings.simplefilter("ignore")
-        results.close()
+    """Cancel the tasks that are left. If it is merely closed, joblib warns of them."""
+    with suppress(CancelledError):
+        results.throw(CancelledError())
 
 
 def _die_with_parent(parent: int) -> None:

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from simrep.engine.sobol import Points, Sobol
-from simrep.engine.streams import Common, Pseudorandom
+from simrep.engine.variates import Common, Pseudorandom
 from simrep.models.model import Model
 from simrep.stats.arrays import Array
 from simrep.world.variates import Variates

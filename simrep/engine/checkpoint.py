@@ -1,7 +1,7 @@
 """Counts kept on disk as a run goes, from which any later run of the same code carries on.
 
-A row holds the counts of the first so many draws of one lane. The file is replaced whole, and
-starts with the hash of the rest. It is a cache: deleting it costs only time.
+A row holds a number of draws, and then the tallies of one stream's first so many. The file is
+replaced whole, and starts with the hash of the rest. It is a cache: deleting it costs only time.
 """
 
 import io
@@ -75,26 +75,24 @@ def _holds_counts(path: Path) -> bool:
 class Checkpoint:
     """The stored counts of one kind of run, in a folder that the caller holds."""
 
-    def __init__(self, folder: Path, kind: str, shape: tuple[int, int]) -> None:
+    def __init__(self, folder: Path, kind: str) -> None:
         self._path = usable_name(folder / f"{kind}.counts", _holds_counts)
         self._names: Array = np.empty(0, dtype="S32")
-        self._counts: Counts = np.empty((0, *shape), dtype=np.int64)
+        self._counts: Counts = np.empty((0, 0), dtype=np.int64)
         self._due = time.monotonic() + _LEAST_PAUSE
         if self._path.exists():
             with np.load(io.BytesIO(self._path.read_bytes()[32:])) as stored:
                 self._names, self._counts = stored["names"], stored["counts"]
 
-    def recall(self, names: Array, stop: Counts) -> Counts:
-        """For each lane, the counts of the most stored draws that do not go past `stop`."""
-        counts = np.zeros((names.size, *self._counts.shape[1:]), dtype=np.int64)
-        done = self._counts[:, 0].sum(axis=-1)
-        # Rows are sorted by name and then by draws, and few lanes have more than one.
+    def recall(self, names: Array, stop: Counts, counts: Counts) -> None:
+        """Bring each stream's `counts` up to the most stored draws that do not go past `stop`."""
+        # Rows are sorted by name and then by draws, and few streams have more than one.
         row, end = (np.searchsorted(self._names, names, side) for side in ("left", "right"))
-        while (lanes := np.flatnonzero(row < end)).size:
-            lanes = lanes[done[row[lanes]] <= stop[lanes]]
-            counts[lanes] = self._counts[row[lanes]]
+        while (streams := np.flatnonzero(row < end)).size:
+            done = self._counts[row[streams], 0]
+            streams = streams[(counts[streams, 0] < done) & (done <= stop[streams])]
+            counts[streams] = self._counts[row[streams]]
             row += 1
-        return counts
 
     @property
     def due(self) -> bool:
@@ -103,10 +101,10 @@ class Checkpoint:
     def save(self, names: Array, counts: Counts, *, keep: bool) -> None:
         """Write these counts beside the stored ones; unless kept, the next save replaces them."""
         started = time.monotonic()
-        begun = counts[:, 0].any(axis=-1)
+        begun = counts[:, 0] > 0
         names = np.concatenate([self._names, names[begun]])
-        counts = np.concatenate([self._counts, counts[begun]])
-        done = counts[:, 0].sum(axis=-1)
+        counts = np.concatenate([self._counts.reshape(-1, counts.shape[1]), counts[begun]])
+        done = counts[:, 0]
         order = np.lexsort([done, names])
         fresh = np.ones(order.size, dtype=bool)
         fresh[1:] = (names[order][1:] != names[order][:-1]) | (np.diff(done[order]) != 0)

@@ -7,7 +7,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -24,9 +23,9 @@ _LEAVE_CTRL_C_TO_THE_RUN = "import signal\nsignal.signal(signal.SIGINT, signal.S
 
 @contextmanager
 def on_cluster(
-    work: Callable[[Any], Any], scheduler: str | None, jobs: int
+    scheduler: str | None, jobs: int
 ) -> Iterator[Callable[[Iterable[Any]], Iterator[Any]]]:
-    """A function that maps `work` over tasks, at a scheduler or else on `jobs` local workers."""
+    """A function that runs tasks, at a scheduler or else on `jobs` local workers."""
     try:
         import distributed
     except ImportError:
@@ -45,7 +44,7 @@ def on_cluster(
                 f"no Dask scheduler answers at {scheduler}; check that it is running, and write "
                 "its address as tcp://host:port"
             ) from None
-        yield partial(_Cluster(stack.enter_context(client), scheduler).map, work)
+        yield _Cluster(stack.enter_context(client), scheduler).run
 
 
 class _Cluster:
@@ -57,8 +56,8 @@ class _Cluster:
         self._threads = 0
         self._counted = -float("inf")
 
-    def map(self, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-        parcels = (cloudpickle.dumps(partial(work, task)) for task in tasks)
+    def run(self, tasks: Iterable[Callable[[], Any]]) -> Iterator[Any]:
+        parcels = map(cloudpickle.dumps, tasks)
         pending: deque[Any] = deque()
         while True:
             with self._explaining():

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES, outcome_codes
-from simrep.engine.lanes import Lanes
 from simrep.engine.simulation import rehearsal
+from simrep.engine.streams import Streams
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.models.estimates import Studies
 from simrep.scenario.document import Source
@@ -40,21 +40,23 @@ def draws(
     grid = replace(checked.grid, parameters=_fixed(checked.grid, cell or {}))
     k = int(grid.values["k"].item())
     n = int(Setting("n", at_least=1, at_most=MAX_ESTIMATES // k, whole=True).checked(n))
-    lanes = Lanes(grid, checked.file.seed, checked.file.sampling)
-    rehearsal(lanes)
-    parts: list[list[pd.DataFrame]] = [[] for _ in range(lanes.per_cell)]
-    stop = np.full(lanes.per_cell, math.ceil(n / lanes.per_cell))
-    for own, task in lanes.tasks(0 * stop, stop):
-        for rows, part, drawn, _ in task.blocks():
-            studies = drawn.studies
+    streams = Streams(grid, checked.file.seed, checked.file.sampling)
+    rehearsal(streams)
+    parts: list[list[pd.DataFrame]] = [[] for _ in range(streams.per_cell)]
+    stop = np.full(streams.per_cell, math.ceil(n / streams.per_cell))
+    for own, task in streams.tasks(0 * stop, stop):
+        for block in task.blocks():
+            studies = block.draws.studies
             columns = _estimates(studies)
-            for chosen, (criterion, settings) in zip(grid.criteria, part.criteria, strict=True):
+            for chosen, (criterion, settings) in zip(
+                grid.criteria, block.batch.criteria, strict=True
+            ):
                 columns[chosen.label] = _WORDS[outcome_codes(criterion, studies, settings)]
-            for row, lane in enumerate(own[rows]):
-                block = {name: values[row] for name, values in columns.items()}
-                parts[lane].append(pd.DataFrame(block))
+            for row, stream in enumerate(own[block.rows]):
+                one = {name: values[row] for name, values in columns.items()}
+                parts[stream].append(pd.DataFrame(one))
     # Sobol scrambles take turns, so that the first rows hold an equal share of each.
-    table = pd.concat([pd.concat(lane, ignore_index=True) for lane in parts])
+    table = pd.concat([pd.concat(stream, ignore_index=True) for stream in parts])
     return table.sort_index(kind="stable").head(n).reset_index(drop=True).rename_axis("draw")
 
 

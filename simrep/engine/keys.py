@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from simrep.engine.streams import digest
 from simrep.priors.rule import SizingRule
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array
+
+
+def digest(*parts: object) -> bytes:
+    return blake2b(repr(parts).encode(), digest_size=16).digest()
 
 
 def row_digests(prefix: bytes, columns: Sequence[Array]) -> list[bytes]:

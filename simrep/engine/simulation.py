@@ -11,13 +11,13 @@ import xarray as xr
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import Checkpoint, checkpoint_folder, finish, seed_for
 from simrep.engine.fingerprint import own_code, plugin_code
-from simrep.engine.lanes import Lanes
+from simrep.engine.keys import digest
 from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Report, Runner
-from simrep.engine.streams import digest
-from simrep.engine.tallies import Tallies, shape_of, simulated_averages
+from simrep.engine.streams import Streams
+from simrep.engine.tallies import Tallies, simulated_averages
 from simrep.engine.task import rehearse
-from simrep.errors import log
+from simrep.errors import log, log_warnings
 from simrep.priors import SIZING_RULES
 from simrep.results.check import with_check
 from simrep.results.dataset import frame, on_grid, warnings_of
@@ -53,7 +53,10 @@ def simulate(
     checked = resolve(scenario, reps=reps, precision=precision, seed=seed, sampling=sampling)
     workers = Workers(jobs, backend, scheduler)
     with checkpointing(checkpoint) as folder:
-        return run(checked, workers, folder, progress)
+        results = run(checked, workers, folder, progress)
+    # The scenario's own were logged as it was read.
+    log_warnings(warning for warning in warnings_of(results) if warning not in checked.warnings)
+    return results
 
 
 @contextmanager
@@ -75,40 +78,36 @@ def run(
     `progress` asks for a bar, or is a function to report to, which may raise to stop the run.
     """
     grid, file = scenario.grid, scenario.file
-    lanes = Lanes(grid, seed_for(file.seed, folder), file.sampling)
-    rehearsal(lanes)
+    streams = Streams(grid, seed_for(file.seed, folder), file.sampling)
+    rehearsal(streams)
     effort = {} if file.precision else {"reps": file.reps or DEFAULT_REPS}
-    results = frame(scenario, seed=lanes.seed, **effort).assign_attrs(seed=lanes.seed)
-    for warning in warnings_of(results):
-        if warning not in scenario.warnings:  # those were given when it was read
-            log.warning("%s", warning)
+    results = frame(scenario, seed=streams.seed, **effort).assign_attrs(seed=streams.seed)
     with ExitStack() as stack:
         runner = Runner(stack.enter_context(workers.started()))
         if folder:
-            runner.checkpoint = _checkpoint(lanes, checkpoint_folder(folder))
+            runner.checkpoint = _checkpoint(streams, checkpoint_folder(folder))
         if callable(progress):
             runner.report = progress
         elif progress:
             runner.report = stack.enter_context(progress_bar())
         if file.precision:
-            reps = runner.reps_for(file.precision, lanes)
+            reps = runner.reps_for(file.precision, streams)
         else:
             reps = np.full(grid.size, effort["reps"])
-        counts = runner.counts(lanes, reps)
+        tallies = runner.tally(streams, reps)
     if runner.reused:
         log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
 
-    hits = Tallies.of(counts, grid).outcomes
-    variables = estimates(hits)
-    variables |= {"reps": hits[:, :, 0].sum(axis=(1, 2)), "stream": lanes.stream_numbers()}
+    variables = estimates(tallies.outcomes)
+    variables |= {"reps": tallies.draws.sum(axis=1), "stream": streams.stream_numbers()}
     if grid.measures:
-        variables |= simulated_averages(grid, counts)
+        variables |= simulated_averages(grid, tallies)
     return with_check(results.assign(on_grid(grid, variables)))
 
 
-def _checkpoint(lanes: Lanes, folder: Path) -> Checkpoint:
-    shape = shape_of(lanes.grid)
-    return Checkpoint(folder, digest(code_of(lanes.grid), lanes.seed, shape).hex(), shape)
+def _checkpoint(streams: Streams, folder: Path) -> Checkpoint:
+    layout = Tallies.zeros(streams.grid).layout
+    return Checkpoint(folder, digest(code_of(streams.grid), streams.seed, layout).hex())
 
 
 def _plugins(grid: Grid) -> list[object]:
@@ -122,9 +121,9 @@ def code_of(grid: Grid) -> str:
     return own_code() + (plugin_code(*plugins) if (plugins := _plugins(grid)) else "")
 
 
-def rehearsal(lanes: Lanes) -> None:
+def rehearsal(streams: Streams) -> None:
     """Try users' models, rules and criteria on a few draws of each kind of cell."""
-    if _plugins(lanes.grid):
-        count = lanes.grid.size * lanes.per_cell
-        for _, task in lanes.tasks(np.zeros(count, dtype=np.int64), np.full(count, 64)):
+    if _plugins(streams.grid):
+        count = streams.grid.size * streams.per_cell
+        for _, task in streams.tasks(np.zeros(count, dtype=np.int64), np.full(count, 64)):
             rehearse(task)

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from simrep.engine.streams import Pseudorandom, generator_for
+from simrep.engine.variates import Pseudorandom, generator_for
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtri
 

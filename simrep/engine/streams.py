@@ -1,135 +1,106 @@
-"""Random numbers that depend only on the seed, the cell's values and the draw's index.
+"""The random streams of a grid, and their division into tasks.
 
-Each variate of each block of draws has a generator of its own, seeded by a hash, and is filled in
-the order of the draws. So any block can be made anywhere, and the first draws of a block do not
-depend on how many follow.
+A cell has one stream, or under Sobol sampling one for each scramble.
 """
 
-import threading
-from collections.abc import Iterable, Sequence
-from copy import copy
-from hashlib import blake2b
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from simrep.stats.arrays import Array, Number
+from simrep.engine.blocks import block_length
+from simrep.engine.fingerprint import own_code
+from simrep.engine.keys import cell_keys, digest, row_digests
+from simrep.engine.task import Task
+from simrep.errors import InputError
+from simrep.results.uncertainty import SCRAMBLES
+from simrep.scenario.grid import Batch, Grid
+from simrep.stats.arrays import Array, Counts
+
+_TASK_VALUES = 2**22  # some 60 ms: long enough to hide the dispatch, short enough to lose little
+_MOST_SOBOL_CELLS = 100_000
+# Cells times criteria and measures. With their scrambles, that is about the largest grid's counts.
+_MOST_SOBOL_TALLIES = 300_000
+_SHARERS = 64  # cells that use a block of common draws once it is made
 
 
-def digest(*parts: object) -> bytes:
-    return blake2b(repr(parts).encode(), digest_size=16).digest()
+@dataclass(frozen=True)
+class Streams:
+    """The streams of a grid. Different purposes, such as a pilot run, get independent streams."""
 
+    grid: Grid
+    seed: int
+    sampling: str
+    purpose: str = "main"
 
-class _Reseeder(threading.local):
-    """A thread's generator. Setting its state from a hash is ten times quicker than making one."""
+    def __post_init__(self) -> None:
+        grid, copies = self.grid, 2 if "real" in self.grid.measures else 1
+        cells, tallies = grid.size, grid.size * (copies * len(grid.criteria) + len(grid.measures))
+        if self.per_cell > 1 and (cells > _MOST_SOBOL_CELLS or tallies > _MOST_SOBOL_TALLIES):
+            raise InputError(
+                f"sobol sampling counts {SCRAMBLES} scrambles of each cell, so its limits are "
+                f"{_MOST_SOBOL_CELLS:,} cells and {_MOST_SOBOL_TALLIES:,} cells times criteria and "
+                f"measures; this grid has {cells:,} and {tallies:,}; "
+                "use fewer values, or sampling: common"
+            )
 
-    def __init__(self) -> None:
-        self._bits = np.random.SFC64(0)
-        self._generator = np.random.Generator(self._bits)
-        self._state = self._bits.state
+    @property
+    def per_cell(self) -> int:
+        return SCRAMBLES if self.sampling == "sobol" else 1
 
-    def __call__(self, key: bytes) -> np.random.Generator:
-        self._state["state"]["state"] = np.frombuffer(blake2b(key, digest_size=32).digest(), "<u8")
-        self._bits.state = self._state
-        return self._generator
+    def of(self, batch: Batch) -> tuple[Array, Array, list[bytes]]:
+        """For each stream of a batch: its row in the batch, its number in the grid, and its key."""
+        rows, scramble = np.divmod(np.arange(batch.index.size * self.per_cell), self.per_cell)
+        prefixes = [digest(self.seed, self.sampling, self.purpose, n) for n in range(self.per_cell)]
+        own = [b""] * batch.index.size if self.sampling == "common" else cell_keys(batch)
+        keys = [prefix + key for key in own for prefix in prefixes]
+        return rows, batch.index[rows] * self.per_cell + scramble, keys
 
+    def stream_numbers(self) -> Counts:
+        """For each cell, a number that it shares with the cells that have the same draws."""
+        numbers = np.zeros(self.grid.size, dtype=np.int64)
+        for batch in self.grid.batches() if self.sampling != "common" else ():
+            numbers[batch.index] = np.frombuffer(b"".join(cell_keys(batch)), "<i8")[::2]
+        return numbers
 
-generator_for = _Reseeder()
+    def names(self) -> Array:
+        """For each stream, a hash of its stream, its cell and all that scores it."""
+        names = np.empty(self.grid.size * self.per_cell, dtype="S32")
+        for batch in self.grid.batches():
+            settings = [(c.name, name, v) for c, own in batch.criteria for name, v in own.items()]
+            layout = [(*where, v if isinstance(v, str | None) else 0) for *where, v in settings]
+            numbers = [v for *_, v in settings if isinstance(v, np.ndarray)]
+            criteria = [criterion.name for criterion, _ in batch.criteria]
+            prefix = digest(criteria, layout, batch.measures)
+            if batch.measures:  # which see what the studies' estimates do not show
+                numbers += [batch.cells.n, batch.cells.mean_effect, batch.cells.significant_from]
+            scoring, cells = row_digests(prefix, [batch.cells.tau, *numbers]), cell_keys(batch)
+            rows, streams, keys = self.of(batch)
+            names[streams] = [
+                digest(key, cells[row], scoring[row]).hex()
+                for row, key in zip(rows.tolist(), keys, strict=True)
+            ]
+        return names
 
-
-class Pseudorandom:
-    """One block of independent numbers for some cells. Cells with equal keys get the same."""
-
-    is_even = False
-
-    def __init__(self, keys: Sequence[bytes], size: int, table_limit: int = 0) -> None:
-        self.size, self.table_limit = size, table_limit
-        self._keys, self._path, self._calls = keys, b"", 0
-
-    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
-        return self._drawn(self._keys, self._next_call(), distribution, parameters, studies)
-
-    def normal(self, sd: Number, out: Array) -> None:
-        _fill_normal(self._keys, self._next_call(), out)
-        out *= sd
-
-    def stream(self, name: str) -> Self:
-        view = self._afresh()
-        view._path += b"/" + name.encode()
-        return view
-
-    def cell(self, row: int) -> Self:
-        view = self._afresh()
-        view._keys = self._keys[row : row + 1]
-        return view
-
-    def fork(self, number: int, size: int) -> "Pseudorandom":
-        keys = [key + self._path + b"/fork%d" % number for key in self._keys]
-        return Pseudorandom(keys, size, self.table_limit)
-
-    def _drawn(
-        self,
-        keys: Sequence[bytes],
-        call: bytes,
-        distribution: str,
-        parameters: Sequence[Number],
-        studies: int,
-    ) -> Array:
-        by_cell = [_for_each_cell(parameter, len(keys)) for parameter in parameters]
-        rows = [
-            getattr(generator_for(key + call), distribution)(*own, size=(self.size, studies))
-            for key, *own in zip(keys, *by_cell, strict=True)
-        ]
-        values = rows[0][None] if len(rows) == 1 else np.stack(rows)
-        return np.asarray(values.transpose(2, 0, 1))
-
-    def _afresh(self) -> Self:
-        view = copy(self)
-        view._calls = 0
-        return view
-
-    def _next_call(self) -> bytes:
-        self._calls += 1
-        return self._path + b"/%d" % self._calls
-
-
-def _for_each_cell(parameter: Number, cells: int) -> Iterable[Number]:
-    """Each cell's values by draw and study, or one number, which NumPy takes much more quickly."""
-    values = np.array(parameter, ndmin=3, copy=None)
-    values = np.broadcast_to(values, (len(values), cells, values.shape[2]))
-    if values.shape[2] == 1 and (values == values[0]).all():
-        return list(values[0, :, 0].tolist())
-    return values.transpose(1, 2, 0)
-
-
-def _fill_normal(keys: Sequence[bytes], call: bytes, out: Array) -> None:
-    for row, key in enumerate(keys):
-        if row and key == keys[row - 1]:
-            out[:, row] = out[:, row - 1]
-        elif len(out) == 1:
-            generator_for(key + call).standard_normal(out=out[0, row])
-        else:
-            out[:, row] = generator_for(key + call).standard_normal((out.shape[-1], len(out))).T
-
-
-class Common(Pseudorandom):
-    """A block whose cells all have one key. What needs no parameter is made once, and kept."""
-
-    def __init__(
-        self, keys: Sequence[bytes], size: int, table_limit: int, made: dict[object, Array]
-    ) -> None:
-        super().__init__(keys, size, table_limit)
-        self._made = made
-
-    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
-        if parameters:
-            return super().draw(distribution, *parameters, studies=studies)
-        call = self._next_call()
-        request = call, distribution, studies
-        if request not in self._made:
-            values = self._drawn(self._keys[:1], call, distribution, (), studies)
-            self._made[request] = np.ascontiguousarray(values)
-        return np.broadcast_to(self._made[request], (studies, len(self._keys), self.size))
-
-    def normal(self, sd: Number, out: Array) -> None:
-        np.multiply(self.draw("standard_normal", studies=len(out)), sd, out=out)
+    def tasks(self, start: Counts, stop: Counts) -> Iterator[tuple[Array, Task]]:
+        """The work from `start` to `stop` in each stream, with each stream's tasks in order."""
+        for batch in self.grid.batches():
+            rows, streams, keys = self.of(batch)
+            k, length = batch.cells.k, block_length(batch.cells.k)
+            spans = np.stack([start[streams], stop[streams]])
+            order = np.lexsort(spans)
+            changes = np.flatnonzero(np.diff(spans[:, order]).any(axis=0)) + 1
+            for alike in np.split(order, changes):
+                first, last = spans[:, alike[0]].tolist()
+                if first >= last:
+                    continue
+                width = max(_TASK_VALUES // (k * max(last - first, 256)), 1)
+                if self.sampling == "common":
+                    width = max(width, min(_SHARERS, alike.size))
+                reach = max(_TASK_VALUES // (k * width * length), 1) * length
+                for at in range(0, alike.size, width):
+                    chosen = alike[at : at + width]
+                    part, own = batch.take(rows[chosen]), [keys[stream] for stream in chosen]
+                    for low in range(first - first % reach, last, reach):
+                        span = max(low, first), min(low + reach, last)
+                        yield streams[chosen], Task(part, own, *span, self.sampling, own_code())

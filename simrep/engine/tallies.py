@@ -1,6 +1,8 @@
 """What is kept of the draws: whole numbers, whose sum is the same in any order."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,33 +12,65 @@ from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
 from simrep.studies.measures import moments
 
+_Layout = dict[str, tuple[int, ...]]  # the parts of one stream's tallies, in order, with shapes
 
-def shape_of(scored: Grid | Batch) -> tuple[int, int]:
-    """Of one lane's tallies. The first row counts every draw, under one outcome or another."""
-    copies = 2 if "real" in scored.measures else 1
-    return copies * len(scored.criteria) + len(scored.measures), len(OUTCOMES)
+
+def _layout(scored: Grid | Batch) -> _Layout:
+    criteria = len(scored.criteria)
+    return {
+        "draws": (),
+        "outcomes": (criteria, len(OUTCOMES)),
+        "sums": (len(scored.measures), 4),
+        "successes": (criteria if "real" in scored.measures else 0, 2),
+    }
 
 
 @dataclass(frozen=True)
 class Tallies:
-    """Views of the parts of an array that ends in `shape_of`."""
+    """Those of some streams. Each has one row of `values`, of which the properties are views."""
 
-    outcomes: Counts  # by criterion and outcome
-    sums: Counts  # by measure, the four numbers of `measures.sums`
-    real_successes: Counts  # by criterion, if `real` is a measure
-    all_successes: Counts  # in the draws where those were counted
+    values: Counts
+    layout: _Layout
 
     @classmethod
-    def of(cls, counts: Counts, scored: Grid | Batch) -> "Tallies":
-        first, last = len(scored.criteria), len(scored.criteria) + len(scored.measures)
-        real = counts[..., last:, :]
-        return cls(counts[..., :first, :], counts[..., first:last, :4], real[..., 0], real[..., 1])
+    def zeros(cls, scored: Grid | Batch, *shape: int) -> Self:
+        layout = _layout(scored)
+        return cls(np.zeros((*shape, sum(map(math.prod, layout.values()))), np.int64), layout)
+
+    def __getitem__(self, index: Any) -> Self:
+        return replace(self, values=self.values[index])
+
+    @property
+    def draws(self) -> Counts:
+        return self._part("draws")
+
+    @property
+    def outcomes(self) -> Counts:
+        """By criterion and outcome."""
+        return self._part("outcomes")
+
+    @property
+    def sums(self) -> Counts:
+        """By measure, the numbers of `measures.sums`."""
+        return self._part("sums")
+
+    @property
+    def successes(self) -> Counts:
+        """If `real` is a measure, by criterion: the real ones, and all in the same draws."""
+        return self._part("successes")
+
+    def _part(self, name: str) -> Counts:
+        before = list(self.layout.values())[: list(self.layout).index(name)]
+        start, shape = sum(map(math.prod, before)), self.layout[name]
+        part = self.values[..., start : start + math.prod(shape)]
+        return part.reshape(*part.shape[:-1], *shape)
 
 
-def simulated_averages(grid: Grid, counts: Counts) -> dict[str, Array]:
-    """The measures with their errors, from the tallies of each cell and lane."""
-    tallies = Tallies.of(counts, grid)
-    reps = tallies.outcomes[:, :, 0].sum(axis=-1)
+def simulated_averages(grid: Grid, tallies: Tallies) -> dict[str, Array]:
+    """The measures with their errors, from the tallies of each cell and stream."""
+    if isinstance(tallies, np.ndarray):
+        tallies = Tallies(tallies, _layout(grid))
+    reps = tallies.draws
     mean, variance = np.empty((2, *tallies.sums.shape[:3]))
     for batch in grid.batches():
         cells, at = batch.cells.take(slice(None), None), batch.index
@@ -45,5 +79,5 @@ def simulated_averages(grid: Grid, counts: Counts) -> dict[str, Array]:
             mean[at, :, column], variance[at, :, column] = moments(measure, cells, totals, reps[at])
     variables = average_estimates(mean, variance, reps)
     if "real" in grid.measures:
-        variables |= share_estimates(tallies.real_successes, tallies.all_successes)
+        variables |= share_estimates(*np.moveaxis(tallies.successes, -1, 0))
     return variables

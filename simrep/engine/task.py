@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,49 @@ import numpy as np
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
 from simrep.engine.blocks import blocks_of
 from simrep.engine.fingerprint import own_code
-from simrep.engine.tallies import Tallies, shape_of
-from simrep.engine.turns import Turns
+from simrep.engine.tallies import Tallies
 from simrep.errors import InputError, unknown
 from simrep.models.estimates import Studies
 from simrep.scenario.grid import Batch
-from simrep.stats.arrays import Counts, Mask
-from simrep.studies.flow import Draws, draw
-from simrep.studies.measures import is_real, sums
+from simrep.stats.arrays import Counts, Mask, lazy
+from simrep.studies.flow import Draws, draw, marginal
+from simrep.studies.measures import OF_THE_TRUTH, is_real, sums
+from simrep.world.variates import Variates
 
-_POSITION = {outcome: index for index, outcome in enumerate(OUTCOMES)}
-# A block's rows, cells and draws, and which of those draws are the task's own.
-_Drawn = tuple[slice, Batch, Draws, slice]
-_Outcome = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
+_Decision = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One block of some of a task's streams."""
+
+    rows: slice  # those streams
+    own: slice  # which of the block's draws are the task's
+    batch: Batch
+    variates: Variates
+
+    @lazy
+    def draws(self) -> Draws:
+        model = self.batch.model
+        return draw(model, marginal(model, self.batch.cells), self.variates)
+
+    @lazy
+    def with_truth(self) -> Draws:
+        """Draws whose true effects are known.
+
+        If the others' are not, these are further ones, so that no count depends on the measures.
+        """
+        model, cells = self.batch.model, self.batch.cells
+        if marginal(model, cells) is cells:
+            return self.draws
+        return draw(model, cells, self.variates.stream("twin").fork(0, self.variates.size))
+
+    def decisions(self, draws: Draws) -> Iterator[_Decision]:
+        shape = draws.studies.o.shape
+        for column, (criterion, settings) in enumerate(self.batch.criteria):
+            for outcome, mask in by_outcome(criterion.decide(draws.studies, **settings)).items():
+                whole = mask if mask.shape == shape else np.broadcast_to(mask, shape)
+                yield column, outcome, whole[:, self.own]
 
 
 @dataclass(frozen=True)
@@ -36,55 +66,50 @@ class Task:
     sampling: str
     code: str  # the fingerprint of the simrep that made the task
 
-    def blocks(self) -> Iterator[_Drawn]:
+    def blocks(self) -> Iterator[Drawn]:
         batch = self.batch
         cells_in = cache(lambda first, last: batch.take(slice(first, last), None))
         for block in blocks_of(batch.model, batch.cells.k, self.sampling, self.start, self.stop):
             own = slice(max(self.start - block.start, 0), self.stop - block.start)
             for rows in block.rows(batch.index):
-                part, variates = cells_in(rows.start, rows.stop), block.variates(self.keys[rows])
-                yield rows, part, draw(batch.model, part.cells, variates, batch.measures), own
+                part = cells_in(rows.start, rows.stop)
+                yield Drawn(rows, own, part, block.variates(self.keys[rows]))
+
+    def __call__(self) -> Tallies:
+        """Each stream's tallies."""
+        if self.code != own_code():
+            raise InputError(
+                "a worker runs another version of simrep, NumPy or SciPy; install the same on all"
+            )
+        _keep_freed_memory()
+        tallies = Tallies.zeros(self.batch, len(self.keys))
+        for block in self.blocks():
+            _score(block, tallies[block.rows])
+        tallies.draws[:] = self.stop - self.start
+        tallies.outcomes[..., FAILURE] += self.stop - self.start - tallies.outcomes.sum(axis=-1)
+        if tallies.outcomes.min() < 0:
+            raise InputError(
+                "a criterion gives one draw two outcomes; they must exclude each other"
+            )
+        return tallies
 
 
-def count(task: Task, turns: Turns | None = None) -> Counts:
-    """Each stream's tallies: how often each outcome occurs, and the sums of the measures."""
-    if task.code != own_code():
-        raise InputError(
-            "a worker runs another version of simrep, NumPy or SciPy; install the same on all"
-        )
-    _keep_freed_memory()
-    counts = np.zeros((len(task.keys), *shape_of(task.batch)), dtype=np.int64)
-    (turns or Turns(1)).run(task.blocks(), partial(_score, counts))
-    outcomes = Tallies.of(counts, task.batch).outcomes
-    outcomes[..., FAILURE] += task.stop - task.start - outcomes.sum(axis=-1)
-    if outcomes.min() < 0:
-        raise InputError("a criterion gives one draw two outcomes; they must exclude each other")
-    return counts
-
-
-def _score(counts: Counts, block: _Drawn) -> None:
-    rows, part, drawn, own = block
-    tallies = Tallies.of(counts[rows], part)
-    outcomes: Iterable[_Outcome] = _outcomes(part, drawn.studies)
-    if "real" in part.measures:
-        outcomes = list(outcomes)  # to be gone through twice
-        revealing = _outcomes(part, drawn.twin.studies) if drawn.twin else outcomes
-        real = is_real(part.cells, drawn.revealing).reshape(drawn.studies.o.shape)
-        for column, outcome, mask in revealing:
+def _score(block: Drawn, tallies: Tallies) -> None:
+    cells, measures, outcomes = block.batch.cells, block.batch.measures, tallies.outcomes
+    decisions: Iterable[_Decision] = block.decisions(block.draws)
+    if "real" in measures:
+        decisions = list(decisions)  # to be gone through twice
+    for column, outcome, mask in decisions:
+        outcomes[:, column, OUTCOMES.index(outcome)] += _trues(mask)
+    for column, measure in enumerate(measures):
+        draws = block.with_truth if measure in OF_THE_TRUTH else block.draws
+        tallies.sums[:, column] += sums(measure, cells, draws, block.own)
+    if "real" in measures:
+        draws = block.with_truth
+        real = is_real(cells, draws).reshape(draws.studies.o.shape)[:, block.own]
+        for column, outcome, mask in decisions if draws is block.draws else block.decisions(draws):
             if outcome == "success":
-                tallies.real_successes[:, column] += _trues((mask & real)[:, own])
-                tallies.all_successes[:, column] += _trues(mask[:, own])
-    for column, outcome, mask in outcomes:
-        tallies.outcomes[:, column, _POSITION[outcome]] += _trues(mask[:, own])
-    for column, measure in enumerate(part.measures):
-        tallies.sums[:, column] += sums(measure, part.cells, drawn, own)
-
-
-def _outcomes(part: Batch, studies: Studies) -> Iterator[_Outcome]:
-    shape = studies.o.shape
-    for column, (criterion, settings) in enumerate(part.criteria):
-        for outcome, mask in by_outcome(criterion.decide(studies, **settings)).items():
-            yield column, outcome, mask if mask.shape == shape else np.broadcast_to(mask, shape)
+                tallies.successes[:, column] += np.transpose([_trues(mask & real), _trues(mask)])
 
 
 def _trues(mask: Mask) -> Counts | int:
@@ -95,11 +120,11 @@ def _trues(mask: Mask) -> Counts | int:
 
 
 def _keep_freed_memory() -> None:
-    """Stop glibc from returning each block's temporaries to the system and faulting them back in.
+    """This saves a quarter to a half of a run's time on Linux, and does no harm elsewhere.
 
-    It keeps as much free memory as twice the largest allocation that it has seen freed. From
-    the second call on, this array lies in the thread's heap, where NumPy asks for huge pages. The
-    temporaries that later take its place then miss the TLB less.
+    glibc hands free memory back to the system once it has twice the largest allocation that it
+    has seen freed, so each block's temporaries would be faulted in anew. See M_MMAP_THRESHOLD
+    in mallopt(3).
     """
     np.empty(2**22 - 2**12)  # just under the 32 MiB at which it stops adapting
 
@@ -108,17 +133,17 @@ def rehearse(task: Task) -> None:
     """Score a few draws with every check on, so that a user's mistake is named before the run."""
     model = task.batch.model.name
     try:
-        _, part, drawn, _ = next(task.blocks())
+        block = next(task.blocks())
+        studies = block.draws.studies
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"the model {model} fails: {type(error).__name__}: {error}") from error
-    studies = drawn.studies
     if not (np.isfinite(studies.estimate).all() and (studies.se > 0).all()):
         raise InputError(
             f"the model {model} must give finite estimates and positive standard errors"
         )
-    for criterion, settings in part.criteria:
+    for criterion, settings in block.batch.criteria:
         check_decision(criterion, studies, settings)
 
 

@@ -8,7 +8,7 @@ from simrep.engine.backends import Workers
 from simrep.engine.runner import Report
 from simrep.jobs.delivery import Finished, delivering
 from simrep.report.run_page import run_page, run_summary
-from simrep.results.check import validate
+from simrep.results.check import check
 from simrep.scenario.scenario import Scenario
 from simrep.storage import datasets
 from simrep.storage.folder import default_folder
@@ -25,9 +25,9 @@ def run_scenario(
     folder = folder or default_folder(scenario.name)
     with delivering("run", folder, report=report) as delivery:
         results = simulation.run(scenario, workers, folder, progress)
-        check = validate(results)
+        validation = check(results)
         datasets.write_results(results, delivery.path)
-        page, summary = run_page(results, check), run_summary(results, check)
+        page, summary = run_page(results, validation), run_summary(results, validation)
         finished = delivery.finish(page, summary, partial(datasets.contains, results))
         checkpoint.finish(folder)
     return finished

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar
 
@@ -12,15 +12,19 @@ from scipy import special
 from simrep.errors import InputError
 from simrep.models.allocation import ALLOCATION, Allocated, in_two_groups, split
 from simrep.models.counts import REACH, Group, draw_events, inverse_variance
+from simrep.models.estimates import EventCounts, Studies
 from simrep.models.finite import Conditions, FiniteSample, Sampler
 from simrep.models.inversion import Discrete
 from simrep.models.model import Design
+from simrep.models.result import Result
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number, on_distinct
 from simrep.stats.effect_sizes import log_odds_ratio
 from simrep.stats.normal import ndtr, ndtri, two_sided
 from simrep.world.selection import NEVER_PUBLISHED, Selection
 from simrep.world.variates import Variates
+
+_Analysis = tuple[Array, Array, dict[str, Array]]  # estimates, standard errors and events
 
 _NEARLY_NORMAL = 1000  # from this variance of the counts, the large-sample size is as good
 _NEGLIGIBLE = 1e-17  # the share of the published studies that a result needs to be in their table
@@ -30,13 +34,17 @@ def _sizes(n: Array, allocation: Array) -> tuple[Array, Array]:
     return split(n, allocation, least=1)
 
 
+def _analysed(treated: Array, control: Array, n1: Number, n2: Number) -> _Analysis:
+    return *log_odds_ratio(treated, control, n1, n2), {"treated": treated, "control": control}
+
+
 def _estimate(
     effect: Array, n: Array, variates: Variates, base_rate: Array, allocation: Array
-) -> tuple[Array, Array]:
+) -> _Analysis:
     (n1, n2), log_odds = _sizes(n, allocation), special.logit(base_rate)
     treated = draw_events(n1, log_odds + effect, variates, len(effect))
     control = draw_events(n2, log_odds, variates, len(effect))
-    return log_odds_ratio(treated, control, n1, n2)
+    return _analysed(treated, control, n1, n2)
 
 
 def _variance(effect: Array, base_rate: Array, n1: Array, n2: Array) -> Array:
@@ -57,11 +65,18 @@ def _groups(
     return Group(n1, log_odds + effect, tau, reach), Group(n2, log_odds, 0, reach)
 
 
-def _results(treated: Group, control: Group) -> tuple[Array, Array, Array]:
-    """The estimate, standard error and chance of each likely pair of counts."""
-    counts = treated.counts()[:, None], control.counts()
-    estimate, se = log_odds_ratio(*counts, treated.size, control.size)
-    return estimate.ravel(), se.ravel(), np.outer(treated.chances(), control.chances()).ravel()
+def _results(treated: Group, control: Group) -> tuple[Result, Array]:
+    """The result of each likely pair of counts, and its chance."""
+    first, second = map(np.ravel, np.meshgrid(treated.counts(), control.counts(), indexing="ij"))
+    n = np.array(treated.size + control.size)
+    results = Result(n, *_analysed(first, second, treated.size, control.size))
+    return results, np.outer(treated.chances(), control.chances()).ravel()
+
+
+def _entries(results: Result, at: Array) -> Result:
+    estimate, se = results.estimate.take(at, mode="clip"), results.se.take(at, mode="clip")
+    events = {group: count.take(at, mode="clip") for group, count in results.details.items()}
+    return Result(results.n, estimate, se, events)
 
 
 @dataclass(frozen=True)
@@ -69,13 +84,11 @@ class _Results:
     """The table of a study's likely results, in the order of their estimates."""
 
     position: Discrete
-    estimate: Array
-    se: Array
+    results: Result
 
-    def fill(self, out: Array, variates: Variates) -> Array:
-        found = self.position(variates.draw("random", studies=len(out)))
-        self.estimate.take(found, out=out, mode="clip")
-        return self.se.take(found, mode="clip")
+    def draw(self, n: Array, variates: Variates) -> Result:
+        found = self.position(variates.draw("random", studies=len(n)))
+        return replace(_entries(self.results, found), n=n)
 
 
 @dataclass(frozen=True)
@@ -85,14 +98,13 @@ class _Counts:
     treated: Group
     control: Group
 
-    def fill(self, out: Array, variates: Variates) -> Array:
+    def draw(self, n: Array, variates: Variates) -> Result:
         if variates.is_even:
-            first, second = self._along_the_estimate(variates, len(out))
+            first, second = self._along_the_estimate(variates, len(n))
         else:
-            first, second = (variates.draw("random", studies=len(out)) for _ in range(2))
+            first, second = (variates.draw("random", studies=len(n)) for _ in range(2))
         counts = self.treated.quantile(first), self.control.quantile(second)
-        out[:], se = log_odds_ratio(*counts, self.treated.size, self.control.size)
-        return se
+        return Result(n, *_analysed(*counts, self.treated.size, self.control.size))
 
     def _along_the_estimate(self, variates: Variates, studies: int) -> tuple[Array, Array]:
         """Two independent uniforms, from normals turned so that the first decides the estimate."""
@@ -115,13 +127,17 @@ def _table(study: Conditions, limit: int) -> Sampler | None:
 
 @lru_cache(maxsize=16)
 def _tabulate(treated: Group, control: Group, selection: Selection) -> _Results:
-    estimate, se, chance = _results(treated, control)
-    chance *= np.where(abs(estimate) >= selection.z * se, 1, selection.weight)
+    results, chance = _results(treated, control)
+    chance *= np.where(abs(results.z) >= selection.z, 1, selection.weight)
     kept = np.flatnonzero(chance > _NEGLIGIBLE * chance.sum())
     if not kept.size:
         raise InputError(NEVER_PUBLISHED)
-    kept = kept[np.argsort(estimate[kept], kind="stable")]
-    return _Results(Discrete(chance[kept]), estimate[kept], se[kept])
+    kept = kept[np.argsort(results.estimate[kept], kind="stable")]
+    results = _entries(results, kept)
+    # Each draw copies its counts, and few criteria read them, so they are kept small.
+    exact = np.float32 if results.n < 2**24 else np.float64
+    events = {group: count.astype(exact) for group, count in results.details.items()}
+    return _Results(Discrete(chance[kept]), replace(results, details=events))
 
 
 @lru_cache(maxsize=4096)
@@ -135,8 +151,8 @@ def _size_for_power(
         return guess
 
     def reaches(n: int) -> bool:
-        estimate, se, chance = _results(*_groups(effect, n, base_rate, share))
-        return bool(chance[np.sign(effect) * estimate < z * se].sum() <= 1 - power)
+        results, chance = _results(*_groups(effect, n, base_rate, share))
+        return bool(chance[np.sign(effect) * results.z < z].sum() <= 1 - power)
 
     enough = int(guess)
     while not reaches(enough):
@@ -146,11 +162,17 @@ def _size_for_power(
 
 
 class _Binary(Allocated, FiniteSample):
+    has_counts = True
     # NumPy's binomial is slowest in the small studies, whose tables are quickly made.
     table_limits: ClassVar[Mapping[int, int]] = {2**12: 2**13, 2**15: 2**16}
 
     def table(self, study: Conditions, limit: int) -> Sampler | None:
         return _table(study, limit)
+
+    def studies(self, result: Result, **settings: Array) -> Studies:
+        n1, n2 = _sizes(result.n, settings["allocation"])
+        counts = EventCounts(result.details["treated"], n1, result.details["control"], n2)
+        return Studies(result.estimate, result.se, counts=counts, se_is_drawn=True)
 
     def sample_words(self, n: Number, **settings: Number) -> str:
         return in_two_groups(n, settings["allocation"], 1, ("treated", "control"))
@@ -168,7 +190,7 @@ class _Binary(Allocated, FiniteSample):
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
-    ) -> Iterator[tuple[Array, Array]]:
+    ) -> Iterator[Result]:
         """Each look adds its new participants' events to those so far."""
         k, log_odds = len(design.effect), special.logit(design.settings["base_rate"])
         treated = control = before1 = before2 = np.zeros(())
@@ -177,7 +199,7 @@ class _Binary(Allocated, FiniteSample):
             treated = treated + draw_events(n1 - before1, log_odds + design.effect, variates, k)
             control = control + draw_events(n2 - before2, log_odds, variates, k)
             before1, before2 = n1, n2
-            yield log_odds_ratio(treated, control, n1, n2)
+            yield Result(n, *_analysed(treated, control, n1, n2))
 
 
 BINARY = _Binary(

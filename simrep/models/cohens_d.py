@@ -17,9 +17,11 @@ from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Design
 from simrep.models.own_test import ErrorDf, WithErrorDf
+from simrep.models.result import Result
 from simrep.models.running import RunningMean
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cohen_d import sampling_density
+from simrep.stats.effect_sizes import se_of_d
 from simrep.stats.student import t_above
 from simrep.world.variates import Variates
 
@@ -46,12 +48,6 @@ class Sample:
 
     def standard_error(self, d: Number) -> Array:
         return se_of_d(d, self.variance, self.count)
-
-
-def se_of_d(d: Number, variance: Number, count: Number) -> Array:
-    """√(v + d²/2n), for n values in all."""
-    total = np.asarray(d * (0.5 / count) * d + variance)
-    return np.asarray(np.sqrt(total, out=total))
 
 
 @dataclass(frozen=True)
@@ -149,22 +145,24 @@ class CohensD(FiniteSample):
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
         return self.t_test(**settings).se(effect, n)
 
-    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
-        sample = self.t_test(**settings).sample(n)
+    def studies(self, result: Result, **settings: Array) -> Studies:
+        sample = self.t_test(**settings).sample(result.n)
         unit = np.sqrt(sample.variance)
         t = TScale(to_t=lambda d: d / unit, from_t=lambda t: t * unit)
         groups = (sample.groups[0], sample.groups[1]) if len(sample.groups) == 2 else None
-        return Studies(estimate, se, t=t, df=sample.df, groups=groups, se_is_drawn=True)
+        return Studies(
+            result.estimate, result.se, t=t, df=sample.df, groups=groups, se_is_drawn=True
+        )
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
-    ) -> Iterator[tuple[Array, Array]]:
+    ) -> Iterator[Result]:
         """Each look adds its new participants' mean and sum of squares to those so far."""
         k = len(design.effect)
         samples = list(map(self.t_test(**design.settings).sample, sizes))
         groups = [RunningMean() for _ in samples[0].groups]
         squares = df_so_far = np.zeros(())
-        for sample in samples:
+        for n, sample in zip(sizes, samples, strict=True):
             for group, size in zip(groups, sample.groups, strict=True):
                 df_so_far = df_so_far + ((group.size > 0) & (group.size < size))
                 gap = group.grow(size, variates.draw("standard_normal", studies=k))
@@ -173,7 +171,7 @@ class CohensD(FiniteSample):
             df_so_far = sample.df
             error = reduce(np.subtract, (group.mean for group in groups))
             d = (design.effect + sample.sd * error) / np.sqrt(squares / sample.df)
-            yield d, sample.standard_error(d)
+            yield Result(n, d, sample.standard_error(d))
 
 
 def _following_from(t_test: Callable[..., TTest]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.inversion import Lookup, Smooth
+from simrep.models.result import Result
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import Published
 from simrep.world.selection import NEVER_PUBLISHED
@@ -28,13 +29,10 @@ class Continuous:
     def lookup(self) -> Lookup:
         return Lookup(self.quantile)
 
-    def fill(self, out: Array, variates: Variates) -> Array:
-        chance = variates.draw("random", studies=len(out))
-        if variates.table_limit:
-            self.lookup(chance, out)
-        else:
-            out[:] = self.quantile(chance)
-        return self.standard_error(out)
+    def draw(self, n: Array, variates: Variates) -> Result:
+        quantile = self.lookup if variates.table_limit else self.quantile
+        estimate = quantile(variates.draw("random", studies=len(n)))
+        return Result(n, estimate, self.standard_error(estimate))
 
 
 def published_quantile(
@@ -59,7 +57,7 @@ def chi(df: Array, variates: Variates, studies: int) -> Array:
     """The roots of χ² variates."""
     if variates.table_limit and df.shape[-1] == 1 and df.min() == df.max() <= _LARGEST_DF:
         chance = variates.draw("random", studies=studies)
-        return _chi_lookup(df.flat[0])(chance, np.empty(chance.shape))
+        return _chi_lookup(df.flat[0])(chance)
     return np.sqrt(chi_square(df, variates, studies))
 
 

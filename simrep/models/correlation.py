@@ -17,6 +17,7 @@ from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Design
 from simrep.models.own_test import ErrorDf, WithErrorDf
+from simrep.models.result import Result
 from simrep.models.running import RunningMean
 from simrep.stats.arrays import Array, Number
 from simrep.stats.effect_sizes import correlation_t
@@ -159,18 +160,19 @@ class _Correlation(FiniteSample):
     def from_scale(self, effect: Array) -> Array:
         return np.tanh(effect)
 
-    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
-        test = self.own_test()
+    def studies(self, result: Result, **settings: Array) -> Studies:
+        test, n = self.own_test(), result.n
         t = TScale(to_t=partial(test.statistic, n=n), from_t=partial(test.estimate, n=n))
-        return Studies(estimate, se, t=t, df=test.df(n))
+        return Studies(result.estimate, result.se, t=t, df=test.df(n))
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
-    ) -> Iterator[tuple[Array, Array]]:
+    ) -> Iterator[Result]:
         """Each look adds its new participants' sums of squares and products to those so far."""
         k, x, e = len(design.effect), RunningMean(), RunningMean()
         xx = xe = ee = np.zeros(())
-        for n in (size - self.covariates for size in sizes):
+        for size in sizes:
+            n = size - self.covariates
             df = n - x.size - 1  # of the new participants about their own means
             gap_x = x.grow(n, variates.draw("standard_normal", studies=k))
             gap_e = e.grow(n, variates.draw("standard_normal", studies=k))
@@ -180,7 +182,7 @@ class _Correlation(FiniteSample):
             xe = xe + gap_x * gap_e + length * along
             ee = ee + gap_e**2 + along**2 + chi_square(df - 1, variates, k)
             z = _fisher_z(design.effect, np.sqrt(xx), xe / np.sqrt(xx), np.sqrt(ee - xe**2 / xx))
-            yield z, _standard_error(n)
+            yield Result(size, z, _standard_error(n))
 
 
 CORRELATION = _Correlation(

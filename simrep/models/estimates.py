@@ -1,8 +1,8 @@
 """Studies as criteria see them, whether simulated or real."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,15 @@ class Reported:
     effect: Array
     lower: Array
     upper: Array
+
+
+class EventCounts(NamedTuple):
+    """Each study's 2 × 2 table, with nothing added; NaN where it is unknown."""
+
+    events1: Array
+    n1: Array
+    events2: Array
+    n2: Array
 
 
 @dataclass(frozen=True)
@@ -50,11 +59,22 @@ class Studies:
     groups: tuple[Array, Array] | None = None  # their sizes, where the estimates are Cohen's d
     reported: Reported | None = None
     se_is_drawn: bool = False  # standard errors differ from draw to draw
+    counts: EventCounts | None = None  # where the estimates are log odds ratios
+    own_z: Array | None = None  # the normal scores of the studies' own p-values
     _known: dict[Any, Any] = field(default_factory=dict, repr=False, init=False)
 
     @property
     def k(self) -> int:
         return len(self.estimate)
+
+    def given(self) -> dict[str, Any]:
+        """The arguments from which to make another view of the same studies."""
+        return {one.name: getattr(self, one.name) for one in fields(Studies) if one.init}
+
+    @lazy
+    def z(self) -> Array:
+        """Of every study."""
+        return self.estimate / self.se if self.own_z is None else self.own_z
 
     @lazy
     def weight(self) -> Array:
@@ -103,11 +123,13 @@ class Studies:
 
     @lazy
     def z_o(self) -> Array:
-        return self.o / self.se_o
+        return self.o / self.se_o if self.own_z is None else self.own_z[0]
 
     @lazy
     def z_r(self) -> Array:
-        return self.r / self.se_r
+        if self.own_z is None or not self.is_single:
+            return self.r / self.se_r
+        return np.asarray(self.own_z[1])
 
     @lazy
     def c(self) -> Array:
@@ -155,7 +177,7 @@ class Studies:
 
         def tests() -> tuple[Mask, Mask, Mask, Mask]:
             z = two_sided(alpha)
-            if self.se_is_drawn:  # the z-values cost less than an edge for each draw
+            if self.se_is_drawn or self.own_z is not None:  # else one edge a cell costs less
                 return self.z_o >= z, self.z_o <= -z, self.z_r >= z, self.z_r <= -z
             edge_o, edge_r = z * self.se_o, z * self.se_r
             return self.o >= edge_o, self.o <= -edge_o, self.r >= edge_r, self.r <= -edge_r

@@ -13,6 +13,7 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from simrep.models.model import Design, Model, Original
+from simrep.models.result import Result, combined
 from simrep.stats.arrays import Array
 from simrep.world.cells import Cells
 from simrep.world.finding import ORIGINAL, Finding
@@ -35,8 +36,8 @@ class Conditions(NamedTuple):
 
 
 class Sampler(Protocol):
-    def fill(self, out: Array, variates: Variates) -> Array:
-        """Draw estimates into `out` by inversion, and return their standard errors."""
+    def draw(self, n: Array, variates: Variates) -> Result:
+        """By inversion, as many like studies as `n` has rows."""
 
 
 class FiniteSample(Model, ABC):
@@ -47,16 +48,15 @@ class FiniteSample(Model, ABC):
     def table(self, study: Conditions, limit: int) -> Sampler | None:
         """None where it would need more than `limit` entries."""
 
-    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
+    def sample(self, design: Design, variates: Variates) -> Result:
         tables = self._tables(design, variates.table_limit)
         if not tables:
             effect = design.true_effects(variates)
-            out[:], se = self.estimate(effect, design.n, variates, **design.settings)
-            return se
-        errors = [table.fill(out[rows], variates) for rows, table in tables]
-        return errors[0] if len(errors) == 1 else np.concatenate(errors)
+            return Result(design.n, *self.estimate(effect, design.n, variates, **design.settings))
+        parts = [table.draw(design.n[rows], variates) for rows, table in tables]
+        return parts[0] if len(parts) == 1 else combined(lambda *arrays: np.vstack(arrays), *parts)
 
-    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+    def published(self, cells: Cells, variates: Variates) -> Original | None:
         if not cells.tabulable:
             return None
         effect, n, tau, *selection = cells.original()
@@ -68,8 +68,7 @@ class FiniteSample(Model, ABC):
         table = self.table(study, limit) if limit and n <= _LARGEST_N else None
         if table is None:
             return None
-        se = table.fill(out, variates.stream("original"))
-        return Original(out, se, cells.n[ORIGINAL], Finding())
+        return Original(table.draw(cells.n[ORIGINAL], variates.stream("original")), Finding())
 
     def _tables(self, design: Design, limit: int) -> list[tuple[slice, Sampler]]:
         """One for each run of like studies, or none at all."""

@@ -88,10 +88,11 @@ class Lookup:
         self._slope = np.where(straight, slope, np.nan)
         self._intercept = ends[:-1] - slope * chance[:-1:2]
 
-    def __call__(self, chance: Array, out: Array) -> Array:
+    def __call__(self, chance: Array) -> Array:
         chance = np.ascontiguousarray(chance)
         piece = _piece_of(chance, _PIECES)
-        np.multiply(self._slope.take(piece, mode="clip"), chance, out=out)
+        out: Array = self._slope.take(piece, mode="clip")
+        out *= chance
         out += self._intercept.take(piece, mode="clip")
         bent = np.flatnonzero(np.isnan(out))
         out.put(bent, self._quantile(chance.take(bent)))

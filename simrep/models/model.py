@@ -8,6 +8,7 @@ import numpy as np
 
 from simrep.models.estimates import Studies
 from simrep.models.own_test import ErrorDf, OwnTest, ZTest
+from simrep.models.result import Result
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
 from simrep.wording import plain, spoken
@@ -44,11 +45,9 @@ class Design:
 
 @dataclass(frozen=True)
 class Original:
-    """Originals as they were reported. The arrays broadcast to (1, cells, draws)."""
+    """Originals as they were reported, and the truth behind them."""
 
-    estimate: Array
-    se: Array
-    n: Array
+    result: Result
     finding: Finding
     effect: Array | None = None  # each one's own true effect, if `Cells.needs_own_effect`
 
@@ -64,7 +63,7 @@ class Model:
 
     name: str
     _: KW_ONLY
-    estimate: Callable[..., tuple[Array, Array]]
+    estimate: Callable[..., tuple[Any, ...]]
     unit_variance: Callable[..., Number]
     description: str = ""
     settings: tuple[Setting, ...] = ()
@@ -78,6 +77,7 @@ class Model:
     # Estimates are normal with known variance: the formulas are exact, and n only states the se.
     known_variance: ClassVar[bool] = False
     has_t_test: ClassVar[bool] = False
+    has_counts: ClassVar[bool] = False  # its studies have `counts` of events
     # What `looks` can do beyond one look at independent outcomes.
     looks_repeatedly: ClassVar[bool] = False
     correlates_outcomes: ClassVar[bool] = False
@@ -128,28 +128,29 @@ class Model:
     def from_scale(self, effect: Array) -> Array:
         return effect
 
-    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
-        """Fill `out` with the studies' estimates, and return their standard errors."""
+    def sample(self, design: Design, variates: Variates) -> Result:
+        """Run the studies."""
         effect = design.true_effects(variates)
-        estimate, se = self.estimate(effect, design.n, variates, **design.settings)
-        out[:] = estimate
-        return np.broadcast_to(np.asarray(se, dtype=float), out.shape)
+        shape = (*effect.shape[:2], variates.size)
+        returned = self.estimate(effect, design.n, variates, **design.settings)
+        estimate, se = (np.broadcast_to(np.asarray(values, float), shape) for values in returned)
+        return Result(design.n, estimate, se)
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
-    ) -> Iterator[tuple[Array, Array]]:
-        """The estimates and standard errors of growing samples, at each of their `sizes`.
+    ) -> Iterator[Result]:
+        """The results of growing samples, at each of their `sizes`.
 
         `design.effect` has the true effect of each outcome, and their errors have `correlation`.
         """
         (n,) = sizes
-        yield self.estimate(design.effect, n, variates, **design.settings)
+        yield self.sample(replace(design, n=n), variates)
 
-    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+    def published(self, cells: Cells, variates: Variates) -> Original | None:
         """Originals that were selected or hacked, if the model can draw them directly.
 
-        Their estimates go into `out`. Where it declines, it is offered each cell alone, and after
-        that the originals are found by rejection.
+        Where it declines, it is offered each cell alone, and after that they are found by
+        rejection.
         """
         return None
 
@@ -157,9 +158,9 @@ class Model:
         """The true effects behind the estimates that `sample` gave."""
         return design.effect
 
-    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
+    def studies(self, result: Result, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""
-        return Studies(estimate, se, se_is_drawn=True)
+        return Studies(result.estimate, result.se, se_is_drawn=True)
 
     def assumes(self, **settings: Array) -> str:
         """Its `assumption`, or else its description."""

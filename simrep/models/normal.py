@@ -8,6 +8,7 @@ import numpy as np
 from simrep.models.allocation import in_two_groups
 from simrep.models.estimates import Studies
 from simrep.models.model import Design, Model, Original
+from simrep.models.result import Result
 from simrep.models.strongest import effect_given, strongest_published
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
@@ -33,15 +34,16 @@ def _estimate(
 class _Normal(Model):
     known_variance = looks_repeatedly = correlates_outcomes = infers_effects = True
 
-    def sample(self, design: Design, variates: Variates, out: Array) -> Array:
+    def sample(self, design: Design, variates: Variates) -> Result:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
-        variates.normal(np.sqrt(design.se**2 + design.tau**2), out)
-        out += design.effect
-        return design.se
+        estimate = np.empty((*design.effect.shape[:2], variates.size))
+        variates.normal(np.sqrt(design.se**2 + design.tau**2), estimate)
+        estimate += design.effect
+        return Result(design.n, estimate, design.se)
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
-    ) -> Iterator[tuple[Array, Array]]:
+    ) -> Iterator[Result]:
         shape = (*design.effect.shape[:2], variates.size)
         total, own, shared = np.zeros(shape), np.empty(shape), np.empty((1, *shape[1:]))
         unit_sd = design.se * np.sqrt(design.n)
@@ -51,28 +53,24 @@ class _Normal(Model):
             if correlation.any():
                 variates.normal(unit_sd * np.sqrt((n - before) * correlation), shared)
                 total += shared
-            yield design.effect + total / n, unit_sd / np.sqrt(n)
+            yield Result(n, design.effect + total / n, unit_sd / np.sqrt(n))
 
-    def published(self, cells: Cells, variates: Variates, out: Array) -> Original | None:
+    def published(self, cells: Cells, variates: Variates) -> Original | None:
         if cells.population or cells.hacking:
             looks_once = not cells.hacking or cells.hacking.peeks == 1
-            return (
-                strongest_published(cells, variates, out)
-                if cells.size == 1 and looks_once
-                else None
-            )
+            return strongest_published(cells, variates) if cells.size == 1 and looks_once else None
         se, variates = cells.se[ORIGINAL], variates.stream("original")
-        out[:] = se * cells.z_o.quantile(variates.draw("random", studies=1))
+        estimate = se * cells.z_o.quantile(variates.draw("random", studies=1))
         effect = None
         if cells.needs_own_effect:
-            effect = effect_given(cells.effect[ORIGINAL], cells.tau, out, se, variates)
-        return Original(out, se, cells.n[ORIGINAL], Finding(), effect)
+            effect = effect_given(cells.effect[ORIGINAL], cells.tau, estimate, se, variates)
+        return Original(Result(cells.n[ORIGINAL], estimate, se), Finding(), effect)
 
     def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
         return effect_given(design.effect, design.tau, estimate, design.se, variates)
 
-    def studies(self, estimate: Array, se: Array, n: Array, **settings: Array) -> Studies:
-        return Studies(estimate, se)
+    def studies(self, result: Result, **settings: Array) -> Studies:
+        return Studies(result.estimate, result.se)
 
     def assumes(self, **settings: Array) -> str:
         subject = "Estimates"

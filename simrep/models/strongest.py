@@ -14,6 +14,7 @@ import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.model import Original
+from simrep.models.result import Result
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr
 from simrep.stats.splines import Knots, normal_score, quantiles
@@ -100,7 +101,7 @@ def _tabulate(outcomes: _Outcomes, way: int, mean: float, sd: float) -> tuple[fl
     return mass, mean + sd * y
 
 
-def strongest_published(cell: Cells, variates: Variates, out: Array) -> Original:
+def strongest_published(cell: Cells, variates: Variates) -> Original:
     """One cell's originals, which look at their data once."""
     hacking = cell.hacking or Hacking(1, np.zeros(1), 1, positive_only=False)
     population = cell.population or Population.fixed_at(cell.mean_effect)
@@ -120,7 +121,6 @@ def strongest_published(cell: Cells, variates: Variates, out: Array) -> Original
     branches = _branches(tuple(components), outcomes, ways)
     branch = choose(branches.weight, variates.stream("component"))
     u, z = _strongest(branches, branch, outcomes, hacking.positive_only, variates)
-    np.multiply(z, se, out=out)
 
     def by_draw(values: Array) -> Array:
         return values.ravel()[branches.component].take(branch)
@@ -128,14 +128,14 @@ def strongest_published(cell: Cells, variates: Variates, out: Array) -> Original
     finding, effect = Finding(), None
     if cell.population:
         share = of_finding / np.maximum(total, 1e-300)
-        theta = np.empty_like(out)
+        theta = np.empty_like(z)
         variates.stream("finding").normal(by_draw(se * np.sqrt(of_finding * (1 - share))), theta)
         theta += by_draw(population.mean.ravel() - se * share * centre) + by_draw(se * share) * u
         finding = Finding(theta, by_draw(population.present))
     if cell.needs_own_effect:
         mean = finding.effects(cell, ORIGINAL)
         effect = effect_given(mean, cell.tau, se * u, np.array(se * shared**0.5), variates)
-    return Original(out, cell.se[ORIGINAL], cell.n[ORIGINAL], finding, effect)
+    return Original(Result(cell.n[ORIGINAL], z * se, cell.se[ORIGINAL]), finding, effect)
 
 
 def _strongest(

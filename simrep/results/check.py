@@ -138,6 +138,16 @@ def validate(
         raise InputError(
             "validate needs the Dataset of a simulation, from simulate or open_results"
         )
+    validation = check(results, formulas)
+    if not validation.checked:
+        log.warning(NOTHING_CHECKED)
+    return validation
+
+
+def check(
+    results: xr.Dataset, formulas: Mapping[str, Callable[..., Any]] | None = None
+) -> Validation:
+    """`validate` for those who show its verdict themselves."""
     results = with_label_dims(results)
     labels = results.criterion.values.tolist()
     for label in formulas or {}:
@@ -154,9 +164,8 @@ def validate(
     measures["agrees"] = (measures.p_value >= entries.level).astype(bool)
     ok = bool(mismatches.empty and pooled.agrees.all() and measures.agrees.all())
     approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
-    checked = int(entries.binding.sum()) + len(measures)
-    if not checked:
-        log.warning(NOTHING_CHECKED)
+    count = int(entries.binding.sum()) + len(measures)
+    if not count:
         return Validation(ok, NOTHING_CHECKED, mismatches, pooled, approximations, 0, measures)
     sentences = [_verdict(entries, mismatches, pooled, shared)] if entries.binding.any() else []
     if trials and ok:
@@ -165,9 +174,7 @@ def validate(
         sentences.insert(len(sentences) if measures.agrees.all() else 0, measures_verdict(measures))
     if unchecked := results.criterion.values[~entries.binding.any(axis=(0, 2))].tolist():
         sentences.append(f"Not checked, for lack of an exact formula: {_some(unchecked)}.")
-    return Validation(
-        ok, " ".join(sentences), mismatches, pooled, approximations, checked, measures
-    )
+    return Validation(ok, " ".join(sentences), mismatches, pooled, approximations, count, measures)
 
 
 def _some(labels: list[str]) -> str:

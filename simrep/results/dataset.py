@@ -9,9 +9,9 @@ import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.results.analytic import evaluate, expected, real_if_success
-from simrep.results.claims import claim
 from simrep.results.coordinates import coordinates_of
 from simrep.results.false_success import inflation_warnings
+from simrep.results.plain_formula import plain_formula_warnings
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
@@ -47,7 +47,7 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
         chosen.label: {
             "name": chosen.criterion.name,
             "citation": chosen.criterion.citation,
-            "claim": claim(chosen.criterion),
+            "claim": chosen.criterion.claim,
             # Settings that no coordinate holds, with named values as numbers.
             "settings": {
                 setting.name: setting.named.get(value, value)
@@ -68,7 +68,9 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
             "criteria": json.dumps(described),
             "left_out": json.dumps(scenario.left_out),
             "users_names": json.dumps(sorted(grid.parameters.keys() - grid.stated)),
-            "warnings": json.dumps([*scenario.warnings, *inflation_warnings(grid)]),
+            "warnings": json.dumps(
+                [*scenario.warnings, *plain_formula_warnings(grid), *inflation_warnings(grid)]
+            ),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
         },

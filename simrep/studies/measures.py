@@ -21,7 +21,7 @@ def _directed(draws: Draws, values: Array) -> Array:
 def _bias(cells: Cells, draws: Draws) -> Array:
     original = draws.original
     own = original.finding.effects(cells, ORIGINAL) if original.effect is None else original.effect
-    return _directed(draws, original.estimate - own)
+    return _directed(draws, original.result.estimate - own)
 
 
 def is_real(cells: Cells, draws: Draws) -> Mask:
@@ -34,9 +34,10 @@ MEASURES: dict[str, Callable[[Cells, Draws], Array]] = {
     "n_r": lambda cells, draws: draws.n[REPLICATIONS].sum(axis=0),
     "estimate_o": lambda cells, draws: abs(draws.studies.o),
     "estimate_r": lambda cells, draws: _directed(draws, draws.studies.r),
-    "bias_o": lambda cells, draws: _bias(cells, draws.revealing),
-    "real": lambda cells, draws: is_real(cells, draws.revealing),
+    "bias_o": _bias,
+    "real": is_real,
 }
+OF_THE_TRUTH = ("bias_o", "real")  # these need the true effects
 
 
 def scale_of(measure: str, cells: Cells) -> tuple[Array, Array]:
@@ -85,7 +86,7 @@ def _fixed_point_sum(values: Array) -> Sequence[Counts]:
 
 
 def moments(measure: str, cells: Cells, totals: Counts, reps: Counts) -> tuple[Array, Array]:
-    """The mean and the variance of the draws, from totals of `sums` by cell and lane."""
+    """The mean and the variance of the draws, from totals of `sums` by cell and stream."""
     origin, unit = _units(measure, cells)
     carry, rest = np.divmod(totals[..., 1::2], 2**_FRACTION_BITS)
     mean, square = np.moveaxis(totals[..., ::2] + carry + rest / 2**_FRACTION_BITS, -1, 0) / reps

@@ -5,29 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from simrep.models.model import Design, Model, Original
+from simrep.models.result import Result, combined, where
 from simrep.stats.arrays import Array
 from simrep.world.cells import Cells, Hacking
 from simrep.world.finding import ORIGINAL, Finding
 from simrep.world.variates import Variates
 
 
-def run_original(
-    model: Model, cells: Cells, finding: Finding, variates: Variates, out: Array
-) -> Original:
-    """An original of each finding, with its estimate in `out`."""
+def run_original(model: Model, cells: Cells, finding: Finding, variates: Variates) -> Original:
+    """An original of each finding."""
     n, se, variates = cells.n[ORIGINAL], cells.se[ORIGINAL], variates.stream("original")
     if cells.observed:
-        out[:] = cells.effect[ORIGINAL]
-        return Original(out, se, n, finding)
+        estimate = np.broadcast_to(cells.effect[ORIGINAL], (1, cells.size, variates.size))
+        return Original(Result(n, estimate, se), finding)
     design = Design(finding.effects(cells, ORIGINAL), cells.tau, n, se, cells.settings)
     if cells.hacking or (cells.needs_own_effect and not model.infers_effects):
         design = design.revealed(variates)
     if cells.hacking:
-        se, n = _hack(model, cells, cells.hacking, design, variates, out)
+        result = _hack(model, cells, cells.hacking, design, variates)
     else:
-        se = model.sample(design, variates, out)
-    effect = model.own_effect(design, out, variates) if cells.needs_own_effect else None
-    return Original(out, se, n, finding, effect)
+        result = model.sample(design, variates)
+    effect = model.own_effect(design, result.estimate, variates) if cells.needs_own_effect else None
+    return Original(result, finding, effect)
 
 
 def look_sizes(model: Model, cells: Cells) -> list[Array]:
@@ -38,23 +37,22 @@ def look_sizes(model: Model, cells: Cells) -> list[Array]:
 
 
 def _hack(
-    model: Model, cells: Cells, hacking: Hacking, design: Design, variates: Variates, out: Array
-) -> tuple[Array, Array]:
-    """At each look take the strongest outcome, and stop if it is significant.
-
-    Its estimate goes into `out`, and its standard error and sample size are returned.
-    """
-    shape = (hacking.outcomes, *out.shape[1:])
+    model: Model, cells: Cells, hacking: Hacking, design: Design, variates: Variates
+) -> Result:
+    """At each look take the strongest outcome, and stop if it is significant."""
+    shape = (hacking.outcomes, cells.size, variates.size)
     outcomes = replace(design, effect=np.broadcast_to(design.effect, shape))
-    sizes = look_sizes(model, cells)
-    reported = out, np.empty_like(out), np.empty_like(out)
-    running = np.ones(out.shape, dtype=bool)
-    looks = model.looks(outcomes, sizes, hacking.correlation, variates)
-    for n, (estimate, se) in zip(sizes, looks, strict=True):
-        strength = cells.strength(estimate / se)
-        best = strength.argmax(axis=0, keepdims=True)
-        for result, values in zip(reported, (estimate, se, n), strict=True):
-            chosen = np.take_along_axis(np.broadcast_to(values, shape), best, axis=0)
-            np.copyto(result, chosen, where=running)
-        running &= strength.max(axis=0) < cells.significant_from
-    return reported[1:]
+    looks = model.looks(outcomes, look_sizes(model, cells), hacking.correlation, variates)
+    reported = _strongest(cells, next(looks))
+    for look in looks:
+        goes_on = cells.strength(reported.z) < cells.significant_from
+        reported = where(goes_on, _strongest(cells, look), reported)
+    return reported
+
+
+def _strongest(cells: Cells, outcomes: Result) -> Result:
+    shape = outcomes.estimate.shape
+    if shape[0] == 1:
+        return outcomes
+    best = cells.strength(outcomes.z).argmax(axis=0, keepdims=True)
+    return combined(lambda one: np.take_along_axis(np.broadcast_to(one, shape), best, 0), outcomes)

@@ -3,39 +3,25 @@
 import numpy as np
 
 from simrep.models.model import Design, Model, Original
+from simrep.models.result import Result, where
 from simrep.stats.arrays import Array
-from simrep.world.cells import Cells, Interim
+from simrep.world.cells import Cells
 from simrep.world.finding import REPLICATIONS
 from simrep.world.variates import Variates
 
 
 def run_replications(
-    model: Model, cells: Cells, original: Original, n: Array, variates: Variates, out: Array
-) -> tuple[Array, Array]:
-    """Fill `out` with their estimates, and return their standard errors and the sizes used."""
+    model: Model, cells: Cells, original: Original, n: Array, variates: Variates
+) -> Result:
+    """Replications that plan for `n` participants each, and may stop at an interim look."""
     effect, se = original.finding.effects(cells, REPLICATIONS), cells.se[REPLICATIONS]
     if cells.sizing:
         se = se * np.sqrt(cells.n[REPLICATIONS] / n)
-    design, variates = (
-        Design(effect, cells.tau, n, se, cells.settings),
-        variates.stream("replications"),
-    )
-    if cells.interim:
-        return _in_two_stages(model, cells.interim, design, original, variates, out)
-    return model.sample(design, variates, out), n
-
-
-def _in_two_stages(
-    model: Model,
-    interim: Interim,
-    design: Design,
-    original: Original,
-    variates: Variates,
-    out: Array,
-) -> tuple[Array, Array]:
-    first = model.rounded_up(interim.share * design.n, **design.settings)
-    looks = model.looks(design.revealed(variates), [first, design.n], np.zeros(1), variates)
-    (early, early_se), (final, final_se) = looks
-    stops = np.copysign(1.0, original.estimate) * early >= interim.stops_from * early_se
-    out[:] = np.where(stops, early, final)
-    return np.where(stops, early_se, final_se), np.where(stops, first, design.n)
+    design = Design(effect, cells.tau, n, se, cells.settings)
+    variates = variates.stream("replications")
+    if not cells.interim:
+        return model.sample(design, variates)
+    first = model.rounded_up(cells.interim.share * n, **cells.settings)
+    early, final = model.looks(design.revealed(variates), [first, n], np.zeros(1), variates)
+    stops = np.copysign(1.0, original.result.estimate) * early.z >= cells.interim.stops_from
+    return where(stops, early, final)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.models.model import Model, Original
+from simrep.models.model import Model
+from simrep.models.result import Result
 from simrep.priors.size_table import size_table
 from simrep.stats.arrays import Array
 from simrep.world.cells import Cells, Sizing, take_settings
@@ -16,7 +17,7 @@ _LAST_KINK = 32.0
 _SPLINE_ERROR = 1e-9  # which must not lift a whole size to the next
 
 
-def size_replications(model: Model, cells: Cells, original: Original) -> Array:
+def size_replications(model: Model, cells: Cells, original: Result) -> Array:
     """The participants that each replication plans for."""
     if not cells.sizing:
         return cells.n[REPLICATIONS]
@@ -25,11 +26,11 @@ def size_replications(model: Model, cells: Cells, original: Original) -> Array:
         by_cell = (_by_t_test(model, cells, original, row) for row in range(cells.size))
         n = np.stack(list(by_cell))[None]
     else:
-        n = planned_size(cells.sizing, original.estimate / original.se, original.n)
+        n = planned_size(cells.sizing, original.z, original.n)
     return model.rounded_up(n, **cells.settings)
 
 
-def _by_t_test(model: Model, cells: Cells, original: Original, row: int) -> Array:
+def _by_t_test(model: Model, cells: Cells, original: Result, row: int) -> Array:
     """One cell's sizes, before rounding, from a table for each size that its original can have."""
     assert cells.sizing
     sizing = cells.sizing.take(row, 0)

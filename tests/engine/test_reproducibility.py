@@ -43,7 +43,7 @@ def test_the_number_of_jobs_changes_no_count(kind):
 
 def test_the_size_of_tasks_changes_no_count(monkeypatch):
     expected = simulate(CRITERIA, reps=20_000, effect=[0.1, 0.3], n=100, k=[2, 200])
-    monkeypatch.setattr("simrep.engine.lanes._TASK_VALUES", 1)
+    monkeypatch.setattr("simrep.engine.streams._TASK_VALUES", 1)
     assert simulate(CRITERIA, reps=20_000, effect=[0.1, 0.3], n=100, k=[2, 200]).hits.equals(
         expected.hits
     )

@@ -6,9 +6,8 @@ from scipy import stats
 from support import scenario, simulate
 
 import simrep
-from simrep.engine.lanes import Lanes
 from simrep.engine.sobol import Points
-from simrep.engine.task import count
+from simrep.engine.streams import Streams
 
 CURVE = {"effect": {"from": 0.2, "to": 0.21, "steps": 40}, "n": 200}
 FINITE = [
@@ -135,7 +134,8 @@ def test_the_last_of_the_most_sobol_draws_can_be_made_without_those_before():
     grid = simrep.Scenario(**scenario(["difference"], effect=0.3, n=100)).grid
     stop = np.full(16, 10**12 // 16)
     counts = sum(
-        count(task).sum(axis=0) for _, task in Lanes(grid, 1, "sobol").tasks(stop - 4096, stop)
+        task().outcomes.sum(axis=0)
+        for _, task in Streams(grid, 1, "sobol").tasks(stop - 4096, stop)
     )
     assert counts[0, 0] / counts.sum() == pytest.approx(0.95, abs=0.002)
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from simrep.engine.streams import Pseudorandom
+from simrep.engine.variates import Pseudorandom
 from simrep.models import MODELS
 from simrep.models.model import Design
+from simrep.models.result import combined
 
 DRAWS, EFFECT, MOST = 20_000, 0.6, 14
 SETTINGS = {
@@ -52,7 +53,7 @@ def test_looks_are_jointly_distributed_as_those_at_raw_participants(model):
     ns = list(sizes[:, None, None].astype(float))
     studies = design(model, np.full((2, 1, 1), EFFECT), ns[-1])
     looks = MODELS[model].looks(studies, ns, np.zeros(1), Pseudorandom([b"key"], DRAWS))
-    one, other = np.array([estimate[:, 0] for estimate, _ in looks]).transpose(1, 0, 2)
+    one, other = np.array([look.estimate[:, 0] for look in looks]).transpose(1, 0, 2)
 
     def views(path):
         return [*path, *np.diff(path, axis=0), path[3] - path[0], path.max(axis=0)]
@@ -69,11 +70,9 @@ def test_effects_of_thousands_of_standard_errors_give_finite_studies(name, table
     model, effect = MODELS[name], np.linspace(-5000, 5000, 400).reshape(1, 1, -1)
     for n in (np.full((1, 1, 1), 6.0), np.arange(6.0, 406).reshape(1, 1, -1)):
         studies, variates = design(name, effect, n), Pseudorandom([b"key"], 400, table_limit)
-        out = np.empty_like(effect)
-        se = model.sample(studies, variates, out)
+        drawn = model.sample(studies, variates)
         *_, last = model.looks(studies, [0 * n + 4, n], np.zeros(1), variates)
-        pair = model.studies(
-            np.vstack([out, out]), np.vstack([se, se]), np.vstack([n, n]), **studies.settings
-        )
-        assert all(np.isfinite(values).all() for values in (out, se, *last, pair.tests()[0][0]))
-        assert (np.sign(out) == np.sign(effect))[abs(effect) > 100].mean() > 0.8
+        pair = model.studies(combined(lambda one: np.vstack([one, one]), drawn), **studies.settings)
+        reported = drawn.estimate, drawn.se, last.estimate, last.se, pair.tests()[0][0]
+        assert all(np.isfinite(values).all() for values in reported)
+        assert (np.sign(drawn.estimate) == np.sign(effect))[abs(effect) > 100].mean() > 0.8

@@ -34,9 +34,9 @@ class Chosen:
 
 
 def estimates(model, study, chances=CHANCES, table_limit=2**20):
-    out = np.empty((1, 1, chances.size))
-    se = MODELS[model].table(study, 2**21).fill(out, Chosen(chances, table_limit))
-    return out.ravel(), se.ravel()
+    n = np.full((1, 1, 1), study.n)
+    drawn = MODELS[model].table(study, 2**21).draw(n, Chosen(chances, table_limit))
+    return drawn.estimate.ravel(), drawn.se.ravel()
 
 
 def assert_exact(below, above):

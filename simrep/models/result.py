@@ -1,0 +1,43 @@
+"""What drawn studies report, on its way through the stages."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simrep.stats.arrays import Array
+
+_UNKNOWN = np.full((1, 1, 1), np.nan)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The arrays broadcast to (studies, cells, draws).
+
+    `details` are whatever else a model knows of each study, such as its counts of events. The
+    stages carry them along, and the model's `studies` gives them their meaning.
+    """
+
+    n: Array  # the participants that each used
+    estimate: Array
+    se: Array
+    details: Mapping[str, Array] = field(default_factory=dict)
+
+    @property
+    def z(self) -> Array:
+        return np.asarray(self.estimate / self.se)
+
+
+def combined(join: Callable[..., Array], *parts: Result) -> Result:
+    """Apply `join` to the parts' estimates, to their standard errors, and so on."""
+    names = dict.fromkeys(name for part in parts for name in part.details)
+    return Result(
+        join(*(part.n for part in parts)),
+        join(*(part.estimate for part in parts)),
+        join(*(part.se for part in parts)),
+        {name: join(*(part.details.get(name, _UNKNOWN) for part in parts)) for name in names},
+    )
+
+
+def where(condition: Array, chosen: Result, otherwise: Result) -> Result:
+    return combined(lambda one, other: np.where(condition, one, other), chosen, otherwise)
