@@ -1,4 +1,4 @@
-"""simrep assess."""
+"""simrep assess, and the options of any command that reads a table of studies."""
 
 from typing import Annotated
 
@@ -7,14 +7,42 @@ import typer
 from simrep.cli import shell
 from simrep.errors import InputError
 
+TableName = Annotated[
+    str,
+    typer.Argument(help="A text file, a workbook, an SPSS, Stata or R file, or a bundled name."),
+]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ROLE=HEADER", help="Name a column that is not recognised. Repeatable."),
+]
+Layout = Annotated[str | None, typer.Option(help="Which layout, where the columns fit several.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The decimal mark, where it is in doubt.")
+]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1250.")]
+Sheet = Annotated[
+    str | None, typer.Option(help="The sheet of a workbook, or the data frame in an R file.")
+]
+Original = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="LABEL", help="The original's row among labs, or none, first or marked. Repeatable."
+    ),
+]
+Conversion = Annotated[
+    str, typer.Option(metavar="exact|database", help="How other effect sizes become r.")
+]
+StandardErrors = Annotated[
+    str,
+    typer.Option(
+        metavar="computed|reported",
+        help="Whether a reported p-value or interval fixes a study's precision.",
+    ),
+]
+
 
 def assess(
-    table: Annotated[
-        str,
-        typer.Argument(
-            help="A text file, a workbook, an SPSS, Stata or R file, or a bundled name."
-        ),
-    ],
+    table: TableName,
     output: shell.Output = None,
     criteria: Annotated[
         str, typer.Option(metavar="A,B", help="By default all that the settings allow.")
@@ -23,53 +51,28 @@ def assess(
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Summarise within each of its values too.")
     ] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="ROLE=HEADER", help="Name a column that is not recognised. Repeatable."
-        ),
-    ] = None,
-    layout: Annotated[
-        str | None, typer.Option(help="Which layout, where the columns fit several.")
-    ] = None,
-    decimal: Annotated[
-        str | None,
-        typer.Option(metavar="point|comma", help="The decimal mark, where it is in doubt."),
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(help="The text encoding, such as cp1250.")] = None,
-    sheet: Annotated[
-        str | None, typer.Option(help="The sheet of a workbook, or the data frame in an R file.")
-    ] = None,
-    original: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="LABEL",
-            help="The original's row among labs, or none, first or marked. Repeatable.",
-        ),
-    ] = None,
+    column: Column = None,
+    layout: Layout = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    original: Original = None,
     pairwise: Annotated[
         bool, typer.Option("--pairwise", help="Compare every two studies instead of pooling labs.")
     ] = False,
-    conversion: Annotated[
-        str, typer.Option(metavar="exact|database", help="How other effect sizes become r.")
-    ] = "exact",
-    standard_errors: Annotated[
-        str,
-        typer.Option(
-            metavar="computed|reported",
-            help="Whether a reported p-value or interval fixes a study's precision.",
-        ),
-    ] = "computed",
+    conversion: Conversion = "exact",
+    standard_errors: StandardErrors = "computed",
     plugins: shell.Plugins = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
+    explain: shell.Explain = False,
 ) -> None:
     """Score a table of real studies."""
     from simrep.jobs.assess import score_table
     from simrep.observed.options import Options
 
     options = Options(
-        _roles(column or []),
+        roles(column),
         layout,
         decimal,
         encoding,
@@ -89,16 +92,17 @@ def assess(
         plugins=plugins or (),
         report=not no_report,
     )
-    shell.conclude(finished, as_json=as_json)
+    shell.conclude(finished, as_json=as_json, explain=explain)
 
 
-def _roles(pairs: list[str]) -> dict[str, str]:
-    roles = {}
-    for pair in pairs:
+def roles(pairs: list[str] | None) -> dict[str, str]:
+    """The header that --column gives each role."""
+    headers = {}
+    for pair in pairs or ():
         role, equals, header = (part.strip() for part in pair.partition("="))
-        if not role or not equals or role in roles:
+        if not role or not equals or role in headers:
             raise InputError(
                 f"--column {pair}: write each role once, as role=header, such as r_o=Original"
             )
-        roles[role] = header
-    return roles
+        headers[role] = header
+    return headers

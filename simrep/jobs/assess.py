@@ -1,7 +1,6 @@
 """Score a table of real studies, and store its verdicts."""
 
 import hashlib
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from simrep.files import locate
 from simrep.jobs.delivery import Finished, delivering
 from simrep.observed.assessment import Assessment, assess_table, request
 from simrep.observed.options import Content, Options, content_of
+from simrep.quoting import command_line
 from simrep.report.assess_page import assess_page
 from simrep.report.page import Page
 from simrep.scenario.overrides import parse_assignment
@@ -47,8 +47,10 @@ def scored_table(
     summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
 
     assignments = [f"{setting}={value}" for setting, value in settings.items()]
-    flags = {"criteria": criteria, "by": by, "set": assignments, **_flags(options)}
-    command = _command(name.name, flags | {"plugin": [plugin.name for plugin in plugins]})
+    flags = {"criteria": criteria, "by": by, "set": assignments}
+    command = table_command(
+        "assess", name.name, options, flags | {"plugin": [one.name for one in plugins]}
+    )
     checksum = hashlib.sha256(table.data).hexdigest()
     page = assess_page(name.stem, assessment, summary, disputes, command, checksum)
     return Scored(assessment, summary, disputes, command, page)
@@ -76,7 +78,7 @@ def score_table(
     facts = {
         "rows": len(table),
         **table.attrs,
-        "warnings": [*scored.assessment.notices, *scored.assessment.cautions],
+        "warnings": [*scored.assessment.how_read, *scored.assessment.warnings],
         "summary": scored.summary,
         "command": scored.command,
     }
@@ -87,18 +89,14 @@ def score_table(
         return delivery.finish(scored.page, facts)
 
 
-def _flags(options: Options) -> dict[str, Any]:
-    """The options that differ from their defaults, under their flags' names."""
+def table_command(name: str, table: str, options: Options, flags: Mapping[str, Any]) -> str:
+    """A command that reads a table, with its own flags and the options that were changed."""
     defaults = asdict(Options())
-    given = {name: value for name, value in asdict(options).items() if value != defaults[name]}
-    given["column"] = [f"{role}={header}" for role, header in given.pop("columns", {}).items()]
-    return {name.replace("_", "-"): value for name, value in given.items()}
-
-
-def _command(table: str, flags: Mapping[str, Any]) -> str:
-    """The command line that gives this assessment again."""
-    words = ["simrep", "assess", f"./{table}" if table.startswith("-") else table]
-    for flag, given in flags.items():
+    changed = {key: value for key, value in asdict(options).items() if value != defaults[key]}
+    changed["column"] = [f"{role}={header}" for role, header in changed.pop("columns", {}).items()]
+    words = ["simrep", name, f"./{table}" if table.startswith("-") else table]
+    for key, given in {**flags, **changed}.items():
+        flag = "--" + key.replace("_", "-")
         for value in filter(None, given if isinstance(given, list | tuple) else [given]):
-            words.append(f"--{flag}" if value is True else f"--{flag}={value}")
-    return shlex.join(words)
+            words.append(flag if value is True else f"{flag}={value}")
+    return command_line(words)

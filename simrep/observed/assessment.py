@@ -1,26 +1,27 @@
 """From a table of real studies to its outcomes."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import pandas as pd
 
 from simrep.criteria import CRITERIA
-from simrep.errors import InputError, log, unknown
+from simrep.errors import InputError, log_warnings, unknown
 from simrep.models.correlation import CORRELATION
 from simrep.models.normal import NORMAL
-from simrep.observed.description import assumptions, columns_used
+from simrep.observed.description import Description, TableError, assumptions, description_of
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.ensembles import read_ensembles
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.groups import has_two_studies, read_groups
 from simrep.observed.extract.labs import with_a_row_for_each_lab
 from simrep.observed.extract.pairs import read_pairs
-from simrep.observed.options import Options, TableSource, open_table
-from simrep.observed.recognise.layouts import Layout
+from simrep.observed.options import Options, TableSource
+from simrep.observed.recognise.opening import open_table
 from simrep.observed.recognise.originals import with_originals
 from simrep.observed.recognise.roles import NAMES, OF_A_STUDY, normal_form, stem
+from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.score.output import assessed_table, typed
 from simrep.observed.score.statistics import Shared
 from simrep.observed.score.verdicts import Scorer, Scores, score
@@ -31,7 +32,9 @@ from simrep.scenario.grid import Grid, is_word
 from simrep.scenario.sweeps import Sweep
 from simrep.scenario.users_names import users_settings
 from simrep.stats.arrays import Array
+from simrep.studies.pool import POOLINGS
 
+_MAY_BE_SETTINGS = {"original", "conversion", "standard_errors", "pairwise"}
 _REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")  # may hold either
 
 
@@ -42,18 +45,27 @@ class Assessment:
     table: pd.DataFrame
     findings: Findings
     criteria: Sequence[Chosen]
-    layout: Layout
-    columns: Mapping[str, str]  # the header that was used for each role
+    description: Description
     left_out: Mapping[str, str]
-    notices: Sequence[str]  # on how it was read
-    cautions: Sequence[str]  # on what the verdicts depend on
+    how_read: Sequence[str]  # sentences that follow `reading`
+    warnings: Sequence[str]  # on what the verdicts depend on
     shared: Shared
-    statistics: Collection[str]  # the table's columns that hold what was analysed or worked out
+    statistics: Mapping[str, Array]  # what was analysed or worked out, by its column's name
+    is_inferred: bool  # some numbers come from a column that was neither named outright nor chosen
+
+    notices = property(lambda self: self.how_read)
+    cautions = property(lambda self: self.warnings)
 
     @property
     def reading(self) -> str:
-        used = (r if r == header else f'"{header}" as {r}' for r, header in self.columns.items())
-        return f"Layout: {self.layout.title}. Columns used: {', '.join(used)}."
+        columns = self.description.columns.items()
+        used = (role if role == header else f'"{header}" as {role}' for role, header in columns)
+        return f"Layout: {self.description.title}. Columns used: {', '.join(used)}."
+
+    @property
+    def to_log(self) -> list[str]:
+        """What a program's user must hear, since there is no report to read it in."""
+        return [self.reading] * self.is_inferred + [*self.how_read, *self.warnings]
 
 
 def assess(
@@ -85,21 +97,15 @@ def assess(
     In a table with a row for each lab, `original` is the label of the original's row, or `"none"`,
     `"first"` or `"marked"`; and `pairwise=True` compares every two studies instead of pooling.
     """
-    given = {
+    later = {
         "original": original,
         "conversion": conversion,
         "standard_errors": standard_errors,
         "pairwise": pairwise,
     }
-    chosen: dict[str, Any] = {}
-    for name, value in given.items():
-        if value is not None:  # a user's setting of the same name keeps its meaning
-            (settings if name in users_settings(CRITERIA) else chosen)[name] = value
-    options = Options(columns or {}, layout, decimal, encoding, sheet, **chosen)
-    assessment = assess_table(table, request(criteria, settings), options)
-    worded = [assessment.reading] if _rests_on_words(assessment, options) else []
-    for notice in (*worded, *assessment.notices, *assessment.cautions):
-        log.warning("%s", notice)
+    first = {"layout": layout, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+    assessment = assessed(table, criteria, columns=columns, **first, **later, **settings)
+    log_warnings(assessment.to_log)
     result = assessment.table
     if not isinstance(table, pd.DataFrame):
         for position in range(assessment.findings.cells.shape[1]):
@@ -107,11 +113,29 @@ def assess(
     return result
 
 
-def _rests_on_words(assessment: Assessment, options: Options) -> bool:
-    """Whether a study's numbers come from a column that was neither named outright nor chosen."""
-    return not assessment.layout.by_name or any(
-        normal_form(header) not in NAMES and header not in options.columns.values()
-        for role, header in assessment.columns.items()
+def assessed(
+    table: TableSource, criteria: Sequence[Any] | str = "all", **keywords: Any
+) -> Assessment:
+    """All that `assess` finds, from its keywords. Nothing is logged."""
+    options, settings = options_in(keywords)
+    return assess_table(table, request(criteria, settings), options)
+
+
+def options_in(keywords: Mapping[str, Any]) -> tuple[Options, dict[str, Any]]:
+    """The keywords on how to read, and the others. A user's setting keeps its name's meaning."""
+    names = {one.name for one in fields(Options)}
+    given = {
+        name: value for name, value in keywords.items() if value is not None or name not in names
+    }
+    names -= _MAY_BE_SETTINGS.intersection(users_settings(CRITERIA))
+    options = Options(**{name: value for name, value in given.items() if name in names})
+    return options, {name: value for name, value in given.items() if name not in names}
+
+
+def _is_inferred(table: StudyTable, used: Mapping[str, str]) -> bool:
+    return not table.layout.by_name or any(
+        normal_form(header) not in NAMES and header not in table.options.columns.values()
+        for role, header in used.items()
         if stem(role) in OF_A_STUDY
     )
 
@@ -125,27 +149,39 @@ def request(criteria: Sequence[Any] | str, settings: Mapping[str, Any]) -> Docum
 
 
 def read_findings(source: TableSource, options: Options) -> tuple[Columns, Findings]:
-    table = open_table(source, options)
+    return findings_in(open_table(source, options))
+
+
+def findings_in(table: StudyTable) -> tuple[Columns, Findings]:
+    options = table.options
     if table.problem:
         raise InputError(f"{table.origin}: {table.problem}")
-    if table.layout.name == "groups" and not has_two_studies(columns := Columns(table, options)):
+    if table.layout.name == "groups" and not has_two_studies(columns := Columns(table)):
         table = with_a_row_for_each_lab(columns)
     if table.layout.name == "ensembles":
-        table, marked = with_originals(table, options)
-        columns = Columns(table, options)
-        return columns, read_ensembles(columns, marked)
+        table, marked = with_originals(table)
+        return (columns := Columns(table)), read_ensembles(columns, marked)
     if options.original or options.pairwise:
         raise InputError(
             f"{table.origin}: --{'original' if options.original else 'pairwise'} is for a table "
             f"with a row for each study, and this one has the layout {table.layout.name}"
         )
-    columns = Columns(table, options)
+    columns = Columns(table)
     return columns, read_groups(columns) if table.layout.name == "groups" else read_pairs(columns)
 
 
 def assess_table(source: TableSource, asked: Document, options: Options) -> Assessment:
+    table = open_table(source, options)
+    try:
+        return _assess(table, asked)
+    except InputError as error:
+        raise TableError(str(error), description_of(table)) from None
+
+
+def _assess(opened: StudyTable, asked: Document) -> Assessment:
     criteria, left_out, parameters = _read_request(asked)
-    columns, findings = read_findings(source, options)
+    columns, findings = findings_in(opened)
+    options = opened.options
     everything = asked.data["criteria"] in ("all", ["all"])
     if findings.is_ensemble and everything and "framework" not in parameters:
         criteria = _with_random_framework(criteria)
@@ -155,32 +191,33 @@ def assess_table(source: TableSource, asked: Document, options: Options) -> Asse
     shared = _shared(asked.data["parameters"], scorers)
     scores = score(findings, scorers, shared)
 
-    layout, used = columns.table.layout, columns_used(columns.table)
+    description = description_of(columns.table)
+    used = dict(description.columns)
     in_input = [role for role in _analysed_as_stated(options, shared) if used.get(role) == role]
     at_the_end = [scorer.chosen.label for scorer in scorers if everything and scorer.is_later]
     table, renamed = assessed_table(findings, scorers, scores, at_the_end, in_input)
     table.attrs = {
-        "layout": layout.name,
+        "layout": columns.table.layout.name,
         "columns": used,
         "criteria": [chosen.label for chosen in criteria],
         "left_out": left_out,
         "scale": "fisher_z" if findings.fisher else "as given",
         "contradicted": findings.contradicted,
     }
-    notices = [*columns.table.notices, *renamed, *assumptions(columns.table)]
+    how_read = [*columns.table.how_read, *renamed, *assumptions(columns.table)]
     if columns.mark == "," and not options.decimal:
-        notices.append("The numbers were read with a decimal comma, as they show.")
+        how_read.append("The numbers were read with a decimal comma, as they show.")
     return Assessment(
         table=table,
         findings=findings,
         criteria=criteria,
-        layout=layout,
-        columns=used,
+        description=description,
         left_out=left_out,
-        notices=notices,
-        cautions=[*columns.cautions, *_cautions(columns, findings, scores, shared)],
+        how_read=how_read,
+        warnings=[*columns.warnings, *_warnings(columns, findings, scores, shared)],
         shared=shared,
-        statistics={*in_input, *table.columns[findings.cells.shape[1] :]},
+        statistics=scores.statistics | scores.later,
+        is_inferred=_is_inferred(columns.table, used),
     )
 
 
@@ -201,9 +238,12 @@ def _read_request(asked: Document) -> tuple[tuple[Chosen, ...], dict[str, str], 
     criteria, left_out = choose(asked.data["criteria"], given, asked)
     parameters = read_parameters(given, NORMAL, criteria, asked)
     of_the_table = ["alpha", "pooling", "tau_method"]  # its statistics use them too
-    if given.get("pooling") == "known" and "pooling" not in users_settings(CRITERIA):
+    pooling = POOLINGS.get(given.get("pooling"))
+    if pooling and pooling.assumes_tau and "pooling" not in users_settings(CRITERIA):
         if "assumed_tau" not in given:
-            raise asked.error(("parameters", "pooling"), "pooling known needs assumed_tau")
+            raise asked.error(
+                ("parameters", "pooling"), f"pooling {pooling.name} needs assumed_tau"
+            )
         of_the_table.append("assumed_tau")
     check_settings(criteria, parameters, of_the_table, asked)
     return criteria, left_out, parameters
@@ -224,7 +264,7 @@ def _shared(given: Mapping[str, Any], scorers: Sequence[Scorer]) -> Shared:
     return Shared(**values)
 
 
-def _cautions(
+def _warnings(
     columns: Columns, findings: Findings, scores: Scores, shared: Shared
 ) -> Iterator[str]:
     """What a reader of the verdicts should know, beyond how the columns were used."""
@@ -246,8 +286,9 @@ def _cautions(
             f"In {_share(count, len(findings.cells), 'finding')} a verdict would change with --set "
             "pooling=knapp_hartung, which allows for differences between labs; see the notes."
         )
-    if shared.pooling == "knapp_hartung" and any(part.studies.k == 2 for part in findings.parts):
-        yield "Knapp–Hartung pooling needs two replications; with one, verdicts are inconclusive."
+    pooling = POOLINGS[shared.pooling]
+    if any(part.studies.k <= pooling.least_studies for part in findings.parts):
+        yield f"{pooling.title} pooling needs two replications; one alone is inconclusive."
 
 
 def _share(count: int, total: int, noun: str) -> str:

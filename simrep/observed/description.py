@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from simrep.errors import listed, quoted
+from simrep.errors import InputError, listed, quoted
 from simrep.observed.formats.cells import as_words
-from simrep.observed.options import Options, Table, TableSource, open_table
+from simrep.observed.options import Options, TableSource
 from simrep.observed.recognise.headers import choices, distinct
 from simrep.observed.recognise.label_columns import finding_option
 from simrep.observed.recognise.layouts import roles_of, suffixes_of
-from simrep.observed.recognise.originals import with_originals
+from simrep.observed.recognise.opening import open_table
 from simrep.observed.recognise.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
 from simrep.observed.recognise.row_labels import is_summary
+from simrep.observed.recognise.study_table import StudyTable
 
 _PREVIEW_ROWS = 10
 
@@ -23,6 +24,7 @@ class Description:
     """A table's columns and their roles. Every header is as `Options.columns` takes it."""
 
     headers: Sequence[str]
+    title: str
     layout: str  # the one that fits, or else the nearest
     statement: str  # how it states a study; for ensembles, as in one of the layouts of pairs
     roles: Mapping[str, str]  # all that this layout can use, with their meanings
@@ -30,29 +32,35 @@ class Description:
     missing: Mapping[str, str | None]  # roles that it lacks, with the likeliest header
     doubtful: Mapping[str, Sequence[str]]  # roles that several headers could play
     problem: str  # empty if the table can be scored
-    notices: Sequence[str]
     sheets: Sequence[str]
     preview: pd.DataFrame
 
 
+class TableError(InputError):
+    """The refusal of a table that could be opened, so that a page can still show its columns."""
+
+    def __init__(self, message: str, description: Description | None = None) -> None:
+        super().__init__(message)
+        self.description = description
+
+
 def describe(source: TableSource, options: Options | None = None) -> Description:
-    """Only a file that cannot be read at all raises an error."""
-    options = options or Options()
-    table = open_table(source, options)
-    if table.layout.name == "ensembles" and not table.problem:
-        table, _ = with_originals(table, options)
-    layout, headers = table.layout, distinct(list(table.cells.columns))
+    return description_of(open_table(source, options or Options()))
+
+
+def description_of(table: StudyTable) -> Description:
+    layout, headers = table.layout, distinct(table.headers)
     doubtful = {**layout.doubtful, **layout.passed_over}
     return Description(
         headers,
+        layout.title,
         layout.name,
         layout.statement,
         meanings_of_roles(layout.name, layout.statement),
-        columns_used(table),
+        {role: headers[at] for role, at in layout.columns.items()},
         {role: None if at is None else headers[at] for role, at in layout.missing.items()},
         {role: [headers[at] for at in positions] for role, positions in doubtful.items()},
         table.problem,
-        [*table.notices, *([] if table.problem else assumptions(table))],
         table.sheets,
         table.cells.head(_PREVIEW_ROWS).set_axis(headers, axis=1),
     )
@@ -64,14 +72,9 @@ def meanings_of_roles(layout: str, statement: str) -> dict[str, str]:
     return {role + end: meanings[role] for end in suffixes_of(layout) for role in stems}
 
 
-def columns_used(table: Table) -> dict[str, str]:
-    headers = distinct(list(table.cells.columns))
-    return {role: headers[at] for role, at in table.layout.columns.items()}
-
-
-def assumptions(table: Table) -> Iterator[str]:
+def assumptions(table: StudyTable) -> Iterator[str]:
     """What was taken for granted in reading the table, and how to say otherwise."""
-    layout, headers = table.layout, list(table.cells.columns)
+    layout, headers = table.layout, table.headers
     roles, ends = layout.columns, suffixes_of(layout.name)
     if layout.statement == "two groups" and any(
         "n" + end in roles and "n1" + end not in roles for end in ends
@@ -99,5 +102,5 @@ def assumptions(table: Table) -> Iterator[str]:
         others = listed(layout.also_fits)
         yield f"The columns also fit the {others} layout; choose it with --layout."
     for role, positions in layout.passed_over.items():
-        doubt, options = choices(role, headers, positions)
-        yield f"As {doubt}, none was used; choose with {options}."
+        which, options = choices(role, headers, positions)
+        yield f"As {which}, none was used; choose with {options}."

@@ -78,7 +78,7 @@ def assessed_original(value, kind):
     ("value", "kind", "r"),
     [
         (0.5, "Cohen's d", 0.5 / np.sqrt(0.25 + 50 * 48 / 25**2)),
-        (-0.5, "Hedges' g", -0.5 / np.sqrt(0.25 + 50 * 48 / 25**2)),
+        (-0.5 * 0.98427942, "Hedges' g", -0.5 / np.sqrt(0.25 + 50 * 48 / 25**2)),  # J(48)
         (np.exp(np.pi / np.sqrt(3)), "OR", 1 / np.sqrt(5)),
         (np.exp(-np.pi / np.sqrt(3)), "hazard ratio", -1 / np.sqrt(5)),
         (0.09, "etasq", 0.3),

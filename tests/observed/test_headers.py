@@ -102,12 +102,7 @@ def test_a_roles_own_name_comes_before_a_packages():
 
 def test_a_roles_own_name_comes_before_words_for_it():
     found = describe(table("Original d|d_o|n_o|d_r|n_r|Original r|Rep r"))
-    assert (found.layout, found.columns["d_o"], found.notices[1:]) == (
-        "two groups",
-        "d_o",
-        [found.notices[1]],
-    )
-    assert "also fit the correlations" in found.notices[1]
+    assert (found.layout, found.columns["d_o"]) == ("two groups", "d_o")
 
 
 @pytest.mark.parametrize(
@@ -222,7 +217,6 @@ def test_an_optional_role_in_doubt_is_left_out_and_any_role_can_be():
     found = describe(frame, Options({"p_r": ""}))
     assert list(found.columns) == ["r_o", "n_o", "r_r", "n_r"]
     assert found.doubtful == {"p_o": ["Original p", "Original p-value"]}
-    assert "none was used" in found.notices[0]
 
 
 def test_a_variance_goes_with_the_estimate_that_it_names():

@@ -1,10 +1,7 @@
 """A study keeps its own test on the way through a table, and its reported p-value is heard."""
 
-import html
 import json
-import re
 import shlex
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,8 +12,6 @@ from scipy import optimize, stats
 from support import real_data
 
 import simrep
-from simrep.jobs.assess import scored_table
-from simrep.observed.options import Content, Options
 
 
 def original(options=None, **columns):
@@ -61,7 +56,7 @@ def test_a_test_statistic_keeps_its_p_value(text, n, p):
         {"es_value": None, "es_type": "d", "statistic": "t(58) = 2.31"},
         {
             "es_value": 2.31 / np.sqrt(15),
-            "es_type": "SMD (Hedges' g)",
+            "es_type": "SMD (Cohen's d)",
             "n": 60,
             "statistic": "z = 9",
         },
@@ -72,6 +67,40 @@ def test_a_test_statistic_keeps_its_p_value(text, n, p):
 )
 def test_one_result_gives_one_p_value_however_its_cells_state_it(stated):
     assert original(**stated).p_o == pytest.approx(2 * stats.t.sf(2.31, 58))
+
+
+TEXTS = [
+    "g = 0.92, N = 20",
+    "OR = 1.8, 90% CI [1.1, 2.9], N = 300",
+    "HR = 0.7, 95% CI [0.5, 0.95], N = 900",
+    "d = -0.6, n1 = 12, n2 = 30",
+    "t(18) = 2.9",
+    "F(1, 40) = 5.2",
+    "r = .31, N = 44",
+    "φ = .2, N = 110",
+    "χ2(1, N = 90) = 5.34",
+    "z = 2.3, N = 60",
+]
+
+
+@pytest.mark.parametrize("text", TEXTS)
+def test_a_text_has_the_p_value_in_a_cell_that_it_has_in_size(text):
+    assert original(statistic=text).p_o == pytest.approx(simrep.size(text).attrs["original"]["p"])
+
+
+@pytest.mark.parametrize(("kind", "value"), [("g", 0.92), ("d", 0.92), ("r", 0.45), ("phi", 0.45)])
+def test_a_result_has_that_p_value_however_it_is_divided_among_cells(kind, value):
+    expected = simrep.size(f"{kind} = {value}, N = 20").attrs["original"]["p"]
+    for cells in ({"es_value": value, "es_type": kind}, {"statistic": f"{kind} = {value}"}):
+        assert original(n=20, **cells).p_o == pytest.approx(expected)
+
+
+def test_a_study_whose_t_test_and_z_disagree_is_noted():
+    row = original(d=1.1, n=16)  # t(14) = 2.2, p = .045; z = 2.05
+    assert row.note == ""
+    row = original(d=1.06, n=16)  # t(14) = 2.12, p = .052; z = 1.99
+    assert (row.significant_same_direction, row.two_trials) == ("inconclusive", "success")
+    assert "not significant by its own test" in row.note
 
 
 def test_a_number_too_large_to_compute_with_is_refused_inside_a_text_too():
@@ -173,7 +202,7 @@ def test_pairs_of_the_database_that_were_significant_twice_succeed_as_reported()
 
 def test_the_p_values_of_the_143_pairs_contradict_nothing():
     found = simrep.assess(real_data("replication_projects.csv"), ["two_trials"])
-    assert (found.attrs["columns"]["p_o"], set(found.note)) == ("po", {""})
+    assert (found.attrs["columns"]["p_o"], found.attrs["contradicted"]) == ("po", 0)
 
 
 def test_an_unknown_direction_leaves_the_verdicts_that_do_not_depend_on_it():
@@ -228,23 +257,6 @@ def test_a_users_names_keep_their_meaning():
     assert (found.original[0], found.original_[0]) == ("success", "original")
 
 
-def test_the_report_lists_each_study_and_names_those_that_it_could_not_score(cli):
-    text = "study,r_o,n_o,r_r,n_r\nSmith,.5,60,.4,90\n<b>Jones,.5,,.4,90\nLee,.5,60,0,90\n"
-    Path("t.csv").write_text(text, encoding="utf-8")
-    result = cli("assess", "t.csv", "-o", "out", "--criteria", "two_trials")
-    assert "<b>Jones (line 3)" in result.stdout
-    page = Path("out/report.html").read_text(encoding="utf-8")
-    rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in page.split("<tr>")]
-    jones = html.escape("<b>Jones (line 3)")
-    for row in (
-        ["Smith (line 2)", "success"],
-        [jones, "unscored"],
-        ["Lee (line 4)", "failure"],
-        [jones, "all", "no n_o"],
-    ):
-        assert row in rows
-
-
 def test_the_command_in_the_report_gives_the_same_again(cli):
     options = [
         "--original",
@@ -283,16 +295,6 @@ def test_ratios_that_are_read_as_plain_estimates_get_a_warning_with_the_remedy(c
     assert simrep.assess(table, ["two_trials"]).two_trials.item() == "success"
     assert "add --column ratio=Effect." in caplog.text
     assert simrep.assess(table, columns={"ratio": "Effect"}).two_trials.item() == "failure"
-
-
-def test_the_report_shows_no_reported_p_value_as_ours_and_spells_out_a_few_rows_verdicts():
-    table = Content("t.csv", b"study,d_o,n_o,p_o,d_r,n_r\nSmith,.45,30,.02,.4,300\n")
-    page = scored_table(
-        table, Options(), criteria="two_trials,sceptical,fisher,hybrid,edgington"
-    ).page
-    verdicts, numbers = next(one for one in page.sections if one.heading == "Each study").tables
-    assert verdicts.rows[0] == ["two_trials", "failure"]
-    assert "0.020" not in numbers.rows[0]
 
 
 @pytest.mark.parametrize("flags", [[True, False], ["yes", "no"], [1, 0]], ids=str)

@@ -9,9 +9,9 @@ import pandas as pd
 from simrep.errors import quoted
 from simrep.observed.formats import numbers
 from simrep.observed.formats.cells import as_words
-from simrep.observed.options import Options, Table
 from simrep.observed.recognise.headers import option
 from simrep.observed.recognise.roles import WORDS, stem
+from simrep.observed.recognise.study_table import StudyTable
 from simrep.setting import LARGEST
 from simrep.stats.arrays import Array, Mask
 
@@ -41,15 +41,15 @@ class Notes:
 class Columns:
     """`cells` is the table as it will be written: whatever was read as a number, in plain form."""
 
-    def __init__(self, table: Table, options: Options) -> None:
-        self.table, self.options = table, options
+    def __init__(self, table: StudyTable) -> None:
+        self.table, self.options = table, table.options
         self.cells = table.cells.copy(deep=False)
         self.notes = Notes(len(table.cells))
-        self.cautions: list[str] = []  # on the table as a whole
+        self.warnings: list[str] = []  # on the table as a whole
         numeric = [role for role in table.layout.columns if stem(role) not in _NOT_NUMBERS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
-        if options.decimal:
-            self.mark = numbers.DECIMALS[options.decimal]
+        if self.options.decimal:
+            self.mark = numbers.DECIMALS[self.options.decimal]
         elif table.semicolons or any(values is None for values in self._plain.values()):
             self.mark = numbers.decimal_mark(self._tokens(numeric), table.semicolons)
         else:
@@ -101,7 +101,7 @@ class Columns:
         self.notes.add(gaps[~blank], np.array(unread, dtype=object))
         if (is_code := np.isin(values, _MISSING_CODES)).any():
             self.notes.add(is_code, f"{header} looks like a code for a missing value")
-            self.cautions.append(
+            self.warnings.append(
                 f"Under {quoted(header)}, {values[is_code][0]:g} was read as a number. "
                 "If it stands for a missing value, empty those cells."
             )

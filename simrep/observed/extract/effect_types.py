@@ -1,17 +1,18 @@
-"""What a column of mixed effect sizes says: each row's type and value, and any test's sizes."""
+"""What a column of mixed effect sizes says: each row's type, value and sizes."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from simrep.errors import InputError
 from simrep.observed.extract.columns import Columns
-from simrep.observed.formats.cells import as_words, for_distinct
+from simrep.observed.formats.cells import as_words, folded, for_distinct
 from simrep.observed.formats.numbers import is_missing
-from simrep.observed.recognise.roles import folded
 from simrep.observed.recognise.vocabulary import quantities, studies_and_quantities
-from simrep.reported.parsing import Result, parse
+from simrep.reported.parsing import parse
+from simrep.reported.reading import read
 from simrep.setting import LARGEST
 from simrep.stats.arrays import Array, Mask
 
@@ -39,17 +40,17 @@ _TEST_AS_TYPE = re.compile(r"\w+\s*\([\d\s.,;=Nn]+\)")  # t(16), with its value 
 
 
 @dataclass(frozen=True)
-class Published:
-    """The effects of one study in each row. All but `kind` and `value` come from text."""
+class StatedEffects:
+    """One study in each row. Its text's own sizes come before those of other columns."""
 
     kind: Array  # one name for all its spellings; an unknown one in lower case
     value: Array
     df: Array
-    n: Array
+    n: Array  # that its text gives
     groups: Array
-    ends: Array
+    ends: Array  # of the 95% interval in its text
+    test: Array  # t and its degrees of freedom, where `simrep size` can read its text
     refusal: Array  # why a text could not be read
-    is_text: Mask
 
 
 def _kind(word: str) -> str:
@@ -89,21 +90,11 @@ def results_in(columns: Columns, end: str) -> tuple[Array, Array]:
     texts = np.where(is_text, values, "")
     in_two_cells = is_test & is_filled & ~is_text
     texts[in_two_cells] = types[in_two_cells] + "=" + values[in_two_cells]
-    tests = _tests(columns, end)
-    by_test = (tests != "") & ~(converts & is_filled & ~is_text)
+    tests = columns.words("statistic" + end)
+    by_test = ~for_distinct(is_missing, tests, bool) & ~(converts & is_filled & ~is_text)
     texts[by_test] = tests[by_test]
     rows = np.flatnonzero(texts != "")
     return rows, texts[rows]
-
-
-def _tests(columns: Columns, end: str) -> Array:
-    """Each row's test as text, from one cell or from several; empty where it has none."""
-    if "t" + end not in columns:
-        statistics = columns.words("statistic" + end)
-        return np.where(for_distinct(is_missing, statistics, bool), "", statistics)
-    t, df, n1, n2 = (columns.words(role + end) for role in ("t", "df", "n1", "n2"))
-    sizes = "; df = " + df if "df" + end in columns else "; n1 = " + n1 + "; n2 = " + n2
-    return np.where(for_distinct(is_missing, t, bool), "", "t = " + t + sizes)
 
 
 def stated_direction(columns: Columns, end: str) -> Array:
@@ -118,35 +109,48 @@ def stated_direction(columns: Columns, end: str) -> Array:
     return for_distinct(lambda word: directions.get(word, 0), words, int)
 
 
-def _numbers(result: Result) -> tuple[float | None, ...]:
-    ends: tuple[float | None, ...] = (None, None)
-    if result.interval and result.level in (None, 0.95):
-        ends = tuple(figure.value for figure in result.interval)
-    return result.value, result.df, result.n, *(result.groups or (None, None)), *ends
+def _in_text(text: str, sizes: str, mark: str) -> tuple[object, ...]:
+    """The kind, any refusal, and then the numbers of `StatedEffects`."""
+    try:
+        result = parse(text, mark)
+    except InputError as error:
+        return "", str(error).partition("; ")[0], *[None] * 9
+    is_95 = result.level in (None, 0.95)
+    ends = [end.value for end in result.interval] if result.interval and is_95 else [None] * 2
+    numbers = result.value, result.df, result.n, *(result.groups or [None] * 2), *ends
+    if any(abs(number or 0) > LARGEST for number in numbers):
+        return "", "a number in it is too large", *[None] * 9
+    test: tuple[float | None, ...] = None, None
+    with suppress(InputError):  # other columns may hold what it lacks
+        study = read(text if result.n else text + sizes).study
+        test = (study.z, np.inf) if study.df is None else (study.t, study.df)
+    is_paired = result.kind in ("d", "g") and result.design in ("paired", "one_sample")
+    return "d_z" if is_paired else result.kind, "", *numbers, *test
 
 
-def read_published(columns: Columns, end: str, required: Mask) -> Published:
-    def read(text: str) -> tuple[object, ...]:
-        try:
-            result = parse(text, columns.mark)
-        except InputError as error:
-            return "", str(error).partition("; ")[0], *[None] * 7
-        if any(abs(number or 0) > LARGEST for number in _numbers(result)):
-            return "", "a number in it is too large", *[None] * 7
-        is_paired = result.kind in ("d", "g") and result.design in ("paired", "one_sample")
-        return "d_z" if is_paired else result.kind, "", *_numbers(result)
-
-    rows, texts = results_in(columns, end)
+def read_stated(columns: Columns, end: str, required: Mask) -> StatedEffects:
     kind, refusal = for_distinct(_kind, columns.words("es_type" + end)), columns.blanks()
-    numbers, is_text = np.full((7, len(columns)), np.nan), np.zeros(len(columns), dtype=bool)
+    numbers = np.full((9, len(columns)), np.nan)
+    rows, texts = results_in(columns, end)
+    is_text = np.isin(np.arange(len(columns)), rows)
+    groups = np.array([columns.number(size + end, required=False) for size in ("n1", "n2")])
+    has_groups = (groups > 0).all(axis=0)
     if rows.size:
-        parsed = for_distinct(read, texts).T
-        kind[rows], refusal[rows], numbers[:, rows], is_text[rows] = *parsed[:2], parsed[2:], True
-    for role in ("statistic" + end, "t" + end):
-        if role in columns and "es_value" + end not in columns:
-            columns.notes.add(required & ~is_text, f"no {columns.header(role)}")
+        n, n1, n2 = (columns.words(size + end)[rows] for size in ("n", "n1", "n2"))
+        sizes = np.where(has_groups[rows], "; n1 = " + n1 + "; n2 = " + n2, "; N = " + n)
+        cells = texts + "\n" + sizes  # words hold no line break
+        found = for_distinct(lambda cell: _in_text(*cell.split("\n"), columns.mark), cells).T
+        kind[rows], refusal[rows], numbers[:, rows] = *found[:2], found[2:]
+
+    has_value = "es_value" + end in columns
     plain = columns.number("es_value" + end, required=required, skip=is_text)
-    value = np.where(is_text, numbers[0], plain)
-    return Published(
-        kind, value, numbers[1], numbers[2], numbers[3:5], numbers[5:], refusal, is_text
-    )
+    if "t" + end in columns:
+        by_t = ~is_text & ~(np.isin(kind, list(_SPELLINGS)) & np.isfinite(plain))
+        t = columns.number("t" + end, required=required & (not has_value), skip=~by_t)
+        by_t &= np.isfinite(t)
+        kind[by_t], plain[by_t] = "t", t[by_t]
+        numbers[1, by_t] = columns.number("df" + end, required=False)[by_t]
+    elif "statistic" + end in columns and not has_value:
+        columns.notes.add(required & ~is_text, f"no {columns.header('statistic' + end)}")
+    value, groups = np.where(is_text, numbers[0], plain), np.where(has_groups, groups, numbers[3:5])
+    return StatedEffects(kind, value, *numbers[1:3], groups, numbers[5:7], numbers[7:], refusal)

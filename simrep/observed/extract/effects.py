@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from simrep.models.estimates import Reported, Studies
+from simrep.reported.results import StudyResult
 from simrep.stats.arrays import Array, Mask
 
 
@@ -25,6 +26,10 @@ class Effects:
     direction: Array | None = None  # as stated against the original's: 1, -1, or 0 if unstated
     interval_se: Array | None = None  # what the reported interval implies, if `se` ignores it
     converted: dict[str, Array] = field(default_factory=dict)  # worked out on the way
+
+    @classmethod
+    def of(cls, result: StudyResult, **more: Any) -> "Effects":
+        return cls(result.estimate, result.se, result.t, result.df, **more)
 
 
 def joined(parts: Sequence[Effects]) -> Effects:

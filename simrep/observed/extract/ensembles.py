@@ -40,7 +40,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     effects, contradicted = read_effects(columns, "")
     rows = _sorted_out(columns, finding, marked)
     effects = with_originals_at(effects, rows.is_original)
-    columns.cautions += _cautions(rows, marked)
+    columns.warnings += _warnings(rows, marked)
     cells, name_column = shared_cells(columns, finding, first)
     findings = partial(
         Findings,
@@ -62,7 +62,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     notes = gathered_notes(columns, finding, ~usable)
     notes.add(k < 2, "fewer than two usable studies")
     notes.add(~has_original & (k >= 2), "without the original, only the Q tests apply")
-    if marked.any():  # otherwise one caution says it for all
+    if marked.any():  # otherwise one warning says it for all
         notes.add(finding[rows.by_default], "no row is marked as the original; the first was taken")
     originals = np.full(first.size, "", dtype=object)
     originals[finding[rows.is_original]] = rows.labels[rows.is_original]
@@ -97,7 +97,7 @@ def _first_of_each(finding: Array, among: Mask) -> Mask:
     return first
 
 
-def _cautions(rows: _Rows, marked: Mask) -> Iterator[str]:
+def _warnings(rows: _Rows, marked: Mask) -> Iterator[str]:
     count, total = int(rows.by_default.sum()), rows.finding.max() + 1
     if count:
         where = f" in {count:,} of the {total:,} findings" if count < total else ""

@@ -16,7 +16,7 @@ from simrep.observed.extract.pairs import paired
 from simrep.observed.extract.statements import d_of_groups, from_d
 from simrep.observed.formats.cells import categories, for_distinct
 from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES
-from simrep.observed.recognise.row_labels import Mark, mark_of, without_marks
+from simrep.observed.recognise.row_labels import RowKind, kind_of, without_kind
 from simrep.stats.arrays import Array, Mask
 
 MAX_GROUPS = 100
@@ -29,7 +29,7 @@ def read_groups(columns: Columns) -> Findings:
         raise columns.table.error(blank[0], f"every row needs a {columns.header('group')}")
     finding, first = findings_of(columns)
     group, first_of_group = categories(names)
-    study = (for_distinct(mark_of, columns.words("study"), int) == Mark.REPLICATION).astype(int)
+    study = (for_distinct(kind_of, columns.words("study"), int) == RowKind.REPLICATION).astype(int)
     # A slot is one group of one finding. The slots of a finding stand together.
     order = np.argsort(finding, kind="stable")
     slot = np.empty_like(order)
@@ -61,10 +61,10 @@ def has_two_studies(columns: Columns) -> bool:
     words, (finding, _) = columns.words("study"), findings_of(columns)
     if (blank := np.flatnonzero(words == "")).size:
         raise columns.table.error(blank[0], f"every row needs a {columns.header('study')}")
-    marks = for_distinct(mark_of, words, int)
-    keys = {"finding": finding, "is_replication": marks == Mark.REPLICATION}
-    studies = pd.DataFrame(keys | {"name": for_distinct(without_marks, words)}).drop_duplicates()
-    return bool((marks > Mark.NOTHING).all() and not studies.duplicated(list(keys)).any())
+    kinds = for_distinct(kind_of, words, int)
+    keys = {"finding": finding, "is_replication": kinds == RowKind.REPLICATION}
+    studies = pd.DataFrame(keys | {"name": for_distinct(without_kind, words)}).drop_duplicates()
+    return bool((kinds > RowKind.NOTHING).all() and not studies.duplicated(list(keys)).any())
 
 
 def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mask]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from simrep.observed.extract.columns import Columns
 from simrep.observed.recognise.roles import STUDY_OF
+from simrep.reported import results
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 
@@ -24,7 +25,7 @@ def read_interval(columns: Columns, end: str, value: Array) -> Array:
 
 
 def width_se(ends: Array) -> Array:
-    return np.where(ends[0] < ends[1], (ends[1] - ends[0]) / (2 * _Z), np.nan)
+    return np.where(ends[0] < ends[1], results.se_of_interval(*ends), np.nan)
 
 
 def se_of_interval(value: Array, ends: Array) -> Array:

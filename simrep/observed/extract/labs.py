@@ -9,17 +9,17 @@ from simrep.errors import InputError, listed, quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.finding_rows import constant_within, findings_of
 from simrep.observed.extract.groups import summaries_of
-from simrep.observed.formats.cells import categories
-from simrep.observed.options import Table
+from simrep.observed.formats.cells import categories, folded
 from simrep.observed.recognise.layouts import Layout
-from simrep.observed.recognise.roles import folded, words_of
+from simrep.observed.recognise.roles import words_of
+from simrep.observed.recognise.study_table import StudyTable
 from simrep.stats.arrays import Array
 
 _ROLES = ("mean1", "sd1", "n1", "mean2", "sd2", "n2")
 _CONTROLS = {"control", "ctrl", "ctl", "placebo", "baseline", "0"}
 
 
-def with_a_row_for_each_lab(columns: Columns) -> Table:
+def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
     """The columns that describe a whole lab are kept, since one may mark the original."""
     table, (finding, _) = columns.table, findings_of(columns)
     study, _ = categories(columns.words("study"))
@@ -36,12 +36,12 @@ def with_a_row_for_each_lab(columns: Columns) -> Table:
     roles |= {role: len(kept) + at for at, role in enumerate(_ROLES)}
 
     used = listed(quoted(columns.header(r)) for r in table.layout.columns if r not in naming)
-    notices = [*table.notices, f"Each lab's two groups were summed up from {used}: {order}."]
+    table = table.saying(f"Each lab's two groups were summed up from {used}: {order}.")
     if (gaps := np.flatnonzero(unusable)).size:
         example = f"line {table.lines[gaps[0]]} ({columns.notes.text[gaps[0]]})"
-        notices.append(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
+        table = table.saying(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
     layout = Layout("ensembles", "two groups", roles)
-    return replace(table, cells=cells, layout=layout, lines=table.lines[first], notices=notices)
+    return replace(table, cells=cells, layout=layout, lines=table.lines[first])
 
 
 def _sides(columns: Columns, finding: Array) -> tuple[Array, str]:

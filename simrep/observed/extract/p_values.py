@@ -9,9 +9,9 @@ import numpy as np
 from simrep.errors import InputError, quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effect_types import results_in
-from simrep.observed.formats.cells import for_distinct
+from simrep.observed.formats.cells import folded, for_distinct
 from simrep.observed.formats.numbers import is_missing, rounding, to_number
-from simrep.observed.recognise.roles import folded, words_of
+from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.row_labels import YES
 from simrep.reported.parsing import parse
 from simrep.reported.terms import split

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
@@ -20,6 +19,7 @@ from simrep.observed.formats.numbers import rounding
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
+from simrep.stats.student import two_sided_p
 
 _SIGNS = {BELOW: "<", EXACTLY: "=", ABOVE: ">"}
 # Tests of the same data differ a little, as Welch's and Student's do. This much of z is allowed.
@@ -42,9 +42,8 @@ def checked_against_p(columns: Columns, end: str, effects: Effects) -> tuple[Eff
 
 
 def _our_p(effects: Effects) -> Array:
-    if effects.t is None or effects.df is None:
-        return np.asarray(special.erfc(abs(effects.estimate / effects.se) / np.sqrt(2)))
-    return np.asarray(2 * special.stdtr(effects.df, -abs(effects.t)))
+    t = effects.estimate / effects.se if effects.t is None else effects.t
+    return two_sided_p(t, effects.df)
 
 
 def _our_zs(effects: Effects) -> tuple[Array, Array]:

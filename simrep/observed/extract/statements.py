@@ -23,9 +23,9 @@ from simrep.observed.extract.intervals import (
 )
 from simrep.observed.extract.precision import checked_against_p
 from simrep.observed.recognise.roles import STUDY_OF
+from simrep.reported import results
 from simrep.scenario.derive import MAX_Z
 from simrep.stats.arrays import Array, Mask
-from simrep.stats.effect_sizes import cohen_d, d_standard_error, log_odds_ratio
 
 AS_CORRELATIONS = ("correlations", "effect sizes")  # their estimates are Fisher's z
 
@@ -54,7 +54,7 @@ def _estimates(columns: Columns, end: str) -> Effects:
     columns.notes.add(lopsidedness(estimate, ends) > 0.1, remark)
     if look_like_ratios(estimate, ends) or names_a_ratio(columns):
         header = quoted(columns.header("estimate" + end))
-        columns.cautions.append(
+        columns.warnings.append(
             f"The values under {header} look like ratios, but were tested against 0 and not 1. "
             "If they are ratios, give their logarithms; or, with their intervals, "
             f"add {columns.option('estimate' + end, 'ratio' + end)}."
@@ -90,17 +90,15 @@ def d_of_groups(first: Array, second: Array, notes: Notes, study: str) -> Array:
     """Cohen's d from two groups' mean, SD and size."""
     flat = (first[1] <= 0) & (second[1] <= 0) | (first[1] < 0) | (second[1] < 0)
     notes.add(flat, f"the {study}'s SDs must be above 0")
-    with np.errstate(all="ignore"):  # impossible sizes get their note later
-        d = cohen_d(*first, *second)
+    d = results.d_of_means(*first, *second)
     return np.where(flat | ~(abs(d) < MAX_Z), np.nan, d)
 
 
 def from_d(d: Array, groups: Array, notes: Notes, study: str) -> Effects:
     small = (groups < 1).any(axis=0) | (groups.sum(axis=0) <= 3)
     notes.add(small, f"the {study}'s n is 3 or less, or a group is empty")
-    n1, n2 = groups = np.where(small, np.nan, groups)
-    t = d * np.sqrt(n1 * n2 / (n1 + n2))
-    return Effects(d + 0.0, d_standard_error(d, n1, n2), t, n1 + n2 - 2, groups)
+    groups = np.where(small, np.nan, groups)
+    return Effects.of(results.of_d(d + 0.0, *groups), groups=groups)
 
 
 def _group(columns: Columns, suffix: str) -> Array:
@@ -136,8 +134,7 @@ def _one_group(columns: Columns, end: str) -> Effects:
         sd = columns.number("sd_difference" + end)
         sd = columns.refuse(sd, sd <= 1e-60, f"the {STUDY_OF[end]}'s SD must be above 0")
         d, interval_se = columns.number("mean_difference" + end) / sd, None
-    se = np.sqrt(1 / n + d**2 / (2 * n))
-    return Effects(d, se, d * np.sqrt(n), n - 1, interval_se=interval_se)
+    return Effects.of(results.of_dz(d, n), interval_se=interval_se)
 
 
 def _counts(columns: Columns, end: str) -> Effects:
@@ -155,5 +152,5 @@ def _counts(columns: Columns, end: str) -> Effects:
     counts = columns.refuse(counts, impossible, reason)
     has_zero = ((events == 0) | (events == sizes)).any(axis=0) & ~impossible
     columns.notes.add(has_zero, f"the {study} has a count of 0, so 0.5 was added to all four")
-    events1, n1, events2, n2 = counts
-    return Effects(*log_odds_ratio(events1, events2, n1, n2))
+    result = results.of_counts(*counts)
+    return Effects(result.estimate, result.se)

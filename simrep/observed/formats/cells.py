@@ -1,5 +1,6 @@
 """A column's cells as words, with the work done once for each distinct one."""
 
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -7,8 +8,18 @@ import numpy as np
 import pandas as pd
 
 from simrep.observed.formats.sheet import tidy
-from simrep.observed.recognise.roles import folded
 from simrep.stats.arrays import Array
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_SAME_MARK = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212\u2018\u2019", "------''")
+
+
+def folded(text: object) -> str:
+    """One spelling for all that differ only in case, spacing or Unicode form."""
+    plain = str(text)
+    if not plain.isascii():
+        plain = unicodedata.normalize("NFKC", plain).translate(_INVISIBLE | _SAME_MARK)
+    return " ".join(plain.split()).casefold()
 
 
 def as_words(column: pd.Series) -> Array:

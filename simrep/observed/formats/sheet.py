@@ -42,7 +42,7 @@ class Sheet:
     lines: Array  # where each row stands in its file
     semicolons: bool = False
     labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)  # of codes, by column
-    notices: Sequence[str] = ()
+    how_read: Sequence[str] = ()
 
 
 Sheets: TypeAlias = Mapping[str, Callable[[], Sheet]]

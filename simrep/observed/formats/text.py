@@ -48,7 +48,7 @@ def _read(content: bytes, source: Source) -> Sheet:
     rows = _rows(_with_standard_quotes(text, delimiter, position), delimiter, position + 1, origin)
     is_legacy = encoding == LEGACY_ENCODING and not source.encoding
     sheet = from_rows(names, rows, origin)
-    return replace(sheet, semicolons=delimiter == ";", notices=[_LEGACY] if is_legacy else [])
+    return replace(sheet, semicolons=delimiter == ";", how_read=[_LEGACY] if is_legacy else [])
 
 
 def _lines(text: str, skip: int = 0) -> Iterator[str]:

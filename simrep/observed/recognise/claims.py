@@ -38,21 +38,21 @@ class Basis(IntEnum):
     IMPLIED = 4
 
 
-class Claim(NamedTuple):
+class RoleClaim(NamedTuple):
     basis: Basis
     positions: list[int]
 
 
 def claims_of(
     headers: Sequence[object], chosen: Mapping[str, int], wordy: Collection[int] = ()
-) -> dict[str, Claim]:
+) -> dict[str, RoleClaim]:
     """For each role, the columns with the best reason to play it. `wordy` ones hold no number."""
-    claims = {role: Claim(Basis.CHOSEN, [at]) for role, at in chosen.items()}
+    claims = {role: RoleClaim(Basis.CHOSEN, [at]) for role, at in chosen.items()}
 
     def claim(role: str, basis: Basis, at: int) -> None:
         is_implausible = basis > Basis.NAMED and at in wordy and stem(role) not in WORDS
         if at not in chosen.values() and not is_implausible:
-            best = claims.setdefault(role, Claim(basis, []))
+            best = claims.setdefault(role, RoleClaim(basis, []))
             if best.basis == basis and at not in best.positions:
                 best.positions.append(at)
 
@@ -70,7 +70,7 @@ def claims_of(
     for role in (role for role in FOR_BOTH if role in claims):
         basis = Basis.CHOSEN if role in chosen else Basis.IMPLIED
         for end in SUFFIXES:
-            claims.setdefault(role + end, Claim(basis, claims[role].positions))
+            claims.setdefault(role + end, RoleClaim(basis, claims[role].positions))
     return claims
 
 

@@ -31,9 +31,9 @@ def taken_apart(sheet: Sheet) -> Sheet:
             is_sd = match["inside"].upper() == "SD"
             headers.append(_MEAN.sub("SD", headers[at]) if is_sd else header)
             divided.append(quoted(header))
-    notices = (
-        [*sheet.notices, f"Each cell under {listed(divided)} was read as two."]
+    how_read = (
+        [*sheet.how_read, f"Each cell under {listed(divided)} was read as two."]
         if divided
-        else sheet.notices
+        else sheet.how_read
     )
-    return replace(sheet, cells=cells.set_axis(headers, axis=1), notices=notices)
+    return replace(sheet, cells=cells.set_axis(headers, axis=1), how_read=how_read)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.observed.recognise.roles import normal_form
+from simrep.quoting import command_line
 
 
 def distinct(headers: Sequence[object]) -> list[str]:
@@ -44,14 +45,14 @@ def position_of(header: str, headers: Sequence[object]) -> int:
 def option(role: str, headers: Sequence[object], at: int | None) -> str:
     """A --column option that can be pasted into any shell."""
     header = "HEADER" if at is None else distinct(headers)[at]
-    if at is not None and (re.search(r'["$`\\!%]', header) or not header.isprintable()):
+    if at is not None and (re.search(r'["“”„$`\\!%]', header) or not header.isprintable()):
         header = f"#{at + 1}"
-    is_plain = re.fullmatch(r"[\w.-]+", header)
-    return f"--column {role}={header}" if is_plain else f'--column "{role}={header}"'
+    return command_line(["--column", f"{role}={header}"])
 
 
 def choices(role: str, headers: Sequence[object], positions: Sequence[int]) -> tuple[str, str]:
     """That several columns could play a role, and the options that choose among them."""
     names, shown = distinct(headers), positions[:6]
-    doubt = f"the columns {listed(quoted(names[at]) for at in shown)} could each be {role}"
-    return doubt, listed((option(role, headers, at) for at in shown), "or")
+    columns = listed(quoted(names[at]) for at in shown)
+    options = listed((option(role, headers, at) for at in shown), "or")
+    return f"the columns {columns} could each be {role}", options

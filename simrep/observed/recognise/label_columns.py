@@ -3,22 +3,22 @@
 import numpy as np
 
 from simrep.observed.formats.cells import as_words, categories
-from simrep.observed.options import Table
 from simrep.observed.recognise.header_row import is_wordy
 from simrep.observed.recognise.headers import option
 from simrep.observed.recognise.row_labels import flag_of
+from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.vocabulary import FINDING_LABELS, LAB_LABELS, LABELS, squeezed
 from simrep.stats.arrays import Array, Mask
 
 
-def numbered(table: Table, at: int | None) -> Array:
+def numbered(table: StudyTable, at: int | None) -> Array:
     """Each row's category in a column; without a column, all rows are alike."""
     if at is None:
         return np.zeros(len(table.cells), dtype=int)
     return categories(as_words(table.cells.iloc[:, at]))[0]
 
 
-def free_columns(table: Table) -> list[int]:
+def free_columns(table: StudyTable) -> list[int]:
     """Those without a role in the arithmetic, from the likeliest to mark an original on."""
     roles = table.layout.columns
     first = [roles[role] for role in ("original", "study") if role in roles]
@@ -26,12 +26,12 @@ def free_columns(table: Table) -> list[int]:
     return [*first, *rest]
 
 
-def headed(table: Table, headers: tuple[str, ...]) -> list[int]:
+def headed(table: StudyTable, headers: tuple[str, ...]) -> list[int]:
     """The free columns that have one of these headers."""
     return [at for at in free_columns(table) if squeezed(table.cells.columns[at]) in headers]
 
 
-def label_columns(table: Table) -> set[int]:
+def label_columns(table: StudyTable) -> set[int]:
     """Those that name studies by their header, or else the first two that hold words."""
     named = set(headed(table, LABELS))
     if "study" in table.layout.columns:
@@ -40,7 +40,7 @@ def label_columns(table: Table) -> set[int]:
     return named or {at for at in wordy[:2] if not flag_of(table.cells.columns[at])}
 
 
-def naming_the_studies(table: Table) -> int | None:
+def naming_the_studies(table: StudyTable) -> int | None:
     """A column of words that tells apart the studies of every finding."""
     finding = numbered(table, table.layout.columns.get("finding"))
     for at in sorted(label_columns(table) - set(table.layout.columns.values())):
@@ -49,7 +49,7 @@ def naming_the_studies(table: Table) -> int | None:
     return None
 
 
-def dividing_the_originals(table: Table, marked: Mask) -> int | None:
+def dividing_the_originals(table: StudyTable, marked: Mask) -> int | None:
     """A column that puts several originals into findings of their own, with other studies.
 
     Of several, the best has each lab once in a finding, and then a header such as "effect".
@@ -66,7 +66,7 @@ def dividing_the_originals(table: Table, marked: Mask) -> int | None:
     return max(merits, key=merits.__getitem__, default=None)
 
 
-def dividing_the_labs(table: Table) -> int | None:
+def dividing_the_labs(table: StudyTable) -> int | None:
     """Where labs come several times, a column such as "experiment" in which each comes once."""
     for labs in (numbered(table, at) for at in headed(table, LAB_LABELS)):
         for at in _possible_findings(table) if labs.max() + 1 < labs.size else ():
@@ -75,13 +75,13 @@ def dividing_the_labs(table: Table) -> int | None:
     return None
 
 
-def finding_option(table: Table) -> str:
+def finding_option(table: StudyTable) -> str:
     """The option that would divide the rows into findings, with a column where one stands out."""
     at = next(iter(_possible_findings(table)), None)
-    return option("finding", list(table.cells.columns), at)
+    return option("finding", table.headers, at)
 
 
-def _possible_findings(table: Table) -> list[int]:
+def _possible_findings(table: StudyTable) -> list[int]:
     """The columns that are headed like findings, and have at least two rows to a value."""
     of_groups = table.layout.columns["study"] if table.layout.name == "groups" else None
     return [

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import NamedTuple
 
 from simrep.errors import InputError, unknown
-from simrep.observed.recognise.claims import Basis, Claim, claims_of
+from simrep.observed.recognise.claims import Basis, RoleClaim, claims_of
 from simrep.observed.recognise.guesses import Hint, guessed, hints_of
 from simrep.observed.recognise.headers import position_of
 from simrep.observed.recognise.roles import (
@@ -29,6 +29,35 @@ _CANDIDATES = (
     *(("ensembles", name) for name in STATEMENTS if name != "estimates"),
 )
 _GIVING_PRECISION = {"n", "n1", "lower", "ci", "statistic"}  # to mixed effect sizes
+
+
+class Nearness(NamedTuple):
+    """How near a layout is to fitting. Here and below, a field outweighs all that follow it."""
+
+    roles_chosen: int
+    is_complete: bool
+    roles_found: float  # less those that are missing; one with a likely column counts for ¾
+    columns_used: int
+    is_of_d: bool  # pairs of d come with n more often than with a standard error
+
+
+class _LayoutRank(NamedTuple):
+    """Which of several layouts that fit is meant. Among equals, the first of _CANDIDATES."""
+
+    roles_chosen: int
+    has_sign: bool  # tables often give a t without one, so an effect size beside it comes first
+    is_named: bool  # unless n must be halved: a lab's own standard error is better than that
+    has_types: bool  # which show that "Effect size" is not one kind of estimate
+
+
+class _WayRank(NamedTuple):
+    """Which of a layout's ways to state a study is meant. Among equals, the first."""
+
+    is_complete: bool
+    roles_chosen: int
+    is_named: bool = False
+    has_one_column_each: bool = False
+    share_found: float = 0  # of an incomplete way's roles, counting the other study's too
 
 
 @dataclass(frozen=True)
@@ -55,14 +84,17 @@ class Layout:
         return not self.missing and not self.doubtful
 
     @property
-    def nearness(self) -> tuple[float, ...]:
-        """Needed roles count for it, those with a likely column a little less, others against."""
+    def nearness(self) -> Nearness:
         likely = sum(at is not None for at in self.missing.values())
         found = len(set(self.needed) - {*self.missing, "study"})  # any table names its studies
         absent = len(self.missing) - likely
-        score = found + 0.75 * likely - absent if found + likely else -math.inf
-        is_of_d = not {"d_o", "dz_o"}.isdisjoint(self.columns)  # pairs of d mostly come with n
-        return self.chosen, not self.missing, score, len(self.columns), is_of_d
+        return Nearness(
+            roles_chosen=self.chosen,
+            is_complete=not self.missing,
+            roles_found=found + 0.75 * likely - absent if found + likely else -math.inf,
+            columns_used=len(self.columns),
+            is_of_d=not {"d_o", "dz_o"}.isdisjoint(self.columns),
+        )
 
 
 def roles_of(name: str, statement: str) -> Statement:
@@ -108,7 +140,7 @@ def recognise(
     fitting = [layout for layout in layouts if layout.fits]
     if not fitting:
         return _nearest(layouts, claims, hints_of(headers, wordy, tests))
-    best = max(fitting, key=_preference)
+    best = max(fitting, key=_layout_rank)
     rivals = (one for one in layouts if not one.missing and _is_rival(one, best))
     return replace(best, also_fits=[one.statement for one in rivals])
 
@@ -120,16 +152,15 @@ def _is_rival(layout: Layout, best: Layout) -> bool:
     return is_alike and is_plausible and layout.statement != best.statement
 
 
-def _preference(layout: Layout) -> tuple[int, ...]:
-    """Which of several layouts that fit is meant. Among equals, the first of _CANDIDATES."""
-    # A lab's own standard error is better than one from an n that is taken as two equal groups.
-    assumes_groups = layout.statement == "two groups" and "n" in layout.needed
-    # A column of types shows that "Effect size" is not one kind of estimate.
+def _layout_rank(layout: Layout) -> _LayoutRank:
     roles = set(map(stem, layout.columns))
-    has_types = not layout.by_name and "es_type" in roles and bool(roles & _GIVING_PRECISION)
-    # Tables often give a t without its sign, so an effect size beside it comes first.
-    is_by_t = "t" in map(stem, layout.needed)
-    return layout.chosen, not is_by_t, layout.by_name and not assumes_groups, has_types
+    halves_n = layout.statement == "two groups" and "n" in layout.needed
+    return _LayoutRank(
+        roles_chosen=layout.chosen,
+        has_sign="t" not in map(stem, layout.needed),
+        is_named=layout.by_name and not halves_n,
+        has_types=not layout.by_name and "es_type" in roles and bool(roles & _GIVING_PRECISION),
+    )
 
 
 def _states_one_of_a_pair(layout: Layout) -> bool:
@@ -145,7 +176,7 @@ def _could_be_half_a_pair(layout: Layout) -> bool:
 
 
 def _nearest(
-    layouts: Sequence[Layout], claims: Mapping[str, Claim], hints: Mapping[int, Hint]
+    layouts: Sequence[Layout], claims: Mapping[str, RoleClaim], hints: Mapping[int, Hint]
 ) -> Layout:
     """Of all the ways in all the layouts the nearest to fitting, with guesses for what it lacks."""
     tried = []
@@ -156,12 +187,14 @@ def _nearest(
     return max(tried, key=lambda layout: layout.nearness)
 
 
-def _fit(name: str, statement: str, claims: Mapping[str, Claim], way: Sequence[str] = ()) -> Layout:
+def _fit(
+    name: str, statement: str, claims: Mapping[str, RoleClaim], way: Sequence[str] = ()
+) -> Layout:
     """The layout with each study stated in the given way, or else in its own best one."""
     ways, optional = roles_of(name, statement)
     needed, used, ends = [], [], suffixes_of(name)
     for end in ends:
-        best = way or max(ways, key=partial(_merit, claims=claims, end=end, ends=ends))
+        best = way or max(ways, key=lambda one: _way_rank(one, claims, end, ends))
         own = [role + end for role in best]
         needed += own
         used += [role for role in own if role in claims] + _without_halves(optional, claims, end)
@@ -180,20 +213,23 @@ def _fit(name: str, statement: str, claims: Mapping[str, Claim], way: Sequence[s
     return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
 
 
-def _merit(
-    way: Sequence[str], claims: Mapping[str, Claim], end: str, ends: Sequence[str]
-) -> tuple[float, ...]:
-    """How well the columns state one study in this way. If not wholly, the other's count too."""
+def _way_rank(
+    way: Sequence[str], claims: Mapping[str, RoleClaim], end: str, ends: Sequence[str]
+) -> _WayRank:
     own = [claims[role + end] for role in way if role + end in claims]
     chosen = sum(claim.basis == Basis.CHOSEN for claim in own)
     if len(own) < len(way):
-        return False, chosen, sum(role + one in claims for role in way for one in ends) / len(way)
-    is_named = all(claim.basis <= Basis.NAMED for claim in own)
-    is_settled = all(len(claim.positions) == 1 for claim in own)
-    return True, chosen, is_named, is_settled
+        found = sum(role + one in claims for role in way for one in ends)
+        return _WayRank(is_complete=False, roles_chosen=chosen, share_found=found / len(way))
+    return _WayRank(
+        is_complete=True,
+        roles_chosen=chosen,
+        is_named=all(claim.basis <= Basis.NAMED for claim in own),
+        has_one_column_each=all(len(claim.positions) == 1 for claim in own),
+    )
 
 
-def _without_halves(roles: Sequence[str], claims: Mapping[str, Claim], end: str) -> list[str]:
+def _without_halves(roles: Sequence[str], claims: Mapping[str, RoleClaim], end: str) -> list[str]:
     """The optional roles that are at hand. One group's size is of no use without the other's."""
     found = [role + end for role in roles if role + end in claims]
     for halves in ({"n1" + end, "n2" + end}, {"lower" + end, "upper" + end}):

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from simrep.errors import InputError, quoted
-from simrep.observed.formats.cells import as_words, for_distinct
-from simrep.observed.options import Options, Table
+from simrep.observed.formats.cells import as_words, folded, for_distinct
 from simrep.observed.recognise.header_row import is_wordy
 from simrep.observed.recognise.label_columns import (
     dividing_the_labs,
@@ -21,18 +20,18 @@ from simrep.observed.recognise.label_columns import (
     numbered,
 )
 from simrep.observed.recognise.layouts import chosen_roles
-from simrep.observed.recognise.roles import folded
-from simrep.observed.recognise.row_labels import Mark, flag_of, marks_in, strongest
+from simrep.observed.recognise.row_labels import RowKind, flag_of, kinds_in, likeliest_originals
+from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.vocabulary import KIND_LABELS, LABELS
 from simrep.stats.arrays import Array, Mask
 
 NONE, FIRST, MARKED = "none", "first", "marked"  # what --original takes beside a row's label
 
 
-class Doubt(IntEnum):
-    """How far a column's marks could mean something else, from the surest on."""
+class Sign(IntEnum):
+    """What shows a row to be the original, from the surest on."""
 
-    NONE = 0
+    PLAIN = 0
     PART_OF_LABEL = 1  # "Smith (original)"
     NO_REPLICATION = 2  # "Smith" among "Rep 1" and "Rep 2", or "no" under "replication"
     OTHER_COLUMN = 3  # "original" under "version"
@@ -45,16 +44,16 @@ class Marking:
     position: int
     rows: Mask
     is_label: bool  # it names the studies too
-    doubt: Doubt = Doubt.NONE
+    sign: Sign = Sign.PLAIN
 
 
-def with_originals(table: Table, options: Options) -> tuple[Table, Mask]:
+def with_originals(table: StudyTable) -> tuple[StudyTable, Mask]:
     """The table with the roles that its marks reveal, and the rows marked as originals."""
-    chosen = chosen_roles(options.columns)
-    marking = _marking(table, options.originals, chosen)
+    chosen, asked = chosen_roles(table.options.columns), table.options.originals
+    marking = _marking(table, asked, chosen)
     marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows
-    if marking and marking.doubt >= Doubt.NO_REPLICATION and not options.originals:
-        table = replace(table, notices=[*table.notices, _guess(table, marking)])
+    if marking and marking.sign >= Sign.NO_REPLICATION and not asked:
+        table = table.saying(_guess(table, marking))
     if "finding" not in table.layout.columns and "finding" not in chosen:
         table = _with_findings(table, marked)
 
@@ -63,39 +62,35 @@ def with_originals(table: Table, options: Options) -> tuple[Table, Mask]:
         roles["study"] = marking.position
     if marking and roles.get("study") != marking.position:
         roles["original"] = marking.position
-    table = _with_roles(table, roles)
+    table = table.with_roles(roles)
 
     has_names = "study" in roles and is_wordy(table.cells.iloc[:, roles["study"]])
     if not has_names and "study" not in chosen and (at := naming_the_studies(table)) is not None:
-        table = _with_roles(table, roles | {"study": at})
+        table = table.with_roles(roles | {"study": at})
     return table, marked
 
 
-def _with_roles(table: Table, roles: Mapping[str, int]) -> Table:
-    return replace(table, layout=replace(table.layout, columns=roles))
-
-
-def _with_findings(table: Table, marked: Mask) -> Table:
+def _with_findings(table: StudyTable, marked: Mask) -> StudyTable:
     """With a column for the findings, if the originals or the labs show which it must be."""
     at, reason = dividing_the_originals(table, marked), "it gives each one original"
     if at is None:
         at, reason = dividing_the_labs(table), "each lab then comes once in a finding"
     if at is None:
         return table
-    notice = (
+    sentence = (
         f"The column {quoted(str(table.cells.columns[at]))} was taken to name the findings, "
         f"since {reason}; --column finding=HEADER names another."
     )
     others = {role: own for role, own in table.layout.columns.items() if own != at}
-    return replace(_with_roles(table, {"finding": at} | others), notices=[*table.notices, notice])
+    return table.with_roles({"finding": at} | others).saying(sentence)
 
 
-def _marking(table: Table, asked: Sequence[str], chosen: Mapping[str, str]) -> Marking | None:
+def _marking(table: StudyTable, asked: Sequence[str], chosen: Mapping[str, str]) -> Marking | None:
     if labels := [label for label in asked if label not in (NONE, FIRST, MARKED)]:
         return _by_label(table, labels)
     if chosen.get("original") == "":
         return None
-    marking = min(_markings(table, chosen), key=lambda one: one.doubt, default=None)
+    marking = min(_markings(table, chosen), key=lambda one: one.sign, default=None)
     if marking is None and "original" in chosen:
         raise InputError(
             f"{table.origin}: nothing under {quoted(chosen['original'])} marks an original; "
@@ -104,7 +99,7 @@ def _marking(table: Table, asked: Sequence[str], chosen: Mapping[str, str]) -> M
     return marking
 
 
-def _by_label(table: Table, labels: Sequence[str]) -> Marking:
+def _by_label(table: StudyTable, labels: Sequence[str]) -> Marking:
     """The first column in which each label is a whole cell, or else part of one."""
     naming, wanted = label_columns(table), [folded(label) for label in labels]
     for is_whole in (True, False):
@@ -124,7 +119,7 @@ def _holding(cells: Array, label: str) -> Mask:
     return for_distinct(lambda cell: bool(pattern.search(cell)), cells, bool)
 
 
-def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
+def _markings(table: StudyTable, chosen: Mapping[str, str]) -> Iterator[Marking]:
     """The columns that mark originals.
 
     Any mark counts in a column that is about the studies' names or kinds. Another column needs
@@ -134,9 +129,13 @@ def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
     finding, of_kinds = numbered(table, roles.get("finding")), headed(table, KIND_LABELS)
     can_divide = "finding" not in roles and "finding" not in chosen
     for at in [roles["original"]] if is_chosen else free_columns(table):
-        marks = marks_in(table.cells.columns[at], table.cells.iloc[:, at], is_chosen)
+        kinds = kinds_in(table.cells.columns[at], table.cells.iloc[:, at], is_chosen)
         is_trusted = is_chosen or at in naming
-        rows = strongest(marks, finding) if is_trusted or at in of_kinds else marks == Mark.ORIGINAL
+        rows = (
+            likeliest_originals(kinds, finding)
+            if is_trusted or at in of_kinds
+            else kinds == RowKind.ORIGINAL
+        )
         if not rows.any() or rows.all():
             continue
         is_single = np.bincount(finding[rows]).max() == 1
@@ -145,25 +144,25 @@ def _markings(table: Table, chosen: Mapping[str, str]) -> Iterator[Marking]:
             or is_single
             or (can_divide and dividing_the_originals(table, rows) is not None)
         ):
-            doubt = Doubt.NONE if is_chosen else _doubt(table, at, marks)
-            yield Marking(at, rows, at in naming, doubt)
+            sign = Sign.PLAIN if is_chosen else _sign(table, at, kinds)
+            yield Marking(at, rows, at in naming, sign)
 
 
-def _doubt(table: Table, at: int, marks: Array) -> Doubt:
+def _sign(table: StudyTable, at: int, kinds: Array) -> Sign:
     flag = flag_of(table.cells.columns[at])
-    if flag == "_r" or marks.max() < Mark.PARTLY_ORIGINAL:
-        return Doubt.NO_REPLICATION
+    if flag == "_r" or kinds.max() < RowKind.PARTLY_ORIGINAL:
+        return Sign.NO_REPLICATION
     names = table.layout.columns.get("study"), naming_the_studies(table)
     is_about_studies = at in (*names, *headed(table, LABELS + KIND_LABELS))
-    if not (flag or is_about_studies or (marks == Mark.REPLICATION).any()):
-        return Doubt.OTHER_COLUMN
-    return Doubt.NONE if marks.max() == Mark.ORIGINAL else Doubt.PART_OF_LABEL
+    if not (flag or is_about_studies or (kinds == RowKind.REPLICATION).any()):
+        return Sign.OTHER_COLUMN
+    return Sign.PLAIN if kinds.max() == RowKind.ORIGINAL else Sign.PART_OF_LABEL
 
 
-def _guess(table: Table, marking: Marking) -> str:
+def _guess(table: StudyTable, marking: Marking) -> str:
     """That the original rests on a mark which could mean something else."""
     header = quoted(str(table.cells.columns[marking.position]))
-    says = "is no replication" if marking.doubt == Doubt.NO_REPLICATION else "is original"
+    says = "is no replication" if marking.sign == Sign.NO_REPLICATION else "is original"
     return (
         f"Line {table.lines[marking.rows][0]} was taken for an original, only because the column "
         f"{header} suggests that it {says}. The verdicts depend on that: --original LABEL names "

@@ -1,9 +1,10 @@
 """The roles that a column can play, and which of them together state a study."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from simrep.observed.formats.cells import folded
 
 SUFFIXES = ("_o", "_r")
 STUDY_OF = {"_o": "original", "_r": "replication", "": "study"}
@@ -136,21 +137,11 @@ def _names() -> dict[str, str]:
 
 
 NAMES = _names()
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
-_SAME_MARK = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212\u2018\u2019", "------''")
 
 
 def stem(role: str) -> str:
     """A role without its study's suffix."""
     return role if role in OF_A_STUDY or role in OF_A_ROW else role[:-2]
-
-
-def folded(text: object) -> str:
-    """One spelling for all that differ only in case, spacing or Unicode form."""
-    plain = str(text)
-    if not plain.isascii():
-        plain = unicodedata.normalize("NFKC", plain).translate(_INVISIBLE | _SAME_MARK)
-    return " ".join(plain.split()).casefold()
 
 
 def normal_form(header: object) -> str:

@@ -1,4 +1,4 @@
-"""The words and flags with which tables mark a row as the original, or as a summary."""
+"""The words and flags with which tables call a row the original, a replication or a summary."""
 
 import re
 from enum import IntEnum
@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from simrep.observed.formats.cells import as_words, for_distinct
-from simrep.observed.recognise.roles import folded, words_of
+from simrep.observed.formats.cells import as_words, folded, for_distinct
+from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.vocabulary import STUDY_WORDS, squeezed
 from simrep.stats.arrays import Array, Mask
 
@@ -34,7 +34,7 @@ _SUMMARY = re.compile(
 )
 
 
-class Mark(IntEnum):
+class RowKind(IntEnum):
     """What a cell says of its study."""
 
     SUMMARY = -1
@@ -44,17 +44,17 @@ class Mark(IntEnum):
     ORIGINAL = 3
 
 
-def mark_of(cell: str) -> Mark:
+def kind_of(cell: str) -> RowKind:
     words = words_of(cell[:300])
     text = " ".join(words)
     if _WHOLLY.fullmatch(text) or text == "o":
-        return Mark.ORIGINAL
+        return RowKind.ORIGINAL
     if text == "r" or not set(words).isdisjoint(STUDY_WORDS["_r"]):
-        return Mark.REPLICATION
+        return RowKind.REPLICATION
     if _SUMMARY.fullmatch(text):
-        return Mark.SUMMARY
+        return RowKind.SUMMARY
     is_original = _PARTLY.search(text) and not _DENIAL.search(text)
-    return Mark.PARTLY_ORIGINAL if is_original else Mark.NOTHING
+    return RowKind.PARTLY_ORIGINAL if is_original else RowKind.NOTHING
 
 
 def is_summary(label: str) -> bool:
@@ -62,10 +62,10 @@ def is_summary(label: str) -> bool:
     return bool(_SUMMARY.fullmatch(" ".join(words_of(label[:100]))))
 
 
-def without_marks(cell: str) -> str:
+def without_kind(cell: str) -> str:
     """What is left of a study's name, so that "rep" and "Replication study" are one."""
-    marks = {"o", "r", "study", *STUDY_WORDS["_o"], *STUDY_WORDS["_r"]}
-    return " ".join(word for word in words_of(cell) if word not in marks)
+    kinds = {"o", "r", "study", *STUDY_WORDS["_o"], *STUDY_WORDS["_r"]}
+    return " ".join(word for word in words_of(cell) if word not in kinds)
 
 
 def flag_of(header: object) -> str:
@@ -74,41 +74,41 @@ def flag_of(header: object) -> str:
     return next((end for end, words in STUDY_WORDS.items() if match and match[1] in words), "")
 
 
-def marks_in(header: object, column: pd.Series, is_chosen: bool) -> Array:
-    """Each cell's mark. A flag under a header that was chosen says yes to the original."""
+def kinds_in(header: object, column: pd.Series, is_chosen: bool) -> Array:
+    """Each cell's kind. A flag under a header that was chosen says yes to the original."""
     flag = flag_of(header) or "_o" * is_chosen
     if column.dtype.kind in "biuf" and not flag:
         return np.zeros(len(column), dtype=np.int8)
     words = as_words(column)
-    marks = _flag_marks(words, flag) if flag else None
-    return _word_marks(words) if marks is None else marks
+    kinds = _by_flags(words, flag) if flag else None
+    return _by_words(words) if kinds is None else kinds
 
 
-def _word_marks(words: Array) -> Array:
+def _by_words(words: Array) -> Array:
     """O and R mean nothing among other single letters, as where labs are called A to Z."""
-    marks, texts = for_distinct(mark_of, words, np.int8), for_distinct(folded, words)
+    kinds, texts = for_distinct(kind_of, words, np.int8), for_distinct(folded, words)
     is_letter = for_distinct(lambda text: len(text) == 1 and text.isalpha(), texts, bool)
     if set(texts[is_letter]) - {"o", "r"}:
-        marks[is_letter] = Mark.NOTHING
-    return marks
+        kinds[is_letter] = RowKind.NOTHING
+    return kinds
 
 
-def _flag_marks(words: Array, flag: str) -> Array | None:
+def _by_flags(words: Array, flag: str) -> Array | None:
     """Yes under "original", or no or 0 under "replication"; None if the column is no flag."""
     answers = for_distinct(folded, words)
     said = set(answers) - {""}
     if flag == "_o" and said <= YES | _NO:
-        return np.where(np.isin(answers, list(YES)), Mark.ORIGINAL, Mark.NOTHING)
+        return np.where(np.isin(answers, list(YES)), RowKind.ORIGINAL, RowKind.NOTHING)
     if flag == "_r" and all(answer in YES | _NO or answer.isdigit() for answer in said):
-        return np.where(np.isin(answers, list(_NO)), Mark.ORIGINAL, Mark.NOTHING)
+        return np.where(np.isin(answers, list(_NO)), RowKind.ORIGINAL, RowKind.NOTHING)
     return None
 
 
-def strongest(marks: Array, finding: Array) -> Mask:
-    """In each finding the plainest marks; failing any, the one row not called a replication."""
-    best = np.zeros(finding.max() + 1, dtype=marks.dtype)
-    np.maximum.at(best, finding, marks)
-    unmarked = marks == Mark.NOTHING
-    is_odd_one = unmarked & (np.bincount(finding, unmarked) == 1)[finding]
-    by_default = is_odd_one & (best == Mark.REPLICATION)[finding]
-    return np.asarray((marks >= Mark.PARTLY_ORIGINAL) & (marks == best[finding]) | by_default)
+def likeliest_originals(kinds: Array, finding: Array) -> Mask:
+    """In each finding the rows most plainly called so, or else the one that is no replication."""
+    best = np.zeros(finding.max() + 1, dtype=kinds.dtype)
+    np.maximum.at(best, finding, kinds)
+    unlabelled = kinds == RowKind.NOTHING
+    is_odd_one = unlabelled & (np.bincount(finding, unlabelled) == 1)[finding]
+    by_default = is_odd_one & (best == RowKind.REPLICATION)[finding]
+    return np.asarray((kinds >= RowKind.PARTLY_ORIGINAL) & (kinds == best[finding]) | by_default)

@@ -24,10 +24,10 @@ def assessed_table(
     at_the_end: Collection[str],
     in_input: Collection[str],
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The table, and a notice of any input column that had to be renamed.
+    """The table, and a sentence on any input column that had to be renamed.
 
-    The outcomes `at_the_end` follow the columns that release 0.1.0 wrote, which so keep their
-    places. Statistics `in_input` are there already.
+    The outcomes `at_the_end` follow the statistics, so that no column moves when a criterion is
+    added. Statistics `in_input` are there already.
     """
     labels = [scorer.chosen.label for scorer in scorers]
     words = np.array([*OUTCOMES, "inconclusive"], dtype=object)  # the last is for UNSCORED
@@ -64,11 +64,11 @@ def _changing(names: Sequence[str], _: bool) -> str:
 
 
 def _for_each_row(
-    marks: Mask, labels: Sequence[str], words: Callable[[Sequence[str], bool], str]
+    chosen: Mask, labels: Sequence[str], words: Callable[[Sequence[str], bool], str]
 ) -> Array:
-    """Words for the criteria that are marked in each row, made once for each set of them."""
-    text, rows = np.full(marks.shape[1], "", dtype=object), np.flatnonzero(marks.any(axis=0))
-    patterns, which = np.unique(marks[:, rows], axis=1, return_inverse=True)
+    """Words for the criteria that are chosen in each row, made once for each set of them."""
+    text, rows = np.full(chosen.shape[1], "", dtype=object), np.flatnonzero(chosen.any(axis=0))
+    patterns, which = np.unique(chosen[:, rows], axis=1, return_inverse=True)
     names = [words(np.array(labels)[pattern].tolist(), pattern.all()) for pattern in patterns.T]
     text[rows] = np.array(names, dtype=object)[which.ravel()]
     return text
@@ -82,8 +82,8 @@ def _making_room(cells: pd.DataFrame, added: Mapping[str, Array]) -> tuple[pd.Da
             while headers[position] in added or headers.count(headers[position]) > 1:
                 headers[position] += "_input"
             renamed.append(f"{header} as {headers[position]}")
-    notices = [f"Kept the input's {listed(renamed)}."] if renamed else []
-    return cells.set_axis(headers, axis=1), notices
+    how_read = [f"Kept the input's {listed(renamed)}."] if renamed else []
+    return cells.set_axis(headers, axis=1), how_read
 
 
 def typed(column: pd.Series) -> pd.Series:

@@ -12,7 +12,7 @@ from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array
 from simrep.stats.cochran_q import detectable_tau2
 from simrep.stats.student import two_sided_p
-from simrep.studies.pool import pool_of, pooled
+from simrep.studies.pool import POOLINGS, RANDOM, Pool, pool_of, pooled
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,17 @@ class Shared:
     assumed_tau: float = 0.0
     among: str = "all"
 
+    def pool(self, studies: Studies, *, has_original: bool = True) -> Pool:
+        """That of the replications."""
+        tau = np.array(self.assumed_tau)
+        return pool_of(studies, self.pooling, self.tau_method, tau, with_original=not has_original)
+
 
 def _replication(studies: Studies, shared: Shared) -> tuple[Array, Array, Array]:
     """The estimate, standard error and p-value of the replication, or of the pool of several."""
-    if shared.pooling == "fixed" or (shared.pooling == "random" and studies.k == 2):
+    if POOLINGS[shared.pooling].is_plain(studies.k - 1):
         return studies.r, studies.se_r, two_sided_p(*studies.tests()[1])
-    pool = pool_of(studies, shared.pooling, shared.tau_method, np.array(shared.assumed_tau))
+    pool = shared.pool(studies)
     return pool.estimate, pool.se, pool.p
 
 
@@ -49,7 +54,7 @@ def of_pair(studies: Studies, shared: Shared) -> dict[str, Array]:
 def of_pool(studies: Studies, shared: Shared) -> dict[str, Array]:
     """P_orig is Mathur and VanderWeele's, and so always takes the random-effects pool."""
     alpha = np.array(shared.alpha)
-    random = pooled(studies, "random", shared.tau_method, np.zeros(()), alpha)
+    random = pooled(studies, RANDOM.name, shared.tau_method, np.zeros(()), alpha)
     return {
         "p_r": _replication(studies, shared)[2],
         "tau2_r": np.broadcast_to(random.tau2_r, studies.o.shape),

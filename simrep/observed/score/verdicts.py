@@ -9,7 +9,7 @@ import numpy as np
 from simrep.criteria import BUILT_IN, CRITERIA, FIRST_24
 from simrep.criteria.criterion import OUTCOMES, outcome_codes
 from simrep.engine.task import check_decision
-from simrep.models.estimates import Reported, Studies
+from simrep.models.estimates import Studies
 from simrep.observed.extract.columns import Notes
 from simrep.observed.extract.findings import Findings, Part
 from simrep.observed.score import statistics
@@ -21,6 +21,7 @@ from simrep.stats.arrays import Array, Mask
 UNSCORED = len(OUTCOMES)
 _STUDIES_AT_ONCE = 2**15
 _UNKNOWN_SIGN = "the direction is unknown, so a criterion whose verdict depends on it is unscored"
+_Z = "the z = estimate/se that most criteria use"
 _OF_THE_ORIGINAL_ALONE = ("estimate_o", "corrected_o")
 
 
@@ -30,7 +31,7 @@ class Scorer(NamedTuple):
 
     @property
     def is_later(self) -> bool:
-        """Whether it came after the first release, so that its columns come after those."""
+        """Whether its columns follow the statistics of the first 24 criteria."""
         name = self.chosen.criterion.name
         return name not in FIRST_24 and CRITERIA.get(name) is BUILT_IN.get(name)
 
@@ -63,7 +64,7 @@ def score(findings: Findings, scorers: Sequence[Scorer], shared: Shared) -> Scor
     for part in _chunks(findings):
         own = _score_part(part, scorers, shared, findings.is_ensemble)
         if (unknown := part.unknown_sign).any() and part.has_original:
-            mirrored = _with_negative_original(_take_part(part, unknown))
+            mirrored = _with_negative_original(part.take(unknown))
             other = _score_part(mirrored, scorers, shared, findings.is_ensemble)
             _keep_agreement(own, other, unknown)
         own.notes.add(part.overruled_sign, "the stated direction overrules a replication's sign")
@@ -79,12 +80,13 @@ def _score_part(part: Part, scorers: Sequence[Scorer], shared: Shared, is_ensemb
     studies, everywhere = part.studies, slice(None)
     scores = Scores.blank(len(scorers), part.rows.size)
     complete = np.isfinite(studies.estimate + studies.se).all(axis=0)
-    whole = _take(studies, complete)
+    whole = part.take(complete).studies
     pair = studies if part.has_original else _after_a_gap(studies)
     is_all_compared = shared.among == "all" or not part.has_original
     compared = whole if is_all_compared else Studies(whole.estimate[1:], whole.se[1:])
 
     scores.record(statistics.of_pair(pair, shared), everywhere)
+    _note_split_tests(scores.notes, pair, shared)
     if is_ensemble and compared.k > 1:
         scores.record(statistics.of_heterogeneity(compared, shared), complete)
     for number, scorer in enumerate(scorers):
@@ -131,6 +133,22 @@ def _apply(
         scores.fragile[number, rows] = valid & (cautious != decided)
 
 
+def _note_split_tests(notes: Notes, studies: Studies, shared: Shared) -> None:
+    """Where a study is significant by its own test and not by z, or the other way round."""
+    alpha = np.array(shared.alpha)
+    own, by_z = np.array(studies.significant_by_t(alpha)), np.array(studies.significant(alpha))
+    for at, name in enumerate(("original", "replication")):
+        sides, has_z = slice(2 * at, 2 * at + 2), np.isfinite(studies.se[at])
+        by_test, by_error = own[sides].any(axis=0), by_z[sides].any(axis=0)
+        notes.add(
+            has_z & by_test & ~by_error,
+            f"the {name} is significant by its own test, but not by {_Z}",
+        )
+        notes.add(
+            by_error & ~by_test, f"the {name} is not significant by its own test, but is by {_Z}"
+        )
+
+
 def _keep_agreement(scores: Scores, other: Scores, rows: Mask) -> None:
     """Keep only what holds in these rows whichever sign the original had."""
     agree = scores.codes[:, rows] == other.codes
@@ -162,28 +180,4 @@ def _chunks(findings: Findings) -> Iterator[Part]:
     for part in findings.parts:
         step = max(_STUDIES_AT_ONCE // part.studies.k, 1)
         for at in range(0, part.rows.size, step):
-            yield _take_part(part, slice(at, at + step))
-
-
-def _take_part(part: Part, rows: Mask | slice) -> Part:
-    studies = _take(part.studies, rows)
-    return Part(
-        part.rows[rows],
-        studies,
-        part.unknown_sign[rows],
-        part.overruled_sign[rows],
-        part.has_original,
-    )
-
-
-def _take(studies: Studies, rows: Mask | slice) -> Studies:
-    def part(array: Any) -> Any:
-        return None if array is None else array[:, rows]
-
-    groups, reported = studies.groups, studies.reported
-    if groups:
-        groups = part(groups[0]), part(groups[1])
-    if reported:
-        reported = Reported(part(reported.effect), part(reported.lower), part(reported.upper))
-    estimate, se, t, df = map(part, (studies.estimate, studies.se, studies.t, studies.df))
-    return Studies(estimate, se, t=t, df=df, groups=groups, reported=reported)
+            yield part.take(slice(at, at + step))
