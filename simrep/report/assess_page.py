@@ -21,7 +21,7 @@ from simrep.wording import counted, percent
 _MOST_GROUPS = 12
 _MOST_FINDINGS = 40
 _POOL = ("estimate_o", "estimate_r", "se_r", "p_r", "tau2_r", "p_orig")
-_HETEROGENEITY = ("k", "q", "q_p", "tau2", "i2", "detectable_tau")
+_HETEROGENEITY = ("q", "q_p", "tau2", "i2", "detectable_tau")
 _ESTIMATED = ("tau2", "tau2_se", "lambda_hat", "lambda_se")
 
 
@@ -51,7 +51,7 @@ def assess_page(
         sources(chosen.criterion.citation for chosen in criteria),
         run_again(provenance, rerun),
     ]
-    return Page(name, "", finding, True, sections, warnings=assessment.cautions)
+    return Page(name, "", finding, True, sections, warnings=assessment.warnings)
 
 
 def _pictures(assessment: Assessment, overall: pd.DataFrame) -> Iterator[Picture]:
@@ -105,7 +105,10 @@ def _ensembles(assessment: Assessment) -> Section:
         return Section("Ensembles")
     rows = np.arange(min(len(scored), _MOST_FINDINGS))
     names = pd.DataFrame({"finding": row_names(findings, rows)})
-    originals = names.assign(original=[label or "none" for label in findings.originals[rows]])
+    originals = names.assign(
+        k=findings.converted["k"][rows],
+        original=[label or "none" for label in findings.originals[rows]],
+    )
     scale = ", as Fisher's z" if findings.fisher else ""
     more = f" (the first {rows.size} of {len(scored):,})" if len(scored) > rows.size else ""
     pool = f"Originals, and their replications under {assessment.shared.pooling} pooling{scale}"
@@ -126,7 +129,7 @@ def _disagreements(disputed: pd.DataFrame) -> Section:
 
 
 def _reading(assessment: Assessment) -> Section:
-    paragraphs = [assessment.reading, *assessment.notices]
+    paragraphs = [assessment.reading, *assessment.how_read]
     if "study1" in assessment.findings.converted:
         paragraphs.append(
             "In each comparison the first study takes the original's place. The comparisons share "

@@ -28,9 +28,9 @@ def numbers(
 ) -> Table:
     """The named rows' numbers that were scored from. An input's own p_o is not among them."""
     known = [name for name in wanted if name in assessment.statistics]
-    values = assessment.table.head(len(names))[known].apply(pd.to_numeric, errors="coerce")
+    values = {name: assessment.statistics[name][: len(names)] for name in known}
     formats = {name: bare_p if name in _P_VALUES else partial(number, digits=3) for name in known}
-    return table(caption, names.join(values.reset_index(drop=True)), MOST_ROWS, **formats)
+    return table(caption, names.assign(**values), MOST_ROWS, **formats)
 
 
 def verdicts(assessment: Assessment) -> Section:

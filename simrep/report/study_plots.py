@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, unknown
-from simrep.observed.assessment import read_findings
+from simrep.observed.assessment import findings_in
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.row_names import row_names
 from simrep.observed.options import Options, TableSource
+from simrep.observed.recognise.opening import open_table
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import words
@@ -60,7 +61,7 @@ def forest(table: TableSource, ax: Axes | None = None, *, finding: str | None = 
 
     It shows the first 40 pairs, or the studies of one ensemble: `finding`, or else the first.
     """
-    columns, findings = read_findings(table, Options())
+    columns, findings = findings_in(open_table(table, Options()))
     row = 0
     if finding is not None:
         names = []
@@ -100,10 +101,10 @@ def _forest_of_pairs(findings: Findings, ax: Axes | None) -> tuple[Axes, list[st
 def _forest_of_ensemble(
     findings: Findings, ax: Axes | None, row: int
 ) -> tuple[Axes, list[str], str]:
-    part = next((part for part in findings.parts if row in part.rows), None)
+    part = findings.part_of(row)
     if part is None or part.labels is None:
         raise InputError("this finding has fewer than two usable studies")
-    studies, shown = part.studies, (slice(MOST_FOREST_ROWS), np.searchsorted(part.rows, row))
+    studies, shown = part.studies, (slice(MOST_FOREST_ROWS), 0)
     estimate, se = studies.estimate[shown], studies.se[shown]
     y, first = np.arange(len(estimate)), int(part.has_original)
     names = part.labels[shown].tolist()

@@ -12,9 +12,8 @@ from simrep.app.view import MAX_UPLOAD, Answer, Question, View
 from simrep.app.views.roles import chosen_columns, layout_options, table_fields
 from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
-from simrep.errors import InputError
 from simrep.jobs.assess import Scored, scored_table
-from simrep.observed.description import Description, describe
+from simrep.observed.description import Description, TableError
 from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
 from simrep.report import assess_rows
 from simrep.report.page import Page, Section, Table
@@ -85,15 +84,16 @@ def _groups() -> list[Group]:
 
 
 def _answer(question: Question) -> Answer:
-    content, reading = question.upload or _example(), _options(question.form)
-    description = describe(content, reading)
-    preview, fields = _preview(content, description), table_fields(description, question.form.given)
+    content = question.upload or _example()
     try:
-        scored = _scored(question, content, reading)
-    except InputError as error:  # its columns are still shown, to choose among
-        advice = parts.lead(_CHOOSE) if description.missing or description.doubtful else None
-        return Answer("", [advice, preview], fields=fields, refusal=str(error))
+        scored = _scored(question, content)
+    except TableError as error:  # its columns are still shown, to choose among
+        table = error.description
+        advice = parts.lead(_CHOOSE) if table.missing or table.doubtful else None
+        fields = table_fields(table, question.form.given)
+        return Answer("", [advice, _preview(content, table)], fields=fields, refusal=str(error))
 
+    table = scored.assessment.description
     write = partial(write_csv, parts=[scored.assessment.table])
     verdicts = parts.download("assessed.csv", "Download the verdicts", write)
     files = [verdicts, parts.report_file(lambda: scored.page)]
@@ -102,11 +102,11 @@ def _answer(question: Question) -> Answer:
         parts.opening(scored.page),
         parts.buttons(files),
         _picture(scored.page, narrow=question.narrow),
-        preview,
+        _preview(content, table),
         list(map(parts.section, _sections(scored))),
         parts.for_a_terminal(scored.command),
     ]
-    return Answer(scored.page.finding[0], body, files, fields)
+    return Answer(scored.page.finding[0], body, files, table_fields(table, question.form.given))
 
 
 def _example() -> Content:
@@ -126,12 +126,12 @@ def _options(form: Form) -> Options:
     )
 
 
-def _scored(question: Question, content: Content, reading: Options) -> Scored:
+def _scored(question: Question, content: Content) -> Scored:
     form = question.form
     ticked = form.values()["criteria"]
     return scored_table(
         content,
-        reading,
+        _options(form),
         criteria=_ALL.value if _ALL.value in ticked else ",".join(ticked),
         settings=form.written().get("parameters", {}),
         by=form.given.get("by") or None,
