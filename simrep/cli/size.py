@@ -56,18 +56,8 @@ def size(
     as_json: shell.Json = False,
 ) -> None:
     """Find how many participants the replication of a reported result needs."""
+    asked = {name: value for name, value in locals().items() if name not in ("output", "as_json")}
     from simrep.jobs.size import size_replication
     from simrep.planning.size.sizing import sizing_of
 
-    sizing = sizing_of(
-        result,
-        design=design,
-        power=power,
-        alpha=alpha,
-        assurance=assurance,
-        field=field,
-        sesoi=sesoi,
-        n=n,
-        rule=rule,
-    )
-    shell.conclude(size_replication(sizing, output), as_json=as_json)
+    shell.conclude(size_replication(sizing_of(**asked), output), as_json=as_json)

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import special
 
 from simrep.stats.arrays import Array, Number
-from simrep.stats.normal import ndtr
 from simrep.wording import plain
 
 
@@ -44,13 +43,6 @@ class Field:
         chance = special.softmax(np.log(weight) - (np.log(total) + z**2 / total) / 2, axis=0)
         kept = 1 - noise / total
         return chance, kept * z, np.broadcast_to(kept * noise, chance.shape)
-
-    def power(self, z: Number, c: Number, critical: Number) -> Array:
-        """The chance that a replication of relative size c is significant in the direction of z."""
-        z, c = np.broadcast_arrays(z, c)
-        chance, mean, variance = self.posterior(abs(z))
-        each = ndtr((np.sqrt(c) * mean - critical) / np.sqrt(1 + c * variance))
-        return np.asarray((chance * each).sum(axis=0))
 
 
 FIELDS = {

@@ -1,14 +1,14 @@
 """The report on the size of a replication."""
 
 import math
-import re
-import shlex
 from collections.abc import Iterator
 
 from simrep.planning.size import prose
 from simrep.planning.size.sizing import Sizing
 from simrep.priors import RULES
+from simrep.quoting import command_line
 from simrep.report.page import Page, Picture, Section, Table, sources
+from simrep.report.words import words
 from simrep.reported.wording import effect_digits
 from simrep.version import __version__
 from simrep.wording import percent
@@ -22,7 +22,7 @@ _NEXT = (
 
 def rules_table(sizing: Sizing) -> Table:
     question, frame = sizing.question, sizing.table
-    columns = {"Rule": list(frame.index)}
+    columns = {"Rule": list(map(words, frame.index))}
     if question.n is None:
         caption = f"Participants for {percent(question.power, 6)} power"
         columns["n"] = ["none" if math.isnan(n) else f"{n:,.0f}" for n in frame.n]
@@ -40,8 +40,7 @@ def rules_table(sizing: Sizing) -> Table:
     else:
         columns["Power"] = list(map(percent, frame.power))
     caption += f", two-sided at α = {question.alpha:g}"
-    rows = list(zip(*columns.values(), strict=True))
-    return Table(caption, list(columns), rows, [name == "Rule" for name in columns])
+    return Table.of(caption, columns)
 
 
 def table_notes(sizing: Sizing) -> list[str]:
@@ -65,12 +64,10 @@ def command(sizing: Sizing) -> str:
         "n": question.n and int(question.n),
         "rule": sizing.rule,
     }
-    flags = [f"--{name} {value}" for name, value in options.items() if value != _DEFAULTS.get(name)]
+    flags = [f"--{name}={value}" for name, value in options.items() if value != _DEFAULTS.get(name)]
     text = " ".join(reading.text.split())
     text = f" {text}" if text.startswith("-") else text  # or it would be taken for an option
-    # Double quotes work in the shells of Windows too.
-    quoted = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
-    return " ".join(["simrep size", quoted, *flags])
+    return command_line(["simrep", "size", text, *flags])
 
 
 def _pictures(sizing: Sizing) -> Iterator[Picture]:

@@ -6,6 +6,7 @@ from matplotlib.ticker import PercentFormatter
 from simrep.planning.size.sizing import Sizing
 from simrep.priors import RULES
 from simrep.report import style
+from simrep.report.words import words
 
 
 def power_curves(sizing: Sizing) -> Figure:
@@ -14,7 +15,7 @@ def power_curves(sizing: Sizing) -> Figure:
     ax.axhline(sizing.question.power, color="#A6A6A6", linewidth=0.8)
     for rule, power in curves.items():
         look = style.series(list(RULES).index(rule))
-        ax.plot(power, label=rule, linewidth=2.8 if rule == sizing.rule else 1.4, **look)
+        ax.plot(power, label=words(rule), linewidth=2.8 if rule == sizing.rule else 1.4, **look)
         marked = power[power.index == sizes[rule]]
         ax.plot(marked, "o", color=look["color"], markersize=5)
     style.log_scale(ax, "x", curves.index[-1] / curves.index[0])

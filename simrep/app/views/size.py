@@ -4,8 +4,7 @@ import inspect
 from dataclasses import replace
 from functools import partial
 
-from htmltools import Tag, TagChild, tags
-from matplotlib.figure import Figure
+from htmltools import TagChild, tags
 
 from simrep.app import parts
 from simrep.app.form import Field, Group, Option
@@ -13,10 +12,9 @@ from simrep.app.settings import design_field, options, parameter
 from simrep.app.view import Answer, Question, View
 from simrep.planning.size.prose import ADVICE
 from simrep.planning.size.question import DEFAULT_FIELD
-from simrep.planning.size.sizing import Sizing, sizing_of
+from simrep.planning.size.sizing import Sizing, size, sizing_of
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
-from simrep.report import style
 from simrep.report.size_page import command, rules_table, size_page, table_notes
 from simrep.report.size_plots import power_curves
 from simrep.report.words import words
@@ -29,7 +27,7 @@ _BY_SESOI = Option(
 
 
 def _groups() -> list[Group]:
-    defaults = {name: str(p.default) for name, p in inspect.signature(sizing_of).parameters.items()}
+    defaults = {name: str(p.default) for name, p in inspect.signature(size).parameters.items()}
     rules = [Option(name, words(name), f"Sized {rule.description}") for name, rule in RULES.items()]
     original = [
         Field(
@@ -81,7 +79,7 @@ def _answer(question: Question) -> Answer:
     values = question.form.values()
     usual = "smallest_effect" if "sesoi" in values else "safeguard"
     sizing = sizing_of(**{"rule": usual} | values)
-    names, table = list(sizing.table.index), parts.in_words(rules_table(sizing), RULES)
+    names, table = list(sizing.table.index), rules_table(sizing)
     report = parts.report_file(partial(size_page, sizing))
     headline = _headline(sizing)
     content: list[TagChild] = [
@@ -92,10 +90,10 @@ def _answer(question: Question) -> Answer:
             tags.div(
                 parts.table(replace(table, stressed=names.index(sizing.rule))), tags.p(sizing.gist)
             ),
-            parts.picture(_figure(sizing), _CAPTION, narrow=True),
+            parts.picture(power_curves(sizing), _CAPTION, narrow=True),
             class_="abreast",
         ),
-        list(map(_note, table_notes(sizing))),
+        parts.paragraphs(table_notes(sizing), "note"),
         parts.folded(
             "Which rule should I choose?", [tags.p(parts.spoken(one, RULES)) for one in ADVICE]
         ),
@@ -113,21 +111,6 @@ def _headline(sizing: Sizing) -> str:
     if sizing.question.n is None:
         return f"By {rule}, recruit {sample}."
     return f"By {rule}, {sample} give {percent(row.power)} power."
-
-
-def _figure(sizing: Sizing) -> Figure:
-    figure = power_curves(sizing)
-    (ax,) = figure.axes
-    for line, rule in zip(*ax.get_legend_handles_labels(), strict=True):
-        line.set_label(words(rule))
-    style.legend(ax)
-    return figure
-
-
-def _note(text: str) -> Tag:
-    """It starts with the rule that it is about. Further on, "field" is just a word."""
-    rule, rest = text.split(" ", 1)
-    return tags.p(parts.spoken(rule, RULES), f" {rest}", class_="note")
 
 
 SIZE = View(

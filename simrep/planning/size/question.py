@@ -23,12 +23,12 @@ _ACCIDENTAL = 0.05  # groups that are this near to equal halves were meant to be
 @dataclass(frozen=True)
 class Question:
     reading: Reading
-    power: float
-    alpha: float
-    assurance: float
-    stated_field: str | None
-    stated_sesoi: float | None  # in the units of the reported effect
-    n: float | None
+    power: float = 0.8
+    alpha: float = 0.05
+    assurance: float = 0.8
+    stated_field: str | None = None
+    stated_sesoi: float | None = None  # in the units of the reported effect
+    n: float | None = None
 
     def __post_init__(self) -> None:
         if self.study.n is None:

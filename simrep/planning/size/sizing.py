@@ -179,19 +179,11 @@ class Sizing:
 
 
 def sizing_of(
-    result: str,
-    *,
-    design: str | None = None,
-    power: float = 0.8,
-    alpha: float = 0.05,
-    assurance: float = 0.8,
-    field: str | None = None,
-    sesoi: float | None = None,
-    n: int | None = None,
-    rule: str | None = None,
+    result: str, design: str | None = None, rule: str | None = None, **asked: Any
 ) -> Sizing:
     """Check the arguments of `size`, and hold all that can be said in answer."""
-    question = Question(read(result, design), power, alpha, assurance, field, sesoi, n)
+    field, sesoi = asked.pop("field", None), asked.pop("sesoi", None)
+    question = Question(read(result, design), stated_field=field, stated_sesoi=sesoi, **asked)
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
     if rule and "sesoi" in RULES[rule].prior.takes and sesoi is None:
@@ -229,17 +221,7 @@ def size(
     `reading`, any `warnings`, the field's `credit` and, for a `rule`, the preregistration
     `paragraph`.
     """
-    sizing = sizing_of(
-        result,
-        design=design,
-        power=power,
-        alpha=alpha,
-        assurance=assurance,
-        field=field,
-        sesoi=sesoi,
-        n=n,
-        rule=rule,
-    )
+    sizing = sizing_of(**locals())
     log.info(sizing.read_as)
     log_warnings(sizing.warnings)
     table = sizing.table

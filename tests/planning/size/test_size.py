@@ -51,10 +51,13 @@ def test_sizes_are_those_of_pwr_and_bucss(row):
 def test_for_a_z_test_the_sizes_are_those_of_the_closed_forms():
     z, n_o = 3.0, 1000
     n = simrep.size(f"b = {z}, SE = 1, N = {n_o}", field="medicine").n
+    weight, mean, variance = FIELDS["medicine"].posterior(z)
     powers = {
         "predictive": lambda c: formulas.predictive_power(z, c, "two_trials"),
         "sceptical": lambda c: formulas.conditional_power(z, c, "golden"),
-        "field": lambda c: FIELDS["medicine"].power(z, c, stats.norm.isf(0.025)),
+        "field": lambda c: (
+            weight @ stats.norm.sf(1.959964, c**0.5 * mean, (1 + c * variance) ** 0.5)
+        ),
     }
     for rule, power in powers.items():
         assert power((n[rule] - 1) / n_o) < 0.8 <= power(n[rule] / n_o), rule
