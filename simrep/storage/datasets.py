@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -43,12 +42,10 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
 
 def write_results(results: xr.Dataset, path_of: Callable[[str], Path]) -> None:
     """Write each file of a run at the path that is given for its name."""
-    with ThreadPoolExecutor(1) as beside:  # compressing needs no GIL, and writing text does
-        stored = beside.submit(write_netcdf, results, path_of("results.nc"))
-        write_csv(path_of("results.csv"), long_form(results))
-        if "average" in results.data_vars:
-            write_csv(path_of("measures.csv"), measures_form(results))
-        stored.result()
+    write_netcdf(results, path_of("results.nc"))
+    write_csv(path_of("results.csv"), long_form(results))
+    if "average" in results.data_vars:
+        write_csv(path_of("measures.csv"), measures_form(results))
 
 
 def write_netcdf(results: xr.Dataset, path: Path) -> None:

@@ -5,97 +5,38 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
-from pydantic_core import to_json
-
-from simrep.stats.arrays import Array
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NUMBER = re.compile(r"\s*[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?\s*")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')  # some spreadsheets split at a semicolon or tab too
 _ROWS_AT_ONCE = 100_000
 _BYTES_AT_ONCE = 2**24
-_FEW = 1 / 8  # distinct texts a row, up to which joining them beforehand saves time
+
+
+def as_text(text: str) -> str:
+    """Text that starts like a formula gets an apostrophe, but a signed number does not."""
+    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
 def _cell(text: str) -> str:
-    """Text that starts like a formula gets an apostrophe, but a signed number does not."""
-    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
-        text = "'" + text
+    text = as_text(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-class _Piece(NamedTuple):
-    """Some neighbouring columns: each distinct text once, and which of them each row has."""
-
-    texts: Array
-    which: Array
-
-
-def _piece(column: pd.Series) -> _Piece:
-    if pd.api.types.is_object_dtype(column):
-        column = column.map(str, na_action="ignore")  # or 1 and True would be one value
-    which, values = pd.factorize(column)
-    if values.dtype == np.float64:
-        texts = _decimals(values.to_numpy())
-    else:
-        write = str if pd.api.types.is_numeric_dtype(column) else _cell
-        texts = [*map(write, values.tolist())]
-    if which.min() < 0:
-        which, texts = which + 1, ["", *texts]
-    return _Piece(np.array(texts, dtype=object), which)
-
-
-def _decimals(numbers: Array) -> list[str]:
-    """What `repr` gives. A JSON writer is far quicker, and differs only in writing exponents."""
-    texts = to_json(numbers.tolist()).decode()[1:-1].split(",")
-    has_exponent = (abs(numbers) < 1e-4) | (abs(numbers) >= 1e15)
-    for at in np.flatnonzero(has_exponent).tolist():
-        texts[at] = repr(numbers.item(at))
-    return texts
-
-
-def _extended(piece: _Piece, column: pd.Series) -> _Piece | None:
-    """The piece with one more column, if that column's number follows from the piece's text."""
-    is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "if"
-    if not is_plain or len(piece.texts) > len(column) * _FEW:
-        return None
-    values, by_text = column.to_numpy(), np.zeros(len(piece.texts), column.dtype)
-    by_text[piece.which] = values
-    if not np.array_equal(by_text.take(piece.which), values):
-        return None
-    added = _piece(pd.Series(by_text))
-    return _Piece(piece.texts + ("," + added.texts).take(added.which), piece.which)
-
-
-def _crossed(left: _Piece, right: _Piece) -> _Piece | None:
-    """Two pieces as one, if their texts make few pairs."""
-    if len(left.texts) * len(right.texts) > len(left.which) * _FEW:
-        return None
-    pairs = np.add.outer(left.texts + ",", right.texts).ravel()
-    return _Piece(pairs, left.which * len(right.texts) + right.which)
-
-
 def _lines(rows: pd.DataFrame) -> str:
-    """Many times quicker than `to_csv`, since the rows of a grid repeat most of their values."""
-    first, *others = (column for _, column in rows.items())
-    pieces = [_piece(first)]
-    for column in others:
-        if extended := _extended(pieces[-1], column):
-            pieces[-1] = extended
-            continue
-        piece = _piece(column)
-        if crossed := _crossed(pieces[-1], piece):
-            pieces[-1] = crossed
-        else:
-            pieces.append(piece)
-    cells = np.empty((len(rows), len(pieces)), dtype=object)
-    for at, piece in enumerate(pieces):
-        ending = "\n" if piece is pieces[-1] else ","
-        cells[:, at] = (piece.texts + ending).take(piece.which)
+    """Several times quicker than `to_csv`, since each distinct value is written only once."""
+    cells = np.empty(rows.shape, dtype=object)
+    for at, (_, column) in enumerate(rows.items()):
+        if pd.api.types.is_object_dtype(column):
+            column = column.map(str, na_action="ignore")  # or 1 and True would be one value
+        which, values = pd.factorize(column)  # a missing value is −1, and so the last text
+        write = str if pd.api.types.is_numeric_dtype(column) else _cell
+        texts = np.array([*map(write, values.tolist()), ""], dtype=object)
+        cells[:, at] = (texts + ("," if at < rows.shape[1] - 1 else "\n"))[which]
     return "".join(cells.ravel().tolist())
 
 
