@@ -151,7 +151,13 @@ class CohensD(FiniteSample):
         t = TScale(to_t=lambda d: d / unit, from_t=lambda t: t * unit)
         groups = (sample.groups[0], sample.groups[1]) if len(sample.groups) == 2 else None
         return Studies(
-            result.estimate, result.se, t=t, df=sample.df, groups=groups, se_is_drawn=True
+            result.estimate,
+            result.se,
+            t=t,
+            df=sample.df,
+            groups=groups,
+            t_unit=unit,
+            se_is_drawn=True,
         )
 
     def looks(

@@ -60,6 +60,7 @@ class Studies:
     reported: Reported | None = None
     se_is_drawn: bool = False  # standard errors differ from draw to draw
     counts: EventCounts | None = None  # where the estimates are log odds ratios
+    t_unit: Array | None = None  # where estimate/t_unit is a noncentral t, as for d and d_z
     own_z: Array | None = None  # the normal scores of the studies' own p-values
     _known: dict[Any, Any] = field(default_factory=dict, repr=False, init=False)
 
