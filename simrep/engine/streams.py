@@ -12,15 +12,11 @@ from simrep.engine.blocks import block_length
 from simrep.engine.fingerprint import own_code
 from simrep.engine.keys import cell_keys, digest, row_digests
 from simrep.engine.task import Task
-from simrep.errors import InputError
 from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
 
 _TASK_VALUES = 2**22  # some 60 ms: long enough to hide the dispatch, short enough to lose little
-_MOST_SOBOL_CELLS = 100_000
-# Cells times criteria and measures. With their scrambles, that is about the largest grid's counts.
-_MOST_SOBOL_TALLIES = 300_000
 _SHARERS = 64  # cells that use a block of common draws once it is made
 
 
@@ -32,17 +28,6 @@ class Streams:
     seed: int
     sampling: str
     purpose: str = "main"
-
-    def __post_init__(self) -> None:
-        grid, copies = self.grid, 2 if "real" in self.grid.measures else 1
-        cells, tallies = grid.size, grid.size * (copies * len(grid.criteria) + len(grid.measures))
-        if self.per_cell > 1 and (cells > _MOST_SOBOL_CELLS or tallies > _MOST_SOBOL_TALLIES):
-            raise InputError(
-                f"sobol sampling counts {SCRAMBLES} scrambles of each cell, so its limits are "
-                f"{_MOST_SOBOL_CELLS:,} cells and {_MOST_SOBOL_TALLIES:,} cells times criteria and "
-                f"measures; this grid has {cells:,} and {tallies:,}; "
-                "use fewer values, or sampling: common"
-            )
 
     @property
     def per_cell(self) -> int:

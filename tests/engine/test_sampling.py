@@ -140,13 +140,6 @@ def test_the_last_of_the_most_sobol_draws_can_be_made_without_those_before():
     assert counts[0, 0] / counts.sum() == pytest.approx(0.95, abs=0.002)
 
 
-@pytest.mark.parametrize(("steps", "criteria"), [(1000, ["difference"]), (200, "all")])
-def test_a_grid_too_large_for_sobol_is_refused_with_the_limits(steps, criteria):
-    sweep = {"from": 1, "to": 2, "steps": steps}
-    with pytest.raises(simrep.InputError, match="limits are 100,000 cells and 300,000"):
-        simulate(criteria, sampling="sobol", effect=sweep, se=sweep)
-
-
 @pytest.mark.parametrize("sampling", ["independent", "common", "sobol"])
 @pytest.mark.parametrize("model", [FINITE[0], FINITE[2], FINITE[3]], ids=str)
 def test_a_draw_from_a_table_depends_on_neither_reps_nor_the_cells_beside_it(model, sampling):
