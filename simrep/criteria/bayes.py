@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from simrep.criteria import plane
 from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
 from simrep.criteria.kroonenberg import EVIDENCE, bayes_factor, graded
 from simrep.criteria.pairs import Pairs
@@ -67,35 +66,10 @@ def _refutes(z_o: Array, z_r: Array, c: Array, evidence: Array) -> Mask:
     return _log_advocate_over_sceptic(z_o, z_r, c, _doubt(z_o, evidence)) >= np.log(evidence)
 
 
-def _refutes_if_any(z_o: Array, z_r: Array, c: Array, evidence: Array) -> Mask:
-    exists = z_o >= _least_z(evidence)
-    return settle(exists.copy(), exists, _refutes, z_o, z_r, c, evidence)
-
-
-def _refutes_between(
-    span_o: plane.Span, span_r: plane.Span, c: Array, evidence: Array
-) -> tuple[Mask, Mask]:
-    """Where that surely holds, and where possibly, from bounds on each term of the log factor."""
-    (low_o, high_o), (low_r, high_r), least = span_o, span_r, _least_z(evidence)
-    # The doubt falls as z_o grows; rounding may take it just below 0.
-    wide, narrow = (1 + c * np.maximum(_doubt(np.maximum(z, least), evidence), 0) for z in span_o)
-    least_square, most_square = _squares(low_r, high_r)
-    least_gap, most_gap = _squares(low_r - np.sqrt(c) * high_o, high_r - np.sqrt(c) * low_o)
-    lowest = least_square / wide + np.log(narrow) - most_gap / (1 + c)
-    highest = most_square / narrow + np.log(wide) - least_gap / (1 + c)
-    needed = np.log(evidence**2 * (1 + c))
-    return (low_o >= least) & (lowest >= needed), (high_o >= least) & (highest >= needed)
-
-
-def _squares(low: Array, high: Array) -> tuple[Array, Array]:
-    """The least and the greatest x² between two values of x."""
-    return np.clip(0, low, high) ** 2, np.maximum(-low, high) ** 2
-
-
 def sceptical_bayes(studies: Studies, evidence: Array) -> Mask:
-    return plane.decide(
-        _refutes_if_any, studies, "original", studies.c, evidence, bounds=_refutes_between
-    )
+    z_o, z_r = studies.directed("original")
+    exists = z_o >= _least_z(evidence)
+    return settle(exists.copy(), exists, _refutes, z_o, z_r, studies.c, evidence)
 
 
 def sceptical_bayes_formula(pairs: Pairs, evidence: Array) -> Array:

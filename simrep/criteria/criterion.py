@@ -48,8 +48,6 @@ MARGIN = Setting(
     effect_scale=True,
     title="Equivalence margin",
 )
-SHOWS_EFFECT = {"success": "show the effect"}
-DETECTS_DIFFERENCE = {"failure": "detect a difference between the studies"}
 
 
 @dataclass(frozen=True)
@@ -103,6 +101,12 @@ class Criterion:
     symmetric: bool = False  # the original is a study like any other
     pools_original: bool = False  # its `pooling` is of all the studies
 
+    def __post_init__(self) -> None:
+        implied = {"success": "show the effect"} if self.claims_effect else {}
+        if self.tests_difference:
+            implied["failure"] = "detect a difference between the studies"
+        object.__setattr__(self, "power", {**implied, **self.power})
+
     @property
     def called(self) -> str:
         """Its name within a sentence."""
@@ -118,9 +122,9 @@ class Criterion:
         """What it sets out to show: "effect", "agreement", "difference", or "" for any other."""
         if self.claims_effect:
             return "effect"
-        if self.claims_agreement:
+        if self.claims_agreement or self.bounds_difference:
             return "agreement"
-        return "difference" if self.tests_difference or "failure" in self.power else ""
+        return "difference" if "failure" in self.power else ""
 
     def pooled_count(self, k: int) -> int:
         """How many of k studies go into its pool."""
@@ -154,6 +158,10 @@ class Criterion:
         ]
         texts = ("name", "question", "rule", "caution", "citation")
         return {name: getattr(self, name) for name in texts} | {"settings": settings}
+
+
+class NoFormulaError(Exception):
+    """Within an integral, a criterion has no formula at some node."""
 
 
 def by_outcome(result: ByOutcome) -> Mapping[str, Array]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, SHOWS_EFFECT, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.cohens_d import CohensD
 from simrep.models.estimates import Studies
@@ -110,7 +110,6 @@ CRITERIA = (
         phrase="a significance test",
         analysis="if the original is significant, {replication} must be so too, with the same "
         "sign ({two_sided})",
-        power=SHOWS_EFFECT,
         finite_formula=noncentral_t_formula,
         can_score=_has_tests,
         claims_effect=True,

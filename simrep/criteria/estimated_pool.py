@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
+from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, by_outcome
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
@@ -21,10 +21,6 @@ from simrep.studies.pool import LEAST_SE, Pooling
 from simrep.world.cells import Cells, take_settings
 
 _LARGEST_NONCENTRALITY = 30.0  # beyond it SciPy's noncentral t is slow, and then fails
-
-
-class _NoFormulaError(Exception):
-    """The criterion has no formula for some of the standard errors."""
 
 
 def are_equal(se: Array) -> bool:
@@ -118,7 +114,7 @@ class EqualReplications:
             cell = np.broadcast_to(which, chi.shape).ravel()
             result = formula(self.given(chi.ravel(), cell), **alike, **take_settings(varying, cell))
             if result is None:
-                raise _NoFormulaError
+                raise NoFormulaError
             named = by_outcome(result)
             outcomes[:] = named
             table = np.stack([np.broadcast_to(chance, cell.shape) for chance in named.values()])
@@ -126,7 +122,7 @@ class EqualReplications:
 
         try:
             table = self.expect(chances, self._kinks(criterion, settings))
-        except _NoFormulaError:
+        except NoFormulaError:
             return None
         return dict(zip(outcomes, table, strict=True))
 

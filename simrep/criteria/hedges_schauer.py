@@ -324,7 +324,6 @@ CRITERIA = (
         phrase="a credible bound",
         analysis="the effect {direction} must be shown to have shrunk by less than {margin} "
         "({one_sided})",
-        claims_agreement=True,
         bounds_difference=True,
         level=1 / 2,
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.sceptical import CITATION
@@ -128,7 +128,6 @@ CRITERIA = (
         phrase="the two-trials rule",
         analysis="the original and {replication} must each be significant {direction} "
         "({one_sided})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
         level=1 / 2,
         by_z_alone=True,
@@ -168,7 +167,6 @@ CRITERIA = (
         phrase="the sceptical p-value",
         analysis="with the {calibration} calibration, it must be significant {direction} "
         "({one_sided})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
     ),
 )

@@ -13,7 +13,7 @@ from simrep.criteria.criterion import ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
-from simrep.stats.arrays import Array, Number
+from simrep.stats.arrays import Array
 from simrep.stats.cohen_d import log_marginal, posterior, rough_log_marginals
 from simrep.stats.screening import in_parts, settle
 
@@ -63,7 +63,7 @@ def _rough_log_bf12(
     mean, variance = posterior(*original)
     centres = mean, mean - phi, mean + phi
     (same, smaller, larger), error = rough_log_marginals(d, n1, n2, centres, [variance])
-    return same - (smaller + larger) / 2 - _rough_log_cosh(abs(larger - smaller) / 2), error
+    return same - (smaller + larger) / 2 - _log_cosh((larger - smaller) / 2), error
 
 
 def _exact_log_bf13(phi: Array, d: Array, n1: Array, n2: Array, *original: Array) -> Array:
@@ -80,28 +80,16 @@ def _rough_log_bf13(
     return same - wider, error
 
 
-def _rough_log_cosh(x: Array) -> Array:
-    """For x ≥ 0, to within 1e-6: single precision is several times quicker."""
-    rest = np.minimum(x, 10).astype(np.float32)
-    return np.asarray(x + np.log(0.5 + 0.5 * np.exp(-2 * rest)))
-
-
-def _normal_log_bf12(phi: Array, distance: Array, se_d: Array) -> Array:
-    slope = phi / se_d**2
-    return np.asarray(
-        slope * phi / 2 + np.log(2) - np.logaddexp(slope * distance, -slope * distance)
-    )
-
-
-def _rough_normal_log_bf12(phi: Array, distance: Array, se_d: Array) -> tuple[Array, Number]:
-    slope = phi / se_d**2
-    return slope * phi / 2 - _rough_log_cosh(slope * distance), 1e-5
+def _log_cosh(x: Array) -> Array:
+    size = abs(x)
+    return np.asarray(size + np.log(0.5 + 0.5 * np.exp(-2 * np.minimum(size, 20))))
 
 
 def log_bf12(studies: Studies, phi: Array) -> Array:
     if groups := _groups(studies):
         return _exact_log_bf12(phi, *groups)
-    return _normal_log_bf12(phi, studies.distance, studies.se_d)
+    slope = phi / studies.se_d**2
+    return np.asarray(slope * phi / 2 - _log_cosh(slope * studies.distance))
 
 
 def log_bf13(studies: Studies, phi: Array) -> Array:
@@ -113,7 +101,7 @@ def log_bf13(studies: Studies, phi: Array) -> Array:
 
 
 def _graded_exactly(
-    rough: Callable[..., tuple[Array, Number]],
+    rough: Callable[..., tuple[Array, Array]],
     exact: Callable[..., Array],
     evidence: Array,
     *arguments: Array,
@@ -132,8 +120,7 @@ def _graded_exactly(
 def bayes_relevant(studies: Studies, phi: Array, evidence: Array) -> ByOutcome:
     if groups := _groups(studies):
         return _graded_exactly(_rough_log_bf12, _exact_log_bf12, evidence, phi, *groups)
-    normal = phi, studies.distance, studies.se_d
-    return _graded_exactly(_rough_normal_log_bf12, _normal_log_bf12, evidence, *normal)
+    return graded(log_bf12(studies, phi), evidence)
 
 
 def bayes_nonzero(studies: Studies, phi: Array, evidence: Array) -> ByOutcome:

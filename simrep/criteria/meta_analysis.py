@@ -1,8 +1,10 @@
 """Criteria that pool the original with its replications."""
 
+from typing import Any
+
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.estimated_pool import Scatter, are_equal
 from simrep.criteria.hedges_schauer import exact_critical, q_exact
 from simrep.criteria.pairs import Pairs
@@ -27,17 +29,10 @@ def _fixed_effect(studies: Studies, direction: str, alpha: Array) -> Mask:
     return studies.once(("pooled z", direction, alpha.tobytes()), test)
 
 
-def meta_analysis(
-    studies: Studies,
-    direction: str,
-    alpha: Array,
-    pooling: str = FIXED.name,
-    tau_method: str = "reml",
-    assumed_tau: Array = NO_TAU,
-) -> Mask:
-    if pooling == FIXED.name:
+def meta_analysis(studies: Studies, direction: str, alpha: Array, **pool: Any) -> Mask:
+    if pool.get("pooling", FIXED.name) == FIXED.name:
         return _fixed_effect(studies, direction, alpha)
-    whole = pool_of(studies, pooling, tau_method, assumed_tau, with_original=True)
+    whole = pool_of(studies, **pool, with_original=True)
     directed = studies.sign(direction) * whole.estimate
     return np.asarray((directed >= two_sided(alpha) * whole.widened_se(alpha)) & (directed > 0))
 
@@ -47,15 +42,8 @@ def _pooled_edge(z_o: Array, c: Array, z: Array) -> Array:
     return np.asarray((z * np.sqrt(1 + c) - z_o) / np.sqrt(c))
 
 
-def meta_analysis_formula(
-    pairs: Pairs,
-    direction: str,
-    alpha: Array,
-    pooling: str = FIXED.name,
-    tau_method: str = "reml",
-    assumed_tau: Array = NO_TAU,
-) -> Array | None:
-    way = POOLINGS[pooling]
+def meta_analysis_formula(pairs: Pairs, direction: str, alpha: Array, **pool: Any) -> Array | None:
+    way, assumed_tau = POOLINGS[pool.get("pooling", FIXED.name)], pool.get("assumed_tau", NO_TAU)
     if way.estimates_tau:
         return _estimated_formula(pairs, direction, alpha, way)
     share = np.ones(())  # of the original's z that is left once its variance includes τ²
@@ -176,7 +164,6 @@ CRITERIA = (
         phrase="a meta-analysis",
         analysis="the pool of all studies, the original included, must be significant {direction} "
         "({one_sided})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
         pooling=None,
         pools_original=True,

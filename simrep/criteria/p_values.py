@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from simrep.criteria import plane
-from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
@@ -131,7 +131,6 @@ CRITERIA = (
         phrase="the sum of p-values",
         analysis="the sum of the two one-sided p-values {direction} must be significant "
         "({squared})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
     ),
     Criterion(
@@ -147,7 +146,6 @@ CRITERIA = (
         citation="Held (2020), J. R. Stat. Soc. C 69, doi:10.1111/rssc.12410",
         phrase="the harmonic mean chi-squared test",
         analysis="all the studies together must be significant {direction} ({squared})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
         pooling=None,
     ),
@@ -165,7 +163,6 @@ CRITERIA = (
         phrase="Fisher's combination test",
         analysis="the product of the two one-sided p-values {direction} must be significant "
         "({squared})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
     ),
 )

@@ -15,9 +15,7 @@ from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.screening import in_parts, settle
 
-Span: TypeAlias = tuple[Array, Array]
 Rule: TypeAlias = Callable[..., Mask]
-Bounds: TypeAlias = Callable[..., tuple[Mask, Mask]]
 
 _WORTH_A_TABLE = 2**15  # draws
 _SQUARES, _LOWEST, _PER_UNIT = 256, -4.0, 16
@@ -27,18 +25,12 @@ _EDGES[[0, -1]] = -1e50, 1e50
 _OVERLAP = 1e-9  # rounding may put a draw in the square next to its own
 
 
-def decide(
-    rule: Rule, studies: Studies, direction: str, *settings: Array, bounds: Bounds | None = None
-) -> Mask:
-    """`rule(g·z_o, g·z_r, *settings)`, for a rule that larger z-values never turn into a failure.
-
-    Any other needs `bounds(span_o, span_r, *settings)`, which says where it surely holds between
-    those z-values, and where it possibly does.
-    """
+def decide(rule: Rule, studies: Studies, direction: str, *settings: Array) -> Mask:
+    """`rule(g·z_o, g·z_r, *settings)`, which larger z-values must never turn into a failure."""
     z_o, z_r = studies.directed(direction)
     if z_r.size < _WORTH_A_TABLE or not all(map(_is_one_number, settings)):
         return in_parts(rule, z_o, z_r, *settings)
-    table = _table(rule, bounds, *(float(setting.flat[0]) for setting in settings))
+    table = _table(rule, *(float(setting.flat[0]) for setting in settings))
     verdict = table.take(studies.once(("square", direction), lambda: _square(z_o, z_r)))
     return settle(verdict == _SUCCEEDS, verdict == _DOUBTFUL, rule, z_o, z_r, *settings)
 
@@ -59,11 +51,8 @@ def _square(z_o: Array, z_r: Array) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _table(rule: Rule, bounds: Bounds | None, *numbers: float) -> Array:
+def _table(rule: Rule, *numbers: float) -> Array:
     low, high = _EDGES[:-1] - _OVERLAP, _EDGES[1:] + _OVERLAP
     settings = [np.array(number) for number in numbers]
-    if bounds:
-        surely, possibly = bounds((low[:, None], high[:, None]), (low, high), *settings)
-    else:
-        surely, possibly = (rule(corner[:, None], corner, *settings) for corner in (low, high))
+    surely, possibly = (rule(corner[:, None], corner, *settings) for corner in (low, high))
     return np.select([surely, possibly], [_SUCCEEDS, _DOUBTFUL], _FAILS).astype(np.uint8).ravel()

@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DETECTS_DIFFERENCE, Criterion
+from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.criteria.pairs import Pairs
+from simrep.criteria.pooling import ASSUMED_TAU
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import ndtr, two_sided
+
+_ASSUMED_TAU = Setting(
+    ASSUMED_TAU.name, ASSUMED_TAU.meaning, default=0, at_least=0, title=ASSUMED_TAU.title
+)
 
 
 def prediction_interval(studies: Studies, assumed_tau: Array, alpha: Array) -> Mask:
@@ -42,16 +47,7 @@ CRITERIA = (
         "prediction_interval",
         decide=prediction_interval,
         formula=prediction_interval_formula,
-        settings=(
-            Setting(
-                "assumed_tau",
-                "The heterogeneity, as an SD, that the analysis takes as known",
-                default=0,
-                at_least=0,
-                title="Assumed SD of effects between studies",
-            ),
-            ALPHA,
-        ),
+        settings=(_ASSUMED_TAU, ALPHA),
         question="Does the replication fall where the original predicted?",
         rule="Success if |D| ≤ z*·√(s_D² + 2·`assumed_tau`²).",
         caution="A vague original predicts almost anything, an effect of zero included.",
@@ -59,7 +55,6 @@ CRITERIA = (
         phrase="a prediction interval",
         analysis="{replication} must fall in the original's two-sided {confidence}% interval, "
         "which allows for heterogeneity with a standard deviation of {assumed_tau}",
-        power=DETECTS_DIFFERENCE,
         pooling=None,
         tests_difference=True,
         level=1,

@@ -6,9 +6,7 @@ from scipy import special
 from simrep.criteria import plane
 from simrep.criteria.criterion import (
     ALPHA,
-    DETECTS_DIFFERENCE,
     DIRECTION,
-    SHOWS_EFFECT,
     ByOutcome,
     Criterion,
 )
@@ -202,7 +200,6 @@ CRITERIA = (
         phrase="the hybrid method",
         analysis="allowing for the original's having had to be significant, it and {replication} "
         "must together be significant {direction} ({one_sided})",
-        power=SHOWS_EFFECT,
         claims_effect=True,
         level=1 / 2,
     ),
@@ -222,7 +219,6 @@ CRITERIA = (
         phrase="a selective test of the difference",
         analysis="allowing for the original's having had to be significant, it is compared with "
         "{replication} ({two_sided})",
-        power=DETECTS_DIFFERENCE,
         tests_difference=True,
         level=1,
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, SHOWS_EFFECT, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.small_telescopes import CITATION as SIMONSOHN
@@ -102,7 +102,6 @@ CRITERIA = (
         "power of one third (one-sided, at the {alpha} level), and otherwise succeeds if it is "
         "significant {direction} ({one_sided})",
         power={
-            **SHOWS_EFFECT,
             "failure": "rule out an effect that the original could have detected",
         },
         claims_effect=True,
@@ -123,7 +122,7 @@ CRITERIA = (
         phrase="a test against the smallest effect of interest",
         analysis="{replication} fails if it rules out an effect of {sesoi} (one-sided, at the "
         "{alpha} level), and otherwise succeeds if it is significant {direction} ({one_sided})",
-        power={**SHOWS_EFFECT, "failure": "rule out the smallest effect of interest"},
+        power={"failure": "rule out the smallest effect of interest"},
         claims_effect=True,
         level=1 / 2,
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DETECTS_DIFFERENCE, MARGIN, ByOutcome, Criterion
+from simrep.criteria.criterion import ALPHA, MARGIN, ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
@@ -125,7 +125,6 @@ CRITERIA = (
         citation=CITATION,
         phrase="a test of the difference",
         analysis="the original is compared with {replication} ({two_sided})",
-        power=DETECTS_DIFFERENCE,
         tests_difference=True,
         level=1,
     ),
@@ -142,7 +141,6 @@ CRITERIA = (
         analysis="the original and {replication} must be shown to differ by less than {margin} "
         "(two one-sided tests, each at the {alpha} level)",
         power={"success": "show equivalence"},
-        claims_agreement=True,
         bounds_difference=True,
         level=1,
     ),
@@ -160,8 +158,7 @@ CRITERIA = (
         analysis="a test of the difference between the original and {replication} ({two_sided}) "
         "is joined with two one-sided tests of equivalence within {margin}, each at the {alpha} "
         "level",
-        power={"success": "show equivalence without a difference", **DETECTS_DIFFERENCE},
-        claims_agreement=True,
+        power={"success": "show equivalence without a difference"},
         bounds_difference=True,
         tests_difference=True,
         level=1,

@@ -13,11 +13,6 @@ def se_of_d(d: Number, variance: Number, count: Number) -> Array:
     return np.asarray(np.sqrt(total, out=total))
 
 
-def d_standard_error(d: Array, n1: Number, n2: Number) -> Array:
-    """The large-sample standard error of Cohen's d."""
-    return se_of_d(d, 1 / n1 + 1 / n2, n1 + n2)
-
-
 def cohen_d(mean1: Array, sd1: Array, n1: Array, mean2: Array, sd2: Array, n2: Array) -> Array:
     """The first group's mean less the second's, over the pooled SD."""
     pooled = ((n1 - 1) * sd1**2 + (n2 - 1) * sd2**2) / (n1 + n2 - 2)
@@ -37,12 +32,6 @@ def r_from_ratio(statistic: Array, scale: Number) -> Array:
 def r_from_log_odds(log_ratio: Array) -> Array:
     """Through d = ln(OR)·√3/π, for equal groups."""
     return r_from_ratio(log_ratio / LOGISTIC_SD, 4)
-
-
-def r_from_d(d: Array, n1: Array, n2: Array) -> Array:
-    """The point-biserial correlation, whose t test is that of d."""
-    total = n1 + n2
-    return r_from_ratio(d, total * (total - 2) / (n1 * n2))
 
 
 def log_odds_ratio(treated: Array, control: Array, n1: Number, n2: Number) -> tuple[Array, Array]:

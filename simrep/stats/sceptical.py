@@ -1,9 +1,12 @@
 """The sceptical z-value of Held, Micheloud & Pawel, and its distribution under the null."""
 
+from functools import partial
+
 import numpy as np
 
 from simrep.stats.arrays import Array, Number, on_distinct, once
 from simrep.stats.normal import two_sided
+from simrep.stats.screening import in_parts
 
 # In polar coordinates z_S² is the squared radius over 2·G(angle), so its tail is the mean of
 # exp(−z²·G) over the angle. The tanh-sinh rule follows that at both ends, for any z and c.
@@ -37,14 +40,14 @@ def _rates(c: Array) -> tuple[Array, Array]:
 
 def log_null_tail(z: Number, c: Number) -> Array:
     """log P(z_S ≥ z, with both estimates positive) without an effect: the type-I error, eq. 12."""
+
+    def at(square: Array, c: Array) -> Array:
+        least, excess = _rates(c)
+        mean = np.exp(-square[:, None] * np.maximum(excess, 0)) @ _WEIGHT
+        return np.asarray(np.log(np.maximum(mean, 1e-300) / 4) - square * least)
+
     zs, cs = np.broadcast_arrays(z, c)
-    result, squares = np.empty(zs.size), zs.ravel() ** 2
-    for at in range(0, zs.size, _AT_ONCE):
-        part = slice(at, at + _AT_ONCE)
-        least, excess = _rates(cs.ravel()[part])
-        mean = np.exp(-squares[part, None] * np.maximum(excess, 0)) @ _WEIGHT
-        result[part] = np.log(np.maximum(mean, 1e-300) / 4) - squares[part] * least
-    return result.reshape(zs.shape)
+    return in_parts(at, zs.ravel() ** 2, cs.ravel(), at_once=_AT_ONCE).reshape(zs.shape)
 
 
 @once
@@ -59,12 +62,8 @@ def controlled_z(alpha: Array, c: Array) -> Array:
             tail = terms.sum(axis=1)
             gap = np.log(tail / alpha**2) - square * least
             square = square + gap / (least + (terms * excess).sum(axis=1) / tail)
-            if abs(gap).max() < 1e-7:
+            if abs(gap).max(initial=0) < 1e-7:
                 break
         return np.sqrt(square)
 
-    def in_parts(alpha: Array, c: Array) -> Array:
-        parts = [slice(at, at + _AT_ONCE) for at in range(0, c.size, _AT_ONCE)]
-        return np.concatenate([solve(alpha[part], c[part]) for part in parts] or [c])
-
-    return on_distinct(in_parts, alpha, c)
+    return on_distinct(partial(in_parts, solve, at_once=_AT_ONCE), alpha, c)

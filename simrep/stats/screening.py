@@ -9,14 +9,14 @@ from simrep.stats.arrays import Array, Mask
 _IN_CACHE = 2**15  # values at a time, so that a long calculation's temporaries stay in cache
 
 
-def in_parts(function: Callable[..., Array], *arrays: Array) -> Array:
+def in_parts(function: Callable[..., Array], *arrays: Array, at_once: int = _IN_CACHE) -> Array:
     """An elementwise function of arrays, a part at a time. It may add axes in front."""
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     size = int(np.prod(shape))
-    if size <= _IN_CACHE:
+    if size <= at_once:
         return function(*arrays)
     axis = 0 if shape[0] > 1 else len(shape) - 1  # of the cells, or else of one cell's draws
-    step = max(_IN_CACHE * shape[axis] // size, 1)
+    step = max(at_once * shape[axis] // size, 1)
     whole = [array.reshape((1,) * (len(shape) - array.ndim) + array.shape) for array in arrays]
     parts = []
     for at in range(0, shape[axis], step):

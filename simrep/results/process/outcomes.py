@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES, ByOutcome, Criterion, probabilities
+from simrep.criteria.criterion import OUTCOMES, ByOutcome, Criterion, NoFormulaError, probabilities
 from simrep.criteria.pairs import Pairs
 from simrep.models.model import Model
 from simrep.results.process.given import Given
@@ -19,10 +19,6 @@ from simrep.world.cells import Cells, take_settings
 
 _STUDIES_AT_ONCE = 2**16
 _NO_WEIGHT = 1e-14
-
-
-class _NoFormula(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -53,7 +49,7 @@ class Scoring:
             kinks.append(two_sided(alpha))
         try:
             return expect(self.model, cells, function, kinks)
-        except _NoFormula:
+        except NoFormulaError:
             return None
 
     def _outcomes(self, given: Given) -> Array:
@@ -120,5 +116,5 @@ class Scoring:
 
         table = probabilities(formula, cells, settings)
         if table is None:
-            raise _NoFormula
+            raise NoFormulaError
         return table
