@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -46,10 +46,6 @@ def paragraphs(texts: Iterable[str], kind: str | None = None) -> TagList:
     return TagList(*(tags.p(text, class_=kind) for text in dict.fromkeys(texts)))
 
 
-def warnings(_: Question, own: Iterable[str]) -> TagList:
-    return warning_list(own)
-
-
 def warning_list(texts: Iterable[str]) -> TagList:
     names = [name for name in CRITERIA if "_" in name]  # the others are ordinary words too
     return TagList(*(tags.p(spoken(one, names), class_="warning") for one in dict.fromkeys(texts)))
@@ -85,18 +81,7 @@ def folded(title: str, *content: TagChild, open: bool = False) -> Tag:
     return tags.details(tags.summary(title), *content, open=open)
 
 
-def in_words(content: Table, names: Collection[str]) -> Table:
-    """With the cells and headers that are these identifiers written as the form writes them."""
-
-    def written(row: Sequence[str]) -> list[str]:
-        return [words(cell) if cell in names else cell for cell in row]
-
-    return replace(content, headers=written(content.headers), rows=list(map(written, content.rows)))
-
-
-def table(content: Table, *, chosen: int | None = None, fold: bool = True) -> HTML:
-    if chosen is not None:
-        content = replace(content, stressed=chosen)
+def table(content: Table, *, fold: bool = True) -> HTML:
     if len(content.rows) > MOST_ROWS:
         more = f"The first {MOST_ROWS} rows are shown here, and the downloads have the rest."
         content = replace(content, rows=content.rows[:MOST_ROWS], note=f"{content.note} {more}")

@@ -17,7 +17,7 @@ from simrep.models import stored_model
 from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.results.claims import stored_claim
 from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of
-from simrep.results.false_success import mean_offset
+from simrep.scenario.null_worlds import mean_offset
 from simrep.stats.arrays import Array, Mask
 
 _SYMMETRIC = [name for name, criterion in BUILT_IN.items() if criterion.symmetric]
