@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from simrep.criteria.criterion import Criterion, undecided
-from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
+from simrep.engine.streams import Streams
 from simrep.engine.tallies import simulated_averages
 from simrep.results.analytic import expected
 from simrep.scenario.choice import Chosen
@@ -29,5 +29,5 @@ def expected_sizes(grid: Grid) -> Array:
 def _simulated(grid: Grid) -> Array:
     """All cells share their draws, whatever the plan's seed, so that costs compare smoothly."""
     grid = replace(grid, criteria=(_COUNTER,), measures=_MEASURES)
-    counts = Runner().counts(Lanes(grid, 0, "common", "cost"), np.full(grid.size, _DRAWS))
-    return simulated_averages(grid, counts)["average"]
+    tallies = Runner().tally(Streams(grid, 0, "common", "cost"), np.full(grid.size, _DRAWS))
+    return simulated_averages(grid, tallies)["average"]

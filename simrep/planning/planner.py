@@ -6,9 +6,9 @@ from typing import Any
 
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import seed_for
-from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Report, Runner
 from simrep.engine.simulation import checkpointing, rehearsal
+from simrep.engine.streams import Streams
 from simrep.errors import listed
 from simrep.planning.answer import Plan
 from simrep.planning.explain.justification import justify
@@ -58,7 +58,7 @@ def solve(
     """
     seed, largest = seed_for(problem.file.seed, folder), alone(problem.design(problem.last))
     for target in problem.targets:
-        rehearsal(Lanes(problem.grid(target, largest), seed, "independent"))
+        rehearsal(Streams(problem.grid(target, largest), seed, "independent"))
     method, why = _method(problem)
     search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
     with workers.started() as run:

@@ -19,7 +19,6 @@ from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.null_worlds import at_the_margin, without_difference, without_effect
-from simrep.scenario.null_worlds import mean_offset as mean_offset
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 from simrep.scenario.process import PROCESS
 from simrep.scenario.sweeps import Sweep, values_of

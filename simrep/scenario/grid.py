@@ -33,11 +33,13 @@ class Batch:
     cells: Cells
     criteria: tuple[tuple[Criterion, Mapping[str, Any]], ...]
     measures: tuple[str, ...] = ()
+    pool: Mapping[str, Any] = field(default_factory=dict)  # the settings of the measures' pool
 
     def take(self, rows: Array | slice, *new_axis: None) -> "Batch":
         criteria = tuple((c, take_settings(own, rows, *new_axis)) for c, own in self.criteria)
         cells = self.cells.take(rows, *new_axis)
-        return replace(self, index=self.index[rows], cells=cells, criteria=criteria)
+        pool = take_settings(self.pool, rows, *new_axis)
+        return replace(self, index=self.index[rows], cells=cells, criteria=criteria, pool=pool)
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Grid:
     beside: tuple[str, ...] | None = None
     # Parameters that vary along the dimensions without being one. Each broadcasts to the grid.
     tied: Mapping[str, Array] = field(default_factory=dict)
+    pool: Chosen | None = None  # whose settings say how the measures pool the replications
 
     @lazy
     def known(self) -> dict[str, Setting]:
@@ -146,26 +149,33 @@ class Grid:
     @lazy
     def settings(self) -> list[dict[str, Array | None]]:
         """Each criterion's settings, on the model's scale."""
+        return [self._settings_of(chosen) for chosen in self.criteria]
 
+    @lazy
+    def pool_settings(self) -> dict[str, Array | None]:
+        return self._settings_of(self.pool) if self.pool else {}
+
+    def _settings_of(self, chosen: Chosen) -> dict[str, Array | None]:
         def column(setting: Setting, sweep: Sweep | None) -> Array | None:
             values = None if sweep is None else self.column(setting, sweep)
             if values is None or not setting.effect_scale:
                 return values
             return on_scale(self.model, setting.name, values)
 
-        def columns(chosen: Chosen) -> dict[str, Array | None]:
-            sweeps = chosen.resolved(self.parameters)
-            sources = {s.name: chosen.source(s, self.parameters) for s in chosen.criterion.settings}
-            return {
-                s.name: column(replace(s, name=sources[s.name] or s.name), sweeps[s.name])
-                for s in chosen.criterion.settings
-            }
-
-        return [columns(chosen) for chosen in self.criteria]
+        sweeps = chosen.resolved(self.parameters)
+        sources = {s.name: chosen.source(s, self.parameters) for s in chosen.criterion.settings}
+        return {
+            s.name: column(replace(s, name=sources[s.name] or s.name), sweeps[s.name])
+            for s in chosen.criterion.settings
+        }
 
     def batches(self) -> Iterator[Batch]:
         """All the cells, grouped by their structure and by every word."""
-        columns = [*self.values.values(), *self.model_settings.values()]
+        columns = [
+            *self.values.values(),
+            *self.model_settings.values(),
+            *self.pool_settings.values(),
+        ]
         words = filter(is_word, [*columns, *(v for own in self.settings for v in own.values())])
         group = np.zeros(self.shape, dtype=np.int64)
         for values in (*self._structure(), *words):
@@ -201,7 +211,7 @@ class Grid:
             picked = np.atleast_1d(np.broadcast_to(values, self.shape)[position])
             return str(picked[0]) if is_word(picked) else picked
 
-        def of_cells(values: Mapping[str, Array]) -> dict[str, Any]:
+        def of_cells(values: Mapping[str, Array | None]) -> dict[str, Any]:
             return {name: pick(column) for name, column in values.items()}
 
         (studies, shared_sd), values = self.derived, of_cells(self.values)
@@ -227,10 +237,12 @@ class Grid:
         cells = _with_spread(self.model, cells, values["spread"])
         cells = replace(cells, **process.stages(self.model, cells, values, self.drawn_from_field))
         criteria = tuple(
-            (chosen.criterion, {name: pick(values) for name, values in own.items()})
+            (chosen.criterion, of_cells(own))
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
-        return Batch(index, self.model, cells, criteria, self.measures)
+        return Batch(
+            index, self.model, cells, criteria, self.measures, of_cells(self.pool_settings)
+        )
 
 
 def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrep.engine.lanes import Lanes
 from simrep.engine.runner import Runner
+from simrep.engine.streams import Streams
+from simrep.engine.tallies import Tallies
 from simrep.planning.problem import Design, Problem, alone
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.uncertainty import entry_p, estimates, sobol_sd
@@ -66,13 +67,13 @@ def estimate(
     can_use_sobol = formula is None and is_built_in(problem.model)
     can_use_sobol &= bool(grid.values["k"].max() <= _SOBOL_STUDIES)
     reps, most = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS
-    so_far: dict[str, Array] = {}  # the counts under each kind of sampling
+    so_far: dict[str, Tallies] = {}  # under each kind of sampling
     while True:
         sobol = can_use_sobol and reps >= _SOBOL_DRAWS
-        lanes = Lanes(grid, seed, "sobol" if sobol else "independent", purpose)
-        counts = runner.counts(lanes, np.full(grid.size, reps), so_far.get(lanes.sampling))
-        so_far[lanes.sampling] = counts
-        cases = {name: v[:, 0, target.column] for name, v in estimates(counts).items()}
+        streams = Streams(grid, seed, "sobol" if sobol else "independent", purpose)
+        tallies = runner.tally(streams, np.full(grid.size, reps), so_far.get(streams.sampling))
+        so_far[streams.sampling] = tallies
+        cases = {name: v[:, 0, target.column] for name, v in estimates(tallies.outcomes).items()}
         chance = (cases["hits"] + 2) / (reps + 4)
         se = np.sqrt(chance * (1 - chance) / reps)
         if sobol:
@@ -89,6 +90,6 @@ def estimate(
     if formula is not None:
         tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)
         p_value = min(float(tests.min()) * grid.size, 1.0)
-    worst, draws = slack.argmin(), sum(int(counts.sum()) for counts in so_far.values())
+    worst, draws = slack.argmin(), sum(int(one.draws.sum()) for one in so_far.values())
     probability, lower, upper = (float(cases[v][worst]) for v in ("probability", "lower", "upper"))
     return Estimate(probability, float(se[worst]), lower, upper, reps, draws, p_value)

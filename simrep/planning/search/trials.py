@@ -13,9 +13,9 @@ from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
 from simrep.engine.checkpoint import checkpoint_folder, usable_name
+from simrep.engine.keys import digest
 from simrep.engine.runner import Runner
 from simrep.engine.simulation import code_of
-from simrep.engine.streams import digest
 from simrep.errors import log
 from simrep.files import write_whole
 from simrep.planning.problem import Design, Index, Problem, alone
