@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import nctdtr, ndtr, ndtri, stdtrit
+from scipy.special import ndtr, ndtri
 
 import simrep
 from simrep import formulas as f
@@ -129,19 +129,10 @@ def _table_3() -> Iterator[Claim]:
         mdes = float(f.significance_pattern_mdes(effect))
         yield Claim(f"Table 3, MDES at effect {effect}", printed, mdes)
         item = f"Table 3, n at effect {effect}"
-        yield Claim(item, size, _t_test_size(effect, _POWER_OF_EACH), reason=reason)
+        by_t_test = simrep.size(f"d = {effect}, N = 10000", power=_POWER_OF_EACH).n["observed"]
+        yield Claim(item, size, by_t_test, reason=reason)
         n = float(f.sample_size(mdes))
         yield Claim(f"{item}, by equations 12 and 14", "", n, reference=by_equations, reason=reason)
-
-
-def _t_test_size(effect: float, power: float) -> int:
-    """The participants, in two equal groups, that give a two-sided t test this power."""
-
-    def shortfall(group: float) -> float:
-        df = 2 * group - 2
-        return float(nctdtr(df, effect * math.sqrt(group / 2), stdtrit(df, 0.975))) - (1 - power)
-
-    return 2 * math.ceil(brentq(shortfall, 2, 50 / effect**2))
 
 
 def _table_4() -> Iterator[Claim]:
