@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrep.stats.arrays import Array, column_dot
+from simrep.stats.arrays import Array, Mask, column_dot
 from simrep.stats.cochran_q import typical_variance
 from simrep.stats.roots import falling_root
 
 _IN_CACHE = 2**15  # estimates at a time
-_SCAN_STEP = 0.1  # in log(τ² + the least variance), in which each mode is several units wide
+_LEAST_STEP = 0.1  # in log(τ² + the least variance), in which each mode is several units wide
 
 
 def _fit(tau2: Array, estimate: Array, variance: Array) -> tuple[Array, Array, Array]:
@@ -79,46 +79,65 @@ def paule_mandel(estimate: Array, variance: Array) -> Array:
 
 
 def reml(estimate: Array, variance: Array) -> Array:
-    """The global maximum of the restricted likelihood.
-
-    Wherever no weight is twice another, the likelihood curves downward at each stationary point.
-    So it has at most one mode beyond τ² = max v − 2·min v, and only the stretch below is scanned.
-    """
-    regular_from = np.maximum(variance.max(axis=0) - 2 * variance.min(axis=0), 0)
-    tau2 = _only_root(_reml_step, regular_from, estimate, variance)
-    uneven = np.flatnonzero((regular_from > 0) & ~np.isnan(tau2))
-    if uneven.size:
-        data = estimate.take(uneven, axis=1), variance.take(uneven, axis=1)
-        tau2[uneven] = _likeliest(tau2[uneven], regular_from[uneven], *data)
+    """The global maximum of the restricted likelihood, which can have several modes."""
+    scan = _scan(estimate, variance)
+    tau2 = _only_root(_reml_step, scan.stop, estimate, variance)
+    if not scan.owner.size:
+        return tau2
+    data = estimate[:, scan.owner], variance[:, scan.owner]
+    modes = falling_root(_reml_step, scan.low, scan.high, data, scale=data[1].min(axis=0))
+    # Of the ensembles with a mode below `stop`, take the likeliest of those and the one beyond.
+    rivalled = np.unique(scan.owner)
+    owner, candidates = np.append(scan.owner, rivalled), np.append(modes, tau2[rivalled])
+    order = np.lexsort([_deviance(candidates, estimate[:, owner], variance[:, owner]), owner])
+    tau2[rivalled] = candidates[order[np.searchsorted(owner[order], rivalled)]]
     return tau2
 
 
-def _likeliest(last: Array, stop: Array, estimate: Array, variance: Array) -> Array:
-    """The likeliest of 0, the modes below `stop`, and the best τ² beyond it, which is `last`."""
-    least, everyone = variance.min(axis=0), np.arange(stop.size)
-    owner, low, high = _brackets(stop, estimate, variance)
-    data = estimate[:, owner], variance[:, owner]
-    modes = falling_root(_reml_step, low, high, data, scale=least[owner])
-    owner = np.concatenate([everyone, owner, everyone])
-    candidates = np.concatenate([np.zeros(stop.size), modes, last])
-    deviance = _deviance(candidates, estimate[:, owner], variance[:, owner])
-    order = np.lexsort([deviance, owner])
-    return np.asarray(candidates[order[np.searchsorted(owner[order], everyone)]])
+class _Scan(NamedTuple):
+    stop: Array  # each ensemble's τ² beyond which it has at most one mode
+    owner: Array  # the ensemble of each mode below that
+    low: Array  # and the two ends of the step in which it lies
+    high: Array
 
 
-def _brackets(stop: Array, estimate: Array, variance: Array) -> tuple[Array, Array, Array]:
-    """The ensemble and the two ends of each step of the scan in which the likelihood peaks."""
-    least, which, low = variance.min(axis=0), np.arange(stop.size), np.zeros(stop.size)
-    rose = _reml_step(low, estimate, variance) > 0
-    found = []
+def _scan(estimate: Array, variance: Array) -> _Scan:
+    """Step up from τ² = 0 until the likelihood curves downward at every stationary point beyond.
+
+    That is so wherever no weight is twice another, or else as `_shape` tells.
+    """
+    least = variance.min(axis=0)
+    even_from, stop = variance.max(axis=0) - 2 * least, np.zeros(least.size)
+    which = np.flatnonzero(even_from > 0)
+    low, high, rose = stop[which], stop[which], np.ones(which.size, dtype=bool)
+    peaks = [(which[:0], low[:0], high[:0])]
     while which.size:
-        high = np.minimum((low + least[which]) * np.exp(_SCAN_STEP) - least[which], stop[which])
-        rises = _reml_step(high, estimate[:, which], variance[:, which]) > 0
-        peaked, unfinished = rose & ~rises, high < stop[which]
-        found.append((which[peaked], low[peaked], high[peaked]))
-        which, low, rose = which[unfinished], high[unfinished], rises[unfinished]
-    owner, low, high = map(np.concatenate, zip(*found, strict=True))
-    return owner, low, high
+        slope, is_regular = _shape(high, estimate.take(which, 1), variance.take(which, 1))
+        stop[which], goes_on = high, ~is_regular & (high < even_from[which])
+        peaked = rose & (slope <= 0) & (goes_on | (high > 0))
+        peaks.append((which[peaked], low[peaked], high[peaked]))
+        which, low, slope = which[goes_on], high[goes_on], slope[goes_on]
+        # In log(τ² + min v) the slope falls at a rate under 2 and rises at one under 1.
+        step = np.maximum(np.where(slope > 0, slope / 2, -slope), _LEAST_STEP)
+        high = np.fmin(low + (low + least[which]) * np.expm1(step), even_from[which])
+        rose = slope > 0
+    return _Scan(stop, *map(np.concatenate, zip(*peaks, strict=True)))
+
+
+def _shape(tau2: Array, estimate: Array, variance: Array) -> tuple[Array, Mask]:
+    """A number with the sign of the likelihood's slope; and whether one mode at most lies beyond.
+
+    With P = W − ww′/Σw, the slope is y′P²y − tr P. Where that is 0, Cauchy and Schwarz show the
+    curvature to be negative if y′Py < 2·(tr P)²/tr P². The left side falls with τ², and the right
+    side rises.
+    """
+    weight, residual, trace = _fit(tau2, estimate, variance)
+    weighted, squared, total = weight * residual, weight**2, weight.sum(axis=0)
+    second = squared.sum(axis=0)
+    rounded_up = second * (1 + 1e-12)
+    trace_of_square = rounded_up - 2 * column_dot(squared, weight) / total + (second / total) ** 2
+    is_regular = column_dot(weighted, residual) * trace_of_square < 2 * trace**2
+    return np.log(column_dot(weighted, weighted) / trace + 1e-100), is_regular
 
 
 class Estimator(NamedTuple):
