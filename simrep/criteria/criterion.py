@@ -173,6 +173,14 @@ def undecided(studies: Studies) -> ByOutcome:
     return {"inconclusive": np.ones(studies.o.shape, dtype=bool)}
 
 
+def unless_void(decision: ByOutcome, is_void: Mask | None) -> ByOutcome:
+    """The decision, but inconclusive where the data give no pool."""
+    if is_void is None:
+        return decision
+    kept = {outcome: mask & ~is_void for outcome, mask in by_outcome(decision).items()}
+    return kept | {"inconclusive": kept.get("inconclusive", False) | is_void}
+
+
 def outcome_codes(criterion: Criterion, studies: Studies, settings: Mapping[str, Any]) -> Array:
     """The index in OUTCOMES of each decision."""
     codes = np.full(studies.o.shape, FAILURE, dtype=np.int8)

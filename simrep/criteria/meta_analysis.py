@@ -4,7 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
+from simrep.criteria.criterion import (
+    ALPHA,
+    DIRECTION,
+    ByOutcome,
+    Criterion,
+    unless_void,
+)
 from simrep.criteria.estimated_pool import Scatter, are_equal
 from simrep.criteria.hedges_schauer import exact_critical, q_exact
 from simrep.criteria.pairs import Pairs
@@ -29,12 +35,13 @@ def _fixed_effect(studies: Studies, direction: str, alpha: Array) -> Mask:
     return studies.once(("pooled z", direction, alpha.tobytes()), test)
 
 
-def meta_analysis(studies: Studies, direction: str, alpha: Array, **pool: Any) -> Mask:
+def meta_analysis(studies: Studies, direction: str, alpha: Array, **pool: Any) -> ByOutcome:
     if pool.get("pooling", FIXED.name) == FIXED.name:
         return _fixed_effect(studies, direction, alpha)
     whole = pool_of(studies, **pool, with_original=True)
     directed = studies.sign(direction) * whole.estimate
-    return np.asarray((directed >= two_sided(alpha) * whole.widened_se(alpha)) & (directed > 0))
+    success = (directed >= two_sided(alpha) * whole.widened_se(alpha)) & (directed > 0)
+    return unless_void(success, whole.is_void)
 
 
 def _pooled_edge(z_o: Array, c: Array, z: Array) -> Array:

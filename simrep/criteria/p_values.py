@@ -60,7 +60,7 @@ def _harmonic(studies: Studies, direction: str) -> tuple[Mask, Array]:
     positive, negative = (studies.estimate > 0).all(axis=0), (studies.estimate < 0).all(axis=0)
     agree = {"original": positive | negative, "positive": positive, "negative": negative}
     with np.errstate(divide="ignore", over="ignore"):  # an estimate of 0 has no direction
-        inverse = studies.se / studies.estimate
+        inverse = 1 / studies.z
         return np.asarray(agree[direction]), column_dot(inverse, inverse)
 
 

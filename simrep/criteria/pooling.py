@@ -18,6 +18,7 @@ from simrep.criteria.criterion import (
     Formula,
     by_outcome,
     undecided,
+    unless_void,
 )
 from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
@@ -26,7 +27,7 @@ from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array
 from simrep.stats.heterogeneity import ESTIMATORS
-from simrep.studies.pool import FIXED, NO_TAU, POOLINGS, Pooling, pooled
+from simrep.studies.pool import FIXED, NO_TAU, POOLINGS, Pooled, Pooling, pooled
 
 
 def _only_with(serves: Callable[[Pooling], bool]) -> tuple[str, ...]:
@@ -105,8 +106,10 @@ def _decide(criterion: Criterion, studies: Studies, /, **settings: Any) -> ByOut
         return undecided(studies)
     view = method.view(studies)
     decision = criterion.decide(view, **own)
-    if view is studies or studies.k > 2 or np.all(view.tau2_r):
+    if not isinstance(view, Pooled):
         return decision
+    if not method.pooling.assumes_tau or studies.k > 2 or np.all(view.tau2_r):
+        return unless_void(decision, view.pool.is_void)
     # Where the known heterogeneity is 0, a single replication keeps its own exact test.
     plain, widened = by_outcome(criterion.decide(studies, **own)), by_outcome(decision)
     return {
@@ -127,7 +130,11 @@ def _by_row(
     method, own = _split(criterion, settings)
     if method.is_undefined(studies.k):
         return {name: np.full(studies.o.shape, blank) for name in function(studies, **own)}
-    return function(method.view(studies), **own)
+    view = method.view(studies)
+    found = function(view, **own)
+    if not isinstance(view, Pooled) or view.pool.is_void is None:
+        return found
+    return {name: np.where(view.pool.is_void, blank, values) for name, values in found.items()}
 
 
 def _can_score(criterion: Criterion, studies: Studies, /, **settings: Any) -> Array:
@@ -140,7 +147,7 @@ def _can_score(criterion: Criterion, studies: Studies, /, **settings: Any) -> Ar
 def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcome | None:
     assert criterion.formula
     (method, own), cells = _split(criterion, settings), pairs.cells
-    if method.is_fixed(cells.k):
+    if method.is_fixed(cells.k) or method.pooling.needs_counts:  # alike in large samples
         return criterion.formula(pairs, **own)
     if method.is_undefined(cells.k):
         return {"inconclusive": np.ones_like(pairs.se_o)}

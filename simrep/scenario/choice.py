@@ -12,6 +12,7 @@ from simrep.scenario.document import Document, Key
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import contested, users_settings, without_contested
 from simrep.setting import LaterSetting, Setting, Value
+from simrep.studies.pool import POOLINGS
 
 _MOST_EXAMPLES = 12
 
@@ -170,6 +171,22 @@ def choose_one(
     if lacks := chosen.missing(given):
         raise document.error(key, f"{name} needs {listed(lacks)}, which has no default")
     return chosen
+
+
+def check_poolings(
+    criteria: Sequence[Chosen], given: Mapping[str, Sweep], model: Model, document: Document
+) -> None:
+    """Refuse a pooling that needs counts which the studies do not have."""
+    for chosen in (one for one in criteria if one.criterion.takes_pooling):
+        key = ("criteria",) if "pooling" in chosen.own else ("parameters", "pooling")
+        for name in values_of(chosen.resolved(given)["pooling"]):
+            pooling = POOLINGS[str(name)]
+            if not pooling.suits(model):
+                message = f"{name} pools counts of events, which the {model.name} model lacks"
+                raise document.error(key, f"{message}; use model: binary, or another pooling")
+            if pooling.needs_counts and chosen.criterion.pools_original and "estimate_o" in given:
+                message = f"{chosen.label} pools the original too, whose counts {name} would need"
+                raise document.error(key, f"{message}; give it another pooling, or leave it out")
 
 
 def check_settings(

@@ -42,3 +42,20 @@ def log_odds_ratio(treated: Array, control: Array, n1: Number, n2: Number) -> tu
         half = 0.5 * (both_treated * both_control == 0)
         a, b, c, d = a + half, b + half, c + half, d + half
     return np.log(a * d / (b * c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
+
+
+def mantel_haenszel(
+    treated: Array, n1: Array, control: Array, n2: Array
+) -> tuple[Array, Array, Array]:
+    """The common log odds ratio of the tables on the first axis, its error, and their weights.
+
+    The variance is that of Robins, Breslow and Greenland. Both are NaN where the odds ratio is 0,
+    infinite or undefined.
+    """
+    a, b, c, d, total = treated, n1 - treated, control, n2 - control, n1 + n2
+    for_effect, against, concordant = a * d / total, b * c / total, (a + d) / total
+    r, s = for_effect.sum(axis=0), against.sum(axis=0)
+    r = np.where(r * s > 0, r, np.nan)
+    s = np.where(r > 0, s, np.nan)
+    terms = (for_effect / r + against / s) * (concordant / r + (1 - concordant) / s)
+    return np.log(r / s), np.sqrt(terms.sum(axis=0) / 2), against

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from simrep.errors import listed
-from simrep.models.estimates import Studies
-from simrep.stats.arrays import Array, column_dot, lazy
+from simrep.errors import InputError, listed
+from simrep.models.estimates import EventCounts, Studies
+from simrep.models.model import Model
+from simrep.stats.arrays import Array, Mask, Number, column_dot, lazy
 from simrep.stats.cochran_q import scatter
+from simrep.stats.effect_sizes import mantel_haenszel
 from simrep.stats.heterogeneity import ESTIMATORS, estimate_tau2
+from simrep.stats.normal import two_sided
 from simrep.stats.student import critical_t, two_sided_p, widening
 from simrep.wording import spoken
 
@@ -29,6 +32,13 @@ class Pool:
     tau2: Array
     weight: Array  # of each study
     df: int | None = None  # where its test is a t test
+    is_void: Mask | None = None  # where these data give no pool, whose values are then NaN
+
+    @property
+    def shares(self) -> Array:
+        """The weights, as parts of 1."""
+        total = self.weight.sum(axis=0)
+        return np.asarray(self.weight / np.where(total > 0, total, np.nan))
 
     @property
     def p(self) -> Array:
@@ -38,6 +48,18 @@ class Pool:
     def widened_se(self, alpha: Array) -> Array:
         """The standard error with which a two-sided z test at alpha is the pool's own test."""
         return self.se * widening(self.df, alpha) if self.df else self.se
+
+    def interval(self, alpha: Number) -> tuple[Array, Array]:
+        """For the mean effect: the values that the pool's own test does not reject."""
+        return self._around(self.se, alpha)
+
+    def prediction_interval(self, alpha: Number) -> tuple[Array, Array]:
+        """For the true effect of one more study, with the critical value of that same test."""
+        return self._around(np.sqrt(self.se**2 + self.tau2), alpha)
+
+    def _around(self, sd: Array, alpha: Number) -> tuple[Array, Array]:
+        critical = critical_t(self.df, alpha / 2) if self.df else two_sided(alpha)
+        return self.estimate - critical * sd, self.estimate + critical * sd
 
 
 @dataclass(frozen=True)
@@ -57,6 +79,7 @@ class Pooling:
     settings: tuple[str, ...] = ()
     by_t: bool = False  # its test has one degree of freedom fewer than there are studies
     is_floored: bool = True  # its standard error is never below that of the fixed-effect pool
+    needs_counts: bool = False  # of events, in two groups
 
     @property
     def estimates_tau(self) -> bool:
@@ -70,6 +93,9 @@ class Pooling:
     def least_studies(self) -> int:
         """With fewer it has no standard error."""
         return 2 if self.by_t else 1
+
+    def suits(self, model: Model) -> bool:
+        return model.has_counts or not self.needs_counts
 
     def is_plain(self, count: int) -> bool:
         """Whether for so many studies it comes to the fixed-effect pool."""
@@ -101,6 +127,21 @@ def _knapp_hartung(studies: Studies, tau_method: str) -> Pool:
     residual *= residual
     mean_square = column_dot(pool.weight, residual) / (df or np.nan)
     return replace(pool, se=pool.se * np.sqrt(mean_square), df=df)
+
+
+def _modified_knapp_hartung(studies: Studies, tau_method: str) -> Pool:
+    pool = _knapp_hartung(studies, tau_method)
+    return replace(pool, se=np.maximum(pool.se, _random(studies, tau_method).se))
+
+
+def _mantel_haenszel(studies: Studies) -> Pool:
+    if studies.counts is None:
+        raise InputError(
+            "pooling mantel_haenszel needs each study's events and group sizes; give those, or "
+            "choose another pooling"
+        )
+    estimate, se, weight = mantel_haenszel(*studies.counts)
+    return Pool(estimate, se, NO_TAU, weight, is_void=np.isnan(estimate))
 
 
 FIXED = Pooling(
@@ -139,7 +180,33 @@ KNAPP_HARTUNG = Pooling(
     "estimated by {tau_method}",
     citation="Knapp & Hartung (2003)",
 )
-POOLINGS = {pooling.name: pooling for pooling in (FIXED, KNOWN, RANDOM, KNAPP_HARTUNG)}
+MODIFIED_KNAPP_HARTUNG = Pooling(
+    "modified_knapp_hartung",
+    pool=_modified_knapp_hartung,
+    settings=("tau_method",),
+    by_t=True,
+    title="Modified Knapp–Hartung",
+    rule="As `knapp_hartung`, with s_r never below that of `random`.",
+    phrase="random-effects meta-analysis with the modified Knapp–Hartung adjustment, with "
+    "heterogeneity estimated by {tau_method}",
+    citation="Röver, Knapp & Friede (2015)",
+)
+MANTEL_HAENSZEL = Pooling(
+    "mantel_haenszel",
+    pool=_mantel_haenszel,
+    needs_counts=True,
+    title="Mantel–Haenszel",
+    rule="For counts: the Mantel–Haenszel log odds ratio, with the variance of Robins, Breslow and "
+    "Greenland and nothing added to any cell. It allows for no heterogeneity.",
+    phrase="the Mantel–Haenszel method, which takes the odds ratio to be the same in all labs and "
+    "adds nothing to empty cells",
+    citation="Mantel & Haenszel (1959); Robins, Breslow & Greenland (1986)",
+)
+POOLINGS = {
+    pooling.name: pooling
+    for pooling in (FIXED, KNOWN, RANDOM, KNAPP_HARTUNG, MODIFIED_KNAPP_HARTUNG, MANTEL_HAENSZEL)
+}
+FOR_LABS = MODIFIED_KNAPP_HARTUNG  # the one to advise: it is safest where labs are unequal
 
 
 def pool_of(
@@ -160,13 +227,24 @@ def pool_of(
 
 def replications_of(studies: Studies) -> Studies:
     """The studies without the original."""
-    estimate, se, is_drawn = studies.estimate[1:], studies.se[1:], studies.se_is_drawn
-    return studies.once("replications", lambda: Studies(estimate, se, se_is_drawn=is_drawn))
+
+    def make() -> Studies:
+        counts = None
+        if studies.counts:
+            every = (np.broadcast_to(count, studies.estimate.shape) for count in studies.counts)
+            counts = EventCounts(*(count[1:] for count in every))
+        estimate, se = studies.estimate[1:], studies.se[1:]
+        return Studies(estimate, se, se_is_drawn=studies.se_is_drawn, counts=counts)
+
+    return studies.once("replications", make)
 
 
 @dataclass(frozen=True)
 class Pooled(Studies):
-    """Studies whose `r` and `se_r` are a random-effects pool, widened for its t test at alpha."""
+    """Studies whose `r` and `se_r` are this pool, widened for its t test at alpha.
+
+    Where the pool is void they are 0 and 1, so that no rule meets a NaN. Its verdict is set aside.
+    """
 
     _: KW_ONLY
     pool: Pool
@@ -174,17 +252,21 @@ class Pooled(Studies):
 
     @lazy
     def r(self) -> Array:
-        return self.pool.estimate
+        return self._unless_void(self.pool.estimate, 0)
 
     @lazy
     def se_r(self) -> Array:
         if self.pool.df is None:
-            return self.pool.se
+            return self.se_pool
         return np.maximum(self.pool.widened_se(self.alpha), LEAST_SE * self.se_o)
 
     @lazy
     def se_pool(self) -> Array:
-        return self.pool.se
+        return self._unless_void(self.pool.se, 1)
+
+    def _unless_void(self, values: Array, stand_in: float) -> Array:
+        void = self.pool.is_void
+        return values if void is None else np.where(void, stand_in, values)
 
     @lazy
     def tau2_r(self) -> Array:
@@ -222,16 +304,10 @@ def pooled(
 ) -> Studies:
     """The studies as a criterion sees them under a way of pooling."""
     replications = pool_of(studies, pooling, tau_method, assumed_tau)
+    is_drawn = studies.se_is_drawn or POOLINGS[pooling].estimates_tau
     return studies.once(
         ("pooled", id(replications), alpha.tobytes()),
         lambda: Pooled(
-            studies.estimate,
-            studies.se,
-            t=studies.t,
-            df=studies.df,
-            reported=studies.reported,
-            se_is_drawn=studies.se_is_drawn or POOLINGS[pooling].estimates_tau,
-            pool=replications,
-            alpha=alpha,
+            **studies.given() | {"se_is_drawn": is_drawn}, pool=replications, alpha=alpha
         ),
     )

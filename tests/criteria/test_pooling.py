@@ -10,7 +10,7 @@ import simrep
 from simrep import InputError
 
 SETTINGS = EVERY_SETTING | {"sesoi": 0.3}
-RANDOM_EFFECTS = ["known", "random", "knapp_hartung"]
+RANDOM_EFFECTS = ["known", "random", "knapp_hartung", "modified_knapp_hartung"]
 
 
 def without_formula(results):
@@ -56,10 +56,10 @@ def test_unequal_replications_have_formulas_only_for_a_known_heterogeneity():
 def test_only_pooling_keeps_the_error_rate_under_heterogeneity():
     null = {"estimate_o": 1, "n": 400, "design_prior": "conditional", "shrinkage": 1}
     rates = formula("two_trials", tau=0.2, k=7, pooling=["fixed", *RANDOM_EFFECTS], **null)
-    fixed, known, random, by_t = rates
+    fixed, known, random, by_t, modified = rates
     assert fixed == pytest.approx(stats.norm.sf(1.959964 / np.sqrt(1 + 0.2**2 / 0.01)))
     assert [known, by_t] == pytest.approx([0.025, 0.025])
-    assert 0.025 < random < stats.t.sf(1.959964, 5)
+    assert 0.015 < modified < 0.025 < random < stats.t.sf(1.959964, 5)
 
 
 @pytest.mark.parametrize("k", [3, 9, 200])
@@ -156,7 +156,7 @@ def test_a_known_heterogeneity_is_the_scenarios_unless_it_is_stated():
 @pytest.mark.parametrize(
     ("criterion", "given", "message"),
     [
-        ("two_trials", {"tau_method": "paule_mandel"}, "unless pooling is random or knapp_hartung"),
+        ("two_trials", {"tau_method": "paule_mandel"}, "unless pooling is random, knapp"),
         ("two_trials", {"assumed_tau": 0.1}, "unless pooling is known"),
         ({"two_trials": {"assumed_tau": 0.1}}, {}, "no effect in two_trials unless"),
         ("prediction_interval", {"pooling": ["fixed", "random"]}, "nothing uses pooling"),
