@@ -131,7 +131,7 @@ def strongest_published(cell: Cells, variates: Variates) -> Original:
         theta = np.empty_like(z)
         variates.stream("finding").normal(by_draw(se * np.sqrt(of_finding * (1 - share))), theta)
         theta += by_draw(population.mean.ravel() - se * share * centre) + by_draw(se * share) * u
-        finding = Finding(theta, by_draw(population.present))
+        finding = Finding(theta, by_draw(population.present), by_draw(population.real))
     if cell.needs_own_effect:
         mean = finding.effects(cell, ORIGINAL)
         effect = effect_given(mean, cell.tau, se * u, np.array(se * shared**0.5), variates)

@@ -8,8 +8,10 @@ from simrep.priors import (
     predictive,
     safeguard,
     sceptical,
+    shrunk,
     small_telescopes,
     smallest_effect,
+    track_record,
 )
 from simrep.priors.prior import Prior
 from simrep.priors.rule import Rule, SizingRule
@@ -24,6 +26,7 @@ PRIORS: dict[str, Prior] = {
         safeguard.SAFEGUARD,
         bias_corrected.BIAS_CORRECTED,
         field.FIELD,
+        track_record.TRACK_RECORD,
     )
 }
 # The rules for one reported result.
@@ -38,6 +41,7 @@ RULES: dict[str, Rule] = {
         sceptical.RULE,
         small_telescopes.RULE,
         smallest_effect.RULE,
+        shrunk.RULE,
     )
 }
 # Those that a scenario's `sizing` can name. Users add their own.

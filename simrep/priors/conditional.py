@@ -6,8 +6,8 @@ from simrep.priors.rule import Rule
 from simrep.stats.arrays import Array, Number
 
 
-def belief(original: Evidence, shrinkage: Number = 0.0) -> Belief:
-    return Belief.normal(original.estimate * (1 - shrinkage))
+def belief(original: Evidence, shrinkage: Number = 0.0, shrinkage_sd: Number = 0.0) -> Belief:
+    return Belief.normal(original.estimate * (1 - shrinkage), original.estimate * shrinkage_sd)
 
 
 def for_z(z: Array, alpha: Array, target_power: Array, planned_shrinkage: Array) -> Array:
@@ -18,8 +18,8 @@ CONDITIONAL = Prior(
     "conditional",
     belief=belief,
     description="The original's estimate, less any shrinkage",
-    words="takes as the true effect the original's estimate{shrunk}, with no uncertainty (the "
-    "conditional prior)",
+    words="takes as the true effect the original's estimate{shrunk}, with no allowance for its "
+    "uncertainty (the conditional prior)",
 )
 OBSERVED = Rule(
     "observed",

@@ -8,16 +8,18 @@ from simrep.priors.for_z import DISTANCES, KNOTS, root_of_tabulated
 from simrep.priors.literatures import FIELDS
 from simrep.priors.prior import Belief, Component, Evidence, Prior
 from simrep.priors.rule import Rule
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Number
 
 
-def belief(original: Evidence, field: str) -> Belief:
+def belief(
+    original: Evidence, field: str, shrinkage: Number = 0.0, shrinkage_sd: Number = 0.0
+) -> Belief:
     se = original.se
     weight, mean, variance = FIELDS[field].posterior(
         original.estimate / se, noise=original.uncertainty / se**2
     )
-    components = zip(weight, mean, np.sqrt(variance), strict=True)
-    return Belief(tuple(Component(share, at * se, sd * se) for share, at, sd in components))
+    components = map(Component, weight, mean * se, np.sqrt(variance) * se, FIELDS[field].is_real)
+    return Belief(tuple(components), 1 - shrinkage, shrinkage_sd)
 
 
 @lru_cache(maxsize=256)
@@ -44,7 +46,7 @@ FIELD = Prior(
     belief=belief,
     description="The effects behind results of this strength in a field's literature",
     words="treats the true effect as uncertain, with a mean of {mean}, by joining the original's "
-    "result with {usual}",
+    "result with {usual}{shrunk}",
     is_uncertain=True,
     is_cautious=True,
 )

@@ -29,6 +29,11 @@ class Field:
             "Research, github.com/wwiecek/BEAR"
         )
 
+    @property
+    def is_real(self) -> tuple[bool, ...]:
+        """By component. One that hardly leaves 0 stands for no effect."""
+        return tuple(sd >= 0.1 for sd in self.sd)
+
     def usual(self, name: str) -> str:
         return f"the true effects that are usual in {plain(name)} [{self.credit}]"
 

@@ -1,7 +1,7 @@
 """What a prior is: a way from an original's result to a distribution of the true effect."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from simrep.stats.roots import rising_root
 from simrep.wording import spoken
 
 _MOST_DOUBLINGS = 100
+_SHARES, _FINEST_SHARE = 128, 0.003
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,16 @@ class Component(NamedTuple):
     weight: Number
     mean: Number
     sd: Number
+    is_real: bool = True  # false where it stands for no effect
 
 
 @dataclass(frozen=True)
 class Belief:
-    """The replications' common mean effect, as a mixture of normals."""
+    """The replications' common mean effect: a mixture of normals, times N(`kept`, `kept_sd`²)."""
 
     components: tuple[Component, ...]
+    kept: Number = 1.0
+    kept_sd: Number = 0.0
 
     @classmethod
     def normal(cls, mean: Number, sd: Number = 0.0) -> "Belief":
@@ -86,13 +90,38 @@ class Belief:
         return len(self.components) == 1
 
     @property
+    def mean_before_shrinkage(self) -> Array:
+        return np.asarray(sum(one.weight * one.mean for one in self.components))
+
+    @property
     def mean(self) -> Array:
-        return np.asarray(sum(weight * mean for weight, mean, _ in self.components))
+        return self.kept * self.mean_before_shrinkage
 
     def above(self, test: OwnTest, edge: Number, n: Number) -> Array:
         """The chance that a replication's estimate lies above an edge."""
-        each = (weight * test.above(edge, n, mean, sd) for weight, mean, sd in self.components)
-        return np.asarray(sum(each))
+        axes = np.broadcast(edge, n, self.mean, self.kept_sd).ndim
+        total = np.zeros(())
+        for kept, chance in self._shares_kept(axes):
+            for weight, mean, sd, _ in self.components:
+                above = test.above(edge, n, kept * mean, abs(kept) * sd)
+                total = total + weight * (chance * above).sum(axis=0)
+        return total
+
+    def _shares_kept(self, axes: int) -> Iterator[tuple[Array, Array]]:
+        """Nodes and weights for the share that is kept, a few at a time, along a new first axis.
+
+        A large study tells a small share from none, so the nodes crowd around 0.
+        """
+        along = (-1, *[1] * axes)
+        if not np.any(self.kept_sd):
+            yield self.kept * np.ones(1).reshape(along), np.ones(1).reshape(along)
+            return
+        sd = np.maximum(self.kept_sd, 1e-9)
+        low, high = (np.arcsinh((self.kept + reach * sd) / _FINEST_SHARE) for reach in (-7, 7))
+        steps = low + (high - low) * np.linspace(0, 1, _SHARES).reshape(along)
+        kept = _FINEST_SHARE * np.sinh(steps)
+        chance = np.cosh(steps) * np.exp(-(((kept - self.kept) / sd) ** 2) / 2)
+        yield from zip(np.split(kept, 8), np.split(chance / chance.sum(axis=0), 8), strict=True)
 
 
 @dataclass(frozen=True)
@@ -112,6 +141,7 @@ class Prior:
     citation: str = ""
     is_uncertain: bool = False  # its mean is a centre, and not the effect itself
     is_cautious: bool = False  # it may leave too little of the effect for any design to detect
+    includes_heterogeneity: bool = False  # so that tau beside it counts twice
     needs_significance: bool = False  # it says nothing of an original that has none
     # Why it leaves no effect at all, where it can. It takes the arguments of `belief`.
     obstacle: Callable[..., str] | None = None

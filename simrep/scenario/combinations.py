@@ -47,7 +47,7 @@ class _Stated:
         return self.values(name) != {self._default(name)}
 
     def _default(self, name: str) -> Value | None:
-        return 0 if name == "shrinkage" else self.grid.known[name].default
+        return 0 if name in ("shrinkage", "planned_shrinkage") else self.grid.known[name].default
 
     def refuse(self, name: str | None, message: str) -> NoReturn:
         raise self.document.error(("parameters", name) if name else ("parameters",), message)
@@ -102,6 +102,14 @@ def _check_observed(stated: _Stated) -> None:
     if "shrinkage" not in stated.taken_by_priors:
         priors = listed(sorted(map(str, stated.values("design_prior"))))
         stated.unused("shrinkage", f"under {priors}, which finds its own")
+    if "effect_r" in stated.given:
+        stated.unused("shrinkage_sd", "beside estimate_o and effect_r")
+    for prior in sorted(map(str, stated.values("design_prior"))):
+        if "shrinkage_sd" not in PRIORS[prior].takes:
+            takers = listed((p.name for p in PRIORS.values() if "shrinkage_sd" in p.takes), "or")
+            stated.unused(
+                "shrinkage_sd", f"unless design_prior is {takers}, and here it is {prior}"
+            )
 
 
 def _check_studies(stated: _Stated, has_effect: bool) -> None:
@@ -112,6 +120,8 @@ def _check_studies(stated: _Stated, has_effect: bool) -> None:
         if name in in_list:
             message = f"{name} conflicts with the list of studies, which states it; keep one"
             stated.refuse(name, message)
+    if not observed:
+        stated.unused("shrinkage_sd", "beside a list of studies, which states their effects")
     if all("effect" in study for study in studies):
         stated.unused("effect", "because every study states its own")
     for index, study in enumerate(studies):

@@ -46,19 +46,22 @@ def mean_and_sd(original: Evidence, values: Mapping[str, Array]) -> tuple[Array,
     return mean, sd
 
 
-def population(model: Model, cells: Cells, values: Mapping[str, Any]) -> Population | None:
-    """The prior of some cells with an observed original, if it is more than one normal."""
+def as_population(model: Model, cells: Cells, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The further fields of cells with an observed original, if their prior is a mixture."""
     prior, estimate = PRIORS[values["design_prior"]], cells.effect[0]
     if not prior.is_uncertain:
-        return None
+        return {}
     original = evidence(model, estimate, cells.se[0], cells.n[0], cells.settings, cells.tau)
-    belief = prior.belief(original, **prior.own(values))
+    belief, sign = prior.belief(original, **prior.own(values)), np.copysign(1, estimate)
     if belief.is_normal:
-        return None
-    weight, mean, sd = (
-        np.stack(np.broadcast_arrays(*part, estimate)[:-1])
-        for part in zip(*belief.components, strict=True)
-    )
-    return Population(
-        weight, np.copysign(1, estimate) * mean, sd, weight >= 0, np.ones_like(estimate)
-    )
+        return {}
+
+    def by_cell(*values: Number) -> Array:
+        return np.stack([np.broadcast_to(value, estimate.shape) for value in values])
+
+    weight, mean, sd, real = (by_cell(*part) for part in zip(*belief.components, strict=True))
+    slope, slope_sd = by_cell(belief.kept, belief.kept_sd)
+    return {
+        "population": Population(weight, sign * mean, sd, weight >= 0, real, slope, slope_sd),
+        "mean_effect": sign * belief.mean_before_shrinkage,
+    }

@@ -95,8 +95,7 @@ PROCESS = (
     ),
     LaterSetting(
         "planned_shrinkage",
-        "The share of the original's estimate that the rule expects to lose",
-        default=0,
+        "The share of the estimate that the rule expects to lose: 0.5 under shrunk, else 0",
         at_least=0,
         below=1,
         phrase="a planned shrinkage of {}",
@@ -134,6 +133,15 @@ PROCESS = (
         title="Two-sided level at the interim look",
         phrase="a two-sided level of {} for the look at the replication",
     ),
+    LaterSetting(
+        "shrinkage_sd",
+        "The SD of the shrinkage from finding to finding",
+        default=0,
+        at_least=0,
+        at_most=100,
+        title="SD of the shrinkage",
+        phrase="a shrinkage that varies between findings with a standard deviation of {percent}%",
+    ),
 )
 RULE_PARAMETERS = ("alpha", "target_power", "assurance", "planned_shrinkage", "field")
 
@@ -141,6 +149,7 @@ RULE_PARAMETERS = ("alpha", "target_power", "assurance", "planned_shrinkage", "f
 def structure(values: Mapping[str, Array]) -> Iterator[Array]:
     """What must be the same in all the cells of a batch, because it decides their stages."""
     yield (values["prevalence"] < 1) | (values["effect_sd"] > 0)
+    yield values["shrinkage_sd"] > 0
     yield _outcomes(values)
     yield values["peeks"]
     yield values["interim"] < 1
@@ -161,11 +170,10 @@ def stages(
             values["interim"], two_sided(values.get("interim_alpha", values["alpha"]))
         )
     if cells.observed:
-        population = design_prior.population(model, cells, values)
+        findings = design_prior.as_population(model, cells, values)
     else:
-        population = _population(cells, values, drawn_from_field)
-    return {
-        "population": population,
+        findings = {"population": _population(cells, values, drawn_from_field)}
+    return findings | {
         "hacking": hacking,
         "sizing": sizing,
         "interim": interim,
@@ -178,18 +186,20 @@ def _population(
 ) -> Population | None:
     """The null findings first, then the components of the others."""
     prevalence, weight, sd = values["prevalence"], np.ones((1, 1)), values["effect_sd"][None]
+    is_real: tuple[bool, ...] = (True,)
     if drawn_from_field:
         field = FIELDS[values["field"]]
         weight = np.array(field.weight)[:, None] / sum(field.weight)
-        sd = np.array(field.sd)[:, None] * cells.se[0]
-    elif (prevalence == 1).all() and not sd.any():
+        sd, is_real = np.array(field.sd)[:, None] * cells.se[0], field.is_real
+    elif (prevalence == 1).all() and not sd.any() and not values["shrinkage_sd"].any():
         return None
     weight = np.vstack([1 - prevalence, prevalence * weight])
     present = np.ones(weight.shape, dtype=bool)
     present[0] = False
     slope = 1 - values.get("shrinkage", 0 * prevalence)
     sd = np.vstack([0 * prevalence, sd])
-    return Population(weight, cells.mean_effect * present, sd, present, slope)
+    mean, real = cells.mean_effect * present, present & np.array([False, *is_real])[:, None]
+    return Population(weight, mean, sd, present, real, slope, values["shrinkage_sd"])
 
 
 def _hacking(cells: Cells, values: Mapping[str, Any]) -> Hacking | None:
@@ -208,8 +218,10 @@ def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | N
     if model.known_variance:  # covariates may make a participant worth more in one of the studies
         unit_variance = cells.se**2 * cells.n
         share *= unit_variance[1] / unit_variance[0]
-    least = values.get("n_r_min", np.minimum(max(model.smallest_n, 1), most))
-    sizing = Sizing(rule, {name: values[name] for name in rule.takes}, share, least, most)
+    least = values.get("n_r_min", np.minimum(np.maximum(model.fewest(**cells.settings), 1), most))
+    planned = np.full_like(most, rule.exact.planned_shrinkage if rule.exact else 0)
+    given = {"planned_shrinkage": planned, **values}
+    sizing = Sizing(rule, {name: given[name] for name in rule.takes}, share, least, most)
     if cells.observed and rule.exact and not rule.exact.multiple and not model.known_variance:
         n = _for_observed(model, cells, sizing)
         return replace(sizing, least=n, most=n)

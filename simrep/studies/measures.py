@@ -26,7 +26,9 @@ def _bias(cells: Cells, draws: Draws) -> Array:
 
 def is_real(cells: Cells, draws: Draws) -> Mask:
     """Whether the finding has an effect, in the direction that its original reports."""
-    return _directed(draws, draws.original.finding.mean_effect(cells)) > 0
+    finding = draws.original.finding
+    is_in_direction = _directed(draws, finding.mean_effect(cells)) > 0
+    return is_in_direction if finding.real is None else is_in_direction & finding.real
 
 
 MEASURES: dict[str, Callable[[Cells, Draws], Array]] = {

@@ -68,6 +68,7 @@ def _joined(join: Callable[..., Array], parts: Sequence[Original]) -> Original:
     finding = Finding(
         if_drawn([part.finding.effect for part in parts]),
         if_drawn([part.finding.present for part in parts]),
+        if_drawn([part.finding.real for part in parts]),
     )
     result = combined(join, *(part.result for part in parts))
     return Original(result, finding, if_drawn([part.effect for part in parts]))

@@ -14,7 +14,7 @@ def run_replications(
     model: Model, cells: Cells, original: Original, n: Array, variates: Variates
 ) -> Result:
     """Replications that plan for `n` participants each, and may stop at an interim look."""
-    effect, se = original.finding.effects(cells, REPLICATIONS), cells.se[REPLICATIONS]
+    effect, se = original.finding.replications_mean(cells, variates), cells.se[REPLICATIONS]
     if cells.sizing:
         se = se * np.sqrt(cells.n[REPLICATIONS] / n)
     design = Design(effect, cells.tau, n, se, cells.settings)

@@ -34,10 +34,9 @@ def _by_t_test(model: Model, cells: Cells, original: Result, row: int) -> Array:
     """One cell's sizes, before rounding, from a table for each size that its original can have."""
     assert cells.sizing
     sizing = cells.sizing.take(row, 0)
-    test = model.own_test(1.0, **dict(_hashable(take_settings(cells.settings, row, 0))))
-    least, most = (
-        max(float(n / sizing.share), model.smallest_n) for n in (sizing.least, sizing.most)
-    )
+    own = dict(_hashable(take_settings(cells.settings, row, 0)))
+    test, fewest = model.own_test(1.0, **own), float(model.fewest(**own))
+    least, most = (max(float(n / sizing.share), fewest) for n in (sizing.least, sizing.most))
     estimate = abs(original.estimate[0, row])
     n_o = np.broadcast_to(original.n, original.estimate.shape)[0, row]
     total = np.empty_like(estimate)

@@ -36,13 +36,15 @@ class Population(_ByCell):
     mean: Array
     sd: Array
     present: Array  # false for the component of null findings, which have no effect in any study
+    real: Array  # false for that too, and for any other that stands for no effect
     slope: Array  # how far the replications' mean moves with the finding's
+    slope_sd: Array  # the replications' mean gains slope_sd·θ·N(0, 1), for the finding's effect θ
 
     @classmethod
     def fixed_at(cls, effect: Array) -> "Population":
         """Findings that all have the same effect."""
         one = np.ones_like(effect[None])
-        return cls(one, effect[None], 0 * one, one > 0, one[0])
+        return cls(one, effect[None], 0 * one, one > 0, one > 0, one[0], 0 * one[0])
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ class Finding:
 
     effect: Array | None = None
     present: Mask | None = None  # false for a null finding
+    real: Mask | None = None  # false also where its effect stands for none
 
     def mean_effect(self, cells: Cells) -> Array:
         return cells.mean_effect if self.effect is None else self.effect
@@ -30,6 +31,15 @@ class Finding:
             shift *= cells.population.slope
         effects: Array = cells.effect[studies] + shift
         return effects if self.present is None else effects * self.present
+
+    def replications_mean(self, cells: Cells, variates: Variates) -> Array:
+        """Their mean effects, with the shrinkage that varies from finding to finding."""
+        effects, population = self.effects(cells, REPLICATIONS), cells.population
+        if not population or not population.slope_sd.any():
+            return effects
+        shift = np.empty((1, cells.size, variates.size))
+        variates.stream("shrinkage").normal(population.slope_sd, shift)
+        return np.asarray(effects + shift * self.mean_effect(cells))
 
 
 def draw_finding(cells: Cells, variates: Variates) -> Finding:
@@ -45,7 +55,8 @@ def draw_finding(cells: Cells, variates: Variates) -> Finding:
     at = choose(population.weight, variates.stream("component")) * cells.size
     at += np.arange(cells.size)[:, None]
     variates.stream("finding").normal(population.sd.take(at), effect)
-    return Finding(effect + population.mean.take(at), population.present.take(at))
+    effect += population.mean.take(at)
+    return Finding(effect, population.present.take(at), population.real.take(at))
 
 
 def choose(weight: Array, variates: Variates) -> Array:
