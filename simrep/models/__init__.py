@@ -3,6 +3,7 @@
 import numpy as np
 
 from simrep.models.binary import BINARY
+from simrep.models.cluster import CLUSTER
 from simrep.models.correlation import CORRELATION
 from simrep.models.model import Model
 from simrep.models.normal import NORMAL
@@ -10,7 +11,7 @@ from simrep.models.one_group import ONE_GROUP
 from simrep.models.two_group import TWO_GROUP
 
 MODELS: dict[str, Model] = {
-    model.name: model for model in (NORMAL, TWO_GROUP, CORRELATION, BINARY, ONE_GROUP)
+    model.name: model for model in (NORMAL, TWO_GROUP, CORRELATION, BINARY, ONE_GROUP, CLUSTER)
 }
 DEFAULT_MODEL = NORMAL
 

@@ -17,6 +17,7 @@ from simrep.models.finite import Conditions, FiniteSample, Sampler
 from simrep.models.inversion import Discrete
 from simrep.models.model import Design
 from simrep.models.result import Result
+from simrep.models.wald import WaldTest
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number, on_distinct
 from simrep.stats.effect_sizes import log_odds_ratio
@@ -173,6 +174,9 @@ class _Binary(Allocated, FiniteSample):
         n1, n2 = _sizes(result.n, settings["allocation"])
         counts = EventCounts(result.details["treated"], n1, result.details["control"], n2)
         return Studies(result.estimate, result.se, counts=counts, se_is_drawn=True)
+
+    def own_test(self, unit_sd: Number, /, **settings: Number) -> WaldTest:
+        return WaldTest(unit_sd, settings["base_rate"], settings["allocation"])
 
     def sample_words(self, n: Number, **settings: Number) -> str:
         return in_two_groups(n, settings["allocation"], 1, ("treated", "control"))

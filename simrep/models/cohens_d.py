@@ -36,10 +36,12 @@ class Sample:
     groups: tuple[Array, ...]  # how many each group has
     df: Array
     sd: Number = 1.0  # of one value, in the units of the effect
+    is_standardised: bool = True
 
     @lazy
     def count(self) -> Array:
-        return reduce(np.add, self.groups)
+        """The values behind the SD that the estimate is divided by, whose noise adds to its own."""
+        return reduce(np.add, self.groups) if self.is_standardised else np.asarray(np.inf)
 
     @lazy
     def variance(self) -> Array:
@@ -57,12 +59,15 @@ class TTest(WithErrorDf):
     allocation: Number | None = None  # the first group's share; None for one group
     per_value: Number = 1.0  # the participants behind each value that is analysed
     sd: Number = 1.0  # of such a value
+    is_standardised: bool = True  # false for an estimate in units of its own, such as a slope
 
     def sample(self, n: Number) -> Sample:
         count = np.asarray(n / self.per_value)
         if self.allocation is None:
-            return Sample((count,), self.df(n), self.sd)
-        return Sample(split(count, self.allocation, SMALLEST_GROUP), self.df(n), self.sd)
+            return Sample((count,), self.df(n), self.sd, self.is_standardised)
+        return Sample(
+            split(count, self.allocation, SMALLEST_GROUP), self.df(n), self.sd, self.is_standardised
+        )
 
     def se(self, estimate: Number, n: Number) -> Array:
         return self.sample(n).standard_error(estimate)
@@ -91,7 +96,7 @@ def _unit_variance(t_test: Callable[..., TTest], effect: Array, **settings: Arra
     test = t_test(**settings)
     share = test.allocation
     of_mean = test.sd**2 if share is None else test.sd**2 / (share * (1 - share))
-    return np.asarray(test.per_value * (of_mean + effect**2 / 2))
+    return np.asarray(test.per_value * (of_mean + test.is_standardised * effect**2 / 2))
 
 
 @lru_cache(maxsize=KEPT_TABLES)

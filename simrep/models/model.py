@@ -110,12 +110,22 @@ class Model:
         """The n must be a multiple of this; 0 allows any positive number."""
         return np.asarray(self.n_step)
 
+    def fewest(self, **settings: Array) -> Array:
+        """The participants that a study needs."""
+        return np.asarray(self.smallest_n)
+
+    def cluster_size(self, **settings: Array) -> Array | None:
+        """The participants in each cluster, if it randomises clusters."""
+        return None
+
     def rounded_up(self, n: Array, **settings: Array) -> Array:
         """The least size from n on that a study can have."""
         if not self.n_step:
             return n
         step = self.step(**settings)
-        return np.asarray(np.maximum(np.ceil(n / step * (1 - 1e-12)) * step, self.smallest_n))
+        return np.asarray(
+            np.maximum(np.ceil(n / step * (1 - 1e-12)) * step, self.fewest(**settings))
+        )
 
     def size_for_se(self, se: Array, effect: Array, **settings: Array) -> Array:
         """The least size that a study can have whose standard error is at most `se`."""

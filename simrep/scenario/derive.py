@@ -123,6 +123,8 @@ class _Precision:
 
     def study(self, effect: Array, way: str, value: Array, name: str) -> Planned:
         model, settings = self.model, self.settings
+        if way == "clusters":
+            way, value = "n", self._in_clusters(name, value)
         if way == "n":
             self.check_size(name, value)
             return self._of_size(effect, value)
@@ -130,7 +132,9 @@ class _Precision:
         if self.observed or not model.n_step:
             # An observed standard error is a fact, which no whole number of participants need give.
             n = model.sample_size(se, effect, **settings)
-            return Planned(effect, se, np.maximum(n, model.smallest_n) if self.observed else n)
+            return Planned(
+                effect, se, np.maximum(n, model.fewest(**settings)) if self.observed else n
+            )
         exact = (
             model.size_for_power(effect, value, self.alpha, **settings) if way == "power" else None
         )
@@ -138,16 +142,26 @@ class _Precision:
             return self._of_size(effect, exact)
         return self._of_size(effect, model.size_for_se(se, effect, **settings))
 
+    def _in_clusters(self, name: str, clusters: Array) -> Array:
+        size = self.model.cluster_size(**self.settings)
+        if size is None:
+            raise ParameterError(name, f"the {self.model.name} model has no clusters; state n")
+        if not self.observed and (odd := clusters % 2 != 0).any():
+            message = f"{name} must be even (two equal groups), not {clusters[odd].flat[0]:g}"
+            raise ParameterError(name, message)
+        return np.asarray(clusters * size)
+
     def check_size(self, name: str, n: Array) -> None:
         """Refuse a number of participants that a study cannot have."""
         model = self.model
         if not model.n_step:
             return
-        n, step = np.broadcast_arrays(n, 1 if self.observed else model.step(**self.settings))
-        if (bad := (n < model.smallest_n) | (n % step != 0)).any():
+        step = 1 if self.observed else model.step(**self.settings)
+        n, step, fewest = np.broadcast_arrays(n, step, model.fewest(**self.settings))
+        if (bad := (n < fewest) | (n % step != 0)).any():
             multiple = int(step[bad][0])
             kind = _MULTIPLES.get(multiple, f"a multiple of {multiple}")
-            demand = f"{kind} and at least {model.smallest_n} under the {model.name} model"
+            demand = f"{kind} and at least {fewest[bad][0]:g} under the {model.name} model"
             raise ParameterError(name, f"{name} must be {demand}, not {n[bad][0]:g}")
 
     def _of_size(self, effect: Array, n: Array) -> Planned:
@@ -197,11 +211,12 @@ def _check_process(
             replications.check_size("n_r_min", values["n_r_min"])
             if np.any(values["n_r_min"] > least):
                 raise ParameterError("n_r_min", "n_r_min must be at most n_r_max")
+    fewest = model.fewest(**replications.settings)
     firsts = {"peeks": studies[0].n / values["peeks"], "interim": least * values["interim"]}
     for name, first in firsts.items():
-        if np.any((first < model.smallest_n) & (values[name] != 1)):
+        if np.any((first < fewest) & (values[name] != 1)):
             raise ParameterError(
                 name,
                 f"{name} leaves {first.min():.3g} participants for the first look, and the "
-                f"{model.name} model needs {model.smallest_n}",
+                f"{model.name} model needs {fewest.max():g}",
             )

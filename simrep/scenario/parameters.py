@@ -37,6 +37,15 @@ PRECISIONS = (
         below=1,
         title="Power of",
     ),
+    LaterSetting(
+        "clusters",
+        "The number of clusters, in both groups together",
+        at_least=4,
+        at_most=1e9,
+        whole=True,
+        title="Clusters in",
+        phrase="{} clusters in",
+    ),
 )
 
 
