@@ -10,11 +10,14 @@ from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.models import DEFAULT_MODEL, MODELS
 from simrep.report.words import words
-from simrep.reported.study import DESIGNS
+from simrep.reported.designs import DESIGNS
+from simrep.reported.reading import DETAILS, details_that_matter, respelled
 from simrep.scenario.choice import all_settings
+from simrep.scenario.document import Key
 from simrep.scenario.parameters import known_parameters
 from simrep.scenario.registry import is_built_in
 from simrep.setting import LaterSetting, Setting
+from simrep.wording import sentence
 
 Chooser: TypeAlias = Callable[[Texts], Iterable[str]]  # the names of the criteria in use
 
@@ -63,10 +66,30 @@ def _help(setting: Setting) -> str:
 
 def design_field(**changes: Any) -> Field:
     """The design behind a reported result."""
-    choices = [Option("", "As the result implies"), *options(DESIGNS)]
-    help = "A t or an F does not show its design, so independent groups are assumed"
-    field = Field("design", "Design", "choice", term="design", options=choices, help=help)
-    return replace(field, **changes)
+    designs = [Option(name, words(name), sentence(one.words)) for name, one in DESIGNS.items()]
+    choices = [Option("", "As the result implies"), *designs]
+    return replace(Field("design", "Design", "choice", term="design", options=choices), **changes)
+
+
+def detail_fields(key: Key = (), shown: Callable[[Texts], bool] = lambda _: True) -> list[Field]:
+    """What else may be said of the fields `result` and `design`, each while it could matter."""
+
+    def matters(name: str, texts: Texts) -> bool:
+        return shown(texts) and name in details_that_matter(texts["result"], texts["design"])
+
+    return [
+        field_of(
+            setting, label=setting.title, key=key and (*key, name), shown=partial(matters, name)
+        )
+        for name, setting in DETAILS.items()
+    ]
+
+
+def in_the_forms_words(message: str) -> str:
+    """A message about a reported result, with its options called as the page's fields are."""
+    return respelled(
+        message, lambda name: f"“{DETAILS[name].title if name in DETAILS else words(name)}”"
+    )
 
 
 def criterion_options(first: Sequence[str] = ()) -> list[Option]:

@@ -10,14 +10,15 @@ from simrep.errors import InputError, quoted, unknown
 from simrep.models import MODELS
 from simrep.models.model import Model
 from simrep.reported.parsing import RATIOS, UNSIGNED
-from simrep.reported.reading import Reading, read
+from simrep.reported.reading import DETAILS, Reading, read, respelled
 from simrep.reported.study import Study
 from simrep.reported.warnings import tests_disagree
 
-_KEYS = ("result", "design")
+_KEYS = ("result", "design", *DETAILS)
 _EFFECT_NAMES = {
     "d": "a Cohen's d",
     "d_z": "a standardised mean change",
+    "f": "a Cohen's f",
     "φ": "a φ coefficient",
     "log odds ratio": "a log odds ratio",
 }
@@ -65,15 +66,27 @@ def stated_original(
                 raise InputError(unknown("key", key, _KEYS))
         if "result" not in value:
             raise InputError('original needs a result, as in {result: "t(29) = 2.31"}')
-        reading = read(value["result"], value.get("design"))
-    else:
-        reading = read(value)
+    keys = dict(value) if isinstance(value, Mapping) else {"result": value}
+    try:
+        reading = read(keys.pop("result"), **keys)
+    except InputError as error:
+        message = respelled(str(error), "{}:".format)
+        how = ". Write such keys as in original: {result: ..., design: within}"
+        raise InputError(message + how * (message != str(error))) from None
     study = reading.study
+    if study.effect_df > 1:
+        raise InputError(
+            f"{reading.stated} tests several differences at once, so it has no direction for a "
+            "criterion to judge; enter the one contrast that you will replicate, or use simrep size"
+        )
     if study.model.scale_name and study.df and n == math.ceil(study.df) + 2:
         # Stored results may give a partial correlation as a plain one of fewer participants.
         study = replace(study, n=math.ceil(study.df) + 2, model=MODELS[study.model.name])
     own = _model(study, model)
-    warnings = (*reading.warnings, *_warnings(reading, own, alpha))
+    warnings = (
+        *(respelled(text, "{}:".format) for text in reading.warnings),
+        *_warnings(reading, own, alpha),
+    )
     return Original(own, _parameters(study, own), reading, warnings)
 
 
@@ -100,7 +113,7 @@ def _parameters(study: Study, model: Model) -> dict[str, float]:
         return parameters | {"n_o": study.n, "unit_sd": study.se * math.sqrt(study.n)}
     parameters |= {"n_o": study.n} if study.n and model.has_t_test else {"se_o": study.se}
     defaults = {setting.name: setting.default for setting in model.settings}
-    settings = replace(study, model=model).settings(study.share)
+    settings = replace(study, model=model).settings
     return parameters | {name: value for name, value in settings.items() if value != defaults[name]}
 
 
@@ -113,6 +126,8 @@ def _warnings(reading: Reading, model: Model, alpha: float) -> Iterator[str]:
         )
     elif study.model.scale_name and model.known_variance:
         yield f"Every effect and margin here is on {study.model.scale_name} scale."
+    elif study.effect == "f":
+        yield "Every effect and margin here is Cohen's f with a sign, which is half of a d."
     elif other := reading.other_units:
         yield f"Every effect and margin here is {study.effect}, and not the {other}."
     yield from tests_disagree(study, alpha)

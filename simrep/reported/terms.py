@@ -12,7 +12,19 @@ _SPELLINGS = {
     "F": "f fvalue fstatistic",
     "z": "z zvalue zstatistic zscore",
     "χ²": "χ2 x2 chi2 chisq chisquare chisquared xsquared χsq χsquare χsquared xsq xsquare",
-    "r": "r rpb cor corr correlation pearsonr pearsonsr",
+    "Δχ²": "δχ2",
+    "by items": "f_2",
+    "ΔR²": "δr2",
+    "partial η²": "ηp2",
+    "η²": "η2",
+    "f": "cohenf cohensf",
+    "f²": "cohenf2 cohensf2 f2",
+    "R²": "r2 rsq rsquare rsquared",
+    "mean": "m m1 m2 mean mean1 mean2",
+    "sd": "sd sd1 sd2",
+    "icc": "icc",
+    "cluster size": "clustersize",
+    "r": "r rpb rpartial cor corr correlation pearsonr pearsonsr",
     "ρ": "ρ rho rs spearmanr spearmansr spearmanrho spearmansrho spearmanρ spearmansρ",
     "φ": "φ phi",
     "d": "d ds smd cohend cohensd",
@@ -26,7 +38,7 @@ _SPELLINGS = {
     "ratio": "ratio irr rateratio",
     "log odds ratio": "logor lnor logoddsratio",
     "p": "p pvalue",
-    "se": "se standarderror stderror stderr",
+    "se": "se sem se1 se2 sem1 sem2 standarderror stderror stderr",
     "df": "df",
     "n": "n ntotal samplesize",
     "n1": "n1",
@@ -35,18 +47,36 @@ _SPELLINGS = {
 _NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _FIRST_WORDS = (
     "cohen|hedges|pearson|spearman|fisher|odds|hazard|risk|rate|relative|log odds|log|ln|mean|"
-    "standard|std|sample|chi|[xχptfzdn]"
+    "standard|std|sample|cluster|chi|[xχptfzdnr]"
 )
 _LAST_WORDS = (
     "ratio|risk|odds ratio|or|difference|error|err|size|value|statistic|score|squared?|sq|rho|"
-    "d ?z|[dgrρz]"
+    "d ?z|f2?|[dgrρz]"
 )
 _TWO_WORDS = re.compile(rf"\b({_FIRST_WORDS})(?:'s?|s|\.)?[ -]({_LAST_WORDS})\b")
+# Symbols that are printed in many ways, each with the one spelling that it is given here.
+_SYMBOLS = {
+    r"\bpartial[ -](?:η|eta)[ -]?(?:p ?)?(?:2|sq(?:uared?)?)|\b(?:η|eta|n(?=p2|2p))"
+    r" ?(?:p ?(?:2|sq)|2 ?p(?:artial)?\b)": "ηp2",
+    r"\b(?:η|eta)[ -]?(?:2|sq(?:uared?)?)\b": "η2",
+    r"(?:δ|\bdelta|\blr|\bwald) ?-?(?:χ|x|chi)[ -]?(?:2|sq(?:uared?)?)|"
+    r"(?:χ|\bx|\bchi)2 ?-?(?:change|diff(?:erence)?)|(?:δ|\bdelta ?)?\bg2(?= ?\()": "δχ2",
+    r"\bf ?-?(?:change|inc)|(?:δ|\bdelta )f(?= ?\()": "regression f",
+    r"\bf1(?= ?\()": "f",
+    r"\bf2(?= ?\()": "f_2",
+    r"\bt1(?= ?\()": "t",
+    r"\b(?:icc|intra-?(?:class|cluster) correlation(?: coefficient)?)(?: \(icc\))?"
+    r" ?(?:of|was|=)? ?": "icc = ",
+}
+_SYMBOL = re.compile("|".join(f"({pattern})" for pattern in _SYMBOLS))
+_SMALL_F = re.compile(r"\bf(?=[*_]* ?=)")  # Cohen's f, where a capital would be the test
 _SUBSCRIPT_DF = re.compile(r"\b(t|f(?=\d+, ?\d))(\d+(?:[.,] ?\d+)?)(?= ?=)")
 _EXPONENT = re.compile(r"\s*[x×·*]\s*10[\s^{]*-\s*(?=\d)")
 _RAISED_POINT = re.compile(r"\d·(?!10[\s^{]*-)\d")  # the Lancet's 0·024, and not 2·10-5
 _FOOTNOTE = re.compile(r"(?<=\d)(?<!10)[¹²³⁰⁴-⁹]+")
-_SIGNS = TO_ASCII | str.maketrans({"\u2019": "'", "≤": "<", "≥": ">", "≈": "=", "\u200b": None})
+_SIGNS = TO_ASCII | str.maketrans(
+    {"\u2019": "'", "≤": "<", "≥": ">", "≈": "=", "∆": "Δ", "\u200b": None}
+)
 _MARKUP = re.compile(r"[*_^${}\\]")  # of Markdown and LaTeX
 
 _SIGN = r"(?:[-+] ?)?"
@@ -57,13 +87,37 @@ _NUMBER = (
     rf"{_SIGN}(?:{_SPACED_THOUSANDS}|{_SPLIT_AT_POINT}|(?=[.,]?\d))(?:[\d.,]*\d)?(?:e[-+]?\d+)?"
 )
 _END = rf"{_SIGN}(?:\d+(?:(?:,\d{{3}})+\.\d+|[.,]\d+)?|[.,]\d+)(?:e[-+]?\d+)?"
-_PEOPLE = r"(?:participants|subjects|people|patients|students|children|adults|respondents|pairs)"
+_PEOPLE = (
+    r"(?:participants|subjects|people|patients|students|children|adults|pupils|respondents|pairs)"
+)
+_CLUSTERS = "clusters|schools|class(?:room)?e?s|clinics|practices|villages|hospitals|communities"
+_LEVELS = r"[2-9](?: ?\([^()]{1,60}\))?"
 _EACH = r"(?: ?(?:per|in each|for each|each|a|/) ?(?:group|condition|cell|arm)| each\b)"
 _CI = (
     r"(?:(?P<level>\d\d(?:[.,]\d+)?) ?%[ -]?|\b)(?:ci|confidence interval(?: [\[(]ci[\])])?)"
     r"(?: ?(?P<level_after>\d\d) ?%|(?P<subscript>9[059])(?=[ =:\[(]))? ?[=:,]? ?[\[(]?"
 )
+# Words that tell of the design, or that a χ² is no finding.
+_WORDS = {
+    "cluster": r"(?:cluster|group)[ -](?:randomi[sz]ed|rct|trial)|clustered (?:trial|design)",
+    "multilevel": r"mixed[ -](?:effects?|models?(?! anova)|linear|logi)|multi-?level|"
+    r"hierarchical linear|random[ -](?:intercept|slope)|(?:g?lmm|g?lmer|hlm)\b",
+    "mixed": r"mixed(?:[ -](?:design|model|factorial))? an[co]+va|mixed[ -](?:design|factorial)|"
+    r"split-plot|(?<=[\d)] )mixed",
+    "welch": r"welch|satterthwaite t\b|unequal variances",
+    "regression": r"regression",
+    "paired": r"paired|dependent[ -]sample",
+    "one_sample": r"one[ -]sample",
+    "independent": r"independent[ -](?:sample|group)|unpaired",
+    "within": r"within[ -](?:subject|participant)|repeated[ -]measures|rm[ -]?anova",
+    "between": r"between[ -](?:subject|participant|group)|one-way an[co]+va|ancova",
+    "interaction": r"interaction",
+    "fit": r"(?:cfi|tli|rmsea|srmr|model fit)\b",
+}
 _FORMS = {  # tried in this order at each place in the text
+    "word": rf"\b(?:{'|'.join(_WORDS.values())})",
+    "shape": rf"(?<![\w.,]){_LEVELS}(?: ?(?:[x×]|by) ?{_LEVELS})+(?![\d.,]?\d)",
+    "clusters": rf"\b(?P<count>\d+) (?:{_CLUSTERS})(?: of (?P<members>\d+)(?: {_PEOPLE})?)?",
     "interval": (
         rf"(?:{_CI}|[\[(]) ?(?P<lower>{_END})(?: ?(?:;|,|to) ?| - |-| )(?P<upper>{_END})(?![.,]?\d)"
     ),
@@ -73,7 +127,7 @@ _FORMS = {  # tried in this order at each place in the text
         rf"(?: {_PEOPLE})?(?P<each>{_EACH})?"
     ),
     "unequated": (  # medical journals write "OR 1.8" and "hazard ratio, 0.75"
-        r"\b(?P<word>a?or|a?hr|rr|\w*ratio|relativerisk|meandifference|s?md|se)"
+        r"\b(?P<quantity>a?or|a?hr|rr|\w*ratio|relativerisk|meandifference|s?md|se)"
         rf"(?: [\[(]\w+[\])])?(?:,| of| was)? (?P<figure>{_NUMBER})"
     ),
     "counts": r"\b\d+ ?(?:/|of) ?\d+ (?:vs\.?|versus|v\.?|against) \d+ ?(?:/|of) ?\d+",
@@ -81,10 +135,8 @@ _FORMS = {  # tried in this order at each place in the text
     "not_significant": r"\bn\.?s\b",
     "one_sided": r"\b(?:one|1)[ -]?(?:sided|tailed)",
     "bare": rf"(?<!\w)(?P<number>{_NUMBER})(?P<people> {_PEOPLE})?(?P<per>{_EACH})?",
-    "design": r"\b(?:paired|within[ -](?:subject|participant)|(?:one|independent)[ -]sample)",
 }
 _TERM = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()))
-_DESIGNS = {"pa": "paired", "wi": "paired", "on": "one_sample", "in": "independent"}
 
 
 class Term(NamedTuple):
@@ -94,7 +146,7 @@ class Term(NamedTuple):
     numbers: tuple[str, ...]
     written: str
     relation: str = "="
-    inside: str = ""  # what stands in the brackets of t(58); an interval's level
+    inside: str = ""  # what stands in the brackets of t(58); an interval's level; a word
 
 
 def _normalised(text: str) -> str:
@@ -102,8 +154,12 @@ def _normalised(text: str) -> str:
         text = unicodedata.normalize("NFKC", _FOOTNOTE.sub(" ", text)).translate(_SIGNS)
         if _RAISED_POINT.search(text):
             text = re.sub(r"(?<=\d)·(?=\d)", ".", text)
-    text = " ".join(text.casefold().split()).replace("exp(b)", "ratio")  # as SPSS calls it
+    text = " ".join(_SMALL_F.sub("cohenf", text).casefold().split()).replace(
+        "exp(b)", "ratio"
+    )  # as SPSS calls it
     text = _MARKUP.sub("", _EXPONENT.sub("e-", text) if "-" in text else text)
+    spellings = list(_SYMBOLS.values())
+    text = _SYMBOL.sub(lambda symbol: spellings[(symbol.lastindex or 1) - 1], text)
     text = _SUBSCRIPT_DF.sub(lambda test: f"{test[1]}({test[2]})", text)
     return _TWO_WORDS.sub(lambda words: (words[1] + words[2]).replace(" ", ""), text)
 
@@ -127,7 +183,7 @@ def _term(match: re.Match[str]) -> Term:
             level = match["level"] or match["level_after"] or match["subscript"] or ""
             return Term("interval", (match["lower"], match["upper"]), written, inside=level)
         case "unequated":
-            return Term(_NAMES.get(match["word"], ""), (match["figure"],), written)
+            return Term(_NAMES.get(match["quantity"], ""), (match["figure"],), written)
         case "counts":
             return Term("counts", tuple(re.findall(r"\d+", written)), written)
         case "plus_minus":
@@ -136,8 +192,14 @@ def _term(match: re.Match[str]) -> Term:
             return Term("n.s.", (), written)
         case "one_sided":
             return Term("one-sided", (), written)
-        case "design":
-            return Term("design", (), written, inside=_DESIGNS[written[:2]])
+        case "word":
+            text, at = match.string, match.start()
+            word = next(word for word, form in _WORDS.items() if re.compile(form).match(text, at))
+            return Term("word", (), written, inside=word)
+        case "shape":
+            return Term("shape", tuple(re.findall(r"\d", re.sub(r"\(.*?\)", "", written))), written)
+        case "clusters":
+            return Term("clusters", tuple(filter(None, match.group("count", "members"))), written)
     if match["per"]:
         return Term("n per group", (match["number"],), written)
     if match["people"]:

@@ -7,23 +7,61 @@ from contextlib import suppress
 from dataclasses import replace
 
 from simrep.errors import InputError, listed, printable, quoted
-from simrep.reported.parsing import ESTIMATES, RATIOS, Figure, Result
-from simrep.reported.study import Study, fitted_means, from_precision, on_scale, study_of
-from simrep.reported.wording import as_written, effect_words, has_groups
-from simrep.wording import p_value
+from simrep.reported.designs import study_of
+from simrep.reported.figures import Figure
+from simrep.reported.parsing import ESTIMATES, RATIOS, Result
+from simrep.reported.plain_designs import PLAIN, fitted_means, on_scale, stated_se
+from simrep.reported.study import Study
+from simrep.reported.wording import as_written, effect_words
+from simrep.wording import number, p_value
 
 
 def warnings_of(text: str, result: Result, study: Study) -> Iterator[str]:
     yield from _contradicting_p(result, study)
-    yield from _contradicting_effect(result, study)
-    yield from _unusual_sizes(text, result, study)
-    yield from _unused_precision(result, study)
+    if study.design in PLAIN:
+        yield from _contradicting_effect(result, study)
+        yield from _unusual_sizes(text, result, study)
+        yield from _unused_precision(result, study)
     yield from _unusual_precision(result)
+    yield from _limits_of_the_design(result, study)
     if result.unused:
         yield f"Not used: {listed(quoted(printable(term)) for term in result.unused)}."
 
 
-def _within_rounding(result: Result, study: Study) -> list[Study]:
+def _limits_of_the_design(result: Result, study: Study) -> Iterator[str]:
+    if study.effect_df % 1 or (study.design in ("within", "mixed") and (study.df or 0) % 1):
+        guessed = (
+            ""
+            if result.n
+            else f' They imply about {number(study.n)} participants; add "N = ..." to be exact.'
+        )
+        yield f"Corrected degrees of freedom make the sizes approximate.{guessed}"
+    if result.kind == "η²":
+        yield (
+            "η² is taken as partial η². If it is the share of all the variance, the sizes are "
+            "too large."
+        )
+    if study.design == "multilevel":
+        yield (
+            "Only the participants grow. If stimuli or sites are random too, more participants "
+            "gain less power than this says (Westfall, Kenny & Judd 2014)."
+        )
+    if study.cluster_size and study.n:
+        clusters = study.n / study.cluster_size
+        if (result.df or 0) > clusters:
+            yield (
+                f"{result.df:g} degrees of freedom exceed the {number(clusters, 3)} clusters. If "
+                "the test ignored the clusters, it overstates the evidence; enter the d with "
+                "--icc."
+            )
+        if result.n and result.n != study.n:
+            yield (
+                f"The original is taken as {number(clusters)} equal clusters of "
+                f"{study.cluster_size:g}."
+            )
+
+
+def within_rounding(result: Result, study: Study) -> list[Study]:
     """The study at each extreme that the rounding of its numbers allows."""
     studies = [study]
     for moved in (-1, 1):
@@ -47,10 +85,12 @@ def _contradicting_p(result: Result, study: Study) -> Iterator[str]:
     reported = result.p
     if reported is None or result.kind == "p":
         return
-    studies = _within_rounding(result, study)
+    studies = within_rounding(result, study)
     possible = [one.p for one in studies]
-    if study.t is None and study.n and result.kind in ESTIMATES:  # its p may be a t test's
-        possible += [replace(one, t=one.z, df=study.n - 2).p for one in studies]
+    if (
+        study.t is None and (study.n or 0) > 2 and result.kind in ESTIMATES
+    ):  # its p may be a t test's
+        possible += [replace(one, t=one.z, df=(study.n or 0) - 2).p for one in studies]
 
     def fits(sides: int) -> bool:
         least, most = min(possible) * sides / 2, max(possible) * sides / 2
@@ -93,9 +133,9 @@ def _contradicting_effect(result: Result, study: Study) -> Iterator[str]:
 
 
 def _unusual_sizes(text: str, result: Result, study: Study) -> Iterator[str]:
-    if result.df is None:
+    if result.df is None or study.t is None:
         lower_case_n = re.search(r"\bn\W{0,3}=", text) and not result.groups
-        if lower_case_n and has_groups(result, study):
+        if lower_case_n and study.cells == 2:
             yield f'n = {study.n:,.0f} is taken as both groups together; if not, add "per group".'
         if result.kind in ("d", "g") and study.design == "paired":
             yield (
@@ -120,12 +160,13 @@ def _unused_precision(result: Result, study: Study) -> Iterator[str]:
     if study.t is None or not (result.se or result.interval):
         return
     with suppress(InputError):
-        stated = from_precision(result, study.n, study.design).se
+        stated = stated_se(result)
         if not 0.8 < stated / study.se < 1.25:
             yield (
                 f"The reported precision is a standard error of {stated:.3g}, but the number of "
-                f"participants gives {study.se:.3g}, which is used. For a design with clusters or "
-                'covariates, call the effect an estimate, as in "b = 0.3, SE = 0.14, N = 900".'
+                f"participants gives {study.se:.3g}, which is used. For clusters, give "
+                '--design cluster; for covariates, call the effect an estimate, as in "b = 0.3, '
+                'SE = 0.14, N = 900".'
             )
 
 
@@ -171,7 +212,7 @@ def _is_like_a_ratio(result: Result) -> bool:
 
 def tests_disagree(study: Study, alpha: float) -> Iterator[str]:
     """Where the study is significant by its own test but not by z, or the reverse."""
-    p_of_z = replace(study, t=None, df=None).p
+    p_of_z = study.p if study.t is None else replace(study, t=None, df=None).p
     if (p_of_z <= alpha) != (study.p <= alpha):
         yield (
             f"The original has {p_value(study.p)} by its t test, but {p_value(p_of_z)} by its "

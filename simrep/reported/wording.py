@@ -4,17 +4,12 @@ import math
 
 import numpy as np
 
-from simrep.models.allocation import split
-from simrep.reported.parsing import RATIOS, Result
+from simrep.models.allocation import in_two_groups
+from simrep.models.cluster import in_clusters
+from simrep.reported.parsing import CHI_SQUARES, RATIOS, Result
 from simrep.reported.study import Study
-from simrep.wording import p_value
-
-_DESIGN_WORDS = {
-    "independent": "two independent groups",
-    "paired": "paired measurements",
-    "one_sample": "one sample",
-    "correlation": "a correlation",
-}
+from simrep.stats.arrays import Number
+from simrep.wording import number, p_value, spoken
 
 
 def effect_digits(study: Study, value: float) -> str:
@@ -42,10 +37,14 @@ def result_words(result: Result) -> str:
     kind, value = result.kind, as_written(result.value, result.rounding)
     if kind == "counts":
         return f"odds ratio = {math.exp(result.value):.3g}"
-    if kind == "χ²":
-        return f"χ²(1) = {value}"
-    if result.df:
-        return f"{kind}({'1, ' if kind == 'F' else ''}{result.df:.10g}) = {value}"
+    if kind == "means":
+        return f"a difference of means of {result.value:.6g}"
+    if kind in CHI_SQUARES:
+        return f"{kind}({result.effect_df:g}) = {value}"
+    if result.df and kind in ("t", "F", "r", "ρ"):
+        return (
+            f"{kind}({f'{result.effect_df:g}, ' if kind == 'F' else ''}{result.df:.10g}) = {value}"
+        )
     stated = f"{kind} = {value}"
     if result.interval:
         lower, upper = (as_written(*end) for end in sorted(result.interval))
@@ -55,35 +54,36 @@ def result_words(result: Result) -> str:
     return f"{stated}, one-sided" if kind == "p" and result.p and result.p.one_sided else stated
 
 
-def sample_words(n: float, design: str, share: float = 0.5) -> str:
+def sample_words(
+    n: Number, cells: int = 1, share: float = 0.5, cluster_size: float | None = None
+) -> str:
     """Participants, and how they are divided: 92 participants (46 per group)."""
-    people = f"{n:,.0f} participants"
-    if design == "paired":
-        return f"{people}, each measured twice"
-    if design != "independent" or (share == 0.5 and n % 2):
-        return people
-    first, second = split(np.asarray(n), np.asarray(share), least=1)
-    if first == second:
-        return f"{people} ({first:,.0f} per group)"
-    return f"{people} ({first:,.0f} and {second:,.0f} in the two groups)"
+    if cluster_size:
+        return in_clusters(n, cluster_size)
+    if cells == 1 or (share == 0.5 and np.any(n % cells)):
+        return f"{spoken(n)} participants"
+    if cells == 2:
+        return in_two_groups(n, share, least=1)
+    return f"{spoken(n)} participants ({spoken(n / cells)} in each of {cells} groups)"
 
 
-def has_groups(result: Result, study: Study) -> bool:
-    """Whether the study is known, or taken, to compare two groups. A slope or a χ² need not."""
-    return study.design == "independent" and (study.effect == "d" or bool(result.groups))
+def participants(study: Study, n: float) -> str:
+    """So many, in a study of this design."""
+    return sample_words(n, study.cells, study.share, study.cluster_size)
 
 
-def description(result: Result, study: Study) -> str:
-    parts, grouped = [result_words(result)], has_groups(result, study)
-    if grouped or study.design != "independent":
-        parts.append(_DESIGN_WORDS[study.design])
-    if study.n is not None:
-        parts.append(sample_words(study.n, study.design if grouped else "", study.share))
-    scale = "the log" if study.effect in RATIOS else study.model.scale_name
-    scale = scale and f" on {scale} scale"
-    test = "z test" if study.t is None else "t test"
-    return (
-        f"Read as {'; '.join(parts)}. That is "
-        f"{effect_words(study, study.estimate)}, with standard error {study.se:.3g}{scale} and "
-        f"two-sided {p_value(study.p)} by its {test}."
-    )
+def kind_of_test(study: Study) -> str:
+    if study.effect_df > 1:
+        return "F test" if study.df else "χ² test"
+    if study.model.has_t_test and (study.t is not None or study.n):
+        return "t test"
+    return "χ² test" if study.effect in ("φ", "w") else "z test"
+
+
+def description(result: Result, study: Study, design: str) -> str:
+    parts = [result_words(result), design, participants(study, study.n) if study.n else ""]
+    effect = effect_words(study, study.estimate)
+    if study.effect_df == 1:
+        scale = "the log" if study.effect in RATIOS else study.model.scale_name
+        effect += f" (SE {number(study.se, 3)}{scale and f' on {scale} scale'})"
+    return f"Read as {'; '.join(filter(None, parts))}: {effect}, {p_value(study.p)}."

@@ -6,7 +6,8 @@ from typing import Any
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA
 from simrep.models import MODELS
-from simrep.reported.study import DESIGNS
+from simrep.reported.designs import DESIGNS
+from simrep.reported.reading import DETAILS
 from simrep.scenario.choice import all_settings
 from simrep.scenario.parameters import EFFECT, PRECISIONS, known_parameters
 from simrep.scenario.schema import Range, Shape
@@ -15,15 +16,6 @@ from simrep.studies.measures import MEASURES
 
 LABEL = {"type": "string"}
 _RANGE = {"$ref": "#/$defs/Range"}
-_ORIGINALS = [
-    LABEL,
-    {
-        "type": "object",
-        "properties": {"result": LABEL, "design": {"enum": list(DESIGNS)}},
-        "required": ["result"],
-        "additionalProperties": False,
-    },
-]
 
 
 def _value(setting: Setting) -> dict[str, Any]:
@@ -64,7 +56,9 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
         "anyOf": [names, mapping((), **own) | {"minProperties": 1, "maxProperties": 1}]
     }
     keys["model"], keys["parameters"] = {"enum": list(MODELS)}, {"$ref": "#/$defs/Parameters"}
-    keys["original"] = {"description": keys["original"]["description"], "anyOf": _ORIGINALS}
+    detailed = mapping(DETAILS.values(), result=LABEL, design={"enum": list(DESIGNS)})
+    forms = [LABEL, detailed | {"required": ["result"]}]
+    keys["original"] = {"description": keys["original"]["description"], "anyOf": forms}
     if "criteria" in keys:
         measure = {"enum": list(MEASURES)}
         keys["measures"] = {

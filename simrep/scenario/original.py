@@ -1,7 +1,7 @@
 """The key `original`, which states an observed original as its paper reports it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +29,9 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
     with document.at("original"):
         level = alpha if isinstance(alpha, float) else 0.05
         original = stated_original(data["original"], data.get("model"), level, given.get("n_o"))
-    stated = _beside(original, given)
+    stated = _beside(
+        original, given, search if isinstance(search := data.get("search"), dict) else ()
+    )
     fixed = {*ORIGINAL_EFFECTS, *precision_names("_o"), *stated}
     if "unit_sd" in stated:
         fixed |= {"r_squared", "r_squared_o"}
@@ -78,11 +80,21 @@ def _on_participants(
         )
 
 
-def _beside(original: "Original", given: dict[str, Any]) -> dict[str, float]:
-    """Its parameters, where the replications may have their own allocation and base rate."""
+def _beside(
+    original: "Original", given: dict[str, Any], searched: Collection[str]
+) -> dict[str, float]:
+    """Its parameters, where the replications may have their own groups and base rate."""
     stated = dict(original.parameters)
     if "base_rate" in given:
         stated.pop("base_rate", None)
+    if "cluster_size" in stated and any(
+        name in searched or not _repeats(given.get(name, stated[name]), stated[name])
+        for name in ("icc", "cluster_size")
+    ):
+        # Its size would give another standard error in other clusters.
+        for name in {"n_o", "icc", "cluster_size"} & {"n_o", *given, *searched}:
+            del stated[name]
+        stated["se_o"] = original.reading.study.se
     if given.get("allocation") not in (None, stated.get("allocation", 0.5)):
         # Its size would give another standard error under that allocation.
         for name in ("allocation", "n_o"):

@@ -89,8 +89,6 @@ def test_an_interval_gives_the_standard_error(text, lower, upper, level):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("F(2, 57) = 3.1", "enter the one contrast"),
-        ("χ2(3, N = 90) = 9", "several differences"),
         ("F = 5.3", "both its degrees of freedom"),
         ("F(1, 58) = 5,336", "may be 5336 or 5.336"),
         ("p < .001, N = 60", "only a bound"),
@@ -99,7 +97,6 @@ def test_an_interval_gives_the_standard_error(text, lower, upper, level):
         ("r = 1.2, N = 50", "between -1 and 1"),
         ("t(58) = 2.3.1", "not a number"),
         ("t(58) = 2.31 and t(40) = 1.2", "enter one result"),
-        ("t(2310) = 3, N = 60", "mixed model"),
         ("d = 0.5, N = 70, n = 30 per group", "both 60 and 70"),
         ("b = 0.5, 95% CI [0.6, 0.9]", "cannot belong"),
         ("OR = 1.8, N = 200", "needs its precision"),

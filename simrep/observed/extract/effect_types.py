@@ -115,6 +115,8 @@ def _in_text(text: str, sizes: str, mark: str) -> tuple[object, ...]:
         result = parse(text, mark)
     except InputError as error:
         return "", str(error).partition("; ")[0], *[None] * 9
+    if (result.effect_df or 1) > 1:
+        return "", f"this {result.kind} tests several differences at once", *[None] * 9
     is_95 = result.level in (None, 0.95)
     ends = [end.value for end in result.interval] if result.interval and is_95 else [None] * 2
     numbers = result.value, result.df, result.n, *(result.groups or [None] * 2), *ends

@@ -1,0 +1,135 @@
+"""What people paste is read as the design that was run, or else asked about."""
+
+import re
+import shlex
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import simrep
+from simrep.reported.reading import read
+
+
+@pytest.mark.parametrize(
+    ("text", "design", "n", "cells"),
+    [
+        ("A 2 (age) × 3 (dose) between-subjects ANOVA, F(2, 84) = 5.1", "between", 90, 6),
+        ("F(2, 87) = 4.5", "between", 90, 3),
+        ("F(2, 94) = 10.1, N = 48", "within", 48, 1),
+        ("F(1.7, 49.3) = 5.2", "within", 30, 1),
+        ("F(1,7; 49,3) = 5,2", "within", 30, 1),
+        ("repeated-measures F1(2, 46) = 8.1; F2(2, 62) = 5.2", "within", 24, 1),
+        ("within-subjects t(19) = 3", "paired", 20, 1),
+        ("ΔF(1, 96) = 7.1, ΔR² = .05, N = 100", "regression", 100, 1),
+        ("t(57) = 2.40, n1 = 20, n2 = 20", "between", 60, 3),
+        ("t(57) = 2.40, n1 = 20, n2 = 20, N = 60", "between", 60, 3),
+        ("linear mixed-effects model, t(17586) = -2.11, 122 participants", "multilevel", 122, 1),
+        ("cluster-randomized trial, t(38) = 2.5, N = 1000", "cluster", 1000, 2),
+        ("Δχ²(2) = 11.3, N = 300, CFI = .97", "as_original", 300, 1),
+        ("t(2310) = 3, N = 60", "as_original", 60, 1),
+    ],
+)
+def test_the_design_follows_from_the_words_and_the_numbers(text, design, n, cells):
+    study = read(text).study
+    assert (study.design, study.n, study.cells) == (design, n, cells)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "partial η² = .1",
+        "ηp2 = .10",
+        "η²p = .1",
+        "partial eta squared = .1",
+        "$\\eta_p^2$ = .1",
+        "f² = 0.11111111",
+        "Cohen's f = 0.33333333",
+        "*f* = 0.33333333",
+        "R² = .1",
+    ],
+)
+def test_explained_variance_gives_the_f_test(text):
+    study = read(f"{text}, N = 93", "regression" if "R" in text else "between", effect_df=2).study
+    assert study.p == pytest.approx(stats.f.sf(0.1 / 0.9 * 90 / 2, 2, 90), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(M = 5.2, SD = 1.2, n = 16) than the others (M = 4.1, SD = 1.5, n = 25)",
+        "M1 = 5.2, SEM1 = 0.3, M2 = 4.1, SEM2 = 0.3, n1 = 16, n2 = 25",
+    ],
+)
+@pytest.mark.parametrize("design", [None, "welch"])
+def test_two_means_give_their_t_test(text, design):
+    expected = stats.ttest_ind_from_stats(5.2, 1.2, 16, 4.1, 1.5, 25, equal_var=not design)
+    study = read(text, design).study
+    assert (study.t, study.p) == pytest.approx(tuple(expected))
+
+
+def test_two_of_three_groups_give_their_own_d():
+    assert read("t(57) = 2.40, n1 = 20, n2 = 20").study.estimate == pytest.approx(0.759, abs=5e-4)
+
+
+def test_a_coefficient_keeps_its_units_and_its_exact_p():
+    study = read("b = 0.45, p = .003, df = 96, N = 100", "regression").study
+    assert (study.estimate, study.p) == pytest.approx((0.45, 0.003))
+    assert study.se == pytest.approx(0.45 / stats.t.isf(0.0015, 96))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("cluster-randomised trial, d = 0.3, N = 1000", "--cluster-size 25 --icc"),
+        ("linear mixed model, t(17586) = -2.11", "not the trials"),
+        ("mixed ANOVA, F(2, 68) = 10.56, N = 36", "--groups"),
+        ("between-subjects interaction, F(1, 76) = 6.12", "--groups"),
+        ("Welch's t(53.7) = 2.31", "n1 = 20"),
+        ("regression, t(96) = 2.5", "N = 120"),
+        ("ηp2 = .08, N = 90", "--effect-df"),
+        ("t(58) = 2.31; F(1, 40) = 1.2", '"t(58) = 2.31" and "F(1, 40) = 1.2"'),
+        ("χ2(1, N = 20) = 30", "φ above 1"),
+        ("R² = 1.2, N = 50", "between 0 and 1"),
+        ("χ2(40, N = 300) = 88, RMSEA = .06", "model's fit"),
+        ("M = 5.2 ± 1.1 vs M = 4.6 ± 1.3, n = 30 per group", "SD or an SEM"),
+        ("F2(1, 31) = 5.2", "by items"),
+    ],
+)
+def test_what_is_lacking_or_impossible_is_named(text, words):
+    with pytest.raises(simrep.InputError, match=re.escape(words)):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["F(1, 38) = 7.2, N = 20", "F(2, 88) = 4.5", "t(76) = 2.4, n1 = 20, n2 = 20"]
+)
+def test_every_reading_that_a_question_offers_can_be_pasted(cli, text):
+    asked = cli("size", text)
+    offers = re.findall(r'\(\d\) [^:]+: (?:write "(N = \d+)", with )?([^;\n]+)', asked.stderr)
+    assert asked.exit_code == 2 and len(offers) > 1
+    for total, options in offers:
+        edited = re.sub(r"N = \d+", total, text) if total else text
+        assert cli("size", edited, *shlex.split(options)).exit_code == 0
+
+
+@settings(max_examples=60)
+@given(
+    form=st.sampled_from(
+        [
+            "t({1}) = {2}",
+            "F({0}, {1}) = {2}",
+            "χ2({0}) = {2}",
+            "z = {2}",
+            "r({1}) = .3",
+            "b = {2}, p = .01",
+        ]
+    ),
+    numbers=st.tuples(st.integers(1, 18), st.integers(3, 20_000), st.sampled_from([2.1, 7.5, 40])),
+    n=st.integers(5, 200_000),
+)
+def test_any_test_with_its_n_is_sized_as_the_original(form, numbers, n):
+    table = simrep.size(f"{form.format(*numbers)}, N = {n}", design="as_original")
+    assert table.n["small_telescopes"] >= 2.5 * n
+    assert (table.n.isna() == (table.reason != "")).all()
