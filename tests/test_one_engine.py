@@ -17,6 +17,13 @@ FORMS = {
     "t({df}) = {t}, n1 = {quarter}, n2 = {rest}": None,
     "t({fewer}) = {t}, N = {n}, correlation": "correlation",
     "F(1, {df}) = {f}": "paired",
+    "2x2 between-subjects, F(1, {less_cells}) = {f}": None,
+    "F(1, {twice}) = {f}, N = {n}": "within",
+    "b = 0.3, t({fewer}) = {t}, N = {n}": "regression",
+    "t({twice}0) = {t}, N = {n}": "multilevel",
+    "t({welch}) = {t}, n1 = {quarter}, n2 = {rest}": "welch",
+    "t({df}) = {t}, N = {n}0": "cluster",
+    "t({df}) = {t}, N = {n}0, ICC = .1": "cluster",
     "g = {d}, N = {n}": None,
     "b = {t}, SE = 1, N = {n}": None,
     "χ2(1, N = {n}) = {f}": None,
@@ -31,6 +38,7 @@ def originals(draw):
     t = round(draw(st.floats(2.9, 5.5)), 2)
     numbers = {"df": n - 2, "fewer": n - 5, "welch": 0.8 * n + 0.05, "f": round(t**2, 2)}
     numbers |= {"d": round(2.2 * t / n**0.5, 2), "quarter": n // 4, "rest": n - n // 4}
+    numbers |= {"less_cells": n - 4, "twice": 2 * (n - 1)}
     design = {"design": FORMS[form]} if FORMS[form] else {}
     return {"result": form.format(t=t, n=n, **numbers), **design}
 
@@ -51,20 +59,20 @@ def test_a_small_t_test_corrected_for_bias_needs_what_bucss_says():
     assert sized_by_scenario("t(18) = 2.9", "bias_corrected") == 3322
 
 
-@settings(max_examples=40)
+@settings(max_examples=60)
 @given(
     original=originals(),
     rule=st.sampled_from(
-        ["observed", "safeguard", "bias_corrected", "predictive", "field", "sceptical"]
+        ["observed", "safeguard", "bias_corrected", "predictive", "field", "sceptical", "shrunk"]
     ),
     power=st.sampled_from([0.6, 0.8, 0.9]),
     alpha=st.sampled_from([0.05, 0.02]),
 )
 def test_size_and_a_scenarios_sizing_give_one_n(original, rule, power, alpha):
-    n = simrep.size(**original, power=power, alpha=alpha).n[rule]
+    n = simrep.size(**original, power=power, alpha=alpha, alpha_original=alpha).n[rule]
     own = {"target_power": power, "alpha": alpha, **settings_of(rule)}
     # A z test's sizing counts power in one direction, which can be worth a participant.
-    slack = 1 if original["result"][0] in "bχ" else 0
+    slack = 1 if original["result"].startswith(("χ", "b")) and "design" not in original else 0
     assert 0 <= sized_by_scenario(original, rule, **own) - np.fmin(n, MOST) <= slack
 
 

@@ -1,63 +1,103 @@
 """simrep size."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from simrep.cli import shell
+from simrep.errors import InputError
+
+
+def _original(help: str, metavar: str = "X") -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="The original")
+
+
+def _replication(help: str, *names: str, metavar: str = "X") -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="The replication")
+
+
+def _rules(help: str, metavar: str = "X") -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="The rules")
 
 
 def size(
     result: Annotated[
-        str,
+        str | None,
         typer.Argument(
-            help='The original\'s result, in quotes: "t(58) = 2.31", "r = .3, N = 84" or '
+            help='The original\'s result, in quotes: "t(58) = 2.31", "F(2, 87) = 4.5" or '
             '"OR = 1.8, 95% CI [1.1, 2.9], N = 300".'
         ),
-    ],
+    ] = None,
+    table: Annotated[
+        Path | None, _original("In place of a result: size each original of this table.", "FILE")
+    ] = None,
     design: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
-            help="independent, paired, one_sample or correlation. By default what the result "
-            "implies, or else independent.",
+        _original(
+            "independent, paired, one_sample, correlation, between, within, mixed, regression, "
+            "welch, cluster, multilevel or as_original. By default what the result implies.",
+            "NAME",
         ),
     ] = None,
-    power: Annotated[float, typer.Option(help="The power to reach.")] = 0.8,
-    alpha: Annotated[float, typer.Option(help="The level of the two-sided test.")] = 0.05,
-    assurance: Annotated[
-        float, typer.Option(help="The confidence of the rules safeguard and bias_corrected.")
-    ] = 0.8,
-    field: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="The literature whose prior is used: psychology (the default), medicine, "
-            "economics, ecology, education, political_science or social_science.",
-        ),
+    groups: Annotated[int | None, _original("Its between-subjects groups.", "N")] = None,
+    effect_df: Annotated[float | None, _original("The df1 of a bare η², f or R².")] = None,
+    icc: Annotated[float | None, _original("The intraclass correlation of its clusters.")] = None,
+    cluster_size: Annotated[int | None, _original("Participants in each cluster.", "N")] = None,
+    base_rate: Annotated[
+        float | None, _original("The second group's risk, for an odds or risk ratio.")
     ] = None,
+    alpha_original: Annotated[float, _original("The level that it had to reach.")] = 0.05,
+    preregistered: Annotated[
+        bool,
+        typer.Option(
+            "--preregistered",
+            help="It would have been published whatever it found.",
+            rich_help_panel="The original",
+        ),
+    ] = False,
+    power: Annotated[float, _replication("The power to reach.")] = 0.8,
+    alpha: Annotated[float, _replication("The level of the two-sided test.")] = 0.05,
+    dropout: Annotated[float, _replication("The share of recruits who are not analysed.")] = 0.0,
     sesoi: Annotated[
-        float | None,
-        typer.Option(metavar="X", help="The smallest effect of interest, in the result's units."),
+        str | None,
+        _replication("The smallest effect of interest: in the result's units, or as f=0.25."),
     ] = None,
     n: Annotated[
-        int | None,
-        typer.Option("--n", metavar="N", help="Give the power of so many participants in all."),
+        int | None, _replication("Give the power of so many participants.", "--n", metavar="N")
     ] = None,
     rule: Annotated[
+        str | None, _rules("Lead with this rule, and print its paragraph to preregister.", "NAME")
+    ] = None,
+    shrinkage: Annotated[
+        float, _rules("The share of the effect that shrunk expects to lose.")
+    ] = 0.5,
+    assurance: Annotated[float, _rules("The confidence of safeguard and bias_corrected.")] = 0.8,
+    field: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Write this rule's paragraph for a preregistration."),
+        _rules(
+            "The literature of the rule field: psychology (the default), medicine, economics, "
+            "ecology, education, political_science or social_science.",
+            "NAME",
+        ),
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="DIR", help="Write a report with power curves."),
+        typer.Option("-o", "--output", metavar="DIR", help="Write a report and CSV files."),
     ] = None,
     as_json: shell.Json = False,
+    explain: shell.Explain = False,
 ) -> None:
     """Find how many participants the replication of a reported result needs."""
-    asked = {name: value for name, value in locals().items() if name not in ("output", "as_json")}
-    from simrep.jobs.size import size_replication
-    from simrep.planning.size.sizing import sizing_of
+    own = ("result", "table", "output", "as_json", "explain")
+    asked = {name: value for name, value in locals().items() if name not in (*own, "own")}
+    if (result is None) == (table is None):
+        raise InputError('give either a result, as in simrep size "t(58) = 2.31", or --table FILE')
+    from simrep.jobs import size as jobs
 
-    shell.conclude(size_replication(sizing_of(**asked), output), as_json=as_json)
+    finished = (
+        jobs.size_project(table, asked, output)
+        if table
+        else jobs.size_replication(str(result), asked, output)
+    )
+    shell.conclude(finished, as_json=as_json, explain=explain)

@@ -1,15 +1,21 @@
 """Size a replication, and store the answer if a folder is given."""
 
 from pathlib import Path
+from typing import Any
 
 from simrep.jobs.delivery import Finished, delivering, json_text
-from simrep.planning.size.sizing import Sizing
+from simrep.planning.size.sizing import sizing_of
 from simrep.report.size_page import size_page
 
+_COUNTS = ["n", "recruit"]  # written as 92, and not as 92.0
 
-def size_replication(sizing: Sizing, folder: Path | None = None) -> Finished:
+
+def size_replication(result: str, asked: dict[str, Any], folder: Path | None = None) -> Finished:
+    sizing = sizing_of(result, **asked)
     table = sizing.table.reset_index()
-    table["n"] = table.n.astype("Int64").astype(object).where(table.n.notna(), None)  # 92, not 92.0
+    table[_COUNTS] = (
+        table[_COUNTS].astype("Int64").astype(object).where(table[_COUNTS].notna(), None)
+    )
     page, summary = size_page(sizing), {**sizing.facts(), "rules": table}
     if folder is None:
         return Finished(page, summary)

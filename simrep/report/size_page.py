@@ -1,105 +1,117 @@
 """The report on the size of a replication."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields
 
-from simrep.planning.size import prose
+from simrep.planning.size.question import Question
 from simrep.planning.size.sizing import Sizing
 from simrep.priors import RULES
+from simrep.priors.literatures import FIELDS
+from simrep.priors.track_record import TRACK_RECORD
 from simrep.quoting import command_line
-from simrep.report.page import Page, Picture, Section, Table, sources
-from simrep.report.words import words
+from simrep.report.page import Page, Picture, Section, Table, explanation, run_again, sources
 from simrep.reported.wording import effect_digits
 from simrep.version import __version__
-from simrep.wording import percent
+from simrep.wording import MISSING, number, percent
 
-_DEFAULTS = {"power": 0.8, "alpha": 0.05, "assurance": 0.8}
-_NEXT = (
-    "--rule NAME writes a paragraph to preregister, and --n 300 shows what 300 can detect. "
-    "--design, --sesoi and --field say more about your study."
+FORECAST = (
+    "Power supposes that the assumed effect is true. The forecast is how often replications of "
+    "such results, at that size, have been significant in the original's direction."
 )
 
 
-def rules_table(sizing: Sizing) -> Table:
-    question, frame = sizing.question, sizing.table
-    columns = {"Rule": list(map(words, frame.index))}
+def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
+    question, frame, design = sizing.question, sizing.table, sizing.question.replication
+
+    def written(values: Iterable[float], write: Callable[[float], str] = number) -> list[str]:
+        return [MISSING if math.isnan(value) else write(value) for value in values]
+
+    columns = {"Rule": list(map(name, frame.index))}
     if question.n is None:
         caption = f"Participants for {percent(question.power, 6)} power"
-        columns["n"] = ["none" if math.isnan(n) else f"{n:,.0f}" for n in frame.n]
-        if question.step == 2:
-            columns["Per group"] = ["–" if math.isnan(n) else f"{n / 2:,.0f}" for n in frame.n]
+        columns["Analyse"] = ["none" if math.isnan(n) else number(n) for n in frame.n]
+        if design.cluster_size:
+            columns["Clusters"] = written(frame.n / design.cluster_size)
+        elif design.step > 1:
+            columns["Per group"] = written(frame.n / design.step)
+        if question.dropout:
+            columns["Recruit"] = written(frame.recruit)
     else:
         caption = f"Power with {question.sample(question.n)}"
-    columns[f"Assumed {question.study.effect}"] = [
-        "–" if math.isnan(effect) else effect_digits(question.study, effect)
-        for effect in frame.assumed_effect
-    ]
-    if question.n is None:
-        columns["Power if observed"] = list(map(percent, frame.power_if_observed))
-        columns["Power in field"] = list(map(percent, frame.power_in_field))
-    else:
-        columns["Power"] = list(map(percent, frame.power))
-    caption += f", two-sided at α = {question.alpha:g}"
-    return Table.of(caption, columns)
-
-
-def table_notes(sizing: Sizing) -> list[str]:
-    """Why a rule has no answer, and what the columns mean."""
-    reasons = sizing.table.reason
-    return [
-        *(f"{rule}: {reason}" for rule, reason in reasons[reasons != ""].items()),
-        "small_telescopes aims to rule out its effect if there is none; the other rules aim to "
-        "detect theirs. " + prose.field_note(sizing.question),
-    ]
+    columns[f"Assumed {design.effect}"] = written(
+        frame.assumed_effect, lambda effect: effect_digits(design, effect)
+    )
+    if question.n:
+        columns["Power"] = written(frame.power, lambda power: percent(power, 2))
+    elif design.effect_df == 1:
+        columns["Forecast"] = written(frame.forecast, lambda chance: percent(chance, 2))
+    caption += f", {'two-sided ' * (design.effect_df == 1)}at α = {question.alpha:g}"
+    stressed = list(frame.index).index(sizing.lead.rule.name) if sizing.lead else None
+    return Table.of(caption, columns, note=sizing.read_as, stressed=stressed)
 
 
 def command(sizing: Sizing) -> str:
     """The command line that gives this answer."""
-    question, reading = sizing.question, sizing.question.reading
-    options = {
-        "design": reading.stated_design,
-        **{name: getattr(question, name) for name in _DEFAULTS},
-        "field": question.stated_field,
-        "sesoi": question.stated_sesoi,
-        "n": question.n and int(question.n),
-        "rule": sizing.rule,
+    question = sizing.question
+    asked = {
+        one.name: getattr(question, one.name)
+        for one in fields(Question)[1:]
+        if getattr(question, one.name) != one.default
     }
-    flags = [f"--{name}={value}" for name, value in options.items() if value != _DEFAULTS.get(name)]
-    text = " ".join(reading.text.split())
-    text = f" {text}" if text.startswith("-") else text  # or it would be taken for an option
-    return command_line(["simrep", "size", text, *flags])
+    options = question.reading.options | asked | ({"rule": sizing.rule} if sizing.rule else {})
+    text = " ".join(question.reading.text.split())
+    words: list[object] = [
+        "simrep",
+        "size",
+        f" {text}" if text.startswith("-") else text,
+    ]  # or it is an option
+    for name, value in options.items():
+        option = f"--{name.replace('_', '-')}"
+        words += [option] if value is True else [option, int(value) if name == "n" else value]
+    return command_line(words)
 
 
-def _pictures(sizing: Sizing) -> Iterator[Picture]:
+def pictures(sizing: Sizing) -> Iterator[Picture]:
     from simrep.report.size_plots import power_curves
 
-    caption = (
-        "Power under each rule's own assumption, as the replication grows. The dots mark the "
-        "sizes in the table."
-    )
+    caption = "Power under each rule's own assumption. The dots mark the sizes in the table."
     yield Picture("power-curves", power_curves(sizing), caption)
 
 
-def _finding(sizing: Sizing) -> list[str]:
-    if sizing.rule is None:
-        return [sizing.gist]
-    if sizing.paragraph is None:
-        return [f"{sizing.rule} has no answer here. {sizing.table.reason[sizing.rule]}"]
-    return ["For your preregistration:", sizing.paragraph]
+def about_the_rules(sizing: Sizing, name: Callable[[str], str] = str) -> Section:
+    """What each assumes, and why it has no answer if it has none."""
+    rules = (
+        f"{name(rule)}: sized {one.rule.description}."
+        + (one.reason and f" No answer. {one.reason}")
+        for rule, one in sizing.answers.items()
+    )
+    credit = f"The prior of the rule field was {FIELDS[sizing.question.field].credit}."
+    return explanation([FORECAST, *rules, credit], "The rules")
 
 
 def size_page(sizing: Sizing) -> Page:
-    warnings = [f"Warning: {warning}" for warning in sizing.warnings]
+    paragraph = [sizing.paragraph] if sizing.paragraph else []
+    cited = (RULES[rule].citation or RULES[rule].prior.citation for rule in sizing.answers)
     sections = [
-        Section("The original", [sizing.read_as, *warnings], in_terminal=True),
-        Section("The rules", tables=[rules_table(sizing)], in_terminal=True),
-        Section("Notes on the table", table_notes(sizing), in_terminal=True),
-        Section("Which rule?", [*prose.ADVICE, _NEXT], in_terminal=sizing.rule is None),
-        Section("Power curves", pictures=lambda: _pictures(sizing)),
-        sources(RULES[name].citation or RULES[name].prior.citation for name in sizing.aims),
-        Section("Run it again", [f"With simrep {__version__}:"], code=[command(sizing)]),
+        Section(
+            "For your preregistration",
+            paragraph,
+            in_terminal=bool(paragraph),
+            folded=not sizing.rule,
+        ),
+        Section("Power curves", pictures=lambda: pictures(sizing)),
+        about_the_rules(sizing),
+        sources([*cited, TRACK_RECORD.citation]),
+        run_again(f"With simrep {__version__}:", command(sizing)),
     ]
-    description = f"For an original that reported {sizing.question.reading.stated}."
-    answered = sizing.rule is None or sizing.paragraph is not None
-    title = "The size of a replication"
-    return Page(title, description, _finding(sizing), answered, sections, wrap=True)
+    return Page(
+        "The size of a replication",
+        f"For an original that reported {sizing.question.reading.stated}.",
+        sizing.finding,
+        sizing.rule is None or sizing.paragraph is not None,
+        sections,
+        exhibit=Section(tables=[rules_table(sizing)]),
+        warnings=sizing.warnings,
+        wrap=True,
+    )

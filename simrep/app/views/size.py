@@ -1,33 +1,33 @@
 """Size a replication, as `simrep size` does."""
 
-import inspect
+import re
 from dataclasses import replace
 from functools import partial
 
-from htmltools import TagChild, tags
+from htmltools import TagChild
 
 from simrep.app import parts
-from simrep.app.form import Field, Group, Option
-from simrep.app.settings import design_field, options, parameter
+from simrep.app.form import Field, Group, Option, number_of
+from simrep.app.settings import design_field, detail_fields, in_the_forms_words, options, parameter
 from simrep.app.view import Answer, Question, View
-from simrep.planning.size.prose import ADVICE
-from simrep.planning.size.question import DEFAULT_FIELD
-from simrep.planning.size.sizing import Sizing, size, sizing_of
+from simrep.errors import InputError
+from simrep.planning.size.question import Question as Asked
+from simrep.planning.size.sizing import sizing_of
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
-from simrep.report.size_page import command, rules_table, size_page, table_notes
-from simrep.report.size_plots import power_curves
+from simrep.report.page import Section
+from simrep.report.size_page import about_the_rules, command, pictures, rules_table, size_page
 from simrep.report.words import words
-from simrep.wording import percent
 
-_CAPTION = "Each rule's power curve. The dots mark the sizes in the table."
-_BY_SESOI = Option(
-    "", "Your smallest effect, or else safeguard", "The other rules are in this menu."
-)
+_RULE = re.compile(rf"rule ({'|'.join(RULES)})\b")
+
+
+def _number(name: str, label: str, help: str = "") -> Field:
+    default = getattr(Asked, name)
+    return Field(name, label, help=help, term=name, placeholder=f"{default:g}" if default else "")
 
 
 def _groups() -> list[Group]:
-    defaults = {name: str(p.default) for name, p in inspect.signature(size).parameters.items()}
     rules = [Option(name, words(name), f"Sized {rule.description}") for name, rule in RULES.items()]
     original = [
         Field(
@@ -35,38 +35,43 @@ def _groups() -> list[Group]:
             "Result, as the paper reports it",
             "text",
             example="t(58) = 2.31",
-            help="Such as F(1, 58) = 5.34 or r = .3, N = 84. "
-            "It also reads z, χ², d, p and odds ratios",
+            help="Such as F(2, 87) = 4.5 or r = .3, N = 84. Paste the words for its design too",
             required=True,
         ),
         design_field(),
+        *detail_fields(),
     ]
     replication = [
-        Field(
-            "power",
-            "Power to reach",
-            example=defaults["power"],
-            placeholder=defaults["power"],
-            term="power",
-        ),
+        replace(_number("power", "Power to reach"), example=f"{Asked.power:g}"),
+        _number("dropout", "Share of recruits that you will lose", "Optional. Such as 15%"),
         Field(
             "sesoi",
             "Smallest effect of interest",
-            help="Optional. In the result's own units, such as d or r",
+            "text",
+            help="Optional. In the result's own units, such as d or r, or as f=0.25",
             term="sesoi",
         ),
+        _number("n", "Participants that you can afford", "Optional. In all groups together"),
         Field(
-            "n",
-            "Participants that you can afford",
-            help="Optional. In all groups together; you then see what they can detect",
-            term="n",
+            "rule",
+            "Rule to preregister",
+            "choice",
+            term="rule",
+            options=[Option("", "The recommended one"), *rules],
         ),
-        Field("rule", "Rule to preregister", "choice", term="rule", options=[_BY_SESOI, *rules]),
     ]
     advanced = [
-        parameter("alpha", placeholder=defaults["alpha"]),
-        parameter("assurance", placeholder=defaults["assurance"]),
-        parameter("field", options=[Option("", f"Default: {DEFAULT_FIELD}"), *options(FIELDS)]),
+        Field(
+            "preregistered",
+            "Was the original preregistered?",
+            "choice",
+            options=[Option("", "No"), Option("yes", "Yes")],
+        ),
+        _number("shrinkage", "Share of the effect that you expect to lose"),
+        parameter("alpha"),
+        _number("alpha_original", "The original's level"),
+        parameter("assurance"),
+        parameter("field", options=[Option("", f"Default: {Asked.field}"), *options(FIELDS)]),
     ]
     return [
         Group("The original", original),
@@ -77,40 +82,30 @@ def _groups() -> list[Group]:
 
 def _answer(question: Question) -> Answer:
     values = question.form.values()
-    usual = "smallest_effect" if "sesoi" in values else "safeguard"
-    sizing = sizing_of(**{"rule": usual} | values)
-    names, table = list(sizing.table.index), rules_table(sizing)
-    report = parts.report_file(partial(size_page, sizing))
-    headline = _headline(sizing)
+    values["preregistered"] = "preregistered" in values
+    if "sesoi" in values:
+        values["sesoi"] = number_of(values["sesoi"])
+    try:
+        sizing = sizing_of(**values)
+    except InputError as error:
+        raise InputError(in_the_forms_words(str(error))) from None
+    page = replace(
+        size_page(sizing),
+        finding=[
+            _RULE.sub(lambda rule: f"rule “{words(rule[1])}”", text) for text in sizing.finding
+        ],
+        exhibit=Section(tables=[rules_table(sizing, words)]),
+        warnings=list(map(in_the_forms_words, sizing.warnings)),
+    )
+    report, (curves,) = parts.report_file(partial(size_page, sizing)), pictures(sizing)
     content: list[TagChild] = [
-        parts.lead(headline, ok=bool(sizing.paragraph)),
-        tags.p(sizing.read_as.replace("one_sample", "one sample")),
-        parts.warning_list(sizing.warnings),
-        tags.div(
-            tags.div(
-                parts.table(replace(table, stressed=names.index(sizing.rule))), tags.p(sizing.gist)
-            ),
-            parts.picture(power_curves(sizing), _CAPTION, narrow=True),
-            class_="abreast",
-        ),
-        parts.paragraphs(table_notes(sizing), "note"),
-        parts.folded(
-            "Which rule should I choose?", [tags.p(parts.spoken(one, RULES)) for one in ADVICE]
-        ),
+        parts.opening(page),
         sizing.paragraph and parts.preregistration(sizing.paragraph),
+        parts.picture(curves.figure, curves.caption, narrow=True),
+        parts.section(about_the_rules(sizing, words)),
         parts.keeping([report], command(sizing)),
     ]
-    return Answer(headline, content, [report])
-
-
-def _headline(sizing: Sizing) -> str:
-    row, rule = sizing.table.loc[sizing.rule], f"the {words(sizing.rule).lower()} rule"
-    if row.reason:
-        return f"There is no answer by {rule}. {row.reason}"
-    sample = sizing.question.sample(row.n)
-    if sizing.question.n is None:
-        return f"By {rule}, recruit {sample}."
-    return f"By {rule}, {sample} give {percent(row.power)} power."
+    return Answer(page.finding[0], content, [report])
 
 
 SIZE = View(

@@ -1,152 +1,154 @@
-"""The answer in sentences: its gist, which rule to prefer, and a paragraph to preregister."""
+"""The answer in sentences: its headline, and a paragraph to preregister."""
 
 import math
 
-import pandas as pd
-
+from simrep.planning.size.answer import Answer
 from simrep.planning.size.question import Question
 from simrep.priors.literatures import FIELDS
-from simrep.priors.rule import Aim, Rule
-from simrep.reported.wording import effect_words, sample_words
-from simrep.stats.normal import ndtr
+from simrep.reported.designs import DESIGNS
+from simrep.reported.wording import effect_words, kind_of_test, participants
 from simrep.version import __version__
-from simrep.wording import number, percent, plain
-
-_T_TESTS = {
-    "independent": "independent-samples t test",
-    "paired": "paired t test",
-    "one_sample": "one-sample t test",
-    "correlation": "t test of the correlation",
-}
-ADVICE = (
-    "The rules differ in what they take the true effect to be. observed takes the published "
-    "effect at face value, as G*Power does; published effects tend to be too large, so it asks for "
-    "too few. predictive and safeguard allow for the original's sampling error. bias_corrected "
-    "and field also allow for its having been published because it was significant.",
-    "Prefer smallest_effect if you can name the smallest effect that would matter. "
-    "Otherwise take safeguard if the original would have been published whatever it found, and "
-    "bias_corrected or field if not. Where those are out of reach, small_telescopes still makes a "
-    "null result informative. Take sceptical only if the sceptical p-value will be your test.",
-)
+from simrep.wording import number, percent
 
 
-def _test(question: Question) -> str:
-    study = question.study
-    if study.t is not None:
-        return _T_TESTS[study.design]
-    return "χ² test with one degree of freedom" if study.effect == "φ" else "z test"
-
-
-def field_note(question: Question) -> str:
-    """What power in the field means, with the credit that the field's prior is owed."""
-    chosen = "" if question.stated_field else " (the default field)"
-    return (
-        "Power in the field is the chance of a significant result in the original's direction, "
-        f"given the true effects behind such results in {plain(question.field)}{chosen}. They "
-        f"were {FIELDS[question.field].credit}. Even this forecast has proved optimistic."
-    )
-
-
-def gist(question: Question, table: pd.DataFrame, detectable: float) -> str:
-    power, row = percent(question.power, 6), table.loc["observed"]
-    in_field = f"among such results in {plain(question.field)}"
-    if question.n is not None:
-        return (
+def headline(question: Question, lead: Answer | None, detectable: float) -> str:
+    if lead and lead.reason:
+        return f"The rule {lead.rule.name} has no answer here. {lead.reason}"
+    if question.n:
+        text = (
             f"With {question.sample(question.n)}, the smallest effect that is detected with "
-            f"{power} power is {question.effect_words(detectable)}. Power is "
-            f"{percent(row.power_if_observed)} if the published effect is the true one, and "
-            f"{percent(row.power_in_field)} {in_field}."
+            f"{percent(question.power, 6)} power is {question.effect_words(detectable)}."
         )
-    sentences = []
-    if question.sesoi is not None and not math.isnan(n := table.n["smallest_effect"]):
-        sentences.append(
-            f"{power} power for your smallest effect of interest, "
-            f"{question.effect_words(question.sesoi)}, takes {question.sample(n)}."
-        )
-    if math.isnan(row.n):
-        sentences.append("The published effect is too near nil for any replication to detect.")
-    else:
-        sentences.append(
-            f"If the published effect is the true one, {power} power takes "
-            f"{question.sample(row.n)}. That size has {percent(row.power_in_field)} power "
-            f"{in_field}."
-        )
-    if not math.isnan(n := table.n["safeguard"]):
-        sentences.append(f"Allowing for the original's sampling error (safeguard) takes {n:,.0f}.")
-    return " ".join(sentences)
-
-
-def obstacle(question: Question, rule: Rule, aim: Aim) -> str:
-    """Why no size suffices."""
-    original, most = question.study.evidence, f"Even {question.largest:,} participants"
-    if rule.prior.is_uncertain:
-        components = rule.belief(original, question.settings).components
-        wrong_sign = float(sum(weight * ndtr(-mean / sd) for weight, mean, sd in components))
-        return (
-            f"{most} give {percent(float(aim.power(question.largest)))} power: the true effect may "
-            f"be tiny, and has the other sign with a chance of {percent(wrong_sign)}."
-        )
-    own = (
-        ""
-        if aim.effect and rule.prior.obstacle
-        else rule.obstacle(original, question.alpha, question.settings)
+        return f"{text} {_power(lead)}" if lead else text
+    if lead is None:
+        is_trusted = question.is_significant or question.sesoi
+        cause = "the effect is too small" if is_trusted else "the original is not significant"
+        return f"No size is recommended, because {cause}."
+    size = f"Analyse {question.sample(lead.n)}"
+    if question.dropout:
+        recruits = number(question.recruits(lead.n))
+        size += f"; to allow for {percent(question.dropout)} dropout, recruit {recruits}"
+    floor = (
+        f" The rule alone needs {number(lead.needed)}, fewer than the original had."
+        if lead.n > lead.needed
+        else ""
     )
-    return own or f"{most} cannot detect so small an effect."
+    return f"{size}. {_power(lead)}{floor}"
 
 
-def paragraph(question: Question, rule: Rule, aim: Aim, n: float) -> str:
+def _power(answer: Answer) -> str:
+    rule, effect = answer.rule, answer.question.effect_words(answer.effect)
+    if rule.multiple:
+        purpose = f"to rule out {effect} if there is no effect"
+    elif rule.prior.is_uncertain:
+        purpose = f"on average over true effects around {effect}"
+    else:
+        purpose = f"if the true effect is {effect}"
+    if rule.planned_shrinkage:
+        purpose += f", {percent(1 - answer.question.shrinkage)} of the original's"
+    return (
+        f"That has {percent(answer.power_at(answer.n), 2)} power {purpose} (the rule {rule.name})."
+    )
+
+
+def track_record(lead: Answer | None) -> str:
+    if lead is None or lead.reason or math.isnan(forecast := lead.forecast):
+        return ""
+    return (
+        f"Replications of such results, at this size, have succeeded about {percent(forecast, 2)} "
+        "of the time, limited mostly by whether the finding is real. This one may differ."
+    )
+
+
+def paragraph(answer: Answer) -> str:
     """The sample size and its justification, for a preregistration or a proposal."""
-    alpha, source = question.alpha, rule.citation or rule.prior.citation
-    false_success = float(question.test.above(aim.succeeds_above(n), n, 0))
-    success = "a success" if rule.analysis else "a significant result in the original's direction"
-    multiple = ""
-    if rule.multiple and question.n is None:
-        multiple = f", {rule.multiple:g} times as many as the original"
-    one_sided = ""
-    if alpha > 0.05:  # which is how a one-sided test is asked for
-        one_sided = f", that is, one-sided at {alpha / 2:g} in the original's direction"
+    question, rule, n = answer.question, answer.rule, answer.n
+    study, alpha = question.study, question.alpha
+    false_success = float(question.replication.test.above(answer.aim.succeeds_above(n), n, 0))
+    success = "a success" if rule.analysis else "a significant result"
+    if study.effect_df == 1 and not rule.analysis:
+        success += " in the original's direction"
+    source = rule.citation or rule.prior.citation
     sentences = (
         _original(question),
-        f"We will recruit {question.sample(n)}{multiple}, and will test the effect by a "
-        f"two-sided {_test(question)} at α = {alpha:g}{one_sided}.",
+        _recruitment(answer),
+        _analysis(question, is_decisive=not rule.analysis),
         rule.analysis.format(alpha=f"{alpha:g}", one_sided=f"{alpha / 2:g}"),
-        f"This gives {percent(float(aim.power(n)), 2)} power.",
-        f"The calculation {_assumption(question, rule, aim)}.",
-        _same_design(question),
+        f"This analysis has {percent(answer.power_at(n), 2)} power.",
+        f"The calculation {_prior(answer)}.",
+        _assumption(question),
         f"If there is no true effect, the chance of {success} is {percent(false_success)}.",
-        f"It was made with simrep {__version__}{source and '; the method is that of '}{source}.",
+        "The figures come from simrep "
+        f"{__version__}{source and '; the method is that of '}{source}.",
     )
     return " ".join(filter(None, sentences)).replace("d_z", "dz")
 
 
-def _assumption(question: Question, rule: Rule, aim: Aim) -> str:
-    effect = question.effect_words(float(aim.effect))
-    return rule.prior.words.format(
-        mean=effect,
-        shrunk=f", {effect}",
-        sd=number(question.study.se, 3),
-        doubt="the estimate's standard error",
-        usual=FIELDS[question.field].usual(question.field),
-        **rule.prior.slots(question.settings),
-    )
-
-
 def _original(question: Question) -> str:
     study, stated = question.study, question.reading.stated
-    sample = sample_words(question.n_o, study.design if question.grouped else "", study.share)
     effect = ""
     if not stated.startswith(study.effect):
         effect = f", which corresponds to {effect_words(study, study.estimate)}"
-    return f"The original study, of {sample}, reported {stated}{effect}."
+    return f"The original study, of {participants(study, question.n_o)}, reported {stated}{effect}."
 
 
-def _same_design(question: Question) -> str:
-    """The assumption that carries the original's precision over, where it is not obvious."""
-    if question.study.design == "paired":
-        return "We assume that the two measurements will correlate as they did in the original."
-    if question.study.t is None:
+def _recruitment(answer: Answer) -> str:
+    question, sample = answer.question, answer.question.sample(answer.n)
+    if answer.rule.multiple and not question.n:
+        sample += f", {answer.rule.multiple:g} times as many as the original"
+    elif answer.n > answer.needed and not question.n:
+        sample += ", so as to have no fewer than the original"
+    if not question.dropout:
+        return f"We will recruit {sample}."
+    return (
+        f"We will analyse {sample}, and will recruit {number(question.recruits(answer.n))} to "
+        f"allow for {percent(question.dropout)} of them dropping out or being excluded."
+    )
+
+
+def _analysis(question: Question, *, is_decisive: bool) -> str:
+    """A test is named only if it was stated or must follow."""
+    named, alpha = question.reading.named_test, question.alpha
+    if not is_decisive:
+        return "We will repeat the original's design and analysis."
+    sides = "two-sided " if question.study.effect_df == 1 else ""
+    test = f"test the effect by a {sides}{named}"
+    if not named:
+        own = f"its {sides}{kind_of_test(question.study)}"
+        test = f"repeat the original's design and analysis, and test the effect by {own}"
+    one_sided = ""
+    if sides and alpha > 0.05:  # which is how a one-sided test is asked for
+        one_sided = f", that is, one-sided at {alpha / 2:g} in the original's direction"
+    return f"We will {test} at α = {alpha:g}{one_sided}."
+
+
+def _prior(answer: Answer) -> str:
+    question, rule = answer.question, answer.rule
+    effect, settings = question.effect_words(answer.effect), question.settings(rule)
+    shrinkage = settings["planned_shrinkage"]
+    shrunk = f", shrunk by {percent(shrinkage)} to {effect}" if shrinkage else f", {effect}"
+    return rule.prior.words.format(
+        mean=effect,
+        shrunk="" if "{mean}" in rule.prior.words else shrunk,
+        sd=number(question.study.se, 3),
+        doubt="the estimate's standard error",
+        usual=FIELDS[question.field].usual(question.field),
+        **rule.prior.slots(settings),
+    )
+
+
+def _assumption(question: Question) -> str:
+    """What carries the original's precision over, where it is not obvious."""
+    study = question.study
+    if study.base_rate:
         return (
-            "We assume that each participant will add as much precision as in the original, and "
-            "that the estimate is normally distributed."
+            f"We assume a risk of {number(study.base_rate, 3)} in the second group, and will add ½ "
+            "to all four counts if one is zero."
         )
-    return ""
+    if study.icc is not None:
+        return f"We assume an intraclass correlation of {number(study.icc)}."
+    if own := DESIGNS[study.design].assumption:
+        return own
+    if study.df or study.model.has_t_test:
+        return ""
+    return "We assume that each participant will add as much precision as in the original."

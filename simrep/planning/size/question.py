@@ -1,33 +1,52 @@
-"""What is asked of `simrep.size`, checked once, and the sizes among which the answer lies."""
+"""What is asked of `simrep.size`, checked once."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Real
 from typing import Any, cast
 
-import numpy as np
-
 from simrep.errors import InputError, quoted, unknown
-from simrep.models.own_test import OwnTest
+from simrep.priors import track_record
 from simrep.priors.literatures import FIELDS
+from simrep.priors.rule import Rule
+from simrep.reported.designs import DESIGNS
+from simrep.reported.numbers import to_number
 from simrep.reported.parsing import RATIOS
+from simrep.reported.plain_designs import on_scale
 from simrep.reported.reading import Reading
-from simrep.reported.study import MAX_N, Study, fitted_means, on_scale
-from simrep.reported.wording import effect_words, has_groups, sample_words
-from simrep.stats.arrays import Array, lazy
+from simrep.reported.study import MAX_N, Study
+from simrep.reported.wording import effect_words, participants
+from simrep.stats.arrays import lazy
 
-DEFAULT_FIELD = "psychology"
 _ACCIDENTAL = 0.05  # groups that are this near to equal halves were meant to be equal
+_RANGES = {
+    "power": (0.3, 0.9999),
+    "alpha": (1e-10, 0.25),
+    "alpha_original": (1e-10, 0.25),
+    "assurance": (0.5, 0.9999),
+    "shrinkage": (0, 0.99),
+    "dropout": (0, 0.99),
+}
+_NAMED_EFFECT = re.compile(r"(?:(?P<name>[^=]*?)\s*=)?(?P<value>[^=]*)")
+_ENDLESS = 1e12  # participants, at which an f stands for one effect whatever the design loses
 
 
 @dataclass(frozen=True)
 class Question:
+    """Its fields are the keywords of `simrep.size`."""
+
     reading: Reading
+    _: KW_ONLY
     power: float = 0.8
     alpha: float = 0.05
+    alpha_original: float = 0.05
     assurance: float = 0.8
-    stated_field: str | None = None
-    stated_sesoi: float | None = None  # in the units of the reported effect
+    shrinkage: float = 0.5
+    dropout: float = 0.0
+    preregistered: bool = False
+    field: str = track_record.FIELD
+    sesoi: float | str | None = None
     n: float | None = None
 
     def __post_init__(self) -> None:
@@ -36,117 +55,126 @@ class Question:
                 "the result does not say how large the original was, so its precision cannot be "
                 'turned into participants; add them, as in "N = 300"'
             )
-        _check_probability("alpha", self.alpha, 1e-10, 0.25)
-        _check_probability("power", self.power, 0.3, 0.9999)
-        _check_probability("assurance", self.assurance, 0.5, 0.9999)
+        for name, (least, most) in _RANGES.items():
+            _check_share(name, getattr(self, name), least, most)
+        if self.preregistered not in (True, False):
+            raise InputError(f"preregistered is true or false, not {quoted(self.preregistered)}")
         if not isinstance(self.field, str) or self.field not in FIELDS:
             raise InputError(unknown("field", self.field, FIELDS))
-        if self.stated_sesoi is not None:
-            self._check_sesoi(self.stated_sesoi)
-        if self.n is not None:
-            self._check_n(self.n)
-
-    def _check_sesoi(self, sesoi: float) -> None:
-        if not _is_number(sesoi):
-            raise InputError(f"sesoi must be a number, not {quoted(sesoi)}")
-        units = f"sesoi is the smallest effect of interest, given as {self.study.effect}"
-        if other := self.reading.other_units:
+        smallest = self.replication.smallest
+        if self.n is not None and (
+            not _is_number(self.n) or self.n % 1 or not smallest <= self.n <= MAX_N
+        ):
             raise InputError(
-                f"{units}, yet the result also gives the {other}. To give sesoi as that, enter the "
-                f"{other} with its interval and N, and no test; otherwise enter the test alone"
+                f"n counts all the participants, and must be a whole number from {smallest} "
+                f"to {MAX_N:,.0f}, not {quoted(self.n)}"
             )
-        if self.study.effect in RATIOS and (sesoi <= 0 or sesoi == 1):
-            raise InputError(f"{units}; it must be above 0 and not 1")
-        if self.study.effect in ("r", "φ") and abs(sesoi) >= 1:
-            raise InputError(f"{units}; it must lie between -1 and 1")
-        if not 0 < abs(sesoi) < 1e30:
-            raise InputError(f"{units}; it must not be {sesoi:g}")
-
-    def _check_n(self, n: float) -> None:
-        if not _is_number(n) or n % 1 or not self.smallest <= n <= MAX_N:
+        if self.n and self.study.cluster_size and self.n % self.study.step:
             raise InputError(
-                f"n counts all the participants, and must be a whole number from {self.smallest} "
-                f"to {MAX_N:,.0f}, not {quoted(n)}"
+                f"n must be an even number of clusters of {self.study.cluster_size:g}, such as "
+                f"{self.study.rounded(self.n)}"
             )
+        self.smallest_effect  # noqa: B018  (computing it is the check)
 
     @property
     def study(self) -> Study:
         return self.reading.study
 
     @property
-    def field(self) -> str:
-        return DEFAULT_FIELD if self.stated_field is None else self.stated_field
-
-    @property
     def n_o(self) -> float:
         assert self.study.n is not None
         return self.study.n
 
+    @lazy
+    def replication(self) -> Study:
+        """The original's design, with equal groups where the original's were meant to be."""
+        study = self.study
+        is_accident = abs(study.share - 0.5) <= _ACCIDENTAL + 1e-12
+        evened = is_accident and not DESIGNS[study.design].keeps_allocation
+        return replace(study, share=0.5) if evened else study
+
     @property
-    def sesoi(self) -> float | None:
-        if self.stated_sesoi is None:
+    def is_significant(self) -> bool:
+        return self.study.p < self.alpha_original
+
+    @lazy
+    def smallest_effect(self) -> float | None:
+        """`sesoi` on the model's scale, without its sign."""
+        if self.sesoi is None:
             return None
-        return abs(on_scale(self.study.effect, self.stated_sesoi))
+        name, value = None, self.sesoi
+        if isinstance(value, str) and (parts := _NAMED_EFFECT.fullmatch(value.strip())):
+            name, value = parts["name"], to_number(parts["value"], ".")
+        if not _is_number(value):
+            raise InputError(
+                f'sesoi must be a number, or such as "f=0.25", not {quoted(self.sesoi)}'
+            )
+        return self._in_own_units(float(value)) if name is None else self._named(name, float(value))
 
-    def as_reported(self, effect: float) -> float:
-        """An effect, ready for the study's units: without a sign, but a ratio keeps its side."""
-        return -effect if self.study.effect in RATIOS and self.study.estimate < 0 else effect
+    def _named(self, name: str, value: float) -> float:
+        study, test = self.study, self.replication.test
+        own = "w" if study.effect in ("w", "φ") else "f"
+        if name.replace("_", "") == study.effect.replace("_", "") and name != own:
+            return self._in_own_units(value)
+        if name != own or study.effect in RATIOS or study.cluster_size:
+            raise self._units_error(f"it cannot be given as {quoted(name)}")
+        if not 0 < value < 1e30:
+            raise self._units_error(f"it must not be {value:g}")
+        values = _ENDLESS / getattr(test, "per_value", 1)
+        return float(test.estimate(value * math.sqrt(values), _ENDLESS))
 
-    @lazy
-    def grouped(self) -> bool:
-        return has_groups(self.reading.result, self.study)
+    def _in_own_units(self, value: float) -> float:
+        effect = self.study.effect
+        if effect == "f" and self.study.cluster_size:
+            raise InputError("to give sesoi as d for a trial in clusters, give its --icc too")
+        if effect in ("f", "w"):
+            raise self._units_error(f'write it as "{effect}={value:g}", if that is what you mean')
+        if other := self.reading.other_units:
+            raise InputError(
+                f"sesoi is the smallest effect of interest, given as {effect}, yet the result also "
+                f"gives the {other}. To give sesoi as that, enter the {other} with its interval "
+                "and N, and no test; otherwise enter the test alone"
+            )
+        if effect in RATIOS and (value <= 0 or value == 1):
+            raise self._units_error("it must be above 0 and not 1")
+        if effect in ("r", "φ") and abs(value) >= 1:
+            raise self._units_error("it must lie between -1 and 1")
+        if not 0 < abs(value) < 1e30:
+            raise self._units_error(f"it must not be {value:g}")
+        return abs(on_scale(effect, value))
 
-    @lazy
-    def share(self) -> float:
-        """The first group's share of the replication."""
-        return 0.5 if abs(self.study.share - 0.5) <= _ACCIDENTAL + 1e-12 else self.study.share
-
-    def sample(self, n: float) -> str:
-        """A replication of this size, in words."""
-        known = self.grouped or self.study.design != "independent"
-        return sample_words(n, self.study.design if known else "", self.share)
-
-    @lazy
-    def test(self) -> OwnTest:
-        """The replication's."""
-        return self.study.test(self.share)
-
-    @lazy
-    def settings(self) -> dict[str, Any]:
-        """What the rules' priors take."""
-        names = ("alpha", "assurance", "field", "sesoi")
-        return {name: getattr(self, name) for name in names}
-
-    @lazy
-    def step(self) -> int:
-        return 2 if self.grouped and self.share == 0.5 else 1
-
-    @lazy
-    def smallest(self) -> int:
-        """Enough for two degrees of freedom, and for two participants in each group."""
-        for_groups = 2 / min(self.share, 1 - self.share) if self.grouped else 0
-        df = self.test.df(np.array([0, 1]))
-        for_test = (
-            fitted_means(self.study.design) + 2 if df is None else (2 - df[0]) / (df[1] - df[0])
+    def _units_error(self, problem: str) -> InputError:
+        units = (
+            f"Cohen's {self.study.effect}" if self.study.effect in ("f", "w") else self.study.effect
         )
-        return self.rounded(max(for_test, for_groups))
+        return InputError(f"sesoi is the smallest effect of interest, given as {units}; {problem}")
 
-    @lazy
-    def largest(self) -> int:
-        """Where the search ends: far beyond any study that could be run."""
-        return self.rounded(max(1e6, 100 * self.n_o))
+    def settings(self, rule: Rule) -> dict[str, Any]:
+        """What the rule's prior may take."""
+        return {
+            "alpha": self.alpha_original if rule.prior.needs_significance else self.alpha,
+            "assurance": self.assurance,
+            "field": self.field,
+            "sesoi": self.smallest_effect,
+            "planned_shrinkage": self.shrinkage if rule.planned_shrinkage else 0,
+        }
 
-    def rounded(self, n: float) -> int:
-        return math.ceil(n / self.step - 1e-9) * self.step
-
-    def sizes(self, largest: float, count: int) -> Array:
-        """Possible sizes from the smallest up, evenly spaced by their ratios."""
-        steps = np.geomspace(self.smallest, largest, count) / self.step
-        return np.asarray(np.unique(np.rint(steps)) * self.step)
+    def in_units(self, effect: float) -> float:
+        """Without a sign, but a ratio stays on the original's side of 1."""
+        is_inverse = self.study.effect in RATIOS and self.study.estimate < 0
+        return self.study.in_units(-effect if is_inverse else effect)
 
     def effect_words(self, effect: float) -> str:
         """In the original's direction."""
         return effect_words(self.study, math.copysign(1, self.study.estimate) * effect)
+
+    def sample(self, n: float) -> str:
+        """A replication of this size, in words."""
+        return participants(self.replication, n)
+
+    def recruits(self, n: float) -> float:
+        """So many that n are left after dropout, with the groups still even."""
+        return self.replication.rounded(n / (1 - self.dropout)) if self.dropout and n > 0 else n
 
 
 def _is_number(value: object) -> bool:
@@ -154,7 +182,7 @@ def _is_number(value: object) -> bool:
     return is_real and abs(cast(float, value)) < 1e300
 
 
-def _check_probability(name: str, value: float, least: float, most: float) -> None:
+def _check_share(name: str, value: float, least: float, most: float) -> None:
     if _is_number(value) and least <= value <= most:
         return
     is_percentage = _is_number(value) and value >= 1 and least <= value / 100 <= most

@@ -1,7 +1,7 @@
-"""The rules side by side: the table, the power curves and the sentences about them."""
+"""The rules side by side, and the one to lead with."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,20 +10,15 @@ import pandas as pd
 
 from simrep.errors import InputError, log, log_warnings, unknown
 from simrep.planning.size import prose
+from simrep.planning.size.answer import Answer, answers, recommend
 from simrep.planning.size.question import Question
-from simrep.priors import RULES
-from simrep.priors.conditional import OBSERVED
-from simrep.priors.field import RULE as FIELD
-from simrep.priors.least_size import least_size
+from simrep.planning.size.warnings import warnings_of
+from simrep.priors import RULES, conditional, field
 from simrep.priors.literatures import FIELDS
-from simrep.priors.rule import Aim, Curve, Rule
-from simrep.reported.reading import read
-from simrep.reported.warnings import tests_disagree
+from simrep.reported.reading import DETAILS, read
 from simrep.stats.arrays import lazy
-from simrep.wording import p_value
 
 _CURVE_POINTS = 60
-_SMALL_FOR_Z = 30
 
 
 @dataclass(frozen=True)
@@ -31,56 +26,43 @@ class Sizing:
     """All that is said of one question. Each part is computed when it is first wanted."""
 
     question: Question
-    rule: str | None  # the one that the user chose
+    rule: str | None = None  # the one that the user chose
 
     @lazy
-    def aims(self) -> dict[str, Aim]:
-        question, original = self.question, self.question.study.evidence
-        return {
-            name: rule.aim(original, question.test, question.alpha, question.settings)
-            for name, rule in RULES.items()
-            if None not in rule.prior.own(question.settings).values()
-        }
+    def answers(self) -> dict[str, Answer]:
+        return answers(self.question)
+
+    @lazy
+    def recommended(self) -> Answer | None:
+        return recommend(self.question)
+
+    @lazy
+    def lead(self) -> Answer | None:
+        """The user's rule, or else the recommended one."""
+        advised = self.recommended
+        if advised and self.rule in (None, advised.rule.name):
+            return replace(advised, question=self.question) if self.question.n else advised
+        return self.answers[self.rule] if self.rule else None
 
     @lazy
     def table(self) -> pd.DataFrame:
-        rows = [self._row(RULES[name], aim) for name, aim in self.aims.items()]
-        table = pd.DataFrame(rows, index=pd.Index(list(self.aims), name="rule"))
-        if self.question.n is None:
-            return table.drop(columns=["power", "detectable_effect"])
-        return table
+        rows = list(map(self._row, self.answers.values()))
+        table = pd.DataFrame(rows, index=pd.Index(list(self.answers), name="rule"))
+        return table if self.question.n else table.drop(columns=["power", "detectable_effect"])
 
-    def _row(self, rule: Rule, aim: Aim) -> dict[str, Any]:
-        question, n = self.question, self._size(rule, aim)
-
-        def at_n(power: Curve) -> float:
-            return math.nan if math.isnan(n) else float(power(n))
-
-        has_answer = aim.effect > 0 or not rule.prior.obstacle
-        applies = not rule.prior.needs_significance or question.study.p < question.alpha
+    def _row(self, answer: Answer) -> dict[str, Any]:
+        question, n = self.question, answer.n
         return {
             "n": n,
-            "assumed_effect": self._in_units(float(aim.effect)) if applies else math.nan,
-            "power": at_n(aim.power) if has_answer else math.nan,
-            "power_if_observed": at_n(self.aims[OBSERVED.name].power),
-            "power_in_field": at_n(self.aims[FIELD.name].power),
-            "detectable_effect": self._in_units(self.detectable),
-            "reason": ""
-            if has_answer and not math.isnan(n)
-            else prose.obstacle(question, rule, aim),
+            "assumed_effect": question.in_units(answer.effect),
+            "power": answer.power_at(n) if question.n else math.nan,
+            "power_if_observed": self.answers[conditional.OBSERVED.name].power_at(n),
+            "power_in_field": self.answers[field.RULE.name].power_at(n),
+            "detectable_effect": question.in_units(self.detectable),
+            "reason": answer.reason,
+            "recruit": float(question.recruits(n)),
+            "forecast": answer.forecast,
         }
-
-    def _size(self, rule: Rule, aim: Aim) -> float:
-        question = self.question
-        if question.n:
-            return float(question.n)
-        if rule.multiple:
-            return max(question.rounded(rule.multiple * question.n_o), question.smallest)
-        limits = question.smallest, question.largest, question.step
-        return float(least_size(aim.power, question.power, *limits))
-
-    def _in_units(self, effect: float) -> float:
-        return float(self.question.study.in_units(self.question.as_reported(effect)))
 
     @lazy
     def detectable(self) -> float:
@@ -88,74 +70,47 @@ class Sizing:
         question = self.question
         if question.n is None:
             return math.nan
-        power = partial(question.test.power, n=question.n, alpha=question.alpha)
+        power = partial(question.replication.test.power, n=question.n, alpha=question.alpha)
         return float(question.study.evidence.effect_at_which(power, question.power))
 
     @lazy
     def curves(self) -> pd.DataFrame:
         """Each rule's own power by n, through the sizes in the table."""
-        question, marked = self.question, self.table.n.dropna()
-        sizes = np.union1d(question.sizes(2 * marked.max(), _CURVE_POINTS), marked)
+        design, marked = self.question.replication, self.table.n.dropna()
+        steps = np.geomspace(design.smallest, 2 * marked.max(), _CURVE_POINTS) / design.step
+        sizes = np.union1d(np.rint(steps) * design.step, marked)
         sizes = sizes[sizes >= marked.min() / 8]
-        powers = {name: aim.power(sizes) for name, aim in self.aims.items() if aim.effect}
+        powers = {name: one.aim.power(sizes) for name, one in self.answers.items() if one.has_power}
         return pd.DataFrame(powers, index=pd.Index(sizes.astype(int), name="n"))
-
-    @lazy
-    def paragraphs(self) -> dict[str, str]:
-        """For each rule that has an answer."""
-        answered = self.table.n[self.table.reason == ""]
-        return {
-            name: prose.paragraph(self.question, RULES[name], self.aims[name], n)
-            for name, n in answered.items()
-        }
 
     @property
     def paragraph(self) -> str | None:
-        return self.paragraphs.get(self.rule) if self.rule else None
+        return prose.paragraph(self.lead) if self.lead and not self.lead.reason else None
 
     @property
-    def gist(self) -> str:
-        return prose.gist(self.question, self.table, self.detectable)
+    def finding(self) -> list[str]:
+        sentences = (
+            prose.headline(self.question, self.lead, self.detectable),
+            prose.track_record(self.lead),
+        )
+        return list(filter(None, sentences))
 
     @property
     def read_as(self) -> str:
         reading = self.question.reading
         if reading.design_assumed:
-            return (
-                f"{reading.description} Independent groups are assumed: give the design if it is "
-                "paired, one_sample or correlation."
-            )
+            return f"{reading.description} Independent groups are assumed; if not, give the design."
+        if reading.is_assumed and reading.study.design in ("between", "within"):
+            return f"{reading.description} That design is assumed; if it is another, give it."
         return reading.description
 
     @lazy
     def warnings(self) -> list[str]:
-        question, study = self.question, self.question.study
-        warnings = list(question.reading.warnings)
-        if study.p >= question.alpha:
-            warnings.append(
-                f"The original is not significant at {question.alpha:g} ({p_value(study.p)}). "
-                "Its estimate is a poor guide; give the smallest effect of interest (sesoi)."
-            )
-        warnings += tests_disagree(study, question.alpha)
-        if question.share != 0.5:
-            warnings.append(
-                "The replication keeps the original's unequal groups; equal groups would need "
-                "fewer participants."
-            )
-        if study.base_rate:
-            warnings.append(
-                "These sizes suppose that events stay as common as in the original, which is rough "
-                "for another effect. A plan with this original simulates the counts themselves."
-            )
-        if study.t is None and self.table.n.min() < _SMALL_FOR_Z:
-            warnings.append(
-                f"A z test is a large-sample method, so sizes below {_SMALL_FOR_Z} are rough."
-            )
-        return warnings
+        return list(warnings_of(self.question, self.lead, self.answers.values()))
 
     def facts(self) -> dict[str, Any]:
         """All but the table and the curves, in plain types."""
-        question, study = self.question, self.question.study
+        question, study, advised = self.question, self.question.study, self.recommended
         return {
             "reading": self.read_as,
             "original": {
@@ -165,6 +120,7 @@ class Sizing:
                 "effect": study.effect,
                 "estimate": study.in_units(study.estimate),
                 "p": study.p,
+                "se": study.se,
             },
             "warnings": self.warnings,
             "power": question.power,
@@ -172,9 +128,11 @@ class Sizing:
             "assurance": question.assurance,
             "field": question.field,
             "credit": f"The field's prior was {FIELDS[question.field].credit}.",
-            "detectable_effect": None if question.n is None else self._in_units(self.detectable),
+            "detectable_effect": question.n and question.in_units(self.detectable),
             "rule": self.rule,
-            "paragraph": self.paragraph,
+            "paragraph": self.paragraph if self.rule else None,
+            "recommended": advised.rule.name if advised else None,
+            "recommended_n": int(advised.n) if advised else None,
         }
 
 
@@ -182,16 +140,16 @@ def sizing_of(
     result: str, design: str | None = None, rule: str | None = None, **asked: Any
 ) -> Sizing:
     """Check the arguments of `size`, and hold all that can be said in answer."""
-    field, sesoi = asked.pop("field", None), asked.pop("sesoi", None)
-    question = Question(read(result, design), stated_field=field, stated_sesoi=sesoi, **asked)
+    details = {name: asked.pop(name, None) for name in DETAILS}
+    for name in ("field", "sesoi", "n"):
+        if asked.get(name) is None:
+            asked.pop(name, None)
+    sizing = Sizing(Question(read(result, design, **details), **asked), rule)
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
-    if rule and "sesoi" in RULES[rule].prior.takes and sesoi is None:
-        raise InputError(
-            f"the rule {rule} needs sesoi, the smallest effect of interest, given as "
-            f"{question.study.effect}"
-        )
-    return Sizing(question, rule)
+    if rule is not None and rule not in sizing.answers:
+        raise InputError(f"the rule {rule} needs sesoi, the smallest effect of interest")
+    return sizing
 
 
 def size(
@@ -202,24 +160,30 @@ def size(
     alpha: float = 0.05,
     assurance: float = 0.8,
     field: str | None = None,
-    sesoi: float | None = None,
+    sesoi: float | str | None = None,
     n: int | None = None,
     rule: str | None = None,
+    groups: int | None = None,
+    effect_df: float | None = None,
+    icc: float | None = None,
+    cluster_size: int | None = None,
+    base_rate: float | None = None,
+    shrinkage: float = 0.5,
+    alpha_original: float = 0.05,
+    preregistered: bool = False,
+    dropout: float = 0.0,
 ) -> pd.DataFrame:
     """The size of a replication of one reported result, by several rules side by side.
 
-    `result` is text as a paper prints it, such as `"t(58) = 2.31"`. `design` is `independent`,
-    `paired`, `one_sample` or `correlation`, where the text does not say. `power` is the target,
-    `alpha` the two-sided level, and `assurance` the confidence of the rules `safeguard` and
-    `bias_corrected`. `field` names the literature whose prior is used, by default psychology.
-    `sesoi`, the smallest effect of interest in the result's own units, adds the rule
-    `smallest_effect`.
+    `result` is text as a paper prints it, such as `"t(58) = 2.31"`. The keywords are the options
+    of `simrep size`, with underscores for hyphens. Where the result fits designs that need
+    different sizes, the InputError names them.
 
-    Returns a row for each rule: `n` (all participants, or NaN where none suffices),
-    `assumed_effect`, `power_if_observed`, `power_in_field`, and the `reason` for a NaN. Given `n`,
-    it has each rule's `power` at that size, and the `detectable_effect`. Its `attrs` hold the
-    `reading`, any `warnings`, the field's `credit` and, for a `rule`, the preregistration
-    `paragraph`.
+    Returns a row for each rule: `n` (all the participants to analyse, or NaN where none suffices),
+    `assumed_effect`, `power_if_observed`, `power_in_field`, the `reason` for a NaN, the number to
+    `recruit`, and the `forecast`. Given `n`, it has each rule's `power` at that size, and the
+    `detectable_effect`. Its `attrs` hold the `recommended` rule and `recommended_n`, the `reading`,
+    any `warnings`, the field's `credit` and, for a `rule`, the preregistration `paragraph`.
     """
     sizing = sizing_of(**locals())
     log.info(sizing.read_as)

@@ -27,7 +27,13 @@ def run(*words):
 def test_the_observed_effect_needs_what_g_power_says():
     table = simrep.size("t(58) = 2.31")
     assert table.index.name == "rule"
-    assert list(table) == ["n", "assumed_effect", "power_if_observed", "power_in_field", "reason"]
+    assert list(table)[:5] == [
+        "n",
+        "assumed_effect",
+        "power_if_observed",
+        "power_in_field",
+        "reason",
+    ]
     assert table.n["observed"] == 92
     assert table.attrs["field"] == "psychology"
     # G*Power's exact test of a bivariate normal correlation, and its χ² test with w = 0.3.
@@ -129,7 +135,7 @@ def test_raw_data_at_each_size_give_the_promised_power(result, design, estimate,
         errors = 8 if rule == "small_telescopes" else 4  # its critical value is simulated too
         assert met.mean() == pytest.approx(promised, abs=errors * (0.16 / draws) ** 0.5), rule
         if rule != "small_telescopes":
-            one_step_less = sizing.aims[rule].power(row.n - sizing.question.step)
+            one_step_less = sizing.answers[rule].power_at(row.n - sizing.question.replication.step)
             assert one_step_less < 0.8 <= promised, rule
 
 
@@ -154,7 +160,7 @@ def test_a_scenario_of_the_same_original_has_the_promised_power(result, rule, pr
     }
     results = simrep.simulate(scenario, reps=40_000, seed=1, jobs=1)
     power = results.probability.sel(outcome="success").item()
-    assert power == pytest.approx(sizing.aims[rule].power(n), abs=4 * (0.16 / 40_000) ** 0.5)
+    assert power == pytest.approx(sizing.answers[rule].power_at(n), abs=4 * (0.16 / 40_000) ** 0.5)
 
 
 def test_a_given_size_has_its_power_and_its_detectable_effect():
@@ -200,7 +206,7 @@ def test_where_no_size_suffices_the_reason_is_given(result, rule, words):
         ({"rule": "smallest_effect"}, "needs sesoi"),
         ({"sesoi": 0}, "must not be 0"),
         ({"n": 30.5}, "whole number"),
-        ({"design": "within"}, "unknown design"),
+        ({"design": "repeated"}, "unknown design"),
         ({"result": "OR = 2, 95% CI [1.25, 3.2]"}, "how large the original was"),
         ({"result": 2.31}, "must be text"),
     ],
@@ -211,15 +217,17 @@ def test_a_bad_argument_is_named(options, words):
 
 
 def test_each_paragraph_is_fit_to_preregister():
-    sizing = sizing_of("t(58) = -3.2", sesoi=0.3)
-    assert len(sizing.paragraphs) == 8
-    for rule, paragraph in sizing.paragraphs.items():
-        n = sizing.table.n[rule]
+    asked = {"result": "t(58) = -3.2", "design": "independent", "sesoi": 0.3}
+    sizes = simrep.size(**asked).n
+    assert len(sizes) == 9
+    for rule, n in sizes.items():
+        paragraph = sizing_of(**asked, rule=rule).paragraph
         assert f"{n:,.0f} participants ({n / 2:,.0f} per group)" in paragraph
-        assert "two-sided independent-samples t test at α = 0.05" in paragraph
+        is_t_test = "two-sided independent-samples t test at α = 0.05" in paragraph
+        assert is_t_test == (rule not in ("sceptical", "small_telescopes"))
         assert re.search(r"\d% power\..*d = -0\..*If there is no true effect.*\d%", paragraph)
         assert "_" not in paragraph
-    assert "psymetadata corpus by BEAR" in sizing.paragraphs["field"]
+        assert ("psymetadata corpus by BEAR" in paragraph) == (rule == "field")
 
 
 @settings(max_examples=10, derandomize=True, deadline=None)
@@ -297,7 +305,7 @@ def test_the_command_fits_80_columns_and_writes_nothing(tmp_path, monkeypatch):
 
 def test_the_exit_status_tells_a_rule_without_an_answer_from_bad_input():
     assert run("t(58) = 2.31", "--rule", "bias_corrected").exit_code == 1
-    assert run("F(2, 57) = 3.1").exit_code == 2
+    assert run("F(1, 38) = 7.2, N = 20").exit_code == 2
 
 
 def test_the_report_holds_the_curves_and_the_command_that_repeats_it(tmp_path):
