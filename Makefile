@@ -9,7 +9,7 @@ endif
 BIN := $(firstword $(wildcard .venv/Scripts .venv/bin) .venv/$(SCRIPTS))
 OLDEST := .venv-oldest/$(notdir $(BIN))
 
-.PHONY: demo app test test-oldest lint docs figures benchmarks generated
+.PHONY: demo app test test-oldest lint docs figures screenshot benchmarks generated
 
 demo: .venv/installed
 	$(BIN)/simrep run shrinking-effect
@@ -38,15 +38,20 @@ docs: .venv/installed
 figures: .venv/installed
 	$(BIN)/python figures/build.py
 
+# figures/app.png, which needs Chromium on the PATH.
+screenshot: .venv/installed
+	$(BIN)/python figures/screenshot.py
+
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks
 
-# The files that are written from the code: the JSON Schemas and the criteria's reference.
+# The files that are written from the code: the JSON Schemas and the reference pages.
 generated: export PYTHONUTF8 = 1
 generated: .venv/installed
 	$(BIN)/simrep schema scenario > configs/scenario.schema.json
 	$(BIN)/simrep schema plan > configs/plan.schema.json
 	$(BIN)/python docs/criteria.py > docs/criteria.md
+	$(BIN)/python docs/reference.py > docs/reference.md
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,7 @@
 """The examples in the README and the docs run, and the docs cover what there is."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -91,17 +92,11 @@ def test_the_citation_names_this_release():
     assert citation["version"] == simrep.__version__
 
 
-def test_the_criteria_page_is_current():
-    printed = subprocess.run(
-        [sys.executable, ROOT / "docs" / "criteria.py"],
-        capture_output=True,
-        text=True,
-        check=True,
-        encoding="utf-8",
-    )
-    assert printed.stdout == (ROOT / "docs" / "criteria.md").read_text(encoding="utf-8"), (
-        "run `make generated`"
-    )
+@pytest.mark.parametrize("name", ["criteria", "reference"])
+def test_the_generated_pages_are_current(name, capsys):
+    runpy.run_path(ROOT / "docs" / f"{name}.py")
+    page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    assert capsys.readouterr().out == page, "run `make generated`"
 
 
 def test_every_public_name_and_parameter_is_documented():
