@@ -3,27 +3,39 @@
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.text import Text
 
 from simrep.errors import log, quoted
 
 _PLACEHOLDERS = "Last Resort"  # a font that draws a box for every character
+_BOX = "□"
 _UNREADABLE = (OSError, RuntimeError, ValueError)
 
 
+def drawable(text: str) -> str:
+    """The text with a box for each character that no installed font has."""
+    if text.isascii():
+        return text
+    _, lacking = _fonts_for(text, tuple(rcParams["font.family"]))
+    if lacking:
+        _warn(quoted("".join(sorted(lacking, key=text.index))))
+    return "".join(_BOX if character in lacking else character for character in text)
+
+
 def cover(texts: Iterable[Text]) -> None:
-    """Add to each text an installed font for the characters that it lacks, or else warn."""
+    """Add to each text an installed font for the characters that its own lacks."""
     for text in texts:
         if hasattr(text, "set_fontfeatures"):  # Matplotlib 3.11 and later
             text.set_fontfeatures(["-liga"])  # for one ligature a PDF embeds the font again
         if not text.get_text().isascii():
             families = tuple(text.get_fontfamily())
-            text.set_fontfamily([*families, *_further_families(text.get_text(), families)])
+            text.set_fontfamily([*families, *_fonts_for(text.get_text(), families)[0]])
 
 
 @cache
-def _further_families(text: str, families: tuple[str, ...]) -> tuple[str, ...]:
+def _fonts_for(text: str, families: tuple[str, ...]) -> tuple[tuple[str, ...], frozenset[str]]:
+    """The further families that a text needs, and the characters that even they lack."""
     lacking = frozenset(character for character in text if not character.isspace())
     for family in families:
         lacking -= _drawn_by(font_manager.findfont(_font_of(family)), lacking)
@@ -31,9 +43,7 @@ def _further_families(text: str, families: tuple[str, ...]) -> tuple[str, ...]:
     while lacking and (best := _best_font(lacking)):
         further.append(best.name)
         lacking -= _drawn_by(best.fname, lacking)
-    if lacking:
-        _warn(quoted("".join(sorted(lacking, key=text.index))))
-    return tuple(further)
+    return tuple(further), lacking
 
 
 @cache

@@ -3,7 +3,6 @@
 import io
 import textwrap
 import threading
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -46,7 +45,6 @@ _DASHES: tuple[Any, ...] = (
     (0, (4, 1.2, 1, 1.2, 1, 1.2)),
 )
 _MARKERS = "os^Dvx+"
-_UNBROKEN_EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
 _LOG_TICKS = {25: (1, 2, 5), 300: (1, 3), np.inf: (1,)}  # by the widest ratio of an axis's ends
 _SAVED: Any = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
@@ -78,9 +76,8 @@ def shades(outcome: str) -> LinearSegmentedColormap:
 
 def literal(text: object, width: int = 60) -> str:
     """Users' text, which Matplotlib must not read as mathematics, wrapped to a width."""
-    unbroken = printable(str(text)).replace(" = ", _UNBROKEN_EQUALS)
-    lines = textwrap.wrap(unbroken, width, max_lines=3, placeholder="…")
-    return "\n".join(lines).replace(_UNBROKEN_EQUALS, " = ").replace("$", r"\$")
+    lines = textwrap.wrap(printable(str(text)), width, max_lines=4, placeholder="…")
+    return fonts.drawable("\n".join(lines)).replace("$", r"\$")
 
 
 def prepared(ax: Axes | None, height: float = 4.2) -> Axes:
@@ -191,8 +188,7 @@ def log_range(ax: Axes, axis: str, values: Array, highest: float = np.inf) -> No
 def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """A figure as PNG or PDF, the same bytes every time."""
     content = io.BytesIO()
-    with _SAVING, matplotlib.rc_context(_SAVED), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `cover` has said so, and plainly
+    with _SAVING, matplotlib.rc_context(_SAVED):
         _settle(figure, dpi)
         figure.savefig(content, format=kind, dpi=dpi, **_FORMATS[kind])
     return content.getvalue()
