@@ -21,7 +21,11 @@ def run(
     ] = None,
     assignments: shell.Assignments = None,
     backend: Annotated[
-        str | None, typer.Option(metavar="threads|processes|dask", help="By default threads.")
+        str | None,
+        typer.Option(
+            metavar="threads|processes|dask",
+            help="By default threads, or processes for a model of raw data.",
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")
@@ -63,11 +67,14 @@ def report(
             "-o", "--output", metavar="DIR", help="Where to write. By default beside the results."
         ),
     ] = None,
+    plugins: shell.Plugins = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
     explain: shell.Explain = False,
 ) -> None:
     """Check and draw stored results again."""
+    shell.load_plugins(plugins)
+
     from simrep.jobs.report import report_stored
 
     finished = report_stored(results, output, report=not no_report)

@@ -28,7 +28,9 @@ Output = Annotated[
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
-Explain = Annotated[bool, typer.Option("--explain", help="Also say how to read the answer.")]
+Explain = Annotated[
+    bool, typer.Option("--explain", help="Also print the details, and how to read them.")
+]
 Seed = Annotated[int | None, typer.Option(help="Replaces the file's seed.")]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", help="Parallel jobs. By default one a core.")
@@ -63,7 +65,7 @@ def _interrupt(*_: object) -> None:
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn bad input, a failing disk and an interruption into one message and an exit status."""
+    """Turn bad input, a failing machine and an interruption into a message and an exit status."""
 
     @wraps(command)
     def wrapper(**options: Any) -> None:
@@ -84,6 +86,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             place = f"{error.filename}: " if error.filename else ""
             cause = f"{place}{error.strerror or error}"
             message = f"error: {cause}; mend that, and the same command carries on"
+            status = BAD_INPUT
+        except MemoryError:
+            message = "error: out of memory; with more, the same command carries on from any counts"
             status = BAD_INPUT
         except KeyboardInterrupt:
             message = "Interrupted. The same command carries on from the last checkpoint."

@@ -49,6 +49,10 @@ class _Terminal:
                 self.table(table)
         for text in section.paragraphs:
             self.paragraph(text)
+        for code in section.code:
+            self.say("")
+            for line in code.splitlines():  # unwrapped, to be pasted
+                self.console.print(Text(self._shown(line)), soft_wrap=True)
 
     def _shown(self, text: str) -> str:
         return spelled(printable(text), self.console.encoding)
