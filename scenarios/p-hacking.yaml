@@ -1,12 +1,14 @@
 # Which criteria resist an original that was hacked into significance?
 #
-# The original measures several outcomes and reports the strongest. The replication is honest.
+# The original measures several outcomes and reports the strongest. Only those that reach
+# significance are published and replicated, and the replication is honest.
 # Try `peeks` in place of `outcomes_tried` for an original that stops once it is significant.
 name: p-hacking
-description: False successes and power as the original tries more outcomes.
+description: False successes and power after a significant original that tried many outcomes.
 parameters:
   effect: [0, 0.4]
   outcomes_tried: [1, 2, 3, 5, 10, 20]
+  publish_nonsignificant: 0
   n_o: 100
   n_r: 200
 criteria: [two_trials, sceptical, meta_analysis, hybrid, small_telescopes]
