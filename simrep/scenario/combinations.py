@@ -9,7 +9,9 @@ from simrep.models import MODELS
 from simrep.priors import PRIORS, SIZING_RULES
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
+from simrep.scenario.parameter import Parameter
 from simrep.scenario.parameters import (
+    BEFORE_OBSERVATION,
     EFFECTS,
     ORIGINAL_EFFECTS,
     REPLICATION_EFFECTS,
@@ -18,7 +20,6 @@ from simrep.scenario.parameters import (
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.setting import Value
 
-_HACKING = ("outcomes_tried", "outcome_correlation", "peeks", "favoured")
 _COVARIATES = ("r_squared_o", "r_squared_r")
 
 
@@ -80,14 +81,16 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
         stated.refuse(None, "no effect is given; add effect, effect_o, estimate_o or field")
     _check_sizing(stated)
     _check_field(stated)
-    _check_hacking(stated)
-    _check_interim(stated)
+    for parameter in grid.known.values():
+        if isinstance(parameter, Parameter) and parameter.name in stated.given:
+            _check_own_demands(stated, parameter)
+    if stated.is_used("interim") and (len(grid.studies) > 2 or stated.is_used("k")):
+        stated.refuse("interim", "interim is for one replication, so it needs k = 2")
     _check_units(stated)
 
 
 def _check_observed(stated: _Stated) -> None:
     if "estimate_o" not in stated.given:
-        stated.unused("design_prior", "without estimate_o")
         return
     stated.unused(
         "effect_difference", "beside estimate_o, where design_prior and shrinkage give that effect"
@@ -97,7 +100,7 @@ def _check_observed(stated: _Stated) -> None:
             "effect_r",
             "effect_r and design_prior conflict: each states the replication's effect; keep one",
         )
-    for name in ("publish_nonsignificant", "prevalence", "effect_sd", *_HACKING):
+    for name in BEFORE_OBSERVATION:
         stated.unused(name, "on an original that has been observed")
     if "shrinkage" not in stated.taken_by_priors:
         priors = listed(sorted(map(str, stated.values("design_prior"))))
@@ -163,9 +166,6 @@ def _check_sizing(stated: _Stated) -> None:
             if stated.values(name) == {None}:
                 stated.refuse("sizing", f"this sizing needs {name}, which has no default")
     needed |= stated.taken_by_priors
-    for name in ("n_r_min", "n_r_max"):
-        if not rules:
-            stated.unused(name, "without sizing")
     of_rules = {name for rule in SIZING_RULES.values() for name in rule.takes} - {"alpha", "field"}
     for name in sorted(of_rules - needed):
         takers = listed((rule.name for rule in SIZING_RULES.values() if name in rule.takes), "or")
@@ -187,33 +187,16 @@ def _check_field(stated: _Stated) -> None:
             stated.unused("field", "beside a stated effect, unless sizing or design_prior is field")
 
 
-def _check_hacking(stated: _Stated) -> None:
-    if not stated.is_used("outcomes_tried"):
-        stated.unused("outcome_correlation", "unless outcomes_tried is above 1")
-    if not any(map(stated.is_used, ("outcomes_tried", "peeks", "publish_nonsignificant"))):
-        stated.unused("favoured", "without outcomes_tried, peeks or publish_nonsignificant")
-    if stated.values("outcome_correlation") - {0, 1}:
-        _check_ability(stated, "outcome_correlation", "correlates_outcomes", "correlate outcomes")
-    if stated.is_used("peeks"):
-        _check_ability(stated, "peeks", "looks_repeatedly", "look at a growing sample")
-
-
-def _check_interim(stated: _Stated) -> None:
-    if not stated.is_used("interim"):
-        stated.unused("interim_alpha", "without interim")
+def _check_own_demands(stated: _Stated, parameter: Parameter) -> None:
+    name, model, ability = parameter.name, stated.grid.model, parameter.needs
+    if parameter.serves and not any(map(stated.is_used, parameter.serves)):
+        stated.unused(name, f"without {listed(parameter.serves, 'or')}")
+    if ability is None or getattr(model, ability.flag):
         return
-    if len(stated.grid.studies) > 2 or stated.is_used("k"):
-        stated.refuse("interim", "interim is for one replication, so it needs k = 2")
-    _check_ability(stated, "interim", "looks_repeatedly", "look at a growing sample")
-
-
-def _check_ability(stated: _Stated, name: str, ability: str, words: str) -> None:
-    model = stated.grid.model
-    if not getattr(model, ability):
-        able = listed((one.name for one in MODELS.values() if getattr(one, ability)), "or")
-        stated.refuse(
-            name, f"the {model.name} model cannot {words}; remove {name}, or use the {able} model"
-        )
+    if stated.values(name) - {parameter.default, *ability.is_free_at}:
+        able = listed((one.name for one in MODELS.values() if getattr(one, ability.flag)), "or")
+        mend = f"remove {name}, or use the {able} model"
+        stated.refuse(name, f"the {model.name} model cannot {ability.words}; {mend}")
 
 
 def _check_units(stated: _Stated) -> None:

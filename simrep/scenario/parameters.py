@@ -8,6 +8,7 @@ from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.models import MODELS
 from simrep.models.model import Model
 from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
+from simrep.scenario.parameter import Parameter
 from simrep.scenario.process import PROCESS
 from simrep.scenario.users_names import users_settings
 from simrep.setting import LaterSetting, Setting
@@ -117,13 +118,14 @@ PARAMETERS = {
             title="SD of the fixed study effects",
             phrase="fixed differences between the true effects, with a standard deviation of {}",
         ),
-        Setting(
+        Parameter(
             "publish_nonsignificant",
             "The relative chance that a non-significant original is published",
             default=1,
             at_least=0,
             at_most=1,
             title="Chance that a null result is published",
+            decides_original=True,
         ),
         Setting(
             "estimate_o",
@@ -132,11 +134,12 @@ PARAMETERS = {
             title="Estimate of the original",
             phrase="an original estimate of {}",
         ),
-        Setting(
+        Parameter(
             "design_prior",
             "What an observed original says of the replications' effect",
             default=DEFAULT_PRIOR.name,
             choices=tuple(PRIORS),
+            serves=("estimate_o",),
         ),
         ALPHA,
         *(
@@ -153,6 +156,9 @@ PARAMETERS = {
         *PROCESS,
     )
 }
+BEFORE_OBSERVATION = tuple(
+    name for name, one in PARAMETERS.items() if isinstance(one, Parameter) and one.decides_original
+)
 ORIGINAL_EFFECTS = ("effect", "effect_o", "estimate_o")
 REPLICATION_EFFECTS = ("effect_r", "shrinkage", "effect_difference")
 EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)

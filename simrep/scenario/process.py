@@ -11,16 +11,17 @@ from simrep.priors import SIZING_RULES
 from simrep.priors.least_size import least_size
 from simrep.priors.literatures import FIELDS
 from simrep.scenario import design_prior
-from simrep.setting import LaterSetting
+from simrep.scenario.parameter import Ability, Parameter
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 from simrep.world.cells import Cells, Hacking, Interim, Population, Sizing
 
 MAX_OUTCOMES = MAX_PEEKS = 100
 MAX_SIZED = 1e9
+_LOOKS = Ability("looks_repeatedly", "look at a growing sample")
 
 PROCESS = (
-    LaterSetting(
+    Parameter(
         "prevalence",
         "The share of findings with an effect",
         default=1,
@@ -28,17 +29,19 @@ PROCESS = (
         at_most=1,
         title="Share of findings that have an effect",
         phrase="that only {percent}% of such findings have any effect",
+        decides_original=True,
     ),
-    LaterSetting(
+    Parameter(
         "effect_sd",
         "The SD of the effects of those findings",
         default=0,
         at_least=0,
         title="SD of effects between findings",
         phrase="effects that differ between findings with a standard deviation of {}",
+        decides_original=True,
     ),
-    LaterSetting("field", "The literature whose true effects are usual", choices=tuple(FIELDS)),
-    LaterSetting(
+    Parameter("field", "The literature whose true effects are usual", choices=tuple(FIELDS)),
+    Parameter(
         "outcomes_tried",
         "Outcomes of which the original reports the strongest",
         default=1,
@@ -46,16 +49,20 @@ PROCESS = (
         at_most=MAX_OUTCOMES,
         whole=True,
         title="Outcomes that the original tried",
+        decides_original=True,
     ),
-    LaterSetting(
+    Parameter(
         "outcome_correlation",
         "The correlation of those outcomes' errors",
         default=0,
         at_least=0,
         at_most=1,
         title="Correlation of the outcomes tried",
+        decides_original=True,
+        serves=("outcomes_tried",),
+        needs=Ability("correlates_outcomes", "correlate outcomes", is_free_at=(1,)),
     ),
-    LaterSetting(
+    Parameter(
         "peeks",
         "Looks that the original takes at its data, stopping once a result is significant",
         default=1,
@@ -63,21 +70,25 @@ PROCESS = (
         at_most=MAX_PEEKS,
         whole=True,
         title="Looks that the original took at its data",
+        decides_original=True,
+        needs=_LOOKS,
     ),
-    LaterSetting(
+    Parameter(
         "favoured",
         "The sign that counts as significant for the original",
         default="either",
         choices=("either", "positive"),
+        decides_original=True,
+        serves=("outcomes_tried", "peeks", "publish_nonsignificant"),
     ),
-    LaterSetting(
+    Parameter(
         "sizing",
         "The rule that sizes the replications from the original",
         choices=tuple(SIZING_RULES),
         title="Sizing rule",
         phrase="the sizing rule “{}”",
     ),
-    LaterSetting(
+    Parameter(
         "target_power",
         "The power that the rule aims at",
         default=0.8,
@@ -85,7 +96,7 @@ PROCESS = (
         below=1,
         phrase="a target power of {}",
     ),
-    LaterSetting(
+    Parameter(
         "assurance",
         "The confidence that the true effect is at least as large as assumed",
         default=0.8,
@@ -93,30 +104,32 @@ PROCESS = (
         below=1,
         phrase="an assurance of {}",
     ),
-    LaterSetting(
+    Parameter(
         "planned_shrinkage",
         "The share of the estimate that the rule expects to lose: 0.5 under shrunk, else 0",
         at_least=0,
         below=1,
         phrase="a planned shrinkage of {}",
     ),
-    LaterSetting(
+    Parameter(
         "n_r_min",
         "The smallest size of each sized replication",
         above=0,
         at_most=MAX_SIZED,
         title="Fewest participants in a replication",
         phrase="at least {} participants in each replication",
+        serves=("sizing",),
     ),
-    LaterSetting(
+    Parameter(
         "n_r_max",
         "The largest size of each sized replication",
         above=0,
         at_most=MAX_SIZED,
         title="Most participants in a replication",
         phrase="at most {} participants in each replication",
+        serves=("sizing",),
     ),
-    LaterSetting(
+    Parameter(
         "interim",
         "The share of its sample after which the replication looks, and may stop",
         default=1,
@@ -124,16 +137,18 @@ PROCESS = (
         at_most=1,
         title="Share of the replication before its interim look",
         phrase="a look at the replication after {percent}% of its sample",
+        needs=_LOOKS,
     ),
-    LaterSetting(
+    Parameter(
         "interim_alpha",
         "The two-sided level of that look; by default alpha",
         at_least=1e-20,
         below=1,
         title="Two-sided level at the interim look",
         phrase="a two-sided level of {} for the look at the replication",
+        serves=("interim",),
     ),
-    LaterSetting(
+    Parameter(
         "shrinkage_sd",
         "The SD of the shrinkage from finding to finding",
         default=0,

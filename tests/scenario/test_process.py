@@ -16,7 +16,7 @@ OBSERVED = {"estimate_o": 0.3, "n": 100}
     [
         (PAIR | {"peeks": 101}, "peeks must be a whole number of at least 1 and at most 100"),
         (PAIR | {"outcomes_tried": 101}, "outcomes_tried must be .* at most 100"),
-        (PAIR | {"outcome_correlation": 0.5}, "no effect unless outcomes_tried is above 1"),
+        (PAIR | {"outcome_correlation": 0.5}, "no effect without outcomes_tried"),
         (PAIR | {"favoured": "positive"}, "favoured has no effect without"),
         (PAIR | {"interim": 0.5, "k": [2, 3]}, "interim is for one replication"),
         (PAIR | {"interim_alpha": 0.01}, "interim_alpha has no effect without interim"),
