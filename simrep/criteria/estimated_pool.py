@@ -78,12 +78,13 @@ class EqualReplications:
     ) -> Array:
         """E[function(χ, cell)], whose first axis holds its components."""
         df, noncentrality = self.scatter.df, self.scatter.noncentrality
+        tolerance = self.pairs.tolerance
         if not self.pooling.is_floored:
-            return chi_expectation(function, df, noncentrality, kinks=kinks)
+            return chi_expectation(function, df, noncentrality, 0.0, kinks, tolerance)
         # Up to S = se the estimate of τ² is 0, and nothing changes.
         edge, cells = 1 / self.scatter.unit, np.arange(noncentrality.size)
         truncated = function(edge[:, None], cells[:, None])[..., 0]
-        beyond = chi_expectation(function, df, noncentrality, edge, kinks)
+        beyond = chi_expectation(function, df, noncentrality, edge, kinks, tolerance)
         return np.asarray(chi2_cdf(edge**2, df, noncentrality) * truncated + beyond)
 
     def given(self, chi: Array, cell: Array) -> Pairs:

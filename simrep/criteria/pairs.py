@@ -13,6 +13,7 @@ import numpy as np
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cochran_q import q_cdf
 from simrep.stats.normal import Normal, Published, one_sided
+from simrep.stats.quadrature import FINE
 from simrep.stats.student import critical_t, widening
 from simrep.world.cells import Cells
 
@@ -32,6 +33,7 @@ class Pairs:
     tau2_r: Number = 0.0  # the heterogeneity that the pool allows for
     df_r: int | None = None  # of the t distribution for which `se_r` has been widened
     index: Array | None = None  # of these among the cells of `source`
+    tolerance: float = FINE  # of the integrals within a formula
 
     @classmethod
     def of(cls, cells: Cells, tau2_r: Number = 0.0) -> "Pairs":

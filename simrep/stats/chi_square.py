@@ -7,7 +7,7 @@ from scipy import special
 
 from simrep.stats.arrays import Array, Number, on_distinct, once
 from simrep.stats.normal import between
-from simrep.stats.quadrature import integrate
+from simrep.stats.quadrature import FINE, integrate
 
 _DAMPING = 23.0  # the inversion's error is below exp(-23) = 1e-10
 _EULER_WEIGHTS = special.binom(15, np.arange(16)) / 2**15
@@ -50,22 +50,25 @@ def noncentrality_for(power: Array, df: Array, alpha: Array) -> Array:
 
 
 def chi2_expectation(
-    function: Callable[[Array, Array], Array], limit: Array, df: int, noncentrality: Array
+    function: Callable[[Array, Array], Array],
+    limit: Array,
+    df: int,
+    noncentrality: Array,
+    tolerance: float = FINE,
 ) -> Array:
     """E[function(X, which); X < limit] for noncentral χ² variables, numbered by `which`."""
-    from scipy.stats import ncx2  # slow to import, and seldom needed
-
     # √X lies within 8 of √(df + λ). X = limit·sin² smooths the square roots at both ends.
     bulk = np.sqrt(df + noncentrality) + np.array([[-8], [0], [8]])
     edges = np.arcsin(np.clip(bulk / np.sqrt(limit), 0, 1))
 
     def integrand(angle: Array, which: Array) -> Array:
-        x = limit[which] * np.sin(angle) ** 2
-        density = ncx2.pdf(x, df, noncentrality[which]) * limit[which] * np.sin(2 * angle)
-        values = function(x.ravel(), np.broadcast_to(which, x.shape).ravel())
-        return np.asarray([density * values.reshape(x.shape)])
+        largest = np.sqrt(limit[which])
+        root = largest * np.sin(angle)
+        density = _chi_density(root, df, noncentrality[which]) * largest * np.cos(angle)
+        values = function(root.ravel() ** 2, np.broadcast_to(which, root.shape).ravel())
+        return np.asarray([density * values.reshape(root.shape)])
 
-    return np.asarray(integrate(integrand, edges, [np.arange(limit.size)])[0])
+    return np.asarray(integrate(integrand, edges, [np.arange(limit.size)], tolerance)[0])
 
 
 def chi_expectation(
@@ -74,13 +77,13 @@ def chi_expectation(
     noncentrality: Array,
     start: Number = 0.0,
     kinks: Sequence[Number] = (),
+    tolerance: float = FINE,
 ) -> Array:
     """E[function(√X, which); √X > start] for noncentral χ² variables X, numbered by `which`.
 
     `which` is a column beside the rows of √X. The function's first axis holds its components.
     """
-    is_central = not noncentrality.any()
-    if is_central:
+    if not noncentrality.any():
         tails = special.gammaincinv(df / 2, _TAIL), special.gammainccinv(df / 2, _TAIL)
         low, high = (np.full(noncentrality.size, np.sqrt(2 * tail)) for tail in tails)
     else:  # √X has an SD of at most 1, and tails no heavier than a normal's
@@ -89,21 +92,20 @@ def chi_expectation(
     high = np.maximum(high, low)
 
     def integrand(root: Array, which: Array) -> Array:
-        if is_central:
-            return _chi_density(root, df) * function(root, which)
-        from scipy.stats import ncx2  # slow to import, and seldom needed
-
-        density = 2 * root * ncx2.pdf(root**2, df, noncentrality[which])
-        return np.asarray(density * function(root, which))
+        return _chi_density(root, df, noncentrality[which]) * function(root, which)
 
     breaks = (np.clip(point, low, high) for point in ((low + high) / 2, *kinks))
     edges = np.sort([low, high, *breaks], axis=0)
-    return integrate(integrand, edges, [np.arange(noncentrality.size)])
+    return integrate(integrand, edges, [np.arange(noncentrality.size)], tolerance)
 
 
-def _chi_density(x: Array, df: int) -> Array:
+def _chi_density(x: Array, df: int, noncentrality: Array) -> Array:
+    if noncentrality.any():
+        from scipy.stats import ncx2  # slow to import, and seldom needed
+
+        return np.asarray(2 * x * ncx2.pdf(x**2, df, noncentrality))
     constant = (1 - df / 2) * np.log(2) - special.gammaln(df / 2)
-    return np.asarray(np.exp(constant + (df - 1) * np.log(x) - x**2 / 2))
+    return np.asarray(np.exp(constant + special.xlogy(df - 1, x) - x**2 / 2))
 
 
 def invert_laplace(transform: Callable[[Array, Array], Array], x: Array) -> Array:

@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev
 from simrep.stats.arrays import Array, Number
 
 _DEGREE = 24
-_TOLERANCE = 1e-9  # on a panel's last Chebyshev terms; the error of its integral is far smaller
+FINE = 1e-9  # on a panel's last Chebyshev terms; the error of its integral is far smaller
 _MAX_HALVINGS = 48
 _PANELS_AT_ONCE = 1024  # keeps the temporaries in cache
 
@@ -25,7 +25,12 @@ _INTEGRAL_AND_LAST_TERMS = np.vstack([_MOMENTS @ _TO_COEFFICIENTS, _TO_COEFFICIE
 _INNER_NODES = _NODES * (1 - 1e-11)  # at a jump, take the value on the panel's own side
 
 
-def integrate(function: Callable[..., Array], edges: Array, arguments: Sequence[Number]) -> Array:
+def integrate(
+    function: Callable[..., Array],
+    edges: Array,
+    arguments: Sequence[Number],
+    tolerance: float = FINE,
+) -> Array:
     """Integrate `function(x, *arguments)` from `edges[0]` to `edges[-1]`, column by column.
 
     `edges` has shape (points, integrals) and is sorted down each column; the inner points are
@@ -50,7 +55,7 @@ def integrate(function: Callable[..., Array], edges: Array, arguments: Sequence[
     for _ in range(_MAX_HALVINGS):
         starts = range(0, low.size, _PANELS_AT_ONCE)
         sums = np.concatenate([rule(slice(at, at + _PANELS_AT_ONCE)) for at in starts], axis=1)
-        rough = abs(sums[..., 1:]).max(axis=(0, 2)) > _TOLERANCE
+        rough = abs(sums[..., 1:]).max(axis=(0, 2)) > tolerance
         total = total + [np.bincount(owner[~rough], part[~rough, 0], count) for part in sums]
         if not rough.any():
             return total

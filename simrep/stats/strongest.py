@@ -12,13 +12,13 @@ import numpy as np
 from simrep.stats.arrays import Array
 from simrep.stats.normal import Normal, ndtr
 
-_REACH = 7.0
+_REACH = 6.5
 
 
 @lru_cache
 def _lattice(outcomes: int) -> tuple[Array, float, Array]:
     """Its points; their distance, which is each normal's SD; and the matrix that unblurs."""
-    count = 2 * round(16 + 5 * np.log2(outcomes) + 1.5 * outcomes**0.5)  # enough for 1e-8
+    count = 2 * round(11 + 4 * np.log2(outcomes) + 0.8 * outcomes**0.5)  # enough for 1e-7
     points, step = np.linspace(-_REACH, _REACH, count, endpoint=False, retstep=True)
     gain = np.exp((2 * np.pi * np.fft.rfftfreq(count)) ** 2 / 2)
     return points, float(step), np.fft.irfft(np.fft.rfft(np.eye(count)) * gain) * step

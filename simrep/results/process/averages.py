@@ -50,16 +50,14 @@ def _weighted(measure: str, given: Given) -> Array:
     elif measure == "estimate_o":
         values = abs(given.cells.effect[0])
     else:
-        node = np.arange(given.row.size)
-        cells = (given.observed(node, mean, given.sd) for mean in given.mean)
-        values = np.array([_of_replications(measure, one, given.sign) for one in cells])
+        return np.asarray(given.mean_of(lambda cells, node: _of_replications(measure, cells))[0])
     return np.asarray((given.weight * values).sum(axis=0))
 
 
-def _of_replications(measure: str, cells: Cells, sign: Array) -> Array:
+def _of_replications(measure: str, cells: Cells) -> Array:
     look = Look(cells, cells.interim) if cells.interim else None
     if measure == "n_r":
         saved = look.stops * (1 - look.interim.share) if look else 0
-        return np.asarray(cells.n[REPLICATIONS].sum(axis=0) * (1 - saved))
+        return np.asarray([cells.n[REPLICATIONS].sum(axis=0) * (1 - saved)])
     pool = np.average(cells.effect[REPLICATIONS], weights=cells.se[REPLICATIONS] ** -2, axis=0)
-    return np.asarray(sign * pool + (look.bias if look else 0))
+    return np.asarray([np.copysign(1, cells.effect[0]) * pool + (look.bias if look else 0)])

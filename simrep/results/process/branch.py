@@ -30,6 +30,7 @@ class Branch:
     share: Array  # of all findings
     theta: Normal  # their mean effects
     present: Mask  # false for null findings
+    can_be_real: Mask
 
     @lazy
     def n(self) -> Array:
@@ -99,4 +100,4 @@ class Branch:
         if not of_finding.any():  # then every component has the same finding
             weight, mean = weight.sum(axis=0, keepdims=True), mean[:1]
         cells = after_original(self.model, self.cells.take(row), z * se, se, self.n[row])
-        return Given(row, cells, weight, mean, sd, self.present[row], excess)
+        return Given(row, cells, weight, mean, sd, self.present[row], self.can_be_real[row], excess)

@@ -1,15 +1,25 @@
 """What is known once an original has been reported: its replications' size, and its finding."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simrep.models.model import Model
 from simrep.stats.arrays import Array, Mask, lazy
-from simrep.stats.normal import ndtr
+from simrep.stats.normal import Normal, ndtr
+from simrep.stats.quadrature import integrate
 from simrep.studies.sizing import planned_size
-from simrep.world.cells import Cells
+from simrep.world.cells import Cells, Population
 from simrep.world.finding import ORIGINAL, REPLICATIONS, Finding
+
+# On a panel's last Chebyshev terms. The formulas of a process are then good to 1e-6.
+TOLERANCE = 1e-7
+_NO_WEIGHT = 1e-10
+_REACH = 6.0  # in SDs of a component
+
+# Of cells with an observed original and a normal effect, and the node from which each comes.
+OfCells = Callable[[Cells, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -26,19 +36,75 @@ class Given:
     mean: Array
     sd: Array
     present: Mask  # false for a null finding
+    can_be_real: Mask  # false for that too, and for any other that stands for no effect
     excess: Array  # the original's estimate less its expected own effect, times its density
 
     @lazy
     def sign(self) -> Array:
         return np.asarray(np.copysign(1.0, self.cells.effect[0]))
 
+    @property
+    def _population(self) -> Population:
+        assert self.cells.population
+        return self.cells.population
+
     @lazy
     def real(self) -> Array:
-        """In each component, the chance that the effect has the original's sign."""
+        """In each component, the chance that the effect is real and has the original's sign."""
         directed = self.sign * self.mean
-        return np.where(self.sd > 0, ndtr(directed / np.maximum(self.sd, 1e-100)), directed > 0)
+        agrees = np.where(self.sd > 0, ndtr(directed / np.maximum(self.sd, 1e-100)), directed > 0)
+        return np.asarray(agrees * self.can_be_real)
 
-    def observed(self, node: Array, mean: Array, sd: Array) -> Cells:
+    def mean_of(self, function: OfCells) -> Array:
+        """A function's mean over the finding, times the density, by its components and node."""
+        # Under a shrinkage that varies, the replications' mean is normal only if θ is known.
+        is_normal = (self._population.slope_sd == 0) | (self.sd == 0)
+        whole = self._summed(function, self.weight * is_normal)
+        return whole + self._integrated(function, ~is_normal, np.inf)
+
+    def unreal_part_of(self, function: OfCells) -> Array:
+        """The part of that mean which comes from findings that are not real."""
+        is_cut = self.can_be_real & (self.sd > 0)  # θ may have either sign
+        whole = replace(self, weight=self.weight * (1 - self.real) * ~is_cut).mean_of(function)
+        return whole + self._integrated(function, is_cut, 0.0)
+
+    def _summed(self, function: OfCells, weight: Array) -> Array:
+        weighs = abs(weight) > _NO_WEIGHT
+        weighs[0, 0] = True  # so that the function is always asked
+        _, node = np.nonzero(weighs)
+        values = function(self._with_finding(node, self.mean[weighs], self.sd[node]), node)
+        return np.array([np.bincount(node, one * weight[weighs], self.row.size) for one in values])
+
+    def _integrated(self, function: OfCells, among: Mask, up_to: float) -> Array | float:
+        """The integral over x = g·θ up to a limit, at some of the nodes."""
+        weighs, directed = abs(self.weight) > _NO_WEIGHT, self.sign * self.mean
+        low = directed.min(axis=0, where=weighs, initial=np.inf) - _REACH * self.sd
+        high = directed.max(axis=0, where=weighs, initial=-np.inf) + _REACH * self.sd
+        nodes = np.flatnonzero(among & (low < np.minimum(high, up_to)))
+        if not nodes.size:
+            return 0.0
+
+        def integrand(x: Array, node: Array) -> Array:
+            each = self.weight[:, node] * Normal(directed[:, node], self.sd[node]).density(x)
+            flat = np.broadcast_to(node, x.shape).ravel()
+            values = function(self._with_finding(flat, self.sign[flat] * x.ravel(), 0.0), flat)
+            return np.asarray(each.sum(axis=0) * values.reshape(-1, *x.shape))
+
+        low, high = low[nodes], np.minimum(high[nodes], up_to)
+        breaks = np.clip([0 * low, (low + high) / 2, self._alike[nodes]], low, high)
+        found = integrate(integrand, np.sort([low, *breaks, high], axis=0), [nodes], TOLERANCE)
+        total = np.zeros((len(found), self.row.size))
+        total[:, nodes] = found
+        return total
+
+    @lazy
+    def _alike(self) -> Array:
+        """The g·θ whose replications equal the original, where a narrow band could hide."""
+        cells, slope = self.cells, self._population.slope
+        gap = cells.effect[0] - cells.effect[REPLICATIONS].mean(axis=0)
+        return np.asarray(self.sign * (cells.mean_effect + gap / np.where(slope, slope, np.inf)))
+
+    def _with_finding(self, node: Array, mean: Array, sd: Array | float) -> Cells:
         """Cells that a criterion's formula understands, for a finding that is N(mean, sd²)."""
         cells = self.cells.take(node)
         assert cells.population
@@ -46,17 +112,19 @@ class Given:
         return replace(
             cells,
             effect=np.concatenate([cells.effect[ORIGINAL], effects]),
-            shared_sd=abs(cells.population.slope) * sd,
+            shared_sd=np.hypot(cells.population.slope * sd, cells.population.slope_sd * mean),
             population=None,
         )
 
 
 def after_original(model: Model, cells: Cells, estimate: Array, se_o: Array, n_o: Array) -> Cells:
-    """The cells with these originals observed, and the replications sized but not rounded."""
+    """The cells with these originals observed, and the replications sized from them."""
     effect, se, n = cells.effect.copy(), cells.se.copy(), cells.n.copy()
     effect[0], se[0], n[0] = estimate, se_o, n_o
     if cells.sizing:
         n[1:] = planned_size(cells.sizing, estimate / se_o, n_o)
+        if cells.observed:  # in an integral over originals, whole sizes would be as many jumps
+            n[1:] = model.rounded_up(n[1:], **cells.settings)
         se[1:] = se_at_size(model, cells, REPLICATIONS, n[1:])
     return replace(
         cells,

@@ -10,7 +10,10 @@ from scipy import special
 from simrep.criteria.pairs import Pairs
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.normal import Distorted, ndtr
+from simrep.stats.screening import settle
 from simrep.world.cells import Cells, Interim
+
+_SURE = 8.0  # a standard score
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,15 @@ def _condition(correlation: Array, edge: Array) -> Callable[[Pairs], Pairs]:
 
 def both_above(h: Array, k: Array, correlation: Array) -> Array:
     """P(X ≥ h, Y ≥ k) for standard normals (Owen 1956)."""
-    h, k = (np.clip(np.where(x == 0, 1e-100, x), -40, 40) for x in (h, k))
+    h, k, correlation = np.broadcast_arrays(h, k, correlation)
+    # Where either event is all but sure or impossible, the rarer one is the answer.
+    return settle(
+        ndtr(-np.maximum(h, k)), np.maximum(abs(h), abs(k)) < _SURE, _owen, h, k, correlation
+    )
+
+
+def _owen(h: Array, k: Array, correlation: Array) -> Array:
+    h, k = (np.where(x == 0, 1e-100, x) for x in (h, k))
     rest = np.sqrt(np.maximum(1 - correlation**2, 1e-200))
     owens = sum(special.owens_t(a, (b - correlation * a) / (a * rest)) for a, b in ((h, k), (k, h)))
     return np.asarray((ndtr(-h) + ndtr(-k)) / 2 - owens - 0.5 * (h * k < 0))

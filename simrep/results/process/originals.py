@@ -8,7 +8,7 @@ import numpy as np
 from simrep.errors import InputError
 from simrep.models.model import Model
 from simrep.results.process.branch import Branch
-from simrep.results.process.given import Given, after_original
+from simrep.results.process.given import TOLERANCE, Given, after_original
 from simrep.stats.arrays import Array
 from simrep.stats.normal import NEGLIGIBLE_TAIL, Normal
 from simrep.stats.quadrature import integrate
@@ -40,7 +40,11 @@ def expect(model: Model, cells: Cells, function: Integrand, kinks: Sequence[Arra
     scale = np.max([branch.rough_mass for branch in branches], axis=0)
     if not np.all(scale > 1e-250):
         raise InputError(NEVER_PUBLISHED)
-    total = np.sum([_integral(branch, function, scale, kinks) for branch in branches], axis=0)
+    tolerance = TOLERANCE / np.sqrt(len(branches))
+    each = [
+        _integral(one, function, _edges(one, scale, kinks), scale, tolerance) for one in branches
+    ]
+    total = np.sum(each, axis=0)
     return np.asarray(total[1:] / total[0])
 
 
@@ -51,7 +55,9 @@ def _branches(model: Model, cells: Cells) -> Iterator[Branch]:
     for at in np.flatnonzero(findings.weight.any(axis=1)):
         share, theta = findings.weight[at], Normal(findings.mean[at], findings.sd[at])
         for look in range(1, hacking.peeks + 1):
-            yield Branch(model, cells, hacking, look, share, theta, findings.present[at])
+            yield Branch(
+                model, cells, hacking, look, share, theta, findings.present[at], findings.real[at]
+            )
 
 
 def _as_observed(branch: Branch) -> Given:
@@ -59,12 +65,20 @@ def _as_observed(branch: Branch) -> Given:
     cells, theta = branch.cells, branch.theta
     cells = after_original(branch.model, cells, cells.effect[0], cells.se[0], cells.n[0])
     mixture = branch.share[None], theta.mean[None], theta.sd
-    return Given(np.arange(cells.size), cells, *mixture, branch.present, excess=np.nan * theta.sd)
+    return Given(
+        np.arange(cells.size),
+        cells,
+        *mixture,
+        branch.present,
+        branch.can_be_real,
+        excess=np.nan * theta.sd,
+    )
 
 
-def _integral(branch: Branch, function: Integrand, scale: Array, kinks: Sequence[Array]) -> Array:
+def _integral(
+    branch: Branch, function: Integrand, edges: Array, scale: Array, tolerance: float
+) -> Array:
     """Of the density over `scale`, and then of the function's components."""
-    edges = _edges(branch, scale, kinks)
     width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branch.cells.k, 1)
 
     def with_density(given: Given) -> Array:
@@ -73,7 +87,7 @@ def _integral(branch: Branch, function: Integrand, scale: Array, kinks: Sequence
     def integrand(nodes: Array, row_of_panel: Array) -> Array:
         z, row = nodes.ravel(), np.broadcast_to(row_of_panel, nodes.shape).ravel()
         density = branch.density(z, row) / scale[row]
-        matters = density * width[row] > 1e-14
+        matters = density * width[row] > 1e-10
         matters[0] = True  # one node at least, to learn the number of components
         parts = np.split(np.flatnonzero(matters), range(at_once, matters.sum(), at_once))
         found = np.hstack([with_density(branch.given(z[i], row[i], density[i])) for i in parts])
@@ -81,7 +95,7 @@ def _integral(branch: Branch, function: Integrand, scale: Array, kinks: Sequence
         values[:, matters] = found
         return values.reshape(-1, *nodes.shape)
 
-    return integrate(integrand, edges, [np.arange(branch.cells.size)])
+    return integrate(integrand, edges, [np.arange(branch.cells.size)], tolerance)
 
 
 def _edges(branch: Branch, scale: Array, kinks: Sequence[Array]) -> Array:

@@ -1,24 +1,24 @@
-"""A criterion's probabilities under the research process."""
+"""A criterion's probabilities in some cells, under whatever research process they have."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES, ByOutcome, Criterion, NoFormulaError, probabilities
+from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, probabilities
 from simrep.criteria.pairs import Pairs
 from simrep.models.model import Model
-from simrep.results.process.given import Given
+from simrep.results.process.given import TOLERANCE, Given
 from simrep.results.process.interim import Look
 from simrep.results.process.originals import Integrand, expect, has_formula
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
-from simrep.stats.quadrature import integrate
 from simrep.world.cells import Cells, take_settings
 
-_STUDIES_AT_ONCE = 2**16
-_NO_WEIGHT = 1e-14
+# Just past such a z, a chance often rises as a root does. Panels that widen eightfold follow that.
+_PAST_A_JUMP = 0, 1 / 512, 1 / 64, 1 / 8, 1
 
 
 @dataclass(frozen=True)
@@ -32,89 +32,53 @@ class Scoring:
 
     def probabilities(self) -> Array | None:
         """By cell and outcome, if there is a formula."""
-        table = self._expect(self._outcomes)
+        if not self.cells.stages:
+            return probabilities(self.criterion.formula, self.cells, self.settings)
+        table = self._expect(lambda given: given.mean_of(partial(self._after, given)))
         return None if table is None else np.clip(table.T, 0, 1)
 
     def unreal_successes(self) -> Array | None:
         """By cell, the chance of a success although the finding is null or has the other sign."""
-        table = self._expect(self._unreal_success)
+        table = self._expect(
+            lambda given: given.unreal_part_of(lambda *at: self._after(given, *at)[:1])
+        )
         return None if table is None else np.clip(table[0], 0, 1)
 
     def _expect(self, function: Integrand) -> Array | None:
-        cells, settings = self.cells, self.settings
-        if not self.criterion.formula or not has_formula(cells):
+        if not self.criterion.formula or not has_formula(self.cells):
             return None
-        alpha, kinks = settings.get("alpha"), []
-        if isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1)):
-            kinks.append(two_sided(alpha))
         try:
-            return expect(self.model, cells, function, kinks)
+            return expect(self.model, self.cells, function, self._kinks())
         except NoFormulaError:
             return None
 
-    def _outcomes(self, given: Given) -> Array:
-        weighs = abs(given.weight) > _NO_WEIGHT * abs(given.weight).max(axis=0)
-        weighs[0, 0] = True  # so that the criterion is always asked
-        component, node = np.nonzero(weighs)
-        table = self._if(given, node, given.mean[component, node], given.sd[node])
-        weighted = table.T * given.weight[component, node]
-        return np.array([np.bincount(node, outcome, given.row.size) for outcome in weighted])
+    def _kinks(self) -> list[Array]:
+        """The quadrature would find these itself, but at the price of many halvings."""
+        jumps = self.criterion.jumps(**self.settings) if self.criterion.jumps else ()
+        kinks = [jump + step for jump in jumps for step in _PAST_A_JUMP]
+        alpha = self.settings.get("alpha")
+        is_level = isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1))
+        return [*kinks, two_sided(alpha)] if is_level else kinks
 
-    def _unreal_success(self, given: Given) -> Array:
-        unreal = given.weight * (1 - given.real)
-        chance = np.zeros(given.row.size)
-        # A finding that is known exactly is real or not; any other is integrated up to 0.
-        is_exact = given.sd == 0
-        component, node = np.nonzero((abs(unreal) > _NO_WEIGHT) & is_exact)
-        if node.size:
-            success = self._if(given, node, given.mean[component, node], np.zeros(node.size))[:, 0]
-            chance += np.bincount(node, success * unreal[component, node], chance.size)
-        node = np.flatnonzero((abs(unreal).sum(axis=0) > 1e-11) & ~is_exact)
-        if node.size:
-            chance[node] = self._up_to_zero(given, node)
-        return chance[None]
-
-    def _up_to_zero(self, given: Given, nodes: Array) -> Array:
-        """The integral of the chance of success over the effects against the original's sign."""
-        against, sd = -given.sign * given.mean, given.sd
-
-        def integrand(x: Array, node: Array) -> Array:
-            score = (x - against[:, node]) / sd[node]
-            density = given.weight[:, node] / sd[node] * np.exp(-(score**2) / 2)
-            flat = np.broadcast_to(node, x.shape).ravel()
-            success = self._if(given, flat, -given.sign[flat] * x.ravel(), np.zeros(x.size))[:, 0]
-            return np.asarray([density.sum(axis=0) / np.sqrt(2 * np.pi) * success.reshape(x.shape)])
-
-        weighs = abs(given.weight) > 1e-11
-        ends = np.where(weighs, np.maximum(against + 7 * sd, 0), 0)[:, nodes]
-        return np.asarray(integrate(integrand, np.stack([0 * nodes, ends.max(axis=0)]), [nodes])[0])
-
-    def _if(self, given: Given, node: Array, mean: Array, sd: Array) -> Array:
-        """The probabilities after these originals, if each one's finding is N(mean, sd²)."""
-        table = np.empty((node.size, len(OUTCOMES)))
-        step = max(_STUDIES_AT_ONCE // self.cells.k, 1)
-        for at in range(0, node.size, step):
-            part = slice(at, at + step)
-            cells = given.observed(node[part], mean[part], sd[part])
-            settings = take_settings(self.settings, given.row[node[part]])
-            if cells.interim:
-                endings = Look(cells, cells.interim).endings()
-                table[part] = sum(
-                    chance[:, None] * self._formula(ended, settings, condition)
-                    for chance, ended, condition in endings
-                )
-            else:
-                table[part] = self._formula(cells, settings, lambda pairs: pairs)
-        return table
+    def _after(self, given: Given, cells: Cells, node: Array) -> Array:
+        """The probabilities after these originals, by outcome and node."""
+        settings = take_settings(self.settings, given.row[node])
+        if not cells.interim:
+            return self._formula(cells, settings, lambda pairs: pairs)
+        endings = Look(cells, cells.interim).endings()
+        each = (
+            chance * self._formula(ended, settings, given_it) for chance, ended, given_it in endings
+        )
+        return np.asarray(sum(each))
 
     def _formula(
         self, cells: Cells, settings: Mapping[str, Any], condition: Callable[[Pairs], Pairs]
     ) -> Array:
         def formula(pairs: Pairs, /, **own: Any) -> ByOutcome | None:
             assert self.criterion.formula
-            return self.criterion.formula(condition(pairs), **own)
+            return self.criterion.formula(condition(replace(pairs, tolerance=TOLERANCE)), **own)
 
         table = probabilities(formula, cells, settings)
         if table is None:
             raise NoFormulaError
-        return table
+        return table.T
