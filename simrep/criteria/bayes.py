@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from simrep.criteria.criterion import ByOutcome, Criterion, by_outcome
+from simrep.criteria.criterion import ByOutcome, Criterion, by_estimates, by_outcome
 from simrep.criteria.kroonenberg import EVIDENCE, bayes_factor, graded
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
@@ -22,7 +22,7 @@ def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) 
 
 def log_replication_bf(studies: Studies) -> Array:
     misfit = (studies.distance / studies.se_d) ** 2
-    return np.asarray((studies.z_r**2 - misfit - np.log(1 + studies.c)) / 2)
+    return np.asarray((by_estimates(studies).z_r ** 2 - misfit - np.log(1 + studies.c)) / 2)
 
 
 def replication_bayes_formula(pairs: Pairs, evidence: Array) -> ByOutcome:
@@ -67,7 +67,7 @@ def _refutes(z_o: Array, z_r: Array, c: Array, evidence: Array) -> Mask:
 
 
 def sceptical_bayes(studies: Studies, evidence: Array) -> Mask:
-    z_o, z_r = studies.directed("original")
+    z_o, z_r = by_estimates(studies).directed("original")
     exists = z_o >= _least_z(evidence)
     return settle(exists.copy(), exists, _refutes, z_o, z_r, studies.c, evidence)
 
@@ -147,6 +147,7 @@ CRITERIA = (
         "sceptical_bayes",
         decide=sceptical_bayes,
         formula=sceptical_bayes_formula,
+        jumps=lambda evidence: [_least_z(evidence)],
         statistics=lambda studies, evidence: {
             "sceptical_bf": bayes_factor(log_sceptical_bf(studies.z_o, studies.z_r, studies.c))
         },

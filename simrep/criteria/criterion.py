@@ -1,14 +1,15 @@
 """What a criterion is, the outcomes it can give, and the settings that several share."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
-from simrep.setting import LaterSetting, Setting
+from simrep.models.model import Model
+from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, Mask
 from simrep.wording import plain
 from simrep.world.cells import Cells
@@ -95,6 +96,9 @@ class Criterion:
     level: float | None = None  # the nominal rate of its false claim, in units of alpha
     by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
     bends: Callable[..., Array] | None = None  # the se_r at which its formula has a kink
+    # Defaults that hold only on some models' scales. A table may have no model.
+    defaults: Callable[[Model | None], Mapping[str, Value]] | None = None
+    jumps: Callable[..., Sequence[Array]] | None = None  # the |z_o| at which it jumps or bends
     one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
     finite_formula: Formula | None = None  # f(model, pairs, ...), exact under that model, or None
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
@@ -166,6 +170,13 @@ class NoFormulaError(Exception):
 
 def by_outcome(result: ByOutcome) -> Mapping[str, Array]:
     return result if isinstance(result, Mapping) else {"success": result}
+
+
+def by_estimates(studies: Studies) -> Studies:
+    """The studies with z = estimate/se, as a pool or a difference needs, whatever their tests."""
+    if studies.own_z is None:
+        return studies
+    return studies.once("by estimates", lambda: replace(studies, own_z=None))
 
 
 def undecided(studies: Studies) -> ByOutcome:

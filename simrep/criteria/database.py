@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
+from simrep.criteria.observed_pair import ObservedPair, by_estimate
 from simrep.criteria.pairs import Pairs
 from simrep.models.cohens_d import CohensD
 from simrep.models.estimates import Studies
@@ -53,8 +54,13 @@ def significant_same_direction_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
 
 
 def noncentral_t_formula(model: Model, pairs: Pairs, alpha: Array) -> ByOutcome | None:
-    """For Cohen's d each t is noncentral, and heterogeneity only rescales it."""
+    """By the studies' own t tests. For Cohen's d, heterogeneity only rescales a noncentral t."""
     cells = pairs.cells
+    if pair := ObservedPair.of(model, pairs):
+        o, n_o = cells.effect[0], cells.n[0]
+        first, again = (pair.test.critical(n, alpha) for n in (n_o, pair.n_r))
+        up, down = pair.above(again), pair.mirrored().above(again)
+        return _from_tails(1.0 * (o >= first), 1.0 * (o <= -first), up, down)
     if not isinstance(model, CohensD) or cells.k > 2 or cells.observed or pairs.z_o.selected:
         return None
     sample = model.t_test(**cells.settings).sample(cells.n)
@@ -137,6 +143,7 @@ CRITERIA = (
         "replication_in_original_ci",
         decide=partial(within_interval, ORIGINAL),
         formula=partial(within_interval_formula, ORIGINAL),
+        finite_formula=by_estimate(partial(within_interval_formula, ORIGINAL)),
         settings=(ALPHA,),
         question="Does the original's interval cover the replication's estimate?",
         rule="Success if |D| ≤ z*·s_o. In a table, a reported interval comes first.",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
+from simrep.criteria.observed_pair import ObservedPair, after_observed, by_z
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.sceptical import CITATION
@@ -46,6 +47,8 @@ def _fixed_level_z(calibration: str, limiting_effect: Number, alpha: Array) -> A
 def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
     """Eq. 3, in the estimates' units and in place: of the common rules it is the costliest."""
     o, r = studies.o, studies.r
+    if studies.own_z is not None:
+        o, r = studies.z_o * studies.se_o, studies.z_r * studies.se_r
     edge_o, edge_r = z**2 * studies.variance_o, z**2 * studies.variance_r
     excess_o, product = np.square(o), np.square(r)
     excess_o -= edge_o
@@ -96,6 +99,24 @@ def sceptical_formula(
     return pairs.towards(direction, success)
 
 
+def _sceptical_jumps(
+    direction: str, calibration: str, limiting_effect: Array, alpha: Array
+) -> list[Array]:
+    return [_fixed_level_z(calibration, limiting_effect, alpha)]
+
+
+def sceptical_finite_formula(
+    pair: ObservedPair, direction: str, calibration: str, limiting_effect: Array, alpha: Array
+) -> Array | None:
+    """Eq. 3: r must conflict with the sceptic's prior. The controlled level depends on s_r."""
+    if calibration == "controlled":
+        return None
+    side, z = pair.towards(direction), _fixed_level_z(calibration, limiting_effect, alpha)
+    excess = (np.maximum(side.z_o, 0) / z) ** 2 - 1
+    prior_variance = side.pairs.se_o**2 / np.maximum(excess, 1e-100)
+    return np.asarray((excess > 0) * side.above(side.edge_at(z, prior_variance)))
+
+
 def sceptical_p(
     z_o: Array, z_r: Array, c: Array, calibration: str, limiting_effect: Number
 ) -> Array:
@@ -120,6 +141,7 @@ CRITERIA = (
         "two_trials",
         decide=two_trials,
         formula=two_trials_formula,
+        finite_formula=by_z(two_trials_formula),
         settings=(DIRECTION, ALPHA),
         question="Is each study significant on its own, in the same direction?",
         rule="Success if g·z ≥ z* in both.",
@@ -136,6 +158,8 @@ CRITERIA = (
         "sceptical",
         decide=sceptical,
         formula=sceptical_formula,
+        jumps=_sceptical_jumps,
+        finite_formula=after_observed(sceptical_finite_formula),
         statistics=sceptical_statistics,
         settings=(
             DIRECTION,

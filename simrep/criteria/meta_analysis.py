@@ -9,6 +9,7 @@ from simrep.criteria.criterion import (
     DIRECTION,
     ByOutcome,
     Criterion,
+    by_estimates,
     unless_void,
 )
 from simrep.criteria.estimated_pool import Scatter, are_equal
@@ -28,7 +29,7 @@ _FRED = "After the R package FReD, which pools raw correlations where simrep poo
 
 def _fixed_effect(studies: Studies, direction: str, alpha: Array) -> Mask:
     def test() -> Mask:
-        z_o, z_r = studies.directed(direction)
+        z_o, z_r = by_estimates(studies).directed(direction)
         weighted = z_o * studies.se_r + z_r * studies.se_o
         return np.asarray(weighted >= two_sided(alpha) * studies.se_d)
 
@@ -88,7 +89,8 @@ def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, way: Pooling)
         return given(squares.ravel(), cell).reshape(1, *chi.shape)
 
     kinks = [np.sqrt((cells.k - 1) / spread.df) / spread.unit] if way.is_floored else []
-    return np.asarray(chi_expectation(at_nodes, spread.df, spread.noncentrality, kinks=kinks)[0])
+    mean = chi_expectation(at_nodes, spread.df, spread.noncentrality, 0.0, kinks, pairs.tolerance)
+    return np.asarray(mean[0])
 
 
 def _mean_is_large(side: Pairs, k: int, squares: Array, critical: Array, least_sum: Array) -> Array:
@@ -152,8 +154,10 @@ def homogeneous_significant_formula(pairs: Pairs, direction: str, alpha: Array) 
         room = np.maximum(critical[cell] - stretch[0, cell] * x, 0)
         return _homogeneous_success(pairs.take(cell), direction, z[cell], room)
 
-    noncentrality = scatter(cells.effect[1:], cells.sd[1:] ** -2)
-    success = chi2_expectation(given, critical / stretch[0], cells.k - 2, noncentrality)
+    noncentrality = scatter(cells.effect[1:] - cells.effect[1], cells.sd[1:] ** -2)
+    success = chi2_expectation(
+        given, critical / stretch[0], cells.k - 2, noncentrality, pairs.tolerance
+    )
     return {"success": success, "inconclusive": pairs.z_o.within(z)}
 
 

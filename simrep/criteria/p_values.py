@@ -5,10 +5,11 @@ from scipy import special
 
 from simrep.criteria import plane
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
+from simrep.criteria.observed_pair import by_z
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
-from simrep.stats.arrays import Array, Mask, column_dot
+from simrep.stats.arrays import Array, Mask, column_dot, on_distinct
 from simrep.stats.chi_square import chi2_critical
 from simrep.stats.normal import ndtr, ndtri, one_sided
 
@@ -28,12 +29,17 @@ def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> 
     return plane.decide(_sum_is_small, studies, direction, weight, _budget(weight, alpha))
 
 
+def _edgington_jumps(weight: Array, direction: str, alpha: Array) -> tuple[Array, Array]:
+    """The z_o from which some replication succeeds, and that from which all do."""
+    budget = _budget(weight, alpha)
+    return one_sided(budget.clip(max=1)), one_sided(np.clip(budget - weight, 0, 1))
+
+
 def edgington_formula(pairs: Pairs, weight: Array, direction: str, alpha: Array) -> Array:
     def edges(z_o: Array, weight: Array, budget: Array) -> list[Array]:
         return [-ndtri(np.clip((budget - ndtr(-z_o)) / weight, 0, 1))]
 
-    budget = _budget(weight, alpha)
-    start, enough = one_sided(budget.clip(max=1)), one_sided(np.clip(budget - weight, 0, 1))
+    budget, (start, enough) = _budget(weight, alpha), _edgington_jumps(weight, direction, alpha)
     return pairs.towards(
         direction, lambda side: side.chance(edges, weight, budget, start=start, kinks=[enough])
     )
@@ -96,15 +102,23 @@ def fisher(studies: Studies, direction: str, alpha: Array) -> Mask:
     return plane.decide(_product_is_small, studies, direction, critical)
 
 
+def _largest_product(alpha: Array) -> Array:
+    """Two uniform p-values have a product below x with probability x·(1 − ln x)."""
+    level = (alpha / 2) ** 2
+    return on_distinct(lambda level: -level / special.lambertw(-level * np.exp(-1), -1).real, level)
+
+
+def _fisher_jumps(direction: str, alpha: Array) -> list[Array]:
+    """The z_o that is enough alone."""
+    return [one_sided(_largest_product(alpha))]
+
+
 def fisher_formula(pairs: Pairs, direction: str, alpha: Array) -> Array:
     def edges(z_o: Array, product: Array) -> list[Array]:
         return [-ndtri(product / np.maximum(ndtr(-z_o), product))]
 
-    # Two uniform p-values have a product below x with probability x·(1 − ln x).
-    level = (alpha / 2) ** 2
-    product = -level / special.lambertw(-level * np.exp(-1), -1).real
-    enough = one_sided(product)  # the original alone
-    return pairs.towards(direction, lambda side: side.chance(edges, product, kinks=[enough]))
+    product, kinks = _largest_product(alpha), _fisher_jumps(direction, alpha)
+    return pairs.towards(direction, lambda side: side.chance(edges, product, kinks=kinks))
 
 
 def fisher_statistics(studies: Studies, direction: str, alpha: Array) -> dict[str, Array]:
@@ -117,6 +131,8 @@ CRITERIA = (
         "edgington",
         decide=edgington,
         formula=edgington_formula,
+        jumps=_edgington_jumps,
+        finite_formula=by_z(edgington_formula),
         statistics=edgington_statistics,
         settings=(
             Setting("weight", "Of the replication's p-value in the sum", default=1, above=0),
@@ -137,6 +153,8 @@ CRITERIA = (
         "harmonic_mean",
         decide=harmonic_mean,
         formula=harmonic_mean_formula,
+        jumps=lambda direction, alpha: [np.sqrt(_harmonic_critical(2, alpha) / 4)],
+        finite_formula=by_z(harmonic_mean_formula),
         statistics=harmonic_mean_statistics,
         settings=(DIRECTION, ALPHA),
         question="Is every study convincing to some degree, and are all of them together?",
@@ -153,6 +171,8 @@ CRITERIA = (
         "fisher",
         decide=fisher,
         formula=fisher_formula,
+        jumps=_fisher_jumps,
+        finite_formula=by_z(fisher_formula),
         statistics=fisher_statistics,
         settings=(DIRECTION, ALPHA),
         question="Is the product of the two p-values small?",

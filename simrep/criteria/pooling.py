@@ -4,7 +4,7 @@ The criterion itself knows nothing of them. Its decision sees the pool as `r` an
 formula is given one value of `se_r` at a time.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -169,6 +169,11 @@ def _if_fixed(
     return formula(model, pairs, **own) if method.is_fixed(pairs.cells.k) else None
 
 
+def _jumps(criterion: Criterion, /, **settings: Any) -> Sequence[Array]:
+    assert criterion.jumps
+    return criterion.jumps(**_own(criterion, settings))
+
+
 def is_added(setting: Setting) -> bool:
     """Whether `with_pooling` gave a user's criterion this setting."""
     return isinstance(setting, LaterSetting) or setting is _ALPHA_OF_T
@@ -190,5 +195,6 @@ def with_pooling(criterion: Criterion) -> Criterion:
         statistics=partial(_by_row, criterion, statistics, np.nan) if statistics else None,
         notes=partial(_by_row, criterion, notes, False) if notes else None,
         can_score=partial(_can_score, criterion) if criterion.can_score else None,
+        jumps=partial(_jumps, criterion) if criterion.jumps else None,
         finite_formula=finite and partial(_if_fixed, criterion, finite),
     )

@@ -9,10 +9,12 @@ from simrep.criteria.criterion import (
     DIRECTION,
     ByOutcome,
     Criterion,
+    by_estimates,
 )
+from simrep.criteria.observed_pair import by_z
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
-from simrep.stats.arrays import Array, Mask, once
+from simrep.stats.arrays import Array, Mask, on_distinct, once
 from simrep.stats.normal import Normal, ndtr, ndtri, one_sided, two_sided
 from simrep.stats.quadrature import integrate
 from simrep.stats.roots import falling_root
@@ -38,11 +40,16 @@ def hybrid(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
     return {"success": success, "inconclusive": ~significant}
 
 
+def _hybrid_jumps(direction: str, alpha: Array) -> list[Array]:
+    """The z_o at which the original alone uses up the sum."""
+    return [one_sided(np.sqrt(alpha) * alpha / 2)]
+
+
 def hybrid_formula(pairs: Pairs, direction: str, alpha: Array) -> ByOutcome:
     def edges(z_o: Array, alpha: Array) -> list[Array]:
         return [-ndtri(np.maximum(np.sqrt(alpha) - ndtr(-z_o) / (alpha / 2), 0))]
 
-    start = one_sided(np.sqrt(alpha) * alpha / 2)  # where the original alone uses up the sum
+    (start,) = _hybrid_jumps(direction, alpha)
     success = pairs.towards(direction, lambda side: side.chance(edges, alpha, start=start))
     significant = pairs.towards(direction, lambda side: side.z_o.above(two_sided(alpha)))
     return {"success": success, "inconclusive": 1 - significant}
@@ -101,36 +108,37 @@ def _least_u(excess: Array, alpha: Array) -> Array:
 
 
 def selective_difference(studies: Studies, alpha: Array) -> ByOutcome:
+    studies = by_estimates(studies)
     z_o, z_r = studies.directed("original")
     significant, success = z_o >= two_sided(alpha), _surely_in_neither_tail(studies, alpha)
     settle(success, significant & ~success, _in_neither_tail, z_o, z_r, studies.c, alpha)
     return {"success": success, "inconclusive": ~significant}
 
 
-def _log_tail_excess(u: Array, near: Array, far: Array, log_tail: Array) -> Array:
-    """log P(U > u) − `log_tail`, for a standard normal U kept out of (u − far, u − near)."""
+def _tail_excess(u: Array, near: Array, far: Array, score: Array) -> Array:
+    """P(U > u) as a normal score, less `score`, where U is kept out of (u − far, u − near)."""
     log_kept = np.logaddexp(special.log_ndtr(u - far), special.log_ndtr(near - u))
-    return np.asarray(special.log_ndtr(-u) - log_kept - log_tail)
+    log_tail = np.minimum(special.log_ndtr(-u) - log_kept, -1e-300)
+    return np.asarray(special.ndtri_exp(log_tail) - score)
+
+
+def _u_with_tail(score: Array, z_o: Array, c: Array, alpha: Array) -> Array:
+    """The U = D/s_D whose upper tail is Φ(score), after this original; −∞ unless it counts."""
+    u, z, stretch = np.full(z_o.size, -np.inf), two_sided(alpha), np.sqrt(1 + 1 / c)
+    near, far, counts = (z_o - z) * stretch, (z_o + z) * stretch, z_o >= z
+    low, high = -score[counts], (far + two_sided(alpha / 2))[counts]
+    u[counts] = falling_root(_tail_excess, low, high, (near[counts], far[counts], score[counts]))
+    return u
 
 
 def _given_the_original(side: Pairs, alpha: Array) -> Array:
-    """With the original held, the upper tail falls as U = D/s_D grows: success is an interval."""
+    """With the original held, the upper tail falls as U grows: success is an interval."""
 
     def edges(z_o: Array, c: Array, alpha: Array) -> list[Array]:
-        z, stretch = two_sided(alpha), np.sqrt(1 + 1 / c)
-        near, far = (z_o - z) * stretch, (z_o + z) * stretch
+        both = (on_distinct(_u_with_tail, g * two_sided(alpha), z_o, c, alpha) for g in (-1, 1))
+        return [np.sqrt(c) * z_o - np.sqrt(1 + c) * u for u in both]
 
-        def edge(log_tail: Array, untruncated: Array) -> Array:
-            arrays = np.broadcast_arrays(
-                untruncated, far + two_sided(alpha / 2), near, far, log_tail
-            )
-            low, high, *arguments = (array.ravel() for array in arrays)
-            u = falling_root(_log_tail_excess, low, high, arguments).reshape(arrays[0].shape)
-            return np.asarray(np.sqrt(c) * z_o - np.sqrt(1 + c) * u)
-
-        return [edge(np.log(alpha / 2), z), edge(np.log1p(-alpha / 2), -z)]
-
-    return side.chance(edges, side.c, alpha, start=two_sided(alpha))
+    return side.chance(edges, side.c, alpha)
 
 
 def _over_the_mean(side: Pairs, alpha: Array) -> Array:
@@ -179,7 +187,7 @@ def selective_difference_formula(pairs: Pairs, alpha: Array) -> ByOutcome:
 
 
 def selective_difference_statistics(studies: Studies, alpha: Array) -> dict[str, Array]:
-    z_o, z_r = studies.directed("original")
+    z_o, z_r = by_estimates(studies).directed("original")
     p = _selective_p(z_o, z_r, studies.c, alpha)
     return {"selective_difference_p": np.where(z_o >= two_sided(alpha), p, np.nan)}
 
@@ -189,6 +197,8 @@ CRITERIA = (
         "hybrid",
         decide=hybrid,
         formula=hybrid_formula,
+        jumps=_hybrid_jumps,
+        finite_formula=by_z(hybrid_formula),
         statistics=hybrid_statistics,
         settings=(DIRECTION, ALPHA),
         question="Is there an effect, given that the original had to be significant?",
@@ -207,6 +217,7 @@ CRITERIA = (
         "selective_difference",
         decide=selective_difference,
         formula=selective_difference_formula,
+        jumps=lambda alpha: [two_sided(alpha)],
         statistics=selective_difference_statistics,
         settings=(ALPHA,),
         question="Do the estimates differ by no more than chance and selection would explain?",

@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from simrep.criteria.criterion import ALPHA, DIRECTION, ByOutcome, Criterion
+from simrep.criteria.criterion import (
+    ALPHA,
+    DIRECTION,
+    ByOutcome,
+    Criterion,
+    by_estimates,
+)
+from simrep.criteria.observed_pair import ObservedPair, after_observed
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.small_telescopes import CITATION as SIMONSOHN
@@ -21,9 +28,9 @@ SESOI = LaterSetting(
 
 
 def smallest_effect(studies: Studies, sesoi: Array, direction: str, alpha: Array) -> ByOutcome:
-    z_r = studies.directed(direction)[1]
-    possible = z_r >= sesoi / studies.se_r - studies.one_sided_r(alpha)
-    significant = z_r >= two_sided(alpha)
+    ratio = by_estimates(studies).directed(direction)[1]
+    possible = ratio >= sesoi / studies.se_r - studies.one_sided_r(alpha)
+    significant = studies.directed(direction)[1] >= two_sided(alpha)
     return {"success": possible & significant, "inconclusive": possible & ~significant}
 
 
@@ -34,6 +41,16 @@ def smallest_effect_formula(pairs: Pairs, sesoi: Array, direction: str, alpha: A
         direction, lambda side: side.z_o.above(-np.inf) * side.z_r.above(edges)
     )
     return {"success": success, "inconclusive": possible - success}
+
+
+def smallest_effect_finite_formula(
+    pair: ObservedPair, sesoi: Array, direction: str, alpha: Array
+) -> ByOutcome | None:
+    side = pair.towards(direction)
+    if (low := side.edge_past(sesoi, -one_sided(alpha))) is None:
+        return None
+    success = side.above(np.maximum(low, side.edge_at(two_sided(alpha))))
+    return {"success": success, "inconclusive": side.above(low) - success}
 
 
 def _smallest_effect_bends(pairs: Pairs, sesoi: Array, direction: str, alpha: Array) -> Array:
@@ -59,6 +76,13 @@ def small_telescopes(studies: Studies, direction: str, alpha: Array) -> ByOutcom
 
 def small_telescopes_formula(pairs: Pairs, direction: str, alpha: Array) -> ByOutcome:
     return smallest_effect_formula(pairs, _detectable(pairs.se_o, alpha), direction, alpha)
+
+
+def small_telescopes_finite_formula(
+    pair: ObservedPair, direction: str, alpha: Array
+) -> ByOutcome | None:
+    detectable = _detectable(pair.pairs.se_o, alpha)
+    return smallest_effect_finite_formula(pair, detectable, direction, alpha)
 
 
 def _small_telescopes_bends(pairs: Pairs, direction: str, alpha: Array) -> Array:
@@ -90,6 +114,7 @@ CRITERIA = (
         "small_telescopes",
         decide=small_telescopes,
         formula=small_telescopes_formula,
+        finite_formula=after_observed(small_telescopes_finite_formula),
         bends=_small_telescopes_bends,
         settings=(DIRECTION, ALPHA),
         question="Is the effect large enough for the original to have been able to see it?",
@@ -111,6 +136,7 @@ CRITERIA = (
         "smallest_effect",
         decide=smallest_effect,
         formula=smallest_effect_formula,
+        finite_formula=after_observed(smallest_effect_finite_formula),
         bends=_smallest_effect_bends,
         statistics=smallest_effect_statistics,
         settings=(SESOI, DIRECTION, ALPHA),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simrep.criteria.criterion import ALPHA, MARGIN, ByOutcome, Criterion
+from simrep.criteria.observed_pair import by_estimate, by_z
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
@@ -81,6 +82,7 @@ CRITERIA = (
         "magnitude",
         decide=magnitude,
         formula=magnitude_formula,
+        finite_formula=by_estimate(magnitude_formula),
         settings=(
             Setting(
                 "threshold",
@@ -103,6 +105,7 @@ CRITERIA = (
         "significance_pattern",
         decide=significance_pattern,
         formula=significance_pattern_formula,
+        finite_formula=by_z(significance_pattern_formula),
         settings=(ALPHA,),
         question="Do the two significance tests reach the same conclusion?",
         rule="Success if both are significant with one sign, or neither is significant.",

@@ -3,13 +3,14 @@
 The functions of a batch are pure, so any worker may compute them for any slice of its cells.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES, probabilities
+from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError
 from simrep.results.plain_formula import plain_probabilities
 from simrep.results.process.averages import averages
@@ -31,21 +32,26 @@ def evaluate(grid: Grid) -> tuple[Array, list[str]]:
 
 def chances(batch: Batch, column: int) -> tuple[Array, bool]:
     """One criterion's by cell and outcome, NaN without a formula; and whether they are exact."""
-    with _blaming(batch.criteria[column][0].name):
-        values, is_exact = _formula(batch, column)
+    values, is_exact = _by_best_formula(batch, column, Scoring.probabilities)
     if values is None:
         values = np.full((batch.cells.size, len(OUTCOMES)), np.nan)
     return values, is_exact
 
 
-def _formula(batch: Batch, column: int) -> tuple[Array | None, bool]:
+def _by_best_formula(
+    batch: Batch, column: int, compute: Callable[[Scoring], Array | None]
+) -> tuple[Array | None, bool]:
+    """By the criterion's formula for this model, where it has one, and else by the normal one."""
     model, cells, (criterion, settings) = batch.model, batch.cells, batch.criteria[column]
-    if cells.stages:
-        return Scoring(model, cells, criterion, settings).probabilities(), model.known_variance
-    special = criterion.finite_formula and partial(criterion.finite_formula, model)
-    if (own := probabilities(special, cells, settings)) is not None:
-        return own, True
-    return probabilities(criterion.formula, cells, settings), model.known_variance
+    scoring = Scoring(model, cells, criterion, settings)
+    # An integral over originals, and an interim look, take estimates to be normal.
+    is_plain = not cells.stages or (cells.observed and not cells.interim)
+    with _blaming(criterion.name):
+        if criterion.finite_formula and is_plain and not model.known_variance:
+            own = replace(criterion, formula=partial(criterion.finite_formula, model))
+            if (values := compute(replace(scoring, criterion=own))) is not None:
+                return values, True
+        return compute(scoring), model.known_variance
 
 
 def completed(grid: Grid, table: Array, exact: Mask) -> tuple[Array, list[str]]:
@@ -87,9 +93,7 @@ def real_if_success(grid: Grid, table: Array) -> Array:
 
 def unreal_successes(batch: Batch, column: int) -> Array:
     """By cell, the chance of a success although the finding is not real; NaN with no formula."""
-    criterion, settings = batch.criteria[column]
-    with _blaming(criterion.name):
-        chance = Scoring(batch.model, batch.cells, criterion, settings).unreal_successes()
+    chance, _ = _by_best_formula(batch, column, Scoring.unreal_successes)
     return np.full(batch.cells.size, np.nan) if chance is None else chance
 
 
