@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from simrep.criteria import (
     bayes,
     database,
+    default_bayes,
     hedges_schauer,
     held,
     kroonenberg,
+    majority,
     meta_analysis,
+    minimum_effect,
     p_values,
     prediction,
     selection,
@@ -21,6 +24,7 @@ from simrep.criteria.pooling import with_pooling
 _FAMILIES = (
     *(steiner, held, database, kroonenberg, hedges_schauer),
     *(meta_analysis, prediction, smallest_effect, p_values, bayes, selection),
+    *(default_bayes, minimum_effect, majority),
 )
 _DEFINED = {criterion.name: criterion for family in _FAMILIES for criterion in family.CRITERIA}
 
@@ -34,6 +38,7 @@ FIRST_24 = (
     *("meta_analysis", "prediction_interval", "homogeneous_significant", "small_telescopes"),
     *("edgington", "harmonic_mean", "replication_bayes", "sceptical_bayes"),
 )
+# Then come these, and then the rest in the order of their modules.
 _NEXT = ("consistency", "smallest_effect", "null_replication", "fisher", "hybrid")
 
 BUILT_IN: Mapping[str, Criterion] = {

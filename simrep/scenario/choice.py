@@ -10,7 +10,12 @@ from simrep.errors import InputError, listed, quoted, unknown
 from simrep.models.model import Model
 from simrep.scenario.document import Document, Key
 from simrep.scenario.sweeps import Sweep, values_of
-from simrep.scenario.users_names import contested, users_settings, without_contested
+from simrep.scenario.users_names import (
+    contested,
+    of_sizing_rules,
+    users_settings,
+    without_contested,
+)
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.studies.pool import POOLINGS
 
@@ -113,10 +118,8 @@ def choose(
 ) -> tuple[tuple[Chosen, ...], dict[str, str]]:
     """The criteria to score, and for those that `all` leaves out, the settings that they lack."""
     if raw in ("all", ["all"]):
-        taken = users_settings(CRITERIA, model)
-        every = [
-            Chosen(name, without_contested(c, taken, (), given), {}) for name, c in CRITERIA.items()
-        ]
+        taken = {*users_settings(CRITERIA, model), *of_sizing_rules()}
+        every = [_chosen(name, c, {}, given, taken, model) for name, c in CRITERIA.items()]
         left_out = {}
         for one in every:
             if lacks := one.missing(set(given) - contested(one.criterion, taken)):
@@ -128,13 +131,13 @@ def choose(
             ("criteria",), 'criteria must be a list of at least one name, or "all"'
         )
     chosen: dict[str, Chosen] = {}
-    taken = users_settings(map(_name_of, entries), model)
+    taken = set(users_settings(map(_name_of, entries), model))
     for index, entry in enumerate(entries):
         key = ("criteria", index)
         name, own = next(iter(entry.items())) if isinstance(entry, dict) and entry else (entry, {})
         if not isinstance(own, dict | None) or (isinstance(entry, dict) and len(entry) != 1):
             raise document.error(key, "write a criterion as name, or as name: {setting: value}")
-        one = choose_one(name, own or {}, given, document, (*key, str(name)), taken)
+        one = choose_one(name, own or {}, given, document, (*key, str(name)), taken, model)
         if one.label in chosen:
             raise document.error(key, f"{quoted(one.label)} is listed twice; give one a label")
         chosen[one.label] = one
@@ -148,6 +151,7 @@ def choose_one(
     document: Document,
     key: Key,
     taken: Collection[str] = (),
+    model: Model | None = None,
 ) -> Chosen:
     """One criterion, with the label and settings in `raw`. `taken` names `users_settings`."""
     if not isinstance(name, str) or name not in CRITERIA:
@@ -167,10 +171,24 @@ def choose_one(
                     f"a criterion's own {setting} is one value; sweep it under parameters"
                 )
             own[setting] = settings[setting].checked(value)
-    chosen = Chosen(label, without_contested(CRITERIA[name], taken, own, given), own)
+    chosen = _chosen(label, CRITERIA[name], own, given, taken, model)
     if lacks := chosen.missing(given):
         raise document.error(key, f"{name} needs {listed(lacks)}, which has no default")
     return chosen
+
+
+def _chosen(
+    label: str,
+    criterion: Criterion,
+    own: Mapping[str, Value],
+    given: Collection[str],
+    taken: Collection[str],
+    model: Model | None,
+) -> Chosen:
+    """A default that depends on the model becomes its own, unless the scenario gives a value."""
+    defaults = criterion.defaults(model) if criterion.defaults else {}
+    unset = {name: value for name, value in defaults.items() if name not in given}
+    return Chosen(label, without_contested(criterion, taken, own, given), {**unset, **own})
 
 
 def check_poolings(

@@ -8,6 +8,7 @@ from simrep.criteria import BUILT_IN, CRITERIA
 from simrep.criteria.criterion import Criterion
 from simrep.criteria.pooling import is_added
 from simrep.models.model import Model
+from simrep.priors import SIZING_RULES
 from simrep.setting import LaterSetting, Setting
 
 
@@ -17,6 +18,11 @@ def users_settings(names: Iterable[Any], model: Model | None = None) -> dict[str
     theirs = (one for one in criteria if one and one is not BUILT_IN.get(one.name))
     settings = [s for one in theirs for s in one.settings if not is_added(s)]
     return {s.name: s for s in (*settings, *(model.settings if model else ()))}
+
+
+def of_sizing_rules() -> set[str]:
+    """The settings of users' sizing rules. The built-in rules take only parameters."""
+    return {setting.name for rule in SIZING_RULES.values() for setting in rule.settings}
 
 
 def contested(criterion: Criterion, taken: Collection[str]) -> set[str]:

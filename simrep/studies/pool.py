@@ -196,8 +196,7 @@ MANTEL_HAENSZEL = Pooling(
     pool=_mantel_haenszel,
     needs_counts=True,
     title="Mantel–Haenszel",
-    rule="For counts: the Mantel–Haenszel log odds ratio, with the variance of Robins, Breslow and "
-    "Greenland and nothing added to any cell. It allows for no heterogeneity.",
+    rule="For counts: their log odds ratio, with nothing added to a cell, and τ² = 0.",
     phrase="the Mantel–Haenszel method, which takes the odds ratio to be the same in all labs and "
     "adds nothing to empty cells",
     citation="Mantel & Haenszel (1959); Robins, Breslow & Greenland (1986)",

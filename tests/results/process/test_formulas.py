@@ -8,7 +8,7 @@ from support import scenario
 
 import simrep
 
-SETTINGS = {"margin": 0.4, "phi": 0.35, "negligible": 0.5, "sesoi": 0.25}
+SETTINGS = {"margin": 0.4, "phi": 0.35, "negligible": 0.5, "sesoi": 0.25, "prior_scale": 0.5}
 SELECTED = {"n_o": 80, "publish_nonsignificant": 0.1}
 
 
@@ -20,12 +20,13 @@ SELECTED = {"n_o": 80, "publish_nonsignificant": 0.1}
         {"field": "economics", "effect_difference": 0.1, "sizing": "field", "n_r_max": 800},
         {"effect_o": 0.1, "effect_r": 0.2, "prevalence": 0.5, "outcomes_tried": 4, "c": 2},
         {"effect": 0.1, "effect_sd": 0.2, "peeks": 2, "favoured": "positive", "n_r": 100},
+        {"effect_o": 0.3, "effect_sd": 0.2, "shrinkage": 0.4, "shrinkage_sd": 0.5, "n_r": 200},
     ],
-    ids=["population", "two stages", "field", "outcomes", "peeks"],
+    ids=["population", "two stages", "field", "outcomes", "peeks", "varying shrinkage"],
 )
 def test_every_criterion_has_an_exact_formula(process):
     results = simrep.simulate(scenario(**process, **SELECTED, **SETTINGS), reps=100_000, seed=1)
-    assert results.formula.values.tolist() == 30 * ["exact"]
+    assert results.formula.values.tolist() == 33 * ["exact"]
     assert simrep.validate(results).ok
 
 
@@ -65,6 +66,7 @@ def test_a_null_finding_has_no_effect_in_any_study():
             "effect_sd": st.just(0.2),
             "prevalence": st.sampled_from([0, 0.3]),
             "tau": st.just(0.1),
+            "shrinkage_sd": st.just(0.4),
             "shrinkage": st.sampled_from([0.4, 1.5]),
         },
     ),
