@@ -3,6 +3,7 @@
 import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,9 @@ from simrep.errors import InputError
 from simrep.files import folder_name, is_plain_file, is_taken, numbered
 
 _DRAFT = re.compile("draft-[0-9a-f]{32}")
+# Where the file system has no flock, the lock is a file that names its process and its host.
+_SOFT_LOCK = re.compile(rb"\d+\n\S+\n(\S+\n?)*")
+warnings.filterwarnings("ignore", "flock not supported", module="filelock")
 
 
 def default_folder(name: str) -> Path:
@@ -36,6 +40,8 @@ def locked(folder: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         message = f"{folder}: another run is using this folder; wait for it, or choose another"
+        if path.exists() and path.stat().st_size:  # which can outlive a run on another machine
+            message += f". If none is, delete {path}"
         raise InputError(message) from None
     except OSError as error:
         message = f"{folder}: cannot write there ({error.strerror}); choose another folder"
@@ -47,8 +53,13 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def _can_be_a_lock(path: Path) -> bool:
-    """Taking a lock empties its file."""
-    return not is_taken(path) or (is_plain_file(path) and path.stat().st_size == 0)
+    """Taking a lock overwrites its file, so that must be none of the user's."""
+    try:
+        if not is_plain_file(path) or path.stat().st_size > 1000:
+            return not is_taken(path)
+        return not path.stat().st_size or bool(_SOFT_LOCK.fullmatch(path.read_bytes()))
+    except FileNotFoundError:  # its holder has just let go
+        return True
 
 
 @contextmanager
