@@ -5,16 +5,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import cloudpickle
 import numpy as np
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from simrep.engine.cluster import on_cluster
-from simrep.errors import InputError, quoted, unknown
+from simrep.engine.fingerprint import UNPICKLABLE
+from simrep.errors import ClusterError, InputError, log, quoted, unknown
+from simrep.models.model import Model
 from simrep.scenario.schema import Backend
 
 Mapper = Callable[[Iterable[Callable[[], Any]]], Iterator[Any]]  # runs tasks, and keeps their order
@@ -45,11 +48,16 @@ class Workers:
     def use_dask(self) -> bool:
         return self.backend == "dask" or bool(self.scheduler)
 
-    def started(self) -> AbstractContextManager[Mapper]:
+    def started(self, model: Model | None = None) -> AbstractContextManager[Mapper]:
         jobs = cpu_count() if self.jobs is None or self.jobs == -1 else self.jobs
         if self.use_dask:
             return on_cluster(self.scheduler, jobs)
-        if self.backend == "processes":
+        backend = self.backend
+        if backend is None and model and model.from_raw_data and jobs > 1:
+            # Python functions hold the GIL. Those that cannot travel, R's say, may not be
+            # safe in threads either.
+            backend, jobs = ("processes", jobs) if _can_travel(model) else ("threads", 1)
+        if backend == "processes":
             config = {"initializer": _die_with_parent, "initargs": (os.getpid(),)}
             return _on_this_machine(jobs, "loky", **config)
         return _on_this_machine(jobs, "threading")
@@ -68,7 +76,21 @@ def _on_this_machine(jobs: int, backend: str, **config: Any) -> Iterator[Mapper]
             stack.callback(_abandon, results)
             return results  # type: ignore[no-any-return]
 
-        yield run
+        try:
+            yield run
+        except BrokenExecutor as error:
+            raise ClusterError(
+                "a worker process has died; it may have had too little memory"
+            ) from error
+
+
+def _can_travel(model: Model) -> bool:
+    try:
+        cloudpickle.dumps(model)
+    except UNPICKLABLE as error:
+        log.warning("Using one job, since the model cannot be sent to processes: %s.", error)
+        return False
+    return True
 
 
 def _abandon(results: Any) -> None:

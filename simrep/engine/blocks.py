@@ -11,7 +11,8 @@ import numpy as np
 
 from simrep.engine.sobol import Points, Sobol
 from simrep.engine.variates import Common, Pseudorandom
-from simrep.models.model import Model
+from simrep.models.subset import Subset
+from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array
 from simrep.world.variates import Variates
 
@@ -22,6 +23,9 @@ BLOCK_VALUES = 2**19
 # for more would take longer than the draws.
 _SOBOL_BLOCKS = 64
 _SOBOL_LIMITS = {0: 2**19}  # tables are what makes the points pay, so even a large one is worth it
+# Blocks of raw data are short, since a task takes a whole number of batches.
+_SINGLE_STUDIES, _FIRST_BATCH, _LARGEST_BATCH = 1024, 128, 4096
+_BATCH_PARTICIPANTS = 2**19
 
 
 def block_length(k: int) -> int:
@@ -37,7 +41,9 @@ class Block:
     k: int
     start: int
     size: int
-    table_limit: int
+    own: range  # the draws that are wanted
+    table_limit: int = 0
+    draws_only_own: bool = False  # as a model can whose every study has its own seed
     _made: dict[object, Array] = field(default_factory=dict, init=False)  # for common draws
 
     def rows(self, cell_of_stream: Array) -> Iterator[slice]:
@@ -48,7 +54,17 @@ class Block:
         for first, end in pairwise(edges):
             yield from (slice(at, min(at + width, end)) for at in range(first, end, width))
 
+    @property
+    def wanted(self) -> slice:
+        """Where the own draws are among those that the variates make."""
+        skipped = 0 if self.draws_only_own else self.own.start - self.start
+        return slice(skipped, skipped + len(self.own))
+
     def variates(self, streams: Sequence[bytes]) -> Variates:
+        whole = self._whole(streams)
+        return Subset(whole, np.array(self.own) - self.start) if self.draws_only_own else whole
+
+    def _whole(self, streams: Sequence[bytes]) -> Variates:
         length = block_length(self.k)
         number, offset = divmod(self.start, length)
         name = b"/block%d" % number + (b"+%d" % offset if offset else b"")
@@ -62,16 +78,33 @@ class Block:
         return Pseudorandom(keys, self.size, self.table_limit)
 
 
-def blocks_of(model: Model, k: int, sampling: str, start: int, stop: int) -> Iterator[Block]:
+def blocks_of(batch: Batch, sampling: str, start: int, stop: int) -> Iterator[Block]:
     """The blocks that hold the draws from `start` to `stop`.
 
-    The last has two draws at least: an array of one would be taken for a value of the whole cell.
+    Each has two draws at least: an array of one would be taken for a value of the whole cell.
     """
-    length = block_length(k)
+    model, k = batch.model, batch.cells.k
     limits = model.table_limits if sampling != "sobol" else _SOBOL_LIMITS
+    length, early = _edges(batch)
     first_edge = start - start % length
-    early = [draw for draw in limits if first_edge < draw < min(length, stop)]
-    for first, end in pairwise(sorted([*range(first_edge, stop, length), *early, stop])):
-        if end > start:
+    edges = [*range(first_edge, stop + length, length)]
+    edges += [draw for draw in (*early, *limits) if first_edge < draw < length]
+    for first, end in pairwise(sorted(edges)):
+        if own := range(max(first, start), min(end, stop)):
+            size = max((end if model.in_batches else own.stop) - first, 2)
             limit = max((limits[draw] for draw in limits if draw <= first), default=0)
-            yield Block(sampling, k, first, max(end - first, 2), limit)
+            singly = model.from_raw_data and not model.in_batches
+            yield Block(sampling, k, first, size, own, limit, singly)
+
+
+def _edges(batch: Batch) -> tuple[int, list[int]]:
+    """The blocks' length, and the further draws before it at which one begins."""
+    longest = block_length(batch.cells.k)
+    if not batch.model.from_raw_data:
+        return longest, []
+    if not batch.model.in_batches:
+        return min(_SINGLE_STUDIES, longest), []
+    # A batch is drawn whole, so the first ones double: a short run then wastes half at most.
+    fitting = max(int(_BATCH_PARTICIPANTS // batch.cells.n.sum()), 2)
+    length = min(1 << fitting.bit_length() - 1, _LARGEST_BATCH, longest)
+    return length, [_FIRST_BATCH << doublings for doublings in range(length.bit_length())]

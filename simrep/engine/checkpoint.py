@@ -1,16 +1,17 @@
-"""Counts kept on disk as a run goes, from which any later run of the same code carries on.
+"""Work kept on disk as a run goes, from which any later run of the same code carries on.
 
-A row holds a number of draws, and then the tallies of one stream's first so many. The file is
-replaced whole, and starts with the hash of the rest. It is a cache: deleting it costs only time.
+A file is replaced whole, and starts with the hash of the rest. It is a cache: deleting it costs
+only time.
 """
 
 import io
 import secrets
 import time
-from collections.abc import Callable
-from hashlib import sha256
+from collections.abc import Callable, Mapping
+from hashlib import file_digest, sha256
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -67,52 +68,66 @@ def _holds_a_seed(note: Path) -> bool:
     return note.stat().st_size <= 10 and note.read_bytes().isdigit()
 
 
-def _holds_counts(path: Path) -> bool:
-    content = path.read_bytes()
-    return sha256(content[32:]).digest() == content[:32]
+def _is_intact(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(32) == file_digest(file, "sha256").digest()
 
 
-class Checkpoint:
-    """The stored counts of one kind of run, in a folder that the caller holds."""
+class Store:
+    """Some arrays in a file of a folder that the caller holds."""
 
-    def __init__(self, folder: Path, kind: str) -> None:
-        self._path = usable_name(folder / f"{kind}.counts", _holds_counts)
-        self._names: Array = np.empty(0, dtype="S32")
-        self._counts: Counts = np.empty((0, 0), dtype=np.int64)
+    def __init__(self, path: Path) -> None:
+        self._path = usable_name(path, _is_intact)
         self._due = time.monotonic() + _LEAST_PAUSE
-        if self._path.exists():
-            with np.load(io.BytesIO(self._path.read_bytes()[32:])) as stored:
-                self._names, self._counts = stored["names"], stored["counts"]
 
-    def recall(self, names: Array, stop: Counts, counts: Counts) -> None:
+    def load(self) -> dict[str, Array]:
+        if not self._path.exists():
+            return {}
+        with np.load(io.BytesIO(self._path.read_bytes()[32:])) as stored:
+            return dict(stored)
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def save(self, arrays: Mapping[str, Any]) -> None:
+        started, content = time.monotonic(), io.BytesIO()
+        np.savez(content, **arrays)
+        write_whole(self._path, sha256(content.getbuffer()).digest() + content.getbuffer())
+        now = time.monotonic()
+        self._due = now + max(_LEAST_PAUSE, (now - started) / _LONGEST_SHARE)
+
+
+class StoredCounts:
+    """The tallies of the streams with these `names`, among those that earlier runs have left.
+
+    A row holds a number of draws, and then the tallies of one stream's first so many.
+    """
+
+    def __init__(self, store: Store, names: Array) -> None:
+        self.store, self._own = store, names
+        stored = store.load()
+        self._names = stored.get("names", np.empty(0, dtype=names.dtype))
+        self._counts = stored.get("counts", np.empty((0, 0), dtype=np.int8))
+
+    def recall(self, stop: Counts, counts: Counts) -> None:
         """Bring each stream's `counts` up to the most stored draws that do not go past `stop`."""
         # Rows are sorted by name and then by draws, and few streams have more than one.
-        row, end = (np.searchsorted(self._names, names, side) for side in ("left", "right"))
+        row, end = (np.searchsorted(self._names, self._own, side) for side in ("left", "right"))
         while (streams := np.flatnonzero(row < end)).size:
             done = self._counts[row[streams], 0]
             streams = streams[(counts[streams, 0] < done) & (done <= stop[streams])]
             counts[streams] = self._counts[row[streams]]
             row += 1
 
-    @property
-    def due(self) -> bool:
-        return time.monotonic() >= self._due
-
-    def save(self, names: Array, counts: Counts, *, keep: bool) -> None:
-        """Write these counts beside the stored ones; unless kept, the next save replaces them."""
-        started = time.monotonic()
-        begun = counts[:, 0] > 0
-        names = np.concatenate([self._names, names[begun]])
-        counts = np.concatenate([self._counts.reshape(-1, counts.shape[1]), counts[begun]])
-        done = counts[:, 0]
-        order = np.lexsort([done, names])
-        fresh = np.ones(order.size, dtype=bool)
-        fresh[1:] = (names[order][1:] != names[order][:-1]) | (np.diff(done[order]) != 0)
-        names, counts = names[order[fresh]], counts[order[fresh]]
-        content = io.BytesIO()
-        np.savez(content, names=names, counts=counts)
-        write_whole(self._path, sha256(content.getbuffer()).digest() + content.getvalue())
-        if keep:
-            self._names, self._counts = names, counts
-        now = time.monotonic()
-        self._due = now + max(_LEAST_PAUSE, (now - started) / _LONGEST_SHARE)
+    def save(self, counts: Counts) -> None:
+        """Write these counts beside those of the earlier runs."""
+        # The narrowest type that holds them: a large grid has small counts.
+        narrow = np.min_scalar_type(-max(int(counts.max()), -int(counts.min())) - 1)
+        begun, earlier = counts[:, 0] > 0, self._counts.reshape(-1, counts.shape[1])
+        names = np.concatenate([self._names, self._own[begun]])
+        counts = np.concatenate([earlier, counts.astype(narrow)[begun]])
+        order = np.lexsort([counts[:, 0], names])
+        is_new = np.ones(order.size, dtype=bool)
+        is_new[1:] = (names[order[1:]] != names[order[:-1]]) | (np.diff(counts[order, 0]) != 0)
+        self.store.save({"names": names[order[is_new]], "counts": counts[order[is_new]]})

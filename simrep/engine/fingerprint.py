@@ -2,6 +2,8 @@
 
 import inspect
 import io
+import pickle
+import secrets
 import sys
 from functools import cache
 from hashlib import blake2b
@@ -14,6 +16,7 @@ import scipy
 
 from simrep.version import __version__
 
+UNPICKLABLE = (pickle.PicklingError, TypeError, ValueError, AttributeError)
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -50,7 +53,10 @@ def plugin_code(*parts: object) -> str:
     """Users' functions, the values they capture, and the source or version of what they import."""
     pickled = io.BytesIO()
     tracer = _Tracer(pickled)
-    tracer.dump(parts)
+    try:
+        tracer.dump(parts)
+    except UNPICKLABLE:  # then nothing can show that it is the same code as before
+        return secrets.token_hex(16)
     summary = blake2b(pickled.getvalue(), digest_size=16)
     for name in sorted(filter(None, tracer.modules)):
         file = getattr(sys.modules.get(name), "__file__", None)

@@ -1,38 +1,51 @@
 """The very studies behind one cell's counts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from simrep.criteria.criterion import OUTCOMES, outcome_codes
-from simrep.engine.simulation import rehearsal
+from simrep.engine.plugins import rehearsal
 from simrep.engine.streams import Streams
-from simrep.errors import InputError, listed, quoted, unknown
+from simrep.engine.task import Drawn
+from simrep.errors import InputError, listed, log_warnings, quoted, unknown
 from simrep.models.estimates import Studies
+from simrep.models.failure import Failure
+from simrep.results.dataset import scenario_of
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
+from simrep.scenario.schema import MAX_REPS
 from simrep.scenario.sweeps import values_of
 from simrep.setting import Setting, Value
 from simrep.stats.arrays import Array
+from simrep.studies.flow import Draws
 
 MAX_ESTIMATES = 20_000_000
-_WORDS = np.array(OUTCOMES, dtype=object)
 
 
 def draws(
-    scenario: Source | Scenario, cell: Mapping[str, Any] | None, n: int, *, seed: int | None = None
+    scenario: Source | Scenario | xr.Dataset,
+    cell: Mapping[str, Any] | None,
+    n: int,
+    *,
+    seed: int | None = None,
+    sampling: str | None = None,
+    start: int = 0,
 ) -> pd.DataFrame:
-    """The first `n` draws of one cell, one row each, with the outcome under every criterion.
+    """`n` draws of one cell from `start` on, one row each, with the outcome under every criterion.
 
-    `cell` gives a value of each swept parameter. With more than two studies, `estimate_r` and
-    `se_r` are the replications' pool, and `estimate_1`, `se_1`, … are the replications.
+    `scenario` may be the results of a run. `cell` gives a value of each swept parameter. With more
+    than two studies, `estimate_r` and `se_r` are the replications' pool, and `estimate_1`, `se_1`,
+    … are the replications. If a study has failed, `failure` says why, and under a model of raw
+    data `data` is a function that returns that study's.
     """
-    checked = resolve(scenario, seed=seed)
+    source = scenario_of(scenario) if isinstance(scenario, xr.Dataset) else scenario
+    checked = resolve(source, seed=seed, sampling=sampling)
     if checked.file.seed is None:
         raise InputError(
             'the scenario has no seed; pass the run\'s own, seed=results.attrs["seed"]'
@@ -40,35 +53,58 @@ def draws(
     grid = replace(checked.grid, parameters=_fixed(checked.grid, cell or {}))
     k = int(grid.values["k"].item())
     n = int(Setting("n", at_least=1, at_most=MAX_ESTIMATES // k, whole=True).checked(n))
+    start = int(Setting("start", at_least=0, at_most=MAX_REPS, whole=True).checked(start))
     streams = Streams(grid, checked.file.seed, checked.file.sampling)
-    rehearsal(streams)
-    parts: list[list[pd.DataFrame]] = [[] for _ in range(streams.per_cell)]
-    stop = np.full(streams.per_cell, math.ceil(n / streams.per_cell))
-    for own, task in streams.tasks(0 * stop, stop):
-        for block in task.blocks():
-            studies = block.draws.studies
-            columns = _estimates(studies)
-            for chosen, (criterion, settings) in zip(
-                grid.criteria, block.batch.criteria, strict=True
-            ):
-                columns[chosen.label] = _WORDS[outcome_codes(criterion, studies, settings)]
-            for row, stream in enumerate(own[block.rows]):
-                one = {name: values[row] for name, values in columns.items()}
-                parts[stream].append(pd.DataFrame(one))
+    log_warnings(rehearsal(streams))
     # Sobol scrambles take turns, so that the first rows hold an equal share of each.
-    table = pd.concat([pd.concat(stream, ignore_index=True) for stream in parts])
-    return table.sort_index(kind="stable").head(n).reset_index(drop=True).rename_axis("draw")
+    turn, turns = np.arange(streams.per_cell), streams.per_cell
+    parts = []
+    for own, task in streams.tasks(-((turn - start) // turns), -((turn - start - n) // turns)):
+        for drawn in task.blocks():
+            columns = _columns(drawn, [chosen.label for chosen in grid.criteria])
+            for row, stream in enumerate(own[drawn.rows]):
+                index = np.array(drawn.block.own) * turns + stream
+                parts.append(pd.DataFrame({name: v[row] for name, v in columns.items()}, index))
+    return pd.concat(parts).sort_index().rename_axis("draw")
 
 
-def _estimates(studies: Studies) -> dict[str, Array]:
+def _columns(drawn: Drawn, labels: Sequence[str]) -> dict[str, Array]:
+    """By stream and draw."""
+    draws, own = drawn.draws, drawn.block.wanted
+    columns = {name: values[:, own] for name, values in _estimates(draws).items()}
+    shape = columns["estimate_o"].shape
+    outcomes = np.full((len(labels), *shape), "failure", dtype=object)
+    for column, outcome, mask in drawn.decisions(draws):
+        outcomes[column][mask] = outcome
+    columns |= zip(labels, outcomes, strict=True)
+    if draws.failed is not None and draws.failed[:, own].any():
+        reason, data = np.full((2, *shape), None)
+        for at in zip(*np.nonzero(draws.failed[:, own]), strict=True):
+            first = drawn.failures(*at)[0]
+            reason[at], data[at] = first.reason, first.data
+        about = {"failure": reason, "data": data}
+        columns |= {name: values for name, values in about.items() if name not in columns}
+    return columns
+
+
+def _estimates(draws: Draws) -> dict[str, Array]:
+    studies = draws.studies
+    if draws.failures is not None:  # criteria saw harmless numbers in their place
+        has_failed = np.vectorize(lambda one: isinstance(one, Failure))(draws.failures)
+        studies = Studies(*np.where(has_failed, np.nan, [studies.estimate, studies.se]))
     by_suffix = {"o": (studies.o, studies.se_o), "r": (studies.r, studies.se_r)}
     if studies.k > 2:
         by_suffix |= {str(i): (studies.estimate[i], studies.se[i]) for i in range(1, studies.k)}
-    return {
-        f"{name}_{suffix}": np.broadcast_to(values, studies.o.shape)
+    columns = {
+        f"{name}_{suffix}": values
         for suffix, study in by_suffix.items()
         for name, values in zip(("estimate", "se"), study, strict=True)
     }
+    if draws.studies.own_z is not None:
+        by_name = {"o": draws.studies.z_o, "r": draws.studies.z_r}
+        for suffix, z in by_name.items():
+            columns[f"z_{suffix}"] = np.where(np.isnan(columns[f"estimate_{suffix}"]), np.nan, z)
+    return {name: np.broadcast_to(values, studies.o.shape) for name, values in columns.items()}
 
 
 def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from simrep.criteria.criterion import Criterion
+from simrep.models.model import Model
 from simrep.priors.rule import SizingRule
-from simrep.scenario.grid import Batch
+from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array
 
 
@@ -38,10 +40,21 @@ def cell_keys(batch: Batch) -> list[bytes]:
     return row_digests(digest(words), [value for value in values if isinstance(value, np.ndarray)])
 
 
+def grid_key(grid: Grid) -> bytes:
+    """A key for all that a grid states. The code of its model and criteria has a fingerprint."""
+    stated = {one.name: getattr(grid, one.name) for one in fields(grid)}
+    values = _leaves(stated | {"criteria": dict(enumerate(grid.criteria))})
+    return digest(*((v.shape, v.tobytes()) if isinstance(v, np.ndarray) else v for v in values))
+
+
 def _leaves(value: Any) -> Iterator[Any]:
-    """The names, words and arrays of which some stages consist."""
+    """The names, words and arrays of which a value consists."""
     if isinstance(value, SizingRule):
         yield value.name
+    elif isinstance(value, Model):
+        yield value.name + value.variant
+    elif isinstance(value, Criterion):
+        yield value.name, [setting.name for setting in value.settings]
     elif isinstance(value, Mapping):
         for name, item in value.items():
             yield name

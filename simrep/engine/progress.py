@@ -9,7 +9,7 @@ from rich.console import Console
 
 from simrep.engine.runner import Report
 
-_LOG_SECONDS = 30  # between lines
+_FIRST_LINE, _LATER_LINES = 2, 30  # seconds
 
 
 @contextmanager
@@ -34,17 +34,20 @@ def progress_bar() -> Iterator[Report]:
 
 class _Lines:
     def __init__(self) -> None:
-        self._started = self._logged = time.monotonic()
+        self._started = time.monotonic()
+        self._due = self._started + _FIRST_LINE
 
     def report(self, purpose: str, made: int, total: int) -> None:
         now = time.monotonic()
         if not made:
             self._started = now
-        elif now > self._logged + _LOG_SECONDS:
-            self._logged, left = now, (now - self._started) * (total - made) / made
+        elif now > self._due and made < total:
+            self._due, left = now + _LATER_LINES, (now - self._started) * (total - made) / made
             line = f"{_label(purpose, total)}: {made / total:.0%}, about {left:,.0f} s left"
             print(line, file=sys.stderr, flush=True)
 
 
 def _label(purpose: str, total: int) -> str:
+    if purpose == "formulas":
+        return "Computing the formulas"
     return f"{'Pilot of' if purpose == 'pilot' else 'Simulating'} {total:,} draws"

@@ -1,76 +1,187 @@
-"""Bring every stream of a grid to a number of draws."""
+"""The long steps of a run, in the workers, with progress and a checkpoint."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
 from simrep.engine.backends import Mapper
-from simrep.engine.checkpoint import Checkpoint
+from simrep.engine.checkpoint import Store, StoredCounts, checkpoint_folder
+from simrep.engine.failures import Example, how_many
+from simrep.engine.keys import digest, grid_key
+from simrep.engine.pace import Pace
+from simrep.engine.plugins import code_of, plugins_of
 from simrep.engine.streams import Streams
 from simrep.engine.tallies import Tallies
-from simrep.engine.task import Task
+from simrep.errors import InputError
+from simrep.results.analytic import completed
+from simrep.results.pieces import Formulas, columns_of, pieces_of
+from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array, Counts
 
-Report = Callable[[str, int, int], None]  # the purpose, draws made, draws to make
+Report = Callable[[str, int, int], None]  # the purpose, how much is done, and of how much
+_Label = TypeVar("_Label")
+
+_FIRST_DRAWS = 32  # after which a model's failures are first counted
+_CLEAR = 3  # standard errors from a half
 
 
 def in_this_thread(tasks: Iterable[Callable[[], Any]]) -> Iterator[Any]:
     return (task() for task in tasks)
 
 
+def _timed(task: Callable[[], Any]) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return task(), time.perf_counter() - started
+
+
 @dataclass
 class Runner:
-    """Runs streams somewhere, with a checkpoint and reports of progress if it is given them."""
+    """`folder` is an output folder that the caller holds. `report` may raise to stop the work."""
 
     run: Mapper = in_this_thread
-    checkpoint: Checkpoint | None = None
+    folder: Path | None = None
     report: Report | None = None
-    reused: int = field(default=0, init=False)
+    reused: int = field(default=0, init=False)  # draws
+    _pace: Pace = field(default_factory=Pace, init=False)
+    _codes: dict[tuple[int, ...], str] = field(default_factory=dict, init=False)
+    _failing: tuple[Streams, Tallies] | None = field(default=None, init=False)
 
-    def counts(self, streams: Streams, reps: Counts, earlier: Counts | None = None) -> Counts:
-        """The former form of `tally`, which the planner still calls."""
-        tallies = self.tally(streams, reps)
-        return tallies.values if streams.grid.measures else tallies.outcomes
+    def formulas(self, grid: Grid) -> Formulas:
+        """Formulas that take less than a second in all are not kept."""
+        store = self._store(grid, "formulas", lambda: grid_key(grid))
+        stored = store.load() if store else {}
+        formulas = Formulas(**stored) if stored else Formulas.empty(grid)
+        pieces, is_unsaved, is_long = pieces_of(grid), False, bool(stored)
+        done = sum(piece.size for piece in islice(pieces, int(formulas.pieces)))
+        left, made = grid.size * len(columns_of(grid)) - done, 0
+        arrays = {one.name: getattr(formulas, one.name) for one in fields(formulas)}
+        try:
+            self._tell("formulas", made, left)
+            for piece, found in self._labelled((piece, piece) for piece in pieces):
+                formulas.add(piece, found)
+                made, is_unsaved = made + piece.size, True
+                if store and store.is_due:
+                    store.save(arrays)
+                    is_unsaved, is_long = False, True
+                self._tell("formulas", made, left)
+        finally:
+            if store and is_long and is_unsaved:
+                store.save(arrays)
+        return formulas
+
+    def evaluate(self, grid: Grid) -> tuple[Array, list[str]]:
+        """What `analytic.evaluate` gives."""
+        formulas = self.formulas(replace(grid, measures=()) if grid.measures else grid)
+        return completed(grid, formulas.chances, formulas.exact)
 
     def tally(self, streams: Streams, reps: Counts, earlier: Tallies | None = None) -> Tallies:
         """By cell and stream, for at least `reps` draws in each cell."""
         stop = np.repeat(-(-reps // streams.per_cell), streams.per_cell)
-        tallies = Tallies.zeros(streams.grid, streams.grid.size, streams.per_cell)
+        flat = Tallies.zeros(streams.grid, stop.size)
         if earlier:
-            tallies.values[:] = earlier.values
-        counts = tallies.values.reshape(stop.size, -1)
-        if self.checkpoint:
-            names, before = streams.names(), tallies.draws.sum()
-            self.checkpoint.recall(names, stop, counts)
-            self.reused += int(tallies.draws.sum() - before)
-        start = tallies.draws.flatten()
-        made, total = 0, int((stop - start).sum())
-        owners: deque[Array] = deque()
+            flat.values[:] = earlier.values.reshape(flat.values.shape)
+        store = self._store(streams.grid, "counts", lambda: digest(streams.seed, flat.layout))
+        stored = store and StoredCounts(store, streams.names())
+        if stored:
+            before = flat.draws.sum()
+            stored.recall(stop, flat.values)
+            self.reused += int(flat.draws.sum() - before)
+        made, left = 0, int((stop - flat.draws).sum())
+        tasks = streams.tasks(flat.draws.copy(), stop, self._pace)
+        timed = (((own, task), partial(_timed, task)) for own, task in tasks)
+        try:
+            self._tell(streams.purpose, made, left)
+            for (own, task), (result, seconds) in self._labelled(timed):
+                # Results come in order, so a stream's tallies are always those of its first draws.
+                flat.extend(own, result)
+                made += int(result.draws.sum())
+                self._pace.record(task.batch, task.stop - task.start, seconds)
+                self._tell(streams.purpose, made, left)
+                if stored and stored.store.is_due:
+                    stored.save(flat.values)
+        finally:
+            if stored and made:
+                stored.save(flat.values)
+        tallies = replace(flat, values=flat.values.reshape(streams.grid.size, streams.per_cell, -1))
+        if tallies.failed.any():
+            self._failing = streams, tallies
+        return tallies
 
-        def tasks() -> Iterator[Task]:
-            for own, task in streams.tasks(start, stop):
-                owners.append(own)
+    def sampler(self, seed: int) -> Callable[[Grid, int, str], Counts]:
+        """Counts of outcomes by cell, for a side question whose failures are not the run's."""
+
+        def sample(grid: Grid, reps: int, purpose: str) -> Counts:
+            aside = Runner(self.run, self.folder, self.report)
+            aside._pace, aside._codes = self._pace, self._codes
+            streams = Streams(grid, seed, "independent", purpose)
+            return aside.tally(streams, np.full(grid.size, reps)).outcomes[:, 0]
+
+        return sample
+
+    def stop_if_most_fail(
+        self, streams: Streams, reps: int, explain: Callable[[Example], str] = Example.in_a_plan
+    ) -> Tallies | None:
+        """Make the first few of every cell's `reps`, until it is clear whether most draws fail."""
+        grid, tallies = streams.grid, None
+        draws = -(-_FIRST_DRAWS // grid.size)
+        while grid.model.can_fail:
+            tallies = self.tally(streams, np.full(grid.size, min(draws, reps)), tallies)
+            failed, made = int(tallies.failed.sum()), int(tallies.draws.sum())
+            z = (failed - made / 2) / np.sqrt(made / 4)
+            if z > _CLEAR or failed == made:
+                count, example = (
+                    how_many(grid.model.name, failed, made),
+                    Example.of(streams, tallies),
+                )
+                raise InputError(f"the model {count}, so the run stops. {explain(example)}")
+            if z < -_CLEAR or draws >= reps:
+                break
+            draws *= 4
+        return tallies
+
+    def warnings(self) -> list[str]:
+        """For a plan: the failures in the latest design that had any."""
+        if not self._failing:
+            return []
+        streams, tallies = self._failing
+        count = how_many(streams.grid.model.name, tallies.failed.sum(), tallies.draws.sum())
+        example = Example.of(streams, tallies).in_a_plan()
+        return [f"In one design the model {count}. Such draws count as inconclusive. {example}"]
+
+    def _labelled(
+        self, work: Iterator[tuple[_Label, Callable[[], Any]]]
+    ) -> Iterator[tuple[_Label, Any]]:
+        """Each task's result, in order, beside its label. A lone task needs no worker."""
+        first, labels = list(islice(work, 2)), deque[_Label]()
+
+        def tasks() -> Iterator[Callable[[], Any]]:
+            for label, task in chain(first, work):
+                labels.append(label)
                 yield task
 
-        try:
-            if self.report:
-                self.report(streams.purpose, made, total)
-            for result in self.run(tasks()) if total else ():
-                # Results come in order, so a stream's counts are always those of its first draws.
-                # They change in one step, which an interruption cannot split.
-                counts[owners.popleft()] += result.values
-                made += int(result.draws.sum())
-                if self.report:
-                    self.report(streams.purpose, made, total)
-                if self.checkpoint and self.checkpoint.due:
-                    self.checkpoint.save(names, counts, keep=False)
-        finally:
-            if self.checkpoint and made:
-                self.checkpoint.save(names, counts, keep=True)
-        return tallies
+        for result in (self.run if len(first) > 1 else in_this_thread)(tasks()):
+            yield labels.popleft(), result
+
+    def _tell(self, purpose: str, done: int, total: int) -> None:
+        if self.report:
+            self.report(purpose, done, total)
+
+    def _store(self, grid: Grid, kind: str, key: Callable[[], bytes]) -> Store | None:
+        if not self.folder:
+            return None
+        # Once a run, since users' functions may keep something that changes as they are called.
+        plugins = tuple(map(id, plugins_of(grid)))
+        if plugins not in self._codes:
+            self._codes[plugins] = code_of(grid)
+        name = digest(self._codes[plugins], key()).hex()
+        return Store(checkpoint_folder(self.folder) / f"{name}.{kind}")
 
     def reps_for(self, precision: float, streams: Streams) -> Counts:
         """The draws that each cell needs for a standard error of at most `precision`.

@@ -9,26 +9,26 @@ import numpy as np
 import xarray as xr
 
 from simrep.engine.backends import Workers
-from simrep.engine.checkpoint import Checkpoint, checkpoint_folder, finish, seed_for
-from simrep.engine.fingerprint import own_code, plugin_code
-from simrep.engine.keys import digest
+from simrep.engine.checkpoint import finish, seed_for
+from simrep.engine.failures import Example, run_warnings
+from simrep.engine.plugins import code_of, rehearsal
 from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Report, Runner
 from simrep.engine.streams import Streams
 from simrep.engine.tallies import Tallies, simulated_averages
-from simrep.engine.task import rehearse
 from simrep.errors import log, log_warnings
-from simrep.priors import SIZING_RULES
+from simrep.models.model import Model
 from simrep.results.check import with_check
-from simrep.results.dataset import frame, on_grid, warnings_of
+from simrep.results.dataset import FAILED, frame, on_grid, warnings_of, with_warnings
+from simrep.results.false_success import inflation_warnings
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
-from simrep.scenario.grid import Grid
-from simrep.scenario.registry import is_built_in
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import DEFAULT_REPS
-from simrep.scenario.sweeps import values_of
+from simrep.stats.arrays import Array
 from simrep.storage.folder import locked
+
+__all__ = ["checkpointing", "code_of", "formulas_only", "rehearsal", "run", "simulate"]
 
 
 def simulate(
@@ -79,51 +79,47 @@ def run(
     """
     grid, file = scenario.grid, scenario.file
     streams = Streams(grid, seed_for(file.seed, folder), file.sampling)
-    rehearsal(streams)
     effort = {} if file.precision else {"reps": file.reps or DEFAULT_REPS}
-    results = frame(scenario, seed=streams.seed, **effort).assign_attrs(seed=streams.seed)
-    with ExitStack() as stack:
-        runner = Runner(stack.enter_context(workers.started()))
-        if folder:
-            runner.checkpoint = _checkpoint(streams, checkpoint_folder(folder))
-        if callable(progress):
-            runner.report = progress
-        elif progress:
-            runner.report = stack.enter_context(progress_bar())
+    with _running(workers, grid.model, folder, progress) as runner:
+        warnings = rehearsal(streams)
+        begun = runner.stop_if_most_fail(
+            streams, effort.get("reps", DEFAULT_REPS), Example.in_a_run
+        )
+        results = frame(scenario, runner.formulas(grid), seed=streams.seed, **effort)
         if file.precision:
-            reps = runner.reps_for(file.precision, streams)
+            tallies = runner.tally(streams, runner.reps_for(file.precision, streams))
         else:
-            reps = np.full(grid.size, effort["reps"])
-        tallies = runner.tally(streams, reps)
+            tallies = runner.tally(streams, np.full(grid.size, effort["reps"]), begun)
+        warnings += run_warnings(streams, tallies) + inflation_warnings(grid)
     if runner.reused:
         log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
+    results = results.assign(on_grid(grid, _simulated(streams, tallies)))
+    del runner, begun, tallies  # a large grid's check needs the room
+    return with_check(with_warnings(results, warnings).assign_attrs(seed=streams.seed))
 
+
+def formulas_only(scenario: Scenario, workers: Workers, progress: bool | Report) -> xr.Dataset:
+    """What `analytic` gives, computed as a run would compute it."""
+    with _running(workers, None, None, progress) as runner:
+        results = frame(scenario, runner.formulas(scenario.grid))
+        return with_warnings(results, inflation_warnings(scenario.grid))
+
+
+@contextmanager
+def _running(
+    workers: Workers, model: Model | None, folder: Path | None, progress: bool | Report
+) -> Iterator[Runner]:
+    with ExitStack() as stack:
+        runner = Runner(stack.enter_context(workers.started(model)), folder)
+        if progress:
+            runner.report = progress if callable(progress) else stack.enter_context(progress_bar())
+        yield runner
+
+
+def _simulated(streams: Streams, tallies: Tallies) -> dict[str, Array]:
     variables = estimates(tallies.outcomes)
     variables |= {"reps": tallies.draws.sum(axis=1), "stream": streams.stream_numbers()}
-    if grid.measures:
-        variables |= simulated_averages(grid, tallies)
-    return with_check(results.assign(on_grid(grid, variables)))
-
-
-def _checkpoint(streams: Streams, folder: Path) -> Checkpoint:
-    layout = Tallies.zeros(streams.grid).layout
-    return Checkpoint(folder, digest(code_of(streams.grid), streams.seed, layout).hex())
-
-
-def _plugins(grid: Grid) -> list[object]:
-    parts = (grid.model, *(chosen.criterion for chosen in grid.criteria))
-    rules = (SIZING_RULES[str(name)] for name in values_of(grid.stated.get("sizing", ())))
-    return [part for part in (*parts, *rules) if not is_built_in(part)]
-
-
-def code_of(grid: Grid) -> str:
-    """The fingerprint of all the code that makes this grid's counts."""
-    return own_code() + (plugin_code(*plugins) if (plugins := _plugins(grid)) else "")
-
-
-def rehearsal(streams: Streams) -> None:
-    """Try users' models, rules and criteria on a few draws of each kind of cell."""
-    if _plugins(streams.grid):
-        count = streams.grid.size * streams.per_cell
-        for _, task in streams.tasks(np.zeros(count, dtype=np.int64), np.full(count, 64)):
-            rehearse(task)
+    if streams.grid.measures:
+        variables |= simulated_averages(streams.grid, tallies)
+    free = next(name for name in FAILED if name not in streams.grid.parameters)
+    return variables | {free: tallies.failed.sum(axis=1)}

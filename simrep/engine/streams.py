@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrep.engine.blocks import block_length
+from simrep.engine.blocks import block_length, blocks_of
 from simrep.engine.fingerprint import own_code
 from simrep.engine.keys import cell_keys, digest, row_digests
+from simrep.engine.pace import Pace
 from simrep.engine.task import Task
 from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
+from simrep.studies.measures import MEASURES
 
 _TASK_VALUES = 2**22  # some 60 ms: long enough to hide the dispatch, short enough to lose little
 _SHARERS = 64  # cells that use a block of common draws once it is made
@@ -53,6 +55,7 @@ class Streams:
         names = np.empty(self.grid.size * self.per_cell, dtype="S32")
         for batch in self.grid.batches():
             settings = [(c.name, name, v) for c, own in batch.criteria for name, v in own.items()]
+            settings += [("", name, v) for name, v in batch.pool.items()]
             layout = [(*where, v if isinstance(v, str | None) else 0) for *where, v in settings]
             numbers = [v for *_, v in settings if isinstance(v, np.ndarray)]
             criteria = [criterion.name for criterion, _ in batch.criteria]
@@ -67,25 +70,49 @@ class Streams:
             ]
         return names
 
-    def tasks(self, start: Counts, stop: Counts) -> Iterator[tuple[Array, Task]]:
+    def tasks(
+        self, start: Counts, stop: Counts, pace: Pace | None = None
+    ) -> Iterator[tuple[Array, Task]]:
         """The work from `start` to `stop` in each stream, with each stream's tasks in order."""
+        measures = tuple(MEASURES[name] for name in self.grid.measures)
         for batch in self.grid.batches():
             rows, streams, keys = self.of(batch)
-            k, length = batch.cells.k, block_length(batch.cells.k)
-            spans = np.stack([start[streams], stop[streams]])
-            order = np.lexsort(spans)
-            changes = np.flatnonzero(np.diff(spans[:, order]).any(axis=0)) + 1
-            for alike in np.split(order, changes):
-                first, last = spans[:, alike[0]].tolist()
-                if first >= last:
-                    continue
-                width = max(_TASK_VALUES // (k * max(last - first, 256)), 1)
-                if self.sampling == "common":
-                    width = max(width, min(_SHARERS, alike.size))
-                reach = max(_TASK_VALUES // (k * width * length), 1) * length
+            for alike, span in _with_one_span(start[streams], stop[streams]):
+                width = self._width(batch, len(span))
                 for at in range(0, alike.size, width):
                     chosen = alike[at : at + width]
                     part, own = batch.take(rows[chosen]), [keys[stream] for stream in chosen]
-                    for low in range(first - first % reach, last, reach):
-                        span = max(low, first), min(low + reach, last)
-                        yield streams[chosen], Task(part, own, *span, self.sampling, own_code())
+                    for draws in self._divided(part, span, pace):
+                        where = draws.start, draws.stop, self.sampling
+                        yield streams[chosen], Task(part, own, *where, own_code(), measures)
+
+    def _width(self, batch: Batch, draws: int) -> int:
+        """How many streams a task takes."""
+        if batch.model.from_raw_data:
+            return 1
+        width = _TASK_VALUES // (batch.cells.k * max(draws, 256))
+        return max(width, _SHARERS if self.sampling == "common" else 1)
+
+    def _divided(self, batch: Batch, span: range, pace: Pace | None) -> Iterator[range]:
+        """Into tasks: by the number of values, or where a user's code sets the cost, by time."""
+        length = block_length(batch.cells.k)
+        reach = max(_TASK_VALUES // (batch.cells.k * batch.cells.size * length), 1) * length
+        start = span.start
+        while start < span.stop:
+            stop = start - start % reach + reach
+            if pace and batch.model.from_raw_data:
+                stop = start + pace.draws(batch)
+            if batch.model.in_batches:
+                (last,) = blocks_of(batch, self.sampling, stop - 1, stop)
+                stop = last.start + last.size
+            yield range(start, min(stop, span.stop))
+            start = stop
+
+
+def _with_one_span(start: Counts, stop: Counts) -> Iterator[tuple[Array, range]]:
+    """The streams that need the same draws, and those draws."""
+    spans = np.stack([start, stop])
+    order = np.lexsort(spans)
+    for alike in np.split(order, np.flatnonzero(np.diff(spans[:, order]).any(axis=0)) + 1):
+        if span := range(*spans[:, alike[0]].tolist()):
+            yield alike, span

@@ -7,10 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
+from simrep.engine import sums
+from simrep.errors import InputError
 from simrep.results.uncertainty import average_estimates, share_estimates
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
-from simrep.studies.measures import moments
+from simrep.studies.measures import MEASURES, REAL, Measure
+from simrep.world.cells import Cells
 
 _Layout = dict[str, tuple[int, ...]]  # the parts of one stream's tallies, in order, with shapes
 
@@ -19,9 +22,11 @@ def _layout(scored: Grid | Batch) -> _Layout:
     criteria = len(scored.criteria)
     return {
         "draws": (),
+        "failed": (),
+        "first_failure": (),
         "outcomes": (criteria, len(OUTCOMES)),
-        "sums": (len(scored.measures), 4),
-        "successes": (criteria if "real" in scored.measures else 0, 2),
+        "sums": (len(scored.measures), sums.WIDTH),
+        "successes": (criteria if REAL.name in scored.measures else 0, 2),
     }
 
 
@@ -45,19 +50,34 @@ class Tallies:
         return self._part("draws")
 
     @property
+    def failed(self) -> Counts:
+        """The draws in which a study has no result."""
+        return self._part("failed")
+
+    @property
+    def first_failure(self) -> Counts:
+        """The index of the first of those."""
+        return self._part("first_failure")
+
+    @property
     def outcomes(self) -> Counts:
         """By criterion and outcome."""
         return self._part("outcomes")
 
     @property
     def sums(self) -> Counts:
-        """By measure, the numbers of `measures.sums`."""
+        """By measure, the numbers of `sums.sums`."""
         return self._part("sums")
 
     @property
     def successes(self) -> Counts:
         """If `real` is a measure, by criterion: the real ones, and all in the same draws."""
         return self._part("successes")
+
+    def extend(self, rows: Array, later: "Tallies") -> None:
+        """Add the next draws of some streams, in one step that no interruption can split."""
+        later.first_failure[self.failed[rows] > 0] = 0
+        self.values[rows] += later.values
 
     def _part(self, name: str) -> Counts:
         before = list(self.layout.values())[: list(self.layout).index(name)]
@@ -66,18 +86,34 @@ class Tallies:
         return part.reshape(*part.shape[:-1], *shape)
 
 
+def measure_sums(measure: Measure, cells: Cells, values: Array) -> Counts:
+    """By cell, what is kept of a measure's values."""
+    values = values / _unit(measure, cells)
+    if (np.isfinite(values) & (abs(values) > sums.LARGEST)).any():
+        raise InputError(f"the measure {measure.name} has values too large to average; rescale it")
+    return sums.sums(values)
+
+
+def _unit(measure: Measure, cells: Cells) -> Array:
+    """A power of two, which divides exactly, that puts the values where they need few digits."""
+    if not measure.span:
+        return np.ones_like(cells.tau)
+    span = measure.span(cells) ** 2 if measure.root else measure.span(cells)
+    return np.asarray(np.ldexp(1.0, np.frexp(span)[1] - 19))
+
+
 def simulated_averages(grid: Grid, tallies: Tallies) -> dict[str, Array]:
     """The measures with their errors, from the tallies of each cell and stream."""
-    if isinstance(tallies, np.ndarray):
-        tallies = Tallies(tallies, _layout(grid))
-    reps = tallies.draws
-    mean, variance = np.empty((2, *tallies.sums.shape[:3]))
+    measures = [MEASURES[name] for name in grid.measures]
+    unit = np.empty((grid.size, len(measures)))
     for batch in grid.batches():
-        cells, at = batch.cells.take(slice(None), None), batch.index
-        for column, measure in enumerate(grid.measures):
-            totals = tallies.sums[at, :, column]
-            mean[at, :, column], variance[at, :, column] = moments(measure, cells, totals, reps[at])
-    variables = average_estimates(mean, variance, reps)
-    if "real" in grid.measures:
+        unit[batch.index] = np.transpose([_unit(measure, batch.cells) for measure in measures])
+    average, mcse = (unit * one for one in average_estimates(*sums.moments(tallies.sums)))
+    roots = [measure.root for measure in measures]
+    with np.errstate(invalid="ignore"):  # a user's may be negative
+        average[:, roots] = np.sqrt(average[:, roots])
+    mcse[:, roots] /= np.maximum(2 * average[:, roots], 1e-300)  # by the delta method
+    variables = {"average": average, "average_mcse": mcse}
+    if REAL.name in grid.measures:
         variables |= share_estimates(*np.moveaxis(tallies.successes, -1, 0))
     return variables

@@ -1,22 +1,23 @@
 """The unit of parallel work: draw some blocks for some cells, score them, and keep the counts."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
-from simrep.engine.blocks import blocks_of
+from simrep.engine.blocks import Block, blocks_of
 from simrep.engine.fingerprint import own_code
-from simrep.engine.tallies import Tallies
+from simrep.engine.tallies import Tallies, measure_sums
 from simrep.errors import InputError, unknown
 from simrep.models.estimates import Studies
+from simrep.models.failure import Failure
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Counts, Mask, lazy
 from simrep.studies.flow import Draws, draw, marginal
-from simrep.studies.measures import OF_THE_TRUTH, is_real, sums
+from simrep.studies.measures import REAL, Measure, Quantities
 from simrep.world.variates import Variates
 
 _Decision = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
@@ -27,7 +28,7 @@ class Drawn:
     """One block of some of a task's streams."""
 
     rows: slice  # those streams
-    own: slice  # which of the block's draws are the task's
+    block: Block
     batch: Batch
     variates: Variates
 
@@ -45,14 +46,28 @@ class Drawn:
         model, cells = self.batch.model, self.batch.cells
         if marginal(model, cells) is cells:
             return self.draws
-        return draw(model, cells, self.variates.stream("twin").fork(0, self.variates.size))
+        return draw(model, cells, self.variates.stream("with truth").fork(0, self.variates.size))
 
     def decisions(self, draws: Draws) -> Iterator[_Decision]:
-        shape = draws.studies.o.shape
+        """A draw in which a study has failed is inconclusive, whatever a criterion makes of it."""
+        shape, own, failed = draws.studies.o.shape, self.block.wanted, draws.failed
         for column, (criterion, settings) in enumerate(self.batch.criteria):
             for outcome, mask in by_outcome(criterion.decide(draws.studies, **settings)).items():
                 whole = mask if mask.shape == shape else np.broadcast_to(mask, shape)
-                yield column, outcome, whole[:, self.own]
+                yield column, outcome, (whole if failed is None else whole & ~failed)[:, own]
+            if failed is not None:
+                yield column, "inconclusive", failed[:, own]
+
+    def quantities(self, measure: Measure) -> Quantities:
+        draws = self.with_truth if measure.needs_truth else self.draws
+        return Quantities(self.batch.cells, draws, self.batch.pool)
+
+    def failures(self, row: int, draw: int) -> list[Failure]:
+        """Those of the studies in one of the wanted draws."""
+        if self.draws.failures is None:
+            return []
+        studies = self.draws.failures[:, row, self.block.wanted.start + draw]
+        return [failure for failure in studies if isinstance(failure, Failure)]
 
 
 @dataclass(frozen=True)
@@ -65,15 +80,17 @@ class Task:
     stop: int
     sampling: str
     code: str  # the fingerprint of the simrep that made the task
+    measures: tuple[Measure, ...] = ()  # a worker does not know those that a user registered
 
     def blocks(self) -> Iterator[Drawn]:
         batch = self.batch
+        if any("effect_o" in measure.takes for measure in self.measures) and batch.cells.tau.any():
+            batch = replace(batch, cells=replace(batch.cells, needs_own_effect=True))
         cells_in = cache(lambda first, last: batch.take(slice(first, last), None))
-        for block in blocks_of(batch.model, batch.cells.k, self.sampling, self.start, self.stop):
-            own = slice(max(self.start - block.start, 0), self.stop - block.start)
+        for block in blocks_of(batch, self.sampling, self.start, self.stop):
             for rows in block.rows(batch.index):
                 part = cells_in(rows.start, rows.stop)
-                yield Drawn(rows, own, part, block.variates(self.keys[rows]))
+                yield Drawn(rows, block, part, block.variates(self.keys[rows]))
 
     def __call__(self) -> Tallies:
         """Each stream's tallies."""
@@ -83,8 +100,8 @@ class Task:
             )
         _keep_freed_memory()
         tallies = Tallies.zeros(self.batch, len(self.keys))
-        for block in self.blocks():
-            _score(block, tallies[block.rows])
+        for drawn in self.blocks():
+            _score(drawn, self.measures, tallies[drawn.rows])
         tallies.draws[:] = self.stop - self.start
         tallies.outcomes[..., FAILURE] += self.stop - self.start - tallies.outcomes.sum(axis=-1)
         if tallies.outcomes.min() < 0:
@@ -94,22 +111,25 @@ class Task:
         return tallies
 
 
-def _score(block: Drawn, tallies: Tallies) -> None:
-    cells, measures, outcomes = block.batch.cells, block.batch.measures, tallies.outcomes
-    decisions: Iterable[_Decision] = block.decisions(block.draws)
-    if "real" in measures:
+def _score(drawn: Drawn, measures: Sequence[Measure], tallies: Tallies) -> None:
+    own, outcomes, draws = drawn.block.wanted, tallies.outcomes, drawn.draws
+    decisions: Iterable[_Decision] = drawn.decisions(draws)
+    if tallies.successes.size:
         decisions = list(decisions)  # to be gone through twice
+        real, truth = drawn.quantities(REAL).real[:, own], drawn.with_truth
+        for column, outcome, mask in decisions if truth is draws else drawn.decisions(truth):
+            if outcome == "success":
+                tallies.successes[:, column] += np.transpose([_trues(mask & real), _trues(mask)])
     for column, outcome, mask in decisions:
         outcomes[:, column, OUTCOMES.index(outcome)] += _trues(mask)
     for column, measure in enumerate(measures):
-        draws = block.with_truth if measure in OF_THE_TRUTH else block.draws
-        tallies.sums[:, column] += sums(measure, cells, draws, block.own)
-    if "real" in measures:
-        draws = block.with_truth
-        real = is_real(cells, draws).reshape(draws.studies.o.shape)[:, block.own]
-        for column, outcome, mask in decisions if draws is block.draws else block.decisions(draws):
-            if outcome == "success":
-                tallies.successes[:, column] += np.transpose([_trues(mask & real), _trues(mask)])
+        values = measure.of(drawn.quantities(measure))[:, own]
+        tallies.sums[:, column] += measure_sums(measure, drawn.batch.cells, values)
+    if draws.failed is not None:
+        failed = draws.failed[:, own]
+        is_first = failed.any(axis=1) & (tallies.failed == 0)
+        tallies.first_failure[is_first] = drawn.block.own.start + failed[is_first].argmax(axis=1)
+        tallies.failed[:] += _trues(failed)
 
 
 def _trues(mask: Mask) -> Counts | int:
@@ -127,24 +147,6 @@ def _keep_freed_memory() -> None:
     in mallopt(3).
     """
     np.empty(2**22 - 2**12)  # just under the 32 MiB at which it stops adapting
-
-
-def rehearse(task: Task) -> None:
-    """Score a few draws with every check on, so that a user's mistake is named before the run."""
-    model = task.batch.model.name
-    try:
-        block = next(task.blocks())
-        studies = block.draws.studies
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"the model {model} fails: {type(error).__name__}: {error}") from error
-    if not (np.isfinite(studies.estimate).all() and (studies.se > 0).all()):
-        raise InputError(
-            f"the model {model} must give finite estimates and positive standard errors"
-        )
-    for criterion, settings in block.batch.criteria:
-        check_decision(criterion, studies, settings)
 
 
 def check_decision(criterion: Criterion, studies: Studies, settings: Mapping[str, Any]) -> None:

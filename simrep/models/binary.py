@@ -211,7 +211,8 @@ BINARY = _Binary(
     description="The log odds ratio of two binomial counts",
     estimate=_estimate,
     effect_name="log odds ratio",
-    assumption="Each study compares the risk of an event in two groups",
+    assumption="Each study compares the risk of an event in two groups. A study with an empty "
+    "cell has ½ added to each of its cells, unless the counts themselves are pooled",
     unit_variance=_unit_variance,
     settings=(
         Setting(

@@ -42,6 +42,7 @@ class Sampler(Protocol):
 
 class FiniteSample(Model, ABC):
     looks_repeatedly = True
+    can_fail = False
     table_limits: ClassVar[Mapping[int, int]] = {2**15: 2**16}
 
     @abstractmethod

@@ -6,8 +6,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from simrep.errors import InputError
+from simrep.models.analyses import estimated
 from simrep.models.estimates import Studies
 from simrep.models.own_test import ErrorDf, OwnTest, ZTest
+from simrep.models.pilot import Pilot
+from simrep.models.raw_data import Procedure
 from simrep.models.result import Result
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
@@ -56,14 +60,15 @@ class Original:
 class Model:
     """How a study of `n` participants estimates its true effect.
 
-    `estimate(effect, n, variates, **settings)` returns the estimates and their standard errors.
+    `estimate(effect, n, variates, **settings)` returns the estimates and their standard errors,
+    and then, if the studies have a test of their own, a dict with its "df" or two-sided "p".
     `unit_variance(effect, **settings)` is n times the variance in large samples, which the normal
     formulas use. A study has at least `smallest_n` participants, in multiples of `n_step`.
     """
 
     name: str
     _: KW_ONLY
-    estimate: Callable[..., tuple[Any, ...]]
+    estimate: Callable[..., Any]
     unit_variance: Callable[..., Number]
     description: str = ""
     settings: tuple[Setting, ...] = ()
@@ -73,9 +78,11 @@ class Model:
     scale_name: str = ""  # what the analysis works with, if that is something else
     assumption: str = ""  # what it assumes of the data, as a sentence for a paragraph
     variant: str = ""  # tells it from the plain model of its name, where a design has adapted it
+    variance_floor: Callable[..., Number] | None = None  # the variance that no n removes
 
     # Estimates are normal with known variance: the formulas are exact, and n only states the se.
     known_variance: ClassVar[bool] = False
+    can_fail: ClassVar[bool] = True  # its studies are a user's code
     has_t_test: ClassVar[bool] = False
     has_counts: ClassVar[bool] = False  # its studies have `counts` of events
     # What `looks` can do beyond one look at independent outcomes.
@@ -85,12 +92,65 @@ class Model:
     # From which draw of a cell on, a table of how many entries repays making it.
     table_limits: ClassVar[Mapping[int, int]] = {}
 
+    @staticmethod
+    def from_data(
+        name: str,
+        generate: Callable[..., Any],
+        analyse: Callable[..., Any],
+        *,
+        settings: Sequence[Setting] = (),
+        batch: bool = False,
+        unit_variance: Callable[..., Number] | None = None,
+        smallest_n: int = 1,
+        n_step: int = 1,
+        **words: Any,
+    ) -> "Model":
+        """A model from two functions, each of which also gets the settings that it names.
+
+        `generate(rng, effect, n)` returns the raw data of one study, in any form. `analyse(data)`
+        returns a dict of "estimate" and "se", with "df" or a two-sided "p" for a test of its own.
+        With `batch`, `effect` is an array of studies that share one `n`, and the results are
+        arrays. Without `unit_variance`, a seeded pilot finds it. `words` are a Model's own, such
+        as `description`.
+        """
+        for argument, size in {"smallest_n": smallest_n, "n_step": n_step}.items():
+            Setting(argument, at_least=1, whole=True).checked(size)
+        procedure = Procedure.of(generate, analyse, batch, [setting.name for setting in settings])
+        pilot = Pilot(name, procedure, smallest_n, n_step)
+        return Model(
+            name,
+            estimate=procedure,
+            unit_variance=unit_variance or pilot.unit_variance,
+            variance_floor=None if unit_variance else pilot.floor,
+            settings=tuple(settings),
+            smallest_n=-(-smallest_n // n_step) * n_step,
+            n_step=n_step,
+            **words,
+        )
+
+    @property
+    def from_raw_data(self) -> bool:
+        """Whether each study generates and analyses participants, which makes a draw dear."""
+        return isinstance(self.estimate, Procedure)
+
+    @property
+    def in_batches(self) -> bool:
+        """Whether those studies share their random numbers, and so must be drawn together."""
+        return isinstance(self.estimate, Procedure) and self.estimate.batch
+
     def standard_error(self, n: Array, effect: Array, **settings: Array) -> Array:
-        return np.sqrt(self.unit_variance(effect, **settings) / n)
+        floor = self.variance_floor(effect, **settings) if self.variance_floor else 0
+        return np.sqrt(self.unit_variance(effect, **settings) / n + floor)
 
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
         """The inverse of `standard_error`, before rounding."""
-        return self.unit_variance(effect, **settings) / se**2
+        floor = self.variance_floor(effect, **settings) if self.variance_floor else 0
+        if np.any(se**2 <= floor):
+            raise InputError(
+                f"no n gives the {self.name} model that precision, since its standard error "
+                f"stays above {np.sqrt(np.max(floor)):.2g}; state the sizes as n"
+            )
+        return self.unit_variance(effect, **settings) / (se**2 - floor)
 
     def own_test(self, unit_sd: Number, /, **settings: Number) -> OwnTest:
         """A study's test. `unit_sd` is se·√n in the original, which a z test carries over."""
@@ -141,10 +201,9 @@ class Model:
     def sample(self, design: Design, variates: Variates) -> Result:
         """Run the studies."""
         effect = design.true_effects(variates)
-        shape = (*effect.shape[:2], variates.size)
-        returned = self.estimate(effect, design.n, variates, **design.settings)
-        estimate, se = (np.broadcast_to(np.asarray(values, float), shape) for values in returned)
-        return Result(design.n, estimate, se)
+        if isinstance(self.estimate, Procedure):
+            return self.estimate(effect, design.n, variates, **design.settings)
+        return estimated(self.estimate, effect, design.n, variates, design.settings)
 
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
@@ -170,7 +229,7 @@ class Model:
 
     def studies(self, result: Result, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""
-        return Studies(result.estimate, result.se, se_is_drawn=True)
+        return Studies(result.estimate, result.se, own_z=result.details.get("z"), se_is_drawn=True)
 
     def assumes(self, **settings: Array) -> str:
         """Its `assumption`, or else its description."""

@@ -33,6 +33,7 @@ def _estimate(
 
 class _Normal(Model):
     known_variance = looks_repeatedly = correlates_outcomes = infers_effects = True
+    can_fail = False
 
     def sample(self, design: Design, variates: Variates) -> Result:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from simrep.stats.arrays import Array
-
-_UNKNOWN = np.full((1, 1, 1), np.nan)
 
 
 @dataclass(frozen=True)
 class Result:
     """The arrays broadcast to (studies, cells, draws).
 
-    `details` are whatever else a model knows of each study, such as its counts of events. The
-    stages carry them along, and the model's `studies` gives them their meaning.
+    `details` are whatever else a model knows of each study, such as its counts of events or its
+    own test. The stages carry them along, and the model's `studies` gives them their meaning.
     """
 
     n: Array  # the participants that each used
@@ -25,7 +24,8 @@ class Result:
 
     @property
     def z(self) -> Array:
-        return np.asarray(self.estimate / self.se)
+        """The normal score of each study's own p-value if it has one, and else estimate/se."""
+        return self.details["z"] if "z" in self.details else np.asarray(self.estimate / self.se)
 
 
 def combined(join: Callable[..., Array], *parts: Result) -> Result:
@@ -35,9 +35,15 @@ def combined(join: Callable[..., Array], *parts: Result) -> Result:
         join(*(part.n for part in parts)),
         join(*(part.estimate for part in parts)),
         join(*(part.se for part in parts)),
-        {name: join(*(part.details.get(name, _UNKNOWN) for part in parts)) for name in names},
+        {name: join(*(_detail(part, name) for part in parts)) for name in names},
     )
 
 
+def _detail(result: Result, name: str) -> Array:
+    if name == "z":
+        return result.z
+    return result.details.get(name, np.broadcast_to(np.nan, result.estimate.shape))
+
+
 def where(condition: Array, chosen: Result, otherwise: Result) -> Result:
-    return combined(lambda one, other: np.where(condition, one, other), chosen, otherwise)
+    return combined(partial(np.where, condition), chosen, otherwise)

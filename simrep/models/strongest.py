@@ -172,7 +172,7 @@ def _strongest(
 
 def effect_given(mean: Array, tau: Array, seen: Array, error: Array, variates: Variates) -> Array:
     """A draw of a true effect that was N(mean, tau²), and has been `seen` with a normal error."""
-    share = tau**2 / (tau**2 + error**2)
+    share = tau**2 / np.maximum(tau**2 + error**2, 1e-300)
     effect = np.empty(seen.shape)
     # From a fork, so that asking for it takes no Sobol coordinate from the studies.
     variates.stream("own effect").fork(0, variates.size).normal(np.sqrt(share) * error, effect)

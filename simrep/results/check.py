@@ -15,8 +15,8 @@ from simrep.results.approximation import approximation_errors
 from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
 from simrep.results.measure_check import measures_verdict, tested_measures
 from simrep.results.trial import on_trial
-from simrep.results.uncertainty import entry_p, shared_p, visible_error
-from simrep.stats.arrays import Array, Mask
+from simrep.results.uncertainty import entry_p, in_parts, shared_p, visible_error
+from simrep.stats.arrays import Array, Mask, lazy
 
 FALSE_ALARM = 0.001  # half for the entries, half for the pooled tests
 NOTHING_CHECKED = (
@@ -73,6 +73,7 @@ class _Entries:
     binding: Mask  # where a mismatch fails the check
     sobol: bool
     measures: int  # how many values of measures share the entries' false alarms
+    tolerance: float  # the error that a formula may have
 
     @classmethod
     def of(cls, results: xr.Dataset, trials: Mapping[str, Array]) -> "_Entries":
@@ -83,7 +84,8 @@ class _Entries:
             variable = results[name].variable.set_dims(results.analytic.sizes)
             return np.asarray(variable.transpose(*order).values).reshape(shape)
 
-        hits, reps, mcse, expected = map(by_cell, ("hits", "reps", "mcse", "analytic"))
+        hits, mcse, expected = map(by_cell, ("hits", "mcse", "analytic"))
+        reps = np.broadcast_to(_of_cells(results, "reps")[:, None, None], hits.shape)
         scenario, kinds = scenario_of(results), results.formula.values
         # The normal model has no approximations: a criterion that lacks a formula in some cells
         # is still held to it in the others.
@@ -96,29 +98,71 @@ class _Entries:
             expected[:, column, results.indexes["outcome"].get_loc("success")] = values.ravel()
         binding = exact[:, None] & ~np.isnan(expected)
         measures = sum(results[name].size for name in _MEASURES if name in results.data_vars)
-        return cls(hits, reps, mcse, expected, binding, scenario["sampling"] == "sobol", measures)
+        sobol, tolerance = (
+            scenario["sampling"] == "sobol",
+            results.attrs.get("formula_tolerance", 0),
+        )
+        return cls(hits, reps, mcse, expected, binding, sobol, measures, tolerance)
 
-    def tested(self) -> tuple[Array, Mask]:
-        """Each entry's p-value, and whether it passes with the correction for their number."""
-        p_value = np.full(self.hits.shape, np.nan)
-        has = ~np.isnan(self.expected)
-        p_value[has] = entry_p(*self.where(has), self.sobol)
-        p_value[abs(self.expected - 0.5) > 0.5 + 1e-9] = 0  # no probability at all
-        return p_value, ~(p_value < self.level)
+    def p_values(self, cells: slice) -> Array:
+        """Each against the likeliest value that its formula allows; NaN where it has none."""
+        hits, reps, mcse, expected = self.where(cells)
+        p_value, has = np.full(hits.shape, np.nan), ~np.isnan(expected)
+        allowed = np.clip(hits / reps, expected - self.tolerance, expected + self.tolerance)
+        p_value[has] = entry_p(hits[has], reps[has], mcse[has], allowed[has], self.sobol)
+        p_value[abs(self.expected[cells] - 0.5) > 0.5 + 1e-9] = 0  # no probability at all
+        return p_value
+
+    def below(
+        self, level: float, p_values: Callable[[slice], Array], most: int | None = None
+    ) -> tuple[Array, Array]:
+        """The flat positions and p-values of the binding entries below a level, the least first."""
+        positions, lowest = [], []
+        for cells in in_parts(self.hits):
+            p_value = p_values(cells).ravel()
+            at = np.flatnonzero(self.binding[cells].ravel() & (p_value < level))
+            at = at[np.argsort(p_value[at], kind="stable")[:most]]
+            positions.append(at + cells.start * self.hits[0].size)
+            lowest.append(p_value[at])
+        order = np.argsort(np.concatenate(lowest), kind="stable")[:most]
+        return np.concatenate(positions)[order], np.concatenate(lowest)[order]
+
+    def visible_error(self, index: Any, level: float) -> tuple[float, float]:
+        """In any one of these entries, and shared by them all."""
+        single, shared = visible_error(*self.where(index)[1:], level, self.sobol)
+        return single + self.tolerance, shared + self.tolerance
+
+    def least_visible(self) -> float:
+        """The error that would be seen in whichever binding entry had it."""
+        errors = []
+        for cells in in_parts(self.hits):
+            cell, *labels = np.nonzero(self.binding[cells])
+            if cell.size:
+                errors.append(self.visible_error((cell + cells.start, *labels), self.level)[0])
+        return max(errors)
 
     def where(self, index: Any) -> tuple[Array, Array, Array, Array]:
         return self.hits[index], self.reps[index], self.mcse[index], self.expected[index].clip(0, 1)
 
-    @property
+    @lazy
     def level(self) -> float:
         # An outcome that cannot happen cannot raise a false alarm, so it needs no share.
         possible = int(((self.expected > 0) & (self.expected < 1)).sum())
         return FALSE_ALARM / 2 / max(possible + self.measures, 1)
 
 
+def _of_cells(results: xr.Dataset, name: str) -> Array:
+    sizes = {dim: results.sizes[dim] for dim in grid_dims(results)}
+    return np.ravel(results[name].variable.set_dims(sizes).transpose(*sizes).values)
+
+
 def with_check(results: xr.Dataset) -> xr.Dataset:
     """Add each entry's `p_value` and `agrees`."""
-    p_value, agrees = _Entries.of(results, {}).tested()
+    entries = _Entries.of(results, {})
+    p_value = np.empty(entries.hits.shape)
+    for cells in in_parts(p_value):
+        p_value[cells] = entries.p_values(cells)
+    agrees = ~(p_value < entries.level)
     dims, shape = results.analytic.dims, results.analytic.shape
     return results.assign(
         p_value=(dims, p_value.reshape(shape)), agrees=(dims, agrees.reshape(shape))
@@ -157,8 +201,7 @@ def check(
         label: on_trial(results, label, formula) for label, formula in (formulas or {}).items()
     }
     entries = _Entries.of(results, trials)
-    p_value, agrees = entries.tested()
-    mismatches = _rows(results, entries, p_value, entries.binding & ~agrees)
+    mismatches = _rows(results, entries, *entries.below(entries.level, entries.p_values))
     pooled, shared = _pooled(results, entries)
     measures = tested_measures(results)
     measures["agrees"] = (measures.p_value >= entries.level).astype(bool)
@@ -185,31 +228,26 @@ def worst_entries(results: xr.Dataset, count: int) -> pd.DataFrame:
     """The entries that agree least with an exact formula, whether or not they pass."""
     entries = _Entries.of(results, {})
     p_value = results.p_value.values.reshape(entries.hits.shape)
-    ranked = np.where(entries.binding & (p_value < 1), p_value, np.inf).ravel()
-    worst = np.argsort(ranked, kind="stable")[: min(count, int(np.isfinite(ranked).sum()))]
-    chosen = np.zeros(p_value.shape, dtype=bool)
-    chosen.flat[worst] = True
-    return _rows(results, entries, p_value, chosen)
+    return _rows(results, entries, *entries.below(1, p_value.__getitem__, count))
 
 
-def _rows(results: xr.Dataset, entries: _Entries, p_value: Array, chosen: Mask) -> pd.DataFrame:
+def _rows(results: xr.Dataset, entries: _Entries, flat: Array, p_value: Array) -> pd.DataFrame:
     dims = [*grid_dims(results), "criterion", "outcome"]
-    position = np.unravel_index(np.flatnonzero(chosen), [results.sizes[dim] for dim in dims])
+    position = np.unravel_index(flat, [results.sizes[dim] for dim in dims])
+    chosen = np.unravel_index(flat, entries.hits.shape)
     probability, expected = entries.hits[chosen] / entries.reps[chosen], entries.expected[chosen]
     rows = pd.DataFrame(
         {dim: results[dim].values[at] for dim, at in zip(dims, position, strict=True)}
         | {"probability": probability, "analytic": expected, "error": expected - probability}
-        | {"mcse": entries.mcse[chosen], "p_value": p_value[chosen]}
+        | {"mcse": entries.mcse[chosen], "p_value": p_value}
     )
-    worst_first = np.lexsort([-abs(expected - probability), p_value[chosen]])
+    worst_first = np.lexsort([-abs(expected - probability), p_value])
     return rows.iloc[worst_first].reset_index(drop=True)
 
 
 def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float | None]:
     """The pooled tests, and the least shared error that each of them could see."""
-    stream = results.stream.variable.set_dims({d: results.sizes[d] for d in grid_dims(results)})
-    streams = stream.transpose(*grid_dims(results)).values.ravel()
-    rows, pools = [], []
+    streams, rows, pools = _of_cells(results, "stream"), [], []
     for column, label in enumerate(results.criterion.values):
         variance = np.where(entries.binding[:, column], entries.expected[:, column], 0)
         variance = (variance * (1 - variance)).clip(0)
@@ -223,14 +261,18 @@ def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float
             order = order[entries.binding[order, column, outcome]]
             cells = order[np.unique(streams[order], return_index=True)[1]]
             if cells.size > 1:
-                hits, reps, _, expected = pool = entries.where((cells, column, outcome))
+                hits, reps, mcse, expected = entries.where(pool := (cells, column, outcome))
                 error = (reps * expected - hits).sum() / reps.sum()
                 name = str(results.outcome.values[outcome])
-                rows.append((str(label), name, cells.size, error, shared_p(*pool, entries.sobol)))
-                pools.append(pool[1:])
+                allowed = (expected - np.clip(error, -entries.tolerance, entries.tolerance)).clip(
+                    0, 1
+                )
+                p_value = shared_p(hits, reps, mcse, allowed, entries.sobol)
+                rows.append((str(label), name, cells.size, error, p_value))
+                pools.append(pool)
     level = FALSE_ALARM / 2 / max(len(rows), 1)
     table = pd.DataFrame([(*row, row[-1] >= level) for row in rows], columns=_POOLED_COLUMNS)
-    visible = [visible_error(*pool, level, entries.sobol)[1] for pool in pools]
+    visible = [entries.visible_error(pool, level)[1] for pool in pools]
     return table.astype({"agrees": bool}), max(visible, default=None)
 
 
@@ -247,7 +289,7 @@ def _verdict(
         if not biased.empty:
             parts.append(f"by {biased.error.abs().max():.2g} on average over the cells")
         finding = f"The simulation DISAGREES with the formula for {blamed}, {' and '.join(parts)}."
-    single = visible_error(*entries.where(entries.binding)[1:], entries.level, entries.sobol)[0]
+    single = entries.least_visible()
     sight = f"The check would have seen an error of {min(single, 1):.2g} in any one entry"
     if shared:
         sight += f", or of {min(shared, 1):.2g} shared by a criterion's cells"

@@ -1,16 +1,17 @@
 """The Dataset: its dimensions, coordinates and attributes."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.results.analytic import evaluate, expected, real_if_success
+from simrep.results.analytic import completed, share_real
 from simrep.results.coordinates import coordinates_of
 from simrep.results.false_success import inflation_warnings
+from simrep.results.pieces import Formulas
 from simrep.results.plain_formula import plain_formula_warnings
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
@@ -18,31 +19,32 @@ from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
-from simrep.studies.measures import scale_of
+from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, REAL, Measure
 from simrep.version import __version__
+from simrep.wording import plain
 
 FORMAT_VERSION = 1
+FAILED = ("failed", "failed_draws")  # the second where the first is a user's setting
 
 
 def analytic(scenario: Source | Scenario) -> xr.Dataset:
     """The Dataset of `simulate` with the formulas' probabilities alone."""
-    return frame(resolve(scenario))
+    checked = resolve(scenario)
+    results = frame(checked, Formulas.of(checked.grid))
+    return with_warnings(results, inflation_warnings(checked.grid))
 
 
-def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
+def frame(scenario: Scenario, formulas: Formulas, **effort: Any) -> xr.Dataset:
     """The Dataset with its formulas. `effort` is what a run adds to the scenario: its seed, say."""
     grid = scenario.grid
-    table, kinds = evaluate(grid)
-    formulas = {"analytic": table}
+    table, kinds = completed(grid, formulas.chances, formulas.exact)
+    variables = {"analytic": table}
     labels = {"criterion": [chosen.label for chosen in grid.criteria], "outcome": list(OUTCOMES)}
     if grid.measures:
         labels["measure"] = list(grid.measures)
-        formulas |= {
-            "average_analytic": expected(grid, grid.measures),
-            "average_span": _spans(grid),
-        }
-    if "real" in grid.measures:
-        formulas["real_if_success_analytic"] = real_if_success(grid, table)
+        variables |= {"average_analytic": formulas.averages, "average_span": _spans(grid)}
+    if REAL.name in grid.measures:
+        variables["real_if_success_analytic"] = share_real(table, formulas.unreal)
     described = {
         chosen.label: {
             "name": chosen.criterion.name,
@@ -59,7 +61,7 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
         for chosen in grid.criteria
     }
     return xr.Dataset(
-        {**on_grid(grid, formulas), "formula": ("criterion", kinds)},
+        {**on_grid(grid, variables), "formula": ("criterion", kinds)},
         coords=coordinates_of(grid) | labels,
         attrs={
             "format_version": FORMAT_VERSION,
@@ -68,20 +70,32 @@ def frame(scenario: Scenario, **effort: Any) -> xr.Dataset:
             "criteria": json.dumps(described),
             "left_out": json.dumps(scenario.left_out),
             "users_names": json.dumps(sorted(grid.parameters.keys() - grid.stated)),
-            "warnings": json.dumps(
-                [*scenario.warnings, *plain_formula_warnings(grid), *inflation_warnings(grid)]
-            ),
+            "warnings": json.dumps([*scenario.warnings, *plain_formula_warnings(grid)]),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
+            "measures": json.dumps({name: _words(MEASURES[name]) for name in grid.measures}),
+            "formula_tolerance": float(formulas.tolerance),
         },
     )
 
 
+def with_warnings(results: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
+    return results.assign_attrs(warnings=json.dumps([*warnings_of(results), *warnings]))
+
+
+def _words(measure: Measure) -> dict[str, str]:
+    """Results store them, since a report may lack the plugin."""
+    title = measure.title or plain(measure.name).capitalize()
+    return {"title": title, "description": measure.description, "unit": measure.unit}
+
+
 def _spans(grid: Grid) -> Array:
     """By cell and measure, the size of nearly any one draw's value; the check needs it."""
-    spans = np.empty((grid.size, len(grid.measures)))
+    spans = np.full((grid.size, len(grid.measures)), np.nan)
     for batch in grid.batches():
-        spans[batch.index] = np.transpose([scale_of(one, batch.cells)[1] for one in grid.measures])
+        for column, name in enumerate(grid.measures):
+            if span := MEASURES[name].span:
+                spans[batch.index, column] = span(batch.cells)
     return spans
 
 
@@ -95,7 +109,7 @@ def on_grid(grid: Grid, variables: Mapping[str, Array]) -> dict[str, tuple[tuple
 
 def _labels_of(variable: str) -> tuple[str, ...]:
     """Its dimensions after those of the grid."""
-    if variable in ("reps", "stream"):
+    if variable in ("reps", "stream", *FAILED):
         return ()
     if variable.startswith("average"):
         return ("measure",)
@@ -126,6 +140,19 @@ def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:
 
 def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
     return json.loads(results.attrs["criteria"])  # type: ignore[no-any-return]
+
+
+def measures_of(results: xr.Dataset) -> dict[str, dict[str, str]]:
+    """The title, description and unit of each measure. Release 0.2.0 stored none."""
+    known = {measure.name: _words(measure) for measure in BUILT_IN_MEASURES}
+    known |= json.loads(results.attrs.get("measures", "{}"))
+    names = results["measure"].values.ravel().tolist() if "average_analytic" in results else []
+    return {name: known[name] for name in names}
+
+
+def failed_of(results: xr.Dataset) -> xr.DataArray | None:
+    """Each cell's draws in which a study failed, if those were counted."""
+    return next((results[name] for name in FAILED if name in results.data_vars), None)
 
 
 def left_out_of(results: xr.Dataset) -> dict[str, str]:

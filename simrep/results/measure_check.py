@@ -57,11 +57,15 @@ def _shares(results: xr.Dataset) -> pd.DataFrame:
         analytic=results.real_if_success_analytic,
         mcse=results.real_if_success_mcse,
         successes=results.hits.sel(outcome="success"),
+        chance=results.analytic.sel(outcome="success"),
     )
     share, analytic, successes = (
         rows[v].to_numpy(float) for v in ("average", "analytic", "successes")
     )
-    p_value = binomial_p(np.rint(share * successes), successes, analytic)
+    # The formula is a ratio of two chances, each with its tolerance.
+    slack = 2 * results.attrs.get("formula_tolerance", 0) / rows.chance.to_numpy(float)
+    allowed = np.clip(share, analytic - slack, analytic + slack)
+    p_value = binomial_p(np.rint(share * successes), successes, allowed)
     return rows.assign(measure="real_if_success", p_value=p_value)
 
 

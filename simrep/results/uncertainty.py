@@ -1,5 +1,7 @@
 """Standard errors, intervals and tests of simulated probabilities, for each kind of sampling."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 
@@ -11,10 +13,27 @@ SCRAMBLES = 16  # independent Sobol sequences a cell
 # Counts are whole, so scrambles can agree exactly and still be a fraction of a draw off. Tests and
 # intervals add this to the variance of a scramble's count.
 _ROUNDING = 1.0
+_ENTRIES_AT_ONCE = 2**19
+
+
+def in_parts(array: Array) -> Iterator[slice]:
+    """Of its first axis, small enough that their temporaries take little memory."""
+    step = max(_ENTRIES_AT_ONCE * len(array) // max(array.size, 1), 1)
+    return (slice(at, at + step) for at in range(0, len(array), step))
 
 
 def estimates(counts: Counts) -> dict[str, Array]:
     """The variables of a simulation, from counts by cell, stream, criterion and outcome."""
+    variables: dict[str, Array] = {}
+    for cells in in_parts(counts):
+        for name, values in _estimates(counts[cells]).items():
+            if name not in variables:
+                variables[name] = np.empty_like(values, shape=(len(counts), *values.shape[1:]))
+            variables[name][cells] = values
+    return variables
+
+
+def _estimates(counts: Counts) -> dict[str, Array]:
     hits = counts.sum(axis=1)
     reps = hits[:, :1].sum(axis=-1, keepdims=True)
     probability = hits / reps
@@ -68,13 +87,14 @@ def visible_error(
     return float(single.max()), float((z * np.sqrt((sd**2).sum()) + floor) / reps.sum())
 
 
-def average_estimates(mean: Array, variance: Array, reps: Counts) -> dict[str, Array]:
-    """The measures' variables, from their moments by cell, stream and measure."""
+def average_estimates(count: Counts, mean: Array, variance: Array) -> tuple[Array, Array]:
+    """The measures and their errors, from the draws' moments by cell, stream and measure."""
+    total = np.where(count.any(axis=1), count.sum(axis=1), np.nan)
     if mean.shape[1] == 1:
-        mcse = np.sqrt(variance[:, 0] / reps)
-    else:
-        mcse = mean.std(axis=1, ddof=1) / np.sqrt(SCRAMBLES)
-    return {"average": mean.mean(axis=1), "average_mcse": mcse}
+        return mean[:, 0], np.sqrt(variance[:, 0] / total)
+    share, mean = count / total[:, None], np.nan_to_num(mean)
+    average = (share * mean).sum(axis=1)
+    return average, (share * (mean - average[:, None])).std(axis=1, ddof=1) * np.sqrt(SCRAMBLES)
 
 
 def share_estimates(real: Counts, successes: Counts) -> dict[str, Array]:
@@ -93,8 +113,8 @@ def average_p(gap: Array, mcse: Array, reps: Array, span: Array, sobol: bool) ->
     """The p-value of an average's distance from its formula, for values within a `span`.
 
     As in Bernstein's inequality the span adds to the variance, since the draws may have missed a
-    rare, large value. The formula and the sampler's tables are good to 1e-7 of it.
+    rare, large value. The formula and the sampler's tables are good to 1e-6 of it.
     """
-    gap = np.maximum(abs(gap) - 1e-7 * span, 0)
+    gap = np.maximum(abs(gap) - 1e-6 * span, 0)
     t = gap / np.sqrt(np.maximum(mcse**2 + span * gap / reps, 1e-300))
     return np.asarray(2 * (special.stdtr(SCRAMBLES - 1, -t) if sobol else special.ndtr(-t)))

@@ -3,12 +3,16 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from simrep.criteria import BUILT_IN, FIRST_24
+from simrep.criteria.criterion import ALPHA, Criterion, undecided
+from simrep.criteria.pooling import with_pooling
 from simrep.errors import InputError, listed, unknown
 from simrep.models import MODELS
 from simrep.models.model import Model
-from simrep.scenario.choice import Chosen, all_settings, check_settings
+from simrep.scenario.choice import Chosen, all_settings, check_poolings, check_settings
 from simrep.scenario.combinations import check_combination
 from simrep.scenario.derive import ParameterError
 from simrep.scenario.document import Document
@@ -23,11 +27,14 @@ from simrep.scenario.parameters import (
 )
 from simrep.scenario.schema import COMMA_IN_A_NUMBER, ScenarioFile, keys_of
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
+from simrep.scenario.users_names import users_settings, without_contested
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.studies.measures import MEASURES
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16
+# It takes the settings of the measures' pool from the scenario, as any criterion would.
+_POOL = with_pooling(Criterion("measures", decide=undecided, settings=(ALPHA,)))
 _OF_MEASURES = re.compile(r"measure|(average|real_if_success)(_mcse|_analytic|_span)?")
 
 
@@ -64,11 +71,11 @@ def read_parameters(
 ) -> dict[str, Sweep]:
     """Check the size of the grid, and only then make and check its values."""
     lengths = {name: length(value, document, ("parameters", name)) for name, value in raw.items()}
-    cells = math.prod(lengths.values())
-    if cells > MAX_CELLS or cells * len(criteria) > MAX_SCORES:
+    cells, counted = math.prod(lengths.values()), _counted(criteria)
+    if cells > MAX_CELLS or cells * counted > MAX_SCORES:
         raise document.error(
             ("parameters", max(lengths, key=lengths.__getitem__)),
-            f"the grid has {min(cells, 10**30):,} cells, for {len(criteria)} criteria; the limits "
+            f"the grid has {min(cells, 10**30):,} cells, for {counted} criteria; the limits "
             f"are {MAX_CELLS:,} cells and {MAX_SCORES:,} cells times criteria; use fewer values",
         )
     if sum(isinstance(value, list | dict) for value in raw.values()) > MAX_DIMENSIONS:
@@ -92,6 +99,13 @@ def read_parameters(
         name: read_sweep(value, settings(name), document, ("parameters", name), units.get(name, 0))
         for name, value in raw.items()
     }
+
+
+def _counted(criteria: Sequence[Chosen]) -> int:
+    """What `all` has gained since the first release is free, so that it never tightens a limit."""
+    built_in = {one.label for one in criteria if one.criterion.name == one.label in BUILT_IN}
+    always = {name for name in FIRST_24 if not Chosen(name, BUILT_IN[name], {}).missing(())}
+    return len(criteria) - (len(built_in - set(FIRST_24)) if always <= built_in else 0)
 
 
 def read_studies(
@@ -121,7 +135,7 @@ def read_measures(raw: Any, parameters: Collection[str], document: Document) -> 
         message = f"the results of measures need the name {name}; rename that setting"
         raise document.error(("measures",), message)
     observed = "estimate_o" in parameters
-    possible = [name for name in MEASURES if not (observed and name == "bias_o")]
+    possible = [name for name in MEASURES if not (observed and "effect_o" in MEASURES[name].takes)]
     if raw in ("all", ["all"]):
         return tuple(possible)
     names = [raw] if isinstance(raw, str) else raw
@@ -148,7 +162,13 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     check_combination(grid, also_used, document)
     hidden = grid.parameters.keys() - grid.stated - {s.name for s in grid.model.settings}
     exempt = [*(grid.known.keys() - hidden), *also_used]
-    check_settings(grid.criteria, grid.parameters, exempt, document)
+    pooling = [*grid.criteria]
+    if any({"pool", "alpha"} & set(MEASURES[name].takes) for name in grid.measures):
+        taken = users_settings((chosen.criterion.name for chosen in grid.criteria), grid.model)
+        pool = Chosen(_POOL.name, without_contested(_POOL, taken, (), grid.parameters), {})
+        grid, pooling = replace(grid, pool=pool), [*pooling, pool]
+    check_settings(pooling, grid.parameters, exempt, document)
+    check_poolings(pooling, grid.parameters, grid.model, document)
     try:
         grid.derived, grid.settings  # noqa: B018  (computing them is the check)
     except ParameterError as error:

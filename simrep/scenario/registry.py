@@ -1,4 +1,4 @@
-"""Users' own criteria, models and sizing rules."""
+"""Users' own criteria, models, sizing rules and measures."""
 
 import inspect
 import os
@@ -19,14 +19,16 @@ from simrep.models import MODELS
 from simrep.models.model import Model
 from simrep.priors import BUILT_IN_RULES, SIZING_RULES
 from simrep.priors.rule import SizingRule
-from simrep.scenario.choice import all_settings
+from simrep.scenario.figure import drawable_measures
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.process import RULE_PARAMETERS
+from simrep.scenario.users_names import users_settings
+from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, SEEN, TRUE, Measure
 from simrep.studies.pool import POOLINGS
 
-_Part = TypeVar("_Part", Criterion, Model, SizingRule)
+_Part = TypeVar("_Part", Criterion, Model, SizingRule, Measure)
 
-_BUILT_IN = (*BUILT_IN.values(), *MODELS.values(), *BUILT_IN_RULES)
+_BUILT_IN = (*BUILT_IN.values(), *MODELS.values(), *BUILT_IN_RULES, *BUILT_IN_MEASURES)
 _MAX_PLUGIN_BYTES = 2**20
 
 # What release 0.1.0 refused. These never grow: a name that a user could take then is theirs still,
@@ -44,6 +46,19 @@ _RESERVED = {
     *("analytic", "p_value", "agrees", "formula", "stream", "error"),
     *("label", "given", "at_least", "at_most"),
 }
+# The same for sizing rules, which came with 0.2.0.
+_FIRST_RULES = (
+    *("observed", "safeguard", "bias_corrected", "predictive", "field", "sceptical"),
+    "small_telescopes",
+)
+_RESERVED_FROM_RULES = {
+    *("alpha", "allocation", "base_rate", "unit_sd", "r_squared", "r_squared_o", "r_squared_r"),
+    *("prevalence", "effect_sd", "field", "outcomes_tried", "outcome_correlation", "peeks"),
+    *("favoured", "sizing", "target_power", "assurance", "planned_shrinkage", "n_r_min", "n_r_max"),
+    *("interim", "interim_alpha", "pooling", "tau_method", "assumed_tau", "among", "calibration"),
+    *("direction", "evidence", "framework", "limiting_effect", "margin", "negligible", "phi"),
+    *("prior_weight", "sesoi", "tau0", "threshold", "weight"),
+}
 
 
 def is_built_in(part: object) -> bool:
@@ -51,12 +66,13 @@ def is_built_in(part: object) -> bool:
 
 
 def register(part: _Part) -> _Part:
-    """Make a Criterion, Model or SizingRule available by its name.
+    """Make a Criterion, Model, SizingRule or Measure available by its name.
 
     It replaces an earlier one of yours.
     """
-    if not isinstance(part, Criterion | Model | SizingRule):
-        raise InputError(f"register takes a Criterion, a Model or a SizingRule, not {quoted(part)}")
+    if not isinstance(part, Criterion | Model | SizingRule | Measure):
+        kinds = "a Criterion, a Model, a SizingRule or a Measure"
+        raise InputError(f"register takes {kinds}, not {quoted(part)}")
     if not str(part.name).isidentifier() or part.name == "all":
         raise InputError(
             f"{quoted(part.name)} cannot be a name; use letters, digits and underscores"
@@ -72,16 +88,20 @@ def register(part: _Part) -> _Part:
         _check_names(part, _FIRST_MODELS, _RESERVED)
         _check_fit(part, part.estimate, leading=3)
         MODELS[part.name] = part
+    elif isinstance(part, Measure):
+        _check_measure(part)
+        MEASURES[part.name] = part
     else:
-        _check_names(part, [rule.name for rule in BUILT_IN_RULES], _names_in_use())
+        _check_names(part, _FIRST_RULES, _names_in_use())
         _check_arguments(part)
         SIZING_RULES[part.name] = part
     return part
 
 
 def _names_in_use() -> set[str]:
-    of_models = (setting.name for model in MODELS.values() for setting in model.settings)
-    return {*_RESERVED, *PARAMETERS, *all_settings(), *of_models}
+    models = (model for model in MODELS.values() if not is_built_in(model))
+    theirs = (setting.name for model in models for setting in model.settings)
+    return {*_RESERVED, *_RESERVED_FROM_RULES, *users_settings(CRITERIA), *theirs}
 
 
 def _check_names(
@@ -120,6 +140,16 @@ def _check_arguments(rule: SizingRule) -> None:
     for name in own:
         if name not in rule.takes:
             raise InputError(f"the function of {rule.name} does not take its setting {name}")
+
+
+def _check_measure(measure: Measure) -> None:
+    if measure.name in drawable_measures([one.name for one in BUILT_IN_MEASURES]):
+        raise InputError(f"{measure.name} is built in; choose another name")
+    if not callable(measure.value):
+        raise InputError(f"the value of {measure.name} must be a function")
+    for name in measure.takes:
+        if name not in (*SEEN, *TRUE):
+            raise InputError(f"{measure.name} takes an {unknown('quantity', name, SEEN + TRUE)}")
 
 
 def _as_used(criterion: Criterion) -> Criterion:

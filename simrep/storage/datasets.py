@@ -1,7 +1,8 @@
 """results.nc, results.csv and measures.csv."""
 
+import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import InputError
-from simrep.results.dataset import FORMAT_VERSION, grid_dims, scenario_of
+from simrep.results.dataset import FORMAT_VERSION, failed_of, grid_dims, scenario_of
 from simrep.storage.ledger import latest
 from simrep.storage.spreadsheet import write_csv
 
@@ -60,7 +61,9 @@ def write_netcdf(results: xr.Dataset, path: Path) -> None:
 
 def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
     """A row for each entry, in parts: its coordinates, the variables, and the fixed parameters."""
-    for table in _rows(results, ["criterion", "outcome"], [*_ESTIMATES, *_CHECK]):
+    failed = failed_of(results)
+    last = [str(failed.name)] if failed is not None and failed.any() else []
+    for table in _rows(results, ["criterion", "outcome"], [*_ESTIMATES, *_CHECK], last):
         yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
 
 
@@ -78,15 +81,24 @@ def measures_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
             yield table.rename(columns=dict(zip(shares, averages, strict=True)))
 
 
-def _rows(results: xr.Dataset, labels: list[str], variables: list[str]) -> Iterator[pd.DataFrame]:
+def _rows(
+    results: xr.Dataset, labels: list[str], variables: list[str], last: Sequence[str] = ()
+) -> Iterator[pd.DataFrame]:
     dims = [*grid_dims(results), *labels]
     fixed = [name for name in scenario_of(results)["parameters"] if name not in dims]
-    step = max(1, _ROWS_AT_ONCE * results.sizes[dims[0]] // results[variables[0]].size)
-    for at in range(0, results.sizes[dims[0]], step):
-        part = results.isel({dims[0]: slice(at, at + step)})
+    names = (*dims, *variables, *fixed, *last)
+    for part in _parts(results[list(names)], dims):
         sizes = {dim: part.sizes[dim] for dim in dims}
-        names = (*dims, *variables, *fixed)
         yield pd.DataFrame({name: _column(part[name], sizes) for name in names}, copy=False)
+
+
+def _parts(results: xr.Dataset, dims: Sequence[str]) -> Iterator[xr.Dataset]:
+    """In the order of the rows, with few enough of them in each."""
+    first, *others = dims
+    step = _ROWS_AT_ONCE // math.prod(results.sizes[dim] for dim in others)
+    for at in range(0, results.sizes[first], step or 1):
+        part = results.isel({first: slice(at, at + (step or 1))})
+        yield from [part] if step else _parts(part, others)
 
 
 def _column(array: xr.DataArray, sizes: Mapping[str, int]) -> object:

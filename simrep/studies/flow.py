@@ -11,8 +11,8 @@ import numpy as np
 
 from simrep.models.estimates import Studies
 from simrep.models.model import Model, Original
-from simrep.models.result import combined
-from simrep.stats.arrays import Array
+from simrep.models.result import Result, combined
+from simrep.stats.arrays import Array, Mask
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
 from simrep.studies.sizing import size_replications
@@ -27,14 +27,18 @@ class Draws:
 
     studies: Studies
     original: Original
+    effect_r: Array  # the mean true effect of each replication
     n: Array  # the participants that each study used
+    failed: Mask | None = None  # by cell and draw, if any study has no result
+    failures: Array | None = None  # by study too, the Failure of each that has none
 
 
 def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     """Draw studies for cells whose arrays have a last axis of length 1, for the draws."""
     original = published_originals(model, cells, variates)
-    n_r = size_replications(model, cells, original.result)
-    replications = run_replications(model, cells, original, n_r, variates)
+    n_r = size_replications(model, cells, _without_gaps(original.result))
+    effect_r = original.finding.replications_mean(cells, variates)
+    replications = run_replications(model, cells, original.result, effect_r, n_r, variates)
 
     def stacked(first: Array, others: Array) -> Array:
         """One value a cell, unless either has one a draw."""
@@ -44,10 +48,22 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
         return both
 
     result = combined(stacked, original.result, replications)
+    failed, failures = None, result.details.get("failure")
+    if failures is not None:
+        failed, result = np.asarray(np.isnan(result.estimate).any(axis=0)), _without_gaps(result)
     studies = model.studies(result, **cells.settings)
     if cells.se_is_drawn:
         studies = replace(studies, se_is_drawn=True)
-    return Draws(studies, original, result.n)
+    return Draws(studies, original, effect_r, result.n, failed, failures)
+
+
+def _without_gaps(result: Result) -> Result:
+    """Failed studies get harmless numbers, so that no criterion need expect NaN."""
+    if "failure" not in result.details:
+        return result
+    details = {"z": np.nan_to_num(result.z)} if "z" in result.details else {}
+    se = np.nan_to_num(result.se, nan=1.0)
+    return Result(result.n, np.nan_to_num(result.estimate), se, details)
 
 
 def marginal(model: Model, cells: Cells) -> Cells:

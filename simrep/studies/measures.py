@@ -1,95 +1,229 @@
-"""Averages over published findings, summed in whole numbers so that no order changes a bit."""
+"""Measures: averages over published findings, of what the studies found and what was true."""
 
-from collections.abc import Callable, Sequence
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 
-from simrep.stats.arrays import Array, Counts, Mask
+from simrep.errors import InputError
+from simrep.models.estimates import Studies
+from simrep.stats.arrays import Array, Mask, Number, lazy
+from simrep.stats.normal import two_sided
 from simrep.studies.flow import Draws
+from simrep.studies.pool import Pool, pool_of
 from simrep.world.cells import Cells, Population
 from simrep.world.finding import ORIGINAL, REPLICATIONS
 
-_FRACTION_BITS = 40
-_LARGEST = 2.0**20  # in units; the squares' sum must not overflow
+# What a measure's function may name. Each is a property of Quantities.
+SEEN = ("studies", "pool", "alpha", "n_o", "n_r")
+TRUE = ("effect_o", "effect_r", "real")
 
 
-def _directed(draws: Draws, values: Array) -> Array:
-    """g·values, where g is the sign of the original's estimate."""
-    return np.asarray(draws.studies.sign("original") * values)
+@dataclass(frozen=True)
+class Measure:
+    """An average to report, with its Monte Carlo error.
+
+    `value` returns a number for each draw, or NaN for one that does not count. Its arguments name
+    what it needs, as arrays on the scale of analysis: `studies`, as a criterion gets them; `pool`,
+    the replications' `estimate`, `se` and `tau2` under the scenario's pooling; `alpha`; the
+    participants `n_o` and `n_r`; the original's own true effect `effect_o`; the replications' mean
+    true effect `effect_r`; and `real`. With `root`, the square root of the average is reported.
+    """
+
+    name: str
+    _: KW_ONLY
+    value: Callable[..., Number]
+    title: str = ""
+    description: str = ""
+    root: bool = False
+    # The rest is for simrep's own use.
+    unit: str = ""  # "participants", "effect" or "share"
+    span: Callable[[Cells], Array] | None = None  # a size that nearly no draw's value exceeds
+
+    @lazy
+    def takes(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.value).parameters)
+
+    @property
+    def needs_truth(self) -> bool:
+        return any(name in TRUE for name in self.takes)
+
+    def of(self, quantities: "Quantities") -> Array:
+        """By cell and draw; NaN where a study failed."""
+        arguments = {name: getattr(quantities, name) for name in self.takes}
+        try:
+            values = np.asarray(self.value(**arguments), dtype=float)
+            values = np.broadcast_to(values, quantities.studies.o.shape)
+        except MemoryError:
+            raise
+        except Exception as error:
+            message = f"the measure {self.name} fails: {type(error).__name__}: {error}"
+            raise InputError(message) from error
+        failed = quantities.draws.failed
+        return values if failed is None else np.where(failed, np.nan, values)
 
 
-def _bias(cells: Cells, draws: Draws) -> Array:
-    original = draws.original
-    own = original.finding.effects(cells, ORIGINAL) if original.effect is None else original.effect
-    return _directed(draws, original.result.estimate - own)
+@dataclass(frozen=True)
+class Quantities:
+    """What there is to measure in some draws. The arrays broadcast to (cells, draws)."""
+
+    cells: Cells
+    draws: Draws
+    pooling: Mapping[str, Any]  # the settings of the pool, and alpha
+
+    @property
+    def studies(self) -> Studies:
+        return self.draws.studies
+
+    @property
+    def pool(self) -> Pool:
+        how = {name: value for name, value in self.pooling.items() if name != "alpha"}
+        return pool_of(self.studies, **how)
+
+    @property
+    def alpha(self) -> Array:
+        return np.asarray(self.pooling["alpha"])
+
+    @property
+    def n_o(self) -> Array:
+        return np.asarray(self.draws.n[0])
+
+    @property
+    def n_r(self) -> Array:
+        return np.asarray(self.draws.n[REPLICATIONS].sum(axis=0))
+
+    @property
+    def effect_o(self) -> Array:
+        original = self.draws.original
+        mean = original.finding.effects(self.cells, ORIGINAL)
+        return np.asarray((mean if original.effect is None else original.effect)[0])
+
+    @property
+    def effect_r(self) -> Array:
+        return np.asarray(self.draws.effect_r.mean(axis=0))
+
+    @property
+    def real(self) -> Mask:
+        """Whether the finding has an effect, in the direction that its original reports."""
+        finding = self.draws.original.finding
+        real = self.studies.sign("original") * finding.mean_effect(self.cells) > 0
+        return np.reshape(
+            real if finding.real is None else real & finding.real, self.studies.o.shape
+        )
 
 
-def is_real(cells: Cells, draws: Draws) -> Mask:
-    """Whether the finding has an effect, in the direction that its original reports."""
-    finding = draws.original.finding
-    is_in_direction = _directed(draws, finding.mean_effect(cells)) > 0
-    return is_in_direction if finding.real is None else is_in_direction & finding.real
+def _covers(pool: Pool, effect_r: Array, alpha: Array) -> Array:
+    half_width = two_sided(alpha) * pool.widened_se(alpha)
+    return np.where(np.isfinite(half_width), abs(pool.estimate - effect_r) <= half_width, np.nan)
 
 
-MEASURES: dict[str, Callable[[Cells, Draws], Array]] = {
-    "n_o": lambda cells, draws: draws.n[0],
-    "n_r": lambda cells, draws: draws.n[REPLICATIONS].sum(axis=0),
-    "estimate_o": lambda cells, draws: abs(draws.studies.o),
-    "estimate_r": lambda cells, draws: _directed(draws, draws.studies.r),
-    "bias_o": _bias,
-    "real": is_real,
-}
-OF_THE_TRUTH = ("bias_o", "real")  # these need the true effects
+def _error_o(cells: Cells) -> Array:
+    peeks = cells.hacking.peeks if cells.hacking else 1
+    return np.asarray((4 + cells.significant_from) * (cells.se[0] * np.sqrt(peeks) + cells.tau))
 
 
-def scale_of(measure: str, cells: Cells) -> tuple[Array, Array]:
-    """A value near the measure's own, and the distance from it within which nearly all lie."""
-    if measure == "real":
-        return np.zeros_like(cells.tau), np.ones_like(cells.tau)
-    if measure in ("n_o", "n_r"):
-        most = cells.n[0] if measure == "n_o" else cells.n[REPLICATIONS].sum(axis=0)
-        return most * (measure == "n_o" or not cells.sizing), most
-    population = cells.population or Population.fixed_at(cells.mean_effect)
-    peeks, se_r = cells.hacking.peeks if cells.hacking else 1, cells.se[REPLICATIONS].max(axis=0)
+def _error_r(cells: Cells) -> Array:
+    se = cells.se[REPLICATIONS].max(axis=0)
     if cells.sizing:
-        se_r = se_r * np.sqrt(cells.sizing.most / cells.sizing.least)
+        se = se * np.sqrt(cells.sizing.most / cells.sizing.least)
     if cells.interim:
-        se_r = se_r / np.sqrt(cells.interim.share)
-    noise = cells.se[0] * np.sqrt(peeks) + cells.tau
-    if measure == "bias_o":
-        return np.zeros_like(noise), (4 + cells.significant_from) * noise
-    effects = abs(cells.effect).max(axis=0) + 4 * (population.sd.max(axis=0) + cells.shared_sd)
-    if measure == "estimate_o":
-        return np.zeros_like(noise), effects + (4 + cells.significant_from) * noise
-    reach = np.maximum(abs(population.slope), 1) * effects + 4 * (se_r + cells.tau)
-    return np.zeros_like(noise), reach
+        se = se / np.sqrt(cells.interim.share)
+    return np.asarray(4 * (se + cells.tau))
 
 
-def _units(measure: str, cells: Cells) -> tuple[Array, Array]:
-    """The origin and the unit of its sums. A unit is a power of two, which divides exactly."""
-    origin, reach = scale_of(measure, cells)
-    return origin, np.ldexp(1.0, np.frexp(reach)[1] - 8)
+def _effects(cells: Cells) -> Array:
+    population = cells.population or Population.fixed_at(cells.mean_effect)
+    largest = abs(cells.effect).max(axis=0) + 4 * (population.sd.max(axis=0) + cells.shared_sd)
+    return np.asarray(np.maximum(abs(population.slope) + 4 * population.slope_sd, 1) * largest)
 
 
-def sums(measure: str, cells: Cells, draws: Draws, own: slice) -> Counts:
-    """By cell: the sum of the values, as whole and fractional parts; then that of their squares."""
-    origin, unit = _units(measure, cells)
-    shape = (1, *draws.studies.o.shape)
-    values = np.broadcast_to((MEASURES[measure](cells, draws) - origin) / unit, shape)[0, :, own]
-    values = np.clip(values, -_LARGEST, _LARGEST)
-    return np.stack([*_fixed_point_sum(values), *_fixed_point_sum(values**2)], axis=-1)
+def _one(cells: Cells) -> Array:
+    return np.ones_like(cells.tau)
 
 
-def _fixed_point_sum(values: Array) -> Sequence[Counts]:
-    whole = np.rint(values)
-    fraction = np.rint((values - whole) * 2**_FRACTION_BITS)
-    carry, rest = np.divmod(fraction.sum(axis=-1, dtype=np.int64), 2**_FRACTION_BITS)
-    return whole.sum(axis=-1, dtype=np.int64) + carry, rest
+REAL = Measure(
+    "real",
+    value=lambda real: real,
+    title="Share of findings that are real",
+    description="The share of findings that have an effect in the original's direction",
+    unit="share",
+    span=_one,
+)
+BUILT_IN_MEASURES = (
+    Measure(
+        "n_o",
+        value=lambda n_o: n_o,
+        title="Participants in the original",
+        description="The participants that the original used",
+        unit="participants",
+        span=lambda cells: cells.n[0],
+    ),
+    Measure(
+        "n_r",
+        value=lambda n_r: n_r,
+        title="Participants in the replications",
+        description="The participants that all the replications used together",
+        unit="participants",
+        span=lambda cells: cells.n[REPLICATIONS].sum(axis=0),
+    ),
+    Measure(
+        "estimate_o",
+        value=lambda studies: abs(studies.o),
+        title="Original's estimate",
+        description="The size of the original's estimate",
+        unit="effect",
+        span=lambda cells: _effects(cells) + _error_o(cells),
+    ),
+    Measure(
+        "estimate_r",
+        value=lambda studies: studies.sign("original") * studies.r,
+        title="Replications' estimate",
+        description="The replications' fixed-effect estimate, in the original's direction",
+        unit="effect",
+        span=lambda cells: _effects(cells) + _error_r(cells),
+    ),
+    Measure(
+        "bias_o",
+        value=lambda studies, effect_o: studies.sign("original") * (studies.o - effect_o),
+        title="Original's error in its own direction",
+        description="How far the original's estimate exceeds its true effect, in the direction "
+        "that it reports. Chance alone makes this positive, even for an honest study of no effect",
+        unit="effect",
+        span=_error_o,
+    ),
+    REAL,
+    Measure(
+        "bias_r",
+        value=lambda pool, effect_r: pool.estimate - effect_r,
+        title="Bias of the replications",
+        description="The replications' pooled estimate less their mean true effect",
+        unit="effect",
+        span=_error_r,
+    ),
+    Measure(
+        "rmse_r",
+        value=lambda pool, effect_r: (pool.estimate - effect_r) ** 2,
+        root=True,
+        title="RMSE of the replications",
+        description="The root mean squared error of that pooled estimate",
+        unit="effect",
+        span=_error_r,
+    ),
+    Measure(
+        "coverage_r",
+        value=_covers,
+        title="Coverage of the replications' interval",
+        description="How often the pool's 1 − alpha interval holds the mean true effect",
+        unit="share",
+        span=_one,
+    ),
+)
+MEASURES = {measure.name: measure for measure in BUILT_IN_MEASURES}  # and those that users register
 
 
-def moments(measure: str, cells: Cells, totals: Counts, reps: Counts) -> tuple[Array, Array]:
-    """The mean and the variance of the draws, from totals of `sums` by cell and stream."""
-    origin, unit = _units(measure, cells)
-    carry, rest = np.divmod(totals[..., 1::2], 2**_FRACTION_BITS)
-    mean, square = np.moveaxis(totals[..., ::2] + carry + rest / 2**_FRACTION_BITS, -1, 0) / reps
-    return origin + unit * mean, unit**2 * np.maximum(square - mean**2, 0)
+def scale_of(name: str, cells: Cells) -> tuple[None, Array]:
+    """The former name of a measure's `span`, which the formulas still import."""
+    span = MEASURES[name].span
+    return None, span(cells) if span else np.full_like(cells.tau, np.nan)

@@ -1,14 +1,18 @@
-"""The third stage: publication, which decides the findings that get replicated."""
+"""The third stage: publication, which decides the findings that get replicated.
+
+An original that fails has no significant result, and is published as often as any other such.
+"""
 
 from collections.abc import Callable, Sequence
-from itertools import count
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.model import Model, Original
-from simrep.models.result import combined
-from simrep.stats.arrays import Array
+from simrep.models.result import Result, combined
+from simrep.models.subset import Subset
+from simrep.stats.arrays import Array, Mask
 from simrep.studies.original import run_original
 from simrep.world.cells import Cells
 from simrep.world.finding import Finding, draw_finding
@@ -16,6 +20,7 @@ from simrep.world.variates import Variates
 
 _CANDIDATES = 8192  # originals tried at a time; fixed, so that a draw depends only on its index
 _RAREST = 1e-4
+_HOPELESS = 64  # originals that have all failed
 
 
 def published_originals(model: Model, cells: Cells, variates: Variates) -> Original:
@@ -25,7 +30,8 @@ def published_originals(model: Model, cells: Cells, variates: Variates) -> Origi
     if original := model.published(cells, variates):
         return original
     if cells.size == 1:
-        return _by_rejection(model, cells, variates)
+        search = _draw_by_draw if model.from_raw_data else _by_rejection
+        return search(model, cells, variates)
     by_cell = [
         published_originals(model, cells.take(slice(row, row + 1), slice(None)), variates.cell(row))
         for row in range(cells.size)
@@ -35,30 +41,66 @@ def published_originals(model: Model, cells: Cells, variates: Variates) -> Origi
 
 def _by_rejection(model: Model, cell: Cells, variates: Variates) -> Original:
     """Run originals until enough are published: the cost grows as they become rare."""
-    candidates, kept, found = [], [], 0
-    for attempt in count():
-        source = variates.fork(attempt, _CANDIDATES)
-        original = run_original(model, cell, draw_finding(cell, source), source)
-        lucky = source.draw("random", studies=1) < cell.publish_nonsignificant
-        significant = cell.strength(original.result.z) >= cell.significant_from
-        candidates.append(original)
-        kept.append(np.flatnonzero(lucky | significant))
-        found += kept[-1].size
-        if found >= variates.size:
-            break
-        if found + 50 < _RAREST * _CANDIDATES * len(kept):
+    search = _Search(model, cell, patience=50)
+    while search.found < variates.size:
+        search.run(variates.fork(search.attempts, _CANDIDATES))
+    return search.published(slice(variates.size))
+
+
+def _draw_by_draw(model: Model, cell: Cells, variates: Variates) -> Original:
+    """The same where originals are dear. Each draw runs its own, and no more than it needs."""
+    search, block = _Search(model, cell, patience=5), Subset.of(variates)
+    waiting, served = np.arange(block.size), []
+    while waiting.size:
+        is_published = search.run(block.fork(search.attempts, block.size).only(waiting))
+        served.append(waiting[is_published])
+        waiting = waiting[~is_published]
+    return search.published(np.argsort(np.concatenate(served)))
+
+
+@dataclass
+class _Search:
+    """Gives up once it is `patience` originals short of what the rarest rate would have found."""
+
+    model: Model
+    cell: Cells
+    patience: int
+    attempts: int = 0
+    tried: int = 0
+    failed: int = 0
+    found: int = 0
+    _kept: list[Original] = field(default_factory=list)
+
+    def run(self, variates: Variates) -> Mask:
+        """Run an original for each draw, keep those that are published, and say which they are."""
+        cell = self.cell
+        original = run_original(self.model, cell, draw_finding(cell, variates), variates)
+        lucky = variates.draw("random", studies=1) < cell.publish_nonsignificant
+        is_published = (lucky | (cell.strength(original.result.z) >= cell.significant_from)).ravel()
+        if is_published.any():
+            at = np.flatnonzero(is_published)
+            shape = (1, 1, variates.size)
+            self._kept.append(_joined(lambda a: np.broadcast_to(a, shape)[..., at], [original]))
+        self.attempts += 1
+        self.tried += variates.size
+        self.failed += int(np.isnan(original.result.estimate).sum())
+        self.found += int(is_published.sum())
+        self._check(original.result)
+        return is_published
+
+    def published(self, which: slice | Array) -> Original:
+        return _joined(lambda *arrays: np.concatenate(arrays, axis=-1)[..., which], self._kept)
+
+    def _check(self, latest: Result) -> None:
+        name = self.model.name
+        if not self.found and self.failed == self.tried >= _HOPELESS:
+            reason = latest.details["failure"].flat[0].reason
+            raise InputError(f"the model {name} fails in every original, with {reason}")
+        if self.found + self.patience < _RAREST * self.tried:
             raise InputError(
-                f"under the {model.name} model fewer than 1 original in {1 / _RAREST:,.0f} is "
+                f"under the {name} model fewer than 1 original in {1 / _RAREST:,.0f} is "
                 "published; raise n, alpha or publish_nonsignificant"
             )
-
-    def published(*arrays: Array) -> Array:
-        if arrays[0].size == 1:
-            return arrays[0]
-        chosen = [array[..., which] for array, which in zip(arrays, kept, strict=True)]
-        return np.concatenate(chosen, axis=-1)[..., : variates.size]
-
-    return _joined(published, candidates)
 
 
 def _joined(join: Callable[..., Array], parts: Sequence[Original]) -> Original:

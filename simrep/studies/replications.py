@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrep.models.model import Design, Model, Original
+from simrep.models.model import Design, Model
 from simrep.models.result import Result, where
 from simrep.stats.arrays import Array
 from simrep.world.cells import Cells
@@ -11,10 +11,10 @@ from simrep.world.variates import Variates
 
 
 def run_replications(
-    model: Model, cells: Cells, original: Original, n: Array, variates: Variates
+    model: Model, cells: Cells, original: Result, effect: Array, n: Array, variates: Variates
 ) -> Result:
-    """Replications that plan for `n` participants each, and may stop at an interim look."""
-    effect, se = original.finding.replications_mean(cells, variates), cells.se[REPLICATIONS]
+    """They have these mean effects, plan for `n` participants each, and may stop early."""
+    se = cells.se[REPLICATIONS]
     if cells.sizing:
         se = se * np.sqrt(cells.n[REPLICATIONS] / n)
     design = Design(effect, cells.tau, n, se, cells.settings)
@@ -23,5 +23,5 @@ def run_replications(
         return model.sample(design, variates)
     first = model.rounded_up(cells.interim.share * n, **cells.settings)
     early, final = model.looks(design.revealed(variates), [first, n], np.zeros(1), variates)
-    stops = np.copysign(1.0, original.result.estimate) * early.z >= cells.interim.stops_from
+    stops = np.copysign(1.0, original.estimate) * early.z >= cells.interim.stops_from
     return where(stops, early, final)

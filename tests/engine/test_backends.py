@@ -1,6 +1,7 @@
 """Plugins, and the same counts on every back end. Every address here is on loopback."""
 
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -112,7 +113,7 @@ class Cluster:
 
     def outcome(self):
         errors = self.run.communicate(timeout=120)[1].decode()
-        return self.run.returncode, errors
+        return self.run.returncode, re.sub(r".* s left\n", "", errors)
 
 
 @pytest.fixture

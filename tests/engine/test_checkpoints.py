@@ -128,7 +128,7 @@ def test_only_counts_from_the_same_seed_cell_settings_and_code_are_reused(files,
     Path("plugin.py").write_text(PLUGIN.replace("> 0", "> 1"), encoding="utf-8")
     assert reused(cli) == 0
     assert reused(cli) == 3000
-    monkeypatch.setattr("simrep.engine.simulation.own_code", lambda: "another version")
+    monkeypatch.setattr("simrep.engine.plugins.own_code", lambda: "another version")
     assert reused(cli) == 0
 
 
@@ -143,7 +143,7 @@ def test_a_change_in_a_value_that_a_plugin_captures_is_noticed():
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda b: b[:-40], lambda b: b[:700] + bytes([b[700] ^ 1]) + b[701:], lambda b: b""]
+    "damage", [lambda b: b[:-40], lambda b: b[:400] + bytes([b[400] ^ 1]) + b[401:], lambda b: b""]
 )
 def test_a_damaged_checkpoint_is_noticed_and_recomputed(caplog, damage):
     expected = simrep.simulate(SOURCE, reps=1000, checkpoint="out")

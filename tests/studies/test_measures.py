@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from scipy import stats
 from support import scenario
 
 import simrep
+from simrep.studies.measures import MEASURES, Measure
 
 PROCESS = {
     "effect_o": 0.3,
@@ -15,6 +17,7 @@ PROCESS = {
     "sizing": "safeguard",
     "n_r_max": 900,
 }
+OF_THE_POOL = ["bias_r", "rmse_r", "coverage_r"]
 SIMULATED = ["hits", "average", "average_mcse", "real_if_success", "real_if_success_mcse"]
 
 
@@ -138,6 +141,7 @@ def test_large_studies_of_any_model_follow_the_normal_formulas(model, process):
     results = simrep.simulate(large, reps=20_000, jobs=1)
     assert results.formula.item() == "approximate"
     assert float(results.p_value.min()) > 1e-5
+    results = results.drop_sel(measure=OF_THE_POOL)
     assert (abs(results.average - results.average_analytic) <= 4.5 * results.average_mcse).all()
 
 
@@ -159,6 +163,72 @@ def test_what_tables_hide_is_measured_without_changing_a_count(model, truth, sam
         for measures in ([], "all")
     )
     assert plain.hits.equals(measured.hits)
+    measured = measured.drop_sel(measure=OF_THE_POOL)
     for name in ("average", "real_if_success"):
         gap = abs(measured[name] - measured[f"{name}_analytic"])
         assert (gap <= 5 * measured[f"{name}_mcse"] + 0.002 * abs(measured[name])).all()
+
+
+def test_bias_rmse_and_coverage_are_those_of_the_scenarios_pool():
+    poolings = ["fixed", "known", "knapp_hartung"]
+    own = {"effect": 0.3, "se": 0.2, "k": 5, "tau": 0.3, "pooling": poolings, "alpha": 0.1}
+    source = asked(OF_THE_POOL, ["q_exact"], **own)
+    results = simrep.simulate(source, reps=20_000, jobs=1)
+    sd = np.sqrt((0.2**2 + 0.3**2) / 4)
+    too_narrow = 2 * stats.norm.cdf(stats.norm.isf(0.05) * 0.1 / sd) - 1
+    expected = [[0, sd, too_narrow], [0, sd, 0.9], [0, sd, 0.9]]
+    assert (abs(results.average - expected) < 4 * results.average_mcse).all()
+    errors = np.array([sd, sd / np.sqrt(2), 0.3]) / np.sqrt(20_000)
+    np.testing.assert_allclose(results.average_mcse[2], errors, rtol=0.05)
+    assert simrep.validate(results).ok
+
+
+@pytest.mark.parametrize("model", ["normal", "two_group"])
+@pytest.mark.parametrize(
+    "truth",
+    [{"estimate_o": 0.3}, {"effect_o": 0.3, "effect_sd": 0.3, "shrinkage_sd": 0.5}],
+    ids=["observed", "drawn"],
+)
+def test_the_replications_are_measured_against_their_own_findings_effect(model, truth):
+    source = asked(["rmse_r", "coverage_r"], model=model, n_o=20, n_r=1600, **truth)
+    found = simrep.simulate(source, reps=40_000, jobs=1).average
+    assert found.values == pytest.approx([0.05, 0.95], rel=0.025)
+
+
+@pytest.mark.parametrize("sampling", ["independent", "sobol"])
+@pytest.mark.parametrize("scale", [1e-9, 1e9])
+def test_a_users_measure_averages_the_draws_that_it_does_not_leave_out(sampling, scale):
+    def if_significant(studies, effect_o):
+        return np.where(studies.z_o > 1.96, scale * (studies.o - effect_o), np.nan)
+
+    simrep.register(Measure("excess", value=if_significant))
+    source = asked(["excess"], effect=0.2, se=0.2, sampling=sampling)
+    results = simrep.simulate(source, reps=2**15, jobs=1)
+    truncated = stats.truncnorm(0.96, np.inf, scale=0.2 * scale)
+    assert abs(results.average - truncated.mean()) < 4 * results.average_mcse
+    if sampling == "independent":
+        counted = 2**15 * stats.norm.sf(0.96)
+        assert results.average_mcse == pytest.approx(truncated.std() / counted**0.5, rel=0.05)
+    assert results.average_analytic.isnull().all() and simrep.validate(results).ok
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("bias_r", lambda n_o: n_o, "built in"),
+        ("mine", lambda study: 0, 'did you mean "studies"'),
+        ("mine", lambda studies: studies.nothing, "the measure mine fails: AttributeError"),
+        ("mine", lambda n_o: 1e30, "too large"),
+    ],
+)
+def test_a_faulty_measure_is_named(name, value, message):
+    with pytest.raises(simrep.InputError, match=message):
+        simrep.register(Measure(name, value=value))
+        simrep.simulate(asked([name], effect=0.2, n=50), reps=10)
+
+
+@pytest.fixture(autouse=True)
+def forget_measures():
+    yield
+    for name in ("mine", "excess"):
+        MEASURES.pop(name, None)

@@ -1,0 +1,111 @@
+"""The formulas of a grid, in pieces that any worker can compute in a second or so."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from simrep.criteria.criterion import OUTCOMES
+from simrep.results.analytic import chances, is_slow, measured, unreal_successes
+from simrep.scenario.grid import Batch, Grid
+from simrep.stats.arrays import Array
+from simrep.studies.measures import MEASURES, REAL
+
+_QUICK_CELLS, _SLOW_CELLS = 4096, 32  # in a piece
+_LEAST_PIECES = 16  # of a slow batch, for each criterion
+PROCESS_TOLERANCE = 1e-6  # to which the formulas of a research process are integrated
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some columns for some cells. There is one for each criterion, and a last for the measures."""
+
+    batch: Batch
+    columns: range
+
+    @property
+    def size(self) -> int:
+        return self.batch.cells.size * len(self.columns)
+
+    def __call__(self) -> dict[tuple[str, int], Array | bool]:
+        """By the field of Formulas, and the column."""
+        batch, found = self.batch, dict[tuple[str, int], Array | bool]()
+        for column in self.columns:
+            if column == len(batch.criteria):
+                found["averages", column] = _averages(batch)
+                continue
+            found["chances", column], found["exact", column] = chances(batch, column)
+            if REAL.name in batch.measures:
+                found["unreal", column] = unreal_successes(batch, column)
+        return found
+
+
+def _averages(batch: Batch) -> Array:
+    known = [name in list(MEASURES)[:6] for name in batch.measures]
+    table = np.full((batch.cells.size, len(known)), np.nan)
+    if any(known):
+        table[:, known] = measured(batch, np.array(batch.measures)[known].tolist())
+    return table
+
+
+def columns_of(grid: Grid) -> range:
+    return range(len(grid.criteria) + bool(grid.measures))
+
+
+def pieces_of(grid: Grid) -> Iterator[Piece]:
+    """They depend on the grid alone, so that no value depends on the jobs."""
+    columns = columns_of(grid)
+    for batch in grid.batches():
+        size, width, groups = batch.cells.size, _QUICK_CELLS, [columns]
+        if is_slow(batch):
+            width = min(-(-size // _LEAST_PIECES), _SLOW_CELLS)
+            groups = [range(column, column + 1) for column in columns]
+        for start in range(0, size, width):
+            part = batch.take(slice(start, start + width))
+            yield from (Piece(part, group) for group in groups)
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """What the first so many pieces have found."""
+
+    chances: Array  # by cell, criterion and outcome
+    exact: Array  # by criterion
+    unreal: Array  # by cell and criterion, the chance of a success that is not real
+    averages: Array  # by cell and measure
+    tolerance: Array  # the largest error that the check must allow them
+    pieces: Array
+
+    @classmethod
+    def empty(cls, grid: Grid) -> Self:
+        criteria = len(grid.criteria)
+        return cls(
+            np.zeros((grid.size, criteria, len(OUTCOMES))),
+            np.ones(criteria, dtype=bool),
+            np.zeros((grid.size, criteria if REAL.name in grid.measures else 0)),
+            np.zeros((grid.size, len(grid.measures))),
+            np.zeros(()),
+            np.zeros((), dtype=int),
+        )
+
+    @classmethod
+    def of(cls, grid: Grid) -> Self:
+        """All of them, computed here."""
+        formulas = cls.empty(grid)
+        for piece in pieces_of(grid):
+            formulas.add(piece, piece())
+        return formulas
+
+    def add(self, piece: Piece, found: dict[tuple[str, int], Array | bool]) -> None:
+        cells = piece.batch.index
+        for (name, column), values in found.items():
+            if name == "exact":
+                self.exact[column] &= values
+            elif name == "averages":
+                self.averages[cells] = values
+            else:
+                getattr(self, name)[cells, column] = values
+        if piece.batch.cells.stages:
+            self.tolerance[...] = PROCESS_TOLERANCE
+        self.pieces[...] += 1
