@@ -26,11 +26,13 @@ if TYPE_CHECKING:
     from simrep.scenario.scenario import Scenario
     from simrep.setting import Setting
     from simrep.storage.datasets import open_results
+    from simrep.studies.measures import Measure
     from simrep.summary.rates import summarize
 
 __all__ = [
     "Criterion",
     "InputError",
+    "Measure",
     "Model",
     "Scenario",
     "Setting",
@@ -52,6 +54,7 @@ __all__ = [
 
 _HOMES = {
     "Criterion": "criteria.criterion",
+    "Measure": "studies.measures",
     "Model": "models.model",
     "Scenario": "scenario.scenario",
     "Setting": "setting",

@@ -7,6 +7,7 @@ from simrep.cli import app
 from simrep.criteria import CRITERIA
 from simrep.models import MODELS
 from simrep.priors import PRIORS, SIZING_RULES
+from simrep.studies.measures import MEASURES
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -24,9 +25,10 @@ settings.load_profile("seeded")
 def isolated(tmp_path, monkeypatch):
     """Each test runs in an empty folder, and what it registers is forgotten."""
     monkeypatch.chdir(tmp_path)
-    before = dict(CRITERIA), dict(MODELS), dict(SIZING_RULES), dict(PRIORS)
+    registries = CRITERIA, MODELS, SIZING_RULES, PRIORS, MEASURES
+    before = list(map(dict, registries))
     yield
-    for table, content in zip((CRITERIA, MODELS, SIZING_RULES, PRIORS), before, strict=True):
+    for table, content in zip(registries, before, strict=True):
         table.clear()
         table.update(content)
 
