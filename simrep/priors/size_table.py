@@ -22,15 +22,17 @@ _LARGEST_ESTIMATE = 30.0  # as a d or a Fisher's z; no rule asks more than a han
 
 @dataclass(frozen=True)
 class SizeTable:
-    """log n, over the logarithm of the estimate's distance from `origin`."""
+    """log n, over the log of the estimate's distance from the `first` that any size serves."""
 
-    origin: float
+    first: float
+    largest: float
     knots: Knots
     spline: Array
 
     def __call__(self, estimate: Array) -> Array:
-        distance = np.maximum(estimate - self.origin, 1e-300)
-        return np.asarray(np.exp(self.knots.locate(np.log(distance)).on(self.spline)))
+        distance = np.maximum(estimate - self.first, 1e-300)
+        n = np.exp(self.knots.locate(np.log(distance)).on(self.spline))
+        return np.where(estimate > self.first, n, self.largest)
 
 
 @lru_cache(maxsize=1024)
@@ -60,6 +62,6 @@ def size_table(
     first, last = least_estimate(doublings(smallest, largest)), least_estimate(np.array(smallest))
     near = 1e-6 * float(test.se(0, n_o))  # the size changes fastest just past the first
     knots = Knots(np.log(near), np.log(max(last - first, 0) + 2 * near), _PIECES)
-    estimates = first - near + np.exp(knots.points)
+    estimates = first + np.exp(knots.points)
     sizes = unrounded_size(power(estimates), own["target_power"], smallest, largest)
-    return SizeTable(first - near, knots, knots.fit([np.log(sizes)]))
+    return SizeTable(first, largest, knots, knots.fit([np.log(sizes)]))
