@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import simrep
+from simrep.reported.reading import read
 
 FORMS = {
     "t({df}) = {t}": None,
@@ -28,7 +29,6 @@ FORMS = {
     "b = {t}, SE = 1, N = {n}": None,
     "χ2(1, N = {n}) = {f}": None,
 }
-PRIOR_OF = {"observed": "conditional"}
 MOST = 20_000
 
 
@@ -87,3 +87,43 @@ def test_a_simulated_original_is_sized_as_size_would_size_it(model, rule):
     sizes = [simrep.size(f"{name} = {effect!r}, N = 40").n[rule] for effect in effects]
     results = simrep.simulate(scenario | {"measures": ["n_r"]}, reps=3, jobs=1)
     assert results.average.item() == pytest.approx(np.fmin(sizes, MOST).mean())
+
+
+@settings(max_examples=25)
+@given(
+    original=originals(),
+    rule=st.sampled_from(["observed", "shrunk", "safeguard", "bias_corrected", "predictive"]),
+    power=st.sampled_from([0.6, 0.8, 0.9]),
+)
+def test_size_and_a_plan_give_one_n(original, rule, power):
+    """A plan's power is in the original's direction, and only formulas pin it to a participant."""
+    assume(original.get("design") != "correlation" or rule != "predictive")
+    n = simrep.size(**original, power=power).n[rule]
+    assume(n < MOST)
+    step = read(original["result"], original.get("design")).study.step
+    priors = {
+        "observed": {"design_prior": "conditional"},
+        "shrunk": {"design_prior": "conditional", "shrinkage": 0.5},
+    }
+    plan = {
+        "original": original,
+        "parameters": priors.get(rule, {"design_prior": rule}),
+        "search": {"n_r": [n + steps * step for steps in range(-2, 3)]},
+        "targets": [{"criterion": "significant_same_direction", "at_least": power}],
+    }
+    answer = simrep.plan(plan, seed=1, jobs=1)
+    assert answer.method == "exact"
+    if answer.design["n_r"] != n:  # then the other tail, which is below 1e-4, made the difference
+        assert answer.design["n_r"] == n + step
+        assert simrep.size(**original, n=int(n)).power[rule] < power + 1e-4
+
+
+@pytest.mark.parametrize(
+    "text", ["g = 0.92, N = 20", "OR = 1.8, 90% CI [1.1, 2.9], N = 300", "t(57) = 2.4, N = 60"]
+)
+def test_one_text_is_one_study_in_size_and_in_a_scenario(text):
+    sized = simrep.size(text).attrs["original"]
+    scenario = {"original": text, "parameters": {"c": 1}, "criteria": ["two_trials"], "seed": 1}
+    drawn = simrep.draws(scenario, {}, 1).iloc[0]
+    estimate = math.log(sized["estimate"]) if text.startswith("OR") else sized["estimate"]
+    assert (drawn.estimate_o, drawn.se_o) == pytest.approx((estimate, sized["se"]))
