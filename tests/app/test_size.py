@@ -14,7 +14,7 @@ def test_it_gives_the_command_lines_sizes_paragraph_and_report(visit, cli):
     options = ["--design", "paired", "--power", 0.9, "--rule", "predictive", "--json"]
     expected = json.loads(cli("size", "t(29) = 3.4", *options).stdout)
     sizes = {words(row["rule"]): row["n"] for row in expected["rules"]}
-    assert {rule: row["n"] for rule, row in tab.table().items()} == {
+    assert {rule: row["Analyse"] for rule, row in tab.table().items()} == {
         rule: f"{n:,}" if n else "none" for rule, n in sizes.items()
     }
     assert f" {sizes['Predictive']} " in tab.text(".lead")
@@ -38,7 +38,7 @@ def test_bad_input_gets_the_usual_message_beside_its_field_and_the_page_carries_
 
     tab.enter(RESULT, "t(58) = 2.31")
     assert tab.errors() == {} and tab.view.locator(".answer[inert]").count() == 0
-    assert tab.table()["Observed"]["n"] == "92"  # as R's pwr has it
+    assert tab.table()["Observed"]["Analyse"] == "92"  # as R's pwr has it
 
 
 def test_a_rule_without_an_answer_says_so_and_offers_no_paragraph(visit):
@@ -49,4 +49,17 @@ def test_a_rule_without_an_answer_says_so_and_offers_no_paragraph(visit):
 
 def test_a_smallest_effect_that_is_given_decides_the_size(visit):
     tab = visit("size", sesoi="0.5")
-    assert "smallest effect rule, recruit 128 " in tab.text(".lead")  # Cohen's 64 a group
+    assert tab.text(".lead").startswith("Analyse 128 ")  # Cohen's 64 a group
+
+
+def test_a_trial_in_clusters_is_asked_about_in_the_forms_own_words(visit):
+    tab = visit("size").enter(RESULT, "cluster-randomised trial, d = 0.3, N = 1000")
+    (question,) = tab.errors().values()
+    assert "Intraclass correlation" in question and "--" not in question
+    tab.enter("Intraclass correlation", "0.15").enter("Participants in a cluster", "25")
+    assert tab.table()["Observed"]["Clusters"] == "68"
+
+
+def test_it_leads_with_the_recommended_size_and_those_to_recruit(visit):
+    lead = visit("size", dropout="15%").text(".lead")
+    assert "356 participants" in lead and "recruit 420" in lead
