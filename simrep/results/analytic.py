@@ -79,7 +79,7 @@ def expected(grid: Grid, measures: Sequence[str]) -> Array:
 
 def measured(batch: Batch, measures: Sequence[str]) -> Array:
     with _blaming("the measures"):
-        return averages(batch.model, batch.cells, measures)
+        return averages(batch.model, batch.cells, measures, batch.pool)
 
 
 def real_if_success(grid: Grid, table: Array) -> Array:

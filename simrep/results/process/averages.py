@@ -1,33 +1,67 @@
 """The measures' values under the research process."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from simrep.criteria.criterion import NoFormulaError
 from simrep.models.model import Model
 from simrep.results.process.given import Given
 from simrep.results.process.interim import Look
-from simrep.results.process.originals import expect, has_formula
+from simrep.results.process.originals import Integrand, expect, has_formula
+from simrep.results.process.pool_error import pool_error
 from simrep.stats.arrays import Array
-from simrep.studies.measures import scale_of
-from simrep.world.cells import Cells
+from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES
+from simrep.world.cells import Cells, take_settings
 from simrep.world.finding import REPLICATIONS
 
 
-def averages(model: Model, cells: Cells, measures: Sequence[str]) -> Array:
-    """By cell and measure; NaN where there is no formula."""
-    fixed = _fixed_sizes(cells)
-    table = np.array([fixed.get(name, np.full(cells.size, np.nan)) for name in measures])
-    rest = [name for name in measures if name not in fixed]
-    if rest and has_formula(cells):
-        # In units of their range, to which the quadrature's tolerance is then relative.
-        reach = np.array([scale_of(name, cells)[1] for name in rest])
+def _participants(cells: Cells, node: Array) -> Array:
+    saved = Look(cells, cells.interim).stops * (1 - cells.interim.share) if cells.interim else 0
+    return np.asarray([cells.n[REPLICATIONS].sum(axis=0) * (1 - saved)])
 
-        def integrand(given: Given) -> Array:
-            return np.asarray([_weighted(name, given) for name in rest] / reach[:, given.row])
 
-        table[np.isin(measures, rest)] = expect(model, cells, integrand) * reach
-    return table.T
+def _estimate(cells: Cells, node: Array) -> Array:
+    pool = np.average(cells.effect[REPLICATIONS], weights=cells.se[REPLICATIONS] ** -2, axis=0)
+    from_stopping = Look(cells, cells.interim).bias if cells.interim else 0
+    return np.asarray([np.copysign(1, cells.effect[0]) * pool + from_stopping])
+
+
+# Each measure's mean after some originals, times their density.
+_WEIGHTED: dict[str, Callable[[Given], Array]] = {
+    "n_o": lambda given: given.density * given.cells.n[0],
+    "n_r": lambda given: given.mean_of(_participants)[0],
+    "estimate_o": lambda given: given.density * abs(given.cells.effect[0]),
+    "estimate_r": lambda given: given.mean_of(_estimate)[0],
+    "bias_o": lambda given: given.sign * given.excess,
+    "real": lambda given: (given.weight * given.real).sum(axis=0),
+}
+_OF_THE_POOL = ("bias_r", "rmse_r", "coverage_r")
+
+
+def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[str, Any]) -> Array:
+    """By cell and measure; NaN where there is no formula. `pool` has the pooling's settings."""
+    ours = [name for name in measures if any(MEASURES[name] is one for one in BUILT_IN_MEASURES)]
+    found = _fixed_sizes(cells)
+    if rest := [name for name in ours if name in _WEIGHTED and name not in found]:
+        with suppress(NoFormulaError):
+            spans = np.array([_span(name, cells) for name in rest])
+            means = _mean(model, cells, partial(_each, rest), spans)
+            found |= dict(zip(rest, means, strict=True))
+    if any(name in _OF_THE_POOL for name in ours):
+        with suppress(NoFormulaError):
+            found |= dict(zip(_OF_THE_POOL, _of_the_pool(model, cells, pool), strict=True))
+    unknown = np.full(cells.size, np.nan)
+    return np.transpose(
+        [found.get(name, unknown) if name in ours else unknown for name in measures]
+    )
+
+
+def _each(measures: Sequence[str], given: Given) -> Array:
+    return np.array([_WEIGHTED[name](given) for name in measures])
 
 
 def _fixed_sizes(cells: Cells) -> dict[str, Array]:
@@ -39,25 +73,29 @@ def _fixed_sizes(cells: Cells) -> dict[str, Array]:
     return fixed
 
 
-def _weighted(measure: str, given: Given) -> Array:
-    """The measure's mean after each original, times that original's density."""
-    if measure == "bias_o":
-        return given.sign * given.excess
-    if measure == "real":
-        values = given.real
-    elif measure == "n_o":
-        values = given.cells.n[0]
-    elif measure == "estimate_o":
-        values = abs(given.cells.effect[0])
+def _of_the_pool(model: Model, cells: Cells, pool: Mapping[str, Any]) -> tuple[Array, ...]:
+    def weighted(given: Given) -> Array:
+        return given.mean_of(
+            lambda one, node: pool_error(one, take_settings(pool, given.row[node]))
+        )
+
+    # The original matters only through the sizes, and the finding only if a null one loses spread.
+    if cells.sizing or (cells.population and np.ptp(cells.effect[REPLICATIONS], axis=0).any()):
+        span = _span("bias_r", cells)
+        bias, square, coverage = _mean(model, cells, weighted, np.array([span, span**2, span**0]))
     else:
-        return np.asarray(given.mean_of(lambda cells, node: _of_replications(measure, cells))[0])
-    return np.asarray((given.weight * values).sum(axis=0))
+        bias, square, coverage = pool_error(cells, pool)
+    return bias, np.sqrt(square), coverage
 
 
-def _of_replications(measure: str, cells: Cells) -> Array:
-    look = Look(cells, cells.interim) if cells.interim else None
-    if measure == "n_r":
-        saved = look.stops * (1 - look.interim.share) if look else 0
-        return np.asarray([cells.n[REPLICATIONS].sum(axis=0) * (1 - saved)])
-    pool = np.average(cells.effect[REPLICATIONS], weights=cells.se[REPLICATIONS] ** -2, axis=0)
-    return np.asarray([np.copysign(1, cells.effect[0]) * pool + (look.bias if look else 0)])
+def _span(measure: str, cells: Cells) -> Array:
+    span = MEASURES[measure].span
+    assert span
+    return span(cells)
+
+
+def _mean(model: Model, cells: Cells, weighted: Integrand, spans: Array) -> Array:
+    """Over published originals, in units of the spans, to which the tolerance is then relative."""
+    if not has_formula(cells):
+        raise NoFormulaError
+    return spans * expect(model, cells, lambda given: weighted(given) / spans[:, given.row])

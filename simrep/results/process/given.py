@@ -44,6 +44,10 @@ class Given:
         return np.asarray(np.copysign(1.0, self.cells.effect[0]))
 
     @property
+    def density(self) -> Array:
+        return np.asarray(self.weight.sum(axis=0))
+
+    @property
     def _population(self) -> Population:
         assert self.cells.population
         return self.cells.population

@@ -82,7 +82,7 @@ def _integral(
     width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branch.cells.k, 1)
 
     def with_density(given: Given) -> Array:
-        return np.vstack([given.weight.sum(axis=0), function(given)])
+        return np.vstack([given.density, function(given)])
 
     def integrand(nodes: Array, row_of_panel: Array) -> Array:
         z, row = nodes.ravel(), np.broadcast_to(row_of_panel, nodes.shape).ravel()
