@@ -10,6 +10,7 @@ import simrep
 from benchmarks.harness import Figure, cpu_seconds, draws_alone
 
 LABS, REPS = 10, 1_000_000
+UNEQUAL = 60, 60, 70, 80, 80, 100, 120, 120, 150, 200, 200, 250, 300, 500
 PARAMETERS = {"effect": 0.3, "n": 100, "k": LABS + 1, "tau": 0.15, "pooling": "knapp_hartung"}
 
 
@@ -40,6 +41,18 @@ def measure() -> Iterator[Figure]:
         )
     else:
         print("  skipped the comparison with metafor, which needs R and that package")
+
+    labs = [{"n": n} for n in (96, *UNEQUAL)]
+    shared = {name: PARAMETERS[name] for name in ("effect", "tau", "pooling")}
+    unequal = scenario | {"parameters": shared, "studies": labs}
+    times = cpu_seconds(
+        3,
+        normals=partial(draws_alone, REPS * len(labs) // 2),
+        pooled=partial(simrep.simulate, unequal, reps=REPS, seed=1, jobs=1),
+    )
+    yield Figure(
+        "the same for 14 unequal labs / one normal a study", times["pooled"] / times["normals"]
+    )
 
     sizes = {"k": {"from": 2, "to": 60, "step": 1}, "n_r": {"from": 20, "to": 2000, "step": 2}}
     original = {"estimate_o": 0.45, "n_o": 80, "tau": 0.15}

@@ -5,6 +5,8 @@ from functools import partial
 
 import simrep
 from benchmarks.harness import FIRST_TEN, Figure, cpu_seconds, draws_alone
+from simrep.results.analytic import evaluate
+from simrep.scenario.scenario import resolve
 
 _DRAWS = 6_000_000
 _PROCESS = {"n_o": 100, "margin": 0.4, "outcomes_tried": 5, "n_r_min": 20, "n_r_max": 2000}
@@ -17,6 +19,17 @@ _CASES = {
     "the same, a null effect": _POPULATION | _SELECTED | {"sizing": "observed", "effect": 0},
     "the same, a field and its rule": _SELECTED | {"sizing": "field", "field": "psychology"},
 }
+_SLOWEST = {
+    "a field, three outcomes, sizing and an interim look": _SELECTED
+    | {"outcomes_tried": 3, "sizing": "observed", "n_r_max": 1000, "interim": 0.5},
+    "a field, five peeks and five labs by Knapp–Hartung": {"n_r": 100, "peeks": 5, "k": 6}
+    | {"pooling": "knapp_hartung"},
+}
+
+
+def _formulas(parameters: dict[str, object]) -> partial[object]:
+    world = {"field": "psychology", "n_o": 80, "tau": 0.1} | parameters
+    return partial(evaluate, resolve({"parameters": world}).grid)
 
 
 def _run(parameters: dict[str, object], reps: int) -> partial[object]:
@@ -34,3 +47,7 @@ def measure() -> Iterator[Figure]:
         draws = times["run"] - times["bare"]
         yield Figure(f"{name} / the draws alone", draws / times["floor"], at_most=12)
     yield Figure("seconds for a cell's ten formulas, in the slowest of those cases", max(formulas))
+    for name, case in _SLOWEST.items():
+        times = cpu_seconds(3, formulas=_formulas(case), normals=partial(draws_alone, 10**8))
+        ratio = times["formulas"] / times["normals"]
+        yield Figure(f"all formulas of {name} / 2·10⁸ normals", ratio, at_most=1)

@@ -155,9 +155,8 @@ CRITERIA = (
         question="Does the replication favour the original's advocate over a sceptic?",
         rule="Take the least v for which N(o; 0, s_o² + v)/N(o; 0, s_o²) = `evidence`. Success if "
         "it exists and N(r; o, s_D²)/N(r; 0, s_r² + v) ≥ `evidence`.",
-        caution="A strong effect in the opposite direction can count as success, as 0.5 ± 0.15 "
-        "followed by −0.9 ± 0.05 does. A barely significant original can never be replicated: it "
-        "takes |z| ≥ 2.18 at evidence 3.",
+        caution="A strong effect in the opposite direction can count as success. An original with "
+        "|z| < 2.18 can never be replicated at evidence 3.",
         citation="The sceptical Bayes factor, as in the R package BayesRep",
         title="Sceptical Bayes",
         phrase="the sceptical Bayes factor",

@@ -184,8 +184,8 @@ CRITERIA = (
         defaults=_defaults,
         question="Does the replication alone favour some effect over none?",
         rule="The replication's two-sided Bayes factor for a Cauchy prior against 0, graded as "
-        "BF12; above `evidence` with the other sign it is a reversal. One replication's d or d_z "
-        "has the t likelihood, and anything else the normal one.",
+        "BF12; success with the other sign is a reversal. The likelihood is t for one d or d_z, "
+        "and otherwise normal.",
         caution="A wide prior turns a small real effect into evidence for none.",
         citation="Rouder et al. (2009), as in the R package BayesFactor",
         title="Default Bayes",

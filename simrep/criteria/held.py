@@ -182,8 +182,8 @@ CRITERIA = (
         "convince?",
         rule="Success if both lie in direction g and z_S ≥ z*/√K. `golden`: K = ½ + √(¼ + "
         "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type-I "
-        "error is (alpha/2)² for this c. That calibration is not in the 2022 paper: it is from "
-        "Micheloud, Balabdaoui & Held (2023), doi:10.1111/stan.12312.",
+        "error is (alpha/2)² for this c (Micheloud, Balabdaoui & Held 2023, "
+        "doi:10.1111/stan.12312).",
         caution="After a borderline original, even an overwhelming replication can fail.",
         citation=CITATION,
         why_larger_fails="a larger replication must clear a higher bar, so power can rise and then "
