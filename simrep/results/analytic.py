@@ -82,15 +82,6 @@ def measured(batch: Batch, measures: Sequence[str]) -> Array:
         return averages(batch.model, batch.cells, measures, batch.pool)
 
 
-def real_if_success(grid: Grid, table: Array) -> Array:
-    """By cell and criterion, from the `table` of `evaluate`."""
-    unreal = np.empty(table.shape[:2])
-    for batch in grid.batches():
-        for column in range(len(grid.criteria)):
-            unreal[batch.index, column] = unreal_successes(batch, column)
-    return share_real(table, unreal)
-
-
 def unreal_successes(batch: Batch, column: int) -> Array:
     """By cell, the chance of a success although the finding is not real; NaN with no formula."""
     chance, _ = _by_best_formula(batch, column, Scoring.unreal_successes)
