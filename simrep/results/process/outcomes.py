@@ -57,8 +57,9 @@ class Scoring:
         jumps = self.criterion.jumps(**self.settings) if self.criterion.jumps else ()
         kinks = [jump + step for jump in jumps for step in _PAST_A_JUMP]
         alpha = self.settings.get("alpha")
-        is_level = isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1))
-        return [*kinks, two_sided(alpha)] if is_level else kinks
+        if isinstance(alpha, np.ndarray) and np.all((alpha > 0) & (alpha < 1)):
+            kinks.append(two_sided(alpha))
+        return kinks
 
     def _after(self, given: Given, cells: Cells, node: Array) -> Array:
         """The probabilities after these originals, by outcome and node."""
