@@ -7,7 +7,12 @@ from functools import partial
 import simrep
 from benchmarks.harness import MODELS, Figure, cpu_seconds, draws_alone, under, workload
 
-_ALL = {"phi": 0.4, "negligible": "medicine", "sesoi": 0.2}  # what all 30 criteria need
+_ALL = {
+    "phi": 0.4,
+    "negligible": "medicine",
+    "sesoi": 0.2,
+    "prior_scale": 0.7,
+}  # what all the criteria need
 # By criteria: the cells, which are enough for about a second's work, and the target.
 _NORMAL = {"ten": (64, None), "all": (24, 6)}
 _FINITE = {"ten": (16, 4), "all": (6, 15)}

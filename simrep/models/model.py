@@ -92,6 +92,9 @@ class Model:
     # From which draw of a cell on, a table of how many entries repays making it.
     table_limits: ClassVar[Mapping[int, int]] = {}
 
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}>"
+
     @staticmethod
     def from_data(
         name: str,
