@@ -1,5 +1,7 @@
 """How wrong the normal formulas are under a finite-sample model, and from which size they serve."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -7,7 +9,7 @@ import xarray as xr
 TOLERANCE = 0.01
 
 
-def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
+def approximation_errors(results: xr.Dataset, without: Collection[str] = ()) -> pd.DataFrame:
     """For each approximate formula: its largest error, that error's MCSE, and `adequate_n`.
 
     `adequate_n` is the least simulated size from which every error is under 0.01 by two
@@ -15,6 +17,8 @@ def approximation_errors(results: xr.Dataset) -> pd.DataFrame:
     """
     rows = []
     for label in results.criterion.values[results.formula.values == "approximate"]:
+        if label in without:
+            continue
         one = results.sel(criterion=label)
         arrays = xr.broadcast(abs(one.analytic - one.probability), one.mcse, study_size(one))
         error, mcse, size = (array.transpose(*one.analytic.dims).values.ravel() for array in arrays)

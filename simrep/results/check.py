@@ -206,7 +206,7 @@ def check(
     measures = tested_measures(results)
     measures["agrees"] = (measures.p_value >= entries.level).astype(bool)
     ok = bool(mismatches.empty and pooled.agrees.all() and measures.agrees.all())
-    approximations = approximation_errors(results.drop_sel(criterion=list(trials)))
+    approximations = approximation_errors(results, without=trials)
     count = int(entries.binding.sum()) + len(measures)
     if not count:
         return Validation(ok, NOTHING_CHECKED, mismatches, pooled, approximations, 0, measures)

@@ -10,7 +10,7 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.results.analytic import chances, is_slow, measured, unreal_successes
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array
-from simrep.studies.measures import MEASURES, REAL
+from simrep.studies.measures import REAL
 
 _QUICK_CELLS, _SLOW_CELLS = 4096, 32  # in a piece
 _LEAST_PIECES = 16  # of a slow batch, for each criterion
@@ -33,20 +33,12 @@ class Piece:
         batch, found = self.batch, dict[tuple[str, int], Array | bool]()
         for column in self.columns:
             if column == len(batch.criteria):
-                found["averages", column] = _averages(batch)
+                found["averages", column] = measured(batch, batch.measures)
                 continue
             found["chances", column], found["exact", column] = chances(batch, column)
             if REAL.name in batch.measures:
                 found["unreal", column] = unreal_successes(batch, column)
         return found
-
-
-def _averages(batch: Batch) -> Array:
-    known = [name in list(MEASURES)[:6] for name in batch.measures]
-    table = np.full((batch.cells.size, len(known)), np.nan)
-    if any(known):
-        table[:, known] = measured(batch, np.array(batch.measures)[known].tolist())
-    return table
 
 
 def columns_of(grid: Grid) -> range:

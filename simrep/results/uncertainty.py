@@ -13,7 +13,7 @@ SCRAMBLES = 16  # independent Sobol sequences a cell
 # Counts are whole, so scrambles can agree exactly and still be a fraction of a draw off. Tests and
 # intervals add this to the variance of a scramble's count.
 _ROUNDING = 1.0
-_ENTRIES_AT_ONCE = 2**19
+_ENTRIES_AT_ONCE = 2**17
 
 
 def in_parts(array: Array) -> Iterator[slice]:

@@ -221,9 +221,3 @@ BUILT_IN_MEASURES = (
     ),
 )
 MEASURES = {measure.name: measure for measure in BUILT_IN_MEASURES}  # and those that users register
-
-
-def scale_of(name: str, cells: Cells) -> tuple[None, Array]:
-    """The former name of a measure's `span`, which the formulas still import."""
-    span = MEASURES[name].span
-    return None, span(cells) if span else np.full_like(cells.tau, np.nan)
