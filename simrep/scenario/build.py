@@ -12,6 +12,7 @@ from simrep.criteria.pooling import with_pooling
 from simrep.errors import InputError, listed, unknown
 from simrep.models import MODELS
 from simrep.models.model import Model
+from simrep.priors import SIZING_RULES
 from simrep.scenario.choice import Chosen, all_settings, check_poolings, check_settings
 from simrep.scenario.combinations import check_combination
 from simrep.scenario.derive import ParameterError
@@ -27,7 +28,7 @@ from simrep.scenario.parameters import (
 )
 from simrep.scenario.schema import COMMA_IN_A_NUMBER, ScenarioFile, keys_of
 from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
-from simrep.scenario.users_names import users_settings, without_contested
+from simrep.scenario.users_names import of_sizing_rules, users_settings, without_contested
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.studies.measures import MEASURES
 
@@ -87,6 +88,7 @@ def read_parameters(
     generating = (*known_parameters().values(), *model.settings)
     users = [s for s in generating if not (s.name in hidden and isinstance(s, LaterSetting))]
     users += of_criteria
+    users += (s for rule in SIZING_RULES.values() for s in rule.settings if s.name in hidden)
 
     def settings(name: str) -> list[Setting]:
         found = {id(setting): setting for setting in users if setting.name == name}
@@ -161,6 +163,7 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
             )
     check_combination(grid, also_used, document)
     hidden = grid.parameters.keys() - grid.stated - {s.name for s in grid.model.settings}
+    hidden -= of_sizing_rules()
     exempt = [*(grid.known.keys() - hidden), *also_used]
     pooling = [*grid.criteria]
     if any({"pool", "alpha"} & set(MEASURES[name].takes) for name in grid.measures):
