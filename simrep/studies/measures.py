@@ -188,8 +188,8 @@ BUILT_IN_MEASURES = (
         "bias_o",
         value=lambda studies, effect_o: studies.sign("original") * (studies.o - effect_o),
         title="Original's error in its own direction",
-        description="How far the original's estimate exceeds its true effect, in the direction "
-        "that it reports. Chance alone makes this positive, even for an honest study of no effect",
+        description="The original's estimate less its true effect, in the estimate's direction; "
+        "positive even without bias",
         unit="effect",
         span=_error_o,
     ),
