@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
-from simrep.scenario.parameters import PRECISIONS, precision_names, rivals
+from simrep.scenario.parameters import BEFORE_OBSERVATION, PRECISIONS, precision_names, rivals
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array
+from simrep.studies.pool import KNOWN, Pooling
 
 # The parameters that state one thing for all studies, with their halves: the original's and the
 # replications'.
@@ -21,20 +23,14 @@ _HALVES = {
     name: (f"{name}_o", f"{name}_r") for name in ("effect", *(way.name for way in PRECISIONS))
 }
 
-# What decides an original's result, and so says nothing once that is known.
-_BEFORE_OBSERVATION = (
-    "publish_nonsignificant",
-    "prevalence",
-    "effect_sd",
-    "outcomes_tried",
-    "peeks",
-)
-
 
 def counterfactual(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
     """The grid with other parameters, and with every study the size that it was."""
     if not given:
         return grid
+    has_no_effect = given.get("shrinkage") == 1 or 0 in (given.get("effect_r"), given.get("effect"))
+    if has_no_effect and "shrinkage_sd" in grid.stated:
+        given = {**given, "shrinkage_sd": 0}
     sizes = implied_sizes(grid)
     if "n_o" in sizes and "estimate_o" in {*not_replaced_by(grid.parameters, given), *given}:
         del sizes["n_o"]  # what an observed original keeps is its standard error
@@ -47,7 +43,7 @@ def implied_sizes(grid: Grid) -> dict[str, Array]:
     if grid.studies:
         return {}
     original, replication = grid.planned
-    stated, sizes = grid.parameters.keys(), {}
+    stated, sizes = grid.stated.keys(), {}
     if not stated & {"n", "n_o"}:
         sizes["n_o"] = original.n
     if stated & {*precision_names("_r"), "c"} - {"n", "n_r"}:
@@ -82,11 +78,26 @@ def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> 
     return replace(grid, parameters=parameters, tied=tied, **changes)
 
 
+def pooled_by(chosen: Chosen, pooling: Pooling, tau: float | None = None) -> Chosen:
+    """A criterion under another pooling. One that needs a tau gets this, or else the grid's."""
+    if not chosen.criterion.takes_pooling:
+        return chosen
+    own = {name: value for name, value in chosen.own.items() if name != "assumed_tau"}
+    told = {"assumed_tau": tau} if pooling.assumes_tau and tau is not None else {}
+    return replace(chosen, own={**own, "pooling": pooling.name, **told})
+
+
+def knowing_tau(grid: Grid) -> Grid:
+    """The grid with its replications pooled by the true tau, which has a formula for any labs."""
+    criteria = tuple(pooled_by(chosen, KNOWN) for chosen in grid.criteria)
+    return restate(grid, {"assumed_tau": grid.values["tau"]}, criteria=criteria)
+
+
 def _survivors(parameters: Collection[str], stated: Collection[str]) -> dict[str, str]:
     """The parameters that stay in force, each with its name from now on."""
     replaced = {*stated, *(rival for name in stated for rival in rivals(name))}
     if "estimate_o" in stated:
-        replaced |= {"effect_r", "effect_difference", *_BEFORE_OBSERVATION}
+        replaced |= {"effect_r", "effect_difference", *BEFORE_OBSERVATION}
     elif "estimate_o" in replaced or "effect_r" in stated:
         replaced.add("design_prior")
     names = {}

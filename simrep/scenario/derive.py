@@ -39,6 +39,7 @@ class Planned:
 class Derived(NamedTuple):
     planned: list[Planned]  # the listed studies, or else the original and a replication
     shared_sd: Array  # of the replications' common mean, under the design prior
+    committed: list[Planned]  # replications with sizes of their own, beside the others
 
 
 def on_scale(model: Model, name: str, value: Array) -> Array:
@@ -57,6 +58,7 @@ def derive(
     entries: Sequence[Mapping[str, Value]],
     model: Model,
     settings: Mapping[str, Array],
+    committed: Sequence[float] = (),
 ) -> Derived:
     observed = "estimate_o" in values
     first = _Precision(model, values["alpha"], _with_covariates(settings, values, "_o"), observed)
@@ -93,9 +95,10 @@ def derive(
             replication = later.study(effect_r, "se", original.se / np.sqrt(values["c"]), "c")
         others = [replication]
     studies = [one for one in (original, *others) if one is not None]
-    _check_range(studies, values)
+    labs = {n: later.study(effect_r, "n", np.array(float(n)), "committed") for n in set(committed)}
+    _check_range([*studies, *labs.values()], values)
     _check_process(studies, values, later)
-    return Derived(studies, shared_sd)
+    return Derived(studies, shared_sd, [labs[n] for n in committed])
 
 
 def _with_covariates(

@@ -1,7 +1,7 @@
 """The grid of cells: every combination of the swept parameters."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,6 +22,8 @@ from simrep.stats.normal import two_sided
 from simrep.world.cells import Cells, take_settings
 
 _STUDIES_AT_ONCE = 2**17
+# The dimension along which a plan loses its largest labs. No user's setting can have this name.
+LABS_LOST = "labs lost"
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Grid:
     # Parameters that vary along the dimensions without being one. Each broadcasts to the grid.
     tied: Mapping[str, Array] = field(default_factory=dict)
     pool: Chosen | None = None  # whose settings say how the measures pool the replications
+    # The sizes of the first replications, if they have their own. `k` counts them too.
+    committed: tuple[float, ...] = ()
 
     @lazy
     def known(self) -> dict[str, Setting]:
@@ -103,7 +107,12 @@ class Grid:
     def values(self) -> dict[str, Array]:
         """The parameters that generate the studies, defaults included."""
         values = self._columns(self.known.values(), self.stated)
+        values["k"] = values["k"] - self.labs_lost
         return values | ({"k": self._along("", float(len(self.studies)))} if self.studies else {})
+
+    @lazy
+    def labs_lost(self) -> Array:
+        return self._along(LABS_LOST, values_of(self.parameters.get(LABS_LOST, 0)))
 
     @lazy
     def model_settings(self) -> dict[str, Array]:
@@ -120,7 +129,7 @@ class Grid:
 
     @lazy
     def derived(self) -> Derived:
-        return derive(self.values, self.studies, self.model, self.model_settings)
+        return derive(self.values, self.studies, self.model, self.model_settings, self.committed)
 
     @property
     def planned(self) -> list[Planned]:
@@ -192,10 +201,10 @@ class Grid:
 
     def _structure(self) -> Iterator[Array]:
         """What decides the steps of a draw. No cell's draws may depend on the cells beside it."""
-        yield self.values["k"]
+        yield from (self.values["k"], self.labs_lost)
         yield self.values["publish_nonsignificant"] < 1
         yield from process.structure(self.values)
-        if not self.model.known_variance or "bias_o" in self.measures:
+        if not self.model.known_variance or self.measures:
             yield self.values["tau"] > 0
         if not self.model.known_variance:
             yield self.derived.shared_sd > 0
@@ -214,12 +223,8 @@ class Grid:
         def of_cells(values: Mapping[str, Array | None]) -> dict[str, Any]:
             return {name: pick(column) for name, column in values.items()}
 
-        (studies, shared_sd), values = self.derived, of_cells(self.values)
-        copies = [1] * k if self.studies else [1, k - 1]
-        effect, se, n = (
-            np.repeat([pick(getattr(study, name)) for study in studies], copies, axis=0)
-            for name in ("effect", "se", "n")
-        )
+        values = of_cells(self.values)
+        effect, se, n = self._by_study(pick, k)
         observed = "estimate_o" in values
         cells = Cells(
             effect,
@@ -229,10 +234,9 @@ class Grid:
             publish_nonsignificant=values["publish_nonsignificant"],
             significant_from=pick(two_sided(self.values["alpha"])),
             observed=observed,
-            shared_sd=pick(shared_sd),
+            shared_sd=pick(self.derived.shared_sd),
             settings=of_cells(self.model_settings),
             mean_effect=effect[int(observed)],
-            needs_own_effect="bias_o" in self.measures and bool(values["tau"].any()),
         )
         cells = _with_spread(self.model, cells, values["spread"])
         cells = replace(cells, **process.stages(self.model, cells, values, self.drawn_from_field))
@@ -243,6 +247,20 @@ class Grid:
         return Batch(
             index, self.model, cells, criteria, self.measures, of_cells(self.pool_settings)
         )
+
+    def _by_study(self, pick: Callable[[Array], Array], k: int) -> Array:
+        """The effects, standard errors and sizes of the k studies of some cells."""
+        studies, copies, lost = self.planned, [1] * k, int(pick(self.labs_lost)[0])
+        if not self.studies:
+            studies = [self.original, *self.derived.committed, self.replication]
+            copies = [1] * (len(studies) - 1) + [k + lost - len(studies) + 1]
+        each = [[pick(one.effect), pick(one.se), pick(one.n)] for one in studies]
+        rows = np.repeat(np.swapaxes(each, 0, 1), copies, axis=1)
+        if not lost:
+            return rows
+        smallest = 1 + np.argsort(rows[-1, 1:], axis=0, kind="stable")[: k - 1]
+        kept = np.vstack([0 * smallest[0], np.sort(smallest, axis=0)])
+        return np.take_along_axis(rows, kept[None], axis=1)
 
 
 def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:

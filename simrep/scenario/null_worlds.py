@@ -1,8 +1,18 @@
-"""The same studies, in a world where a criterion's claim would be false."""
+"""The same studies, in a world where a criterion's claim would be false.
+
+A criterion that claims an effect errs if it succeeds though the replications' mean effect is 0. One
+that claims a difference errs if it fails though their mean effect is the original's. One that
+claims equivalence errs if it succeeds though the two differ by its margin.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.criteria.criterion import Criterion
 from simrep.priors import DEFAULT_PRIOR
+from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import counterfactual, implied_sizes, restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.sweeps import Sweep
@@ -29,6 +39,8 @@ def mean_offset(spread: Array, k: Array, effect_o: Array) -> Array:
 def without_difference(grid: Grid) -> Grid:
     """The same studies, where the replications' mean effect is the original's."""
     given: dict[str, Sweep] = {"shrinkage": 0, "spread": 0}
+    if "shrinkage_sd" in grid.stated:
+        given["shrinkage_sd"] = 0
     if "estimate_o" in grid.parameters:
         given["design_prior"] = DEFAULT_PRIOR.name
     return counterfactual(grid, given)
@@ -43,3 +55,40 @@ def at_the_margin(grid: Grid) -> Grid:
         return restate(alike, {"shrinkage": margin / np.maximum(abs(effect), 1e-30)})
     sized = restate(alike, implied_sizes(alike))
     return restate(sized, {"effect_difference": np.where(effect < 0, -margin, margin)})
+
+
+@dataclass(frozen=True)
+class Error:
+    """A false claim: who can make it, by which outcome, and a world in which it is false."""
+
+    name: str
+    outcome: str
+    is_open_to: Callable[[Criterion], bool]
+    world: Callable[[Grid], Grid]
+    truth: str  # the replications' mean effect there
+
+    def worlds(self, grid: Grid) -> Iterator[Grid]:
+        """Its world for the criteria that can make it. Only a margin differs between criteria."""
+        liable = tuple(one for one in grid.criteria if self.is_open_to(one.criterion))
+        groups: list[tuple[Chosen, ...]] = [liable] if liable else []
+        if self.world is at_the_margin:
+            groups = [(one,) for one in liable]
+        return (self.world(replace(grid, criteria=group, measures=())) for group in groups)
+
+
+OF_EFFECT = Error("success", "success", lambda one: one.claims_effect, without_effect, "0")
+OF_DIFFERENCE = Error(
+    "finding of a difference",
+    "failure",
+    lambda one: one.tests_difference,
+    without_difference,
+    "equal to the original's",
+)
+OF_EQUIVALENCE = Error(
+    "finding of equivalence",
+    "success",
+    lambda one: one.bounds_difference,
+    at_the_margin,
+    "one margin from the original's",
+)
+ERRORS = (OF_EFFECT, OF_DIFFERENCE, OF_EQUIVALENCE)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrep.scenario.grid import Grid
+from simrep.stats.normal import two_sided
+from simrep.stats.student import two_sided_p
 from simrep.studies.pool import POOLINGS
-from simrep.wording import spoken
+from simrep.wording import decimals, number, p_value, spoken
 
 
 def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
@@ -14,10 +16,14 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
     if np.any(np.abs(grid.values.get("shrinkage", 0)) > 5):
         yield "shrinkage", "shrinkage is a fraction: 0.5 halves the effect. Was a percentage meant?"
     yield from _growing_effect(grid)
+    if weak := weak_original(grid):
+        yield "estimate_o", f"{weak} A criterion that needs a significant original cannot succeed."
     if "estimate_o" in grid.values and np.any(grid.values["spread"] * (grid.values["k"] == 2)):
         yield "spread", "spread lies over the replications alone, so it does not move a single one."
     for prior in grid.priors:
         applies = grid.values["design_prior"] == prior.name
+        if prior.includes_heterogeneity and np.any(applies & (grid.values["tau"] > 0)):
+            yield "tau", f"{prior.name} holds heterogeneity already, so tau counts it twice."
         if prior.is_cautious and np.any(
             applies & (grid.replication.effect * grid.original.effect <= 0)
         ):
@@ -32,6 +38,35 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
         original, replication = grid.planned
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
             yield "c", "whole participants move c by over 10%; see n_o and n_r in the results."
+
+
+def weak_original(grid: Grid) -> str | None:
+    """That an observed original is not significant, for some criterion that claims an effect."""
+    levels = [
+        np.min(alpha)
+        for chosen, settings in zip(grid.criteria, grid.settings, strict=True)
+        if chosen.criterion.claims_effect and (alpha := settings.get("alpha")) is not None
+    ]
+    if not grid.is_observed or not levels:
+        return None
+    original, alpha = grid.original, min(levels)
+    z = np.broadcast_to(original.effect / original.se, grid.shape)
+    is_weak, at = abs(z) < two_sided(alpha), abs(z).argmin()
+    if not is_weak.any():
+        return None
+    by_z = f"z = {decimals(z.flat[at], 3)}, {p_value(float(two_sided_p(z.flat[at], None)))}"
+    where = "" if is_weak.all() else " in some cells"
+    start = f"The original is not significant at alpha = {number(alpha)}{where}"
+    if not grid.model.has_t_test or not grid.stated.keys() & {"n", "n_o"}:
+        return f"{start}: {by_z}."
+    test = grid.model.own_test(1, **grid.model_settings)
+    p = float(np.broadcast_to(test.p(original.effect, original.n), grid.shape).flat[at])
+    if p > alpha:
+        return f"{start}: its t test gives {p_value(p)}."
+    return (
+        f"{start} by its estimate over its standard error ({by_z}), which most criteria use, "
+        f"though its t test gives {p_value(p)}."
+    )
 
 
 def _growing_effect(grid: Grid) -> Iterator[tuple[str, str]]:
