@@ -19,8 +19,9 @@ def plan(
     plugins: shell.Plugins = None,
     no_report: shell.NoReport = False,
     as_json: shell.Json = False,
+    explain: shell.Explain = False,
 ) -> None:
-    """Find the cheapest design that meets a plan's targets."""
+    """Find the cheapest design that meets a plan's targets, or judge the labs at hand."""
     from simrep.jobs.inputs import read_plan
 
     problem = read_plan(
@@ -29,5 +30,6 @@ def plan(
 
     from simrep.jobs.plan import solve_plan  # only now, so that bad input is refused at once
 
-    finished = solve_plan(problem, output, jobs=jobs, report=not no_report)
-    shell.conclude(finished, as_json=as_json)
+    with shell.warning_if_slow(problem.warnings):
+        finished = solve_plan(problem, output, jobs=jobs, report=not no_report)
+    shell.conclude(finished, as_json=as_json, explain=explain)

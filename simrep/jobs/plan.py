@@ -4,6 +4,7 @@ from pathlib import Path
 
 from simrep.engine import checkpoint
 from simrep.engine.backends import Workers
+from simrep.engine.progress import progress_bar
 from simrep.jobs.delivery import Finished, delivering, json_text
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
@@ -16,7 +17,8 @@ def solve_plan(
 ) -> Finished:
     workers, folder = Workers(jobs), folder or default_folder(problem.name)
     with delivering("plan", folder, report=report) as delivery:
-        answer = solve(problem, workers, folder)
+        with progress_bar() as progress:
+            answer = solve(problem, workers, folder, progress)
         summary = answer.to_dict()
         delivery.text("plan.json", json_text(summary) + "\n")
         delivery.table("frontier.csv", answer.frontier)

@@ -10,7 +10,7 @@ import pandas as pd
 from simrep import notebook
 from simrep.errors import InputError
 from simrep.files import decode, read_bytes
-from simrep.planning.explain.summary import finding, targets_table
+from simrep.planning.explain import summary
 from simrep.planning.record import Record
 from simrep.version import __version__
 
@@ -28,16 +28,15 @@ class Plan(Record):
         return {"format_version": FORMAT_VERSION, "simrep_version": __version__} | values | rows
 
     def __repr__(self) -> str:
-        answer = self.reason
-        if self.feasible:
-            answer = (
-                f"{self.design}, cost {self.cost:,.10g}" if self.is_priced else f"{self.design}"
-            )
+        answer = self.reason or summary.answer(self)
+        if self.design:
+            answer = f"{self.design}" + (f", cost {self.cost:,.10g}" if self.is_priced else "")
         return f"<Plan {self.name!r}: {answer}>"
 
     def _repr_html_(self) -> str:
-        paragraphs = [*finding(self), self.justification]
-        return notebook.summary(f"Plan {self.name}", paragraphs, {"Targets": targets_table(self)})
+        texts = [*summary.finding(self), *summary.outlook(self), *self.warnings, self.justification]
+        tables = {"Targets": summary.targets_table(self)}
+        return notebook.summary(f"Plan {self.name}", dict.fromkeys(texts), tables)
 
 
 def open_plan(path: Path) -> Plan:

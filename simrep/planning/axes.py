@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from simrep.errors import listed, unknown
-from simrep.planning.schema import SEARCHABLE, UNKNOWNS, PlanFile
-from simrep.scenario.choice import all_settings
+from simrep.models.cluster import CLUSTER_SIZE
+from simrep.models.model import Model
+from simrep.planning.schema import CLUSTERS, SAMPLES, SEARCHABLE, UNKNOWNS, PlanFile, searchable
+from simrep.scenario.build import check_grid, read_parameters
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
-from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.schema import Range, parse
 from simrep.scenario.sweeps import length, read_sweep, values_of
 from simrep.setting import Setting, Value
@@ -24,14 +25,14 @@ Axes: TypeAlias = dict[str, tuple[Value, ...]]
 def read_axes(file: PlanFile, fixed: Grid, document: Document) -> Axes:
     """Each searched parameter's values, ascending. `fixed` has the other parameters."""
     _check_names(list(file.search), file, document)
-    settings, written = all_settings() | PARAMETERS, {}
+    settings, written = searchable(), {}
     for name, raw in file.search.items():
         if isinstance(raw, dict) and not {"step", "steps"} & raw.keys():
             span = parse(Range, raw, document, ("search", name))
             raw = _every_value(settings[name], span, _unit(name, fixed), len(file.search) == 1)
         written[name] = raw
     lengths = [length(raw, document, ("search", name)) for name, raw in written.items()]
-    if max(lengths) > MAX_VALUES:
+    if max(lengths, default=1) > MAX_VALUES:
         raise document.error(
             ("search",),
             f"more than the limit of {MAX_VALUES:,} values of one parameter; take larger steps",
@@ -43,6 +44,35 @@ def read_axes(file: PlanFile, fixed: Grid, document: Document) -> Axes:
         sweep = read_sweep(written[name], [settings[name]], document, key, unit)
         axes[name] = tuple(sorted(values_of(sweep)))
     return axes
+
+
+def with_clusters_searched(file: PlanFile, model: Model, document: Document) -> PlanFile:
+    """Where `cluster_size` is searched, a past original keeps the precision that its own gave."""
+    key, given = ("search", "cluster_size"), file.parameters
+    if "cluster_size" not in file.search:
+        return file
+    if CLUSTER_SIZE not in model.settings:
+        raise document.error(key, f"the {model.name} model has no clusters; use model: cluster")
+    if file.committed:
+        raise document.error(key, "the committed labs need one cluster_size; fix it")
+    if not (sizes := given.keys() & {"n_o", "clusters_o"}):
+        return file
+    if "cluster_size" not in given:
+        document.warn(
+            key,
+            "The original's clusters are taken to have the size that is searched. To keep its "
+            "own, give that as cluster_size under parameters.",
+        )
+        return file
+    of_original = {"estimate_o", "effect", "effect_o", *sizes, *(s.name for s in model.settings)}
+    raw = {name: value for name, value in given.items() if name in of_original} | {"c": 1}
+    original = Grid(model, read_parameters(raw, model, [], document), ())
+    se = check_grid(original, document).original.se
+    if se.size > 1:
+        message = "the original's precision differs from case to case; give it as se_o"
+        raise document.error(("parameters", min(sizes)), message)
+    rest = {name: value for name, value in given.items() if name not in {*sizes, "cluster_size"}}
+    return file.model_copy(update={"parameters": rest | {"se_o": se.item()}})
 
 
 def check_count(count: int, document: Document, most: int = MAX_CANDIDATES) -> None:
@@ -58,12 +88,15 @@ def _check_names(names: Sequence[str], file: PlanFile, document: Document) -> No
     for name in names:
         key = ("search", name)
         if name not in SEARCHABLE:
-            raise document.error(key, unknown("parameter to search", name, SEARCHABLE))
+            raise document.error(key, unknown("parameter to search", name, searchable()))
         if name in file.parameters:
             message = f"{name} is both fixed under parameters and searched; keep one"
             raise document.error(key, message)
-        if name in ("n", "n_o") and "estimate_o" in file.parameters:
+        if name in ("n", "n_o", "clusters", "clusters_o") and "estimate_o" in file.parameters:
             raise document.error(key, "an observed original has the size it has; search n_r or c")
+        if name in SAMPLES and name not in CLUSTERS and "cluster_size" in names:
+            whose = name.removeprefix("n").removesuffix("_max")
+            raise document.error(key, f"beside cluster_size, search clusters{whose} and not {name}")
         if name in UNKNOWNS and len(names) > 1:
             others = listed(other for other in names if other != name)
             message = f"to solve for {name}, search nothing else; fix {others} under parameters"
@@ -72,9 +105,11 @@ def _check_names(names: Sequence[str], file: PlanFile, document: Document) -> No
 
 def _unit(name: str, fixed: Grid) -> int:
     """What its values are multiples of; 0 for any number."""
-    if name in ("n", "n_o", "n_r", "n_r_max"):
+    if name in CLUSTERS:
+        return 2
+    if name in SAMPLES:
         return int(fixed.model.step(**fixed.model_settings).max(initial=1))
-    return int(name == "k")
+    return int(name in ("k", "cluster_size"))
 
 
 def _every_value(setting: Setting, span: Range, unit: int, alone: bool) -> dict[str, Any]:

@@ -1,30 +1,38 @@
 """Search, confirm with fresh draws, and explain."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import seed_for
+from simrep.engine.plugins import rehearsal
 from simrep.engine.runner import Report, Runner
-from simrep.engine.simulation import checkpointing, rehearsal
+from simrep.engine.simulation import checkpointing
 from simrep.engine.streams import Streams
 from simrep.errors import listed
 from simrep.planning.answer import Plan
+from simrep.planning.appraisal import Appraisal
+from simrep.planning.explain.designs import described
 from simrep.planning.explain.justification import justify
 from simrep.planning.explain.limits import Limit, diagnose
 from simrep.planning.explain.probing import ceiling
 from simrep.planning.explain.warnings import warnings_of
-from simrep.planning.problem import Design, Index, Problem, alone
+from simrep.planning.next_steps import next_steps
+from simrep.planning.problem import Index, Problem
 from simrep.planning.reading import read_problem
 from simrep.planning.search import confirmation, tables
 from simrep.planning.search.confirmation import Searched
-from simrep.planning.search.estimates import Estimate, estimate
+from simrep.planning.search.estimates import Estimate, Simulator
 from simrep.planning.search.found import Found
-from simrep.planning.target import FalseSuccess, PrecisionTarget, Target
+from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.overrides import override
-from simrep.wording import assignments
+
+_REHEARSED_DRAWS = 256  # at most, to see whether a user's model mostly fails
 
 
 def plan(
@@ -37,9 +45,9 @@ def plan(
 ) -> Plan:
     """Find the cheapest design that meets a plan's targets, or the reason that none can.
 
-    `plan` is a path, a bundled name or a dict; `method` and `seed` replace what it says. `jobs` is
-    the number of threads that simulate, by default one a core. With a `checkpoint` folder, an
-    interrupted Optuna search resumes from the trials stored there.
+    A plan without `search` is judged as it stands. `plan` is a path, a bundled name or a dict;
+    `method` and `seed` replace what it says. `jobs` is by default one a core. With a `checkpoint`
+    folder, an interrupted search resumes from what is stored there.
     """
     document = read_document(plan, "plan")
     override(document, {"method": method, "seed": seed}, "argument {}")
@@ -56,24 +64,34 @@ def solve(
 
     `progress` is called often, and can abandon the work by raising.
     """
-    seed, largest = seed_for(problem.file.seed, folder), alone(problem.design(problem.last))
-    for target in problem.targets:
-        rehearsal(Streams(problem.grid(target, largest), seed, "independent"))
-    method, why = _method(problem)
-    search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
-    with workers.started() as run:
-        runner = Runner(run, report=progress)
-        searched = min((search(side, runner, seed, folder) for side in problem.sides()), key=_loss)
+    seed = seed_for(problem.file.seed, folder)
+    largest = [
+        Streams(problem.chosen(problem.last, t), seed, "independent") for t in problem.targets
+    ]
+    of_plugins = [warning for streams in largest for warning in rehearsal(streams)]
+    with workers.started(problem.model) as run:
+        runner = Runner(run, folder, progress)
+        runner.stop_if_most_fail(largest[0], _REHEARSED_DRAWS)
+        problem = replace(problem, evaluate=runner.evaluate)
+        simulator, (method, why) = Simulator(runner, seed, problem.max_draws), _method(problem)
+        search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
+        searched = min((search(side, simulator) for side in problem.sides()), key=_loss)
         problem, found = searched.problem, searched.found
-        if found.index is None:
-            answer = _refusal(searched)
-        else:
-            answer = _recommendation(searched, runner, seed)
-    answer["warnings"] += problem.warnings
+        limit = _limit(searched)
+        answer = _no_design(problem) if found.index is None else _design(searched, simulator)
+        most = limit.ceiling if limit else None
+        most = ceiling(problem, problem.headline) if most is None else most
+    warnings = [limit.reason] if limit else []
+    warnings += [*searched.warnings, *answer.pop("warnings"), *runner.warnings()]
+    warnings += [*of_plugins, *problem.warnings]
     return Plan(
         name=problem.name,
-        feasible=found.index is not None,
+        feasible=limit is None,
         **answer,
+        ceiling=most,
+        limit=limit and limit.kind,
+        reason=limit and limit.reason,
+        warnings=list(dict.fromkeys(warnings)),
         passed_over=_passed_over(problem, found),
         method=method,
         search={
@@ -82,6 +100,8 @@ def solve(
             "trials": found.trials,
             "draws": found.draws,
             "computed": found.computed,
+            "strategy": found.strategy,
+            "interval": found.interval,
         },
         seed=seed,
         plan=problem.file.model_dump(exclude_unset=True, exclude={"schema_"}) | {"seed": seed},
@@ -105,50 +125,49 @@ def _loss(searched: Searched) -> tuple[bool, bool, float]:
     return index is None, declines, float(searched.problem.loss[index]) if index else 0
 
 
-def _refusal(searched: Searched) -> dict[str, Any]:
-    problem = searched.problem
-    refusal = searched.refusal
-    limit = Limit("confirmation", refusal) if refusal else diagnose(problem, searched.found)
-    return {
-        "design": None,
-        "cost": None,
-        "targets": [_entry(target) for target in problem.targets],
-        "ceiling": ceiling(problem, problem.headline) if limit.ceiling is None else limit.ceiling,
-        "limit": limit.kind,
-        "reason": limit.reason,
-        "warnings": [limit.reason, *searched.warnings],
-        "justification": None,
-    }
-
-
-def _recommendation(searched: Searched, runner: Runner, seed: int) -> dict[str, Any]:
+def _limit(searched: Searched) -> Limit | None:
+    """What stands in the way, unless a design meets the targets within the budget."""
     problem, found = searched.problem, searched.found
-    index = found.index
+    if searched.refusal:
+        return Limit("confirmation", searched.refusal)
+    at = found.index
+    if at is not None and found.choices[at] and problem.cost[at] <= problem.budget:
+        return None
+    return diagnose(problem, found)
+
+
+def _no_design(problem: Problem) -> dict[str, Any]:
+    targets = [_entry(target) for target in problem.targets]
+    return {"design": None, "cost": None, "targets": targets, "warnings": [], "justification": None}
+
+
+def _design(searched: Searched, simulator: Simulator) -> dict[str, Any]:
+    problem, found, index = searched.problem, searched.found, searched.found.index
     assert index is not None
-    design = problem.design(index)
-
-    def chance(target: Target) -> float:
-        if target in problem.targets:
-            return float(found.value[problem.targets.index(target)][index])
-        return _chance(problem, target, design, runner, seed)
-
-    results = []
-    for target, fresh in zip(problem.targets, searched.fresh, strict=True):
-        results.append(_entry(target) | {target.quantity: chance(target)} | _simulated(fresh))
-        if target.chosen.criterion.claims_effect:
-            results[-1]["false_success"] = chance(FalseSuccess.of(target))
-    raised = warnings_of(problem, found, index, chance)
-    prose = list(dict.fromkeys(warning.in_paragraph for warning in raised))
+    values = {t: float(v[index]) for t, v in zip(problem.targets, found.value, strict=True)}
+    appraisal = Appraisal(problem, index, values, simulator)
+    results = [
+        _entry(target)
+        | _simulated(fresh)
+        | {
+            target.quantity: values[target],
+            "false_success": appraisal.false_success(target),
+            "forecast": appraisal.forecast(target),
+            "by_labs_lost": appraisal.by_labs_lost(target),
+        }
+        for target, fresh in zip(problem.targets, searched.fresh, strict=True)
+    ]
+    warnings = warnings_of(appraisal, found)
+    for_readers = [warning.in_paragraph for warning in warnings]
     return {
-        "design": design,
+        "design": problem.labs.as_written(appraisal.design),
         "sizes": _sizes(problem, index),
+        "recruit": _recruit(appraisal),
         "cost": float(problem.cost[index]),
         "targets": results,
-        "ceiling": ceiling(problem, problem.headline),
-        "limit": None,
-        "reason": None,
-        "warnings": [*searched.warnings, *(warning.text for warning in raised)],
-        "justification": justify(problem, found, results, seed, prose),
+        "next_steps": next_steps(appraisal),
+        "warnings": [warning.text for warning in warnings],
+        "justification": justify(appraisal, found, results, for_readers),
     }
 
 
@@ -156,16 +175,33 @@ def _sizes(problem: Problem, index: Index) -> dict[str, float]:
     sizes = dict(problem.sizes)
     if problem.has_random_sizes:
         sizes |= {f"expected_{name}": n for name, n in problem.participants.items()}
-    rounded = {name: round(float(n[index]), 6) for name, n in sizes.items()}
-    return {name: int(n) if n.is_integer() else n for name, n in rounded.items()}
+    if problem.labs.counts_new_labs:
+        sizes["new_labs"] = problem.labs.new(sizes["k"])
+        if not sizes["new_labs"][index]:
+            del sizes["n_r"]
+    return {name: _tidy(n[index]) for name, n in sizes.items()}
 
 
-def _chance(problem: Problem, target: Target, design: Design, runner: Runner, seed: int) -> float:
-    """A probability that the search did not need: by formula if that is exact, else simulated."""
-    values, kind = target.formula(problem.grid(target, alone(design)))
-    if kind == "exact":
-        return float(target.worst(values).item())
-    return estimate(problem, target, design, runner, seed, "beside").probability
+def _recruit(appraisal: Appraisal) -> dict[str, Any] | None:
+    """The participants to recruit, where some will drop out."""
+    problem, world = appraisal.problem, appraisal.world()
+    if not problem.labs.dropout:
+        return None
+    k, costs = problem.sizes["k"][appraisal.index], problem.costs(world)
+
+    def recruited(n: Any) -> float:
+        return _tidy(np.ceil(costs.recruited(n).max()))
+
+    committed = [recruited(n) for n in problem.labs.committed]
+    n_o = recruited(world.original.n) if problem.original_is_new else None
+    n_r = recruited(world.replication.n) if problem.labs.new(k) else None
+    total = (n_o or 0) + sum(committed) + problem.labs.new(k) * (n_r or 0)
+    return {"n_o": n_o, "committed": committed, "n_r": n_r, "total": _tidy(total)}
+
+
+def _tidy(n: Any) -> float:
+    rounded = round(float(n), 6)
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def _entry(target: Target) -> dict[str, Any]:
@@ -181,6 +217,8 @@ def _entry(target: Target) -> dict[str, Any]:
         "simulated": None,
         "false_success": None,
         "power_to": target.power_to,
+        "forecast": None,
+        "by_labs_lost": None,
     }
     if isinstance(target, PrecisionTarget):
         own = {"estimate": target.estimate, "standard_error": None}
@@ -198,10 +236,11 @@ def _passed_over(problem: Problem, found: Found) -> dict[str, Any] | None:
         return None
     index, miss = found.passed_over
     growth = "further from 0" if problem.unknown else "when its samples grow in proportion"
+    larger = described(problem.labs.as_written(miss.design))
     value = f"about {miss.value:.3g}" if found.trials else f"{miss.value:.6g}"
     return {
-        "design": problem.design(index),
+        "design": problem.labs.as_written(problem.design(index)),
         "cost": float(problem.cost[index]),
-        "reason": f"It meets the targets, but not {growth}: at {assignments(miss.design, 10)}, "
+        "reason": f"It meets the targets, but not {growth}: with {larger}, "
         f"{miss.target} is {value}, against {miss.target.bound:g}.",
     }

@@ -8,10 +8,13 @@ import numpy as np
 
 from simrep.models.model import Model
 from simrep.planning.assumptions import departures
-from simrep.planning.expected_sizes import expected_sizes
+from simrep.planning.cost import Costs, expected_sizes
+from simrep.planning.labs import Labs
 from simrep.planning.schema import UNKNOWNS, PlanFile
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.scenario.counterfactual import implied_sizes, restate
+from simrep.results.analytic import evaluate
+from simrep.results.false_success import Evaluate
+from simrep.scenario.counterfactual import implied_sizes, knowing_tau, restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PRECISIONS, precision_names
 from simrep.scenario.sweeps import Sweep
@@ -25,12 +28,18 @@ Index: TypeAlias = tuple[int, ...]  # a candidate's position along each searched
 Design: TypeAlias = Mapping[str, Value]
 Designs: TypeAlias = Mapping[str, Array]  # several, with an array of one length for each parameter
 
+_DEAR_DRAWS = 10_000
 # What only an original that has been run already can have.
 _PAST = {"estimate_o", *precision_names("_o")} - {way.name for way in PRECISIONS}
 
 
 def alone(design: Design) -> Designs:
     return {name: np.array([value]) for name, value in design.items()}
+
+
+def count_of(designs: Designs) -> int:
+    """With nothing searched, there is one design."""
+    return max(map(len, designs.values()), default=1)
 
 
 def one_of(designs: Designs, at: int) -> dict[str, Value]:
@@ -45,7 +54,10 @@ def ends_of(axis: tuple[Value, ...]) -> tuple[Value, ...]:
 
 @dataclass(frozen=True)
 class Problem:
-    """What is searched for. `axes` holds the candidates' values, ascending, with k first."""
+    """What is searched for. `axes` holds the candidates' values, ascending, with k first.
+
+    Without axes there is one design, which is judged as it stands.
+    """
 
     name: str
     file: PlanFile
@@ -53,8 +65,11 @@ class Problem:
     parameters: Mapping[str, Sweep]
     axes: Mapping[str, tuple[Value, ...]]
     targets: tuple[Target, ...]
+    labs: Labs
+    committed: tuple[float, ...]  # those labs' sizes, as the model takes them
     reported: "Original | None" = None  # where the plan quotes the original's result
     warnings: tuple[str, ...] = ()  # about the plan as it was written
+    evaluate: Evaluate = evaluate  # computes its formulas: here, or in a runner's jobs
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -83,19 +98,24 @@ class Problem:
         return [target for target in self.targets if target.bound]
 
     @property
+    def chances(self) -> list[Target]:
+        """The targets that are probabilities. A standard error is never simulated."""
+        return [target for target in self.targets if not isinstance(target, PrecisionTarget)]
+
+    @property
     def objective(self) -> Target | None:
         """The target to maximise, if the plan asks for the best within a budget."""
-        return next((target for target in self.targets if target.bound is None), None)
+        return next((t for t in self.targets if t.bound is None and self.axes), None)
 
     @property
     def headline(self) -> Target:
         """The target that the tables and plots show."""
-        return self.objective or max(self.targets, key=lambda target: target.sign)
+        return max(self.targets, key=lambda target: (target.bound is None, target.sign))
 
     @property
     def original_is_new(self) -> bool:
         """Whether the original is still to run: it is, unless it has its own fixed precision."""
-        return not self.parameters.keys() & _PAST
+        return not self.parameters.keys() & self._candidates.stated & _PAST
 
     def sides(self) -> list["Problem"]:
         """Itself; or each side of 0 in the range of an unknown, with values from 0 outward."""
@@ -113,7 +133,7 @@ class Problem:
 
     def designs(self, flat: Array) -> Designs:
         """The candidates with these numbers."""
-        position = np.unravel_index(flat, self.shape)
+        position = np.unravel_index(flat, self.shape) if self.axes else ()
         return {name: v[at] for (name, v), at in zip(self.values.items(), position, strict=True)}
 
     def index(self, flat: int) -> Index:
@@ -125,7 +145,7 @@ class Problem:
         return np.asarray(np.ravel_multi_index(position, self.shape, mode="clip"))
 
     def number(self, index: Index) -> int:
-        return int(np.ravel_multi_index(index, self.shape))
+        return int(np.ravel_multi_index(index, self.shape)) if index else 0
 
     def ladder(self, name: str, ratio: float) -> Array:
         """Positions along an axis, both ends included, whose values lie about `ratio` apart."""
@@ -142,6 +162,7 @@ class Problem:
 
     def world(self, designs: Designs, target: Target | None = None) -> Grid:
         """A dimension of designs, then those of the uncertain parameters."""
+        designs = designs or {"the design": np.zeros(1)}
         first, *others = designs
         parameters: dict[str, Sweep] = {first: tuple(designs[first].tolist())}
         parameters |= dict.fromkeys(others, 0)
@@ -152,6 +173,7 @@ class Problem:
             (target.chosen,) if target else (),
             beside=self._criteria,
             tied={name: designs[name].astype(float)[:, *cases] for name in others},
+            committed=self.committed,
         )
         return self._with_one_size(grid, 1)
 
@@ -161,8 +183,22 @@ class Problem:
 
     def formula(self, target: Target, designs: Designs) -> Array:
         """The worst case of each design, by formula; NaN where there is none."""
-        worst = target.worst(target.formula(self.grid(target, designs))[0])
-        return np.broadcast_to(worst, len(next(iter(designs.values()))))
+        worst = target.worst(target.formula(self.grid(target, designs), self.evaluate)[0])
+        return np.broadcast_to(worst, count_of(designs))
+
+    def approximately(self, target: Target, designs: Designs) -> Array:
+        """Where its pooling has no formula, as for unequal labs, tau is taken as known."""
+        chance = self.formula(target, designs)
+        if np.isnan(chance).any():
+            grid = knowing_tau(self.grid(target, designs))
+            known = target.worst(target.formula(grid, self.evaluate)[0])
+            chance = np.where(np.isnan(chance), known, chance)
+        return chance
+
+    def chosen(self, index: Index, target: Target | None = None) -> Grid:
+        """The world of one candidate: the plan's own, or as a target supposes it."""
+        designs = alone(self.design(index))
+        return self.grid(target, designs) if target else self.world(designs)
 
     def _with_one_size(self, grid: Grid, searched: int) -> Grid:
         """Give each study still to run one size: the largest that any uncertain case implies.
@@ -181,17 +217,32 @@ class Problem:
         return restate(grid, implied_sizes(grid) | sizes) if sizes else grid
 
     @lazy
+    def corners(self) -> Designs:
+        """The designs at the ends of every axis."""
+        ends = np.meshgrid(*(ends_of(axis) for axis in self.axes.values()))
+        return {name: values.ravel() for name, values in zip(self.axes, ends, strict=True)}
+
+    @lazy
+    def simulated(self) -> list[Target]:
+        """The targets that have no exact formula for some of the candidates."""
+        kinds = {t: t.formula(self.grid(t, self.corners), self.evaluate)[1] for t in self.chances}
+        return [target for target, kind in kinds.items() if kind != "exact"]
+
+    @property
     def without_formula(self) -> list[str]:
-        """The criteria that have no exact formula for some of the candidates."""
-        corners = np.meshgrid(*(ends_of(axis) for axis in self.axes.values()))
-        ends = {name: values.ravel() for name, values in zip(self.axes, corners, strict=True)}
-        labels = (
-            target.chosen.label
-            for target in self.targets
-            if not isinstance(target, PrecisionTarget)  # which is never simulated
-            if target.formula(self.grid(target, ends))[1] != "exact"
-        )
-        return list(dict.fromkeys(labels))
+        return list(dict.fromkeys(target.chosen.label for target in self.simulated))
+
+    @property
+    def max_draws(self) -> int | None:
+        """What a search may spend. Draws of raw data are dear, so there is a default for them."""
+        is_dear = self.model.from_raw_data and self.file.method != "optuna"
+        return self.file.max_draws or (_DEAR_DRAWS if is_dear else None)
+
+    @lazy
+    def step(self) -> int:
+        """What the largest design's samples are multiples of."""
+        settings = self.chosen(self.last).model_settings
+        return int(self.model.step(**settings).max(initial=1))
 
     @property
     def _criteria(self) -> tuple[str, ...]:
@@ -200,11 +251,13 @@ class Problem:
     @lazy
     def _candidates(self) -> Grid:
         """A dimension for each searched parameter, then those of the uncertain ones."""
-        return Grid(self.model, {**self.axes, **self.parameters}, (), beside=self._criteria)
+        parameters = {**self.axes, **self.parameters}
+        return Grid(self.model, parameters, (), beside=self._criteria, committed=self.committed)
 
     def _largest_case(self, values: Array) -> Array:
-        cases = tuple(range(len(self.axes), len(self._candidates.dims)))
-        return np.broadcast_to(values.max(axis=cases), self.shape)
+        count = len(self._candidates.dims)
+        by_case = np.array(values, ndmin=count, copy=None)
+        return np.broadcast_to(by_case.max(axis=tuple(range(len(self.axes), count))), self.shape)
 
     @lazy
     def sizes(self) -> dict[str, Array]:
@@ -223,20 +276,26 @@ class Problem:
         return bool(self.uses("sizing", "interim") or (self.original_is_new and self.uses("peeks")))
 
     @lazy
+    def _paid_for(self) -> tuple[Array, Array]:
+        """n_o and n_r by candidate and case, on average."""
+        if self.has_random_sizes:
+            return expected_sizes(self._with_one_size(self._candidates, len(self.axes)))
+        return self._candidates.original.n, self._candidates.replication.n
+
+    @lazy
     def participants(self) -> dict[str, Array]:
         """The expected n_o, and n_r of each replication, in the case where each is largest."""
-        if not self.has_random_sizes:
-            return {name: self.sizes[name] for name in ("n_o", "n_r")}
-        grid = self._with_one_size(self._candidates, len(self.axes))
-        n_o, all_n_r = map(self._largest_case, expected_sizes(grid))
-        return {"n_o": n_o, "n_r": all_n_r / (self.sizes["k"] - 1)}
+        return dict(zip(("n_o", "n_r"), map(self._largest_case, self._paid_for), strict=True))
+
+    def costs(self, grid: Grid) -> Costs:
+        return Costs(self.file.cost, self.labs, grid, self.has_random_sizes)
 
     @lazy
     def cost(self) -> Array:
-        """Of every candidate, counting the studies still to run."""
-        price, k, (n_o, n_r) = self.file.cost, self.sizes["k"], self.participants.values()
-        original = self.original_is_new * (price.per_study + price.per_participant * n_o)
-        return np.round(original + (k - 1) * (price.per_study + price.per_participant * n_r), 6)
+        """Of every candidate, counting the studies still to run, each in its dearest case."""
+        costs, (n_o, n_r) = self.costs(self._candidates), self._paid_for
+        original = self.original_is_new * self._largest_case(costs.of_study(n_o))
+        return np.asarray(np.round(original + self._largest_case(costs.of_labs(n_r)), 6))
 
     @lazy
     def loss(self) -> Array:

@@ -3,16 +3,32 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from statistics import median_low
 from typing import Any
 
-import numpy as np
-
-from simrep.errors import listed, unknown
+from simrep.errors import unknown
 from simrep.models.model import Model
-from simrep.planning.axes import MAX_EXPECTATIONS, Axes, check_count, read_axes
+from simrep.planning.axes import (
+    MAX_EXPECTATIONS,
+    Axes,
+    check_count,
+    read_axes,
+    with_clusters_searched,
+)
+from simrep.planning.checks import check_problem
+from simrep.planning.labs import analysed, for_unequal_labs, losses, read_labs, up_to
 from simrep.planning.problem import Problem, ends_of
-from simrep.planning.schema import SIZES, PlanFile, PrecisionEntry, TargetEntry
+from simrep.planning.schema import (
+    LABS_LOST,
+    OF_PLANS,
+    SAMPLES,
+    SIZES,
+    PlanFile,
+    PrecisionEntry,
+    TargetEntry,
+)
 from simrep.planning.target import PrecisionTarget, Target
+from simrep.scenario import grid as grids
 from simrep.scenario.build import (
     check_grid,
     check_names,
@@ -21,59 +37,67 @@ from simrep.scenario.build import (
     read_parameters,
 )
 from simrep.scenario.choice import Chosen, all_settings, choose_one
-from simrep.scenario.counterfactual import counterfactual
+from simrep.scenario.counterfactual import counterfactual, not_replaced_by, restate
 from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
-from simrep.scenario.parameters import PARAMETERS, known_parameters, rivals
+from simrep.scenario.parameters import known_parameters, rivals
 from simrep.scenario.schema import keys_of, parse
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import users_settings
-from simrep.setting import LaterSetting, Setting
 
 _Entry = TargetEntry | PrecisionEntry
 
 
 def read_problem(document: Document) -> Problem:
     check_top_level(document)
+    _check_own_top_level(document)
     document, original = with_original(document)
-    file = parse(PlanFile, document.data, document)
-    model = original.model if original else find_model(file.model, document)
-    check_names(file.parameters, model, document)
-    entries = [_entry(raw, document, at) for at, raw in enumerate(file.targets)]
+    written = parse(PlanFile, document.data, document)
+    model = original.model if original else find_model(written.model, document)
+    entries = [_entry(raw, document, at) for at, raw in enumerate(written.targets)]
     taken = users_settings((_named(entry)[0] for entry in entries), model)
-    criteria = [_criterion(entry, file, taken, document, at) for at, entry in enumerate(entries)]
-    parameters = read_parameters(file.parameters, model, criteria, document)
+    labs, file = read_labs(written, {*taken, *known_parameters()}, document)
+    check_names(file.parameters, model, document)
+    criteria = [_criterion(one, file, model, taken, document, at) for at, one in enumerate(entries)]
     names = tuple(chosen.criterion.name for chosen in criteria)
+    file = with_clusters_searched(file, model, document)
+    parameters = read_parameters(file.parameters, model, criteria, document)
     fixed = Grid(model, parameters, (), beside=names)
     axes = read_axes(file, fixed, document)
-    cases = math.prod(len(values_of(sweep)) for sweep in parameters.values())
-    check_count(cases * math.prod(map(len, axes.values())), document)
+
     base = replace(fixed, parameters={**_to_check(axes, model), **parameters})
     searched = _moved(document, ("search",), axes)
     # The targets use the settings, and counting participants uses the covariates.
     generating = (base.stated.keys() & known_parameters()) - {"r_squared_o", "r_squared_r"}
     check_grid(base, searched, also_used=list(base.parameters.keys() - generating))
+    committed = analysed(labs, base, document)
+    if labs.has_no_new_size:
+        parameters = not_replaced_by(parameters, ["n_r"]) | {"n_r": median_low(committed)}
+    parameters |= up_to(labs.lost) if labs.lost else {}
+    cases = math.prod(len(values_of(sweep)) for sweep in parameters.values())
+    check_count(cases * math.prod(map(len, axes.values())), document)
+    base = replace(base, parameters={**_to_check(axes, model), **parameters}, committed=committed)
     targets = tuple(
         _target(entry, replace(base, criteria=(chosen,)), axes, searched, ("targets", at))
         for at, (entry, chosen) in enumerate(zip(entries, criteria, strict=True))
     )
-    problem = Problem(file.name or document.stem, file, model, parameters, axes, targets, original)
-    _check_used(problem, searched)
-    _check_goal(problem, document)
+    name = file.name or document.stem
+    problem = Problem(name, written, model, parameters, axes, targets, labs, committed, original)
+    check_problem(problem, searched)
     if problem.has_random_sizes:
         check_count(cases * math.prod(problem.shape), document, MAX_EXPECTATIONS)
-    if problem.unknown:
-        _check_unknown(problem, problem.unknown, document)
-    if file.method == "exact" and problem.without_formula:
-        message = f"there is no exact formula for {listed(problem.without_formula)} here"
-        raise document.error(("method",), f"{message}; use method: auto or optuna")
     return replace(problem, warnings=tuple(document.warnings))
+
+
+def _check_own_top_level(document: Document) -> None:
+    for name in (setting.name for setting in OF_PLANS if setting.name in document.data):
+        raise document.error((name,), f"{name} is a parameter; move it under parameters")
 
 
 def _to_check(axes: Axes, model: Model) -> Axes:
     """The ends of an axis stand for it in the checks, but every n must suit the model."""
-    whole = ("n", "n_o", "n_r", "n_r_max") if model.n_step else ()
+    whole = SAMPLES if model.n_step else ()
     return {name: values if name in whole else ends_of(values) for name, values in axes.items()}
 
 
@@ -101,7 +125,12 @@ def _named(entry: _Entry) -> tuple[Any, dict[str, Any]]:
 
 
 def _criterion(
-    entry: _Entry, file: PlanFile, taken: Collection[str], document: Document, index: int
+    entry: _Entry,
+    file: PlanFile,
+    model: Model,
+    taken: Collection[str],
+    document: Document,
+    index: int,
 ) -> Chosen:
     (name, own), key = _named(entry), ("targets", index)
     settings = ["label", *all_settings()]
@@ -109,7 +138,7 @@ def _criterion(
         known = [*keys_of(TargetEntry), "standard_error", *settings]
         raise document.error((*key, stray), unknown("key", stray, known))
     stated = [*file.parameters, *file.search, *entry.given]
-    return choose_one(name, own, stated, document, key, taken)
+    return choose_one(name, own, stated, document, key, taken, model)
 
 
 def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key) -> Target:
@@ -117,13 +146,14 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
     for name in entry.given:
         for size in axes.keys() & SIZES & {name, *rivals(name)}:
             raise own.error(("parameters", name), f"{size} is searched, so no target can fix it")
-    check_names(entry.given, base.model, own)
-    given = read_parameters(entry.given, base.model, [chosen], own)
+    given = _given(entry.given, base, own)
+    if base.committed or grids.LABS_LOST in {*base.parameters, *given}:
+        chosen = for_unequal_labs(chosen)
     chosen = _with_one_assumed_tau(chosen, base.parameters, given, axes)
     grid = counterfactual(replace(base, criteria=(chosen,)), given)
     cases = math.prod(grid.shape[len(axes) :])
     check_count(cases * math.prod(map(len, axes.values())), document)
-    check_grid(grid, own, also_used=[name for name in grid.parameters if name not in given])
+    check_grid(grid, own, also_used=[*(grid.parameters.keys() - given), grids.LABS_LOST])
 
     if isinstance(entry, PrecisionEntry):
         for name in PrecisionTarget.obstacles(grid):
@@ -139,6 +169,21 @@ def _target(entry: _Entry, base: Grid, axes: Axes, document: Document, key: Key)
     return Target(chosen, entry.outcome, entry.at_least, 1, entry.given, given)
 
 
+def _given(raw: Mapping[str, Any], base: Grid, document: Document) -> dict[str, Sweep]:
+    """Of a plan's own parameters, a target may have its own `labs_lost`."""
+    users = {*base.known, *(setting.name for setting in base.criteria[0].criterion.settings)}
+    ours = raw.keys() & {setting.name for setting in OF_PLANS} - users
+    for name in ours - {LABS_LOST.name} | (raw.keys() & {"k"} if base.committed else set()):
+        raise document.error(("parameters", name), f"{name} is the same for every target")
+    rest = {name: value for name, value in raw.items() if name not in ours}
+    check_names(rest, base.model, document)
+    given = read_parameters(rest, base.model, base.criteria, document)
+    given |= losses(raw, document, ("parameters",)) if ours else {}
+    if restate(base, given).values["k"].min() < 2:
+        raise document.error(("parameters", LABS_LOST.name), "so many labs lost leave none")
+    return given
+
+
 def _with_one_assumed_tau(
     chosen: Chosen, parameters: Mapping[str, Sweep], given: Mapping[str, Sweep], axes: Axes
 ) -> Chosen:
@@ -149,61 +194,3 @@ def _with_one_assumed_tau(
         return chosen
     largest = max(values_of(parameters.get("tau", 0.0)))
     return replace(chosen, own={**chosen.own, "assumed_tau": largest})
-
-
-def _check_used(problem: Problem, document: Document) -> None:
-    generating = {*known_parameters(), *(setting.name for setting in problem.model.settings)}
-    for name in problem.parameters.keys() - generating:
-        takers = [
-            (target, setting)
-            for target in problem.targets
-            for setting in target.chosen.criterion.settings
-            if setting.name == name
-        ]
-        if not takers:
-            message = f"nothing uses {name}: no target takes it; remove it"
-            raise document.error(("parameters", name), message)
-        if all(_is_idle(problem, target, setting) for target, setting in takers):
-            other, *needed = takers[0][1].only_with or ("",)
-            message = f"nothing uses {name} unless {other} is {listed(needed, 'or')}"
-            raise document.error(("parameters", name), message)
-
-
-def _is_idle(problem: Problem, target: Target, setting: Setting) -> bool:
-    """Whether a setting of the pooling is given for a pooling that does not take it."""
-    if not isinstance(setting, LaterSetting) or problem.parameters[setting.name] == setting.default:
-        return False
-    return setting.name not in target.chosen.in_force({**problem.parameters, **target.given})
-
-
-def _check_unknown(problem: Problem, name: str, document: Document) -> None:
-    key = ("search", name)
-    if problem.objective:
-        raise document.error(key, f"to solve for {name}, give every target at_least or at_most")
-    if name not in PARAMETERS and not any(t.chosen.inherits(name) for t in problem.targets):
-        raise document.error(key, f"no target takes {name} from the search")
-    for study, n in problem.sizes.items():
-        if np.ptp(n) > 1e-9 * n.max():
-            message = f"to solve for {name} the design must be fixed, but {study} changes with it"
-            raise document.error(key, f"{message}; state {study}")
-
-
-def _check_goal(problem: Problem, document: Document) -> None:
-    file = problem.file
-    if file.budget and file.cost.budget:
-        raise document.error(("budget",), "the budget is given twice; keep one")
-    if not file.cost.per_study and not file.cost.per_participant:
-        raise document.error(
-            ("cost",), "every design is free; give per_study or per_participant a price"
-        )
-    unbounded = [index for index, target in enumerate(problem.targets) if target.bound is None]
-    if unbounded and problem.budget == np.inf:
-        raise document.error(
-            ("targets", unbounded[0]),
-            "this target needs at_least or at_most, or else the plan a budget",
-        )
-    if len(unbounded) > 1:
-        names = listed(str(problem.targets[index]) for index in unbounded)
-        raise document.error(
-            ("targets", unbounded[1]), f"only one target can be maximised, not {names}"
-        )

@@ -31,6 +31,8 @@ class Record:
     # An older plan.json lacks these.
     sizes: dict[str, float] | None = None
     passed_over: dict[str, Any] | None = None
+    next_steps: dict[str, Any] | None = None
+    recruit: dict[str, Any] | None = None
 
     @property
     def headline(self) -> dict[str, Any]:
@@ -40,7 +42,19 @@ class Record:
 
     @property
     def maximises(self) -> bool:
-        return "at_least" not in self.headline and "at_most" not in self.headline
+        return bool(self.searched) and not {"at_least", "at_most"} & self.headline.keys()
+
+    @property
+    def searched(self) -> list[str]:
+        """Nothing, where a design was judged as it stands."""
+        return list(self.plan.get("search", ()))
+
+    @property
+    def committed(self) -> list[int]:
+        return list(self.plan.get("committed", ()))
+
+    def new_labs(self, k: Any) -> Any:
+        return k - 1 - len(self.committed)
 
     @property
     def is_priced(self) -> bool:
@@ -54,4 +68,4 @@ class Record:
     @property
     def unknown(self) -> str | None:
         """The effect or setting that was solved for, if the sizes were given."""
-        return next((name for name in self.plan["search"] if name in UNKNOWNS), None)
+        return next((name for name in self.searched if name in UNKNOWNS), None)

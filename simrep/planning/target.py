@@ -9,10 +9,10 @@ import numpy as np
 from simrep.criteria.criterion import OUTCOMES
 from simrep.planning.assumptions import POPULATION, SELECTION, departures
 from simrep.results.analytic import evaluate
+from simrep.results.false_success import Evaluate
 from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import counterfactual
 from simrep.scenario.grid import Grid
-from simrep.scenario.null_worlds import without_effect
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Number
 from simrep.stats.cochran_q import typical_variance
@@ -47,7 +47,7 @@ class Target:
         """The plan's world as this target takes it to be."""
         return counterfactual(world, self.given)
 
-    def formula(self, grid: Grid) -> tuple[Array, str]:
+    def formula(self, grid: Grid, evaluate: Evaluate = evaluate) -> tuple[Array, str]:
         """Its quantity in each cell, and the kind of the formula."""
         table, (kind,) = evaluate(grid)
         return table[:, 0, self.column].reshape(grid.shape), kind
@@ -74,18 +74,6 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
-class FalseSuccess(Target):
-    """The greatest chance of success, were the replications' mean effect 0."""
-
-    @classmethod
-    def of(cls, target: Target) -> "FalseSuccess":
-        return cls(target.chosen, "success", None, -1, target.written, target.given)
-
-    def supposed(self, world: Grid) -> Grid:
-        return without_effect(super().supposed(world))
-
-
-@dataclass(frozen=True, eq=False)
 class PrecisionTarget(Target):
     """A bound on the standard error of τ̂² or λ̂, which are multiples of Q less a constant.
 
@@ -102,7 +90,7 @@ class PrecisionTarget(Target):
         """The parameters under which the estimates are not independent and normal."""
         return departures(grid, (*SELECTION, *POPULATION, "sizing", "interim"))
 
-    def formula(self, grid: Grid) -> tuple[Array, str]:
+    def formula(self, grid: Grid, evaluate: Evaluate = evaluate) -> tuple[Array, str]:
         errors = np.empty(grid.size)
         for batch in grid.batches():
             cells = batch.cells

@@ -6,12 +6,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from simrep.errors import InputError
+from simrep.errors import InputError, listed
 from simrep.planning.answer import Plan
+from simrep.planning.explain.designs import described
 from simrep.report import style
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import probability_of, words
-from simrep.wording import assignments
 
 _ESTIMATES = {"tau2": "τ²", "lambda": "λ"}
 _LABELS = 10
@@ -41,7 +41,7 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
         name = "The most that any\nsample size gives"
         ax.axhline(plan.ceiling, color=INK, linewidth=1, linestyle=":", label=name)
     if plan.design and plan.cost:
-        name = style.literal(assignments(plan.design), 20)
+        name = style.literal(described(plan.design), 20)
         ax.plot(plan.design.get(x, plan.cost), target[y], "o", color=INK, label=name)
     ax.set_ylim(0, 1.02 if "at_most" not in target else None)
     if bound and y == "standard_error":
@@ -55,26 +55,30 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The cost of the cheapest design for each number of studies, and its sample size."""
+    """The cost of the cheapest design for each number of new labs, and its sample size."""
     if "k" not in plan.by_k or plan.by_k.empty:
-        raise InputError("this plot needs a plan that searched k and found designs")
+        raise InputError("this plot needs a plan that searched new_labs or k, and found designs")
     ax, table = style.prepared(ax), plan.by_k
     table = table[table.cost <= 1.5 * table.cost.min()]
-    ax.plot(table.k, table.cost, "o-", color=style.series(1)["color"], markersize=4)
-    sizes = table[[name for name in table if name in plan.plan["search"] and name != "k"]]
+    labs = plan.new_labs(table.k)
+    ax.plot(labs, table.cost, "o-", color=style.series(1)["color"], markersize=4)
+    sizes = table[[name for name in table if name in set(plan.searched) - {"k", "new_labs"}]]
     step = -(-len(table) // _LABELS)
     first = int(table.cost.argmin()) % step  # so that the best has a label
-    for k, cost, size in list(zip(table.k, table.cost, sizes.to_numpy(), strict=True))[first::step]:
+    for count, cost, size in list(zip(labs, table.cost, sizes.to_numpy(), strict=True))[
+        first::step
+    ]:
         text = "\n".join(f"{value:,.4g}" if value < 1000 else f"{value:,.0f}" for value in size)
-        ax.annotate(text, (k, cost), (0, 7), textcoords="offset points", ha="center", fontsize=8)
+        above = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center", "fontsize": 8}
+        ax.annotate(text if count else "", (count, cost), **above)
     if plan.design and plan.cost:
-        ax.plot(plan.design["k"], plan.cost, "o", color=INK, markersize=8)
-    labelled = f", labelled with {' and '.join(sizes.columns)}" if sizes.size else ""
+        count = plan.design.get("new_labs", plan.design.get("k", 1) - 1)
+        ax.plot(count, plan.cost, "o", color=INK, markersize=8)
+    labelled = listed(words(name).lower() for name in sizes) if sizes.size else ""
     ax.margins(0.05, 0.12)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.yaxis.set_major_formatter(style.plain_ticks())
-    studies = "Number of studies, k: the original and its replications"
-    style.label(ax, studies, _cost_name(plan), "The best design for each k" + labelled)
+    style.label(ax, "New labs", _cost_name(plan), labelled and f"Labelled with {labelled}")
     return ax
 
 

@@ -1,213 +1,268 @@
-"""A criterion's errors, and how far heterogeneity inflates them.
+"""How often a criterion makes a false claim, against how often it should.
 
-A criterion that claims an effect errs if it succeeds though the replications' mean effect is 0. One
-that claims a difference errs if it fails though their mean effect is the original's. One that
-claims equivalence errs if it succeeds though the two differ by its margin.
+The rate is that of the very design and model, by an exact formula or else by simulation. So it
+shows any cause: heterogeneity, unequal labs, sparse counts, a second look. The nominal rate is that
+of the same test of ideal studies. A remedy is named only once its own rate has been found.
 """
 
-import math
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
-from simrep.criteria.criterion import OUTCOMES, Criterion
+from simrep.criteria import BUILT_IN
+from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, listed
 from simrep.results.analytic import evaluate
 from simrep.scenario.choice import Chosen
-from simrep.scenario.counterfactual import restate
+from simrep.scenario.corners import corners
+from simrep.scenario.counterfactual import knowing_tau, pooled_by, restate
 from simrep.scenario.grid import Grid
-from simrep.scenario.null_worlds import at_the_margin, without_difference, without_effect
-from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
+from simrep.scenario.null_worlds import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
 from simrep.scenario.process import PROCESS
-from simrep.scenario.sweeps import Sweep, values_of
-from simrep.setting import Value
-from simrep.stats.arrays import Array
-from simrep.studies.pool import KNOWN, POOLINGS, Pooling
+from simrep.stats.arrays import Array, Counts, Mask, lazy
+from simrep.studies.pool import FIXED, POOLINGS
+from simrep.wording import number
 
-_TOLERATED = 1.5  # times the error without heterogeneity
+# From a grid, each cell's draws and a name for their stream, to counts by cell, criterion, outcome.
+Draw: TypeAlias = Callable[[Grid, Counts, str], Counts]
+Evaluate: TypeAlias = Callable[[Grid], tuple[Array, list[str]]]
+
+_TOLERATED = 1.5  # times the nominal rate
 _NEGLIGIBLE = 1e-4  # an error too rare to warn of
 _CORNERS, _FEW_CORNERS = 64, 4  # the second where a research process makes each formula slow
-_DECISIVE = ("k", "c", "n_r_max", "pooling", "assumed_tau", *precision_names("_r"))
-_OF_THE_ORIGINAL = (*ORIGINAL_EFFECTS, *precision_names("_o"))
+_FIRST_LOOK, _TOO_FEW = 2048, 200  # draws a cell
+_CHEAP_STUDIES = 2**21  # a fraction of a second, under a model that draws no raw data
 
 
 @dataclass(frozen=True)
-class Error:
-    """A false claim: the outcome that makes it, and a world in which it is false."""
+class Rates:
+    """Finds error rates: by a formula if that is exact, and else by at most `most` draws.
 
-    name: str
-    outcome: str
-    world: Callable[[Grid], Grid]
-    truth: str  # the replications' mean effect there
+    With no means to draw, the normal formula has to do. Its standard error is then NaN.
+    """
 
+    evaluate: Evaluate
+    draw: Draw | None = None
+    most: int = 0
+    states_the_worst: bool = False  # it is wanted precisely, even where it is not inflated
 
-OF_EFFECT = Error(
-    "success",
-    "success",
-    without_effect,
-    "0",
-)
-OF_DIFFERENCE = Error(
-    "finding of a difference",
-    "failure",
-    without_difference,
-    "equal to the original's",
-)
-OF_EQUIVALENCE = Error(
-    "finding of equivalence",
-    "success",
-    at_the_margin,
-    "one margin from the original's",
-)
+    def __call__(self, null: Grid, error: Error, limit: Array) -> tuple[Array, Array]:
+        """Each rate and its standard error, by criterion and cell. Below `limit` they are rough."""
+        rate, is_exact = self.by_formula(null, error)
+        se = np.where(is_exact[:, None], 0 * rate, np.nan)
+        has_draws = self.states_the_worst or self.most >= _TOO_FEW * null.size
+        if self.draw and has_draws and not is_exact.all():
+            inexact = replace(null, criteria=tuple(itertools.compress(null.criteria, ~is_exact)))
+            limit = np.nan_to_num(np.broadcast_to(limit, rate.shape)[~is_exact])
+            rate[~is_exact], se[~is_exact] = self._simulated(self.draw, inexact, error, limit)
+        return rate, se
 
-_ERRORS = (OF_EFFECT, OF_DIFFERENCE, OF_EQUIVALENCE)
+    def by_formula(self, grid: Grid, error: Error) -> tuple[Array, Mask]:
+        rate = np.full((len(grid.criteria), grid.size), np.nan)
+        is_exact = np.zeros(len(grid.criteria), dtype=bool)
+        for at, chosen in enumerate(grid.criteria):
+            # A world that the user never asked for may be past a limit, or past a user's formula.
+            with suppress(InputError):
+                table, (kind,) = self.evaluate(replace(grid, criteria=(chosen,)))
+                rate[at], is_exact[at] = table[:, 0, OUTCOMES.index(error.outcome)], kind == "exact"
+        return rate, is_exact
 
-
-def _errors(criterion: Criterion) -> Iterator[Error]:
-    if criterion.claims_effect:
-        yield OF_EFFECT
-    if criterion.tests_difference:
-        yield OF_DIFFERENCE
-    if criterion.bounds_difference:
-        yield OF_EQUIVALENCE
+    def _simulated(self, draw: Draw, null: Grid, error: Error, limit: Array) -> tuple[Array, Array]:
+        hits, reps = np.zeros(limit.shape), np.zeros(null.size, dtype=np.int64)
+        more = np.full(null.size, np.clip(self.most // null.size, _TOO_FEW, _FIRST_LOOK))
+        for look in itertools.count():
+            hits += draw(null, more, f"null {look}")[..., OUTCOMES.index(error.outcome)].T
+            reps += more
+            rate = hits / reps
+            se = np.sqrt((hits + self.states_the_worst) * (1 - rate)) / reps
+            if self.states_the_worst:
+                matters = rate + 3 * se >= np.minimum(limit, rate.max(axis=1, keepdims=True))
+                wanted = np.clip(0.04 * rate, 2e-5, np.maximum(0.0008, 0.01 * rate))
+            else:
+                matters, wanted = rate + 2 * se > limit, np.maximum(0.04 * rate, 2e-5)
+            short = np.where(matters & (se > wanted), 1.1 * (se / wanted) ** 2 - 1, 0).max(axis=0)
+            more = (reps * np.minimum(short, 7)).astype(np.int64)
+            left = max(self.most - reps.sum(), 0)
+            more = np.minimum(more, left // max(np.count_nonzero(more), 1))
+            if not more.any():
+                break
+        return rate, se
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """Another pooling, which lowers an inflated error."""
-
-    pooling: Pooling
-    rate: float  # NaN where it has no formula
-    mends: bool  # it leaves the error no longer inflated
+    change: str  # what to write in a file
+    words: str  # the same for a paragraph
+    rate: float
 
 
 @dataclass(frozen=True)
-class Inflation:
-    """An error that heterogeneity inflates by more than half, in the cell where it is likeliest."""
+class ErrorRate:
+    """One error of the one criterion of `null`, in each of its cells."""
 
-    chosen: Chosen
     error: Error
-    tau: float
-    rate: float
-    level: float  # what it should be
-    remedy: Remedy | None
+    null: Grid
+    rate: Array
+    se: Array
+    nominal: Array
+    rates: Rates
 
-    def __str__(self) -> str:
-        return (
-            f"Heterogeneity inflates the error of {self.chosen.label}. With tau = {self.tau:g} and "
-            f"the replications' mean effect {self.error.truth}, a false {self.error.outcome} has a "
-            f"probability of about {self.rate:.3g}, against {self.level:.3g}. " + self._advice()
-        )
+    @property
+    def chosen(self) -> Chosen:
+        return self.null.criteria[0]
 
-    def _advice(self) -> str:
-        if not (remedy := self.remedy):
-            return "No pooling mends it."
-        result = "mends that" if np.isnan(remedy.rate) else f"makes it {remedy.rate:.3g}"
-        told = f" with assumed_tau: {self.tau:g}" if remedy.pooling.assumes_tau else ""
-        advice = f"Setting pooling: {remedy.pooling.name}{told} {result}."
-        if self.error is not OF_EFFECT and not remedy.mends:
-            advice += " No pooling allows for the original's own share of the heterogeneity."
-        return advice
+    @lazy
+    def inflated(self) -> Mask:
+        is_clear = self.rate - 3 * np.nan_to_num(self.se) > self.nominal
+        return np.asarray(is_clear & (self.rate > _limit(self.nominal)))
 
+    def at_worst(self, values: Array) -> float:
+        """The value in the inflated cell where the error is likeliest."""
+        by_cell = values if values.shape == self.rate.shape else _by_cell(values, self.null)
+        return float(by_cell[np.where(self.inflated, self.rate, 0).argmax()])
 
-def inflation_warnings(grid: Grid) -> list[str]:
-    """A scenario's warnings: at most one for each kind of error.
+    @lazy
+    def remedy(self) -> Remedy | None:
+        """Of the analyses that keep the level in every cell, the one that comes nearest to it.
 
-    Inflation grows with tau and with the studies' sizes, so a few corners stand for the grid.
-    """
-    if not grid.values["tau"].any():
-        return []
-    corners = {name: _extremes(sweep) for name, sweep in grid.parameters.items()}
-    corners["tau"] = float(grid.values["tau"].max())
-    is_costly = any(setting.name in grid.stated for setting in PROCESS)
-    for name in sorted(grid.dims, key=lambda name: name in _OF_THE_ORIGINAL):
-        count = math.prod(len(values_of(sweep)) for sweep in corners.values())
-        if count > (_FEW_CORNERS if is_costly else _CORNERS) and name not in _DECISIVE:
-            corners[name] = max(values_of(corners[name]), key=_size)
-    found = list(inflations(replace(grid, parameters=corners)))
-    kinds = ([one for one in found if one.error is error] for error in _ERRORS)
-    return [_together(kind) for kind in kinds if kind]
+        One that must be told the heterogeneity is the last resort.
+        """
+        others = list(self._other_analyses())
+        if not others:
+            return None
+        limit, nominal = _limit(self.nominal), self.at_worst(self.nominal)
+        grid = replace(self.null, criteria=tuple(chosen for chosen, _, _ in others))
+        rates, errors = self.rates(grid, self.error, limit)
+        working = [
+            ("assumed_tau" in chosen.own, Remedy(change, words, self.at_worst(rate)))
+            for (chosen, change, words), rate, se in zip(others, rates, errors, strict=True)
+            if (rate + se <= limit).all()
+        ]
+        working.sort(key=lambda one: (one[0], abs(one[1].rate - nominal)))
+        return working[0][1] if working else None
 
-
-def _together(found: list[Inflation]) -> str:
-    """The worst of those that can be mended in full, and the others by name."""
-    worst = max(found, key=lambda one: (bool(one.remedy and one.remedy.mends), one.rate))
-    others = [one.chosen.label for one in found if one is not worst]
-    return f"{worst} That error is inflated for {listed(others)} too." if others else str(worst)
-
-
-def _extremes(sweep: Sweep) -> Sweep:
-    if not isinstance(sweep, tuple) or any(isinstance(value, str) for value in sweep):
-        return sweep
-    return tuple(sorted({min(sweep), max(sweep)}))
-
-
-def _size(value: Value) -> float:
-    return 0 if isinstance(value, str) else abs(value)
-
-
-def inflations(grid: Grid) -> Iterator[Inflation]:
-    """The inflated errors of a small grid's criteria, by the normal formulas."""
-    if not grid.values["tau"].any():
-        return
-    if grid.values["peeks"].max() > 1 and grid.values["outcomes_tried"].max() > 1:
-        grid = restate(grid, {"peeks": 1})  # the two together have no formula
-    for chosen in grid.criteria:
-        alone = replace(grid, criteria=(chosen,))
-        for error in _errors(chosen.criterion):
-            # A world that the user never asked for may be past a limit, or past a user's formula.
-            with suppress(InputError):
-                yield from _inflation(error.world(alone), error)
+    def _other_analyses(self) -> Iterator[tuple[Chosen, str, str]]:
+        """Each with what to write for it, and its words."""
+        criterion, tau = self.chosen.criterion, float(self.null.values["tau"].max())
+        count = criterion.pooled_count(int(self.at_worst(self.null.values["k"])))
+        told = f" with assumed_tau: {tau:g}"
+        for pooling in POOLINGS.values() if criterion.takes_pooling else ():
+            is_possible = pooling.suits(self.null.model) and count >= pooling.least_studies
+            if is_possible and not pooling.is_plain(count):
+                change = f"Setting pooling: {pooling.name}{told if pooling.assumes_tau else ''}"
+                words = f"Pooling by {pooling.words(assumed_tau=tau)}"
+                yield pooled_by(self.chosen, pooling, tau), change, words
+        # No pooling allows for the original's own share of the heterogeneity, as these criteria do.
+        for other in BUILT_IN.values() if self.error is OF_DIFFERENCE else ():
+            takes_tau = not other.takes_pooling and any(
+                setting.name == "assumed_tau" for setting in other.settings
+            )
+            if other.tests_difference and takes_tau:
+                change = f"The criterion {other.name}{told}"
+                words = f"Using {other.called} that allows for the heterogeneity"
+                yield Chosen(other.name, other, {"assumed_tau": tau}), change, words
 
 
-def remedies(replications: int) -> list[Pooling]:
-    """The poolings to advise against heterogeneity. Those that need not know it come first."""
-    by_t = [one for one in POOLINGS.values() if one.by_t and replications >= one.least_studies]
-    return [*by_t, KNOWN]
+def _limit(nominal: Array) -> Array:
+    return np.asarray(np.maximum(_TOLERATED * nominal, _NEGLIGIBLE))
 
 
-def _inflation(null: Grid, error: Error) -> Iterator[Inflation]:
-    rate, level = _rate(null, error), _nominal(null, error)
-    inflated = rate > np.maximum(_TOLERATED * level, _NEGLIGIBLE)
-    if not inflated.any():
-        return
-
-    def at_worst(values: Array) -> float:
-        return float(np.broadcast_to(values, null.shape).flat[np.where(inflated, rate, 0).argmax()])
-
-    (chosen,), offers = null.criteria, []
-    replications = int(at_worst(null.values["k"])) - 1
-    for pooling in remedies(replications) if chosen.criterion.takes_pooling else ():
-        offer = at_worst(_rate(_pooled_by(null, pooling), error))
-        if not offer > 0.99 * at_worst(rate):
-            offers.append(Remedy(pooling, offer, offer <= _TOLERATED * at_worst(level)))
-    remedy = max(offers, key=lambda offer: offer.mends, default=None)
-    tau = at_worst(null.values["tau"])
-    yield Inflation(chosen, error, tau, at_worst(rate), at_worst(level), remedy)
+def _by_cell(values: Array, grid: Grid) -> Array:
+    return np.broadcast_to(values, grid.shape).ravel()
 
 
-def _rate(null: Grid, error: Error) -> Array:
-    return evaluate(null)[0][:, 0, OUTCOMES.index(error.outcome)].reshape(null.shape)
+def error_rates(grid: Grid, rates: Rates) -> Iterator[ErrorRate]:
+    """Those of a small grid's criteria. Only heterogeneity misleads a comparison of studies."""
+    for error in ERRORS if grid.values["tau"].any() else (OF_EFFECT,):
+        with suppress(InputError):  # a world that the user never asked for may be past a limit
+            for null in error.worlds(grid):
+                yield from _in_one_world(null, error, rates)
 
 
-def _nominal(null: Grid, error: Error) -> Array:
-    """What the error should be: its rate without heterogeneity, unless the test promises more."""
+def _in_one_world(null: Grid, error: Error, rates: Rates) -> Iterator[ErrorRate]:
+    plain = tuple(pooled_by(chosen, FIXED) for chosen in null.criteria)
+    nominals = _ideal(replace(_without_tau(null), criteria=plain), error, rates)
+    found = zip(null.criteria, *rates(null, error, _limit(nominals)), nominals, strict=True)
+    for chosen, rate, se, nominal in found:
+        own = replace(null, criteria=(chosen,))
+        if (rate > _limit(np.nan_to_num(nominal))).any():
+            nominal = _most_that_is_sound(own, error, nominal, rates)
+        yield ErrorRate(error, own, rate, se, nominal, rates)
+
+
+def _without_tau(grid: Grid) -> Grid:
+    """With the same cells."""
+    return restate(grid, {"tau": 0 * grid.values["tau"]})
+
+
+def _ideal(null: Grid, error: Error, rates: Rates) -> Array:
+    """The rates of normal estimates with known variances, which are looked at once."""
+    once = {"interim": np.ones_like(null.values["interim"])} if "interim" in null.stated else {}
+    criteria = tuple(
+        replace(one, criterion=replace(one.criterion, finite_formula=None)) for one in null.criteria
+    )
+    ideal = restate(null, once, criteria=criteria)
+    return rates.by_formula(ideal, error)[0]
+
+
+def _most_that_is_sound(null: Grid, error: Error, nominal: Array, rates: Rates) -> Array:
+    """A rule without a fixed level may rightly err more often than it does for a plain pool."""
     criterion, alpha = null.criteria[0].criterion, null.settings[0].get("alpha")
-    level = _rate(restate(null, {"tau": 0}), error)
-    if error is OF_EFFECT and criterion.takes_pooling:
-        # A test that knows tau may rightly succeed more often than one of more precise studies.
-        return np.asarray(np.fmax(level, _rate(_pooled_by(null, KNOWN), error)))
     if error is not OF_EFFECT and criterion.level and alpha is not None:
-        # One that allows for tau is cautious without it.
-        return np.asarray(np.maximum(level, criterion.level * alpha))
-    return level
+        nominal = np.fmax(nominal, _by_cell(criterion.level * alpha, null))
+    elif criterion.takes_pooling:
+        nominal = np.fmax(nominal, _ideal(_without_tau(null), error, rates)[0])
+        if error is OF_EFFECT:
+            nominal = np.fmax(nominal, _ideal(knowing_tau(null), error, rates)[0])
+    if not (nominal > 0).any():  # there is no formula, or only its own test finds the original
+        alike = replace(_without_tau(null), criteria=(pooled_by(null.criteria[0], FIXED),))
+        nominal = rates(alike, error, np.zeros(()))[0][0]
+    return nominal
 
 
-def _pooled_by(grid: Grid, pooling: Pooling) -> Grid:
-    """The grid under another pooling, which is told the true tau if it takes one."""
-    (chosen,) = grid.criteria
-    own = {name: value for name, value in chosen.own.items() if name != "assumed_tau"}
-    told = {"assumed_tau": grid.values["tau"]} if pooling.assumes_tau else {}
-    return restate(grid, told, criteria=(replace(chosen, own=own | {"pooling": pooling.name}),))
+def inflation_warnings(
+    grid: Grid, draw: Draw | None = None, run_draws: int = 0, evaluate: Evaluate = evaluate
+) -> list[str]:
+    """A scenario's warnings, from the corners of its grid.
+
+    To find them, a run of `run_draws` may make a tenth as many more, or those that take no time.
+    """
+    if grid.model.known_variance and not grid.values["tau"].any() and "interim" not in grid.stated:
+        return []
+    is_slow = any(setting.name in grid.stated for setting in PROCESS)
+    few = corners(grid, _FEW_CORNERS if is_slow else _CORNERS)
+    cheap = 0 if grid.model.from_raw_data else _CHEAP_STUDIES // int(grid.values["k"].max())
+    rates = Rates(evaluate, draw, max(run_draws // 10, cheap))
+    return warnings_about(list(error_rates(few, rates)))
+
+
+def warnings_about(found: Sequence[ErrorRate]) -> list[str]:
+    """One for each kind of error that is inflated: in full for one criterion, the rest by name."""
+    warnings = []
+    for error in ERRORS:
+        if inflated := [one for one in found if one.error is error and one.inflated.any()]:
+            first = max(inflated, key=lambda one: one.chosen.criterion.takes_pooling)
+            labels = dict.fromkeys(one.chosen.label for one in inflated)
+            others = [label for label in labels if label != first.chosen.label]
+            too = f" That error is inflated for {listed(others)} too." if others else ""
+            warnings.append(_in_full(first) + too)
+    return warnings
+
+
+def _in_full(found: ErrorRate) -> str:
+    tau, error = found.at_worst(found.null.values["tau"]), found.error
+    rate, nominal = (number(found.at_worst(values), 3) for values in (found.rate, found.nominal))
+    with_tau = f"tau = {tau:g} and " if tau else ""
+    how = " by the normal formula" if np.isnan(found.at_worst(found.se)) else ""
+    text = (
+        f"The error of {found.chosen.label} is inflated. With {with_tau}"
+        f"the replications' mean effect {error.truth}, a false {error.outcome} has a probability "
+        f"of about {rate}{how}, against {nominal}."
+    )
+    if remedy := found.remedy:
+        return f"{text} {remedy.change} makes it {number(remedy.rate, 2)}."
+    return text if how else f"{text} No pooling was found to mend it."

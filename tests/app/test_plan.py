@@ -10,8 +10,9 @@ from simrep.app.visit import reply
 from simrep.app.worker import AbandonedError, Progress
 
 BY_HAND = """
-parameters: {estimate_o: 0.5, n_o: 80, tau: 0.15, pooling: knapp_hartung}
-search: {k: {from: 2, to: 31}, n_r: {from: 20, to: 500, step: 2}}
+model: two_group
+parameters: {estimate_o: 0.5, n_o: 80, tau: 0.15, pooling: modified_knapp_hartung}
+search: {new_labs: {from: 0, to: 30}, n_r: {from: 20, to: 500}}
 targets:
   - {criterion: two_trials, at_least: 0.8}
   - {criterion: smallest_effect, sesoi: 0.2, outcome: failure, at_least: 0.8, given: {effect_r: 0}}
@@ -30,13 +31,7 @@ def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):
 
     Path("own.yaml").write_text(BY_HAND, encoding="utf-8")
     expected = json.loads(cli("plan", "own.yaml", "--no-report", "--json").stdout)
-    labs, each, cost, *rates = tab.view.locator("dd").all_text_contents()
-    assert {"k": int(labs) + 1, "n_r": int(each)} == expected["design"]
-    assert float(cost.replace(",", "")) == expected["cost"]
-    aim = expected["targets"][0]
-    assert [float(rate.removesuffix("%")) / 100 for rate in rates] == pytest.approx(
-        [aim["probability"], aim["false_success"]], abs=5e-4
-    )
+    assert "{new_labs} new labs of {n_r} ".format(**expected["design"]) in tab.text(".lead")
     assert tab.text("blockquote") == expected["justification"]
 
     tab.download("YAML")
@@ -47,7 +42,7 @@ def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):
 
 
 def test_another_pooling_can_be_asked_for():
-    assert "pooling: random" in replied(**{"set.pooling": "random"}).content
+    assert "pooling: random" in replied(**{"set.pooling": "random"}, model="normal").content
 
 
 @pytest.mark.parametrize(
@@ -55,24 +50,37 @@ def test_another_pooling_can_be_asked_for():
 )
 def test_a_design_prior_brings_its_own_setting(prior, name, value):
     assert name in VIEWS["plan"].form({}).hidden()
-    answer = replied(design_prior=prior, labs_to="8", n_step="40", **{name: value})
+    answer = replied(design_prior=prior, labs_to="8", n_step="40", model="normal", **{name: value})
     assert f"{name}: {value}" in answer.content
 
 
-def test_a_warning_about_k_says_that_it_counts_the_original():
-    content = replied(labs_to="6").content
-    assert "k = 7" in content and "k counts the original" in content
+@pytest.mark.parametrize("pasted", ["60 80\t1,200", "60,80,1200", "60; 80; 1200", "[60, 80, 1200]"])
+def test_pasted_labs_are_judged_over_a_range_of_heterogeneity(pasted):
+    content = replied(committed=pasted, tau_to="0.25", model="normal").content
+    assert "3 labs with 60 to 1,200 participants" in content and "0.15 or 0.25" in content
+    assert "modified_knapp_hartung" in content and "search:" not in content
+
+
+def test_labs_can_be_added_to_those_that_were_pasted():
+    texts = {"committed": "60 80 500", "question": "add", "labs_lost": "1", "dropout": "10%"}
+    answer = replied(**texts, n_step="40", labs_to="15", power="0.7").answer
+    assert "beside the 3 committed labs" in answer.headline
+
+
+def test_the_original_is_judged_by_its_own_test_as_size_judges_it():
+    content = replied(estimate_o="1.0", n_o="16").content
+    assert "not significant" in content and "p = .065" in content and "<blockquote" not in content
 
 
 def test_a_reported_result_says_how_it_was_read():
-    content = replied(stated="result").content
-    assert "80 participants (40 per group)" in content and "are assumed" in content
-    assert "design: independent" in content and 'class="warning"' not in content
-    assert "are assumed" not in replied(stated="result", design="paired").content
+    few = {"stated": "result", "labs_to": "3", "n_step": "40"}
+    content = replied(**few).content
+    assert "80 participants (40 per group)" in content and "choose the design" in content
+    assert "are assumed" not in replied(**few, design="paired").content
 
 
 def test_aims_that_cannot_be_met_get_the_reason_and_no_paragraph():
-    content = replied(budget="100").content
+    content = replied(budget="100", model="normal").content
     assert "budget" in content and "alarm" in content and "<blockquote" not in content
 
 
@@ -86,6 +94,10 @@ def test_aims_that_cannot_be_met_get_the_reason_and_no_paragraph():
         ({"criterion": "equivalence"}, "set.margin", "margin"),
         ({"stated": "result", "result": "t(78)"}, "result", "no result"),
         ({"labs_from": "9", "labs_to": "3"}, "labs_to", "fewer"),
+        ({"committed": "60,80 120"}, "committed", "60,80"),
+        ({"committed": "60 2"}, "committed", "needs 4"),
+        ({"committed": "60", "labs_lost": "1"}, "labs_lost", "leaves no lab"),
+        ({"tau_to": "-1"}, "tau_to", "-1"),
         ({"labs_to": "501"}, "labs_to", "500"),
         ({"labs_to": "208"}, "n_step", "50,128 designs, and the page's limit is 50,000"),
         ({"n_to": "1e12"}, "n_to", "limit"),

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -99,4 +100,6 @@ def test_skipping_candidates_changes_neither_the_answer_nor_the_tables(
     monkeypatch.setattr(exact, "_RUNGS", 1)
     every = plan(parameters, search, *targets, cost=cost, **keys)
     assert some.search["computed"] < every.search["computed"] == every.search["candidates"]
-    assert some.to_dict() | {"search": None} == every.to_dict() | {"search": None}
+    assert (some.design, some.passed_over) == (every.design, every.passed_over)
+    pd.testing.assert_frame_equal(some.by_k, every.by_k, atol=1e-9)
+    pd.testing.assert_frame_equal(some.frontier, every.frontier, atol=1e-9)

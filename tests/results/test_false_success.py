@@ -1,18 +1,27 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
-from support import scenario
+from support import scenario, simulate
 
 import simrep
-from simrep.results.false_success import inflation_warnings, inflations
+from simrep.engine.runner import Runner
+from simrep.results.analytic import evaluate
+from simrep.results.false_success import Rates, error_rates, inflation_warnings
 from simrep.scenario.null_worlds import without_effect
 
 Z = stats.norm.isf(0.025)
+DRAW = Runner().sampler(1)
 OBSERVED = {"estimate_o": 0.45, "n_o": 80}
 
 
 def grid(criteria, **parameters):
     return simrep.Scenario.load(scenario(criteria, **parameters)).grid
+
+
+def inflations(grid):
+    return [one for one in error_rates(grid, Rates(evaluate)) if one.inflated.any()]
 
 
 @pytest.mark.parametrize(("rate", "warns"), [(0.037, False), (0.038, True)])
@@ -44,9 +53,7 @@ def test_too_small_an_assumed_tau_and_an_estimate_from_few_labs_are_warned_of():
         {"two_trials": {"pooling": "random", "label": "estimated"}},
     ]
     found = list(inflations(grid(criteria, k=4, n_r=400, tau=0.2, **OBSERVED)))
-    assert [(one.remedy.pooling.name, one.remedy.mends) for one in found] == [
-        ("knapp_hartung", True)
-    ] * 2
+    assert [one.remedy.change for one in found] == ["Setting pooling: knapp_hartung"] * 2
 
 
 @pytest.mark.parametrize("original", [OBSERVED, {"effect_o": 0.45, "n_o": 80, "shrinkage": 0.5}])
@@ -54,8 +61,9 @@ def test_a_false_failure_of_the_difference_test_is_warned_of(original):
     (found,) = inflations(grid(["difference"], k=5, n_r=100, tau=0.3, **original))
     known, whole = 4 / 80 + 0.01, 4 / 80 + 0.01 + 0.09 * (1 + 1 / 4)
     assert found.rate == pytest.approx(2 * stats.norm.sf(Z * np.sqrt(known / whole)))
-    assert (found.error.outcome, found.level) == ("failure", pytest.approx(0.05))
-    assert not found.remedy.mends
+    assert (found.error.outcome, found.nominal) == ("failure", pytest.approx(0.05))
+    assert "prediction_interval" in found.remedy.change
+    assert found.remedy.rate <= 1.5 * 0.05
 
 
 @pytest.mark.parametrize(
@@ -93,4 +101,35 @@ def test_a_false_equivalence_is_warned_of(original):
     (found,) = inflations(grid(["equivalence"], n=2000, tau=0.1, margin=0.3, **original))
     width, sd = 0.3 - stats.norm.isf(0.05) * 0.004**0.5, (0.004 + 0.02) ** 0.5
     assert found.rate == pytest.approx(np.diff(stats.norm.cdf([-width, width], 0.3, sd)).item())
-    assert "one margin from the original's, a false success" in str(found)
+    assert found.remedy is None
+
+
+def test_a_remedy_is_named_only_if_it_works_under_the_very_model():
+    sparse = {"k": 21, "n_r": 100, "base_rate": 0.05, "tau": 0.5, "model": "binary"}
+    sparse |= {"estimate_o": 1, "n_o": 2000}
+    (warning,) = inflation_warnings(grid(["two_trials"], pooling="knapp_hartung", **sparse), DRAW)
+    run = simulate(["two_trials"], 20_000, pooling="knapp_hartung", effect_r=0, **sparse)
+    stated = float(re.search(r"about (0\.\d+),", warning)[1])
+    assert stated == pytest.approx(run.probability.sel(outcome="success").item(), rel=0.15)
+    assert "pooling: knapp_hartung" not in warning
+
+
+def test_without_draws_an_approximate_rate_is_called_so_and_has_no_remedy():
+    labs = grid(["two_trials"], k=6, n_r=400, tau=0.2, model="two_group", **OBSERVED)
+    (by_formula,), (by_draws,) = inflation_warnings(labs), inflation_warnings(labs, DRAW)
+    assert "normal formula" in by_formula and "pooling" not in by_formula
+    assert "normal formula" not in by_draws and "knapp_hartung makes it 0.02" in by_draws
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [
+        ({"estimate_o": 0.45, "alpha": 0.01}, "alpha = 0.01: z = 2.012, p = .044"),
+        ({"estimate_o": [0.2, 0.6]}, "in some cells"),
+        ({"estimate_o": 1, "n_o": 16, "model": "two_group"}, "its t test gives p = .065"),
+    ],
+)
+def test_a_power_of_zero_after_a_weak_original_has_its_reason(parameters, words):
+    checked = simrep.Scenario.load(scenario(["two_trials"], **OBSERVED | parameters, n_r=100))
+    (warning,) = checked.warnings
+    assert "not significant" in warning and words in warning

@@ -7,18 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from simrep.planning.explain.probing import ceiling, least_factor, more_studies, probe, reach
-from simrep.planning.problem import Designs, Problem, alone, one_of
+from simrep.planning.explain.designs import described
+from simrep.planning.explain.probing import (
+    ceiling,
+    least_factor,
+    more_studies,
+    probe,
+    reach,
+    roughly,
+)
+from simrep.planning.problem import Design, Designs, Problem, alone, one_of
+from simrep.planning.schema import CLUSTERS, SAMPLES
 from simrep.planning.search.found import Found
 from simrep.planning.target import Target
 from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
-from simrep.results.false_success import remedies
 from simrep.scenario.sweeps import values_of
+from simrep.scenario.warnings import weak_original
 from simrep.setting import Value
 from simrep.stats.arrays import Array, Mask, Number
-from simrep.stats.normal import ndtr, two_sided
-from simrep.wording import assignments
+from simrep.studies.pool import POOLINGS
 
+_MANY_MORE = 200
 _CHECK_THE_ORIGINAL = (
     "Check its estimate and its size or standard error. If they are right, choose a criterion that "
     "judges the replication alone, such as smallest_effect."
@@ -60,6 +69,8 @@ def diagnose(problem: Problem, found: Found) -> Limit:
             f"costs {least:,.10g}{unit}. Raise the budget, or lower the target. To see the most "
             "that the budget buys of one target, leave out its at_least.",
         )
+    if problem.committed:
+        return _beyond_the_committed(problem, found)
     for target in problem.targets:
         most = ceiling(problem, target)
         if most is not None and target.slack(most) < 0:
@@ -72,8 +83,8 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
     k = int(problem.sizes["k"].max())
     approximate = "" if problem.model.known_variance else " by the normal formula"
     fact = (
-        f"with k = {k:,}, no replication, however large, takes {target} above {round(most, 4):g}"
-        f"{approximate}, and the target is {target.bound:g}."
+        f"with {_words(problem, {'k': k})}, no replication, however large, takes {target} above "
+        f"{round(most, 4):g}{approximate}, and the target is {target.bound:g}."
     )
     many = more_studies(problem)
     labs = next((n for n in many if target.slack(reach(problem, target, k=n)) >= 0), None)
@@ -83,8 +94,9 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
         cause = ", because effects vary between labs by tau" if heterogeneity else ""
         if k == 2 and most == 0:
             cause = ", because this analysis needs several replications"
-        reason = f"The number of labs is the limit{cause}: {fact} More would do: k = {labs:,} or so"
-        return _kind_of_labs(problem, target, k), f"{reason}, if they are large."
+        advice = f"About {_words(problem, {'k': labs})} would do, if they are large."
+        reason = f"The number of labs is the limit{cause}: {fact} {advice}"
+        return _kind_of_labs(problem, target, k), reason
     if unconvincing := _unconvincing_original(problem, target):
         return "original", f"{unconvincing} So {fact} {_CHECK_THE_ORIGINAL}"
     for name, uncapped, why in _without_each_cap(problem):
@@ -99,6 +111,40 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
     if heterogeneity:
         return "assumptions", f"Heterogeneity is the limit: {fact} {_BLAME_TAU}"
     return "assumptions", f"The assumed effects are the limit: {fact} {_CHECK_THE_ASSUMPTIONS}"
+
+
+def _words(problem: Problem, design: Design) -> str:
+    return described(problem.labs.as_written(design))
+
+
+def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
+    """Unequal labs may have no formula, so this says only which way to go."""
+    unmet, best = _unmet(problem, found)
+    for target in unmet:
+        if unconvincing := _unconvincing_original(problem, target):
+            return Limit("original", f"{unconvincing} {_CHECK_THE_ORIGINAL}")
+    if not unmet:
+        return _conflict(found)
+    if all(target.sign < 0 for target in unmet):
+        advice = "More labs may not lower it; check the limit, and the pooling."
+        return Limit("assumptions", f"The analysis is the limit.{best} {advice}")
+    largest = {"k": problem.sizes["k"].max() + _MANY_MORE, "n_r": 10 * max(problem.committed)}
+    if any(
+        target.slack(roughly(problem, target, largest)) < 0 for target in unmet if target.sign > 0
+    ):
+        advice = f"Nor would {_MANY_MORE} more large labs do. {_CHECK_THE_ASSUMPTIONS}"
+        return Limit("assumptions", f"The assumed effects are the limit.{best} {advice}")
+    if "k" in problem.axes:
+        return Limit("range", f"The search range is the limit.{best} Allow more new labs.")
+    return Limit(
+        "fixed", f"These labs are too few.{best} Search new_labs to learn how many to add."
+    )
+
+
+def _conflict(found: Found) -> Limit:
+    which = "that the search tried" if found.strategy == "optuna" else "in the range"
+    reason = f"Each target can be met, but no design {which} meets them all at once. Relax one."
+    return Limit("conflict", reason)
 
 
 def _supposing(problem: Problem, **parameters: Value) -> Problem:
@@ -120,7 +166,9 @@ def _pooling_that_mends(problem: Problem, unmet: Sequence[Target]) -> str | None
     broken = [t for t in unmet if t.sign < 0 and t.chosen.inherits("pooling")]
     if not problem.uses("tau") or not any(t.chosen.criterion.takes_pooling for t in broken):
         return None
-    for pooling in remedies(int(problem.sizes["k"].max()) - 1):
+    labs = int(problem.sizes["k"].max()) - 1 - problem.labs.lost
+    estimating = [one for one in POOLINGS.values() if one.by_t and labs >= one.least_studies]
+    for pooling in (*estimating, *(one for one in POOLINGS.values() if one.assumes_tau)):
         if _larger(_supposing(problem, pooling=pooling.name), problem.design(problem.last)):
             return pooling.name
     return None
@@ -142,14 +190,14 @@ def _better_original(problem: Problem, target: Target, k: int) -> str | None:
     start = problem.sizes["n_o"].max()
 
     def works(factors: Array) -> Mask:
-        sizes = _grown("n_o", start, factors)
+        sizes = _grown(problem, "n_o", start, factors)
         chances = [probe(problem, target, {"n_o": sizes, "c": c, "k": k}) for c in (1, 1e4)]
         return target.slack(np.fmax(*chances)) >= 0
 
     factor = least_factor(works)
     if factor is None:
         return None
-    enough = _grown("n_o", start, np.array([factor])).item()
+    enough = _grown(problem, "n_o", start, np.array([factor])).item()
     return f"a more precise original, of at least about {enough:,.0f} participants"
 
 
@@ -171,15 +219,12 @@ def _unconvincing_original(problem: Problem, target: Target) -> str | None:
     grid = problem.grid(target, alone(problem.design(problem.last)))
     if "estimate_o" not in grid.parameters or not target.chosen.criterion.claims_effect:
         return None
-    original, (settings,) = grid.original, grid.settings
-    z = np.ravel(original.effect / original.se)
-    weakest, alpha = z[abs(z).argmin()], settings.get("alpha")
-    if abs(weakest) < two_sided(np.min(0.05 if alpha is None else alpha)):
-        p = 2 * ndtr(-abs(weakest))
-        return f"The original is not significant as entered: z = {weakest:.3f}, p = {p:.3g}."
+    estimate, (settings,) = grid.original.effect, grid.settings
+    if weak := weak_original(grid):
+        return weak
     direction = settings.get("direction")
     for wrong, sign in (("negative", 1), ("positive", -1)):
-        if direction is not None and wrong in direction and (sign * z > 0).any():
+        if direction is not None and wrong in direction and (sign * estimate > 0).any():
             return f"The original's estimate is against the direction, which is {wrong}."
     return None
 
@@ -192,7 +237,8 @@ def _unmet(problem: Problem, found: Found) -> tuple[list[Target], str]:
             best = target.sign * np.nanmax(target.sign * values)
             written = f"about {best:.2g}" if found.trials else f"{best:.4g}"
             targets.append(target)
-            text += f" In the range, {target} is at best {written}, against {target.bound:g}."
+            if problem.axes:
+                text += f" In the range, {target} is at best {written}, against {target.bound:g}."
     return targets, text
 
 
@@ -200,7 +246,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     """Whether larger studies would help, and if not, what stands in their way."""
     (unmet, best), top = _unmet(problem, found), problem.design(problem.last)
     if wider := _larger(problem, top):
-        advice = f"Widen it: about {assignments(wider, 10)} would do."
+        advice = f"Widen it: about {_words(problem, wider)} would do."
         return Limit("range", f"The search range is the limit.{best} {advice}")
     if pooling := _pooling_that_mends(problem, unmet or problem.targets):
         advice = f"The analysis allows too little for tau. Set pooling: {pooling}."
@@ -208,9 +254,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
             "assumptions" if unmet else "conflict", f"The pooling is the limit.{best} {advice}"
         )
     if not unmet:
-        which = "that the search tried" if found.trials else "in the range"
-        reason = f"Each target can be met, but no design {which} meets them all at once. Relax one."
-        return Limit("conflict", reason)
+        return _conflict(found)
     if any(np.isnan(problem.formula(target, alone(top))).any() for target in unmet):
         reason = f"The search range may be the limit.{best} No formula can tell; try a wider one."
         return Limit("range", reason)
@@ -227,7 +271,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     samples = {name: size for name, size in sizes.items() if name != "k"}
     for culprit, start in (("A size that the plan fixes", samples), ("The number of labs", sizes)):
         if larger := _larger(problem, start):
-            advice = f"Raise it or search it: about {assignments(larger, 10)} would do."
+            advice = f"Raise it or search it: about {_words(problem, larger)} would do."
             return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
     if "tau" in problem.parameters and _larger(problem, sizes, tau=0):
         return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")
@@ -246,12 +290,13 @@ def _power_aimed_at(problem: Problem) -> dict[str, float]:
     return {}
 
 
-def _grown(name: str, value: float, factors: Array) -> Array:
-    """A sample size is rounded up to be even, and a power comes nearer to 1."""
-    if name in ("k", "interim"):
+def _grown(problem: Problem, name: str, value: float, factors: Array) -> Array:
+    """A sample is rounded up to make equal groups, and a power comes nearer to 1."""
+    if name in ("k", "interim", "cluster_size"):
         return np.full(factors.size, value)
-    if name.startswith("n"):
-        return np.asarray(2 * np.ceil(value * factors / 2))
+    if name in SAMPLES:
+        step = 2 if name in CLUSTERS else max(problem.step, 2)
+        return np.asarray(step * np.ceil(value * factors / step))
     if name == "target_power":
         return np.asarray(np.minimum(np.round(1 - (1 - value) / factors, 3), 0.999))
     return np.array([float(f"{value * factor:.3g}") for factor in factors])
@@ -261,13 +306,15 @@ def _larger(problem: Problem, start: Mapping[str, Any], **fixed: float) -> dict[
     """The leanest design that would do, grown from `start` in its sizes, and in k if it has k."""
 
     def designs(counted: Mapping[str, int], factors: Array) -> Designs:
-        return {name: _grown(name, value, factors) for name, value in {**start, **counted}.items()}
+        return {name: _grown(problem, name, v, factors) for name, v in {**start, **counted}.items()}
 
     def works(counted: Mapping[str, int], factors: Array) -> Mask:
         changes: dict[str, Number] = {**designs(counted, factors), **fixed}
         slack = [target.slack(probe(problem, target, changes)) for target in problem.targets]
         return np.asarray(np.min(slack, axis=0) >= 0)
 
+    if not start:
+        return None
     options = []
     for counted in ({}, *({"k": k} for k in more_studies(problem) if "k" in start)):
         if factor := least_factor(partial(works, counted)):

@@ -1,12 +1,12 @@
 """The formulas outside the search: what larger studies, or other assumptions, could achieve."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.planning.problem import Problem
+from simrep.planning.problem import Design, Problem, alone, count_of
 from simrep.planning.target import Target
 from simrep.scenario.counterfactual import not_replaced_by
 from simrep.stats.arrays import Array, Mask, Number
@@ -22,13 +22,26 @@ def probe(problem: Problem, target: Target, changes: Mapping[str, Number]) -> Ar
 
     It is NaN where there is no formula, or where a design is too extreme.
     """
-    columns = np.broadcast_arrays(*map(np.atleast_1d, changes.values()))
-    rest = not_replaced_by({**problem.design(problem.last), **problem.parameters}, changes)
+    designs = dict(
+        zip(changes, np.broadcast_arrays(*map(np.atleast_1d, changes.values())), strict=True)
+    )
     try:
-        changed = replace(problem, parameters=rest)
-        return changed.formula(target, dict(zip(changes, columns, strict=True)))
+        return _at_its_largest(problem, changes).formula(target, designs)
     except InputError:
-        return np.full(columns[0].size, np.nan)
+        return np.full(count_of(designs), np.nan)
+
+
+def roughly(problem: Problem, target: Target, changes: Design) -> float:
+    """Likewise for one design, and with tau taken as known where the pooling has no formula."""
+    try:
+        return float(_at_its_largest(problem, changes).approximately(target, alone(changes)).item())
+    except InputError:
+        return np.nan
+
+
+def _at_its_largest(problem: Problem, but_for: Collection[str]) -> Problem:
+    largest = {**problem.design(problem.last), **problem.parameters}
+    return replace(problem, parameters=not_replaced_by(largest, but_for))
 
 
 def least_factor(works: Callable[[Array], Mask]) -> float | None:
@@ -58,6 +71,8 @@ def reach(problem: Problem, target: Target, **changes: float) -> float:
 def ceiling(problem: Problem, target: Target) -> float | None:
     """The most that any size of replication gives this target, where a fixed original bounds it."""
     if problem.original_is_new or problem.unknown or problem.uses("sizing") or target.sign < 0:
+        return None
+    if problem.committed:  # only the new labs could grow
         return None
     if "k" in problem.axes:
         counts = problem.values["k"][problem.ladder("k", 3)]

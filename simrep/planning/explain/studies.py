@@ -8,6 +8,7 @@ from simrep.errors import listed
 from simrep.planning.assumptions import departures
 from simrep.planning.explain.world import (
     effect_name,
+    labs_lost,
     on_scale,
     stated,
     usual_effects,
@@ -15,27 +16,45 @@ from simrep.planning.explain.world import (
 from simrep.planning.problem import Index, Problem
 from simrep.priors import SIZING_RULES
 from simrep.scenario.grid import Grid
+from simrep.scenario.sweeps import values_of
 from simrep.stats.arrays import Array, Number
-from simrep.wording import number, plain, spoken
+from simrep.studies.pool import POOLINGS
+from simrep.wording import counted, number, plain, span, spoken
 
 
 def to_run(problem: Problem, world: Grid, index: Index) -> str:
     original, replication = world.planned
-    labs, is_sized = spoken(world.values["k"] - 1), bool(departures(world, ["sizing"]))
-    each = f"{'at most ' if is_sized else ''}{participants(world, replication.n)}"
-    studies = f"replications in {labs} new labs, each with {each}"
-    if labs == "1":
+    committed, new = problem.labs.committed, problem.labs.new(world.values["k"] + world.labs_lost)
+    each = f"{'at most ' * bool(departures(world, ['sizing']))}{participants(world, replication.n)}"
+    studies = f"replications in {spoken(new)} new labs, each with {each}"
+    if np.all(new == 1):
         studies = f"one replication with {each}"
-    total = whole_participants(replication.n) * (world.values["k"] - 1)
+    if committed:
+        sizes = span(min(committed), max(committed))
+        at_hand = f"replications in {counted(len(committed), 'lab')} with {sizes} participants"
+        added = f", and in {spoken(new)} more with {each}{' each' * int(new.max() > 1)}"
+        studies = at_hand + (added if new.any() else "")
+    total = sum(committed) + whole_participants(replication.n) * new
     if problem.original_is_new:
         studies = f"an original study with {participants(world, original.n)} and {studies}"
         total = total + whole_participants(original.n)
+
+    sentences = [f"We will run {studies}: {spoken(total)} participants in all."]
     if problem.has_random_sizes:
-        stages = [*_sizing(world), *_interim(world), _on_average(problem, world, index)]
-        return " ".join([f"We will run {studies}.", *stages])
-    if labs == "1" and not problem.original_is_new:
-        return f"We will run {studies}."
-    return f"We will run {studies}: {spoken(total)} participants in all."
+        sentences = [f"We will run {studies}.", *stages(world), _on_average(problem, world, index)]
+    elif problem.sizes["k"][index] == 2 and not problem.original_is_new:
+        sentences = [f"We will run {studies}."]
+    return " ".join([*sentences, *_attrition(problem, world)])
+
+
+def _attrition(problem: Problem, world: Grid) -> Iterator[str]:
+    if dropout := problem.labs.dropout:
+        yield (
+            "These are the numbers to be analysed, and we will recruit enough more to allow for "
+            f"{number(100 * dropout)}% to drop out."
+        )
+    if problem.labs.lost:
+        yield f"The figures below allow for {labs_lost(world)}."
 
 
 def whole_participants(n: Number) -> Array:
@@ -46,6 +65,24 @@ def whole_participants(n: Number) -> Array:
 def participants(world: Grid, n: Array) -> str:
     """So many participants, with the size of each group."""
     return world.model.sample_words(whole_participants(n), **world.model_settings)
+
+
+def stages(world: Grid) -> list[str]:
+    """The sentences on how the data decide a replication's size."""
+    return [*_sizing(world), *_interim(world)]
+
+
+def pooling(world: Grid, position: int = 0) -> str | None:
+    """How the replications are pooled for one of the criteria, where that matters."""
+    chosen = world.criteria[position]
+    if not chosen.criterion.takes_pooling:
+        return None
+    settings = chosen.resolved(world.parameters)
+    poolings = [POOLINGS[str(name)] for name in values_of(settings["pooling"])]
+    if np.all(world.values["k"] == 2) and not any(one.assumes_tau for one in poolings):
+        return None
+    method, tau = settings["tau_method"], world.settings[position]["assumed_tau"]
+    return ", or ".join(one.words(method, tau) for one in poolings)
 
 
 def _sizing(world: Grid) -> Iterator[str]:
@@ -89,7 +126,9 @@ def already_run(problem: Problem, world: Grid) -> str:
     given, original = world.parameters, world.original
     size = f"{spoken(whole_participants(original.n))} participants"
     error = f"a standard error of {spoken(original.se, 3)}{on_scale(world)}"
-    precision = f"{size} and {error}" if given.keys() & {"n", "n_o"} else error
+    precision = (
+        f"{size} and {error}" if given.keys() & {"n", "n_o", "clusters", "clusters_o"} else error
+    )
     test = f"in a two-sided test at the {spoken(world.values['alpha'])} level"
     if "power_o" in given:
         precision = f"a power of {spoken(given['power_o'])} {test}, which implies {size}"

@@ -1,91 +1,206 @@
-"""An answer in brief, for the terminal, the report and a notebook.
+"""An answer in brief, for the terminal, the report, the page and a notebook.
 
 It needs nothing but what plan.json holds, or held in an earlier release.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
+from simrep.criteria import CRITERIA
+from simrep.errors import listed
+from simrep.planning.explain.designs import described
 from simrep.planning.explain.studies import whole_participants
 from simrep.planning.record import Record
-from simrep.wording import assignments, number, plain, probability
+from simrep.wording import MISSING, assignments, counted, decimals, number, percent, plain
 
 _SIGNS = {"at_least": "≥", "at_most": "≤"}
+_Target = Mapping[str, Any]
 
 
 def finding(plan: Record) -> list[str]:
-    """The answer first, and then all that qualifies it."""
-    paragraphs = [_answer(plan), *plan.warnings]
-    if rival := plan.passed_over:
-        design = _described(plan, rival["design"], rival["cost"])
-        paragraphs.append(f"Passed over: {design}. {rival['reason']}")
-    if plan.feasible and plan.ceiling is not None and plan.ceiling < 0.99995:
-        labs = " and the numbers of labs that were searched" if "k" in plan.plan["search"] else ""
-        what = "power" if plan.headline.get("power_to") else "probability"
-        paragraphs.append(
-            f"Given this original{labs}, no sample size takes the {what} above {plan.ceiling:.4f}."
-        )
-    return paragraphs
+    """The answer, and then why there is no design, or how sure the one found is."""
+    return list(filter(None, [answer(plan), plan.reason, _interval(plan)]))
 
 
-def _answer(plan: Record) -> str:
-    unknown = plan.unknown
-    if not plan.design:
-        return f"No {f'value of {unknown}' if unknown else 'design'} meets the targets."
-    if unknown:
+def answer(plan: Record) -> str:
+    if plan.design is None:
+        return f"No {f'value of {plan.unknown}' if plan.unknown else 'design'} meets the targets."
+    if not plan.searched:
+        return _verdict(plan)
+    if plan.unknown:
         return f"This design meets the targets from {assignments(plan.design, 10)}."
+    if plan.design.get("new_labs") == 0 and not plan.maximises:
+        return f"With {_committed(plan)}, the targets are met without a new lab{_price(plan)}."
     merit = f"{'cheapest' if plan.is_priced else 'smallest'} design that meets the targets"
     if plan.maximises:
         merit = "best design within the budget"
     elif plan.passed_over:
         merit += ", and still does when it grows,"
     design = plan.design
-    if "c" in design and plan.sizes:  # c alone is nothing that one can recruit
-        design = design | {"n_r": int(whole_participants(plan.sizes["n_r"]))}
-    return f"The {merit} is {_described(plan, design, plan.cost)}."
+    if "c" in design and "n_r" in (plan.sizes or ()):  # c alone is nothing that one can recruit
+        design = design | {"n_r": whole_participants((plan.sizes or {})["n_r"])}
+    beside = f" beside {_committed(plan)}" if plan.committed else ""
+    return f"The {merit} is {described(design)}{beside}{_price(plan)}."
 
 
-def _described(plan: Record, design: Mapping[str, Any], cost: float | None) -> str:
-    parts = {name: assignments({name: value}, 10) for name, value in design.items()}
-    if "k" in design:
-        replications = f"{design['k'] - 1:,} replications" if design["k"] > 2 else "one replication"
-        parts["k"] += f" (the original and {replications})"
-    text = ", ".join(parts.values())
-    if cost is None or plan.unknown:
-        return text
+def _committed(plan: Record) -> str:
+    count = len(plan.committed)
+    return f"the {count:,} committed labs" if count > 1 else "the committed lab"
+
+
+def _price(plan: Record) -> str:
+    assert plan.cost is not None
     if plan.is_priced:
         kind = "an expected cost" if plan.is_expected else "a cost"
-        return f"{text}, at {kind} of {number(round(cost, 2), 10)}"
-    if plan.is_expected:
-        return f"{text}, with {cost:,.1f} participants on average"
-    return text
+        return f", at {kind} of {number(round(plan.cost, 2), 10)}"
+    return f", with {plan.cost:,.1f} participants on average" if plan.is_expected else ""
+
+
+def _verdict(plan: Record) -> str:
+    """Of a design that was judged as it stands."""
+    sizes, target = plan.sizes or {}, plan.headline
+    labs = [_committed(plan)] if plan.committed else []
+    if new := plan.new_labs(sizes["k"]):
+        size = "n_r_max" if plan.is_expected else "n_r"
+        labs.append(described({"new_labs": new, size: whole_participants(sizes["n_r"])}))
+    text = f"With {listed(labs)}, {_quantity(target)} is {_value(target)}"
+    if by_loss := target.get("by_labs_lost"):
+        lost = len(by_loss) - 1
+        text += f" if the {f'{lost} largest are' if lost > 1 else 'largest is'} lost"
+    if not any(_SIGNS.keys() & one.keys() for one in plan.targets):
+        return f"{text}."
+    is_met = plan.feasible or plan.limit == "budget"
+    if len(plan.targets) == 1:
+        return f"{text}, which {'meets' if is_met else 'misses'} the target."
+    return f"{text}. {'All' if is_met else 'Not all'} the targets are met."
+
+
+def _interval(plan: Record) -> str | None:
+    """Where few draws were allowed."""
+    if not plan.design or not plan.search.get("interval"):
+        return None
+    ((name, (lower, upper)),) = plan.search["interval"].items()
+    end = "the end of the range, or beyond" if upper is None else number(upper)
+    draws = counted(plan.search["draws"], "draw")
+    return f"From {draws}, the 95% interval for {name} runs from {number(lower)} to {end}."
+
+
+def outlook(plan: Record) -> list[str]:
+    """What else to weigh: labs and participants lost, the next steps, a rival and the ceiling."""
+    if plan.design is None:
+        return []
+    texts = [_losses(plan.headline), _recruiting(plan), " ".join(_next_steps(plan))]
+    if rival := plan.passed_over:
+        texts.append(f"Passed over: {described(rival['design'])}. {rival['reason']}")
+    if plan.feasible and plan.ceiling is not None and plan.ceiling < 0.995:
+        labs = " and the numbers of labs searched" if {"k", "new_labs"} & {*plan.searched} else ""
+        what, most = _short_quantity(plan.headline), percent(plan.ceiling)
+        texts.append(f"Given this original{labs}, no sample size takes the {what} above {most}.")
+    return list(filter(None, texts))
+
+
+def _losses(target: _Target) -> str | None:
+    if not (values := target.get("by_labs_lost")):
+        return None
+    write = number if "estimate" in target else percent
+    cases = ["every lab", "the largest lost", *(f"{n} lost" for n in range(2, len(values)))]
+    each = (f"{write(value)} with {case}" for value, case in zip(values, cases, strict=True))
+    return f"The {_short_quantity(target)} is {listed(each)}."
+
+
+def _recruiting(plan: Record) -> str | None:
+    if not (recruit := plan.recruit):
+        return None
+    text = f"To allow for dropout, recruit {number(recruit['total'])} participants"
+    if recruit["n_r"] not in (None, recruit["total"]):
+        text += f" in all, {number(recruit['n_r'])} of them in each new lab"
+    return f"{text}."
+
+
+def _next_steps(plan: Record) -> Iterator[str]:
+    if not plan.next_steps:
+        return
+    lab, more = plan.next_steps["one_more_lab"], plan.next_steps["more_participants"]
+    price = f", for {number(round(lab['cost']))}," if plan.is_priced else ""
+    size = number(float(whole_participants(lab["n_r"])))
+    yield f"One more lab of {size}{price} would {_change(plan.headline, lab['gain'], True)}."
+    if more:
+        means = "The same money" if plan.is_priced else "The same participants"
+        yield (
+            f"{means} in the labs at hand, about {number(max(round(more['per_lab']), 1))} more "
+            f"each, would {_change(plan.headline, more['gain'], False)}."
+        )
+
+
+def _change(target: _Target, gain: float, names_it: bool) -> str:
+    what = f"the {_short_quantity(target)}" if names_it else "it"
+    if "estimate" in target:
+        return f"{'raise' if gain > 0 else 'lower'} {what} by {number(abs(gain), 2)}"
+    if abs(gain) < 0.0005:
+        return f"hardly change {what}"
+    return f"{'raise' if gain > 0 else 'lower'} {what} by {decimals(100 * abs(gain), 1)} points"
+
+
+def _quantity(target: _Target) -> str:
+    if "estimate" in target:
+        return f"the standard error of {target['estimate']}"
+    if target.get("power_to"):
+        return f"the power to {target['power_to']}"
+    return f"the probability of {plain(target['outcome'])}"
+
+
+def _short_quantity(target: _Target) -> str:
+    if "estimate" in target:
+        return "standard error"
+    return "power" if target.get("power_to") else "probability"
+
+
+def _value(target: _Target) -> str:
+    return (
+        number(target["standard_error"]) if "estimate" in target else percent(target["probability"])
+    )
+
+
+def aim(target: _Target) -> str:
+    """A target's name in a table."""
+    if "estimate" in target:
+        text = f"Standard error of {target['estimate']}"
+    else:
+        label = target["criterion"]
+        name = CRITERIA[label].heading if label in CRITERIA else label
+        text = f"{name}: {'power' if target.get('power_to') else plain(target['outcome'])}"
+    if target["given"] == {"effect_r": 0}:
+        return f"{text}, if no effect"
+    return ", ".join([text, *(f"{name} = {value}" for name, value in target["given"].items())])
 
 
 def targets_table(plan: Record) -> pd.DataFrame:
-    """Each target at the recommended design, as text; empty if there is no design."""
-    table = pd.DataFrame(map(_row, plan.targets if plan.feasible else ()))
-    return table.dropna(axis="columns", how="all").fillna("–")
+    """Each target at the design, as text; empty if there is no design."""
+    table = pd.DataFrame(map(_row, () if plan.design is None else plan.targets))
+    return table.dropna(axis="columns", how="all").fillna(MISSING)
 
 
-def _row(target: Mapping[str, Any]) -> dict[str, str | None]:
-    bounds = (f"{sign} {target[key]:g}" for key, sign in _SIGNS.items() if key in target)
-    fresh, false_success = target["simulated"], target.get("false_success")
-    if "estimate" in target:
-        aim, value = f"standard error of {target['estimate']}", number(target["standard_error"])
-    else:
-        outcome = "power" if target.get("power_to") else plain(target["outcome"])
-        aim, value = f"{target['criterion']}: {outcome}", probability(target["probability"])
-    given = (f"{name} = {value}" for name, value in target["given"].items())
+def _row(target: _Target) -> dict[str, str | None]:
+    write = number if "estimate" in target else percent
+    bounds = (f"{sign} {write(target[key])}" for key, sign in _SIGNS.items() if key in target)
+    false_success, forecast = target.get("false_success"), target.get("forecast")
     return {
-        "aim": ", ".join([aim, *given]),
-        "target": next(bounds, "highest"),
-        "achieved": value,
-        "fresh draws, 95% interval": fresh and _interval(fresh),
-        "false success": None if false_success is None else probability(false_success),
+        "Aim": aim(target),
+        "Target": next(bounds, None),
+        "Achieved": _value(target),
+        "False success": None if false_success is None else percent(false_success),
+        "Forecast": None if forecast is None else percent(forecast, 2),
     }
 
 
-def _interval(fresh: Mapping[str, float]) -> str:
-    return f"{probability(fresh['lower'])} to {probability(fresh['upper'])}"
+def on_the_forecast(plan: Record) -> str:
+    """How to read that column, if there is one."""
+    if all(target.get("forecast") is None for target in plan.targets):
+        return ""
+    return (
+        "“Achieved” holds if the assumed effects are true. The forecast goes by past replications "
+        "of results like this original, and is limited mostly by whether such a finding is real. "
+        "It speaks of such results, not of this one."
+    )

@@ -1,20 +1,31 @@
 """What a reader must know before trusting a recommended design."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrep.errors import listed
+from simrep.errors import InputError, listed
+from simrep.models.two_group import TWO_GROUP
+from simrep.planning.appraisal import Appraisal
 from simrep.planning.assumptions import SELECTION, departures
-from simrep.planning.problem import Index, Problem, alone
+from simrep.planning.explain.designs import described
+from simrep.planning.problem import Design, Problem
 from simrep.planning.search.found import Found, Miss
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.results.false_success import Inflation, inflations
+from simrep.results.false_success import warnings_about
 from simrep.scenario import warnings as of_scenarios
+from simrep.scenario.counterfactual import restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
+from simrep.stats.arrays import Array
 from simrep.wording import assignments, number, probability
+
+_SMALL = 60  # participants, below which a t test and a z test may differ in power
+_FLATTERING = 0.02  # the power that known variances may add without a warning
+# The ends of a range beyond which there is nothing.
+_ENDS = {"interim": 1, "cluster_size": 1, "clusters": 4, "clusters_o": 4, "clusters_r": 4}
 
 
 @dataclass(frozen=True)
@@ -23,42 +34,80 @@ class PlanWarning:
     in_paragraph: str = ""  # without those terms, if the paragraph's readers must know too
 
 
-def warnings_of(
-    problem: Problem, found: Found, index: Index, chance: Callable[[Target], float]
-) -> list[PlanWarning]:
-    """The gravest first. `chance` gives any target's probability at the design."""
-    design, raised = problem.design(index), []
-    if found.decline:
-        raised.append(_decline(problem, found.decline))
+def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
+    """The gravest first."""
+    problem = appraisal.problem
+    raised = [_decline(problem, found.decline)] if found.decline else []
+    errors = [one for of_target in appraisal.errors.values() for one in of_target]
+    raised += map(PlanWarning, warnings_about(errors))
+    raised += _known_variances_flatter(appraisal)
     for target in problem.targets:
-        world = problem.grid(target, alone(design))
-        if not isinstance(target, PrecisionTarget):
-            raised += map(_inflated, inflations(world))
-            raised += _selection_cannot_be_planned(problem, target, world, chance)
+        world = appraisal.world(target)
+        raised += _selection_cannot_be_planned(appraisal, target, world)
         raised += (PlanWarning(text) for _, text in of_scenarios.warnings_of(world))
         raised += _original_dropped(problem, target, world)
         raised += _effect_is_not_zero(target, world)
-    raised += _on_an_edge(problem, index)
+    raised += _on_an_edge(problem, appraisal.design)
     return list(dict.fromkeys(raised))
 
 
-def _inflated(found: Inflation) -> PlanWarning:
-    prose = (
-        f"Under {found.chosen.criterion.called}, heterogeneity raises the probability of a false "
-        f"{found.error.name} from {number(found.level, 2)} to about {number(found.rate, 2)}."
-    )
-    if remedy := found.remedy:
-        result = "lower it" if np.isnan(remedy.rate) else f"make it {number(remedy.rate, 2)}"
-        prose += f" Pooling by {remedy.pooling.words(assumed_tau=found.tau)} would {result}."
-    return PlanWarning(str(found), prose)
+def _known_variances_flatter(appraisal: Appraisal) -> Iterator[PlanWarning]:
+    """Real studies estimate their variances, which costs power if they are small or d is large."""
+    problem, simulator, target = appraisal.problem, appraisal.simulator, appraisal.problem.headline
+    is_power = target.sign > 0 and (target.power_to or target.chosen.criterion.claims_effect)
+    if not is_power or problem.has_random_sizes:
+        return
+    with suppress(InputError):  # the other model may not allow these studies
+        if not (world := _with_estimated_variances(problem, appraisal.world(target))):
+            return
+        stated, in_large_samples = appraisal.values[target], target.formula(world)[0].min()
+        smallest = min(world.replication.n.min(), *world.committed, np.inf)
+        if smallest >= _SMALL and in_large_samples > stated - _FLATTERING / 2:
+            return
+        if (real := simulator.chance(target, world)) < stated - _FLATTERING:
+            name = world.model.name
+            yield PlanWarning(
+                f"Known variances flatter this design. Under the model {name}, whose studies "
+                f"estimate them, {target} is about {number(real, 2)} and not {number(stated, 2)}. "
+                + ("Remove model: normal." if problem.reported else f"Plan with model: {name}."),
+                f"If each study estimates its variance, the figure of {probability(stated)} falls "
+                f"to about {number(real, 2)}.",
+            )
+
+
+def _with_estimated_variances(problem: Problem, world: Grid) -> Grid | None:
+    """A normal world under the t model that it stands for, if one can tell which that is."""
+    if not world.model.known_variance or world.stated.keys() & {"r_squared_o", "r_squared_r"}:
+        return None
+    if problem.reported:
+        study = problem.reported.reading.study
+        model, settings = study.model, study.settings
+    else:
+        is_plain = all(
+            np.all(world.model_settings[s.name] == s.default) for s in world.model.settings
+        )
+        if not is_plain or not problem.uses("n", "n_o", "n_r"):
+            return None
+        model, settings = TWO_GROUP, {}
+    if not model.has_t_test or model.scale_name:
+        return None
+    arrays = replace(world, model=model, parameters={**world.parameters, **settings}).model_settings
+
+    def whole(n: Array) -> Array:
+        return model.rounded_up(n, **arrays)
+
+    sizes = {"n_r": whole(world.replication.n)}
+    sizes |= {} if world.is_observed else {"n_o": whole(world.original.n)}
+    committed = tuple(float(whole(np.array(n)).max()) for n in world.committed)
+    return restate(world, {**sizes, **settings}, model=model, committed=committed)
 
 
 def _selection_cannot_be_planned(
-    problem: Problem, target: Target, world: Grid, chance: Callable[[Target], float]
+    appraisal: Appraisal, target: Target, world: Grid
 ) -> Iterator[PlanWarning]:
     """Selection describes a literature. An original that is still to run gives what it gives."""
-    names = departures(world, SELECTION)
-    if not names or not problem.original_is_new or "estimate_o" in world.parameters:
+    names, chance = departures(world, SELECTION), appraisal.chance
+    if not names or not appraisal.problem.original_is_new or "estimate_o" in world.parameters:
         return
     honest = {name: PARAMETERS[name].default or 0 for name in names}
     as_written = replace(target, given={**target.given, **honest})
@@ -120,16 +169,19 @@ def _why_larger_does_worse(target: Target) -> tuple[str, str]:
     return cause, ""
 
 
-def _on_an_edge(problem: Problem, index: Index) -> Iterator[PlanWarning]:
-    better = "a better design" if problem.objective else "a cheaper design"
-    for (name, values), at in zip(problem.axes.items(), index, strict=True):
-        if len(values) == 1 or (name, values[at]) in (("k", 2), ("interim", 1)) or values[at] == 0:
+def _on_an_edge(problem: Problem, design: Design) -> Iterator[PlanWarning]:
+    labs, better = problem.labs, "a better design" if problem.objective else "a cheaper design"
+    ends = _ENDS | {"k": max(2 + labs.lost, 1 + len(labs.committed))}
+    adds_none = "k" in design and not labs.new(design["k"])
+    for name, value in design.items():
+        values = problem.axes[name]
+        if len(values) == 1 or value in (0, ends.get(name)) or (adds_none and name != "k"):
             continue
-        if problem.unknown and at == 0:
-            where = f"{assignments({name: values[at]}, 10)} lies on the edge of the search range"
-            yield PlanWarning(f"{where}; the targets may hold nearer to 0 too.")
-        elif not problem.unknown and at in (0, len(values) - 1):
-            where = (
-                f"{assignments({name: values[at]}, 10)} lies on the {'upper' if at else 'lower'}"
+        where = f"At {described(labs.as_written({name: value}))}, the design lies on the"
+        if problem.unknown and value == values[0]:
+            yield PlanWarning(f"{where} edge of the search range; the targets may hold nearer 0.")
+        elif not problem.unknown and value in (values[0], values[-1]):
+            side = "lower" if value == values[0] else "upper"
+            yield PlanWarning(
+                f"{where} {side} edge of the search range; {better} may lie beyond it."
             )
-            yield PlanWarning(f"{where} edge of the search range; {better} may lie beyond it.")

@@ -10,14 +10,14 @@ from simrep.planning.assumptions import SELECTION, departures
 from simrep.priors import PRIORS
 from simrep.priors.literatures import FIELDS
 from simrep.priors.prior import Prior
-from simrep.scenario.grid import Grid, is_word
+from simrep.scenario.grid import LABS_LOST, Grid, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
 from simrep.scenario.registry import is_built_in
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.wording import plain, spoken
 
-_DEPARTURES = ("spread", "effect_sd", "r_squared_o", "r_squared_r", "prevalence")
+_DEPARTURES = ("spread", "effect_sd", "r_squared_o", "r_squared_r", "prevalence", "shrinkage_sd")
 _OF_CONDUCT = (*SELECTION, "outcome_correlation", "favoured")
 _OF_EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 
@@ -33,7 +33,7 @@ def on_scale(world: Grid) -> str:
     return f" on {world.model.scale_name} scale" if world.model.scale_name else ""
 
 
-def assumed(world: Grid) -> str:
+def assumed(world: Grid, subject: str = "calculation") -> str:
     """The sentences on the true effects and on the data."""
     names = [*departures(world, _DEPARTURES)]
     names += [s.name for s in world.model.settings if _is_worth_stating(world, s)]
@@ -41,7 +41,7 @@ def assumed(world: Grid) -> str:
     is_observed = "estimate_o" in world.parameters
     effects = _observed(world) if is_observed else f"assumes {_effects(world)}"
     others = listed(_phrases(world, names))
-    sentences = [f"The calculation {effects}", f"It also assumes {others}"]
+    sentences = [f"The {subject} {effects}", f"It also assumes {others}"]
     if departures(world, _OF_CONDUCT):
         sentences.append(f"It takes the original to be one that {_conduct(world)}")
     return ". ".join([*sentences, world.model.assumes(**world.model_settings)]) + "."
@@ -71,10 +71,9 @@ def _is_worth_stating(world: Grid, setting: Setting) -> bool:
 def _phrases(world: Grid, names: Collection[str]) -> Iterator[str]:
     of_model = {setting.name: setting for setting in world.model.settings}
     for name in names:
-        setting = of_model.get(name) or world.known[name]
-        if name == "tau":
-            yield _heterogeneity(world)
-        elif setting is PARAMETERS["field"]:
+        if name in ("tau", LABS_LOST):
+            yield _heterogeneity(world) if name == "tau" else labs_lost(world)
+        elif (setting := of_model.get(name) or world.known[name]) is PARAMETERS["field"]:
             yield usual_effects(world)
         else:
             scale = on_scale(world) if name in ("spread", "effect_sd") else ""
@@ -100,7 +99,7 @@ def usual_effects(world: Grid) -> str:
 
 def _effects(world: Grid) -> str:
     """The effects themselves, however they were stated."""
-    of_o, of_r = (spoken(world.model.from_scale(study.effect)) for study in world.planned)
+    of_o, of_r = (spoken(world.model.from_scale(one.effect)) for one in world.planned[:2])
     replications = "the replication" if np.all(world.values["k"] == 2) else "the replications"
     varies = world.values["tau"].any() or world.values["effect_sd"].any()
     effect = effect_name(world, "true mean" if varies else "true")
@@ -147,6 +146,12 @@ def _prior(world: Grid, prior: Prior, applies: Mask) -> str:
         usual=usual_effects(world) if "field" in world.values else "",
         **prior.slots(world.values),
     )
+
+
+def labs_lost(world: Grid) -> str:
+    most = int(world.labs_lost.max())
+    labs = {0: "no lab", 1: "the largest lab"}.get(most, f"up to {most:,} of the largest labs")
+    return f"the loss of {labs}"
 
 
 def _heterogeneity(world: Grid) -> str:

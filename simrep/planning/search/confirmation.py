@@ -2,22 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simrep.engine.runner import Runner
-from simrep.planning.problem import Index, Problem, alone
-from simrep.planning.search import exact
-from simrep.planning.search.estimates import Estimate, estimate
+from simrep.planning.problem import Index, Problem
+from simrep.planning.search import exact, fitted
+from simrep.planning.search.estimates import PRECISION, Estimate, Simulator
+from simrep.planning.search.evidence import Evidence, at_their_limit
 from simrep.planning.search.found import Found
-
-if TYPE_CHECKING:
-    from simrep.planning.search.evidence import Evidence
+from simrep.planning.search.trials import Trials
 
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
 _ATTEMPTS = 8
+_OF_A_VERDICT = 0.0015  # the standard error for a design that is judged, and so on no boundary
 
 
 @dataclass(frozen=True)
@@ -29,59 +26,121 @@ class Searched:
     warnings: Sequence[str] = ()
 
 
-def by_formula(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> Searched:
-    found = exact.search(problem, runner.report)
+def by_formula(problem: Problem, simulator: Simulator) -> Searched:
+    if problem.axes:
+        found = exact.search(problem, problem.formula)
+    else:
+        found = _judged(problem, [problem.formula(t, {}).item() for t in problem.targets])
     if found.index is None:
         return Searched(problem, found)
-    design, fresh = problem.design(found.index), []
+    fresh, precision = [], PRECISION if problem.axes else _OF_A_VERDICT
     for target in problem.targets:
-        formula = target.formula(problem.grid(target, alone(design)))[0].ravel()
-        fresh.append(estimate(problem, target, design, runner, seed, "confirm", formula=formula))
-        if fresh[-1].p_value < _FALSE_ALARM:
+        grid = problem.chosen(found.index, target)
+        formula = simulator.formula(target, grid)[0].ravel()
+        one = simulator.estimate(target, grid, "confirm", precision=precision, formula=formula)
+        if one.p_value < _FALSE_ALARM:
             reason = (
-                f"The formula for {target.chosen.label} disagrees with the simulation at {design}, "
-                "so its optimum cannot be trusted. Use method: optuna, which needs no formula."
+                f"The formula for {target.chosen.label} disagrees with the simulation of its best "
+                "design, so it cannot be trusted. Use method: optuna, which needs no formula."
             )
             return Searched(problem, _withdrawn(found), refusal=reason)
+        fresh.append(one)
     return Searched(problem, found, fresh)
 
 
-def by_simulation(problem: Problem, runner: Runner, seed: int, folder: Path | None) -> Searched:
-    from simrep.planning.search import simulated  # Optuna is slow to import
-    from simrep.planning.search.evidence import Evidence
-    from simrep.planning.search.trials import Trials, quiet
+def by_simulation(problem: Problem, simulator: Simulator) -> Searched:
+    """Along fitted curves where they serve, and otherwise by Optuna."""
+    if not problem.axes:
+        return _judged_by_draws(problem, simulator)
+    trials, asks_for_optuna = Trials(problem, simulator), problem.file.method == "optuna"
+    if problem.max_draws or not asks_for_optuna:
+        curves = fitted.Curves.of(
+            problem, problem.chances if asks_for_optuna else problem.simulated
+        )
+        if curves and (found := fitted.search(curves, trials)):
+            evidence = Evidence(problem, trials, curves.at_their_limit)
+            if problem.max_draws:
+                return _checked(evidence, found)
+            if not (searched := _confirmed(evidence, found)).refusal:
+                return searched
 
-    with quiet():
-        evidence = Evidence(problem, Trials(problem, runner, seed, folder))
-        found = simulated.search(evidence)
-    warnings = [
+    from simrep.planning.search import simulated  # Optuna is slow to import
+
+    sitting = at_their_limit(problem, lambda *at: trials.estimate(*at).probability)
+    evidence = Evidence(problem, trials, sitting)
+    return _confirmed(evidence, simulated.search(evidence))
+
+
+def _judged(problem: Problem, values: Sequence[float], noise: Sequence[float] = ()) -> Found:
+    """The one design of a plan without a search. It may exceed a limit by its `noise`."""
+    allowed = noise or [0] * len(values)
+    meets = [
+        target.slack(value) + more * (target.sign < 0) >= 0
+        for target, value, more in zip(problem.targets, values, allowed, strict=True)
+    ]
+    return Found((), np.array(values), np.array(meets), np.array(all(meets)))
+
+
+def _judged_by_draws(problem: Problem, simulator: Simulator) -> Searched:
+    fresh = [
+        simulator.estimate(target, problem.chosen((), target), "judge", precision=_OF_A_VERDICT)
+        for target in problem.targets
+    ]
+    found = _judged(problem, [one.probability for one in fresh], [3 * one.se for one in fresh])
+    draws = sum(one.draws for one in fresh)
+    return Searched(problem, replace(found, draws=draws, strategy="draws"), fresh)
+
+
+def _fresh(evidence: Evidence, index: Index, purpose: str) -> list[Estimate]:
+    problem, simulator = evidence.problem, evidence.trials.simulator
+    return [simulator.estimate(t, problem.chosen(index, t), purpose) for t in problem.targets]
+
+
+def _on_limits(evidence: Evidence) -> list[str]:
+    return [
         f"In part of the range {target} sits at its limit of {target.bound:g}, so the search only "
         "held it to within Monte Carlo error of that limit."
         for target in evidence.at_their_limit
     ]
-    if found.index is None:
-        return Searched(problem, found, warnings=warnings)
 
-    index: Index | None = found.index
+
+def _checked(evidence: Evidence, found: Found) -> Searched:
+    """Few fresh draws fall either side of a target, so they need only agree with the curve."""
+    problem = evidence.problem
+    if found.index is None:
+        return Searched(problem, found)
+    fresh = _fresh(evidence, found.index, "confirm")
+    for target, one in zip(problem.targets, fresh, strict=True):
+        if target.slack(one.probability) < -4.5 * one.se:  # the curve has its own error too
+            reason = (
+                f"By the fitted curve a design met the targets, but in fresh draws {target} was "
+                f"{one.probability:.3g}. Raise max_draws, or remove it and use method: optuna."
+            )
+            return Searched(problem, _withdrawn(found), refusal=reason)
+    return Searched(problem, found, fresh, warnings=_on_limits(evidence))
+
+
+def _confirmed(evidence: Evidence, found: Found) -> Searched:
+    """Fresh draws must meet every target. Until they do, step to the safe side."""
+    problem, warnings, index = evidence.problem, _on_limits(evidence), found.index
+    if index is None:
+        return Searched(problem, found, warnings=warnings)
     for attempt in range(_ATTEMPTS):
-        if index is None:
-            break
-        design, purpose = problem.design(index), f"confirm {attempt}"
-        fresh = [estimate(problem, t, design, runner, seed, purpose) for t in problem.targets]
+        fresh = _fresh(evidence, index, f"confirm {attempt}")
         found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
         if min(map(evidence.slack, problem.targets, fresh)) >= 0:
-            found.choices[index[:-1]] = False
+            found.choices[index[:1] if "k" in problem.axes else ...] = False
             found.choices[index] = np.moveaxis(found.meets, 0, -1)[index] = True
             np.moveaxis(found.value, 0, -1)[index] = [one.probability for one in fresh]
             return Searched(problem, replace(found, index=index), fresh, warnings=warnings)
         share = 0.003 * 1.5**attempt  # it passed by luck
-        index = _next(
-            problem, index, -share if _smaller_is_safer(evidence, index, fresh) else share
-        )
+        is_smaller = _smaller_is_safer(evidence, index, fresh)
+        step = _next(problem, index, -share if is_smaller else share)
+        if (index := step or _runner_up(problem, found, index)) is None:
+            break
     reason = (
-        f"The search found {problem.design(found.index or ())}, but fresh draws confirmed neither "
-        "it nor the designs next to it. The target lies at the edge of what the range and budget "
-        "allow; widen them."
+        "Fresh draws confirmed neither the design that the search found nor those next to it. The "
+        "target lies at the edge of what the range and budget allow; widen them."
     )
     return Searched(problem, _withdrawn(found), (), reason, warnings)
 
@@ -90,7 +149,15 @@ def _withdrawn(found: Found) -> Found:
     return replace(found, index=None, passed_over=None)
 
 
-def _smaller_is_safer(evidence: "Evidence", index: Index, fresh: Sequence[Estimate]) -> bool:
+def _runner_up(problem: Problem, found: Found, refused: Index) -> Index | None:
+    """The cheapest choice with another number of labs, once a row has no more to offer."""
+    found.choices[refused[:1]] = False
+    loss = np.where(found.choices & (problem.cost <= problem.budget), problem.loss, np.inf)
+    has_other = "k" in problem.axes and not problem.objective and np.isfinite(loss.min())
+    return problem.index(int(loss.argmin())) if has_other else None
+
+
+def _smaller_is_safer(evidence: Evidence, index: Index, fresh: Sequence[Estimate]) -> bool:
     """Whether the targets that were missed are of the kind that larger studies miss by more."""
     problem = evidence.problem
     if not problem.objective or (smaller := _next(problem, index, -0.2)) is None:

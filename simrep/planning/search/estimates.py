@@ -1,24 +1,28 @@
 """Simulated probabilities of single designs, with as many draws as the question needs."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simrep.engine.runner import Runner
 from simrep.engine.streams import Streams
 from simrep.engine.tallies import Tallies
-from simrep.planning.problem import Design, Problem, alone
 from simrep.planning.target import PrecisionTarget, Target
+from simrep.results.false_success import Rates
 from simrep.results.uncertainty import entry_p, estimates, sobol_sd
+from simrep.scenario.grid import Grid
 from simrep.scenario.registry import is_built_in
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 
 PRECISION = 0.0008  # the standard error with which a design on the boundary is judged
-_FINEST = 2e-5
+ROUGHLY = 0.003  # that of a figure on which no decision hangs
+_BESIDE = 4  # where draws are dear, such a figure gets so many times fewer than the search
 _FIRST_LOOK = 1024
-_ROUGH_DRAWS = 4096
+_PAIRED_DRAWS = 2**13
 _MOST_DRAWS = 2**24
 _CLEAR = 5.0  # standard errors from the bound at which further draws would change nothing
+_MAY_BE_WORST = 4.0  # standard errors from the worst case
 # With more studies or fewer draws, setting up Sobol scrambles costs more than they save.
 _SOBOL_STUDIES = 64
 _SOBOL_DRAWS = 2**16
@@ -37,59 +41,122 @@ class Estimate:
     p_value: float = 1.0  # against the formula, where that was asked for
 
 
-def _precision(target: Target, probability: float) -> float:
-    """Finer for a bound near 0 or 1, such as a type-I error, and for a rare false success."""
-    if target.bound:
-        return min(PRECISION, 0.02 * min(target.bound, 1 - target.bound))
-    if target.sign < 0:
-        return min(PRECISION, max(0.04 * probability, _FINEST))
-    return PRECISION
+def precision_for(target: Target, coarsest: float = PRECISION) -> float:
+    """Finer for a bound near 0 or 1, such as a type-I error."""
+    return min(coarsest, 0.02 * min(target.bound, 1 - target.bound)) if target.bound else coarsest
 
 
-def estimate(
-    problem: Problem,
-    target: Target,
-    design: Design,
-    runner: Runner,
-    seed: int,
-    purpose: str,
-    *,
-    stop_early: bool = False,
-    rough: bool = False,
-    formula: Array | None = None,
-) -> Estimate:
-    """Draw until the estimate is precise or, with `stop_early`, clear of the bound."""
-    if isinstance(target, PrecisionTarget):  # counts of outcomes say nothing of a standard error
-        value = problem.formula(target, alone(design)).item()
-        return Estimate(value, se=0.0, lower=value, upper=value, reps=0, draws=0)
-    grid = problem.grid(target, alone(design))
-    # One check of a formula is over sooner than SciPy's Sobol points are imported.
-    can_use_sobol = formula is None and is_built_in(problem.model)
-    can_use_sobol &= bool(grid.values["k"].max() <= _SOBOL_STUDIES)
-    reps, most = _FIRST_LOOK, _ROUGH_DRAWS if rough else _MOST_DRAWS
-    so_far: dict[str, Tallies] = {}  # under each kind of sampling
-    while True:
-        sobol = can_use_sobol and reps >= _SOBOL_DRAWS
-        streams = Streams(grid, seed, "sobol" if sobol else "independent", purpose)
-        tallies = runner.tally(streams, np.full(grid.size, reps), so_far.get(streams.sampling))
-        so_far[streams.sampling] = tallies
-        cases = {name: v[:, 0, target.column] for name, v in estimates(tallies.outcomes).items()}
-        chance = (cases["hits"] + 2) / (reps + 4)
-        se = np.sqrt(chance * (1 - chance) / reps)
+@dataclass(frozen=True)
+class Simulator:
+    """Simulates single designs. No figure takes more than `max_draws`, where draws are dear."""
+
+    runner: Runner
+    seed: int
+    max_draws: int | None = None
+
+    def chance(self, target: Target, grid: Grid, precision: float = ROUGHLY) -> float:
+        """A figure beside the search: by formula if that is exact, and else simulated."""
+        values, kind = self.formula(target, grid)
+        if kind == "exact":
+            return float(target.worst(values).item())
+        most = self.max_draws // (_BESIDE * grid.size) if self.max_draws else None
+        return self.estimate(target, grid, "beside", precision=precision, most=most).probability
+
+    def gain(self, target: Target, before: Grid, after: Grid) -> float:
+        """From one design to a like one. Both get the same draws, so that most noise cancels."""
+
+        def value(grid: Grid) -> float:
+            values, kind = self.formula(target, grid)
+            if kind != "exact" and not isinstance(target, PrecisionTarget):
+                streams = Streams(grid, self.seed, "common", "gain")
+                tallies = self.runner.tally(streams, np.full(grid.size, _PAIRED_DRAWS))
+                values = tallies.outcomes[None, :, 0, 0, target.column] / _PAIRED_DRAWS
+            return float(target.worst(values).item())
+
+        return value(after) - value(before)
+
+    def formula(self, target: Target, grid: Grid) -> tuple[Array, str]:
+        """`Target.formula`, with the runner's jobs, progress and checkpoint."""
+        return target.formula(grid, self.runner.evaluate)
+
+    @property
+    def rates(self) -> Rates:
+        """The means to find the rates of false claims."""
+        most = self.max_draws or _MOST_DRAWS // 4
+        return Rates(
+            self.runner.evaluate, self.runner.sampler(self.seed), most, states_the_worst=True
+        )
+
+    def estimate(
+        self,
+        target: Target,
+        grid: Grid,
+        purpose: str,
+        *,
+        precision: float = PRECISION,
+        most: int | None = None,
+        stop_early: bool = False,
+        formula: Array | None = None,
+    ) -> Estimate:
+        """Draw until the worst case is precise or, with `stop_early`, clear of the bound.
+
+        A case gets at most `most` draws, and at a `precision` of 0 all of them if it may be worst.
+        """
+        if isinstance(
+            target, PrecisionTarget
+        ):  # counts of outcomes say nothing of a standard error
+            value = target.worst(target.formula(grid)[0]).item()
+            return Estimate(value, se=0.0, lower=value, upper=value, reps=0, draws=0)
+        most = max(most or (self.max_draws // grid.size if self.max_draws else _MOST_DRAWS), 2)
+        # One check of a formula is over sooner than SciPy's Sobol points are imported.
+        can_use_sobol = formula is None and is_built_in(grid.model)
+        can_use_sobol &= bool(grid.values["k"].max() <= _SOBOL_STUDIES)
+        cases, wanted = _Cases(self, target, grid, purpose), precision_for(target, precision)
+        reps, is_open = min(_FIRST_LOOK, most), np.ones(grid.size, dtype=bool)
+        while True:
+            cases.draw(is_open, reps, sobol=can_use_sobol and reps >= _SOBOL_DRAWS)
+            slack, reach = target.slack(cases.found["probability"]), _CLEAR * cases.found["se"]
+            is_clear = (slack > reach).all() or (slack < -reach).any()
+            may_be_worst = slack - _MAY_BE_WORST * cases.found["se"] <= slack.min()
+            is_open = may_be_worst & (cases.found["se"] > wanted)
+            if reps >= most or not is_open.any() or (stop_early and is_clear):
+                return cases.worst(formula)
+            is_far = cases.found["se"][is_open].max() > 2 * wanted
+            reps = min(reps * (4 if is_far else 2), most) if wanted else most
+
+
+class _Cases:
+    """The draws so far of the cases of one design."""
+
+    def __init__(self, simulator: Simulator, target: Target, grid: Grid, purpose: str) -> None:
+        self._runner, self._target = simulator.runner, target
+        self._streams = Streams(grid, simulator.seed, "independent", purpose)
+        self._tallies: dict[str, Tallies] = {}  # under each kind of sampling
+        self.found: dict[str, Array] = defaultdict(lambda: np.zeros(grid.size))
+
+    def draw(self, which: Mask, reps: int, *, sobol: bool) -> None:
+        streams = replace(self._streams, sampling="sobol") if sobol else self._streams
+        earlier = self._tallies.get(streams.sampling)
+        made = earlier.draws.sum(axis=1) if earlier else 0
+        tallies = self._runner.tally(streams, np.where(which, reps, made), earlier)
+        self._tallies[streams.sampling] = tallies
+        column = self._target.column
+        new = {name: v[:, 0, column] for name, v in estimates(tallies.outcomes[which]).items()}
+        chance = (new["hits"] + 2) / (reps + 4)
+        new["se"], new["reps"] = np.sqrt(chance * (1 - chance) / reps), np.array(reps)
         if sobol:
-            se = np.minimum(se, sobol_sd(cases["mcse"], np.array(reps)) / reps)
-        slack = target.slack(cases["probability"])
-        # Only cases that might be the worst need to be precise.
-        error = se[slack - _CLEAR * se <= slack.min()].max()
-        clear = (slack > _CLEAR * se).all() or (slack < -_CLEAR * se).any()
-        wanted = _precision(target, cases["probability"].max())
-        if reps >= most or error <= wanted or (stop_early and clear):
-            break
-        reps *= 4 if error > 2 * wanted else 2
-    p_value = 1.0
-    if formula is not None:
-        tests = entry_p(cases["hits"], np.array(reps), cases["mcse"], formula, sobol)
-        p_value = min(float(tests.min()) * grid.size, 1.0)
-    worst, draws = slack.argmin(), sum(int(one.draws.sum()) for one in so_far.values())
-    probability, lower, upper = (float(cases[v][worst]) for v in ("probability", "lower", "upper"))
-    return Estimate(probability, float(se[worst]), lower, upper, reps, draws, p_value)
+            new["se"] = np.minimum(new["se"], sobol_sd(new["mcse"], new["reps"]) / reps)
+        for name, values in new.items():
+            self.found[name][which] = values
+
+    def worst(self, formula: Array | None) -> Estimate:
+        found, p_value = self.found, 1.0
+        if formula is not None:
+            tests = entry_p(found["hits"], found["reps"], found["mcse"], formula, sobol=False)
+            p_value = min(float(tests.min()) * tests.size, 1.0)
+        at = self._target.slack(found["probability"]).argmin()
+        probability, se, lower, upper = (
+            float(found[name][at]) for name in ("probability", "se", "lower", "upper")
+        )
+        draws = sum(int(tallies.draws.sum()) for tallies in self._tallies.values())
+        return Estimate(probability, se, lower, upper, int(found["reps"][at]), draws, p_value)

@@ -1,20 +1,35 @@
 """What simulated probabilities say of a candidate: whether it meets the targets, and is stable."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from simrep.planning.problem import Designs, Index, Problem, one_of
-from simrep.planning.search.estimates import Estimate
+from simrep.planning.problem import Design, Designs, Index, Problem, count_of, one_of
+from simrep.planning.search.estimates import Estimate, precision_for
 from simrep.planning.search.found import Miss
 from simrep.planning.search.stability import first_miss
 from simrep.planning.search.trials import Trials
 from simrep.planning.target import Target
-from simrep.stats.arrays import Array, Mask, lazy
+from simrep.stats.arrays import Array, Mask
 
 RUNGS = 1.5  # the ratio of the sizes that are tried first
 _CLEAR_FALL = 0.03  # in the probability that is maximised
+
+
+def at_their_limit(problem: Problem, value: Callable[[Target, Design], float]) -> list[Target]:
+    """The upper bounds that the smallest or the largest design sits on.
+
+    A type-I error can equal its limit, or tend to it. Noise would then decide at random, so such a
+    target is only held to be within noise of its bound.
+    """
+    corners = [problem.design((0,) * len(problem.shape)), problem.design(problem.last)]
+    return [
+        target
+        for target in problem.chances
+        if target.sign < 0
+        if any(abs(target.slack(value(target, at))) <= 4 * precision_for(target) for at in corners)
+    ]
 
 
 @dataclass(frozen=True)
@@ -23,22 +38,7 @@ class Evidence:
 
     problem: Problem
     trials: Trials
-
-    @lazy
-    def at_their_limit(self) -> list[Target]:
-        """The upper bounds that the smallest or the largest design sits on.
-
-        A type-I error can equal its limit, or tend to it. Noise would then decide at random, so
-        such a target is only held to be within noise of its bound.
-        """
-
-        def sits_on_it(target: Target, corner: Index) -> bool:
-            found = self.estimate(target, corner)
-            return bool(abs(target.slack(found.probability)) <= 4 * found.se)
-
-        corners = (0,) * len(self.problem.shape), self.problem.last
-        upper = (target for target in self.problem.bounded if target.sign < 0)
-        return [t for t in upper if any(sits_on_it(t, corner) for corner in corners)]
+    at_their_limit: Sequence[Target]
 
     def estimate(self, target: Target, index: Index, rough: bool = False) -> Estimate:
         return self.trials.estimate(target, self.problem.design(index), rough)
@@ -84,6 +84,6 @@ class Evidence:
 
     def _estimates(self, target: Target, designs: Designs, rough: bool = False) -> Array:
         """The probabilities of some designs, and their standard errors."""
-        count = len(next(iter(designs.values())))
+        count = count_of(designs)
         each = (self.trials.estimate(target, one_of(designs, at), rough) for at in range(count))
         return np.transpose([(found.probability, found.se) for found in each])

@@ -6,16 +6,19 @@ only fills the tables. There a ladder of sizes is computed first, and then the g
 between its rungs in which something happens.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
-from simrep.engine.runner import Report
 from simrep.planning.problem import Designs, Problem
 from simrep.planning.search.found import Found, Miss
 from simrep.planning.search.stability import are_stable, first_miss, growing, larger
 from simrep.planning.target import Target
 from simrep.stats.arrays import Array, Mask
+
+Formula: TypeAlias = Callable[[Target, Designs], Array]  # each design's value, in its worst case
 
 _FEW = 5000  # candidates, which are all computed before none is said to meet the targets
 _RUNGS = 1.2  # the ratio of sizes on the ladder
@@ -28,7 +31,8 @@ class _Formulas:
     """Each target's value at the candidates that have been computed, which are numbered flat."""
 
     problem: Problem
-    report: Report | None
+    formula: Formula
+    at_best: Formula | None
     value: Array = field(init=False)
     known: Mask = field(init=False)
 
@@ -39,11 +43,9 @@ class _Formulas:
     def compute(self, wanted: Mask) -> None:
         missing = np.flatnonzero(wanted.ravel() & ~self.known)
         for start in range(0, missing.size, _AT_ONCE):
-            if self.report:
-                self.report("formulas", start, missing.size)
             flat = missing[start : start + _AT_ONCE]
             designs = self.problem.designs(flat)
-            self.value[:, flat] = [self.problem.formula(t, designs) for t in self.problem.targets]
+            self.value[:, flat] = [self.formula(t, designs) for t in self.problem.targets]
         self.known[missing] = True
 
     def of(self, target: Target) -> Array:
@@ -54,8 +56,10 @@ class _Formulas:
         return np.stack([target.slack(self.of(target)) >= 0 for target in self.problem.targets])
 
     def judge(self, target: Target, designs: Designs) -> tuple[Array, Mask]:
-        if len(growing(self.problem)) > 1:  # sizes in proportion lie between the candidates
-            values = self.problem.formula(target, designs)
+        if self.at_best:
+            values = self.at_best(target, designs)
+        elif len(growing(self.problem)) > 1:  # sizes in proportion lie between the candidates
+            values = self.formula(target, designs)
         else:
             values = self.of(target)[self.problem.nearest(designs)]
         return values, target.slack(values) < 0
@@ -72,8 +76,9 @@ class _Formulas:
         return flat[np.lexsort([-merit, people, loss])]
 
 
-def search(problem: Problem, report: Report | None = None) -> Found:
-    formulas = _Formulas(problem, report)
+def search(problem: Problem, formula: Formula, at_best: Formula | None = None) -> Found:
+    """Where `formula` is uncertain, a larger design counts only if it misses even `at_best`."""
+    formulas = _Formulas(problem, formula, at_best)
     _sketch(formulas)
 
     # For each k, its best candidate that meets the targets, and its best one that is stable too.

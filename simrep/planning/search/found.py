@@ -1,6 +1,7 @@
 """What a search learned, by whichever method."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from simrep.planning.problem import Design, Index
 from simrep.planning.target import Target
@@ -29,3 +30,5 @@ class Found:
     computed: int = 0  # candidates, by formula
     draws: int = 0
     trials: int = 0
+    strategy: str = "formula"  # or curve, optuna, or draws for a design that was only judged
+    interval: dict[str, list[Any]] | None = None  # in which a few draws place the last size

@@ -7,15 +7,16 @@ pattern search moves from row to row.
 import itertools
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import optuna
+from optuna.distributions import BaseDistribution, IntDistribution
 
 from simrep.planning.problem import Index, Problem
 from simrep.planning.search.evidence import Evidence
 from simrep.planning.search.found import Found, Miss
 from simrep.planning.search.rows import Best, Rank, Row
-from simrep.planning.search.trials import distributions
 
 _EXPLORATION = 30  # trials for each searched parameter
 _STRIDES = (2.0, 1.4, 1.15, 1.05, 1.0)  # the ratios between the rows that are compared
@@ -47,9 +48,24 @@ def search(evidence: Evidence) -> Found:
     return _found(evidence, sorted(rows.values()))
 
 
+@contextmanager
+def _quiet() -> Iterator[None]:
+    level = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(level)
+
+
+@_quiet()
 def _explore(evidence: Evidence) -> Index:
-    problem, space = evidence.problem, distributions(evidence.problem)
-    sampler = optuna.samplers.TPESampler(seed=evidence.trials.seed % 2**32)
+    problem = evidence.problem
+    # Positions from 1 on a log scale, since cheap designs crowd at the low end.
+    space: dict[str, BaseDistribution] = {
+        name: IntDistribution(1, len(values), log=True) for name, values in problem.axes.items()
+    }
+    sampler = optuna.samplers.TPESampler(seed=evidence.trials.simulator.seed % 2**32)
     study = optuna.create_study(sampler=sampler)
     ranked = []
     for _ in range(min(_EXPLORATION * len(space), math.prod(problem.shape))):
@@ -127,8 +143,9 @@ def _found(evidence: Evidence, rows: list[Best]) -> Found:
         choices,
         decline,
         passed_over,
-        draws=sum(found.draws for found in trials.known.values()),
+        draws=trials.draws,
         trials=len(trials.known),
+        strategy="optuna",
     )
 
 

@@ -11,13 +11,13 @@ from typing import TypeAlias
 import numpy as np
 
 from simrep.planning.problem import Designs, Problem, one_of
-from simrep.planning.schema import UNKNOWNS
+from simrep.planning.schema import CLUSTERS, SAMPLES, UNKNOWNS
 from simrep.planning.search.found import Miss
 from simrep.planning.target import Target
 from simrep.stats.arrays import Array, Mask
 
 # What grows is the first of these groups that is searched. So c stays as it is while n_o grows.
-_GROWING = (("n", "n_o", "n_r", "n_r_max"), ("c",), ("target_power",), ("k",), UNKNOWNS)
+_GROWING = (SAMPLES, ("cluster_size",), ("c",), ("target_power",), ("k",), UNKNOWNS)
 
 # A method's values of a target at some designs, and which of them count against a smaller design.
 Judge: TypeAlias = Callable[[Target, Designs], tuple[Array, Mask]]
@@ -57,8 +57,8 @@ def larger(problem: Problem, flat: Array, ratio: float) -> Designs:
 def _paced(problem: Problem, start: Designs, leader: str, ladder: Array) -> Designs:
     rungs = problem.values[leader][ladder]
     grown = {**start, leader: np.where(abs(rungs) > abs(start[leader]), rungs, start[leader])}
-    step = problem.model.n_step or 1
     for name in set(growing(problem)) - {leader}:
+        step = 2 if name in CLUSTERS else problem.step
         grown[name] = np.rint(start[name] * grown[leader] / start[leader] / step) * step
     return grown
 

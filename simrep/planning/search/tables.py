@@ -16,8 +16,15 @@ _SLIGHT, _NOISE = 0.2, 6.0
 
 def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
     headline = problem.headline
-    value = found.value[problem.targets.index(headline)].flat[flat]
-    columns = {**problem.designs(flat), "cost": problem.cost.flat[flat], headline.quantity: value}
+    value = np.ravel(found.value[problem.targets.index(headline)])[flat]
+    designs = problem.designs(flat)
+    # A plan that counts new labs has them first, and k beside them.
+    columns = {
+        **problem.labs.as_written(designs),
+        **designs,
+        "cost": problem.cost.flat[flat],
+        headline.quantity: value,
+    }
     return pd.DataFrame(columns)
 
 
@@ -32,12 +39,12 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
 
     Where an unknown is solved for, it is the whole curve.
     """
-    merit = problem.headline.merit(found.value[problem.targets.index(problem.headline)])
-    flat = np.flatnonzero(~np.isnan(merit))
-    if not problem.unknown:
+    merit = np.asarray(problem.headline.merit(found.value[problem.targets.index(problem.headline)]))
+    flat, is_noisy = np.flatnonzero(~np.isnan(merit)), found.strategy == "optuna"
+    if problem.axes and not problem.unknown:
         flat = flat[np.lexsort([-merit.flat[flat], problem.cost.flat[flat]])]
         if found.index is not None and found.decline is None:
-            flat = _stable_records(problem, merit, flat, _NOISE if found.trials else _SLIGHT)
+            flat = _stable_records(problem, merit, flat, _NOISE if is_noisy else _SLIGHT)
         flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-np.inf) > 0]
     is_shown = np.diff(np.floor(merit.flat[flat]), prepend=-np.inf) != 0
     is_shown[-1:] |= bool(problem.unknown)

@@ -1,140 +1,56 @@
-"""Designs tried by simulation, kept as Optuna trials so that a search can resume."""
+"""The designs that a search has simulated."""
 
-import json
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import astuple, dataclass, field
-from pathlib import Path
-from typing import TypeAlias
+from dataclasses import dataclass, field
+from typing import Any
 
-import optuna
-from optuna.distributions import BaseDistribution, IntDistribution
-from optuna.storages import JournalStorage
-from optuna.storages.journal import JournalFileBackend
-
-from simrep.engine.checkpoint import checkpoint_folder, usable_name
-from simrep.engine.keys import digest
-from simrep.engine.runner import Runner
-from simrep.engine.simulation import code_of
-from simrep.errors import log
-from simrep.files import write_whole
 from simrep.planning.problem import Design, Index, Problem, alone
-from simrep.planning.search.estimates import Estimate, estimate
+from simrep.planning.search.estimates import Estimate, Simulator
 from simrep.planning.target import Target
 from simrep.setting import Value
 
-# The number of a target, the values of a design, and whether a rough estimate will do.
-_Key: TypeAlias = tuple[int, tuple[Value, ...], bool]
+_ROUGH_DRAWS = 4096
 
 
-@contextmanager
-def quiet() -> Iterator[None]:
-    level = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        yield
-    finally:
-        optuna.logging.set_verbosity(level)
-
-
-def distributions(problem: Problem) -> dict[str, BaseDistribution]:
-    """Positions from 1 on a log scale, since cheap designs crowd at the low end."""
-    return {
-        name: IntDistribution(1, len(values), log=True) for name, values in problem.axes.items()
-    }
-
-
-class _Unlocked:
-    """The folder is held already, and Optuna's own lock file would outlive a killed run."""
-
-    def acquire(self) -> bool:
-        return True
-
-    def release(self) -> None:
-        pass
-
-
-@dataclass
+@dataclass(frozen=True)
 class Trials:
-    """Estimates by target and design. Each is simulated once, or read back from the storage.
+    """Estimates by target, design and kind, each of which is simulated once.
 
-    An estimate depends only on the seed and the design, so a resumed search retraces its steps.
+    They depend on the seed alone, so a resumed search retraces its steps through the checkpoint.
     """
 
     problem: Problem
-    runner: Runner
-    seed: int
-    folder: Path | None
-    known: dict[_Key, Estimate] = field(default_factory=dict)
-    _stored: dict[_Key, Estimate] = field(default_factory=dict)
-    _study: optuna.Study | None = None
-
-    def __post_init__(self) -> None:
-        if self.folder is None:
-            return
-        problem = self.problem
-        largest = alone(problem.design(problem.last))
-        code = [code_of(problem.world(largest, target)) for target in problem.targets]
-        name = digest(code, self.seed, problem.file.model_dump()).hex()
-        path = usable_name(checkpoint_folder(self.folder) / f"optuna-{name}.log", self._opens)
-        if not path.exists():
-            self._open(path)
-        if self._stored:
-            log.info("Resuming with %d stored trials.", len(self._stored))
-
-    def _opens(self, path: Path) -> bool:
-        try:
-            self._open(path)
-        except (ValueError, KeyError, TypeError, AssertionError):
-            self._stored.clear()
-            return False
-        return True
-
-    def _open(self, path: Path) -> None:
-        if path.exists() and not (content := path.read_bytes()).endswith(b"\n"):
-            write_whole(path, content[: content.rfind(b"\n") + 1])  # a line that a kill cut short
-        storage = JournalStorage(JournalFileBackend(str(path), _Unlocked()))  # type: ignore[arg-type]
-        self._study = optuna.create_study(storage=storage, study_name="plan", load_if_exists=True)
-        for trial in self._study.get_trials(deepcopy=False):
-            record = trial.user_attrs["record"]
-            if trial.user_attrs["checksum"] != digest(record).hex():
-                raise ValueError("wrong checksum")
-            target, design, rough, values = json.loads(record)
-            self._stored[target, tuple(design), rough] = Estimate(*values)
+    simulator: Simulator
+    known: dict[tuple[Target, tuple[Value, ...], str], Estimate] = field(default_factory=dict)
 
     def estimate(self, target: Target, design: Design, rough: bool = False) -> Estimate:
-        key = self.problem.targets.index(target), tuple(design.values()), rough
-        if key not in self.known:
-            self.known[key] = self._stored.get(key) or self._simulate(target, design, key)
-        return self.known[key]
+        """As precise as it takes to tell whether the design meets the target, or else rough."""
+        kind, most = ("rough", _ROUGH_DRAWS) if rough else ("precise", None)
+        return self._once(target, design, kind, "search", most=most, stop_early=bool(target.bound))
+
+    def sample(self, target: Target, design: Design, reps: int) -> Estimate:
+        """So many draws, which are new ones each time."""
+        purpose = f"sample {len(self.known)}"
+        return self._once(target, design, purpose, purpose, most=reps, precision=0)
+
+    @property
+    def draws(self) -> int:
+        return sum(found.draws for found in self.known.values())
 
     def candidates(self) -> Iterator[tuple[Target, Index, Estimate]]:
         """The estimates so far, but for those of designs that lie between the candidates."""
         problem = self.problem
-        for (number, values, _), found in list(self.known.items()):
+        for (target, values, _), found in list(self.known.items()):
             design = dict(zip(problem.axes, values, strict=True))
             index = problem.index(problem.nearest(alone(design)).item())
             if problem.design(index) == design:
-                yield problem.targets[number], index, found
+                yield target, index, found
 
-    def _simulate(self, target: Target, design: Design, key: _Key) -> Estimate:
-        problem, early = self.problem, target.bound is not None
-        found = estimate(
-            problem,
-            target,
-            design,
-            self.runner,
-            self.seed,
-            "search",
-            stop_early=early,
-            rough=key[-1],
-        )
-        if self._study:
-            record = json.dumps([*key, astuple(found)])
-            self._study.add_trial(
-                optuna.trial.create_trial(
-                    value=found.probability,
-                    user_attrs={"record": record, "checksum": digest(record).hex()},
-                )
-            )
-        return found
+    def _once(
+        self, target: Target, design: Design, kind: str, purpose: str, **effort: Any
+    ) -> Estimate:
+        key = target, tuple(design.values()), kind
+        if key not in self.known:
+            grid = self.problem.grid(target, alone(design))
+            self.known[key] = self.simulator.estimate(target, grid, purpose, **effort)
+        return self.known[key]

@@ -21,7 +21,7 @@ def test_fixed_pooling_under_heterogeneity_shows_its_false_success_and_the_mend(
         stats.norm.sf(Z * se / np.hypot(se, 0.15))
     )
     assert all(word in answer.warnings[0] for word in ("0.154", "pooling: known"))
-    assert "from 0.025 to about 0.15" in answer.justification
+    assert ", which exceeds its nominal level of 0.025" in answer.justification
 
 
 def test_knapp_hartung_asks_for_eight_new_labs_and_holds_its_level():
@@ -90,7 +90,7 @@ def test_a_cheaper_design_that_passes_by_being_small_is_named(method, names):
         dict.fromkeys(names, 4),
         8,
     )
-    assert " = 100, the chance of success of significance_pattern" in answer.passed_over["reason"]
+    assert "with 100 participants" in answer.passed_over["reason"]
     assert "passed over" in answer.justification
 
 
@@ -120,7 +120,7 @@ def test_an_original_that_just_misses_significance_is_named_under_every_model(mo
     parameters = {"estimate_o": estimate, "se_o": 0.249}
     answer = plan(parameters, {"n_r": [200]}, target("two_trials"), model=model)
     assert (answer.feasible, answer.limit, answer.ceiling) == (False, "original", 0)
-    assert "not significant as entered: z = 1.947" in answer.reason
+    assert "not significant at alpha = 0.05: z = 1.947" in answer.reason
     assert "lower target" not in answer.reason
 
 
@@ -181,9 +181,9 @@ def test_setting_an_observed_original_aside_is_said_and_effect_r_keeps_it():
             ONE_LAB | {"k": [2, 3]},
             "range",
             "The number of labs",
-            "k = 6",
+            "5 new labs",
         ),
-        ({"effect": 0.3, "tau": 0.3}, {"n": [3000]}, "fixed", "The number of labs", "k = "),
+        ({"effect": 0.3, "tau": 0.3}, {"n": [3000]}, "fixed", "The number of labs", "7 new labs"),
         ({"effect": 0.3, "tau": 0.6}, {"n": [3000]}, "assumptions", "Heterogeneity", "tau"),
         ({"effect": 0.596, "n_o": 60}, ONE_LAB, "original", "The original's prec", "estimate_o"),
         (
@@ -226,7 +226,7 @@ def test_the_reason_blames_what_is_the_limit(parameters, search, kind, blamed, a
 
 def test_the_number_of_labs_that_a_reason_advises_would_do():
     parameters = {"effect": 0.3, "n_o": 10**6, "tau": 0.3}
-    assert "k = 4 " in plan(parameters, ONE_LAB, target("two_trials")).reason
+    assert "3 new labs" in plan(parameters, ONE_LAB, target("two_trials")).reason
     three, four = formula("two_trials", n_r=10**6, k=[3, 4], **parameters)
     assert three < 0.8 < four
 

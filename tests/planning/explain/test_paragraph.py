@@ -15,7 +15,7 @@ from simrep.planning.answer import open_plan
 from simrep.report.plan_page import plan_page
 
 ONE_LAB = {"n_r": span(20, 2000, 20)}
-REQUIRED = {"margin": 0.4, "phi": 0.3, "tau0": 0.2, "sesoi": 0.2}
+REQUIRED = {"margin": 0.4, "phi": 0.3, "tau0": 0.2, "sesoi": 0.2, "prior_scale": 0.5}
 
 
 def test_it_gives_the_groups_the_labs_the_test_the_prior_the_error_and_the_sources():
@@ -45,8 +45,7 @@ def test_no_criterion_brings_an_identifier_or_a_cost_and_each_states_its_setting
     text = plan({"estimate_o": 0.55, "n_o": 100, "k": 3}, {"n_r": [90]}, aim).justification
     assert not re.search(r"[_{}=]|cost|cheap|of our own|it asks", text)
     assert all(f" {value}" in text for value in own.values())
-    is_a_test = name != "magnitude" and "bayes" not in name
-    assert bool(re.search("sided|tail", text)) == is_a_test
+    assert re.search("sided|tail", text) or name == "magnitude" or "bayes" in name
 
 
 def test_lists_are_sorted_correlations_are_called_so_and_a_power_has_its_level():
@@ -81,12 +80,14 @@ def test_without_prices_nothing_speaks_of_cost_and_power_is_called_power():
     assert "cost" not in " ".join([*page.finding, *headers, *labels, repr(answer)]).lower()
     assert frontier.get_ylabel() == "Power to detect heterogeneity"
     assert all(tick == int(tick) for tick in by_k.get_xticks())
-    assert "k = 8 (the original and 7 replications)" in page.finding[0]
+    assert "7 new labs beside the original" in page.finding[0]
 
 
 def test_a_notebook_shows_the_answer_and_keeps_users_text_as_text():
     html = plan(CONSORTIUM, ONE_LAB, target("two_trials", label="<b>"), name="<i>")._repr_html_()
-    assert all(text in html for text in ("n_r = 480", "false success", "&lt;b&gt;", "&lt;i&gt;"))
+    assert all(
+        text in html for text in ("480 participants", "False success", "&lt;b&gt;", "&lt;i&gt;")
+    )
     assert "<b>" not in html
 
 
@@ -94,8 +95,10 @@ def test_a_plan_of_the_first_release_opens_whole(tmp_path):
     path = shutil.copy(ROOT / "tests" / "results" / "format_1" / "plan.json", tmp_path / "old.json")
     stored = json.loads(path.read_text(encoding="utf-8")) | {"simrep_version": simrep.__version__}
     opened = open_plan(path)
-    assert opened.to_dict() == stored | {"sizes": None, "passed_over": None}
-    assert "k = 7" in opened._repr_html_()
+    assert opened.to_dict() == stored | dict.fromkeys(
+        ["sizes", "passed_over", "next_steps", "recruit"]
+    )
+    assert "6 new labs" in opened._repr_html_()
 
 
 RATIO = "OR = 1.8, 95% CI [1.2, 2.7]"

@@ -68,7 +68,7 @@ def test_tiny_studies_that_succeed_by_seeing_nothing_are_not_recommended():
     assert answer.frontier.n.min() > 100
 
 
-def test_where_nothing_lasts_the_cheapest_is_given_with_the_reason():
+def test_where_nothing_is_stable_the_cheapest_is_given_with_the_reason():
     answer = plan({"effect_o": 0.3, "effect_r": 0}, {"n": EVEN}, target("difference"))
     assert answer.design == {"n": 4}
     assert "not monotone" in answer.warnings[0]

@@ -1,0 +1,209 @@
+"""The fields of the view that plans a multi-lab study."""
+
+from dataclasses import replace
+from functools import partial
+
+from simrep.app.form import Field, Group, Option, Span, Texts
+from simrep.app.settings import (
+    criterion_fields,
+    criterion_options,
+    design_field,
+    detail_fields,
+    field_of,
+    model_fields,
+    options,
+    parameter,
+)
+from simrep.criteria import CRITERIA
+from simrep.criteria.criterion import OUTCOMES
+from simrep.planning.schema import DROPOUT, LABS_LOST
+from simrep.priors import DEFAULT_PRIOR, PRIORS
+from simrep.studies.pool import FOR_LABS
+
+RULES_OUT = "smallest_effect"  # the criterion of the aim to rule out an effect
+
+
+def is_reported(texts: Texts) -> bool:
+    return texts["stated"] == "result"
+
+
+def _has_committed(texts: Texts) -> bool:
+    return bool(texts["committed"].strip())
+
+
+def searches(texts: Texts) -> bool:
+    return not _has_committed(texts) or texts["question"] == "add"
+
+
+def _is_estimated(texts: Texts) -> bool:
+    return not is_reported(texts)
+
+
+def _claims_effect(texts: Texts) -> bool:
+    return texts["criterion"] in CRITERIA and CRITERIA[texts["criterion"]].claims_effect
+
+
+def _criteria(texts: Texts) -> list[str]:
+    return [texts["criterion"], *([RULES_OUT] if texts["rule_out"].strip() else [])]
+
+
+def _original() -> list[Field]:
+    ways = [
+        Option("effect", "An effect size and its sample"),
+        Option("result", "A reported result"),
+    ]
+    return [
+        Field("stated", "What you have", "choice", example="effect", options=ways),
+        parameter(
+            "estimate_o",
+            label="Effect that it found",
+            example="0.45",
+            help="Cohen's d of two groups, unless you choose another model",
+            required=True,
+            shown=_is_estimated,
+        ),
+        parameter(
+            "n_o", example="80", help="In all groups together", required=True, shown=_is_estimated
+        ),
+        Field(
+            "result",
+            "Result, as the paper reports it",
+            "text",
+            example="t(78) = 2.31",
+            key=("original", "result"),
+            required=True,
+            shown=is_reported,
+        ),
+        design_field(key=("original", "design"), shown=is_reported),
+        *detail_fields(("original",), is_reported),
+    ]
+
+
+def _labs() -> list[Field]:
+    questions = [Option("judge", "What these labs achieve"), Option("add", "How many labs to add")]
+    return [
+        Field(
+            "committed",
+            "Participants in each lab that has signed up",
+            "text",
+            help="Optional. Paste the sizes, from a spreadsheet or with spaces between them",
+            placeholder="60 80 120 500",
+        ),
+        Field(
+            "question",
+            "What you want to know",
+            "choice",
+            example="judge",
+            options=questions,
+            shown=_has_committed,
+        ),
+        parameter(
+            "tau",
+            label="Heterogeneity between labs",
+            example="0.15",
+            help="The SD of the true effect from lab to lab, in the effect's units",
+            span=Span(0, 0.5, 0.01),
+        ),
+        Field("tau_to", "Or anything up to", help="Optional. The worse end of the range counts"),
+        field_of(LABS_LOST, help="The aims must hold even without so many of the largest"),
+        field_of(DROPOUT, help="A share, such as 10%. They are paid for but not analysed"),
+    ]
+
+
+def _costs() -> list[Field]:
+    return [
+        _price("per_study", "Cost of a lab", "2000"),
+        _price("per_participant", "Cost of a participant", "15"),
+        Field("budget", "Budget", help="Optional", term="budget", key=("cost", "budget")),
+    ]
+
+
+def _price(name: str, label: str, example: str) -> Field:
+    return Field(name, label, example=example, term=name, key=("cost", name), required=True)
+
+
+def _aims(settings: list[Field]) -> list[Field]:
+    return [
+        Field(
+            "criterion",
+            "Criterion of success",
+            "choice",
+            example="two_trials",
+            options=criterion_options(["two_trials"]),
+            required=True,
+        ),
+        *settings,
+        Field(
+            "outcome",
+            "Verdict to aim at",
+            "choice",
+            example="success",
+            help="For the power to detect a difference, aim at failure",
+            term="outcome",
+            options=options(OUTCOMES),
+            shown=lambda texts: not _claims_effect(texts),
+        ),
+        Field("power", "Power to reach", example="0.8", term="at_least", required=True),
+        Field(
+            "rule_out",
+            "Effect to rule out if there is none",
+            help="Optional. With the same power",
+        ),
+        Field(
+            "false_success",
+            "Highest false-success rate",
+            help="Optional. The chance of success if the mean effect is 0, such as 0.025",
+            term="at_most",
+            shown=_claims_effect,
+        ),
+    ]
+
+
+def _search() -> list[Field]:
+    end, of_n = partial(Field, required=True, shown=searches), ("search", "n_r")
+    return [
+        end("labs_from", "Fewest new labs", example="0"),
+        end("labs_to", "Most new labs", example="30"),
+        end("n_from", "Fewest participants in a new lab", example="20", key=(*of_n, "from")),
+        end("n_to", "Most participants in a new lab", example="500", key=(*of_n, "to")),
+        Field("n_step", "In steps of", key=(*of_n, "step"), placeholder="any", shown=searches),
+    ]
+
+
+def _model() -> list[Field]:
+    choice, *settings = model_fields("The normal model is quick, but flatters small studies")
+    own = Option("", "The original's own")
+    return [replace(choice, example="", options=[own, *choice.options]), *settings]
+
+
+def _prior_takes(name: str, texts: Texts) -> bool:
+    return name in PRIORS.get(texts["design_prior"], DEFAULT_PRIOR).takes
+
+
+def groups() -> list[Group]:
+    required, _ = criterion_fields(lambda texts: [texts["criterion"]])
+    _, optional = criterion_fields(_criteria)
+    analysis = [
+        replace(field, example=FOR_LABS.name, options=field.options[1:])
+        if field.term == "pooling"
+        else field
+        for field in optional
+    ]
+    advanced = [
+        *analysis,
+        parameter("alpha"),
+        parameter("design_prior"),
+        parameter("field", shown=partial(_prior_takes, "field"), required=True),
+        parameter("assurance", shown=partial(_prior_takes, "assurance")),
+        parameter("shrinkage", placeholder="0"),
+        *_model(),
+        Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
+    ]
+    return [
+        Group("The original", _original()),
+        Group("The labs", _labs()),
+        Group("The costs", _costs()),
+        Group("Your aims", _aims(required)),
+        Group("Designs to search", _search(), folded=True),
+        Group("Advanced", advanced, folded=True),
+    ]

@@ -1,0 +1,81 @@
+"""All that is worth knowing of one design, beyond what the search needed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simrep.planning.labs import up_to
+from simrep.planning.problem import Design, Index, Problem
+from simrep.planning.search.estimates import Simulator
+from simrep.planning.target import Target
+from simrep.priors.track_record import TRACK_RECORD
+from simrep.results.false_success import ErrorRate, error_rates
+from simrep.scenario.counterfactual import counterfactual, restate
+from simrep.scenario.grid import Grid
+from simrep.scenario.null_worlds import OF_EFFECT
+from simrep.scenario.sweeps import Sweep
+from simrep.stats.arrays import lazy
+
+_MOST_LOSSES = 10  # for which the probability is given one by one
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    problem: Problem
+    index: Index
+    values: Mapping[Target, float]  # of the plan's own targets
+    simulator: Simulator
+
+    @property
+    def design(self) -> Design:
+        return self.problem.design(self.index)
+
+    def world(self, target: Target | None = None) -> Grid:
+        return self.problem.chosen(self.index, target)
+
+    def chance(self, target: Target) -> float:
+        """Of any target, such as one of the plan's with another `given`."""
+        if target in self.values:
+            return self.values[target]
+        return self.simulator.chance(target, self.world(target))
+
+    @lazy
+    def errors(self) -> dict[Target, list[ErrorRate]]:
+        """The false claims that each target's criterion can make. Like targets share them."""
+        found: dict[str, list[ErrorRate]] = {}
+
+        def of(target: Target) -> list[ErrorRate]:
+            given = {name: v for name, v in target.given.items() if name != "effect_r"}
+            key = repr((target.chosen.label, target.chosen.own, given))
+            if key not in found:
+                found[key] = list(error_rates(self.world(target), self.simulator.rates))
+            return found[key]
+
+        return {target: of(target) for target in self.problem.chances}
+
+    def false_success(self, target: Target) -> float | None:
+        """The greatest chance of success, were the replications' mean effect 0."""
+        found = (one for one in self.errors.get(target, ()) if one.error is OF_EFFECT)
+        return next((float(one.rate.max()) for one in found), None)
+
+    def forecast(self, target: Target) -> float | None:
+        """Its probability under the track record, which holds the heterogeneity already."""
+        world = self.world(target)
+        if not world.is_observed or target.written or target not in self.problem.chances:
+            return None
+        if (assumed_tau := world.settings[0].get("assumed_tau")) is not None:
+            world = restate(world, {"assumed_tau": assumed_tau})  # the analysis stays as planned
+        given: dict[str, Sweep] = {"design_prior": TRACK_RECORD.name, "shrinkage": 0}
+        given |= {name: 0 for name in ("tau", "spread", "shrinkage_sd") if name in world.stated}
+        return self.simulator.chance(target, counterfactual(world, given))
+
+    def by_labs_lost(self, target: Target) -> list[float] | None:
+        """The headline's value if no lab is lost, up to one, and so on."""
+        most = int(self.world(target).labs_lost.max())
+        if target is not self.problem.headline or not 0 < most <= _MOST_LOSSES:
+            return None
+        fewer = (replace(target, given={**target.given, **up_to(lost)}) for lost in range(most))
+        values = target.sign * np.array([*map(self.chance, fewer), self.values[target]])
+        # To lose fewer is never worse, whatever the noise says.
+        return list(map(float, target.sign * np.maximum.accumulate(values[::-1])[::-1]))

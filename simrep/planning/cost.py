@@ -1,0 +1,69 @@
+"""What studies cost. Every n is a number analysed, and everyone who is recruited is paid for."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simrep.criteria.criterion import Criterion, undecided
+from simrep.engine.runner import Runner
+from simrep.engine.streams import Streams
+from simrep.engine.tallies import simulated_averages
+from simrep.planning.labs import Labs
+from simrep.planning.schema import Cost
+from simrep.results.analytic import expected
+from simrep.scenario.choice import Chosen
+from simrep.scenario.grid import Grid
+from simrep.stats.arrays import Array, Number
+
+_MEASURES = ("n_o", "n_r")
+_DRAWS = 2**15  # for a standard error of about 0.5% of the size
+_COUNTER = Chosen("draws", Criterion("draws", decide=undecided), {})  # its outcomes count them
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Of studies in the cells of a grid, to which all the arrays broadcast."""
+
+    price: Cost
+    labs: Labs
+    grid: Grid
+    is_expected: bool = False  # the sizes are averages, and so are not rounded
+
+    def recruited(self, n: Number) -> Array:
+        """So many that n are left, in whole groups. Clusters lose members, but stay."""
+        model, settings, kept = self.grid.model, self.grid.model_settings, 1 - self.labs.dropout
+        if kept == 1 or self.is_expected:
+            return np.asarray(n / kept)
+        if (size := model.cluster_size(**settings)) is not None:
+            return np.asarray(n / size * np.ceil(np.round(size / kept, 9)))
+        step = np.maximum(model.step(**settings), 1)
+        return np.asarray(np.ceil(np.round(n / kept / step, 9)) * step)
+
+    def of_study(self, n: Number) -> Array:
+        size = self.grid.model.cluster_size(**self.grid.model_settings)
+        of_clusters = 0 if size is None else self.price.per_cluster * n / size
+        return self.price.per_study + self.price.per_participant * self.recruited(n) + of_clusters
+
+    def of_labs(self, n_r: Array) -> Array:
+        """Of the committed labs and the new ones, whether or not any is lost."""
+        total = self.labs.new(self.grid.values["k"] + self.grid.labs_lost) * self.of_study(n_r)
+        for n, count in Counter(self.labs.committed).items():
+            total = total + count * self.of_study(n)
+        return np.asarray(total)
+
+
+def expected_sizes(grid: Grid) -> tuple[Array, Array]:
+    """n_o and each replication's n_r on average, where the data decide them."""
+    sizes = expected(grid, _MEASURES) if grid.model.known_variance else np.array(np.nan)
+    if np.isnan(sizes).any():
+        sizes = _simulated(grid)
+    n_o, of_all_replications = sizes.T.reshape(len(_MEASURES), *grid.shape)
+    return n_o, of_all_replications / (grid.values["k"] - 1)
+
+
+def _simulated(grid: Grid) -> Array:
+    """All cells share their draws, whatever the plan's seed, so that costs compare smoothly."""
+    grid = replace(grid, criteria=(_COUNTER,), measures=_MEASURES)
+    tallies = Runner().tally(Streams(grid, 0, "common", "cost"), np.full(grid.size, _DRAWS))
+    return simulated_averages(grid, tallies)["average"]

@@ -1,0 +1,62 @@
+"""What one more lab would add, and what its price would add as participants in the labs at hand."""
+
+from statistics import median_low
+from typing import Any
+
+import numpy as np
+
+from simrep.planning.appraisal import Appraisal
+from simrep.planning.cost import Costs
+from simrep.planning.labs import with_labs
+from simrep.stats.arrays import Array
+
+_PRECISION = 0.0015  # of the value with one more lab
+
+
+def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
+    """For the headline target. None unless the labs have one set of sizes, and draws are cheap."""
+    problem, target, simulator = appraisal.problem, appraisal.problem.headline, appraisal.simulator
+    world, plain = appraisal.world(target), appraisal.world()
+    k = np.unique(world.values["k"] + world.labs_lost)
+    varying = (k, plain.replication.n, *plain.model_settings.values())
+    is_dear = problem.max_draws and target in problem.simulated
+    if problem.unknown or problem.has_random_sizes or is_dear or any(map(np.ptp, varying)):
+        return None
+
+    count, n_r = problem.labs.new(int(k[0])), float(plain.replication.n.flat[0])
+    sizes = np.array([*problem.committed, *[n_r] * count], dtype=float)
+    if not count and "n_r" in problem.axes:
+        n_r = median_low(problem.committed)
+    costs, now = problem.costs(plain), appraisal.values[target]
+    price = float(costs.of_study(n_r).max())
+
+    def step(value: float, cost: float, **what: float) -> dict[str, float]:
+        return {**what, "cost": round(cost, 6), target.quantity: value, "gain": value - now}
+
+    with_a_lab = simulator.chance(target, with_labs(world, [*sizes, n_r]), _PRECISION)
+    steps: dict[str, Any] = {"one_more_lab": step(with_a_lab, price, n_r=round(n_r, 6))}
+    larger, spent = _enlarged(sizes, price, costs)
+    steps["more_participants"] = None
+    if spent:
+        value = now + simulator.gain(target, with_labs(world, sizes), with_labs(world, larger))
+        value = min(max(value, 0), 1) if target in problem.chances else value
+        per_lab = round(float((larger - sizes).mean()), 6)
+        steps["more_participants"] = step(value, spent, per_lab=per_lab)
+    return steps
+
+
+def _enlarged(sizes: Array, money: float, costs: Costs) -> tuple[Array, float]:
+    """The labs with as many more participants as the money buys, and what those cost.
+
+    They are shared evenly. Where they come in whole groups, the smallest labs get those left over.
+    """
+    model, settings, many = costs.grid.model, costs.grid.model_settings, 1e9
+    each = (costs.of_study(many).max() - costs.price.per_study) / many
+    if not each:
+        return sizes, 0
+    if not (step := float(model.step(**settings).max())):
+        return sizes + money / each / sizes.size, money
+    steps = int(money / each / step + 1e-6)
+    in_each, left_over = divmod(steps, sizes.size)
+    is_among_smallest = np.argsort(np.argsort(sizes, kind="stable")) < left_over
+    return sizes + step * (in_each + is_among_smallest), float(steps * step * each)

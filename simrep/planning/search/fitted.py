@@ -1,0 +1,187 @@
+"""The search along fitted curves: find the best design by the curves, draw there, and fit again.
+
+So nearly all the draws fall where they decide the answer. The normal optimum is the start.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from simrep.planning.problem import Design, Designs, Index, Problem, alone
+from simrep.planning.search import exact
+from simrep.planning.search.curve import Curve
+from simrep.planning.search.estimates import precision_for
+from simrep.planning.search.evidence import at_their_limit
+from simrep.planning.search.found import Found
+from simrep.planning.search.guide import guide, position
+from simrep.planning.search.trials import Trials
+from simrep.planning.target import Target
+from simrep.stats.arrays import Array
+from simrep.stats.normal import ndtr, ndtri
+
+_PRECISION = 0.001  # of the curve at the design, before fresh draws confirm that
+_ROUNDS = 25
+_SURVEY_DRAWS, _MOST_AT_ONCE = 2**11, 2**17
+_CLEAR = 4.0  # SDs from a bound
+_Z = 1.96
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Those of the targets that are simulated. The others keep their formulas."""
+
+    problem: Problem
+    curves: Mapping[Target, Curve]
+    at_their_limit: Sequence[Target]
+
+    @classmethod
+    def of(cls, problem: Problem, targets: Sequence[Target]) -> "Curves | None":
+        """None if a target has no formula to start from, unless draws are too dear for Optuna."""
+        guides = {target: guide(problem, target) for target in targets}
+        if None in guides.values() and not problem.max_draws:
+            return None
+        where, doubt = partial(position, problem), 0.3 if problem.max_draws else 0.0
+        curves = {
+            target: Curve(guess, where, doubt) if guess else _from_scratch(problem, target)
+            for target, guess in guides.items()
+        }
+        guessed = cls(problem, curves, ())
+        sitting = at_their_limit(problem, lambda t, at: guessed.value(t, alone(at)).item())
+        return cls(problem, curves, [target for target in sitting if target in curves])
+
+    def value(self, target: Target, designs: Designs, sds: float = 0) -> Array:
+        """Its probability, moved by so many SDs toward meeting the target."""
+        if target not in self.curves:
+            return self.problem.formula(target, designs)
+        mean, sd = self.curves[target](designs)
+        return ndtr(mean + target.sign * sds * sd)
+
+    def _hoped(self, target: Target, designs: Designs, sds: float = 0) -> Array:
+        """Like `value`, but an upper limit counts against a design only as far as draws show."""
+        if target.sign > 0 or target not in self.curves:
+            return self.value(target, designs, sds)
+        mean, sd = self.curves[target](designs)
+        noise = precision_for(target, _PRECISION)
+        hoped = np.minimum(ndtr(mean - sds * sd), ndtr(mean - 2 * sd) + 2 * noise)
+        return np.asarray(hoped - 3 * precision_for(target) * (target in self.at_their_limit))
+
+    def best(self) -> Found:
+        """The search's answer by the curves as they stand."""
+        return exact.search(self.problem, self._hoped, partial(self._hoped, sds=_CLEAR))
+
+    def draws_wanted(self, target: Target, design: Design) -> int:
+        """Enough to halve the curve's SD at a design; 0 if it is precise, or clear of the bound."""
+        low, mean, high = (self.value(target, alone(design), sds).item() for sds in (-1, 0, 1))
+        worst, best = (self.value(target, alone(design), sds).item() for sds in (-_CLEAR, _CLEAR))
+        sd, is_clear = abs(high - low) / 2, target.slack(worst) > 0 or target.slack(best) < 0
+        if sd <= precision_for(target, _PRECISION) or (target.bound and is_clear):
+            return 0
+        reps = np.clip(4 * mean * (1 - mean) / sd**2, _SURVEY_DRAWS, _MOST_AT_ONCE)
+        return int(2 ** np.ceil(np.log2(reps)))
+
+    def draw(self, trials: Trials, target: Target, design: Design, reps: int) -> None:
+        self.curves[target].observe(design, trials.sample(target, design, reps))
+
+
+def _from_scratch(problem: Problem, target: Target) -> Curve:
+    """Without a formula, guess that the signal grows as the root of all the sizes together."""
+    middle = position(problem, problem.corners).mean(axis=0)
+    root = 1.0 if problem.unknown else 0.5
+    at_middle = float(ndtri(target.bound or 0.8))
+
+    def guess(designs: Designs) -> Array:
+        growth = np.exp(root * (position(problem, designs) - middle).sum(axis=1))
+        return np.asarray(at_middle + (target.sign > 0) * 2.8 * (growth - 1))
+
+    return Curve(guess, partial(position, problem), doubt=1.0)
+
+
+def search(curves: Curves, trials: Trials) -> Found | None:
+    """None if the curves do not settle, as when they do not fit."""
+    problem = curves.problem
+    found = curves.best()
+    if problem.max_draws:
+        found = _spend(curves, trials, found, problem.max_draws)
+    elif settled := _settle(curves, trials, found):
+        found = settled
+    else:
+        return None
+    return replace(
+        found, computed=0, draws=trials.draws, trials=len(trials.known), strategy="curve"
+    )
+
+
+def _settle(curves: Curves, trials: Trials, found: Found) -> Found | None:
+    problem = curves.problem
+    for design in _survey(problem, found):
+        for target in curves.curves:
+            curves.draw(trials, target, design, _SURVEY_DRAWS)
+    for _ in range(_ROUNDS):
+        found = curves.best()
+        design = problem.design(_most_promising(problem, found))
+        wanted = {target: curves.draws_wanted(target, design) for target in curves.curves}
+        if not any(wanted.values()):
+            return found
+        for target in filter(wanted.get, wanted):
+            curves.draw(trials, target, design, wanted[target])
+    return None
+
+
+def _spend(curves: Curves, trials: Trials, found: Found, max_draws: int) -> Found:
+    """In equal rounds, on the targets that are still in doubt at each round's best design."""
+    problem = curves.problem
+    cases = {target: problem.chosen(problem.last, target).size for target in curves.curves}
+    for rounds_left in range(min(_ROUNDS, max_draws // (20 * sum(cases.values()))) or 1, 0, -1):
+        design = problem.design(_most_promising(problem, found))
+        in_doubt = [target for target in curves.curves if curves.draws_wanted(target, design)]
+        if not in_doubt:
+            break
+        reps = (max_draws - trials.draws) // (rounds_left * sum(map(cases.__getitem__, in_doubt)))
+        for target in in_doubt:
+            curves.draw(trials, target, design, min(reps, _MOST_AT_ONCE))
+        found = curves.best()
+    if found.index is None or problem.objective:
+        return found
+    return replace(found, interval=_interval(curves, found.index))
+
+
+def _most_promising(problem: Problem, found: Found) -> Index:
+    """The best design, whatever it costs; or else the one that comes nearest to the targets."""
+    if found.index is not None:
+        return found.index
+    if found.choices.any():
+        return problem.index(int(np.where(found.choices, problem.loss, np.inf).argmin()))
+    slacks = [target.slack(v) for target, v in zip(problem.targets, found.value, strict=True)]
+    return problem.index(int(np.nanargmax(np.min(slacks, axis=0))))
+
+
+def _survey(problem: Problem, found: Found) -> Iterator[Design]:
+    """Designs that show the curves' shapes: along the best row, and other k that would do."""
+    best, last = _most_promising(problem, found), list(problem.axes)[-1]
+    yield problem.design(best)
+    yield from (problem.design((*best[:-1], int(at))) for at in problem.ladder(last, 2.5))
+    for axis, name in enumerate(list(problem.axes)[:-1]):
+        for at in problem.ladder(name, 2).tolist():
+            choices = np.argwhere(found.choices[at]) if name == "k" else ()
+            beside = (*best[:axis], at, *best[axis + 1 :])
+            yield problem.design((at, *choices[0]) if len(choices) else beside)
+
+
+def _interval(curves: Curves, index: Index) -> dict[str, list[Any]]:
+    """The 95% interval for the least size that would do in the design's row; None if unbounded."""
+    problem = curves.problem
+    name, values = list(problem.axes.items())[-1]
+    row = problem.designs(problem.number((*index[:-1], 0)) + np.arange(len(values)))
+
+    def meets(sds: float) -> Array:
+        sought = (t for t in problem.bounded if t not in curves.at_their_limit)
+        slacks = [target.slack(curves.value(target, row, sds)) for target in sought]
+        return np.asarray(np.min([np.zeros(len(values)), *slacks], axis=0) >= 0)
+
+    at = index[-1]
+    could_not, surely = np.flatnonzero(~meets(_Z)[:at]), at + np.flatnonzero(meets(-_Z)[at:])
+    lower = values[could_not[-1] + 1 if could_not.size else 0]
+    return {name: [lower, values[surely[0]] if surely.size else None]}
