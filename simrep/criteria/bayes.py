@@ -142,6 +142,7 @@ CRITERIA = (
         "for evidence either way",
         notes=partial(_reversed, "replication_bayes", _replication_bayes),
         claims_effect=True,
+        is_even=True,
     ),
     Criterion(
         "sceptical_bayes",
@@ -164,5 +165,6 @@ CRITERIA = (
         "{evidence}",
         notes=partial(_reversed, "sceptical_bayes", sceptical_bayes),
         claims_effect=True,
+        is_even=True,
     ),
 )

@@ -102,6 +102,7 @@ class Criterion:
     one_of: tuple[str, ...] = ()  # alternative settings, of which exactly one is required
     finite_formula: Formula | None = None  # f(model, pairs, ...), exact under that model, or None
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
+    is_even: bool = False  # reversing all the estimates changes nothing, but for `direction`
     symmetric: bool = False  # the original is a study like any other
     pools_original: bool = False  # its `pooling` is of all the studies
 

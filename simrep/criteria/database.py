@@ -121,6 +121,7 @@ CRITERIA = (
         claims_effect=True,
         level=1 / 2,
         by_z_alone=True,
+        is_even=True,
     ),
     Criterion(
         "original_in_replication_ci",
@@ -138,6 +139,7 @@ CRITERIA = (
         "estimate",
         claims_agreement=True,
         can_score=partial(_has_interval, REPLICATION),
+        is_even=True,
     ),
     Criterion(
         "replication_in_original_ci",
@@ -155,5 +157,6 @@ CRITERIA = (
         analysis="its two-sided {confidence}% interval must cover the estimate of {replication}",
         claims_agreement=True,
         can_score=partial(_has_interval, ORIGINAL),
+        is_even=True,
     ),
 )

@@ -195,5 +195,6 @@ CRITERIA = (
         "success also takes the original's sign",
         power={"failure": "find evidence that there is no effect"},
         claims_effect=True,
+        is_even=True,
     ),
 )

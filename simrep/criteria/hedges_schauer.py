@@ -248,7 +248,9 @@ def _q_slots(settings: Mapping[str, Any]) -> dict[str, str]:
 
 def _q_test(name: str, **parts: Any) -> Criterion:
     """A test of all the studies, which `among` can confine to the replications."""
-    test = Criterion(name, citation=CITATION, slots=_q_slots, symmetric=True, pooling=None, **parts)
+    test = Criterion(
+        name, citation=CITATION, slots=_q_slots, symmetric=True, is_even=True, pooling=None, **parts
+    )
     return replace(
         test,
         settings=(*test.settings, AMONG),
@@ -326,5 +328,6 @@ CRITERIA = (
         "({one_sided})",
         bounds_difference=True,
         level=1 / 2,
+        is_even=True,
     ),
 )

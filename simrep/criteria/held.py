@@ -153,6 +153,7 @@ CRITERIA = (
         claims_effect=True,
         level=1 / 2,
         by_z_alone=True,
+        is_even=True,
     ),
     Criterion(
         "sceptical",
@@ -192,5 +193,6 @@ CRITERIA = (
         analysis="with the {calibration} calibration, it must be significant {direction} "
         "({one_sided})",
         claims_effect=True,
+        is_even=True,
     ),
 )

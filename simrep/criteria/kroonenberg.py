@@ -165,6 +165,7 @@ CRITERIA = (
         analysis="equal effects are weighed against a difference of {phi}, with {evidence} as the "
         "threshold for evidence either way",
         claims_agreement=True,
+        is_even=True,
     ),
     Criterion(
         "bayes_nonzero",
@@ -181,5 +182,6 @@ CRITERIA = (
         analysis="equal effects are weighed against a normally distributed difference with a "
         "standard deviation of {phi}, with {evidence} as the threshold for evidence either way",
         claims_agreement=True,
+        is_even=True,
     ),
 )

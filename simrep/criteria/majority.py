@@ -89,5 +89,6 @@ CRITERIA = (
         why_larger_fails="where each lab has under 50% power, more labs make a majority rarer",
         claims_effect=True,
         pooling=None,
+        is_even=True,
     ),
 )

@@ -178,6 +178,7 @@ CRITERIA = (
         claims_effect=True,
         pooling=None,
         pools_original=True,
+        is_even=True,
     ),
     Criterion(
         "homogeneous_significant",
@@ -195,5 +196,6 @@ CRITERIA = (
         "({one_sided})",
         claims_effect=True,
         pooling=None,
+        is_even=True,
     ),
 )

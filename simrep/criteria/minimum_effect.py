@@ -48,5 +48,6 @@ CRITERIA = (
         "at the {alpha} level)",
         power={"success": "show an effect beyond the smallest of interest"},
         claims_effect=True,
+        is_even=True,
     ),
 )

@@ -148,6 +148,7 @@ CRITERIA = (
         analysis="the sum of the two one-sided p-values {direction} must be significant "
         "({squared})",
         claims_effect=True,
+        is_even=True,
     ),
     Criterion(
         "harmonic_mean",
@@ -166,6 +167,7 @@ CRITERIA = (
         analysis="all the studies together must be significant {direction} ({squared})",
         claims_effect=True,
         pooling=None,
+        is_even=True,
     ),
     Criterion(
         "fisher",
@@ -184,5 +186,6 @@ CRITERIA = (
         analysis="the product of the two one-sided p-values {direction} must be significant "
         "({squared})",
         claims_effect=True,
+        is_even=True,
     ),
 )

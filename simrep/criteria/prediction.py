@@ -58,6 +58,7 @@ CRITERIA = (
         pooling=None,
         tests_difference=True,
         level=1,
+        is_even=True,
     ),
     Criterion(
         "consistency",
@@ -79,5 +80,6 @@ CRITERIA = (
         pooling="random",
         tests_difference=True,
         level=1,
+        is_even=True,
     ),
 )

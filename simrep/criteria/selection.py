@@ -212,6 +212,7 @@ CRITERIA = (
         "must together be significant {direction} ({one_sided})",
         claims_effect=True,
         level=1 / 2,
+        is_even=True,
     ),
     Criterion(
         "selective_difference",
@@ -232,5 +233,6 @@ CRITERIA = (
         "{replication} ({two_sided})",
         tests_difference=True,
         level=1,
+        is_even=True,
     ),
 )

@@ -131,6 +131,7 @@ CRITERIA = (
         },
         claims_effect=True,
         level=1 / 2,
+        is_even=True,
     ),
     Criterion(
         "smallest_effect",
@@ -151,6 +152,7 @@ CRITERIA = (
         power={"failure": "rule out the smallest effect of interest"},
         claims_effect=True,
         level=1 / 2,
+        is_even=True,
     ),
     Criterion(
         "null_replication",
@@ -168,5 +170,6 @@ CRITERIA = (
         analysis="the original and {replication} must each show an effect smaller than {sesoi} in "
         "size (two one-sided tests, each at the {alpha} level)",
         power={"success": "show that there is no relevant effect"},
+        is_even=True,
     ),
 )

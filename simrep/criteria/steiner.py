@@ -116,6 +116,7 @@ CRITERIA = (
         "neither ({two_sided})",
         claims_agreement=True,
         by_z_alone=True,
+        is_even=True,
     ),
     Criterion(
         "difference",
@@ -130,6 +131,7 @@ CRITERIA = (
         analysis="the original is compared with {replication} ({two_sided})",
         tests_difference=True,
         level=1,
+        is_even=True,
     ),
     Criterion(
         "equivalence",
@@ -146,6 +148,7 @@ CRITERIA = (
         power={"success": "show equivalence"},
         bounds_difference=True,
         level=1,
+        is_even=True,
     ),
     Criterion(
         "correspondence",
@@ -165,5 +168,6 @@ CRITERIA = (
         bounds_difference=True,
         tests_difference=True,
         level=1,
+        is_even=True,
     ),
 )

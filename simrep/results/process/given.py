@@ -73,10 +73,12 @@ class Given:
         return whole + self._integrated(function, is_cut, 0.0)
 
     def _summed(self, function: OfCells, weight: Array) -> Array:
+        if not (self._population.slope.any() or self._population.slope_sd.any()):
+            weight = weight.sum(axis=0, keepdims=True)  # the replications do not depend on θ
         weighs = abs(weight) > _NO_WEIGHT
         weighs[0, 0] = True  # so that the function is always asked
-        _, node = np.nonzero(weighs)
-        values = function(self._with_finding(node, self.mean[weighs], self.sd[node]), node)
+        component, node = np.nonzero(weighs)
+        values = function(self._with_finding(node, self.mean[component, node], self.sd[node]), node)
         return np.array([np.bincount(node, one * weight[weighs], self.row.size) for one in values])
 
     def _integrated(self, function: OfCells, among: Mask, up_to: float) -> Array | float:

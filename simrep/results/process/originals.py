@@ -9,7 +9,7 @@ from simrep.errors import InputError
 from simrep.models.model import Model
 from simrep.results.process.branch import Branch
 from simrep.results.process.given import TOLERANCE, Given, after_original
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import NEGLIGIBLE_TAIL, Normal
 from simrep.stats.quadrature import integrate
 from simrep.studies.sizing import limits_met
@@ -28,8 +28,18 @@ def has_formula(cells: Cells) -> bool:
     return not cells.hacking or 1 in (cells.hacking.outcomes, cells.hacking.peeks)
 
 
-def expect(model: Model, cells: Cells, function: Integrand, kinks: Sequence[Array] = ()) -> Array:
-    """By component and cell. `kinks` are the |z| at which the function is known to jump."""
+def expect(
+    model: Model,
+    cells: Cells,
+    function: Integrand,
+    kinks: Sequence[Array] = (),
+    *,
+    is_even: bool = False,
+) -> Array:
+    """By component and cell. `kinks` are the |z| at which the function is known to jump.
+
+    It `is_even` if reversing every effect and estimate leaves it as it is.
+    """
     if not cells.population:
         fixed = Population.fixed_at(cells.mean_effect)
         cells = replace(cells, population=replace(fixed, sd=cells.shared_sd[None]))
@@ -41,11 +51,18 @@ def expect(model: Model, cells: Cells, function: Integrand, kinks: Sequence[Arra
     if not np.all(scale > 1e-250):
         raise InputError(NEVER_PUBLISHED)
     tolerance = TOLERANCE / np.sqrt(len(branches))
+    start = np.where(is_even & _is_symmetric(cells), 0, -np.inf)  # one half then stands for both
+    edges = (np.maximum(_edges(branch, scale, kinks), start) for branch in branches)
     each = [
-        _integral(one, function, _edges(one, scale, kinks), scale, tolerance) for one in branches
+        _integral(*one, function, scale, tolerance) for one in zip(branches, edges, strict=True)
     ]
     total = np.sum(each, axis=0)
     return np.asarray(total[1:] / total[0])
+
+
+def _is_symmetric(cells: Cells) -> Mask:
+    """Whether positive and negative originals are alike, as in a field or with no effect."""
+    return np.asarray(~cells.effect.any(axis=0) & (not cells.positive_only))
 
 
 def _branches(model: Model, cells: Cells) -> Iterator[Branch]:
@@ -76,7 +93,7 @@ def _as_observed(branch: Branch) -> Given:
 
 
 def _integral(
-    branch: Branch, function: Integrand, edges: Array, scale: Array, tolerance: float
+    branch: Branch, edges: Array, function: Integrand, scale: Array, tolerance: float
 ) -> Array:
     """Of the density over `scale`, and then of the function's components."""
     width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branch.cells.k, 1)

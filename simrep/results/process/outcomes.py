@@ -47,8 +47,9 @@ class Scoring:
     def _expect(self, function: Integrand) -> Array | None:
         if not self.criterion.formula or not has_formula(self.cells):
             return None
+        is_even = self.criterion.is_even and self.settings.get("direction") in (None, "original")
         try:
-            return expect(self.model, self.cells, function, self._kinks())
+            return expect(self.model, self.cells, function, self._kinks(), is_even=is_even)
         except NoFormulaError:
             return None
 
