@@ -15,12 +15,13 @@ from simrep.stats.normal import between
 _LOWEST = -12.0  # stands for −∞ where only a positive result stops the study
 
 
-def reaches(look: int, z: Array, critical: Array, positive_only: bool) -> Array:
+def reaches(look: Array, z: Array, critical: Array, positive_only: bool) -> Array:
     """The chance that a study with this z at a look, counted from 1, did not stop before it."""
     chance = np.ones_like(z)
-    for edge in np.unique(critical).tolist() if look > 1 else ():
-        alike = critical == edge
-        chance[alike] = _reaches(look, z[alike], edge, positive_only)
+    for at in np.unique(look[look > 1]).tolist():
+        for edge in np.unique(critical).tolist():
+            alike = (look == at) & (critical == edge)
+            chance[alike] = _reaches(at, z[alike], edge, positive_only)
     return chance
 
 

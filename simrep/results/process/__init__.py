@@ -3,6 +3,7 @@
 Given the published original, the replications' size is known and their mean effect is a mixture of
 normals. So the formula for an observed original, which every criterion has, is integrated again.
 
-`originals` is that integral, over each `branch` of the originals and what is `given` after one.
-`outcomes` and `averages` are what it integrates, and `interim` a replication that may stop early.
+`originals` is that integral, over the `branches` of the originals and what is `given` after one.
+`outcomes`, `averages` and `pool_error` are what it integrates, and `interim` is a replication that
+may stop early.
 """

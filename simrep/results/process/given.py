@@ -9,12 +9,14 @@ from simrep.models.model import Model
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import Normal, ndtr
 from simrep.stats.quadrature import integrate
+from simrep.stats.screening import in_parts
 from simrep.studies.sizing import planned_size
 from simrep.world.cells import Cells, Population
 from simrep.world.finding import ORIGINAL, REPLICATIONS, Finding
 
 # On a panel's last Chebyshev terms. The formulas of a process are then good to 1e-6.
 TOLERANCE = 1e-7
+_STUDIES_AT_ONCE = 2**15
 _NO_WEIGHT = 1e-10
 _REACH = 6.0  # in SDs of a component
 
@@ -73,12 +75,14 @@ class Given:
         return whole + self._integrated(function, is_cut, 0.0)
 
     def _summed(self, function: OfCells, weight: Array) -> Array:
-        if not (self._population.slope.any() or self._population.slope_sd.any()):
-            weight = weight.sum(axis=0, keepdims=True)  # the replications do not depend on θ
+        # Where θ is known, or leaves the replications alone, one component stands for all.
+        is_one = (self.sd == 0) | ((self._population.slope == 0) & (self._population.slope_sd == 0))
+        is_first = np.arange(len(weight))[:, None] == 0
+        weight = np.where(is_one, is_first * weight.sum(axis=0), weight)
         weighs = abs(weight) > _NO_WEIGHT
         weighs[0, 0] = True  # so that the function is always asked
         component, node = np.nonzero(weighs)
-        values = function(self._with_finding(node, self.mean[component, node], self.sd[node]), node)
+        values = self._at(function, node, self.mean[component, node], self.sd[node])
         return np.array([np.bincount(node, one * weight[weighs], self.row.size) for one in values])
 
     def _integrated(self, function: OfCells, among: Mask, up_to: float) -> Array | float:
@@ -93,7 +97,7 @@ class Given:
         def integrand(x: Array, node: Array) -> Array:
             each = self.weight[:, node] * Normal(directed[:, node], self.sd[node]).density(x)
             flat = np.broadcast_to(node, x.shape).ravel()
-            values = function(self._with_finding(flat, self.sign[flat] * x.ravel(), 0.0), flat)
+            values = self._at(function, flat, self.sign[flat] * x.ravel(), np.zeros(x.size))
             return np.asarray(each.sum(axis=0) * values.reshape(-1, *x.shape))
 
         low, high = low[nodes], np.minimum(high[nodes], up_to)
@@ -110,7 +114,13 @@ class Given:
         gap = cells.effect[0] - cells.effect[REPLICATIONS].mean(axis=0)
         return np.asarray(self.sign * (cells.mean_effect + gap / np.where(slope, slope, np.inf)))
 
-    def _with_finding(self, node: Array, mean: Array, sd: Array | float) -> Cells:
+    def _at(self, function: OfCells, node: Array, mean: Array, sd: Array) -> Array:
+        def of_part(node: Array, mean: Array, sd: Array) -> Array:
+            return function(self._with_finding(node, mean, sd), node)
+
+        return in_parts(of_part, node, mean, sd, at_once=max(_STUDIES_AT_ONCE // self.cells.k, 1))
+
+    def _with_finding(self, node: Array, mean: Array, sd: Array) -> Cells:
         """Cells that a criterion's formula understands, for a finding that is N(mean, sd²)."""
         cells = self.cells.take(node)
         assert cells.population

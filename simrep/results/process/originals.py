@@ -1,24 +1,24 @@
 """The mean of a function over published originals: an integral over z in each branch."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from simrep.errors import InputError
 from simrep.models.model import Model
-from simrep.results.process.branch import Branch
-from simrep.results.process.given import TOLERANCE, Given, after_original
-from simrep.stats.arrays import Array, Mask
-from simrep.stats.normal import NEGLIGIBLE_TAIL, Normal
+from simrep.results.process.branches import Branches
+from simrep.results.process.given import TOLERANCE, Given
+from simrep.stats.arrays import Array
+from simrep.stats.normal import NEGLIGIBLE_TAIL
 from simrep.stats.quadrature import integrate
+from simrep.stats.screening import in_parts
 from simrep.studies.sizing import limits_met
-from simrep.world.cells import Cells, Hacking, Population
+from simrep.world.cells import Cells
 from simrep.world.finding import REPLICATIONS
 from simrep.world.selection import NEVER_PUBLISHED
 
 _SURE = 8.0  # past this z little happens, however wide the population is
-_STUDIES_AT_ONCE = 4096
+_STUDIES_AT_ONCE = 2**14
 
 Integrand = Callable[[Given], Array]  # its components on the first axis, times the density
 
@@ -40,88 +40,50 @@ def expect(
 
     It `is_even` if reversing every effect and estimate leaves it as it is.
     """
-    if not cells.population:
-        fixed = Population.fixed_at(cells.mean_effect)
-        cells = replace(cells, population=replace(fixed, sd=cells.shared_sd[None]))
-    branches = list(_branches(model, cells))
+    branches = Branches.of(model, cells)
     if cells.observed:
-        return np.asarray(sum(function(_as_observed(branch)) for branch in branches))
+        return branches.totals(function(branches.as_observed()))
     # Near the chance of being published, so that the quadrature's tolerance is a relative one.
-    scale = np.max([branch.rough_mass for branch in branches], axis=0)
+    scale = branches.totals(branches.rough_mass[None])[0] / branches.hacking.peeks
     if not np.all(scale > 1e-250):
         raise InputError(NEVER_PUBLISHED)
-    tolerance = TOLERANCE / np.sqrt(len(branches))
-    start = np.where(is_even & _is_symmetric(cells), 0, -np.inf)  # one half then stands for both
-    edges = (np.maximum(_edges(branch, scale, kinks), start) for branch in branches)
-    each = [
-        _integral(*one, function, scale, tolerance) for one in zip(branches, edges, strict=True)
-    ]
-    total = np.sum(each, axis=0)
+    edges = _edges(branches, scale[branches.owner], kinks)
+    if is_even:  # where both signs are alike, as in a field, the positive half stands for both
+        is_symmetric = ~branches.cells.effect.any(axis=0) & (not cells.positive_only)
+        edges = np.maximum(edges, np.where(is_symmetric, 0, -np.inf))
+    total = branches.totals(_integrals(branches, edges, function, scale[branches.owner]))
     return np.asarray(total[1:] / total[0])
 
 
-def _is_symmetric(cells: Cells) -> Mask:
-    """Whether positive and negative originals are alike, as in a field or with no effect."""
-    return np.asarray(~cells.effect.any(axis=0) & (not cells.positive_only))
+def _integrals(branches: Branches, edges: Array, function: Integrand, scale: Array) -> Array:
+    """By branch: of the density over `scale`, and then of the function's components."""
+    width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branches.cells.k, 1)
 
-
-def _branches(model: Model, cells: Cells) -> Iterator[Branch]:
-    findings = cells.population
-    assert findings
-    hacking = cells.hacking or Hacking(1, 0 * cells.tau, 1, positive_only=False)
-    for at in np.flatnonzero(findings.weight.any(axis=1)):
-        share, theta = findings.weight[at], Normal(findings.mean[at], findings.sd[at])
-        for look in range(1, hacking.peeks + 1):
-            yield Branch(
-                model, cells, hacking, look, share, theta, findings.present[at], findings.real[at]
-            )
-
-
-def _as_observed(branch: Branch) -> Given:
-    """After an observed original, the population is already its design prior."""
-    cells, theta = branch.cells, branch.theta
-    cells = after_original(branch.model, cells, cells.effect[0], cells.se[0], cells.n[0])
-    mixture = branch.share[None], theta.mean[None], theta.sd
-    return Given(
-        np.arange(cells.size),
-        cells,
-        *mixture,
-        branch.present,
-        branch.can_be_real,
-        excess=np.nan * theta.sd,
-    )
-
-
-def _integral(
-    branch: Branch, edges: Array, function: Integrand, scale: Array, tolerance: float
-) -> Array:
-    """Of the density over `scale`, and then of the function's components."""
-    width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branch.cells.k, 1)
-
-    def with_density(given: Given) -> Array:
+    def with_density(z: Array, row: Array, density: Array) -> Array:
+        given = branches.given(z, row, density)
         return np.vstack([given.density, function(given)])
 
     def integrand(nodes: Array, row_of_panel: Array) -> Array:
         z, row = nodes.ravel(), np.broadcast_to(row_of_panel, nodes.shape).ravel()
-        density = branch.density(z, row) / scale[row]
+        density = branches.density(z, row) / scale[row]
         matters = density * width[row] > 1e-10
         matters[0] = True  # one node at least, to learn the number of components
-        parts = np.split(np.flatnonzero(matters), range(at_once, matters.sum(), at_once))
-        found = np.hstack([with_density(branch.given(z[i], row[i], density[i])) for i in parts])
+        found = in_parts(with_density, z[matters], row[matters], density[matters], at_once=at_once)
         values = np.zeros((len(found), z.size))
         values[:, matters] = found
         return values.reshape(-1, *nodes.shape)
 
-    return integrate(integrand, edges, [np.arange(branch.cells.size)], tolerance)
+    tolerance = TOLERANCE / (2 * np.sqrt(branches.hacking.peeks))  # the branches' errors add up
+    return integrate(integrand, edges, [np.arange(scale.size)], tolerance)
 
 
-def _edges(branch: Branch, scale: Array, kinks: Sequence[Array]) -> Array:
+def _edges(branches: Branches, scale: Array, kinks: Sequence[Array]) -> Array:
     """The ends of the range of z, and between them each place where the integrand may turn."""
-    cells, z = branch.cells, branch.z
-    reach = z.sd * np.sqrt(2 * (NEGLIGIBLE_TAIL + np.log(branch.hacking.outcomes / scale)))
+    cells, z = branches.cells, branches.z
+    reach = z.sd * np.sqrt(2 * (NEGLIGIBLE_TAIL + np.log(branches.hacking.outcomes / scale)))
     low, high = z.mean - reach, z.mean + reach
-    of_sizes = limits_met(cells.sizing, branch.n) if cells.sizing else ()
-    jumps = [g * at for at in (cells.significant_from, _SURE, *kinks, *of_sizes) for g in (1, -1)]
+    of_sizes = limits_met(cells.sizing, branches.n) if cells.sizing else ()
+    turns = cells.significant_from, _SURE, *of_sizes, *(at[branches.owner] for at in kinks)
     # Where the original equals the replications' mean, a narrow band of successes could hide.
-    breaks = (0, z.mean, branch.typical_z(REPLICATIONS), *jumps)
+    breaks = 0, z.mean, branches.typical_z(REPLICATIONS), *turns, *(-at for at in turns)
     return np.sort([low, high, *(np.clip(point, low, high) for point in breaks)], axis=0)

@@ -89,3 +89,10 @@ def test_any_process_agrees_with_its_formulas(finding, hacking, favoured, replic
     results = simrep.simulate(asked, reps=40_000, seed=1, jobs=1)
     assert set(results.formula.values) == {"exact"}
     assert simrep.validate(results).ok
+
+
+def test_half_of_a_symmetric_population_stands_for_the_whole():
+    world = {"effect": [0, 1e-20], "effect_sd": 0.3, "direction": ["original", "negative"]}
+    asked = scenario(threshold=0.1, n_r=150, **world, **SELECTED, **SETTINGS)
+    halved, whole = simrep.analytic(asked).analytic.values
+    np.testing.assert_allclose(halved, whole, atol=1e-6)

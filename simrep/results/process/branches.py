@@ -1,11 +1,12 @@
-"""The originals that one component of the population gives, and that end at one look.
+"""A branch: the originals of one cell that one kind of finding gives, and that end at one look.
 
 Each outcome that such a study tries has a normal z, the sum of four independent parts: the
 finding's effect, the study's own departure from it, an error that all its outcomes share, and an
 error of its own. The study reports the strongest outcome.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -15,22 +16,56 @@ from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import Normal
 from simrep.stats.peeking import reaches
 from simrep.stats.strongest import given_strongest
-from simrep.world.cells import Cells, Hacking
+from simrep.world.cells import Cells, Hacking, Population
 from simrep.world.finding import ORIGINAL, Finding
 
 
 @dataclass(frozen=True)
-class Branch:
-    """Its arrays have one value a cell. Its methods take any z, each with the `row` of its cell."""
+class Branches:
+    """All is by branch. The methods take any z-values, each with the `row` of its branch."""
 
     model: Model
+    owner: Array  # the cell in the batch
     cells: Cells
     hacking: Hacking
-    look: int  # counted from 1
+    look: Array  # counted from 1
     share: Array  # of all findings
     theta: Normal  # their mean effects
     present: Mask  # false for null findings
     can_be_real: Mask
+
+    @classmethod
+    def of(cls, model: Model, cells: Cells) -> Self:
+        if not cells.population:
+            fixed = Population.fixed_at(cells.mean_effect)
+            cells = replace(cells, population=replace(fixed, sd=cells.shared_sd[None]))
+        findings, peeks = cells.population, cells.hacking.peeks if cells.hacking else 1
+        assert findings
+        occurs = np.broadcast_to(findings.weight > 0, (peeks, *findings.weight.shape))
+        look, kind, owner = np.nonzero(occurs)
+        cells, at = cells.take(owner), (kind, owner)
+        return cls(
+            model,
+            owner,
+            cells,
+            cells.hacking or Hacking(1, 0 * cells.tau, 1, positive_only=False),
+            look + 1,
+            findings.weight[at],
+            Normal(findings.mean[at], findings.sd[at]),
+            findings.present[at],
+            findings.real[at],
+        )
+
+    def totals(self, values: Array) -> Array:
+        """By component and cell, from values by component and branch."""
+        return np.array([np.bincount(self.owner, component) for component in values])
+
+    def as_observed(self) -> Given:
+        """After an observed original, the population is already its design prior."""
+        cells, theta = self.cells, self.theta
+        cells = after_original(self.model, cells, cells.effect[0], cells.se[0], cells.n[0])
+        finding = self.share[None], theta.mean[None], theta.sd, self.present, self.can_be_real
+        return Given(self.owner, cells, *finding, excess=np.nan * theta.sd)
 
     @lazy
     def n(self) -> Array:
@@ -71,7 +106,9 @@ class Branch:
         chosen = np.where(self.cells.strength(z) >= critical, 1, self.publish_nonsignificant[row])
         density: Array = self.share[row] * self.z.take(row).density(z) * chosen
         some = density > 0
-        density[some] *= reaches(self.look, z[some], critical[some], self.hacking.positive_only)
+        density[some] *= reaches(
+            self.look[row][some], z[some], critical[some], self.hacking.positive_only
+        )
         return density
 
     def given(self, z: Array, row: Array, density: Array) -> Given:
@@ -97,7 +134,14 @@ class Branch:
         theta_on_u = of_finding / of_u
         mean = self.theta.mean[row] + se * theta_on_u * (u.mean - centre)
         sd = se * np.sqrt(of_finding * (1 - theta_on_u) + (theta_on_u * u.sd) ** 2)
-        if not of_finding.any():  # then every component has the same finding
-            weight, mean = weight.sum(axis=0, keepdims=True), mean[:1]
         cells = after_original(self.model, self.cells.take(row), z * se, se, self.n[row])
-        return Given(row, cells, weight, mean, sd, self.present[row], self.can_be_real[row], excess)
+        return Given(
+            self.owner[row],
+            cells,
+            weight,
+            mean,
+            sd,
+            self.present[row],
+            self.can_be_real[row],
+            excess,
+        )
