@@ -162,8 +162,9 @@ def _check_sizing(stated: _Stated) -> None:
     needed = {name for rule in rules for name in rule.takes}
     if rules:
         needed |= {"n_r_min", "n_r_max"}
-        for name in sorted(needed - {"n_r_min"}):
-            if stated.values(name) == {None}:
+        own = {setting.name: setting for rule in rules for setting in rule.settings}
+        for name in sorted(needed - {"n_r_min"} - stated.grid.parameters.keys()):
+            if ({own[name].default} if name in own else stated.values(name)) == {None}:
                 stated.refuse("sizing", f"this sizing needs {name}, which has no default")
     needed |= stated.taken_by_priors
     of_rules = {name for rule in SIZING_RULES.values() for name in rule.takes} - {"alpha", "field"}

@@ -9,6 +9,7 @@ import numpy as np
 
 from simrep.criteria.criterion import Criterion
 from simrep.models.model import Model
+from simrep.priors import SIZING_RULES
 from simrep.priors.prior import Prior
 from simrep.scenario import process
 from simrep.scenario.choice import Chosen
@@ -108,6 +109,9 @@ class Grid:
         """The parameters that generate the studies, defaults included."""
         values = self._columns(self.known.values(), self.stated)
         values["k"] = values["k"] - self.labs_lost
+        for rule in (SIZING_RULES[str(name)] for name in values_of(self.stated.get("sizing", ()))):
+            own = self._columns(rule.settings, self.parameters)  # which may hide a parameter
+            values |= {f"{rule.name}.{name}": column for name, column in own.items()}
         return values | ({"k": self._along("", float(len(self.studies)))} if self.studies else {})
 
     @lazy

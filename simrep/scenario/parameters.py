@@ -10,7 +10,7 @@ from simrep.models.model import Model
 from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
 from simrep.scenario.parameter import Parameter
 from simrep.scenario.process import PROCESS
-from simrep.scenario.users_names import users_settings
+from simrep.scenario.users_names import of_sizing_rules, users_settings
 from simrep.setting import LaterSetting, Setting
 
 MAX_STUDIES = 10_000
@@ -189,9 +189,10 @@ def setting_named(name: str) -> Setting | None:
 
 
 def hidden_parameters(model: Model, criteria: Iterable[str] | None = None) -> set[str]:
-    """The later parameters whose names a user gave to a setting of the model or a criterion."""
+    """The later parameters whose names a user gave to a setting of a model, criterion or rule."""
     theirs = {setting.name for setting in model.settings if not isinstance(setting, LaterSetting)}
     theirs |= users_settings(CRITERIA if criteria is None else criteria).keys()
+    theirs |= of_sizing_rules() & PARAMETERS.keys()
     known = (*PARAMETERS.values(), *model.settings)
     return {setting.name for setting in known if isinstance(setting, LaterSetting)} & theirs
 

@@ -235,7 +235,8 @@ def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | N
         share *= unit_variance[1] / unit_variance[0]
     least = values.get("n_r_min", np.minimum(np.maximum(model.fewest(**cells.settings), 1), most))
     planned = np.full_like(most, rule.exact.planned_shrinkage if rule.exact else 0)
-    given = {"planned_shrinkage": planned, **values}
+    own = {setting.name: values[f"{rule.name}.{setting.name}"] for setting in rule.settings}
+    given = {"planned_shrinkage": planned, **values, **own}
     sizing = Sizing(rule, {name: given[name] for name in rule.takes}, share, least, most)
     if cells.observed and rule.exact and not rule.exact.multiple and not model.known_variance:
         n = _for_observed(model, cells, sizing)
