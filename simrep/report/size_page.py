@@ -1,9 +1,11 @@
 """The report on the size of a replication."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields
 
+from simrep.errors import printable
+from simrep.planning.size.project import Project
 from simrep.planning.size.question import Question
 from simrep.planning.size.sizing import Sizing
 from simrep.priors import RULES
@@ -113,5 +115,27 @@ def size_page(sizing: Sizing) -> Page:
         sections,
         exhibit=Section(tables=[rules_table(sizing)]),
         warnings=sizing.warnings,
+        wrap=True,
+    )
+
+
+def project_page(project: Project, name: str, warnings: Sequence[str]) -> Page:
+    rows, has_dropout = project.sized, (project.sized.recruit > project.sized.n).any()
+    columns = {
+        "Original": map(printable, rows.original),
+        "Rule": rows.rule,
+        "Its N": map(number, rows.n_o),
+        "Analyse": map(number, rows.n),
+        **({"Recruit": map(number, rows.recruit)} if has_dropout else {}),
+        "Forecast": (percent(chance, 2) for chance in rows.forecast),
+    }
+    return Page(
+        "The size of a replication project",
+        f"For the originals of {name}.",
+        project.finding,
+        True,
+        [explanation([FORECAST]), sources([TRACK_RECORD.citation])],
+        exhibit=Section(tables=[Table.of("Each replication", columns, words=2)]),
+        warnings=[*warnings, *project.warnings],
         wrap=True,
     )

@@ -96,13 +96,18 @@ class Sizing:
         return list(filter(None, sentences))
 
     @property
-    def read_as(self) -> str:
+    def assumption(self) -> str:
+        """What was taken for want of any word on the design."""
         reading = self.question.reading
         if reading.design_assumed:
-            return f"{reading.description} Independent groups are assumed; if not, give the design."
-        if reading.is_assumed and reading.study.design in ("between", "within"):
-            return f"{reading.description} That design is assumed; if it is another, give it."
-        return reading.description
+            return "Independent groups are assumed; if not, give the design."
+        if reading.is_assumed and reading.study.design != "as_original" and reading.study.df:
+            return "That design is assumed; if it is another, give it."
+        return ""
+
+    @property
+    def read_as(self) -> str:
+        return f"{self.question.reading.description} {self.assumption}".strip()
 
     @lazy
     def warnings(self) -> list[str]:
