@@ -85,6 +85,8 @@ class Cost(Shape):
 class PlanFile(Described):
     """A search for the cheapest design that meets some targets, or one design to judge."""
 
+    own_parameters = OF_PLANS
+
     committed: list[Any] = Field([], description="The participants of each lab that has signed up")
     search: dict[str, Any] = Field({})
     targets: list[dict[str, Any]] = Field(min_length=1, max_length=20)

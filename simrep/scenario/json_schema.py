@@ -50,7 +50,8 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
     own = {name: mapping((*c.settings, ALPHA), label=LABEL) for name, c in CRITERIA.items()}
     shared["Range"] = Range.model_json_schema()
     shared["Parameters"] = mapping(
-        (*known_parameters().values(), *of_models, *all_settings().values()), sweep
+        (*known_parameters().values(), *shape.own_parameters, *of_models, *all_settings().values()),
+        sweep,
     )
     shared["Criterion"] = {
         "anyOf": [names, mapping((), **own) | {"minProperties": 1, "maxProperties": 1}]

@@ -69,7 +69,7 @@ def _on_participants(
             f"{stated['allocation']:.3g} of them in the first group. For equal groups, add "
             "allocation: 0.5."
         )
-    counts_people = "search" in data or given.keys() & {"n_r", "n_r_max"}
+    counts_people = data.keys() & {"search", "committed"} or given.keys() & {"n_r", "n_r_max"}
     if counts_people and original.model.known_variance and "unit_sd" not in {*stated, *given}:
         mend = 'add its participants to the result, as in "N = 300"'
         if original.is_ratio:

@@ -1,12 +1,13 @@
 """The shape of scenario files, and pydantic's complaints about it put in plain words."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from simrep.errors import quoted, unknown
 from simrep.scenario.document import Document, Key
+from simrep.setting import Setting
 
 MAX_REPS = 10**12
 DEFAULT_REPS = 100_000
@@ -28,6 +29,7 @@ class Shape(BaseModel):
     model_config = ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
     )
+    own_parameters: ClassVar[tuple[Setting, ...]] = ()  # those that no other kind of file has
 
 
 class Range(Shape):
