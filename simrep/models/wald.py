@@ -1,5 +1,6 @@
 """The Wald test of two groups' counts, whose power is exact even where events are rare."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -29,31 +30,40 @@ class WaldTest(ZTest):
         return replace(self, sign=sign)
 
     def power(self, effect: Number, n: Number, alpha: Number) -> Array:
-        n1, n2 = split(n, self.allocation, least=1)
-        base, effect = special.logit(self.base_rate), self.sign * effect
-        if self.of_risks:
-            treated = special.logit(np.minimum(self.base_rate * np.exp(effect), 1 - 1e-12))
-        else:
-            treated = base + effect
         each = np.vectorize(self._power, otypes=[float])
-        return on_distinct(each, treated, n1, base, n2, two_sided(alpha))
+        return on_distinct(each, *self._groups(effect, n), two_sided(alpha))
+
+    def expected_se(self, effect: float, n: float) -> float:
+        """In large samples, at the risks that this effect gives."""
+        return self._effect_and_se(*map(float, self._groups(effect, n)))[1]
+
+    def _groups(self, effect: Number, n: Number) -> tuple[Array, Array, Array, Array]:
+        """The first group's log odds and size, and then the second's."""
+        n1, n2 = split(n, self.allocation, least=1)
+        base, effect = np.asarray(special.logit(self.base_rate)), self.sign * effect
+        if not self.of_risks:
+            return base + effect, n1, base, n2
+        risk = np.minimum(self.base_rate * np.exp(effect), 1 - 1e-12)
+        return special.logit(risk), n1, base, n2
 
     def _power(self, treated: float, n1: float, base: float, n2: float, z: float) -> float:
         first, second = Group(np.ceil(n1), treated), Group(np.floor(n2), base)
         if len(first.likely) * len(second.likely) > _MOST_TABLES:
-            signal = self._signal(treated, n1, base, n2)
+            signal = np.divide(*self._effect_and_se(treated, n1, base, n2))
             return float(ndtr(signal - z) + ndtr(-signal - z))
         counts = first.counts()[:, None], second.counts(), first.size, second.size
         estimate, se = _log_risk_ratio(*counts) if self.of_risks else log_odds_ratio(*counts)
         return float(first.chances() @ (abs(estimate) >= z * se) @ second.chances())
 
-    def _signal(self, treated: float, n1: float, base: float, n2: float) -> float:
-        """The effect over its standard error in large samples."""
+    def _effect_and_se(
+        self, treated: float, n1: float, base: float, n2: float
+    ) -> tuple[float, float]:
         if self.of_risks:
             effect = special.log_expit(treated) - special.log_expit(base)
-            return float(effect / np.sqrt(np.exp(-treated) / n1 + np.exp(-base) / n2))
-        variance = inverse_variance(treated) / n1 + inverse_variance(base) / n2
-        return float((treated - base) / np.sqrt(variance))
+            return float(effect), math.sqrt(math.exp(-treated) / n1 + math.exp(-base) / n2)
+        return treated - base, math.sqrt(
+            inverse_variance(treated) / n1 + inverse_variance(base) / n2
+        )
 
 
 def _log_risk_ratio(treated: Array, control: Array, n1: float, n2: float) -> tuple[Array, Array]:

@@ -29,7 +29,7 @@ class Rule:
 
     `for_z` is the same rule for a z test, in a form that is quick enough for every draw of a
     simulation. `description` completes "The replication is sized ...", and `analysis` states any
-    other test, at {alpha} or {one_sided}.
+    other test, at {alpha} or {one_sided}, in a {direction}.
     """
 
     name: str

@@ -46,13 +46,16 @@ RULE = _SmallTelescopes(
         "small_telescopes",
         belief=belief,
         description="The effect for which the original had 33% power",
-        words="is for ruling out {mean} if there is no true effect. That is the effect for which "
-        "the original had 33% power (the small-telescopes approach)",
+        words=(
+            "is for ruling out that effect, {mean}, if there is none (the small-telescopes "
+            "approach)"
+        ),
         citation=CITATION,
     ),
     for_z=lambda z: np.full_like(z, _MULTIPLE),
     multiple=_MULTIPLE,
     description="at 2.5 times the original's size (Simonsohn 2015)",
-    analysis="The replication will count as a failure if a one-sided test at α = {alpha} rules "
-    "that effect out, and otherwise as a success if it is significant in the original's direction.",
+    analysis="The replication will count as a failure if a one-sided test at α = {alpha} rules out "
+    "the effect for which the original had 33% power, and otherwise as a success if it is "
+    "significant{direction}.",
 )

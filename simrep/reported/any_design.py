@@ -15,8 +15,8 @@ from simrep.models.normal import NORMAL
 from simrep.models.omnibus import OmnibusTest
 from simrep.models.own_test import ErrorDf
 from simrep.reported import results
-from simrep.reported.parsing import CHI_SQUARES, CORRELATIONS, ESTIMATES, Result
-from simrep.reported.plain_designs import on_scale, reported_p, stated_se
+from simrep.reported.parsing import CHI_SQUARES, CORRELATIONS, DIFFERENCES, ESTIMATES, Result
+from simrep.reported.precision import on_scale, reported_p, stated_se
 from simrep.reported.study import MAX_N, Study, fewest_for
 from simrep.reported.wording import sample_words
 from simrep.stats.arrays import Number
@@ -30,6 +30,15 @@ class Layout(NamedTuple):
     values_each: float = 1.0  # independent values that the test gets from a participant
     error_df: ErrorDf | None = None  # where the usual rule does not give them
     cluster_size: float | None = None
+
+
+def stated_n(result: Result, whose: str = "its participants") -> float:
+    if result.n is None:
+        raise InputError(
+            "the degrees of freedom of this design do not show how large the study was; add "
+            f'{whose} to the result, as in "N = 120"'
+        )
+    return result.n
 
 
 def usual_error_df(df: float, n: float, cells: int) -> ErrorDf:
@@ -57,7 +66,7 @@ def repeated(result: Result, layout: Layout) -> Study:
     if math.isinf(error_df.per_participant):
         return study
 
-    per_value, is_standardised = 1 / layout.values_each, effect not in ESTIMATES
+    per_value, is_standardised = 1 / layout.values_each, effect == "f" or bool(result.groups)
     t_test = TTest(error_df, None, per_value, unit_sd / math.sqrt(per_value), is_standardised)
     study = replace(study, model=_as_original(t_test, study), se=float(t_test.se(estimate, n)))
     return replace(study, t=statistic, df=df) if result.df else replace(study, se=se)
@@ -86,6 +95,7 @@ def _units(result: Result, statistic: float, layout: Layout) -> tuple[str, float
     """The effect's name, and √n times its standard error near 0."""
     stated = {result.kind: result.value} | {name: f.value for name, f in result.others.items()}
     own = next((name for name in stated if name in ESTIMATES), None)
+    own = result.kind if result.kind in DIFFERENCES else own
     if (
         own
         and result.effect_df == 1

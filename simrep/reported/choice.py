@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from simrep.errors import InputError
 from simrep.priors.least_size import least_size
-from simrep.reported.designs import DESIGNS, study_of
+from simrep.reported.designs import DESIGNS
+from simrep.reported.interpretation import study_of
 from simrep.reported.parsing import CHI_SQUARES, CORRELATIONS, Result
 from simrep.reported.plain_designs import (
     CORRELATED,

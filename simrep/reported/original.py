@@ -130,4 +130,5 @@ def _warnings(reading: Reading, model: Model, alpha: float) -> Iterator[str]:
         yield "Every effect and margin here is Cohen's f with a sign, which is half of a d."
     elif other := reading.other_units:
         yield f"Every effect and margin here is {study.effect}, and not the {other}."
-    yield from tests_disagree(study, alpha)
+    if study.p > alpha:  # an original that is not significant by z has a warning of its own
+        yield from tests_disagree(study, alpha)

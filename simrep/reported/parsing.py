@@ -5,9 +5,11 @@ Nothing is computed here and little is demanded, since a table may hold the rest
 
 import math
 import re
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from simrep.errors import InputError, listed, quoted
+from simrep.reported.design_words import said_of_the_design
 from simrep.reported.figures import Figure, count, decimal_mark, figure
 from simrep.reported.numbers import EITHER
 from simrep.reported.results import of_counts
@@ -42,19 +44,6 @@ _PREFERRED = (
 )
 _RANK = {name: rank for rank, name in enumerate(_PREFERRED)}
 _NEVER_THOUSANDS = ("t", "z", *CORRELATIONS, "φ", *DIFFERENCES, "p", *RATIOS, *EXPLAINED)
-# Of several words for a design, the first of these decides.
-_DESIGNS = (
-    "cluster",
-    "multilevel",
-    "mixed",
-    "welch",
-    "paired",
-    "one_sample",
-    "independent",
-    "within",
-    "between",
-    "regression",
-)
 _INSIDE = re.compile(r"(?:df=)?(?P<df>[\d.,']*\d)?(?:[,;]?n=(?P<n>[\d.,']*\d))?")
 _TWO_DF = re.compile(
     r"(?:df=)?(?P<first>\d+(?:\.\d+)?)[,;](?P<second>[\d.,']*\d)(?:[,;]n=(?P<n>\d+))?"
@@ -91,6 +80,7 @@ class Result(NamedTuple):
     cells: int | None = None  # the groups of participants in the whole design
     factorial: tuple[int, ...] = ()  # the levels of "2 × 3", between or within participants
     is_interaction: bool = False
+    per_group: bool = False  # `groups` is the size of every group, and not of a chosen two
     icc: float | None = None
     clusters: float | None = None
     cluster_size: float | None = None
@@ -122,6 +112,7 @@ def parse(text: str, mark: str | None = None) -> Result:
     if says_each and n and not groups and effect_df == 1 and df == 2 * n - 2 and n > 2:
         n, groups = 2 * n, (n, n)  # t(58), n = 30
     result = Result(kind, *figure(statistic.numbers[0], mark), df, effect_df, n, groups)
+    result = result._replace(per_group="n per group" in found)
     if kind == "counts":
         result = _with_counts(result, statistic)
     elif kind == "means":
@@ -134,8 +125,15 @@ def parse(text: str, mark: str | None = None) -> Result:
         if name in _RANK and name not in (kind, "p", "counts", "means") and same[0].relation == "="
     }
     _check_one_result(result, others, found)
-    result = _with_design(result._replace(p=_p_value(found, mark), others=others), found, mark)
-    spare = ("bare", "", "by items", *(() if result.design == "cluster" else ("clusters",)))
+    result = result._replace(
+        p=_p_value(found, mark), others=others, **said_of_the_design(found, kind, mark)
+    )
+    spare = (
+        "bare",
+        "",
+        "by items",
+        *(() if result.design == "cluster" else ("clusters", "icc", "cluster size")),
+    )
     return result._replace(unused=tuple(t.written for name in spare for t in found.get(name, ())))
 
 
@@ -143,8 +141,19 @@ def _by_name(terms: list[Term]) -> _Found:
     found: _Found = {}
     for term in terms:
         found.setdefault(term.name, []).append(term)
-    means = found.get("mean", [])
+    if len(estimates := found.get("estimate", ())) == 2:  # APA prints B and then β
+        found["estimate"] = [
+            one for one in estimates if not one.written.startswith("β")
+        ] or estimates
     for spread in ("se", "sd"):
+        means = found.get("mean", [])
+        before = [term for term, after in pairwise(terms) if after.name == spread]
+        if len(means) == 1 and [term.name for term in before] == [
+            "mean",
+            "",
+        ]:  # 5.2 (SD 1) vs 4.4 (SD 1)
+            means = before
+            found[""].remove(before[1])
         if len(means) == len(found.get(spread, ())) == 2:
             parts = (*means, *found.pop(spread))
             numbers, written = (term.numbers[0] for term in parts), parts[-1].written
@@ -313,32 +322,3 @@ def _p_value(found: _Found, mark: str) -> PValue | None:
     term = found["p"][0] if "by items" in found else _only(found, "p")
     one_sided = "one-sided" in found or term.inside.startswith(("one", "1"))
     return PValue(*figure(term.numbers[0], mark), term.relation, one_sided)
-
-
-def _with_design(result: Result, found: _Found, mark: str) -> Result:
-    words = {term.inside for term in found.get("word", ())}
-    if "fit" in words and result.kind == "χ²":
-        raise InputError(
-            "a χ² of a model's fit is not a finding to replicate; enter the test of the path or "
-            'the comparison that matters, as in "Δχ2(1) = 6.2, N = 300"'
-        )
-    if {"between", "within"} <= words:
-        words.add("mixed")
-    if any(term.written.endswith("pairs") for term in found.get("n", ())):
-        words.add("paired")
-    if result.kind == "R²":
-        words.add("regression")
-    if "icc" in found:
-        words.add("multilevel" if "multilevel" in words and "cluster" not in words else "cluster")
-        result = result._replace(icc=figure(found["icc"][0].numbers[0], mark).value)
-    if "cluster size" in found:
-        result = result._replace(cluster_size=count(found["cluster size"][0].numbers[0]))
-    if "clusters" in found:
-        clusters, *size = map(count, found["clusters"][0].numbers)
-        result = result._replace(
-            clusters=clusters, cluster_size=size[0] if size else result.cluster_size
-        )
-    if "shape" in found:
-        result = result._replace(factorial=tuple(map(int, found["shape"][0].numbers)))
-    design = next((name for name in _DESIGNS if name in words), None)
-    return result._replace(design=design, is_interaction="interaction" in words)

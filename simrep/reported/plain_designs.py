@@ -17,12 +17,11 @@ from simrep.reported.parsing import (
     DIFFERENCES,
     ESTIMATES,
     EXPLAINED,
-    FORMS,
-    RATIOS,
     Result,
 )
+from simrep.reported.precision import on_scale, reported_p, stated_se
 from simrep.reported.results import StudyResult
-from simrep.reported.study import MAX_N, Study, adapted
+from simrep.reported.study import MAX_N, ONE_GROUP_DESIGNS, Study, adapted
 
 INDEPENDENT, PAIRED, ONE_SAMPLE, CORRELATED = PLAIN = (
     "independent",
@@ -30,18 +29,17 @@ INDEPENDENT, PAIRED, ONE_SAMPLE, CORRELATED = PLAIN = (
     "one_sample",
     "correlation",
 )
-_ONE_GROUP = (PAIRED, ONE_SAMPLE)
 FITTING = {  # the plain designs that a kind of result can come from, the usual one first
     **dict.fromkeys(CORRELATIONS, (CORRELATED,)),
-    **dict.fromkeys(("d", "g"), (INDEPENDENT, *_ONE_GROUP)),
-    "d_z": _ONE_GROUP,
+    **dict.fromkeys(("d", "g"), (INDEPENDENT, *ONE_GROUP_DESIGNS)),
+    "d_z": ONE_GROUP_DESIGNS,
     **dict.fromkeys(("counts", "means"), (INDEPENDENT,)),
 }
 
 
 def fitted_means(design: str) -> int:
     """The degrees of freedom that the design's t test loses."""
-    return 1 if design in _ONE_GROUP else 2
+    return 1 if design in ONE_GROUP_DESIGNS else 2
 
 
 def plain_study(design: str, result: Result) -> Study:
@@ -135,22 +133,13 @@ def _study(found: StudyResult, effect: str, design: str, result: Result) -> Stud
 
 
 def _groups(result: Result, n: float, design: str) -> tuple[float, ...]:
-    return (n,) if design in _ONE_GROUP else result.groups or (n / 2, n / 2)
+    return (n,) if design in ONE_GROUP_DESIGNS else result.groups or (n / 2, n / 2)
 
 
 def _base_rate(events1: float, n1: float, events2: float, n2: float) -> float:
     """The second group's risk, with the ½ that the log odds ratio adds where a count is zero."""
     half = 0.5 * (0 in (events1, n1 - events1, events2, n2 - events2))
     return (events2 + half) / (n2 + 2 * half)
-
-
-def reported_p(result: Result) -> float:
-    """As a two-sided one."""
-    assert result.p
-    p = result.p.value
-    if result.p.relation != "=" or p < 1e-300:
-        raise InputError(f"this p is only a bound, so it does not fix the result; {FORMS}")
-    return 2 * min(p, 1 - p) if result.p.one_sided and p < 1 else p
 
 
 def sds_of(result: Result, n1: float, n2: float) -> tuple[float, float]:
@@ -207,17 +196,6 @@ def _from_z(result: Result, n: float, design: str) -> Study:
     return _study(found, _standardised(design), design, result)
 
 
-def on_scale(kind: str, value: float) -> float:
-    """An effect, or an end of its interval, on the scale on which it is normal."""
-    if kind in CORRELATIONS and abs(value) < 1:
-        return math.atanh(value)
-    if kind in RATIOS and value > 0:
-        return math.log(value)
-    if kind in (*CORRELATIONS, *RATIOS):
-        raise InputError(f"{value:g} is not a possible {kind}")
-    return value
-
-
 def from_precision(result: Result, n: float | None, design: str) -> Study:
     """An estimate that is tested by z, against the standard error that its report implies."""
     kind = result.kind
@@ -225,41 +203,6 @@ def from_precision(result: Result, n: float | None, design: str) -> Study:
     if kind in CORRELATIONS:
         return _study(replace(found, model=CORRELATION), "r", design, result)
     if kind in DIFFERENCES:
-        model = ONE_GROUP if design in _ONE_GROUP else TWO_GROUP
+        model = ONE_GROUP if design in ONE_GROUP_DESIGNS else TWO_GROUP
         return _study(replace(found, model=model), _standardised(design), design, result)
     return _study(found, kind, design, result)
-
-
-def stated_se(result: Result, df: float = math.inf) -> float:
-    """From the interval, the standard error or, failing those, the exact p-value."""
-    kind, estimate = result.kind, on_scale(result.kind, result.value)
-    # A ratio's standard error may or may not be its logarithm's, so there the interval comes first.
-    if result.interval and (kind in RATIOS or not result.se):
-        se = _se_of_interval(result)
-    elif result.se:
-        se = result.se.value / (1 - result.value**2 if kind in CORRELATIONS else 1)
-    elif result.p and estimate and reported_p(result) < 1:
-        se = float(results.se_of_p(estimate, reported_p(result), df))
-    else:
-        raise InputError(
-            f'the {kind} needs its precision; add it as in "95% CI [1.1, 2.9]", "SE = 0.25" or '
-            '"p = .012"'
-        )
-    if se <= 0:
-        raise InputError("the standard error must be above 0")
-    return se
-
-
-def _se_of_interval(result: Result) -> float:
-    assert result.interval
-    lower, upper = sorted(end.value for end in result.interval)
-    if not lower <= result.value <= upper or lower == upper:
-        raise InputError(
-            f"the interval from {lower:g} to {upper:g} cannot belong to {result.value:g}; check "
-            "its signs, or give the standard error"
-        )
-    level = 0.95 if result.level is None else result.level
-    if level < 0.5:
-        raise InputError(f"an interval's level must be at least 50%, not {level:.0%}")
-    lower, upper = on_scale(result.kind, lower), on_scale(result.kind, upper)
-    return float(results.se_of_interval(lower, upper, level))

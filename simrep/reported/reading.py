@@ -9,7 +9,8 @@ from simrep.errors import InputError, quoted, unknown
 from simrep.models.cluster import CLUSTER_SIZE, ICC
 from simrep.reported import wording
 from simrep.reported.choice import Choice, choose
-from simrep.reported.designs import DESIGNS, study_of
+from simrep.reported.designs import DESIGNS
+from simrep.reported.interpretation import study_of
 from simrep.reported.parsing import ESTIMATES, EXPLAINED, FORMS, OF_COUNTS, Result, parse
 from simrep.reported.plain_designs import INDEPENDENT, fitted_means, is_plain
 from simrep.reported.study import Study

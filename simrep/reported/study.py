@@ -12,7 +12,7 @@ from simrep.reported.parsing import RATIOS
 from simrep.stats.student import two_sided_p
 
 MAX_N = 1e9
-FEWEST_FOR_Z = 4
+ONE_GROUP_DESIGNS = ("paired", "one_sample")
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,9 @@ class Study:
         least_share = min(self.share, 1 - self.share) if self.share != 0.5 else 1 / self.cells
         in_groups = 2 * (self.cluster_size or 1) / least_share
         error_df = getattr(self.test, "error_df", None)
-        return self.rounded(max(in_groups, fewest_for(error_df) if error_df else FEWEST_FOR_Z))
+        if error_df is None:  # a z test needs as many as the t test of its design would
+            error_df = ErrorDf(lost=1 if self.design in ONE_GROUP_DESIGNS else 2)
+        return self.rounded(max(in_groups, fewest_for(error_df)))
 
     @property
     def largest(self) -> int:

@@ -30,8 +30,8 @@ _SPELLINGS = {
     "d": "d ds smd cohend cohensd",
     "g": "g gs hedgesg hedgessg",
     "d_z": "dz cohendz cohensdz",
-    "estimate": "b β beta est estimate effect coef coefficient slope diff difference md mdiff "
-    "meandifference",
+    "estimate": "b β γ beta gamma est estimate effect coef coefficient slope ate att itt ame diff "
+    "difference md mdiff meandifference",
     "odds ratio": "or aor oddsratio",
     "hazard ratio": "hr ahr hazardratio",
     "risk ratio": "rr riskratio relativerisk",
@@ -64,6 +64,8 @@ _SYMBOLS = {
     r"\bf ?-?(?:change|inc)|(?:δ|\bdelta )f(?= ?\()": "regression f",
     r"\bf1(?= ?\()": "f",
     r"\bf2(?= ?\()": "f_2",
+    r"\b[bβγ]\d\d?(?= ?=)": "b",
+    r"\bs\.e\.": "se",
     r"\bt1(?= ?\()": "t",
     r"\b(?:icc|intra-?(?:class|cluster) correlation(?: coefficient)?)(?: \(icc\))?"
     r" ?(?:of|was|=)? ?": "icc = ",
@@ -90,7 +92,9 @@ _END = rf"{_SIGN}(?:\d+(?:(?:,\d{{3}})+\.\d+|[.,]\d+)?|[.,]\d+)(?:e[-+]?\d+)?"
 _PEOPLE = (
     r"(?:participants|subjects|people|patients|students|children|adults|pupils|respondents|pairs)"
 )
-_CLUSTERS = "clusters|schools|class(?:room)?e?s|clinics|practices|villages|hospitals|communities"
+_CLUSTER = "(?:cluster|school|classroom|class|clinic|practice|village|hospital|ward)"
+_CLUSTERS = f"{_CLUSTER}e?s"
+_PERCENTAGE = r"(?: ?\([\d.,]+ ?%\))?"
 _LEVELS = r"[2-9](?: ?\([^()]{1,60}\))?"
 _EACH = r"(?: ?(?:per|in each|for each|each|a|/) ?(?:group|condition|cell|arm)| each\b)"
 _CI = (
@@ -99,15 +103,18 @@ _CI = (
 )
 # Words that tell of the design, or that a χ² is no finding.
 _WORDS = {
-    "cluster": r"(?:cluster|group)[ -](?:randomi[sz]ed|rct|trial)|clustered (?:trial|design)",
+    "cluster": r"(?:cluster|group)[ -](?:randomi[sz]ed|rct|trial)|clustered (?:trial|design)|"
+    rf"randomi[sz]ed(?= (?:\d+ )?(?:{_CLUSTERS}))|"
+    rf"{_CLUSTERS} were random",
     "multilevel": r"mixed[ -](?:effects?|models?(?! anova)|linear|logi)|multi-?level|"
-    r"hierarchical linear|random[ -](?:intercept|slope)|(?:g?lmm|g?lmer|hlm)\b",
+    r"hierarchical linear model|random[ -](?:intercept|slope)|(?:g?lmm|g?lmer?|hlm)\b",
     "mixed": r"mixed(?:[ -](?:design|model|factorial))? an[co]+va|mixed[ -](?:design|factorial)|"
-    r"split-plot|(?<=[\d)] )mixed",
+    r"split-plot|repeated[ -]measures on|(?<=[\d)] )mixed",
     "welch": r"welch|satterthwaite t\b|unequal variances",
     "regression": r"regression",
-    "paired": r"paired|dependent[ -]sample",
-    "one_sample": r"one[ -]sample",
+    "paired": r"paired(?![ -]assoc)|(?:dependent|related)[ -](?:sample|t\b)|matched[ -]pairs|"
+    r"cross-?over (?:trial|design|study)|signed[ -]rank",
+    "one_sample": r"(?:one|single)[ -]sample",
     "independent": r"independent[ -](?:sample|group)|unpaired",
     "within": r"within[ -](?:subject|participant)|repeated[ -]measures|rm[ -]?anova",
     "between": r"between[ -](?:subject|participant|group)|one-way an[co]+va|ancova",
@@ -117,7 +124,12 @@ _WORDS = {
 _FORMS = {  # tried in this order at each place in the text
     "word": rf"\b(?:{'|'.join(_WORDS.values())})",
     "shape": rf"(?<![\w.,]){_LEVELS}(?: ?(?:[x×]|by) ?{_LEVELS})+(?![\d.,]?\d)",
-    "clusters": rf"\b(?P<count>\d+) (?:{_CLUSTERS})(?: of (?P<members>\d+)(?: {_PEOPLE})?)?",
+    "clusters": (
+        rf"\b(?P<count>\d+) {_CLUSTERS}(?P<in_each> (?:per|in each) (?:arm|group|condition))?"
+        rf"(?: of (?P<holding>\d+)(?: {_PEOPLE})?|,? (?:with )?(?P<having>\d+) {_PEOPLE} each)?"
+        r"(?P<randomised> were random)?"
+    ),
+    "members": rf"\b(?P<size>\d+)(?: {_PEOPLE})? (?:per|in each) {_CLUSTER}\b",
     "interval": (
         rf"(?:{_CI}|[\[(]) ?(?P<lower>{_END})(?: ?(?:;|,|to) ?| - |-| )(?P<upper>{_END})(?![.,]?\d)"
     ),
@@ -127,10 +139,14 @@ _FORMS = {  # tried in this order at each place in the text
         rf"(?: {_PEOPLE})?(?P<each>{_EACH})?"
     ),
     "unequated": (  # medical journals write "OR 1.8" and "hazard ratio, 0.75"
-        r"\b(?P<quantity>a?or|a?hr|rr|\w*ratio|relativerisk|meandifference|s?md|se)"
+        r"\b(?P<quantity>a?or|a?hr|rr|\w*ratio|relativerisk|meandifference|s?md|"
+        r"sem?|sd|mean(?= \d))"
         rf"(?: [\[(]\w+[\])])?(?:,| of| was)? (?P<figure>{_NUMBER})"
     ),
-    "counts": r"\b\d+ ?(?:/|of) ?\d+ (?:vs\.?|versus|v\.?|against) \d+ ?(?:/|of) ?\d+",
+    "counts": (
+        rf"\b(?P<first>\d+ ?(?:/|of) ?\d+){_PERCENTAGE} (?:vs\.?|versus|v\.?|against) "
+        rf"(?P<second>\d+ ?(?:/|of) ?\d+){_PERCENTAGE}"
+    ),
     "plus_minus": rf"(?:±|\+/-) ?(?P<se>{_NUMBER})",
     "not_significant": r"\bn\.?s\b",
     "one_sided": r"\b(?:one|1)[ -]?(?:sided|tailed)",
@@ -185,7 +201,11 @@ def _term(match: re.Match[str]) -> Term:
         case "unequated":
             return Term(_NAMES.get(match["quantity"], ""), (match["figure"],), written)
         case "counts":
-            return Term("counts", tuple(re.findall(r"\d+", written)), written)
+            return Term(
+                "counts",
+                tuple(re.findall(r"\d+", "/".join(match.group("first", "second")))),
+                written,
+            )
         case "plus_minus":
             return Term("se", (match["se"],), written)
         case "not_significant":
@@ -199,7 +219,11 @@ def _term(match: re.Match[str]) -> Term:
         case "shape":
             return Term("shape", tuple(re.findall(r"\d", re.sub(r"\(.*?\)", "", written))), written)
         case "clusters":
-            return Term("clusters", tuple(filter(None, match.group("count", "members"))), written)
+            count = str(int(match["count"]) * (2 if match["in_each"] else 1))
+            sizes = filter(None, (count, match["holding"], match["having"]))
+            return Term("clusters", tuple(sizes), written, inside=match["randomised"] or "")
+        case "members":
+            return Term("cluster size", (match["size"],), written)
     if match["per"]:
         return Term("n per group", (match["number"],), written)
     if match["people"]:

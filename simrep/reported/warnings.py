@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from simrep.errors import InputError, listed, printable, quoted
-from simrep.reported.designs import study_of
+from simrep.models.wald import WaldTest
 from simrep.reported.figures import Figure
+from simrep.reported.interpretation import study_of
 from simrep.reported.parsing import ESTIMATES, RATIOS, Result
-from simrep.reported.plain_designs import PLAIN, fitted_means, on_scale, stated_se
+from simrep.reported.plain_designs import PLAIN, fitted_means
+from simrep.reported.precision import on_scale, printed_se, stated_se
 from simrep.reported.study import Study
 from simrep.reported.wording import as_written, effect_words
 from simrep.wording import number, p_value
@@ -41,6 +43,21 @@ def _limits_of_the_design(result: Result, study: Study) -> Iterator[str]:
             "η² is taken as partial η². If it is the share of all the variance, the sizes are "
             "too large."
         )
+    if (
+        result.base_rate
+        and study.n
+        and not 2 / 3 < _se_at_base_rate(study, study.n) / study.se < 1.5
+    ):
+        yield (
+            "With that base rate the original's standard error would be "
+            f"{number(_se_at_base_rate(study, study.n), 2)}, and not {number(study.se, 2)}. If it "
+            "had clusters or unequal groups, the sizes are wrong; leave out --base-rate."
+        )
+    if result.clusters and study.design not in ("cluster", "multilevel"):
+        yield (
+            "If whole clusters were randomised, these sizes are far too small; give --design "
+            "cluster."
+        )
     if study.design == "multilevel":
         yield (
             "Only the participants grow. If stimuli or sites are random too, more participants "
@@ -59,6 +76,12 @@ def _limits_of_the_design(result: Result, study: Study) -> Iterator[str]:
                 f"The original is taken as {number(clusters)} equal clusters of "
                 f"{study.cluster_size:g}."
             )
+
+
+def _se_at_base_rate(study: Study, n: float) -> float:
+    test = study.test
+    assert isinstance(test, WaldTest)
+    return test.expected_se(abs(study.estimate), n)
 
 
 def within_rounding(result: Result, study: Study) -> list[Study]:
@@ -171,6 +194,12 @@ def _unused_precision(result: Result, study: Study) -> Iterator[str]:
 
 
 def _unusual_precision(result: Result) -> Iterator[str]:
+    printed = printed_se(result) if result.kind in ESTIMATES else None
+    if printed is not None and printed != (used := stated_se(result)):
+        yield (
+            f"The printed precision is a standard error of {number(printed, 3)}, but the test or "
+            f"p-value beside it gives {number(used, 3)}, which is used."
+        )
     if result.kind == "ρ":
         yield "Spearman's ρ is taken as Pearson's r, which slightly overstates its precision."
     if result.kind in RATIOS and result.se and not result.interval:

@@ -29,6 +29,18 @@ from simrep.reported.reading import read
         ("cluster-randomized trial, t(38) = 2.5, N = 1000", "cluster", 1000, 2),
         ("Δχ²(2) = 11.3, N = 300, CFI = .97", "as_original", 300, 1),
         ("t(2310) = 3, N = 60", "as_original", 60, 1),
+        ("cluster RCT, 40 schools, 25 pupils each, OR = 1.6 [1.1, 2.3]", "cluster", 1000, 2),
+        ("we randomised 40 classes with 25 pupils per class, b = 2, SE = 0.8", "cluster", 1000, 2),
+        ("20 schools per arm, d = 0.5, N = 1000, ICC = .15", "cluster", 1000, 2),
+        ("Reliability was good (ICC = .85), and t(58) = 2.31", "independent", 60, 2),
+        ("2 × 2 between-subjects, F(1, 76) = 6.12, n = 20 per cell", "between", 80, 4),
+        ("A 2 (between) × 3 (within) ANOVA, F(2, 76) = 5.2, N = 40", "mixed", 40, 2),
+        ("dependent t-test, t(23) = 3.55", "paired", 24, 1),
+        ("Paired-associate recall was higher, t(58) = 2.31", "independent", 60, 2),
+        ("Hierarchical linear regression, F(1, 96) = 5.2, N = 100", "regression", 100, 1),
+        ("R2 = .15, F(3, 96) = 5.65, N = 100", "regression", 100, 1),
+        ("Welch's F(2, 45.3) = 5.1, N = 90", "welch", 90, 3),
+        ("30/100 (30%) vs 18/100 (18%), p = .047", "independent", 200, 2),
     ],
 )
 def test_the_design_follows_from_the_words_and_the_numbers(text, design, n, cells):
@@ -59,6 +71,7 @@ def test_explained_variance_gives_the_f_test(text):
     "text",
     [
         "(M = 5.2, SD = 1.2, n = 16) than the others (M = 4.1, SD = 1.5, n = 25)",
+        "mean 5.2 (SD 1.2) vs 4.1 (SD 1.5), n1 = 16, n2 = 25",
         "M1 = 5.2, SEM1 = 0.3, M2 = 4.1, SEM2 = 0.3, n1 = 16, n2 = 25",
     ],
 )
@@ -73,6 +86,33 @@ def test_two_of_three_groups_give_their_own_d():
     assert read("t(57) = 2.40, n1 = 20, n2 = 20").study.estimate == pytest.approx(0.759, abs=5e-4)
 
 
+def test_the_size_of_every_cell_does_not_make_a_main_effect_a_contrast_of_two():
+    study = read("2 × 2 between-subjects, F(1, 76) = 6.12, n = 20 per cell").study
+    assert (study.effect, study.estimate) == ("f", pytest.approx((6.12 / 80) ** 0.5))
+    assert read("20 schools per arm, d = 0.5, N = 1000, ICC = .15").study.cluster_size == 25
+
+
+@pytest.mark.parametrize(
+    ("text", "z", "is_warned"),
+    [
+        ("b = 0.02, SE = 0.01, t = 3.4", 3.4, True),
+        ("β = .25, SE = .05, t = 2.9", 2.9, True),
+        ("B = .02, SE = .00, p = .001", stats.norm.isf(0.0005), True),
+        ("b = 0.02, SE = 0.01, 95% CI [0.008, 0.032]", 0.02 / 0.012 * stats.norm.isf(0.025), False),
+        ("B = 3.5, SE = 1.2, β = .25, t = 2.92, p = .004", 3.5 / 1.2, False),
+        ("γ01 = 0.123 (s.e. 0.041)", 3, False),
+    ],
+)
+def test_the_finest_figure_gives_an_estimates_precision(text, z, is_warned):
+    reading = read(f"{text}, N = 900")
+    assert (reading.study.z, bool(reading.warnings)) == (pytest.approx(z), is_warned)
+
+
+def test_a_base_rate_that_contradicts_the_interval_is_warned_of():
+    text = "OR = 0.60, 95% CI [0.40, 0.90], N = 5000"
+    assert read(text, base_rate=0.3).warnings and not read(text, base_rate=0.025).warnings
+
+
 def test_a_coefficient_keeps_its_units_and_its_exact_p():
     study = read("b = 0.45, p = .003, df = 96, N = 100", "regression").study
     assert (study.estimate, study.p) == pytest.approx((0.45, 0.003))
@@ -83,6 +123,8 @@ def test_a_coefficient_keeps_its_units_and_its_exact_p():
     ("text", "words"),
     [
         ("cluster-randomised trial, d = 0.3, N = 1000", "--cluster-size 25 --icc"),
+        ("We randomised 40 schools; g = 0.30, N = 1000", "--icc"),
+        ("Classrooms were randomised to condition; d = 0.3, N = 1000", "--icc"),
         ("linear mixed model, t(17586) = -2.11", "not the trials"),
         ("mixed ANOVA, F(2, 68) = 10.56, N = 36", "--groups"),
         ("between-subjects interaction, F(1, 76) = 6.12", "--groups"),

@@ -65,15 +65,14 @@ def paragraph(answer: Answer) -> str:
     question, rule, n = answer.question, answer.rule, answer.n
     study, alpha = question.study, question.alpha
     false_success = float(question.replication.test.above(answer.aim.succeeds_above(n), n, 0))
-    success = "a success" if rule.analysis else "a significant result"
-    if study.effect_df == 1 and not rule.analysis:
-        success += " in the original's direction"
+    direction = " in the original's direction" if study.effect_df == 1 else ""
+    success = "a success" if rule.analysis else f"a significant result{direction}"
     source = rule.citation or rule.prior.citation
     sentences = (
         _original(question),
         _recruitment(answer),
         _analysis(question, is_decisive=not rule.analysis),
-        rule.analysis.format(alpha=f"{alpha:g}", one_sided=f"{alpha / 2:g}"),
+        rule.analysis.format(alpha=f"{alpha:g}", one_sided=f"{alpha / 2:g}", direction=direction),
         f"This analysis has {percent(answer.power_at(n), 2)} power.",
         f"The calculation {_prior(answer)}.",
         _assumption(question),

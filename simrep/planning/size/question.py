@@ -13,7 +13,7 @@ from simrep.priors.rule import Rule
 from simrep.reported.designs import DESIGNS
 from simrep.reported.numbers import to_number
 from simrep.reported.parsing import RATIOS
-from simrep.reported.plain_designs import on_scale
+from simrep.reported.precision import on_scale
 from simrep.reported.reading import Reading
 from simrep.reported.study import MAX_N, Study
 from simrep.reported.wording import effect_words, participants
@@ -29,6 +29,7 @@ _RANGES = {
     "dropout": (0, 0.99),
 }
 _NAMED_EFFECT = re.compile(r"(?:(?P<name>[^=]*?)\s*=)?(?P<value>[^=]*)")
+_NEEDS_ICC = "in a trial of clusters sesoi is a d, which needs a t test and the --icc"
 _ENDLESS = 1e12  # participants, at which an f stands for one effect whatever the design loses
 
 
@@ -116,6 +117,17 @@ class Question:
         own = "w" if study.effect in ("w", "φ") else "f"
         if name.replace("_", "") == study.effect.replace("_", "") and name != own:
             return self._in_own_units(value)
+        if study.cluster_size and study.effect == "f":
+            raise InputError(_NEEDS_ICC)
+        if (
+            self.reading.is_assumed
+            and study.design == "as_original"
+            and (study.df or 0) >= self.n_o
+        ):
+            raise InputError(
+                "Cohen's f of repeated measures depends on the design; give --design within, or "
+                "mixed with --groups"
+            )
         if name != own or study.effect in RATIOS or study.cluster_size:
             raise self._units_error(f"it cannot be given as {quoted(name)}")
         if not 0 < value < 1e30:
@@ -126,7 +138,7 @@ class Question:
     def _in_own_units(self, value: float) -> float:
         effect = self.study.effect
         if effect == "f" and self.study.cluster_size:
-            raise InputError("to give sesoi as d for a trial in clusters, give its --icc too")
+            raise InputError(_NEEDS_ICC)
         if effect in ("f", "w"):
             raise self._units_error(f'write it as "{effect}={value:g}", if that is what you mean')
         if other := self.reading.other_units:

@@ -15,6 +15,7 @@ from simrep.planning.size.question import Question
 from simrep.planning.size.warnings import warnings_of
 from simrep.priors import RULES, conditional, field
 from simrep.priors.literatures import FIELDS
+from simrep.reported.plain_designs import INDEPENDENT
 from simrep.reported.reading import DETAILS, read
 from simrep.stats.arrays import lazy
 
@@ -99,7 +100,7 @@ class Sizing:
     def assumption(self) -> str:
         """What was taken for want of any word on the design."""
         reading = self.question.reading
-        if reading.design_assumed:
+        if reading.is_assumed and reading.study.design == INDEPENDENT and reading.study.cells == 2:
             return "Independent groups are assumed; if not, give the design."
         if reading.is_assumed and reading.study.design != "as_original" and reading.study.df:
             return "That design is assumed; if it is another, give it."

@@ -1,0 +1,81 @@
+"""A trial that randomised whole clusters, in two equal halves."""
+
+import math
+from dataclasses import replace
+
+from simrep.errors import InputError
+from simrep.models.cluster import CLUSTER
+from simrep.models.own_test import ErrorDf
+from simrep.reported.any_design import Layout, repeated, stated_n
+from simrep.reported.figures import Figure
+from simrep.reported.parsing import DIFFERENCES, Result
+from simrep.reported.plain_designs import INDEPENDENT, plain_study
+from simrep.reported.study import Study, adapted
+
+
+def cluster_trial(result: Result) -> Study:
+    """A test or a standard error allows for the clusters already. A bare effect does not."""
+    has_precision = result.se or result.interval
+    is_bare = result.kind in (*DIFFERENCES, "means", "counts") and not has_precision
+    size = _cluster_size(result)
+    lacking = {"--cluster-size 25": size is None, "--icc 0.15": is_bare and result.icc is None}
+    if size is None or any(lacking.values()):
+        options = " ".join(option for option, lacks in lacking.items() if lacks)
+        raise InputError(
+            "the size of a trial in clusters depends on how large they are, and on how alike their "
+            f"members are; give those of the original, as in {options}"
+        )
+    clusters, df = _clusters(result, size), result.df or math.inf
+    error_df = ErrorDf((clusters - min(df, clusters - 2)) * size, 1 / size)
+    if not is_bare and df > clusters - 2:
+        error_df = replace(error_df, of_original=df)
+    layout = Layout(clusters * size, 2, 1 / size, error_df, size)
+    if result.counts:
+        result = _with_design_effect(result, size)
+    elif is_bare or (
+        result.icc is not None and result.kind in ("t", "F") and result.effect_df == 1
+    ):
+        return _in_total_sds(result, layout.n, size, error_df)
+    return repeated(result._replace(groups=None), layout)
+
+
+def _cluster_size(result: Result) -> float | None:
+    """To the nearest participant. Degrees of freedom that are nearly N show no clusters."""
+    clusters = result.clusters or (result.df and result.df + 2)
+    if result.cluster_size or not (clusters and result.n):
+        return result.cluster_size
+    size = round(result.n / clusters)
+    return size if size > 1 else None
+
+
+def _clusters(result: Result, size: float) -> float:
+    if result.clusters:
+        clusters = result.clusters
+    elif result.cluster_size or result.df is None:
+        clusters = stated_n(result) / size
+    else:
+        clusters = math.ceil(result.df) + 2
+    if clusters < 4:
+        raise InputError(f"a trial needs at least 4 clusters, not {clusters:.3g}")
+    return clusters
+
+
+def _with_design_effect(result: Result, size: float) -> Result:
+    """Counts, as a log odds ratio whose variance the clusters raise by 1 + (m − 1)ρ."""
+    assert result.icc is not None
+    se = plain_study(INDEPENDENT, result).se * math.sqrt(1 + (size - 1) * result.icc)
+    return result._replace(kind="log odds ratio", se=Figure(se, 0), counts=None)
+
+
+def _in_total_sds(result: Result, n: float, size: float, error_df: ErrorDf) -> Study:
+    assert result.icc is not None
+    model = CLUSTER if error_df == ErrorDf(2 * size, 1 / size) else adapted(CLUSTER, error_df)
+    test = model.own_test(1.0, icc=result.icc, cluster_size=size)
+    if result.kind in ("t", "F"):
+        d = float(test.estimate(result.value if result.kind == "t" else math.sqrt(result.value), n))
+    else:
+        d = plain_study(INDEPENDENT, result._replace(n=result.n or n)).estimate
+    study = Study(
+        model, "d", d, float(test.se(d, n)), n, cells=2, icc=result.icc, cluster_size=size
+    )
+    return replace(study, t=float(test.statistic(d, n)), df=result.df or n / size - 2)
