@@ -114,14 +114,14 @@ class Runner:
             self._failing = streams, tallies
         return tallies
 
-    def sampler(self, seed: int) -> Callable[[Grid, int, str], Counts]:
+    def sampler(self, seed: int) -> Callable[[Grid, Counts, str], Counts]:
         """Counts of outcomes by cell, for a side question whose failures are not the run's."""
 
-        def sample(grid: Grid, reps: int, purpose: str) -> Counts:
+        def sample(grid: Grid, reps: Counts, purpose: str) -> Counts:
             aside = Runner(self.run, self.folder, self.report)
             aside._pace, aside._codes = self._pace, self._codes
             streams = Streams(grid, seed, "independent", purpose)
-            return aside.tally(streams, np.full(grid.size, reps)).outcomes[:, 0]
+            return aside.tally(streams, reps).outcomes[:, 0]
 
         return sample
 

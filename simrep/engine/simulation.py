@@ -11,7 +11,7 @@ import xarray as xr
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import finish, seed_for
 from simrep.engine.failures import Example, run_warnings
-from simrep.engine.plugins import code_of, rehearsal
+from simrep.engine.plugins import rehearsal
 from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Report, Runner
 from simrep.engine.streams import Streams
@@ -27,8 +27,6 @@ from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import DEFAULT_REPS
 from simrep.stats.arrays import Array
 from simrep.storage.folder import locked
-
-__all__ = ["checkpointing", "code_of", "formulas_only", "rehearsal", "run", "simulate"]
 
 
 def simulate(
@@ -90,7 +88,9 @@ def run(
             tallies = runner.tally(streams, runner.reps_for(file.precision, streams))
         else:
             tallies = runner.tally(streams, np.full(grid.size, effort["reps"]), begun)
-        warnings += run_warnings(streams, tallies) + inflation_warnings(grid)
+        warnings += run_warnings(streams, tallies)
+        made = int(tallies.draws.sum())
+        warnings += inflation_warnings(grid, runner.sampler(streams.seed), made, runner.evaluate)
     if runner.reused:
         log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
     results = results.assign(on_grid(grid, _simulated(streams, tallies)))
@@ -102,7 +102,7 @@ def formulas_only(scenario: Scenario, workers: Workers, progress: bool | Report)
     """What `analytic` gives, computed as a run would compute it."""
     with _running(workers, None, None, progress) as runner:
         results = frame(scenario, runner.formulas(scenario.grid))
-        return with_warnings(results, inflation_warnings(scenario.grid))
+        return with_warnings(results, inflation_warnings(scenario.grid, evaluate=runner.evaluate))
 
 
 @contextmanager

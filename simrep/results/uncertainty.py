@@ -14,6 +14,7 @@ SCRAMBLES = 16  # independent Sobol sequences a cell
 # intervals add this to the variance of a scramble's count.
 _ROUNDING = 1.0
 _ENTRIES_AT_ONCE = 2**17
+_LARGE_GRID = 2**24  # entries
 
 
 def in_parts(array: Array) -> Iterator[slice]:
@@ -24,11 +25,13 @@ def in_parts(array: Array) -> Iterator[slice]:
 
 def estimates(counts: Counts) -> dict[str, Array]:
     """The variables of a simulation, from counts by cell, stream, criterion and outcome."""
-    variables: dict[str, Array] = {}
+    shape = (len(counts), *counts.shape[2:])
+    # The largest grids need the room to stay under 2 GB.
+    is_narrow = counts[:, 0].size > _LARGE_GRID and counts.max() < 2**31 // SCRAMBLES
+    variables: dict[str, Array] = {"hits": np.empty(shape, np.int32 if is_narrow else np.int64)}
+    variables |= {name: np.empty(shape) for name in ("probability", "mcse", "lower", "upper")}
     for cells in in_parts(counts):
         for name, values in _estimates(counts[cells]).items():
-            if name not in variables:
-                variables[name] = np.empty_like(values, shape=(len(counts), *values.shape[1:]))
             variables[name][cells] = values
     return variables
 
