@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from simrep.criteria import (
     bayes,
+    credible_bound,
     database,
     default_bayes,
     hedges_schauer,
@@ -22,7 +23,7 @@ from simrep.criteria.criterion import Criterion
 from simrep.criteria.pooling import with_pooling
 
 _FAMILIES = (
-    *(steiner, held, database, kroonenberg, hedges_schauer),
+    *(steiner, held, database, kroonenberg, hedges_schauer, credible_bound),
     *(meta_analysis, prediction, smallest_effect, p_values, bayes, selection),
     *(default_bayes, minimum_effect, majority),
 )

@@ -1,4 +1,4 @@
-"""The Q tests and the credible bound of Hedges & Schauer (2019).
+"""The Q tests of Hedges & Schauer (2019).
 
 Three hypotheses, each with studies fixed or random, make six tests. The two tests of exact
 replication share their rule, and differ only in the truth under which their power is taken.
@@ -14,8 +14,6 @@ from scipy import special
 
 from simrep.criteria.criterion import (
     ALPHA,
-    DIRECTION,
-    MARGIN,
     ByOutcome,
     Criterion,
     undecided,
@@ -32,7 +30,6 @@ from simrep.stats.cochran_q import (
     q_quantile_two_moments,
     typical_variance,
 )
-from simrep.stats.normal import two_sided
 from simrep.stats.screening import settle
 from simrep.studies.pool import replications_of
 from simrep.wording import spoken
@@ -177,26 +174,6 @@ def q_approximate_formula(
     return q_nonreplication_formula(pairs, framework, 1 - alpha, **edge)
 
 
-def credible_bound(
-    studies: Studies, margin: Array, prior_weight: Array, direction: str, alpha: Array
-) -> Mask:
-    """Eq. 26."""
-    half_width = two_sided(alpha) / np.sqrt(1 + prior_weight) * studies.se_d
-    return np.asarray(studies.shortfall(direction) <= margin - half_width)
-
-
-def credible_bound_formula(
-    pairs: Pairs, margin: Array, prior_weight: Array, direction: str, alpha: Array
-) -> Array:
-    """Eq. 27, for any true difference."""
-    root_c = np.sqrt(pairs.c)
-    slack = margin / pairs.se_r - two_sided(alpha) * np.sqrt((1 + pairs.c) / (1 + prior_weight))
-    return pairs.towards(
-        direction,
-        lambda side: side.chance(lambda z_o, root_c, slack: [root_c * z_o - slack], root_c, slack),
-    )
-
-
 def _compared(studies: Studies, among: str) -> Studies:
     return studies if among == "all" else replications_of(studies)
 
@@ -303,31 +280,5 @@ CRITERIA = (
         power={"success": "show that heterogeneity is negligible"},
         claims_agreement=True,
         one_of=("negligible", "tau0"),
-    ),
-    Criterion(
-        "credible_bound",
-        decide=credible_bound,
-        formula=credible_bound_formula,
-        settings=(
-            MARGIN,
-            Setting(
-                "prior_weight",
-                "The prior's information, in units of the pair's",
-                default=0,
-                at_least=0,
-            ),
-            DIRECTION,
-            ALPHA,
-        ),
-        question="Is it credible that the effect has shrunk by less than a margin?",
-        rule="Success if g·D + z*·s_D/√(1 + `prior_weight`) ≤ `margin`.",
-        caution="It is one-sided: a replication far larger than the original succeeds.",
-        citation=CITATION,
-        phrase="a credible bound",
-        analysis="the effect {direction} must be shown to have shrunk by less than {margin} "
-        "({one_sided})",
-        bounds_difference=True,
-        level=1 / 2,
-        is_even=True,
     ),
 )
