@@ -149,7 +149,9 @@ class Criterion:
                 return f"required, or else {' or '.join(others)}"
             if isinstance(setting, LaterSetting) and setting.fallback:
                 return f"by default the scenario's {setting.fallback}"
-            return "required" if setting.default is None else f"by default {setting.default}"
+            if setting.default is not None:
+                return f"by default {setting.default}"
+            return "otherwise required" if self.defaults else "required"
 
         settings = [
             {

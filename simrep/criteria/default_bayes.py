@@ -30,7 +30,7 @@ PRIOR_SCALE = LaterSetting(
 )
 _STEP = 0.5  # of the trapezoidal rule in log g, whose relative error is about exp(−π²/step)
 _LARGEST_SQUARE = 500.0  # of a z; and so its factor is past any `evidence` at any `width`
-_LARGEST_T = 1e12
+_LARGEST_T = _DF_OF_A_Z = 1e12
 
 
 def _log_voigt(z: Array, width: Array) -> Array:
@@ -107,7 +107,11 @@ def _test(studies: Studies, prior_scale: Array) -> tuple[Array, Array | None, Ar
     """The replication's t, df and width: by its t likelihood, where it has one."""
     if studies.t_unit is None or not studies.is_single:
         return studies.z_r, None, prior_scale / studies.se_r
-    return *studies.tests()[1], prior_scale / studies.t_unit[1]
+    (t, df), unit = studies.tests()[1], studies.t_unit[1]
+    if df is not None and (lacks := np.isnan(unit + df)).any():  # in some rows of a table
+        t, df = np.where(lacks, studies.z_r, t), np.where(lacks, _DF_OF_A_Z, df)
+        unit = np.where(lacks, studies.se_r, unit)
+    return t, df, prior_scale / unit
 
 
 def _screened_log_factor(t: Array, df: Array, width: Array, evidence: Array) -> Array:

@@ -35,6 +35,13 @@ def test_without_a_t_test_the_likelihood_is_normal(z, width):
     assert np.exp(log_factor(np.array(z), None, np.array(width))) == pytest.approx(expected)
 
 
+def test_a_row_without_a_t_test_takes_the_normal_likelihood():
+    estimate, se, unit = np.full((2, 2), 0.6), np.full((2, 2), 0.25), np.array([[0.25, np.nan]] * 2)
+    mixed = Studies(estimate, se, t=estimate / unit, df=0 * unit + 15, t_unit=unit)
+    by_t, by_z = statistics(mixed, np.array(1), np.array(3))["default_bf"]
+    assert by_t < by_z == pytest.approx(np.exp(log_factor(np.array(2.4), None, np.array(4))))
+
+
 @given(df=st.integers(1, 5000), unit=st.floats(0.005, 2), evidence=st.floats(1.01, 1000))
 def test_critical_values_and_bounds_give_the_verdicts_of_the_factor(df, unit, evidence):
     t, one = np.linspace(-9, 9, 721), np.ones(1)
