@@ -1,17 +1,20 @@
 """The data frames in R's .rds and .RData files. They are parsed, and nothing in them is run."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+from zoneinfo import available_timezones
 
 import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError
+from simrep.files import LEGACY_ENCODING
 from simrep.observed.formats.sheet import (
     MAX_ROWS,
+    READ_AS_LEGACY,
     UNNAMED,
     Sheet,
     Sheets,
@@ -23,16 +26,56 @@ from simrep.observed.formats.sheet import (
 MAX_TEXTS = 2_000_000  # the parser takes some 700 bytes for each
 # What starts a text in ASCII, in UTF-8 or in Latin-1, and a missing one.
 _TEXT_MARKS = (b"\0\4\0\t", b"\0\0\x80\t\0", b"\0\0\x40\t\0", b"\0\0\0\t\xff\xff\xff\xff")
+_LATIN_1, _UTF_8 = 4, 8  # the flags of a text that states its encoding
 
 
 @dataclass(frozen=True)
-class _WithAttributes:
-    value: Any
-    attributes: Mapping[str, Any]
+class _Object:
+    """An object as rdata parses it. `encoding` is that of any text that states none."""
 
+    node: Any
+    encoding: str
 
-class _Frame(_WithAttributes):
-    pass
+    @property
+    def kind(self) -> str:
+        return str(self.node.info.type.name)
+
+    def _child(self, node: Any) -> "_Object":
+        return _Object(node.referenced_object or node, self.encoding)
+
+    def items(self) -> Iterator[tuple[str, "_Object"]]:
+        """What a list holds, or a workspace, or a set of attributes."""
+        if self.kind == "VEC":
+            yield from zip(self["names"], map(self._child, self.node.value), strict=False)
+        link = self.node
+        while link.info.type.name == "LIST":
+            yield str(self._text(self._child(link.tag).node.value)), self._child(link.value[0])
+            link = link.value[1]
+
+    @property
+    def attributes(self) -> dict[str, "_Object"]:
+        return dict(self._child(self.node.attributes).items()) if self.node.attributes else {}
+
+    def __getitem__(self, attribute: str) -> list[Any]:
+        found = self.attributes.get(attribute)
+        return [] if found is None else found.values().tolist()
+
+    def values(self) -> pd.Series:
+        """Those of a vector. A list has them only if each of its items is one value."""
+        if self.kind == "STR":
+            return pd.Series(list(map(self._text, self.node.value)), dtype=object)
+        if self.kind in ("INT", "REAL"):
+            return pd.Series(np.ma.filled(self.node.value.astype(float), np.nan))
+        if self.kind == "LGL":
+            return pd.Series(self.node.value.tolist(), dtype=object)
+        items = map(self._child, self.node.value) if self.kind == "VEC" else ()
+        cells = (item.values() for item in items)
+        return pd.Series([one[0] if len(one) == 1 else None for one in cells], dtype=object)
+
+    def _text(self, node: Any) -> str | None:
+        flags = node.info.gp
+        encoding = "utf-8" if flags & _UTF_8 else "latin-1" if flags & _LATIN_1 else self.encoding
+        return None if node.value is None else str(node.value.decode(encoding))
 
 
 def sheets(content: bytes, source: Source) -> Sheets:
@@ -42,90 +85,109 @@ def sheets(content: bytes, source: Source) -> Sheets:
             f"{source.origin}: more than the limit of {MAX_TEXTS:,} texts in an R file; "
             "save the table as CSV"
         )
-    saved = _parsed(content, source)
-    objects = saved if isinstance(saved, Mapping) else {UNNAMED: saved}
-    frames = {str(name): own for name, own in objects.items() if isinstance(own, _Frame)}
+    try:
+        saved = _Object(_parsed(content, source.origin), source.encoding or LEGACY_ENCODING)
+        objects = {UNNAMED: saved} if _is_frame(saved) else dict(saved.items())
+        frames = {name: own for name, own in objects.items() if _is_frame(own)}
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # the parser has no error of its own, and fails in many ways
+        raise _unreadable(source.origin, error) from None
     if not frames:
-        raise InputError(f"{source.origin}: this R file holds no data frame; use as.data.frame")
-    return {name: partial(_sheet, frame, source.origin) for name, frame in frames.items()}
+        raise InputError(
+            f"{source.origin}: this R file holds no data frame; save one with as.data.frame and "
+            "saveRDS"
+        )
+    return {name: partial(_read, frame, source) for name, frame in frames.items()}
 
 
-def _parsed(content: bytes, source: Source) -> Any:
-    from rdata import conversion, parser
+def _parsed(content: bytes, origin: str) -> Any:
+    from rdata import parser
 
     def bounded(expand: Callable[[Any], Any], state: Any) -> Any:
         """R stores 1:2e9 in a few bytes."""
         if state.value[0] > MAX_ROWS:
-            check_size(source.origin, int(state.value[0]), 1)
+            check_size(origin, int(state.value[0]), 1)
         return expand(state)
 
     compact = {
         name: partial(bounded, expand) if name.startswith(b"compact") else expand
         for name, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
-    classes: dict[Any, Any] = {"data.frame": _Frame}
-    classes |= dict.fromkeys(("factor", "haven_labelled"), _WithAttributes)
+    warnings.filterwarnings("ignore", "Tag not implemented", module="rdata")
+    extension = ".rda" if content.startswith(b"RD") else ".rds"
+    return parser.parse_data(content, altrep_constructor_dict=compact, extension=extension).object
+
+
+def _unreadable(origin: str, error: Exception) -> InputError:
+    return InputError(
+        f"{origin}: a damaged R file, or one with objects that cannot be read "
+        f"({error!r:.80}); save the table by itself with saveRDS"
+    )
+
+
+def _is_frame(saved: _Object) -> bool:
+    return saved.kind == "VEC" and "data.frame" in saved["class"]
+
+
+def _read(frame: _Object, source: Source) -> Sheet:
     try:
-        with warnings.catch_warnings(action="ignore"):  # of classes that it leaves as they are
-            parsed = parser.parse_data(content, altrep_constructor_dict=compact)
-            _keep_only_lists(parsed.object)
-            return conversion.convert(
-                parsed, constructor_dict=classes, default_encoding=source.encoding or "utf-8"
-            )
-    except (InputError, MemoryError):
+        try:
+            return _sheet(replace(frame, encoding=source.encoding or "utf-8"), source.origin)
+        except UnicodeError:
+            return replace(_sheet(frame, source.origin), how_read=[READ_AS_LEGACY])
+    except InputError:
         raise
-    except Exception as error:  # it has no error of its own, and fails in many ways
-        raise InputError(
-            f"{source.origin}: a damaged R file, or one with objects that cannot be read "
-            f"({error!r:.80}); save the table by itself with saveRDS"
-        ) from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise _unreadable(source.origin, error) from None
 
 
-def _keep_only_lists(workspace: Any) -> None:
-    """Put NULL in the place of functions and the like, which cannot all be converted."""
-    from rdata.parser import RObjectType
-
-    link = workspace
-    while link.info.type is RObjectType.LIST:
-        saved, rest = link.value
-        if saved.info.type is not RObjectType.VEC:
-            null = replace(saved.info, type=RObjectType.NILVALUE, object=False)
-            link.value = replace(saved, info=null, value=None, attributes=None), rest
-        link = rest
-
-
-def _sheet(frame: _Frame, origin: str) -> Sheet:
-    columns, row_names = dict(frame.value), frame.attributes.get("row.names", ())
-    if len(columns) != len(frame.attributes.get("names", ())):
-        raise InputError(f"{origin}: two columns have one name; rename one in R")
-    if np.asarray(row_names).dtype.kind == "U":
-        columns = {"": row_names} | columns
-    coded = [_coded(column) for column in columns.values()]
-    check_size(origin, max((len(values) for values, _ in coded), default=0), len(coded))
-    labels = {at: own for at, (_, own) in enumerate(coded) if own}
-    return from_variables(list(map(str, columns)), [values for values, _ in coded], labels)
+def _sheet(frame: _Object, origin: str) -> Sheet:
+    columns = [one for name, column in frame.items() for one in _columns(name or "", column)]
+    if labels := next(filter(None, (column["slab"] for _, column in frame.items())), None):
+        columns.append(("slab", pd.Series(labels, dtype=object), {}))  # metafor's names of studies
+    row_names = frame.attributes.get("row.names")
+    if row_names and row_names.kind == "STR":
+        columns.insert(0, ("", row_names.values(), {}))
+    check_size(origin, max((len(values) for _, values, _ in columns), default=0), len(columns))
+    codes = {at: own for at, (_, _, own) in enumerate(columns) if own}
+    return from_variables([one[0] for one in columns], [one[1] for one in columns], codes)
 
 
-def _coded(column: Any) -> tuple[Any, dict[Any, str]]:
-    """A column's values, and the labels of any that are codes."""
-    if not isinstance(column, _WithAttributes) or isinstance(column, _Frame):
-        return _values(column), {}
-    values, attributes = _values(column.value), column.attributes
-    if "levels" in attributes:
-        return values.map(dict(enumerate(attributes["levels"].tolist(), 1))), {}
-    missing = values.isin(np.asarray(attributes.get("na_values", ())))
-    if "na_range" in attributes:
-        missing |= values.between(*attributes["na_range"])
-    codes: Any = attributes.get("labels")
-    named = codes.to_series().items() if hasattr(codes, "to_series") else ()
-    return values.mask(missing), {code: str(label) for label, code in named}
+def _columns(name: str, column: _Object) -> Iterator[tuple[str, pd.Series, dict[Any, str]]]:
+    """Its name, its values and the labels of its codes. A matrix or a frame is several columns."""
+    if _is_frame(column):
+        for inner, own in column.items():
+            yield from _columns(f"{name}.{inner}", own)
+        return
+    values, codes = _as_shown(column), column.attributes.get("labels")
+    labels = dict(zip(codes.values(), codes["names"], strict=False)) if codes else {}
+    if len(shape := column["dim"]) != 2 or shape[1] == 1:
+        yield name, values, labels
+        return
+    names = column.attributes.get("dimnames")
+    inner_names = _Object(names.node.value[1], column.encoding).values().tolist() if names else []
+    for at, part in enumerate(values.to_numpy().reshape(int(shape[1]), -1)):
+        yield f"{name}.{inner_names[at] if inner_names else at + 1}", pd.Series(part), labels
 
 
-def _values(vector: Any) -> pd.Series:
-    """A plain vector. A list or a matrix inside a data frame is left empty."""
-    array = np.ma.asarray(getattr(vector, "values", vector) if hasattr(vector, "ndim") else [])
-    if array.ndim != 1:
-        return pd.Series(dtype=float)
-    if array.dtype.kind in "if":
-        return pd.Series(np.ma.filled(array.astype(float), np.nan))
-    return pd.Series(array.tolist(), dtype=object)
+def _as_shown(column: _Object) -> pd.Series:
+    """The values that R prints, and not the numbers in which it keeps them."""
+    classes, values = column["class"], column.values()
+    if column.kind == "VEC" and column["names"]:  # a record of fields, as POSIXlt is
+        return pd.Series(dtype=object)
+    if "factor" in classes:
+        return values.map(dict(enumerate(column["levels"], 1)))
+    if "integer64" in classes:
+        whole = np.ascontiguousarray(column.node.value, dtype=float).view(np.int64)
+        return pd.Series(whole, dtype=object).mask(whole == np.iinfo(np.int64).min)
+    if "Date" in classes:
+        return pd.to_datetime(values, unit="D", errors="coerce").dt.date
+    if "POSIXct" in classes:
+        times = pd.to_datetime(values, unit="s", errors="coerce", utc=True)
+        zone = next(iter(column["tzone"]), "")
+        return times.dt.tz_convert(zone) if zone in available_timezones() else times
+    missing = values.isin(column["na_values"])
+    if limits := column["na_range"]:
+        missing |= values.between(*limits)
+    return values.mask(missing)

@@ -1,5 +1,6 @@
 """A table's cells under their headers, whatever file held them, and the limits on its size."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
@@ -16,11 +17,29 @@ MAX_COLUMNS = 1_000
 MAX_CELLS = 50_000_000
 TITLE_LINES = 50  # how far down the header is looked for
 
+READ_AS_LEGACY = (
+    "The file is not UTF-8, and was read as Windows Western (cp1252). Numbers are unaffected. "
+    "If names look wrong, give --encoding."
+)
+# A label that is itself a result: 0.35, <.001, [0.1, 0.5] or t(58) = 2.31.
+_A_VALUE = re.compile(
+    r"\s*(\w+ ?\([^()]*\) ?=.*|[<>\[(]? ?[-+\u2212]?[\d.,][-+\u2212\d.,;eE* \])]*)"
+)
+
 Row: TypeAlias = Sequence[Any]
 
 
+class HeaderRank(NamedTuple):
+    """How likely a row is to be the header. A field outweighs all that follow it."""
+
+    is_complete: bool = False  # its names fit a layout
+    has_no_numbers: bool = False
+    known: int = 0  # names that are understood, or were chosen
+    filled: int = 0
+
+
 class Header(NamedTuple):
-    rank: tuple[int, ...]  # the higher, the likelier that this is a header
+    rank: HeaderRank
     position: int
     names: list[str]
 
@@ -79,23 +98,27 @@ def from_rows(headers: Sequence[str], rows: Iterable[tuple[int, Row]], origin: s
     """From the rows under a header, each with its line."""
     if not any(headers):
         raise EmptyTableError(origin)
-    width, body, lines = len(headers), [], []
+    named = max(at for at, header in enumerate(headers, 1) if header)  # empty columns may follow
+    body, lines = [], []
     for line, raw in rows:
         row = tuple(map(tidy, raw)) if raw.count("") < len(raw) else ()
         if row.count("") == len(row):
             continue
-        if len(row) != width:
-            if any(row[width:]):
-                raise InputError(
-                    f"{origin}:{line}: {len(row)} cells under {width} headers; put quotes around "
-                    "any text or number that holds the separator"
-                )
-            row = (*row, *[""] * width)[:width]
-        body.append(row)
+        if any(row[len(headers) :]):
+            raise InputError(
+                f"{origin}:{line}: {len(row)} cells under {len(headers)} headers; put quotes "
+                "around any text or number that holds the separator"
+            )
+        body.append(row[:named] if row[named:].count("") == len(row[named:]) else row)
         lines.append(line)
+    width = min(max(named, max(map(len, body), default=0)), len(headers))
+    check_size(origin, len(body), min(width, MAX_COLUMNS))
+    padding = ("",) * width
+    body = [row if len(row) == width else (row + padding)[:width] for row in body]
     cells = np.array(body, dtype=object).reshape(-1, width)
     del body
-    used = [at for at, header in enumerate(headers) if header or (cells[:, at] != "").any()]
+    used = [at for at in range(width) if headers[at] or (cells[:, at] != "").any()]
+    check_size(origin, len(cells), len(used))
     cells = cells if len(used) == width else cells[:, used]
     frame = pd.DataFrame(cells, columns=[headers[at] for at in used], dtype=object, copy=False)
     return Sheet(frame, np.array(lines))
@@ -104,9 +127,14 @@ def from_rows(headers: Sequence[str], rows: Iterable[tuple[int, Row]], origin: s
 def from_variables(
     names: Sequence[str], variables: Sequence[Any], labels: Mapping[int, Mapping[Any, str]]
 ) -> Sheet:
-    """From the columns of a statistical package's file."""
+    """From the columns of a statistical package's file. A factor of numbers is those numbers."""
     columns = [pd.Series(variable) for variable in variables]
+    labels = dict(labels)
     for at, column in enumerate(columns):
+        own = labels.get(at, {})
+        if sum(bool(_A_VALUE.fullmatch(label)) for label in own.values()) > len(own) / 2:
+            column = pd.Series([own.get(code, code) for code in column.tolist()], dtype=object)
+            del labels[at]
         if not pd.api.types.is_numeric_dtype(column):
             cells = ["" if pd.isna(cell) else tidy(cell) for cell in column]
             columns[at] = pd.Series(cells, dtype=object)

@@ -1,16 +1,20 @@
 """SPSS's .sav and .zsav, and Stata's .dta. Whatever they declare missing is missing."""
 
 import io
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from simrep.errors import InputError
+from simrep.files import LEGACY_ENCODING
 from simrep.observed.formats.sheet import (
     MAX_CELLS,
     MAX_ROWS,
+    READ_AS_LEGACY,
     UNNAMED,
     Sheet,
     Sheets,
@@ -21,27 +25,43 @@ from simrep.observed.formats.sheet import (
 
 
 def spss_sheets(content: bytes, source: Source) -> Sheets:
-    import pyreadstat
-
-    return {UNNAMED: partial(_read, pyreadstat.read_sav, "SPSS", content, source)}
+    return {UNNAMED: partial(_read, "SPSS", content, source, first=None)}
 
 
 def stata_sheets(content: bytes, source: Source) -> Sheets:
+    """Before Stata 14 a file did not state its encoding, and R writes such files in UTF-8."""
+    return {UNNAMED: partial(_read, "Stata", content, source, first="utf-8")}
+
+
+def _read(package: str, content: bytes, source: Source, first: str | None) -> Sheet:
     import pyreadstat
 
-    return {UNNAMED: partial(_read, pyreadstat.read_dta, "Stata", content, source)}
+    warnings.filterwarnings("ignore", "column .* is duplicated", module="pyreadstat")
+    reader = pyreadstat.read_sav if package == "SPSS" else pyreadstat.read_dta
 
+    def read(encoding: str | None, **options: Any) -> Any:
+        return reader(io.BytesIO(content), encoding=encoding, **options)
 
-def _read(reader: Callable[..., Any], package: str, content: bytes, source: Source) -> Sheet:
-    from pyreadstat import PyreadstatError, ReadstatError
-
-    def read(**options: Any) -> Any:
+    errors: list[Exception] = []
+    for encoding in [source.encoding] if source.encoding else [first, LEGACY_ENCODING]:
         try:
-            return reader(io.BytesIO(content), encoding=source.encoding, **options)
-        except (PyreadstatError, ReadstatError, ValueError, OverflowError) as error:
-            cause = f"a damaged {package} file, or one that needs --encoding"
-            raise InputError(f"{source.origin}: {cause} ({error})") from None
+            sheet = _sheet(partial(read, encoding), source)
+        except InputError:
+            raise
+        except (
+            pyreadstat.PyreadstatError,
+            pyreadstat.ReadstatError,
+            ValueError,
+            OverflowError,
+        ) as error:
+            errors.append(error)
+        else:
+            return replace(sheet, how_read=[READ_AS_LEGACY] if errors else [])
+    cause = f"a damaged {package} file, or one that needs --encoding"
+    raise InputError(f"{source.origin}: {cause} ({errors[0]})")
 
+
+def _sheet(read: Callable[..., Any], source: Source) -> Sheet:
     _, about = read(metadataonly=True)
     names = about.column_names
     check_size(source.origin, about.number_rows or 0, len(names))
@@ -56,7 +76,8 @@ def _read(reader: Callable[..., Any], package: str, content: bytes, source: Sour
     ]
     labels = {at: about.variable_value_labels.get(name) for at, name in enumerate(names)}
     described = [about.column_names_to_labels.get(name) or name for name in names]
-    if source.find_header([described]).rank[0] > source.find_header([names]).rank[0]:
+    by_name, by_label = (source.find_header([own]).rank for own in (names, described))
+    if by_label.is_complete > by_name.is_complete or (by_label.known and not by_name.known):
         names = described
     return from_variables(names, variables, {at: own for at, own in labels.items() if own})
 

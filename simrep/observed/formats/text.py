@@ -9,6 +9,7 @@ from itertools import chain, islice
 from simrep.errors import InputError
 from simrep.files import LEGACY_ENCODING, decode
 from simrep.observed.formats.sheet import (
+    READ_AS_LEGACY,
     TITLE_LINES,
     UNNAMED,
     Row,
@@ -20,10 +21,6 @@ from simrep.observed.formats.sheet import (
 )
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_LEGACY = (
-    "The file is not UTF-8, and was read as Windows Western (cp1252). Numbers are unaffected; "
-    "if names look wrong, give --encoding."
-)
 
 
 def sheets(content: bytes, source: Source) -> Sheets:
@@ -40,15 +37,17 @@ def _read(content: bytes, source: Source) -> Sheet:
     # Any sentence has spaces, so they win only by a header that fits and has no other separator.
     if head and re.search(r"[,;\t|]", re.sub(r'"[^"]*"', "", head[headers[" "].position])):
         del headers[" "]
-    delimiter = max(headers, key=lambda m: (headers[m].rank[0], m != " ", headers[m].rank))
+    delimiter = max(headers, key=lambda m: (headers[m].rank.is_complete, m != " ", headers[m].rank))
     _, position, names = headers[delimiter]
-    check_size(origin, lines, len(names))
+    check_size(origin, lines, sum(map(bool, names)))
     if _has_row_names(head[position:], delimiter):
         names = ["", *names]
     rows = _rows(_with_standard_quotes(text, delimiter, position), delimiter, position + 1, origin)
     is_legacy = encoding == LEGACY_ENCODING and not source.encoding
     sheet = from_rows(names, rows, origin)
-    return replace(sheet, semicolons=delimiter == ";", how_read=[_LEGACY] if is_legacy else [])
+    return replace(
+        sheet, semicolons=delimiter == ";", how_read=[READ_AS_LEGACY] if is_legacy else []
+    )
 
 
 def _lines(text: str, skip: int = 0) -> Iterator[str]:
