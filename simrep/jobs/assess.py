@@ -10,8 +10,10 @@ import pandas as pd
 
 from simrep.files import locate
 from simrep.jobs.delivery import Finished, delivering
-from simrep.observed.assessment import Assessment, assess_table, request
+from simrep.observed.assessment import Assessment, assess_table
+from simrep.observed.description import TableError
 from simrep.observed.options import Content, Options, content_of
+from simrep.observed.score.request import Request
 from simrep.quoting import command_line
 from simrep.report.assess_page import assess_page
 from simrep.report.page import Page
@@ -38,15 +40,20 @@ def scored_table(
     settings: Mapping[str, Any] | None = None,
     by: str | None = None,
     plugins: Sequence[Path] = (),
+    pooling_of_labs: str | None = None,
 ) -> Scored:
     """`criteria` are names with commas between them. `plugins` are only named in the command."""
     settings, name = settings or {}, Path(table.name)
-    asked = request([criterion.strip() for criterion in criteria.split(",")], settings)
-    asked.places = {("criteria",): "--criteria", ("parameters",): "--set"}
+    names = [criterion.strip() for criterion in criteria.split(",")]
+    asked = Request(names, settings, ("--criteria", "--set"), pooling_of_labs)
     assessment = assess_table(table, asked, options)
+    if assessment.nothing_scored:
+        raise TableError(assessment.nothing_scored, assessment.description)
     summary, disputes = summarize(assessment.table, by), disagreements(assessment.table)
 
-    assignments = [f"{setting}={value}" for setting, value in settings.items()]
+    assignments = [
+        f"{setting}={value}" for setting, value in asked.settings_for(assessment.findings).items()
+    ]
     flags = {"criteria": criteria, "by": by, "set": assignments}
     command = table_command(
         "assess", name.name, options, flags | {"plugin": [one.name for one in plugins]}
@@ -80,12 +87,14 @@ def score_table(
         **table.attrs,
         "warnings": [*scored.assessment.how_read, *scored.assessment.warnings],
         "summary": scored.summary,
+        "overview": scored.summary.attrs.get("overview", []),
         "command": scored.command,
     }
     with delivering("assess", folder, report=report, inputs=[locate(source, "table")]) as delivery:
         delivery.table("assessed.csv", table)
         delivery.table("summary.csv", scored.summary)
         delivery.table("disagreements.csv", scored.disputes)
+        delivery.table("overview.csv", pd.DataFrame(facts["overview"]))
         return delivery.finish(scored.page, facts)
 
 

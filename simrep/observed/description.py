@@ -7,15 +7,16 @@ import pandas as pd
 
 from simrep.errors import InputError, listed, quoted
 from simrep.observed.formats.cells import as_words
-from simrep.observed.options import Options, TableSource
 from simrep.observed.recognise.headers import choices, distinct
 from simrep.observed.recognise.label_columns import finding_option
 from simrep.observed.recognise.layouts import roles_of, suffixes_of
-from simrep.observed.recognise.opening import open_table
-from simrep.observed.recognise.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY
+from simrep.observed.recognise.numeric import SAMPLE, numeric_columns
+from simrep.observed.recognise.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY, stem, words_of
 from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.weigh.question import Offer
 
+_MOST_NAMED = 12  # columns
 _PREVIEW_ROWS = 10
 
 
@@ -29,9 +30,10 @@ class Description:
     statement: str  # how it states a study; for ensembles, as in one of the layouts of pairs
     roles: Mapping[str, str]  # all that this layout can use, with their meanings
     columns: Mapping[str, str]  # the header that plays each role
-    missing: Mapping[str, str | None]  # roles that it lacks, with the likeliest header
+    missing: Sequence[str]  # the roles that it lacks
     doubtful: Mapping[str, Sequence[str]]  # roles that several headers could play
-    problem: str  # empty if the table can be scored
+    unread: Sequence[str]  # the numeric columns that play no role
+    offers: Sequence[Offer]  # the readings to choose among
     sheets: Sequence[str]
     preview: pd.DataFrame
 
@@ -39,18 +41,15 @@ class Description:
 class TableError(InputError):
     """The refusal of a table that could be opened, so that a page can still show its columns."""
 
-    def __init__(self, message: str, description: Description | None = None) -> None:
+    def __init__(self, message: str, description: Description, why: str = "") -> None:
         super().__init__(message)
-        self.description = description
+        self.description, self.why = description, why
 
 
-def describe(source: TableSource, options: Options | None = None) -> Description:
-    return description_of(open_table(source, options or Options()))
-
-
-def description_of(table: StudyTable) -> Description:
+def description_of(table: StudyTable, offers: Sequence[Offer] = ()) -> Description:
     layout, headers = table.layout, distinct(table.headers)
     doubtful = {**layout.doubtful, **layout.passed_over}
+    unused = (at for at in range(len(headers)) if at not in layout.columns.values())
     return Description(
         headers,
         layout.title,
@@ -58,18 +57,27 @@ def description_of(table: StudyTable) -> Description:
         layout.statement,
         meanings_of_roles(layout.name, layout.statement),
         {role: headers[at] for role, at in layout.columns.items()},
-        {role: None if at is None else headers[at] for role, at in layout.missing.items()},
+        list(layout.missing),
         {role: [headers[at] for at in positions] for role, positions in doubtful.items()},
-        table.problem,
+        [headers[at] for at in numeric_columns(table.sample(SAMPLE), unused)],
+        offers,
         table.sheets,
         table.cells.head(_PREVIEW_ROWS).set_axis(headers, axis=1),
     )
 
 
 def meanings_of_roles(layout: str, statement: str) -> dict[str, str]:
-    ways, optional = roles_of(layout, statement)
-    stems, meanings = [role for way in (*ways, optional) for role in way], OF_A_STUDY | OF_A_ROW
-    return {role + end: meanings[role] for end in suffixes_of(layout) for role in stems}
+    own, meanings = roles_of(layout, statement), OF_A_STUDY | OF_A_ROW
+    stems = [role for way in (*own.ways, own.optional, own.spare) for role in way]
+    roles = {role + end: meanings[role] for end in suffixes_of(layout) for role in stems}
+    return roles | {"paper": meanings["paper"]}
+
+
+def not_read(description: Description) -> Iterator[str]:
+    if unread := description.unread:
+        more = [f"{len(unread) - _MOST_NAMED:,} more"] if len(unread) > _MOST_NAMED else []
+        names = listed([*map(quoted, unread[:_MOST_NAMED]), *more])
+        yield f"Numeric columns that were not read: {names}."
 
 
 def assumptions(table: StudyTable) -> Iterator[str]:
@@ -82,25 +90,31 @@ def assumptions(table: StudyTable) -> Iterator[str]:
         sizes = listed(size + end for end in ends for size in ("n1", "n2"))
         yield (
             f"Each n was taken as two equal groups; {sizes} give other sizes. "
-            "A paired design has no groups, and needs a table of its own, with the role dz."
+            "A paired design has no groups, and needs the role or the type dz."
         )
     without_p = [end for end in ends if roles.keys().isdisjoint(("p" + end, "p_one_sided" + end))]
     if 0 < len(without_p) < len(ends):
         role = "p" + without_p[0]
-        yield f"Only one study's p-values were read; --column {role}=HEADER names the other's."
+        yield f"Only one study's p-values were read. Name the other's with --column {role}=HEADER."
     if layout.name in LONG_LAYOUTS and "finding" not in roles:
         yield (
-            "No column is called finding, so all the rows were taken as one; "
-            f"{finding_option(table)} divides them."
+            "No column is called finding, so all the rows were taken as one. "
+            f"The option {finding_option(table)} divides them."
         )
     last = (cell for cell in table.cells.iloc[-1, :3] if isinstance(cell, str))
     if layout.name not in LONG_LAYOUTS and (label := next(filter(is_summary, last), None)):
         yield f"The last row, {quoted(label)}, was scored as a pair; remove it if it is a summary."
     if "finding" in roles and (as_words(table.cells.iloc[:, roles["finding"]]) == "").any():
         yield "A row without a finding was taken to belong to the one above it."
+    for role, at in roles.items():
+        if stem(role) in ("sd", "sd1", "sd2") and {"sem", "se"} & set(words_of(headers[at])):
+            yield (
+                f"{quoted(str(headers[at]))} was read as SDs. Standard errors of means have the "
+                f"role {role.replace('sd', 'sem')}."
+            )
     if layout.also_fits:
         others = listed(layout.also_fits)
-        yield f"The columns also fit the {others} layout; choose it with --layout."
+        yield f"The columns also fit the {others} layout. Choose it with --layout."
     for role, positions in layout.passed_over.items():
         which, options = choices(role, headers, positions)
-        yield f"As {which}, none was used; choose with {options}."
+        yield f"As {which}, none was used. Choose with {options}."

@@ -101,9 +101,9 @@ def test_effect_sizes_are_converted_to_r(value, kind, r):
 @pytest.mark.parametrize(
     ("value", "kind"),
     [
-        (0.3, "partial etasq"),
+        (0.3, "Cramér's V"),
         (0.3, "beta"),
-        (0.3, "dz"),
+        (0.3, "z"),
         (3, "F"),
         ("F(2, 30) = 4", "test statistic"),
         (-1, "OR"),

@@ -118,9 +118,7 @@ def test_a_backslash_before_a_quotation_mark_is_dropped():
 
 @pytest.mark.parametrize(("header", "se"), [("Std Err#1", 0.3), ("std err#2", 0.29), ("#5", 0.29)])
 def test_a_repeated_header_can_be_chosen(header, se):
-    with pytest.raises(
-        simrep.InputError, match='--column "se=Std Err#1" or --column "se=Std Err#2"'
-    ):
+    with pytest.raises(simrep.InputError, match='--column estimate=d --column "se=Std Err#1"'):
         assessed("repeated-header.csv")
     found = assessed("repeated-header.csv", "two_trials", columns={"estimate": "d", "se": header})
     assert found.se_o.item() == se

@@ -275,7 +275,7 @@ def test_tau2_r_and_p_orig_do_not_depend_on_the_pooling_that_the_criteria_use():
 def test_a_verdict_that_knapp_hartung_would_change_is_noted():
     table = reference("ensembles.csv")
     fixed, cautious = (
-        simrep.assess(table, ["two_trials"], pooling=p) for p in ("fixed", "knapp_hartung")
+        simrep.assess(table, ["two_trials"], pooling=p) for p in ("fixed", "modified_knapp_hartung")
     )
     changes = (fixed.two_trials != cautious.two_trials) & (fixed.k > 2)
     assert 0 < changes.sum() < len(fixed)

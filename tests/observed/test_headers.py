@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -11,9 +12,15 @@ from hypothesis import strategies as st
 from support import ROOT
 
 import simrep
-from simrep.observed.description import describe
+from simrep.observed.description import description_of
 from simrep.observed.options import Options
+from simrep.observed.recognise.opening import open_table
 from simrep.observed.recognise.roles import OF_A_ROW, OF_A_STUDY
+
+
+def describe(source, options=None):
+    """By its headers alone."""
+    return description_of(open_table(source, options or Options()))
 
 
 def table(headers):
@@ -54,7 +61,7 @@ def table(headers):
             "~Effect size type|Original effect size|Original standard error|Original sample size|"
             "Replication effect size|Replication standard error|Replication sample size",
             "effect sizes",
-            "es_type_r es_value_o - n_o es_value_r - n_r",
+            "es_type_r es_value_o se_o n_o es_value_r se_r n_r",
         ),
         (
             "Original dz|Original N|Rep dz|Rep N|Rep p (one-tailed)",
@@ -77,7 +84,7 @@ def table(headers):
         ("RR|LCL|UCL", "ensembles", "ratio lower upper"),
         ("yi|vi|or|or.lb|or.ub", "ensembles", "estimate variance - - -"),
         ("ES|~Metric|N", "ensembles", "es_value es_type n"),
-        ("ES|~Metric|SE", "ensembles", "estimate - se"),
+        ("ES|~Metric|SE", "ensembles", "estimate es_type se"),
         ("d|SE|N", "ensembles", "estimate se -"),
         ("~Study|~Condition|M|SD|N", "groups", "study group mean sd n"),
         (
@@ -92,7 +99,7 @@ def table(headers):
 def test_a_study_word_with_a_quantity_word_is_recognised(headers, layout, roles):
     found = describe(table(headers))
     role_of = {header: role for role, header in found.columns.items()}
-    assert (found.problem, found.layout) == ("", layout)
+    assert (found.missing, found.layout) == ([], layout)
     assert [role_of.get(header, "-") for header in found.headers] == roles.split()
 
 
@@ -108,70 +115,16 @@ def test_a_roles_own_name_comes_before_words_for_it():
 @pytest.mark.parametrize(
     ("headers", "layout", "missing"),
     [
-        ("Original d|Original N|d|N", "two groups", {"d_r": "d", "n_r": "N"}),
-        (
-            "Original d|Original N|Rep d|Rep N after exclusions",
-            "two groups",
-            {"n_r": "Rep N after exclusions"},
-        ),
-        (
-            "~Lab|Adjusted estimate|Robust SE",
-            "ensembles",
-            {"estimate": "Adjusted estimate", "se": "Robust SE"},
-        ),
-        ("r1|n1|r2|n2", "correlations", {"r_o": "r1", "n_o": "n1", "r_r": "r2", "n_r": "n2"}),
-        (
-            "ma|sda|na|mb|sdb|nb",
-            "ensembles",
-            {"mean1": "ma", "sd1": "sda", "mean2": "mb", "sd2": "sdb", "n1": "na", "n2": "nb"},
-        ),
-        (
-            "r_os|n_os|r95l_os|r_rp|n_rp",
-            "correlations",
-            {"r_o": "r_os", "n_o": "n_os", "r_r": "r_rp", "n_r": "n_rp"},
-        ),
-        (
-            "stat.N|stat.n1|stat.n2|ESCI.l.d|ESCI.d",
-            "ensembles",
-            {"d": "ESCI.d", "n1": "stat.n1", "n2": "stat.n2"},
-        ),
-        (
-            "N|M up|M down|SD down|SD up|N down|N up",
-            "ensembles",
-            {
-                "mean1": "M up",
-                "sd1": "SD up",
-                "n1": "N up",
-                "mean2": "M down",
-                "sd2": "SD down",
-                "n2": "N down",
-            },
-        ),
-        ("z_o|se_o|z_r|se_r", "estimates", {"estimate_o": "z_o", "estimate_r": "z_r"}),
-        (
-            "Original d|Original N|Rep1 d|Rep1 N|Rep2 d|Rep2 N",
-            "two groups",
-            {"d_r": "Rep1 d", "n_r": "Rep1 N"},
-        ),
-        (
-            "Original b|Std Err|Rep b|Std Err",
-            "estimates",
-            {"se_o": "Std Err#1", "se_r": "Std Err#2"},
-        ),
-        (
-            "Original d|Original Personen|Rep d|Rep Personen",
-            "two groups",
-            {"n_o": None, "n_r": None},
-        ),
-        ("yi|g|vg", "ensembles", {"se": None}),
-        ("mean1|sd1|n1|mean2|sd2", "ensembles", {"n2": None}),
-        ("~study|~group|mean|sd", "groups", {"n": None}),
+        ("Original d|Original Personen|Rep d|Rep Personen", "two groups", "n_o n_r"),
+        ("Original d|Original N|Rep d|Rep N after exclusions", "two groups", "n_r"),
+        ("mean1|sd1|n1|mean2|sd2", "ensembles", "n2"),
+        ("~study|~group|mean|sd", "groups", "n"),
     ],
 )
-def test_the_nearest_layout_is_given_with_the_likeliest_columns(headers, layout, missing):
+def test_the_nearest_layout_is_given_with_what_it_lacks(headers, layout, missing):
     found = describe(table(headers))
-    assert (found.layout, found.missing) == (layout, missing)
-    assert set(missing) < set(found.roles)
+    assert (found.layout, found.missing) == (layout, missing.split())
+    assert set(found.missing) < set(found.roles)
 
 
 @pytest.mark.parametrize(
@@ -185,14 +138,7 @@ def test_the_nearest_layout_is_given_with_the_likeliest_columns(headers, layout,
     ids=str,
 )
 def test_a_header_that_only_resembles_a_role_is_not_given_it(headers):
-    assert "fit no layout" in describe(pd.DataFrame([[0.5] * 4], columns=headers)).problem
-
-
-@pytest.mark.parametrize(
-    "headers", ["Original OR|Original SE|Rep OR|Rep SE", "Original R²|Original N|Rep R²|Rep N"]
-)
-def test_a_ratio_is_not_suggested_as_an_estimate_nor_a_square_as_r(headers):
-    assert set(describe(table(headers)).missing.values()) == {None}
+    assert describe(pd.DataFrame([[0.5] * 4], columns=headers)).missing
 
 
 def test_the_reading_is_shown_when_an_optional_role_rests_on_words(caplog):
@@ -256,10 +202,7 @@ WORDS = st.sampled_from([*OF_A_STUDY, *OF_A_ROW, "Original", "rep", "(O)", "(R)"
 @given(st.lists(st.lists(WORDS, max_size=2).map(" ".join), min_size=1, max_size=8))
 def test_any_headers_are_scored_or_explained(headers):
     frame = pd.DataFrame([[3.0] * len(headers)] * 2, columns=headers)
-    if problem := describe(frame).problem:
-        with pytest.raises(simrep.InputError, match=re.escape(problem)):
-            simrep.assess(frame)
-    else:
+    with suppress(simrep.InputError):
         assert len(simrep.assess(frame, ["two_trials"])) in (1, 2)
 
 

@@ -114,8 +114,11 @@ def test_other_headers_are_mapped_and_the_columns_used_are_reported():
     [
         ("", "the table is empty"),
         ("r_o,n_o,r_r,n_r\n", "no rows"),
-        ("r_o,n_o,r_r\n.1,20,.2\n", "correlations, lacks n_r.*--column n_r=HEADER"),
-        ("r_o,n_o,r_r,n_r,R_O\n.1,20,.2,30,.3\n", "could each be r_o"),
+        (
+            "r_o,n_o,r_r\n.1,20,.2\n",
+            "correlations, lacks the replication's sample size.*--column n_r=HEADER",
+        ),
+        ("r_o,n_o,r_r,n_r,R_O\n.1,20,.2,30,.3\n", "r_o=r_o (?s:.*)r_o=R_O"),
         (CLEAN + "D,0,35,20,0.1,30\n", "t.csv:5: 6 cells under 5 headers"),
         (CLEAN.replace("B,", '"B,'), "t.csv:3: a quotation mark is never closed"),
         (CLEAN.replace("B,", '"B,').replace("C,", '"C",'), "t.csv:3: a quotation mark"),

@@ -104,11 +104,13 @@ def test_a_study_whose_t_test_and_z_disagree_is_noted():
 
 
 def test_a_number_too_large_to_compute_with_is_refused_inside_a_text_too():
-    assert "too large" in original(statistic="t(58) = 1e308").note
+    with pytest.raises(simrep.InputError, match="too large"):
+        original(statistic="t(58) = 1e308")
 
 
 def test_a_type_with_a_qualifier_that_is_not_understood_is_not_guessed_at():
-    assert original(es_value=0.5, es_type="d (paired)", n=40).unscored == "all"
+    with pytest.raises(simrep.InputError, match="not converted"):
+        original(es_value=0.5, es_type="d (adjusted)", n=40)
 
 
 @given(
@@ -138,7 +140,8 @@ def test_counts_give_the_log_odds_ratio():
     np.testing.assert_allclose(found, [[1.7917595, 0.4583333], [4.3174881, 2.2368627]], rtol=1e-6)
     assert "0.5 was added" in rows[1].note
     assert original(events1=12, nonevents1=8, events2=5, nonevents2=20).se_o == rows[0].se_o
-    assert original(events1=0.6, n1=20, events2=30, n2=25).unscored == "all"
+    with pytest.raises(simrep.InputError, match="whole numbers"):
+        original(events1=0.6, n1=20, events2=30, n2=25)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,22 @@
-"""The fields that depend on a table: which column plays which role, its sheets and its groups."""
+"""What the page asks about a table: which reading is meant, and which column plays which role."""
 
+import json
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from simrep.app.form import Field, Group, Option, Texts
-from simrep.observed.description import Description, meanings_of_roles
-from simrep.observed.recognise.roles import LAYOUTS, STATEMENTS, STUDY_OF, stem
+from simrep.errors import listed, quoted
+from simrep.observed.description import Description, TableError, meanings_of_roles
+from simrep.observed.recognise.roles import LAYOUTS, STATEMENTS, STUDY_OF, role_in_words, stem
+from simrep.observed.weigh.question import ORIGINALS_ALONE, Offer
+from simrep.wording import sentence
 
 _ROLE = "role."  # before a role, in the name of its field
 _UNUSED = "#0"  # columns are numbered from #1
+_READING = "Which reading is meant"
+_OPTION = re.compile(r"(?<![^\s(])--[a-z]")
+_CLAUSES = re.compile(r"(?<=[.;]) ")
 _LAYOUTS = {
     "estimates": "Pairs: estimates and standard errors",
     "two groups": "Pairs: d, or two groups' means",
@@ -28,18 +37,56 @@ def layout_options() -> list[Option]:
     ]
 
 
+def question(error: TableError) -> str:
+    """All that must be said before the table can be scored."""
+    table = error.description
+    if table.offers:
+        why = (
+            sentence(error.why)
+            if error.why
+            else "The headers alone do not settle how to read this table."
+        )
+        return (
+            f"{why} Choose one of the readings under “{_READING}”, or choose the columns yourself."
+        )
+    if error.why == ORIGINALS_ALONE:
+        return "This is a table of originals alone, with no replication to score."
+    asks = []
+    if missing := list(map(role_in_words, table.missing)):
+        asks.append(f"Choose the column{'s' * (len(missing) > 1)} for {listed(missing)}.")
+    for role, headers in table.doubtful.items():
+        asks.append(f"Choose which of {listed(map(quoted, headers))} is {role_in_words(role)}.")
+    return " ".join(asks) if error.why and asks else in_words(str(error))
+
+
+def in_words(message: str) -> str:
+    """Without the clauses that name options of the command line, for which the form has fields."""
+    message = re.sub(r"(^|: )--(\w+)(?= is |:| \w+:)", r"\1the choice of \2", message)
+    clauses = _CLAUSES.split(message)
+    kept = " ".join(clause for clause in clauses if not _OPTION.search(clause)).rstrip(".;")
+    if not _OPTION.search(message):
+        return message
+    return f"{kept}. The form has a field for this." if kept else "Check the fields on the table."
+
+
 def chosen_columns(given: Texts) -> dict[str, str]:
     """As --column has them, where an empty header leaves a role out."""
-    return {
+    return _of_the_reading(given) | {
         name.removeprefix(_ROLE): "" if header == _UNUSED else header
         for name, header in given.items()
         if name.startswith(_ROLE) and header
     }
 
 
+def _of_the_reading(given: Texts) -> dict[str, str]:
+    with suppress(ValueError, TypeError):
+        return {str(role): str(header) for role, header in json.loads(given.get("reading", ""))}
+    return {}
+
+
 def table_fields(table: Description, given: Texts) -> list[Group]:
     """The roles that are played, lacking or chosen are in view, and the rest are folded away."""
-    chosen = chosen_columns(given)
+    chosen = chosen_columns({**given, "reading": ""})
     in_view = {*table.columns, *table.missing, *table.doubtful, *chosen}
     meanings = _meanings(table)
     fields = {
@@ -80,12 +127,14 @@ def _role_field(role: str, meaning: str, table: Description, is_chosen: bool) ->
 def _recognised(role: str, table: Description) -> str:
     if role in table.columns:
         return f"{table.columns[role]} (recognised)"
-    if guess := table.missing.get(role):
-        return f"Choose a column: perhaps {guess}"
     return "Choose a column" if role in {*table.missing, *table.doubtful} else "None"
 
 
 def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
+    in_force = _of_the_reading(given)
+    if offers := [*table.offers, *[Offer(in_force)] * bool(in_force)]:
+        readings = [Option(json.dumps(list(one.columns.items())), one.in_full) for one in offers]
+        yield Field("reading", _READING, "choice", options=[Option("", "Not chosen"), *readings])
     if len(table.sheets) > 1:
         sheets = [Option("", "As recognised"), *(Option(name, name) for name in table.sheets)]
         yield Field("sheet", "Sheet", "choice", term="--sheet", options=sheets)

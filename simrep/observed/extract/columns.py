@@ -15,7 +15,7 @@ from simrep.observed.recognise.study_table import StudyTable
 from simrep.setting import LARGEST
 from simrep.stats.arrays import Array, Mask
 
-_COUNTS = ("n", "n1", "n2", "events1", "events2", "nonevents1", "nonevents2")
+_COUNTS = ("n", "n1", "n2", "effect_df", "events1", "events2", "nonevents1", "nonevents2")
 _NOT_NUMBERS = (*WORDS, "p", "p_one_sided")  # a p-value of 0,031 can be read only one way
 _MISSING_CODES = (-99, -999, -9999)
 _BOOLEANS = {bool, np.bool_}
@@ -45,13 +45,13 @@ class Columns:
         self.table, self.options = table, table.options
         self.cells = table.cells.copy(deep=False)
         self.notes = Notes(len(table.cells))
-        self.warnings: list[str] = []  # on the table as a whole
+        self.warnings = list(table.warnings)  # on the table as a whole
         numeric = [role for role in table.layout.columns if stem(role) not in _NOT_NUMBERS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
         if self.options.decimal:
             self.mark = numbers.DECIMALS[self.options.decimal]
-        elif table.semicolons or any(values is None for values in self._plain.values()):
-            self.mark = numbers.decimal_mark(self._tokens(numeric), table.semicolons)
+        elif table.sheet.semicolons or any(values is None for values in self._plain.values()):
+            self.mark = numbers.decimal_mark(self._tokens(numeric), table.sheet.semicolons)
         else:
             self.mark = "."
 

@@ -8,15 +8,16 @@ import numpy as np
 
 from simrep.errors import InputError, quoted
 from simrep.observed.extract.columns import Columns, Notes
-from simrep.observed.extract.effects import Effects, studies_of, with_originals_at
+from simrep.observed.extract.effects import Effects, with_originals_at
 from simrep.observed.extract.finding_rows import (
     every_pair,
     findings_of,
     gathered_notes,
     shared_cells,
 )
-from simrep.observed.extract.findings import Findings, Part
-from simrep.observed.extract.statements import AS_CORRELATIONS, read_effects
+from simrep.observed.extract.findings import Findings
+from simrep.observed.extract.parts import FindingsPart, assembled
+from simrep.observed.extract.statements import read_effects, scale_of
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.recognise.originals import FIRST, MARKED, NONE
 from simrep.observed.recognise.row_labels import is_summary
@@ -42,9 +43,11 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     effects = with_originals_at(effects, rows.is_original)
     columns.warnings += _warnings(rows, marked)
     cells, name_column = shared_cells(columns, finding, first)
+    model, scale_name = scale_of(columns, effects)
     findings = partial(
         Findings,
-        fisher=columns.table.layout.statement in AS_CORRELATIONS,
+        model=model,
+        scale_name=scale_name,
         contradicted=int(contradicted.sum()),
         name_column=name_column,
     )
@@ -52,7 +55,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
         owner, part, notes, labels = _pairwise(columns, rows, effects)
         return findings(cells.iloc[owner].reset_index(drop=True), [part], notes, labels)
 
-    usable = rows.is_study & np.isfinite(effects.estimate + effects.se)
+    usable = rows.is_study & effects.is_usable
     k = np.bincount(finding[usable], minlength=first.size)
     if k.max() > MAX_STUDIES:
         raise InputError(
@@ -107,13 +110,14 @@ def _warnings(rows: _Rows, marked: Mask) -> Iterator[str]:
         )
         yield (
             f"No row is marked as the original{where}, so the first row ({example}) was taken for "
-            f"it, and the verdicts depend on that. --original LABEL names the row, --original "
-            f"{FIRST} confirms this reading, and --original {others}."
+            "it, and the verdicts depend on that. The option --original LABEL names the row, "
+            f"--original {FIRST} confirms this reading, and --original {others}."
         )
     if (marked & ~rows.is_study).any():
         yield (
             "Some findings have several rows marked as originals. The first was taken and the "
-            "others were left out; --original LABEL chooses, and --column finding=HEADER divides."
+            "others were left out. The option --original LABEL chooses, and --column "
+            "finding=HEADER divides."
         )
     if (summaries := ~marked & ~rows.is_study).any():
         example = quoted(rows.labels[summaries][0])
@@ -128,20 +132,19 @@ def _in_order(rows: _Rows, among: Mask) -> Array:
 
 def _parts(
     rows: _Rows, usable: Mask, effects: Effects, k: Array, has_original: Mask
-) -> Iterator[Part]:
+) -> Iterator[FindingsPart]:
     ordered, starts = _in_order(rows, usable), np.cumsum(k) - k
     for size in np.unique(k[k >= 2]):
         for with_original in (True, False):
             if (alike := np.flatnonzero((k == size) & (has_original == with_original))).size:
                 members = ordered[starts[alike] + np.arange(size)[:, None]]
-                yield Part(
-                    alike, *studies_of(effects, members), with_original, rows.labels[members]
-                )
+                labels = rows.labels[members]
+                yield assembled(effects, members, alike, has_original=with_original, labels=labels)
 
 
 def _pairwise(
     columns: Columns, rows: _Rows, effects: Effects
-) -> tuple[Array, Part, Notes, dict[str, Array]]:
+) -> tuple[Array, FindingsPart, Notes, dict[str, Array]]:
     """Every two studies of a finding, as Steiner, Sheehan & Wong (2023) advise."""
     ordered = _in_order(rows, rows.is_study)
     sizes = np.bincount(rows.finding[ordered], minlength=rows.finding.max() + 1)
@@ -152,6 +155,6 @@ def _pairwise(
     for member in members:
         is_noted = columns.notes.text[member] != ""
         notes.add(is_noted, remarks[member[is_noted]])
-    part = Part(np.arange(members.shape[1]), *studies_of(effects, members))
+    part = assembled(effects, members, np.arange(members.shape[1]))
     labels = dict(zip(("study1", "study2"), rows.labels[members], strict=True))
     return rows.finding[members[0]], part, notes, labels

@@ -40,7 +40,7 @@ def constant_within(columns: Columns, unit: Array, first: Array) -> list[int]:
         values = pd.factorize(columns.cells.iloc[:, at].astype(str))[0]
         return bool((values == values[first][unit]).all())
 
-    taken = set(columns.table.layout.columns.values())
+    taken = columns.table.layout.taken
     return [at for at in range(columns.cells.shape[1]) if at not in taken and is_constant(at)]
 
 

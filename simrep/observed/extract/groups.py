@@ -13,7 +13,7 @@ from simrep.observed.extract.finding_rows import (
 )
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.pairs import paired
-from simrep.observed.extract.statements import d_of_groups, from_d
+from simrep.observed.extract.statements import d_of_groups, from_d, summary_of
 from simrep.observed.formats.cells import categories, for_distinct
 from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES
 from simrep.observed.recognise.row_labels import RowKind, kind_of, without_kind
@@ -76,7 +76,7 @@ def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mas
         side, slot = (table.index.get_level_values(level).to_numpy() for level in (0, 1))
         summaries[side, :, slot] = table.to_numpy(float)
         return summaries, np.isnan(score)
-    values = np.array([columns.number(role) for role in ("mean", "sd", "n")])
+    values = summary_of(columns)
     if (again := np.flatnonzero(pd.Index(2 * slot + side).duplicated())).size:
         raise columns.table.error(
             again[0],

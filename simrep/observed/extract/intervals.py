@@ -1,11 +1,11 @@
-"""Reported 95% intervals, and the standard errors that they imply."""
+"""Reported standard errors and 95% intervals."""
 
 import numpy as np
 
 from simrep.observed.extract.columns import Columns
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.reported import results
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
 
 _Z = two_sided(0.05)
@@ -22,6 +22,16 @@ def read_interval(columns: Columns, end: str, value: Array) -> Array:
     outside = (lower < upper) & ((value < lower - slack) | (value > upper + slack))
     reason = f"the {STUDY_OF[end]}'s estimate lies outside its interval, which is not used"
     return columns.refuse(ends, outside, reason)
+
+
+def read_errors(columns: Columns, end: str, *, required: Mask | bool) -> Array:
+    """From the column of standard errors, or else that of variances."""
+    role = next((way + end for way in ("se", "variance") if way + end in columns), None)
+    if role is None:
+        return np.full(len(columns), np.nan)
+    stated = columns.number(role, required=required)
+    stated = columns.refuse(stated, stated <= 1e-60, f"{columns.header(role)} must be above 0")
+    return stated if role.startswith("se") else np.sqrt(stated)
 
 
 def width_se(ends: Array) -> Array:

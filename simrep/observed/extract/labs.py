@@ -32,16 +32,18 @@ def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
     kept = sorted([*naming.values(), *constant_within(columns, lab, first)])
     numbers = pd.DataFrame(dict(zip(_ROLES, summaries.reshape(len(_ROLES), -1), strict=True)))
     cells = pd.concat([table.cells.iloc[first, kept].reset_index(drop=True), numbers], axis=1)
-    roles = {role: kept.index(at) for role, at in naming.items()}
+    roles = {role: kept.index(at) for role, at in table.layout.columns.items() if at in kept}
     roles |= {role: len(kept) + at for at, role in enumerate(_ROLES)}
 
-    used = listed(quoted(columns.header(r)) for r in table.layout.columns if r not in naming)
+    used = listed(
+        quoted(columns.header(r)) for r in table.layout.columns if r not in (*naming, "paper")
+    )
     table = table.saying(f"Each lab's two groups were summed up from {used}: {order}.")
     if (gaps := np.flatnonzero(unusable)).size:
         example = f"line {table.lines[gaps[0]]} ({columns.notes.text[gaps[0]]})"
         table = table.saying(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
     layout = Layout("ensembles", "two groups", roles)
-    return replace(table, cells=cells, layout=layout, lines=table.lines[first])
+    return replace(table, cells=cells, layout=layout, wordy=(), tests=(), lines=table.lines[first])
 
 
 def _sides(columns: Columns, finding: Array) -> tuple[Array, str]:

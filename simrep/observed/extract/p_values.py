@@ -8,22 +8,19 @@ import numpy as np
 
 from simrep.errors import InputError, quoted
 from simrep.observed.extract.columns import Columns
-from simrep.observed.extract.effect_types import results_in
+from simrep.observed.extract.qualifiers import ABOVE, BELOW, EXACTLY, relations, tails
+from simrep.observed.extract.stated import results_in
 from simrep.observed.formats.cells import folded, for_distinct
 from simrep.observed.formats.numbers import is_missing, rounding, to_number
-from simrep.observed.recognise.roles import words_of
-from simrep.observed.recognise.row_labels import YES
 from simrep.reported.parsing import parse
 from simrep.reported.terms import split
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
 
-BELOW, EXACTLY, ABOVE = -1, 0, 1  # the true p-value, as against the number that is written
 SMALLEST_P = 1e-300
 _RELATIONS = {"<": BELOW, "=": EXACTLY, ">": ABOVE, "≤": BELOW, "≥": ABOVE}
 _NONE = (np.nan, EXACTLY, False)
 _NOT_SIGNIFICANT = re.compile(r"(p ?[=:]? ?)?(n\.? ?s\.?|(not|non)[ -]?sig(nificant|\.)?)")
-_ONE_SIDED = re.compile(r"(1|one)(\b|sided|tailed)")
 
 
 @dataclass(frozen=True)
@@ -42,6 +39,11 @@ class ReportedP:
     value: Array
     relation: Array
     is_one_sided: Mask
+
+    def exact(self) -> Array:
+        """The two-sided p-values that are no bounds."""
+        p = np.where(self.is_one_sided, 2 * np.minimum(self.value, 1 - self.value), self.value)
+        return np.where((self.relation == EXACTLY) & (p > 0), p, np.nan)
 
     def z_range(self) -> ZRange:
         is_zero = self.value == 0  # .000 is below .001
@@ -72,24 +74,9 @@ def read_p_values(columns: Columns, end: str) -> ReportedP:
             own[:, 2] += role == "p_one_sided"
             table = np.where(np.isnan(own[:, :1]), table, own)
     value, relation, one_sided = table.T
-    stated = for_distinct(_relation_of, columns.words("p_relation" + end), int)
-    return ReportedP(
-        value,
-        np.where(relation == EXACTLY, stated, relation),
-        (one_sided > 0) | _one_tailed(columns, end),
-    )
-
-
-def _relation_of(word: str) -> int:
-    return _RELATIONS.get(word[:1], EXACTLY)
-
-
-def _one_tailed(columns: Columns, end: str) -> Mask:
-    """Where the column of tails says one, or says yes to a header such as "one-sided"."""
-    role = "tails" + end
-    is_flag = role in columns and "one" in words_of(columns.header(role))
-    words = for_distinct(folded, columns.words(role))
-    return for_distinct(lambda w: bool(_ONE_SIDED.match(w)) or (is_flag and w in YES), words, bool)
+    relation = np.where(relation == EXACTLY, relations(columns, end), relation)
+    sides = np.where(one_sided > 0, 1, tails(columns, end))
+    return ReportedP(np.where(np.isnan(relation + sides), np.nan, value), relation, sides == 1)
 
 
 def _in_column(columns: Columns, role: str) -> Array:

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from simrep.observed.extract.columns import Columns
-from simrep.observed.extract.effects import Effects, joined, studies_of, with_originals_at
-from simrep.observed.extract.findings import Findings, Part
-from simrep.observed.extract.statements import AS_CORRELATIONS, read_effects
+from simrep.observed.extract.effects import Effects, joined, with_originals_at
+from simrep.observed.extract.findings import Findings
+from simrep.observed.extract.parts import FindingsPart, assembled
+from simrep.observed.extract.statements import read_effects, scale_of
 from simrep.observed.recognise.roles import SUFFIXES
 
 
-def paired(both: Sequence[Effects]) -> Part:
+def paired(both: Sequence[Effects]) -> FindingsPart:
     """Each row's original with its replication."""
     members = np.arange(2 * both[0].estimate.size).reshape(2, -1)
-    effects = joined([with_originals_at(both[0], True), both[1]])
-    return Part(members[0], *studies_of(effects, members))
+    return assembled(joined([with_originals_at(both[0], True), both[1]]), members, members[0])
 
 
 def read_pairs(columns: Columns) -> Findings:
@@ -28,14 +28,13 @@ def read_pairs(columns: Columns) -> Findings:
     }
     if "r_r" in converted:  # with the sign that it took
         converted["r_r"] = np.where(part.studies.r * converted["r_r"] < 0, -1, 1) * converted["r_r"]
-    fisher = columns.table.layout.statement in AS_CORRELATIONS
     count = int(np.logical_or(*contradicted).sum())
     return Findings(
         columns.cells,
         [part],
         columns.notes,
         converted,
-        fisher,
+        *scale_of(columns, joined(both)),
         contradicted=count,
         lines=columns.table.lines,
     )

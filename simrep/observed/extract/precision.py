@@ -6,15 +6,8 @@ import numpy as np
 
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
-from simrep.observed.extract.p_values import (
-    ABOVE,
-    BELOW,
-    EXACTLY,
-    SMALLEST_P,
-    ReportedP,
-    ZRange,
-    read_p_values,
-)
+from simrep.observed.extract.p_values import SMALLEST_P, ReportedP, ZRange
+from simrep.observed.extract.qualifiers import ABOVE, BELOW, EXACTLY
 from simrep.observed.formats.numbers import rounding
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.stats.arrays import Array, Mask
@@ -27,14 +20,15 @@ _SHARE_ALLOWED, _AMOUNT_ALLOWED = 0.05, 0.05
 _LEAST_TELLING_Z = 0.1  # below it the estimate is mostly rounding, and gives no standard error
 
 
-def checked_against_p(columns: Columns, end: str, effects: Effects) -> tuple[Effects, Mask]:
+def checked_against_p(
+    columns: Columns, end: str, effects: Effects, reported: ReportedP
+) -> tuple[Effects, Mask]:
     """Note the reported p-values that contradict ours, and use them if that was asked for."""
-    reported = read_p_values(columns, end)
     uses_reports = columns.options.standard_errors == "reported"
     if np.isnan(reported.value).all() and not uses_reports:
         return effects, np.zeros(len(columns), dtype=bool)
     allowed = reported.z_range()
-    contradicted = _contradicts(effects, allowed)
+    contradicted = contradicts(effects, allowed)
     columns.notes.add(contradicted, _remarks(STUDY_OF[end], effects, reported, contradicted))
     if uses_reports:
         effects = _with_errors(effects, _reported_errors(effects, allowed))
@@ -46,17 +40,17 @@ def _our_p(effects: Effects) -> Array:
     return two_sided_p(t, effects.df)
 
 
-def _our_zs(effects: Effects) -> tuple[Array, Array]:
+def z_values(effects: Effects) -> tuple[Array, Array]:
     """The |z| that matches the study's own test, and its estimate over its standard error."""
     return two_sided(np.maximum(_our_p(effects), SMALLEST_P)), abs(effects.estimate / effects.se)
 
 
-def _contradicts(effects: Effects, allowed: ZRange) -> Mask:
+def contradicts(effects: Effects, allowed: ZRange) -> Mask:
     """Whether neither of our z-values could lie in this range.
 
     Beyond the estimate's rounding a little more is allowed, unless it changes significance.
     """
-    by_test, by_error = _our_zs(effects)
+    by_test, by_error = z_values(effects)
     published = effects.estimate if effects.reported is None else effects.reported[0]
     as_r = np.round(np.tanh(effects.estimate), 12)
     error = np.nan_to_num(np.maximum(rounding(published), rounding(as_r)) / effects.se)
@@ -70,7 +64,7 @@ def _contradicts(effects: Effects, allowed: ZRange) -> Mask:
 
 def _remarks(study: str, effects: Effects, reported: ReportedP, rows: Mask) -> Array:
     if_one_sided = replace(reported, is_one_sided=np.ones_like(rows)).z_range()
-    would_fit = ~_contradicts(effects, if_one_sided) & (reported.relation == EXACTLY)
+    would_fit = ~contradicts(effects, if_one_sided) & (reported.relation == EXACTLY)
     facts = (own[rows] for own in (reported.value, reported.relation, _our_p(effects), would_fit))
     remarks = [
         f"the {study}'s reported p {_SIGNS[relation]} {p:.3g} contradicts the two-sided "
@@ -90,7 +84,7 @@ def _reported_errors(effects: Effects, allowed: ZRange) -> Array:
     is_exact = (allowed.exact > _LEAST_TELLING_Z) & (size > 0)
     is_bound = np.isnan(allowed.exact) & (size > 0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        zs = np.where(np.isnan(se), _our_zs(effects), size / se)
+        zs = np.where(np.isnan(se), z_values(effects), size / se)
         is_too_small = is_bound & (np.fmin(*zs) < allowed.least)
         is_too_large = is_bound & (np.fmax(*zs) > allowed.largest)
         is_too_large &= allowed.largest > _LEAST_TELLING_Z
@@ -105,7 +99,7 @@ def _with_errors(effects: Effects, se: Array) -> Effects:
     if not changed.any():
         return effects
     # The exact Bayes factors of d take its precision from the groups' sizes, so they cannot serve.
-    effects = replace(effects, se=np.where(changed, se, effects.se), groups=None)
+    effects = replace(effects, se=np.where(changed, se, effects.se), groups=None, t_unit=None)
     if effects.t is None or effects.df is None:
         return effects
     t = np.where(changed, effects.estimate / se, effects.t)

@@ -11,7 +11,7 @@ _SAMPLE = 200
 
 def row_names(findings: Findings, rows: Array, *, with_lines: bool = True) -> list[str]:
     """The finding's or study's name, with the two that are compared or its line in the file."""
-    at = findings.name_column if findings.lines is None else _column_of_names(findings.cells)
+    at = findings.name_column if findings.lines is None else column_of_names(findings.cells)
     names = [""] * rows.size if at is None else as_words(findings.cells.iloc[rows, at]).tolist()
     for noun in ("group", "study"):
         if f"{noun}1" in findings.converted:
@@ -26,7 +26,7 @@ def row_names(findings: Findings, rows: Array, *, with_lines: bool = True) -> li
     return [f"{name[:80]} (line {line})" if name else f"line {line}" for name, line in lines]
 
 
-def _column_of_names(cells: pd.DataFrame) -> int | None:
+def column_of_names(cells: pd.DataFrame) -> int | None:
     """The first in which most cells differ, and have a letter."""
     for at, (_, column) in enumerate(cells.head(_SAMPLE).items()):
         words = pd.Series(as_words(column), dtype=object)

@@ -23,8 +23,8 @@ from simrep.observed.recognise.vocabulary import (
     studies_and_quantities,
 )
 
-_EFFECTS = ("estimate", "ratio", "es_value", "d", "dz", "r")
-_PRECISIONS = ("se", "variance", "lower", "upper", "ci")
+EFFECTS = ("estimate", "ratio", "es_value", "d", "dz", "r")
+PRECISIONS = ("se", "variance", "lower", "upper", "ci")
 _QUALIFIER = re.compile(r"\s*\([^()]+\)$")
 
 
@@ -57,10 +57,10 @@ def claims_of(
                 best.positions.append(at)
 
     parts = studies_and_quantities(headers)
-    meanings = [*_meanings(headers, parts), *_qualified(headers, chosen)]
-    for meaning in sorted(meanings, key=lambda meaning: meaning[1:]):
+    found = [*meanings(headers, parts), *_qualified(headers, chosen)]
+    for meaning in sorted(found, key=lambda meaning: meaning[1:]):
         claim(*meaning)
-    for role, at, subject in _precisions(parts):
+    for role, at, subject in precisions(parts):
         end, text = parts[subject]
         if not quantities(text):  # whatever has a standard error is an estimate
             claim("estimate" + end, Basis.WORDED, subject)
@@ -74,7 +74,7 @@ def claims_of(
     return claims
 
 
-def _meanings(
+def meanings(
     headers: Sequence[object], parts: Sequence[tuple[str, str]]
 ) -> Iterator[tuple[str, Basis, int]]:
     texts = [squeezed(header) for header in headers]
@@ -102,7 +102,7 @@ def _qualified(
 ) -> Iterator[tuple[str, Basis, int]]:
     """The columns whose headers end in the same brackets as that of a chosen effect."""
     texts = [str(header)[:200] for header in headers]
-    found = (_QUALIFIER.search(texts[at]) for role, at in chosen.items() if stem(role) in _EFFECTS)
+    found = (_QUALIFIER.search(texts[at]) for role, at in chosen.items() if stem(role) in EFFECTS)
     for ending in {match[0] for match in found if match}:
         bare = [text.removesuffix(ending) if text.endswith(ending) else "" for text in texts]
         for at, (end, text) in enumerate(studies_and_quantities(bare)):
@@ -110,14 +110,14 @@ def _qualified(
                 yield quantity + end, Basis.QUALIFIED, at
 
 
-def _precisions(parts: Sequence[tuple[str, str]]) -> Iterator[tuple[str, int, int]]:
+def precisions(parts: Sequence[tuple[str, str]]) -> Iterator[tuple[str, int, int]]:
     """For a header such as "vd" or "SE of logit": its role, its place, and its subject's place."""
     places = {part: at for at, part in enumerate(parts)}
     for at, (end, text) in enumerate(parts):
-        if quantities(text):
+        if set(quantities(text)) - {"sem1", "sem2"}:  # se_t may belong to a column t
             continue
         for cut in range(1, min(len(text), 40)):
             for word, subject in ((text[:cut], text[cut:]), (text[cut:], text[:cut])):
                 for role in quantities(word):
-                    if role in _PRECISIONS and (end, subject) in places:
+                    if role in PRECISIONS and (end, subject) in places:
                         yield role, at, places[end, subject]

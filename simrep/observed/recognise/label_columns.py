@@ -22,7 +22,7 @@ def free_columns(table: StudyTable) -> list[int]:
     """Those without a role in the arithmetic, from the likeliest to mark an original on."""
     roles = table.layout.columns
     first = [roles[role] for role in ("original", "study") if role in roles]
-    rest = [at for at in range(table.cells.shape[1]) if at not in roles.values()]
+    rest = [at for at in range(table.cells.shape[1]) if at not in table.layout.taken]
     return [*first, *rest]
 
 
@@ -43,7 +43,7 @@ def label_columns(table: StudyTable) -> set[int]:
 def naming_the_studies(table: StudyTable) -> int | None:
     """A column of words that tells apart the studies of every finding."""
     finding = numbered(table, table.layout.columns.get("finding"))
-    for at in sorted(label_columns(table) - set(table.layout.columns.values())):
+    for at in sorted(label_columns(table) - table.layout.taken):
         if is_wordy(table.cells.iloc[:, at]) and _are_distinct(finding, numbered(table, at)):
             return at
     return None

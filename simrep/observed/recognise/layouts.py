@@ -1,14 +1,14 @@
 """Which layout a table's columns fit, or come nearest to, and which column plays which role."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from simrep.errors import InputError, unknown
 from simrep.observed.recognise.claims import Basis, RoleClaim, claims_of
-from simrep.observed.recognise.guesses import Hint, guessed, hints_of
 from simrep.observed.recognise.headers import position_of
+from simrep.observed.recognise.hints import Hint, hints_of
 from simrep.observed.recognise.roles import (
     GROUPS,
     LAYOUTS,
@@ -68,7 +68,9 @@ class Layout:
     statement: str  # how a study is stated: for ensembles, the name of a layout of pairs
     columns: Mapping[str, int]
     needed: Sequence[str] = ()
-    missing: Mapping[str, int | None] = field(default_factory=dict)  # with the likeliest column
+    missing: Mapping[str, int | None] = field(
+        default_factory=dict
+    )  # with any column that hints at it
     doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # with all that could be
     passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # doubtful, not needed
     chosen: int = 0  # how many of its roles the user gave
@@ -82,6 +84,11 @@ class Layout:
     @property
     def fits(self) -> bool:
         return not self.missing and not self.doubtful
+
+    @property
+    def taken(self) -> set[int]:
+        """The columns that can play no other role. That of papers may name findings too."""
+        return {at for role, at in self.columns.items() if role != "paper"}
 
     @property
     def nearness(self) -> Nearness:
@@ -101,9 +108,9 @@ def roles_of(name: str, statement: str) -> Statement:
     """The roles of a layout for one study, without a suffix."""
     if name == "groups":
         return GROUPS
-    ways, optional = STATEMENTS[statement]
     of_a_row = ("finding", "study", "original") if name == "ensembles" else ()
-    return Statement(ways, (*of_a_row, *optional))
+    own = STATEMENTS[statement]
+    return own._replace(optional=(*of_a_row, *own.optional))
 
 
 def suffixes_of(name: str) -> Sequence[str]:
@@ -138,11 +145,22 @@ def recognise(
     if not wanted and any(_states_one_of_a_pair(layout) for layout in layouts):
         layouts = [layout for layout in layouts if not _could_be_half_a_pair(layout)]
     fitting = [layout for layout in layouts if layout.fits]
+    fitting = fitting or list(_by_last_resorts(layouts, claims))
     if not fitting:
         return _nearest(layouts, claims, hints_of(headers, wordy, tests))
     best = max(fitting, key=_layout_rank)
     rivals = (one for one in layouts if not one.missing and _is_rival(one, best))
     return replace(best, also_fits=[one.statement for one in rivals])
+
+
+def _by_last_resorts(
+    layouts: Sequence[Layout], claims: Mapping[str, RoleClaim]
+) -> Iterator[Layout]:
+    for layout in layouts:
+        for way in roles_of(layout.name, layout.statement).last_resorts:
+            one = _fit(layout.name, layout.statement, claims, way)
+            if one.fits and all(claims[role].basis == Basis.CHOSEN for role in one.needed):
+                yield one
 
 
 def _is_rival(layout: Layout, best: Layout) -> bool:
@@ -153,13 +171,14 @@ def _is_rival(layout: Layout, best: Layout) -> bool:
 
 
 def _layout_rank(layout: Layout) -> _LayoutRank:
-    roles = set(map(stem, layout.columns))
+    has_types = layout.statement == "effect sizes" and "es_type" in map(stem, layout.columns)
+    has_precision = not _GIVING_PRECISION.isdisjoint(map(stem, layout.columns))
     halves_n = layout.statement == "two groups" and "n" in layout.needed
     return _LayoutRank(
         roles_chosen=layout.chosen,
         has_sign="t" not in map(stem, layout.needed),
         is_named=layout.by_name and not halves_n,
-        has_types=not layout.by_name and "es_type" in roles and bool(roles & _GIVING_PRECISION),
+        has_types=has_types and has_precision and not layout.by_name,
     )
 
 
@@ -178,20 +197,30 @@ def _could_be_half_a_pair(layout: Layout) -> bool:
 def _nearest(
     layouts: Sequence[Layout], claims: Mapping[str, RoleClaim], hints: Mapping[int, Hint]
 ) -> Layout:
-    """Of all the ways in all the layouts the nearest to fitting, with guesses for what it lacks."""
+    """Of all the ways in all the layouts the nearest to fitting."""
     tried = []
     for layout in layouts:
         ways = roles_of(layout.name, layout.statement).ways
         for one in (layout, *(_fit(layout.name, layout.statement, claims, way) for way in ways)):
-            tried.append(replace(one, missing=guessed(one.missing, one.columns.values(), hints)))
+            tried.append(replace(one, missing=_hinted(one, hints)))
     return max(tried, key=lambda layout: layout.nearness)
+
+
+def _hinted(layout: Layout, hints: Mapping[int, Hint]) -> dict[str, int | None]:
+    found: dict[str, int | None] = {}
+    for role in layout.missing:
+        names, end = {stem(role), stem(role).rstrip("12")}, role.removeprefix(stem(role))
+        free = (at for at in hints if at not in (*layout.columns.values(), *found.values()))
+        alike = (at for at in free if hints[at].end in (end, "") and names & hints[at].roles.keys())
+        found[role] = next(alike, None)
+    return found
 
 
 def _fit(
     name: str, statement: str, claims: Mapping[str, RoleClaim], way: Sequence[str] = ()
 ) -> Layout:
     """The layout with each study stated in the given way, or else in its own best one."""
-    ways, optional = roles_of(name, statement)
+    ways, optional, spare, _ = roles_of(name, statement)
     needed, used, ends = [], [], suffixes_of(name)
     for end in ends:
         best = way or max(ways, key=lambda one: _way_rank(one, claims, end, ends))
@@ -209,6 +238,11 @@ def _fit(
             passed_over[role] = positions
     missing = dict.fromkeys(role for role in needed if role not in claims)
     chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
+    for role in ("paper", *(one + end for one in spare for end in ends)):
+        if role in claims and role not in used:
+            positions = claims[role].positions
+            if len(positions) == 1 and (role == "paper" or positions[0] not in columns.values()):
+                columns[role] = positions[0]
     by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
     return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
 

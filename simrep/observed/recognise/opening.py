@@ -23,6 +23,7 @@ from simrep.observed.recognise.compound import taken_apart
 from simrep.observed.recognise.header_row import find_header
 from simrep.observed.recognise.headers import positions_of
 from simrep.observed.recognise.layouts import chosen_roles
+from simrep.observed.recognise.numeric import SAMPLE, numeric_columns
 from simrep.observed.recognise.study_table import StudyTable, recognised
 
 
@@ -55,13 +56,15 @@ def _one_table(origin: str, sheets: Sheets, options: Options) -> StudyTable:
         raise InputError(f"{origin}: --sheet is for workbooks, and this file holds one table")
     if options.sheet and options.sheet not in sheets:
         raise InputError(f"{origin}: {unknown('sheet', options.sheet, sheets)}")
-    best, equals, errors = None, list[str](), dict[str, InputError]()
+    best, equals, errors, with_numbers = None, list[str](), dict[str, InputError](), list[str]()
     for name in [options.sheet] if options.sheet else sheets:
         try:
             table = _table(origin, sheets[name](), options)
         except InputError as error:
             errors[name] = error
             continue
+        if len(sheets) > 1 and (table.tests or len(numeric_columns(table.sample(SAMPLE))) > 1):
+            with_numbers.append(name)
         if best is None or _standing(table) > _standing(best):
             best, equals = table, [name]
         elif _standing(table) == _standing(best):
@@ -75,9 +78,12 @@ def _one_table(origin: str, sheets: Sheets, options: Options) -> StudyTable:
             best, problem=f"the sheets {names} each hold studies; choose one with --sheet"
         )
     if len(sheets) > 1 and not options.sheet:
-        best = best.saying(f"Read the sheet {quoted(equals[0])}.")
-        if telling:
-            best = best.saying(f"Could not read {listed(map(quoted, telling))}; --sheet says why.")
+        best = replace(best.saying(f"Read the sheet {quoted(equals[0])}."), sheet_name=equals[0])
+        if others := [name for name in (*with_numbers, *telling) if name != equals[0]]:
+            best = best.warning(
+                f"Only the sheet {quoted(equals[0])} was read, though "
+                f"{listed(map(quoted, others))} may hold results too. Choose one with --sheet."
+            )
     return replace(best, sheets=[name for name in sheets if name != UNNAMED])
 
 

@@ -53,7 +53,7 @@ def with_originals(table: StudyTable) -> tuple[StudyTable, Mask]:
     marking = _marking(table, asked, chosen)
     marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows
     if marking and marking.sign >= Sign.NO_REPLICATION and not asked:
-        table = table.saying(_guess(table, marking))
+        table = table.warning(_guess(table, marking))
     if "finding" not in table.layout.columns and "finding" not in chosen:
         table = _with_findings(table, marked)
 
@@ -79,9 +79,11 @@ def _with_findings(table: StudyTable, marked: Mask) -> StudyTable:
         return table
     sentence = (
         f"The column {quoted(str(table.cells.columns[at]))} was taken to name the findings, "
-        f"since {reason}; --column finding=HEADER names another."
+        f"since {reason}. The option --column finding=HEADER names another."
     )
-    others = {role: own for role, own in table.layout.columns.items() if own != at}
+    others = {
+        role: own for role, own in table.layout.columns.items() if own != at or role == "paper"
+    }
     return table.with_roles({"finding": at} | others).saying(sentence)
 
 
@@ -165,7 +167,7 @@ def _guess(table: StudyTable, marking: Marking) -> str:
     says = "is no replication" if marking.sign == Sign.NO_REPLICATION else "is original"
     return (
         f"Line {table.lines[marking.rows][0]} was taken for an original, only because the column "
-        f"{header} suggests that it {says}. The verdicts depend on that: --original LABEL names "
-        f"the row, --original {MARKED} confirms this reading, and --original {NONE} says there is "
-        "none."
+        f"{header} suggests that it {says}. The verdicts depend on that. The option --original "
+        f"LABEL names the row, --original {MARKED} confirms this reading, and --original {NONE} "
+        "says there is none."
     )

@@ -27,6 +27,8 @@ OF_A_STUDY = {
     "sd1": "The first group's SD",
     "mean2": "The second group's mean, which is subtracted",
     "sd2": "The second group's SD",
+    "sem1": "The standard error of the first group's mean",
+    "sem2": "The standard error of the second group's mean",
     "scores1": "The first group's raw scores, with spaces between them",
     "scores2": "The second group's raw scores",
     "r": "A correlation",
@@ -36,6 +38,7 @@ OF_A_STUDY = {
     "statistic": "A test statistic as text, such as t(58) = 2.31",
     "t": "The value of a t test",
     "df": "Its degrees of freedom",
+    "effect_df": "The degrees of freedom of the effect, for F or χ²",
     "dz": "The mean over the SD, of one sample or of paired differences",
     "mean_difference": "The mean of paired differences, or of one sample less its null value",
     "sd_difference": "The SD of those differences, or of that sample",
@@ -53,12 +56,46 @@ OF_A_ROW = {
     "finding": "The name of the finding that a row belongs to",
     "study": "The name of a study or lab; for groups, original or replication",
     "original": "What marks the original study: a word, or a flag such as 1 or TRUE",
+    "paper": "The paper that a finding comes from",
     "group": "The name of a group",
     "mean": "A group's mean",
     "sd": "A group's SD",
+    "sem": "The standard error of a group's mean",
     "score": "One participant's score",
 }
-WORDS = ("finding", "study", "original", "group", "es_type", "direction", "p_relation", "tails")
+_SHORT_WORDS = {
+    "se": "standard error",
+    "lower": "interval's lower end",
+    "upper": "interval's upper end",
+    "ci": "interval",
+    "n": "sample size",
+    "sd": "SD",
+    "sem": "SEM",
+    "nonevents": "non-events",
+    "r": "correlation",
+    "d": "Cohen's d",
+    "dz": "d_z",
+    "es_value": "effect size",
+    "es_type": "type of effect size",
+    "es_r": "effect size as r",
+    "statistic": "test as text",
+    "t": "t statistic",
+    "df": "degrees of freedom",
+    "sd_difference": "SD of differences",
+    "p": "p-value",
+    "p_one_sided": "one-sided p-value",
+}
+WORDS = (
+    "finding",
+    "paper",
+    "study",
+    "original",
+    "group",
+    "es_type",
+    "direction",
+    "p_relation",
+    "tails",
+)
 FOR_BOTH = ("es_type", "tails")  # one column may serve both studies of a pair
 
 
@@ -67,6 +104,8 @@ class Statement(NamedTuple):
 
     ways: Sequence[Sequence[str]]
     optional: Sequence[str]
+    spare: Sequence[str] = ()  # optional too, but no sign that this layout is meant
+    last_resorts: Sequence[Sequence[str]] = ()  # ways that count only if all their roles are chosen
 
 
 _GROUPS = ("n1", "n2")
@@ -83,6 +122,8 @@ STATEMENTS = {
             ("ratio", "ci"),
         ],
         _REPORTED,
+        spare=("es_type",),
+        last_resorts=[("estimate", "p"), ("ratio", "p")],
     ),
     "two groups": Statement(
         [
@@ -90,6 +131,7 @@ STATEMENTS = {
             ("mean1", "sd1", "mean2", "sd2", *_GROUPS),
             ("scores1", "scores2"),
             ("d", "n"),
+            ("mean1", "sem1", "mean2", "sem2", *_GROUPS),
         ],
         (*_GROUPS, *_REPORTED),
     ),
@@ -97,6 +139,8 @@ STATEMENTS = {
     "effect sizes": Statement(
         [("es_value", "es_type"), ("es_r",), ("statistic",), ("t", "df"), ("t", *_GROUPS)],
         ("es_value", "es_type", "es_r", "statistic", "n", *_GROUPS, *_REPORTED),
+        spare=("se", "variance", "df", "effect_df"),
+        last_resorts=[("t", "n"), ("p", "n")],
     ),
     "one group": Statement([("dz", "n"), ("mean_difference", "sd_difference", "n")], _REPORTED),
     "counts": Statement(
@@ -105,7 +149,12 @@ STATEMENTS = {
     ),
 }
 GROUPS = Statement(
-    [("study", "group", "mean", "sd", "n"), ("study", "group", "score")], ("finding",)
+    [
+        ("study", "group", "mean", "sd", "n"),
+        ("study", "group", "score"),
+        ("study", "group", "mean", "sem", "n"),
+    ],
+    ("finding",),
 )
 LONG_LAYOUTS = ("ensembles", "groups")
 LAYOUTS = (*STATEMENTS, *LONG_LAYOUTS)
@@ -142,6 +191,17 @@ NAMES = _names()
 def stem(role: str) -> str:
     """A role without its study's suffix."""
     return role if role in OF_A_STUDY or role in OF_A_ROW else role[:-2]
+
+
+def role_in_words(role: str) -> str:
+    """Such as "the original's sample size"."""
+    whose = STUDY_OF[role.removeprefix(stem(role))]
+    words = _SHORT_WORDS.get(stem(role)) or stem(role).replace("_", " ")
+    if words[-1] in "12":
+        words = f"{_SHORT_WORDS.get(words[:-1], words[:-1])} in group {words[-1]}"
+    if whose != "study":
+        return f"the {whose}'s {words}".replace("'s Cohen's", "'s")
+    return words if role == "d" else f"the {words}"
 
 
 def normal_form(header: object) -> str:

@@ -20,7 +20,7 @@ _PARTLY = re.compile(
 )
 _DENIAL = re.compile(rf"\b(non|not|no|vs|of|as|than|from|without|excluding) (the )?{_ORIGINAL}\b")
 YES = {"1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai"}
-_NO = {"0", "0.0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
+NO = {"0", "0.0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
 _FLAG = re.compile(r"(?:is|was)?(.*?)(?:study|flag|number|no|id)?")
 
 _SUMMARY = re.compile(
@@ -97,10 +97,10 @@ def _by_flags(words: Array, flag: str) -> Array | None:
     """Yes under "original", or no or 0 under "replication"; None if the column is no flag."""
     answers = for_distinct(folded, words)
     said = set(answers) - {""}
-    if flag == "_o" and said <= YES | _NO:
+    if flag == "_o" and said <= YES | NO:
         return np.where(np.isin(answers, list(YES)), RowKind.ORIGINAL, RowKind.NOTHING)
-    if flag == "_r" and all(answer in YES | _NO or answer.isdigit() for answer in said):
-        return np.where(np.isin(answers, list(_NO)), RowKind.ORIGINAL, RowKind.NOTHING)
+    if flag == "_r" and all(answer in YES | NO or answer.isdigit() for answer in said):
+        return np.where(np.isin(answers, list(NO)), RowKind.ORIGINAL, RowKind.NOTHING)
     return None
 
 

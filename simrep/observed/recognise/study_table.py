@@ -1,35 +1,41 @@
 """A sheet of cells, with the role that each column plays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError
+from simrep.observed.formats.cells import as_words
 from simrep.observed.formats.numbers import means_missing
 from simrep.observed.formats.sheet import Sheet, tidy
 from simrep.observed.options import Options
-from simrep.observed.recognise.guesses import holds_tests
 from simrep.observed.recognise.header_row import is_wordy
+from simrep.observed.recognise.hints import holds_tests
 from simrep.observed.recognise.layouts import Layout, chosen_roles, recognise
 from simrep.observed.recognise.refusal import problem
 from simrep.observed.recognise.roles import WORDS, stem
+from simrep.observed.recognise.type_words import is_known_kind
+from simrep.observed.recognise.vocabulary import TYPE_LABELS, squeezed
 from simrep.stats.arrays import Array
 
 
 @dataclass(frozen=True)
 class StudyTable:
-    """`problem` says why the columns do not fit the layout, if they do not."""
-
     origin: str
     options: Options
-    cells: pd.DataFrame
+    sheet: Sheet  # as the file has it
+    wordy: Collection[int]  # the columns that hold no number
+    tests: Collection[int]  # and those that hold results as text
     layout: Layout
+    cells: pd.DataFrame
     lines: Array
-    problem: str = ""
-    semicolons: bool = False
+    problem: str = ""  # why the columns do not fit the layout, if they do not
     how_read: Sequence[str] = ()  # sentences
+    warnings: Sequence[str] = ()
     sheets: Sequence[str] = ()  # all in the file
+    sheet_name: str = ""  # where simrep chose it among several
 
     @property
     def headers(self) -> list[object]:
@@ -44,21 +50,48 @@ class StudyTable:
     def saying(self, *sentences: str) -> "StudyTable":
         return replace(self, how_read=[*self.how_read, *sentences])
 
+    def warning(self, *sentences: str) -> "StudyTable":
+        return replace(self, warnings=[*self.warnings, *sentences])
+
+    def reread(self, columns: Mapping[str, str]) -> "StudyTable":
+        """As it would be read with these --column options after the user's own."""
+        options = replace(self.options, columns=chosen_roles(self.options.columns) | dict(columns))
+        layout, cells, why = _laid_out(self.origin, self.sheet, options, self.wordy, self.tests)
+        return replace(self, layout=layout, cells=cells, problem=why)
+
+    def sample(self, size: int) -> "StudyTable":
+        """At most so many rows, from all over the table."""
+        rows = np.arange(0, len(self.cells), max(-(-len(self.cells) // size), 1))
+        sheet = replace(self.sheet, cells=self.sheet.cells.iloc[rows], lines=self.lines[rows])
+        return replace(self, sheet=sheet, cells=self.cells.iloc[rows], lines=sheet.lines)
+
+    def holding_types(self) -> list[int]:
+        """The columns under a header such as "es" or "type" whose words are types of effect."""
+        named = (at for at in sorted(self.wordy) if squeezed(self.headers[at]) in TYPE_LABELS)
+        words = {at: set(as_words(self.cells.iloc[:200, at])) - {"", "NA"} for at in named}
+        return [at for at, own in words.items() if all(map(is_known_kind, own))]
+
 
 def recognised(origin: str, sheet: Sheet, options: Options) -> StudyTable:
-    headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
     wordy = {at for at, (_, column) in enumerate(sheet.cells.items()) if is_wordy(column)}
     tests = {at for at, (_, column) in enumerate(sheet.cells.items()) if holds_tests(column)}
+    layout, cells, why = _laid_out(origin, sheet, options, wordy, tests)
+    if layout.fits and sheet.cells.empty:
+        raise InputError(f"{origin}: there are no rows under the header")
+    return StudyTable(
+        origin, options, sheet, wordy, tests, layout, cells, sheet.lines, why, sheet.how_read
+    )
+
+
+def _laid_out(
+    origin: str, sheet: Sheet, options: Options, wordy: Collection[int], tests: Collection[int]
+) -> tuple[Layout, pd.DataFrame, str]:
+    headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
     try:
         layout = recognise(headers, chosen, options.layout, wordy, tests)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
-    if layout.fits and sheet.cells.empty:
-        raise InputError(f"{origin}: there are no rows under the header")
-    cells, why = _labelled(sheet, layout), problem(layout, headers, chosen)
-    return StudyTable(
-        origin, options, cells, layout, sheet.lines, why, sheet.semicolons, sheet.how_read
-    )
+    return layout, _labelled(sheet, layout), problem(layout, headers, chosen)
 
 
 def _labelled(sheet: Sheet, layout: Layout) -> pd.DataFrame:
@@ -72,5 +105,5 @@ def _labelled(sheet: Sheet, layout: Layout) -> pd.DataFrame:
             cells.isetitem(at, column.mask(column.isin(missing)))
         else:
             words = [labels.get(code, tidy(code)) for code in column.tolist()]
-            cells.isetitem(at, pd.Series(words, dtype=object))
+            cells.isetitem(at, pd.Series(words, column.index, dtype=object))
     return cells

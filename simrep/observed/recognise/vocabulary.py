@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 from simrep.observed.recognise.roles import OF_A_STUDY, words_of
+from simrep.observed.recognise.type_words import is_known_kind, kind_of_effect
 
 STUDY_WORDS = {
     "_o": ("original", "originals", "orig", "ori", "org"),
@@ -24,6 +25,7 @@ FINDING_LABELS = (
     *("measure", "paper"),
 )
 KIND_LABELS = ("type", "studytype", "kind", "role", "status", "stage", "phase")
+TYPE_LABELS = ("es", "type", "measure", "scale", "effectsize", "unit", "units", "statistic")
 GROUP_LABELS = ("condition", "cond", "arm", "treatment")
 # Headers of the R packages metafor and meta, which mean something else, or nothing, by themselves.
 TOGETHER = (
@@ -34,10 +36,10 @@ TOGETHER = (
     {"ee": "events1", "ec": "events2"},
     {"se": "sd1", "sc": "sd2", "me": "mean1", "mc": "mean2"},
 )
-_FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
+FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
 # Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
-_ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
-_PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
+ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
+PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
 _SPELLINGS = {
     "estimate es_value": "es effect effectsize estimate est effectestimate effectsizeestimate",
     "estimate": "yi b beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
@@ -63,18 +65,22 @@ _SPELLINGS = {
     "effectsizemetric effectsizemeasure metric effectmetric effectmeasure esmeasure",
     "statistic": "teststatistic teststat",
     "t": "tstat tstatistic",
-    "df": "dof degreesfreedom dferror",
+    "df": "dof degreesfreedom dferror df2 errordf",
+    "effect_df": "df1 dfeffect dfnum",
     "sd_difference": "sddifference sddiff",
     "p": "p pval pvalue",
     "p_relation": "ptype pvaltype pvaluetype",
     "tails": "tails tailed sides sided ptails pvaltails pvaluetails onesided onetailed",
     "mean": "m",
+    "sem": "semean",
+    "paper": "paperid article",
     "sd": "stddev stdev standarddeviation",
 }
 _QUANTITIES = {word: roles.split() for roles, own in _SPELLINGS.items() for word in own.split()}
 _OF_A_GROUP = {
     "mean": "mean|m",
     "sd": "sd|stddev|stdev|standarddeviation",
+    "sem": "sem|se|semean|stderr|stderror|standarderror",
     "n": "n|samplesize|total",
     "events": "events?|cases|successes",
     "nonevents": "nonevents?|failures",
@@ -110,9 +116,9 @@ def quantities(text: str) -> Sequence[str]:
 
 def study_and_rest(header: str) -> tuple[str, str]:
     """The suffix of the study that a header names in a word, if any, and the rest of it."""
-    written = words_of(_PER.sub(" per ", header[:200]))
-    words = [word for word in written if word not in _FILLERS]
-    if _ALTERED.search(header[:200]):
+    written = words_of(PER.sub(" per ", header[:200]))
+    words = [word for word in written if word not in FILLERS]
+    if ALTERED.search(header[:200]):
         words.append("altered")
     rest = [word for word in words if word != "study"]
     for end, names in STUDY_WORDS.items():
@@ -122,12 +128,26 @@ def study_and_rest(header: str) -> tuple[str, str]:
                 may_be_one_groups = "n" in quantities(text) and {"group", "condition"} & {*written}
                 return end, "group" + text if may_be_one_groups else text
     text = "".join(words)
+    if text == "replicated":  # and not the replicate's d
+        return "", text
     for end, names in STUDY_WORDS.items():
         for name in names:  # written as one word, such as norig
             for part in {text.removeprefix(name), text.removesuffix(name)} - {text}:
                 if quantities(part):
                     return end, part
     return "", text
+
+
+def kind_in_header(header: str) -> str:
+    """The type of effect that a header such as "Original Hedges' g" or F_o names, if any."""
+    text = study_and_rest(re.sub(r"[\W_]+[oOrR]\)?$", "", header) or header)[1]
+    whole = study_and_rest(header)[1]  # the r of "partial r" is not the replication's
+    for one in (whole, text, text.removeprefix("effectsize"), text.removeprefix("es")):
+        if is_known_kind(one):
+            return (
+                "F" if one == "f" and re.search(r"(?<![a-zA-Z])F", header) else kind_of_effect(one)
+            )
+    return ""
 
 
 def studies_and_quantities(headers: Sequence[object]) -> list[tuple[str, str]]:

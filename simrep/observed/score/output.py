@@ -10,8 +10,9 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, listed
 from simrep.observed.extract.findings import Findings
 from simrep.observed.formats.numbers import is_missing
-from simrep.observed.score.verdicts import UNSCORED, Scorer, Scores
+from simrep.observed.score.scores import BLOCKS, UNSCORED, Scorer, Scores, block_of
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.pool import FOR_LABS
 
 _PLAIN_NUMBER = re.compile(r"-?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _CHANGES_NAMED = 5
@@ -21,27 +22,32 @@ def assessed_table(
     findings: Findings,
     scorers: Sequence[Scorer],
     scores: Scores,
-    at_the_end: Collection[str],
     in_input: Collection[str],
+    *,
+    in_blocks: bool,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table, and a sentence on any input column that had to be renamed.
 
-    The outcomes `at_the_end` follow the statistics, so that no column moves when a criterion is
-    added. Statistics `in_input` are there already.
+    Statistics `in_input` are there already. Unless `in_blocks`, all the outcomes come first.
     """
     labels = [scorer.chosen.label for scorer in scorers]
     words = np.array([*OUTCOMES, "inconclusive"], dtype=object)  # the last is for UNSCORED
     outcomes = {label: words[own] for label, own in zip(labels, scores.codes, strict=True)}
     unscored = _for_each_row(scores.codes == UNSCORED, labels, _unscored)
     others = {"note": _notes(findings, scores, labels), "unscored": unscored, **findings.converted}
-    others |= {name: values for name, values in scores.statistics.items() if name not in in_input}
+    others |= {name: values for name, values in scores.blocks[0].items() if name not in in_input}
     if clash := min(outcomes.keys() & others.keys(), default=None):
         raise InputError(f'the label "{clash}" is the name of another column; choose another')
 
-    added = {label: own for label, own in outcomes.items() if label not in at_the_end} | others
-    added |= {label: outcomes[label] for label in at_the_end}
-    later = scores.later | ({} if findings.originals is None else {"original": findings.originals})
-    added |= {name + "_" * (name in added): values for name, values in later.items()}
+    blocks = {scorer.chosen.label: block_of(scorer.chosen) * in_blocks for scorer in scorers}
+    added = {label: own for label, own in outcomes.items() if blocks[label] == 0} | others
+    for block in BLOCKS[1:]:
+        added |= {label: own for label, own in outcomes.items() if blocks[label] == block}
+        later = scores.blocks[block]
+        if block == 1 and findings.originals is not None:
+            later = later | {"original": findings.originals}
+        taken = {*added, *outcomes, *(findings.cells.columns if block > 1 else ())}
+        added |= {name + "_" * (name in taken): values for name, values in later.items()}
     cells, renamed = _making_room(findings.cells, added)
     return pd.concat([cells, pd.DataFrame(added, index=cells.index, copy=False)], axis=1), renamed
 
@@ -60,7 +66,7 @@ def _unscored(names: Sequence[str], is_all: bool) -> str:
 def _changing(names: Sequence[str], _: bool) -> str:
     more = [f"{len(names) - _CHANGES_NAMED} more"] if len(names) > _CHANGES_NAMED + 1 else []
     shown = [*names[:_CHANGES_NAMED], *more] if more else names
-    return f"under pooling knapp_hartung the verdict would change for {listed(shown)}"
+    return f"under pooling {FOR_LABS.name} the verdict would change for {listed(shown)}"
 
 
 def _for_each_row(

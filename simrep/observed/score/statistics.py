@@ -62,6 +62,11 @@ def of_pool(studies: Studies, shared: Shared) -> dict[str, Array]:
     }
 
 
+def interval_of_pool(studies: Studies, shared: Shared) -> dict[str, Array]:
+    lower, upper = shared.pool(studies).interval(shared.alpha)
+    return {"pool_lower": lower, "pool_upper": upper}
+
+
 def of_original(studies: Studies, shared: Shared) -> dict[str, Array]:
     corrected, usable = np.full((2, studies.o.size), np.nan), np.isfinite(studies.z_o)
     if usable.any():

@@ -1,81 +1,52 @@
 """Outcomes, statistics and notes for every finding."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from simrep.criteria import BUILT_IN, CRITERIA, FIRST_24
-from simrep.criteria.criterion import OUTCOMES, outcome_codes
+from simrep.criteria.criterion import outcome_codes
 from simrep.engine.task import check_decision
-from simrep.models.estimates import Studies
+from simrep.models.estimates import EventCounts, Studies
 from simrep.observed.extract.columns import Notes
-from simrep.observed.extract.findings import Findings, Part
+from simrep.observed.extract.findings import Findings
+from simrep.observed.extract.parts import FindingsPart, Units
 from simrep.observed.score import statistics
+from simrep.observed.score.scores import BLOCKS, UNSCORED, Scorer, Scores, block_of
 from simrep.observed.score.statistics import Shared
-from simrep.scenario.choice import Chosen
+from simrep.observed.score.unknowns import keep_scale_free, keep_sign_free
 from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.pool import FOR_LABS, POOLINGS
 
-UNSCORED = len(OUTCOMES)
+__all__ = ["UNSCORED", "score"]
+
 _STUDIES_AT_ONCE = 2**15
-_UNKNOWN_SIGN = "the direction is unknown, so a criterion whose verdict depends on it is unscored"
 _Z = "the z = estimate/se that most criteria use"
-_OF_THE_ORIGINAL_ALONE = ("estimate_o", "corrected_o")
-
-
-class Scorer(NamedTuple):
-    chosen: Chosen
-    settings: Mapping[str, Any]
-
-    @property
-    def is_later(self) -> bool:
-        """Whether its columns follow the statistics of the first 24 criteria."""
-        name = self.chosen.criterion.name
-        return name not in FIRST_24 and CRITERIA.get(name) is BUILT_IN.get(name)
-
-
-@dataclass
-class Scores:
-    """Arrays with a place for each row. The `later` statistics follow all the other columns."""
-
-    codes: Array  # by criterion: the index in OUTCOMES, or UNSCORED
-    notes: Notes
-    fragile: Mask  # by criterion: Knapp and Hartung's pooling would change the verdict
-    statistics: dict[str, Array] = field(default_factory=dict)
-    later: dict[str, Array] = field(default_factory=dict)
-
-    @classmethod
-    def blank(cls, criteria: int, rows: int) -> "Scores":
-        codes = np.full((criteria, rows), UNSCORED, dtype=np.int8)
-        return cls(codes, Notes(rows), np.zeros(codes.shape, dtype=bool))
-
-    def record(self, values: Mapping[str, Array], rows: Any, *, later: bool = False) -> None:
-        for name, value in values.items():
-            table = self.later if later else self.statistics
-            if name not in table:
-                table[name] = np.full(self.codes.shape[1], np.nan)
-            table[name][rows] = value
 
 
 def score(findings: Findings, scorers: Sequence[Scorer], shared: Shared) -> Scores:
     scores = Scores.blank(len(scorers), len(findings.cells))
+    scoring = partial(_score_part, scorers=scorers, shared=shared, is_ensemble=findings.is_ensemble)
     for part in _chunks(findings):
-        own = _score_part(part, scorers, shared, findings.is_ensemble)
-        if (unknown := part.unknown_sign).any() and part.has_original:
-            mirrored = _with_negative_original(part.take(unknown))
-            other = _score_part(mirrored, scorers, shared, findings.is_ensemble)
-            _keep_agreement(own, other, unknown)
+        own = scoring(part)
+        keep_sign_free(own, part, scoring)
+        for units in [Units.OWN] * findings.fisher + [Units.ORIGINAL_APART, Units.ALL_APART]:
+            keep_scale_free(own, part, units, scoring)
+        own.notes.add(
+            part.units == Units.CONVERTED, "estimates of several types were converted to d"
+        )
         own.notes.add(part.overruled_sign, "the stated direction overrules a replication's sign")
         scores.codes[:, part.rows], scores.fragile[:, part.rows] = own.codes, own.fragile
         scores.notes.text[part.rows] = own.notes.text
-        scores.record(own.statistics, part.rows)
-        scores.record(own.later, part.rows, later=True)
+        for block in BLOCKS:
+            scores.record(own.blocks[block], part.rows, block)
     return scores
 
 
-def _score_part(part: Part, scorers: Sequence[Scorer], shared: Shared, is_ensemble: bool) -> Scores:
+def _score_part(
+    part: FindingsPart, scorers: Sequence[Scorer], shared: Shared, is_ensemble: bool
+) -> Scores:
     """Statistics are recorded in the order of their columns."""
     studies, everywhere = part.studies, slice(None)
     scores = Scores.blank(len(scorers), part.rows.size)
@@ -91,18 +62,19 @@ def _score_part(part: Part, scorers: Sequence[Scorer], shared: Shared, is_ensemb
         scores.record(statistics.of_heterogeneity(compared, shared), complete)
     for number, scorer in enumerate(scorers):
         _apply(scorer, scores, number, part, whole, complete)
-    if "tau2" in scores.statistics and compared.k > 1:
-        scores.record(statistics.errors_of_heterogeneity(compared, shared), complete, later=True)
+    if "tau2" in scores.blocks[0] and compared.k > 1:
+        scores.record(statistics.errors_of_heterogeneity(compared, shared), complete, 1)
     if is_ensemble:
         pool = statistics.of_pool(pair, shared)
-        scores.record({"p_r": pool.pop("p_r")}, everywhere, later="p_r" not in scores.statistics)
-        scores.record(pool, everywhere, later=True)
-    scores.record(statistics.of_original(pair, shared), everywhere, later=True)
+        scores.record({"p_r": pool.pop("p_r")}, everywhere, int("p_r" not in scores.blocks[0]))
+        scores.record(pool, everywhere, 1)
+        scores.record(statistics.interval_of_pool(pair, shared), everywhere, 2)
+    scores.record(statistics.of_original(pair, shared), everywhere, 1)
     return scores
 
 
 def _apply(
-    scorer: Scorer, scores: Scores, number: int, part: Part, whole: Studies, complete: Mask
+    scorer: Scorer, scores: Scores, number: int, part: FindingsPart, whole: Studies, complete: Mask
 ) -> None:
     """Score by one criterion. `whole` are the `complete` rows' studies."""
     chosen, settings = scorer
@@ -125,11 +97,11 @@ def _apply(
         suffix = "" if chosen.label == criterion.name else f"_{chosen.label}"
         found = criterion.statistics(studies, **settings).items()
         values = {name + suffix: np.where(valid, value, np.nan) for name, value in found}
-        scores.record(values, rows, later=scorer.is_later)
+        scores.record(values, rows, block_of(chosen))
     for text, noted in (criterion.notes(studies, **settings) if criterion.notes else {}).items():
         scores.notes.add(rows[valid & noted], text)
-    if criterion.takes_pooling and studies.k > 2 and settings["pooling"] != "knapp_hartung":
-        cautious = outcome_codes(criterion, studies, {**settings, "pooling": "knapp_hartung"})
+    if criterion.takes_pooling and studies.k > 2 and not POOLINGS[settings["pooling"]].by_t:
+        cautious = outcome_codes(criterion, studies, {**settings, "pooling": FOR_LABS.name})
         scores.fragile[number, rows] = valid & (cautious != decided)
 
 
@@ -139,7 +111,7 @@ def _note_split_tests(notes: Notes, studies: Studies, shared: Shared) -> None:
     own, by_z = np.array(studies.significant_by_t(alpha)), np.array(studies.significant(alpha))
     for at, name in enumerate(("original", "replication")):
         sides, has_z = slice(2 * at, 2 * at + 2), np.isfinite(studies.se[at])
-        by_test, by_error = own[sides].any(axis=0), by_z[sides].any(axis=0)
+        by_test, by_error = np.logical_or(*own[sides]), np.logical_or(*by_z[sides])
         notes.add(
             has_z & by_test & ~by_error,
             f"the {name} is significant by its own test, but not by {_Z}",
@@ -149,33 +121,17 @@ def _note_split_tests(notes: Notes, studies: Studies, shared: Shared) -> None:
         )
 
 
-def _keep_agreement(scores: Scores, other: Scores, rows: Mask) -> None:
-    """Keep only what holds in these rows whichever sign the original had."""
-    agree = scores.codes[:, rows] == other.codes
-    scores.codes[:, rows] = np.where(agree, other.codes, UNSCORED)
-    scores.fragile[:, rows] &= agree
-    scores.notes.text[rows] = _UNKNOWN_SIGN
-    others = other.statistics | other.later
-    for name, values in (scores.statistics | scores.later).items():
-        if name not in _OF_THE_ORIGINAL_ALONE:
-            is_same = np.isclose(values[rows], others[name], rtol=1e-9, atol=0)
-            values[rows] = np.where(is_same, values[rows], np.nan)
-
-
-def _with_negative_original(part: Part) -> Part:
-    studies, sign = part.studies, np.ones((part.studies.k, 1))
-    sign[0] = -1
-    t = studies.t * sign if isinstance(studies.t, np.ndarray) else None
-    return replace(part, studies=replace(studies, estimate=studies.estimate * sign, t=t))
-
-
 def _after_a_gap(studies: Studies) -> Studies:
     """Replications alone, with NaN in the original's place."""
-    gap = np.full((1, studies.o.size), np.nan)
-    return Studies(np.vstack([gap, studies.estimate]), np.vstack([gap, studies.se]))
+
+    def shifted(values: Array) -> Array:
+        return np.vstack([np.full(studies.o.size, np.nan), values])
+
+    counts = studies.counts and EventCounts(*map(shifted, studies.counts))
+    return Studies(shifted(studies.estimate), shifted(studies.se), counts=counts)
 
 
-def _chunks(findings: Findings) -> Iterator[Part]:
+def _chunks(findings: Findings) -> Iterator[FindingsPart]:
     """Few enough studies at a time to keep memory flat."""
     for part in findings.parts:
         step = max(_STUDIES_AT_ONCE // part.studies.k, 1)

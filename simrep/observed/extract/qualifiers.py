@@ -1,0 +1,93 @@
+"""Columns of words that qualify a result: a p-value's relation and tails, and a direction.
+
+A word that is not known has no default. It gets a note, and what it qualifies is not used.
+"""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from simrep.errors import quoted
+from simrep.observed.extract.columns import Columns
+from simrep.observed.formats.cells import folded, for_distinct
+from simrep.observed.formats.numbers import is_missing
+from simrep.observed.recognise.roles import words_of
+from simrep.observed.recognise.row_labels import NO, YES
+from simrep.stats.arrays import Array
+
+BELOW, EXACTLY, ABOVE = -1, 0, 1  # the true p-value, as against the number that is written
+_RELATIONS = {
+    BELOW: r"[<≤]|\b(l|le|lt|leq|lte|less|smaller|lower than|below|under|at most|upper bound)\b",
+    ABOVE: r"[>≥]|\b(g|ge|gt|geq|gte|greater|larger|higher|more|above|over|at least|lower bound)\b",
+}
+_EXACT = r"[=≈~]|\b(e|eq|equals?|exact(ly)?|approx\w*)\b"
+_TAILS = {
+    1: r"(1(\.0)?|one|single|left|right|upper|lower|less|greater|directional)",
+    2: r"(2(\.0)?|two|both|double|non-?directional)",
+}
+_SIDED = r"(?:\b|sided|tail)"
+_DIRECTIONS = {
+    1: r"same|consistent|congruent|concordant|as (in )?(the )?original",
+    -1: r"opposite|opposed|opposing|contrary|reversal|reversed|reverse|discordant",
+}
+
+
+def _read(
+    columns: Columns, role: str, meaning: Callable[[str], float], blank: int, unused: str
+) -> Array:
+    cells = columns.words(role)
+    found = for_distinct(
+        lambda word: blank if is_missing(word) else meaning(folded(word)), cells, float
+    )
+    if unused and (unknown := np.isnan(found)).any():
+        words, where = for_distinct(quoted, cells[unknown]), columns.header(role)
+        columns.notes.add(
+            unknown, words + f" under {where} is not understood, so {unused} is not used"
+        )
+    return found
+
+
+def relations(columns: Columns, end: str) -> Array:
+    """BELOW, EXACTLY or ABOVE; NaN for an unknown word."""
+
+    def meaning(word: str) -> float:
+        bounds = [relation for relation, words in _RELATIONS.items() if re.search(words, word)]
+        if len(bounds) > 1 or re.search(r"\bnot?\b|!=|≠", word):
+            return np.nan
+        return bounds[0] if bounds else EXACTLY if re.search(_EXACT, word) else np.nan
+
+    return _read(columns, "p_relation" + end, meaning, EXACTLY, "the p-value")
+
+
+def tails(columns: Columns, end: str) -> Array:
+    """1 or 2; NaN for an unknown word. Under a header such as "one-sided", yes and no count too."""
+    role = "tails" + end
+    header = words_of(columns.header(role)) if role in columns else []
+    asked = next((count for count, word in ((1, "one"), (2, "two")) if word in header), None)
+
+    def meaning(word: str) -> float:
+        if asked and word in YES | NO:
+            return asked if word in YES else 3 - asked
+        found = (count for count, words in _TAILS.items() if re.match(words + _SIDED, word))
+        return next(found, np.nan)
+
+    return _read(columns, role, meaning, 2, "the p-value")
+
+
+def directions(columns: Columns, end: str) -> Array:
+    """1 where the row's replication is said to go its original's way, -1 the other way, else 0.
+
+    Among other words and without a "same" or "opposite", "reverse" is about something else.
+    """
+    role = "direction_r" if end else "direction"
+
+    def meaning(word: str) -> float:
+        found = (sign for sign, words in _DIRECTIONS.items() if re.match(rf"({words})\b", word))
+        return next(found, np.nan)
+
+    said = {folded(word) for word in set(columns.words(role)) if not is_missing(word)}
+    known = {word for word in said if not np.isnan(meaning(word))}
+    is_plain = known == said or any(not word.startswith("reverse") for word in known)
+    unused = "" if end == "_o" else "it"  # one note is enough for the pair
+    return np.nan_to_num(_read(columns, role, meaning if is_plain else lambda _: np.nan, 0, unused))

@@ -1,0 +1,134 @@
+"""The originals of any table, or a table of originals alone, as results for `simrep size`."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simrep.errors import listed
+from simrep.observed.assessment import verdicts_of
+from simrep.observed.extract.columns import Columns
+from simrep.observed.extract.finding_rows import findings_of
+from simrep.observed.extract.row_names import column_of_names, row_names
+from simrep.observed.extract.table_findings import findings_in
+from simrep.observed.extract.texts import as_texts
+from simrep.observed.formats.cells import as_words
+from simrep.observed.options import Options, TableSource
+from simrep.observed.recognise.layouts import Layout
+from simrep.observed.recognise.numeric import SAMPLE
+from simrep.observed.recognise.opening import open_table
+from simrep.observed.recognise.originals import FIRST, with_originals
+from simrep.observed.recognise.roles import STATEMENTS, role_in_words, stem
+from simrep.observed.recognise.row_labels import is_summary
+from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.score.request import Request
+from simrep.observed.weigh.choice import weighed
+from simrep.observed.weigh.proposals import stating
+from simrep.observed.weigh.question import UnsettledError
+from simrep.observed.weigh.survey import Survey
+from simrep.stats.arrays import Mask
+
+_OF_USE = (
+    "n",
+    "n1",
+    "n2",
+    "df",
+    "effect_df",
+    "se",
+    "lower",
+    "upper",
+    "ci",
+    "p",
+    "p_relation",
+    "tails",
+)
+_JUDGED_BY = Request(["significant_same_direction"], {})
+
+
+@dataclass(frozen=True)
+class ReportedOriginals:
+    labels: list[str]
+    texts: list[str]  # empty where a row states no result
+    warnings: list[str]
+
+
+def reported_originals(source: TableSource, options: Options) -> ReportedOriginals:
+    """In a table with a row for each study and none marked, all are originals."""
+    table = open_table(source, options)
+    survey = Survey(table.sample(SAMPLE), table)
+    try:
+        table = weighed(table, lambda findings: verdicts_of(findings, _JUDGED_BY))
+    except UnsettledError:
+        if (alone := _alone(survey)) is None:
+            raise
+        table = alone
+    if table.layout.name == "groups":
+        columns, findings = findings_in(table)
+        if not findings.is_ensemble:
+            numbers = zip(
+                *(findings.converted[name] for name in ("d_o", "n1_o", "n2_o")), strict=True
+            )
+            texts = [
+                f"d = {d:.10g}, n1 = {a:.0f}, n2 = {b:.0f}" * bool(np.isfinite(d))
+                for d, a, b in numbers
+            ]
+            return ReportedOriginals(
+                row_names(findings, np.arange(len(texts))), texts, [*table.warnings]
+            )
+        table = columns.table
+    else:
+        table = _with_more_roles(table, survey)
+
+    rows, is_long = np.ones(len(table.cells), dtype=bool), table.layout.name == "ensembles"
+    if is_long:
+        table, rows = _original_rows(table)
+    roles = table.layout.columns
+    at = roles.get("finding") if not rows.all() else None
+    at = column_of_names(table.cells) if at is None else at
+    names = [""] * rows.size if at is None else as_words(table.cells.iloc[:, at]).tolist()
+    labels = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
+    rows &= ~np.array(list(map(is_summary, labels)), dtype=bool)
+    texts = as_texts(Columns(table), "" if is_long else "_o")[rows].tolist()
+    return ReportedOriginals(np.array(labels)[rows].tolist(), texts, [*table.warnings])
+
+
+def _alone(survey: Survey) -> StudyTable | None:
+    """By the original's columns, if they are understood or plainly hold tests."""
+    table = survey.whole
+    if table.layout.fits and table.problem and len(table.sheets) > 1:
+        return None
+    for end in ("_o", ""):
+        for proposal in stating(survey, end)[:1]:
+            roles = {role: at for role, at in proposal.columns.items() if at is not None}
+            first = stem(next(iter(roles)))
+            if proposal.footing.is_guess and first != "statistic":
+                return None
+            statement = next(
+                name for name, own in STATEMENTS.items() if first in (way[0] for way in own.ways)
+            )
+            layout = Layout(statement if end else "ensembles", statement, roles, list(roles))
+            used = listed(
+                f"{survey.name(at)} as {role_in_words(role)}" for role, at in roles.items()
+            )
+            said = [f"The table was read with {used}."] * proposal.footing.is_guess
+            return replace(table, layout=layout, problem="").warning(*said)
+    return None
+
+
+def _with_more_roles(table: StudyTable, survey: Survey) -> StudyTable:
+    """A size needs the participants, even where a score would not."""
+    end = "" if table.layout.name == "ensembles" else "_o"
+    roles = dict(table.layout.columns)
+    for role in (role + end for role in _OF_USE):
+        header = survey.chosen.get(role)
+        found = [survey.position(header)] if header else survey.sure(role)
+        if role not in roles and len(found) == 1 and found[0] not in roles.values():
+            roles[role] = found[0]
+    return table.with_roles(roles)
+
+
+def _original_rows(table: StudyTable) -> tuple[StudyTable, Mask]:
+    table, marked = with_originals(table)
+    if FIRST in table.options.originals:
+        marked = np.zeros_like(marked)
+        marked[findings_of(Columns(table))[1]] = True
+    return table, marked if marked.any() else ~marked

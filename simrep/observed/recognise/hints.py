@@ -1,0 +1,149 @@
+"""What a header suggests when only some of its words are understood. It is only ever offered."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import combinations, islice
+from typing import NamedTuple
+
+import pandas as pd
+
+from simrep.observed.formats.cells import folded
+from simrep.observed.recognise.claims import EFFECTS
+from simrep.observed.recognise.roles import words_of
+from simrep.observed.recognise.vocabulary import (
+    ALTERED,
+    FILLERS,
+    PER,
+    STUDY_WORDS,
+    kind_in_header,
+    quantities,
+    studies_and_quantities,
+)
+
+_JOINED = re.compile(r"(mean|sd|sem|se|m|n)(.+)")
+_TEST = re.compile(r"\s*[^\W\d]\w{0,5}\s*(\([^()]{1,30}\))?\s*=")
+_OF_A_GROUP = ("mean", "sd", "sem", "events", "nonevents")
+_LONGEST_PHRASE = 4
+_MOST_WORDS, _MOST_TWINS = 60, 4  # that are tried as the names of two studies
+# With one of these a column holds something else, whatever its other words.
+_OTHER_THINGS = {
+    *("excluded", "missing", "dropped", "age", "year", "id", "percent", "pct", "power", "weight"),
+    *("abs", "absolute", "rel", "relative", "meta", "80", "90", "99"),
+}
+
+
+class Hint(NamedTuple):
+    end: str  # the suffix of the study that it names, if any
+    words: frozenset[str]
+    roles: Mapping[str, frozenset[str]]  # that some of its words stand for, each with the others
+    is_other: bool = False  # it shows that the column plays no role
+
+
+def holds_tests(column: pd.Series) -> bool:
+    """Whether its first cells are results such as t(58) = 2.31."""
+    return any(isinstance(cell, str) and _TEST.match(cell) for cell in column.head(5))
+
+
+def hints_of(
+    headers: Sequence[object], wordy: Collection[int], tests: Collection[int]
+) -> dict[int, Hint]:
+    """For the columns of numbers, and those of `tests`."""
+    names = [str(header)[:200] for header in headers]
+    joined = (_JOINED.fullmatch(token) for name in names for token in _tokens(name))
+    shared = {end for end, count in Counter(m[2] for m in joined if m).items() if count > 1}
+    hints = {}
+    for at, (end, text) in enumerate(studies_and_quantities(names)):
+        tokens = [part for token in _tokens(names[at]) for part in _parts(token, shared)]
+        if not any(map(_meaning, tokens)):  # r1 may be the r of study 1, but RR2_d is no ratio
+            tokens = [part for token in tokens for part in words_of(token)]
+        end = end or next((e for e, own in STUDY_WORDS.items() if set(own) & set(tokens)), "")
+        if end and (_meaning(text) or len(text) < 3):  # the study may be a letter, as in z_o
+            tokens = [text] if text else tokens
+        tokens = [one for one in tokens if one not in (*STUDY_WORDS.get(end, ()), *FILLERS)]
+        words = frozenset(tokens)
+        is_square = "²" in names[at] or (bool(end) and text in ("r2", "rsquared"))
+        if at in tests:
+            hints[at] = Hint(end, words, {"statistic": words})
+        elif at not in wordy:
+            is_other = bool(words & _OTHER_THINGS or ALTERED.search(names[at])) or is_square
+            roles = {} if is_other else _roles(tokens)
+            hints[at] = Hint(end, words, roles, is_other or bool(kind_in_header(names[at])))
+    return hints
+
+
+def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Iterator[list[str]]:
+    """The headers with Original and Replication in place of two words that part them into twins."""
+    besides = defaultdict[str, dict[str, int]](dict)  # for each word, the rest of its headers
+    for at in (at for at, hint in hints.items() if not hint.end):
+        tokens = _tokens(headers[at][:200])
+        for own in (tokens, words_of(tokens[0])) if len(tokens) == 1 else (tokens,):
+            for place, word in enumerate(own if len(own) > 1 else ()):
+                if not _meaning(word):
+                    besides[word].setdefault(" ".join(own[:place] + own[place + 1 :]), at)
+    words = [
+        word
+        for word, own in besides.items()
+        if len(own) > 1 or "statistic" in hints[min(own.values())].roles
+    ]
+    words.sort(key=lambda word: (word[0] not in "o1", word[0] in "r2"))  # or else from the left
+    twins = {
+        (one, other): besides[one].keys() & besides[other].keys()
+        for one, other in combinations(words[:_MOST_WORDS], 2)
+    }
+    most = max(map(len, twins.values()), default=0)
+    best = (own for own in twins.items() if own[1] and len(own[1]) >= 0.75 * most)
+    for (one, other), shared in islice(best, _MOST_TWINS):
+        names = list(headers)
+        for word, study in ((one, "Original"), (other, "Replication")):
+            for rest in shared:
+                names[besides[word][rest]] = f"{study} {rest}"
+        yield names
+
+
+def _meaning(text: str) -> Sequence[str]:
+    return quantities(text) or [text] * (text in _OF_A_GROUP)
+
+
+def _tokens(header: str) -> list[str]:
+    """Unlike `words_of`, this leaves "RR2" whole."""
+    return re.findall(
+        r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", PER.sub(" per ", header)))
+    )
+
+
+def _parts(token: str, shared_endings: Collection[str]) -> Iterator[str]:
+    """A word may be joined to a study's, as in erep, or to an ending, as in mtired and sdtired."""
+    if _meaning(token):
+        yield token
+        return
+    for name in (name for own in STUDY_WORDS.values() for name in own):
+        rest = token.removeprefix(name) if token.startswith(name) else token.removesuffix(name)
+        if (
+            token != rest
+            and (len(rest) < 2 or rest.isdigit() or _meaning(rest))
+            and token != "replicated"
+        ):
+            yield from filter(None, (name, rest))
+            return
+    joined = _JOINED.fullmatch(token)
+    if joined and joined[2] in shared_endings:
+        yield from joined.groups()
+    else:
+        yield token
+
+
+def _roles(tokens: Sequence[str]) -> dict[str, frozenset[str]]:
+    """Those of its longest phrases. In "var d" the effect only says whose variance it is."""
+    roles, understood = dict[str, frozenset[str]](), set[int]()
+    for size in range(_LONGEST_PHRASE, 0, -1):
+        for start in range(len(tokens) - size + 1):
+            span = set(range(start, start + size))
+            found = _meaning("".join(tokens[start : start + size]))
+            if found and not span & understood:
+                understood |= span
+                others = frozenset(token for at, token in enumerate(tokens) if at not in span)
+                roles |= dict.fromkeys(found, others)
+    if any(role not in (*EFFECTS, "mean_difference", "t") for role in roles):
+        roles = {role: others for role, others in roles.items() if role not in EFFECTS}
+    return roles

@@ -1,0 +1,92 @@
+"""What is asked where a table's reading is not clear."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from simrep.errors import InputError, listed, quoted
+from simrep.observed.recognise.headers import option, position_of
+from simrep.observed.recognise.roles import role_in_words, stem
+from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.weigh.proposals import stating
+from simrep.observed.weigh.survey import Survey
+from simrep.quoting import command_line
+from simrep.wording import sentence
+
+ORIGINALS_ALONE = (
+    "this is a table of originals alone, with no replication to score. To plan their replications, "
+    "use simrep size --table"
+)
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A reading that has been tried, and works."""
+
+    columns: Mapping[str, str]  # the header for each role, as --column takes it
+    objections: Sequence[str] = ()
+
+    @property
+    def words(self) -> str:
+        roles: dict[str, list[str]] = {}
+        for role, header in self.columns.items():
+            if header and not (stem(role) == "es_type" and header in roles):
+                roles.setdefault(header, []).append(role_in_words(role))
+        return listed(
+            [f"{quoted(header)} as {listed(own)}" for header, own in roles.items()]
+            or ["the columns chosen"]
+        )
+
+    @property
+    def in_full(self) -> str:
+        although = f", although {self.objections[0]}" if self.objections else ""
+        return self.words + although
+
+
+class UnsettledError(InputError):
+    """`why` says what speaks against the reading that the headers alone would give."""
+
+    def __init__(
+        self,
+        table: StudyTable,
+        why: str,
+        offers: Sequence[Offer] = (),
+        *,
+        lacks_original: bool = False,
+    ) -> None:
+        self.why, self.offers = why, offers
+        lines = _lines(table, why, offers, lacks_original) if offers else [why]
+        super().__init__(f"{table.origin}: " + "\n".join(lines))
+
+
+def _lines(
+    table: StudyTable, why: str, offers: Sequence[Offer], lacks_original: bool
+) -> Iterator[str]:
+    """Each reading's options stand last on their line."""
+    cause = why or (
+        "the columns can be read in several ways"
+        if not table.layout.missing
+        else "some headers are not understood"
+    )
+    asked = "Is this reading meant?" if len(offers) == 1 else "Which of these readings is meant?"
+    original = " No row is marked as the original: --original takes its label, or first or none."
+    yield f"{cause}.{original * lacks_original} {asked}"
+    sheet = [command_line(["--sheet", table.sheet_name])] if table.sheet_name else []
+    for offer in offers:
+        yield f"- {sentence(offer.in_full)}"
+        options = (
+            option(role, table.headers, position_of(header, table.headers))
+            if header
+            else f"--column {role}="
+            for role, header in offer.columns.items()
+        )
+        yield f"  Then add: {' '.join([*sheet, *options])}"
+
+
+def originals_alone(survey: Survey) -> str:
+    """That the table holds originals alone, if it does."""
+    has_replications = any(
+        (hint.end == "_r" and at in survey.numbers)
+        or (at in survey.table.tests and hint.end == "_r")
+        for at, hint in survey.hints.items()
+    )
+    return ORIGINALS_ALONE if not has_replications and stating(survey, "_o") else ""

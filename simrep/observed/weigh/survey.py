@@ -1,0 +1,87 @@
+"""What a table's headers and numbers show, whichever way it is read."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from copy import copy
+
+import numpy as np
+
+from simrep.errors import quoted
+from simrep.observed.recognise.claims import EFFECTS, meanings, precisions
+from simrep.observed.recognise.headers import distinct, position_of
+from simrep.observed.recognise.hints import hints_of, renamed_as_pairs
+from simrep.observed.recognise.layouts import chosen_roles
+from simrep.observed.recognise.numeric import numeric_columns
+from simrep.observed.recognise.originals import with_originals
+from simrep.observed.recognise.roles import WORDS, stem
+from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.recognise.vocabulary import studies_and_quantities
+
+_PRECISIONS = ("se", "variance")
+
+
+class Survey:
+    """`table` may be a sample of the rows of `whole`."""
+
+    def __init__(self, table: StudyTable, whole: StudyTable) -> None:
+        self.table, self.whole, self.headers = table, whole, distinct(table.headers)
+        self.chosen = chosen_roles(table.options.columns)
+        self.numbers = numeric_columns(table)
+        self._understand([str(header) for header in table.headers])
+
+    def _understand(self, names: list[str]) -> None:
+        self.names, parts = names, studies_and_quantities(names)
+        self.hints = hints_of(names, self.table.wordy, self.table.tests)
+        self.subjects = {at: (role, subject) for role, at, subject in precisions(parts)}
+        self._sure = defaultdict[str, list[int]](list)
+        for role, _, at in sorted(meanings(names, parts), key=lambda one: one[1:]):
+            if (at in self.hints or stem(role) in WORDS) and at not in self._sure[role]:
+                self._sure[role].append(at)
+        self.precisions = dict(self._precisions())
+        self.unexplained = [  # fractions, under headers that say nothing of what they are
+            at
+            for at, hint in self.hints.items()
+            if at in self.numbers
+            and not (hint.roles or hint.is_other or at in self.subjects)
+            and (np.nan_to_num(self.numbers[at]) % 1).any()
+        ]
+
+    def _precisions(self) -> Iterator[tuple[int, tuple[str, int | None]]]:
+        """Each standard error or variance, with the column that its header says it belongs to."""
+        for at, hint in self.hints.items():
+            hinted = ((role, None) for role in _PRECISIONS if role in hint.roles)
+            role, subject = self.subjects.get(at) or next(hinted, ("", None))
+            is_positive = at in self.numbers and not (self.numbers[at] < 0).any()
+            if role in _PRECISIONS and is_positive and self.chosen.get(role + hint.end) != "":
+                yield at, (role, subject)
+
+    def with_studies_guessed(self) -> Iterator["Survey"]:
+        """As if two words that are not known named the two studies, as in r_os and r_rp."""
+        for names in renamed_as_pairs(self.names, self.hints):
+            other = copy(self)
+            other._understand(names)
+            yield other
+
+    def name(self, at: int) -> str:
+        return quoted(self.headers[at])
+
+    def position(self, header: str) -> int:
+        return position_of(header, self.table.headers)
+
+    def sure(self, role: str) -> list[int]:
+        """The columns whose whole header can mean this role, unless the user has left it out."""
+        return [] if self.chosen.get(role) == "" else self._sure.get(role, [])
+
+    def is_effect(self, at: int) -> bool:
+        return at in self.hints and not self.hints[at].roles.keys().isdisjoint((*EFFECTS, "t"))
+
+    @property
+    def has_chosen_effect(self) -> bool:
+        """Whether the user has said which columns, or which layout, hold the studies."""
+        return bool(self.table.options.layout) or any(stem(role) in EFFECTS for role in self.chosen)
+
+    def has_original_row(self, table: StudyTable) -> bool:
+        """Whether, read as labs, a row is marked or named as the original."""
+        if table.options.original or table.options.pairwise:
+            return True
+        return bool(with_originals(self.whole.with_roles(table.layout.columns))[1].any())
