@@ -5,6 +5,29 @@ from graphlib import TopologicalSorter
 
 from support import ROOT
 
+LAYERS = [
+    "stats",
+    "world",
+    "models",
+    "priors",
+    "studies",
+    "criteria",
+    "reported",
+    "scenario",
+    "results",
+    "storage",
+    "engine",
+    "planning",
+    "observed",
+    "summary",
+    "calibration",
+    "report",
+    "papers",
+    "jobs",
+    "app",
+    "cli",
+]
+FACES = ["__main__", "formulas", "plots"]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "simrep").rglob("*.py")
@@ -30,10 +53,17 @@ def test_no_modules_import_each_other_in_a_circle():
     assert order.index("simrep.errors") < order.index("simrep.cli")
 
 
-def test_no_folders_do_either():
-    folders = {}
-    for module, others in IMPORTS.items():
-        own = module.split(".")[1]
-        folders.setdefault(own, set()).update({one.split(".")[1] for one in others} - {own})
-    order = list(TopologicalSorter(folders).static_order())
-    assert order.index("stats") < order.index("models") < order.index("report") < order.index("cli")
+def test_each_folder_imports_only_from_those_before_it():
+    def layer(module):
+        """The modules that stand outside the folders come first, but for the public faces."""
+        top = module.split(".")[1]
+        is_folder = (ROOT / "simrep" / top).is_dir()
+        return LAYERS.index(top) if is_folder else len(LAYERS) if top in FACES else -1
+
+    upward = [
+        (module, other)
+        for module, others in IMPORTS.items()
+        for other in others
+        if layer(other) > layer(module) and other.split(".")[1] not in FACES
+    ]
+    assert upward == []

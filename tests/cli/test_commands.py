@@ -1,4 +1,3 @@
-import ast
 import json
 import subprocess
 import sys
@@ -10,29 +9,7 @@ from support import ROOT
 
 import simrep
 from simrep.bundled import bundled
-
-LAYERS = [
-    "stats",
-    "world",
-    "models",
-    "priors",
-    "studies",
-    "criteria",
-    "reported",
-    "scenario",
-    "results",
-    "storage",
-    "engine",
-    "planning",
-    "observed",
-    "summary",
-    "calibration",
-    "report",
-    "papers",
-    "jobs",
-    "app",
-    "cli",
-]
+from simrep.criteria import CRITERIA
 
 
 @pytest.mark.parametrize("name", bundled("scenario"))
@@ -105,7 +82,7 @@ def test_bad_arguments_exit_2(cli, words, message):
 
 
 def test_the_catalogue_lists_explains_and_copies(cli):
-    assert len(json.loads(cli("criteria", "--json").stdout)) == 30
+    assert len(json.loads(cli("criteria", "--json").stdout)) == len(CRITERIA)
     assert all(
         word in cli("criteria", "sceptical").stdout
         for word in ("golden", "Held", "limiting_effect")
@@ -163,13 +140,9 @@ def test_the_wheel_holds_all_that_a_run_needs(monkeypatch):
     assert Path("results/correspondence/report.html").is_file()
 
 
-def test_each_folder_imports_only_from_those_before_it():
-    for position, layer in enumerate(LAYERS):
-        for path in (ROOT / "simrep" / layer).rglob("*.py"):
-            modules = [
-                node.module or ""
-                for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-                if isinstance(node, ast.ImportFrom)
-            ]
-            reached = {module.split(".")[1] for module in modules if module.startswith("simrep.")}
-            assert not reached & set(LAYERS[position + 1 :]), path
+def test_no_rule_in_the_bundled_comparison_of_rules_falls_back_on_the_largest_size():
+    bundled_one = simrep.Scenario.load("sizing-rules").to_dict()
+    own = bundled_one["parameters"]
+    own["n_r_max"] = [own["n_r_max"], 10 * own["n_r_max"]]
+    spent = simrep.analytic(bundled_one).average_analytic.sel(measure="n_r")
+    assert spent.isel(n_r_max=0).values == pytest.approx(spent.isel(n_r_max=1).values, rel=1e-4)
