@@ -7,8 +7,8 @@ from typer.main import get_command
 
 from simrep.cli import app
 from simrep.models import MODELS
+from simrep.planning.schema import OF_PLANS
 from simrep.priors import PRIORS, RULES, SIZING_RULES
-from simrep.report.words import measure_words
 from simrep.scenario.parameters import PARAMETERS, PRECISIONS
 from simrep.setting import Setting
 from simrep.studies.measures import MEASURES
@@ -92,6 +92,12 @@ section(
     parameters(),
 )
 section(
+    "### Parameters of plans",
+    "",
+    "Parameter | Meaning | Values | Default",
+    map(setting_row, OF_PLANS),
+)
+section(
     "## Models",
     "",
     "Model | What a study estimates | Settings",
@@ -130,6 +136,6 @@ section(
     "## Measures",
     "Each is an average over the published findings.",
     "Measure | Meaning",
-    ([code([name]), measure_words(name)] for name in MEASURES),
+    ([code([name]), measure.description] for name, measure in MEASURES.items()),
 )
 commands()

@@ -10,6 +10,7 @@ from simrep.errors import listed
 
 MISSING = "–"
 _LONGEST_LIST = 5
+_MANY = 100  # values, of which a sample tells whether they read alike
 
 
 def number(value: Any, digits: int = 4) -> str:
@@ -49,6 +50,13 @@ def percent(value: float, digits: int = 3) -> str:
     return f"{text}%"
 
 
+def aligned_percent(value: float) -> str:
+    """For a column: to one decimal, or to two digits where it is under 1%."""
+    if 0.9995 <= value < 1:
+        return ">99.9%"
+    return f"{decimals(100 * value, 1)}%" if value >= 0.00995 else percent(value)
+
+
 def decimals(value: float, places: int = 2) -> str:
     """To a fixed place, so that a column's numbers align."""
     return MISSING if math.isnan(value) else f"{value:z,.{places}f}".replace("-", "−")
@@ -70,6 +78,8 @@ def spoken(values: Any, digits: int = 4) -> str:
     distinct = np.unique(values).tolist()
     if isinstance(distinct[0], str):
         return listed(map(plain, distinct), "or")
+    if len(distinct) > _MANY:
+        distinct = distinct[:: len(distinct) // _MANY] + distinct[-1:]
     words = list(dict.fromkeys(number(value, digits) for value in distinct))
     return listed(words, "or") if len(words) <= _LONGEST_LIST else f"{words[0]} to {words[-1]}"
 

@@ -69,7 +69,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def wrapper(**options: Any) -> None:
-        log.handlers, log.level = [_ToStandardError()], logging.INFO
+        log.handlers = [_ToStandardError()]
+        log.setLevel(logging.INFO)
         if threading.current_thread() is threading.main_thread():
             for stop in (signal.SIGINT, signal.SIGTERM):  # a cluster's time limit sends the second
                 signal.signal(stop, _interrupt)

@@ -35,9 +35,9 @@ def _read_plan(path: Path) -> Finished:
 
 def _read_run(path: Path) -> Finished:
     from simrep.report.run_page import run_page, run_summary
-    from simrep.results.check import validate, with_check
+    from simrep.results.check import check, with_check
     from simrep.storage.datasets import open_results
 
     results = open_results(path)
-    check = validate(results)
-    return Finished(run_page(with_check(results), check), run_summary(results, check))
+    checked = check(results)
+    return Finished(run_page(with_check(results), checked), run_summary(results, checked))

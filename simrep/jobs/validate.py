@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 from simrep.criteria import CRITERIA
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.jobs.delivery import Finished
-from simrep.report.run_page import check_page, check_summary
-from simrep.results.check import validate
+from simrep.report.run_check import check_page, check_summary
+from simrep.results.check import check
 from simrep.results.dataset import criteria_of
 from simrep.scenario.registry import load_plugin
 from simrep.storage.datasets import open_results
@@ -30,10 +30,10 @@ def validate_stored(stored: Path, source: str | None, criterion: str | None) -> 
     formulas = _formulas(source, {label: names[label] for label in labels}) if source else {}
     if formulas:  # then the verdict is on them alone
         results = results.drop_vars(["average", "real_if_success"], errors="ignore")
-    check = validate(results.sel(criterion=list(formulas) or labels), formulas)
+    checked = check(results.sel(criterion=list(formulas) or labels), formulas)
     tried = {label: getattr(formula, "__name__", "formula") for label, formula in formulas.items()}
-    summary = {"name": results.attrs["name"], "on_trial": tried, **check_summary(check)}
-    return Finished(check_page(results.attrs["name"], check, tried), summary)
+    summary = {"name": results.attrs["name"], "on_trial": tried, **check_summary(checked)}
+    return Finished(check_page(results.attrs["name"], checked, tried), summary)
 
 
 def _formulas(source: str, names: dict[str, str]) -> _Formulas:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby, zip_longest
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from rich.cells import cell_len, chop_cells
 
@@ -45,25 +45,27 @@ class _Column:
         return len(_wrapped(self.header, width))
 
 
-def fits(table: Table, width: int = USUAL_WIDTH) -> bool:
-    """Whether all its columns can stand side by side."""
-    return _span([column.narrowest for column in _columns(table)], _TIGHT_GAP) <= width
+class _Span(NamedTuple):
+    text: str
+    positions: list[int]
+    width: int
 
 
 def split(table: Table, width: int, gap: int = _GAP) -> list[Table]:
-    """Columns that do not fit continue in further tables, beside the first column again."""
+    """Columns that do not fit continue in further tables, beside the rows' names again."""
     needs = [column.narrowest for column in _columns(table)]
-    blocks = [[0]]
-    for at in range(1, len(needs)):
-        if len(blocks[-1]) > 1 and _span([needs[one] for one in (*blocks[-1], at)], gap) > width:
-            blocks.append([0])
+    stub = list(range(table.stub))
+    blocks = [[*stub]]
+    for at in range(table.stub, len(needs)):
+        if blocks[-1] != stub and _span([needs[one] for one in (*blocks[-1], at)], gap) > width:
+            blocks.append([*stub])
         blocks[-1].append(at)
     return [_part(table, block) for block in blocks]
 
 
 def lines(table: Table, width: int = USUAL_WIDTH) -> Iterator[tuple[str, bool]]:
     """Each line, and whether it is of the stressed row."""
-    is_tight = fits(table, width) and len(split(table, width)) > 1
+    is_tight = len(split(table, width, _TIGHT_GAP)) == 1 < len(split(table, width))
     gap = _TIGHT_GAP if is_tight else _GAP
     for index, part in enumerate(split(table, width, gap)):
         if index:
@@ -121,7 +123,25 @@ def _widths(block: Sequence[_Column], width: int, gap: int) -> list[int]:
             break
         _, more, at = min(savings)  # the tallest header, at the least cost
         widths[at] += more
+    while _span(widths, gap) < width and (cramped := _under_long_spanners(block, widths, gap)):
+        widths[min(cramped, key=widths.__getitem__)] += 1
     return widths
+
+
+def _spans(block: Sequence[_Column], widths: Sequence[int], gap: int) -> list[_Span]:
+    groups = groupby(range(len(block)), lambda at: block[at].spanner)
+    spanned = [(text, list(positions)) for text, positions in groups]
+    return [_Span(text, own, _span([widths[at] for at in own], gap)) for text, own in spanned]
+
+
+def _under_long_spanners(block: Sequence[_Column], widths: Sequence[int], gap: int) -> list[int]:
+    """The columns whose spanner takes more than two lines, or has a word split."""
+    return [
+        at
+        for text, positions, width in _spans(block, widths, gap)
+        if len(_wrapped(text, width)) > 2 or any(cell_len(word) > width for word in text.split())
+        for at in positions
+    ]
 
 
 def _line(texts: Sequence[str], block: Sequence[_Column], widths: Sequence[int], gap: int) -> str:
@@ -134,10 +154,7 @@ def _line(texts: Sequence[str], block: Sequence[_Column], widths: Sequence[int],
 
 def _heading(block: Sequence[_Column], widths: Sequence[int], gap: int) -> Iterator[str]:
     if any(column.spanner for column in block):
-        spans = [
-            (text, _span([width for _, width in group], gap))
-            for text, group in groupby(zip(block, widths, strict=True), lambda one: one[0].spanner)
-        ]
+        spans = [(text, width) for text, _, width in _spans(block, widths, gap)]
         ruled = [[*_wrapped(text, width), "-" * width if text else ""] for text, width in spans]
         for texts in _level(ruled):
             centred = (text.center(width) for text, (_, width) in zip(texts, spans, strict=True))

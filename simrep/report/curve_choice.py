@@ -10,8 +10,8 @@ import xarray as xr
 
 from simrep.errors import InputError, quoted
 from simrep.report import panels as layout
-from simrep.report import views, worlds
-from simrep.report.quantities import Quantity, against, quantity_of
+from simrep.report import quantities, views, worlds
+from simrep.report.quantities import Quantity
 from simrep.report.words import words
 from simrep.scenario.figure import LABELS, MOST_PANELS, TRUE_SUCCESS
 
@@ -76,9 +76,12 @@ def choose(
 
     if criterion:
         results = views.complete(views.one_criterion(results, criterion))
-    quantity = quantity_of(results, measure, None if "outcome" in (by, *panels) else outcome)
+    if measure is None:
+        quantity = quantities.probability(results, None if "outcome" in (by, *panels) else outcome)
+    else:
+        quantity = quantities.measure(results, measure)
     if across:
-        quantity = against(quantity, results, across)
+        quantity = quantities.against(quantity, quantities.measure(results, across))
     sizes = quantity.values.sizes
     for name in LABELS:
         if name in (by, *panels) and name not in sizes:

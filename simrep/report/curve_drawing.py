@@ -12,10 +12,9 @@ from simrep.report import panels as layout
 from simrep.report import style, views
 from simrep.report.curve_choice import Curves
 from simrep.report.quantities import Quantity
-from simrep.report.words import titled, words
+from simrep.report.words import held_at, lowered, titled, value_words, words
 from simrep.scenario.figure import LABELS
 from simrep.stats.arrays import Array
-from simrep.wording import assignments, number
 
 _MOST_POINTS = 40  # on a line that has a formula to follow
 
@@ -62,12 +61,14 @@ def _subject(values: xr.Dataset) -> str:
 
 def _label_panels(chosen: Curves, axes: Sequence[Axes], logs: Sequence[bool]) -> None:
     """What all the panels share is said once, with the axis labels."""
-    x, y = titled(chosen.x_label, chosen.fixed), chosen.quantity.label
+    x, y = chosen.x_label, chosen.quantity.label
+    if chosen.fixed:
+        x += f" (with {held_at(chosen.fixed)})"
     if "criterion" not in chosen.panels and (subject := _subject(chosen.quantity.values)):
-        y = f"{subject}: {y[0].lower()}{y[1:]}"
+        y = f"{subject}: {lowered(y)}"
     for index, (ax, place) in enumerate(zip(axes, chosen.places, strict=True)):
         names = {
-            dim: words(value) if dim in LABELS else assignments({dim: value})
+            dim: value_words(value) if dim in LABELS else f"{words(dim)}: {value_words(value)}"
             for dim, value in place.items()
         }
         if logs[index] and not all(logs):
@@ -91,13 +92,12 @@ def _draw_lines(ax: Axes, part: xr.Dataset, chosen: Curves) -> None:
             look["color"] = style.OUTCOME_COLOURS[value]
         elif len(values) == 1 and "outcome" in part.coords:
             look["color"] = style.OUTCOME_COLOURS[part.outcome.item()]
-        name = words(value) if isinstance(value, str) else number(value)
         line = {variable: array[index] for variable, array in arrays.items()}
         _draw_line(
             ax,
             line.get("across", positions),
             line,
-            style.literal(name, 28),
+            style.literal(value_words(value), 28),
             look,
             style.marker(index),
         )
@@ -111,7 +111,7 @@ def _draw_lines(ax: Axes, part: xr.Dataset, chosen: Curves) -> None:
 def _mark_values(ax: Axes, along: Array) -> None:
     if along.dtype.kind not in "if":
         positions = np.arange(along.size)
-        ax.set_xticks(positions, [style.literal(words(value), 12) for value in along])
+        ax.set_xticks(positions, [style.literal(value_words(value), 12) for value in along])
     elif along.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     style.fit_scale(ax, "x", along)

@@ -13,14 +13,13 @@ from simrep.report.curve_drawing import draw
 from simrep.report.curve_layout import arrangement
 from simrep.report.page import Picture
 from simrep.report.panels import multiples
-from simrep.report.quantities import measures_of
-from simrep.report.words import words
+from simrep.report.words import held_at, words
 from simrep.report.worlds import World, claim_of, common_outcome, without_effect
 from simrep.results.approximation import TOLERANCE, study_size
-from simrep.results.dataset import grid_dims, scenario_of
+from simrep.results.dataset import grid_dims, measures_of, scenario_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
-from simrep.wording import assignments, counted
+from simrep.wording import counted
 
 _FINE = 7  # values of a parameter that are enough for contours
 _NOISE = 8  # standard errors, more than equal averages would range over
@@ -98,12 +97,12 @@ def _overview(results: xr.Dataset) -> Iterator[Picture]:
     if at and claiming and not set(at) <= set(in_panels) and set(free) - set(at):
         null = results.sel({dim: [value] for dim, value in at.items()}).sel(criterion=claiming)
         picture = _curves(null, "false-successes", **arrangement(null))
-        start = f"False successes where there is no effect, at {assignments(at)}."
+        start = f"False successes where there is no effect, with {held_at(at)}."
         yield picture._replace(caption=f"{start} {picture.caption}")
 
 
 def _at(fixed: Mapping[str, Any]) -> str:
-    return f" Drawn at {assignments(fixed)}." if fixed else ""
+    return f" Drawn with {held_at(fixed)}." if fixed else ""
 
 
 def _curves(results: xr.Dataset, name: str, log: bool | None = None, **parts: Any) -> Picture:

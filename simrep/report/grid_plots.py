@@ -18,10 +18,12 @@ from simrep.errors import InputError
 from simrep.report import style, views
 from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import probability_of, titled, words
+from simrep.results.uncertainty import in_parts
 from simrep.stats.arrays import Array
 from simrep.wording import decimals
 
 _MOST_POINTS = 3000
+_MOST_OUTLIERS = 100
 _MOST_MESH = 200
 
 
@@ -166,20 +168,37 @@ def calibration(results: xr.Dataset, ax: Axes | None = None) -> Axes:
         array.transpose(*results.analytic.dims).values.ravel()
         for array in (results.analytic, results.probability, results.p_value, results.agrees)
     )
+    kept = _worth_drawing(expected, found, p)
+    expected, found, p, agrees = expected[kept], found[kept], p[kept], agrees[kept]
     z = np.sign(found - expected) * -special.ndtri(np.maximum(p, 1e-300) / 2)
-    tested = np.flatnonzero((expected + found > 0) & (expected + found < 2))
-    if tested.size > _MOST_POINTS:  # an even sample, and the furthest out
-        furthest = tested[np.argsort(-abs(z[tested]))[: _MOST_POINTS // 30]]
-        tested = np.union1d(tested[views.evenly(tested.size, _MOST_POINTS)], furthest)
     ax = style.prepared(ax, 3.4)
     ax.axhspan(-1.96, 1.96, color="#E8E8E8", label="95% of a right formula")
     for passed, marker, name in ((True, ".", "Agrees"), (False, "x", "Disagrees")):
-        if (shown := tested[agrees[tested] == passed]).size:
+        if (shown := agrees == passed).any():
             colour = style.series(0 if passed else 2)["color"]
             points = expected[shown], z[shown].clip(-12, 12)
             ax.plot(*points, marker, color=colour, markersize=4, alpha=0.5, label=name)
-    reach = np.clip(abs(z[tested]).max(initial=0), 3.5, 12) + 0.5
+    reach = np.clip(abs(z).max(initial=0), 3.5, 12) + 0.5
     ax.set(xlim=(-0.01, 1.01), ylim=(-reach, reach))
     style.label(ax, "Probability by formula", "Simulation less formula, as z")
     style.legend(ax)
     return ax
+
+
+def _worth_drawing(expected: Array, found: Array, p: Array) -> Array:
+    """An even sample of the entries that could disagree, and those with the least p-values.
+
+    A large grid has no room for further arrays of its size, so it is taken in parts.
+    """
+
+    def least(among: Array) -> Array:
+        return np.asarray(among[np.argsort(p[among])[:_MOST_OUTLIERS]])
+
+    def undecided(among: Array) -> Array:
+        total = expected[among] + found[among]
+        return np.asarray(among[(total > 0) & (total < 2)])
+
+    if (sample := undecided(views.evenly(p.size, 100 * _MOST_POINTS))).size > _MOST_POINTS:
+        sample = sample[views.evenly(sample.size, _MOST_POINTS)]
+    outliers = [least(np.arange(*part.indices(p.size))) for part in in_parts(p)]
+    return np.union1d(sample, undecided(least(np.concatenate(outliers))))

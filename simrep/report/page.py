@@ -32,6 +32,7 @@ class Table:
     note: str = ""  # stands under it
     stressed: int | None = None  # the position of a row that is the answer
     spanners: Sequence[str] = ()  # by column, a header that neighbours share, or ""
+    stub: int = 1  # how many columns name a row
 
     @classmethod
     def of(

@@ -1,4 +1,4 @@
-"""What a curve can show: the probability of an outcome, or a measure of the research process."""
+"""What results can show: the probability of an outcome, or a measure of the research process."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from simrep.errors import InputError, unknown
+from simrep.models import stored_model
 from simrep.report import views, worlds
-from simrep.report.words import measure_words, probability_of
-from simrep.results.dataset import scenario_of
+from simrep.report.words import probability_of, value_words
+from simrep.results.dataset import measures_of, scenario_of
 from simrep.scenario.figure import REAL_IF_SUCCESS, TRUE_SUCCESS, drawable_measures
 from simrep.stats.normal import two_sided
 
-SHARES = ("real", REAL_IF_SUCCESS, TRUE_SUCCESS)
-_PROBABILITIES = ("analytic", "probability", "lower", "upper")
+_VARIABLES = ("analytic", "probability", "mcse", "lower", "upper")
 
 
 class Quantity(NamedTuple):
@@ -28,17 +28,14 @@ class Quantity(NamedTuple):
     against: str | None = None
 
 
-def measures_of(results: xr.Dataset) -> list[str]:
-    """The measures that a run was asked for."""
-    return results["measure"].values.ravel().tolist() if "average_analytic" in results else []
+def measures(results: xr.Dataset) -> list[str]:
+    """Those of the run, and those that follow from them."""
+    return drawable_measures(list(measures_of(results)))
 
 
-def quantity_of(results: xr.Dataset, measure: str | None, outcome: str | None) -> Quantity:
-    """The measure if one is named; else the probability of the outcome, or of each if None."""
-    if measure is not None:
-        label = measure_words(measure, scenario_of(results)["model"])
-        return Quantity(label, _measure(results, measure), measure in SHARES)
-    values = results[[name for name in _PROBABILITIES if name in results]]
+def probability(results: xr.Dataset, outcome: str | None) -> Quantity:
+    """Of one outcome, or else of each."""
+    values = results[[name for name in _VARIABLES if name in results]]
     if outcome is None:
         return Quantity("Probability", values, True)
     is_finding = outcome == "failure" == worlds.common_outcome(results)
@@ -46,23 +43,32 @@ def quantity_of(results: xr.Dataset, measure: str | None, outcome: str | None) -
     return Quantity(label, views.pick(values, "outcome", outcome), True)
 
 
-def against(quantity: Quantity, results: xr.Dataset, measure: str) -> Quantity:
-    across = views.chances(_measure(results, measure))
-    values = quantity.values.assign(across=across.broadcast_like(quantity.values.analytic))
-    return quantity._replace(values=values, against=measure_words(measure))
-
-
-def _measure(results: xr.Dataset, measure: str) -> xr.Dataset:
-    known = drawable_measures(measures_of(results))
+def measure(results: xr.Dataset, name: str) -> Quantity:
+    known = measures(results)
     if not known:
         raise InputError("these results hold no measures; add `measures: all` to the scenario")
-    if measure not in known:
-        raise InputError(unknown("measure", measure, known))
-    if measure == TRUE_SUCCESS:
-        return _true_success(results.sel(outcome="success", drop=True))
-    stem = REAL_IF_SUCCESS if measure == REAL_IF_SUCCESS else "average"
-    if stem == "average":
-        results = results.sel(measure=measure, drop=True)
+    if name not in known:
+        raise InputError(unknown("measure", name, known))
+    if name == TRUE_SUCCESS:
+        values = _true_success(results.sel(outcome="success", drop=True))
+        return Quantity("Probability of a true success", values, True)
+    if name == REAL_IF_SUCCESS:
+        return Quantity("Share of successes that are real", _stored(results, name), True)
+    described = measures_of(results)[name]
+    label = described["title"] or value_words(name)
+    scale = stored_model(scenario_of(results)["model"]).scale_name
+    if scale and described["unit"] == "effect":
+        label += f" ({scale})"
+    values = _stored(results.sel(measure=name, drop=True), "average")
+    return Quantity(label, values, described["unit"] == "share")
+
+
+def against(quantity: Quantity, other: Quantity) -> Quantity:
+    across = views.chances(other.values).broadcast_like(quantity.values.analytic)
+    return quantity._replace(values=quantity.values.assign(across=across), against=other.label)
+
+
+def _stored(results: xr.Dataset, stem: str) -> xr.Dataset:
     return _with_band(results[f"{stem}_analytic"], results.get(stem), results.get(f"{stem}_mcse"))
 
 
@@ -86,4 +92,4 @@ def _with_band(
         return xr.Dataset({"analytic": exact})
     half_width = mcse * float(two_sided(0.05))
     band = {"lower": simulated - half_width, "upper": simulated + half_width}
-    return xr.Dataset({"analytic": exact, "probability": simulated, **band})
+    return xr.Dataset({"analytic": exact, "probability": simulated, "mcse": mcse, **band})

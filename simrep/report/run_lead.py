@@ -1,125 +1,138 @@
-"""What a run's report says first: a failed check, false successes, and power."""
+"""A comparison of criteria in words: a sentence or two, and one small table."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
-import pandas as pd
+import numpy as np
 import xarray as xr
 
 from simrep.errors import listed
-from simrep.priors.literatures import FIELDS
-from simrep.report import worlds
-from simrep.report.run_measures import averages_sentences, measure_ranges
-from simrep.report.words import left_out_sentence, measure_words
+from simrep.report import views
+from simrep.report.comparison import Comparison, Rate, noise
+from simrep.report.page import Table
+from simrep.report.words import held_at, in_sentence, lowered, value_words, words
 from simrep.report.worlds import World
-from simrep.results.approximation import TOLERANCE
-from simrep.results.check import Validation
-from simrep.results.dataset import left_out_of, parameter_of, scenario_of
-from simrep.scenario.figure import REAL_IF_SUCCESS
-from simrep.wording import counted, number, percent, span
+from simrep.wording import aligned_percent, percent
 
-_MOST_NAMED = 6  # criteria in one sentence
-_SUBJECTS = _FALSE, _POWER, _SUCCESS, _DIFFERENCE = (
-    "False successes",
-    "Power",
-    "Success",
-    "A difference is found (the outcome failure)",
+EXPLANATION = (
+    "A false success is a success where the replication has no true effect. With none in the "
+    "original either, its rate is the type-I error. Power is the chance of success where there is "
+    "an effect. Every rate is among the originals that get published.",
+    "A criterion that asks another question, such as whether the studies agree, can rightly "
+    "succeed with no effect. For a test of a difference the finding is the outcome failure.",
 )
+_CAPTIONS = {
+    "effect": "Criteria that claim an effect",
+    "agreement": "Criteria that claim agreement",
+    "difference": "Tests of a difference",
+    "": "Other criteria",
+}
+_FALSE = (World.NO_EFFECT, World.VANISHED)
 
 
-def lead(results: xr.Dataset, check: Validation) -> list[str]:
-    failure = [] if check.ok else [check.verdict]
-    return [*failure, *_findings(worlds.ranges(results)), *_measures(results)]
+def headline(comparison: Comparison) -> str:
+    """On its first rate and its last, which are usually false successes and power."""
+    first, *others = comparison.rates
+    text = " ".join(_sentence(comparison, rate) for rate in (first, *others[-1:]))
+    (label, *_), *more = comparison.rows
+    return text if more else f"{value_words(label)}: {lowered(text)}"
 
 
-def qualifications(results: xr.Dataset, check: Validation) -> list[str]:
-    """What a reader must know before quoting the lead."""
-    passed = [check.verdict] if check.ok else []
-    return [_effort(results), *passed, *_limits(results, check)]
+def rates_table(
+    comparison: Comparison, write: Callable[[xr.Dataset], str] | None = None, note: str = ""
+) -> Table:
+    """`write` words one rate. By default that is the simulation's, or else the formula's."""
+    write = write or (lambda one: aligned_percent(views.chances(one).item()))
+    stub = ["Criterion", *([words(comparison.variant)] if comparison.variant else [])]
+    columns: dict[Any, Any] = {
+        header: list(map(value_words, names))
+        for header, names in zip(stub, zip(*comparison.rows, strict=True), strict=True)
+    }
+    for rate in comparison.rates:
+        heads: list[Any] = [name := heading(comparison, rate)]
+        if rate.mover:
+            spanner = f"{name}, by {in_sentence(rate.mover)}"
+            heads = [(spanner, step) for step in views.distinct(rate.steps)]
+        for step, head in enumerate(heads):
+            cells = (rate.values.isel(row=row, step=step) for row in range(len(comparison.rows)))
+            columns[head] = list(map(write, cells))
+    note = " ".join(filter(None, [*_conditions(comparison), note]))
+    caption = _CAPTIONS[comparison.claim]
+    if any(rate.mover for rate in comparison.rates):
+        caption += ", by the setting that moves each rate most"
+    return Table.of(caption, columns, len(stub), note=note, stub=len(stub))
 
 
-def _findings(ranges: pd.DataFrame) -> Iterator[str]:
-    """A paragraph for each subject, with a sentence for each of its worlds."""
-    claimed = ranges[ranges.outcome == ranges.claim.map(worlds.outcome_claimed)]
-    subjects = pd.Series(map(_subject, claimed.claim, claimed.world), claimed.index)
-    for subject in _SUBJECTS:
-        rows = claimed[subjects == subject]
-        start = f"{subject} "
-        sentences = []
-        for world in World:
-            if not (here := rows[rows.world == world]).empty:
-                sentence = f"{start}{world.clause}: {_rates(here)}."
-                sentences.append(sentence[0].upper() + sentence[1:])
-                start = ""
-        if sentences:
-            yield " ".join(sentences)
-
-
-def _subject(claim: str, world: World) -> str:
+def heading(comparison: Comparison, rate: Rate) -> str:
     """Only where an effect is claimed is a success either false, or power."""
-    if claim == "effect" and world in (World.NO_EFFECT, World.VANISHED):
-        return _FALSE
-    if claim == "effect" and world is World.EFFECT:
-        return _POWER
-    return _DIFFERENCE if claim == "difference" else _SUCCESS
+    if rate.world is None:
+        return "Successes that are real"
+    if _is_power(comparison, rate):
+        return "Power"
+    if _is_false(comparison, rate):
+        is_alone = sum(other.world in _FALSE for other in comparison.rates) == 1
+        return "False successes" if is_alone else f"False successes ({rate.world.heading})"
+    event = "Difference found" if comparison.claim == "difference" else "Success"
+    return event if rate.world is World.UNKNOWN else f"{event} ({rate.world.heading})"
 
 
-def _rates(rows: pd.DataFrame) -> str:
-    if len(rows) <= _MOST_NAMED:
-        return listed(
-            f"{span(row.lowest, row.highest, percent)} for {row.criterion}"
-            for row in rows.itertuples()
-        )
-    least, most = rows.loc[rows.lowest.idxmin()], rows.loc[rows.highest.idxmax()]
-    return (
-        f"from {percent(least.lowest)} for {least.criterion} to {percent(most.highest)} for "
-        f"{most.criterion}, among {len(rows)} criteria"
+def _is_power(comparison: Comparison, rate: Rate) -> bool:
+    return comparison.claim == "effect" and rate.world is World.EFFECT
+
+
+def _is_false(comparison: Comparison, rate: Rate) -> bool:
+    return comparison.claim == "effect" and rate.world in _FALSE
+
+
+def _subject(comparison: Comparison, rate: Rate) -> str:
+    if rate.world is None:
+        return "The share of successes that are real"
+    if _is_power(comparison, rate):
+        return "Power"
+    if _is_false(comparison, rate):
+        return f"The rate of {lowered(heading(comparison, rate))}"
+    event = "finding a difference" if comparison.claim == "difference" else "success"
+    return f"{rate.world.clause.capitalize()}, the chance of {event}"
+
+
+def _sentence(comparison: Comparison, rate: Rate) -> str:
+    subject, chances = _subject(comparison, rate), rate.chances
+    if np.isnan(chances).all():
+        return f"{subject} is not known."
+    if len(chances) == 1 and rate.mover:
+        ends = (f"{percent(chances[0, at])} at {value_words(rate.steps[at])}" for at in (0, -1))
+        return f"{subject} moves most with the {in_sentence(rate.mover)}: {listed(ends)}."
+
+    highest, lowest = np.fmax.reduce(chances), np.fmin.reduce(chances)
+    step = len(highest) // 2
+    if _is_false(comparison, rate) or np.isnan(highest[step]):  # an error is quoted at its worst
+        step = int(np.nanargmax(highest))
+    condition = f", with {held_at({rate.mover: rate.steps[step]})}" if rate.mover else ""
+    if highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
+        for_all = ("about ", " for each") if len(chances) > 1 else ("", "")
+        return f"{subject} is {percent(np.nanmean(chances[:, step])).join(for_all)}{condition}."
+    least, most = (
+        f"{_row_name(comparison, row)} ({percent(chances[row, step])})"
+        for row in (int(np.nanargmin(chances[:, step])), int(np.nanargmax(chances[:, step])))
     )
+    return f"{subject} is lowest for {least} and highest for {most}{condition}."
 
 
-def _measures(results: xr.Dataset) -> Iterator[str]:
-    ranges = measure_ranges(results)
-    if not (shares := ranges[ranges.measure == REAL_IF_SUCCESS]).empty:
-        yield f"{measure_words(REAL_IF_SUCCESS)}: {_rates(shares)}."
-    if sentences := list(averages_sentences(ranges, scenario_of(results)["model"])):
-        yield " ".join(sentences)
+def _row_name(comparison: Comparison, row: int) -> str:
+    """By what tells it from the other rows."""
+    names = zip(comparison.rows[row], zip(*comparison.rows, strict=True), strict=True)
+    return " under ".join(value_words(own) for own, column in names if len(set(column)) > 1)
 
 
-def field_credits(results: xr.Dataset) -> list[str]:
-    fields = parameter_of(results, "field")
-    names = [] if fields is None else fields.values.ravel().tolist()
-    return [f"The prior for {one} was {FIELDS[one].credit}" for one in names]
-
-
-def _effort(results: xr.Dataset) -> str:
-    fewest, most = int(results.reps.min()), int(results.reps.max())
-    error = number(results.mcse.max().item(), 2)
-    draws = counted(most, "draw") if fewest == most else f"{fewest:,} to {most:,} draws"
-    return (
-        f"These are simulated, in {counted(results.reps.size, 'cell')} of {draws}, so that no "
-        f"probability has a Monte Carlo standard error above {error}."
-    )
-
-
-def _limits(results: xr.Dataset, check: Validation) -> Iterator[str]:
-    if not check.approximations.empty:
-        yield _approximations(results, check.approximations)
-    if (lacking := results.criterion.values[results.formula.values == "none"]).size:
-        yield f"There is no formula for {listed(lacking)} in some or all cells."
-    if left_out := left_out_of(results):
-        yield left_out_sentence(left_out)
-    yield from (f"{credit}." for credit in field_credits(results))
-
-
-def _approximations(results: xr.Dataset, errors: pd.DataFrame) -> str:
-    worst = errors.loc[errors.largest_error.idxmax()]
-    if errors.adequate_n.isna().any():
-        lasting = listed(errors.criterion[errors.adequate_n.isna()])
-        size = f"For {lasting} no simulated size is shown to keep it under {TOLERANCE}."
-    else:
-        size = f"From n = {number(errors.adequate_n.max())} on, every error is under {TOLERANCE}."
-    if results.mcse.max() > TOLERANCE / 3:
-        size += " More draws would tell better."
-    return (
-        "Under this model the normal formulas are approximate: the largest error is "
-        f"{number(worst.largest_error, 2)}, for {worst.criterion}. {size}"
-    )
+def _conditions(comparison: Comparison) -> Iterator[str]:
+    rates = comparison.rates
+    shared = {
+        name: value
+        for name, value in rates[0].held.items()
+        if all(rate.held.get(name) == value for rate in rates)
+    }
+    if shared:
+        yield f"All are with {held_at(shared)}."
+    for rate in rates:
+        if own := {name: value for name, value in rate.held.items() if name not in shared}:
+            yield f"{heading(comparison, rate)}: with {held_at(own)}."

@@ -1,69 +1,128 @@
 """The report of a simulation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from simrep.report.page import Page, Picture, Section, as_yaml, run_again, sources
-from simrep.report.run_lead import field_credits, lead, qualifications
-from simrep.report.run_measures import MEANING, measure_ranges, measure_tables
-from simrep.report.run_tables import check_tables, probability_tables
-from simrep.results.check import FALSE_ALARM, Validation, worst_entries
-from simrep.results.dataset import criteria_of, grid_dims, left_out_of, scenario_of, warnings_of
+from simrep.priors import PRIORS
+from simrep.priors.literatures import FIELDS
+from simrep.report import run_check, run_tables
+from simrep.report.comparison import comparisons
+from simrep.report.page import Page, Picture, Section, as_yaml, explanation, run_again, sources
+from simrep.report.run_lead import EXPLANATION, headline, rates_table
+from simrep.report.run_methods import methods
+from simrep.report.words import left_out_sentence
+from simrep.results.check import Validation, worst_entries
+from simrep.results.dataset import (
+    criteria_of,
+    grid_dims,
+    left_out_of,
+    measures_of,
+    parameter_of,
+    scenario_of,
+    warnings_of,
+)
+from simrep.scenario.figure import REAL_IF_SUCCESS
 from simrep.wording import number
 
-_METHOD = (
-    "An entry is one outcome of one criterion in one cell. Each is tested against its formula, and "
-    "each criterion is also tested for an error that its cells share. A right formula fails these "
-    f"tests in at most 1 run in {number(1 / FALSE_ALARM)}."
+_MEASURES = (
+    "Each measure is an average over the published findings, with estimates taken in the "
+    "original's direction. A finding is real if its true effect has the sign that the original "
+    "reported."
 )
 
 
 def run_page(results: xr.Dataset, check: Validation) -> Page:
-    def pictures() -> Iterable[Picture]:
-        from simrep.report.grid_figures import figures
+    """A failed check takes the place of the answer, whose numbers are then in doubt."""
+    first, *others = comparisons(results)
+    credits = [f"{credit}." for credit in _credits(results)]
+    error = f"Monte Carlo errors are at most {number(100 * results.mcse.max().item(), 2)} points."
+    finding, exhibit = headline(first), [rates_table(first, note=" ".join([error, *credits]))]
+    further = [*map(rates_table, others), *run_tables.outcomes_table(results)]
+    further += run_tables.averages_table(results)
+    verdict = list(run_check.limits(results, check))
+    if check.ok:
+        verdict.insert(0, check.verdict)
+    else:
+        further = [*exhibit, *further]
+        finding, exhibit = check.verdict, list(run_check.failures(check))
 
-        return figures(results)
+    warnings = warnings_of(results)
+    if left_out := left_out_of(results):
+        warnings.append(left_out_sentence(left_out))
+    scenario = scenario_of(results)
+    sections = [
+        Section("Further results", tables=further, in_terminal=True),
+        Section("Figures", pictures=lambda: _figures(results)),
+        Section("The check", verdict, in_terminal=True),
+        Section("Methods", methods(results, check), in_terminal=True, folded=True),
+        Section(
+            "Every cell", tables=[*run_tables.every_cell(results)], in_terminal=True, folded=True
+        ),
+        _check(results, check),
+        explanation([*EXPLANATION, *[_MEASURES] * bool(measures_of(results))]),
+        sources([*(one["citation"] for one in criteria_of(results).values()), *_credits(results)]),
+        run_again(_how_to_repeat(results), as_yaml(scenario)),
+    ]
+    return Page(
+        results.attrs["name"],
+        scenario.get("description", ""),
+        [finding],
+        check.ok,
+        sections,
+        exhibit=Section(tables=exhibit),
+        warnings=warnings,
+    )
 
-    def check_picture() -> Iterable[Picture]:
+
+def _figures(results: xr.Dataset) -> Iterator[Picture]:
+    from simrep.report.grid_figures import figures
+
+    return figures(results)
+
+
+def _check(results: xr.Dataset, check: Validation) -> Section:
+    def picture() -> Iterator[Picture]:
         from simrep.report.grid_figures import check_figure
 
-        return [check_figure(results)] if results.p_value.notnull().any() else []
+        if results.p_value.notnull().any():
+            yield check_figure(results)
 
-    scenario = scenario_of(results)
-    rerun = (
+    tables = list(run_check.approximations(check))
+    if check.ok and not (furthest := worst_entries(results, 3)).empty:
+        caption = "The entries furthest from their formula, each within chance"
+        tables.append(run_check.entries(caption, furthest))
+    return Section(
+        "The check in detail",
+        [],
+        tables,
+        picture,
+        in_terminal=True,
+        note=run_check.METHOD,
+        folded=check.ok,
+    )
+
+
+def _how_to_repeat(results: xr.Dataset) -> str:
+    return (
         "Save this as scenario.yaml and run simrep run on it, with --plugin for any criterion or "
         f"model of your own. It was run with simrep {results.attrs['simrep_version']} and NumPy "
         f"{results.attrs['numpy_version']}."
     )
-    citations = [entry["citation"] for entry in criteria_of(results).values()]
-    of_check = check_tables(check, worst_entries(results, 3))
-    findings = [
-        Section("Figures", pictures=pictures),
-        Section("Probabilities", tables=probability_tables(results), in_terminal=True),
-        Section("Measures", tables=list(measure_tables(results)), in_terminal=True, note=MEANING),
-    ]
-    checked = Section(
-        "The check", tables=of_check, pictures=check_picture, in_terminal=True, note=_METHOD
-    )
-    sections = [
-        *([*findings, checked] if check.ok else [checked, *findings]),
-        Section("Precision", qualifications(results, check), in_terminal=True),
-        sources([*citations, *field_credits(results)]),
-        run_again(rerun, as_yaml(scenario)),
-    ]
-    description = scenario.get("description", "")
-    finding = lead(results, check)
-    return Page(
-        results.attrs["name"],
-        description,
-        finding,
-        check.ok,
-        sections,
-        warnings=warnings_of(results),
-    )
+
+
+def _credits(results: xr.Dataset) -> list[str]:
+    """For the fields' and the priors' numbers."""
+
+    def given(parameter: str) -> list[str]:
+        found = parameter_of(results, parameter)
+        return [] if found is None else found.values.ravel().tolist()
+
+    fields = (f"The prior for {one} was {FIELDS[one].credit}" for one in given("field"))
+    priors = (PRIORS[one].citation for one in given("design_prior") if one in PRIORS)
+    return [*fields, *filter(None, priors)]
 
 
 def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
@@ -73,36 +132,17 @@ def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
         "seed": results.attrs["seed"],
         "cells": results.reps.size,
         "draws": int(results.reps.sum()),
-        "probabilities": _ranges(results),
-        "measures": measure_ranges(results),
+        "probabilities": _probability_ranges(results),
+        "measures": _measure_ranges(results),
         "warnings": warnings_of(results),
-        "credits": field_credits(results),
+        "credits": _credits(results),
         "left_out": left_out_of(results),
-        **check_summary(check),
+        **run_check.check_summary(check),
+        "failed": run_tables.failed_draws(results),
     }
 
 
-def check_page(name: str, check: Validation, on_trial: Mapping[str, str]) -> Page:
-    """The check alone. `on_trial` names the user's functions, by criterion."""
-    tried = [f"On trial: {function}, for {label}." for label, function in on_trial.items()]
-    section = Section("The check", tables=check_tables(check), in_terminal=True)
-    return Page(name, "", [check.verdict, *tried], check.ok, [section])
-
-
-def check_summary(check: Validation) -> dict[str, Any]:
-    return {
-        "ok": check.ok,
-        "verdict": check.verdict,
-        "checked": check.checked,
-        "mismatch_count": len(check.mismatches),
-        "mismatches": check.mismatches.head(100),
-        "measure_mismatches": check.measures[~check.measures.agrees].head(100),
-        "pooled": check.pooled,
-        "approximations": check.approximations,
-    }
-
-
-def _ranges(results: xr.Dataset) -> pd.DataFrame:
+def _probability_ranges(results: xr.Dataset) -> pd.DataFrame:
     """The range of the chance of success, and of other outcomes where there are several."""
     dims = grid_dims(results)
     lowest, highest = results.probability.min(dims), results.probability.max(dims)
@@ -115,3 +155,19 @@ def _ranges(results: xr.Dataset) -> pd.DataFrame:
             ends = lowest.loc[entry].item(), highest.loc[entry].item()
             rows.append((str(label), outcome, *ends, str(kind)))
     return pd.DataFrame(rows, columns=["criterion", "outcome", "lowest", "highest", "formula"])
+
+
+def _measure_ranges(results: xr.Dataset) -> pd.DataFrame:
+    """Each measure's lowest and highest value, and each criterion's share of real successes."""
+    names = measures_of(results)
+    series = [(name, None, results.average.sel(measure=name)) for name in names]
+    if REAL_IF_SUCCESS in results.data_vars:
+        shares = results[REAL_IF_SUCCESS]
+        labels = results.criterion.values.tolist()
+        series += [(REAL_IF_SUCCESS, label, shares.sel(criterion=label)) for label in labels]
+    rows = [
+        (measure, label, values.min().item(), values.max().item())
+        for measure, label, values in series
+        if values.notnull().any()
+    ]
+    return pd.DataFrame(rows, columns=["measure", "criterion", "lowest", "highest"])

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from simrep.errors import InputError, quoted, unknown
+from simrep.report.words import value_words
 from simrep.results.dataset import grid_dims, with_label_dims
 from simrep.stats.arrays import Array
 
@@ -66,7 +67,7 @@ def axes_for(
     return [name or spare.pop(0) for name in wanted]
 
 
-def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
+def position(results: xr.Dataset, dim: str, value: Any) -> int:
     values = results[dim].values
     if is_numeric(results, dim) and not isinstance(value, str):
         same = np.isclose(values, value, rtol=1e-9, atol=0)
@@ -74,7 +75,17 @@ def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
         same = values.astype(str) == str(value)
     if not same.any():
         raise InputError(unknown(dim, value, map(str, values[:30])))
-    return results.isel({dim: same.argmax()})
+    return int(same.argmax())
+
+
+def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
+    return results.isel({dim: position(results, dim, value)})
+
+
+def distinct(values: Sequence[Any]) -> list[str]:
+    """A dimension's values in words, unless that would make two of them read alike."""
+    short = list(map(value_words, values))
+    return short if len(set(short)) == len(short) else list(map(str, values))
 
 
 def held(
@@ -96,6 +107,8 @@ def held(
             if size > 1:
                 fixed[dim] = results[dim].item()
     numeric = [dim for dim in shown if dim in dims and is_numeric(results, dim)]
+    # Sorting copies every variable, which a large grid has no room for.
+    numeric = [dim for dim in numeric if not results.indexes[dim].is_monotonic_increasing]
     return results.sortby(numeric) if numeric else results, fixed
 
 

@@ -6,10 +6,9 @@ depends on what the criterion claims: that there is an effect, or that the studi
 
 from collections.abc import Iterator
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from simrep.criteria import BUILT_IN
@@ -28,7 +27,7 @@ class World(Enum):
     """Each has a heading for a table, and a clause for a sentence."""
 
     NO_EFFECT = "no effect", "where there is no effect"
-    VANISHED = "none in the replication", "where the replication has no effect"
+    VANISHED = "effect only in the original", "where the replication has no effect"
     EFFECT = "a real effect", "where there is an effect"
     WRONG_SIGN = "another sign", "where the original's effect is 0 or a sign is opposed"
     POPULATION = "a mix of findings", "over a population of findings"
@@ -38,14 +37,6 @@ class World(Enum):
 
     def __init__(self, heading: str, clause: str) -> None:
         self.heading, self.clause = heading, clause
-
-
-class Part(NamedTuple):
-    """The cells of one world, for one criterion."""
-
-    label: str
-    world: World
-    cells: Mask
 
 
 def claim_of(results: xr.Dataset, label: str) -> str:
@@ -63,7 +54,7 @@ def common_outcome(results: xr.Dataset) -> str:
     return outcome_claimed(claims.pop() if len(claims) == 1 else "")
 
 
-def parts(results: xr.Dataset) -> Iterator[Part]:
+def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[World, Mask]]]:
     """Each criterion's worlds. Every cell is in the first world that fits it, and in no other."""
     truth = Truth(results)
     for label in results.criterion.values.tolist():
@@ -75,23 +66,11 @@ def parts(results: xr.Dataset) -> Iterator[Part]:
             worlds = truth.by_agreement(with_original=among == np.array("all"))
         else:
             worlds = truth.by_agreement(with_original=np.array(True))
-        unplaced = np.ones(truth.shape, dtype=bool)
+        placed, unplaced = {}, np.ones(truth.shape, dtype=bool)
         for world, fits in (*worlds.items(), (World.UNKNOWN, True)):
             if (cells := unplaced & fits).any():
-                yield Part(label, world, cells)
-                unplaced = unplaced & ~cells
-
-
-def ranges(results: xr.Dataset) -> pd.DataFrame:
-    """The lowest and highest probability of each outcome, by criterion and world."""
-    rows = []
-    for label, world, cells in parts(results):
-        chances = results.probability.sel(criterion=label).values[cells]
-        claim = claim_of(results, label)
-        ends = zip(results.outcome.values, chances.min(axis=0), chances.max(axis=0), strict=True)
-        rows += [(label, claim, world, str(outcome), low, high) for outcome, low, high in ends]
-    columns = ["criterion", "claim", "world", "outcome", "lowest", "highest"]
-    return pd.DataFrame(rows, columns=columns)
+                placed[world], unplaced = cells, unplaced & ~cells
+        yield label, placed
 
 
 def without_effect(results: xr.Dataset, *worlds: World) -> dict[str, Any] | None:
@@ -136,16 +115,17 @@ class Truth:
         prevalence = self.value("prevalence", 1)
         drawn = (self.value("effect_sd", 0) > 0) | self._is_from_field
         effects = self._with_spread()
-        none_in_replication = (effects[1:] == 0).all(axis=0) & self._is_certain()
+        is_steady = self.value("shrinkage_sd", 0) == 0
+        none_in_replication = (effects[1:] == 0).all(axis=0) & self._is_certain() & is_steady
         claimed = self._claimed_sign(own_direction, np.sign(effects[0]))
         in_direction = (claimed * effects > 0).all(axis=0)
         if self.observed:
             return {World.VANISHED: none_in_replication, World.EFFECT: in_direction}
-        all_lost = (self.value("shrinkage", 0) == 1) & (self.value("spread", 0) == 0)
+        all_lost = (self.value("shrinkage", 0) == 1) & (self.value("spread", 0) == 0) & is_steady
         return {
             World.NO_EFFECT: (prevalence == 0) | (~drawn & (effects == 0).all(axis=0)),
             World.VANISHED: all_lost | (~drawn & none_in_replication),
-            World.POPULATION: (prevalence < 1) | drawn,
+            World.POPULATION: (prevalence < 1) | drawn | ~is_steady,
             World.EFFECT: in_direction,
             World.WRONG_SIGN: (effects[0] == 0) | (claimed * effects < 0).any(axis=0),
         }
@@ -158,6 +138,7 @@ class Truth:
             return {World.UNEQUAL: ~with_original & among_labs, World.EQUAL: ~with_original}
         mixed = self.by_effect()[World.POPULATION]
         shifted = (self.value("shrinkage", 0) != 0) | (self.value("effect_difference", 0) != 0)
+        shifted |= self.value("shrinkage_sd", 0) > 0
         apart = (abs(self.replications - self.original) > 1e-12).any(axis=0) & exists
         return {
             World.POPULATION: with_original & mixed & (shifted | apart) & ~scattered,

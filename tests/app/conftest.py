@@ -116,7 +116,8 @@ class Tab:
 
     def table(self, position=0):
         """Its rows by their first cells, and in each the cells by their headers."""
-        cells = "table => [...table.rows].map(row => [...row.cells].map(cell => cell.textContent))"
+        cells = """table => [table.tHead.lastChild, ...table.tBodies[0].rows]
+            .map(row => [...row.cells].map(cell => cell.textContent))"""
         headers, *rows = self.view.locator("table").nth(position).evaluate(cells)
         return {row[0]: dict(zip(headers, row, strict=True)) for row in rows}
 

@@ -64,8 +64,8 @@ def test_a_link_keeps_the_state(visit, view):
 def test_a_slider_moves_by_the_arrow_keys_and_going_back_finds_it_there(visit):
     tab, label = visit("explore"), "Participants in each replication"
     tab.field(f"{label}, slider").press("ArrowRight")
-    assert "210 participants" in tab.answered().text(".table figcaption")
-    address = tab.page.url
+    address = tab.answered().page.url
+    assert "n_r=210" in address
     tab.page.get_by_role("link", name="Size a replication").click()
     tab.page.go_back()
     assert (tab.page.url, tab.field(label).input_value()) == (address, "210")

@@ -9,7 +9,11 @@ from simrep.app.worker import Progress
 from simrep.criteria import CRITERIA
 from simrep.report.words import words
 
-RATES = ["Type-I error", "Power"]
+RATES = ["False successes", "Power"]
+
+
+def chance(cell):
+    return 0 if cell.startswith("no draw") else float(cell.strip(">").split("%")[0]) / 100
 
 
 def replied(**texts):
@@ -27,8 +31,8 @@ def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, c
     assert list(shown) == list(map(words, criteria))
     for name in criteria:
         expected = formulas.sel(criterion=name, outcome="success").values
-        rates = [float(shown[words(name)][rate]) for rate in RATES]
-        assert rates == pytest.approx(expected, abs=5e-5)
+        rates = [chance(shown[words(name)][rate]) for rate in RATES]
+        assert rates == pytest.approx(expected, abs=5.1e-4)
 
     tab.press("Check by simulation")
     shown = tab.answered().table()
@@ -38,20 +42,18 @@ def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, c
     assert tab.text(".verdict") == simrep.validate(results).verdict
     for name in criteria:
         expected = results.probability.sel(criterion=name, outcome="success", n_r=200).values
-        cells = [shown[words(name)][f"{rate}, simulated ± SE"] for rate in RATES]
-        rates = [0 if cell == "no draw" else float(cell.split()[0]) for cell in cells]
-        assert rates == pytest.approx(expected, abs=5e-5)
+        rates = [chance(shown[words(name)][rate]) for rate in RATES]
+        assert rates == pytest.approx(expected, abs=5.1e-4)
 
 
 def test_a_long_simulation_shows_progress_leaves_other_tabs_free_and_can_be_cancelled(visit):
     tab = visit("explore", reps="1e9")
     tab.view.locator(".simulate").press("Enter")
-    tab.page.wait_for_function("() => document.querySelector('progress').value > 0")
-    assert "draws" in tab.text(".count")
+    tab.page.wait_for_function("() => document.querySelector('.simulation progress').value > 0")
 
-    assert visit("size").table()["Observed"]["n"] == "92"
+    assert visit("size").text(".lead")
 
-    assert tab.view.locator("progress").is_visible()
+    assert tab.view.locator(".simulation progress").is_visible()
     tab.page.keyboard.press("Enter")  # the focus has moved to Cancel
     tab.answered()  # which a view is only once its earlier work has stopped
     assert "cancelled" in tab.text(".count")
@@ -64,9 +66,9 @@ def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
     tab.tick("clears_the_bar").press("Advanced")
     assert tab.view.get_by_text("The z to clear").is_visible()
     row = tab.enter("Bar", "1.5").table()["Clears the bar"]
-    assert row["It asks"] == "Is the replication's z above <b>the bar</b>?"
+    assert tab.view.get_by_text("Is the replication's z above <b>the bar</b>?").is_visible()
     expected = norm.cdf([-1.5, 0.5 * (200 / 4) ** 0.5 - 1.5])
-    assert [float(row[rate]) for rate in RATES] == pytest.approx(expected, abs=5e-5)
+    assert [chance(row[rate]) for rate in RATES] == pytest.approx(expected, abs=5.1e-4)
     assert "--plugin=mine.py" in tab.command()
     for view in ("plan", "score"):
         assert tab.page.locator(f"#{view} [value=clears_the_bar]").count() == 1
@@ -75,14 +77,14 @@ def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
 @pytest.mark.parametrize("texts", [{"criteria": "difference"}, {"shrinkage": "1"}])
 def test_a_rate_that_is_not_power_is_not_called_power(texts):
     answer = replied(**texts)
-    assert answer.message == "" and "Power" not in answer.content
+    assert answer.message == "" and ">Power<" not in answer.content
 
 
 def test_a_rate_that_no_draw_showed_is_not_given_as_certain():
     view = VIEWS["explore"]
     form = view.form({"criteria": "two_trials", "alpha": "1e-6", "reps": "100"})
     content = reply(view, Question(form, Progress(), simulate=True)).content
-    assert ">no draw<" in content and "± 0<" not in content
+    assert ">no draw (" in content and "± 0 " not in content
 
 
 def test_rates_without_a_formula_are_left_to_the_simulation():
@@ -93,6 +95,7 @@ def test_rates_without_a_formula_are_left_to_the_simulation():
 @pytest.mark.filterwarnings("error:constrained_layout")
 def test_the_figure_has_room_for_every_criterion():
     settings = {f"set.{name}": "0.3" for name in ("margin", "phi", "negligible", "sesoi")}
+    settings["set.prior_scale"] = "0.7"
     answer = replied(criteria=",".join(CRITERIA), **settings)
     assert answer.message == "" and "<img" in answer.content
 

@@ -38,7 +38,7 @@ def test_a_run_shows_the_type_one_error_in_panels_of_its_own_on_a_log_axis(resul
     assert [ax.get_yscale() for ax in figure.axes] == ["log", "log", "linear", "linear"]
     selected, unselected = (formula_lines(ax)[0].get_ydata() for ax in figure.axes[:2])
     assert selected == pytest.approx(0.025) and unselected == pytest.approx(2 * 0.025**2)
-    assert figure.axes[1].texts[0].get_text() == "effect = 0, log axis"
+    assert figure.axes[1].texts[0].get_text() == "True effect: 0, log axis"
 
 
 def test_no_effect_at_the_end_of_a_long_axis_gets_a_figure_of_its_own():
@@ -57,8 +57,8 @@ def test_rare_successes_are_not_drawn_as_identical_bars():
 
 def test_panels_share_one_legend_and_lines_differ_without_colour(results):
     figure = plots.curves(results, x="c", panels="effect", log=True).figure
-    assert [ax.get_title("left") for ax in figure.axes] == ["effect = 0", "effect = 0.4"]
-    assert "publish_nonsignificant = 1" in figure.get_supxlabel()
+    assert [ax.get_title("left") for ax in figure.axes] == ["True effect: 0", "True effect: 0.4"]
+    assert "a null result is published at 1" in " ".join(figure.get_supxlabel().split())
     assert not any(ax.get_legend() for ax in figure.axes)
     (legend,) = figure.legends
     assert len({handle.get_marker() for handle in legend.legend_handles}) == 3
@@ -89,10 +89,10 @@ def test_panels_that_cannot_be_drawn_are_refused(results, options):
         plots.curves(results, **options)
 
 
-def labelled(label):
+def labelled(label, shown=""):
     criteria = [{"two_trials": {"label": label}}, "sceptical"]
     ax = plots.curves(simrep.analytic(scenario(criteria, effect=[0.1, 0.3], n=100)))
-    return next(text for text in ax.figure.findobj(Text) if text.get_text() == label)
+    return next(text for text in ax.figure.findobj(Text) if text.get_text() == (shown or label))
 
 
 def test_a_label_in_another_script_gets_a_font_that_has_it(caplog):
@@ -109,5 +109,5 @@ def test_a_label_that_no_font_has_is_warned_of(caplog, monkeypatch):
     own = [font for font in font_manager.fontManager.ttflist if font.name == "DejaVu Sans"]
     monkeypatch.setattr("simrep.report.fonts._installed", lambda: own)
     with caplog.at_level(logging.WARNING):
-        labelled("再現性")
+        labelled("再現性", "□□□")
     assert 'No installed font has "再現性"' in caplog.text

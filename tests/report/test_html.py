@@ -35,14 +35,8 @@ def report(cli):
 def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
     assert "<script" not in report
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', report))
-    assert re.findall("<h2>(.*)</h2>", report) == [
-        "Figures",
-        "Probabilities",
-        "The check",
-        "Sources",
-        "Run it again",
-    ]
-    assert report.index("Power where there is an effect") < report.index("<h2>")
+    assert re.findall("<section><h2>(.*)</h2>", report) == ["Figures", "The check"]
+    assert report.index("Power is") < report.index("<table>") < report.index("<h2>")
     assert {path.suffix for path in Path("out/figures").iterdir()} == {".png", ".pdf"}
     Path("again.yaml").write_text(
         html.unescape(re.search("<pre>(.*)</pre>", report, re.DOTALL)[1]), encoding="utf-8"

@@ -34,11 +34,11 @@ def test_the_tradeoff_draws_true_successes_against_participants(results):
     assert simulated.get_ydata() == pytest.approx(expected, abs=0.008)
 
 
-def test_a_report_gives_the_measures_in_its_lead_tables_and_figures(results):
+def test_a_report_gives_the_measures_in_its_tables_and_figures(results):
     page = run_page(results, simrep.validate(results))
-    assert "Expected participants in the replications: 100 to 400." in " ".join(page.finding)
-    (section,) = [one for one in page.sections if one.heading == "Measures"]
-    assert section.tables[0].rows[2][:3] == ["0.2", "400", "400"]
+    (averages,) = page.sections[0].tables
+    assert [row[:2] for row in averages.rows][2] == ["400", "400 (0)"]
+    assert "Successes that are real" in str(page.exhibit.tables)
     assert "measures" in [picture.name for picture in figures(results)]
 
 
@@ -46,7 +46,7 @@ def test_a_wrong_measure_leads_the_report_and_is_listed(results):
     wrong = results.assign(average_analytic=results.average_analytic * 1.1)
     page = run_page(wrong, simrep.validate(wrong))
     assert page.finding[0].startswith("The simulation DISAGREES with the formula for n_r")
-    assert any("measures that contradict" in table.caption for table in page.sections[0].tables)
+    assert any("measures that contradict" in table.caption for table in page.exhibit.tables)
 
 
 def test_a_field_is_credited_wherever_it_is_used():
@@ -55,7 +55,7 @@ def test_a_field_is_credited_wherever_it_is_used():
     check = simrep.validate(results)
     page = run_page(results, check)
     (cited,) = [one.paragraphs for one in page.sections if one.heading == "Sources"]
-    for texts in (page.finding, cited, run_summary(results, check)["credits"]):
+    for texts in ([page.exhibit.tables[0].note], cited, run_summary(results, check)["credits"]):
         assert "Cochrane corpus by BEAR" in " ".join(texts)
 
 
@@ -75,8 +75,9 @@ def test_a_figure_that_cannot_be_drawn_is_refused_before_the_run(figure, message
         simrep.Scenario(**source(figures=[figure]))
 
 
-def test_the_lead_names_the_scale_and_the_direction_of_an_estimate():
+def test_a_measure_names_the_scale_of_an_estimate():
     scenario = {"model": "correlation", "parameters": {"effect": -0.8, "n": 100}}
     results = simrep.simulate(scenario | {"measures": ["estimate_r"]}, reps=2000, seed=1)
-    lead = " ".join(run_page(results, simrep.validate(results)).finding)
-    assert "in the original's direction (Fisher's z): 1.1" in lead
+    (table,) = run_page(results, simrep.validate(results)).sections[0].tables[-1:]
+    assert table.headers[-1].endswith("(Fisher's z)")
+    assert float(table.rows[0][-1].split()[0]) == pytest.approx(np.arctanh(0.8), abs=0.015)

@@ -48,7 +48,10 @@ def test_curves_draw_the_formula_with_the_simulation_around_it(surface):
     assert ax.lines[0].get_ydata().tolist() == entry.analytic.values.tolist()
     assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == entry.upper.max()
     assert to_hex(ax.lines[0].get_color()) == plots.OUTCOME_COLOURS["success"].lower()
-    assert (ax.get_xlabel(), "n = 200" in ax.get_title("left")) == ("Equivalence margin", True)
+    assert (ax.get_xlabel(), "each study at 200" in ax.get_title("left")) == (
+        "Equivalence margin",
+        True,
+    )
 
 
 def test_contours_mark_the_line_of_80_percent():

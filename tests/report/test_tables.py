@@ -2,43 +2,44 @@
 
 import numpy as np
 import pytest
-import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 from support import simulate
 
-from simrep.report import columns
+from simrep.report import columns, views
+from simrep.report.markup import table_html
 from simrep.report.page import Table
-from simrep.report.run_tables import grid_table, probability_tables
+from simrep.report.run_tables import every_cell
 
 WORD = st.text("abc日本0.", min_size=1, max_size=12)
 FIVE = ["two_trials", "sceptical", "meta_analysis", "small_telescopes", "replication_bayes"]
 
 
-def test_54_cells_by_five_criteria_make_one_whole_table_of_80_columns():
-    results = simulate(
-        FIVE, effect=[0, 0.4], n_o=100, c=np.arange(1, 10), publish_nonsignificant=[1, 0.1, 0]
-    )
-    table = probability_tables(results)[-1]
-    lines = [line for line, _ in columns.lines(table)]
-    assert table.in_terminal and "" not in lines and max(map(len, lines)) <= 80
-    shown = np.array([line.split() for line in lines[-54:]], dtype=float)[:, 3:]
-    success = results.probability.sel(outcome="success").values.reshape(54, 5)
-    assert shown == pytest.approx(success, abs=5.1e-5)
+def test_every_cell_is_in_one_whole_table_and_a_large_grid_is_left_to_the_file():
+    sweeps = {"effect": [0, 0.4], "c": np.arange(1, 10), "publish_nonsignificant": [1, 0.1, 0]}
+    results = simulate(FIVE, reps=1000, n_o=100, **sweeps)
+    table = next(every_cell(results))
+    assert not any("_" in header for header in table.headers)
+    shown = np.array([[cell.split()[0] for cell in row[3:]] for row in table.rows], dtype=float)
+    columns_of = [results.sizes[dim] for dim in views.free_dims(results)]
+    success = results.probability.sel(outcome="success").transpose(*views.free_dims(results), ...)
+    assert shown.reshape(*columns_of, 5) == pytest.approx(success.values, abs=5.1e-4)
+    assert not list(every_cell(simulate(FIVE[:1], reps=10, effect=0, n=np.arange(10, 400))))
 
 
-def test_many_criteria_run_down_the_page_and_a_large_grid_is_left_to_the_file():
-    def values(cells):
-        coords = {"c": np.arange(cells), "criterion": [f"rule_{at}" for at in range(30)]}
-        return xr.DataArray(np.arange(cells * 30).reshape(cells, 30), coords)
+def test_columns_that_do_not_fit_continue_below_beside_the_rows_names():
+    numbers = {("Over", f"Column {at}"): [f"{at}.000000"] for at in range(20)}
+    table = Table.of("Wide", {"Lab": ["a"], "Site": ["b"], **numbers}, 2, stub=2)
+    parts = columns.split(table, 60)
+    assert len(parts) > 1 and all(part.rows[0][:2] == ["a", "b"] for part in parts)
+    assert [cell for part in parts for cell in part.rows[0][2:]] == list(table.rows[0][2:])
+    assert max(len(line) for line, _ in columns.lines(table, 60)) <= 60
 
-    (table,) = grid_table("Values", values(3), str)
-    assert (table.headers, table.rows[1]) == (
-        ["criterion", "0", "1", "2"],
-        ["rule_1", "1", "31", "61"],
-    )
-    assert grid_table("Values", values(400), str) == []
+
+def test_a_long_table_is_folded_away():
+    short, long = (Table.of("Rows", {"Name": ["a"] * count}) for count in (5, 50))
+    assert ["<details" in table_html(one, 80) for one in (short, long)] == [False, True]
 
 
 @given(st.lists(st.tuples(st.lists(WORD, min_size=1, max_size=4), st.lists(WORD, max_size=6)),

@@ -1,5 +1,8 @@
 """Explore criteria: their formulas at once, and a simulation as `simrep run` makes it."""
 
+from collections.abc import Iterator
+
+import numpy as np
 import xarray as xr
 from htmltools import TagChild, tags
 
@@ -7,22 +10,32 @@ from simrep.app import parts
 from simrep.app.form import Field, FieldError, Form, Group, Span, names_in
 from simrep.app.settings import criterion_fields, criterion_options, model_fields, parameter
 from simrep.app.view import Answer, Question, View
-from simrep.app.views.comparison import Comparison
 from simrep.criteria import CRITERIA
 from simrep.engine import simulation
 from simrep.engine.backends import Workers
-from simrep.report.page import Page
+from simrep.errors import listed
+from simrep.report import panels, style
+from simrep.report.comparison import comparisons
+from simrep.report.curves import curves
+from simrep.report.page import Page, explanation
+from simrep.report.run_lead import EXPLANATION, headline, rates_table
 from simrep.report.run_page import run_page
-from simrep.results.check import validate
-from simrep.results.dataset import analytic
+from simrep.report.views import chances
+from simrep.report.words import value_words
+from simrep.results.check import check
+from simrep.results.dataset import warnings_of
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, from_document
 from simrep.setting import Setting
+from simrep.wording import number, percent
 
 MAX_REPS = 10**9
 _EXAMPLE = ("two_trials", "sceptical", "meta_analysis", "small_telescopes")
 _MULTIPLES = (0.25, 0.35, 0.5, 0.7, 1.4, 2, 2.8, 4)  # of the replication's size, for the curves
 _SMALLEST, _LARGEST = 10, 10**9  # of those further sizes
+_LEGEND_ROW = 0.16  # inches
+_UNKNOWN = "Not every rate has a formula here. Check by simulation to see them all."
+_SIMULATED = "Simulated, ± the Monte Carlo standard error, with the formula's value in brackets."
 _REPS = Setting("reps", whole=True, at_least=1, at_most=MAX_REPS)
 
 
@@ -104,35 +117,73 @@ def _scenario(form: Form) -> Scenario:
 
 
 def _answer(question: Question) -> Answer:
-    scenario = _scenario(question.form)
+    scenario, size = _scenario(question.form), question.form.values()["n_r"]
 
     def simulated() -> xr.Dataset:
         return simulation.run(scenario, Workers(), None, question.progress)
 
     def page() -> Page:
         run = results if question.simulate else simulated()
-        return run_page(run, validate(run))
+        return run_page(run, check(run))
 
-    results = simulated() if question.simulate else analytic(scenario)
-    report = parts.report_file(page)
-    files, keeping = parts.rerun(question, "run", "scenario.yaml", scenario.to_dict(), report)
-    comparison = Comparison(results, question.form.values()["n_r"])
-    figure = comparison.figure(stacked=question.narrow)
+    if question.simulate:
+        results = simulated()
+    else:
+        results = simulation.formulas_only(scenario, Workers(1), question.progress)
+    files, keeping = parts.rerun(
+        question, "run", "scenario.yaml", scenario.to_dict(), parts.report_file(page)
+    )
+    compared = comparisons(results.sel(n_r=[size]))
+    is_known = not any(np.isnan(rate.chances).any() for rate in compared[0].rates)
+    gist = headline(compared[0]) if is_known else _UNKNOWN
+    write, note = (_with_formula, _SIMULATED) if question.simulate else (None, "")
     content: list[TagChild] = [
+        parts.lead(gist),
         _verdict(results) if question.simulate else None,
-        parts.lead(comparison.headline()),
-        parts.warning_list(comparison.warnings()),
-        parts.picture(figure, comparison.caption()) if figure else None,
-        [parts.table(table) for table in comparison.tables(has_room=not question.narrow)],
-        parts.paragraphs(comparison.notes(), "note"),
+        [parts.table(rates_table(one, write, note), fold=False) for one in compared],
+        parts.warning_list([*warnings_of(results), *_without_formula(results)]),
+        _picture(results, size, stacked=question.narrow),
+        parts.section(explanation(EXPLANATION)),
         keeping,
     ]
-    return Answer(comparison.headline(), content, files)
+    return Answer(gist, content, files)
+
+
+def _with_formula(rate: xr.Dataset) -> str:
+    simulated, mcse, formula = (rate[name].item() for name in ("probability", "mcse", "analytic"))
+    if mcse == 0:  # every draw came out alike, which does not make the rate certain
+        return f"{'every' if simulated else 'no'} draw ({percent(formula)})"
+    return f"{percent(simulated)} ± {number(100 * mcse, 1)} ({percent(formula)})"
 
 
 def _verdict(results: xr.Dataset) -> TagChild:
-    check = validate(results)
-    return tags.p(check.verdict, class_="verdict" if check.ok else "warning")
+    checked = check(results)
+    return tags.p(checked.verdict, class_="verdict" if checked.ok else "warning")
+
+
+def _without_formula(results: xr.Dataset) -> Iterator[str]:
+    lacks = {"none": "there is no formula", "approximate": "the formula is only approximate"}
+    for kind, lack in lacks.items():
+        if (labels := results.criterion.values[results.formula.values == kind]).size:
+            yield f"With these settings {lack} for {listed(map(value_words, labels))}."
+
+
+def _picture(results: xr.Dataset, size: float, *, stacked: bool) -> TagChild:
+    if chances(results).isnull().all():
+        return None
+    columns = 1 if stacked else 2
+    figure, axes = style.panels(2, columns, height=2.5)
+    legend = _LEGEND_ROW * results.criterion.size / columns  # at most
+    width = parts.NARROW_INCHES if stacked else style.WIDTH
+    figure.set_size_inches(width, figure.get_figheight() + legend)
+    curves(results, axes, x="n_r", by="criterion", panels="effect_o", log=None)
+    for ax, title in zip(axes, ("With no effect", "With the effect"), strict=True):
+        ax.axvline(size, color="#A6A6A6", linewidth=0.8, zorder=0)
+        style.label(ax, title=title + " (log axis)" * (ax.get_yscale() == "log"))
+    panels.share_labels(axes, columns)
+    points = ", and points the simulation" if "probability" in results else ""
+    caption = f"Lines are the formulas{points}. The upright line marks your replication's size."
+    return parts.picture(figure, caption)
 
 
 EXPLORE = View(

@@ -1,0 +1,116 @@
+"""A DataFrame that goes into a manuscript as it is."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simrep.errors import printable
+from simrep.report.page import Table
+from simrep.storage.spreadsheet import as_text
+from simrep.wording import number
+
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "[": "{[}",  # after \\ it would open an argument
+    "<": "$<$",
+    ">": "$>$",
+    "−": "$-$",
+    "–": "--",
+    "²": "$^2$",
+    "₀": "$_0$",
+    "λ": r"$\lambda$",
+}
+_MARKDOWN = re.compile(r"([\\`*_\[\]<>|$])")
+
+
+class PaperTable(pd.DataFrame):  # type: ignore[misc]
+    """Its labels stay text in LaTeX, in Markdown and in a spreadsheet."""
+
+    @property
+    def _constructor(self) -> type["PaperTable"]:
+        return PaperTable
+
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:
+        """As pandas has it, but escaped for pdfLaTeX. It needs the package booktabs."""
+        alignment = "l" * self.index.nlevels + "r" * self.shape[1]
+        usual = {"column_format": alignment, "multirow": False, "multicolumn_format": "c"}
+        escaped = self._relabelled(_latex).map(_latex)
+        return escaped.to_latex(buf, **usual | options | {"escape": False})
+
+    def to_markdown(self, buf: Any = None, **options: Any) -> Any:
+        """A pipe table. With any option it is left to pandas, which needs the package tabulate."""
+        if options:
+            return super().to_markdown(buf, **options)
+        flat = self.as_table("")
+        headers = map(
+            ": ".join, (filter(None, one) for one in zip(flat.spanners, flat.headers, strict=True))
+        )
+        first, *rows = ([_markdown(cell) for cell in row] for row in (headers, *flat.rows))
+        rule = [":--" if left else "--:" for left in flat.left]
+        text = "".join(f"| {' | '.join(row)} |\n" for row in (first, rule, *rows))
+        if buf is None:
+            return text
+        if hasattr(buf, "write"):
+            buf.write(text)
+        else:
+            Path(buf).write_text(text, encoding="utf-8")
+        return None
+
+    def to_csv(self, path_or_buf: Any = None, **options: Any) -> Any:
+        """With the mark by which Excel knows UTF-8."""
+        return self._relabelled(_for_spreadsheet).to_csv(
+            path_or_buf, **{"encoding": "utf-8-sig"} | options
+        )
+
+    def to_excel(self, excel_writer: Any, **options: Any) -> None:
+        """As pandas has it, which needs the package openpyxl."""
+        self._relabelled(_for_spreadsheet).to_excel(excel_writer, **options)
+
+    def as_table(self, caption: str, **more: Any) -> Table:
+        """For a report. All but the last of its rows of headers become one."""
+        stub = [("", str(name or "")) for name in self.index.names]
+        heads = [*stub, *map(self._header, self.columns)]
+        places = self.index.to_frame().itertuples(index=False)
+        rows = [
+            [*map(str, place), *map(number, row)]
+            for place, row in zip(places, self.itertuples(index=False), strict=True)
+        ]
+        spanners, headers = zip(*heads, strict=True)
+        left = [True] * len(stub) + [False] * self.shape[1]
+        return Table(caption, headers, rows, left, spanners=spanners, stub=len(stub), **more)
+
+    def _header(self, column: Any) -> tuple[str, str]:
+        values = column if isinstance(column, tuple) else (column,)
+        pairs = zip(self.columns.names, values, strict=True)
+        *over, last = (str(part) for pair in pairs for part in pair if part and pair[1])
+        return ", ".join(over), last
+
+    def _relabelled(self, write: Callable[[Any], Any]) -> pd.DataFrame:
+        plain = pd.DataFrame(self).rename(index=write, columns=write)
+        return plain.rename_axis(
+            index=list(map(write, plain.index.names)), columns=list(map(write, plain.columns.names))
+        )
+
+
+def _latex(value: Any) -> Any:
+    return "".join(map(_latex_letter, printable(value))) if isinstance(value, str) else value
+
+
+def _latex_letter(character: str) -> str:
+    if character not in _LATEX and "α" <= character <= "ω" and character not in "οςλ":
+        return f"$\\{unicodedata.name(character).split()[-1].lower()}$"
+    return _LATEX.get(character, character)
+
+
+def _markdown(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\1", printable(text))
+
+
+def _for_spreadsheet(label: Any) -> Any:
+    return as_text(label) if isinstance(label, str) else label
