@@ -96,7 +96,7 @@ def measure() -> Iterator[Figure]:
         for turn in turns:
             alone = _answer(tab, "size", turn)
             other.click(".simulate")
-            other.wait_for_selector("progress[value]")
+            other.wait_for_selector(".simulation progress[value]")
             ratios.append(_answer(tab, "size", turn + _ROUNDS) / alone)
             other.click(".cancel")
             other.wait_for_selector(_ANSWERED)

@@ -31,7 +31,8 @@ def controls(view: str, form: Form) -> TagList:
 def _field(id: str, field: Field, text: str, hidden: bool) -> Tag:
     box: TagAttrs = {"class": f"field {field.kind}", "data-field": field.name, "hidden": hidden}
     described: TagAttrs = {"id": id, "aria-describedby": f"{id}-help {id}-error", **_UNBOUND}
-    term = field.term and tags.code(field.term, {"aria-hidden": "true"})
+    is_named = field.term and not field.term.startswith("--")  # an option means nothing here
+    term = tags.code(field.term, {"aria-hidden": "true"}) if is_named else None
     notes = [
         tags.p(field.help, id=f"{id}-help", class_="help"),
         tags.p(id=f"{id}-error", class_="error", role="alert"),

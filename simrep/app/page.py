@@ -61,7 +61,7 @@ def _view(view: View, entered: Form, is_current: bool) -> Tag:
         autocomplete="off",
     )
     result = tags.div(
-        tags.div(tags.span("Working it out…"), class_="working"),
+        tags.div(tags.label("Working it out", tags.progress()), class_="working"),
         tags.p(class_="refusal", hidden=True),
         _button(view),
         ui.output_ui(f"{view.name}_answer", class_="answer"),
@@ -83,7 +83,7 @@ def _button(view: View) -> TagChild:
     return tags.div(
         tags.button(view.button, type="button", class_="simulate"),
         tags.button("Cancel", type="button", class_="cancel", hidden=True),
-        tags.progress({"aria-label": "Draws made"}, hidden=True),
+        tags.progress({"aria-label": "Simulating"}, hidden=True),
         tags.span(class_="count"),
         class_="simulation",
     )

@@ -23,6 +23,7 @@ from simrep.report.words import words
 MOST_ROWS = 200  # of a table on the page; the downloads have the rest
 NARROW_INCHES = 4.3
 DPI = 170
+_SHOWN_DPI = 104  # at which a figure's text is as large as the page's
 _TABLE_WIDTH = 104  # characters that fit beside the form on a laptop
 
 
@@ -58,8 +59,11 @@ def opening(page: Page, *, narrow: bool = False) -> TagList:
         lead(first, ok=page.ok),
         paragraphs(further),
         paragraphs(page.exhibit.paragraphs),
-        [table(one, fold=False) for one in page.exhibit.tables],
-        [picture(one.figure, one.caption, narrow=narrow) for one in page.exhibit.pictures()],
+        tags.div(
+            [table(one, fold=False) for one in page.exhibit.tables],
+            [picture(one.figure, one.caption, narrow=narrow) for one in page.exhibit.pictures()],
+            class_="abreast",
+        ),
         warning_list(page.warnings),
     )
 
@@ -94,7 +98,7 @@ def picture(figure: Figure, caption: str, *, narrow: bool = False) -> Tag:
         figure.set_size_inches(NARROW_INCHES, figure.get_figheight() + 0.4)
         panels.share_legend(figure.axes)
     png = base64.b64encode(style.rendered(figure, "png", DPI)).decode()
-    width, height = (round(side * DPI) for side in figure.get_size_inches())
+    width, height = (round(side * _SHOWN_DPI) for side in figure.get_size_inches())
     source = f"data:image/png;base64,{png}"
     image = tags.img(src=source, alt=caption, width=width, height=height, decoding="sync")
     return tags.figure(image, tags.figcaption(caption, {"aria-hidden": "true"}), class_="picture")

@@ -1,6 +1,6 @@
 """Fields made from the definitions of parameters, criteria and models, users' own included."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -9,7 +9,8 @@ from simrep.app.form import Field, Option, Texts, number_of
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.models import DEFAULT_MODEL, MODELS
-from simrep.report.words import words
+from simrep.priors import PRIORS, SIZING_RULES
+from simrep.report.words import value_words, words
 from simrep.reported.designs import DESIGNS
 from simrep.reported.reading import DETAILS, details_that_matter, respelled
 from simrep.scenario.choice import all_settings
@@ -26,7 +27,7 @@ _OF_CRITERIA, _OF_MODELS = "set.", "model."
 
 
 def options(names: Iterable[str]) -> list[Option]:
-    return [Option(name, words(name)) for name in names]
+    return [Option(name, value_words(name)) for name in names]
 
 
 def field_of(setting: Setting, **changes: Any) -> Field:
@@ -35,15 +36,22 @@ def field_of(setting: Setting, **changes: Any) -> Field:
     empty = Option("", f"Default: {default}" if default else "Choose")
     field = Field(
         setting.name,
-        words(setting.name),
+        setting.title or value_words(setting.name),
         "choice" if setting.choices else "number",
         help=_help(setting),
         term=setting.name,
         key=("parameters", setting.name),
-        options=[empty, *options(setting.choices)],
+        options=[empty, *(_choice(setting, name) for name in setting.choices)],
         placeholder=default,
     )
     return replace(field, **changes)
+
+
+def _choice(setting: Setting, name: str) -> Option:
+    """With the description that its owner gives, if it has an owner."""
+    owners: dict[str, Mapping[str, Any]] = {"design_prior": PRIORS, "sizing": SIZING_RULES}
+    owner = owners.get(setting.name, {}).get(name)
+    return Option(name, value_words(name), owner.description if owner else "")
 
 
 def parameter(name: str, **changes: Any) -> Field:

@@ -119,8 +119,11 @@ class Visit:
         )
         work = in_thread(partial(reply, self.view, question, upload))
         while not (await asyncio.wait([work], timeout=_PROGRESS_SECONDS))[0]:
-            if question.simulate and progress.total:
-                await self._tell("progress", made=progress.made, total=progress.total)
+            if progress.is_overdue:
+                work.cancel()  # its thread ends at its next report, and its reply is dropped
+                return
+            if progress.total:
+                await self._tell("progress", share=progress.made / progress.total)
         if not isinstance(work.exception(), AbandonedError):
             await self._show(work.result(), asked["serial"], self.view.address(form))
 

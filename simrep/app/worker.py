@@ -2,12 +2,16 @@
 
 import asyncio
 import threading
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 _T = TypeVar("_T")
+
+# Seconds. A short step, such as drawing a figure, ends sooner alone than beside the next answer.
+_GRACE = 0.5
 
 
 class AbandonedError(Exception):
@@ -20,15 +24,20 @@ class Progress:
 
     made: int = 0
     total: int = 0
-    _abandoned: bool = False
+    _abandoned_at: float | None = None
 
     def __call__(self, purpose: str, made: int, total: int) -> None:
-        if self._abandoned:
+        if self._abandoned_at is not None:
             raise AbandonedError
         self.made, self.total = made, total
 
     def abandon(self) -> None:
-        self._abandoned = True
+        self._abandoned_at = self._abandoned_at or time.monotonic()
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether it was abandoned and has not stopped, so that nothing should wait for it."""
+        return self._abandoned_at is not None and time.monotonic() > self._abandoned_at + _GRACE
 
 
 @dataclass

@@ -68,6 +68,7 @@ class View {
   // From here on, the answer on the page is an old one.
   outdate() {
     clearTimeout(this.timer);
+    for (const bar of this.all("progress")) bar.removeAttribute("value");
     this.find(".result").ariaBusy = "true";
     return ++this.serial;
   }
@@ -79,12 +80,11 @@ class View {
   }
 
   simulating(is) {
-    const [start, cancel, bar] = [".simulate", ".cancel", "progress"].map((one) => this.find(one));
+    const [start, cancel, bar] = [".simulate", ".cancel", ".simulation progress"].map((one) => this.find(one));
     if (!start) return;
     const hadFocus = [start, cancel].includes(document.activeElement);
     start.hidden = is;
     cancel.hidden = bar.hidden = !is;
-    bar.removeAttribute("value");
     this.find(".count").textContent = "";
     if (hadFocus) (is ? cancel : start).focus();
   }
@@ -96,10 +96,8 @@ class View {
     }
   }
 
-  onProgress({ made, total }) {
-    if (this.find("progress").hidden) return;
-    this.find("progress").value = made / total;
-    this.find(".count").textContent = `${made.toLocaleString("en")} of ${total.toLocaleString("en")} draws`;
+  onProgress({ share }) {
+    for (const bar of this.all("progress")) bar.value = share;
   }
 
   onReply(reply) {
