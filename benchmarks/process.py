@@ -5,8 +5,6 @@ from functools import partial
 
 import simrep
 from benchmarks.harness import FIRST_TEN, Figure, cpu_seconds, draws_alone
-from simrep.results.analytic import evaluate
-from simrep.scenario.scenario import resolve
 
 _DRAWS = 6_000_000
 _PROCESS = {"n_o": 100, "margin": 0.4, "outcomes_tried": 5, "n_r_min": 20, "n_r_max": 2000}
@@ -28,8 +26,9 @@ _SLOWEST = {
 
 
 def _formulas(parameters: dict[str, object]) -> partial[object]:
+    """Of all the default criteria, and those that the warnings of inflated errors need."""
     world = {"field": "psychology", "n_o": 80, "tau": 0.1} | parameters
-    return partial(evaluate, resolve({"parameters": world}).grid)
+    return partial(simrep.analytic, {"parameters": world})
 
 
 def _run(parameters: dict[str, object], reps: int) -> partial[object]:
@@ -50,4 +49,4 @@ def measure() -> Iterator[Figure]:
     for name, case in _SLOWEST.items():
         times = cpu_seconds(3, formulas=_formulas(case), normals=partial(draws_alone, 10**8))
         ratio = times["formulas"] / times["normals"]
-        yield Figure(f"all formulas of {name} / 2·10⁸ normals", ratio, at_most=1)
+        yield Figure(f"a cell of {name} / 2·10⁸ normals", ratio, at_most=1)

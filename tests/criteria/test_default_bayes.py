@@ -8,7 +8,7 @@ from scipy import integrate, stats
 from support import formula, reference, scenario, simulate
 
 import simrep
-from simrep import Criterion, InputError, Setting
+from simrep import Criterion, InputError, Setting, SizingRule
 from simrep.criteria.default_bayes import decide, log_factor, statistics
 from simrep.models.estimates import Studies
 
@@ -83,3 +83,10 @@ def test_a_users_prior_scale_stays_theirs(model):
     results = simulate(reps=100, model=model, effect=0.3, n=30, prior_scale=["wide", "narrow"])
     assert "mine" in results.criterion
     assert "default_bayes" not in results.criterion
+
+
+def test_so_does_that_of_a_sizing_rule():
+    own = Setting("prior_scale", default=0)
+    simrep.register(SizingRule("mine", relative_size=lambda z, prior_scale: 2, settings=(own,)))
+    world = {"effect": 0.3, "n_o": 30, "sizing": "mine", "n_r_max": 100, "prior_scale": -1}
+    assert "default_bayes" not in simulate(reps=100, model="two_group", **world).criterion

@@ -89,7 +89,7 @@ class Branches:
     @lazy
     def publish_nonsignificant(self) -> Array:
         """Before the last look, a study that is not significant goes on."""
-        return self.cells.publish_nonsignificant * (self.look == self.hacking.peeks)
+        return np.where(self.look == self.hacking.peeks, self.cells.publish_nonsignificant, 0.0)
 
     @lazy
     def rough_mass(self) -> Array:
