@@ -5,8 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
+from simrep.cli import assess as tables
 from simrep.cli import shell
 from simrep.errors import InputError
+
+_OF_A_TABLE = ("column", "layout", "decimal", "encoding", "sheet", "original")
+_OF_THE_COMMAND = ("result", "table", "output", "as_json", "explain")
 
 
 def _original(help: str, metavar: str = "X") -> Any:
@@ -85,19 +89,29 @@ def size(
         Path | None,
         typer.Option("-o", "--output", metavar="DIR", help="Write a report and CSV files."),
     ] = None,
+    column: tables.Column = None,
+    layout: tables.Layout = None,
+    decimal: tables.Decimal = None,
+    encoding: tables.Encoding = None,
+    sheet: tables.Sheet = None,
+    original: tables.Original = None,
     as_json: shell.Json = False,
     explain: shell.Explain = False,
 ) -> None:
     """Find how many participants the replication of a reported result needs."""
-    own = ("result", "table", "output", "as_json", "explain")
-    asked = {name: value for name, value in locals().items() if name not in (*own, "own")}
+    given = dict(locals())
+    asked = {name: given[name] for name in given if name not in _OF_THE_COMMAND + _OF_A_TABLE}
     if (result is None) == (table is None):
         raise InputError('give either a result, as in simrep size "t(58) = 2.31", or --table FILE')
-    from simrep.jobs import size as jobs
+    from simrep.jobs.size import size_project, size_replication
 
-    finished = (
-        jobs.size_project(table, asked, output)
-        if table
-        else jobs.size_replication(str(result), asked, output)
-    )
+    if table:
+        from simrep.observed.options import Options
+
+        options = Options(tables.roles(column), layout, decimal, encoding, sheet, original or ())
+        finished = size_project(table, options, asked, output)
+    elif idle := [name for name in _OF_A_TABLE if given[name]]:
+        raise InputError(f"--{idle[0]} says how to read a --table; remove it")
+    else:
+        finished = size_replication(str(result), asked, output)
     shell.conclude(finished, as_json=as_json, explain=explain)
