@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
     from simrep.priors.rule import SizingRule
+    from simrep.report.tabulation import tabulate
     from simrep.results.check import validate
     from simrep.results.dataset import analytic
     from simrep.scenario.registry import register
@@ -49,6 +50,7 @@ __all__ = [
     "simulate",
     "size",
     "summarize",
+    "tabulate",
     "validate",
 ]
 
@@ -68,6 +70,7 @@ _HOMES = {
     "simulate": "engine.simulation",
     "size": "planning.size.sizing",
     "summarize": "summary.rates",
+    "tabulate": "report.tabulation",
     "validate": "results.check",
 }
 
