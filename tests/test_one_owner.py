@@ -74,7 +74,9 @@ def text_of(page):
 
 def test_in_a_scenario_and_its_report(cli):
     scenario = {"model": "toy", "parameters": TOYS | {"n_r": 900, "wobble": [3, 6]}}
-    Path("toy.json").write_text(json.dumps(scenario | {"criteria": ["clears_two"]}), "utf-8")
+    Path("toy.json").write_text(
+        json.dumps(scenario | {"criteria": ["clears_two"]}), encoding="utf-8"
+    )
     assert cli("run", "toy.json", "--reps", 20_000, "--seed", 1, "-o", "out").exit_code == 0
     success = simrep.open_results("out").probability.sel(outcome="success").squeeze()
     np.testing.assert_allclose(success, stats.norm.sf(2 - np.array([3, 1.5])), atol=0.012)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from simrep.errors import printable
 from simrep.planning.size.project import Project
@@ -17,6 +17,7 @@ from simrep.reported.wording import effect_digits
 from simrep.version import __version__
 from simrep.wording import MISSING, number, percent
 
+_FIRST_ROWS = 12
 FORECAST = (
     "Power supposes that the assumed effect is true. The forecast is how often replications of "
     "such results, at that size, have been significant in the original's direction."
@@ -129,13 +130,21 @@ def project_page(project: Project, name: str, warnings: Sequence[str]) -> Page:
         **({"Recruit": map(number, rows.recruit)} if has_dropout else {}),
         "Forecast": (percent(chance, 2) for chance in rows.forecast),
     }
+    first = whole = Table.of("Each replication", columns, words=2)
+    further = []
+    if len(rows) > _FIRST_ROWS:
+        note = "--explain and sizes.csv have them all."
+        first = replace(
+            whole, caption=f"The first {_FIRST_ROWS}", rows=whole.rows[:_FIRST_ROWS], note=note
+        )
+        further = [Section("Every replication", tables=[whole], in_terminal=True, folded=True)]
     return Page(
         "The size of a replication project",
         f"For the originals of {name}.",
         project.finding,
         True,
-        [explanation([FORECAST]), sources([TRACK_RECORD.citation])],
-        exhibit=Section(tables=[Table.of("Each replication", columns, words=2)]),
+        [*further, explanation([FORECAST]), sources([TRACK_RECORD.citation])],
+        exhibit=Section(tables=[first]),
         warnings=[*warnings, *project.warnings],
         wrap=True,
     )

@@ -94,14 +94,13 @@ def _answer(question: Question) -> Answer:
         finding=[
             _RULE.sub(lambda rule: f"rule “{words(rule[1])}”", text) for text in sizing.finding
         ],
-        exhibit=Section(tables=[rules_table(sizing, words)]),
+        exhibit=Section(tables=[rules_table(sizing, words)], pictures=partial(pictures, sizing)),
         warnings=list(map(in_the_forms_words, sizing.warnings)),
     )
-    report, (curves,) = parts.report_file(partial(size_page, sizing)), pictures(sizing)
+    report = parts.report_file(partial(size_page, sizing))
     content: list[TagChild] = [
-        parts.opening(page),
+        parts.opening(page, narrow=True),
         sizing.paragraph and parts.preregistration(sizing.paragraph),
-        parts.picture(curves.figure, curves.caption, narrow=True),
         parts.section(about_the_rules(sizing, words)),
         parts.keeping([report], command(sizing)),
     ]

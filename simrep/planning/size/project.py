@@ -12,6 +12,7 @@ from simrep.planning.size.sizing import sizing_of
 from simrep.wording import counted, number
 
 MAX_ORIGINALS = 10_000
+_MOST_SHOWN = 3
 _COLUMNS = [
     "original",
     "result",
@@ -65,12 +66,20 @@ class Project:
 
     @property
     def warnings(self) -> list[str]:
-        """Each reason and each note once, with the originals that it is about."""
+        """The commonest reasons and notes, each once, with the originals that it is about."""
         warnings = []
         for column, verb in (("reason", "Not sized"), ("note", "About")):
-            for text, rows in self.table[self.table[column] != ""].groupby(column, sort=False):
-                more = f" and {len(rows) - 3} more" * (len(rows) > 3)
-                warnings.append(f"{verb} {', '.join(rows.original[:3])}{more}: {text}")
+            texts = self.table[column][self.table[column] != ""]
+            counts = texts.value_counts()
+            for text, count in counts[:_MOST_SHOWN].items():
+                names = "; ".join(self.table.original[self.table[column] == text][:_MOST_SHOWN])
+                more = f" and {count - _MOST_SHOWN} more" if count > _MOST_SHOWN else ""
+                warnings.append(f"{verb} ({names}{more}): {text}")
+            if others := counts[_MOST_SHOWN:].sum():
+                warnings.append(
+                    f"{counted(others, 'further row')} with a {column}: see sizes.csv, which -o "
+                    "writes."
+                )
         return warnings
 
 

@@ -8,7 +8,7 @@ import simrep
 
 RESULTS = {
     "priming": "t(58) = 2.31",
-    "=anova": "F(2, 87) = 4.5",
+    "+anova": "F(2, 87) = 4.5",
     "link": "r = .31, N = 84",
     "weak": "t(40) = 1.1",
     "unclear": "F(1, 38) = 7.2, N = 20",
@@ -35,8 +35,8 @@ def test_each_original_gets_what_size_says_of_it_and_the_totals_add_up(cli, orig
 
 def test_those_that_are_not_sized_are_named_and_labels_stay_text(cli, originals):
     done = cli("size", "--table", originals, "-o", "out")
-    assert done.exit_code == 0 and "Not sized weak" in done.output
-    assert "'=anova" in Path("out/sizes.csv").read_text(encoding="utf-8-sig")
+    assert done.exit_code == 0 and "Not sized (weak)" in done.output
+    assert "'+anova" in Path("out/sizes.csv").read_text(encoding="utf-8-sig")
 
 
 @pytest.mark.parametrize(
