@@ -10,7 +10,7 @@ from simrep.planning.cost import Costs
 from simrep.planning.labs import with_labs
 from simrep.stats.arrays import Array
 
-_PRECISION = 0.0015  # of the value with one more lab
+_PRECISION = 0.002  # of the value with one more lab
 
 
 def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:

@@ -232,6 +232,12 @@ class Problem:
     def without_formula(self) -> list[str]:
         return list(dict.fromkeys(target.chosen.label for target in self.simulated))
 
+    @lazy
+    def is_slow(self) -> bool:
+        """Whether its formulas integrate over a research process, which takes a while."""
+        grids = (self.chosen(self.last, target) for target in self.chances)
+        return any(batch.cells.stages for grid in grids for batch in grid.batches())
+
     @property
     def max_draws(self) -> int | None:
         """What a search may spend. Draws of raw data are dear, so there is a default for them."""

@@ -14,7 +14,9 @@ from simrep.stats.arrays import Array, Mask, Number
 _FACTORS = np.geomspace(1, 1e4, 193)  # steps of 5%
 _STRIDE = 8
 _MANY_STUDIES = (3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200)
-_ANY_C = np.geomspace(1e-4, 1e8, 97)  # from a token replication to an endless one
+_ANY_C = (1e-4, 1e8)  # from a token replication to an endless one
+_MANY_SIZES, _FEW_SIZES = 97, 9  # in that range; the second where each formula is slow
+_FLAT = 1e-6
 
 
 def probe(problem: Problem, target: Target, changes: Mapping[str, Number]) -> Array:
@@ -63,9 +65,22 @@ def more_studies(problem: Problem) -> list[int]:
 
 def reach(problem: Problem, target: Target, **changes: float) -> float:
     """The most that replications of any size give a target."""
-    coarse = probe(problem, target, {"c": _ANY_C, **changes})
-    around = _ANY_C[coarse.argmax()] * np.geomspace(1 / 1.4, 1.4, 65)
-    return float(max(coarse.max(), probe(problem, target, {"c": around, **changes}).max()))
+    count = _FEW_SIZES if problem.is_slow else _MANY_SIZES
+    log_c = np.linspace(*np.log(_ANY_C), count)
+
+    def chance(log_c: Array) -> Array:
+        return probe(problem, target, {"c": np.exp(log_c), **changes})
+
+    coarse = chance(log_c)
+    at = coarse.argmax()
+    if not coarse[at] > max(coarse[0], coarse[-1]) + _FLAT:
+        return float(coarse[at])
+
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    around, options = (log_c[at - 1], log_c[at + 1]), {"xatol": 0.02}
+    peak = minimize_scalar(lambda x: -chance(x).item(), bounds=around, options=options)
+    return float(max(coarse[at], -peak.fun))
 
 
 def ceiling(problem: Problem, target: Target) -> float | None:
@@ -75,8 +90,8 @@ def ceiling(problem: Problem, target: Target) -> float | None:
     if problem.committed:  # only the new labs could grow
         return None
     if "k" in problem.axes:
-        counts = problem.values["k"][problem.ladder("k", 3)]
+        counts = problem.values["k"][problem.ladder("k", np.inf if problem.is_slow else 3)]
         most = max(reach(problem, target, k=k) for k in counts)
     else:
         most = reach(problem, target)
-    return most if most < 1 - 1e-6 else None
+    return most if most < 1 - _FLAT else None

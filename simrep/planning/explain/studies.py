@@ -19,7 +19,7 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.sweeps import values_of
 from simrep.stats.arrays import Array, Number
 from simrep.studies.pool import POOLINGS
-from simrep.wording import counted, number, plain, span, spoken
+from simrep.wording import counted, number, plain, sentence, span, spoken
 
 
 def to_run(problem: Problem, world: Grid, index: Index) -> str:
@@ -86,18 +86,24 @@ def pooling(world: Grid, position: int = 0) -> str | None:
 
 
 def _sizing(world: Grid) -> Iterator[str]:
-    for name in world.values["sizing"].flat if departures(world, ["sizing"]) else ():
-        rule = SIZING_RULES[str(name)]
+    if not departures(world, ["sizing"]):
+        return
+    rules = [SIZING_RULES[str(name)] for name in world.values["sizing"].flat]
+    whose = (
+        "the replication is" if np.all(world.values["k"] == 2) else "the replications together are"
+    )
+    for rule in rules:
         aim = rule.description or f"by a rule of our own, “{plain(rule.name)}”"
-        details = [
-            stated(world.known[setting], world.values[setting])
-            for setting in (*rule.takes, "n_r_min")
-            if setting in world.values and setting != "field"
-        ]
-        if "field" in rule.takes:
-            details.append(usual_effects(world))
-        whose = "The replication is" if np.all(world.values["k"] == 2) else "Together they are"
-        yield f"{whose} sized {aim}." + (f" This rule takes {listed(details)}." if details else "")
+        under = f"under the rule “{plain(rule.name)}”, " if len(rules) > 1 else ""
+        yield sentence(f"{under}{whose} sized {aim}")
+    takes = dict.fromkeys([*(name for rule in rules for name in rule.takes), "n_r_min"])
+    details = [
+        usual_effects(world) if name == "field" else stated(world.known[name], world.values[name])
+        for name in takes
+        if name in world.values
+    ]
+    if details:
+        yield f"{'These rules take' if len(rules) > 1 else 'This rule takes'} {listed(details)}."
 
 
 def _interim(world: Grid) -> Iterator[str]:

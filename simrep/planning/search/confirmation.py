@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simrep.planning.problem import Index, Problem
-from simrep.planning.search import exact, fitted
+from simrep.planning.search import exact, fitted, interpolated
 from simrep.planning.search.estimates import PRECISION, Estimate, Simulator
 from simrep.planning.search.evidence import Evidence, at_their_limit
 from simrep.planning.search.found import Found
@@ -14,7 +14,8 @@ from simrep.planning.search.trials import Trials
 
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
 _ATTEMPTS = 8
-_OF_A_VERDICT = 0.0015  # the standard error for a design that is judged, and so on no boundary
+_FEW = 150  # candidates, which take no longer to compute than to interpolate
+_OF_A_VERDICT = 0.002  # the standard error for a design that is judged, and so on no boundary
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,12 @@ class Searched:
 
 
 def by_formula(problem: Problem, simulator: Simulator) -> Searched:
-    if problem.axes:
-        found = exact.search(problem, problem.formula)
-    else:
+    if not problem.axes:
         found = _judged(problem, [problem.formula(t, {}).item() for t in problem.targets])
+    elif problem.is_slow and problem.cost.size > _FEW and problem.shape[-1] > 2:
+        found = interpolated.search(problem)
+    else:
+        found = exact.search(problem, problem.formula)
     if found.index is None:
         return Searched(problem, found)
     fresh, precision = [], PRECISION if problem.axes else _OF_A_VERDICT

@@ -109,7 +109,7 @@ class Simulator:
             return Estimate(value, se=0.0, lower=value, upper=value, reps=0, draws=0)
         most = max(most or (self.max_draws // grid.size if self.max_draws else _MOST_DRAWS), 2)
         # One check of a formula is over sooner than SciPy's Sobol points are imported.
-        can_use_sobol = formula is None and is_built_in(grid.model)
+        can_use_sobol = formula is None and is_built_in(grid.model) and not self.max_draws
         can_use_sobol &= bool(grid.values["k"].max() <= _SOBOL_STUDIES)
         cases, wanted = _Cases(self, target, grid, purpose), precision_for(target, precision)
         reps, is_open = min(_FIRST_LOOK, most), np.ones(grid.size, dtype=bool)
@@ -121,8 +121,15 @@ class Simulator:
             is_open = may_be_worst & (cases.found["se"] > wanted)
             if reps >= most or not is_open.any() or (stop_early and is_clear):
                 return cases.worst(formula)
-            is_far = cases.found["se"][is_open].max() > 2 * wanted
-            reps = min(reps * (4 if is_far else 2), most) if wanted else most
+            excess = cases.found["se"][is_open].max() / (wanted or np.nan)
+            reps = min(_next_look(reps, reps * excess**2), most) if wanted else most
+
+
+def _next_look(reps: int, needed: float) -> int:
+    """Up to four times as many draws, since a case may well be decided on the way."""
+    if needed < _SOBOL_DRAWS:
+        return int(min(4 * reps, 1.05 * needed + 1))
+    return 1 << (reps.bit_length() + int(needed > 4 * reps))  # Sobol points come in powers of two
 
 
 class _Cases:
