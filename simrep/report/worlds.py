@@ -113,9 +113,8 @@ class Truth:
 
     def by_effect(self, own_direction: str | None = None) -> dict[World, Mask]:
         prevalence = self.value("prevalence", 1)
-        drawn = (self.value("effect_sd", 0) > 0) | self._is_from_field
+        drawn, is_steady = self._is_drawn(), ~self._shrinks_at_random()
         effects = self._with_spread()
-        is_steady = self.value("shrinkage_sd", 0) == 0
         none_in_replication = (effects[1:] == 0).all(axis=0) & self._is_certain() & is_steady
         claimed = self._claimed_sign(own_direction, np.sign(effects[0]))
         in_direction = (claimed * effects > 0).all(axis=0)
@@ -138,13 +137,21 @@ class Truth:
             return {World.UNEQUAL: ~with_original & among_labs, World.EQUAL: ~with_original}
         mixed = self.by_effect()[World.POPULATION]
         shifted = (self.value("shrinkage", 0) != 0) | (self.value("effect_difference", 0) != 0)
-        shifted |= self.value("shrinkage_sd", 0) > 0
+        shifted |= self._shrinks_at_random()
         apart = (abs(self.replications - self.original) > 1e-12).any(axis=0) & exists
         return {
             World.POPULATION: with_original & mixed & (shifted | apart) & ~scattered,
             World.UNEQUAL: among_labs | with_original & apart,
             World.EQUAL: np.ones(self.shape, dtype=bool),
         }
+
+    def _is_drawn(self) -> Mask:
+        """Whether the effect differs from finding to finding."""
+        return (self.value("effect_sd", 0) > 0) | self._is_from_field
+
+    def _shrinks_at_random(self) -> Mask:
+        has_effect = (self.original != 0) | self._is_drawn()
+        return np.asarray((self.value("shrinkage_sd", 0) > 0) & has_effect)
 
     def _claimed_sign(self, own_direction: str | None, of_original: Array) -> Array:
         direction = own_direction or self.value("direction", "original")
