@@ -12,6 +12,7 @@ from simrep.bundled import bundled
 from simrep.cli import shell
 from simrep.errors import InputError, unknown
 from simrep.files import is_taken
+from simrep.quoting import command_line
 from simrep.spelling import spelled
 
 _COMMANDS = {"scenario": "run", "plan": "plan", "table": "assess"}
@@ -112,7 +113,7 @@ def init(
     target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("xb") as copy:
         copy.write(source.read_bytes())
-    shell.say(f"Wrote {target}. Edit it, then: simrep {_COMMANDS[kind]} {target}")
+    shell.say(f"Wrote {target}. Edit it, then: {command_line(['simrep', _COMMANDS[kind], target])}")
 
 
 def schema(
