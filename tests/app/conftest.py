@@ -11,8 +11,17 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 PLUGIN = """
+import threading
+
 import simrep
 from scipy.stats import norm
+
+
+def formula(effect_r, se_r, bar):
+    if (bar == 99).any():
+        threading.Event().wait()  # for ever, and with no report of progress
+    return norm.cdf(effect_r / se_r - bar)
+
 
 simrep.register(
     simrep.Criterion(
@@ -20,7 +29,7 @@ simrep.register(
         question="Is the replication's z above <b>the bar</b>?",
         settings=[simrep.Setting("bar", default=2, meaning="The z to clear")],
         decide=lambda studies, bar: studies.z_r >= bar,
-        formula=lambda effect_r, se_r, bar: norm.cdf(effect_r / se_r - bar),
+        formula=formula,
         claims_effect=True,
     )
 )

@@ -60,6 +60,13 @@ def test_a_long_simulation_shows_progress_leaves_other_tabs_free_and_can_be_canc
     assert list(tab.table()["Two trials"])[-2:] == RATES
 
 
+def test_a_change_is_answered_even_if_the_old_question_cannot_be_stopped(visit):
+    tab = visit("explore", criteria="clears_the_bar", **{"set.bar": 1})
+    tab.field("Bar").fill("99")
+    tab.view.get_by_text("Working it out").wait_for()
+    assert tab.enter("Bar", "0").table()["Clears the bar"]["False successes"] == "50.0%"
+
+
 def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
     tab = visit("explore")
     assert not tab.field("Bar").is_visible()
