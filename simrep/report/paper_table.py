@@ -48,9 +48,7 @@ class PaperTable(pd.DataFrame):  # type: ignore[misc]
         if options:
             return super().to_markdown(buf, **options)
         flat = self.as_table("")
-        headers = map(
-            ": ".join, (filter(None, one) for one in zip(flat.spanners, flat.headers, strict=True))
-        )
+        headers = [*flat.headers[: flat.stub], *(_joined(self._labels(c)) for c in self.columns)]
         first, *rows = ([_markdown(cell) for cell in row] for row in (headers, *flat.rows))
         rule = [":--" if left else "--:" for left in flat.left]
         text = "".join(f"| {' | '.join(row)} |\n" for row in (first, rule, *rows))
@@ -85,17 +83,24 @@ class PaperTable(pd.DataFrame):  # type: ignore[misc]
         left = [True] * len(stub) + [False] * self.shape[1]
         return Table(caption, headers, rows, left, spanners=spanners, stub=len(stub), **more)
 
-    def _header(self, column: Any) -> tuple[str, str]:
+    def _labels(self, column: Any) -> list[tuple[Any, Any]]:
+        """The name and the value of each level of a column's header, but for the empty ones."""
         values = column if isinstance(column, tuple) else (column,)
-        pairs = zip(self.columns.names, values, strict=True)
-        *over, last = (str(part) for pair in pairs for part in pair if part and pair[1])
-        return ", ".join(over), last
+        return [pair for pair in zip(self.columns.names, values, strict=True) if pair[1] != ""]
+
+    def _header(self, column: Any) -> tuple[str, str]:
+        *over, (name, last) = self._labels(column) or [(None, "")]
+        return _joined([*over, (None, name)] if name else over), str(last)
 
     def _relabelled(self, write: Callable[[Any], Any]) -> pd.DataFrame:
         plain = pd.DataFrame(self).rename(index=write, columns=write)
         return plain.rename_axis(
             index=list(map(write, plain.index.names)), columns=list(map(write, plain.columns.names))
         )
+
+
+def _joined(labels: list[tuple[Any, Any]]) -> str:
+    return ", ".join(f"{name}: {value}" if name else str(value) for name, value in labels)
 
 
 def _latex(value: Any) -> Any:

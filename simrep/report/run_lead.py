@@ -110,7 +110,9 @@ def _sentence(comparison: Comparison, rate: Rate) -> str:
     condition = f", with {held_at({rate.mover: rate.steps[step]})}" if rate.mover else ""
     if highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
         for_all = ("about ", " for each") if len(chances) > 1 else ("", "")
-        return f"{subject} is {percent(np.nanmean(chances[:, step])).join(for_all)}{condition}."
+        return (
+            f"{subject} is {percent(float(np.nanmean(chances[:, step]))).join(for_all)}{condition}."
+        )
     least, most = (
         f"{_row_name(comparison, row)} ({percent(chances[row, step])})"
         for row in (int(np.nanargmin(chances[:, step])), int(np.nanargmax(chances[:, step])))

@@ -38,7 +38,8 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
     """A failed check takes the place of the answer, whose numbers are then in doubt."""
     first, *others = comparisons(results)
     credits = [f"{credit}." for credit in _credits(results)]
-    error = f"Monte Carlo errors are at most {number(100 * results.mcse.max().item(), 2)} points."
+    mcse = max(rate.values.mcse.fillna(0).max() for one in (first, *others) for rate in one.rates)
+    error = f"Monte Carlo standard errors are at most {number(100 * mcse.item(), 2)} points."
     finding, exhibit = headline(first), [rates_table(first, note=" ".join([error, *credits]))]
     further = [*map(rates_table, others), *run_tables.outcomes_table(results)]
     further += run_tables.averages_table(results)

@@ -102,7 +102,7 @@ def test_the_terminal_gives_answer_table_and_each_warning_once_and_the_rest_on_r
     result = cli(*words)
     printed = result.output
     places = [printed.index(one) for one in ("false successes", "-----", "Warning: ", "agrees")]
-    assert places == sorted(places) and "Monte Carlo standard errors are in" not in printed
+    assert places == sorted(places) and "in brackets" not in printed
     (warning,) = json.loads(cli(*words, "--json").stdout)["warnings"]
     assert printed.count(warning) == 1
     explained = cli(*words, "--explain").stdout
