@@ -4,18 +4,16 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.errors import InputError, quoted
-from simrep.observed.formats.cells import as_words, categories
-from simrep.observed.recognise.headers import position_of, positions_of
-from simrep.observed.recognise.roles import LONG_LAYOUTS
-from simrep.observed.score.verdicts import UNSCORED
+from simrep.errors import InputError
+from simrep.observed.score.scores import UNSCORED
 from simrep.stats.arrays import Array
 from simrep.stats.binomial import clopper_pearson
-
-ALL_ROWS = "(all)"
-MAX_GROUPS = 1_000
+from simrep.summary.groups import groupings
+from simrep.summary.overview import overview
+from simrep.summary.record import papers_of
 
 
 def outcome_table(assessed: pd.DataFrame) -> dict[str, Array]:
@@ -37,12 +35,13 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     """Each outcome's rate with its exact 95% interval, over all rows and within each value of `by`.
 
     A rate is `count` over `scored`. Rows that could not support a criterion are its `unscored`,
-    and count towards none of its outcomes.
+    and count towards none of its outcomes. Where the table has a column `paper`, `weighted_rate`
+    counts each paper once, and has an interval of its own.
+
+    `attrs["overview"]` has a dict for each group: the mean and median relative effect, and the
+    replications that were `significant` in the original's direction beside those `expected`.
     """
-    codes = outcome_table(assessed)
-    groups = [(np.zeros(len(assessed), dtype=np.intp), [ALL_ROWS])]
-    if by is not None:
-        groups.append(_groups(assessed, by))
+    codes, groups = outcome_table(assessed), groupings(assessed, by)
     counts = np.concatenate([_tally(codes, group, len(names)) for group, names in groups])
     count, unscored = counts[..., :UNSCORED], counts[..., UNSCORED:]
     scored = count.sum(axis=-1, keepdims=True)
@@ -52,27 +51,40 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     )
     columns = {"count": count, "scored": scored, "rate": rate, "lower": lower, "upper": upper}
     columns |= {"unscored": unscored, "rows": scored + unscored}
+    if (paper := papers_of(assessed)) is not None:
+        weighted = [
+            np.stack([_by_paper(own, group, len(names), paper) for own in codes.values()], axis=2)
+            for group, names in groups
+        ]
+        *rates, papers = np.concatenate(weighted, axis=1)
+        columns |= dict(
+            zip(("weighted_rate", "weighted_lower", "weighted_upper"), rates, strict=True)
+        )
+        columns["papers"] = papers.astype(int)
     levels = [name for _, names in groups for name in names], list(codes), OUTCOMES
     index = pd.MultiIndex.from_product(levels, names=["group", "criterion", "outcome"])
     flat = {name: np.broadcast_to(values, count.shape).ravel() for name, values in columns.items()}
-    return pd.DataFrame(flat, index).reset_index()
+    summary = pd.DataFrame(flat, index).reset_index()
+    summary.attrs["overview"] = overview(assessed, by).to_dict("records")
+    return summary
 
 
-def _groups(assessed: pd.DataFrame, by: str) -> tuple[Array, list[str]]:
-    """Each row's group, and the groups' names."""
-    is_long = assessed.attrs["layout"] in LONG_LAYOUTS
-    if is_long and not positions_of(by, list(assessed.columns)):
-        raise InputError(
-            f"no column {quoted(by)} is constant within each finding; "
-            "if it names the findings, use --column finding=HEADER"
-        )
-    values = as_words(assessed.iloc[:, position_of(by, list(assessed.columns))])
-    group, first = categories(values)
-    if first.size > MAX_GROUPS:
-        raise InputError(
-            f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups"
-        )
-    return group, [value or "(blank)" for value in values[first]]
+def _by_paper(codes: Array, group: Array, size: int, paper: Array) -> Array:
+    """By group and outcome: its rate when every paper counts once, the interval, and the papers.
+
+    A paper's share varies no more than a single outcome does, so the exact interval for as many
+    trials as papers is wide enough.
+    """
+    scored = codes != UNSCORED
+    codes, group = codes[scored], group[scored]
+    _, unit, rows = np.unique(paper[scored] * size + group, return_inverse=True, return_counts=True)
+    shares = np.bincount(group * UNSCORED + codes, 1 / rows[unit], size * UNSCORED)
+    hits = shares.reshape(size, UNSCORED).round(9)
+    papers = hits.sum(axis=1, keepdims=True).round()
+    lower = np.where(hits > 0, special.betaincinv(hits, papers - hits + 1, 0.025), 0)
+    upper = np.where(hits < papers, special.betaincinv(hits + 1, papers - hits, 0.975), 1)
+    rates = np.where(papers > 0, [hits / np.maximum(papers, 1), lower, upper], np.nan)
+    return np.array([*rates, np.broadcast_to(papers, hits.shape)])
 
 
 def _tally(codes: dict[str, Array], group: Array, size: int) -> Array:
