@@ -1,92 +1,124 @@
 """The part of an assessment's report that goes through the table row by row."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
 from simrep.observed.extract.row_names import row_names
-from simrep.report.page import Section, Table, table
+from simrep.report.page import Section, Table
 from simrep.report.words import words
 from simrep.stats.arrays import Array
 from simrep.summary.rates import outcome_table
-from simrep.wording import bare_p, number, plain
+from simrep.wording import MISSING, bare_p, decimals, number, plain
 
+VERDICTS = "Verdicts"
 MOST_ROWS = 2_000
-MOST_IN_TERMINAL = 8
-_MOST_IN_WORDS = 4  # columns of verdicts
-_SIGNS = ("✓", "✗", "?", "R", "T", "·")  # the outcomes, then unscored
-_NUMBERS = ("estimate_o", "se_o", "p_o", "corrected_o", "estimate_r", "se_r", "p_r")
-_P_VALUES = ("p_o", "p_r", "q_p", "p_orig")
+_FEW = 8  # rows that a terminal lists
+_MOST_IN_WORDS = 5  # columns of verdicts
+_WORDS = np.array([*map(plain, OUTCOMES), "unscored"])
+_THREE_PLACES = partial(decimals, places=3)
+_SIGNS = np.array(["✓", "✗", "?", "R", "T", "·"])
 
 
-def numbers(
-    assessment: Assessment, caption: str, names: pd.DataFrame, wanted: Sequence[str]
-) -> Table:
-    """The named rows' numbers that were scored from. An input's own p_o is not among them."""
-    known = [name for name in wanted if name in assessment.statistics]
-    values = {name: assessment.statistics[name][: len(names)] for name in known}
-    formats = {name: bare_p if name in _P_VALUES else partial(number, digits=3) for name in known}
-    return table(caption, names.assign(**values), MOST_ROWS, **formats)
+def is_pairwise(assessment: Assessment) -> bool:
+    return "study1" in assessment.findings.converted
+
+
+def noun(assessment: Assessment) -> str:
+    """What a row is."""
+    if is_pairwise(assessment):
+        return "comparison"
+    return "finding" if assessment.findings.is_ensemble else "pair"
+
+
+def names_of(assessment: Assessment, rows: Array | None = None) -> dict[str, Sequence[str]]:
+    """The column that names these rows, or else the first ones."""
+    rows = np.arange(min(len(assessment.table), MOST_ROWS)) if rows is None else rows
+    return {noun(assessment).capitalize(): row_names(assessment.findings, rows)}
+
+
+def column(
+    assessment: Assessment, name: str, write: Callable[[float], str] = _THREE_PLACES
+) -> list[str]:
+    """The first rows of a statistic. An input's own column of that name is never shown as one."""
+    blank = np.full(len(assessment.table), np.nan)
+    return list(map(write, assessment.statistics.get(name, blank)[:MOST_ROWS]))
+
+
+def first_rows(assessment: Assessment) -> str:
+    is_cut = len(assessment.table) > MOST_ROWS
+    return f" These are the first {MOST_ROWS:,} rows, and assessed.csv has them all." * is_cut
 
 
 def verdicts(assessment: Assessment) -> Section:
-    count = min(len(assessment.table), MOST_ROWS)
-    names = pd.DataFrame({_noun(assessment): row_names(assessment.findings, np.arange(count))})
-    if (originals := assessment.findings.originals) is not None:
-        names["original"] = np.where(originals[:count] == "", "none", originals[:count])
-    listing, paragraphs = _listing(names, outcome_table(assessment.table.head(count)))
-    if len(assessment.table) > count:
-        paragraphs.append(f"The first {count:,} rows are shown; assessed.csv has them all.")
-    scale = " as Fisher's z" if assessment.findings.fisher else ""
-    caption = f"Estimates{scale}; corrected_o allows for only significant originals being published"
-    estimates = numbers(assessment, caption, names.iloc[:, :1], _NUMBERS)
-    return Section("Each study", paragraphs, [table("Verdicts", listing, MOST_ROWS), estimates])
-
-
-def _listing(names: pd.DataFrame, codes: Mapping[str, Array]) -> tuple[pd.DataFrame, list[str]]:
-    """The verdicts in words if the criteria or the rows are few; else as signs, with their key."""
-    outcomes = np.array([*OUTCOMES, "unscored"])
-    in_words = pd.DataFrame({words(label): outcomes[own] for label, own in codes.items()})
+    """In words if the criteria or the rows are few; else as signs, with their key."""
+    names, note = names_of(assessment), first_rows(assessment)
+    codes = outcome_table(assessment.table.head(MOST_ROWS))
+    in_words = {words(label): _WORDS[own] for label, own in codes.items()}
     if len(codes) <= _MOST_IN_WORDS:
-        return pd.concat([names, in_words], axis=1), []
-    if len(names) <= _MOST_IN_WORDS:
-        turned = pd.concat([names.iloc[:, 1:], in_words], axis=1).T.reset_index()
-        return turned.set_axis(["criterion", *names.iloc[:, 0]], axis=1), []
-    numbers = {str(at): label for at, label in enumerate(codes, 1)}
-    signs = pd.DataFrame({at: np.array(_SIGNS)[codes[label]] for at, label in numbers.items()})
-    meanings = (f"{sign} {plain(word)}" for sign, word in zip(_SIGNS, outcomes, strict=True))
-    key = ["; ".join(meanings) + ".", "; ".join(map("\u00a0".join, numbers.items())) + "."]
-    return pd.concat([names, signs], axis=1), key
+        columns = [*names.items(), *in_words.items()]
+    elif len(assessment.table) <= _MOST_IN_WORDS:
+        by_row = zip(*names.values(), zip(*in_words.values(), strict=True), strict=True)
+        columns = [("Criterion", list(in_words)), *by_row]
+    else:
+        signs = [(str(at), _SIGNS[own]) for at, own in enumerate(codes.values(), 1)]
+        columns = [*names.items(), *signs]
+        key = [*zip(_SIGNS, _WORDS, strict=True), *enumerate(in_words, 1)]
+        note = "; ".join(f"{sign}\N{NO-BREAK SPACE}{meaning}" for sign, meaning in key) + f".{note}"
+    headers, cells = zip(*columns, strict=True)
+    rows = [list(map(str, row)) for row in zip(*cells, strict=True)]
+    table = Table(
+        "The verdict of each criterion", headers, rows, [True] * len(headers), note=note.strip()
+    )
+    return Section(VERDICTS, tables=[table])
 
 
-def notes(assessment: Assessment) -> Section:
-    """The rows that could not be scored, and then the others that have a note."""
-    lacks = assessment.table.unscored.to_numpy() != ""
-    remarked = (assessment.table.note.to_numpy() != "") & ~lacks
-    kinds = {"Rows that could not be scored": lacks, "Notes on rows that were scored": remarked}
-    tables = []
-    for caption, chosen in kinds.items():
-        if count := int(chosen.sum()):
-            frame = _with_notes(assessment, np.flatnonzero(chosen)[:MOST_ROWS])
-            frame = frame if chosen is lacks else frame.drop(columns="unscored")
-            more = f" (the first {MOST_ROWS:,} of {count:,})" if count > MOST_ROWS else ""
-            tables.append(table(caption + more, frame, MOST_ROWS, count <= MOST_IN_TERMINAL))
-    return Section("Notes on rows", tables=tables, in_terminal=True)
+def estimates(assessment: Assessment) -> Section:
+    other = "Pool" if assessment.findings.is_ensemble else "Replication"
+    columns = {
+        ("Original", "Estimate"): column(assessment, "estimate_o"),
+        ("Original", "SE"): column(assessment, "se_o"),
+        ("Original", "p"): column(assessment, "p_o", bare_p),
+        ("Original", "Corrected"): column(assessment, "corrected_o"),
+        (other, "Estimate"): column(assessment, "estimate_r"),
+        (other, "SE"): column(assessment, "se_r"),
+        (other, "p"): column(assessment, "p_r", bare_p),
+        "Relative effect": column(assessment, "relative_effect", decimals),
+    }
+    known = {header: own for header, own in columns.items() if set(own) != {MISSING}}
+    note = "The corrected estimate allows for only significant originals being published."
+    note += " Correlations are Fisher's z." * assessment.findings.fisher + first_rows(assessment)
+    table = Table.of("The numbers that were scored", names_of(assessment) | known, note=note)
+    remarked = (assessment.table.note != "") & (assessment.table.unscored == "")
+    notes = _notes(assessment, "Notes on rows that were scored", np.flatnonzero(remarked))
+    return Section("Estimates and notes", tables=[table, *notes])
 
 
-def _with_notes(assessment: Assessment, rows: Array) -> pd.DataFrame:
+def unscored(assessment: Assessment) -> Section:
+    """A terminal lists a few such rows, and of many it gives the commonest reasons."""
+    rows = np.flatnonzero(assessment.table.unscored != "")
+    tables = _notes(assessment, "Rows that some criterion could not score", rows)
+    if rows.size > _FEW:
+        tally = assessment.table.note.iloc[rows].value_counts().head(5)
+        columns = {"Reason": tally.index, "Rows": map(number, tally)}
+        tables.insert(0, Table.of("The commonest reasons why a row was not scored", columns))
+    return Section("Unscored rows", tables=tables, in_terminal=True)
+
+
+def _notes(assessment: Assessment, caption: str, rows: Array) -> list[Table]:
     def lacking(text: str) -> str:
-        count = text.count("; ") + 1
-        return f"{count} criteria" if count > 2 else text
+        labels = text.split("; ")
+        return f"{len(labels)} criteria" if len(labels) > 2 else ", ".join(map(words, labels))
 
-    shown = assessment.table.iloc[rows]
-    columns = {"unscored": shown.unscored.map(lacking).to_numpy(), "note": shown.note.to_numpy()}
-    return pd.DataFrame({_noun(assessment): row_names(assessment.findings, rows), **columns})
-
-
-def _noun(assessment: Assessment) -> str:
-    return "finding" if assessment.findings.is_ensemble else "study"
+    shown = assessment.table.iloc[rows[:MOST_ROWS]]
+    columns = names_of(assessment, rows[:MOST_ROWS])
+    if shown.unscored.ne("").any():
+        columns["Unscored by"] = list(map(lacking, shown.unscored))
+    more = f"These are the first {MOST_ROWS:,} of {rows.size:,}." * (rows.size > MOST_ROWS)
+    table = Table.of(
+        caption, columns | {"Note": shown.note}, 3, note=more, in_terminal=rows.size <= _FEW
+    )
+    return [table] if rows.size else []

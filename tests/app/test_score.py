@@ -18,7 +18,7 @@ from simrep.app.view import MAX_UPLOAD, Question
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
-from simrep.observed.options import Content
+from simrep.observed.options import Content, content_of
 from simrep.report.words import words
 
 CRITERIA = ["two_trials", "sceptical", "significant_same_direction", "prediction_interval"]
@@ -30,6 +30,14 @@ def upload(tab, name, text):
     file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
     tab.field("Your table").set_input_files(file)
     return tab.answered()
+
+
+def table_of(tab, caption="The verdict of each criterion"):
+    table = tab.view.get_by_label(caption).locator("table")
+    assert table.is_visible()
+    return tab.table(
+        table.evaluate("one => [...one.closest('.view').querySelectorAll('table')].indexOf(one)")
+    )
 
 
 def sent(name, data):
@@ -50,7 +58,8 @@ def soon(condition):
 def test_a_table_whose_roles_are_corrected_gets_the_command_lines_verdicts(visit, cli):
     table = PAIRS.replace("r_r", "second look")
     tab = upload(visit("score"), "my studies.csv", table)
-    assert "r_r" in tab.errors()["Your table"]
+    asked = tab.errors()["Your table"]
+    assert "replication" in asked.lower() and "--" not in asked and "r_r" not in asked
     assert tab.view.locator("a[download]").count() == 0
     tab.view.locator("[name='role.r_r']").select_option("second look")
     assert tab.answered().errors() == {}
@@ -61,8 +70,7 @@ def test_a_table_whose_roles_are_corrected_gets_the_command_lines_verdicts(visit
     options = ["--column", "r_r=second look", "--criteria", ",".join(CRITERIA), "--no-report"]
     assert cli("assess", "my studies.csv", *options, "-o", "own").exit_code == 0
     expected = pd.read_csv("own/assessed.csv")
-    assert tab.view.locator("table").nth(1).is_visible()
-    shown = tab.table(1).values()
+    shown = table_of(tab).values()
     for name in CRITERIA:
         assert [row[words(name)] for row in shown] == list(expected[name])
     assert tab.download("verdicts").read_bytes() == Path("own/assessed.csv").read_bytes()
@@ -77,12 +85,12 @@ def test_users_text_stays_text_and_nothing_outlives_the_visit(visit, server):
         PAIRS.replace("study", MARKUP).replace("\na,", f"\n{MARKUP},").replace("\nb,", "\n=1+1,")
     )
     tab = upload(visit("score"), f"{MARKUP}.csv", table)
-    assert list(tab.table()) == [MARKUP, "=1+1"]
+    assert list(table_of(tab, "The start of")) == [MARKUP, "=1+1"]
     assert MARKUP in tab.view.locator("[name='role.r_r'] option").all_text_contents()
     assert tab.page.locator("[onerror]").count() == 0
     assert MARKUP not in tab.download("report").read_text(encoding="utf-8")
-    with tab.download("verdicts").open(encoding="utf-8-sig") as verdicts:
-        assert "'=1+1" in [cell for row in csv.reader(verdicts) for cell in row]
+    with tab.download("verdicts").open(encoding="utf-8-sig") as file:
+        assert "'=1+1" in [cell for row in csv.reader(file) for cell in row]
 
     link = tab.view.locator("a[download]").first.evaluate("link => link.href")
     client = tab.page.context.request
@@ -99,7 +107,7 @@ def test_too_large_a_file_is_refused_and_the_page_carries_on(visit):
     tab = visit("score")
     tab.field("Your table").set_input_files("large.csv")
     assert "limit of 20 MB" in tab.answered().errors()["Your table"]
-    assert list(upload(tab, "small.csv", PAIRS).table()) == ["a", "b"]
+    assert len(table_of(upload(tab, "small.csv", PAIRS))) == 2
 
 
 def test_the_limit_holds_whatever_size_the_browser_states():
@@ -119,7 +127,22 @@ def test_labs_under_headers_that_say_nothing_can_be_given_any_roles():
     roles = {"role.study": "A", "role.d": "B", "role.n1": "C", "role.n2": "D"}
     offered = replied(file, layout="ensembles").fields
     assert all(f'name="{role}"' in offered for role in roles)
-    assert "1 of 1" in replied(file, layout="ensembles", **roles).answer.headline
+    scored = replied(file, layout="ensembles", **roles, **{"set.pooling": "fixed"})
+    assert "pool to 0.252" in scored.content  # 0.2 and 0.3, weighted by 40.0 and 44.0
+
+
+def test_labs_are_pooled_as_a_plan_pools_them_and_any_finding_can_be_plotted():
+    file = sent("labs.csv", content_of("synthetic-labs").data)
+    answer = replied(file, forest="synthetic null")
+    assert "--set=pooling=modified_knapp_hartung" in answer.content
+    assert 'alt="The studies of synthetic null' in answer.content
+    assert 'value="synthetic varying"' in answer.fields
+    assert answer.answer.files[-1].content().startswith(b"%PDF")
+
+    fixed = replied(file, criteria="all", **{"set.pooling": "fixed"}).content
+    assert "Fixed effect" in fixed and "would change" in fixed
+    assert "--set" not in fixed.partition("Run it again")[0]
+    assert "pooling=" not in replied(None).content
 
 
 def test_a_workbook_offers_its_sheets():

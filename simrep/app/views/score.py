@@ -1,27 +1,34 @@
 """Score my studies, as `simrep assess` does."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from htmltools import Tag, TagChild, tags
+import numpy as np
+from htmltools import tags
 
 from simrep.app import parts
 from simrep.app.form import Field, Form, Group, Option, Texts, names_in
 from simrep.app.settings import criterion_fields, criterion_options, options, parameter
-from simrep.app.view import MAX_UPLOAD, Answer, Question, View
-from simrep.app.views.roles import chosen_columns, layout_options, table_fields
+from simrep.app.view import MAX_UPLOAD, Answer, File, Question, View
+from simrep.app.views import roles
 from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
+from simrep.criteria.pooling import POOLING
 from simrep.jobs.assess import Scored, scored_table
 from simrep.observed.description import Description, TableError
+from simrep.observed.extract.row_names import row_names
 from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
 from simrep.report import assess_rows
-from simrep.report.page import Page, Section, Table
+from simrep.report.assess_page import HOW_READ, drawable, estimates_picture, forest_picture
+from simrep.report.assess_totals import Totals
+from simrep.report.page import Page, Picture, Section, Table
+from simrep.report.style import rendered
 from simrep.storage.spreadsheet import write_csv
+from simrep.studies.pool import FOR_LABS
 
-_EXAMPLE = ("significant_same_direction", "two_trials", "sceptical", "prediction_interval")
+_EXAMPLE = ("two_trials", "sceptical", "significant_same_direction", "prediction_interval")
 _MADE_UP = "These studies are a made-up example. Choose a file to score your own."
-_CHOOSE = "Say what your table holds, and then choose which column is which."
 _ALL = Option("all", "All of them", "Every criterion whose settings are given")
 _OF_THE_FILE = ("layout", "decimal", "encoding", "conversion", "standard_errors")
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_CHARACTERS = 4, 60, 30
@@ -37,6 +44,13 @@ def _choice(name: str, label: str, choices: list[Option], help: str = "") -> Fie
     return Field(
         name, label, "choice", example=choices[0].value, help=help, term=term, options=choices
     )
+
+
+def _with_the_views_default(field: Field) -> Field:
+    if field.term != POOLING.name:
+        return field
+    default = Option("", f"Default for labs: {FOR_LABS.title}")
+    return replace(field, options=[default, *field.options[1:]])
 
 
 def _groups() -> list[Group]:
@@ -61,7 +75,7 @@ def _groups() -> list[Group]:
     found = Option("", "As recognised")
     advanced = [
         parameter("alpha"),
-        *optional,
+        *map(_with_the_views_default, optional),
         _choice(
             "standard_errors",
             "Standard errors",
@@ -76,7 +90,8 @@ def _groups() -> list[Group]:
     ]
     return [
         Group(
-            "The studies", [table, _choice("layout", "What it holds", [found, *layout_options()])]
+            "The studies",
+            [table, _choice("layout", "What it holds", [found, *roles.layout_options()])],
         ),
         Group("The criteria", [criteria, *required]),
         Group("Advanced", advanced, folded=True),
@@ -84,29 +99,61 @@ def _groups() -> list[Group]:
 
 
 def _answer(question: Question) -> Answer:
-    content = question.upload or _example()
+    content, given = question.upload or _example(), question.form.given
     try:
         scored = _scored(question, content)
     except TableError as error:  # its columns are still shown, to choose among
-        table = error.description
-        advice = parts.lead(_CHOOSE) if table.missing or table.doubtful else None
-        fields = table_fields(table, question.form.given)
-        return Answer("", [advice, _preview(content, table)], fields=fields, refusal=str(error))
+        fields = roles.table_fields(error.description, given)
+        preview = parts.table(_preview(content, error.description))
+        return Answer("", preview, fields=fields, refusal=roles.question(error))
 
-    table = scored.assessment.description
-    write = partial(write_csv, parts=[scored.assessment.table])
-    verdicts = parts.download("assessed.csv", "Download the verdicts", write)
-    files = [verdicts, parts.report_file(lambda: scored.page)]
+    assessment, page = scored.assessment, _in_words(scored.page)
+    picture, choice = _figure(scored, given)
+    figure = picture()
+    files = [
+        parts.download(
+            "assessed.csv", "Download the verdicts", partial(write_csv, parts=[assessment.table])
+        ),
+        parts.report_file(lambda: scored.page),
+        File(
+            f"{figure.name}.pdf", "Download the figure", lambda: rendered(picture().figure, "pdf")
+        ),
+    ]
     body = [
         None if question.upload else tags.p(_MADE_UP, class_="note"),
-        parts.opening(scored.page),
+        parts.opening(page),
+        parts.picture(figure.figure, figure.caption, narrow=question.narrow),
         parts.buttons(files),
-        _picture(scored.page, narrow=question.narrow),
-        _preview(content, table),
-        list(map(parts.section, _sections(scored))),
+        list(map(parts.section, _sections(page, _preview(content, assessment.description)))),
         parts.for_a_terminal(scored.command),
     ]
-    return Answer(scored.page.finding[0], body, files, table_fields(table, question.form.given))
+    fields = [*choice, *roles.table_fields(assessment.description, given)]
+    return Answer(page.finding[0], body, files, fields)
+
+
+def _in_words(page: Page) -> Page:
+    """Without the options of the command line."""
+    sections = [
+        replace(one, paragraphs=list(map(roles.in_words, one.paragraphs))) for one in page.sections
+    ]
+    return replace(page, sections=sections, warnings=list(map(roles.in_words, page.warnings)))
+
+
+def _figure(scored: Scored, given: Texts) -> tuple[Callable[[], Picture], list[Group]]:
+    """How to draw it. For labs it is one finding's forest plot, with a field to choose which."""
+    assessment = scored.assessment
+    if not assessment.findings.is_ensemble:
+        return partial(estimates_picture, Totals(assessment, scored.summary)), []
+    rows = drawable(assessment)[: parts.MOST_ROWS]
+    by_name = dict(zip(row_names(assessment.findings, np.array(rows)), rows, strict=True))
+    choices = [Option(name, name) for name in by_name]
+    field = Field(
+        "forest", "The finding to plot", "choice", example=choices[0].value, options=choices
+    )
+    row = by_name.get(given.get(field.name, ""), rows[0])
+    return partial(forest_picture, assessment, row), [Group("The forest plot", [field])] * (
+        len(rows) > 1
+    )
 
 
 def _example() -> Content:
@@ -118,7 +165,7 @@ def _options(form: Form) -> Options:
     """The fields that depend on the table are read as given, since it has not been opened yet."""
     values, given = form.values(), form.given
     return Options(
-        chosen_columns(given),
+        roles.chosen_columns(given),
         sheet=given.get("sheet") or None,
         original=[label] if (label := given.get("original", "").strip()) else (),
         pairwise=bool(given.get("pairwise")),
@@ -136,35 +183,34 @@ def _scored(question: Question, content: Content) -> Scored:
         settings=form.written().get("parameters", {}),
         by=form.given.get("by") or None,
         plugins=question.plugins,
+        pooling_of_labs=FOR_LABS.name,
     )
 
 
-def _preview(content: Content, description: Description) -> Tag:
+def _preview(content: Content, description: Description) -> Table:
     """The first cells, under their headers and roles. Columns without a role come last."""
-    roles = {header: role for role, header in description.columns.items()}
+    role_of = {header: role for role, header in description.columns.items()}
     first, *others = description.preview  # the first usually names the row
-    order = [first, *sorted(others, key=lambda header: header not in roles)]
+    order = [first, *sorted(others, key=lambda header: header not in role_of)]
     cells = description.preview[order].iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     headers = [
-        name if roles.get(name, name) == name else f"{name} → {roles[name]}" for name in cells
+        name if role_of.get(name, name) == name else f"{name} → {role_of[name]}" for name in cells
     ]
     rows = [
         [str(cell)[:_PREVIEW_CHARACTERS] for cell in row] for row in cells.fillna("").to_numpy()
     ]
-    return parts.table(Table(f"The start of {content.name}", headers, rows, [True] * len(headers)))
+    return Table(f"The start of {content.name}", headers, rows, [True] * len(headers))
 
 
-def _picture(page: Page, *, narrow: bool) -> TagChild:
-    """The first of the report's figures."""
-    first = next((picture for section in page.sections for picture in section.pictures()), None)
-    return first and parts.picture(first.figure, first.caption, narrow=narrow)
-
-
-def _sections(scored: Scored) -> list[Section]:
-    """The report's text and tables, with the verdicts first."""
-    verdicts = replace(assess_rows.verdicts(scored.assessment), in_terminal=True)
-    others = (one for one in scored.page.sections if one.heading != verdicts.heading)
-    return [verdicts, *(one for one in others if not one.code)]
+def _sections(page: Page, preview: Table) -> Iterator[Section]:
+    """The report's text and tables. Here the verdicts are open, and the cells can be seen."""
+    for section in page.sections:
+        if section.heading == assess_rows.VERDICTS:
+            yield replace(section, in_terminal=True)
+        elif section.heading == HOW_READ:
+            yield replace(section, tables=[preview])
+        elif not section.code:
+            yield section
 
 
 SCORE = View(
