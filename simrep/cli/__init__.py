@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, plan, reproduce, run, size, validate
+from simrep.cli import assess, catalogue, fit, plan, reproduce, run, size, validate
 from simrep.cli.app import app as serve_page
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
@@ -27,6 +27,7 @@ for command in (
     run.run,
     plan.plan,
     assess.assess,
+    fit.fit,
     serve_page,
     reproduce.reproduce,
     validate.validate,
