@@ -1,24 +1,30 @@
 """Recompute the papers' numbers and figures."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from simrep.jobs.delivery import Finished, delivering
-from simrep.papers.forecasts import calibration, forecasts
-from simrep.papers.reproduction import all_claims, papers_page, read_projects
+from simrep.papers.data import read_data
+from simrep.papers.forecasts import calibration, forecasts_section, held_out
+from simrep.papers.reproduction import all_claims, papers_page
+from simrep.quoting import command_line
 from simrep.storage.folder import default_folder
 
 
 def reproduce_papers(
-    data: str | None = None, folder: Path | None = None, *, report: bool = True
+    paths: Sequence[str] = (), folder: Path | None = None, *, report: bool = True
 ) -> Finished:
-    """`data` is the path of the four replication projects' pairs."""
-    projects = read_projects(data) if data else None
+    """`paths` lead to the pairs of real replications."""
+    data = read_data(paths)
+    command = command_line(
+        ["simrep", "reproduce", *(f"--data={Path(one).name or one}" for one in paths)]
+    )
     with delivering("reproduce", folder or default_folder("reproduce"), report=report) as delivery:
-        claims = all_claims(projects)
+        claims, sets = all_claims(data.projects), held_out(data)
         delivery.table("reproduced.csv", claims)
-        page = papers_page(claims, projects)
+        page = papers_page(claims, data, [forecasts_section(data, sets)] if sets else [], command)
         summary = {"ok": page.ok, "numbers": claims}
-        if projects is not None:
-            summary["forecasts"] = calibration(forecasts(projects))
+        if sets:
+            summary["forecasts"] = calibration(sets)
             delivery.table("forecasts.csv", summary["forecasts"])
         return delivery.finish(page, summary)

@@ -1,1 +1,1 @@
-"""The papers' numbers and figures, recomputed through the public interface alone."""
+"""The papers' numbers and figures recomputed, and the forecasts put to the test."""

@@ -1,88 +1,97 @@
-"""How well power, calculated from the originals, foretold the real replications."""
+"""How well each forecast foretold real replications to which it was not fitted."""
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-import simrep
-from simrep.priors import RULES
+from simrep.calibration.fitting import fit_to
+from simrep.observed.assessment import assessed
+from simrep.papers.data import FITTED_SET, HELD_OUT_SET, Data
+from simrep.priors import track_record
 from simrep.priors.literatures import FIELDS
-from simrep.priors.prior import Evidence
-from simrep.report.page import Picture, Section, table
+from simrep.report.page import Picture, Section, Table
+from simrep.summary.forecasts import TITLES, TRACK_RECORD, compared, forecasts
+from simrep.summary.record import record_of
+from simrep.wording import decimals
 
-FIELD = "psychology"
-FORECASTS = {
-    "observed": "Observed effect",
-    "predictive": "Predictive prior",
-    "field": f"Prior of {FIELD}",
-}
-_BINS = 5
+ALL, SCORE = "All", "SCORE"  # the first is the four projects together
+_SETS = {ALL: ("forecasts", "The four projects"), SCORE: ("forecasts-score", "SCORE")}
 
 
-def forecasts(projects: pd.DataFrame) -> pd.DataFrame:
-    """Whether each replication was significant in its original's direction, and the forecasts."""
-    pairs = simrep.assess(projects, ["two_trials"]).dropna(subset=["estimate_o", "estimate_r", "c"])
-    original, c = Evidence.of_z(abs(pairs.estimate_o / pairs.se_o).to_numpy()), pairs.c.to_numpy()
-    edge = original.test.critical(c, 0.05)
-    significant = np.sign(pairs.estimate_o) * pairs.estimate_r / pairs.se_o >= edge
-    beliefs = {name: RULES[name].belief(original, {"field": FIELD}) for name in FORECASTS}
-    chances = {name: belief.above(original.test, edge, c) for name, belief in beliefs.items()}
-    return pd.DataFrame({"project": pairs.project, "significant": significant, **chances})
+def held_out(data: Data) -> dict[str, pd.DataFrame]:
+    """By project: whether each replication was significant, and its forecasts."""
+    sets = {}
+    if data.projects is not None:
+        pairs = _forecast(data.projects)
+        sets |= dict(list(pairs.groupby(data.projects.project, sort=False))) | {ALL: pairs}
+    if data.track_record is not None:
+        sets[SCORE] = _forecast(data.track_record[data.track_record.set == HELD_OUT_SET])
+    return sets
 
 
-def calibration(pairs: pd.DataFrame) -> pd.DataFrame:
-    """The significant replications of each project, beside the number that each forecast gave."""
-    counted = pairs.assign(pairs=1)[["project", "pairs", "significant", *FORECASTS]]
-    both = pd.concat([counted, counted.assign(project="All")])
-    return both.groupby("project", sort=False).sum().reset_index()
-
-
-def _pictures(pairs: pd.DataFrame) -> Iterator[Picture]:
-    from matplotlib.ticker import PercentFormatter
-    from scipy import stats
-
-    from simrep.report import style
-
-    figure, axes = style.panels(len(FORECASTS), sharex=True, sharey=True)
-    for ax, (name, title) in zip(axes, FORECASTS.items(), strict=True):
-        ax.plot([0, 1], [0, 1], color="#A6A6A6", linewidth=0.8)
-        bins = pd.qcut(pairs[name].rank(method="first"), min(_BINS, len(pairs)))
-        for _, alike in pairs.groupby(bins, observed=True):
-            share = stats.binomtest(int(alike.significant.sum()), len(alike))
-            forecast, ends = alike[name].mean(), share.proportion_ci(method="wilson")
-            ax.plot([forecast, forecast], ends, color=style.INK, linewidth=0.8)
-            ax.plot(forecast, share.statistic, "o", color=style.INK, markersize=4)
-        ax.set(xlim=(0, 1.03), ylim=(0, 1.03), aspect="equal")
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
-        style.label(ax, "Forecast power", title=title)
-    style.label(axes[0], y="Replications significant")
-    caption = (
-        "Forecast power against what happened. Each dot is a fifth of the pairs, ordered by their "
-        "forecast, with its 95% Wilson interval. Dots below the line were forecast too hopefully."
+def _forecast(pairs: pd.DataFrame) -> pd.DataFrame:
+    record = record_of(assessed(pairs, ["two_trials"]).table)
+    return (
+        forecasts(record).assign(significant=record.significant).set_axis(pairs.index[record.rows])
     )
-    yield Picture("forecasts", figure, caption)
 
 
-def forecasts_section(projects: pd.DataFrame) -> Section:
-    pairs = forecasts(projects)
-    counts = calibration(pairs)
-    total = counts.iloc[-1]
-    summary = (
-        f"Of the {total.pairs} replications, {total.significant} were significant in the "
-        f"original's direction. Power at the observed effect predicts {total.observed:.0f}, the "
-        f"predictive prior {total.predictive:.0f}, and the prior of {FIELD} {total.field:.0f}."
+def calibration(sets: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each project's significant replications, and each forecast's number and score."""
+    rows = []
+    for project, pairs in sets.items():
+        scores = compared(pairs[list(TITLES)], pairs.significant.to_numpy())
+        rows.append(
+            {"project": project, "pairs": len(pairs), "significant": pairs.significant.sum()}
+            | scores.expected.to_dict()
+            | {f"{TRACK_RECORD}_sd": scores.sd[TRACK_RECORD]}
+            | scores.brier.add_prefix("brier_").to_dict()
+            | {"brier_true_rate": pairs.significant.var(ddof=0)}
+        )
+    return pd.DataFrame(rows)
+
+
+def forecasts_section(data: Data, sets: dict[str, pd.DataFrame]) -> Section:
+    rows = calibration(sets)
+    projects = {"Project": rows.project.replace(ALL, "All four")}
+    counts = {
+        "Pairs": map(str, rows.pairs),
+        "Found": map(str, rows.significant),
+        **{
+            ("Expected", title): [decimals(one, 1) for one in rows[name]]
+            for name, title in TITLES.items()
+        },
+    }
+    scores = {
+        title: [decimals(one, 3) for one in rows[f"brier_{name}"]]
+        for name, title in (TITLES | {"true_rate": "The true rate for all"}).items()
+    }
+    tables = [
+        Table.of("Replications significant in the original's direction", projects | counts),
+        Table.of("Brier scores, of which the lower is better", projects | scores),
+    ]
+    paragraphs = [
+        f"The field's prior is that of {track_record.FIELD}, {FIELDS[track_record.FIELD].credit}."
+    ]
+    if data.track_record is not None:
+        paragraphs.insert(0, _refitted(data.track_record[data.track_record.set == FITTED_SET]))
+    heading = "How good are the forecasts?"
+    return Section(heading, paragraphs, tables, lambda: _pictures(sets), in_terminal=True)
+
+
+def _refitted(pairs: pd.DataFrame) -> str:
+    fit = fit_to(assessed(pairs, ["two_trials"]), track_record.FIELD)
+    return (
+        f"The track record was fitted to {fit.pairs} other pairs, of the Replications Database. "
+        f"Fitted again, they give a shrinkage of {decimals(fit.shrinkage, 3)} with an SD of "
+        f"{decimals(fit.shrinkage_sd, 3)}."
     )
-    if total[list(FORECASTS)].min() > total.significant:
-        summary += " Even the best forecast is optimistic."
-    credit = f"The prior of {FIELD} was {FIELDS[FIELD].credit}."
-    caption = "Significant replications, and the number that each forecast expected"
-    numbers = table(caption, counts, **dict.fromkeys(FORECASTS, "{:.1f}".format))
-    return Section(
-        "How good are the forecasts?",
-        [f"{summary} {credit}"],
-        [numbers],
-        pictures=lambda: _pictures(pairs),
-        in_terminal=True,
-    )
+
+
+def _pictures(sets: dict[str, pd.DataFrame]) -> Iterator[Picture]:
+    from simrep.report.fit_plots import calibration_picture
+
+    for project, (name, title) in _SETS.items():
+        if project in sets:
+            picture = calibration_picture(name, sets[project], TITLES)
+            yield picture._replace(caption=f"{title}. {picture.caption}")

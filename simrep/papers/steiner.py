@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 import simrep
 from simrep import formulas as f
+from simrep.models.two_group import TWO_GROUP
 from simrep.papers.claim import Claim, beside
 from simrep.stats.arrays import Array
 
@@ -17,7 +19,7 @@ PAPER = "Steiner, Sheehan & Wong (2023)"
 SE = float(f.se_from_mdes(1))
 SE_D = math.sqrt(2) * SE
 
-_POWER_OF_EACH = 0.894
+_POWER_OF_EACH, _EVEN_SIZES = 0.894, np.arange(4, 5000, 2)
 _TABLE_3 = {  # by effect: the MDES, the printed n, and the n that the equations give
     0.1: ("0.09", "4120", "4025.3"),
     0.3: ("0.26", "460", "447.3"),
@@ -129,8 +131,10 @@ def _table_3() -> Iterator[Claim]:
         mdes = float(f.significance_pattern_mdes(effect))
         yield Claim(f"Table 3, MDES at effect {effect}", printed, mdes)
         item = f"Table 3, n at effect {effect}"
-        by_t_test = simrep.size(f"d = {effect}, N = 10000", power=_POWER_OF_EACH).n["observed"]
-        yield Claim(item, size, by_t_test, reason=reason)
+        suffices = (
+            TWO_GROUP.own_test(allocation=0.5).power(effect, _EVEN_SIZES, 0.05) >= _POWER_OF_EACH
+        )
+        yield Claim(item, size, _EVEN_SIZES[suffices][0], reason=reason)
         n = float(f.sample_size(mdes))
         yield Claim(f"{item}, by equations 12 and 14", "", n, reference=by_equations, reason=reason)
 

@@ -8,12 +8,12 @@ from support import real_data
 import simrep
 from simrep.papers import database, held, kroonenberg, steiner
 from simrep.papers.claim import Claim, beside
+from simrep.papers.data import read_data
 from simrep.papers.figures import held as held_figures
-from simrep.papers.reproduction import read_projects
 
 
 def test_every_number_that_should_hold_does_and_every_figure_is_drawn(cli):
-    result = cli("reproduce", "-o", "out")
+    result = cli("reproduce", "-o", "out", "--explain")
     table = pd.read_csv("out/reproduced.csv")
     assert (result.exit_code, set(table.verdict)) == (
         0,
@@ -25,8 +25,8 @@ def test_every_number_that_should_hold_does_and_every_figure_is_drawn(cli):
     assert "ReplicationSuccess" in result.stdout
     assert result.stderr == ""
     assert table["item"][table.verdict == "does not follow"].str.contains("BF12").all()
-    headers = [line for line in result.stdout.splitlines() if line.startswith("item ")]
-    assert len(headers) == 5 and all(line.endswith("verdict") for line in headers)  # none is split
+    headers = [line for line in result.stdout.splitlines() if line.startswith("Item ")]
+    assert len(headers) == 5 and all(line.endswith("Verdict") for line in headers)  # none is split
     bf12 = table[table["item"].str.startswith("Table 1, BF12")]
     within_noise = (bf12.printed.astype(float) - bf12.formula).abs() <= 0.06
     assert (bf12.verdict == "holds").equals(within_noise)
@@ -73,7 +73,7 @@ def test_a_known_fault_must_have_a_reference():
 
 
 def test_the_tables_that_need_the_projects_data():
-    projects = read_projects(str(real_data("replication_projects.csv")))
+    projects = read_data([str(real_data("replication_projects.csv"))]).projects
     claims = [*steiner.data_claims(projects), *held.data_claims(projects)]
     assert {claim.verdict for claim in claims} == {"holds"}
     counts = [round(73 * claim.formula) for claim in claims[:17]]
@@ -87,12 +87,12 @@ def test_the_tables_that_need_the_projects_data():
 def test_with_the_data_the_forecasts_are_put_to_the_test(cli, monkeypatch):
     monkeypatch.setattr("simrep.papers.reproduction._PAPERS", (database,))
     monkeypatch.setattr("simrep.papers.kroonenberg.RECOMMENDED", ())
-    data = real_data("replication_projects.csv")
+    data = real_data("track_record.csv").parent
     result = cli("reproduce", "--data", data, "--no-report", "-o", "out")
-    assert "forecast expected" in result.stdout
-    assert pd.read_csv("out/forecasts.csv").iloc[-1].significant == 71
+    assert "shrinkage of 0.391 with an SD of 0.600" in result.stdout
+    assert pd.read_csv("out/forecasts.csv").significant.tolist() == [24, 11, 13, 23, 71, 126]
 
 
 def test_other_data_are_refused():
     with pytest.raises(simrep.InputError, match="no row has the project"):
-        read_projects("synthetic-pairs")
+        read_data(["synthetic-pairs"])
