@@ -12,7 +12,7 @@ from simrep.report import panels as layout
 from simrep.report import style, views
 from simrep.report.curve_choice import Curves
 from simrep.report.quantities import Quantity
-from simrep.report.words import held_at, lowered, titled, value_words, words
+from simrep.report.words import held_at, lowered, titled, value_words, with_value, words
 from simrep.scenario.figure import LABELS
 from simrep.stats.arrays import Array
 
@@ -68,7 +68,7 @@ def _label_panels(chosen: Curves, axes: Sequence[Axes], logs: Sequence[bool]) ->
         y = f"{subject}: {lowered(y)}"
     for index, (ax, place) in enumerate(zip(axes, chosen.places, strict=True)):
         names = {
-            dim: value_words(value) if dim in LABELS else f"{words(dim)}: {value_words(value)}"
+            dim: value_words(value) if dim in LABELS else with_value(dim, value)
             for dim, value in place.items()
         }
         if logs[index] and not all(logs):

@@ -13,7 +13,7 @@ from simrep.report.curve_drawing import draw
 from simrep.report.curve_layout import arrangement
 from simrep.report.page import Picture
 from simrep.report.panels import multiples
-from simrep.report.words import held_at, words
+from simrep.report.words import held_at, titled, words
 from simrep.report.worlds import World, claim_of, common_outcome, without_effect
 from simrep.results.approximation import TOLERANCE, study_size
 from simrep.results.dataset import grid_dims, measures_of, scenario_of
@@ -148,13 +148,16 @@ def _criteria(results: xr.Dataset) -> Picture:
     _, middle = views.held(results, [], None)
     null = without_effect(results, World.NO_EFFECT, World.VANISHED) or {}
     cells = [middle] if null.items() <= middle.items() else [middle | null, middle]
+    shared = {dim: value for dim, value in middle.items() if cells[0][dim] == value}
     height = 0.7 + 0.25 * results.sizes["criterion"]
     figure, axes = style.panels(len(cells), height=height, sharey=True)
     for ax, at in zip(axes, cells, strict=True):
         grid_plots.compare(results, ax, at=at, log=None)
+        style.label(ax, title=titled("", {dim: at[dim] for dim in at if dim not in shared}))
     if len(cells) > 1:
         panels.share_legend(axes)
     caption = f"The criteria side by side in {counted(len(cells), 'cell')}, as simulated."
+    caption += _at(shared)
     if any(ax.get_xscale() == "log" for ax in axes):
         caption += " Where success is rare it stands alone, on a log axis with its 95% interval."
     return Picture("criteria", figure, caption)

@@ -50,13 +50,17 @@ def multiples(
 def name_panel(ax: Axes, index: int, columns: int, *names: str) -> None:
     """One name is a title. Of two, the first stands beside its row, the second over its column."""
     *row, title = names
-    letters = int(ax.figure.bbox.width / ax.figure.dpi / columns * _LETTERS_AN_INCH)
+    across = int((ax.figure.bbox.width / ax.figure.dpi - 1) / columns * _LETTERS_AN_INCH)
+    down = int((_HEIGHT[min(columns, max(_HEIGHT))] - 0.3) * _LETTERS_AN_INCH)
     texts = []
     if not row or index < columns:
-        texts.append(ax.set_title(style.literal(title, letters), fontsize=9, **style.TITLE))
+        title = style.literal(title, across, style.TITLE_LINES)
+        texts.append(ax.set_title(title, fontsize=9, **style.TITLE))
     if row and index % columns == columns - 1:
-        text = ax.text(1.03, 0.5, style.literal(row[0], 28), fontsize=9, transform=ax.transAxes)
+        name = style.literal(row[0], down, style.TITLE_LINES)
+        text = ax.text(1.03, 0.5, name, fontsize=9, transform=ax.transAxes)
         text.set(rotation=270, horizontalalignment="left", verticalalignment="center")
+        text.set_multialignment("center")
         texts.append(text)
     fonts.cover(texts)
 

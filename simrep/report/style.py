@@ -33,6 +33,7 @@ OUTCOME_COLOURS = {
 INK = "#222222"
 WIDTH = 7.2  # inches: two columns of a journal
 TITLE: dict[str, Any] = {"loc": "left", "y": 1}  # a stated height spares a slow search for one
+TITLE_LINES = 6  # a title that is cut short would lose the values that it ends in
 HANDLE_LENGTH = 3  # of a legend's lines, in letters: long enough to show a dash
 # None of these is an outcome's colour.
 _SERIES_COLOURS = (INK, "#44AA99", "#882255", "#999933", "#332288", "#DDAA33", "#CC6677")
@@ -74,9 +75,9 @@ def shades(outcome: str) -> LinearSegmentedColormap:
     return LinearSegmentedColormap.from_list(outcome, ["white", OUTCOME_COLOURS[outcome]])
 
 
-def literal(text: object, width: int = 60) -> str:
+def literal(text: object, width: int = 60, most_lines: int = 3) -> str:
     """Users' text, which Matplotlib must not read as mathematics, wrapped to a width."""
-    lines = textwrap.wrap(printable(str(text)), width, max_lines=4, placeholder="…")
+    lines = textwrap.wrap(printable(str(text)), width, max_lines=most_lines, placeholder="…")
     return fonts.drawable("\n".join(lines)).replace("$", r"\$")
 
 
@@ -115,7 +116,7 @@ def label(ax: Axes, x: str | None = None, y: str | None = None, title: str | Non
         ax.set_ylabel(literal(y, 45), fontsize=10)
     if title is not None:
         inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-        ax.set_title(literal(title, max(int(inches * 13), 22)), fontsize=10, **TITLE)
+        ax.set_title(literal(title, max(int(inches * 13), 22), TITLE_LINES), fontsize=10, **TITLE)
     fonts.cover(_texts(ax))
 
 

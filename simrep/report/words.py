@@ -15,6 +15,7 @@ from simrep.setting import LaterSetting, Setting
 from simrep.studies.pool import POOLINGS
 from simrep.wording import number, plain
 
+_SYMBOL = re.compile(r", \S{1,2}$")
 _OUTCOMES = {
     "inconclusive": "an inconclusive result",
     "reversal": "a reversal",
@@ -68,7 +69,12 @@ def lowered(text: str) -> str:
 
 def in_sentence(name: str) -> str:
     """A parameter as it follows "the", without the symbol that its title may end in."""
-    return lowered(re.sub(r", \S{1,2}$", "", words(name)))
+    return lowered(_SYMBOL.sub("", words(name)))
+
+
+def with_value(name: str, value: Any) -> str:
+    """As a heading: "True effect: 0.4", or "Number of studies, k = 4"."""
+    return f"{words(name)}{' =' if _SYMBOL.search(words(name)) else ':'} {value_words(value)}"
 
 
 def held_at(values: Mapping[str, Any]) -> str:
