@@ -69,9 +69,9 @@ def _compared(
     asked: list[tuple[World | None, xr.Dataset, xr.Variable]] = [
         (world, claimed.values, where) for world, where in cells.items()
     ]
-    if REAL_IF_SUCCESS in quantities.measures(results):
+    if World.POPULATION in cells and REAL_IF_SUCCESS in quantities.measures(results):
         shares = quantities.measure(results, REAL_IF_SUCCESS)
-        asked.append((None, shares.values, asked[-1][2]))
+        asked.append((None, shares.values, cells[World.POPULATION]))
     steps = 3 if len(asked) <= 2 else 2
     rates = [
         _rate(world, values, where.isel({variant: 0} if variant else {}), rows, steps)
