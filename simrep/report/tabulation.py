@@ -64,6 +64,8 @@ def tabulate(
     names = ["success", *measures_of(found)] if values is None else _names(values)
     if not (shown := [_quantity(found, name) for name in names]):
         raise InputError("values is empty; name an outcome or a measure")
+    if len({one.label for one in shown}) < len(shown):  # or one would hide another
+        shown = [one._replace(label=name) for one, name in zip(shown, names, strict=True)]
     if not any("criterion" in one.values.dims for one in shown):
         found = found.isel(criterion=0)
     down, across = _layout(found, rows, columns)
