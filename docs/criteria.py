@@ -19,8 +19,9 @@ print(f"""# The criteria
 
 `alpha` is always the level of a two-sided test. Directional criteria work at one-sided alpha/2.
 Each half of the equivalence test, and each Q test, works at alpha. With more than two studies, the
-Q tests, `meta_analysis`, `homogeneous_significant` and `harmonic_mean` take all of them; the others
-compare the original with the [pool of the replications](pooling.md).
+Q tests, `meta_analysis`, `homogeneous_significant` and `harmonic_mean` take all of them, and
+`majority` counts the replications. The others compare the original with the
+[pool of the replications](pooling.md).
 
 ## Settings
 

@@ -72,12 +72,12 @@ def commands() -> None:
                     text += f" By default {option.default}"
                 users.setdefault((flag, text), []).append(name)
 
-    print("\n## Commands")
+    print("\n## Commands\n\n`simrep COMMAND --help` gives the arguments too.")
     shared = ([code([f]), text, ", ".join(of)] for (f, text), of in users.items() if len(of) > 1)
     section("### Shared options", "", "Option | Meaning | Commands", shared)
-    for name, command in each.items():
+    for name in each:
         if own := [[code([flag]), text] for (flag, text), of in users.items() if of == [name]]:
-            section(f"### simrep {name}", command.help, "Option | Meaning", own)
+            section(f"### simrep {name}", "", "Option | Meaning", own)
 
 
 print("""# Reference
