@@ -90,7 +90,7 @@ def up_to(lost: int) -> dict[str, Sweep]:
 def _largest(setting: Setting, given: Mapping[str, Any], document: Document, key: Key) -> float:
     """Of several values only the worst case matters."""
     raw = given.get(setting.name, setting.default)
-    return max(_counts(setting, raw, document, (*key, setting.name)))
+    return float(max(_counts(setting, raw, document, (*key, setting.name))))
 
 
 def _counts(setting: Setting, raw: Any, document: Document, key: Key) -> list[Any]:
@@ -160,7 +160,7 @@ def for_unequal_labs(chosen: Chosen) -> Chosen:
     return replace(chosen, criterion=replace(chosen.criterion, plain_formula=None))
 
 
-def with_labs(grid: Grid, sizes: Sequence[float]) -> Grid:
+def with_labs(grid: Grid, sizes: Collection[float]) -> Grid:
     """The same world, with replications of these sizes."""
     criteria = tuple(map(for_unequal_labs, grid.criteria))
     return restate(grid, {"k": 1 + len(sizes)}, committed=tuple(sizes), criteria=criteria)

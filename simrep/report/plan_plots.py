@@ -69,8 +69,10 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
         first::step
     ]:
         text = "\n".join(f"{value:,.4g}" if value < 1000 else f"{value:,.0f}" for value in size)
-        above = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center", "fontsize": 8}
-        ax.annotate(text if count else "", (count, cost), **above)
+        if count:  # without new labs, their size means nothing
+            ax.annotate(
+                text, (count, cost), (0, 7), textcoords="offset points", ha="center", size=8
+            )
     if plan.design and plan.cost:
         count = plan.design.get("new_labs", plan.design.get("k", 1) - 1)
         ax.plot(count, plan.cost, "o", color=INK, markersize=8)

@@ -54,7 +54,8 @@ def weak_original(grid: Grid) -> str | None:
     is_weak, at = abs(z) < two_sided(alpha), abs(z).argmin()
     if not is_weak.any():
         return None
-    by_z = f"z = {decimals(z.flat[at], 3)}, {p_value(float(two_sided_p(z.flat[at], None)))}"
+    p_of_z = float(two_sided_p(z, None).flat[at])
+    by_z = f"z = {decimals(z.flat[at], 3)}, {p_value(p_of_z)}"
     where = "" if is_weak.all() else " in some cells"
     start = f"The original is not significant at alpha = {number(alpha)}{where}"
     if not grid.model.has_t_test or not grid.stated.keys() & {"n", "n_o"}:

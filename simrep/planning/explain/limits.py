@@ -63,6 +63,11 @@ def diagnose(problem: Problem, found: Found) -> Limit:
     if found.choices.any() or (problem.objective and problem.cost.min() > problem.budget):
         least = problem.cost[found.choices].min() if found.choices.any() else problem.cost.min()
         unit = "" if problem.file.cost.is_priced else " participants"
+        if not problem.axes:
+            over = (
+                f"The design costs {least:,.10g}{unit}, over the budget of {problem.budget:,.10g}."
+            )
+            return Limit("budget", over)
         return Limit(
             "budget",
             f"The budget of {problem.budget:,.10g} is the limit: the cheapest design that would do "
@@ -132,10 +137,10 @@ def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
     if any(
         target.slack(roughly(problem, target, largest)) < 0 for target in unmet if target.sign > 0
     ):
-        advice = f"Nor would {_MANY_MORE} more large labs do. {_CHECK_THE_ASSUMPTIONS}"
-        return Limit("assumptions", f"The assumed effects are the limit.{best} {advice}")
-    if "k" in problem.axes:
-        return Limit("range", f"The search range is the limit.{best} Allow more new labs.")
+        advice = f"Even {_MANY_MORE} more large labs would not do. {_CHECK_THE_ASSUMPTIONS}"
+        return Limit("assumptions", f"The original or the effects are the limit.{best} {advice}")
+    if "k" in problem.axes or problem.unknown:
+        return Limit("range", f"The search range is the limit.{best} Widen it, or allow more labs.")
     return Limit(
         "fixed", f"These labs are too few.{best} Search new_labs to learn how many to add."
     )
@@ -277,7 +282,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
         return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")
     return Limit(
         "assumptions",
-        f"The assumed effects are the limit, rather than the search range.{best} Samples up to "
+        f"The assumed effects are the limit.{best} Samples up to "
         f"10,000 times larger do not reach the target either. {_CHECK_THE_ASSUMPTIONS}",
     )
 

@@ -66,7 +66,7 @@ def more_studies(problem: Problem) -> list[int]:
 def reach(problem: Problem, target: Target, **changes: float) -> float:
     """The most that replications of any size give a target."""
     count = _FEW_SIZES if problem.is_slow else _MANY_SIZES
-    log_c = np.linspace(*np.log(_ANY_C), count)
+    log_c = np.log(np.geomspace(*_ANY_C, count))
 
     def chance(log_c: Array) -> Array:
         return probe(problem, target, {"c": np.exp(log_c), **changes})
@@ -78,8 +78,11 @@ def reach(problem: Problem, target: Target, **changes: float) -> float:
 
     from scipy.optimize import minimize_scalar  # slow to import
 
-    around, options = (log_c[at - 1], log_c[at + 1]), {"xatol": 0.02}
-    peak = minimize_scalar(lambda x: -chance(x).item(), bounds=around, options=options)
+    def shortfall(log_c: float) -> float:
+        return -float(chance(np.asarray(log_c)).item())
+
+    around = float(log_c[at - 1]), float(log_c[at + 1])
+    peak = minimize_scalar(shortfall, bounds=around, method="bounded", options={"xatol": 0.02})
     return float(max(coarse[at], -peak.fun))
 
 

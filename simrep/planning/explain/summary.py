@@ -41,6 +41,8 @@ def answer(plan: Record) -> str:
     design = plan.design
     if "c" in design and "n_r" in (plan.sizes or ()):  # c alone is nothing that one can recruit
         design = design | {"n_r": whole_participants((plan.sizes or {})["n_r"])}
+    if plan.committed and plan.sizes:  # which counts the new labs, even if they were not searched
+        design = {"new_labs": plan.sizes["new_labs"], **design}
     beside = f" beside {_committed(plan)}" if plan.committed else ""
     return f"The {merit} is {described(design)}{beside}{_price(plan)}."
 
@@ -82,6 +84,8 @@ def _interval(plan: Record) -> str | None:
     if not plan.design or not plan.search.get("interval"):
         return None
     ((name, (lower, upper)),) = plan.search["interval"].items()
+    if lower == upper:
+        return None
     end = "the end of the range, or beyond" if upper is None else number(upper)
     draws = counted(plan.search["draws"], "draw")
     return f"From {draws}, the 95% interval for {name} runs from {number(lower)} to {end}."

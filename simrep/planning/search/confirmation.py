@@ -132,14 +132,16 @@ def _confirmed(evidence: Evidence, found: Found) -> Searched:
         fresh = _fresh(evidence, index, f"confirm {attempt}")
         found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
         if min(map(evidence.slack, problem.targets, fresh)) >= 0:
-            found.choices[index[:1] if "k" in problem.axes else ...] = False
-            found.choices[index] = np.moveaxis(found.meets, 0, -1)[index] = True
+            np.moveaxis(found.meets, 0, -1)[index] = True
             np.moveaxis(found.value, 0, -1)[index] = [one.probability for one in fresh]
             return Searched(problem, replace(found, index=index), fresh, warnings=warnings)
         share = 0.003 * 1.5**attempt  # it passed by luck
         is_smaller = _smaller_is_safer(evidence, index, fresh)
-        step = _next(problem, index, -share if is_smaller else share)
-        if (index := step or _runner_up(problem, found, index)) is None:
+        found.choices[index] = False
+        if step := _next(problem, index, -share if is_smaller else share):
+            found.choices[step] = True
+        # With coarse steps, another number of labs may now be cheaper.
+        if (index := step if problem.objective else _cheapest(problem, found)) is None:
             break
     reason = (
         "Fresh draws confirmed neither the design that the search found nor those next to it. The "
@@ -152,12 +154,9 @@ def _withdrawn(found: Found) -> Found:
     return replace(found, index=None, passed_over=None)
 
 
-def _runner_up(problem: Problem, found: Found, refused: Index) -> Index | None:
-    """The cheapest choice with another number of labs, once a row has no more to offer."""
-    found.choices[refused[:1]] = False
+def _cheapest(problem: Problem, found: Found) -> Index | None:
     loss = np.where(found.choices & (problem.cost <= problem.budget), problem.loss, np.inf)
-    has_other = "k" in problem.axes and not problem.objective and np.isfinite(loss.min())
-    return problem.index(int(loss.argmin())) if has_other else None
+    return problem.index(int(loss.argmin())) if np.isfinite(loss.min()) else None
 
 
 def _smaller_is_safer(evidence: Evidence, index: Index, fresh: Sequence[Estimate]) -> bool:

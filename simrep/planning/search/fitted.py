@@ -3,6 +3,7 @@
 So nearly all the draws fall where they decide the answer. The normal optimum is the start.
 """
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -23,9 +24,12 @@ from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr, ndtri
 
 _PRECISION = 0.001  # of the curve at the design, before fresh draws confirm that
+_SHOWN = 0.015  # the largest SD of a value in a table
 _ROUNDS = 25
 _SURVEY_DRAWS, _MOST_AT_ONCE = 2**11, 2**17
 _CLEAR = 4.0  # SDs from a bound
+_HOPE = 2.0  # SDs by which a design that was passed by may be better than its curve
+_WORTH_A_LOOK = 0.97  # of the best design's cost
 _Z = 1.96
 
 
@@ -68,9 +72,10 @@ class Curves:
         hoped = np.minimum(ndtr(mean - sds * sd), ndtr(mean - 2 * sd) + 2 * noise)
         return np.asarray(hoped - 3 * precision_for(target) * (target in self.at_their_limit))
 
-    def best(self) -> Found:
-        """The search's answer by the curves as they stand."""
-        return exact.search(self.problem, self._hoped, partial(self._hoped, sds=_CLEAR))
+    def best(self, sds: float = 0) -> Found:
+        """The search's answer by the curves as they stand, or were they so many SDs better."""
+        formula, at_best = (partial(self._hoped, sds=by) for by in (sds, _CLEAR))
+        return exact.search(self.problem, formula, at_best)
 
     def draws_wanted(self, target: Target, design: Design) -> int:
         """Enough to halve the curve's SD at a design; 0 if it is precise, or clear of the bound."""
@@ -109,24 +114,65 @@ def search(curves: Curves, trials: Trials) -> Found | None:
         found = settled
     else:
         return None
+    if found.index is not None:
+        found = replace(found, value=_where_sure(curves, found))
     return replace(
         found, computed=0, draws=trials.draws, trials=len(trials.known), strategy="curve"
     )
 
 
+def _where_sure(curves: Curves, found: Found) -> Array:
+    """The curves' values, less those that are too far from the draws to go into a table."""
+    problem, value = curves.problem, found.value.reshape(len(found.value), -1).copy()
+    for row, target in zip(value, problem.targets, strict=True):
+        if target in curves.curves:
+            flat = np.flatnonzero(~np.isnan(row))
+            low, mean, high = (curves.value(target, problem.designs(flat), s) for s in (-1, 0, 1))
+            is_shown = (abs(high - low) / 2 < _SHOWN) | found.choices.flat[flat]
+            row[flat] = np.where(is_shown, mean, np.nan)
+    return value.reshape(found.value.shape)
+
+
 def _settle(curves: Curves, trials: Trials, found: Found) -> Found | None:
-    problem = curves.problem
-    for design in _survey(problem, found):
-        for target in curves.curves:
+    """Survey the range and close in. Then try the cheaper designs, and close in again."""
+    settled: Found | None = found
+    for designs in (_survey, _rivals):
+        if settled is None:
+            break
+        for design, target in itertools.product(designs(curves.problem, settled), curves.curves):
             curves.draw(trials, target, design, _SURVEY_DRAWS)
-    for _ in range(_ROUNDS):
-        found = curves.best()
-        design = problem.design(_most_promising(problem, found))
+        settled = _close_in(curves, trials)
+    return settled
+
+
+def _close_in(curves: Curves, trials: Trials) -> Found | None:
+    """Draw at the best design until it is known precisely, and at any that may be much better."""
+    problem = curves.problem
+
+    def drew_at(index: Index) -> bool:
+        design = problem.design(index)
         wanted = {target: curves.draws_wanted(target, design) for target in curves.curves}
-        if not any(wanted.values()):
-            return found
         for target in filter(wanted.get, wanted):
             curves.draw(trials, target, design, wanted[target])
+        return any(wanted.values())
+
+    def drew_at_miss(found: Found) -> bool:
+        """No design is passed over, or warned of, on the word of a curve alone."""
+        miss = found.passed_over[1] if found.passed_over else found.decline
+        if not miss or miss.target not in curves.curves or trials.has(miss.target, miss.design):
+            return False
+        curves.curves[miss.target].observe(miss.design, trials.estimate(miss.target, miss.design))
+        return True
+
+    for _ in range(_ROUNDS):
+        found = curves.best()
+        best = _most_promising(problem, found)
+        if drew_at(best) or drew_at_miss(found):
+            continue
+        hope = _most_promising(problem, curves.best(sds=_HOPE))
+        is_cheaper = problem.loss[hope] < _WORTH_A_LOOK * problem.loss[best]
+        if not (is_cheaper or problem.objective or found.index is None) or not drew_at(hope):
+            return found
     return None
 
 
@@ -170,6 +216,16 @@ def _survey(problem: Problem, found: Found) -> Iterator[Design]:
             yield problem.design((at, *choices[0]) if len(choices) else beside)
 
 
+def _rivals(problem: Problem, found: Found) -> Iterator[Design]:
+    """In other rows, the dearest design that would still be cheaper than the best."""
+    best = _most_promising(problem, found)
+    for axis, name in enumerate(list(problem.axes)[:-1]):
+        for at in set(problem.ladder(name, 1.5).tolist()) - {best[axis]}:
+            outer = (*best[:axis], at, *best[axis + 1 : -1])
+            if (cheaper := np.flatnonzero(problem.loss[outer] < problem.loss[best])).size:
+                yield problem.design((*outer, int(cheaper[-1])))
+
+
 def _interval(curves: Curves, index: Index) -> dict[str, list[Any]]:
     """The 95% interval for the least size that would do in the design's row; None if unbounded."""
     problem = curves.problem
@@ -183,5 +239,8 @@ def _interval(curves: Curves, index: Index) -> dict[str, list[Any]]:
 
     at = index[-1]
     could_not, surely = np.flatnonzero(~meets(_Z)[:at]), at + np.flatnonzero(meets(-_Z)[at:])
-    lower = values[could_not[-1] + 1 if could_not.size else 0]
-    return {name: [lower, values[surely[0]] if surely.size else None]}
+    lower = values[int(could_not.max(initial=-1)) + 1]
+    upper = values[int(surely[0])] if surely.size else None
+    if name == "k":
+        return {"new_labs": [None if k is None else problem.labs.new(k) for k in (lower, upper)]}
+    return {name: [lower, upper]}

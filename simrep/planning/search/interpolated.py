@@ -51,7 +51,7 @@ def search(problem: Problem) -> Found:
 
     def at_best(target: Target, designs: Designs) -> Array:
         is_guessed = np.isnan(surfaces[target].known[problem.nearest(designs)])
-        return formula(target, designs) + target.sign * _NEAR * is_guessed
+        return np.asarray(formula(target, designs) + target.sign * _NEAR * is_guessed)
 
     while True:
         found = exact.search(problem, formula, at_best)

@@ -33,6 +33,10 @@ class Trials:
         purpose = f"sample {len(self.known)}"
         return self._once(target, design, purpose, purpose, most=reps, precision=0)
 
+    def has(self, target: Target, design: Design) -> bool:
+        """Whether its precise estimate has been made."""
+        return (target, tuple(design.values()), "precise") in self.known
+
     @property
     def draws(self) -> int:
         return sum(found.draws for found in self.known.values())
