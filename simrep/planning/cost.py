@@ -11,7 +11,6 @@ from simrep.engine.streams import Streams
 from simrep.engine.tallies import simulated_averages
 from simrep.planning.labs import Labs
 from simrep.planning.schema import Cost
-from simrep.results.analytic import expected
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array, Number
@@ -53,17 +52,14 @@ class Costs:
         return np.asarray(total)
 
 
-def expected_sizes(grid: Grid) -> tuple[Array, Array]:
+def expected_sizes(grid: Grid, runner: Runner) -> tuple[Array, Array]:
     """n_o and each replication's n_r on average, where the data decide them."""
-    sizes = expected(grid, _MEASURES) if grid.model.known_variance else np.array(np.nan)
+    grid = replace(grid, measures=_MEASURES)
+    sizes = runner.formulas(grid).averages if grid.model.known_variance else np.array(np.nan)
     if np.isnan(sizes).any():
-        sizes = _simulated(grid)
+        # All cells share their draws, whatever the plan's seed, so that costs compare smoothly.
+        streams = Streams(replace(grid, criteria=(_COUNTER,)), 0, "common", "cost")
+        tallies = runner.tally(streams, np.full(grid.size, _DRAWS))
+        sizes = simulated_averages(streams.grid, tallies)["average"]
     n_o, of_all_replications = sizes.T.reshape(len(_MEASURES), *grid.shape)
     return n_o, of_all_replications / (grid.values["k"] - 1)
-
-
-def _simulated(grid: Grid) -> Array:
-    """All cells share their draws, whatever the plan's seed, so that costs compare smoothly."""
-    grid = replace(grid, criteria=(_COUNTER,), measures=_MEASURES)
-    tallies = Runner().tally(Streams(grid, 0, "common", "cost"), np.full(grid.size, _DRAWS))
-    return simulated_averages(grid, tallies)["average"]

@@ -72,7 +72,7 @@ def solve(
     with workers.started(problem.model) as run:
         runner = Runner(run, folder, progress)
         runner.stop_if_most_fail(largest[0], _REHEARSED_DRAWS)
-        problem = replace(problem, evaluate=runner.evaluate)
+        problem = replace(problem, runner=runner)
         simulator, (method, why) = Simulator(runner, seed, problem.max_draws), _method(problem)
         search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
         searched = min((search(side, simulator) for side in problem.sides()), key=_loss)

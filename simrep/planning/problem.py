@@ -1,19 +1,18 @@
 """A checked plan: the candidate designs, what they cost, and the targets that they must meet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from simrep.engine.runner import Runner
 from simrep.models.model import Model
 from simrep.planning.assumptions import departures
 from simrep.planning.cost import Costs, expected_sizes
 from simrep.planning.labs import Labs
 from simrep.planning.schema import UNKNOWNS, PlanFile
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.results.analytic import evaluate
-from simrep.results.false_success import Evaluate
 from simrep.scenario.counterfactual import implied_sizes, knowing_tau, restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PRECISIONS, precision_names
@@ -69,7 +68,7 @@ class Problem:
     committed: tuple[float, ...]  # those labs' sizes, as the model takes them
     reported: "Original | None" = None  # where the plan quotes the original's result
     warnings: tuple[str, ...] = ()  # about the plan as it was written
-    evaluate: Evaluate = evaluate  # computes its formulas: here, or in a runner's jobs
+    runner: Runner = field(default_factory=Runner)  # where its formulas are computed
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -183,7 +182,7 @@ class Problem:
 
     def formula(self, target: Target, designs: Designs) -> Array:
         """The worst case of each design, by formula; NaN where there is none."""
-        worst = target.worst(target.formula(self.grid(target, designs), self.evaluate)[0])
+        worst = target.worst(target.formula(self.grid(target, designs), self.runner.evaluate)[0])
         return np.broadcast_to(worst, count_of(designs))
 
     def approximately(self, target: Target, designs: Designs) -> Array:
@@ -191,7 +190,7 @@ class Problem:
         chance = self.formula(target, designs)
         if np.isnan(chance).any():
             grid = knowing_tau(self.grid(target, designs))
-            known = target.worst(target.formula(grid, self.evaluate)[0])
+            known = target.worst(target.formula(grid, self.runner.evaluate)[0])
             chance = np.where(np.isnan(chance), known, chance)
         return chance
 
@@ -225,7 +224,9 @@ class Problem:
     @lazy
     def simulated(self) -> list[Target]:
         """The targets that have no exact formula for some of the candidates."""
-        kinds = {t: t.formula(self.grid(t, self.corners), self.evaluate)[1] for t in self.chances}
+        kinds = {
+            t: t.formula(self.grid(t, self.corners), self.runner.evaluate)[1] for t in self.chances
+        }
         return [target for target, kind in kinds.items() if kind != "exact"]
 
     @property
@@ -285,7 +286,9 @@ class Problem:
     def _paid_for(self) -> tuple[Array, Array]:
         """n_o and n_r by candidate and case, on average."""
         if self.has_random_sizes:
-            return expected_sizes(self._with_one_size(self._candidates, len(self.axes)))
+            return expected_sizes(
+                self._with_one_size(self._candidates, len(self.axes)), self.runner
+            )
         return self._candidates.original.n, self._candidates.replication.n
 
     @lazy

@@ -87,6 +87,8 @@ class PlanFile(Described):
 
     own_parameters = OF_PLANS
 
+    own_parameters = OF_PLANS
+
     committed: list[Any] = Field([], description="The participants of each lab that has signed up")
     search: dict[str, Any] = Field({})
     targets: list[dict[str, Any]] = Field(min_length=1, max_length=20)
