@@ -47,6 +47,15 @@ def test_at_a_phones_width_every_view_fits_and_has_labels_and_works_by_keyboard(
         assert tab.page.evaluate("[...unreached].map(one => one.outerHTML)") == []
 
 
+def test_at_a_laptops_width_no_column_is_hidden(visit):
+    tab = visit("score").tick("all")
+    tab.page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    hidden = tab.view.locator(".scroll").evaluate_all(
+        "tables => tables.map(one => one.scrollWidth - one.clientWidth)"
+    )
+    assert set(hidden) == {0}
+
+
 @pytest.mark.parametrize("view", CHANGES)
 def test_a_link_keeps_the_state(visit, view):
     tab = visit(view, alpha=0.1)

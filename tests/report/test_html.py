@@ -10,12 +10,15 @@ import pytest
 from support import scenario
 
 import simrep
+from simrep.report.html import write_report
+from simrep.report.page import Page, Section, Table
 
 HOSTILE = "<script>document.title='hacked'</script>$\\frac[/red]{{7*7}}"
 FRAME = """<iframe src="report.html" style="width: {}px" onload="
   const page = this.contentDocument, root = page.documentElement;
   document.body.textContent = JSON.stringify({{
     overflow: root.scrollWidth - root.clientWidth, title: page.title, scripts: page.scripts.length,
+    cut: [...page.querySelectorAll('.scroll')].filter(e => e.scrollWidth > e.clientWidth).length,
     images: [...page.images].map(image => image.naturalWidth > 0)}})"></iframe>"""
 
 
@@ -44,7 +47,8 @@ def test_a_report_is_self_contained_escaped_and_can_be_run_again(report):
     assert simrep.simulate("again.yaml").hits.equals(simrep.open_results("out").hits)
 
 
-def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
+def seen_in_a_browser(width):
+    """What it makes of out/report.html."""
     browser = (
         shutil.which("chromium")
         or shutil.which("chromium-browser")
@@ -52,7 +56,7 @@ def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
     )
     if not browser:
         pytest.skip("needs Chromium on the PATH")
-    Path("out/frame.html").write_text(FRAME.format(360), encoding="utf-8")
+    Path("out/frame.html").write_text(FRAME.format(width), encoding="utf-8")
     flags = [
         "--headless",
         "--disable-gpu",
@@ -74,7 +78,24 @@ def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
     page = subprocess.run(
         command, capture_output=True, text=True, timeout=120, check=True, encoding="utf-8"
     ).stdout
-    seen = json.loads(html.unescape(re.search("<body>(.*)</body>", page, re.DOTALL)[1]))
+    return json.loads(html.unescape(re.search("<body>(.*)</body>", page, re.DOTALL)[1]))
+
+
+def test_at_a_laptops_width_no_column_is_hidden():
+    cells = ["0.8031 (0.0013)", "88,888.88", "inconclusive", "A long note in words, which may wrap"]
+    tables = [
+        Table.of("Wide", {f"Column {at}": [cell] for at in range(40)}, 40 * cell[0].isalpha())
+        for cell in cells
+    ]
+    Path("out").mkdir()
+    write_report(Page("", "", [""], True, [], exhibit=Section(tables=tables)), Path("out"))
+    seen = seen_in_a_browser(1280)
+    assert (seen["overflow"], seen["cut"]) == (0, 0)
+
+
+def test_in_a_browser_at_a_phones_width_nothing_overflows_or_runs(report):
+    seen = seen_in_a_browser(360)
+    del seen["cut"]  # here a table may scroll
     assert seen == {"overflow": 0, "title": HOSTILE, "scripts": 0, "images": [True] * 3}
 
 
