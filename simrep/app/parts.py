@@ -72,12 +72,13 @@ def section(content: Section) -> TagChild:
     """A report's section without its pictures. It is open if a terminal would show it."""
     if not (content.paragraphs or content.tables):
         return None
+    is_open = content.in_terminal and not content.folded
     return folded(
         content.heading,
         paragraphs(content.paragraphs),
-        list(map(table, content.tables)),
+        [table(one, fold=is_open or len(content.tables) > 1) for one in content.tables],
         content.note and tags.p(content.note, class_="note"),
-        open=content.in_terminal and not content.folded,
+        open=is_open,
     )
 
 
@@ -101,7 +102,8 @@ def picture(figure: Figure, caption: str, *, narrow: bool = False) -> Tag:
     width, height = (round(side * _SHOWN_DPI) for side in figure.get_size_inches())
     source = f"data:image/png;base64,{png}"
     image = tags.img(src=source, alt=caption, width=width, height=height, decoding="sync")
-    return tags.figure(image, tags.figcaption(caption, {"aria-hidden": "true"}), class_="picture")
+    below = tags.figcaption(caption, {"aria-hidden": "true"})
+    return tags.figure(image, below, class_="picture", style=f"--width: {width}px")
 
 
 def copyable(what: str, text: str, *, code: bool = False) -> Tag:
