@@ -37,12 +37,6 @@ def lead(text: TagChild, *, ok: bool = True) -> Tag:
     return tags.p(text, class_="lead" if ok else "lead alarm", _add_ws=False)
 
 
-def tiles(values: Mapping[str, str]) -> Tag:
-    """The few numbers that answer the question, by their names."""
-    pairs = (tags.div(tags.dt(name), tags.dd(value)) for name, value in values.items())
-    return tags.dl(*pairs, class_="tiles")
-
-
 def paragraphs(texts: Iterable[str], kind: str | None = None) -> TagList:
     return TagList(*(tags.p(text, class_=kind) for text in dict.fromkeys(texts)))
 
