@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from simrep.observed.assessment import Assessment
-from simrep.report.assess_rows import MOST_ROWS, column, first_rows, names_of
+from simrep.report.assess_rows import MOST_ROWS, column, first_rows, in_any_units, names_of
 from simrep.report.page import Section, Table
 from simrep.studies.pool import POOLINGS
 from simrep.wording import bare_p, decimals, p_value, percent
@@ -17,7 +17,7 @@ def _as_shown(assessment: Assessment, name: str) -> list[str]:
     """Estimates or the ends of their intervals, with Fisher's z turned back into r."""
     values = assessment.statistics[name][:MOST_ROWS]
     return [
-        decimals(one, 3)
+        in_any_units(one)
         for one in np.where(assessment.findings.as_r[:MOST_ROWS], np.tanh(values), values)
     ]
 
@@ -57,8 +57,10 @@ def pools(assessment: Assessment) -> Section:
         (_level(assessment), "Lower"): _as_shown(assessment, "pool_lower"),
         (_level(assessment), "Upper"): _as_shown(assessment, "pool_upper"),
         "p": column(assessment, "p_r", bare_p),
-        "τ": [decimals(one, 3) for one in tau],
+        "τ": map(in_any_units, tau),
     }
+    if set(originals) == {"none"}:
+        del columns["Original"], columns["Original's row"], names["Original's row"]
     scale = " Estimates are r, and τ is in Fisher's z." if findings.fisher else ""
     table = Table.of(
         f"Originals and pools ({POOLINGS[assessment.shared.pooling].title})",

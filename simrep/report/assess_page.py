@@ -11,11 +11,16 @@ from simrep.report import assess_labs, assess_rows, assess_totals
 from simrep.report.assess_totals import Totals
 from simrep.report.page import Page, Picture, Section, explanation, run_again, sources
 from simrep.report.words import left_out_sentence, words
+from simrep.summary.record import record_of
 from simrep.version import __version__
 from simrep.wording import counted, percent, plain
 
 HOW_READ = "How the table was read"
 _MOST_FORESTS = 30
+_FOREST_KEY = (
+    " A square's area is its lab's weight in the pool, the diamond is the pool's interval, and the "
+    "bar under it is where a new lab's true effect would lie."
+)
 _HOW_TO_READ = (
     "The criteria ask different questions, so their rates differ. A rate is of the rows that its "
     "criterion could score, and its interval is exact. An unscored row lacks something that the "
@@ -38,13 +43,20 @@ def assess_page(
     """`rerun` is the command that was given, and `checksum` that of its table."""
     totals = Totals(assessment, summary)
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
+    rates, pools = assess_totals.rates(totals), assess_labs.pools(assessment)
+    verdicts = assess_rows.verdicts(assessment)
+    if not _has_originals(assessment):
+        exhibit, others = pools, [verdicts]
+    elif len(assessment.table) == 1:
+        exhibit, others = verdicts, [pools]
+    else:
+        exhibit, others = rates, [pools, verdicts]
     sections = [
-        assess_labs.pools(assessment),
+        *others,
         assess_totals.effects(totals),
         assess_totals.groups(totals),
-        assess_rows.unscored(assessment),
+        assess_rows.unscored(assessment) if _has_originals(assessment) else Section(),
         _reading(assessment),
-        assess_rows.verdicts(assessment),
         Section("Figures", pictures=lambda: _pictures(totals), note=_without_a_forest(assessment)),
         assess_rows.estimates(assessment),
         assess_labs.heterogeneity(assessment),
@@ -53,17 +65,23 @@ def assess_page(
         sources(chosen.criterion.citation for chosen in assessment.criteria),
         run_again(provenance, rerun),
     ]
-    exhibit, warnings = Section(tables=[assess_totals.rates(totals)]), list(_warnings(assessment))
+    warnings = list(_warnings(assessment))
     return Page(name, "", _answer(totals), True, sections, exhibit=exhibit, warnings=warnings)
+
+
+def _has_originals(assessment: Assessment) -> bool:
+    return any(part.has_original for part in assessment.findings.parts)
 
 
 def _answer(totals: Totals) -> list[str]:
     assessment = totals.assessment
     is_one_finding = len(assessment.table) == 1 and assessment.findings.is_ensemble
     pool = list(assess_labs.pool_sentence(assessment)) if is_one_finding else []
-    if not any(part.has_original for part in assessment.findings.parts):
+    if not _has_originals(assessment):
         return [*pool, "Without an original, the labs can only be pooled and compared."]
-    return [_verdict(totals), *pool, *_effect_kept(totals)]
+    if not totals.successes.scored.any():
+        return ["None of the criteria could score this table; the notes below say why.", *pool]
+    return [_verdict(totals), *(pool or _effect_kept(assessment))]
 
 
 def _verdict(totals: Totals) -> str:
@@ -76,16 +94,21 @@ def _verdict(totals: Totals) -> str:
     return f"By {rule}, replication succeeds in {share} ({percent(row.rate, 2)})."
 
 
-def _effect_kept(totals: Totals) -> Iterator[str]:
-    if totals.overview is not None:
-        kept = totals.overview.median_relative_effect.iloc[0]
+def _effect_kept(assessment: Assessment) -> Iterator[str]:
+    ratios = record_of(assessment.table).relative_effect
+    if ratios.size and not assess_rows.is_pairwise(assessment):
+        kept, subject = (
+            np.median(ratios),
+            "median replication" if ratios.size > 1 else "replication",
+        )
         way = ", in the other direction" if kept < 0 else ""
-        yield f"The median replication finds {percent(abs(kept), 2)} of its original's effect{way}."
+        yield f"The {subject} finds {percent(abs(kept), 2)} of its original's effect{way}."
 
 
 def _warnings(assessment: Assessment) -> Iterator[str]:
     yield from assessment.warnings
-    if incomplete := int((assessment.table.unscored != "").sum()):
+    incomplete = int((assessment.table.unscored != "").sum())
+    if incomplete and len(assessment.table) > 1 and _has_originals(assessment):
         rows = counted(len(assessment.table), assess_rows.noun(assessment))
         yield f"{incomplete:,} of the {rows} could not be scored by every criterion."
     if assess_rows.is_pairwise(assessment):
@@ -116,10 +139,11 @@ def _pictures(totals: Totals) -> Iterator[Picture]:
     if assessment.findings.is_ensemble:
         for number, row in enumerate(drawable(assessment)[:_MOST_FORESTS], 1):
             picture = forest_picture(assessment, row)
-            yield picture._replace(name=f"forest-{number}") if number > 1 else picture
+            short = picture.caption.removesuffix(_FOREST_KEY)
+            yield picture if number == 1 else Picture(f"forest-{number}", picture.figure, short)
     if not totals.successes.scored.any():
         return
-    if any(part.has_original for part in assessment.findings.parts):
+    if _has_originals(assessment):
         yield estimates_picture(totals)
     if not assessment.findings.is_ensemble:
         yield forest_picture(assessment)
@@ -153,11 +177,9 @@ def forest_picture(assessment: Assessment, row: int | None = None) -> Picture:
     if row is None:
         figure = forest_figure(assessment, np.arange(len(assessment.table)))
         return Picture("forest", figure, "The two estimates of each row.")
-    name = row_names(assessment.findings, np.array([row]))[0]
-    caption = (
-        f"The studies of {name}. A square's area is its lab's weight in the pool, the diamond is "
-        "the pool's interval, and the bar under it is where a new lab's true effect would lie."
-    )
+    is_named = assessment.findings.name_column is not None
+    name = row_names(assessment.findings, np.array([row]))[0] if is_named else "the finding"
+    caption = f"The studies of {name}.{_FOREST_KEY}"
     return Picture("forest", forest_figure(assessment, np.array([row])), caption)
 
 

@@ -1,7 +1,6 @@
 """The part of an assessment's report that goes through the table row by row."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -19,7 +18,6 @@ MOST_ROWS = 2_000
 _FEW = 8  # rows that a terminal lists
 _MOST_IN_WORDS = 5  # columns of verdicts
 _WORDS = np.array([*map(plain, OUTCOMES), "unscored"])
-_THREE_PLACES = partial(decimals, places=3)
 _SIGNS = np.array(["✓", "✗", "?", "R", "T", "·"])
 
 
@@ -40,8 +38,13 @@ def names_of(assessment: Assessment, rows: Array | None = None) -> dict[str, Seq
     return {noun(assessment).capitalize(): row_names(assessment.findings, rows)}
 
 
+def in_any_units(value: float) -> str:
+    """Three places, which align, unless the value would all but vanish in them."""
+    return number(value, 2) if 1e-12 < abs(value) < 0.002 else decimals(value, 3)
+
+
 def column(
-    assessment: Assessment, name: str, write: Callable[[float], str] = _THREE_PLACES
+    assessment: Assessment, name: str, write: Callable[[float], str] = in_any_units
 ) -> list[str]:
     """The first rows of a statistic. An input's own column of that name is never shown as one."""
     blank = np.full(len(assessment.table), np.nan)
@@ -58,10 +61,11 @@ def verdicts(assessment: Assessment) -> Section:
     names, note = names_of(assessment), first_rows(assessment)
     codes = outcome_table(assessment.table.head(MOST_ROWS))
     in_words = {words(label): _WORDS[own] for label, own in codes.items()}
-    if len(codes) <= _MOST_IN_WORDS:
+    if len(codes) <= _MOST_IN_WORDS and len(assessment.table) > 1:
         columns = [*names.items(), *in_words.items()]
     elif len(assessment.table) <= _MOST_IN_WORDS:
-        by_row = zip(*names.values(), zip(*in_words.values(), strict=True), strict=True)
+        (heads,) = names.values() if len(assessment.table) > 1 else [["Verdict"]]
+        by_row = zip(heads, zip(*in_words.values(), strict=True), strict=True)
         columns = [("Criterion", list(in_words)), *by_row]
     else:
         signs = [(str(at), _SIGNS[own]) for at, own in enumerate(codes.values(), 1)]
@@ -73,7 +77,8 @@ def verdicts(assessment: Assessment) -> Section:
     table = Table(
         "The verdict of each criterion", headers, rows, [True] * len(headers), note=note.strip()
     )
-    return Section(VERDICTS, tables=[table])
+    is_small = len(assessment.table) <= _FEW and len(codes) <= _MOST_IN_WORDS
+    return Section(VERDICTS, tables=[table], in_terminal=is_small)
 
 
 def estimates(assessment: Assessment) -> Section:

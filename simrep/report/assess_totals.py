@@ -54,13 +54,14 @@ def _share(rate: float) -> str:
     return MISSING if pd.isna(rate) else f"{decimals(100 * rate, 1)}%"
 
 
-def rates(totals: Totals) -> Table:
+def rates(totals: Totals) -> Section:
     """Each criterion's successes in all the rows."""
     labels = list(totals.successes.index)
     columns = {"Criterion": map(words, labels), **_rates(totals.overall)}
     stressed = labels.index(totals.lead.label) if len(labels) > 1 else None
     note = "By paper, each paper counts once." if "papers" in totals.summary else ""
-    return Table.of("Successes under each criterion", columns, stressed=stressed, note=note)
+    table = Table.of("Successes under each criterion", columns, stressed=stressed, note=note)
+    return Section(tables=[table])
 
 
 def _rates(summary: pd.DataFrame) -> dict[Any, Any]:
@@ -71,7 +72,6 @@ def _rates(summary: pd.DataFrame) -> dict[Any, Any]:
         ends = ("rate", "lower", "upper")
         shares |= {("By paper", end.capitalize()): f"weighted_{end}" for end in ends}
     counts = {words(one): summary["count"][summary.outcome == one] for one in OUTCOMES[2:]}
-    counts["Unscored"] = rows.unscored
     return {
         "Successes": map("{:,} of {:,}".format, rows["count"], rows.scored),
         **{header: map(_share, rows[name]) for header, name in shares.items()},

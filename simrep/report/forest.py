@@ -172,7 +172,8 @@ def _writer(usual: Bars) -> Callable[[Bars], list[str]]:
     """Numbers to as many places as suit intervals like these."""
     reach = (usual.upper - usual.lower) / 2
     reach = reach[reach > 0]
-    places = int(np.clip(1 - np.floor(np.log10(np.median(reach))), 0, 8)) if reach.size else 2
+    power = int(np.floor(np.log10(np.median(reach)))) if reach.size else 0
+    places = 2 if power == 0 else max(1 - power, 0)
 
     def written(*values: float) -> str:
         estimate, lower, upper = (decimals(value, places) for value in values)

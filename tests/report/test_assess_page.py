@@ -39,7 +39,7 @@ def test_each_study_is_listed_and_those_that_could_not_be_scored_are_named(cli):
 def test_no_reported_p_value_is_shown_as_ours_and_a_few_rows_verdicts_are_spelled_out():
     text = "study,d_o,n_o,p_o,d_r,n_r\nSmith,.45,30,.02,.4,300\n"
     page = page_of(text, criteria="two_trials,sceptical,fisher,hybrid,edgington,difference")
-    assert tables(page, "Verdicts")[0].rows[0] == ["Two trials", "failure"]
+    assert page.exhibit.tables[0].rows[0] == ["Two trials", "failure"]
     assert ".020" not in tables(page, "Estimates and notes")[0].rows[0]
 
 
@@ -48,6 +48,13 @@ def test_one_finding_is_answered_with_its_pool():
     answer = page_of(text, settings={"pooling": "knapp_hartung"}).finding
     assert "failure" in answer[0]
     assert "0.300, 95% CI [−0.197, 0.797], p = .122" in answer[1]  # a t test of the three
+
+
+def test_labs_without_an_original_lead_with_their_pool():
+    table = Content("t.csv", b"study,estimate,se\na,.0001,.0001\nb,.0003,.0001\n")
+    page = scored_table(table, Options(original="none"), criteria="two_trials").page
+    assert "pool to 0.0002" in page.finding[0] and not page.warnings
+    assert "0.0002" in page.exhibit.tables[0].rows[0]
 
 
 @pytest.mark.parametrize("name", ["synthetic-pairs", "synthetic-labs"])
@@ -62,3 +69,10 @@ def test_the_report_has_a_forest_plot_for_each_finding(cli):
     cli("assess", "synthetic-labs", "--criteria", "two_trials", "-o", "out")
     drawn = {path.stem for path in Path("out/figures").glob("*.pdf")}
     assert drawn == {"forest", "forest-2", "forest-3", "estimates", "outcomes"}
+
+
+def test_a_table_that_no_criterion_can_score_is_not_given_a_verdict():
+    page = page_of("study,r_o,n_o,r_r,n_r\na,.5,60,.4,\nb,.5,60,.4,90\n", criteria="two_trials")
+    assert "1 of 1 pair " in page.finding[0]
+    unsigned = 'statistic_o,statistic_r\n"F(1, 58) = 9","t(118) = 3"\n'
+    assert page_of(unsigned, criteria="two_trials").finding[0].startswith("None of the criteria")

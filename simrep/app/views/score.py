@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from htmltools import tags
+from htmltools import TagChild, tags
 
 from simrep.app import parts
 from simrep.app.form import Field, Form, Group, Option, Texts, names_in
@@ -22,16 +22,18 @@ from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Optio
 from simrep.report import assess_rows
 from simrep.report.assess_page import HOW_READ, drawable, estimates_picture, forest_picture
 from simrep.report.assess_totals import Totals
-from simrep.report.page import Page, Picture, Section, Table
+from simrep.report.page import Page, Picture, Table
 from simrep.report.style import rendered
 from simrep.storage.spreadsheet import write_csv
 from simrep.studies.pool import FOR_LABS
 
 _EXAMPLE = ("two_trials", "sceptical", "significant_same_direction", "prediction_interval")
 _MADE_UP = "These studies are a made-up example. Choose a file to score your own."
+_OTHER_LAYOUT = "If the columns that are asked for do not suit your table, change “What it holds”."
 _ALL = Option("all", "All of them", "Every criterion whose settings are given")
 _OF_THE_FILE = ("layout", "decimal", "encoding", "conversion", "standard_errors")
-_PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_CHARACTERS = 4, 60, 30
+_PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_CHARACTERS = 4, 24, 30
+_MOST_VERDICTS_IN_VIEW = 40
 
 
 def _criteria(texts: Texts) -> list[str]:
@@ -104,7 +106,8 @@ def _answer(question: Question) -> Answer:
         scored = _scored(question, content)
     except TableError as error:  # its columns are still shown, to choose among
         fields = roles.table_fields(error.description, given)
-        preview = parts.table(_preview(content, error.description))
+        note = _OTHER_LAYOUT if error.description.missing else ""
+        preview = parts.table(replace(_preview(content, error.description), note=note))
         return Answer("", preview, fields=fields, refusal=roles.question(error))
 
     assessment, page = scored.assessment, _in_words(scored.page)
@@ -124,7 +127,7 @@ def _answer(question: Question) -> Answer:
         parts.opening(page),
         parts.picture(figure.figure, figure.caption, narrow=question.narrow),
         parts.buttons(files),
-        list(map(parts.section, _sections(page, _preview(content, assessment.description)))),
+        list(_sections(page, _preview(content, assessment.description))),
         parts.for_a_terminal(scored.command),
     ]
     fields = [*choice, *roles.table_fields(assessment.description, given)]
@@ -202,15 +205,16 @@ def _preview(content: Content, description: Description) -> Table:
     return Table(f"The start of {content.name}", headers, rows, [True] * len(headers))
 
 
-def _sections(page: Page, preview: Table) -> Iterator[Section]:
-    """The report's text and tables. Here the verdicts are open, and the cells can be seen."""
+def _sections(page: Page, preview: Table) -> Iterator[TagChild]:
+    """The report's text and tables. Here the verdicts are in view, and so are the first cells."""
     for section in page.sections:
         if section.heading == assess_rows.VERDICTS:
-            yield replace(section, in_terminal=True)
+            (table,) = section.tables
+            yield parts.table(table, fold=len(table.rows) > _MOST_VERDICTS_IN_VIEW)
         elif section.heading == HOW_READ:
-            yield replace(section, tables=[preview])
+            yield parts.section(replace(section, tables=[preview]))
         elif not section.code:
-            yield section
+            yield parts.section(section)
 
 
 SCORE = View(
