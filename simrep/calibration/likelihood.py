@@ -83,6 +83,6 @@ class Likelihood:
 
         start = np.clip(start, *bounds.T)
         found = optimize.minimize(
-            loss, start, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-10
+            loss, start, jac=True, bounds=optimize.Bounds(*bounds.T), method="L-BFGS-B", tol=1e-10
         )
         return found.x, -found.fun * len(self.densities)

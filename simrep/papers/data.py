@@ -41,7 +41,7 @@ def read_data(paths: Sequence[str]) -> Data:
     """Each path is one of the two tables, or a folder that holds them."""
     tables = {}
     for path in chain.from_iterable(map(_files, paths)):
-        headers = {header.strip().casefold() for header in open_table(path, Options()).headers}
+        headers = {str(header).strip().casefold() for header in open_table(path, Options()).headers}
         if "set" in headers and "project" not in headers:
             tables["track_record"] = _labelled(path, "set", (FITTED_SET, HELD_OUT_SET), "estimates")
         else:

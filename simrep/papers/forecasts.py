@@ -1,6 +1,7 @@
 """How well each forecast foretold real replications to which it was not fitted."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ _SETS = {ALL: ("forecasts", "The four projects"), SCORE: ("forecasts-score", "SC
 
 def held_out(data: Data) -> dict[str, pd.DataFrame]:
     """By project: whether each replication was significant, and its forecasts."""
-    sets = {}
+    sets: dict[Any, pd.DataFrame] = {}
     if data.projects is not None:
         pairs = _forecast(data.projects)
         sets |= dict(list(pairs.groupby(data.projects.project, sort=False))) | {ALL: pairs}
@@ -54,7 +55,7 @@ def calibration(sets: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def forecasts_section(data: Data, sets: dict[str, pd.DataFrame]) -> Section:
     rows = calibration(sets)
     projects = {"Project": rows.project.replace(ALL, "All four")}
-    counts = {
+    counts: dict[Any, Any] = {
         "Pairs": map(str, rows.pairs),
         "Found": map(str, rows.significant),
         **{

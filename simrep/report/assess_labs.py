@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from simrep.observed.assessment import Assessment
-from simrep.report.assess_rows import MOST_ROWS, column, first_rows, in_any_units, names_of
+from simrep.report.assess_rows import MOST_ROWS, Columns, column, first_rows, in_any_units, names_of
 from simrep.report.page import Section, Table
 from simrep.studies.pool import POOLINGS
 from simrep.wording import bare_p, decimals, p_value, percent
@@ -49,7 +49,7 @@ def pools(assessment: Assessment) -> Section:
     for part in findings.parts:
         labs[part.rows] = part.studies.k - part.has_original
     tau = np.sqrt(assessment.statistics["tau2_r"][:MOST_ROWS])
-    columns = {
+    columns: Columns = {
         **names,
         "Labs": map(str, labs[:MOST_ROWS]),
         "Original": _as_shown(assessment, "estimate_o"),
@@ -75,7 +75,7 @@ def pools(assessment: Assessment) -> Section:
 def heterogeneity(assessment: Assessment) -> Section:
     if not assessment.findings.is_ensemble:
         return Section("Heterogeneity")
-    columns = {
+    columns: Columns = {
         **names_of(assessment),
         ("Cochran's test", "Q"): column(assessment, "q", decimals),
         ("Cochran's test", "p"): column(assessment, "q_p", bare_p),

@@ -1,6 +1,7 @@
 """The part of an assessment's report that goes through the table row by row."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from simrep.report.words import words
 from simrep.stats.arrays import Array
 from simrep.summary.rates import outcome_table
 from simrep.wording import MISSING, bare_p, decimals, number, plain
+
+Columns: TypeAlias = dict[Any, Any]  # of text, by header or by (spanner, header)
 
 VERDICTS = "Verdicts"
 MOST_ROWS = 2_000
@@ -32,7 +35,7 @@ def noun(assessment: Assessment) -> str:
     return "finding" if assessment.findings.is_ensemble else "pair"
 
 
-def names_of(assessment: Assessment, rows: Array | None = None) -> dict[str, Sequence[str]]:
+def names_of(assessment: Assessment, rows: Array | None = None) -> Columns:
     """The column that names these rows, or else the first ones."""
     rows = np.arange(min(len(assessment.table), MOST_ROWS)) if rows is None else rows
     return {noun(assessment).capitalize(): row_names(assessment.findings, rows)}
@@ -96,7 +99,7 @@ def estimates(assessment: Assessment) -> Section:
     known = {header: own for header, own in columns.items() if set(own) != {MISSING}}
     note = "The corrected estimate allows for only significant originals being published."
     note += " Correlations are Fisher's z." * assessment.findings.fisher + first_rows(assessment)
-    table = Table.of("The numbers that were scored", names_of(assessment) | known, note=note)
+    table = Table.of("The numbers that were scored", {**names_of(assessment), **known}, note=note)
     remarked = (assessment.table.note != "") & (assessment.table.unscored == "")
     notes = _notes(assessment, "Notes on rows that were scored", np.flatnonzero(remarked))
     return Section("Estimates and notes", tables=[table, *notes])

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
 from simrep.observed.assessment import Assessment
-from simrep.report.assess_rows import is_pairwise
+from simrep.report.assess_rows import Columns, is_pairwise
 from simrep.report.page import Section, Table
 from simrep.report.words import words
 from simrep.scenario.choice import Chosen
@@ -64,7 +63,7 @@ def rates(totals: Totals) -> Section:
     return Section(tables=[table])
 
 
-def _rates(summary: pd.DataFrame) -> dict[Any, Any]:
+def _rates(summary: pd.DataFrame) -> Columns:
     """The columns for whole criteria of a summary. Outcomes that no row has get none."""
     rows = summary[summary.outcome == "success"]
     shares = {"Rate": "rate", ("95% CI", "Lower"): "lower", ("95% CI", "Upper"): "upper"}

@@ -33,6 +33,7 @@ _HOW_TO_READ = (
 def fit_page(name: str, fit: Fit, assessment: Assessment, rerun: str, checksum: str) -> Page:
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
     reading = " ".join([assessment.reading, *assessment.how_read])
+    anyway = "" if fit.is_informative else " all the same"
     sections = [
         Section(
             "The forecasts",
@@ -42,7 +43,7 @@ def fit_page(name: str, fit: Fit, assessment: Assessment, rerun: str, checksum: 
         ),
         Section(
             "To use it",
-            ["Paste into a plan or a scenario:"],
+            [f"To use it{anyway}, paste this into a plan or a scenario:"],
             code=[lines_to_paste(fit)],
             in_terminal=True,
         ),

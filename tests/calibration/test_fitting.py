@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ruamel.yaml import YAML
 from scipy import optimize, stats
-from support import real_data, scenario
+from support import formula, real_data, scenario
 
 import simrep
 from simrep.calibration.intervals import intervals
@@ -16,13 +16,13 @@ from simrep.calibration.likelihood import Likelihood
 from simrep.priors.literatures import FIELDS
 from simrep.summary.record import Record
 
+WORLD = {"field": "psychology", "se_o": 0.1, "c": 3, "publish_nonsignificant": 0}
 TRUTH = {"shrinkage": 0.25, "shrinkage_sd": 0.45}
 
 
 def simulated(count, seed=1, **truth):
     """Pairs of which only the significant originals are published."""
-    world = {"field": "psychology", "se_o": 0.1, "c": 3, "publish_nonsignificant": 0}
-    source = scenario(["two_trials"], **world, **(TRUTH | truth))
+    source = scenario(["two_trials"], **WORLD, **(TRUTH | truth))
     return simrep.draws(source, None, count, seed=seed)[
         ["estimate_o", "se_o", "estimate_r", "se_r"]
     ]
@@ -150,6 +150,14 @@ def test_the_command_prints_lines_that_a_plan_takes_and_the_same_numbers_as_the_
     design = {"estimate_o": 0.3, "se_o": 0.1, "n_r": 400}
     plan = {"parameters": design | pasted["parameters"], "targets": [{"criterion": "two_trials"}]}
     assert 0.3 < simrep.plan(plan).targets[0]["probability"] < 0.9
+
+
+def test_the_parameters_suit_a_scenario_that_draws_its_originals():
+    pairs = simulated(2000)
+    fit = simrep.fit(pairs.head(400))
+    chance = formula("two_trials", **WORLD | fit.parameters)
+    found = (pairs.estimate_r / pairs.se_r * np.sign(pairs.estimate_o) > 1.96).mean()
+    assert chance == pytest.approx(found, abs=0.05)
 
 
 def test_the_database_gives_the_numbers_of_the_track_record():

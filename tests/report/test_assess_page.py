@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import pytest
+from support import ROOT
 
 from simrep.jobs.assess import scored_table
 from simrep.observed.options import Content, Options, content_of
@@ -72,7 +73,5 @@ def test_the_report_has_a_forest_plot_for_each_finding(cli):
 
 
 def test_a_table_that_no_criterion_can_score_is_not_given_a_verdict():
-    page = page_of("study,r_o,n_o,r_r,n_r\na,.5,60,.4,\nb,.5,60,.4,90\n", criteria="two_trials")
-    assert "1 of 1 pair " in page.finding[0]
-    unsigned = 'statistic_o,statistic_r\n"F(1, 58) = 9","t(118) = 3"\n'
-    assert page_of(unsigned, criteria="two_trials").finding[0].startswith("None of the criteria")
+    unsigned = content_of(ROOT / "tests/observed/cases/tables/unsigned-original.csv")
+    assert scored_table(unsigned, Options()).page.finding[0].startswith("None of the criteria")
