@@ -3,6 +3,8 @@
 The two numbers were fitted to 382 pairs of the Metascience Observatory's Replications Database.
 """
 
+import numpy as np
+
 from simrep.models.own_test import OwnTest
 from simrep.priors import field as in_field
 from simrep.priors.literatures import FIELDS
@@ -31,7 +33,7 @@ def forecast_for_z(
     field: str = FIELD,
 ) -> Array:
     """The same for z tests, and for any track record."""
-    original = Evidence.of_z(abs(z_o))
+    original = Evidence.of_z(np.abs(z_o))
     expected = in_field.belief(original, field, shrinkage, shrinkage_sd)
     return expected.above(original.test, original.test.critical(c, alpha), c)
 

@@ -102,9 +102,10 @@ def _within(result: Result) -> Study:
 
 def _mixed(result: Result) -> Study:
     if not result.cells and not result.groups:
-        n = "" if result.n else ', and add the participants to the result, as in "N = 60"'
+        also = "" if result.n else ', and add the participants to the result, as in "N = 60"'
         raise InputError(
-            f"a mixed design needs its number of between-subjects groups; give --groups 2, say{n}"
+            "a mixed design needs its number of between-subjects groups; give --groups 2, "
+            f"say{also}"
         )
     cells, n = result.cells or 2, stated_n(result)
     if result.per_group and result.groups:
@@ -146,11 +147,11 @@ def _welch(result: Result) -> Study:
         raise InputError(
             'Welch\'s test needs the sizes of both groups; add them, as in "n1 = 20, n2 = 40"'
         )
+    n = sum(result.groups)
     if result.spreads:
         result = _welch_t(result, *result.groups)
     if not result.df:
         raise InputError('Welch\'s test needs its degrees of freedom, as in "t(53.7) = 2.31"')
-    n = sum(result.groups)
     if result.df > n - 2:
         raise InputError(
             f"Welch's test of {n:,.0f} participants has at most {n - 2:,.0f} degrees of freedom"

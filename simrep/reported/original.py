@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,7 @@ def stated_original(
                 raise InputError(unknown("key", key, _KEYS))
         if "result" not in value:
             raise InputError('original needs a result, as in {result: "t(29) = 2.31"}')
-    keys = dict(value) if isinstance(value, Mapping) else {"result": value}
+    keys: dict[str, Any] = dict(value) if isinstance(value, Mapping) else {"result": value}
     try:
         reading = read(keys.pop("result"), **keys)
     except InputError as error:

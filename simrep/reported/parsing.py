@@ -141,7 +141,7 @@ def _by_name(terms: list[Term]) -> _Found:
     found: _Found = {}
     for term in terms:
         found.setdefault(term.name, []).append(term)
-    if len(estimates := found.get("estimate", ())) == 2:  # APA prints B and then β
+    if len(estimates := found.get("estimate", [])) == 2:  # APA prints B and then β
         found["estimate"] = [
             one for one in estimates if not one.written.startswith("β")
         ] or estimates

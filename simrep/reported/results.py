@@ -11,7 +11,6 @@ import numpy as np
 from scipy import special
 
 from simrep.models.binary import BINARY
-from simrep.models.cohens_d import se_of_d
 from simrep.models.correlation import CORRELATION, CorrelationTest
 from simrep.models.model import Model
 from simrep.models.normal import NORMAL
@@ -19,7 +18,7 @@ from simrep.models.one_group import ONE_GROUP
 from simrep.models.own_test import ErrorDf
 from simrep.models.two_group import TWO_GROUP
 from simrep.stats.arrays import Array, Number
-from simrep.stats.effect_sizes import cohen_d, log_odds_ratio
+from simrep.stats.effect_sizes import cohen_d, log_odds_ratio, se_of_d
 from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
 
@@ -70,7 +69,7 @@ def of_dz(d: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
 @_quietly
 def of_r(r: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
     """A correlation, as Fisher's z. Fewer degrees of freedom make it a partial one."""
-    z, df = np.arctanh(np.where(abs(r) < 1, r, np.nan)), _stated_or(df, n - 2)
+    z, df = np.arctanh(np.where(np.abs(r) < 1, r, np.nan)), _stated_or(df, n - 2)
     test = CorrelationTest(ErrorDf(lost=0))
     return _result(CORRELATION, z, test.se(z, df), test.statistic(z, df), df, n)
 
