@@ -12,6 +12,7 @@ from simrep.version import __version__
 
 if TYPE_CHECKING:
     from simrep import formulas, plots
+    from simrep.calibration.fitting import fit
     from simrep.criteria.criterion import Criterion
     from simrep.engine.inspection import draws
     from simrep.engine.simulation import simulate
