@@ -7,6 +7,7 @@ from typing import NoReturn
 from simrep.errors import listed
 from simrep.models import MODELS
 from simrep.priors import PRIORS, SIZING_RULES
+from simrep.priors.field import FIELD
 from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameter import Parameter
@@ -91,6 +92,9 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
 
 def _check_observed(stated: _Stated) -> None:
     if "estimate_o" not in stated.given:
+        # Effects that are drawn from a field follow its prior, whether or not that is said.
+        if not stated.grid.drawn_from_field or stated.values("design_prior") != {FIELD.name}:
+            stated.unused("design_prior", "without estimate_o")
         return
     stated.unused(
         "effect_difference", "beside estimate_o, where design_prior and shrinkage give that effect"

@@ -134,12 +134,11 @@ PARAMETERS = {
             title="Estimate of the original",
             phrase="an original estimate of {}",
         ),
-        Parameter(
+        Setting(
             "design_prior",
             "What an observed original says of the replications' effect",
             default=DEFAULT_PRIOR.name,
             choices=tuple(PRIORS),
-            serves=("estimate_o",),
         ),
         ALPHA,
         *(

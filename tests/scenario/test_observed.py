@@ -92,3 +92,17 @@ def test_the_replications_may_divide_their_groups_otherwise(caplog):
 def test_nothing_else_may_state_a_reported_original(rival):
     with pytest.raises(simrep.InputError, match=f"{next(iter(rival))} conflicts with original"):
         simrep.analytic(_with_original("t(58) = 2.31", **rival))
+
+
+def test_naming_the_field_as_prior_changes_nothing_where_effects_are_drawn_from_it():
+    world = {"field": "psychology", "shrinkage": 0.4, "se": 0.2}
+    named = formula("two_trials", design_prior="field", **world)
+    assert named == formula("two_trials", **world)
+
+
+@pytest.mark.parametrize(
+    "world", [{"effect": 0.3, "design_prior": "field"}, {"design_prior": ["field", "predictive"]}]
+)
+def test_a_prior_that_needs_an_observed_original_is_refused_without_one(world):
+    with pytest.raises(simrep.InputError, match="design_prior has no effect without estimate_o"):
+        formula("two_trials", field="psychology", se=0.2, **world)
