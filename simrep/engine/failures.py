@@ -82,5 +82,7 @@ def run_warnings(streams: Streams, tallies: Tallies) -> list[str]:
     if not tallies.failed.any():
         return []
     count = how_many(streams.grid.model.name, tallies.failed.sum(), tallies.draws.sum())
-    fate = "count as inconclusive" + (", and in no measure" if streams.grid.measures else "")
+    fate = "count as inconclusive" + (
+        " and are left out of the measures" if streams.grid.measures else ""
+    )
     return [f"The model {count}, which {fate}. {Example.of(streams, tallies).in_a_run()}"]

@@ -34,15 +34,17 @@ def progress_bar() -> Iterator[Report]:
 
 class _Lines:
     def __init__(self) -> None:
-        self._started = time.monotonic()
-        self._due = self._started + _FIRST_LINE
+        self._due = time.monotonic() + _FIRST_LINE
+        self._first: tuple[float, int] | None = None  # the step's first result, and its time
 
     def report(self, purpose: str, made: int, total: int) -> None:
+        """The pace is taken from the first result on, since starting the workers precedes it."""
         now = time.monotonic()
-        if not made:
-            self._started = now
-        elif now > self._due and made < total:
-            self._due, left = now + _LATER_LINES, (now - self._started) * (total - made) / made
+        if not made or not self._first:
+            self._first = (now, made) if made else None
+        elif now > self._due and self._first[1] < made < total:
+            then, before = self._first
+            self._due, left = now + _LATER_LINES, (now - then) * (total - made) / (made - before)
             line = f"{_label(purpose, total)}: {made / total:.0%}, about {left:,.0f} s left"
             print(line, file=sys.stderr, flush=True)
 

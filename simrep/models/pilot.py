@@ -4,20 +4,21 @@ The squared standard error is taken to be a/n + b. The floor b is what no number
 removes, such as the variance between a fixed number of stimuli.
 """
 
+import time
 from dataclasses import dataclass, field
 from decimal import ROUND_DOWN, Context
 from typing import Any
 
 import numpy as np
 
-from simrep.errors import InputError
+from simrep.errors import InputError, log
 from simrep.models.raw_data import SEED_WORDS, Procedure
 from simrep.stats.arrays import Array
 
-_SIZES = (60, 480)  # any usual number of groups divides them
-_LAST_RESORT = 12
-_FEWEST, _MOST = 16, 128  # studies of each size
-_PRECISION = 0.02  # of the variance, at which the fewest will do
+_SMALL, _LARGE, _LAST_RESORT = 60, 480, 12  # any usual number of groups divides these sizes
+_FEWEST, _MOST = 16, 64  # studies of each size
+_PRECISION = 0.02  # of the variance, at which no more are run
+_QUIET_SECONDS = 1
 _CLEAR = 4  # standard errors by which a floor must show
 _TWO_DIGITS = Context(prec=2, rounding=ROUND_DOWN)  # effects that close share a pilot
 
@@ -29,14 +30,15 @@ class _Variance:
     error: float
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Pilot:
     name: str
     procedure: Procedure
     smallest_n: int
     n_step: int
-    _found: dict[tuple[Any, ...], tuple[float, float]] = field(default_factory=dict, compare=False)
-    _reasons: list[str] = field(default_factory=list, compare=False)
+    _found: dict[tuple[Any, ...], tuple[float, float]] = field(default_factory=dict)
+    _seconds: float = 0.0
+    _reasons: list[str] = field(default_factory=list)
 
     def unit_variance(self, effect: Array, /, **settings: Any) -> Array:
         return self._everywhere(effect, settings)[0]
@@ -62,14 +64,13 @@ class Pilot:
 
     def _fit(self, effect: float, settings: dict[str, Any]) -> tuple[float, float]:
         """a and b. Without clear evidence of a floor, the larger size decides."""
-        stretch = -(-self.smallest_n // _SIZES[0])
-        found = [self._variance(effect, n * max(stretch, 1), settings) for n in _SIZES]
-        if not any(found):
-            found = [self._variance(effect, max(_LAST_RESORT, self.smallest_n), settings)]
-        small, large = found[0], found[-1] or found[0]
+        stretch = -(-self.smallest_n // _SMALL)
+        small = self._variance(effect, stretch * _SMALL, settings, _FEWEST)
+        large = self._variance(effect, stretch * _LARGE, settings, _MOST) or small
+        large = large or self._variance(effect, max(_LAST_RESORT, self.smallest_n), settings, _MOST)
         if not large:
             return np.nan, np.nan
-        if small and small.n < large.n and small.mean > large.mean:
+        if small and small.mean > large.mean:
             excess = large.n * large.mean - small.n * small.mean
             noise = np.hypot(large.n * large.error, small.n * small.error)
             if excess > max(_CLEAR * noise, _PRECISION * large.n * large.mean):
@@ -77,13 +78,17 @@ class Pilot:
                 return small.n * (small.mean - floor), floor
         return large.n * large.mean, 0.0
 
-    def _variance(self, effect: float, n: int, settings: dict[str, Any]) -> _Variance | None:
+    def _variance(
+        self, effect: float, n: int, settings: dict[str, Any], most: int
+    ) -> _Variance | None:
         """The mean of the squared standard errors. Every pilot has the same seeds."""
         n = -(-n // self.n_step) * self.n_step
-        seeds = np.random.default_rng(0).integers(2**62, size=(_MOST, SEED_WORDS))
+        seeds = np.random.default_rng(0).integers(2**62, size=(most, SEED_WORDS))
         squares = np.empty(0)
         for some in seeds.reshape(-1, _FEWEST, SEED_WORDS):
+            started = time.monotonic()
             result = self.procedure.run(np.full(_FEWEST, effect), np.array(n), some, settings)
+            self._spend(time.monotonic() - started)
             squares = np.append(squares, result.se[~np.isnan(result.se)] ** 2)
             if not squares.size:
                 self._reasons.append(f"{result.details['failure'][0].reason}, at n = {n}")
@@ -92,3 +97,9 @@ class Pilot:
             if squares.size >= _FEWEST / 2 and error <= _PRECISION * squares.mean():
                 break
         return _Variance(n, squares.mean(), error)
+
+    def _spend(self, seconds: float) -> None:
+        """It runs while a scenario is read, before there is any bar to show."""
+        if self._seconds < _QUIET_SECONDS <= self._seconds + seconds:
+            log.info("Running a pilot of %s for its variance; unit_variance skips that.", self.name)
+        self._seconds += seconds
