@@ -1,8 +1,8 @@
 """What users' functions return, checked and gathered into a Result."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,40 +21,46 @@ NOT_GIVEN = np.inf  # a t test on so many df is the z test, and no p-value is so
 _LEAST_Z_OF_ZERO = 8.3  # from here on, one less the normal probability rounds to 0
 
 
-@dataclass
-class Analyses:
-    """The numbers of KEYS for each of some studies, along a first axis."""
+def blank(*shape: int) -> Array:
+    """The numbers of KEYS, along a first axis, for studies that have not been run."""
+    numbers = np.full((len(KEYS), *shape), np.nan)
+    numbers[2:] = NOT_GIVEN
+    return numbers
 
-    values: Array
-    failures: dict[int, Failure]  # by the study's position in the flattened arrays
 
-    @classmethod
-    def of_shape(cls, *shape: int) -> Self:
-        values = np.full((len(KEYS), *shape), np.nan)
-        values[2:] = NOT_GIVEN
-        return cls(values, {})
+def screened(
+    n: Array,
+    numbers: Array | Sequence[Array],
+    raised: Mapping[int, str],
+    data_of: Callable[[int], Callable[[], Any] | None] = lambda at: None,
+) -> Result:
+    """From the numbers of KEYS. A study that cannot be used gets NaN for them, and a Failure.
 
-    def result(self, n: Array, data_of: Callable[[int], Any] = lambda at: None) -> Result:
-        """A study that cannot be used has NaN for its numbers, and a Failure."""
-        estimate, se, df, p = self.values
-        usable = np.isfinite(estimate) & np.isfinite(se) & (se > 0) & (df > 0)
-        usable &= (p >= 0) & ((p <= 1) | (p == NOT_GIVEN))
-        details = {}
-        if not usable.all():
-            details["failure"] = np.full(estimate.shape, None)
-            for at in np.flatnonzero(~usable).tolist():
-                failure = self.failures.get(at) or Failure(self._numbers_at(at), data_of(at))
-                details["failure"].flat[at] = failure
-            estimate, se, df, p = np.where(usable, self.values, np.nan)
-        if (p < NOT_GIVEN).any() or (df < NOT_GIVEN).any():
-            details["z"] = _normal_score(estimate / se, df, p)
-        return Result(n, estimate, se, details)
+    `raised` and `data_of` know a study by its position in the flattened arrays.
+    """
+    estimate, se, df, p = numbers
+    has_test = (p < NOT_GIVEN).any() or (df < NOT_GIVEN).any()
+    usable = np.isfinite(se) & (se > 0) & (df > 0) & (p >= 0) & ((p <= 1) | (p == NOT_GIVEN))
+    usable = usable & np.isfinite(estimate)
+    details = {}
+    if not usable.all():
+        given = np.broadcast_arrays(estimate, se, df, p)
+        details["failure"] = np.full(estimate.shape, None)
+        for at in np.flatnonzero(~usable).tolist():
+            reason = raised.get(at) or _in_words([values.flat[at] for values in given])
+            details["failure"].flat[at] = Failure(reason, data_of(at))
+        estimate, se, df, p = np.where(usable, given, np.nan)
+    if has_test:
+        details["z"] = _normal_score(*np.broadcast_arrays(estimate / se, df, p))
+    return Result(n, estimate, se, details)
 
-    def _numbers_at(self, at: int) -> str:
-        estimate, se, *test = self.values.reshape(len(KEYS), -1)[:, at].tolist()
-        given = zip(KEYS[2:], test, strict=True)
-        more = "".join(f", {key} = {value:.3g}" for key, value in given if value != NOT_GIVEN)
-        return f"the result estimate = {estimate:.3g}, se = {se:.3g}{more}"
+
+def _in_words(numbers: Sequence[float]) -> str:
+    named = zip(KEYS, numbers, strict=True)
+    given = (
+        f"{key} = {value:.3g}" for key, value in named if key in KEYS[:2] or value != NOT_GIVEN
+    )
+    return f"the result {', '.join(given)}"
 
 
 def _normal_score(t: Array, df: Array, p: Array) -> Array:
@@ -91,51 +97,41 @@ def estimated(
     settings: Mapping[str, Any],
 ) -> Result:
     """Run a Model's `estimate`. If it raises, find the draws that make it do so."""
-    analyses = Analyses.of_shape(*effect.shape[:2], variates.size)
+    shape = (*effect.shape[:2], variates.size)
     try:
         returned = estimate(effect, n, variates, **settings)
     except FATAL:
         raise
     except Exception:
-        for row in range(effect.shape[1]):
-            _isolate(estimate, effect, n, variates, settings, analyses, row)
+        numbers, raised = blank(*shape), {}
     else:
-        _store(returned, analyses.values)
-    return analyses.result(n)
+        return screened(n, _numbers(returned, shape), {})
 
-
-def _isolate(
-    estimate: Callable[..., tuple[Any, ...]],
-    effect: Array,
-    n: Array,
-    variates: Variates,
-    settings: Mapping[str, Any],
-    analyses: Analyses,
-    row: int,
-) -> None:
-    cell, numbers = slice(row, row + 1), Subset.of(variates.cell(row))
-    own = take_settings(settings, cell)
-
-    def run(draws: slice) -> None:
+    def run(cell: slice, source: Subset, draws: slice) -> None:
         given = (a[:, cell, draws if varies_by_draw(a) else slice(None)] for a in (effect, n))
-        _store(estimate(*given, numbers.only(draws), **own), analyses.values[:, :, cell, draws])
+        returned = estimate(*given, source.only(draws), **take_settings(settings, cell))
+        part = numbers[:, :, cell, draws]
+        part[:] = np.broadcast_arrays(*_numbers(returned, part.shape[1:]))
 
-    for draw, reason in raising(run, 0, variates.size):
-        # The position of the draw's first study. The others are failures too, being NaN.
-        analyses.failures[row * variates.size + draw] = Failure(reason)
+    for row in range(shape[1]):
+        in_cell = partial(run, slice(row, row + 1), Subset.of(variates.cell(row)))
+        for draw, reason in raising(in_cell, 0, variates.size):
+            raised[row * variates.size + draw] = reason  # for the first of the draw's studies
+    return screened(n, numbers, raised)
 
 
-def _store(returned: Any, values: Array) -> None:
+def _numbers(returned: Any, shape: tuple[int, ...]) -> list[Array]:
+    """Those of KEYS. The estimates get the whole shape, and the others need only fit it."""
     try:
         estimate, se, *test = returned
-        named = {"estimate": estimate, "se": se, **dict(*test)}
-        check_keys(named, "a model's estimate")
-        for key, numbers in named.items():
-            values[KEYS.index(key)] = numbers
-    except InputError:
-        raise
+        named = {"estimate": np.broadcast_to(estimate, shape), "se": se, **dict(*test)}
+        numbers = [np.array(named.get(key, NOT_GIVEN), float, copy=None, ndmin=3) for key in KEYS]
+        for values in numbers:
+            np.broadcast_to(values, shape)
     except (TypeError, ValueError) as error:
         raise InputError(
             "a model's estimate must return estimates and standard errors that broadcast to "
             f"(studies, cells, draws): {error}"
         ) from None
+    check_keys(named, "a model's estimate")
+    return numbers

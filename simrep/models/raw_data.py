@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from simrep.errors import InputError
-from simrep.models.analyses import KEYS, NOT_GIVEN, Analyses, check_keys
-from simrep.models.failure import FATAL, Failure, described, raising
+from simrep.models.analyses import KEYS, NOT_GIVEN, blank, check_keys, screened
+from simrep.models.failure import FATAL, described, raising
 from simrep.models.result import Result
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, lazy
 from simrep.world.variates import Variates
 
 SEED_WORDS = 3  # that SFC64 takes
@@ -70,69 +70,78 @@ class Procedure:
     def run(self, effect: Array, n: Array, seeds: Array, settings: Mapping[str, Any]) -> Result:
         """A study for each entry of `effect`, and row of `seeds`."""
         own = {name: _plain(value) for name, value in settings.items()}
-        studies = _Studies(
+        studies = (_Batches if self.batch else _Studies)(
             partial(self.generate, **{name: own[name] for name in self.generate_takes}),
             partial(self.analyse, **{name: own[name] for name in self.analyse_takes}),
             effect.flatten(),
             np.broadcast_to(np.rint(n).astype(int), effect.shape).ravel(),
             np.ascontiguousarray(seeds, np.uint64),
         )
-        analyses, data_of = studies.in_batches() if self.batch else studies.one_by_one()
-        analyses.values = analyses.values.reshape(-1, *effect.shape)
-        return analyses.result(n, data_of)
-
-
-_DataOf = Callable[[int], Callable[[], Any]]  # from a study's position to a maker of its data
+        numbers, raised = studies.run()
+        return screened(n, numbers.reshape(-1, *effect.shape), raised, studies.data_of)
 
 
 @dataclass(frozen=True)
 class _Studies:
+    """Some studies in a row, run one at a time."""
+
     generate: Callable[..., Any]
     analyse: Callable[..., Any]
     effect: Array
     n: Array
     seeds: Array
 
-    def data(self, first: int, effect: Any) -> Any:
-        rng = np.random.Generator(np.random.SFC64(_Seed(self.seeds[first])))  # type: ignore[arg-type]
-        return self.generate(rng, effect, self.n.item(first))
-
-    def one_by_one(self) -> tuple[Analyses, _DataOf]:
-        def data_of(at: int) -> Callable[[], Any]:
-            return partial(self.data, at, self.effect.item(at))
-
-        rows, failures = [], {}
+    def run(self) -> tuple[Array, dict[int, str]]:
+        """The numbers of KEYS by study, and the errors of those that raised."""
+        rows, raised = [], {}
         for at, effect in enumerate(self.effect.tolist()):
             try:
-                rows.append(_numbers(self.analyse(self.data(at, effect))))
+                rows.append(_numbers(self.analyse(self._data(at, effect))))
             except FATAL:
                 raise
             except Exception as error:
                 rows.append(_numbers(None))
-                failures[at] = Failure(described(error), data_of(at))
-        return Analyses(np.array(rows).T, failures), data_of
+                raised[at] = described(error)
+        return np.array(rows).T, raised
 
-    def in_batches(self) -> tuple[Analyses, _DataOf]:
-        analyses, batches = Analyses.of_shape(self.n.size), list(self._batches())
-        batch_of = np.empty(self.n.size, dtype=int)
+    def data_of(self, at: int) -> Callable[[], Any]:
+        """A function that makes a study's data again, which saves keeping them."""
+        return partial(self._data, at, self.effect.item(at))
 
-        def data_of(at: int) -> Callable[[], Any]:
-            members = batches[batch_of[at]]
-            return partial(self._data_in, members, int(np.searchsorted(members, at)))
+    def _data(self, at: int, effect: Any) -> Any:
+        seed: Any = _Seed(self.seeds[at])
+        return self.generate(np.random.Generator(np.random.SFC64(seed)), effect, self.n.item(at))
 
-        for number, members in enumerate(batches):
-            batch_of[members] = number
-            for place, reason in self._run_batch(members, analyses.values):
-                at = members.item(place)
-                analyses.failures[at] = Failure(reason, data_of(at))
-        return analyses, data_of
 
-    def _batches(self) -> Iterator[Array]:
-        """The positions of studies that share an n."""
-        order = np.argsort(self.n, kind="stable")
+class _Batches(_Studies):
+    """The same, run in batches of one n. Each has the seed of its first study."""
+
+    @lazy
+    def _batches(self) -> list[Array]:
+        order, batches = np.argsort(self.n, kind="stable"), list[Array]()
         for alike in np.split(order, np.flatnonzero(np.diff(self.n[order])) + 1):
             step = max(_PARTICIPANTS_AT_ONCE // self.n.item(alike[0]), 1)
-            yield from (alike[at : at + step] for at in range(0, alike.size, step))
+            batches += (alike[at : at + step] for at in range(0, alike.size, step))
+        return batches
+
+    def run(self) -> tuple[Array, dict[int, str]]:
+        numbers, raised = blank(self.n.size), {}
+        for members in self._batches:
+            for place, reason in self._run_batch(members, numbers):
+                raised[members.item(place)] = reason
+        return numbers, raised
+
+    def data_of(self, at: int) -> Callable[[], Any]:
+        """They are a batch of that one study, or the whole batch if it cannot be divided."""
+
+        def data() -> Any:
+            members = next(members for members in self._batches if at in members)
+            whole, place = self._data(members[0], self.effect[members]), members.searchsorted(at)
+            return (
+                _rows(whole, slice(place, place + 1)) if _has_rows(whole, members.size) else whole
+            )
+
+        return data
 
     def _run_batch(self, members: Array, values: Array) -> Iterator[tuple[int, str]]:
         """Yields the studies that raise. That is all of them, unless the data can be divided."""
@@ -146,7 +155,7 @@ class _Studies:
                 values[KEYS.index(key), studies] = _one_for_each(key, numbers, studies.size)
 
         try:
-            data = self.data(members[0], self.effect[members])
+            data = self._data(members[0], self.effect[members])
             if _has_rows(data, count):
                 yield from raising(analyse, 0, count)
             else:
@@ -156,11 +165,6 @@ class _Studies:
         except Exception as error:
             reason = described(error)
             yield from ((place, reason) for place in range(count))
-
-    def _data_in(self, members: Array, place: int) -> Any:
-        """A batch of that one study, or else the whole batch."""
-        data = self.data(members[0], self.effect[members])
-        return _rows(data, slice(place, place + 1)) if _has_rows(data, members.size) else data
 
 
 def _numbers(returned: Any) -> tuple[float, float, float, float]:

@@ -250,7 +250,8 @@ def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float
     streams, rows, pools = _of_cells(results, "stream"), [], []
     for column, label in enumerate(results.criterion.values):
         variance = np.where(entries.binding[:, column], entries.expected[:, column], 0)
-        variance = (variance * (1 - variance)).clip(0)
+        variance.clip(0, 1, out=variance)
+        variance *= 1 - variance
         possible = np.flatnonzero(variance.any(axis=0))
         # Of two outcomes that sum to 1, the second would only repeat the test.
         twins = possible.size == 2 and np.ptp(variance[:, possible], axis=1).max() < 1e-12
@@ -259,7 +260,7 @@ def _pooled(results: xr.Dataset, entries: _Entries) -> tuple[pd.DataFrame, float
             # rests on the formula alone, so it cannot bias the test.
             order = np.argsort(-variance[:, outcome], kind="stable")
             order = order[entries.binding[order, column, outcome]]
-            cells = order[np.unique(streams[order], return_index=True)[1]]
+            cells = order[np.unique(streams[order], return_index=True)[1]].astype(np.int32)
             if cells.size > 1:
                 hits, reps, mcse, expected = entries.where(pool := (cells, column, outcome))
                 error = (reps * expected - hits).sum() / reps.sum()
