@@ -13,6 +13,12 @@ SHARE = simrep.Setting("share")
 CRITERIA = ["two_trials", "q_exact"]
 
 
+@pytest.fixture(autouse=True)
+def no_search_for_false_successes(monkeypatch):
+    """It would double the time of these small runs."""
+    monkeypatch.setattr("simrep.engine.simulation.inflation_warnings", lambda *_: [])
+
+
 def generate(rng, effect, n, share):
     shape = np.shape(effect)
     return {"mean": effect + rng.normal(size=shape) / np.sqrt(n), "bad": rng.random(shape) < share}

@@ -4,7 +4,6 @@ from scipy import stats
 from support import scenario
 
 import simrep
-from simrep.studies.measures import MEASURES, Measure
 
 PROCESS = {
     "effect_o": 0.3,
@@ -23,6 +22,12 @@ SIMULATED = ["hits", "average", "average_mcse", "real_if_success", "real_if_succ
 
 def asked(measures="all", criteria=("two_trials",), **parameters):
     return scenario(list(criteria), seed=1, **parameters) | {"measures": measures}
+
+
+@pytest.fixture(autouse=True)
+def no_search_for_false_successes(monkeypatch):
+    """It would double the time of these small runs."""
+    monkeypatch.setattr("simrep.engine.simulation.inflation_warnings", lambda *_: [])
 
 
 @pytest.fixture(scope="module")
@@ -201,7 +206,7 @@ def test_a_users_measure_averages_the_draws_that_it_does_not_leave_out(sampling,
     def if_significant(studies, effect_o):
         return np.where(studies.z_o > 1.96, scale * (studies.o - effect_o), np.nan)
 
-    simrep.register(Measure("excess", value=if_significant))
+    simrep.register(simrep.Measure("excess", value=if_significant))
     source = asked(["excess"], effect=0.2, se=0.2, sampling=sampling)
     results = simrep.simulate(source, reps=2**15, jobs=1)
     truncated = stats.truncnorm(0.96, np.inf, scale=0.2 * scale)
@@ -223,12 +228,5 @@ def test_a_users_measure_averages_the_draws_that_it_does_not_leave_out(sampling,
 )
 def test_a_faulty_measure_is_named(name, value, message):
     with pytest.raises(simrep.InputError, match=message):
-        simrep.register(Measure(name, value=value))
+        simrep.register(simrep.Measure(name, value=value))
         simrep.simulate(asked([name], effect=0.2, n=50), reps=10)
-
-
-@pytest.fixture(autouse=True)
-def forget_measures():
-    yield
-    for name in ("mine", "excess"):
-        MEASURES.pop(name, None)
