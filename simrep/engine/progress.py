@@ -40,12 +40,22 @@ class _Lines:
     def report(self, purpose: str, made: int, total: int) -> None:
         """The pace is taken from the first result on, since starting the workers precedes it."""
         now = time.monotonic()
-        if not made or not self._first:
-            self._first = (now, made) if made else None
-        elif now > self._due and self._first[1] < made < total:
+        if not made:
+            self._first = None
+        elif made == total:  # a plan has many short steps, and ends are all that it shows
+            self._say(now, f"{_label(purpose, total)}: done")
+        elif not self._first:
+            self._first = now, made
+        elif made > self._first[1]:
             then, before = self._first
-            self._due, left = now + _LATER_LINES, (now - then) * (total - made) / (made - before)
-            line = f"{_label(purpose, total)}: {made / total:.0%}, about {left:,.0f} s left"
+            left = (now - then) * (total - made) / (made - before)
+            self._say(
+                now, f"{_label(purpose, total)}: {made / total:.0%}, about {left:,.0f} s left"
+            )
+
+    def _say(self, now: float, line: str) -> None:
+        if now > self._due:
+            self._due = now + _LATER_LINES
             print(line, file=sys.stderr, flush=True)
 
 

@@ -17,6 +17,7 @@ from simrep.world.cells import take_settings
 from simrep.world.variates import Variates
 
 KEYS = ("estimate", "se", "df", "p")
+_REQUIRED, _ALLOWED = set(KEYS[:2]), set(KEYS)
 NOT_GIVEN = np.inf  # a t test on so many df is the z test, and no p-value is so large
 _LEAST_Z_OF_ZERO = 8.3  # from here on, one less the normal probability rounds to 0
 
@@ -76,6 +77,8 @@ def _normal_score(t: Array, df: Array, p: Array) -> Array:
 
 def check_keys(returned: Any, function: str) -> None:
     """A misspelt p would otherwise turn the user's test into a z test, unnoticed."""
+    if isinstance(returned, dict) and _REQUIRED <= returned.keys() <= _ALLOWED:
+        return  # quickly, since this runs for every study
     if not hasattr(returned, "keys"):
         raise InputError(
             f'{function} must return a dict such as {{"estimate": 0.3, "se": 0.1}}, '

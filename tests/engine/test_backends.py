@@ -113,7 +113,7 @@ class Cluster:
 
     def outcome(self):
         errors = self.run.communicate(timeout=120)[1].decode()
-        return self.run.returncode, re.sub(r".* s left\n", "", errors)
+        return self.run.returncode, re.sub(r".*( s left|: done)\n", "", errors)
 
 
 @pytest.fixture
