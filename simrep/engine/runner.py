@@ -136,11 +136,9 @@ class Runner:
             failed, made = int(tallies.failed.sum()), int(tallies.draws.sum())
             z = (failed - made / 2) / np.sqrt(made / 4)
             if z > _CLEAR or failed == made:
-                count, example = (
-                    how_many(grid.model.name, failed, made),
-                    Example.of(streams, tallies),
-                )
-                raise InputError(f"the model {count}, so the run stops. {explain(example)}")
+                count = how_many(grid.model.name, failed, made)
+                example = explain(Example.of(streams, tallies))
+                raise InputError(f"the model {count}, so the run stops. {example}")
             if z < -_CLEAR or draws >= reps:
                 break
             draws *= 4

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
@@ -46,4 +45,4 @@ def _detail(result: Result, name: str) -> Array:
 
 
 def where(condition: Array, chosen: Result, otherwise: Result) -> Result:
-    return combined(partial(np.where, condition), chosen, otherwise)
+    return combined(lambda a, b: np.asarray(np.where(condition, a, b)), chosen, otherwise)
