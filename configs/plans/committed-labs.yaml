@@ -1,8 +1,8 @@
-# Fourteen labs have signed up to replicate d = 0.52. Are they enough, even if the largest drops out?
+# Fourteen labs have signed up to replicate d = 0.52. Are they enough without the largest?
 #
 # To judge these labs as they stand, remove `search`.
 name: committed-labs
-description: The labs to add to 14 committed ones, for 90% power even if the largest is lost.
+description: The labs to add to 14 committed ones, for 85% power even if the largest is lost.
 original: {result: "d = 0.52, N = 96", design: independent}
 committed: [60, 60, 60, 80, 80, 80, 100, 100, 120, 120, 160, 200, 300, 500]
 parameters:

@@ -19,8 +19,9 @@ _FORMATS = {"Probability": probability, "Power": probability}
 
 def plan_page(plan: Plan) -> Page:
     how = f"Save this as plan.yaml and run simrep plan on it. It was run by simrep {__version__}."
-    paragraph, choices = plan.justification, _choices(plan)
+    outlook, paragraph, choices = summary.outlook(plan), plan.justification, _choices(plan)
     sections = [
+        outlook and Section("What else to weigh", outlook, in_terminal=True),
         paragraph and Section("For a preregistration", [paragraph], in_terminal=True),
         choices and Section("Choices", pictures=partial(pictures, plan)),
         choices and Section("The choices in numbers", [], choices, in_terminal=True, folded=True),
@@ -34,7 +35,7 @@ def plan_page(plan: Plan) -> Page:
         summary.finding(plan),
         plan.feasible,
         [one for one in sections if isinstance(one, Section)],
-        exhibit=Section(paragraphs=summary.outlook(plan), tables=_targets(plan)),
+        exhibit=Section(tables=_targets(plan)),
         warnings=plan.warnings,
     )
 
@@ -83,7 +84,7 @@ def pictures(plan: Plan) -> Iterator[Picture]:
     if _compares_labs(plan) and plan.design and not plan.maximises:
         figure, (ax,) = style.panels(height=3.0)
         plan_plots.cost_by_k(plan, ax)
-        caption = "Designs that need at most half as much again as the best."
+        caption = "The cheapest design for each number of new labs."
         yield Picture("cost-by-k", figure, f"{caption} The large point is recommended.")
     if plan.searched and not plan.frontier.empty:
         figure, (ax,) = style.panels(height=3.3)

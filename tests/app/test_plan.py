@@ -10,7 +10,6 @@ from simrep.app.visit import reply
 from simrep.app.worker import AbandonedError, Progress
 
 BY_HAND = """
-model: two_group
 parameters: {estimate_o: 0.5, n_o: 80, tau: 0.15, pooling: modified_knapp_hartung}
 search: {new_labs: {from: 0, to: 30}, n_r: {from: 20, to: 500}}
 targets:
@@ -26,7 +25,7 @@ def replied(progress=None, **texts):
 
 
 def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):
-    tab = visit("plan", estimate_o=0.5, per_study=900)
+    tab = visit("plan", estimate_o=0.5, per_study=900, model="normal")
     tab.enter("Effect to rule out if there is none", "0.2")
 
     Path("own.yaml").write_text(BY_HAND, encoding="utf-8")

@@ -16,6 +16,7 @@ from simrep.app.views.plan_form import RULES_OUT, groups, is_reported, searches
 from simrep.engine.backends import Workers
 from simrep.errors import InputError, quoted
 from simrep.models.two_group import TWO_GROUP
+from simrep.planning.explain.summary import outlook
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.planning.reading import read_problem
@@ -123,6 +124,7 @@ def _answer(question: Question) -> Answer:
     content = [
         parts.opening(page, narrow=question.narrow),
         _read_as(question.form),
+        parts.paragraphs(outlook(plan)),
         picture and parts.picture(picture.figure, picture.caption, narrow=question.narrow),
         plan.justification and parts.preregistration(plan.justification),
         keeping,

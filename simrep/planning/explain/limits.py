@@ -142,7 +142,7 @@ def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
     if "k" in problem.axes or problem.unknown:
         return Limit("range", f"The search range is the limit.{best} Widen it, or allow more labs.")
     return Limit(
-        "fixed", f"These labs are too few.{best} Search new_labs to learn how many to add."
+        "fixed", f"These labs are too few.{best} Search for the number of new labs to add."
     )
 
 

@@ -136,6 +136,8 @@ def _next_steps(plan: Record) -> Iterator[str]:
             f"{means} in the labs at hand, about {number(max(round(more['per_lab']), 1))} more "
             f"each, would {_change(plan.headline, more['gain'], False)}."
         )
+    if plan.method != "exact" and "estimate" not in plan.headline:
+        yield "A simulated gain has a standard error of up to 0.3 points."
 
 
 def _change(target: _Target, gain: float, names_it: bool) -> str:

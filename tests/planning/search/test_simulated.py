@@ -16,9 +16,8 @@ SMALL = {
 }
 
 
-@pytest.mark.parametrize("seed", range(3))  # benchmarks/ runs 20
-def test_optuna_comes_within_two_percent_of_the_optimum(seed, capfd):
-    answer = simrep.plan("multi-lab", method="optuna", seed=seed, jobs=1)
+def test_optuna_comes_within_two_percent_of_the_optimum(capfd):
+    answer = simrep.plan("multi-lab", method="optuna", seed=0, jobs=1)  # benchmarks/ runs 20 seeds
     k, n = answer.design["k"], answer.design["n"]
     assert answer.cost == pytest.approx(42_140, rel=0.02)
     assert stats.chi2.sf(stats.chi2.isf(0.05, k - 1) / (1 + 0.15**2 * n / 4), k - 1) >= 0.795
