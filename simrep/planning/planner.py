@@ -81,9 +81,11 @@ def solve(
         answer = _no_design(problem) if found.index is None else _design(searched, simulator)
         most = limit.ceiling if limit else None
         most = ceiling(problem, problem.headline) if most is None else most
-    warnings = [limit.reason] if limit else []
-    warnings += [*searched.warnings, *answer.pop("warnings"), *runner.warnings()]
+    warnings = [*searched.warnings, *answer.pop("warnings"), *runner.warnings()]
     warnings += [*of_plugins, *problem.warnings]
+    if limit:  # whose reason may be what a warning opens with
+        others = (text for text in warnings if text.partition(". ")[0] not in limit.reason)
+        warnings = [limit.reason, *others]
     return Plan(
         name=problem.name,
         feasible=limit is None,

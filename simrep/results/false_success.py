@@ -229,14 +229,14 @@ def inflation_warnings(
 ) -> list[str]:
     """A scenario's warnings, from the corners of its grid.
 
-    To find them, a run of `run_draws` may make a tenth as many more, or those that take no time.
+    To find them, a run of `run_draws` may make a twentieth as many more, or those that take no time.
     """
     if grid.model.known_variance and not grid.values["tau"].any() and "interim" not in grid.stated:
         return []
     is_slow = any(setting.name in grid.stated for setting in PROCESS)
     few = corners(grid, _FEW_CORNERS if is_slow else _CORNERS)
     cheap = 0 if grid.model.from_raw_data else _CHEAP_STUDIES // int(grid.values["k"].max())
-    rates = Rates(evaluate, draw, max(run_draws // 10, cheap))
+    rates = Rates(evaluate, draw, max(run_draws // 20, cheap))
     return warnings_about(list(error_rates(few, rates)))
 
 

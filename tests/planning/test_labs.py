@@ -168,3 +168,9 @@ def test_a_formula_for_one_size_of_lab_is_not_used_for_unequal_labs():
 def test_labs_that_make_no_sense_are_refused(parameters, keys, cause):
     with pytest.raises(simrep.InputError, match=cause):
         plan(KNOWN | parameters, {}, POWER, **keys)
+
+
+def test_a_weak_original_is_named_once():
+    answer = plan(KNOWN | {"estimate_o": 0.3}, {}, target("two_trials"), committed=LABS)
+    assert answer.limit == "original"
+    assert sum("not significant" in warning for warning in answer.warnings) == 1

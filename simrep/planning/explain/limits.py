@@ -1,30 +1,29 @@
 """Why no design was found, and what would help."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.probing import (
     ceiling,
+    grown,
+    leanest_that_would_do,
     least_factor,
     more_studies,
     probe,
     reach,
     roughly,
 )
-from simrep.planning.problem import Design, Designs, Problem, alone, one_of
-from simrep.planning.schema import CLUSTERS, SAMPLES
+from simrep.planning.problem import Design, Problem, alone
 from simrep.planning.search.found import Found
 from simrep.planning.target import Target
 from simrep.priors import DEFAULT_PRIOR, PRIORS, SIZING_RULES
 from simrep.scenario.sweeps import values_of
 from simrep.scenario.warnings import weak_original
 from simrep.setting import Value
-from simrep.stats.arrays import Array, Mask, Number
+from simrep.stats.arrays import Array, Mask
 from simrep.studies.pool import POOLINGS
 
 _MANY_MORE = 200
@@ -134,9 +133,7 @@ def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
         advice = "More labs may not lower it; check the limit, and the pooling."
         return Limit("assumptions", f"The analysis is the limit.{best} {advice}")
     largest = {"k": problem.sizes["k"].max() + _MANY_MORE, "n_r": 10 * max(problem.committed)}
-    if any(
-        target.slack(roughly(problem, target, largest)) < 0 for target in unmet if target.sign > 0
-    ):
+    if any(t.sign > 0 and t.slack(roughly(problem, t, largest)) < 0 for t in unmet):
         advice = f"Even {_MANY_MORE} more large labs would not do. {_CHECK_THE_ASSUMPTIONS}"
         return Limit("assumptions", f"The original or the effects are the limit.{best} {advice}")
     if "k" in problem.axes or problem.unknown:
@@ -174,7 +171,9 @@ def _pooling_that_mends(problem: Problem, unmet: Sequence[Target]) -> str | None
     labs = int(problem.sizes["k"].max()) - 1 - problem.labs.lost
     estimating = [one for one in POOLINGS.values() if one.by_t and labs >= one.least_studies]
     for pooling in (*estimating, *(one for one in POOLINGS.values() if one.assumes_tau)):
-        if _larger(_supposing(problem, pooling=pooling.name), problem.design(problem.last)):
+        if leanest_that_would_do(
+            _supposing(problem, pooling=pooling.name), problem.design(problem.last)
+        ):
             return pooling.name
     return None
 
@@ -195,14 +194,14 @@ def _better_original(problem: Problem, target: Target, k: int) -> str | None:
     start = problem.sizes["n_o"].max()
 
     def works(factors: Array) -> Mask:
-        sizes = _grown(problem, "n_o", start, factors)
+        sizes = grown(problem, "n_o", start, factors)
         chances = [probe(problem, target, {"n_o": sizes, "c": c, "k": k}) for c in (1, 1e4)]
         return target.slack(np.fmax(*chances)) >= 0
 
     factor = least_factor(works)
     if factor is None:
         return None
-    enough = _grown(problem, "n_o", start, np.array([factor])).item()
+    enough = grown(problem, "n_o", start, np.array([factor])).item()
     return f"a more precise original, of at least about {enough:,.0f} participants"
 
 
@@ -250,11 +249,12 @@ def _unmet(problem: Problem, found: Found) -> tuple[list[Target], str]:
 def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     """Whether larger studies would help, and if not, what stands in their way."""
     (unmet, best), top = _unmet(problem, found), problem.design(problem.last)
-    if wider := _larger(problem, top):
+    if wider := leanest_that_would_do(problem, top):
         advice = f"Widen it: about {_words(problem, wider)} would do."
         return Limit("range", f"The search range is the limit.{best} {advice}")
     if pooling := _pooling_that_mends(problem, unmet or problem.targets):
-        advice = f"The analysis allows too little for tau. Set pooling: {pooling}."
+        mend = "Set" if problem.model.known_variance else "The normal formula suggests"
+        advice = f"The analysis allows too little for tau. {mend} pooling: {pooling}."
         return Limit(
             "assumptions" if unmet else "conflict", f"The pooling is the limit.{best} {advice}"
         )
@@ -264,7 +264,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
         reason = f"The search range may be the limit.{best} No formula can tell; try a wider one."
         return Limit("range", reason)
     for name, uncapped, why in _without_each_cap(problem):
-        if _larger(uncapped, top):
+        if leanest_that_would_do(uncapped, top):
             return Limit("assumptions", f"The assumed {name} is the limit.{best} {why}")
 
     sizes = {name: values.flat[-1].item() for name, values in problem.sizes.items()}
@@ -275,10 +275,10 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
         sizes |= _power_aimed_at(problem)
     samples = {name: size for name, size in sizes.items() if name != "k"}
     for culprit, start in (("A size that the plan fixes", samples), ("The number of labs", sizes)):
-        if larger := _larger(problem, start):
+        if larger := leanest_that_would_do(problem, start):
             advice = f"Raise it or search it: about {_words(problem, larger)} would do."
             return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
-    if "tau" in problem.parameters and _larger(problem, sizes, tau=0):
+    if "tau" in problem.parameters and leanest_that_would_do(problem, sizes, tau=0):
         return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")
     return Limit(
         "assumptions",
@@ -293,36 +293,3 @@ def _power_aimed_at(problem: Problem) -> dict[str, float]:
     if all("target_power" in SIZING_RULES[str(rule)].takes for rule in grid.values["sizing"].flat):
         return {"target_power": float(grid.values["target_power"].max())}
     return {}
-
-
-def _grown(problem: Problem, name: str, value: float, factors: Array) -> Array:
-    """A sample is rounded up to make equal groups, and a power comes nearer to 1."""
-    if name in ("k", "interim", "cluster_size"):
-        return np.full(factors.size, value)
-    if name in SAMPLES:
-        step = 2 if name in CLUSTERS else max(problem.step, 2)
-        return np.asarray(step * np.ceil(value * factors / step))
-    if name == "target_power":
-        return np.asarray(np.minimum(np.round(1 - (1 - value) / factors, 3), 0.999))
-    return np.array([float(f"{value * factor:.3g}") for factor in factors])
-
-
-def _larger(problem: Problem, start: Mapping[str, Any], **fixed: float) -> dict[str, Any] | None:
-    """The leanest design that would do, grown from `start` in its sizes, and in k if it has k."""
-
-    def designs(counted: Mapping[str, int], factors: Array) -> Designs:
-        return {name: _grown(problem, name, v, factors) for name, v in {**start, **counted}.items()}
-
-    def works(counted: Mapping[str, int], factors: Array) -> Mask:
-        changes: dict[str, Number] = {**designs(counted, factors), **fixed}
-        slack = [target.slack(probe(problem, target, changes)) for target in problem.targets]
-        return np.asarray(np.min(slack, axis=0) >= 0)
-
-    if not start:
-        return None
-    options = []
-    for counted in ({}, *({"k": k} for k in more_studies(problem) if "k" in start)):
-        if factor := least_factor(partial(works, counted)):
-            design = one_of(designs(counted, np.array([factor])), 0)
-            options.append((float(design.get("k", 1)) * factor, design))
-    return min(options, key=lambda option: option[0])[1] if options else None

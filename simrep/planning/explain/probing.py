@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.planning.problem import Design, Problem, alone, count_of
+from simrep.planning.problem import Design, Designs, Problem, alone, count_of, one_of
+from simrep.planning.schema import CLUSTERS, SAMPLES
 from simrep.planning.target import Target
 from simrep.scenario.counterfactual import not_replaced_by
 from simrep.stats.arrays import Array, Mask, Number
@@ -98,3 +101,38 @@ def ceiling(problem: Problem, target: Target) -> float | None:
     else:
         most = reach(problem, target)
     return most if most < 1 - _FLAT else None
+
+
+def grown(problem: Problem, name: str, value: float, factors: Array) -> Array:
+    """A sample is rounded up to make equal groups, and a power comes nearer to 1."""
+    if name in ("k", "interim", "cluster_size"):
+        return np.full(factors.size, value)
+    if name in SAMPLES:
+        step = 2 if name in CLUSTERS else max(problem.step, 2)
+        return np.asarray(step * np.ceil(value * factors / step))
+    if name == "target_power":
+        return np.asarray(np.minimum(np.round(1 - (1 - value) / factors, 3), 0.999))
+    return np.array([float(f"{value * factor:.3g}") for factor in factors])
+
+
+def leanest_that_would_do(
+    problem: Problem, start: Mapping[str, Any], **fixed: float
+) -> dict[str, Any] | None:
+    """The leanest design that would do, grown from `start` in its sizes, and in k if it has k."""
+
+    def designs(counted: Mapping[str, int], factors: Array) -> Designs:
+        return {name: grown(problem, name, v, factors) for name, v in {**start, **counted}.items()}
+
+    def works(counted: Mapping[str, int], factors: Array) -> Mask:
+        changes: dict[str, Number] = {**designs(counted, factors), **fixed}
+        slack = [target.slack(probe(problem, target, changes)) for target in problem.targets]
+        return np.asarray(np.min(slack, axis=0) >= 0)
+
+    if not start:
+        return None
+    options = []
+    for counted in ({}, *({"k": k} for k in more_studies(problem) if "k" in start)):
+        if factor := least_factor(partial(works, counted)):
+            design = one_of(designs(counted, np.array([factor])), 0)
+            options.append((float(design.get("k", 1)) * factor, design))
+    return min(options, key=lambda option: option[0])[1] if options else None
