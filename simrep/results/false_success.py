@@ -229,7 +229,7 @@ def inflation_warnings(
 ) -> list[str]:
     """A scenario's warnings, from the corners of its grid.
 
-    To find them, a run of `run_draws` may make a twentieth as many more, or those that take no time.
+    To find them, a run may make a twentieth of its `run_draws` more, or those that take no time.
     """
     if grid.model.known_variance and not grid.values["tau"].any() and "interim" not in grid.stated:
         return []

@@ -229,7 +229,8 @@ def _rivals(problem: Problem, found: Found) -> Iterator[Design]:
 def _interval(curves: Curves, index: Index) -> dict[str, list[Any]]:
     """The 95% interval for the least size that would do in the design's row; None if unbounded."""
     problem = curves.problem
-    name, values = list(problem.axes.items())[-1]
+    name = list(problem.axes)[-1]
+    values = problem.values[name].tolist()
     row = problem.designs(problem.number((*index[:-1], 0)) + np.arange(len(values)))
 
     def meets(sds: float) -> Array:
