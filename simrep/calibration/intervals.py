@@ -4,6 +4,8 @@ The likelihood takes the pairs to be independent, and K to be normal. Where eith
 falls too steeply, by the ratio of the sandwich variance to its own (Rotnitzky & Jewell 1990).
 """
 
+from functools import cache
+
 import numpy as np
 from scipy import optimize, special
 
@@ -47,12 +49,19 @@ def _ends(likelihood: Likelihood, best: Array, axis: int, reach: float) -> list[
     """Where the root of the likelihood ratio statistic, a kind of z, comes to `reach`."""
     peak = likelihood.maximum(best)[1]
 
+    @cache
     def excess(value: float) -> float:
         bounds = BOUNDS.copy()
         bounds[axis] = value
         return float(np.sqrt(2 * max(peak - likelihood.maximum(best, bounds)[1], 0)) - reach)
 
-    return [
-        optimize.brentq(excess, best[axis], bound, xtol=_TOLERANCE) if excess(bound) > 0 else none
-        for bound, none in zip(BOUNDS[axis], (-np.inf, np.inf), strict=True)
-    ]
+    def end(side: int) -> float:
+        inner = best[axis]
+        step = side * reach / np.sqrt(len(likelihood.densities))  # if each pair were to tell 1
+        while excess(outer := float(np.clip(inner + step, *BOUNDS[axis]))) <= 0:
+            if outer in BOUNDS[axis]:
+                return side * np.inf
+            inner, step = outer, 2 * step
+        return optimize.brentq(excess, inner, outer, xtol=_TOLERANCE)
+
+    return [end(-1), end(1)]

@@ -21,7 +21,7 @@ _EVEN = np.linspace(-5, 5, 801)
 _SHARES, _STEPS = 0.2 * np.sinh(_EVEN), np.cosh(_EVEN)
 # Of the mean and the variance. The steps cannot tell an SD below 0.02 from 0.
 BOUNDS = np.array([[-2.0, 3.0], [0.02**2, 3.0**2]])
-_START = np.array([0.5, 0.25])
+_START, _ALL = np.array([0.5, 0.25]), slice(None)
 _PAIRS_AT_ONCE = 64  # keeps the temporaries in cache
 
 
@@ -45,9 +45,6 @@ class Likelihood:
             densities[part] = special.softmax(logs, axis=(0, 2)).sum(axis=0)
         return cls(densities)
 
-    def among(self, pairs: Mask) -> "Likelihood":
-        return Likelihood(self.densities[pairs])
-
     def _derivatives(self, point: Array, order: int) -> tuple[Array, Array]:
         """Each pair's likelihood L, and its derivatives by the mean, from the first up, over L.
 
@@ -58,7 +55,7 @@ class Likelihood:
         weight = _STEPS * np.exp(-(standard**2) / 2) / sd
         weight[weight < 1e-100] = 0  # subnormal products are slow
         kernels = hermevander(standard, order) * weight[:, None] / sd ** np.arange(order + 1)
-        value, *slopes = (self.densities @ kernels).T
+        value, *slopes = kernels.T @ self.densities.T
         value = np.maximum(value, 1e-100)
         return value, slopes / value
 
@@ -74,15 +71,16 @@ class Likelihood:
         scores = self.scores(point)
         return np.asarray(scores.T @ scores - [[second, third / 2], [third / 2, fourth / 4]])
 
-    def maximum(self, start: Array = _START, bounds: Array = BOUNDS) -> tuple[Array, float]:
+    def maximum(
+        self, start: Array = _START, bounds: Array = BOUNDS, among: Mask | slice = _ALL
+    ) -> tuple[Array, float]:
         """The likeliest point within the bounds, and its log likelihood, less a constant."""
 
         def loss(point: Array) -> tuple[float, Array]:
             value, (first, second) = self._derivatives(point, 2)
-            return -np.log(value).mean(), -np.array([first.mean(), second.mean() / 2])
+            gradient = np.array([first[among].mean(), second[among].mean() / 2])
+            return -np.log(value[among]).mean(), -gradient
 
-        start = np.clip(start, *bounds.T)
-        found = optimize.minimize(
-            loss, start, jac=True, bounds=optimize.Bounds(*bounds.T), method="L-BFGS-B", tol=1e-10
-        )
-        return found.x, -found.fun * len(self.densities)
+        start, box = np.clip(start, *bounds.T), optimize.Bounds(*bounds.T)
+        found = optimize.minimize(loss, start, jac=True, bounds=box, method="L-BFGS-B", tol=1e-10)
+        return found.x, -found.fun * self.densities[among, 0].size

@@ -19,7 +19,7 @@ def held_out(record: Record, paper: Array, likelihood: Likelihood, field: str) -
     chances = pd.DataFrame(np.nan, range(len(record)), list(TITLES))
     fold = _folds(paper)
     for own in (fold == one for one in np.unique(fold)):
-        (mean, variance), _ = likelihood.among(~own).maximum()
+        (mean, variance), _ = likelihood.maximum(among=~own)
         numbers = {"shrinkage": 1 - mean, "shrinkage_sd": np.sqrt(variance)}
         pairs = record.take(own)
         chances.loc[own, FITTED] = forecast_for_z(
