@@ -55,7 +55,7 @@ def assess_page(
         *others,
         assess_totals.effects(totals),
         assess_totals.groups(totals),
-        assess_rows.unscored(assessment) if _has_originals(assessment) else Section(),
+        assess_rows.unscored(assessment),
         _reading(assessment),
         Section("Figures", pictures=lambda: _pictures(totals), note=_without_a_forest(assessment)),
         assess_rows.estimates(assessment),
@@ -97,10 +97,8 @@ def _verdict(totals: Totals) -> str:
 def _effect_kept(assessment: Assessment) -> Iterator[str]:
     ratios = record_of(assessment.table).relative_effect
     if ratios.size and not assess_rows.is_pairwise(assessment):
-        kept, subject = (
-            np.median(ratios),
-            "median replication" if ratios.size > 1 else "replication",
-        )
+        kept = np.median(ratios)
+        subject = "median replication" if ratios.size > 1 else "replication"
         way = ", in the other direction" if kept < 0 else ""
         yield f"The {subject} finds {percent(abs(kept), 2)} of its original's effect{way}."
 

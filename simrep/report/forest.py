@@ -1,7 +1,7 @@
 """Forest plots, laid out as journals print them: names, bars, and then columns of numbers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-from matplotlib.transforms import Transform, offset_copy
+from matplotlib.transforms import ScaledTranslation, Transform
 
 from simrep.criteria.criterion import ALPHA
 from simrep.errors import InputError, log_warnings, unknown
@@ -18,7 +18,7 @@ from simrep.observed.extract.row_names import row_names
 from simrep.observed.formats.cells import as_words
 from simrep.observed.options import TableSource
 from simrep.report import style
-from simrep.report.forest_rows import Bars, Ensemble, Pairs, Pooled, ensemble_of, pairs_of, scale_of
+from simrep.report.forest_rows import Bars, Ensemble, Pairs, ensemble_of, pairs_of, scale_of
 from simrep.report.style import INK
 from simrep.stats.arrays import Array
 from simrep.wording import MISSING, decimals, percent
@@ -27,7 +27,15 @@ MOST_PAIRS, MOST_LABS = 40, 100
 _SIZE, _GAP = 8, 10  # of the text, and between its columns, in points
 _ROW = 0.18  # inches
 _WIDEST_NAME = 180  # points
+_LARGEST_SQUARE = 90  # square points
+_APART = 0.7  # the rows between the original, the labs and the pool
 _GREY = "#A6A6A6"
+
+
+class _Line(NamedTuple):
+    y: float  # in rows, from the top
+    cells: Sequence[str]
+    weight: str = "normal"
 
 
 def forest(
@@ -37,7 +45,8 @@ def forest(
 
     Of a table of labs it shows one finding, `finding` or else the first: the original, each lab
     with its weight, their pool under `pooling`, and the prediction interval. Of a table of pairs it
-    shows the first 40, or those called `finding`.
+    shows the first 40, or those called `finding`. What `assess` returns for labs has only each
+    original and its pool, and is shown as such pairs.
     """
     returned = table.attrs if isinstance(table, pd.DataFrame) else {}
     keywords = {"alpha": returned.get("alpha", ALPHA.default)} | keywords
@@ -46,6 +55,8 @@ def forest(
     rows = np.arange(len(assessment.table))
     if finding is not None:
         rows = _rows_called(str(finding), assessment)
+        if returned.get("layout") == "ensembles":
+            log_warnings(["What assess returns holds no labs; to see them, plot the table itself."])
     drawn = _draw(assessment, rows, lambda height: style.prepared(ax, height))
     if returned.get("scale") == "fisher_z" and not assessment.findings.fisher:
         style.label(drawn, "Fisher's z")
@@ -93,68 +104,49 @@ def _draw(assessment: Assessment, rows: Array, axes: Callable[[float], Axes]) ->
 
 
 def _ensemble(ax: Axes, ensemble: Ensemble, level: str) -> None:
-    first, names, pooled = int(ensemble.has_original), ensemble.names[:MOST_LABS], ensemble.pooled
-    studies = ensemble.studies.take(slice(MOST_LABS))
-    y = np.arange(len(names)) + 0.8 * first * (np.arange(len(names)) >= first)
-    write = _writer(studies)
-    columns = {
-        "Study": dict(zip(y, names, strict=True)),
-        "Weight": {},
-        f"Estimate [{level}]": dict(zip(y, write(studies), strict=True)),
-    }
-    labels, weights, numbers = columns.values()
-    _bars(ax, y[:first], studies.take(slice(first)), "Original", marker="o", mfc="white", ms=5)
-    _bars(
-        ax,
-        y[first:],
-        studies.take(slice(first, None)),
-        "Replication",
-        marker="|" if pooled else "s",
-        ms=4,
-    )
-    rules, stressed, bottom = [0.9] * first, [], y[-1]
-    if pooled:
-        at, shares = y[-1] + 1.6, pooled.shares[: y.size - first]
-        _pool(ax, at, pooled)
-        area = 90 * shares / shares.max()
-        ax.scatter(studies.estimate[first:], y[first:], area, _GREY, marker="s", linewidths=0)
-        weights |= {
-            row: f"{decimals(100 * one, 1)}%" for row, one in zip(y[first:], shares, strict=True)
-        }
-        weights |= dict.fromkeys(y[:first], "not pooled") | {at: "100%"}
-        labels |= {at: f"Pool: {pooled.name}", at + 1: pooled.prediction_name}
-        numbers |= {at: write(pooled.bar)[0], at + 1: write(pooled.prediction)[0].partition(" ")[2]}
-        rules, stressed, bottom = [*rules, at - 0.8], [at], at + 1
-    _frame(
-        ax,
-        {name: own for name, own in columns.items() if own},
-        bottom,
-        rules,
-        stressed,
-        pooled.remarks if pooled else (),
-    )
+    """The original stands apart at the top, and the pool at the bottom."""
+    names, studies = ensemble.names[:MOST_LABS], ensemble.studies.take(slice(MOST_LABS))
+    original, labs = slice(int(ensemble.has_original)), slice(int(ensemble.has_original), None)
+    y = np.arange(len(names), dtype=float)
+    y[labs] += _APART * ensemble.has_original
+    pooled, write = ensemble.pooled, _writer(studies)
+    _bars(ax, y[original], studies.take(original), "Original", marker="o", mfc="white", ms=5)
+    _bars(ax, y[labs], studies.take(labs), "Replication", marker="|" if pooled else "s", ms=4)
+    rules = [(1 + _APART) / 2] * ensemble.has_original
+    if pooled is None:
+        lines = list(map(_Line, y, zip(names, write(studies), strict=True)))
+        _frame(ax, ("Study", f"Estimate [{level}]"), lines, rules)
+        return
 
-
-def _pool(ax: Axes, y: float, pooled: Pooled) -> None:
-    """Its diamond, and under that the prediction interval."""
-    _diamonds(ax, np.array([y]), pooled.bar, 0.36, "Pool")
+    shares, at = pooled.shares[: y[labs].size], y[-1] + 1 + _APART
+    area = _LARGEST_SQUARE * shares / shares.max()
+    ax.scatter(studies.estimate[labs], y[labs], area, _GREY, marker="s", linewidths=0)
+    _diamonds(ax, np.array([at]), pooled.bar, 0.36, "Pool")
     _, lower, upper = pooled.prediction
-    ax.hlines(y + 1, lower, upper, color=INK, linewidth=2.5, label="Prediction interval")
+    ax.hlines(at + 1, lower, upper, color=INK, linewidth=2.5, label="Prediction interval")
+
+    weights = ["not pooled"] * ensemble.has_original
+    weights += [f"{decimals(100 * share, 1)}%" for share in shares]
+    (pool,), (prediction,) = write(pooled.bar), write(pooled.prediction)
+    lines = [
+        *map(_Line, y, zip(names, weights, write(studies), strict=True)),
+        _Line(at, (f"Pool: {pooled.name}", "100%", pool), "bold"),
+        _Line(at + 1, (pooled.prediction_name, "", prediction.partition(" ")[2])),
+    ]
+    headers = "Study", "Weight", f"Estimate [{level}]"
+    _frame(ax, headers, lines, [*rules, (y[-1] + at) / 2], pooled.remarks)
 
 
 def _pairs(ax: Axes, pairs: Pairs, level: str) -> None:
-    y, write = np.arange(len(pairs.names)), _writer(pairs.originals)
+    y, write = np.arange(len(pairs.names), dtype=float), _writer(pairs.originals)
     _bars(ax, y - 0.2, pairs.originals, "Original", marker="o", mfc="white", ms=4)
     if pairs.are_pools:
         _diamonds(ax, y + 0.2, pairs.replications, 0.17, "Pool")
     else:
         _bars(ax, y + 0.2, pairs.replications, "Replication", marker="s", ms=3.5)
-    columns = {
-        "Study": pairs.names,
-        f"○ Original [{level}]": write(pairs.originals),
-        f"{'◆ Pool' if pairs.are_pools else '■ Replication'} [{level}]": write(pairs.replications),
-    }
-    _frame(ax, {name: dict(enumerate(texts)) for name, texts in columns.items()}, y[-1])
+    other = "◆ Pool" if pairs.are_pools else "■ Replication"
+    cells = zip(pairs.names, write(pairs.originals), write(pairs.replications), strict=True)
+    _frame(ax, ("Study", f"○ Original [{level}]", f"{other} [{level}]"), list(map(_Line, y, cells)))
 
 
 def _bars(ax: Axes, y: Array, bars: Bars, name: str, **marker: Any) -> None:
@@ -184,41 +176,38 @@ def _writer(usual: Bars) -> Callable[[Bars], list[str]]:
 
 def _frame(
     ax: Axes,
-    columns: Mapping[str, Mapping[float, str]],
-    bottom: float,
+    headers: Sequence[str],
+    body: Sequence[_Line],
     rules: Sequence[float] = (),
-    stressed: Sequence[float] = (),
     remarks: Sequence[str] = (),
 ) -> None:
-    """Columns of text by their headers and rows: the first to the left, the others to the right."""
-    header, bold = -1.3, {-1.3, *stressed}
-    names, *numbers = ({header: name, **texts} for name, texts in columns.items())
-    names = {y: _shortened(name) for y, name in names.items()}
-    left = _width(names.values()) + _GAP
-    ax.set_yticks(list(names), map(style.literal, names.values()), fontsize=_SIZE, ha="left")
+    """The text around the bars: each line's first cell to the left, and the others to the right."""
+    lines, top, bottom = [_Line(-1.3, headers, "bold"), *body], -0.7, body[-1].y + 0.6
+    names = [_shortened(line.cells[0]) for line in lines]
+    left = _width(names) + _GAP
+    ax.set_yticks([line.y for line in lines], map(style.literal, names), fontsize=_SIZE, ha="left")
     ax.tick_params(axis="y", length=0, pad=left)
-    for y, label in zip(names, ax.get_yticklabels(), strict=True):
-        label.set_fontweight("bold" if y in bold else "normal")
+    for line, label in zip(lines, ax.get_yticklabels(), strict=True):
+        label.set_fontweight(line.weight)
 
-    def beside(offset: float) -> Transform:
-        """x is 0 or 1 for a side of the Axes, and then moved by so many points. y is a row."""
-        return offset_copy(
-            ax.get_yaxis_transform(), ax.get_figure(root=True), offset, units="points"
+    def beside(points: float) -> Transform:
+        """x is 0 or 1 for a side of the Axes, and is then moved by so many points."""
+        return ax.get_yaxis_transform() + ScaledTranslation(
+            points / 72, 0, ax.figure.dpi_scale_trans
         )
 
     right, look = 0.0, {"fontsize": _SIZE, "va": "center_baseline"}
-    for column in numbers:
-        right += _width(column.values()) + _GAP
-        for y, text in column.items():
-            weight = "bold" if y in bold else "normal"
-            ax.text(1, y, text, look, transform=beside(right), ha="right", weight=weight)
+    for column in range(1, len(headers)):
+        right += _width(line.cells[column] for line in lines) + _GAP
+        for y, cells, weight in lines:
+            ax.text(1, y, cells[column], look, transform=beside(right), ha="right", weight=weight)
     for number, remark in enumerate(remarks):
-        ax.text(0, bottom + 1.4 + number, remark, look, transform=beside(-left))
-    for y in (header + 0.6, *rules):
-        line = {"color": _GREY if y > 0 else INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate("", (0, y), (1, y), beside(-left), beside(right), {"arrowstyle": "-", **line})
-    ax.vlines(0, header + 0.6, bottom + 0.6, color=INK, linewidth=0.5, zorder=0)
-    ax.set_ylim(bottom + 0.7 + (len(remarks) and len(remarks) + 0.5), header - 0.6)
+        ax.text(0, bottom + 0.8 + number, remark, look, transform=beside(-left))
+    for y in (top, *rules):  # as arrows without heads, whose two ends can each have a transform
+        rule = {"color": INK if y == top else _GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", (0, y), (1, y), beside(-left), beside(right), {"arrowstyle": "-", **rule})
+    ax.vlines(0, top, bottom, color=INK, linewidth=0.5, zorder=0)
+    ax.set_ylim(bottom + 1.3 * len(remarks), top - 1.2)
 
 
 def _shortened(name: str) -> str:
