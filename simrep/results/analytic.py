@@ -17,6 +17,7 @@ from simrep.results.process.averages import averages
 from simrep.results.process.outcomes import Scoring
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.pool import POOLINGS
 
 
 def evaluate(grid: Grid) -> tuple[Array, list[str]]:
@@ -66,7 +67,9 @@ def completed(grid: Grid, table: Array, exact: Mask) -> tuple[Array, list[str]]:
 def is_slow(batch: Batch) -> bool:
     """Whether a formula can take more than a few milliseconds for one cell."""
     cells = batch.cells
-    return bool(cells.stages) or (cells.k > 2 and not cells.observed and bool(cells.tau.any()))
+    poolings = (POOLINGS.get(own.get("pooling", one.pooling)) for one, own in batch.criteria)
+    estimates_tau = cells.k > 2 and any(pooling and pooling.estimates_tau for pooling in poolings)
+    return bool(cells.stages) or (estimates_tau and not cells.observed)
 
 
 def expected(grid: Grid, measures: Sequence[str]) -> Array:
