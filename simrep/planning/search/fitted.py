@@ -211,9 +211,10 @@ def _survey(problem: Problem, found: Found) -> Iterator[Design]:
     yield from (problem.design((*best[:-1], int(at))) for at in problem.ladder(last, 2.5))
     for axis, name in enumerate(list(problem.axes)[:-1]):
         for at in problem.ladder(name, 2).tolist():
-            choices = np.argwhere(found.choices[at]) if name == "k" else ()
-            beside = (*best[:axis], at, *best[axis + 1 :])
-            yield problem.design((at, *choices[0]) if len(choices) else beside)
+            if name == "k" and found.choices[at].any():
+                yield problem.design((at, *np.argwhere(found.choices[at])[0]))
+            else:
+                yield problem.design((*best[:axis], at, *best[axis + 1 :]))
 
 
 def _rivals(problem: Problem, found: Found) -> Iterator[Design]:
