@@ -1,4 +1,4 @@
-"""Scoring tables of real studies by all 30 criteria."""
+"""Scoring tables of real studies by all the criteria."""
 
 from collections.abc import Iterator
 

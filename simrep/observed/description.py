@@ -45,6 +45,11 @@ class TableError(InputError):
         super().__init__(message)
         self.description, self.why = description, why
 
+    @property
+    def lines(self) -> list[str]:
+        """Each reading that is offered has lines of its own."""
+        return str(self).split("\n") if self.description.offers else [str(self)]
+
 
 def description_of(table: StudyTable, offers: Sequence[Offer] = ()) -> Description:
     layout, headers = table.layout, distinct(table.headers)
@@ -114,7 +119,8 @@ def assumptions(table: StudyTable) -> Iterator[str]:
             )
     if layout.also_fits:
         others = listed(layout.also_fits)
-        yield f"The columns also fit the {others} layout. Choose it with --layout."
+        noun = "layouts" if len(layout.also_fits) > 1 else "layout"
+        yield f"The columns also fit the {others} {noun}. Choose with --layout."
     for role, positions in layout.passed_over.items():
         which, options = choices(role, headers, positions)
         yield f"As {which}, none was used. Choose with {options}."

@@ -1,8 +1,10 @@
 """Each file of cases/tables and cases/workbooks is for a kind of fault that real files showed."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -149,3 +151,50 @@ def test_true_is_not_the_number_1():
     found = assessed("odd-cells.xlsx", "two_trials")
     assert "r_r is not a number: True" in found.note[1]
     assert found.unscored.tolist() == ["all", "all"]
+
+
+@pytest.mark.parametrize(
+    ("name", "successes"),
+    [
+        ("p-bound-word.csv", [1, 0, 0]),
+        ("numbers-as-factor.sav", [0, 0, 1]),
+        ("empty-columns.csv", [1, 0]),
+        ("western-text.sav", [1, 0]),
+        ("two-row-header.xlsx", [1, 0, 0, 0]),
+    ],
+)
+def test_the_pairs_that_succeed(name, successes):
+    found = assessed(name, "two_trials", standard_errors="reported")
+    assert (found.two_trials == "success").tolist() == successes
+    assert found.attrs["contradicted"] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "values"),
+    [
+        ("numbers-as-factor.sav", "estimate_r", [-0.02, 0.01, 0.35]),
+        ("western-text.sav", "study", ["Crème", "Tea"]),
+        ("old-stata-utf8.dta", "name", ["Müller"]),
+        ("integer64.rds", "n_r", [150]),
+        ("integer64.rds", "date", [date(2020, 1, 1)]),
+        ("matrix-column.rds", "estimate_r", [0.3, 0.2]),
+        ("two-row-header.xlsx", "name", ["Müller 2010", "Smith 2011", "Lee 2012", "Roy 2013"]),
+    ],
+)
+def test_a_value_is_what_its_author_saw(name, column, values, recwarn):
+    assert assessed(name, "two_trials")[column].tolist() == values
+    assert not recwarn.list
+
+
+def test_the_standard_error_of_a_mean_gives_its_sd():
+    row = assessed("means-with-sem.csv", "two_trials").iloc[0]
+    assert row.estimate_o == pytest.approx(30 / np.sqrt(12 * (6**2 + 9**2) / 2))
+    assert (round(row.se_o, 2), round(row.se_r, 2)) == (0.44, 0.24)
+
+
+@pytest.mark.parametrize("original", ["marked", "none"])
+def test_sparse_counts_are_pooled_by_mantel_and_haenszel(original):
+    table = pd.read_csv(CASES / "tables" / "sparse-counts.csv")[int(original == "none") :]
+    row = simrep.assess(table, pooling="mantel_haenszel", original=original).iloc[0]
+    assert [row.estimate_r, row.se_r] == pytest.approx([1.562449, 0.511738], abs=1e-6)
+    assert row.pool_lower == pytest.approx(1.562449 - 1.959964 * 0.511738, abs=1e-5)

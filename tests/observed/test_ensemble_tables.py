@@ -389,3 +389,29 @@ def test_a_direction_that_overrules_a_sign_is_noted_and_one_of_another_kind_is_i
     assert found.estimate_r == pytest.approx(np.average([0.4, 0.6, 0.42], weights=[4, 1, 4]))
     assert "overrules" not in found.note
     assert "overrules" in labs(site=sites, direction=["", "", "", "reversed"]).note.item()
+
+
+@pytest.mark.parametrize(
+    ("pooling", "interval"),
+    [
+        ("random", [0.1445134, 0.4456506]),
+        ("knapp_hartung", [0.2450069, 0.3451571]),
+        ("modified_knapp_hartung", [-0.0354570, 0.6256209]),
+    ],
+)
+def test_the_pools_interval_is_that_of_its_own_test(pooling, interval):
+    # metafor 3.8-1: rma(c(.3, .32, .27), sei = c(.1, .2, .15)) with test = "z", "knha" and "adhoc"
+    table = {"yi": [0.6, 0.3, 0.32, 0.27], "sei": [0.2, 0.1, 0.2, 0.15]}
+    found = simrep.assess(pd.DataFrame(table), ["two_trials"], pooling=pooling, original="first")
+    np.testing.assert_allclose(found[["pool_lower", "pool_upper"]], [interval], atol=1e-6)
+
+
+def test_a_column_called_paper_groups_the_findings_and_can_still_name_them():
+    found = labs(paper=list("aabb"), site=["original", "x"] * 2)
+    assert (len(found), found.attrs["columns"]["paper"]) == (2, "paper")
+
+
+def test_an_input_column_keeps_its_name_beside_a_newer_criterion_or_statistic():
+    found = simrep.assess(pd.DataFrame(LABS).assign(majority="ours", pool_lower=7))
+    assert found[["majority", "pool_lower"]].values.tolist() == [["ours", 7]]
+    assert list(found)[-1] == "pool_upper" and "majority_" in found.attrs["criteria"]

@@ -191,6 +191,13 @@ def test_a_header_may_take_two_rows():
     }
 
 
+def test_the_row_above_may_name_the_groups():
+    text = "A title\n\n,Treated,,,Control,,\nLab,M,SD,N,M,SD,N\n"
+    text += "original,3,2,20,2,2,20\nA,2,1,50,2,1,50\n"
+    Path("t.csv").write_text(text, encoding="utf-8")
+    assert simrep.assess("t.csv", ["two_trials"]).estimate_o.item() == 0.5
+
+
 def test_a_row_of_data_is_not_taken_for_a_header_that_means_nothing():
     Path("t.csv").write_text("a,b,c,e\n1,2,No,NR\n3,4,Yes,NR\n", encoding="utf-8")
     assert describe("t.csv").headers == ["a", "b", "c", "e"]

@@ -35,6 +35,7 @@ SAVED = {
     "quoted commas": b'study,r_o,n_o,r_r,n_r\nM\xc3\xbcller,"0,35",1200,"-0,125",80\n'
     b'B,"0,5",40,,60\nC,"-0,41",55,"-0,3",2500',
     "full width": CLEAN.replace("0.35", "０．３５").encode(),
+    "fenced": f"```csv\n{CLEAN}```\n".encode(),
     "spare columns": CLEAN.replace("\n", ",,\n").encode(),
     "R's names": CLEAN.replace("_", "").encode(),
 }

@@ -230,7 +230,7 @@ def test_a_sceptical_bayes_success_in_the_wrong_direction_is_noted():
     assert found.note.str.contains("opposite").tolist() == [True, False]
 
 
-def test_new_columns_follow_those_of_the_first_release():
+def test_new_columns_follow_the_first_ones():
     names = list(simrep.assess("synthetic-labs"))
     first = """finding magnitude significance_pattern difference two_trials sceptical
     significant_same_direction original_in_replication_ci replication_in_original_ci q_exact

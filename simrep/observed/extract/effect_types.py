@@ -1,16 +1,17 @@
 """The types of effect size: each one's own test, its r, and what it can be compared with."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntFlag, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from simrep.observed.extract.intervals import fisher_z, logarithm
 from simrep.reported import results
 from simrep.reported.results import StudyResult
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 from simrep.stats.effect_sizes import r_from_log_odds, r_from_ratio
 
 
@@ -28,6 +29,8 @@ class Scale(IntFlag):
 
 ANY_R = Scale.R | Scale.PARTIAL_R | Scale.PAIRED_R
 ANY_SCALE = ~Scale(0)
+_NEAR_ZERO = 1e-6
+_quietly = np.errstate(all="ignore")  # an impossible value gives NaN, and gets its note later
 
 
 class Numbers(NamedTuple):
@@ -149,3 +152,60 @@ EFFECT_TYPES = {
     "risk ratio": _RISK_RATIO,
     "ratio": _RISK_RATIO,
 }
+UNKNOWN = EffectType(ANY_SCALE)
+
+
+class RowTypes:
+    """Each row's type of effect."""
+
+    def __init__(self, kind: Array) -> None:
+        self.which, kinds = pd.factorize(kind)
+        self.distinct = [EFFECT_TYPES.get(one, UNKNOWN) for one in kinds]
+
+    def where(self, holds: Callable[[EffectType], Any], dtype: Any = bool) -> Array:
+        return np.asarray(np.array(list(map(holds, self.distinct)), dtype)[self.which])
+
+    def __iter__(self) -> Iterator[tuple[EffectType, Mask]]:
+        return ((one, self.which == number) for number, one in enumerate(self.distinct))
+
+    def normal(self, values: Array) -> Array:
+        """Effects, or the ends of intervals, on the scale on which their estimates are normal."""
+        scaled = np.full_like(values, np.nan)
+        for one, rows in self:
+            if one.normal:
+                scaled[..., rows] = one.normal(values[..., rows])
+        return scaled
+
+    @_quietly
+    def to_r(self, numbers: Numbers) -> Array:
+        r = np.full_like(numbers.value, np.nan)
+        for one, rows in self:
+            if one.to_r:
+                r[rows] = one.to_r(Numbers(*(own[rows] for own in numbers)))
+        return r
+
+    @_quietly
+    def results(self, numbers: Numbers) -> Array:
+        """The estimate, standard error, t and df that the sizes give; NaN if they are r's."""
+        table = np.full((4, numbers.value.size), np.nan)
+        for one, rows in self:
+            if one.result:
+                own = one.result(Numbers(*(own[rows] for own in numbers)))
+                table[:, rows] = np.broadcast_arrays(own.estimate, own.se, own.t, own.df)
+        return np.where(np.isfinite(table[2]) & (table[3] > 0), table, np.nan)
+
+    @_quietly
+    def slope(self, converted: Array, estimate: Array) -> Array:
+        """The factor on a standard error that keeps an estimate's z-value when it is converted."""
+        at_zero, gap = np.ones_like(estimate), np.array(np.nan)
+        for one, rows in self:
+            if one.to_r and one.normal:
+                near_none = np.array(_NEAR_ZERO + (one.normal is logarithm))
+                at_zero[rows] = one.to_r(Numbers(near_none, gap, gap, gap, gap)) / _NEAR_ZERO
+        return np.where((estimate != 0) & (converted != 0), abs(converted / estimate), at_zero)
+
+    def as_d(self, value: Array) -> Array:
+        """Estimates as Cohen's d of equal groups, where their type converts and has a sign."""
+        r = self.to_r(Numbers(value, *np.full((4, value.size), np.nan)))
+        is_plain = self.where(lambda one: one.normal in (_as_it_is, fisher_z) and not one.is_test)
+        return np.where(is_plain, 2 * np.sinh(fisher_z(r)), np.nan)

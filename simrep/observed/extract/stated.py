@@ -7,7 +7,7 @@ import numpy as np
 
 from simrep.errors import InputError
 from simrep.observed.extract.columns import Columns
-from simrep.observed.extract.effect_types import EFFECT_TYPES
+from simrep.observed.extract.effect_types import EFFECT_TYPES, RowTypes
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.type_words import kind_of_effect
@@ -28,6 +28,7 @@ class StatedEffects:
     """One study in each row."""
 
     kind: Array
+    types: RowTypes
     refusal: Array  # why its result cannot be used
     value: Array
     df: Array
@@ -91,6 +92,8 @@ def _in_text(cell: str, mark: str) -> tuple[object, ...]:
     if said.effect_df not in (None, 1):
         return "", _several(said.effect_df), *_NO_NUMBERS
     result: tuple[float | None, ...] = (None,) * 4
+    if said.kind in ("t", "F") and said.df and not said.design:  # its test is all there
+        return said.kind, "", *numbers, *result, False
     try:
         study = read(text if said.n else text + sizes, mark=mark).study
         result = study.estimate, study.se, *((study.t, study.df) if study.df else (study.z, np.inf))
@@ -121,7 +124,7 @@ def read_stated(columns: Columns, end: str, p: Array, required: Mask) -> StatedE
 
     is_text = np.isin(np.arange(len(columns)), rows)
     value = _in_columns(columns, end, kind, p, is_text, required)
-    uses_df = for_distinct(lambda k: k in EFFECT_TYPES and EFFECT_TYPES[k].uses_df, kind, bool)
+    uses_df = RowTypes(kind).where(lambda one: one.uses_df)
     df = columns.number("df" + end, required=False, skip=is_text | ~uses_df)
     effect_df = columns.number("effect_df" + end, required=False, skip=is_text)
     several = np.flatnonzero(effect_df > 1)
@@ -132,6 +135,7 @@ def read_stated(columns: Columns, end: str, p: Array, required: Mask) -> StatedE
     value = np.where(refusal != "", np.nan, np.where(is_text, numbers[0], value))
     return StatedEffects(
         kind,
+        RowTypes(kind),
         refusal,
         value,
         df=np.where(is_text, numbers[1], df),

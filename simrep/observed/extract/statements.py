@@ -15,8 +15,8 @@ from simrep.models.normal import NORMAL
 from simrep.models.one_group import ONE_GROUP
 from simrep.models.two_group import TWO_GROUP
 from simrep.observed.extract.columns import Columns, Notes
-from simrep.observed.extract.conversions import as_d, from_effect_sizes, from_r
-from simrep.observed.extract.effect_types import ANY_R, EFFECT_TYPES
+from simrep.observed.extract.conversions import from_effect_sizes, from_r
+from simrep.observed.extract.effect_types import ANY_R, EFFECT_TYPES, RowTypes
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.intervals import (
     fisher_z,
@@ -133,11 +133,13 @@ def _imprecise(columns: Columns, end: str) -> str:
 
 def _with_types(effects: Effects, kind: Array) -> Effects:
     """Estimates of an unknown type are compared as they stand."""
-    estimate, d = effects.estimate, as_d(kind, effects.estimate)
-    slope = as_d(kind, estimate + 1e-9 * (estimate == 0)) / (estimate + 1e-9 * (estimate == 0))
+    near = np.where(effects.estimate == 0, 1e-9, effects.estimate)
+    slope = RowTypes(kind).as_d(near) / near
     scales = for_distinct(lambda one: _FLAGS.get(one, -1), kind, np.int64)
     kind = np.where(scales == -1, "", scales.astype(str)).astype(object)
-    return replace(effects, kind=kind, scales=scales, as_d=np.array([d, effects.se * slope]))
+    return replace(
+        effects, kind=kind, scales=scales, as_d=slope * np.array([effects.estimate, effects.se])
+    )
 
 
 def _ratios(columns: Columns, end: str, p: Array) -> Effects:

@@ -95,7 +95,8 @@ def _rows(text: str, delimiter: str, skip: int, origin: str) -> Iterator[tuple[i
         for row in reader:
             if len(record) > 1:  # a stray quote can swallow the next rows
                 list(csv.reader(record, reader.dialect, strict=True))
-            yield line, row
+            if row != ["```"]:  # the end of a table that was copied from Markdown
+                yield line, row
             line += len(record)
             record.clear()
     except csv.Error:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import combinations, islice
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import pandas as pd
@@ -21,15 +21,18 @@ from simrep.observed.recognise.vocabulary import (
     studies_and_quantities,
 )
 
+NUMBERED = "#"  # before the number of a replication, to tell it from that of a group
 _JOINED = re.compile(r"(mean|sd|sem|se|m|n)(.+)")
 _TEST = re.compile(r"\s*[^\W\d]\w{0,5}\s*(\([^()]{1,30}\))?\s*=")
 _OF_A_GROUP = ("mean", "sd", "sem", "events", "nonevents")
+_SYNONYMS = dict.fromkeys(("correct", "yes", "cases", "successes", "deaths", "event"), "events")
 _LONGEST_PHRASE = 4
 _MOST_WORDS, _MOST_TWINS = 60, 4  # that are tried as the names of two studies
 # With one of these a column holds something else, whatever its other words.
 _OTHER_THINGS = {
     *("excluded", "missing", "dropped", "age", "year", "id", "percent", "pct", "power", "weight"),
     *("abs", "absolute", "rel", "relative", "meta", "80", "90", "99"),
+    *("plan", "planned", "target", "required", "intended"),
 }
 
 
@@ -54,13 +57,7 @@ def hints_of(
     shared = {end for end, count in Counter(m[2] for m in joined if m).items() if count > 1}
     hints = {}
     for at, (end, text) in enumerate(studies_and_quantities(names)):
-        tokens = [part for token in _tokens(names[at]) for part in _parts(token, shared)]
-        if not any(map(_meaning, tokens)):  # r1 may be the r of study 1, but RR2_d is no ratio
-            tokens = [part for token in tokens for part in words_of(token)]
-        end = end or next((e for e, own in STUDY_WORDS.items() if set(own) & set(tokens)), "")
-        if end and (_meaning(text) or len(text) < 3):  # the study may be a letter, as in z_o
-            tokens = [text] if text else tokens
-        tokens = [one for one in tokens if one not in (*STUDY_WORDS.get(end, ()), *FILLERS)]
+        end, tokens = _study_and_words(names[at], end, text, shared)
         words = frozenset(tokens)
         is_square = "²" in names[at] or (bool(end) and text in ("r2", "rsquared"))
         if at in tests:
@@ -70,6 +67,23 @@ def hints_of(
             roles = {} if is_other else _roles(tokens)
             hints[at] = Hint(end, words, roles, is_other or bool(kind_in_header(names[at])))
     return hints
+
+
+def _study_and_words(
+    header: str, end: str, text: str, shared_endings: Collection[str]
+) -> tuple[str, list[str]]:
+    """`end` and `text` are the study and the rest of the header, as far as they are understood."""
+    tokens = [part for token in _tokens(header) for part in _parts(token, shared_endings)]
+    if not any(map(_meaning, tokens)):  # r1 may be the r of study 1, but RR2_d is no ratio
+        tokens = [part for token in tokens for part in words_of(token)]
+    named = next((own for own, names in STUDY_WORDS.items() if set(names) & set(tokens)), "")
+    if end and not named and (_meaning(text) or len(text) < 3):  # by a letter, as in z_o
+        return end, [text]
+    for at, (before, token) in enumerate(pairwise(tokens), 1):
+        if before in STUDY_WORDS["_r"] and token.isdecimal() and token not in FILLERS:
+            tokens[at] = NUMBERED + token
+    ignored = (*STUDY_WORDS.get(named, ()), *FILLERS)
+    return end or named, [_SYNONYMS.get(one, one) for one in tokens if one not in ignored]
 
 
 def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Iterator[list[str]]:
@@ -92,11 +106,11 @@ def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Itera
         for one, other in combinations(words[:_MOST_WORDS], 2)
     }
     most = max(map(len, twins.values()), default=0)
-    best = (own for own in twins.items() if own[1] and len(own[1]) >= 0.75 * most)
-    for (one, other), shared in islice(best, _MOST_TWINS):
+    best = [pair for pair, shared in twins.items() if shared and len(shared) >= 0.75 * most]
+    for one, other in [pair for pair in best if pair[0] == best[0][0]][:_MOST_TWINS]:
         names = list(headers)
         for word, study in ((one, "Original"), (other, "Replication")):
-            for rest in shared:
+            for rest in twins[one, other]:
                 names[besides[word][rest]] = f"{study} {rest}"
         yield names
 
@@ -107,9 +121,8 @@ def _meaning(text: str) -> Sequence[str]:
 
 def _tokens(header: str) -> list[str]:
     """Unlike `words_of`, this leaves "RR2" whole."""
-    return re.findall(
-        r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", PER.sub(" per ", header)))
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", PER.sub(" per ", header))
+    return re.findall(r"[^\W_]+", folded(spaced))
 
 
 def _parts(token: str, shared_endings: Collection[str]) -> Iterator[str]:
@@ -119,11 +132,8 @@ def _parts(token: str, shared_endings: Collection[str]) -> Iterator[str]:
         return
     for name in (name for own in STUDY_WORDS.values() for name in own):
         rest = token.removeprefix(name) if token.startswith(name) else token.removesuffix(name)
-        if (
-            token != rest
-            and (len(rest) < 2 or rest.isdigit() or _meaning(rest))
-            and token != "replicated"
-        ):
+        is_short = len(rest) < 2 or rest.isdigit()
+        if token not in (rest, "replicated") and (is_short or _meaning(rest)):
             yield from filter(None, (name, rest))
             return
     joined = _JOINED.fullmatch(token)
@@ -144,6 +154,8 @@ def _roles(tokens: Sequence[str]) -> dict[str, frozenset[str]]:
                 understood |= span
                 others = frozenset(token for at, token in enumerate(tokens) if at not in span)
                 roles |= dict.fromkeys(found, others)
+    if roles.keys() & {"df", "p", "n"} or {"equal", "unequal"} & set(tokens):
+        roles.pop("variance", None)  # as in "t (equal var)"
     if any(role not in (*EFFECTS, "mean_difference", "t") for role in roles):
         roles = {role: others for role, others in roles.items() if role not in EFFECTS}
     return roles

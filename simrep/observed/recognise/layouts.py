@@ -45,6 +45,7 @@ class _LayoutRank(NamedTuple):
     """Which of several layouts that fit is meant. Among equals, the first of _CANDIDATES."""
 
     roles_chosen: int
+    has_no_sems: bool  # they are often rounded to a digit or two
     has_sign: bool  # tables often give a t without one, so an effect size beside it comes first
     is_named: bool  # unless n must be halved: a lab's own standard error is better than that
     has_types: bool  # which show that "Effect size" is not one kind of estimate
@@ -176,6 +177,7 @@ def _layout_rank(layout: Layout) -> _LayoutRank:
     halves_n = layout.statement == "two groups" and "n" in layout.needed
     return _LayoutRank(
         roles_chosen=layout.chosen,
+        has_no_sems="sem1" not in map(stem, layout.needed),
         has_sign="t" not in map(stem, layout.needed),
         is_named=layout.by_name and not halves_n,
         has_types=has_types and has_precision and not layout.by_name,

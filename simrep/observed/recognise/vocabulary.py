@@ -36,6 +36,7 @@ TOGETHER = (
     {"ee": "events1", "ec": "events2"},
     {"se": "sd1", "sc": "sd2", "me": "mean1", "mc": "mean2"},
 )
+_ALSO_STUDIES = ("r2", "f2", "zr", "rs")  # in a header, r2 may be the r of a second study
 FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "condition", "reported"}
 # Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
 ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
@@ -143,7 +144,7 @@ def kind_in_header(header: str) -> str:
     text = study_and_rest(re.sub(r"[\W_]+[oOrR]\)?$", "", header) or header)[1]
     whole = study_and_rest(header)[1]  # the r of "partial r" is not the replication's
     for one in (whole, text, text.removeprefix("effectsize"), text.removeprefix("es")):
-        if is_known_kind(one):
+        if is_known_kind(one) and (one not in _ALSO_STUDIES or "²" in header):
             return (
                 "F" if one == "f" and re.search(r"(?<![a-zA-Z])F", header) else kind_of_effect(one)
             )

@@ -61,7 +61,7 @@ def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: S
         before, after = one.statistics[name], other.statistics[name]
         if name not in kept and not np.allclose(before, after, rtol=1e-3, equal_nan=True):
             values[rows] = np.nan
-    scores.notes.add(rows, _NOTES[units])
+    scores.notes.add(rows & np.isfinite(part.studies.estimate).all(axis=0), _NOTES[units])
 
 
 def _made_up(part: FindingsPart, factors: Array) -> FindingsPart:

@@ -19,8 +19,6 @@ from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.pool import FOR_LABS, POOLINGS
 
-__all__ = ["UNSCORED", "score"]
-
 _STUDIES_AT_ONCE = 2**15
 _Z = "the z = estimate/se that most criteria use"
 

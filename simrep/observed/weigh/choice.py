@@ -9,7 +9,7 @@ from simrep.observed.recognise.numeric import SAMPLE
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.objections import Fault
 from simrep.observed.weigh.proposals import Footing
-from simrep.observed.weigh.question import Offer, UnsettledError, originals_alone
+from simrep.observed.weigh.question import ORIGINALS_ALONE, Offer, UnsettledError, originals_alone
 from simrep.observed.weigh.readings import Judge, TableReading, first_reading, readings
 from simrep.observed.weigh.survey import Survey
 from simrep.wording import sentence
@@ -18,6 +18,11 @@ _MOST_COMPARED, _MOST_OFFERED = 6, 3
 _LEAST_COVERED = 0.75  # of the studies that the first reading can use
 _BEARABLE = {Fault.P_VALUE, Fault.ANOTHER_STUDY}  # in an offer, which says so
 _SAID_ELSEWHERE = {Fault.P_VALUE, Fault.RATIO, Fault.UNUSABLE}
+_KEPT = "No other reading changes a verdict, so this one was kept."
+_INCOMPLETE = (
+    "but not all of that study's columns were found. Name them with --column, or add "
+    "--layout ensembles if each row is one lab"
+)
 
 
 def weighed(table: StudyTable, judge: Judge) -> StudyTable:
@@ -29,6 +34,8 @@ def weighed(table: StudyTable, judge: Judge) -> StudyTable:
     survey = Survey(table.sample(SAMPLE), table)
     if not table.layout.fits:
         return _without_a_first(survey, judge)
+    if table.layout.name == "ensembles" and survey.calls_all_originals:
+        raise UnsettledError(table, ORIGINALS_ALONE)
     try:
         first = first_reading(survey, judge)
     except InputError:  # reading all the rows will tell where
@@ -40,68 +47,75 @@ def _without_a_first(survey: Survey, judge: Judge) -> StudyTable:
     """Where the headers fit no layout, or fit one in several ways."""
     flawed: list[TableReading] = []
     for footing, group in groupby(readings(survey, judge), key=lambda one: one.footing):
-        found = [one for one in group if not one.is_misread]
-        flawed += [one for one in found if one.faults <= _BEARABLE]
-        if clean := _fullest(one for one in found if not one.faults):
-            best, *rest = clean
-            if footing.is_guess or not all(
-                best.restates(one) and best.agrees_with(one) for one in rest
-            ):
-                raise _question(clean)
-            if best.overrules:
-                return _taken(best, best.overrules)
-            same = f"With {_offer(best).words}, the verdicts are those that its other columns give."
-            return _as_recognised(best).saying(*[same] * bool(rest))
-        if flawed and footing >= Footing.HINTS:
+        if flawed and footing > Footing.HINTS:
             break
+        found = [one for one in group if not one.is_misread]
+        if not all(one.is_of_labs for one in found):  # labs would use half of the pairs' columns
+            found = [one for one in found if not one.lacks_original]
+        if clean := _fullest(one for one in found if not one.faults):
+            return _the_only_one(clean)
+        flawed += [one for one in found if one.faults <= _BEARABLE]
     if flawed := _fullest(flawed):
         raise _question(flawed)
     raise UnsettledError(survey.whole, originals_alone(survey) or survey.whole.problem)
 
 
+def _the_only_one(found: Sequence[TableReading]) -> StudyTable:
+    """The first of these, if it is no guess and the others say the same."""
+    best, *rest = found
+    if best.footing.is_guess or not all(
+        best.restates(one) and best.agrees_with(one) for one in rest
+    ):
+        raise _question(found)
+    if best.overrules:
+        return _taken(best, best.overrules)
+    same = f"With {_offer(best).words}, the verdicts are those that its other columns give."
+    return _as_recognised(best).saying(same) if rest else _as_recognised(best)
+
+
 def _against_the_others(first: TableReading) -> StudyTable:
-    table, objections = first.survey.whole, first.trial.objections
-    why, rivals = objections[0].text, _rivals(first)
+    table, why, rivals = first.survey.whole, first.trial.objections[0].text, _rivals(first)
     clean = [one for one in rivals if not one.faults]
-    # Another column of effects may be another outcome, so that its reading cannot just be taken.
-    firm = [
-        one
-        for one in clean
-        if one.footing <= Footing.TYPE_IN_HEADER
-        and (first.is_misread or first.effects <= one.effects)
-    ]
+    firm = [one for one in clean if _can_replace(one, first)]
     is_harmless = not first.is_misread and all(map(first.agrees_with, firm or clean or rivals))
-    if firm and not (is_harmless and first.restates(firm[0])):
+    if firm:
+        if is_harmless and first.restates(firm[0]):
+            return table
         if all(firm[0].agrees_with(one) or firm[0].restates(one) for one in firm[1:]):
             return _taken(firm[0], why)
         raise _question(firm, why)
     if is_harmless or (Fault.UNUSABLE in first.faults and not rivals):
-        unheard = (one.text for one in objections if one.fault not in _SAID_ELSEWHERE and not firm)
-        return table.warning(
-            *(f"{sentence(text)} The table was read so all the same." for text in unheard)
-        )
+        unheard = (one for one in first.trial.objections if one.fault not in _SAID_ELSEWHERE)
+        return table.warning(*(f"{sentence(one.text)} {_KEPT}" for one in unheard))
     if not rivals:
-        raise UnsettledError(
-            table, f"{why}, but its other columns were not found; name them with --column"
-        )
+        raise UnsettledError(table, f"{why}, {_INCOMPLETE}")
     raise _question(clean or rivals, why, None if first.is_misread else first)
+
+
+def _can_replace(reading: TableReading, first: TableReading) -> bool:
+    """Without a question. Another column of effects may be another outcome."""
+    has_same_effects = first.is_misread or first.effects <= reading.effects
+    return reading.footing <= Footing.TYPE_IN_HEADER and has_same_effects
 
 
 def _rivals(first: TableReading) -> list[TableReading]:
     """The readings that meet some objection to the first, and use about as many studies.
 
-    Reported p-values are often those of other tests, so they count only for a flawless reading.
+    Reported p-values are often those of other tests, so only a flawless reading meets them.
     """
     objections = {one.key for one in first.trial.objections if one.fault is not Fault.P_VALUE}
     footings = set(Footing) if first.is_misread else {Footing.HEADERS, Footing.HINTS}
-    return _fullest(
-        one
-        for one in readings(first.survey, first.judge, first)
-        if one.footing in footings
-        and not one.is_misread
-        and one.trial.usable >= _LEAST_COVERED * first.trial.usable
-        and (not one.faults or objections - {own.key for own in one.trial.objections})
-    )
+
+    def is_rival(one: TableReading) -> bool:
+        if one.trial.usable < _LEAST_COVERED * first.trial.usable:
+            return False
+        is_worse = one.is_misread or (
+            Fault.P_VALUE in one.faults - first.faults and not first.is_misread
+        )
+        meets_one = bool(objections - {own.key for own in one.trial.objections})
+        return not one.faults or (meets_one and not is_worse)
+
+    return _fullest(filter(is_rival, readings(first.survey, first.judge, first, footings)))
 
 
 def _fullest(found: Iterable[TableReading]) -> list[TableReading]:
@@ -111,9 +125,8 @@ def _fullest(found: Iterable[TableReading]) -> list[TableReading]:
         unique,
         key=lambda one: (bool(one.faults), one.footing, -one.trial.usable, bool(one.overrules)),
     )
-    return list(
-        islice((one for one in ordered if one.findings and one.findings.parts), _MOST_COMPARED)
-    )
+    working = (one for one in ordered if one.findings and one.findings.parts)
+    return list(islice(working, _MOST_COMPARED))
 
 
 def _as_recognised(reading: TableReading) -> StudyTable:
@@ -129,24 +142,17 @@ def _offer(reading: TableReading) -> Offer:
     return Offer(reading.columns, [one.text for one in reading.trial.objections])
 
 
-def _is_as_likely(reading: TableReading, best: TableReading) -> bool:
-    """Pairs that use all the columns leave no case for labs that use half of them."""
-    is_half = reading.layout.name == "ensembles" and best.layout.name != "ensembles"
-    is_ruled_out = is_half and not reading.survey.has_original_row(reading.trial.table)
-    return reading.footing <= max(best.footing, Footing.HINTS) and not is_ruled_out
-
-
 def _question(
     found: Sequence[TableReading], why: str = "", first: TableReading | None = None
 ) -> UnsettledError:
-    """A reading that only restates an earlier one is left out, unless its verdicts differ."""
+    """A reading that only restates an earlier one is left out, unless only its verdicts differ."""
     best, offered = found[0], list[TableReading]()
-    has_original = best.layout.name != "ensembles" or best.survey.has_original_row(best.trial.table)
     for one in found:
         is_restated = any(
-            own.restates(one) and (one.footing.is_guess or own.agrees_with(one)) for own in offered
+            own.restates(one) and (own.agrees_with(one) or one.trial.usable < own.trial.usable)
+            for own in offered
         )
-        if _is_as_likely(one, best) and not is_restated:
+        if one.footing <= max(best.footing, Footing.HINTS) and not is_restated:
             offered.append(one)
     offers = list(map(_offer, [*offered[:_MOST_OFFERED], *filter(None, [first])]))
-    return UnsettledError(best.survey.whole, why, offers, lacks_original=not has_original)
+    return UnsettledError(best.survey.whole, why, offers, lacks_original=best.lacks_original)

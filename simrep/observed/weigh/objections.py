@@ -10,13 +10,15 @@ import numpy as np
 
 from simrep.errors import listed
 from simrep.observed.extract.columns import Columns
+from simrep.observed.extract.effect_types import RowTypes
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.p_values import read_p_values
 from simrep.observed.extract.statements import may_be_ratios, read_effects
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.formats.numbers import is_missing, rounding
+from simrep.observed.recognise.hints import NUMBERED
 from simrep.observed.recognise.layouts import suffixes_of
-from simrep.observed.recognise.roles import STUDY_OF, WORDS, role_in_words, stem
+from simrep.observed.recognise.roles import STATEMENTS, STUDY_OF, WORDS, role_in_words, stem
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.survey import Survey
 from simrep.stats.arrays import Array, Mask
@@ -25,6 +27,8 @@ _FEWEST = 3  # studies, below which a p-value or a size may be off by a slip
 # How far numbers may differ and still say the same. Formulas for a variance differ a little;
 # an interval may be at 90%, a t adjusted for covariates, and a total from before exclusions.
 _CLOSE, _ROUGH = 0.1, 0.25
+_FIRST_ROLES = {way[0] for own in STATEMENTS.values() for way in own.ways} | {"mean", "events"}
+_WHOSE = {"_o": "an original", "_r": "a replication"}
 _MOST_SIZES = 4  # columns
 _N_TIMES_VARIANCE = (0.1, 25)  # of d, from closely paired scores to very unequal groups
 
@@ -72,6 +76,18 @@ class Trial:
         is_empty = any(one.fault is Fault.UNUSABLE for one in self.checks)
         return not is_empty and 2 * self.usable > self.is_filled.sum()
 
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether some of the table's redundant numbers bear it out."""
+        return len(self.objections) < len(self.checks)
+
+    @property
+    def has_one_study_twice(self) -> bool:
+        """As it would if two forms of one test were taken for an original and its replication."""
+        is_of_pairs = self.table.layout.name != "ensembles" and self.z.size >= 2 * _FEWEST
+        half = self.z.size // 2
+        return is_of_pairs and _share(self.z[:half], self.z[half:], _CLOSE / 2) <= 0.25
+
     def restates(self, other: "Trial") -> bool:
         """Whether the two give nearly the same tests."""
         return (
@@ -80,6 +96,7 @@ class Trial:
         )
 
 
+@np.errstate(all="ignore")  # a wrong reading may take the root of anything
 def tried(table: StudyTable, survey: Survey) -> Trial:
     """`table` and `survey` have the same rows."""
     columns = Columns(replace(table, options=replace(table.options, standard_errors="computed")))
@@ -92,7 +109,6 @@ def tried(table: StudyTable, survey: Survey) -> Trial:
     )
 
 
-@np.errstate(all="ignore")
 def _share(theirs: Array, ours: Array, tolerance: float, slack: Array | float = 0) -> float:
     """Of the rows that have both, those in which they differ; NaN if there are none."""
     both = np.isfinite(theirs + ours)
@@ -102,20 +118,27 @@ def _share(theirs: Array, ours: Array, tolerance: float, slack: Array | float = 
 
 def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Objection]:
     """Columns that look like the effects of a study which the reading has no place for."""
-    layout = table.layout
-    effects = {stem(layout.needed[0]), stem(layout.needed[0]).rstrip("1")}
-    is_long = layout.name == "ensembles"
-    if survey.has_chosen_effect or (is_long and survey.has_original_row(table)):
+    is_of_labs = table.layout.name == "ensembles"
+    if survey.has_chosen_effect:
         return
-    for at, hint in survey.hints.items():
-        if at in layout.taken or not hint.end or not (at in survey.numbers or at in table.tests):
-            continue
-        others = [hint.roles[role] for role in effects & hint.roles.keys()]
-        is_numbered = hint.end == "_r" and any(own and "".join(own).isdigit() for own in others)
-        if (others or at in survey.unexplained) if is_long else is_numbered:
-            whose = STUDY_OF[hint.end] if is_long else "further replication"
-            text = f"{survey.name(at)} looks like the effect of a{'n' * (whose[0] == 'o')} {whose}"
-            yield Objection(Fault.ANOTHER_STUDY, at, text)
+    named = {
+        at: hint
+        for at, hint in survey.hints.items()
+        if hint.end and at not in table.layout.taken and (at in survey.numbers or at in table.tests)
+    }
+    sized = {hint.end for hint in named.values() if hint.roles.keys() & {"n", "se", "variance"}}
+    for at, hint in named.items():
+        others = [hint.roles[role] for role in _FIRST_ROLES & hint.roles.keys()]
+        if is_of_labs:
+            is_effect = others or (at in survey.unexplained and hint.end in sized)
+            whose = _WHOSE[hint.end] if is_effect and not survey.has_original_row(table) else ""
+        else:
+            is_numbered = any(own and all(word[0] == NUMBERED for word in own) for own in others)
+            whose = "a further replication" if is_numbered else ""
+        if whose:
+            yield Objection(
+                Fault.ANOTHER_STUDY, at, f"{survey.name(at)} looks like the effect of {whose}"
+            )
 
 
 class _Study:
@@ -159,12 +182,11 @@ class _Study:
         text = f"{self.survey.name(at)} does not agree with {self.names}"
         return Objection(fault, at, text, share)
 
-    def _spare(self, *roles: str) -> Iterator[tuple[int, Array]]:
+    def _spare(self, role: str) -> Iterator[tuple[int, Array]]:
         """The numeric columns of this study that could play such a role, and are not needed."""
-        for role in roles:
-            for at in self.survey.sure(role + self.named_by):
-                if at not in self.needed.values() and at in self.survey.numbers:
-                    yield at, self.survey.numbers[at]
+        for at in self.survey.sure(role + self.named_by):
+            if at not in self.needed.values() and at in self.survey.numbers:
+                yield at, self.survey.numbers[at]
 
     def _precisions(self) -> Iterator[Objection]:
         has_own = self.layout.statement == "estimates"
@@ -185,21 +207,29 @@ class _Study:
         if interval_se is not None and at is not None and np.isfinite(interval_se).sum() >= _FEWEST:
             yield self._against(Fault.PRECISION, at, _share(interval_se, self.effects.se, _ROUGH))
 
-    @np.errstate(all="ignore")
     def _unaccounted(self, at: int, role: str) -> float:
         """A standard error is accounted for if it is ours, or gives our test with any column."""
         values, own = self.survey.numbers[at], self.effects
         se, error = values, rounding(values)
         if role == "variance":
             se, error = np.sqrt(values), np.sqrt(values + error) - np.sqrt(values)
-        shares = [_share(se, own.se, _CLOSE, error)]
+        swapped = np.sqrt(values) if role == "se" else values  # under the other's header
+        shares = [_share(se, own.se, _CLOSE, error), _share(swapped, own.se, _CLOSE)]
         if self.layout.statement in ("correlations", "effect sizes"):
             shares.append(_share(se, own.se / np.cosh(own.estimate) ** 2, _ROUGH, error))
         z = abs(self.z)
-        for effect in self.survey.numbers.values():
-            for scaled in (effect, np.log(effect)) if (effect > 0).any() else (effect,):
+        if (
+            self.layout.statement == "effect sizes"
+            and own.kind is not None
+            and own.reported is not None
+        ):
+            own_z = RowTypes(own.kind).normal(own.reported[0]) / se
+            shares.append(_share(abs(own_z), z, _CLOSE, 0.05))
+        for other, effect in self.survey.numbers.items():
+            if other != at and 2 * np.isfinite(effect + se).sum() >= np.isfinite(se).sum():
                 slack = (rounding(effect) + z * error) / se + 0.02
-                shares.append(_share(abs(scaled) / se + 0 * z, z, _CLOSE, slack))
+                scales = [effect] if (effect <= 0).any() else [effect, np.log(effect)]  # of a ratio
+                shares += [_share(abs(one) / se, z, _CLOSE, slack) for one in scales]
         return float(np.fmin.reduce(shares))
 
     def _tests(self) -> Iterator[Objection]:
@@ -207,7 +237,7 @@ class _Study:
         for at, t in self._spare("t"):
             if np.isfinite(t).sum() >= _FEWEST:
                 ours = abs(self.z if own.t is None else own.t)
-                yield self._against(Fault.PRECISION, at, _share(abs(t), ours, _ROUGH, 0.1))
+                yield self._against(Fault.PRECISION, at, _share(abs(t), ours, _ROUGH, 0.01))
 
     def _p_values(self) -> Iterator[Objection]:
         roles = (role + self.end for role in ("p", "p_one_sided") if role not in self.needed)
@@ -235,9 +265,8 @@ class _Study:
                 Fault.SIZE, halves[0][0], _share(halves[0][1] + halves[1][1], total, _ROUGH)
             )
 
-    @np.errstate(all="ignore")
     def _variance_against_n(self) -> Iterator[Objection]:
-        """Of a d: far from any design's, or that of two groups once it is taken for the other."""
+        """A d's variance may be far from any design's, or be swapped with its standard error."""
         precision = self.needed.get("se", self.needed.get("variance"))
         hint = self.survey.hints.get(self.needed.get("estimate", -1))
         if precision is None or hint is None or "d" not in hint.roles:
@@ -254,9 +283,8 @@ class _Study:
             return
         totals = [*sizes, *(one + other for one, other in combinations(sizes, 2))]
         expected = [np.sqrt((4 + own.estimate**2 / 2) / n) for n in totals]
-        if any(
-            _share(np.sqrt(own.se) if is_se else own.se**2, se, _CLOSE) <= 0.5 for se in expected
-        ):
+        swapped = np.sqrt(own.se) if is_se else own.se**2
+        if any(_share(swapped, se, _CLOSE) <= 0.5 for se in expected):
             shares = [_share(own.se, se, _ROUGH) for se in expected]
         else:
             products = (own.se**2 * n for n in totals)

@@ -1,6 +1,6 @@
 """The readings that a table's headers allow, each as the --column options that give it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import islice, product
@@ -77,14 +77,22 @@ def stating(survey: Survey, end: str) -> list[Proposal]:
     return sorted(_studies(survey, ways, end), key=lambda one: one.footing)
 
 
-def reinterpreted(layout: Layout, footing: Footing, survey: Survey) -> Iterator[Proposal]:
-    """A reading's own columns in other roles, for both studies of a pair or for one."""
-    ends, own = suffixes_of(layout.name), {role: layout.columns[role] for role in layout.needed}
+def reinterpreted(
+    layout: Layout, roles: Collection[str], footing: Footing, survey: Survey
+) -> Iterator[Proposal]:
+    """A reading's own columns in other roles, for both studies of a pair or for one.
+
+    `roles` are those that it names beyond the ones that it needs.
+    """
+    ends, own = (
+        suffixes_of(layout.name),
+        {role: layout.columns[role] for role in (*layout.needed, *roles) if role in layout.columns},
+    )
     for among in dict.fromkeys([tuple(ends), *((end,) for end in ends)]):
         for mistaken in (*_MISTAKEN, {"estimate": ("ratio",)}):
             renamed = {
-                role + end: [new + end for new in roles]
-                for role, roles in mistaken.items()
+                role + end: [new + end for new in others]
+                for role, others in mistaken.items()
                 for end in among
             }
             if renamed.keys() <= layout.columns.keys():
@@ -176,7 +184,8 @@ def _effects(survey: Survey, way: Sequence[str], end: str) -> dict[int, Footing]
     others = {
         at: len(words) for at, words in hinted.items() if words is not None and at not in found
     }
-    found |= {at: Footing.HINTS for at, count in others.items() if count == min(others.values())}
+    fewest = min(others.values(), default=0)
+    found |= {at: Footing.HINTS for at, count in others.items() if count == fewest}
     left_over = [at for at in survey.unexplained if at in own and at not in found]
     if (
         role in ("estimate", "d", "r")
@@ -205,7 +214,13 @@ def _companions(
     else:
         best = _most_alike(survey, role, end, taken, sure)
     footing = Footing.HEADERS if len(best) == 1 and best[0] in sure else Footing.HINTS
-    return [Proposal({role + end: at}, footing) for at in best[: 2 if role == "n" else 1]]
+    are_named_apart = len({survey.names[at] for at in best[:2]}) == 2
+    count = 2 if role == "n" and are_named_apart else 1  # such as "N enrolled" and "N analysed"
+    return [Proposal({role + end: at}, footing) for at in best[:count]]
+
+
+def _likeness(words: frozenset[str], others: frozenset[str]) -> int:
+    return len(words & others) - len(words - others)
 
 
 def _most_alike(
@@ -216,19 +231,24 @@ def _most_alike(
     A group's columns go with its first, as "Tired N" does with "Tired M".
     """
     effect, group = next(iter(taken.values())), role[-1] * (role[-1] in "12")
-    anchor = next((at for own, at in taken.items() if group and own.endswith(group)), effect)
+    of_group = next((at for own, at in taken.items() if group and own.endswith(group)), None)
+    anchor = effect if of_group is None else of_group
     words = survey.hints[anchor].words if anchor in survey.hints else frozenset()
-    fitness = {}
+    fitness, rivals = {}, {own.words for at, own in survey.hints.items() if survey.is_effect(at)}
     for at, hint in survey.hints.items():
         others = frozenset() if at in sure else hint.roles.get(role)
         is_exact = others is not None
-        if others is None and group and (others := hint.roles.get(role[:-1])) is not None:
-            has_own_word = others - words if anchor == effect else others  # or it is the total
-            others = others if has_own_word or "mean1" in taken else None
-        is_of_both = {"n1", "n2"} <= hint.roles.keys()  # as "N per group" is
-        is_free = at not in taken.values() or is_of_both
-        is_free &= not (role in PRECISIONS and at in survey.subjects)
-        if others is not None and is_free and hint.end in (end, ""):
-            fitness[at] = hint.end == end, is_exact, len(others & words) - len(others - words)
-    best = [at for at, own in fitness.items() if own == max(fitness.values())]
+        if not is_exact and group and (own := hint.roles.get(role[:-1])):
+            # It needs a word for its group: that of the group's first column, or else a new one.
+            others = own if (own - words if of_group is None else own & words) else None
+        if others is None or hint.end not in (end, ""):
+            continue
+        is_free = at not in taken.values() or {"n1", "n2"} <= hint.roles.keys()  # "N per group"
+        if role in PRECISIONS:
+            is_anothers = any(_likeness(others, own) > _likeness(others, words) for own in rivals)
+            is_free &= at not in survey.subjects and not is_anothers
+        if is_free:
+            fitness[at] = hint.end == end, is_exact, _likeness(others, words)
+    most = max(fitness.values(), default=None)
+    best = [at for at, own in fitness.items() if own == most]
     return sorted(best, key=lambda at: (at < anchor, abs(at - anchor)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from simrep.errors import InputError, listed, quoted
+from simrep.errors import InputError, listed, printable, quoted
 from simrep.observed.recognise.headers import option, position_of
 from simrep.observed.recognise.roles import role_in_words, stem
 from simrep.observed.recognise.study_table import StudyTable
@@ -54,22 +54,23 @@ class UnsettledError(InputError):
         lacks_original: bool = False,
     ) -> None:
         self.why, self.offers = why, offers
-        lines = _lines(table, why, offers, lacks_original) if offers else [why]
-        super().__init__(f"{table.origin}: " + "\n".join(lines))
+        lines = _lines(table, why, offers, lacks_original) if offers else [f"{table.origin}: {why}"]
+        super().__init__("\n".join(map(printable, lines)))
 
 
 def _lines(
     table: StudyTable, why: str, offers: Sequence[Offer], lacks_original: bool
 ) -> Iterator[str]:
     """Each reading's options stand last on their line."""
-    cause = why or (
-        "the columns can be read in several ways"
-        if not table.layout.missing
-        else "some headers are not understood"
+    unclear = (
+        "some headers are not understood"
+        if table.layout.missing
+        else "several columns could play one role"
     )
+    cause = why or unclear
     asked = "Is this reading meant?" if len(offers) == 1 else "Which of these readings is meant?"
     original = " No row is marked as the original: --original takes its label, or first or none."
-    yield f"{cause}.{original * lacks_original} {asked}"
+    yield f"{table.origin}: {cause}.{original * lacks_original} {asked}"
     sheet = [command_line(["--sheet", table.sheet_name])] if table.sheet_name else []
     for offer in offers:
         yield f"- {sentence(offer.in_full)}"
@@ -84,9 +85,6 @@ def _lines(
 
 def originals_alone(survey: Survey) -> str:
     """That the table holds originals alone, if it does."""
-    has_replications = any(
-        (hint.end == "_r" and at in survey.numbers)
-        or (at in survey.table.tests and hint.end == "_r")
-        for at, hint in survey.hints.items()
-    )
+    holding = (*survey.numbers, *survey.table.tests)
+    has_replications = any(survey.hints[at].end == "_r" for at in holding if at in survey.hints)
     return ORIGINALS_ALONE if not has_replications and stating(survey, "_o") else ""

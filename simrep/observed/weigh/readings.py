@@ -1,9 +1,10 @@
 """The readings of a table that can be tried, each with its objections and its verdicts."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count, islice
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from simrep.stats.arrays import Array
 
 Judge = Callable[[Findings], Mapping[str, Array]]  # gives each criterion's verdicts
 
-_MOST_TRIED = 40
+_MOST_TRIED, _MOST_MENDED = 40, 3
 _MOST_SLIPS = 0.25  # the share of rows that may contradict numbers which are to overrule a header
 
 
@@ -38,15 +39,22 @@ class TableReading:
         return self.trial.table.layout
 
     @property
+    def is_of_labs(self) -> bool:
+        return self.layout.name == "ensembles"
+
+    @property
+    def lacks_original(self) -> bool:
+        """Whether it is of labs, of which none is marked or named as the original."""
+        return self.is_of_labs and not self.survey.has_original_row(self.trial.table)
+
+    @property
     def faults(self) -> set[Fault]:
         return {one.fault for one in self.trial.objections}
 
     @property
     def is_misread(self) -> bool:
         """Whether it could not be let stand even if there were no other."""
-        takes_pairs_for_labs = (
-            Fault.ANOTHER_STUDY in self.faults and self.layout.name == "ensembles"
-        )
+        takes_pairs_for_labs = self.is_of_labs and Fault.ANOTHER_STUDY in self.faults
         return takes_pairs_for_labs or Fault.UNUSABLE in self.faults
 
     @property
@@ -88,15 +96,25 @@ def first_reading(survey: Survey, judge: Judge) -> TableReading:
 
 
 def readings(
-    survey: Survey, judge: Judge, first: TableReading | None = None
+    survey: Survey,
+    judge: Judge,
+    first: TableReading | None = None,
+    footings: Collection[Footing] = tuple(Footing),
 ) -> Iterator[TableReading]:
     """Those that can use most of the rows that they find filled in, from the firmest on."""
     if first:
         yield from _mended(first)
-    for proposal, own in proposals(survey)[:_MOST_TRIED]:
+    mended = count()
+    found = (own for own in proposals(survey) if own[0].footing in footings)
+    for proposal, own in islice(found, _MOST_TRIED):
         if reading := _reading(own, proposal, judge):
             yield reading
-            yield from _mended(reading)
+            if (
+                reading.faults
+                and (first is None or first.is_misread)
+                and next(mended) < _MOST_MENDED
+            ):
+                yield from _mended(reading)
 
 
 def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading | None:
@@ -105,21 +123,26 @@ def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading |
     with suppress(InputError):
         table = survey.table.reread(columns)
         used = table.layout.columns
-        if not table.problem and all(used.get(role) == at for role, at in proposal.columns.items()):
+        is_outranked = any(
+            stem(role) == "n" and "n1" + role[1:] in used for role in table.layout.needed
+        )
+        if not (table.problem or is_outranked) and all(
+            used.get(role) == at for role, at in proposal.columns.items()
+        ):
             trial = tried(table, survey)
-            if trial.mostly_works:
+            if trial.mostly_works and not (proposal.footing.is_guess and trial.has_one_study_twice):
                 return TableReading(survey, columns, proposal.footing, trial, judge)
     return None
 
 
 def _mended(reading: TableReading) -> Iterator[TableReading]:
-    """With some columns taken for something else, if nearly all rows then agree."""
-    if not reading.faults or reading.is_misread:
+    """With some columns taken for something else. Only a guess needs no numbers to bear it out."""
+    if not reading.faults - {Fault.ANOTHER_STUDY} or reading.is_misread:
         return
-    for proposal in reinterpreted(reading.layout, reading.footing, reading.survey):
-        other = _reading(reading.survey, proposal, reading.judge)
-        if other and all(
-            one.share <= _MOST_SLIPS or None in proposal.columns.values()
-            for one in other.trial.checks
-        ):
-            yield replace(other, overrules=reading.trial.objections[0].text)
+    for proposal in reinterpreted(reading.layout, reading.columns, reading.footing, reading.survey):
+        if other := _reading(reading.survey, proposal, reading.judge):
+            slips = max((one.share for one in other.trial.checks), default=0)
+            if proposal.footing > reading.footing or (
+                other.trial.is_confirmed and slips <= _MOST_SLIPS
+            ):
+                yield replace(other, overrules=reading.trial.objections[0].text)

@@ -10,12 +10,14 @@ from simrep.errors import quoted
 from simrep.observed.recognise.claims import EFFECTS, meanings, precisions
 from simrep.observed.recognise.headers import distinct, position_of
 from simrep.observed.recognise.hints import hints_of, renamed_as_pairs
+from simrep.observed.recognise.label_columns import headed
 from simrep.observed.recognise.layouts import chosen_roles
 from simrep.observed.recognise.numeric import numeric_columns
 from simrep.observed.recognise.originals import with_originals
 from simrep.observed.recognise.roles import WORDS, stem
+from simrep.observed.recognise.row_labels import RowKind, kinds_in
 from simrep.observed.recognise.study_table import StudyTable
-from simrep.observed.recognise.vocabulary import studies_and_quantities
+from simrep.observed.recognise.vocabulary import KIND_LABELS, studies_and_quantities
 
 _PRECISIONS = ("se", "variance")
 
@@ -57,7 +59,7 @@ class Survey:
 
     def with_studies_guessed(self) -> Iterator["Survey"]:
         """As if two words that are not known named the two studies, as in r_os and r_rp."""
-        for names in renamed_as_pairs(self.names, self.hints):
+        for names in renamed_as_pairs(self.headers, self.hints):
             other = copy(self)
             other._understand(names)
             yield other
@@ -79,6 +81,17 @@ class Survey:
     def has_chosen_effect(self) -> bool:
         """Whether the user has said which columns, or which layout, hold the studies."""
         return bool(self.table.options.layout) or any(stem(role) in EFFECTS for role in self.chosen)
+
+    @property
+    def calls_all_originals(self) -> bool:
+        table = self.whole
+        if table.options.original or table.options.pairwise:
+            return False
+        kinds = (
+            kinds_in(table.headers[at], table.cells.iloc[:, at], False)
+            for at in headed(table, KIND_LABELS)
+        )
+        return any((own == RowKind.ORIGINAL).all() for own in kinds)
 
     def has_original_row(self, table: StudyTable) -> bool:
         """Whether, read as labs, a row is marked or named as the original."""

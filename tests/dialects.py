@@ -1,5 +1,7 @@
 """Tables of known truth, written as many different people would write them."""
 
+import re
+import shlex
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,7 +34,7 @@ HEADERS = {
     "p": ["p", "p-value", "pval"],
     "dz": ["dz", "Cohen's dz"],
 }
-# What states a study, and then what must stand beside it, with any header that it must have.
+# The quantities that a table gives of each study, and any misleading headers for them.
 WAYS = {
     "d and n": (["d", "n"], {}),
     "d and the size of each group": (["d", "each"], {}),
@@ -65,12 +67,20 @@ STUDIES = [
     ("Original {}", "{}"),
     ("{}_os", "{}_rs"),
 ]
+UNKNOWN_WORDS = ("calc.", "robust", "analysed", "primed", "result", "_os")
 
 
 class Written(NamedTuple):
     path: Path
     way: str
+    has_unknown_words: bool
     z: np.ndarray  # of each finding's original, and of its replication or their pool
+
+
+def offered(error):
+    """The options in a question, as a user would paste them: each reading's headers by role."""
+    lines = (shlex.split(line) for line in re.findall(r"Then add: (.*)", str(error)))
+    return [dict(word.split("=", 1) for word in words if "=" in word) for words in lines]
 
 
 def written(seed, folder=Path()):
@@ -96,10 +106,11 @@ def written(seed, folder=Path()):
             table[extra] = _extra(random, extra, len(table))
     if random.random() < 0.5:
         table = table[random.permutation(table.columns)]
+    has_unknown_words = any(word in name for name in table for word in UNKNOWN_WORDS)
     weight = values["se"][1:] ** -2.0
     pool = (weight * values["estimate"][1:]).sum(axis=0) / np.sqrt(weight.sum(axis=0))
     z = np.array([values["estimate"][0] / values["se"][0], pool])
-    return Written(_saved(random, table, folder / f"table{seed}"), way, z)
+    return Written(_saved(random, table, folder / f"table{seed}"), way, has_unknown_words, z)
 
 
 def _studies(random, shape, quantities):
@@ -164,6 +175,6 @@ def _saved(random, table, stem):
             marks = {"european": {"sep": ";", "decimal": ","}, "tabs": {"sep": "\t"}}.get(form, {})
             text = "Table 2, results\n\n" * (form == "title") + table.to_csv(index=False, **marks)
             (path := stem.with_suffix(".csv")).write_text(
-                text, "utf-16" if form == "tabs" else "utf-8"
+                text, encoding="utf-16" if form == "tabs" else "utf-8"
             )
     return path
