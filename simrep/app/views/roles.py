@@ -16,6 +16,7 @@ _ROLE = "role."  # before a role, in the name of its field
 _UNUSED = "#0"  # columns are numbered from #1
 _READING = "Which reading is meant"
 _OPTION = re.compile(r"(?<![^\s(])--[a-z]")
+_AS_SUBJECT = re.compile(r"(?<=: )--(\w+)(?= is |:| \w+:)")  # as in "t.csv: --sheet is for"
 _CLAUSES = re.compile(r"(?<=[.;]) ")
 _LAYOUTS = {
     "estimates": "Pairs: estimates and standard errors",
@@ -39,34 +40,29 @@ def layout_options() -> list[Option]:
 
 def question(error: TableError) -> str:
     """All that must be said before the table can be scored."""
-    table = error.description
+    table, message = error.description, str(error)
     if table.offers:
-        why = (
-            sentence(error.why)
-            if error.why
-            else "The headers alone do not settle how to read this table."
-        )
-        return (
-            f"{why} Choose one of the readings under “{_READING}”, or choose the columns yourself."
-        )
-    if error.why == ORIGINALS_ALONE:
+        why = sentence(error.why or "the headers alone do not settle how to read this table")
+        return f"{why} Choose under “{_READING}”, or choose the columns yourself."
+    if message.endswith(ORIGINALS_ALONE):
         return "This is a table of originals alone, with no replication to score."
     asks = []
     if missing := list(map(role_in_words, table.missing)):
         asks.append(f"Choose the column{'s' * (len(missing) > 1)} for {listed(missing)}.")
     for role, headers in table.doubtful.items():
         asks.append(f"Choose which of {listed(map(quoted, headers))} is {role_in_words(role)}.")
-    return " ".join(asks) if error.why and asks else in_words(str(error))
+    if error.why and asks:
+        return " ".join(asks)
+    return message if message.startswith("--") else in_words(message)  # the form places the former
 
 
 def in_words(message: str) -> str:
     """Without the clauses that name options of the command line, for which the form has fields."""
-    message = re.sub(r"(^|: )--(\w+)(?= is |:| \w+:)", r"\1the choice of \2", message)
-    clauses = _CLAUSES.split(message)
-    kept = " ".join(clause for clause in clauses if not _OPTION.search(clause)).rstrip(".;")
+    message = _AS_SUBJECT.sub(r"the choice of \1", message)
     if not _OPTION.search(message):
         return message
-    return f"{kept}. The form has a field for this." if kept else "Check the fields on the table."
+    kept = (clause for clause in _CLAUSES.split(message) if not _OPTION.search(clause))
+    return f"{' '.join(kept).rstrip('.;')}. The form has a field for this.".removeprefix(". ")
 
 
 def chosen_columns(given: Texts) -> dict[str, str]:
