@@ -14,6 +14,11 @@ log = logging.getLogger("simrep")
 class InputError(ValueError):
     """Input that simrep cannot use. The message names the place, the cause and the mend."""
 
+    @property
+    def lines(self) -> list[str]:
+        """The message as a terminal shows it. A line break in a user's text does not make one."""
+        return [str(self)]
+
 
 class ClusterError(InputError):
     """A cluster has failed under a run, which can carry on from its checkpoint."""

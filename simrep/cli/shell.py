@@ -77,25 +77,23 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         try:
             return command(**options)
         except ClusterError as error:
-            message = f"error: {error}. The counts so far are saved; the same command carries on."
-            status = BAD_INPUT
+            lines = [f"error: {error}. The counts so far are saved; the same command carries on."]
         except InputError as error:
-            message, status = f"error: {error}", BAD_INPUT
+            first, *others = error.lines
+            lines = [f"error: {first}", *others]
         except BrokenPipeError:
             raise
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             cause = f"{place}{error.strerror or error}"
-            message = f"error: {cause}; mend that, and the same command carries on"
-            status = BAD_INPUT
+            lines = [f"error: {cause}; mend that, and the same command carries on"]
         except MemoryError:
-            message = "error: out of memory; with more, the same command carries on from any counts"
-            status = BAD_INPUT
+            lines = ["error: out of memory; with more, the same command carries on from any counts"]
         except KeyboardInterrupt:
-            message = "Interrupted. The same command carries on from the last checkpoint."
-            status = INTERRUPTED
-        say(printable(message), err=True)
-        raise typer.Exit(status)
+            say("Interrupted. The same command carries on from the last checkpoint.", err=True)
+            raise typer.Exit(INTERRUPTED) from None
+        say("\n".join(map(printable, lines)), err=True)
+        raise typer.Exit(BAD_INPUT)
 
     return wrapper
 
