@@ -57,6 +57,10 @@ class UnsettledError(InputError):
         lines = _lines(table, why, offers, lacks_original) if offers else [f"{table.origin}: {why}"]
         super().__init__("\n".join(map(printable, lines)))
 
+    @property
+    def lines(self) -> list[str]:
+        return str(self).split("\n")
+
 
 def _lines(
     table: StudyTable, why: str, offers: Sequence[Offer], lacks_original: bool
