@@ -8,10 +8,12 @@ from simrep.engine.fingerprint import own_code, plugin_code
 from simrep.engine.streams import Streams
 from simrep.engine.task import Task, check_decision
 from simrep.models.model import Model
+from simrep.models.pilot import Pilot
 from simrep.priors import SIZING_RULES
 from simrep.scenario.grid import Grid
 from simrep.scenario.registry import is_built_in
 from simrep.scenario.sweeps import values_of
+from simrep.stats.student import two_sided_p
 from simrep.studies.measures import MEASURES
 
 
@@ -30,10 +32,10 @@ def code_of(grid: Grid) -> str:
 
 def _definition(part: object) -> object:
     """A pilot follows from its model, but holds what it has found so far."""
-    if isinstance(part, Model) and part.variance_floor:
-        of_the_pilot = ("unit_variance", "variance_floor")
-        return [getattr(part, one.name) for one in fields(part) if one.name not in of_the_pilot]
-    return part
+    if not (isinstance(part, Model) and part.from_raw_data):
+        return part
+    values = (getattr(part, one.name) for one in fields(part))
+    return [value for value in values if not isinstance(getattr(value, "__self__", None), Pilot)]
 
 
 def rehearsal(streams: Streams) -> list[str]:
@@ -41,7 +43,7 @@ def rehearsal(streams: Streams) -> list[str]:
 
     Returns warnings.
     """
-    grid, warnings = streams.grid, []
+    grid, warnings, has_own_test = streams.grid, [], False
     if not plugins_of(grid):
         return []
     stop = np.zeros(grid.size * streams.per_cell, dtype=np.int64)
@@ -60,7 +62,30 @@ def rehearsal(streams: Streams) -> list[str]:
                 f"The model {grid.model.name} gives other results from the same seed, so this run "
                 f"cannot be repeated. Take every random number from {source}."
             )
+        has_own_test |= drawn.draws.studies.own_z is not None
+    if has_own_test and grid.is_observed:
+        warnings += _of_the_observed_test(grid)
     return warnings
+
+
+def _of_the_observed_test(grid: Grid) -> list[str]:
+    """An observed original has no data on which to run the model's own test."""
+    model, original = grid.model, grid.original
+    df = model.usual_df(original.n, **grid.model_settings) if model.usual_df else np.array(np.inf)
+    if np.isinf(df).any():
+        return [
+            f"The observed original has no data for the own test of {model.name}, so it gets a z "
+            "test of estimate_o/se_o. To keep its reported p-value, give se_o as estimate_o over "
+            "that p-value's z."
+        ]
+    statistic, alpha = original.effect / original.se, grid.values["alpha"]
+    # Where the z test is not significant either, the scenario has said so.
+    if np.any((two_sided_p(statistic, df) > alpha) & (two_sided_p(statistic, None) <= alpha)):
+        return [
+            f"The observed original is not significant by the t test of {model.name}, so no "
+            "criterion that needs a significant original can succeed. If it was, give its se_o."
+        ]
+    return []
 
 
 def _repeats(task: Task, estimate: np.ndarray) -> bool:

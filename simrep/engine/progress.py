@@ -62,4 +62,6 @@ class _Lines:
 def _label(purpose: str, total: int) -> str:
     if purpose == "formulas":
         return "Computing the formulas"
+    if purpose == "trial":
+        return "Trying the model"
     return f"{'Pilot of' if purpose == 'pilot' else 'Simulating'} {total:,} draws"

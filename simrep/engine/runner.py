@@ -81,8 +81,13 @@ class Runner:
         formulas = self.formulas(replace(grid, measures=()) if grid.measures else grid)
         return completed(grid, formulas.chances, formulas.exact)
 
-    def tally(self, streams: Streams, reps: Counts, earlier: Tallies | None = None) -> Tallies:
-        """By cell and stream, for at least `reps` draws in each cell."""
+    def tally(
+        self, streams: Streams, reps: Counts, earlier: Tallies | None = None, step: str = ""
+    ) -> Tallies:
+        """By cell and stream, for at least `reps` draws in each cell.
+
+        Progress is reported under the name `step`, or else the streams' purpose.
+        """
         stop = np.repeat(-(-reps // streams.per_cell), streams.per_cell)
         flat = Tallies.zeros(streams.grid, stop.size)
         if earlier:
@@ -97,13 +102,13 @@ class Runner:
         tasks = streams.tasks(flat.draws.copy(), stop, self._pace)
         timed = (((own, task), partial(_timed, task)) for own, task in tasks)
         try:
-            self._tell(streams.purpose, made, left)
+            self._tell(step or streams.purpose, made, left)
             for (own, task), (result, seconds) in self._labelled(timed):
                 # Results come in order, so a stream's tallies are always those of its first draws.
                 flat.extend(own, result)
                 made += int(result.draws.sum())
                 self._pace.record(task.batch, task.stop - task.start, seconds)
-                self._tell(streams.purpose, made, left)
+                self._tell(step or streams.purpose, made, left)
                 if stored and stored.store.is_due:
                     stored.save(flat.values)
         finally:
@@ -132,7 +137,7 @@ class Runner:
         grid, tallies = streams.grid, None
         draws = -(-_FIRST_DRAWS // grid.size)
         while grid.model.can_fail:
-            tallies = self.tally(streams, np.full(grid.size, min(draws, reps)), tallies)
+            tallies = self.tally(streams, np.full(grid.size, min(draws, reps)), tallies, "trial")
             failed, made = int(tallies.failed.sum()), int(tallies.draws.sum())
             z = (failed - made / 2) / np.sqrt(made / 4)
             if z > _CLEAR or failed == made:

@@ -40,7 +40,7 @@ def screened(
     `raised` and `data_of` know a study by its position in the flattened arrays.
     """
     estimate, se, df, p = numbers
-    has_test = (p < NOT_GIVEN).any() or (df < NOT_GIVEN).any()
+    has_p, has_df = (p < NOT_GIVEN).any(), (df < NOT_GIVEN).any()
     usable = np.isfinite(se) & (se > 0) & (df > 0) & (p >= 0) & ((p <= 1) | (p == NOT_GIVEN))
     usable = usable & np.isfinite(estimate)
     details = {}
@@ -51,7 +51,9 @@ def screened(
             reason = raised.get(at) or _in_words([values.flat[at] for values in given])
             details["failure"].flat[at] = Failure(reason, data_of(at))
         estimate, se, df, p = np.where(usable, given, np.nan)
-    if has_test:
+    if has_df:
+        details["df"] = np.broadcast_to(df, estimate.shape)
+    if has_p or has_df:
         details["z"] = _normal_score(*np.broadcast_arrays(estimate / se, df, p))
     return Result(n, estimate, se, details)
 

@@ -62,6 +62,7 @@ class Studies:
     counts: EventCounts | None = None  # where the estimates are log odds ratios
     t_unit: Array | None = None  # where estimate/t_unit is a noncentral t, as for d and d_z
     own_z: Array | None = None  # the normal scores of the studies' own p-values
+    own_df: Array | None = None  # of their own intervals, where that is finite
     _known: dict[Any, Any] = field(default_factory=dict, repr=False, init=False)
 
     @property

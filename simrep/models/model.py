@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from simrep.errors import InputError
-from simrep.models.analyses import estimated
+from simrep.models.analyses import NOT_GIVEN, estimated, screened
 from simrep.models.estimates import Studies
 from simrep.models.own_test import ErrorDf, OwnTest, ZTest
 from simrep.models.pilot import Pilot
@@ -79,6 +79,7 @@ class Model:
     assumption: str = ""  # what it assumes of the data, as a sentence for a paragraph
     variant: str = ""  # tells it from the plain model of its name, where a design has adapted it
     variance_floor: Callable[..., Number] | None = None  # the variance that no n removes
+    usual_df: Callable[..., Array] | None = None  # at some n, if its test has degrees of freedom
 
     # Estimates are normal with known variance: the formulas are exact, and n only states the se.
     known_variance: ClassVar[bool] = False
@@ -125,6 +126,7 @@ class Model:
             estimate=procedure,
             unit_variance=unit_variance or pilot.unit_variance,
             variance_floor=None if unit_variance else pilot.floor,
+            usual_df=pilot.df,
             settings=tuple(settings),
             smallest_n=-(-smallest_n // n_step) * n_step,
             n_step=n_step,
@@ -208,6 +210,12 @@ class Model:
             return self.estimate(effect, design.n, variates, **design.settings)
         return estimated(self.estimate, effect, design.n, variates, design.settings)
 
+    def observed(self, n: Array, estimate: Array, se: Array, **settings: Array) -> Result:
+        """An original that is known by these numbers alone."""
+        if not self.usual_df:
+            return Result(n, estimate, se)
+        return screened(n, [estimate, se, self.usual_df(n, **settings), np.array(NOT_GIVEN)], {})
+
     def looks(
         self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
     ) -> Iterator[Result]:
@@ -232,12 +240,16 @@ class Model:
 
     def studies(self, result: Result, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""
-        return Studies(result.estimate, result.se, own_z=result.details.get("z"), se_is_drawn=True)
+        z, df = result.details.get("z"), result.details.get("df")
+        return Studies(result.estimate, result.se, own_z=z, own_df=df, se_is_drawn=True)
 
     def assumes(self, **settings: Array) -> str:
         """Its `assumption`, or else its description."""
         description = self.description.rstrip(".") or plain(self.name)
-        return self.assumption or f"The data follow a model of our own, “{description}”"
+        text = self.assumption or f"The data follow a model of our own, “{description}”"
+        if self.from_raw_data:
+            text += ". If a study's analysis fails, the result is inconclusive, and no success"
+        return text
 
     def sample_words(self, n: Number, **settings: Number) -> str:
         """So many participants, and how they are divided."""

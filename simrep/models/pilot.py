@@ -23,6 +23,11 @@ _CLEAR = 4  # standard errors by which a floor must show
 _TWO_DIGITS = Context(prec=2, rounding=ROUND_DOWN)  # effects that close share a pilot
 
 
+def _seeds() -> Array:
+    """The same for every pilot, by round and study."""
+    return np.random.default_rng(0).integers(2**62, size=(_MOST // _FEWEST, _FEWEST, SEED_WORDS))
+
+
 @dataclass(frozen=True)
 class _Variance:
     n: float
@@ -37,6 +42,7 @@ class Pilot:
     smallest_n: int
     n_step: int
     _found: dict[tuple[Any, ...], tuple[float, float]] = field(default_factory=dict)
+    _dfs: dict[tuple[Any, ...], float] = field(default_factory=dict)
     _seconds: float = 0.0
     _reasons: list[str] = field(default_factory=list)
 
@@ -45,6 +51,23 @@ class Pilot:
 
     def floor(self, effect: Array, /, **settings: Any) -> Array:
         return self._everywhere(effect, settings)[1]
+
+    def df(self, n: Array, /, **settings: Any) -> Array:
+        """The median of those that studies of this size report, or infinity if they give none."""
+
+        def at(n: float, *values: Any) -> float:
+            if (n, *values) not in self._dfs:
+                own = dict(zip(settings, values, strict=True))
+                result = self.procedure.run(np.zeros(_FEWEST), self._whole(n), _seeds()[0], own)
+                df = result.details.get("df", np.empty(0))
+                df = df[np.isfinite(df)]
+                self._dfs[n, *values] = float(np.median(df)) if df.size else np.inf
+            return self._dfs[n, *values]
+
+        return np.asarray(np.vectorize(at, otypes=[float])(n, *settings.values()))
+
+    def _whole(self, n: float) -> Array:
+        return np.asarray(np.ceil(n / self.n_step).astype(int) * self.n_step)
 
     def _everywhere(self, effect: Array, settings: dict[str, Any]) -> tuple[Array, Array]:
         def at(effect: float, *values: Any) -> tuple[float, float]:
@@ -81,11 +104,9 @@ class Pilot:
     def _variance(
         self, effect: float, n: int, settings: dict[str, Any], most: int
     ) -> _Variance | None:
-        """The mean of the squared standard errors. Every pilot has the same seeds."""
-        n = -(-n // self.n_step) * self.n_step
-        seeds = np.random.default_rng(0).integers(2**62, size=(most, SEED_WORDS))
-        squares = np.empty(0)
-        for some in seeds.reshape(-1, _FEWEST, SEED_WORDS):
+        """The mean of the squared standard errors."""
+        n, squares = int(self._whole(n)), np.empty(0)
+        for some in _seeds()[: most // _FEWEST]:
             started = time.monotonic()
             result = self.procedure.run(np.full(_FEWEST, effect), np.array(n), some, settings)
             self._spend(time.monotonic() - started)

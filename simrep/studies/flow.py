@@ -61,7 +61,9 @@ def _without_gaps(result: Result) -> Result:
     """Failed studies get harmless numbers, so that no criterion need expect NaN."""
     if "failure" not in result.details:
         return result
-    details = {"z": np.nan_to_num(result.z)} if "z" in result.details else {}
+    details = {name: values for name, values in result.details.items() if name != "failure"}
+    if "z" in details:
+        details["z"] = np.nan_to_num(result.z)
     se = np.nan_to_num(result.se, nan=1.0)
     return Result(result.n, np.nan_to_num(result.estimate), se, details)
 

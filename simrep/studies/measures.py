@@ -11,6 +11,7 @@ from simrep.errors import InputError
 from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask, Number, lazy
 from simrep.stats.normal import two_sided
+from simrep.stats.student import two_sided_p
 from simrep.studies.flow import Draws
 from simrep.studies.pool import Pool, pool_of
 from simrep.world.cells import Cells, Population
@@ -114,9 +115,15 @@ class Quantities:
         )
 
 
-def _covers(pool: Pool, effect_r: Array, alpha: Array) -> Array:
-    half_width = two_sided(alpha) * pool.widened_se(alpha)
-    return np.where(np.isfinite(half_width), abs(pool.estimate - effect_r) <= half_width, np.nan)
+def _covers(studies: Studies, pool: Pool, effect_r: Array, alpha: Array) -> Array:
+    """A lone replication that has given its degrees of freedom keeps its own t interval."""
+    error = pool.estimate - effect_r
+    covers = abs(error) <= two_sided(alpha) * pool.widened_se(alpha)
+    if studies.own_df is not None and studies.k == 2:
+        df = studies.own_df[1]
+        is_own = np.isfinite(df) & (pool.tau2 == 0)
+        covers = np.where(is_own, two_sided_p(error / pool.se, df) >= alpha, covers)
+    return np.where(np.isfinite(pool.se), covers, np.nan)
 
 
 def _error_o(cells: Cells) -> Array:

@@ -17,7 +17,7 @@ def run_original(model: Model, cells: Cells, finding: Finding, variates: Variate
     n, se, variates = cells.n[ORIGINAL], cells.se[ORIGINAL], variates.stream("original")
     if cells.observed:
         estimate = np.broadcast_to(cells.effect[ORIGINAL], (1, cells.size, variates.size))
-        return Original(Result(n, estimate, se), finding)
+        return Original(model.observed(n, estimate, se, **cells.settings), finding)
     design = Design(finding.effects(cells, ORIGINAL), cells.tau, n, se, cells.settings)
     if cells.hacking or (cells.needs_own_effect and not model.infers_effects):
         design = design.revealed(variates)

@@ -97,6 +97,37 @@ def test_its_own_test_decides_publication_and_has_the_power_of_the_t_test():
     assert found.sel(outcome="success") == pytest.approx(upward, abs=0.02)
 
 
+def test_an_observed_original_is_tested_on_the_models_degrees_of_freedom(caplog):
+    register(with_df, batch=True)
+    own = {"model": "raw", "n_o": 8, "n_r": 200, "design_prior": "conditional"}
+    edge = stats.t.isf(0.025, 6) * np.sqrt(4 / 8)
+    results = simulate(["two_trials"], 100, estimate_o=[0.9 * edge, 1.1 * edge], **own)
+    assert results.hits.sel(outcome="success").values.ravel().tolist() == [0, 100]
+    assert "not significant by the t test" in caplog.text
+
+
+def test_an_observed_original_that_gets_a_z_test_in_place_of_the_models_is_warned_of(caplog):
+    for analyse in (cohens_d, with_p):
+        assert "se_o" not in caplog.text
+        register(analyse, batch=True)
+        simulate(["two_trials"], 10, model="raw", estimate_o=1, n=40)
+    assert "se_o" in caplog.text
+
+
+def test_coverage_is_that_of_a_lone_replications_own_t_interval():
+    register(with_df, batch=True)
+    source = scenario(["difference"], model="raw", effect=0.4, n=6) | {"measures": "coverage_r"}
+    found = simrep.simulate(source, reps=20_000, seed=1, jobs=1)
+    assert found.average.item() == pytest.approx(0.95, abs=0.006)
+
+
+def test_a_plans_paragraph_says_what_becomes_of_studies_that_fail():
+    register(batch=True)
+    source = {"model": "raw", "parameters": {"effect": 1, "n": 20}, "seed": 1, "max_draws": 1000}
+    source |= {"targets": [{"criterion": "two_trials"}]}
+    assert "analysis fails" in simrep.plan(source, jobs=1).justification
+
+
 def test_z_is_the_normal_score_of_p_even_where_that_underflows():
     register(lambda data: {"estimate": -data, "se": 0.01, "p": 0.05 * (data < 1)}, lambda *a: a[1])
     source = scenario(["difference"], model="raw", effect_o=0.5, effect_r=2, n=10, seed=1)
