@@ -1,5 +1,6 @@
 """The originals of any table, or a table of originals alone, as results for `simrep size`."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,7 @@ from simrep.observed.weigh.proposals import stating
 from simrep.observed.weigh.question import UnsettledError
 from simrep.observed.weigh.survey import Survey
 from simrep.stats.arrays import Mask
+from simrep.wording import counted
 
 _OF_USE = (
     "n",
@@ -88,7 +90,16 @@ def reported_originals(source: TableSource, options: Options) -> ReportedOrigina
     labels = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
     rows &= ~np.array(list(map(is_summary, labels)), dtype=bool)
     texts = as_texts(Columns(table), "" if is_long else "_o")[rows].tolist()
-    return ReportedOriginals(np.array(labels)[rows].tolist(), texts, [*table.warnings])
+    return ReportedOriginals(
+        np.array(labels)[rows].tolist(), texts, [*table.warnings, *_repeats(texts)]
+    )
+
+
+def _repeats(texts: Sequence[str]) -> Iterator[str]:
+    """A table of pairs repeats an original for each of its replications."""
+    stated = list(filter(None, texts))
+    if count := len(stated) - len(set(stated)):
+        yield f"In {counted(count, 'row')} an earlier row's result comes again, and is sized again."
 
 
 def _alone(survey: Survey) -> StudyTable | None:

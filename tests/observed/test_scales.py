@@ -116,6 +116,14 @@ def test_coefficients_keep_their_units_so_that_a_margin_in_r_does_not_apply_to_t
     assert (alone.equivalence.item(), alone.attrs["scale"]) == ("success", "as given")
 
 
+def test_the_types_of_another_column_say_nothing_of_the_estimates():
+    table = pd.DataFrame({"es_value_o": [1.9, 0.7, 2.5], "es_type_o": ["OR", "d", "OR"], "n_o": 80})
+    found = simrep.assess(table.assign(es_value_r=0.2, es_type_r="r", n_r=200), ["difference"])
+    again = simrep.assess(found, ["difference"])
+    assert again.attrs["layout"] == "estimates"
+    np.testing.assert_allclose(again.relative_effect, found.relative_effect)
+
+
 def test_labs_estimates_of_several_types_are_put_on_the_scale_of_d():
     logit = np.pi / np.sqrt(3)
     table = pd.DataFrame({"lab": ["original", "a", "b"], "es": ["d", "logor", "logor"]})

@@ -90,7 +90,9 @@ def scale_of(columns: Columns, effects: Effects) -> tuple[Model, str]:
 
 
 def may_be_ratios(columns: Columns, end: str, estimate: Array, ends: Array) -> bool:
-    return look_like_ratios(estimate, ends) or not set(kinds_of(columns, end)).isdisjoint(RATIOS)
+    """By their intervals, or by their type unless some are negative, as only logarithms are."""
+    typed = estimate[np.isin(kinds_of(columns, end), RATIOS)]
+    return look_like_ratios(estimate, ends) or bool((typed > 0).any() and not (typed <= 0).any())
 
 
 def _estimates(columns: Columns, end: str, p: Array) -> Effects:

@@ -240,13 +240,26 @@ def _fit(
             passed_over[role] = positions
     missing = dict.fromkeys(role for role in needed if role not in claims)
     chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
-    for role in ("paper", *(one + end for one in spare for end in ends)):
-        if role in claims and role not in used:
-            positions = claims[role].positions
-            if len(positions) == 1 and (role == "paper" or positions[0] not in columns.values()):
-                columns[role] = positions[0]
+    columns |= dict(_spare_columns(spare, ends, claims, columns))
     by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
     return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
+
+
+def _spare_columns(
+    spare: Sequence[str],
+    ends: Sequence[str],
+    claims: Mapping[str, RoleClaim],
+    used: Mapping[str, int],
+) -> Iterator[tuple[str, int]]:
+    """Those that play such a role beyond doubt. The column of papers may have another too."""
+    for role in ("paper", *(one + end for one in spare for end in ends)):
+        if role in used or role not in claims or len(claims[role].positions) > 1:
+            continue
+        (at,), values = claims[role].positions, claims.get(role.replace("es_type", "es_value"))
+        has_others = values is not None and not set(values.positions) <= {*used.values()}
+        is_free = stem(role) in ("paper", "es_type") or at not in used.values()
+        if is_free and not (stem(role) == "es_type" and has_others):  # the types would be theirs
+            yield role, at
 
 
 def _way_rank(

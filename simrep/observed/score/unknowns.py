@@ -10,7 +10,7 @@ from simrep.observed.extract.parts import FindingsPart, Units
 from simrep.observed.score.scores import UNSCORED, Scores
 from simrep.stats.arrays import Array
 
-Scoring = Callable[[FindingsPart], Scores]
+ScorePart = Callable[[FindingsPart], Scores]
 
 _UNKNOWN_SIGN = "the direction is unknown, so a criterion whose verdict depends on it is unscored"
 _ONLY_TESTS = "the studies are not on one scale, so only the criteria that compare tests are scored"
@@ -24,7 +24,7 @@ _OF_THE_POOL = ("estimate_r", "se_r", "tau2_r", "pool_lower", "pool_upper")
 _MADE_UP = 300  # findings, on which a criterion shows whether it depends on the units
 
 
-def keep_sign_free(scores: Scores, part: FindingsPart, scoring: Scoring) -> None:
+def keep_sign_free(scores: Scores, part: FindingsPart, scoring: ScorePart) -> None:
     rows = part.unknown_sign
     if not (rows.any() and part.has_original):
         return
@@ -46,7 +46,7 @@ def _with_negative_original(part: FindingsPart) -> FindingsPart:
     return replace(part, studies=replace(studies, estimate=studies.estimate * sign, t=t))
 
 
-def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: Scoring) -> None:
+def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: ScorePart) -> None:
     """Any criterion can be put to the test: made-up findings are scored in two sets of units."""
     rows, k = part.units == units, part.studies.k
     if not rows.any():
