@@ -14,7 +14,7 @@ from simrep.observed.recognise.numeric import SAMPLE, numeric_columns
 from simrep.observed.recognise.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY, stem, words_of
 from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import StudyTable
-from simrep.observed.weigh.question import Offer
+from simrep.observed.weigh.question import OfferedReading
 
 _MOST_NAMED = 12  # columns
 _PREVIEW_ROWS = 10
@@ -33,7 +33,7 @@ class Description:
     missing: Sequence[str]  # the roles that it lacks
     doubtful: Mapping[str, Sequence[str]]  # roles that several headers could play
     unread: Sequence[str]  # the numeric columns that play no role
-    offers: Sequence[Offer]  # the readings to choose among
+    offers: Sequence[OfferedReading]  # the readings to choose among
     sheets: Sequence[str]
     preview: pd.DataFrame
 
@@ -51,7 +51,7 @@ class TableError(InputError):
         return str(self).split("\n") if self.description.offers else [str(self)]
 
 
-def description_of(table: StudyTable, offers: Sequence[Offer] = ()) -> Description:
+def description_of(table: StudyTable, offers: Sequence[OfferedReading] = ()) -> Description:
     layout, headers = table.layout, distinct(table.headers)
     doubtful = {**layout.doubtful, **layout.passed_over}
     unused = (at for at in range(len(headers)) if at not in layout.columns.values())

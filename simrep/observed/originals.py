@@ -9,12 +9,13 @@ from simrep.errors import listed
 from simrep.observed.assessment import verdicts_of
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.finding_rows import findings_of
+from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.row_names import column_of_names, row_names
 from simrep.observed.extract.table_findings import findings_in
 from simrep.observed.extract.texts import as_texts
 from simrep.observed.formats.cells import as_words
 from simrep.observed.options import Options, TableSource
-from simrep.observed.recognise.layouts import Layout
+from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.numeric import SAMPLE
 from simrep.observed.recognise.opening import open_table
 from simrep.observed.recognise.originals import FIRST, with_originals
@@ -29,20 +30,7 @@ from simrep.observed.weigh.survey import Survey
 from simrep.stats.arrays import Mask
 from simrep.wording import counted
 
-_OF_USE = (
-    "n",
-    "n1",
-    "n2",
-    "df",
-    "effect_df",
-    "se",
-    "lower",
-    "upper",
-    "ci",
-    "p",
-    "p_relation",
-    "tails",
-)
+_OF_USE = "n n1 n2 df effect_df se lower upper ci p p_relation tails"  # roles, in a result's text
 _JUDGED_BY = Request(["significant_same_direction"], {})
 
 
@@ -59,40 +47,34 @@ def reported_originals(source: TableSource, options: Options) -> ReportedOrigina
     survey = Survey(table.sample(SAMPLE), table)
     try:
         table = weighed(table, lambda findings: verdicts_of(findings, _JUDGED_BY))
-    except UnsettledError:
-        if (alone := _alone(survey)) is None:
-            raise
-        table = alone
-    if table.layout.name == "groups":
-        columns, findings = findings_in(table)
-        if not findings.is_ensemble:
-            numbers = zip(
-                *(findings.converted[name] for name in ("d_o", "n1_o", "n2_o")), strict=True
-            )
-            texts = [
-                f"d = {d:.10g}, n1 = {a:.0f}, n2 = {b:.0f}" * bool(np.isfinite(d))
-                for d, a, b in numbers
-            ]
-            return ReportedOriginals(
-                row_names(findings, np.arange(len(texts))), texts, [*table.warnings]
-            )
-        table = columns.table
-    else:
-        table = _with_more_roles(table, survey)
+    except UnsettledError as error:
+        table = _alone(survey, error)
+    if table.layout.name != "groups":
+        return _of_rows(_with_more_roles(table, survey))
+    columns, findings = findings_in(table)
+    return _of_rows(columns.table) if findings.is_ensemble else _of_groups(findings)
 
-    rows, is_long = np.ones(len(table.cells), dtype=bool), table.layout.name == "ensembles"
-    if is_long:
-        table, rows = _original_rows(table)
-    roles = table.layout.columns
-    at = roles.get("finding") if not rows.all() else None
+
+def _of_rows(table: StudyTable) -> ReportedOriginals:
+    rows, end = np.ones(len(table.cells), dtype=bool), "_o"
+    if table.layout.name == "ensembles":
+        (table, rows), end = _original_rows(table), ""
+    at = None if rows.all() else table.layout.columns.get("finding")
     at = column_of_names(table.cells) if at is None else at
     names = [""] * rows.size if at is None else as_words(table.cells.iloc[:, at]).tolist()
     labels = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
     rows &= ~np.array(list(map(is_summary, labels)), dtype=bool)
-    texts = as_texts(Columns(table), "" if is_long else "_o")[rows].tolist()
-    return ReportedOriginals(
-        np.array(labels)[rows].tolist(), texts, [*table.warnings, *_repeats(texts)]
-    )
+    texts = as_texts(Columns(table), end)[rows].tolist()
+    warnings = [*table.warnings, *_repeats(texts)]
+    return ReportedOriginals(np.array(labels)[rows].tolist(), texts, warnings)
+
+
+def _of_groups(findings: Findings) -> ReportedOriginals:
+    """Every two groups of each original."""
+    numbers = zip(*(findings.converted[name] for name in ("d_o", "n1_o", "n2_o")), strict=True)
+    form = "d = {:.10g}, n1 = {:.0f}, n2 = {:.0f}"
+    texts = [form.format(*row) if np.isfinite(row).all() else "" for row in numbers]
+    return ReportedOriginals(row_names(findings, np.arange(len(texts))), texts, [])
 
 
 def _repeats(texts: Sequence[str]) -> Iterator[str]:
@@ -102,34 +84,30 @@ def _repeats(texts: Sequence[str]) -> Iterator[str]:
         yield f"In {counted(count, 'row')} an earlier row's result comes again, and is sized again."
 
 
-def _alone(survey: Survey) -> StudyTable | None:
+def _alone(survey: Survey, error: UnsettledError) -> StudyTable:
     """By the original's columns, if they are understood or plainly hold tests."""
     table = survey.whole
-    if table.layout.fits and table.problem and len(table.sheets) > 1:
-        return None
-    for end in ("_o", ""):
-        for proposal in stating(survey, end)[:1]:
-            roles = {role: at for role, at in proposal.columns.items() if at is not None}
-            first = stem(next(iter(roles)))
-            if proposal.footing.is_guess and first != "statistic":
-                return None
-            statement = next(
-                name for name, own in STATEMENTS.items() if first in (way[0] for way in own.ways)
-            )
-            layout = Layout(statement if end else "ensembles", statement, roles, list(roles))
-            used = listed(
-                f"{survey.name(at)} as {role_in_words(role)}" for role, at in roles.items()
-            )
-            said = [f"The table was read with {used}."] * proposal.footing.is_guess
-            return replace(table, layout=layout, problem="").warning(*said)
-    return None
+    end = "_o" if stating(survey, "_o") else ""
+    if not (found := stating(survey, end)) or (table.layout.fits and table.problem):
+        raise error
+    roles = {role: at for role, at in found[0].columns.items() if at is not None}
+    first = stem(next(iter(roles)))
+    if found[0].footing.is_guess and first != "statistic":
+        raise error
+    statement = next(
+        name for name, own in STATEMENTS.items() for way in own.ways if way[0] == first
+    )
+    layout = TableLayout(statement if end else "ensembles", statement, roles, list(roles))
+    used = listed(f"{survey.name(at)} as {role_in_words(role)}" for role, at in roles.items())
+    table = replace(table, layout=layout, problem="")
+    return table.warning(f"The table was read with {used}.") if error.offers else table
 
 
 def _with_more_roles(table: StudyTable, survey: Survey) -> StudyTable:
     """A size needs the participants, even where a score would not."""
     end = "" if table.layout.name == "ensembles" else "_o"
     roles = dict(table.layout.columns)
-    for role in (role + end for role in _OF_USE):
+    for role in (role + end for role in _OF_USE.split()):
         header = survey.chosen.get(role)
         found = [survey.position(header)] if header else survey.sure(role)
         if role not in roles and len(found) == 1 and found[0] not in roles.values():
@@ -139,7 +117,14 @@ def _with_more_roles(table: StudyTable, survey: Survey) -> StudyTable:
 
 def _original_rows(table: StudyTable) -> tuple[StudyTable, Mask]:
     table, marked = with_originals(table)
+    if marked.any() and FIRST not in table.options.originals:
+        return table, marked
+    is_first = np.isin(np.arange(marked.size), findings_of(Columns(table))[1])
     if FIRST in table.options.originals:
-        marked = np.zeros_like(marked)
-        marked[findings_of(Columns(table))[1]] = True
-    return table, marked if marked.any() else ~marked
+        return table, is_first
+    if "finding" in table.layout.columns and not is_first.all():
+        table = table.warning(
+            "No row is marked as an original, so all were sized. The option --original takes its "
+            f"label, or {FIRST}."
+        )
+    return table, np.ones_like(marked)

@@ -9,7 +9,7 @@ from simrep.app.form import Field, Group, Option, Texts
 from simrep.errors import listed, quoted
 from simrep.observed.description import Description, TableError, meanings_of_roles
 from simrep.observed.recognise.roles import LAYOUTS, STATEMENTS, STUDY_OF, role_in_words, stem
-from simrep.observed.weigh.question import ORIGINALS_ALONE, Offer
+from simrep.observed.weigh.question import ORIGINALS_ALONE, OfferedReading
 from simrep.wording import sentence
 
 _ROLE = "role."  # before a role, in the name of its field
@@ -128,7 +128,7 @@ def _recognised(role: str, table: Description) -> str:
 
 def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
     in_force = _of_the_reading(given)
-    if offers := [*table.offers, *[Offer(in_force)] * bool(in_force)]:
+    if offers := [*table.offers, *[OfferedReading(in_force)] * bool(in_force)]:
         readings = [Option(json.dumps(list(one.columns.items())), one.in_full) for one in offers]
         yield Field("reading", _READING, "choice", options=[Option("", "Not chosen"), *readings])
     if len(table.sheets) > 1:

@@ -26,7 +26,7 @@ from simrep.stats.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _StudyRows:
     """What each row is in its finding."""
 
     finding: Array
@@ -73,7 +73,7 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
     return findings(cells, parts, notes, {"k": k}, originals=originals)
 
 
-def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
+def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _StudyRows:
     labels, asked = columns.words("study"), columns.options.originals
     kinds = columns.words("original")
     sums_up = for_distinct(is_summary, labels, bool) | for_distinct(is_summary, kinds, bool)
@@ -91,7 +91,7 @@ def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _Rows:
     lacks_one &= (np.bincount(finding) > 1)[finding]  # a row by itself may be a footnote
     stands_in = _first_of_each(finding, ~sums_up) & lacks_one & (not asked or FIRST in asked)
     is_study = ~sums_up & (is_original | ~marked)
-    return _Rows(finding, labels, is_original | stands_in, is_study, stands_in & (not asked))
+    return _StudyRows(finding, labels, is_original | stands_in, is_study, stands_in & (not asked))
 
 
 def _first_of_each(finding: Array, among: Mask) -> Mask:
@@ -100,7 +100,7 @@ def _first_of_each(finding: Array, among: Mask) -> Mask:
     return first
 
 
-def _warnings(rows: _Rows, marked: Mask) -> Iterator[str]:
+def _warnings(rows: _StudyRows, marked: Mask) -> Iterator[str]:
     count, total = int(rows.by_default.sum()), rows.finding.max() + 1
     if count:
         where = f" in {count:,} of the {total:,} findings" if count < total else ""
@@ -124,14 +124,14 @@ def _warnings(rows: _Rows, marked: Mask) -> Iterator[str]:
         yield f"Rows labelled as summaries, such as {example}, were left out."
 
 
-def _in_order(rows: _Rows, among: Mask) -> Array:
+def _in_order(rows: _StudyRows, among: Mask) -> Array:
     """Finding by finding, the original first."""
     order = np.lexsort([~rows.is_original, rows.finding])
     return np.asarray(order[among[order]])
 
 
 def _parts(
-    rows: _Rows, usable: Mask, effects: Effects, k: Array, has_original: Mask
+    rows: _StudyRows, usable: Mask, effects: Effects, k: Array, has_original: Mask
 ) -> Iterator[FindingsPart]:
     ordered, starts = _in_order(rows, usable), np.cumsum(k) - k
     for size in np.unique(k[k >= 2]):
@@ -143,7 +143,7 @@ def _parts(
 
 
 def _pairwise(
-    columns: Columns, rows: _Rows, effects: Effects
+    columns: Columns, rows: _StudyRows, effects: Effects
 ) -> tuple[Array, FindingsPart, Notes, dict[str, Array]]:
     """Every two studies of a finding, as Steiner, Sheehan & Wong (2023) advise."""
     ordered = _in_order(rows, rows.is_study)

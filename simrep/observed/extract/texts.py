@@ -25,10 +25,8 @@ def as_texts(columns: Columns, end: str) -> Array:
     n1, n2, n = (columns.number(role + end, required=False) for role in ("n1", "n2", "n"))
     is_mixed = columns.table.layout.statement == "effect sizes"
     texts = _mixed(columns, end) if is_mixed else _uniform(columns, end)
-    sizes = np.where((n1 % 1 == 0) & (n2 % 1 == 0), _filled(", n1 = {}, n2 = {}", n1, n2), "")
-    sizes = np.where(
-        sizes == "", _filled(", N = {}", np.where(np.isnan(n1 + n2), n, n1 + n2)), sizes
-    )
+    total = _filled(", N = {}", np.where(np.isnan(n1 + n2), n, n1 + n2))
+    sizes = np.where((n1 % 1 == 0) & (n2 % 1 == 0), _filled(", n1 = {}, n2 = {}", n1, n2), total)
     return np.where(for_distinct(_lacks_size, texts, bool), texts + sizes, texts)
 
 
@@ -84,9 +82,8 @@ def _mixed(columns: Columns, end: str) -> Array:
     )
     p = read_p_values(columns, end).exact()
     precision = _filled(", 95% CI [{}, {}]", *read_interval(columns, end, value))
-    precision += _filled(", SE = {}", read_errors(columns, end, required=False)) + _filled(
-        ", p = {}", p
-    )
+    precision += _filled(", SE = {}", read_errors(columns, end, required=False))
+    precision += _filled(", p = {}", p)
     effects = np.where(np.isnan(value), "", names + degrees + _filled(" = {}", value) + precision)
     effects[rows] = written
     tests = columns.words("statistic" + end)

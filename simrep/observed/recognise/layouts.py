@@ -62,7 +62,7 @@ class _WayRank(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """How a table's columns would be used. Columns are given by their positions."""
 
     name: str
@@ -132,7 +132,7 @@ def recognise(
     wanted: str | None = None,
     wordy: Collection[int] = (),
     tests: Collection[int] = (),
-) -> Layout:
+) -> TableLayout:
     """The layout that fits best, or else the nearest.
 
     `wordy` columns hold no number, and `tests` hold results as text.
@@ -155,8 +155,8 @@ def recognise(
 
 
 def _by_last_resorts(
-    layouts: Sequence[Layout], claims: Mapping[str, RoleClaim]
-) -> Iterator[Layout]:
+    layouts: Sequence[TableLayout], claims: Mapping[str, RoleClaim]
+) -> Iterator[TableLayout]:
     for layout in layouts:
         for way in roles_of(layout.name, layout.statement).last_resorts:
             one = _fit(layout.name, layout.statement, claims, way)
@@ -164,14 +164,14 @@ def _by_last_resorts(
                 yield one
 
 
-def _is_rival(layout: Layout, best: Layout) -> bool:
+def _is_rival(layout: TableLayout, best: TableLayout) -> bool:
     """Whether it deserves a mention. A d's own standard error may be better than its n's."""
     is_alike = (layout.name in LONG_LAYOUTS) == (best.name in LONG_LAYOUTS)
     is_plausible = layout.by_name or not best.by_name or best.statement == "two groups"
     return is_alike and is_plausible and layout.statement != best.statement
 
 
-def _layout_rank(layout: Layout) -> _LayoutRank:
+def _layout_rank(layout: TableLayout) -> _LayoutRank:
     has_types = layout.statement == "effect sizes" and "es_type" in map(stem, layout.columns)
     has_precision = not _GIVING_PRECISION.isdisjoint(map(stem, layout.columns))
     halves_n = layout.statement == "two groups" and "n" in layout.needed
@@ -184,21 +184,21 @@ def _layout_rank(layout: Layout) -> _LayoutRank:
     )
 
 
-def _states_one_of_a_pair(layout: Layout) -> bool:
+def _states_one_of_a_pair(layout: TableLayout) -> bool:
     effects = {way[0] for way in roles_of(layout.name, layout.statement).ways}
     named = (role for role in layout.columns if stem(role) in effects)
     return layout.name not in LONG_LAYOUTS and any(role.endswith("_o") for role in named)
 
 
-def _could_be_half_a_pair(layout: Layout) -> bool:
+def _could_be_half_a_pair(layout: TableLayout) -> bool:
     """Beside "Original d", a plain "d" is more likely the replication's than a lab's."""
     is_plain = layout.statement == "estimates" and layout.by_name
     return layout.name == "ensembles" and not is_plain and not layout.chosen
 
 
 def _nearest(
-    layouts: Sequence[Layout], claims: Mapping[str, RoleClaim], hints: Mapping[int, Hint]
-) -> Layout:
+    layouts: Sequence[TableLayout], claims: Mapping[str, RoleClaim], hints: Mapping[int, Hint]
+) -> TableLayout:
     """Of all the ways in all the layouts the nearest to fitting."""
     tried = []
     for layout in layouts:
@@ -208,7 +208,7 @@ def _nearest(
     return max(tried, key=lambda layout: layout.nearness)
 
 
-def _hinted(layout: Layout, hints: Mapping[int, Hint]) -> dict[str, int | None]:
+def _hinted(layout: TableLayout, hints: Mapping[int, Hint]) -> dict[str, int | None]:
     found: dict[str, int | None] = {}
     for role in layout.missing:
         names, end = {stem(role), stem(role).rstrip("12")}, role.removeprefix(stem(role))
@@ -220,7 +220,7 @@ def _hinted(layout: Layout, hints: Mapping[int, Hint]) -> dict[str, int | None]:
 
 def _fit(
     name: str, statement: str, claims: Mapping[str, RoleClaim], way: Sequence[str] = ()
-) -> Layout:
+) -> TableLayout:
     """The layout with each study stated in the given way, or else in its own best one."""
     ways, optional, spare, _ = roles_of(name, statement)
     needed, used, ends = [], [], suffixes_of(name)
@@ -242,7 +242,9 @@ def _fit(
     chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
     columns |= dict(_spare_columns(spare, ends, claims, columns))
     by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
-    return Layout(name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name)
+    return TableLayout(
+        name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name
+    )
 
 
 def _spare_columns(

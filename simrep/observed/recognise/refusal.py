@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from simrep.errors import listed, quoted
 from simrep.observed.recognise.headers import choices, distinct, option
-from simrep.observed.recognise.layouts import Layout
+from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.roles import FOR_BOTH, role_in_words, stem
 from simrep.wording import sentence
 
 _SHOWN = 30  # columns
 
 
-def problem(layout: Layout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
+def problem(layout: TableLayout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
     """Why the table cannot be read in this layout, and what to add; or nothing."""
     if not layout.fits:
         first, *rest = _obstacles(layout, headers)
@@ -22,7 +22,7 @@ def problem(layout: Layout, headers: Sequence[object], chosen: Mapping[str, str]
     return ""
 
 
-def _obstacles(layout: Layout, headers: Sequence[object]) -> Iterator[str]:
+def _obstacles(layout: TableLayout, headers: Sequence[object]) -> Iterator[str]:
     """The message's sentences. The options to paste come last, with nothing after them."""
     if layout.missing:
         names = distinct(headers)

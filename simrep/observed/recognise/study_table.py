@@ -13,7 +13,7 @@ from simrep.observed.formats.sheet import Sheet, tidy
 from simrep.observed.options import Options
 from simrep.observed.recognise.header_row import is_wordy
 from simrep.observed.recognise.hints import holds_tests
-from simrep.observed.recognise.layouts import Layout, chosen_roles, recognise
+from simrep.observed.recognise.layouts import TableLayout, chosen_roles, recognise
 from simrep.observed.recognise.refusal import problem
 from simrep.observed.recognise.roles import WORDS, stem
 from simrep.observed.recognise.type_words import is_known_kind
@@ -28,7 +28,7 @@ class StudyTable:
     sheet: Sheet  # as the file has it
     wordy: Collection[int]  # the columns that hold no number
     tests: Collection[int]  # and those that hold results as text
-    layout: Layout
+    layout: TableLayout
     cells: pd.DataFrame
     lines: Array
     problem: str = ""  # why the columns do not fit the layout, if they do not
@@ -85,7 +85,7 @@ def recognised(origin: str, sheet: Sheet, options: Options) -> StudyTable:
 
 def _laid_out(
     origin: str, sheet: Sheet, options: Options, wordy: Collection[int], tests: Collection[int]
-) -> tuple[Layout, pd.DataFrame, str]:
+) -> tuple[TableLayout, pd.DataFrame, str]:
     headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
     try:
         layout = recognise(headers, chosen, options.layout, wordy, tests)
@@ -94,7 +94,7 @@ def _laid_out(
     return layout, _labelled(sheet, layout), problem(layout, headers, chosen)
 
 
-def _labelled(sheet: Sheet, layout: Layout) -> pd.DataFrame:
+def _labelled(sheet: Sheet, layout: TableLayout) -> pd.DataFrame:
     """Codes as their labels, except where they are numbers to compute with, like a scale's ends."""
     numeric = {at for role, at in layout.columns.items() if stem(role) not in WORDS}
     cells = sheet.cells.copy(deep=False)

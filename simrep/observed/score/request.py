@@ -20,7 +20,7 @@ from simrep.scenario.users_names import users_settings
 from simrep.studies.pool import POOLINGS
 
 
-class Scoring(NamedTuple):
+class TableScoring(NamedTuple):
     scorers: Sequence[Scorer]
     shared: Shared
     left_out: dict[str, str]  # the criteria that `all` leaves out, with the settings that they lack
@@ -42,7 +42,7 @@ class Request:
         default = {"pooling": self.pooling_of_labs} if has_labs and self.pooling_of_labs else {}
         return default | dict(self.settings)
 
-    def scoring_of(self, findings: Findings) -> Scoring:
+    def scoring_of(self, findings: Findings) -> TableScoring:
         given = self.settings_for(findings)
         asked = read_document({"criteria": self.criteria, "parameters": given}, "assess")
         asked.places = {("criteria",): self.places[0], ("parameters",): self.places[1]}
@@ -64,7 +64,7 @@ class Request:
             )
             for one, own in zip(criteria, grid.settings, strict=True)
         ]
-        return Scoring(scorers, _shared(given, scorers), left_out)
+        return TableScoring(scorers, _shared(given, scorers), left_out)
 
 
 def _check_names(asked: Document) -> None:

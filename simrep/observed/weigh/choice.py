@@ -9,7 +9,12 @@ from simrep.observed.recognise.numeric import SAMPLE
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.objections import Fault
 from simrep.observed.weigh.proposals import Footing
-from simrep.observed.weigh.question import ORIGINALS_ALONE, Offer, UnsettledError, originals_alone
+from simrep.observed.weigh.question import (
+    ORIGINALS_ALONE,
+    OfferedReading,
+    UnsettledError,
+    originals_alone,
+)
 from simrep.observed.weigh.readings import Judge, TableReading, first_reading, readings
 from simrep.observed.weigh.survey import Survey
 from simrep.wording import sentence
@@ -138,8 +143,8 @@ def _taken(reading: TableReading, why: str) -> StudyTable:
     return _as_recognised(reading).warning(f"{sentence(why)} {so}")
 
 
-def _offer(reading: TableReading) -> Offer:
-    return Offer(reading.columns, [one.text for one in reading.trial.objections])
+def _offer(reading: TableReading) -> OfferedReading:
+    return OfferedReading(reading.columns, [one.text for one in reading.trial.objections])
 
 
 def _question(

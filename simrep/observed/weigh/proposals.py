@@ -6,7 +6,7 @@ from enum import IntEnum
 from itertools import islice, product
 
 from simrep.observed.recognise.claims import PRECISIONS
-from simrep.observed.recognise.layouts import Layout, suffixes_of
+from simrep.observed.recognise.layouts import TableLayout, suffixes_of
 from simrep.observed.recognise.roles import STATEMENTS, SUFFIXES, stem
 from simrep.observed.recognise.vocabulary import kind_in_header
 from simrep.observed.weigh.survey import Survey
@@ -78,7 +78,7 @@ def stating(survey: Survey, end: str) -> list[Proposal]:
 
 
 def reinterpreted(
-    layout: Layout, roles: Collection[str], footing: Footing, survey: Survey
+    layout: TableLayout, roles: Collection[str], footing: Footing, survey: Survey
 ) -> Iterator[Proposal]:
     """A reading's own columns in other roles, for both studies of a pair or for one.
 

@@ -19,7 +19,7 @@ ORIGINALS_ALONE = (
 
 
 @dataclass(frozen=True)
-class Offer:
+class OfferedReading:
     """A reading that has been tried, and works."""
 
     columns: Mapping[str, str]  # the header for each role, as --column takes it
@@ -49,7 +49,7 @@ class UnsettledError(InputError):
         self,
         table: StudyTable,
         why: str,
-        offers: Sequence[Offer] = (),
+        offers: Sequence[OfferedReading] = (),
         *,
         lacks_original: bool = False,
     ) -> None:
@@ -63,7 +63,7 @@ class UnsettledError(InputError):
 
 
 def _lines(
-    table: StudyTable, why: str, offers: Sequence[Offer], lacks_original: bool
+    table: StudyTable, why: str, offers: Sequence[OfferedReading], lacks_original: bool
 ) -> Iterator[str]:
     """Each reading's options stand last on their line."""
     unclear = (

@@ -11,7 +11,7 @@ import numpy as np
 from simrep.errors import InputError
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.table_findings import findings_in
-from simrep.observed.recognise.layouts import Layout
+from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.roles import stem
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.objections import Fault, Trial, tried
@@ -35,7 +35,7 @@ class TableReading:
     overrules: str = ""  # the objection for which it takes a column for something else
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> TableLayout:
         return self.trial.table.layout
 
     @property
