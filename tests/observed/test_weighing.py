@@ -186,6 +186,18 @@ def test_a_table_of_originals_alone_is_called_that(columns):
     assert "originals alone" in str(question(columns))
 
 
+@pytest.mark.parametrize("words", [("Published", "Our"), ("Target", "New"), ("Alpha", "Beta2")])
+def test_parallel_columns_are_pairs_and_never_labs(words):
+    table = {}
+    for word, d in zip(words, (D, D[::-1]), strict=True):
+        p = 2 * stats.t.sf(d * np.sqrt(N) / 2, N - 2)
+        table |= {f"{word} effect": d, f"{word} N": N, f"{word} p": p}
+    (reading,) = offered(question(table))
+    assert scored(table, columns=reading).se_o.tolist() == pytest.approx(SE)
+    if words[0] != "Alpha":
+        assert len(scored({name.replace("effect", "d"): own for name, own in table.items()})) == 5
+
+
 def test_headers_that_come_twice_are_offered_as_an_original_and_its_replication():
     Path("t.csv").write_text("r,N,r,N\n.4,50,.1,99\n.3,80,.2,200\n", encoding="utf-8")
     assert offered(question("t.csv")) == [{"r_o": "r#1", "n_o": "N#1", "r_r": "r#2", "n_r": "N#2"}]

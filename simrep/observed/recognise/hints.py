@@ -1,4 +1,4 @@
-"""What a header suggests when only some of its words are understood. It is only ever offered."""
+"""What a header suggests when only some of its words are understood."""
 
 import re
 from collections import Counter, defaultdict
@@ -10,7 +10,7 @@ import pandas as pd
 
 from simrep.observed.formats.cells import folded
 from simrep.observed.recognise.claims import EFFECTS
-from simrep.observed.recognise.roles import words_of
+from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES, words_of
 from simrep.observed.recognise.vocabulary import (
     ALTERED,
     FILLERS,
@@ -19,6 +19,7 @@ from simrep.observed.recognise.vocabulary import (
     kind_in_header,
     quantities,
     studies_and_quantities,
+    study_and_rest,
 )
 
 NUMBERED = "#"  # before the number of a replication, to tell it from that of a group
@@ -26,6 +27,8 @@ _JOINED = re.compile(r"(mean|sd|sem|se|m|n)(.+)")
 _TEST = re.compile(r"\s*[^\W\d]\w{0,5}\s*(\([^()]{1,30}\))?\s*=")
 _OF_A_GROUP = ("mean", "sd", "sem", "events", "nonevents")
 _SYNONYMS = dict.fromkeys(("correct", "yes", "cases", "successes", "deaths", "event"), "events")
+_PLAIN_WORDS = {"published": "_o", "our": "_r", "ours": "_r"}
+_OTHER_STUDY_WORDS = _PLAIN_WORDS | {"target": "_o", "old": "_o", "initial": "_o", "new": "_r"}
 _LONGEST_PHRASE = 4
 _MOST_WORDS, _MOST_TWINS = 60, 4  # that are tried as the names of two studies
 # With one of these a column holds something else, whatever its other words.
@@ -84,6 +87,24 @@ def _study_and_words(
             tokens[at] = NUMBERED + token
     ignored = (*STUDY_WORDS.get(named, ()), *FILLERS)
     return end or named, [_SYNONYMS.get(one, one) for one in tokens if one not in ignored]
+
+
+def with_studies_named(headers: Sequence[str]) -> list[str]:
+    """With Original and Replication for words such as Published and Our.
+
+    A word that may mean something else, as in "Target N", counts only if both studies are named.
+    """
+    named = {end for end, text in studies_and_quantities(headers) if quantities(text)}
+    found = {}
+    for at, header in enumerate(headers):
+        tokens = _tokens(header[:200])
+        for word in _OTHER_STUDY_WORDS.keys() & tokens:
+            end, rest = _OTHER_STUDY_WORDS[word], " ".join(one for one in tokens if one != word)
+            if end not in named and quantities(study_and_rest(rest)[1]):
+                found[at] = word, end, f"{STUDY_OF[end]} {rest}"
+    has_both = named.union(end for _, end, _ in found.values()) >= {*SUFFIXES}
+    names = {at: name for at, (word, _, name) in found.items() if has_both or word in _PLAIN_WORDS}
+    return [names.get(at, header) for at, header in enumerate(headers)]
 
 
 def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Iterator[list[str]]:

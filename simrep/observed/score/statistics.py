@@ -12,7 +12,7 @@ from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array
 from simrep.stats.cochran_q import detectable_tau2
 from simrep.stats.student import two_sided_p
-from simrep.studies.pool import POOLINGS, RANDOM, Pool, pool_of, pooled
+from simrep.studies.pool import FIXED, POOLINGS, RANDOM, Pool, pool_of, pooled
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Shared:
     """The settings that hold for the whole table."""
 
     alpha: float = 0.05
-    pooling: str = "fixed"
+    pooling: str = FIXED.name
     tau_method: str = "reml"
     assumed_tau: float = 0.0
     among: str = "all"

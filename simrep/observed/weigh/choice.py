@@ -51,12 +51,13 @@ def weighed(table: StudyTable, judge: Judge) -> StudyTable:
 def _without_a_first(survey: Survey, judge: Judge) -> StudyTable:
     """Where the headers fit no layout, or fit one in several ways."""
     flawed: list[TableReading] = []
-    for footing, group in groupby(readings(survey, judge), key=lambda one: one.footing):
+    working = [one for one in readings(survey, judge) if not one.is_misread]
+    if not all(one.is_of_labs for one in working):  # unmarked labs would use half of the columns
+        working = [one for one in working if not one.lacks_original]
+    for footing, group in groupby(working, key=lambda one: one.footing):
         if flawed and footing > Footing.HINTS:
             break
-        found = [one for one in group if not one.is_misread]
-        if not all(one.is_of_labs for one in found):  # labs would use half of the pairs' columns
-            found = [one for one in found if not one.lacks_original]
+        found = list(group)
         if clean := _fullest(one for one in found if not one.faults):
             return _the_only_one(clean)
         flawed += [one for one in found if one.faults <= _BEARABLE]

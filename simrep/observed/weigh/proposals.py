@@ -58,11 +58,13 @@ def proposals(survey: Survey) -> list[tuple[Proposal, Survey]]:
     """From the firmest on, each with the headers as it takes them. None has been checked."""
     found = []
     for other in survey.with_studies_guessed():
-        guess = Proposal(
-            {role: at for role in ("p_o", "p_r") for at in other.sure(role)}, Footing.HINTS
-        )
+        p_values = {role: at for role in ("p_o", "p_r") for at in other.sure(role)}
         pairs = (one for one in _from_headers(other) if _is_of_pairs(one))
-        found += [(one | guess, other) for one in pairs if one.footing <= Footing.HINTS]
+        for one in pairs:
+            footing = (
+                Footing.HINTED_LAST_RESORT if one.footing >= Footing.LAST_RESORT else Footing.HINTS
+            )
+            found.append((one | Proposal(p_values, footing), other))
     found += [(one, survey) for one in _from_headers(survey)]
     found.sort(key=lambda own: (own[0].footing, "es_type" in map(stem, own[0].columns)))
     unique: dict[frozenset[tuple[str, int | None]], tuple[Proposal, Survey]] = {}
@@ -155,7 +157,7 @@ def _studies(
                     for more in _companions(survey, role, (end, named_by), one)
                 ]
             for one in found:
-                if named_by != end and len(p := survey.sure("p")) == 1:
+                if len(p := survey.unclaimed_p(end, named_by)) == 1:
                     one |= Proposal({"p" + end: p[0]}, footing)
                 sizes = (
                     _companions(survey, "n", (end, named_by), one) if way[0] in _WANTING_N else []
@@ -186,6 +188,8 @@ def _effects(survey: Survey, way: Sequence[str], end: str) -> dict[int, Footing]
     }
     fewest = min(others.values(), default=0)
     found |= {at: Footing.HINTS for at, count in others.items() if count == fewest}
+    if role in ("d", "r") and not found:  # an "effect" that has no type may be either
+        found = dict.fromkeys(survey.untyped(end), Footing.LEFT_OVER)
     left_over = [at for at in survey.unexplained if at in own and at not in found]
     if (
         role in ("estimate", "d", "r")

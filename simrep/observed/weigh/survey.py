@@ -9,7 +9,7 @@ import numpy as np
 from simrep.errors import quoted
 from simrep.observed.recognise.claims import EFFECTS, meanings, precisions
 from simrep.observed.recognise.headers import distinct, position_of
-from simrep.observed.recognise.hints import hints_of, renamed_as_pairs
+from simrep.observed.recognise.hints import hints_of, renamed_as_pairs, with_studies_named
 from simrep.observed.recognise.label_columns import headed
 from simrep.observed.recognise.layouts import chosen_roles
 from simrep.observed.recognise.numeric import numeric_columns
@@ -29,7 +29,7 @@ class Survey:
         self.table, self.whole, self.headers = table, whole, distinct(table.headers)
         self.chosen = chosen_roles(table.options.columns)
         self.numbers = numeric_columns(table)
-        self._understand([str(header) for header in table.headers])
+        self._understand(with_studies_named(list(map(str, table.headers))))
 
     def _understand(self, names: list[str]) -> None:
         self.names, parts = names, studies_and_quantities(names)
@@ -73,6 +73,18 @@ class Survey:
     def sure(self, role: str) -> list[int]:
         """The columns whose whole header can mean this role, unless the user has left it out."""
         return [] if self.chosen.get(role) == "" else self._sure.get(role, [])
+
+    def untyped(self, end: str) -> list[int]:
+        """The columns of effects that neither their headers nor a column of types say more of."""
+        has_types = self.sure("es_type" + end) or self.sure("es_type")
+        return [] if has_types else [at for at in self.sure("es_value" + end) if at in self.numbers]
+
+    def unclaimed_p(self, end: str, named_by: str) -> list[int]:
+        """The p-values of a study, if the headers as they stand would not give them that role."""
+        found = self.sure("p" + named_by)
+        return [
+            at for at in found if named_by != end or self.names[at] != str(self.table.headers[at])
+        ]
 
     def is_effect(self, at: int) -> bool:
         return at in self.hints and not self.hints[at].roles.keys().isdisjoint((*EFFECTS, "t"))
