@@ -62,6 +62,9 @@ def by_simulation(problem: Problem, simulator: Simulator) -> Searched:
         )
         if curves and (found := fitted.search(curves, trials)):
             evidence = Evidence(problem, trials, curves.at_their_limit)
+            if problem.max_draws and found.index is None and curves.leave_hope:
+                reason = "The draws were too few to tell whether one does. Raise max_draws."
+                return Searched(problem, found, refusal=reason)
             if problem.max_draws:
                 return _checked(evidence, found)
             if not (searched := _confirmed(evidence, found)).refusal:
@@ -112,7 +115,7 @@ def _checked(evidence: Evidence, found: Found) -> Searched:
     problem = evidence.problem
     if found.index is None:
         return Searched(problem, found)
-    fresh = _fresh(evidence, found.index, "confirm")
+    fresh, warnings = _fresh(evidence, found.index, "confirm"), _on_limits(evidence)
     for target, one in zip(problem.targets, fresh, strict=True):
         if target.slack(one.probability) < -4.5 * one.se:  # the curve has its own error too
             reason = (
@@ -120,7 +123,13 @@ def _checked(evidence: Evidence, found: Found) -> Searched:
                 f"{one.probability:.3g}. Raise max_draws, or remove it and use method: optuna."
             )
             return Searched(problem, _withdrawn(found), refusal=reason)
-    return Searched(problem, found, fresh, warnings=_on_limits(evidence))
+        if max(target.slack(one.lower), target.slack(one.upper)) < 0:
+            warnings.append(
+                f"This design may miss a target: in fresh draws {target} was {one.probability:.3g} "
+                f"(95% interval {one.lower:.3g} to {one.upper:.3g}), against {target.bound:g}. "
+                "Raise max_draws to be sure."
+            )
+    return Searched(problem, found, fresh, warnings=warnings)
 
 
 def _confirmed(evidence: Evidence, found: Found) -> Searched:

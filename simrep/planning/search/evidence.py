@@ -21,14 +21,16 @@ def at_their_limit(problem: Problem, value: Callable[[Target, Design], float]) -
     """The upper bounds that the smallest or the largest design sits on.
 
     A type-I error can equal its limit, or tend to it. Noise would then decide at random, so such a
-    target is only held to be within noise of its bound.
+    target is only held to be within noise of its bound. Under `max_draws` that noise is large, and
+    so both designs must sit on it.
     """
+    sit = all if problem.max_draws else any
     corners = [problem.design((0,) * len(problem.shape)), problem.design(problem.last)]
     return [
         target
         for target in problem.chances
         if target.sign < 0
-        if any(abs(target.slack(value(target, at))) <= 4 * precision_for(target) for at in corners)
+        if sit(abs(target.slack(value(target, at))) <= 4 * precision_for(target) for at in corners)
     ]
 
 

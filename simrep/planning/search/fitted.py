@@ -64,8 +64,13 @@ class Curves:
         return ndtr(mean + target.sign * sds * sd)
 
     def _hoped(self, target: Target, designs: Designs, sds: float = 0) -> Array:
-        """Like `value`, but an upper limit counts against a design only as far as draws show."""
-        if target.sign > 0 or target not in self.curves:
+        """Like `value`, but an upper limit counts against a design only as far as draws show.
+
+        Under `max_draws` no confirmation would catch a limit that is broken, so there only one
+        that the design may sit on gets this benefit.
+        """
+        is_unconfirmed = self.problem.max_draws and target not in self.at_their_limit
+        if target.sign > 0 or target not in self.curves or is_unconfirmed:
             return self.value(target, designs, sds)
         mean, sd = self.curves[target](designs)
         noise = precision_for(target, _PRECISION)
@@ -76,6 +81,11 @@ class Curves:
         """The search's answer by the curves as they stand, or were they so many SDs better."""
         formula, at_best = (partial(self._hoped, sds=by) for by in (sds, _CLEAR))
         return exact.search(self.problem, formula, at_best)
+
+    @property
+    def leave_hope(self) -> bool:
+        """Whether some design may meet the targets, for all that the draws show."""
+        return self.best(sds=_HOPE).index is not None
 
     def draws_wanted(self, target: Target, design: Design) -> int:
         """Enough to halve the curve's SD at a design; 0 if it is precise, or clear of the bound."""

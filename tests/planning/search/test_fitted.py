@@ -69,3 +69,20 @@ def test_optuna_takes_over_where_the_curves_do_not_settle(monkeypatch):
 def test_a_target_out_of_range_is_said_to_be_so():
     keys = {"model": "two_group", "method": "optuna", "max_draws": 2000}
     assert plan(ONE_TEST, {"n_r": span(20, 200)}, target("two_trials"), **keys).limit == "range"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_few_draws_give_a_limit_on_an_error_no_benefit_of_the_doubt(seed):
+    labs = {"new_labs": span(2, 12), "n_r": span(20, 200, 20)}
+    aims = target("two_trials"), limit("two_trials", 0.035, effect_r=0)
+    world = {"estimate_o": 0.52, "n_o": 96, "tau": 0.2, "pooling": "random"}
+    answer = plan(world, labs, *aims, model="two_group", cost=PRICES, max_draws=3000, seed=seed)
+    assert answer.limit == "confirmation" or answer.targets[1]["probability"] <= 0.035
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_few_draws_do_not_refuse_a_test_whose_level_is_the_limit(seed):
+    aims = target("significant_same_direction"), limit("two_trials", 0.025, effect_r=0)
+    keys = {"model": "two_group", "method": "optuna", "max_draws": 5000}
+    answer = plan(ONE_TEST, WIDE, *aims, **keys, seed=seed)
+    assert answer.design["n_r"] == pytest.approx(TRUE_N, rel=0.1)
