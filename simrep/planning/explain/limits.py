@@ -67,11 +67,13 @@ def diagnose(problem: Problem, found: Found) -> Limit:
                 f"The design costs {least:,.10g}{unit}, over the budget of {problem.budget:,.10g}."
             )
             return Limit("budget", over)
+        fact = f"The budget of {problem.budget:,.10g} is the limit: the cheapest design"
+        if problem.objective and problem.cost.min() > problem.budget:
+            return Limit("budget", f"{fact} in the range costs {problem.cost.min():,.10g}{unit}.")
         return Limit(
             "budget",
-            f"The budget of {problem.budget:,.10g} is the limit: the cheapest design that would do "
-            f"costs {least:,.10g}{unit}. Raise the budget, or lower the target. To see the most "
-            "that the budget buys of one target, leave out its at_least.",
+            f"{fact} that would do costs {least:,.10g}{unit}. Raise the budget, or lower the "
+            "target. To see the most that the budget buys of one target, leave out its at_least.",
         )
     if problem.committed:
         return _beyond_the_committed(problem, found)
@@ -119,6 +121,12 @@ def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str
 
 def _words(problem: Problem, design: Design) -> str:
     return described(problem.labs.as_written(design))
+
+
+def _would_do(problem: Problem, design: Design) -> str:
+    if problem.simulated:
+        return f"the normal formula, a rough guide here, suggests {_words(problem, design)}"
+    return f"about {_words(problem, design)} would do"
 
 
 def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
@@ -250,7 +258,10 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     """Whether larger studies would help, and if not, what stands in their way."""
     (unmet, best), top = _unmet(problem, found), problem.design(problem.last)
     if wider := leanest_that_would_do(problem, top):
-        advice = f"Widen it: about {_words(problem, wider)} would do."
+        if wider == top and problem.simulated:  # the draws have just shown that formula wrong
+            advice = "Try a wider one. If that gains little, the model itself caps the chance."
+            return Limit("range", f"The search range may be the limit.{best} {advice}")
+        advice = f"Widen it: {_would_do(problem, wider)}."
         return Limit("range", f"The search range is the limit.{best} {advice}")
     if pooling := _pooling_that_mends(problem, unmet or problem.targets):
         mend = "Set" if problem.model.known_variance else "The normal formula suggests"
@@ -276,7 +287,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
     samples = {name: size for name, size in sizes.items() if name != "k"}
     for culprit, start in (("A size that the plan fixes", samples), ("The number of labs", sizes)):
         if larger := leanest_that_would_do(problem, start):
-            advice = f"Raise it or search it: about {_words(problem, larger)} would do."
+            advice = f"Raise it or search it: {_would_do(problem, larger)}."
             return Limit("fixed", f"{culprit} is the limit.{best} {advice}")
     if "tau" in problem.parameters and leanest_that_would_do(problem, sizes, tau=0):
         return Limit("assumptions", f"Heterogeneity is the limit.{best} {_BLAME_TAU}")

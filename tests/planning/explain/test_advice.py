@@ -237,3 +237,23 @@ def test_an_error_rate_that_fixed_pooling_cannot_hold_is_blamed_on_the_pooling(s
     reason = plan(CONSORTIUM, search, *targets).reason
     assert reason.startswith("The pooling is the limit") and reason.endswith(f"{pooling}.")
     assert plan(CONSORTIUM | {"pooling": pooling}, search, *targets).feasible
+
+
+def test_a_formula_that_the_draws_contradict_suggests_no_size():
+    def generate(rng, effect, n):
+        return rng.normal(effect[:, None], 1, (len(effect), n))
+
+    def sign_test(data):
+        n, above = data.shape[1], (data > 0).sum(axis=1)
+        p = np.minimum(2 * stats.binom.cdf(np.minimum(above, n - above), n, 0.5), 1)
+        return {"estimate": data.mean(axis=1), "se": stats.sem(data, axis=1), "p": p}
+
+    simrep.register(simrep.Model.from_data("sign", generate, sign_test, batch=True))
+    world = {"estimate_o": 0.5, "n_o": 40, "design_prior": "conditional"}
+    answer = plan(world, {"n_r": span(10, 40)}, target("two_trials"), model="sign", max_draws=2000)
+    assert answer.limit == "range" and "40" not in answer.reason
+
+
+def test_a_budget_below_every_design_is_not_blamed_on_the_target():
+    answer = plan(CONSORTIUM, LABS, {"criterion": "two_trials"}, cost=PRICES | {"budget": 1000})
+    assert answer.limit == "budget" and answer.reason.endswith("costs 2,300.")
