@@ -126,24 +126,37 @@ class ErrorRate:
         return float(by_cell[np.where(self.inflated, self.rate, 0).argmax()])
 
     @lazy
+    def _others(self) -> list[tuple[Chosen, Remedy, Array, Array]]:
+        """Each other analysis, with its rate and standard error in every cell."""
+        others = list(self._other_analyses())
+        if not others:
+            return []
+        grid = replace(self.null, criteria=tuple(chosen for chosen, _, _ in others))
+        found = zip(others, *self.rates(grid, self.error, _limit(self.nominal)), strict=True)
+        return [
+            (chosen, Remedy(change, words, self.at_worst(rate)), rate, se)
+            for (chosen, change, words), rate, se in found
+        ]
+
+    @lazy
     def remedy(self) -> Remedy | None:
         """Of the analyses that keep the level in every cell, the one that comes nearest to it.
 
         One that must be told the heterogeneity is the last resort.
         """
-        others = list(self._other_analyses())
-        if not others:
-            return None
         limit, nominal = _limit(self.nominal), self.at_worst(self.nominal)
-        grid = replace(self.null, criteria=tuple(chosen for chosen, _, _ in others))
-        rates, errors = self.rates(grid, self.error, limit)
         working = [
-            ("assumed_tau" in chosen.own, Remedy(change, words, self.at_worst(rate)))
-            for (chosen, change, words), rate, se in zip(others, rates, errors, strict=True)
+            ("assumed_tau" in chosen.own, remedy)
+            for chosen, remedy, rate, se in self._others
             if (rate + se <= limit).all()
         ]
         working.sort(key=lambda one: (one[0], abs(one[1].rate - nominal)))
         return working[0][1] if working else None
+
+    @property
+    def has_no_remedy(self) -> bool:
+        """Whether every other analysis was shown to fail, which takes enough draws."""
+        return all((rate - se > _limit(self.nominal)).any() for _, _, rate, se in self._others)
 
     def _other_analyses(self) -> Iterator[tuple[Chosen, str, str]]:
         """Each with what to write for it, and its words."""
@@ -264,5 +277,5 @@ def _in_full(found: ErrorRate) -> str:
         f"of about {rate}{how}, against {nominal}."
     )
     if remedy := found.remedy:
-        return f"{text} {remedy.change} makes it {number(remedy.rate, 2)}."
-    return text if how else f"{text} No pooling was found to mend it."
+        return f"{text} {remedy.change} makes it {number(remedy.rate, 2)}, and may cost power."
+    return f"{text} No pooling mends it." if not how and found.has_no_remedy else text
