@@ -127,14 +127,15 @@ def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str
             continue
         truth = "zero" if error is OF_EFFECT else error.truth
         rate = f"{'at most ' * (found.null.size > 1)}{probability(found.rate.max())}"
-        if is_inflated:
-            rate += (
-                f", which exceeds its nominal level of {number(found.at_worst(found.nominal), 2)}"
+        exceeds = f"exceeds its nominal level of {number(found.at_worst(found.nominal), 2)}"
+        if is_told and error is OF_EFFECT:
+            yield f"The probability of a false success {exceeds}."
+        else:
+            yield (
+                f"If the true mean effect in the replications is {truth}, with all else as "
+                f"planned, the probability of a false {error.name} is {rate}"
+                f"{f', which {exceeds}' if is_inflated else ''}."
             )
-        yield (
-            f"If the true mean effect in the replications is {truth}, with all else as planned, "
-            f"the probability of a false {error.name} is {rate}."
-        )
         if is_inflated and found.remedy:
             yield f"{found.remedy.words} would make it {number(found.remedy.rate, 2)}."
 
@@ -155,7 +156,8 @@ def _choice(problem: Problem, found: Found, index: Index) -> str:
     if found.trials:
         goal = f"that we found {goal}".replace("found that meets", "found to meet")
     if found.passed_over and not problem.objective:
-        goal += " and still does when its samples grow in proportion"
+        still = "was not seen to miss them" if found.trials else "still does"
+        goal += f" and {still} when its samples grow in proportion"
     tried = described(problem.labs.as_written(problem.values))
     text = f"Among designs with {tried}, this is the {merit} {goal}."
     if found.passed_over:

@@ -48,6 +48,8 @@ def to_run(problem: Problem, world: Grid, index: Index) -> str:
 
 
 def _attrition(problem: Problem, world: Grid) -> Iterator[str]:
+    if left_out := sum(problem.labs.committed) - sum(problem.committed):
+        yield f"To have equal groups, the calculation leaves out {number(left_out)} of them."
     if dropout := problem.labs.dropout:
         yield (
             "These are the numbers to be analysed, and we will recruit enough more to allow for "
@@ -145,7 +147,11 @@ def already_run(problem: Problem, world: Grid) -> str:
         result = f"of {spoken(given['estimate_o'])}, with {precision}."
         if not (reported := problem.reported):
             return f"The original study found {effect_name(world)} {result}"
-        text = f"The original study reported {reported.reading.stated}, which is "
-        text += f"{reported.effect_name} {result}"
+        stated_result = reported.reading.stated
+        text = (
+            f"The original study reported {stated_result}, which is {reported.effect_name} {result}"
+        )
+        if reported.reading.study.effect == "d" and stated_result.startswith("d = "):
+            text = f"The original study reported {stated_result}, with {precision}."
         return text + (" All the effects below are such logarithms." if reported.is_ratio else "")
     return f"The original study has {precision}; its result is not taken as known."

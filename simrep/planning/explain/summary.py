@@ -37,7 +37,7 @@ def answer(plan: Record) -> str:
     if plan.maximises:
         merit = "best design within the budget"
     elif plan.passed_over:
-        merit += ", and still does when it grows,"
+        merit += f", and {'still does' if plan.method == 'exact' else 'seems to'} when it grows,"
     design = plan.design
     if "c" in design and "n_r" in (plan.sizes or ()):  # c alone is nothing that one can recruit
         design = design | {"n_r": whole_participants((plan.sizes or {})["n_r"])}
