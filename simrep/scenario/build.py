@@ -41,7 +41,10 @@ _OF_MEASURES = re.compile(r"measure|(average|real_if_success)(_mcse|_analytic|_s
 
 def find_model(name: str, document: Document) -> Model:
     if name not in MODELS:
-        raise document.error(("model",), unknown("model", name, MODELS))
+        message = unknown("model", name, MODELS)
+        if not message.endswith("?"):
+            message += "; or register your own, in a file that you give as --plugin"
+        raise document.error(("model",), message)
     return MODELS[name]
 
 
