@@ -51,6 +51,11 @@ def _cluster_size(result: Result) -> float | None:
 def _clusters(result: Result, size: float) -> float:
     if result.clusters:
         clusters = result.clusters
+        if result.n and result.cluster_size and not 0.9 < clusters * size / result.n < 1.1:
+            raise InputError(
+                f"{clusters:g} clusters of {size:g} do not make N = {result.n:g}; give the numbers "
+                "that were analysed, or leave one of the three out"
+            )
     elif result.cluster_size or result.df is None:
         clusters = stated_n(result) / size
     else:

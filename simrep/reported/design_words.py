@@ -37,6 +37,7 @@ def said_of_the_design(found: Mapping[str, Sequence[Term]], kind: str, mark: str
             'the comparison that matters, as in "Δχ2(1) = 6.2, N = 300"'
         )
     said = _clusters(first, mark) | {"is_interaction": "interaction" in words}
+    said["may_be_clustered"] = "clusters" in said or "maybe in clusters" in words
     if shape := first.get("shape"):
         said["factorial"] = tuple(map(int, shape.numbers))
         labelled = _LABELLED.findall(shape.written)

@@ -101,6 +101,8 @@ def _within(result: Result) -> Study:
 
 
 def _mixed(result: Result) -> Study:
+    if len(result.factorial) == 2 and len(set(result.factorial)) == 1:  # whichever is between
+        result = result._replace(cells=result.cells or result.factorial[0])
     if not result.cells and not result.groups:
         also = "" if result.n else ', and add the participants to the result, as in "N = 60"'
         raise InputError(

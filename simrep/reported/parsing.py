@@ -80,6 +80,7 @@ class Result(NamedTuple):
     cells: int | None = None  # the groups of participants in the whole design
     factorial: tuple[int, ...] = ()  # the levels of "2 × 3", between or within participants
     is_interaction: bool = False
+    may_be_clustered: bool = False  # it speaks of schools or the like, whatever was randomised
     per_group: bool = False  # `groups` is the size of every group, and not of a chosen two
     icc: float | None = None
     clusters: float | None = None

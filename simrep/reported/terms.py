@@ -105,7 +105,9 @@ _CI = (
 _WORDS = {
     "cluster": r"(?:cluster|group)[ -](?:randomi[sz]ed|rct|trial)|clustered (?:trial|design)|"
     rf"randomi[sz]ed(?= (?:\d+ )?(?:{_CLUSTERS}))|"
-    rf"{_CLUSTERS} were random",
+    rf"{_CLUSTERS} were random|{_CLUSTER}[ -](?:level[ -])?randomi[sz]|stepped[ -]wedge|"
+    rf"(?:randomi[sz]\w+|assigned|allocated) (?:by {_CLUSTER}|at the {_CLUSTER}[ -]level)",
+    "maybe in clusters": rf"{_CLUSTER}[ -](?:based[ -])?(?:trial|rct|intervention|experiment)",
     "multilevel": r"mixed[ -](?:effects?|models?(?! anova)|linear|logi)|multi-?level|"
     r"hierarchical linear model|random[ -](?:intercept|slope)|(?:g?lmm|g?lmer?|hlm)\b",
     "mixed": r"mixed(?:[ -](?:design|model|factorial))? an[co]+va|mixed[ -](?:design|factorial)|"

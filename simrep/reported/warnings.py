@@ -53,7 +53,7 @@ def _limits_of_the_design(result: Result, study: Study) -> Iterator[str]:
             f"{number(_se_at_base_rate(study, study.n), 2)}, and not {number(study.se, 2)}. If it "
             "had clusters or unequal groups, the sizes are wrong; leave out --base-rate."
         )
-    if result.clusters and study.design not in ("cluster", "multilevel"):
+    if result.may_be_clustered and study.design not in ("cluster", "multilevel"):
         yield (
             "If whole clusters were randomised, these sizes are far too small; give --design "
             "cluster."
