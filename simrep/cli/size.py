@@ -17,8 +17,15 @@ def _original(help: str, metavar: str = "X") -> Any:
     return typer.Option(help=help, metavar=metavar, rich_help_panel="The original")
 
 
-def _replication(help: str, *names: str, metavar: str = "X") -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="The replication")
+def _replication(help: str, *names: str, metavar: str = "X", **keys: Any) -> Any:
+    panel = "The replication"
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel, **keys)
+
+
+def _share(written: str | float) -> float:
+    """0.15, or 15%."""
+    text = str(written)
+    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
 
 
 def _rules(help: str, metavar: str = "X") -> Any:
@@ -47,7 +54,9 @@ def size(
     groups: Annotated[int | None, _original("Its between-subjects groups.", "N")] = None,
     effect_df: Annotated[float | None, _original("The df1 of a bare η², f or R².")] = None,
     icc: Annotated[float | None, _original("The intraclass correlation of its clusters.")] = None,
-    cluster_size: Annotated[int | None, _original("Participants in each cluster.", "N")] = None,
+    cluster_size: Annotated[
+        float | None, _original("Participants in each cluster, as a whole number.", "N")
+    ] = None,
     base_rate: Annotated[
         float | None, _original("The second group's risk, for an odds or risk ratio.")
     ] = None,
@@ -60,9 +69,11 @@ def size(
             rich_help_panel="The original",
         ),
     ] = False,
-    power: Annotated[float, _replication("The power to reach.")] = 0.8,
+    power: Annotated[float, _replication("The power to reach.", parser=_share)] = 0.8,
     alpha: Annotated[float, _replication("The level of the two-sided test.")] = 0.05,
-    dropout: Annotated[float, _replication("The share of recruits who are not analysed.")] = 0.0,
+    dropout: Annotated[
+        float, _replication("The share of recruits who drop out or are excluded.", parser=_share)
+    ] = 0.0,
     sesoi: Annotated[
         str | None,
         _replication("The smallest effect of interest: in the result's units, or as f=0.25."),

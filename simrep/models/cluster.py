@@ -26,7 +26,7 @@ ICC = Setting(
 )
 CLUSTER_SIZE = Setting(
     "cluster_size",
-    "The participants in each cluster",
+    "The participants in each cluster; for unequal clusters, their mean to the nearest one",
     at_least=1,
     at_most=1e6,
     whole=True,

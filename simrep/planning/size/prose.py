@@ -26,14 +26,19 @@ def headline(question: Question, lead: Answer | None, detectable: float) -> str:
         return f"No size is recommended, because {cause}."
     size = f"Analyse {question.sample(lead.n)}"
     if question.dropout:
-        recruits = number(question.recruits(lead.n))
-        size += f"; to allow for {percent(question.dropout)} dropout, recruit {recruits}"
+        size += f"; to allow for {percent(question.dropout)} dropout, recruit {_recruits(lead)}"
     floor = (
         f" The rule alone needs {number(lead.needed)}, fewer than the original had."
         if lead.n > lead.needed
         else ""
     )
     return f"{size}. {_power(lead)}{floor}"
+
+
+def _recruits(answer: Answer) -> str:
+    """A trial takes on more clusters, which allows for the loss of whole ones too."""
+    question, n = answer.question, answer.question.recruits(answer.n)
+    return question.sample(n) if question.replication.cluster_size else number(n)
 
 
 def _power(answer: Answer) -> str:
@@ -100,7 +105,7 @@ def _recruitment(answer: Answer) -> str:
     if not question.dropout:
         return f"We will recruit {sample}."
     return (
-        f"We will analyse {sample}, and will recruit {number(question.recruits(answer.n))} to "
+        f"We will analyse {sample}, and will recruit {_recruits(answer)} to "
         f"allow for {percent(question.dropout)} of them dropping out or being excluded."
     )
 

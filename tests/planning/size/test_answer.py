@@ -103,3 +103,14 @@ def test_the_usual_answer_fits_one_screen(cli, words):
     lines = cli("size", *words).output.splitlines()
     assert len(lines) <= 24 and max(map(len, lines)) <= 80
     assert json.loads(cli("size", *words, "--json").stdout)["recommended"] == "shrunk"
+
+
+def test_a_trial_in_schools_that_does_not_say_what_was_randomised_is_warned_of():
+    warnings = simrep.size("school-based trial, d = 0.35, N = 1200").attrs["warnings"]
+    assert any("--design cluster" in warning for warning in warnings)
+
+
+def test_dropout_may_be_a_percentage_and_a_trial_is_told_its_clusters(cli):
+    trial = "cluster RCT, d = 0.3, N = 1000", "--icc", "0.15", "--cluster-size", "25"
+    printed = " ".join(cli("size", *trial, "--dropout", "20%").stdout.split())
+    assert "(260 clusters of 25)" in printed and "(326 clusters of 25)" in printed
