@@ -110,12 +110,12 @@ def _rate(
     lines = {dim: line.sel(rows) for dim, line in _lines_through(centre, values, cells)}
     changes = {dim: change_along(line, dim) for dim, line in lines.items()}
     mover = max(changes, key=changes.__getitem__) if any(changes.values()) else None
-    # That the effects are equal already says at which value a setting must be.
-    varying = {dim: lines[dim] if world is World.EQUAL else values for dim in centre}
+    # That the effects are equal may already say at which value a setting must be.
+    possible = cells if world is World.EQUAL else cells | True
     held = {
         dim: values[dim].values[at].item()
         for dim, at in centre.items()
-        if dim != mover and varying[dim].sizes[dim] > 1
+        if dim != mover and possible.any(set(centre) - {dim}).sum() > 1
     }
     if mover is None:
         return Rate(world, _by_row_and_step(values.isel(centre).sel(rows), [*rows]), None, [], held)

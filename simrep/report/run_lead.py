@@ -1,6 +1,6 @@
 """A comparison of criteria in words: a sentence or two, and one small table."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -27,15 +27,26 @@ _CAPTIONS = {
     "difference": "Tests of a difference",
     "": "Other criteria",
 }
+_ALIKE = 0.01  # rates that differ by less can be given as one
 _FALSE = (World.NO_EFFECT, World.VANISHED)
 
 
 def headline(comparison: Comparison) -> str:
-    """On its first rate and its last, which are usually false successes and power."""
+    """On its first rate and its last, which are usually false successes and power.
+
+    Both are quoted at one value of the setting that moves the first, where they can be.
+    """
     first, *others = comparison.rates
-    text = " ".join(_sentence(comparison, rate) for rate in (first, *others[-1:]))
+    held = _middle_of(others[-1]) if others and len(comparison.rows) > 1 else {}
+    shared = {name: one for name, one in held.items() if name == first.mover and one in first.steps}
+    text = " ".join(_sentence(comparison, rate, shared) for rate in (first, *others[-1:]))
+    text = f"With {held_at(shared)}, {lowered(text)}" if shared else text
     (label, *_), *more = comparison.rows
     return text if more else f"{value_words(label)}: {lowered(text)}"
+
+
+def _middle_of(rate: Rate) -> dict[str, Any]:
+    return {**rate.held, **({rate.mover: rate.steps[len(rate.steps) // 2]} if rate.mover else {})}
 
 
 def rates_table(
@@ -95,7 +106,7 @@ def _subject(comparison: Comparison, rate: Rate) -> str:
     return f"{rate.world.clause.capitalize()}, the chance of {event}"
 
 
-def _sentence(comparison: Comparison, rate: Rate) -> str:
+def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> str:
     subject, chances = _subject(comparison, rate), rate.chances
     if np.isnan(chances).all():
         return f"{subject} is not known."
@@ -105,9 +116,17 @@ def _sentence(comparison: Comparison, rate: Rate) -> str:
 
     highest, lowest = np.fmax.reduce(chances), np.fmin.reduce(chances)
     step = len(highest) // 2
-    if _is_false(comparison, rate) or np.isnan(highest[step]):  # an error is quoted at its worst
+    if rate.mover in shared:
+        step = rate.steps.index(shared[str(rate.mover)])
+    elif _is_false(comparison, rate) or np.isnan(highest[step]):  # an error is quoted at its worst
         step = int(np.nanargmax(highest))
-    condition = f", with {held_at({rate.mover: rate.steps[step]})}" if rate.mover else ""
+    has_own = rate.mover and rate.mover not in shared
+    condition = f", with {held_at({str(rate.mover): rate.steps[step]})}" if has_own else ""
+    if shared and has_own:
+        subject += " there"
+    if _ALIKE < highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
+        span = f"{percent(lowest[step])} to {percent(highest[step])}"
+        return f"{subject} is {span}{condition}; the draws are too few to rank them."
     if highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
         for_all = ("about ", " for each") if len(chances) > 1 else ("", "")
         return (

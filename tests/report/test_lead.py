@@ -104,7 +104,7 @@ def test_the_terminal_gives_answer_table_and_each_warning_once_and_the_rest_on_r
     places = [printed.index(one) for one in ("false successes", "-----", "Warning: ", "agrees")]
     assert places == sorted(places) and "in brackets" not in printed
     (warning,) = json.loads(cli(*words, "--json").stdout)["warnings"]
-    assert printed.count(warning) == 1
+    assert " ".join(printed.split()).count(warning) == 1
     explained = cli(*words, "--explain").stdout
     assert "type-I error" in explained and "type-I error" not in printed
 
@@ -225,3 +225,19 @@ def test_a_users_setting_is_not_taken_for_a_later_one_of_its_name(name):
 def test_the_lead_says_why_knapp_hartung_has_no_power_with_one_replication():
     results = simulate(["two_trials"], reps=100, effect=0.4, n=200, pooling="knapp_hartung")
     assert any("needs two replications" in paragraph for paragraph in page_of(results).warnings)
+
+
+def test_the_headline_gives_false_successes_and_power_of_one_design():
+    world = {"effect_o": 0.4, "shrinkage": [0, 0.5, 1], "n_o": 200, "n_r": [100, 400, 1000]}
+    results = simulate(["two_trials", "sceptical"], reps=200_000, **world)
+    headline = page_of(results).finding[0]
+    of_design = results.probability.sel(outcome="success", n_r=400, shrinkage=[1, 0.5])
+    expected = np.sort(of_design.transpose("shrinkage", "criterion").values).ravel()
+    assert headline.count("400") == 1
+    assert percentages(headline) == pytest.approx(expected, abs=6e-4)
+
+
+def test_equal_effects_that_are_both_zero_are_said_to_be():
+    world = {"effect_o": [0, 0.4], "shrinkage": [0, 0.5], "n_o": 80, "n_r": [80, 200]}
+    results = simulate(["difference"], reps=2000, publish_nonsignificant=0, **world)
+    assert "the original at 0." in page_of(results).exhibit.tables[0].note
