@@ -1,6 +1,7 @@
 """A DataFrame that goes into a manuscript as it is."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Callable
 from pathlib import Path
@@ -26,11 +27,15 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "₀": "$_0$",
     "λ": r"$\lambda$",
 }
+_HEADER_WIDTH = 14  # characters, as in "0.803 (0.001)"
 _MARKDOWN = re.compile(r"([\\`*_\[\]<>|$])")
 
 
 class PaperTable(pd.DataFrame):  # type: ignore[misc]
-    """Its labels stay text in LaTeX, in Markdown and in a spreadsheet."""
+    """Its labels stay text in LaTeX, in Markdown and in a spreadsheet.
+
+    The first two print `attrs["note"]` below it.
+    """
 
     @property
     def _constructor(self) -> type["PaperTable"]:
@@ -38,10 +43,17 @@ class PaperTable(pd.DataFrame):  # type: ignore[misc]
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
         """As pandas has it, but escaped for pdfLaTeX. It needs the package booktabs."""
-        alignment = "l" * self.index.nlevels + "r" * self.shape[1]
+        stub = self.index.nlevels if options.get("index", True) else 0
+        alignment = "l" * stub + "r" * self.shape[1]
         usual = {"column_format": alignment, "multirow": False, "multicolumn_format": "c"}
         escaped = self._relabelled(_latex).map(_latex)
-        return escaped.to_latex(buf, **usual | options | {"escape": False})
+        escaped.index.names = [_stacked(name, "l") for name in escaped.index.names]
+        escaped = escaped.rename(columns=_stacked, level=self.columns.nlevels - 1)
+        text = escaped.to_latex(**usual | options | {"escape": False})
+        if note := self.attrs.get("note"):
+            below = rf"\multicolumn{{{len(alignment)}}}{{l}}{{\footnotesize {_latex(note)}}} \\"
+            text = text.replace("\\bottomrule\n", f"\\bottomrule\n{below}\n")
+        return _written(text, buf)
 
     def to_markdown(self, buf: Any = None, **options: Any) -> Any:
         """A pipe table. With any option it is left to pandas, which needs the package tabulate."""
@@ -52,13 +64,8 @@ class PaperTable(pd.DataFrame):  # type: ignore[misc]
         first, *rows = ([_markdown(cell) for cell in row] for row in (headers, *flat.rows))
         rule = [":--" if left else "--:" for left in flat.left]
         text = "".join(f"| {' | '.join(row)} |\n" for row in (first, rule, *rows))
-        if buf is None:
-            return text
-        if hasattr(buf, "write"):
-            buf.write(text)
-        else:
-            Path(buf).write_text(text, encoding="utf-8")
-        return None
+        note = self.attrs.get("note")
+        return _written(f"{text}\n{_markdown(note)}\n" if note else text, buf)
 
     def to_csv(self, path_or_buf: Any = None, **options: Any) -> Any:
         """With the mark by which Excel knows UTF-8."""
@@ -99,12 +106,32 @@ class PaperTable(pd.DataFrame):  # type: ignore[misc]
         )
 
 
+def _written(text: str, buf: Any) -> str | None:
+    """As pandas does: into a file or a buffer, or else returned."""
+    if buf is None:
+        return text
+    if hasattr(buf, "write"):
+        buf.write(text)
+    else:
+        Path(buf).write_text(text, encoding="utf-8")
+    return None
+
+
 def _joined(labels: list[tuple[Any, Any]]) -> str:
     return ", ".join(f"{name}: {value}" if name else str(value) for name, value in labels)
 
 
 def _latex(value: Any) -> Any:
     return "".join(map(_latex_letter, printable(value))) if isinstance(value, str) else value
+
+
+def _stacked(header: Any, alignment: str = "r") -> Any:
+    """A long header in several lines, so that the table fits a page."""
+    if not isinstance(header, str) or len(header) <= _HEADER_WIDTH:
+        return header
+    lines = textwrap.wrap(header, _HEADER_WIDTH, break_long_words=False, break_on_hyphens=False)
+    stack = r"\\".join(lines)
+    return f"\\shortstack[{alignment}]{{{stack}}}" if len(lines) > 1 else header
 
 
 def _latex_letter(character: str) -> str:

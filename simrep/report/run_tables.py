@@ -8,7 +8,7 @@ import xarray as xr
 from simrep.report import quantities, views
 from simrep.report.comparison import change_along
 from simrep.report.page import Table
-from simrep.report.tabulation import FAILED, tabulate
+from simrep.report.tabulation import FAILED, IN_BRACKETS, tabulate
 from simrep.report.words import held_at
 from simrep.report.worlds import common_outcome
 from simrep.results.dataset import failed_of, measures_of
@@ -17,7 +17,6 @@ from simrep.scenario.figure import REAL_IF_SUCCESS
 _MOST_ROWS = 300
 _MOST_ABREAST = 8
 _FEW_ROWS = 5
-_ERRORS = "Monte Carlo standard errors are in brackets."
 
 
 def averages_table(results: xr.Dataset) -> Iterator[Table]:
@@ -37,7 +36,7 @@ def averages_table(results: xr.Dataset) -> Iterator[Table]:
     numeric = [dim for dim in down if views.is_numeric(results, dim)]
     few = view.isel({dim: views.evenly(results.sizes[dim], _FEW_ROWS) for dim in numeric})
     table = tabulate(few, down, across, values=names)
-    note = f"With {held_at(held)}. {_ERRORS}" if held else _ERRORS
+    note = f"With {held_at(held)}. {IN_BRACKETS}" if held else IN_BRACKETS
     yield table.as_table("Averages over the published findings", note=note)
 
 
@@ -47,7 +46,9 @@ def outcomes_table(results: xr.Dataset) -> Iterator[Table]:
         "success",
         "failure",
     }:
-        yield tabulate(results, "criterion", values=outcomes).as_table("Each outcome", note=_ERRORS)
+        yield tabulate(results, "criterion", values=outcomes).as_table(
+            "Each outcome", note=IN_BRACKETS
+        )
 
 
 def every_cell(results: xr.Dataset) -> Iterator[Table]:
@@ -66,7 +67,7 @@ def every_cell(results: xr.Dataset) -> Iterator[Table]:
     of_cells = list(measures_of(results)) + [FAILED] * bool(failed_draws(results))
     if of_cells and results.reps.size <= _MOST_ROWS:
         table = tabulate(results, views.free_dims(results), values=of_cells)
-        yield table.as_table("Each cell's draws", note=_ERRORS)
+        yield table.as_table("Each cell's draws", note=IN_BRACKETS)
 
 
 def failed_draws(results: xr.Dataset) -> int:
@@ -83,4 +84,4 @@ def _whole(results: xr.Dataset, value: str) -> Iterator[Table]:
     if math.prod(sizes[dim] for dim in down) <= _MOST_ROWS:
         table = tabulate(results, down, across, values=[value])
         (label,) = table.columns.unique(0)
-        yield (table[label] if across else table).as_table(label, note=_ERRORS)
+        yield (table[label] if across else table).as_table(label, note=IN_BRACKETS)

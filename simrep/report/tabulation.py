@@ -24,6 +24,7 @@ from simrep.wording import decimals
 _Names: TypeAlias = str | Sequence[str]
 
 FAILED = "failed"
+IN_BRACKETS = "Monte Carlo standard errors are in brackets."
 _DIGITS = Setting("digits", whole=True, at_least=0, at_most=15)
 _ERRORS = Setting("errors", choices=("brackets", "columns"))
 _MOST_ENTRIES = 1_000_000
@@ -85,7 +86,10 @@ def tabulate(
     index = pd.MultiIndex.from_product(labels, names=[*map(words, down)] or None)
     levels = [None, *(None if dim == "criterion" else words(dim) for dim in across)]
     heads = pd.MultiIndex.from_tuples(body, names=levels + [None] * (errors == "columns"))
-    return PaperTable(zip(*body.values(), strict=True), _flat(index), _flat(heads))
+    table = PaperTable(zip(*body.values(), strict=True), _flat(index), _flat(heads))
+    if errors == "brackets" and any("mcse" in one.values for one in shown):
+        table.attrs["note"] = IN_BRACKETS
+    return table
 
 
 def _flat(index: pd.MultiIndex) -> pd.Index:

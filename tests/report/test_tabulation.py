@@ -94,7 +94,7 @@ def test_labels_stay_text_in_latex_markdown_and_spreadsheets(results):
     latex = table.head(4).to_latex(caption="Power")
     assert latex.isascii() and r"=50\% | \$x 1\$ \& {[}co]" in latex and r"$\tau$" in latex
 
-    header, rule, *rows = table.to_markdown().splitlines()
+    header, rule, *rows = table.to_markdown().split("\n\n")[0].splitlines()
     assert {line.replace(r"\|", "").count("|") for line in (header, rule, *rows)} == {5}
     assert len(rows) == 4 and TAU in header and table.iloc[3, 1] in rows[3]
 
@@ -103,3 +103,10 @@ def test_labels_stay_text_in_latex_markdown_and_spreadsheets(results):
     table.to_excel(workbook := io.BytesIO())
     sheet = openpyxl.load_workbook(workbook).active
     assert "f" not in {cell.data_type for row in sheet.rows for cell in row}  # a formula
+
+
+def test_a_manuscript_gets_narrow_headers_and_a_note_on_the_brackets(results):
+    table = tabulate(results, values="success")
+    assert r"\shortstack[l]{Participants\\in each study}" in table.to_latex()
+    assert "in brackets" in table.to_latex() and "in brackets" in table.to_markdown()
+    assert "in brackets" not in tabulate(results, errors="columns").to_latex()
