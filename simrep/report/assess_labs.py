@@ -7,6 +7,7 @@ import numpy as np
 from simrep.observed.assessment import Assessment
 from simrep.report.assess_rows import MOST_ROWS, Columns, column, first_rows, in_any_units, names_of
 from simrep.report.page import Section, Table
+from simrep.report.words import lowered
 from simrep.studies.pool import POOLINGS
 from simrep.wording import bare_p, decimals, p_value, percent
 
@@ -32,7 +33,10 @@ def pool_sentence(assessment: Assessment) -> Iterable[str]:
         pool, lower, upper = (
             _as_shown(assessment, name)[0] for name in ("estimate_r", "pool_lower", "pool_upper")
         )
-        pool = f"r = {pool}" if assessment.findings.as_r[0] else pool
+        if assessment.findings.as_r[0]:
+            pool = f"r = {pool}"
+        elif assessment.findings.scale_name != "Estimate":
+            pool += f" ({lowered(assessment.findings.scale_name)})"
         interval = f"{_level(assessment)} [{lower}, {upper}]"
         yield f"The replications pool to {pool}, {interval}, {p_value(p)}."
 

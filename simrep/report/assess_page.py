@@ -44,10 +44,10 @@ def assess_page(
     totals = Totals(assessment, summary)
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
     rates, pools = assess_totals.rates(totals), assess_labs.pools(assessment)
-    verdicts = assess_rows.verdicts(assessment)
+    verdicts, has_one_row = assess_rows.verdicts(assessment), len(assessment.table) == 1
     if not _has_originals(assessment):
         exhibit, others = pools, [verdicts]
-    elif len(assessment.table) == 1:
+    elif has_one_row:
         exhibit, others = verdicts, [pools]
     else:
         exhibit, others = rates, [pools, verdicts]
@@ -57,7 +57,10 @@ def assess_page(
         assess_totals.groups(totals),
         assess_rows.unscored(assessment),
         _reading(assessment),
-        Section("Figures", pictures=lambda: _pictures(totals), note=_without_a_forest(assessment)),
+        Section(
+            "Forest plot", pictures=lambda: _forests(totals), note=_without_a_forest(assessment)
+        ),
+        Section("More figures", pictures=lambda: _overviews(totals), folded=has_one_row),
         assess_rows.estimates(assessment),
         assess_labs.heterogeneity(assessment),
         assess_totals.disagreements(disputes),
@@ -130,22 +133,26 @@ def _explanation(assessment: Assessment) -> Section:
     return explanation(paragraphs)
 
 
-def _pictures(totals: Totals) -> Iterator[Picture]:
+def _forests(totals: Totals) -> Iterator[Picture]:
+    assessment = totals.assessment
+    if not assessment.findings.is_ensemble:
+        if totals.successes.scored.any():
+            yield forest_picture(assessment)
+        return
+    for number, row in enumerate(drawable(assessment)[:_MOST_FORESTS], 1):
+        picture = forest_picture(assessment, row)
+        short = picture.caption.removesuffix(_FOREST_KEY)
+        yield picture if number == 1 else Picture(f"forest-{number}", picture.figure, short)
+
+
+def _overviews(totals: Totals) -> Iterator[Picture]:
     from simrep.report import grid_plots, style
 
     assessment = totals.assessment
-    if assessment.findings.is_ensemble:
-        for number, row in enumerate(drawable(assessment)[:_MOST_FORESTS], 1):
-            picture = forest_picture(assessment, row)
-            short = picture.caption.removesuffix(_FOREST_KEY)
-            yield picture if number == 1 else Picture(f"forest-{number}", picture.figure, short)
     if not totals.successes.scored.any():
         return
     if _has_originals(assessment):
         yield estimates_picture(totals)
-    if not assessment.findings.is_ensemble:
-        yield forest_picture(assessment)
-
     rates = {
         outcome: rows.rate.fillna(0).to_numpy()
         for outcome, rows in totals.overall.groupby("outcome", sort=False)

@@ -58,16 +58,21 @@ def rates(totals: Totals) -> Section:
     labels = list(totals.successes.index)
     columns = {"Criterion": map(words, labels), **_rates(totals.overall)}
     stressed = labels.index(totals.lead.label) if len(labels) > 1 else None
-    note = "By paper, each paper counts once." if "papers" in totals.summary else ""
+    note = "By paper, each paper counts once." if _weighs_papers(totals.overall) else ""
     table = Table.of("Successes under each criterion", columns, stressed=stressed, note=note)
     return Section(tables=[table])
+
+
+def _weighs_papers(summary: pd.DataFrame) -> bool:
+    """Which it need not show, if every paper has one row."""
+    return "papers" in summary and bool((summary.papers < summary.scored).any())
 
 
 def _rates(summary: pd.DataFrame) -> Columns:
     """The columns for whole criteria of a summary. Outcomes that no row has get none."""
     rows = summary[summary.outcome == "success"]
     shares = {"Rate": "rate", ("95% CI", "Lower"): "lower", ("95% CI", "Upper"): "upper"}
-    if "papers" in rows:
+    if _weighs_papers(summary):
         ends = ("rate", "lower", "upper")
         shares |= {("By paper", end.capitalize()): f"weighted_{end}" for end in ends}
     counts = {words(one): summary["count"][summary.outcome == one] for one in OUTCOMES[2:]}

@@ -75,3 +75,10 @@ def test_the_report_has_a_forest_plot_for_each_finding(cli):
 def test_a_table_that_no_criterion_can_score_is_not_given_a_verdict():
     unsigned = content_of(ROOT / "tests/observed/cases/tables/unsigned-original.csv")
     assert scored_table(unsigned, Options()).page.finding[0].startswith("None of the criteria")
+
+
+@pytest.mark.parametrize(("papers", "is_shown"), [("ABC", False), ("AAB", True)])
+def test_rates_by_paper_are_shown_only_where_a_paper_has_several_rows(papers, is_shown):
+    rows = "".join(f"{paper},.5,60,.{at}5,90\n" for at, paper in enumerate(papers))
+    (table,) = page_of(f"paper,r_o,n_o,r_r,n_r\n{rows}", criteria="two_trials").exhibit.tables
+    assert ("By paper" in table.spanners) == is_shown
