@@ -15,7 +15,7 @@ from simrep.report.page import Picture
 from simrep.report.panels import multiples
 from simrep.report.words import held_at, titled, words
 from simrep.report.worlds import World, claim_of, common_outcome, without_effect
-from simrep.results.approximation import TOLERANCE, study_size
+from simrep.results.approximation import TOLERANCE, sizes_compared, study_size
 from simrep.results.dataset import grid_dims, measures_of, scenario_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
@@ -203,7 +203,9 @@ def _approximation(results: xr.Dataset) -> Picture:
         style.fit_scale(ax, "x", worst.index.to_numpy())
     ax.axhline(TOLERANCE, color=style.INK, linewidth=0.6, linestyle="--")
     ax.set_ylim(bottom=0)
-    style.label(ax, "Participants in the smaller study", "Largest error of the normal formula")
+    first, *others = sizes_compared(results)
+    across = "Participants in the smaller study" if others else words(first)
+    style.label(ax, across, "Largest error of the normal formula")
     style.legend(ax)
     caption = f"The normal formula's error under this model. The dashed line marks {TOLERANCE}."
     return Picture("approximation", figure, caption)

@@ -89,8 +89,8 @@ def limits(results: xr.Dataset, check: Validation) -> Iterator[str]:
         return
     worst = errors.loc[errors.largest_error.idxmax()]
     if errors.adequate_n.isna().any():
-        lasting = listed(map(value_words, errors.criterion[errors.adequate_n.isna()]))
-        size = f"For {lasting} no simulated size is shown to keep it under {TOLERANCE}."
+        criteria = listed(map(value_words, errors.criterion[errors.adequate_n.isna()]))
+        size = f"For {criteria} no simulated size is shown to keep it under {TOLERANCE}."
     else:
         size = f"From {number(errors.adequate_n.max())} participants on, all are under {TOLERANCE}."
     if results.mcse.max() > TOLERANCE / 3:

@@ -30,8 +30,10 @@ def approximation_errors(results: xr.Dataset, without: Collection[str] = ()) -> 
 
 def study_size(results: xr.Dataset) -> xr.DataArray:
     """The size of the smaller study, among those whose size is swept if any is."""
-    sizes = [
-        results[name].reset_coords(drop=True) for name in ("n_o", "n_r") if name in results.coords
-    ]
-    swept = [size for size in sizes if size.size > 1] or sizes
-    return swept[0].where(swept[0] < swept[-1], swept[-1])
+    first, *others = (results[name].reset_coords(drop=True) for name in sizes_compared(results))
+    return first.where(first < others[0], others[0]) if others else first
+
+
+def sizes_compared(results: xr.Dataset) -> list[str]:
+    names = [name for name in ("n_o", "n_r") if name in results.coords]
+    return [name for name in names if results[name].size > 1] or names
