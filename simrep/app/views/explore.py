@@ -14,6 +14,7 @@ from simrep.criteria import CRITERIA
 from simrep.engine import simulation
 from simrep.engine.backends import Workers
 from simrep.errors import listed
+from simrep.models import MODELS
 from simrep.report import panels, style
 from simrep.report.comparison import comparisons
 from simrep.report.curves import curves
@@ -36,6 +37,7 @@ _SMALLEST, _LARGEST = 10, 10**9  # of those further sizes
 _LEGEND_ROW = 0.16  # inches
 _UNKNOWN = "Not every rate has a formula here. Check by simulation to see them all."
 _SIMULATED = "Simulated, ± the Monte Carlo standard error, with the formula's value in brackets."
+_DRAWS, _DRAWS_OF_RAW_DATA = 1_000_000, 2000
 _REPS = Setting("reps", whole=True, at_least=1, at_most=MAX_REPS)
 
 
@@ -90,7 +92,10 @@ def _groups() -> list[Group]:
         *optional,
         *model_fields("Under any other model than the normal one, most formulas are approximate"),
         Field(
-            "reps", "Draws for each simulated point", example="1e6", key=("reps",), required=True
+            "reps",
+            "Draws for each simulated point",
+            key=("reps",),
+            placeholder=f"{_DRAWS:,}, or {_DRAWS_OF_RAW_DATA:,} of raw data",
         ),
         Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
     ]
@@ -105,7 +110,10 @@ def _groups() -> list[Group]:
 def _scenario(form: Form) -> Scenario:
     """No effect beside the stated one, at sizes of the replication around the stated one."""
     data = {"name": "criteria compared", **form.written()}
-    form.checked("reps", _REPS)
+    if "reps" in data:
+        form.checked("reps", _REPS)
+    is_dear = "model" in data and MODELS[data["model"]].from_raw_data
+    data.setdefault("reps", _DRAWS_OF_RAW_DATA if is_dear else _DRAWS)
     effect = form.checked("effect_o", PARAMETERS["effect_o"])
     if effect == 0:
         raise FieldError("effect_o", "give an effect other than 0; no effect is always shown too")
