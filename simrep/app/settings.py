@@ -1,5 +1,6 @@
 """Fields made from the definitions of parameters, criteria and models, users' own included."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -93,8 +94,13 @@ def detail_fields(key: Key = (), shown: Callable[[Texts], bool] = lambda _: True
     ]
 
 
+def _assignment(option: re.Match[str]) -> str:
+    return f"{option[1]} = {option[2]}{' and ' if option[3] else ''}"
+
+
 def in_the_forms_words(message: str) -> str:
     """A message about a reported result, with its options called as the page's fields are."""
+    message = re.sub(r"(--[a-z-]+) ([\d.]*\d)( (?=--))?", _assignment, message)
     return respelled(
         message, lambda name: f"“{DETAILS[name].title if name in DETAILS else words(name)}”"
     )

@@ -51,7 +51,8 @@ def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
         columns["Forecast"] = written(frame.forecast, lambda chance: percent(chance, 2))
     caption += f", {'two-sided ' * (design.effect_df == 1)}at α = {question.alpha:g}"
     stressed = list(frame.index).index(sizing.lead.rule.name) if sizing.lead else None
-    return Table.of(caption, columns, note=sizing.read_as, stressed=stressed)
+    key = "“none”: that rule gives no size here. " * ("none" in columns.get("Analyse", ()))
+    return Table.of(caption, columns, note=key + sizing.read_as, stressed=stressed)
 
 
 def command(sizing: Sizing) -> str:
