@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
+from simrep.errors import log_warnings
 from simrep.results.analytic import completed, share_real
 from simrep.results.coordinates import coordinates_of
 from simrep.results.false_success import inflation_warnings
@@ -31,6 +32,7 @@ def analytic(scenario: Source | Scenario) -> xr.Dataset:
     """The Dataset of `simulate` with the formulas' probabilities alone."""
     checked = resolve(scenario)
     results = frame(checked, Formulas.of(checked.grid))
+    log_warnings(warning for warning in warnings_of(results) if warning not in checked.warnings)
     return with_warnings(results, inflation_warnings(checked.grid))
 
 

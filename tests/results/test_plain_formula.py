@@ -81,7 +81,7 @@ def test_a_faulty_plain_formula_is_told_why(formula, message):
         simrep.analytic(scenario(["mine"], effect=0.4, n=100))
 
 
-def test_a_plain_formula_is_not_used_where_it_cannot_know_the_answer():
+def test_a_plain_formula_is_not_used_where_it_cannot_know_the_answer(caplog):
     register(beyond)
     pooled = scenario(["mine"], effect=0.4, n=100, tau=0.1, pooling=["fixed", "known"])
     assert simrep.analytic(pooled).analytic.isnull().all("outcome").values.tolist() == [[0], [1]]
@@ -89,6 +89,7 @@ def test_a_plain_formula_is_not_used_where_it_cannot_know_the_answer():
     results = simrep.analytic(listed)
     assert results.formula.item() == "none"
     assert "takes effect_r, which this scenario does not fix" in results.attrs["warnings"]
+    assert "does not fix" in caplog.text
 
 
 @pytest.fixture
