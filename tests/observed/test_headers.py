@@ -219,8 +219,8 @@ def test_the_manual_lists_every_role():
 
 
 def test_columns_of_tests_are_suggested_as_statistics():
-    frame = pd.DataFrame({"Original result": ["t(58) = 2.31"], "Rep result": ["F(1, 90) = 2"]})
-    with pytest.raises(simrep.InputError, match='--column "statistic_o=Original result"'):
+    frame = pd.DataFrame({"Original claim": ["t(58) = 2.31"], "Rep claim": ["F(1, 90) = 2"]})
+    with pytest.raises(simrep.InputError, match='--column "statistic_o=Original claim"'):
         simrep.assess(frame)
 
 

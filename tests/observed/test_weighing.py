@@ -221,3 +221,25 @@ def test_numeric_columns_and_sheets_that_were_not_read_are_named(caplog):
     assert '"Warmth" and "Weight" may hold results' in caplog.text
     with pytest.raises(simrep.InputError, match=r"Then add: .*mean1=Mean \(Hot\)"):
         simrep.assess(CASES / "other-sheets.xlsx", ["two_trials"], sheet="Warmth")
+
+
+def test_a_t_without_its_sign_does_not_outrank_the_coefficient():
+    original = {"Original coefficient": [-0.5, 0.4], "Original t": [2.8, 2.4], "Original N": 100}
+    replication = {"Rep coefficient": 0.3, "Rep t": [2.5, 2.9], "Rep N": 300}
+    found = scored(original | replication)
+    assert found.two_trials.tolist() == ["failure", "success"]
+    assert found.se_o[0] == pytest.approx(0.5 / 2.8)
+
+
+@pytest.mark.parametrize("twins", [("ML2 d", "ML2 N"), ("d (retest)", "N (retest)"), ("d2", "N2")])
+def test_columns_that_come_twice_are_offered_as_pairs_before_labs(twins):
+    cells = {"Effect": [*"abcde"], "d": D, "N": N, twins[0]: D / 10, twins[1]: 5 * N}
+    first = question(cells).description.offers[0].columns
+    assert first == {"d_o": "d", "n_o": "N", "d_r": twins[0], "n_r": twins[1]}
+
+
+@pytest.mark.parametrize(
+    "beside", [{"SE of raw difference": 3 * SE}, {"t": 2019}, {"t": T * 2**0.5}]
+)
+def test_a_total_with_its_d_is_not_overruled_by_another_quantity(beside):
+    assert scored(LABS | {"d": D, "total N": N} | beside).se_r[0] == pytest.approx(POOL_SE)

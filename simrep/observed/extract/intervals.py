@@ -25,7 +25,11 @@ def read_interval(columns: Columns, end: str, value: Array) -> Array:
 
 
 def read_errors(columns: Columns, end: str, *, required: Mask | bool) -> Array:
-    """From the column of standard errors, or else that of variances."""
+    """From the column of standard errors, or else that of variances, or the estimates' t."""
+    if "t" + end in columns and "estimate" + end in columns:
+        t = columns.number("t" + end, required=required)
+        se = abs(columns.number("estimate" + end, required=False) / np.where(t == 0, np.nan, t))
+        return columns.refuse(se, (t == 0) | (se == 0), "an estimate or t of 0 gives no precision")
     role = next((way + end for way in ("se", "variance") if way + end in columns), None)
     if role is None:
         return np.full(len(columns), np.nan)

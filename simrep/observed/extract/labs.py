@@ -10,6 +10,7 @@ from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.finding_rows import constant_within, findings_of
 from simrep.observed.extract.groups import summaries_of
 from simrep.observed.formats.cells import categories, folded
+from simrep.observed.recognise.claims import UNSEEN
 from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.study_table import StudyTable
@@ -43,7 +44,7 @@ def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
         example = f"line {table.lines[gaps[0]]} ({columns.notes.text[gaps[0]]})"
         table = table.saying(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
     layout = TableLayout("ensembles", "two groups", roles)
-    return replace(table, cells=cells, layout=layout, wordy=(), tests=(), lines=table.lines[first])
+    return replace(table, cells=cells, layout=layout, contents=UNSEEN, lines=table.lines[first])
 
 
 def _sides(columns: Columns, finding: Array) -> tuple[Array, str]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from simrep.errors import InputError, quoted
 from simrep.observed.extract.columns import Columns
-from simrep.observed.extract.qualifiers import ABOVE, BELOW, EXACTLY, relations, tails
+from simrep.observed.extract.qualifiers import relations, tails
 from simrep.observed.extract.stated import results_in
 from simrep.observed.formats.cells import folded, for_distinct
 from simrep.observed.formats.numbers import is_missing, rounding, to_number
+from simrep.observed.recognise.qualifier_words import ABOVE, BELOW, EXACTLY
 from simrep.reported.parsing import parse
 from simrep.reported.terms import split
 from simrep.stats.arrays import Array, Mask

@@ -7,8 +7,8 @@ import numpy as np
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.p_values import SMALLEST_P, ReportedP, ZRange
-from simrep.observed.extract.qualifiers import ABOVE, BELOW, EXACTLY
 from simrep.observed.formats.numbers import rounding
+from simrep.observed.recognise.qualifier_words import ABOVE, BELOW, EXACTLY
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided

@@ -3,7 +3,6 @@
 A word that is not known has no default. It gets a note, and what it qualifies is not used.
 """
 
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -12,25 +11,16 @@ from simrep.errors import quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.formats.cells import folded, for_distinct
 from simrep.observed.formats.numbers import is_missing
+from simrep.observed.recognise.qualifier_words import (
+    EXACTLY,
+    direction_asked,
+    direction_of,
+    relation_of,
+    tails_of,
+)
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.row_labels import NO, YES
 from simrep.stats.arrays import Array
-
-BELOW, EXACTLY, ABOVE = -1, 0, 1  # the true p-value, as against the number that is written
-_RELATIONS = {
-    BELOW: r"[<≤]|\b(l|le|lt|leq|lte|less|smaller|lower than|below|under|at most|upper bound)\b",
-    ABOVE: r"[>≥]|\b(g|ge|gt|geq|gte|greater|larger|higher|more|above|over|at least|lower bound)\b",
-}
-_EXACT = r"[=≈~]|\b(e|eq|equals?|exact(ly)?|approx\w*)\b"
-_TAILS = {
-    1: r"(1(\.0)?|one|single|left|right|upper|lower|less|greater|directional)",
-    2: r"(2(\.0)?|two|both|double|non-?directional)",
-}
-_SIDED = r"(?:\b|sided|tail)"
-_DIRECTIONS = {
-    1: r"same|consistent|congruent|concordant|as (in )?(the )?original",
-    -1: r"opposite|opposed|opposing|contrary|reversal|reversed|reverse|discordant",
-}
 
 
 def _read(
@@ -45,19 +35,14 @@ def _read(
         columns.notes.add(
             unknown, words + f" under {where} is not understood, so {unused} is not used"
         )
+        warning = f"Under {quoted(where)}, {words[0]} is not understood; see the notes."
+        columns.warnings += [warning] * (warning not in columns.warnings)
     return found
 
 
 def relations(columns: Columns, end: str) -> Array:
     """BELOW, EXACTLY or ABOVE; NaN for an unknown word."""
-
-    def meaning(word: str) -> float:
-        bounds = [relation for relation, words in _RELATIONS.items() if re.search(words, word)]
-        if len(bounds) > 1 or re.search(r"\bnot?\b|!=|≠", word):
-            return np.nan
-        return bounds[0] if bounds else EXACTLY if re.search(_EXACT, word) else np.nan
-
-    return _read(columns, "p_relation" + end, meaning, EXACTLY, "the p-value")
+    return _read(columns, "p_relation" + end, relation_of, EXACTLY, "the p-value")
 
 
 def tails(columns: Columns, end: str) -> Array:
@@ -69,8 +54,7 @@ def tails(columns: Columns, end: str) -> Array:
     def meaning(word: str) -> float:
         if asked and word in YES | NO:
             return asked if word in YES else 3 - asked
-        found = (count for count, words in _TAILS.items() if re.match(words + _SIDED, word))
-        return next(found, np.nan)
+        return tails_of(word)
 
     return _read(columns, role, meaning, 2, "the p-value")
 
@@ -81,10 +65,12 @@ def directions(columns: Columns, end: str) -> Array:
     Among other words and without a "same" or "opposite", "reverse" is about something else.
     """
     role = "direction_r" if end else "direction"
+    asked = direction_asked(columns.header(role)) if role in columns else np.nan
 
     def meaning(word: str) -> float:
-        found = (sign for sign, words in _DIRECTIONS.items() if re.match(rf"({words})\b", word))
-        return next(found, np.nan)
+        if word in YES | NO:
+            return asked if word in YES else -asked
+        return direction_of(word)
 
     said = {folded(word) for word in set(columns.words(role)) if not is_missing(word)}
     known = {word for word in said if not np.isnan(meaning(word))}

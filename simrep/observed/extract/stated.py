@@ -18,6 +18,7 @@ from simrep.setting import LARGEST
 from simrep.stats.arrays import Array, Mask
 
 _TEST_AS_TYPE = re.compile(r"\w+\s*\([\d\s.,;=Nn]+\)")  # t(16), with its value in the other column
+_BOTH_DEGREES = re.compile(r"\(?(\d{1,3})(?:, +|[;/] *|,(?=[\d.]+\)))(\d+(?:\.\d+)?)\)?")
 _ONE_GROUP = ("paired", "one_sample", "within")
 _NESTED = ("cluster", "multilevel")
 _NO_NUMBERS = (None,) * 12
@@ -125,8 +126,7 @@ def read_stated(columns: Columns, end: str, p: Array, required: Mask) -> StatedE
     is_text = np.isin(np.arange(len(columns)), rows)
     value = _in_columns(columns, end, kind, p, is_text, required)
     uses_df = RowTypes(kind).where(lambda one: one.uses_df)
-    df = columns.number("df" + end, required=False, skip=is_text | ~uses_df)
-    effect_df = columns.number("effect_df" + end, required=False, skip=is_text)
+    effect_df, df = _degrees_of_freedom(columns, end, is_text, uses_df)
     several = np.flatnonzero(effect_df > 1)
     refusal[several] = list(map(_several, effect_df[several]))
     refusal[~is_text & np.isnan(effect_df) & np.isin(kind, ("F", "χ²"))] = (
@@ -145,6 +145,22 @@ def read_stated(columns: Columns, end: str, p: Array, required: Mask) -> StatedE
         result=numbers[7:11],
         is_paired=numbers[11] == 1,
     )
+
+
+def _degrees_of_freedom(columns: Columns, end: str, is_text: Mask, uses_df: Mask) -> Array:
+    """The effect's and the error's. One cell may hold both, as in "2, 197"."""
+
+    def both_in(cell: str) -> tuple[float, float]:
+        match = _BOTH_DEGREES.fullmatch(cell)
+        return (float(match[1]), float(match[2])) if match else (np.nan, np.nan)
+
+    both = np.full((2, len(columns)), np.nan)
+    if "df" + end in columns:
+        both = for_distinct(both_in, columns.words("df" + end), float).T
+    has_both = np.isfinite(both[0]) & ~is_text
+    effect_df = columns.number("effect_df" + end, required=False, skip=is_text)
+    df = columns.number("df" + end, required=False, skip=is_text | ~uses_df | has_both)
+    return np.where(has_both, [both[0], np.where(uses_df, both[1], np.nan)], [effect_df, df])
 
 
 def _in_columns(

@@ -108,7 +108,7 @@ def _estimates(columns: Columns, end: str, p: Array) -> Effects:
             "If they are ratios, give their logarithms. "
             f"With their intervals, add {columns.option('estimate' + end, 'ratio' + end)}."
         )
-    has_column = "se" + end in columns or "variance" + end in columns
+    has_column = any(role + end in columns for role in ("se", "variance", "t"))
     se = read_errors(columns, end, required=np.isnan(width_se(ends)) & np.isnan(p))
     se = _or_by_p(columns, end, estimate, np.where(np.isnan(se), width_se(ends), se), p)
     columns.notes.add(np.isnan(se) & (not has_column or np.isfinite(p)), _imprecise(columns, end))

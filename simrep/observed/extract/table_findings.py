@@ -7,8 +7,12 @@ from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.groups import has_two_studies, read_groups
 from simrep.observed.extract.labs import with_a_row_for_each_lab
 from simrep.observed.extract.pairs import read_pairs
+from simrep.observed.formats.cells import as_words
+from simrep.observed.recognise.layouts import suffixes_of
 from simrep.observed.recognise.originals import with_originals
+from simrep.observed.recognise.roles import stem
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.recognise.type_words import RATIOS, kind_of_effect
 
 
 def findings_in(table: StudyTable) -> tuple[Columns, Findings]:
@@ -23,15 +27,18 @@ def findings_in(table: StudyTable) -> tuple[Columns, Findings]:
             f"{table.origin}: --{'original' if options.original else 'pairwise'} is for a table "
             f"with a row for each study, and this one has the layout {table.layout.name}"
         )
-    columns = Columns(table)
+    columns = Columns(_with_types(table))
     return columns, read_groups(columns) if table.layout.name == "groups" else read_pairs(columns)
 
 
 def _with_types(table: StudyTable) -> StudyTable:
-    """Labs' estimates may be of several types, though no header says that a column names them."""
-    roles = table.layout.columns
-    if "estimate" in roles and "es_type" not in {*roles, *table.options.columns}:
-        free = [at for at in table.holding_types() if at not in roles.values()]
-        if free and table.cells.iloc[:, free[0]].nunique() > 1:
-            return table.with_roles({**roles, "es_type": free[0]})
-    return table
+    """Estimates may be ratios, or labs' of several types, though no header says so plainly."""
+    roles, is_of_labs = table.layout.columns, table.layout.name == "ensembles"
+    is_typed = any(stem(role) == "es_type" for role in {*roles, *table.options.columns})
+    free = [at for at in table.holding_types() if at not in roles.values()]
+    if table.layout.statement != "estimates" or is_typed or not free:
+        return table
+    kinds = set(map(kind_of_effect, set(as_words(table.cells.iloc[:, free[0]]))))
+    is_telling = kinds & {*RATIOS} or (is_of_labs and len(kinds - {""}) > 1)
+    ends = (end for end in suffixes_of(table.layout.name) if "estimate" + end in roles)
+    return table.with_roles({**roles, **{"es_type" + end: free[0] for end in ends if is_telling}})

@@ -43,14 +43,25 @@ class RoleClaim(NamedTuple):
     positions: list[int]
 
 
+class Contents(NamedTuple):
+    """What the cells of the columns show, whatever their headers."""
+
+    wordy: Collection[int]  # they hold no number
+    tests: Collection[int]  # they hold results as text
+    qualifiers: Mapping[int, str]  # their words are those of this role
+
+
+UNSEEN = Contents((), (), {})
+
+
 def claims_of(
-    headers: Sequence[object], chosen: Mapping[str, int], wordy: Collection[int] = ()
+    headers: Sequence[object], chosen: Mapping[str, int], contents: Contents = UNSEEN
 ) -> dict[str, RoleClaim]:
-    """For each role, the columns with the best reason to play it. `wordy` ones hold no number."""
+    """For each role, the columns with the best reason to play it."""
     claims = {role: RoleClaim(Basis.CHOSEN, [at]) for role, at in chosen.items()}
 
     def claim(role: str, basis: Basis, at: int) -> None:
-        is_implausible = basis > Basis.NAMED and at in wordy and stem(role) not in WORDS
+        is_implausible = basis > Basis.NAMED and at in contents.wordy and stem(role) not in WORDS
         if at not in chosen.values() and not is_implausible:
             best = claims.setdefault(role, RoleClaim(basis, []))
             if best.basis == basis and at not in best.positions:
@@ -67,11 +78,39 @@ def claims_of(
         effect = claims.get("estimate" + end) or claims.get("ratio" + end)
         if effect and subject in effect.positions:
             claim(role + end, Basis.IMPLIED, at)
+    for role, at in list(_by_contents(parts, contents, claims)):
+        claim(role, Basis.IMPLIED, at)
     for role in (role for role in FOR_BOTH if role in claims):
         basis = Basis.CHOSEN if role in chosen else Basis.IMPLIED
         for end in SUFFIXES:
             claims.setdefault(role + end, RoleClaim(basis, claims[role].positions))
     return claims
+
+
+def _by_contents(
+    parts: Sequence[tuple[str, str]], contents: Contents, claims: Mapping[str, RoleClaim]
+) -> Iterator[tuple[str, int]]:
+    """The roles that columns have by their cells.
+
+    Where a header names no study, a direction is the replication's, and a relation is that of the
+    p-value beside it. Anything else is both studies'.
+    """
+    for at in contents.tests:
+        end, text = parts[at]
+        if text in ("test", "result"):
+            yield "statistic" + end, at
+    for at, role in contents.qualifiers.items():
+        if end := parts[at][0]:
+            yield role + end, at
+            continue
+        beside = [
+            own
+            for own in SUFFIXES
+            if role == "p_relation" and "p" + own in claims
+            if not {at - 1, at + 1}.isdisjoint(claims["p" + own].positions)
+        ]
+        ends = ["_r"] if role == "direction" else beside if len(beside) == 1 else SUFFIXES
+        yield from ((role + own, at) for own in ("", *ends))
 
 
 def meanings(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from simrep.observed.formats.cells import folded
-from simrep.observed.recognise.claims import EFFECTS
+from simrep.observed.recognise.claims import EFFECTS, Contents
 from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES, words_of
 from simrep.observed.recognise.vocabulary import (
     ALTERED,
@@ -51,10 +51,8 @@ def holds_tests(column: pd.Series) -> bool:
     return any(isinstance(cell, str) and _TEST.match(cell) for cell in column.head(5))
 
 
-def hints_of(
-    headers: Sequence[object], wordy: Collection[int], tests: Collection[int]
-) -> dict[int, Hint]:
-    """For the columns of numbers, and those of `tests`."""
+def hints_of(headers: Sequence[object], contents: Contents) -> dict[int, Hint]:
+    """For the columns of numbers, and those of tests."""
     names = [str(header)[:200] for header in headers]
     joined = (_JOINED.fullmatch(token) for name in names for token in _tokens(name))
     shared = {end for end, count in Counter(m[2] for m in joined if m).items() if count > 1}
@@ -63,9 +61,9 @@ def hints_of(
         end, tokens = _study_and_words(names[at], end, text, shared)
         words = frozenset(tokens)
         is_square = "²" in names[at] or (bool(end) and text in ("r2", "rsquared"))
-        if at in tests:
+        if at in contents.tests:
             hints[at] = Hint(end, words, {"statistic": words})
-        elif at not in wordy:
+        elif at not in contents.wordy:
             is_other = bool(words & _OTHER_THINGS or ALTERED.search(names[at])) or is_square
             roles = {} if is_other else _roles(tokens)
             hints[at] = Hint(end, words, roles, is_other or bool(kind_in_header(names[at])))
@@ -108,7 +106,11 @@ def with_studies_named(headers: Sequence[str]) -> list[str]:
 
 
 def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Iterator[list[str]]:
-    """The headers with Original and Replication in place of two words that part them into twins."""
+    """The headers with Original and Replication in place of two words that part them into twins.
+
+    Failing that, one word may set the replication's apart, as in "d" and "d (retest)".
+    """
+    plain = {" ".join(_tokens(headers[at][:200])): at for at in hints if not hints[at].end}
     besides = defaultdict[str, dict[str, int]](dict)  # for each word, the rest of its headers
     for at in (at for at, hint in hints.items() if not hint.end):
         tokens = _tokens(headers[at][:200])
@@ -126,6 +128,9 @@ def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Itera
         (one, other): besides[one].keys() & besides[other].keys()
         for one, other in combinations(words[:_MOST_WORDS], 2)
     }
+    if not any(twins.values()):
+        twins = {("", word): plain.keys() & besides[word].keys() for word in words[:_MOST_WORDS]}
+        twins, besides[""] = {pair: own for pair, own in twins.items() if len(own) > 1}, plain
     most = max(map(len, twins.values()), default=0)
     best = [pair for pair, shared in twins.items() if shared and len(shared) >= 0.75 * most]
     for one, other in [pair for pair in best if pair[0] == best[0][0]][:_MOST_TWINS]:

@@ -1,12 +1,12 @@
 """Which layout a table's columns fit, or come nearest to, and which column plays which role."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from simrep.errors import InputError, unknown
-from simrep.observed.recognise.claims import Basis, RoleClaim, claims_of
+from simrep.observed.recognise.claims import UNSEEN, Basis, Contents, RoleClaim, claims_of
 from simrep.observed.recognise.headers import position_of
 from simrep.observed.recognise.hints import Hint, hints_of
 from simrep.observed.recognise.roles import (
@@ -130,17 +130,13 @@ def recognise(
     headers: Sequence[object],
     chosen: Mapping[str, str],
     wanted: str | None = None,
-    wordy: Collection[int] = (),
-    tests: Collection[int] = (),
+    contents: Contents = UNSEEN,
 ) -> TableLayout:
-    """The layout that fits best, or else the nearest.
-
-    `wordy` columns hold no number, and `tests` hold results as text.
-    """
+    """The layout that fits best, or else the nearest."""
     if wanted not in (None, *LAYOUTS):
         raise InputError(unknown("layout", wanted, LAYOUTS))
     taken = {role: position_of(header, headers) for role, header in chosen.items() if header}
-    claims = claims_of(headers, taken, wordy)
+    claims = claims_of(headers, taken, contents)
     claims = {role: claim for role, claim in claims.items() if chosen.get(role) != ""}
     layouts = [_fit(*names, claims) for names in _CANDIDATES if wanted in (None, *names)]
     if not wanted and any(_states_one_of_a_pair(layout) for layout in layouts):
@@ -148,7 +144,7 @@ def recognise(
     fitting = [layout for layout in layouts if layout.fits]
     fitting = fitting or list(_by_last_resorts(layouts, claims))
     if not fitting:
-        return _nearest(layouts, claims, hints_of(headers, wordy, tests))
+        return _nearest(layouts, claims, hints_of(headers, contents))
     best = max(fitting, key=_layout_rank)
     rivals = (one for one in layouts if not one.missing and _is_rival(one, best))
     return replace(best, also_fits=[one.statement for one in rivals])

@@ -17,7 +17,7 @@ def numeric_columns(table: StudyTable, among: Iterable[int] | None = None) -> di
     """Those in which most filled cells are numbers. A flag of 0 and 1 is none of them."""
     found = {}
     for at in range(table.cells.shape[1]) if among is None else among:
-        if at in table.wordy:
+        if at in table.contents.wordy:
             continue
         column = table.cells.iloc[:, at]
         if pd.api.types.is_numeric_dtype(column):

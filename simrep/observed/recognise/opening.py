@@ -63,7 +63,9 @@ def _one_table(origin: str, sheets: Sheets, options: Options) -> StudyTable:
         except InputError as error:
             errors[name] = error
             continue
-        if len(sheets) > 1 and (table.tests or len(numeric_columns(table.sample(SAMPLE))) > 1):
+        if len(sheets) > 1 and (
+            table.contents.tests or len(numeric_columns(table.sample(SAMPLE))) > 1
+        ):
             with_numbers.append(name)
         if best is None or _standing(table) > _standing(best):
             best, equals = table, [name]

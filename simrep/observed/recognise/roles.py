@@ -123,7 +123,7 @@ STATEMENTS = {
         ],
         _REPORTED,
         spare=("es_type",),
-        last_resorts=[("estimate", "p"), ("ratio", "p")],
+        last_resorts=[("estimate", "t"), ("estimate", "p"), ("ratio", "p")],
     ),
     "two groups": Statement(
         [

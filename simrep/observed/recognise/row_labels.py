@@ -30,6 +30,7 @@ _SUMMARY = re.compile(
     r"( (for|across|of|over|with|without|excluding|including) .*| replications?( only)?"
     r"| (fixed|random)( effects?)?| 95 .*| [kniq] \d.*)?"  # as in "Total (95% CI)"
     r"|all (labs|sites|studies|replications|samples)( combined| pooled)?|sub ?total\b.*"
+    r"|across (all )?(labs|sites|studies|replications|samples)|(.* )?aggregated?"
     r"|replications?( studies)? (pooled|combined|overall|meta analysis)"
 )
 

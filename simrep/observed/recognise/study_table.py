@@ -1,6 +1,6 @@
 """A sheet of cells, with the role that each column plays."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,9 +11,11 @@ from simrep.observed.formats.cells import as_words
 from simrep.observed.formats.numbers import means_missing
 from simrep.observed.formats.sheet import Sheet, tidy
 from simrep.observed.options import Options
+from simrep.observed.recognise.claims import Contents
 from simrep.observed.recognise.header_row import is_wordy
 from simrep.observed.recognise.hints import holds_tests
 from simrep.observed.recognise.layouts import TableLayout, chosen_roles, recognise
+from simrep.observed.recognise.qualifier_words import qualifier_in
 from simrep.observed.recognise.refusal import problem
 from simrep.observed.recognise.roles import WORDS, stem
 from simrep.observed.recognise.type_words import is_known_kind
@@ -26,8 +28,7 @@ class StudyTable:
     origin: str
     options: Options
     sheet: Sheet  # as the file has it
-    wordy: Collection[int]  # the columns that hold no number
-    tests: Collection[int]  # and those that hold results as text
+    contents: Contents
     layout: TableLayout
     cells: pd.DataFrame
     lines: Array
@@ -56,7 +57,7 @@ class StudyTable:
     def reread(self, columns: Mapping[str, str]) -> "StudyTable":
         """As it would be read with these --column options after the user's own."""
         options = replace(self.options, columns=chosen_roles(self.options.columns) | dict(columns))
-        layout, cells, why = _laid_out(self.origin, self.sheet, options, self.wordy, self.tests)
+        layout, cells, why = _laid_out(self.origin, self.sheet, options, self.contents)
         return replace(self, layout=layout, cells=cells, problem=why)
 
     def sample(self, size: int) -> "StudyTable":
@@ -67,28 +68,39 @@ class StudyTable:
 
     def holding_types(self) -> list[int]:
         """The columns under a header such as "es" or "type" whose words are types of effect."""
-        named = (at for at in sorted(self.wordy) if squeezed(self.headers[at]) in TYPE_LABELS)
+        named = (
+            at for at in sorted(self.contents.wordy) if squeezed(self.headers[at]) in TYPE_LABELS
+        )
         words = {at: set(as_words(self.cells.iloc[:200, at])) - {"", "NA"} for at in named}
         return [at for at, own in words.items() if all(map(is_known_kind, own))]
 
 
 def recognised(origin: str, sheet: Sheet, options: Options) -> StudyTable:
-    wordy = {at for at, (_, column) in enumerate(sheet.cells.items()) if is_wordy(column)}
-    tests = {at for at, (_, column) in enumerate(sheet.cells.items()) if holds_tests(column)}
-    layout, cells, why = _laid_out(origin, sheet, options, wordy, tests)
+    contents = _contents(sheet.cells)
+    layout, cells, why = _laid_out(origin, sheet, options, contents)
     if layout.fits and sheet.cells.empty:
         raise InputError(f"{origin}: there are no rows under the header")
     return StudyTable(
-        origin, options, sheet, wordy, tests, layout, cells, sheet.lines, why, sheet.how_read
+        origin, options, sheet, contents, layout, cells, sheet.lines, why, sheet.how_read
+    )
+
+
+def _contents(cells: pd.DataFrame) -> Contents:
+    columns = list(enumerate(cells.items()))
+    qualifiers = {at: qualifier_in(header, column) for at, (header, column) in columns}
+    return Contents(
+        wordy={at for at, (_, column) in columns if is_wordy(column)},
+        tests={at for at, (_, column) in columns if holds_tests(column)},
+        qualifiers={at: role for at, role in qualifiers.items() if role},
     )
 
 
 def _laid_out(
-    origin: str, sheet: Sheet, options: Options, wordy: Collection[int], tests: Collection[int]
+    origin: str, sheet: Sheet, options: Options, contents: Contents
 ) -> tuple[TableLayout, pd.DataFrame, str]:
     headers, chosen = list(sheet.cells.columns), chosen_roles(options.columns)
     try:
-        layout = recognise(headers, chosen, options.layout, wordy, tests)
+        layout = recognise(headers, chosen, options.layout, contents)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     return layout, _labelled(sheet, layout), problem(layout, headers, chosen)

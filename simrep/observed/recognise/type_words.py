@@ -18,7 +18,7 @@ _SPELLINGS = {
     "Fisher's z": "fisherz fishersz zr",
     "odds ratio": "or oddsratio",
     "hazard ratio": "hr hazardratio",
-    "risk ratio": "rr riskratio relativerisk",
+    "risk ratio": "rr riskratio relativerisk irr rateratio incidencerateratio",
     "log odds ratio": "logor lnor logoddsratio",
     "η²": " ".join(_SQUARED_ETA),
     "partial η²": "pes ηp2 η2p etap2 eta2p etapsq np2 "

@@ -49,7 +49,7 @@ _SPELLINGS = {
     "estimate d": "d cohend cohensd dcohen smd stddiffmeans standardizedmeandifference "
     "standardisedmeandifference g hedgesg hedgessg effectsized esd effectsizeg effectsizesmd "
     "effectsizecohensd",
-    "estimate dz": "dz cohendz cohensdz effectsizedz",
+    "estimate dz": "dz cohendz cohensdz effectsizedz dpaired pairedd cohensdpaired pairedcohensd",
     "ratio": "or oddsratio hr hazardratio rr riskratio relativerisk",
     "r": "r ri cor corr correlation pearsonr pearsonsr correlationr effectsizer reffectsize",
     "se": "se sei stderr stderror standarderror",
@@ -71,7 +71,8 @@ _SPELLINGS = {
     "sd_difference": "sddifference sddiff",
     "p": "p pval pvalue",
     "p_relation": "ptype pvaltype pvaluetype",
-    "tails": "tails tailed sides sided ptails pvaltails pvaluetails onesided onetailed",
+    "tails": "tails tail sidedness alternative tailed sides sided "
+    "ptails pvaltails pvaluetails onesided onetailed",
     "mean": "m",
     "sem": "semean",
     "paper": "paperid article",

@@ -17,9 +17,11 @@ from simrep.observed.extract.statements import may_be_ratios, read_effects
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.formats.numbers import is_missing, rounding
 from simrep.observed.recognise.hints import NUMBERED
+from simrep.observed.recognise.label_columns import headed
 from simrep.observed.recognise.layouts import suffixes_of
 from simrep.observed.recognise.roles import STATEMENTS, STUDY_OF, WORDS, role_in_words, stem
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.recognise.vocabulary import LAB_LABELS, kind_in_header
 from simrep.observed.weigh.survey import Survey
 from simrep.stats.arrays import Array, Mask
 
@@ -29,6 +31,7 @@ _FEWEST = 3  # studies, below which a p-value or a size may be off by a slip
 _CLOSE, _ROUGH = 0.1, 0.25
 _FIRST_ROLES = {way[0] for own in STATEMENTS.values() for way in own.ways} | {"mean", "events"}
 _WHOSE = {"_o": "an original", "_r": "a replication"}
+_RAW = {"raw", "mean", "diff", "difference", "unstandardised", "unstandardized"}
 _MOST_SIZES = 4  # columns
 _N_TIMES_VARIANCE = (0.1, 25)  # of d, from closely paired scores to very unequal groups
 
@@ -36,6 +39,8 @@ _N_TIMES_VARIANCE = (0.1, 25)  # of d, from closely paired scores to very unequa
 class Fault(Enum):
     UNUSABLE = auto()
     ANOTHER_STUDY = auto()
+    TWINS = auto()
+    SIGN = auto()
     PRECISION = auto()
     P_VALUE = auto()
     SIZE = auto()
@@ -103,7 +108,11 @@ def tried(table: StudyTable, survey: Survey) -> Trial:
     studies = [_Study(columns, survey, end) for end in suffixes_of(table.layout.name)]
     return Trial(
         table,
-        [*_other_studies(table, survey), *(one for study in studies for one in study.checks())],
+        [
+            *_other_studies(table, survey),
+            *_twins(table, survey),
+            *(one for study in studies for one in study.checks()),
+        ],
         np.concatenate([study.z for study in studies]),
         np.concatenate([study.is_filled for study in studies]),
     )
@@ -124,7 +133,9 @@ def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Objection]:
     named = {
         at: hint
         for at, hint in survey.hints.items()
-        if hint.end and at not in table.layout.taken and (at in survey.numbers or at in table.tests)
+        if hint.end
+        and at not in table.layout.taken
+        and (at in survey.numbers or at in table.contents.tests)
     }
     sized = {hint.end for hint in named.values() if hint.roles.keys() & {"n", "se", "variance"}}
     for at, hint in named.items():
@@ -139,6 +150,19 @@ def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Objection]:
             yield Objection(
                 Fault.ANOTHER_STUDY, at, f"{survey.name(at)} looks like the effect of {whose}"
             )
+
+
+def _twins(table: StudyTable, survey: Survey) -> Iterator[Objection]:
+    """Labs without an original may be pairs, if their columns come twice, as d and d2 do."""
+    if table.layout.name != "ensembles" or survey.has_chosen_effect or headed(table, LAB_LABELS):
+        return
+    for other in survey.with_studies_guessed():
+        for at in (at for at, hint in other.hints.items() if hint.end == "_r"):
+            is_twin = other.is_effect(at) and at not in table.layout.taken
+            if is_twin and not survey.has_original_row(table):
+                text = f"{survey.name(at)} may be the effect of each row's replication"
+                yield Objection(Fault.TWINS, at, text)
+                return
 
 
 class _Study:
@@ -175,7 +199,8 @@ class _Study:
             return [Objection(Fault.UNUSABLE, None, text)]
         of_the_test = [*self._precisions(), *self._intervals(), *self._tests(), *self._p_values()]
         is_confirmed = any(one.share <= 0.5 for one in of_the_test)
-        checks = [*of_the_test, *([] if is_confirmed else self._sizes()), *self._ratios()]
+        checks = [*of_the_test, *([] if is_confirmed else self._sizes())]
+        checks += [*self._signs(), *self._ratios()]
         return [one for one in checks if not np.isnan(one.share)]
 
     def _against(self, fault: Fault, at: int, share: float) -> Objection:
@@ -196,7 +221,8 @@ class _Study:
             if has_own:  # any other is some other estimate's
                 counts = at in self.survey.sure(role + self.named_by)
             else:
-                counts = subject is None or self.survey.is_effect(subject)
+                is_of_raw_scores = not _RAW.isdisjoint(self.survey.hints[at].words)
+                counts = not is_of_raw_scores if subject is None else self.survey.is_effect(subject)
             if counts:
                 yield self._against(Fault.PRECISION, at, self._unaccounted(at, role))
 
@@ -235,9 +261,17 @@ class _Study:
     def _tests(self) -> Iterator[Objection]:
         own = self.effects
         for at, t in self._spare("t"):
-            if np.isfinite(t).sum() >= _FEWEST:
+            if np.isfinite(t).sum() >= _FEWEST and np.nansum(t % 1):  # whole ones are times
                 ours = abs(self.z if own.t is None else own.t)
                 yield self._against(Fault.PRECISION, at, _share(abs(t), ours, _ROUGH, 0.01))
+
+    def _signs(self) -> Iterator[Objection]:
+        """Some tables give each t without the sign that its coefficient has."""
+        first = self.survey.names[next(iter(self.needed.values()))]
+        if self.layout.statement == "effect sizes" and kind_in_header(first) == "t":
+            for at, estimate in self._spare("estimate"):
+                if (estimate * self.z < 0).any():
+                    yield self._against(Fault.SIGN, at, 1)
 
     def _p_values(self) -> Iterator[Objection]:
         roles = (role + self.end for role in ("p", "p_one_sided") if role not in self.needed)

@@ -90,6 +90,11 @@ def reinterpreted(
         suffixes_of(layout.name),
         {role: layout.columns[role] for role in (*layout.needed, *roles) if role in layout.columns},
     )
+
+    def is_a_total(role: str) -> bool:
+        hint = survey.hints.get(layout.columns[role])
+        return stem(role) == "n" and hint is not None and "total" in hint.words
+
     for among in dict.fromkeys([tuple(ends), *((end,) for end in ends)]):
         for mistaken in (*_MISTAKEN, {"estimate": ("ratio",)}):
             renamed = {
@@ -97,7 +102,7 @@ def reinterpreted(
                 for role, others in mistaken.items()
                 for end in among
             }
-            if renamed.keys() <= layout.columns.keys():
+            if renamed.keys() <= layout.columns.keys() and not any(map(is_a_total, renamed)):
                 kept = {role: at for role, at in own.items() if role not in renamed}
                 kept |= {new: layout.columns[role] for role in renamed for new in renamed[role]}
                 yield Proposal(
@@ -188,9 +193,11 @@ def _effects(survey: Survey, way: Sequence[str], end: str) -> dict[int, Footing]
     }
     fewest = min(others.values(), default=0)
     found |= {at: Footing.HINTS for at, count in others.items() if count == fewest}
-    if role in ("d", "r") and not found:  # an "effect" that has no type may be either
+    has_sds = any("sd" in hint.roles for hint in own.values())  # and so effects in raw units
+    if role in ("d", "r") and not found and not has_sds:  # an "effect" without a type may be either
         found = dict.fromkeys(survey.untyped(end), Footing.LEFT_OVER)
     left_over = [at for at in survey.unexplained if at in own and at not in found]
+    left_over = [at for at in left_over if role == "estimate" or own[at].words != {"z"}]
     if (
         role in ("estimate", "d", "r")
         and len(left_over) <= 2

@@ -89,6 +89,6 @@ def _lines(
 
 def originals_alone(survey: Survey) -> str:
     """That the table holds originals alone, if it does."""
-    holding = (*survey.numbers, *survey.table.tests)
+    holding = (*survey.numbers, *survey.table.contents.tests)
     has_replications = any(survey.hints[at].end == "_r" for at in holding if at in survey.hints)
     return ORIGINALS_ALONE if not has_replications and stating(survey, "_o") else ""

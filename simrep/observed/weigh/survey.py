@@ -33,7 +33,7 @@ class Survey:
 
     def _understand(self, names: list[str]) -> None:
         self.names, parts = names, studies_and_quantities(names)
-        self.hints = hints_of(names, self.table.wordy, self.table.tests)
+        self.hints = hints_of(names, self.table.contents)
         self.subjects = {at: (role, subject) for role, at, subject in precisions(parts)}
         self._sure = defaultdict[str, list[int]](list)
         for role, _, at in sorted(meanings(names, parts), key=lambda one: one[1:]):
