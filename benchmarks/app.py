@@ -16,7 +16,7 @@ from benchmarks.harness import Figure
 from simrep.app.view import Question
 from simrep.app.views import VIEWS
 from simrep.app.worker import Progress
-from simrep.report import style
+from simrep.report.drawing import style
 
 _ROUNDS = 11
 # A field of each view, and the value that it has in each round. No value comes twice.

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import simrep
 from simrep.papers.reproduction import pictures
-from simrep.report.grid_figures import figures
+from simrep.report.designs.plan_page import plan_page
+from simrep.report.drawing.style import rendered
 from simrep.report.page import Picture
-from simrep.report.plan_page import plan_page
-from simrep.report.style import rendered
+from simrep.report.runs.grid_figures import figures
 
 HERE = Path(__file__).parent
 SCREENSHOT = HERE / "app.png"  # which is not drawn here

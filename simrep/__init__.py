@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
     from simrep.priors.rule import SizingRule
-    from simrep.report.tabulation import tabulate
+    from simrep.report.grids.tabulation import tabulate
     from simrep.results.check import validate
     from simrep.results.dataset import analytic
     from simrep.scenario.registry import register
@@ -73,7 +73,7 @@ _HOMES = {
     "simulate": "engine.simulation",
     "size": "planning.size.sizing",
     "summarize": "summary.rates",
-    "tabulate": "report.tabulation",
+    "tabulate": "report.grids.tabulation",
     "validate": "results.check",
 }
 

@@ -8,7 +8,7 @@ from simrep.app.controls import controls
 from simrep.app.form import Form
 from simrep.app.view import MAX_UPLOAD, View
 from simrep.app.views import VIEWS
-from simrep.report.markup import TABLE_STYLE
+from simrep.report.formats.markup import TABLE_STYLE
 from simrep.version import __version__
 
 # A later version, which is empty, displaces Shiny's spinners and their inline script.

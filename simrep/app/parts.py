@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from simrep.app.view import File, Question
 from simrep.criteria import CRITERIA
 from simrep.quoting import command_line
-from simrep.report import panels, style
-from simrep.report.html import write_report
-from simrep.report.markup import table_html
+from simrep.report.drawing import panels, style
+from simrep.report.formats.html import write_report
+from simrep.report.formats.markup import table_html
 from simrep.report.page import Page, Section, Table, as_yaml
 from simrep.report.words import words
 

@@ -125,7 +125,7 @@ def conclude(finished: "Finished", *, as_json: bool, explain: bool = False) -> N
         log_warnings(finished.page.warnings)
         typer.echo(json_text({**finished.summary, "files": [str(file) for file in files]}))
     else:
-        from simrep.report.terminal import show
+        from simrep.report.formats.terminal import show
 
         show(finished.page, explain=explain)
         if files:

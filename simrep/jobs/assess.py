@@ -15,8 +15,8 @@ from simrep.observed.description import TableError
 from simrep.observed.options import Content, Options, content_of
 from simrep.observed.score.request import Request
 from simrep.quoting import command_line
-from simrep.report.assess_page import assess_page
 from simrep.report.page import Page
+from simrep.report.studies.assess_page import assess_page
 from simrep.scenario.overrides import parse_assignment
 from simrep.scenario.registry import load_plugin
 from simrep.storage.folder import default_folder

@@ -57,7 +57,7 @@ class Delivery:
         `supersedes` says whether the new results hold all that an earlier main file does.
         """
         if self.report:
-            from simrep.report.html import write_report
+            from simrep.report.formats.html import write_report
 
             write_report(page, self.draft)
         files = publish(self.job, self.draft, self.folder, self._names, self.inputs, supersedes)

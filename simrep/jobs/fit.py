@@ -12,7 +12,7 @@ from simrep.observed.assessment import assess_table
 from simrep.observed.extract.row_names import row_names
 from simrep.observed.options import Options, content_of
 from simrep.observed.score.request import Request
-from simrep.report.fit_page import fit_page
+from simrep.report.studies.fit_page import fit_page
 from simrep.scenario.overrides import parse_assignment
 from simrep.storage.folder import default_folder
 

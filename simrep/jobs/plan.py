@@ -8,7 +8,7 @@ from simrep.engine.progress import progress_bar
 from simrep.jobs.delivery import Finished, delivering, json_text
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
-from simrep.report.plan_page import plan_page
+from simrep.report.designs.plan_page import plan_page
 from simrep.storage.folder import default_folder
 
 

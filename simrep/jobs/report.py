@@ -27,14 +27,14 @@ def _main_file(folder: Path) -> Path:
 
 def _read_plan(path: Path) -> Finished:
     from simrep.planning.answer import open_plan
-    from simrep.report.plan_page import plan_page
+    from simrep.report.designs.plan_page import plan_page
 
     answer = open_plan(path)
     return Finished(plan_page(answer), answer.to_dict())
 
 
 def _read_run(path: Path) -> Finished:
-    from simrep.report.run_page import run_page, run_summary
+    from simrep.report.runs.run_page import run_page, run_summary
     from simrep.results.check import check, with_check
     from simrep.storage.datasets import open_results
 

@@ -10,7 +10,7 @@ from simrep.engine.backends import Workers
 from simrep.engine.runner import Report
 from simrep.errors import InputError
 from simrep.jobs.delivery import Finished, delivering
-from simrep.report.run_page import run_page, run_summary
+from simrep.report.runs.run_page import run_page, run_summary
 from simrep.results.check import check
 from simrep.scenario.scenario import Scenario
 from simrep.storage import datasets

@@ -8,7 +8,7 @@ import pandas as pd
 from simrep.jobs.delivery import Finished, delivering, json_text
 from simrep.planning.size import project
 from simrep.planning.size.sizing import sizing_of
-from simrep.report.size_page import project_page, size_page
+from simrep.report.designs.size_page import project_page, size_page
 
 if TYPE_CHECKING:
     from simrep.observed.options import Options

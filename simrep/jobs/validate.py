@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from simrep.criteria import CRITERIA
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.jobs.delivery import Finished
-from simrep.report.run_check import check_page, check_summary
+from simrep.report.runs.run_check import check_page, check_summary
 from simrep.results.check import check
 from simrep.results.dataset import criteria_of
 from simrep.scenario.registry import load_plugin

@@ -90,7 +90,7 @@ def _refitted(pairs: pd.DataFrame) -> str:
 
 
 def _pictures(sets: dict[str, pd.DataFrame]) -> Iterator[Picture]:
-    from simrep.report.fit_plots import calibration_picture
+    from simrep.report.studies.fit_plots import calibration_picture
 
     for project, (name, title) in _SETS.items():
         if project in sets:

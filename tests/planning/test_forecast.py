@@ -5,7 +5,7 @@ import pytest
 from plans import limit, plan, target
 from support import ROOT
 
-from simrep.report.plan_page import plan_page
+from simrep.report.designs.plan_page import plan_page
 
 POWER = {"criterion": "two_trials"}
 FORECASTS = pd.read_csv(ROOT / "tests" / "reference" / "forecasts.csv")

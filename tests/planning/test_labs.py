@@ -6,7 +6,7 @@ from plans import CONSORTIUM, PRICES, plan, span, target
 from scipy import stats
 
 import simrep
-from simrep.report.plan_page import plan_page
+from simrep.report.designs.plan_page import plan_page
 
 Z = stats.norm.isf(0.025)
 LABS = [60, 500, 80, 120, 60]

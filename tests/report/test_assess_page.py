@@ -6,7 +6,7 @@ from support import ROOT
 
 from simrep.jobs.assess import scored_table
 from simrep.observed.options import Content, Options, content_of
-from simrep.report import columns
+from simrep.report.formats import columns
 
 PAIRS = "study,r_o,n_o,r_r,n_r\nSmith,.5,60,.4,90\n<b>Jones,.5,,.4,90\nLee,.5,60,0,90\n"
 

@@ -10,8 +10,8 @@ from support import scenario, simulate
 
 import simrep
 from simrep import plots
-from simrep.report import style
-from simrep.report.grid_figures import figures
+from simrep.report.drawing import style
+from simrep.report.runs.grid_figures import figures
 
 CRITERIA = ["two_trials", "sceptical", "meta_analysis"]
 
@@ -107,7 +107,7 @@ def test_a_label_in_another_script_gets_a_font_that_has_it(caplog):
 
 def test_a_label_that_no_font_has_is_warned_of(caplog, monkeypatch):
     own = [font for font in font_manager.fontManager.ttflist if font.name == "DejaVu Sans"]
-    monkeypatch.setattr("simrep.report.fonts._installed", lambda: own)
+    monkeypatch.setattr("simrep.report.drawing.fonts._installed", lambda: own)
     with caplog.at_level(logging.WARNING):
         labelled("再現性", "□□□")
     assert 'No installed font has "再現性"' in caplog.text

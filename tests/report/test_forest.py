@@ -7,8 +7,8 @@ from scipy.special import ndtri
 import simrep
 from simrep import plots
 from simrep.observed.assessment import assessed
-from simrep.report import style
-from simrep.report.forest_rows import ensemble_of
+from simrep.report.drawing import style
+from simrep.report.studies.forest_rows import ensemble_of
 
 LABS = pd.DataFrame(
     {

@@ -10,7 +10,7 @@ import pytest
 from support import scenario
 
 import simrep
-from simrep.report.html import write_report
+from simrep.report.formats.html import write_report
 from simrep.report.page import Page, Section, Table
 
 HOSTILE = "<script>document.title='hacked'</script>$\\frac[/red]{{7*7}}"

@@ -10,8 +10,8 @@ from support import scenario, simulate
 
 import simrep
 from simrep.criteria import CRITERIA
-from simrep.report.run_page import run_page
-from simrep.report.worlds import World, by_criterion
+from simrep.report.grids.worlds import World, by_criterion
+from simrep.report.runs.run_page import run_page
 
 
 def page_of(results):

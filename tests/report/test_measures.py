@@ -8,8 +8,8 @@ from support import scenario
 
 import simrep
 from simrep import plots
-from simrep.report.grid_figures import figures
-from simrep.report.run_page import run_page, run_summary
+from simrep.report.runs.grid_figures import figures
+from simrep.report.runs.run_page import run_page, run_summary
 
 Z = norm.isf(0.025)
 

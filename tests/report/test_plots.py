@@ -10,7 +10,7 @@ from support import scenario, simulate
 
 import simrep
 from simrep import plots
-from simrep.report.grid_figures import figures
+from simrep.report.runs.grid_figures import figures
 
 
 @pytest.fixture(autouse=True)

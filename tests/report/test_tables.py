@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 from support import simulate
 
-from simrep.report import columns, views
-from simrep.report.markup import table_html
+from simrep.report.formats import columns
+from simrep.report.formats.markup import table_html
+from simrep.report.grids import views
 from simrep.report.page import Table
-from simrep.report.run_tables import every_cell
+from simrep.report.runs.run_tables import every_cell
 
 WORD = st.text("abc日本0.", min_size=1, max_size=12)
 FIVE = ["two_trials", "sceptical", "meta_analysis", "small_telescopes", "replication_bayes"]

@@ -10,7 +10,7 @@ from scipy.stats import norm
 from support import scenario
 
 import simrep
-from simrep.report.tabulation import tabulate
+from simrep.report.grids.tabulation import tabulate
 
 LABEL = "=50% | $x_1$ & [co]"
 REPS = 10_000

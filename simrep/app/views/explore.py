@@ -15,13 +15,13 @@ from simrep.engine import simulation
 from simrep.engine.backends import Workers
 from simrep.errors import listed
 from simrep.models import MODELS
-from simrep.report import panels, style
-from simrep.report.comparison import comparisons
-from simrep.report.curves import curves
+from simrep.report.drawing import panels, style
+from simrep.report.grids.curves import curves
+from simrep.report.grids.views import chances
 from simrep.report.page import Page, explanation
-from simrep.report.run_lead import EXPLANATION, headline, rates_table
-from simrep.report.run_page import run_page
-from simrep.report.views import chances
+from simrep.report.runs.comparison import comparisons
+from simrep.report.runs.run_lead import EXPLANATION, headline, rates_table
+from simrep.report.runs.run_page import run_page
 from simrep.report.words import value_words
 from simrep.results.check import check
 from simrep.results.dataset import warnings_of

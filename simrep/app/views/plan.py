@@ -20,7 +20,7 @@ from simrep.planning.explain.summary import outlook
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.planning.reading import read_problem
-from simrep.report.plan_page import pictures, plan_page
+from simrep.report.designs.plan_page import pictures, plan_page
 from simrep.reported.reading import Reading, read
 from simrep.scenario.document import Key
 from simrep.setting import Setting

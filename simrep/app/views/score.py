@@ -19,11 +19,11 @@ from simrep.jobs.assess import Scored, scored_table
 from simrep.observed.description import Description, TableError
 from simrep.observed.extract.row_names import row_names
 from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
-from simrep.report import assess_rows
-from simrep.report.assess_page import HOW_READ, drawable, estimates_picture, forest_picture
-from simrep.report.assess_totals import Totals
+from simrep.report.drawing.style import rendered
 from simrep.report.page import Page, Picture, Table
-from simrep.report.style import rendered
+from simrep.report.studies import assess_rows
+from simrep.report.studies.assess_page import HOW_READ, drawable, estimates_picture, forest_picture
+from simrep.report.studies.assess_totals import Totals
 from simrep.storage.spreadsheet import write_csv
 from simrep.studies.pool import FOR_LABS
 

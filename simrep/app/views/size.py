@@ -15,8 +15,14 @@ from simrep.planning.size.question import Question as Asked
 from simrep.planning.size.sizing import sizing_of
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
+from simrep.report.designs.size_page import (
+    about_the_rules,
+    command,
+    pictures,
+    rules_table,
+    size_page,
+)
 from simrep.report.page import Section
-from simrep.report.size_page import about_the_rules, command, pictures, rules_table, size_page
 from simrep.report.words import words
 
 _RULE = re.compile(rf"rule ({'|'.join(RULES)})\b")

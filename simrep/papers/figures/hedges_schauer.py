@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simrep import formulas as f
-from simrep.report import style
+from simrep.report.drawing import style
+from simrep.report.drawing.panels import multiples
 from simrep.report.page import Picture
-from simrep.report.panels import multiples
 
 _CASES = {  # framework, shrinkage and v₂/v₁
     "Effect gone, endless replication": ("fixed", 1, 0),

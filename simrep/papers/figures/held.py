@@ -11,10 +11,10 @@ from scipy.special import ndtr, ndtri
 import simrep
 from simrep import formulas as f
 from simrep.papers.held import PROJECTS
-from simrep.report import style
+from simrep.report.drawing import style
+from simrep.report.drawing.panels import multiples
+from simrep.report.drawing.style import INK, OUTCOME_COLOURS
 from simrep.report.page import Picture
-from simrep.report.panels import multiples
-from simrep.report.style import INK, OUTCOME_COLOURS
 from simrep.report.words import words
 
 _RULES = {"golden": "Golden level", "nominal": "Nominal level", "two_trials": "Two-trials rule"}

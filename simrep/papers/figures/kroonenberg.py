@@ -10,9 +10,9 @@ import simrep
 from simrep import formulas as f
 from simrep import plots
 from simrep.papers.kroonenberg import RECOMMENDED
-from simrep.report import style
+from simrep.report.drawing import style
+from simrep.report.drawing.panels import multiples
 from simrep.report.page import Picture
-from simrep.report.panels import multiples
 from simrep.stats.arrays import Array
 
 _PHIS = (0.2, 0.35, 0.5)

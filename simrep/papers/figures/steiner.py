@@ -13,9 +13,9 @@ import simrep
 from simrep import formulas as f
 from simrep import plots
 from simrep.papers.steiner import SE_D
-from simrep.report import style
+from simrep.report.drawing import style
+from simrep.report.drawing.panels import multiples
 from simrep.report.page import Picture
-from simrep.report.panels import multiples
 
 _DIFFERENCE, _THRESHOLD = "Difference of the true effects / MDES", "Equivalence threshold / MDES"
 _NAMES = {

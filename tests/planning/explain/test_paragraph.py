@@ -12,7 +12,7 @@ import simrep
 from simrep import plots
 from simrep.criteria import CRITERIA
 from simrep.planning.answer import open_plan
-from simrep.report.plan_page import plan_page
+from simrep.report.designs.plan_page import plan_page
 
 ONE_LAB = {"n_r": span(20, 2000, 20)}
 REQUIRED = {"margin": 0.4, "phi": 0.3, "tau0": 0.2, "sesoi": 0.2, "prior_scale": 0.5}

@@ -7,7 +7,7 @@ from scipy import stats
 
 import simrep
 from simrep.planning.search import fitted
-from simrep.report.plan_page import plan_page
+from simrep.report.designs.plan_page import plan_page
 
 ONE_TEST = {"estimate_o": 0.3, "n_o": 2000, "design_prior": "conditional"}
 WIDE = {"n_r": span(40, 4000, 2)}

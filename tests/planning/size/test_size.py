@@ -16,7 +16,7 @@ from simrep import InputError, formulas
 from simrep.cli import app
 from simrep.planning.size.sizing import sizing_of
 from simrep.priors.literatures import FIELDS
-from simrep.report.size_page import command, size_page
+from simrep.report.designs.size_page import command, size_page
 from simrep.stats.student import t_above
 
 

@@ -1,0 +1,1 @@
+"""The reports and plots of a size and of a plan."""

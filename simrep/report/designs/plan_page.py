@@ -1,0 +1,127 @@
+"""The report of a plan."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from simrep.planning.answer import Plan
+from simrep.planning.explain import summary
+from simrep.report.page import Page, Picture, Section, Table, as_yaml, run_again, sources, table
+from simrep.report.words import words
+from simrep.version import __version__
+from simrep.wording import probability, span
+
+_NEAREST = 7
+_ROWS = 20
+_FORMATS = {"Probability": probability, "Power": probability}
+
+
+def plan_page(plan: Plan) -> Page:
+    how = f"Save this as plan.yaml and run simrep plan on it. It was run by simrep {__version__}."
+    outlook, paragraph, choices = summary.outlook(plan), plan.justification, _choices(plan)
+    sections = [
+        outlook and Section("What else to weigh", outlook, in_terminal=True),
+        paragraph and Section("For a preregistration", [paragraph], in_terminal=True),
+        choices and Section("Choices", pictures=partial(pictures, plan)),
+        choices and Section("The choices in numbers", [], choices, in_terminal=True, folded=True),
+        Section("How it was found", [_method(plan)], _fresh(plan), in_terminal=True, folded=True),
+        sources(target["citation"] for target in plan.targets),
+        run_again(how, as_yaml(plan.plan)),
+    ]
+    return Page(
+        plan.name,
+        plan.plan.get("description", ""),
+        summary.finding(plan),
+        plan.feasible,
+        [one for one in sections if isinstance(one, Section)],
+        exhibit=Section(tables=_targets(plan)),
+        warnings=plan.warnings,
+    )
+
+
+def _targets(plan: Plan) -> list[Table]:
+    columns = summary.targets_table(plan).to_dict("list")
+    note = summary.on_the_forecast(plan)
+    return [Table.of("What this design achieves", columns, note=note)] if columns else []
+
+
+def _method(plan: Plan) -> str:
+    search, candidates = plan.search, plan.search["candidates"]
+    start = f"By {'formula' if plan.method == 'exact' else 'simulation'}, {search['why']}."
+    if not plan.searched:
+        return start
+    if search["trials"]:
+        means = "Curves were fitted to" if search.get("strategy") == "curve" else "Optuna made"
+        effort = f"{search['trials']:,} trials and {search['draws']:,} draws"
+        return f"{start} {means} {effort}, for {candidates:,} candidates."
+    computed = search.get("computed", candidates)
+    if computed == candidates:
+        return f"{start} All {candidates:,} candidates were computed."
+    return f"{start} Of {candidates:,} candidates, {computed:,} had to be computed."
+
+
+def _fresh(plan: Plan) -> list[Table]:
+    drawn = [target for target in plan.targets if target["simulated"]]
+    fresh = [target["simulated"] for target in drawn]
+    columns = {
+        "Aim": map(summary.aim, drawn),
+        "Stated": (probability(target["probability"]) for target in drawn),
+        "Draws": (f"{one['reps']:,}" for one in fresh),
+        "95% interval": (span(one["lower"], one["upper"], probability) for one in fresh),
+    }
+    return [Table.of("Fresh draws of the design", columns)] if drawn else []
+
+
+def _compares_labs(plan: Plan) -> bool:
+    return "k" in plan.by_k and len(plan.by_k) > 1
+
+
+def pictures(plan: Plan) -> Iterator[Picture]:
+    """The one that says most comes first."""
+    from simrep.report.designs import plan_plots
+    from simrep.report.drawing import style
+
+    if _compares_labs(plan) and plan.design and not plan.maximises:
+        figure, (ax,) = style.panels(height=3.0)
+        plan_plots.cost_by_k(plan, ax)
+        caption = "The cheapest design for each number of new labs."
+        yield Picture("cost-by-k", figure, f"{caption} The large point is recommended.")
+    if plan.searched and not plan.frontier.empty:
+        figure, (ax,) = style.panels(height=3.3)
+        plan_plots.frontier(plan, ax)
+        caption = f"The best that each {'cost' if plan.is_priced else 'total sample'} can give."
+        if plan.unknown:
+            caption = f"What this design gives at each value of {plan.unknown}."
+        yield Picture("frontier", figure, caption)
+
+
+def _choices(plan: Plan) -> list[Table]:
+    tables, by_k, frontier = [], plan.by_k, plan.frontier
+    if _compares_labs(plan):
+        nearest = by_k.nsmallest(_NEAREST, "cost")
+        if plan.maximises:
+            nearest = by_k.nlargest(_NEAREST, "probability")
+        shown = _named(plan, nearest.sort_values("k"))
+        tables.append(table("The best numbers of labs; by_k.csv has all", shown, **_FORMATS))
+    if plan.searched and not frontier.empty:
+        shown = _named(plan, frontier.iloc[:: -(-len(frontier) // _ROWS)])
+        caption = "Some points of the frontier; frontier.csv has all"
+        tables.append(table(caption, shown, _ROWS, False, **_FORMATS))
+    return tables
+
+
+def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
+    """With new labs in place of k, and each column called what it is."""
+    names = {name: words(name) for name in rows} | {
+        "k": "New labs",
+        "cost": "Cost" if plan.is_priced else "Participants in all",
+        "probability": "Power" if plan.headline.get("power_to") else "Probability",
+        "meets_targets": "Meets the targets",
+    }
+    idle = ["new_labs", *(["cost"] if plan.unknown else [])]
+    if len(plan.targets) == 1 and plan.maximises:  # there is no bound to meet
+        idle.append("meets_targets")
+    if "k" in rows:
+        rows = rows.assign(k=plan.new_labs(rows.k))[["k", *rows.columns.drop("k")]]
+    return rows.drop(columns=idle, errors="ignore").rename(columns=names)

@@ -1,0 +1,1 @@
+"""A page in a browser or a terminal, and a table in a manuscript."""

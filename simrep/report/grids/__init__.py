@@ -1,0 +1,1 @@
+"""Slices, plots and tables of a Dataset of results."""

@@ -1,0 +1,99 @@
+"""Curves of a probability or a measure against one parameter, in one panel or several."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from simrep.errors import InputError
+from simrep.report.drawing import panels as layout
+from simrep.report.drawing import style
+from simrep.report.grids.curve_choice import TRADEOFF, Curves, choose
+from simrep.report.grids.curve_drawing import draw
+
+
+def curves(
+    results: xr.Dataset,
+    ax: Axes | Sequence[Axes] | None = None,
+    *,
+    x: str | None = None,
+    by: str | None = None,
+    criterion: str | None = None,
+    outcome: str = "success",
+    at: Mapping[str, Any] | None = None,
+    panels: str | Sequence[str] = (),
+    measure: str | None = None,
+    log: bool | None = False,
+    legend: bool | Literal["shared"] = True,
+) -> Axes:
+    """The formula's lines, with the simulation's points and 95% bands.
+
+    Lines differ in colour, dash and marker, so they survive greyscale. With `panels`, the first
+    Axes is returned, and its `figure` holds them all.
+
+    Args:
+        results: The Dataset from `simulate`, `analytic` or `open_results`.
+        ax: Where to draw: an Axes, or one for each panel. By default a new figure.
+        x: The swept parameter along the horizontal axis; by default the one with most values.
+        by: A line for each value of this: "criterion", "outcome" or a swept parameter. Of a
+            numeric parameter up to six values are drawn.
+        criterion: The one to draw, where neither lines nor panels stand for the criteria.
+        outcome: The one to draw, where neither lines nor panels stand for the outcomes.
+        at: Values at which to hold other swept parameters; by default their middle values.
+        panels: A panel for each value of this, named as for `by`. Two names give rows and columns.
+        measure: In place of a probability, a measure of the run. With the measure `real` it may
+            also be "real_if_success" or "true_success".
+        log: Whether the vertical axis is logarithmic. None makes it so for small probabilities.
+        legend: True puts it beside a single panel and above several, and False omits it.
+            "shared" adds to one legend above your own figure, however many calls draw on it.
+    """
+    chosen = choose(results, x, by, criterion, outcome, at, panels, measure)
+    return _plot(chosen, ax, log, legend)
+
+
+def tradeoff(
+    results: xr.Dataset,
+    ax: Axes | Sequence[Axes] | None = None,
+    *,
+    x: str | None = None,
+    by: str | None = None,
+    criterion: str | None = None,
+    at: Mapping[str, Any] | None = None,
+    panels: str | Sequence[str] = (),
+    log: bool | None = False,
+    legend: bool | Literal["shared"] = True,
+) -> Axes:
+    """True successes against the participants that the replications are expected to take.
+
+    A true success is a success of a finding that is real, so the results need the measures `n_r`
+    and `real`. Each line has a point for each value of `x`. The other arguments are as in `curves`.
+    """
+    chosen = choose(results, x, by, criterion, at=at, panels=panels, **TRADEOFF)
+    return _plot(chosen, ax, log, legend)
+
+
+def _plot(
+    chosen: Curves,
+    given: Axes | Sequence[Axes] | None,
+    log: bool | None,
+    legend: bool | Literal["shared"],
+) -> Axes:
+    axes = _axes_for(chosen, given)
+    draw(chosen, axes, log, legend)
+    if given is None and len(axes) > 1:
+        layout.share_labels(axes, chosen.columns)
+    return axes[0]
+
+
+def _axes_for(chosen: Curves, given: Axes | Sequence[Axes] | None) -> list[Axes]:
+    count = len(chosen.places)
+    if given is None and count > 1:
+        from matplotlib import pyplot
+
+        return layout.blank(count, chosen.columns, pyplot.figure)[1]
+    axes = [style.prepared(ax) for ax in np.ravel(np.array(given, dtype=object))]
+    if len(axes) != count:
+        raise InputError(f"this plot needs {count} Axes, one for each panel, and got {len(axes)}")
+    return axes

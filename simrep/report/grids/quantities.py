@@ -1,0 +1,95 @@
+"""What results can show: the probability of an outcome, or a measure of the research process."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from simrep.errors import InputError, unknown
+from simrep.models import stored_model
+from simrep.report.grids import views, worlds
+from simrep.report.words import probability_of, value_words
+from simrep.results.dataset import measures_of, scenario_of
+from simrep.scenario.figure import REAL_IF_SUCCESS, TRUE_SUCCESS, drawable_measures
+from simrep.stats.normal import two_sided
+
+_VARIABLES = ("analytic", "probability", "mcse", "lower", "upper")
+
+
+class Quantity(NamedTuple):
+    """Whatever it is, its `values` have the names that a probability's have in the results.
+
+    If it is drawn against a measure, `against` is that one's label, and `values.across` holds it.
+    """
+
+    label: str
+    values: xr.Dataset
+    is_probability: bool
+    against: str | None = None
+
+
+def measures(results: xr.Dataset) -> list[str]:
+    """Those of the run, and those that follow from them."""
+    return drawable_measures(list(measures_of(results)))
+
+
+def probability(results: xr.Dataset, outcome: str | None) -> Quantity:
+    """Of one outcome, or else of each."""
+    values = results[[name for name in _VARIABLES if name in results]]
+    if outcome is None:
+        return Quantity("Probability", values, True)
+    is_finding = outcome == "failure" == worlds.common_outcome(results)
+    label = "Probability of finding a difference" if is_finding else probability_of(outcome)
+    return Quantity(label, views.pick(values, "outcome", outcome), True)
+
+
+def measure(results: xr.Dataset, name: str) -> Quantity:
+    known = measures(results)
+    if not known:
+        raise InputError("these results hold no measures; add `measures: all` to the scenario")
+    if name not in known:
+        raise InputError(unknown("measure", name, known))
+    if name == TRUE_SUCCESS:
+        values = _true_success(results.sel(outcome="success", drop=True))
+        return Quantity("Probability of a true success", values, True)
+    if name == REAL_IF_SUCCESS:
+        return Quantity("Share of successes that are real", _stored(results, name), True)
+    described = measures_of(results)[name]
+    label = described["title"] or value_words(name)
+    scale = stored_model(scenario_of(results)["model"]).scale_name
+    if scale and described["unit"] == "effect":
+        label += f" ({scale})"
+    values = _stored(results.sel(measure=name, drop=True), "average")
+    return Quantity(label, values, described["unit"] == "share")
+
+
+def against(quantity: Quantity, other: Quantity) -> Quantity:
+    across = views.chances(other.values).broadcast_like(quantity.values.analytic)
+    return quantity._replace(values=quantity.values.assign(across=across), against=other.label)
+
+
+def _stored(results: xr.Dataset, stem: str) -> xr.Dataset:
+    return _with_band(results[f"{stem}_analytic"], results.get(stem), results.get(f"{stem}_mcse"))
+
+
+def _true_success(success: xr.Dataset) -> xr.Dataset:
+    """The chance that a published finding is both real and a success."""
+
+    def real_part(chance: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
+        return (chance * share).where(chance != 0, 0)  # with no success there is no share
+
+    exact = real_part(success.analytic, success.real_if_success_analytic)
+    if "probability" not in success:
+        return _with_band(exact, None, None)
+    simulated = real_part(success.probability, success.real_if_success)
+    return _with_band(exact, simulated, np.sqrt(simulated * (1 - simulated) / success.reps))
+
+
+def _with_band(
+    exact: xr.DataArray, simulated: xr.DataArray | None, mcse: xr.DataArray | None
+) -> xr.Dataset:
+    if simulated is None or mcse is None:
+        return xr.Dataset({"analytic": exact})
+    half_width = mcse * float(two_sided(0.05))
+    band = {"lower": simulated - half_width, "upper": simulated + half_width}
+    return xr.Dataset({"analytic": exact, "probability": simulated, "mcse": mcse, **band})

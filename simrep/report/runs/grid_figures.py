@@ -1,0 +1,212 @@
+"""The figures of a run: those that its scenario asks for, then those that suit its grid."""
+
+import inspect
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from simrep.report.drawing import panels, style
+from simrep.report.drawing.panels import multiples
+from simrep.report.grids import grid_plots, views
+from simrep.report.grids.curve_choice import TRADEOFF, choose
+from simrep.report.grids.curve_drawing import draw
+from simrep.report.grids.worlds import World, claim_of, common_outcome, without_effect
+from simrep.report.page import Picture
+from simrep.report.runs.curve_layout import arrangement
+from simrep.report.words import held_at, titled, words
+from simrep.results.approximation import TOLERANCE, sizes_compared, study_size
+from simrep.results.dataset import grid_dims, measures_of, scenario_of
+from simrep.scenario import schema
+from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
+from simrep.wording import counted
+
+_FINE = 7  # values of a parameter that are enough for contours
+_NOISE = 8  # standard errors, more than equal averages would range over
+_VISIBLE_SHARE = 0.02
+_BANDS = (
+    "Lines are the formulas, where any exist; points and bands are the simulation with its 95% "
+    "intervals."
+)
+_CAPTIONS = {
+    "curves": _BANDS,
+    "contours": "Simulated probabilities; the heavy line marks 0.8.",
+    "outcome_map": "The outcome that the simulation gave most often.",
+    "compare": "The simulated probability of each outcome in one cell.",
+}
+
+
+def figures(results: xr.Dataset) -> Iterator[Picture]:
+    for index, entry in enumerate(scenario_of(results).get("figures", []), 1):
+        yield _requested(results, schema.Figure(**entry), f"figure-{index}")
+
+    count, free = results.sizes["criterion"], views.free_dims(results)
+    shown = results.isel(criterion=slice(MOST_PANELS))
+    for picture in _overview(shown) if free else ():
+        if count > MOST_PANELS:
+            more = f" The first {MOST_PANELS} of {count} criteria are shown."
+            picture = picture._replace(caption=picture.caption + more)
+        yield picture
+    if free and measures_of(results):
+        yield from _measures(shown)
+    if count > 1 or not free:
+        yield _criteria(results)
+    if (results.formula == "approximate").any() and study_size(results).size > 1:
+        yield _approximation(shown)
+
+
+def check_figure(results: xr.Dataset) -> Picture:
+    figure, (ax,) = style.panels(height=2.7)
+    grid_plots.calibration(results, ax)
+    caption = (
+        "Each point is an entry. A right formula scatters evenly about zero; "
+        "values past ±12 are drawn at ±12."
+    )
+    return Picture("check", figure, caption)
+
+
+def _requested(results: xr.Dataset, asked: schema.Figure, name: str) -> Picture:
+    options = asked.model_dump(exclude={"kind", "title"}, exclude_unset=True)
+    if asked.kind in ("curves", "tradeoff"):
+        options.pop("y", None)
+        picture = _curves(results, name, **options | (TRADEOFF if asked.kind == "tradeoff" else {}))
+        return picture._replace(caption=f"{asked.title or ''} {picture.caption}".strip())
+    height = 0.6 + 0.25 * results.sizes["criterion"] if asked.kind == "compare" else 3.6
+    figure, (ax,) = style.panels(height=height)
+    plot = getattr(grid_plots, asked.kind)
+    taken = inspect.signature(plot).parameters
+    plot(results, ax, **{key: value for key, value in options.items() if key in taken})
+    return Picture(name, figure, asked.title or _CAPTIONS[asked.kind])
+
+
+def _overview(results: xr.Dataset) -> Iterator[Picture]:
+    """Contours or curves; then the false successes, unless those have panels of their own."""
+    free = views.free_dims(results)
+    numeric = [dim for dim in free[:2] if views.is_numeric(results, dim)]
+    fine = [dim for dim in results.analytic.dims if dim in numeric and results.sizes[dim] >= _FINE]
+    in_panels = []
+    if len(fine) == 2:
+        yield from _surfaces(results, fine)
+    else:
+        parts = arrangement(results)
+        in_panels = parts.get("panels", [])
+        yield _curves(results, "curves", outcome=common_outcome(results), **parts)
+
+    at = without_effect(results, World.NO_EFFECT)
+    claiming = [label for label in results.criterion.values if claim_of(results, label) == "effect"]
+    if at and claiming and not set(at) <= set(in_panels) and set(free) - set(at):
+        null = results.sel({dim: [value] for dim, value in at.items()}).sel(criterion=claiming)
+        picture = _curves(null, "false-successes", **arrangement(null))
+        start = f"False successes where there is no effect, with {held_at(at)}."
+        yield picture._replace(caption=f"{start} {picture.caption}")
+
+
+def _at(fixed: Mapping[str, Any]) -> str:
+    return f" Drawn with {held_at(fixed)}." if fixed else ""
+
+
+def _curves(results: xr.Dataset, name: str, log: bool | None = None, **parts: Any) -> Picture:
+    chosen = choose(results, **parts)
+    figure, axes = panels.blank(len(chosen.places), chosen.columns)
+    draw(chosen, axes, log)
+    if len(axes) > 1:
+        panels.share_labels(axes, chosen.columns)
+    return Picture(name, figure, _BANDS)
+
+
+def _measures(results: xr.Dataset) -> Iterator[Picture]:
+    """The measures that vary and that the scenario's own figures do not show."""
+    parts = arrangement(results)
+    shown = {entry.get("measure") for entry in scenario_of(results).get("figures", [])}
+    if (
+        REAL_IF_SUCCESS in results.data_vars
+        and REAL_IF_SUCCESS not in shown
+        and parts["by"] != "outcome"
+    ):
+        shares = results[REAL_IF_SUCCESS]
+        if shares.max() - shares.min() > _VISIBLE_SHARE:
+            yield _curves(results, "real-if-success", log=False, measure=REAL_IF_SUCCESS, **parts)
+
+    dims = grid_dims(results)
+    spread = results.average.max(dims) - results.average.min(dims)
+    beyond_noise = spread > _NOISE * results.average_mcse.max(dims)
+    varying = [
+        choose(results, parts["x"], measure=measure)
+        for measure in results.measure.values[beyond_noise.values].tolist()
+        if measure not in shown
+    ]
+    if varying:
+        figure, axes = panels.blank(len(varying), 2)
+        for ax, one in zip(axes, varying, strict=True):
+            draw(one, [ax], log=False, legend="shared")
+            style.label(ax, y="", title=one.quantity.label)
+        yield Picture("measures", figure, _BANDS + _at(varying[0].fixed))
+
+
+def _criteria(results: xr.Dataset) -> Picture:
+    """The criteria in one cell, and beside it in the like cell without an effect."""
+    _, middle = views.held(results, [], None)
+    null = without_effect(results, World.NO_EFFECT, World.VANISHED) or {}
+    cells = [middle] if null.items() <= middle.items() else [middle | null, middle]
+    shared = {dim: value for dim, value in middle.items() if cells[0][dim] == value}
+    height = 0.7 + 0.25 * results.sizes["criterion"]
+    figure, axes = style.panels(len(cells), height=height, sharey=True)
+    for ax, at in zip(axes, cells, strict=True):
+        grid_plots.compare(results, ax, at=at, log=None)
+        style.label(ax, title=titled("", {dim: at[dim] for dim in at if dim not in shared}))
+    if len(cells) > 1:
+        panels.share_legend(axes)
+    caption = f"The criteria side by side in {counted(len(cells), 'cell')}, as simulated."
+    caption += _at(shared)
+    if any(ax.get_xscale() == "log" for ax in axes):
+        caption += " Where success is rare it stands alone, on a log axis with its 95% interval."
+    return Picture("criteria", figure, caption)
+
+
+def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
+    (x, y), labels = dims, results.criterion.values.tolist()
+    view, fixed = views.held(results, dims, None)
+    graded = [label for label in labels if len(views.occurring(view.sel(criterion=label))) > 2]
+    if len(labels) == 1 and graded:
+        entries = [(words(outcome), labels[0], outcome) for outcome in views.occurring(view)]
+    else:
+        entries = [(words(label), label, "success") for label in labels]
+
+    def panel(index: int, ax: Axes) -> None:
+        _, label, outcome = entries[index]
+        grid_plots.contours(
+            view, ax, x=x, y=y, criterion=label, outcome=outcome, colorbar=len(entries) == 1
+        )
+
+    subject = "each outcome" if len(labels) < len(entries) else "success"
+    caption = f"The simulated probability of {subject}, in shades of 0.1. The heavy line marks 0.8."
+    figure = multiples([title for title, *_ in entries], panel)
+    yield Picture("contours", figure, caption + _at(fixed))
+    if graded:
+        figure = multiples(
+            [words(label) for label in graded],
+            lambda index, ax: grid_plots.outcome_map(view, ax, x=x, y=y, criterion=graded[index]),
+        )
+        yield Picture("outcomes", figure, _CAPTIONS["outcome_map"] + _at(fixed))
+
+
+def _approximation(results: xr.Dataset) -> Picture:
+    figure, (ax,) = style.panels(height=3.6)
+    approximate = results.criterion.values[results.formula.values == "approximate"]
+    for index, label in enumerate(approximate):
+        one = results.sel(criterion=label)
+        error = abs(one.analytic - one.probability).max("outcome")
+        error, size = xr.broadcast(error, study_size(one))
+        worst = error.to_series().groupby(size.transpose(*error.dims).values.ravel()).max()
+        name = style.literal(words(label), 28)
+        ax.plot(worst.index, worst, label=name, **style.series(index), **style.marker(index))
+        style.fit_scale(ax, "x", worst.index.to_numpy())
+    ax.axhline(TOLERANCE, color=style.INK, linewidth=0.6, linestyle="--")
+    ax.set_ylim(bottom=0)
+    first, *others = sizes_compared(results)
+    across = "Participants in the smaller study" if others else words(first)
+    style.label(ax, across, "Largest error of the normal formula")
+    style.legend(ax)
+    caption = f"The normal formula's error under this model. The dashed line marks {TOLERANCE}."
+    return Picture("approximation", figure, caption)

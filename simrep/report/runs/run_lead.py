@@ -1,0 +1,159 @@
+"""A comparison of criteria in words: a sentence or two, and one small table."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simrep.errors import listed
+from simrep.report.grids import views
+from simrep.report.grids.worlds import World
+from simrep.report.page import Table
+from simrep.report.runs.comparison import Comparison, Rate, noise
+from simrep.report.words import held_at, in_sentence, lowered, value_words, words
+from simrep.wording import aligned_percent, percent
+
+EXPLANATION = (
+    "A false success is a success where the replication has no true effect. With none in the "
+    "original either, its rate is the type-I error. Power is the chance of success where there is "
+    "an effect. Every rate is among the originals that get published.",
+    "A criterion that asks another question, such as whether the studies agree, can rightly "
+    "succeed with no effect. For a test of a difference the finding is the outcome failure.",
+)
+_CAPTIONS = {
+    "effect": "Criteria that claim an effect",
+    "agreement": "Criteria that claim agreement",
+    "difference": "Tests of a difference",
+    "": "Other criteria",
+}
+_ALIKE = 0.01  # rates that differ by less can be given as one
+_FALSE = (World.NO_EFFECT, World.VANISHED)
+
+
+def headline(comparison: Comparison) -> str:
+    """On its first rate and its last, which are usually false successes and power.
+
+    Both are quoted at one value of the setting that moves the first, where they can be.
+    """
+    first, *others = comparison.rates
+    held = _middle_of(others[-1]) if others and len(comparison.rows) > 1 else {}
+    shared = {name: one for name, one in held.items() if name == first.mover and one in first.steps}
+    text = " ".join(_sentence(comparison, rate, shared) for rate in (first, *others[-1:]))
+    text = f"With {held_at(shared)}, {lowered(text)}" if shared else text
+    (label, *_), *more = comparison.rows
+    return text if more else f"{value_words(label)}: {lowered(text)}"
+
+
+def _middle_of(rate: Rate) -> dict[str, Any]:
+    return {**rate.held, **({rate.mover: rate.steps[len(rate.steps) // 2]} if rate.mover else {})}
+
+
+def rates_table(
+    comparison: Comparison, write: Callable[[xr.Dataset], str] | None = None, note: str = ""
+) -> Table:
+    """`write` words one rate. By default that is the simulation's, or else the formula's."""
+    write = write or (lambda one: aligned_percent(views.chances(one).item()))
+    stub = ["Criterion", *([words(comparison.variant)] if comparison.variant else [])]
+    columns: dict[Any, Any] = {
+        header: list(map(value_words, names))
+        for header, names in zip(stub, zip(*comparison.rows, strict=True), strict=True)
+    }
+    for rate in comparison.rates:
+        heads: list[Any] = [name := heading(comparison, rate)]
+        if rate.mover:
+            spanner = f"{name}, by {in_sentence(rate.mover)}"
+            heads = [(spanner, step) for step in views.distinct(rate.steps)]
+        for step, head in enumerate(heads):
+            cells = (rate.values.isel(row=row, step=step) for row in range(len(comparison.rows)))
+            columns[head] = list(map(write, cells))
+    note = " ".join(filter(None, [*_conditions(comparison), note]))
+    caption = _CAPTIONS[comparison.claim]
+    if any(rate.mover for rate in comparison.rates):
+        caption += ", by the setting that moves each rate most"
+    return Table.of(caption, columns, len(stub), note=note, stub=len(stub))
+
+
+def heading(comparison: Comparison, rate: Rate) -> str:
+    """Only where an effect is claimed is a success either false, or power."""
+    if rate.world is None:
+        return "Successes that are real"
+    if _is_power(comparison, rate):
+        return "Power"
+    if _is_false(comparison, rate):
+        is_alone = sum(other.world in _FALSE for other in comparison.rates) == 1
+        return "False successes" if is_alone else f"False successes ({rate.world.heading})"
+    event = "Difference found" if comparison.claim == "difference" else "Success"
+    return event if rate.world is World.UNKNOWN else f"{event} ({rate.world.heading})"
+
+
+def _is_power(comparison: Comparison, rate: Rate) -> bool:
+    return comparison.claim == "effect" and rate.world is World.EFFECT
+
+
+def _is_false(comparison: Comparison, rate: Rate) -> bool:
+    return comparison.claim == "effect" and rate.world in _FALSE
+
+
+def _subject(comparison: Comparison, rate: Rate) -> str:
+    if rate.world is None:
+        return "The share of successes that are real"
+    if _is_power(comparison, rate):
+        return "Power"
+    if _is_false(comparison, rate):
+        return f"The rate of {lowered(heading(comparison, rate))}"
+    event = "finding a difference" if comparison.claim == "difference" else "success"
+    return f"{rate.world.clause.capitalize()}, the chance of {event}"
+
+
+def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> str:
+    subject, chances = _subject(comparison, rate), rate.chances
+    if np.isnan(chances).all():
+        return f"{subject} is not known."
+    if len(chances) == 1 and rate.mover:
+        ends = (f"{percent(chances[0, at])} at {value_words(rate.steps[at])}" for at in (0, -1))
+        return f"{subject} moves most with the {in_sentence(rate.mover)}: {listed(ends)}."
+
+    highest, lowest = np.fmax.reduce(chances), np.fmin.reduce(chances)
+    step = len(highest) // 2
+    if rate.mover in shared:
+        step = rate.steps.index(shared[str(rate.mover)])
+    elif _is_false(comparison, rate) or np.isnan(highest[step]):  # an error is quoted at its worst
+        step = int(np.nanargmax(highest))
+    has_own = rate.mover and rate.mover not in shared
+    condition = f", with {held_at({str(rate.mover): rate.steps[step]})}" if has_own else ""
+    if shared and has_own:
+        subject += " there"
+    if _ALIKE < highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
+        span = f"{percent(lowest[step])} to {percent(highest[step])}"
+        return f"{subject} is {span}{condition}; the draws are too few to rank them."
+    if highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
+        for_all = ("about ", " for each") if len(chances) > 1 else ("", "")
+        return (
+            f"{subject} is {percent(float(np.nanmean(chances[:, step]))).join(for_all)}{condition}."
+        )
+    least, most = (
+        f"{_row_name(comparison, row)} ({percent(chances[row, step])})"
+        for row in (int(np.nanargmin(chances[:, step])), int(np.nanargmax(chances[:, step])))
+    )
+    return f"{subject} is lowest for {least} and highest for {most}{condition}."
+
+
+def _row_name(comparison: Comparison, row: int) -> str:
+    """By what tells it from the other rows."""
+    names = zip(comparison.rows[row], zip(*comparison.rows, strict=True), strict=True)
+    return " under ".join(value_words(own) for own, column in names if len(set(column)) > 1)
+
+
+def _conditions(comparison: Comparison) -> Iterator[str]:
+    rates = comparison.rates
+    shared = {
+        name: value
+        for name, value in rates[0].held.items()
+        if all(rate.held.get(name) == value for rate in rates)
+    }
+    if shared:
+        yield f"All are with {held_at(shared)}."
+    for rate in rates:
+        if own := {name: value for name, value in rate.held.items() if name not in shared}:
+            yield f"{heading(comparison, rate)}: with {held_at(own)}."

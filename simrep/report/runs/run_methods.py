@@ -1,0 +1,153 @@
+"""A run's methods, in the order of Morris, White & Crowther (2019).
+
+That is aims, data, estimands, methods and performance. The sentences on the data and the analyses
+are those of a plan's paragraph.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from simrep.criteria.words import analysis
+from simrep.errors import InputError, listed
+from simrep.planning.explain import studies, world
+from simrep.report.grids import quantities, views
+from simrep.report.runs.run_tables import failed_draws
+from simrep.report.words import in_sentence, lowered
+from simrep.results.check import Validation
+from simrep.results.dataset import criteria_of, measures_of, scenario_of
+from simrep.scenario.derive import Planned
+from simrep.scenario.document import read_document
+from simrep.scenario.grid import Grid
+from simrep.scenario.scenario import from_document
+from simrep.wording import number, span, spoken
+
+_NEEDS_PLUGIN = (
+    "The methods cannot be described without the code that made these results. If that was in a "
+    "plugin, give it to simrep report with --plugin."
+)
+
+
+def methods(results: xr.Dataset, check: Validation) -> list[str]:
+    if (grid := _grid(results)) is None:
+        return [_NEEDS_PLUGIN]
+    sentences = [
+        _aim(results),
+        _studies(grid),
+        world.assumed(grid, "simulation"),
+        *studies.stages(grid),
+        _estimands(results),
+        *_analyses(grid),
+        _effort(results),
+        *_performance(results, check),
+    ]
+    return [" ".join(sentences)]
+
+
+def _effort(results: xr.Dataset) -> str:
+    draws = span(int(results.reps.min()), int(results.reps.max()))
+    return (
+        f"With {draws} draws in each condition, no probability has a Monte Carlo standard error "
+        f"above {number(results.mcse.max().item(), 2)}."
+    )
+
+
+def _grid(results: xr.Dataset) -> Grid | None:
+    """None if a plugin is absent, or if a built-in criterion would be taken for its namesake."""
+    try:
+        grid = from_document(read_document(scenario_of(results), "scenario")).grid
+    except InputError:
+        return None
+    stored = criteria_of(results)
+    is_ours = all(
+        bool(stored[chosen.label]["citation"]) == bool(chosen.criterion.citation)
+        for chosen in grid.criteria
+    )
+    return grid if is_ours else None
+
+
+def _aim(results: xr.Dataset) -> str:
+    count = results.sizes["criterion"]
+    what = "assess a criterion" if count == 1 else f"compare {count} criteria"
+    aim = f"We use simulation to {what} of replication success"
+    factors = [
+        f"the {in_sentence(dim)} ({_levels(results[dim])})" for dim in views.free_dims(results)
+    ]
+    if not factors:
+        return f"{aim}."
+    design = "crosses" if len(factors) > 1 else "varies"
+    return f"{aim}. The design {design} {listed(factors)}, in {results.reps.size:,} conditions."
+
+
+def _levels(values: xr.DataArray) -> str:
+    levels = spoken(values.values)
+    return (
+        f"{values.size:,} values from {levels}"
+        if " to " in levels
+        else levels.replace(" or ", " and ")
+    )
+
+
+def _studies(grid: Grid) -> str:
+    original, *replications = grid.planned
+    count = spoken(grid.values["k"] - 1)
+    others = "one replication" if count == "1" else f"{count} replications, each"
+    at_most = "at most " * ("sizing" in grid.stated)
+    others += f" with {at_most}{_precision(grid, replications)}"
+    if grid.is_observed:
+        estimate = spoken(grid.parameters["estimate_o"])
+        found = f"estimated {estimate} with {_precision(grid, [original])}"
+        return f"The original study {found}, and each draw is {others}."
+    return f"Each draw is an original study with {_precision(grid, [original])} and {others}."
+
+
+def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
+    """In participants, unless the scenario speaks of none and the model needs none."""
+    given = set(grid.parameters).union(*grid.studies)
+    if grid.model.known_variance and not given & {"n", "n_o", "n_r"}:
+        return (
+            f"a standard error of {spoken(np.concatenate([one.se.ravel() for one in planned]), 3)}"
+        )
+    sizes = np.stack(np.broadcast_arrays(*(one.n for one in planned)))
+    return grid.model.sample_words(sizes, **grid.model_settings)
+
+
+def _estimands(results: xr.Dataset) -> str:
+    text = "The estimands are the probabilities of each criterion's outcomes"
+    text += ", among the originals that are published."
+    names = measures_of(results)
+    if labels := [f"the {lowered(quantities.measure(results, one).label)}" for one in names]:
+        text += f" We also report {listed(labels)}."
+    return text
+
+
+def _analyses(grid: Grid) -> Iterator[str]:
+    is_pooled = bool((grid.values["k"] > 2).any())
+    poolings: dict[str | None, list[str]] = {}
+    for position, chosen in enumerate(grid.criteria):
+        text = analysis(chosen.criterion, chosen.in_force(grid.parameters), is_pooled=is_pooled)
+        yield f"{'We also use' if position else 'To judge the studies we use'} {text}."
+        poolings.setdefault(studies.pooling(grid, position), []).append(chosen.criterion.called)
+    for pooling, names in poolings.items():
+        if pooling:
+            start = "We" if len(poolings) == 1 else f"For {listed(dict.fromkeys(names))} we"
+            yield f"{start} pool by {pooling}."
+
+
+def _performance(results: xr.Dataset, check: Validation) -> Iterator[str]:
+    if failed := failed_draws(results):
+        yield (
+            f"In {number(failed)} of all {number(int(results.reps.sum()))} draws a study gave no "
+            "finite result; they count as inconclusive."
+        )
+    if check.checked:
+        finding = "agree with them" if check.ok else "do not all agree with them"
+        yield f"Where there are exact formulas, the estimates {finding}."
+    numbers = (
+        "scrambled Sobol points"
+        if scenario_of(results)["sampling"] == "sobol"
+        else "random numbers"
+    )
+    version, seed = results.attrs["simrep_version"], results.attrs["seed"]
+    yield f"The {numbers} were made by simrep {version} with the seed {seed}."

@@ -1,0 +1,1 @@
+"""The reports and plots of real studies, scored or fitted."""
