@@ -67,8 +67,8 @@ def completed(grid: Grid, table: Array, exact: Mask) -> tuple[Array, list[str]]:
 def is_slow(batch: Batch) -> bool:
     """Whether a formula can take more than a few milliseconds for one cell."""
     cells = batch.cells
-    poolings = (POOLINGS.get(own.get("pooling", one.pooling)) for one, own in batch.criteria)
-    estimates_tau = cells.k > 2 and any(pooling and pooling.estimates_tau for pooling in poolings)
+    poolings = (POOLINGS[own["pooling"]] for one, own in batch.criteria if one.takes_pooling)
+    estimates_tau = cells.k > 2 and any(pooling.estimates_tau for pooling in poolings)
     return bool(cells.stages) or (estimates_tau and not cells.observed)
 
 
