@@ -24,7 +24,7 @@ FLOORS = {
     },
     "reported.parsing": {"MAX_LENGTH": 1000},
     "reported.study": {"MAX_N": 1e9},
-    "reported.designs": {"MAX_STATISTIC": 1000},
+    "reported.interpretation": {"MAX_STATISTIC": 1000},
     "observed.formats.sheet": {
         "MAX_BYTES": 256 * 2**20,
         "MAX_ROWS": 2_000_000,
@@ -34,7 +34,7 @@ FLOORS = {
     "observed.formats.workbooks": {"MAX_SPARSE_CELLS": 5_000_000},
     "observed.formats.r_data": {"MAX_TEXTS": 2_000_000},
     "observed.extract.groups": {"MAX_GROUPS": 100},
-    "summary.rates": {"MAX_GROUPS": 1000},
+    "summary.groups": {"MAX_GROUPS": 1000},
     "app.view": {"MAX_UPLOAD": 20_000_000},
     "app.form": {"MAX_CHARACTERS": 2000},
     "app.views.plan": {"MAX_DESIGNS": 50_000},
