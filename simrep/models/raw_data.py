@@ -35,6 +35,11 @@ class _Seed(ISpawnableSeedSequence):
         return self._parent.spawn(n_children)
 
 
+def _generator(words: Array) -> np.random.Generator:
+    seed: Any = _Seed(words)
+    return np.random.Generator(np.random.SFC64(seed))
+
+
 @dataclass(frozen=True)
 class Procedure:
     """`generate(rng, effect, n)` and `analyse(data)`, each with the settings that it names."""
@@ -93,24 +98,24 @@ class _Studies:
 
     def run(self) -> tuple[Array, dict[int, str]]:
         """The numbers of KEYS by study, and the errors of those that raised."""
-        rows, raised = [], {}
-        for at, effect in enumerate(self.effect.tolist()):
+        numbers, raised = list[float](), {}
+        studies = zip(self.seeds, self.effect.tolist(), self.n.tolist(), strict=True)
+        for at, (words, effect, n) in enumerate(studies):
             try:
-                rows.append(_numbers(self.analyse(self._data(at, effect))))
+                numbers += _numbers(self.analyse(self.generate(_generator(words), effect, n)))
             except FATAL:
                 raise
             except Exception as error:
-                rows.append(_numbers(None))
+                numbers += _numbers(None)
                 raised[at] = described(error)
-        return np.array(rows).T, raised
+        return np.reshape(numbers, (-1, len(KEYS))).T, raised
 
     def data_of(self, at: int) -> Callable[[], Any]:
         """A function that makes a study's data again, which saves keeping them."""
         return partial(self._data, at, self.effect.item(at))
 
     def _data(self, at: int, effect: Any) -> Any:
-        seed: Any = _Seed(self.seeds[at])
-        return self.generate(np.random.Generator(np.random.SFC64(seed)), effect, self.n.item(at))
+        return self.generate(_generator(self.seeds[at]), effect, self.n.item(at))
 
 
 class _Batches(_Studies):
