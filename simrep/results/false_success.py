@@ -78,12 +78,14 @@ class Rates:
             hits += draw(null, more, f"null {look}")[..., OUTCOMES.index(error.outcome)].T
             reps += more
             rate = hits / reps
-            se = np.sqrt((hits + self.states_the_worst) * (1 - rate)) / reps
+            se = np.sqrt((hits + 1) * (1 - rate)) / reps
             if self.states_the_worst:
                 matters = rate + 3 * se >= np.minimum(limit, rate.max(axis=1, keepdims=True))
                 wanted = np.clip(0.04 * rate, 2e-5, np.maximum(0.0008, 0.01 * rate))
             else:
-                matters, wanted = rate + 2 * se > limit, np.maximum(0.04 * rate, 2e-5)
+                # Few hits have a small error of their own, so the error is taken at the limit.
+                matters = rate + 2 * np.sqrt(limit / reps) > limit
+                wanted = np.maximum(0.04 * rate, 2e-5)
             short = np.where(matters & (se > wanted), 1.1 * (se / wanted) ** 2 - 1, 0).max(axis=0)
             more = (reps * np.minimum(short, 7)).astype(np.int64)
             left = max(self.most - reps.sum(), 0)
@@ -148,15 +150,16 @@ class ErrorRate:
         working = [
             ("assumed_tau" in chosen.own, remedy)
             for chosen, remedy, rate, se in self._others
-            if (rate + se <= limit).all()
+            if (rate + 2 * se <= limit).all()
         ]
         working.sort(key=lambda one: (one[0], abs(one[1].rate - nominal)))
         return working[0][1] if working else None
 
     @property
     def has_no_remedy(self) -> bool:
-        """Whether every other analysis was shown to fail, which takes enough draws."""
-        return all((rate - se > _limit(self.nominal)).any() for _, _, rate, se in self._others)
+        """Whether there are other analyses, and each was shown to fail."""
+        fails = [(rate - se > _limit(self.nominal)).any() for _, _, rate, se in self._others]
+        return bool(fails) and all(fails)
 
     def _other_analyses(self) -> Iterator[tuple[Chosen, str, str]]:
         """Each with what to write for it, and its words."""
@@ -165,7 +168,8 @@ class ErrorRate:
         told = f" with assumed_tau: {tau:g}"
         for pooling in POOLINGS.values() if criterion.takes_pooling else ():
             is_possible = pooling.suits(self.null.model) and count >= pooling.least_studies
-            if is_possible and not pooling.is_plain(count):
+            is_fixed = pooling.is_plain(count) or (pooling.assumes_tau and not tau)
+            if is_possible and not is_fixed:
                 change = f"Setting pooling: {pooling.name}{told if pooling.assumes_tau else ''}"
                 words = f"Pooling by {pooling.words(assumed_tau=tau)}"
                 yield pooled_by(self.chosen, pooling, tau), change, words

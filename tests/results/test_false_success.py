@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -133,3 +134,10 @@ def test_a_power_of_zero_after_a_weak_original_has_its_reason(parameters, words)
     checked = simrep.Scenario.load(scenario(["two_trials"], **OBSERVED | parameters, n_r=100))
     (warning,) = checked.warnings
     assert "not significant" in warning and words in warning
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_pooling_is_offered_for_the_error_of_two_tiny_studies(seed):
+    results = simulate(["two_trials"], reps=1000, seed=seed, model="two_group", effect=0.2, n=6)
+    (warning,) = json.loads(results.attrs["warnings"])
+    assert "is inflated" in warning and "pooling" not in warning
