@@ -15,7 +15,9 @@ def power_curves(sizing: Sizing) -> Figure:
     ax.axhline(sizing.question.power, color="#A6A6A6", linewidth=0.8)
     for rule, power in curves.items():
         look = style.series(list(RULES).index(rule))
-        ax.plot(power, label=words(rule), linewidth=2.8 if rule == sizing.rule else 1.4, **look)
+        if is_lead := bool(sizing.lead and rule == sizing.lead.rule.name):
+            look = {"color": style.OUTCOME_COLOURS["success"], "linestyle": "-"}
+        ax.plot(power, label=words(rule), linewidth=2.8 if is_lead else 1.2, **look)
         marked = power[power.index == sizes[rule]]
         ax.plot(marked, "o", color=look["color"], markersize=5)
     style.log_scale(ax, "x", curves.index[-1] / curves.index[0])
