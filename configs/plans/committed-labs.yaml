@@ -16,3 +16,4 @@ search:
 targets:
   - {criterion: two_trials, at_least: 0.85}
 cost: {per_study: 2000, per_participant: 15}
+seed: 1                    # the search simulates, so another seed may give a neighbouring design
