@@ -243,3 +243,8 @@ def test_columns_that_come_twice_are_offered_as_pairs_before_labs(twins):
 )
 def test_a_total_with_its_d_is_not_overruled_by_another_quantity(beside):
     assert scored(LABS | {"d": D, "total N": N} | beside).se_r[0] == pytest.approx(POOL_SE)
+
+
+def test_headers_that_would_need_weighing_are_refused_without_rows():
+    cells = {header: [] for header in ("estimate_o", "p_o", "estimate_r", "p_r")}
+    assert "no rows" in str(question(cells))

@@ -29,6 +29,13 @@ from simrep.observed.recognise.study_table import StudyTable, recognised
 
 def open_table(source: TableSource, options: Options) -> StudyTable:
     """The table with its nearest layout, whether or not that fits."""
+    table = _opened(source, options)
+    if table.cells.empty:
+        raise InputError(f"{table.origin}: there are no rows under the header")
+    return table
+
+
+def _opened(source: TableSource, options: Options) -> StudyTable:
     chosen = chosen_roles(options.columns)
     if isinstance(source, pd.DataFrame):
         return _table("the table", _from_frame(source, chosen), options)
