@@ -3,7 +3,7 @@ from scipy.stats import norm
 
 import simrep
 from simrep.app.view import Question
-from simrep.app.views import VIEWS
+from simrep.app.views import VIEWS, explore
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
 from simrep.criteria import CRITERIA
@@ -118,3 +118,15 @@ def test_the_report_is_that_of_a_simulation():
 def test_bad_input_and_too_many_draws_are_refused_at_their_field(texts):
     refusal = replied(**texts)
     assert (refusal.answer, refusal.field) == (None, *texts)
+
+
+def test_a_model_of_raw_data_gets_few_draws_unless_more_are_asked_for():
+    def generate(rng, effect, n):
+        return rng.normal(effect, n**-0.5), n
+
+    def analyse(data):
+        return {"estimate": data[0], "se": data[1] ** -0.5}
+
+    simrep.register(simrep.Model.from_data("mine", generate, analyse))
+    form = VIEWS["explore"].form({"criteria": "two_trials", "model": "mine"})
+    assert explore._scenario(form).to_dict()["reps"] == 2000
