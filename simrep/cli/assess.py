@@ -1,11 +1,14 @@
 """simrep assess, and the options of any command that reads a table of studies."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from simrep.cli import shell
 from simrep.errors import InputError
+
+if TYPE_CHECKING:
+    from simrep.observed.options import Options
 
 TableName = Annotated[
     str,
@@ -69,18 +72,9 @@ def assess(
 ) -> None:
     """Score a table of real studies."""
     from simrep.jobs.assess import score_table
-    from simrep.observed.options import Options
 
-    options = Options(
-        roles(column),
-        layout,
-        decimal,
-        encoding,
-        sheet,
-        tuple(original or ()),
-        conversion,
-        standard_errors,
-        pairwise,
+    options = table_options(
+        column, layout, decimal, encoding, sheet, original, conversion, standard_errors, pairwise
     )
     finished = score_table(
         table,
@@ -95,7 +89,33 @@ def assess(
     shell.conclude(finished, as_json=as_json, explain=explain)
 
 
-def roles(pairs: list[str] | None) -> dict[str, str]:
+def table_options(
+    column: Column,
+    layout: Layout,
+    decimal: Decimal,
+    encoding: Encoding,
+    sheet: Sheet,
+    original: Original,
+    conversion: Conversion = "exact",
+    standard_errors: StandardErrors = "computed",
+    pairwise: bool = False,
+) -> "Options":
+    from simrep.observed.options import Options  # slow to import
+
+    return Options(
+        columns=_roles(column),
+        layout=layout,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        original=tuple(original or ()),
+        conversion=conversion,
+        standard_errors=standard_errors,
+        pairwise=pairwise,
+    )
+
+
+def _roles(pairs: list[str] | None) -> dict[str, str]:
     """The header that --column gives each role."""
     headers = {}
     for pair in pairs or ():

@@ -33,17 +33,9 @@ def fit(
 ) -> None:
     """Fit a track record to your own pairs of studies."""
     from simrep.jobs.fit import fit_table
-    from simrep.observed.options import Options
 
-    options = Options(
-        assess.roles(column),
-        layout,
-        decimal,
-        encoding,
-        sheet,
-        tuple(original or ()),
-        conversion,
-        standard_errors,
+    options = assess.table_options(
+        column, layout, decimal, encoding, sheet, original, conversion, standard_errors
     )
     finished = fit_table(
         table, options, field, output, assignments=assignments or (), report=not no_report

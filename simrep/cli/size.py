@@ -117,9 +117,7 @@ def size(
     from simrep.jobs.size import size_project, size_replication
 
     if table:
-        from simrep.observed.options import Options
-
-        options = Options(tables.roles(column), layout, decimal, encoding, sheet, original or ())
+        options = tables.table_options(column, layout, decimal, encoding, sheet, original)
         finished = size_project(table, options, asked, output)
     elif idle := [name for name in _OF_A_TABLE if given[name]]:
         raise InputError(f"--{idle[0]} says how to read a --table; remove it")
