@@ -13,7 +13,7 @@ from simrep.criteria.criterion import ByOutcome, Criterion
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.setting import Setting
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, log_cosh
 from simrep.stats.cohen_d import log_marginal, posterior, rough_log_marginals
 from simrep.stats.screening import in_parts, settle
 
@@ -63,7 +63,7 @@ def _rough_log_bf12(
     mean, variance = posterior(*original)
     centres = mean, mean - phi, mean + phi
     (same, smaller, larger), error = rough_log_marginals(d, n1, n2, centres, [variance])
-    return same - (smaller + larger) / 2 - _log_cosh((larger - smaller) / 2), error
+    return same - (smaller + larger) / 2 - log_cosh((larger - smaller) / 2), error
 
 
 def _exact_log_bf13(phi: Array, d: Array, n1: Array, n2: Array, *original: Array) -> Array:
@@ -80,16 +80,11 @@ def _rough_log_bf13(
     return same - wider, error
 
 
-def _log_cosh(x: Array) -> Array:
-    size = abs(x)
-    return np.asarray(size + np.log(0.5 + 0.5 * np.exp(-2 * np.minimum(size, 20))))
-
-
 def log_bf12(studies: Studies, phi: Array) -> Array:
     if groups := _groups(studies):
         return _exact_log_bf12(phi, *groups)
     slope = phi / studies.se_d**2
-    return np.asarray(slope * phi / 2 - _log_cosh(slope * studies.distance))
+    return np.asarray(slope * phi / 2 - log_cosh(slope * studies.distance))
 
 
 def log_bf13(studies: Studies, phi: Array) -> Array:

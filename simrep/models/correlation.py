@@ -19,7 +19,7 @@ from simrep.models.model import Design
 from simrep.models.own_test import ErrorDf, WithErrorDf
 from simrep.models.result import Result
 from simrep.models.running import RunningMean
-from simrep.stats.arrays import Array, Number
+from simrep.stats.arrays import Array, Number, log_cosh
 from simrep.stats.effect_sizes import correlation_t
 from simrep.stats.normal import NORMAL_NODES, NORMAL_WEIGHTS, ndtr
 from simrep.stats.student import t_above
@@ -53,10 +53,6 @@ def _estimate(
     return z, _standard_error(n)
 
 
-def _log_cosh(x: Number) -> Array:
-    return np.asarray(np.logaddexp(x, -x) - np.log(2))
-
-
 @lru_cache(maxsize=64)
 def _hypergeometric(n: float) -> Array:
     """₂F₁(½, ½; n − ½; x) along _UNIT, on which it is nearly a straight line."""
@@ -70,7 +66,7 @@ def _hypergeometric(n: float) -> Array:
 
 def _density(z: Array, effect: Number, n: float) -> Array:
     """Hotelling's density of r, written for z = atanh r, up to a factor that depends only on n."""
-    log_shape = -(n - 1.5) * _log_cosh(z - effect) + (_log_cosh(z) - _log_cosh(effect)) / 2
+    log_shape = -(n - 1.5) * log_cosh(z - effect) + (log_cosh(z) - log_cosh(effect)) / 2
     x = (1 + np.tanh(z) * np.tanh(effect)) / 2
     return np.asarray(np.exp(log_shape) * np.interp(x, _UNIT, _hypergeometric(n)))
 

@@ -82,3 +82,9 @@ def _on_whole_numbers(function: Callable[..., Array], *arguments: Array) -> Arra
     columns = (least + present if one is varying else one.flat[0] for one in arguments)
     table[present] = function(*np.broadcast_arrays(*columns))
     return np.broadcast_to(table.take(index), np.broadcast_shapes(*map(np.shape, arguments)))
+
+
+def log_cosh(x: Number) -> Array:
+    """Without overflow, and quicker than by `np.logaddexp`."""
+    size = np.abs(x)
+    return np.asarray(size + np.log(0.5 + 0.5 * np.exp(-2 * np.minimum(size, 20))))
