@@ -59,22 +59,10 @@ class Limit:
 
 
 def diagnose(problem: Problem, found: Found) -> Limit:
-    if found.choices.any() or (problem.objective and problem.cost.min() > problem.budget):
-        least = problem.cost[found.choices].min() if found.choices.any() else problem.cost.min()
-        unit = "" if problem.file.cost.is_priced else " participants"
-        if not problem.axes:
-            over = (
-                f"The design costs {least:,.10g}{unit}, over the budget of {problem.budget:,.10g}."
-            )
-            return Limit("budget", over)
-        fact = f"The budget of {problem.budget:,.10g} is the limit: the cheapest design"
-        if problem.objective and problem.cost.min() > problem.budget:
-            return Limit("budget", f"{fact} in the range costs {problem.cost.min():,.10g}{unit}.")
-        return Limit(
-            "budget",
-            f"{fact} that would do costs {least:,.10g}{unit}. Raise the budget, or lower the "
-            "target. To see the most that the budget buys of one target, leave out its at_least.",
-        )
+    buys_nothing = bool(problem.objective and problem.cost.min() > problem.budget)
+    if found.choices.any() or buys_nothing:
+        least = (problem.cost if buys_nothing else problem.cost[found.choices]).min()
+        return Limit("budget", _over_budget(problem, least, buys_nothing=buys_nothing))
     if problem.committed:
         return _beyond_the_committed(problem, found)
     for target in problem.targets:
@@ -82,6 +70,19 @@ def diagnose(problem: Problem, found: Found) -> Limit:
         if most is not None and target.slack(most) < 0:
             return Limit(*_under_a_ceiling(problem, target, most), ceiling=most)
     return _beyond_the_search(problem, found)
+
+
+def _over_budget(problem: Problem, least: float, *, buys_nothing: bool) -> str:
+    cost = f"{least:,.10g}{'' if problem.file.cost.is_priced else ' participants'}"
+    if not problem.axes:
+        return f"The design costs {cost}, over the budget of {problem.budget:,.10g}."
+    fact = f"The budget of {problem.budget:,.10g} is the limit: the cheapest design"
+    if buys_nothing:
+        return f"{fact} in the range costs {cost}."
+    return (
+        f"{fact} that would do costs {cost}. Raise the budget, or lower the target. To see the "
+        "most that the budget buys of one target, leave out its at_least."
+    )
 
 
 def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str, str]:
