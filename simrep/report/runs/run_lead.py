@@ -124,10 +124,10 @@ def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> 
     condition = f", with {held_at({str(rate.mover): rate.steps[step]})}" if has_own else ""
     if shared and has_own:
         subject += " there"
-    if _ALIKE < highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
-        span = f"{percent(lowest[step])} to {percent(highest[step])}"
-        return f"{subject} is {span}{condition}; the draws are too few to rank them."
-    if highest[step] - lowest[step] <= noise(rate.values.isel(step=step)):
+    if (spread := highest[step] - lowest[step]) <= noise(rate.values.isel(step=step)):
+        if spread > _ALIKE:
+            span = f"{percent(lowest[step])} to {percent(highest[step])}"
+            return f"{subject} is {span}{condition}; the draws are too few to rank them."
         for_all = ("about ", " for each") if len(chances) > 1 else ("", "")
         return (
             f"{subject} is {percent(float(np.nanmean(chances[:, step]))).join(for_all)}{condition}."
