@@ -36,7 +36,8 @@ def _read(
             unknown, words + f" under {where} is not understood, so {unused} is not used"
         )
         warning = f"Under {quoted(where)}, {words[0]} is not understood; see the notes."
-        columns.warnings += [warning] * (warning not in columns.warnings)
+        if warning not in columns.warnings:
+            columns.warnings.append(warning)
     return found
 
 
