@@ -113,9 +113,10 @@ def test_a_folder_that_cannot_be_written_stops_the_run_before_it_starts(run, mon
 
 
 FORMAT_1 = ROOT / "tests" / "results" / "format_1"  # written by releases, and never again
+RELEASES = {"0.1.0": FORMAT_1, "0.2.0": FORMAT_1 / "0.2.0", "0.3.0": FORMAT_1 / "0.3.0"}
 
 
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "0.2.0"], ids=["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("folder", RELEASES.values(), ids=RELEASES)
 def test_the_results_of_every_release_open_whole(cli, folder):
     shutil.copy(folder / "results.nc", "results.nc")
     xr.testing.assert_identical(simrep.open_results("results.nc"), xr.load_dataset("results.nc"))
@@ -123,7 +124,7 @@ def test_the_results_of_every_release_open_whole(cli, folder):
     assert Path("report.html").stat().st_size > 10_000
 
 
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "0.2.0"], ids=["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("folder", RELEASES.values(), ids=RELEASES)
 def test_the_plan_of_every_release_opens_whole(cli, folder):
     shutil.copy(folder / "plan.json", "plan.json")
     stored = json.loads(Path("plan.json").read_text(encoding="utf-8"))
