@@ -54,5 +54,10 @@ class OmnibusTest(WithErrorDf):
     def beyond(self, edge: Number, n: Number, effect: Number, sd: Number = 0) -> Array:
         return self.above(edge, n, effect)
 
+    def without_noise(self, estimate: Number, n: Number) -> Number:
+        """Each degree of freedom after the first adds 1 to df1·F, whatever the true effect."""
+        noncentrality = np.maximum(self.statistic(estimate, n) ** 2 - (self.effect_df - 1), 0)
+        return self.estimate(np.sqrt(noncentrality), n)
+
     def _finite_df(self, n: Number) -> Array:
         return np.asarray(np.minimum(self.df(n), _AS_CHI_SQUARE))

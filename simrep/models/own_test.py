@@ -70,6 +70,10 @@ class OwnTest(ABC):
         """The chance of a significant result, of either sign."""
         return self.beyond(self.critical(n, alpha), n, effect)
 
+    def without_noise(self, estimate: Number, n: Number) -> Number:
+        """The estimate, less any part of it that sampling error adds on average."""
+        return estimate
+
     def as_reported(self, n: Number) -> "OwnTest":
         """The test of an original of this size, with the degrees of freedom that it reported."""
         return self

@@ -4,10 +4,23 @@ Replications find about that much. The Social Sciences Replication Project and S
 on a share of the effect too.
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 from simrep.priors.conditional import CONDITIONAL, for_z
+from simrep.priors.prior import Belief, Evidence
 from simrep.priors.rule import Rule
 
-RULE = Rule(
+
+class _Shrunk(Rule):
+    def belief(self, original: Evidence, settings: Mapping[str, Any]) -> Belief:
+        """An omnibus test overstates its effect, and that bias is removed first."""
+        estimate = original.test.without_noise(original.estimate, original.n)
+        return super().belief(replace(original, estimate=estimate), settings)
+
+
+RULE = _Shrunk(
     "shrunk",
     prior=CONDITIONAL,
     for_z=for_z,

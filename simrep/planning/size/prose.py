@@ -50,10 +50,17 @@ def _power(answer: Answer) -> str:
     else:
         purpose = f"if the true effect is {effect}"
     if rule.planned_shrinkage:
-        purpose += f", {percent(1 - answer.question.shrinkage)} of the original's"
+        purpose += (
+            f", {percent(1 - answer.question.shrinkage)} of the original's{_less_bias(answer)}"
+        )
     return (
         f"That has {percent(answer.power_at(answer.n), 2)} power {purpose} (the rule {rule.name})."
     )
+
+
+def _less_bias(answer: Answer) -> str:
+    is_corrected = answer.rule.planned_shrinkage and answer.question.study.effect_df > 1
+    return " after correcting the upward bias of an omnibus test" if is_corrected else ""
 
 
 def track_record(lead: Answer | None) -> str:
@@ -131,6 +138,7 @@ def _prior(answer: Answer) -> str:
     effect, settings = question.effect_words(answer.effect), question.settings(rule)
     shrinkage = settings["planned_shrinkage"]
     shrunk = f", shrunk by {percent(shrinkage)} to {effect}" if shrinkage else f", {effect}"
+    shrunk += _less_bias(answer)
     return rule.prior.words.format(
         mean=effect,
         shrunk="" if "{mean}" in rule.prior.words else shrunk,

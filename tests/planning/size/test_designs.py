@@ -37,6 +37,7 @@ def test_sizes_are_those_of_the_reference(row):
         ("F(2, 87) = 4.5", {}, "observed", 102),
         ("t(58) = 3.0", {"alpha": 0.02, "power": 0.9}, "bias_corrected", 514),
         ("t(58) = 2.31", {}, "shrunk", 356),
+        ("F(6, 133) = 2.3", {}, "shrunk", 875),
     ],
 )
 def test_known_sizes(result, options, rule, n):

@@ -25,7 +25,7 @@ def test_each_original_gets_what_size_says_of_it_and_the_totals_add_up(cli, orig
     summary = json.loads(cli("size", "--table", originals, "--dropout", 0.15, "--json").stdout)
     rows = {row["original"]: row for row in summary["originals"]}
     alone = [simrep.size(RESULTS[name], dropout=0.15).loc["shrunk"] for name in list(RESULTS)[:3]]
-    assert [rows[name]["n"] for name in RESULTS] == [356, 390, alone[2].n, None, None]
+    assert [rows[name]["n"] for name in RESULTS] == [356, 438, alone[2].n, None, None]
     assert summary["total"]["recruit"] == sum(row.recruit for row in alone)
     assert summary["total"]["expected_successes"] == pytest.approx(
         alone[0].forecast + alone[2].forecast
