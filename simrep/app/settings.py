@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -9,11 +10,14 @@ from typing import Any, TypeAlias
 from simrep.app.form import Field, Option, Texts, number_of
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
+from simrep.errors import InputError
 from simrep.models import DEFAULT_MODEL, MODELS
 from simrep.priors import PRIORS, SIZING_RULES
 from simrep.report.words import value_words, words
 from simrep.reported.designs import DESIGNS
+from simrep.reported.parsing import parse
 from simrep.reported.reading import DETAILS, details_that_matter, respelled
+from simrep.reported.record import Stated
 from simrep.scenario.choice import all_settings
 from simrep.scenario.document import Key
 from simrep.scenario.parameters import known_parameters
@@ -80,11 +84,17 @@ def design_field(**changes: Any) -> Field:
     return replace(Field("design", "Design", "choice", term="design", options=choices), **changes)
 
 
-def detail_fields(key: Key = (), shown: Callable[[Texts], bool] = lambda _: True) -> list[Field]:
+def detail_fields(
+    key: Key = (),
+    shown: Callable[[Texts], bool] = lambda _: True,
+    said: Callable[[Texts], Stated] = lambda texts: parse(texts["result"]),
+) -> list[Field]:
     """What else may be said of the fields `result` and `design`, each while it could matter."""
 
     def matters(name: str, texts: Texts) -> bool:
-        return shown(texts) and name in details_that_matter(texts["result"], texts["design"])
+        with suppress(InputError):
+            return shown(texts) and name in details_that_matter(said(texts), texts["design"])
+        return False
 
     return [
         field_of(

@@ -122,7 +122,7 @@ def conclude(finished: "Finished", *, as_json: bool, explain: bool = False) -> N
     if as_json:
         from simrep.jobs.delivery import json_text
 
-        log_warnings(finished.page.warnings)
+        log_warnings([*finished.summary.get("assumptions", ()), *finished.page.warnings])
         typer.echo(json_text({**finished.summary, "files": [str(file) for file in files]}))
     else:
         from simrep.report.formats.terminal import show

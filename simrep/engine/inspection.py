@@ -15,7 +15,7 @@ from simrep.engine.task import Drawn
 from simrep.errors import InputError, listed, log_warnings, quoted, unknown
 from simrep.models.estimates import Studies
 from simrep.models.failure import Failure
-from simrep.results.dataset import scenario_of
+from simrep.results.dataset import stored_scenario
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
@@ -44,7 +44,7 @@ def draws(
     … are the replications. If a study has failed, `failure` says why, and under a model of raw
     data `data` is a function that returns that study's.
     """
-    source = scenario_of(scenario) if isinstance(scenario, xr.Dataset) else scenario
+    source = stored_scenario(scenario) if isinstance(scenario, xr.Dataset) else scenario
     checked = resolve(source, seed=seed, sampling=sampling)
     if checked.file.seed is None:
         raise InputError(

@@ -34,10 +34,11 @@ def size_project(
     from simrep.observed.originals import reported_originals  # slow to import
 
     originals = reported_originals(source, options)
-    sized = project.size_project(originals.labels, originals.texts, **asked)
+    sized = project.size_project(originals.labels, originals.results, **asked)
     table = _with_whole_numbers(sized.table)
     page = project_page(sized, source.name, originals.warnings)
     summary = {"total": sized.totals(), "warnings": page.warnings, "originals": table}
+    summary["assumptions"] = sized.assumptions
     if folder is None:
         return Finished(page, summary)
     with delivering("size", folder, inputs=[source]) as delivery:

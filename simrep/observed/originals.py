@@ -1,18 +1,20 @@
 """The originals of any table, or a table of originals alone, as results for `simrep size`."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrep.errors import listed
+from simrep.errors import InputError, listed, quoted
 from simrep.observed.assessment import verdicts_of
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.finding_rows import findings_of
 from simrep.observed.extract.findings import Findings
+from simrep.observed.extract.mixed import read_mixed
+from simrep.observed.extract.records import UNKNOWN, Records, header_kind, read_record
 from simrep.observed.extract.row_names import column_of_names, row_names
 from simrep.observed.extract.table_findings import findings_in
-from simrep.observed.extract.texts import as_texts
 from simrep.observed.formats.cells import as_words
 from simrep.observed.options import Options, TableSource
 from simrep.observed.recognise.layouts import TableLayout
@@ -27,17 +29,23 @@ from simrep.observed.weigh.choice import weighed
 from simrep.observed.weigh.proposals import stating
 from simrep.observed.weigh.question import UnsettledError
 from simrep.observed.weigh.survey import Survey
+from simrep.reported import kinds
+from simrep.reported.p_value import usual_slack, z_of
+from simrep.reported.reading import reading_of
+from simrep.reported.record import NUMBERS, Case, Doubt, Reported, Stated
+from simrep.reported.wording import in_full, result_words
 from simrep.stats.arrays import Mask
 from simrep.wording import counted
 
-_OF_USE = "n n1 n2 df effect_df se lower upper ci p p_relation tails"  # roles, in a result's text
+_OF_USE = "n n1 n2 df effect_df se lower upper ci p p_relation tails"  # roles
+_CRITICAL = z_of(0.05)
 _JUDGED_BY = Request(["significant_same_direction"], {})
 
 
 @dataclass(frozen=True)
 class ReportedOriginals:
     labels: list[str]
-    texts: list[str]  # empty where a row states no result
+    results: list[Stated | InputError]  # the error says why a row states no result
     warnings: list[str]
 
 
@@ -64,22 +72,80 @@ def _of_rows(table: StudyTable) -> ReportedOriginals:
     names = [""] * rows.size if at is None else as_words(table.cells.iloc[:, at]).tolist()
     labels = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
     rows &= ~np.array(list(map(is_summary, labels)), dtype=bool)
-    texts = as_texts(Columns(table), end)[rows].tolist()
-    warnings = [*table.warnings, *_repeats(texts)]
-    return ReportedOriginals(np.array(labels)[rows].tolist(), texts, warnings)
+    ways = list(_ways(Columns(table), end))
+    results = [_result(ways, at) for at in np.flatnonzero(rows).tolist()]
+    warnings = [*table.warnings, *_repeats(results)]
+    return ReportedOriginals(np.array(labels)[rows].tolist(), results, warnings)
+
+
+def _ways(columns: Columns, end: str) -> Iterator[Records]:
+    """The records that `assess` scores, and then any that say more of the design."""
+    size, n = len(columns), columns.number("n" + end, required=False)
+    if columns.table.layout.statement == "effect sizes":
+        r = columns.number("es_r" + end, required=False)
+        yield Records.of(Reported(kinds.R, r, n=n), size)
+        for tests_first in (False, True):
+            yield read_mixed(columns, end, np.isnan(r), tests_first=tests_first)
+        return
+    record = read_record(columns, end)
+    if record.kind.is_estimate:  # whose score needs no sizes
+        n1, n2 = (columns.number(role + end, required=False) for role in ("n1", "n2"))
+        record = record._replace(n=np.where(np.isnan(n1 + n2), n, n1 + n2), n1=n1, n2=n2)
+    yield Records.of(record, size)
+    named = "estimate" + end in columns and header_kind(columns, "estimate" + end)
+    if named and named.is_standardised:
+        yield Records.of(record._replace(kind=named), size)
+
+
+def _result(ways: Sequence[Records], at: int) -> Stated | InputError:
+    """The fullest statement of a row's result, if it has the test that `assess` scores.
+
+    Otherwise it is the one that `assess` scores, with a doubt.
+    """
+    found, refusal = list[Stated](), InputError("the row states no result")
+    for records in ways:
+        try:
+            one = records.row(at)
+        except InputError as error:
+            refusal = error
+            continue
+        is_stated = (one.value, one.mean1, one.events1) != (None,) * 3
+        if is_stated and one.kind is UNKNOWN:
+            refusal = InputError(f"the effect type {quoted(records.names[at])} cannot be read")
+        elif is_stated:
+            found.append(one)
+    if not found:
+        return refusal
+    scored, fullest = found[0], found[-1]
+    if scored.kind is fullest.kind or (fullest.effect_df or 1) > 1:
+        return fullest
+    with suppress(InputError):
+        ours = z_of(reading_of(scored).study.p)
+        try:
+            theirs = z_of(reading_of(fullest).study.p)
+        except InputError:
+            return scored
+        if abs(ours - theirs) > usual_slack(ours) or (ours > _CRITICAL) != (theirs > _CRITICAL):
+            changes = {name: getattr(fullest, name) for name in ("kind", "design", *NUMBERS)}
+            cases = (
+                Case(f"{result_words(scored)} is, as assess takes it", "size that alone", {}),
+                Case(f"{in_full(fullest)} is", "size that alone", changes),
+            )
+            return scored.doubting(Doubt("value", "which of the row's numbers is right", cases))
+    return fullest
 
 
 def _of_groups(findings: Findings) -> ReportedOriginals:
     """Every two groups of each original."""
-    numbers = zip(*(findings.converted[name] for name in ("d_o", "n1_o", "n2_o")), strict=True)
-    form = "d = {:.10g}, n1 = {:.0f}, n2 = {:.0f}"
-    texts = [form.format(*row) if np.isfinite(row).all() else "" for row in numbers]
-    return ReportedOriginals(row_names(findings, np.arange(len(texts))), texts, [])
+    d, n1, n2 = (findings.converted[name] for name in ("d_o", "n1_o", "n2_o"))
+    ways = [Records.of(Reported(kinds.D, d, n=n1 + n2, n1=n1, n2=n2), d.size)]
+    results = [_result(ways, at) for at in range(d.size)]
+    return ReportedOriginals(row_names(findings, np.arange(d.size)), results, [])
 
 
-def _repeats(texts: Sequence[str]) -> Iterator[str]:
+def _repeats(results: Sequence[Stated | InputError]) -> Iterator[str]:
     """A table of pairs repeats an original for each of its replications."""
-    stated = list(filter(None, texts))
+    stated = [in_full(one) for one in results if not isinstance(one, InputError)]
     if count := len(stated) - len(set(stated)):
         yield f"In {counted(count, 'row')} an earlier row's result comes again, and is sized again."
 

@@ -1,7 +1,7 @@
 """The answer to a plan, and plan.json."""
 
 import json
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, Field, dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -31,12 +31,17 @@ class Plan(Record):
         answer = self.reason or summary.answer(self)
         if self.design:
             answer = f"{self.design}" + (f", cost {self.cost:,.10g}" if self.is_priced else "")
-        return f"<Plan {self.name!r}: {answer}>"
+        return f"<Plan {self.name!r}: {answer}{', under assumptions' * bool(self.assumptions)}>"
 
     def _repr_html_(self) -> str:
-        texts = [*summary.finding(self), *summary.outlook(self), *self.warnings, self.justification]
+        texts = [*self.assumptions, *summary.finding(self), *summary.outlook(self)]
+        texts += [*self.warnings, self.justification or ""]
         tables = {"Targets": summary.targets_table(self)}
         return notebook.summary(f"Plan {self.name}", dict.fromkeys(texts), tables)
+
+
+def _is_required(field: Field[Any]) -> bool:
+    return field.default is MISSING and field.default_factory is MISSING
 
 
 def open_plan(path: Path) -> Plan:
@@ -44,7 +49,7 @@ def open_plan(path: Path) -> Plan:
     try:
         stored = json.loads(text)
         later = stored["format_version"] > FORMAT_VERSION
-        names = [f.name for f in fields(Plan) if f.default is MISSING or f.name in stored]
+        names = [f.name for f in fields(Plan) if _is_required(f) or f.name in stored]
         values = {name: stored[name] for name in names if not later}
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}: damaged, or not a plan.json that simrep wrote") from None

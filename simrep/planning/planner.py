@@ -94,6 +94,7 @@ def solve(
         limit=limit.kind if limit else None,
         reason=limit.reason if limit else None,
         warnings=list(dict.fromkeys(warnings)),
+        assumptions=list(problem.assumptions),
         passed_over=_passed_over(problem, found),
         method=method,
         search={

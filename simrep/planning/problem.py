@@ -68,6 +68,7 @@ class Problem:
     committed: tuple[float, ...]  # those labs' sizes, as the model takes them
     reported: "Original | None" = None  # where the plan quotes the original's result
     warnings: tuple[str, ...] = ()  # about the plan as it was written
+    assumptions: Mapping[str, str] = field(default_factory=dict)  # each with a paragraph's opening
     runner: Runner = field(default_factory=Runner)  # where its formulas are computed
 
     @property

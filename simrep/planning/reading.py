@@ -87,7 +87,7 @@ def read_problem(document: Document) -> Problem:
     check_problem(problem, searched)
     if problem.has_random_sizes:
         check_count(cases * math.prod(problem.shape), document, MAX_EXPECTATIONS)
-    return replace(problem, warnings=tuple(document.warnings))
+    return replace(problem, warnings=tuple(document.warnings), assumptions=document.assumptions)
 
 
 def _check_own_top_level(document: Document) -> None:

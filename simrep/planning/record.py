@@ -1,6 +1,6 @@
 """What plan.json holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -33,6 +33,7 @@ class Record:
     passed_over: dict[str, Any] | None = None
     next_steps: dict[str, Any] | None = None
     recruit: dict[str, Any] | None = None
+    assumptions: list[str] = field(default_factory=list)
 
     @property
     def headline(self) -> dict[str, Any]:

@@ -83,9 +83,19 @@ class Section:
     folded: bool = False
 
 
+class Premise(NamedTuple):
+    """An assumption on which the answer depends."""
+
+    text: str
+    cases: Sequence[tuple[str, str]] = ()  # what each reading gives, and what to enter for it
+
+
 @dataclass(frozen=True)
 class Page:
-    """It is shown as the `finding`, the `exhibit`, the `warnings` and then the `sections`."""
+    """It is shown as the `finding`, the `exhibit`, the `warnings` and then the `sections`.
+
+    Any `assumptions` come before them all, and the finding is then given as conditional.
+    """
 
     title: str
     description: str
@@ -95,11 +105,26 @@ class Page:
     _: KW_ONLY
     exhibit: Section = Section()  # the one table or figure that bears the answer out
     warnings: Sequence[str] = ()
+    assumptions: Sequence[Premise] = ()
     wrap: bool = False  # to the terminal's width, even when the output is a file or a pipe
 
     def __post_init__(self) -> None:
         once = [text for text in dict.fromkeys(self.warnings) if text not in self.finding]
         object.__setattr__(self, "warnings", once)
+
+    @property
+    def answer(self) -> list[str]:
+        """The finding as it is shown. Assumptions that list their cases have given it already."""
+        if not self.assumptions or not self.finding:
+            return list(self.finding)
+        if all(one.cases for one in self.assumptions):
+            return [
+                "What follows assumes the first case"
+                + " of each" * (len(self.assumptions) > 1)
+                + "."
+            ]
+        which = "that assumption" if len(self.assumptions) == 1 else "those assumptions"
+        return [f"Under {which}: {self.finding[0]}", *self.finding[1:]]
 
 
 def as_yaml(data: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
-"""Results as papers report them, such as "t(58) = 2.31, p = .024".
+"""Results as papers and tables report them, such as "t(58) = 2.31, p = .024".
 
-`parsing` finds what a text says, `choice` which of the `designs` it comes from, and that design
-what `study` lies behind it. `reading` joins them, and `original` makes a scenario's parameters.
+A text (`parsing`), a table's columns and the page's form each fill one `record`. Its entry in
+`kinds` says how it gives an estimate and a test, and `precision` applies that. For sizing, `choice`
+finds which of the `designs` it comes from, and `reading` joins the steps and keeps their doubts.
 """

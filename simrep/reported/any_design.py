@@ -14,9 +14,9 @@ from simrep.models.model import Model
 from simrep.models.normal import NORMAL
 from simrep.models.omnibus import OmnibusTest
 from simrep.models.own_test import ErrorDf
-from simrep.reported import results
-from simrep.reported.parsing import CHI_SQUARES, CORRELATIONS, DIFFERENCES, ESTIMATES, Result
-from simrep.reported.precision import on_scale, reported_p, stated_se
+from simrep.reported import kinds, results
+from simrep.reported.checks import stated_se
+from simrep.reported.record import Stated
 from simrep.reported.study import MAX_N, Study, fewest_for
 from simrep.reported.wording import sample_words
 from simrep.stats.arrays import Number
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
     cluster_size: float | None = None
 
 
-def stated_n(result: Result, whose: str = "its participants") -> float:
+def stated_n(result: Stated, whose: str = "its participants") -> float:
     if result.n is None:
         raise InputError(
             "the degrees of freedom of this design do not show how large the study was; add "
@@ -48,7 +48,7 @@ def usual_error_df(df: float, n: float, cells: int) -> ErrorDf:
     return ErrorDf(lost=cells, per_participant=df / (n - cells))
 
 
-def repeated(result: Result, layout: Layout) -> Study:
+def repeated(result: Stated, layout: Layout) -> Study:
     """From a test, or from an estimate with its precision."""
     n, cells, df = layout.n, layout.cells, result.df or math.inf
     if not cells < n <= MAX_N:
@@ -72,39 +72,33 @@ def repeated(result: Result, layout: Layout) -> Study:
     return replace(study, t=statistic, df=df) if result.df else replace(study, se=se)
 
 
-def _statistic(result: Result, df: float) -> float:
+def _statistic(result: Stated, df: float) -> float:
     """t or z with its sign, or else the root of the noncentrality that the result shows."""
-    kind, value = result.kind, result.value
-    if kind in ("t", "z"):
-        return value
-    if kind == "F" or kind in CHI_SQUARES:
-        return math.sqrt(value * ((result.effect_df or 1) if kind == "F" else 1))
-    if kind == "p":
-        return float(results.t_of_p(reported_p(result), df))
-    if kind in CORRELATIONS and result.df:
-        return math.copysign(float(results.t_of_share(value**2, df)), value)
-    if kind in ESTIMATES or result.se or result.interval:
-        return on_scale(kind, value) / stated_se(result, df)
+    kind = result.kind
+    if kind is kinds.P:
+        return float(results.t_of_p(result.p.exact(), df))
+    if kind.statistic and (kind.is_test or result.df):
+        return float(kind.statistic(result.value, df, result.effect_df or 1))
+    if kind.scale and (kind.is_estimate or result.has_precision):
+        return float(kind.scale.of(result.value)) / stated_se(result, df)
     raise InputError(
-        f"{kind} does not show how precise a study of this design was; enter its test, as in "
+        f"{kind.name} does not show how precise a study of this design was; enter its test, as in "
         '"t(58) = 2.31, N = 60", or the effect with its standard error'
     )
 
 
-def _units(result: Result, statistic: float, layout: Layout) -> tuple[str, float]:
+def _units(result: Stated, statistic: float, layout: Layout) -> tuple[str, float]:
     """The effect's name, and √n times its standard error near 0."""
-    stated = {result.kind: result.value} | {name: f.value for name, f in result.others.items()}
-    own = next((name for name in stated if name in ESTIMATES), None)
-    own = result.kind if result.kind in DIFFERENCES else own
-    if (
-        own
-        and result.effect_df == 1
-        and (ratio := statistic and on_scale(own, stated[own]) / statistic)
-    ):
-        return own, abs(ratio) * math.sqrt(layout.n)
+    stated = {result.kind: result.value} | {kind: one.value for kind, one in result.beside.items()}
+    own = result.kind if result.kind.is_standardised else None
+    own = own or next((kind for kind in stated if kind.is_estimate), None)
+    if own and own.scale and result.effect_df == 1 and statistic:
+        ratio = abs(float(own.scale.of(stated[own])) / statistic)
+        if ratio > 0:
+            return own.effect or own.name, ratio * math.sqrt(layout.n)
     if result.groups and result.effect_df == 1 and layout.values_each == 1:
         return "d", float(results.d_of_t(math.sqrt(layout.n), *result.groups))
-    return "w" if result.kind in CHI_SQUARES else "f", layout.values_each**-0.5
+    return "w" if result.kind.is_chi_square else "f", layout.values_each**-0.5
 
 
 @dataclass(frozen=True)

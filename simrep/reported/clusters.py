@@ -6,18 +6,23 @@ from dataclasses import replace
 from simrep.errors import InputError
 from simrep.models.cluster import CLUSTER
 from simrep.models.own_test import ErrorDf
+from simrep.reported import kinds
 from simrep.reported.any_design import Layout, repeated, stated_n
-from simrep.reported.figures import Figure
-from simrep.reported.parsing import DIFFERENCES, Result
-from simrep.reported.plain_designs import INDEPENDENT, plain_study
+from simrep.reported.plain_designs import plain_study
+from simrep.reported.record import INDEPENDENT, Stated
 from simrep.reported.study import Study, adapted
 
 
-def cluster_trial(result: Result) -> Study:
+def ignores_clusters(result: Stated) -> bool:
     """A test or a standard error allows for the clusters already. A bare effect does not."""
-    has_precision = result.se or result.interval
-    is_bare = result.kind in (*DIFFERENCES, "means", "counts") and not has_precision
-    size = _cluster_size(result)
+    is_effect = result.kind.is_standardised or result.kind in (kinds.MEANS, kinds.COUNTS)
+    return is_effect and not result.has_precision
+
+
+def cluster_trial(result: Stated) -> Study:
+    is_bare, size = ignores_clusters(result), _cluster_size(result)
+    if size is None and result.kind.is_estimate and result.icc is None:
+        return plain_study(INDEPENDENT, result)  # its sizes are not rounded to whole clusters
     lacking = {"--cluster-size 25": size is None, "--icc 0.15": is_bare and result.icc is None}
     if size is None or any(lacking.values()):
         options = " ".join(option for option, lacks in lacking.items() if lacks)
@@ -30,16 +35,16 @@ def cluster_trial(result: Result) -> Study:
     if not is_bare and df > clusters - 2:
         error_df = replace(error_df, of_original=df)
     layout = Layout(clusters * size, 2, 1 / size, error_df, size)
-    if result.counts:
+    if result.kind is kinds.COUNTS:
         result = _with_design_effect(result, size)
     elif is_bare or (
-        result.icc is not None and result.kind in ("t", "F") and result.effect_df == 1
+        result.icc is not None and result.kind in (kinds.T, kinds.F) and result.effect_df == 1
     ):
         return _in_total_sds(result, layout.n, size, error_df)
-    return repeated(result._replace(groups=None), layout)
+    return repeated(result.ungrouped(), layout)
 
 
-def _cluster_size(result: Result) -> float | None:
+def _cluster_size(result: Stated) -> float | None:
     """To the nearest participant. Degrees of freedom that are nearly N show no clusters."""
     clusters = result.clusters or (result.df and result.df + 2)
     if result.cluster_size or not (clusters and result.n):
@@ -48,7 +53,7 @@ def _cluster_size(result: Result) -> float | None:
     return size if size > 1 else None
 
 
-def _clusters(result: Result, size: float) -> float:
+def _clusters(result: Stated, size: float) -> float:
     if result.clusters:
         clusters = result.clusters
         if result.n and result.cluster_size and not 0.9 < clusters * size / result.n < 1.1:
@@ -65,19 +70,20 @@ def _clusters(result: Result, size: float) -> float:
     return clusters
 
 
-def _with_design_effect(result: Result, size: float) -> Result:
+def _with_design_effect(result: Stated, size: float) -> Stated:
     """Counts, as a log odds ratio whose variance the clusters raise by 1 + (m − 1)ρ."""
     assert result.icc is not None
-    se = plain_study(INDEPENDENT, result).se * math.sqrt(1 + (size - 1) * result.icc)
-    return result._replace(kind="log odds ratio", se=Figure(se, 0), counts=None)
+    study = plain_study(INDEPENDENT, result)
+    se = study.se * math.sqrt(1 + (size - 1) * result.icc)
+    return result._replace(kind=kinds.LOG_ODDS_RATIO, value=study.estimate, se=se)
 
 
-def _in_total_sds(result: Result, n: float, size: float, error_df: ErrorDf) -> Study:
+def _in_total_sds(result: Stated, n: float, size: float, error_df: ErrorDf) -> Study:
     assert result.icc is not None
     model = CLUSTER if error_df == ErrorDf(2 * size, 1 / size) else adapted(CLUSTER, error_df)
     test = model.own_test(1.0, icc=result.icc, cluster_size=size)
-    if result.kind in ("t", "F"):
-        d = float(test.estimate(result.value if result.kind == "t" else math.sqrt(result.value), n))
+    if result.kind.statistic:
+        d = float(test.estimate(result.kind.statistic(result.value, result.df, 1), n))
     else:
         d = plain_study(INDEPENDENT, result._replace(n=result.n or n)).estimate
     study = Study(

@@ -6,24 +6,15 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
 from simrep.errors import InputError
+from simrep.models.binary import BINARY
 from simrep.models.own_test import ErrorDf
+from simrep.models.wald import WaldTest
+from simrep.reported import kinds
 from simrep.reported.any_design import Layout, repeated, stated_n
+from simrep.reported.checks import check_numbers, check_study
 from simrep.reported.clusters import cluster_trial
-from simrep.reported.parsing import (
-    CORRELATIONS,
-    Result,
-)
-from simrep.reported.plain_designs import (
-    CORRELATED,
-    FITTING,
-    INDEPENDENT,
-    ONE_SAMPLE,
-    PAIRED,
-    has_plain_df,
-    is_plain,
-    plain_study,
-    sds_of,
-)
+from simrep.reported.plain_designs import has_plain_df, is_plain, plain_study
+from simrep.reported.record import CORRELATED, INDEPENDENT, ONE_SAMPLE, PAIRED, Stated
 from simrep.reported.study import Study, adapted
 
 
@@ -33,25 +24,25 @@ class Design:
 
     name: str
     words: str
-    study: Callable[[Result], Study]
+    study: Callable[[Stated], Study]
     _: KW_ONLY
     test: str = ""  # its name, where the design leaves one choice
     assumption: str = ""  # what carries the original's precision over, if that is not obvious
-    error_df: Callable[[Result, float], float] | None = None
+    error_df: Callable[[Stated, float], float | None] | None = None
     keeps_allocation: bool = False
 
 
-def _has_own_df(result: Result) -> bool:
+def _has_own_df(result: Stated) -> bool:
     return result.df is not None or result.effect_df != 1
 
 
-def _as_it_stands(result: Result) -> Study:
+def _as_it_stands(result: Stated) -> Study:
     """A result such as a d or an odds ratio, which says all that its plain design needs."""
-    study = plain_study(FITTING.get(result.kind, (INDEPENDENT,))[0], result)
+    study = plain_study(result.kind.designs[0], result)
     return replace(study, cells=result.cells) if result.cells and not result.groups else study
 
 
-def _cells(result: Result) -> int:
+def _cells(result: Stated) -> int:
     """The groups of a design that is wholly between participants."""
     if result.cells or result.factorial:
         return result.cells or math.prod(result.factorial)
@@ -61,10 +52,8 @@ def _cells(result: Result) -> int:
     return math.ceil(result.effect_df or 1) + 1
 
 
-def _between(result: Result) -> Study:
+def _between(result: Stated) -> Study:
     cells = _cells(result)
-    if result.is_interaction and _has_own_df(result) and not (result.cells or result.factorial):
-        raise InputError("an interaction needs its number of groups; for 2 × 2, give --groups 4")
     if (result.effect_df or 1) >= cells:
         raise InputError(
             f"{cells} groups cannot give {result.effect_df:g} degrees of freedom for an effect; "
@@ -81,17 +70,17 @@ def _between(result: Result) -> Study:
             'each measured once; if that is one group, add "per group", or give --design within or '
             "mixed"
         )
-    is_contrast = not result.per_group or (result.kind == "t" and not result.factorial)
-    result = result if is_contrast else result._replace(groups=None)
+    is_contrast = not result.per_group or (result.kind is kinds.T and not result.factorial)
+    result = result if is_contrast else result.ungrouped()
     return repeated(result, Layout(n or stated_n(result), cells))
 
 
-def _measured_repeatedly(result: Result, n: float, cells: int) -> Study:
+def _measured_repeatedly(result: Stated, n: float, cells: int) -> Study:
     values_each = result.df / (n - cells) if result.df and n > cells else 1
     return repeated(result, Layout(n, cells, values_each))
 
 
-def _within(result: Result) -> Study:
+def _within(result: Stated) -> Study:
     n = result.n
     if n is None and result.df:
         n = round(result.df / (result.effect_df or 1)) + 1
@@ -100,46 +89,50 @@ def _within(result: Result) -> Study:
     return _measured_repeatedly(result, n or stated_n(result), 1)
 
 
-def _mixed(result: Result) -> Study:
+def _mixed_cells(result: Stated) -> int:
     if len(result.factorial) == 2 and len(set(result.factorial)) == 1:  # whichever is between
-        result = result._replace(cells=result.cells or result.factorial[0])
+        return result.cells or result.factorial[0]
     if not result.cells and not result.groups:
         also = "" if result.n else ', and add the participants to the result, as in "N = 60"'
         raise InputError(
             "a mixed design needs its number of between-subjects groups; give --groups 2, "
             f"say{also}"
         )
-    cells, n = result.cells or 2, stated_n(result)
+    return result.cells or 2
+
+
+def _mixed(result: Stated) -> Study:
+    cells, n = _mixed_cells(result), stated_n(result)
     if result.per_group and result.groups:
         n = cells * result.groups[0]
-    return _measured_repeatedly(result._replace(groups=None), n, cells)
+    return _measured_repeatedly(result.ungrouped(), n, cells)
 
 
-def _as_original(result: Result) -> Study:
+def _as_original(result: Stated) -> Study:
     n = stated_n(result)
-    is_correlation = result.kind in CORRELATIONS and has_plain_df(result.df or n - 2, n)
+    is_correlation = result.kind.effect == "r" and has_plain_df(result.df or n - 2, n)
     is_of_two_groups = result.groups and not result.cells and is_plain(result)
     if is_correlation or is_of_two_groups or not _has_own_df(result):
         return _as_it_stands(result)
-    return repeated(result._replace(groups=None), Layout(n, result.cells or 1))
+    return repeated(result.ungrouped(), Layout(n, result.cells or 1))
 
 
-def _regression(result: Result) -> Study:
-    if result.kind in ("t", "z", "p") and not result.df:
+def _regression(result: Stated) -> Study:
+    if result.kind in (kinds.T, kinds.Z, kinds.P) and not result.df:
         return repeated(result, Layout(stated_n(result)))
     return _as_original(result)
 
 
-def _welch_t(result: Result, n1: float, n2: float) -> Result:
+def _welch_t(result: Stated, n1: float, n2: float) -> Stated:
     """From two means, with the degrees of freedom of Welch and Satterthwaite."""
-    sd1, sd2 = sds_of(result, n1, n2)
+    sd1, sd2 = map(float, kinds.sds_of(result.as_arrays()))
     first, second = sd1**2 / n1, sd2**2 / n2
     df = (first + second) ** 2 / (first**2 / max(n1 - 1, 1) + second**2 / max(n2 - 1, 1))
-    t = result.value / math.sqrt(first + second)
-    return result._replace(kind="t", value=t, df=df, spreads=None)
+    t = ((result.mean1 or 0) - (result.mean2 or 0)) / math.sqrt(first + second)
+    return result._replace(kind=kinds.T, value=t, df=df)
 
 
-def _welch(result: Result) -> Study:
+def _welch(result: Stated) -> Study:
     if result.df and result.effect_df and result.effect_df > 1:
         n, cells = stated_n(result), _cells(result)
         return repeated(
@@ -150,7 +143,7 @@ def _welch(result: Result) -> Study:
             'Welch\'s test needs the sizes of both groups; add them, as in "n1 = 20, n2 = 40"'
         )
     n = sum(result.groups)
-    if result.spreads:
+    if result.kind is kinds.MEANS:
         result = _welch_t(result, *result.groups)
     if not result.df:
         raise InputError('Welch\'s test needs its degrees of freedom, as in "t(53.7) = 2.31"')
@@ -164,14 +157,19 @@ def _welch(result: Result) -> Study:
     )
 
 
-def _multilevel(result: Result) -> Study:
+def _multilevel(result: Stated) -> Study:
     n, df = stated_n(result, "the participants, and not the trials,"), result.df or math.inf
     at_most = ErrorDf(lost=1, of_original=df) if df >= n - 1 else None
-    return repeated(result._replace(groups=None), Layout(n, result.cells or 1, error_df=at_most))
+    return repeated(result.ungrouped(), Layout(n, result.cells or 1, error_df=at_most))
 
 
-def _less_the_cells(result: Result, n: float) -> float:
+def _less_the_cells(result: Stated, n: float) -> float:
     return n - _cells(result)
+
+
+def _mixed_error_df(result: Stated, n: float) -> float | None:
+    """With more for the effect, they depend on which factors it involves."""
+    return n - _mixed_cells(result) if result.effect_df == 1 else None
 
 
 _CORRELATED_AS_BEFORE = (
@@ -222,6 +220,7 @@ DESIGNS = {
             "a design that is between and within subjects",
             _mixed,
             assumption=_CORRELATED_AS_BEFORE,
+            error_df=_mixed_error_df,
         ),
         Design(
             "regression",
@@ -257,3 +256,46 @@ DESIGNS = {
         Design("as_original", "the original's own design", _as_original, error_df=_less_the_cells),
     )
 }
+
+
+def study_of(result: Stated) -> Study:
+    """The study behind a result whose design is known, or else InputError with the reason."""
+    check_numbers(result)
+    design = DESIGNS[str(result.design)]
+    study = design.study(_as_f(result, design) if result.kind.is_share else result)
+    study = replace(study, design=design.name)
+    check_study(result, study)
+    return _with_base_rate(study, result.base_rate) if result.base_rate else study
+
+
+def _as_f(result: Stated, design: Design) -> Stated:
+    """The F test of a share of variance."""
+    kind, effect_df, df = result.kind, result.effect_df, result.df
+    if effect_df is None:
+        raise InputError(
+            f"{kind.name} does not show how many degrees of freedom its effect has; give "
+            '--effect-df 1 for one difference or slope, or enter the test, as in "F(2, 87) = 4.5"'
+        )
+    if df is None and design.error_df and result.n:
+        df = design.error_df(result, result.n)
+    if df is None:
+        lacking = 'degrees of freedom, as in "df = 58"' if result.n else 'size, as in "N = 60"'
+        raise InputError(f"{kind.name} needs the study's {lacking}")
+    if df < 1:
+        raise InputError(f"{result.n:g} participants are too few for this design")
+    assert kind.statistic
+    f = float(kind.statistic(result.value, df, effect_df)) ** 2 / effect_df
+    return result._replace(kind=kinds.F, value=f, df=df)
+
+
+def _with_base_rate(study: Study, base_rate: float) -> Study:
+    """A ratio of two groups' counts, whose power is then exact."""
+    if study.effect not in kinds.OF_COUNTS or study.model.has_t_test:
+        raise InputError("base_rate is for an odds ratio or a risk ratio of two groups; remove it")
+    study = replace(study, base_rate=base_rate, cells=2)
+    if study.effect != kinds.RISK_RATIO.effect:
+        return replace(study, model=BINARY)
+    if base_rate * math.exp(study.estimate) >= 1:
+        raise InputError(f"with a base_rate of {base_rate:g}, this risk ratio gives a risk above 1")
+    unit_sd = study.se * math.sqrt(study.n or 1)
+    return replace(study, other_test=WaldTest(unit_sd, base_rate, study.share, of_risks=True))

@@ -3,7 +3,9 @@
 import math
 import re
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
+
+from simrep.errors import InputError, quoted
 
 TO_ASCII = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 TO_ASCII |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
@@ -15,6 +17,14 @@ WRITTEN_WITH = {
     for mark, other in (".,", ",.")
 }
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
+_PLAIN = re.compile(r"-?\d{1,15}(?:\.\d{1,20})?")
+
+
+class Figure(NamedTuple):
+    """A number, and how far its rounding may have moved it: 2.31 is within 0.005."""
+
+    value: float
+    rounding: float
 
 
 def tidy(text: str) -> str:
@@ -38,3 +48,22 @@ def to_number(cell: Any, mark: str) -> float:
     else:
         number = float(cell) if isinstance(cell, Real) and not isinstance(cell, bool) else math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def figure(written: str, mark: str) -> Figure:
+    if _PLAIN.fullmatch(written) and mark == ".":  # most numbers, and tables hold millions
+        return Figure(float(written), 0.5 / 10 ** len(written.partition(".")[2]))
+    digits = plain_digits(written.replace(" ", "").replace("'", ""), mark)
+    if digits is None or not math.isfinite(value := float(digits)):
+        raise InputError(f"{quoted(written)} is not a number")
+    mantissa, _, exponent = digits.lower().partition("e")
+    decimals = len(mantissa.partition(".")[2])
+    return Figure(value, float(f"0.{'0' * decimals}5e{exponent or 0}"))
+
+
+def count(written: str) -> float:
+    """A number of people is whole, so either mark in 1,200 or 1.200 stands for thousands."""
+    value = figure(written, "." if "," in written else ",").value
+    if value % 1 or value < 1:
+        raise InputError(f"a number of participants is whole and above 0, not {quoted(written)}")
+    return value

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ import numpy as np
 from simrep.errors import InputError, quoted, unknown
 from simrep.models import MODELS
 from simrep.models.model import Model
-from simrep.reported.parsing import RATIOS, UNSIGNED
+from simrep.priors.least_size import least_size
+from simrep.reported.assumptions import weighed
+from simrep.reported.consistency import tests_disagree
 from simrep.reported.reading import DETAILS, Reading, read, respelled
 from simrep.reported.study import Study
-from simrep.reported.warnings import tests_disagree
 
 _KEYS = ("result", "design", *DETAILS)
+HOW_TO_WRITE = " Write such keys as in original: {result: ..., design: within}."
 _EFFECT_NAMES = {
     "d": "a Cohen's d",
     "d_z": "a standardised mean change",
@@ -34,7 +37,7 @@ class Original:
 
     @property
     def is_ratio(self) -> bool:
-        return self.reading.study.effect in RATIOS
+        return self.reading.study.is_ratio
 
     @property
     def effect_name(self) -> str:
@@ -44,17 +47,29 @@ class Original:
             return "a Fisher's z" if self.model.known_variance else "a correlation"
         return f"a log {effect}" if self.is_ratio else _EFFECT_NAMES.get(effect, "an effect")
 
-    @property
-    def assumptions(self) -> Iterator[str]:
-        """What was taken for want of any word on it."""
-        reading = self.reading
-        if reading.design_assumed:
-            yield (
-                "Two independent groups are assumed. For another design write, for example, "
-                f'original: {{result: "{reading.stated}", design: paired}}.'
-            )
-        if reading.result.kind in UNSIGNED:
-            yield f"{reading.result.kind} has no sign, so the effect is taken as positive."
+    def assumptions(self, *, has_effect: bool) -> Iterator[tuple[str, str]]:
+        """Each guess that matters: with what to write in the file, and to open a paragraph.
+
+        `has_effect` says whether the file gives an effect or a margin in the original's units.
+        """
+        size = partial(_size, effect=abs(self.reading.study.estimate) if has_effect else None)
+        for one in weighed(self.reading, size, has_effect=has_effect):
+            if one.matters:
+                text = respelled(one.sentences(with_sizes=False), "{}:".format)
+                yield text + HOW_TO_WRITE * ("--" in one.sentences()), one.premise
+
+
+def _size(reading: Reading, effect: float | None) -> float:
+    """A measure of what a reading asks of a replication: the size with 80% power for an effect.
+
+    By default that is its own estimate. Without an N, its standard error has to do.
+    """
+    study = reading.study
+    if not study.n:
+        return (study.se / (effect or study.estimate or study.se)) ** 2
+    limits = study.smallest, study.largest, study.step
+    power = partial(study.test.power, effect or abs(study.estimate), alpha=0.05)
+    return float(least_size(power, 0.8, *limits))
 
 
 def stated_original(
@@ -72,8 +87,7 @@ def stated_original(
         reading = read(keys.pop("result"), **keys)
     except InputError as error:
         message = respelled(str(error), "{}:".format)
-        how = ". Write such keys as in original: {result: ..., design: within}"
-        raise InputError(message + how * (message != str(error))) from None
+        raise InputError(message + f".{HOW_TO_WRITE[:-1]}" * (message != str(error))) from None
     study = reading.study
     if study.effect_df > 1:
         raise InputError(
@@ -120,7 +134,7 @@ def _parameters(study: Study, model: Model) -> dict[str, float]:
 
 def _warnings(reading: Reading, model: Model, alpha: float) -> Iterator[str]:
     study = reading.study
-    if study.effect in RATIOS:
+    if study.is_ratio:
         yield (
             "Every effect and margin here is the natural logarithm of a ratio: for 1.5 write "
             "0.405, and for a margin or smallest effect of 0.8 or 1.25 write 0.223."
@@ -131,5 +145,7 @@ def _warnings(reading: Reading, model: Model, alpha: float) -> Iterator[str]:
         yield "Every effect and margin here is Cohen's f with a sign, which is half of a d."
     elif other := reading.other_units:
         yield f"Every effect and margin here is {study.effect}, and not the {other}."
+    if not reading.result.kind.has_sign:
+        yield f"{reading.result.kind.name} has no sign, so the effect is taken as positive."
     if study.p > alpha:  # an original that is not significant by z has a warning of its own
         yield from tests_disagree(study, alpha)

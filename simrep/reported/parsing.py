@@ -1,325 +1,409 @@
-"""What a reported result says: its statistic, and the sizes, interval and p-value beside it.
+"""Fill the record of a reported result from a text.
 
-Nothing is computed here and little is demanded, since a table may hold the rest in other columns.
+Every number in the text is used, describes something else (Study 2, a dose, a mean), or is a
+doubt. Little is demanded here, since a table may hold the rest in other columns.
 """
 
 import math
 import re
-from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from simrep.errors import InputError, listed, quoted
+from simrep.reported import kinds
+from simrep.reported.candidates import (
+    COMPARED,
+    LABELLED,
+    Statistic,
+    figures_of,
+    statistics_in,
+    two_fractions,
+    two_means,
+)
 from simrep.reported.design_words import said_of_the_design
-from simrep.reported.figures import Figure, count, decimal_mark, figure
-from simrep.reported.numbers import EITHER
-from simrep.reported.results import of_counts
-from simrep.reported.terms import Term, split
+from simrep.reported.numbers import EITHER, count, figure
+from simrep.reported.p_value import ABOVE, RELATIONS, PValue, usual_slack
+from simrep.reported.precision import study_result
+from simrep.reported.record import NUMBERS, SIZES, Case, Doubt, Kind, Stated, of_groups
+from simrep.reported.sample_size import ADD_N, with_sizes
+from simrep.reported.terms import Term, normalised, split
 
 MAX_LENGTH = 1000
-RATIOS = ("odds ratio", "hazard ratio", "risk ratio", "ratio")
-ESTIMATES = (*RATIOS, "log odds ratio", "estimate")
-OF_COUNTS = ("odds ratio", "log odds ratio", "risk ratio")
-CORRELATIONS = ("r", "ρ")
-DIFFERENCES = ("d_z", "d", "g")
-CHI_SQUARES = ("χ²", "Δχ²")  # the second is not bounded by N, as Pearson's is
-TESTS = ("t", "F", *CHI_SQUARES, "z")
-EXPLAINED = ("partial η²", "η²", "f", "f²", "R²")  # they state the variance that an effect explains
-UNSIGNED = ("F", *CHI_SQUARES, "p", *EXPLAINED)
 FORMS = (
     'enter a test, as in "t(58) = 2.31", "F(2, 87) = 4.5" or "z = 2.3, N = 60"; an effect, as in '
     '"d = 0.6, N = 60" or "r = .3, N = 60"; or "OR = 1.8, 95% CI [1.1, 2.9], N = 300"'
 )
-
-# Of several statistics in one text, the first of these is read: a test fixes the most.
-_PREFERRED = (
-    *TESTS,
-    "counts",
-    *CORRELATIONS,
-    *DIFFERENCES,
-    "φ",
-    *ESTIMATES,
-    "means",
-    "p",
-    *EXPLAINED,
-)
-_RANK = {name: rank for rank, name in enumerate(_PREFERRED)}
-_NEVER_THOUSANDS = ("t", "z", *CORRELATIONS, "φ", *DIFFERENCES, "p", *RATIOS, *EXPLAINED)
+_RANK = {kind: rank for rank, kind in enumerate(kinds.KINDS.values())}
 _INSIDE = re.compile(r"(?:df=)?(?P<df>[\d.,']*\d)?(?:[,;]?n=(?P<n>[\d.,']*\d))?")
 _TWO_DF = re.compile(
     r"(?:df=)?(?P<first>\d+(?:\.\d+)?)[,;](?P<second>[\d.,']*\d)(?:[,;]n=(?P<n>\d+))?"
 )
 _COMMA_DF = re.compile(r"(?P<first>\d+,\d+);(?P<second>\d+(?:,\d+)?)(?P<n>)")  # F(1,7; 49,3)
-
-_Found: TypeAlias = dict[str, list[Term]]
-
-
-class PValue(NamedTuple):
-    value: float
-    rounding: float
-    relation: str  # "=", "<" or ">"
-    one_sided: bool
+_DOSE_OR_TIME = re.compile(r"(?i)-[a-z]| ?(?:[mµμk]?g|ml|iu|(?:hour|day|week|month|year)s?)\b")
+_YEAR = re.compile(r"(?:19|20)\d\d")
 
 
-class Result(NamedTuple):
-    """A parsed result. `kind` names the statistic whose `value` was read; None is not stated."""
-
-    kind: str
-    value: float  # for "counts" the log odds ratio, and for "means" their difference
-    rounding: float
-    df: float | None  # of the error
-    effect_df: float | None  # 1, unless the test is of several differences at once
-    n: float | None  # all participants
-    groups: tuple[float, float] | None  # the sizes of the two that are compared
-    se: Figure | None = None
-    interval: tuple[Figure, Figure] | None = None
-    level: float | None = None  # of the interval, as a probability
-    p: PValue | None = None
-    counts: tuple[float, float, float, float] | None = None  # each group's events and size
-    spreads: tuple[str, float, float] | None = None  # "sd" or "se", and that of each of two means
-    design: str | None = None  # where words such as "paired" give it
-    cells: int | None = None  # the groups of participants in the whole design
-    factorial: tuple[int, ...] = ()  # the levels of "2 × 3", between or within participants
-    is_interaction: bool = False
-    may_be_clustered: bool = False  # it speaks of schools or the like, whatever was randomised
-    per_group: bool = False  # `groups` is the size of every group, and not of a chosen two
-    icc: float | None = None
-    clusters: float | None = None
-    cluster_size: float | None = None
-    base_rate: float | None = None
-    others: dict[str, Figure] = {}  # noqa: RUF012  (further statistics, such as the d beside a t)
-    unused: tuple[str, ...] = ()  # terms with numbers that were not understood
-
-
-def parse(text: str, mark: str | None = None) -> Result:
+def parse(text: str, mark: str | None = None) -> Stated:
     """Read one result, or raise InputError with the reason and what to enter.
 
     `mark` is the decimal mark, where a table has settled it. It matters only for such as 1,200.
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"the result is longer than {MAX_LENGTH:,} characters; enter one test")
-    terms = split(text)
-    found = _by_name(terms)
-    kind = _kind(found)
-    statistic = _only(found, kind)
-    mark = mark or decimal_mark(terms, may_be_thousands=kind not in _NEVER_THOUSANDS)
-    if statistic.relation != "=":
+    terms = split(text := normalised(text))
+    said = said_of_the_design(text, terms)
+    mark, hints = mark or _decimal_mark(terms), said["hints"]
+    found = sorted(statistics_in(terms, hints, mark), key=lambda one: _RANK[one.kind])
+    p = _p_value(found, terms, hints, mark)
+    found = [one for one in found if one.naming != "none" or _may_have(p, figures_of(one, mark))]
+    lead = _lead(found, terms)
+    of_groups = _of_two_groups(lead, terms, mark)
+    if of_groups:
+        result, used = of_groups
+    elif lead:
+        result, used = _of_statistic(lead, found, mark), lead.terms
+    else:
+        result, used = _percentages(terms, hints, mark)
+    for term in used:
+        term.is_used = True
+
+    others = [one for one in found if not one.term.is_used and one.kind is not kinds.P]
+    beside = {o.kind: figure(o.term.numbers[0], mark) for o in others if o.naming != "none"}
+    degrees, inside = _degrees_of_freedom(result.kind, None if of_groups else lead, terms, mark)
+    said["hints"] |= {"percent"} if lead and lead.term.is_percent else set()
+    result = _settled_by_p(result._replace(p=p, beside=beside, **degrees)._replace(**said))
+    result = result._replace(**_details(terms, result, mark), kind=_of_a_model(result))
+    result = with_sizes(_with_denominators(result, terms), terms, inside)
+    if not lead and not of_groups:
+        result = _as_counts(result)
+    rest = [t for t in terms if not t.is_used and t.name is not kinds.P and not _is_label(t)]
+    doubts = (*_rivals(result, others, mark), *_unexplained(result, rest))
+    unused = (t.written + "%" * t.is_percent for t in rest if t.name not in beside)
+    return result._replace(unused=tuple(unused)).doubting(*doubts)
+
+
+def _decimal_mark(terms: list[Term]) -> str:
+    """From the numbers that are not counts. Only a lone one such as F = 5,336 leaves doubt."""
+    numbers = {
+        number: term.name
+        for term in terms
+        if term.name not in (*SIZES, "df") and term.form != "fraction"
+        for number in term.numbers
+    }
+    commas = [number for number in numbers if "," in number]
+    if not commas or any("." in number for number in numbers):
+        return "."
+    named = [kind for kind in map(numbers.get, commas) if isinstance(kind, Kind)]
+    is_small = any(not (k is kinds.F or k.is_chi_square or k.effect == "estimate") for k in named)
+    if is_small or not all(map(EITHER.fullmatch, commas)):
+        return ","
+    if named or any(term.form == "interval" for term in terms):
+        whole, decimal = (commas[0].replace(",", new) for new in ("", "."))
+        raise InputError(f"{quoted(commas[0])} may be {whole} or {decimal}; write one of those")
+    return "."
+
+
+def _p_value(found: list[Statistic], terms: list[Term], hints: frozenset[str], mark: str) -> PValue:
+    stated = [one.term for one in found if one.kind is kinds.P]
+    if not stated:
+        return PValue(0.05, ABOVE) if "not significant" in hints else PValue()
+    if len(stated) > 1 and not _has_test_by_items(terms):
+        raise _several(stated)
+    term = stated[0]
+    value, rounding = figure(term.numbers[0] + "e-2" * term.is_percent, mark)
+    is_one_sided = "one-sided" in hints or term.inside.lower().startswith(("one", "1"))
+    return PValue(value, RELATIONS[term.relation], is_one_sided, rounding)
+
+
+def _fitting(result: Stated, doubt: Doubt) -> list[Case]:
+    """The cases that the exact p-value allows."""
+
+    def fits(changes: Mapping[str, Any]) -> bool:
+        z = abs(study_result(result._replace(**changes)).t)
+        return bool(z > 0) and not result.p.contradicts(0.95 * z, 1.05 * z, usual_slack(z))
+
+    return [case for case in doubt.cases if case.changes is not None and fits(case.changes)]
+
+
+def _may_have(p: PValue, unnamed: Stated) -> bool:
+    """Whether a number without a name could be the estimate that the p-value tests."""
+    return math.isnan(p.exact()) or bool(_fitting(unnamed._replace(p=p), unnamed.doubts[-1]))
+
+
+def _settled_by_p(result: Stated) -> Stated:
+    """Without the doubts that an exact p-value answers."""
+    for doubt in result.doubts:
+        if not math.isnan(result.p.exact()) and len(cases := _fitting(result, doubt)) == 1:
+            result = result.settled(doubt, cases[0])
+    return result
+
+
+def _has_test_by_items(terms: list[Term]) -> bool:
+    return any(term.name is kinds.F_SQUARED and term.inside for term in terms)
+
+
+def _lead(found: list[Statistic], terms: list[Term]) -> Statistic | None:
+    """The statistic that is read. They come in the order of preference."""
+    unnamed = [one for one in found if one.naming == "none"]
+    precise = [one for one in found if one.kind.is_estimate and one.has_precision]
+
+    def is_wanting(one: Statistic) -> bool:
+        if one.kind is kinds.P or one in unnamed:  # two such numbers describe two groups
+            return one.term.relation != "=" or (one in unnamed and len(unnamed) > 1)
+        has_df = one.term.inside or any(term.name == "df" for term in terms)
+        adds_nothing = one.kind is kinds.Z or (one.kind is kinds.T and not has_df)
+        lacks_precision = one.kind.is_estimate and not one.has_precision
+        return (adds_nothing or lacks_precision) and any(o.naming != "none" for o in precise)
+
+    lead = next((one for one in found if not is_wanting(one)), None)
+    if lead is None:
+        return None
+    same = [one for one in found if one.kind is lead.kind and not is_wanting(one)]
+    tests = [one for one in found if one.kind.statistic and one.kind.is_test and one is not lead]
+    if len(same) > 1:
+        raise _several([one.term for one in same])
+    for other in tests if lead.kind.is_test else ():  # it may repeat the first, as F = t² does
+        mine, theirs = (_as_t(one) for one in (lead, other))
+        if not math.isclose(mine, theirs, rel_tol=0.05, abs_tol=0.05):
+            raise _several([lead.term, other.term])
+    if lead.term.relation != "=":
         raise InputError(
-            f"{quoted(statistic.written)} is only a bound; enter the exact value, or a test "
+            f"{quoted(lead.term.written)} is only a bound; enter the exact value, or a test "
             'statistic such as "t(58) = 2.31"'
         )
-    effect_df, df, n_inside = _degrees_of_freedom(kind, statistic, found, mark)
-    n, groups = _sizes(found, n_inside, df)
-    says_each = re.search(r"\bn\W{0,3}=", text) and not re.search(r"\bN\W{0,3}=", text)
-    if says_each and n and not groups and effect_df == 1 and df == 2 * n - 2 and n > 2:
-        n, groups = 2 * n, (n, n)  # t(58), n = 30
-    result = Result(kind, *figure(statistic.numbers[0], mark), df, effect_df, n, groups)
-    result = result._replace(per_group="n per group" in found)
-    if kind == "counts":
-        result = _with_counts(result, statistic)
-    elif kind == "means":
-        result = _with_means(result, statistic, mark)
-    elif kind not in (*TESTS, "p"):
-        result = _with_precision(result, found, mark)
-    others = {
-        name: figure(same[0].numbers[0], mark)
-        for name, same in found.items()
-        if name in _RANK and name not in (kind, "p", "counts", "means") and same[0].relation == "="
-    }
-    _check_one_result(result, others, found)
-    result = result._replace(
-        p=_p_value(found, mark), others=others, **said_of_the_design(found, kind, mark)
+    return lead
+
+
+def _as_t(test: Statistic) -> float:
+    value = abs(figure(test.term.numbers[0], ",").value)
+    return value if test.kind.has_sign else math.sqrt(value)
+
+
+def _several(terms: list[Term]) -> InputError:
+    return InputError(
+        f"the text holds {listed(quoted(t.written) for t in terms)}; enter one result"
     )
-    spare = (
-        "bare",
-        "",
-        "by items",
-        *(() if result.design == "cluster" else ("clusters", "icc", "cluster size")),
+
+
+def _of_statistic(lead: Statistic, found: list[Statistic], mark: str) -> Stated:
+    tests = (one.term for one in found if one.kind in (kinds.T, kinds.Z))
+    test = next(tests, None) if lead.kind.is_estimate else None
+    result = figures_of(lead, mark)._replace(
+        t=figure(test.numbers[0], mark).value if test else None
     )
-    return result._replace(unused=tuple(t.written for name in spare for t in found.get(name, ())))
+    if lead.term.is_percent and lead.kind.is_share:
+        return result._replace(value=result.value / 100, rounding={})
+    if test:  # which gives the precision, whatever the standard error is
+        return result._replace(doubts=tuple(d for d in result.doubts if d.about != "se"))
+    return result
 
 
-def _by_name(terms: list[Term]) -> _Found:
-    found: _Found = {}
-    for term in terms:
-        found.setdefault(term.name, []).append(term)
-    if len(estimates := found.get("estimate", [])) == 2:  # APA prints B and then β
-        found["estimate"] = [
-            one for one in estimates if not one.written.startswith("β")
-        ] or estimates
-    for spread in ("se", "sd"):
-        means = found.get("mean", [])
-        before = [term for term, after in pairwise(terms) if after.name == spread]
-        if len(means) == 1 and [term.name for term in before] == [
-            "mean",
-            "",
-        ]:  # 5.2 (SD 1) vs 4.4 (SD 1)
-            means = before
-            found[""].remove(before[1])
-        if len(means) == len(found.get(spread, ())) == 2:
-            parts = (*means, *found.pop(spread))
-            numbers, written = (term.numbers[0] for term in parts), parts[-1].written
-            found["means"] = [Term("means", tuple(numbers), written, inside=spread)]
-    has_precision = "se" in found or "interval" in found
-    if has_precision and "bare" in found and not any(name in found for name in ESTIMATES):
-        found["estimate"] = found.pop("bare")  # as in 0.45 [0.1, 0.8]
-    return found
+def _of_two_groups(
+    lead: Statistic | None, terms: list[Term], mark: str
+) -> tuple[Stated, list[Term]] | None:
+    """Means or counts, unless a statistic that says more stands beside them."""
+    rank = _RANK[lead.kind] if lead and lead.naming != "none" else math.inf
+    if rank > _RANK[kinds.COUNTS] and (counts := two_fractions(terms)):
+        is_compared = re.fullmatch(r"(?i) (?:vs|versus|against) ", counts[1][0].after)
+        if not lead or lead.kind is kinds.P:
+            return (
+                counts if not lead or is_compared or not any(t.name == "n" for t in terms) else None
+            )
+        if is_compared and _is_crude(figures_of(lead, mark), counts[0]):
+            return counts
+    return two_means(terms, mark) if rank > _RANK[kinds.MEANS] else None
 
 
-def _kind(found: _Found) -> str:
-    stated = [name for name in found if name in _RANK]
-    if "p" in stated and len(stated) > 1 and found["p"][0].relation != "=":
-        stated.remove("p")
-    if not stated:
-        raise InputError(_why_no_result(found))
-    best = min(stated, key=_RANK.__getitem__)
-    estimates = [name for name in stated if name in ESTIMATES]
-    # A z adds nothing to an estimate and its precision, nor does a t of unknown degrees of freedom.
-    bare_test = best == "z" or (best == "t" and not found["t"][0].inside and "df" not in found)
-    has_precision = "se" in found or "interval" in found
-    return estimates[0] if bare_test and has_precision and estimates else best
+def _is_crude(result: Stated, counts: Stated) -> bool:
+    """Whether a statistic adds nothing to the counts, as their unadjusted ratio does not."""
+    if not (result.kind.is_estimate and result.has_precision):
+        return True
+    return result.kind.effect in kinds.OF_COUNTS and _have_one_test(result, counts, 0.05)
 
 
-def _why_no_result(found: _Found) -> str:
-    if "by items" in found:
+def _have_one_test(result: Stated, counts: Stated, tolerance: float) -> bool:
+    mine, theirs = (abs(float(study_result(one).t)) for one in (result, counts))
+    return math.isclose(mine, theirs, rel_tol=tolerance, abs_tol=0.1)
+
+
+def _with_denominators(result: Stated, terms: list[Term]) -> Stated:
+    """Two groups' counts that give the estimate's own test confirm that their sizes are its N."""
+    counts = result.kind.is_estimate and two_fractions(terms)
+    if not counts or any(term.name in SIZES for term in terms):
+        return result
+    if not _have_one_test(result, counts[0], 0.15):
+        return result
+    for term in counts[1]:
+        term.is_used = True
+    return result._replace(n=counts[0].n)
+
+
+def _percentages(terms: list[Term], hints: frozenset[str], mark: str) -> tuple[Stated, list[Term]]:
+    """Two groups' rates, as in "45% vs 30%", which are the last resort."""
+    rates = [term for term in terms if term.is_percent and term.name in ("", "mean")]
+    if len(rates) != 2 or not COMPARED.match(rates[0].after) or "repeated" in hints:
+        raise InputError(_why_no_result(terms, hints))
+    first, second = (figure(term.numbers[0], mark).value / 100 for term in rates)
+    if not (0 <= first <= 1 and 0 <= second <= 1):
+        raise InputError("a share of participants must lie between 0% and 100%")
+    return Stated(kinds.COUNTS, events1=first, events2=second), rates
+
+
+def _as_counts(result: Stated) -> Stated:
+    """From the two rates, which stand in place of the events so far."""
+    if result.n is None:
+        raise InputError(
+            'percentages need their groups\' sizes; add them, as in "n = 100 per group"'
+        )
+    n1, n2 = result.groups or (result.n // 2, result.n - result.n // 2)
+    rates = result.events1 or 0, result.events2 or 0
+    events = {"events1": round(rates[0] * n1), "events2": round(rates[1] * n2)}
+    doubts = [
+        Doubt("n", doubt.subject, (doubt.cases[0], Case("not", ADD_N))) for doubt in result.doubts
+    ]
+    if not result.groups:
+        equal = Case("the groups were equal", f'write "n1 = {n1:.0f}, n2 = {n2:.0f}"', {})
+        cases = equal, Case("they were not", 'give both, as in "n1 = 20, n2 = 40"')
+        doubts.append(Doubt("n1", "the sizes of the two groups", cases))
+    return result._replace(doubts=tuple(doubts), **events, **of_groups(n1, n2))  # type: ignore[arg-type]
+
+
+def _why_no_result(terms: list[Term], hints: frozenset[str]) -> str:
+    if _has_test_by_items(terms):
         return "F2 is a test by items, which more participants do not change; enter F1"
-    if "mean" in found:
+    if "ranks" in hints:
+        return 'a rank test is sized from its exact p or its z; enter one, as in "z = 2.3, N = 60"'
+    if any(term.name in ("mean", "sd") for term in terms):
         return (
             "means need to be two, each with its SD or its SEM, as in "
             '"M = 5.2, SD = 1.1, n = 30 vs M = 4.6, SD = 1.3, n = 30"'
         )
-    unknown = [term.written for term in found.get("", ()) if "=" in term.written]
-    if unknown:
-        return f"{quoted(unknown[0])} is not a statistic that can be read; {FORMS}"
-    return f"no result was found in the text; {FORMS}"
-
-
-def _only(found: _Found, name: str) -> Term:
-    if len(found[name]) > 1:
-        raise _several(found[name])
-    return found[name][0]
-
-
-def _several(terms: list[Term]) -> InputError:
-    each = listed(quoted(re.sub(r"^f(?= ?\()", "F", term.written)) for term in terms)
-    return InputError(f"the text holds {each}; enter one result")
-
-
-def _check_one_result(result: Result, others: dict[str, Figure], found: _Found) -> None:
-    """A second test may repeat the first in another form, as F = t² does."""
-
-    def as_t(kind: str, value: float) -> float:
-        return abs(value) if kind in ("t", "z") else math.sqrt(abs(value))
-
-    for kind in others.keys() & TESTS if result.kind in TESTS else ():
-        mine, other = as_t(result.kind, result.value), as_t(kind, others[kind].value)
-        if not math.isclose(mine, other, rel_tol=0.05, abs_tol=0.05):
-            raise _several([found[result.kind][0], found[kind][0]])
+    unread = [t for t in terms if t.name not in (kinds.P, *SIZES, "df") and not _is_label(t)]
+    named = [term for term in unread if term.form == "named"]
+    if named or (unread := [t for t in unread if t.form == "interval" or "." in t.written]):
+        return (
+            f"{quoted((named or unread)[0].written)} is not a statistic that can be read; {FORMS}"
+        )
+    bounds = [quoted(term.written) for term in terms if term.name is kinds.P]
+    also = f" but {bounds[0]}, which is only a bound" if bounds else ""
+    return f"no result was found in the text{also}; {FORMS}"
 
 
 def _degrees_of_freedom(
-    kind: str, statistic: Term, found: _Found, mark: str
-) -> tuple[float | None, float | None, str | None]:
+    kind: Kind, lead: Statistic | None, terms: list[Term], mark: str
+) -> tuple[dict[str, Any], str | None]:
     """Those of the effect and of the error, and any N that shares their brackets."""
-    inside = statistic.inside.replace(" ", "") if kind in (*TESTS, *CORRELATIONS) else ""
-    if not inside and "df" in found and kind in (*TESTS, *CORRELATIONS, *EXPLAINED, *ESTIMATES):
-        inside = _only(found, "df").numbers[0].replace(" ", "")
-    two = _COMMA_DF.fullmatch(inside) or _TWO_DF.fullmatch(inside)
-    # Some write t(1, 58) after the manner of F, but t(1,200) is 1200, and t(57,3) Welch's 57.3.
-    t_like_f = (
-        kind == "t" and two and two["first"] == "1" and not EITHER.fullmatch(statistic.inside)
+    has_brackets = (
+        lead and kind.statistic and not kind.is_share and re.search(r"\d", lead.term.inside)
     )
-    if two and kind in CHI_SQUARES:
-        return figure(two["first"], ".").value, None, two["second"]
-    if two and (kind in ("F", *EXPLAINED) or t_like_f):
+    inside = lead.term.inside if lead and has_brackets else ""
+    if not inside and (kind.statistic or kind.is_estimate or kind is kinds.P):
+        for term in [term for term in terms if term.name == "df"][:1]:
+            inside, term.is_used = term.numbers[0], True
+    spaced, inside = inside, inside.replace(" ", "").lower()
+    two = _COMMA_DF.fullmatch(inside) or _TWO_DF.fullmatch(inside)
+    if two and kind.is_chi_square:
+        return {"effect_df": figure(two["first"], ".").value}, two["second"]
+    # Some write t(1, 58) after the manner of F, but t(1,200) is 1200, and t(57,3) Welch's 57.3.
+    t_like_f = kind is kinds.T and two and two["first"] == "1" and not EITHER.fullmatch(spaced)
+    if two and (kind is kinds.F or kind.is_share or t_like_f):
         first, second = (
             figure(two["first"], "."),
             figure(two["second"], "." if "." in inside else mark),
         )
-        return first.value, second.value, two["n"] or None
-    if kind == "F":
+        return {"effect_df": first.value, "df": second.value}, two["n"] or None
+    if kind is kinds.F:
         raise InputError(
             'F needs both its degrees of freedom, as in "F(1, 58) = 5.34"; for Cohen\'s f write '
             '"f = 0.25"'
         )
-    parts = _INSIDE.fullmatch(inside)
-    if parts is None:
-        raise InputError(f"the brackets of {quoted(statistic.written)} cannot be read; {FORMS}")
-    df = figure(parts["df"], mark).value if parts["df"] else None
-    if kind in CHI_SQUARES and df is None:
-        raise InputError(f'{kind} needs its degrees of freedom, as in "χ2(1, N = 90) = 5.34"')
-    if kind == "z" and df:
-        raise InputError('z has no degrees of freedom; enter it as in "z = 2.3, N = 60"')
-    if kind in CHI_SQUARES:
-        return df, None, parts["n"]
-    return None if kind in EXPLAINED else 1, df, parts["n"]
-
-
-def _sizes(
-    found: _Found, inside: str | None, df: float | None
-) -> tuple[float | None, tuple[float, float] | None]:
-    """All participants, and the two groups where they are given. A test's own N comes first."""
-    totals = [count(term.numbers[0]) for term in found.get("n", ())]
-    groups = None
-    if "n1" in found or "n2" in found:
-        if "n1" not in found or "n2" not in found:
-            raise InputError('give the sizes of both groups, as in "n1 = 28, n2 = 32"')
-        groups = count(_only(found, "n1").numbers[0]), count(_only(found, "n2").numbers[0])
-    elif "n per group" in found:
-        each = count(_only(found, "n per group").numbers[0])
-        groups = each, each
-    elif len(totals) == 2:  # each group's n stands beside its mean
-        groups, totals = (totals[0], totals[1]), []
-    if inside:
-        found.setdefault("", []).extend(
-            t for t in found.get("n", ()) if totals and count(t.numbers[0]) != count(inside)
-        )
-        totals = [count(inside)]
-    has_further_groups = groups and totals and df and df > sum(groups) - 2
-    if groups and not has_further_groups:
-        totals.append(sum(groups))
-    if len(set(totals)) > 1:
+    if not (parts := _INSIDE.fullmatch(inside)):
         raise InputError(
-            f"the text gives both {min(totals):,.0f} and {max(totals):,.0f} participants; keep "
-            "the number that this test used"
+            f"the brackets of {quoted(lead and lead.term.written)} cannot be read; {FORMS}"
         )
-    return totals[0] if totals else None, groups
+    df = figure(parts["df"], mark).value if parts["df"] else None
+    if kind.is_chi_square:
+        if df is None:
+            raise InputError(
+                f'{kind.name} needs its degrees of freedom, as in "χ2(1, N = 90) = 5.34"'
+            )
+        return {"effect_df": df}, parts["n"]
+    if kind is kinds.Z and df:
+        raise InputError('z has no degrees of freedom; enter it as in "z = 2.3, N = 60"')
+    return {"effect_df": None if kind.is_share else 1, "df": df}, parts["n"]
 
 
-def _with_counts(result: Result, term: Term) -> Result:
-    events1, n1, events2, n2 = counts = tuple(figure(number, ".").value for number in term.numbers)
-    if events1 > n1 or events2 > n2 or min(n1, n2) < 1:
-        raise InputError(f"{quoted(term.written)} must give each group's events, then its size")
-    value = float(of_counts(*counts).estimate)
-    return result._replace(
-        value=value, rounding=0, n=n1 + n2, groups=(n1, n2), counts=(events1, n1, events2, n2)
+def _details(terms: list[Term], result: Stated, mark: str) -> dict[str, Any]:
+    """What the options of `size` would give, written in the text."""
+    wanted = ["cells", "base_rate", *["effect_df"] * result.kind.is_share]
+    wanted += ["icc", "cluster_size"] * (result.design == "cluster")
+    said: dict[str, Any] = {}
+    for term in terms:
+        if term.name in wanted and (term.form == "named" or term.name in ("icc", "cluster_size")):
+            written, term.is_used = term.numbers[0], True
+            is_cells = term.name == "cells"
+            said[str(term.name)] = int(count(written)) if is_cells else figure(written, mark).value
+    return said
+
+
+def _of_a_model(result: Stated) -> Kind:
+    """A χ² that compares two models is a finding. One of a single model's fit is not."""
+    if result.kind is not kinds.CHI_SQUARE or not result.hints & {"fit index", "model fit"}:
+        return result.kind
+    if "comparison" in result.hints and "fit index" not in result.hints:
+        return kinds.MODEL_CHI_SQUARE
+    raise InputError(
+        "a χ² of a model's fit is not a finding to replicate; enter the test of the path or the "
+        'comparison that matters, as in "Δχ2(1) = 6.2, N = 300"'
     )
 
 
-def _with_means(result: Result, term: Term, mark: str) -> Result:
-    if term.written.startswith(("±", "+/-")):
-        raise InputError('± may be an SD or an SEM; write "M = 5.2, SD = 1.1" or "SEM = 0.2"')
-    first, second, *spreads = (figure(number, mark) for number in term.numbers)
-    return result._replace(
-        value=first.value - second.value,
-        rounding=first.rounding + second.rounding,
-        spreads=(term.inside, spreads[0].value, spreads[1].value),
+def _is_label(term: Term) -> bool:
+    """Such as Study 2, a year or a dose."""
+    if term.form in ("label", "shape"):
+        return True
+    is_plain = term.form in ("bare", "bracket") and not term.name
+    return is_plain and bool(
+        LABELLED.search(term.before)
+        or _DOSE_OR_TIME.match(term.after)
+        or _YEAR.fullmatch(term.numbers[0])
     )
 
 
-def _with_precision(result: Result, found: _Found, mark: str) -> Result:
-    if "se" in found:
-        result = result._replace(se=figure(_only(found, "se").numbers[0], mark))
-    if "interval" not in found:
-        return result
-    term = _only(found, "interval")
-    lower, upper = (figure(end, mark) for end in term.numbers)
-    level = float(term.inside.replace(",", ".")) / 100 if term.inside else None
-    return result._replace(interval=(lower, upper), level=level)
+def _rivals(result: Stated, others: list[Statistic], mark: str) -> Iterator[Doubt]:
+    """Further statistics that could each be the finding. Beside a test, only a ratio could."""
+    is_test = result.kind.is_test and result.kind is not kinds.P
+    cases = []
+    for other in others:
+        if other.kind.is_estimate:
+            is_rival = bool(other.interval) and (other.kind.is_ratio or not is_test)
+            is_rival = is_rival and other.naming != "none"
+        else:
+            is_rival = bool(other.kind.scale) and not is_test and result.kind is not kinds.COUNTS
+        if is_rival:
+            own = figures_of(other, mark)
+            changes = {name: getattr(own, name) for name in NUMBERS if name not in SIZES}
+            changes |= {"kind": own.kind, "rounding": own.rounding, "effect_df": 1, "beside": {}}
+            name = f"{own.kind.name} = {other.term.numbers[0]}"
+            cases.append(Case(f"it is {name}", "enter that alone, with N", changes))
+    if cases:
+        first = Case(f"the finding is the {result.kind.name}", "remove the other", {"beside": {}})
+        yield Doubt("value", "which of the text's results is the finding", (first, *cases))
 
 
-def _p_value(found: _Found, mark: str) -> PValue | None:
-    if "p" not in found:
-        return PValue(0.05, 0.005, ">", one_sided=False) if "n.s." in found else None
-    term = found["p"][0] if "by items" in found else _only(found, "p")
-    one_sided = "one-sided" in found or term.inside.startswith(("one", "1"))
-    return PValue(*figure(term.numbers[0], mark), term.relation, one_sided)
+def _unexplained(result: Stated, rest: list[Term]) -> Iterator[Doubt]:
+    """A number with no word beside it may be anything. Beside a p-value, any may be its effect."""
+    harmless = Case("that is not part of the result", "remove it", {"unused": ()})
+    for term in rest:
+        has_words = re.search(r"[^\W\d] ?[(\[]?$", term.before) or re.match(r" ?[%a-z]", term.after)
+        is_stray = term.form == "bare" and not (has_words or term.name)
+        is_test = result.kind is kinds.P and not term.name and re.match(r"[2-9]|1\d", term.inside)
+        if is_stray or (is_test and term.form == "named"):
+            cases = harmless, Case("it is", 'write the result as in "F(2, 87) = 4.5" or "N = 60"')
+            yield Doubt("unused", f"{quoted(term.written)}, which was not understood", cases)
+            return
+    if result.kind is kinds.P and any("." in term.written or term.is_percent for term in rest):
+        as_d = Case("that effect is a Cohen's d", "enter the p-value and N alone", {"unused": ()})
+        other = Case("it is in the paper's units", 'enter the estimate, as in "difference = 4.4"')
+        subject = "the units of the effect that you give, since only the p-value could be read"
+        yield Doubt("unused", subject, (as_d, other), is_of_units=True)

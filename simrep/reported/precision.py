@@ -1,94 +1,99 @@
-"""The standard error that a reported estimate implies."""
+"""From a reported result to a study's result: which of its numbers gives the precision.
 
-import math
+Where the sample sizes fix the precision, as they do for d, r and any test, they give it. Otherwise
+it is the standard error, or else the interval, or else the exact p-value.
+"""
 
-from simrep.errors import InputError
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
 from simrep.reported import results
-from simrep.reported.figures import Figure
-from simrep.reported.parsing import CORRELATIONS, ESTIMATES, FORMS, RATIOS, Result
+from simrep.reported.kinds import fitted_means
+from simrep.reported.record import PLAIN, Reported
+from simrep.reported.results import StudyResult, quietly
+from simrep.stats.arrays import Array, Mask, Number
+from simrep.stats.normal import two_sided
 
 _COARSE = 0.1  # a figure whose rounding is more than this share of it
 _APART = 0.05  # standard errors that differ by less say the same
 
 
-def on_scale(kind: str, value: float) -> float:
-    """An effect, or an end of its interval, on the scale on which it is normal."""
-    if kind in CORRELATIONS and abs(value) < 1:
-        return math.atanh(value)
-    if kind in RATIOS and value > 0:
-        return math.log(value)
-    if kind in (*CORRELATIONS, *RATIOS):
-        raise InputError(f"{value:g} is not a possible {kind}")
-    return value
+@quietly
+def study_result(reported: Reported[Any]) -> StudyResult:
+    """For one study or a table's rows, in a plain design. What cannot be used is NaN."""
+    kind, x = reported.kind, reported.as_arrays()
+    x = x._replace(design=x.design if x.design in PLAIN else kind.designs[0])
+    x = x._replace(n=_first(x.n, x.n1 + x.n2, np.ceil(x.df) + fitted_means(x.design)))
+    if kind.by_sizes and not (kind.scale and np.isnan(x.n).any()):
+        return kind.by_sizes(x)
+    assert kind.scale
+    found = results.of_estimate(kind.scale.of(x.value), standard_error(x), x.n)
+    if not kind.by_sizes:
+        return found
+    sized = kind.by_sizes(x)
+    fields: dict[str, Any] = {
+        name: np.where(np.isnan(x.n), getattr(found, name), getattr(sized, name))
+        for name in ("estimate", "se", "t", "df")
+    }
+    return replace(sized, **fields)
 
 
-def reported_p(result: Result) -> float:
-    """As a two-sided one."""
-    assert result.p
-    p = result.p.value
-    if result.p.relation != "=" or p < 1e-300:
-        raise InputError(f"this p is only a bound, so it does not fix the result; {FORMS}")
-    return 2 * min(p, 1 - p) if result.p.one_sided and p < 1 else p
+@quietly
+def standard_error(x: Reported[Array], df: Number = np.inf) -> Array:
+    """The one that the report implies, on the scale of analysis.
+
+    A ratio's standard error may or may not be its logarithm's, so its interval comes first. One
+    with too few digits gives way to a finer figure. A t or z beside an estimate overrules them all.
+    """
+    assert x.kind.scale
+    size, factor = abs(x.kind.scale.of(x.value)), x.kind.scale.se_factor(x.value)
+    printed, finer, by_t = _positive(x.se * factor), se_of_interval(x), np.array(np.nan)
+    printed = _first(finer, printed) if x.kind.is_ratio else printed
+    rounding = x.rounding.get("se", 0) * factor
+    is_coarse = rounding > _COARSE * printed
+    if x.kind.is_estimate:
+        is_wanted = np.isnan(finer) & (np.isnan(printed) | is_coarse)
+        by_p = size / results.t_of_p(np.where(is_wanted, x.p.exact(), np.nan), df)
+        finer, by_t = _first(finer, _positive(by_p)), _positive(size / abs(x.t))
+    gives_way = is_coarse & _are_apart(finer, printed) & (abs(finer - printed) <= 2 * rounding)
+    se = np.where(gives_way, finer, _first(printed, finer, by_t))
+    return np.where(_are_apart(by_t, se), by_t, se)
 
 
-def stated_se(result: Result, df: float = math.inf) -> float:
-    """The printed one, unless a t, a z or a finer p-value beside it says otherwise."""
-    printed, implied = printed_se(result), _implied_se(result, df)
-    if implied and not math.isclose(implied, printed or 0, rel_tol=_APART):
-        return implied
-    if printed is None:
-        raise InputError(
-            f'the {result.kind} needs its precision; add it as in "95% CI [1.1, 2.9]", "SE = 0.25" '
-            'or "p = .012"'
-        )
-    if printed <= 0:
-        raise InputError("the standard error must be above 0")
-    return printed
+@quietly
+def se_of_interval(x: Reported[Array]) -> Array:
+    """From its width, unless that would contradict whether it excludes no effect.
+
+    The limit that is nearer to no effect then gives it.
+    """
+    if x.kind.scale is None:
+        return np.full_like(x.value, np.nan)
+    estimate, lower, upper = map(x.kind.scale.of, (x.value, x.lower, x.upper))
+    z = two_sided(1 - _first(x.level, 0.95))
+    se, nearer = _positive((upper - lower) / (2 * z)), np.where(estimate > 0, lower, upper)
+    contradicts = (abs(estimate) - z * se) * (nearer * np.sign(estimate)) < 0
+    return np.where(contradicts & (estimate != nearer), abs(estimate - nearer) / z, se)
 
 
-def printed_se(result: Result) -> float | None:
-    """A ratio's standard error may or may not be its logarithm's, so its interval comes first."""
-    if result.interval and (result.kind in RATIOS or not result.se or _is_coarse(result.se)):
-        return _se_of_interval(result)
-    if result.se:
-        return result.se.value / (1 - result.value**2 if result.kind in CORRELATIONS else 1)
-    return None
+@quietly
+def lopsidedness(value: Array, lower: Array, upper: Array) -> Array:
+    """The difference between an interval's two arms, as a share of its width."""
+    return np.asarray(abs(2 * value - lower - upper) / _positive(upper - lower))
 
 
-def _is_coarse(figure: Figure) -> bool:
-    return figure.rounding > _COARSE * abs(figure.value)
+def _first(*values: Number) -> Array:
+    """Of those that are not NaN."""
+    found = np.asarray(values[0])
+    for other in values[1:]:
+        found = np.where(np.isnan(found), other, found)
+    return found
 
 
-def _implied_se(result: Result, df: float) -> float | None:
-    estimate, test = (
-        on_scale(result.kind, result.value),
-        result.others.get("t") or result.others.get("z"),
-    )
-    if result.kind not in ESTIMATES or not estimate:
-        return None
-    if test and test.value:
-        return abs(estimate / test.value)
-    is_exact = result.p and result.p.relation == "=" and 0 < result.p.value < 1
-    is_needed = not result.interval and (not result.se or _is_coarse(result.se))
-    if (
-        result.p
-        and (not (result.se or result.interval) or (is_exact and is_needed))
-        and reported_p(result) < 1
-    ):
-        return float(results.se_of_p(estimate, reported_p(result), df))
-    return None
+def _positive(values: Array) -> Array:
+    return np.where((values > 0) & (values < np.inf), values, np.nan)
 
 
-def _se_of_interval(result: Result) -> float:
-    assert result.interval
-    lower, upper = sorted(end.value for end in result.interval)
-    if not lower <= result.value <= upper or lower == upper:
-        raise InputError(
-            f"the interval from {lower:g} to {upper:g} cannot belong to {result.value:g}; check "
-            "its signs, or give the standard error"
-        )
-    level = 0.95 if result.level is None else result.level
-    if level < 0.5:
-        raise InputError(f"an interval's level must be at least 50%, not {level:.0%}")
-    lower, upper = on_scale(result.kind, lower), on_scale(result.kind, upper)
-    return float(results.se_of_interval(lower, upper, level))
+def _are_apart(one: Number, other: Number) -> Mask:
+    return np.asarray(abs(np.subtract(one, other)) > _APART * np.maximum(one, other))

@@ -1,21 +1,23 @@
 """A reported result read in full: the study, how it was read, and what deserves a second look."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.models.cluster import CLUSTER_SIZE, ICC
-from simrep.reported import wording
-from simrep.reported.choice import Choice, choose
-from simrep.reported.designs import DESIGNS
-from simrep.reported.interpretation import study_of
-from simrep.reported.parsing import ESTIMATES, EXPLAINED, FORMS, OF_COUNTS, Result, parse
-from simrep.reported.plain_designs import INDEPENDENT, fitted_means, is_plain
+from simrep.reported import consistency, kinds, wording
+from simrep.reported.choice import with_design
+from simrep.reported.designs import DESIGNS, study_of
+from simrep.reported.p_value import PValue
+from simrep.reported.parsing import FORMS, parse
+from simrep.reported.plain_designs import is_plain
+from simrep.reported.record import CORRELATED, INDEPENDENT, PLAIN, Case, Doubt, Stated
 from simrep.reported.study import Study
-from simrep.reported.warnings import warnings_of
 from simrep.setting import Setting
+from simrep.stats.arrays import lazy
 
 # What a user may say of the original beside its result.
 DETAILS = {
@@ -49,31 +51,59 @@ DETAILS = {
 }
 _OTHER_NAMES = {"repeated": "within", "anova": "between", "ancova": "between"}
 _OPTION = re.compile(r"--([a-z][a-z-]+)")
+# What a record may hold beside what gives its study, from the least likely to be needed on.
+_SPARE: tuple[dict[str, Any], ...] = (
+    {"p": PValue()},
+    {"beside": {}},
+    {"t": None},
+    {"t": None, "se": None},
+    {"t": None, "lower": None, "upper": None, "level": None},
+    {"n1": None, "n2": None},
+    {"cells": None, "factorial": ()},
+)
 
 
 @dataclass(frozen=True)
 class Reading:
-    text: str
-    options: dict[str, Any]  # the design and the details, as far as they were given
-    result: Result
+    said: Stated  # as it was filled in
+    result: Stated  # with its design, with every guess, and with the doubts about them
     study: Study
     is_assumed: bool  # nobody stated the design, and it does not follow from the result
+    options: Mapping[str, Any] = field(default_factory=dict)  # the design and details, if given
+    text: str = ""  # from which it was read, if it was
 
     @property
     def stated(self) -> str:
         return wording.result_words(self.result)
 
-    @property
-    def description(self) -> str:
-        is_known = self.study.design != INDEPENDENT or not self.is_assumed
-        design = DESIGNS[self.study.design].words if is_known else ""
-        return wording.description(self.result, self.study, design)
+    @lazy
+    def settled(self) -> Stated:
+        """The record with every guess stated, and with no number that the study does not need."""
+        result, study = self.result, self.study
+        for doubt in result.doubts:
+            result = result.settled(doubt, doubt.cases[0])
+        has_cells = study.design not in PLAIN and (result.cells or result.factorial)
+        result = result._replace(n=study.n, cluster_size=study.cluster_size)
+        result = result._replace(cells=study.cells if has_cells else None)
+        for without in _SPARE:
+            with suppress(InputError):
+                if _essence(study_of(result._replace(**without))) == _essence(study):
+                    result = result._replace(**without)
+        return result
 
     @property
-    def design_assumed(self) -> bool:
-        """Whether two independent groups were taken for want of any word on the design."""
-        study = self.study
-        return self.is_assumed and study.design == INDEPENDENT and study.model.has_t_test
+    def line(self) -> str:
+        """How the result was read, in a text that gives the same study and leaves no doubt."""
+        result = self.settled
+        is_implied = result.kind.effect and result.design in (INDEPENDENT, CORRELATED)
+        is_implied = is_implied and result.design == result.kind.designs[0] and is_plain(result)
+        return wording.in_full(result._replace(design=None) if is_implied else result)
+
+    @property
+    def description(self) -> str:
+        is_plain_guess = self.study.design in (INDEPENDENT, CORRELATED, "as_original")
+        design = "" if is_plain_guess else DESIGNS[self.study.design].words
+        return wording.description(self.study, design)
 
     @property
     def named_test(self) -> str | None:
@@ -83,75 +113,96 @@ class Reading:
             return None
         if study.design == "welch" or study.cluster_size:
             return name if study.design == "welch" or not study.model.variant else None
-        is_from_sizes = study.design == "paired" and not (
-            self.options.get("design") or self.result.design
-        )
-        is_plain = study.df == study.n - fitted_means(study.design)
+        is_from_sizes = study.design == "paired" and not self.said.design
+        is_plain = study.df == study.n - kinds.fitted_means(study.design)
         return name if is_plain and not is_from_sizes else None
 
     @property
     def other_units(self) -> str | None:
         """The effect that the text gives, if the study is in the units of its test instead."""
-        stated = [self.result.kind, *self.result.others]
-        if self.study.effect in stated or {"d", "g", "d_z"}.intersection(stated):
+        stated = [self.result.kind, *self.result.beside]
+        if any(
+            kind.is_standardised or (kind.scale and kind.effect == self.study.effect)
+            for kind in stated
+        ):
             return None
-        return next((name for name in self.result.others if name in (*ESTIMATES, "r")), None)
+        others = (kind for kind in self.result.beside if kind.is_estimate or kind is kinds.R)
+        return next((kind.name for kind in others if kind.effect != self.study.effect), None)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(warnings_of(self.text, self.result, self.study))
+        return tuple(consistency.warnings_of(self.result, self.study))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(consistency.notes_of(self.result, self.study))
+
+    def under(self, doubt: Doubt, case: Case) -> "Reading":
+        """The reading in which one doubt is settled this way."""
+        is_given = "design" in self.options or "design" in (case.changes or ())
+        reading = _interpreted(self.said.settled(doubt, case), is_given=is_given)
+        design = {"design": reading.study.design} if is_given else {}
+        return replace(reading, options={**self.options, **design})
 
 
-def read(
-    text: object, design: str | None = None, *, mark: str | None = None, **details: Any
-) -> Reading:
+def _essence(study: Study) -> tuple[object, ...]:
+    return replace(study, model=None), study.model.name, study.model.variant  # type: ignore[arg-type]
+
+
+def read(text: object, design: str | None = None, **details: Any) -> Reading:
     """Read one result, or raise InputError with the reason and what to enter."""
     if not isinstance(text, str):
         raise InputError(f"the result must be text, not {quoted(text)}; {FORMS}")
-    if design is not None and design not in tuple(DESIGNS):
-        meant = _OTHER_NAMES.get(str(design).lower().partition("-")[0])
-        message = f"unknown design {quoted(design)}; that one is called {meant} here"
-        raise InputError(message if meant else unknown("design", design, DESIGNS))
+    return replace(reading_of(parse(text), design, **details), text=text)
+
+
+def reading_of(said: Stated, design: str | None = None, **details: Any) -> Reading:
+    """From the record, and the options that say more of the original."""
+    for name in (design, said.design):
+        if name is not None and name not in tuple(DESIGNS):
+            meant = _OTHER_NAMES.get(str(name).lower().partition("-")[0])
+            message = f"unknown design {quoted(name)}; that one is called {meant} here"
+            raise InputError(message if meant else unknown("design", name, DESIGNS))
     given = {name: DETAILS[name].checked(v) for name, v in details.items() if v is not None}
-    result = _with_details(parse(text, mark), given)
-    choice = Choice(design, result) if design else choose(result)
-    if choice.design != "cluster" and (idle := given.keys() & {"icc", "cluster_size"}):
-        raise InputError(
-            f"{min(idle)} is for the design cluster, and this is {choice.design}; remove it"
-        )
-    study = study_of(choice.result, choice.design)
-    options = {"design": design, **given} if design else given
-    return Reading(text, options, choice.result, study, choice.is_assumed)
+    said = _with_details(said, given)
+    said = said._replace(design=design or said.design)
+    if said.design != "cluster" and (idle := given.keys() & {"icc", "cluster_size"}):
+        raise InputError(f"{min(idle)} is for the design cluster, and this is {design}; remove it")
+    reading = _interpreted(said, is_given=bool(design))
+    return replace(reading, options={"design": design, **given} if design else given)
 
 
-def _with_details(result: Result, given: dict[str, Any]) -> Result:
-    if result.kind not in EXPLAINED and given.get("effect_df") not in (None, result.effect_df):
-        raise InputError(f"this {result.kind} has {result.effect_df:g} for effect_df; remove it")
+def _interpreted(said: Stated, *, is_given: bool) -> Reading:
+    result, is_assumed = with_design(said, is_given=is_given)
+    study = study_of(result)
+    return Reading(said, result.doubting(*consistency.doubts_of(result, study)), study, is_assumed)
+
+
+def _with_details(result: Stated, given: dict[str, Any]) -> Stated:
+    if not result.kind.is_share and given.get("effect_df") not in (None, result.effect_df):
+        message = f"this {result.kind.name} has {result.effect_df:g} for effect_df; remove it"
+        raise InputError(message)
     if result.effect_df is None and set(result.factorial) == {2}:
         result = result._replace(effect_df=1)
     if given.keys() & {"icc", "cluster_size"}:
         result = result._replace(design="cluster")
-    if result.icc is not None:
-        ICC.checked(result.icc)
-    return result._replace(
-        **{"cells" if name == "groups" else name: v for name, v in given.items()}
-    )
+    fields = {name: "cells" if name == "groups" else name for name in DETAILS}
+    for name in ("groups", "icc", "base_rate"):  # the text may give these too
+        if (value := getattr(result, fields[name])) is not None:
+            DETAILS[name].checked(value)
+    return result._replace(**{fields[name]: value for name, value in given.items()})
 
 
-def details_that_matter(text: str, design: str | None) -> set[str]:
+def details_that_matter(result: Stated, design: str | None) -> set[str]:
     """Those that a form should offer beside this result."""
-    try:
-        result = parse(text)
-    except InputError:
-        return set()
     design = design or result.design
     matter = {
         "groups": design in ("between", "mixed", "as_original")
         or (not design and not is_plain(result)),
-        "effect_df": result.kind in EXPLAINED,
+        "effect_df": result.kind.is_share,
         "icc": design == "cluster",
         "cluster_size": design == "cluster",
-        "base_rate": result.kind in OF_COUNTS,
+        "base_rate": result.kind.is_estimate and result.kind.effect in kinds.OF_COUNTS,
     }
     return {name for name, matters in matter.items() if matters}
 

@@ -1,4 +1,4 @@
-"""From what a paper reports to a study's estimate, standard error and own test.
+"""The formulas from what a paper reports to a study's estimate, standard error and own test.
 
 Pasted text and a table's columns both come through here, so every function takes arrays. A value
 that is missing or impossible gives NaN; the caller says why. Degrees of freedom that are NaN are
@@ -19,11 +19,9 @@ from simrep.models.own_test import ErrorDf
 from simrep.models.two_group import TWO_GROUP
 from simrep.stats.arrays import Array, Number
 from simrep.stats.effect_sizes import cohen_d, log_odds_ratio, se_of_d
-from simrep.stats.normal import two_sided
-from simrep.stats.student import two_sided_p
 
 _UNSTATED = np.nan
-_quietly = np.errstate(invalid="ignore", divide="ignore", over="ignore")
+quietly = np.errstate(invalid="ignore", divide="ignore", over="ignore")
 
 
 @dataclass(frozen=True)
@@ -37,11 +35,6 @@ class StudyResult:
     df: Array  # infinite for a z test
     n: Array
 
-    @property
-    def p(self) -> Array:
-        """Two-sided, by the study's own test."""
-        return two_sided_p(self.t, self.df)
-
 
 def _result(model: Model, *values: Number) -> StudyResult:
     return StudyResult(model, *(np.asarray(value, dtype=float) for value in values))
@@ -51,7 +44,7 @@ def _stated_or(df: Number, plain: Number) -> Array:
     return np.where(np.isnan(df), plain, df)
 
 
-@_quietly
+@quietly
 def of_d(d: Number, n1: Number, n2: Number, df: Number = _UNSTATED) -> StudyResult:
     """Cohen's d of two groups."""
     n, variance = n1 + n2, np.reciprocal(n1 * 1.0) + np.reciprocal(n2 * 1.0)
@@ -59,14 +52,14 @@ def of_d(d: Number, n1: Number, n2: Number, df: Number = _UNSTATED) -> StudyResu
     return _result(TWO_GROUP, d, se, t, _stated_or(df, n - 2), n)
 
 
-@_quietly
+@quietly
 def of_dz(d: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
     """The mean over the SD of one sample, or of n paired differences."""
     se = se_of_d(d, np.reciprocal(n * 1.0), n)
     return _result(ONE_GROUP, d, se, d * np.sqrt(n), _stated_or(df, n - 1), n)
 
 
-@_quietly
+@quietly
 def of_r(r: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
     """A correlation, as Fisher's z. Fewer degrees of freedom make it a partial one."""
     z, df = np.arctanh(np.where(np.abs(r) < 1, r, np.nan)), _stated_or(df, n - 2)
@@ -74,7 +67,7 @@ def of_r(r: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
     return _result(CORRELATION, z, test.se(z, df), test.statistic(z, df), df, n)
 
 
-@_quietly
+@quietly
 def of_estimate(
     estimate: Number, se: Number, n: Number = np.nan, df: Number = _UNSTATED
 ) -> StudyResult:
@@ -82,26 +75,26 @@ def of_estimate(
     return _result(NORMAL, estimate, se, np.divide(estimate, se), _stated_or(df, np.inf), n)
 
 
-@_quietly
+@quietly
 def of_counts(events1: Number, n1: Number, events2: Number, n2: Number) -> StudyResult:
     """The log odds ratio, with ½ added to all four counts if one is zero."""
     estimate, se = log_odds_ratio(np.asarray(events1), np.asarray(events2), n1, n2)
     return _result(BINARY, estimate, se, estimate / se, np.inf, n1 + n2)
 
 
-@_quietly
+@quietly
 def d_of_t(t: Number, n1: Number, n2: Number = np.inf) -> Array:
     """Without a second group it is d_z."""
     return np.asarray(t * np.sqrt(np.reciprocal(n1 * 1.0) + np.reciprocal(n2 * 1.0)))
 
 
-@_quietly
+@quietly
 def d_of_g(g: Number, df: Number) -> Array:
     """Undo Hedges' correction for small samples."""
     return np.asarray(g * np.sqrt(df / 2) / special.poch((df - 1) / 2, 0.5))
 
 
-@_quietly
+@quietly
 def d_of_means(
     mean1: Number, sd1: Number, n1: Number, mean2: Number, sd2: Number, n2: Number
 ) -> Array:
@@ -109,17 +102,17 @@ def d_of_means(
     return cohen_d(*map(np.asarray, (mean1, sd1, n1, mean2, sd2, n2)))
 
 
-@_quietly
+@quietly
 def sd_of_sem(sem: Number, n: Number) -> Array:
     return np.asarray(sem * np.sqrt(n))
 
 
-@_quietly
+@quietly
 def r_of_t(t: Number, df: Number) -> Array:
     return np.asarray(t / np.sqrt(t**2 + df))
 
 
-@_quietly
+@quietly
 def t_of_share(share: Number, df: Number) -> Array:
     """The size of t, from the share of variance that its effect explains: partial η², or r²."""
     return np.asarray(np.sqrt(np.divide(share, 1 - share) * df))
@@ -128,13 +121,3 @@ def t_of_share(share: Number, df: Number) -> Array:
 def t_of_p(p: Number, df: Number = np.inf) -> Array:
     """The size of t, or of z, from its two-sided p-value."""
     return np.asarray(abs(special.stdtrit(df, p / 2)))
-
-
-@_quietly
-def se_of_p(estimate: Number, p: Number, df: Number = np.inf) -> Array:
-    return np.asarray(abs(estimate) / t_of_p(p, df))
-
-
-def se_of_interval(lower: Number, upper: Number, level: Number = 0.95) -> Array:
-    """Its ends are on the scale on which the estimate is normal."""
-    return np.asarray((upper - lower) / (2 * two_sided(1 - level)))

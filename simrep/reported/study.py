@@ -8,11 +8,11 @@ import numpy as np
 from simrep.models.model import Model
 from simrep.models.own_test import ErrorDf, OwnTest
 from simrep.priors.prior import Evidence
-from simrep.reported.parsing import RATIOS
+from simrep.reported.kinds import RATIOS
+from simrep.reported.record import ONE_GROUP_DESIGNS
 from simrep.stats.student import two_sided_p
 
 MAX_N = 1e9
-ONE_GROUP_DESIGNS = ("paired", "one_sample")
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,17 @@ class Study:
             return float(original.test.p(original.estimate, original.n))
         return float(two_sided_p(np.asarray(self.z if self.t is None else self.t), self.df))
 
+    @property
+    def is_ratio(self) -> bool:
+        return self.effect in RATIOS
+
+    def on_scale(self, effect: float) -> float:
+        """The inverse of `in_units`."""
+        return math.log(effect) if self.is_ratio else float(self.model.to_scale(np.asarray(effect)))
+
     def in_units(self, effect: float) -> float:
         """From the model's scale to the units in which the effect is reported."""
-        if self.effect in RATIOS:
+        if self.is_ratio:
             return math.exp(min(effect, 700))
         return float(self.model.from_scale(np.asarray(effect)))
 

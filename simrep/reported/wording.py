@@ -6,7 +6,8 @@ import numpy as np
 
 from simrep.models.allocation import in_two_groups
 from simrep.models.cluster import in_clusters
-from simrep.reported.parsing import CHI_SQUARES, RATIOS, Result
+from simrep.reported import kinds
+from simrep.reported.record import Stated
 from simrep.reported.study import Study
 from simrep.stats.arrays import Number
 from simrep.wording import number, p_value, spoken
@@ -16,9 +17,9 @@ def effect_digits(study: Study, value: float) -> str:
     """An effect in the study's units, to three digits; a ratio near 1 needs a fourth."""
     if abs(value) >= 100:
         return f"{value:,.0f}"
-    if value == 0 or (study.effect in RATIOS and value == 1):
+    if value == 0 or (study.is_ratio and value == 1):
         return f"{abs(value):g}"
-    return f"{value:#.{4 if study.effect in RATIOS and 1 < value < 1.1 else 3}g}"
+    return f"{value:#.{4 if study.is_ratio and 1 < value < 1.1 else 3}g}"
 
 
 def effect_words(study: Study, effect: float) -> str:
@@ -26,32 +27,68 @@ def effect_words(study: Study, effect: float) -> str:
     return f"{study.effect} = {effect_digits(study, study.in_units(effect))}"
 
 
-def as_written(value: float, rounding: float) -> str:
-    if not 1e-9 < rounding <= 0.5:
-        return f"{value:.6g}"
-    return f"{value:.{round(-math.log10(2 * rounding))}f}"
+def as_written(value: float, rounding: float = 0) -> str:
+    """With the decimals that it was printed with, if those are known and suffice."""
+    decimals = round(-math.log10(2 * rounding)) if 1e-9 < rounding <= 0.5 else None
+    is_known = decimals is not None and round(value, decimals) == value
+    return f"{value:.{decimals}f}" if is_known else f"{value:.10g}"
 
 
-def result_words(result: Result) -> str:
-    """The result as a paper would print it."""
-    kind, value = result.kind, as_written(result.value, result.rounding)
-    if kind == "counts":
-        return f"odds ratio = {math.exp(result.value):.3g}"
-    if kind == "means":
-        return f"a difference of means of {result.value:.6g}"
-    if kind in CHI_SQUARES:
-        return f"{kind}({result.effect_df:g}) = {value}"
-    if result.df and kind in ("t", "F", "r", "ρ"):
-        return (
-            f"{kind}({f'{result.effect_df:g}, ' if kind == 'F' else ''}{result.df:.10g}) = {value}"
+def written(result: Stated, field: str) -> str:
+    return as_written(getattr(result, field), result.rounding.get(field, 0))
+
+
+def result_words(result: Stated) -> str:
+    """The statistic with its precision, as a paper would print it."""
+    kind = result.kind
+    if kind is kinds.COUNTS:
+        return "{}/{} vs {}/{}".format(
+            *(written(result, n) for n in ("events1", "n1", "events2", "n2"))
         )
-    stated = f"{kind} = {value}"
-    if result.interval:
-        lower, upper = (as_written(*end) for end in sorted(result.interval))
-        return f"{stated}, {100 * (result.level or 0.95):g}% CI [{lower}, {upper}]"
-    if result.se:
-        return f"{stated}, SE = {as_written(*result.se)}"
-    return f"{stated}, one-sided" if kind == "p" and result.p and result.p.one_sided else stated
+    if kind is kinds.MEANS:
+        spread = "sem" if result.sd1 is None else "sd"
+        return " vs ".join(
+            f"M = {written(result, 'mean' + at)}, {spread.upper()} = {written(result, spread + at)}"
+            for at in "12"
+        )
+    name = "Glass's Δ" if kind is kinds.GLASS else kind.name
+    degrees = [written(result, df) for df in kind.degrees or ["df"] if getattr(result, df)]
+    has_brackets = degrees and kind.statistic and not kind.is_share
+    name += f"({', '.join(degrees)})" if has_brackets else ""
+    parts = [f"{name} = {written(result, 'value')}"]
+    if result.se is not None:
+        parts.append(f"SE{' of log' * kind.is_ratio} = {written(result, 'se')}")
+    if result.lower is not None:
+        ends = f"{written(result, 'lower')}, {written(result, 'upper')}"
+        parts.append(f"{100 * (result.level or 0.95):g}% CI [{ends}]")
+    return ", ".join([*parts, *["one-sided"] * (kind is kinds.P and result.p.is_one_sided)])
+
+
+def in_full(result: Stated) -> str:
+    """All of a record that can be written, in a text that reads back as that record."""
+    kind, p, parts = result.kind, result.p, [result_words(result)]
+    if result.t is not None:
+        parts.append(f"z = {written(result, 't')}")
+    if kind is not kinds.P and not math.isnan(p.value):
+        parts.append(f"p = {as_written(p.value, p.rounding)}{', one-sided' * p.is_one_sided}")
+    parts += [f"{other.name} = {as_written(*figure)}" for other, figure in result.beside.items()]
+    has_further_groups = result.groups and result.n != sum(result.groups)
+    fields = {
+        "effect df": kind.is_share and "effect_df",
+        "df": (kind.is_share or not kind.statistic) and "df",
+        "n1": kind is not kinds.COUNTS and "n1",
+        "n2": kind is not kinds.COUNTS and "n2",
+        "N": (has_further_groups or not result.groups) and "n",
+        "groups": "cells",
+        "cluster size": "cluster_size",
+        "ICC": "icc",
+        "base rate": "base_rate",
+    }
+    stated = ((label, name) for label, name in fields.items() if name)
+    parts += [
+        f"{label} = {written(result, n)}" for label, n in stated if getattr(result, n) is not None
+    ]
+    return ", ".join([*parts, *([f"design = {result.design}"] if result.design else [])])
 
 
 def sample_words(
@@ -80,10 +117,11 @@ def kind_of_test(study: Study) -> str:
     return "χ² test" if study.effect in ("φ", "w") else "z test"
 
 
-def description(result: Result, study: Study, design: str) -> str:
-    parts = [result_words(result), design, participants(study, study.n) if study.n else ""]
+def description(study: Study, design: str) -> str:
+    """What a reading amounts to."""
     effect = effect_words(study, study.estimate)
     if study.effect_df == 1:
-        scale = "the log" if study.effect in RATIOS else study.model.scale_name
+        scale = "the log" if study.is_ratio else study.model.scale_name
         effect += f" (SE {number(study.se, 3)}{scale and f' on {scale} scale'})"
-    return f"Read as {'; '.join(filter(None, parts))}: {effect}, {p_value(study.p)}."
+    sample = f", from {participants(study, study.n)}" if study.n else ""
+    return f"The original has {effect}, {p_value(study.p)}{sample}{design and f' in {design}'}."

@@ -8,14 +8,15 @@ import numpy as np
 import xarray as xr
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.errors import log_warnings
+from simrep.errors import InputError, log_warnings
 from simrep.results.analytic import completed, share_real
 from simrep.results.coordinates import coordinates_of
 from simrep.results.false_success import inflation_warnings
 from simrep.results.pieces import Formulas
 from simrep.results.plain_formula import plain_formula_warnings
-from simrep.scenario.document import Source
+from simrep.scenario.document import Source, read_document
 from simrep.scenario.grid import Grid
+from simrep.scenario.original import with_original
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.setting import LaterSetting
@@ -73,6 +74,7 @@ def frame(scenario: Scenario, formulas: Formulas, **effort: Any) -> xr.Dataset:
             "left_out": json.dumps(scenario.left_out),
             "users_names": json.dumps(sorted(grid.parameters.keys() - grid.stated)),
             "warnings": json.dumps([*scenario.warnings, *plain_formula_warnings(grid)]),
+            "assumptions": json.dumps(scenario.assumptions),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
             "measures": json.dumps({name: _words(MEASURES[name]) for name in grid.measures}),
@@ -140,6 +142,16 @@ def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:
     return json.loads(results.attrs["scenario"])  # type: ignore[no-any-return]
 
 
+def stored_scenario(results: xr.Dataset) -> Mapping[str, Any]:
+    """To be run again. Where today's reading of its `original` differs, its own numbers stand."""
+    stored = dict(scenario_of(results))
+    try:
+        with_original(read_document(stored, "scenario"))
+    except InputError:
+        del stored["original"]
+    return stored
+
+
 def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
     return json.loads(results.attrs["criteria"])  # type: ignore[no-any-return]
 
@@ -168,6 +180,11 @@ def parameter_of(results: xr.Dataset, name: str) -> xr.DataArray | None:
     else:  # release 0.1.0, which had none of the later parameters
         is_users = isinstance(PARAMETERS.get(name), LaterSetting)
     return None if is_users else results.coords.get(name)
+
+
+def assumptions_of(results: xr.Dataset) -> list[str]:
+    """Releases before 0.4.0 stored none."""
+    return list(json.loads(results.attrs.get("assumptions", "[]")))
 
 
 def warnings_of(results: xr.Dataset) -> list[str]:

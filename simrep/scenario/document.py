@@ -40,11 +40,14 @@ class Document:
     places: dict[Key, str] = field(default_factory=dict)
     overridden: set[Key] = field(default_factory=set)
     warnings: dict[str, Key] = field(default_factory=dict)  # each with the key that it is about
+    # The guesses that its answer depends on, each as it would open a paragraph to preregister.
+    assumptions: dict[str, str] = field(default_factory=dict)
 
     def warn(self, key: Key, warning: str) -> None:
         self.warnings.setdefault(warning, key)
 
     def log_warnings(self) -> None:
+        log_warnings(f"{self.origin}: {assumption}" for assumption in self.assumptions)
         log_warnings(f"{self.place(key)}: {warning}" for warning, key in self.warnings.items())
 
     def place(self, key: Key) -> str:

@@ -12,6 +12,8 @@ from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 if TYPE_CHECKING:
     from simrep.reported.original import Original
 
+_EFFECTS = ("effect_r", "effect_difference", "sesoi", "margin", "phi", "threshold")
+
 
 def with_original(document: Document) -> tuple[Document, "Original | None"]:
     """The document with the model and the parameters that its original gives, if it has one.
@@ -45,12 +47,21 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
         further = _on_participants(original, stated, data)
         original = replace(original, warnings=(*original.warnings, *further))
     place = document.place(("original",))
-    log.info("%s: %s", place, original.reading.description)
-    for text in (*original.warnings, *original.assumptions):
+    log.info("%s: Read as %s. %s", place, original.reading.line, original.reading.description)
+    for text in original.warnings:
         document.warn(("original",), text)
+    document.assumptions.update(original.assumptions(has_effect=_has_effect(data)))
     places = {("parameters", name): place for name in stated} | document.places
     expanded = data | {"model": original.model.name, "parameters": stated | given}
     return replace(document, data=expanded, places=places), original
+
+
+def _has_effect(data: object) -> bool:
+    """Whether an effect, a margin or the like is stated or searched anywhere, and is not 0."""
+    if isinstance(data, list):
+        return any(map(_has_effect, data))
+    entries = data.items() if isinstance(data, dict) else ()
+    return any((name in _EFFECTS and value != 0) or _has_effect(value) for name, value in entries)
 
 
 def _repeats(given: object, stated: float | None) -> bool:

@@ -76,7 +76,7 @@ class Scenario:
         )
         for name, warning in warnings_of(self.grid):
             document.warn(("parameters", name), warning)
-        self.warnings = list(document.warnings)
+        self.warnings, self.assumptions = list(document.warnings), list(document.assumptions)
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 check_figure(figure, self.grid)

@@ -9,6 +9,7 @@ from support import real_data
 import simrep
 from simrep.observed.options import Options
 from simrep.observed.originals import reported_originals
+from simrep.planning.size.sizing import sizing_of
 
 T, F_P = 2.5, stats.f.sf(2.5**2, 1, 58)
 BY_TESTS = ["two_trials", "significant_same_direction", "fisher"]
@@ -189,7 +190,7 @@ def test_an_unknown_word_gets_a_note_and_has_no_default(role):
 def test_a_tables_originals_are_sized_as_their_texts_would_be(columns, text):
     found = reported_originals(pd.DataFrame({"Study": ["Smith", "Jones"]} | columns), Options())
     assert found.labels == ["Smith", "Jones"]
-    one, other = (simrep.size(own).attrs["original"] for own in (found.texts[1], text))
+    one, other = (sizing_of(own).facts()["original"] for own in (found.results[1], text))
     assert [one[name] for name in ("estimate", "se", "n")] == pytest.approx(
         [other[name] for name in ("estimate", "se", "n")]
     )

@@ -1,5 +1,6 @@
 """What people paste is read as the design that was run, or else asked about."""
 
+import json
 import re
 import shlex
 
@@ -94,7 +95,7 @@ def test_the_size_of_every_cell_does_not_make_a_main_effect_a_contrast_of_two():
 
 
 @pytest.mark.parametrize(
-    ("text", "z", "is_warned"),
+    ("text", "z", "is_noted"),
     [
         ("b = 0.02, SE = 0.01, t = 3.4", 3.4, True),
         ("β = .25, SE = .05, t = 2.9", 2.9, True),
@@ -104,9 +105,12 @@ def test_the_size_of_every_cell_does_not_make_a_main_effect_a_contrast_of_two():
         ("γ01 = 0.123 (s.e. 0.041)", 3, False),
     ],
 )
-def test_the_finest_figure_gives_an_estimates_precision(text, z, is_warned):
+def test_the_finest_figure_gives_an_estimates_precision(text, z, is_noted):
     reading = read(f"{text}, N = 900")
-    assert (reading.study.z, bool(reading.warnings)) == (pytest.approx(z), is_warned)
+    assert (reading.study.z, "in place of" in " ".join(reading.notes)) == (
+        pytest.approx(z),
+        is_noted,
+    )
 
 
 def test_a_base_rate_that_contradicts_the_interval_is_warned_of():
@@ -132,9 +136,8 @@ def test_a_coefficient_keeps_its_units_and_its_exact_p():
         ("cluster RCT, 24 schools of 30, ICC = .1, d = 0.35, N = 1200", "do not make N = 1200"),
         ("linear mixed model, t(17586) = -2.11", "not the trials"),
         ("mixed ANOVA, F(2, 68) = 10.56, N = 36", "--groups"),
-        ("between-subjects interaction, F(1, 76) = 6.12", "--groups"),
-        ("Welch's t(53.7) = 2.31", "n1 = 20"),
-        ("regression, t(96) = 2.5", "N = 120"),
+        ("Welch's test, t = 2.31, N = 60", "n1 = 20"),
+        ("regression, t = 2.5", "N = 120"),
         ("ηp2 = .08, N = 90", "--effect-df"),
         ("t(58) = 2.31; F(1, 40) = 1.2", '"t(58) = 2.31" and "F(1, 40) = 1.2"'),
         ("χ2(1, N = 20) = 30", "φ above 1"),
@@ -152,13 +155,14 @@ def test_what_is_lacking_or_impossible_is_named(text, words):
 @pytest.mark.parametrize(
     "text", ["F(1, 38) = 7.2, N = 20", "F(2, 88) = 4.5", "t(76) = 2.4, n1 = 20, n2 = 20"]
 )
-def test_every_reading_that_a_question_offers_can_be_pasted(cli, text):
-    asked = cli("size", text)
-    offers = re.findall(r'\(\d\) [^:]+: (?:write "(N = \d+)", with )?([^;\n]+)', asked.stderr)
-    assert asked.exit_code == 2 and len(offers) > 1
-    for total, options in offers:
+def test_every_reading_that_an_assumption_offers_can_be_entered_and_gives_its_size(cli, text):
+    (assumption,) = json.loads(cli("size", text, "--json").stdout)["assumptions"]
+    offers = re.findall(r'analyse ([\d,]+) \((.*?)(?: and write "(N = \d+)")?\)', assumption)
+    assert len(offers) > 1
+    for n, options, total in offers:
         edited = re.sub(r"N = \d+", total, text) if total else text
-        assert cli("size", edited, *shlex.split(options)).exit_code == 0
+        answer = json.loads(cli("size", edited, *shlex.split(options), "--json").stdout)
+        assert (f"{answer['recommended_n']:,}", answer["assumptions"]) == (n, [])
 
 
 @settings(max_examples=60)

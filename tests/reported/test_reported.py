@@ -64,7 +64,7 @@ def test_a_result_is_read_however_it_is_pasted(text):
 )
 def test_parsing_needs_no_more_than_the_statistic(text, mark, kind, value, df, n):
     result = parse(text, mark)
-    assert (result.kind, result.value, result.df, result.n) == (kind, value, df, n)
+    assert (result.kind.name, result.value, result.df, result.n) == (kind, value, df, n)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_an_interval_gives_the_standard_error(text, lower, upper, level):
         ("d = 0.5, N = 70, n = 30 per group", "both 60 and 70"),
         ("b = 0.5, 95% CI [0.6, 0.9]", "cannot belong"),
         ("OR = 1.8, N = 200", "needs its precision"),
-        ("Fisher's z = 0.35, N = 50", "not a statistic that can be read"),
+        ("Cramér's V = 0.35, N = 50", "not a statistic that can be read"),
         ("U = 312", "not a statistic that can be read"),
         ("t(58) = 2.31" + " " * 1000, "longer than 1,000"),
     ],
@@ -117,19 +117,29 @@ def test_what_cannot_be_used_is_refused_with_the_reason(text, words):
         ("t(58) = 2.31, p < .01", "contradicts"),
         ("t(58) = 2.31, p > .05", "contradicts"),
         ("t(58) = 2.31, p = .012", "would fit a one-sided test"),
-        ("t(29) = 2.31, d = 0.42", "would fit the design paired"),
+        ("t(29) = 2.31, d = 0.62", "is not the d = 0.830"),
         ("t(58) = 2.31, n.s.", "contradicts"),
-        ("d = 0.3, 95% CI [0.02, 0.58], N = 1000", "clusters"),
-        ("t(53.7) = 2.31", "Welch"),
-        ("d = 0.6, n = 30", "both groups together"),
-        ("1.8 [1.1, 2.9]", "Name a ratio"),
-        ("1.8 (95% CI 1.2 to 2.7)", "Name a ratio"),
-        ("0.75 [0.60, 0.93]", "Name a ratio"),
-        ("t(58) = 2, 31", 'Not used: "31"'),
     ],
 )
-def test_a_doubtful_result_is_read_with_a_warning(text, words):
+def test_a_result_that_contradicts_itself_is_read_with_a_warning(text, words):
     assert words in " ".join(read(text).warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("d = 0.3, 95% CI [0.02, 0.58], N = 1000", "clusters"),
+        ("t(53.7) = 2.31, independent groups", "Welch"),
+        ("d = 0.6, n = 30", "the two groups had 30 and 30"),
+        ("1.8 [1.1, 2.9]", "is a ratio"),
+        ("1.8 (95% CI 1.2 to 2.7)", "is a ratio"),
+        ("0.75 [0.60, 0.93]", "is a ratio"),
+        ("t(58) = 2, 31", "not part of the result"),
+    ],
+)
+def test_another_plausible_reading_is_a_doubt(text, words):
+    (doubt,) = read(text).result.doubts[:1]
+    assert words in " ".join(case.condition for case in doubt.cases)
 
 
 def test_pairs_are_a_paired_design():

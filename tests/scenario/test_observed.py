@@ -1,6 +1,7 @@
 """An original that has been observed stays as it was stated."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -106,3 +107,32 @@ def test_naming_the_field_as_prior_changes_nothing_where_effects_are_drawn_from_
 def test_a_prior_that_needs_an_observed_original_is_refused_without_one(world):
     with pytest.raises(simrep.InputError, match="design_prior has no effect without estimate_o"):
         formula("two_trials", field="psychology", se=0.2, **world)
+
+
+def test_a_guess_about_the_original_leads_the_results_and_the_plan(cli):
+    guess = {"original": "t(58) = 2.9", "parameters": {"effect_r": 0.3, "n_r": 200}}
+    (assumption,) = json.loads(simrep.analytic(guess).attrs["assumptions"])
+    assert "two independent groups, as is assumed here" in assumption
+    Path("s.json").write_text(json.dumps(guess | {"reps": 100}), encoding="utf-8")
+    assert " ".join(cli("run", "s.json", "--no-report").stdout.split()[1:]).startswith(assumption)
+
+    plan = simrep.plan(guess | {"targets": [{"criterion": "two_trials"}]})
+    assert plan.assumptions == plan.to_dict()["assumptions"] == [assumption]
+    assert plan.justification.startswith("This depends on the design")
+
+
+@pytest.mark.parametrize(
+    ("original", "effect"),
+    [("t(58) = 2.9", {}), ({"result": "t(58) = 2.9", "design": "paired"}, {"effect_r": 0.3})],
+)
+def test_a_guess_that_changes_nothing_is_no_assumption(original, effect):
+    results = simrep.analytic({"original": original, "parameters": {"n_r": 200, **effect}})
+    assert results.attrs["assumptions"] == "[]"
+
+
+def test_stored_results_keep_their_numbers_where_their_original_is_now_read_otherwise():
+    stated = {"parameters": {"estimate_o": 1.356, "n_o": 25, "n_r": 40}, "model": "two_group"}
+    results = simrep.simulate(stated, reps=100, seed=1, jobs=1)
+    stored = json.loads(results.attrs["scenario"]) | {"original": "t(23) = 3.39, d = 0.69"}
+    drawn = simrep.draws(results.assign_attrs(scenario=json.dumps(stored)), {}, 3)
+    assert drawn.estimate_o.tolist() == [1.356] * 3

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from simrep.reported.results import StudyResult
 from simrep.stats.arrays import Array, Mask
 
 
@@ -23,16 +22,12 @@ class Effects:
     counts: Array | None = None  # the events and the size of the first group, then of the second
     reported: Array | None = None  # the effect and its interval's ends, in the published units
     kind: Array | None = None  # of the published effect, where it varies
-    scales: Array | None = None  # the flags of `Scale` on which each can be compared
+    scales: Array | None = None  # the flags of `Metric` on which each can be compared
     as_d: Array | None = None  # for estimates of several types, where they convert
     unsigned: Mask | None = None  # the estimate's sign is unknown
     direction: Array | None = None  # as stated against the original's: 1, -1, or 0 if unstated
     interval_se: Array | None = None  # what the reported interval implies, if `se` ignores it
     converted: dict[str, Array] = field(default_factory=dict)  # worked out on the way
-
-    @classmethod
-    def of(cls, result: StudyResult, **more: Any) -> "Effects":
-        return cls(result.estimate, result.se, result.t, result.df, **more)
 
     @property
     def is_usable(self) -> Mask:

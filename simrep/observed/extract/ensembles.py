@@ -17,7 +17,7 @@ from simrep.observed.extract.finding_rows import (
 )
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.parts import FindingsPart, assembled
-from simrep.observed.extract.statements import read_effects, scale_of
+from simrep.observed.extract.studies import read_effects, scale_of
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.recognise.originals import FIRST, MARKED, NONE
 from simrep.observed.recognise.row_labels import is_summary

@@ -13,7 +13,8 @@ from simrep.observed.extract.finding_rows import (
 )
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.pairs import paired
-from simrep.observed.extract.statements import d_of_groups, from_d, summary_of
+from simrep.observed.extract.records import of_two_groups, summary_of
+from simrep.observed.extract.studies import of_d
 from simrep.observed.formats.cells import categories, for_distinct
 from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES
 from simrep.observed.recognise.row_labels import RowKind, kind_of, without_kind
@@ -48,9 +49,8 @@ def read_groups(columns: Columns) -> Findings:
     for end, summary in zip(SUFFIXES, summaries, strict=True):
         a, b, name = summary[:, one], summary[:, other], STUDY_OF[end]
         notes.add(np.isnan(a + b).any(axis=0), f"the {name} lacks one of these groups, or its SD")
-        d, groups = d_of_groups(a, b, notes, name), np.array([a[2], b[2]])
-        converted |= {f"d{end}": d, f"n1{end}": groups[0], f"n2{end}": groups[1]}
-        both.append(from_d(d, groups, notes, name))
+        both.append(of_d(of_two_groups(a, b, notes, name)))
+        converted |= {f"d{end}": both[-1].estimate, f"n1{end}": a[2], f"n2{end}": b[2]}
     shared, name_column = shared_cells(columns, finding, first)
     cells = shared.iloc[owner].reset_index(drop=True)
     return Findings(cells, [paired(both)], notes, converted, name_column=name_column)

@@ -8,7 +8,7 @@ from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects, joined, with_originals_at
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.parts import FindingsPart, assembled
-from simrep.observed.extract.statements import read_effects, scale_of
+from simrep.observed.extract.studies import read_effects, scale_of
 from simrep.observed.recognise.roles import SUFFIXES
 
 

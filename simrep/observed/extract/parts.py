@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from simrep.models.estimates import EventCounts, Reported, Studies
-from simrep.observed.extract.effect_types import ANY_R
 from simrep.observed.extract.effects import Effects
+from simrep.reported.kinds import ANY_R
 from simrep.stats.arrays import Array, Mask
 
 

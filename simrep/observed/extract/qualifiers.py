@@ -12,7 +12,6 @@ from simrep.observed.extract.columns import Columns
 from simrep.observed.formats.cells import folded, for_distinct
 from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.qualifier_words import (
-    EXACTLY,
     direction_asked,
     direction_of,
     relation_of,
@@ -20,6 +19,7 @@ from simrep.observed.recognise.qualifier_words import (
 )
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.row_labels import NO, YES
+from simrep.reported.p_value import EXACTLY
 from simrep.stats.arrays import Array
 
 

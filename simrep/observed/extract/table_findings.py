@@ -12,7 +12,8 @@ from simrep.observed.recognise.layouts import suffixes_of
 from simrep.observed.recognise.originals import with_originals
 from simrep.observed.recognise.roles import stem
 from simrep.observed.recognise.study_table import StudyTable
-from simrep.observed.recognise.type_words import RATIOS, kind_of_effect
+from simrep.observed.recognise.type_words import kind_of_effect
+from simrep.reported.kinds import RATIOS
 
 
 def findings_in(table: StudyTable) -> tuple[Columns, Findings]:

@@ -47,6 +47,13 @@ def rounding(values: Array) -> Array:
     return error
 
 
+def shared_rounding(values: Array) -> float:
+    """That of a column whose numbers were all printed to the same decimals."""
+    stated = values[np.isfinite(values)]
+    enough = (decimals for decimals in range(5) if (np.round(stated, decimals) == stated).all())
+    return next((0.5 / 10**decimals for decimals in enough), 0.0)
+
+
 def interval_ends(cell: Any) -> list[Any]:
     """The parts of an interval such as [0.1, 0.5], (0,1; 0,5) or 0.1 to 0.5."""
     if not isinstance(cell, str):

@@ -8,8 +8,8 @@ import pandas as pd
 from simrep.observed.formats.cells import as_words, folded
 from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.roles import words_of
+from simrep.reported.p_value import ABOVE, BELOW, EXACTLY
 
-BELOW, EXACTLY, ABOVE = -1, 0, 1  # the true p-value, as against the number that is written
 SAME, OPPOSITE = 1, -1
 _RELATIONS = {
     BELOW: r"[<≤]|\b(l|le|lt|leq|lte|less|smaller|lower than|below|under|at most|upper bound)\b",

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 from simrep.observed.recognise.roles import OF_A_STUDY, words_of
 from simrep.observed.recognise.type_words import is_known_kind, kind_of_effect
+from simrep.reported import kinds
+from simrep.reported.record import Kind
 
 STUDY_WORDS = {
     "_o": ("original", "originals", "orig", "ori", "org"),
@@ -41,17 +43,31 @@ FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "conditio
 # Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
 ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
 PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
+
+
+def _spelled(*own: Kind, also: str = "") -> str:
+    """The headers of these kinds: their spellings, and those that only a header would have."""
+    words = (word for kind in own for word in kind.spellings.split() if word not in _ALSO_STUDIES)
+    return " ".join([*words, also])
+
+
 _SPELLINGS = {
     "estimate es_value": "es effect effectsize estimate est effectestimate effectsizeestimate",
-    "estimate": "yi b beta coef coefficient logor lnor logoddsratio loghr lnhr logrr fisherz "
-    "fishersz md differencemeans difference diff",
+    "estimate": _spelled(
+        *(kinds.B, kinds.BETA, kinds.DIFFERENCE, kinds.LOG_ODDS_RATIO, kinds.FISHERS_Z),
+        also="yi loghr lnhr logrr differencemeans",
+    ),
     "estimate mean_difference": "meandifference meandiff mdiff",
-    "estimate d": "d cohend cohensd dcohen smd stddiffmeans standardizedmeandifference "
-    "standardisedmeandifference g hedgesg hedgessg effectsized esd effectsizeg effectsizesmd "
-    "effectsizecohensd",
-    "estimate dz": "dz cohendz cohensdz effectsizedz dpaired pairedd cohensdpaired pairedcohensd",
-    "ratio": "or oddsratio hr hazardratio rr riskratio relativerisk",
-    "r": "r ri cor corr correlation pearsonr pearsonsr correlationr effectsizer reffectsize",
+    "estimate d": _spelled(
+        kinds.D,
+        kinds.G,
+        also="dcohen stddiffmeans effectsized esd effectsizeg effectsizesmd effectsizecohensd",
+    ),
+    "estimate dz": _spelled(
+        kinds.D_Z, also="effectsizedz dpaired pairedd cohensdpaired pairedcohensd"
+    ),
+    "ratio": _spelled(*(kind for kind in kinds.KINDS.values() if kind.is_ratio)),
+    "r": _spelled(kinds.R, also="ri correlationr effectsizer reffectsize"),
     "se": "se sei stderr stderror standarderror",
     "variance": "v vi var variance samplingvariance",
     "lower": "lower low lb ll lcl lci cil cilb cilo cilow cilower lowerci lowerbound lowerlimit "

@@ -10,10 +10,10 @@ import numpy as np
 
 from simrep.errors import listed
 from simrep.observed.extract.columns import Columns
-from simrep.observed.extract.effect_types import RowTypes
+from simrep.observed.extract.conversions import normal
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.p_values import read_p_values
-from simrep.observed.extract.statements import may_be_ratios, read_effects
+from simrep.observed.extract.studies import may_be_ratios, read_effects
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.formats.numbers import is_missing, rounding
 from simrep.observed.recognise.hints import NUMBERED
@@ -249,7 +249,7 @@ class _Study:
             and own.kind is not None
             and own.reported is not None
         ):
-            own_z = RowTypes(own.kind).normal(own.reported[0]) / se
+            own_z = normal(own.reported[0], own.kind) / se
             shares.append(_share(abs(own_z), z, _CLOSE, 0.05))
         for other, effect in self.survey.numbers.items():
             if other != at and 2 * np.isfinite(effect + se).sum() >= np.isfinite(se).sum():
@@ -330,7 +330,7 @@ class _Study:
         own, at = self.effects, self.needed.get("estimate")
         if at is None or own.reported is None or np.isfinite(self.z).sum() < _FEWEST:
             return
-        if may_be_ratios(self.columns, self.end, own.estimate, own.reported[1:]):
+        if may_be_ratios(self.columns, self.end, own.reported):
             yield Objection(
                 Fault.RATIO, at, f"the values under {self.survey.name(at)} look like ratios"
             )

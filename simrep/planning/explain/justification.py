@@ -40,6 +40,7 @@ def justify(
 ) -> str:
     problem, index, planned = appraisal.problem, appraisal.index, appraisal.world()
     sentences = [
+        *problem.assumptions.values(),
         studies.to_run(problem, planned, index),
         "" if problem.original_is_new else studies.already_run(problem, planned),
         _solved(problem, appraisal.design),

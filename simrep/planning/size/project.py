@@ -1,7 +1,7 @@
 """A whole project: the size of each original's replication, their total, and what to expect."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,9 @@ import pandas as pd
 
 from simrep.errors import InputError
 from simrep.planning.size.sizing import sizing_of
-from simrep.wording import counted, number
+from simrep.reported.record import Stated
+from simrep.reported.wording import in_full
+from simrep.wording import counted, number, sentence
 
 MAX_ORIGINALS = 10_000
 _MOST_SHOWN = 3
@@ -24,6 +26,7 @@ _COLUMNS = [
     "forecast",
     "reason",
     "note",
+    "assumption",
 ]
 
 
@@ -66,49 +69,55 @@ class Project:
 
     @property
     def warnings(self) -> list[str]:
-        """The commonest reasons and notes, each once, with the originals that it is about."""
-        warnings = []
-        for column, verb in (("reason", "Not sized"), ("note", "About")):
-            texts = self.table[column][self.table[column] != ""]
-            counts = texts.value_counts()
-            for text, count in counts[:_MOST_SHOWN].items():
-                names = "; ".join(self.table.original[self.table[column] == text][:_MOST_SHOWN])
-                more = f" and {count - _MOST_SHOWN} more" if count > _MOST_SHOWN else ""
-                warnings.append(f"{verb} ({names}{more}): {text}")
-            if others := counts[_MOST_SHOWN:].sum():
-                warnings.append(
-                    f"{counted(others, 'further row')} with a {column}: see sizes.csv, which -o "
-                    "writes."
-                )
-        return warnings
+        return [*self._commonest("reason", "Not sized"), *self._commonest("note", "About")]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return list(self._commonest("assumption", "Assumed"))
+
+    def _commonest(self, column: str, verb: str) -> Iterator[str]:
+        """Each text once, with the originals that it is about."""
+        counts = self.table[column][self.table[column] != ""].value_counts()
+        for text, count in counts[:_MOST_SHOWN].items():
+            names = "; ".join(self.table.original[self.table[column] == text][:_MOST_SHOWN])
+            more = f" and {count - _MOST_SHOWN} more" if count > _MOST_SHOWN else ""
+            yield f"{verb} ({names}{more}): {text}"
+        if others := counts[_MOST_SHOWN:].sum():
+            rows = counted(others, "further row")
+            yield f"The column {column} of sizes.csv, which -o writes, has {rows}."
 
 
-def size_project(labels: Sequence[str], results: Sequence[str], **asked: Any) -> Project:
+def size_project(
+    labels: Sequence[str], results: Sequence[Stated | InputError], **asked: Any
+) -> Project:
     """`asked` holds the keywords of `simrep.size`, which apply to every original."""
     if len(results) > MAX_ORIGINALS:
         raise InputError(f"the table has more than the limit of {MAX_ORIGINALS:,} originals")
-    distinct = {result: _row(result, asked) for result in dict.fromkeys(results)}
-    rows = [
-        {"original": label, "result": result} | distinct[result]
-        for label, result in zip(labels, results, strict=True)
-    ]
+    rows, known = [], dict[str, dict[str, Any]]()
+    for label, result in zip(labels, results, strict=True):
+        if (key := repr(result)) not in known:
+            known[key] = {"note": "", "assumption": ""} | _row(result, asked)
+        rows.append({"original": label} | known[key])
     project = Project(pd.DataFrame(rows).reindex(columns=_COLUMNS))
     if project.sized.empty:
         raise InputError(f"no original of the table can be sized. The first: {rows[0]['reason']}")
     return project
 
 
-def _row(result: str, asked: dict[str, Any]) -> dict[str, Any]:
+def _row(result: Stated | InputError, asked: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(result, InputError):
+        return {"result": "", "reason": sentence(str(result))}
     try:
         sizing = sizing_of(result, **asked)
     except InputError as error:
-        return {"reason": f"{error}." if result else "The row states no result.", "note": ""}
+        return {"result": in_full(result), "reason": f"{error}."}
     question, lead = sizing.question, sizing.lead
-    notes = [*question.reading.warnings, sizing.assumption]
     row = {
+        "result": in_full(result),
         "design": question.study.design,
         "n_o": question.n_o,
-        "note": " ".join(filter(None, notes)),
+        "note": " ".join(question.reading.warnings),
+        "assumption": " ".join(one.sentences() for one in sizing.assumptions),
     }
     if lead is None or lead.reason:
         return row | {"reason": sizing.finding[0]}

@@ -12,8 +12,6 @@ from simrep.priors.literatures import FIELDS
 from simrep.priors.rule import Rule
 from simrep.reported.designs import DESIGNS
 from simrep.reported.numbers import to_number
-from simrep.reported.parsing import RATIOS
-from simrep.reported.precision import on_scale
 from simrep.reported.reading import Reading
 from simrep.reported.study import MAX_N, Study
 from simrep.reported.wording import effect_words, participants
@@ -105,7 +103,9 @@ class Question:
             return None
         name, value = None, self.sesoi
         if isinstance(value, str) and (parts := _NAMED_EFFECT.fullmatch(value.strip())):
-            name, value = parts["name"], to_number(parts["value"], ".")
+            name, value = parts["name"], to_number(parts["value"].removesuffix("%"), ".")
+            is_share = parts["value"].endswith("%") and "percent" not in self.reading.said.hints
+            value /= 100 if is_share else 1
         if not _is_number(value):
             raise InputError(
                 f'sesoi must be a number, or such as "f=0.25", not {quoted(self.sesoi)}'
@@ -128,7 +128,7 @@ class Question:
                 "Cohen's f of repeated measures depends on the design; give --design within, or "
                 "mixed with --groups"
             )
-        if name != own or study.effect in RATIOS or study.cluster_size:
+        if name != own or study.is_ratio or study.cluster_size:
             raise self._units_error(f"it cannot be given as {quoted(name)}")
         if not 0 < value < 1e30:
             raise self._units_error(f"it must not be {value:g}")
@@ -147,13 +147,18 @@ class Question:
                 f"gives the {other}. To give sesoi as that, enter the {other} with its interval "
                 "and N, and no test; otherwise enter the test alone"
             )
-        if effect in RATIOS and (value <= 0 or value == 1):
+        if self.study.is_ratio and (value <= 0 or value == 1):
             raise self._units_error("it must be above 0 and not 1")
         if effect in ("r", "φ") and abs(value) >= 1:
             raise self._units_error("it must lie between -1 and 1")
+        is_percent = "percent" in self.reading.said.hints and effect == "estimate"
+        if is_percent and abs(value) < min(abs(self.study.estimate) / 20, 0.5):
+            raise self._units_error(
+                f"it is in percentage points, so {value:.0%} is {100 * value:g}"
+            )
         if not 0 < abs(value) < 1e30:
             raise self._units_error(f"it must not be {value:g}")
-        return abs(on_scale(effect, value))
+        return abs(self.study.on_scale(value))
 
     def _units_error(self, problem: str) -> InputError:
         units = (
@@ -173,7 +178,7 @@ class Question:
 
     def in_units(self, effect: float) -> float:
         """Without a sign, but a ratio stays on the original's side of 1."""
-        is_inverse = self.study.effect in RATIOS and self.study.estimate < 0
+        is_inverse = self.study.is_ratio and self.study.estimate < 0
         return self.study.in_units(-effect if is_inverse else effect)
 
     def effect_words(self, effect: float) -> str:

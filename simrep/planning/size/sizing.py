@@ -12,11 +12,12 @@ from simrep.errors import InputError, log, log_warnings, unknown
 from simrep.planning.size import prose
 from simrep.planning.size.answer import Answer, answers, recommend
 from simrep.planning.size.question import Question
-from simrep.planning.size.warnings import warnings_of
+from simrep.planning.size.warnings import notes_of, warnings_of
 from simrep.priors import RULES, conditional, field
 from simrep.priors.literatures import FIELDS
-from simrep.reported.plain_designs import INDEPENDENT
-from simrep.reported.reading import DETAILS, read
+from simrep.reported.assumptions import Assumption, weighed
+from simrep.reported.reading import DETAILS, Reading, read, reading_of
+from simrep.reported.record import Reported, Stated
 from simrep.stats.arrays import lazy
 
 _CURVE_POINTS = 60
@@ -86,7 +87,9 @@ class Sizing:
 
     @property
     def paragraph(self) -> str | None:
-        return prose.paragraph(self.lead) if self.lead and not self.lead.reason else None
+        if not self.lead or self.lead.reason:
+            return None
+        return " ".join([*(one.premise for one in self.assumptions), prose.paragraph(self.lead)])
 
     @property
     def finding(self) -> list[str]:
@@ -96,23 +99,37 @@ class Sizing:
         )
         return list(filter(None, sentences))
 
+    @lazy
+    def doubts(self) -> list[Assumption]:
+        """Those about the reading, each with the size that its cases lead to."""
+        question = self.question
+
+        def size(reading: Reading) -> float:
+            is_own = reading is question.reading
+            other = self if is_own else Sizing(replace(question, reading=reading), self.rule)
+            answer = other.recommended if question.n else other.lead
+            return answer.n if answer else math.nan
+
+        has_effect = question.sesoi is not None
+        return list(weighed(question.reading, size, has_effect=has_effect))
+
     @property
-    def assumption(self) -> str:
-        """What was taken for want of any word on the design."""
-        reading = self.question.reading
-        if reading.is_assumed and reading.study.design == INDEPENDENT and reading.study.cells == 2:
-            return "Independent groups are assumed; if not, give the design."
-        if reading.is_assumed and reading.study.design != "as_original" and reading.study.df:
-            return "That design is assumed; if it is another, give it."
-        return ""
+    def assumptions(self) -> list[Assumption]:
+        return [one for one in self.doubts if one.matters]
 
     @property
     def read_as(self) -> str:
-        return f"{self.question.reading.description} {self.assumption}".strip()
+        return f"Read as: {self.question.reading.line}"
 
     @lazy
     def warnings(self) -> list[str]:
-        return list(warnings_of(self.question, self.lead, self.answers.values()))
+        return list(warnings_of(self.question, self.lead))
+
+    @property
+    def notes(self) -> list[str]:
+        harmless = (one.as_note for one in self.doubts if not one.matters)
+        notes = (*harmless, *notes_of(self.question, self.answers.values()))
+        return [note for note in notes if note not in self.warnings]
 
     def facts(self) -> dict[str, Any]:
         """All but the table and the curves, in plain types."""
@@ -129,6 +146,7 @@ class Sizing:
                 "se": study.se,
             },
             "warnings": self.warnings,
+            "assumptions": [one.sentences() for one in self.assumptions],
             "power": question.power,
             "alpha": question.alpha,
             "assurance": question.assurance,
@@ -143,14 +161,20 @@ class Sizing:
 
 
 def sizing_of(
-    result: str, design: str | None = None, rule: str | None = None, **asked: Any
+    result: str | Stated, design: str | None = None, rule: str | None = None, **asked: Any
 ) -> Sizing:
     """Check the arguments of `size`, and hold all that can be said in answer."""
     details = {name: asked.pop(name, None) for name in DETAILS}
+    if isinstance(result, Reported):
+        return sized(reading_of(result, design, **details), rule, **asked)
+    return sized(read(result, design, **details), rule, **asked)
+
+
+def sized(reading: Reading, rule: str | None = None, **asked: Any) -> Sizing:
     for name in ("field", "sesoi", "n"):
         if asked.get(name) is None:
             asked.pop(name, None)
-    sizing = Sizing(Question(read(result, design, **details), **asked), rule)
+    sizing = Sizing(Question(reading, **asked), rule)
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
     if rule is not None and rule not in sizing.answers:
@@ -182,18 +206,19 @@ def size(
     """The size of a replication of one reported result, by several rules side by side.
 
     `result` is text as a paper prints it, such as `"t(58) = 2.31"`. The keywords are the options
-    of `simrep size`, with underscores for hyphens. Where the result fits designs that need
-    different sizes, the InputError names them.
+    of `simrep size`, with underscores for hyphens. Where another plausible reading of the result
+    would change the size, the numbers are those of a guess, which `attrs["assumptions"]` states.
 
     Returns a row for each rule: `n` (all the participants to analyse, or NaN where none suffices),
     `assumed_effect`, `power_if_observed`, `power_in_field`, the `reason` for a NaN, the number to
     `recruit`, and the `forecast`. Given `n`, it has each rule's `power` at that size, and the
     `detectable_effect`. Its `attrs` hold the `recommended` rule and `recommended_n`, the `reading`,
-    any `warnings`, the field's `credit` and, for a `rule`, the preregistration `paragraph`.
+    any `assumptions` and `warnings`, the field's `credit` and, for a `rule`, the preregistration
+    `paragraph`.
     """
     sizing = sizing_of(**locals())
     log.info(sizing.read_as)
-    log_warnings(sizing.warnings)
+    log_warnings([*(one.sentences() for one in sizing.assumptions), *sizing.warnings])
     table = sizing.table
     table.attrs.update(sizing.facts())
     return table

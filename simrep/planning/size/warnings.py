@@ -6,22 +6,19 @@ from dataclasses import replace
 
 from simrep.planning.size.answer import Answer
 from simrep.planning.size.question import Question
-from simrep.reported.parsing import OF_COUNTS
-from simrep.reported.warnings import tests_disagree, within_rounding
+from simrep.reported.consistency import tests_disagree, within_rounding
+from simrep.reported.kinds import OF_COUNTS
 from simrep.wording import number, p_value
 
 _SMALL_FOR_Z = 30
 _FEW_FOR_A_PREDICTOR = 15
-_RARE_EVENTS = 0.1
-# A size hangs on rounding if that moves it by this factor: the leading one, and any other.
-_MOVES_THE_LEAD, _MOVES_ANOTHER = 1.1, 1.25
+_RARE_EVENTS, _FEW_EVENTS = 0.1, 30  # as a share of the participants, and in all
+_BY_ROUNDING = 1.25  # a size hangs on rounding if that moves it by this factor
 
 
-def warnings_of(
-    question: Question, lead: Answer | None, answers: Iterable[Answer]
-) -> Iterator[str]:
+def warnings_of(question: Question, lead: Answer | None) -> Iterator[str]:
     """`lead` is the answer that is put first."""
-    study, sized = question.study, [one for one in answers if not one.reason]
+    study = question.study
     yield from question.reading.warnings
     if not question.is_significant:
         advice = "" if question.sesoi else " Its estimate is a poor guide; give --sesoi."
@@ -29,25 +26,31 @@ def warnings_of(
             f"The original is not significant at {question.alpha_original:g} "
             f"({p_value(study.p)}).{advice}"
         )
-    yield from tests_disagree(study, question.alpha_original)
-    if question.replication.share != 0.5:
-        yield "The replication keeps the original's unequal groups."
     if study.design in ("within", "mixed") and study.effect == "f" and question.sesoi:
         yield "Here f² = η²p/(1 − η²p), which is not G*Power's default for repeated measures."
-    yield from _rare_events(question)
+    yield from _rare_events(question, below=_FEW_EVENTS)
     if lead and not lead.reason:
         yield from _small_sample(question, lead.n)
-    if question.n is None:
-        yield from _rounding(question, lead, sized)
+        yield from _rounding(question, [lead])
 
 
-def _rare_events(question: Question) -> Iterator[str]:
+def notes_of(question: Question, answers: Iterable[Answer]) -> Iterator[str]:
+    """What does not change the answer that is put first, or not by much."""
+    yield from question.reading.notes
+    yield from tests_disagree(question.study, question.alpha_original)
+    if question.replication.share != 0.5:
+        yield "The replication keeps the original's unequal groups."
+    yield from _rare_events(question, below=math.inf)
+    yield from _rounding(question, [one for one in answers if not one.reason])
+
+
+def _rare_events(question: Question, below: float) -> Iterator[str]:
     """The precision of a ratio's logarithm shows about how many events lie behind it."""
     study = question.study
     if study.effect not in OF_COUNTS or study.base_rate:
         return
     events = 1 / (study.se**2 * study.share * (1 - study.share))
-    if events < _RARE_EVENTS * question.n_o and not study.model.has_t_test:
+    if events < min(_RARE_EVENTS * question.n_o, below) and not study.model.has_t_test:
         yield (
             "Events seem to be rare, which makes the sizes approximate. For two groups, give the "
             "second one's risk as --base-rate to make them exact."
@@ -68,8 +71,10 @@ def _small_sample(question: Question, n: float) -> Iterator[str]:
             )
 
 
-def _rounding(question: Question, lead: Answer | None, sized: list[Answer]) -> Iterator[str]:
-    """The leading answer if the last digit of the result moves it, and else any other."""
+def _rounding(question: Question, sized: list[Answer]) -> Iterator[str]:
+    """The first of these answers that the last digits of the result move."""
+    if question.n:
+        return
     extremes = sorted(
         within_rounding(question.reading.result, question.study), key=lambda one: -one.p
     )
@@ -77,11 +82,10 @@ def _rounding(question: Question, lead: Answer | None, sized: list[Answer]) -> I
         replace(question, reading=replace(question.reading, study=study))
         for study in (extremes[0], extremes[-1])
     )
-    for one in (*([lead] if lead and not lead.reason else []), *sized):
+    for one in sized:
         weak, strong = Answer(weakest, one.rule), Answer(strongest, one.rule)
         step = question.replication.step
-        factor = _MOVES_THE_LEAD if one is lead else _MOVES_ANOTHER
-        more, fewer = one.needed * factor + step, one.needed / factor - step
+        more, fewer = one.needed * _BY_ROUNDING + step, one.needed / _BY_ROUNDING - step
         if one.rule.multiple or one.needed < one.at_least:
             continue
         may_fall = (

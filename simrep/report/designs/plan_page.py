@@ -7,7 +7,17 @@ import pandas as pd
 
 from simrep.planning.answer import Plan
 from simrep.planning.explain import summary
-from simrep.report.page import Page, Picture, Section, Table, as_yaml, run_again, sources, table
+from simrep.report.page import (
+    Page,
+    Picture,
+    Premise,
+    Section,
+    Table,
+    as_yaml,
+    run_again,
+    sources,
+    table,
+)
 from simrep.report.words import words
 from simrep.version import __version__
 from simrep.wording import probability, span
@@ -37,6 +47,7 @@ def plan_page(plan: Plan) -> Page:
         [one for one in sections if isinstance(one, Section)],
         exhibit=Section(tables=_targets(plan)),
         warnings=plan.warnings,
+        assumptions=list(map(Premise, plan.assumptions)),
     )
 
 

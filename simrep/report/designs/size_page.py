@@ -12,7 +12,16 @@ from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
 from simrep.priors.track_record import TRACK_RECORD
 from simrep.quoting import command_line
-from simrep.report.page import Page, Picture, Section, Table, explanation, run_again, sources
+from simrep.report.page import (
+    Page,
+    Picture,
+    Premise,
+    Section,
+    Table,
+    explanation,
+    run_again,
+    sources,
+)
 from simrep.reported.wording import effect_digits
 from simrep.version import __version__
 from simrep.wording import MISSING, number, percent
@@ -52,7 +61,7 @@ def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
     caption += f", {'two-sided ' * (design.effect_df == 1)}at α = {question.alpha:g}"
     stressed = list(frame.index).index(sizing.lead.rule.name) if sizing.lead else None
     key = "“none”: that rule gives no size here. " * ("none" in columns.get("Analyse", ()))
-    return Table.of(caption, columns, note=key + sizing.read_as, stressed=stressed)
+    return Table.of(caption, columns, note=key + question.reading.description, stressed=stressed)
 
 
 def command(sizing: Sizing) -> str:
@@ -63,8 +72,13 @@ def command(sizing: Sizing) -> str:
         for one in fields(Question)[1:]
         if getattr(question, one.name) != one.default
     }
-    options = question.reading.options | asked | ({"rule": sizing.rule} if sizing.rule else {})
-    text = " ".join(question.reading.text.split())
+    reading = question.reading
+    options = (
+        dict(reading.options if reading.text else {})
+        | asked
+        | ({"rule": sizing.rule} if sizing.rule else {})
+    )
+    text = " ".join(reading.text.split()) or reading.line
     words: list[object] = [
         "simrep",
         "size",
@@ -105,6 +119,7 @@ def size_page(sizing: Sizing) -> Page:
             folded=not sizing.rule,
         ),
         Section("Power curves", pictures=lambda: pictures(sizing)),
+        explanation(sizing.notes, "Notes on the reading"),
         about_the_rules(sizing),
         sources([*cited, TRACK_RECORD.citation]),
         run_again(f"With simrep {__version__}:", command(sizing)),
@@ -115,8 +130,9 @@ def size_page(sizing: Sizing) -> Page:
         sizing.finding,
         sizing.rule is None or sizing.paragraph is not None,
         sections,
-        exhibit=Section(tables=[rules_table(sizing)]),
+        exhibit=Section(tables=[rules_table(sizing)], code=[sizing.read_as]),
         warnings=sizing.warnings,
+        assumptions=[Premise(one.lead, one.outcomes()) for one in sizing.assumptions],
         wrap=True,
     )
 
@@ -147,5 +163,6 @@ def project_page(project: Project, name: str, warnings: Sequence[str]) -> Page:
         [*further, explanation([FORECAST]), sources([TRACK_RECORD.citation])],
         exhibit=Section(tables=[first]),
         warnings=[*warnings, *project.warnings],
+        assumptions=list(map(Premise, project.assumptions)),
         wrap=True,
     )

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from simrep.errors import printable
 from simrep.report.formats import columns
-from simrep.report.page import Page, Section, Table
+from simrep.report.page import Page, Premise, Section, Table
 from simrep.spelling import spelled
 
 
@@ -22,10 +22,11 @@ class _Terminal:
         self.console = Console()
         self.wrap = wrap or self.console.is_terminal or "COLUMNS" in os.environ
 
-    def say(self, paragraph: str, style: str = "") -> None:
+    def say(self, paragraph: str, style: str = "", indent: int = 0) -> None:
         text = Text(self._shown(paragraph), style)
-        for line in text.wrap(self.console, self.console.width) if self.wrap else [text]:
+        for line in text.wrap(self.console, self.console.width - indent) if self.wrap else [text]:
             line.rstrip()
+            line.pad_left(indent)
             self.console.print(line, soft_wrap=True)
 
     def paragraph(self, text: str, style: str = "") -> None:
@@ -43,6 +44,21 @@ class _Terminal:
         if table.note:
             self.say(table.note)
 
+    def premise(self, premise: Premise) -> None:
+        """What to enter stands beside each case if there is room, and else under it."""
+        self.say(premise.text, "bold yellow")
+        widths = [max(map(len, column)) for column in zip(*premise.cases, strict=True)]
+        for text, how in premise.cases:
+            if sum(widths) + 5 <= self.console.width:
+                self.line(f"  {text:{widths[0]}}   {how}")
+            else:
+                self.say(text, indent=2)
+                self.say(how, indent=6)
+
+    def line(self, text: str) -> None:
+        """Unwrapped, to be pasted."""
+        self.console.print(Text(self._shown(text)), soft_wrap=True)
+
     def section(self, section: Section) -> None:
         for table in section.tables:
             if table.in_terminal:
@@ -51,8 +67,8 @@ class _Terminal:
             self.paragraph(text)
         for code in section.code:
             self.say("")
-            for line in code.splitlines():  # unwrapped, to be pasted
-                self.console.print(Text(self._shown(line)), soft_wrap=True)
+            for line in code.splitlines():
+                self.line(line)
 
     def _shown(self, text: str) -> str:
         return spelled(printable(text), self.console.encoding)
@@ -61,7 +77,9 @@ class _Terminal:
 def show(page: Page, *, explain: bool = False) -> None:
     terminal = _Terminal(page.wrap)
     terminal.say(page.title, "dim")
-    for index, text in enumerate(page.finding):
+    for premise in page.assumptions:
+        terminal.premise(premise)
+    for index, text in enumerate(page.answer, len(page.assumptions)):
         terminal.say(text, "" if index else "bold" if page.ok else "bold red")
     terminal.section(page.exhibit)
     if page.warnings:

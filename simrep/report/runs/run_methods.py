@@ -16,7 +16,7 @@ from simrep.report.grids import quantities, views
 from simrep.report.runs.run_tables import failed_draws
 from simrep.report.words import in_sentence, lowered
 from simrep.results.check import Validation
-from simrep.results.dataset import criteria_of, measures_of, scenario_of
+from simrep.results.dataset import criteria_of, measures_of, scenario_of, stored_scenario
 from simrep.scenario.derive import Planned
 from simrep.scenario.document import read_document
 from simrep.scenario.grid import Grid
@@ -56,7 +56,7 @@ def _effort(results: xr.Dataset) -> str:
 def _grid(results: xr.Dataset) -> Grid | None:
     """None if a plugin is absent, or if a built-in criterion would be taken for its namesake."""
     try:
-        grid = from_document(read_document(scenario_of(results), "scenario")).grid
+        grid = from_document(read_document(stored_scenario(results), "scenario")).grid
     except InputError:
         return None
     stored = criteria_of(results)

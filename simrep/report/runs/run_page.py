@@ -8,7 +8,16 @@ import xarray as xr
 
 from simrep.priors import PRIORS
 from simrep.priors.literatures import FIELDS
-from simrep.report.page import Page, Picture, Section, as_yaml, explanation, run_again, sources
+from simrep.report.page import (
+    Page,
+    Picture,
+    Premise,
+    Section,
+    as_yaml,
+    explanation,
+    run_again,
+    sources,
+)
 from simrep.report.runs import run_check, run_tables
 from simrep.report.runs.comparison import comparisons
 from simrep.report.runs.run_lead import EXPLANATION, headline, rates_table
@@ -16,6 +25,7 @@ from simrep.report.runs.run_methods import methods
 from simrep.report.words import left_out_sentence
 from simrep.results.check import Validation, worst_entries
 from simrep.results.dataset import (
+    assumptions_of,
     criteria_of,
     grid_dims,
     left_out_of,
@@ -75,6 +85,7 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         sections,
         exhibit=Section(tables=exhibit),
         warnings=warnings,
+        assumptions=list(map(Premise, assumptions_of(results))),
     )
 
 
@@ -136,6 +147,7 @@ def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
         "probabilities": _probability_ranges(results),
         "measures": _measure_ranges(results),
         "warnings": warnings_of(results),
+        "assumptions": assumptions_of(results),
         "credits": _credits(results),
         "left_out": left_out_of(results),
         **run_check.check_summary(check),

@@ -45,9 +45,10 @@ def test_the_forecast_is_that_of_the_reference(row):
     assert table.forecast["observed"] == pytest.approx(row.forecast, abs=1e-4)
 
 
-def test_a_size_that_hangs_on_rounding_is_flagged():
-    assert "bias_corrected hangs on" in " ".join(simrep.size("t(58) = 2.67").attrs["warnings"])
-    assert simrep.size("t(58) = 2.80").attrs["warnings"] == []
+def test_rounding_is_warned_of_only_if_it_moves_the_size_that_is_put_first(cli):
+    assert "hangs on" in simrep.size("t(58) = 2.67", rule="bias_corrected").attrs["warnings"][0]
+    assert simrep.size("t(58) = 2.67").attrs["warnings"] == []
+    assert "bias_corrected hangs on" in cli("size", "t(58) = 2.67", "--explain").stdout
 
 
 @pytest.mark.parametrize(
@@ -105,9 +106,12 @@ def test_the_usual_answer_fits_one_screen(cli, words):
     assert json.loads(cli("size", *words, "--json").stdout)["recommended"] == "shrunk"
 
 
-def test_a_trial_in_schools_that_does_not_say_what_was_randomised_is_warned_of():
-    warnings = simrep.size("school-based trial, d = 0.35, N = 1200").attrs["warnings"]
-    assert any("--design cluster" in warning for warning in warnings)
+def test_an_assumption_leads_the_answer_and_opens_the_paragraph(cli):
+    done = cli("size", "school-based trial, d = 0.35, N = 1200", "--rule", "shrunk")
+    _, lead, *rest = done.stdout.splitlines()
+    assert (done.exit_code, lead) == (0, "This depends on whether clusters were randomised.")
+    assert "--design cluster" in done.stdout and "Analyse 1,200" not in done.stdout
+    assert sum(line.startswith(lead) for line in rest) == 1  # the paragraph
 
 
 def test_dropout_may_be_a_percentage_and_a_trial_is_told_its_clusters(cli):

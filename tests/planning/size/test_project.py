@@ -1,8 +1,10 @@
 import json
+import math
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import ROOT
 
 import simrep
 
@@ -11,7 +13,7 @@ RESULTS = {
     "+anova": "F(2, 87) = 4.5",
     "link": "r = .31, N = 84",
     "weak": "t(40) = 1.1",
-    "unclear": "F(1, 38) = 7.2, N = 20",
+    "unclear": "d = 0.5",
 }
 
 
@@ -30,7 +32,7 @@ def test_each_original_gets_what_size_says_of_it_and_the_totals_add_up(cli, orig
     assert summary["total"]["expected_successes"] == pytest.approx(
         alone[0].forecast + alone[2].forecast
     )
-    assert "not significant" in rows["weak"]["reason"] and "within" in rows["unclear"]["reason"]
+    assert "not significant" in rows["weak"]["reason"] and "how large" in rows["unclear"]["reason"]
 
 
 def test_those_that_are_not_sized_are_named_and_labels_stay_text(cli, originals):
@@ -46,3 +48,18 @@ def test_those_that_are_not_sized_are_named_and_labels_stay_text(cli, originals)
 def test_an_option_that_no_row_can_use_is_an_error(cli, originals, options, words):
     done = cli("size", "--table", originals, *options)
     assert done.exit_code == 2 and words in done.stderr
+
+
+def test_an_assumption_about_one_original_makes_the_total_conditional(cli):
+    pd.DataFrame({"Study": ["a", "b"], "Result": ["t(58) = 3", "F(2, 88) = 4.5"]}).to_csv("a.csv")
+    (assumption,) = json.loads(cli("size", "--table", "a.csv", "--json").stdout)["assumptions"]
+    assert assumption.startswith("Assumed (b): This depends on the design")
+    assert "Under that assumption: Analyse" in cli("size", "--table", "a.csv").stdout
+
+
+def test_an_original_has_the_precision_that_assess_gives_it(cli):
+    table = ROOT / "tests" / "observed" / "cases" / "tables" / "size-disagrees.csv"
+    summary = json.loads(cli("size", "--table", table, "--json").stdout)
+    z = simrep.assess(table, ["two_trials"]).eval("estimate_o / se_o").item()
+    assert summary["total"]["n"] == math.ceil(25 * (2.801585 / (z / 2)) ** 2)
+    assert "which of the row's numbers" in summary["assumptions"][0]  # n is one group's

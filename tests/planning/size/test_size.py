@@ -305,7 +305,7 @@ def test_the_command_fits_80_columns_and_writes_nothing(tmp_path, monkeypatch):
 
 def test_the_exit_status_tells_a_rule_without_an_answer_from_bad_input():
     assert run("t(58) = 2.31", "--rule", "bias_corrected").exit_code == 1
-    assert run("F(1, 38) = 7.2, N = 20").exit_code == 2
+    assert run("F = 7.2, N = 20").exit_code == 2
 
 
 def test_the_report_holds_the_curves_and_the_command_that_repeats_it(tmp_path):

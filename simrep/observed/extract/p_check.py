@@ -6,32 +6,26 @@ import numpy as np
 
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
-from simrep.observed.extract.p_values import SMALLEST_P, ReportedP, ZRange
 from simrep.observed.formats.numbers import rounding
-from simrep.observed.recognise.qualifier_words import ABOVE, BELOW, EXACTLY
 from simrep.observed.recognise.roles import STUDY_OF
+from simrep.reported.p_value import EXACTLY, SIGNS, PValue, ZRange, usual_slack, z_of
 from simrep.stats.arrays import Array, Mask
-from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
 
-_SIGNS = {BELOW: "<", EXACTLY: "=", ABOVE: ">"}
-# Tests of the same data differ a little, as Welch's and Student's do. This much of z is allowed.
-_SHARE_ALLOWED, _AMOUNT_ALLOWED = 0.05, 0.05
 _LEAST_TELLING_Z = 0.1  # below it the estimate is mostly rounding, and gives no standard error
 
 
 def checked_against_p(
-    columns: Columns, end: str, effects: Effects, reported: ReportedP
+    columns: Columns, end: str, effects: Effects, reported: PValue
 ) -> tuple[Effects, Mask]:
     """Note the reported p-values that contradict ours, and use them if that was asked for."""
     uses_reports = columns.options.standard_errors == "reported"
     if np.isnan(reported.value).all() and not uses_reports:
         return effects, np.zeros(len(columns), dtype=bool)
-    allowed = reported.z_range()
-    contradicted = contradicts(effects, allowed)
+    contradicted = _contradicts(reported, effects)
     columns.notes.add(contradicted, _remarks(STUDY_OF[end], effects, reported, contradicted))
     if uses_reports:
-        effects = _with_errors(effects, _reported_errors(effects, allowed))
+        effects = _with_errors(effects, _reported_errors(effects, reported.z_range()))
     return effects, contradicted
 
 
@@ -42,32 +36,25 @@ def _our_p(effects: Effects) -> Array:
 
 def z_values(effects: Effects) -> tuple[Array, Array]:
     """The |z| that matches the study's own test, and its estimate over its standard error."""
-    return two_sided(np.maximum(_our_p(effects), SMALLEST_P)), abs(effects.estimate / effects.se)
+    return z_of(_our_p(effects)), abs(effects.estimate / effects.se)
 
 
-def contradicts(effects: Effects, allowed: ZRange) -> Mask:
-    """Whether neither of our z-values could lie in this range.
-
-    Beyond the estimate's rounding a little more is allowed, unless it changes significance.
-    """
+def _contradicts(reported: PValue, effects: Effects) -> Mask:
+    """Whether it allows neither of our z-values, given the estimate's rounding."""
     by_test, by_error = z_values(effects)
     published = effects.estimate if effects.reported is None else effects.reported[0]
     as_r = np.round(np.tanh(effects.estimate), 12)
     error = np.nan_to_num(np.maximum(rounding(published), rounding(as_r)) / effects.se)
     low, high = np.fmin(by_test, by_error) - error, np.fmax(by_test, by_error) + error
-    slack, critical = _SHARE_ALLOWED * by_test + _AMOUNT_ALLOWED, two_sided(0.05)
-    is_far = (high + slack < allowed.least) | (low - slack > allowed.largest)
-    only_theirs_is_significant = (high < critical) & (allowed.least >= critical)
-    only_ours_is_significant = (low > critical) & (allowed.largest <= critical)
-    return np.asarray(is_far | only_theirs_is_significant | only_ours_is_significant)
+    return reported.contradicts(low, high, usual_slack(by_test))
 
 
-def _remarks(study: str, effects: Effects, reported: ReportedP, rows: Mask) -> Array:
-    if_one_sided = replace(reported, is_one_sided=np.ones_like(rows)).z_range()
-    would_fit = ~contradicts(effects, if_one_sided) & (reported.relation == EXACTLY)
+def _remarks(study: str, effects: Effects, reported: PValue, rows: Mask) -> Array:
+    if_one_sided = reported._replace(is_one_sided=np.ones_like(rows))
+    would_fit = ~_contradicts(if_one_sided, effects) & (reported.relation == EXACTLY)
     facts = (own[rows] for own in (reported.value, reported.relation, _our_p(effects), would_fit))
     remarks = [
-        f"the {study}'s reported p {_SIGNS[relation]} {p:.3g} contradicts the two-sided "
+        f"the {study}'s reported p {SIGNS[relation]} {p:.3g} contradicts the two-sided "
         f"{ours:.2g} that its other numbers give{', unless it is one-sided' if fits else ''}"
         for p, relation, ours, fits in zip(*facts, strict=True)
     ]

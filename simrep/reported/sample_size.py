@@ -1,0 +1,218 @@
+"""How large a text says that its study was.
+
+A size is certain if it is stated as one, as in "N = 60", or if the other numbers confirm it. A
+count in prose may be of deaths, of one arm or of those screened, so taking it is a doubt.
+"""
+
+import re
+from typing import Any
+
+from simrep.errors import InputError, quoted
+from simrep.reported.design_words import CLUSTER, CLUSTERS
+from simrep.reported.numbers import count
+from simrep.reported.record import Case, Doubt, Stated, of_groups, of_total
+from simrep.reported.terms import PEOPLE, Term
+from simrep.wording import number
+
+_PEOPLE = rf" (?:(?!in |of |per |and |for )[a-z-]+ ){{0,2}}?{PEOPLE}\b"
+_GROUP = r"(?:group|condition|cell|arm)"
+_EACH = rf"(?:{_PEOPLE})?(?: ?(?:per|in each|for each|each|a|/) ?(?:\w+ )?{_GROUP}| each\b(?! of))"
+_COUNTED = re.compile(
+    rf"(?i){_EACH}|{_PEOPLE}| (?:were )?(?:randomi|enrolled|analy|included|completed)"
+)
+_IN_EACH_GROUP = re.compile(rf"(?i){_EACH}")
+_ENROLLED = re.compile(r"(?i)(?:sample of|total of|enrolled|recruited|randomi[sz]ed|analy[sz]ed) $")
+_OF_CLUSTERS = re.compile(
+    rf"(?i) (?:[a-z]+ )?{CLUSTERS}(?P<each> (?:per|in each) {_GROUP})?"
+    r"(?P<sized> of |,? (?:with )?$)?"
+)
+_IN_EACH_CLUSTER = re.compile(rf"(?i)(?:{_PEOPLE})? (?:per|in each) {CLUSTER}\b")
+# After "N = 200", these say that it is not all the participants.
+_QUALIFIED = re.compile(
+    rf"(?i)(?:{_PEOPLE})? ?(?:per |(?:in|for) each|"
+    rf"(?:in|for|on) [\w -]{{0,30}}(?:{_GROUP}|placebo)\b|"
+    rf"million|thousand|[km]\b|(?!{PEOPLE}|was\b|across\b)[a-z-]+[^\Wsi]s\b)"
+)
+_CLAUSE_ENDS = re.compile(rf"(?i)(?:{_EACH}|{_PEOPLE})(?: in (?:all|total))?(?:[,;.)\]]|$)")
+_JOINS = re.compile(r"(?i) ?(?:vs|versus|and|\+) ?")
+_WHOLE = re.compile(r"[1-9]\d{0,2}(?:[,.' ]\d{3})+|[1-9]\d*")
+ADD_N = 'add it, as in "N = 300"'
+
+
+def with_sizes(result: Stated, terms: list[Term], inside: str | None) -> Stated:
+    """`inside` is an N in the brackets of the test, which comes before any other."""
+    result = result._replace(**_clusters(terms))
+    stated = [term for term in terms if not term.is_used and _is_stated(term, terms)]
+    if stated or inside:
+        return _stated(result, stated, terms, inside)
+    if result.n is None and result.clusters and result.cluster_size:
+        return result._replace(n=result.clusters * result.cluster_size)
+    return result if result.n else _from_prose(result, terms)
+
+
+def _is_count(term: Term) -> bool:
+    return term.form == "bare" and not term.name and bool(_WHOLE.fullmatch(term.written))
+
+
+def _take(term: Term) -> float:
+    term.is_used = True
+    return count(term.numbers[-1])
+
+
+def _clusters(terms: list[Term]) -> dict[str, Any]:
+    said: dict[str, Any] = {}
+    for term, following in zip(terms, [*terms[1:], None], strict=True):
+        if not (_is_count(term) or term.name == "n") or term.is_used:
+            continue
+        if _IN_EACH_CLUSTER.match(term.after):
+            said.setdefault("cluster_size", _take(term))
+        elif found := _OF_CLUSTERS.match(term.after):
+            said.setdefault("clusters", _take(term) * (2 if found["each"] else 1))
+            if found["sized"] and following and _is_count(following):
+                is_each = term.after.endswith(" of ") or _IN_EACH_GROUP.match(following.after)
+                if is_each and not re.match(rf"(?i)[a-z ]*{_GROUP}", following.after):
+                    said.setdefault("cluster_size", _take(following))
+    return said
+
+
+def _is_stated(term: Term, terms: list[Term]) -> bool:
+    """By a symbol, or as the only count, in a clause of its own. "15% (n = 30)" counts events."""
+    if term.name in ("n", "n1", "n2"):
+        is_of_events = re.fullmatch(r" ?%[ ,(\[]+n ?", term.before)
+        return term.relation == "=" and not (is_of_events and not _IN_EACH_GROUP.match(term.after))
+    is_clause = re.search(r"[,;] ?(?:with )?$", term.before) and _CLAUSE_ENDS.match(term.after)
+    others = (one for one in terms if one is not term and not one.is_used)
+    return bool(is_clause and _is_count(term)) and not any(
+        one.name == "n" or (_is_count(one) and _COUNTED.match(one.after)) for one in others
+    )
+
+
+def _stated(result: Stated, stated: list[Term], terms: list[Term], inside: str | None) -> Stated:
+    totals, small, each, numbered = list[Term](), list[Term](), list[float](), dict[Any, float]()
+    for term in stated:
+        if term.name in ("n1", "n2"):
+            numbered[term.name] = _take(term)
+        elif _IN_EACH_GROUP.match(term.after):
+            each.append(_take(term))
+        else:
+            (small if re.match(r"n[tce]?\w* ?=", term.written) else totals).append(term)
+    if len(numbered) == 1:
+        raise InputError('give the sizes of both groups, as in "n1 = 28, n2 = 32"')
+    if len(small) == 1 and _JOINS.fullmatch(small[0].after):  # n = 30 vs 32
+        small += filter(_is_count, terms[terms.index(small[0]) + 1 :][:1])
+    groups = result.groups or tuple(map(numbered.get, sorted(numbered))) or tuple(each[:1] * 2)
+    if not groups and len(small) == 2:
+        groups, small = tuple(map(_take, small)), []
+    if groups:
+        result = result._replace(per_group=bool(each), **of_groups(*groups))  # type: ignore[arg-type]
+    if inside:
+        return _with_total(result, count(inside))
+    if len(small) > 2 and not totals and len(small) == (result.effect_df or 1) + 1:
+        return result._replace(n=sum(map(_take, small)))  # each group of a one-way design
+    if len(totals) == len(small) == 1 and not groups:
+        n, fewer = _take(totals[0]), _take(small[0])
+        if 0.55 * n < fewer < n:  # too many for one group: it may be those who were analysed
+            return _one_of(result, [of_total(n), of_total(fewer)], stated, is_open=False)
+    totals = totals or ([] if groups else small)
+    sizes = list(dict.fromkeys(map(_take, totals)))
+    if len(sizes) > 2:
+        raise _conflict(sizes)
+    if len(totals) == 2 and not groups:
+        return _one_of(result, [of_groups(*map(_take, totals)), *map(of_total, sizes)], totals)
+    if len(totals) == 1 and not groups:
+        return _of_one(result, totals[0], is_small=totals is small)
+    for n in sizes:
+        result = _with_total(result, n)
+    return result
+
+
+def _with_total(result: Stated, n: float) -> Stated:
+    """More than the two groups hold fits only a test whose error is that of further groups."""
+    has_further_groups = result.df and result.n and result.df > result.n - 2
+    if result.n not in (None, n) and not has_further_groups:
+        if result.events1 is None:
+            raise _conflict([n, result.n or 0])
+        return result  # the counts have their own denominators
+    return result._replace(n=n)
+
+
+def _conflict(sizes: list[float]) -> InputError:
+    return InputError(
+        f"the text gives both {min(sizes):,.0f} and {max(sizes):,.0f} participants; keep the "
+        "number that this test used"
+    )
+
+
+def _of_one(result: Stated, term: Term, *, is_small: bool) -> Stated:
+    """One size. A small n may be that of each group, and so may any that words qualify."""
+    n = count(term.numbers[0])
+    if is_small and result.effect_df == 1 and result.df == 2 * n - 2 and n > 2:
+        return result._replace(**of_groups(n, n))  # t(58), n = 30
+    if _is_confirmed(result, n):
+        return result._replace(n=n)
+    is_of_a_group = is_small and re.search(r"(?i)[a-z] ?[(\[]n ?$", term.before)
+    if _QUALIFIED.match(term.after) or (is_of_a_group and result.df is None):
+        return _one_of(result, [of_total(n), of_groups(n, n)], [term])
+    if is_small and result.df is None and "independent" in result.kind.designs:
+        is_of_two = result.kind.by_t and result.design in (None, "independent", "between")
+        if is_of_two:
+            return _one_of(result, [of_total(n), of_groups(n, n)], [term], is_open=False)
+    return result._replace(n=n)
+
+
+def _is_confirmed(result: Stated, n: float) -> bool:
+    """By degrees of freedom that are those of so many participants in a usual design."""
+    df, effect_df = result.df, result.effect_df or 1
+    return df is not None and (n - df == effect_df + 1 or df == effect_df * (n - 1))
+
+
+def _from_prose(result: Stated, terms: list[Term]) -> Stated:
+    counts = [
+        term
+        for term in terms
+        if not term.is_used
+        and (
+            (term.name == "n" and term.relation == "=")
+            or (term.form == "fraction" and _WHOLE.fullmatch(term.numbers[1]))
+            or (_is_count(term) and (_COUNTED.match(term.after) or _ENROLLED.search(term.before)))
+        )
+    ]
+    if not counts:
+        return result
+    sizes = list(map(_take, counts))
+    each = [n for n, term in zip(sizes, counts, strict=True) if _IN_EACH_GROUP.match(term.after)]
+    arms = [n for n, term in zip(sizes, counts, strict=True) if term.form == "fraction"]
+    readings = [of_groups(n, n) | {"per_group": True} for n in each[:1]]
+    if len(arms) == 2 or len(sizes) == 2:
+        readings.append(of_total(sum(arms)) if len(arms) == 2 else of_groups(*sizes))
+    readings += [] if each else [of_total(max(sizes))]
+    for reading in (*readings, *map(of_total, sizes)):
+        if _is_confirmed(result, reading["n"]):
+            return result._replace(**reading)
+    if result.df is None:
+        return _one_of(result, readings, counts)
+    is_possible = result.design or result.df < readings[0]["n"] <= 2 * result.df
+    readings.insert(len(readings) if is_possible else 0, of_total(None))
+    return _one_of(
+        result, readings, counts, is_open=result.df > max(sizes) + 2 and bool(is_possible)
+    )
+
+
+def _one_of(
+    result: Stated, readings: list[dict[str, Any]], terms: list[Term], *, is_open: bool = True
+) -> Stated:
+    """The first of these sizes, with the doubt about it. If `is_open`, it may be none of them."""
+    cases = [*map(_case, readings), *[Case("the study had another size", ADD_N)] * is_open]
+    source = "counts" if len(terms) > 1 else f"{quoted(terms[0].written)}"
+    subject = f"the sample size, which was taken from the {source} in the text"
+    return result.guessing(Doubt("n", subject, tuple(cases)))
+
+
+def _case(sizes: dict[str, Any]) -> Case:
+    n, n1, n2 = sizes["n"], sizes["n1"], sizes["n2"]
+    if n is None:
+        return Case("the degrees of freedom give N", "enter the test alone", sizes)
+    if n1 is None:
+        return Case(f"{number(n)} were analysed in all", f'write "N = {n:.0f}"', sizes)
+    how = f'write "n1 = {n1:.0f}, n2 = {n2:.0f}"'
+    return Case(f"the two groups had {number(n1)} and {number(n2)}", how, sizes)
