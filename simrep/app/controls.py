@@ -31,6 +31,10 @@ def controls(view: str, form: Form) -> TagList:
 def _field(id: str, field: Field, text: str, hidden: bool) -> Tag:
     box: TagAttrs = {"class": f"field {field.kind}", "data-field": field.name, "hidden": hidden}
     described: TagAttrs = {"id": id, "aria-describedby": f"{id}-help {id}-error", **_UNBOUND}
+    roles: TagAttrs = {"data-fills": field.fills, "data-filled": field.is_filled}
+    if field.kind == "hidden":
+        return tags.input(roles, type="hidden", name=field.name, value=text)
+    described = {**described, **roles}
     is_named = field.term and not field.term.startswith("--")  # an option means nothing here
     term = tags.code(field.term, {"aria-hidden": "true"}) if is_named else None
     notes = [

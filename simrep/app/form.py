@@ -46,11 +46,12 @@ class Field:
     """One control. `term` is what files, commands and messages call it.
 
     `key` is where its value stands in a scenario or plan. A field that is not `shown` has no value.
+    One that `is_filled` shows what is read from the field that `fills`, until it is typed in.
     """
 
     name: str
     label: str
-    kind: Literal["text", "number", "choice", "checks", "file"] = "number"
+    kind: Literal["text", "number", "choice", "checks", "file", "hidden"] = "number"
     _: KW_ONLY
     example: str = ""
     help: str = ""
@@ -60,6 +61,8 @@ class Field:
     span: Span | None = None
     placeholder: str = ""
     required: bool = False
+    fills: bool = False
+    is_filled: bool = False
     shown: Callable[[Texts], bool] = lambda _: True
 
     def value_of(self, text: str) -> Any:
@@ -72,7 +75,7 @@ class Field:
             return [self._offered(name) for name in names_in(text)]
         if self.kind == "choice":
             return self._offered(text)
-        if self.kind == "number" and _THOUSANDS_OR_NOT.fullmatch(text):
+        if self.kind == "number" and _THOUSANDS_OR_NOT.fullmatch(text) and not self.is_filled:
             whole, decimal = re.sub("[.,]", "", text), float(text.replace(",", "."))
             raise FieldError(self.name, f"{text} may be {whole} or {decimal:g}; write one of those")
         return number_of(text) if self.kind == "number" else text

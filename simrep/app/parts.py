@@ -46,11 +46,19 @@ def warning_list(texts: Iterable[str]) -> TagList:
     return TagList(*(tags.p(spoken(one, names), class_="warning") for one in dict.fromkeys(texts)))
 
 
+def assumption(text: str, *choices: TagChild) -> Tag:
+    return tags.div(tags.p(text), *choices, class_="assumption")
+
+
 def opening(page: Page, *, narrow: bool = False) -> TagList:
-    """What a report starts with: the answer, its table or figure, and the warnings."""
-    first, *further = page.finding
+    """What a report starts with: its assumptions, the answer, its exhibit and the warnings.
+
+    A view shows for itself the assumptions that offer cases to choose from.
+    """
+    first, *further = page.answer
     return TagList(
-        lead(first, ok=page.ok),
+        [assumption(one.text) for one in page.assumptions if not one.cases],
+        tags.p(first) if page.assumptions else lead(first, ok=page.ok),
         paragraphs(further),
         paragraphs(page.exhibit.paragraphs),
         tags.div(
@@ -111,6 +119,10 @@ def _copy_button(what: str) -> Tag:
 
 def preregistration(paragraph: str) -> TagList:
     return TagList(tags.h3("For your preregistration"), copyable("paragraph", paragraph))
+
+
+def held_back() -> Tag:
+    return tags.p("The paragraph to preregister waits until that is settled.", class_="note")
 
 
 def buttons(files: Sequence[File], *, link: bool = False) -> Tag:

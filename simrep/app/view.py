@@ -57,6 +57,7 @@ class View:
     main_field: str | None = None  # which the messages that name no other are about
     button: str = ""  # the label of the button that simulates, if it has one
     shareable: bool = True  # whether the address holds its state
+    filled: Callable[[Texts], Texts] = lambda _: {}  # what its fields show until they are typed in
 
     def form(self, given: Texts) -> Form:
         return Form(self.groups(), given)

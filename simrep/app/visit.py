@@ -105,7 +105,7 @@ class Visit:
         self.has_uploaded = given.is_set()
         upload = given() if self.has_uploaded else None
         self.jobs.submit(partial(self._answer, asked, form, upload))
-        await self._tell("form", hidden=form.hidden())
+        await self._tell("form", hidden=form.hidden(), filled=self.view.filled(form.texts))
 
     async def _answer(
         self, asked: Mapping[str, Any], form: Form, upload: Any, progress: Progress

@@ -9,11 +9,13 @@ class View {
   serial = 0; // of the latest question
   typedAt = -Infinity;
   unfolded = new Map(); // what the user has opened or closed, by its title
+  corrected = new Set(); // of the fields that pasting fills, those that hold the user's own text
 
   constructor(section) {
     this.name = section.id;
     this.section = section;
     this.form = this.find("form");
+    for (const control of this.all("[data-filled]")) if (control.value) this.corrected.add(control);
     this.form.addEventListener("submit", (event) => event.preventDefault());
     this.form.addEventListener("input", (event) => this.changed(event.target));
     this.find(".simulate")?.addEventListener("click", () => this.ask({ simulate: true }));
@@ -22,6 +24,7 @@ class View {
       this.find(".count").textContent = "The simulation was cancelled.";
     });
     section.addEventListener("click", ({ target }) => {
+      if (target.dataset.choose) this.choose(target.dataset.choose);
       if (target.matches("summary")) this.unfolded.set(target.textContent, !target.parentNode.open);
     });
   }
@@ -38,8 +41,17 @@ class View {
     if (control.type === "file") return this.upload(control);
     const twin = control.closest(".sliding")?.querySelector(`input:not([type=${control.type}])`);
     if (twin) twin.value = control.value;
+    if ("fills" in control.dataset) this.corrected.clear();
+    if ("filled" in control.dataset) this.corrected.add(control);
     this.typedAt = control.type === "text" ? performance.now() : -Infinity;
     this.ask();
+  }
+
+  // One of the readings that an assumption offers.
+  choose(reading) {
+    const chosen = this.form.elements.chosen;
+    chosen.value = this.corrected.has(chosen) ? `${chosen.value},${reading}` : reading;
+    this.changed(chosen);
   }
 
   // A file past the limit is not read; its size is enough for the server to refuse it.
@@ -61,8 +73,12 @@ class View {
 
   texts() {
     const entered = new FormData(this.form);
-    const names = [...this.all("form [name]")].map((control) => control.name);
-    return Object.fromEntries(names.map((name) => [name, entered.getAll(name).join(",")]));
+    const textOf = (control) => {
+      if (!("filled" in control.dataset)) return entered.getAll(control.name).join(",");
+      if (!this.corrected.has(control)) return "";
+      return control.value || (control.type === "text" ? "none" : "");
+    };
+    return Object.fromEntries([...this.all("form [name]")].map((control) => [control.name, textOf(control)]));
   }
 
   // From here on, the answer on the page is an old one.
@@ -89,7 +105,10 @@ class View {
     if (hadFocus) (is ? cancel : start).focus();
   }
 
-  onForm({ hidden }) {
+  onForm({ hidden, filled }) {
+    for (const control of this.all("[data-filled]")) {
+      if (!this.corrected.has(control)) control.value = filled[control.name] ?? "";
+    }
     for (const field of this.all("[data-field]")) field.hidden = hidden.includes(field.dataset.field);
     for (const select of this.all("select")) {
       select.nextElementSibling.textContent = select.selectedOptions[0]?.dataset.help ?? "";

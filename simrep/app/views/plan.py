@@ -21,6 +21,8 @@ from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.planning.reading import read_problem
 from simrep.report.designs.plan_page import pictures, plan_page
+from simrep.report.page import Premise
+from simrep.reported.original import HOW_TO_WRITE
 from simrep.reported.reading import Reading, read
 from simrep.scenario.document import Key
 from simrep.setting import Setting
@@ -29,7 +31,6 @@ MAX_DESIGNS = 50_000
 _LABS = Setting("labs", whole=True, at_least=0, at_most=500)
 _TAU_TO = Setting("heterogeneity", at_least=0)
 _NO_EFFECT = {"effect_r": 0}
-_ASSUMED = "Independent groups are assumed; if that is wrong, choose the design."
 _THOUSANDS = re.compile(r"\d,\d{3}")  # no lab has so few participants as its first digit
 
 
@@ -118,24 +119,24 @@ def _answer(question: Question) -> Answer:
     page, picture = plan_page(plan), next(pictures(plan), None)
     report = parts.report_file(partial(plan_page, plan))
     files, keeping = parts.rerun(question, "plan", "plan.yaml", plan.plan, report)
-    # The warning of an assumed design says what to write in a file.
-    warnings = [_ASSUMED if "original: {" in text else text for text in page.warnings]
-    page = replace(page, warnings=list(map(in_the_forms_words, warnings)))
+    assumed = [Premise(text.removesuffix(HOW_TO_WRITE)) for text in plan.assumptions]
+    page = replace(page, warnings=list(map(in_the_forms_words, page.warnings)), assumptions=assumed)
+    paragraph = plan.justification and parts.preregistration(plan.justification)
     content = [
         parts.opening(page, narrow=question.narrow),
         _read_as(question.form),
         parts.paragraphs(outlook(plan)),
         picture and parts.picture(picture.figure, picture.caption, narrow=question.narrow),
-        plan.justification and parts.preregistration(plan.justification),
+        parts.held_back() if assumed else paragraph,
         keeping,
     ]
-    return Answer(page.finding[0], content, files)
+    return Answer(page.answer[0], content, files)
 
 
 def _read_as(form: Form) -> TagChild:
     if (reading := _reading(form)) is None:
         return None
-    return tags.p(reading.description, class_="note")
+    return tags.p(f"Read as: {reading.line}. {reading.description}", class_="note")
 
 
 PLAN = View(

@@ -4,15 +4,16 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from htmltools import TagChild
+from htmltools import TagChild, tags
 
 from simrep.app import parts
 from simrep.app.form import Field, Group, Option, number_of
-from simrep.app.settings import design_field, detail_fields, in_the_forms_words, options, parameter
+from simrep.app.settings import in_the_forms_words, options, parameter
 from simrep.app.view import Answer, Question, View
+from simrep.app.views import result_form
 from simrep.errors import InputError
 from simrep.planning.size.question import Question as Asked
-from simrep.planning.size.sizing import sizing_of
+from simrep.planning.size.sizing import sized
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
 from simrep.report.designs.size_page import (
@@ -22,8 +23,9 @@ from simrep.report.designs.size_page import (
     rules_table,
     size_page,
 )
-from simrep.report.page import Section
+from simrep.report.page import Section, explanation
 from simrep.report.words import words
+from simrep.reported.assumptions import Assumption
 
 _RULE = re.compile(rf"rule ({'|'.join(RULES)})\b")
 
@@ -35,18 +37,6 @@ def _number(name: str, label: str, help: str = "") -> Field:
 
 def _groups() -> list[Group]:
     rules = [Option(name, words(name), f"Sized {rule.description}") for name, rule in RULES.items()]
-    original = [
-        Field(
-            "result",
-            "Result, as the paper reports it",
-            "text",
-            example="t(58) = 2.31",
-            help="Such as F(2, 87) = 4.5 or r = .3, N = 84. Paste the words for its design too",
-            required=True,
-        ),
-        design_field(),
-        *detail_fields(),
-    ]
     replication = [
         replace(_number("power", "Power to reach"), example=f"{Asked.power:g}"),
         _number("dropout", "Share of recruits that you will lose", "Optional. Such as 15%"),
@@ -80,7 +70,7 @@ def _groups() -> list[Group]:
         parameter("field", options=[Option("", f"Default: {Asked.field}"), *options(FIELDS)]),
     ]
     return [
-        Group("The original", original),
+        Group("The original", result_form.fields()),
         Group("Your replication", replication),
         Group("Advanced", advanced, folded=True),
     ]
@@ -89,10 +79,10 @@ def _groups() -> list[Group]:
 def _answer(question: Question) -> Answer:
     values = question.form.values()
     values["preregistered"] = "preregistered" in values
-    if "sesoi" in values:
+    if "sesoi" in values and not values["sesoi"].endswith("%"):  # which may be percentage points
         values["sesoi"] = number_of(values["sesoi"])
     try:
-        sizing = sizing_of(**values)
+        sizing = sized(result_form.reading_in(question.form.texts, values), **values)
     except InputError as error:
         raise InputError(in_the_forms_words(str(error))) from None
     page = replace(
@@ -105,12 +95,28 @@ def _answer(question: Question) -> Answer:
     )
     report = parts.report_file(partial(size_page, sizing))
     content: list[TagChild] = [
+        *map(_choice, sizing.assumptions),
         parts.opening(page, narrow=True),
-        sizing.paragraph and parts.preregistration(sizing.paragraph),
-        parts.section(about_the_rules(sizing, words)),
-        parts.keeping([report], command(sizing)),
     ]
-    return Answer(page.finding[0], content, [report])
+    notes = explanation(map(in_the_forms_words, sizing.notes), "Notes on the reading")
+    explained = parts.section(notes), parts.section(about_the_rules(sizing, words))
+    if sizing.assumptions:
+        return Answer(sizing.assumptions[0].lead, [*content, parts.held_back(), *explained])
+    content.append(sizing.paragraph and parts.preregistration(sizing.paragraph))
+    keeping = parts.keeping([report], command(sizing))
+    return Answer(page.finding[0], [*content, *explained, keeping], [report])
+
+
+def _choice(assumption: Assumption) -> TagChild:
+    """A button for each case, or what to enter for one that needs more numbers."""
+    doubt, cases = assumption.doubt, list[TagChild]()
+    for (case, _), (text, how) in zip(assumption.sizes, assumption.outcomes(), strict=True):
+        if case.changes is None:
+            cases.append(tags.p(f"{text} Then {in_the_forms_words(how)}."))
+        else:
+            reading = f"{doubt.about}:{doubt.cases.index(case)}"
+            cases.append(tags.button(text, type="button", data_choose=reading))
+    return parts.assumption(assumption.lead, *cases)
 
 
 SIZE = View(
@@ -120,4 +126,5 @@ SIZE = View(
     _groups,
     _answer,
     main_field="result",
+    filled=result_form.filled,
 )
