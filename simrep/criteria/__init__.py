@@ -16,6 +16,7 @@ from simrep.criteria import (
     p_values,
     prediction,
     selection,
+    significant,
     smallest_effect,
     steiner,
 )
@@ -25,7 +26,7 @@ from simrep.criteria.pooling import with_pooling
 _FAMILIES = (
     *(steiner, held, database, kroonenberg, hedges_schauer, credible_bound),
     *(meta_analysis, prediction, smallest_effect, p_values, bayes, selection),
-    *(default_bayes, minimum_effect, majority),
+    *(default_bayes, minimum_effect, majority, significant),
 )
 _DEFINED = {criterion.name: criterion for family in _FAMILIES for criterion in family.CRITERIA}
 

@@ -104,6 +104,7 @@ class Criterion:
     can_score: Callable[..., Mask] | None = None  # which real rows, if not the complete ones
     is_even: bool = False  # reversing all the estimates changes nothing, but for `direction`
     symmetric: bool = False  # the original is a study like any other
+    needs_original: bool = True  # for more than the direction
     pools_original: bool = False  # its `pooling` is of all the studies
 
     def __post_init__(self) -> None:

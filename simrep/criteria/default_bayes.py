@@ -196,9 +196,10 @@ CRITERIA = (
         phrase="the default Bayes factor",
         analysis="for {replication}, a two-sided Cauchy prior with a scale of {prior_scale} is "
         "weighed against no effect, with {evidence} as the threshold for evidence either way; "
-        "success also takes the original's sign",
+        "success also takes the expected sign, which is the original's if there is one",
         power={"failure": "find evidence that there is no effect"},
         claims_effect=True,
         is_even=True,
+        needs_original=False,
     ),
 )

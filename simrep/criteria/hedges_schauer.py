@@ -226,7 +226,14 @@ def _q_slots(settings: Mapping[str, Any]) -> dict[str, str]:
 def _q_test(name: str, **parts: Any) -> Criterion:
     """A test of all the studies, which `among` can confine to the replications."""
     test = Criterion(
-        name, citation=CITATION, slots=_q_slots, symmetric=True, is_even=True, pooling=None, **parts
+        name,
+        citation=CITATION,
+        slots=_q_slots,
+        symmetric=True,
+        needs_original=False,
+        is_even=True,
+        pooling=None,
+        **parts,
     )
     return replace(
         test,

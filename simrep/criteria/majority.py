@@ -90,5 +90,6 @@ CRITERIA = (
         claims_effect=True,
         pooling=None,
         is_even=True,
+        needs_original=False,
     ),
 )

@@ -49,5 +49,6 @@ CRITERIA = (
         power={"success": "show an effect beyond the smallest of interest"},
         claims_effect=True,
         is_even=True,
+        needs_original=False,
     ),
 )

@@ -153,6 +153,7 @@ CRITERIA = (
         claims_effect=True,
         level=1 / 2,
         is_even=True,
+        needs_original=False,
     ),
     Criterion(
         "null_replication",

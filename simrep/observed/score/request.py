@@ -9,7 +9,7 @@ from simrep.errors import unknown
 from simrep.models.correlation import CORRELATION
 from simrep.models.normal import NORMAL
 from simrep.observed.extract.findings import Findings
-from simrep.observed.score.scores import BLOCKS, Scorer, block_of
+from simrep.observed.score.scores import Scorer, block_of
 from simrep.observed.score.statistics import Shared
 from simrep.scenario.build import read_parameters
 from simrep.scenario.choice import Chosen, all_settings, check_settings, choose
@@ -91,8 +91,8 @@ def _check_use(
 
 
 def _yielding(chosen: Chosen, findings: Findings) -> Chosen:
-    """A criterion of the last block leaves its name to a column of the input that has it."""
-    is_taken = block_of(chosen) == BLOCKS[-1] and chosen.label in findings.cells.columns
+    """A criterion of the third block or later leaves its name to a column of the input that has it."""
+    is_taken = block_of(chosen) >= 2 and chosen.label in findings.cells.columns
     return replace(chosen, label=chosen.label + "_") if is_taken else chosen
 
 

@@ -15,8 +15,8 @@ from simrep.stats.arrays import Array, Mask
 
 UNSCORED = len(OUTCOMES)
 # The columns stand in blocks, each with its criteria and then its statistics, so that none has to
-# move for a new one. These many built-in criteria come before the second block, and the third.
-_BEFORE_BLOCK = (24, 30)
+# move for a new one. These many built-in criteria come before each further block.
+_BEFORE_BLOCK = (24, 30, 33)
 BLOCKS = range(len(_BEFORE_BLOCK) + 1)
 
 
