@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from simrep.errors import InputError, quoted
+from simrep.errors import InputError
 from simrep.reported import kinds
 from simrep.reported.numbers import figure
 from simrep.reported.record import Case, Doubt, Kind, Stated
@@ -15,7 +15,7 @@ from simrep.reported.terms import Term, last_kind_in
 COMPARED = re.compile(r"(?i)[^,;]{0,60}?\b(?:vs|versus|against|compared (?:with|to))\b")
 LABELLED = re.compile(
     r"(?i)\b(?:study|experiment|exp|table|figure|fig|model|hypothesis|sample|group|arm|condition|"
-    r"wave|phase|stage|grade|type|time|session|visit|day|week|month|year|aged?|per|ref)\W{0,2}"
+    r"wave|phase|stage|grade|type|time|session|visit|day|week|month|year|aged?|per|ref)[^\w,]{0,2}"
     r"(?:[a-z] ?)?$"
 )
 _MORE_OR_LESS = re.compile(
@@ -119,15 +119,17 @@ def _in_prose(terms: list[Term], term: Term) -> Statistic:
     """A number without a name of its own. The words since the last statistic may give one."""
     words = ""
     for earlier in reversed(terms[: terms.index(term) + 1]):
-        if earlier is not term and (earlier.name or earlier.form == "interval"):
+        if earlier is not term and (earlier.name not in ("", "n") or earlier.form == "interval"):
             break
         words = earlier.before + words
     words = re.split(r"\. [A-Z]|;", words)[-1]
     kind = last_kind_in(words)
     is_relative = term.is_percent and (_RELATIVE.search(words) or (kind and kind.is_ratio))
     is_change = re.search(r"(?i)\bby $", term.before) or _MORE_OR_LESS.match(term.after)
-    if kind is None and is_change and not term.is_percent:
-        return Statistic(term, kinds.DIFFERENCE)
+    if re.match(r"(?i)[ -](?:times|fold)\b", term.after) and not (kind and kind.is_ratio):
+        return Statistic(term, kinds.RATIO, "words")
+    if (kind is None or kind.is_ratio) and is_change and not term.is_percent:
+        return Statistic(term, kinds.DIFFERENCE)  # RR may be a respiratory rate
     if kind is None or is_relative:
         return Statistic(term, kinds.ESTIMATE, "none" if words.strip() else "symbol")
     return Statistic(term, kind, "words")
@@ -248,9 +250,6 @@ def two_fractions(terms: list[Term]) -> tuple[Stated, list[Term]] | None:
         return None
     events1, n1, events2, n2 = (figure(n, ".").value for one in fractions for n in one.numbers)
     if events1 > n1 or events2 > n2 or min(n1, n2) < 1:
-        if not COMPARED.match(fractions[0].after):
-            return None
-        written = quoted(" vs ".join(one.written for one in fractions))
-        raise InputError(f"{written} must give each group's events, then its size")
+        return None  # blood pressures, perhaps
     sizes = {"n": n1 + n2, "n1": n1, "n2": n2}
     return Stated(kinds.COUNTS, events1=events1, events2=events2, **sizes), fractions  # type: ignore[arg-type]

@@ -7,6 +7,7 @@ doubt. Little is demanded here, since a table may hold the rest in other columns
 import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from simrep.errors import InputError, listed, quoted
@@ -271,6 +272,10 @@ def _as_counts(result: Stated) -> Stated:
 def _why_no_result(terms: list[Term], hints: frozenset[str]) -> str:
     if _has_test_by_items(terms):
         return "F2 is a test by items, which more participants do not change; enter F1"
+    fractions = [term for term in terms if term.form == "fraction"]
+    if len(fractions) == 2 and COMPARED.match(fractions[0].after):
+        written = quoted(" vs ".join(one.written for one in fractions))
+        return f"{written} must give each group's events, then its size"
     if "ranks" in hints:
         return 'a rank test is sized from its exact p or its z; enter one, as in "z = 2.3, N = 60"'
     if any(term.name in ("mean", "sd") for term in terms):
@@ -297,7 +302,10 @@ def _degrees_of_freedom(
         lead and kind.statistic and not kind.is_share and re.search(r"\d", lead.term.inside)
     )
     inside = lead.term.inside if lead and has_brackets else ""
-    if not inside and (kind.statistic or kind.is_estimate or kind is kinds.P):
+    has_unread_test = any(term.form == "named" and not term.name for term in terms)
+    if not inside and (
+        kind.statistic or kind.is_estimate or (kind is kinds.P and not has_unread_test)
+    ):
         for term in [term for term in terms if term.name == "df"][:1]:
             inside, term.is_used = term.numbers[0], True
     spaced, inside = inside, inside.replace(" ", "").lower()
@@ -374,6 +382,11 @@ def _rivals(result: Stated, others: list[Statistic], mark: str) -> Iterator[Doub
     """Further statistics that could each be the finding. Beside a test, only a ratio could."""
     is_test = result.kind.is_test and result.kind is not kinds.P
     cases = []
+    unnamed = [other for other in others if other.naming == "none"]
+    if len(unnamed) == 1 and result.kind.is_estimate:  # "0.82 (CI …) with 5 mg and 0.70 (CI …)"
+        others = [
+            replace(o, kind=result.kind, naming="words") if o in unnamed else o for o in others
+        ]
     for other in others:
         if other.kind.is_estimate:
             is_rival = bool(other.interval) and (other.kind.is_ratio or not is_test)
@@ -402,8 +415,11 @@ def _unexplained(result: Stated, rest: list[Term]) -> Iterator[Doubt]:
             cases = harmless, Case("it is", 'write the result as in "F(2, 87) = 4.5" or "N = 60"')
             yield Doubt("unused", f"{quoted(term.written)}, which was not understood", cases)
             return
-    if result.kind is kinds.P and any("." in term.written or term.is_percent for term in rest):
-        as_d = Case("that effect is a Cohen's d", "enter the p-value and N alone", {"unused": ()})
+    figures = [term for term in rest if "." in term.written or term.is_percent]
+    has_estimate = result.kind.is_test and any(t.name is kinds.ESTIMATE for t in figures)
+    if has_estimate or (result.kind is kinds.P and figures):
+        test = "p-value" if result.kind is kinds.P else "test"
+        as_d = Case("that effect is a Cohen's d", f"enter the {test} and N alone", {"unused": ()})
         other = Case("it is in the paper's units", 'enter the estimate, as in "difference = 4.4"')
-        subject = "the units of the effect that you give, since only the p-value could be read"
+        subject = f"the units of the effect that you give, since only the {test} could be read"
         yield Doubt("unused", subject, (as_d, other), is_of_units=True)

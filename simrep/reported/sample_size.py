@@ -18,7 +18,8 @@ _PEOPLE = rf" (?:(?!in |of |per |and |for )[a-z-]+ ){{0,2}}?{PEOPLE}\b"
 _GROUP = r"(?:group|condition|cell|arm)"
 _EACH = rf"(?:{_PEOPLE})?(?: ?(?:per|in each|for each|each|a|/) ?(?:\w+ )?{_GROUP}| each\b(?! of))"
 _COUNTED = re.compile(
-    rf"(?i){_EACH}|{_PEOPLE}| (?:were )?(?:randomi|enrolled|analy|included|completed)"
+    rf"(?i)(?![a-z ]{{0,25}}(?:screened|approached|for eligibility))"
+    rf"(?:{_EACH}|{_PEOPLE}| (?:were )?(?:randomi|enrolled|analy|included|completed|had\b))"
 )
 _IN_EACH_GROUP = re.compile(rf"(?i){_EACH}")
 _ENROLLED = re.compile(r"(?i)(?:sample of|total of|enrolled|recruited|randomi[sz]ed|analy[sz]ed) $")
@@ -44,7 +45,7 @@ def with_sizes(result: Stated, terms: list[Term], inside: str | None) -> Stated:
     result = result._replace(**_clusters(terms))
     stated = [term for term in terms if not term.is_used and _is_stated(term, terms)]
     if stated or inside:
-        return _stated(result, stated, terms, inside)
+        return _beside_prose(_stated(result, stated, terms, inside), stated, terms)
     if result.n is None and result.clusters and result.cluster_size:
         return result._replace(n=result.clusters * result.cluster_size)
     return result if result.n else _from_prose(result, terms)
@@ -76,9 +77,12 @@ def _clusters(terms: list[Term]) -> dict[str, Any]:
 
 
 def _is_stated(term: Term, terms: list[Term]) -> bool:
-    """By a symbol, or as the only count, in a clause of its own. "15% (n = 30)" counts events."""
+    """By a symbol, or as the only count, in a clause of its own. "(n = 30, 15%)" counts events."""
     if term.name in ("n", "n1", "n2"):
-        is_of_events = re.fullmatch(r" ?%[ ,(\[]+n ?", term.before)
+        following = terms[terms.index(term) + 1 :][:1]
+        is_of_events = re.fullmatch(r" ?%[ ,(\[]+n ?", term.before) or (
+            term.after in (", ", "; ") and any(re.match(r"%[)\]]", one.after) for one in following)
+        )
         return term.relation == "=" and not (is_of_events and not _IN_EACH_GROUP.match(term.after))
     is_clause = re.search(r"[,;] ?(?:with )?$", term.before) and _CLAUSE_ENDS.match(term.after)
     others = (one for one in terms if one is not term and not one.is_used)
@@ -109,9 +113,13 @@ def _stated(result: Stated, stated: list[Term], terms: list[Term], inside: str |
         return _with_total(result, count(inside))
     if len(small) > 2 and not totals and len(small) == (result.effect_df or 1) + 1:
         return result._replace(n=sum(map(_take, small)))  # each group of a one-way design
+    if len(small) > 2 and not totals and not groups:  # arms, of which some were compared
+        arms = list(map(_take, small))
+        return _one_of(result, [of_groups(*arms[-2:]), of_total(sum(arms))], small)
     if len(totals) == len(small) == 1 and not groups:
         n, fewer = _take(totals[0]), _take(small[0])
-        if 0.55 * n < fewer < n:  # too many for one group: it may be those who were analysed
+        is_a_half = 0.45 * n <= fewer <= 0.55 * n
+        if fewer < n and not is_a_half and not _is_confirmed(result, n):  # those analysed, perhaps
             return _one_of(result, [of_total(n), of_total(fewer)], stated, is_open=False)
     totals = totals or ([] if groups else small)
     sizes = list(dict.fromkeys(map(_take, totals)))
@@ -151,6 +159,8 @@ def _of_one(result: Stated, term: Term, *, is_small: bool) -> Stated:
     if _is_confirmed(result, n):
         return result._replace(n=n)
     is_of_a_group = is_small and re.search(r"(?i)[a-z] ?[(\[]n ?$", term.before)
+    if is_of_a_group and result.design is None and (result.df or 0) > 2 * n:
+        return _one_of(result, [of_total(None), of_total(n)], [term], is_open=False)
     if _QUALIFIED.match(term.after) or (is_of_a_group and result.df is None):
         return _one_of(result, [of_total(n), of_groups(n, n)], [term])
     if is_small and result.df is None and "independent" in result.kind.designs:
@@ -164,6 +174,24 @@ def _is_confirmed(result: Stated, n: float) -> bool:
     """By degrees of freedom that are those of so many participants in a usual design."""
     df, effect_df = result.df, result.effect_df or 1
     return df is not None and (n - df == effect_df + 1 or df == effect_df * (n - 1))
+
+
+def _beside_prose(result: Stated, stated: list[Term], terms: list[Term]) -> Stated:
+    """A stated size is in doubt if the prose counts other people, as a small n often is."""
+    n = result.n
+    if n is None or _is_confirmed(result, n) or result.events1 is not None:
+        return result
+    others = [t for t in terms if not t.is_used and _is_count(t) and _COUNTED.match(t.after)]
+    sizes = [count(term.written) for term in others]
+    is_explained = n in (sum(sizes), *(2 * size for size in sizes))
+    rivals = [size for size in sizes if size != n and size > 0.55 * n]
+    if not rivals or is_explained:
+        return result
+    readings = [of_groups(*result.groups) if result.groups else of_total(n), of_total(max(rivals))]
+    if max(rivals) > 2 * n and all(term.written.startswith("n") for term in stated):
+        readings.reverse()
+    settled = result._replace(doubts=tuple(d for d in result.doubts if d.about != "n"))
+    return _one_of(settled, readings, [*stated, *others], is_open=False)
 
 
 def _from_prose(result: Stated, terms: list[Term]) -> Stated:

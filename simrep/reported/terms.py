@@ -43,6 +43,8 @@ _SYMBOLS = {
     r"\b[bβγ]\d\d?(?= ?=)": "b",
     r"\bs\.e\.": "SE",
     r"\bs\.d\.": "SD",
+    r"\bd\.f\.": "df",
+    r"(?<=[;,] )(?:participants(?= ?=)|observations:?(?= \d| ?=))(?: ?=)?": "N =",
     r"\bstd\.": "std",
     r"\bvs?\.": "vs",
     r" per ?cent\b": "%",
@@ -78,6 +80,7 @@ _CI = (
     r"(?: [\[(]cr?i[\])])?(?: ?(?P<level_after>\d\d) ?%|(?P<subscript>9[059])(?=[ =:\[(]))?"
     r"[a-z ]{0,30}?[=:,]? ?[\[(]?"
 )
+_AS_IN_THE_BMJ = r"(?<=\d, )(?=-?\d+\.\d+ to )"  # odds ratio 0.59, 0.40 to 0.87
 _FORMS = {  # tried in this order at each place in the text
     "shape": rf"(?<![\w.,]){_LEVELS}(?: ?(?:[x×]|by) ?{_LEVELS})+(?![\d.,]?\d)",
     "label": r"\b\d(?::\d)+\b(?![.,]\d)(?: ratio)?|(?<=[a-z]{2})-\d+\b(?![.,]\d)",  # 2:1; PHQ-9
@@ -86,7 +89,7 @@ _FORMS = {  # tried in this order at each place in the text
         rf"(?P<relation>[=<>]=?|(?<=\)):) ?(?P<value>{_SIGN}{_DIGITS})"
     ),
     "interval": (
-        rf"(?:(?P<is_named>{_CI})|[\[(]) ?(?P<lower>{_END})"
+        rf"(?:(?P<is_named>{_CI}|{_AS_IN_THE_BMJ})|[\[(]) ?(?P<lower>{_END})"
         rf"(?:(?: ?%|(?: [a-z/]+){{1,2}}(?= to ))? ?(?:;|,|to|and) ?| ?%? - |%?-| )"
         rf"(?P<upper>{_END})(?![.,]?\d)(?(is_named)|(?= ?%?(?:[\])]|$)))"
     ),

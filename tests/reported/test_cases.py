@@ -15,6 +15,7 @@ RELAPSE = (
     "Relapse occurred in 20 of 100 patients on the drug and 35 of 101 on placebo "
     "(RR 0.58, 95% CI 0.36 to 0.93)"
 )
+RATIO = "HR 0.75 (95% CI 0.60 to 0.93)"
 SLOPE = "b = -0.04, SE = 0.02, t(17586) = -2.11"
 
 
@@ -37,6 +38,12 @@ SLOPE = "b = -0.04, SE = 0.02, t(17586) = -2.11"
         ("Adding condition improved model fit, χ2(1, N = 32) = 6.1", {}, 165),
         ("2x2 mixed ANOVA interaction, ηp2 = .08, N = 90", {"groups": 2}, 372),
         ("t(58) = 2.31", {}, 356),
+        ("RR increased by 2.4 breaths/min (95% CI 1.1 to 3.7), N = 90.", {}, 216),
+        (
+            "Scores fell more in the app group, B = −1.90 (0.70), N = 140, p = .007",
+            {"sesoi": 1.5},
+            240,  # 140 × (0.7 × 2.8016 / 1.5)²
+        ),
     ],
 )
 def test_a_result_that_leaves_no_doubt_gets_a_plain_answer(text, options, n):
@@ -84,6 +91,42 @@ def test_an_ordinary_word_selects_no_design(text, observed):
 def test_a_guess_that_changes_the_size_is_an_assumption(text, options, words):
     assumptions = " ".join(simrep.size(text, **options).attrs["assumptions"])
     assert [word for word in words if word not in assumptions] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "taken"),
+    [
+        (f"There were 340 deaths (n = 340) among 2800 participants, {RATIO}", "N = 2800"),
+        (f"More died on A (n = 74) than on B (n = 103), among 1000 patients; {RATIO}", "N = 1000"),
+        (f"Of 2100 patients screened, 640 were randomised; {RATIO}", "N = 640"),
+        (f"In those with diabetes (n = 820) of the full trial (N = 3400), {RATIO}", "N = 3400"),
+        (f"Of those randomised (N = 450), 372 had data at one year; {RATIO}", "N = 450"),
+        (f"They took 5 mg (n=100), 10 mg (n=100) or placebo (n=100); {RATIO}", "n2 = 100"),
+        ("Without those who failed the check (n = 12), t(196) = 2.60", "N = 198"),
+    ],
+)
+def test_a_stated_size_is_in_doubt_if_the_text_counts_other_people(text, taken):
+    attrs = simrep.size(text).attrs
+    assert taken in attrs["reading"]
+    assert "the sample size" in attrs["assumptions"][0]
+
+
+def test_a_second_estimate_without_a_name_is_not_dropped():
+    text = f"{RATIO} with 5 mg and 0.60 (95% CI 0.48 to 0.75) with 10 mg, N = 4500"
+    assert "hazard ratio = 0.60" in simrep.size(text).attrs["assumptions"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "clean"),
+    [
+        ("odds ratio 0.59, 0.40 to 0.87; participants = 444", "OR = .59 [.40, .87], N = 444"),
+        ("paired t = 2.9, d.f. = 17", "paired t(17) = 2.9"),
+        ("H = 9.4, df = 2, P = 0.009, N = 75", "p = .009, N = 75"),
+        ("1.8 times as likely (95% CI 1.2 to 2.7), N = 500", "ratio = 1.8 [1.2, 2.7], N = 500"),
+    ],
+)
+def test_another_fields_spelling_is_read_alike(text, clean):
+    assert simrep.size(text).attrs["recommended_n"] == simrep.size(clean).attrs["recommended_n"]
 
 
 def test_clusters_and_their_size_give_n():
