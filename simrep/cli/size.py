@@ -37,7 +37,7 @@ def size(
         str | None,
         typer.Argument(
             help='The original\'s result, in quotes: "t(58) = 2.31", "F(2, 87) = 4.5" or '
-            '"OR = 1.8, 95% CI [1.1, 2.9], N = 300".'
+            '"OR = 1.8, 95% CI [1.1, 2.9], N = 300". With --sesoi and --design, none is needed.'
         ),
     ] = None,
     table: Annotated[
@@ -112,7 +112,7 @@ def size(
     """Find how many participants the replication of a reported result needs."""
     given = dict(locals())
     asked = {name: given[name] for name in given if name not in _OF_THE_COMMAND + _OF_A_TABLE}
-    if (result is None) == (table is None):
+    if result is not None and table is not None:
         raise InputError('give either a result, as in simrep size "t(58) = 2.31", or --table FILE')
     from simrep.jobs.size import size_project, size_replication
 
@@ -122,5 +122,5 @@ def size(
     elif idle := [name for name in _OF_A_TABLE if given[name]]:
         raise InputError(f"--{idle[0]} says how to read a --table; remove it")
     else:
-        finished = size_replication(str(result), asked, output)
+        finished = size_replication(result, asked, output)
     shell.conclude(finished, as_json=as_json, explain=explain)

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from simrep.observed.options import Options
 
 
-def size_replication(result: str, asked: dict[str, Any], folder: Path | None = None) -> Finished:
+def size_replication(
+    result: str | None, asked: dict[str, Any], folder: Path | None = None
+) -> Finished:
     """`asked` holds the keywords of `simrep.size`."""
     sizing = sizing_of(result, **asked)
     table = _with_whole_numbers(sizing.table.reset_index())

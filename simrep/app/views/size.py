@@ -13,7 +13,7 @@ from simrep.app.view import Answer, Question, View
 from simrep.app.views import result_form
 from simrep.errors import InputError
 from simrep.planning.size.question import Question as Asked
-from simrep.planning.size.sizing import sized
+from simrep.planning.size.sizing import sized, sizing_of
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
 from simrep.report.designs.size_page import (
@@ -82,7 +82,10 @@ def _answer(question: Question) -> Answer:
     if "sesoi" in values and not values["sesoi"].endswith("%"):  # which may be percentage points
         values["sesoi"] = number_of(values["sesoi"])
     try:
-        sizing = sized(result_form.reading_in(question.form.texts, values), **values)
+        if "sesoi" in values and values.keys().isdisjoint(("result", "statistic")):
+            sizing = sizing_of(None, **values)
+        else:
+            sizing = sized(result_form.reading_in(question.form.texts, values), **values)
     except InputError as error:
         raise InputError(in_the_forms_words(str(error))) from None
     page = replace(

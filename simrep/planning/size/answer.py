@@ -64,7 +64,7 @@ class Answer:
     @property
     def forecast(self) -> float:
         question, n = self.question, self.n
-        if question.study.effect_df > 1 or math.isnan(n):
+        if question.study.effect_df > 1 or math.isnan(n) or not question.has_original:
             return math.nan
         original, test = question.study.evidence, question.replication.test
         return float(track_record.forecast(original, test, n, question.alpha))
@@ -94,6 +94,8 @@ class Answer:
 
 def answers(question: Question) -> dict[str, Answer]:
     """By every rule that has what it needs."""
+    if not question.has_original:
+        return {smallest_effect.RULE.name: Answer(question, smallest_effect.RULE)}
     return {
         name: Answer(question, rule)
         for name, rule in RULES.items()

@@ -78,10 +78,11 @@ def paragraph(answer: Answer) -> str:
     study, alpha = question.study, question.alpha
     false_success = float(question.replication.test.above(answer.aim.succeeds_above(n), n, 0))
     direction = " in the original's direction" if study.effect_df == 1 else ""
+    direction = direction if question.has_original else direction.replace("original's", "expected")
     success = "a success" if rule.analysis else f"a significant result{direction}"
     source = rule.citation or rule.prior.citation
     sentences = (
-        _original(question),
+        _original(question) if question.has_original else "",
         _recruitment(answer),
         _analysis(question, is_decisive=not rule.analysis),
         rule.analysis.format(alpha=f"{alpha:g}", one_sided=f"{alpha / 2:g}", direction=direction),
@@ -120,6 +121,8 @@ def _recruitment(answer: Answer) -> str:
 def _analysis(question: Question, *, is_decisive: bool) -> str:
     """A test is named only if it was stated or must follow."""
     named, alpha = question.reading.named_test, question.alpha
+    if not question.has_original and not named:
+        return f"We will test the effect by its F test at α = {alpha:g}."
     if not is_decisive:
         return "We will repeat the original's design and analysis."
     sides = "two-sided " if question.study.effect_df == 1 else ""
@@ -129,7 +132,7 @@ def _analysis(question: Question, *, is_decisive: bool) -> str:
         test = f"repeat the original's design and analysis, and test the effect by {own}"
     one_sided = ""
     if sides and alpha > 0.05:  # which is how a one-sided test is asked for
-        one_sided = f", that is, one-sided at {alpha / 2:g} in the original's direction"
+        one_sided = f", that is, one-sided at {alpha / 2:g} in the expected direction"
     return f"We will {test} at α = {alpha:g}{one_sided}."
 
 
@@ -159,7 +162,7 @@ def _assumption(question: Question) -> str:
         )
     if study.icc is not None:
         return f"We assume an intraclass correlation of {number(study.icc)}."
-    if own := DESIGNS[study.design].assumption:
+    if question.has_original and (own := DESIGNS[study.design].assumption):
         return own
     if study.df or study.model.has_t_test:
         return ""

@@ -47,6 +47,7 @@ class Question:
     field: str = track_record.FIELD
     sesoi: float | str | None = None
     n: float | None = None
+    has_original: bool = True  # or else the reading only stands for the design
 
     def __post_init__(self) -> None:
         if self.study.n is None:
@@ -94,7 +95,7 @@ class Question:
 
     @property
     def is_significant(self) -> bool:
-        return self.study.p < self.alpha_original
+        return self.study.p < self.alpha_original or not self.has_original
 
     @lazy
     def smallest_effect(self) -> float | None:

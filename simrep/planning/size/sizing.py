@@ -11,6 +11,7 @@ import pandas as pd
 from simrep.errors import InputError, log, log_warnings, unknown
 from simrep.planning.size import prose
 from simrep.planning.size.answer import Answer, answers, recommend
+from simrep.planning.size.no_result import design_alone
 from simrep.planning.size.question import Question
 from simrep.planning.size.warnings import notes_of, warnings_of
 from simrep.priors import RULES, conditional, field
@@ -54,12 +55,16 @@ class Sizing:
 
     def _row(self, answer: Answer) -> dict[str, Any]:
         question, n = self.question, answer.n
+
+        def power_under(rule: str) -> float:
+            return self.answers[rule].power_at(n) if rule in self.answers else math.nan
+
         return {
             "n": n,
             "assumed_effect": question.in_units(answer.effect),
             "power": answer.power_at(n) if question.n else math.nan,
-            "power_if_observed": self.answers[conditional.OBSERVED.name].power_at(n),
-            "power_in_field": self.answers[field.RULE.name].power_at(n),
+            "power_if_observed": power_under(conditional.OBSERVED.name),
+            "power_in_field": power_under(field.RULE.name),
             "detectable_effect": question.in_units(self.detectable),
             "reason": answer.reason,
             "recruit": float(question.recruits(n)),
@@ -119,32 +124,33 @@ class Sizing:
 
     @property
     def read_as(self) -> str:
-        return f"Read as: {self.question.reading.line}"
+        return f"Read as: {self.question.reading.line}" if self.question.has_original else ""
 
     @lazy
     def warnings(self) -> list[str]:
-        return list(warnings_of(self.question, self.lead))
+        return list(warnings_of(self.question, self.lead)) if self.question.has_original else []
 
     @property
     def notes(self) -> list[str]:
         harmless = (one.as_note for one in self.doubts if not one.matters)
         notes = (*harmless, *notes_of(self.question, self.answers.values()))
-        return [note for note in notes if note not in self.warnings]
+        return [note for note in notes if note not in self.warnings and self.question.has_original]
 
     def facts(self) -> dict[str, Any]:
         """All but the table and the curves, in plain types."""
         question, study, advised = self.question, self.question.study, self.recommended
+        original = {
+            "result": question.reading.stated,
+            "design": study.design,
+            "n": int(question.n_o),
+            "effect": study.effect,
+            "estimate": study.in_units(study.estimate),
+            "p": study.p,
+            "se": study.se,
+        }
         return {
             "reading": self.read_as,
-            "original": {
-                "result": question.reading.stated,
-                "design": study.design,
-                "n": int(question.n_o),
-                "effect": study.effect,
-                "estimate": study.in_units(study.estimate),
-                "p": study.p,
-                "se": study.se,
-            },
+            "original": original if question.has_original else None,
             "warnings": self.warnings,
             "assumptions": [one.sentences() for one in self.assumptions],
             "power": question.power,
@@ -161,10 +167,13 @@ class Sizing:
 
 
 def sizing_of(
-    result: str | Stated, design: str | None = None, rule: str | None = None, **asked: Any
+    result: str | Stated | None, design: str | None = None, rule: str | None = None, **asked: Any
 ) -> Sizing:
     """Check the arguments of `size`, and hold all that can be said in answer."""
     details = {name: asked.pop(name, None) for name in DETAILS}
+    if result is None:
+        stand_in = design_alone(design, asked.get("sesoi"), **details)
+        return sized(stand_in, rule, **asked, has_original=False)
     if isinstance(result, Reported):
         return sized(reading_of(result, design, **details), rule, **asked)
     return sized(read(result, design, **details), rule, **asked)
@@ -178,12 +187,15 @@ def sized(reading: Reading, rule: str | None = None, **asked: Any) -> Sizing:
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
     if rule is not None and rule not in sizing.answers:
-        raise InputError(f"the rule {rule} needs sesoi, the smallest effect of interest")
+        lacks = "sesoi, the smallest effect of interest"
+        raise InputError(
+            f"the rule {rule} needs {lacks if sizing.question.has_original else 'a result'}"
+        )
     return sizing
 
 
 def size(
-    result: str,
+    result: str | None = None,
     *,
     design: str | None = None,
     power: float = 0.8,
@@ -205,7 +217,8 @@ def size(
 ) -> pd.DataFrame:
     """The size of a replication of one reported result, by several rules side by side.
 
-    `result` is text as a paper prints it, such as `"t(58) = 2.31"`. The keywords are the options
+    `result` is text as a paper prints it, such as `"t(58) = 2.31"`; `sesoi` and `design` need
+    none. The keywords are the options
     of `simrep size`, with underscores for hyphens. Where another plausible reading of the result
     would change the size, the numbers are those of a guess, which `attrs["assumptions"]` states.
 

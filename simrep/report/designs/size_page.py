@@ -56,12 +56,13 @@ def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
     )
     if question.n:
         columns["Power"] = written(frame.power, lambda power: percent(power, 2))
-    elif design.effect_df == 1:
+    elif frame.forecast.notna().any():
         columns["Forecast"] = written(frame.forecast, lambda chance: percent(chance, 2))
     caption += f", {'two-sided ' * (design.effect_df == 1)}at α = {question.alpha:g}"
     stressed = list(frame.index).index(sizing.lead.rule.name) if sizing.lead else None
     key = "“none”: that rule gives no size here. " * ("none" in columns.get("Analyse", ()))
-    return Table.of(caption, columns, note=key + question.reading.description, stressed=stressed)
+    key += question.reading.description * question.has_original
+    return Table.of(caption, columns, note=key, stressed=stressed)
 
 
 def command(sizing: Sizing) -> str:
@@ -70,20 +71,17 @@ def command(sizing: Sizing) -> str:
     asked = {
         one.name: getattr(question, one.name)
         for one in fields(Question)[1:]
-        if getattr(question, one.name) != one.default
+        if getattr(question, one.name) != one.default and one.name != "has_original"
     }
     reading = question.reading
     options = (
-        dict(reading.options if reading.text else {})
+        dict(reading.options if reading.text or not question.has_original else {})
         | asked
         | ({"rule": sizing.rule} if sizing.rule else {})
     )
     text = " ".join(reading.text.split()) or reading.line
-    words: list[object] = [
-        "simrep",
-        "size",
-        f" {text}" if text.startswith("-") else text,
-    ]  # or it is an option
+    text = f" {text}" if text.startswith("-") else text  # or it is an option
+    words: list[object] = ["simrep", "size", *[text] * question.has_original]
     for name, value in options.items():
         option = f"--{name.replace('_', '-')}"
         words += [option] if value is True else [option, int(value) if name == "n" else value]
@@ -109,7 +107,7 @@ def about_the_rules(sizing: Sizing, name: Callable[[str], str] = str) -> Section
 
 
 def size_page(sizing: Sizing) -> Page:
-    paragraph = [sizing.paragraph] if sizing.paragraph else []
+    question, paragraph = sizing.question, [sizing.paragraph] if sizing.paragraph else []
     cited = (RULES[rule].citation or RULES[rule].prior.citation for rule in sizing.answers)
     sections = [
         Section(
@@ -126,11 +124,13 @@ def size_page(sizing: Sizing) -> Page:
     ]
     return Page(
         "The size of a replication",
-        f"For an original that reported {sizing.question.reading.stated}.",
+        f"For an original that reported {question.reading.stated}." * question.has_original,
         sizing.finding,
         sizing.rule is None or sizing.paragraph is not None,
         sections,
-        exhibit=Section(tables=[rules_table(sizing)], code=[sizing.read_as]),
+        exhibit=Section(
+            tables=[rules_table(sizing)], code=[sizing.read_as] * question.has_original
+        ),
         warnings=sizing.warnings,
         assumptions=[Premise(one.lead, one.outcomes()) for one in sizing.assumptions],
         wrap=True,
