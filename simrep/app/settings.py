@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -14,6 +13,7 @@ from simrep.errors import InputError
 from simrep.models import DEFAULT_MODEL, MODELS
 from simrep.priors import PRIORS, SIZING_RULES
 from simrep.report.words import value_words, words
+from simrep.reported import kinds
 from simrep.reported.designs import DESIGNS
 from simrep.reported.parsing import parse
 from simrep.reported.reading import DETAILS, details_that_matter, respelled
@@ -92,9 +92,11 @@ def detail_fields(
     """What else may be said of the fields `result` and `design`, each while it could matter."""
 
     def matters(name: str, texts: Texts) -> bool:
-        with suppress(InputError):
-            return shown(texts) and name in details_that_matter(said(texts), texts["design"])
-        return False
+        try:
+            result = said(texts)
+        except InputError:  # the design alone may need them
+            result = Stated(kinds.D, effect_df=1)
+        return shown(texts) and name in details_that_matter(result, texts["design"])
 
     return [
         field_of(

@@ -65,7 +65,12 @@ def draws(
             for row, stream in enumerate(own[drawn.rows]):
                 index = np.array(drawn.block.own) * turns + stream
                 parts.append(pd.DataFrame({name: v[row] for name, v in columns.items()}, index))
-    return pd.concat(parts).sort_index().rename_axis("draw")
+    table = pd.concat(parts).sort_index().rename_axis("draw")
+    return (
+        table
+        if grid.has_original
+        else table.drop(columns=table.filter(["estimate_o", "se_o", "z_o"]))
+    )
 
 
 def _columns(drawn: Drawn, labels: Sequence[str]) -> dict[str, Array]:
@@ -111,10 +116,10 @@ def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:
     if not isinstance(cell, Mapping):
         raise InputError(f"cell must be a dict of the swept parameters' values, not {quoted(cell)}")
     for name in cell:
-        if name not in grid.parameters:
-            raise InputError(unknown("parameter", name, grid.parameters))
-    fixed = {}
-    for name, sweep in grid.parameters.items():
+        if name not in grid.as_written:
+            raise InputError(unknown("parameter", name, grid.as_written))
+    fixed = {name: values_of(sweep)[0] for name, sweep in grid.parameters.items()}
+    for name, sweep in grid.as_written.items():
         values = values_of(sweep)
         if name not in cell and len(values) > 1:
             raise InputError(f"cell needs a value of each swept parameter: {listed(grid.dims)}")
@@ -122,7 +127,7 @@ def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:
         matches = [v for v in values if _same(v, wanted)]
         if not matches:
             raise InputError(f"the grid has no {name} of {quoted(wanted)}; it has {quoted(values)}")
-        fixed[name] = matches[0]
+        fixed[name] = values_of(grid.parameters[name])[values.index(matches[0])]
     return fixed
 
 

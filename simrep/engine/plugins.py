@@ -63,7 +63,7 @@ def rehearsal(streams: Streams) -> list[str]:
                 f"cannot be repeated. Take every random number from {source}."
             )
         has_own_test |= drawn.draws.studies.own_z is not None
-    if has_own_test and grid.is_observed:
+    if has_own_test and grid.is_observed and grid.has_original:
         warnings += _of_the_observed_test(grid)
     return warnings
 

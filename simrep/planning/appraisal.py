@@ -62,7 +62,8 @@ class Appraisal:
     def forecast(self, target: Target) -> float | None:
         """Its probability under the track record, which holds the heterogeneity already."""
         world = self.world(target)
-        if not world.is_observed or target.written or target not in self.problem.chances:
+        is_after_one = world.is_observed and world.has_original
+        if not is_after_one or target.written or target not in self.problem.chances:
             return None
         if (assumed_tau := world.settings[0].get("assumed_tau")) is not None:
             world = restate(world, {"assumed_tau": assumed_tau})  # the analysis stays as planned

@@ -7,6 +7,7 @@ from simrep.planning.problem import Problem
 from simrep.planning.target import Target
 from simrep.scenario.document import Document
 from simrep.scenario.grid import LABS_LOST
+from simrep.scenario.no_original import NO_ORIGINAL
 from simrep.scenario.parameters import PARAMETERS, known_parameters
 from simrep.setting import LaterSetting, Setting
 
@@ -32,6 +33,7 @@ def check_problem(problem: Problem, document: Document) -> None:
 def _check_used(problem: Problem, document: Document) -> None:
     generating = {
         LABS_LOST,
+        NO_ORIGINAL,
         *known_parameters(),
         *(setting.name for setting in problem.model.settings),
     }

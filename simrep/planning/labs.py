@@ -18,6 +18,7 @@ from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import restate
 from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
+from simrep.scenario.no_original import lacks_original
 from simrep.scenario.parameters import MAX_STUDIES, PARAMETERS, precision_names
 from simrep.scenario.sweeps import Sweep, length, read_sweep, values_of
 from simrep.setting import Setting, Value
@@ -34,6 +35,11 @@ class Labs:
     dropout: float = 0
     counts_new_labs: bool = False  # whether the plan speaks of new_labs, and not of k
     has_no_new_size: bool = False  # no lab is added, and a size that stands in is never used
+    has_original: bool = True
+
+    def studies(self, k: Any) -> Any:
+        """k as the plan counts it, without any stand-in for an original."""
+        return k - (not self.has_original)
 
     def new(self, k: Any) -> Any:
         return k - 1 - len(self.committed)
@@ -75,6 +81,8 @@ def read_labs(file: PlanFile, taken: Collection[str], document: Document) -> tup
     elif labs.lost:
         k = _counts(PARAMETERS["k"], stated.get("k", 2), document, (place, "k"))
         stated["k"] = _enough(k, labs, place, document)
+    if lacks_original(document.data):
+        labs = replace(labs, counts_new_labs=True, has_original=False)
     return labs, file.model_copy(update={"parameters": parameters, "search": search})
 
 

@@ -22,7 +22,7 @@ from simrep.planning.explain.limits import Limit, diagnose
 from simrep.planning.explain.probing import ceiling
 from simrep.planning.explain.warnings import warnings_of
 from simrep.planning.next_steps import next_steps
-from simrep.planning.problem import Index, Problem
+from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.reading import read_problem
 from simrep.planning.search import confirmation, tables
 from simrep.planning.search.confirmation import Searched
@@ -163,7 +163,7 @@ def _design(searched: Searched, simulator: Simulator) -> dict[str, Any]:
     warnings = warnings_of(appraisal, found)
     for_readers = [warning.in_paragraph for warning in warnings]
     return {
-        "design": problem.labs.as_written(appraisal.design),
+        "design": _as_asked(problem, appraisal.design),
         "sizes": _sizes(problem, index),
         "recruit": _recruit(appraisal),
         "cost": float(problem.cost[index]),
@@ -174,6 +174,13 @@ def _design(searched: Searched, simulator: Simulator) -> dict[str, Any]:
     }
 
 
+def _as_asked(problem: Problem, design: Design) -> dict[str, Any]:
+    """Under the names that the plan searched."""
+    written = problem.labs.as_written(design)
+    names = {"new_labs": "k"} if "k" in problem.file.search else {}
+    return {names.get(name, name): value for name, value in written.items()}
+
+
 def _sizes(problem: Problem, index: Index) -> dict[str, float]:
     sizes = dict(problem.sizes)
     if problem.has_random_sizes:
@@ -182,6 +189,7 @@ def _sizes(problem: Problem, index: Index) -> dict[str, float]:
         sizes["new_labs"] = problem.labs.new(sizes["k"])
         if not sizes["new_labs"][index]:
             del sizes["n_r"]
+    sizes["k"] = problem.labs.studies(sizes["k"])
     return {name: _tidy(n[index]) for name, n in sizes.items()}
 
 

@@ -29,6 +29,7 @@ from simrep.planning.schema import (
 )
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario import grid as grids
+from simrep.scenario import no_original
 from simrep.scenario.build import (
     check_grid,
     check_names,
@@ -52,6 +53,7 @@ _Entry = TargetEntry | PrecisionEntry
 def read_problem(document: Document) -> Problem:
     check_top_level(document)
     _check_own_top_level(document)
+    own_words, is_without = document, no_original.lacks_original(document.data)
     document, original = with_original(document)
     written = parse(PlanFile, document.data, document)
     model = original.model if original else find_model(written.model, document)
@@ -60,9 +62,11 @@ def read_problem(document: Document) -> Problem:
     labs, file = read_labs(written, {*taken, *known_parameters()}, document)
     check_names(file.parameters, model, document)
     criteria = [_criterion(one, file, model, taken, document, at) for at, one in enumerate(entries)]
+    criteria = no_original.applicable(criteria, document, of_all=False) if is_without else criteria
     names = tuple(chosen.criterion.name for chosen in criteria)
     file = with_clusters_searched(file, model, document)
     parameters = read_parameters(file.parameters, model, criteria, document)
+    parameters |= no_original.stand_in(parameters) if is_without else {}
     fixed = Grid(model, parameters, (), beside=names)
     axes = read_axes(file, fixed, document)
 
@@ -82,7 +86,7 @@ def read_problem(document: Document) -> Problem:
         _target(entry, replace(base, criteria=(chosen,)), axes, searched, ("targets", at))
         for at, (entry, chosen) in enumerate(zip(entries, criteria, strict=True))
     )
-    name = file.name or document.stem
+    name, written = file.name or document.stem, no_original.as_written(written, own_words)
     problem = Problem(name, written, model, parameters, axes, targets, labs, committed, original)
     check_problem(problem, searched)
     if problem.has_random_sizes:

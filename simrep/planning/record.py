@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from simrep.planning.schema import UNKNOWNS, Cost
+from simrep.scenario.no_original import lacks_original
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,11 @@ class Record:
         return list(self.plan.get("committed", ()))
 
     def new_labs(self, k: Any) -> Any:
-        return k - 1 - len(self.committed)
+        return k - self.has_original - len(self.committed)
+
+    @property
+    def has_original(self) -> bool:
+        return not lacks_original(self.plan)
 
     @property
     def is_priced(self) -> bool:

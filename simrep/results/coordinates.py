@@ -12,16 +12,18 @@ def coordinates_of(grid: Grid) -> dict[str, Any]:
     """The parameters as given, then what follows from them, each along the dimensions it needs."""
     coordinates: dict[str, Any] = {
         name: (name, np.array(sweep)) if name in grid.dims else sweep
-        for name, sweep in grid.parameters.items()
+        for name, sweep in grid.as_written.items()
         if name not in grid.tied
     }
     original, replication, *others = grid.planned
-    studies = {"o": original} | ({} if others else {"r": replication})
-    derived = {**grid.tied, "k": grid.values["k"].astype(int)}
+    studies = ({"o": original} if grid.has_original else {}) | (
+        {} if others else {"r": replication}
+    )
+    derived = {**grid.tied, "k": grid.values["k"].astype(int) - (not grid.has_original)}
     for suffix, study in studies.items():
         derived[f"effect_{suffix}"] = grid.model.from_scale(study.effect)
         derived |= {f"se_{suffix}": study.se, f"n_{suffix}": study.n}
-    if not others:
+    if grid.has_original and not others:
         derived["c"] = (original.se / replication.se) ** 2
     for name in _not_fixed(grid):
         derived.pop(name, None)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from simrep.criteria import BUILT_IN, FIRST_24
-from simrep.criteria.criterion import ALPHA, Criterion, undecided
+from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion, undecided
 from simrep.criteria.pooling import with_pooling
 from simrep.errors import InputError, listed, unknown
 from simrep.models import MODELS
@@ -17,7 +17,7 @@ from simrep.scenario.choice import Chosen, all_settings, check_poolings, check_s
 from simrep.scenario.combinations import check_combination
 from simrep.scenario.derive import ParameterError
 from simrep.scenario.document import Document
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import NO_ORIGINAL, Grid
 from simrep.scenario.parameters import (
     EFFECT,
     MAX_STUDIES,
@@ -141,6 +141,8 @@ def read_measures(raw: Any, parameters: Collection[str], document: Document) -> 
         raise document.error(("measures",), message)
     observed = "estimate_o" in parameters
     possible = [name for name in MEASURES if not (observed and "effect_o" in MEASURES[name].takes)]
+    if NO_ORIGINAL in parameters:
+        possible = [name for name in possible if not _is_of_original(name)]
     if raw in ("all", ["all"]):
         return tuple(possible)
     names = [raw] if isinstance(raw, str) else raw
@@ -150,11 +152,17 @@ def read_measures(raw: Any, parameters: Collection[str], document: Document) -> 
         with document.at("measures", index):
             if not isinstance(name, str) or name not in MEASURES:
                 raise InputError(unknown("measure", name, MEASURES))
+            if name not in possible and NO_ORIGINAL in parameters:
+                raise InputError(f"{name} needs an original, and this study has none")
             if name not in possible:
                 raise InputError(f"{name} needs a true effect, which an observed original lacks")
             if name in names[:index]:
                 raise InputError(f"{name} is listed twice; keep one")
     return tuple(names)
+
+
+def _is_of_original(measure: str) -> bool:
+    return any(name.endswith("_o") or name == "o" for name in (measure, *MEASURES[measure].takes))
 
 
 def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ()) -> Grid:
@@ -167,7 +175,8 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     check_combination(grid, also_used, document)
     hidden = grid.parameters.keys() - grid.stated - {s.name for s in grid.model.settings}
     hidden -= of_sizing_rules()
-    exempt = [*(grid.known.keys() - hidden), *also_used]
+    exempt = [*(grid.known.keys() - hidden), *also_used, NO_ORIGINAL]
+    exempt += [] if grid.has_original else [DIRECTION.name]  # the stand-in takes it
     pooling = [*grid.criteria]
     if any({"pool", "alpha"} & set(MEASURES[name].takes) for name in grid.measures):
         taken = users_settings((chosen.criterion.name for chosen in grid.criteria), grid.model)

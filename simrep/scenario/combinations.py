@@ -34,7 +34,7 @@ class _Stated:
 
     @property
     def given(self) -> Mapping[str, Sweep]:
-        return self.grid.stated
+        return self.grid.by_study(self.grid.stated)
 
     @property
     def taken_by_priors(self) -> set[str]:
@@ -158,6 +158,7 @@ def _check_precisions(stated: _Stated) -> None:
         stated.refuse(None, f"the original's precision is missing; add {ways}")
     if not of_r and not has_c and "sizing" not in stated.given:
         ways = "n_r, se_r, variance_r, mdes_r, power_r, c or sizing"
+        ways = ways if stated.grid.has_original else "n, se, variance, mdes or power"
         stated.refuse(None, f"the replication's precision is missing; add {ways}")
 
 

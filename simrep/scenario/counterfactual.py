@@ -28,6 +28,8 @@ def counterfactual(grid: Grid, given: Mapping[str, Sweep]) -> Grid:
     """The grid with other parameters, and with every study the size that it was."""
     if not given:
         return grid
+    if not grid.has_original:  # whose stand-in must stay
+        given = {"effect_r" if name == "effect" else name: value for name, value in given.items()}
     has_no_effect = given.get("shrinkage") == 1 or 0 in (given.get("effect_r"), given.get("effect"))
     if has_no_effect and "shrinkage_sd" in grid.stated:
         given = {**given, "shrinkage_sd": 0}

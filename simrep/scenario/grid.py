@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,16 +15,23 @@ from simrep.scenario import process
 from simrep.scenario.choice import Chosen
 from simrep.scenario.derive import Derived, Planned, derive, on_scale
 from simrep.scenario.design_prior import priors_in
-from simrep.scenario.parameters import ORIGINAL_EFFECTS, hidden_parameters, known_parameters
+from simrep.scenario.parameters import (
+    ORIGINAL_EFFECTS,
+    PRECISIONS,
+    hidden_parameters,
+    known_parameters,
+)
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import two_sided
 from simrep.world.cells import Cells, take_settings
 
+_T = TypeVar("_T")
 _STUDIES_AT_ONCE = 2**17
 # The dimension along which a plan loses its largest labs. No user's setting can have this name.
 LABS_LOST = "labs lost"
+NO_ORIGINAL = "no original"  # marks the parameters of a study whose original only stands in
 
 
 @dataclass(frozen=True)
@@ -107,7 +114,7 @@ class Grid:
     @lazy
     def values(self) -> dict[str, Array]:
         """The parameters that generate the studies, defaults included."""
-        values = self._columns(self.known.values(), self.stated)
+        values = self.by_study(self._columns(self.known.values(), self.stated))
         values["k"] = values["k"] - self.labs_lost
         for rule in (SIZING_RULES[str(name)] for name in values_of(self.stated.get("sizing", ()))):
             own = self._columns(rule.settings, self.parameters)  # which may hide a parameter
@@ -150,13 +157,38 @@ class Grid:
         return self.planned[1]
 
     @property
+    def has_original(self) -> bool:
+        return NO_ORIGINAL not in self.parameters
+
+    @property
+    def as_written(self) -> Mapping[str, Sweep]:
+        """The parameters, without any stand-in for an original."""
+        if self.has_original:
+            return self.parameters
+        hidden = (NO_ORIGINAL, *(name for name in self.parameters if name.endswith("_o")))
+        shown = {name: sweep for name, sweep in self.parameters.items() if name not in hidden}
+        if "k" in shown:
+            labs = tuple(int(k) - 1 for k in values_of(shown["k"]))
+            shown["k"] = labs if "k" in self.dims else labs[0]
+        return shown
+
+    def by_study(self, given: dict[str, _T]) -> dict[str, _T]:
+        """Without an original, what is said of every study is said of the replications."""
+        if self.has_original:
+            return given
+        shared = {"effect", *(way.name for way in PRECISIONS)}
+        return {
+            name + "_r" * (name in shared): v for name, v in given.items() if name != "effect_o"
+        }
+
+    @property
     def is_observed(self) -> bool:
         return "estimate_o" in self.parameters
 
     @property
     def priors(self) -> list[Prior]:
         """The design priors that give the replications' effect."""
-        applies = self.is_observed and "effect_r" not in self.parameters
+        applies = self.is_observed and "effect_r" not in self.values
         return priors_in(self.values) if applies else []
 
     @lazy

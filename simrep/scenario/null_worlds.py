@@ -38,6 +38,8 @@ def mean_offset(spread: Array, k: Array, effect_o: Array) -> Array:
 
 def without_difference(grid: Grid) -> Grid:
     """The same studies, where the replications' mean effect is the original's."""
+    if not grid.has_original:
+        return counterfactual(grid, {"spread": 0})
     given: dict[str, Sweep] = {"shrinkage": 0, "spread": 0}
     if "shrinkage_sd" in grid.stated:
         given["shrinkage_sd"] = 0

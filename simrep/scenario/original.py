@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from simrep.errors import InputError, log
 from simrep.scenario.document import Document
+from simrep.scenario.no_original import lacks_original, with_stand_in
 from simrep.scenario.parameters import ORIGINAL_EFFECTS, precision_names
 
 if TYPE_CHECKING:
@@ -23,10 +24,12 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
     data, given = document.data, document.data.get("parameters", {})
     if data.get("original") is None or not isinstance(given, dict):
         return document, None
-    from simrep.reported.original import stated_original  # its patterns take a while
-
     if data.get("studies"):
         raise document.error(("original",), "original conflicts with the list of studies; keep one")
+    if lacks_original(data):
+        return with_stand_in(document), None
+    from simrep.reported.original import stated_original  # its patterns take a while
+
     alpha = given.get("alpha")
     with document.at("original"):
         level = alpha if isinstance(alpha, float) else 0.05

@@ -3,8 +3,10 @@
 import copy
 from typing import Any
 
+from simrep.criteria import CRITERIA
 from simrep.errors import listed
 from simrep.notebook import shortened, summary
+from simrep.scenario import no_original
 from simrep.scenario.build import (
     check_grid,
     check_names,
@@ -52,7 +54,7 @@ class Scenario:
         import pandas as pd  # slow to import
 
         grid = self.grid
-        values = {name: shortened(values_of(sweep)) for name, sweep in grid.parameters.items()}
+        values = {name: shortened(values_of(sweep)) for name, sweep in grid.as_written.items()}
         size = f"Model: {grid.model.name}. Cells: {grid.size:,}."
         criteria = f"Criteria: {listed(chosen.label for chosen in grid.criteria)}."
         tables = {"Parameters": pd.DataFrame(values.items(), columns=["parameter", "values"])}
@@ -67,7 +69,14 @@ class Scenario:
         model = original.model if original else find_model(file.model, document)
         check_names(file.parameters, model, document)
         criteria, self.left_out = choose(file.criteria, file.parameters, document, model)
+        if is_without := no_original.lacks_original(document.data):
+            of_all = file.criteria in ("all", ["all"])
+            criteria = tuple(no_original.applicable(criteria, document, of_all=of_all))
+            self.left_out = {
+                n: s for n, s in self.left_out.items() if not CRITERIA[n].needs_original
+            }
         parameters = read_parameters(file.parameters, model, criteria, document)
+        parameters |= no_original.stand_in(parameters) if is_without else {}
         studies = read_studies(file.studies or [], document)
         measures = read_measures(file.measures, parameters, document)
         names = tuple(chosen.criterion.name for chosen in criteria)
@@ -80,7 +89,8 @@ class Scenario:
         for index, figure in enumerate(file.figures):
             with document.at("figures", index):
                 check_figure(figure, self.grid)
-        self.document, self.file, self.name = written, file, file.name or document.stem
+        self.document, self.name = written, file.name or document.stem
+        self.file = no_original.as_written(file, written)
 
 
 def from_document(document: Document) -> Scenario:

@@ -95,7 +95,7 @@ class Described(Shape):
     description: str = ""
     model: str = "normal"
     original: Any = Field(
-        None, description='An observed original as it was reported, such as "t(58) = 2.31"'
+        None, description='An observed original as it was reported, such as "t(58) = 2.31"; or none'
     )
     parameters: dict[str, Any] = {}
 

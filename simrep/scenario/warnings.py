@@ -47,7 +47,7 @@ def weak_original(grid: Grid) -> str | None:
         for chosen, settings in zip(grid.criteria, grid.settings, strict=True)
         if chosen.criterion.claims_effect and (alpha := settings.get("alpha")) is not None
     ]
-    if not grid.is_observed or not levels:
+    if not (grid.is_observed and grid.has_original and levels):
         return None
     original, alpha = grid.original, min(levels)
     z = np.broadcast_to(original.effect / original.se, grid.shape)

@@ -12,7 +12,7 @@ from simrep.app import parts
 from simrep.app.form import FieldError, Form, number_of
 from simrep.app.settings import in_the_forms_words
 from simrep.app.view import Answer, Question, View
-from simrep.app.views.plan_form import RULES_OUT, groups, is_reported, searches
+from simrep.app.views.plan_form import RULES_OUT, groups, has_no_original, is_reported, searches
 from simrep.engine.backends import Workers
 from simrep.errors import InputError, quoted
 from simrep.models.two_group import TWO_GROUP
@@ -25,6 +25,7 @@ from simrep.report.page import Premise
 from simrep.reported.original import HOW_TO_WRITE
 from simrep.reported.reading import Reading, read
 from simrep.scenario.document import Key
+from simrep.scenario.no_original import NONE
 from simrep.setting import Setting
 
 MAX_DESIGNS = 50_000
@@ -36,7 +37,7 @@ _THOUSANDS = re.compile(r"\d,\d{3}")  # no lab has so few participants as its fi
 
 def _targets(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """Each under the name of the field that asks for it."""
-    criterion, power = values["criterion"], values["power"]
+    criterion, power = values.get("criterion") or values["own_criterion"], values["power"]
     outcome = {"outcome": values["outcome"]} if "outcome" in values else {}
     targets = {"criterion": {"criterion": criterion, **outcome, "at_least": power}}
     if "false_success" in values:
@@ -88,6 +89,8 @@ def _written(form: Form) -> dict[str, Any]:
     values, data = form.values(), {"name": "multi-lab plan", **form.written()}
     if _reading(form) is None:
         data.setdefault("model", TWO_GROUP.name)
+    if has_no_original(form.texts):
+        data["original"] = NONE
     if "committed" in values:
         data["committed"] = _committed(values["committed"])
     if "tau_to" in values:

@@ -18,6 +18,7 @@ from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import OUTCOMES
 from simrep.planning.schema import DROPOUT, LABS_LOST
 from simrep.priors import DEFAULT_PRIOR, PRIORS
+from simrep.scenario.no_original import NONE
 from simrep.studies.pool import FOR_LABS
 
 RULES_OUT = "smallest_effect"  # the criterion of the aim to rule out an effect
@@ -36,24 +37,45 @@ def searches(texts: Texts) -> bool:
 
 
 def _is_estimated(texts: Texts) -> bool:
-    return not is_reported(texts)
+    return texts["stated"] == "effect"
+
+
+def has_no_original(texts: Texts) -> bool:
+    return texts["stated"] == NONE
+
+
+def _has_original(texts: Texts) -> bool:
+    return not has_no_original(texts)
+
+
+def criterion_of(texts: Texts) -> str:
+    return texts["own_criterion" if has_no_original(texts) else "criterion"]
 
 
 def _claims_effect(texts: Texts) -> bool:
-    return texts["criterion"] in CRITERIA and CRITERIA[texts["criterion"]].claims_effect
+    return criterion_of(texts) in CRITERIA and CRITERIA[criterion_of(texts)].claims_effect
 
 
 def _criteria(texts: Texts) -> list[str]:
-    return [texts["criterion"], *([RULES_OUT] if texts["rule_out"].strip() else [])]
+    return [criterion_of(texts), *([RULES_OUT] if texts["rule_out"].strip() else [])]
 
 
 def _original() -> list[Field]:
     ways = [
         Option("effect", "An effect size and its sample"),
         Option("result", "A reported result"),
+        Option(NONE, "No original: only an effect to detect"),
     ]
     return [
         Field("stated", "What you have", "choice", example="effect", options=ways),
+        parameter(
+            "effect",
+            label="Mean effect to detect",
+            example="0.3",
+            help="Cohen's d of two groups, unless you choose another model",
+            required=True,
+            shown=has_no_original,
+        ),
         parameter(
             "estimate_o",
             label="Effect that it found",
@@ -131,6 +153,20 @@ def _aims(settings: list[Field]) -> list[Field]:
             example="two_trials",
             options=criterion_options(["two_trials"]),
             required=True,
+            shown=_has_original,
+        ),
+        Field(
+            "own_criterion",
+            "Criterion for the labs",
+            "choice",
+            example="significant",
+            options=[
+                o
+                for o in criterion_options(["significant"])
+                if not CRITERIA[o.value].needs_original
+            ],
+            required=True,
+            shown=has_no_original,
         ),
         *settings,
         Field(
@@ -177,11 +213,11 @@ def _model() -> list[Field]:
 
 
 def _prior_takes(name: str, texts: Texts) -> bool:
-    return name in PRIORS.get(texts["design_prior"], DEFAULT_PRIOR).takes
+    return _has_original(texts) and name in PRIORS.get(texts["design_prior"], DEFAULT_PRIOR).takes
 
 
 def groups() -> list[Group]:
-    required, _ = criterion_fields(lambda texts: [texts["criterion"]])
+    required, _ = criterion_fields(lambda texts: [criterion_of(texts)])
     _, optional = criterion_fields(_criteria)
     analysis = [
         replace(field, example=FOR_LABS.name, options=field.options[1:])
@@ -192,10 +228,10 @@ def groups() -> list[Group]:
     advanced = [
         *analysis,
         parameter("alpha"),
-        parameter("design_prior"),
+        parameter("design_prior", shown=_has_original),
         parameter("field", shown=partial(_prior_takes, "field"), required=True),
         parameter("assurance", shown=partial(_prior_takes, "assurance")),
-        parameter("shrinkage", placeholder="0"),
+        parameter("shrinkage", placeholder="0", shown=_has_original),
         *_model(),
         Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
     ]

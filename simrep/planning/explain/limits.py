@@ -230,7 +230,7 @@ def _original_advice(problem: Problem, target: Target, better_original: str) -> 
 def _unconvincing_original(problem: Problem, target: Target) -> str | None:
     """What is wrong with an observed original, for a criterion that claims an effect."""
     grid = problem.grid(target, alone(problem.design(problem.last)))
-    if "estimate_o" not in grid.parameters or not target.chosen.criterion.claims_effect:
+    if not (grid.is_observed and grid.has_original and target.chosen.criterion.claims_effect):
         return None
     estimate, (settings,) = grid.original.effect, grid.settings
     if weak := weak_original(grid):

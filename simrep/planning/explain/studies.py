@@ -131,6 +131,8 @@ def _on_average(problem: Problem, world: Grid, index: Index) -> str:
 
 def already_run(problem: Problem, world: Grid) -> str:
     """An original with a precision of its own, which the plan does not pay for."""
+    if not world.has_original:
+        return "There is no original study."
     given, original = world.parameters, world.original
     size = f"{spoken(whole_participants(original.n))} participants"
     error = f"a standard error of {spoken(original.se, 3)}{on_scale(world)}"

@@ -41,7 +41,7 @@ def answer(plan: Record) -> str:
     design = plan.design
     if "c" in design and "n_r" in (plan.sizes or ()):  # c alone is nothing that one can recruit
         design = design | {"n_r": whole_participants((plan.sizes or {})["n_r"])}
-    if plan.committed and plan.sizes:  # which counts the new labs, even if they were not searched
+    if (plan.committed or not plan.has_original) and plan.sizes:  # which counts the new labs
         design = {"new_labs": plan.sizes["new_labs"], **design}
     beside = f" beside {_committed(plan)}" if plan.committed else ""
     return f"The {merit} is {described(design)}{beside}{_price(plan)}."

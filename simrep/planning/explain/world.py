@@ -120,7 +120,7 @@ def _effects(world: Grid) -> str:
 
 def _observed(world: Grid) -> str:
     """What the calculation makes of an observed original, as a predicate."""
-    if "effect_r" in world.parameters:
+    if "effect_r" in world.values:
         return f"takes as known {_effects(world)}"
     priors = world.values["design_prior"]
     return ", or ".join(_prior(world, PRIORS[name], priors == name) for name in priors.flat)

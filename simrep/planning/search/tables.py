@@ -21,7 +21,7 @@ def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
     # A plan that counts new labs has them first, and k beside them.
     columns = {
         **problem.labs.as_written(designs),
-        **designs,
+        **{name: problem.labs.studies(v) if name == "k" else v for name, v in designs.items()},
         "cost": problem.cost.flat[flat],
         headline.quantity: value,
     }

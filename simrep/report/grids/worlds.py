@@ -16,6 +16,7 @@ from simrep.models import stored_model
 from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.results.claims import stored_claim
 from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of
+from simrep.scenario.no_original import lacks_original
 from simrep.scenario.null_worlds import mean_offset
 from simrep.stats.arrays import Array, Mask
 
@@ -99,8 +100,11 @@ class Truth:
         self._results = results
         self._sizes = {dim: results.sizes[dim] for dim in grid_dims(results)}
         self.shape = tuple(self._sizes.values())
-        self.observed = "estimate_o" in results.coords
+        self._lacks_original = lacks_original(scenario_of(results))
+        self.observed = "estimate_o" in results.coords or self._lacks_original
+        stand_in = np.where(self.value("direction", "") == "negative", -1.0, 1.0)
         self.original = self.value("estimate_o" if self.observed else "effect_o", np.nan)
+        self.original = stand_in if self._lacks_original else self.original
         self.replications = self._replications()
         self._is_from_field = bool(np.isnan(self.original).all()) and "field" in results.coords
 
@@ -183,7 +187,8 @@ class Truth:
 
     def _is_certain(self) -> Mask:
         """Whether the replications' mean effect is a value, and not a prior's centre."""
-        if not self.observed or "effect_r" in scenario_of(self._results)["parameters"]:
+        is_stated = self._lacks_original or "effect_r" in scenario_of(self._results)["parameters"]
+        if not self.observed or is_stated:
             return np.ones(self.shape, dtype=bool)
         uncertain = [name for name, prior in PRIORS.items() if prior.is_uncertain]
         return ~np.isin(self.value("design_prior", DEFAULT_PRIOR.name), uncertain)

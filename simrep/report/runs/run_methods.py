@@ -20,6 +20,7 @@ from simrep.results.dataset import criteria_of, measures_of, scenario_of, stored
 from simrep.scenario.derive import Planned
 from simrep.scenario.document import read_document
 from simrep.scenario.grid import Grid
+from simrep.scenario.no_original import lacks_original
 from simrep.scenario.scenario import from_document
 from simrep.wording import number, span, spoken
 
@@ -95,6 +96,8 @@ def _studies(grid: Grid) -> str:
     others = "one replication" if count == "1" else f"{count} replications, each"
     at_most = "at most " * ("sizing" in grid.stated)
     others += f" with {at_most}{_precision(grid, replications)}"
+    if not grid.has_original:
+        return f"There is no original study, and each draw is {others}."
     if grid.is_observed:
         estimate = spoken(grid.parameters["estimate_o"])
         found = f"estimated {estimate} with {_precision(grid, [original])}"
@@ -115,7 +118,9 @@ def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
 
 def _estimands(results: xr.Dataset) -> str:
     text = "The estimands are the probabilities of each criterion's outcomes"
-    text += ", among the originals that are published."
+    text += (
+        "." if lacks_original(scenario_of(results)) else ", among the originals that are published."
+    )
     names = measures_of(results)
     if labels := [f"the {lowered(quantities.measure(results, one).label)}" for one in names]:
         text += f" We also report {listed(labels)}."
