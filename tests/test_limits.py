@@ -24,7 +24,7 @@ FLOORS = {
     },
     "reported.parsing": {"MAX_LENGTH": 1000},
     "reported.study": {"MAX_N": 1e9},
-    "reported.interpretation": {"MAX_STATISTIC": 1000},
+    "reported.checks": {"MAX_STATISTIC": 1000},
     "observed.formats.sheet": {
         "MAX_BYTES": 256 * 2**20,
         "MAX_ROWS": 2_000_000,

@@ -5,7 +5,7 @@ from itertools import starmap
 
 from htmltools import HTML, Tag, TagAttrs, TagChild, TagList, tags
 
-from simrep.app.form import Field, Form, Group, Option, names_in
+from simrep.app.form import Field, Form, Group, Option, Texts, names_in
 
 # The script sends a form as a whole. Shiny would send each control too, and put files on disk.
 _UNBOUND = {"data-shiny-no-bind-input": True}
@@ -15,6 +15,8 @@ def controls(view: str, form: Form) -> TagList:
     texts, hidden = form.texts, form.hidden()
 
     def laid_out(group: Group) -> Tag:
+        if group.cells:
+            return _preview(view, group, texts)
         fields = [
             _field(f"{view}-{one.name}", one, texts[one.name], one.name in hidden)
             for one in group.fields
@@ -28,13 +30,24 @@ def controls(view: str, form: Form) -> TagList:
     return TagList(*(laid_out(group) for group in form.groups if group.fields))
 
 
-def _field(id: str, field: Field, text: str, hidden: bool) -> Tag:
+def _preview(view: str, group: Group, texts: Texts) -> Tag:
+    """The script moves it out of the form, to which its menus still belong."""
+    menus = [
+        tags.th(_field(f"{view}-{one.name}", one, texts[one.name], False, f"{view}-form"))
+        for one in group.fields
+    ]
+    rows = [tags.tr([tags.td(cell) for cell in row]) for row in group.cells]
+    table = tags.div(tags.table(tags.thead(tags.tr(menus)), tags.tbody(rows)))
+    return tags.details(tags.summary(group.title), table, class_="preview", open=not group.folded)
+
+
+def _field(id: str, field: Field, text: str, hidden: bool, form: str | None = None) -> Tag:
     box: TagAttrs = {"class": f"field {field.kind}", "data-field": field.name, "hidden": hidden}
     described: TagAttrs = {"id": id, "aria-describedby": f"{id}-help {id}-error", **_UNBOUND}
     roles: TagAttrs = {"data-fills": field.fills, "data-filled": field.is_filled}
     if field.kind == "hidden":
         return tags.input(roles, type="hidden", name=field.name, value=text)
-    described = {**described, **roles}
+    described = {**described, **roles, "form": form}
     is_named = field.term and not field.term.startswith("--")  # an option means nothing here
     term = tags.code(field.term, {"aria-hidden": "true"}) if is_named else None
     notes = [

@@ -93,6 +93,8 @@ class Group(NamedTuple):
     title: str
     fields: Sequence[Field]
     folded: bool = False
+    # Rows of a table's cells. The fields then stand above its columns, and it stands by the answer.
+    cells: Sequence[Sequence[str]] = ()
 
 
 class FieldError(InputError):

@@ -59,10 +59,12 @@ def _view(view: View, entered: Form, is_current: bool) -> Tag:
         rest,
         tags.a("Start again from the example", href=view.address(view.form({})), class_="reset"),
         autocomplete="off",
+        id=f"{view.name}-form",
     )
     result = tags.div(
         tags.div(tags.label("Working it out", tags.progress()), class_="working"),
         tags.p(class_="refusal", hidden=True),
+        tags.div(class_="columns"),
         _button(view),
         ui.output_ui(f"{view.name}_answer", class_="answer"),
         class_="result",

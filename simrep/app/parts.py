@@ -57,6 +57,8 @@ def opening(page: Page, *, narrow: bool = False) -> TagList:
     """
     first, *further = page.answer
     return TagList(
+        [lead(text) for text in page.regardless.paragraphs],
+        [table(one, fold=False) for one in page.regardless.tables],
         [assumption(one.text) for one in page.assumptions if not one.cases],
         tags.p(first) if page.assumptions else lead(first, ok=page.ok),
         paragraphs(further),

@@ -47,6 +47,7 @@ class Fit:
     forecasts: pd.DataFrame
     comparison: pd.DataFrame
     warnings: Sequence[str]
+    assumptions: Sequence[str] = ()  # about how to read the table
 
     def __repr__(self) -> str:
         numbers = f"shrinkage={self.shrinkage:.3f}, shrinkage_sd={self.shrinkage_sd:.3f}"
@@ -110,6 +111,7 @@ def fit_to(assessment: Assessment, field: str) -> Fit:
         forecasts=chances.assign(significant=record.significant).set_axis(table.index[record.rows]),
         comparison=compared(chances, record.significant),
         warnings=warnings,
+        assumptions=list(assessment.assumptions),
     )
 
 

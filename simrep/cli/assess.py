@@ -1,6 +1,8 @@
 """simrep assess, and the options of any command that reads a table of studies."""
 
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -29,7 +31,22 @@ Sheet = Annotated[
 Original = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="LABEL", help="The original's row among labs, or none, first or marked. Repeatable."
+        metavar="LABEL",
+        help="The original's row among labs; or none, first, marked, or all to combine several. "
+        "Repeatable.",
+    ),
+]
+OriginalResult = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="[FINDING=]RESULT",
+        help='The original of a table of labs, from its paper: "t(58) = 2.31". Repeatable.',
+    ),
+]
+Event = Annotated[
+    str | None,
+    typer.Option(
+        metavar="VALUE", help="The value to count, where each participant has one of two."
     ),
 ]
 Conversion = Annotated[
@@ -60,6 +77,8 @@ def assess(
     encoding: Encoding = None,
     sheet: Sheet = None,
     original: Original = None,
+    original_result: OriginalResult = None,
+    event: Event = None,
     pairwise: Annotated[
         bool, typer.Option("--pairwise", help="Compare every two studies instead of pooling labs.")
     ] = False,
@@ -71,11 +90,9 @@ def assess(
     explain: shell.Explain = False,
 ) -> None:
     """Score a table of real studies."""
+    options = table_options(locals())
     from simrep.jobs.assess import score_table
 
-    options = table_options(
-        column, layout, decimal, encoding, sheet, original, conversion, standard_errors, pairwise
-    )
     finished = score_table(
         table,
         options,
@@ -89,30 +106,13 @@ def assess(
     shell.conclude(finished, as_json=as_json, explain=explain)
 
 
-def table_options(
-    column: Column,
-    layout: Layout,
-    decimal: Decimal,
-    encoding: Encoding,
-    sheet: Sheet,
-    original: Original,
-    conversion: Conversion = "exact",
-    standard_errors: StandardErrors = "computed",
-    pairwise: bool = False,
-) -> "Options":
+def table_options(given: Mapping[str, Any]) -> "Options":
+    """From a command's arguments, which have the options' names."""
     from simrep.observed.options import Options  # slow to import
 
-    return Options(
-        columns=_roles(column),
-        layout=layout,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        original=tuple(original or ()),
-        conversion=conversion,
-        standard_errors=standard_errors,
-        pairwise=pairwise,
-    )
+    own = {one.name: given[one.name] for one in fields(Options) if given.get(one.name) is not None}
+    lists = {name: tuple(value) for name, value in own.items() if isinstance(value, list)}
+    return Options(columns=_roles(given["column"]), **own | lists)
 
 
 def _roles(pairs: list[str] | None) -> dict[str, str]:

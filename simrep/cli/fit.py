@@ -25,6 +25,8 @@ def fit(
     encoding: assess.Encoding = None,
     sheet: assess.Sheet = None,
     original: assess.Original = None,
+    original_result: assess.OriginalResult = None,
+    event: assess.Event = None,
     conversion: assess.Conversion = "exact",
     standard_errors: assess.StandardErrors = "computed",
     no_report: shell.NoReport = False,
@@ -32,11 +34,9 @@ def fit(
     explain: shell.Explain = False,
 ) -> None:
     """Fit a track record to your own pairs of studies."""
+    options = assess.table_options(locals())
     from simrep.jobs.fit import fit_table
 
-    options = assess.table_options(
-        column, layout, decimal, encoding, sheet, original, conversion, standard_errors
-    )
     finished = fit_table(
         table, options, field, output, assignments=assignments or (), report=not no_report
     )

@@ -9,7 +9,16 @@ from simrep.cli import assess as tables
 from simrep.cli import shell
 from simrep.errors import InputError
 
-_OF_A_TABLE = ("column", "layout", "decimal", "encoding", "sheet", "original")
+_OF_A_TABLE = (
+    "column",
+    "layout",
+    "decimal",
+    "encoding",
+    "sheet",
+    "original",
+    "original_result",
+    "event",
+)
 _OF_THE_COMMAND = ("result", "table", "output", "as_json", "explain")
 
 
@@ -106,6 +115,8 @@ def size(
     encoding: tables.Encoding = None,
     sheet: tables.Sheet = None,
     original: tables.Original = None,
+    original_result: tables.OriginalResult = None,
+    event: tables.Event = None,
     as_json: shell.Json = False,
     explain: shell.Explain = False,
 ) -> None:
@@ -117,10 +128,9 @@ def size(
     from simrep.jobs.size import size_project, size_replication
 
     if table:
-        options = tables.table_options(column, layout, decimal, encoding, sheet, original)
-        finished = size_project(table, options, asked, output)
+        finished = size_project(table, tables.table_options(given), asked, output)
     elif idle := [name for name in _OF_A_TABLE if given[name]]:
-        raise InputError(f"--{idle[0]} says how to read a --table; remove it")
+        raise InputError(f"--{idle[0].replace('_', '-')} says how to read a --table; remove it")
     else:
         finished = size_replication(result, asked, output)
     shell.conclude(finished, as_json=as_json, explain=explain)

@@ -103,6 +103,8 @@ def table_command(name: str, table: str, options: Options, flags: Mapping[str, A
     defaults = asdict(Options())
     changed = {key: value for key, value in asdict(options).items() if value != defaults[key]}
     changed["column"] = [f"{role}={header}" for role, header in changed.pop("columns", {}).items()]
+    if isinstance(results := options.original_result, Mapping):
+        changed["original_result"] = [f"{name}={text}" for name, text in results.items()]
     words = ["simrep", name, f"./{table}" if table.startswith("-") else table]
     for key, given in {**flags, **changed}.items():
         flag = "--" + key.replace("_", "-")

@@ -44,6 +44,7 @@ def fit_table(
         "comparison": fit.comparison.reset_index(),
         "warnings": [*assessment.how_read, *assessment.warnings, *fit.warnings],
         "command": command,
+        "assumptions": fit.assumptions,
     }
     names = row_names(assessment.findings, fit.forecasts.index.to_numpy())
     folder = folder or default_folder(f"{name.stem}-fit")

@@ -38,9 +38,9 @@ def size_project(
     originals = reported_originals(source, options)
     sized = project.size_project(originals.labels, originals.results, **asked)
     table = _with_whole_numbers(sized.table)
-    page = project_page(sized, source.name, originals.warnings)
+    page = project_page(sized, source.name, originals.warnings, originals.assumptions)
     summary = {"total": sized.totals(), "warnings": page.warnings, "originals": table}
-    summary["assumptions"] = sized.assumptions
+    summary["assumptions"] = [one.text for one in page.assumptions]
     if folder is None:
         return Finished(page, summary)
     with delivering("size", folder, inputs=[source]) as delivery:

@@ -1,8 +1,9 @@
 """From a table of real studies to its outcomes."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ from simrep.errors import InputError, log_warnings
 from simrep.observed.description import (
     Description,
     TableError,
-    assumptions,
     description_of,
     not_read,
+    remarks,
 )
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.findings import Findings
@@ -23,21 +24,25 @@ from simrep.observed.extract.table_findings import findings_in
 from simrep.observed.formats.numbers import is_missing
 from simrep.observed.options import Options, TableSource
 from simrep.observed.recognise.opening import open_table
+from simrep.observed.recognise.originals import NONE
 from simrep.observed.recognise.roles import NAMES, OF_A_STUDY, normal_form, stem
-from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.recognise.study_table import Guess, StudyTable
 from simrep.observed.score.output import assessed_table, typed
 from simrep.observed.score.request import Request
-from simrep.observed.score.scores import UNSCORED, Scores
+from simrep.observed.score.scores import UNSCORED, Scorer, Scores
 from simrep.observed.score.statistics import Shared
 from simrep.observed.score.verdicts import score
 from simrep.observed.weigh.choice import weighed
+from simrep.observed.weigh.guesses import sorted_guesses
 from simrep.observed.weigh.question import ORIGINALS_ALONE, UnsettledError
 from simrep.scenario.choice import Chosen
 from simrep.scenario.users_names import users_settings
 from simrep.stats.arrays import Array
 from simrep.studies.pool import FOR_LABS, POOLINGS
 
-_MAY_BE_SETTINGS = {"original", "conversion", "standard_errors", "pairwise"}
+_MAY_BE_SETTINGS = {
+    *("original", "conversion", "standard_errors", "pairwise", "original_result", "event")
+}
 _NOTES_COUNTED = 1000
 _REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")  # may hold either
 
@@ -53,10 +58,13 @@ class Assessment:
     left_out: Mapping[str, str]
     how_read: Sequence[str]  # sentences that follow `reading`
     warnings: Sequence[str]  # on what the verdicts depend on
+    assumptions: Sequence[str]
     shared: Shared
     statistics: Mapping[str, Array]  # what was analysed or worked out, by its column's name
     nothing_scored: str  # why no finding has a verdict or a pool, if none has
     is_inferred: bool  # some numbers come from a column that was neither named outright nor chosen
+    # If no row is marked and the first stands in: the assessment in which every row is a lab.
+    of_all_labs: Callable[[], "Assessment"] | None = None
 
     @property
     def reading(self) -> str:
@@ -67,7 +75,9 @@ class Assessment:
     @property
     def to_log(self) -> list[str]:
         """What a program's user must hear, since there is no report to read it in."""
-        return [self.reading] * self.is_inferred + [
+        return [
+            *self.assumptions,
+            *[self.reading] * self.is_inferred,
             *self.how_read,
             *self.warnings,
             *filter(None, [self.nothing_scored]),
@@ -87,6 +97,8 @@ def assess(
     conversion: str | None = None,
     standard_errors: str | None = None,
     pairwise: bool | None = None,
+    original_result: str | Mapping[str, str] | None = None,
+    event: str | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Score real studies, and return the table with a column of outcomes for each criterion.
@@ -101,13 +113,19 @@ def assess(
     take each study's precision from its reported p-value or interval.
 
     In a table with a row for each lab, `original` is the label of the original's row, or `"none"`,
-    `"first"` or `"marked"`; and `pairwise=True` compares every two studies instead of pooling.
+    `"first"`, `"marked"`, or `"all"` to combine several. `original_result` is the original as its
+    paper reports it, or a dict of such results by finding. `pairwise=True` compares every two
+    studies instead of pooling. `event` is the value to count, if each participant has one of two.
+
+    `attrs["assumptions"]` lists any guess on which the numbers depend.
     """
     later = {
         "original": original,
         "conversion": conversion,
         "standard_errors": standard_errors,
         "pairwise": pairwise,
+        "original_result": original_result,
+        "event": event,
     }
     first = {"layout": layout, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     assessment = assessed(table, criteria, columns=columns, **first, **later, **settings)
@@ -152,7 +170,7 @@ def assess_table(source: TableSource, asked: Request, options: Options) -> Asses
         table = weighed(table, lambda findings: verdicts_of(findings, asked))
         return _assess(table, asked)
     except UnsettledError as error:
-        raise TableError(str(error), description_of(table, error.offers), error.why) from None
+        raise TableError(str(error), description_of(error.table, error.offers), error.why) from None
     except InputError as error:
         raise TableError(str(error), description_of(table)) from None
 
@@ -172,7 +190,10 @@ def _assess(weighed: StudyTable, asked: Request) -> Assessment:
     options, description = weighed.options, description_of(columns.table)
     used = dict(description.columns)
     in_input = [role for role in _analysed_as_stated(options, shared) if used.get(role) == role]
+    in_input *= not findings.is_ensemble  # whose rows are not the input's
     table, renamed = assessed_table(findings, scorers, scores, in_input, in_blocks=asked.is_of_all)
+    guesses = [*columns.guesses, *_of_the_direction(findings, scorers, scores, shared)]
+    assumptions, harmless = sorted_guesses(guesses, findings, lambda own: verdicts_of(own, asked))
     table.attrs = {
         "layout": description.layout,
         "columns": used,
@@ -183,11 +204,13 @@ def _assess(weighed: StudyTable, asked: Request) -> Assessment:
         "unread": list(description.unread),
         "alpha": shared.alpha,
         "pooling": shared.pooling,
+        "assumptions": assumptions,
     }
     how_read = [
         *columns.table.how_read,
         *renamed,
-        *assumptions(columns.table),
+        *remarks(columns.table),
+        *(guess.text for guess in harmless if not guess.warns),
         *not_read(description),
     ]
     if columns.mark == "," and not options.decimal:
@@ -199,12 +222,41 @@ def _assess(weighed: StudyTable, asked: Request) -> Assessment:
         description=description,
         left_out=left_out,
         how_read=how_read,
-        warnings=[*columns.warnings, *_warnings(columns, findings, scores, shared)],
+        warnings=[
+            *(guess.text for guess in harmless if guess.warns),
+            *columns.warnings,
+            *_warnings(columns, findings, scores, shared),
+        ],
+        assumptions=assumptions,
         shared=shared,
         statistics=scores.statistics,
         nothing_scored=nothing_scored,
         is_inferred=_is_inferred(columns.table, used),
+        of_all_labs=(
+            cache(lambda: _assess(weighed.with_options(original=NONE), asked))
+            if findings.is_unmarked
+            else None
+        ),
     )
+
+
+def _of_the_direction(
+    findings: Findings, scorers: Sequence[Scorer], scores: Scores, shared: Shared
+) -> Iterator[Guess]:
+    """Without an original, nothing but the user can say which way the effect should go."""
+    rows = [row for part in findings.parts if not part.has_original for row in part.rows.tolist()]
+    is_unstated = any(
+        one.criterion.claims_effect and not (one.criterion.needs_original or "direction" in one.own)
+        for one, _ in scorers
+    )
+    if rows and is_unstated and not shared.direction:
+        pools = scores.statistics["estimate_r"][rows]
+        if (pools < 0).any():
+            yield Guess(
+                "This depends on the direction of the effect, which no original gives. It was "
+                "taken as positive, so a negative pool counts against success. Add --set "
+                "direction=negative, or --set direction=positive to confirm this."
+            )
 
 
 def _why_nothing(columns: Columns, findings: Findings, scores: Scores) -> str:

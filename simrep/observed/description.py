@@ -7,17 +7,17 @@ import pandas as pd
 
 from simrep.errors import InputError, listed, quoted
 from simrep.observed.formats.cells import as_words
-from simrep.observed.recognise.headers import choices, distinct
+from simrep.observed.recognise.headers import distinct
 from simrep.observed.recognise.label_columns import finding_option
-from simrep.observed.recognise.layouts import roles_of, suffixes_of
+from simrep.observed.recognise.layouts import suffixes_of
 from simrep.observed.recognise.numeric import SAMPLE, numeric_columns
-from simrep.observed.recognise.roles import LONG_LAYOUTS, OF_A_ROW, OF_A_STUDY, stem, words_of
+from simrep.observed.recognise.roles import LONG_LAYOUTS, stem, words_of
 from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.question import OfferedReading
 
 _MOST_NAMED = 12  # columns
-_PREVIEW_ROWS = 10
+_PREVIEW_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,7 @@ class Description:
     headers: Sequence[str]
     title: str
     layout: str  # the one that fits, or else the nearest
-    statement: str  # how it states a study; for ensembles, as in one of the layouts of pairs
-    roles: Mapping[str, str]  # all that this layout can use, with their meanings
+    is_of_pairs: bool  # each row states two studies, whose roles end in _o and _r
     columns: Mapping[str, str]  # the header that plays each role
     missing: Sequence[str]  # the roles that it lacks
     doubtful: Mapping[str, Sequence[str]]  # roles that several headers could play
@@ -47,20 +46,20 @@ class TableError(InputError):
 
     @property
     def lines(self) -> list[str]:
-        """Each reading that is offered has lines of its own."""
-        return str(self).split("\n") if self.description.offers else [str(self)]
+        """Each column of a preview, and each reading that is offered, has lines of its own."""
+        return str(self).split("\n") if self.why or self.description.offers else [str(self)]
 
 
 def description_of(table: StudyTable, offers: Sequence[OfferedReading] = ()) -> Description:
     layout, headers = table.layout, distinct(table.headers)
     doubtful = {**layout.doubtful, **layout.passed_over}
+    is_by_finding = table.is_of_labs and layout.name != "ensembles"
     unused = (at for at in range(len(headers)) if at not in layout.columns.values())
     return Description(
         headers,
-        layout.title,
-        layout.name,
-        layout.statement,
-        meanings_of_roles(layout.name, layout.statement),
+        f"ensembles of {layout.statement}" if is_by_finding else layout.title,
+        "ensembles" if is_by_finding else layout.name,
+        layout.name not in LONG_LAYOUTS,
         {role: headers[at] for role, at in layout.columns.items()},
         list(layout.missing),
         {role: [headers[at] for at in positions] for role, positions in doubtful.items()},
@@ -71,13 +70,6 @@ def description_of(table: StudyTable, offers: Sequence[OfferedReading] = ()) -> 
     )
 
 
-def meanings_of_roles(layout: str, statement: str) -> dict[str, str]:
-    own, meanings = roles_of(layout, statement), OF_A_STUDY | OF_A_ROW
-    stems = [role for way in (*own.ways, own.optional, own.spare) for role in way]
-    roles = {role + end: meanings[role] for end in suffixes_of(layout) for role in stems}
-    return roles | {"paper": meanings["paper"]}
-
-
 def not_read(description: Description) -> Iterator[str]:
     if unread := description.unread:
         more = [f"{len(unread) - _MOST_NAMED:,} more"] if len(unread) > _MOST_NAMED else []
@@ -85,8 +77,8 @@ def not_read(description: Description) -> Iterator[str]:
         yield f"Numeric columns that were not read: {names}."
 
 
-def assumptions(table: StudyTable) -> Iterator[str]:
-    """What was taken for granted in reading the table, and how to say otherwise."""
+def remarks(table: StudyTable) -> Iterator[str]:
+    """The conventions by which the table was read, and how to say otherwise."""
     layout, headers = table.layout, table.headers
     roles, ends = layout.columns, suffixes_of(layout.name)
     if layout.statement == "two groups" and any(
@@ -117,10 +109,5 @@ def assumptions(table: StudyTable) -> Iterator[str]:
                 f"{quoted(str(headers[at]))} was read as SDs. Standard errors of means have the "
                 f"role {role.replace('sd', 'sem')}."
             )
-    if layout.also_fits:
-        others = listed(layout.also_fits)
-        noun = "layouts" if len(layout.also_fits) > 1 else "layout"
-        yield f"The columns also fit the {others} {noun}. Choose with --layout."
-    for role, positions in layout.passed_over.items():
-        which, options = choices(role, headers, positions)
-        yield f"As {which}, none was used. Choose with {options}."
+    if layout.also_fits and layout.name != "ensembles":  # for labs it is tried, as a guess
+        yield layout.alternatives

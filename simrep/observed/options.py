@@ -34,10 +34,16 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-    original: str | Sequence[str] = ()  # the labels of originals, or none, first or marked
+    original: str | Sequence[str] = ()  # the labels of originals, or none, first, marked or all
     conversion: str = "exact"
     standard_errors: str = "computed"
     pairwise: bool = False
+    original_result: str | Sequence[str] | Mapping[str, str] = ()  # a text may start with FINDING=
+    event: str | None = None  # the value that counts, where each participant has one of two
+
+    @property
+    def say_what_to_compare(self) -> bool:
+        return bool(self.original or self.original_result or self.pairwise)
 
     @property
     def originals(self) -> list[str]:
@@ -45,6 +51,8 @@ class Options:
         return list(map(str, self.original if several else [self.original]))
 
     def __post_init__(self) -> None:
+        if self.original_result and {"none", "first"} & {*self.originals}:
+            raise InputError("--original-result gives the original; remove --original")
         if self.decimal not in (None, *DECIMALS):
             raise InputError(unknown("decimal mark", self.decimal, ["point", "comma"]))
         if self.conversion not in CONVERSIONS:

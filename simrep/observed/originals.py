@@ -14,6 +14,7 @@ from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.mixed import read_mixed
 from simrep.observed.extract.records import UNKNOWN, Records, header_kind, read_record
 from simrep.observed.extract.row_names import column_of_names, row_names
+from simrep.observed.extract.supplied_originals import results_by_finding
 from simrep.observed.extract.table_findings import findings_in
 from simrep.observed.formats.cells import as_words
 from simrep.observed.options import Options, TableSource
@@ -26,11 +27,12 @@ from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.score.request import Request
 from simrep.observed.weigh.choice import weighed
-from simrep.observed.weigh.proposals import stating
+from simrep.observed.weigh.proposals import Footing, stating
 from simrep.observed.weigh.question import UnsettledError
 from simrep.observed.weigh.survey import Survey
 from simrep.reported import kinds
 from simrep.reported.p_value import usual_slack, z_of
+from simrep.reported.parsing import parse
 from simrep.reported.reading import reading_of
 from simrep.reported.record import NUMBERS, Case, Doubt, Reported, Stated
 from simrep.reported.wording import in_full, result_words
@@ -47,6 +49,7 @@ class ReportedOriginals:
     labels: list[str]
     results: list[Stated | InputError]  # the error says why a row states no result
     warnings: list[str]
+    assumptions: Sequence[str] = ()  # about how to read the table
 
 
 def reported_originals(source: TableSource, options: Options) -> ReportedOriginals:
@@ -57,16 +60,29 @@ def reported_originals(source: TableSource, options: Options) -> ReportedOrigina
         table = weighed(table, lambda findings: verdicts_of(findings, _JUDGED_BY))
     except UnsettledError as error:
         table = _alone(survey, error)
+    if options.original_result:
+        return _supplied(table)
     if table.layout.name != "groups":
         return _of_rows(_with_more_roles(table, survey))
     columns, findings = findings_in(table)
     return _of_rows(columns.table) if findings.is_ensemble else _of_groups(findings)
 
 
+def _supplied(table: StudyTable) -> ReportedOriginals:
+    """The table only names their findings."""
+    columns = findings_in(table)[0]
+    names = columns.words("finding")[findings_of(columns)[1]].tolist()
+    texts = results_by_finding(table.options.original_result, names)
+    labels = [names[at] or "original" for at in texts]
+    return ReportedOriginals(labels, list(map(parse, texts.values())), [])
+
+
 def _of_rows(table: StudyTable) -> ReportedOriginals:
     rows, end = np.ones(len(table.cells), dtype=bool), "_o"
     if table.layout.name == "ensembles":
         (table, rows), end = _original_rows(table), ""
+    elif table.is_of_labs:  # each finding's original stands on all its rows
+        rows = np.isin(np.arange(rows.size), findings_of(Columns(table))[1])
     at = None if rows.all() else table.layout.columns.get("finding")
     at = column_of_names(table.cells) if at is None else at
     names = [""] * rows.size if at is None else as_words(table.cells.iloc[:, at]).tolist()
@@ -75,7 +91,8 @@ def _of_rows(table: StudyTable) -> ReportedOriginals:
     ways = list(_ways(Columns(table), end))
     results = [_result(ways, at) for at in np.flatnonzero(rows).tolist()]
     warnings = [*table.warnings, *_repeats(results)]
-    return ReportedOriginals(np.array(labels)[rows].tolist(), results, warnings)
+    assumptions = [guess.text for guess in table.guesses]
+    return ReportedOriginals(np.array(labels)[rows].tolist(), results, warnings, assumptions)
 
 
 def _ways(columns: Columns, end: str) -> Iterator[Records]:
@@ -128,8 +145,8 @@ def _result(ways: Sequence[Records], at: int) -> Stated | InputError:
         if abs(ours - theirs) > usual_slack(ours) or (ours > _CRITICAL) != (theirs > _CRITICAL):
             changes = {name: getattr(fullest, name) for name in ("kind", "design", *NUMBERS)}
             cases = (
-                Case(f"{result_words(scored)} is, as assess takes it", "size that alone", {}),
-                Case(f"{in_full(fullest)} is", "size that alone", changes),
+                Case(f"{result_words(scored)} is right", "size that alone", {}),
+                Case(f"{in_full(fullest)} is right", "size that alone", changes),
             )
             return scored.doubting(Doubt("value", "which of the row's numbers is right", cases))
     return fullest
@@ -158,7 +175,7 @@ def _alone(survey: Survey, error: UnsettledError) -> StudyTable:
         raise error
     roles = {role: at for role, at in found[0].columns.items() if at is not None}
     first = stem(next(iter(roles)))
-    if found[0].footing.is_guess and first != "statistic":
+    if found[0].footing is Footing.ASKED and first != "statistic":
         raise error
     statement = next(
         name for name, own in STATEMENTS.items() for way in own.ways if way[0] == first
@@ -182,7 +199,7 @@ def _with_more_roles(table: StudyTable, survey: Survey) -> StudyTable:
 
 
 def _original_rows(table: StudyTable) -> tuple[StudyTable, Mask]:
-    table, marked = with_originals(table)
+    table, (marked, _) = with_originals(table)
     if marked.any() and FIRST not in table.options.originals:
         return table, marked
     is_first = np.isin(np.arange(marked.size), findings_of(Columns(table))[1])

@@ -6,8 +6,7 @@ from simrep.errors import listed
 from simrep.planning.problem import Problem
 from simrep.planning.target import Target
 from simrep.scenario.document import Document
-from simrep.scenario.grid import LABS_LOST
-from simrep.scenario.no_original import NO_ORIGINAL
+from simrep.scenario.grid import LABS_LOST, NO_ORIGINAL
 from simrep.scenario.parameters import PARAMETERS, known_parameters
 from simrep.setting import LaterSetting, Setting
 

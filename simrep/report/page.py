@@ -94,7 +94,8 @@ class Premise(NamedTuple):
 class Page:
     """It is shown as the `finding`, the `exhibit`, the `warnings` and then the `sections`.
 
-    Any `assumptions` come before them all, and the finding is then given as conditional.
+    Any `assumptions` come before them, and the finding is then given as conditional. Only what
+    holds `regardless` comes earlier still.
     """
 
     title: str
@@ -106,6 +107,7 @@ class Page:
     exhibit: Section = Section()  # the one table or figure that bears the answer out
     warnings: Sequence[str] = ()
     assumptions: Sequence[Premise] = ()
+    regardless: Section = Section()  # what holds whatever is assumed
     wrap: bool = False  # to the terminal's width, even when the output is a file or a pipe
 
     def __post_init__(self) -> None:

@@ -72,7 +72,7 @@ def _one_more(raw: Any, document: Document, key: tuple[str, str]) -> int | list[
 
 def as_written(file: _File, written: Document) -> _File:
     """The file to store, with the user's own `k`."""
-    own = {key: written.data[key] for key in ("parameters", "search") if key in written.data}
+    own = {key: value for key, value in written.data.items() if key in ("parameters", "search")}
     return file.model_copy(update=own) if lacks_original(written.data) else file
 
 
@@ -112,5 +112,5 @@ def applicable(criteria: Sequence[Chosen], document: Document, *, of_all: bool) 
 
 def _is_negative(given: Mapping[str, Any]) -> bool:
     effect = given.get("effect", given.get("effect_r"))
-    values = [effect.get("from"), effect.get("to")] if isinstance(effect, dict) else effect
+    values: Any = [effect.get("from"), effect.get("to")] if isinstance(effect, dict) else effect
     return any(isinstance(one, int | float) and one < 0 for one in np.ravel(values).tolist())

@@ -31,7 +31,7 @@ def test_at_a_phones_width_every_view_fits_and_has_labels_and_works_by_keyboard(
         for title in tab.view.locator("details:not([open]) > summary").element_handles():
             title.press("Enter")
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= 360
-        assert tab.view.locator("input, select").evaluate_all(UNLABELLED) == []
+        assert tab.view.locator("input:not([type=hidden]), select").evaluate_all(UNLABELLED) == []
 
         controls = tab.view.locator(CONTROLS).locator("visible=true")
         count = controls.evaluate_all(
@@ -93,9 +93,10 @@ def test_no_field_is_taken_as_a_path_or_as_code(view):
     Path("run.py").write_text("open('ran', 'w')", encoding="utf-8")
     code = ["!!python/object/apply:builtins.open [ran, w]", "open('ran', 'w')", "run.py"]
     more = {"size": {}, "plan": {"stated": "result"}}.get(view.name, {})
-    fields = {one.name: one.example for one in view.form(more).shown() if one.kind != "file"}
+    shown = [one for one in view.form(more).shown() if one.kind not in ("file", "hidden")]
+    fields = {one.name: one.example for one in shown}
     if view.name == "score":
-        fields |= {"by": "field", "role.r_o": "r_o", "sheet": "", "original": "first"}
+        fields |= {"by": "field", "column.3": "r_o", "sheet": "", "original": "first"}
     for name, example in fields.items():
         Path("value").write_text(example or "0.5", encoding="utf-8")
         for text in ["value", "shrinking-effect", *code]:

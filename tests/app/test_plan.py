@@ -74,8 +74,8 @@ def test_the_original_is_judged_by_its_own_test_as_size_judges_it():
 def test_a_reported_result_says_how_it_was_read():
     few = {"stated": "result", "labs_to": "3", "n_step": "40"}
     content = replied(**few).content
-    assert "80 participants (40 per group)" in content and "choose the design" in content
-    assert "are assumed" not in replied(**few, design="paired").content
+    assert "80 participants (40 per group)" in content and "design = independent" in content
+    assert "79 participants" in replied(**few, design="paired").content
 
 
 def test_aims_that_cannot_be_met_get_the_reason_and_no_paragraph():

@@ -61,7 +61,7 @@ def test_a_table_whose_roles_are_corrected_gets_the_command_lines_verdicts(visit
     asked = tab.errors()["Your table"]
     assert "replication" in asked.lower() and "--" not in asked and "r_r" not in asked
     assert tab.view.locator("a[download]").count() == 0
-    tab.view.locator("[name='role.r_r']").select_option("second look")
+    tab.view.locator(".preview").get_by_label("second look").select_option("r_r")
     assert tab.answered().errors() == {}
 
     table += "c,0.5,40,0.3,120\n"
@@ -85,8 +85,8 @@ def test_users_text_stays_text_and_nothing_outlives_the_visit(visit, server):
         PAIRS.replace("study", MARKUP).replace("\na,", f"\n{MARKUP},").replace("\nb,", "\n=1+1,")
     )
     tab = upload(visit("score"), f"{MARKUP}.csv", table)
-    assert list(table_of(tab, "The start of")) == [MARKUP, "=1+1"]
-    assert MARKUP in tab.view.locator("[name='role.r_r'] option").all_text_contents()
+    assert tab.view.locator(".preview td:first-child").all_text_contents() == [MARKUP[:30], "=1+1"]
+    assert MARKUP in tab.view.locator(".preview label").all_text_contents()
     assert tab.page.locator("[onerror]").count() == 0
     assert MARKUP not in tab.download("report").read_text(encoding="utf-8")
     with tab.download("verdicts").open(encoding="utf-8-sig") as file:
@@ -124,7 +124,7 @@ def test_an_uploads_name_is_not_a_path(name):
 
 def test_labs_under_headers_that_say_nothing_can_be_given_any_roles():
     file = sent("labs.csv", b"A,B,C,D\nfirst,0.6,20,22\nx,0.2,80,81\ny,0.3,90,88\n")
-    roles = {"role.study": "A", "role.d": "B", "role.n1": "C", "role.n2": "D"}
+    roles = {"column.1": "study", "column.2": "d", "column.3": "n1", "column.4": "n2"}
     offered = replied(file, layout="ensembles").fields
     assert all(f'name="{role}"' in offered for role in roles)
     scored = replied(file, layout="ensembles", **roles, **{"set.pooling": "fixed"})

@@ -18,7 +18,7 @@ def is_right(found, table):
     return z.shape == table.z.shape and np.allclose(z, table.z, rtol=0.04, atol=0.03)
 
 
-def test_a_table_is_read_rightly_or_is_offered_the_right_reading():
+def test_a_table_is_read_rightly_or_is_offered_the_right_reading_or_none():
     tables, asked = Counter(), Counter()
     for seed in range(80):
         table = written(seed)
@@ -30,6 +30,9 @@ def test_a_table_is_read_rightly_or_is_offered_the_right_reading():
             found = [
                 simrep.assess(table.path, ["two_trials"], columns=own) for own in offered(error)
             ]
+            if not found:  # a header is not understood, so nothing is offered
+                assert table.has_unknown_words and "First values" in str(error), (seed, table.way)
+                continue
         assert any(is_right(one, table) for one in found), (seed, table.way)
     assert asked[False] <= 0.05 * tables[False]
     assert asked.total() <= 0.3 * tables.total()

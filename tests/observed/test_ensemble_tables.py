@@ -132,7 +132,7 @@ def test_several_originals_reveal_the_findings_or_else_only_the_first_counts(cap
     assert '"experiment" was taken to name the findings' in caplog.text
     found = labs(finding="a", site=sites).iloc[0]
     assert (found.k, found.estimate_r) == (3, pytest.approx(0.41))
-    assert "left out line 3 (an earlier row is the original)" in found.note
+    assert "left out line 3 (another is taken as the original)" in found.note
 
 
 def test_of_two_columns_that_part_the_originals_the_one_with_each_lab_once_is_taken():
@@ -414,4 +414,6 @@ def test_a_column_called_paper_groups_the_findings_and_can_still_name_them():
 def test_an_input_column_keeps_its_name_beside_a_newer_criterion_or_statistic():
     found = simrep.assess(pd.DataFrame(LABS).assign(majority="ours", pool_lower=7))
     assert found[["majority", "pool_lower"]].values.tolist() == [["ours", 7]]
-    assert list(found)[-1] == "pool_upper" and "majority_" in found.attrs["criteria"]
+    assert (
+        list(found)[-2:] == ["pool_upper", "significant"] and "majority_" in found.attrs["criteria"]
+    )

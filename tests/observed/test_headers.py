@@ -26,7 +26,7 @@ def describe(source, options=None):
 def table(headers):
     """Words under a header that starts with ~, and else numbers."""
     names = headers.split("|")
-    row = ["words" if name.startswith("~") else 0.5 for name in names]
+    row = ["words" if name.startswith("~") else 0.5 + at / 100 for at, name in enumerate(names)]
     return pd.DataFrame([row] * 2, columns=[name.lstrip("~") for name in names])
 
 
@@ -124,7 +124,6 @@ def test_a_roles_own_name_comes_before_words_for_it():
 def test_the_nearest_layout_is_given_with_what_it_lacks(headers, layout, missing):
     found = describe(table(headers))
     assert (found.layout, found.missing) == (layout, missing.split())
-    assert set(found.missing) < set(found.roles)
 
 
 @pytest.mark.parametrize(
@@ -150,8 +149,8 @@ def test_the_reading_is_shown_when_an_optional_role_rests_on_words(caplog):
 
 
 def test_the_options_in_an_error_can_be_pasted(cli):
-    text = 'Lab,Depleted Mean,Depleted SD,"Depleted N ($)",Control Mean,Control SD,Control N\n'
-    Path("t.csv").write_text(text + "original,2,1,20,1,1,20\nA,1,1,50,1,1,50\n", encoding="utf-8")
+    text = 'Lab,Effect size,"Effect size ($)",SE,Effect size\n'
+    Path("t.csv").write_text(text + "original,1,9,0.3,4\nA,0.1,5,0.2,0.9\n", encoding="utf-8")
     message = cli("assess", "t.csv").stderr
     options = shlex.split(re.search(r"add: (.*)", message)[1])
     assert cli("assess", "t.csv", "-o", "out", "--no-report", *options).exit_code == 0

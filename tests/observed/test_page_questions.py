@@ -23,11 +23,11 @@ def replied(data, **texts):
 def test_every_missing_column_is_asked_for_at_once():
     refusal = replied(b"Original d,Personen,Rep d,Leute\n0.5,40,0.2,90\n")
     assert "the original's sample size and the replication's sample size" in refusal.message
-    assert 'name="role.n_o"' in refusal.fields and 'name="role.n_r"' in refusal.fields
+    assert refusal.fields.count("<select") == 4 + 1  # one for each column, and one for the groups
 
 
 def test_a_reading_that_is_offered_can_be_chosen_and_taken_back():
-    data = (CASES / "bad-hint.csv").read_bytes()
+    data = b"lab,d,vd,b,vb\noriginal,.9,.1,.9,.1\na,.1,.04,.8,.04\nb,.1,.04,.7,.04\n"
     value = re.search(r'value="(\[\[.*?)"', replied(data).fields)[1]
     chosen = replied(data, reading=html.unescape(value), criteria="two_trials")
     assert "failure" in chosen.answer.headline

@@ -117,7 +117,7 @@ def test_other_headers_are_mapped_and_the_columns_used_are_reported():
         ("r_o,n_o,r_r,n_r\n", "no rows"),
         (
             "r_o,n_o,r_r\n.1,20,.2\n",
-            "correlations, lacks the replication's sample size.*--column n_r=HEADER",
+            "correlations, lacks the replication's sample size.*\\n.*--column n_r=HEADER",
         ),
         ("r_o,n_o,r_r,n_r,R_O\n.1,20,.2,30,.3\n", "r_o=r_o (?s:.*)r_o=R_O"),
         (CLEAN + "D,0,35,20,0.1,30\n", "t.csv:5: 6 cells under 5 headers"),

@@ -1,6 +1,5 @@
 """A reading must account for the whole table. Otherwise another is taken, or the user is asked."""
 
-import re
 import shlex
 from pathlib import Path
 
@@ -47,14 +46,21 @@ def test_a_plain_column_beside_the_replications_is_the_originals():
 
 
 @pytest.mark.parametrize(
-    ("name", "more", "pool", "se"),
-    [("bad-hint.csv", [], 0.185, 0.098), ("bare-statistic.csv", ["--original=none"], 0.271, 0.120)],
+    ("name", "options", "pool", "se"),
+    [
+        ("bad-hint.csv", "--column d=RR2_d --column n=RR2_N", 0.185, 0.098),
+        (
+            "bare-statistic.csv",
+            "--column estimate=calc.d --column variance=calc.var.d --original none",
+            0.271,
+            0.120,
+        ),
+    ],
 )
-def test_the_options_that_are_offered_give_the_right_result(name, more, pool, se, cli):
+def test_headers_that_are_not_understood_can_be_named(name, options, pool, se, cli):
     refusal = cli("assess", CASES / name, "--criteria", "two_trials")
-    (options,) = re.findall(r"Then add: (.*)", refusal.stderr)
-    assert refusal.exit_code == 2
-    cli("assess", CASES / name, "-o", "out", "--no-report", *shlex.split(options), *more)
+    assert (refusal.exit_code, "First values" in refusal.stderr) == (2, True)
+    cli("assess", CASES / name, "-o", "out", "--no-report", *shlex.split(options))
     found = pd.read_csv("out/assessed.csv")
     assert found[["estimate_r", "se_r"]].round(3).values.tolist() == [[pool, se]]
 
@@ -116,11 +122,8 @@ def test_a_total_that_is_not_the_sum_of_the_groups_is_asked_about_if_it_matters(
 
 def test_a_further_replication_is_not_passed_over():
     table = {"Original d": D + 0.5, "Original N": N, "Rep d": D, "Rep N": N}
-    readings = offered(question(table | {"Rep 2 d": D / 9, "Rep 2 N": N + 9}))
-    assert {(own["d_r"], own["n_r"]) for own in readings} == {
-        ("Rep d", "Rep N"),
-        ("Rep 2 d", "Rep 2 N"),
-    }
+    (assumption,) = scored(table | {"Rep 2 d": D / 9, "Rep 2 N": N + 9}).attrs["assumptions"]
+    assert '"Rep 2 d" looks like the effect of a further replication' in assumption
 
 
 @pytest.mark.parametrize(
@@ -154,8 +157,10 @@ def test_a_further_replication_is_not_passed_over():
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_headers_that_are_partly_understood_are_offered_in_one_reading(columns, headers):
-    assert [list(own.values()) for own in offered(question(columns))] == [headers.split()]
+def test_headers_that_are_partly_understood_get_a_preview_and_no_offer(columns, headers):
+    error = question(columns)
+    assert offered(error) == []
+    assert {*headers.split()} <= {line.split()[0] for line in error.lines}
 
 
 @pytest.mark.parametrize(
@@ -192,15 +197,15 @@ def test_parallel_columns_are_pairs_and_never_labs(words):
     for word, d in zip(words, (D, D[::-1]), strict=True):
         p = 2 * stats.t.sf(d * np.sqrt(N) / 2, N - 2)
         table |= {f"{word} effect": d, f"{word} N": N, f"{word} p": p}
-    (reading,) = offered(question(table))
-    assert scored(table, columns=reading).se_o.tolist() == pytest.approx(SE)
+    error = question(table)
     if words[0] != "Alpha":
+        assert "What kind of effect do these pairs have" in str(error)
         assert len(scored({name.replace("effect", "d"): own for name, own in table.items()})) == 5
 
 
-def test_headers_that_come_twice_are_offered_as_an_original_and_its_replication():
+def test_headers_that_come_twice_are_not_offered_as_labs():
     Path("t.csv").write_text("r,N,r,N\n.4,50,.1,99\n.3,80,.2,200\n", encoding="utf-8")
-    assert offered(question("t.csv")) == [{"r_o": "r#1", "n_o": "N#1", "r_r": "r#2", "n_r": "N#2"}]
+    assert offered(question("t.csv")) == []
 
 
 def test_scoring_nothing_is_an_error_but_a_program_may_score_an_incomplete_row(cli):
@@ -219,7 +224,7 @@ def test_numeric_columns_and_sheets_that_were_not_read_are_named(caplog):
     assert (found.attrs["unread"], '"year"' in caplog.text) == (["year"], True)
     simrep.assess(CASES / "other-sheets.xlsx", ["two_trials"])
     assert '"Warmth" and "Weight" may hold results' in caplog.text
-    with pytest.raises(simrep.InputError, match=r"Then add: .*mean1=Mean \(Hot\)"):
+    with pytest.raises(simrep.InputError, match=r"Mean \(Hot\)"):
         simrep.assess(CASES / "other-sheets.xlsx", ["two_trials"], sheet="Warmth")
 
 
@@ -232,10 +237,9 @@ def test_a_t_without_its_sign_does_not_outrank_the_coefficient():
 
 
 @pytest.mark.parametrize("twins", [("ML2 d", "ML2 N"), ("d (retest)", "N (retest)"), ("d2", "N2")])
-def test_columns_that_come_twice_are_offered_as_pairs_before_labs(twins):
+def test_columns_that_come_twice_are_not_taken_for_labs(twins):
     cells = {"Effect": [*"abcde"], "d": D, "N": N, twins[0]: D / 10, twins[1]: 5 * N}
-    first = question(cells).description.offers[0].columns
-    assert first == {"d_o": "d", "n_o": "N", "d_r": twins[0], "n_r": twins[1]}
+    assert f'"{twins[0]}" may be the effect of each row\'s replication' in str(question(cells))
 
 
 @pytest.mark.parametrize(

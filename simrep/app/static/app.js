@@ -17,7 +17,7 @@ class View {
     this.form = this.find("form");
     for (const control of this.all("[data-filled]")) if (control.value) this.corrected.add(control);
     this.form.addEventListener("submit", (event) => event.preventDefault());
-    this.form.addEventListener("input", (event) => this.changed(event.target));
+    section.addEventListener("input", (event) => this.changed(event.target));
     this.find(".simulate")?.addEventListener("click", () => this.ask({ simulate: true }));
     this.find(".cancel")?.addEventListener("click", () => {
       this.ask();
@@ -60,7 +60,7 @@ class View {
     if (!file) return;
     this.outdate();
     // The same file again is a mended one, which keeps the roles that were chosen for its columns.
-    if (file.name !== this.file?.name) this.find(".further").replaceChildren();
+    if (file.name !== this.file?.name) this.replaceFields("");
     this.file = file;
     control.nextElementSibling.value = file.name;
     const fits = file.size <= Number(document.body.dataset.maxUpload);
@@ -78,7 +78,7 @@ class View {
       if (!this.corrected.has(control)) return "";
       return control.value || (control.type === "text" ? "none" : "");
     };
-    return Object.fromEntries([...this.all("form [name]")].map((control) => [control.name, textOf(control)]));
+    return Object.fromEntries([...this.all(":is(form, .columns) [name]")].map((control) => [control.name, textOf(control)]));
   }
 
   // From here on, the answer on the page is an old one.
@@ -140,7 +140,7 @@ class View {
   }
 
   restoreFolds() {
-    for (const title of this.all(":is(.answer, .further) summary")) {
+    for (const title of this.all(":is(.answer, .further, .columns) summary")) {
       title.parentNode.open = this.unfolded.get(title.textContent) ?? title.parentNode.open;
     }
   }
@@ -148,7 +148,10 @@ class View {
   // Those that depend on the answer. The keyboard keeps its place.
   replaceFields(html) {
     const focused = document.activeElement;
+    const scrolled = this.find(".preview > div")?.scrollLeft;
     this.find(".further").innerHTML = html;
+    this.find(".columns").replaceChildren(...this.all(".further .preview"));
+    if (scrolled) this.find(".preview > div")?.scrollTo(scrolled, 0);
     this.restoreFolds();
     if (focused.isConnected) return;
     const again = document.getElementById(focused.id);

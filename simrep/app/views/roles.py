@@ -5,15 +5,24 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from simrep.app.form import Field, Group, Option, Texts
+from simrep.app.form import Field, FieldError, Group, Option, Texts, names_in
 from simrep.errors import listed, quoted
-from simrep.observed.description import Description, TableError, meanings_of_roles
-from simrep.observed.recognise.roles import LAYOUTS, STATEMENTS, STUDY_OF, role_in_words, stem
+from simrep.observed.description import Description, TableError
+from simrep.observed.recognise.roles import (
+    FOR_BOTH,
+    LAYOUTS,
+    OF_A_ROW,
+    OF_A_STUDY,
+    SUFFIXES,
+    role_in_words,
+)
 from simrep.observed.weigh.question import ORIGINALS_ALONE, OfferedReading
 from simrep.wording import sentence
 
-_ROLE = "role."  # before a role, in the name of its field
-_UNUSED = "#0"  # columns are numbered from #1
+_COLUMN = "column."  # before a column's number, in the name of its menu
+_WITHOUT = "-"  # before the roles that a column is not to play
+_MOST_MENUS, _WIDEST_CELL = 120, 30
+_OF_LABS = ("original", "original_result", "pairwise")
 _READING = "Which reading is meant"
 _OPTION = re.compile(r"(?<![^\s(])--[a-z]")
 _AS_SUBJECT = re.compile(r"(?<=: )--(\w+)(?= is |:| \w+:)")  # as in "t.csv: --sheet is for"
@@ -48,7 +57,7 @@ def question(error: TableError) -> str:
         return "This is a table of originals alone, with no replication to score."
     asks = []
     if missing := list(map(role_in_words, table.missing)):
-        asks.append(f"Choose the column{'s' * (len(missing) > 1)} for {listed(missing)}.")
+        asks.append(f"In the menus above the columns, choose {listed(missing)}.")
     for role, headers in table.doubtful.items():
         asks.append(f"Choose which of {listed(map(quoted, headers))} is {role_in_words(role)}.")
     if error.why and asks:
@@ -67,11 +76,16 @@ def in_words(message: str) -> str:
 
 def chosen_columns(given: Texts) -> dict[str, str]:
     """As --column has them, where an empty header leaves a role out."""
-    return _of_the_reading(given) | {
-        name.removeprefix(_ROLE): "" if header == _UNUSED else header
-        for name, header in given.items()
-        if name.startswith(_ROLE) and header
-    }
+    chosen, left_out = dict[str, str](), dict[str, str]()
+    for name, text in given.items():
+        if name.startswith(_COLUMN) and text.startswith(_WITHOUT):
+            left_out |= dict.fromkeys(names_in(text.removeprefix(_WITHOUT)), "")
+        elif name.startswith(_COLUMN):
+            for role in names_in(text):
+                if role in chosen:
+                    raise FieldError(name, f"another column is {role_in_words(role)} already")
+                chosen[role] = "#" + name.removeprefix(_COLUMN)
+    return _of_the_reading(given) | left_out | chosen
 
 
 def _of_the_reading(given: Texts) -> dict[str, str]:
@@ -80,50 +94,48 @@ def _of_the_reading(given: Texts) -> dict[str, str]:
     return {}
 
 
-def table_fields(table: Description, given: Texts) -> list[Group]:
-    """The roles that are played, lacking or chosen are in view, and the rest are folded away."""
-    chosen = chosen_columns({**given, "reading": ""})
-    in_view = {*table.columns, *table.missing, *table.doubtful, *chosen}
-    meanings = _meanings(table)
-    fields = {
-        role: _role_field(role, meanings.get(role, role), table, role in chosen)
-        for role in [*meanings, *chosen]
-    }
-    main = [field for role, field in fields.items() if role in in_view]
-    others = [field for role, field in fields.items() if role not in in_view]
+def table_fields(table: Description, given: Texts, *, is_refused: bool = False) -> list[Group]:
+    """A preview with a menu above each column, which is open while it is needed or used."""
+    known = {*table.columns.values(), *table.unread}
+    telling = sorted(range(len(table.headers)), key=lambda at: table.headers[at] not in known)
+    shown, offered = sorted(telling[:_MOST_MENUS]), list(_roles(table))
+    menus = [_menu(table, at, offered, given) for at in shown]
+    rows = table.preview.iloc[:, shown].astype(object).fillna("").to_numpy()
+    cells = [[str(cell)[:_WIDEST_CELL] for cell in row] for row in rows]
+    is_open = is_refused or any(given.get(menu.name) for menu in menus)
     return [
-        Group("Which column is which", [*_of_the_layout(table, given), *main]),
-        Group("Other columns", [_by(table), *others], folded=True),
+        Group("Which column is which", menus, not is_open, cells),
+        Group("How to read it", [*_of_the_layout(table, given), _by(table)]),
     ]
 
 
-def _meanings(table: Description) -> dict[str, str]:
-    """Its roles. No choice of layout says how labs state their results, so all ways are offered."""
-    meanings = dict(table.roles)
-    if table.layout == "ensembles":
-        for statement in STATEMENTS:
-            meanings |= meanings_of_roles(table.layout, statement)
-    return meanings
+def _roles(table: Description) -> Iterator[Option]:
+    """The lacking ones first. One column may serve both studies, or both groups."""
+    ends = SUFFIXES if table.is_of_pairs else ("",)
+    others = ("finding", "study", "paper", *FOR_BOTH) if table.is_of_pairs else OF_A_ROW
+    for role in dict.fromkeys(
+        [*table.missing, *(r + end for end in ends for r in OF_A_STUDY), *others]
+    ):
+        yield Option(role, _label(role))
+    for end in ends:
+        yield Option(f"n1{end},n2{end}", f"{_label('n' + end)} in each group")
 
 
-def _columns(table: Description) -> list[Option]:
-    return [Option(header, header) for header in table.headers if header]
+def _label(role: str) -> str:
+    words = role_in_words(role).removeprefix("the ")
+    return words if words.startswith(("d_z", "t ", "p-")) else words[0].upper() + words[1:]
 
 
-def _role_field(role: str, meaning: str, table: Description, is_chosen: bool) -> Field:
-    whose = STUDY_OF[role.removeprefix(stem(role))]
-    label = (
-        meaning if whose == "study" else f"{whose.capitalize()}: {meaning[0].lower()}{meaning[1:]}"
-    )
-    first = Option("", "As recognised" if is_chosen else _recognised(role, table))
-    choices = [first, *_columns(table), Option(_UNUSED, "Leave this role out")]
-    return Field(_ROLE + role, label, "choice", term=role, options=choices)
-
-
-def _recognised(role: str, table: Description) -> str:
-    if role in table.columns:
-        return f"{table.columns[role]} (recognised)"
-    return "Choose a column" if role in {*table.missing, *table.doubtful} else "None"
+def _menu(table: Description, at: int, offered: list[Option], given: Texts) -> Field:
+    name, header = f"{_COLUMN}{at + 1}", table.headers[at]
+    roles = [role for role, own in table.columns.items() if own == header]
+    if text := given.get(name, ""):
+        first = "As recognised"
+    else:
+        first = listed(map(_label, roles)) if roles else "Not used"
+    unused = text if text.startswith(_WITHOUT) else _WITHOUT + ",".join(roles)
+    last = [Option(unused, "Not used")] * (unused != _WITHOUT)
+    return Field(name, header, "choice", options=[Option("", first), *last, *offered])
 
 
 def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
@@ -135,8 +147,11 @@ def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
         sheets = [Option("", "As recognised"), *(Option(name, name) for name in table.sheets)]
         yield Field("sheet", "Sheet", "choice", term="--sheet", options=sheets)
     # A choice stays in view while it is in force, so that it can be taken back.
-    if table.layout == "ensembles" or given.get("original") or given.get("pairwise"):
-        help = "Its label in the table, or none, first or marked"
+    if "score" in table.columns or given.get("event"):
+        help = "If each participant has one of two values, such as yes and no: the one to count"
+        yield Field("event", "The event", "text", help=help, term="--event")
+    if table.layout == "ensembles" or any(map(given.get, _OF_LABS)):
+        help = "Its label in the table; or none, first, marked, or all to combine several"
         yield Field(
             "original",
             "The original study",
@@ -144,6 +159,14 @@ def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
             help=help,
             term="--original",
             placeholder="As recognised",
+        )
+        help = 'Such as t(58) = 2.31. For several findings: "Claim A=t(58) = 2.31 | Claim B=…"'
+        yield Field(
+            "original_result",
+            "Or its result, from its paper",
+            "text",
+            help=help,
+            term="--original-result",
         )
         ways = [
             Option("", "The original with the pool of labs"),
@@ -153,5 +176,5 @@ def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
 
 
 def _by(table: Description) -> Field:
-    choices = [Option("", "None"), *_columns(table)]
+    choices = [Option("", "None"), *(Option(header, header) for header in table.headers)]
     return Field("by", "Summarise within the groups of", "choice", term="--by", options=choices)

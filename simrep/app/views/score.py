@@ -16,13 +16,13 @@ from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
 from simrep.criteria.pooling import POOLING
 from simrep.jobs.assess import Scored, scored_table
-from simrep.observed.description import Description, TableError
+from simrep.observed.description import TableError
 from simrep.observed.extract.row_names import row_names
 from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
 from simrep.report.drawing.style import rendered
-from simrep.report.page import Page, Picture, Table
+from simrep.report.page import Page, Picture, Premise
 from simrep.report.studies import assess_rows
-from simrep.report.studies.assess_page import HOW_READ, drawable, estimates_picture, forest_picture
+from simrep.report.studies.assess_page import drawable, estimates_picture, forest_picture
 from simrep.report.studies.assess_totals import Totals
 from simrep.storage.spreadsheet import write_csv
 from simrep.studies.pool import FOR_LABS
@@ -32,7 +32,6 @@ _MADE_UP = "These studies are a made-up example. Choose a file to score your own
 _OTHER_LAYOUT = "If the columns that are asked for do not suit your table, change “What it holds”."
 _ALL = Option("all", "All of them", "Every criterion whose settings are given")
 _OF_THE_FILE = ("layout", "decimal", "encoding", "conversion", "standard_errors")
-_PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_CHARACTERS = 4, 24, 30
 _MOST_VERDICTS_IN_VIEW = 40
 
 
@@ -105,10 +104,9 @@ def _answer(question: Question) -> Answer:
     try:
         scored = _scored(question, content)
     except TableError as error:  # its columns are still shown, to choose among
-        fields = roles.table_fields(error.description, given)
-        note = _OTHER_LAYOUT if error.description.missing else ""
-        preview = parts.table(replace(_preview(content, error.description), note=note))
-        return Answer("", preview, fields=fields, refusal=roles.question(error))
+        fields = roles.table_fields(error.description, given, is_refused=True)
+        note = tags.p(_OTHER_LAYOUT, class_="note") if error.description.missing else None
+        return Answer("", note, fields=fields, refusal=roles.question(error))
 
     assessment, page = scored.assessment, _in_words(scored.page)
     picture, choice = _figure(scored, given)
@@ -127,11 +125,11 @@ def _answer(question: Question) -> Answer:
         parts.opening(page),
         parts.picture(figure.figure, figure.caption, narrow=question.narrow),
         parts.buttons(files),
-        list(_sections(page, _preview(content, assessment.description))),
+        list(_sections(page)),
         parts.for_a_terminal(scored.command),
     ]
     fields = [*choice, *roles.table_fields(assessment.description, given)]
-    return Answer(page.finding[0], body, files, fields)
+    return Answer([*page.regardless.paragraphs, *page.answer][0], body, files, fields)
 
 
 def _in_words(page: Page) -> Page:
@@ -139,7 +137,12 @@ def _in_words(page: Page) -> Page:
     sections = [
         replace(one, paragraphs=list(map(roles.in_words, one.paragraphs))) for one in page.sections
     ]
-    return replace(page, sections=sections, warnings=list(map(roles.in_words, page.warnings)))
+    return replace(
+        page,
+        sections=sections,
+        warnings=list(map(roles.in_words, page.warnings)),
+        assumptions=[Premise(roles.in_words(one.text)) for one in page.assumptions],
+    )
 
 
 def _figure(scored: Scored, given: Texts) -> tuple[Callable[[], Picture], list[Group]]:
@@ -147,6 +150,7 @@ def _figure(scored: Scored, given: Texts) -> tuple[Callable[[], Picture], list[G
     assessment = scored.assessment
     if not assessment.findings.is_ensemble:
         return partial(estimates_picture, Totals(assessment, scored.summary)), []
+    assessment = assessment.of_all_labs() if assessment.of_all_labs else assessment
     rows = drawable(assessment)[: parts.MOST_ROWS]
     by_name = dict(zip(row_names(assessment.findings, np.array(rows)), rows, strict=True))
     choices = [Option(name, name) for name in by_name]
@@ -171,6 +175,10 @@ def _options(form: Form) -> Options:
         roles.chosen_columns(given),
         sheet=given.get("sheet") or None,
         original=[label] if (label := given.get("original", "").strip()) else (),
+        original_result=[
+            text for text in given.get("original_result", "").split("|") if text.strip()
+        ],
+        event=given.get("event", "").strip() or None,
         pairwise=bool(given.get("pairwise")),
         **{name: values[name] for name in _OF_THE_FILE if name in values},
     )
@@ -190,29 +198,12 @@ def _scored(question: Question, content: Content) -> Scored:
     )
 
 
-def _preview(content: Content, description: Description) -> Table:
-    """The first cells, under their headers and roles. Columns without a role come last."""
-    role_of = {header: role for role, header in description.columns.items()}
-    first, *others = description.preview  # the first usually names the row
-    order = [first, *sorted(others, key=lambda header: header not in role_of)]
-    cells = description.preview[order].iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
-    headers = [
-        name if role_of.get(name, name) == name else f"{name} → {role_of[name]}" for name in cells
-    ]
-    rows = [
-        [str(cell)[:_PREVIEW_CHARACTERS] for cell in row] for row in cells.fillna("").to_numpy()
-    ]
-    return Table(f"The start of {content.name}", headers, rows, [True] * len(headers))
-
-
-def _sections(page: Page, preview: Table) -> Iterator[TagChild]:
-    """The report's text and tables. Here the verdicts are in view, and so are the first cells."""
+def _sections(page: Page) -> Iterator[TagChild]:
+    """The report's text and tables. Here the verdicts are in view."""
     for section in page.sections:
         if section.heading == assess_rows.VERDICTS:
             (table,) = section.tables
             yield parts.table(table, fold=len(table.rows) > _MOST_VERDICTS_IN_VIEW)
-        elif section.heading == HOW_READ:
-            yield parts.section(replace(section, tables=[preview]))
         elif not section.code:
             yield parts.section(section)
 

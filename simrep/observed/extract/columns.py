@@ -46,6 +46,7 @@ class Columns:
         self.cells = table.cells.copy(deep=False)
         self.notes = Notes(len(table.cells))
         self.warnings = list(table.warnings)  # on the table as a whole
+        self.guesses = list(table.guesses)
         numeric = [role for role in table.layout.columns if stem(role) not in _NOT_NUMBERS]
         self._plain = {role: self._read_plainly(role) for role in numeric}
         if self.options.decimal:

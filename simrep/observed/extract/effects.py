@@ -49,3 +49,12 @@ def with_originals_at(effects: Effects, is_original: Mask | bool) -> Effects:
     if effects.direction is None:
         return effects
     return replace(effects, direction=np.where(is_original, 1, effects.direction))
+
+
+def with_own_tests(effects: Effects) -> Effects:
+    """With z tests and signs spelled out, so that a study joined to these keeps its own."""
+    if effects.unsigned is None:
+        effects = replace(effects, unsigned=np.zeros(effects.se.size, dtype=bool))
+    if effects.t is not None:
+        return effects
+    return replace(effects, t=effects.estimate / effects.se, df=np.full_like(effects.se, np.inf))

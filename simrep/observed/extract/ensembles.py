@@ -1,14 +1,14 @@
 """Tables with a row for each study, in which an original and its replications make a finding."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from simrep.errors import InputError, quoted
+from simrep.errors import InputError
 from simrep.observed.extract.columns import Columns, Notes
-from simrep.observed.extract.effects import Effects, with_originals_at
+from simrep.observed.extract.effects import Effects, joined, with_originals_at, with_own_tests
 from simrep.observed.extract.finding_rows import (
     every_pair,
     findings_of,
@@ -16,34 +16,35 @@ from simrep.observed.extract.finding_rows import (
     shared_cells,
 )
 from simrep.observed.extract.findings import Findings
-from simrep.observed.extract.parts import FindingsPart, assembled
+from simrep.observed.extract.parts import FindingsPart, assembled, with_originals_combined
+from simrep.observed.extract.repeated_originals import repeated_originals
+from simrep.observed.extract.sizes import participants
 from simrep.observed.extract.studies import read_effects, scale_of
-from simrep.observed.formats.cells import for_distinct
-from simrep.observed.recognise.originals import FIRST, MARKED, NONE
-from simrep.observed.recognise.row_labels import is_summary
+from simrep.observed.extract.study_rows import StudyRows, sorted_out, unreadable
+from simrep.observed.extract.supplied_originals import supplied_originals
+from simrep.observed.recognise.originals import NONE, Marks
 from simrep.scenario.parameters import MAX_STUDIES
 from simrep.stats.arrays import Array, Mask
 
 
-@dataclass(frozen=True)
-class _StudyRows:
-    """What each row is in its finding."""
-
-    finding: Array
-    labels: Array
-    is_original: Mask
-    is_study: Mask  # and not a summary of studies, nor a second original
-    by_default: Mask  # it is the original only for standing first
-
-
-def read_ensembles(columns: Columns, marked: Mask) -> Findings:
+def read_ensembles(columns: Columns, marks: Marks) -> Findings:
+    """A table of pairs is read by its replications, with each finding's original once."""
+    end = "" if columns.table.layout.name == "ensembles" else "_r"
     finding, first = findings_of(columns)
-    effects, contradicted = read_effects(columns, "")
-    rows = _sorted_out(columns, finding, marked)
-    effects = with_originals_at(effects, rows.is_original)
-    columns.warnings += _warnings(rows, marked)
-    cells, name_column = shared_cells(columns, finding, first)
+    effects, contradicted = read_effects(columns, end)
     model, scale_name = scale_of(columns, effects)
+    sizes, added = participants(columns, end), []
+    if columns.options.original_result:
+        added.append(supplied_originals(columns, first))
+        effects = with_own_tests(effects)
+    if end and NONE not in columns.options.originals:
+        added.append(repeated_originals(columns, finding))
+    rows = sorted_out(columns, finding, marks, added)
+    if added:
+        effects = joined([effects, *(one.effects for one in added)])
+        sizes = np.concatenate([sizes, *(one.sizes for one in added)])
+    effects = with_originals_at(effects, rows.is_original)
+    cells, name_column = shared_cells(columns, finding, first)
     findings = partial(
         Findings,
         model=model,
@@ -56,94 +57,69 @@ def read_ensembles(columns: Columns, marked: Mask) -> Findings:
         return findings(cells.iloc[owner].reset_index(drop=True), [part], notes, labels)
 
     usable = rows.is_study & effects.is_usable
-    k = np.bincount(finding[usable], minlength=first.size)
+    k, originals = (
+        np.bincount(rows.finding[own], minlength=first.size)
+        for own in (usable, usable & rows.is_original)
+    )
     if k.max() > MAX_STUDIES:
         raise InputError(
             f"{columns.table.origin}: a finding has more than the limit of {MAX_STUDIES:,} studies"
         )
-    has_original = np.bincount(finding[usable & rows.is_original], minlength=first.size) > 0
-    notes = gathered_notes(columns, finding, ~usable)
-    notes.add(k < 2, "fewer than two usable studies")
-    notes.add(~has_original & (k >= 2), "without the original, only the Q tests apply")
-    if marked.any():  # otherwise one warning says it for all
-        notes.add(finding[rows.by_default], "no row is marked as the original; the first was taken")
-    originals = np.full(first.size, "", dtype=object)
-    originals[finding[rows.is_original]] = rows.labels[rows.is_original]
-    parts = list(_parts(rows, usable, effects, k, has_original))
-    return findings(cells, parts, notes, {"k": k}, originals=originals)
+    is_enough = (k >= 2) & (k > originals)
+    notes = gathered_notes(columns, finding, ~usable[: len(columns)])
+    notes.add(~is_enough, "fewer than two usable studies")
+    notes.add((originals == 0) & is_enough, "only the criteria that need no original apply")
+    if rows.is_original.sum() > rows.by_default.sum():  # otherwise the assumption says it for all
+        remark = "no row is marked as the original; the first was taken"
+        notes.add(rows.finding[rows.by_default], remark)
+    unreadable(columns, rows, rows.is_study & ~usable & (k > 0)[rows.finding])
+    return findings(
+        cells,
+        list(_parts(rows, usable, effects, sizes, np.array([k, originals]), is_enough)),
+        notes,
+        {"k": k},
+        originals=_labels_of_originals(rows, first.size),
+        is_unmarked=bool(rows.by_default.any() and (rows.by_default == rows.is_original).all()),
+        left_out=_by_finding(rows, ~usable & ~rows.sums_up),
+    )
 
 
-def _sorted_out(columns: Columns, finding: Array, marked: Mask) -> _StudyRows:
-    labels, asked = columns.words("study"), columns.options.originals
-    kinds = columns.words("original")
-    sums_up = for_distinct(is_summary, labels, bool) | for_distinct(is_summary, kinds, bool)
-    sums_up &= ~marked
-    sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]  # or it stands for its labs
-    columns.notes.add(sums_up, "its label says that it sums up other rows")
-    labels = np.where((labels == "") & marked, "original", labels)
-    unnamed = labels == ""
-    labels[unnamed] = [f"line {line}" for line in columns.table.lines[unnamed]]
-
-    marked = marked & (NONE not in asked and FIRST not in asked)
-    is_original = _first_of_each(finding, marked)
-    columns.notes.add(marked & ~is_original, "an earlier row is the original")
-    lacks_one = (np.bincount(finding, marked) == 0)[finding]
-    lacks_one &= (np.bincount(finding) > 1)[finding]  # a row by itself may be a footnote
-    stands_in = _first_of_each(finding, ~sums_up) & lacks_one & (not asked or FIRST in asked)
-    is_study = ~sums_up & (is_original | ~marked)
-    return _StudyRows(finding, labels, is_original | stands_in, is_study, stands_in & (not asked))
+def _by_finding(rows: StudyRows, among: Mask) -> dict[int, list[str]]:
+    labels = defaultdict[int, list[str]](list)
+    for finding, label in zip(rows.finding[among].tolist(), rows.labels[among], strict=True):
+        labels[finding].append(label)
+    return labels
 
 
-def _first_of_each(finding: Array, among: Mask) -> Mask:
-    candidates, first = np.flatnonzero(among), np.zeros_like(among)
-    first[candidates[np.unique(finding[candidates], return_index=True)[1]]] = True
-    return first
+def _labels_of_originals(rows: StudyRows, findings: int) -> Array:
+    labels = np.full(findings, "", dtype=object)
+    for finding, own in _by_finding(rows, rows.is_original).items():
+        labels[finding] = "; ".join(own)
+    return labels
 
 
-def _warnings(rows: _StudyRows, marked: Mask) -> Iterator[str]:
-    count, total = int(rows.by_default.sum()), rows.finding.max() + 1
-    if count:
-        where = f" in {count:,} of the {total:,} findings" if count < total else ""
-        example = quoted(rows.labels[rows.by_default][0])
-        others = (
-            f"{MARKED} leaves them without one" if count < total else f"{NONE} says there is none"
-        )
-        yield (
-            f"No row is marked as the original{where}, so the first row ({example}) was taken for "
-            "it, and the verdicts depend on that. The option --original LABEL names the row, "
-            f"--original {FIRST} confirms this reading, and --original {others}."
-        )
-    if (marked & ~rows.is_study).any():
-        yield (
-            "Some findings have several rows marked as originals. The first was taken and the "
-            "others were left out. The option --original LABEL chooses, and --column "
-            "finding=HEADER divides."
-        )
-    if (summaries := ~marked & ~rows.is_study).any():
-        example = quoted(rows.labels[summaries][0])
-        yield f"Rows labelled as summaries, such as {example}, were left out."
-
-
-def _in_order(rows: _StudyRows, among: Mask) -> Array:
+def _in_order(rows: StudyRows, among: Mask) -> Array:
     """Finding by finding, the original first."""
     order = np.lexsort([~rows.is_original, rows.finding])
     return np.asarray(order[among[order]])
 
 
 def _parts(
-    rows: _StudyRows, usable: Mask, effects: Effects, k: Array, has_original: Mask
+    rows: StudyRows, usable: Mask, effects: Effects, sizes: Array, counts: Array, is_enough: Mask
 ) -> Iterator[FindingsPart]:
-    ordered, starts = _in_order(rows, usable), np.cumsum(k) - k
-    for size in np.unique(k[k >= 2]):
-        for with_original in (True, False):
-            if (alike := np.flatnonzero((k == size) & (has_original == with_original))).size:
-                members = ordered[starts[alike] + np.arange(size)[:, None]]
-                labels = rows.labels[members]
-                yield assembled(effects, members, alike, has_original=with_original, labels=labels)
+    """`counts` holds each finding's studies, and how many of them are originals."""
+    ordered, starts = _in_order(rows, usable), np.cumsum(counts[0]) - counts[0]
+    shapes = set(zip(*counts[:, is_enough].tolist(), strict=True))
+    for k, originals in sorted(shapes, key=lambda shape: (shape[0], -shape[1])):
+        alike = np.flatnonzero((counts[0] == k) & (counts[1] == originals))
+        members = ordered[starts[alike] + np.arange(k)[:, None]]
+        about = {"labels": rows.labels[members], "sizes": sizes[members]}
+        part = assembled(effects, members, alike, has_original=originals > 0, **about)
+        yield with_originals_combined(part, originals)
 
 
 def _pairwise(
-    columns: Columns, rows: _StudyRows, effects: Effects
+    columns: Columns, rows: StudyRows, effects: Effects
 ) -> tuple[Array, FindingsPart, Notes, dict[str, Array]]:
     """Every two studies of a finding, as Steiner, Sheehan & Wong (2023) advise."""
     ordered = _in_order(rows, rows.is_study)
@@ -151,9 +127,10 @@ def _pairwise(
     if (alone := np.flatnonzero((sizes < 2)[rows.finding])).size:
         raise columns.table.error(alone[0], "this finding has no two studies to compare")
     members = ordered[np.array(every_pair(sizes, columns.table.origin, "studies"))]
-    notes, remarks = Notes(members.shape[1]), rows.labels + ": " + columns.notes.text
+    texts = np.pad(columns.notes.text, (0, rows.labels.size - len(columns)), constant_values="")
+    notes, remarks = Notes(members.shape[1]), rows.labels + ": " + texts
     for member in members:
-        is_noted = columns.notes.text[member] != ""
+        is_noted = texts[member] != ""
         notes.add(is_noted, remarks[member[is_noted]])
     part = assembled(effects, members, np.arange(members.shape[1]))
     labels = dict(zip(("study1", "study2"), rows.labels[members], strict=True))

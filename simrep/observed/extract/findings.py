@@ -1,6 +1,6 @@
 """What any layout comes down to: rows to report, and the studies behind each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,6 +26,8 @@ class Findings:
     contradicted: int = 0  # studies whose reported p-value does not fit their other numbers
     lines: Array | None = None  # in the file, where each row is one of its rows
     name_column: int | None = None  # among the cells, where it names the findings
+    is_unmarked: bool = False  # nothing says which rows are originals, so the first stand in
+    left_out: Mapping[int, Sequence[str]] = field(default_factory=dict)  # each ensemble's studies
 
     @property
     def is_ensemble(self) -> bool:

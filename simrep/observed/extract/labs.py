@@ -1,5 +1,6 @@
 """A table of groups in many labs, turned into one with a row for each lab."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,8 @@ from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.stats.arrays import Array
 
-_ROLES = ("mean1", "sd1", "n1", "mean2", "sd2", "n2")
+_ROLES: Sequence[str] = ("mean1", "sd1", "n1", "mean2", "sd2", "n2")
+_COUNTS = ("events1", "n1", "events2", "n2")
 _CONTROLS = {"control", "ctrl", "ctl", "placebo", "baseline", "0"}
 
 
@@ -28,13 +30,18 @@ def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
     first = np.unique(lab, return_index=True)[1]
     side, order = _sides(columns, finding)
     summaries, unusable = summaries_of(columns, side, lab)
+    statement, own_roles = "two groups", _ROLES
+    if columns.options.event is not None:  # the mean is then the share of events
+        share, _, n = summaries.swapaxes(0, 1)
+        summaries = np.stack([np.round(share * n), n], axis=1)
+        statement, own_roles = "counts", _COUNTS
 
     naming = {role: at for role, at in table.layout.columns.items() if role in ("finding", "study")}
     kept = sorted([*naming.values(), *constant_within(columns, lab, first)])
-    numbers = pd.DataFrame(dict(zip(_ROLES, summaries.reshape(len(_ROLES), -1), strict=True)))
+    numbers = pd.DataFrame(dict(zip(own_roles, summaries.reshape(len(own_roles), -1), strict=True)))
     cells = pd.concat([table.cells.iloc[first, kept].reset_index(drop=True), numbers], axis=1)
     roles = {role: kept.index(at) for role, at in table.layout.columns.items() if at in kept}
-    roles |= {role: len(kept) + at for at, role in enumerate(_ROLES)}
+    roles |= {role: len(kept) + at for at, role in enumerate(own_roles)}
 
     used = listed(
         quoted(columns.header(r)) for r in table.layout.columns if r not in (*naming, "paper")
@@ -43,7 +50,7 @@ def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
     if (gaps := np.flatnonzero(unusable)).size:
         example = f"line {table.lines[gaps[0]]} ({columns.notes.text[gaps[0]]})"
         table = table.saying(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
-    layout = TableLayout("ensembles", "two groups", roles)
+    layout = TableLayout("ensembles", statement, roles, own_roles)
     return replace(table, cells=cells, layout=layout, contents=UNSEEN, lines=table.lines[first])
 
 

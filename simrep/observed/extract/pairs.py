@@ -8,8 +8,12 @@ from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects, joined, with_originals_at
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.parts import FindingsPart, assembled
+from simrep.observed.extract.repeated_originals import count_if_repeated
 from simrep.observed.extract.studies import read_effects, scale_of
 from simrep.observed.recognise.roles import SUFFIXES
+from simrep.observed.recognise.study_table import Guess
+from simrep.quoting import command_line
+from simrep.wording import counted
 
 
 def paired(both: Sequence[Effects]) -> FindingsPart:
@@ -21,6 +25,13 @@ def paired(both: Sequence[Effects]) -> FindingsPart:
 def read_pairs(columns: Columns) -> Findings:
     both, contradicted = zip(*(read_effects(columns, end) for end in SUFFIXES), strict=True)
     part = paired(both)
+    if not columns.options.layout and (count := count_if_repeated(both[0])):
+        text = (
+            f"The {len(columns):,} rows hold only {counted(count, 'original')}, yet each row was "
+            "scored as a pair of its own. If the rows are labs, --layout ensembles pools them by "
+            f"finding; {command_line(['--layout', columns.table.layout.name])} confirms the pairs."
+        )
+        columns.guesses.append(Guess(text))
     converted = {
         name + end: values
         for end, effects in zip(SUFFIXES, both, strict=True)

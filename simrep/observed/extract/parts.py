@@ -34,21 +34,23 @@ class FindingsPart:
     as_r: Mask  # none of its estimates has units of its own
     has_original: bool = True
     labels: Array | None = None  # of an ensemble's studies
+    sizes: Array | None = None  # and their participants; NaN where the table does not say
+    each: Studies | None = None  # where `studies` has several originals combined, those apart
 
     def take(self, rows: Mask | Array | slice) -> "FindingsPart":
-        part: FindingsPart = _take(self, rows)
+        part: FindingsPart = taken(self, rows)
         return part
 
 
-def _take(value: Any, index: Any) -> Any:
+def taken(value: Any, index: Any) -> Any:
     """Index the last axis of all the arrays in `value`."""
     if isinstance(value, np.ndarray):
         return value[..., index]
     if isinstance(value, tuple):
-        return getattr(value, "_make", tuple)(_take(one, index) for one in value)
+        return getattr(value, "_make", tuple)(taken(one, index) for one in value)
     if is_dataclass(value) and not isinstance(value, type):
         names = (one.name for one in fields(value) if one.init)
-        return replace(value, **{name: _take(getattr(value, name), index) for name in names})
+        return replace(value, **{name: taken(getattr(value, name), index) for name in names})
     return value
 
 
@@ -59,7 +61,7 @@ def assembled(effects: Effects, members: Array, rows: Array, **more: Any) -> Fin
     leaves the direction unknown, unless the table states it: the two may agree, or the effect may
     have reversed.
     """
-    own, units = _on_one_scale(_take(effects, members))
+    own, units = _on_one_scale(taken(effects, members))
     unsigned = np.zeros(members.shape, bool) if own.unsigned is None else own.unsigned
     stated = np.zeros(members.shape) if own.direction is None else own.direction
     stated = stated * stated[0]  # as against the first study, which may itself be a replication
@@ -82,6 +84,34 @@ def assembled(effects: Effects, members: Array, rows: Array, **more: Any) -> Fin
     as_r = np.asarray((scales & ANY_R > 0).all(axis=0))
     is_overruled = np.asarray((is_turned & ~unsigned).any(axis=0))
     return FindingsPart(rows, studies, unknown, is_overruled, units, as_r, **more)
+
+
+def with_originals_combined(part: FindingsPart, count: int) -> FindingsPart:
+    """The first `count` studies as one: their fixed-effect estimate, with its z test."""
+    if count < 2:
+        return part
+    each = part.studies
+    assert part.labels is not None
+    assert part.sizes is not None
+
+    def after(first: Any, values: Any) -> Any:
+        if values is None:
+            return None
+        return np.vstack([np.broadcast_to(first, values.shape[1:]), values[count:]])
+
+    weight = each.weight[:count]
+    estimate, se = np.average(each.estimate[:count], 0, weight), weight.sum(axis=0) ** -0.5
+    studies = Studies(
+        after(estimate, each.estimate),
+        after(se, each.se),
+        t=after(estimate / se, each.t),
+        df=after(np.inf, each.df),
+        t_unit=after(se, each.t_unit),
+        counts=each.counts and EventCounts(*(after(np.nan, own) for own in each.counts)),
+    )
+    labels = after(f"{count} originals, combined", part.labels).astype(object)
+    sizes = after(part.sizes[:count].sum(axis=0), part.sizes)
+    return replace(part, studies=studies, labels=labels, sizes=sizes, each=each)
 
 
 def _on_one_scale(own: Effects) -> tuple[Effects, Array]:

@@ -19,6 +19,7 @@ from simrep.observed.extract.qualifiers import directions
 from simrep.observed.extract.records import kinds_of, read_record
 from simrep.observed.formats.cells import for_distinct
 from simrep.observed.recognise.roles import STUDY_OF
+from simrep.observed.recognise.study_table import Guess
 from simrep.reported import kinds, results
 from simrep.reported.precision import lopsidedness, se_of_interval, study_result
 from simrep.reported.record import Reported
@@ -103,7 +104,26 @@ def _of_estimates(columns: Columns, end: str, x: Reported[Array]) -> Effects:
             f"With their intervals, add {columns.option('estimate' + end, 'ratio' + end)}."
         )
     effects = Effects(result.estimate, result.se, reported=reported, interval_se=se_of_interval(x))
-    return _with_types(effects, kinds_of(columns, end)) if "es_type" + end in columns else effects
+    if "es_type" + end not in columns:
+        return effects
+    names = kinds_of(columns, end)
+    if not end and "es_type" not in columns.options.columns and len({*names} - {""}) > 1:
+        columns.guesses.append(_perhaps_converted(columns))
+    return _with_types(effects, names)
+
+
+def _perhaps_converted(columns: Columns) -> Guess:
+    """A meta-analysis often keeps the type that each paper reported, beside the common scale."""
+    table = columns.table
+    types, estimates = (quoted(columns.header(role)) for role in ("es_type", "estimate"))
+    untyped = {role: at for role, at in table.layout.columns.items() if role != "es_type"}
+    other = table.with_roles(untyped).with_options(columns={**table.options.columns, "es_type": ""})
+    text = (
+        f"The values under {estimates} were taken to be of the types under {types}, and so on "
+        f"several scales; {columns.option('es_type', 'es_type')} confirms that. If they are "
+        "already on one scale, add --column es_type= with no header."
+    )
+    return Guess(text, [other])
 
 
 def may_be_ratios(columns: Columns, end: str, reported: Array) -> bool:

@@ -1,7 +1,8 @@
 """Which columns could play each role, to judge by their headers, and how surely."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -49,6 +50,10 @@ class Contents(NamedTuple):
     wordy: Collection[int]  # they hold no number
     tests: Collection[int]  # they hold results as text
     qualifiers: Mapping[int, str]  # their words are those of this role
+    agree: Callable[[int, int], bool] = lambda *_: False  # whether two hold the same
+
+    def repeats(self, at: int, others: Sequence[int]) -> bool:
+        return any(self.agree(at, other) for other in others[:1])
 
 
 UNSEEN = Contents((), (), {})
@@ -64,13 +69,15 @@ def claims_of(
         is_implausible = basis > Basis.NAMED and at in contents.wordy and stem(role) not in WORDS
         if at not in chosen.values() and not is_implausible:
             best = claims.setdefault(role, RoleClaim(basis, []))
-            if best.basis == basis and at not in best.positions:
+            is_new = at not in best.positions
+            if best.basis == basis and is_new and not contents.repeats(at, best.positions):
                 best.positions.append(at)
 
     parts = studies_and_quantities(headers)
     found = [*meanings(headers, parts), *_qualified(headers, chosen)]
     for meaning in sorted(found, key=lambda meaning: meaning[1:]):
         claim(*meaning)
+    subjects = defaultdict[str, set[int]](set)
     for role, at, subject in precisions(parts):
         end, text = parts[subject]
         if not quantities(text):  # whatever has a standard error is an estimate
@@ -78,6 +85,11 @@ def claims_of(
         effect = claims.get("estimate" + end) or claims.get("ratio" + end)
         if effect and subject in effect.positions:
             claim(role + end, Basis.IMPLIED, at)
+            subjects[end].add(subject)
+    for end, own in subjects.items():  # of several estimates, the one that has a precision is meant
+        bases = (claims[role + end].basis for role in PRECISIONS if role + end in claims)
+        if "estimate" + end in claims and all(basis == Basis.IMPLIED for basis in bases):
+            claims["estimate" + end] = RoleClaim(claims["estimate" + end].basis, sorted(own))
     for role, at in list(_by_contents(parts, contents, claims)):
         claim(role, Basis.IMPLIED, at)
     for role in (role for role in FOR_BOTH if role in claims):

@@ -1,9 +1,9 @@
 """What a header suggests when only some of its words are understood."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import pandas as pd
@@ -30,7 +30,6 @@ _SYNONYMS = dict.fromkeys(("correct", "yes", "cases", "successes", "deaths", "ev
 _PLAIN_WORDS = {"published": "_o", "our": "_r", "ours": "_r"}
 _OTHER_STUDY_WORDS = _PLAIN_WORDS | {"target": "_o", "old": "_o", "initial": "_o", "new": "_r"}
 _LONGEST_PHRASE = 4
-_MOST_WORDS, _MOST_TWINS = 60, 4  # that are tried as the names of two studies
 # With one of these a column holds something else, whatever its other words.
 _OTHER_THINGS = {
     *("excluded", "missing", "dropped", "age", "year", "id", "percent", "pct", "power", "weight"),
@@ -103,42 +102,6 @@ def with_studies_named(headers: Sequence[str]) -> list[str]:
     has_both = named.union(end for _, end, _ in found.values()) >= {*SUFFIXES}
     names = {at: name for at, (word, _, name) in found.items() if has_both or word in _PLAIN_WORDS}
     return [names.get(at, header) for at, header in enumerate(headers)]
-
-
-def renamed_as_pairs(headers: Sequence[str], hints: Mapping[int, Hint]) -> Iterator[list[str]]:
-    """The headers with Original and Replication in place of two words that part them into twins.
-
-    Failing that, one word may set the replication's apart, as in "d" and "d (retest)".
-    """
-    plain = {" ".join(_tokens(headers[at][:200])): at for at in hints if not hints[at].end}
-    besides = defaultdict[str, dict[str, int]](dict)  # for each word, the rest of its headers
-    for at in (at for at, hint in hints.items() if not hint.end):
-        tokens = _tokens(headers[at][:200])
-        for own in (tokens, words_of(tokens[0])) if len(tokens) == 1 else (tokens,):
-            for place, word in enumerate(own if len(own) > 1 else ()):
-                if not _meaning(word):
-                    besides[word].setdefault(" ".join(own[:place] + own[place + 1 :]), at)
-    words = [
-        word
-        for word, own in besides.items()
-        if len(own) > 1 or "statistic" in hints[min(own.values())].roles
-    ]
-    words.sort(key=lambda word: (word[0] not in "o1", word[0] in "r2"))  # or else from the left
-    twins = {
-        (one, other): besides[one].keys() & besides[other].keys()
-        for one, other in combinations(words[:_MOST_WORDS], 2)
-    }
-    if not any(twins.values()):
-        twins = {("", word): plain.keys() & besides[word].keys() for word in words[:_MOST_WORDS]}
-        twins, besides[""] = {pair: own for pair, own in twins.items() if len(own) > 1}, plain
-    most = max(map(len, twins.values()), default=0)
-    best = [pair for pair, shared in twins.items() if shared and len(shared) >= 0.75 * most]
-    for one, other in [pair for pair in best if pair[0] == best[0][0]][:_MOST_TWINS]:
-        names = list(headers)
-        for word, study in ((one, "Original"), (other, "Replication")):
-            for rest in twins[one, other]:
-                names[besides[word][rest]] = f"{study} {rest}"
-        yield names
 
 
 def _meaning(text: str) -> Sequence[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from simrep.errors import InputError, unknown
+from simrep.errors import InputError, listed, unknown
 from simrep.observed.recognise.claims import UNSEEN, Basis, Contents, RoleClaim, claims_of
 from simrep.observed.recognise.headers import position_of
 from simrep.observed.recognise.hints import Hint, hints_of
@@ -81,6 +81,11 @@ class TableLayout:
     @property
     def title(self) -> str:
         return self.name if self.name == self.statement else f"{self.name} of {self.statement}"
+
+    @property
+    def alternatives(self) -> str:
+        noun = "layouts" if len(self.also_fits) > 1 else "layout"
+        return f"The columns also fit the {listed(self.also_fits)} {noun}. Choose with --layout."
 
     @property
     def fits(self) -> bool:
@@ -236,7 +241,11 @@ def _fit(
             passed_over[role] = positions
     missing = dict.fromkeys(role for role in needed if role not in claims)
     chosen = sum(claims[role].basis == Basis.CHOSEN for role in set(used))
-    columns |= dict(_spare_columns(spare, ends, claims, columns))
+    for role, positions in _spare_columns(spare, ends, claims, columns):
+        if len(positions) == 1:
+            columns[role] = positions[0]
+        elif role != "paper":
+            passed_over[role] = positions
     by_name = not missing and all(claims[role].basis <= Basis.NAMED for role in needed)
     return TableLayout(
         name, statement, columns, needed, missing, doubtful, passed_over, chosen, by_name
@@ -248,16 +257,17 @@ def _spare_columns(
     ends: Sequence[str],
     claims: Mapping[str, RoleClaim],
     used: Mapping[str, int],
-) -> Iterator[tuple[str, int]]:
-    """Those that play such a role beyond doubt. The column of papers may have another too."""
+) -> Iterator[tuple[str, list[int]]]:
+    """Those that could play such a role. The column of papers may have another too."""
+    used = dict(used)
     for role in ("paper", *(one + end for one in spare for end in ends)):
-        if role in used or role not in claims or len(claims[role].positions) > 1:
+        if role in used or role not in claims:
             continue
-        (at,), values = claims[role].positions, claims.get(role.replace("es_type", "es_value"))
+        positions, values = claims[role].positions, claims.get(role.replace("es_type", "es_value"))
         has_others = values is not None and not set(values.positions) <= {*used.values()}
-        is_free = stem(role) in ("paper", "es_type") or at not in used.values()
+        is_free = stem(role) in ("paper", "es_type") or positions[0] not in used.values()
         if is_free and not (stem(role) == "es_type" and has_others):  # the types would be theirs
-            yield role, at
+            yield role, positions
 
 
 def _way_rank(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +26,19 @@ from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.vocabulary import KIND_LABELS, LABELS
 from simrep.stats.arrays import Array, Mask
 
-NONE, FIRST, MARKED = "none", "first", "marked"  # what --original takes beside a row's label
+# What --original takes beside a row's label.
+NONE, FIRST, MARKED, ALL = _KEYWORDS = "none", "first", "marked", "all"
+
+
+class Marks(NamedTuple):
+    originals: Mask
+    passed_over: Mask  # marked as originals too, where the user named others
 
 
 class Sign(IntEnum):
     """What shows a row to be the original, from the surest on."""
 
+    NAMED = -1  # by the user
     PLAIN = 0
     PART_OF_LABEL = 1  # "Smith (original)"
     NO_REPLICATION = 2  # "Smith" among "Rep 1" and "Rep 2", or "no" under "replication"
@@ -47,13 +55,18 @@ class Marking:
     sign: Sign = Sign.PLAIN
 
 
-def with_originals(table: StudyTable) -> tuple[StudyTable, Mask]:
+def with_originals(table: StudyTable) -> tuple[StudyTable, Marks]:
     """The table with the roles that its marks reveal, and the rows marked as originals."""
     chosen, asked = chosen_roles(table.options.columns), table.options.originals
-    marking = _marking(table, asked, chosen)
+    marking = _marking(table, asked, chosen) if table.layout.name == "ensembles" else None
     marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows
     if marking and marking.sign >= Sign.NO_REPLICATION and not asked:
-        table = table.warning(_guess(table, marking))
+        table = table.guessing(_guess(table, marking))
+    passed_over = np.zeros_like(marked)
+    if marking and marking.sign is Sign.NAMED and chosen.get("original") != "":
+        for other in _markings(table, chosen):
+            if other.sign <= Sign.PART_OF_LABEL and (other.rows & marked).any():
+                passed_over |= other.rows & ~marked
     if "finding" not in table.layout.columns and "finding" not in chosen:
         table = _with_findings(table, marked)
 
@@ -67,7 +80,7 @@ def with_originals(table: StudyTable) -> tuple[StudyTable, Mask]:
     has_names = "study" in roles and is_wordy(table.cells.iloc[:, roles["study"]])
     if not has_names and "study" not in chosen and (at := naming_the_studies(table)) is not None:
         table = table.with_roles(roles | {"study": at})
-    return table, marked
+    return table, Marks(marked, passed_over)
 
 
 def _with_findings(table: StudyTable, marked: Mask) -> StudyTable:
@@ -88,11 +101,13 @@ def _with_findings(table: StudyTable, marked: Mask) -> StudyTable:
 
 
 def _marking(table: StudyTable, asked: Sequence[str], chosen: Mapping[str, str]) -> Marking | None:
-    if labels := [label for label in asked if label not in (NONE, FIRST, MARKED)]:
+    if labels := [label for label in asked if label not in _KEYWORDS]:
         return _by_label(table, labels)
     if chosen.get("original") == "":
         return None
     marking = min(_markings(table, chosen), key=lambda one: one.sign, default=None)
+    if marking is None and ALL in asked and not table.has_originals_elsewhere:
+        return _by_label(table, [ALL])
     if marking is None and "original" in chosen:
         raise InputError(
             f"{table.origin}: nothing under {quoted(chosen['original'])} marks an original; "
@@ -109,10 +124,10 @@ def _by_label(table: StudyTable, labels: Sequence[str]) -> Marking:
             cells = for_distinct(folded, as_words(table.cells.iloc[:, at]))
             found = [cells == label if is_whole else _holding(cells, label) for label in wanted]
             if all(rows.any() for rows in found):
-                return Marking(at, np.logical_or.reduce(found), at in naming)
+                return Marking(at, np.logical_or.reduce(found), at in naming, Sign.NAMED)
     raise InputError(
         f"{table.origin}: --original: no column holds {' and '.join(map(quoted, labels))}; "
-        f"give the original's label, or {NONE}, {FIRST} or {MARKED}"
+        f"give the original's label, or {NONE}, {FIRST} or {MARKED}; {ALL} needs marked originals"
     )
 
 
@@ -125,7 +140,8 @@ def _markings(table: StudyTable, chosen: Mapping[str, str]) -> Iterator[Marking]
     """The columns that mark originals.
 
     Any mark counts in a column that is about the studies' names or kinds. Another column needs
-    the plain word, on one row of a finding; otherwise it is about something like the materials.
+    the plain word, on one row of a finding or beside "replication"; otherwise it is about
+    something like the materials.
     """
     roles, naming, is_chosen = table.layout.columns, label_columns(table), "original" in chosen
     finding, of_kinds = numbered(table, roles.get("finding")), headed(table, KIND_LABELS)
@@ -148,6 +164,9 @@ def _markings(table: StudyTable, chosen: Mapping[str, str]) -> Iterator[Marking]
         ):
             sign = Sign.PLAIN if is_chosen else _sign(table, at, kinds)
             yield Marking(at, rows, at in naming, sign)
+        elif (kinds == RowKind.REPLICATION).any() or flag_of(table.cells.columns[at]) == "_o":
+            is_plain = at in of_kinds or flag_of(table.cells.columns[at])
+            yield Marking(at, rows, False, Sign.PLAIN if is_plain else Sign.OTHER_COLUMN)
 
 
 def _sign(table: StudyTable, at: int, kinds: Array) -> Sign:

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError
-from simrep.observed.formats.cells import as_words
+from simrep.observed.formats.cells import as_words, for_distinct
 from simrep.observed.formats.numbers import means_missing
 from simrep.observed.formats.sheet import Sheet, tidy
 from simrep.observed.options import Options
@@ -17,10 +19,21 @@ from simrep.observed.recognise.hints import holds_tests
 from simrep.observed.recognise.layouts import TableLayout, chosen_roles, recognise
 from simrep.observed.recognise.qualifier_words import qualifier_in
 from simrep.observed.recognise.refusal import problem
-from simrep.observed.recognise.roles import WORDS, stem
-from simrep.observed.recognise.type_words import is_known_kind
+from simrep.observed.recognise.roles import LONG_LAYOUTS, WORDS, stem
+from simrep.observed.recognise.type_words import is_known_kind, kind_of_effect
 from simrep.observed.recognise.vocabulary import TYPE_LABELS, squeezed
 from simrep.stats.arrays import Array
+
+
+class Guess(NamedTuple):
+    """What was taken for granted, and how to settle it.
+
+    It is an assumption if one of the `others` gives another answer, or if there is none to try.
+    """
+
+    text: str
+    others: Sequence["StudyTable"] = ()
+    warns: bool = False  # even if it changes nothing
 
 
 @dataclass(frozen=True)
@@ -35,12 +48,23 @@ class StudyTable:
     problem: str = ""  # why the columns do not fit the layout, if they do not
     how_read: Sequence[str] = ()  # sentences
     warnings: Sequence[str] = ()
+    guesses: Sequence[Guess] = ()
     sheets: Sequence[str] = ()  # all in the file
     sheet_name: str = ""  # where simrep chose it among several
 
     @property
     def headers(self) -> list[object]:
         return list(self.cells.columns)
+
+    @property
+    def is_of_labs(self) -> bool:
+        """Whether several rows make one finding, though each may also state its original."""
+        return "ensembles" in (self.layout.name, self.options.layout)
+
+    @property
+    def has_originals_elsewhere(self) -> bool:
+        """Than in rows of their own."""
+        return bool(self.options.original_result) or self.layout.name not in LONG_LAYOUTS
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.origin}:{self.lines[row]}: {message}")
@@ -53,6 +77,13 @@ class StudyTable:
 
     def warning(self, *sentences: str) -> "StudyTable":
         return replace(self, warnings=[*self.warnings, *sentences])
+
+    def guessing(self, text: str, *others: "StudyTable", warns: bool = False) -> "StudyTable":
+        return replace(self, guesses=[*self.guesses, Guess(text, others, warns)])
+
+    def with_options(self, **changes: Any) -> "StudyTable":
+        """For options that do not bear on the layout."""
+        return replace(self, options=replace(self.options, **changes))
 
     def reread(self, columns: Mapping[str, str]) -> "StudyTable":
         """As it would be read with these --column options after the user's own."""
@@ -88,10 +119,20 @@ def recognised(origin: str, sheet: Sheet, options: Options) -> StudyTable:
 def _contents(cells: pd.DataFrame) -> Contents:
     columns = list(enumerate(cells.items()))
     qualifiers = {at: qualifier_in(header, column) for at, (header, column) in columns}
+
+    def words(at: int, rows: slice) -> Array:
+        return for_distinct(kind_of_effect, as_words(cells.iloc[rows, at]))
+
+    @cache
+    def agree(one: int, other: int) -> bool:
+        parts = slice(20), slice(None)  # most differ at once
+        return all(np.array_equal(words(one, rows), words(other, rows)) for rows in parts)
+
     return Contents(
         wordy={at for at, (_, column) in columns if is_wordy(column)},
         tests={at for at, (_, column) in columns if holds_tests(column)},
         qualifiers={at: role for at, role in qualifiers.items() if role},
+        agree=agree,
     )
 
 

@@ -91,7 +91,7 @@ def _check_use(
 
 
 def _yielding(chosen: Chosen, findings: Findings) -> Chosen:
-    """A criterion of the third block or later leaves its name to a column of the input that has it."""
+    """From the third block on, a criterion leaves its name to an input column that has it."""
     is_taken = block_of(chosen) >= 2 and chosen.label in findings.cells.columns
     return replace(chosen, label=chosen.label + "_") if is_taken else chosen
 

@@ -24,6 +24,7 @@ class Shared:
     tau_method: str = "reml"
     assumed_tau: float = 0.0
     among: str = "all"
+    direction: str = ""
 
     def pool(self, studies: Studies, *, has_original: bool = True) -> Pool:
         """That of the replications."""

@@ -43,7 +43,7 @@ def _with_negative_original(part: FindingsPart) -> FindingsPart:
     studies, sign = part.studies, np.ones((part.studies.k, 1))
     sign[0] = -1
     t = studies.t * sign if isinstance(studies.t, np.ndarray) else None
-    return replace(part, studies=replace(studies, estimate=studies.estimate * sign, t=t))
+    return replace(part, studies=replace(studies, estimate=studies.estimate * sign, t=t), each=None)
 
 
 def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: ScorePart) -> None:
@@ -69,4 +69,5 @@ def _made_up(part: FindingsPart, factors: Array) -> FindingsPart:
     shape, random = (part.studies.k, _MADE_UP), np.random.default_rng(0)
     se = factors[:, None] * np.geomspace(1e-3, 10, _MADE_UP) * random.uniform(0.5, 2, shape)
     z = random.uniform(0, 3, _MADE_UP) + random.normal(size=shape)
-    return replace(part.take(np.zeros(_MADE_UP, dtype=int)), studies=Studies(z * se, se))
+    like = part.take(np.zeros(_MADE_UP, dtype=int))
+    return replace(like, studies=Studies(z * se, se), each=None)

@@ -1,6 +1,7 @@
 """Outcomes, statistics and notes for every finding."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -52,14 +53,22 @@ def _score_part(
     whole = part.take(complete).studies
     pair = studies if part.has_original else _after_a_gap(studies)
     is_all_compared = shared.among == "all" or not part.has_original
-    compared = whole if is_all_compared else Studies(whole.estimate[1:], whole.se[1:])
+    compared = part.each or whole
+    if not is_all_compared:
+        compared = Studies(whole.estimate[1:], whole.se[1:])
 
     scores.record(statistics.of_pair(pair, shared), everywhere)
     _note_split_tests(scores.notes, pair, shared)
     if is_ensemble and compared.k > 1:
         scores.record(statistics.of_heterogeneity(compared, shared), complete)
     for number, scorer in enumerate(scorers):
-        _apply(scorer, scores, number, part, whole, complete)
+        if part.has_original or scorer.chosen.criterion.symmetric:
+            _apply(scorer, scores, number, part, whole, complete)
+        else:
+            stand_in = _after_a_stand_in(
+                studies, scorer.settings.get("direction", shared.direction)
+            )
+            _apply(scorer, scores, number, replace(part, studies=stand_in), stand_in, complete)
     if "tau2" in scores.blocks[0] and compared.k > 1:
         scores.record(statistics.errors_of_heterogeneity(compared, shared), complete, 1)
     if is_ensemble:
@@ -79,6 +88,8 @@ def _apply(
     criterion = chosen.criterion
     if not part.has_original and criterion.symmetric and "among" in settings:
         settings = {**settings, "among": "all"}  # all are replications
+    if part.each and criterion.symmetric and settings.get("among") == "all":
+        whole, part = part.each, replace(part, studies=part.each)
     if not is_built_in(criterion):
         check_decision(criterion, whole, settings)
     if criterion.can_score:  # it copes with gaps, and says which rows it can do
@@ -87,7 +98,7 @@ def _apply(
     else:
         studies, rows = whole, np.flatnonzero(complete)
         valid = np.ones(rows.size, dtype=bool)
-    valid = valid & (part.has_original or criterion.symmetric)
+    valid = valid & (part.has_original or not criterion.needs_original)
 
     decided = outcome_codes(criterion, studies, settings)
     scores.codes[number, rows] = np.where(valid, decided, UNSCORED)
@@ -127,6 +138,13 @@ def _after_a_gap(studies: Studies) -> Studies:
 
     counts = studies.counts and EventCounts(*map(shifted, studies.counts))
     return Studies(shifted(studies.estimate), shifted(studies.se), counts=counts)
+
+
+def _after_a_stand_in(studies: Studies, direction: str) -> Studies:
+    """Replications alone, after an original that gives nothing but the direction."""
+    gap = _after_a_gap(studies)
+    gap.estimate[0], gap.se[0] = (-1 if direction == "negative" else 1) * 1e-9, 1
+    return gap
 
 
 def _chunks(findings: Findings) -> Iterator[FindingsPart]:

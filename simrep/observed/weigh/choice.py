@@ -1,21 +1,32 @@
 """Go on with the first reading, take one that accounts for the whole table, or ask."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby, islice
 
 from simrep.errors import InputError
+from simrep.observed.extract.columns import Columns
+from simrep.observed.extract.repeated_originals import OF_LABS, by_finding, count_if_repeated
+from simrep.observed.extract.studies import read_effects
+from simrep.observed.options import Options
+from simrep.observed.recognise.claims import EFFECTS
+from simrep.observed.recognise.hints import with_studies_named
+from simrep.observed.recognise.layouts import chosen_roles
 from simrep.observed.recognise.numeric import SAMPLE
+from simrep.observed.recognise.roles import LONG_LAYOUTS
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.recognise.vocabulary import studies_and_quantities
+from simrep.observed.weigh.guesses import Judge
 from simrep.observed.weigh.objections import Fault
+from simrep.observed.weigh.preview import preview, unrecognised
 from simrep.observed.weigh.proposals import Footing
 from simrep.observed.weigh.question import (
     ORIGINALS_ALONE,
     OfferedReading,
     UnsettledError,
-    originals_alone,
 )
-from simrep.observed.weigh.readings import Judge, TableReading, first_reading, readings
+from simrep.observed.weigh.readings import TableReading, first_reading, readings
 from simrep.observed.weigh.survey import Survey
 from simrep.wording import sentence
 
@@ -23,7 +34,6 @@ _MOST_COMPARED, _MOST_OFFERED = 6, 3
 _LEAST_COVERED = 0.75  # of the studies that the first reading can use
 _BEARABLE = {Fault.P_VALUE, Fault.ANOTHER_STUDY}  # in an offer, which says so
 _SAID_ELSEWHERE = {Fault.P_VALUE, Fault.RATIO, Fault.UNUSABLE}
-_KEPT = "No other reading changes a verdict, so this one was kept."
 _INCOMPLETE = (
     "but not all of that study's columns were found. Name them with --column, or add "
     "--layout ensembles if each row is one lab"
@@ -31,7 +41,30 @@ _INCOMPLETE = (
 
 
 def weighed(table: StudyTable, judge: Judge) -> StudyTable:
-    """The table as it is to be read. If that is not clear, the error has the readings that work."""
+    """The table as it is to be read. If that is not clear, the error has the readings that work.
+
+    Pairs whose layout is said to be ensembles are read by finding.
+    """
+    options = table.options
+    if options.layout == "ensembles" and _names_an_original(table):
+        columns = {r: h for r, h in chosen_roles(options.columns).items() if r not in OF_LABS}
+        plain = Options(columns, decimal=options.decimal, conversion=options.conversion)
+        with suppress(InputError):
+            pairs = _weighed(replace(table, options=plain).reread({}), judge)
+            if pairs.layout.name not in LONG_LAYOUTS and (
+                table.problem or count_if_repeated(read_effects(Columns(pairs), "_o")[0])
+            ):
+                return by_finding(replace(pairs, options=options))
+    return _weighed(table, judge)
+
+
+def _names_an_original(table: StudyTable) -> bool:
+    names = with_studies_named(list(map(str, table.headers)))
+    ends = [end for end, _ in studies_and_quantities(names)]
+    return "_o" in ends or any(role.endswith("_o") for role in chosen_roles(table.options.columns))
+
+
+def _weighed(table: StudyTable, judge: Judge) -> StudyTable:
     if table.layout.fits and table.problem:
         raise UnsettledError(table, table.problem)
     if table.layout.fits and table.layout.name == "groups":
@@ -55,7 +88,7 @@ def _without_a_first(survey: Survey, judge: Judge) -> StudyTable:
     if not all(one.is_of_labs for one in working):  # unmarked labs would use half of the columns
         working = [one for one in working if not one.lacks_original]
     for footing, group in groupby(working, key=lambda one: one.footing):
-        if flawed and footing > Footing.HINTS:
+        if flawed and footing > Footing.ASKED:
             break
         found = list(group)
         if clean := _fullest(one for one in found if not one.faults):
@@ -63,13 +96,13 @@ def _without_a_first(survey: Survey, judge: Judge) -> StudyTable:
         flawed += [one for one in found if one.faults <= _BEARABLE]
     if flawed := _fullest(flawed):
         raise _question(flawed)
-    raise UnsettledError(survey.whole, originals_alone(survey) or survey.whole.problem)
+    raise unrecognised(survey)
 
 
 def _the_only_one(found: Sequence[TableReading]) -> StudyTable:
     """The first of these, if it is no guess and the others say the same."""
     best, *rest = found
-    if best.footing.is_guess or not all(
+    if best.footing is Footing.ASKED or not all(
         best.restates(one) and best.agrees_with(one) for one in rest
     ):
         raise _question(found)
@@ -90,12 +123,30 @@ def _against_the_others(first: TableReading) -> StudyTable:
         if all(firm[0].agrees_with(one) or firm[0].restates(one) for one in firm[1:]):
             return _taken(firm[0], why)
         raise _question(firm, why)
-    if is_harmless or (Fault.UNUSABLE in first.faults and not rivals):
-        unheard = (one for one in first.trial.objections if one.fault not in _SAID_ELSEWHERE)
-        return table.warning(*(f"{sentence(one.text)} {_KEPT}" for one in unheard))
+    is_unusable = Fault.UNUSABLE in first.faults and not rivals
+    if is_unusable and not first.survey.has_chosen_effect and first.survey.may_hold({*EFFECTS}):
+        why += ". Name the columns that are meant with --column ROLE=HEADER"
+        raise UnsettledError(table, why, details=preview(first.survey, table.layout))
+    if is_harmless or is_unusable:
+        return _kept(first, rivals)
     if not rivals:
-        raise UnsettledError(table, f"{why}, {_INCOMPLETE}")
+        raise UnsettledError(
+            table, f"{why}, {_INCOMPLETE}", details=preview(first.survey, table.layout)
+        )
     raise _question(clean or rivals, why, None if first.is_misread else first)
+
+
+def _kept(first: TableReading, rivals: Sequence[TableReading]) -> StudyTable:
+    """The first reading, although the table contradicts it."""
+    table = first.survey.whole
+    for one in (one for one in first.trial.objections if one.fault not in _SAID_ELSEWHERE):
+        how = "To choose the columns, name them with --column; or remove one that is wrong."
+        if rivals:
+            other = _offer(rivals[0])
+            how = f"To read {other.words} instead, add {other.options(table)}."
+        text = f"{sentence(one.text)} It was not used. {how}"
+        table = table.guessing(text, *(rival.table for rival in rivals), warns=True)
+    return table
 
 
 def _can_replace(reading: TableReading, first: TableReading) -> bool:
@@ -110,7 +161,7 @@ def _rivals(first: TableReading) -> list[TableReading]:
     Reported p-values are often those of other tests, so only a flawless reading meets them.
     """
     objections = {one.key for one in first.trial.objections if one.fault is not Fault.P_VALUE}
-    footings = set(Footing) if first.is_misread else {Footing.HEADERS, Footing.HINTS}
+    footings = set(Footing) if first.is_misread else {Footing.HEADERS, Footing.ASKED}
 
     def is_rival(one: TableReading) -> bool:
         if one.trial.usable < _LEAST_COVERED * first.trial.usable:
@@ -158,7 +209,7 @@ def _question(
             own.restates(one) and (own.agrees_with(one) or one.trial.usable < own.trial.usable)
             for own in offered
         )
-        if one.footing <= max(best.footing, Footing.HINTS) and not is_restated:
+        if one.footing <= max(best.footing, Footing.ASKED) and not is_restated:
             offered.append(one)
     offers = list(map(_offer, [*offered[:_MOST_OFFERED], *filter(None, [first])]))
     return UnsettledError(best.survey.whole, why, offers, lacks_original=best.lacks_original)

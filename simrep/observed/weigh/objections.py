@@ -19,9 +19,16 @@ from simrep.observed.formats.numbers import is_missing, rounding
 from simrep.observed.recognise.hints import NUMBERED
 from simrep.observed.recognise.label_columns import headed
 from simrep.observed.recognise.layouts import suffixes_of
-from simrep.observed.recognise.roles import STATEMENTS, STUDY_OF, WORDS, role_in_words, stem
+from simrep.observed.recognise.roles import (
+    STATEMENTS,
+    STUDY_OF,
+    WORDS,
+    role_in_words,
+    stem,
+    words_of,
+)
 from simrep.observed.recognise.study_table import StudyTable
-from simrep.observed.recognise.vocabulary import LAB_LABELS, kind_in_header
+from simrep.observed.recognise.vocabulary import LAB_LABELS, kind_in_header, quantities
 from simrep.observed.weigh.survey import Survey
 from simrep.stats.arrays import Array, Mask
 
@@ -39,7 +46,6 @@ _N_TIMES_VARIANCE = (0.1, 25)  # of d, from closely paired scores to very unequa
 class Fault(Enum):
     UNUSABLE = auto()
     ANOTHER_STUDY = auto()
-    TWINS = auto()
     SIGN = auto()
     PRECISION = auto()
     P_VALUE = auto()
@@ -85,13 +91,6 @@ class Trial:
     def is_confirmed(self) -> bool:
         """Whether some of the table's redundant numbers bear it out."""
         return len(self.objections) < len(self.checks)
-
-    @property
-    def has_one_study_twice(self) -> bool:
-        """As it would if two forms of one test were taken for an original and its replication."""
-        is_of_pairs = self.table.layout.name != "ensembles" and self.z.size >= 2 * _FEWEST
-        half = self.z.size // 2
-        return is_of_pairs and _share(self.z[:half], self.z[half:], _CLOSE / 2) <= 0.25
 
     def restates(self, other: "Trial") -> bool:
         """Whether the two give nearly the same tests."""
@@ -156,13 +155,19 @@ def _twins(table: StudyTable, survey: Survey) -> Iterator[Objection]:
     """Labs without an original may be pairs, if their columns come twice, as d and d2 do."""
     if table.layout.name != "ensembles" or survey.has_chosen_effect or headed(table, LAB_LABELS):
         return
-    for other in survey.with_studies_guessed():
-        for at in (at for at, hint in other.hints.items() if hint.end == "_r"):
-            is_twin = other.is_effect(at) and at not in table.layout.taken
-            if is_twin and not survey.has_original_row(table):
+    unused = [at for at in survey.numbers if at not in table.layout.taken]
+    words = {at: {*words_of(name)} for at, name in enumerate(survey.names)}
+    needed = [table.layout.columns[role] for role in table.layout.needed if role not in WORDS]
+    for at in unused:
+        mark = words[at] - words[needed[0]]
+        twins = [words[own] | mark for own in needed]
+        is_twin = len(mark) <= 2 and not any(map(quantities, mark))
+        is_twin &= words[at] == twins[0]
+        if is_twin and all(any(words[one] == twin for one in unused) for twin in twins):
+            if not (table.contents.agree(at, needed[0]) or survey.has_original_row(table)):
                 text = f"{survey.name(at)} may be the effect of each row's replication"
-                yield Objection(Fault.TWINS, at, text)
-                return
+                yield Objection(Fault.ANOTHER_STUDY, at, text)
+            return
 
 
 class _Study:

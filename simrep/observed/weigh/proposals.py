@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from itertools import islice, product
 
-from simrep.observed.recognise.claims import PRECISIONS
+from simrep.observed.recognise.claims import EFFECTS, PRECISIONS
 from simrep.observed.recognise.layouts import TableLayout, suffixes_of
 from simrep.observed.recognise.roles import STATEMENTS, SUFFIXES, stem
 from simrep.observed.recognise.vocabulary import kind_in_header
@@ -31,14 +31,8 @@ class Footing(IntEnum):
 
     HEADERS = 0  # all of which are understood
     TYPE_IN_HEADER = 1  # as in "Original partial η²"
-    HINTS = 2  # in headers that are only partly understood
-    LEFT_OVER = 3  # a column of fractions that has no other use
-    LAST_RESORT = 4  # such as an estimate with nothing but its p-value
-    HINTED_LAST_RESORT = 5
-
-    @property
-    def is_guess(self) -> bool:
-        return self in (Footing.HINTS, Footing.LEFT_OVER, Footing.HINTED_LAST_RESORT)
+    ASKED = 2  # several columns could play a role, or only the cells suggest it
+    LAST_RESORT = 3  # such as an estimate with nothing but its p-value
 
 
 @dataclass(frozen=True)
@@ -54,22 +48,14 @@ class Proposal:
         return {at for role, at in self.columns.items() if stem(role) != "es_type"}
 
 
-def proposals(survey: Survey) -> list[tuple[Proposal, Survey]]:
-    """From the firmest on, each with the headers as it takes them. None has been checked."""
-    found = []
-    for other in survey.with_studies_guessed():
-        p_values = {role: at for role in ("p_o", "p_r") for at in other.sure(role)}
-        pairs = (one for one in _from_headers(other) if _is_of_pairs(one))
-        for one in pairs:
-            footing = (
-                Footing.HINTED_LAST_RESORT if one.footing >= Footing.LAST_RESORT else Footing.HINTS
-            )
-            found.append((one | Proposal(p_values, footing), other))
-    found += [(one, survey) for one in _from_headers(survey)]
-    found.sort(key=lambda own: (own[0].footing, "es_type" in map(stem, own[0].columns)))
-    unique: dict[frozenset[tuple[str, int | None]], tuple[Proposal, Survey]] = {}
-    for one, own in found:
-        unique.setdefault(frozenset(one.columns.items()), (one, own))
+def proposals(survey: Survey) -> list[Proposal]:
+    """From the firmest on. None has been checked."""
+    found = sorted(
+        _from_headers(survey), key=lambda one: (one.footing, "es_type" in map(stem, one.columns))
+    )
+    unique: dict[frozenset[tuple[str, int | None]], Proposal] = {}
+    for one in found:
+        unique.setdefault(frozenset(one.columns.items()), one)
     return list(unique.values())
 
 
@@ -106,29 +92,32 @@ def reinterpreted(
                 kept = {role: at for role, at in own.items() if role not in renamed}
                 kept |= {new: layout.columns[role] for role in renamed for new in renamed[role]}
                 yield Proposal(
-                    kept, footing if mistaken in _MISTAKEN else max(footing, Footing.HINTS)
+                    kept, footing if mistaken in _MISTAKEN else max(footing, Footing.ASKED)
                 )
     totals = {
         role + end: at for role in ("d", "n") for end in ends for at in survey.sure(role + end)
     }
     if len(totals) == 2 * len(ends) and "n1" + ends[0] in own:
         without_groups = dict.fromkeys(role + end for role in ("n1", "n2") for end in ends)
-        yield Proposal(totals | without_groups, max(footing, Footing.HINTS))
-
-
-def _is_of_pairs(proposal: Proposal) -> bool:
-    return any(role != stem(role) for role in proposal.columns)
+        yield Proposal(totals | without_groups, max(footing, Footing.ASKED))
 
 
 def _from_headers(survey: Survey) -> Iterator[Proposal]:
     for name, statement in STATEMENTS.items():
         is_mixed = name == "effect sizes"
         yield from _pairs_and_labs(survey, [*statement.ways, *[_TYPED] * is_mixed])
-        for one in _pairs_and_labs(survey, statement.last_resorts):
-            is_guess = one.footing.is_guess or (is_mixed and survey.unexplained)
-            yield Proposal(
-                one.columns, Footing.HINTED_LAST_RESORT if is_guess else Footing.LAST_RESORT
-            )
+        if not ((is_mixed and survey.unexplained) or _has_better_columns(survey)):
+            for one in _pairs_and_labs(survey, statement.last_resorts):
+                if one.footing < Footing.ASKED:
+                    yield Proposal(one.columns, Footing.LAST_RESORT)
+
+
+def _has_better_columns(survey: Survey) -> bool:
+    """Whether a column may hold an effect or its precision, though its header leaves that open."""
+    if any(survey.untyped(end) and survey.sure("n" + end) for end in ("", *SUFFIXES)):
+        return True
+    is_standardised = any(survey.sure(r + end) for r in ("d", "dz") for end in ("", *SUFFIXES))
+    return survey.may_hold({*EFFECTS, *PRECISIONS, *["n"] * is_standardised})
 
 
 def _pairs_and_labs(survey: Survey, ways: Sequence[Sequence[str]]) -> Iterator[Proposal]:
@@ -181,85 +170,34 @@ def _effects(survey: Survey, way: Sequence[str], end: str) -> dict[int, Footing]
     if role == "estimate":  # whatever has a standard error is one, and so is a t with a variance
         subjects = (at for _, at in survey.precisions.values() if at in own)
         found |= {at: Footing.HEADERS for at in subjects if at is not None and not own[at].roles}
-        for at in survey.sure("t" + end):
-            found[at] = (
-                Footing.HEADERS if survey.sure("variance" + end) else Footing.HINTED_LAST_RESORT
-            )
-    hinted = {
-        at: hint.roles.get(role, hint.roles.get(role.rstrip("1"))) for at, hint in own.items()
-    }
-    others = {
-        at: len(words) for at, words in hinted.items() if words is not None and at not in found
-    }
-    fewest = min(others.values(), default=0)
-    found |= {at: Footing.HINTS for at, count in others.items() if count == fewest}
-    has_sds = any("sd" in hint.roles for hint in own.values())  # and so effects in raw units
-    if role in ("d", "r") and not found and not has_sds:  # an "effect" without a type may be either
-        found = dict.fromkeys(survey.untyped(end), Footing.LEFT_OVER)
-    left_over = [at for at in survey.unexplained if at in own and at not in found]
-    left_over = [at for at in left_over if role == "estimate" or own[at].words != {"z"}]
-    if (
-        role in ("estimate", "d", "r")
-        and len(left_over) <= 2
-        and not any(map(survey.is_effect, own))
-    ):
-        found |= dict.fromkeys(left_over, Footing.LEFT_OVER)
+        if survey.sure("variance" + end):
+            found |= dict.fromkeys(survey.sure("t" + end), Footing.HEADERS)
+    if role == "statistic":
+        found = dict.fromkeys(own.keys() & survey.table.contents.tests, Footing.ASKED) | found
     return found
 
 
 def _companions(
     survey: Survey, role: str, ends: tuple[str, str], study: Proposal
 ) -> list[Proposal]:
-    """The columns that go best in this role with those of a study so far."""
-    end, named_by = ends
-    taken = {stem(own): at for own, at in study.columns.items() if at is not None}
-    effect = next(iter(taken.values()))
-    sure = survey.sure(role + end) or survey.sure(role + named_by)
+    """The columns that could play this role beside those of a study so far."""
+    (end, named_by), effect = ends, next(iter(study.columns.values()))
+    footing = Footing.HEADERS
     if header := survey.chosen.get(role + end):
-        best, sure = [survey.position(header)], [survey.position(header)]
+        found = [survey.position(header)]
     elif role == "es_type":
-        sure = sure or survey.sure(role)
-        best = sure or survey.table.holding_types()
-    elif own := [at for at, link in survey.subjects.items() if link == (role, effect)]:
-        best = sure = own
-    else:
-        best = _most_alike(survey, role, end, taken, sure)
-    footing = Footing.HEADERS if len(best) == 1 and best[0] in sure else Footing.HINTS
-    are_named_apart = len({survey.names[at] for at in best[:2]}) == 2
-    count = 2 if role == "n" and are_named_apart else 1  # such as "N enrolled" and "N analysed"
-    return [Proposal({role + end: at}, footing) for at in best[:count]]
-
-
-def _likeness(words: frozenset[str], others: frozenset[str]) -> int:
-    return len(words & others) - len(words - others)
-
-
-def _most_alike(
-    survey: Survey, role: str, end: str, taken: Mapping[str, int], sure: Sequence[int]
-) -> list[int]:
-    """By the words shared with the effect's header, and then from the nearest on its right.
-
-    A group's columns go with its first, as "Tired N" does with "Tired M".
-    """
-    effect, group = next(iter(taken.values())), role[-1] * (role[-1] in "12")
-    of_group = next((at for own, at in taken.items() if group and own.endswith(group)), None)
-    anchor = effect if of_group is None else of_group
-    words = survey.hints[anchor].words if anchor in survey.hints else frozenset()
-    fitness, rivals = {}, {own.words for at, own in survey.hints.items() if survey.is_effect(at)}
-    for at, hint in survey.hints.items():
-        others = frozenset() if at in sure else hint.roles.get(role)
-        is_exact = others is not None
-        if not is_exact and group and (own := hint.roles.get(role[:-1])):
-            # It needs a word for its group: that of the group's first column, or else a new one.
-            others = own if (own - words if of_group is None else own & words) else None
-        if others is None or hint.end not in (end, ""):
-            continue
-        is_free = at not in taken.values() or {"n1", "n2"} <= hint.roles.keys()  # "N per group"
-        if role in PRECISIONS:
-            is_anothers = any(_likeness(others, own) > _likeness(others, words) for own in rivals)
-            is_free &= at not in survey.subjects and not is_anothers
-        if is_free:
-            fitness[at] = hint.end == end, is_exact, _likeness(others, words)
-    most = max(fitness.values(), default=None)
-    best = [at for at, own in fitness.items() if own == most]
-    return sorted(best, key=lambda at: (at < anchor, abs(at - anchor)))
+        found = survey.sure(role + end) or survey.sure(role + named_by) or survey.sure(role)
+        if not found:
+            found, footing = survey.table.holding_types(), Footing.ASKED
+    elif not (found := [at for at, link in survey.subjects.items() if link == (role, effect)]):
+        found = [
+            at
+            for at in survey.sure(role + end) or survey.sure(role + named_by)
+            if at not in study.positions or role == "n2"  # "N per group" serves both
+            if not (role in PRECISIONS and at in survey.subjects)
+        ]
+    if len(found) > 1:  # the nearest on the effect's right comes first
+        found = sorted(found, key=lambda at: (at < (effect or 0), abs(at - (effect or 0))))
+        footing = Footing.ASKED
+    are_named_apart = len({survey.names[at] for at in found[:2]}) == 2
+    return [Proposal({role + end: at}, footing) for at in found[: 1 + are_named_apart]]

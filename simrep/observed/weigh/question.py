@@ -7,8 +7,6 @@ from simrep.errors import InputError, listed, printable, quoted
 from simrep.observed.recognise.headers import option, position_of
 from simrep.observed.recognise.roles import role_in_words, stem
 from simrep.observed.recognise.study_table import StudyTable
-from simrep.observed.weigh.proposals import stating
-from simrep.observed.weigh.survey import Survey
 from simrep.quoting import command_line
 from simrep.wording import sentence
 
@@ -41,6 +39,14 @@ class OfferedReading:
         although = f", although {self.objections[0]}" if self.objections else ""
         return self.words + although
 
+    def options(self, table: StudyTable) -> str:
+        return " ".join(
+            option(role, table.headers, position_of(header, table.headers))
+            if header
+            else f"--column {role}="
+            for role, header in self.columns.items()
+        )
+
 
 class UnsettledError(InputError):
     """`why` says what speaks against the reading that the headers alone would give."""
@@ -52,10 +58,11 @@ class UnsettledError(InputError):
         offers: Sequence[OfferedReading] = (),
         *,
         lacks_original: bool = False,
+        details: Sequence[str] = (),
     ) -> None:
-        self.why, self.offers = why, offers
+        self.table, self.why, self.offers = table, why, offers
         lines = _lines(table, why, offers, lacks_original) if offers else [f"{table.origin}: {why}"]
-        super().__init__("\n".join(map(printable, lines)))
+        super().__init__("\n".join(map(printable, [*lines, *details])))
 
     @property
     def lines(self) -> list[str]:
@@ -78,17 +85,4 @@ def _lines(
     sheet = [command_line(["--sheet", table.sheet_name])] if table.sheet_name else []
     for offer in offers:
         yield f"- {sentence(offer.in_full)}"
-        options = (
-            option(role, table.headers, position_of(header, table.headers))
-            if header
-            else f"--column {role}="
-            for role, header in offer.columns.items()
-        )
-        yield f"  Then add: {' '.join([*sheet, *options])}"
-
-
-def originals_alone(survey: Survey) -> str:
-    """That the table holds originals alone, if it does."""
-    holding = (*survey.numbers, *survey.table.contents.tests)
-    has_replications = any(survey.hints[at].end == "_r" for at in holding if at in survey.hints)
-    return ORIGINALS_ALONE if not has_replications and stating(survey, "_o") else ""
+        yield f"  Then add: {' '.join([*sheet, offer.options(table)])}"

@@ -1,6 +1,6 @@
 """The readings of a table that can be tried, each with its objections and its verdicts."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +14,11 @@ from simrep.observed.extract.table_findings import findings_in
 from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.roles import stem
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.observed.weigh.guesses import Judge
 from simrep.observed.weigh.objections import Fault, Trial, tried
 from simrep.observed.weigh.proposals import Footing, Proposal, proposals, reinterpreted
 from simrep.observed.weigh.survey import Survey
 from simrep.stats.arrays import Array
-
-Judge = Callable[[Findings], Mapping[str, Array]]  # gives each criterion's verdicts
 
 _MOST_TRIED, _MOST_MENDED = 40, 3
 _MOST_SLIPS = 0.25  # the share of rows that may contradict numbers which are to overrule a header
@@ -105,9 +104,9 @@ def readings(
     if first:
         yield from _mended(first)
     mended = count()
-    found = (own for own in proposals(survey) if own[0].footing in footings)
-    for proposal, own in islice(found, _MOST_TRIED):
-        if reading := _reading(own, proposal, judge):
+    found = (one for one in proposals(survey) if one.footing in footings)
+    for proposal in islice(found, _MOST_TRIED):
+        if reading := _reading(survey, proposal, judge):
             yield reading
             if (
                 reading.faults
@@ -130,7 +129,7 @@ def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading |
             used.get(role) == at for role, at in proposal.columns.items()
         ):
             trial = tried(table, survey)
-            if trial.mostly_works and not (proposal.footing.is_guess and trial.has_one_study_twice):
+            if trial.mostly_works:
                 return TableReading(survey, columns, proposal.footing, trial, judge)
     return None
 

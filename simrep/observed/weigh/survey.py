@@ -1,15 +1,14 @@
 """What a table's headers and numbers show, whichever way it is read."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from copy import copy
+from collections.abc import Iterator, Set
 
 import numpy as np
 
 from simrep.errors import quoted
 from simrep.observed.recognise.claims import EFFECTS, meanings, precisions
 from simrep.observed.recognise.headers import distinct, position_of
-from simrep.observed.recognise.hints import hints_of, renamed_as_pairs, with_studies_named
+from simrep.observed.recognise.hints import hints_of, with_studies_named
 from simrep.observed.recognise.label_columns import headed
 from simrep.observed.recognise.layouts import chosen_roles
 from simrep.observed.recognise.numeric import numeric_columns
@@ -29,16 +28,16 @@ class Survey:
         self.table, self.whole, self.headers = table, whole, distinct(table.headers)
         self.chosen = chosen_roles(table.options.columns)
         self.numbers = numeric_columns(table)
-        self._understand(with_studies_named(list(map(str, table.headers))))
-
-    def _understand(self, names: list[str]) -> None:
+        names = with_studies_named(list(map(str, table.headers)))
         self.names, parts = names, studies_and_quantities(names)
         self.hints = hints_of(names, self.table.contents)
         self.subjects = {at: (role, subject) for role, at, subject in precisions(parts)}
         self._sure = defaultdict[str, list[int]](list)
         for role, _, at in sorted(meanings(names, parts), key=lambda one: one[1:]):
-            if (at in self.hints or stem(role) in WORDS) and at not in self._sure[role]:
-                self._sure[role].append(at)
+            own = self._sure[role]
+            is_new = at not in own and not table.contents.repeats(at, own)
+            if is_new and (at in self.hints or stem(role) in WORDS):
+                own.append(at)
         self.precisions = dict(self._precisions())
         self.unexplained = [  # fractions, under headers that say nothing of what they are
             at
@@ -57,13 +56,6 @@ class Survey:
             if role in _PRECISIONS and is_positive and self.chosen.get(role + hint.end) != "":
                 yield at, (role, subject)
 
-    def with_studies_guessed(self) -> Iterator["Survey"]:
-        """As if two words that are not known named the two studies, as in r_os and r_rp."""
-        for names in renamed_as_pairs(self.headers, self.hints):
-            other = copy(self)
-            other._understand(names)
-            yield other
-
     def name(self, at: int) -> str:
         return quoted(self.headers[at])
 
@@ -73,6 +65,18 @@ class Survey:
     def sure(self, role: str) -> list[int]:
         """The columns whose whole header can mean this role, unless the user has left it out."""
         return [] if self.chosen.get(role) == "" else self._sure.get(role, [])
+
+    def role_of(self, at: int) -> str:
+        """The first that a column's whole header can mean, if any."""
+        return next((role for role, own in self._sure.items() if at in own), "")
+
+    def may_hold(self, roles: Set[str]) -> bool:
+        """Whether a header that is only partly understood suggests one of these roles."""
+        return any(
+            hint.roles.keys() & roles and not self.role_of(at) and at not in self.subjects
+            for at, hint in self.hints.items()
+            if self.headers[at] not in self.chosen.values()
+        )
 
     def untyped(self, end: str) -> list[int]:
         """The columns of effects that neither their headers nor a column of types say more of."""
@@ -97,7 +101,7 @@ class Survey:
     @property
     def calls_all_originals(self) -> bool:
         table = self.whole
-        if table.options.original or table.options.pairwise:
+        if table.options.say_what_to_compare:
             return False
         kinds = (
             kinds_in(table.headers[at], table.cells.iloc[:, at], False)
@@ -107,6 +111,6 @@ class Survey:
 
     def has_original_row(self, table: StudyTable) -> bool:
         """Whether, read as labs, a row is marked or named as the original."""
-        if table.options.original or table.options.pairwise:
+        if table.options.say_what_to_compare:
             return True
-        return bool(with_originals(self.whole.with_roles(table.layout.columns))[1].any())
+        return bool(with_originals(self.whole.with_roles(table.layout.columns))[1].originals.any())

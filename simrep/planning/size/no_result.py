@@ -25,6 +25,7 @@ def design_alone(design: str | None, sesoi: object, **details: Any) -> Reading:
     needed = {"between": ["groups"], "cluster": ["cluster_size", "icc"]}.get(design, [])
     if lacking := [f"--{name.replace('_', '-')}" for name in needed if name not in given]:
         raise InputError(f"the design {design} needs {listed(lacking)}")
+    said: Stated
     if design == "between":
         groups = float(given["groups"])
         effect_df = float(given.get("effect_df", max(groups - 1, 1)))

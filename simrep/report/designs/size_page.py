@@ -137,7 +137,9 @@ def size_page(sizing: Sizing) -> Page:
     )
 
 
-def project_page(project: Project, name: str, warnings: Sequence[str]) -> Page:
+def project_page(
+    project: Project, name: str, warnings: Sequence[str], assumptions: Sequence[str]
+) -> Page:
     rows, has_dropout = project.sized, (project.sized.recruit > project.sized.n).any()
     columns = {
         "Original": map(printable, rows.original),
@@ -163,6 +165,6 @@ def project_page(project: Project, name: str, warnings: Sequence[str]) -> Page:
         [*further, explanation([FORECAST]), sources([TRACK_RECORD.citation])],
         exhibit=Section(tables=[first]),
         warnings=[*warnings, *project.warnings],
-        assumptions=list(map(Premise, project.assumptions)),
+        assumptions=list(map(Premise, [*assumptions, *project.assumptions])),
         wrap=True,
     )

@@ -77,6 +77,11 @@ class _Terminal:
 def show(page: Page, *, explain: bool = False) -> None:
     terminal = _Terminal(page.wrap)
     terminal.say(page.title, "dim")
+    for text in page.regardless.paragraphs:
+        terminal.say(text, "bold")
+    if page.regardless.tables:
+        terminal.section(Section(tables=page.regardless.tables))
+        terminal.say("")
     for premise in page.assumptions:
         terminal.premise(premise)
     for index, text in enumerate(page.answer, len(page.assumptions)):

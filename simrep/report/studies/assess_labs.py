@@ -35,8 +35,12 @@ def _level(assessment: Assessment) -> str:
 
 
 def pool_sentence(assessment: Assessment) -> Iterable[str]:
-    """Of the first finding, if it has a pool."""
-    if np.isfinite(p := assessment.statistics["p_r"][0]):
+    """Of the only finding, if it has a pool; or how many pools are significant."""
+    p_values = assessment.statistics["p_r"]
+    if p_values.size > 1:
+        count = (p_values <= assessment.shared.alpha).sum()
+        yield f"All the labs together find an effect in {count:,} of {p_values.size:,} findings."
+    elif np.isfinite(p := p_values[0]):
         pool, lower, upper = (
             _as_shown(assessment, name)[0] for name in ("estimate_r", "pool_lower", "pool_upper")
         )
@@ -45,7 +49,13 @@ def pool_sentence(assessment: Assessment) -> Iterable[str]:
         elif assessment.findings.scale_name != "Estimate":
             pool += f" ({lowered(assessment.findings.scale_name)})"
         interval = f"{_level(assessment)} [{lower}, {upper}]"
-        yield f"The replications pool to {pool}, {interval}, {p_value(p)}."
+        (part,) = assessment.findings.parts
+        if part.has_original:
+            yield f"The replications pool to {pool}, {interval}, {p_value(p)}."
+            return
+        tau = in_any_units(np.sqrt(assessment.statistics["tau2_r"][0]))
+        tau += " in Fisher's z" * bool(assessment.findings.as_r[0])
+        yield f"All {part.studies.k:,} labs pool to {pool}, {interval}, {p_value(p)}; τ = {tau}."
 
 
 def pools(assessment: Assessment) -> Section:
@@ -70,11 +80,13 @@ def pools(assessment: Assessment) -> Section:
         "p": column(assessment, "p_r", bare_p),
         "τ": map(in_any_units, tau),
     }
+    caption = "Originals and pools"
     if set(originals) == {"none"}:
+        caption = "The pool of all the labs"
         del columns["Original"], columns["Original's row"], names["Original's row"]
     scale = " Estimates are r, and τ is in Fisher's z." if findings.fisher else ""
     table = Table.of(
-        f"Originals and pools ({POOLINGS[assessment.shared.pooling].title})",
+        f"{caption} ({POOLINGS[assessment.shared.pooling].title})",
         columns,
         len(names),
         note=f"τ is the SD of the labs' true effects.{scale}{first_rows(assessment)}",

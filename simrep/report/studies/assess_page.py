@@ -7,7 +7,7 @@ import pandas as pd
 
 from simrep.observed.assessment import Assessment
 from simrep.observed.extract.row_names import row_names
-from simrep.report.page import Page, Picture, Section, explanation, run_again, sources
+from simrep.report.page import Page, Picture, Premise, Section, explanation, run_again, sources
 from simrep.report.studies import assess_labs, assess_rows, assess_totals
 from simrep.report.studies.assess_totals import Totals
 from simrep.report.words import left_out_sentence, words
@@ -15,7 +15,6 @@ from simrep.summary.record import record_of
 from simrep.version import __version__
 from simrep.wording import counted, percent, plain
 
-HOW_READ = "How the table was read"
 _MOST_FORESTS = 30
 _FOREST_KEY = (
     " A square's area is its lab's weight in the pool, the diamond is the pool's interval, and the "
@@ -45,6 +44,7 @@ def assess_page(
     provenance = f"With simrep {__version__}, on the table whose SHA-256 is {checksum}:"
     rates, pools = assess_totals.rates(totals), assess_labs.pools(assessment)
     verdicts, has_one_row = assess_rows.verdicts(assessment), len(assessment.table) == 1
+    labs = assessment.of_all_labs() if assessment.of_all_labs else None
     if not _has_originals(assessment):
         exhibit, others = pools, [verdicts]
     elif has_one_row:
@@ -58,7 +58,9 @@ def assess_page(
         assess_rows.unscored(assessment),
         _reading(assessment),
         Section(
-            "Forest plot", pictures=lambda: _forests(totals), note=_without_a_forest(assessment)
+            "Forest plot",
+            pictures=lambda: _of_labs(labs, slice(1, None)) if labs else _forests(totals),
+            note=_without_a_forest(assessment),
         ),
         Section("More figures", pictures=lambda: _overviews(totals), folded=has_one_row),
         assess_rows.estimates(assessment),
@@ -68,8 +70,26 @@ def assess_page(
         sources(chosen.criterion.citation for chosen in assessment.criteria),
         run_again(provenance, rerun),
     ]
-    warnings = list(_warnings(assessment))
-    return Page(name, "", _answer(totals), True, sections, exhibit=exhibit, warnings=warnings)
+    return Page(
+        name,
+        "",
+        _answer(totals),
+        True,
+        sections,
+        exhibit=exhibit,
+        warnings=list(_warnings(assessment)),
+        assumptions=list(map(Premise, assessment.assumptions)),
+        regardless=_all_the_labs(labs) if labs else Section(),
+    )
+
+
+def _all_the_labs(labs: Assessment) -> Section:
+    """What holds whichever row is the original, or if none is."""
+    return Section(
+        paragraphs=list(assess_labs.pool_sentence(labs)),
+        tables=assess_labs.pools(labs).tables if len(labs.table) > 1 else (),
+        pictures=lambda: _of_labs(labs, slice(1)),
+    )
 
 
 def _has_originals(assessment: Assessment) -> bool:
@@ -81,7 +101,8 @@ def _answer(totals: Totals) -> list[str]:
     is_one_finding = len(assessment.table) == 1 and assessment.findings.is_ensemble
     pool = list(assess_labs.pool_sentence(assessment)) if is_one_finding else []
     if not _has_originals(assessment):
-        return [*pool, "Without an original, the labs can only be pooled and compared."]
+        pool = list(assess_labs.pool_sentence(assessment))
+        return [*pool, *[_verdict(totals)] * bool(totals.successes.scored.any())]
     if not totals.successes.scored.any():
         return ["None of the criteria could score this table; the notes below say why.", *pool]
     return [_verdict(totals), *(pool or _effect_kept(assessment))]
@@ -121,7 +142,7 @@ def _warnings(assessment: Assessment) -> Iterator[str]:
 
 def _reading(assessment: Assessment) -> Section:
     paragraph = " ".join([assessment.reading, *assessment.how_read])
-    return Section(HOW_READ, [paragraph], in_terminal=True)
+    return Section("How the table was read", [paragraph], in_terminal=True)
 
 
 def _explanation(assessment: Assessment) -> Section:
@@ -138,8 +159,12 @@ def _forests(totals: Totals) -> Iterator[Picture]:
     if not assessment.findings.is_ensemble:
         if totals.successes.scored.any():
             yield forest_picture(assessment)
-        return
-    for number, row in enumerate(drawable(assessment)[:_MOST_FORESTS], 1):
+    else:
+        yield from _of_labs(assessment, slice(None))
+
+
+def _of_labs(assessment: Assessment, which: slice) -> Iterator[Picture]:
+    for number, row in list(enumerate(drawable(assessment)[:_MOST_FORESTS], 1))[which]:
         picture = forest_picture(assessment, row)
         short = picture.caption.removesuffix(_FOREST_KEY)
         yield picture if number == 1 else Picture(f"forest-{number}", picture.figure, short)

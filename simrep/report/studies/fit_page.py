@@ -2,13 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from simrep.calibration import validation
 from simrep.calibration.fitting import Fit
 from simrep.observed.assessment import Assessment
 from simrep.priors import track_record
 from simrep.priors.literatures import FIELDS
-from simrep.report.page import Page, Picture, Section, Table, explanation, run_again, sources
+from simrep.report.page import (
+    Page,
+    Picture,
+    Premise,
+    Section,
+    Table,
+    explanation,
+    run_again,
+    sources,
+)
 from simrep.summary import forecasts
 from simrep.version import __version__
 from simrep.wording import decimals, percent
@@ -53,7 +63,8 @@ def fit_page(name: str, fit: Fit, assessment: Assessment, rerun: str, checksum: 
         run_again(provenance, rerun),
     ]
     exhibit, warnings = Section(tables=[_numbers(fit)]), [*fit.warnings, *assessment.warnings]
-    return Page(name, "", _answer(fit), True, sections, exhibit=exhibit, warnings=warnings)
+    page = Page(name, "", _answer(fit), True, sections, exhibit=exhibit, warnings=warnings)
+    return replace(page, assumptions=list(map(Premise, fit.assumptions)))
 
 
 def lines_to_paste(fit: Fit) -> str:

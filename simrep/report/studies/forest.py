@@ -21,7 +21,7 @@ from simrep.report.drawing import style
 from simrep.report.drawing.style import INK
 from simrep.report.studies.forest_rows import Bars, Ensemble, Pairs, ensemble_of, pairs_of, scale_of
 from simrep.stats.arrays import Array
-from simrep.wording import MISSING, decimals, percent
+from simrep.wording import MISSING, decimals, number, percent
 
 MOST_PAIRS, MOST_LABS = 40, 100
 _SIZE, _GAP = 8, 10  # of the text, and between its columns, in points
@@ -44,13 +44,15 @@ def forest(
     """A forest plot of any table that `assess` reads or returns. Keywords are those of `assess`.
 
     Of a table of labs it shows one finding, `finding` or else the first: the original, each lab
-    with its weight, their pool under `pooling`, and the prediction interval. Of a table of pairs it
+    with its N and weight, their pool under `pooling`, and where a new lab's true effect would lie.
+    Of a table of pairs it
     shows the first 40, or those called `finding`. What `assess` returns for labs has only each
     original and its pool, and is shown as such pairs.
     """
     returned = table.attrs if isinstance(table, pd.DataFrame) else {}
     keywords = {"alpha": returned.get("alpha", ALPHA.default)} | keywords
     assessment = assessed(table, **keywords)
+    assessment = assessment.of_all_labs() if assessment.of_all_labs else assessment
     log_warnings(assessment.to_log)
     rows = np.arange(len(assessment.table))
     if finding is not None:
@@ -86,7 +88,7 @@ def _draw(assessment: Assessment, rows: Array, axes: Callable[[float], Axes]) ->
     level = f"{percent(1 - assessment.shared.alpha, 4)} CI"
     if assessment.findings.is_ensemble:
         ensemble, rows = ensemble_of(assessment, int(rows[0])), rows[:1]
-        ax = axes(1.1 + _ROW * (min(len(ensemble.names), MOST_LABS) + 8))
+        ax = axes(1.1 + _ROW * (min(len(ensemble.names), MOST_LABS) + 6 + len(ensemble.remarks)))
         title, count, most = ensemble.title, len(ensemble.names), MOST_LABS
         _ensemble(ax, ensemble, level)
     else:
@@ -113,9 +115,21 @@ def _ensemble(ax: Axes, ensemble: Ensemble, level: str) -> None:
     _bars(ax, y[original], studies.take(original), "Original", marker="o", mfc="white", ms=5)
     _bars(ax, y[labs], studies.take(labs), "Replication", marker="|" if pooled else "s", ms=4)
     rules = [(1 + _APART) / 2] * ensemble.has_original
+    is_sized = bool(np.isfinite(ensemble.sizes).any())
+    sizes = [number(n) for n in ensemble.sizes[:MOST_LABS]]
+
+    def frame(headers: Sequence[str], lines: Sequence[_Line], rules: Sequence[float]) -> None:
+        """Without the second column, N, if the table has no sizes."""
+        every = [_Line(0, headers), *lines]
+        head, *body = (
+            line if is_sized else line._replace(cells=[line.cells[0], *line.cells[2:]])
+            for line in every
+        )
+        _frame(ax, head.cells, body, rules, ensemble.remarks)
+
     if pooled is None:
-        lines = list(map(_Line, y, zip(names, write(studies), strict=True)))
-        _frame(ax, ("Study", f"Estimate [{level}]"), lines, rules)
+        lines = list(map(_Line, y, zip(names, sizes, write(studies), strict=True)))
+        frame(("Study", "N", f"Estimate [{level}]"), lines, rules)
         return
 
     shares, at = pooled.shares[: y[labs].size], y[-1] + 1 + _APART
@@ -123,18 +137,18 @@ def _ensemble(ax: Axes, ensemble: Ensemble, level: str) -> None:
     ax.scatter(studies.estimate[labs], y[labs], area, _GREY, marker="s", linewidths=0)
     _diamonds(ax, np.array([at]), pooled.bar, 0.36, "Pool")
     _, lower, upper = pooled.prediction
-    ax.hlines(at + 1, lower, upper, color=INK, linewidth=2.5, label="Prediction interval")
+    ax.hlines(at + 1, lower, upper, color=INK, linewidth=2.5, label="A new lab's true effect")
 
     weights = ["not pooled"] * ensemble.has_original
     weights += [f"{decimals(100 * share, 1)}%" for share in shares]
     (pool,), (prediction,) = write(pooled.bar), write(pooled.prediction)
+    total = number(ensemble.sizes[labs].sum())
     lines = [
-        *map(_Line, y, zip(names, weights, write(studies), strict=True)),
-        _Line(at, (f"Pool: {pooled.name}", "100%", pool), "bold"),
-        _Line(at + 1, (pooled.prediction_name, "", prediction.partition(" ")[2])),
+        *map(_Line, y, zip(names, sizes, weights, write(studies), strict=True)),
+        _Line(at, (f"Pool: {pooled.name}", total, "100%", pool), "bold"),
+        _Line(at + 1, (pooled.prediction_name, "", "", prediction.partition(" ")[2])),
     ]
-    headers = "Study", "Weight", f"Estimate [{level}]"
-    _frame(ax, headers, lines, [*rules, (y[-1] + at) / 2], pooled.remarks)
+    frame(("Study", "N", "Weight", f"Estimate [{level}]"), lines, [*rules, (y[-1] + at) / 2])
 
 
 def _pairs(ax: Axes, pairs: Pairs, level: str) -> None:
@@ -201,8 +215,8 @@ def _frame(
         right += _width(line.cells[column] for line in lines) + _GAP
         for y, cells, weight in lines:
             ax.text(1, y, cells[column], look, transform=beside(right), ha="right", weight=weight)
-    for number, remark in enumerate(remarks):
-        ax.text(0, bottom + 0.8 + number, remark, look, transform=beside(-left))
+    for row, remark in enumerate(remarks):
+        ax.text(0, bottom + 0.8 + row, style.literal(remark, 120), look, transform=beside(-left))
     for y in (top, *rules):  # as arrows without heads, whose two ends can each have a transform
         rule = {"color": INK if y == top else _GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", (0, y), (1, y), beside(-left), beside(right), {"arrowstyle": "-", **rule})

@@ -1,5 +1,6 @@
 """What a forest plot shows: the studies of one finding with their pool, or a table's pairs."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from simrep.errors import InputError
+from simrep.errors import InputError, listed
 from simrep.models.estimates import Studies
 from simrep.observed.assessment import Assessment
 from simrep.observed.extract.row_names import row_names
@@ -17,6 +18,8 @@ from simrep.stats.normal import two_sided
 from simrep.studies.pool import POOLINGS, RANDOM, pool_of, replications_of
 from simrep.summary.record import numbers_in
 from simrep.wording import decimals, number, p_value, percent
+
+_MOST_NAMED, _REMARK_WIDTH = 12, 90  # labs that were left out; characters
 
 
 class Bars(NamedTuple):
@@ -49,6 +52,8 @@ class Ensemble:
     studies: Bars
     has_original: bool
     pooled: Pooled | None
+    sizes: Array  # NaN where the table does not say
+    remarks: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def _z_bars(estimate: Array, se: Array, alpha: float, as_r: Array | bool) -> Bar
 
 def ensemble_of(assessment: Assessment, row: int) -> Ensemble:
     findings, part = assessment.findings, assessment.findings.part_of(row)
-    if part is None or part.labels is None:
+    if part is None or part.labels is None or part.sizes is None:
         raise InputError("this finding has fewer than two usable studies")
     studies, as_r = part.studies, bool(assessment.findings.as_r[row])
     replications = replications_of(studies) if part.has_original else studies
@@ -79,13 +84,24 @@ def ensemble_of(assessment: Assessment, row: int) -> Ensemble:
     names = part.labels.ravel().tolist()
     if part.has_original and part.unknown_sign.any():
         names[0] += " (sign unknown)"
+    pooled = _pooled(assessment, replications, as_r) if has_pool else None
     return Ensemble(
         "" if findings.name_column is None else row_names(findings, np.array([row]))[0],
         names,
         _z_bars(studies.estimate, studies.se, assessment.shared.alpha, as_r),
         part.has_original,
-        _pooled(assessment, replications, as_r) if has_pool else None,
+        pooled,
+        part.sizes.ravel(),
+        [*(pooled.remarks if pooled else ()), *_not_shown(findings.left_out.get(row, ()))],
     )
+
+
+def _not_shown(names: Sequence[str]) -> list[str]:
+    if not names:
+        return []
+    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
+    shown = listed([*(name[:40] for name in names[:_MOST_NAMED]), *more])
+    return textwrap.wrap(f"Left out: {shown}", _REMARK_WIDTH)
 
 
 def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> Pooled:
@@ -99,19 +115,19 @@ def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> Pooled
     statistic = (pool.estimate / np.maximum(pool.se, 1e-150)).item()
     test = f"{f't({pool.df})' if pool.df else 'z'} = {number(statistic, 3)}"
     tau2, q = random.tau2.item(), replications.q.item()
-    i2 = tau2 / (tau2 + typical_variance(replications.weight).item())
+    share = percent(round(tau2 / (tau2 + typical_variance(replications.weight).item()), 2), 2)
     spread = decimals(tau2**0.5) if 0.01 <= tau2 < 100 else number(tau2**0.5, 2)
     spread += " in Fisher's z" if as_r else ""
     q_test = f"Q({df}) = {number(q, 3)}, {p_value(special.chdtrc(df, q))}"
     remarks = [
         f"Test of the pool: {test}, {p_value(pool.p.item())}",
-        f"Heterogeneity: τ = {spread}, I² = {percent(round(i2, 2), 2)}, {q_test}",
+        f"Among the pooled labs: τ = {spread} ({share} of the variance), {q_test}",
     ]
     return Pooled(
         pooling.title,
         _bars(pool.estimate, *pool.interval(alpha), as_r),
         pool.shares.ravel(),
-        "Prediction interval" + " (random effects)" * (predicting is not pool),
+        "A new lab's true effect" + " (random effects)" * (predicting is not pool),
         _bars(predicting.estimate, *predicting.prediction_interval(alpha), as_r),
         remarks,
     )

@@ -97,7 +97,7 @@ def test_a_plan_of_the_first_release_opens_whole(tmp_path):
     opened = open_plan(path)
     assert opened.to_dict() == stored | dict.fromkeys(
         ["sizes", "passed_over", "next_steps", "recruit"]
-    )
+    ) | {"assumptions": []}
     assert "6 new labs" in opened._repr_html_()
 
 
