@@ -98,6 +98,11 @@ class Problem:
         return [target for target in self.targets if target.bound]
 
     @property
+    def lasting(self) -> list[Target]:
+        """The targets that must still hold when a design grows. An error rate may rise with n."""
+        return [one for one in self.bounded if self.unknown or not one.limits_an_error]
+
+    @property
     def chances(self) -> list[Target]:
         """The targets that are probabilities. A standard error is never simulated."""
         return [target for target in self.targets if not isinstance(target, PrecisionTarget)]

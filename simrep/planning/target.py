@@ -43,6 +43,12 @@ class Target:
         """What its outcome would show, if its probability is a power and not an error rate."""
         return self.chosen.criterion.power.get(self.outcome) if self.sign > 0 else None
 
+    @property
+    def limits_an_error(self) -> bool:
+        """Whether it caps how often a claim is made, as a type I error rate does."""
+        is_claim = self.outcome == "success" or self.outcome in self.chosen.criterion.power
+        return self.sign < 0 and is_claim and self.quantity == Target.quantity
+
     def supposed(self, world: Grid) -> Grid:
         """The plan's world as this target takes it to be."""
         return counterfactual(world, self.given)

@@ -70,7 +70,7 @@ class Evidence:
             return values, target.slack(values) < -3 * errors
 
         problem = self.problem
-        return first_miss(problem, problem.number(index), RUNGS, judge, problem.bounded)
+        return first_miss(problem, problem.number(index), RUNGS, judge, problem.lasting)
 
     def falling_objective(self, index: Index) -> Miss | None:
         """A larger design that clearly makes the objective less likely."""

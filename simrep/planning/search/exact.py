@@ -168,7 +168,7 @@ def _found(formulas: _Formulas, choices: Array, meeting: Array) -> Found:
     problem = formulas.problem
 
     def miss(flat: int) -> Miss | None:
-        return first_miss(problem, flat, 1, formulas.judge, problem.bounded)
+        return first_miss(problem, flat, 1, formulas.judge, problem.lasting)
 
     def affordable(ranked: Array) -> int | None:
         return next((int(at) for at in ranked[:1] if problem.cost.flat[at] <= problem.budget), None)

@@ -4,20 +4,21 @@ So nearly all the draws fall where they decide the answer. The normal optimum is
 """
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from simrep.planning.problem import Design, Designs, Index, Problem, alone
+from simrep.planning.problem import Design, Designs, Index, Problem, alone, count_of, one_of
 from simrep.planning.search import exact
 from simrep.planning.search.curve import Curve
 from simrep.planning.search.estimates import precision_for
-from simrep.planning.search.evidence import at_their_limit
+from simrep.planning.search.evidence import RUNGS, at_their_limit
 from simrep.planning.search.found import Found
 from simrep.planning.search.guide import guide, position
+from simrep.planning.search.stability import larger
 from simrep.planning.search.trials import Trials
 from simrep.planning.target import Target
 from simrep.stats.arrays import Array
@@ -159,12 +160,16 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
     """Draw at the best design until it is known precisely, and at any that may be much better."""
     problem = curves.problem
 
+    def drew(targets: Iterable[Target], designs: Iterable[Design]) -> bool:
+        has_drawn = False
+        for design, target in itertools.product(designs, targets):
+            if reps := curves.draws_wanted(target, design):
+                curves.draw(trials, target, design, reps)
+                has_drawn = True
+        return has_drawn
+
     def drew_at(index: Index) -> bool:
-        design = problem.design(index)
-        wanted = {target: curves.draws_wanted(target, design) for target in curves.curves}
-        for target in filter(wanted.get, wanted):
-            curves.draw(trials, target, design, wanted[target])
-        return any(wanted.values())
+        return drew(curves.curves, [problem.design(index)])
 
     def drew_at_miss(found: Found) -> bool:
         """No design is passed over, or warned of, on the word of a curve alone."""
@@ -174,10 +179,19 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
         curves.curves[miss.target].observe(miss.design, trials.estimate(miss.target, miss.design))
         return True
 
+    def drew_at_larger(found: Found) -> bool:
+        """Nor is one called stable while the curves leave that in doubt."""
+        if found.index is None:
+            return False
+        designs = larger(problem, np.array([problem.number(found.index)]), RUNGS)
+        targets = [target for target in problem.lasting if target in curves.curves]
+        each = (one_of(designs, at) for at in range(count_of(designs)))
+        return drew(targets, {tuple(one.items()): one for one in each}.values())
+
     for _ in range(_ROUNDS):
         found = curves.best()
         best = _most_promising(problem, found)
-        if drew_at(best) or drew_at_miss(found):
+        if drew_at(best) or drew_at_miss(found) or drew_at_larger(found):
             continue
         hope = _most_promising(problem, curves.best(sds=_HOPE))
         is_cheaper = problem.loss[hope] < _WORTH_A_LOOK * problem.loss[best]

@@ -71,7 +71,7 @@ def _flattened(designs: Designs) -> Designs:
 def are_stable(problem: Problem, flat: Array, ratio: float, judge: Judge) -> Mask:
     """Which of some candidates miss no target when they grow."""
     designs, holds = larger(problem, flat, ratio), np.ones(flat.size, dtype=bool)
-    for target in problem.bounded:
+    for target in problem.lasting:
         holds &= ~judge(target, designs)[1].reshape(flat.size, -1).any(axis=1)
     return holds
 
