@@ -54,7 +54,7 @@ def screened(
     if has_df:
         details["df"] = np.broadcast_to(df, estimate.shape)
     if has_p or has_df:
-        details["z"] = _normal_score(*np.broadcast_arrays(estimate / se, df, p))
+        details["z"] = normal_score(*np.broadcast_arrays(estimate / se, df, p))
     return Result(n, estimate, se, details)
 
 
@@ -66,7 +66,7 @@ def _in_words(numbers: Sequence[float]) -> str:
     return f"the result {', '.join(given)}"
 
 
-def _normal_score(t: Array, df: Array, p: Array) -> Array:
+def normal_score(t: Array, df: Array, p: Array) -> Array:
     """The z with the same two-sided p-value, and the estimate's sign."""
     if (by_t := p == NOT_GIVEN).any():
         p = p.copy()

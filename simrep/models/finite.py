@@ -15,6 +15,7 @@ import numpy as np
 from simrep.models.model import Design, Model, Original
 from simrep.models.result import Result, combined
 from simrep.stats.arrays import Array
+from simrep.stats.normal import ndtr
 from simrep.world.cells import Cells
 from simrep.world.finding import ORIGINAL, Finding
 from simrep.world.selection import UNSELECTED, Selection
@@ -62,6 +63,11 @@ class FiniteSample(Model, ABC):
             return None
         effect, n, tau, *selection = cells.original()
         study = Conditions(effect, n, tau, _named(cells.settings), Selection(*selection))
+        if cells.own_test:  # tables select by estimate/se, at the edge of the t test here
+            test = self.own_test(1.0, **dict(study.settings))
+            edge = test.critical(n, 2 * ndtr(-study.selection.z))
+            z = float(edge / test.se(edge, n))
+            study = study._replace(selection=study.selection._replace(z=z))
         # Where many are published, rejection is quicker than making a table. Only for a large n
         # can the normal model be trusted to say so.
         common = n > 200 and cells.z_o.rate.item() >= 0.2

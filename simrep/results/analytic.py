@@ -47,6 +47,7 @@ def _by_best_formula(
     scoring = Scoring(model, cells, criterion, settings)
     # An integral over originals, and an interim look, take estimates to be normal.
     is_plain = not cells.stages or (cells.observed and not cells.interim)
+    is_plain &= not cells.own_test  # the exact formulas take z to be estimate/se
     with _blaming(criterion.name):
         if criterion.finite_formula and is_plain and not model.known_variance:
             own = replace(criterion, formula=partial(criterion.finite_formula, model))

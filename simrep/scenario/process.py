@@ -82,6 +82,14 @@ PROCESS = (
         serves=("outcomes_tried", "peeks", "publish_nonsignificant"),
     ),
     Parameter(
+        "test",
+        "What gives a study's z: its estimate over its standard error, or its own t test",
+        default="wald",
+        choices=("wald", "own"),
+        title="Test of each study",
+        phrase="each study's “{}” test",
+    ),
+    Parameter(
         "sizing",
         "The rule that sizes the replications from the original",
         choices=tuple(SIZING_RULES),
@@ -189,6 +197,7 @@ def stages(
     else:
         findings = {"population": _population(cells, values, drawn_from_field)}
     return findings | {
+        "own_test": model.has_t_test and values["test"] == "own",
         "hacking": hacking,
         "sizing": sizing,
         "interim": interim,

@@ -10,6 +10,8 @@ from simrep.stats.student import two_sided_p
 from simrep.studies.pool import POOLINGS
 from simrep.wording import decimals, number, p_value, spoken
 
+_SMALL = 40  # participants, up to which the two tests disagree on over 3% of the selected
+
 
 def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
     """Each with the parameter that raises it."""
@@ -32,12 +34,25 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
                 "design_prior",
                 f"{prior.name} leaves so weak an original no effect{mend}.",
             )
+    yield from _two_tests(grid)
     for name in dict.fromkeys(_lacking_labs(grid)):
         yield "pooling", f"{name} needs two replications, so with one it is inconclusive."
     if "c" in grid.values:
         original, replication = grid.planned
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
             yield "c", "whole participants move c by over 10%; see n_o and n_r in the results."
+
+
+def _two_tests(grid: Grid) -> Iterator[tuple[str, str]]:
+    """A small study can be significant by estimate/se and not by its t test, or the reverse."""
+    is_selected = np.any(grid.values["publish_nonsignificant"] < 1) and not grid.is_observed
+    is_unstated = grid.model.has_t_test and "test" not in grid.parameters
+    if is_selected and is_unstated and grid.original.n.min() <= _SMALL:
+        yield (
+            "publish_nonsignificant",
+            "Originals are selected by their estimate over its standard error, which in small "
+            "samples differs from their t test. Add test: own to use that test throughout.",
+        )
 
 
 def weak_original(grid: Grid) -> str | None:
@@ -64,6 +79,8 @@ def weak_original(grid: Grid) -> str | None:
     p = float(np.broadcast_to(test.p(original.effect, original.n), grid.shape).flat[at])
     if p > alpha:
         return f"{start}: its t test gives {p_value(p)}."
+    if np.all(grid.values["test"] == "own"):
+        return None
     return (
         f"{start} by its estimate over its standard error ({by_z}), which most criteria use, "
         f"though its t test gives {p_value(p)}."

@@ -16,6 +16,7 @@ from simrep.stats.arrays import Array, Mask
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
 from simrep.studies.sizing import size_replications
+from simrep.studies.tested import tested
 from simrep.world.cells import Cells
 from simrep.world.finding import ORIGINAL, REPLICATIONS
 from simrep.world.variates import Variates
@@ -36,9 +37,12 @@ class Draws:
 def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     """Draw studies for cells whose arrays have a last axis of length 1, for the draws."""
     original = published_originals(model, cells, variates)
+    if "z" not in original.result.details:  # it was drawn from a table
+        original = replace(original, result=tested(model, cells, original.result))
     n_r = size_replications(model, cells, _without_gaps(original.result))
     effect_r = original.finding.replications_mean(cells, variates)
     replications = run_replications(model, cells, original.result, effect_r, n_r, variates)
+    replications = tested(model, cells, replications)
 
     def stacked(first: Array, others: Array) -> Array:
         """One value a cell, unless either has one a draw."""
@@ -52,6 +56,8 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     if failures is not None:
         failed, result = np.asarray(np.isnan(result.estimate).any(axis=0)), _without_gaps(result)
     studies = model.studies(result, **cells.settings)
+    if cells.own_test:
+        studies = replace(studies, own_z=result.z)
     if cells.se_is_drawn:
         studies = replace(studies, se_is_drawn=True)
     return Draws(studies, original, effect_r, result.n, failed, failures)

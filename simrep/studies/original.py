@@ -7,6 +7,7 @@ import numpy as np
 from simrep.models.model import Design, Model, Original
 from simrep.models.result import Result, combined, where
 from simrep.stats.arrays import Array
+from simrep.studies.tested import tested
 from simrep.world.cells import Cells, Hacking
 from simrep.world.finding import ORIGINAL, Finding
 from simrep.world.variates import Variates
@@ -17,14 +18,15 @@ def run_original(model: Model, cells: Cells, finding: Finding, variates: Variate
     n, se, variates = cells.n[ORIGINAL], cells.se[ORIGINAL], variates.stream("original")
     if cells.observed:
         estimate = np.broadcast_to(cells.effect[ORIGINAL], (1, cells.size, variates.size))
-        return Original(model.observed(n, estimate, se, **cells.settings), finding)
+        result = model.observed(n, estimate, se, **cells.settings)
+        return Original(tested(model, cells, result), finding)
     design = Design(finding.effects(cells, ORIGINAL), cells.tau, n, se, cells.settings)
     if cells.hacking or (cells.needs_own_effect and not model.infers_effects):
         design = design.revealed(variates)
     if cells.hacking:
         result = _hack(model, cells, cells.hacking, design, variates)
     else:
-        result = model.sample(design, variates)
+        result = tested(model, cells, model.sample(design, variates))
     effect = model.own_effect(design, result.estimate, variates) if cells.needs_own_effect else None
     return Original(result, finding, effect)
 
@@ -42,7 +44,8 @@ def _hack(
     """At each look take the strongest outcome, and stop if it is significant."""
     shape = (hacking.outcomes, cells.size, variates.size)
     outcomes = replace(design, effect=np.broadcast_to(design.effect, shape))
-    looks = model.looks(outcomes, look_sizes(model, cells), hacking.correlation, variates)
+    drawn = model.looks(outcomes, look_sizes(model, cells), hacking.correlation, variates)
+    looks = (tested(model, cells, look) for look in drawn)
     reported = _strongest(cells, next(looks))
     for look in looks:
         goes_on = cells.strength(reported.z) < cells.significant_from

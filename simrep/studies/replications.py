@@ -5,6 +5,7 @@ import numpy as np
 from simrep.models.model import Design, Model
 from simrep.models.result import Result, where
 from simrep.stats.arrays import Array
+from simrep.studies.tested import tested
 from simrep.world.cells import Cells
 from simrep.world.finding import REPLICATIONS
 from simrep.world.variates import Variates
@@ -23,5 +24,8 @@ def run_replications(
         return model.sample(design, variates)
     first = model.rounded_up(cells.interim.share * n, **cells.settings)
     early, final = model.looks(design.revealed(variates), [first, n], np.zeros(1), variates)
-    stops = np.copysign(1.0, original.estimate) * early.z >= cells.interim.stops_from
+    stops = (
+        np.copysign(1.0, original.estimate) * tested(model, cells, early).z
+        >= cells.interim.stops_from
+    )
     return where(stops, early, final)

@@ -101,6 +101,7 @@ class Cells(_ByCell):
     interim: Interim | None = None
     needs_own_effect: bool = False  # a measure asks for the original's, and tau makes it its own
     se_is_drawn: bool = False  # sizes, and so standard errors, differ from draw to draw
+    own_test: bool = False  # a study's z is the normal score of its t test, and not estimate/se
 
     @property
     def k(self) -> int:
