@@ -227,4 +227,5 @@ BUILT_IN_MEASURES = (
         span=_one,
     ),
 )
+OF_THE_POOL = ("bias_r", "rmse_r", "coverage_r")  # by the pooling under `parameters`
 MEASURES = {measure.name: measure for measure in BUILT_IN_MEASURES}  # and those that users register

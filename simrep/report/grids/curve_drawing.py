@@ -17,7 +17,7 @@ from simrep.report.words import held_at, lowered, titled, value_words, with_valu
 from simrep.scenario.figure import LABELS
 from simrep.stats.arrays import Array
 
-_MOST_POINTS = 40  # on a line that has a formula to follow
+_MOST_POINTS = 40  # that are marked on a line
 
 
 def draw(
@@ -126,16 +126,15 @@ def _draw_line(
     look: Mapping[str, Any],
     points: Mapping[str, Any],
 ) -> None:
-    has_gaps = bool(np.isnan(line["analytic"]).any())
-    has_points = "probability" in line and (len(x) <= _MOST_POINTS or has_gaps)
+    follows_draws = "probability" in line and bool(np.isnan(line["analytic"]).any())
+    has_points = "probability" in line and len(x) <= _MOST_POINTS
     in_legend = {**points, "markevery": []} if has_points else {}
-    ax.plot(x, line["analytic"], label=name, linewidth=1.3, **look, **in_legend)
+    y = line["probability" if follows_draws else "analytic"]
+    ax.plot(x, y, label=name, linewidth=1.3, **look, **in_legend)
     if "lower" in line:
         ax.fill_between(x, line["lower"], line["upper"], color=look["color"], alpha=0.2, lw=0)
     if has_points:
-        # Where there is no formula to follow, the points are joined by a thinner line.
-        joined = {**look, "linewidth": 0.7} if has_gaps else {**look, "linestyle": "none"}
-        ax.plot(x, line["probability"], **joined, **points)
+        ax.plot(x, line["probability"], **{**look, "linestyle": "none"}, **points)
 
 
 def _is_small(chosen: Curves, place: Mapping[str, Any]) -> bool:

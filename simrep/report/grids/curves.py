@@ -28,7 +28,7 @@ def curves(
     log: bool | None = False,
     legend: bool | Literal["shared"] = True,
 ) -> Axes:
-    """The formula's lines, with the simulation's points and 95% bands.
+    """The simulation's points and 95% bands, on the lines of the formulas where those are exact.
 
     Lines differ in colour, dash and marker, so they survive greyscale. With `panels`, the first
     Axes is returned, and its `figure` holds them all.

@@ -12,6 +12,8 @@ from simrep.report.words import probability_of, value_words
 from simrep.results.dataset import measures_of, scenario_of
 from simrep.scenario.figure import REAL_IF_SUCCESS, TRUE_SUCCESS, drawable_measures
 from simrep.stats.normal import two_sided
+from simrep.studies.measures import OF_THE_POOL
+from simrep.studies.pool import FIXED, POOLINGS
 
 _VARIABLES = ("analytic", "probability", "mcse", "lower", "upper")
 
@@ -35,7 +37,7 @@ def measures(results: xr.Dataset) -> list[str]:
 
 def probability(results: xr.Dataset, outcome: str | None) -> Quantity:
     """Of one outcome, or else of each."""
-    values = results[[name for name in _VARIABLES if name in results]]
+    values = _if_exact(results[[name for name in _VARIABLES if name in results]], results)
     if outcome is None:
         return Quantity("Probability", values, True)
     is_finding = outcome == "failure" == worlds.common_outcome(results)
@@ -59,6 +61,8 @@ def measure(results: xr.Dataset, name: str) -> Quantity:
     scale = stored_model(scenario_of(results)["model"]).scale_name
     if scale and described["unit"] == "effect":
         label += f" ({scale})"
+    if name in OF_THE_POOL and (pooling := _pooling(results)):
+        label += f" ({pooling})"
     values = _stored(results.sel(measure=name, drop=True), "average")
     return Quantity(label, values, described["unit"] == "share")
 
@@ -69,7 +73,32 @@ def against(quantity: Quantity, other: Quantity) -> Quantity:
 
 
 def _stored(results: xr.Dataset, stem: str) -> xr.Dataset:
-    return _with_band(results[f"{stem}_analytic"], results.get(stem), results.get(f"{stem}_mcse"))
+    values = _with_band(results[f"{stem}_analytic"], results.get(stem), results.get(f"{stem}_mcse"))
+    return _if_exact(values, results)
+
+
+def _if_exact(values: xr.Dataset, results: xr.Dataset) -> xr.Dataset:
+    """Beside a simulation, only an exact formula is worth showing."""
+    if "probability" not in values:
+        return values
+    is_exact = results.formula == "exact"
+    if "criterion" not in values.analytic.dims and "criterion" in is_exact.dims:
+        is_exact = xr.DataArray(stored_model(scenario_of(results)["model"]).known_variance)
+    return values.assign(analytic=values.analytic.where(is_exact))
+
+
+def _pooling(results: xr.Dataset) -> str:
+    """That of the measures, if a criterion has another that a reader might take for it."""
+    scenario = scenario_of(results)
+    own = (
+        settings
+        for one in scenario["criteria"]
+        if isinstance(one, dict)
+        for settings in one.values()
+    )
+    name = scenario.get("parameters", {}).get("pooling", FIXED.name)
+    has_another = any(isinstance(one, dict) and "pooling" in one for one in own)
+    return f"pooling: {POOLINGS[name].title}" if has_another and isinstance(name, str) else ""
 
 
 def _true_success(success: xr.Dataset) -> xr.Dataset:
@@ -81,6 +110,7 @@ def _true_success(success: xr.Dataset) -> xr.Dataset:
     exact = real_part(success.analytic, success.real_if_success_analytic)
     if "probability" not in success:
         return _with_band(exact, None, None)
+    exact = exact.where(success.formula == "exact")
     simulated = real_part(success.probability, success.real_if_success)
     return _with_band(exact, simulated, np.sqrt(simulated * (1 - simulated) / success.reps))
 

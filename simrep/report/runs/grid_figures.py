@@ -26,8 +26,8 @@ _FINE = 7  # values of a parameter that are enough for contours
 _NOISE = 8  # standard errors, more than equal averages would range over
 _VISIBLE_SHARE = 0.02
 _BANDS = (
-    "Lines are the formulas, where any exist; points and bands are the simulation with its 95% "
-    "intervals."
+    "Points and bands are the simulation with its 95% intervals. A line is the formula where that "
+    "is exact, and otherwise joins the points."
 )
 _CAPTIONS = {
     "curves": _BANDS,

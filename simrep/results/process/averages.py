@@ -14,7 +14,7 @@ from simrep.results.process.interim import Look
 from simrep.results.process.originals import Integrand, expect, has_formula
 from simrep.results.process.pool_error import pool_error
 from simrep.stats.arrays import Array
-from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES
+from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, OF_THE_POOL
 from simrep.world.cells import Cells, take_settings
 from simrep.world.finding import REPLICATIONS
 
@@ -39,7 +39,6 @@ _WEIGHTED: dict[str, Callable[[Given], Array]] = {
     "bias_o": lambda given: given.sign * given.excess,
     "real": lambda given: (given.weight * given.real).sum(axis=0),
 }
-_OF_THE_POOL = ("bias_r", "rmse_r", "coverage_r")
 
 
 def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[str, Any]) -> Array:
@@ -51,9 +50,9 @@ def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[
             spans = np.array([_span(name, cells) for name in rest])
             means = _mean(model, cells, partial(_each, rest), spans)
             found |= dict(zip(rest, means, strict=True))
-    if any(name in _OF_THE_POOL for name in ours):
+    if any(name in OF_THE_POOL for name in ours):
         with suppress(NoFormulaError):
-            found |= dict(zip(_OF_THE_POOL, _of_the_pool(model, cells, pool), strict=True))
+            found |= dict(zip(OF_THE_POOL, _of_the_pool(model, cells, pool), strict=True))
     unknown = np.full(cells.size, np.nan)
     return np.transpose(
         [found.get(name, unknown) if name in ours else unknown for name in measures]
