@@ -90,6 +90,10 @@ def size(
     n: Annotated[
         int | None, _replication("Give the power of so many participants.", "--n", metavar="N")
     ] = None,
+    budget: Annotated[
+        int | None,
+        _replication("The same for so many recruits, less any dropout.", metavar="N"),
+    ] = None,
     rule: Annotated[
         str | None, _rules("Lead with this rule, and print its paragraph to preregister.", "NAME")
     ] = None,

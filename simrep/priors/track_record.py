@@ -3,6 +3,8 @@
 The two numbers were fitted to 382 pairs of the Metascience Observatory's Replications Database.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
 from simrep.models.own_test import OwnTest
@@ -12,6 +14,16 @@ from simrep.priors.prior import Belief, Evidence, Prior
 from simrep.stats.arrays import Array, Number
 
 FIELD, SHRINKAGE, SHRINKAGE_SD = "psychology", 0.39, 0.60
+
+CAVEAT = "a rough prediction from past replications, mostly in psychology"
+_OTHER_FIELDS = ("medicine", "ecology")
+_LARGEST_Z, _LARGEST_N = 10, 3000
+
+
+def resembles(z: Number, n: Number, fields: Collection[object]) -> bool:
+    """Whether an original is enough like those pairs' for people to be shown its forecast."""
+    is_larger = np.max(np.abs(z)) > _LARGEST_Z or np.max(n) > _LARGEST_N
+    return not is_larger and not any(field in _OTHER_FIELDS for field in fields)
 
 
 def belief(original: Evidence) -> Belief:

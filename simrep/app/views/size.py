@@ -27,6 +27,7 @@ from simrep.report.page import Section, explanation
 from simrep.report.words import words
 from simrep.reported.assumptions import Assumption
 
+_AFFORD = "“Participants that you can afford”"
 _RULE = re.compile(rf"rule ({'|'.join(RULES)})\b")
 
 
@@ -47,7 +48,7 @@ def _groups() -> list[Group]:
             help="Optional. In the result's own units, such as d or r, or as f=0.25",
             term="sesoi",
         ),
-        _number("n", "Participants that you can afford", "Optional. In all groups together"),
+        _number("budget", "Participants that you can afford", "Optional. All that you recruit"),
         Field(
             "rule",
             "Rule to preregister",
@@ -63,6 +64,7 @@ def _groups() -> list[Group]:
             "choice",
             options=[Option("", "No"), Option("yes", "Yes")],
         ),
+        _number("n", "Or participants that you will analyse", "In place of those you can afford"),
         _number("shrinkage", "Share of the effect that you expect to lose"),
         parameter("alpha"),
         _number("alpha_original", "The original's level"),
@@ -91,7 +93,8 @@ def _answer(question: Question) -> Answer:
     page = replace(
         size_page(sizing),
         finding=[
-            _RULE.sub(lambda rule: f"rule “{words(rule[1])}”", text) for text in sizing.finding
+            _RULE.sub(lambda rule: f"rule “{words(rule[1])}”", text).replace("--budget", _AFFORD)
+            for text in sizing.finding
         ],
         exhibit=Section(tables=[rules_table(sizing, words)], pictures=partial(pictures, sizing)),
         warnings=list(map(in_the_forms_words, sizing.warnings)),

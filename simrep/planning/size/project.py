@@ -9,6 +9,7 @@ import pandas as pd
 
 from simrep.errors import InputError
 from simrep.planning.size.sizing import sizing_of
+from simrep.priors.track_record import CAVEAT
 from simrep.reported.record import Stated
 from simrep.reported.wording import in_full
 from simrep.wording import counted, number, sentence
@@ -33,6 +34,7 @@ _COLUMNS = [
 @dataclass(frozen=True)
 class Project:
     table: pd.DataFrame  # a row for each original
+    shown: pd.Series  # the forecasts that people are shown; NaN for the others
 
     @property
     def sized(self) -> pd.DataFrame:
@@ -59,13 +61,11 @@ class Project:
         )
         if total["recruit"] > total["n"]:
             size += f"; to allow for dropout, recruit {number(total['recruit'])}"
-        if not total["forecasts"]:
+        if (chance := self.shown.dropna()).empty:
             return [f"{size}."]
-        among = f" among the {total['forecasts']} that have a direction" * (
-            total["forecasts"] < total["sized"]
-        )
-        expected = f"{total['expected_successes']:.1f} ± {total['expected_successes_sd']:.1f}"
-        return [f"{size}. By the track record of such results, expect {expected} successes{among}."]
+        among = f" among the {len(chance):,} that have a forecast" * (len(chance) < total["sized"])
+        expected = f"{chance.sum():.1f} ± {math.sqrt((chance * (1 - chance)).sum()):.1f}"
+        return [f"{size}.", sentence(f"{CAVEAT}, is {expected} successes{among}")]
 
     @property
     def warnings(self) -> list[str]:
@@ -98,7 +98,8 @@ def size_project(
         if (key := repr(result)) not in known:
             known[key] = {"note": "", "assumption": ""} | _row(result, asked)
         rows.append({"original": label} | known[key])
-    project = Project(pd.DataFrame(rows).reindex(columns=_COLUMNS))
+    table = pd.DataFrame(rows).reindex(columns=[*_COLUMNS, "shown"])
+    project = Project(table[_COLUMNS], table.shown)
     if project.sized.empty:
         raise InputError(f"no original of the table can be sized. The first: {rows[0]['reason']}")
     return project
@@ -122,4 +123,5 @@ def _row(result: Stated | InputError, asked: dict[str, Any]) -> dict[str, Any]:
     if lead is None or lead.reason:
         return row | {"reason": sizing.finding[0]}
     own = {"rule": lead.rule.name, "n": lead.n, "recruit": question.recruits(lead.n)}
+    own["shown"] = lead.forecast if question.shows_forecast else math.nan
     return row | own | {"forecast": lead.forecast, "reason": ""}

@@ -1,14 +1,13 @@
 """The answer in sentences: its headline, and a paragraph to preregister."""
 
-import math
-
 from simrep.planning.size.answer import Answer
 from simrep.planning.size.question import Question
 from simrep.priors.literatures import FIELDS
+from simrep.priors.track_record import CAVEAT
 from simrep.reported.designs import DESIGNS
 from simrep.reported.wording import effect_words, kind_of_test, participants
 from simrep.version import __version__
-from simrep.wording import number, percent
+from simrep.wording import number, percent, sentence
 
 
 def headline(question: Question, lead: Answer | None, detectable: float) -> str:
@@ -19,6 +18,9 @@ def headline(question: Question, lead: Answer | None, detectable: float) -> str:
             f"With {question.sample(question.n)}, the smallest effect that is detected with "
             f"{percent(question.power, 6)} power is {question.effect_words(detectable)}."
         )
+        if question.budget and question.dropout:
+            lost = percent(question.dropout)
+            text = f"Of {number(question.recruits(question.n))} recruits, {lost} drop out. {text}"
         return f"{text} {_power(lead)}" if lead else text
     if lead is None:
         is_trusted = question.is_significant or question.sesoi
@@ -63,13 +65,17 @@ def _less_bias(answer: Answer) -> str:
     return " after correcting the upward bias of an omnibus test" if is_corrected else ""
 
 
-def track_record(lead: Answer | None) -> str:
-    if lead is None or lead.reason or math.isnan(forecast := lead.forecast):
+def forecast(lead: Answer | None) -> str:
+    if lead is None or lead.reason or not lead.question.shows_forecast:
         return ""
-    return (
-        f"Replications of such results, at this size, have succeeded about {percent(forecast, 2)} "
-        "of the time, limited mostly by whether the finding is real. This one may differ."
-    )
+    return sentence(f"{CAVEAT}, puts its chance of success at {percent(lead.forecast, 2)}")
+
+
+def if_too_many(lead: Answer | None) -> str:
+    if lead is None or lead.reason or lead.question.n or not lead.question.has_original:
+        return ""
+    is_large = lead.n > 2 * lead.question.n_o
+    return "If you cannot recruit so many, --budget shows what fewer would detect." * is_large
 
 
 def paragraph(answer: Answer) -> str:

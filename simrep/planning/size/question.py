@@ -47,6 +47,7 @@ class Question:
     field: str = track_record.FIELD
     sesoi: float | str | None = None
     n: float | None = None
+    budget: float | None = None  # the recruits from which `n` follows, if it does
     has_original: bool = True  # or else the reading only stands for the design
 
     def __post_init__(self) -> None:
@@ -96,6 +97,26 @@ class Question:
     @property
     def is_significant(self) -> bool:
         return self.study.p < self.alpha_original or not self.has_original
+
+    @property
+    def shows_forecast(self) -> bool:
+        study, has_direction = self.study, self.has_original and self.study.effect_df == 1
+        is_like = track_record.resembles(study.t or study.z, self.n_o, [self.field])
+        return has_direction and is_like and not self.preregistered
+
+    def within_budget(self) -> "Question":
+        """With the largest `n` that the budget's recruits leave."""
+        design, budget = self.replication, self.budget
+        if self.n is not None:
+            raise InputError("give either n, who are analysed, or budget, who are recruited")
+        least = self.recruits(design.smallest)
+        if not _is_number(budget) or budget is None or budget % 1 or not least <= budget <= MAX_N:
+            raise InputError(
+                f"budget counts the participants to recruit, and must be a whole number from "
+                f"{least:,.0f} to {MAX_N:,.0f}, not {quoted(budget)}"
+            )
+        groups = int(budget // design.step * (1 - self.dropout) + 1e-9)
+        return replace(self, n=groups * design.step)
 
     @lazy
     def smallest_effect(self) -> float | None:

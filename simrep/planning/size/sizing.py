@@ -100,7 +100,8 @@ class Sizing:
     def finding(self) -> list[str]:
         sentences = (
             prose.headline(self.question, self.lead, self.detectable),
-            prose.track_record(self.lead),
+            prose.forecast(self.lead),
+            prose.if_too_many(self.lead),
         )
         return list(filter(None, sentences))
 
@@ -183,7 +184,8 @@ def sized(reading: Reading, rule: str | None = None, **asked: Any) -> Sizing:
     for name in ("field", "sesoi", "n"):
         if asked.get(name) is None:
             asked.pop(name, None)
-    sizing = Sizing(Question(reading, **asked), rule)
+    question = Question(reading, **asked)
+    sizing = Sizing(question if question.budget is None else question.within_budget(), rule)
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
     if rule is not None and rule not in sizing.answers:
@@ -214,20 +216,21 @@ def size(
     alpha_original: float = 0.05,
     preregistered: bool = False,
     dropout: float = 0.0,
+    budget: int | None = None,
 ) -> pd.DataFrame:
     """The size of a replication of one reported result, by several rules side by side.
 
     `result` is text as a paper prints it, such as `"t(58) = 2.31"`; `sesoi` and `design` need
-    none. The keywords are the options
-    of `simrep size`, with underscores for hyphens. Where another plausible reading of the result
-    would change the size, the numbers are those of a guess, which `attrs["assumptions"]` states.
+    none. The keywords are the options of `simrep size`, with underscores for hyphens. Where another
+    plausible reading of the result would change the size, the numbers are those of a guess, which
+    `attrs["assumptions"]` states.
 
     Returns a row for each rule: `n` (all the participants to analyse, or NaN where none suffices),
     `assumed_effect`, `power_if_observed`, `power_in_field`, the `reason` for a NaN, the number to
-    `recruit`, and the `forecast`. Given `n`, it has each rule's `power` at that size, and the
-    `detectable_effect`. Its `attrs` hold the `recommended` rule and `recommended_n`, the `reading`,
-    any `assumptions` and `warnings`, the field's `credit` and, for a `rule`, the preregistration
-    `paragraph`.
+    `recruit`, and the `forecast`. Given `n`, or the `budget` of recruits that leaves it after
+    `dropout`, it has each rule's `power` at that size, and the `detectable_effect`. Its `attrs`
+    hold the `recommended` rule and `recommended_n`, the `reading`, any `assumptions` and
+    `warnings`, the field's `credit` and, for a `rule`, the preregistration `paragraph`.
     """
     sizing = sizing_of(**locals())
     log.info(sizing.read_as)

@@ -10,7 +10,7 @@ from simrep.planning.size.question import Question
 from simrep.planning.size.sizing import Sizing
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
-from simrep.priors.track_record import TRACK_RECORD
+from simrep.priors.track_record import CAVEAT, TRACK_RECORD
 from simrep.quoting import command_line
 from simrep.report.page import (
     Page,
@@ -28,8 +28,8 @@ from simrep.wording import MISSING, number, percent
 
 _FIRST_ROWS = 12
 FORECAST = (
-    "Power supposes that the assumed effect is true. The forecast is how often replications of "
-    "such results, at that size, have been significant in the original's direction."
+    "Power supposes that the assumed effect is true. The forecast, of a significant result in the "
+    f"original's direction, is {CAVEAT}."
 )
 
 
@@ -56,7 +56,7 @@ def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
     )
     if question.n:
         columns["Power"] = written(frame.power, lambda power: percent(power, 2))
-    elif frame.forecast.notna().any():
+    elif question.shows_forecast:
         columns["Forecast"] = written(frame.forecast, lambda chance: percent(chance, 2))
     caption += f", {'two-sided ' * (design.effect_df == 1)}at α = {question.alpha:g}"
     stressed = list(frame.index).index(sizing.lead.rule.name) if sizing.lead else None
@@ -73,6 +73,8 @@ def command(sizing: Sizing) -> str:
         for one in fields(Question)[1:]
         if getattr(question, one.name) != one.default and one.name != "has_original"
     }
+    if question.budget:
+        del asked["n"]
     reading = question.reading
     options = (
         dict(reading.options if reading.text or not question.has_original else {})
@@ -84,7 +86,11 @@ def command(sizing: Sizing) -> str:
     words: list[object] = ["simrep", "size", *[text] * question.has_original]
     for name, value in options.items():
         option = f"--{name.replace('_', '-')}"
-        words += [option] if value is True else [option, int(value) if name == "n" else value]
+        words += (
+            [option]
+            if value is True
+            else [option, int(value) if name in ("n", "budget") else value]
+        )
     return command_line(words)
 
 
@@ -103,7 +109,7 @@ def about_the_rules(sizing: Sizing, name: Callable[[str], str] = str) -> Section
         for rule, one in sizing.answers.items()
     )
     credit = f"The prior of the rule field was {FIELDS[sizing.question.field].credit}."
-    return explanation([FORECAST, *rules, credit], "The rules")
+    return explanation([*[FORECAST] * sizing.question.shows_forecast, *rules, credit], "The rules")
 
 
 def size_page(sizing: Sizing) -> Page:
@@ -147,8 +153,9 @@ def project_page(
         "Its N": map(number, rows.n_o),
         "Analyse": map(number, rows.n),
         **({"Recruit": map(number, rows.recruit)} if has_dropout else {}),
-        "Forecast": (percent(chance, 2) for chance in rows.forecast),
     }
+    if (forecasts := project.shown[rows.index]).notna().any():
+        columns["Forecast"] = (percent(chance, 2) for chance in forecasts)
     first = whole = Table.of("Each replication", columns, words=2)
     further = []
     if len(rows) > _FIRST_ROWS:
