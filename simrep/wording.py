@@ -31,8 +31,14 @@ def number(value: Any, digits: int = 4) -> str:
     return f"−{text[1:]}" if text.startswith("-") else text
 
 
-def probability(value: float) -> str:
-    """Four decimals, or three digits where it is small. It is never rounded to 0 or 1."""
+def probability(value: float, se: float = 0) -> str:
+    """Four decimals, or three digits where it is small. It is never rounded to 0 or 1.
+
+    With a standard error, it has only the decimals that this supports.
+    """
+    if se > 0 and 0 < value < 1:
+        places = max(math.ceil(-math.log10(2 * se)), math.ceil(-math.log10(value)), 2)
+        return f"{min(value, 1 - 10**-places):.{places}f}"
     if 0.001 <= abs(value) < 1:
         return f"{min(value, 0.9999):.4f}".replace("-", "−")
     return number(value, 3)

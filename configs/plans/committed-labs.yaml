@@ -5,6 +5,7 @@ name: committed-labs
 description: The labs to add to 14 committed ones, for 85% power even if the largest is lost.
 original: {result: "d = 0.52, N = 96", design: independent}
 committed: [60, 60, 60, 80, 80, 80, 100, 100, 120, 120, 160, 200, 300, 500]
+committed_as: analysed     # or recruited, if those numbers come before dropout
 parameters:
   tau: [0.1, 0.25]         # the SD of the true effect between labs; the worse case counts
   pooling: modified_knapp_hartung

@@ -9,7 +9,7 @@ from simrep.planning.labs import up_to
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.estimates import Simulator
 from simrep.planning.target import Target
-from simrep.priors.track_record import TRACK_RECORD
+from simrep.priors.track_record import TRACK_RECORD, resembles
 from simrep.results.false_success import ErrorRate, error_rates
 from simrep.scenario.counterfactual import counterfactual, restate
 from simrep.scenario.grid import Grid
@@ -18,6 +18,15 @@ from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import lazy
 
 _MOST_LOSSES = 10  # for which the probability is given one by one
+_BELIEFS = {"design_prior", "shrinkage", "effect_r", "effect_difference"}
+
+
+def resembles_the_record(problem: Problem) -> bool:
+    world = problem.chosen(problem.last)
+    original, fields = world.original, np.ravel(world.values.get("field", ())).tolist()
+    n = original.n if world.stated.keys() & {"n", "n_o"} else 0
+    reported_n = problem.reported.reading.study.n if problem.reported else None
+    return resembles(original.effect / original.se, reported_n or n, fields)
 
 
 @dataclass(frozen=True)
@@ -65,11 +74,23 @@ class Appraisal:
         is_after_one = world.is_observed and world.has_original
         if not is_after_one or target.written or target not in self.problem.chances:
             return None
+        if target.chosen.criterion.symmetric:  # it is about the heterogeneity that is set aside
+            return None
         if (assumed_tau := world.settings[0].get("assumed_tau")) is not None:
             world = restate(world, {"assumed_tau": assumed_tau})  # the analysis stays as planned
         given: dict[str, Sweep] = {"design_prior": TRACK_RECORD.name, "shrinkage": 0}
         given |= {name: 0 for name in ("tau", "spread", "shrinkage_sd") if name in world.stated}
         return self.simulator.chance(target, counterfactual(world, given))
+
+    def at_half_effect(self, target: Target) -> float | None:
+        """The headline's power at half the original's effect, if the default prior trusts all."""
+        world = self.world(target)
+        is_trusted = world.is_observed and world.has_original and not world.stated.keys() & _BELIEFS
+        is_power = target.power_to and target.chosen.criterion.claims_effect
+        if not (is_trusted and is_power and target is self.problem.headline):
+            return None
+        halved: dict[str, Sweep] = {"design_prior": "conditional", "shrinkage": 0.5}
+        return self.simulator.chance(target, counterfactual(world, halved))
 
     def by_labs_lost(self, target: Target) -> list[float] | None:
         """The headline's value if no lab is lost, up to one, and so on."""

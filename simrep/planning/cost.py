@@ -30,14 +30,9 @@ class Costs:
     is_expected: bool = False  # the sizes are averages, and so are not rounded
 
     def recruited(self, n: Number) -> Array:
-        """So many that n are left, in whole groups. Clusters lose members, but stay."""
-        model, settings, kept = self.grid.model, self.grid.model_settings, 1 - self.labs.dropout
-        if kept == 1 or self.is_expected:
-            return np.asarray(n / kept)
-        if (size := model.cluster_size(**settings)) is not None:
-            return np.asarray(n / size * np.ceil(np.round(size / kept, 9)))
-        step = np.maximum(model.step(**settings), 1)
-        return np.asarray(np.ceil(np.round(n / kept / step, 9)) * step)
+        if self.is_expected:
+            return np.asarray(n / (1 - self.labs.dropout))
+        return self.labs.recruits(n, self.grid)
 
     def of_study(self, n: Number) -> Array:
         size = self.grid.model.cluster_size(**self.grid.model_settings)
@@ -48,7 +43,9 @@ class Costs:
         """Of the committed labs and the new ones, whether or not any is lost."""
         total = self.labs.new(self.grid.values["k"] + self.grid.labs_lost) * self.of_study(n_r)
         for n, count in Counter(self.labs.committed).items():
-            total = total + count * self.of_study(n)
+            left = self.labs.left_of(n, self.grid) if self.labs.commit_recruits else n
+            spare = (n - self.recruited(left)) * self.labs.commit_recruits  # who fill no group
+            total = total + count * (self.of_study(left) + self.price.per_participant * spare)
         return np.asarray(total)
 
 

@@ -22,6 +22,7 @@ from simrep.scenario.no_original import lacks_original
 from simrep.scenario.parameters import MAX_STUDIES, PARAMETERS, precision_names
 from simrep.scenario.sweeps import Sweep, length, read_sweep, values_of
 from simrep.setting import Setting, Value
+from simrep.stats.arrays import Array, Number
 from simrep.wording import counted, number
 
 _SIZE = Setting("a lab's number of participants", at_least=1, at_most=1e15, whole=True)
@@ -30,12 +31,31 @@ _OF_NEW_LABS = {*precision_names("_r"), "c"} - set(precision_names("_o"))
 
 @dataclass(frozen=True)
 class Labs:
-    committed: tuple[int, ...] = ()  # the participants that each will analyse
+    committed: tuple[int, ...] = ()  # the participants of each, as the plan has them
     lost: int = 0
     dropout: float = 0
     counts_new_labs: bool = False  # whether the plan speaks of new_labs, and not of k
     has_no_new_size: bool = False  # no lab is added, and a size that stands in is never used
     has_original: bool = True
+    commit_recruits: bool = False  # the committed numbers come before dropout
+
+    def recruits(self, n: Number, grid: Grid) -> Array:
+        """So many that n are left, in whole groups. Clusters lose members, but stay."""
+        model, settings, kept = grid.model, grid.model_settings, 1 - self.dropout
+        if kept == 1:
+            return np.asarray(n)
+        if (size := model.cluster_size(**settings)) is not None:
+            return np.asarray(n / size * np.ceil(np.round(size / kept, 9)))
+        step = np.maximum(model.step(**settings), 1)
+        return np.asarray(np.ceil(np.round(n / kept / step, 9)) * step)
+
+    def left_of(self, recruits: int, grid: Grid) -> int:
+        """The inverse: the largest study that so many recruits allow."""
+        step = _step(grid)
+        n = int(recruits * (1 - self.dropout) / step + 1e-9) * step
+        if grid.model.cluster_size(**grid.model_settings) is not None:
+            n = int(recruits / self.recruits(step, grid).max() + 1e-9) * step
+        return n
 
     def studies(self, k: Any) -> Any:
         """k as the plan counts it, without any stand-in for an original."""
@@ -59,6 +79,9 @@ def read_labs(file: PlanFile, taken: Collection[str], document: Document) -> tup
     own = {name: parameters.pop(name) for name in ours & parameters.keys()}
     lost, dropout = (_largest(s, own, document, ("parameters",)) for s in (LABS_LOST, DROPOUT))
     labs = Labs(_committed(file.committed, document), int(lost), dropout)
+    labs = replace(labs, commit_recruits=file.committed_as == "recruited" and dropout > 0)
+    if "committed_as" in file.model_fields_set and not labs.committed:
+        raise document.error(("committed_as",), "no labs are committed; remove committed_as")
 
     if NEW_LABS.name in own and NEW_LABS.name in search:
         message = "new_labs is both fixed under parameters and searched; keep one"
@@ -142,16 +165,19 @@ def _check_beside_committed(file: PlanFile, adds_labs: bool, document: Document)
 
 def analysed(labs: Labs, grid: Grid, document: Document) -> tuple[float, ...]:
     """The committed sizes, rounded down to those that the model can have."""
-    if not labs.committed or not grid.model.n_step:
-        return labs.committed
-    step = math.lcm(*map(int, np.unique(grid.model.step(**grid.model_settings))))
-    fewest = int(np.max(grid.model.fewest(**grid.model_settings)))
-    sizes = tuple(n - n % step for n in labs.committed)
+    if not labs.committed:
+        return ()
+    step, fewest = _step(grid), int(np.max(grid.model.fewest(**grid.model_settings)))
+    sizes = tuple(
+        labs.left_of(n, grid) if labs.commit_recruits else n - n % step for n in labs.committed
+    )
     for at, n in enumerate(sizes):
-        if n < fewest:
+        if n < max(fewest, 1):
+            left = f"{n:,} after dropout" if labs.commit_recruits else f"{labs.committed[at]:,}"
             message = f"under the {grid.model.name} model a lab needs {fewest:,} participants"
-            raise document.error(("committed", at), f"{message}, not {labs.committed[at]:,}")
-    if changed := [(n, to) for n, to in zip(labs.committed, sizes, strict=True) if n != to]:
+            raise document.error(("committed", at), f"{message}, not {left}")
+    changed = [(n, to) for n, to in zip(labs.committed, sizes, strict=True) if n != to]
+    if changed and not labs.commit_recruits:
         examples = listed(f"{number(n)} as {number(to)}" for n, to in changed[:2])
         document.warn(
             ("committed",),
@@ -159,6 +185,11 @@ def analysed(labs: Labs, grid: Grid, document: Document) -> tuple[float, ...]:
             f"such as {examples}.",
         )
     return sizes
+
+
+def _step(grid: Grid) -> int:
+    """What a study's size is a multiple of, in every case."""
+    return math.lcm(*map(int, np.unique(grid.model.step(**grid.model_settings)))) or 1
 
 
 def for_unequal_labs(chosen: Chosen) -> Chosen:

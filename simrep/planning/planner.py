@@ -15,7 +15,7 @@ from simrep.engine.simulation import checkpointing
 from simrep.engine.streams import Streams
 from simrep.errors import listed
 from simrep.planning.answer import Plan
-from simrep.planning.appraisal import Appraisal
+from simrep.planning.appraisal import Appraisal, resembles_the_record
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.justification import justify
 from simrep.planning.explain.limits import Limit, diagnose
@@ -83,6 +83,7 @@ def solve(
         most = ceiling(problem, problem.headline) if most is None else most
     warnings = [*searched.warnings, *answer.pop("warnings"), *runner.warnings()]
     warnings += [*of_plugins, *problem.warnings]
+    assumptions = [*problem.assumptions, *answer.pop("assumptions", ())]
     if limit:  # whose reason may be what a warning opens with
         others = (text for text in warnings if text.partition(". ")[0] not in limit.reason)
         warnings = [limit.reason, *others]
@@ -94,7 +95,8 @@ def solve(
         limit=limit.kind if limit else None,
         reason=limit.reason if limit else None,
         warnings=list(dict.fromkeys(warnings)),
-        assumptions=list(problem.assumptions),
+        assumptions=assumptions,
+        shows_forecast=resembles_the_record(problem),
         passed_over=_passed_over(problem, found),
         method=method,
         search={
@@ -157,11 +159,11 @@ def _design(searched: Searched, simulator: Simulator) -> dict[str, Any]:
             "false_success": appraisal.false_success(target),
             "forecast": appraisal.forecast(target),
             "by_labs_lost": appraisal.by_labs_lost(target),
+            "at_half_effect": appraisal.at_half_effect(target),
         }
         for target, fresh in zip(problem.targets, searched.fresh, strict=True)
     ]
     warnings = warnings_of(appraisal, found)
-    for_readers = [warning.in_paragraph for warning in warnings]
     return {
         "design": _as_asked(problem, appraisal.design),
         "sizes": _sizes(problem, index),
@@ -169,8 +171,9 @@ def _design(searched: Searched, simulator: Simulator) -> dict[str, Any]:
         "cost": float(problem.cost[index]),
         "targets": results,
         "next_steps": next_steps(appraisal),
-        "warnings": [warning.text for warning in warnings],
-        "justification": justify(appraisal, found, results, for_readers),
+        "warnings": [warning.text for warning in warnings if not warning.is_assumption],
+        "assumptions": [warning.text for warning in warnings if warning.is_assumption],
+        "justification": justify(appraisal, found, results, warnings),
     }
 
 
@@ -203,7 +206,9 @@ def _recruit(appraisal: Appraisal) -> dict[str, Any] | None:
     def recruited(n: Any) -> float:
         return _tidy(np.ceil(costs.recruited(n).max()))
 
-    committed = [recruited(n) for n in problem.labs.committed]
+    committed = [
+        n if problem.labs.commit_recruits else recruited(n) for n in problem.labs.committed
+    ]
     n_o = recruited(world.original.n) if problem.original_is_new else None
     n_r = recruited(world.replication.n) if problem.labs.new(k) else None
     total = (n_o or 0) + sum(committed) + problem.labs.new(k) * (n_r or 0)
@@ -230,6 +235,7 @@ def _entry(target: Target) -> dict[str, Any]:
         "power_to": target.power_to,
         "forecast": None,
         "by_labs_lost": None,
+        "at_half_effect": None,
     }
     if isinstance(target, PrecisionTarget):
         own = {"estimate": target.estimate, "standard_error": None}

@@ -35,6 +35,7 @@ class Record:
     next_steps: dict[str, Any] | None = None
     recruit: dict[str, Any] | None = None
     assumptions: list[str] = field(default_factory=list)
+    shows_forecast: bool = True  # false for an original unlike those of the track record
 
     @property
     def headline(self) -> dict[str, Any]:

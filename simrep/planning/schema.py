@@ -87,9 +87,10 @@ class PlanFile(Described):
 
     own_parameters = OF_PLANS
 
-    own_parameters = OF_PLANS
-
     committed: list[Any] = Field([], description="The participants of each lab that has signed up")
+    committed_as: Literal["analysed", "recruited"] = Field(
+        "analysed", description="Whether those numbers are left after dropout, or come before it"
+    )
     search: dict[str, Any] = Field({})
     targets: list[dict[str, Any]] = Field(min_length=1, max_length=20)
     cost: Cost = Cost()

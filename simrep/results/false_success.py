@@ -278,7 +278,7 @@ def _in_full(found: ErrorRate) -> str:
     text = (
         f"The error of {found.chosen.label} is inflated. With {with_tau}"
         f"the replications' mean effect {error.truth}, a false {error.outcome} has a probability "
-        f"of about {rate}{how}, against {nominal}."
+        f"of about {rate}{how}, where its nominal level is {nominal}."
     )
     if remedy := found.remedy:
         return f"{text} {remedy.change} makes it {number(remedy.rate, 2)}, and may cost power."

@@ -93,6 +93,7 @@ def _written(form: Form) -> dict[str, Any]:
         data["original"] = NONE
     if "committed" in values:
         data["committed"] = _committed(values["committed"])
+        data["committed_as"] = "recruited"
     if "tau_to" in values:
         ends = data["parameters"].get("tau", 0), form.checked("tau_to", _TAU_TO)
         data["parameters"]["tau"] = list(dict.fromkeys(ends))

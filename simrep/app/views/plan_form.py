@@ -98,6 +98,14 @@ def _original() -> list[Field]:
         ),
         design_field(key=("original", "design"), shown=is_reported),
         *detail_fields(("original",), is_reported),
+        parameter(
+            "shrinkage",
+            label="Share of its effect that you expect to lose",
+            example="0.5",
+            help="Replications often find half the published effect",
+            placeholder="0",
+            shown=_has_original,
+        ),
     ]
 
 
@@ -108,7 +116,7 @@ def _labs() -> list[Field]:
             "committed",
             "Participants in each lab that has signed up",
             "text",
-            help="Optional. Paste the sizes, from a spreadsheet or with spaces between them",
+            help="Optional. What each can recruit, from a spreadsheet or with spaces between",
             placeholder="60 80 120 500",
         ),
         Field(
@@ -228,10 +236,9 @@ def groups() -> list[Group]:
     advanced = [
         *analysis,
         parameter("alpha"),
-        parameter("design_prior", shown=_has_original),
+        parameter("design_prior", example="conditional", shown=_has_original),
         parameter("field", shown=partial(_prior_takes, "field"), required=True),
         parameter("assurance", shown=partial(_prior_takes, "assurance")),
-        parameter("shrinkage", placeholder="0", shown=_has_original),
         *_model(),
         Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
     ]

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from simrep.criteria.words import analysis
 from simrep.errors import listed
 from simrep.planning.appraisal import Appraisal
 from simrep.planning.explain import studies, world
 from simrep.planning.explain.designs import described
+from simrep.planning.explain.warnings import PlanWarning
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.found import Found
 from simrep.planning.target import PrecisionTarget, Target
@@ -36,17 +39,18 @@ _OUTCOMES = {
 
 
 def justify(
-    appraisal: Appraisal, found: Found, results: Sequence[_Result], warnings: Sequence[str]
+    appraisal: Appraisal, found: Found, results: Sequence[_Result], warnings: Sequence[PlanWarning]
 ) -> str:
     problem, index, planned = appraisal.problem, appraisal.index, appraisal.world()
     sentences = [
         *problem.assumptions.values(),
+        *(one.in_paragraph for one in warnings if one.is_assumption),
         studies.to_run(problem, planned, index),
         "" if problem.original_is_new else studies.already_run(problem, planned),
         _solved(problem, appraisal.design),
         world.assumed(planned),
         *_analyses(appraisal, results),
-        *dict.fromkeys(warnings),
+        *dict.fromkeys(one.in_paragraph for one in warnings if not one.is_assumption),
         _choice(problem, found, index),
         _method(appraisal, found, results),
     ]
@@ -93,15 +97,17 @@ def _analysis(target: Target, grid: Grid) -> tuple[str, str | None]:
 
 
 def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> str:
-    value = result[target.quantity]
+    value, fresh = result[target.quantity], result["simulated"]
+    is_drawn = fresh and (target in problem.simulated or problem.file.method == "optuna")
+    chance = probability(value, (fresh["upper"] - fresh["lower"]) / 4 if is_drawn else 0)
     if isinstance(target, PrecisionTarget):
         text = f"its standard error is {number(value, 3)}"
     elif aim := target.power_to:
-        text = f"the power to {aim} is {probability(value)}"
+        text = f"the power to {aim} is {chance}"
     else:
         outcome = _OUTCOMES.get(target.outcome, target.outcome)
         outcome = "a false success" if _is_false_success(target, grid) else outcome
-        text = f"the probability of {outcome} is {probability(value)}"
+        text = f"the probability of {outcome} is {chance}"
     if grid.size > 1:
         text += " in the least favourable case"
     if target.bound:
@@ -126,8 +132,9 @@ def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str
         is_inflated, error = found.inflated.any(), found.error
         if not is_inflated and (is_told or error is not OF_EFFECT):
             continue
+        se = float(np.nan_to_num(found.se[found.rate.argmax()]))
         truth = "zero" if error is OF_EFFECT else error.truth
-        rate = f"{'at most ' * (found.null.size > 1)}{probability(found.rate.max())}"
+        rate = f"{'at most ' * (found.null.size > 1)}{probability(found.rate.max(), se)}"
         exceeds = f"exceeds its nominal level of {number(found.at_worst(found.nominal), 2)}"
         if is_told and error is OF_EFFECT:
             yield f"The probability of a false success {exceeds}."

@@ -25,6 +25,7 @@ from simrep.wording import counted, number, plain, sentence, span, spoken
 def to_run(problem: Problem, world: Grid, index: Index) -> str:
     original, replication = world.planned
     committed, new = problem.labs.committed, problem.labs.new(world.values["k"] + world.labs_lost)
+    committed = tuple(map(int, problem.committed)) if problem.labs.commit_recruits else committed
     each = f"{'at most ' * bool(departures(world, ['sizing']))}{participants(world, replication.n)}"
     studies = f"replications in {spoken(new)} new labs, each with {each}"
     if np.all(new == 1):
@@ -48,13 +49,16 @@ def to_run(problem: Problem, world: Grid, index: Index) -> str:
 
 
 def _attrition(problem: Problem, world: Grid) -> Iterator[str]:
-    if left_out := sum(problem.labs.committed) - sum(problem.committed):
+    labs = problem.labs
+    if not labs.commit_recruits and (left_out := sum(labs.committed) - sum(problem.committed)):
         yield f"To have equal groups, the calculation leaves out {number(left_out)} of them."
     if dropout := problem.labs.dropout:
         yield (
             "These are the numbers to be analysed, and we will recruit enough more to allow for "
             f"{number(100 * dropout)}% to drop out."
         )
+    if labs.commit_recruits:
+        yield f"The committed labs will recruit {number(sum(labs.committed))} participants."
     if problem.labs.lost:
         yield f"The figures below allow for {labs_lost(world)}."
 

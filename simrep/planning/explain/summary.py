@@ -13,6 +13,7 @@ from simrep.errors import listed
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.studies import whole_participants
 from simrep.planning.record import Record
+from simrep.priors.track_record import CAVEAT
 from simrep.wording import MISSING, assignments, counted, decimals, number, percent, plain
 
 _SIGNS = {"at_least": "≥", "at_most": "≤"}
@@ -21,7 +22,16 @@ _Target = Mapping[str, Any]
 
 def finding(plan: Record) -> list[str]:
     """The answer, and then why there is no design, or how sure the one found is."""
-    return list(filter(None, [answer(plan), plan.reason, _interval(plan)]))
+    return list(filter(None, [answer(plan), plan.reason, _interval(plan), _trust(plan)]))
+
+
+def _trust(plan: Record) -> str | None:
+    if (half := plan.headline.get("at_half_effect")) is None:
+        return None
+    return (
+        f"This trusts the published effect. At half of it, the power is {percent(half, 2)}; to "
+        "plan for that, add design_prior: conditional and shrinkage: 0.5."
+    )
 
 
 def answer(plan: Record) -> str:
@@ -164,9 +174,11 @@ def _short_quantity(target: _Target) -> str:
 
 
 def _value(target: _Target) -> str:
-    return (
-        number(target["standard_error"]) if "estimate" in target else percent(target["probability"])
-    )
+    if "estimate" in target:
+        return number(target["standard_error"])
+    fresh = target["simulated"]
+    is_rough = fresh and fresh["upper"] - fresh["lower"] > 0.02
+    return percent(target["probability"], 2 if is_rough else 3)
 
 
 def aim(target: _Target) -> str:
@@ -185,6 +197,7 @@ def aim(target: _Target) -> str:
 def targets_table(plan: Record) -> pd.DataFrame:
     """Each target at the design, as text; empty if there is no design."""
     table = pd.DataFrame(map(_row, () if plan.design is None else plan.targets))
+    table = table if plan.shows_forecast else table.drop(columns="Forecast", errors="ignore")
     return table.dropna(axis="columns", how="all").fillna(MISSING)
 
 
@@ -203,10 +216,6 @@ def _row(target: _Target) -> dict[str, str | None]:
 
 def on_the_forecast(plan: Record) -> str:
     """How to read that column, if there is one."""
-    if all(target.get("forecast") is None for target in plan.targets):
+    if not plan.shows_forecast or all(target.get("forecast") is None for target in plan.targets):
         return ""
-    return (
-        "“Achieved” holds if the assumed effects are true. The forecast goes by past replications "
-        "of results like this original, and is limited mostly by whether such a finding is real. "
-        "It speaks of such results, not of this one."
-    )
+    return f"“Achieved” holds if the assumed effects are true. The forecast is {CAVEAT}."

@@ -1,5 +1,6 @@
 """What a reader must know before trusting a recommended design."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,7 +21,7 @@ from simrep.scenario.counterfactual import restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array
-from simrep.wording import assignments, number, probability
+from simrep.wording import assignments, number, percent, probability
 
 _SMALL = 60  # participants, below which a t test and a z test may differ in power
 _FLATTERING = 0.02  # the power that known variances may add without a warning
@@ -32,6 +33,7 @@ _ENDS = {"interim": 1, "cluster_size": 1, "clusters": 4, "clusters_o": 4, "clust
 class PlanWarning:
     text: str  # in the plan's own terms, with what to change
     in_paragraph: str = ""  # without those terms, if the paragraph's readers must know too
+    is_assumption: bool = False  # it is a guess about the plan that decides a verdict
 
 
 def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
@@ -40,6 +42,7 @@ def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
     raised = [_decline(problem, found.decline)] if found.decline else []
     errors = [one for of_target in appraisal.errors.values() for one in of_target]
     raised += map(PlanWarning, warnings_about(errors))
+    raised += _committed_before_dropout(appraisal)
     raised += _known_variances_flatter(appraisal)
     for target in problem.targets:
         world = appraisal.world(target)
@@ -48,7 +51,39 @@ def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
         raised += _original_dropped(problem, target, world)
         raised += _effect_is_not_zero(target, world)
     raised += _on_an_edge(problem, appraisal.design)
+    raised += _labs_are_free(problem, appraisal.design)
     return list(dict.fromkeys(raised))
+
+
+def _committed_before_dropout(appraisal: Appraisal) -> Iterator[PlanWarning]:
+    """Labs usually promise what they can recruit, yet by default the numbers are those analysed."""
+    problem, target = appraisal.problem, appraisal.problem.headline
+    labs, world = problem.labs, appraisal.world(target)
+    if not (labs.committed and labs.dropout) or "committed_as" in problem.file.model_fields_set:
+        return
+    left = tuple(float(labs.left_of(n, world)) for n in labs.committed)
+    stated, other = appraisal.values[target], math.nan
+    if min(left) >= max(np.max(world.model.fewest(**world.model_settings)), 1):
+        other = appraisal.simulator.chance(target, restate(world, {}, committed=left))
+    write = percent if target in problem.chances else number
+    what = "power" if target.power_to else target.quantity.replace("_", " ")
+    instead = "a lab is too small" if math.isnan(other) else f"it is {write(other)}"
+    yield PlanWarning(
+        f"The committed numbers were taken as those analysed, after dropout, and the {what} is "
+        f"then {write(stated)}. If they are what the labs can recruit, {instead}. Add "
+        "committed_as: analysed or committed_as: recruited.",
+        "We assume that each committed lab can recruit enough to make up for dropout.",
+        is_assumption=not (target.bound and target.slack(stated) * target.slack(other) > 0),
+    )
+
+
+def _labs_are_free(problem: Problem, design: Design) -> Iterator[PlanWarning]:
+    is_chosen = "k" in design and int(design["k"]) > max(problem.values["k"][0], 3)
+    if is_chosen and not problem.file.cost.per_study:
+        yield PlanWarning(
+            "A lab costs nothing here beyond its participants, which favours many small labs. To "
+            "count the work of setting one up, give per_study under cost."
+        )
 
 
 def _known_variances_flatter(appraisal: Appraisal) -> Iterator[PlanWarning]:
