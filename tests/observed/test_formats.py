@@ -116,3 +116,13 @@ def test_a_backslash_that_ends_a_cell_is_not_taken_for_an_escape():
     text = 'path,r_o,n_o,r_r,n_r\n"C:\\data\\",.3,50,.2,50\n"say ""a\\"" now",.3,50,.2,50\n'
     Path("t.csv").write_text(text, encoding="utf-8")
     assert simrep.assess("t.csv", ["two_trials"]).path.tolist() == ["C:\\data\\", 'say "a\\" now']
+
+
+def test_a_file_that_crashes_its_reader_is_called_damaged_and_the_next_is_read():
+    whole = Path(__file__).parent / "cases" / "formats" / "labs.sav"
+    content = bytearray(whole.read_bytes())
+    content[371], content[537], content[578] = 200, 46, 69
+    Path("t.sav").write_bytes(content)
+    with pytest.raises(simrep.InputError, match="damaged SPSS file"):
+        simrep.assess("t.sav")
+    assert len(simrep.assess(whole, ["two_trials"]))

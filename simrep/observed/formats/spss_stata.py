@@ -1,10 +1,11 @@
 """SPSS's .sav and .zsav, and Stata's .dta. Whatever they declare missing is missing."""
 
+import faulthandler
 import io
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from simrep.observed.formats.sheet import (
     from_variables,
 )
 
+_IDLE_SECONDS = 60
+
 
 def spss_sheets(content: bytes, source: Source) -> Sheets:
     return {UNNAMED: partial(_read, "SPSS", content, source, first=None)}
@@ -34,13 +37,14 @@ def stata_sheets(content: bytes, source: Source) -> Sheets:
 
 
 def _read(package: str, content: bytes, source: Source, first: str | None) -> Sheet:
-    import pyreadstat
-
-    warnings.filterwarnings("ignore", "column .* is duplicated", module="pyreadstat")
-    reader = pyreadstat.read_sav if package == "SPSS" else pyreadstat.read_dta
+    from joblib.externals.loky import BrokenProcessPool
 
     def read(encoding: str | None, **options: Any) -> Any:
-        return reader(io.BytesIO(content), encoding=encoding, **options)
+        try:
+            return _process().submit(_read_there, package, content, encoding, options).result()
+        except BrokenProcessPool:
+            _process.cache_clear()
+            raise InputError(f"{source.origin}: a damaged {package} file; save it again") from None
 
     errors: list[Exception] = []
     for encoding in [source.encoding] if source.encoding else [first, LEGACY_ENCODING]:
@@ -48,17 +52,32 @@ def _read(package: str, content: bytes, source: Source, first: str | None) -> Sh
             sheet = _sheet(partial(read, encoding), source)
         except InputError:
             raise
-        except (
-            pyreadstat.PyreadstatError,
-            pyreadstat.ReadstatError,
-            ValueError,
-            OverflowError,
-        ) as error:
+        except ValueError as error:
             errors.append(error)
         else:
             return replace(sheet, how_read=[READ_AS_LEGACY] if errors else [])
     cause = f"a damaged {package} file, or one that needs --encoding"
     raise InputError(f"{source.origin}: {cause} ({errors[0]})")
+
+
+@cache
+def _process() -> Any:
+    """A damaged file can crash pyreadstat, which therefore gets a process of its own."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(1, timeout=_IDLE_SECONDS)
+
+
+def _read_there(package: str, content: bytes, encoding: str | None, options: Any) -> Any:
+    import pyreadstat
+
+    faulthandler.disable()
+    warnings.filterwarnings("ignore", "column .* is duplicated", module="pyreadstat")
+    reader = pyreadstat.read_sav if package == "SPSS" else pyreadstat.read_dta
+    try:
+        return reader(io.BytesIO(content), encoding=encoding, **options)
+    except (pyreadstat.PyreadstatError, pyreadstat.ReadstatError, OverflowError) as error:
+        raise ValueError(str(error)) from None
 
 
 def _sheet(read: Callable[..., Any], source: Source) -> Sheet:
