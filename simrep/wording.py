@@ -111,4 +111,5 @@ def plain(name: str) -> str:
 
 
 def sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}."
+    """A first letter such as α is a symbol, and keeps its case."""
+    return f"{text[:1].upper() if text[:1].isascii() else text[:1]}{text[1:]}."

@@ -16,6 +16,7 @@ from simrep.criteria import CRITERIA
 from simrep.quoting import command_line
 from simrep.report.drawing import panels, style
 from simrep.report.formats.html import write_report
+from simrep.report.formats.latex import tables_of
 from simrep.report.formats.markup import table_html
 from simrep.report.page import Page, Section, Table, as_yaml
 from simrep.report.words import words
@@ -147,11 +148,11 @@ def keeping(files: Sequence[File], command: str, yaml: str = "") -> TagList:
 
 
 def rerun(
-    question: Question, job: str, name: str, data: Mapping[str, Any], report: File
+    question: Question, job: str, name: str, data: Mapping[str, Any], reports: list[File]
 ) -> tuple[list[File], TagList]:
     """The downloads of an answer that a YAML file states, and the part that offers them."""
     yaml = as_yaml(data)
-    files = [report, File(name, "Download the YAML", yaml.encode)]
+    files = [*reports, File(name, "Download the YAML", yaml.encode)]
     plugins = (f"--plugin={plugin.name}" for plugin in question.plugins)
     return files, keeping(files, command_line(["simrep", job, name, *plugins]), yaml)
 
@@ -167,8 +168,11 @@ def download(name: str, label: str, write: Callable[[Path], None]) -> File:
     return File(name, label, content)
 
 
-def report_file(page: Callable[[], Page]) -> File:
+def report_files(page: Callable[[], Page]) -> list[File]:
     def write(path: Path) -> None:
         write_report(page(), path.parent)
 
-    return download("report.html", "Download the report", write)
+    return [
+        download("report.html", "Download the report", write),
+        File("tables.tex", "Download the tables for LaTeX", lambda: tables_of(page()).encode()),
+    ]

@@ -12,7 +12,7 @@ from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.errors import InputError
 from simrep.models import DEFAULT_MODEL, MODELS
 from simrep.priors import PRIORS, SIZING_RULES
-from simrep.report.words import value_words, words
+from simrep.report.words import heading, value_words, words
 from simrep.reported import kinds
 from simrep.reported.designs import DESIGNS
 from simrep.reported.parsing import parse
@@ -32,7 +32,7 @@ _OF_CRITERIA, _OF_MODELS = "set.", "model."
 
 
 def options(names: Iterable[str]) -> list[Option]:
-    return [Option(name, value_words(name)) for name in names]
+    return [Option(name, heading(name)) for name in names]
 
 
 def field_of(setting: Setting, **changes: Any) -> Field:
@@ -41,7 +41,7 @@ def field_of(setting: Setting, **changes: Any) -> Field:
     empty = Option("", f"Default: {default}" if default else "Choose")
     field = Field(
         setting.name,
-        setting.title or value_words(setting.name),
+        setting.title or words(setting.name),
         "choice" if setting.choices else "number",
         help=_help(setting),
         term=setting.name,
@@ -79,7 +79,7 @@ def _help(setting: Setting) -> str:
 
 def design_field(**changes: Any) -> Field:
     """The design behind a reported result."""
-    designs = [Option(name, words(name), sentence(one.words)) for name, one in DESIGNS.items()]
+    designs = [Option(name, heading(name), sentence(one.words)) for name, one in DESIGNS.items()]
     choices = [Option("", "As the result implies"), *designs]
     return replace(Field("design", "Design", "choice", term="design", options=choices), **changes)
 
@@ -114,7 +114,7 @@ def in_the_forms_words(message: str) -> str:
     """A message about a reported result, with its options called as the page's fields are."""
     message = re.sub(r"(--[a-z-]+) ([\d.]*\d)( (?=--))?", _assignment, message)
     return respelled(
-        message, lambda name: f"“{DETAILS[name].title if name in DETAILS else words(name)}”"
+        message, lambda name: f"“{DETAILS[name].title if name in DETAILS else heading(name)}”"
     )
 
 

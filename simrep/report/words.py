@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
-from simrep.criteria import CRITERIA
-from simrep.criteria.criterion import Criterion
+from simrep.criteria import BUILT_IN, CRITERIA
+from simrep.criteria.criterion import OUTCOMES, Criterion
 from simrep.errors import listed
 from simrep.models import MODELS
 from simrep.models.model import Model
-from simrep.scenario.parameters import setting_named
+from simrep.scenario.parameters import PARAMETERS, setting_named
 from simrep.scenario.registry import is_built_in
 from simrep.setting import LaterSetting, Setting
+from simrep.studies.measures import BUILT_IN_MEASURES
 from simrep.studies.pool import POOLINGS
 from simrep.wording import number, plain
 
@@ -26,9 +28,36 @@ _OUTCOMES = {
 def words(name: object) -> str:
     """A parameter, criterion, pooling or outcome as the start of a sentence."""
     setting = setting_named(str(name))
-    if isinstance(setting, LaterSetting):  # which gives way to a user's of its name
-        setting = next(_users_settings(setting.name), setting)
-    return _capitalised(setting.title) if setting and setting.title else value_words(str(name))
+    if users := _users_setting(str(name)):
+        return users.title or plain(users.name)
+    return _capitalised(setting.title or plain(setting.name)) if setting else value_words(str(name))
+
+
+def heading(name: str) -> str:
+    """The same for a name that is known to be simrep's own, such as that of a design."""
+    return _capitalised(words(name))
+
+
+def _users_setting(name: str) -> Setting | None:
+    """A later setting of simrep's gives way to a user's of its name."""
+    setting = setting_named(name)
+    if setting is None or (not isinstance(setting, LaterSetting) and name in _own_words()):
+        return None
+    return next(_users_settings(name), None) or (None if name in _own_words() else setting)
+
+
+@cache
+def _own_words() -> frozenset[str]:
+    """The names and values that may be capitalised. A user's text keeps its case."""
+    owners: tuple[Model | Criterion, ...] = (
+        *filter(is_built_in, MODELS.values()),
+        *BUILT_IN.values(),
+    )
+    settings = [*PARAMETERS.values(), *(one for owner in owners for one in owner.settings)]
+    names = [one.name for one in (*owners, *settings, *BUILT_IN_MEASURES)]
+    values = [value for one in settings for value in (*one.choices, *one.named)]
+    variants = [f"{name}{end}" for name in BUILT_IN for end in ("_random", "_")]
+    return frozenset([*names, *values, *variants, *OUTCOMES, "criterion", "outcome", "measure"])
 
 
 def _users_settings(name: str) -> Iterator[Setting]:
@@ -55,7 +84,8 @@ def value_words(value: Any) -> str:
     if not isinstance(value, str):
         return number(value)
     owner = CRITERIA.get(value) or POOLINGS.get(value)
-    return _capitalised((owner and owner.title) or plain(value))
+    text = (owner and owner.title) or plain(value)
+    return _capitalised(text) if value in _own_words() else text
 
 
 def _capitalised(text: str) -> str:
@@ -64,12 +94,13 @@ def _capitalised(text: str) -> str:
 
 def lowered(text: str) -> str:
     """A title as part of a sentence. One that starts like "SD" stays as it is."""
-    return text if text[1:2].isupper() else text[:1].lower() + text[1:]
+    return text if text[1:2].isupper() or not text[:1].isascii() else text[:1].lower() + text[1:]
 
 
 def in_sentence(name: str) -> str:
     """A parameter as it follows "the", without the symbol that its title may end in."""
-    return lowered(_SYMBOL.sub("", words(name)))
+    text = _SYMBOL.sub("", words(name))
+    return text if _users_setting(name) else lowered(text)
 
 
 def with_value(name: str, value: Any) -> str:

@@ -89,7 +89,7 @@ def with_warnings(results: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
 
 def _words(measure: Measure) -> dict[str, str]:
     """Results store them, since a report may lack the plugin."""
-    title = measure.title or plain(measure.name).capitalize()
+    title = measure.title or plain(measure.name)
     return {"title": title, "description": measure.description, "unit": measure.unit}
 
 

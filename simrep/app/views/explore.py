@@ -139,7 +139,7 @@ def _answer(question: Question) -> Answer:
     else:
         results = simulation.formulas_only(scenario, Workers(1), question.progress)
     files, keeping = parts.rerun(
-        question, "run", "scenario.yaml", scenario.to_dict(), parts.report_file(page)
+        question, "run", "scenario.yaml", scenario.to_dict(), parts.report_files(page)
     )
     compared = comparisons(results.sel(n_r=[size]))
     is_known = not any(np.isnan(rate.chances).any() for rate in compared[0].rates)

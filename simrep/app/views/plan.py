@@ -121,8 +121,8 @@ def _problem(form: Form) -> Problem:
 def _answer(question: Question) -> Answer:
     plan = solve(_problem(question.form), Workers(), None, question.progress)
     page, picture = plan_page(plan), next(pictures(plan), None)
-    report = parts.report_file(partial(plan_page, plan))
-    files, keeping = parts.rerun(question, "plan", "plan.yaml", plan.plan, report)
+    reports = parts.report_files(partial(plan_page, plan))
+    files, keeping = parts.rerun(question, "plan", "plan.yaml", plan.plan, reports)
     assumed = [Premise(text.removesuffix(HOW_TO_WRITE)) for text in plan.assumptions]
     page = replace(page, warnings=list(map(in_the_forms_words, page.warnings)), assumptions=assumed)
     paragraph = plan.justification and parts.preregistration(plan.justification)

@@ -115,7 +115,7 @@ def _answer(question: Question) -> Answer:
         parts.download(
             "assessed.csv", "Download the verdicts", partial(write_csv, parts=[assessment.table])
         ),
-        parts.report_file(lambda: scored.page),
+        *parts.report_files(lambda: scored.page),
         File(
             f"{figure.name}.pdf", "Download the figure", lambda: rendered(picture().figure, "pdf")
         ),

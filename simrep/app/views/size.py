@@ -99,7 +99,7 @@ def _answer(question: Question) -> Answer:
         exhibit=Section(tables=[rules_table(sizing, words)], pictures=partial(pictures, sizing)),
         warnings=list(map(in_the_forms_words, sizing.warnings)),
     )
-    report = parts.report_file(partial(size_page, sizing))
+    files = parts.report_files(partial(size_page, sizing))
     content: list[TagChild] = [
         *map(_choice, sizing.assumptions),
         parts.opening(page, narrow=True),
@@ -109,8 +109,8 @@ def _answer(question: Question) -> Answer:
     if sizing.assumptions:
         return Answer(sizing.assumptions[0].lead, [*content, parts.held_back(), *explained])
     content.append(sizing.paragraph and parts.preregistration(sizing.paragraph))
-    keeping = parts.keeping([report], command(sizing))
-    return Answer(page.finding[0], [*content, *explained, keeping], [report])
+    keeping = parts.keeping(files, command(sizing))
+    return Answer(page.finding[0], [*content, *explained, keeping], files)
 
 
 def _choice(assumption: Assumption) -> TagChild:

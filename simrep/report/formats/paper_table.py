@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,23 +9,11 @@ from typing import Any
 import pandas as pd
 
 from simrep.errors import printable
+from simrep.report.formats import latex
 from simrep.report.page import Table
 from simrep.storage.spreadsheet import as_text
 from simrep.wording import number
 
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "[": "{[}",  # after \\ it would open an argument
-    "<": "$<$",
-    ">": "$>$",
-    "−": "$-$",
-    "–": "--",
-    "²": "$^2$",
-    "₀": "$_0$",
-    "λ": r"$\lambda$",
-}
 _HEADER_WIDTH = 14  # characters, as in "0.803 (0.001)"
 _MARKDOWN = re.compile(r"([\\`*_\[\]<>|$])")
 
@@ -42,10 +29,17 @@ class PaperTable(pd.DataFrame):  # type: ignore[misc]
         return PaperTable
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
-        """As pandas has it, but escaped for pdfLaTeX. It needs the package booktabs."""
+        """As pandas has it, but escaped for pdfLaTeX. It needs the package booktabs.
+
+        A `caption` may be plain text or LaTeX.
+        """
         stub = self.index.nlevels if options.get("index", True) else 0
         alignment = "l" * stub + "r" * self.shape[1]
         usual = {"column_format": alignment, "multirow": False, "multicolumn_format": "c"}
+        if isinstance(caption := options.get("caption"), str):
+            options["caption"] = latex.caption(caption)
+        elif caption:  # a long one and a short one
+            options["caption"] = tuple(map(latex.caption, caption))
         escaped = self._relabelled(_latex).map(_latex)
         escaped.index.names = [_stacked(name, "l") for name in escaped.index.names]
         escaped = escaped.rename(columns=_stacked, level=self.columns.nlevels - 1)
@@ -122,7 +116,7 @@ def _joined(labels: list[tuple[Any, Any]]) -> str:
 
 
 def _latex(value: Any) -> Any:
-    return "".join(map(_latex_letter, printable(value))) if isinstance(value, str) else value
+    return latex.escaped(value) if isinstance(value, str) else value
 
 
 def _stacked(header: Any, alignment: str = "r") -> Any:
@@ -132,12 +126,6 @@ def _stacked(header: Any, alignment: str = "r") -> Any:
     lines = textwrap.wrap(header, _HEADER_WIDTH, break_long_words=False, break_on_hyphens=False)
     stack = r"\\".join(lines)
     return f"\\shortstack[{alignment}]{{{stack}}}" if len(lines) > 1 else header
-
-
-def _latex_letter(character: str) -> str:
-    if character not in _LATEX and "α" <= character <= "ω" and character not in "οςλ":
-        return f"$\\{unicodedata.name(character).split()[-1].lower()}$"
-    return _LATEX.get(character, character)
 
 
 def _markdown(text: str) -> str:
