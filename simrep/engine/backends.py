@@ -2,9 +2,10 @@
 
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ import numpy as np
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from simrep.engine.cluster import on_cluster
-from simrep.engine.fingerprint import UNPICKLABLE
+from simrep.engine.fingerprint import traced
+from simrep.engine.users_modules import Parcel, UsersModules
 from simrep.errors import ClusterError, InputError, log, quoted, unknown
 from simrep.models.model import Model
 from simrep.scenario.schema import Backend
@@ -48,19 +50,40 @@ class Workers:
     def use_dask(self) -> bool:
         return self.backend == "dask" or bool(self.scheduler)
 
-    def started(self, model: Model | None = None) -> AbstractContextManager[Mapper]:
-        jobs = cpu_count() if self.jobs is None or self.jobs == -1 else self.jobs
-        if self.use_dask:
-            return on_cluster(self.scheduler, jobs)
-        backend = self.backend
-        if backend is None and model and model.from_raw_data and jobs > 1:
-            # Python functions hold the GIL. Those that cannot travel, R's say, may not be
-            # safe in threads either.
-            backend, jobs = ("processes", jobs) if _can_travel(model) else ("threads", 1)
-        if backend == "processes":
-            config = {"initializer": _die_with_parent, "initargs": (os.getpid(),)}
-            return _on_this_machine(jobs, "loky", **config)
-        return _on_this_machine(jobs, "threading")
+    def started(
+        self, model: Model | None = None, plugins: Sequence[object] = ()
+    ) -> AbstractContextManager[Mapper]:
+        """`plugins` are the parts that users wrote."""
+        jobs = cpu_count() if self.jobs is None or self.jobs == -1 else int(self.jobs)
+        backend = "dask" if self.use_dask else self.backend
+        # Python functions hold the GIL.
+        prefers_processes = backend is None and model and model.from_raw_data and jobs > 1
+        if not (backend == "dask" or (backend == "processes" and jobs > 1) or prefers_processes):
+            return _on_this_machine(jobs, "threading")
+        trace = traced(*plugins)
+        if trace.obstacle and prefers_processes:  # R's, say, which may not be safe in threads
+            message = "Using one job, since the model cannot be sent to processes: %s."
+            log.warning(message, trace.obstacle)
+            return _on_this_machine(1, "threading")
+        if trace.obstacle:
+            raise InputError(
+                f"your code cannot be sent to the workers of the backend {backend}: "
+                f"{trace.obstacle}. Make that object inside the function, or use one job"
+            )
+        if backend == "dask":
+            return _with_modules(on_cluster(self.scheduler, jobs), trace.modules)
+        config = {"initializer": _die_with_parent, "initargs": (os.getpid(), tuple(sys.path))}
+        return _with_modules(_on_this_machine(jobs, "loky", **config), trace.modules)
+
+
+@contextmanager
+def _with_modules(started: AbstractContextManager[Mapper], own: UsersModules) -> Iterator[Mapper]:
+    with started as run:
+
+        def in_parcels(tasks: Iterable[Callable[[], Any]]) -> Iterator[Any]:
+            return run(Parcel(own, cloudpickle.dumps(task), os.getpid()) for task in tasks)
+
+        yield in_parcels if own.sources else run
 
 
 @contextmanager
@@ -84,23 +107,17 @@ def _on_this_machine(jobs: int, backend: str, **config: Any) -> Iterator[Mapper]
             ) from error
 
 
-def _can_travel(model: Model) -> bool:
-    try:
-        cloudpickle.dumps(model)
-    except UNPICKLABLE as error:
-        log.warning("Using one job, since the model cannot be sent to processes: %s.", error)
-        return False
-    return True
-
-
 def _abandon(results: Any) -> None:
     """Cancel the tasks that are left. If it is merely closed, joblib warns of them."""
     with suppress(CancelledError):
         results.throw(CancelledError())
 
 
-def _die_with_parent(parent: int) -> None:
-    """Leave Ctrl-C to the run. If it is killed it cannot stop its workers, so each watches it."""
+def _die_with_parent(parent: int, path: Sequence[str]) -> None:
+    """Leave Ctrl-C to the run. If it is killed it cannot stop its workers, so each watches it.
+
+    A change in `path`, where modules are found, makes joblib start new workers.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:

@@ -1,6 +1,6 @@
 """The parts of a grid that users wrote: their fingerprint, and a rehearsal before the run."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -46,6 +46,7 @@ def rehearsal(streams: Streams) -> list[str]:
     grid, warnings, has_own_test = streams.grid, [], False
     if not plugins_of(grid):
         return []
+    source = "the rng that generate is given" if grid.model.from_raw_data else "variates"
     stop = np.zeros(grid.size * streams.per_cell, dtype=np.int64)
     for batch in grid.batches():
         if grid.model.from_raw_data:
@@ -57,10 +58,15 @@ def rehearsal(streams: Streams) -> list[str]:
         for criterion, settings in drawn.batch.criteria:
             check_decision(criterion, drawn.draws.studies, settings)
         if not number and grid.model.can_fail and not _repeats(task, drawn.draws.studies.estimate):
-            source = "the rng that generate is given" if grid.model.from_raw_data else "variates"
             warnings.append(
                 f"The model {grid.model.name} gives other results from the same seed, so this run "
                 f"cannot be repeated. Take every random number from {source}."
+            )
+        if not number and grid.model.can_fail and _ignores_the_seed(streams, stop):
+            warnings.append(
+                f"The model {grid.model.name} gives the same studies whatever the seed, so every "
+                "draw is alike and the probabilities mean nothing. Remove any seed of its own, "
+                f"such as np.random.seed(1), and take every random number from {source}."
             )
         has_own_test |= drawn.draws.studies.own_z is not None
     if has_own_test and grid.is_observed and grid.has_original:
@@ -86,6 +92,19 @@ def _of_the_observed_test(grid: Grid) -> list[str]:
             "criterion that needs a significant original can succeed. If it was, give its se_o."
         ]
     return []
+
+
+def _ignores_the_seed(streams: Streams, stop: np.ndarray) -> bool:
+    """Two draws of counts may be alike by chance, so more follow if they are."""
+
+    def replications(seed: int, draws: int) -> np.ndarray:
+        ends = np.where(stop > 0, np.maximum(stop, draws), 0)
+        _, task = next(iter(replace(streams, seed=seed).tasks(0 * stop, ends)))
+        drawn = next(task.blocks()).draws
+        has_failed = drawn.failed is not None and drawn.failed.all()
+        return np.asarray(np.nan if has_failed else drawn.studies.estimate[-1])
+
+    return all(np.array_equal(replications(0, n), replications(1, n)) for n in (2, 64))
 
 
 def _repeats(task: Task, estimate: np.ndarray) -> bool:

@@ -1,5 +1,6 @@
 """From a scenario to its Dataset."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,8 +11,9 @@ import xarray as xr
 
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import finish, seed_for
+from simrep.engine.environment import environment
 from simrep.engine.failures import Example, run_warnings
-from simrep.engine.plugins import rehearsal
+from simrep.engine.plugins import plugins_of, rehearsal
 from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Report, Runner
 from simrep.engine.streams import Streams
@@ -23,6 +25,7 @@ from simrep.results.dataset import FAILED, frame, on_grid, warnings_of, with_war
 from simrep.results.false_success import inflation_warnings
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
+from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import DEFAULT_REPS
 from simrep.stats.arrays import Array
@@ -78,7 +81,7 @@ def run(
     grid, file = scenario.grid, scenario.file
     streams = Streams(grid, seed_for(file.seed, folder), file.sampling)
     effort = {} if file.precision else {"reps": file.reps or DEFAULT_REPS}
-    with _running(workers, grid.model, folder, progress) as runner:
+    with _running(workers, grid, grid.model, folder, progress) as runner:
         warnings = rehearsal(streams)
         begun = runner.stop_if_most_fail(
             streams, effort.get("reps", DEFAULT_REPS), Example.in_a_run
@@ -95,22 +98,24 @@ def run(
         log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
     results = results.assign(on_grid(grid, _simulated(streams, tallies)))
     del runner, begun, tallies  # a large grid's check needs the room
-    return with_check(with_warnings(results, warnings).assign_attrs(seed=streams.seed))
+    made_by = json.dumps(environment(plugins_of(grid)))
+    results = results.assign_attrs(seed=streams.seed, environment=made_by)
+    return with_check(with_warnings(results, warnings))
 
 
 def formulas_only(scenario: Scenario, workers: Workers, progress: bool | Report) -> xr.Dataset:
     """What `analytic` gives, computed as a run would compute it."""
-    with _running(workers, None, None, progress) as runner:
+    with _running(workers, scenario.grid, None, None, progress) as runner:
         results = frame(scenario, runner.formulas(scenario.grid))
         return with_warnings(results, inflation_warnings(scenario.grid, evaluate=runner.evaluate))
 
 
 @contextmanager
 def _running(
-    workers: Workers, model: Model | None, folder: Path | None, progress: bool | Report
+    workers: Workers, grid: Grid, model: Model | None, folder: Path | None, progress: bool | Report
 ) -> Iterator[Runner]:
     with ExitStack() as stack:
-        runner = Runner(stack.enter_context(workers.started(model)), folder)
+        runner = Runner(stack.enter_context(workers.started(model, plugins_of(grid))), folder)
         if progress:
             runner.report = progress if callable(progress) else stack.enter_context(progress_bar())
         yield runner

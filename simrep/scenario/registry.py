@@ -1,5 +1,6 @@
 """Users' own criteria, models, sizing rules and measures."""
 
+import hashlib
 import inspect
 import os
 import sys
@@ -30,6 +31,7 @@ _Part = TypeVar("_Part", Criterion, Model, SizingRule, Measure)
 
 _BUILT_IN = (*BUILT_IN.values(), *MODELS.values(), *BUILT_IN_RULES, *BUILT_IN_MEASURES)
 _MAX_PLUGIN_BYTES = 2**20
+PLUGIN_FILES: dict[str, str] = {}  # the SHA-256 of each that was loaded, by its path
 
 # What release 0.1.0 refused. These never grow: a name that a user could take then is theirs still,
 # and hides the built-in one.
@@ -63,6 +65,10 @@ _RESERVED_FROM_RULES = {
 
 def is_built_in(part: object) -> bool:
     return any(part is own for own in _BUILT_IN) or bool(isinstance(part, Model) and part.variant)
+
+
+def registered_names() -> set[str]:
+    return {*CRITERIA, *MODELS, *SIZING_RULES, *MEASURES}
 
 
 def register(part: _Part) -> _Part:
@@ -180,6 +186,7 @@ def load_plugin(path: str | os.PathLike[str]) -> types.ModuleType:
     module = types.ModuleType("_simrep_plugin")
     module.__file__ = str(Path(path).resolve())
     sys.modules[module.__name__] = module
+    PLUGIN_FILES[module.__file__] = hashlib.sha256(source).hexdigest()
     try:
         exec(compile(source, module.__file__, "exec"), module.__dict__)
     except Exception as error:

@@ -37,5 +37,5 @@ def test_pairs_that_share_their_papers_error_are_covered_95_times_in_100(sizes):
         )
         likelihood = TwoMeans(TRUTH + SD * errors)
         lower, upper = intervals(likelihood, likelihood.maximum(None)[0], paper).T
-        covered.append((lower <= TRUTH) & (TRUTH <= upper))
-    assert 0.95 - 3 * (0.95 * 0.05 / (2 * fits)) ** 0.5 < np.mean(covered) < 0.995
+        covered.append((lower <= TRUTH) & (upper >= TRUTH))
+    assert 0.95 < np.mean(covered) < 0.995  # the jackknife errs on the safe side
