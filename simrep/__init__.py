@@ -12,17 +12,18 @@ from simrep.version import __version__
 
 if TYPE_CHECKING:
     from simrep import formulas, plots
-    from simrep.calibration.fitting import fit
+    from simrep.calibration.fitting import Fit, fit
     from simrep.criteria.criterion import Criterion
     from simrep.engine.inspection import draws
     from simrep.engine.simulation import simulate
     from simrep.models.model import Model
     from simrep.observed.assessment import assess
+    from simrep.planning.answer import Plan
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
     from simrep.priors.rule import SizingRule
     from simrep.report.grids.tabulation import tabulate
-    from simrep.results.check import validate
+    from simrep.results.check import Validation, validate
     from simrep.results.dataset import analytic
     from simrep.scenario.registry import register
     from simrep.scenario.scenario import Scenario
@@ -30,15 +31,19 @@ if TYPE_CHECKING:
     from simrep.storage.datasets import open_results
     from simrep.studies.measures import Measure
     from simrep.summary.rates import summarize
+    from simrep.verification.verify import verify
 
 __all__ = [
     "Criterion",
+    "Fit",
     "InputError",
     "Measure",
     "Model",
+    "Plan",
     "Scenario",
     "Setting",
     "SizingRule",
+    "Validation",
     "__version__",
     "analytic",
     "assess",
@@ -54,15 +59,19 @@ __all__ = [
     "summarize",
     "tabulate",
     "validate",
+    "verify",
 ]
 
 _HOMES = {
     "Criterion": "criteria.criterion",
+    "Fit": "calibration.fitting",
     "Measure": "studies.measures",
     "Model": "models.model",
+    "Plan": "planning.answer",
     "Scenario": "scenario.scenario",
     "Setting": "setting",
     "SizingRule": "priors.rule",
+    "Validation": "results.check",
     "analytic": "results.dataset",
     "assess": "observed.assessment",
     "draws": "engine.inspection",
@@ -75,6 +84,7 @@ _HOMES = {
     "summarize": "summary.rates",
     "tabulate": "report.grids.tabulation",
     "validate": "results.check",
+    "verify": "verification.verify",
 }
 
 

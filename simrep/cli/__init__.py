@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, fit, plan, reproduce, run, size, validate
+from simrep.cli import assess, catalogue, fit, plan, reproduce, run, size, validate, verify
 from simrep.cli.app import app as serve_page
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.spelling import spell_out
@@ -32,6 +32,7 @@ for command in (
     reproduce.reproduce,
     validate.validate,
     run.report,
+    verify.verify,
     catalogue.criteria,
     catalogue.examples,
     catalogue.init,

@@ -3,26 +3,18 @@
 from pathlib import Path
 
 from simrep.jobs.delivery import Finished, delivering
-from simrep.storage.ledger import latest
+from simrep.storage.ledger import main_file
 
 
 def report_stored(stored: Path, folder: Path | None = None, *, report: bool = True) -> Finished:
     """`stored` is a folder, a results.nc or a plan.json. The report goes beside it by default."""
     if stored.is_dir():
-        stored = _main_file(stored)
+        stored = main_file(stored)
     read = _read_plan(stored) if stored.suffix == ".json" else _read_run(stored)
     if not report:
         return read
     with delivering("report", folder or stored.parent, inputs=[stored]) as delivery:
         return delivery.finish(read.page, read.summary)
-
-
-def _main_file(folder: Path) -> Path:
-    """A run's results, or failing those a plan's answer."""
-    results = latest(folder, "results.nc")
-    if not results.exists() and (answer := latest(folder, "plan.json")).is_file():
-        return answer
-    return results
 
 
 def _read_plan(path: Path) -> Finished:

@@ -58,3 +58,8 @@ def open_plan(path: Path) -> Plan:
     empty: dict[str, list[float]] = {"cost": [], "probability": []}
     tables = {name: pd.DataFrame(values[name] or empty) for name in _TABLES}
     return Plan(**values | tables)
+
+
+def release_of(path: Path) -> str:
+    """That wrote a plan.json, which `open_plan` has opened."""
+    return str(json.loads(decode(read_bytes(path, 2**26), str(path))[0]).get("simrep_version"))

@@ -9,7 +9,8 @@ import numpy as np
 
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import seed_for
-from simrep.engine.plugins import rehearsal
+from simrep.engine.environment import environment
+from simrep.engine.plugins import plugins_of, rehearsal
 from simrep.engine.runner import Report, Runner
 from simrep.engine.simulation import checkpointing
 from simrep.engine.streams import Streams
@@ -69,7 +70,7 @@ def solve(
         Streams(problem.chosen(problem.last, t), seed, "independent") for t in problem.targets
     ]
     of_plugins = [warning for streams in largest for warning in rehearsal(streams)]
-    with workers.started(problem.model) as run:
+    with workers.started(problem.model, plugins_in(problem)) as run:
         runner = Runner(run, folder, progress)
         runner.stop_if_most_fail(largest[0], _REHEARSED_DRAWS)
         problem = replace(problem, runner=runner)
@@ -99,6 +100,7 @@ def solve(
         shows_forecast=resembles_the_record(problem),
         passed_over=_passed_over(problem, found),
         method=method,
+        environment=environment(plugins_in(problem)),
         search={
             "why": why,
             "candidates": problem.cost.size,
@@ -113,6 +115,11 @@ def solve(
         by_k=tables.by_k(problem, found),
         frontier=tables.frontier(problem, found),
     )
+
+
+def plugins_in(problem: Problem) -> list[object]:
+    grids = (problem.chosen(problem.last, target) for target in problem.targets)
+    return list({id(part): part for grid in grids for part in plugins_of(grid)}.values())
 
 
 def _method(problem: Problem) -> tuple[str, str]:

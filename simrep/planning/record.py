@@ -36,6 +36,7 @@ class Record:
     recruit: dict[str, Any] | None = None
     assumptions: list[str] = field(default_factory=list)
     shows_forecast: bool = True  # false for an original unlike those of the track record
+    environment: dict[str, Any] | None = None  # the platform, versions and plugins that made it
 
     @property
     def headline(self) -> dict[str, Any]:

@@ -5,8 +5,9 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.events import AliasEvent
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
+from simrep.bundled import bundled
 from simrep.errors import InputError, log_warnings, quoted
 from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes
 
@@ -95,6 +97,7 @@ def read_document(source: Source, kind: str) -> Document:
         return Document(_plain(source, kind), kind, kind)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {kind} is a path, a bundled name or a dict, not {quoted(source)}")
+    _refuse_results(Path(source), kind)
     path, origin = locate(source, kind), str(source)
     text, encoding = decode(read_bytes(path, MAX_BYTES), origin)
     text = re.sub("\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text has no-break spaces
@@ -118,10 +121,28 @@ def read_document(source: Source, kind: str) -> Document:
         raise InputError(f"{origin}: the file is empty; `simrep init` writes an example to edit")
     if not isinstance(data, dict):
         raise InputError(f"{origin}: a {kind} is a mapping of keys, such as `parameters:`")
+    if {"format_version", "simrep_version"} <= data.keys():
+        raise _are_results(origin, kind)
     document = Document(_plain(data, origin), origin, path.stem, places)
     if encoding == LEGACY_ENCODING:
         document.warn((), f"The file is not UTF-8; it was read as {encoding}.")
     return document
+
+
+def _refuse_results(path: Path, kind: str) -> None:
+    """A folder may have the name of the bundled file that made it."""
+    with suppress(OSError):  # a path that cannot be read has an error of its own
+        is_folder = any((path / name).is_file() for name in ("results.nc", "plan.json"))
+        is_file = path.suffix == ".nc" or path.name in ("results.csv", "report.html")
+        if (is_file and path.is_file()) or (is_folder and str(path) not in bundled(kind)):
+            raise _are_results(str(path), kind)
+
+
+def _are_results(origin: str, kind: str) -> InputError:
+    return InputError(
+        f"{origin}: these are results, and not a {kind}. simrep verify runs them again and "
+        "compares, and simrep report shows them, with the file that made them"
+    )
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -38,6 +38,14 @@ def read_ledger(folder: Path) -> set[Entry]:
     return {entry for entry in entries if is_listed(folder, entry.path)}
 
 
+def main_file(folder: Path) -> Path:
+    """A run's results, or failing those a plan's answer."""
+    results = latest(folder, "results.nc")
+    if not results.exists() and (answer := latest(folder, "plan.json")).is_file():
+        return answer
+    return results
+
+
 def latest(folder: Path, output: str) -> Path:
     """Where an output last went: its usual name, unless a user's file was in the way."""
     usual = folder / output

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from simrep.engine.environment import in_words
 from simrep.planning.answer import Plan
 from simrep.planning.explain import summary
 from simrep.report.page import (
@@ -18,8 +19,7 @@ from simrep.report.page import (
     sources,
     table,
 )
-from simrep.report.words import words
-from simrep.version import __version__
+from simrep.report.words import heading
 from simrep.wording import probability, span
 
 _NEAREST = 7
@@ -28,7 +28,8 @@ _FORMATS = {"Probability": probability, "Power": probability}
 
 
 def plan_page(plan: Plan) -> Page:
-    how = f"Save this as plan.yaml and run simrep plan on it. It was run by simrep {__version__}."
+    how = "Save this as plan.yaml and run simrep plan on it, or run simrep verify on its folder."
+    how += f" {in_words(plan.environment)}" if plan.environment else ""
     outlook, paragraph, choices = summary.outlook(plan), plan.justification, _choices(plan)
     sections = [
         outlook and Section("What else to weigh", outlook, in_terminal=True),
@@ -124,7 +125,7 @@ def _choices(plan: Plan) -> list[Table]:
 
 def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
     """With new labs in place of k, and each column called what it is."""
-    names = {name: words(name) for name in rows} | {
+    names = {name: heading(name) for name in rows} | {
         "k": "New labs",
         "cost": "Cost" if plan.is_priced else "Participants in all",
         "probability": "Power" if plan.headline.get("power_to") else "Probability",

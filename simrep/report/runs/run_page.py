@@ -1,11 +1,13 @@
 """The report of a simulation."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
+from simrep.engine.environment import in_words
 from simrep.priors import PRIORS
 from simrep.priors.literatures import FIELDS
 from simrep.report.page import (
@@ -118,10 +120,15 @@ def _check(results: xr.Dataset, check: Validation) -> Section:
 
 
 def _how_to_repeat(results: xr.Dataset) -> str:
+    attrs = results.attrs
+    made_by = (
+        f"It was run with simrep {attrs['simrep_version']} and NumPy {attrs['numpy_version']}."
+    )
+    if "environment" in attrs:
+        made_by = in_words(json.loads(attrs["environment"]))
     return (
         "Save this as scenario.yaml and run simrep run on it, with --plugin for any criterion or "
-        f"model of your own. It was run with simrep {results.attrs['simrep_version']} and NumPy "
-        f"{results.attrs['numpy_version']}."
+        f"model of your own; or run simrep verify on its folder. {made_by}"
     )
 
 

@@ -1,0 +1,1 @@
+"""Whether stored results can be repeated, and whether their files agree with each other."""
