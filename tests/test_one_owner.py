@@ -16,6 +16,10 @@ from simrep.app.views import VIEWS
 from simrep.models import MODELS
 from simrep.priors import PRIORS, RULES
 from simrep.priors.prior import Belief, Prior
+from simrep.scenario.parameter import Parameter
+from simrep.scenario.parameters import PARAMETERS
+from simrep.stats.heterogeneity import ESTIMATORS, Estimator
+from simrep.studies.pool import POOLINGS, RANDOM, Pooling
 
 
 @pytest.fixture(autouse=True)
@@ -104,3 +108,39 @@ def test_nothing_outside_its_own_folder_asks_for_a_model_or_a_prior_by_name():
     owners = ("models", "priors", "papers", "closed_forms", "fonts.py")
     sources = (path for path in (ROOT / "simrep").rglob("*.py") if not {*path.parts} & {*owners})
     assert [path.name for path in sources if asks.search(path.read_text(encoding="utf-8"))] == []
+
+
+LABS = {"effect": 0.3, "n": 100, "k": 4, "tau": 0.1}
+
+
+def formulas(**parameters):
+    criteria, parameters = ["two_trials", "meta_analysis"], LABS | parameters
+    found = simrep.analytic(
+        {"parameters": parameters, "criteria": criteria, "measures": ["rmse_r"]}
+    )
+    return [*found.formula.values, bool(found.average_analytic.notnull())]
+
+
+def test_a_new_pooling_has_no_formula_until_it_declares_its_weights(monkeypatch):
+    assert formulas(pooling="random") == ["exact", "exact", True]
+    words = {"title": "Bayesian", "rule": "", "phrase": "a Bayesian meta-analysis"}
+    toy = Pooling("random", pool=RANDOM.pool, settings=("tau_method",), **words)
+    monkeypatch.setitem(POOLINGS, "random", toy)
+    assert formulas(pooling="random") == formulas(pooling="random", k=2) == ["none", "none", False]
+
+
+def test_a_new_estimator_of_tau_is_used_for_equal_labs_and_has_no_formula(monkeypatch):
+    toy = Estimator(lambda estimate, variance: np.full(estimate.shape[1], 100.0), "a guess")
+    monkeypatch.setitem(ESTIMATORS, "reml", toy)
+    assert formulas(pooling="random") == ["none", "none", False]
+    scenario = {"parameters": LABS | {"pooling": "random"}, "criteria": ["two_trials"]}
+    assert simrep.simulate(scenario, reps=500).hits.sel(outcome="success").item() == 0
+
+
+def test_a_new_parameter_has_no_formula_and_is_in_the_paragraph(monkeypatch):
+    toy = Parameter("futility", "Where to stop", default=0, phrase="a stop for futility at {}")
+    monkeypatch.setitem(PARAMETERS, "futility", toy)
+    assert formulas(futility=0) == ["exact", "exact", True]
+    assert formulas(futility=0.1) == ["none", "none", False]
+    plan = {"parameters": LABS | {"futility": 0.1}, "targets": [{"criterion": "two_trials"}]}
+    assert "a stop for futility at 0.1" in simrep.plan(plan, jobs=1).justification

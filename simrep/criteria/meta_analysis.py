@@ -52,6 +52,8 @@ def _pooled_edge(z_o: Array, c: Array, z: Array) -> Array:
 
 def meta_analysis_formula(pairs: Pairs, direction: str, alpha: Array, **pool: Any) -> Array | None:
     way, assumed_tau = POOLINGS[pool.get("pooling", FIXED.name)], pool.get("assumed_tau", NO_TAU)
+    if not way.has_formulas(pool.get("tau_method", "reml")):
+        return None
     if way.estimates_tau:
         return _estimated_formula(pairs, direction, alpha, way)
     share = np.ones(())  # of the original's z that is left once its variance includes τ²

@@ -27,7 +27,7 @@ from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting
 from simrep.stats.arrays import Array
 from simrep.stats.heterogeneity import ESTIMATORS
-from simrep.studies.pool import FIXED, NO_TAU, POOLINGS, Pooled, Pooling, pooled
+from simrep.studies.pool import FIXED, NO_TAU, POOLINGS, Pooled, Pooling, Weights, pooled
 
 
 def _only_with(serves: Callable[[Pooling], bool]) -> tuple[str, ...]:
@@ -74,7 +74,7 @@ class _Method:
 
     def is_fixed(self, k: int) -> bool:
         """Whether it comes to the fixed-effect pool."""
-        assumes_none = self.pooling.assumes_tau and not self.assumed_tau.any()
+        assumes_none = self.pooling.weights is Weights.KNOWN and not self.assumed_tau.any()
         return assumes_none or self.pooling.is_plain(k - 1)
 
     def view(self, studies: Studies) -> Studies:
@@ -108,7 +108,7 @@ def _decide(criterion: Criterion, studies: Studies, /, **settings: Any) -> ByOut
     decision = criterion.decide(view, **own)
     if not isinstance(view, Pooled):
         return decision
-    if not method.pooling.assumes_tau or studies.k > 2 or np.all(view.tau2_r):
+    if method.pooling.weights is not Weights.KNOWN or studies.k > 2 or np.all(view.tau2_r):
         return unless_void(decision, view.pool.is_void)
     # Where the known heterogeneity is 0, a single replication keeps its own exact test.
     plain, widened = by_outcome(criterion.decide(studies, **own)), by_outcome(decision)
@@ -147,11 +147,13 @@ def _can_score(criterion: Criterion, studies: Studies, /, **settings: Any) -> Ar
 def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcome | None:
     assert criterion.formula
     (method, own), cells = _split(criterion, settings), pairs.cells
-    if method.is_fixed(cells.k) or method.pooling.needs_counts:  # alike in large samples
+    if method.is_fixed(cells.k) or method.pooling.weights is Weights.FIXED:
         return criterion.formula(pairs, **own)
     if method.is_undefined(cells.k):
         return {"inconclusive": np.ones_like(pairs.se_o)}
-    if method.pooling.assumes_tau:
+    if not method.pooling.has_formulas(method.tau_method):
+        return None
+    if method.pooling.weights is Weights.KNOWN:
         return criterion.formula(pairs.allowing_for(method.assumed_tau**2), **own)
     replications = EqualReplications.of(pairs, method.pooling, method.alpha)
     if replications is None:

@@ -131,6 +131,7 @@ def assess(
     assessment = assessed(table, criteria, columns=columns, **first, **later, **settings)
     log_warnings(assessment.to_log)
     result = assessment.table
+    result.attrs["warnings"] = [*assessment.how_read, *assessment.warnings]
     if not isinstance(table, pd.DataFrame):
         for position in range(assessment.findings.cells.shape[1]):
             result.isetitem(position, typed(result.iloc[:, position]))

@@ -44,6 +44,8 @@ def _by_best_formula(
 ) -> tuple[Array | None, bool]:
     """By the criterion's formula for this model, where it has one, and else by the normal one."""
     model, cells, (criterion, settings) = batch.model, batch.cells, batch.criteria[column]
+    if not batch.has_formulas:
+        return None, False
     scoring = Scoring(model, cells, criterion, settings)
     # An integral over originals, and an interim look, take estimates to be normal.
     is_plain = not cells.stages or (cells.observed and not cells.interim)
@@ -82,6 +84,8 @@ def expected(grid: Grid, measures: Sequence[str]) -> Array:
 
 
 def measured(batch: Batch, measures: Sequence[str]) -> Array:
+    if not batch.has_formulas:
+        return np.full((batch.cells.size, len(measures)), np.nan)
     with _blaming("the measures"):
         return averages(batch.model, batch.cells, measures, batch.pool)
 

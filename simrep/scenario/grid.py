@@ -16,7 +16,9 @@ from simrep.scenario.choice import Chosen
 from simrep.scenario.derive import Derived, Planned, derive, on_scale
 from simrep.scenario.design_prior import priors_in
 from simrep.scenario.parameters import (
+    IN_THE_FORMULAS,
     ORIGINAL_EFFECTS,
+    PARAMETERS,
     PRECISIONS,
     hidden_parameters,
     known_parameters,
@@ -44,6 +46,7 @@ class Batch:
     criteria: tuple[tuple[Criterion, Mapping[str, Any]], ...]
     measures: tuple[str, ...] = ()
     pool: Mapping[str, Any] = field(default_factory=dict)  # the settings of the measures' pool
+    has_formulas: bool = True  # they allow for every parameter that is in use
 
     def take(self, rows: Array | slice, *new_axis: None) -> "Batch":
         criteria = tuple((c, take_settings(own, rows, *new_axis)) for c, own in self.criteria)
@@ -280,9 +283,13 @@ class Grid:
             (chosen.criterion, of_cells(own))
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
-        return Batch(
-            index, self.model, cells, criteria, self.measures, of_cells(self.pool_settings)
-        )
+        pool = of_cells(self.pool_settings)
+        return Batch(index, self.model, cells, criteria, self.measures, pool, self._has_formulas)
+
+    @lazy
+    def _has_formulas(self) -> bool:
+        others = (self.stated.keys() & PARAMETERS.keys()) - IN_THE_FORMULAS
+        return all(values_of(self.stated[name]) == (PARAMETERS[name].default,) for name in others)
 
     def _by_study(self, pick: Callable[[Array], Array], k: int) -> Array:
         """The effects, standard errors and sizes of the k studies of some cells."""

@@ -155,6 +155,17 @@ PARAMETERS = {
         *PROCESS,
     )
 }
+# The formulas allow for these. Where any other is in use, there is no formula.
+IN_THE_FORMULAS = frozenset(
+    {
+        *("effect", "effect_o", "effect_r", "shrinkage", "effect_difference", "estimate_o"),
+        *(way.name + end for way in PRECISIONS for end in ("", "_o", "_r")),
+        *("c", "k", "tau", "spread", "alpha", "design_prior", "r_squared_o", "r_squared_r"),
+        *("publish_nonsignificant", "outcomes_tried", "outcome_correlation", "peeks", "favoured"),
+        *("prevalence", "effect_sd", "field", "shrinkage_sd", "test", "interim", "interim_alpha"),
+        *("sizing", "target_power", "assurance", "planned_shrinkage", "n_r_min", "n_r_max"),
+    }
+)
 BEFORE_OBSERVATION = tuple(
     name for name, one in PARAMETERS.items() if isinstance(one, Parameter) and one.decides_original
 )

@@ -87,7 +87,7 @@ PROCESS = (
         default="wald",
         choices=("wald", "own"),
         title="Test of each study",
-        phrase="each study's “{}” test",
+        phrase="that each study is selected and judged by its {} test",
     ),
     Parameter(
         "sizing",

@@ -143,12 +143,15 @@ def _shape(tau2: Array, estimate: Array, variance: Array) -> tuple[Array, Mask]:
 class Estimator(NamedTuple):
     estimate: Callable[[Array, Array], Array]
     phrase: str
+    is_moment_if_equal: bool = False  # for equal variances v it gives S² − v, truncated at 0
 
 
 ESTIMATORS = {
-    "reml": Estimator(reml, "restricted maximum likelihood"),
-    "paule_mandel": Estimator(paule_mandel, "the Paule–Mandel method"),
-    "dersimonian_laird": Estimator(dersimonian_laird, "the DerSimonian–Laird method"),
+    "reml": Estimator(reml, "restricted maximum likelihood", is_moment_if_equal=True),
+    "paule_mandel": Estimator(paule_mandel, "the Paule–Mandel method", is_moment_if_equal=True),
+    "dersimonian_laird": Estimator(
+        dersimonian_laird, "the DerSimonian–Laird method", is_moment_if_equal=True
+    ),
 }
 
 
@@ -157,8 +160,8 @@ def estimate_tau2(estimate: Array, variance: Array, method: str) -> Array:
     count, shape = len(estimate), np.broadcast_shapes(estimate.shape, variance.shape)
     if count == 1:
         return np.zeros((1,) * (len(shape) - 1))
-    if variance.size < estimate.size and (variance == variance[0]).all():
-        # With equal variances the three estimators coincide.
+    has_shortcut = ESTIMATORS[method].is_moment_if_equal and variance.size < estimate.size
+    if has_shortcut and (variance == variance[0]).all():
         return np.asarray(np.maximum(estimate.var(axis=0, ddof=1) - variance[0], 0))
     estimate, variance = (
         np.broadcast_to(array, shape).reshape(count, -1) for array in (estimate, variance)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,14 @@ class Pool:
         return self.estimate - critical * sd, self.estimate + critical * sd
 
 
+class Weights(Enum):
+    """The weights for which formulas exist. A pooling that declares none has no formulas."""
+
+    FIXED = auto()  # 1/v, if only in large samples
+    KNOWN = auto()  # 1/(v + τ²), with the assumed τ
+    ESTIMATED = auto()  # the same with τ² estimated, and the test that `by_t` and `is_floored` say
+
+
 @dataclass(frozen=True)
 class Pooling:
     """A way to pool. `pool(studies, **settings)` takes all the studies that it is given.
@@ -77,6 +86,7 @@ class Pooling:
     phrase: str
     citation: str = ""
     settings: tuple[str, ...] = ()
+    weights: Weights | None = None
     by_t: bool = False  # its test has one degree of freedom fewer than there are studies
     is_floored: bool = True  # its standard error is never below that of the fixed-effect pool
     needs_counts: bool = False  # of events, in two groups
@@ -99,7 +109,13 @@ class Pooling:
 
     def is_plain(self, count: int) -> bool:
         """Whether for so many studies it comes to the fixed-effect pool."""
-        return self is FIXED or (count == 1 and self.estimates_tau and not self.by_t)
+        return self is FIXED or (count == 1 and self.weights is Weights.ESTIMATED and not self.by_t)
+
+    def has_formulas(self, tau_method: str) -> bool:
+        """Those for an estimated τ² take it to be the moment estimate of equal studies."""
+        if self.weights is Weights.ESTIMATED:
+            return ESTIMATORS[tau_method].is_moment_if_equal
+        return self.weights is not None
 
     def words(self, tau_method: Any = "reml", assumed_tau: Any = 0) -> str:
         """Its `phrase`, for one value of each setting or several."""
@@ -147,6 +163,7 @@ def _mantel_haenszel(studies: Studies) -> Pool:
 FIXED = Pooling(
     "fixed",
     pool=_inverse_variance,
+    weights=Weights.FIXED,
     title="Fixed effect",
     rule="τ² = 0 and s_r² = 1/Σw.",
     phrase="fixed-effect meta-analysis",
@@ -155,6 +172,7 @@ KNOWN = Pooling(
     "known",
     pool=lambda studies, assumed_tau: _inverse_variance(studies, np.square(assumed_tau)),
     settings=("assumed_tau",),
+    weights=Weights.KNOWN,
     title="Known heterogeneity",
     rule="τ² = `assumed_tau`² and s_r² = 1/Σw.",
     phrase="random-effects meta-analysis, taking the standard deviation between labs to be "
@@ -164,6 +182,7 @@ RANDOM = Pooling(
     "random",
     pool=_random,
     settings=("tau_method",),
+    weights=Weights.ESTIMATED,
     title="Random effects",
     rule="τ² is estimated from the replications, and s_r² = 1/Σw.",
     phrase="random-effects meta-analysis, with heterogeneity estimated by {tau_method}",
@@ -172,6 +191,7 @@ KNAPP_HARTUNG = Pooling(
     "knapp_hartung",
     pool=_knapp_hartung,
     settings=("tau_method",),
+    weights=Weights.ESTIMATED,
     by_t=True,
     is_floored=False,
     title="Knapp–Hartung",
@@ -184,6 +204,7 @@ MODIFIED_KNAPP_HARTUNG = Pooling(
     "modified_knapp_hartung",
     pool=_modified_knapp_hartung,
     settings=("tau_method",),
+    weights=Weights.ESTIMATED,
     by_t=True,
     title="Modified Knapp–Hartung",
     rule="As `knapp_hartung`, with s_r never below that of `random`.",
@@ -194,6 +215,7 @@ MODIFIED_KNAPP_HARTUNG = Pooling(
 MANTEL_HAENSZEL = Pooling(
     "mantel_haenszel",
     pool=_mantel_haenszel,
+    weights=Weights.FIXED,
     needs_counts=True,
     title="Mantel–Haenszel",
     rule="For counts: their log odds ratio, with nothing added to a cell, and τ² = 0.",

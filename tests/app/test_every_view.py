@@ -10,7 +10,7 @@ from simrep.app.visit import reply
 from simrep.app.worker import Progress
 
 MARKUP = '"><img src=x onerror=alert(1)>'
-CONTROLS = "form :is(input, select, summary), .result :is(button, a, summary)"
+CONTROLS = "form :is(input, select, summary), .result :is(button, a, summary, select)"
 UNLABELLED = """controls => controls
     .filter(one => !(one.ariaLabel || one.labels[0]?.textContent.trim()))
     .map(one => one.outerHTML)"""

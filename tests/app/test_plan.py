@@ -10,7 +10,8 @@ from simrep.app.visit import reply
 from simrep.app.worker import AbandonedError, Progress
 
 BY_HAND = """
-parameters: {estimate_o: 0.5, n_o: 80, tau: 0.15, pooling: modified_knapp_hartung}
+parameters: {estimate_o: 0.5, n_o: 80, tau: 0.15, pooling: modified_knapp_hartung,
+  design_prior: conditional, shrinkage: 0.5}
 search: {new_labs: {from: 0, to: 30}, n_r: {from: 20, to: 500}}
 targets:
   - {criterion: two_trials, at_least: 0.8}
@@ -41,7 +42,8 @@ def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):
 
 
 def test_another_pooling_can_be_asked_for():
-    assert "pooling: random" in replied(**{"set.pooling": "random"}, model="normal").content
+    content = replied(**{"set.pooling": "random"}, model="normal").content
+    assert "pooling: random" in " ".join(content.split())
 
 
 @pytest.mark.parametrize(
@@ -50,7 +52,7 @@ def test_another_pooling_can_be_asked_for():
 def test_a_design_prior_brings_its_own_setting(prior, name, value):
     assert name in VIEWS["plan"].form({}).hidden()
     answer = replied(design_prior=prior, labs_to="8", n_step="40", model="normal", **{name: value})
-    assert f"{name}: {value}" in answer.content
+    assert f"{name}: {value}" in " ".join(answer.content.split())
 
 
 @pytest.mark.parametrize("pasted", ["60 80\t1,200", "60,80,1200", "60; 80; 1200", "[60, 80, 1200]"])

@@ -151,7 +151,7 @@ def test_a_workbook_offers_its_sheets():
             pair = {"r_o": [r], "n_o": [50], "r_r": [0.2], "n_r": [90]}
             pd.DataFrame(pair).to_excel(book, sheet_name=name, index=False)
     answer = replied(sent("book.xlsx", Path("book.xlsx").read_bytes()), sheet="main")
-    assert ">0.77<" in answer.content and 'value="pilot"' in answer.fields
+    assert ">0.77<" in answer.fields and 'value="pilot"' in answer.fields
 
 
 @pytest.mark.parametrize(

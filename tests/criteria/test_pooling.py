@@ -30,7 +30,7 @@ def test_decisions_agree_with_formulas(truth):
     results = simulate(
         reps=30_000, n=400, tau=0.12, assumed_tau=0.08, pooling=RANDOM_EFFECTS, **truth, **SETTINGS
     )
-    assert results.sizes["criterion"] == 32
+    assert results.sizes["criterion"] == 33
     assert without_formula(results) == {"harmonic_mean"}
     assert simrep.validate(results).ok
 

@@ -103,4 +103,4 @@ def test_known_variances_flatter_three_labs_of_mice():
 def test_a_second_look_is_warned_of_too():
     parameters = {"estimate_o": 0.4, "n_o": 200, "n_r": 300, "interim": 0.3}
     (warning,) = plan(parameters, {}, POWER, cost=PRICES).warnings
-    assert "false success" in warning and "against 0.025" in warning
+    assert "false success" in warning and "nominal level is 0.025" in warning

@@ -43,7 +43,7 @@ def texts(ax):
 @pytest.mark.parametrize("pooling", METAFOR)
 def test_the_diamond_and_the_prediction_interval_are_metafors(pooling):
     ax = drawn(LABS, pooling=pooling)
-    (bar,) = (one for one in ax.collections if one.get_label() == "Prediction interval")
+    (bar,) = (one for one in ax.collections if one.get_label() == "A new lab's true effect")
     assert (*diamond(ax), *bar.get_segments()[0][:, 0]) == pytest.approx(METAFOR[pooling], abs=1e-5)
 
 
@@ -58,7 +58,7 @@ def test_the_numbers_beside_the_bars_are_metafors_and_the_original_is_not_pooled
         "100%",
     ]
     assert {"not pooled", "0.60 [0.11, 1.09]", "0.04 [−0.32, 0.39]", "[−0.73, 0.80]"} <= set(shown)
-    assert any("τ = 0.24, I² = 78%, Q(4) = 15.2, p = .004" in text for text in shown)
+    assert any("τ = 0.24 (78% of the variance), Q(4) = 15.2, p = .004" in text for text in shown)
 
 
 def test_what_assess_returns_is_drawn_with_the_pools_own_interval():

@@ -104,7 +104,7 @@ def _original() -> list[Field]:
             example="0.5",
             help="Replications often find half the published effect",
             placeholder="0",
-            shown=_has_original,
+            shown=partial(_prior_takes, "shrinkage"),
         ),
     ]
 

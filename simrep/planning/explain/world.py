@@ -11,15 +11,21 @@ from simrep.priors import PRIORS
 from simrep.priors.literatures import FIELDS
 from simrep.priors.prior import Prior
 from simrep.scenario.grid import LABS_LOST, Grid, is_word
-from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS
+from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS, precision_names
+from simrep.scenario.process import RULE_PARAMETERS
 from simrep.scenario.registry import is_built_in
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
 from simrep.wording import plain, spoken
 
-_DEPARTURES = ("spread", "effect_sd", "r_squared_o", "r_squared_r", "prevalence", "shrinkage_sd")
 _OF_CONDUCT = (*SELECTION, "outcome_correlation", "favoured")
 _OF_EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
+# These have sentences of their own. Any other parameter that is in use is listed as an assumption.
+_TOLD_APART = {
+    *(*_OF_CONDUCT, *_OF_EFFECTS, *precision_names("_o"), *precision_names("_r"), *RULE_PARAMETERS),
+    *("estimate_o", "design_prior", "c", "k", "tau"),
+    *("sizing", "n_r_min", "n_r_max", "interim", "interim_alpha"),
+}
 
 
 def effect_name(world: Grid, quality: str = "") -> str:
@@ -35,7 +41,7 @@ def on_scale(world: Grid) -> str:
 
 def assumed(world: Grid, subject: str = "calculation") -> str:
     """The sentences on the true effects and on the data."""
-    names = [*departures(world, _DEPARTURES)]
+    names = departures(world, [name for name in PARAMETERS if name not in _TOLD_APART])
     names += [s.name for s in world.model.settings if _is_worth_stating(world, s)]
     names.append("tau")  # last, or its "no" could be read into what follows
     is_observed = "estimate_o" in world.parameters

@@ -139,7 +139,7 @@ def legend(ax: Axes, title: str | None = None, handles: Sequence[Any] | None = N
         bbox_to_anchor=(1.01, 1),
         frameon=False,
         fontsize=size,
-        labelspacing=0.5 if len(handles) < 16 else 0.2,
+        labelspacing=0.5 if len(handles) < 16 else 0.1,
         title_fontsize=9,
         alignment="left",
         handlelength=HANDLE_LENGTH,

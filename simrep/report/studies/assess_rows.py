@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -71,9 +72,10 @@ def verdicts(assessment: Assessment) -> Section:
         by_row = zip(heads, zip(*in_words.values(), strict=True), strict=True)
         columns = [("Criterion", list(in_words)), *by_row]
     else:
-        signs = [(str(at), _SIGNS[own]) for at, own in enumerate(codes.values(), 1)]
+        letters = [ascii_uppercase[at % 26] + "′" * (at // 26) for at in range(len(codes))]
+        signs = [(one, _SIGNS[own]) for one, own in zip(letters, codes.values(), strict=True)]
         columns = [*names.items(), *signs]
-        key = [*zip(_SIGNS, _WORDS, strict=True), *enumerate(in_words, 1)]
+        key = [*zip(_SIGNS, _WORDS, strict=True), *zip(letters, map(words, codes), strict=True)]
         note = "; ".join(f"{sign}\N{NO-BREAK SPACE}{meaning}" for sign, meaning in key) + f".{note}"
     headers, cells = zip(*columns, strict=True)
     rows = [list(map(str, row)) for row in zip(*cells, strict=True)]

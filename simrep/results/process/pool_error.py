@@ -19,7 +19,8 @@ from simrep.world.finding import REPLICATIONS
 def pool_error(cells: Cells, settings: Mapping[str, Any]) -> Array:
     """Its mean, its mean square, and the chance that the pool's interval spans it, by cell."""
     pooling, alpha, count = POOLINGS[settings["pooling"]], settings["alpha"], cells.k - 1
-    if cells.interim or count < pooling.least_studies:
+    has_formulas = pooling.has_formulas(settings["tau_method"])
+    if cells.interim or count < pooling.least_studies or not has_formulas:
         raise NoFormulaError
     # What the replications have in common moves the pool and its target alike.
     offsets = cells.effect - cells.effect[REPLICATIONS].mean(axis=0)

@@ -96,8 +96,8 @@ def test_a_plan_of_the_first_release_opens_whole(tmp_path):
     stored = json.loads(path.read_text(encoding="utf-8")) | {"simrep_version": simrep.__version__}
     opened = open_plan(path)
     assert opened.to_dict() == stored | dict.fromkeys(
-        ["sizes", "passed_over", "next_steps", "recruit"]
-    ) | {"assumptions": []}
+        ["sizes", "passed_over", "next_steps", "recruit", "environment"]
+    ) | {"assumptions": [], "shows_forecast": True}
     assert "6 new labs" in opened._repr_html_()
 
 

@@ -26,7 +26,7 @@ SELECTED = {"n_o": 80, "publish_nonsignificant": 0.1}
 )
 def test_every_criterion_has_an_exact_formula(process):
     results = simrep.simulate(scenario(**process, **SELECTED, **SETTINGS), reps=100_000, seed=1)
-    assert results.formula.values.tolist() == 33 * ["exact"]
+    assert results.formula.values.tolist() == 34 * ["exact"]
     assert simrep.validate(results).ok
 
 
