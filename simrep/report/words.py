@@ -18,6 +18,7 @@ from simrep.studies.pool import POOLINGS
 from simrep.wording import number, plain
 
 _SYMBOL = re.compile(r", \S{1,2}$")
+_VARIANTS = tuple(f"{name}_" for name in BUILT_IN)
 _OUTCOMES = {
     "inconclusive": "an inconclusive result",
     "reversal": "a reversal",
@@ -56,8 +57,7 @@ def _own_words() -> frozenset[str]:
     settings = [*PARAMETERS.values(), *(one for owner in owners for one in owner.settings)]
     names = [one.name for one in (*owners, *settings, *BUILT_IN_MEASURES)]
     values = [value for one in settings for value in (*one.choices, *one.named)]
-    variants = [f"{name}{end}" for name in BUILT_IN for end in ("_random", "_")]
-    return frozenset([*names, *values, *variants, *OUTCOMES, "criterion", "outcome", "measure"])
+    return frozenset([*names, *values, *OUTCOMES, "criterion", "outcome", "measure"])
 
 
 def _users_settings(name: str) -> Iterator[Setting]:
@@ -85,7 +85,8 @@ def value_words(value: Any) -> str:
         return number(value)
     owner = CRITERIA.get(value) or POOLINGS.get(value)
     text = (owner and owner.title) or plain(value)
-    return _capitalised(text) if value in _own_words() else text
+    is_variant = value.isidentifier() and value.startswith(_VARIANTS)  # as sceptical_nominal is
+    return _capitalised(text) if is_variant or value in _own_words() else text
 
 
 def _capitalised(text: str) -> str:

@@ -26,6 +26,13 @@ def test_every_missing_column_is_asked_for_at_once():
     assert refusal.fields.count("<select") == 4 + 1  # one for each column, and one for the groups
 
 
+def test_an_effect_of_no_known_kind_is_asked_about_and_the_menus_answer():
+    data = (CASES / "plain-headers.csv").read_bytes()
+    assert "What kind of effect do these pairs have" in replied(data).message
+    menus = {f"column.{at}": role for at, role in enumerate(["d_o", "n_o", "d_r", "n_r"], 2)}
+    assert "of 3 pairs" in replied(data, **menus).answer.headline
+
+
 def test_a_reading_that_is_offered_can_be_chosen_and_taken_back():
     data = b"lab,d,vd,b,vb\noriginal,.9,.1,.9,.1\na,.1,.04,.8,.04\nb,.1,.04,.7,.04\n"
     value = re.search(r'value="(\[\[.*?)"', replied(data).fields)[1]

@@ -141,15 +141,12 @@ def test_a_link_is_neither_followed_nor_moved():
     assert contents(Path("figures")) == {"x.png": "figures/x.png 1"}
 
 
-def test_a_name_that_differs_only_in_case_is_in_the_way_where_the_system_says_so(monkeypatch):
-    def lexists(path):
-        return Path(path).name.lower() in {p.name.lower() for p in Path(path).parent.glob("*")}
-
-    monkeypatch.setattr("os.path.lexists", lexists)
-    deliver(1)
-    (OUT / "a.csv").rename(OUT / "A.CSV")
-    assert deliver(2)[0] == OUT / "a-2.csv"
-    assert contents()["A.CSV"] == "a.csv 1"
+def test_a_users_file_whose_name_differs_only_in_case_is_kept():
+    """Windows and macOS take the two names for one."""
+    put(OUT / "A.CSV", "the user's")
+    delivered = deliver(1)[0]
+    assert contents()["A.CSV"] == "the user's"
+    assert delivered.read_text(encoding="utf-8") == "a.csv 1"
 
 
 def test_a_ledger_proves_nothing_once_edited_nor_outside_its_folder():

@@ -16,7 +16,7 @@ from simrep.observed.recognise.roles import (
     SUFFIXES,
     role_in_words,
 )
-from simrep.observed.weigh.question import ORIGINALS_ALONE, OfferedReading
+from simrep.observed.weigh.question import ORIGINALS_ALONE, WHAT_KIND, OfferedReading
 from simrep.wording import sentence
 
 _COLUMN = "column."  # before a column's number, in the name of its menu
@@ -55,6 +55,11 @@ def question(error: TableError) -> str:
         return f"{why} Choose under “{_READING}”, or choose the columns yourself."
     if message.endswith(ORIGINALS_ALONE):
         return "This is a table of originals alone, with no replication to score."
+    if kind := next((line for line in error.lines if line.startswith(WHAT_KIND)), None):
+        return (
+            f"{kind.partition('? ')[0]}? Say so in the menus above those columns, and choose the "
+            "sample sizes or standard errors too."
+        )
     asks = []
     if missing := list(map(role_in_words, table.missing)):
         asks.append(f"In the menus above the columns, choose {listed(missing)}.")

@@ -10,7 +10,7 @@ from simrep.observed.recognise.layouts import TableLayout, recognise, suffixes_o
 from simrep.observed.recognise.refusal import doubts
 from simrep.observed.recognise.roles import role_in_words, stem
 from simrep.observed.weigh.proposals import stating
-from simrep.observed.weigh.question import ORIGINALS_ALONE, UnsettledError
+from simrep.observed.weigh.question import ORIGINALS_ALONE, WHAT_KIND, UnsettledError
 from simrep.observed.weigh.survey import Survey
 from simrep.wording import sentence
 
@@ -80,7 +80,7 @@ def _which_kind(survey: Survey, layout: TableLayout) -> Iterator[str]:
         return
     names = listed(quoted(survey.headers[at]) for at in effects.values())
     whose = "these pairs" if len(ends) > 1 else "these studies"
-    yield f"What kind of effect do {whose} have, under {names}? With your own headers, add one of:"
+    yield f"{WHAT_KIND} do {whose} have, under {names}? With your own headers, add one of:"
     for kind, (effect, other) in _KINDS.items():
         options = [option(effect + end, headers, at) for end, at in effects.items()]
         options += [

@@ -10,6 +10,7 @@ from simrep.observed.recognise.study_table import StudyTable
 from simrep.quoting import command_line
 from simrep.wording import sentence
 
+WHAT_KIND = "What kind of effect"
 ORIGINALS_ALONE = (
     "this is a table of originals alone, with no replication to score. To plan their replications, "
     "use simrep size --table"

@@ -1,8 +1,8 @@
 """The part of an assessment's report that goes through the table row by row."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
 from string import ascii_uppercase
+from typing import Any, TypeAlias
 
 import numpy as np
 
