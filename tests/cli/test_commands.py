@@ -114,6 +114,7 @@ def test_help_loads_nothing_heavy():
 
 
 def test_the_wheel_holds_all_that_a_run_needs(monkeypatch):
+    pytest.importorskip("build")
     build = [
         sys.executable,
         "-m",
