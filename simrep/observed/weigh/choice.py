@@ -119,7 +119,7 @@ def _against_the_others(first: TableReading) -> StudyTable:
     is_harmless = not first.is_misread and all(map(first.agrees_with, firm or clean or rivals))
     if firm:
         if is_harmless and first.restates(firm[0]):
-            return table
+            return _kept(first, firm)
         if all(firm[0].agrees_with(one) or firm[0].restates(one) for one in firm[1:]):
             return _taken(firm[0], why)
         raise _question(firm, why)
