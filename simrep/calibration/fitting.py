@@ -65,11 +65,29 @@ class Fit:
 
 
 def fit(table: TableSource, field: str = track_record.FIELD, **keywords: Any) -> Fit:
-    """Fit the two numbers of a track record to your own pairs of originals and replications.
+    """Estimate how much of an original's effect its replications lose, from your own pairs.
 
-    `table` is any that `assess` reads, and the keywords are those of `assess`. `field` gives the
-    effects that lie behind the originals. With a column `paper`, the intervals and the
-    cross-validation allow for pairs that share one.
+    With a column `paper`, the intervals and the cross-validation allow for pairs that share one.
+
+    Parameters
+    ----------
+    table
+        Any table that `assess` reads.
+    field
+        The literature whose true effects lie behind the originals.
+    **keywords
+        Those of `assess`.
+
+    Returns
+    -------
+    Fit
+        With the mean `shrinkage`, its SD `shrinkage_sd`, their `intervals`, and the `parameters` to
+        put in a plan or a scenario.
+
+    Examples
+    --------
+    >>> sorted(simrep.fit("synthetic-pairs").parameters)
+    ['design_prior', 'field', 'shrinkage', 'shrinkage_sd']
     """
     assessment = assessed(table, **keywords)
     result = fit_to(assessment, field)

@@ -37,12 +37,34 @@ def draws(
     sampling: str | None = None,
     start: int = 0,
 ) -> pd.DataFrame:
-    """`n` draws of one cell from `start` on, one row each, with the outcome under every criterion.
+    """Return the simulated studies of one cell, with their outcome under every criterion.
 
-    `scenario` may be the results of a run. `cell` gives a value of each swept parameter. With more
-    than two studies, `estimate_r` and `se_r` are the replications' pool, and `estimate_1`, `se_1`,
-    … are the replications. If a study has failed, `failure` says why, and under a model of raw
-    data `data` is a function that returns that study's.
+    Parameters
+    ----------
+    scenario
+        A path, a bundled name, a dict, a Scenario, or the results of a run.
+    cell
+        A value for each swept parameter, or None if nothing is swept.
+    n
+        The number of draws.
+    seed, sampling
+        These replace the scenario's own.
+    start
+        The position of the first draw among those of a run with that seed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each draw. With more than two studies, `estimate_r` and `se_r` are the
+        replications' pooled estimate, and `estimate_1`, `se_1`, … are the replications. If a study
+        has failed, `failure` says why, and under a model of raw data `data` is a function that
+        returns that study's.
+
+    Examples
+    --------
+    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> simrep.draws(scenario, {"n": 100}, 3, seed=1).se_o.round(2).tolist()
+    [0.2, 0.2, 0.2]
     """
     source = stored_scenario(scenario) if isinstance(scenario, xr.Dataset) else scenario
     checked = resolve(source, seed=seed, sampling=sampling)

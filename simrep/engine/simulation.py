@@ -47,9 +47,33 @@ def simulate(
 ) -> xr.Dataset:
     """Simulate a scenario, and return each outcome's probability beside its formula.
 
-    `scenario` is a path, a bundled name, a dict or a Scenario; `reps`, `precision`, `seed` and
-    `sampling` replace what it says. `jobs` (by default one a core), `backend` and `scheduler` never
-    change the counts. With a `checkpoint` folder, a later call reuses the draws made so far.
+    Parameters
+    ----------
+    scenario
+        A path, a bundled name, a dict or a Scenario.
+    reps, precision, seed, sampling
+        These replace the scenario's own: the draws in each cell, or else the Monte Carlo standard
+        error to reach; the seed; and "independent", "common" or "sobol" random numbers.
+    jobs, backend, scheduler
+        The number of workers, by default one a core; "threads", "processes" or "dask"; and the
+        address of a Dask scheduler. None of them changes the counts.
+    checkpoint
+        A folder from which a later call reuses the draws made so far.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    xarray.Dataset
+        The `probability` of each outcome by swept parameter and criterion, with its Monte Carlo
+        standard error `mcse`, its interval and its `analytic` value.
+
+    Examples
+    --------
+    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> results = simrep.simulate(scenario, reps=20_000, seed=1)
+    >>> results.probability.sel(criterion="two_trials", outcome="success").sizes["n"]
+    2
     """
     checked = resolve(scenario, reps=reps, precision=precision, seed=seed, sampling=sampling)
     workers = Workers(jobs, backend, scheduler)

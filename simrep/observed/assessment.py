@@ -101,23 +101,46 @@ def assess(
     event: str | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Score real studies, and return the table with a column of outcomes for each criterion.
+    """Score real studies by the criteria of replication success.
 
-    `table` is a DataFrame, or the path of a text file, a workbook, or an SPSS, Stata or R file.
-    `criteria` is written as in a scenario, and further keywords are the criteria's settings, such
-    as `margin=0.3`. The result's `attrs` say how the table was read.
+    Parameters
+    ----------
+    table
+        A DataFrame, or the path of a text file, a workbook, or an SPSS, Stata or R file.
+    criteria
+        Written as in a scenario. By default all that the settings allow.
+    columns
+        Your header for each role that is not recognised, as in `{"r_o": "First r"}`.
+    layout, decimal, encoding, sheet
+        These settle a reading that is in doubt.
+    original
+        In a table with a row for each lab: the label of the original's row, or "none", "first",
+        "marked", or "all" to combine several.
+    conversion
+        How other effect sizes become r: "exact", the default, or "database".
+    standard_errors
+        "computed", the default, or "reported" to take each study's precision from its reported
+        p-value or interval.
+    pairwise
+        Whether to compare every two studies of a finding instead of pooling the labs.
+    original_result
+        The original as its paper reports it, or a dict of such results by finding.
+    event
+        The value to count, if each participant has one of two.
+    **settings
+        The criteria's settings, such as `margin=0.3`.
 
-    `columns` maps roles to your headers. `layout`, `decimal`, `encoding` and `sheet` settle a
-    reading that is in doubt. `conversion` is how other effect sizes become r: `"exact"` (the
-    default) or `"database"`. `standard_errors` is `"computed"` (the default), or `"reported"` to
-    take each study's precision from its reported p-value or interval.
+    Returns
+    -------
+    pandas.DataFrame
+        The table, with a column of outcomes for each criterion, and their statistics. Its `attrs`
+        say how it was read, and hold any `assumptions` on which the numbers depend, and `warnings`.
 
-    In a table with a row for each lab, `original` is the label of the original's row, or `"none"`,
-    `"first"`, `"marked"`, or `"all"` to combine several. `original_result` is the original as its
-    paper reports it, or a dict of such results by finding. `pairwise=True` compares every two
-    studies instead of pooling. `event` is the value to count, if each participant has one of two.
-
-    `attrs["assumptions"]` lists any guess on which the numbers depend.
+    Examples
+    --------
+    >>> pairs = pd.DataFrame({"r_o": [0.45, 0.3], "n_o": 60, "r_r": [0.35, 0.05], "n_r": 150})
+    >>> simrep.assess(pairs, ["two_trials"]).two_trials.tolist()
+    ['success', 'failure']
     """
     later = {
         "original": original,

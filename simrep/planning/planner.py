@@ -46,9 +46,34 @@ def plan(
 ) -> Plan:
     """Find the cheapest design that meets a plan's targets, or the reason that none can.
 
-    A plan without `search` is judged as it stands. `plan` is a path, a bundled name or a dict;
-    `method` and `seed` replace what it says. `jobs` is by default one a core. With a `checkpoint`
-    folder, an interrupted search resumes from what is stored there.
+    A plan without `search` is a power analysis of the design as it stands.
+
+    Parameters
+    ----------
+    plan
+        A path, a bundled name or a dict.
+    method, seed
+        These replace the plan's own. The method is "auto", "exact" or "optuna".
+    jobs
+        The number of workers, by default one a core.
+    checkpoint
+        A folder from which an interrupted search resumes.
+
+    Returns
+    -------
+    Plan
+        With the `design`, its `cost`, what it achieves for the `targets`, any `assumptions` and
+        `warnings`, and a `justification` to preregister.
+
+    Examples
+    --------
+    >>> asked = {
+    ...     "parameters": {"estimate_o": 0.5, "n_o": 80, "effect_r": 0.4},
+    ...     "search": {"n_r": {"from": 20, "to": 500, "step": 2}},
+    ...     "targets": [{"criterion": "two_trials", "at_least": 0.8}],
+    ... }
+    >>> simrep.plan(asked, seed=1).design
+    {'n_r': 198}
     """
     document = read_document(plan, "plan")
     override(document, {"method": method, "seed": seed}, "argument {}")

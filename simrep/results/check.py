@@ -174,9 +174,30 @@ def validate(
 ) -> Validation:
     """Test simulated probabilities against the formulas.
 
-    `formulas` puts your own on trial in place of the built-in ones, by criterion label. Each takes
-    parameters of the cell by name, as arrays that broadcast, and returns the chance of success.
-    A right formula fails in at most 1 run in 1,000.
+    A correct formula fails in at most 1 run in 1,000.
+
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate` or `open_results`.
+    formulas
+        Your own formulas by criterion label, to test in place of the built-in ones. Each takes
+        parameters of the cell by name, as arrays that broadcast, and returns the probability of
+        success.
+
+    Returns
+    -------
+    Validation
+        With `ok`, the `verdict` in words, and a table of any `mismatches`.
+
+    Examples
+    --------
+    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> results = simrep.simulate(scenario, reps=20_000, seed=1)
+    >>> simrep.validate(results).ok
+    True
+    >>> simrep.validate(results, {"two_trials": lambda n: n / 400}).ok
+    False
     """
     if not isinstance(results, xr.Dataset) or not {"hits", "stream"} <= set(results.data_vars):
         raise InputError(

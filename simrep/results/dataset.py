@@ -30,7 +30,26 @@ FAILED = ("failed", "failed_draws")  # the second where the first is a user's se
 
 
 def analytic(scenario: Source | Scenario) -> xr.Dataset:
-    """The Dataset of `simulate` with the formulas' probabilities alone."""
+    """Compute a scenario's probabilities by formula, without simulating.
+
+    Parameters
+    ----------
+    scenario
+        A path, a bundled name, a dict or a Scenario.
+
+    Returns
+    -------
+    xarray.Dataset
+        As from `simulate`, with `analytic` alone. `formula` says of each criterion whether its
+        formula is exact or approximate, or that it has none.
+
+    Examples
+    --------
+    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> results = simrep.analytic(scenario)
+    >>> results.analytic.sel(criterion="two_trials", outcome="success").round(2).values
+    array([0.27, 0.65])
+    """
     checked = resolve(scenario)
     results = frame(checked, Formulas.of(checked.grid))
     log_warnings(warning for warning in warnings_of(results) if warning not in checked.warnings)

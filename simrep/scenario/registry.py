@@ -72,9 +72,24 @@ def registered_names() -> set[str]:
 
 
 def register(part: _Part) -> _Part:
-    """Make a Criterion, Model, SizingRule or Measure available by its name.
+    """Make your own criterion, model, sizing rule or measure available by its name.
 
-    It replaces an earlier one of yours.
+    Parameters
+    ----------
+    part
+        A Criterion, Model, SizingRule or Measure. It replaces an earlier one of yours of that name.
+
+    Returns
+    -------
+    Criterion, Model, SizingRule or Measure
+        The same part.
+
+    Examples
+    --------
+    >>> mine = simrep.register(simrep.Criterion("mine", decide=lambda studies: studies.z_r > 3))
+    >>> pair = pd.DataFrame({"estimate_o": [0.5], "se_o": 0.2, "estimate_r": 0.4, "se_r": 0.1})
+    >>> simrep.assess(pair, ["mine"]).mine.item()
+    'success'
     """
     if not isinstance(part, Criterion | Model | SizingRule | Measure):
         kinds = "a Criterion, a Model, a SizingRule or a Measure"

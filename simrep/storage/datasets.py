@@ -22,7 +22,23 @@ _ROWS_AT_ONCE = 200_000
 
 
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Load stored results, from their folder or their results.nc."""
+    """Load the results that `simrep run` stored, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path
+        Their folder, or the results.nc in it.
+
+    Returns
+    -------
+    xarray.Dataset
+        As `simulate` returns it.
+
+    Examples
+    --------
+    >>> simrep.open_results("results/shrinking-effect").attrs["name"]
+    'shrinking-effect'
+    """
     file = latest(Path(path), "results.nc") if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"{file}: no such file; `simrep run` writes it")

@@ -32,14 +32,30 @@ def outcome_table(assessed: pd.DataFrame) -> dict[str, Array]:
 
 
 def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
-    """Each outcome's rate with its exact 95% interval, over all rows and within each value of `by`.
+    """Give each outcome's rate among assessed studies, with its exact 95% interval.
 
-    A rate is `count` over `scored`. Rows that could not support a criterion are its `unscored`,
-    and count towards none of its outcomes. Where the table has a column `paper`, `weighted_rate`
-    counts each paper once, and has an interval of its own.
+    Parameters
+    ----------
+    assessed
+        The table from `assess`.
+    by
+        A column within each of whose values the rates are given too.
 
-    `attrs["overview"]` has a dict for each group: the mean and median relative effect, and the
-    replications that were `significant` in the original's direction beside those `expected`.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each criterion and outcome. A `rate` is `count` over `scored`; rows that could not
+        support a criterion are its `unscored`. Where the table has a column `paper`,
+        `weighted_rate` counts each paper once, and has an interval of its own. `attrs["overview"]`
+        has a dict for each group: the mean and median relative effect, and the replications that
+        were `significant` in the original's direction beside those `expected`.
+
+    Examples
+    --------
+    >>> pairs = pd.DataFrame({"r_o": [0.45, 0.3], "n_o": 60, "r_r": [0.35, 0.05], "n_r": 150})
+    >>> rates = simrep.summarize(simrep.assess(pairs, ["two_trials"]))
+    >>> rates[rates.outcome == "success"].rate.item()
+    0.5
     """
     codes, groups = outcome_table(assessed), groupings(assessed, by)
     counts = np.concatenate([_tally(codes, group, len(names)) for group, names in groups])

@@ -52,7 +52,7 @@ def verify(
 
     Examples
     --------
-    >>> simrep.verify("results/shrinking-effect").ok  # doctest: +SKIP
+    >>> simrep.verify("results/shrinking-effect").ok
     True
     """
     for plugin in plugins:

@@ -218,19 +218,59 @@ def size(
     dropout: float = 0.0,
     budget: int | None = None,
 ) -> pd.DataFrame:
-    """The size of a replication of one reported result, by several rules side by side.
+    """Find the sample size for a replication of one reported result, by several rules side by side.
 
-    `result` is text as a paper prints it, such as `"t(58) = 2.31"`; `sesoi` and `design` need
-    none. The keywords are the options of `simrep size`, with underscores for hyphens. Where another
-    plausible reading of the result would change the size, the numbers are those of a guess, which
-    `attrs["assumptions"]` states.
+    Where another plausible reading of the result would change the size, the numbers are those of a
+    guess, which `attrs["assumptions"]` states.
 
-    Returns a row for each rule: `n` (all the participants to analyse, or NaN where none suffices),
-    `assumed_effect`, `power_if_observed`, `power_in_field`, the `reason` for a NaN, the number to
-    `recruit`, and the `forecast`. Given `n`, or the `budget` of recruits that leaves it after
-    `dropout`, it has each rule's `power` at that size, and the `detectable_effect`. Its `attrs`
-    hold the `recommended` rule and `recommended_n`, the `reading`, any `assumptions` and
-    `warnings`, the field's `credit` and, for a `rule`, the preregistration `paragraph`.
+    Parameters
+    ----------
+    result
+        As a paper prints it, such as "t(58) = 2.31". With `sesoi` and `design` none is needed.
+    design
+        The original's, such as "independent", "paired", "correlation", "between", "within" or
+        "cluster". By default it is the one that the result implies.
+    power, alpha
+        The power to reach, and the level of the replication's two-sided test.
+    assurance
+        The confidence that the rules `safeguard` and `bias_corrected` ask for.
+    field
+        The literature whose true effects the rule `field` assumes; by default "psychology".
+    sesoi
+        The smallest effect of interest, in the result's own units or as "f=0.25".
+    n, budget
+        The participants to analyse, or else to recruit. Either asks for the power at that size.
+    rule
+        The rule to preregister, in place of the recommended one.
+    groups, effect_df
+        The between-subjects groups, and the effect's degrees of freedom for a bare η² or f.
+    icc, cluster_size
+        The intraclass correlation, and the participants in each cluster.
+    base_rate
+        The second group's risk, for an odds or risk ratio.
+    shrinkage
+        The share of the effect that the rule `shrunk` expects to lose.
+    alpha_original, preregistered
+        The level that the original had to reach, and whether it would have been published anyway.
+    dropout
+        The share of recruits who are not analysed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each rule: `n` (all the participants to analyse, or NaN where none suffices),
+        `assumed_effect`, `power_if_observed`, `power_in_field`, the `reason` for a NaN, the number
+        to `recruit`, and the `forecast`. Under `n` or `budget` it also has each rule's `power`, and
+        the `detectable_effect`. Its `attrs` hold the `recommended` rule and `recommended_n`, the
+        `reading`, any `assumptions` and `warnings`, the field's `credit` and, for a `rule`, the
+        `paragraph` to preregister.
+
+    Examples
+    --------
+    >>> simrep.size("t(58) = 2.31").attrs["recommended_n"]
+    356
+    >>> simrep.size(sesoi=0.5, design="independent").attrs["recommended_n"]
+    128
     """
     sizing = sizing_of(**locals())
     log.info(sizing.read_as)

@@ -41,21 +41,39 @@ def tabulate(
     digits: int | None = None,
     errors: Literal["brackets", "columns"] = "brackets",
 ) -> PaperTable:
-    """A table in words, with each estimate beside its Monte Carlo standard error.
+    """Make a table for a paper, with each estimate beside its Monte Carlo standard error.
 
-    It is a DataFrame, whose `to_latex`, `to_markdown` and `to_csv` need nothing more installed.
     Nothing is averaged, so each swept parameter must be among `rows`, `columns` or `at`.
 
-    Args:
-        results: A Dataset from `simulate` or `analytic`, or the folder of a run.
-        rows: Swept parameters, or "criterion". By default all that are not placed otherwise.
-        columns: The same. By default the criteria, unless they are in the rows.
-        values: Outcomes, whose probabilities are then given, measures, or "failed" for the draws
-            that failed. By default success and the run's measures.
-        at: The value, or list of values, to which a parameter or "criterion" is confined.
-        digits: Decimal places. By default those that give a value's largest error two digits.
-        errors: "brackets" gives text, such as "0.803 (0.001)". "columns" gives unrounded numbers,
-            with the errors in columns of their own, for a spreadsheet.
+    Parameters
+    ----------
+    results
+        A Dataset from `simulate` or `analytic`, or the folder of a run.
+    rows
+        Swept parameters, or "criterion". By default all that are not placed otherwise.
+    columns
+        The same. By default the criteria, unless they are in the rows.
+    values
+        Outcomes, whose probabilities are then given, measures, or "failed" for the draws that
+        failed. By default success and the run's measures.
+    at
+        The value, or list of values, to which a parameter or "criterion" is confined.
+    digits
+        Decimal places. By default those that give a value's largest error two digits.
+    errors
+        "brackets" gives text, such as "0.803 (0.001)". "columns" gives unrounded numbers, with the
+        errors in columns of their own, for a spreadsheet.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its `to_latex`, `to_markdown` and `to_csv` need nothing more installed.
+
+    Examples
+    --------
+    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> simrep.tabulate(simrep.analytic(scenario), digits=2).to_numpy().ravel().tolist()
+    ['0.27', '0.65']
     """
     is_path = isinstance(results, str | os.PathLike)
     found = views.complete(open_results(results) if is_path else results)  # type: ignore[arg-type]
