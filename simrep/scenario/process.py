@@ -87,7 +87,7 @@ PROCESS = (
         default="wald",
         choices=("wald", "own"),
         title="Test of each study",
-        phrase="that each study is selected and judged by its {} test",
+        phrase="selection and analysis by each study's {} test",
     ),
     Parameter(
         "sizing",

@@ -123,6 +123,13 @@ def test_an_original_on_another_or_an_unknown_scale_is_pointed_out():
     assert "does not say what its estimates are" in found.attrs["assumptions"][0]
 
 
+def test_a_test_whose_sign_opposes_the_labs_may_be_coded_the_other_way():
+    assert (
+        "change the sign" in scored(LABS, original_result="t(58) = -2.31").attrs["assumptions"][0]
+    )
+    assert scored(LABS, original_result="d = -0.596, N = 60").attrs["assumptions"] == []
+
+
 def test_each_finding_may_be_given_its_original(cli):
     table = pd.concat([pd.DataFrame(LABS).assign(finding=name) for name in ("A", "B=1")])
     results = {"B=1": "d = 0.8, N = 40", "A": "d = 0.5, N = 90"}

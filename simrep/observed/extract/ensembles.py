@@ -35,7 +35,8 @@ def read_ensembles(columns: Columns, marks: Marks) -> Findings:
     model, scale_name = scale_of(columns, effects)
     sizes, added = participants(columns, end), []
     if columns.options.original_result:
-        added.append(supplied_originals(columns, first))
+        leanings = np.bincount(finding, np.nan_to_num(effects.estimate / effects.se**2))
+        added.append(supplied_originals(columns, first, leanings))
         effects = with_own_tests(effects)
     if end and NONE not in columns.options.originals:
         added.append(repeated_originals(columns, finding))

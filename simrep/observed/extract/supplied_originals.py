@@ -70,8 +70,8 @@ def _split(asked: Any, names: Mapping[str, int]) -> Iterator[tuple[str, Any]]:
         yield ("", text) if at is None else (text[:at], text[at + 1 :])
 
 
-def supplied_originals(columns: Columns, first: Array) -> AddedOriginals:
-    """`first` is the first row of each finding."""
+def supplied_originals(columns: Columns, first: Array, leanings: Array) -> AddedOriginals:
+    """`first` is the first row of each finding, and `leanings` has the sign of its labs' pool."""
     names = columns.words("finding")[first].tolist()
     texts, kind = results_by_finding(columns.options.original_result, names), _kind(columns)
     numbers = []
@@ -86,7 +86,9 @@ def supplied_originals(columns: Columns, first: Array) -> AddedOriginals:
         test = (study.t, study.df) if study.df else (study.z, math.inf)
         numbers.append([estimate, se, *test, study.n, study.share, reading.result.kind.has_sign])
         columns.warnings += reading.warnings
-        columns.guesses += _of_the_scale(columns, reading, kind)
+        columns.guesses += _of_the_scale(reading, kind)
+        if said.kind.is_test and said.kind.has_sign and estimate * leanings[at] < 0:
+            columns.guesses.append(_of_the_sign(reading))
         columns.guesses += _of_the_text(
             columns, reading, {names[n]: texts[n] for n in texts}, names[at]
         )
@@ -139,7 +141,8 @@ def _on_scale(reading: Reading, kind: Kind | None) -> tuple[float, float]:
         raise InputError(
             "this test has no one effect or direction; enter the contrast that matters"
         )
-    if kind is None or reading.result.kind is kinds.ESTIMATE:
+    is_transformed = kind is kinds.R or (kind and kind.is_ratio)  # so "estimate" is ambiguous
+    if kind is None or (reading.result.kind is kinds.ESTIMATE and not is_transformed):
         return study.estimate, study.se
     source = "r" if reading.result.kind is kinds.FISHERS_Z else _scale(study.effect)
     target = _scale(kind.name)
@@ -152,7 +155,7 @@ def _on_scale(reading: Reading, kind: Kind | None) -> tuple[float, float]:
         if not _THROUGH_D.keys() >= {source, target}:
             raise InputError(
                 f"the result gives {study.effect}, which cannot be converted to the table's "
-                f'{kind.name}; enter it on that scale, as in "estimate = 0.5, SE = 0.2"'
+                f"{kind.name}; enter the original's {kind.name}, with its N or its interval"
             )
         estimate = _THROUGH_D[target][1](_THROUGH_D[source][0](estimate or 1e-12))
     if kind is kinds.G and study.df:
@@ -166,7 +169,18 @@ def _as_correlation(study: Study) -> Study:
     return reading_of(Stated(kinds.R, r, n=(study.df or study.n - 2) + 2, effect_df=1)).study
 
 
-def _of_the_scale(columns: Columns, reading: Reading, kind: Kind | None) -> Iterator[Guess]:
+def _of_the_sign(reading: Reading) -> Guess:
+    """A paper's test often has the sign of whichever group was subtracted."""
+    study = reading.study
+    effect = f"{study.effect} = {number(study.in_units(study.estimate), 3)}, N = {study.n or 0:.0f}"
+    return Guess(
+        f"The original's {reading.stated} was taken with its sign, which is opposite to that of "
+        "the labs' pooled estimate. If the paper subtracts the other way round, change the sign. "
+        f'To confirm it, give the effect itself, as in --original-result "{effect}".'
+    )
+
+
+def _of_the_scale(reading: Reading, kind: Kind | None) -> Iterator[Guess]:
     study = reading.study
     if kind is None and study.effect != "estimate":
         name = {"r": kinds.FISHERS_Z.name}.get(study.effect, "log " * study.is_ratio + study.effect)
