@@ -18,6 +18,7 @@ LAYERS = [
     "storage",
     "engine",
     "planning",
+    "verification",
     "observed",
     "summary",
     "calibration",

@@ -181,7 +181,7 @@ def test_one_at_a_time_no_study_is_run_that_is_not_counted():
 
     register(generate=generate, unit_variance=lambda effect: 4)
     simulate(["two_trials"], 100, model="raw", effect=0.3, n=10)
-    rehearsed = 8
+    rehearsed = 16  # two pairs, four times: to try the code, to repeat it, and under two seeds
     assert sizes == [10] * (200 + rehearsed)
 
 

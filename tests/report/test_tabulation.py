@@ -92,7 +92,8 @@ def test_nothing_is_averaged_or_guessed(results, options, message):
 def test_labels_stay_text_in_latex_markdown_and_spreadsheets(results):
     table = tabulate(results, ["criterion", "effect"], "tau", values="success", at={"n": 100})
     latex = table.head(4).to_latex(caption="Power")
-    assert latex.isascii() and r"=50\% | \$x 1\$ \& {[}co]" in latex and r"$\tau$" in latex
+    assert latex.isascii() and r"=50\% \textbar{} \$x 1\$ \& {[}co]" in latex
+    assert r"$\tau$" in latex
 
     header, rule, *rows = table.to_markdown().split("\n\n")[0].splitlines()
     assert {line.replace(r"\|", "").count("|") for line in (header, rule, *rows)} == {5}
