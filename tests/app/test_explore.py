@@ -64,7 +64,7 @@ def test_a_change_is_answered_even_if_the_old_question_cannot_be_stopped(visit):
     tab = visit("explore", criteria="clears_the_bar", **{"set.bar": 1})
     tab.field("bar").fill("99")
     tab.view.get_by_text("Working it out").wait_for()
-    assert tab.enter("bar", "0").table()["Clears the bar"]["False successes"] == "50.0%"
+    assert tab.enter("bar", "0").table()["clears the bar"]["False successes"] == "50.0%"
 
 
 def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
@@ -72,7 +72,7 @@ def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):
     assert not tab.field("bar").is_visible()
     tab.tick("clears_the_bar").press("Advanced")
     assert tab.view.get_by_text("The z to clear").is_visible()
-    row = tab.enter("bar", "1.5").table()["Clears the bar"]
+    row = tab.enter("bar", "1.5").table()["clears the bar"]
     assert tab.view.get_by_text("Is the replication's z above <b>the bar</b>?").is_visible()
     expected = norm.cdf([-1.5, 0.5 * (200 / 4) ** 0.5 - 1.5])
     assert [chance(row[rate]) for rate in RATES] == pytest.approx(expected, abs=5.1e-4)
