@@ -163,3 +163,12 @@ def test_no_text_overlaps_with_all_criteria_and_no_setting_changes():
             figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes
         )
     assert dict(matplotlib.rcParams) == before
+
+
+def test_where_a_formula_is_approximate_the_line_is_the_simulation():
+    parameters = {"effect": 0.9, "n": [8, 12, 20]}
+    scenario = {"model": "two_group", "parameters": parameters, "criteria": ["meta_analysis"]}
+    results = simrep.simulate(scenario, reps=2000, seed=1)
+    assert results.formula.item() == "approximate"
+    drawn = {tuple(line.get_ydata()) for line in plots.curves(results).lines}
+    assert drawn == {tuple(results.probability.sel(outcome="success").values.ravel())}

@@ -111,3 +111,12 @@ def test_a_manuscript_gets_narrow_headers_and_a_note_on_the_brackets(results):
     assert r"\shortstack[l]{Participants\\in each study}" in table.to_latex()
     assert "in brackets" in table.to_latex() and "in brackets" in table.to_markdown()
     assert "in brackets" not in tabulate(results, errors="columns").to_latex()
+
+
+def test_a_measure_names_its_pooling_beside_a_criterion_with_another():
+    scenario = {
+        "parameters": {"effect": 0.3, "n": 100, "k": 5, "tau": 0.2},
+        "criteria": [{"two_trials": {"pooling": "knapp_hartung"}}],
+        "measures": ["coverage_r"],
+    }
+    assert "(pooling: Fixed effect)" in tabulate(simrep.simulate(scenario, reps=200)).to_csv()
