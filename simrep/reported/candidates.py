@@ -12,6 +12,10 @@ from simrep.reported.numbers import figure
 from simrep.reported.record import Case, Doubt, Kind, Stated
 from simrep.reported.terms import Term, last_kind_in
 
+FORMS = (
+    'enter a test, as in "t(58) = 2.31", "F(2, 87) = 4.5" or "z = 2.3, N = 60"; an effect, as in '
+    '"d = 0.6, N = 60" or "r = .3, N = 60"; or "OR = 1.8, 95% CI [1.1, 2.9], N = 300"'
+)
 COMPARED = re.compile(r"(?i)[^,;]{0,60}?\b(?:vs|versus|against|compared (?:with|to))\b")
 LABELLED = re.compile(
     r"(?i)\b(?:study|experiment|exp|table|figure|fig|model|hypothesis|sample|group|arm|condition|"

@@ -6,42 +6,32 @@ doubt. Little is demanded here, since a table may hold the rest in other columns
 
 import math
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 from simrep.errors import InputError, listed, quoted
 from simrep.reported import kinds
 from simrep.reported.candidates import (
     COMPARED,
-    LABELLED,
+    FORMS,
     Statistic,
     figures_of,
     statistics_in,
     two_fractions,
     two_means,
 )
+from simrep.reported.degrees_of_freedom import degrees_of_freedom
 from simrep.reported.design_words import said_of_the_design
+from simrep.reported.leftovers import is_label, rivals, unexplained
 from simrep.reported.numbers import EITHER, count, figure
 from simrep.reported.p_value import ABOVE, RELATIONS, PValue, usual_slack
 from simrep.reported.precision import study_result
-from simrep.reported.record import NUMBERS, SIZES, Case, Doubt, Kind, Stated, of_groups
+from simrep.reported.record import SIZES, Case, Doubt, Kind, Stated, of_groups
 from simrep.reported.sample_size import ADD_N, with_sizes
 from simrep.reported.terms import Term, normalised, split
 
 MAX_LENGTH = 1000
-FORMS = (
-    'enter a test, as in "t(58) = 2.31", "F(2, 87) = 4.5" or "z = 2.3, N = 60"; an effect, as in '
-    '"d = 0.6, N = 60" or "r = .3, N = 60"; or "OR = 1.8, 95% CI [1.1, 2.9], N = 300"'
-)
 _RANK = {kind: rank for rank, kind in enumerate(kinds.KINDS.values())}
-_INSIDE = re.compile(r"(?:df=)?(?P<df>[\d.,']*\d)?(?:[,;]?n=(?P<n>[\d.,']*\d))?")
-_TWO_DF = re.compile(
-    r"(?:df=)?(?P<first>\d+(?:\.\d+)?)[,;](?P<second>[\d.,']*\d)(?:[,;]n=(?P<n>\d+))?"
-)
-_COMMA_DF = re.compile(r"(?P<first>\d+,\d+);(?P<second>\d+(?:,\d+)?)(?P<n>)")  # F(1,7; 49,3)
-_DOSE_OR_TIME = re.compile(r"(?i)-[a-z]| ?(?:[mµμk]?g|ml|iu|(?:hour|day|week|month|year)s?)\b")
-_YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 def parse(text: str, mark: str | None = None) -> Stated:
@@ -70,15 +60,15 @@ def parse(text: str, mark: str | None = None) -> Stated:
 
     others = [one for one in found if not one.term.is_used and one.kind is not kinds.P]
     beside = {o.kind: figure(o.term.numbers[0], mark) for o in others if o.naming != "none"}
-    degrees, inside = _degrees_of_freedom(result.kind, None if of_groups else lead, terms, mark)
+    degrees, inside = degrees_of_freedom(result.kind, None if of_groups else lead, terms, mark)
     said["hints"] |= {"percent"} if lead and lead.term.is_percent else set()
     result = _settled_by_p(result._replace(p=p, beside=beside, **degrees)._replace(**said))
     result = result._replace(**_details(terms, result, mark), kind=_of_a_model(result))
     result = with_sizes(_with_denominators(result, terms), terms, inside)
     if not lead and not of_groups:
         result = _as_counts(result)
-    rest = [t for t in terms if not t.is_used and t.name is not kinds.P and not _is_label(t)]
-    doubts = (*_rivals(result, others, mark), *_unexplained(result, rest))
+    rest = [t for t in terms if not t.is_used and t.name is not kinds.P and not is_label(t)]
+    doubts = (*rivals(result, others, mark), *unexplained(result, rest))
     unused = (t.written + "%" * t.is_percent for t in rest if t.name not in beside)
     return result._replace(unused=tuple(unused)).doubting(*doubts)
 
@@ -283,7 +273,7 @@ def _why_no_result(terms: list[Term], hints: frozenset[str]) -> str:
             "means need to be two, each with its SD or its SEM, as in "
             '"M = 5.2, SD = 1.1, n = 30 vs M = 4.6, SD = 1.3, n = 30"'
         )
-    unread = [t for t in terms if t.name not in (kinds.P, *SIZES, "df") and not _is_label(t)]
+    unread = [t for t in terms if t.name not in (kinds.P, *SIZES, "df") and not is_label(t)]
     named = [term for term in unread if term.form == "named"]
     if named or (unread := [t for t in unread if t.form == "interval" or "." in t.written]):
         return (
@@ -292,53 +282,6 @@ def _why_no_result(terms: list[Term], hints: frozenset[str]) -> str:
     bounds = [quoted(term.written) for term in terms if term.name is kinds.P]
     also = f" but {bounds[0]}, which is only a bound" if bounds else ""
     return f"no result was found in the text{also}; {FORMS}"
-
-
-def _degrees_of_freedom(
-    kind: Kind, lead: Statistic | None, terms: list[Term], mark: str
-) -> tuple[dict[str, Any], str | None]:
-    """Those of the effect and of the error, and any N that shares their brackets."""
-    has_brackets = (
-        lead and kind.statistic and not kind.is_share and re.search(r"\d", lead.term.inside)
-    )
-    inside = lead.term.inside if lead and has_brackets else ""
-    has_unread_test = any(term.form == "named" and not term.name for term in terms)
-    if not inside and (
-        kind.statistic or kind.is_estimate or (kind is kinds.P and not has_unread_test)
-    ):
-        for term in [term for term in terms if term.name == "df"][:1]:
-            inside, term.is_used = term.numbers[0], True
-    spaced, inside = inside, inside.replace(" ", "").lower()
-    two = _COMMA_DF.fullmatch(inside) or _TWO_DF.fullmatch(inside)
-    if two and kind.is_chi_square:
-        return {"effect_df": figure(two["first"], ".").value}, two["second"]
-    # Some write t(1, 58) after the manner of F, but t(1,200) is 1200, and t(57,3) Welch's 57.3.
-    t_like_f = kind is kinds.T and two and two["first"] == "1" and not EITHER.fullmatch(spaced)
-    if two and (kind is kinds.F or kind.is_share or t_like_f):
-        first, second = (
-            figure(two["first"], "."),
-            figure(two["second"], "." if "." in inside else mark),
-        )
-        return {"effect_df": first.value, "df": second.value}, two["n"] or None
-    if kind is kinds.F:
-        raise InputError(
-            'F needs both its degrees of freedom, as in "F(1, 58) = 5.34"; for Cohen\'s f write '
-            '"f = 0.25"'
-        )
-    if not (parts := _INSIDE.fullmatch(inside)):
-        raise InputError(
-            f"the brackets of {quoted(lead and lead.term.written)} cannot be read; {FORMS}"
-        )
-    df = figure(parts["df"], mark).value if parts["df"] else None
-    if kind.is_chi_square:
-        if df is None:
-            raise InputError(
-                f'{kind.name} needs its degrees of freedom, as in "χ2(1, N = 90) = 5.34"'
-            )
-        return {"effect_df": df}, parts["n"]
-    if kind is kinds.Z and df:
-        raise InputError('z has no degrees of freedom; enter it as in "z = 2.3, N = 60"')
-    return {"effect_df": None if kind.is_share else 1, "df": df}, parts["n"]
 
 
 def _details(terms: list[Term], result: Stated, mark: str) -> dict[str, Any]:
@@ -364,62 +307,3 @@ def _of_a_model(result: Stated) -> Kind:
         "a χ² of a model's fit is not a finding to replicate; enter the test of the path or the "
         'comparison that matters, as in "Δχ2(1) = 6.2, N = 300"'
     )
-
-
-def _is_label(term: Term) -> bool:
-    """Such as Study 2, a year or a dose."""
-    if term.form in ("label", "shape"):
-        return True
-    is_plain = term.form in ("bare", "bracket") and not term.name
-    return is_plain and bool(
-        LABELLED.search(term.before)
-        or _DOSE_OR_TIME.match(term.after)
-        or _YEAR.fullmatch(term.numbers[0])
-    )
-
-
-def _rivals(result: Stated, others: list[Statistic], mark: str) -> Iterator[Doubt]:
-    """Further statistics that could each be the finding. Beside a test, only a ratio could."""
-    is_test = result.kind.is_test and result.kind is not kinds.P
-    cases = []
-    unnamed = [other for other in others if other.naming == "none"]
-    if len(unnamed) == 1 and result.kind.is_estimate:  # "0.82 (CI …) with 5 mg and 0.70 (CI …)"
-        others = [
-            replace(o, kind=result.kind, naming="words") if o in unnamed else o for o in others
-        ]
-    for other in others:
-        if other.kind.is_estimate:
-            is_rival = bool(other.interval) and (other.kind.is_ratio or not is_test)
-            is_rival = is_rival and other.naming != "none"
-        else:
-            is_rival = bool(other.kind.scale) and not is_test and result.kind is not kinds.COUNTS
-        if is_rival:
-            own = figures_of(other, mark)
-            changes = {name: getattr(own, name) for name in NUMBERS if name not in SIZES}
-            changes |= {"kind": own.kind, "rounding": own.rounding, "effect_df": 1, "beside": {}}
-            name = f"{own.kind.name} = {other.term.numbers[0]}"
-            cases.append(Case(f"it is {name}", "enter that alone, with N", changes))
-    if cases:
-        first = Case(f"the finding is the {result.kind.name}", "remove the other", {"beside": {}})
-        yield Doubt("value", "which of the text's results is the finding", (first, *cases))
-
-
-def _unexplained(result: Stated, rest: list[Term]) -> Iterator[Doubt]:
-    """A number with no word beside it may be anything. Beside a p-value, any may be its effect."""
-    harmless = Case("that is not part of the result", "remove it", {"unused": ()})
-    for term in rest:
-        has_words = re.search(r"[^\W\d] ?[(\[]?$", term.before) or re.match(r" ?[%a-z]", term.after)
-        is_stray = term.form == "bare" and not (has_words or term.name)
-        is_test = result.kind is kinds.P and not term.name and re.match(r"[2-9]|1\d", term.inside)
-        if is_stray or (is_test and term.form == "named"):
-            cases = harmless, Case("it is", 'write the result as in "F(2, 87) = 4.5" or "N = 60"')
-            yield Doubt("unused", f"{quoted(term.written)}, which was not understood", cases)
-            return
-    figures = [term for term in rest if "." in term.written or term.is_percent]
-    has_estimate = result.kind.is_test and any(t.name is kinds.ESTIMATE for t in figures)
-    if has_estimate or (result.kind is kinds.P and figures):
-        test = "p-value" if result.kind is kinds.P else "test"
-        as_d = Case("that effect is a Cohen's d", f"enter the {test} and N alone", {"unused": ()})
-        other = Case("it is in the paper's units", 'enter the estimate, as in "difference = 4.4"')
-        subject = f"the units of the effect that you give, since only the {test} could be read"
-        yield Doubt("unused", subject, (as_d, other), is_of_units=True)

@@ -9,10 +9,11 @@ from typing import Any
 from simrep.errors import InputError, quoted, unknown
 from simrep.models.cluster import CLUSTER_SIZE, ICC
 from simrep.reported import consistency, kinds, wording
+from simrep.reported.candidates import FORMS
 from simrep.reported.choice import with_design
 from simrep.reported.designs import DESIGNS, study_of
 from simrep.reported.p_value import PValue
-from simrep.reported.parsing import FORMS, parse
+from simrep.reported.parsing import parse
 from simrep.reported.plain_designs import is_plain
 from simrep.reported.record import CORRELATED, INDEPENDENT, PLAIN, Case, Doubt, Stated
 from simrep.reported.study import Study
