@@ -95,7 +95,8 @@ def solve(
         Streams(problem.chosen(problem.last, t), seed, "independent") for t in problem.targets
     ]
     of_plugins = [warning for streams in largest for warning in rehearsal(streams)]
-    with workers.started(problem.model, plugins_in(problem)) as run:
+    plugins = plugins_in(problem)
+    with workers.started(problem.model, plugins) as run:
         runner = Runner(run, folder, progress)
         runner.stop_if_most_fail(largest[0], _REHEARSED_DRAWS)
         problem = replace(problem, runner=runner)
@@ -125,7 +126,7 @@ def solve(
         shows_forecast=resembles_the_record(problem),
         passed_over=_passed_over(problem, found),
         method=method,
-        environment=environment(plugins_in(problem)),
+        environment=environment(plugins),
         search={
             "why": why,
             "candidates": problem.cost.size,
