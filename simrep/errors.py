@@ -7,6 +7,7 @@ command repeats it to the log, which otherwise tells of files and clusters.
 import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 log = logging.getLogger("simrep")
 
@@ -57,3 +58,9 @@ def listed(words: Iterable[str], conjunction: str = "and") -> str:
     """Join words as in a sentence: a, b and c."""
     *first, last = words
     return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def first_listed(words: Iterable[str], total: int) -> str:
+    """Join the first twelve of `total` words, and count the rest."""
+    first = list(islice(words, 12))
+    return listed([*first, f"{total - len(first):,} more"] if total > len(first) else first)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from simrep.errors import InputError, listed, quoted
+from simrep.errors import InputError, first_listed, listed, quoted
 from simrep.observed.formats.cells import as_words
 from simrep.observed.recognise.headers import distinct
 from simrep.observed.recognise.label_columns import finding_option
@@ -16,7 +16,6 @@ from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.question import OfferedReading
 
-_MOST_NAMED = 12  # columns
 _PREVIEW_ROWS = 4
 
 
@@ -72,8 +71,7 @@ def description_of(table: StudyTable, offers: Sequence[OfferedReading] = ()) -> 
 
 def not_read(description: Description) -> Iterator[str]:
     if unread := description.unread:
-        more = [f"{len(unread) - _MOST_NAMED:,} more"] if len(unread) > _MOST_NAMED else []
-        names = listed([*map(quoted, unread[:_MOST_NAMED]), *more])
+        names = first_listed(map(quoted, unread), len(unread))
         yield f"Numeric columns that were not read: {names}."
 
 

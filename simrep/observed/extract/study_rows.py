@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrep.errors import listed, quoted
+from simrep.errors import first_listed, quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
 from simrep.observed.formats.cells import for_distinct
@@ -16,8 +16,6 @@ from simrep.observed.recognise.roles import WORDS, stem
 from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import Guess
 from simrep.stats.arrays import Array, Mask
-
-_MOST_NAMED = 12
 
 
 class AddedOriginals(NamedTuple):
@@ -138,11 +136,11 @@ def unreadable(columns: Columns, rows: StudyRows, among: Mask) -> None:
 
 
 def _named(columns: Columns, rows: StudyRows, among: Mask) -> str:
-    positions, names = np.flatnonzero(among), []
-    for at in positions[:_MOST_NAMED].tolist():
+    def name(at: int) -> str:
         label = rows.labels[at]
         line = f"line {columns.table.lines[at]}" if at < len(columns) else label
         is_unique = (rows.labels == label).sum() == 1
-        names.append(line if label == line else quoted(label) + f" ({line})" * (not is_unique))
-    more = positions.size - _MOST_NAMED
-    return listed([*names, f"{more:,} more"] if more > 0 else names)
+        return line if label == line else quoted(label) + f" ({line})" * (not is_unique)
+
+    positions = np.flatnonzero(among).tolist()
+    return first_listed(map(name, positions), len(positions))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from simrep.errors import InputError, listed
+from simrep.errors import InputError, first_listed
 from simrep.models.estimates import Studies
 from simrep.observed.assessment import Assessment
 from simrep.observed.extract.row_names import row_names
@@ -19,7 +19,7 @@ from simrep.studies.pool import POOLINGS, RANDOM, pool_of, replications_of
 from simrep.summary.record import numbers_in
 from simrep.wording import decimals, number, p_value, percent
 
-_MOST_NAMED, _REMARK_WIDTH = 12, 90  # labs that were left out; characters
+_REMARK_WIDTH = 90  # characters
 
 
 class Bars(NamedTuple):
@@ -99,8 +99,7 @@ def ensemble_of(assessment: Assessment, row: int) -> Ensemble:
 def _not_shown(names: Sequence[str]) -> list[str]:
     if not names:
         return []
-    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
-    shown = listed([*(name[:40] for name in names[:_MOST_NAMED]), *more])
+    shown = first_listed((name[:40] for name in names), len(names))
     return textwrap.wrap(f"Left out: {shown}", _REMARK_WIDTH)
 
 
