@@ -21,16 +21,23 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def isolated(tmp_path, monkeypatch):
-    """Each test runs in an empty folder, and what it registers is forgotten."""
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture
+def restored_registries():
     registries = CRITERIA, MODELS, SIZING_RULES, PRIORS, MEASURES
     before = list(map(dict, registries))
     yield
     for table, content in zip(registries, before, strict=True):
         table.clear()
         table.update(content)
+
+
+@pytest.fixture(autouse=True)
+def isolated(restored_registries, tmp_path, monkeypatch):
+    """Each test runs in an empty folder, and what it registers is forgotten.
+
+    The registries come first, so that they are restored after any monkeypatch is undone.
+    """
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture

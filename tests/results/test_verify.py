@@ -119,14 +119,14 @@ def test_results_of_every_release_can_be_verified(release, file):
     assert found.ok and "Monte Carlo" in found.verdict, found.verdict
 
 
-def test_a_plugin_is_named_and_hashed_but_never_run_unasked(stored, cli, monkeypatch):
+def test_a_plugin_is_named_and_hashed_but_never_run_unasked(stored, cli):
     Path("mine.py").write_text(PLUGIN.format(edge=2), encoding="utf-8")
     digest = hashlib.sha256(Path("mine.py").read_bytes()).hexdigest()
     stored("run", "parameters: {effect: 0.4, n: 60}\ncriteria: [mine]", "--plugin", "mine.py")
     assert cli("report", "out").exit_code == 0
     assert digest in Path("out/report.html").read_text(encoding="utf-8")
     shutil.copy("mine.py", "out")
-    monkeypatch.delitem(simrep.criteria.CRITERIA, "mine")
+    del simrep.criteria.CRITERIA["mine"]
     refusal = cli("verify", "out")
     assert (refusal.exit_code, '--plugin "mine.py"' in refusal.stderr) == (2, True)
     assert "identical" in simrep.verify("out", plugins=["out/mine.py"]).verdict
