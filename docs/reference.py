@@ -13,7 +13,7 @@ from simrep.scenario.parameters import PARAMETERS, PRECISIONS
 from simrep.setting import Setting
 from simrep.studies.measures import MEASURES
 from simrep.studies.pool import POOLINGS
-from simrep.wording import number
+from simrep.text.wording import number
 
 # Parameters whose values have a table of their own.
 TABULATED = {"design_prior": "[Priors](#priors)", "sizing": "[Sizing rules](#sizing-rules)"}

@@ -7,6 +7,7 @@ from support import ROOT
 
 LAYERS = [
     "stats",
+    "text",
     "world",
     "models",
     "priors",

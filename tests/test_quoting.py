@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simrep.quoting import command_line
+from simrep.text.quoting import command_line
 
 
 def test_words_are_bare_or_between_double_quotes_which_every_shell_understands():

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simrep import wording
+from simrep.text import wording
 
 
 @pytest.mark.parametrize(

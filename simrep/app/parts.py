@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from simrep.app.view import File, Question
 from simrep.criteria import CRITERIA
-from simrep.quoting import command_line
 from simrep.report.drawing import panels, style
 from simrep.report.formats.html import write_report
 from simrep.report.formats.latex import tables_of
 from simrep.report.formats.markup import table_html
 from simrep.report.page import Page, Section, Table, as_yaml
 from simrep.report.words import words
+from simrep.text.quoting import command_line
 
 MOST_ROWS = 200  # of a table on the page; the downloads have the rest
 NARROW_INCHES = 4.3

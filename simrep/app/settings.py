@@ -23,7 +23,7 @@ from simrep.scenario.document import Key
 from simrep.scenario.parameters import known_parameters
 from simrep.scenario.registry import is_built_in
 from simrep.setting import LaterSetting, Setting
-from simrep.wording import sentence
+from simrep.text.wording import sentence
 
 Chooser: TypeAlias = Callable[[Texts], Iterable[str]]  # the names of the criteria in use
 

@@ -19,7 +19,7 @@ from simrep.priors.literatures import FIELDS
 from simrep.stats.arrays import Array
 from simrep.summary.forecasts import TRACK_RECORD, compared, forecasts
 from simrep.summary.record import papers_of, record_of
-from simrep.wording import counted
+from simrep.text.wording import counted
 
 LEAST_PAIRS, MOST_PAIRS = 5, 100_000
 _ENOUGH_PAIRS, _ENOUGH_PAPERS = 30, 10

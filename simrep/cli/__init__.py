@@ -11,7 +11,7 @@ import typer
 from simrep.cli import assess, catalogue, fit, plan, reproduce, run, size, validate, verify
 from simrep.cli.app import app as serve_page
 from simrep.cli.shell import INTERNAL_ERROR, guarded
-from simrep.spelling import spell_out
+from simrep.text.spelling import spell_out
 from simrep.version import __version__
 
 app = typer.Typer(

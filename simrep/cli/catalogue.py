@@ -12,8 +12,8 @@ from simrep.bundled import bundled
 from simrep.cli import shell
 from simrep.errors import InputError, unknown
 from simrep.files import is_taken
-from simrep.quoting import command_line
-from simrep.spelling import spelled
+from simrep.text.quoting import command_line
+from simrep.text.spelling import spelled
 
 _COMMANDS = {"scenario": "run", "plan": "plan", "table": "assess"}
 _WIDTH = 79

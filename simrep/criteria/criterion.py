@@ -11,7 +11,7 @@ from simrep.models.estimates import Studies
 from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, Mask
-from simrep.wording import plain
+from simrep.text.wording import plain
 from simrep.world.cells import Cells
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")

@@ -32,7 +32,7 @@ from simrep.stats.cochran_q import (
 )
 from simrep.stats.screening import settle
 from simrep.studies.pool import replications_of
-from simrep.wording import spoken
+from simrep.text.wording import spoken
 
 CITATION = "Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953"
 

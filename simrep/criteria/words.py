@@ -9,7 +9,7 @@ import numpy as np
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.pooling import POOL_SETTINGS
 from simrep.errors import listed
-from simrep.wording import plain, spoken
+from simrep.text.wording import plain, spoken
 
 _DIRECTIONS = {
     "original": "in the original's direction",

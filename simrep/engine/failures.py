@@ -10,7 +10,7 @@ from simrep.engine.task import Drawn
 from simrep.models.failure import Failure
 from simrep.scenario.sweeps import values_of
 from simrep.setting import Value
-from simrep.wording import assignments, percent
+from simrep.text.wording import assignments, percent
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from simrep.observed.assessment import Assessment, assess_table
 from simrep.observed.description import TableError
 from simrep.observed.options import Content, Options, content_of
 from simrep.observed.score.request import Request
-from simrep.quoting import command_line
 from simrep.report.page import Page
 from simrep.report.studies.assess_page import assess_page
 from simrep.scenario.overrides import parse_assignment
 from simrep.scenario.registry import load_plugin
 from simrep.storage.folder import default_folder
 from simrep.summary.rates import disagreements, summarize
+from simrep.text.quoting import command_line
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from simrep.jobs.delivery import Finished, delivering
 from simrep.papers.data import read_data
 from simrep.papers.forecasts import calibration, forecasts_section, held_out
 from simrep.papers.reproduction import all_claims, papers_page
-from simrep.quoting import command_line
 from simrep.storage.folder import default_folder
+from simrep.text.quoting import command_line
 
 
 def reproduce_papers(

@@ -5,7 +5,7 @@ import numpy as np
 from simrep.models.model import Model
 from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array, Number
-from simrep.wording import spoken
+from simrep.text.wording import spoken
 
 ALLOCATION = LaterSetting(
     "allocation",

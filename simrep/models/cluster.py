@@ -14,7 +14,7 @@ from simrep.models.own_test import ErrorDf
 from simrep.models.result import Result
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
-from simrep.wording import spoken
+from simrep.text.wording import spoken
 
 ICC = Setting(
     "icc",

@@ -15,7 +15,7 @@ from simrep.models.raw_data import Procedure
 from simrep.models.result import Result
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
-from simrep.wording import plain, spoken
+from simrep.text.wording import plain, spoken
 from simrep.world.cells import Cells
 from simrep.world.finding import Finding
 from simrep.world.variates import Variates

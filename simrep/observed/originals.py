@@ -37,7 +37,7 @@ from simrep.reported.reading import reading_of
 from simrep.reported.record import NUMBERS, Case, Doubt, Reported, Stated
 from simrep.reported.wording import in_full, result_words
 from simrep.stats.arrays import Mask
-from simrep.wording import counted
+from simrep.text.wording import counted
 
 _OF_USE = "n n1 n2 df effect_df se lower upper ci p p_relation tails"  # roles
 _CRITICAL = z_of(0.05)

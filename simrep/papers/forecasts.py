@@ -13,7 +13,7 @@ from simrep.priors.literatures import FIELDS
 from simrep.report.page import Picture, Section, Table
 from simrep.summary.forecasts import TITLES, TRACK_RECORD, compared, forecasts
 from simrep.summary.record import record_of
-from simrep.wording import decimals
+from simrep.text.wording import decimals
 
 ALL, SCORE = "All", "SCORE"  # the first is the four projects together
 _SETS = {ALL: ("forecasts", "The four projects"), SCORE: ("forecasts-score", "SCORE")}

@@ -11,7 +11,7 @@ from simrep.criteria import CRITERIA
 from simrep.papers import database, hedges_schauer, held, kroonenberg, steiner
 from simrep.papers.data import Data
 from simrep.report.page import Page, Picture, Section, Table, run_again, sources, table
-from simrep.wording import counted, decimals, number, probability
+from simrep.text.wording import counted, decimals, number, probability
 
 _PAPERS = (steiner, hedges_schauer, held, kroonenberg, database)
 _ONE_CRITERION_A_PAPER = (

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from simrep import notebook
 from simrep.errors import InputError
 from simrep.files import decode, read_bytes
 from simrep.planning.explain import summary
 from simrep.planning.record import Record
+from simrep.text import notebook
 from simrep.version import __version__
 
 FORMAT_VERSION = 1

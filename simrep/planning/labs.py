@@ -23,7 +23,7 @@ from simrep.scenario.parameters import MAX_STUDIES, PARAMETERS, precision_names
 from simrep.scenario.sweeps import Sweep, length, read_sweep, values_of
 from simrep.setting import Setting, Value
 from simrep.stats.arrays import Array, Number
-from simrep.wording import counted, number
+from simrep.text.wording import counted, number
 
 _SIZE = Setting("a lab's number of participants", at_least=1, at_most=1e15, whole=True)
 _OF_NEW_LABS = {*precision_names("_r"), "c"} - set(precision_names("_o"))

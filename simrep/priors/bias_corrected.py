@@ -11,7 +11,7 @@ from simrep.priors.prior import Belief, Evidence, Prior
 from simrep.priors.rule import Rule
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import one_sided
-from simrep.wording import number, p_value, percent
+from simrep.text.wording import number, p_value, percent
 
 
 def belief(original: Evidence, alpha: Number, assurance: Number) -> Belief:

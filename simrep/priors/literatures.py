@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from simrep.stats.arrays import Array, Number
-from simrep.wording import plain
+from simrep.text.wording import plain
 
 
 @dataclass(frozen=True)

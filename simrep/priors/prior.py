@@ -11,7 +11,7 @@ from simrep.models.own_test import OwnTest, ZTest
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtri
 from simrep.stats.roots import rising_root
-from simrep.wording import spoken
+from simrep.text.wording import spoken
 
 _MOST_DOUBLINGS = 100
 _SHARES, _FINEST_SHARE = 128, 0.003

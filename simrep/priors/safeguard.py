@@ -5,7 +5,7 @@ from simrep.priors.prior import Belief, Evidence, Prior
 from simrep.priors.rule import Rule
 from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtri
-from simrep.wording import percent
+from simrep.text.wording import percent
 
 
 def belief(original: Evidence, assurance: Number) -> Belief:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from ruamel.yaml import YAML
 
-from simrep.wording import number
+from simrep.text.wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,7 +15,7 @@ from simrep.scenario.registry import is_built_in
 from simrep.setting import LaterSetting, Setting
 from simrep.studies.measures import BUILT_IN_MEASURES
 from simrep.studies.pool import POOLINGS
-from simrep.wording import number, plain
+from simrep.text.wording import number, plain
 
 _SYMBOL = re.compile(r", \S{1,2}$")
 _VARIANTS = tuple(f"{name}_" for name in BUILT_IN)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from simrep.errors import InputError, listed
 from simrep.reported.reading import Reading
 from simrep.reported.record import Case, Doubt
-from simrep.wording import number
+from simrep.text.wording import number
 
 _ALIKE = 1.1  # sizes within this ratio are the same answer
 

@@ -20,7 +20,7 @@ from simrep.reported.record import (
     of_groups,
 )
 from simrep.reported.sample_size import ADD_N
-from simrep.wording import number
+from simrep.text.wording import number
 
 _THE_DESIGN = "the design, which the text does not give"
 _MANY = 2000  # degrees of freedom, which may count trials as well as participants

@@ -16,7 +16,7 @@ from simrep.reported.precision import lopsidedness
 from simrep.reported.record import PLAIN, Case, Doubt, Stated
 from simrep.reported.study import Study
 from simrep.reported.wording import as_written, effect_words
-from simrep.wording import number, p_value
+from simrep.text.wording import number, p_value
 
 _NO_PRECISION = dict.fromkeys(("se", "lower", "upper", "level", "t"))
 _APART = 1.1  # standard errors within this ratio agree

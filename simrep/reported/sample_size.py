@@ -12,7 +12,7 @@ from simrep.reported.design_words import CLUSTER, CLUSTERS
 from simrep.reported.numbers import count
 from simrep.reported.record import Case, Doubt, Stated, of_groups, of_total
 from simrep.reported.terms import PEOPLE, Term
-from simrep.wording import number
+from simrep.text.wording import number
 
 _PEOPLE = rf" (?:(?!in |of |per |and |for )[a-z-]+ ){{0,2}}?{PEOPLE}\b"
 _GROUP = r"(?:group|condition|cell|arm)"

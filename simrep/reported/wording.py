@@ -10,7 +10,7 @@ from simrep.reported import kinds
 from simrep.reported.record import Stated
 from simrep.reported.study import Study
 from simrep.stats.arrays import Number
-from simrep.wording import number, p_value, spoken
+from simrep.text.wording import number, p_value, spoken
 
 
 def effect_digits(study: Study, value: float) -> str:

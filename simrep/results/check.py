@@ -10,13 +10,13 @@ import xarray as xr
 
 from simrep.errors import InputError, listed, log, unknown
 from simrep.models import stored_model
-from simrep.notebook import summary
 from simrep.results.approximation import approximation_errors
 from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
 from simrep.results.measure_check import measures_verdict, tested_measures
 from simrep.results.trial import on_trial
 from simrep.results.uncertainty import entry_p, in_parts, shared_p, visible_error
 from simrep.stats.arrays import Array, Mask, lazy
+from simrep.text.notebook import summary
 
 FALSE_ALARM = 0.001  # half for the entries, half for the pooled tests
 NOTHING_CHECKED = (

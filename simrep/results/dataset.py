@@ -22,8 +22,8 @@ from simrep.scenario.scenario import Scenario, resolve
 from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
 from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, REAL, Measure
+from simrep.text.wording import plain
 from simrep.version import __version__
-from simrep.wording import plain
 
 FORMAT_VERSION = 1
 FAILED = ("failed", "failed_draws")  # the second where the first is a user's setting

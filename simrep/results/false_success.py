@@ -25,7 +25,7 @@ from simrep.scenario.null_worlds import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
 from simrep.scenario.process import PROCESS
 from simrep.stats.arrays import Array, Counts, Mask, lazy
 from simrep.studies.pool import FIXED, POOLINGS
-from simrep.wording import number
+from simrep.text.wording import number
 
 # From a grid, each cell's draws and a name for their stream, to counts by cell, criterion, outcome.
 Draw: TypeAlias = Callable[[Grid, Counts, str], Counts]

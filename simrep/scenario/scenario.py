@@ -5,7 +5,6 @@ from typing import Any
 
 from simrep.criteria import CRITERIA
 from simrep.errors import listed
-from simrep.notebook import shortened, summary
 from simrep.scenario import no_original
 from simrep.scenario.build import (
     check_grid,
@@ -25,6 +24,7 @@ from simrep.scenario.overrides import override
 from simrep.scenario.schema import ScenarioFile, parse
 from simrep.scenario.sweeps import values_of
 from simrep.scenario.warnings import warnings_of
+from simrep.text.notebook import shortened, summary
 
 
 class Scenario:

@@ -8,7 +8,7 @@ from simrep.scenario.grid import Grid
 from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
 from simrep.studies.pool import POOLINGS
-from simrep.wording import decimals, number, p_value, spoken
+from simrep.text.wording import decimals, number, p_value, spoken
 
 _SMALL = 40  # participants, up to which the two tests disagree on over 3% of the selected
 

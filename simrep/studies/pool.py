@@ -17,7 +17,7 @@ from simrep.stats.effect_sizes import mantel_haenszel
 from simrep.stats.heterogeneity import ESTIMATORS, estimate_tau2
 from simrep.stats.normal import two_sided
 from simrep.stats.student import critical_t, two_sided_p, widening
-from simrep.wording import spoken
+from simrep.text.wording import spoken
 
 NO_TAU = np.zeros(())
 # Studies that agree exactly have a Knapp–Hartung error of 0. Criteria see this share of se_o.

@@ -19,8 +19,8 @@ from simrep.planning.search.estimates import Simulator
 from simrep.scenario.document import read_document
 from simrep.scenario.registry import registered_names
 from simrep.stats.normal import two_sided
+from simrep.text.wording import assignments, number
 from simrep.verification.comparison import FALSE_ALARM, Comparison, naming_plugins
-from simrep.wording import assignments, number
 
 _PRECISION = 0.002  # of a probability that is judged again
 _FORMULAS_APART = 1e-3

@@ -19,8 +19,8 @@ from simrep.scenario.registry import registered_names
 from simrep.scenario.scenario import resolve
 from simrep.stats.normal import two_sided
 from simrep.storage import datasets
+from simrep.text.wording import assignments, number
 from simrep.verification.comparison import FALSE_ALARM, Comparison, naming_plugins
-from simrep.wording import assignments, number
 
 _FORMULAS_APART = 1e-3  # more than their numerical error
 _AVERAGES = ("average", "real_if_success")

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ROOT
 
-from simrep.spelling import spelled
 from simrep.storage import spreadsheet
+from simrep.text.spelling import spelled
 
 CONSOLES = ["ascii", "cp1252", "cp437", "cp850", "cp932", "mac_roman"]
 ACCENTED = pd.DataFrame({"étude": ["plain", "Müller, 日本"], "r": [0.25, -0.5]})

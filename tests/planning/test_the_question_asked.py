@@ -10,7 +10,7 @@ from scipy import stats
 
 import simrep
 from simrep.planning.explain import summary
-from simrep.wording import probability
+from simrep.text.wording import probability
 
 ORIGINAL = {"result": "t(78) = 2.9", "design": "independent"}
 POWER = {"criterion": "two_trials", "at_least": 0.8}

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from simrep.notebook import shortened, summary
+from simrep.text.notebook import shortened, summary
 
 
 def test_users_text_stays_text_and_a_long_table_says_that_it_is_cut():

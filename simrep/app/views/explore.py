@@ -28,7 +28,7 @@ from simrep.results.dataset import warnings_of
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, from_document
 from simrep.setting import Setting
-from simrep.wording import number, percent
+from simrep.text.wording import number, percent
 
 MAX_REPS = 10**9
 _EXAMPLE = ("two_trials", "sceptical", "meta_analysis", "small_telescopes")

@@ -16,7 +16,7 @@ from simrep.reported.parsing import parse
 from simrep.reported.reading import DETAILS, Reading, reading_of
 from simrep.reported.record import Kind, Stated
 from simrep.reported.wording import as_written, written
-from simrep.wording import sentence
+from simrep.text.wording import sentence
 
 CLEARED = "none"  # the text of a field that was filled in, and that the user has emptied
 _PREFIX = "of."  # which keeps the original's N apart from the replication's

@@ -17,7 +17,7 @@ from simrep.observed.recognise.roles import (
     role_in_words,
 )
 from simrep.observed.weigh.question import ORIGINALS_ALONE, WHAT_KIND, OfferedReading
-from simrep.wording import sentence
+from simrep.text.wording import sentence
 
 _COLUMN = "column."  # before a column's number, in the name of its menu
 _WITHOUT = "-"  # before the roles that a column is not to play

@@ -12,8 +12,8 @@ from simrep.observed.extract.repeated_originals import count_if_repeated
 from simrep.observed.extract.studies import read_effects, scale_of
 from simrep.observed.recognise.roles import SUFFIXES
 from simrep.observed.recognise.study_table import Guess
-from simrep.quoting import command_line
-from simrep.wording import counted
+from simrep.text.quoting import command_line
+from simrep.text.wording import counted
 
 
 def paired(both: Sequence[Effects]) -> FindingsPart:

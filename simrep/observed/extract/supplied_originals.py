@@ -20,7 +20,7 @@ from simrep.reported.reading import Reading, reading_of
 from simrep.reported.record import PAIRED, Kind, Stated
 from simrep.reported.study import Study
 from simrep.stats.arrays import Array
-from simrep.wording import number
+from simrep.text.wording import number
 
 _OF_STATEMENTS = {
     "two groups": kinds.D,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.observed.recognise.roles import normal_form
-from simrep.quoting import command_line
+from simrep.text.quoting import command_line
 
 
 def distinct(headers: Sequence[object]) -> list[str]:

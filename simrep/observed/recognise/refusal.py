@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from simrep.observed.recognise.headers import choices
 from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.roles import FOR_BOTH, stem
-from simrep.wording import sentence
+from simrep.text.wording import sentence
 
 
 def problem(layout: TableLayout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:

@@ -28,7 +28,7 @@ from simrep.observed.weigh.question import (
 )
 from simrep.observed.weigh.readings import TableReading, first_reading, readings
 from simrep.observed.weigh.survey import Survey
-from simrep.wording import sentence
+from simrep.text.wording import sentence
 
 _MOST_COMPARED, _MOST_OFFERED = 6, 3
 _LEAST_COVERED = 0.75  # of the studies that the first reading can use

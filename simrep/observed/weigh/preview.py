@@ -12,7 +12,7 @@ from simrep.observed.recognise.roles import role_in_words, stem
 from simrep.observed.weigh.proposals import stating
 from simrep.observed.weigh.question import ORIGINALS_ALONE, WHAT_KIND, UnsettledError
 from simrep.observed.weigh.survey import Survey
-from simrep.wording import sentence
+from simrep.text.wording import sentence
 
 _MOST_COLUMNS, _VALUES, _WIDEST = 30, 3, 36
 _KINDS = {

@@ -7,8 +7,8 @@ from simrep.errors import InputError, listed, printable, quoted
 from simrep.observed.recognise.headers import option, position_of
 from simrep.observed.recognise.roles import role_in_words, stem
 from simrep.observed.recognise.study_table import StudyTable
-from simrep.quoting import command_line
-from simrep.wording import sentence
+from simrep.text.quoting import command_line
+from simrep.text.wording import sentence
 
 WHAT_KIND = "What kind of effect"
 ORIGINALS_ALONE = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from simrep.errors import listed
 from simrep.planning.schema import CLUSTERS
-from simrep.wording import number, span
+from simrep.text.wording import number, span
 
 _PHRASES = {
     "clusters": "{} per study",

@@ -17,8 +17,8 @@ from simrep.planning.target import PrecisionTarget, Target
 from simrep.results.false_success import ErrorRate
 from simrep.scenario.grid import Grid
 from simrep.scenario.null_worlds import OF_EFFECT
+from simrep.text.wording import number, probability, sentence, spoken
 from simrep.version import __version__
-from simrep.wording import number, probability, sentence, spoken
 
 _Result = Mapping[str, Any]  # a target's entry in plan.json
 

@@ -19,7 +19,7 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.sweeps import values_of
 from simrep.stats.arrays import Array, Number
 from simrep.studies.pool import POOLINGS
-from simrep.wording import counted, number, plain, sentence, span, spoken
+from simrep.text.wording import counted, number, plain, sentence, span, spoken
 
 
 def to_run(problem: Problem, world: Grid, index: Index) -> str:

@@ -14,7 +14,7 @@ from simrep.planning.explain.designs import described
 from simrep.planning.explain.studies import whole_participants
 from simrep.planning.record import Record
 from simrep.priors.track_record import CAVEAT
-from simrep.wording import MISSING, assignments, counted, decimals, number, percent, plain
+from simrep.text.wording import MISSING, assignments, counted, decimals, number, percent, plain
 
 _SIGNS = {"at_least": "≥", "at_most": "≤"}
 _Target = Mapping[str, Any]

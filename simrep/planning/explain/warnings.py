@@ -21,7 +21,7 @@ from simrep.scenario.counterfactual import restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array
-from simrep.wording import assignments, number, percent, probability
+from simrep.text.wording import assignments, number, percent, probability
 
 _SMALL = 60  # participants, below which a t test and a z test may differ in power
 _FLATTERING = 0.02  # the power that known variances may add without a warning

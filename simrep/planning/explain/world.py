@@ -16,7 +16,7 @@ from simrep.scenario.process import RULE_PARAMETERS
 from simrep.scenario.registry import is_built_in
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask
-from simrep.wording import plain, spoken
+from simrep.text.wording import plain, spoken
 
 _OF_CONDUCT = (*SELECTION, "outcome_correlation", "favoured")
 _OF_EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)

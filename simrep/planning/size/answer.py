@@ -11,7 +11,7 @@ from simrep.priors.least_size import least_size
 from simrep.priors.rule import Aim, Rule
 from simrep.stats.arrays import lazy
 from simrep.stats.normal import ndtr
-from simrep.wording import percent
+from simrep.text.wording import percent
 
 
 @dataclass(frozen=True)

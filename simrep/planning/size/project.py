@@ -12,7 +12,7 @@ from simrep.planning.size.sizing import sizing_of
 from simrep.priors.track_record import CAVEAT
 from simrep.reported.record import Stated
 from simrep.reported.wording import in_full
-from simrep.wording import counted, number, sentence
+from simrep.text.wording import counted, number, sentence
 
 MAX_ORIGINALS = 10_000
 _MOST_SHOWN = 3

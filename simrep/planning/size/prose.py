@@ -6,8 +6,8 @@ from simrep.priors.literatures import FIELDS
 from simrep.priors.track_record import CAVEAT
 from simrep.reported.designs import DESIGNS
 from simrep.reported.wording import effect_words, kind_of_test, participants
+from simrep.text.wording import number, percent, sentence
 from simrep.version import __version__
-from simrep.wording import number, percent, sentence
 
 
 def headline(question: Question, lead: Answer | None, detectable: float) -> str:

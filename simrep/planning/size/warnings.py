@@ -8,7 +8,7 @@ from simrep.planning.size.answer import Answer
 from simrep.planning.size.question import Question
 from simrep.reported.consistency import tests_disagree, within_rounding
 from simrep.reported.kinds import OF_COUNTS
-from simrep.wording import number, p_value
+from simrep.text.wording import number, p_value
 
 _SMALL_FOR_Z = 30
 _FEW_FOR_A_PREDICTOR = 15

@@ -20,7 +20,7 @@ from simrep.report.page import (
     table,
 )
 from simrep.report.words import heading
-from simrep.wording import probability, span
+from simrep.text.wording import probability, span
 
 _NEAREST = 7
 _ROWS = 20

@@ -11,7 +11,6 @@ from simrep.planning.size.sizing import Sizing
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
 from simrep.priors.track_record import CAVEAT, TRACK_RECORD
-from simrep.quoting import command_line
 from simrep.report.page import (
     Page,
     Picture,
@@ -23,8 +22,9 @@ from simrep.report.page import (
     sources,
 )
 from simrep.reported.wording import effect_digits
+from simrep.text.quoting import command_line
+from simrep.text.wording import MISSING, number, percent
 from simrep.version import __version__
-from simrep.wording import MISSING, number, percent
 
 _FIRST_ROWS = 12
 FORECAST = (

@@ -20,7 +20,7 @@ from simrep.errors import printable
 from simrep.report.drawing import fonts
 from simrep.report.words import words
 from simrep.stats.arrays import Array
-from simrep.wording import number
+from simrep.text.wording import number
 
 # From Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 OUTCOME_COLOURS = {

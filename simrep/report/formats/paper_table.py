@@ -12,7 +12,7 @@ from simrep.errors import printable
 from simrep.report.formats import latex
 from simrep.report.page import Table
 from simrep.storage.spreadsheet import as_text
-from simrep.wording import number
+from simrep.text.wording import number
 
 _HEADER_WIDTH = 14  # characters, as in "0.803 (0.001)"
 _MARKDOWN = re.compile(r"([\\`*_\[\]<>|$])")

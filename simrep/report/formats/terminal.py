@@ -9,7 +9,7 @@ from rich.text import Text
 from simrep.errors import printable
 from simrep.report.formats import columns
 from simrep.report.page import Page, Premise, Section, Table
-from simrep.spelling import spelled
+from simrep.text.spelling import spelled
 
 
 class _Terminal:

@@ -21,7 +21,7 @@ from simrep.report.grids import views
 from simrep.report.words import probability_of, titled, words
 from simrep.results.uncertainty import in_parts
 from simrep.stats.arrays import Array
-from simrep.wording import decimals
+from simrep.text.wording import decimals
 
 _MOST_POINTS = 3000
 _MOST_OUTLIERS = 100

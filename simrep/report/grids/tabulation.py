@@ -19,7 +19,7 @@ from simrep.results.dataset import failed_of, grid_dims, measures_of
 from simrep.setting import Setting
 from simrep.stats.arrays import Array
 from simrep.storage.datasets import open_results
-from simrep.wording import decimals
+from simrep.text.wording import decimals
 
 _Names: TypeAlias = str | Sequence[str]
 

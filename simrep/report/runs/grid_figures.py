@@ -20,7 +20,7 @@ from simrep.results.approximation import TOLERANCE, sizes_compared, study_size
 from simrep.results.dataset import grid_dims, measures_of, scenario_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
-from simrep.wording import counted
+from simrep.text.wording import counted
 
 _FINE = 7  # values of a parameter that are enough for contours
 _NOISE = 8  # standard errors, more than equal averages would range over

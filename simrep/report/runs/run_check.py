@@ -13,7 +13,7 @@ from simrep.report.page import Page, Section, Table, table
 from simrep.report.words import value_words, words
 from simrep.results.approximation import TOLERANCE
 from simrep.results.check import FALSE_ALARM, Validation
-from simrep.wording import number, probability
+from simrep.text.wording import number, probability
 
 METHOD = (
     "An entry is one outcome of one criterion in one cell. Each is tested against its formula, and "

@@ -12,7 +12,7 @@ from simrep.report.grids.worlds import World
 from simrep.report.page import Table
 from simrep.report.runs.comparison import Comparison, Rate, noise
 from simrep.report.words import held_at, in_sentence, lowered, value_words, words
-from simrep.wording import aligned_percent, percent
+from simrep.text.wording import aligned_percent, percent
 
 EXPLANATION = (
     "A false success is a success where the replication has no true effect. With none in the "

@@ -22,7 +22,7 @@ from simrep.scenario.document import read_document
 from simrep.scenario.grid import Grid
 from simrep.scenario.no_original import lacks_original
 from simrep.scenario.scenario import from_document
-from simrep.wording import number, span, spoken
+from simrep.text.wording import number, span, spoken
 
 _NEEDS_PLUGIN = (
     "The methods cannot be described without the code that made these results. If that was in a "

@@ -37,7 +37,7 @@ from simrep.results.dataset import (
     warnings_of,
 )
 from simrep.scenario.figure import REAL_IF_SUCCESS
-from simrep.wording import number
+from simrep.text.wording import number
 
 _MEASURES = (
     "Each measure is an average over the published findings, with estimates taken in the "

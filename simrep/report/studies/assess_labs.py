@@ -16,7 +16,7 @@ from simrep.report.studies.assess_rows import (
 )
 from simrep.report.words import lowered
 from simrep.studies.pool import POOLINGS
-from simrep.wording import bare_p, decimals, p_value, percent
+from simrep.text.wording import bare_p, decimals, p_value, percent
 
 _MOST_IN_TERMINAL = 40
 

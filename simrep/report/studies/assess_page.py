@@ -12,8 +12,8 @@ from simrep.report.studies import assess_labs, assess_rows, assess_totals
 from simrep.report.studies.assess_totals import Totals
 from simrep.report.words import left_out_sentence, words
 from simrep.summary.record import record_of
+from simrep.text.wording import counted, percent, plain
 from simrep.version import __version__
-from simrep.wording import counted, percent, plain
 
 _MOST_FORESTS = 30
 _FOREST_KEY = (

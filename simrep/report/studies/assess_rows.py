@@ -13,7 +13,7 @@ from simrep.report.page import Section, Table
 from simrep.report.words import words
 from simrep.stats.arrays import Array
 from simrep.summary.rates import outcome_table
-from simrep.wording import MISSING, bare_p, decimals, number, plain
+from simrep.text.wording import MISSING, bare_p, decimals, number, plain
 
 Columns: TypeAlias = dict[Any, Any]  # of text, by header or by (spanner, header)
 

@@ -11,7 +11,7 @@ from simrep.report.page import Section, Table
 from simrep.report.studies.assess_rows import Columns, is_pairwise
 from simrep.report.words import words
 from simrep.scenario.choice import Chosen
-from simrep.wording import MISSING, decimals, number
+from simrep.text.wording import MISSING, decimals, number
 
 _MOST_IN_TERMINAL, _MOST_ROWS, _MOST_DISPUTES = 30, 400, 5
 

@@ -20,8 +20,8 @@ from simrep.report.page import (
     sources,
 )
 from simrep.summary import forecasts
+from simrep.text.wording import decimals, percent
 from simrep.version import __version__
-from simrep.wording import decimals, percent
 
 _TITLES = forecasts.TITLES | validation.TITLES
 _DRAWN = (forecasts.OBSERVED, forecasts.FIELD, forecasts.TRACK_RECORD, validation.FITTED)

@@ -21,7 +21,7 @@ from simrep.report.drawing import style
 from simrep.report.drawing.style import INK
 from simrep.report.studies.forest_rows import Bars, Ensemble, Pairs, ensemble_of, pairs_of, scale_of
 from simrep.stats.arrays import Array
-from simrep.wording import MISSING, decimals, number, percent
+from simrep.text.wording import MISSING, decimals, number, percent
 
 MOST_PAIRS, MOST_LABS = 40, 100
 _SIZE, _GAP = 8, 10  # of the text, and between its columns, in points

@@ -17,7 +17,7 @@ from simrep.stats.cochran_q import typical_variance
 from simrep.stats.normal import two_sided
 from simrep.studies.pool import POOLINGS, RANDOM, pool_of, replications_of
 from simrep.summary.record import numbers_in
-from simrep.wording import decimals, number, p_value, percent
+from simrep.text.wording import decimals, number, p_value, percent
 
 _REMARK_WIDTH = 90  # characters
 

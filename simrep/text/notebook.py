@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from simrep.wording import MISSING, number
+from simrep.text.wording import MISSING, number
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,0 +1,1 @@
+"""Numbers, commands and summaries as text, for a terminal, a page or a notebook."""
