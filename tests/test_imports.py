@@ -8,7 +8,7 @@ from support import ROOT
 LAYERS = [
     "stats",
     "text",
-    "world",
+    "effects",
     "models",
     "priors",
     "studies",

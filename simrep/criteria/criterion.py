@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from simrep.criteria.pairs import Pairs
+from simrep.effects.cells import Cells
 from simrep.models.estimates import Studies
 from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, Mask
 from simrep.text.wording import plain
-from simrep.world.cells import Cells
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 FAILURE = OUTCOMES.index("failure")

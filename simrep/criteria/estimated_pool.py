@@ -13,12 +13,12 @@ import numpy as np
 
 from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, by_outcome
 from simrep.criteria.pairs import Pairs
+from simrep.effects.cells import Cells, take_settings
 from simrep.stats.arrays import Array, Number
 from simrep.stats.chi_square import chi2_cdf, chi_expectation
 from simrep.stats.normal import Distorted, ndtr
 from simrep.stats.student import t_above, widening
 from simrep.studies.pool import LEAST_SE, Pooling
-from simrep.world.cells import Cells, take_settings
 
 _LARGEST_NONCENTRALITY = 30.0  # beyond it SciPy's noncentral t is slow, and then fails
 

@@ -6,11 +6,11 @@ from scipy import special
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.observed_pair import by_z
 from simrep.criteria.pairs import Pairs
+from simrep.effects.cells import Cells
 from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import ndtr, two_sided
 from simrep.stats.quadrature import integrate
-from simrep.world.cells import Cells
 
 _MOST_UNEQUAL = 50  # replications; the formula's cost grows with the square of their number
 _REACH = 7.0  # in SDs of the replications' common mean

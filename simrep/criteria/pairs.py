@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.effects.cells import Cells
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cochran_q import q_cdf
 from simrep.stats.normal import Normal, Published, one_sided
 from simrep.stats.quadrature import FINE
 from simrep.stats.student import critical_t, widening
-from simrep.world.cells import Cells
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from simrep.effects.variates import Variates
 from simrep.engine.sobol import Points, Sobol
 from simrep.engine.variates import Common, Pseudorandom
 from simrep.models.subset import Subset
 from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Array
-from simrep.world.variates import Variates
 
 # Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
 # last-level cache.

@@ -7,13 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
+from simrep.effects.cells import Cells
 from simrep.engine import sums
 from simrep.errors import InputError
 from simrep.results.uncertainty import average_estimates, share_estimates
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
 from simrep.studies.measures import MEASURES, REAL, Measure
-from simrep.world.cells import Cells
 
 _Layout = dict[str, tuple[int, ...]]  # the parts of one stream's tallies, in order, with shapes
 

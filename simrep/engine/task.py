@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simrep.criteria.criterion import FAILURE, OUTCOMES, Criterion, by_outcome
+from simrep.effects.variates import Variates
 from simrep.engine.blocks import Block, blocks_of
 from simrep.engine.fingerprint import own_code
 from simrep.engine.tallies import Tallies, measure_sums
@@ -18,7 +19,6 @@ from simrep.scenario.grid import Batch
 from simrep.stats.arrays import Counts, Mask, lazy
 from simrep.studies.flow import Draws, draw, marginal
 from simrep.studies.measures import REAL, Measure, Quantities
-from simrep.world.variates import Variates
 
 _Decision = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
 

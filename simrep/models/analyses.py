@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from simrep.effects.cells import take_settings
+from simrep.effects.variates import Variates
 from simrep.errors import InputError, unknown
 from simrep.models.failure import FATAL, Failure, raising
 from simrep.models.result import Result
@@ -13,8 +15,6 @@ from simrep.models.subset import Subset, varies_by_draw
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtri
 from simrep.stats.student import two_sided_p
-from simrep.world.cells import take_settings
-from simrep.world.variates import Variates
 
 KEYS = ("estimate", "se", "df", "p")
 _REQUIRED, _ALLOWED = set(KEYS[:2]), set(KEYS)

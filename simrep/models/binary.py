@@ -9,6 +9,8 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
+from simrep.effects.selection import NEVER_PUBLISHED, Selection
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.allocation import ALLOCATION, Allocated, in_two_groups, split
 from simrep.models.counts import REACH, Group, draw_events, inverse_variance
@@ -22,8 +24,6 @@ from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number, on_distinct
 from simrep.stats.effect_sizes import log_odds_ratio
 from simrep.stats.normal import ndtr, ndtri, two_sided
-from simrep.world.selection import NEVER_PUBLISHED, Selection
-from simrep.world.variates import Variates
 
 _Analysis = tuple[Array, Array, dict[str, Array]]  # estimates, standard errors and events
 

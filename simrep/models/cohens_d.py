@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from simrep.effects.variates import Variates
 from simrep.models.allocation import split
 from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
 from simrep.models.estimates import Studies, TScale
@@ -23,7 +24,6 @@ from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.cohen_d import sampling_density
 from simrep.stats.effect_sizes import se_of_d
 from simrep.stats.student import t_above
-from simrep.world.variates import Variates
 
 SMALLEST_GROUP = 2
 _FARTHEST = 100.0  # on the stabilised scale; no density is left there

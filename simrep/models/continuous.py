@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from simrep.effects.selection import NEVER_PUBLISHED
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.inversion import Lookup, Smooth
 from simrep.models.result import Result
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import Published
-from simrep.world.selection import NEVER_PUBLISHED
-from simrep.world.variates import Variates
 
 KEPT_TABLES = 160  # of each kind, at 130 kB each: two for each cell that shares common draws
 _LARGEST_DF = 1e10

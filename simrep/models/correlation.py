@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from simrep.effects.variates import Variates
 from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
 from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
@@ -23,7 +24,6 @@ from simrep.stats.arrays import Array, Number, log_cosh
 from simrep.stats.effect_sizes import correlation_t
 from simrep.stats.normal import NORMAL_NODES, NORMAL_WEIGHTS, ndtr
 from simrep.stats.student import t_above
-from simrep.world.variates import Variates
 
 _UNIT = np.linspace(0, 1, 1025)
 _PLAIN = ErrorDf(lost=2)

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from simrep.effects.variates import Variates
 from simrep.models.inversion import Discrete
 from simrep.stats.arrays import Array, Number, lazy
-from simrep.world.variates import Variates
 
 REACH = 7.0  # in SDs: counts further out have a chance below 1e-11
 _CERTAIN = 600.0  # log odds past which 1/risk would overflow

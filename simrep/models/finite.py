@@ -12,14 +12,14 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import ORIGINAL, Finding
+from simrep.effects.selection import UNSELECTED, Selection
+from simrep.effects.variates import Variates
 from simrep.models.model import Design, Model, Original
 from simrep.models.result import Result, combined
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr
-from simrep.world.cells import Cells
-from simrep.world.finding import ORIGINAL, Finding
-from simrep.world.selection import UNSELECTED, Selection
-from simrep.world.variates import Variates
 
 _MOST_TABLES = 12  # for one cell's replications; more would not stay in memory between blocks
 _LARGEST_N = 1e10  # past this, rounding error reaches the densities

@@ -6,6 +6,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import Finding
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.analyses import NOT_GIVEN, estimated, screened
 from simrep.models.estimates import Studies
@@ -16,9 +19,6 @@ from simrep.models.result import Result
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
 from simrep.text.wording import plain, spoken
-from simrep.world.cells import Cells
-from simrep.world.finding import Finding
-from simrep.world.variates import Variates
 
 
 @dataclass(frozen=True)

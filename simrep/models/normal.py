@@ -5,6 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import ORIGINAL, Finding
+from simrep.effects.variates import Variates
 from simrep.models.allocation import in_two_groups
 from simrep.models.estimates import Studies
 from simrep.models.model import Design, Model, Original
@@ -12,9 +15,6 @@ from simrep.models.result import Result
 from simrep.models.strongest import effect_given, strongest_published
 from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
-from simrep.world.cells import Cells
-from simrep.world.finding import ORIGINAL, Finding
-from simrep.world.variates import Variates
 
 _OF_TWO_GROUPS = 2  # the unit_sd of a standardised difference of two equal groups
 

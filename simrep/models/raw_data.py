@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.analyses import KEYS, NOT_GIVEN, blank, check_keys, screened
 from simrep.models.failure import FATAL, described, raising
 from simrep.models.result import Result
 from simrep.stats.arrays import Array, lazy
-from simrep.world.variates import Variates
 
 SEED_WORDS = 3  # that SFC64 takes
 _PARTICIPANTS_AT_ONCE = 2**18  # in a batch, whose data then stay in the processor's cache

@@ -12,16 +12,16 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Hacking, Population
+from simrep.effects.finding import ORIGINAL, Finding, choose
+from simrep.effects.selection import NEVER_PUBLISHED
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.model import Original
 from simrep.models.result import Result
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr
 from simrep.stats.splines import Knots, normal_score, quantiles
-from simrep.world.cells import Cells, Hacking, Population
-from simrep.world.finding import ORIGINAL, Finding, choose
-from simrep.world.selection import NEVER_PUBLISHED
-from simrep.world.variates import Variates
 
 _SCORES = Knots(-7.5, 7.5, 400)
 _ALMOST_ONE = 1 - 2**-53

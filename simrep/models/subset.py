@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from simrep.effects.variates import Variates
 from simrep.stats.arrays import Array, Number
-from simrep.world.variates import Variates
 
 
 @dataclass

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
+from simrep.effects.cells import Cells
 from simrep.planning.assumptions import POPULATION, SELECTION, departures
 from simrep.results.analytic import evaluate
 from simrep.results.false_success import Evaluate
@@ -16,7 +17,6 @@ from simrep.scenario.grid import Grid
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Number
 from simrep.stats.cochran_q import typical_variance
-from simrep.world.cells import Cells
 
 ROUNDING = 1e-9  # a test whose level is exactly its limit meets that limit
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Population
 from simrep.models.model import Model
 from simrep.priors import PRIORS
 from simrep.priors.prior import Evidence, Prior
 from simrep.stats.arrays import Array, Number
-from simrep.world.cells import Cells, Population
 
 
 def evidence(

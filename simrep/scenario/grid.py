@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from simrep.criteria.criterion import Criterion
+from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
 from simrep.priors import SIZING_RULES
 from simrep.priors.prior import Prior
@@ -27,7 +28,6 @@ from simrep.scenario.sweeps import Sweep, values_of
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import two_sided
-from simrep.world.cells import Cells, take_settings
 
 _T = TypeVar("_T")
 _STUDIES_AT_ONCE = 2**17

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Hacking, Interim, Population, Sizing
 from simrep.models.model import Model
 from simrep.priors import SIZING_RULES
 from simrep.priors.least_size import least_size
@@ -14,7 +15,6 @@ from simrep.scenario import design_prior
 from simrep.scenario.parameter import Ability, Parameter
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
-from simrep.world.cells import Cells, Hacking, Interim, Population, Sizing
 
 MAX_OUTCOMES = MAX_PEEKS = 100
 MAX_SIZED = 1e9

@@ -9,6 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import ORIGINAL, REPLICATIONS
+from simrep.effects.variates import Variates
 from simrep.models.estimates import Studies
 from simrep.models.model import Model, Original
 from simrep.models.result import Result, combined
@@ -17,9 +20,6 @@ from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
 from simrep.studies.sizing import size_replications
 from simrep.studies.tested import tested
-from simrep.world.cells import Cells
-from simrep.world.finding import ORIGINAL, REPLICATIONS
-from simrep.world.variates import Variates
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Population
+from simrep.effects.finding import ORIGINAL, REPLICATIONS
 from simrep.errors import InputError
 from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask, Number, lazy
@@ -14,8 +16,6 @@ from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
 from simrep.studies.flow import Draws
 from simrep.studies.pool import Pool, pool_of
-from simrep.world.cells import Cells, Population
-from simrep.world.finding import ORIGINAL, REPLICATIONS
 
 # What a measure's function may name. Each is a property of Quantities.
 SEEN = ("studies", "pool", "alpha", "n_o", "n_r")

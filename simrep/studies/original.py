@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Hacking
+from simrep.effects.finding import ORIGINAL, Finding
+from simrep.effects.variates import Variates
 from simrep.models.model import Design, Model, Original
 from simrep.models.result import Result, combined, where
 from simrep.stats.arrays import Array
 from simrep.studies.tested import tested
-from simrep.world.cells import Cells, Hacking
-from simrep.world.finding import ORIGINAL, Finding
-from simrep.world.variates import Variates
 
 
 def run_original(model: Model, cells: Cells, finding: Finding, variates: Variates) -> Original:

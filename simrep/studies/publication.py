@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import Finding, draw_finding
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.model import Model, Original
 from simrep.models.result import Result, combined
 from simrep.models.subset import Subset
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.original import run_original
-from simrep.world.cells import Cells
-from simrep.world.finding import Finding, draw_finding
-from simrep.world.variates import Variates
 
 _CANDIDATES = 8192  # originals tried at a time; fixed, so that a draw depends only on its index
 _RAREST = 1e-4

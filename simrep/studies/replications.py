@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import REPLICATIONS
+from simrep.effects.variates import Variates
 from simrep.models.model import Design, Model
 from simrep.models.result import Result, where
 from simrep.stats.arrays import Array
 from simrep.studies.tested import tested
-from simrep.world.cells import Cells
-from simrep.world.finding import REPLICATIONS
-from simrep.world.variates import Variates
 
 
 def run_replications(

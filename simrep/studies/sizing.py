@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Sizing, take_settings
+from simrep.effects.finding import REPLICATIONS
 from simrep.errors import InputError
 from simrep.models.model import Model
 from simrep.models.result import Result
 from simrep.priors.size_table import size_table
 from simrep.stats.arrays import Array
-from simrep.world.cells import Cells, Sizing, take_settings
-from simrep.world.finding import REPLICATIONS
 
 _LAST_KINK = 32.0
 _SPLINE_ERROR = 1e-9  # which must not lift a whole size to the next

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrep.effects.cells import Cells
 from simrep.models.analyses import NOT_GIVEN, normal_score
 from simrep.models.model import Model
 from simrep.models.result import Result
-from simrep.world.cells import Cells
 
 
 def tested(model: Model, cells: Cells, result: Result) -> Result:

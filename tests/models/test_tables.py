@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
+from simrep.effects.selection import UNSELECTED, Selection
 from simrep.models import MODELS
 from simrep.models.continuous import chi
 from simrep.models.counts import draw_events
 from simrep.models.finite import Conditions
-from simrep.world.selection import UNSELECTED, Selection
 
 EQUAL = (("allocation", 0.5),)
 TAIL = np.geomspace(1e-8, 0.03, 14)

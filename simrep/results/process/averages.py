@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from simrep.criteria.criterion import NoFormulaError
+from simrep.effects.cells import Cells, take_settings
+from simrep.effects.finding import REPLICATIONS
 from simrep.models.model import Model
 from simrep.results.process.given import Given
 from simrep.results.process.interim import Look
@@ -15,8 +17,6 @@ from simrep.results.process.originals import Integrand, expect, has_formula
 from simrep.results.process.pool_error import pool_error
 from simrep.stats.arrays import Array
 from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, OF_THE_POOL
-from simrep.world.cells import Cells, take_settings
-from simrep.world.finding import REPLICATIONS
 
 
 def _participants(cells: Cells, node: Array) -> Array:

@@ -10,14 +10,14 @@ from typing import Self
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Hacking, Population
+from simrep.effects.finding import ORIGINAL, Finding
 from simrep.models.model import Model
 from simrep.results.process.given import Given, after_original, se_at_size
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import Normal
 from simrep.stats.peeking import reaches
 from simrep.stats.strongest import given_strongest
-from simrep.world.cells import Cells, Hacking, Population
-from simrep.world.finding import ORIGINAL, Finding
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.effects.cells import Cells, Population
+from simrep.effects.finding import ORIGINAL, REPLICATIONS, Finding
 from simrep.models.model import Model
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import Normal, ndtr
 from simrep.stats.quadrature import integrate
 from simrep.stats.screening import in_parts
 from simrep.studies.sizing import planned_size
-from simrep.world.cells import Cells, Population
-from simrep.world.finding import ORIGINAL, REPLICATIONS, Finding
 
 # On a panel's last Chebyshev terms. The formulas of a process are then good to 1e-6.
 TOLERANCE = 1e-7

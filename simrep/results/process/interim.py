@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from simrep.criteria.pairs import Pairs
+from simrep.effects.cells import Cells, Interim
 from simrep.stats.arrays import Array, Number, lazy
 from simrep.stats.normal import Distorted, ndtr
 from simrep.stats.screening import settle
-from simrep.world.cells import Cells, Interim
 
 _SURE = 8.0  # a standard score
 

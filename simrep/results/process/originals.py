@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.finding import REPLICATIONS
+from simrep.effects.selection import NEVER_PUBLISHED
 from simrep.errors import InputError
 from simrep.models.model import Model
 from simrep.results.process.branches import Branches
@@ -13,9 +16,6 @@ from simrep.stats.normal import NEGLIGIBLE_TAIL
 from simrep.stats.quadrature import integrate
 from simrep.stats.screening import in_parts
 from simrep.studies.sizing import limits_met
-from simrep.world.cells import Cells
-from simrep.world.finding import REPLICATIONS
-from simrep.world.selection import NEVER_PUBLISHED
 
 _SURE = 8.0  # past this z little happens, however wide the population is
 _STUDIES_AT_ONCE = 2**14

@@ -9,13 +9,13 @@ import numpy as np
 
 from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, probabilities
 from simrep.criteria.pairs import Pairs
+from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
 from simrep.results.process.given import TOLERANCE, Given
 from simrep.results.process.interim import Look
 from simrep.results.process.originals import Integrand, expect, has_formula
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
-from simrep.world.cells import Cells, take_settings
 
 # Just past such a z, a chance often rises as a root does. Panels that widen eightfold follow that.
 _PAST_A_JUMP = 0, 1 / 512, 1 / 64, 1 / 8, 1

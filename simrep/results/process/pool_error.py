@@ -9,11 +9,11 @@ import numpy as np
 from simrep.criteria.criterion import NoFormulaError
 from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
+from simrep.effects.cells import Cells
+from simrep.effects.finding import REPLICATIONS
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 from simrep.studies.pool import POOLINGS
-from simrep.world.cells import Cells
-from simrep.world.finding import REPLICATIONS
 
 
 def pool_error(cells: Cells, settings: Mapping[str, Any]) -> Array:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrep.effects.cells import Cells
+from simrep.effects.variates import Variates
 from simrep.stats.arrays import Array, Mask
-from simrep.world.cells import Cells
-from simrep.world.variates import Variates
 
 ORIGINAL, REPLICATIONS = slice(1), slice(1, None)
 
