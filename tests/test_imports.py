@@ -15,6 +15,7 @@ LAYERS = [
     "criteria",
     "reported",
     "scenario",
+    "analytical",
     "results",
     "storage",
     "engine",

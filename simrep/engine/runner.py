@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from simrep.analytical.chunks import Formulas, columns_of, pieces_of
+from simrep.analytical.grid import completed
 from simrep.engine.backends import Mapper
 from simrep.engine.checkpoint import Store, StoredCounts, checkpoint_folder
 from simrep.engine.failures import Example, how_many
@@ -20,8 +22,6 @@ from simrep.engine.plugins import code_of, plugins_of
 from simrep.engine.streams import Streams
 from simrep.engine.tallies import Tallies
 from simrep.errors import InputError
-from simrep.results.analytic import completed
-from simrep.results.pieces import Formulas, columns_of, pieces_of
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array, Counts
 

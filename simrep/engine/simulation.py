@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from simrep.analytical.false_success import inflation_warnings
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import finish, seed_for
 from simrep.engine.environment import environment
@@ -22,7 +23,6 @@ from simrep.errors import log, log_warnings
 from simrep.models.model import Model
 from simrep.results.check import with_check
 from simrep.results.dataset import FAILED, frame, on_grid, warnings_of, with_warnings
-from simrep.results.false_success import inflation_warnings
 from simrep.results.uncertainty import estimates
 from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid

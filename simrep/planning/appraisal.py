@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.analytical.false_success import ErrorRate, error_rates
 from simrep.planning.labs import up_to
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.estimates import Simulator
 from simrep.planning.target import Target
 from simrep.priors.track_record import TRACK_RECORD, resembles
-from simrep.results.false_success import ErrorRate, error_rates
 from simrep.scenario.counterfactual import counterfactual, restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.null_worlds import OF_EFFECT

@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from simrep.analytical.false_success import Evaluate
+from simrep.analytical.grid import evaluate
 from simrep.criteria.criterion import OUTCOMES
 from simrep.effects.cells import Cells
 from simrep.planning.assumptions import POPULATION, SELECTION, departures
-from simrep.results.analytic import evaluate
-from simrep.results.false_success import Evaluate
 from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import counterfactual
 from simrep.scenario.grid import Grid

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from simrep.analytical.chunks import Formulas
+from simrep.analytical.false_success import inflation_warnings
+from simrep.analytical.grid import completed, share_real
+from simrep.analytical.plain_formula import plain_formula_warnings
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, log_warnings
-from simrep.results.analytic import completed, share_real
-from simrep.results.coordinates import coordinates_of
-from simrep.results.false_success import inflation_warnings
-from simrep.results.pieces import Formulas
-from simrep.results.plain_formula import plain_formula_warnings
+from simrep.scenario.coordinates import coordinates_of
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original

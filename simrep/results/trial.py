@@ -5,10 +5,10 @@ from typing import Any
 
 import xarray as xr
 
+from simrep.analytical.plain_formula import Offer
 from simrep.errors import InputError
 from simrep.models import stored_model
 from simrep.results.dataset import criteria_of, grid_dims, scenario_of
-from simrep.results.plain_formula import Offer
 from simrep.stats.arrays import Array
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simrep.analytical.false_success import ErrorRate
 from simrep.criteria.words import analysis
 from simrep.errors import listed
 from simrep.planning.appraisal import Appraisal
@@ -14,7 +15,6 @@ from simrep.planning.explain.warnings import PlanWarning
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.found import Found
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.results.false_success import ErrorRate
 from simrep.scenario.grid import Grid
 from simrep.scenario.null_worlds import OF_EFFECT
 from simrep.text.wording import number, probability, sentence, spoken

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.analytical.false_success import warnings_about
 from simrep.errors import InputError, listed
 from simrep.models.two_group import TWO_GROUP
 from simrep.planning.appraisal import Appraisal
@@ -15,7 +16,6 @@ from simrep.planning.explain.designs import described
 from simrep.planning.problem import Design, Problem
 from simrep.planning.search.found import Found, Miss
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.results.false_success import warnings_about
 from simrep.scenario import warnings as of_scenarios
 from simrep.scenario.counterfactual import restate
 from simrep.scenario.grid import Grid

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrep.analytical.false_success import Rates
 from simrep.engine.runner import Runner
 from simrep.engine.streams import Streams
 from simrep.engine.tallies import Tallies
 from simrep.planning.target import PrecisionTarget, Target
-from simrep.results.false_success import Rates
 from simrep.results.uncertainty import entry_p, estimates, sobol_sd
 from simrep.scenario.grid import Grid
 from simrep.scenario.registry import is_built_in

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from simrep.analytical.process.given import TOLERANCE, Given
+from simrep.analytical.process.interim import Look
+from simrep.analytical.process.originals import Integrand, expect, has_formula
 from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, probabilities
 from simrep.criteria.pairs import Pairs
 from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
-from simrep.results.process.given import TOLERANCE, Given
-from simrep.results.process.interim import Look
-from simrep.results.process.originals import Integrand, expect, has_formula
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 

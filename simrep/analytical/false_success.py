@@ -13,10 +13,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from simrep.analytical.grid import evaluate
 from simrep.criteria import BUILT_IN
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, listed
-from simrep.results.analytic import evaluate
 from simrep.scenario.choice import Chosen
 from simrep.scenario.corners import corners
 from simrep.scenario.counterfactual import knowing_tau, pooled_by, restate

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from simrep.analytical.process.given import Given
+from simrep.analytical.process.interim import Look
+from simrep.analytical.process.originals import Integrand, expect, has_formula
+from simrep.analytical.process.pool_error import pool_error
 from simrep.criteria.criterion import NoFormulaError
 from simrep.effects.cells import Cells, take_settings
 from simrep.effects.finding import REPLICATIONS
 from simrep.models.model import Model
-from simrep.results.process.given import Given
-from simrep.results.process.interim import Look
-from simrep.results.process.originals import Integrand, expect, has_formula
-from simrep.results.process.pool_error import pool_error
 from simrep.stats.arrays import Array
 from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, OF_THE_POOL
 

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
+from simrep.analytical.plain_formula import plain_probabilities
+from simrep.analytical.process.averages import averages
+from simrep.analytical.process.outcomes import Scoring
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError
-from simrep.results.plain_formula import plain_probabilities
-from simrep.results.process.averages import averages
-from simrep.results.process.outcomes import Scoring
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.pool import POOLINGS

@@ -7,9 +7,9 @@ from scipy import stats
 from support import scenario, simulate
 
 import simrep
+from simrep.analytical.false_success import Rates, error_rates, inflation_warnings
+from simrep.analytical.grid import evaluate
 from simrep.engine.runner import Runner
-from simrep.results.analytic import evaluate
-from simrep.results.false_success import Rates, error_rates, inflation_warnings
 from simrep.scenario.null_worlds import without_effect
 
 Z = stats.norm.isf(0.025)

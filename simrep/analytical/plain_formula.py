@@ -15,8 +15,8 @@ import xarray as xr
 from simrep.criteria.criterion import FAILURE, OUTCOMES, by_outcome
 from simrep.errors import InputError, unknown
 from simrep.models.model import Model
-from simrep.results.coordinates import coordinates_of
 from simrep.scenario.choice import Chosen, all_settings
+from simrep.scenario.coordinates import coordinates_of
 from simrep.scenario.grid import Grid
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array, Mask

@@ -10,10 +10,10 @@ from typing import Self
 
 import numpy as np
 
+from simrep.analytical.process.given import Given, after_original, se_at_size
 from simrep.effects.cells import Cells, Hacking, Population
 from simrep.effects.finding import ORIGINAL, Finding
 from simrep.models.model import Model
-from simrep.results.process.given import Given, after_original, se_at_size
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import Normal
 from simrep.stats.peeking import reaches

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from simrep.analytical.grid import chances, is_slow, measured, unreal_successes
 from simrep.criteria.criterion import OUTCOMES
-from simrep.results.analytic import chances, is_slow, measured, unreal_successes
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array
 from simrep.studies.measures import REAL

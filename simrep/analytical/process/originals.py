@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from simrep.analytical.process.branches import Branches
+from simrep.analytical.process.given import TOLERANCE, Given
 from simrep.effects.cells import Cells
 from simrep.effects.finding import REPLICATIONS
 from simrep.effects.selection import NEVER_PUBLISHED
 from simrep.errors import InputError
 from simrep.models.model import Model
-from simrep.results.process.branches import Branches
-from simrep.results.process.given import TOLERANCE, Given
 from simrep.stats.arrays import Array
 from simrep.stats.normal import NEGLIGIBLE_TAIL
 from simrep.stats.quadrature import integrate

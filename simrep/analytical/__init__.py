@@ -1,0 +1,1 @@
+"""The probabilities and averages of a scenario, by formula."""
