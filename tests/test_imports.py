@@ -14,6 +14,7 @@ LAYERS = [
     "studies",
     "criteria",
     "reported",
+    "sheets",
     "scenario",
     "analytical",
     "results",

@@ -21,7 +21,6 @@ from simrep.observed.description import (
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.table_findings import findings_in
-from simrep.observed.formats.numbers import is_missing
 from simrep.observed.options import Options, TableSource
 from simrep.observed.recognise.opening import open_table
 from simrep.observed.recognise.originals import NONE
@@ -37,6 +36,7 @@ from simrep.observed.weigh.guesses import sorted_guesses
 from simrep.observed.weigh.question import ORIGINALS_ALONE, UnsettledError
 from simrep.scenario.choice import Chosen
 from simrep.scenario.users_names import users_settings
+from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array
 from simrep.studies.pool import FOR_LABS, POOLINGS
 

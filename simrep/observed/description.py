@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from simrep.errors import InputError, first_listed, listed, quoted
-from simrep.observed.formats.cells import as_words
 from simrep.observed.recognise.headers import distinct
 from simrep.observed.recognise.label_columns import finding_option
 from simrep.observed.recognise.layouts import suffixes_of
@@ -15,6 +14,7 @@ from simrep.observed.recognise.roles import LONG_LAYOUTS, stem, words_of
 from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.weigh.question import OfferedReading
+from simrep.sheets.cells import as_words
 
 _PREVIEW_ROWS = 4
 

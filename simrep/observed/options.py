@@ -9,8 +9,8 @@ import pandas as pd
 
 from simrep.errors import InputError, quoted, unknown
 from simrep.files import locate, read_bytes
-from simrep.observed.formats.numbers import DECIMALS
-from simrep.observed.formats.sheet import MAX_BYTES
+from simrep.sheets.numbers import DECIMALS
+from simrep.sheets.sheet import MAX_BYTES
 
 CONVERSIONS = ("exact", "database")
 STANDARD_ERRORS = ("computed", "reported")

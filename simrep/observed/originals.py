@@ -16,7 +16,6 @@ from simrep.observed.extract.records import UNKNOWN, Records, header_kind, read_
 from simrep.observed.extract.row_names import column_of_names, row_names
 from simrep.observed.extract.supplied_originals import results_by_finding
 from simrep.observed.extract.table_findings import findings_in
-from simrep.observed.formats.cells import as_words
 from simrep.observed.options import Options, TableSource
 from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.numeric import SAMPLE
@@ -36,6 +35,7 @@ from simrep.reported.parsing import parse
 from simrep.reported.reading import reading_of
 from simrep.reported.record import NUMBERS, Case, Doubt, Reported, Stated
 from simrep.reported.wording import in_full, result_words
+from simrep.sheets.cells import as_words
 from simrep.stats.arrays import Mask
 from simrep.text.wording import counted
 

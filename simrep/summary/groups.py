@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError, quoted
-from simrep.observed.formats.cells import as_words, categories
 from simrep.observed.recognise.headers import position_of, positions_of
 from simrep.observed.recognise.roles import LONG_LAYOUTS
+from simrep.sheets.cells import as_words, categories
 from simrep.stats.arrays import Array
 
 ALL_ROWS = "(all)"

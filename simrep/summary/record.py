@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simrep.observed.formats.cells import as_words, categories
-from simrep.observed.formats.numbers import to_number
 from simrep.observed.recognise.headers import positions_of
+from simrep.sheets.cells import as_words, categories
+from simrep.sheets.numbers import to_number
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 

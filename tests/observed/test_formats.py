@@ -72,13 +72,13 @@ def test_a_small_file_that_would_fill_the_memory_is_refused(name, message):
 
 @pytest.mark.parametrize("name", SAVED)
 def test_every_format_has_the_same_limit_on_rows(name, monkeypatch):
-    monkeypatch.setattr("simrep.observed.formats.sheet.MAX_ROWS", 3)
+    monkeypatch.setattr("simrep.sheets.sheet.MAX_ROWS", 3)
     with pytest.raises(simrep.InputError, match="past the limits"):
         simrep.assess(FORMATS / name)
 
 
 def test_what_a_file_unpacks_to_is_limited(monkeypatch):
-    monkeypatch.setattr("simrep.observed.formats.MAX_BYTES", 100)
+    monkeypatch.setattr("simrep.sheets.MAX_BYTES", 100)
     with pytest.raises(simrep.InputError, match="unpacked"):
         simrep.assess(FORMATS / "factor.rds")
 
@@ -97,7 +97,7 @@ def test_a_text_that_many_cells_share_counts_once_for_each(monkeypatch):
             {name: plain.read(name) for name in plain.namelist()} | parts
         ).items():
             archive.writestr(name, content)
-    monkeypatch.setattr("simrep.observed.formats.workbooks.MAX_BYTES", 2**20)
+    monkeypatch.setattr("simrep.sheets.workbooks.MAX_BYTES", 2**20)
     with pytest.raises(simrep.InputError, match="unpacked"):
         simrep.assess("t.xlsx")
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simrep
-from simrep.observed.formats.numbers import to_number
+from simrep.sheets.numbers import to_number
 
 CLEAN = "study,r_o,n_o,r_r,n_r\nMüller,0.35,1200,-0.125,80\nB,0.5,40,,60\nC,-0.41,55,-0.3,2500\n"
 SAVED = {
@@ -143,7 +143,7 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
         simrep.assess("sparse.xlsx")
     with zipfile.ZipFile(workbook(data=CLEAN), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**21)
-    monkeypatch.setattr("simrep.observed.formats.workbooks.MAX_BYTES", 2**20)
+    monkeypatch.setattr("simrep.sheets.workbooks.MAX_BYTES", 2**20)
     with pytest.raises(simrep.InputError, match="unpacked"):
         simrep.assess("t.xlsx")
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import quoted
-from simrep.observed.formats import numbers
-from simrep.observed.formats.cells import as_words
 from simrep.observed.recognise.headers import option
 from simrep.observed.recognise.roles import WORDS, stem
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.setting import LARGEST
+from simrep.sheets import numbers
+from simrep.sheets.cells import as_words
 from simrep.stats.arrays import Array, Mask
 
 _COUNTS = ("n", "n1", "n2", "effect_df", "events1", "events2", "nonevents1", "nonevents2")

@@ -15,8 +15,6 @@ from simrep.observed.extract.columns import Columns, Notes
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.mixed import read_mixed
 from simrep.observed.extract.records import UNKNOWN, Records
-from simrep.observed.formats.cells import for_distinct
-from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.reported import kinds, results
 from simrep.reported.clusters import ignores_clusters
@@ -25,6 +23,8 @@ from simrep.reported.precision import se_of_interval, study_result
 from simrep.reported.reading import reading_of
 from simrep.reported.record import Kind, Metric, Reported
 from simrep.reported.results import quietly
+from simrep.sheets.cells import for_distinct
+from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array, Mask
 
 _LARGEST_TELLING_P = 0.92  # nearer to 1 an estimate is mostly rounding, and a ratio's n says more

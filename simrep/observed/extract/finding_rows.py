@@ -7,8 +7,8 @@ import pandas as pd
 
 from simrep.errors import InputError
 from simrep.observed.extract.columns import Columns, Notes
-from simrep.observed.formats.cells import categories
-from simrep.observed.formats.sheet import MAX_ROWS
+from simrep.sheets.cells import categories
+from simrep.sheets.sheet import MAX_ROWS
 from simrep.stats.arrays import Array, Mask
 
 _NOTES_SHOWN = 5  # for each finding

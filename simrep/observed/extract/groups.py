@@ -15,9 +15,9 @@ from simrep.observed.extract.findings import Findings
 from simrep.observed.extract.pairs import paired
 from simrep.observed.extract.records import of_two_groups, summary_of
 from simrep.observed.extract.studies import of_d
-from simrep.observed.formats.cells import categories, for_distinct
 from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES
 from simrep.observed.recognise.row_labels import RowKind, kind_of, without_kind
+from simrep.sheets.cells import categories, for_distinct
 from simrep.stats.arrays import Array, Mask
 
 MAX_GROUPS = 100

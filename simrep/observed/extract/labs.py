@@ -10,11 +10,11 @@ from simrep.errors import InputError, listed, quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.finding_rows import constant_within, findings_of
 from simrep.observed.extract.groups import summaries_of
-from simrep.observed.formats.cells import categories, folded
 from simrep.observed.recognise.claims import UNSEEN
 from simrep.observed.recognise.layouts import TableLayout
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.sheets.cells import categories, folded
 from simrep.stats.arrays import Array
 
 _ROLES: Sequence[str] = ("mean1", "sd1", "n1", "mean2", "sd2", "n2")

@@ -10,13 +10,13 @@ from simrep.errors import InputError
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.p_values import read_p_values
 from simrep.observed.extract.records import Records, kinds_of, read_errors, read_interval
-from simrep.observed.formats.cells import for_distinct
-from simrep.observed.formats.numbers import is_missing
 from simrep.reported.kinds import KINDS
 from simrep.reported.p_value import PValue
 from simrep.reported.parsing import parse
 from simrep.reported.record import NUMBERS, Reported, Stated
 from simrep.setting import LARGEST
+from simrep.sheets.cells import for_distinct
+from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array, Mask
 
 _TEST_AS_TYPE = re.compile(r"\w+\s*\([\d\s.,;=Nn]+\)")  # t(16), with its value in the other column

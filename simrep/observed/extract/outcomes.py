@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError, listed, quoted, unknown
-from simrep.observed.formats.cells import as_words, folded, for_distinct
-from simrep.observed.formats.numbers import is_missing, to_number
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.sheets.cells import as_words, folded, for_distinct
+from simrep.sheets.numbers import is_missing, to_number
 from simrep.text.quoting import command_line
 
 _SAMPLE = 200  # rows, which show at once that most scores have more values

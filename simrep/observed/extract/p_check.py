@@ -6,9 +6,9 @@ import numpy as np
 
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
-from simrep.observed.formats.numbers import rounding
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.reported.p_value import EXACTLY, SIGNS, PValue, ZRange, usual_slack, z_of
+from simrep.sheets.numbers import rounding
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.student import two_sided_p
 

@@ -8,12 +8,12 @@ import numpy as np
 from simrep.errors import quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.qualifiers import relations, tails
-from simrep.observed.formats.cells import folded, for_distinct
-from simrep.observed.formats.numbers import is_missing, rounding, to_number
 from simrep.reported import kinds
 from simrep.reported.design_words import ONE_SIDED
 from simrep.reported.p_value import ABOVE, EXACTLY, RELATIONS, PValue
 from simrep.reported.terms import normalised, split
+from simrep.sheets.cells import folded, for_distinct
+from simrep.sheets.numbers import is_missing, rounding, to_number
 from simrep.stats.arrays import Array
 
 _NONE = PValue()

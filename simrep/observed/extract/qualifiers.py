@@ -9,8 +9,6 @@ import numpy as np
 
 from simrep.errors import quoted
 from simrep.observed.extract.columns import Columns
-from simrep.observed.formats.cells import folded, for_distinct
-from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.qualifier_words import (
     direction_asked,
     direction_of,
@@ -20,6 +18,8 @@ from simrep.observed.recognise.qualifier_words import (
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.row_labels import NO, YES
 from simrep.reported.p_value import EXACTLY
+from simrep.sheets.cells import folded, for_distinct
+from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array
 
 

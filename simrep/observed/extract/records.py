@@ -12,14 +12,14 @@ import pandas as pd
 
 from simrep.observed.extract.columns import Columns, Notes
 from simrep.observed.extract.p_values import read_p_values
-from simrep.observed.formats.cells import for_distinct
-from simrep.observed.formats.numbers import shared_rounding
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.observed.recognise.type_words import kind_of_effect
 from simrep.observed.recognise.vocabulary import kind_in_header
 from simrep.reported import kinds, results
 from simrep.reported.p_value import PValue
 from simrep.reported.record import NUMBERS, Kind, Reported, Stated
+from simrep.sheets.cells import for_distinct
+from simrep.sheets.numbers import shared_rounding
 from simrep.stats.arrays import Array, Mask
 
 UNKNOWN = replace(kinds.ESTIMATE, name="", scale=None, metrics=kinds.ANY_METRIC)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from simrep.observed.extract.findings import Findings
-from simrep.observed.formats.cells import as_words
+from simrep.sheets.cells import as_words
 from simrep.stats.arrays import Array
 
 _SAMPLE = 200

@@ -17,13 +17,13 @@ from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.p_check import checked_against_p
 from simrep.observed.extract.qualifiers import directions
 from simrep.observed.extract.records import kinds_of, read_record
-from simrep.observed.formats.cells import for_distinct
 from simrep.observed.recognise.roles import STUDY_OF
 from simrep.observed.recognise.study_table import Guess
 from simrep.reported import kinds, results
 from simrep.reported.precision import lopsidedness, se_of_interval, study_result
 from simrep.reported.record import Reported
 from simrep.scenario.derive import MAX_Z
+from simrep.sheets.cells import for_distinct
 from simrep.stats.arrays import Array, Mask
 
 _SCALES = {

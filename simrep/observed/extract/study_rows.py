@@ -9,12 +9,12 @@ import numpy as np
 from simrep.errors import first_listed, quoted
 from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
-from simrep.observed.formats.cells import for_distinct
-from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.originals import ALL, FIRST, MARKED, NONE, Marks
 from simrep.observed.recognise.roles import WORDS, stem
 from simrep.observed.recognise.row_labels import is_summary
 from simrep.observed.recognise.study_table import Guess
+from simrep.sheets.cells import for_distinct
+from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array, Mask
 
 

@@ -12,13 +12,13 @@ from simrep.observed.extract.columns import Columns
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.records import header_kind, kinds_of
 from simrep.observed.extract.study_rows import AddedOriginals
-from simrep.observed.formats.cells import folded
 from simrep.observed.recognise.study_table import Guess
 from simrep.reported import kinds, results
 from simrep.reported.parsing import parse
 from simrep.reported.reading import Reading, reading_of
 from simrep.reported.record import PAIRED, Kind, Stated
 from simrep.reported.study import Study
+from simrep.sheets.cells import folded
 from simrep.stats.arrays import Array
 from simrep.text.wording import number
 

@@ -11,7 +11,6 @@ from simrep.observed.extract.groups import has_two_studies, read_groups
 from simrep.observed.extract.labs import with_a_row_for_each_lab
 from simrep.observed.extract.outcomes import with_two_outcomes
 from simrep.observed.extract.pairs import read_pairs
-from simrep.observed.formats.cells import as_words
 from simrep.observed.recognise.headers import choices
 from simrep.observed.recognise.layouts import suffixes_of
 from simrep.observed.recognise.originals import with_originals
@@ -19,6 +18,7 @@ from simrep.observed.recognise.roles import stem
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.type_words import kind_of_effect
 from simrep.reported.kinds import RATIOS
+from simrep.sheets.cells import as_words
 
 _OF_LABS = ("original", "original_result", "pairwise")  # options
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from simrep.errors import listed, quoted
-from simrep.observed.formats.cells import as_words
-from simrep.observed.formats.sheet import Sheet
+from simrep.sheets.cells import as_words
+from simrep.sheets.sheet import Sheet
 
 _HEADER = re.compile(
     r"(?i)(?P<before>.*\S)\s*[(\[](?P<inside>SD|SE|(95 ?% ?)?CI)[)\]](?P<after>.*)"

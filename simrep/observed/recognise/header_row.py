@@ -6,13 +6,13 @@ from itertools import zip_longest
 
 import pandas as pd
 
-from simrep.observed.formats.numbers import is_missing
-from simrep.observed.formats.sheet import MAX_COLUMNS, Header, HeaderRank, Row, tidy
 from simrep.observed.recognise.claims import claims_of
 from simrep.observed.recognise.headers import positions_of
 from simrep.observed.recognise.layouts import recognise
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.vocabulary import STUDY_WORDS
+from simrep.sheets.numbers import is_missing
+from simrep.sheets.sheet import MAX_COLUMNS, Header, HeaderRank, Row, tidy
 
 _NUMBER = re.compile(r"[-+\u2212<]?[\d.,]*\d([eE][-+]?\d+)?")
 _HAS_NUMBER = re.compile(r"[\W_]*\d|.*[=<>]|(?i:n\.?s\b)")

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from simrep.observed.formats.cells import folded
 from simrep.observed.recognise.claims import EFFECTS, Contents
 from simrep.observed.recognise.roles import STUDY_OF, SUFFIXES, words_of
 from simrep.observed.recognise.vocabulary import (
@@ -21,6 +20,7 @@ from simrep.observed.recognise.vocabulary import (
     studies_and_quantities,
     study_and_rest,
 )
+from simrep.sheets.cells import folded
 
 NUMBERED = "#"  # before the number of a replication, to tell it from that of a group
 _JOINED = re.compile(r"(mean|sd|sem|se|m|n)(.+)")

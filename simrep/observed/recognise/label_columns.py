@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from simrep.observed.formats.cells import as_words, categories
 from simrep.observed.recognise.header_row import is_wordy
 from simrep.observed.recognise.headers import option
 from simrep.observed.recognise.row_labels import flag_of
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.vocabulary import FINDING_LABELS, LAB_LABELS, LABELS, squeezed
+from simrep.sheets.cells import as_words, categories
 from simrep.stats.arrays import Array, Mask
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from simrep.observed.formats.cells import as_words, for_distinct
-from simrep.observed.formats.numbers import is_missing, to_number
 from simrep.observed.recognise.study_table import StudyTable
+from simrep.sheets.cells import as_words, for_distinct
+from simrep.sheets.numbers import is_missing, to_number
 from simrep.stats.arrays import Array
 
 SAMPLE = 500  # rows, which are enough to tell what a column holds

@@ -8,15 +8,6 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError, listed, quoted, unknown
-from simrep.observed.formats import sheets_of
-from simrep.observed.formats.sheet import (
-    UNNAMED,
-    EmptyTableError,
-    Sheet,
-    Sheets,
-    Source,
-    check_size,
-)
 from simrep.observed.options import Options, TableSource, content_of
 from simrep.observed.recognise.claims import claims_of
 from simrep.observed.recognise.compound import taken_apart
@@ -25,6 +16,15 @@ from simrep.observed.recognise.headers import positions_of
 from simrep.observed.recognise.layouts import chosen_roles
 from simrep.observed.recognise.numeric import SAMPLE, numeric_columns
 from simrep.observed.recognise.study_table import StudyTable, recognised
+from simrep.sheets import sheets_of
+from simrep.sheets.sheet import (
+    UNNAMED,
+    EmptyTableError,
+    Sheet,
+    Sheets,
+    Source,
+    check_size,
+)
 
 
 def open_table(source: TableSource, options: Options) -> StudyTable:

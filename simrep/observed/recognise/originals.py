@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from simrep.errors import InputError, quoted
-from simrep.observed.formats.cells import as_words, folded, for_distinct
 from simrep.observed.recognise.header_row import is_wordy
 from simrep.observed.recognise.label_columns import (
     dividing_the_labs,
@@ -24,6 +23,7 @@ from simrep.observed.recognise.layouts import chosen_roles
 from simrep.observed.recognise.row_labels import RowKind, flag_of, kinds_in, likeliest_originals
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.vocabulary import KIND_LABELS, LABELS
+from simrep.sheets.cells import as_words, folded, for_distinct
 from simrep.stats.arrays import Array, Mask
 
 # What --original takes beside a row's label.

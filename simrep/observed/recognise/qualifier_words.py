@@ -5,10 +5,10 @@ import re
 
 import pandas as pd
 
-from simrep.observed.formats.cells import as_words, folded
-from simrep.observed.formats.numbers import is_missing
 from simrep.observed.recognise.roles import words_of
 from simrep.reported.p_value import ABOVE, BELOW, EXACTLY
+from simrep.sheets.cells import as_words, folded
+from simrep.sheets.numbers import is_missing
 
 SAME, OPPOSITE = 1, -1
 _RELATIONS = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from simrep.observed.formats.cells import folded
+from simrep.sheets.cells import folded
 
 SUFFIXES = ("_o", "_r")
 STUDY_OF = {"_o": "original", "_r": "replication", "": "study"}

@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from simrep.observed.formats.cells import as_words, folded, for_distinct
 from simrep.observed.recognise.roles import words_of
 from simrep.observed.recognise.vocabulary import STUDY_WORDS, squeezed
+from simrep.sheets.cells import as_words, folded, for_distinct
 from simrep.stats.arrays import Array, Mask
 
 _ORIGINAL = r"(orig|original|originale|originalstudie|originalstudy|origineel)"

@@ -9,9 +9,6 @@ import numpy as np
 import pandas as pd
 
 from simrep.errors import InputError
-from simrep.observed.formats.cells import as_words, for_distinct
-from simrep.observed.formats.numbers import means_missing
-from simrep.observed.formats.sheet import Sheet, tidy
 from simrep.observed.options import Options
 from simrep.observed.recognise.claims import Contents
 from simrep.observed.recognise.header_row import is_wordy
@@ -22,6 +19,9 @@ from simrep.observed.recognise.refusal import problem
 from simrep.observed.recognise.roles import LONG_LAYOUTS, WORDS, stem
 from simrep.observed.recognise.type_words import is_known_kind, kind_of_effect
 from simrep.observed.recognise.vocabulary import TYPE_LABELS, squeezed
+from simrep.sheets.cells import as_words, for_distinct
+from simrep.sheets.numbers import means_missing
+from simrep.sheets.sheet import Sheet, tidy
 from simrep.stats.arrays import Array
 
 

@@ -2,9 +2,9 @@
 
 import re
 
-from simrep.observed.formats.cells import folded
-from simrep.observed.formats.numbers import is_missing
 from simrep.reported import kinds
+from simrep.sheets.cells import folded
+from simrep.sheets.numbers import is_missing
 
 # In a column of types, these words name no one type. F is told from f by its case.
 _VAGUE = (kinds.ESTIMATE, kinds.Z, kinds.P, kinds.F, kinds.MODEL_CHI_SQUARE)

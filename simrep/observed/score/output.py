@@ -9,8 +9,8 @@ import pandas as pd
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, listed
 from simrep.observed.extract.findings import Findings
-from simrep.observed.formats.numbers import is_missing
 from simrep.observed.score.scores import BLOCKS, UNSCORED, Scorer, Scores, block_of
+from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.pool import FOR_LABS
 

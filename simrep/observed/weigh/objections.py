@@ -14,8 +14,6 @@ from simrep.observed.extract.conversions import normal
 from simrep.observed.extract.effects import Effects
 from simrep.observed.extract.p_values import read_p_values
 from simrep.observed.extract.studies import may_be_ratios, read_effects
-from simrep.observed.formats.cells import for_distinct
-from simrep.observed.formats.numbers import is_missing, rounding
 from simrep.observed.recognise.hints import NUMBERED
 from simrep.observed.recognise.label_columns import headed
 from simrep.observed.recognise.layouts import suffixes_of
@@ -30,6 +28,8 @@ from simrep.observed.recognise.roles import (
 from simrep.observed.recognise.study_table import StudyTable
 from simrep.observed.recognise.vocabulary import LAB_LABELS, kind_in_header, quantities
 from simrep.observed.weigh.survey import Survey
+from simrep.sheets.cells import for_distinct
+from simrep.sheets.numbers import is_missing, rounding
 from simrep.stats.arrays import Array, Mask
 
 _FEWEST = 3  # studies, below which a p-value or a size may be off by a slip

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrep.errors import listed, quoted
-from simrep.observed.formats.cells import as_words
 from simrep.observed.recognise.headers import option
 from simrep.observed.recognise.layouts import TableLayout, recognise, suffixes_of
 from simrep.observed.recognise.refusal import doubts
@@ -12,6 +11,7 @@ from simrep.observed.recognise.roles import role_in_words, stem
 from simrep.observed.weigh.proposals import stating
 from simrep.observed.weigh.question import ORIGINALS_ALONE, WHAT_KIND, UnsettledError
 from simrep.observed.weigh.survey import Survey
+from simrep.sheets.cells import as_words
 from simrep.text.wording import sentence
 
 _MOST_COLUMNS, _VALUES, _WIDEST = 30, 3, 36

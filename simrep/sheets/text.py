@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from simrep.errors import InputError
 from simrep.files import LEGACY_ENCODING, decode
-from simrep.observed.formats.sheet import (
+from simrep.sheets.sheet import (
     READ_AS_LEGACY,
     TITLE_LINES,
     UNNAMED,

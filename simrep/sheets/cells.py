@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simrep.observed.formats.sheet import tidy
+from simrep.sheets.sheet import tidy
 from simrep.stats.arrays import Array
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))

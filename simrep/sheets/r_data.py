@@ -12,7 +12,7 @@ import pandas as pd
 
 from simrep.errors import InputError
 from simrep.files import LEGACY_ENCODING
-from simrep.observed.formats.sheet import (
+from simrep.sheets.sheet import (
     MAX_ROWS,
     READ_AS_LEGACY,
     UNNAMED,

@@ -13,9 +13,9 @@ from zipfile import BadZipFile, ZipFile
 from python_calamine import CalamineError, CalamineWorkbook
 
 from simrep.errors import InputError, listed, quoted
-from simrep.observed.formats import extents
-from simrep.observed.formats.extents import Extent
-from simrep.observed.formats.sheet import (
+from simrep.sheets import extents
+from simrep.sheets.extents import Extent
+from simrep.sheets.sheet import (
     MAX_BYTES,
     MAX_CELLS,
     TITLE_LINES,

@@ -8,8 +8,8 @@ import re
 import zlib
 
 from simrep.errors import InputError
-from simrep.observed.formats import r_data, spss_stata, text, workbooks
-from simrep.observed.formats.sheet import MAX_BYTES, Sheets, Source, too_large_unpacked
+from simrep.sheets import r_data, spss_stata, text, workbooks
+from simrep.sheets.sheet import MAX_BYTES, Sheets, Source, too_large_unpacked
 
 _COMPRESSED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
 _READERS = {
