@@ -12,12 +12,10 @@ from simrep.version import __version__
 
 if TYPE_CHECKING:
     from simrep import formulas, plots
-    from simrep.calibration.fitting import Fit, fit
     from simrep.criteria.criterion import Criterion
     from simrep.engine.inspection import draws
     from simrep.engine.simulation import simulate
     from simrep.models.model import Model
-    from simrep.observed.assessment import assess
     from simrep.planning.answer import Plan
     from simrep.planning.planner import plan
     from simrep.planning.size.sizing import size
@@ -27,10 +25,12 @@ if TYPE_CHECKING:
     from simrep.results.dataset import analytic
     from simrep.scenario.registry import register
     from simrep.scenario.scenario import Scenario
+    from simrep.scoring.assessment import assess
+    from simrep.scoring.fit.fitting import Fit, fit
+    from simrep.scoring.summary.rates import summarize
     from simrep.setting import Setting
     from simrep.storage.datasets import open_results
     from simrep.studies.measures import Measure
-    from simrep.summary.rates import summarize
     from simrep.verification.verify import verify
 
 __all__ = [
@@ -64,7 +64,7 @@ __all__ = [
 
 _HOMES = {
     "Criterion": "criteria.criterion",
-    "Fit": "calibration.fitting",
+    "Fit": "scoring.fit.fitting",
     "Measure": "studies.measures",
     "Model": "models.model",
     "Plan": "planning.answer",
@@ -73,15 +73,15 @@ _HOMES = {
     "SizingRule": "priors.rule",
     "Validation": "results.check",
     "analytic": "results.dataset",
-    "assess": "observed.assessment",
+    "assess": "scoring.assessment",
     "draws": "engine.inspection",
-    "fit": "calibration.fitting",
+    "fit": "scoring.fit.fitting",
     "open_results": "storage.datasets",
     "plan": "planning.planner",
     "register": "scenario.registry",
     "simulate": "engine.simulation",
     "size": "planning.size.sizing",
-    "summarize": "summary.rates",
+    "summarize": "scoring.summary.rates",
     "tabulate": "report.grids.tabulation",
     "validate": "results.check",
     "verify": "verification.verify",

@@ -2,8 +2,12 @@
 
 import ast
 from graphlib import TopologicalSorter
+from importlib import import_module
 
+import pytest
 from support import ROOT
+
+import simrep
 
 LAYERS = [
     "stats",
@@ -22,8 +26,8 @@ LAYERS = [
     "engine",
     "planning",
     "verification",
-    "observed",
-    "summary",
+    "tables",
+    "scoring",
     "calibration",
     "report",
     "papers",
@@ -71,3 +75,18 @@ def test_each_folder_imports_only_from_those_before_it():
         if layer(other) > layer(module) and other.split(".")[1] not in FACES
     ]
     assert upward == []
+
+
+@pytest.mark.parametrize(
+    "path", ["planning.answer.Plan", "results.check.Validation", "calibration.fitting.Fit"]
+)
+def test_the_class_paths_that_a_manual_gave_stay_importable(path):
+    module, _, name = path.rpartition(".")
+    assert getattr(import_module(f"simrep.{module}"), name) is getattr(simrep, name)
+
+
+def test_no_folder_or_module_hides_a_public_function():
+    assert {f"simrep.{name}" for name in simrep.__all__} & MODULES.keys() == {
+        "simrep.formulas",
+        "simrep.plots",
+    }

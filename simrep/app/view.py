@@ -10,7 +10,7 @@ from htmltools import TagChild
 
 from simrep.app.form import Form, Group, Texts
 from simrep.engine.runner import Report
-from simrep.observed.options import Content
+from simrep.tables.options import Content
 
 MAX_UPLOAD = 20_000_000  # bytes
 

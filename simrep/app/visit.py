@@ -21,7 +21,7 @@ from simrep.app.form import FieldError, Form
 from simrep.app.view import MAX_UPLOAD, Answer, File, Question, View
 from simrep.app.worker import AbandonedError, Newest, Progress, in_thread
 from simrep.errors import InputError, printable
-from simrep.observed.options import Content
+from simrep.tables.options import Content
 
 _PROGRESS_SECONDS = 0.2
 _CLOSING_SECONDS = 0.5  # by when Shiny has let go of a session that ended

@@ -1,1 +1,1 @@
-"""The track record of a table of pairs: its two numbers, and how well they forecast."""
+"""Only the path `simrep.calibration.fitting.Fit`, which the manual of 0.3.0 gave."""

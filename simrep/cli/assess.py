@@ -10,7 +10,7 @@ from simrep.cli import shell
 from simrep.errors import InputError
 
 if TYPE_CHECKING:
-    from simrep.observed.options import Options
+    from simrep.tables.options import Options
 
 TableName = Annotated[
     str,
@@ -108,7 +108,7 @@ def assess(
 
 def table_options(given: Mapping[str, Any]) -> "Options":
     """From a command's arguments, which have the options' names."""
-    from simrep.observed.options import Options  # slow to import
+    from simrep.tables.options import Options  # slow to import
 
     own = {one.name: given[one.name] for one in fields(Options) if given.get(one.name) is not None}
     lists = {name: tuple(value) for name, value in own.items() if isinstance(value, list)}

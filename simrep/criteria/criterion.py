@@ -15,6 +15,7 @@ from simrep.stats.arrays import Array, Mask
 from simrep.text.wording import plain
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
+UNSCORED = len(OUTCOMES)  # the code of a real finding that has no outcome
 FAILURE = OUTCOMES.index("failure")
 NOTATION = (
     "o and r are the original's and the replication's estimates, s_o and s_r their standard "

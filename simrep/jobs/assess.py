@@ -10,16 +10,16 @@ import pandas as pd
 
 from simrep.files import locate
 from simrep.jobs.delivery import Finished, delivering
-from simrep.observed.assessment import Assessment, assess_table
-from simrep.observed.description import TableError
-from simrep.observed.options import Content, Options, content_of
-from simrep.observed.score.request import Request
 from simrep.report.page import Page
 from simrep.report.studies.assess_page import assess_page
 from simrep.scenario.overrides import parse_assignment
 from simrep.scenario.registry import load_plugin
+from simrep.scoring.assessment import Assessment, assess_table
+from simrep.scoring.request import Request
+from simrep.scoring.summary.rates import disagreements, summarize
 from simrep.storage.folder import default_folder
-from simrep.summary.rates import disagreements, summarize
+from simrep.tables.description import TableError
+from simrep.tables.options import Content, Options, content_of
 from simrep.text.quoting import command_line
 
 

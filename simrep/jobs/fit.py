@@ -4,17 +4,17 @@ import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from simrep.calibration.fitting import fit_to
 from simrep.files import locate
 from simrep.jobs.assess import table_command
 from simrep.jobs.delivery import Finished, delivering, json_text
-from simrep.observed.assessment import assess_table
-from simrep.observed.extract.row_names import row_names
-from simrep.observed.options import Options, content_of
-from simrep.observed.score.request import Request
 from simrep.report.studies.fit_page import fit_page
 from simrep.scenario.overrides import parse_assignment
+from simrep.scoring.assessment import assess_table
+from simrep.scoring.fit.fitting import fit_to
+from simrep.scoring.request import Request
 from simrep.storage.folder import default_folder
+from simrep.tables.extract.row_names import row_names
+from simrep.tables.options import Options, content_of
 
 
 def fit_table(

@@ -11,7 +11,7 @@ from simrep.planning.size.sizing import sizing_of
 from simrep.report.designs.size_page import project_page, size_page
 
 if TYPE_CHECKING:
-    from simrep.observed.options import Options
+    from simrep.tables.options import Options
 
 
 def size_replication(
@@ -33,7 +33,7 @@ def size_replication(
 def size_project(
     source: Path, options: "Options", asked: dict[str, Any], folder: Path | None = None
 ) -> Finished:
-    from simrep.observed.originals import reported_originals  # slow to import
+    from simrep.scoring.originals import reported_originals  # slow to import
 
     originals = reported_originals(source, options)
     sized = project.size_project(originals.labels, originals.results, **asked)

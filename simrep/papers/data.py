@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from simrep.errors import InputError, listed
-from simrep.observed.assessment import assessed
-from simrep.observed.options import Options
-from simrep.observed.recognise.opening import open_table
 from simrep.papers.held import PROJECTS
+from simrep.scoring.assessment import assessed
+from simrep.tables.options import Options
+from simrep.tables.recognise.opening import open_table
 
 FITTED_SET, HELD_OUT_SET = "database", "score"
 _IN_A_FOLDER = ("replication_projects.csv", "track_record.csv")

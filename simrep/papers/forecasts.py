@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from simrep.calibration.fitting import fit_to
-from simrep.observed.assessment import assessed
 from simrep.papers.data import FITTED_SET, HELD_OUT_SET, Data
 from simrep.priors import track_record
 from simrep.priors.literatures import FIELDS
 from simrep.report.page import Picture, Section, Table
-from simrep.summary.forecasts import TITLES, TRACK_RECORD, compared, forecasts
-from simrep.summary.record import record_of
+from simrep.scoring.assessment import assessed
+from simrep.scoring.fit.fitting import fit_to
+from simrep.scoring.summary.forecasts import TITLES, TRACK_RECORD, compared, forecasts
+from simrep.scoring.summary.record import record_of
 from simrep.text.wording import decimals
 
 ALL, SCORE = "All", "SCORE"  # the first is the four projects together

@@ -18,8 +18,8 @@ from simrep.app.view import MAX_UPLOAD, Question
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
-from simrep.observed.options import Content, content_of
 from simrep.report.words import words
+from simrep.tables.options import Content, content_of
 
 CRITERIA = ["two_trials", "sceptical", "significant_same_direction", "prediction_interval"]
 MARKUP = "<img src=x onerror=alert(1)>"

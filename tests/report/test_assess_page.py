@@ -5,8 +5,8 @@ import pytest
 from support import ROOT
 
 from simrep.jobs.assess import scored_table
-from simrep.observed.options import Content, Options, content_of
 from simrep.report.formats import columns
+from simrep.tables.options import Content, Options, content_of
 
 PAIRS = "study,r_o,n_o,r_r,n_r\nSmith,.5,60,.4,90\n<b>Jones,.5,,.4,90\nLee,.5,60,0,90\n"
 
@@ -73,7 +73,7 @@ def test_the_report_has_a_forest_plot_for_each_finding(cli):
 
 
 def test_a_table_that_no_criterion_can_score_is_not_given_a_verdict():
-    unsigned = content_of(ROOT / "tests/observed/cases/tables/unsigned-original.csv")
+    unsigned = content_of(ROOT / "tests/tables/cases/tables/unsigned-original.csv")
     assert scored_table(unsigned, Options()).page.finding[0].startswith("None of the criteria")
 
 

@@ -6,9 +6,9 @@ from scipy.special import ndtri
 
 import simrep
 from simrep import plots
-from simrep.observed.assessment import assessed
 from simrep.report.drawing import style
 from simrep.report.studies.forest_rows import ensemble_of
+from simrep.scoring.assessment import assessed
 
 LABS = pd.DataFrame(
     {

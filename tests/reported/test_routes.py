@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import simrep
-from simrep.observed.options import Options
-from simrep.observed.originals import reported_originals
 from simrep.reported import kinds
 from simrep.reported.reading import read, reading_of
+from simrep.scoring.originals import reported_originals
+from simrep.tables.options import Options
 
 STATEMENTS = [kind for kind in kinds.KINDS.values() if kind not in (kinds.COUNTS, kinds.MEANS)]
 # The role of a column that holds only this kind, and keeps its own scale.

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from simrep.app.form import Field, FieldError, Group, Option, Texts, names_in
 from simrep.errors import listed, quoted
-from simrep.observed.description import Description, TableError
-from simrep.observed.recognise.roles import (
+from simrep.tables.description import Description, TableError
+from simrep.tables.recognise.roles import (
     FOR_BOTH,
     LAYOUTS,
     OF_A_ROW,
@@ -16,7 +16,7 @@ from simrep.observed.recognise.roles import (
     SUFFIXES,
     role_in_words,
 )
-from simrep.observed.weigh.question import ORIGINALS_ALONE, WHAT_KIND, OfferedReading
+from simrep.tables.weigh.question import ORIGINALS_ALONE, WHAT_KIND, OfferedReading
 from simrep.text.wording import sentence
 
 _COLUMN = "column."  # before a column's number, in the name of its menu

@@ -16,9 +16,6 @@ from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
 from simrep.criteria.pooling import POOLING
 from simrep.jobs.assess import Scored, scored_table
-from simrep.observed.description import TableError
-from simrep.observed.extract.row_names import row_names
-from simrep.observed.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
 from simrep.report.drawing.style import rendered
 from simrep.report.page import Page, Picture, Premise
 from simrep.report.studies import assess_rows
@@ -26,6 +23,9 @@ from simrep.report.studies.assess_page import drawable, estimates_picture, fores
 from simrep.report.studies.assess_totals import Totals
 from simrep.storage.spreadsheet import write_csv
 from simrep.studies.pool import FOR_LABS
+from simrep.tables.description import TableError
+from simrep.tables.extract.row_names import row_names
+from simrep.tables.options import CONVERSIONS, STANDARD_ERRORS, Content, Options
 
 _EXAMPLE = ("two_trials", "sceptical", "significant_same_direction", "prediction_interval")
 _MADE_UP = "These studies are a made-up example. Choose a file to score your own."

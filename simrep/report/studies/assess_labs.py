@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from simrep.observed.assessment import Assessment
 from simrep.report.page import Section, Table
 from simrep.report.studies.assess_rows import (
     MOST_ROWS,
@@ -15,6 +14,7 @@ from simrep.report.studies.assess_rows import (
     names_of,
 )
 from simrep.report.words import lowered
+from simrep.scoring.assessment import Assessment
 from simrep.studies.pool import POOLINGS
 from simrep.text.wording import bare_p, decimals, p_value, percent
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from simrep.observed.assessment import Assessment
-from simrep.observed.extract.row_names import row_names
 from simrep.report.page import Page, Picture, Premise, Section, explanation, run_again, sources
 from simrep.report.studies import assess_labs, assess_rows, assess_totals
 from simrep.report.studies.assess_totals import Totals
 from simrep.report.words import left_out_sentence, words
-from simrep.summary.record import record_of
+from simrep.scoring.assessment import Assessment
+from simrep.scoring.summary.record import record_of
+from simrep.tables.extract.row_names import row_names
 from simrep.text.wording import counted, percent, plain
 from simrep.version import __version__
 

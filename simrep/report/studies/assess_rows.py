@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.observed.assessment import Assessment
-from simrep.observed.extract.row_names import row_names
 from simrep.report.page import Section, Table
 from simrep.report.words import words
+from simrep.scoring.assessment import Assessment
+from simrep.scoring.summary.rates import outcome_table
 from simrep.stats.arrays import Array
-from simrep.summary.rates import outcome_table
+from simrep.tables.extract.row_names import row_names
 from simrep.text.wording import MISSING, bare_p, decimals, number, plain
 
 Columns: TypeAlias = dict[Any, Any]  # of text, by header or by (spanner, header)

@@ -6,11 +6,11 @@ from functools import cached_property
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES
-from simrep.observed.assessment import Assessment
 from simrep.report.page import Section, Table
 from simrep.report.studies.assess_rows import Columns, is_pairwise
 from simrep.report.words import words
 from simrep.scenario.choice import Chosen
+from simrep.scoring.assessment import Assessment
 from simrep.text.wording import MISSING, decimals, number
 
 _MOST_IN_TERMINAL, _MOST_ROWS, _MOST_DISPUTES = 30, 400, 5

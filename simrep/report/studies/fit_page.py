@@ -4,9 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from simrep.calibration import validation
-from simrep.calibration.fitting import Fit
-from simrep.observed.assessment import Assessment
 from simrep.priors import track_record
 from simrep.priors.literatures import FIELDS
 from simrep.report.page import (
@@ -19,7 +16,10 @@ from simrep.report.page import (
     run_again,
     sources,
 )
-from simrep.summary import forecasts
+from simrep.scoring.assessment import Assessment
+from simrep.scoring.fit import validation
+from simrep.scoring.fit.fitting import Fit
+from simrep.scoring.summary import forecasts
 from simrep.text.wording import decimals, percent
 from simrep.version import __version__
 

@@ -13,14 +13,14 @@ from matplotlib.transforms import ScaledTranslation, Transform
 
 from simrep.criteria.criterion import ALPHA
 from simrep.errors import InputError, log_warnings, unknown
-from simrep.observed.assessment import Assessment, assessed
-from simrep.observed.extract.row_names import row_names
-from simrep.observed.options import TableSource
 from simrep.report.drawing import style
 from simrep.report.drawing.style import INK
 from simrep.report.studies.forest_rows import Bars, Ensemble, Pairs, ensemble_of, pairs_of, scale_of
+from simrep.scoring.assessment import Assessment, assessed
 from simrep.sheets.cells import as_words
 from simrep.stats.arrays import Array
+from simrep.tables.extract.row_names import row_names
+from simrep.tables.options import TableSource
 from simrep.text.wording import MISSING, decimals, number, percent
 
 MOST_PAIRS, MOST_LABS = 40, 100

@@ -10,13 +10,13 @@ from scipy import special
 
 from simrep.errors import InputError, first_listed
 from simrep.models.estimates import Studies
-from simrep.observed.assessment import Assessment
-from simrep.observed.extract.row_names import row_names
+from simrep.scoring.assessment import Assessment
+from simrep.scoring.summary.record import numbers_in
 from simrep.stats.arrays import Array
 from simrep.stats.cochran_q import typical_variance
 from simrep.stats.normal import two_sided
 from simrep.studies.pool import POOLINGS, RANDOM, pool_of, replications_of
-from simrep.summary.record import numbers_in
+from simrep.tables.extract.row_names import row_names
 from simrep.text.wording import decimals, number, p_value, percent
 
 _REMARK_WIDTH = 90  # characters

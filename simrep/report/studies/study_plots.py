@@ -11,8 +11,8 @@ from simrep.errors import InputError, unknown
 from simrep.report.drawing import style
 from simrep.report.drawing.style import INK, OUTCOME_COLOURS
 from simrep.report.words import words
-from simrep.summary.rates import outcome_table
-from simrep.summary.record import numbers_in
+from simrep.scoring.summary.rates import outcome_table
+from simrep.scoring.summary.record import numbers_in
 
 _MOST_POINTS = 5000
 _POINTS: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.3, "alpha": 0.85}

@@ -58,7 +58,7 @@ def test_an_assumption_about_one_original_makes_the_total_conditional(cli):
 
 
 def test_an_original_has_the_precision_that_assess_gives_it(cli):
-    table = ROOT / "tests" / "observed" / "cases" / "tables" / "size-disagrees.csv"
+    table = ROOT / "tests" / "tables" / "cases" / "tables" / "size-disagrees.csv"
     summary = json.loads(cli("size", "--table", table, "--json").stdout)
     z = simrep.assess(table, ["two_trials"]).eval("estimate_o / se_o").item()
     assert summary["total"]["n"] == math.ceil(25 * (2.801585 / (z / 2)) ** 2)

@@ -1,1 +1,0 @@
-"""The outcomes and statistics of real findings."""

@@ -1,0 +1,188 @@
+"""From a table of pairs to its own track record."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simrep.errors import InputError, log_warnings, unknown
+from simrep.priors import field as field_prior
+from simrep.priors import track_record
+from simrep.priors.literatures import FIELDS
+from simrep.scoring.assessment import Assessment, assessed
+from simrep.scoring.fit.intervals import effective_papers, intervals
+from simrep.scoring.fit.likelihood import BOUNDS, Likelihood
+from simrep.scoring.fit.validation import FITTED, advantage, held_out
+from simrep.scoring.summary.forecasts import TRACK_RECORD, compared, forecasts
+from simrep.scoring.summary.record import papers_of, record_of
+from simrep.stats.arrays import Array
+from simrep.tables.options import TableSource
+from simrep.text.wording import counted
+
+LEAST_PAIRS, MOST_PAIRS = 5, 100_000
+_ENOUGH_PAIRS, _ENOUGH_PAPERS = 30, 10
+_WIDEST = 1.0  # an interval for the shrinkage that could hold both none of the effect and all of it
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The share of an effect that replications lose on average, and the SD of that share.
+
+    `intervals` holds the 95% interval of each. `forecasts` has a row for each pair, under its index
+    in the assessed table: whether it was `significant` in the original's direction, and the chance
+    of that by each forecast. `comparison` sums those up. In both, `fitted` and `rate` come from
+    the other papers' pairs.
+    """
+
+    shrinkage: float
+    shrinkage_sd: float
+    intervals: Mapping[str, tuple[float, float]]
+    field: str
+    pairs: int
+    papers: int | None  # if the table names them
+    is_informative: bool  # the pairs are enough to learn from
+    advantage: int  # 1 if it beats the track record, −1 if beaten, else 0
+    forecasts: pd.DataFrame
+    comparison: pd.DataFrame
+    warnings: Sequence[str]
+    assumptions: Sequence[str] = ()  # about how to read the table
+
+    def __repr__(self) -> str:
+        numbers = f"shrinkage={self.shrinkage:.3f}, shrinkage_sd={self.shrinkage_sd:.3f}"
+        return f"Fit({numbers}, field={self.field!r}, pairs={self.pairs})"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """To put among the parameters of a scenario or a plan."""
+        return {
+            "design_prior": field_prior.FIELD.name,
+            "field": self.field,
+            "shrinkage": self.shrinkage,
+            "shrinkage_sd": self.shrinkage_sd,
+        }
+
+
+def fit(table: TableSource, field: str = track_record.FIELD, **keywords: Any) -> Fit:
+    """Estimate how much of an original's effect its replications lose, from your own pairs.
+
+    With a column `paper`, the intervals and the cross-validation allow for pairs that share one.
+
+    Parameters
+    ----------
+    table
+        Any table that `assess` reads.
+    field
+        The literature whose true effects lie behind the originals.
+    **keywords
+        Those of `assess`.
+
+    Returns
+    -------
+    Fit
+        With the mean `shrinkage`, its SD `shrinkage_sd`, their `intervals`, and the `parameters` to
+        put in a plan or a scenario.
+
+    Examples
+    --------
+    >>> sorted(simrep.fit("synthetic-pairs").parameters)
+    ['design_prior', 'field', 'shrinkage', 'shrinkage_sd']
+    """
+    assessment = assessed(table, **keywords)
+    result = fit_to(assessment, field)
+    log_warnings([*assessment.to_log, *result.warnings])
+    return result
+
+
+def fit_to(assessment: Assessment, field: str) -> Fit:
+    if field not in list(FIELDS):
+        raise InputError(unknown("field", field, FIELDS))
+    if "study1" in assessment.findings.converted:
+        raise InputError("a fit needs originals and their replications, so pairwise has no use")
+    table, record = assessment.table, record_of(assessment.table)
+    _check_count(len(record))
+    named = papers_of(table)
+    paper = None if named is None else np.unique(named[record.rows], return_inverse=True)[1]
+    cluster = paper if paper is not None and paper.any() else np.arange(len(record))
+
+    likelihood = Likelihood.of(record, FIELDS[field])
+    best, _ = likelihood.maximum()
+    means, variances = intervals(likelihood, best, cluster)
+    ends = {"shrinkage": 1 - means[::-1], "shrinkage_sd": _sd(variances)}
+    chances = forecasts(record, field).join(held_out(record, cluster, likelihood, field))
+    is_informative = len(record) >= _ENOUGH_PAIRS and bool(np.ptp(ends["shrinkage"]) < _WIDEST)
+
+    warnings = [*_of_rows(len(record), len(table)), *_of_papers(paper), *_of_the_estimate(best)]
+    if not is_informative:
+        warnings.insert(0, _too_few(len(record)))
+    own, rival = (chances[name].to_numpy() for name in (FITTED, TRACK_RECORD))
+    return Fit(
+        shrinkage=float(1 - best[0]),
+        shrinkage_sd=float(_sd(best[1])),
+        intervals={name: (float(low), float(high)) for name, (low, high) in ends.items()},
+        field=field,
+        pairs=len(record),
+        papers=None if paper is None else int(paper.max()) + 1,
+        is_informative=is_informative,
+        advantage=advantage(own, rival, record.significant, cluster),
+        forecasts=chances.assign(significant=record.significant).set_axis(table.index[record.rows]),
+        comparison=compared(chances, record.significant),
+        warnings=warnings,
+        assumptions=list(assessment.assumptions),
+    )
+
+
+def _sd(variance: Array) -> Array:
+    return np.sqrt(np.where(variance > BOUNDS[1, 0], variance, 0))
+
+
+def _check_count(pairs: int) -> None:
+    if pairs < LEAST_PAIRS:
+        raise InputError(
+            f"too few pairs to learn from: the table has {pairs} with both estimates and standard "
+            f"errors, and a fit needs {LEAST_PAIRS}; use design_prior: {TRACK_RECORD} instead"
+        )
+    if pairs > MOST_PAIRS:
+        raise InputError(f"{pairs:,} pairs are more than a fit's limit of {MOST_PAIRS:,}")
+
+
+def _too_few(pairs: int) -> str:
+    reason = f"it takes about {_ENOUGH_PAIRS} to trust the intervals"
+    if pairs >= _ENOUGH_PAIRS:
+        reason = "they cannot tell even roughly how much of an effect is lost"
+    return (
+        f"{pairs:,} pairs like these are too few to learn from: {reason}. "
+        f"Plan with design_prior: {TRACK_RECORD} instead."
+    )
+
+
+def _of_rows(pairs: int, rows: int) -> Iterator[str]:
+    if pairs < rows:
+        yield (
+            f"Left out {counted(rows - pairs, 'row')} of {rows:,}, for want of two estimates on "
+            "one scale, with their signs and standard errors. simrep assess notes each."
+        )
+
+
+def _of_papers(paper: Array | None) -> Iterator[str]:
+    if paper is None:
+        return
+    if not paper.any():
+        yield (
+            "All the pairs are of one paper, so the intervals take them to be independent, and "
+            "speak of that paper alone."
+        )
+    elif (worth := effective_papers(paper)) < _ENOUGH_PAPERS:
+        count, alike = paper.max() + 1, ""
+        if round(worth) < count:
+            alike = f", and tell no more than {worth:.0f} of equal size would"
+        yield f"The intervals are wide and rough, since the papers are {count:,}{alike}."
+
+
+def _of_the_estimate(best: Array) -> Iterator[str]:
+    if best[0] in BOUNDS[0] or best[1] == BOUNDS[1, 1]:
+        yield (
+            "The fit ran to the edge of what it can describe, so its numbers are only bounds. "
+            "Check that each pair's two estimates are in the same units."
+        )

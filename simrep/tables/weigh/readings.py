@@ -1,0 +1,147 @@
+"""The readings of a table that can be tried, each with its objections and its verdicts."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, islice
+
+import numpy as np
+
+from simrep.errors import InputError
+from simrep.stats.arrays import Array
+from simrep.tables.extract.findings import Findings
+from simrep.tables.extract.table_findings import findings_in
+from simrep.tables.recognise.layouts import TableLayout
+from simrep.tables.recognise.roles import stem
+from simrep.tables.recognise.study_table import StudyTable
+from simrep.tables.weigh.guesses import Judge
+from simrep.tables.weigh.objections import Fault, Trial, tried
+from simrep.tables.weigh.proposals import Footing, Proposal, proposals, reinterpreted
+from simrep.tables.weigh.survey import Survey
+
+_MOST_TRIED, _MOST_MENDED = 40, 3
+_MOST_SLIPS = 0.25  # the share of rows that may contradict numbers which are to overrule a header
+
+
+@dataclass(frozen=True)
+class TableReading:
+    survey: Survey
+    columns: Mapping[str, str]  # the --column options that give it
+    footing: Footing
+    trial: Trial
+    judge: Judge
+    overrules: str = ""  # the objection for which it takes a column for something else
+
+    @property
+    def layout(self) -> TableLayout:
+        return self.trial.table.layout
+
+    @property
+    def is_of_labs(self) -> bool:
+        return self.layout.name == "ensembles"
+
+    @property
+    def lacks_original(self) -> bool:
+        """Whether it is of labs, of which none is marked or named as the original."""
+        return self.is_of_labs and not self.survey.has_original_row(self.trial.table)
+
+    @property
+    def faults(self) -> set[Fault]:
+        return {one.fault for one in self.trial.objections}
+
+    @property
+    def is_misread(self) -> bool:
+        """Whether it could not be let stand even if there were no other."""
+        takes_pairs_for_labs = self.is_of_labs and Fault.ANOTHER_STUDY in self.faults
+        return takes_pairs_for_labs or Fault.UNUSABLE in self.faults
+
+    @property
+    def effects(self) -> set[int]:
+        """The columns of its studies' effects."""
+        needed = self.layout.needed
+        return {self.layout.columns[role] for role in needed if stem(role) == stem(needed[0])}
+
+    @cached_property
+    def table(self) -> StudyTable:
+        return self.survey.whole.reread(self.columns)
+
+    @cached_property
+    def findings(self) -> Findings | None:
+        with suppress(InputError):
+            return findings_in(self.table)[1]
+        return None
+
+    @cached_property
+    def verdicts(self) -> Mapping[str, Array]:
+        return self.judge(self.findings) if self.findings else {}
+
+    def agrees_with(self, other: "TableReading") -> bool:
+        shared = self.verdicts.keys() & other.verdicts.keys()
+        return bool(shared) and all(
+            np.array_equal(self.verdicts[name], other.verdicts[name]) for name in shared
+        )
+
+    def restates(self, other: "TableReading") -> bool:
+        return self.trial.restates(other.trial)
+
+
+def first_reading(survey: Survey, judge: Judge) -> TableReading:
+    """The one that the headers alone give."""
+    table = survey.table
+    needed = (role for role in table.layout.needed if role not in survey.chosen)
+    columns = {role: survey.headers[table.layout.columns[role]] for role in needed}
+    return TableReading(survey, columns, Footing.HEADERS, tried(table, survey), judge)
+
+
+def readings(
+    survey: Survey,
+    judge: Judge,
+    first: TableReading | None = None,
+    footings: Collection[Footing] = tuple(Footing),
+) -> Iterator[TableReading]:
+    """Those that can use most of the rows that they find filled in, from the firmest on."""
+    if first:
+        yield from _mended(first)
+    mended = count()
+    found = (one for one in proposals(survey) if one.footing in footings)
+    for proposal in islice(found, _MOST_TRIED):
+        if reading := _reading(survey, proposal, judge):
+            yield reading
+            if (
+                reading.faults
+                and (first is None or first.is_misread)
+                and next(mended) < _MOST_MENDED
+            ):
+                yield from _mended(reading)
+
+
+def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading | None:
+    own = {role: at for role, at in proposal.columns.items() if role not in survey.chosen}
+    columns = {role: "" if at is None else survey.headers[at] for role, at in own.items()}
+    with suppress(InputError):
+        table = survey.table.reread(columns)
+        used = table.layout.columns
+        is_outranked = any(
+            stem(role) == "n" and "n1" + role[1:] in used for role in table.layout.needed
+        )
+        if not (table.problem or is_outranked) and all(
+            used.get(role) == at for role, at in proposal.columns.items()
+        ):
+            trial = tried(table, survey)
+            if trial.mostly_works:
+                return TableReading(survey, columns, proposal.footing, trial, judge)
+    return None
+
+
+def _mended(reading: TableReading) -> Iterator[TableReading]:
+    """With some columns taken for something else. Only a guess needs no numbers to bear it out."""
+    if not reading.faults - {Fault.ANOTHER_STUDY} or reading.is_misread:
+        return
+    for proposal in reinterpreted(reading.layout, reading.columns, reading.footing, reading.survey):
+        if other := _reading(reading.survey, proposal, reading.judge):
+            slips = max((one.share for one in other.trial.checks), default=0)
+            if proposal.footing > reading.footing or (
+                other.trial.is_confirmed and slips <= _MOST_SLIPS
+            ):
+                yield replace(other, overrules=reading.trial.objections[0].text)
