@@ -13,7 +13,7 @@ log = logging.getLogger("simrep")
 
 
 class InputError(ValueError):
-    """Input that simrep cannot use. The message names the place, the cause and the mend."""
+    """Input that simrep cannot use. The message names the place, the cause and how to fix it."""
 
     @property
     def lines(self) -> list[str]:
@@ -34,10 +34,10 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is unknown, and offer the nearest right one, or else all of them."""
     options = list(known)
     nearest = get_close_matches(str(name).lower()[:100], options, n=1)
-    mend = f"choose from {', '.join(options)}" if options else "there is none to choose from"
+    remedy = f"choose from {', '.join(options)}" if options else "there is none to choose from"
     if nearest:
-        mend = f'did you mean "{nearest[0]}"?'
-    return f"unknown {kind} {quoted(name)}; {mend}"
+        remedy = f'did you mean "{nearest[0]}"?'
+    return f"unknown {kind} {quoted(name)}; {remedy}"
 
 
 def quoted(value: object) -> str:

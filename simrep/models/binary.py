@@ -17,7 +17,7 @@ from simrep.models.counts import REACH, Group, draw_events, inverse_variance
 from simrep.models.estimates import EventCounts, Studies
 from simrep.models.finite import Conditions, FiniteSample, Sampler
 from simrep.models.inversion import Discrete
-from simrep.models.model import Design
+from simrep.models.model import Setup
 from simrep.models.result import Result
 from simrep.models.wald import WaldTest
 from simrep.setting import Setting
@@ -193,14 +193,14 @@ class _Binary(Allocated, FiniteSample):
         return on_distinct(exact, guess, effect, power, z, *own)
 
     def looks(
-        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+        self, setup: Setup, sizes: Sequence[Array], correlation: Array, variates: Variates
     ) -> Iterator[Result]:
         """Each look adds its new participants' events to those so far."""
-        k, log_odds = len(design.effect), special.logit(design.settings["base_rate"])
+        k, log_odds = len(setup.effect), special.logit(setup.settings["base_rate"])
         treated = control = before1 = before2 = np.zeros(())
         for n in sizes:
-            n1, n2 = _sizes(n, design.settings["allocation"])
-            treated = treated + draw_events(n1 - before1, log_odds + design.effect, variates, k)
+            n1, n2 = _sizes(n, setup.settings["allocation"])
+            treated = treated + draw_events(n1 - before1, log_odds + setup.effect, variates, k)
             control = control + draw_events(n2 - before2, log_odds, variates, k)
             before1, before2 = n1, n2
             yield Result(n, *_analysed(treated, control, n1, n2))

@@ -16,7 +16,7 @@ from simrep.models.allocation import split
 from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
 from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
-from simrep.models.model import Design
+from simrep.models.model import Setup
 from simrep.models.own_test import ErrorDf, WithErrorDf
 from simrep.models.result import Result
 from simrep.models.running import RunningMean
@@ -166,11 +166,11 @@ class CohensD(FiniteSample):
         )
 
     def looks(
-        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+        self, setup: Setup, sizes: Sequence[Array], correlation: Array, variates: Variates
     ) -> Iterator[Result]:
         """Each look adds its new participants' mean and sum of squares to those so far."""
-        k = len(design.effect)
-        samples = list(map(self.t_test(**design.settings).sample, sizes))
+        k = len(setup.effect)
+        samples = list(map(self.t_test(**setup.settings).sample, sizes))
         groups = [RunningMean() for _ in samples[0].groups]
         squares = df_so_far = np.zeros(())
         for n, sample in zip(sizes, samples, strict=True):
@@ -181,7 +181,7 @@ class CohensD(FiniteSample):
             squares = squares + chi_square(sample.df - df_so_far, variates, k)
             df_so_far = sample.df
             error = reduce(np.subtract, (group.mean for group in groups))
-            d = (design.effect + sample.sd * error) / np.sqrt(squares / sample.df)
+            d = (setup.effect + sample.sd * error) / np.sqrt(squares / sample.df)
             yield Result(n, d, sample.standard_error(d))
 
 

@@ -16,7 +16,7 @@ from simrep.effects.variates import Variates
 from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
 from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
-from simrep.models.model import Design
+from simrep.models.model import Setup
 from simrep.models.own_test import ErrorDf, WithErrorDf
 from simrep.models.result import Result
 from simrep.models.running import RunningMean
@@ -162,10 +162,10 @@ class _Correlation(FiniteSample):
         return Studies(result.estimate, result.se, t=t, df=test.df(n))
 
     def looks(
-        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+        self, setup: Setup, sizes: Sequence[Array], correlation: Array, variates: Variates
     ) -> Iterator[Result]:
         """Each look adds its new participants' sums of squares and products to those so far."""
-        k, x, e = len(design.effect), RunningMean(), RunningMean()
+        k, x, e = len(setup.effect), RunningMean(), RunningMean()
         xx = xe = ee = np.zeros(())
         for size in sizes:
             n = size - self.covariates
@@ -177,7 +177,7 @@ class _Correlation(FiniteSample):
             xx = xx + gap_x**2 + length**2
             xe = xe + gap_x * gap_e + length * along
             ee = ee + gap_e**2 + along**2 + chi_square(df - 1, variates, k)
-            z = _fisher_z(design.effect, np.sqrt(xx), xe / np.sqrt(xx), np.sqrt(ee - xe**2 / xx))
+            z = _fisher_z(setup.effect, np.sqrt(xx), xe / np.sqrt(xx), np.sqrt(ee - xe**2 / xx))
             yield Result(size, z, _standard_error(n))
 
 

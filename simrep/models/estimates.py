@@ -16,7 +16,7 @@ _NONE = np.zeros(())
 
 
 @dataclass(frozen=True)
-class Reported:
+class ReportedIntervals:
     """Effects and their intervals in the units in which they were published; NaN where absent."""
 
     effect: Array
@@ -57,7 +57,7 @@ class Studies:
     t: Array | TScale | None = None  # with `df`, where the studies have t tests
     df: Array | None = None
     groups: tuple[Array, Array] | None = None  # their sizes, where the estimates are Cohen's d
-    reported: Reported | None = None
+    reported: ReportedIntervals | None = None
     se_is_drawn: bool = False  # standard errors differ from draw to draw
     counts: EventCounts | None = None  # where the estimates are log odds ratios
     t_unit: Array | None = None  # where estimate/t_unit is a noncentral t, as for d and d_z

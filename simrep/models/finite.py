@@ -16,7 +16,7 @@ from simrep.effects.cells import Cells
 from simrep.effects.finding import ORIGINAL, Finding
 from simrep.effects.selection import UNSELECTED, Selection
 from simrep.effects.variates import Variates
-from simrep.models.model import Design, Model, Original
+from simrep.models.model import DrawnOriginal, Model, Setup
 from simrep.models.result import Result, combined
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr
@@ -50,15 +50,15 @@ class FiniteSample(Model, ABC):
     def table(self, study: Conditions, limit: int) -> Sampler | None:
         """None where it would need more than `limit` entries."""
 
-    def sample(self, design: Design, variates: Variates) -> Result:
-        tables = self._tables(design, variates.table_limit)
+    def sample(self, setup: Setup, variates: Variates) -> Result:
+        tables = self._tables(setup, variates.table_limit)
         if not tables:
-            effect = design.true_effects(variates)
-            return Result(design.n, *self.estimate(effect, design.n, variates, **design.settings))
-        parts = [table.draw(design.n[rows], variates) for rows, table in tables]
+            effect = setup.true_effects(variates)
+            return Result(setup.n, *self.estimate(effect, setup.n, variates, **setup.settings))
+        parts = [table.draw(setup.n[rows], variates) for rows, table in tables]
         return parts[0] if len(parts) == 1 else combined(lambda *arrays: np.vstack(arrays), *parts)
 
-    def published(self, cells: Cells, variates: Variates) -> Original | None:
+    def published(self, cells: Cells, variates: Variates) -> DrawnOriginal | None:
         if not cells.tabulable:
             return None
         effect, n, tau, *selection = cells.original()
@@ -75,21 +75,21 @@ class FiniteSample(Model, ABC):
         table = self.table(study, limit) if limit and n <= _LARGEST_N else None
         if table is None:
             return None
-        return Original(table.draw(cells.n[ORIGINAL], variates.stream("original")), Finding())
+        return DrawnOriginal(table.draw(cells.n[ORIGINAL], variates.stream("original")), Finding())
 
-    def _tables(self, design: Design, limit: int) -> list[tuple[slice, Sampler]]:
+    def _tables(self, setup: Setup, limit: int) -> list[tuple[slice, Sampler]]:
         """One for each run of like studies, or none at all."""
-        varies = design.effect.shape[-1] > 1 or design.n.shape[-1] > 1
-        if not limit or varies or design.n.max() > _LARGEST_N:
+        varies = setup.effect.shape[-1] > 1 or setup.n.shape[-1] > 1
+        if not limit or varies or setup.n.max() > _LARGEST_N:
             return []
-        studies = np.dstack(np.broadcast_arrays(design.effect, design.n))[:, 0].tolist()
+        studies = np.dstack(np.broadcast_arrays(setup.effect, setup.n))[:, 0].tolist()
         runs = [(study, len(list(alike))) for study, alike in groupby(studies)]
         if len(runs) > _MOST_TABLES:
             return []
-        settings = _named(design.settings)
+        settings = _named(setup.settings)
         tables, start = [], 0
         for (effect, n), count in runs:
-            table = self.table(Conditions(effect, n, float(design.tau.flat[0]), settings), limit)
+            table = self.table(Conditions(effect, n, float(setup.tau.flat[0]), settings), limit)
             if table is None:
                 return []
             tables.append((slice(start, start + count), table))

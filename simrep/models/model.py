@@ -22,7 +22,7 @@ from simrep.text.wording import plain, spoken
 
 
 @dataclass(frozen=True)
-class Design:
+class Setup:
     """Some studies that are about to be run. The arrays broadcast to (studies, cells, draws).
 
     Each study's true effect is N(`effect`, `tau`²). `se` is the large-sample standard error.
@@ -42,13 +42,13 @@ class Design:
         effects += self.effect
         return effects
 
-    def revealed(self, variates: Variates) -> "Design":
+    def revealed(self, variates: Variates) -> "Setup":
         """The same studies, with their true effects drawn."""
         return replace(self, effect=self.true_effects(variates), tau=np.zeros_like(self.tau))
 
 
 @dataclass(frozen=True)
-class Original:
+class DrawnOriginal:
     """Originals as they were reported, and the truth behind them."""
 
     result: Result
@@ -203,12 +203,12 @@ class Model:
     def from_scale(self, effect: Array) -> Array:
         return effect
 
-    def sample(self, design: Design, variates: Variates) -> Result:
+    def sample(self, setup: Setup, variates: Variates) -> Result:
         """Run the studies."""
-        effect = design.true_effects(variates)
+        effect = setup.true_effects(variates)
         if isinstance(self.estimate, Procedure):
-            return self.estimate(effect, design.n, variates, **design.settings)
-        return estimated(self.estimate, effect, design.n, variates, design.settings)
+            return self.estimate(effect, setup.n, variates, **setup.settings)
+        return estimated(self.estimate, effect, setup.n, variates, setup.settings)
 
     def observed(self, n: Array, estimate: Array, se: Array, **settings: Array) -> Result:
         """An original that is known by these numbers alone."""
@@ -217,16 +217,16 @@ class Model:
         return screened(n, [estimate, se, self.usual_df(n, **settings), np.array(NOT_GIVEN)], {})
 
     def looks(
-        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+        self, setup: Setup, sizes: Sequence[Array], correlation: Array, variates: Variates
     ) -> Iterator[Result]:
         """The results of growing samples, at each of their `sizes`.
 
-        `design.effect` has the true effect of each outcome, and their errors have `correlation`.
+        `setup.effect` has the true effect of each outcome, and their errors have `correlation`.
         """
         (n,) = sizes
-        yield self.sample(replace(design, n=n), variates)
+        yield self.sample(replace(setup, n=n), variates)
 
-    def published(self, cells: Cells, variates: Variates) -> Original | None:
+    def published(self, cells: Cells, variates: Variates) -> DrawnOriginal | None:
         """Originals that were selected or hacked, if the model can draw them directly.
 
         Where it declines, it is offered each cell alone, and after that they are found by
@@ -234,9 +234,9 @@ class Model:
         """
         return None
 
-    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
+    def own_effect(self, setup: Setup, estimate: Array, variates: Variates) -> Array:
         """The true effects behind the estimates that `sample` gave."""
-        return design.effect
+        return setup.effect
 
     def studies(self, result: Result, **settings: Array) -> Studies:
         """Add what else is known of the studies, such as their t tests."""

@@ -10,7 +10,7 @@ from simrep.effects.finding import ORIGINAL, Finding
 from simrep.effects.variates import Variates
 from simrep.models.allocation import in_two_groups
 from simrep.models.estimates import Studies
-from simrep.models.model import Design, Model, Original
+from simrep.models.model import DrawnOriginal, Model, Setup
 from simrep.models.result import Result
 from simrep.models.strongest import effect_given, strongest_published
 from simrep.setting import Setting
@@ -35,28 +35,28 @@ class _Normal(Model):
     known_variance = looks_repeatedly = correlates_outcomes = infers_effects = True
     can_fail = False
 
-    def sample(self, design: Design, variates: Variates) -> Result:
+    def sample(self, setup: Setup, variates: Variates) -> Result:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""
-        estimate = np.empty((*design.effect.shape[:2], variates.size))
-        variates.normal(np.sqrt(design.se**2 + design.tau**2), estimate)
-        estimate += design.effect
-        return Result(design.n, estimate, design.se)
+        estimate = np.empty((*setup.effect.shape[:2], variates.size))
+        variates.normal(np.sqrt(setup.se**2 + setup.tau**2), estimate)
+        estimate += setup.effect
+        return Result(setup.n, estimate, setup.se)
 
     def looks(
-        self, design: Design, sizes: Sequence[Array], correlation: Array, variates: Variates
+        self, setup: Setup, sizes: Sequence[Array], correlation: Array, variates: Variates
     ) -> Iterator[Result]:
-        shape = (*design.effect.shape[:2], variates.size)
+        shape = (*setup.effect.shape[:2], variates.size)
         total, own, shared = np.zeros(shape), np.empty(shape), np.empty((1, *shape[1:]))
-        unit_sd = design.se * np.sqrt(design.n)
+        unit_sd = setup.se * np.sqrt(setup.n)
         for before, n in pairwise([np.zeros(1), *sizes]):
             variates.normal(unit_sd * np.sqrt((n - before) * (1 - correlation)), own)
             total += own
             if correlation.any():
                 variates.normal(unit_sd * np.sqrt((n - before) * correlation), shared)
                 total += shared
-            yield Result(n, design.effect + total / n, unit_sd / np.sqrt(n))
+            yield Result(n, setup.effect + total / n, unit_sd / np.sqrt(n))
 
-    def published(self, cells: Cells, variates: Variates) -> Original | None:
+    def published(self, cells: Cells, variates: Variates) -> DrawnOriginal | None:
         if cells.population or cells.hacking:
             looks_once = not cells.hacking or cells.hacking.peeks == 1
             return strongest_published(cells, variates) if cells.size == 1 and looks_once else None
@@ -65,10 +65,10 @@ class _Normal(Model):
         effect = None
         if cells.needs_own_effect:
             effect = effect_given(cells.effect[ORIGINAL], cells.tau, estimate, se, variates)
-        return Original(Result(cells.n[ORIGINAL], estimate, se), Finding(), effect)
+        return DrawnOriginal(Result(cells.n[ORIGINAL], estimate, se), Finding(), effect)
 
-    def own_effect(self, design: Design, estimate: Array, variates: Variates) -> Array:
-        return effect_given(design.effect, design.tau, estimate, design.se, variates)
+    def own_effect(self, setup: Setup, estimate: Array, variates: Variates) -> Array:
+        return effect_given(setup.effect, setup.tau, estimate, setup.se, variates)
 
     def studies(self, result: Result, **settings: Array) -> Studies:
         return Studies(result.estimate, result.se)

@@ -17,7 +17,7 @@ from simrep.effects.finding import ORIGINAL, Finding, choose
 from simrep.effects.selection import NEVER_PUBLISHED
 from simrep.effects.variates import Variates
 from simrep.errors import InputError
-from simrep.models.model import Original
+from simrep.models.model import DrawnOriginal
 from simrep.models.result import Result
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr
@@ -101,7 +101,7 @@ def _tabulate(outcomes: _Outcomes, way: int, mean: float, sd: float) -> tuple[fl
     return mass, mean + sd * y
 
 
-def strongest_published(cell: Cells, variates: Variates) -> Original:
+def strongest_published(cell: Cells, variates: Variates) -> DrawnOriginal:
     """One cell's originals, which look at their data once."""
     hacking = cell.hacking or Hacking(1, np.zeros(1), 1, positive_only=False)
     population = cell.population or Population.fixed_at(cell.mean_effect)
@@ -135,7 +135,7 @@ def strongest_published(cell: Cells, variates: Variates) -> Original:
     if cell.needs_own_effect:
         mean = finding.effects(cell, ORIGINAL)
         effect = effect_given(mean, cell.tau, se * u, np.array(se * shared**0.5), variates)
-    return Original(Result(cell.n[ORIGINAL], z * se, cell.se[ORIGINAL]), finding, effect)
+    return DrawnOriginal(Result(cell.n[ORIGINAL], z * se, cell.se[ORIGINAL]), finding, effect)
 
 
 def _strongest(

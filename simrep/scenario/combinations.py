@@ -145,8 +145,8 @@ def _check_precisions(stated: _Stated) -> None:
     has_c = "c" in stated.given
     if "sizing" in stated.given and (of_r or has_c):
         name = of_r[0] if of_r else "c"
-        mend = f"write {name}_o" if name in of_o else "keep one"
-        stated.refuse(name, f"{name} conflicts with sizing, which sizes the replications; {mend}")
+        remedy = f"write {name}_o" if name in of_o else "keep one"
+        stated.refuse(name, f"{name} conflicts with sizing, which sizes the replications; {remedy}")
     if of_o and of_r and has_c:
         stated.refuse(
             "c",
@@ -201,8 +201,8 @@ def _check_own_demands(stated: _Stated, parameter: Parameter) -> None:
         return
     if stated.values(name) - {parameter.default, *ability.is_free_at}:
         able = listed((one.name for one in MODELS.values() if getattr(one, ability.flag)), "or")
-        mend = f"remove {name}, or use the {able} model"
-        stated.refuse(name, f"the {model.name} model cannot {ability.words}; {mend}")
+        remedy = f"remove {name}, or use the {able} model"
+        stated.refuse(name, f"the {model.name} model cannot {ability.words}; {remedy}")
 
 
 def _check_units(stated: _Stated) -> None:
@@ -210,8 +210,8 @@ def _check_units(stated: _Stated) -> None:
     grid = stated.grid
     if not grid.model.known_variance:
         for name in stated.given.keys() & _COVARIATES:
-            mend = "remove it, or use model: normal"
-            stated.refuse(name, f"{name} has no effect under the {grid.model.name} model; {mend}")
+            remedy = "remove it, or use model: normal"
+            stated.refuse(name, f"{name} has no effect under the {grid.model.name} model; {remedy}")
         return
     for name in _COVARIATES:
         stated.at_most_one(("r_squared", name), "what covariates explain")

@@ -213,8 +213,8 @@ def parse_yaml(text: str, origin: str, places: dict[Key, str]) -> Any:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         prefix = "" if isinstance(error, _PastLimit) else "not valid YAML: "
-        mend = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
-        raise InputError(f"{origin}:{mark.line + 1}: {prefix}{error.problem}{mend}") from None
+        remedy = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        raise InputError(f"{origin}:{mark.line + 1}: {prefix}{error.problem}{remedy}") from None
     except InputError:
         raise
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:

@@ -42,8 +42,8 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
         fixed |= {"r_squared", "r_squared_o"}
     for name in given:
         if name in fixed and not _repeats(given[name], stated.get(name)):
-            mend = f"write {name}_r" if f"{name}_o" in fixed else "remove it"
-            message = f"{name} conflicts with original, which states that of the original; {mend}"
+            remedy = f"write {name}_r" if f"{name}_o" in fixed else "remove it"
+            message = f"{name} conflicts with original, which states that of the original; {remedy}"
             raise document.error(("parameters", name), message)
 
     with document.at("original"):
@@ -85,12 +85,12 @@ def _on_participants(
         )
     counts_people = data.keys() & {"search", "committed"} or given.keys() & {"n_r", "n_r_max"}
     if counts_people and original.model.known_variance and "unit_sd" not in {*stated, *given}:
-        mend = 'add its participants to the result, as in "N = 300"'
+        remedy = 'add its participants to the result, as in "N = 300"'
         if original.is_ratio:
-            raise InputError(f"a ratio's precision does not say how large the study was; {mend}")
+            raise InputError(f"a ratio's precision does not say how large the study was; {remedy}")
         yield (
             "The original's size is unknown, so participants are counted as if its estimate were "
-            f"a standardised difference of two equal groups. If it is not, {mend}."
+            f"a standardised difference of two equal groups. If it is not, {remedy}."
         )
 
 

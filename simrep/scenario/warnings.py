@@ -29,10 +29,10 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
         if prior.is_cautious and np.any(
             applies & (grid.replication.effect * grid.original.effect <= 0)
         ):
-            mend = "; a lower assurance may find one" if "assurance" in prior.takes else ""
+            remedy = "; a lower assurance may find one" if "assurance" in prior.takes else ""
             yield (
                 "design_prior",
-                f"{prior.name} leaves so weak an original no effect{mend}.",
+                f"{prior.name} leaves so weak an original no effect{remedy}.",
             )
     yield from _two_tests(grid)
     for name in dict.fromkeys(_lacking_labs(grid)):

@@ -13,7 +13,7 @@ from simrep.effects.cells import Cells
 from simrep.effects.finding import ORIGINAL, REPLICATIONS
 from simrep.effects.variates import Variates
 from simrep.models.estimates import Studies
-from simrep.models.model import Model, Original
+from simrep.models.model import DrawnOriginal, Model
 from simrep.models.result import Result, combined
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.publication import published_originals
@@ -27,7 +27,7 @@ class Draws:
     """What criteria see of some published findings, and what they do not."""
 
     studies: Studies
-    original: Original
+    original: DrawnOriginal
     effect_r: Array  # the mean true effect of each replication
     n: Array  # the participants that each study used
     failed: Mask | None = None  # by cell and draw, if any study has no result

@@ -7,28 +7,28 @@ import numpy as np
 from simrep.effects.cells import Cells, Hacking
 from simrep.effects.finding import ORIGINAL, Finding
 from simrep.effects.variates import Variates
-from simrep.models.model import Design, Model, Original
+from simrep.models.model import DrawnOriginal, Model, Setup
 from simrep.models.result import Result, combined, where
 from simrep.stats.arrays import Array
 from simrep.studies.tested import tested
 
 
-def run_original(model: Model, cells: Cells, finding: Finding, variates: Variates) -> Original:
+def run_original(model: Model, cells: Cells, finding: Finding, variates: Variates) -> DrawnOriginal:
     """An original of each finding."""
     n, se, variates = cells.n[ORIGINAL], cells.se[ORIGINAL], variates.stream("original")
     if cells.observed:
         estimate = np.broadcast_to(cells.effect[ORIGINAL], (1, cells.size, variates.size))
         result = model.observed(n, estimate, se, **cells.settings)
-        return Original(tested(model, cells, result), finding)
-    design = Design(finding.effects(cells, ORIGINAL), cells.tau, n, se, cells.settings)
+        return DrawnOriginal(tested(model, cells, result), finding)
+    setup = Setup(finding.effects(cells, ORIGINAL), cells.tau, n, se, cells.settings)
     if cells.hacking or (cells.needs_own_effect and not model.infers_effects):
-        design = design.revealed(variates)
+        setup = setup.revealed(variates)
     if cells.hacking:
-        result = _hack(model, cells, cells.hacking, design, variates)
+        result = _hack(model, cells, cells.hacking, setup, variates)
     else:
-        result = tested(model, cells, model.sample(design, variates))
-    effect = model.own_effect(design, result.estimate, variates) if cells.needs_own_effect else None
-    return Original(result, finding, effect)
+        result = tested(model, cells, model.sample(setup, variates))
+    effect = model.own_effect(setup, result.estimate, variates) if cells.needs_own_effect else None
+    return DrawnOriginal(result, finding, effect)
 
 
 def look_sizes(model: Model, cells: Cells) -> list[Array]:
@@ -38,12 +38,10 @@ def look_sizes(model: Model, cells: Cells) -> list[Array]:
     return [*(model.rounded_up(share * n, **cells.settings) for share in shares), n]
 
 
-def _hack(
-    model: Model, cells: Cells, hacking: Hacking, design: Design, variates: Variates
-) -> Result:
+def _hack(model: Model, cells: Cells, hacking: Hacking, setup: Setup, variates: Variates) -> Result:
     """At each look take the strongest outcome, and stop if it is significant."""
     shape = (hacking.outcomes, cells.size, variates.size)
-    outcomes = replace(design, effect=np.broadcast_to(design.effect, shape))
+    outcomes = replace(setup, effect=np.broadcast_to(setup.effect, shape))
     drawn = model.looks(outcomes, look_sizes(model, cells), hacking.correlation, variates)
     looks = (tested(model, cells, look) for look in drawn)
     reported = _strongest(cells, next(looks))

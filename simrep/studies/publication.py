@@ -12,7 +12,7 @@ from simrep.effects.cells import Cells
 from simrep.effects.finding import Finding, draw_finding
 from simrep.effects.variates import Variates
 from simrep.errors import InputError
-from simrep.models.model import Model, Original
+from simrep.models.model import DrawnOriginal, Model
 from simrep.models.result import Result, combined
 from simrep.models.subset import Subset
 from simrep.stats.arrays import Array, Mask
@@ -23,7 +23,7 @@ _RAREST = 1e-4
 _HOPELESS = 64  # originals that have all failed
 
 
-def published_originals(model: Model, cells: Cells, variates: Variates) -> Original:
+def published_originals(model: Model, cells: Cells, variates: Variates) -> DrawnOriginal:
     """A published original for each draw."""
     if not cells.selected and not cells.hacking:
         return run_original(model, cells, draw_finding(cells, variates), variates)
@@ -39,7 +39,7 @@ def published_originals(model: Model, cells: Cells, variates: Variates) -> Origi
     return _joined(lambda *arrays: np.hstack(np.broadcast_arrays(*arrays)), by_cell)
 
 
-def _by_rejection(model: Model, cell: Cells, variates: Variates) -> Original:
+def _by_rejection(model: Model, cell: Cells, variates: Variates) -> DrawnOriginal:
     """Run originals until enough are published: the cost grows as they become rare."""
     search = _Search(model, cell, patience=50)
     while search.found < variates.size:
@@ -47,7 +47,7 @@ def _by_rejection(model: Model, cell: Cells, variates: Variates) -> Original:
     return search.published(slice(variates.size))
 
 
-def _draw_by_draw(model: Model, cell: Cells, variates: Variates) -> Original:
+def _draw_by_draw(model: Model, cell: Cells, variates: Variates) -> DrawnOriginal:
     """The same where originals are dear. Each draw runs its own, and no more than it needs."""
     search, block = _Search(model, cell, patience=5), Subset.of(variates)
     waiting, served = np.arange(block.size), []
@@ -69,7 +69,7 @@ class _Search:
     tried: int = 0
     failed: int = 0
     found: int = 0
-    _kept: list[Original] = field(default_factory=list)
+    _kept: list[DrawnOriginal] = field(default_factory=list)
 
     def run(self, variates: Variates) -> Mask:
         """Run an original for each draw, keep those that are published, and say which they are."""
@@ -88,7 +88,7 @@ class _Search:
         self._check(original.result)
         return is_published
 
-    def published(self, which: slice | Array) -> Original:
+    def published(self, which: slice | Array) -> DrawnOriginal:
         return _joined(lambda *arrays: np.concatenate(arrays, axis=-1)[..., which], self._kept)
 
     def _check(self, latest: Result) -> None:
@@ -103,7 +103,7 @@ class _Search:
             )
 
 
-def _joined(join: Callable[..., Array], parts: Sequence[Original]) -> Original:
+def _joined(join: Callable[..., Array], parts: Sequence[DrawnOriginal]) -> DrawnOriginal:
     def if_drawn(arrays: Sequence[Array | None]) -> Array | None:
         return None if arrays[0] is None else join(*arrays)
 
@@ -113,4 +113,4 @@ def _joined(join: Callable[..., Array], parts: Sequence[Original]) -> Original:
         if_drawn([part.finding.real for part in parts]),
     )
     result = combined(join, *(part.result for part in parts))
-    return Original(result, finding, if_drawn([part.effect for part in parts]))
+    return DrawnOriginal(result, finding, if_drawn([part.effect for part in parts]))

@@ -5,7 +5,7 @@ import numpy as np
 from simrep.effects.cells import Cells
 from simrep.effects.finding import REPLICATIONS
 from simrep.effects.variates import Variates
-from simrep.models.model import Design, Model
+from simrep.models.model import Model, Setup
 from simrep.models.result import Result, where
 from simrep.stats.arrays import Array
 from simrep.studies.tested import tested
@@ -18,12 +18,12 @@ def run_replications(
     se = cells.se[REPLICATIONS]
     if cells.sizing:
         se = se * np.sqrt(cells.n[REPLICATIONS] / n)
-    design = Design(effect, cells.tau, n, se, cells.settings)
+    setup = Setup(effect, cells.tau, n, se, cells.settings)
     variates = variates.stream("replications")
     if not cells.interim:
-        return model.sample(design, variates)
+        return model.sample(setup, variates)
     first = model.rounded_up(cells.interim.share * n, **cells.settings)
-    early, final = model.looks(design.revealed(variates), [first, n], np.zeros(1), variates)
+    early, final = model.looks(setup.revealed(variates), [first, n], np.zeros(1), variates)
     stops = (
         np.copysign(1.0, original.estimate) * tested(model, cells, early).z
         >= cells.interim.stops_from

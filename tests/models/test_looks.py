@@ -6,7 +6,7 @@ from scipy import special, stats
 
 from simrep.engine.variates import Pseudorandom
 from simrep.models import MODELS
-from simrep.models.model import Design
+from simrep.models.model import Setup
 from simrep.models.result import combined
 
 DRAWS, EFFECT, MOST = 20_000, 0.6, 14
@@ -38,7 +38,7 @@ def raw_estimate(model, first, second, n):
 
 def design(model, effect, n):
     own = {name: np.full((1, 1), value) for name, value in SETTINGS[model].items()}
-    return Design(effect, np.zeros((1, 1)), n, MODELS[model].standard_error(n, effect, **own), own)
+    return Setup(effect, np.zeros((1, 1)), n, MODELS[model].standard_error(n, effect, **own), own)
 
 
 @pytest.mark.parametrize("model", SETTINGS)

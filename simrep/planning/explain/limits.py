@@ -265,8 +265,8 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
         advice = f"Widen it: {_would_do(problem, wider)}."
         return Limit("range", f"The search range is the limit.{best} {advice}")
     if pooling := _pooling_that_mends(problem, unmet or problem.targets):
-        mend = "Set" if problem.model.known_variance else "The normal formula suggests"
-        advice = f"The analysis allows too little for tau. {mend} pooling: {pooling}."
+        remedy = "Set" if problem.model.known_variance else "The normal formula suggests"
+        advice = f"The analysis allows too little for tau. {remedy} pooling: {pooling}."
         return Limit(
             "assumptions" if unmet else "conflict", f"The pooling is the limit.{best} {advice}"
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simrep.models.estimates import EventCounts, Reported, Studies
+from simrep.models.estimates import EventCounts, ReportedIntervals, Studies
 from simrep.reported.kinds import ANY_R
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.effects import Effects
@@ -134,7 +134,7 @@ def _to_be_turned(estimate: Array, direction: Array) -> Mask:
     return np.asarray(is_turned)
 
 
-def _reported(own: Effects, is_overruled: Mask) -> Reported | None:
+def _reported(own: Effects, is_overruled: Mask) -> ReportedIntervals | None:
     """The published effects, where each can be held against the other's interval."""
     if own.reported is None or len(own.estimate) > 2:  # a pool has no reported interval
         return None
@@ -143,4 +143,4 @@ def _reported(own: Effects, is_overruled: Mask) -> Reported | None:
     if own.kind is not None:
         one, other = own.kind
         is_comparable &= (one == other) | (one == "") | (other == "")
-    return Reported(np.where(is_comparable, published, np.nan), lower, upper)
+    return ReportedIntervals(np.where(is_comparable, published, np.nan), lower, upper)
