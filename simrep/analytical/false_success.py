@@ -18,8 +18,7 @@ from simrep.criteria import BUILT_IN
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, listed
 from simrep.scenario.choice import Chosen
-from simrep.scenario.corners import corners
-from simrep.scenario.counterfactual import knowing_tau, pooled_by, restate
+from simrep.scenario.counterfactual import corners, knowing_tau, pooled_by, restate
 from simrep.scenario.grid import Grid
 from simrep.scenario.null_worlds import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
 from simrep.scenario.process import PROCESS

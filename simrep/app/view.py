@@ -37,7 +37,7 @@ class Question:
 class Answer:
     """`headline` is its gist in a line. `fields` join the form, and depend on the question.
 
-    With a `refusal`, the content is what helps to remedy the input.
+    With a `refusal`, the content is what helps to fix the input.
     """
 
     headline: str

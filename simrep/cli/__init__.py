@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from simrep.cli import assess, catalogue, fit, plan, reproduce, run, size, validate, verify
+from simrep.cli import assess, catalogue, fit, run, size
 from simrep.cli.app import app as serve_page
 from simrep.cli.shell import INTERNAL_ERROR, guarded
 from simrep.text.spelling import spell_out
@@ -25,14 +25,14 @@ app = typer.Typer(
 for command in (
     size.size,
     run.run,
-    plan.plan,
+    run.plan,
     assess.assess,
     fit.fit,
     serve_page,
-    reproduce.reproduce,
-    validate.validate,
+    run.reproduce,
+    run.validate,
     run.report,
-    verify.verify,
+    run.verify,
     catalogue.criteria,
     catalogue.examples,
     catalogue.init,

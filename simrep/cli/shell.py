@@ -86,7 +86,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             cause = f"{place}{error.strerror or error}"
-            lines = [f"error: {cause}; remedy that, and the same command carries on"]
+            lines = [f"error: {cause}; fix that, and the same command carries on"]
         except MemoryError:
             lines = ["error: out of memory; with more, the same command carries on from any counts"]
         except KeyboardInterrupt:

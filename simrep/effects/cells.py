@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -177,3 +177,19 @@ def take_settings(settings: Mapping[str, Any], *index: Any) -> dict[str, Any]:
         name: value[index] if isinstance(value, np.ndarray) else value
         for name, value in settings.items()
     }
+
+
+NEVER_PUBLISHED = (
+    "no original of this size can be significant, so none is published; "
+    "raise n, alpha or publish_nonsignificant"
+)
+
+
+class Selection(NamedTuple):
+    """Results whose |estimate/se| is below `z` are published with the relative chance `weight`."""
+
+    z: float
+    weight: float
+
+
+UNSELECTED = Selection(0.0, 1.0)

@@ -17,9 +17,8 @@ from simrep.engine.backends import Mapper
 from simrep.engine.checkpoint import Store, StoredCounts, checkpoint_folder
 from simrep.engine.failures import Example, how_many
 from simrep.engine.keys import digest, grid_key
-from simrep.engine.pace import Pace
 from simrep.engine.plugins import code_of, plugins_of
-from simrep.engine.streams import Streams
+from simrep.engine.streams import Pace, Streams
 from simrep.engine.tallies import Tallies
 from simrep.errors import InputError
 from simrep.scenario.grid import Grid

@@ -11,12 +11,30 @@ import numpy as np
 from simrep.engine.blocks import block_length, blocks_of
 from simrep.engine.fingerprint import own_code
 from simrep.engine.keys import cell_keys, digest, row_digests
-from simrep.engine.pace import Pace
 from simrep.engine.task import Task
 from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts
 from simrep.studies.measures import MEASURES
+
+_TASK_SECONDS = 0.25  # long enough to hide the dispatch, and short enough to show progress
+
+
+@dataclass
+class Pace:
+    """That of the latest task. Until there is one, a task is a single draw."""
+
+    _seconds: float = _TASK_SECONDS  # a draw
+    _participants: float = 1.0
+
+    def record(self, batch: Batch, draws: int, seconds: float) -> None:
+        self._seconds, self._participants = max(seconds / draws, 1e-9), batch.cells.n.sum()
+
+    def draws(self, batch: Batch) -> int:
+        """A larger study is taken to cost more in proportion, and a smaller one no less."""
+        seconds = self._seconds * max(batch.cells.n.sum() / self._participants, 1)
+        return max(int(_TASK_SECONDS / seconds), 1)
+
 
 _TASK_VALUES = 2**22  # some 60 ms: long enough to hide the dispatch, short enough to lose little
 _SHARERS = 64  # cells that use a block of common draws once it is made

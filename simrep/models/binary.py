@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from simrep.effects.selection import NEVER_PUBLISHED, Selection
+from simrep.effects.cells import NEVER_PUBLISHED, Selection
 from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.allocation import ALLOCATION, Allocated, in_two_groups, split

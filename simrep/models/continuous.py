@@ -1,4 +1,4 @@
-"""The tables of continuous estimates, and of the χ² variates that they are otherwise made of."""
+"""Continuous estimates: their lookup tables, and the variates from which they are otherwise built."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from simrep.effects.selection import NEVER_PUBLISHED
+from simrep.effects.cells import NEVER_PUBLISHED
 from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.inversion import Lookup, Smooth
@@ -73,3 +73,21 @@ def _chi_lookup(df: float) -> Lookup:
 
     smooth = Smooth.of(density, 0, (2 * df) ** -0.5)
     return Lookup(lambda chance: np.sqrt(df) * np.exp(smooth.quantile(chance)))
+
+
+class RunningMean:
+    def __init__(self) -> None:
+        self.size: Array = np.zeros(())
+        self.mean: Array = np.zeros(())
+
+    def grow(self, size: Array, normal: Array) -> Array:
+        """Add values up to `size`, whose own mean has the z-value `normal`.
+
+        Returns the standardised gap between the old values' mean and the new ones'. Its square
+        is what the sum of squares gains besides the new values' own.
+        """
+        root_added = np.sqrt(size - self.size)
+        surprise = (normal - root_added * self.mean) * (root_added > 0)
+        gap = surprise * np.sqrt(self.size / size)
+        self.size, self.mean = size, self.mean + surprise * root_added / size
+        return np.asarray(gap)

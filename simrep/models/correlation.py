@@ -13,13 +13,19 @@ import numpy as np
 from scipy import special
 
 from simrep.effects.variates import Variates
-from simrep.models.continuous import KEPT_TABLES, Continuous, chi, chi_square, published_quantile
+from simrep.models.continuous import (
+    KEPT_TABLES,
+    Continuous,
+    RunningMean,
+    chi,
+    chi_square,
+    published_quantile,
+)
 from simrep.models.estimates import Studies, TScale
 from simrep.models.finite import Conditions, FiniteSample
 from simrep.models.model import Setup
 from simrep.models.own_test import ErrorDf, WithErrorDf
 from simrep.models.result import Result
-from simrep.models.running import RunningMean
 from simrep.stats.arrays import Array, Number, log_cosh
 from simrep.stats.effect_sizes import correlation_t
 from simrep.stats.normal import NORMAL_NODES, NORMAL_WEIGHTS, ndtr

@@ -12,9 +12,8 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from simrep.effects.cells import Cells
+from simrep.effects.cells import UNSELECTED, Cells, Selection
 from simrep.effects.finding import ORIGINAL, Finding
-from simrep.effects.selection import UNSELECTED, Selection
 from simrep.effects.variates import Variates
 from simrep.models.model import DrawnOriginal, Model, Setup
 from simrep.models.result import Result, combined

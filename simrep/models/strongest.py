@@ -12,9 +12,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from simrep.effects.cells import Cells, Hacking, Population
+from simrep.effects.cells import NEVER_PUBLISHED, Cells, Hacking, Population
 from simrep.effects.finding import ORIGINAL, Finding, choose
-from simrep.effects.selection import NEVER_PUBLISHED
 from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.model import DrawnOriginal

@@ -8,13 +8,12 @@ import numpy as np
 
 from simrep.engine.runner import Runner
 from simrep.models.model import Model
-from simrep.planning.assumptions import departures
 from simrep.planning.cost import Costs, expected_sizes
 from simrep.planning.labs import Labs
 from simrep.planning.schema import UNKNOWNS, PlanFile
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.counterfactual import implied_sizes, knowing_tau, restate
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import Grid, departures
 from simrep.scenario.parameters import PRECISIONS, precision_names
 from simrep.scenario.sweeps import Sweep
 from simrep.setting import Value

@@ -10,10 +10,9 @@ from simrep.analytical.false_success import Evaluate
 from simrep.analytical.grid import evaluate
 from simrep.criteria.criterion import OUTCOMES
 from simrep.effects.cells import Cells
-from simrep.planning.assumptions import POPULATION, SELECTION, departures
 from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import counterfactual
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import POPULATION, SELECTION, Grid, departures
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import Array, Number
 from simrep.stats.cochran_q import typical_variance

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simrep.analytical.plain_formula import Offer
 from simrep.errors import InputError, listed, log, unknown
 from simrep.models import stored_model
 from simrep.results.approximation import approximation_errors
-from simrep.results.dataset import grid_dims, scenario_of, with_label_dims
+from simrep.results.dataset import criteria_of, grid_dims, scenario_of, with_label_dims
 from simrep.results.measure_check import measures_verdict, tested_measures
-from simrep.results.trial import on_trial
 from simrep.results.uncertainty import entry_p, in_parts, shared_p, visible_error
 from simrep.stats.arrays import Array, Mask, lazy
 from simrep.text.notebook import summary
@@ -316,3 +316,14 @@ def _verdict(
     if shared:
         sight += f", or of {min(shared, 1):.2g} shared by a criterion's cells"
     return f"{finding} {sight}."
+
+
+def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Array:
+    """The probability of success that a formula gives, with the shape of the grid."""
+    model = stored_model(scenario_of(results)["model"])
+    settings = criteria_of(results)[label]["settings"]
+    offer = Offer.of(label, results, grid_dims(results), model, settings)
+    chances = offer.call(formula)
+    if chances is None or "success" not in chances:
+        raise InputError(f"{offer.subject} must return the probability of success")
+    return chances["success"]

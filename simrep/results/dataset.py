@@ -11,6 +11,7 @@ from simrep.analytical.chunks import Formulas
 from simrep.analytical.false_success import inflation_warnings
 from simrep.analytical.grid import completed, share_real
 from simrep.analytical.plain_formula import plain_formula_warnings
+from simrep.criteria import BUILT_IN, FIRST_24
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, log_warnings
 from simrep.scenario.coordinates import coordinates_of
@@ -209,3 +210,9 @@ def assumptions_of(results: xr.Dataset) -> list[str]:
 def warnings_of(results: xr.Dataset) -> list[str]:
     """Release 0.1.0 stored none."""
     return list(json.loads(results.attrs.get("warnings", "[]")))
+
+
+def stored_claim(described: Mapping[str, Any]) -> str:
+    """Release 0.1.0 stored none, and there any name but the first 24 was a user's."""
+    name = described["name"]
+    return str(described.get("claim", BUILT_IN[name].claim if name in FIRST_24 else ""))

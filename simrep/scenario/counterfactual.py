@@ -4,6 +4,7 @@ A study that was sized by its power, or by c, must not change its size when anot
 supposed. So its size is first restated as a number of participants.
 """
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,8 +13,15 @@ import numpy as np
 
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
-from simrep.scenario.parameters import BEFORE_OBSERVATION, PRECISIONS, precision_names, rivals
-from simrep.scenario.sweeps import Sweep
+from simrep.scenario.parameters import (
+    BEFORE_OBSERVATION,
+    ORIGINAL_EFFECTS,
+    PRECISIONS,
+    precision_names,
+    rivals,
+)
+from simrep.scenario.sweeps import Sweep, values_of
+from simrep.setting import Value
 from simrep.stats.arrays import Array
 from simrep.studies.pool import KNOWN, Pooling
 
@@ -123,3 +131,32 @@ def _listed_studies(grid: Grid, given: Mapping[str, Sweep]) -> tuple[Mapping[str
         own = {"effect": entry["effect"]} if keeps_effects and "effect" in entry else {}
         studies.append({**own, "n": study.n})
     return tuple(studies)
+
+
+_OF_THE_ANALYSIS = ("k", "c", "n_r_max", "pooling", "assumed_tau", *precision_names("_r"))
+_OF_THE_ORIGINAL = (*ORIGINAL_EFFECTS, *precision_names("_o"))
+
+
+def corners(grid: Grid, most: int) -> Grid:
+    """The ends of each sweep, at the largest tau.
+
+    While those are too many, a sweep keeps only its largest value. The original's go last, and
+    those of the replications' sizes and pooling always stay.
+    """
+    ends = {name: _ends(sweep) for name, sweep in grid.parameters.items()}
+    ends["tau"] = float(grid.values["tau"].max())
+    for name in sorted(grid.dims, key=lambda name: name in _OF_THE_ORIGINAL):
+        count = math.prod(len(values_of(sweep)) for sweep in ends.values())
+        if count > most and name not in _OF_THE_ANALYSIS:
+            ends[name] = max(values_of(ends[name]), key=_size)
+    return replace(grid, parameters=ends)
+
+
+def _ends(sweep: Sweep) -> Sweep:
+    if not isinstance(sweep, tuple) or any(isinstance(value, str) for value in sweep):
+        return sweep
+    return tuple(sorted({min(sweep), max(sweep)}))
+
+
+def _size(value: Value) -> float:
+    return 0 if isinstance(value, str) else abs(value)

@@ -320,3 +320,13 @@ def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:
 
 def is_word(values: Array | None) -> bool:
     return values is not None and values.dtype.kind == "U"
+
+
+SELECTION = ("publish_nonsignificant", "outcomes_tried", "peeks")
+POPULATION = ("prevalence", "effect_sd", "field")
+
+
+def departures(grid: Grid, names: Iterable[str]) -> list[str]:
+    """Those of the parameters that are stated, and not as their default."""
+    stated = (name for name in names if name in grid.stated)
+    return [n for n in stated if values_of(grid.parameters[n]) != (PARAMETERS[n].default,)]

@@ -16,10 +16,10 @@ from simrep.models.estimates import Studies
 from simrep.models.model import DrawnOriginal, Model
 from simrep.models.result import Result, combined
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.original import tested
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
 from simrep.studies.sizing import size_replications
-from simrep.studies.tested import tested
 
 
 @dataclass(frozen=True)

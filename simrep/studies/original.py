@@ -7,10 +7,10 @@ import numpy as np
 from simrep.effects.cells import Cells, Hacking
 from simrep.effects.finding import ORIGINAL, Finding
 from simrep.effects.variates import Variates
+from simrep.models.analyses import NOT_GIVEN, normal_score
 from simrep.models.model import DrawnOriginal, Model, Setup
 from simrep.models.result import Result, combined, where
 from simrep.stats.arrays import Array
-from simrep.studies.tested import tested
 
 
 def run_original(model: Model, cells: Cells, finding: Finding, variates: Variates) -> DrawnOriginal:
@@ -57,3 +57,11 @@ def _strongest(cells: Cells, outcomes: Result) -> Result:
         return outcomes
     best = cells.strength(outcomes.z).argmax(axis=0, keepdims=True)
     return combined(lambda one: np.take_along_axis(np.broadcast_to(one, shape), best, 0), outcomes)
+
+
+def tested(model: Model, cells: Cells, result: Result) -> Result:
+    if not cells.own_test:
+        return result
+    test = model.own_test(1.0, **cells.settings)
+    t, df = test.statistic(result.estimate, result.n), np.asarray(test.df(result.n))
+    return replace(result, details={"z": normal_score(*np.broadcast_arrays(t, df, NOT_GIVEN))})

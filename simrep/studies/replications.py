@@ -8,7 +8,7 @@ from simrep.effects.variates import Variates
 from simrep.models.model import Model, Setup
 from simrep.models.result import Result, where
 from simrep.stats.arrays import Array
-from simrep.studies.tested import tested
+from simrep.studies.original import tested
 
 
 def run_replications(

@@ -143,7 +143,7 @@ def test_counts_depend_on_neither_resuming_nor_other_cells_nor_tasks(batch, samp
     own |= {"model": "raw", "n_r_max": 18, "sampling": sampling, "seed": 1}
     alone = scenario(["two_trials", "difference"], effect=0.8, **own) | {"measures": ["rmse_r"]}
     whole = simrep.simulate(alone, reps=160, jobs=1)
-    monkeypatch.setattr("simrep.engine.pace._TASK_SECONDS", 0.002)
+    monkeypatch.setattr("simrep.engine.streams._TASK_SECONDS", 0.002)
     simrep.simulate(alone, reps=48, jobs=1, checkpoint="kept")
     grid = alone | {"parameters": alone["parameters"] | {"effect": [0.9, 0.8]}}
     resumed = simrep.simulate(grid, reps=160, jobs=1, checkpoint="kept").sel(effect=0.8)

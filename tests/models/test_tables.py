@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from simrep.effects.selection import UNSELECTED, Selection
+from simrep.effects.cells import UNSELECTED, Selection
 from simrep.models import MODELS
 from simrep.models.continuous import chi
 from simrep.models.counts import draw_events

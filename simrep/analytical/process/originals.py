@@ -6,9 +6,8 @@ import numpy as np
 
 from simrep.analytical.process.branches import Branches
 from simrep.analytical.process.given import TOLERANCE, Given
-from simrep.effects.cells import Cells
+from simrep.effects.cells import NEVER_PUBLISHED, Cells
 from simrep.effects.finding import REPLICATIONS
-from simrep.effects.selection import NEVER_PUBLISHED
 from simrep.errors import InputError
 from simrep.models.model import Model
 from simrep.stats.arrays import Array

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrep.errors import listed
-from simrep.planning.assumptions import departures
 from simrep.planning.explain.world import (
     effect_name,
     labs_lost,
@@ -15,7 +14,7 @@ from simrep.planning.explain.world import (
 )
 from simrep.planning.problem import Index, Problem
 from simrep.priors import SIZING_RULES
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import Grid, departures
 from simrep.scenario.sweeps import values_of
 from simrep.stats.arrays import Array, Number
 from simrep.studies.pool import POOLINGS

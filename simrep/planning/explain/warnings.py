@@ -11,14 +11,13 @@ from simrep.analytical.false_success import warnings_about
 from simrep.errors import InputError, listed
 from simrep.models.two_group import TWO_GROUP
 from simrep.planning.appraisal import Appraisal
-from simrep.planning.assumptions import SELECTION, departures
 from simrep.planning.explain.designs import described
 from simrep.planning.problem import Design, Problem
 from simrep.planning.search.found import Found, Miss
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario import warnings as of_scenarios
 from simrep.scenario.counterfactual import restate
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import SELECTION, Grid, departures
 from simrep.scenario.parameters import PARAMETERS
 from simrep.stats.arrays import Array
 from simrep.text.wording import assignments, number, percent, probability

@@ -6,11 +6,10 @@ import numpy as np
 
 from simrep.errors import listed
 from simrep.models.allocation import ALLOCATION
-from simrep.planning.assumptions import SELECTION, departures
 from simrep.priors import PRIORS
 from simrep.priors.literatures import FIELDS
 from simrep.priors.prior import Prior
-from simrep.scenario.grid import LABS_LOST, Grid, is_word
+from simrep.scenario.grid import LABS_LOST, SELECTION, Grid, departures, is_word
 from simrep.scenario.parameters import PARAMETERS, REPLICATION_EFFECTS, precision_names
 from simrep.scenario.process import RULE_PARAMETERS
 from simrep.scenario.registry import is_built_in

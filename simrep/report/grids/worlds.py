@@ -14,8 +14,7 @@ import xarray as xr
 from simrep.criteria import BUILT_IN
 from simrep.models import stored_model
 from simrep.priors import DEFAULT_PRIOR, PRIORS
-from simrep.results.claims import stored_claim
-from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of
+from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of, stored_claim
 from simrep.scenario.no_original import lacks_original
 from simrep.scenario.null_worlds import mean_offset
 from simrep.stats.arrays import Array, Mask
