@@ -13,7 +13,7 @@ import cloudpickle
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.harness import Figure
-from simrep.app.view import Question
+from simrep.app.view import Query
 from simrep.app.views import VIEWS
 from simrep.app.worker import Progress
 from simrep.report.drawing import style
@@ -54,7 +54,7 @@ def _served() -> Iterator[str]:
 
 def _matplotlib_alone(view: str) -> float:
     """The time to make the example's figure from a stored copy, lay it out and draw it as PNG."""
-    question = Question(VIEWS[view].form({}), Progress())
+    question = Query(VIEWS[view].form({}), Progress())
     with mock.patch.object(style, "rendered", return_value=b"") as rendered:
         VIEWS[view].answer(question)
     figure, *options = rendered.call_args.args

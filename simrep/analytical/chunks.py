@@ -1,4 +1,4 @@
-"""The formulas of a grid, in pieces that any worker can compute in a second or so."""
+"""The formulas of a grid, in chunks that any worker can compute in a second or so."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array
 from simrep.studies.measures import REAL
 
-_QUICK_CELLS, _SLOW_CELLS = 4096, 32  # in a piece
-_LEAST_PIECES = 16  # of a slow batch, for each criterion
+_QUICK_CELLS, _SLOW_CELLS = 4096, 32  # in a chunk
+_LEAST_CHUNKS = 16  # of a slow batch, for each criterion
 PROCESS_TOLERANCE = 1e-6  # to which the formulas of a research process are integrated
 
 
 @dataclass(frozen=True)
-class Piece:
+class Chunk:
     """Some columns for some cells. There is one for each criterion, and a last for the measures."""
 
     batch: Batch
@@ -45,29 +45,29 @@ def columns_of(grid: Grid) -> range:
     return range(len(grid.criteria) + bool(grid.measures))
 
 
-def pieces_of(grid: Grid) -> Iterator[Piece]:
+def chunks_of(grid: Grid) -> Iterator[Chunk]:
     """They depend on the grid alone, so that no value depends on the jobs."""
     columns = columns_of(grid)
     for batch in grid.batches():
         size, width, groups = batch.cells.size, _QUICK_CELLS, [columns]
         if is_slow(batch):
-            width = min(-(-size // _LEAST_PIECES), _SLOW_CELLS)
+            width = min(-(-size // _LEAST_CHUNKS), _SLOW_CELLS)
             groups = [range(column, column + 1) for column in columns]
         for start in range(0, size, width):
             part = batch.take(slice(start, start + width))
-            yield from (Piece(part, group) for group in groups)
+            yield from (Chunk(part, group) for group in groups)
 
 
 @dataclass(frozen=True)
 class Formulas:
-    """What the first so many pieces have found."""
+    """What the first so many chunks have found."""
 
     chances: Array  # by cell, criterion and outcome
     exact: Array  # by criterion
     unreal: Array  # by cell and criterion, the chance of a success that is not real
     averages: Array  # by cell and measure
     tolerance: Array  # the largest error that the check must allow them
-    pieces: Array
+    chunks: Array
 
     @classmethod
     def empty(cls, grid: Grid) -> Self:
@@ -85,12 +85,12 @@ class Formulas:
     def of(cls, grid: Grid) -> Self:
         """All of them, computed here."""
         formulas = cls.empty(grid)
-        for piece in pieces_of(grid):
-            formulas.add(piece, piece())
+        for chunk in chunks_of(grid):
+            formulas.add(chunk, chunk())
         return formulas
 
-    def add(self, piece: Piece, found: dict[tuple[str, int], Array | bool]) -> None:
-        cells = piece.batch.index
+    def add(self, chunk: Chunk, found: dict[tuple[str, int], Array | bool]) -> None:
+        cells = chunk.batch.index
         for (name, column), values in found.items():
             if name == "exact":
                 self.exact[column] &= values
@@ -98,6 +98,6 @@ class Formulas:
                 self.averages[cells] = values
             else:
                 getattr(self, name)[cells, column] = values
-        if piece.batch.cells.stages:
+        if chunk.batch.cells.stages:
             self.tolerance[...] = PROCESS_TOLERANCE
-        self.pieces[...] += 1
+        self.chunks[...] += 1

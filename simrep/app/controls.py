@@ -5,7 +5,7 @@ from itertools import starmap
 
 from htmltools import HTML, Tag, TagAttrs, TagChild, TagList, tags
 
-from simrep.app.form import Field, Form, Group, Option, Texts, names_in
+from simrep.app.form import Form, FormField, FormGroup, Option, Texts, names_in
 
 # The script sends a form as a whole. Shiny would send each control too, and put files on disk.
 _UNBOUND = {"data-shiny-no-bind-input": True}
@@ -14,7 +14,7 @@ _UNBOUND = {"data-shiny-no-bind-input": True}
 def controls(view: str, form: Form) -> TagList:
     texts, hidden = form.texts, form.hidden()
 
-    def laid_out(group: Group) -> Tag:
+    def laid_out(group: FormGroup) -> Tag:
         if group.cells:
             return _preview(view, group, texts)
         fields = [
@@ -30,7 +30,7 @@ def controls(view: str, form: Form) -> TagList:
     return TagList(*(laid_out(group) for group in form.groups if group.fields))
 
 
-def _preview(view: str, group: Group, texts: Texts) -> Tag:
+def _preview(view: str, group: FormGroup, texts: Texts) -> Tag:
     """The script moves it out of the form, to which its menus still belong."""
     menus = [
         tags.th(_field(f"{view}-{one.name}", one, texts[one.name], False, f"{view}-form"))
@@ -41,7 +41,7 @@ def _preview(view: str, group: Group, texts: Texts) -> Tag:
     return tags.details(tags.summary(group.title), table, class_="preview", open=not group.folded)
 
 
-def _field(id: str, field: Field, text: str, hidden: bool, form: str | None = None) -> Tag:
+def _field(id: str, field: FormField, text: str, hidden: bool, form: str | None = None) -> Tag:
     box: TagAttrs = {"class": f"field {field.kind}", "data-field": field.name, "hidden": hidden}
     described: TagAttrs = {"id": id, "aria-describedby": f"{id}-help {id}-error", **_UNBOUND}
     roles: TagAttrs = {"data-fills": field.fills, "data-filled": field.is_filled}
@@ -60,7 +60,7 @@ def _field(id: str, field: Field, text: str, hidden: bool, form: str | None = No
     return tags.div(box, heading, _control(field, text, described), notes)
 
 
-def _control(field: Field, text: str, described: TagAttrs) -> TagChild:
+def _control(field: FormField, text: str, described: TagAttrs) -> TagChild:
     if field.kind == "file":
         return [tags.input(described, type="file"), tags.output({"for": described["id"]})]
     if field.kind == "choice":
@@ -88,7 +88,7 @@ def _option(option: Option, chosen: bool) -> str:
     return f'<option value="{value}" data-help="{help}"{" selected" * chosen}>{label}</option>'
 
 
-def _checks(field: Field, text: str) -> Tag:
+def _checks(field: FormField, text: str) -> Tag:
     boxes = [
         tags.label(
             tags.input(type="checkbox", name=field.name, value=one.value, checked=ticked),
@@ -99,7 +99,7 @@ def _checks(field: Field, text: str) -> Tag:
     return tags.div(boxes, class_="list")
 
 
-def _marked(field: Field, chosen: list[str]) -> list[tuple[Option, bool]]:
+def _marked(field: FormField, chosen: list[str]) -> list[tuple[Option, bool]]:
     """A link may name an option that is not here. It is kept, to be refused and not replaced."""
     known = {one.value for one in field.options}
     strangers = [Option(value, value) for value in chosen if value not in known]

@@ -42,7 +42,7 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     """One control. `term` is what files, commands and messages call it.
 
     `key` is where its value stands in a scenario or plan. A field that is not `shown` has no value.
@@ -89,9 +89,9 @@ class Field:
         return value
 
 
-class Group(NamedTuple):
+class FormGroup(NamedTuple):
     title: str
-    fields: Sequence[Field]
+    fields: Sequence[FormField]
     folded: bool = False
     # Rows of a table's cells. The fields then stand above its columns, and it stands by the answer.
     cells: Sequence[Sequence[str]] = ()
@@ -126,18 +126,18 @@ def names_in(text: str) -> list[str]:
 class Form:
     """A view's fields with their texts. A field that was not given holds the worked example's."""
 
-    groups: Sequence[Group]
+    groups: Sequence[FormGroup]
     given: Texts = field(default_factory=dict)
 
     @property
-    def fields(self) -> dict[str, Field]:
+    def fields(self) -> dict[str, FormField]:
         return {one.name: one for group in self.groups for one in group.fields}
 
     @property
     def texts(self) -> dict[str, str]:
         return {name: self.given.get(name, one.example) for name, one in self.fields.items()}
 
-    def shown(self) -> Iterator[Field]:
+    def shown(self) -> Iterator[FormField]:
         texts = self.texts
         return (one for one in self.fields.values() if one.shown(texts))
 

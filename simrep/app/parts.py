@@ -11,7 +11,7 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from matplotlib.figure import Figure
 
-from simrep.app.view import File, Question
+from simrep.app.view import File, Query
 from simrep.criteria import CRITERIA
 from simrep.report.drawing import panels, style
 from simrep.report.formats.html import write_report
@@ -148,7 +148,7 @@ def keeping(files: Sequence[File], command: str, yaml: str = "") -> TagList:
 
 
 def rerun(
-    question: Question, job: str, name: str, data: Mapping[str, Any], reports: list[File]
+    question: Query, job: str, name: str, data: Mapping[str, Any], reports: list[File]
 ) -> tuple[list[File], TagList]:
     """The downloads of an answer that a YAML file states, and the part that offers them."""
     yaml = as_yaml(data)

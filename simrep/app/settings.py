@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
-from simrep.app.form import Field, Option, Texts, number_of
+from simrep.app.form import FormField, Option, Texts, number_of
 from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.errors import InputError
@@ -35,11 +35,11 @@ def options(names: Iterable[str]) -> list[Option]:
     return [Option(name, heading(name)) for name in names]
 
 
-def field_of(setting: Setting, **changes: Any) -> Field:
+def field_of(setting: Setting, **changes: Any) -> FormField:
     """Left empty, it has the setting's default."""
     default = _default(setting)
     empty = Option("", f"Default: {default}" if default else "Choose")
-    field = Field(
+    field = FormField(
         setting.name,
         setting.title or words(setting.name),
         "choice" if setting.choices else "number",
@@ -59,7 +59,7 @@ def _choice(setting: Setting, name: str) -> Option:
     return Option(name, value_words(name), owner.description if owner else "")
 
 
-def parameter(name: str, **changes: Any) -> Field:
+def parameter(name: str, **changes: Any) -> FormField:
     return field_of(known_parameters()[name], **changes)
 
 
@@ -77,18 +77,20 @@ def _help(setting: Setting) -> str:
     return setting.meaning
 
 
-def design_field(**changes: Any) -> Field:
+def design_field(**changes: Any) -> FormField:
     """The design behind a reported result."""
     designs = [Option(name, heading(name), sentence(one.words)) for name, one in DESIGNS.items()]
     choices = [Option("", "As the result implies"), *designs]
-    return replace(Field("design", "Design", "choice", term="design", options=choices), **changes)
+    return replace(
+        FormField("design", "Design", "choice", term="design", options=choices), **changes
+    )
 
 
 def detail_fields(
     key: Key = (),
     shown: Callable[[Texts], bool] = lambda _: True,
     said: Callable[[Texts], Stated] = lambda texts: parse(texts["result"]),
-) -> list[Field]:
+) -> list[FormField]:
     """What else may be said of the fields `result` and `design`, each while it could matter."""
 
     def matters(name: str, texts: Texts) -> bool:
@@ -128,9 +130,9 @@ def criterion_options(first: Sequence[str] = ()) -> list[Option]:
     return [Option(one.name, words(one.name), one.question) for one in ranked]
 
 
-def criterion_fields(chooser: Chooser) -> tuple[list[Field], list[Field]]:
+def criterion_fields(chooser: Chooser) -> tuple[list[FormField], list[FormField]]:
     """The criteria's settings, each shown while it is in use: those required, and the others."""
-    required, optional = list[Field](), list[Field]()
+    required, optional = list[FormField](), list[FormField]()
     for name, setting in all_settings().items():
         if setting.name == ALPHA.name:  # it has other uses, so every view has its own field
             continue
@@ -159,10 +161,10 @@ def _uses(criterion: Criterion, name: str, texts: Texts) -> bool:
     return (number_of(entered) if entered else settings[other].default) in needed
 
 
-def model_fields(help: str) -> list[Field]:
+def model_fields(help: str) -> list[FormField]:
     """The choice of a model, and each model's settings."""
     choices = [Option(name, words(name), model.description) for name, model in MODELS.items()]
-    choice = Field(
+    choice = FormField(
         "model",
         "Model",
         "choice",

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from htmltools import TagChild
 
-from simrep.app.form import Form, Group, Texts
+from simrep.app.form import Form, FormGroup, Texts
 from simrep.engine.runner import Report
 from simrep.tables.options import Content
 
@@ -24,7 +24,7 @@ class File(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Question:
+class Query:
     form: Form
     progress: Report  # it raises once nobody is waiting for the answer
     simulate: bool = False  # whether the view's button was pressed
@@ -34,7 +34,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Response:
     """`headline` is its gist in a line. `fields` join the form, and depend on the question.
 
     With a `refusal`, the content is what helps to fix the input.
@@ -43,7 +43,7 @@ class Answer:
     headline: str
     content: TagChild
     files: Sequence[File] = ()
-    fields: Sequence[Group] = ()
+    fields: Sequence[FormGroup] = ()
     refusal: str = ""
 
 
@@ -52,8 +52,8 @@ class View:
     name: str
     title: str
     purpose: str
-    groups: Callable[[], Sequence[Group]]
-    answer: Callable[[Question], Answer]
+    groups: Callable[[], Sequence[FormGroup]]
+    answer: Callable[[Query], Response]
     main_field: str | None = None  # which the messages that name no other are about
     button: str = ""  # the label of the button that simulates, if it has one
     shareable: bool = True  # whether the address holds its state

@@ -18,7 +18,7 @@ from starlette.responses import PlainTextResponse, Response
 
 from simrep.app.controls import controls
 from simrep.app.form import FieldError, Form
-from simrep.app.view import MAX_UPLOAD, Answer, File, Question, View
+from simrep.app.view import MAX_UPLOAD, File, Query, Response, View
 from simrep.app.worker import AbandonedError, Newest, Progress, in_thread
 from simrep.errors import InputError, printable
 from simrep.tables.options import Content
@@ -31,14 +31,14 @@ _CLOSING_SECONDS = 0.5  # by when Shiny has let go of a session that ended
 class Reply:
     """An answer as HTML, or else none; and the message for bad input, with its field."""
 
-    answer: Answer | None = None
+    answer: Response | None = None
     content: str = ""
     fields: str = ""
     message: str = ""
     field: str | None = None
 
 
-def reply(view: View, question: Question, upload: Mapping[str, Any] | None = None) -> Reply:
+def reply(view: View, question: Query, upload: Mapping[str, Any] | None = None) -> Reply:
     """All the work of answering. Whatever goes wrong, the page is told and carries on."""
     form, answer = question.form, None
     try:
@@ -110,7 +110,7 @@ class Visit:
     async def _answer(
         self, asked: Mapping[str, Any], form: Form, upload: Any, progress: Progress
     ) -> None:
-        question = Question(
+        question = Query(
             form,
             progress,
             simulate=bool(asked["simulate"]),

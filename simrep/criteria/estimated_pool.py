@@ -67,7 +67,7 @@ class EqualReplications:
     def factor(self, chi: Array, cell: Array) -> Array:
         """`se_r` over that of the fixed-effect pool."""
         widened = self.widened[cell]
-        if self.pooling.is_floored:
+        if self.pooling.is_truncated:
             least = widened
         else:
             least = LEAST_SE * self.pairs.se_o[cell] / self.pairs.se_r[cell]
@@ -79,7 +79,7 @@ class EqualReplications:
         """E[function(χ, cell)], whose first axis holds its components."""
         df, noncentrality = self.scatter.df, self.scatter.noncentrality
         tolerance = self.pairs.tolerance
-        if not self.pooling.is_floored:
+        if not self.pooling.is_truncated:
             return chi_expectation(function, df, noncentrality, 0.0, kinks, tolerance)
         # Up to S = se the estimate of τ² is 0, and nothing changes.
         edge, cells = 1 / self.scatter.unit, np.arange(noncentrality.size)
@@ -147,7 +147,7 @@ class _Studentized(Distorted):
         shift, edge = np.broadcast_arrays(self.mean / self.sd, low / self.sd)
         scatter, widened = self.replications.scatter, self.replications.widened
         is_t = not scatter.noncentrality.any() and abs(shift).max() < _LARGEST_NONCENTRALITY
-        if is_t and not self.replications.pooling.is_floored:
+        if is_t and not self.replications.pooling.is_truncated:
             return t_above(edge * widened * scatter.unit * scatter.df**0.5, scatter.df, shift)
 
         def chance(chi: Array, cell: Array) -> Array:

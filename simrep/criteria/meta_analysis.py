@@ -75,7 +75,7 @@ def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, way: Pooling)
         return None
     alpha = np.broadcast_to(alpha, pairs.se_o.shape)
     critical = critical_t(cells.k - 1, alpha / 2) if way.by_t else two_sided(alpha)
-    least_sum = critical * np.sqrt(cells.k) * way.is_floored  # for τ² = 0
+    least_sum = critical * np.sqrt(cells.k) * way.is_truncated  # for τ² = 0
 
     def given(squares: Array, cell: Array) -> Array:
         arguments = cells.k, squares, critical[cell], least_sum[cell]
@@ -90,7 +90,7 @@ def _estimated_formula(pairs: Pairs, direction: str, alpha: Array, way: Pooling)
         cell = np.broadcast_to(which, chi.shape).ravel()
         return given(squares.ravel(), cell).reshape(1, *chi.shape)
 
-    kinks = [np.sqrt((cells.k - 1) / spread.df) / spread.unit] if way.is_floored else []
+    kinks = [np.sqrt((cells.k - 1) / spread.df) / spread.unit] if way.is_truncated else []
     mean = chi_expectation(at_nodes, spread.df, spread.noncentrality, 0.0, kinks, pairs.tolerance)
     return np.asarray(mean[0])
 

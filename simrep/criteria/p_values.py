@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from simrep.criteria import plane
+from simrep.criteria import lookup
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.observed_pair import by_z
 from simrep.criteria.pairs import Pairs
@@ -26,7 +26,7 @@ def _sum_is_small(z_o: Array, z_r: Array, weight: Array, budget: Array) -> Mask:
 
 
 def edgington(studies: Studies, weight: Array, direction: str, alpha: Array) -> Mask:
-    return plane.decide(_sum_is_small, studies, direction, weight, _budget(weight, alpha))
+    return lookup.decide(_sum_is_small, studies, direction, weight, _budget(weight, alpha))
 
 
 def _edgington_jumps(weight: Array, direction: str, alpha: Array) -> tuple[Array, Array]:
@@ -99,7 +99,7 @@ def _product_is_small(z_o: Array, z_r: Array, critical: Array) -> Mask:
 
 def fisher(studies: Studies, direction: str, alpha: Array) -> Mask:
     critical = chi2_critical(4, (alpha / 2) ** 2)
-    return plane.decide(_product_is_small, studies, direction, critical)
+    return lookup.decide(_product_is_small, studies, direction, critical)
 
 
 def _largest_product(alpha: Array) -> Array:

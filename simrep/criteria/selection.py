@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from simrep.criteria import plane
+from simrep.criteria import lookup
 from simrep.criteria.criterion import (
     ALPHA,
     DIRECTION,
@@ -36,7 +36,7 @@ def _hybrid_rejects(z_o: Array, z_r: Array, alpha: Array) -> Mask:
 
 def hybrid(studies: Studies, direction: str, alpha: Array) -> ByOutcome:
     significant = studies.directed(direction)[0] >= two_sided(alpha)
-    success = significant & plane.decide(_hybrid_rejects, studies, direction, alpha)
+    success = significant & lookup.decide(_hybrid_rejects, studies, direction, alpha)
     return {"success": success, "inconclusive": ~significant}
 
 

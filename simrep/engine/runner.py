@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simrep.analytical.chunks import Formulas, columns_of, pieces_of
+from simrep.analytical.chunks import Formulas, chunks_of, columns_of
 from simrep.analytical.grid import completed
 from simrep.engine.backends import Mapper
 from simrep.engine.checkpoint import Store, StoredCounts, checkpoint_folder
@@ -57,15 +57,15 @@ class Runner:
         store = self._store(grid, "formulas", lambda: grid_key(grid))
         stored = store.load() if store else {}
         formulas = Formulas(**stored) if stored else Formulas.empty(grid)
-        pieces, is_unsaved, is_long = pieces_of(grid), False, bool(stored)
-        done = sum(piece.size for piece in islice(pieces, int(formulas.pieces)))
+        chunks, is_unsaved, is_long = chunks_of(grid), False, bool(stored)
+        done = sum(chunk.size for chunk in islice(chunks, int(formulas.chunks)))
         left, made = grid.size * len(columns_of(grid)) - done, 0
         arrays = {one.name: getattr(formulas, one.name) for one in fields(formulas)}
         try:
             self._tell("formulas", made, left)
-            for piece, found in self._labelled((piece, piece) for piece in pieces):
-                formulas.add(piece, found)
-                made, is_unsaved = made + piece.size, True
+            for chunk, found in self._labelled((chunk, chunk) for chunk in chunks):
+                formulas.add(chunk, found)
+                made, is_unsaved = made + chunk.size, True
                 if store and store.is_due:
                     store.save(arrays)
                     is_unsaved, is_long = False, True

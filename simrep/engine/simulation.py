@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from simrep.analytical.false_success import inflation_warnings
+from simrep.analytical.error_rates import inflation_warnings
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import finish, seed_for
 from simrep.engine.environment import environment

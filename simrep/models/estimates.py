@@ -69,7 +69,7 @@ class Studies:
     def k(self) -> int:
         return len(self.estimate)
 
-    def given(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         """The arguments from which to make another view of the same studies."""
         return {one.name: getattr(self, one.name) for one in fields(Studies) if one.init}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrep.analytical.false_success import ErrorRate, error_rates
+from simrep.analytical.error_rates import ErrorRate, error_rates
 from simrep.planning.labs import up_to
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.estimates import Simulator
@@ -13,7 +13,7 @@ from simrep.planning.target import Target
 from simrep.priors.track_record import TRACK_RECORD, resembles
 from simrep.scenario.counterfactual import counterfactual, restate
 from simrep.scenario.grid import Grid
-from simrep.scenario.null_worlds import OF_EFFECT
+from simrep.scenario.nulls import OF_EFFECT
 from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import lazy
 
@@ -22,9 +22,9 @@ _BELIEFS = {"design_prior", "shrinkage", "effect_r", "effect_difference"}
 
 
 def resembles_the_record(problem: Problem) -> bool:
-    world = problem.chosen(problem.last)
-    original, fields = world.original, np.ravel(world.values.get("field", ())).tolist()
-    n = original.n if world.stated.keys() & {"n", "n_o"} else 0
+    grid = problem.chosen(problem.last)
+    original, fields = grid.original, np.ravel(grid.values.get("field", ())).tolist()
+    n = original.n if grid.stated.keys() & {"n", "n_o"} else 0
     reported_n = problem.reported.reading.study.n if problem.reported else None
     return resembles(original.effect / original.se, reported_n or n, fields)
 
@@ -40,14 +40,14 @@ class Appraisal:
     def design(self) -> Design:
         return self.problem.design(self.index)
 
-    def world(self, target: Target | None = None) -> Grid:
+    def grid(self, target: Target | None = None) -> Grid:
         return self.problem.chosen(self.index, target)
 
     def chance(self, target: Target) -> float:
         """Of any target, such as one of the plan's with another `given`."""
         if target in self.values:
             return self.values[target]
-        return self.simulator.chance(target, self.world(target))
+        return self.simulator.chance(target, self.grid(target))
 
     @lazy
     def errors(self) -> dict[Target, list[ErrorRate]]:
@@ -58,7 +58,7 @@ class Appraisal:
             given = {name: v for name, v in target.given.items() if name != "effect_r"}
             key = repr((target.chosen.label, target.chosen.own, given))
             if key not in found:
-                found[key] = list(error_rates(self.world(target), self.simulator.rates))
+                found[key] = list(error_rates(self.grid(target), self.simulator.rates))
             return found[key]
 
         return {target: of(target) for target in self.problem.chances}
@@ -70,31 +70,31 @@ class Appraisal:
 
     def forecast(self, target: Target) -> float | None:
         """Its probability under the track record, which holds the heterogeneity already."""
-        world = self.world(target)
-        is_after_one = world.is_observed and world.has_original
+        grid = self.grid(target)
+        is_after_one = grid.is_observed and grid.has_original
         if not is_after_one or target.written or target not in self.problem.chances:
             return None
         if target.chosen.criterion.symmetric:  # it is about the heterogeneity that is set aside
             return None
-        if (assumed_tau := world.settings[0].get("assumed_tau")) is not None:
-            world = restate(world, {"assumed_tau": assumed_tau})  # the analysis stays as planned
+        if (assumed_tau := grid.settings[0].get("assumed_tau")) is not None:
+            grid = restate(grid, {"assumed_tau": assumed_tau})  # the analysis stays as planned
         given: dict[str, Sweep] = {"design_prior": TRACK_RECORD.name, "shrinkage": 0}
-        given |= {name: 0 for name in ("tau", "spread", "shrinkage_sd") if name in world.stated}
-        return self.simulator.chance(target, counterfactual(world, given))
+        given |= {name: 0 for name in ("tau", "spread", "shrinkage_sd") if name in grid.stated}
+        return self.simulator.chance(target, counterfactual(grid, given))
 
     def at_half_effect(self, target: Target) -> float | None:
         """The headline's power at half the original's effect, if the default prior trusts all."""
-        world = self.world(target)
-        is_trusted = world.is_observed and world.has_original and not world.stated.keys() & _BELIEFS
+        grid = self.grid(target)
+        is_trusted = grid.is_observed and grid.has_original and not grid.stated.keys() & _BELIEFS
         is_power = target.power_to and target.chosen.criterion.claims_effect
         if not (is_trusted and is_power and target is self.problem.headline):
             return None
         halved: dict[str, Sweep] = {"design_prior": "conditional", "shrinkage": 0.5}
-        return self.simulator.chance(target, counterfactual(world, halved))
+        return self.simulator.chance(target, counterfactual(grid, halved))
 
     def by_labs_lost(self, target: Target) -> list[float] | None:
         """The headline's value if no lab is lost, up to one, and so on."""
-        most = int(self.world(target).labs_lost.max())
+        most = int(self.grid(target).labs_lost.max())
         if target is not self.problem.headline or not 0 < most <= _MOST_LOSSES:
             return None
         fewer = (replace(target, given={**target.given, **up_to(lost)}) for lost in range(most))

@@ -48,16 +48,16 @@ def read_axes(file: PlanFile, fixed: Grid, document: Document) -> Axes:
 
 def with_clusters_searched(file: PlanFile, model: Model, document: Document) -> PlanFile:
     """Where `cluster_size` is searched, a past original keeps the precision that its own gave."""
-    key, given = ("search", "cluster_size"), file.parameters
+    key, stated = ("search", "cluster_size"), file.parameters
     if "cluster_size" not in file.search:
         return file
     if CLUSTER_SIZE not in model.settings:
         raise document.error(key, f"the {model.name} model has no clusters; use model: cluster")
     if file.committed:
         raise document.error(key, "the committed labs need one cluster_size; fix it")
-    if not (sizes := given.keys() & {"n_o", "clusters_o"}):
+    if not (sizes := stated.keys() & {"n_o", "clusters_o"}):
         return file
-    if "cluster_size" not in given:
+    if "cluster_size" not in stated:
         document.warn(
             key,
             "The original's clusters are taken to have the size that is searched. To keep its "
@@ -65,13 +65,13 @@ def with_clusters_searched(file: PlanFile, model: Model, document: Document) -> 
         )
         return file
     of_original = {"estimate_o", "effect", "effect_o", *sizes, *(s.name for s in model.settings)}
-    raw = {name: value for name, value in given.items() if name in of_original} | {"c": 1}
+    raw = {name: value for name, value in stated.items() if name in of_original} | {"c": 1}
     original = Grid(model, read_parameters(raw, model, [], document), ())
     se = check_grid(original, document).original.se
     if se.size > 1:
         message = "the original's precision differs from case to case; give it as se_o"
         raise document.error(("parameters", min(sizes)), message)
-    rest = {name: value for name, value in given.items() if name not in {*sizes, "cluster_size"}}
+    rest = {name: value for name, value in stated.items() if name not in {*sizes, "cluster_size"}}
     return file.model_copy(update={"parameters": rest | {"se_o": se.item()}})
 
 

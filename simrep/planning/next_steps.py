@@ -16,11 +16,11 @@ _PRECISION = 0.002  # of the value with one more lab
 def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
     """For the headline target. None unless the labs have one set of sizes, and draws are cheap."""
     problem, target, simulator = appraisal.problem, appraisal.problem.headline, appraisal.simulator
-    world, plain = appraisal.world(target), appraisal.world()
-    k = np.unique(world.values["k"] + world.labs_lost)
+    grid, plain = appraisal.grid(target), appraisal.grid()
+    k = np.unique(grid.values["k"] + grid.labs_lost)
     varying = (k, plain.replication.n, *plain.model_settings.values())
-    is_dear = problem.max_draws and target in problem.simulated
-    if problem.unknown or problem.has_random_sizes or is_dear or any(map(np.ptp, varying)):
+    is_expensive = problem.max_draws and target in problem.simulated
+    if problem.unknown or problem.has_random_sizes or is_expensive or any(map(np.ptp, varying)):
         return None
 
     count, n_r = problem.labs.new(int(k[0])), float(plain.replication.n.flat[0])
@@ -33,12 +33,12 @@ def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
     def step(value: float, cost: float, **what: float) -> dict[str, float]:
         return {**what, "cost": round(cost, 6), target.quantity: value, "gain": value - now}
 
-    with_a_lab = simulator.chance(target, with_labs(world, [*sizes, n_r]), _PRECISION)
+    with_a_lab = simulator.chance(target, with_labs(grid, [*sizes, n_r]), _PRECISION)
     steps: dict[str, Any] = {"one_more_lab": step(with_a_lab, price, n_r=round(n_r, 6))}
     larger, spent = _enlarged(sizes, price, costs)
     steps["more_participants"] = None
     if spent:
-        value = now + simulator.gain(target, with_labs(world, sizes), with_labs(world, larger))
+        value = now + simulator.gain(target, with_labs(grid, sizes), with_labs(grid, larger))
         value = min(max(value, 0), 1) if target in problem.chances else value
         per_lab = round(float((larger - sizes).mean()), 6)
         steps["more_participants"] = step(value, spent, per_lab=per_lab)

@@ -231,10 +231,10 @@ def _sizes(problem: Problem, index: Index) -> dict[str, float]:
 
 def _recruit(appraisal: Appraisal) -> dict[str, Any] | None:
     """The participants to recruit, where some will drop out."""
-    problem, world = appraisal.problem, appraisal.world()
+    problem, grid = appraisal.problem, appraisal.grid()
     if not problem.labs.dropout:
         return None
-    k, costs = problem.sizes["k"][appraisal.index], problem.costs(world)
+    k, costs = problem.sizes["k"][appraisal.index], problem.costs(grid)
 
     def recruited(n: Any) -> float:
         return _tidy(np.ceil(costs.recruited(n).max()))
@@ -242,8 +242,8 @@ def _recruit(appraisal: Appraisal) -> dict[str, Any] | None:
     committed = [
         n if problem.labs.commit_recruits else recruited(n) for n in problem.labs.committed
     ]
-    n_o = recruited(world.original.n) if problem.original_is_new else None
-    n_r = recruited(world.replication.n) if problem.labs.new(k) else None
+    n_o = recruited(grid.original.n) if problem.original_is_new else None
+    n_r = recruited(grid.replication.n) if problem.labs.new(k) else None
     total = (n_o or 0) + sum(committed) + problem.labs.new(k) * (n_r or 0)
     return {"n_o": n_o, "committed": committed, "n_r": n_r, "total": _tidy(total)}
 

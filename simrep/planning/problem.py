@@ -26,7 +26,7 @@ Index: TypeAlias = tuple[int, ...]  # a candidate's position along each searched
 Design: TypeAlias = Mapping[str, Value]
 Designs: TypeAlias = Mapping[str, Array]  # several, with an array of one length for each parameter
 
-_DEAR_DRAWS = 10_000
+_EXPENSIVE_DRAWS = 10_000
 # What only an original that has been run already can have.
 _PAST = {"estimate_o", *precision_names("_o")} - {way.name for way in PRECISIONS}
 
@@ -164,7 +164,7 @@ class Problem:
         """How far the budget reaches along the last axis, with the others fixed; −1 if nowhere."""
         return int(np.flatnonzero(self.cost[outer] <= self.budget).max(initial=-1))
 
-    def world(self, designs: Designs, target: Target | None = None) -> Grid:
+    def baseline(self, designs: Designs, target: Target | None = None) -> Grid:
         """A dimension of designs, then those of the uncertain parameters."""
         designs = designs or {"the design": np.zeros(1)}
         first, *others = designs
@@ -183,7 +183,7 @@ class Problem:
 
     def grid(self, target: Target, designs: Designs) -> Grid:
         """The world of the designs as a target supposes it."""
-        return target.supposed(self.world(designs, target))
+        return target.supposed(self.baseline(designs, target))
 
     def formula(self, target: Target, designs: Designs) -> Array:
         """The worst case of each design, by formula; NaN where there is none."""
@@ -202,7 +202,7 @@ class Problem:
     def chosen(self, index: Index, target: Target | None = None) -> Grid:
         """The world of one candidate: the plan's own, or as a target supposes it."""
         designs = alone(self.design(index))
-        return self.grid(target, designs) if target else self.world(designs)
+        return self.grid(target, designs) if target else self.baseline(designs)
 
     def _with_one_size(self, grid: Grid, searched: int) -> Grid:
         """Give each study still to run one size: the largest that any uncertain case implies.
@@ -247,8 +247,8 @@ class Problem:
     @property
     def max_draws(self) -> int | None:
         """What a search may spend. Draws of raw data are dear, so there is a default for them."""
-        is_dear = self.model.from_raw_data and self.file.method != "optuna"
-        return self.file.max_draws or (_DEAR_DRAWS if is_dear else None)
+        is_expensive = self.model.from_raw_data and self.file.method != "optuna"
+        return self.file.max_draws or (_EXPENSIVE_DRAWS if is_expensive else None)
 
     @lazy
     def step(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from simrep.analytical.false_success import Evaluate
+from simrep.analytical.error_rates import Evaluate
 from simrep.analytical.grid import evaluate
 from simrep.criteria.criterion import OUTCOMES
 from simrep.effects.cells import Cells
@@ -48,9 +48,9 @@ class Target:
         is_claim = self.outcome == "success" or self.outcome in self.chosen.criterion.power
         return self.sign < 0 and is_claim and self.quantity == Target.quantity
 
-    def supposed(self, world: Grid) -> Grid:
+    def supposed(self, grid: Grid) -> Grid:
         """The plan's world as this target takes it to be."""
-        return counterfactual(world, self.given)
+        return counterfactual(grid, self.given)
 
     def formula(self, grid: Grid, evaluate: Evaluate = evaluate) -> tuple[Array, str]:
         """Its quantity in each cell, and the kind of the formula."""

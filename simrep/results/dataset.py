@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simrep.analytical.chunks import Formulas
-from simrep.analytical.false_success import inflation_warnings
+from simrep.analytical.error_rates import inflation_warnings
 from simrep.analytical.grid import completed, share_real
 from simrep.analytical.plain_formula import plain_formula_warnings
 from simrep.criteria import BUILT_IN, FIRST_24

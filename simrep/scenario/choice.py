@@ -36,39 +36,41 @@ class Chosen:
         takes = any(setting.name == name for setting in self.criterion.settings)
         return takes and not any(other in self.own for other in alternatives)
 
-    def source(self, setting: Setting, given: Mapping[str, Any]) -> str | None:
+    def source(self, setting: Setting, stated: Mapping[str, Any]) -> str | None:
         """The parameter of the scenario that gives a setting its value, if one does."""
         if not self.inherits(setting.name):
             return None
-        if setting.name in given:
+        if setting.name in stated:
             return setting.name
-        fallback = self._fallback(setting, given)
-        return fallback if fallback in given else None
+        fallback = self._fallback(setting, stated)
+        return fallback if fallback in stated else None
 
-    def _fallback(self, setting: Setting, given: Mapping[str, Any]) -> str | None:
+    def _fallback(self, setting: Setting, stated: Mapping[str, Any]) -> str | None:
         """The parameter that stands in for a setting which is in force, but which nobody gave."""
-        if not isinstance(setting, LaterSetting) or setting.name in {*given, *self.own}:
+        if not isinstance(setting, LaterSetting) or setting.name in {*stated, *self.own}:
             return None
-        is_needed = setting.fallback and not _is_idle(setting, {**given, **self.own})
+        is_needed = setting.fallback and not _is_idle(setting, {**stated, **self.own})
         return setting.fallback if is_needed else None
 
-    def lacks_fallback(self, given: Mapping[str, Any], available: Collection[str]) -> list[Setting]:
+    def lacks_fallback(
+        self, stated: Mapping[str, Any], available: Collection[str]
+    ) -> list[Setting]:
         """The settings that nobody gave, and whose stand-in is not among those `available`."""
         settings = self.criterion.settings
-        return [s for s in settings if self._fallback(s, given) not in (None, *available)]
+        return [s for s in settings if self._fallback(s, stated) not in (None, *available)]
 
-    def resolved(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def resolved(self, stated: Mapping[str, Any]) -> dict[str, Any]:
         """Every setting: its own, else the scenario's, else the default, else None."""
         return {
-            setting.name: given[source]
-            if (source := self.source(setting, given))
+            setting.name: stated[source]
+            if (source := self.source(setting, stated))
             else self.own.get(setting.name, setting.default)
             for setting in self.criterion.settings
         }
 
-    def in_force(self, given: Mapping[str, Sweep]) -> dict[str, Any]:
+    def in_force(self, stated: Mapping[str, Sweep]) -> dict[str, Any]:
         """The settings that have a value, less those that another setting leaves idle."""
-        values = self.resolved(given)
+        values = self.resolved(stated)
         return {
             setting.name: values[setting.name]
             for setting in self.criterion.settings
@@ -81,9 +83,9 @@ class Chosen:
         own = dict(self.own) if self.label == name else {**self.own, "label": self.label}
         return {name: own} if own else name
 
-    def missing(self, given: Collection[str]) -> list[str]:
+    def missing(self, stated: Collection[str]) -> list[str]:
         """The required settings that nobody gave."""
-        values, one_of = self.resolved(dict.fromkeys(given, 0)), self.criterion.one_of
+        values, one_of = self.resolved(dict.fromkeys(stated, 0)), self.criterion.one_of
         absent = [name for name, value in values.items() if value is None]
         none_of = [listed(one_of, "or")] if one_of and set(one_of) <= set(absent) else []
         return [name for name in absent if name not in one_of] + none_of
@@ -114,15 +116,15 @@ def _name_of(entry: Any) -> Any:
 
 
 def choose(
-    raw: Any, given: Collection[str], document: Document, model: Model | None = None
+    raw: Any, stated: Collection[str], document: Document, model: Model | None = None
 ) -> tuple[tuple[Chosen, ...], dict[str, str]]:
     """The criteria to score, and for those that `all` leaves out, the settings that they lack."""
     if raw in ("all", ["all"]):
         taken = {*users_settings(CRITERIA, model), *of_sizing_rules()}
-        every = [_chosen(name, c, {}, given, taken, model) for name, c in CRITERIA.items()]
+        every = [_chosen(name, c, {}, stated, taken, model) for name, c in CRITERIA.items()]
         left_out = {}
         for one in every:
-            if lacks := one.missing(set(given) - contested(one.criterion, taken)):
+            if lacks := one.missing(set(stated) - contested(one.criterion, taken)):
                 left_out[one.label] = listed(lacks)
         return tuple(one for one in every if one.label not in left_out), left_out
     entries = [raw] if isinstance(raw, str) else raw
@@ -137,7 +139,7 @@ def choose(
         name, own = next(iter(entry.items())) if isinstance(entry, dict) and entry else (entry, {})
         if not isinstance(own, dict | None) or (isinstance(entry, dict) and len(entry) != 1):
             raise document.error(key, "write a criterion as name, or as name: {setting: value}")
-        one = choose_one(name, own or {}, given, document, (*key, str(name)), taken, model)
+        one = choose_one(name, own or {}, stated, document, (*key, str(name)), taken, model)
         if one.label in chosen:
             raise document.error(key, f"{quoted(one.label)} is listed twice; give one a label")
         chosen[one.label] = one
@@ -147,7 +149,7 @@ def choose(
 def choose_one(
     name: Any,
     raw: Mapping[str, Any],
-    given: Collection[str],
+    stated: Collection[str],
     document: Document,
     key: Key,
     taken: Collection[str] = (),
@@ -171,8 +173,8 @@ def choose_one(
                     f"a criterion's own {setting} is one value; sweep it under parameters"
                 )
             own[setting] = settings[setting].checked(value)
-    chosen = _chosen(label, CRITERIA[name], own, given, taken, model)
-    if lacks := chosen.missing(given):
+    chosen = _chosen(label, CRITERIA[name], own, stated, taken, model)
+    if lacks := chosen.missing(stated):
         raise document.error(key, f"{name} needs {listed(lacks)}, which has no default")
     return chosen
 
@@ -181,47 +183,47 @@ def _chosen(
     label: str,
     criterion: Criterion,
     own: Mapping[str, Value],
-    given: Collection[str],
+    stated: Collection[str],
     taken: Collection[str],
     model: Model | None,
 ) -> Chosen:
     """A default that depends on the model becomes its own, unless the scenario gives a value."""
     defaults = criterion.defaults(model) if criterion.defaults else {}
-    unset = {name: value for name, value in defaults.items() if name not in given}
-    return Chosen(label, without_contested(criterion, taken, own, given), {**unset, **own})
+    unset = {name: value for name, value in defaults.items() if name not in stated}
+    return Chosen(label, without_contested(criterion, taken, own, stated), {**unset, **own})
 
 
 def check_poolings(
-    criteria: Sequence[Chosen], given: Mapping[str, Sweep], model: Model, document: Document
+    criteria: Sequence[Chosen], stated: Mapping[str, Sweep], model: Model, document: Document
 ) -> None:
     """Refuse a pooling that needs counts which the studies do not have."""
     for chosen in (one for one in criteria if one.criterion.takes_pooling):
         key = ("criteria",) if "pooling" in chosen.own else ("parameters", "pooling")
-        for name in values_of(chosen.resolved(given)["pooling"]):
+        for name in values_of(chosen.resolved(stated)["pooling"]):
             pooling = POOLINGS[str(name)]
             if not pooling.suits(model):
                 message = f"{name} pools counts of events, which the {model.name} model lacks"
                 raise document.error(key, f"{message}; use model: binary, or another pooling")
-            if pooling.needs_counts and chosen.criterion.pools_original and "estimate_o" in given:
+            if pooling.needs_counts and chosen.criterion.pools_original and "estimate_o" in stated:
                 message = f"{chosen.label} pools the original too, whose counts {name} would need"
                 raise document.error(key, f"{message}; give it another pooling, or leave it out")
 
 
 def check_settings(
     criteria: Sequence[Chosen],
-    given: Mapping[str, Sweep],
+    written: Mapping[str, Sweep],
     exempt: Collection[str],
     document: Document,
 ) -> None:
     """Refuse settings that conflict or that nothing uses; those in `exempt` have other uses."""
     used, idle = set(exempt), dict[str, str]()
     for chosen in criteria:
-        values = chosen.resolved(given)
+        values = chosen.resolved(written)
         stated = [name for name in chosen.criterion.one_of if values[name] is not None]
         if len(stated) > 1:
             place = ("criteria",) if stated[-1] in chosen.own else ("parameters", stated[-1])
             raise document.error(place, f"{listed(stated)} conflict in {chosen.label}; keep one")
-        for setting in chosen.lacks_fallback(given, exempt):
+        for setting in chosen.lacks_fallback(written, exempt):
             message = f"{chosen.label} needs {setting.name} when {_condition(setting)}"
             raise document.error(("parameters",), message)
         for setting in chosen.criterion.settings:
@@ -233,10 +235,10 @@ def check_settings(
                 idle[name] = f"nothing uses {name} unless {_condition(setting)}; remove it"
                 continue
             # A plain value may stand as a default that every criterion overrides.
-            plain = not isinstance(given.get(name), tuple) and key not in document.overridden
+            plain = not isinstance(written.get(name), tuple) and key not in document.overridden
             if chosen.inherits(name) or plain:
                 used.add(name)
-    for name in given:
+    for name in written:
         if name not in used and name in idle:
             raise document.error(("parameters", name), idle[name])
         if name not in used:

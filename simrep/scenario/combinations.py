@@ -33,7 +33,7 @@ class _Stated:
     also_used: Collection[str]  # those that have a use elsewhere, as in a plan
 
     @property
-    def given(self) -> Mapping[str, Sweep]:
+    def parameters(self) -> Mapping[str, Sweep]:
         return self.grid.by_study(self.grid.stated)
 
     @property
@@ -42,7 +42,11 @@ class _Stated:
 
     def values(self, name: str) -> set[Value | None]:
         """All that a parameter takes, or else its default."""
-        return set(values_of(self.given[name])) if name in self.given else {self._default(name)}
+        return (
+            set(values_of(self.parameters[name]))
+            if name in self.parameters
+            else {self._default(name)}
+        )
 
     def is_used(self, name: str) -> bool:
         """Whether it has any value but the one that leaving it out would mean."""
@@ -55,7 +59,7 @@ class _Stated:
         raise self.document.error(("parameters", name) if name else ("parameters",), message)
 
     def at_most_one(self, names: Sequence[str], what: str) -> list[str]:
-        found = [name for name in self.given if name in names]
+        found = [name for name in self.parameters if name in names]
         if len(found) > 1:
             self.refuse(found[-1], f"{listed(found)} conflict: each states {what}; keep one")
         return found
@@ -64,7 +68,7 @@ class _Stated:
         """Refuse a parameter, unless it has the value that leaving it out would mean."""
         if name in self.also_used:
             return
-        if name in self.given and self.given[name] != self._default(name):
+        if name in self.parameters and self.parameters[name] != self._default(name):
             self.refuse(name, f"{name} has no effect {reason}; remove it")
 
 
@@ -83,7 +87,7 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
     _check_sizing(stated)
     _check_field(stated)
     for parameter in grid.known.values():
-        if isinstance(parameter, Parameter) and parameter.name in stated.given:
+        if isinstance(parameter, Parameter) and parameter.name in stated.parameters:
             _check_own_demands(stated, parameter)
     if stated.is_used("interim") and (len(grid.studies) > 2 or stated.is_used("k")):
         stated.refuse("interim", "interim is for one replication, so it needs k = 2")
@@ -91,7 +95,7 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
 
 
 def _check_observed(stated: _Stated) -> None:
-    if "estimate_o" not in stated.given:
+    if "estimate_o" not in stated.parameters:
         # Effects that are drawn from a field follow its prior, whether or not that is said.
         if not stated.grid.drawn_from_field or stated.values("design_prior") != {FIELD.name}:
             stated.unused("design_prior", "without estimate_o")
@@ -99,7 +103,7 @@ def _check_observed(stated: _Stated) -> None:
     stated.unused(
         "effect_difference", "beside estimate_o, where design_prior and shrinkage give that effect"
     )
-    if "effect_r" in stated.given and "design_prior" in stated.given:
+    if "effect_r" in stated.parameters and "design_prior" in stated.parameters:
         stated.refuse(
             "effect_r",
             "effect_r and design_prior conflict: each states the replication's effect; keep one",
@@ -109,7 +113,7 @@ def _check_observed(stated: _Stated) -> None:
     if "shrinkage" not in stated.taken_by_priors:
         priors = listed(sorted(map(str, stated.values("design_prior"))))
         stated.unused("shrinkage", f"under {priors}, which finds its own")
-    if "effect_r" in stated.given:
+    if "effect_r" in stated.parameters:
         stated.unused("shrinkage_sd", "beside estimate_o and effect_r")
     for prior in sorted(map(str, stated.values("design_prior"))):
         if "shrinkage_sd" not in PRIORS[prior].takes:
@@ -120,10 +124,10 @@ def _check_observed(stated: _Stated) -> None:
 
 
 def _check_studies(stated: _Stated, has_effect: bool) -> None:
-    observed, studies = "estimate_o" in stated.given, stated.grid.studies
+    observed, studies = "estimate_o" in stated.parameters, stated.grid.studies
     in_list = {*precision_names("_o"), *precision_names("_r"), *EFFECTS, "c", "k", "sizing"}
     in_list -= {"shrinkage", "effect_r"} if observed else {"effect"}
-    for name in stated.given:
+    for name in stated.parameters:
         if name in in_list:
             message = f"{name} conflicts with the list of studies, which states it; keep one"
             stated.refuse(name, message)
@@ -142,8 +146,8 @@ def _check_studies(stated: _Stated, has_effect: bool) -> None:
 def _check_precisions(stated: _Stated) -> None:
     of_o = stated.at_most_one(precision_names("_o"), "the original's precision")
     of_r = stated.at_most_one(precision_names("_r"), "the replication's precision")
-    has_c = "c" in stated.given
-    if "sizing" in stated.given and (of_r or has_c):
+    has_c = "c" in stated.parameters
+    if "sizing" in stated.parameters and (of_r or has_c):
         name = of_r[0] if of_r else "c"
         remedy = f"write {name}_o" if name in of_o else "keep one"
         stated.refuse(name, f"{name} conflicts with sizing, which sizes the replications; {remedy}")
@@ -153,10 +157,10 @@ def _check_precisions(stated: _Stated) -> None:
             f"c conflicts with {listed(dict.fromkeys(of_o + of_r))}: both precisions are stated "
             "already; with c, give only one, such as n_o",
         )
-    if not of_o and ("estimate_o" in stated.given or not (of_r and has_c)):
+    if not of_o and ("estimate_o" in stated.parameters or not (of_r and has_c)):
         ways = "n, n_o, se_o, variance_o, mdes_o or power_o"
         stated.refuse(None, f"the original's precision is missing; add {ways}")
-    if not of_r and not has_c and "sizing" not in stated.given:
+    if not of_r and not has_c and "sizing" not in stated.parameters:
         ways = "n_r, se_r, variance_r, mdes_r, power_r, c or sizing"
         ways = ways if stated.grid.has_original else "n, se, variance, mdes or power"
         stated.refuse(None, f"the replication's precision is missing; add {ways}")
@@ -181,7 +185,7 @@ def _check_sizing(stated: _Stated) -> None:
 
 def _check_field(stated: _Stated) -> None:
     is_prior = "field" in stated.taken_by_priors
-    if is_prior and "field" not in stated.given:
+    if is_prior and "field" not in stated.parameters:
         stated.refuse("design_prior", "this design_prior needs a field, such as psychology")
     if stated.grid.drawn_from_field:
         for name in ("effect_sd", "effect_r"):
@@ -209,13 +213,13 @@ def _check_units(stated: _Stated) -> None:
     """The normal model's settings only say what a participant is worth."""
     grid = stated.grid
     if not grid.model.known_variance:
-        for name in stated.given.keys() & _COVARIATES:
+        for name in stated.parameters.keys() & _COVARIATES:
             remedy = "remove it, or use model: normal"
             stated.refuse(name, f"{name} has no effect under the {grid.model.name} model; {remedy}")
         return
     for name in _COVARIATES:
         stated.at_most_one(("r_squared", name), "what covariates explain")
-    counts_people = {"n", "n_o", "n_r", "n_r_max"} & set(stated.given).union(*grid.studies)
+    counts_people = {"n", "n_o", "n_r", "n_r_max"} & set(stated.parameters).union(*grid.studies)
     if not counts_people and not {"n_o", "n_r"} & set(grid.measures):
         for name in (*(setting.name for setting in grid.model.settings), *_COVARIATES):
             stated.unused(name, "unless a precision is stated as n")

@@ -134,11 +134,13 @@ class Grid:
         own = [s for s in self.model.settings if s not in later]
         return self._columns(own, self.parameters) | self._columns(later, self.stated)
 
-    def _columns(self, settings: Iterable[Setting], given: Mapping[str, Sweep]) -> dict[str, Array]:
+    def _columns(
+        self, settings: Iterable[Setting], stated: Mapping[str, Sweep]
+    ) -> dict[str, Array]:
         return {
             setting.name: self.column(setting, sweep)
             for setting in settings
-            if (sweep := given.get(setting.name, setting.default)) is not None
+            if (sweep := stated.get(setting.name, setting.default)) is not None
         }
 
     @lazy
@@ -175,13 +177,13 @@ class Grid:
             shown["k"] = labs if "k" in self.dims else labs[0]
         return shown
 
-    def by_study(self, given: dict[str, _T]) -> dict[str, _T]:
+    def by_study(self, stated: dict[str, _T]) -> dict[str, _T]:
         """Without an original, what is said of every study is said of the replications."""
         if self.has_original:
-            return given
+            return stated
         shared = {"effect", *(way.name for way in PRECISIONS)}
         return {
-            name + "_r" * (name in shared): v for name, v in given.items() if name != "effect_o"
+            name + "_r" * (name in shared): v for name, v in stated.items() if name != "effect_o"
         }
 
     @property

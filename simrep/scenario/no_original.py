@@ -41,14 +41,14 @@ def with_stand_in(document: Document) -> Document:
     """The document with `k` counting the stand-in too. What describes an original is refused."""
     data = dict(document.data)
     for place in ("parameters", "search"):
-        if not isinstance(given := data.get(place), dict):
+        if not isinstance(stated := data.get(place), dict):
             continue
-        for name in (name for name in given if name in _OF_AN_ORIGINAL):
+        for name in (name for name in stated if name in _OF_AN_ORIGINAL):
             message = f"{name} describes an original, and this study has none; remove it"
             raise document.error((place, name), message)
-        data[place] = given = dict(given)
-        if "k" in given:
-            given["k"] = _one_more(given["k"], document, (place, "k"))
+        data[place] = stated = dict(stated)
+        if "k" in stated:
+            stated["k"] = _one_more(stated["k"], document, (place, "k"))
     if isinstance(search := data.get("search"), dict):  # all the studies are replications
         data["search"] = {
             {"n": "n_r", "clusters": "clusters_r"}.get(n, n): v for n, v in search.items()
@@ -85,8 +85,10 @@ def stand_in(parameters: Mapping[str, Sweep]) -> dict[str, Sweep]:
 def applicable(criteria: Sequence[Chosen], document: Document, *, of_all: bool) -> list[Chosen]:
     """Those that need no original, with the settings that follow. `all` leaves the others out."""
     data = document.data
-    given = {**data.get("parameters", {}), **data.get("search", {})}
-    has_one_lab = not ("committed" in data or "new_labs" in given) and np.max(given.get("k", 2)) < 3
+    stated = {**data.get("parameters", {}), **data.get("search", {})}
+    has_one_lab = (
+        not ("committed" in data or "new_labs" in stated) and np.max(stated.get("k", 2)) < 3
+    )
     kept = []
     for chosen in criteria:
         criterion = chosen.criterion
@@ -100,8 +102,8 @@ def applicable(criteria: Sequence[Chosen], document: Document, *, of_all: bool) 
             lacks = lacks if criterion.needs_original else "two studies; raise k"
             raise document.error(("criteria",), f"{criterion.name} needs {lacks}")
         own: dict[str, Any] = {"among": "replications"} if criterion.symmetric else {}
-        direction = chosen.own.get("direction", given.get("direction"))
-        if criterion.claims_effect and direction is None and _is_negative(given):
+        direction = chosen.own.get("direction", stated.get("direction"))
+        if criterion.claims_effect and direction is None and _is_negative(stated):
             how = "Add direction: negative, or direction: positive to confirm this."
             document.assumptions[f"{_NEGATIVE} {how}"] = _NEGATIVE
         if chosen.inherits("direction") and direction in (None, "original"):
@@ -110,7 +112,7 @@ def applicable(criteria: Sequence[Chosen], document: Document, *, of_all: bool) 
     return kept
 
 
-def _is_negative(given: Mapping[str, Any]) -> bool:
-    effect = given.get("effect", given.get("effect_r"))
+def _is_negative(stated: Mapping[str, Any]) -> bool:
+    effect = stated.get("effect", stated.get("effect_r"))
     values: Any = [effect.get("from"), effect.get("to")] if isinstance(effect, dict) else effect
     return any(isinstance(one, int | float) and one < 0 for one in np.ravel(values).tolist())

@@ -21,8 +21,8 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
 
     They may stand in it already, as they do in stored results, but must not say anything else.
     """
-    data, given = document.data, document.data.get("parameters", {})
-    if data.get("original") is None or not isinstance(given, dict):
+    data, written = document.data, document.data.get("parameters", {})
+    if data.get("original") is None or not isinstance(written, dict):
         return document, None
     if data.get("studies"):
         raise document.error(("original",), "original conflicts with the list of studies; keep one")
@@ -30,18 +30,18 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
         return with_stand_in(document), None
     from simrep.reported.original import stated_original  # its patterns take a while
 
-    alpha = given.get("alpha")
+    alpha = written.get("alpha")
     with document.at("original"):
         level = alpha if isinstance(alpha, float) else 0.05
-        original = stated_original(data["original"], data.get("model"), level, given.get("n_o"))
+        original = stated_original(data["original"], data.get("model"), level, written.get("n_o"))
     stated = _beside(
-        original, given, search if isinstance(search := data.get("search"), dict) else ()
+        original, written, search if isinstance(search := data.get("search"), dict) else ()
     )
     fixed = {*ORIGINAL_EFFECTS, *precision_names("_o"), *stated}
     if "unit_sd" in stated:
         fixed |= {"r_squared", "r_squared_o"}
-    for name in given:
-        if name in fixed and not _repeats(given[name], stated.get(name)):
+    for name in written:
+        if name in fixed and not _repeats(written[name], stated.get(name)):
             remedy = f"write {name}_r" if f"{name}_o" in fixed else "remove it"
             message = f"{name} conflicts with original, which states that of the original; {remedy}"
             raise document.error(("parameters", name), message)
@@ -55,7 +55,7 @@ def with_original(document: Document) -> tuple[Document, "Original | None"]:
         document.warn(("original",), text)
     document.assumptions.update(original.assumptions(has_effect=_has_effect(data)))
     places = {("parameters", name): place for name in stated} | document.places
-    expanded = data | {"model": original.model.name, "parameters": stated | given}
+    expanded = data | {"model": original.model.name, "parameters": stated | written}
     return replace(document, data=expanded, places=places), original
 
 
@@ -67,24 +67,24 @@ def _has_effect(data: object) -> bool:
     return any((name in _EFFECTS and value != 0) or _has_effect(value) for name, value in entries)
 
 
-def _repeats(given: object, stated: float | None) -> bool:
+def _repeats(written: object, stated: float | None) -> bool:
     """Stored results repeat the original's parameters, whose last digits vary by release."""
-    return stated is not None and isinstance(given, float | int) and math.isclose(given, stated)
+    return stated is not None and isinstance(written, float | int) and math.isclose(written, stated)
 
 
 def _on_participants(
     original: "Original", stated: dict[str, float], data: dict[str, Any]
 ) -> Iterator[str]:
     """Warnings of what the replications' participants are taken to be worth."""
-    given = data.get("parameters", {})
-    if "allocation" in stated and "allocation" not in given:
+    written = data.get("parameters", {})
+    if "allocation" in stated and "allocation" not in written:
         yield (
             "The replications divide their participants as the original did, with "
             f"{stated['allocation']:.3g} of them in the first group. For equal groups, add "
             "allocation: 0.5."
         )
-    counts_people = data.keys() & {"search", "committed"} or given.keys() & {"n_r", "n_r_max"}
-    if counts_people and original.model.known_variance and "unit_sd" not in {*stated, *given}:
+    counts_people = data.keys() & {"search", "committed"} or written.keys() & {"n_r", "n_r_max"}
+    if counts_people and original.model.known_variance and "unit_sd" not in {*stated, *written}:
         remedy = 'add its participants to the result, as in "N = 300"'
         if original.is_ratio:
             raise InputError(f"a ratio's precision does not say how large the study was; {remedy}")
@@ -95,21 +95,21 @@ def _on_participants(
 
 
 def _beside(
-    original: "Original", given: dict[str, Any], searched: Collection[str]
+    original: "Original", written: dict[str, Any], searched: Collection[str]
 ) -> dict[str, float]:
     """Its parameters, where the replications may have their own groups and base rate."""
     stated = dict(original.parameters)
-    if "base_rate" in given:
+    if "base_rate" in written:
         stated.pop("base_rate", None)
     if "cluster_size" in stated and any(
-        name in searched or not _repeats(given.get(name, stated[name]), stated[name])
+        name in searched or not _repeats(written.get(name, stated[name]), stated[name])
         for name in ("icc", "cluster_size")
     ):
         # Its size would give another standard error in other clusters.
-        for name in {"n_o", "icc", "cluster_size"} & {"n_o", *given, *searched}:
+        for name in {"n_o", "icc", "cluster_size"} & {"n_o", *written, *searched}:
             del stated[name]
         stated["se_o"] = original.reading.study.se
-    if given.get("allocation") not in (None, stated.get("allocation", 0.5)):
+    if written.get("allocation") not in (None, stated.get("allocation", 0.5)):
         # Its size would give another standard error under that allocation.
         for name in ("allocation", "n_o"):
             stated.pop(name, None)

@@ -31,13 +31,13 @@ def contested(criterion: Criterion, taken: Collection[str]) -> set[str]:
 
 
 def without_contested(
-    criterion: Criterion, taken: Collection[str], own: Collection[str], given: Collection[str]
+    criterion: Criterion, taken: Collection[str], own: Collection[str], stated: Collection[str]
 ) -> Criterion:
     """The criterion without the optional settings that users have taken, and at their defaults.
 
     It keeps those that the document asks for: its own, and those that serve another it is given.
     """
-    names, asked = contested(criterion, taken), {*own, *(set(given) - set(taken))}
+    names, asked = contested(criterion, taken), {*own, *(set(stated) - set(taken))}
     dropped = {
         setting.name
         for setting in criterion.settings

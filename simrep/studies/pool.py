@@ -68,7 +68,9 @@ class Weights(Enum):
 
     FIXED = auto()  # 1/v, if only in large samples
     KNOWN = auto()  # 1/(v + τ²), with the assumed τ
-    ESTIMATED = auto()  # the same with τ² estimated, and the test that `by_t` and `is_floored` say
+    ESTIMATED = (
+        auto()
+    )  # the same with τ² estimated, and the test that `by_t` and `is_truncated` say
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class Pooling:
     settings: tuple[str, ...] = ()
     weights: Weights | None = None
     by_t: bool = False  # its test has one degree of freedom fewer than there are studies
-    is_floored: bool = True  # its standard error is never below that of the fixed-effect pool
+    is_truncated: bool = True  # its standard error is never below that of the fixed-effect pool
     needs_counts: bool = False  # of events, in two groups
 
     @property
@@ -193,7 +195,7 @@ KNAPP_HARTUNG = Pooling(
     settings=("tau_method",),
     weights=Weights.ESTIMATED,
     by_t=True,
-    is_floored=False,
+    is_truncated=False,
     title="Knapp–Hartung",
     rule="As `random`, with s_r² = Σw(y − r)²/((m − 1)Σw) and a t test on m − 1 df.",
     phrase="random-effects meta-analysis with the Knapp–Hartung adjustment, with heterogeneity "
@@ -329,6 +331,6 @@ def pooled(
     return studies.once(
         ("pooled", id(replications), alpha.tobytes()),
         lambda: Pooled(
-            **studies.given() | {"se_is_drawn": is_drawn}, pool=replications, alpha=alpha
+            **studies.arguments() | {"se_is_drawn": is_drawn}, pool=replications, alpha=alpha
         ),
     )

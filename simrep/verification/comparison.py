@@ -18,7 +18,7 @@ FALSE_ALARM = 0.001  # the chance that right results fail the comparison within 
 
 
 @dataclass
-class Comparison:
+class Audit:
     release: str  # that made the results
     test: str = ""
     differences: list[str] = field(default_factory=list)

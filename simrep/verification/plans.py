@@ -20,14 +20,14 @@ from simrep.scenario.document import read_document
 from simrep.scenario.registry import registered_names
 from simrep.stats.normal import two_sided
 from simrep.text.wording import assignments, number
-from simrep.verification.comparison import FALSE_ALARM, Comparison, naming_plugins
+from simrep.verification.comparison import FALSE_ALARM, Audit, naming_plugins
 
 _PRECISION = 0.002  # of a probability that is judged again
 _FORMULAS_APART = 1e-3
 
 
-def compared_plan(file: Path, workers: Workers) -> Comparison:
-    stored, found = open_plan(file), Comparison(release_of(file))
+def compared_plan(file: Path, workers: Workers) -> Audit:
+    stored, found = open_plan(file), Audit(release_of(file))
     with naming_plugins(stored.environment, registered_names()):
         problem = read_problem(read_document(stored.plan, "plan"))
     found.check_csv(file, "frontier.csv", [stored.frontier])

@@ -20,17 +20,17 @@ from simrep.scenario.scenario import resolve
 from simrep.stats.normal import two_sided
 from simrep.storage import datasets
 from simrep.text.wording import assignments, number
-from simrep.verification.comparison import FALSE_ALARM, Comparison, naming_plugins
+from simrep.verification.comparison import FALSE_ALARM, Audit, naming_plugins
 
 _FORMULAS_APART = 1e-3  # more than their numerical error
 _AVERAGES = ("average", "real_if_success")
 
 
-def compared_run(file: Path, workers: Workers, progress: bool | Report) -> Comparison:
+def compared_run(file: Path, workers: Workers, progress: bool | Report) -> Audit:
     stored = datasets.open_results(file)
     if "hits" not in stored:
         raise InputError(f"{file}: these are formulas alone, with no counts to verify")
-    found = Comparison(stored.attrs["simrep_version"])
+    found = Audit(stored.attrs["simrep_version"])
     then = json.loads(stored.attrs.get("environment", "null"))
     with naming_plugins(then, registered_names()):
         scenario = resolve(stored_scenario(stored))

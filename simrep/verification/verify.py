@@ -10,7 +10,7 @@ from simrep.engine.runner import Report
 from simrep.errors import InputError, log_warnings
 from simrep.scenario.registry import load_plugin
 from simrep.storage.ledger import main_file
-from simrep.verification.comparison import Comparison
+from simrep.verification.comparison import Audit
 from simrep.version import __version__
 
 
@@ -78,7 +78,7 @@ def verified(stored: Path, workers: Workers, progress: bool | Report = False) ->
     return Verification(not differences, _verdict(found), differences, found.warnings)
 
 
-def _verdict(found: Comparison) -> str:
+def _verdict(found: Audit) -> str:
     if not found.differences and not found.of_files:
         files = " The CSV files agree with them." * bool(found.files_checked)
         return f"The results are verified.{files} {found.test}"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from simrep.app.view import Question
+from simrep.app.view import Query
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
@@ -100,6 +100,6 @@ def test_no_field_is_taken_as_a_path_or_as_code(view):
     for name, example in fields.items():
         Path("value").write_text(example or "0.5", encoding="utf-8")
         for text in ["value", "shrinking-effect", *code]:
-            refusal = reply(view, Question(view.form(more | {name: text}), Progress()))
+            refusal = reply(view, Query(view.form(more | {name: text}), Progress()))
             assert refusal.field and refusal.message, (name, text)
     assert not Path("ran").exists()

@@ -2,7 +2,7 @@ import pytest
 from scipy.stats import norm
 
 import simrep
-from simrep.app.view import Question
+from simrep.app.view import Query
 from simrep.app.views import VIEWS, explore
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
@@ -17,7 +17,7 @@ def chance(cell):
 
 
 def replied(**texts):
-    return reply(VIEWS["explore"], Question(VIEWS["explore"].form(texts), Progress()))
+    return reply(VIEWS["explore"], Query(VIEWS["explore"].form(texts), Progress()))
 
 
 def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, cli):
@@ -90,7 +90,7 @@ def test_a_rate_that_is_not_power_is_not_called_power(texts):
 def test_a_rate_that_no_draw_showed_is_not_given_as_certain():
     view = VIEWS["explore"]
     form = view.form({"criteria": "two_trials", "alpha": "1e-6", "reps": "100"})
-    content = reply(view, Question(form, Progress(), simulate=True)).content
+    content = reply(view, Query(form, Progress(), simulate=True)).content
     assert ">no draw (" in content and "± 0 " not in content
 
 

@@ -3,17 +3,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simrep import InputError
-from simrep.app.form import Field, Form, Group, Option, number_of
+from simrep.app.form import Form, FormField, FormGroup, Option, number_of
 
 FIELDS = [
-    Field("way", "Way", "choice", example="a", options=[Option("a", "A"), Option("b", "B")]),
-    Field("size", "Size", example="10", term="n", key=("parameters", "n"), required=True),
-    Field("extra", "Extra", example="1", key=("extra",), shown=lambda texts: texts["way"] == "b"),
+    FormField("way", "Way", "choice", example="a", options=[Option("a", "A"), Option("b", "B")]),
+    FormField("size", "Size", example="10", term="n", key=("parameters", "n"), required=True),
+    FormField(
+        "extra", "Extra", example="1", key=("extra",), shown=lambda texts: texts["way"] == "b"
+    ),
 ]
 
 
 def form(**texts):
-    return Form([Group("All", FIELDS)], texts)
+    return Form([FormGroup("All", FIELDS)], texts)
 
 
 @pytest.mark.parametrize(

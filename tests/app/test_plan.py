@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from simrep.app.view import Question
+from simrep.app.view import Query
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import AbandonedError, Progress
@@ -22,7 +22,7 @@ seed: 1
 
 
 def replied(progress=None, **texts):
-    return reply(VIEWS["plan"], Question(VIEWS["plan"].form(texts), progress or Progress()))
+    return reply(VIEWS["plan"], Query(VIEWS["plan"].form(texts), progress or Progress()))
 
 
 def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):

@@ -14,7 +14,7 @@ import uvicorn
 from websockets.sync.client import connect
 
 from simrep.app.server import application
-from simrep.app.view import MAX_UPLOAD, Question
+from simrep.app.view import MAX_UPLOAD, Query
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
@@ -45,7 +45,7 @@ def sent(name, data):
 
 
 def replied(file, **texts):
-    return reply(VIEWS["score"], Question(VIEWS["score"].form(texts), Progress()), file)
+    return reply(VIEWS["score"], Query(VIEWS["score"].form(texts), Progress()), file)
 
 
 def soon(condition):

@@ -10,7 +10,7 @@ from support import scenario, simulate
 
 import simrep
 from simrep.criteria import CRITERIA
-from simrep.report.grids.worlds import World, by_criterion
+from simrep.report.grids.situations import Situation, by_criterion
 from simrep.report.runs.run_page import run_page
 
 
@@ -37,8 +37,8 @@ def worlds_of(criterion, **parameters):
     results = simrep.analytic(scenario([criterion], **parameters))
     found = np.empty(results.analytic.shape[:-2], dtype=object)
     ((_, masks),) = by_criterion(results)
-    for world, cells in masks.items():
-        found[cells] = world
+    for situation, cells in masks.items():
+        found[cells] = situation
     return found.tolist()
 
 
@@ -62,13 +62,18 @@ def test_each_rate_is_shown_by_the_setting_that_moves_it_most():
 
 
 def test_a_setting_that_moves_a_rate_only_by_chance_is_not_named():
-    world = {"effect": 0, "publish_nonsignificant": 0, "n_o": 100, "n_r": np.arange(50, 550, 50)}
-    assert ("", "False successes") in lead_of(simulate(["two_trials"], **world))
+    situation = {
+        "effect": 0,
+        "publish_nonsignificant": 0,
+        "n_o": 100,
+        "n_r": np.arange(50, 550, 50),
+    }
+    assert ("", "False successes") in lead_of(simulate(["two_trials"], **situation))
 
 
 def test_methods_such_as_poolings_are_compared_as_rows():
-    world = {"estimate_o": 0.5, "n": 100, "effect_r": 0, "k": 6, "tau": 0.3}
-    results = simulate(["two_trials"], pooling=["fixed", "knapp_hartung"], **world)
+    situation = {"estimate_o": 0.5, "n": 100, "effect_r": 0, "k": 6, "tau": 0.3}
+    results = simulate(["two_trials"], pooling=["fixed", "knapp_hartung"], **situation)
     lead = lead_of(results)
     assert lead["", "Pooling"] == ("Fixed effect", "Knapp–Hartung")
     inflated = norm.sf(1.96 * 0.2 / np.hypot(0.2, 0.3))
@@ -110,8 +115,8 @@ def test_the_terminal_gives_answer_table_and_each_warning_once_and_the_rest_on_r
 
 
 def test_the_methods_come_in_the_usual_order_and_in_words():
-    world = {"effect": [0, 0.4], "n_o": 80, "n_r": 150, "k": 4, "publish_nonsignificant": 0}
-    results = simulate(["sceptical"], reps=1000, seed=7, pooling="knapp_hartung", **world)
+    situation = {"effect": [0, 0.4], "n_o": 80, "n_r": 150, "k": 4, "publish_nonsignificant": 0}
+    results = simulate(["sceptical"], reps=1000, seed=7, pooling="knapp_hartung", **situation)
     ((text,),) = [one.paragraphs for one in page_of(results).sections if one.heading == "Methods"]
     facts = [
         "2 conditions",
@@ -200,7 +205,9 @@ def test_a_success_that_claims_no_effect_is_never_called_false_or_power():
     ],
 )
 def test_each_cell_is_in_the_world_that_its_true_effects_say(criterion, parameters, expected):
-    assert worlds_of(criterion, **parameters) == np.vectorize(World.__getitem__)(expected).tolist()
+    assert (
+        worlds_of(criterion, **parameters) == np.vectorize(Situation.__getitem__)(expected).tolist()
+    )
 
 
 def test_a_users_criterion_keeps_its_claim_in_a_report_without_its_plugin():
@@ -228,8 +235,8 @@ def test_the_lead_says_why_knapp_hartung_has_no_power_with_one_replication():
 
 
 def test_the_headline_gives_false_successes_and_power_of_one_design():
-    world = {"effect_o": 0.4, "shrinkage": [0, 0.5, 1], "n_o": 200, "n_r": [100, 400, 1000]}
-    results = simulate(["two_trials", "sceptical"], reps=200_000, **world)
+    situation = {"effect_o": 0.4, "shrinkage": [0, 0.5, 1], "n_o": 200, "n_r": [100, 400, 1000]}
+    results = simulate(["two_trials", "sceptical"], reps=200_000, **situation)
     headline = page_of(results).finding[0]
     of_design = results.probability.sel(outcome="success", n_r=400, shrinkage=[1, 0.5])
     expected = np.sort(of_design.transpose("shrinkage", "criterion").values).ravel()
@@ -238,6 +245,6 @@ def test_the_headline_gives_false_successes_and_power_of_one_design():
 
 
 def test_equal_effects_that_are_both_zero_are_said_to_be():
-    world = {"effect_o": [0, 0.4], "shrinkage": [0, 0.5], "n_o": 80, "n_r": [80, 200]}
-    results = simulate(["difference"], reps=2000, publish_nonsignificant=0, **world)
+    situation = {"effect_o": [0, 0.4], "shrinkage": [0, 0.5], "n_o": 80, "n_r": [80, 200]}
+    results = simulate(["difference"], reps=2000, publish_nonsignificant=0, **situation)
     assert "the original at 0." in page_of(results).exhibit.tables[0].note

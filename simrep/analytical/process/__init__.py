@@ -1,6 +1,6 @@
 """The formulas of the research process, under the normal model.
 
-Given the published original, the replications' size is known and their mean effect is a mixture of
+Conditional the published original, the replications' size is known and their mean effect is a mixture of
 normals. So the formula for an observed original, which every criterion has, is integrated again.
 
 `originals` is that integral, over the `branches` of the originals and what is `given` after one.

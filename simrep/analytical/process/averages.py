@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simrep.analytical.process.given import Given
+from simrep.analytical.process.conditional import Conditional
 from simrep.analytical.process.interim import Look
 from simrep.analytical.process.originals import Integrand, expect, has_formula
 from simrep.criteria.criterion import NoFormulaError
@@ -35,7 +35,7 @@ def _estimate(cells: Cells, node: Array) -> Array:
 
 
 # Each measure's mean after some originals, times their density.
-_WEIGHTED: dict[str, Callable[[Given], Array]] = {
+_WEIGHTED: dict[str, Callable[[Conditional], Array]] = {
     "n_o": lambda given: given.density * given.cells.n[0],
     "n_r": lambda given: given.mean_of(_participants)[0],
     "estimate_o": lambda given: given.density * abs(given.cells.effect[0]),
@@ -63,8 +63,8 @@ def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[
     )
 
 
-def _each(measures: Sequence[str], given: Given) -> Array:
-    return np.array([_WEIGHTED[name](given) for name in measures])
+def _each(measures: Sequence[str], conditional: Conditional) -> Array:
+    return np.array([_WEIGHTED[name](conditional) for name in measures])
 
 
 def _fixed_sizes(cells: Cells) -> dict[str, Array]:
@@ -77,9 +77,9 @@ def _fixed_sizes(cells: Cells) -> dict[str, Array]:
 
 
 def _of_the_pool(model: Model, cells: Cells, pool: Mapping[str, Any]) -> tuple[Array, ...]:
-    def weighted(given: Given) -> Array:
-        return given.mean_of(
-            lambda one, node: pool_error(one, take_settings(pool, given.row[node]))
+    def weighted(conditional: Conditional) -> Array:
+        return conditional.mean_of(
+            lambda one, node: pool_error(one, take_settings(pool, conditional.row[node]))
         )
 
     # The original matters only through the sizes, and the finding only if a null one loses spread.
@@ -101,7 +101,9 @@ def _mean(model: Model, cells: Cells, weighted: Integrand, spans: Array) -> Arra
     """Over published originals, in units of the spans, to which the tolerance is then relative."""
     if not has_formula(cells):
         raise NoFormulaError
-    return spans * expect(model, cells, lambda given: weighted(given) / spans[:, given.row])
+    return spans * expect(
+        model, cells, lambda conditional: weighted(conditional) / spans[:, conditional.row]
+    )
 
 
 def pool_error(cells: Cells, settings: Mapping[str, Any]) -> Array:

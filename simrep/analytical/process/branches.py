@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from simrep.analytical.process.given import Given, after_original, se_at_size
+from simrep.analytical.process.conditional import Conditional, after_original, se_at_size
 from simrep.effects.cells import Cells, Hacking, Population
 from simrep.effects.finding import ORIGINAL, Finding
 from simrep.models.model import Model
@@ -60,12 +60,12 @@ class Branches:
         """By component and cell, from values by component and branch."""
         return np.array([np.bincount(self.owner, component) for component in values])
 
-    def as_observed(self) -> Given:
+    def as_observed(self) -> Conditional:
         """After an observed original, the population is already its design prior."""
         cells, theta = self.cells, self.theta
         cells = after_original(self.model, cells, cells.effect[0], cells.se[0], cells.n[0])
         finding = self.share[None], theta.mean[None], theta.sd, self.present, self.can_be_real
-        return Given(self.owner, cells, *finding, excess=np.nan * theta.sd)
+        return Conditional(self.owner, cells, *finding, excess=np.nan * theta.sd)
 
     @lazy
     def n(self) -> Array:
@@ -111,7 +111,7 @@ class Branches:
         )
         return density
 
-    def given(self, z: Array, row: Array, density: Array) -> Given:
+    def given(self, z: Array, row: Array, density: Array) -> Conditional:
         """What each reported z says of its finding, by two regressions: U on z, then θ on U.
 
         U is all that the outcomes share. Variances are in units of the squared standard error.
@@ -135,7 +135,7 @@ class Branches:
         mean = self.theta.mean[row] + se * theta_on_u * (u.mean - centre)
         sd = se * np.sqrt(of_finding * (1 - theta_on_u) + (theta_on_u * u.sd) ** 2)
         cells = after_original(self.model, self.cells.take(row), z * se, se, self.n[row])
-        return Given(
+        return Conditional(
             self.owner[row],
             cells,
             weight,

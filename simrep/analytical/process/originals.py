@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from simrep.analytical.process.branches import Branches
-from simrep.analytical.process.given import TOLERANCE, Given
+from simrep.analytical.process.conditional import TOLERANCE, Conditional
 from simrep.effects.cells import NEVER_PUBLISHED, Cells
 from simrep.effects.finding import REPLICATIONS
 from simrep.errors import InputError
@@ -19,7 +19,7 @@ from simrep.studies.sizing import limits_met
 _SURE = 8.0  # past this z little happens, however wide the population is
 _STUDIES_AT_ONCE = 2**14
 
-Integrand = Callable[[Given], Array]  # its components on the first axis, times the density
+Integrand = Callable[[Conditional], Array]  # its components on the first axis, times the density
 
 
 def has_formula(cells: Cells) -> bool:
@@ -59,8 +59,8 @@ def _integrals(branches: Branches, edges: Array, function: Integrand, scale: Arr
     width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branches.cells.k, 1)
 
     def with_density(z: Array, row: Array, density: Array) -> Array:
-        given = branches.given(z, row, density)
-        return np.vstack([given.density, function(given)])
+        conditional = branches.given(z, row, density)
+        return np.vstack([conditional.density, function(conditional)])
 
     def integrand(nodes: Array, row_of_panel: Array) -> Array:
         z, row = nodes.ravel(), np.broadcast_to(row_of_panel, nodes.shape).ravel()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simrep.analytical.process.given import TOLERANCE, Given
+from simrep.analytical.process.conditional import TOLERANCE, Conditional
 from simrep.analytical.process.interim import Look
 from simrep.analytical.process.originals import Integrand, expect, has_formula
 from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, probabilities
@@ -34,13 +34,17 @@ class Scoring:
         """By cell and outcome, if there is a formula."""
         if not self.cells.stages:
             return probabilities(self.criterion.formula, self.cells, self.settings)
-        table = self._expect(lambda given: given.mean_of(partial(self._after, given)))
+        table = self._expect(
+            lambda conditional: conditional.mean_of(partial(self._after, conditional))
+        )
         return None if table is None else np.clip(table.T, 0, 1)
 
     def unreal_successes(self) -> Array | None:
         """By cell, the chance of a success although the finding is null or has the other sign."""
         table = self._expect(
-            lambda given: given.unreal_part_of(lambda *at: self._after(given, *at)[:1])
+            lambda conditional: conditional.unreal_part_of(
+                lambda *at: self._after(conditional, *at)[:1]
+            )
         )
         return None if table is None else np.clip(table[0], 0, 1)
 
@@ -62,9 +66,9 @@ class Scoring:
             kinks.append(two_sided(alpha))
         return kinks
 
-    def _after(self, given: Given, cells: Cells, node: Array) -> Array:
+    def _after(self, conditional: Conditional, cells: Cells, node: Array) -> Array:
         """The probabilities after these originals, by outcome and node."""
-        settings = take_settings(self.settings, given.row[node])
+        settings = take_settings(self.settings, conditional.row[node])
         if not cells.interim:
             return self._formula(cells, settings, lambda pairs: pairs)
         endings = Look(cells, cells.interim).endings()

@@ -7,9 +7,9 @@ import xarray as xr
 from htmltools import TagChild, tags
 
 from simrep.app import parts
-from simrep.app.form import Field, FieldError, Form, Group, Span, names_in
+from simrep.app.form import FieldError, Form, FormField, FormGroup, Span, names_in
 from simrep.app.settings import criterion_fields, criterion_options, model_fields, parameter
-from simrep.app.view import Answer, Question, View
+from simrep.app.view import Query, Response, View
 from simrep.criteria import CRITERIA
 from simrep.engine import simulation
 from simrep.engine.backends import Workers
@@ -41,9 +41,9 @@ _DRAWS, _DRAWS_OF_RAW_DATA = 1_000_000, 2000
 _REPS = Setting("reps", whole=True, at_least=1, at_most=MAX_REPS)
 
 
-def _groups() -> list[Group]:
+def _groups() -> list[FormGroup]:
     required, optional = criterion_fields(lambda texts: names_in(texts["criteria"]))
-    criteria = Field(
+    criteria = FormField(
         "criteria",
         "Criteria to compare",
         "checks",
@@ -91,19 +91,19 @@ def _groups() -> list[Group]:
         *map(parameter, ("alpha", "outcome_correlation", "favoured", "k", "tau")),
         *optional,
         *model_fields("Under any other model than the normal one, most formulas are approximate"),
-        Field(
+        FormField(
             "reps",
             "Draws for each simulated point",
             key=("reps",),
             placeholder=f"{_DRAWS:,}, or {_DRAWS_OF_RAW_DATA:,} of raw data",
         ),
-        Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
+        FormField("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
     ]
     return [
-        Group("The criteria", [criteria, *required]),
-        Group("The studies", studies),
-        Group("Selection and p-hacking", bias),
-        Group("Advanced", advanced, folded=True),
+        FormGroup("The criteria", [criteria, *required]),
+        FormGroup("The studies", studies),
+        FormGroup("Selection and p-hacking", bias),
+        FormGroup("Advanced", advanced, folded=True),
     ]
 
 
@@ -112,8 +112,8 @@ def _scenario(form: Form) -> Scenario:
     data = {"name": "criteria compared", **form.written()}
     if "reps" in data:
         form.checked("reps", _REPS)
-    is_dear = "model" in data and MODELS[data["model"]].from_raw_data
-    data.setdefault("reps", _DRAWS_OF_RAW_DATA if is_dear else _DRAWS)
+    is_expensive = "model" in data and MODELS[data["model"]].from_raw_data
+    data.setdefault("reps", _DRAWS_OF_RAW_DATA if is_expensive else _DRAWS)
     effect = form.checked("effect_o", PARAMETERS["effect_o"])
     if effect == 0:
         raise FieldError("effect_o", "give an effect other than 0; no effect is always shown too")
@@ -124,7 +124,7 @@ def _scenario(form: Form) -> Scenario:
     return from_document(form.document(data, {}))
 
 
-def _answer(question: Question) -> Answer:
+def _answer(question: Query) -> Response:
     scenario, size = _scenario(question.form), question.form.values()["n_r"]
 
     def simulated() -> xr.Dataset:
@@ -154,7 +154,7 @@ def _answer(question: Question) -> Answer:
         parts.section(explanation(EXPLANATION)),
         keeping,
     ]
-    return Answer(gist, content, files)
+    return Response(gist, content, files)
 
 
 def _with_formula(rate: xr.Dataset) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from simrep.app.form import Field, Group, Option, Span, Texts
+from simrep.app.form import FormField, FormGroup, Option, Span, Texts
 from simrep.app.settings import (
     criterion_fields,
     criterion_options,
@@ -60,14 +60,14 @@ def _criteria(texts: Texts) -> list[str]:
     return [criterion_of(texts), *([RULES_OUT] if texts["rule_out"].strip() else [])]
 
 
-def _original() -> list[Field]:
+def _original() -> list[FormField]:
     ways = [
         Option("effect", "An effect size and its sample"),
         Option("result", "A reported result"),
         Option(NONE, "No original: only an effect to detect"),
     ]
     return [
-        Field("stated", "What you have", "choice", example="effect", options=ways),
+        FormField("stated", "What you have", "choice", example="effect", options=ways),
         parameter(
             "effect",
             label="Mean effect to detect",
@@ -87,7 +87,7 @@ def _original() -> list[Field]:
         parameter(
             "n_o", example="80", help="In all groups together", required=True, shown=_is_estimated
         ),
-        Field(
+        FormField(
             "result",
             "Result, as the paper reports it",
             "text",
@@ -109,17 +109,17 @@ def _original() -> list[Field]:
     ]
 
 
-def _labs() -> list[Field]:
+def _labs() -> list[FormField]:
     questions = [Option("judge", "What these labs achieve"), Option("add", "How many labs to add")]
     return [
-        Field(
+        FormField(
             "committed",
             "Participants in each lab that has signed up",
             "text",
             help="Optional. What each can recruit, from a spreadsheet or with spaces between",
             placeholder="60 80 120 500",
         ),
-        Field(
+        FormField(
             "question",
             "What you want to know",
             "choice",
@@ -134,27 +134,29 @@ def _labs() -> list[Field]:
             help="The SD of the true effect from lab to lab, in the effect's units",
             span=Span(0, 0.5, 0.01),
         ),
-        Field("tau_to", "Or anything up to", help="Optional. The worse end of the range counts"),
+        FormField(
+            "tau_to", "Or anything up to", help="Optional. The worse end of the range counts"
+        ),
         field_of(LABS_LOST, help="The aims must hold even without so many of the largest"),
         field_of(DROPOUT, help="A share, such as 10%. They are paid for but not analysed"),
     ]
 
 
-def _costs() -> list[Field]:
+def _costs() -> list[FormField]:
     return [
         _price("per_study", "Cost of a lab", "2000"),
         _price("per_participant", "Cost of a participant", "15"),
-        Field("budget", "Budget", help="Optional", term="budget", key=("cost", "budget")),
+        FormField("budget", "Budget", help="Optional", term="budget", key=("cost", "budget")),
     ]
 
 
-def _price(name: str, label: str, example: str) -> Field:
-    return Field(name, label, example=example, term=name, key=("cost", name), required=True)
+def _price(name: str, label: str, example: str) -> FormField:
+    return FormField(name, label, example=example, term=name, key=("cost", name), required=True)
 
 
-def _aims(settings: list[Field]) -> list[Field]:
+def _aims(settings: list[FormField]) -> list[FormField]:
     return [
-        Field(
+        FormField(
             "criterion",
             "Criterion of success",
             "choice",
@@ -163,7 +165,7 @@ def _aims(settings: list[Field]) -> list[Field]:
             required=True,
             shown=_has_original,
         ),
-        Field(
+        FormField(
             "own_criterion",
             "Criterion for the labs",
             "choice",
@@ -177,7 +179,7 @@ def _aims(settings: list[Field]) -> list[Field]:
             shown=has_no_original,
         ),
         *settings,
-        Field(
+        FormField(
             "outcome",
             "Verdict to aim at",
             "choice",
@@ -187,13 +189,13 @@ def _aims(settings: list[Field]) -> list[Field]:
             options=options(OUTCOMES),
             shown=lambda texts: not _claims_effect(texts),
         ),
-        Field("power", "Power to reach", example="0.8", term="at_least", required=True),
-        Field(
+        FormField("power", "Power to reach", example="0.8", term="at_least", required=True),
+        FormField(
             "rule_out",
             "Effect to rule out if there is none",
             help="Optional. With the same power",
         ),
-        Field(
+        FormField(
             "false_success",
             "Highest false-success rate",
             help="Optional. The chance of success if the mean effect is 0, such as 0.025",
@@ -203,18 +205,18 @@ def _aims(settings: list[Field]) -> list[Field]:
     ]
 
 
-def _search() -> list[Field]:
-    end, of_n = partial(Field, required=True, shown=searches), ("search", "n_r")
+def _search() -> list[FormField]:
+    end, of_n = partial(FormField, required=True, shown=searches), ("search", "n_r")
     return [
         end("labs_from", "Fewest new labs", example="0"),
         end("labs_to", "Most new labs", example="30"),
         end("n_from", "Fewest participants in a new lab", example="20", key=(*of_n, "from")),
         end("n_to", "Most participants in a new lab", example="500", key=(*of_n, "to")),
-        Field("n_step", "In steps of", key=(*of_n, "step"), placeholder="any", shown=searches),
+        FormField("n_step", "In steps of", key=(*of_n, "step"), placeholder="any", shown=searches),
     ]
 
 
-def _model() -> list[Field]:
+def _model() -> list[FormField]:
     choice, *settings = model_fields("The normal model is quick, but flatters small studies")
     own = Option("", "The original's own")
     return [replace(choice, example="", options=[own, *choice.options]), *settings]
@@ -224,7 +226,7 @@ def _prior_takes(name: str, texts: Texts) -> bool:
     return _has_original(texts) and name in PRIORS.get(texts["design_prior"], DEFAULT_PRIOR).takes
 
 
-def groups() -> list[Group]:
+def groups() -> list[FormGroup]:
     required, _ = criterion_fields(lambda texts: [criterion_of(texts)])
     _, optional = criterion_fields(_criteria)
     analysis = [
@@ -240,13 +242,13 @@ def groups() -> list[Group]:
         parameter("field", shown=partial(_prior_takes, "field"), required=True),
         parameter("assurance", shown=partial(_prior_takes, "assurance")),
         *_model(),
-        Field("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
+        FormField("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
     ]
     return [
-        Group("The original", _original()),
-        Group("The labs", _labs()),
-        Group("The costs", _costs()),
-        Group("Your aims", _aims(required)),
-        Group("Designs to search", _search(), folded=True),
-        Group("Advanced", advanced, folded=True),
+        FormGroup("The original", _original()),
+        FormGroup("The labs", _labs()),
+        FormGroup("The costs", _costs()),
+        FormGroup("Your aims", _aims(required)),
+        FormGroup("Designs to search", _search(), folded=True),
+        FormGroup("Advanced", advanced, folded=True),
     ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from simrep.app.form import Field, FieldError, Option, Texts, names_in, number_of
+from simrep.app.form import FieldError, FormField, Option, Texts, names_in, number_of
 from simrep.app.settings import design_field, detail_fields
 from simrep.errors import InputError, quoted
 from simrep.reported import kinds
@@ -43,17 +43,17 @@ _WHOLE = ("n", "n1", "n2", "events1", "events2")
 _SETTLES = {"lower": "se", "upper": "se", "n1": "n", "n2": "n1"}
 
 
-def fields() -> list[Field]:
+def fields() -> list[FormField]:
     statistics = [
         Option(name, sentence(name)[:-1] if len(name) > 10 else name) for name in kinds.KINDS
     ]
     numbers = [
-        Field(_PREFIX + name, label, is_filled=True, shown=partial(_applies, name))
+        FormField(_PREFIX + name, label, is_filled=True, shown=partial(_applies, name))
         for name, label in _LABELS.items()
     ]
     details = (one for one in detail_fields(said=_record) if one.name != "effect_df")
     return [
-        Field(
+        FormField(
             "result",
             "Result, as the paper reports it",
             "text",
@@ -61,7 +61,7 @@ def fields() -> list[Field]:
             help="Paste a sentence and check the fields below, or leave it empty and fill them in",
             fills=True,
         ),
-        Field(
+        FormField(
             "statistic",
             "Statistic",
             "choice",
@@ -71,7 +71,7 @@ def fields() -> list[Field]:
         *numbers,
         design_field(is_filled=True),
         *details,
-        Field("chosen", "The readings that were chosen", "hidden", is_filled=True),
+        FormField("chosen", "The readings that were chosen", "hidden", is_filled=True),
     ]
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from simrep.app.form import Field, FieldError, Group, Option, Texts, names_in
+from simrep.app.form import FieldError, FormField, FormGroup, Option, Texts, names_in
 from simrep.errors import listed, quoted
 from simrep.tables.description import Description, TableError
 from simrep.tables.recognise.roles import (
@@ -99,7 +99,7 @@ def _of_the_reading(given: Texts) -> dict[str, str]:
     return {}
 
 
-def table_fields(table: Description, given: Texts, *, is_refused: bool = False) -> list[Group]:
+def table_fields(table: Description, given: Texts, *, is_refused: bool = False) -> list[FormGroup]:
     """A preview with a menu above each column, which is open while it is needed or used."""
     known = {*table.columns.values(), *table.unread}
     telling = sorted(range(len(table.headers)), key=lambda at: table.headers[at] not in known)
@@ -109,8 +109,8 @@ def table_fields(table: Description, given: Texts, *, is_refused: bool = False) 
     cells = [[str(cell)[:_WIDEST_CELL] for cell in row] for row in rows]
     is_open = is_refused or any(given.get(menu.name) for menu in menus)
     return [
-        Group("Which column is which", menus, not is_open, cells),
-        Group("How to read it", [*_of_the_layout(table, given), _by(table)]),
+        FormGroup("Which column is which", menus, not is_open, cells),
+        FormGroup("How to read it", [*_of_the_layout(table, given), _by(table)]),
     ]
 
 
@@ -131,7 +131,7 @@ def _label(role: str) -> str:
     return words if words.startswith(("d_z", "t ", "p-")) else words[0].upper() + words[1:]
 
 
-def _menu(table: Description, at: int, offered: list[Option], given: Texts) -> Field:
+def _menu(table: Description, at: int, offered: list[Option], given: Texts) -> FormField:
     name, header = f"{_COLUMN}{at + 1}", table.headers[at]
     roles = [role for role, own in table.columns.items() if own == header]
     if text := given.get(name, ""):
@@ -140,24 +140,26 @@ def _menu(table: Description, at: int, offered: list[Option], given: Texts) -> F
         first = listed(map(_label, roles)) if roles else "Not used"
     unused = text if text.startswith(_WITHOUT) else _WITHOUT + ",".join(roles)
     last = [Option(unused, "Not used")] * (unused != _WITHOUT)
-    return Field(name, header, "choice", options=[Option("", first), *last, *offered])
+    return FormField(name, header, "choice", options=[Option("", first), *last, *offered])
 
 
-def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
+def _of_the_layout(table: Description, given: Texts) -> Iterator[FormField]:
     in_force = _of_the_reading(given)
     if offers := [*table.offers, *[OfferedReading(in_force)] * bool(in_force)]:
         readings = [Option(json.dumps(list(one.columns.items())), one.in_full) for one in offers]
-        yield Field("reading", _READING, "choice", options=[Option("", "Not chosen"), *readings])
+        yield FormField(
+            "reading", _READING, "choice", options=[Option("", "Not chosen"), *readings]
+        )
     if len(table.sheets) > 1:
         sheets = [Option("", "As recognised"), *(Option(name, name) for name in table.sheets)]
-        yield Field("sheet", "Sheet", "choice", term="--sheet", options=sheets)
+        yield FormField("sheet", "Sheet", "choice", term="--sheet", options=sheets)
     # A choice stays in view while it is in force, so that it can be taken back.
     if "score" in table.columns or given.get("event"):
         help = "If each participant has one of two values, such as yes and no: the one to count"
-        yield Field("event", "The event", "text", help=help, term="--event")
+        yield FormField("event", "The event", "text", help=help, term="--event")
     if table.layout == "ensembles" or any(map(given.get, _OF_LABS)):
         help = "Its label in the table; or none, first, marked, or all to combine several"
-        yield Field(
+        yield FormField(
             "original",
             "The original study",
             "text",
@@ -166,7 +168,7 @@ def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
             placeholder="As recognised",
         )
         help = 'Such as t(58) = 2.31. For several findings: "Claim A=t(58) = 2.31 | Claim B=…"'
-        yield Field(
+        yield FormField(
             "original_result",
             "Or its result, from its paper",
             "text",
@@ -177,9 +179,9 @@ def _of_the_layout(table: Description, given: Texts) -> Iterator[Field]:
             Option("", "The original with the pool of labs"),
             Option("yes", "Every two studies"),
         ]
-        yield Field("pairwise", "What to compare", "choice", term="--pairwise", options=ways)
+        yield FormField("pairwise", "What to compare", "choice", term="--pairwise", options=ways)
 
 
-def _by(table: Description) -> Field:
+def _by(table: Description) -> FormField:
     choices = [Option("", "None"), *(Option(header, header) for header in table.headers)]
-    return Field("by", "Summarise within the groups of", "choice", term="--by", options=choices)
+    return FormField("by", "Summarise within the groups of", "choice", term="--by", options=choices)

@@ -8,9 +8,9 @@ import numpy as np
 from htmltools import TagChild, tags
 
 from simrep.app import parts
-from simrep.app.form import Field, Form, Group, Option, Texts, names_in
+from simrep.app.form import Form, FormField, FormGroup, Option, Texts, names_in
 from simrep.app.settings import criterion_fields, criterion_options, options, parameter
-from simrep.app.view import MAX_UPLOAD, Answer, File, Question, View
+from simrep.app.view import MAX_UPLOAD, File, Query, Response, View
 from simrep.app.views import roles
 from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
@@ -40,30 +40,30 @@ def _criteria(texts: Texts) -> list[str]:
     return list(CRITERIA) if _ALL.value in ticked else ticked
 
 
-def _choice(name: str, label: str, choices: list[Option], help: str = "") -> Field:
+def _choice(name: str, label: str, choices: list[Option], help: str = "") -> FormField:
     term = "--" + name.replace("_", "-")
-    return Field(
+    return FormField(
         name, label, "choice", example=choices[0].value, help=help, term=term, options=choices
     )
 
 
-def _with_the_views_default(field: Field) -> Field:
+def _with_the_views_default(field: FormField) -> FormField:
     if field.term != POOLING.name:
         return field
     default = Option("", f"Default for labs: {FOR_LABS.title}")
     return replace(field, options=[default, *field.options[1:]])
 
 
-def _groups() -> list[Group]:
+def _groups() -> list[FormGroup]:
     required, optional = criterion_fields(_criteria)
-    table = Field(
+    table = FormField(
         "table",
         "Your table",
         "file",
         help=f"CSV, Excel, SPSS, Stata or R, of up to {MAX_UPLOAD // 10**6} MB, with a row "
         "for each pair of studies or for each lab",
     )
-    criteria = Field(
+    criteria = FormField(
         "criteria",
         "Criteria to apply",
         "checks",
@@ -87,26 +87,26 @@ def _groups() -> list[Group]:
             "conversion", "Conversion", options(CONVERSIONS), "How other effect sizes become r"
         ),
         _choice("decimal", "Decimal mark", [found, *options(["point", "comma"])]),
-        Field("encoding", "Text encoding", "text", help="Such as cp1250", term="encoding"),
+        FormField("encoding", "Text encoding", "text", help="Such as cp1250", term="encoding"),
     ]
     return [
-        Group(
+        FormGroup(
             "The studies",
             [table, _choice("layout", "What it holds", [found, *roles.layout_options()])],
         ),
-        Group("The criteria", [criteria, *required]),
-        Group("Advanced", advanced, folded=True),
+        FormGroup("The criteria", [criteria, *required]),
+        FormGroup("Advanced", advanced, folded=True),
     ]
 
 
-def _answer(question: Question) -> Answer:
+def _answer(question: Query) -> Response:
     content, given = question.upload or _example(), question.form.given
     try:
         scored = _scored(question, content)
     except TableError as error:  # its columns are still shown, to choose among
         fields = roles.table_fields(error.description, given, is_refused=True)
         note = tags.p(_OTHER_LAYOUT, class_="note") if error.description.missing else None
-        return Answer("", note, fields=fields, refusal=roles.question(error))
+        return Response("", note, fields=fields, refusal=roles.question(error))
 
     assessment, page = scored.assessment, _in_words(scored.page)
     picture, choice = _figure(scored, given)
@@ -129,7 +129,7 @@ def _answer(question: Question) -> Answer:
         parts.for_a_terminal(scored.command),
     ]
     fields = [*choice, *roles.table_fields(assessment.description, given)]
-    return Answer([*page.regardless.paragraphs, *page.answer][0], body, files, fields)
+    return Response([*page.regardless.paragraphs, *page.answer][0], body, files, fields)
 
 
 def _in_words(page: Page) -> Page:
@@ -145,7 +145,7 @@ def _in_words(page: Page) -> Page:
     )
 
 
-def _figure(scored: Scored, given: Texts) -> tuple[Callable[[], Picture], list[Group]]:
+def _figure(scored: Scored, given: Texts) -> tuple[Callable[[], Picture], list[FormGroup]]:
     """How to draw it. For labs it is one finding's forest plot, with a field to choose which."""
     assessment = scored.assessment
     if not assessment.findings.is_ensemble:
@@ -154,11 +154,11 @@ def _figure(scored: Scored, given: Texts) -> tuple[Callable[[], Picture], list[G
     rows = drawable(assessment)[: parts.MOST_ROWS]
     by_name = dict(zip(row_names(assessment.findings, np.array(rows)), rows, strict=True))
     choices = [Option(name, name) for name in by_name]
-    field = Field(
+    field = FormField(
         "forest", "The finding to plot", "choice", example=choices[0].value, options=choices
     )
     row = by_name.get(given.get(field.name, ""), rows[0])
-    return partial(forest_picture, assessment, row), [Group("The forest plot", [field])] * (
+    return partial(forest_picture, assessment, row), [FormGroup("The forest plot", [field])] * (
         len(rows) > 1
     )
 
@@ -184,7 +184,7 @@ def _options(form: Form) -> Options:
     )
 
 
-def _scored(question: Question, content: Content) -> Scored:
+def _scored(question: Query, content: Content) -> Scored:
     form = question.form
     ticked = form.values()["criteria"]
     return scored_table(

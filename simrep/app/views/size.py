@@ -7,12 +7,12 @@ from functools import partial
 from htmltools import TagChild, tags
 
 from simrep.app import parts
-from simrep.app.form import Field, Group, Option, number_of
+from simrep.app.form import FormField, FormGroup, Option, number_of
 from simrep.app.settings import in_the_forms_words, options, parameter
-from simrep.app.view import Answer, Question, View
+from simrep.app.view import Query, Response, View
 from simrep.app.views import result_form
 from simrep.errors import InputError
-from simrep.planning.size.question import Question as Asked
+from simrep.planning.size.question import Question
 from simrep.planning.size.sizing import sized, sizing_of
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
@@ -31,17 +31,19 @@ _AFFORD = "“Participants that you can afford”"
 _RULE = re.compile(rf"rule ({'|'.join(RULES)})\b")
 
 
-def _number(name: str, label: str, help: str = "") -> Field:
-    default = getattr(Asked, name)
-    return Field(name, label, help=help, term=name, placeholder=f"{default:g}" if default else "")
+def _number(name: str, label: str, help: str = "") -> FormField:
+    default = getattr(Question, name)
+    return FormField(
+        name, label, help=help, term=name, placeholder=f"{default:g}" if default else ""
+    )
 
 
-def _groups() -> list[Group]:
+def _groups() -> list[FormGroup]:
     rules = [Option(name, words(name), f"Sized {rule.description}") for name, rule in RULES.items()]
     replication = [
-        replace(_number("power", "Power to reach"), example=f"{Asked.power:g}"),
+        replace(_number("power", "Power to reach"), example=f"{Question.power:g}"),
         _number("dropout", "Share of recruits that you will lose", "Optional. Such as 15%"),
-        Field(
+        FormField(
             "sesoi",
             "Smallest effect of interest",
             "text",
@@ -49,7 +51,7 @@ def _groups() -> list[Group]:
             term="sesoi",
         ),
         _number("budget", "Participants that you can afford", "Optional. All that you recruit"),
-        Field(
+        FormField(
             "rule",
             "Rule to preregister",
             "choice",
@@ -58,7 +60,7 @@ def _groups() -> list[Group]:
         ),
     ]
     advanced = [
-        Field(
+        FormField(
             "preregistered",
             "Was the original preregistered?",
             "choice",
@@ -69,16 +71,16 @@ def _groups() -> list[Group]:
         parameter("alpha"),
         _number("alpha_original", "The original's level"),
         parameter("assurance"),
-        parameter("field", options=[Option("", f"Default: {Asked.field}"), *options(FIELDS)]),
+        parameter("field", options=[Option("", f"Default: {Question.field}"), *options(FIELDS)]),
     ]
     return [
-        Group("The original", result_form.fields()),
-        Group("Your replication", replication),
-        Group("Advanced", advanced, folded=True),
+        FormGroup("The original", result_form.fields()),
+        FormGroup("Your replication", replication),
+        FormGroup("Advanced", advanced, folded=True),
     ]
 
 
-def _answer(question: Question) -> Answer:
+def _answer(question: Query) -> Response:
     values = question.form.values()
     values["preregistered"] = "preregistered" in values
     if "sesoi" in values and not values["sesoi"].endswith("%"):  # which may be percentage points
@@ -107,10 +109,10 @@ def _answer(question: Question) -> Answer:
     notes = explanation(map(in_the_forms_words, sizing.notes), "Notes on the reading")
     explained = parts.section(notes), parts.section(about_the_rules(sizing, words))
     if sizing.assumptions:
-        return Answer(sizing.assumptions[0].lead, [*content, parts.held_back(), *explained])
+        return Response(sizing.assumptions[0].lead, [*content, parts.held_back(), *explained])
     content.append(sizing.paragraph and parts.preregistration(sizing.paragraph))
     keeping = parts.keeping(files, command(sizing))
-    return Answer(page.finding[0], [*content, *explained, keeping], files)
+    return Response(page.finding[0], [*content, *explained, keeping], files)
 
 
 def _choice(assumption: Assumption) -> TagChild:

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from simrep.analytical.false_success import ErrorRate
+from simrep.analytical.error_rates import ErrorRate
 from simrep.criteria.words import analysis
 from simrep.errors import listed
 from simrep.planning.appraisal import Appraisal
-from simrep.planning.explain import studies, world
+from simrep.planning.explain import assumed, studies
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.warnings import PlanWarning
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.found import Found
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.grid import Grid
-from simrep.scenario.null_worlds import OF_EFFECT
+from simrep.scenario.nulls import OF_EFFECT
 from simrep.text.wording import number, probability, sentence, spoken
 from simrep.version import __version__
 
@@ -41,14 +41,14 @@ _OUTCOMES = {
 def justify(
     appraisal: Appraisal, found: Found, results: Sequence[_Result], warnings: Sequence[PlanWarning]
 ) -> str:
-    problem, index, planned = appraisal.problem, appraisal.index, appraisal.world()
+    problem, index, planned = appraisal.problem, appraisal.index, appraisal.grid()
     sentences = [
         *problem.assumptions.values(),
         *(one.in_paragraph for one in warnings if one.is_assumption),
         studies.to_run(problem, planned, index),
         "" if problem.original_is_new else studies.already_run(problem, planned),
         _solved(problem, appraisal.design),
-        world.assumed(planned),
+        assumed.assumed(planned),
         *_analyses(appraisal, results),
         *dict.fromkeys(one.in_paragraph for one in warnings if not one.is_assumption),
         _choice(problem, found, index),
@@ -71,7 +71,7 @@ def _analyses(appraisal: Appraisal, results: Sequence[_Result]) -> Iterator[str]
     problem = appraisal.problem
     by_analysis: dict[tuple[str, str | None], list[tuple[Target, Grid, _Result]]] = {}
     for target, result in zip(problem.targets, results, strict=True):
-        grid = appraisal.world(target)
+        grid = appraisal.grid(target)
         by_analysis.setdefault(_analysis(target, grid), []).append((target, grid, result))
 
     pooled_by = None
@@ -114,7 +114,7 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
         text += f" (target: at {'least' if target.sign > 0 else 'most'} {number(target.bound)})"
     elif problem.objective:
         text += ", the most that the budget allows"
-    if supposed := world.supposed(grid, target.given):
+    if supposed := assumed.supposed(grid, target.given):
         if "estimate_o" in problem.parameters and "estimate_o" not in grid.parameters:
             supposed += ", and a new original of the same size in place of the observed one"
         text = f"supposing instead {supposed}, {text}"

@@ -172,7 +172,7 @@ def _without_each_cap(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
             yield name, _supposing(problem, **{name: value}), why
 
 
-def _pooling_that_mends(problem: Problem, unmet: Sequence[Target]) -> str | None:
+def _pooling_that_helps(problem: Problem, unmet: Sequence[Target]) -> str | None:
     """One under which some design would do, where heterogeneity breaks a limit on an error."""
     broken = [t for t in unmet if t.sign < 0 and t.chosen.inherits("pooling")]
     if not problem.uses("tau") or not any(t.chosen.criterion.takes_pooling for t in broken):
@@ -264,7 +264,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
             return Limit("range", f"The search range may be the limit.{best} {advice}")
         advice = f"Widen it: {_would_do(problem, wider)}."
         return Limit("range", f"The search range is the limit.{best} {advice}")
-    if pooling := _pooling_that_mends(problem, unmet or problem.targets):
+    if pooling := _pooling_that_helps(problem, unmet or problem.targets):
         remedy = "Set" if problem.model.known_variance else "The normal formula suggests"
         advice = f"The analysis allows too little for tau. {remedy} pooling: {pooling}."
         return Limit(
@@ -301,7 +301,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
 
 def _power_aimed_at(problem: Problem) -> dict[str, float]:
     """The target power of a sizing rule that has one."""
-    grid = problem.world(alone(problem.design(problem.last)))
+    grid = problem.baseline(alone(problem.design(problem.last)))
     if all("target_power" in SIZING_RULES[str(rule)].takes for rule in grid.values["sizing"].flat):
         return {"target_power": float(grid.values["target_power"].max())}
     return {}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrep.errors import listed
-from simrep.planning.explain.world import (
+from simrep.planning.explain.assumed import (
     effect_name,
     labs_lost,
     on_scale,
@@ -21,11 +21,11 @@ from simrep.studies.pool import POOLINGS
 from simrep.text.wording import counted, number, plain, sentence, span, spoken
 
 
-def to_run(problem: Problem, world: Grid, index: Index) -> str:
-    original, replication = world.planned
-    committed, new = problem.labs.committed, problem.labs.new(world.values["k"] + world.labs_lost)
+def to_run(problem: Problem, grid: Grid, index: Index) -> str:
+    original, replication = grid.planned
+    committed, new = problem.labs.committed, problem.labs.new(grid.values["k"] + grid.labs_lost)
     committed = tuple(map(int, problem.committed)) if problem.labs.commit_recruits else committed
-    each = f"{'at most ' * bool(departures(world, ['sizing']))}{participants(world, replication.n)}"
+    each = f"{'at most ' * bool(departures(grid, ['sizing']))}{participants(grid, replication.n)}"
     studies = f"replications in {spoken(new)} new labs, each with {each}"
     if np.all(new == 1):
         studies = f"one replication with {each}"
@@ -36,18 +36,18 @@ def to_run(problem: Problem, world: Grid, index: Index) -> str:
         studies = at_hand + (added if new.any() else "")
     total = sum(committed) + whole_participants(replication.n) * new
     if problem.original_is_new:
-        studies = f"an original study with {participants(world, original.n)} and {studies}"
+        studies = f"an original study with {participants(grid, original.n)} and {studies}"
         total = total + whole_participants(original.n)
 
     sentences = [f"We will run {studies}: {spoken(total)} participants in all."]
     if problem.has_random_sizes:
-        sentences = [f"We will run {studies}.", *stages(world), _on_average(problem, world, index)]
+        sentences = [f"We will run {studies}.", *stages(grid), _on_average(problem, grid, index)]
     elif problem.sizes["k"][index] == 2 and not problem.original_is_new:
         sentences = [f"We will run {studies}."]
-    return " ".join([*sentences, *_attrition(problem, world)])
+    return " ".join([*sentences, *_attrition(problem, grid)])
 
 
-def _attrition(problem: Problem, world: Grid) -> Iterator[str]:
+def _attrition(problem: Problem, grid: Grid) -> Iterator[str]:
     labs = problem.labs
     if not labs.commit_recruits and (left_out := sum(labs.committed) - sum(problem.committed)):
         yield f"To have equal groups, the calculation leaves out {number(left_out)} of them."
@@ -59,7 +59,7 @@ def _attrition(problem: Problem, world: Grid) -> Iterator[str]:
     if labs.commit_recruits:
         yield f"The committed labs will recruit {number(sum(labs.committed))} participants."
     if problem.labs.lost:
-        yield f"The figures below allow for {labs_lost(world)}."
+        yield f"The figures below allow for {labs_lost(grid)}."
 
 
 def whole_participants(n: Number) -> Array:
@@ -67,35 +67,35 @@ def whole_participants(n: Number) -> Array:
     return np.asarray(np.ceil(np.round(n, 6)))
 
 
-def participants(world: Grid, n: Array) -> str:
+def participants(grid: Grid, n: Array) -> str:
     """So many participants, with the size of each group."""
-    return world.model.sample_words(whole_participants(n), **world.model_settings)
+    return grid.model.sample_words(whole_participants(n), **grid.model_settings)
 
 
-def stages(world: Grid) -> list[str]:
+def stages(grid: Grid) -> list[str]:
     """The sentences on how the data decide a replication's size."""
-    return [*_sizing(world), *_interim(world)]
+    return [*_sizing(grid), *_interim(grid)]
 
 
-def pooling(world: Grid, position: int = 0) -> str | None:
+def pooling(grid: Grid, position: int = 0) -> str | None:
     """How the replications are pooled for one of the criteria, where that matters."""
-    chosen = world.criteria[position]
+    chosen = grid.criteria[position]
     if not chosen.criterion.takes_pooling:
         return None
-    settings = chosen.resolved(world.parameters)
+    settings = chosen.resolved(grid.parameters)
     poolings = [POOLINGS[str(name)] for name in values_of(settings["pooling"])]
-    if np.all(world.values["k"] == 2) and not any(one.assumes_tau for one in poolings):
+    if np.all(grid.values["k"] == 2) and not any(one.assumes_tau for one in poolings):
         return None
-    method, tau = settings["tau_method"], world.settings[position]["assumed_tau"]
+    method, tau = settings["tau_method"], grid.settings[position]["assumed_tau"]
     return ", or ".join(one.words(method, tau) for one in poolings)
 
 
-def _sizing(world: Grid) -> Iterator[str]:
-    if not departures(world, ["sizing"]):
+def _sizing(grid: Grid) -> Iterator[str]:
+    if not departures(grid, ["sizing"]):
         return
-    rules = [SIZING_RULES[str(name)] for name in world.values["sizing"].flat]
+    rules = [SIZING_RULES[str(name)] for name in grid.values["sizing"].flat]
     whose = (
-        "the replication is" if np.all(world.values["k"] == 2) else "the replications together are"
+        "the replication is" if np.all(grid.values["k"] == 2) else "the replications together are"
     )
     for rule in rules:
         aim = rule.description or f"by a rule of our own, “{plain(rule.name)}”"
@@ -103,55 +103,55 @@ def _sizing(world: Grid) -> Iterator[str]:
         yield sentence(f"{under}{whose} sized {aim}")
     takes = dict.fromkeys([*(name for rule in rules for name in rule.takes), "n_r_min"])
     details = [
-        usual_effects(world) if name == "field" else stated(world.known[name], world.values[name])
+        usual_effects(grid) if name == "field" else stated(grid.known[name], grid.values[name])
         for name in takes
-        if name in world.values
+        if name in grid.values
     ]
     if details:
         yield f"{'These rules take' if len(rules) > 1 else 'This rule takes'} {listed(details)}."
 
 
-def _interim(world: Grid) -> Iterator[str]:
-    if departures(world, ["interim"]):
-        share = spoken(100 * world.values["interim"])
-        level = spoken(world.values.get("interim_alpha", world.values["alpha"]) / 2)
+def _interim(grid: Grid) -> Iterator[str]:
+    if departures(grid, ["interim"]):
+        share = spoken(100 * grid.values["interim"])
+        level = spoken(grid.values.get("interim_alpha", grid.values["alpha"]) / 2)
         yield (
             f"The replication looks at its data once, after {share}% of its sample, and stops if "
             f"it is significant in the original's direction (one-sided, at the {level} level)."
         )
 
 
-def _on_average(problem: Problem, world: Grid, index: Index) -> str:
+def _on_average(problem: Problem, grid: Grid, index: Index) -> str:
     n_o, n_r = (f"{n[index]:,.1f}".removesuffix(".0") for n in problem.participants.values())
     whose = "the replication" if problem.sizes["k"][index] == 2 else "each replication"
     if "estimate_o" in problem.parameters and not problem.uses("interim"):
-        return f"That gives {whose} {participants(world, problem.participants['n_r'][index])}."
+        return f"That gives {whose} {participants(grid, problem.participants['n_r'][index])}."
     needs = f"{whose} needs {n_r} participants"
     if problem.original_is_new and problem.uses("peeks"):
         needs += f", and the original {n_o}"
     return f"On average {needs}."
 
 
-def already_run(problem: Problem, world: Grid) -> str:
+def already_run(problem: Problem, grid: Grid) -> str:
     """An original with a precision of its own, which the plan does not pay for."""
-    if not world.has_original:
+    if not grid.has_original:
         return "There is no original study."
-    given, original = world.parameters, world.original
+    stated, original = grid.parameters, grid.original
     size = f"{spoken(whole_participants(original.n))} participants"
-    error = f"a standard error of {spoken(original.se, 3)}{on_scale(world)}"
+    error = f"a standard error of {spoken(original.se, 3)}{on_scale(grid)}"
     precision = (
-        f"{size} and {error}" if given.keys() & {"n", "n_o", "clusters", "clusters_o"} else error
+        f"{size} and {error}" if stated.keys() & {"n", "n_o", "clusters", "clusters_o"} else error
     )
-    test = f"in a two-sided test at the {spoken(world.values['alpha'])} level"
-    if "power_o" in given:
-        precision = f"a power of {spoken(given['power_o'])} {test}, which implies {size}"
-    if "mdes_o" in given:
-        detectable = f"an effect of {spoken(given['mdes_o'])}"
+    test = f"in a two-sided test at the {spoken(grid.values['alpha'])} level"
+    if "power_o" in stated:
+        precision = f"a power of {spoken(stated['power_o'])} {test}, which implies {size}"
+    if "mdes_o" in stated:
+        detectable = f"an effect of {spoken(stated['mdes_o'])}"
         precision = f"a power of {number(0.8)} for {detectable} {test}, which implies {size}"
-    if "estimate_o" in given:
-        result = f"of {spoken(given['estimate_o'])}, with {precision}."
+    if "estimate_o" in stated:
+        result = f"of {spoken(stated['estimate_o'])}, with {precision}."
         if not (reported := problem.reported):
-            return f"The original study found {effect_name(world)} {result}"
+            return f"The original study found {effect_name(grid)} {result}"
         stated_result = reported.reading.stated
         text = (
             f"The original study reported {stated_result}, which is {reported.effect_name} {result}"

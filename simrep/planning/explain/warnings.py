@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrep.analytical.false_success import warnings_about
+from simrep.analytical.error_rates import warnings_about
 from simrep.errors import InputError, listed
 from simrep.models.two_group import TWO_GROUP
 from simrep.planning.appraisal import Appraisal
@@ -44,11 +44,11 @@ def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
     raised += _committed_before_dropout(appraisal)
     raised += _known_variances_flatter(appraisal)
     for target in problem.targets:
-        world = appraisal.world(target)
-        raised += _selection_cannot_be_planned(appraisal, target, world)
-        raised += (PlanWarning(text) for _, text in of_scenarios.warnings_of(world))
-        raised += _original_dropped(problem, target, world)
-        raised += _effect_is_not_zero(target, world)
+        grid = appraisal.grid(target)
+        raised += _selection_cannot_be_planned(appraisal, target, grid)
+        raised += (PlanWarning(text) for _, text in of_scenarios.warnings_of(grid))
+        raised += _original_dropped(problem, target, grid)
+        raised += _effect_is_not_zero(target, grid)
     raised += _on_an_edge(problem, appraisal.design)
     raised += _labs_are_free(problem, appraisal.design)
     return list(dict.fromkeys(raised))
@@ -57,13 +57,13 @@ def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
 def _committed_before_dropout(appraisal: Appraisal) -> Iterator[PlanWarning]:
     """Labs usually promise what they can recruit, yet by default the numbers are those analysed."""
     problem, target = appraisal.problem, appraisal.problem.headline
-    labs, world = problem.labs, appraisal.world(target)
+    labs, grid = problem.labs, appraisal.grid(target)
     if not (labs.committed and labs.dropout) or "committed_as" in problem.file.model_fields_set:
         return
-    left = tuple(float(labs.left_of(n, world)) for n in labs.committed)
+    left = tuple(float(labs.left_of(n, grid)) for n in labs.committed)
     stated, other = appraisal.values[target], math.nan
-    if min(left) >= max(np.max(world.model.fewest(**world.model_settings)), 1):
-        other = appraisal.simulator.chance(target, restate(world, {}, committed=left))
+    if min(left) >= max(np.max(grid.model.fewest(**grid.model_settings)), 1):
+        other = appraisal.simulator.chance(target, restate(grid, {}, committed=left))
     write = percent if target in problem.chances else number
     what = "power" if target.power_to else target.quantity.replace("_", " ")
     instead = "a lab is too small" if math.isnan(other) else f"it is {write(other)}"
@@ -92,14 +92,14 @@ def _known_variances_flatter(appraisal: Appraisal) -> Iterator[PlanWarning]:
     if not is_power or problem.has_random_sizes:
         return
     with suppress(InputError):  # the other model may not allow these studies
-        if not (world := _with_estimated_variances(problem, appraisal.world(target))):
+        if not (grid := _with_estimated_variances(problem, appraisal.grid(target))):
             return
-        stated, in_large_samples = appraisal.values[target], target.formula(world)[0].min()
-        smallest = min(world.replication.n.min(), *world.committed, np.inf)
+        stated, in_large_samples = appraisal.values[target], target.formula(grid)[0].min()
+        smallest = min(grid.replication.n.min(), *grid.committed, np.inf)
         if smallest >= _SMALL and in_large_samples > stated - _FLATTERING / 2:
             return
-        if (real := simulator.chance(target, world)) < stated - _FLATTERING:
-            name = world.model.name
+        if (real := simulator.chance(target, grid)) < stated - _FLATTERING:
+            name = grid.model.name
             yield PlanWarning(
                 f"Known variances flatter this design. Under the model {name}, whose studies "
                 f"estimate them, {target} is about {number(real, 2)} and not {number(stated, 2)}. "
@@ -109,39 +109,39 @@ def _known_variances_flatter(appraisal: Appraisal) -> Iterator[PlanWarning]:
             )
 
 
-def _with_estimated_variances(problem: Problem, world: Grid) -> Grid | None:
+def _with_estimated_variances(problem: Problem, grid: Grid) -> Grid | None:
     """A normal world under the t model that it stands for, if one can tell which that is."""
-    if not world.model.known_variance or world.stated.keys() & {"r_squared_o", "r_squared_r"}:
+    if not grid.model.known_variance or grid.stated.keys() & {"r_squared_o", "r_squared_r"}:
         return None
     if problem.reported:
         study = problem.reported.reading.study
         model, settings = study.model, study.settings
     else:
         is_plain = all(
-            np.all(world.model_settings[s.name] == s.default) for s in world.model.settings
+            np.all(grid.model_settings[s.name] == s.default) for s in grid.model.settings
         )
         if not is_plain or not problem.uses("n", "n_o", "n_r"):
             return None
         model, settings = TWO_GROUP, {}
     if not model.has_t_test or model.scale_name:
         return None
-    arrays = replace(world, model=model, parameters={**world.parameters, **settings}).model_settings
+    arrays = replace(grid, model=model, parameters={**grid.parameters, **settings}).model_settings
 
     def whole(n: Array) -> Array:
         return model.rounded_up(n, **arrays)
 
-    sizes = {"n_r": whole(world.replication.n)}
-    sizes |= {} if world.is_observed else {"n_o": whole(world.original.n)}
-    committed = tuple(float(whole(np.array(n)).max()) for n in world.committed)
-    return restate(world, {**sizes, **settings}, model=model, committed=committed)
+    sizes = {"n_r": whole(grid.replication.n)}
+    sizes |= {} if grid.is_observed else {"n_o": whole(grid.original.n)}
+    committed = tuple(float(whole(np.array(n)).max()) for n in grid.committed)
+    return restate(grid, {**sizes, **settings}, model=model, committed=committed)
 
 
 def _selection_cannot_be_planned(
-    appraisal: Appraisal, target: Target, world: Grid
+    appraisal: Appraisal, target: Target, grid: Grid
 ) -> Iterator[PlanWarning]:
     """Selection describes a literature. An original that is still to run gives what it gives."""
-    names, chance = departures(world, SELECTION), appraisal.chance
-    if not names or not appraisal.problem.original_is_new or "estimate_o" in world.parameters:
+    names, chance = departures(grid, SELECTION), appraisal.chance
+    if not names or not appraisal.problem.original_is_new or "estimate_o" in grid.parameters:
         return
     honest = {name: PARAMETERS[name].default or 0 for name in names}
     as_written = replace(target, given={**target.given, **honest})
@@ -155,8 +155,8 @@ def _selection_cannot_be_planned(
     )
 
 
-def _original_dropped(problem: Problem, target: Target, world: Grid) -> Iterator[PlanWarning]:
-    if "estimate_o" in problem.parameters and "estimate_o" not in world.parameters:
+def _original_dropped(problem: Problem, target: Target, grid: Grid) -> Iterator[PlanWarning]:
+    if "estimate_o" in problem.parameters and "estimate_o" not in grid.parameters:
         yield PlanWarning(
             f"For {target}, the observed original is set aside: the probability is over new "
             "originals of its size. To keep the original as observed, state only the replications' "
@@ -164,9 +164,9 @@ def _original_dropped(problem: Problem, target: Target, world: Grid) -> Iterator
         )
 
 
-def _effect_is_not_zero(target: Target, world: Grid) -> Iterator[PlanWarning]:
+def _effect_is_not_zero(target: Target, grid: Grid) -> Iterator[PlanWarning]:
     is_zero = any(target.given.get(name) == 0 for name in ("effect", "effect_r"))
-    if is_zero and world.values["effect_sd"].any():
+    if is_zero and grid.values["effect_sd"].any():
         yield PlanWarning(
             f"For {target}, effect_sd still spreads the effects around 0. For no effect at all, "
             "give prevalence: 0; for none in the replications, shrinkage: 1."

@@ -8,8 +8,8 @@ import numpy as np
 from simrep.planning.problem import Index, Problem
 from simrep.planning.search import exact, fitted, interpolated
 from simrep.planning.search.estimates import PRECISION, Estimate, Simulator
-from simrep.planning.search.evidence import Evidence, at_their_limit
 from simrep.planning.search.found import Found
+from simrep.planning.search.judgement import Judgement, at_their_limit
 from simrep.planning.search.trials import Trials
 
 _FALSE_ALARM = 1e-6  # of a right formula being refused at its confirmation
@@ -61,20 +61,20 @@ def by_simulation(problem: Problem, simulator: Simulator) -> Searched:
             problem, problem.chances if asks_for_optuna else problem.simulated
         )
         if curves and (found := fitted.search(curves, trials)):
-            evidence = Evidence(problem, trials, curves.at_their_limit)
+            judgement = Judgement(problem, trials, curves.at_their_limit)
             if problem.max_draws and found.index is None and curves.leave_hope:
                 reason = "The draws were too few to tell whether one does. Raise max_draws."
                 return Searched(problem, found, refusal=reason)
             if problem.max_draws:
-                return _checked(evidence, found)
-            if not (searched := _confirmed(evidence, found)).refusal:
+                return _checked(judgement, found)
+            if not (searched := _confirmed(judgement, found)).refusal:
                 return searched
 
     from simrep.planning.search import simulated  # Optuna is slow to import
 
     sitting = at_their_limit(problem, lambda *at: trials.estimate(*at).probability)
-    evidence = Evidence(problem, trials, sitting)
-    return _confirmed(evidence, simulated.search(evidence))
+    judgement = Judgement(problem, trials, sitting)
+    return _confirmed(judgement, simulated.search(judgement))
 
 
 def _judged(problem: Problem, values: Sequence[float], noise: Sequence[float] = ()) -> Found:
@@ -97,25 +97,25 @@ def _judged_by_draws(problem: Problem, simulator: Simulator) -> Searched:
     return Searched(problem, replace(found, draws=draws, strategy="draws"), fresh)
 
 
-def _fresh(evidence: Evidence, index: Index, purpose: str) -> list[Estimate]:
-    problem, simulator = evidence.problem, evidence.trials.simulator
+def _fresh(judgement: Judgement, index: Index, purpose: str) -> list[Estimate]:
+    problem, simulator = judgement.problem, judgement.trials.simulator
     return [simulator.estimate(t, problem.chosen(index, t), purpose) for t in problem.targets]
 
 
-def _on_limits(evidence: Evidence) -> list[str]:
+def _on_limits(judgement: Judgement) -> list[str]:
     return [
         f"In part of the range {target} sits at its limit of {target.bound:g}, so the search only "
         "held it to within Monte Carlo error of that limit."
-        for target in evidence.at_their_limit
+        for target in judgement.at_their_limit
     ]
 
 
-def _checked(evidence: Evidence, found: Found) -> Searched:
+def _checked(judgement: Judgement, found: Found) -> Searched:
     """Few fresh draws fall either side of a target, so they need only agree with the curve."""
-    problem = evidence.problem
+    problem = judgement.problem
     if found.index is None:
         return Searched(problem, found)
-    fresh, warnings = _fresh(evidence, found.index, "confirm"), _on_limits(evidence)
+    fresh, warnings = _fresh(judgement, found.index, "confirm"), _on_limits(judgement)
     for target, one in zip(problem.targets, fresh, strict=True):
         if target.slack(one.probability) < -4.5 * one.se:  # the curve has its own error too
             reason = (
@@ -132,20 +132,20 @@ def _checked(evidence: Evidence, found: Found) -> Searched:
     return Searched(problem, found, fresh, warnings=warnings)
 
 
-def _confirmed(evidence: Evidence, found: Found) -> Searched:
+def _confirmed(judgement: Judgement, found: Found) -> Searched:
     """Fresh draws must meet every target. Until they do, step to the safe side."""
-    problem, warnings, index = evidence.problem, _on_limits(evidence), found.index
+    problem, warnings, index = judgement.problem, _on_limits(judgement), found.index
     if index is None:
         return Searched(problem, found, warnings=warnings)
     for attempt in range(_ATTEMPTS):
-        fresh = _fresh(evidence, index, f"confirm {attempt}")
+        fresh = _fresh(judgement, index, f"confirm {attempt}")
         found = replace(found, draws=found.draws + sum(one.draws for one in fresh))
-        if min(map(evidence.slack, problem.targets, fresh)) >= 0:
+        if min(map(judgement.slack, problem.targets, fresh)) >= 0:
             np.moveaxis(found.meets, 0, -1)[index] = True
             np.moveaxis(found.value, 0, -1)[index] = [one.probability for one in fresh]
             return Searched(problem, replace(found, index=index), fresh, warnings=warnings)
         share = 0.003 * 1.5**attempt  # it passed by luck
-        is_smaller = _smaller_is_safer(evidence, index, fresh)
+        is_smaller = _smaller_is_safer(judgement, index, fresh)
         found.choices[index] = False
         if step := _next(problem, index, -share if is_smaller else share):
             found.choices[step] = True
@@ -168,15 +168,16 @@ def _cheapest(problem: Problem, found: Found) -> Index | None:
     return problem.index(int(loss.argmin())) if np.isfinite(loss.min()) else None
 
 
-def _smaller_is_safer(evidence: Evidence, index: Index, fresh: Sequence[Estimate]) -> bool:
+def _smaller_is_safer(judgement: Judgement, index: Index, fresh: Sequence[Estimate]) -> bool:
     """Whether the targets that were missed are of the kind that larger studies miss by more."""
-    problem = evidence.problem
+    problem = judgement.problem
     if not problem.objective or (smaller := _next(problem, index, -0.2)) is None:
         return False
     return all(
-        evidence.slack(target, evidence.trials.estimate(target, problem.design(smaller), False)) > 0
+        judgement.slack(target, judgement.trials.estimate(target, problem.design(smaller), False))
+        > 0
         for target, found in zip(problem.targets, fresh, strict=True)
-        if evidence.slack(target, found) < 0
+        if judgement.slack(target, found) < 0
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrep.analytical.false_success import Rates
+from simrep.analytical.error_rates import Rates
 from simrep.engine.runner import Runner
 from simrep.engine.streams import Streams
 from simrep.engine.tallies import Tallies

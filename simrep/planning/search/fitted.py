@@ -15,9 +15,9 @@ from simrep.planning.problem import Design, Designs, Index, Problem, alone, coun
 from simrep.planning.search import exact
 from simrep.planning.search.curve import Curve
 from simrep.planning.search.estimates import precision_for
-from simrep.planning.search.evidence import RUNGS, at_their_limit
 from simrep.planning.search.found import Found
 from simrep.planning.search.guide import guide, position
+from simrep.planning.search.judgement import RUNGS, at_their_limit
 from simrep.planning.search.stability import larger
 from simrep.planning.search.trials import Trials
 from simrep.planning.target import Target

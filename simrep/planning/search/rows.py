@@ -13,7 +13,7 @@ import numpy as np
 
 from simrep.planning.problem import Index
 from simrep.planning.search.estimates import Estimate
-from simrep.planning.search.evidence import RUNGS, Evidence
+from simrep.planning.search.judgement import RUNGS, Judgement
 from simrep.planning.target import Target
 
 _RESOLUTION = 0.002  # of cost, below which two designs are not told apart
@@ -22,7 +22,7 @@ _RESOLUTION = 0.002  # of cost, below which two designs are not told apart
 class Rank(IntEnum):
     STABLE = 0
     MEETS = 1
-    TOO_DEAR = 2  # for the budget within which an objective is maximised
+    OVER_BUDGET = 2  # for the budget within which an objective is maximised
     MISSES = 3
 
 
@@ -39,26 +39,26 @@ class Best:
 class Row:
     """The row at `outer`. A design in it is a position along the last searched parameter."""
 
-    evidence: Evidence
+    judgement: Judgement
     outer: Index
 
     def best(self) -> Best:
-        objective = self.evidence.problem.objective
+        objective = self.judgement.problem.objective
         return self._likeliest(objective) if objective else self._cheapest()
 
     def ladder(self, ratio: float) -> list[int]:
-        problem = self.evidence.problem
+        problem = self.judgement.problem
         return list(map(int, problem.ladder(list(problem.axes)[-1], ratio)))
 
     def _meets(self, at: int, targets: Sequence[Target] | None = None) -> bool:
-        return self.evidence.meets((*self.outer, at), targets)
+        return self.judgement.meets((*self.outer, at), targets)
 
     def _is_stable(self, at: int) -> bool:
-        return self.evidence.is_stable((*self.outer, at))
+        return self.judgement.is_stable((*self.outer, at))
 
     def _cheapest(self) -> Best:
         """The first stable design; else the first that meets the targets; else the nearest miss."""
-        loss, meeting = self.evidence.problem.loss[self.outer], []
+        loss, meeting = self.judgement.problem.loss[self.outer], []
         for low, high in self._gaps():
             at = self._most_promising(low, high)
             if self._is_stable(at):
@@ -68,11 +68,11 @@ class Row:
         if meeting:
             return meeting[0]
         rungs = ((*self.outer, at) for at in self.ladder(RUNGS))
-        return min(Best(Rank.MISSES, self.evidence.shortfall(index), index) for index in rungs)
+        return min(Best(Rank.MISSES, self.judgement.shortfall(index), index) for index in rungs)
 
     def _gaps(self) -> list[tuple[int, int]]:
         """The stretches between the rungs of a ladder, the cheapest first."""
-        loss = self.evidence.problem.loss[self.outer]
+        loss = self.judgement.problem.loss[self.outer]
         if (np.diff(loss) < 0).any():  # as along interim; bisection would mislead
             return [(at, at) for at in sorted(self.ladder(1.05), key=loss.__getitem__)]
         return list(itertools.pairwise([0, *self.ladder(RUNGS)]))
@@ -84,7 +84,7 @@ class Row:
         first looks for the place where those that are missed at its low end come to be met.
         """
         at = low
-        unmet = [t for t in self.evidence.problem.bounded if not self._meets(low, [t])]
+        unmet = [t for t in self.judgement.problem.bounded if not self._meets(low, [t])]
         if unmet and self._meets(high, unmet):
             at = self._bisect(low, high, partial(self._meets, targets=unmet))
         if not self._is_stable(at) and self._is_stable(high):
@@ -93,22 +93,22 @@ class Row:
 
     def _bisect(self, low: int, high: int, passes: Callable[[int], bool]) -> int:
         """The first design that passes, between one that does not and a larger one that does."""
-        loss = self.evidence.problem.loss[self.outer]
+        loss = self.judgement.problem.loss[self.outer]
         while high - low > 1 and loss[high] - loss[low] > _RESOLUTION * loss[high]:
             middle = (low + high) // 2
             low, high = (low, middle) if passes(middle) else (middle, high)
         return high
 
     def _is_allowed(self, at: int) -> bool:
-        problem = self.evidence.problem
+        problem = self.judgement.problem
         return problem.cost[self.outer][at] <= problem.budget and self._meets(at)
 
     def _chance(self, objective: Target, at: int, rough: bool = False) -> Estimate:
-        return self.evidence.estimate(objective, (*self.outer, at), rough)
+        return self.judgement.estimate(objective, (*self.outer, at), rough)
 
     def _likeliest(self, objective: Target) -> Best:
         """The affordable design that meets the other targets and makes the objective likeliest."""
-        problem = self.evidence.problem
+        problem = self.judgement.problem
         top = problem.last_affordable(self.outer)
         rungs = sorted({min(at, top) for at in self.ladder(RUNGS)} - {-1})
         allowed = list(filter(self._is_allowed, rungs))
@@ -117,7 +117,7 @@ class Row:
             if cheapest.rank == Rank.MISSES:
                 return cheapest
             if cheapest.loss > problem.budget:
-                return replace(cheapest, rank=Rank.TOO_DEAR)
+                return replace(cheapest, rank=Rank.OVER_BUDGET)
             allowed = [cheapest.index[-1]]
         at = self._climb(objective, self._highest(objective, allowed), rungs)
         rank = Rank.STABLE if self._is_stable(at) else Rank.MEETS
@@ -132,7 +132,7 @@ class Row:
 
     def _climb(self, objective: Target, best: int, rungs: Sequence[int]) -> int:
         """Close in on a peak, or on another target's edge, between the rungs beside the best."""
-        cost = self.evidence.problem.cost[self.outer]
+        cost = self.judgement.problem.cost[self.outer]
         low = max((at for at in rungs if at < best), default=best)
         high = min((at for at in rungs if at > best), default=best)
         while max(best - low, high - best) > 1 and cost[high] > (1 + _RESOLUTION) * cost[low]:

@@ -14,8 +14,8 @@ import optuna
 from optuna.distributions import BaseDistribution, IntDistribution
 
 from simrep.planning.problem import Index, Problem
-from simrep.planning.search.evidence import Evidence
 from simrep.planning.search.found import Found, Miss
+from simrep.planning.search.judgement import Judgement
 from simrep.planning.search.rows import Best, Rank, Row
 
 _EXPLORATION = 30  # trials for each searched parameter
@@ -27,25 +27,25 @@ _HOPELESS = 0.01  # a probability so low that its neighbours show no way up
 class _Rows(dict[Index, Best]):
     """The best design of each row, which is searched when it is first asked for."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence = evidence
+    def __init__(self, judgement: Judgement) -> None:
+        self.judgement = judgement
 
     def __missing__(self, outer: Index) -> Best:
-        return self.setdefault(outer, Row(self.evidence, outer).best())
+        return self.setdefault(outer, Row(self.judgement, outer).best())
 
 
-def search(evidence: Evidence) -> Found:
-    problem, rows = evidence.problem, _Rows(evidence)
-    best = rows[_explore(evidence)[:-1]]
+def search(judgement: Judgement) -> Found:
+    problem, rows = judgement.problem, _Rows(judgement)
+    best = rows[_explore(judgement)[:-1]]
     if best.rank != Rank.STABLE or (problem.objective and -best.loss < _HOPELESS):
         best = min(best, *(rows[outer] for outer in _all_over_the_range(problem)))
     _descend(rows, best.index[:-1])
     _try_nearby(rows)
     outer = min(rows.values()).index[:-1]
-    for at in Row(evidence, outer).ladder(1.25):  # for the frontier
+    for at in Row(judgement, outer).ladder(1.25):  # for the frontier
         for target in problem.targets:
-            evidence.estimate(target, (*outer, at), rough=True)
-    return _found(evidence, sorted(rows.values()))
+            judgement.estimate(target, (*outer, at), rough=True)
+    return _found(judgement, sorted(rows.values()))
 
 
 @contextmanager
@@ -59,22 +59,22 @@ def _quiet() -> Iterator[None]:
 
 
 @_quiet()
-def _explore(evidence: Evidence) -> Index:
-    problem = evidence.problem
+def _explore(judgement: Judgement) -> Index:
+    problem = judgement.problem
     # Positions from 1 on a log scale, since cheap designs crowd at the low end.
     space: dict[str, BaseDistribution] = {
         name: IntDistribution(1, len(values), log=True) for name, values in problem.axes.items()
     }
-    sampler = optuna.samplers.TPESampler(seed=evidence.trials.simulator.seed % 2**32)
+    sampler = optuna.samplers.TPESampler(seed=judgement.trials.simulator.seed % 2**32)
     study = optuna.create_study(sampler=sampler)
     ranked = []
     for _ in range(min(_EXPLORATION * len(space), math.prod(problem.shape))):
         trial = study.ask(space)
         index = tuple(trial.params[name] - 1 for name in space)
-        shortfall, loss = evidence.shortfall(index), float(problem.loss[index])
+        shortfall, loss = judgement.shortfall(index), float(problem.loss[index])
         if problem.objective:
             shortfall = max(shortfall, math.log(loss / problem.budget))
-            loss = -evidence.estimate(problem.objective, index, rough=True).probability
+            loss = -judgement.estimate(problem.objective, index, rough=True).probability
         trial.set_constraint("targets", shortfall)
         study.tell(trial, loss)
         ranked.append((max(shortfall, 0), loss, index))
@@ -89,7 +89,7 @@ def _all_over_the_range(problem: Problem) -> Iterator[Index]:
 
 def _descend(rows: _Rows, at: Index) -> None:
     """Move to a better row while there is one, in ever shorter strides."""
-    problem = rows.evidence.problem
+    problem = rows.judgement.problem
     for stride in _STRIDES:
         while (best := min([at, *_neighbours(problem, at, stride)], key=rows.__getitem__)) != at:
             at = best
@@ -105,31 +105,31 @@ def _neighbours(problem: Problem, at: Index, stride: float) -> Iterator[Index]:
 
 def _try_nearby(rows: _Rows) -> None:
     """Coarse steps make cost jagged from row to row, so a descent can stop short."""
-    problem, best = rows.evidence.problem, min(rows.values())
+    problem, best = rows.judgement.problem, min(rows.values())
     if problem.objective or best.rank != Rank.STABLE:
         return
     for axis, shift in itertools.product(range(len(best.index) - 1), _NEARBY):
         outer = (*best.index[:axis], best.index[axis] + shift, *best.index[axis + 1 : -1])
         if 0 <= outer[axis] < problem.shape[axis]:
             cheaper = int(np.searchsorted(problem.loss[outer], best.loss)) - 1
-            if cheaper >= 0 and rows.evidence.meets((*outer, cheaper)):
+            if cheaper >= 0 and rows.judgement.meets((*outer, cheaper)):
                 rows[outer]  # asking for a row searches it
 
 
-def _found(evidence: Evidence, rows: list[Best]) -> Found:
+def _found(judgement: Judgement, rows: list[Best]) -> Found:
     """From the rows that were searched, the best first."""
-    problem, trials, best = evidence.problem, evidence.trials, rows[0]
+    problem, trials, best = judgement.problem, judgement.trials, rows[0]
     is_possible = best.rank != Rank.MISSES and problem.cost[best.index] <= problem.budget
     decline = None
     if is_possible:
-        decline = evidence.miss(best.index) or evidence.falling_objective(best.index)
-    passed_over = _passed_over(evidence, best.index) if best.rank == Rank.STABLE else None
+        decline = judgement.miss(best.index) or judgement.falling_objective(best.index)
+    passed_over = _passed_over(judgement, best.index) if best.rank == Rank.STABLE else None
 
     value = np.full((len(problem.targets), *problem.shape), np.nan)
     meets, choices = np.zeros(value.shape, bool), np.zeros(problem.shape, bool)
     for target, index, found in sorted(trials.candidates(), key=lambda trial: trial[2].reps):
         at = (problem.targets.index(target), *index)
-        meets[at] = evidence.slack(target, found) >= 0
+        meets[at] = judgement.slack(target, found) >= 0
         if found.se < 0.01 or best.rank != Rank.STABLE:  # a rougher one would mislead a plot
             value[at] = found.probability
     for row in rows:
@@ -149,14 +149,14 @@ def _found(evidence: Evidence, rows: list[Best]) -> Found:
     )
 
 
-def _passed_over(evidence: Evidence, best: Index) -> tuple[Index, Miss] | None:
+def _passed_over(judgement: Judgement, best: Index) -> tuple[Index, Miss] | None:
     """The cheapest design that was tried and meets the targets, if it is not stable."""
-    problem = evidence.problem
-    tried = {index for _, index, _ in evidence.trials.candidates()}
+    problem = judgement.problem
+    tried = {index for _, index, _ in judgement.trials.candidates()}
     for loss, index in sorted((problem.loss[index], index) for index in tried):
         if problem.objective or loss >= problem.loss[best]:
             break
-        is_promising = problem.cost[index] <= problem.budget and evidence.shortfall(index) <= 0
-        if is_promising and evidence.meets(index) and (miss := evidence.miss(index)):
+        is_promising = problem.cost[index] <= problem.budget and judgement.shortfall(index) <= 0
+        if is_promising and judgement.meets(index) and (miss := judgement.miss(index)):
             return index, miss
     return None

@@ -25,7 +25,7 @@ _CURVE_POINTS = 60
 
 
 @dataclass(frozen=True)
-class Sizing:
+class SizeAnalysis:
     """All that is said of one question. Each part is computed when it is first wanted."""
 
     question: Question
@@ -112,7 +112,7 @@ class Sizing:
 
         def size(reading: Reading) -> float:
             is_own = reading is question.reading
-            other = self if is_own else Sizing(replace(question, reading=reading), self.rule)
+            other = self if is_own else SizeAnalysis(replace(question, reading=reading), self.rule)
             answer = other.recommended if question.n else other.lead
             return answer.n if answer else math.nan
 
@@ -169,7 +169,7 @@ class Sizing:
 
 def sizing_of(
     result: str | Stated | None, design: str | None = None, rule: str | None = None, **asked: Any
-) -> Sizing:
+) -> SizeAnalysis:
     """Check the arguments of `size`, and hold all that can be said in answer."""
     details = {name: asked.pop(name, None) for name in DETAILS}
     if result is None:
@@ -180,12 +180,12 @@ def sizing_of(
     return sized(read(result, design, **details), rule, **asked)
 
 
-def sized(reading: Reading, rule: str | None = None, **asked: Any) -> Sizing:
+def sized(reading: Reading, rule: str | None = None, **asked: Any) -> SizeAnalysis:
     for name in ("field", "sesoi", "n"):
         if asked.get(name) is None:
             asked.pop(name, None)
     question = Question(reading, **asked)
-    sizing = Sizing(question if question.budget is None else question.within_budget(), rule)
+    sizing = SizeAnalysis(question if question.budget is None else question.within_budget(), rule)
     if rule is not None and rule not in tuple(RULES):
         raise InputError(unknown("rule", rule, RULES))
     if rule is not None and rule not in sizing.answers:

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from simrep.errors import printable
 from simrep.planning.size.project import Project
 from simrep.planning.size.question import Question
-from simrep.planning.size.sizing import Sizing
+from simrep.planning.size.sizing import SizeAnalysis
 from simrep.priors import RULES
 from simrep.priors.literatures import FIELDS
 from simrep.priors.track_record import CAVEAT, TRACK_RECORD
@@ -33,7 +33,7 @@ FORECAST = (
 )
 
 
-def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
+def rules_table(sizing: SizeAnalysis, name: Callable[[str], str] = str) -> Table:
     question, frame, design = sizing.question, sizing.table, sizing.question.replication
 
     def written(values: Iterable[float], write: Callable[[float], str] = number) -> list[str]:
@@ -65,7 +65,7 @@ def rules_table(sizing: Sizing, name: Callable[[str], str] = str) -> Table:
     return Table.of(caption, columns, note=key, stressed=stressed)
 
 
-def command(sizing: Sizing) -> str:
+def command(sizing: SizeAnalysis) -> str:
     """The command line that gives this answer."""
     question = sizing.question
     asked = {
@@ -94,14 +94,14 @@ def command(sizing: Sizing) -> str:
     return command_line(words)
 
 
-def pictures(sizing: Sizing) -> Iterator[Picture]:
+def pictures(sizing: SizeAnalysis) -> Iterator[Picture]:
     from simrep.report.designs.size_plots import power_curves
 
     caption = "Power under each rule's own assumption. The dots mark the sizes in the table."
     yield Picture("power-curves", power_curves(sizing), caption)
 
 
-def about_the_rules(sizing: Sizing, name: Callable[[str], str] = str) -> Section:
+def about_the_rules(sizing: SizeAnalysis, name: Callable[[str], str] = str) -> Section:
     """What each assumes, and why it has no answer if it has none."""
     rules = (
         f"{name(rule)}: sized {one.rule.description}."
@@ -112,7 +112,7 @@ def about_the_rules(sizing: Sizing, name: Callable[[str], str] = str) -> Section
     return explanation([*[FORECAST] * sizing.question.shows_forecast, *rules, credit], "The rules")
 
 
-def size_page(sizing: Sizing) -> Page:
+def size_page(sizing: SizeAnalysis) -> Page:
     question, paragraph = sizing.question, [sizing.paragraph] if sizing.paragraph else []
     cited = (RULES[rule].citation or RULES[rule].prior.citation for rule in sizing.answers)
     sections = [

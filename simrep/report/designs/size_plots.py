@@ -3,13 +3,13 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from simrep.planning.size.sizing import Sizing
+from simrep.planning.size.sizing import SizeAnalysis
 from simrep.priors import RULES
 from simrep.report.drawing import style
 from simrep.report.words import words
 
 
-def power_curves(sizing: Sizing) -> Figure:
+def power_curves(sizing: SizeAnalysis) -> Figure:
     figure, (ax,) = style.panels(height=3.4)
     curves, sizes = sizing.curves, sizing.table.n
     ax.axhline(sizing.question.power, color="#A6A6A6", linewidth=0.8)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from simrep.errors import InputError, quoted
 from simrep.report.drawing import panels as layout
-from simrep.report.grids import quantities, views, worlds
+from simrep.report.grids import quantities, situations, views
 from simrep.report.grids.quantities import Quantity
 from simrep.report.words import words
 from simrep.scenario.figure import LABELS, MOST_PANELS, TRUE_SUCCESS
@@ -20,7 +20,7 @@ TRADEOFF: dict[str, Any] = {"measure": TRUE_SUCCESS, "across": "n_r"}
 
 
 @dataclass(frozen=True)
-class Curves:
+class CurveFigure:
     """What to draw: the values, and the dimension that each part of the figure stands for."""
 
     quantity: Quantity
@@ -57,7 +57,7 @@ def choose(
     panels: str | Sequence[str] = (),
     measure: str | None = None,
     across: str | None = None,
-) -> Curves:
+) -> CurveFigure:
     """Check what `curves` was asked for, and fill in the rest.
 
     `across` is a measure to put on the horizontal axis, in place of the values of `x`.
@@ -103,5 +103,5 @@ def choose(
         raise InputError(
             f"that makes {count} panels, and the limit is {MOST_PANELS}; use sel first"
         )
-    scale_dim = next((dim for dim in panels if dim in worlds.switches(results)), None)
-    return Curves(quantity._replace(values=view), x, by, panels, fixed, scale_dim)
+    scale_dim = next((dim for dim in panels if dim in situations.switches(results)), None)
+    return CurveFigure(quantity._replace(values=view), x, by, panels, fixed, scale_dim)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from simrep.report.drawing import panels as layout
 from simrep.report.drawing import style
 from simrep.report.grids import views
-from simrep.report.grids.curve_choice import Curves
+from simrep.report.grids.curve_choice import CurveFigure
 from simrep.report.grids.quantities import Quantity
 from simrep.report.words import held_at, lowered, titled, value_words, with_value, words
 from simrep.scenario.figure import LABELS
@@ -21,7 +21,10 @@ _MOST_POINTS = 40  # that are marked on a line
 
 
 def draw(
-    chosen: Curves, axes: Sequence[Axes], log: bool | None, legend: bool | Literal["shared"] = True
+    chosen: CurveFigure,
+    axes: Sequence[Axes],
+    log: bool | None,
+    legend: bool | Literal["shared"] = True,
 ) -> None:
     quantity, places = chosen.quantity, chosen.places
     parts = [quantity.values.sel(place) for place in places]
@@ -60,7 +63,7 @@ def _subject(values: xr.Dataset) -> str:
     return words(values.criterion.item()) if is_single else ""
 
 
-def _label_panels(chosen: Curves, axes: Sequence[Axes], logs: Sequence[bool]) -> None:
+def _label_panels(chosen: CurveFigure, axes: Sequence[Axes], logs: Sequence[bool]) -> None:
     """What all the panels share is said once, with the axis labels."""
     x, y = chosen.x_label, chosen.quantity.label
     if chosen.fixed:
@@ -78,7 +81,7 @@ def _label_panels(chosen: Curves, axes: Sequence[Axes], logs: Sequence[bool]) ->
         layout.name_panel(ax, index, chosen.columns, *names.values())
 
 
-def _draw_lines(ax: Axes, part: xr.Dataset, chosen: Curves) -> None:
+def _draw_lines(ax: Axes, part: xr.Dataset, chosen: CurveFigure) -> None:
     x, by = chosen.x, chosen.by
     numeric, along = views.is_numeric(part, x), part[x].values
     positions = along if numeric else np.arange(along.size)
@@ -137,7 +140,7 @@ def _draw_line(
         ax.plot(x, line["probability"], **{**look, "linestyle": "none"}, **points)
 
 
-def _is_small(chosen: Curves, place: Mapping[str, Any]) -> bool:
+def _is_small(chosen: CurveFigure, place: Mapping[str, Any]) -> bool:
     """Whether most lines keep so close to 0 that a linear axis would hide their differences."""
     values = chosen.quantity.values
     if dim := chosen.scale_dim:

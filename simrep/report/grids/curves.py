@@ -1,4 +1,4 @@
-"""Curves of a probability or a measure against one parameter, in one panel or several."""
+"""CurveFigure of a probability or a measure against one parameter, in one panel or several."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from simrep.errors import InputError
 from simrep.report.drawing import panels as layout
 from simrep.report.drawing import style
-from simrep.report.grids.curve_choice import TRADEOFF, Curves, choose
+from simrep.report.grids.curve_choice import TRADEOFF, CurveFigure, choose
 from simrep.report.grids.curve_drawing import draw
 
 
@@ -75,7 +75,7 @@ def tradeoff(
 
 
 def _plot(
-    chosen: Curves,
+    chosen: CurveFigure,
     given: Axes | Sequence[Axes] | None,
     log: bool | None,
     legend: bool | Literal["shared"],
@@ -87,7 +87,7 @@ def _plot(
     return axes[0]
 
 
-def _axes_for(chosen: Curves, given: Axes | Sequence[Axes] | None) -> list[Axes]:
+def _axes_for(chosen: CurveFigure, given: Axes | Sequence[Axes] | None) -> list[Axes]:
     count = len(chosen.places)
     if given is None and count > 1:
         from matplotlib import pyplot

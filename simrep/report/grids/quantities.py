@@ -7,7 +7,7 @@ import xarray as xr
 
 from simrep.errors import InputError, unknown
 from simrep.models import stored_model
-from simrep.report.grids import views, worlds
+from simrep.report.grids import situations, views
 from simrep.report.words import probability_of, value_words
 from simrep.results.dataset import measures_of, scenario_of
 from simrep.scenario.figure import REAL_IF_SUCCESS, TRUE_SUCCESS, drawable_measures
@@ -40,7 +40,7 @@ def probability(results: xr.Dataset, outcome: str | None) -> Quantity:
     values = _if_exact(results[[name for name in _VARIABLES if name in results]], results)
     if outcome is None:
         return Quantity("Probability", values, True)
-    is_finding = outcome == "failure" == worlds.common_outcome(results)
+    is_finding = outcome == "failure" == situations.common_outcome(results)
     label = "Probability of finding a difference" if is_finding else probability_of(outcome)
     return Quantity(label, views.pick(values, "outcome", outcome), True)
 

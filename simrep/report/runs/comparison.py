@@ -1,6 +1,6 @@
 """A grid boiled down to a few rates for each criterion, such as false successes and power.
 
-A rate keeps to one world, so nothing is averaged. It is read along one line of the grid: that of
+A rate keeps to one situation, so nothing is averaged. It is read along one line of the grid: that of
 the setting which moves it most, with the other settings held near their middle values.
 """
 
@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simrep.report.grids import quantities, views, worlds
-from simrep.report.grids.worlds import World
+from simrep.report.grids import quantities, situations, views
+from simrep.report.grids.situations import Situation
 from simrep.results.dataset import grid_dims
 from simrep.scenario.figure import REAL_IF_SUCCESS
 from simrep.stats.arrays import Array, Mask
@@ -25,9 +25,9 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Rate:
-    """`values` are by row and step. With no `world`, it is the share of real successes."""
+    """`values` are by row and step. With no `situation`, it is the share of real successes."""
 
-    world: World | None
+    situation: Situation | None
     values: xr.Dataset
     mover: str | None
     steps: Sequence[Any]  # the mover's values
@@ -50,42 +50,45 @@ class Comparison:
 
 def comparisons(results: xr.Dataset) -> list[Comparison]:
     """Those that claim an effect come first."""
-    groups: dict[object, tuple[str, dict[World, Mask], list[str]]] = {}
-    for label, cells in worlds.by_criterion(results):
-        claim = worlds.claim_of(results, label)
-        key = claim, *((world, mask.tobytes()) for world, mask in cells.items())
+    groups: dict[object, tuple[str, dict[Situation, Mask], list[str]]] = {}
+    for label, cells in situations.by_criterion(results):
+        claim = situations.claim_of(results, label)
+        key = claim, *((situation, mask.tobytes()) for situation, mask in cells.items())
         groups.setdefault(key, (claim, cells, []))[2].append(label)
     ordered = sorted(groups.values(), key=lambda group: group[0] != "effect")
     return [_compared(results, *group) for group in ordered]
 
 
 def _compared(
-    results: xr.Dataset, claim: str, masks: Mapping[World, Mask], labels: list[str]
+    results: xr.Dataset, claim: str, masks: Mapping[Situation, Mask], labels: list[str]
 ) -> Comparison:
-    cells = {world: xr.Variable(grid_dims(results), masks[world]) for world in _telling(masks)}
+    cells = {
+        situation: xr.Variable(grid_dims(results), masks[situation])
+        for situation in _telling(masks)
+    }
     variant = _variant(results, list(cells.values()), len(labels))
     rows = {"criterion": labels} | ({variant: results[variant].values.tolist()} if variant else {})
-    claimed = quantities.probability(results, worlds.outcome_claimed(claim))
-    asked: list[tuple[World | None, xr.Dataset, xr.Variable]] = [
-        (world, claimed.values, where) for world, where in cells.items()
+    claimed = quantities.probability(results, situations.outcome_claimed(claim))
+    asked: list[tuple[Situation | None, xr.Dataset, xr.Variable]] = [
+        (situation, claimed.values, where) for situation, where in cells.items()
     ]
-    if World.POPULATION in cells and REAL_IF_SUCCESS in quantities.measures(results):
+    if Situation.POPULATION in cells and REAL_IF_SUCCESS in quantities.measures(results):
         shares = quantities.measure(results, REAL_IF_SUCCESS)
-        asked.append((None, shares.values, cells[World.POPULATION]))
+        asked.append((None, shares.values, cells[Situation.POPULATION]))
     steps = 3 if len(asked) <= 2 else 2
     rates = [
-        _rate(world, values, where.isel({variant: 0} if variant else {}), rows, steps)
-        for world, values, where in asked
+        _rate(situation, values, where.isel({variant: 0} if variant else {}), rows, steps)
+        for situation, values, where in asked
     ]
     return Comparison(claim, variant, list(product(*rows.values())), rates)
 
 
-def _telling(masks: Mapping[World, Mask]) -> list[World]:
+def _telling(masks: Mapping[Situation, Mask]) -> list[Situation]:
     """Cells whose meaning is unclear are left to the full tables, if there are others."""
-    present = [world for world in World if world in masks]
-    unclear = (World.WRONG_SIGN, World.UNKNOWN)
-    if World.EFFECT in present or World.POPULATION in present:
-        return [world for world in present if world not in unclear]
+    present = [situation for situation in Situation if situation in masks]
+    unclear = (Situation.WRONG_SIGN, Situation.UNKNOWN)
+    if Situation.EFFECT in present or Situation.POPULATION in present:
+        return [situation for situation in present if situation not in unclear]
     return present
 
 
@@ -100,7 +103,7 @@ def _variant(results: xr.Dataset, masks: Sequence[xr.Variable], criteria: int) -
 
 
 def _rate(
-    world: World | None,
+    situation: Situation | None,
     values: xr.Dataset,
     cells: xr.Variable,
     rows: Mapping[str, list[str]],
@@ -111,20 +114,24 @@ def _rate(
     changes = {dim: change_along(line, dim) for dim, line in lines.items()}
     mover = max(changes, key=changes.__getitem__) if any(changes.values()) else None
     # That the effects are equal may already say at which value a setting must be.
-    possible = cells if world is World.EQUAL else cells | True
+    possible = cells if situation is Situation.EQUAL else cells | True
     held = {
         dim: values[dim].values[at].item()
         for dim, at in centre.items()
         if dim != mover and possible.any(set(centre) - {dim}).sum() > 1
     }
     if mover is None:
-        return Rate(world, _by_row_and_step(values.isel(centre).sel(rows), [*rows]), None, [], held)
+        return Rate(
+            situation, _by_row_and_step(values.isel(centre).sel(rows), [*rows]), None, [], held
+        )
     line = lines[mover]
     rank = line[mover] if views.is_numeric(line, mover) else views.chances(line).mean([*rows])
     last = line.sizes[mover] - 1
     positions = sorted({0, (last + 1) // 2, last} if steps == 3 else {0, last})
     line = line.isel({mover: np.argsort(rank.values, kind="stable")[positions]})
-    return Rate(world, _by_row_and_step(line, [*rows]), mover, line[mover].values.tolist(), held)
+    return Rate(
+        situation, _by_row_and_step(line, [*rows]), mover, line[mover].values.tolist(), held
+    )
 
 
 def _nearest_the_middle(cells: xr.Variable) -> dict[str, int]:

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from simrep.report.drawing import panels, style
 from simrep.report.drawing.panels import multiples
-from simrep.report.grids import grid_plots, views, worlds
+from simrep.report.grids import grid_plots, situations, views
 from simrep.report.grids.curve_choice import MOST_LINES, TRADEOFF, choose
 from simrep.report.grids.curve_drawing import draw
-from simrep.report.grids.worlds import World, claim_of, common_outcome, without_effect
+from simrep.report.grids.situations import Situation, claim_of, common_outcome, without_effect
 from simrep.report.page import Picture
 from simrep.report.words import held_at, titled, words
 from simrep.results.approximation import TOLERANCE, sizes_compared, study_size
@@ -92,7 +92,7 @@ def _overview(results: xr.Dataset) -> Iterator[Picture]:
         in_panels = parts.get("panels", [])
         yield _curves(results, "curves", outcome=common_outcome(results), **parts)
 
-    at = without_effect(results, World.NO_EFFECT)
+    at = without_effect(results, Situation.NO_EFFECT)
     claiming = [label for label in results.criterion.values if claim_of(results, label) == "effect"]
     if at and claiming and not set(at) <= set(in_panels) and set(free) - set(at):
         null = results.sel({dim: [value] for dim, value in at.items()}).sel(criterion=claiming)
@@ -146,7 +146,7 @@ def _measures(results: xr.Dataset) -> Iterator[Picture]:
 def _criteria(results: xr.Dataset) -> Picture:
     """The criteria in one cell, and beside it in the like cell without an effect."""
     _, middle = views.held(results, [], None)
-    null = without_effect(results, World.NO_EFFECT, World.VANISHED) or {}
+    null = without_effect(results, Situation.NO_EFFECT, Situation.VANISHED) or {}
     cells = [middle] if null.items() <= middle.items() else [middle | null, middle]
     shared = {dim: value for dim, value in middle.items() if cells[0][dim] == value}
     height = 0.7 + 0.25 * results.sizes["criterion"]
@@ -220,7 +220,7 @@ def arrangement(results: xr.Dataset) -> dict[str, Any]:
     The longest parameter runs across. A few criteria are lines, and short parameters are panels.
     """
     free = views.free_dims(results)
-    switches = [dim for dim in worlds.switches(results) if results.sizes[dim] <= _SHORT]
+    switches = [dim for dim in situations.switches(results) if results.sizes[dim] <= _SHORT]
     x = next((dim for dim in free if dim not in switches), free[0])
     rest = sorted((dim for dim in free if dim != x), key=lambda dim: dim not in switches)
     short = [dim for dim in rest if results.sizes[dim] <= _SHORT]

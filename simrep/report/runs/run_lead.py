@@ -8,7 +8,7 @@ import xarray as xr
 
 from simrep.errors import listed
 from simrep.report.grids import views
-from simrep.report.grids.worlds import World
+from simrep.report.grids.situations import Situation
 from simrep.report.page import Table
 from simrep.report.runs.comparison import Comparison, Rate, noise
 from simrep.report.words import held_at, in_sentence, lowered, value_words, words
@@ -28,7 +28,7 @@ _CAPTIONS = {
     "": "Other criteria",
 }
 _ALIKE = 0.01  # rates that differ by less can be given as one
-_FALSE = (World.NO_EFFECT, World.VANISHED)
+_FALSE = (Situation.NO_EFFECT, Situation.VANISHED)
 
 
 def headline(comparison: Comparison) -> str:
@@ -76,34 +76,34 @@ def rates_table(
 
 def heading(comparison: Comparison, rate: Rate) -> str:
     """Only where an effect is claimed is a success either false, or power."""
-    if rate.world is None:
+    if rate.situation is None:
         return "Successes that are real"
     if _is_power(comparison, rate):
         return "Power"
     if _is_false(comparison, rate):
-        is_alone = sum(other.world in _FALSE for other in comparison.rates) == 1
-        return "False successes" if is_alone else f"False successes ({rate.world.heading})"
+        is_alone = sum(other.situation in _FALSE for other in comparison.rates) == 1
+        return "False successes" if is_alone else f"False successes ({rate.situation.heading})"
     event = "Difference found" if comparison.claim == "difference" else "Success"
-    return event if rate.world is World.UNKNOWN else f"{event} ({rate.world.heading})"
+    return event if rate.situation is Situation.UNKNOWN else f"{event} ({rate.situation.heading})"
 
 
 def _is_power(comparison: Comparison, rate: Rate) -> bool:
-    return comparison.claim == "effect" and rate.world is World.EFFECT
+    return comparison.claim == "effect" and rate.situation is Situation.EFFECT
 
 
 def _is_false(comparison: Comparison, rate: Rate) -> bool:
-    return comparison.claim == "effect" and rate.world in _FALSE
+    return comparison.claim == "effect" and rate.situation in _FALSE
 
 
 def _subject(comparison: Comparison, rate: Rate) -> str:
-    if rate.world is None:
+    if rate.situation is None:
         return "The share of successes that are real"
     if _is_power(comparison, rate):
         return "Power"
     if _is_false(comparison, rate):
         return f"The rate of {lowered(heading(comparison, rate))}"
     event = "finding a difference" if comparison.claim == "difference" else "success"
-    return f"{rate.world.clause.capitalize()}, the chance of {event}"
+    return f"{rate.situation.clause.capitalize()}, the chance of {event}"
 
 
 def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> str:

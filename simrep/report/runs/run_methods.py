@@ -11,7 +11,7 @@ import xarray as xr
 
 from simrep.criteria.words import analysis
 from simrep.errors import InputError, listed
-from simrep.planning.explain import studies, world
+from simrep.planning.explain import assumed, studies
 from simrep.report.grids import quantities, views
 from simrep.report.runs.run_tables import failed_draws
 from simrep.report.words import in_sentence, lowered
@@ -36,7 +36,7 @@ def methods(results: xr.Dataset, check: Validation) -> list[str]:
     sentences = [
         _aim(results),
         _studies(grid),
-        world.assumed(grid, "simulation"),
+        assumed.assumed(grid, "simulation"),
         *studies.stages(grid),
         _estimands(results),
         *_analyses(grid),
@@ -107,8 +107,8 @@ def _studies(grid: Grid) -> str:
 
 def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
     """In participants, unless the scenario speaks of none and the model needs none."""
-    given = set(grid.parameters).union(*grid.studies)
-    if grid.model.known_variance and not given & {"n", "n_o", "n_r"}:
+    stated = set(grid.parameters).union(*grid.studies)
+    if grid.model.known_variance and not stated & {"n", "n_o", "n_r"}:
         return (
             f"a standard error of {spoken(np.concatenate([one.se.ravel() for one in planned]), 3)}"
         )

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import xarray as xr
 
 from simrep.report.grids import quantities, views
+from simrep.report.grids.situations import common_outcome
 from simrep.report.grids.tabulation import FAILED, IN_BRACKETS, tabulate
-from simrep.report.grids.worlds import common_outcome
 from simrep.report.page import Table
 from simrep.report.runs.comparison import change_along
 from simrep.report.words import held_at

@@ -15,7 +15,14 @@ from simrep.criteria.criterion import ALPHA
 from simrep.errors import InputError, log_warnings, unknown
 from simrep.report.drawing import style
 from simrep.report.drawing.style import INK
-from simrep.report.studies.forest_rows import Bars, Ensemble, Pairs, ensemble_of, pairs_of, scale_of
+from simrep.report.studies.forest_rows import (
+    Bars,
+    Ensemble,
+    PairRows,
+    ensemble_of,
+    pairs_of,
+    scale_of,
+)
 from simrep.scoring.assessment import Assessment, assessed
 from simrep.sheets.cells import as_words
 from simrep.stats.arrays import Array
@@ -151,7 +158,7 @@ def _ensemble(ax: Axes, ensemble: Ensemble, level: str) -> None:
     frame(("Study", "N", "Weight", f"Estimate [{level}]"), lines, [*rules, (y[-1] + at) / 2])
 
 
-def _pairs(ax: Axes, pairs: Pairs, level: str) -> None:
+def _pairs(ax: Axes, pairs: PairRows, level: str) -> None:
     y, write = np.arange(len(pairs.names), dtype=float), _writer(pairs.originals)
     _bars(ax, y - 0.2, pairs.originals, "Original", marker="o", mfc="white", ms=4)
     if pairs.are_pools:

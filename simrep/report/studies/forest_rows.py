@@ -34,7 +34,7 @@ class Bars(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pooled:
+class LabRows:
     name: str
     bar: Bars
     shares: Array  # each replication's weight
@@ -51,13 +51,13 @@ class Ensemble:
     names: Sequence[str]
     studies: Bars
     has_original: bool
-    pooled: Pooled | None
+    pooled: LabRows | None
     sizes: Array  # NaN where the table does not say
     remarks: Sequence[str]
 
 
 @dataclass(frozen=True)
-class Pairs:
+class PairRows:
     names: Sequence[str]
     originals: Bars
     replications: Bars
@@ -103,7 +103,7 @@ def _not_shown(names: Sequence[str]) -> list[str]:
     return textwrap.wrap(f"Left out: {shown}", _REMARK_WIDTH)
 
 
-def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> Pooled:
+def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> LabRows:
     """A pooling that allows for no heterogeneity predicts nothing, so random effects stand in."""
     shared, df = assessment.shared, replications.k - 1
     pooling, alpha = POOLINGS[shared.pooling], np.array(shared.alpha)
@@ -122,7 +122,7 @@ def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> Pooled
         f"Test of the pool: {test}, {p_value(pool.p.item())}",
         f"Among the pooled labs: τ = {spread} ({share} of the variance), {q_test}",
     ]
-    return Pooled(
+    return LabRows(
         pooling.title,
         _bars(pool.estimate, *pool.interval(alpha), as_r),
         pool.shares.ravel(),
@@ -132,7 +132,7 @@ def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> Pooled
     )
 
 
-def pairs_of(assessment: Assessment, rows: Array) -> Pairs:
+def pairs_of(assessment: Assessment, rows: Array) -> PairRows:
     """Where the table holds the interval of a pool, that is shown, since it may be a t interval."""
     numbers, alpha = assessment.statistics, assessment.shared.alpha
     cells, as_r = assessment.findings.cells, assessment.findings.as_r[rows]
@@ -144,7 +144,7 @@ def pairs_of(assessment: Assessment, rows: Array) -> Pairs:
         lower, upper = (numbers_in(cells, end)[rows] for end in ("pool_lower", "pool_upper"))
         replications = _bars(r, lower, upper, as_r)
     names = row_names(assessment.findings, rows, with_lines=False)
-    return Pairs(names, _z_bars(o, se_o, alpha, as_r), replications, are_pools)
+    return PairRows(names, _z_bars(o, se_o, alpha, as_r), replications, are_pools)
 
 
 def scale_of(assessment: Assessment, rows: Array) -> str:

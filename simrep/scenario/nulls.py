@@ -66,16 +66,16 @@ class Error:
     name: str
     outcome: str
     is_open_to: Callable[[Criterion], bool]
-    world: Callable[[Grid], Grid]
+    null: Callable[[Grid], Grid]
     truth: str  # the replications' mean effect there
 
-    def worlds(self, grid: Grid) -> Iterator[Grid]:
+    def nulls(self, grid: Grid) -> Iterator[Grid]:
         """Its world for the criteria that can make it. Only a margin differs between criteria."""
         liable = tuple(one for one in grid.criteria if self.is_open_to(one.criterion))
         groups: list[tuple[Chosen, ...]] = [liable] if liable else []
-        if self.world is at_the_margin:
+        if self.null is at_the_margin:
             groups = [(one,) for one in liable]
-        return (self.world(replace(grid, criteria=group, measures=())) for group in groups)
+        return (self.null(replace(grid, criteria=group, measures=())) for group in groups)
 
 
 OF_EFFECT = Error("success", "success", lambda one: one.claims_effect, without_effect, "0")

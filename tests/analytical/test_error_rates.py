@@ -7,10 +7,10 @@ from scipy import stats
 from support import scenario, simulate
 
 import simrep
-from simrep.analytical.false_success import Rates, error_rates, inflation_warnings
+from simrep.analytical.error_rates import Rates, error_rates, inflation_warnings
 from simrep.analytical.grid import evaluate
 from simrep.engine.runner import Runner
-from simrep.scenario.null_worlds import without_effect
+from simrep.scenario.nulls import without_effect
 
 Z = stats.norm.isf(0.025)
 DRAW = Runner().sampler(1)

@@ -35,7 +35,7 @@ def at_their_limit(problem: Problem, value: Callable[[Target, Design], float]) -
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Judgement:
     """Each question simulates what it needs, and no design twice."""
 
     problem: Problem

@@ -27,62 +27,62 @@ _TOLD_APART = {
 }
 
 
-def effect_name(world: Grid, quality: str = "") -> str:
+def effect_name(grid: Grid, quality: str = "") -> str:
     """With its article: "a correlation", or "a true correlation"."""
-    name = f"{quality} {world.model.effect_name}".strip()
+    name = f"{quality} {grid.model.effect_name}".strip()
     return f"an {name}" if name[0] in "aeiou" else f"a {name}"
 
 
-def on_scale(world: Grid) -> str:
+def on_scale(grid: Grid) -> str:
     """What follows a number that is not in the units of the stated effects."""
-    return f" on {world.model.scale_name} scale" if world.model.scale_name else ""
+    return f" on {grid.model.scale_name} scale" if grid.model.scale_name else ""
 
 
-def assumed(world: Grid, subject: str = "calculation") -> str:
+def assumed(grid: Grid, subject: str = "calculation") -> str:
     """The sentences on the true effects and on the data."""
-    names = departures(world, [name for name in PARAMETERS if name not in _TOLD_APART])
-    names += [s.name for s in world.model.settings if _is_worth_stating(world, s)]
+    names = departures(grid, [name for name in PARAMETERS if name not in _TOLD_APART])
+    names += [s.name for s in grid.model.settings if _is_worth_stating(grid, s)]
     names.append("tau")  # last, or its "no" could be read into what follows
-    is_observed = "estimate_o" in world.parameters
-    effects = _observed(world) if is_observed else f"assumes {_effects(world)}"
-    others = listed(_phrases(world, names))
+    is_observed = "estimate_o" in grid.parameters
+    effects = _observed(grid) if is_observed else f"assumes {_effects(grid)}"
+    others = listed(_phrases(grid, names))
     sentences = [f"The {subject} {effects}", f"It also assumes {others}"]
-    if departures(world, _OF_CONDUCT):
-        sentences.append(f"It takes the original to be one that {_conduct(world)}")
-    return ". ".join([*sentences, world.model.assumes(**world.model_settings)]) + "."
+    if departures(grid, _OF_CONDUCT):
+        sentences.append(f"It takes the original to be one that {_conduct(grid)}")
+    return ". ".join([*sentences, grid.model.assumes(**grid.model_settings)]) + "."
 
 
-def supposed(world: Grid, given: Collection[str]) -> str | None:
+def supposed(grid: Grid, given: Collection[str]) -> str | None:
     """How a target's world differs from the plan's, as what follows "Supposing instead"."""
-    of_settings = {s.name for chosen in world.criteria for s in chosen.criterion.settings}
+    of_settings = {s.name for chosen in grid.criteria for s in chosen.criterion.settings}
     told_apart = {*of_settings, *_OF_EFFECTS, *_OF_CONDUCT, "design_prior"}
-    phrases = list(_phrases(world, [name for name in given if name not in told_apart]))
+    phrases = list(_phrases(grid, [name for name in given if name not in told_apart]))
     if set(given).intersection(_OF_CONDUCT):
-        phrases.append(f"an original that {_conduct(world)}")
-    spreading = set(departures(world, ["effect_sd"])) - set(given)
+        phrases.append(f"an original that {_conduct(grid)}")
+    spreading = set(departures(grid, ["effect_sd"])) - set(given)
     if set(given) & {*_OF_EFFECTS, "design_prior"}:
-        phrases[:0] = [_effects(world), *_phrases(world, spreading)]
+        phrases[:0] = [_effects(grid), *_phrases(grid, spreading)]
     return listed(phrases) if phrases else None
 
 
-def _is_worth_stating(world: Grid, setting: Setting) -> bool:
+def _is_worth_stating(grid: Grid, setting: Setting) -> bool:
     """A built-in model's defaults go without saying."""
-    if setting.name not in world.model_settings or setting is ALLOCATION:  # the groups are told
+    if setting.name not in grid.model_settings or setting is ALLOCATION:  # the groups are told
         return False
-    is_default = np.all(world.model_settings[setting.name] == setting.default)
-    return not is_built_in(world.model) or not is_default
+    is_default = np.all(grid.model_settings[setting.name] == setting.default)
+    return not is_built_in(grid.model) or not is_default
 
 
-def _phrases(world: Grid, names: Collection[str]) -> Iterator[str]:
-    of_model = {setting.name: setting for setting in world.model.settings}
+def _phrases(grid: Grid, names: Collection[str]) -> Iterator[str]:
+    of_model = {setting.name: setting for setting in grid.model.settings}
     for name in names:
         if name in ("tau", LABS_LOST):
-            yield _heterogeneity(world) if name == "tau" else labs_lost(world)
-        elif (setting := of_model.get(name) or world.known[name]) is PARAMETERS["field"]:
-            yield usual_effects(world)
+            yield _heterogeneity(grid) if name == "tau" else labs_lost(grid)
+        elif (setting := of_model.get(name) or grid.known[name]) is PARAMETERS["field"]:
+            yield usual_effects(grid)
         else:
-            scale = on_scale(world) if name in ("spread", "effect_sd") else ""
-            yield stated(setting, (world.values | world.model_settings)[name]) + scale
+            scale = on_scale(grid) if name in ("spread", "effect_sd") else ""
+            yield stated(setting, (grid.values | grid.model_settings)[name]) + scale
 
 
 def stated(setting: Setting, values: Array) -> str:
@@ -95,80 +95,80 @@ def stated(setting: Setting, values: Array) -> str:
     return f"{plain(setting.name)} {spoken(values)}"
 
 
-def usual_effects(world: Grid) -> str:
+def usual_effects(grid: Grid) -> str:
     """A field's prior, with the credit that it is owed."""
-    names = np.unique(world.values["field"]).tolist()
+    names = np.unique(grid.values["field"]).tolist()
     each = (f"{plain(name)} [{FIELDS[name].credit}]" for name in names)
     return f"the true effects that are usual in {listed(each, 'or')}"
 
 
-def _effects(world: Grid) -> str:
+def _effects(grid: Grid) -> str:
     """The effects themselves, however they were stated."""
-    of_o, of_r = (spoken(world.model.from_scale(one.effect)) for one in world.planned[:2])
-    replications = "the replication" if np.all(world.values["k"] == 2) else "the replications"
-    varies = world.values["tau"].any() or world.values["effect_sd"].any()
-    effect = effect_name(world, "true mean" if varies else "true")
-    if "estimate_o" in world.parameters:
-        is_uncertain = np.any(world.derived.shared_sd > 0) or any(
-            prior.is_uncertain for prior in world.priors
+    of_o, of_r = (spoken(grid.model.from_scale(one.effect)) for one in grid.planned[:2])
+    replications = "the replication" if np.all(grid.values["k"] == 2) else "the replications"
+    varies = grid.values["tau"].any() or grid.values["effect_sd"].any()
+    effect = effect_name(grid, "true mean" if varies else "true")
+    if "estimate_o" in grid.parameters:
+        is_uncertain = np.any(grid.derived.shared_sd > 0) or any(
+            prior.is_uncertain for prior in grid.priors
         )
         around = "that is uncertain around" if is_uncertain else "of"
         return f"{effect} {around} {of_r} in {replications}"
-    if world.drawn_from_field:
-        shrinkage = spoken(100 * world.values.get("shrinkage", 0))
+    if grid.drawn_from_field:
+        shrinkage = spoken(100 * grid.values.get("shrinkage", 0))
         smaller = f", smaller by {shrinkage}% in {replications}" if shrinkage != "0" else ""
-        return f"an effect drawn from {usual_effects(world)}{smaller}"
-    if "effect" in world.parameters:
+        return f"an effect drawn from {usual_effects(grid)}{smaller}"
+    if "effect" in grid.parameters:
         return f"{effect} of {of_o}"
     return f"{effect} of {of_o} in the original and {of_r} in {replications}"
 
 
-def _observed(world: Grid) -> str:
+def _observed(grid: Grid) -> str:
     """What the calculation makes of an observed original, as a predicate."""
-    if "effect_r" in world.values:
-        return f"takes as known {_effects(world)}"
-    priors = world.values["design_prior"]
-    return ", or ".join(_prior(world, PRIORS[name], priors == name) for name in priors.flat)
+    if "effect_r" in grid.values:
+        return f"takes as known {_effects(grid)}"
+    priors = grid.values["design_prior"]
+    return ", or ".join(_prior(grid, PRIORS[name], priors == name) for name in priors.flat)
 
 
-def _prior(world: Grid, prior: Prior, applies: Mask) -> str:
+def _prior(grid: Grid, prior: Prior, applies: Mask) -> str:
     effect, sd = (
-        np.broadcast_to(values, world.shape)[np.broadcast_to(applies, world.shape)]
-        for values in (world.model.from_scale(world.replication.effect), world.derived.shared_sd)
+        np.broadcast_to(values, grid.shape)[np.broadcast_to(applies, grid.shape)]
+        for values in (grid.model.from_scale(grid.replication.effect), grid.derived.shared_sd)
     )
-    shrunk, shrinkage = "", world.values.get("shrinkage", np.zeros(()))
+    shrunk, shrinkage = "", grid.values.get("shrinkage", np.zeros(()))
     if shrinkage.any():
         # A list of effects, being in order, would not match that of the percentages.
         least, most = spoken(effect.min(), 3), spoken(effect.max(), 3)
         left = least if least == most else f"between {least} and {most}"
-        shrunk = f", shrunk by {spoken(100 * shrinkage)}%{on_scale(world)} to {left}"
+        shrunk = f", shrunk by {spoken(100 * shrinkage)}%{on_scale(grid)} to {left}"
     doubt = "the estimate's standard error"
     return prior.words.format(
         mean=spoken(effect, 3),
         shrunk=shrunk,
-        sd=spoken(sd, 3) + on_scale(world),
-        doubt=f"{doubt} and the variation between labs" if world.values["tau"].any() else doubt,
-        usual=usual_effects(world) if "field" in world.values else "",
-        **prior.slots(world.values),
+        sd=spoken(sd, 3) + on_scale(grid),
+        doubt=f"{doubt} and the variation between labs" if grid.values["tau"].any() else doubt,
+        usual=usual_effects(grid) if "field" in grid.values else "",
+        **prior.slots(grid.values),
     )
 
 
-def labs_lost(world: Grid) -> str:
-    most = int(world.labs_lost.max())
+def labs_lost(grid: Grid) -> str:
+    most = int(grid.labs_lost.max())
     labs = {0: "no lab", 1: "the largest lab"}.get(most, f"up to {most:,} of the largest labs")
     return f"the loss of {labs}"
 
 
-def _heterogeneity(world: Grid) -> str:
-    if not world.values["tau"].any():
+def _heterogeneity(grid: Grid) -> str:
+    if not grid.values["tau"].any():
         return "no random variation of the effect between labs"
-    tau = spoken(world.values["tau"]) + on_scale(world)
+    tau = spoken(grid.values["tau"]) + on_scale(grid)
     return f"true effects that vary between labs with a standard deviation of {tau}"
 
 
-def _conduct(world: Grid) -> str:
+def _conduct(grid: Grid) -> str:
     """How the original comes by its result, as a predicate."""
-    values = {name: spoken(world.values[name]) for name in departures(world, _OF_CONDUCT)}
+    values = {name: spoken(grid.values[name]) for name in departures(grid, _OF_CONDUCT)}
     steps = []
     if "outcomes_tried" in values:
         related = f"correlated {values.get('outcome_correlation')}"
@@ -188,4 +188,4 @@ def _conduct(world: Grid) -> str:
     if not steps:
         return "is run once and reported whatever it finds"
     sign = ", counting only positive results" if "favoured" in values else ""
-    return f"{listed(steps)} (two-sided, at the {spoken(world.values['alpha'])} level{sign})"
+    return f"{listed(steps)} (two-sided, at the {spoken(grid.values['alpha'])} level{sign})"

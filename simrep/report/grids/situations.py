@@ -1,6 +1,6 @@
 """What is true in each cell, so that a report never mixes false successes with power.
 
-A world is the cells in which a criterion's success means one thing. Which worlds there are
+A situation is the cells in which a criterion's success means one thing. Which situations there are
 depends on what the criterion claims: that there is an effect, or that the studies agree.
 """
 
@@ -16,14 +16,14 @@ from simrep.models import stored_model
 from simrep.priors import DEFAULT_PRIOR, PRIORS
 from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of, stored_claim
 from simrep.scenario.no_original import lacks_original
-from simrep.scenario.null_worlds import mean_offset
+from simrep.scenario.nulls import mean_offset
 from simrep.stats.arrays import Array, Mask
 
 _SYMMETRIC = [name for name, criterion in BUILT_IN.items() if criterion.symmetric]
 COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
 
 
-class World(Enum):
+class Situation(Enum):
     """Each has a heading for a table, and a clause for a sentence."""
 
     NO_EFFECT = "no effect", "where there is no effect"
@@ -54,29 +54,31 @@ def common_outcome(results: xr.Dataset) -> str:
     return outcome_claimed(claims.pop() if len(claims) == 1 else "")
 
 
-def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[World, Mask]]]:
-    """Each criterion's worlds. Every cell is in the first world that fits it, and in no other."""
+def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[Situation, Mask]]]:
+    """Each criterion's situations. Every cell is in the first situation that fits it, and in no other."""
     truth = Truth(results)
     for label in results.criterion.values.tolist():
         described = criteria_of(results)[label]
         if claim_of(results, label) not in COMPARISONS:
-            worlds = truth.by_effect(described["settings"].get("direction"))
+            situations = truth.by_effect(described["settings"].get("direction"))
         elif described["name"] in _SYMMETRIC:
             among = described["settings"].get("among") or truth.value("among", "all")
-            worlds = truth.by_agreement(with_original=among == np.array("all"))
+            situations = truth.by_agreement(with_original=among == np.array("all"))
         else:
-            worlds = truth.by_agreement(with_original=np.array(True))
+            situations = truth.by_agreement(with_original=np.array(True))
         placed, unplaced = {}, np.ones(truth.shape, dtype=bool)
-        for world, fits in (*worlds.items(), (World.UNKNOWN, True)):
+        for situation, fits in (*situations.items(), (Situation.UNKNOWN, True)):
             if (cells := unplaced & fits).any():
-                placed[world], unplaced = cells, unplaced & ~cells
+                placed[situation], unplaced = cells, unplaced & ~cells
         yield label, placed
 
 
-def without_effect(results: xr.Dataset, *worlds: World) -> dict[str, Any] | None:
-    """The values at which to hold parameters to be in the first of these worlds that there is."""
+def without_effect(results: xr.Dataset, *situations: Situation) -> dict[str, Any] | None:
+    """The values at which to hold parameters to be in the first of these situations that there is."""
     masks = Truth(results).by_effect()
-    cells = next((masks[world] for world in worlds if np.any(masks.get(world, False))), None)
+    cells = next(
+        (masks[situation] for situation in situations if np.any(masks.get(situation, False))), None
+    )
     if cells is None:
         return None
     at = {}
@@ -89,7 +91,7 @@ def without_effect(results: xr.Dataset, *worlds: World) -> dict[str, Any] | None
 
 def switches(results: xr.Dataset) -> list[str]:
     """The parameters that decide whether there is an effect."""
-    return list(without_effect(results, World.NO_EFFECT, World.VANISHED) or {})
+    return list(without_effect(results, Situation.NO_EFFECT, Situation.VANISHED) or {})
 
 
 class Truth:
@@ -114,7 +116,7 @@ class Truth:
         variable = found.variable.set_dims(self._sizes)
         return np.asarray(variable.transpose(*self._sizes).values)
 
-    def by_effect(self, own_direction: str | None = None) -> dict[World, Mask]:
+    def by_effect(self, own_direction: str | None = None) -> dict[Situation, Mask]:
         prevalence = self.value("prevalence", 1)
         drawn, is_steady = self._is_drawn(), ~self._shrinks_at_random()
         effects = self._with_spread()
@@ -122,30 +124,30 @@ class Truth:
         claimed = self._claimed_sign(own_direction, np.sign(effects[0]))
         in_direction = (claimed * effects > 0).all(axis=0)
         if self.observed:
-            return {World.VANISHED: none_in_replication, World.EFFECT: in_direction}
+            return {Situation.VANISHED: none_in_replication, Situation.EFFECT: in_direction}
         all_lost = (self.value("shrinkage", 0) == 1) & (self.value("spread", 0) == 0) & is_steady
         return {
-            World.NO_EFFECT: (prevalence == 0) | (~drawn & (effects == 0).all(axis=0)),
-            World.VANISHED: all_lost | (~drawn & none_in_replication),
-            World.POPULATION: (prevalence < 1) | drawn | ~is_steady,
-            World.EFFECT: in_direction,
-            World.WRONG_SIGN: (effects[0] == 0) | (claimed * effects < 0).any(axis=0),
+            Situation.NO_EFFECT: (prevalence == 0) | (~drawn & (effects == 0).all(axis=0)),
+            Situation.VANISHED: all_lost | (~drawn & none_in_replication),
+            Situation.POPULATION: (prevalence < 1) | drawn | ~is_steady,
+            Situation.EFFECT: in_direction,
+            Situation.WRONG_SIGN: (effects[0] == 0) | (claimed * effects < 0).any(axis=0),
         }
 
-    def by_agreement(self, with_original: Mask) -> dict[World, Mask]:
+    def by_agreement(self, with_original: Mask) -> dict[Situation, Mask]:
         exists = self.value("prevalence", 1) > 0
         scattered = (self.value("tau", 0) > 0) | (self.value("spread", 0) > 0) & exists
         among_labs = scattered | (np.ptp(self.replications, axis=0) > 1e-12) & exists
         if self.observed:  # its true effect is not known
-            return {World.UNEQUAL: ~with_original & among_labs, World.EQUAL: ~with_original}
-        mixed = self.by_effect()[World.POPULATION]
+            return {Situation.UNEQUAL: ~with_original & among_labs, Situation.EQUAL: ~with_original}
+        mixed = self.by_effect()[Situation.POPULATION]
         shifted = (self.value("shrinkage", 0) != 0) | (self.value("effect_difference", 0) != 0)
         shifted |= self._shrinks_at_random()
         apart = (abs(self.replications - self.original) > 1e-12).any(axis=0) & exists
         return {
-            World.POPULATION: with_original & mixed & (shifted | apart) & ~scattered,
-            World.UNEQUAL: among_labs | with_original & apart,
-            World.EQUAL: np.ones(self.shape, dtype=bool),
+            Situation.POPULATION: with_original & mixed & (shifted | apart) & ~scattered,
+            Situation.UNEQUAL: among_labs | with_original & apart,
+            Situation.EQUAL: np.ones(self.shape, dtype=bool),
         }
 
     def _is_drawn(self) -> Mask:

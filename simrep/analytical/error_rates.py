@@ -20,7 +20,7 @@ from simrep.errors import InputError, listed
 from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import corners, knowing_tau, pooled_by, restate
 from simrep.scenario.grid import Grid
-from simrep.scenario.null_worlds import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
+from simrep.scenario.nulls import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
 from simrep.scenario.process import PROCESS
 from simrep.stats.arrays import Array, Counts, Mask, lazy
 from simrep.studies.pool import FIXED, POOLINGS
@@ -195,11 +195,11 @@ def error_rates(grid: Grid, rates: Rates) -> Iterator[ErrorRate]:
     """Those of a small grid's criteria. Only heterogeneity misleads a comparison of studies."""
     for error in ERRORS if grid.values["tau"].any() else (OF_EFFECT,):
         with suppress(InputError):  # a world that the user never asked for may be past a limit
-            for null in error.worlds(grid):
-                yield from _in_one_world(null, error, rates)
+            for null in error.nulls(grid):
+                yield from _under_one_null(null, error, rates)
 
 
-def _in_one_world(null: Grid, error: Error, rates: Rates) -> Iterator[ErrorRate]:
+def _under_one_null(null: Grid, error: Error, rates: Rates) -> Iterator[ErrorRate]:
     plain = tuple(pooled_by(chosen, FIXED) for chosen in null.criteria)
     nominals = _ideal(replace(_without_tau(null), criteria=plain), error, rates)
     found = zip(null.criteria, *rates(null, error, _limit(nominals)), nominals, strict=True)

@@ -25,7 +25,7 @@ OfCells = Callable[[Cells, Array], Array]
 
 
 @dataclass(frozen=True)
-class Given:
+class Conditional:
     """Some reported originals, which are the nodes of an integral, each with its finding.
 
     The finding's mean effect θ is a mixture of normals that share one `sd`. `weight` and `mean`
