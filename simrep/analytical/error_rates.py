@@ -247,7 +247,11 @@ def inflation_warnings(
 
     To find them, a run may make a twentieth of its `run_draws` more, or those that take no time.
     """
-    if grid.model.known_variance and not grid.values["tau"].any() and "interim" not in grid.stated:
+    if (
+        grid.model.has_exact_formulas
+        and not grid.values["tau"].any()
+        and "interim" not in grid.stated
+    ):
         return []
     is_slow = any(setting.name in grid.stated for setting in PROCESS)
     few = corners(grid, _FEW_CORNERS if is_slow else _CORNERS)

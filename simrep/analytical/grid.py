@@ -51,11 +51,11 @@ def _by_best_formula(
     is_plain = not cells.stages or (cells.observed and not cells.interim)
     is_plain &= not cells.own_test  # the exact formulas take z to be estimate/se
     with _blaming(criterion.name):
-        if criterion.finite_formula and is_plain and not model.known_variance:
+        if criterion.finite_formula and is_plain and not model.has_exact_formulas:
             own = replace(criterion, formula=partial(criterion.finite_formula, model))
             if (values := compute(replace(scoring, criterion=own))) is not None:
                 return values, True
-        return compute(scoring), model.known_variance
+        return compute(scoring), model.has_exact_formulas
 
 
 def completed(grid: Grid, table: Array, exact: Mask) -> tuple[Array, list[str]]:

@@ -7,12 +7,11 @@ import numpy as np
 from simrep.criteria.criterion import ALPHA, ByOutcome, Criterion
 from simrep.criteria.observed_pair import ObservedPair, by_estimate
 from simrep.criteria.pairs import Pairs
-from simrep.models.cohens_d import CohensD
 from simrep.models.estimates import Studies
 from simrep.models.model import Model
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import two_sided
-from simrep.stats.student import critical_t, t_above, two_sided_p
+from simrep.stats.student import two_sided_p
 
 CITATION = "Metascience Observatory, Replications Database: methods for classifying outcomes"
 ORIGINAL, REPLICATION = 0, 1
@@ -61,12 +60,11 @@ def noncentral_t_formula(model: Model, pairs: Pairs, alpha: Array) -> ByOutcome 
         first, again = (pair.test.critical(n, alpha) for n in (n_o, pair.n_r))
         up, down = pair.above(again), pair.mirrored().above(again)
         return _from_tails(1.0 * (o >= first), 1.0 * (o <= -first), up, down)
-    if not isinstance(model, CohensD) or cells.k > 2 or cells.observed or pairs.z_o.selected:
+    test = model.exact_test(True, **cells.settings)
+    if not test or cells.k > 2 or cells.observed or pairs.z_o.selected:
         return None
-    sample = model.t_test(**cells.settings).sample(cells.n)
-    scale = np.sqrt(1 + cells.tau**2 / sample.variance)
-    shift, critical = cells.effect / np.sqrt(sample.variance), critical_t(sample.df, alpha / 2)
-    up, down = (t_above(critical / scale, sample.df, g * shift / scale) for g in (1, -1))
+    critical = test.critical(cells.n, alpha)
+    up, down = (test.above(critical, cells.n, g * cells.effect, cells.tau) for g in (1, -1))
     return _from_tails(up[0], down[0], up[1], down[1])
 
 

@@ -14,7 +14,6 @@ from simrep.criteria.kroonenberg import EVIDENCE, bayes_factor
 from simrep.criteria.observed_pair import ObservedPair
 from simrep.criteria.pairs import Pairs
 from simrep.models import MODELS
-from simrep.models.cohens_d import CohensD
 from simrep.models.estimates import Studies
 from simrep.models.model import Model
 from simrep.setting import LaterSetting
@@ -158,7 +157,7 @@ def formula(pairs: Pairs, prior_scale: Array, evidence: Array) -> ByOutcome:
 def finite_formula(
     model: Model, pairs: Pairs, prior_scale: Array, evidence: Array
 ) -> ByOutcome | None:
-    if not isinstance(model, CohensD) or not (pair := ObservedPair.of(model, pairs)):
+    if not model.cauchy_scale or not (pair := ObservedPair.of(model, pairs)):
         return None
     unit = pair.test.estimate(1.0, pair.n_r)
     low, high = (t * unit for t in _critical(pair.test.df(pair.n_r), prior_scale / unit, evidence))
@@ -173,8 +172,8 @@ def statistics(studies: Studies, prior_scale: Array, evidence: Array) -> dict[st
 
 def _defaults(model: Model | None) -> dict[str, float]:
     """The usual scale is for d and d_z. A model made for one original may have other units."""
-    is_d = isinstance(model, CohensD) and model.name in MODELS
-    return {PRIOR_SCALE.name: 0.5**0.5} if is_d else {}
+    scale = model.cauchy_scale if model and model.name in MODELS else None
+    return {PRIOR_SCALE.name: scale} if scale else {}
 
 
 CRITERIA = (

@@ -13,7 +13,6 @@ import numpy as np
 
 from simrep.criteria.criterion import ByOutcome, Formula
 from simrep.criteria.pairs import Pairs
-from simrep.models.cohens_d import CohensD
 from simrep.models.model import Model
 from simrep.models.own_test import OwnTest
 from simrep.stats.arrays import Array, Number, lazy
@@ -34,11 +33,10 @@ class ObservedPair:
     def of(cls, model: Model, pairs: Pairs) -> Self | None:
         """None unless the model knows the distribution of this replication's estimate."""
         cells = pairs.cells
-        if not (model.has_t_test and cells.observed and cells.k == 2):
+        if not (cells.observed and cells.k == 2):
             return None
-        if (cells.tau.any() or cells.shared_sd.any()) and not isinstance(model, CohensD):
-            return None  # only d's noncentral t absorbs an uncertain effect
-        return cls(pairs, model.own_test(1.0, **cells.settings))
+        test = model.exact_test(bool(cells.tau.any() or cells.shared_sd.any()), **cells.settings)
+        return cls(pairs, test) if test else None
 
     def towards(self, direction: str) -> Self:
         signs = {"positive": 1.0, "negative": -1.0}

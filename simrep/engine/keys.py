@@ -32,10 +32,7 @@ def cell_keys(batch: Batch) -> list[bytes]:
     values += [cells.effect, cells.se, cells.tau, cells.shared_sd, *_leaves(cells.stages)]
     if cells.selected or cells.hacking:
         values += [cells.publish_nonsignificant, cells.significant_from]
-    if not batch.model.known_variance:
-        values += [cells.n, *cells.settings.values()]
-    elif cells.sizing:
-        values.append(cells.n)
+    values += batch.model.decides_draws(cells)
     words = [value for value in values if not isinstance(value, np.ndarray)]
     return row_digests(digest(words), [value for value in values if isinstance(value, np.ndarray)])
 

@@ -136,6 +136,7 @@ class CohensD(FiniteSample):
     t_test: Callable[..., TTest]
 
     has_t_test = True
+    cauchy_scale = 0.5**0.5
 
     @classmethod
     def of(cls, name: str, t_test: Callable[..., TTest], **more: Any) -> Self:
@@ -148,6 +149,10 @@ class CohensD(FiniteSample):
         return replace(self, **_following_from(t_test), variant=repr(error_df))
 
     def own_test(self, unit_sd: Number = 1.0, /, **settings: Number) -> TTest:
+        return self.t_test(**settings)
+
+    def exact_test(self, is_uncertain: bool, /, **settings: Number) -> TTest:
+        """A normally distributed effect only rescales the noncentral t."""
         return self.t_test(**settings)
 
     def table(self, study: Conditions, limit: int) -> Continuous:

@@ -144,6 +144,9 @@ class _Correlation(FiniteSample):
     def own_test(self, unit_sd: Number = 1.0, /, **settings: Number) -> CorrelationTest:
         return CorrelationTest(self.error_df)
 
+    def exact_test(self, is_uncertain: bool, /, **settings: Number) -> CorrelationTest | None:
+        return None if is_uncertain else self.own_test()
+
     def table(self, study: Conditions, limit: int) -> Continuous | None:
         if study.tau > _WIDEST_TAU:
             return None

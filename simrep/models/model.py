@@ -81,10 +81,11 @@ class Model:
     variance_floor: Callable[..., Number] | None = None  # the variance that no n removes
     usual_df: Callable[..., Array] | None = None  # at some n, if its test has degrees of freedom
 
-    # Estimates are normal with known variance: the formulas are exact, and n only states the se.
-    known_variance: ClassVar[bool] = False
+    has_exact_formulas: ClassVar[bool] = False  # or else the normal formulas only approximate it
+    known_variance: ClassVar[bool] = False  # n is then only a way to state the standard error
     can_fail: ClassVar[bool] = True  # its studies are a user's code
     has_t_test: ClassVar[bool] = False
+    cauchy_scale: ClassVar[float | None] = None  # the usual one of a default Bayes factor's prior
     has_counts: ClassVar[bool] = False  # its studies have `counts` of events
     # What `looks` can do beyond one look at independent outcomes.
     looks_repeatedly: ClassVar[bool] = False
@@ -147,6 +148,20 @@ class Model:
         floor = self.variance_floor(effect, **settings) if self.variance_floor else 0
         return np.sqrt(self.unit_variance(effect, **settings) / n + floor)
 
+    def se_of_another(
+        self, n: Array, effect: Array, like: tuple[Array, Array], /, **settings: Array
+    ) -> Array:
+        """The standard error at another size or effect, of a study `like` one with some n and se."""
+        return self.standard_error(n, effect, **settings)
+
+    def relative_cost(self, cells: Cells) -> Number:
+        """The participants that a replication needs for each of the original's, to be as precise."""
+        return 1.0
+
+    def decides_draws(self, cells: Cells) -> list[Array]:
+        """What the distribution of the estimates depends on, besides effects and standard errors."""
+        return [cells.n, *cells.settings.values()]
+
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
         """The inverse of `standard_error`, before rounding."""
         floor = self.variance_floor(effect, **settings) if self.variance_floor else 0
@@ -160,6 +175,10 @@ class Model:
     def own_test(self, unit_sd: Number, /, **settings: Number) -> OwnTest:
         """A study's test. `unit_sd` is se·√n in the original, which a z test carries over."""
         return ZTest(unit_sd)
+
+    def exact_test(self, is_uncertain: bool, /, **settings: Number) -> OwnTest | None:
+        """The test whose `above` is exact, for a true effect that is fixed or else normal."""
+        return None
 
     def with_error_df(self, error_df: ErrorDf) -> Self:
         """The model for a design whose t test has other degrees of freedom, as with covariates."""

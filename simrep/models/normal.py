@@ -32,8 +32,23 @@ def _estimate(
 
 
 class _Normal(Model):
-    known_variance = looks_repeatedly = correlates_outcomes = infers_effects = True
+    has_exact_formulas = known_variance = True
+    looks_repeatedly = correlates_outcomes = infers_effects = True
     can_fail = False
+
+    def se_of_another(
+        self, n: Array, effect: Array, like: tuple[Array, Array], /, **settings: Array
+    ) -> Array:
+        its_n, its_se = like
+        return np.asarray(its_se * np.sqrt(its_n / n))
+
+    def relative_cost(self, cells: Cells) -> Array:
+        """Covariates may make a participant worth more in one of the studies."""
+        unit_variance = cells.se**2 * cells.n
+        return np.asarray(unit_variance[1] / unit_variance[0])
+
+    def decides_draws(self, cells: Cells) -> list[Array]:
+        return [cells.n] if cells.sizing else []
 
     def sample(self, setup: Setup, variates: Variates) -> Result:
         """One variate a study suffices: heterogeneity and sampling error add up to one normal."""

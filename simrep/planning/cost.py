@@ -53,7 +53,7 @@ def expected_sizes(grid: Grid, runner: Runner) -> tuple[Array, Array]:
     """n_o and each replication's n_r on average, where the data decide them."""
     grid = replace(grid, measures=_MEASURES)
     # Raw data are too dear to draw for every candidate, so for them the normal formula has to do.
-    by_formula = grid.model.known_variance or grid.model.from_raw_data
+    by_formula = grid.model.has_exact_formulas or grid.model.from_raw_data
     sizes = runner.formulas(grid).averages if by_formula else np.array(np.nan)
     if np.isnan(sizes).any():
         # All cells share their draws, whatever the plan's seed, so that costs compare smoothly.

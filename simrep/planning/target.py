@@ -102,7 +102,9 @@ class PrecisionTarget(Target):
             errors[batch.index] = _sd_of_q(cells)
             if self.estimate == "tau2":
                 errors[batch.index] *= typical_variance(cells.se**-2) / (cells.k - 1)
-        return errors.reshape(grid.shape), "exact" if grid.model.known_variance else "approximate"
+        return errors.reshape(
+            grid.shape
+        ), "exact" if grid.model.has_exact_formulas else "approximate"
 
     def slack(self, value: Number) -> Array:
         return np.asarray(1 - value / (self.bound or np.nan) + ROUNDING)

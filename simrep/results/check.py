@@ -89,7 +89,7 @@ class _Entries:
         scenario, kinds = scenario_of(results), results.formula.values
         # The normal model has no approximations: a criterion that lacks a formula in some cells
         # is still held to it in the others.
-        exact = (kinds == "exact") | stored_model(scenario["model"]).known_variance
+        exact = (kinds == "exact") | stored_model(scenario["model"]).has_exact_formulas
         if trials:
             expected = expected.copy()
         for label, values in trials.items():

@@ -15,7 +15,7 @@ _COLUMNS = ["measure", "criterion", "average", "analytic", "error", "mcse", "p_v
 def tested_measures(results: xr.Dataset) -> pd.DataFrame:
     """A row for each average, and each share of real successes, that has an exact formula."""
     scenario = scenario_of(results)
-    if "average" not in results.data_vars or not stored_model(scenario["model"]).known_variance:
+    if "average" not in results.data_vars or not stored_model(scenario["model"]).has_exact_formulas:
         return pd.DataFrame().reindex(columns=_COLUMNS)
     tables = [_averages(results, scenario["sampling"] == "sobol")]
     if "real_if_success" in results.data_vars and "success" in results.outcome:

@@ -245,9 +245,9 @@ class Grid:
         yield from (self.values["k"], self.labs_lost)
         yield self.values["publish_nonsignificant"] < 1
         yield from process.structure(self.values)
-        if not self.model.known_variance or self.measures:
+        if not self.model.infers_effects or self.measures:
             yield self.values["tau"] > 0
-        if not self.model.known_variance:
+        if not self.model.infers_effects:
             yield self.derived.shared_sd > 0
 
     def _batch(self, index: Array, k: int) -> Batch:
@@ -315,8 +315,8 @@ def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:
         return cells
     effect, se, steps = cells.effect.copy(), cells.se.copy(), np.linspace(1, -1, count)[:, None]
     effect[unseen] += steps / steps.std(ddof=1) * np.where(effect[0] < 0, -spread, spread)
-    if not model.known_variance:
-        se[unseen] = model.standard_error(cells.n[unseen], effect[unseen], **cells.settings)
+    n = cells.n[unseen]
+    se[unseen] = model.se_of_another(n, effect[unseen], (n, se[unseen]), **cells.settings)
     return replace(cells, effect=effect, se=se)
 
 

@@ -238,10 +238,7 @@ def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | N
     if "sizing" not in values:
         return None
     rule, most = SIZING_RULES[values["sizing"]], values["n_r_max"]
-    share = np.full_like(most, 1 / (cells.k - 1))
-    if model.known_variance:  # covariates may make a participant worth more in one of the studies
-        unit_variance = cells.se**2 * cells.n
-        share *= unit_variance[1] / unit_variance[0]
+    share = np.full_like(most, 1 / (cells.k - 1)) * model.relative_cost(cells)
     least = values.get("n_r_min", np.minimum(np.maximum(model.fewest(**cells.settings), 1), most))
     planned = np.full_like(most, rule.exact.planned_shrinkage if rule.exact else 0)
     own = {setting.name: values[f"{rule.name}.{setting.name}"] for setting in rule.settings}

@@ -156,6 +156,5 @@ def after_original(model: Model, cells: Cells, estimate: Array, se_o: Array, n_o
 
 def se_at_size(model: Model, cells: Cells, studies: slice, n: Array) -> Array:
     """The standard errors that these studies would have with other sizes."""
-    if model.known_variance:
-        return np.asarray(cells.se[studies] * np.sqrt(cells.n[studies] / n))
-    return model.standard_error(n, cells.effect[studies], **cells.settings)
+    like = cells.n[studies], cells.se[studies]
+    return model.se_of_another(n, cells.effect[studies], like, **cells.settings)

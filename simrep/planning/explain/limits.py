@@ -88,7 +88,7 @@ def _over_budget(problem: Problem, least: float, *, buys_nothing: bool) -> str:
 def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str, str]:
     """What is to blame when no size of replication suffices: whatever, changed, would suffice."""
     k = int(problem.sizes["k"].max())
-    approximate = "" if problem.model.known_variance else " by the normal formula"
+    approximate = "" if problem.model.has_exact_formulas else " by the normal formula"
     fact = (
         f"with {_words(problem, {'k': k})}, no replication, however large, takes {target} above "
         f"{round(most, 4):g}{approximate}, and the target is {target.bound:g}."
@@ -265,7 +265,7 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
         advice = f"Widen it: {_would_do(problem, wider)}."
         return Limit("range", f"The search range is the limit.{best} {advice}")
     if pooling := _pooling_that_helps(problem, unmet or problem.targets):
-        remedy = "Set" if problem.model.known_variance else "The normal formula suggests"
+        remedy = "Set" if problem.model.has_exact_formulas else "The normal formula suggests"
         advice = f"The analysis allows too little for tau. {remedy} pooling: {pooling}."
         return Limit(
             "assumptions" if unmet else "conflict", f"The pooling is the limit.{best} {advice}"

@@ -83,7 +83,7 @@ def _if_exact(values: xr.Dataset, results: xr.Dataset) -> xr.Dataset:
         return values
     is_exact = results.formula == "exact"
     if "criterion" not in values.analytic.dims and "criterion" in is_exact.dims:
-        is_exact = xr.DataArray(stored_model(scenario_of(results)["model"]).known_variance)
+        is_exact = xr.DataArray(stored_model(scenario_of(results)["model"]).has_exact_formulas)
     return values.assign(analytic=values.analytic.where(is_exact))
 
 
