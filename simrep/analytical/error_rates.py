@@ -268,7 +268,7 @@ def warnings_about(found: Sequence[ErrorRate]) -> list[str]:
             first = max(inflated, key=lambda one: one.chosen.criterion.takes_pooling)
             labels = dict.fromkeys(one.chosen.label for one in inflated)
             others = [label for label in labels if label != first.chosen.label]
-            too = f" That error is inflated for {listed(others)} too." if others else ""
+            too = f" It is inflated for {listed(others)} too." if others else ""
             warnings.append(_in_full(first) + too)
     return warnings
 
@@ -279,10 +279,12 @@ def _in_full(found: ErrorRate) -> str:
     with_tau = f"tau = {tau:g} and " if tau else ""
     how = " by the normal formula" if np.isnan(found.at_worst(found.se)) else ""
     text = (
-        f"The error of {found.chosen.label} is inflated. With {with_tau}"
-        f"the replications' mean effect {error.truth}, a false {error.outcome} has a probability "
-        f"of about {rate}{how}, where its nominal level is {nominal}."
+        f"The type I error rate of {found.chosen.label} is inflated. With {with_tau}the "
+        f"replications' mean effect {error.truth}, the probability of a false {error.outcome} is "
+        f"about {rate}{how}, where the nominal level is {nominal}."
     )
     if remedy := found.remedy:
         return f"{text} {remedy.change} makes it {number(remedy.rate, 2)}, and may cost power."
-    return f"{text} No pooling mends it." if not how and found.has_no_remedy else text
+    return (
+        f"{text} No meta-analytic model corrects it." if not how and found.has_no_remedy else text
+    )

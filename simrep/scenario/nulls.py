@@ -63,7 +63,7 @@ def at_the_margin(grid: Grid) -> Grid:
 class Error:
     """A false claim: who can make it, by which outcome, and a world in which it is false."""
 
-    name: str
+    name: str  # of its rate
     outcome: str
     is_open_to: Callable[[Criterion], bool]
     null: Callable[[Grid], Grid]
@@ -78,16 +78,18 @@ class Error:
         return (self.null(replace(grid, criteria=group, measures=())) for group in groups)
 
 
-OF_EFFECT = Error("success", "success", lambda one: one.claims_effect, without_effect, "0")
+OF_EFFECT = Error(
+    "type I error rate", "success", lambda one: one.claims_effect, without_effect, "0"
+)
 OF_DIFFERENCE = Error(
-    "finding of a difference",
+    "probability of falsely finding a difference",
     "failure",
     lambda one: one.tests_difference,
     without_difference,
     "equal to the original's",
 )
 OF_EQUIVALENCE = Error(
-    "finding of equivalence",
+    "probability of falsely finding equivalence",
     "success",
     lambda one: one.bounds_difference,
     at_the_margin,

@@ -12,13 +12,13 @@ from simrep.planning.appraisal import Appraisal
 from simrep.planning.explain import assumed, studies
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.warnings import PlanWarning
+from simrep.planning.paragraph import Paragraph, error_rate, made_by
 from simrep.planning.problem import Design, Index, Problem
 from simrep.planning.search.found import Found
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.grid import Grid
 from simrep.scenario.nulls import OF_EFFECT
 from simrep.text.wording import number, probability, sentence, spoken
-from simrep.version import __version__
 
 _Result = Mapping[str, Any]  # a target's entry in plan.json
 
@@ -42,19 +42,18 @@ def justify(
     appraisal: Appraisal, found: Found, results: Sequence[_Result], warnings: Sequence[PlanWarning]
 ) -> str:
     problem, index, planned = appraisal.problem, appraisal.index, appraisal.grid()
-    sentences = [
-        *problem.assumptions.values(),
-        *(one.in_paragraph for one in warnings if one.is_assumption),
-        studies.to_run(problem, planned, index),
-        "" if problem.original_is_new else studies.already_run(problem, planned),
-        _solved(problem, appraisal.design),
-        assumed.assumed(planned),
-        *_analyses(appraisal, results),
-        *dict.fromkeys(one.in_paragraph for one in warnings if not one.is_assumption),
-        _choice(problem, found, index),
-        _method(appraisal, found, results),
-    ]
-    return " ".join(filter(None, sentences))
+    guesses = [one.in_paragraph for one in warnings if one.is_assumption]
+    cautions = dict.fromkeys(one.in_paragraph for one in warnings if not one.is_assumption)
+    paragraph = Paragraph(
+        guesses=[*problem.assumptions.values(), *guesses],
+        original=[] if problem.original_is_new else [studies.already_run(problem, planned)],
+        studies=[studies.to_run(problem, planned, index)],
+        calculation=[_solved(problem, appraisal.design), assumed.assumed(planned)],
+        analysis=[*_analyses(appraisal, results), *cautions],
+        choice=[_choice(problem, found, index)],
+        method=[_method(appraisal, found, results)],
+    )
+    return str(paragraph)
 
 
 def _solved(problem: Problem, design: Design) -> str:
@@ -82,7 +81,7 @@ def _analyses(appraisal: Appraisal, results: Sequence[_Result]) -> Iterator[str]
         yield f"We will also {test}." if count else f"We will {test}."
         yield from (_achieved(problem, *entry) for entry in entries)
         plainest = min((target for target, _, _ in entries), key=lambda target: bool(target.given))
-        is_told = any(_is_false_success(target, grid) for target, grid, _ in entries)
+        is_told = any(_is_type_one_error(target, grid) for target, grid, _ in entries)
         yield from _false_claims(appraisal.errors.get(plainest, ()), is_told=is_told)
 
 
@@ -106,8 +105,8 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
         text = f"the power to {aim} is {chance}"
     else:
         outcome = _OUTCOMES.get(target.outcome, target.outcome)
-        outcome = "a false success" if _is_false_success(target, grid) else outcome
-        text = f"the probability of {outcome} is {chance}"
+        what = OF_EFFECT.name if _is_type_one_error(target, grid) else f"probability of {outcome}"
+        text = f"the {what} is {chance}"
     if grid.size > 1:
         text += " in the least favourable case"
     if target.bound:
@@ -121,7 +120,7 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
     return sentence(text)
 
 
-def _is_false_success(target: Target, grid: Grid) -> bool:
+def _is_type_one_error(target: Target, grid: Grid) -> bool:
     claims_effect = target.chosen.criterion.claims_effect and target.outcome == "success"
     return claims_effect and target.given == {"effect_r": 0} and not grid.values["effect_sd"].any()
 
@@ -129,7 +128,7 @@ def _is_false_success(target: Target, grid: Grid) -> bool:
 def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str]:
     """The rate of a false success, unless a target has told it, and any rate that is inflated."""
     for found in errors:
-        is_inflated, error = found.inflated.any(), found.error
+        is_inflated, error = bool(found.inflated.any()), found.error
         if not is_inflated and (is_told or error is not OF_EFFECT):
             continue
         se = float(np.nan_to_num(found.se[found.rate.argmax()]))
@@ -137,13 +136,11 @@ def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str
         rate = f"{'at most ' * (found.null.size > 1)}{probability(found.rate.max(), se)}"
         exceeds = f"exceeds its nominal level of {number(found.at_worst(found.nominal), 2)}"
         if is_told and error is OF_EFFECT:
-            yield f"The probability of a false success {exceeds}."
+            yield f"The {error.name} {exceeds}."
         else:
-            yield (
-                f"If the true mean effect in the replications is {truth}, with all else as "
-                f"planned, the probability of a false {error.name} is {rate}"
-                f"{f', which {exceeds}' if is_inflated else ''}."
-            )
+            of_labs = bool(found.null.values["k"].max() > 2 or found.null.values["tau"].any())
+            text = error_rate(rate, error.name, truth, of_labs=of_labs)
+            yield f"{text}, which {exceeds}." if is_inflated else f"{text}."
         if is_inflated and found.remedy:
             yield f"{found.remedy.words} would make it {number(found.remedy.rate, 2)}."
 
@@ -206,4 +203,4 @@ def _method(appraisal: Appraisal, found: Found, results: Sequence[_Result]) -> s
         how = f"estimated from at least {min(draws):,} simulated draws each, made after the search"
     elif draws:
         how += f", and those of the targets confirmed by at least {min(draws):,} simulated draws"
-    return f"The figures were {how} (simrep {__version__}, seed {appraisal.simulator.seed})."
+    return made_by(how, f"seed {appraisal.simulator.seed}")

@@ -1,5 +1,8 @@
 """The answer in sentences: its headline, and a paragraph to preregister."""
 
+from collections.abc import Sequence
+
+from simrep.planning.paragraph import Paragraph, error_rate, made_by
 from simrep.planning.size.answer import Answer
 from simrep.planning.size.question import Question
 from simrep.priors.literatures import FIELDS
@@ -7,7 +10,6 @@ from simrep.priors.track_record import CAVEAT
 from simrep.reported.designs import DESIGNS
 from simrep.reported.wording import effect_words, kind_of_test, participants
 from simrep.text.wording import number, percent, sentence
-from simrep.version import __version__
 
 
 def headline(question: Question, lead: Answer | None, detectable: float) -> str:
@@ -78,28 +80,32 @@ def if_too_many(lead: Answer | None) -> str:
     return "If you cannot recruit so many, --budget shows what fewer would detect." * is_large
 
 
-def paragraph(answer: Answer) -> str:
+def paragraph(answer: Answer, guesses: Sequence[str]) -> str:
     """The sample size and its justification, for a preregistration or a proposal."""
     question, rule, n = answer.question, answer.rule, answer.n
     study, alpha = question.study, question.alpha
-    false_success = float(question.replication.test.above(answer.aim.succeeds_above(n), n, 0))
+    under_null = float(question.replication.test.above(answer.aim.succeeds_above(n), n, 0))
     direction = " in the original's direction" if study.effect_df == 1 else ""
     direction = direction if question.has_original else direction.replace("original's", "expected")
     success = "a success" if rule.analysis else f"a significant result{direction}"
     source = rule.citation or rule.prior.citation
-    sentences = (
-        _original(question) if question.has_original else "",
-        _recruitment(answer),
+    analysis = [
         _analysis(question, is_decisive=not rule.analysis),
         rule.analysis.format(alpha=f"{alpha:g}", one_sided=f"{alpha / 2:g}", direction=direction),
         f"This analysis has {percent(answer.power_at(n), 2)} power.",
-        f"The calculation {_prior(answer)}.",
-        _assumption(question),
-        f"If there is no true effect, the chance of {success} is {percent(false_success)}.",
-        "The figures come from simrep "
-        f"{__version__}{source and '; the method is that of '}{source}.",
+        error_rate(percent(under_null), f"type I error rate (the chance of {success})") + ".",
+    ]
+    written = Paragraph(
+        guesses=guesses,
+        original=[_original(question)] if question.has_original else [],
+        studies=[_recruitment(answer)],
+        calculation=[f"The calculation {_prior(answer)}.", _assumption(question)],
+        analysis=analysis,
+        method=[
+            made_by(f"computed by the method of {source}" if source else "computed by formula")
+        ],
     )
-    return " ".join(filter(None, sentences)).replace("d_z", "dz")
+    return str(written).replace("d_z", "dz")
 
 
 def _original(question: Question) -> str:

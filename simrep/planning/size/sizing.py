@@ -94,7 +94,7 @@ class SizeAnalysis:
     def paragraph(self) -> str | None:
         if not self.lead or self.lead.reason:
             return None
-        return " ".join([*(one.premise for one in self.assumptions), prose.paragraph(self.lead)])
+        return prose.paragraph(self.lead, [one.premise for one in self.assumptions])
 
     @property
     def finding(self) -> list[str]:
