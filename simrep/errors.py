@@ -13,7 +13,14 @@ log = logging.getLogger("simrep")
 
 
 class InputError(ValueError):
-    """Input that simrep cannot use. The message names the place, the cause and how to fix it."""
+    """Input that simrep cannot use. The message names the place, the cause and how to fix it.
+
+    Examples
+    --------
+    >>> simrep.formulas.mdes_from_se(-1)
+    Traceback (most recent call last):
+    simrep.errors.InputError: se must be above 0, not -1
+    """
 
     @property
     def lines(self) -> list[str]:

@@ -15,13 +15,39 @@ LARGEST = 1e30  # products of a few such numbers, or of their inverses, cannot o
 
 @dataclass(frozen=True)
 class Setting:
-    """A setting of a criterion or model. Without a default it is required.
+    """A setting of your own criterion, model or sizing rule, which scenarios can state and sweep.
 
-    It is a word if it has `choices`, and otherwise a finite number within the given bounds, for
-    which `named` may offer words. `effect_scale` marks a number in the units of the effects,
-    which is therefore given as r and transformed when the studies are correlations. `only_with`
-    is another setting's name and the values without which this one has no effect. `title` labels
-    an axis or a field, and `phrase` states a value in a paragraph, at `{}` or as `{percent}`.
+    Your function gets a string if the setting has `choices`, and otherwise an array that
+    broadcasts.
+
+    Parameters
+    ----------
+    name
+        Its name in scenarios and plans, and as your function's argument.
+    meaning
+        A phrase that explains it, for messages and the page.
+    default
+        Without one, the setting is required.
+    choices
+        The words that it can be. Without them it is a finite number.
+    named
+        Words that stand for numbers, such as {"physics": 0.25}.
+    above, at_least, below, at_most, whole
+        The bounds on a number, and whether it must be an integer.
+    effect_scale
+        Whether it is in the units of the effects. Under the model `correlation` it is then stated
+        as r, and reaches your function as Fisher's z.
+    only_with
+        Another setting's name, followed by the values without which this one has no effect.
+    title
+        The label of an axis or a field.
+    phrase
+        How a paragraph states it, with the value at `{}` or as `{percent}`.
+
+    Examples
+    --------
+    >>> simrep.Setting("edge", default=1.96, above=0).accepts
+    'a number above 0'
     """
 
     name: str

@@ -34,7 +34,7 @@ class Query:
 
 
 @dataclass(frozen=True)
-class Response:
+class Output:
     """`headline` is its gist in a line. `fields` join the form, and depend on the question.
 
     With a `refusal`, the content is what helps to fix the input.
@@ -53,7 +53,7 @@ class View:
     title: str
     purpose: str
     groups: Callable[[], Sequence[FormGroup]]
-    answer: Callable[[Query], Response]
+    answer: Callable[[Query], Output]
     main_field: str | None = None  # which the messages that name no other are about
     button: str = ""  # the label of the button that simulates, if it has one
     shareable: bool = True  # whether the address holds its state

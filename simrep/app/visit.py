@@ -18,7 +18,7 @@ from starlette.responses import PlainTextResponse, Response
 
 from simrep.app.controls import controls
 from simrep.app.form import FieldError, Form
-from simrep.app.view import MAX_UPLOAD, File, Query, Response, View
+from simrep.app.view import MAX_UPLOAD, File, Output, Query, View
 from simrep.app.worker import AbandonedError, Newest, Progress, in_thread
 from simrep.errors import InputError, printable
 from simrep.tables.options import Content
@@ -31,7 +31,7 @@ _CLOSING_SECONDS = 0.5  # by when Shiny has let go of a session that ended
 class Reply:
     """An answer as HTML, or else none; and the message for bad input, with its field."""
 
-    answer: Response | None = None
+    answer: Output | None = None
     content: str = ""
     fields: str = ""
     message: str = ""

@@ -54,20 +54,47 @@ MARGIN = Setting(
 
 @dataclass(frozen=True)
 class Criterion:
-    """A rule for declaring that a replication succeeded.
+    """A rule for declaring that a replication succeeded. Pass it to `register`.
 
-    `decide(studies, **settings)` returns booleans for success, or a dict of them by outcome.
-    `formula` returns the same as probabilities under the normal model, or None where it has no
-    exact one. It names the parameters that it needs, as in `f(effect_r, se_r, alpha)`, or else
-    takes `(pairs, **settings)`. Neither may be derived from the other, or the check proves nothing.
-    `statistics(studies, **settings)` returns the columns that it adds to a table of real studies,
-    and `notes(studies, **settings)` a dict from a note's text to the rows that get it.
-    `claims_effect` says that success is a claim of an effect, and so is false if there is none.
-    `pooling` is its default way to pool the replications; None if it does not use their pool.
+    Write `decide` and `formula` independently. If one is derived from the other, their agreement in
+    a run proves nothing.
 
-    `title` heads a column or a figure. A paragraph says "We will use `phrase`: `analysis`", where
-    `analysis` may hold its settings as slots, and {replication}, {one_sided}, {two_sided},
-    {squared} and {confidence}. `power` completes "the power to" for each outcome that is a finding.
+    Parameters
+    ----------
+    name
+        Its name in scenarios, plans and `assess`.
+    decide
+        `decide(studies, **settings)` returns booleans for success, or a dict of them by outcome.
+        `studies` has arrays such as `o`, `r`, `se_o`, `se_r`, `z_o` and `z_r`.
+    formula
+        The same as probabilities under the normal model, or None where it has no exact one. It
+        names the parameters that it needs, as in `f(effect_r, se_r, alpha)`, or else takes `(pairs,
+        **settings)`.
+    settings
+        A `Setting` for each further argument of `decide`.
+    statistics, notes
+        Functions like `decide`, for `assess`. They return a dict of columns to add, and a dict from
+        a note's text to the rows that get it.
+    claims_effect
+        Whether success claims an effect, so that a success with no effect is a type I error.
+    pooling
+        Its default meta-analytic model for several replications, or None if it does not use their
+        pooled estimate.
+    question, rule, caution, citation
+        What `simrep criteria` says of it.
+    title
+        The heading of a column or a figure.
+    phrase, analysis
+        A paragraph says "We will use `phrase`: `analysis`". The second may hold the settings as
+        slots, and {replication}, {one_sided}, {two_sided}, {squared} and {confidence}.
+    power
+        For each outcome that is a finding, the words that complete "the power to".
+
+    Examples
+    --------
+    >>> strict = simrep.Criterion("strict", decide=lambda s: s.z_r > 3, claims_effect=True)
+    >>> simrep.register(strict).claim
+    'effect'
     """
 
     name: str

@@ -70,10 +70,10 @@ def simulate(
 
     Examples
     --------
-    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> scenario = {"parameters": {"effect": 0.4, "n": [100, 300]}, "criteria": ["two_trials"]}
     >>> results = simrep.simulate(scenario, reps=20_000, seed=1)
-    >>> results.probability.sel(criterion="two_trials", outcome="success").sizes["n"]
-    2
+    >>> results.probability.sel(criterion="two_trials", outcome="success").round(1).values
+    array([0.3, 0.9])
     """
     checked = resolve(scenario, reps=reps, precision=precision, seed=seed, sampling=sampling)
     workers = Workers(jobs, backend, scheduler)

@@ -58,12 +58,36 @@ class DrawnOriginal:
 
 @dataclass(frozen=True)
 class Model:
-    """How a study of `n` participants estimates its true effect.
+    """How a study of n participants estimates its true effect. Pass it to `register`.
 
-    `estimate(effect, n, variates, **settings)` returns the estimates and their standard errors,
-    and then, if the studies have a test of their own, a dict with its "df" or two-sided "p".
-    `unit_variance(effect, **settings)` is n times the variance in large samples, which the normal
-    formulas use. A study has at least `smallest_n` participants, in multiples of `n_step`.
+    This form draws estimates directly, which is quickest. For raw data see `Model.from_data`.
+
+    Parameters
+    ----------
+    name
+        Its name in scenarios and plans.
+    estimate
+        `estimate(effect, n, variates, **settings)` returns the estimates and their standard errors,
+        followed by a dict with "df" or a two-sided "p" if the studies have a test of their own.
+        Take every random number from `variates.draw`.
+    unit_variance
+        `unit_variance(effect, **settings)` is n times the variance in large samples, for the
+        approximate formulas.
+    settings
+        A `Setting` for each further argument of those functions.
+    smallest_n, n_step
+        A study has at least `smallest_n` participants, in multiples of `n_step`.
+    description, effect_name, assumption
+        For reports and paragraphs: a phrase for the model, the name of its effect size, and a
+        sentence on what it assumes of the data.
+
+    Examples
+    --------
+    >>> def estimate(effect, n, variates):
+    ...     error = variates.draw("standard_normal", studies=len(effect))
+    ...     return effect + error / n**0.5, 1 / n**0.5
+    >>> simrep.register(simrep.Model("mean", estimate=estimate, unit_variance=lambda effect: 1))
+    <Model 'mean'>
     """
 
     name: str
@@ -110,13 +134,42 @@ class Model:
         n_step: int = 1,
         **words: Any,
     ) -> "Model":
-        """A model from two functions, each of which also gets the settings that it names.
+        """Make a model from a function that generates raw data and one that analyses them.
 
-        `generate(rng, effect, n)` returns the raw data of one study, in any form. `analyse(data)`
-        returns a dict of "estimate" and "se", with "df" or a two-sided "p" for a test of its own.
-        With `batch`, `effect` is an array of studies that share one `n`, and the results are
-        arrays. Without `unit_variance`, a seeded pilot finds it. `words` are a Model's own, such
-        as `description`.
+        Parameters
+        ----------
+        name
+            Its name in scenarios and plans.
+        generate
+            `generate(rng, effect, n)` returns the raw data of one study, in any form.
+        analyse
+            `analyse(data)` returns a dict of "estimate" and "se", with "df" or a two-sided "p" if
+            it has a test of its own.
+        settings
+            A `Setting` for each further argument that either function names.
+        batch
+            Whether `effect` is an array of studies that share one `n`. The results are then arrays
+            too.
+        unit_variance
+            As for `Model`. Without it, a seeded pilot simulation estimates it.
+        smallest_n, n_step
+            A study has at least `smallest_n` participants, in multiples of `n_step`.
+        **words
+            The `description`, `effect_name` and `assumption` of a `Model`.
+
+        Returns
+        -------
+        Model
+            To be passed to `register`.
+
+        Examples
+        --------
+        >>> def generate(rng, effect, n):
+        ...     return rng.normal(effect, size=n)
+        >>> def analyse(data):
+        ...     return {"estimate": data.mean(), "se": data.std(ddof=1) / len(data) ** 0.5}
+        >>> simrep.Model.from_data("mean", generate, analyse, smallest_n=2)
+        <Model 'mean'>
         """
         for argument, size in {"smallest_n": smallest_n, "n_step": n_step}.items():
             Setting(argument, at_least=1, whole=True).checked(size)

@@ -20,7 +20,44 @@ _TABLES = ("by_k", "frontier")
 
 @dataclass(frozen=True, repr=False)
 class Plan(Record):
-    """The answer to a plan. Its fields are the keys of plan.json, which `to_dict` gives."""
+    """The answer to a plan. Its attributes are the keys of plan.json, which `to_dict` gives.
+
+    Attributes
+    ----------
+    feasible
+        Whether a design meets all the targets within the budget.
+    design, sizes, cost
+        The searched parameters' values, the sample sizes that they imply, and the cost. They are
+        None if there is no design.
+    targets
+        A dict for each target, with its `probability` at the design, the fresh draws that confirmed
+        it under `simulated`, and its partial type I error rate as `false_success`.
+    justification
+        A paragraph to preregister.
+    assumptions, warnings
+        Sentences on what had to be guessed, and on what to know before trusting the design.
+    limit, reason, ceiling
+        If no design will do: the kind of obstacle, the same in words, and the most power that any
+        sample size gives.
+    by_k, frontier
+        Tables of the best design for each number of labs, and of the best power at each cost.
+    next_steps, recruit, passed_over
+        What one more lab would add; the numbers to recruit before dropout; and a cheaper design
+        that was rejected because larger versions of it miss a target.
+    name, plan, seed, method, search, environment
+        What is needed to run it again.
+
+    Examples
+    --------
+    >>> asked = {
+    ...     "parameters": {"estimate_o": 0.5, "n_o": 80, "effect_r": 0.4},
+    ...     "search": {"new_labs": [1, 2, 4], "n_r": [50, 100, 200]},
+    ...     "targets": [{"criterion": "two_trials", "at_least": 0.8}],
+    ... }
+    >>> plan = simrep.plan(asked, seed=1)
+    >>> plan.feasible, plan.cost
+    (True, 200.0)
+    """
 
     def to_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

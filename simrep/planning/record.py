@@ -1,12 +1,43 @@
 """What plan.json holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 import pandas as pd
 
 from simrep.planning.schema import UNKNOWNS, Cost
 from simrep.scenario.no_original import lacks_original
+
+
+class Simulated(TypedDict):
+    """Fresh draws at the design: their share of the outcome, its 95% interval and their number."""
+
+    probability: float
+    lower: float
+    upper: float
+    reps: int
+
+
+class TargetResult(TypedDict, total=False):
+    """A target and what the design achieves for it. Earlier releases stored fewer keys."""
+
+    criterion: str | None  # None for a target on a standard error
+    outcome: str | None
+    at_least: float
+    at_most: float
+    settings: dict[str, Any]
+    given: dict[str, Any]
+    citation: str
+    power_to: str | None  # completes "the power to", if the probability is a power
+    probability: float | None  # in the least favourable case
+    simulated: Simulated | None
+    false_success: float | None  # the partial type I error rate
+    forecast: float | None
+    by_labs_lost: list[float] | None
+    at_half_effect: float | None
+    estimate: str  # "tau2" or "lambda", whose standard error is the target
+    standard_error: float | None
 
 
 @dataclass(frozen=True)
@@ -17,7 +48,7 @@ class Record:
     feasible: bool
     design: dict[str, Any] | None
     cost: float | None
-    targets: list[dict[str, Any]]
+    targets: list[TargetResult]
     ceiling: float | None
     limit: str | None
     reason: str | None
@@ -39,7 +70,7 @@ class Record:
     environment: dict[str, Any] | None = None  # the platform, versions and plugins that made it
 
     @property
-    def headline(self) -> dict[str, Any]:
+    def headline(self) -> Mapping[str, Any]:
         """The target whose probability the tables hold."""
         unbounded = [t for t in self.targets if "at_least" not in t and "at_most" not in t]
         return (unbounded or [t for t in self.targets if "at_least" in t] or self.targets)[0]

@@ -77,11 +77,28 @@ class Rule:
 
 @dataclass(frozen=True)
 class SizingRule:
-    """A way to size a replication from its original's result.
+    """A way to choose a replication's sample size from its original's result.
 
-    `relative_size(z, ...)` returns c = n_r/n_o for an array of z = |estimate/se|, and infinity or
-    NaN where no size will do. Its further arguments name what it needs: `alpha`, `target_power`,
-    `assurance`, `planned_shrinkage`, `field`, or its own `settings`.
+    Parameters
+    ----------
+    name
+        Its name as a scenario's `sizing`, once it has been passed to `register`.
+    relative_size
+        `relative_size(z, ...)` returns c = n_r/n_o for an array of the originals' |z|, and infinity
+        or NaN where no size will do. Its further arguments name what it needs: `alpha`,
+        `target_power`, `assurance`, `planned_shrinkage`, `field`, or its own settings.
+    settings
+        A `Setting` for each of its own.
+    description
+        What completes "The replication is sized".
+
+    Examples
+    --------
+    >>> double = simrep.register(simrep.SizingRule("double", relative_size=lambda z: 2))
+    >>> parameters = {"effect": 0.4, "n_o": 100, "sizing": "double", "n_r_max": 500}
+    >>> asked = {"parameters": parameters, "criteria": ["two_trials"], "measures": ["n_r"]}
+    >>> simrep.simulate(asked, reps=10).average.round().item()
+    200.0
     """
 
     name: str

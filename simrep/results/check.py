@@ -29,13 +29,31 @@ _POOLED_COLUMNS = ["criterion", "outcome", "cells", "error", "p_value", "agrees"
 
 @dataclass(frozen=True)
 class Validation:
-    """What the check found.
+    """The result of testing a simulation against the formulas. It is true if `ok` is.
 
-    `mismatches` has a row for each entry that contradicts an exact formula, the worst first.
-    `pooled` has the test for a bias shared by a criterion's cells, and `approximations` the error
-    of each approximate formula, which never makes `ok` false. `checked` counts the entries that
-    had an exact formula: where it is 0, `ok` says only that nothing could fail. `measures` has the
-    test of each average against its formula.
+    Attributes
+    ----------
+    ok
+        Whether the simulation agrees with every exact formula.
+    verdict
+        The same in words, with the size of the error that the test could have found.
+    checked
+        The number of probabilities and averages that had an exact formula. If it is 0, `ok` says
+        only that nothing could fail.
+    mismatches
+        A row for each probability that contradicts its exact formula, the worst first.
+    pooled
+        For each criterion, the test for an error that its cells share.
+    approximations
+        The largest error of each approximate formula, which never makes `ok` false.
+    measures
+        The test of each average against its formula.
+
+    Examples
+    --------
+    >>> asked = {"parameters": {"effect": 0.4, "n": 100}, "criteria": ["two_trials"]}
+    >>> simrep.validate(simrep.simulate(asked, reps=20_000, seed=1)).mismatches.empty
+    True
     """
 
     ok: bool

@@ -28,7 +28,23 @@ from simrep.text.notebook import shortened, summary
 
 
 class Scenario:
-    """A scenario that has been checked. The keywords are the keys of a scenario file."""
+    """A scenario that has been checked: a grid of simulated studies, and the criteria to score.
+
+    Parameters
+    ----------
+    **keys
+        The keys of a scenario file, such as `model`, `parameters`, `criteria` and `reps`.
+
+    Attributes
+    ----------
+    warnings, assumptions
+        Sentences on what it probably does not mean, and on what had to be guessed.
+
+    Examples
+    --------
+    >>> simrep.Scenario(parameters={"effect": [0, 0.4], "n": 100}, criteria=["fisher", "hybrid"])
+    <Scenario 'scenario': 2 cells, 2 criteria>
+    """
 
     def __init__(self, **keys: Any) -> None:
         self._read(read_document(keys, "scenario"))

@@ -24,13 +24,29 @@ TRUE = ("effect_o", "effect_r", "real")
 
 @dataclass(frozen=True)
 class Measure:
-    """An average to report, with its Monte Carlo error.
+    """An average over the published findings, reported with its Monte Carlo error.
 
-    `value` returns a number for each draw, or NaN for one that does not count. Its arguments name
-    what it needs, as arrays on the scale of analysis: `studies`, as a criterion gets them; `pool`,
-    the replications' `estimate`, `se` and `tau2` under the scenario's pooling; `alpha`; the
-    participants `n_o` and `n_r`; the original's own true effect `effect_o`; the replications' mean
-    true effect `effect_r`; and `real`. With `root`, the square root of the average is reported.
+    Parameters
+    ----------
+    name
+        Its name under a scenario's `measures`, once it has been passed to `register`.
+    value
+        A function that returns a number for each draw, or NaN for a draw to leave out. Its
+        arguments name what it needs, as arrays on the scale of analysis: `studies`, as a criterion
+        gets them; `pool`, the replications' pooled `estimate`, `se` and `tau2`; `alpha`; the
+        participants `n_o` and `n_r`; the original's own true effect `effect_o`; the replications'
+        mean true effect `effect_r`; and `real`.
+    title, description
+        Its words in tables and figures.
+    root
+        Whether to report the square root of the average, as for an RMSE.
+
+    Examples
+    --------
+    >>> total = simrep.register(simrep.Measure("total", value=lambda n_o, n_r: n_o + n_r))
+    >>> asked = {"parameters": {"effect": 0.4, "n": 100}, "measures": ["total"]}
+    >>> simrep.simulate(asked | {"criteria": ["two_trials"]}, reps=10).average.item()
+    200.0
     """
 
     name: str

@@ -89,11 +89,8 @@ def _judged_again(problem: Problem, index: Index, stored: Plan, workers: Workers
         simulator = Simulator(Runner(run), stored.seed, problem.max_draws)
         problem = replace(problem, runner=simulator.runner)
         for target, entry in zip(problem.targets, stored.targets, strict=True):
-            grid, fresh, stated = (
-                problem.chosen(index, target),
-                entry["simulated"],
-                entry[target.quantity],
-            )
+            grid, fresh = problem.chosen(index, target), entry["simulated"]
+            stated = entry.get("standard_error") or entry["probability"] or 0.0
             values, kind = simulator.formula(target, grid)
             value, se = float(target.worst(values).item()), 0.0
             if kind != "exact" and target in problem.chances:

@@ -9,7 +9,7 @@ from htmltools import TagChild, tags
 from simrep.app import parts
 from simrep.app.form import FieldError, Form, FormField, FormGroup, Span, names_in
 from simrep.app.settings import criterion_fields, criterion_options, model_fields, parameter
-from simrep.app.view import Query, Response, View
+from simrep.app.view import Output, Query, View
 from simrep.criteria import CRITERIA
 from simrep.engine import simulation
 from simrep.engine.backends import Workers
@@ -124,7 +124,7 @@ def _scenario(form: Form) -> Scenario:
     return from_document(form.document(data, {}))
 
 
-def _answer(question: Query) -> Response:
+def _answer(question: Query) -> Output:
     scenario, size = _scenario(question.form), question.form.values()["n_r"]
 
     def simulated() -> xr.Dataset:
@@ -154,7 +154,7 @@ def _answer(question: Query) -> Response:
         parts.section(explanation(EXPLANATION)),
         keeping,
     ]
-    return Response(gist, content, files)
+    return Output(gist, content, files)
 
 
 def _with_formula(rate: xr.Dataset) -> str:

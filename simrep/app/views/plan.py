@@ -11,7 +11,7 @@ from htmltools import TagChild, tags
 from simrep.app import parts
 from simrep.app.form import FieldError, Form, number_of
 from simrep.app.settings import in_the_forms_words
-from simrep.app.view import Query, Response, View
+from simrep.app.view import Output, Query, View
 from simrep.app.views.plan_form import RULES_OUT, groups, has_no_original, is_reported, searches
 from simrep.engine.backends import Workers
 from simrep.errors import InputError, quoted
@@ -118,7 +118,7 @@ def _problem(form: Form) -> Problem:
     return problem
 
 
-def _answer(question: Query) -> Response:
+def _answer(question: Query) -> Output:
     plan = solve(_problem(question.form), Workers(), None, question.progress)
     page, picture = plan_page(plan), next(pictures(plan), None)
     reports = parts.report_files(partial(plan_page, plan))
@@ -134,7 +134,7 @@ def _answer(question: Query) -> Response:
         parts.held_back() if assumed else paragraph,
         keeping,
     ]
-    return Response(page.answer[0], content, files)
+    return Output(page.answer[0], content, files)
 
 
 def _read_as(form: Form) -> TagChild:

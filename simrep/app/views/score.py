@@ -10,7 +10,7 @@ from htmltools import TagChild, tags
 from simrep.app import parts
 from simrep.app.form import Form, FormField, FormGroup, Option, Texts, names_in
 from simrep.app.settings import criterion_fields, criterion_options, options, parameter
-from simrep.app.view import MAX_UPLOAD, File, Query, Response, View
+from simrep.app.view import MAX_UPLOAD, File, Output, Query, View
 from simrep.app.views import roles
 from simrep.bundled import bundled
 from simrep.criteria import CRITERIA
@@ -99,14 +99,14 @@ def _groups() -> list[FormGroup]:
     ]
 
 
-def _answer(question: Query) -> Response:
+def _answer(question: Query) -> Output:
     content, given = question.upload or _example(), question.form.given
     try:
         scored = _scored(question, content)
     except TableError as error:  # its columns are still shown, to choose among
         fields = roles.table_fields(error.description, given, is_refused=True)
         note = tags.p(_OTHER_LAYOUT, class_="note") if error.description.missing else None
-        return Response("", note, fields=fields, refusal=roles.question(error))
+        return Output("", note, fields=fields, refusal=roles.question(error))
 
     assessment, page = scored.assessment, _in_words(scored.page)
     picture, choice = _figure(scored, given)
@@ -129,7 +129,7 @@ def _answer(question: Query) -> Response:
         parts.for_a_terminal(scored.command),
     ]
     fields = [*choice, *roles.table_fields(assessment.description, given)]
-    return Response([*page.regardless.paragraphs, *page.answer][0], body, files, fields)
+    return Output([*page.regardless.paragraphs, *page.answer][0], body, files, fields)
 
 
 def _in_words(page: Page) -> Page:

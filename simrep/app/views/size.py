@@ -9,7 +9,7 @@ from htmltools import TagChild, tags
 from simrep.app import parts
 from simrep.app.form import FormField, FormGroup, Option, number_of
 from simrep.app.settings import in_the_forms_words, options, parameter
-from simrep.app.view import Query, Response, View
+from simrep.app.view import Output, Query, View
 from simrep.app.views import result_form
 from simrep.errors import InputError
 from simrep.planning.size.question import Question
@@ -80,7 +80,7 @@ def _groups() -> list[FormGroup]:
     ]
 
 
-def _answer(question: Query) -> Response:
+def _answer(question: Query) -> Output:
     values = question.form.values()
     values["preregistered"] = "preregistered" in values
     if "sesoi" in values and not values["sesoi"].endswith("%"):  # which may be percentage points
@@ -109,10 +109,10 @@ def _answer(question: Query) -> Response:
     notes = explanation(map(in_the_forms_words, sizing.notes), "Notes on the reading")
     explained = parts.section(notes), parts.section(about_the_rules(sizing, words))
     if sizing.assumptions:
-        return Response(sizing.assumptions[0].lead, [*content, parts.held_back(), *explained])
+        return Output(sizing.assumptions[0].lead, [*content, parts.held_back(), *explained])
     content.append(sizing.paragraph and parts.preregistration(sizing.paragraph))
     keeping = parts.keeping(files, command(sizing))
-    return Response(page.finding[0], [*content, *explained, keeping], files)
+    return Output(page.finding[0], [*content, *explained, keeping], files)
 
 
 def _choice(assumption: Assumption) -> TagChild:

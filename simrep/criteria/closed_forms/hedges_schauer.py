@@ -28,7 +28,39 @@ def q_critical_value(
     k: Number = 2,
     alpha: Number = 0.05,
 ) -> Array:
-    """The value that Q is compared with (Hedges & Schauer, eqs. 2, 7 and 15)."""
+    """The critical value of a Q test of replication.
+
+    Parameters
+    ----------
+    test
+        "exact" tests the null hypothesis of equal effects, "approximate" that of negligible
+        heterogeneity, and "nonreplication" that of more than negligible heterogeneity.
+    framework
+        "fixed" if these studies are all that matter, or "random" if they are a sample of possible
+        ones.
+    negligible
+        Negligible heterogeneity, as between-study over within-study variance, such as 1/4.
+    k
+        The number of studies.
+    alpha
+        The level of the test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The value with which Cochran's Q is compared.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equations
+    2, 7 and 15.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.q_critical_value("approximate", negligible=1 / 4).round(2))
+    4.76
+    """
     if test == "exact" and np.any(negligible):
         raise InputError(
             'the exact test allows no negligible heterogeneity; use test="approximate"'
@@ -50,7 +82,42 @@ def q_power(
     k: Number = 2,
     alpha: Number = 0.05,
 ) -> Array:
-    """The chance that the test rejects its null (Hedges & Schauer, eqs. 4, 6, 8, 11, 16 and 17)."""
+    """The power of a Q test of replication.
+
+    Parameters
+    ----------
+    ratio
+        The true heterogeneity: λ/(k − 1) if studies are fixed, and τ² over the typical variance if
+        they are random.
+    test
+        "exact" tests the null hypothesis of equal effects, "approximate" that of negligible
+        heterogeneity, and "nonreplication" that of more than negligible heterogeneity.
+    framework
+        "fixed" if these studies are all that matter, or "random" if they are a sample of possible
+        ones.
+    negligible
+        Negligible heterogeneity, as between-study over within-study variance, such as 1/4.
+    k
+        The number of studies.
+    alpha
+        The level of the test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The probability that the test rejects its null hypothesis.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equations
+    4, 6, 8, 11, 16 and 17.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.q_power(ratio=7.85).round(2))
+    0.8
+    """
     critical = q_critical_value(test, framework, negligible, k, alpha)
     if framework == "fixed":
         below = chi2_cdf(critical, k - 1, (k - 1) * ratio)
@@ -61,7 +128,30 @@ def q_power(
 
 @closed_form
 def original_noncentrality(power_o: Array, alpha: Number = 0.05) -> Array:
-    """λ₁ = θ₁²/v₁ of an original whose two-sided test has this power."""
+    """The noncentrality λ₁ = θ₁²/v₁ of an original whose two-sided test has a given power.
+
+    Parameters
+    ----------
+    power_o
+        The power of the original's test.
+    alpha
+        The level of a two-sided test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The squared true effect over the variance of its estimate.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.original_noncentrality(power_o=0.8).round(2))
+    7.85
+    """
     if np.any(power_o < alpha):
         raise InputError(
             "power_o must be at least alpha, which is the power when there is no effect"
@@ -71,7 +161,32 @@ def original_noncentrality(power_o: Array, alpha: Number = 0.05) -> Array:
 
 @closed_form
 def negligible_tau2(difference: Array, gamma: Array) -> Array:
-    """The τ² at which two effects differ by more than this with chance γ (eq. 13)."""
+    """The τ² at which two studies' true effects exceed a given difference with probability γ.
+
+    Parameters
+    ----------
+    difference
+        The difference of two true effects that matters.
+    gamma
+        The probability with which two studies' true effects differ by more than the difference that
+        matters.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The variance of the true effects.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equation
+    13.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.negligible_tau2(difference=0.2, gamma=0.25).round(4))
+    0.0151
+    """
     return np.asarray(difference**2 / (2 * special.chdtri(1, gamma)))
 
 
@@ -85,10 +200,43 @@ def q_power_ceiling(
     relative_variance: Number = 0.0,
     alpha: Number = 0.05,
 ) -> Array:
-    """The most power that one replication can give (Hedges & Schauer, eqs. 9, 14 and 19).
+    """The most power that a Q test can have with one replication, however large it is.
 
-    The difference that matters is `shrinkage` times the original's effect; with studies random it
-    is exceeded with chance `gamma`. `relative_variance` is v₂/v₁, and 0 is an endless replication.
+    Parameters
+    ----------
+    power_o
+        The power of the original's test.
+    test
+        "exact" or "nonreplication", as in `q_power`.
+    framework
+        "fixed" if these studies are all that matter, or "random" if they are a sample of possible
+        ones.
+    shrinkage
+        The difference that matters, as a share of the original's effect.
+    gamma
+        The probability with which two studies' true effects differ by more than the difference that
+        matters.
+    relative_variance
+        The replication's variance over the original's. The default of 0 is an infinitely large
+        replication.
+    alpha
+        The level of a two-sided test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The power.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equations
+    9, 14 and 19.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.q_power_ceiling(power_o=0.8, shrinkage=0.5).round(2))
+    0.29
     """
     ratio = original_noncentrality(power_o, alpha) * shrinkage**2 / (1 + relative_variance)
     if framework == "random":
@@ -107,9 +255,38 @@ def q_power_loss(
     framework: Framework = "fixed",
     alpha: Number = 0.05,
 ) -> Array:
-    """The power that the exact test loses when a bias correction multiplies v₁ by `inflation`.
+    """The power that the exact Q test loses when the original is corrected for publication bias.
 
-    `difference` is θ₁ − θ₂, or with studies random its SD, τ·√2.
+    Parameters
+    ----------
+    difference
+        The difference of the true effects, or its SD, τ·√2, if studies are random.
+    variance_o
+        The original's variance before the correction.
+    variance_r
+        The replication's variance.
+    inflation
+        The factor by which the correction raises the original's variance.
+    framework
+        "fixed" if these studies are all that matter, or "random" if they are a sample of possible
+        ones.
+    alpha
+        The level of a two-sided test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The power without the correction, less the power with it.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.q_power_loss(0.5, variance_o=0.04, variance_r=0.01, inflation=2).round(2))
+    0.22
     """
     plain, corrected = (
         q_power(difference**2 / (factor * variance_o + variance_r), "exact", framework, alpha=alpha)
@@ -120,25 +297,125 @@ def q_power_loss(
 
 @closed_form
 def noncentrality_estimate(q: Array, k: Number = 2) -> Array:
-    """λ̂, unbiased and so possibly negative (Hedges & Schauer, eq. 20)."""
+    """The unbiased estimate of the noncentrality λ of Cochran's Q.
+
+    Parameters
+    ----------
+    q
+        Cochran's Q.
+    k
+        The number of studies.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The estimate, which can be negative.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equation
+    20.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.noncentrality_estimate(q=7.5, k=4).round(1))
+    4.5
+    """
     return q - (k - 1)
 
 
 @closed_form
 def noncentrality_se(noncentrality: Array, k: Number = 2) -> Array:
-    """The standard error of λ̂ (Hedges & Schauer, eq. 21)."""
+    """The standard error of the estimate of the noncentrality λ.
+
+    Parameters
+    ----------
+    noncentrality
+        The true λ.
+    k
+        The number of studies.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The standard error.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equation
+    21.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.noncentrality_se(noncentrality=1).round(2))
+    2.45
+    """
     return np.sqrt(2 * (k - 1 + 2 * noncentrality))
 
 
 @closed_form
 def tau2_estimate(q: Array, variance: Array, k: Number = 2) -> Array:
-    """τ̂² from Q and the typical variance v̄, not truncated at 0 (Hedges & Schauer, eq. 22)."""
+    """The moment estimate of the between-study variance τ².
+
+    Parameters
+    ----------
+    q
+        Cochran's Q.
+    variance
+        The typical within-study variance.
+    k
+        The number of studies.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The estimate, which is not truncated at 0.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equation
+    22.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.tau2_estimate(q=9, variance=0.02, k=4).round(2))
+    0.04
+    """
     return (q / (k - 1) - 1) * variance
 
 
 @closed_form
 def tau2_se(tau2: Array, variance: Array, k: Number = 2) -> Array:
-    """The standard error of τ̂², for two studies or equal variances (Hedges & Schauer, eq. 23)."""
+    """The standard error of the estimate of τ², for two studies or for equal variances.
+
+    Parameters
+    ----------
+    tau2
+        The true between-study variance.
+    variance
+        The typical within-study variance.
+    k
+        The number of studies.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The standard error.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equation
+    23.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.tau2_se(tau2=0.01, variance=0.02, k=9).round(3))
+    0.015
+    """
     return np.asarray(np.sqrt(2 / (k - 1)) * (variance + tau2))
 
 
@@ -146,5 +423,33 @@ def tau2_se(tau2: Array, variance: Array, k: Number = 2) -> Array:
 def credible_bound_exceedance(
     margin: Array, se: Array, prior_weight: Number = 0.0, alpha: Number = 0.05
 ) -> Array:
-    """Chance that the credible bound passes the margin though the effects are equal (eq. 27)."""
+    """The probability that the credible bound exceeds the margin, although the effects are equal.
+
+    Parameters
+    ----------
+    margin
+        The equivalence margin: the largest difference that is negligible.
+    se
+        The standard error of the difference of the two estimates.
+    prior_weight
+        The prior's information, in units of the pair's.
+    alpha
+        The level of a two-sided test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The probability.
+
+    References
+    ----------
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, equation
+    27.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.credible_bound_exceedance(margin=0.196, se=0.1).round(2))
+    0.5
+    """
     return ndtr(two_sided(alpha) / np.sqrt(1 + prior_weight) - margin / se)

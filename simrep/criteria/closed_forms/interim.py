@@ -19,11 +19,40 @@ def interim_power(
     shrinkage: Number = 0.0,
     alpha: Number = 0.05,
 ) -> Array:
-    """The chance that a replication under way ends significant in the original's direction.
+    """The probability that a replication under way ends significant in the original's direction.
 
-    It has gathered the `share` of its participants, who give `z_interim`; `c` is its relative size
-    when complete. The true effect is the original's estimate less the `shrinkage` (`conditional`),
-    or uncertain about that value (`predictive`), or known from the interim data alone (`flat`).
+    Parameters
+    ----------
+    z_o
+        The original's estimate over its standard error.
+    z_interim
+        The z-value of the replication's data so far.
+    c
+        The variance ratio se_o²/se_r² when the replication is complete.
+    share
+        The share of its participants that the replication has so far.
+    prior
+        The true effect is the original's estimate less the shrinkage ("conditional"), or uncertain
+        about that value ("predictive"), or known from the interim data alone ("flat").
+    shrinkage
+        The share of the original's estimate that is expected to be lost.
+    alpha
+        The level of a two-sided test.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The probability.
+
+    References
+    ----------
+    The interim powers of Micheloud & Held, as in the R package ReplicationSuccess.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.interim_power(z_o=2.5, z_interim=0.4, c=2, share=0.5).round(2))
+    0.55
     """
     z = abs(z_o) * (1 - shrinkage)
     z_i = np.where(z_o < 0, -z_interim, z_interim)

@@ -24,11 +24,37 @@ def _published_moments(signal: Array, critical: Array) -> tuple[Array, Array]:
 
 @closed_form
 def corrected_estimate(estimate_o: Array, se_o: Array, alpha: Number = 0.05) -> tuple[Array, Array]:
-    """T* and its standard error, had only significant originals been published.
+    """An original's estimate corrected for publication bias, had it needed to be significant.
 
-    An original that is not significant evidently escaped selection, and is returned as it is. The
-    standard error is the large-sample one, but never below `se_o`: close to significance the
-    likelihood is far from normal, and its curvature would claim a precision that T* lacks.
+    An original that is not significant evidently escaped selection, and is returned as it is.
+
+    Parameters
+    ----------
+    estimate_o
+        The original's estimate.
+    se_o
+        The original's standard error.
+    alpha
+        The level of a two-sided test.
+
+    Returns
+    -------
+    estimate
+        The maximum-likelihood estimate T*.
+    se
+        Its large-sample standard error, but never below `se_o`. Close to significance the
+        likelihood is far from normal, and its curvature would overstate the precision.
+
+    References
+    ----------
+    The estimator of Hedges (1984), as advised by Hedges & Schauer (2019), J. Educ. Behav. Stat.
+    44(5), doi:10.3102/1076998619852953.
+
+    Examples
+    --------
+    >>> from simrep import formulas
+    >>> print(formulas.corrected_estimate(0.42, se_o=0.2)[0].round(2))
+    0.11
     """
     from scipy.optimize.elementwise import find_root
 

@@ -1,7 +1,8 @@
 """The report of a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -74,7 +75,7 @@ def _method(plan: Plan) -> str:
 
 
 def _fresh(plan: Plan) -> list[Table]:
-    drawn = [target for target in plan.targets if target["simulated"]]
+    drawn: list[Mapping[str, Any]] = [target for target in plan.targets if target["simulated"]]
     fresh = [target["simulated"] for target in drawn]
     columns = {
         "Aim": map(summary.aim, drawn),

@@ -18,9 +18,31 @@ _LABELS = 10
 
 
 def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The best that each cost can buy, with the target, the ceiling and the recommended design.
+    """Draw the best power at each cost, with the target, the ceiling and the recommended design.
 
-    For a plan that solved for an effect or a margin, it is the curve over that unknown.
+    For a plan that solved for an effect or a margin, the curve runs over that unknown.
+
+    Parameters
+    ----------
+    plan
+        The answer from `simrep.plan`.
+    ax
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> asked = {
+    ...     "parameters": {"estimate_o": 0.5, "n_o": 80, "effect_r": 0.4},
+    ...     "search": {"new_labs": [1, 2, 4], "n_r": [50, 100, 200]},
+    ...     "targets": [{"criterion": "two_trials", "at_least": 0.8}],
+    ... }
+    >>> simrep.plots.frontier(simrep.plan(asked, seed=1)).get_xlabel()
+    'Participants in all'
     """
     ax, target, table = style.prepared(ax), plan.headline, plan.frontier
     unknown = plan.unknown
@@ -55,7 +77,30 @@ def frontier(plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The cost of the cheapest design for each number of new labs, and its sample size."""
+    """Draw the cost of the cheapest design for each number of new labs, with its sample size.
+
+    Parameters
+    ----------
+    plan
+        The answer to a plan that searched `new_labs` or `k`.
+    ax
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> asked = {
+    ...     "parameters": {"estimate_o": 0.5, "n_o": 80, "effect_r": 0.4},
+    ...     "search": {"new_labs": [1, 2, 4], "n_r": [50, 100, 200]},
+    ...     "targets": [{"criterion": "two_trials", "at_least": 0.8}],
+    ... }
+    >>> simrep.plots.cost_by_k(simrep.plan(asked, seed=1)).get_xlabel()
+    'New labs'
+    """
     if "k" not in plan.by_k or plan.by_k.empty:
         raise InputError("this plot needs a plan that searched new_labs or k, and found designs")
     ax, table = style.prepared(ax), plan.by_k

@@ -28,26 +28,51 @@ def curves(
     log: bool | None = False,
     legend: bool | Literal["shared"] = True,
 ) -> Axes:
-    """The simulation's points and 95% bands, on the lines of the formulas where those are exact.
+    """Draw a probability or a measure against one parameter.
 
-    Lines differ in colour, dash and marker, so they survive greyscale. With `panels`, the first
-    Axes is returned, and its `figure` holds them all.
+    Points and bands are the simulation with its 95% intervals, and lines are the formulas where
+    those are exact. Lines differ in colour, dash and marker, so they survive greyscale.
 
-    Args:
-        results: The Dataset from `simulate`, `analytic` or `open_results`.
-        ax: Where to draw: an Axes, or one for each panel. By default a new figure.
-        x: The swept parameter along the horizontal axis; by default the one with most values.
-        by: A line for each value of this: "criterion", "outcome" or a swept parameter. Of a
-            numeric parameter up to six values are drawn.
-        criterion: The one to draw, where neither lines nor panels stand for the criteria.
-        outcome: The one to draw, where neither lines nor panels stand for the outcomes.
-        at: Values at which to hold other swept parameters; by default their middle values.
-        panels: A panel for each value of this, named as for `by`. Two names give rows and columns.
-        measure: In place of a probability, a measure of the run. With the measure `real` it may
-            also be "real_if_success" or "true_success".
-        log: Whether the vertical axis is logarithmic. None makes it so for small probabilities.
-        legend: True puts it beside a single panel and above several, and False omits it.
-            "shared" adds to one legend above your own figure, however many calls draw on it.
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate`, `analytic` or `open_results`.
+    ax
+        Where to draw: an Axes, or one for each panel. By default a new figure.
+    x
+        The swept parameter along the horizontal axis; by default the one with most values.
+    by
+        A line for each value of this: "criterion", "outcome" or a swept parameter. Of a numeric
+        parameter up to six values are drawn.
+    criterion
+        The one to draw, where neither lines nor panels stand for the criteria.
+    outcome
+        The one to draw, where neither lines nor panels stand for the outcomes.
+    at
+        Values at which to hold the other swept parameters; by default their middle values. The
+        title names them.
+    panels
+        A panel for each value of this, named as for `by`. Two names give rows and columns.
+    measure
+        In place of a probability, a measure of the run. With the measure `real` it may also be
+        "real_if_success" or "true_success".
+    log
+        Whether the vertical axis is logarithmic. None makes it so for small probabilities.
+    legend
+        True puts it beside a single panel and above several, and False omits it. "shared" adds to
+        one legend above your own figure, however many calls draw on it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The first panel, whose `figure` holds them all.
+
+    Examples
+    --------
+    >>> parameters = {"effect": [0, 0.2, 0.4], "n": [100, 200]}
+    >>> results = simrep.analytic({"parameters": parameters, "criteria": ["two_trials"]})
+    >>> simrep.plots.curves(results, x="effect", by="n").get_xlabel()
+    'True effect'
     """
     chosen = choose(results, x, by, criterion, outcome, at, panels, measure)
     return _plot(chosen, ax, log, legend)
@@ -65,10 +90,46 @@ def tradeoff(
     log: bool | None = False,
     legend: bool | Literal["shared"] = True,
 ) -> Axes:
-    """True successes against the participants that the replications are expected to take.
+    """Draw the true successes against the participants that the replications are expected to use.
 
     A true success is a success of a finding that is real, so the results need the measures `n_r`
-    and `real`. Each line has a point for each value of `x`. The other arguments are as in `curves`.
+    and `real`.
+
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate`, `analytic` or `open_results`.
+    ax
+        Where to draw: an Axes, or one for each panel. By default a new figure.
+    x
+        The swept parameter whose values give the points of each line.
+    by
+        A line for each value of this: "criterion", "outcome" or a swept parameter. Of a numeric
+        parameter up to six values are drawn.
+    criterion
+        The one to draw, where neither lines nor panels stand for the criteria.
+    at
+        Values at which to hold the other swept parameters; by default their middle values. The
+        title names them.
+    panels
+        A panel for each value of this, named as for `by`. Two names give rows and columns.
+    log
+        Whether the vertical axis is logarithmic. None makes it so for small probabilities.
+    legend
+        True puts it beside a single panel and above several, and False omits it. "shared" adds to
+        one legend above your own figure, however many calls draw on it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The first panel, whose `figure` holds them all.
+
+    Examples
+    --------
+    >>> parameters = {"effect": 0.4, "prevalence": 0.5, "n_o": 100, "c": [1, 2]}
+    >>> asked = {"parameters": parameters, "criteria": ["two_trials"], "measures": ["n_r", "real"]}
+    >>> simrep.plots.tradeoff(simrep.analytic(asked)).get_ylabel()
+    'Probability of a true success'
     """
     chosen = choose(results, x, by, criterion, at=at, panels=panels, **TRADEOFF)
     return _plot(chosen, ax, log, legend)

@@ -65,7 +65,40 @@ def contours(
     at: Mapping[str, Any] | None = None,
     colorbar: bool = True,
 ) -> Axes:
-    """One outcome's probability over two parameters, with a heavy line at 0.8."""
+    """Draw one outcome's probability over two parameters, with a heavy line at 0.8.
+
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate`, `analytic` or `open_results`.
+    ax
+        Where to draw. By default a new figure.
+    x
+        The swept parameter along the horizontal axis; by default the one with most values.
+    y
+        The swept parameter along the vertical axis.
+    criterion
+        The criterion to draw; by default the first.
+    outcome
+        The outcome to draw.
+    at
+        Values at which to hold the other swept parameters; by default their middle values. The
+        title names them.
+    colorbar
+        Whether to add a colour bar.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> parameters = {"effect": [0, 0.2, 0.4], "n": [100, 200]}
+    >>> results = simrep.analytic({"parameters": parameters, "criteria": ["two_trials"]})
+    >>> simrep.plots.contours(results, x="n", y="effect").get_ylabel()
+    'True effect'
+    """
     ax, values, xs, ys = _surface(results, x, y, criterion, at, ax)
     surface = views.pick(values.to_dataset(name="p"), "outcome", outcome).p.values
     levels = np.linspace(0, 1, 11)
@@ -89,7 +122,36 @@ def outcome_map(
     criterion: str | None = None,
     at: Mapping[str, Any] | None = None,
 ) -> Axes:
-    """The most likely outcome over two parameters."""
+    """Draw the most likely outcome over two parameters.
+
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate`, `analytic` or `open_results`.
+    ax
+        Where to draw. By default a new figure.
+    x
+        The swept parameter along the horizontal axis; by default the one with most values.
+    y
+        The swept parameter along the vertical axis.
+    criterion
+        The criterion to draw; by default the first.
+    at
+        Values at which to hold the other swept parameters; by default their middle values. The
+        title names them.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> parameters = {"effect": [0, 0.2, 0.4], "n": [100, 200]}
+    >>> results = simrep.analytic({"parameters": parameters, "criteria": ["two_trials"]})
+    >>> simrep.plots.outcome_map(results, x="n", y="effect").get_ylabel()
+    'True effect'
+    """
     ax, values, xs, ys = _surface(results, x, y, criterion, at, ax)
     likeliest = values.reindex(outcome=list(OUTCOMES), fill_value=0).values.argmax(axis=0)
     colours = ListedColormap([OUTCOME_COLOURS[outcome] for outcome in OUTCOMES])
@@ -130,9 +192,31 @@ def compare(
     at: Mapping[str, Any] | None = None,
     log: bool | None = False,
 ) -> Axes:
-    """All the criteria side by side in one cell, as bars divided among the outcomes.
+    """Draw all the criteria side by side in one cell, as bars divided among the outcomes.
 
-    With `log`, success alone is shown, on a log axis. None does that where success is rare.
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate`, `analytic` or `open_results`.
+    ax
+        Where to draw. By default a new figure.
+    at
+        Values at which to hold the other swept parameters; by default their middle values. The
+        title names them.
+    log
+        Whether to show success alone, on a log axis. None does that where success is rare.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> parameters = {"effect": [0, 0.2, 0.4], "n": [100, 200]}
+    >>> results = simrep.analytic({"parameters": parameters, "criteria": ["two_trials"]})
+    >>> simrep.plots.compare(results, at={"effect": 0.4, "n": 100}).get_xlabel()
+    'Probability'
     """
     view, fixed = views.held(views.complete(results), [], at)
     ax = style.prepared(ax, 1.4 + 0.25 * view.sizes["criterion"])
@@ -162,7 +246,26 @@ def _rare_successes(ax: Axes, names: list[str], success: xr.Dataset) -> None:
 
 
 def calibration(results: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """How far each simulated probability lies from its formula, on the scale of a z-value."""
+    """Draw how far each simulated probability lies from its formula, as a z-value.
+
+    Parameters
+    ----------
+    results
+        The Dataset of a simulation.
+    ax
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> asked = {"parameters": {"effect": 0.4, "n": [100, 200]}, "criteria": ["two_trials"]}
+    >>> simrep.plots.calibration(simrep.simulate(asked, reps=2000, seed=1)).get_xlabel()
+    'Probability by formula'
+    """
     if "p_value" not in views.complete(results):
         raise InputError("the calibration plot needs simulated results")
     expected, found, p, agrees = (

@@ -48,13 +48,33 @@ class _Line(NamedTuple):
 def forest(
     table: TableSource, ax: Axes | None = None, *, finding: str | None = None, **keywords: Any
 ) -> Axes:
-    """A forest plot of any table that `assess` reads or returns. Keywords are those of `assess`.
+    """Draw a forest plot of any table that `assess` reads or returns.
 
-    Of a table of labs it shows one finding, `finding` or else the first: the original, each lab
-    with its N and weight, their pool under `pooling`, and where a new lab's true effect would lie.
-    Of a table of pairs it
-    shows the first 40, or those called `finding`. What `assess` returns for labs has only each
-    original and its pool, and is shown as such pairs.
+    For a multi-lab study it shows the original, each lab with its N and weight, the pooled
+    estimate, and the prediction interval for a new lab's true effect. For a table of pairs it shows
+    the first 40. What `assess` returns for labs holds only each original and its pooled estimate,
+    and is shown as pairs.
+
+    Parameters
+    ----------
+    table
+        A path, a bundled name or a DataFrame.
+    ax
+        Where to draw. By default a new figure.
+    finding
+        The name of the finding or pairs to show; by default the first finding.
+    **keywords
+        Those of `assess`, such as `pooling`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> len(simrep.plots.forest("synthetic-labs").figure.axes)
+    1
     """
     returned = table.attrs if isinstance(table, pd.DataFrame) else {}
     keywords = {"alpha": returned.get("alpha", ALPHA.default)} | keywords

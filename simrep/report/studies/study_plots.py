@@ -21,7 +21,28 @@ _POINTS: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.3, "alpha": 0.85}
 def original_against_replication(
     assessed: pd.DataFrame, ax: Axes | None = None, *, criterion: str | None = None
 ) -> Axes:
-    """Each pair of estimates from `assess`, coloured by its outcome under a criterion."""
+    """Draw each replication's estimate against its original's, coloured by the outcome.
+
+    Parameters
+    ----------
+    assessed
+        The table from `assess`.
+    ax
+        Where to draw. By default a new figure.
+    criterion
+        The criterion that gives the colours; by default "two_trials", or else the first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes that was drawn on.
+
+    Examples
+    --------
+    >>> pair = pd.DataFrame({"estimate_o": [0.5], "se_o": 0.2, "estimate_r": 0.4, "se_r": 0.1})
+    >>> len(simrep.plots.original_against_replication(simrep.assess(pair)).figure.axes)
+    1
+    """
     codes = outcome_table(assessed)
     criterion = criterion or ("two_trials" if "two_trials" in codes else next(iter(codes)))
     if criterion not in codes:
