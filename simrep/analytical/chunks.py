@@ -1,4 +1,4 @@
-"""The formulas of a grid, in chunks that any worker can compute in a second or so."""
+"""The formulas of a grid, in chunks that a worker can compute in about a second."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,9 @@ PROCESS_TOLERANCE = 1e-6  # to which the formulas of a research process are inte
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some columns for some cells. There is one for each criterion, and a last for the measures."""
+    """The formulas of some cells. There is a column for each criterion, and a last for the
+    measures.
+    """
 
     batch: Batch
     columns: range
@@ -29,7 +31,7 @@ class Chunk:
         return self.batch.cells.size * len(self.columns)
 
     def __call__(self) -> dict[tuple[str, int], Array | bool]:
-        """By the field of Formulas, and the column."""
+        """The results, by the field of `Formulas` and the column."""
         batch, found = self.batch, dict[tuple[str, int], Array | bool]()
         for column in self.columns:
             if column == len(batch.criteria):
@@ -46,7 +48,9 @@ def columns_of(grid: Grid) -> range:
 
 
 def chunks_of(grid: Grid) -> Iterator[Chunk]:
-    """They depend on the grid alone, so that no value depends on the jobs."""
+    """The chunks of a grid. They depend on the grid alone, so no value depends on the number of
+    jobs.
+    """
     columns = columns_of(grid)
     for batch in grid.batches():
         size, width, groups = batch.cells.size, _QUICK_CELLS, [columns]
@@ -60,7 +64,7 @@ def chunks_of(grid: Grid) -> Iterator[Chunk]:
 
 @dataclass(frozen=True)
 class Formulas:
-    """What the first so many chunks have found."""
+    """The results of the first `chunks` chunks."""
 
     chances: Array  # by cell, criterion and outcome
     exact: Array  # by criterion
@@ -83,7 +87,7 @@ class Formulas:
 
     @classmethod
     def of(cls, grid: Grid) -> Self:
-        """All of them, computed here."""
+        """Compute all the chunks in this thread."""
         formulas = cls.empty(grid)
         for chunk in chunks_of(grid):
             formulas.add(chunk, chunk())

@@ -1,8 +1,9 @@
-"""How often a criterion makes a false claim, against how often it should.
+"""Type I error rates of a design, compared with their nominal levels.
 
-The rate is that of the very design and model, by an exact formula or else by simulation. So it
-shows any cause: heterogeneity, unequal labs, sparse counts, a second look. The nominal rate is that
-of the same test of ideal studies. A remedy is named only once its own rate has been found.
+A rate is that of the actual design and model, by an exact formula or else by simulation. So it
+shows inflation from any cause: heterogeneity, unequal labs, sparse counts or an interim look. The
+nominal level is the rate of the same test in ideal studies. Another analysis is recommended only
+once its own rate has been computed.
 """
 
 import itertools
@@ -103,7 +104,7 @@ class Remedy:
 
 @dataclass(frozen=True)
 class ErrorRate:
-    """One error of the one criterion of `null`, in each of its cells."""
+    """The rate of one kind of error, for the one criterion of `null`, in each of its cells."""
 
     error: Error
     null: Grid
@@ -141,9 +142,9 @@ class ErrorRate:
 
     @lazy
     def remedy(self) -> Remedy | None:
-        """Of the analyses that keep the level in every cell, the one that comes nearest to it.
+        """Of the analyses that keep the level in every cell, the one whose rate is nearest to it.
 
-        One that must be told the heterogeneity is the last resort.
+        An analysis that needs the true τ is chosen only if no other works.
         """
         limit, nominal = _limit(self.nominal), self.at_worst(self.nominal)
         working = [
@@ -161,7 +162,9 @@ class ErrorRate:
         return bool(fails) and all(fails)
 
     def _other_analyses(self) -> Iterator[tuple[Chosen, str, str]]:
-        """Each with what to write for it, and its words."""
+        """Each alternative analysis, with how to ask for it in a file and its words for a
+        paragraph.
+        """
         criterion, tau = self.chosen.criterion, float(self.null.values["tau"].max())
         count = criterion.pooled_count(int(self.at_worst(self.null.values["k"])))
         told = f" with assumed_tau: {tau:g}"
@@ -192,7 +195,9 @@ def _by_cell(values: Array, grid: Grid) -> Array:
 
 
 def error_rates(grid: Grid, rates: Rates) -> Iterator[ErrorRate]:
-    """Those of a small grid's criteria. Only heterogeneity misleads a comparison of studies."""
+    """The error rates of a small grid. Those of comparisons between studies inflate only under τ >
+    0.
+    """
     for error in ERRORS if grid.values["tau"].any() else (OF_EFFECT,):
         with suppress(InputError):  # a world that the user never asked for may be past a limit
             for null in error.nulls(grid):
@@ -211,7 +216,7 @@ def _under_one_null(null: Grid, error: Error, rates: Rates) -> Iterator[ErrorRat
 
 
 def _without_tau(grid: Grid) -> Grid:
-    """With the same cells."""
+    """The grid with tau set to 0, in the same shape."""
     return restate(grid, {"tau": 0 * grid.values["tau"]})
 
 
@@ -226,7 +231,7 @@ def _ideal(null: Grid, error: Error, rates: Rates) -> Array:
 
 
 def _most_that_is_sound(null: Grid, error: Error, nominal: Array, rates: Rates) -> Array:
-    """A rule without a fixed level may rightly err more often than it does for a plain pool."""
+    """The nominal level, allowing that a rule with no fixed level has another under random effects."""
     criterion, alpha = null.criteria[0].criterion, null.settings[0].get("alpha")
     if error is not OF_EFFECT and criterion.level and alpha is not None:
         nominal = np.fmax(nominal, _by_cell(criterion.level * alpha, null))
@@ -261,7 +266,7 @@ def inflation_warnings(
 
 
 def warnings_about(found: Sequence[ErrorRate]) -> list[str]:
-    """One for each kind of error that is inflated: in full for one criterion, the rest by name."""
+    """A warning for each kind of inflated error, in full for one criterion and naming the others."""
     warnings = []
     for error in ERRORS:
         if inflated := [one for one in found if one.error is error and one.inflated.any()]:

@@ -32,7 +32,7 @@ def evaluate(grid: Grid) -> tuple[Array, list[str]]:
 
 
 def chances(batch: Batch, column: int) -> tuple[Array, bool]:
-    """One criterion's by cell and outcome, NaN without a formula; and whether they are exact."""
+    """One criterion's probabilities by cell and outcome, or NaN; and whether they are exact."""
     values, is_exact = _by_best_formula(batch, column, Scoring.probabilities)
     if values is None:
         values = np.full((batch.cells.size, len(OUTCOMES)), np.nan)
@@ -42,7 +42,9 @@ def chances(batch: Batch, column: int) -> tuple[Array, bool]:
 def _by_best_formula(
     batch: Batch, column: int, compute: Callable[[Scoring], Array | None]
 ) -> tuple[Array | None, bool]:
-    """By the criterion's formula for this model, where it has one, and else by the normal one."""
+    """Compute by the criterion's exact formula for this model if it has one, or else by the normal
+    one.
+    """
     model, cells, (criterion, settings) = batch.model, batch.cells, batch.criteria[column]
     if not batch.has_formulas:
         return None, False
@@ -97,7 +99,7 @@ def unreal_successes(batch: Batch, column: int) -> Array:
 
 
 def share_real(table: Array, unreal: Array) -> Array:
-    """Of the successes; NaN where they are so rare that the ratio would have few digits left."""
+    """The share of successes that are real; NaN where successes are too rare for an accurate ratio."""
     success = np.where(table[..., 0] > 1e-6, table[..., 0], np.nan)
     return np.clip(1 - unreal / success, 0, 1)
 

@@ -150,7 +150,9 @@ def plain_probabilities(formula: Callable[..., Any], chosen: Chosen, grid: Grid)
 
 
 def _beyond(formula: Callable[..., Any], chosen: Chosen, offer: Offer) -> Mask:
-    """The cells where the rule sees a pool of replications, of which the formula knows nothing."""
+    """The cells in which the rule sees several replications pooled, which the formula does not
+    allow for.
+    """
     parameters = inspect.signature(formula).parameters
     beyond = np.zeros(offer.shape, dtype=bool)
     if chosen.criterion.takes_pooling and "pooling" not in parameters:

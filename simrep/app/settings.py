@@ -53,7 +53,7 @@ def field_of(setting: Setting, **changes: Any) -> FormField:
 
 
 def _choice(setting: Setting, name: str) -> Option:
-    """With the description that its owner gives, if it has an owner."""
+    """An option, with the description of the prior or sizing rule that it stands for."""
     owners: dict[str, Mapping[str, Any]] = {"design_prior": PRIORS, "sizing": SIZING_RULES}
     owner = owners.get(setting.name, {}).get(name)
     return Option(name, value_words(name), owner.description if owner else "")

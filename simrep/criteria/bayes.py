@@ -56,7 +56,9 @@ def _least_z(evidence: Array) -> Array:
 
 
 def _doubt(z_o: Array, evidence: Array) -> Array:
-    """The least v/s_o² for which N(o; 0, s_o² + v)/N(o; 0, s_o²) = evidence."""
+    """The sceptic's relative prior variance: the smallest v/s_o² with N(o; 0, s_o² + v)/N(o; 0,
+    s_o²) = evidence.
+    """
     square = z_o**2
     return square / _solve(square - np.log(square) - (1 + 2 * np.log(evidence))) - 1
 
@@ -89,7 +91,9 @@ def sceptical_bayes_formula(pairs: Pairs, evidence: Array) -> Array:
 
 
 def log_sceptical_bf(z_o: Array, z_r: Array, c: Array) -> Array:
-    """The log of the most evidence at which the criterion succeeds; NaN where it never does."""
+    """The log sceptical Bayes factor: the highest `evidence` at which the criterion succeeds, or
+    NaN.
+    """
 
     def level(doubt: Array) -> Array:
         return np.asarray((z_o**2 * doubt / (1 + doubt) - np.log1p(doubt)) / 2)

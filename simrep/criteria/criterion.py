@@ -1,4 +1,4 @@
-"""What a criterion is, the outcomes it can give, and the settings that several share."""
+"""The interface of a criterion, its possible outcomes, and the settings that several share."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -161,7 +161,7 @@ class Criterion:
         return "difference" if "failure" in self.power else ""
 
     def pooled_count(self, k: int) -> int:
-        """How many of k studies go into its pool."""
+        """How many of k studies it pools."""
         return k if self.pools_original else k - 1
 
     @property
@@ -205,7 +205,7 @@ def by_outcome(result: ByOutcome) -> Mapping[str, Array]:
 
 
 def by_estimates(studies: Studies) -> Studies:
-    """The studies with z = estimate/se, as a pool or a difference needs, whatever their tests."""
+    """The studies with z = estimate/se whatever their own tests, as pooling and differences need."""
     if studies.own_z is None:
         return studies
     return studies.once("by estimates", lambda: replace(studies, own_z=None))
@@ -217,7 +217,7 @@ def undecided(studies: Studies) -> ByOutcome:
 
 
 def unless_void(decision: ByOutcome, is_void: Mask | None) -> ByOutcome:
-    """The decision, but inconclusive where the data give no pool."""
+    """The decision, made inconclusive where the pooled estimate is undefined."""
     if is_void is None:
         return decision
     kept = {outcome: mask & ~is_void for outcome, mask in by_outcome(decision).items()}

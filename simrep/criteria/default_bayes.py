@@ -38,7 +38,7 @@ def _log_voigt(z: Array, width: Array) -> Array:
 
 
 def _log_marginal_of_t(t: Array, df: Array, width: Array) -> Array:
-    """The same for a t (eq. 1). The prior is N(0, g·width²), where 1/g is a χ² on 1 df."""
+    """`_log_voigt` for a t statistic (eq. 1). The prior is N(0, g·width²), where 1/g is χ² on 1 df."""
     last = 20 + np.log1p((1 + t**2) / width**2)
     total = np.zeros(np.broadcast(t, df, width).shape)
     for log_g in np.arange(-4, np.fmax.reduce(last, axis=None, initial=0), _STEP):
@@ -49,7 +49,7 @@ def _log_marginal_of_t(t: Array, df: Array, width: Array) -> Array:
 
 
 def _as_z_squared(t: Array, df: Array) -> Array:
-    """Of the z that the null hypothesis finds as unlikely as this t."""
+    """The square of the z whose density under the null has fallen as far as that of this t."""
     return np.asarray((df + 1) * np.log1p(t**2 / df))
 
 
@@ -114,7 +114,10 @@ def _test(studies: Studies, prior_scale: Array) -> tuple[Array, Array | None, Ar
 
 
 def _screened_log_factor(t: Array, df: Array, width: Array, evidence: Array) -> Array:
-    """The log factor, or a bound with its verdict. Those of two z-values enclose a t's marginal."""
+    """The log Bayes factor, or a bound on it that gives the same outcome.
+
+    The marginal likelihood of a t lies between those of two z-values, which are cheap to compute.
+    """
     square, edge = _as_z_squared(t, df), np.log(evidence)
     low, high = (square / 2 + _log_voigt(z, width) for z in (t * np.sqrt(1 + 1 / df), square**0.5))
     in_doubt = ((low > edge) != (high > edge)) | ((low < -edge) != (high < -edge))

@@ -1,8 +1,8 @@
-"""Formulas for a pool that estimates its heterogeneity from replications of equal precision.
+"""Formulas for a random-effects meta-analysis of equally precise replications.
 
-Every estimator then gives τ̂² = max(S² − v, 0), and the pool is the plain mean. S² is a scaled χ²
-that is independent of the mean and of the original, so a formula that holds for a known standard
-error need only be averaged over S.
+Every estimator then gives τ̂² = max(S² − v, 0), and the pooled estimate is the plain mean. S² is a
+scaled χ² that is independent of that mean and of the original. So a formula for a known standard
+error only needs to be averaged over S.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -48,7 +48,7 @@ class Scatter:
 
 @dataclass(frozen=True)
 class EqualReplications:
-    """Pairs whose `se_r` is the fixed pool's times S/se, floored at 1 or not, and widened."""
+    """Pairs whose `se_r` is the fixed-effect one times S/se, perhaps truncated at 1, times t*/z*."""
 
     pairs: Pairs
     scatter: Scatter
@@ -65,7 +65,7 @@ class EqualReplications:
         return cls(pairs, scatter, pooling, np.broadcast_to(widened, pairs.se_o.shape))
 
     def factor(self, chi: Array, cell: Array) -> Array:
-        """`se_r` over that of the fixed-effect pool."""
+        """The ratio of `se_r` to the fixed-effect standard error."""
         widened = self.widened[cell]
         if self.pooling.is_truncated:
             least = widened
@@ -104,7 +104,7 @@ class EqualReplications:
         return [chi * criterion.bends(typical, **settings) / typical.se_r]
 
     def average(self, criterion: Criterion, settings: Mapping[str, Any]) -> ByOutcome | None:
-        """A formula's probabilities, averaged over the pool's standard error."""
+        """A formula's probabilities, averaged over the estimated standard error."""
         formula = criterion.formula
         assert formula
         outcomes: list[str] = []

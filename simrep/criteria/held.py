@@ -45,7 +45,7 @@ def _fixed_level_z(calibration: str, limiting_effect: Number, alpha: Array) -> A
 
 
 def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
-    """Eq. 3, in the estimates' units and in place: of the common rules it is the costliest."""
+    """Eq. 3, in the estimates' units. It works in place, since it is the costliest common rule."""
     o, r = studies.o, studies.r
     if studies.own_z is not None:
         o, r = studies.z_o * studies.se_o, studies.z_r * studies.se_r
@@ -182,7 +182,7 @@ CRITERIA = (
         question="Does the replication refute a sceptic whom the original only just fails to "
         "convince?",
         rule="Success if both lie in direction g and z_S ≥ z*/√K. `golden`: K = ½ + √(¼ + "
-        "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type-I "
+        "1/`limiting_effect`²). `nominal`: K = 1. `controlled`: the level at which the type I "
         "error is (alpha/2)² for this c (Micheloud, Balabdaoui & Held 2023, "
         "doi:10.1111/stan.12312).",
         caution="After a borderline original, even an overwhelming replication can fail.",

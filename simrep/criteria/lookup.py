@@ -1,8 +1,8 @@
-"""Costly rules of two z-values, looked up in a table of the plane.
+"""A lookup table for costly decision rules of two z-values.
 
-The plane is cut into squares. A square whose points all succeed, or all fail, decides its draws
-at once. The rule itself decides those in the few squares that its boundary may cross, so every
-decision is the rule's own.
+The plane of (z_o, z_r) is divided into squares. A square whose points all succeed, or all fail,
+decides its draws at once. The rule itself decides the draws in the few squares that its boundary
+may cross, so every decision is exact.
 """
 
 from collections.abc import Callable

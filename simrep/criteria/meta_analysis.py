@@ -1,4 +1,4 @@
-"""Criteria that pool the original with its replications."""
+"""Criteria that pool the original with its replications in one meta-analysis."""
 
 from typing import Any
 

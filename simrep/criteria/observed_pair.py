@@ -23,7 +23,7 @@ _OUT_OF_REACH = 1e100
 
 @dataclass(frozen=True)
 class ObservedPair:
-    """Estimates count as positive where they have the sign `g`."""
+    """An observed original and its replication. Estimates with the sign `g` count as positive."""
 
     pairs: Pairs
     test: OwnTest
@@ -94,12 +94,12 @@ def _after_observed(
 
 
 def by_z(formula: Formula) -> Formula:
-    """The same from a normal formula that judges the replication by z_r, and never by s_r."""
+    """A `finite_formula` from a normal formula that depends on the replication only through z_r."""
     return after_observed(partial(_with_exact_z, formula, ObservedPair.edge_at))
 
 
 def by_estimate(formula: Formula) -> Formula:
-    """The same from one that judges the replication by r alone."""
+    """A `finite_formula` from a normal formula that depends on the replication only through r."""
     return after_observed(partial(_with_exact_z, formula, lambda pair, z: z * pair.pairs.se_r))
 
 

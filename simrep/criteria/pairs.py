@@ -20,9 +20,10 @@ from simrep.stats.student import critical_t, widening
 
 @dataclass(frozen=True)
 class Pairs:
-    """The independent z-values of the original and of the replications' pool, in some cells.
+    """The distributions of the original's z-value and the pooled replications', which are
+    independent.
 
-    Where the pool's standard error is itself estimated, these are given one value of it.
+    Where the pooled standard error is itself estimated, they are conditional on one value of it.
     """
 
     source: Cells
@@ -30,7 +31,7 @@ class Pairs:
     z_r: Normal
     se_o: Array
     se_r: Array
-    tau2_r: Number = 0.0  # the heterogeneity that the pool allows for
+    tau2_r: Number = 0.0  # the heterogeneity in the meta-analysis's weights
     df_r: int | None = None  # of the t distribution for which `se_r` has been widened
     index: Array | None = None  # of these among the cells of `source`
     tolerance: float = FINE  # of the integrals within a formula
@@ -48,7 +49,7 @@ class Pairs:
 
     @lazy
     def cells(self) -> Cells:
-        """Few formulas need every study, so they are picked out only on demand."""
+        """The cells of these pairs. Few formulas need every study, so they are selected on demand."""
         return self.source if self.index is None else self.source.take(self.index)
 
     @lazy
@@ -60,14 +61,14 @@ class Pairs:
         return np.hypot(self.se_o, self.se_r)
 
     def take(self, cell: Array) -> "Pairs":
-        """The given cells, of pairs whose pool is the fixed-effect one."""
+        """The pairs of some cells. They must be pooled by the fixed-effect model."""
         z_o, z_r = self.z_o.take(cell), self.z_r.take(cell)
         index = cell if self.index is None else self.index[cell]
         se_o, se_r = self.se_o[cell], self.se_r[cell]
         return replace(self, z_o=z_o, z_r=z_r, se_o=se_o, se_r=se_r, index=index)
 
     def judged_by(self, se_r: Array, tau2_r: Number, df_r: int | None = None) -> "Pairs":
-        """The same pool, with another standard error."""
+        """The same pooled estimate, tested with another standard error."""
         ratio = self.se_r / se_r
         z_r = replace(self.z_r, mean=self.z_r.mean * ratio, sd=self.z_r.sd * ratio)
         return replace(self, z_r=z_r, se_r=se_r, tau2_r=tau2_r, df_r=df_r)
@@ -79,11 +80,11 @@ class Pairs:
         return Pairs.of(self.cells, tau2_r)
 
     def se_pool(self, alpha: Array) -> Array:
-        """`se_r` before any widening."""
+        """`se_r` without the factor t*/z* of a t test."""
         return self.se_r if self.df_r is None else self.se_r / widening(self.df_r, alpha)
 
     def one_sided_r(self, alpha: Array) -> Array:
-        """The z_r from which a one-sided test of the pool alone rejects at alpha."""
+        """The z_r from which a one-sided test of the pooled estimate rejects at alpha."""
         if self.df_r is None:
             return one_sided(alpha)
         return critical_t(self.df_r, alpha) / widening(self.df_r, alpha)

@@ -1,7 +1,7 @@
-"""Give any criterion of an original and a pool the settings that say how the pool is made.
+"""Give a criterion the settings that choose the meta-analytic model for its replications.
 
-The criterion itself knows nothing of them. Its decision sees the pool as `r` and `se_r`, and its
-formula is given one value of `se_r` at a time.
+The criterion itself knows nothing of them. Its decision sees the pooled estimate as `r` and `se_r`,
+and its formula is given one value of `se_r` at a time.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -62,7 +62,7 @@ _ALPHA_OF_T = replace(ALPHA, only_with=_only_with(lambda pooling: pooling.by_t))
 
 @dataclass(frozen=True)
 class _Method:
-    """A pooling with its settings. The standard error of a t test is widened for `alpha`."""
+    """A meta-analytic model with its settings. For a t test the standard error depends on `alpha`."""
 
     pooling: Pooling
     tau_method: str
@@ -73,7 +73,7 @@ class _Method:
         return k - 1 < self.pooling.least_studies
 
     def is_fixed(self, k: int) -> bool:
-        """Whether it comes to the fixed-effect pool."""
+        """Whether it equals the fixed-effect model."""
         assumes_none = self.pooling.weights is Weights.KNOWN and not self.assumed_tau.any()
         return assumes_none or self.pooling.is_plain(k - 1)
 
@@ -84,7 +84,7 @@ class _Method:
 
 
 def _split(criterion: Criterion, settings: Mapping[str, Any]) -> tuple[_Method, dict[str, Any]]:
-    """The way of pooling, and the criterion's own settings."""
+    """The meta-analytic model, and the criterion's own settings."""
     method = _Method(
         POOLINGS[settings.get("pooling", criterion.pooling)],
         settings.get("tau_method", TAU_METHOD.default),
@@ -126,7 +126,7 @@ def _by_row(
     /,
     **settings: Any,
 ) -> Mapping[str, Array]:
-    """Statistics or notes. They are blank where the pool is undefined, but keep their names."""
+    """A criterion's statistics or notes, which are blank where the pooled estimate is undefined."""
     method, own = _split(criterion, settings)
     if method.is_undefined(studies.k):
         return {name: np.full(studies.o.shape, blank) for name in function(studies, **own)}
@@ -166,7 +166,7 @@ def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcom
 def _if_fixed(
     criterion: Criterion, formula: Formula, model: Model, pairs: Pairs, /, **settings: Any
 ) -> ByOutcome | None:
-    """A formula that is exact under one model holds for the studies' own tests alone."""
+    """A `finite_formula` holds only for the studies' own tests, and so only without random effects."""
     method, own = _split(criterion, settings)
     return formula(model, pairs, **own) if method.is_fixed(pairs.cells.k) else None
 
@@ -182,7 +182,9 @@ def is_added(setting: Setting) -> bool:
 
 
 def with_pooling(criterion: Criterion) -> Criterion:
-    """The criterion with the pool's settings. One that has any of their names is left as it is."""
+    """The criterion with the settings of the meta-analysis, unless it has one of their names
+    already.
+    """
     names = {setting.name for setting in criterion.settings}
     if criterion.pooling is None or names & {setting.name for setting in POOL_SETTINGS}:
         return criterion

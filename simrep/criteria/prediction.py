@@ -25,7 +25,7 @@ def prediction_interval_formula(pairs: Pairs, assumed_tau: Array, alpha: Array) 
 
 
 def _predictive_variance(studies: Studies) -> Array:
-    """Of the original around the pool, were it one more of the replications."""
+    """The variance of the original around the pooled estimate, were it one more replication."""
     return np.asarray(studies.se_o**2 + studies.se_pool**2 + studies.tau2_r)
 
 

@@ -1,4 +1,4 @@
-"""The true state of the world in some cells of a grid."""
+"""The data-generating process in some cells of a grid."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -12,7 +12,7 @@ from simrep.stats.normal import Published
 
 @dataclass(frozen=True)
 class _ByCell:
-    """Something whose arrays all have the cells on their last axis."""
+    """A record whose arrays all have the cells on their last axis."""
 
     def take(self, *index: Any) -> Self:
         """Index the cell axis of every array; `take(rows, None)` adds an axis for the draws."""
@@ -49,7 +49,7 @@ class Population(_ByCell):
 
 @dataclass(frozen=True)
 class Hacking(_ByCell):
-    """What an original tries before it reports."""
+    """How an original is p-hacked: the outcomes that it tries and its looks at the data."""
 
     outcomes: int
     correlation: Array  # of the outcomes' errors
@@ -113,7 +113,9 @@ class Cells(_ByCell):
 
     @property
     def stages(self) -> dict[str, _ByCell]:
-        """What goes beyond one true effect, an honest original and replications of fixed size."""
+        """The stages in use beyond the simplest process, which has one true effect, an honest
+        original and replications of fixed size.
+        """
         names = ("population", "hacking", "sizing", "interim")
         return {name: stage for name in names if (stage := getattr(self, name))}
 
@@ -127,19 +129,21 @@ class Cells(_ByCell):
         return self.hacking is not None and self.hacking.positive_only
 
     def strength(self, z: Array) -> Array:
-        """What the original's authors, and publication, compare with `significant_from`."""
+        """The z-value as it is compared with `significant_from`, in p-hacking and in publication."""
         return z if self.positive_only else abs(z)
 
     @lazy
     def sd(self) -> Array:
-        """Of each estimate around its mean effect, in the normal model."""
+        """The SD of each estimate around its mean effect, under the normal model."""
         return np.asarray(np.sqrt(self.se**2 + self.tau**2))
 
     @property
     def variance_for_q(self) -> Array:
-        """Each estimate's, as if all were independent. Q ignores a common shift.
+        """The variance of each estimate, for the distribution of Q.
 
-        The error that an observed original's replications share may then be the original's.
+        After an observed original the replications share the design prior's error. Q ignores a
+        common shift, so that error is assigned to the original, which makes all the estimates
+        independent.
         """
         variance = self.sd**2
         if self.observed:

@@ -33,7 +33,7 @@ class Finding:
         return effects if self.present is None else effects * self.present
 
     def replications_mean(self, cells: Cells, variates: Variates) -> Array:
-        """Their mean effects, with the shrinkage that varies from finding to finding."""
+        """The replications' mean effects, including any shrinkage that varies between findings."""
         effects, population = self.effects(cells, REPLICATIONS), cells.population
         if not population or not population.slope_sd.any():
             return effects
@@ -43,7 +43,7 @@ class Finding:
 
 
 def draw_finding(cells: Cells, variates: Variates) -> Finding:
-    """One from the population; or after an observed original, what the design prior leaves open."""
+    """Draw a finding from the population, or after an observed original from the design prior."""
     population = cells.population
     if not population and not cells.shared_sd.any():
         return Finding()

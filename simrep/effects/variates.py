@@ -1,4 +1,4 @@
-"""Where a model gets its random numbers."""
+"""The interface through which a model gets its random numbers."""
 
 from typing import Protocol
 
@@ -23,10 +23,10 @@ class Variates(Protocol):
         """Fill `out`, of shape (studies, cells, draws), with N(0, sd²)."""
 
     def stream(self, name: str) -> "Variates":
-        """Numbers for one purpose, which no call for another disturbs. They start afresh."""
+        """A named substream, from its start. Drawing from it does not affect any other."""
 
     def cell(self, row: int) -> "Variates":
-        """The numbers that one of the cells would get if it were alone. They start afresh."""
+        """The random numbers that one cell would get if it were simulated alone, from their start."""
 
     def fork(self, number: int, size: int) -> "Variates":
         """Further numbers for a block of another size, independent for each `number`."""

@@ -59,7 +59,7 @@ class Example:
         )
 
     def in_a_plan(self) -> str:
-        """A plan's designs are no scenario of the user's, so this writes one."""
+        """The same for a plan, with a scenario that draws such studies."""
         batch, draws = self.drawn.batch, self.drawn.draws
         cells, at = batch.cells, self.drawn.block.wanted.start
         failures = () if draws.failures is None else draws.failures[:, 0, at]

@@ -1,4 +1,4 @@
-"""The very studies behind one cell's counts."""
+"""The simulated studies behind one cell's counts."""
 
 import math
 from collections.abc import Mapping, Sequence

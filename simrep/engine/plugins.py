@@ -31,7 +31,7 @@ def code_of(grid: Grid) -> str:
 
 
 def _definition(part: object) -> object:
-    """A pilot follows from its model, but holds what it has found so far."""
+    """A part as it is fingerprinted: without its pilot, whose cache changes during a run."""
     if not (isinstance(part, Model) and part.from_raw_data):
         return part
     values = (getattr(part, one.name) for one in fields(part))
@@ -95,7 +95,9 @@ def _of_the_observed_test(grid: Grid) -> list[str]:
 
 
 def _ignores_the_seed(streams: Streams, stop: np.ndarray) -> bool:
-    """Two draws of counts may be alike by chance, so more follow if they are."""
+    """Whether two seeds give the same studies. Two draws of counts may agree by chance, so 64
+    follow.
+    """
 
     def replications(seed: int, draws: int) -> np.ndarray:
         ends = np.where(stop > 0, np.maximum(stop, draws), 0)

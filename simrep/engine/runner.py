@@ -53,7 +53,7 @@ class Runner:
     _failing: tuple[Streams, Tallies] | None = field(default=None, init=False)
 
     def formulas(self, grid: Grid) -> Formulas:
-        """Formulas that take less than a second in all are not kept."""
+        """Compute a grid's formulas. They are checkpointed only if they take over a second."""
         store = self._store(grid, "formulas", lambda: grid_key(grid))
         stored = store.load() if store else {}
         formulas = Formulas(**stored) if stored else Formulas.empty(grid)
@@ -83,7 +83,7 @@ class Runner:
     def tally(
         self, streams: Streams, reps: Counts, earlier: Tallies | None = None, step: str = ""
     ) -> Tallies:
-        """By cell and stream, for at least `reps` draws in each cell.
+        """The tallies by cell and stream, of at least `reps` draws in each cell.
 
         Progress is reported under the name `step`, or else the streams' purpose.
         """
@@ -119,7 +119,7 @@ class Runner:
         return tallies
 
     def sampler(self, seed: int) -> Callable[[Grid, Counts, str], Counts]:
-        """Counts of outcomes by cell, for a side question whose failures are not the run's."""
+        """A function that counts outcomes for an auxiliary question, such as a type I error rate."""
 
         def sample(grid: Grid, reps: Counts, purpose: str) -> Counts:
             aside = Runner(self.run, self.folder, self.report)

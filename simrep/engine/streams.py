@@ -22,7 +22,7 @@ _TASK_SECONDS = 0.25  # long enough to hide the dispatch, and short enough to sh
 
 @dataclass
 class Pace:
-    """That of the latest task. Until there is one, a task is a single draw."""
+    """The time that a draw took in the latest task. Until there is one, a task is a single draw."""
 
     _seconds: float = _TASK_SECONDS  # a draw
     _participants: float = 1.0
@@ -112,7 +112,9 @@ class Streams:
         return max(width, _SHARERS if self.sampling == "common" else 1)
 
     def _divided(self, batch: Batch, span: range, pace: Pace | None) -> Iterator[range]:
-        """Into tasks: by the number of values, or where a user's code sets the cost, by time."""
+        """Divide draws into tasks: by the number of values, or by time if a user's code sets the
+        cost.
+        """
         length = block_length(batch.cells.k)
         reach = max(_TASK_VALUES // (batch.cells.k * batch.cells.size * length), 1) * length
         start = span.start

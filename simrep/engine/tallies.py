@@ -32,7 +32,7 @@ def _layout(scored: Grid | Batch) -> _Layout:
 
 @dataclass(frozen=True)
 class Tallies:
-    """Those of some streams. Each has one row of `values`, of which the properties are views."""
+    """The tallies of some streams. Each has one row of `values`, of which the properties are views."""
 
     values: Counts
     layout: _Layout
@@ -56,7 +56,7 @@ class Tallies:
 
     @property
     def first_failure(self) -> Counts:
-        """The index of the first of those."""
+        """The index of the first draw that failed."""
         return self._part("first_failure")
 
     @property

@@ -133,18 +133,19 @@ def _score(drawn: Drawn, measures: Sequence[Measure], tallies: Tallies) -> None:
 
 
 def _trues(mask: Mask) -> Counts | int:
-    """In each row. Counting along an axis is several times quicker on packed bits."""
+    """The number of true values in each row. Counting is several times quicker on packed bits."""
     if len(mask) == 1:
         return int(np.count_nonzero(mask))
     return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.int64))
 
 
 def _keep_freed_memory() -> None:
-    """This saves a quarter to a half of a run's time on Linux, and does no harm elsewhere.
+    """Keep freed memory for the next block, which saves a quarter to a half of a run's time on
+    Linux.
 
-    glibc hands free memory back to the system once it has twice the largest allocation that it
-    has seen freed, so each block's temporaries would be faulted in anew. See M_MMAP_THRESHOLD
-    in mallopt(3).
+    glibc returns free memory to the system once it holds twice the largest allocation that it has
+    seen freed, so each block's temporaries would be faulted in again. See M_MMAP_THRESHOLD in
+    mallopt(3).
     """
     np.empty(2**22 - 2**12)  # just under the 32 MiB at which it stops adapting
 

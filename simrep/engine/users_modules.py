@@ -60,7 +60,7 @@ class UsersModules:
         )
 
     def import_afresh(self) -> None:
-        """In a worker."""
+        """Import the modules again in a worker, and check that they equal the caller's."""
         importlib.invalidate_caches()
         for name in self.sources:
             sys.modules.pop(name, None)

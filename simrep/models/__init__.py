@@ -1,4 +1,4 @@
-"""The models that draw studies, and what goes into and comes out of them."""
+"""The data-generating models: how each kind of study is drawn, tested, sized and described."""
 
 import numpy as np
 

@@ -35,9 +35,9 @@ def screened(
     raised: Mapping[int, str],
     data_of: Callable[[int], Callable[[], Any] | None] = lambda at: None,
 ) -> Result:
-    """From the numbers of KEYS. A study that cannot be used gets NaN for them, and a Failure.
+    """Make a Result from arrays in the order of KEYS. An unusable study gets NaN and a Failure.
 
-    `raised` and `data_of` know a study by its position in the flattened arrays.
+    `raised` and `data_of` identify a study by its position in the flattened arrays.
     """
     estimate, se, df, p = numbers
     has_p, has_df = (p < NOT_GIVEN).any(), (df < NOT_GIVEN).any()
@@ -78,7 +78,7 @@ def normal_score(t: Array, df: Array, p: Array) -> Array:
 
 
 def check_keys(returned: Any, function: str) -> None:
-    """A misspelt p would otherwise turn the user's test into a z test, unnoticed."""
+    """Refuse unknown keys. A misspelt "p" would otherwise turn the user's test into a z test."""
     if isinstance(returned, dict) and _REQUIRED <= returned.keys() <= _ALLOWED:
         return  # quickly, since this runs for every study
     if not hasattr(returned, "keys"):
@@ -126,7 +126,9 @@ def estimated(
 
 
 def _numbers(returned: Any, shape: tuple[int, ...]) -> list[Array]:
-    """Those of KEYS. The estimates get the whole shape, and the others need only fit it."""
+    """Arrays in the order of KEYS. The estimates get the full shape, and the others broadcast to
+    it.
+    """
     try:
         estimate, se, *test = returned
         named = {"estimate": np.broadcast_to(estimate, shape), "se": se, **dict(*test)}

@@ -60,7 +60,7 @@ def _unit_variance(effect: Array, base_rate: Array, allocation: Array) -> Array:
 def _groups(
     effect: float, n: float, base_rate: float, allocation: float, tau: float = 0, z: float = 0
 ) -> tuple[Group, Group]:
-    """The treated and the controls, with counts enough to reach well past a z-value."""
+    """The treated and control groups, with a range of counts that extends well beyond this z-value."""
     n1, n2 = map(float, _sizes(np.array(n), np.array(allocation)))
     log_odds, reach = float(special.logit(base_rate)), float(np.hypot(z, REACH))
     return Group(n1, log_odds + effect, tau, reach), Group(n2, log_odds, 0, reach)
@@ -145,7 +145,9 @@ def _tabulate(treated: Group, control: Group, selection: Selection) -> _Results:
 def _size_for_power(
     guess: float, effect: float, power: float, z: float, base_rate: float, share: float
 ) -> float:
-    """An n that reaches the power where the next smaller does not. `guess` is for large samples."""
+    """An n that reaches the power while the next smaller n does not, found from a large-sample
+    `guess`.
+    """
     log_odds = special.logit(base_rate) + np.array([effect, 0])
     variances = guess * np.array([share, 1 - share]) / inverse_variance(log_odds)
     if variances.prod() > _NEARLY_NORMAL**2 or guess > 2**53:

@@ -46,7 +46,9 @@ class Sample:
 
     @lazy
     def count(self) -> Array:
-        """The values behind the SD that the estimate is divided by, whose noise adds to its own."""
+        """The number of values from which the standardising SD is estimated; infinite if there is
+        none.
+        """
         return reduce(np.add, self.groups) if self.is_standardised else np.asarray(np.inf)
 
     @lazy
@@ -107,7 +109,7 @@ def _unit_variance(t_test: Callable[..., TTest], effect: Array, **settings: Arra
 
 @lru_cache(maxsize=KEPT_TABLES)
 def _table_of_d(test: TTest, study: Conditions) -> Continuous:
-    """It is made for y = asinh(d/scale), which is nearly normal with variance 1/2df at any δ."""
+    """The distribution of d, tabulated for y = asinh(d/scale), which is nearly normal at any δ."""
     effect, size, tau, _, selection = study
     sample = test.sample(size)
     n, variance, df = float(sample.count), float(sample.variance), float(sample.df)
@@ -130,7 +132,7 @@ def _table_of_d(test: TTest, study: Conditions) -> Continuous:
 
 @dataclass(frozen=True)
 class CohensD(FiniteSample):
-    """All follows from `t_test(**settings)`, which says what a study is made of."""
+    """A model of Cohen's d, defined by the t test that `t_test(**settings)` returns."""
 
     _: KW_ONLY
     t_test: Callable[..., TTest]

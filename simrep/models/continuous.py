@@ -1,4 +1,4 @@
-"""Continuous estimates: their lookup tables, and the variates from which they are otherwise built."""
+"""Continuous estimates: their lookup tables, and the variates that make them without a table."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -81,10 +81,10 @@ class RunningMean:
         self.mean: Array = np.zeros(())
 
     def grow(self, size: Array, normal: Array) -> Array:
-        """Add values up to `size`, whose own mean has the z-value `normal`.
+        """Grow the sample to `size`, by new values whose own mean has the z-value `normal`.
 
-        Returns the standardised gap between the old values' mean and the new ones'. Its square
-        is what the sum of squares gains besides the new values' own.
+        Returns the standardised difference between the old values' mean and the new ones'. Its
+        square is the between-batch part of the sum of squares.
         """
         root_added = np.sqrt(size - self.size)
         surprise = (normal - root_added * self.mean) * (root_added > 0)

@@ -42,7 +42,7 @@ def _standard_error(n: Number) -> Array:
 
 
 def _fisher_z(effect: Array, length_x: Array, along: Array, across: Array) -> Array:
-    """From the length of the centred x, and those of e's parts along x and across it."""
+    """Fisher's z, from the length of the centred x and of e's components along and across it."""
     held = np.clip(effect, -_PERFECT, _PERFECT)
     z = np.arcsinh((np.sinh(held) * length_x + along) / across)
     z += effect - held
@@ -126,7 +126,7 @@ class CorrelationTest(WithErrorDf):
 
 @dataclass(frozen=True)
 class _Correlation(FiniteSample):
-    """Each covariate of a partial correlation costs what one participant does."""
+    """A correlation, or a partial one, in which each covariate costs one degree of freedom."""
 
     _: KW_ONLY
     error_df: ErrorDf = _PLAIN

@@ -38,20 +38,20 @@ class Group:
 
     @lazy
     def steps(self) -> int:
-        """How many values of the log odds a sum needs, to be as good as the integral."""
+        """The number of quadrature nodes for the integral over the log odds."""
         fineness = np.hypot(1, self.tau * np.sqrt(self.size) / 2)
         return int(4 * self.reach * fineness) if self.tau else 1
 
     @property
     def sd(self) -> float:
-        """Of the observed log odds, in large samples."""
+        """The large-sample SD of the observed log odds."""
         return float(np.sqrt(inverse_variance(self.log_odds) / self.size + self.tau**2))
 
     def counts(self) -> Array:
         return np.arange(self.likely.start, self.likely.stop, dtype=float)
 
     def chances(self) -> Array:
-        """Of each likely count."""
+        """The probability of each likely count."""
         events = self.counts()[:, None]
         z = np.linspace(-self.reach, self.reach, self.steps)
         log_odds, weight = self.log_odds + self.tau * z, special.softmax(-(z**2) / 2)

@@ -1,4 +1,4 @@
-"""Studies as criteria see them, whether simulated or real."""
+"""Studies as the criteria see them, whether simulated or real."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -49,7 +49,7 @@ class Studies:
     """Estimates and standard errors, with the studies on the first axis and the original first.
 
     The other axes broadcast. With more than one replication, `r` and `se_r` are their
-    fixed-effect pool. What criteria have in common is computed here, once and only on demand.
+    fixed-effect pooled estimate. What criteria have in common is computed here, once and only on demand.
     """
 
     estimate: Array
@@ -75,7 +75,7 @@ class Studies:
 
     @lazy
     def z(self) -> Array:
-        """Of every study."""
+        """The z-value of every study."""
         return self.estimate / self.se if self.own_z is None else self.own_z
 
     @lazy
@@ -110,12 +110,12 @@ class Studies:
 
     @lazy
     def tau2_r(self) -> Array:
-        """The heterogeneity that the pool allows for."""
+        """The τ² in the weights of the replications' pooled estimate."""
         return np.zeros(())
 
     @lazy
     def se_pool(self) -> Array:
-        """`se_r` before any widening."""
+        """`se_r` without the factor t*/z* of a t test."""
         return self.se_r
 
     @lazy
@@ -187,7 +187,7 @@ class Studies:
         return self.once(alpha.tobytes(), tests)
 
     def significant_by_t(self, alpha: Array) -> tuple[Mask, Mask, Mask, Mask]:
-        """The same by each study's t test, where it has one."""
+        """`significant`, by each study's t test where it has one."""
         if self.t is None or self.df is None:
             return self.significant(alpha)
         edge = critical_t(self.df, alpha / 2)
@@ -201,18 +201,18 @@ class Studies:
         return *original, *self.significant(alpha)[2:]
 
     def tests(self) -> tuple[tuple[Array, Array | None], tuple[Array, Array | None]]:
-        """Of the original and the replication: t and its degrees of freedom, or else z and None."""
+        """The original's and the replication's t with its degrees of freedom, or else z and None."""
         if self.t is None or self.df is None:
             return (self.z_o, None), (self.z_r, None)
         t = self.t.to_t(self.estimate) if isinstance(self.t, TScale) else self.t
         return (t[0], self.df[0]), (t[1], self.df[1]) if self.is_single else (self.z_r, None)
 
     def one_sided_r(self, alpha: Array) -> Array:
-        """The z_r from which a one-sided test of the pool alone rejects at alpha."""
+        """The z_r from which a one-sided test of the pooled estimate rejects at alpha."""
         return one_sided(alpha)
 
     def p_r_below(self, distance: Array) -> Array:
-        """The chance that the pool's error is below `distance`, by the pool's own test."""
+        """The probability that the pooled estimate's error is below `distance`, under its own test."""
         return ndtr(distance / self.se_r)
 
     def both_significant(self, alpha: Array) -> Mask:

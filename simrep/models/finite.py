@@ -37,7 +37,7 @@ class Conditions(NamedTuple):
 
 class Sampler(Protocol):
     def draw(self, n: Array, variates: Variates) -> Result:
-        """By inversion, as many like studies as `n` has rows."""
+        """Draw one study for each row of `n`, by inverting the distribution function."""
 
 
 class FiniteSample(Model, ABC):
@@ -47,7 +47,7 @@ class FiniteSample(Model, ABC):
 
     @abstractmethod
     def table(self, study: Conditions, limit: int) -> Sampler | None:
-        """None where it would need more than `limit` entries."""
+        """The distribution of one study's result, or None if it needs more than `limit` entries."""
 
     def sample(self, setup: Setup, variates: Variates) -> Result:
         tables = self._tables(setup, variates.table_limit)
@@ -77,7 +77,7 @@ class FiniteSample(Model, ABC):
         return DrawnOriginal(table.draw(cells.n[ORIGINAL], variates.stream("original")), Finding())
 
     def _tables(self, setup: Setup, limit: int) -> list[tuple[slice, Sampler]]:
-        """One for each run of like studies, or none at all."""
+        """A table for each run of identical studies, or no tables if any is unavailable."""
         varies = setup.effect.shape[-1] > 1 or setup.n.shape[-1] > 1
         if not limit or varies or setup.n.max() > _LARGEST_N:
             return []

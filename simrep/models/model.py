@@ -1,4 +1,4 @@
-"""What a model is: how one study estimates its effect."""
+"""The interface of a data-generating model."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -23,9 +23,10 @@ from simrep.text.wording import plain, spoken
 
 @dataclass(frozen=True)
 class Setup:
-    """Some studies that are about to be run. The arrays broadcast to (studies, cells, draws).
+    """The true effects and sizes of studies to be drawn. Arrays broadcast to (studies, cells,
+    draws).
 
-    Each study's true effect is N(`effect`, `tau`²). `se` is the large-sample standard error.
+    Each study's true effect is N(`effect`, `tau`²), and `se` is its large-sample standard error.
     """
 
     effect: Array
@@ -49,7 +50,7 @@ class Setup:
 
 @dataclass(frozen=True)
 class DrawnOriginal:
-    """Originals as they were reported, and the truth behind them."""
+    """Simulated originals as they were reported, with their true effects."""
 
     result: Result
     finding: Finding
@@ -189,7 +190,7 @@ class Model:
 
     @property
     def from_raw_data(self) -> bool:
-        """Whether each study generates and analyses participants, which makes a draw dear."""
+        """Whether each study generates and analyses raw data, which makes a draw expensive."""
         return isinstance(self.estimate, Procedure)
 
     @property
@@ -204,15 +205,15 @@ class Model:
     def se_of_another(
         self, n: Array, effect: Array, like: tuple[Array, Array], /, **settings: Array
     ) -> Array:
-        """The standard error at another size or effect, of a study `like` one with some n and se."""
+        """The standard error at another n or effect, of a study `like` one with a known n and se."""
         return self.standard_error(n, effect, **settings)
 
     def relative_cost(self, cells: Cells) -> Number:
-        """The participants that a replication needs for each of the original's, to be as precise."""
+        """How many of a replication's participants give the information of one of the original's."""
         return 1.0
 
     def decides_draws(self, cells: Cells) -> list[Array]:
-        """What the distribution of the estimates depends on, besides effects and standard errors."""
+        """What the estimates' distribution depends on, besides effects and standard errors."""
         return [cells.n, *cells.settings.values()]
 
     def sample_size(self, se: Array, effect: Array, **settings: Array) -> Array:
@@ -244,11 +245,11 @@ class Model:
         return None
 
     def step(self, **settings: Array) -> Array:
-        """The n must be a multiple of this; 0 allows any positive number."""
+        """The number of which n must be a multiple, or 0 if any positive n is allowed."""
         return np.asarray(self.n_step)
 
     def fewest(self, **settings: Array) -> Array:
-        """The participants that a study needs."""
+        """The smallest n that a study can have."""
         return np.asarray(self.smallest_n)
 
     def cluster_size(self, **settings: Array) -> Array | None:
@@ -256,7 +257,7 @@ class Model:
         return None
 
     def rounded_up(self, n: Array, **settings: Array) -> Array:
-        """The least size from n on that a study can have."""
+        """The smallest allowed sample size that is at least n."""
         if not self.n_step:
             return n
         step = self.step(**settings)
@@ -316,7 +317,7 @@ class Model:
         return Studies(result.estimate, result.se, own_z=z, own_df=df, se_is_drawn=True)
 
     def assumes(self, **settings: Array) -> str:
-        """Its `assumption`, or else its description."""
+        """The sentence on what the model assumes of the data."""
         description = self.description.rstrip(".") or plain(self.name)
         text = self.assumption or f"The data follow a model of our own, “{description}”"
         if self.from_raw_data:
@@ -324,5 +325,5 @@ class Model:
         return text
 
     def sample_words(self, n: Number, **settings: Number) -> str:
-        """So many participants, and how they are divided."""
+        """A sample size in words, with its division into groups."""
         return f"{spoken(n)} participants"

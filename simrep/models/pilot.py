@@ -53,7 +53,9 @@ class Pilot:
         return self._everywhere(effect, settings)[1]
 
     def df(self, n: Array, /, **settings: Any) -> Array:
-        """The median of those that studies of this size report, or infinity if they give none."""
+        """The median degrees of freedom that studies of this size report; infinite if they report
+        none.
+        """
 
         def at(n: float, *values: Any) -> float:
             if (n, *values) not in self._dfs:
@@ -86,7 +88,9 @@ class Pilot:
         return np.where(np.isnan(a), working[0][0], a), np.nan_to_num(b)
 
     def _fit(self, effect: float, settings: dict[str, Any]) -> tuple[float, float]:
-        """a and b. Without clear evidence of a floor, the larger size decides."""
+        """Fit a and b. Without clear evidence that b is above 0, a comes from the larger pilot
+        alone.
+        """
         stretch = -(-self.smallest_n // _SMALL)
         small = self._variance(effect, stretch * _SMALL, settings, _FEWEST)
         large = self._variance(effect, stretch * _LARGE, settings, _MOST) or small
@@ -104,7 +108,7 @@ class Pilot:
     def _variance(
         self, effect: float, n: int, settings: dict[str, Any], most: int
     ) -> _Variance | None:
-        """The mean of the squared standard errors."""
+        """The mean squared standard error of pilot studies of this size, or None if all fail."""
         n, squares = int(self._whole(n)), np.empty(0)
         for some in _seeds()[: most // _FEWEST]:
             started = time.monotonic()
@@ -120,7 +124,9 @@ class Pilot:
         return _Variance(n, squares.mean(), error)
 
     def _spend(self, seconds: float) -> None:
-        """It runs while a scenario is read, before there is any bar to show."""
+        """Say that a slow pilot is running, since there is no progress bar while a scenario is
+        read.
+        """
         if self._seconds < _QUIET_SECONDS <= self._seconds + seconds:
             log.info("Running a pilot of %s for its variance; unit_variance skips that.", self.name)
         self._seconds += seconds

@@ -21,7 +21,7 @@ _PARTICIPANTS_AT_ONCE = 2**18  # in a batch, whose data then stay in the process
 
 
 class _Seed(ISpawnableSeedSequence):
-    """Words that are random already. A SeedSequence would hash them, at ten times the cost."""
+    """A seed made of integers that are random already. Hashing them would cost ten times as much."""
 
     def __init__(self, words: Array) -> None:
         self._words = words
@@ -137,7 +137,9 @@ class _Batches(_Studies):
         return numbers, raised
 
     def data_of(self, at: int) -> Callable[[], Any]:
-        """They are a batch of that one study, or the whole batch if it cannot be divided."""
+        """A function that makes the data again: of that study, or of its whole batch if that is
+        indivisible.
+        """
 
         def data() -> Any:
             members = next(members for members in self._batches if at in members)
@@ -173,7 +175,7 @@ class _Batches(_Studies):
 
 
 def _numbers(returned: Any) -> tuple[float, float, float, float]:
-    """One study's, in the order of KEYS. None says that it has no result."""
+    """One study's numbers in the order of KEYS. A return value of None means that it has no result."""
     if returned is None:
         return np.nan, np.nan, NOT_GIVEN, NOT_GIVEN
     check_keys(returned, "analyse")

@@ -1,4 +1,4 @@
-"""What drawn studies report, on its way through the stages."""
+"""The results of simulated studies, as they pass through the stages."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -10,10 +10,10 @@ from simrep.stats.arrays import Array
 
 @dataclass(frozen=True)
 class Result:
-    """The arrays broadcast to (studies, cells, draws).
+    """The results of some studies, as arrays that broadcast to (studies, cells, draws).
 
-    `details` are whatever else a model knows of each study, such as its counts of events or its
-    own test. The stages carry them along, and the model's `studies` gives them their meaning.
+    `details` hold whatever else a model knows of each study, such as its counts of events or its
+    own test. The stages pass them on, and the model's `studies` interprets them.
     """
 
     n: Array  # the participants that each used

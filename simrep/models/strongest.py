@@ -1,10 +1,10 @@
-"""The normal model's published original, at a cost that neither rarity nor outcomes raise.
+"""Published originals under the normal model, at a cost independent of how rare significance is.
 
-The outcomes' z-values are U + σ·e, where U holds all that they share: the finding, the study's own
-effect and the common part of their errors. Published findings are a mixture of branches, one for
-each component of the population and each way to be published. Within a branch U comes from a table
-of its quantiles, the strongest outcome from the distribution of a maximum, and the finding from
-its normal distribution given U.
+The outcomes' z-values are U + σ·e, where U is all that they share: the finding's effect, the
+study's own effect and the common part of their errors. Published findings are a mixture of
+branches, one for each component of the population and each way of being published. Within a branch,
+U is drawn from a table of its quantiles, the most significant outcome from the distribution of a
+maximum, and the finding's effect from its normal distribution given U.
 """
 
 from dataclasses import dataclass
@@ -38,7 +38,9 @@ class _Outcomes:
     critical: float
 
     def chances(self, way: int, u: Array) -> tuple[Array, Array]:
-        """The chance that one outcome is in this way's range, and then that some is published."""
+        """The probability that one outcome is in this way's range, and that of publication if all
+        are.
+        """
         if way == _ANYWAY:
             return np.ones_like(u), np.ones_like(u)
         if way == _UPWARD:
@@ -170,7 +172,7 @@ def _strongest(
 
 
 def effect_given(mean: Array, tau: Array, seen: Array, error: Array, variates: Variates) -> Array:
-    """A draw of a true effect that was N(mean, tau²), and has been `seen` with a normal error."""
+    """A posterior draw of a true effect with the prior N(mean, tau²), `seen` with a normal error."""
     share = tau**2 / np.maximum(tau**2 + error**2, 1e-300)
     effect = np.empty(seen.shape)
     # From a fork, so that asking for it takes no Sobol coordinate from the studies.

@@ -98,5 +98,5 @@ def open_plan(path: Path) -> Plan:
 
 
 def release_of(path: Path) -> str:
-    """That wrote a plan.json, which `open_plan` has opened."""
+    """The release that wrote a plan.json, which `open_plan` has opened."""
     return str(json.loads(decode(read_bytes(path, 2**26), str(path))[0]).get("simrep_version"))

@@ -1,4 +1,4 @@
-"""All that is worth knowing of one design, beyond what the search needed."""
+"""The properties of one design that the search did not need, such as its type I error rates."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -44,14 +44,16 @@ class Appraisal:
         return self.problem.chosen(self.index, target)
 
     def chance(self, target: Target) -> float:
-        """Of any target, such as one of the plan's with another `given`."""
+        """The probability of any target at this design, such as one of the plan's with another
+        `given`.
+        """
         if target in self.values:
             return self.values[target]
         return self.simulator.chance(target, self.grid(target))
 
     @lazy
     def errors(self) -> dict[Target, list[ErrorRate]]:
-        """The false claims that each target's criterion can make. Like targets share them."""
+        """The type I error rates of each target's criterion. Targets with the same null share them."""
         found: dict[str, list[ErrorRate]] = {}
 
         def of(target: Target) -> list[ErrorRate]:
@@ -64,12 +66,14 @@ class Appraisal:
         return {target: of(target) for target in self.problem.chances}
 
     def false_success(self, target: Target) -> float | None:
-        """The greatest chance of success, were the replications' mean effect 0."""
+        """The partial type I error rate in the least favourable case."""
         found = (one for one in self.errors.get(target, ()) if one.error is OF_EFFECT)
         return next((float(one.rate.max()) for one in found), None)
 
     def forecast(self, target: Target) -> float | None:
-        """Its probability under the track record, which holds the heterogeneity already."""
+        """A target's probability under the prior `track_record`, which includes heterogeneity
+        already.
+        """
         grid = self.grid(target)
         is_after_one = grid.is_observed and grid.has_original
         if not is_after_one or target.written or target not in self.problem.chances:
@@ -83,7 +87,7 @@ class Appraisal:
         return self.simulator.chance(target, counterfactual(grid, given))
 
     def at_half_effect(self, target: Target) -> float | None:
-        """The headline's power at half the original's effect, if the default prior trusts all."""
+        """The main target's power at half the original's effect, if the plan assumes no shrinkage."""
         grid = self.grid(target)
         is_trusted = grid.is_observed and grid.has_original and not grid.stated.keys() & _BELIEFS
         is_power = target.power_to and target.chosen.criterion.claims_effect
@@ -93,7 +97,7 @@ class Appraisal:
         return self.simulator.chance(target, counterfactual(grid, halved))
 
     def by_labs_lost(self, target: Target) -> list[float] | None:
-        """The headline's value if no lab is lost, up to one, and so on."""
+        """The main target's value if no lab is lost, if up to one is, and so on."""
         most = int(self.grid(target).labs_lost.max())
         if target is not self.problem.headline or not 0 < most <= _MOST_LOSSES:
             return None

@@ -104,7 +104,7 @@ def _check_names(names: Sequence[str], file: PlanFile, document: Document) -> No
 
 
 def _unit(name: str, fixed: Grid) -> int:
-    """What its values are multiples of; 0 for any number."""
+    """The unit of a searched parameter's values, or 0 if any number is allowed."""
     if name in CLUSTERS:
         return 2
     if name in SAMPLES:

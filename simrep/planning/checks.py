@@ -1,4 +1,4 @@
-"""What a plan's parts may each say, but not together."""
+"""Checks of how the parts of a plan fit together."""
 
 import numpy as np
 

@@ -22,7 +22,7 @@ _COUNTER = Chosen("draws", Criterion("draws", decide=undecided), {})  # its outc
 
 @dataclass(frozen=True)
 class Costs:
-    """Of studies in the cells of a grid, to which all the arrays broadcast."""
+    """The costs of studies in the cells of a grid, to which all the arrays broadcast."""
 
     price: Cost
     labs: Labs
@@ -40,7 +40,7 @@ class Costs:
         return self.price.per_study + self.price.per_participant * self.recruited(n) + of_clusters
 
     def of_labs(self, n_r: Array) -> Array:
-        """Of the committed labs and the new ones, whether or not any is lost."""
+        """The cost of the committed labs and the new ones, whether or not any is lost."""
         total = self.labs.new(self.grid.values["k"] + self.grid.labs_lost) * self.of_study(n_r)
         for n, count in Counter(self.labs.committed).items():
             left = self.labs.left_of(n, self.grid) if self.labs.commit_recruits else n

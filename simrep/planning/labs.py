@@ -40,7 +40,9 @@ class Labs:
     commit_recruits: bool = False  # the committed numbers come before dropout
 
     def recruits(self, n: Number, grid: Grid) -> Array:
-        """So many that n are left, in whole groups. Clusters lose members, but stay."""
+        """The number to recruit for n to remain, in whole groups. Clusters lose members, but are
+        kept.
+        """
         model, settings, kept = grid.model, grid.model_settings, 1 - self.dropout
         if kept == 1:
             return np.asarray(n)
@@ -50,7 +52,7 @@ class Labs:
         return np.asarray(np.ceil(np.round(n / kept / step, 9)) * step)
 
     def left_of(self, recruits: int, grid: Grid) -> int:
-        """The inverse: the largest study that so many recruits allow."""
+        """The largest sample that so many recruits leave after dropout."""
         step = _step(grid)
         n = int(recruits * (1 - self.dropout) / step + 1e-9) * step
         if grid.model.cluster_size(**grid.model_settings) is not None:
@@ -119,7 +121,7 @@ def up_to(lost: int) -> dict[str, Sweep]:
 
 
 def _largest(setting: Setting, given: Mapping[str, Any], document: Document, key: Key) -> float:
-    """Of several values only the worst case matters."""
+    """The largest value of a setting, since only the least favourable case matters."""
     raw = given.get(setting.name, setting.default)
     return float(max(_counts(setting, raw, document, (*key, setting.name))))
 
@@ -143,7 +145,7 @@ def _committed(raw: Sequence[Any], document: Document) -> tuple[int, ...]:
 
 
 def _enough(counts: list[int], labs: Labs, place: str, document: Document) -> Value | list[int]:
-    """The values of k that leave a lab. A search skips the others."""
+    """The values of k at which a lab remains after the losses. A search skips the others."""
     enough = [k for k in counts if k - 1 > labs.lost]
     if not enough or (place != "search" and enough != counts):
         message = f"labs_lost is {labs.lost:,}, which leaves no lab; lower it, or add labs"
@@ -193,13 +195,13 @@ def _step(grid: Grid) -> int:
 
 
 def for_unequal_labs(chosen: Chosen) -> Chosen:
-    """A formula that names its parameters knows of one k and one n_r, so it cannot serve."""
+    """The criterion without any plain formula, which assumes one k and one n_r."""
     if not chosen.criterion.plain_formula:
         return chosen
     return replace(chosen, criterion=replace(chosen.criterion, plain_formula=None))
 
 
 def with_labs(grid: Grid, sizes: Collection[float]) -> Grid:
-    """The same world, with replications of these sizes."""
+    """The same grid, with replications of these sizes."""
     criteria = tuple(map(for_unequal_labs, grid.criteria))
     return restate(grid, {"k": 1 + len(sizes)}, committed=tuple(sizes), criteria=criteria)

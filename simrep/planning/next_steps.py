@@ -14,7 +14,10 @@ _PRECISION = 0.002  # of the value with one more lab
 
 
 def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
-    """For the headline target. None unless the labs have one set of sizes, and draws are cheap."""
+    """The gain in the main target from one more lab, and from the same money spent on participants.
+
+    It is None unless the labs have one set of sizes and draws are cheap.
+    """
     problem, target, simulator = appraisal.problem, appraisal.problem.headline, appraisal.simulator
     grid, plain = appraisal.grid(target), appraisal.grid()
     k = np.unique(grid.values["k"] + grid.labs_lost)

@@ -158,7 +158,7 @@ def _method(problem: Problem) -> tuple[str, str]:
 
 
 def _loss(searched: Searched) -> tuple[bool, bool, float]:
-    """By which the two sides of an unknown's range are compared."""
+    """The key by which the answers on the two sides of an unknown's range are compared."""
     index, declines = searched.found.index, searched.found.decline is not None
     return index is None, declines, float(searched.problem.loss[index]) if index else 0
 

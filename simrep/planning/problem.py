@@ -52,9 +52,9 @@ def ends_of(axis: tuple[Value, ...]) -> tuple[Value, ...]:
 
 @dataclass(frozen=True)
 class Problem:
-    """What is searched for. `axes` holds the candidates' values, ascending, with k first.
+    """A checked plan. `axes` holds the values of each searched parameter, ascending, with k first.
 
-    Without axes there is one design, which is judged as it stands.
+    Without axes there is one design, which is only evaluated.
     """
 
     name: str
@@ -98,7 +98,7 @@ class Problem:
 
     @property
     def lasting(self) -> list[Target]:
-        """The targets that must still hold when a design grows. An error rate may rise with n."""
+        """The targets that must still hold when a design grows. A type I error rate is exempt."""
         return [one for one in self.bounded if self.unknown or not one.limits_an_error]
 
     @property
@@ -122,7 +122,9 @@ class Problem:
         return not self.parameters.keys() & self._candidates.stated & _PAST
 
     def sides(self) -> list["Problem"]:
-        """Itself; or each side of 0 in the range of an unknown, with values from 0 outward."""
+        """The problem itself, or for an unknown one problem for each side of 0, with values from 0
+        outward.
+        """
         if not self.unknown:
             return [self]
         values = self.values[self.unknown]
@@ -136,7 +138,7 @@ class Problem:
         }
 
     def designs(self, flat: Array) -> Designs:
-        """The candidates with these numbers."""
+        """The candidate designs at these flat indices."""
         position = np.unravel_index(flat, self.shape) if self.axes else ()
         return {name: v[at] for (name, v), at in zip(self.values.items(), position, strict=True)}
 
@@ -144,7 +146,9 @@ class Problem:
         return tuple(int(at) for at in np.unravel_index(flat, self.shape))
 
     def nearest(self, designs: Designs) -> Array:
-        """The number of each design's candidate: itself, else the next larger, else the largest."""
+        """The flat index of each design, or else of the next larger candidate, or else of the
+        largest.
+        """
         position = [np.searchsorted(abs(v), abs(designs[name])) for name, v in self.values.items()]
         return np.asarray(np.ravel_multi_index(position, self.shape, mode="clip"))
 
@@ -165,7 +169,9 @@ class Problem:
         return int(np.flatnonzero(self.cost[outer] <= self.budget).max(initial=-1))
 
     def baseline(self, designs: Designs, target: Target | None = None) -> Grid:
-        """A dimension of designs, then those of the uncertain parameters."""
+        """The grid of some designs under the plan's own parameters, with the designs as its first
+        dimension.
+        """
         designs = designs or {"the design": np.zeros(1)}
         first, *others = designs
         parameters: dict[str, Sweep] = {first: tuple(designs[first].tolist())}
@@ -182,7 +188,7 @@ class Problem:
         return self._with_one_size(grid, 1)
 
     def grid(self, target: Target, designs: Designs) -> Grid:
-        """The world of the designs as a target supposes it."""
+        """The grid of some designs under a target's `given` parameters."""
         return target.supposed(self.baseline(designs, target))
 
     def formula(self, target: Target, designs: Designs) -> Array:
@@ -191,7 +197,7 @@ class Problem:
         return np.broadcast_to(worst, count_of(designs))
 
     def approximately(self, target: Target, designs: Designs) -> Array:
-        """Where its pooling has no formula, as for unequal labs, tau is taken as known."""
+        """`formula`, with tau taken as known where the meta-analytic model has no formula."""
         chance = self.formula(target, designs)
         if np.isnan(chance).any():
             grid = knowing_tau(self.grid(target, designs))
@@ -200,7 +206,7 @@ class Problem:
         return chance
 
     def chosen(self, index: Index, target: Target | None = None) -> Grid:
-        """The world of one candidate: the plan's own, or as a target supposes it."""
+        """The grid of one candidate, under the plan's parameters or under a target's."""
         designs = alone(self.design(index))
         return self.grid(target, designs) if target else self.baseline(designs)
 
@@ -246,7 +252,7 @@ class Problem:
 
     @property
     def max_draws(self) -> int | None:
-        """What a search may spend. Draws of raw data are dear, so there is a default for them."""
+        """The most draws that a search may use. Raw data are expensive, so they have a default."""
         is_expensive = self.model.from_raw_data and self.file.method != "optuna"
         return self.file.max_draws or (_EXPENSIVE_DRAWS if is_expensive else None)
 
@@ -306,12 +312,14 @@ class Problem:
 
     @lazy
     def cost(self) -> Array:
-        """Of every candidate, counting the studies still to run, each in its dearest case."""
+        """The cost of every candidate's studies that are still to be run, each in its most
+        expensive case.
+        """
         costs, (n_o, n_r) = self.costs(self._candidates), self._paid_for
         original = self.original_is_new * self._largest_case(costs.of_study(n_o))
         return np.asarray(np.round(original + self._largest_case(costs.of_labs(n_r)), 6))
 
     @lazy
     def loss(self) -> Array:
-        """What the search makes small: the cost, or the unknown's distance from 0."""
+        """What the search minimises: the cost, or the unknown's distance from 0."""
         return abs(self.values[self.unknown]) if self.unknown else self.cost

@@ -100,7 +100,7 @@ def _check_own_top_level(document: Document) -> None:
 
 
 def _to_check(axes: Axes, model: Model) -> Axes:
-    """The ends of an axis stand for it in the checks, but every n must suit the model."""
+    """The values of the axes to check: their ends, or every value where n must suit the model."""
     whole = SAMPLES if model.n_step else ()
     return {name: values if name in whole else ends_of(values) for name, values in axes.items()}
 
@@ -191,7 +191,7 @@ def _given(raw: Mapping[str, Any], base: Grid, document: Document) -> dict[str, 
 def _with_one_assumed_tau(
     chosen: Chosen, parameters: Mapping[str, Sweep], given: Mapping[str, Sweep], axes: Axes
 ) -> Chosen:
-    """An analysis cannot know which case is true, so `pooling: known` takes the largest tau."""
+    """Fix `assumed_tau` at the largest tau, since an analysis cannot know which case is true."""
     varies = isinstance(parameters.get("tau"), tuple) or "tau" in given
     sources = {chosen.source(s, {**parameters, **given}): s.name for s in chosen.criterion.settings}
     if not varies or sources.get("tau") != "assumed_tau" or "tau" in axes:

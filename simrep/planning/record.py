@@ -81,7 +81,7 @@ class Record:
 
     @property
     def searched(self) -> list[str]:
-        """Nothing, where a design was judged as it stands."""
+        """The searched parameters; none if a design was only evaluated."""
         return list(self.plan.get("search", ()))
 
     @property

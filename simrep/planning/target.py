@@ -44,12 +44,12 @@ class Target:
 
     @property
     def limits_an_error(self) -> bool:
-        """Whether it caps how often a claim is made, as a type I error rate does."""
+        """Whether it is an upper bound on a type I error rate."""
         is_claim = self.outcome == "success" or self.outcome in self.chosen.criterion.power
         return self.sign < 0 and is_claim and self.quantity == Target.quantity
 
     def supposed(self, grid: Grid) -> Grid:
-        """The plan's world as this target takes it to be."""
+        """The plan's grid with this target's `given` parameters."""
         return counterfactual(grid, self.given)
 
     def formula(self, grid: Grid, evaluate: Evaluate = evaluate) -> tuple[Array, str]:

@@ -15,9 +15,9 @@ from simrep.text.wording import number, p_value, percent
 
 
 def belief(original: Evidence, alpha: Number, assurance: Number) -> Belief:
-    """The effect under which a significant result is this strong with the chance 1 − assurance.
+    """The effect at which a share 1 − assurance of significant results is at least this extreme.
 
-    It is 0 where there is none.
+    It is 0 if there is no such effect.
     """
     test, n, tau = original.test, original.n, original.tau
     critical = test.critical(n, alpha)
@@ -37,7 +37,7 @@ def _first_z(alpha: Number, assurance: Number) -> Array:
 
 @lru_cache(maxsize=256)
 def _squared_signals(alpha: float, assurance: float) -> Array:
-    """The square, unlike the signal, starts smoothly from 0."""
+    """A spline of the squared corrected signal, which unlike the signal is smooth at 0."""
     z = _first_z(alpha, assurance) + DISTANCES
     return KNOTS.fit([(belief(Evidence.of_z(z), alpha, assurance).mean / (1 + z)) ** 2])
 

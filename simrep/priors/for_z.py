@@ -1,7 +1,7 @@
-"""What the rules' forms for a z test share.
+"""Parts shared by the sizing rules' fast forms for a z test.
 
-Each form gives c, the replication's size relative to the original's, for z = |z_o|; and infinity
-where no size will do.
+Each form takes z = |z_o| and returns c, the replication's size relative to the original's, or
+infinity where no size suffices.
 """
 
 from collections.abc import Callable

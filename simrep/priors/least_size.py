@@ -1,4 +1,4 @@
-"""The fewest participants with whom a power curve reaches its target."""
+"""The smallest sample size at which a power curve reaches its target."""
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def _bracket(power: Curve, target: Number, smallest: Number, largest: Number) ->
 def least_size(
     power: Curve, target: Number, smallest: Number, largest: Number, step: Number
 ) -> Array:
-    """A multiple of `step`, as both limits are; NaN where even the largest does not suffice."""
+    """The smallest multiple of `step` that reaches the target; NaN if even `largest` does not."""
     ends = _bracket(power, target, smallest, largest)
     too_few, enough = np.where(np.isnan(ends), smallest, ends)
     while np.any(enough - too_few > step):

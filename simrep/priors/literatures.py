@@ -23,7 +23,7 @@ class Field:
 
     @property
     def credit(self) -> str:
-        """To be shown wherever the field is used."""
+        """The credit to BEAR, which must be shown wherever the field is used."""
         return (
             f"fitted to the {self.corpus} corpus by BEAR, Benchmarks of Empirical Accuracy in "
             "Research, github.com/wwiecek/BEAR"
@@ -31,7 +31,7 @@ class Field:
 
     @property
     def is_real(self) -> tuple[bool, ...]:
-        """By component. One that hardly leaves 0 stands for no effect."""
+        """Whether each component is a real effect. One with a negligible SD stands for no effect."""
         return tuple(sd >= 0.1 for sd in self.sd)
 
     def usual(self, name: str) -> str:

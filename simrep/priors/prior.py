@@ -1,4 +1,4 @@
-"""What a prior is: a way from an original's result to a distribution of the true effect."""
+"""Design priors, which turn an original's result into a distribution of the true effect."""
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
@@ -108,9 +108,9 @@ class Belief:
         return total
 
     def _shares_kept(self, axes: int) -> Iterator[tuple[Array, Array]]:
-        """Nodes and weights for the share that is kept, a few at a time, along a new first axis.
+        """Quadrature nodes and weights for 1 − shrinkage, in chunks along a new first axis.
 
-        A large study tells a small share from none, so the nodes crowd around 0.
+        The nodes are densest around 0, since a large study can tell a small effect from none.
         """
         along = (-1, *[1] * axes)
         if not np.any(self.kept_sd):
@@ -151,7 +151,7 @@ class Prior:
         return arguments_after_the_first(self.belief)
 
     def own(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of some parameters that it takes."""
+        """The entries of `values` that this prior takes."""
         return {name: values[name] for name in self.takes if name in values}
 
     def slots(self, values: Mapping[str, Any]) -> dict[str, str]:

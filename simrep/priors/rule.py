@@ -1,4 +1,4 @@
-"""What a sizing rule is: a prior, and a test that is to have some power under it."""
+"""Sizing rules: a design prior, and a test that must reach some power under it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -16,7 +16,7 @@ Curve: TypeAlias = Callable[[Number], Array]  # as a function of the replication
 
 @dataclass(frozen=True)
 class Aim:
-    """What a rule makes of an original."""
+    """The effect, power curve and critical value that a sizing rule derives from an original."""
 
     effect: Array  # the true effect that it assumes, or that effect's mean
     power: Curve  # 0 where the rule leaves no effect to detect
@@ -25,11 +25,11 @@ class Aim:
 
 @dataclass(frozen=True)
 class Rule:
-    """By default the test is the replication's own, and it has to be significant.
+    """A built-in sizing rule. By default its test is the replication's own significance test.
 
-    `for_z` is the same rule for a z test, in a form that is quick enough for every draw of a
-    simulation. `description` completes "The replication is sized ...", and `analysis` states any
-    other test, at {alpha} or {one_sided}, in a {direction}.
+    `for_z` is the same rule for a z test, fast enough for every draw of a simulation. `description`
+    completes "The replication is sized ...". `analysis` describes any other test, with the slots
+    {alpha}, {one_sided} and {direction}.
     """
 
     name: str
@@ -44,7 +44,7 @@ class Rule:
 
     @property
     def needs_sign(self) -> bool:
-        """Whether it speaks of the original's direction."""
+        """Whether the rule needs the original's effect to have a direction."""
         return self.prior.is_uncertain
 
     def belief(self, original: Evidence, settings: Mapping[str, Any]) -> Belief:

@@ -1,4 +1,4 @@
-"""The estimate is true, and success is judged by the golden sceptical p-value."""
+"""The sizing rule for conditional power under the golden sceptical p-value."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -22,7 +22,7 @@ _LARGEST_ESTIMATE = 30.0  # as a d or a Fisher's z; no rule asks more than a han
 
 @dataclass(frozen=True)
 class SizeTable:
-    """log n, over the log of the estimate's distance from the `first` that any size serves."""
+    """A spline of log n against log(estimate − `first`). Below `first`, no size suffices."""
 
     first: float
     largest: float
@@ -43,7 +43,11 @@ def size_table(
     settings: tuple[tuple[str, Any], ...],
     limits: tuple[float, float],
 ) -> SizeTable:
-    """Its knots run from the least estimate that any size serves to where the smallest does."""
+    """Tabulate a rule's sample size against the original's estimate.
+
+    The knots run from the smallest estimate for which any size suffices to the estimate for which
+    the smallest size does.
+    """
     own, (smallest, largest) = dict(settings), limits
 
     def original(estimate: Number) -> Evidence:

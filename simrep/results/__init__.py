@@ -1,1 +1,1 @@
-"""The Dataset of results: its formulas, its coordinates and its check."""
+"""The Dataset of results, and its check against the formulas."""

@@ -123,7 +123,9 @@ class _Entries:
         return cls(hits, reps, mcse, expected, binding, sobol, measures, tolerance)
 
     def p_values(self, cells: slice) -> Array:
-        """Each against the likeliest value that its formula allows; NaN where it has none."""
+        """The p-value of each count, allowing for its formula's numerical error; NaN without a
+        formula.
+        """
         hits, reps, mcse, expected = self.where(cells)
         p_value, has = np.full(hits.shape, np.nan), ~np.isnan(expected)
         allowed = np.clip(hits / reps, expected - self.tolerance, expected + self.tolerance)
@@ -146,12 +148,12 @@ class _Entries:
         return np.concatenate(positions)[order], np.concatenate(lowest)[order]
 
     def visible_error(self, index: Any, level: float) -> tuple[float, float]:
-        """In any one of these entries, and shared by them all."""
+        """The smallest detectable error: in any one of these entries, and one that they all share."""
         single, shared = visible_error(*self.where(index)[1:], level, self.sobol)
         return single + self.tolerance, shared + self.tolerance
 
     def least_visible(self) -> float:
-        """The error that would be seen in whichever binding entry had it."""
+        """The smallest error that would be detected in any entry with an exact formula."""
         errors = []
         for cells in in_parts(self.hits):
             cell, *labels = np.nonzero(self.binding[cells])

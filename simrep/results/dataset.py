@@ -108,7 +108,7 @@ def with_warnings(results: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
 
 
 def _words(measure: Measure) -> dict[str, str]:
-    """Results store them, since a report may lack the plugin."""
+    """A measure's words. Results store them, since a later report may lack the plugin."""
     title = measure.title or plain(measure.name)
     return {"title": title, "description": measure.description, "unit": measure.unit}
 
@@ -163,7 +163,9 @@ def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:
 
 
 def stored_scenario(results: xr.Dataset) -> Mapping[str, Any]:
-    """To be run again. Where today's reading of its `original` differs, its own numbers stand."""
+    """The scenario to run again. If its `original` is now read differently, the stored numbers are
+    used.
+    """
     stored = dict(scenario_of(results))
     try:
         with_original(read_document(stored, "scenario"))
@@ -203,16 +205,18 @@ def parameter_of(results: xr.Dataset, name: str) -> xr.DataArray | None:
 
 
 def assumptions_of(results: xr.Dataset) -> list[str]:
-    """Releases before 0.4.0 stored none."""
+    """The stored assumptions. Releases before 0.4.0 stored none."""
     return list(json.loads(results.attrs.get("assumptions", "[]")))
 
 
 def warnings_of(results: xr.Dataset) -> list[str]:
-    """Release 0.1.0 stored none."""
+    """The stored warnings. Release 0.1.0 stored none."""
     return list(json.loads(results.attrs.get("warnings", "[]")))
 
 
 def stored_claim(described: Mapping[str, Any]) -> str:
-    """Release 0.1.0 stored none, and there any name but the first 24 was a user's."""
+    """What a stored criterion claims. Release 0.1.0 did not store that, and had 24 built-in
+    criteria.
+    """
     name = described["name"]
     return str(described.get("claim", BUILT_IN[name].claim if name in FIRST_24 else ""))

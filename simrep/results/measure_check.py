@@ -49,7 +49,7 @@ def _averages(results: xr.Dataset, sobol: bool) -> pd.DataFrame:
 
 
 def _shares(results: xr.Dataset) -> pd.DataFrame:
-    """Given the successes, the real ones among them are binomial."""
+    """Test the shares of real successes. Given the successes, the real ones are binomial."""
     rows = _rows(
         results,
         "criterion",

@@ -18,7 +18,7 @@ _LARGE_GRID = 2**24  # entries
 
 
 def in_parts(array: Array) -> Iterator[slice]:
-    """Of its first axis, small enough that their temporaries take little memory."""
+    """Slices of an array's first axis, small enough that their temporaries take little memory."""
     step = max(_ENTRIES_AT_ONCE * len(array) // max(array.size, 1), 1)
     return (slice(at, at + step) for at in range(0, len(array), step))
 

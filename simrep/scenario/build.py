@@ -34,7 +34,7 @@ from simrep.studies.measures import MEASURES
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16
-# It takes the settings of the measures' pool from the scenario, as any criterion would.
+# It takes the settings of the measures' meta-analysis from the scenario, as any criterion would.
 _POOL = with_pooling(Criterion("measures", decide=undecided, settings=(ALPHA,)))
 _OF_MEASURES = re.compile(r"measure|(average|real_if_success)(_mcse|_analytic|_span)?")
 
@@ -107,7 +107,7 @@ def read_parameters(
 
 
 def _counted(criteria: Sequence[Chosen]) -> int:
-    """What `all` has gained since the first release is free, so that it never tightens a limit."""
+    """The criteria that count toward the size limit. Those that `all` gained after 0.1.0 do not."""
     built_in = {one.label for one in criteria if one.criterion.name == one.label in BUILT_IN}
     always = {name for name in FIRST_24 if not Chosen(name, BUILT_IN[name], {}).missing(())}
     return len(criteria) - (len(built_in - set(FIRST_24)) if always <= built_in else 0)
@@ -135,7 +135,7 @@ def read_studies(
 
 
 def read_measures(raw: Any, parameters: Collection[str], document: Document) -> tuple[str, ...]:
-    """An observed original has no true effect of its own from which to be biased."""
+    """The names of the measures. An observed original has no true effect, and so no bias."""
     for name in filter(_OF_MEASURES.fullmatch, parameters if raw else ()):
         message = f"the results of measures need the name {name}; rename that setting"
         raise document.error(("measures",), message)

@@ -26,7 +26,7 @@ _COVARIATES = ("r_squared_o", "r_squared_r")
 
 @dataclass(frozen=True)
 class _Stated:
-    """The parameters that a document gives, and the ways in which to refuse them."""
+    """The parameters that a document states, with helpers that refuse them."""
 
     grid: Grid
     document: Document
@@ -41,7 +41,7 @@ class _Stated:
         return {name for one in self.values("design_prior") for name in PRIORS[str(one)].takes}
 
     def values(self, name: str) -> set[Value | None]:
-        """All that a parameter takes, or else its default."""
+        """All the values that a parameter takes, or else its default."""
         return (
             set(values_of(self.parameters[name]))
             if name in self.parameters
@@ -210,7 +210,7 @@ def _check_own_demands(stated: _Stated, parameter: Parameter) -> None:
 
 
 def _check_units(stated: _Stated) -> None:
-    """The normal model's settings only say what a participant is worth."""
+    """Refuse the normal model's settings where no n is stated, since they only convert n to se."""
     grid = stated.grid
     if not grid.model.known_variance:
         for name in stated.parameters.keys() & _COVARIATES:

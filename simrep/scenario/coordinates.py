@@ -34,7 +34,7 @@ def coordinates_of(grid: Grid) -> dict[str, Any]:
 
 
 def _not_fixed(grid: Grid) -> Iterator[str]:
-    """What would follow from the parameters, were it not unknown or different in each draw."""
+    """The derived coordinates that are unknown, or that differ from draw to draw."""
     if "estimate_o" in grid.parameters:
         yield "effect_o"
     if grid.drawn_from_field:

@@ -1,7 +1,7 @@
-"""The same studies in another world: "what if there were no effect?"
+"""The same design under other parameters, such as no effect.
 
-A study that was sized by its power, or by c, must not change its size when another effect is
-supposed. So its size is first restated as a number of participants.
+A study whose size was stated by its power, or by c, must keep that size when the effect changes. So
+its size is first restated as a number of participants.
 """
 
 import math
@@ -62,10 +62,10 @@ def implied_sizes(grid: Grid) -> dict[str, Array]:
 
 
 def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> Grid:
-    """Replace whatever states the same thing as `stated`, whose arrays broadcast to the grid.
+    """The grid with `stated` in place of any parameters that state the same things.
 
-    The grid's dimensions keep their places, and new ones follow. One that nothing varies along any
-    more has the length 1.
+    Arrays in `stated` broadcast to the grid. Its dimensions keep their order, and new ones follow.
+    A dimension along which nothing varies any more has the length 1.
     """
     users_own = grid.parameters.keys() - grid.stated.keys() - stated.keys()
     names = _survivors(grid.parameters, stated) | {name: name for name in users_own}
@@ -89,7 +89,7 @@ def restate(grid: Grid, stated: Mapping[str, Sweep | Array], **changes: Any) -> 
 
 
 def pooled_by(chosen: Chosen, pooling: Pooling, tau: float | None = None) -> Chosen:
-    """A criterion under another pooling. One that needs a tau gets this, or else the grid's."""
+    """A criterion under another meta-analytic model. A known τ is `tau`, or else the grid's."""
     if not chosen.criterion.takes_pooling:
         return chosen
     own = {name: value for name, value in chosen.own.items() if name != "assumed_tau"}
@@ -124,7 +124,9 @@ def not_replaced_by(parameters: Mapping[str, Sweep], stated: Collection[str]) ->
 
 
 def _listed_studies(grid: Grid, given: Mapping[str, Sweep]) -> tuple[Mapping[str, Any], ...]:
-    """A list of studies by their sizes, without the replications' effects if `given` has them."""
+    """The list of studies with explicit sizes, less the replications' effects if `given` replaces
+    them.
+    """
     keeps_effects = not given.keys() & rivals("effect_r")
     studies: list[Mapping[str, Any]] = list(grid.studies[:1])
     for entry, study in zip(grid.studies[1:], grid.planned[1:], strict=False):
@@ -138,10 +140,10 @@ _OF_THE_ORIGINAL = (*ORIGINAL_EFFECTS, *precision_names("_o"))
 
 
 def corners(grid: Grid, most: int) -> Grid:
-    """The ends of each sweep, at the largest tau.
+    """A few cells that stand for a large grid: the ends of each sweep, at the largest tau.
 
-    While those are too many, a sweep keeps only its largest value. The original's go last, and
-    those of the replications' sizes and pooling always stay.
+    While they are more than `most`, one sweep after another keeps only its largest value. The
+    original's sweeps are reduced last, and those of the replications' sizes and pooling never.
     """
     ends = {name: _ends(sweep) for name, sweep in grid.parameters.items()}
     ends["tau"] = float(grid.values["tau"].max())

@@ -1,4 +1,4 @@
-"""From the many ways to state effects and precision to each study's effect, se and n."""
+"""Derive each study's effect, standard error and n from however the scenario states them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -25,9 +25,10 @@ def priors_in(values: Mapping[str, Array]) -> list[Prior]:
 
 
 def mean_and_sd(original: Evidence, values: Mapping[str, Array]) -> tuple[Array, Array]:
-    """Of the replications' common effect, in the original's direction, by each cell's prior.
+    """The mean and SD of the replications' common effect, under each cell's design prior.
 
-    A mixture has only its mean here, because the cells hold it as a population.
+    They are in the original's direction. A mixture has an SD of 0 here, because `as_population`
+    describes it.
     """
     mean = sd = np.zeros(())
     for prior in priors_in(values):

@@ -45,7 +45,9 @@ class Batch:
     cells: Cells
     criteria: tuple[tuple[Criterion, Mapping[str, Any]], ...]
     measures: tuple[str, ...] = ()
-    pool: Mapping[str, Any] = field(default_factory=dict)  # the settings of the measures' pool
+    pool: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # the settings of the measures' meta-analysis
     has_formulas: bool = True  # they allow for every parameter that is in use
 
     def take(self, rows: Array | slice, *new_axis: None) -> "Batch":
@@ -79,7 +81,7 @@ class Grid:
 
     @lazy
     def stated(self) -> dict[str, Sweep]:
-        """The parameters that were given, less those whose names users have made their own."""
+        """The stated parameters, without those whose names users have taken for their own settings."""
         hidden = hidden_parameters(self.model, self.beside)
         return {name: sweep for name, sweep in self.parameters.items() if name not in hidden}
 
@@ -158,7 +160,7 @@ class Grid:
 
     @property
     def replication(self) -> Planned:
-        """The first, which stands for all unless the studies are listed."""
+        """The first replication, which stands for all of them unless the studies are listed."""
         return self.planned[1]
 
     @property
@@ -167,7 +169,7 @@ class Grid:
 
     @property
     def as_written(self) -> Mapping[str, Sweep]:
-        """The parameters, without any stand-in for an original."""
+        """The parameters as the user wrote them, without the placeholder for an absent original."""
         if self.has_original:
             return self.parameters
         hidden = (NO_ORIGINAL, *(name for name in self.parameters if name.endswith("_o")))
@@ -178,7 +180,7 @@ class Grid:
         return shown
 
     def by_study(self, stated: dict[str, _T]) -> dict[str, _T]:
-        """Without an original, what is said of every study is said of the replications."""
+        """Without an original, rename the parameters of every study to those of the replications."""
         if self.has_original:
             return stated
         shared = {"effect", *(way.name for way in PRECISIONS)}
@@ -220,7 +222,7 @@ class Grid:
         }
 
     def batches(self) -> Iterator[Batch]:
-        """All the cells, grouped by their structure and by every word."""
+        """All the cells, in batches that share their stages and all settings that are words."""
         columns = [
             *self.values.values(),
             *self.model_settings.values(),
@@ -241,7 +243,10 @@ class Grid:
                 yield self._batch(members[at : at + step], k)
 
     def _structure(self) -> Iterator[Array]:
-        """What decides the steps of a draw. No cell's draws may depend on the cells beside it."""
+        """The values that decide which steps a draw takes, and so must be equal within a batch.
+
+        Otherwise a cell's random numbers would depend on the cells beside it.
+        """
         yield from (self.values["k"], self.labs_lost)
         yield self.values["publish_nonsignificant"] < 1
         yield from process.structure(self.values)
@@ -329,6 +334,6 @@ POPULATION = ("prevalence", "effect_sd", "field")
 
 
 def departures(grid: Grid, names: Iterable[str]) -> list[str]:
-    """Those of the parameters that are stated, and not as their default."""
+    """Those of these parameters that are stated with a value other than their default."""
     stated = (name for name in names if name in grid.stated)
     return [n for n in stated if values_of(grid.parameters[n]) != (PARAMETERS[n].default,)]

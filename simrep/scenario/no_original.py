@@ -1,7 +1,7 @@
 """`original: none`, for a multi-lab study in which every study is a replication.
 
-The engine and the formulas always have an original. So one stands in that is observed, is never
-shown, and gives nothing but the direction. Only criteria that ignore it are allowed.
+The engine and the formulas always have an original. So a placeholder is added: an observed original
+that is never shown, and gives only the direction. Only criteria that ignore it are allowed.
 """
 
 from collections.abc import Mapping, Sequence
@@ -77,13 +77,13 @@ def as_written(file: _File, written: Document) -> _File:
 
 
 def stand_in(parameters: Mapping[str, Sweep]) -> dict[str, Sweep]:
-    """The parameters that state it."""
+    """The parameters of the placeholder original."""
     sign = -1 if parameters.get("direction") == "negative" else 1
     return {NO_ORIGINAL: 1, "estimate_o": sign * 1e-9, "se_o": 1.0}
 
 
 def applicable(criteria: Sequence[Chosen], document: Document, *, of_all: bool) -> list[Chosen]:
-    """Those that need no original, with the settings that follow. `all` leaves the others out."""
+    """The criteria that need no original, with the settings that follow. `all` omits the others."""
     data = document.data
     stated = {**data.get("parameters", {}), **data.get("search", {})}
     has_one_lab = (

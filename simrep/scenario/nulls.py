@@ -1,4 +1,4 @@
-"""The same studies, in a world where a criterion's claim would be false.
+"""The same design under a criterion's null hypothesis, where its claim would be false.
 
 A criterion that claims an effect errs if it succeeds though the replications' mean effect is 0. One
 that claims a difference errs if it fails though their mean effect is the original's. One that
@@ -61,7 +61,7 @@ def at_the_margin(grid: Grid) -> Grid:
 
 @dataclass(frozen=True)
 class Error:
-    """A false claim: who can make it, by which outcome, and a world in which it is false."""
+    """A kind of type I error: which criteria can make it, by which outcome, and under which null."""
 
     name: str  # of its rate
     outcome: str
@@ -70,7 +70,7 @@ class Error:
     truth: str  # the replications' mean effect there
 
     def nulls(self, grid: Grid) -> Iterator[Grid]:
-        """Its world for the criteria that can make it. Only a margin differs between criteria."""
+        """The null for the criteria that can make this error. Only a margin needs one for each."""
         liable = tuple(one for one in grid.criteria if self.is_open_to(one.criterion))
         groups: list[tuple[Chosen, ...]] = [liable] if liable else []
         if self.null is at_the_margin:

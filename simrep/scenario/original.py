@@ -97,7 +97,9 @@ def _on_participants(
 def _beside(
     original: "Original", written: dict[str, Any], searched: Collection[str]
 ) -> dict[str, float]:
-    """Its parameters, where the replications may have their own groups and base rate."""
+    """The original's parameters, restated if the replications have other groups or another base
+    rate.
+    """
     stated = dict(original.parameters)
     if "base_rate" in written:
         stated.pop("base_rate", None)

@@ -1,4 +1,4 @@
-"""A parameter that knows what it cannot be combined with."""
+"""A parameter that declares what it cannot be combined with."""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple

@@ -179,7 +179,7 @@ def structure(values: Mapping[str, Array]) -> Iterator[Array]:
 
 
 def _outcomes(values: Mapping[str, Array]) -> Array:
-    """Outcomes with the same errors are one outcome."""
+    """The number of distinct outcomes. Perfectly correlated ones count as one."""
     return np.where(values["outcome_correlation"] == 1, 1, values["outcomes_tried"])
 
 
@@ -251,7 +251,7 @@ def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | N
 
 
 def _for_observed(model: Model, cells: Cells, sizing: Sizing) -> Array:
-    """An observed original fixes the size, as `simrep.size` finds it by the study's own test."""
+    """The replications' size after an observed original, by its own test as in `simrep.size`."""
     estimate, own, settings = cells.effect[0], sizing.settings, cells.settings
     original = design_prior.evidence(model, estimate, cells.se[0], cells.n[0], settings)
     test = model.own_test(original.se * np.sqrt(original.n), **settings).toward(np.sign(estimate))

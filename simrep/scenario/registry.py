@@ -128,7 +128,7 @@ def _names_in_use() -> set[str]:
 def _check_names(
     part: Criterion | Model | SizingRule, built_in: Collection[str], reserved: set[str]
 ) -> None:
-    """Of the part and of its settings; and the settings' defaults."""
+    """Check the names of a part and of its settings, and the settings' defaults."""
     if part.name in built_in:
         raise InputError(f"{part.name} is built in; choose another name")
     if clashes := reserved.intersection(setting.name for setting in part.settings):

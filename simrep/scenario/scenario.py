@@ -110,7 +110,7 @@ class Scenario:
 
 
 def from_document(document: Document) -> Scenario:
-    """Its warnings come back with it, and are not logged."""
+    """The scenario of a document. Its warnings are attached to it, and not logged."""
     scenario = Scenario.__new__(Scenario)
     scenario._read(document)
     return scenario

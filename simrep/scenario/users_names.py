@@ -1,4 +1,4 @@
-"""A user's setting keeps its meaning when a later release brings a setting of the same name."""
+"""Name clashes: a user's setting keeps its meaning when a later release adds one of that name."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -26,16 +26,18 @@ def of_sizing_rules() -> set[str]:
 
 
 def contested(criterion: Criterion, taken: Collection[str]) -> set[str]:
-    """The names of its later settings that users have taken for their own."""
+    """The names of a criterion's settings, added after 0.1.0, that users have taken for their own."""
     return {s.name for s in criterion.settings if isinstance(s, LaterSetting) and s.name in taken}
 
 
 def without_contested(
     criterion: Criterion, taken: Collection[str], own: Collection[str], stated: Collection[str]
 ) -> Criterion:
-    """The criterion without the optional settings that users have taken, and at their defaults.
+    """The criterion without the optional settings whose names users have taken, left at their
+    defaults.
 
-    It keeps those that the document asks for: its own, and those that serve another it is given.
+    It keeps those that the document asks for: its own, and those that belong to another stated
+    setting.
     """
     names, asked = contested(criterion, taken), {*own, *(set(stated) - set(taken))}
     dropped = {

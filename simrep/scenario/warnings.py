@@ -1,4 +1,4 @@
-"""What a scenario or a plan may say, but probably does not mean."""
+"""Warnings about what a scenario or plan may state, but probably does not mean."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ _SMALL = 40  # participants, up to which the two tests disagree on over 3% of th
 
 
 def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
-    """Each with the parameter that raises it."""
+    """Each warning, after the name of the parameter that causes it."""
     if np.any(np.abs(grid.values.get("shrinkage", 0)) > 5):
         yield "shrinkage", "shrinkage is a fraction: 0.5 halves the effect. Was a percentage meant?"
     yield from _growing_effect(grid)
@@ -56,7 +56,7 @@ def _two_tests(grid: Grid) -> Iterator[tuple[str, str]]:
 
 
 def weak_original(grid: Grid) -> str | None:
-    """That an observed original is not significant, for some criterion that claims an effect."""
+    """A warning if an observed original is not significant, and some criterion claims an effect."""
     levels = [
         np.min(alpha)
         for chosen, settings in zip(grid.criteria, grid.settings, strict=True)
@@ -88,7 +88,7 @@ def weak_original(grid: Grid) -> str | None:
 
 
 def _growing_effect(grid: Grid) -> Iterator[tuple[str, str]]:
-    """A sign is easily mistaken here. A sweep from growth to shrinkage is taken to be meant."""
+    """Warn of a replication effect that grows, unless a sweep runs from growth to shrinkage."""
     for name in grid.values.keys() & {"effect_difference", "shrinkage"}:
         before, after = np.broadcast_arrays(grid.original.effect, grid.replication.effect)
         grows = (abs(after) > abs(before)) & (after * before > 0)

@@ -1,4 +1,4 @@
-"""Array types, and ways to avoid needless work on arrays."""
+"""Array types, and ways to avoid repeating a costly calculation."""
 
 from collections.abc import Callable
 from functools import lru_cache, wraps
@@ -69,7 +69,7 @@ def on_distinct(function: Callable[..., Array], *arguments: Number) -> Array:
 
 
 def _on_whole_numbers(function: Callable[..., Array], *arguments: Array) -> Array | None:
-    """The same with no sorting, if all that varies is a whole number, such as a sample size."""
+    """`on_distinct` without sorting, if the only argument that varies holds integers."""
     *others, varying = sorted(arguments, key=np.size)
     if varying.size < _WORTH_COUNTING or any((one != one.flat[0]).any() for one in others):
         return None
@@ -85,6 +85,6 @@ def _on_whole_numbers(function: Callable[..., Array], *arguments: Array) -> Arra
 
 
 def log_cosh(x: Number) -> Array:
-    """Without overflow, and quicker than by `np.logaddexp`."""
+    """log cosh x, without overflow and quicker than by `np.logaddexp`."""
     size = np.abs(x)
     return np.asarray(size + np.log(0.5 + 0.5 * np.exp(-2 * np.minimum(size, 20))))

@@ -78,7 +78,7 @@ def rough_log_marginals(
 
 
 def _largest(array: Array) -> float:
-    """The largest size of any value, passing over those that are missing."""
+    """The largest absolute value, ignoring NaN."""
     return float(np.fmax.reduce(abs(array), axis=None, initial=0))
 
 
@@ -89,7 +89,7 @@ def _chi_mean(df: Array) -> Array:
 
 @once
 def _chi_cumulants(df: Array) -> Array:
-    """The first three of the χ distribution."""
+    """The first three cumulants of the χ distribution."""
     mean = _chi_mean(df)
     series = 1 / 2 - 1 / (8 * df) - 1 / (16 * df**2)  # where the difference would cancel
     variance = np.where(df > 300, series, df - mean**2)

@@ -52,7 +52,7 @@ def _deviance(tau2: Array, estimate: Array, variance: Array) -> Array:
 
 
 def _ceiling(estimate: Array, variance: Array) -> Array:
-    """A τ² beyond every root of either equation."""
+    """An upper bound on the roots of both estimating equations."""
     shifted = estimate - estimate[0]
     mean_square = column_dot(shifted, shifted) / (len(estimate) - 1)  # at least S²
     return np.asarray(np.maximum(2 * mean_square, variance.max(axis=0)))

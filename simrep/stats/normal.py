@@ -73,7 +73,9 @@ class Normal:
 
 
 class Distorted(Normal):
-    """A variable that is made from N(mean, sd²), and known by its `above` and `times`."""
+    """A transformed normal variable. A subclass defines its tail by `above`, and its sign by
+    `times`.
+    """
 
     def below(self, high: Number) -> Array:
         return self.times(-1).above(-high)

@@ -1,7 +1,7 @@
-"""A z-value that is looked at as its sample grows in equal steps.
+"""Optional stopping: a z-value that is tested repeatedly as its sample grows in equal steps.
 
-Given its value at one look, the earlier ones form a Brownian bridge whatever the true effect. So
-the chance that none of them was significant depends on that value alone.
+Given its value at one look, the earlier values form a Brownian bridge, whatever the true effect. So
+the probability that none of them was significant depends on that value alone.
 """
 
 from functools import lru_cache

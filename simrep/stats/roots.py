@@ -61,7 +61,7 @@ def falling_root(
 
 
 def rising_root(function: Callable[[Array], Array], low: Number, high: Number) -> Array:
-    """The same for a function that rises, and holds its own arrays: it sees all x at each step."""
+    """`falling_root` for an increasing function, which is evaluated at all the x in every step."""
     start = function(np.asarray(low, dtype=float))
     low, high, start = np.broadcast_arrays(low, high, start)
     x = np.array(low, dtype=float)

@@ -33,13 +33,13 @@ def minimum_z(z_o: Array, level_z: Array, c: Array) -> Array:
 
 
 def _rates(c: Array) -> tuple[Array, Array]:
-    """The least G, and the excess over it at each angle."""
+    """The minimum of G over the angles, and the excess of G over that minimum at each angle."""
     least = 1 + np.sqrt(c)
     return least, (1 + np.sqrt(_COS2 + c[:, None] * _SIN2)) / _SIN2 - least[:, None]
 
 
 def log_null_tail(z: Number, c: Number) -> Array:
-    """log P(z_S ≥ z, with both estimates positive) without an effect: the type-I error, eq. 12."""
+    """log P(z_S ≥ z, with both estimates positive) without an effect: the type I error, eq. 12."""
 
     def at(square: Array, c: Array) -> Array:
         least, excess = _rates(c)
@@ -52,7 +52,7 @@ def log_null_tail(z: Number, c: Number) -> Array:
 
 @once
 def controlled_z(alpha: Array, c: Array) -> Array:
-    """The z_S whose type-I error at this c is (alpha/2)²."""
+    """The z_S whose type I error at this c is (alpha/2)²."""
 
     def solve(alpha: Array, c: Array) -> Array:
         least, excess = _rates(c)

@@ -1,4 +1,4 @@
-"""Decide most draws by something cheap, and only those that it leaves in doubt exactly."""
+"""Screening: decide most draws by a cheap approximation, and only the doubtful ones exactly."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ _IN_CACHE = 2**15  # values at a time, so that a long calculation's temporaries 
 
 
 def in_parts(function: Callable[..., Array], *arrays: Array, at_once: int = _IN_CACHE) -> Array:
-    """An elementwise function of arrays, a part at a time. It may add axes in front."""
+    """Apply an elementwise function in chunks that fit the cache. It may add leading axes."""
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     size = int(np.prod(shape))
     if size <= at_once:
@@ -26,7 +26,7 @@ def in_parts(function: Callable[..., Array], *arrays: Array, at_once: int = _IN_
 
 
 def settle(result: Array, doubtful: Mask, exact: Callable[..., Array], *arrays: Array) -> Array:
-    """`result`, overwritten with `exact(*arrays)` where it is doubtful."""
+    """Replace the doubtful entries of an approximate `result` by `exact(*arrays)`."""
     where = np.flatnonzero(doubtful)
 
     def picked(array: Array) -> Array:

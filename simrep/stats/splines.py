@@ -1,4 +1,4 @@
-"""Smooth functions that are costly to compute, at the price of a table look-up a value."""
+"""Cubic splines on evenly spaced knots, for smooth functions that are costly to compute."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

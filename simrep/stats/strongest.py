@@ -1,8 +1,9 @@
-"""What several outcomes share, given the strongest of them, as a mixture of normals.
+"""The posterior of what several outcomes share, given the most significant of them.
 
-Each z-value is U + σ·e. Given that one is z, U is normal; that the others fell short of it then
-tilts that normal. The tilted density is written as a sum of narrow normals on a lattice. So a
-formula for a normal effect serves, at a cost that does not depend on how fast it varies.
+Each outcome's z-value is U + σ·e. Given that one equals z, U is normal, and the condition that the
+others are weaker reweights that normal. The reweighted density is written as a mixture of narrow
+normals on a lattice, so that any formula for a normally distributed effect applies to each
+component.
 """
 
 from functools import lru_cache
@@ -17,7 +18,9 @@ _REACH = 6.5
 
 @lru_cache
 def _lattice(outcomes: int) -> tuple[Array, float, Array]:
-    """Its points; their distance, which is each normal's SD; and the matrix that unblurs."""
+    """The lattice's points; their spacing, which is each component's SD; and the deconvolution
+    matrix that gives the weights.
+    """
     count = 2 * round(11 + 4 * np.log2(outcomes) + 0.8 * outcomes**0.5)  # enough for 1e-7
     points, step = np.linspace(-_REACH, _REACH, count, endpoint=False, retstep=True)
     gain = np.exp((2 * np.pi * np.fft.rfftfreq(count)) ** 2 / 2)

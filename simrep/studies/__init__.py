@@ -1,1 +1,1 @@
-"""One draw of research, a module for each stage."""
+"""The stages of one simulated replication project, a module for each."""

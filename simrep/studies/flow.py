@@ -1,8 +1,8 @@
-"""One draw of research, the same for every model.
+"""One draw of the research process, which has the same stages under every model.
 
-    finding → original → publication → sizing → replications → pool
+finding → original → publication → sizing → replications → pooled estimate
 
-Each stage is the module of that name. Arrays broadcast to (studies, cells, draws).
+Each stage has its module. Arrays broadcast to (studies, cells, draws).
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ from simrep.studies.sizing import size_replications
 
 @dataclass(frozen=True)
 class Draws:
-    """What criteria see of some published findings, and what they do not."""
+    """Some published findings: the studies that the criteria see, and the truth behind them."""
 
     studies: Studies
     original: DrawnOriginal
@@ -64,7 +64,7 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
 
 
 def _without_gaps(result: Result) -> Result:
-    """Failed studies get harmless numbers, so that no criterion need expect NaN."""
+    """Replace the NaN of failed studies by placeholders, so that no criterion has to handle NaN."""
     if "failure" not in result.details:
         return result
     details = {name: values for name, values in result.details.items() if name != "failure"}

@@ -68,7 +68,7 @@ class Measure:
         return any(name in TRUE for name in self.takes)
 
     def of(self, quantities: "Quantities") -> Array:
-        """By cell and draw; NaN where a study failed."""
+        """The measure's value by cell and draw; NaN where a study failed."""
         arguments = {name: getattr(quantities, name) for name in self.takes}
         try:
             values = np.asarray(self.value(**arguments), dtype=float)
@@ -84,7 +84,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Quantities:
-    """What there is to measure in some draws. The arrays broadcast to (cells, draws)."""
+    """The quantities that a measure can ask for. The arrays broadcast to (cells, draws)."""
 
     cells: Cells
     draws: Draws
@@ -132,7 +132,7 @@ class Quantities:
 
 
 def _covers(studies: Studies, pool: Pool, effect_r: Array, alpha: Array) -> Array:
-    """A lone replication that has given its degrees of freedom keeps its own t interval."""
+    """Whether the interval covers the true effect. A single replication keeps its own t interval."""
     error = pool.estimate - effect_r
     covers = abs(error) <= two_sided(alpha) * pool.widened_se(alpha)
     if studies.own_df is not None and studies.k == 2:

@@ -1,4 +1,4 @@
-"""The pool: several studies as one estimate, and the ways to make it."""
+"""Meta-analytic models, which pool several studies into one estimate."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -26,7 +26,7 @@ LEAST_SE = 1e-7
 
 @dataclass(frozen=True)
 class Pool:
-    """The weighted mean of some studies, its standard error, and the τ² in its weights."""
+    """A pooled estimate: the weighted mean, its standard error, and the τ² in its weights."""
 
     estimate: Array
     se: Array
@@ -47,15 +47,15 @@ class Pool:
         return two_sided_p(self.estimate / np.maximum(self.se, 1e-150), self.df)
 
     def widened_se(self, alpha: Array) -> Array:
-        """The standard error with which a two-sided z test at alpha is the pool's own test."""
+        """The standard error times t*/z*, with which a two-sided z test at alpha equals the t test."""
         return self.se * widening(self.df, alpha) if self.df else self.se
 
     def interval(self, alpha: Number) -> tuple[Array, Array]:
-        """For the mean effect: the values that the pool's own test does not reject."""
+        """The confidence interval for the mean effect."""
         return self._around(self.se, alpha)
 
     def prediction_interval(self, alpha: Number) -> tuple[Array, Array]:
-        """For the true effect of one more study, with the critical value of that same test."""
+        """The prediction interval for the true effect of a new study."""
         return self._around(np.sqrt(self.se**2 + self.tau2), alpha)
 
     def _around(self, sd: Array, alpha: Number) -> tuple[Array, Array]:
@@ -75,7 +75,7 @@ class Weights(Enum):
 
 @dataclass(frozen=True)
 class Pooling:
-    """A way to pool. `pool(studies, **settings)` takes all the studies that it is given.
+    """A meta-analytic model. `pool(studies, **settings)` pools all the studies that it is given.
 
     `phrase` completes "We will pool by", and may hold its settings as slots.
     """
@@ -103,18 +103,18 @@ class Pooling:
 
     @property
     def least_studies(self) -> int:
-        """With fewer it has no standard error."""
+        """The fewest studies for which it has a standard error."""
         return 2 if self.by_t else 1
 
     def suits(self, model: Model) -> bool:
         return model.has_counts or not self.needs_counts
 
     def is_plain(self, count: int) -> bool:
-        """Whether for so many studies it comes to the fixed-effect pool."""
+        """Whether it equals the fixed-effect model for so many studies."""
         return self is FIXED or (count == 1 and self.weights is Weights.ESTIMATED and not self.by_t)
 
     def has_formulas(self, tau_method: str) -> bool:
-        """Those for an estimated τ² take it to be the moment estimate of equal studies."""
+        """Whether exact formulas exist. Those for an estimated τ² assume the moment estimator."""
         if self.weights is Weights.ESTIMATED:
             return ESTIMATORS[tau_method].is_moment_if_equal
         return self.weights is not None
@@ -240,7 +240,7 @@ def pool_of(
     *,
     with_original: bool = False,
 ) -> Pool:
-    """The pool of the replications, or of all the studies, made once for all the criteria."""
+    """The pooled estimate of the replications, or of all the studies. The criteria share it."""
     way, members = POOLINGS[pooling], studies if with_original else replications_of(studies)
     offered = {"tau_method": tau_method, "assumed_tau": assumed_tau}
     own = {name: offered[name] for name in way.settings}
@@ -264,9 +264,10 @@ def replications_of(studies: Studies) -> Studies:
 
 @dataclass(frozen=True)
 class Pooled(Studies):
-    """Studies whose `r` and `se_r` are this pool, widened for its t test at alpha.
+    """Studies whose `r` is this pooled estimate, and whose `se_r` includes the factor t*/z*.
 
-    Where the pool is void they are 0 and 1, so that no rule meets a NaN. Its verdict is set aside.
+    Where the estimate is undefined they are 0 and 1, so that no criterion meets a NaN. The outcome
+    is then inconclusive.
     """
 
     _: KW_ONLY
@@ -325,7 +326,7 @@ class Pooled(Studies):
 def pooled(
     studies: Studies, pooling: str, tau_method: str, assumed_tau: Array, alpha: Array
 ) -> Studies:
-    """The studies as a criterion sees them under a way of pooling."""
+    """The studies as a criterion sees them under a meta-analytic model."""
     replications = pool_of(studies, pooling, tau_method, assumed_tau)
     is_drawn = studies.se_is_drawn or POOLINGS[pooling].estimates_tau
     return studies.once(

@@ -48,7 +48,7 @@ def _by_rejection(model: Model, cell: Cells, variates: Variates) -> DrawnOrigina
 
 
 def _draw_by_draw(model: Model, cell: Cells, variates: Variates) -> DrawnOriginal:
-    """The same where originals are dear. Each draw runs its own, and no more than it needs."""
+    """Rejection sampling for expensive originals: each draw runs only as many as it needs."""
     search, block = _Search(model, cell, patience=5), Subset.of(variates)
     waiting, served = np.arange(block.size), []
     while waiting.size:
@@ -60,7 +60,11 @@ def _draw_by_draw(model: Model, cell: Cells, variates: Variates) -> DrawnOrigina
 
 @dataclass
 class _Search:
-    """Gives up once it is `patience` originals short of what the rarest rate would have found."""
+    """Rejection sampling of published originals.
+
+    It gives up once it has found `patience` fewer than the rarest allowed publication rate would
+    give.
+    """
 
     model: Model
     cell: Cells

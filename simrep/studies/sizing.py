@@ -53,7 +53,9 @@ def _hashable(settings: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
 
 
 def limits_met(sizing: Sizing, n_o: Array) -> Array:
-    """By limit and cell, a |z| at which the rule's size falls to it. Those are its kinks."""
+    """The |z| at which the rule's size reaches each limit, by limit and cell. The size has kinks
+    there.
+    """
     low, width, steps = np.zeros((2, n_o.size)), _LAST_KINK, np.arange(1, 33)[:, None, None] / 32
     for _ in range(5):
         n = planned_size(sizing, low + width * steps, n_o)
@@ -63,7 +65,7 @@ def limits_met(sizing: Sizing, n_o: Array) -> Array:
 
 
 def planned_size(sizing: Sizing, z_o: Array, n_o: Array) -> Array:
-    """The rule's answer within its limits, before rounding. With no answer it is the largest."""
+    """The rule's sample size within its limits, unrounded. Where it has none, the largest is taken."""
     rule = sizing.rule
     try:
         with np.errstate(all="ignore"):  # infinity and NaN are answers

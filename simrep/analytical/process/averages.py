@@ -46,7 +46,7 @@ _WEIGHTED: dict[str, Callable[[Conditional], Array]] = {
 
 
 def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[str, Any]) -> Array:
-    """By cell and measure; NaN where there is no formula. `pool` has the pooling's settings."""
+    """The measures by cell and measure, or NaN. `pool` holds the meta-analytic model's settings."""
     ours = [name for name in measures if any(MEASURES[name] is one for one in BUILT_IN_MEASURES)]
     found = _fixed_sizes(cells)
     if rest := [name for name in ours if name in _WEIGHTED and name not in found]:
@@ -98,7 +98,7 @@ def _span(measure: str, cells: Cells) -> Array:
 
 
 def _mean(model: Model, cells: Cells, weighted: Integrand, spans: Array) -> Array:
-    """Over published originals, in units of the spans, to which the tolerance is then relative."""
+    """The mean over published originals. The tolerance is relative to the measures' `spans`."""
     if not has_formula(cells):
         raise NoFormulaError
     return spans * expect(
@@ -107,7 +107,7 @@ def _mean(model: Model, cells: Cells, weighted: Integrand, spans: Array) -> Arra
 
 
 def pool_error(cells: Cells, settings: Mapping[str, Any]) -> Array:
-    """Its mean, its mean square, and the chance that the pool's interval spans it, by cell."""
+    """The pooled estimate's bias, mean squared error and coverage, by cell."""
     pooling, alpha, count = POOLINGS[settings["pooling"]], settings["alpha"], cells.k - 1
     has_formulas = pooling.has_formulas(settings["tau_method"])
     if cells.interim or count < pooling.least_studies or not has_formulas:

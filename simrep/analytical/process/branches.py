@@ -1,8 +1,9 @@
-"""A branch: the originals of one cell that one kind of finding gives, and that end at one look.
+"""The published originals of a cell, divided into branches in which each outcome's z is normal.
 
-Each outcome that such a study tries has a normal z, the sum of four independent parts: the
-finding's effect, the study's own departure from it, an error that all its outcomes share, and an
-error of its own. The study reports the strongest outcome.
+A branch has one component of the population of findings, and one look at which the original ends.
+Each outcome's z is then the sum of four independent normal parts: the finding's effect, the study's
+own deviation from it, an error that all its outcomes share, and the outcome's own error. The study
+reports its most significant outcome.
 """
 
 from dataclasses import dataclass, replace
@@ -22,7 +23,9 @@ from simrep.stats.strongest import given_strongest
 
 @dataclass(frozen=True)
 class Branches:
-    """All is by branch. The methods take any z-values, each with the `row` of its branch."""
+    """Every array has one entry for each branch. The methods take z-values, with the index of each
+    one's branch in `row`.
+    """
 
     model: Model
     owner: Array  # the cell in the batch
@@ -57,11 +60,13 @@ class Branches:
         )
 
     def totals(self, values: Array) -> Array:
-        """By component and cell, from values by component and branch."""
+        """Sum values over the branches of each cell. The first axis, of components, is kept."""
         return np.array([np.bincount(self.owner, component) for component in values])
 
     def as_observed(self) -> Conditional:
-        """After an observed original, the population is already its design prior."""
+        """The distribution given an observed original, whose design prior is the population
+        already.
+        """
         cells, theta = self.cells, self.theta
         cells = after_original(self.model, cells, cells.effect[0], cells.se[0], cells.n[0])
         finding = self.share[None], theta.mean[None], theta.sd, self.present, self.can_be_real
@@ -82,18 +87,18 @@ class Branches:
 
     @lazy
     def z(self) -> Normal:
-        """Of one outcome."""
+        """The distribution of one outcome's z-value."""
         sd = np.sqrt(1 + (self.theta.sd**2 + self.cells.tau**2) / self.se**2)
         return Normal(self.typical_z(ORIGINAL), sd)
 
     @lazy
     def publish_nonsignificant(self) -> Array:
-        """Before the last look, a study that is not significant goes on."""
+        """The probability of publication without significance, which is 0 before the last look."""
         return np.where(self.look == self.hacking.peeks, self.cells.publish_nonsignificant, 0.0)
 
     @lazy
     def rough_mass(self) -> Array:
-        """The chance of a publication here, were there no other outcome and no earlier look."""
+        """The approximate probability of each branch, ignoring other outcomes and earlier looks."""
         critical, anyway = self.cells.significant_from, self.publish_nonsignificant
         negative = 0 if self.hacking.positive_only else self.z.below(-critical)
         return np.asarray(
@@ -101,7 +106,7 @@ class Branches:
         )
 
     def density(self, z: Array, row: Array) -> Array:
-        """That one outcome has this z at this look, and is published if it is the strongest."""
+        """The density of one outcome's z at this look, times its probability of being published."""
         critical = self.cells.significant_from[row]
         chosen = np.where(self.cells.strength(z) >= critical, 1, self.publish_nonsignificant[row])
         density: Array = self.share[row] * self.z.take(row).density(z) * chosen
@@ -112,9 +117,10 @@ class Branches:
         return density
 
     def given(self, z: Array, row: Array, density: Array) -> Conditional:
-        """What each reported z says of its finding, by two regressions: U on z, then θ on U.
+        """The distribution of the finding's effect θ given each reported z.
 
-        U is all that the outcomes share. Variances are in units of the squared standard error.
+        It takes two regressions: of U, the part that all outcomes share, on z; and of θ on U.
+        Variances are in units of the squared standard error.
         """
         se, centre, hacking = self.se[row], self.z.mean[row], self.hacking
         of_finding, of_study = (self.theta.sd[row] / se) ** 2, (self.cells.tau[row] / se) ** 2

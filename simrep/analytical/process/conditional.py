@@ -1,4 +1,4 @@
-"""What is known once an original has been reported: its replications' size, and its finding."""
+"""The replications' size and the finding's effect, conditional on the original's result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -26,10 +26,11 @@ OfCells = Callable[[Cells, Array], Array]
 
 @dataclass(frozen=True)
 class Conditional:
-    """Some reported originals, which are the nodes of an integral, each with its finding.
+    """Some reported originals, which are the nodes of an integral, each with its finding's
+    posterior.
 
     The finding's mean effect θ is a mixture of normals that share one `sd`. `weight` and `mean`
-    have the components on their first axis, and the weights sum to the original's density.
+    have the components on their first axis, and the weights sum to the density of the original.
     """
 
     row: Array  # each one's cell in the batch
@@ -62,14 +63,16 @@ class Conditional:
         return np.asarray(agrees * self.can_be_real)
 
     def mean_of(self, function: OfCells) -> Array:
-        """A function's mean over the finding, times the density, by its components and node."""
+        """The posterior mean of a function, times the original's density, by component and node."""
         # Under a shrinkage that varies, the replications' mean is normal only if θ is known.
         is_normal = (self._population.slope_sd == 0) | (self.sd == 0)
         whole = self._summed(function, self.weight * is_normal)
         return whole + self._integrated(function, ~is_normal, np.inf)
 
     def unreal_part_of(self, function: OfCells) -> Array:
-        """The part of that mean which comes from findings that are not real."""
+        """The part of `mean_of` that comes from findings with no effect in the original's
+        direction.
+        """
         is_cut = self.can_be_real & (self.sd > 0)  # θ may have either sign
         whole = replace(self, weight=self.weight * (1 - self.real) * ~is_cut).mean_of(function)
         return whole + self._integrated(function, is_cut, 0.0)
@@ -109,7 +112,11 @@ class Conditional:
 
     @lazy
     def _alike(self) -> Array:
-        """The g·θ whose replications equal the original, where a narrow band could hide."""
+        """The g·θ at which the replications' mean equals the original's estimate.
+
+        A criterion of agreement may succeed only in a narrow band there, which quadrature could
+        miss.
+        """
         cells, slope = self.cells, self._population.slope
         gap = cells.effect[0] - cells.effect[REPLICATIONS].mean(axis=0)
         return np.asarray(self.sign * (cells.mean_effect + gap / np.where(slope, slope, np.inf)))

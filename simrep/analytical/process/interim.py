@@ -18,7 +18,7 @@ _SURE = 8.0  # a standard score
 
 @dataclass(frozen=True)
 class Look:
-    """The interim look of some cells' one replication, in the original's direction."""
+    """The interim look at the one replication of some cells, in the original's direction."""
 
     cells: Cells
     interim: Interim
@@ -29,7 +29,7 @@ class Look:
 
     @lazy
     def sd(self) -> Array:
-        """Of the estimate at the look."""
+        """The SD of the estimate at the interim look."""
         return np.asarray(np.sqrt(self.se**2 + self.cells.tau**2 + self.cells.shared_sd**2))
 
     @lazy
@@ -53,7 +53,9 @@ class Look:
         return np.asarray((1 - self.interim.share) * self.se**2 / self.sd * density)
 
     def endings(self) -> Iterator[tuple[Array, Cells, Callable[[Pairs], Pairs]]]:
-        """For stopping and for going on: its chance, its cells, and its condition on the pairs."""
+        """For stopping and for continuing: its probability, the cells, and how it conditions the
+        pairs.
+        """
         cells = replace(self.cells, interim=None)
         early = replace(cells, se=np.stack([cells.se[0], self.se]))
         final_sd = np.sqrt(self.sd**2 - self.se**2 + cells.se[1] ** 2)

@@ -23,7 +23,7 @@ Integrand = Callable[[Conditional], Array]  # its components on the first axis, 
 
 
 def has_formula(cells: Cells) -> bool:
-    """Several outcomes that are each looked at several times have none."""
+    """Whether a formula exists. There is none for several outcomes combined with several looks."""
     return not cells.hacking or 1 in (cells.hacking.outcomes, cells.hacking.peeks)
 
 
@@ -35,9 +35,10 @@ def expect(
     *,
     is_even: bool = False,
 ) -> Array:
-    """By component and cell. `kinks` are the |z| at which the function is known to jump.
+    """The mean of a function over published originals, by component and cell.
 
-    It `is_even` if reversing every effect and estimate leaves it as it is.
+    `kinks` are the |z| at which the function jumps. It `is_even` if reversing the sign of every
+    effect and estimate leaves it unchanged.
     """
     branches = Branches.of(model, cells)
     if cells.observed:
@@ -55,7 +56,9 @@ def expect(
 
 
 def _integrals(branches: Branches, edges: Array, function: Integrand, scale: Array) -> Array:
-    """By branch: of the density over `scale`, and then of the function's components."""
+    """The integrals by branch: first of the density over `scale`, then of the function's
+    components.
+    """
     width, at_once = edges[-1] - edges[0], max(_STUDIES_AT_ONCE // branches.cells.k, 1)
 
     def with_density(z: Array, row: Array, density: Array) -> Array:
@@ -77,7 +80,9 @@ def _integrals(branches: Branches, edges: Array, function: Integrand, scale: Arr
 
 
 def _edges(branches: Branches, scale: Array, kinks: Sequence[Array]) -> Array:
-    """The ends of the range of z, and between them each place where the integrand may turn."""
+    """The limits of integration over z, and between them each point where the integrand may have a
+    kink.
+    """
     cells, z = branches.cells, branches.z
     reach = z.sd * np.sqrt(2 * (NEGLIGIBLE_TAIL + np.log(branches.hacking.outcomes / scale)))
     low, high = z.mean - reach, z.mean + reach

@@ -31,7 +31,7 @@ class Scoring:
     settings: Mapping[str, Any]
 
     def probabilities(self) -> Array | None:
-        """By cell and outcome, if there is a formula."""
+        """The probabilities by cell and outcome, or None if there is no formula."""
         if not self.cells.stages:
             return probabilities(self.criterion.formula, self.cells, self.settings)
         table = self._expect(
@@ -58,7 +58,9 @@ class Scoring:
             return None
 
     def _kinks(self) -> list[Array]:
-        """The quadrature would find these itself, but at the price of many halvings."""
+        """The |z| at which the criterion's formula jumps. Stating them saves the quadrature much
+        work.
+        """
         jumps = self.criterion.jumps(**self.settings) if self.criterion.jumps else ()
         kinks = [jump + step for jump in jumps for step in _PAST_A_JUMP]
         alpha = self.settings.get("alpha")

@@ -1,4 +1,4 @@
-"""The check on the arguments of a closed form, made once, as it is called."""
+"""Checking the arguments of the public closed forms."""
 
 import inspect
 from collections.abc import Callable

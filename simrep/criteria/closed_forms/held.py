@@ -1,4 +1,4 @@
-"""Levels, relative effects, power and type-I error of Held, Micheloud & Pawel.
+"""Levels, relative effects, power and type I error of Held, Micheloud & Pawel.
 
 The direction is fixed in advance as positive, and `alpha` is two-sided: the paper's α is alpha/2.
 `rule` is a calibration of the sceptical p-value, or the two-trials rule.

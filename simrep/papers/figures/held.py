@@ -57,7 +57,7 @@ def pictures() -> Iterator[Picture]:
     yield Picture(
         "held-5",
         figure,
-        "Held, Figure 5. The type-I error at c = 1. The golden level passes the two-trials rule at "
+        "Held, Figure 5. The type I error at c = 1. The golden level passes the two-trials rule at "
         "α = 0.058.",
     )
 

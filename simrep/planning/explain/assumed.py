@@ -53,7 +53,7 @@ def assumed(grid: Grid, subject: str = "calculation") -> str:
 
 
 def supposed(grid: Grid, given: Collection[str]) -> str | None:
-    """How a target's world differs from the plan's, as what follows "Supposing instead"."""
+    """How a target's parameters differ from the plan's, as what follows "Assuming instead"."""
     of_settings = {s.name for chosen in grid.criteria for s in chosen.criterion.settings}
     told_apart = {*of_settings, *_OF_EFFECTS, *_OF_CONDUCT, "design_prior"}
     phrases = list(_phrases(grid, [name for name in given if name not in told_apart]))

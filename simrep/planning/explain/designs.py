@@ -27,7 +27,7 @@ _SIZES_THE_ORIGINAL = {*_OF_EVERY_STUDY, "n_o", "clusters_o"}
 
 
 def described(design: Mapping[str, Any]) -> str:
-    """From its names in a plan file, each with one value or several."""
+    """A design in words, from the parameters of a plan file, each with one value or several."""
     design = dict(design)
     labs = design.pop("new_labs", np.asarray(design.pop("k", np.nan)) - 1)
     if np.all(labs == 0):

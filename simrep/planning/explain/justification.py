@@ -126,7 +126,9 @@ def _is_type_one_error(target: Target, grid: Grid) -> bool:
 
 
 def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str]:
-    """The rate of a false success, unless a target has told it, and any rate that is inflated."""
+    """The sentences on the type I error rate, unless a target has given it, and on any inflated
+    rate.
+    """
     for found in errors:
         is_inflated, error = bool(found.inflated.any()), found.error
         if not is_inflated and (is_told or error is not OF_EFFECT):
@@ -175,7 +177,7 @@ def _choice(problem: Problem, found: Found, index: Index) -> str:
 
 
 def _cost(problem: Problem, index: Index) -> str:
-    """Only in the prices that the plan gives."""
+    """The sentence on the cost, which names only the prices that the plan states."""
     price = problem.file.cost
     if not price.is_priced:
         return ""

@@ -86,7 +86,7 @@ def _over_budget(problem: Problem, least: float, *, buys_nothing: bool) -> str:
 
 
 def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str, str]:
-    """What is to blame when no size of replication suffices: whatever, changed, would suffice."""
+    """The limiting factor where no replication is large enough: the one whose change would suffice."""
     k = int(problem.sizes["k"].max())
     approximate = "" if problem.model.has_exact_formulas else " by the normal formula"
     fact = (
@@ -131,7 +131,7 @@ def _would_do(problem: Problem, design: Design) -> str:
 
 
 def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
-    """Unequal labs may have no formula, so this says only which way to go."""
+    """The limiting factor beside committed labs. They may have no formula, so no size is suggested."""
     unmet, best = _unmet(problem, found)
     for target in unmet:
         if unconvincing := _unconvincing_original(problem, target):
@@ -173,7 +173,7 @@ def _without_each_cap(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
 
 
 def _pooling_that_helps(problem: Problem, unmet: Sequence[Target]) -> str | None:
-    """One under which some design would do, where heterogeneity breaks a limit on an error."""
+    """A meta-analytic model with which some design would do, if τ breaks a limit on an error rate."""
     broken = [t for t in unmet if t.sign < 0 and t.chosen.inherits("pooling")]
     if not problem.uses("tau") or not any(t.chosen.criterion.takes_pooling for t in broken):
         return None

@@ -37,7 +37,7 @@ def probe(problem: Problem, target: Target, changes: Mapping[str, Number]) -> Ar
 
 
 def roughly(problem: Problem, target: Target, changes: Design) -> float:
-    """Likewise for one design, and with tau taken as known where the pooling has no formula."""
+    """`probe` for one design, with tau taken as known if its meta-analytic model has no formula."""
     try:
         return float(_at_its_largest(problem, changes).approximately(target, alone(changes)).item())
     except InputError:
@@ -50,7 +50,7 @@ def _at_its_largest(problem: Problem, but_for: Collection[str]) -> Problem:
 
 
 def least_factor(works: Callable[[Array], Mask]) -> float | None:
-    """The least by which sizes must grow: it looks ahead in strides, and then walks the last."""
+    """The smallest factor by which the sizes must grow, found in coarse steps and then fine ones."""
     for ends in np.array_split(np.arange(0, _FACTORS.size, _STRIDE), 5):
         reached = ends[works(_FACTORS[ends])]
         if reached.size:
@@ -60,7 +60,7 @@ def least_factor(works: Callable[[Array], Mask]) -> float | None:
 
 
 def more_studies(problem: Problem) -> list[int]:
-    """Some k beyond the plan's. A two-stage replication stands alone."""
+    """Some numbers of studies above the plan's, unless its one replication has an interim look."""
     if problem.uses("interim"):
         return []
     return [k for k in _MANY_STUDIES if k > problem.sizes["k"].max()]
@@ -104,7 +104,9 @@ def ceiling(problem: Problem, target: Target) -> float | None:
 
 
 def grown(problem: Problem, name: str, value: float, factors: Array) -> Array:
-    """A sample is rounded up to make equal groups, and a power comes nearer to 1."""
+    """A searched value after growing by these factors. A sample stays even, and a power approaches
+    1.
+    """
     if name in ("k", "interim", "cluster_size"):
         return np.full(factors.size, value)
     if name in SAMPLES:
@@ -118,7 +120,9 @@ def grown(problem: Problem, name: str, value: float, factors: Array) -> Array:
 def leanest_that_would_do(
     problem: Problem, start: Mapping[str, Any], **fixed: float
 ) -> dict[str, Any] | None:
-    """The leanest design that would do, grown from `start` in its sizes, and in k if it has k."""
+    """The smallest design that meets the targets, grown from `start` in its sizes, and in k if it
+    has k.
+    """
 
     def designs(counted: Mapping[str, int], factors: Array) -> Designs:
         return {name: grown(problem, name, v, factors) for name, v in {**start, **counted}.items()}

@@ -133,7 +133,7 @@ def _on_average(problem: Problem, grid: Grid, index: Index) -> str:
 
 
 def already_run(problem: Problem, grid: Grid) -> str:
-    """An original with a precision of its own, which the plan does not pay for."""
+    """The sentence on an original that has been run already, and that the plan does not pay for."""
     if not grid.has_original:
         return "There is no original study."
     stated, original = grid.parameters, grid.original

@@ -71,7 +71,7 @@ def _price(plan: Record) -> str:
 
 
 def _verdict(plan: Record) -> str:
-    """Of a design that was judged as it stands."""
+    """The answer for a design that was evaluated without a search."""
     sizes, target = plan.sizes or {}, plan.headline
     labs = [_committed(plan)] if plan.committed else []
     if new := plan.new_labs(sizes["k"]):
@@ -90,7 +90,7 @@ def _verdict(plan: Record) -> str:
 
 
 def _interval(plan: Record) -> str | None:
-    """Where few draws were allowed."""
+    """The confidence interval for the sample size, where `max_draws` allowed few draws."""
     if not plan.design or not plan.search.get("interval"):
         return None
     ((name, (lower, upper)),) = plan.search["interval"].items()

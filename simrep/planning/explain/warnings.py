@@ -36,7 +36,7 @@ class PlanWarning:
 
 
 def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
-    """The gravest first."""
+    """The warnings about a design, the most serious first."""
     problem = appraisal.problem
     raised = [_decline(problem, found.decline)] if found.decline else []
     errors = [one for of_target in appraisal.errors.values() for one in of_target]
@@ -110,7 +110,9 @@ def _known_variances_flatter(appraisal: Appraisal) -> Iterator[PlanWarning]:
 
 
 def _with_estimated_variances(problem: Problem, grid: Grid) -> Grid | None:
-    """A normal world under the t model that it stands for, if one can tell which that is."""
+    """A grid of the normal model, restated under the t-test model that it approximates, if there is
+    one.
+    """
     if not grid.model.known_variance or grid.stated.keys() & {"r_squared_o", "r_squared_r"}:
         return None
     if problem.reported:
@@ -139,7 +141,7 @@ def _with_estimated_variances(problem: Problem, grid: Grid) -> Grid | None:
 def _selection_cannot_be_planned(
     appraisal: Appraisal, target: Target, grid: Grid
 ) -> Iterator[PlanWarning]:
-    """Selection describes a literature. An original that is still to run gives what it gives."""
+    """Warn of selection applied to an original that is still to be run, and so cannot be selected."""
     names, chance = departures(grid, SELECTION), appraisal.chance
     if not names or not appraisal.problem.original_is_new or "estimate_o" in grid.parameters:
         return

@@ -52,7 +52,7 @@ def by_formula(problem: Problem, simulator: Simulator) -> Searched:
 
 
 def by_simulation(problem: Problem, simulator: Simulator) -> Searched:
-    """Along fitted curves where they serve, and otherwise by Optuna."""
+    """Search along fitted power curves where they fit, and otherwise by Optuna."""
     if not problem.axes:
         return _judged_by_draws(problem, simulator)
     trials, asks_for_optuna = Trials(problem, simulator), problem.file.method == "optuna"
@@ -78,7 +78,9 @@ def by_simulation(problem: Problem, simulator: Simulator) -> Searched:
 
 
 def _judged(problem: Problem, values: Sequence[float], noise: Sequence[float] = ()) -> Found:
-    """The one design of a plan without a search. It may exceed a limit by its `noise`."""
+    """Evaluate the one design of a plan without a search. It may exceed an upper limit by its
+    `noise`.
+    """
     allowed = noise or [0] * len(values)
     meets = [
         target.slack(value) + more * (target.sign < 0) >= 0
@@ -111,7 +113,7 @@ def _on_limits(judgement: Judgement) -> list[str]:
 
 
 def _checked(judgement: Judgement, found: Found) -> Searched:
-    """Few fresh draws fall either side of a target, so they need only agree with the curve."""
+    """Check a design with a few fresh draws, which need only be consistent with the fitted curve."""
     problem = judgement.problem
     if found.index is None:
         return Searched(problem, found)
@@ -133,7 +135,7 @@ def _checked(judgement: Judgement, found: Found) -> Searched:
 
 
 def _confirmed(judgement: Judgement, found: Found) -> Searched:
-    """Fresh draws must meet every target. Until they do, step to the safe side."""
+    """Confirm a design with fresh draws, and move to a safer design until they meet every target."""
     problem, warnings, index = judgement.problem, _on_limits(judgement), found.index
     if index is None:
         return Searched(problem, found, warnings=warnings)

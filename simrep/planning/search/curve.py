@@ -1,9 +1,10 @@
-"""One curve of a target's probability over the designs, which every draw informs.
+"""A fitted curve of a target's probability over the designs, which uses the draws of all of them.
 
-It is a probit regression of the counts. Its prior is a Gaussian process around a first guess, which
-the draws may shift, stretch and bend. The posterior is Laplace's approximation, and how far the
-curve may bend is chosen by the marginal likelihood (Rasmussen & Williams 2006, algorithms 3.1 and
-3.2). Fitting one surrogate to all the draws is the idea of mlpwr (Zimmer & Debelak 2023).
+It is a probit regression of the counts. Its prior is a Gaussian process around a first guess, with
+a random intercept, a random slope and a smooth deviation, the `bend`. The posterior is Laplace's
+approximation, and the bend's SD is chosen by the marginal likelihood (Rasmussen & Williams 2006,
+algorithms 3.1 and 3.2). Fitting one surrogate to all the draws is the idea of mlpwr (Zimmer &
+Debelak 2023).
 """
 
 from collections.abc import Callable
@@ -32,7 +33,7 @@ class _Fit:
 
 @dataclass
 class Curve:
-    """`doubt` is the prior SD of the shift and the stretch, beyond what goes with the bend."""
+    """`doubt` is the prior SD of the intercept and the slope, in addition to the bend's."""
 
     guess: Callable[[Designs], Array]
     position: Callable[[Designs], Array]
@@ -42,7 +43,9 @@ class Curve:
     _fit: _Fit | None = None
 
     def observe(self, design: Design, found: Estimate) -> None:
-        """Evenly spread draws count for as many independent ones as they are worth."""
+        """Add an estimate. Sobol draws count as the number of independent draws with the same
+        error.
+        """
         share, at = found.probability, alone(design)
         worth = max(found.reps, share * (1 - share) / found.se**2)
         self._seen.append(np.array([*self.guess(at), share, worth, *self.position(at)[0]]))
@@ -63,7 +66,7 @@ class Curve:
         return (self.doubt + bend) ** 2 * (1 + (first + _LEVEL) * (second + _LEVEL) / 4)
 
     def _covariance(self, guess: Array, position: Array, bend: float) -> Array:
-        """Of some designs with those that were observed."""
+        """The prior covariance of some designs with the designs that have been simulated."""
         seen = np.array(self._seen)
         squares = sum((a[:, None] - b) ** 2 for a, b in zip(position.T, seen.T[3:], strict=True))
         bending = bend**2 * np.exp(-squares / (2 * _REACH**2))

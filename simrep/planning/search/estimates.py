@@ -42,20 +42,22 @@ class Estimate:
 
 
 def precision_for(target: Target, coarsest: float = PRECISION) -> float:
-    """Finer for a bound near 0 or 1, such as a type-I error."""
+    """The standard error to aim at, which is smaller for a bound near 0 or 1."""
     return min(coarsest, 0.02 * min(target.bound, 1 - target.bound)) if target.bound else coarsest
 
 
 @dataclass(frozen=True)
 class Simulator:
-    """Simulates single designs. No figure takes more than `max_draws`, where draws are dear."""
+    """Simulates single designs. No probability uses more than `max_draws`, if that is set."""
 
     runner: Runner
     seed: int
     max_draws: int | None = None
 
     def chance(self, target: Target, grid: Grid, precision: float = ROUGHLY) -> float:
-        """A figure beside the search: by formula if that is exact, and else simulated."""
+        """A probability that the search did not need: by formula if that is exact, or else
+        simulated.
+        """
         values, kind = self.formula(target, grid)
         if kind == "exact":
             return float(target.worst(values).item())
@@ -63,7 +65,9 @@ class Simulator:
         return self.estimate(target, grid, "beside", precision=precision, most=most).probability
 
     def gain(self, target: Target, before: Grid, after: Grid) -> float:
-        """From one design to a like one. Both get the same draws, so that most noise cancels."""
+        """The change in a target between two designs. They share their draws, so most noise
+        cancels.
+        """
 
         def value(grid: Grid) -> float:
             values, kind = self.formula(target, grid)
@@ -81,7 +85,7 @@ class Simulator:
 
     @property
     def rates(self) -> Rates:
-        """The means to find the rates of false claims."""
+        """An estimator of type I error rates, with this simulator's seed and limit on draws."""
         most = self.max_draws or _MOST_DRAWS // 4
         return Rates(
             self.runner.evaluate, self.runner.sampler(self.seed), most, states_the_worst=True
@@ -126,7 +130,7 @@ class Simulator:
 
 
 def _next_look(reps: int, needed: float) -> int:
-    """Up to four times as many draws, since a case may well be decided on the way."""
+    """The number of draws at the next look: at most four times as many, since fewer may decide."""
     if needed < _SOBOL_DRAWS:
         return int(min(4 * reps, 1.05 * needed + 1))
     return 1 << (reps.bit_length() + int(needed > 4 * reps))  # Sobol points come in powers of two

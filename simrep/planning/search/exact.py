@@ -1,9 +1,9 @@
-"""The true optimum, by formula.
+"""The search by formula, which finds the true optimum.
 
-Probability need not be monotone in the sample size, so every candidate that could beat the answer
-is computed, and so is every larger design on which the answer's stability depends. The rest
-only fills the tables. There a ladder of sizes is computed first, and then the gaps
-between its rungs in which something happens.
+Power need not increase with the sample size. So every candidate that could beat the answer is
+computed, and so is every larger design on which the answer's stability depends. The other
+candidates only fill the tables: they are computed on a grid with 20% steps, refined where a
+probability crosses its target, has a peak or a dip, or could reach the frontier.
 """
 
 from collections.abc import Callable
@@ -77,7 +77,10 @@ class _Formulas:
 
 
 def search(problem: Problem, formula: Formula, at_best: Formula | None = None) -> Found:
-    """Where `formula` is uncertain, a larger design counts only if it misses even `at_best`."""
+    """Find the best design. If `formula` is uncertain, `at_best` gives its most favourable value.
+
+    A larger design then makes a candidate unstable only if it misses a target even at that value.
+    """
     formulas = _Formulas(problem, formula, at_best)
     _sketch(formulas)
 
@@ -99,7 +102,9 @@ def search(problem: Problem, formula: Formula, at_best: Formula | None = None) -
 
 
 def _first_stable(formulas: _Formulas, ranked: Array) -> int:
-    """The first of some candidates that is stable, or −1. Most others are soon found out."""
+    """The first stable candidate among these, or −1. Unstable ones are screened out on coarse
+    grids.
+    """
     problem, judge = formulas.problem, formulas.judge
     while ranked.size:
         if are_stable(problem, ranked[:1], 1, judge).item():
@@ -125,7 +130,9 @@ def _could_matter(problem: Problem, best: Array) -> Mask:
 
 
 def _sketch(formulas: _Formulas) -> None:
-    """Compute a ladder along the last axis, and the gaps in which something happens."""
+    """Compute a coarse grid along the last axis, and then every design in the intervals that
+    matter.
+    """
     problem = formulas.problem
     positions = np.arange(problem.shape[-1])
     # The first gaps are so short that computing them now is quicker than coming back.
@@ -147,7 +154,7 @@ def _sketch(formulas: _Formulas) -> None:
 
 
 def _beside_a_turn(values: Array) -> Mask:
-    """The gaps on either side of a peak or a dip."""
+    """The intervals on either side of a local maximum or minimum."""
     change = np.diff(values)
     slope = np.sign(change) * (abs(change) > _FLAT)
     turns = np.pad(slope[:, :-1] * slope[:, 1:] < 0, [(0, 0), (1, 1)])
@@ -155,7 +162,7 @@ def _beside_a_turn(values: Array) -> Mask:
 
 
 def _could_reach_frontier(merit: Array, loss: Array) -> Mask:
-    """The gaps with an end whose merit no design as cheap as the gap has reached, and kept."""
+    """The intervals that could reach the frontier: an end is better than any cheaper stable design."""
     kept = np.flip(np.minimum.accumulate(np.flip(merit, 1), axis=1), 1)
     order = np.argsort(loss, axis=None, kind="stable")
     reached = np.empty(merit.shape)
@@ -164,7 +171,9 @@ def _could_reach_frontier(merit: Array, loss: Array) -> Mask:
 
 
 def _found(formulas: _Formulas, choices: Array, meeting: Array) -> Found:
-    """From the best choices for each k and the best that meet the targets, both in order."""
+    """The search's result, from each k's recommendable design and its best one that meets the
+    targets.
+    """
     problem = formulas.problem
 
     def miss(flat: int) -> Miss | None:

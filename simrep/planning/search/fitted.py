@@ -1,6 +1,8 @@
-"""The search along fitted curves: find the best design by the curves, draw there, and fit again.
+"""The search along fitted power curves.
 
-So nearly all the draws fall where they decide the answer. The normal optimum is the start.
+Each simulated target has a curve over the designs, which starts as the normal formula. The search
+finds the best design according to the curves, simulates it, and fits the curves again. So nearly
+all the draws are made where they decide the answer.
 """
 
 import itertools
@@ -36,7 +38,7 @@ _Z = 1.96
 
 @dataclass(frozen=True)
 class Curves:
-    """Those of the targets that are simulated. The others keep their formulas."""
+    """The fitted curves of the targets that need simulation. The other targets keep their formulas."""
 
     problem: Problem
     curves: Mapping[Target, Curve]
@@ -44,7 +46,9 @@ class Curves:
 
     @classmethod
     def of(cls, problem: Problem, targets: Sequence[Target]) -> "Curves | None":
-        """None if a target has no formula to start from, unless draws are too dear for Optuna."""
+        """The curves before any draws. None if one has no formula to start from, and Optuna is
+        affordable.
+        """
         guides = {target: guide(problem, target) for target in targets}
         if None in guides.values() and not problem.max_draws:
             return None
@@ -58,17 +62,20 @@ class Curves:
         return cls(problem, curves, [target for target in sitting if target in curves])
 
     def value(self, target: Target, designs: Designs, sds: float = 0) -> Array:
-        """Its probability, moved by so many SDs toward meeting the target."""
+        """A target's probability, moved by `sds` posterior SDs in the direction that favours the
+        target.
+        """
         if target not in self.curves:
             return self.problem.formula(target, designs)
         mean, sd = self.curves[target](designs)
         return ndtr(mean + target.sign * sds * sd)
 
     def _hoped(self, target: Target, designs: Designs, sds: float = 0) -> Array:
-        """Like `value`, but an upper limit counts against a design only as far as draws show.
+        """`value`, except that a design breaks an upper limit only as far as the draws show that it
+        does.
 
-        Under `max_draws` no confirmation would catch a limit that is broken, so there only one
-        that the design may sit on gets this benefit.
+        Under `max_draws` no confirmation would catch a broken limit, so only a target that sits at
+        its limit gets this benefit of the doubt.
         """
         is_unconfirmed = self.problem.max_draws and target not in self.at_their_limit
         if target.sign > 0 or target not in self.curves or is_unconfirmed:
@@ -79,17 +86,19 @@ class Curves:
         return np.asarray(hoped - 3 * precision_for(target) * (target in self.at_their_limit))
 
     def best(self, sds: float = 0) -> Found:
-        """The search's answer by the curves as they stand, or were they so many SDs better."""
+        """The best design according to the curves, each moved by `sds` SDs in its target's favour."""
         formula, at_best = (partial(self._hoped, sds=by) for by in (sds, _CLEAR))
         return exact.search(self.problem, formula, at_best)
 
     @property
     def leave_hope(self) -> bool:
-        """Whether some design may meet the targets, for all that the draws show."""
+        """Whether the draws so far leave it plausible that some design meets the targets."""
         return self.best(sds=_HOPE).index is not None
 
     def draws_wanted(self, target: Target, design: Design) -> int:
-        """Enough to halve the curve's SD at a design; 0 if it is precise, or clear of the bound."""
+        """The draws that would halve a curve's SD at a design; 0 if it is precise or far from the
+        bound.
+        """
         low, mean, high = (self.value(target, alone(design), sds).item() for sds in (-1, 0, 1))
         worst, best = (self.value(target, alone(design), sds).item() for sds in (-_CLEAR, _CLEAR))
         sd, is_clear = abs(high - low) / 2, target.slack(worst) > 0 or target.slack(best) < 0
@@ -103,7 +112,7 @@ class Curves:
 
 
 def _from_scratch(problem: Problem, target: Target) -> Curve:
-    """Without a formula, guess that the signal grows as the root of all the sizes together."""
+    """A curve with no formula to start from, whose signal is guessed to grow as √n."""
     middle = position(problem, problem.corners).mean(axis=0)
     root = 1.0 if problem.unknown else 0.5
     at_middle = float(ndtri(target.bound or 0.8))
@@ -116,7 +125,7 @@ def _from_scratch(problem: Problem, target: Target) -> Curve:
 
 
 def search(curves: Curves, trials: Trials) -> Found | None:
-    """None if the curves do not settle, as when they do not fit."""
+    """Search along the curves. None if they do not converge, as when they fit badly."""
     problem = curves.problem
     found = curves.best()
     if problem.max_draws:
@@ -133,7 +142,7 @@ def search(curves: Curves, trials: Trials) -> Found | None:
 
 
 def _where_sure(curves: Curves, found: Found) -> Array:
-    """The curves' values, less those that are too far from the draws to go into a table."""
+    """The curves' values, with NaN where they are too uncertain to show in a table."""
     problem, value = curves.problem, found.value.reshape(len(found.value), -1).copy()
     for row, target in zip(value, problem.targets, strict=True):
         if target in curves.curves:
@@ -145,7 +154,9 @@ def _where_sure(curves: Curves, found: Found) -> Array:
 
 
 def _settle(curves: Curves, trials: Trials, found: Found) -> Found | None:
-    """Survey the range and close in. Then try the cheaper designs, and close in again."""
+    """Sample the whole range and refine the best design; then sample cheaper designs and refine
+    again.
+    """
     settled: Found | None = found
     for designs in (_survey, _rivals):
         if settled is None:
@@ -157,7 +168,7 @@ def _settle(curves: Curves, trials: Trials, found: Found) -> Found | None:
 
 
 def _close_in(curves: Curves, trials: Trials) -> Found | None:
-    """Draw at the best design until it is known precisely, and at any that may be much better."""
+    """Simulate the best design until it is known precisely, and any design that may be much better."""
     problem = curves.problem
 
     def drew(targets: Iterable[Target], designs: Iterable[Design]) -> bool:
@@ -172,7 +183,9 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
         return drew(curves.curves, [problem.design(index)])
 
     def drew_at_miss(found: Found) -> bool:
-        """No design is passed over, or warned of, on the word of a curve alone."""
+        """Simulate a larger design that seems to miss a target, so that no curve alone rejects a
+        design.
+        """
         miss = found.passed_over[1] if found.passed_over else found.decline
         if not miss or miss.target not in curves.curves or trials.has(miss.target, miss.design):
             return False
@@ -180,7 +193,7 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
         return True
 
     def drew_at_larger(found: Found) -> bool:
-        """Nor is one called stable while the curves leave that in doubt."""
+        """Simulate larger designs while the curves leave the best design's stability in doubt."""
         if found.index is None:
             return False
         designs = larger(problem, np.array([problem.number(found.index)]), RUNGS)
@@ -201,7 +214,7 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
 
 
 def _spend(curves: Curves, trials: Trials, found: Found, max_draws: int) -> Found:
-    """In equal rounds, on the targets that are still in doubt at each round's best design."""
+    """Spend `max_draws` in equal rounds, on the targets still in doubt at each round's best design."""
     problem = curves.problem
     cases = {target: problem.chosen(problem.last, target).size for target in curves.curves}
     for rounds_left in range(min(_ROUNDS, max_draws // (20 * sum(cases.values()))) or 1, 0, -1):
@@ -229,7 +242,7 @@ def _most_promising(problem: Problem, found: Found) -> Index:
 
 
 def _survey(problem: Problem, found: Found) -> Iterator[Design]:
-    """Designs that show the curves' shapes: along the best row, and other k that would do."""
+    """Designs that determine the curves' shapes: other sizes of the best design, and other k."""
     best, last = _most_promising(problem, found), list(problem.axes)[-1]
     yield problem.design(best)
     yield from (problem.design((*best[:-1], int(at))) for at in problem.ladder(last, 2.5))
@@ -242,7 +255,7 @@ def _survey(problem: Problem, found: Found) -> Iterator[Design]:
 
 
 def _rivals(problem: Problem, found: Found) -> Iterator[Design]:
-    """In other rows, the dearest design that would still be cheaper than the best."""
+    """For other numbers of labs, the most expensive design that is still cheaper than the best."""
     best = _most_promising(problem, found)
     for axis, name in enumerate(list(problem.axes)[:-1]):
         for at in set(problem.ladder(name, 1.5).tolist()) - {best[axis]}:
@@ -252,7 +265,9 @@ def _rivals(problem: Problem, found: Found) -> Iterator[Design]:
 
 
 def _interval(curves: Curves, index: Index) -> dict[str, list[Any]]:
-    """The 95% interval for the least size that would do in the design's row; None if unbounded."""
+    """The 95% interval for the smallest sufficient value of the last parameter; None for an open
+    end.
+    """
     problem = curves.problem
     name = list(problem.axes)[-1]
     values = problem.values[name].tolist()

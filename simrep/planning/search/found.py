@@ -1,4 +1,4 @@
-"""What a search learned, by whichever method."""
+"""The result of a search, by any method."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +19,7 @@ class Miss:
 
 @dataclass(frozen=True)
 class Found:
-    """`value` is by target and candidate, and NaN where not tried."""
+    """The result of a search. `value` is by target and candidate, and NaN where none was computed."""
 
     index: Index | None
     value: Array

@@ -18,7 +18,7 @@ _NEVER = 1e-7
 
 
 def position(problem: Problem, designs: Designs) -> Array:
-    """By design, the logarithms of whatever varies. Probabilities are smooth in these."""
+    """The logarithms of each design's searched values, in which probabilities are smooth."""
     columns = []
     for name, values in problem.values.items():
         shift = 0.05 * abs(values).max() if name in UNKNOWNS else -(name == "k")

@@ -33,7 +33,9 @@ class _Surface:
         self.values = ndtr(self._guess).ravel()
 
     def compute(self, flat: Array) -> None:
-        """Their distance from the first guess carries along their rows."""
+        """Compute some designs, and correct the interpolation at other sample sizes by their
+        errors.
+        """
         self.known[flat] = self._problem.formula(self._target, self._problem.designs(flat))
         known, values = (v.reshape(self._guess.shape) for v in (self.known, self.values))
         for row in np.unique(flat // self._along.size):
@@ -66,7 +68,7 @@ def search(problem: Problem) -> Found:
 
 
 def _in_doubt(problem: Problem, found: Found, slack: Array, is_known: Mask) -> Mask:
-    """The choices; once one is known, its neighbours; and last, whatever nearly beats the best."""
+    """The designs to compute next: the recommendable ones, then their neighbours, then near misses."""
     wanted = found.choices.copy()
     if found.passed_over:
         wanted[found.passed_over[0]] = True

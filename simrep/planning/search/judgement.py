@@ -1,4 +1,4 @@
-"""What simulated probabilities say of a candidate: whether it meets the targets, and is stable."""
+"""Judging a candidate by simulation: whether it meets the targets, and whether it is stable."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,11 +18,11 @@ _CLEAR_FALL = 0.03  # in the probability that is maximised
 
 
 def at_their_limit(problem: Problem, value: Callable[[Target, Design], float]) -> list[Target]:
-    """The upper bounds that the smallest or the largest design sits on.
+    """The targets whose upper bound equals their value at the smallest or the largest design.
 
-    A type-I error can equal its limit, or tend to it. Noise would then decide at random, so such a
-    target is only held to be within noise of its bound. Under `max_draws` that noise is large, and
-    so both designs must sit on it.
+    A type I error rate can equal its limit, or tend to it. Monte Carlo error would then decide at
+    random, so such a target only has to be within that error of its bound. Under `max_draws` the
+    error is large, so both designs must be at the bound.
     """
     sit = all if problem.max_draws else any
     corners = [problem.design((0,) * len(problem.shape)), problem.design(problem.last)]
@@ -36,7 +36,7 @@ def at_their_limit(problem: Problem, value: Callable[[Target, Design], float]) -
 
 @dataclass(frozen=True)
 class Judgement:
-    """Each question simulates what it needs, and no design twice."""
+    """Answers questions about candidates, simulating each design at most once."""
 
     problem: Problem
     trials: Trials

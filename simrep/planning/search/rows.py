@@ -1,6 +1,7 @@
-"""The best design of a row, by simulation.
+"""The best sample size by simulation, with the other searched parameters fixed.
 
-A row is the designs that differ only in the last searched parameter, along which the sample grows.
+A row is the set of designs that differ only in the last searched parameter, along which the sample
+grows. A design in a row is identified by its position along that parameter.
 """
 
 import itertools
@@ -28,7 +29,7 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True, order=True)
 class Best:
-    """A row's best design. The lesser of two is the better."""
+    """A row's best design. Of two, the one that sorts first is better."""
 
     rank: Rank
     loss: float
@@ -37,7 +38,7 @@ class Best:
 
 @dataclass(frozen=True)
 class Row:
-    """The row at `outer`. A design in it is a position along the last searched parameter."""
+    """The row whose other searched parameters are at the positions `outer`."""
 
     judgement: Judgement
     outer: Index
@@ -57,7 +58,9 @@ class Row:
         return self.judgement.is_stable((*self.outer, at))
 
     def _cheapest(self) -> Best:
-        """The first stable design; else the first that meets the targets; else the nearest miss."""
+        """The cheapest stable design, or else the cheapest that meets the targets, or else the
+        nearest miss.
+        """
         loss, meeting = self.judgement.problem.loss[self.outer], []
         for low, high in self._gaps():
             at = self._most_promising(low, high)
@@ -71,17 +74,18 @@ class Row:
         return min(Best(Rank.MISSES, self.judgement.shortfall(index), index) for index in rungs)
 
     def _gaps(self) -> list[tuple[int, int]]:
-        """The stretches between the rungs of a ladder, the cheapest first."""
+        """The intervals of a coarse grid of sizes, the cheapest first."""
         loss = self.judgement.problem.loss[self.outer]
         if (np.diff(loss) < 0).any():  # as along interim; bisection would mislead
             return [(at, at) for at in sorted(self.ladder(1.05), key=loss.__getitem__)]
         return list(itertools.pairwise([0, *self.ladder(RUNGS)]))
 
     def _most_promising(self, low: int, high: int) -> int:
-        """Where in a gap the targets start to hold, if they do.
+        """The position in an interval at which the targets start to hold, or else its lower end.
 
-        If one target gains with size and another loses, both may hold only inside the gap. So it
-        first looks for the place where those that are missed at its low end come to be met.
+        If one target improves with size and another worsens, both may hold only inside the
+        interval. So this first finds where the targets that are missed at the lower end start to be
+        met.
         """
         at = low
         unmet = [t for t in self.judgement.problem.bounded if not self._meets(low, [t])]
@@ -124,14 +128,16 @@ class Row:
         return Best(rank, -self._chance(objective, at).probability, (*self.outer, at))
 
     def _highest(self, objective: Target, designs: Sequence[int]) -> int:
-        """Only those that rough estimates cannot rule out are estimated precisely."""
+        """The design with the highest objective. Only close rivals are estimated precisely."""
         rough = {at: self._chance(objective, at, rough=True) for at in designs}
         floor = max(found.probability - 3 * found.se for found in rough.values())
         close = [at for at, found in rough.items() if found.probability + 3 * found.se >= floor]
         return max(close, key=lambda at: self._chance(objective, at).probability)
 
     def _climb(self, objective: Target, best: int, rungs: Sequence[int]) -> int:
-        """Close in on a peak, or on another target's edge, between the rungs beside the best."""
+        """Bisect toward the objective's maximum, or another target's limit, beside the best grid
+        point.
+        """
         cost = self.judgement.problem.cost[self.outer]
         low = max((at for at in rungs if at < best), default=best)
         high = min((at for at in rungs if at > best), default=best)

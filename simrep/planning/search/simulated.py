@@ -82,7 +82,7 @@ def _explore(judgement: Judgement) -> Index:
 
 
 def _all_over_the_range(problem: Problem) -> Iterator[Index]:
-    """Rows to try when exploring found nothing to build on."""
+    """Rows spread over the whole range, for when Optuna found no promising design."""
     names = list(problem.axes)[:-1]
     return itertools.product(*(problem.ladder(n, 1.25 ** len(names)).tolist() for n in names))
 
@@ -104,7 +104,7 @@ def _neighbours(problem: Problem, at: Index, stride: float) -> Iterator[Index]:
 
 
 def _try_nearby(rows: _Rows) -> None:
-    """Coarse steps make cost jagged from row to row, so a descent can stop short."""
+    """Try the rows near the best. Coarse steps make the cost jagged, so a descent can stop early."""
     problem, best = rows.judgement.problem, min(rows.values())
     if problem.objective or best.rank != Rank.STABLE:
         return
@@ -117,7 +117,7 @@ def _try_nearby(rows: _Rows) -> None:
 
 
 def _found(judgement: Judgement, rows: list[Best]) -> Found:
-    """From the rows that were searched, the best first."""
+    """The search's result, from the best design of each row that was searched, in order of merit."""
     problem, trials, best = judgement.problem, judgement.trials, rows[0]
     is_possible = best.rank != Rank.MISSES and problem.cost[best.index] <= problem.budget
     decline = None

@@ -1,7 +1,7 @@
-"""Whether a design is stable: whether its targets still hold when it grows.
+"""The stability rule: a design's targets must still hold when its samples grow.
 
-Tiny studies can meet a target by seeing nothing, as when two non-significant results agree. Both
-methods of search reject such a design by this one rule. All the searched sample sizes grow in
+Tiny studies can meet a target through lack of power, as when two non-significant results agree.
+Every method of search rejects such a design by this rule. All the searched sample sizes grow in
 proportion, so a target that depends on their ratio does not count against a design.
 """
 
@@ -31,11 +31,11 @@ def growing(problem: Problem) -> list[str]:
 
 
 def larger(problem: Problem, flat: Array, ratio: float) -> Designs:
-    """For each of some candidates in turn, a row of larger designs that lie about `ratio` apart.
+    """For each of some candidates, a sequence of larger designs whose sizes grow by about `ratio`.
 
-    The size with the most room in its range sets the pace, and takes its searched values up to the
-    last. Any other keeps its proportion, even past its own range. Where one row is shorter than
-    another, it starts with copies of its candidate.
+    The sample size with the most room in its range leads, and takes its searched values up to the
+    last. Any other keeps its proportion to that one, even beyond its own range. Shorter sequences
+    are padded at the start with copies of their candidate.
     """
     start = {name: values[:, None] for name, values in problem.designs(flat).items()}
     names = growing(problem)

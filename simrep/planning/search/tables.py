@@ -57,7 +57,7 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
 
 
 def _stable_records(problem: Problem, merit: Array, flat: Array, tolerance: float) -> Array:
-    """Leave out tiny studies that succeed by seeing nothing, and what cheaper designs beat."""
+    """Remove unstable designs, such as tiny studies that succeed through lack of power."""
     ahead = pd.DataFrame(merit.reshape(-1, problem.shape[-1])).bfill(axis=1).to_numpy().ravel()
     kept, record = [flat[:0]], -np.inf
     while flat.size:

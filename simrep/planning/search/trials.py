@@ -24,12 +24,14 @@ class Trials:
     known: dict[tuple[Target, tuple[Value, ...], str], Estimate] = field(default_factory=dict)
 
     def estimate(self, target: Target, design: Design, rough: bool = False) -> Estimate:
-        """As precise as it takes to tell whether the design meets the target, or else rough."""
+        """An estimate that is precise enough to tell whether the target is met, or else a `rough`
+        one.
+        """
         kind, most = ("rough", _ROUGH_DRAWS) if rough else ("precise", None)
         return self._once(target, design, kind, "search", most=most, stop_early=bool(target.bound))
 
     def sample(self, target: Target, design: Design, reps: int) -> Estimate:
-        """So many draws, which are new ones each time."""
+        """An estimate from `reps` new draws."""
         purpose = f"sample {len(self.known)}"
         return self._once(target, design, purpose, purpose, most=reps, precision=0)
 

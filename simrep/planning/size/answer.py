@@ -1,4 +1,4 @@
-"""What one rule answers, and which rule to recommend."""
+"""One sizing rule's answer, and the choice of the rule to recommend."""
 
 import math
 from dataclasses import dataclass, replace
@@ -93,7 +93,7 @@ class Answer:
 
 
 def answers(question: Question) -> dict[str, Answer]:
-    """By every rule that has what it needs."""
+    """The answer of every rule whose settings are available."""
     if not question.has_original:
         return {smallest_effect.RULE.name: Answer(question, smallest_effect.RULE)}
     return {
@@ -104,7 +104,7 @@ def answers(question: Question) -> dict[str, Answer]:
 
 
 def recommend(question: Question) -> Answer | None:
-    """The smallest effect of interest does not rest on the original, so it comes first."""
+    """The recommended rule's answer. A smallest effect of interest comes first, if there is one."""
     question = replace(question, n=None) if question.n else question
     if question.sesoi is not None:
         candidates = [Answer(question, smallest_effect.RULE)]

@@ -12,7 +12,7 @@ _EACH = 100  # participants in each group, or clusters, of the study that stands
 
 
 def design_alone(design: str | None, sesoi: object, **details: Any) -> Reading:
-    """A study of this design, of which nothing but the design is ever used."""
+    """A placeholder result with this design. Only its design is ever used."""
     if sesoi is None or design is None:
         raise InputError(
             'give a result, such as "t(58) = 2.31"; or else both --sesoi and --design, as in '

@@ -41,7 +41,7 @@ class Project:
         return self.table[self.table.reason == ""]
 
     def totals(self) -> dict[str, Any]:
-        """The successes are of those that have a forecast, taken as independent."""
+        """The project's totals. The expected successes treat the forecasts as independent."""
         sized, chance = self.sized, self.sized.forecast.dropna()
         return {
             "originals": len(self.table),

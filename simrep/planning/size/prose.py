@@ -40,7 +40,9 @@ def headline(question: Question, lead: Answer | None, detectable: float) -> str:
 
 
 def _recruits(answer: Answer) -> str:
-    """A trial takes on more clusters, which allows for the loss of whole ones too."""
+    """The number to recruit. A cluster trial adds whole clusters, which also allows for losing
+    some.
+    """
     question, n = answer.question, answer.question.recruits(answer.n)
     return question.sample(n) if question.replication.cluster_size else number(n)
 
@@ -131,7 +133,7 @@ def _recruitment(answer: Answer) -> str:
 
 
 def _analysis(question: Question, *, is_decisive: bool) -> str:
-    """A test is named only if it was stated or must follow."""
+    """The sentence on the analysis. It names a test only if the result states or implies one."""
     named, alpha = question.reading.named_test, question.alpha
     if not question.has_original and not named:
         return f"We will test the effect by its F test at α = {alpha:g}."

@@ -199,12 +199,14 @@ class Question:
         }
 
     def in_units(self, effect: float) -> float:
-        """Without a sign, but a ratio stays on the original's side of 1."""
+        """An effect in the reported units, without its sign. A ratio stays on the original's side
+        of 1.
+        """
         is_inverse = self.study.is_ratio and self.study.estimate < 0
         return self.study.in_units(-effect if is_inverse else effect)
 
     def effect_words(self, effect: float) -> str:
-        """In the original's direction."""
+        """An effect in words, with the original's sign."""
         return effect_words(self.study, math.copysign(1, self.study.estimate) * effect)
 
     def sample(self, n: float) -> str:
@@ -212,7 +214,7 @@ class Question:
         return participants(self.replication, n)
 
     def recruits(self, n: float) -> float:
-        """So many that n are left after dropout, with the groups still even."""
+        """The number to recruit for n to remain after dropout, with the groups still equal."""
         return self.replication.rounded(n / (1 - self.dropout)) if self.dropout and n > 0 else n
 
 

@@ -26,7 +26,7 @@ _CURVE_POINTS = 60
 
 @dataclass(frozen=True)
 class SizeAnalysis:
-    """All that is said of one question. Each part is computed when it is first wanted."""
+    """The power analysis of one reported result. Each part is computed when it is first needed."""
 
     question: Question
     rule: str | None = None  # the one that the user chose
@@ -107,7 +107,7 @@ class SizeAnalysis:
 
     @lazy
     def doubts(self) -> list[Assumption]:
-        """Those about the reading, each with the size that its cases lead to."""
+        """The doubts about how the result was read, each with the sample size under every reading."""
         question = self.question
 
         def size(reading: Reading) -> float:

@@ -17,7 +17,7 @@ _BY_ROUNDING = 1.25  # a size hangs on rounding if that moves it by this factor
 
 
 def warnings_of(question: Question, lead: Answer | None) -> Iterator[str]:
-    """`lead` is the answer that is put first."""
+    """The warnings about a result, and about the answer `lead` that is shown first."""
     study = question.study
     yield from question.reading.warnings
     if not question.is_significant:
@@ -72,7 +72,7 @@ def _small_sample(question: Question, n: float) -> Iterator[str]:
 
 
 def _rounding(question: Question, sized: list[Answer]) -> Iterator[str]:
-    """The first of these answers that the last digits of the result move."""
+    """A warning for the first of these answers that depends on how the result was rounded."""
     if question.n:
         return
     extremes = sorted(

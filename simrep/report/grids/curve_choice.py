@@ -28,7 +28,7 @@ class CurveFigure:
     by: str | None
     panels: Sequence[str]
     fixed: Mapping[str, Any]
-    scale_dim: str | None  # of the panels; it turns power into type-I error, and so the scale
+    scale_dim: str | None  # of the panels; it turns power into type I error, and so the scale
 
     @property
     def places(self) -> list[dict[str, Any]]:

@@ -19,9 +19,10 @@ _VARIABLES = ("analytic", "probability", "mcse", "lower", "upper")
 
 
 class Quantity(NamedTuple):
-    """Whatever it is, its `values` have the names that a probability's have in the results.
+    """A probability or a measure, whose `values` have the variable names of a probability.
 
-    If it is drawn against a measure, `against` is that one's label, and `values.across` holds it.
+    If it is drawn against a measure, `against` is that measure's label, and `values.across` holds
+    it.
     """
 
     label: str
@@ -31,12 +32,12 @@ class Quantity(NamedTuple):
 
 
 def measures(results: xr.Dataset) -> list[str]:
-    """Those of the run, and those that follow from them."""
+    """The run's measures, and those that are derived from them."""
     return drawable_measures(list(measures_of(results)))
 
 
 def probability(results: xr.Dataset, outcome: str | None) -> Quantity:
-    """Of one outcome, or else of each."""
+    """The probability of one outcome, or of each if `outcome` is None."""
     values = _if_exact(results[[name for name in _VARIABLES if name in results]], results)
     if outcome is None:
         return Quantity("Probability", values, True)
@@ -88,7 +89,7 @@ def _if_exact(values: xr.Dataset, results: xr.Dataset) -> xr.Dataset:
 
 
 def _pooling(results: xr.Dataset) -> str:
-    """That of the measures, if a criterion has another that a reader might take for it."""
+    """The measures' meta-analytic model, if a criterion has another that it could be confused with."""
     scenario = scenario_of(results)
     own = (
         settings

@@ -1,7 +1,7 @@
-"""What is true in each cell, so that a report never mixes false successes with power.
+"""What is true in each cell, so that a report never mixes type I error rates with power.
 
-A situation is the cells in which a criterion's success means one thing. Which situations there are
-depends on what the criterion claims: that there is an effect, or that the studies agree.
+A situation is a set of cells in which a criterion's success means one thing. The situations depend
+on what the criterion claims: that there is an effect, or that the studies agree.
 """
 
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ COMPARISONS = ("agreement", "difference")  # the claims that compare the studies
 
 
 class Situation(Enum):
-    """Each has a heading for a table, and a clause for a sentence."""
+    """A situation, with its heading for a table and its clause for a sentence."""
 
     NO_EFFECT = "no effect", "where there is no effect"
     VANISHED = "effect only in the original", "where the replication has no effect"
@@ -55,7 +55,7 @@ def common_outcome(results: xr.Dataset) -> str:
 
 
 def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[Situation, Mask]]]:
-    """Each criterion's situations. Every cell is in the first situation that fits it, and in no other."""
+    """Each criterion's situations with their cells. A cell belongs to the first that fits it."""
     truth = Truth(results)
     for label in results.criterion.values.tolist():
         described = criteria_of(results)[label]
@@ -74,7 +74,7 @@ def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[Situation, Mas
 
 
 def without_effect(results: xr.Dataset, *situations: Situation) -> dict[str, Any] | None:
-    """The values at which to hold parameters to be in the first of these situations that there is."""
+    """The parameter values that give the first of these situations that occurs in the grid."""
     masks = Truth(results).by_effect()
     cells = next(
         (masks[situation] for situation in situations if np.any(masks.get(situation, False))), None

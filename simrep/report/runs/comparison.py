@@ -1,7 +1,7 @@
-"""A grid boiled down to a few rates for each criterion, such as false successes and power.
+"""A grid summarised by a few rates for each criterion, such as the type I error rate and power.
 
-A rate keeps to one situation, so nothing is averaged. It is read along one line of the grid: that of
-the setting which moves it most, with the other settings held near their middle values.
+Each rate belongs to one situation, so nothing is averaged. It is shown along the setting that
+changes it most, with the other settings held near their middle values.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

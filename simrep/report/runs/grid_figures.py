@@ -80,7 +80,7 @@ def _requested(results: xr.Dataset, asked: schema.Figure, name: str) -> Picture:
 
 
 def _overview(results: xr.Dataset) -> Iterator[Picture]:
-    """Contours or curves; then the false successes, unless those have panels of their own."""
+    """Contours or curves, and then the type I error rates unless those have panels of their own."""
     free = views.free_dims(results)
     numeric = [dim for dim in free[:2] if views.is_numeric(results, dim)]
     fine = [dim for dim in results.analytic.dims if dim in numeric and results.sizes[dim] >= _FINE]

@@ -16,7 +16,7 @@ from simrep.text.wording import aligned_percent, percent
 
 EXPLANATION = (
     "A false success is a success where the replication has no true effect. With none in the "
-    "original either, its rate is the type-I error. Power is the chance of success where there is "
+    "original either, its rate is the type I error. Power is the chance of success where there is "
     "an effect. Every rate is among the originals that get published.",
     "A criterion that asks another question, such as whether the studies agree, can rightly "
     "succeed with no effect. For a test of a difference the finding is the outcome failure.",
@@ -32,9 +32,9 @@ _FALSE = (Situation.NO_EFFECT, Situation.VANISHED)
 
 
 def headline(comparison: Comparison) -> str:
-    """On its first rate and its last, which are usually false successes and power.
+    """Sentences on the first rate and the last, which are usually the type I error rate and power.
 
-    Both are quoted at one value of the setting that moves the first, where they can be.
+    Where possible, both are quoted at the same value of the setting that changes the first.
     """
     first, *others = comparison.rates
     held = _middle_of(others[-1]) if others and len(comparison.rows) > 1 else {}
@@ -75,7 +75,7 @@ def rates_table(
 
 
 def heading(comparison: Comparison, rate: Rate) -> str:
-    """Only where an effect is claimed is a success either false, or power."""
+    """A rate's heading. Only a criterion that claims an effect has power and a type I error rate."""
     if rate.situation is None:
         return "Successes that are real"
     if _is_power(comparison, rate):
@@ -140,7 +140,7 @@ def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> 
 
 
 def _row_name(comparison: Comparison, row: int) -> str:
-    """By what tells it from the other rows."""
+    """A row's name, made of the labels that distinguish it from the other rows."""
     names = zip(comparison.rows[row], zip(*comparison.rows, strict=True), strict=True)
     return " under ".join(value_words(own) for own, column in names if len(set(column)) > 1)
 

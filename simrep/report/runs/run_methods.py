@@ -55,7 +55,9 @@ def _effort(results: xr.Dataset) -> str:
 
 
 def _grid(results: xr.Dataset) -> Grid | None:
-    """None if a plugin is absent, or if a built-in criterion would be taken for its namesake."""
+    """The results' grid. None if a plugin is absent, or if a built-in would be mistaken for a
+    user's.
+    """
     try:
         grid = from_document(read_document(stored_scenario(results), "scenario")).grid
     except InputError:
@@ -106,7 +108,7 @@ def _studies(grid: Grid) -> str:
 
 
 def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
-    """In participants, unless the scenario speaks of none and the model needs none."""
+    """The studies' precision in words: as a sample size, unless the scenario needs and states none."""
     stated = set(grid.parameters).union(*grid.studies)
     if grid.model.known_variance and not stated & {"n", "n_o", "n_r"}:
         return (

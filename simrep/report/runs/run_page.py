@@ -133,7 +133,7 @@ def _how_to_repeat(results: xr.Dataset) -> str:
 
 
 def _credits(results: xr.Dataset) -> list[str]:
-    """For the fields' and the priors' numbers."""
+    """The credits for the fields' and the priors' numbers."""
 
     def given(parameter: str) -> list[str]:
         found = parameter_of(results, parameter)
@@ -145,7 +145,7 @@ def _credits(results: xr.Dataset) -> list[str]:
 
 
 def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
-    """The same for scripts."""
+    """The run's summary for `--json`."""
     return {
         "name": results.attrs["name"],
         "seed": results.attrs["seed"],
