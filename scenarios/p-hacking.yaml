@@ -4,7 +4,7 @@
 # significance are published and replicated, and the replication is honest.
 # Try `peeks` in place of `outcomes_tried` for an original that stops once it is significant.
 name: p-hacking
-description: False successes and power after a significant original that tried many outcomes.
+description: Type I error and power after a significant original that tried many outcomes.
 parameters:
   effect: [0, 0.4]
   outcomes_tried: [1, 2, 3, 5, 10, 20]
@@ -17,6 +17,6 @@ figures:
   - kind: curves
     x: outcomes_tried
     at: {effect: 0}
-    title: False successes. A criterion resists hacking if its line is low and flat.
+    title: The type I error rate. A criterion resists hacking if its line is low and flat.
 reps: 400000
 seed: 1

@@ -3,7 +3,7 @@
 # The original is significant. With shrinkage 1 the labs' mean effect is 0, so every success is
 # false, and should have probability 0.025. With shrinkage 0.5 success is power.
 name: pooling-matters
-description: False successes and power of four ways to pool 3 to 30 labs, as the labs differ more.
+description: Type I error and power of four ways to pool 3 to 30 labs, as the labs differ more.
 parameters:
   estimate_o: 0.45
   n_o: 80
@@ -15,7 +15,7 @@ parameters:
   pooling: [fixed, known, random, knapp_hartung]   # known is told the true tau
 criteria: [two_trials]
 figures:
-  - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 1}, log: true, title: "False successes: the labs' mean effect is 0."}
+  - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 1}, log: true, title: "Type I error rate: the labs' mean effect is 0."}
   - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 0.5}, title: "Power: the labs' mean effect is half the original's estimate."}
 reps: 40000
 seed: 1

@@ -23,6 +23,6 @@ figures:
     measure: n_r
     title: >-
       Stopping early saves participants where the effect is real. The price is in the figure of
-      false successes.
+      type I errors.
 reps: 100000
 seed: 1

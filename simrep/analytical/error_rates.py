@@ -65,7 +65,7 @@ class Rates:
         rate = np.full((len(grid.criteria), grid.size), np.nan)
         is_exact = np.zeros(len(grid.criteria), dtype=bool)
         for at, chosen in enumerate(grid.criteria):
-            # A world that the user never asked for may be past a limit, or past a user's formula.
+            # A null that the user never asked for may exceed a limit, or break a user's formula.
             with suppress(InputError):
                 table, (kind,) = self.evaluate(replace(grid, criteria=(chosen,)))
                 rate[at], is_exact[at] = table[:, 0, OUTCOMES.index(error.outcome)], kind == "exact"
@@ -199,7 +199,7 @@ def error_rates(grid: Grid, rates: Rates) -> Iterator[ErrorRate]:
     0.
     """
     for error in ERRORS if grid.values["tau"].any() else (OF_EFFECT,):
-        with suppress(InputError):  # a world that the user never asked for may be past a limit
+        with suppress(InputError):  # a null that the user never asked for may exceed a limit
             for null in error.nulls(grid):
                 yield from _under_one_null(null, error, rates)
 
@@ -231,7 +231,9 @@ def _ideal(null: Grid, error: Error, rates: Rates) -> Array:
 
 
 def _most_that_is_sound(null: Grid, error: Error, nominal: Array, rates: Rates) -> Array:
-    """The nominal level, allowing that a rule with no fixed level has another under random effects."""
+    """The nominal level, allowing that a rule with no fixed level has another
+    under random effects.
+    """
     criterion, alpha = null.criteria[0].criterion, null.settings[0].get("alpha")
     if error is not OF_EFFECT and criterion.level and alpha is not None:
         nominal = np.fmax(nominal, _by_cell(criterion.level * alpha, null))
@@ -266,7 +268,9 @@ def inflation_warnings(
 
 
 def warnings_about(found: Sequence[ErrorRate]) -> list[str]:
-    """A warning for each kind of inflated error, in full for one criterion and naming the others."""
+    """A warning for each kind of inflated error, in full for one criterion and
+    naming the others.
+    """
     warnings = []
     for error in ERRORS:
         if inflated := [one for one in found if one.error is error and one.inflated.any()]:

@@ -99,7 +99,9 @@ def unreal_successes(batch: Batch, column: int) -> Array:
 
 
 def share_real(table: Array, unreal: Array) -> Array:
-    """The share of successes that are real; NaN where successes are too rare for an accurate ratio."""
+    """The share of successes that are real; NaN where successes are too rare for
+    an accurate ratio.
+    """
     success = np.where(table[..., 0] > 1e-6, table[..., 0], np.nan)
     return np.clip(1 - unreal / success, 0, 1)
 

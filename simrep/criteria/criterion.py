@@ -205,7 +205,9 @@ def by_outcome(result: ByOutcome) -> Mapping[str, Array]:
 
 
 def by_estimates(studies: Studies) -> Studies:
-    """The studies with z = estimate/se whatever their own tests, as pooling and differences need."""
+    """The studies with z = estimate/se whatever their own tests, as pooling and
+    differences need.
+    """
     if studies.own_z is None:
         return studies
     return studies.once("by estimates", lambda: replace(studies, own_z=None))

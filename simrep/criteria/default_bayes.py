@@ -38,7 +38,9 @@ def _log_voigt(z: Array, width: Array) -> Array:
 
 
 def _log_marginal_of_t(t: Array, df: Array, width: Array) -> Array:
-    """`_log_voigt` for a t statistic (eq. 1). The prior is N(0, g·width²), where 1/g is χ² on 1 df."""
+    """`_log_voigt` for a t statistic (eq. 1). The prior is N(0, g·width²), where
+    1/g is χ² on 1 df.
+    """
     last = 20 + np.log1p((1 + t**2) / width**2)
     total = np.zeros(np.broadcast(t, df, width).shape)
     for log_g in np.arange(-4, np.fmax.reduce(last, axis=None, initial=0), _STEP):

@@ -48,7 +48,9 @@ class Scatter:
 
 @dataclass(frozen=True)
 class EqualReplications:
-    """Pairs whose `se_r` is the fixed-effect one times S/se, perhaps truncated at 1, times t*/z*."""
+    """Pairs whose `se_r` is the fixed-effect one times S/se, perhaps truncated at
+    1, times t*/z*.
+    """
 
     pairs: Pairs
     scatter: Scatter

@@ -170,13 +170,13 @@ CRITERIA = (
         formula=meta_analysis_formula,
         settings=(DIRECTION, ALPHA, *POOL_SETTINGS),
         question="Is the effect significant when all the studies are pooled?",
-        rule="Success if g·z ≥ z* for the pool of all k studies, made as `pooling` says.",
+        rule="Success if g·z ≥ z* for the pooled estimate of all k studies, under `pooling`.",
         caution="A strong or selected original succeeds even when the replication finds nothing.",
         citation=_FRED,
         title="Meta-analysis",
         phrase="a meta-analysis",
-        analysis="the pool of all studies, the original included, must be significant {direction} "
-        "({one_sided})",
+        analysis="the pooled estimate of all studies, the original included, must be significant "
+        "{direction} ({one_sided})",
         claims_effect=True,
         pooling=None,
         pools_original=True,
@@ -194,7 +194,7 @@ CRITERIA = (
         citation=_FRED,
         phrase="a test of homogeneity with a meta-analysis",
         analysis="the original must be significant, the Q test must not be (at the {alpha} "
-        "level), and the fixed-effect pool of all studies must be significant {direction} "
+        "level), and the fixed-effect estimate of all studies must be significant {direction} "
         "({one_sided})",
         claims_effect=True,
         pooling=None,

@@ -49,7 +49,9 @@ class Pairs:
 
     @lazy
     def cells(self) -> Cells:
-        """The cells of these pairs. Few formulas need every study, so they are selected on demand."""
+        """The cells of these pairs. Few formulas need every study, so they are
+        selected on demand.
+        """
         return self.source if self.index is None else self.source.take(self.index)
 
     @lazy

@@ -36,13 +36,13 @@ def _only_with(serves: Callable[[Pooling], bool]) -> tuple[str, ...]:
 
 POOLING = LaterSetting(
     "pooling",
-    "How the pool of the replications allows for heterogeneity",
+    "The meta-analytic model that pools the replications: fixed-effect or random-effects",
     default=FIXED.name,
     choices=tuple(POOLINGS),
 )
 TAU_METHOD = LaterSetting(
     "tau_method",
-    "How the pool estimates the heterogeneity",
+    "The estimator of τ² in a random-effects model",
     default="reml",
     choices=tuple(ESTIMATORS),
     only_with=_only_with(lambda pooling: pooling.estimates_tau),
@@ -62,7 +62,9 @@ _ALPHA_OF_T = replace(ALPHA, only_with=_only_with(lambda pooling: pooling.by_t))
 
 @dataclass(frozen=True)
 class _Method:
-    """A meta-analytic model with its settings. For a t test the standard error depends on `alpha`."""
+    """A meta-analytic model with its settings. For a t test the standard error
+    depends on `alpha`.
+    """
 
     pooling: Pooling
     tau_method: str
@@ -166,7 +168,9 @@ def _formula(criterion: Criterion, pairs: Pairs, /, **settings: Any) -> ByOutcom
 def _if_fixed(
     criterion: Criterion, formula: Formula, model: Model, pairs: Pairs, /, **settings: Any
 ) -> ByOutcome | None:
-    """A `finite_formula` holds only for the studies' own tests, and so only without random effects."""
+    """A `finite_formula` holds only for the studies' own tests, and so only
+    without random effects.
+    """
     method, own = _split(criterion, settings)
     return formula(model, pairs, **own) if method.is_fixed(pairs.cells.k) else None
 

@@ -68,7 +68,7 @@ CRITERIA = (
         statistics=consistency_statistics,
         settings=(ALPHA,),
         question="Could the original be one more of the replications, heterogeneity allowed for?",
-        rule="Success if P_orig = 2Φ(−|D|/√(s_o² + τ² + s_r²)) ≥ alpha, where τ² is the pool's and "
+        rule="Success if P_orig = 2Φ(−|D|/√(s_o² + τ² + s_r²)) ≥ alpha, where τ² is estimated and "
         "s_r is never widened. Its `pooling` is `random` by default.",
         caution="Success is a failure to reject, and the more the replications disagree, the "
         "likelier it is. With few of them τ² is often too low, and it fails too often.",

@@ -37,7 +37,9 @@ def _from_its_question(criterion: Criterion) -> str:
 
 def _slots(settings: Mapping[str, Any], is_pooled: bool) -> dict[str, str]:
     slots = {name: spoken(values) for name, values in settings.items()}
-    slots["replication"] = "the pool of replications" if is_pooled else "the replication"
+    slots["replication"] = (
+        "the pooled estimate of the replications" if is_pooled else "the replication"
+    )
     if ALPHA.name in settings:
         alpha = np.array(settings[ALPHA.name])
         slots["two_sided"] = f"two-sided, at the {spoken(alpha)} level"

@@ -99,7 +99,7 @@ class Cells(_ByCell):
     hacking: Hacking | None = None
     sizing: Sizing | None = None
     interim: Interim | None = None
-    needs_own_effect: bool = False  # a measure asks for the original's, and tau makes it its own
+    needs_own_effect: bool = False  # a measure needs the original's own true effect, under tau
     se_is_drawn: bool = False  # sizes, and so standard errors, differ from draw to draw
     own_test: bool = False  # a study's z is the normal score of its t test, and not estimate/se
 
@@ -129,7 +129,9 @@ class Cells(_ByCell):
         return self.hacking is not None and self.hacking.positive_only
 
     def strength(self, z: Array) -> Array:
-        """The z-value as it is compared with `significant_from`, in p-hacking and in publication."""
+        """The z-value as it is compared with `significant_from`, in p-hacking and
+        in publication.
+        """
         return z if self.positive_only else abs(z)
 
     @lazy

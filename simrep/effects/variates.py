@@ -9,7 +9,7 @@ class Variates(Protocol):
     """Random numbers for a block of draws in some cells. Each call gives new ones."""
 
     size: int
-    # The most entries of a table that would repay making it. Above 0, all the cells are alike.
+    # The size of the largest lookup table that is worth making. Above 0, all the cells are alike.
     table_limit: int
     is_even: bool  # the uniforms and normals are spread evenly, not independent from draw to draw
 
@@ -26,7 +26,9 @@ class Variates(Protocol):
         """A named substream, from its start. Drawing from it does not affect any other."""
 
     def cell(self, row: int) -> "Variates":
-        """The random numbers that one cell would get if it were simulated alone, from their start."""
+        """The random numbers that one cell would get if it were simulated alone,
+        from their start.
+        """
 
     def fork(self, number: int, size: int) -> "Variates":
         """Further numbers for a block of another size, independent for each `number`."""

@@ -119,7 +119,9 @@ class Runner:
         return tallies
 
     def sampler(self, seed: int) -> Callable[[Grid, Counts, str], Counts]:
-        """A function that counts outcomes for an auxiliary question, such as a type I error rate."""
+        """A function that counts outcomes for an auxiliary question, such as a
+        type I error rate.
+        """
 
         def sample(grid: Grid, reps: Counts, purpose: str) -> Counts:
             aside = Runner(self.run, self.folder, self.report)

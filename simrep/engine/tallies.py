@@ -32,7 +32,9 @@ def _layout(scored: Grid | Batch) -> _Layout:
 
 @dataclass(frozen=True)
 class Tallies:
-    """The tallies of some streams. Each has one row of `values`, of which the properties are views."""
+    """The tallies of some streams. Each has one row of `values`, of which the
+    properties are views.
+    """
 
     values: Counts
     layout: _Layout

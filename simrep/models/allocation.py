@@ -49,7 +49,9 @@ class Allocated(Model):
         return np.where(settings["allocation"] == 0.5, self.n_step, 1)
 
     def size_for_se(self, se: Array, effect: Array, **settings: Array) -> Array:
-        """The smallest n with at most this standard error, once the groups are rounded to integers."""
+        """The smallest n with at most this standard error, once the groups are
+        rounded to integers.
+        """
         n, share = self.sample_size(se, effect, **settings), settings["allocation"]
         even = self.rounded_up(n, **settings)
         if np.all(share == 0.5):

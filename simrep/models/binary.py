@@ -60,7 +60,9 @@ def _unit_variance(effect: Array, base_rate: Array, allocation: Array) -> Array:
 def _groups(
     effect: float, n: float, base_rate: float, allocation: float, tau: float = 0, z: float = 0
 ) -> tuple[Group, Group]:
-    """The treated and control groups, with a range of counts that extends well beyond this z-value."""
+    """The treated and control groups, with a range of counts that extends well
+    beyond this z-value.
+    """
     n1, n2 = map(float, _sizes(np.array(n), np.array(allocation)))
     log_odds, reach = float(special.logit(base_rate)), float(np.hypot(z, REACH))
     return Group(n1, log_odds + effect, tau, reach), Group(n2, log_odds, 0, reach)

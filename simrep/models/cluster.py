@@ -61,7 +61,9 @@ class _Cluster(CohensD):
         return 2 * SMALLEST_GROUP * settings["cluster_size"]
 
     def studies(self, result: Result, **settings: Array) -> Studies:
-        """The group sizes are left out, since the estimate is not Cohen's d of the cluster means."""
+        """The group sizes are left out, since the estimate is not Cohen's d of
+        the cluster means.
+        """
         return replace(super().studies(result, **settings), groups=None)
 
     def sample_words(self, n: Number, **settings: Number) -> str:

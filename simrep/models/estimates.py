@@ -48,8 +48,8 @@ class TScale:
 class Studies:
     """Estimates and standard errors, with the studies on the first axis and the original first.
 
-    The other axes broadcast. With more than one replication, `r` and `se_r` are their
-    fixed-effect pooled estimate. What criteria have in common is computed here, once and only on demand.
+    The other axes broadcast. With more than one replication, `r` and `se_r` are their fixed-effect
+    pooled estimate. What criteria have in common is computed here, once and only on demand.
     """
 
     estimate: Array
@@ -201,7 +201,9 @@ class Studies:
         return *original, *self.significant(alpha)[2:]
 
     def tests(self) -> tuple[tuple[Array, Array | None], tuple[Array, Array | None]]:
-        """The original's and the replication's t with its degrees of freedom, or else z and None."""
+        """The original's and the replication's t with its degrees of freedom, or
+        else z and None.
+        """
         if self.t is None or self.df is None:
             return (self.z_o, None), (self.z_r, None)
         t = self.t.to_t(self.estimate) if isinstance(self.t, TScale) else self.t
@@ -212,7 +214,9 @@ class Studies:
         return one_sided(alpha)
 
     def p_r_below(self, distance: Array) -> Array:
-        """The probability that the pooled estimate's error is below `distance`, under its own test."""
+        """The probability that the pooled estimate's error is below `distance`,
+        under its own test.
+        """
         return ndtr(distance / self.se_r)
 
     def both_significant(self, alpha: Array) -> Mask:

@@ -21,7 +21,7 @@ from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtr
 
 _MOST_TABLES = 12  # for one cell's replications; more would not stay in memory between blocks
-_LARGEST_N = 1e10  # past this, rounding error reaches the densities
+_LARGEST_N = 1e10  # above this, rounding error affects the densities
 _ANY_TABLE = 2_000_000  # entries: worth making where published originals are rare
 
 

@@ -116,7 +116,7 @@ class Model:
     looks_repeatedly: ClassVar[bool] = False
     correlates_outcomes: ClassVar[bool] = False
     infers_effects: ClassVar[bool] = False  # `own_effect` needs no design that was revealed
-    # From which draw of a cell on, a table of how many entries repays making it.
+    # By the index of a draw, the size of the largest lookup table that is worth making from there.
     table_limits: ClassVar[Mapping[int, int]] = {}
 
     def __repr__(self) -> str:
@@ -205,11 +205,15 @@ class Model:
     def se_of_another(
         self, n: Array, effect: Array, like: tuple[Array, Array], /, **settings: Array
     ) -> Array:
-        """The standard error at another n or effect, of a study `like` one with a known n and se."""
+        """The standard error at another n or effect, of a study `like` one with a
+        known n and se.
+        """
         return self.standard_error(n, effect, **settings)
 
     def relative_cost(self, cells: Cells) -> Number:
-        """How many of a replication's participants give the information of one of the original's."""
+        """How many of a replication's participants give the information of one of
+        the original's.
+        """
         return 1.0
 
     def decides_draws(self, cells: Cells) -> list[Array]:

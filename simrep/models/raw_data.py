@@ -21,7 +21,9 @@ _PARTICIPANTS_AT_ONCE = 2**18  # in a batch, whose data then stay in the process
 
 
 class _Seed(ISpawnableSeedSequence):
-    """A seed made of integers that are random already. Hashing them would cost ten times as much."""
+    """A seed made of integers that are random already. Hashing them would cost
+    ten times as much.
+    """
 
     def __init__(self, words: Array) -> None:
         self._words = words
@@ -175,7 +177,9 @@ class _Batches(_Studies):
 
 
 def _numbers(returned: Any) -> tuple[float, float, float, float]:
-    """One study's numbers in the order of KEYS. A return value of None means that it has no result."""
+    """One study's numbers in the order of KEYS. A return value of None means that
+    it has no result.
+    """
     if returned is None:
         return np.nan, np.nan, NOT_GIVEN, NOT_GIVEN
     check_keys(returned, "analyse")

@@ -172,7 +172,9 @@ def _strongest(
 
 
 def effect_given(mean: Array, tau: Array, seen: Array, error: Array, variates: Variates) -> Array:
-    """A posterior draw of a true effect with the prior N(mean, tau²), `seen` with a normal error."""
+    """A posterior draw of a true effect with the prior N(mean, tau²), `seen` with
+    a normal error.
+    """
     share = tau**2 / np.maximum(tau**2 + error**2, 1e-300)
     effect = np.empty(seen.shape)
     # From a fork, so that asking for it takes no Sobol coordinate from the studies.

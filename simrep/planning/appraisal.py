@@ -53,7 +53,9 @@ class Appraisal:
 
     @lazy
     def errors(self) -> dict[Target, list[ErrorRate]]:
-        """The type I error rates of each target's criterion. Targets with the same null share them."""
+        """The type I error rates of each target's criterion. Targets with the
+        same null share them.
+        """
         found: dict[str, list[ErrorRate]] = {}
 
         def of(target: Target) -> list[ErrorRate]:
@@ -87,7 +89,9 @@ class Appraisal:
         return self.simulator.chance(target, counterfactual(grid, given))
 
     def at_half_effect(self, target: Target) -> float | None:
-        """The main target's power at half the original's effect, if the plan assumes no shrinkage."""
+        """The main target's power at half the original's effect, if the plan
+        assumes no shrinkage.
+        """
         grid = self.grid(target)
         is_trusted = grid.is_observed and grid.has_original and not grid.stated.keys() & _BELIEFS
         is_power = target.power_to and target.chosen.criterion.claims_effect

@@ -52,7 +52,7 @@ class Costs:
 def expected_sizes(grid: Grid, runner: Runner) -> tuple[Array, Array]:
     """n_o and each replication's n_r on average, where the data decide them."""
     grid = replace(grid, measures=_MEASURES)
-    # Raw data are too dear to draw for every candidate, so for them the normal formula has to do.
+    # Raw data are too expensive to draw for every candidate, so the normal formula is used.
     by_formula = grid.model.has_exact_formulas or grid.model.from_raw_data
     sizes = runner.formulas(grid).averages if by_formula else np.array(np.nan)
     if np.isnan(sizes).any():

@@ -23,7 +23,9 @@ class Paragraph:
 
 
 def error_rate(rate: str, name: str, truth: str = "zero", *, of_labs: bool = False) -> str:
-    """The sentence on an error rate, without its full stop. `truth` is the effect under the null."""
+    """The sentence on an error rate, without its full stop. `truth` is the effect
+    under the null.
+    """
     effect = "the replications' true mean effect" if of_labs else "the replication's true effect"
     return f"If {effect} is {truth}, the {name} is {rate}"
 

@@ -31,7 +31,9 @@ class Field:
 
     @property
     def is_real(self) -> tuple[bool, ...]:
-        """Whether each component is a real effect. One with a negligible SD stands for no effect."""
+        """Whether each component is a real effect. One with a negligible SD
+        stands for no effect.
+        """
         return tuple(sd >= 0.1 for sd in self.sd)
 
     def usual(self, name: str) -> str:

@@ -75,7 +75,7 @@ def left_out_sentence(left_out: Mapping[str, str]) -> str:
     lacking: dict[str, list[str]] = {}
     for name, settings in left_out.items():
         lacking.setdefault(settings, []).append(name)
-    parts = (f"{listed(names)}, for want of {settings}" for settings, names in lacking.items())
+    parts = (f"{listed(names)}, which would need {settings}" for settings, names in lacking.items())
     return f"Left out: {'; '.join(parts)}."
 
 

@@ -148,7 +148,9 @@ class _Entries:
         return np.concatenate(positions)[order], np.concatenate(lowest)[order]
 
     def visible_error(self, index: Any, level: float) -> tuple[float, float]:
-        """The smallest detectable error: in any one of these entries, and one that they all share."""
+        """The smallest detectable error: in any one of these entries, and one
+        that they all share.
+        """
         single, shared = visible_error(*self.where(index)[1:], level, self.sobol)
         return single + self.tolerance, shared + self.tolerance
 

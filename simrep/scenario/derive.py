@@ -14,7 +14,7 @@ from simrep.setting import Value
 from simrep.stats.arrays import Array
 from simrep.stats.normal import ndtri, two_sided
 
-MAX_Z = 1e8  # past this, rounding error reaches the formulas
+MAX_Z = 1e8  # above this, rounding error affects the formulas
 MAX_C = 1e12
 _MULTIPLES = {1: "a whole number", 2: "even (two equal groups)"}
 

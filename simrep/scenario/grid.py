@@ -81,7 +81,9 @@ class Grid:
 
     @lazy
     def stated(self) -> dict[str, Sweep]:
-        """The stated parameters, without those whose names users have taken for their own settings."""
+        """The stated parameters, without those whose names users have taken for
+        their own settings.
+        """
         hidden = hidden_parameters(self.model, self.beside)
         return {name: sweep for name, sweep in self.parameters.items() if name not in hidden}
 
@@ -180,7 +182,9 @@ class Grid:
         return shown
 
     def by_study(self, stated: dict[str, _T]) -> dict[str, _T]:
-        """Without an original, rename the parameters of every study to those of the replications."""
+        """Without an original, rename the parameters of every study to those of
+        the replications.
+        """
         if self.has_original:
             return stated
         shared = {"effect", *(way.name for way in PRECISIONS)}

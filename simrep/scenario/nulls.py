@@ -61,7 +61,9 @@ def at_the_margin(grid: Grid) -> Grid:
 
 @dataclass(frozen=True)
 class Error:
-    """A kind of type I error: which criteria can make it, by which outcome, and under which null."""
+    """A kind of type I error: which criteria can make it, by which outcome, and
+    under which null.
+    """
 
     name: str  # of its rate
     outcome: str

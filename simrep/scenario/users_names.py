@@ -26,7 +26,9 @@ def of_sizing_rules() -> set[str]:
 
 
 def contested(criterion: Criterion, taken: Collection[str]) -> set[str]:
-    """The names of a criterion's settings, added after 0.1.0, that users have taken for their own."""
+    """The names of a criterion's settings, added after 0.1.0, that users have
+    taken for their own.
+    """
     return {s.name for s in criterion.settings if isinstance(s, LaterSetting) and s.name in taken}
 
 

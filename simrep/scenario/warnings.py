@@ -21,18 +21,18 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
     if weak := weak_original(grid):
         yield "estimate_o", f"{weak} A criterion that needs a significant original cannot succeed."
     if "estimate_o" in grid.values and np.any(grid.values["spread"] * (grid.values["k"] == 2)):
-        yield "spread", "spread lies over the replications alone, so it does not move a single one."
+        yield "spread", "spread varies the replications' effects, so it does nothing with only one."
     for prior in grid.priors:
         applies = grid.values["design_prior"] == prior.name
         if prior.includes_heterogeneity and np.any(applies & (grid.values["tau"] > 0)):
-            yield "tau", f"{prior.name} holds heterogeneity already, so tau counts it twice."
+            yield "tau", f"{prior.name} includes heterogeneity already, so tau counts it twice."
         if prior.is_cautious and np.any(
             applies & (grid.replication.effect * grid.original.effect <= 0)
         ):
             remedy = "; a lower assurance may find one" if "assurance" in prior.takes else ""
             yield (
                 "design_prior",
-                f"{prior.name} leaves so weak an original no effect{remedy}.",
+                f"{prior.name} shrinks so weak an original to no effect{remedy}.",
             )
     yield from _two_tests(grid)
     for name in dict.fromkeys(_lacking_labs(grid)):

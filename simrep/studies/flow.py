@@ -82,7 +82,7 @@ def marginal(model: Model, cells: Cells) -> Cells:
     if not model.table_limits:
         return cells
     if cells.observed and cells.k == 2 and cells.shared_sd.any() and not cells.population:
-        # A lone replication shares the design prior's error with none: it is more heterogeneity.
+        # For a single replication, the design prior's error acts as further heterogeneity.
         tau = np.hypot(cells.tau, cells.shared_sd)
         return replace(cells, tau=tau, shared_sd=np.zeros_like(tau))
     return replace(cells, needs_own_effect=False) if cells.needs_own_effect else cells

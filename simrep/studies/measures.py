@@ -132,7 +132,9 @@ class Quantities:
 
 
 def _covers(studies: Studies, pool: Pool, effect_r: Array, alpha: Array) -> Array:
-    """Whether the interval covers the true effect. A single replication keeps its own t interval."""
+    """Whether the interval covers the true effect. A single replication keeps its
+    own t interval.
+    """
     error = pool.estimate - effect_r
     covers = abs(error) <= two_sided(alpha) * pool.widened_se(alpha)
     if studies.own_df is not None and studies.k == 2:
@@ -238,7 +240,7 @@ BUILT_IN_MEASURES = (
         "coverage_r",
         value=_covers,
         title="Coverage of the replications' interval",
-        description="How often the pool's 1 − alpha interval holds the mean true effect",
+        description="How often that estimate's 1 − alpha interval covers the mean true effect",
         unit="share",
         span=_one,
     ),

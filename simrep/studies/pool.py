@@ -33,7 +33,7 @@ class Pool:
     tau2: Array
     weight: Array  # of each study
     df: int | None = None  # where its test is a t test
-    is_void: Mask | None = None  # where these data give no pool, whose values are then NaN
+    is_void: Mask | None = None  # where the estimate is undefined, and so NaN
 
     @property
     def shares(self) -> Array:
@@ -47,7 +47,9 @@ class Pool:
         return two_sided_p(self.estimate / np.maximum(self.se, 1e-150), self.df)
 
     def widened_se(self, alpha: Array) -> Array:
-        """The standard error times t*/z*, with which a two-sided z test at alpha equals the t test."""
+        """The standard error times t*/z*, with which a two-sided z test at alpha
+        equals the t test.
+        """
         return self.se * widening(self.df, alpha) if self.df else self.se
 
     def interval(self, alpha: Number) -> tuple[Array, Array]:
@@ -90,7 +92,7 @@ class Pooling:
     settings: tuple[str, ...] = ()
     weights: Weights | None = None
     by_t: bool = False  # its test has one degree of freedom fewer than there are studies
-    is_truncated: bool = True  # its standard error is never below that of the fixed-effect pool
+    is_truncated: bool = True  # its standard error is never below the fixed-effect one
     needs_counts: bool = False  # of events, in two groups
 
     @property

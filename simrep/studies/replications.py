@@ -14,7 +14,9 @@ from simrep.studies.original import tested
 def run_replications(
     model: Model, cells: Cells, original: Result, effect: Array, n: Array, variates: Variates
 ) -> Result:
-    """Draw replications with these mean effects and `n` planned participants. They may stop early."""
+    """Draw replications with these mean effects and `n` planned participants.
+    They may stop early.
+    """
     se = cells.se[REPLICATIONS]
     if cells.sizing:
         se = se * np.sqrt(cells.n[REPLICATIONS] / n)

@@ -65,7 +65,9 @@ def limits_met(sizing: Sizing, n_o: Array) -> Array:
 
 
 def planned_size(sizing: Sizing, z_o: Array, n_o: Array) -> Array:
-    """The rule's sample size within its limits, unrounded. Where it has none, the largest is taken."""
+    """The rule's sample size within its limits, unrounded. Where it has none, the
+    largest is taken.
+    """
     rule = sizing.rule
     try:
         with np.errstate(all="ignore"):  # infinity and NaN are answers

@@ -9,7 +9,7 @@ from simrep.app.worker import Progress
 from simrep.criteria import CRITERIA
 from simrep.report.words import words
 
-RATES = ["False successes", "Power"]
+RATES = ["Overall type I error rate", "Power"]
 
 
 def chance(cell):
@@ -64,7 +64,7 @@ def test_a_change_is_answered_even_if_the_old_question_cannot_be_stopped(visit):
     tab = visit("explore", criteria="clears_the_bar", **{"set.bar": 1})
     tab.field("bar").fill("99")
     tab.view.get_by_text("Working it out").wait_for()
-    assert tab.enter("bar", "0").table()["clears the bar"]["False successes"] == "50.0%"
+    assert tab.enter("bar", "0").table()["clears the bar"]["Overall type I error rate"] == "50.0%"
 
 
 def test_a_plugins_criterion_appears_with_its_setting_and_help(visit):

@@ -1,4 +1,4 @@
-"""A report keeps false successes apart from power, and puts a failed check before both."""
+"""A report keeps type I error rates apart from power, and puts a failed check before both."""
 
 import json
 import re
@@ -45,7 +45,7 @@ def worlds_of(criterion, **parameters):
 def test_false_successes_come_first_and_apart_from_power():
     results = simulate(["two_trials"], reps=400_000, effect=[0, 0.4], n=200)
     lead = lead_of(results)
-    assert [header for _, header in lead] == ["Criterion", "False successes", "Power"]
+    assert [header for _, header in lead] == ["Criterion", "Overall type I error rate", "Power"]
     expected = [2 * 0.025**2, power(0.4, 200) ** 2]
     for text in (page_of(results).finding[0], str(list(lead.values()))):
         assert percentages(text) == pytest.approx(expected, rel=0.005, abs=2.5e-4)
@@ -68,7 +68,7 @@ def test_a_setting_that_moves_a_rate_only_by_chance_is_not_named():
         "n_o": 100,
         "n_r": np.arange(50, 550, 50),
     }
-    assert ("", "False successes") in lead_of(simulate(["two_trials"], **situation))
+    assert ("", "Overall type I error rate") in lead_of(simulate(["two_trials"], **situation))
 
 
 def test_methods_such_as_poolings_are_compared_as_rows():
@@ -77,7 +77,7 @@ def test_methods_such_as_poolings_are_compared_as_rows():
     lead = lead_of(results)
     assert lead["", "Pooling"] == ("Fixed effect", "Knapp–Hartung")
     inflated = norm.sf(1.96 * 0.2 / np.hypot(0.2, 0.3))
-    assert percentages(str(lead["", "False successes"])) == pytest.approx(
+    assert percentages(str(lead["", "Overall type I error rate"])) == pytest.approx(
         [inflated, 0.025], abs=0.01
     )
     assert "highest for Fixed effect" in page_of(results).finding[0]
@@ -106,12 +106,12 @@ def test_the_terminal_gives_answer_table_and_each_warning_once_and_the_rest_on_r
     words = ["run", "pooling-matters", "--reps", 100, "--no-report"]
     result = cli(*words)
     printed = result.output
-    places = [printed.index(one) for one in ("false successes", "-----", "Warning: ", "agrees")]
+    places = [printed.index(one) for one in ("type I error rate", "-----", "Warning: ", "agrees")]
     assert places == sorted(places) and "in brackets" not in printed
     (warning,) = json.loads(cli(*words, "--json").stdout)["warnings"]
     assert " ".join(printed.split()).count(warning) == 1
     explained = cli(*words, "--explain").stdout
-    assert "type-I error" in explained and "type-I error" not in printed
+    assert "partial rate is" in explained and "partial rate is" not in printed
 
 
 def test_the_methods_come_in_the_usual_order_and_in_words():

@@ -82,7 +82,7 @@ def _of_the_pool(model: Model, cells: Cells, pool: Mapping[str, Any]) -> tuple[A
             lambda one, node: pool_error(one, take_settings(pool, conditional.row[node]))
         )
 
-    # The original matters only through the sizes, and the finding only if a null one loses spread.
+    # No integral is needed unless the sizes are drawn, or null findings lack the others' spread.
     if cells.sizing or (cells.population and np.ptp(cells.effect[REPLICATIONS], axis=0).any()):
         span = _span("bias_r", cells)
         bias, square, coverage = _mean(model, cells, weighted, np.array([span, span**2, span**0]))

@@ -17,7 +17,7 @@ from simrep.models.model import Model
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 
-# Just past such a z, a chance often rises as a root does. Panels that widen eightfold follow that.
+# Just past a jump, a probability often rises like a square root, so the panels start narrow.
 _PAST_A_JUMP = 0, 1 / 512, 1 / 64, 1 / 8, 1
 
 

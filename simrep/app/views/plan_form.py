@@ -197,7 +197,7 @@ def _aims(settings: list[FormField]) -> list[FormField]:
         ),
         FormField(
             "false_success",
-            "Highest false-success rate",
+            "Highest type I error rate",
             help="Optional. The chance of success if the mean effect is 0, such as 0.025",
             term="at_most",
             shown=_claims_effect,
@@ -217,7 +217,9 @@ def _search() -> list[FormField]:
 
 
 def _model() -> list[FormField]:
-    choice, *settings = model_fields("The normal model is quick, but flatters small studies")
+    choice, *settings = model_fields(
+        "The normal model is quick, but overstates the power of small studies"
+    )
     own = Option("", "The original's own")
     return [replace(choice, example="", options=[own, *choice.options]), *settings]
 

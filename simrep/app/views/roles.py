@@ -176,7 +176,7 @@ def _of_the_layout(table: Description, given: Texts) -> Iterator[FormField]:
             term="--original-result",
         )
         ways = [
-            Option("", "The original with the pool of labs"),
+            Option("", "The original with the labs' pooled estimate"),
             Option("yes", "Every two studies"),
         ]
         yield FormField("pairwise", "What to compare", "choice", term="--pairwise", options=ways)

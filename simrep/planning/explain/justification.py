@@ -116,7 +116,7 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
     if supposed := assumed.supposed(grid, target.given):
         if "estimate_o" in problem.parameters and "estimate_o" not in grid.parameters:
             supposed += ", and a new original of the same size in place of the observed one"
-        text = f"supposing instead {supposed}, {text}"
+        text = f"assuming instead {supposed}, {text}"
     return sentence(text)
 
 

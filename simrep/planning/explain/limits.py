@@ -86,7 +86,9 @@ def _over_budget(problem: Problem, least: float, *, buys_nothing: bool) -> str:
 
 
 def _under_a_ceiling(problem: Problem, target: Target, most: float) -> tuple[str, str]:
-    """The limiting factor where no replication is large enough: the one whose change would suffice."""
+    """The limiting factor where no replication is large enough: the one whose
+    change would suffice.
+    """
     k = int(problem.sizes["k"].max())
     approximate = "" if problem.model.has_exact_formulas else " by the normal formula"
     fact = (
@@ -131,7 +133,9 @@ def _would_do(problem: Problem, design: Design) -> str:
 
 
 def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
-    """The limiting factor beside committed labs. They may have no formula, so no size is suggested."""
+    """The limiting factor beside committed labs. They may have no formula, so no
+    size is suggested.
+    """
     unmet, best = _unmet(problem, found)
     for target in unmet:
         if unconvincing := _unconvincing_original(problem, target):
@@ -139,7 +143,9 @@ def _beyond_the_committed(problem: Problem, found: Found) -> Limit:
     if not unmet:
         return _conflict(found)
     if all(target.sign < 0 for target in unmet):
-        advice = "More labs may not lower it; check the limit, and the pooling."
+        advice = (
+            "More labs may not lower it; check the limit, and the meta-analytic model (pooling)."
+        )
         return Limit("assumptions", f"The analysis is the limit.{best} {advice}")
     largest = {"k": problem.sizes["k"].max() + _MANY_MORE, "n_r": 10 * max(problem.committed)}
     if any(t.sign > 0 and t.slack(roughly(problem, t, largest)) < 0 for t in unmet):
@@ -173,7 +179,9 @@ def _without_each_cap(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
 
 
 def _pooling_that_helps(problem: Problem, unmet: Sequence[Target]) -> str | None:
-    """A meta-analytic model with which some design would do, if τ breaks a limit on an error rate."""
+    """A meta-analytic model with which some design would do, if τ breaks a limit
+    on an error rate.
+    """
     broken = [t for t in unmet if t.sign < 0 and t.chosen.inherits("pooling")]
     if not problem.uses("tau") or not any(t.chosen.criterion.takes_pooling for t in broken):
         return None
@@ -268,7 +276,8 @@ def _beyond_the_search(problem: Problem, found: Found) -> Limit:
         remedy = "Set" if problem.model.has_exact_formulas else "The normal formula suggests"
         advice = f"The analysis allows too little for tau. {remedy} pooling: {pooling}."
         return Limit(
-            "assumptions" if unmet else "conflict", f"The pooling is the limit.{best} {advice}"
+            "assumptions" if unmet else "conflict",
+            f"The meta-analytic model is the limit.{best} {advice}",
         )
     if not unmet:
         return _conflict(found)

@@ -50,7 +50,9 @@ def _at_its_largest(problem: Problem, but_for: Collection[str]) -> Problem:
 
 
 def least_factor(works: Callable[[Array], Mask]) -> float | None:
-    """The smallest factor by which the sizes must grow, found in coarse steps and then fine ones."""
+    """The smallest factor by which the sizes must grow, found in coarse steps and
+    then fine ones.
+    """
     for ends in np.array_split(np.arange(0, _FACTORS.size, _STRIDE), 5):
         reached = ends[works(_FACTORS[ends])]
         if reached.size:

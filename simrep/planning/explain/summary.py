@@ -209,7 +209,7 @@ def _row(target: _Target) -> dict[str, str | None]:
         "Aim": aim(target),
         "Target": next(bounds, None),
         "Achieved": _value(target),
-        "False success": None if false_success is None else percent(false_success),
+        "Type I error rate": None if false_success is None else percent(false_success),
         "Forecast": None if forecast is None else percent(forecast, 2),
     }
 

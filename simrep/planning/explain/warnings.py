@@ -101,8 +101,9 @@ def _known_variances_flatter(appraisal: Appraisal) -> Iterator[PlanWarning]:
         if (real := simulator.chance(target, grid)) < stated - _FLATTERING:
             name = grid.model.name
             yield PlanWarning(
-                f"Known variances flatter this design. Under the model {name}, whose studies "
-                f"estimate them, {target} is about {number(real, 2)} and not {number(stated, 2)}. "
+                f"Assuming known variances overstates the power. Under the model {name}, whose "
+                f"studies estimate them, {target} is about {number(real, 2)} and not "
+                f"{number(stated, 2)}. "
                 + ("Remove model: normal." if problem.reported else f"Plan with model: {name}."),
                 f"If each study estimates its variance, the figure of {probability(stated)} falls "
                 f"to about {number(real, 2)}.",
@@ -141,7 +142,9 @@ def _with_estimated_variances(problem: Problem, grid: Grid) -> Grid | None:
 def _selection_cannot_be_planned(
     appraisal: Appraisal, target: Target, grid: Grid
 ) -> Iterator[PlanWarning]:
-    """Warn of selection applied to an original that is still to be run, and so cannot be selected."""
+    """Warn of selection applied to an original that is still to be run, and so
+    cannot be selected.
+    """
     names, chance = departures(grid, SELECTION), appraisal.chance
     if not names or not appraisal.problem.original_is_new or "estimate_o" in grid.parameters:
         return

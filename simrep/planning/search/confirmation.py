@@ -63,7 +63,7 @@ def by_simulation(problem: Problem, simulator: Simulator) -> Searched:
         if curves and (found := fitted.search(curves, trials)):
             judgement = Judgement(problem, trials, curves.at_their_limit)
             if problem.max_draws and found.index is None and curves.leave_hope:
-                reason = "The draws were too few to tell whether one does. Raise max_draws."
+                reason = "The draws were too few to tell whether any design does. Raise max_draws."
                 return Searched(problem, found, refusal=reason)
             if problem.max_draws:
                 return _checked(judgement, found)
@@ -113,7 +113,9 @@ def _on_limits(judgement: Judgement) -> list[str]:
 
 
 def _checked(judgement: Judgement, found: Found) -> Searched:
-    """Check a design with a few fresh draws, which need only be consistent with the fitted curve."""
+    """Check a design with a few fresh draws, which need only be consistent with
+    the fitted curve.
+    """
     problem = judgement.problem
     if found.index is None:
         return Searched(problem, found)
@@ -135,7 +137,9 @@ def _checked(judgement: Judgement, found: Found) -> Searched:
 
 
 def _confirmed(judgement: Judgement, found: Found) -> Searched:
-    """Confirm a design with fresh draws, and move to a safer design until they meet every target."""
+    """Confirm a design with fresh draws, and move to a safer design until they
+    meet every target.
+    """
     problem, warnings, index = judgement.problem, _on_limits(judgement), found.index
     if index is None:
         return Searched(problem, found, warnings=warnings)

@@ -19,7 +19,7 @@ from simrep.stats.arrays import Array
 
 _BENDS = (0.01, 0.03, 0.1, 0.3, 1.0)  # prior SDs, on the probit scale
 _REACH = 1.5  # the distance, in logarithms of the sizes, over which a bend carries
-_LEVEL = 2.0  # a guess is stretched about minus this: a test's probit where there is no signal
+_LEVEL = 2.0  # the slope pivots at minus this, which is about a test's probit with no effect
 _STEPS = 50
 
 

@@ -16,8 +16,8 @@ from simrep.scenario.registry import is_built_in
 from simrep.stats.arrays import Array, Mask
 
 PRECISION = 0.0008  # the standard error with which a design on the boundary is judged
-ROUGHLY = 0.003  # that of a figure on which no decision hangs
-_BESIDE = 4  # where draws are dear, such a figure gets so many times fewer than the search
+ROUGHLY = 0.003  # that of a figure on which no decision depends
+_BESIDE = 4  # under max_draws, such a figure gets so many times fewer draws than the search
 _FIRST_LOOK = 1024
 _PAIRED_DRAWS = 2**13
 _MOST_DRAWS = 2**24

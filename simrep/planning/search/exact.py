@@ -162,7 +162,9 @@ def _beside_a_turn(values: Array) -> Mask:
 
 
 def _could_reach_frontier(merit: Array, loss: Array) -> Mask:
-    """The intervals that could reach the frontier: an end is better than any cheaper stable design."""
+    """The intervals that could reach the frontier: an end is better than any
+    cheaper stable design.
+    """
     kept = np.flip(np.minimum.accumulate(np.flip(merit, 1), axis=1), 1)
     order = np.argsort(loss, axis=None, kind="stable")
     reached = np.empty(merit.shape)

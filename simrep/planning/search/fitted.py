@@ -31,14 +31,16 @@ _SHOWN = 0.015  # the largest SD of a value in a table
 _ROUNDS = 25
 _SURVEY_DRAWS, _MOST_AT_ONCE = 2**11, 2**17
 _CLEAR = 4.0  # SDs from a bound
-_HOPE = 2.0  # SDs by which a design that was passed by may be better than its curve
+_HOPE = 2.0  # SDs by which a rejected design may be better than its curve
 _WORTH_A_LOOK = 0.97  # of the best design's cost
 _Z = 1.96
 
 
 @dataclass(frozen=True)
 class Curves:
-    """The fitted curves of the targets that need simulation. The other targets keep their formulas."""
+    """The fitted curves of the targets that need simulation. The other targets
+    keep their formulas.
+    """
 
     problem: Problem
     curves: Mapping[Target, Curve]
@@ -86,7 +88,9 @@ class Curves:
         return np.asarray(hoped - 3 * precision_for(target) * (target in self.at_their_limit))
 
     def best(self, sds: float = 0) -> Found:
-        """The best design according to the curves, each moved by `sds` SDs in its target's favour."""
+        """The best design according to the curves, each moved by `sds` SDs in its
+        target's favour.
+        """
         formula, at_best = (partial(self._hoped, sds=by) for by in (sds, _CLEAR))
         return exact.search(self.problem, formula, at_best)
 
@@ -168,7 +172,9 @@ def _settle(curves: Curves, trials: Trials, found: Found) -> Found | None:
 
 
 def _close_in(curves: Curves, trials: Trials) -> Found | None:
-    """Simulate the best design until it is known precisely, and any design that may be much better."""
+    """Simulate the best design until it is known precisely, and any design that
+    may be much better.
+    """
     problem = curves.problem
 
     def drew(targets: Iterable[Target], designs: Iterable[Design]) -> bool:
@@ -214,7 +220,9 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
 
 
 def _spend(curves: Curves, trials: Trials, found: Found, max_draws: int) -> Found:
-    """Spend `max_draws` in equal rounds, on the targets still in doubt at each round's best design."""
+    """Spend `max_draws` in equal rounds, on the targets still in doubt at each
+    round's best design.
+    """
     problem = curves.problem
     cases = {target: problem.chosen(problem.last, target).size for target in curves.curves}
     for rounds_left in range(min(_ROUNDS, max_draws // (20 * sum(cases.values()))) or 1, 0, -1):

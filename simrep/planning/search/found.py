@@ -19,7 +19,9 @@ class Miss:
 
 @dataclass(frozen=True)
 class Found:
-    """The result of a search. `value` is by target and candidate, and NaN where none was computed."""
+    """The result of a search. `value` is by target and candidate, and NaN where
+    none was computed.
+    """
 
     index: Index | None
     value: Array

@@ -68,7 +68,9 @@ def search(problem: Problem) -> Found:
 
 
 def _in_doubt(problem: Problem, found: Found, slack: Array, is_known: Mask) -> Mask:
-    """The designs to compute next: the recommendable ones, then their neighbours, then near misses."""
+    """The designs to compute next: the recommendable ones, then their neighbours,
+    then near misses.
+    """
     wanted = found.choices.copy()
     if found.passed_over:
         wanted[found.passed_over[0]] = True

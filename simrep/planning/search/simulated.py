@@ -104,7 +104,9 @@ def _neighbours(problem: Problem, at: Index, stride: float) -> Iterator[Index]:
 
 
 def _try_nearby(rows: _Rows) -> None:
-    """Try the rows near the best. Coarse steps make the cost jagged, so a descent can stop early."""
+    """Try the rows near the best. Coarse steps make the cost jagged, so a descent
+    can stop early.
+    """
     problem, best = rows.judgement.problem, min(rows.values())
     if problem.objective or best.rank != Rank.STABLE:
         return
@@ -117,7 +119,9 @@ def _try_nearby(rows: _Rows) -> None:
 
 
 def _found(judgement: Judgement, rows: list[Best]) -> Found:
-    """The search's result, from the best design of each row that was searched, in order of merit."""
+    """The search's result, from the best design of each row that was searched, in
+    order of merit.
+    """
     problem, trials, best = judgement.problem, judgement.trials, rows[0]
     is_possible = best.rank != Rank.MISSES and problem.cost[best.index] <= problem.budget
     decline = None

@@ -107,7 +107,9 @@ class SizeAnalysis:
 
     @lazy
     def doubts(self) -> list[Assumption]:
-        """The doubts about how the result was read, each with the sample size under every reading."""
+        """The doubts about how the result was read, each with the sample size
+        under every reading.
+        """
         question = self.question
 
         def size(reading: Reading) -> float:

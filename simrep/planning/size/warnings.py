@@ -94,7 +94,7 @@ def _rounding(question: Question, sized: list[Answer]) -> Iterator[str]:
         if may_fall or not weak.power_at(more) >= question.power:
             most = "none that suffices" if math.isnan(weak.needed) else number(weak.needed)
             yield (
-                f"The size by {one.rule.name} hangs on how the result was rounded: it could be "
+                f"The size by {one.rule.name} depends on how the result was rounded: it could be "
                 f"anything from {number(strong.needed)} to {most}."
             )
             return

@@ -89,7 +89,9 @@ def _if_exact(values: xr.Dataset, results: xr.Dataset) -> xr.Dataset:
 
 
 def _pooling(results: xr.Dataset) -> str:
-    """The measures' meta-analytic model, if a criterion has another that it could be confused with."""
+    """The measures' meta-analytic model, if a criterion has another that it could
+    be confused with.
+    """
     scenario = scenario_of(results)
     own = (
         settings

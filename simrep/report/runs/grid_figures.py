@@ -97,7 +97,7 @@ def _overview(results: xr.Dataset) -> Iterator[Picture]:
     if at and claiming and not set(at) <= set(in_panels) and set(free) - set(at):
         null = results.sel({dim: [value] for dim, value in at.items()}).sel(criterion=claiming)
         picture = _curves(null, "false-successes", **arrangement(null))
-        start = f"False successes where there is no effect, with {held_at(at)}."
+        start = f"The overall type I error rate, with {held_at(at)}."
         yield picture._replace(caption=f"{start} {picture.caption}")
 
 

@@ -15,9 +15,10 @@ from simrep.report.words import held_at, in_sentence, lowered, value_words, word
 from simrep.text.wording import aligned_percent, percent
 
 EXPLANATION = (
-    "A false success is a success where the replication has no true effect. With none in the "
-    "original either, its rate is the type I error. Power is the chance of success where there is "
-    "an effect. Every rate is among the originals that get published.",
+    "The overall type I error rate is the probability of success with no effect in any study. The "
+    "partial rate is that with no effect in the replications, whatever the original's. Power is "
+    "the probability of success where there is an effect. Every rate is among the originals that "
+    "get published.",
     "A criterion that asks another question, such as whether the studies agree, can rightly "
     "succeed with no effect. For a test of a difference the finding is the outcome failure.",
 )
@@ -75,14 +76,16 @@ def rates_table(
 
 
 def heading(comparison: Comparison, rate: Rate) -> str:
-    """A rate's heading. Only a criterion that claims an effect has power and a type I error rate."""
+    """A rate's heading. Only a criterion that claims an effect has power and a
+    type I error rate.
+    """
     if rate.situation is None:
         return "Successes that are real"
     if _is_power(comparison, rate):
         return "Power"
     if _is_false(comparison, rate):
-        is_alone = sum(other.situation in _FALSE for other in comparison.rates) == 1
-        return "False successes" if is_alone else f"False successes ({rate.situation.heading})"
+        kind = "Overall" if rate.situation is Situation.NO_EFFECT else "Partial"
+        return f"{kind} type I error rate"
     event = "Difference found" if comparison.claim == "difference" else "Success"
     return event if rate.situation is Situation.UNKNOWN else f"{event} ({rate.situation.heading})"
 
@@ -101,7 +104,7 @@ def _subject(comparison: Comparison, rate: Rate) -> str:
     if _is_power(comparison, rate):
         return "Power"
     if _is_false(comparison, rate):
-        return f"The rate of {lowered(heading(comparison, rate))}"
+        return f"The {lowered(heading(comparison, rate))}"
     event = "finding a difference" if comparison.claim == "difference" else "success"
     return f"{rate.situation.clause.capitalize()}, the chance of {event}"
 

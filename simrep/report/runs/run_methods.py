@@ -108,7 +108,9 @@ def _studies(grid: Grid) -> str:
 
 
 def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
-    """The studies' precision in words: as a sample size, unless the scenario needs and states none."""
+    """The studies' precision in words: as a sample size, unless the scenario
+    needs and states none.
+    """
     stated = set(grid.parameters).union(*grid.studies)
     if grid.model.known_variance and not stated & {"n", "n_o", "n_r"}:
         return (

@@ -59,7 +59,7 @@ def pool_sentence(assessment: Assessment) -> Iterable[str]:
 
 
 def pools(assessment: Assessment) -> Section:
-    findings, heading = assessment.findings, "The pool of each finding's labs"
+    findings, heading = assessment.findings, "The pooled estimate of each finding's labs"
     if findings.originals is None:
         return Section(heading)
     originals = [label or "none" for label in findings.originals[:MOST_ROWS]]
@@ -82,7 +82,7 @@ def pools(assessment: Assessment) -> Section:
     }
     caption = "Originals and pools"
     if set(originals) == {"none"}:
-        caption = "The pool of all the labs"
+        caption = "The pooled estimate of all the labs"
         del columns["Original"], columns["Original's row"], names["Original's row"]
     scale = " Estimates are r, and τ is in Fisher's z." if findings.fisher else ""
     table = Table.of(

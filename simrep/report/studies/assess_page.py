@@ -17,7 +17,7 @@ from simrep.version import __version__
 
 _MOST_FORESTS = 30
 _FOREST_KEY = (
-    " A square's area is its lab's weight in the pool, the diamond is the pool's interval, and the "
+    " A square's area is its lab's weight, the diamond is the pooled estimate's interval, and the "
     "bar under it is where a new lab's true effect would lie."
 )
 _HOW_TO_READ = (
@@ -221,5 +221,5 @@ def estimates_picture(totals: Totals) -> Picture:
     assessment = totals.assessment
     figure, (ax,) = style.panels(height=3.6)
     study_plots.original_against_replication(assessment.table, ax, criterion=totals.lead.label)
-    other = "the pool of its replications" if assessment.findings.is_ensemble else "its replication"
+    other = "its pooled replications" if assessment.findings.is_ensemble else "its replication"
     return Picture("estimates", figure, f"Each original against {other}.")

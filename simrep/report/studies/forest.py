@@ -172,7 +172,7 @@ def _ensemble(ax: Axes, ensemble: Ensemble, level: str) -> None:
     total = number(ensemble.sizes[labs].sum())
     lines = [
         *map(_Line, y, zip(names, sizes, weights, write(studies), strict=True)),
-        _Line(at, (f"Pool: {pooled.name}", total, "100%", pool), "bold"),
+        _Line(at, (f"Pooled: {pooled.name}", total, "100%", pool), "bold"),
         _Line(at + 1, (pooled.prediction_name, "", "", prediction.partition(" ")[2])),
     ]
     frame(("Study", "N", "Weight", f"Estimate [{level}]"), lines, [*rules, (y[-1] + at) / 2])

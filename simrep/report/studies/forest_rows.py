@@ -119,7 +119,7 @@ def _pooled(assessment: Assessment, replications: Studies, as_r: bool) -> LabRow
     spread += " in Fisher's z" if as_r else ""
     q_test = f"Q({df}) = {number(q, 3)}, {p_value(special.chdtrc(df, q))}"
     remarks = [
-        f"Test of the pool: {test}, {p_value(pool.p.item())}",
+        f"Test of the pooled estimate: {test}, {p_value(pool.p.item())}",
         f"Among the pooled labs: τ = {spread} ({share} of the variance), {q_test}",
     ]
     return LabRows(

@@ -113,7 +113,7 @@ def test_the_cautious_design_priors_fix_the_effect_that_defines_them(sign):
 def test_an_original_too_weak_to_correct_is_pointed_out(caplog):
     results = run(["two_trials"], estimate_o=0.2, se=0.1, design_prior="bias_corrected", reps=100)
     assert results.analytic[0] == pytest.approx(0.025)
-    assert "leaves so weak an original no effect" in caplog.text
+    assert "shrinks so weak an original to no effect" in caplog.text
 
 
 def test_each_study_has_its_own_covariates():

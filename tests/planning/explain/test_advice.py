@@ -235,7 +235,9 @@ def test_the_number_of_labs_that_a_reason_advises_would_do():
 def test_an_error_rate_that_fixed_pooling_cannot_hold_is_blamed_on_the_pooling(search, pooling):
     targets = target("two_trials", 0.5), limit("two_trials", 0.025, effect_r=0)
     reason = plan(CONSORTIUM, search, *targets).reason
-    assert reason.startswith("The pooling is the limit") and reason.endswith(f"{pooling}.")
+    assert reason.startswith("The meta-analytic model is the limit") and reason.endswith(
+        f"{pooling}."
+    )
     assert plan(CONSORTIUM | {"pooling": pooling}, search, *targets).feasible
 
 

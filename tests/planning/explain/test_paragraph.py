@@ -30,7 +30,7 @@ def test_it_gives_the_groups_the_labs_the_test_the_prior_the_error_and_the_sourc
         "Knapp–Hartung",
         "one-sided, at the 0.025 level",
         "power to show the effect is 0.8007",
-        "false success is 0.025",
+        "type I error rate is 0.025",
         "doi:10.1214/21-AOAS1502",
         "it costs 27,280",
     ):
@@ -86,7 +86,7 @@ def test_without_prices_nothing_speaks_of_cost_and_power_is_called_power():
 def test_a_notebook_shows_the_answer_and_keeps_users_text_as_text():
     html = plan(CONSORTIUM, ONE_LAB, target("two_trials", label="<b>"), name="<i>")._repr_html_()
     assert all(
-        text in html for text in ("480 participants", "False success", "&lt;b&gt;", "&lt;i&gt;")
+        text in html for text in ("480 participants", "Type I error rate", "&lt;b&gt;", "&lt;i&gt;")
     )
     assert "<b>" not in html
 

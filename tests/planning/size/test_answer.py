@@ -46,9 +46,9 @@ def test_the_forecast_is_that_of_the_reference(row):
 
 
 def test_rounding_is_warned_of_only_if_it_moves_the_size_that_is_put_first(cli):
-    assert "hangs on" in simrep.size("t(58) = 2.67", rule="bias_corrected").attrs["warnings"][0]
+    assert "depends on" in simrep.size("t(58) = 2.67", rule="bias_corrected").attrs["warnings"][0]
     assert simrep.size("t(58) = 2.67").attrs["warnings"] == []
-    assert "bias_corrected hangs on" in cli("size", "t(58) = 2.67", "--explain").stdout
+    assert "bias_corrected depends on" in cli("size", "t(58) = 2.67", "--explain").stdout
 
 
 @pytest.mark.parametrize(
