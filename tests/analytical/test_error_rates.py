@@ -31,11 +31,11 @@ def test_the_warning_starts_where_the_error_is_half_as_large_again(rate, warns):
     assert bool(inflation_warnings(grid(["two_trials"], se_r=0.1, tau=tau, **OBSERVED))) == warns
 
 
-def test_the_worst_corner_of_a_grid_is_named_with_the_pooling_that_mends_it():
+def test_the_worst_corner_of_a_grid_is_named_with_the_pooling_that_corrects_it():
     swept = grid(["two_trials", "q_exact"], k=6, n_r=[50, 400, 100], tau=[0, 0.2, 0.1], **OBSERVED)
     (warning,) = inflation_warnings(swept)
     rate = stats.norm.sf(Z * 0.1 / np.hypot(0.1, 0.2))
-    assert f"about {rate:.3g}, where its nominal level is 0.025" in warning
+    assert f"about {rate:.3g}, where the nominal level is 0.025" in warning
     assert warning.endswith("Setting pooling: knapp_hartung makes it 0.025, and may cost power.")
 
 

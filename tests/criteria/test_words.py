@@ -31,7 +31,8 @@ def test_a_users_words_are_filled_with_its_settings():
     )
     text = analysis(mine, {"share": (0.5, 0.75), "alpha": 0.1}, is_pooled=True)
     assert text == (
-        "our rule: the pooled estimate of the replications must keep 0.5 or 0.75 of the effect (one-sided, at the "
+        "our rule: the pooled estimate of the replications must keep 0.5 or 0.75 of the effect "
+        "(one-sided, at the "
         "0.05 level)"
     )
 

@@ -77,7 +77,7 @@ def test_methods_such_as_poolings_are_compared_as_rows():
     lead = lead_of(results)
     assert lead["", "Pooling"] == ("Fixed effect", "Knapp–Hartung")
     inflated = norm.sf(1.96 * 0.2 / np.hypot(0.2, 0.3))
-    assert percentages(str(lead["", "Overall type I error rate"])) == pytest.approx(
+    assert percentages(str(lead["", "Partial type I error rate"])) == pytest.approx(
         [inflated, 0.025], abs=0.01
     )
     assert "highest for Fixed effect" in page_of(results).finding[0]
