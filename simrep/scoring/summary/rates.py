@@ -1,4 +1,4 @@
-"""Rates of the outcomes in an assessed table, and where its criteria disagree."""
+"""Summaries of an assessed table: outcome rates, relative effects, and where criteria disagree."""
 
 from itertools import combinations, permutations
 
@@ -7,12 +7,18 @@ import pandas as pd
 from scipy import special
 
 from simrep.criteria.criterion import OUTCOMES, UNSCORED
-from simrep.errors import InputError
-from simrep.scoring.summary.groups import groupings
-from simrep.scoring.summary.overview import overview
-from simrep.scoring.summary.record import papers_of
+from simrep.errors import InputError, quoted
+from simrep.scoring.summary.forecasts import OBSERVED, TRACK_RECORD, forecasts
+from simrep.scoring.summary.record import Record, papers_of, record_of
+from simrep.sheets.cells import as_words, categories
 from simrep.stats.arrays import Array
 from simrep.stats.binomial import clopper_pearson
+from simrep.tables.recognise.headers import position_of, positions_of
+from simrep.tables.recognise.roles import LONG_LAYOUTS
+
+ALL_ROWS = "(all)"
+MAX_GROUPS = 1_000
+MOST_FORECASTS = 100_000  # pairs; a forecast takes longer than all of a row's verdicts
 
 
 def outcome_table(assessed: pd.DataFrame) -> dict[str, Array]:
@@ -122,3 +128,56 @@ def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
     columns = ["first", "second", "scored", "only_first", "only_second", "rate"]
     table = pd.DataFrame(rows, columns=columns)
     return table.sort_values("rate", ascending=False, kind="stable", ignore_index=True)
+
+
+def groupings(assessed: pd.DataFrame, by: str | None) -> list[tuple[Array, list[str]]]:
+    """All rows as one group, and then by `by`: each row's group, and the groups' names."""
+    everything = np.zeros(len(assessed), dtype=np.intp), [ALL_ROWS]
+    if by is None:
+        return [everything]
+    is_long = assessed.attrs["layout"] in LONG_LAYOUTS
+    if is_long and not positions_of(by, list(assessed.columns)):
+        raise InputError(
+            f"no column {quoted(by)} is constant within each finding; "
+            "if it names the findings, use --column finding=HEADER"
+        )
+    values = as_words(assessed.iloc[:, position_of(by, list(assessed.columns))])
+    group, first = categories(values)
+    if first.size > MAX_GROUPS:
+        raise InputError(
+            f"{by} has {first.size:,} values, more than the limit of {MAX_GROUPS:,} groups"
+        )
+    return [everything, (group, [value or "(blank)" for value in values[first]])]
+
+
+def overview(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
+    """A row for all the pairs, and one for each value of `by` that has any.
+
+    `significant` counts the replications that are so in their originals' direction.
+    """
+    record = record_of(assessed)
+    ratios, terms = pd.Series(record.relative_effect), _terms(record)
+    tables = []
+    for group, names in groupings(assessed, by):
+        effects = ratios.groupby(group[record.rows]).agg(
+            pairs="size", mean_relative_effect="mean", median_relative_effect="median"
+        )
+        table = effects.join(terms.groupby(group[record.rows]).sum(min_count=1))
+        tables.append(table.set_axis([names[at] for at in table.index]))
+    together = pd.concat(tables).rename_axis("group").reset_index()
+    return together.assign(expected_sd=np.sqrt(together.pop("variance")))
+
+
+def _terms(record: Record) -> pd.DataFrame:
+    """What each pair adds to the counts."""
+    power = chance = np.full(len(record), np.nan)
+    if len(record) <= MOST_FORECASTS:
+        power, chance = forecasts(record)[[OBSERVED, TRACK_RECORD]].to_numpy().T
+    return pd.DataFrame(
+        {
+            "significant": record.significant,
+            "expected_by_power": power,
+            "expected": chance,
+            "variance": chance * (1 - chance),
+        }
+    )
