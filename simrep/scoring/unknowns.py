@@ -9,7 +9,7 @@ from simrep.criteria.criterion import UNSCORED
 from simrep.models.estimates import Studies
 from simrep.scoring.scores import Scores
 from simrep.stats.arrays import Array
-from simrep.tables.extract.parts import FindingsPart, Units
+from simrep.tables.extract.findings import FindingsPart, Units
 
 ScorePart = Callable[[FindingsPart], Scores]
 

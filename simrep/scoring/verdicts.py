@@ -17,8 +17,7 @@ from simrep.scoring.unknowns import keep_scale_free, keep_sign_free
 from simrep.stats.arrays import Array, Mask
 from simrep.studies.pool import FOR_LABS, POOLINGS
 from simrep.tables.extract.columns import Notes
-from simrep.tables.extract.findings import Findings
-from simrep.tables.extract.parts import FindingsPart, Units
+from simrep.tables.extract.findings import Findings, FindingsPart, Units
 
 _STUDIES_AT_ONCE = 2**15
 _Z = "the z = estimate/se that most criteria use"

@@ -17,11 +17,14 @@ from simrep.tables.extract.finding_rows import (
     gathered_notes,
     shared_cells,
 )
-from simrep.tables.extract.findings import Findings
-from simrep.tables.extract.parts import FindingsPart, assembled, with_originals_combined
-from simrep.tables.extract.repeated_originals import repeated_originals
-from simrep.tables.extract.sizes import participants
-from simrep.tables.extract.studies import read_effects, scale_of
+from simrep.tables.extract.findings import (
+    Findings,
+    FindingsPart,
+    assembled,
+    with_originals_combined,
+)
+from simrep.tables.extract.pairs import repeated_originals
+from simrep.tables.extract.studies import participants, read_effects, scale_of
 from simrep.tables.extract.study_rows import StudyRows, sorted_out, unreadable
 from simrep.tables.extract.supplied_originals import supplied_originals
 from simrep.tables.recognise.originals import NONE, Marks

@@ -1,17 +1,51 @@
 """What any layout comes down to: rows to report, and the studies behind each."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simrep.models.correlation import CORRELATION
+from simrep.models.estimates import EventCounts, ReportedIntervals, Studies
 from simrep.models.model import Model
 from simrep.models.two_group import TWO_GROUP
+from simrep.reported.kinds import ANY_R
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Notes
-from simrep.tables.extract.parts import FindingsPart
+from simrep.tables.extract.effects import Effects
+
+
+class Units(IntEnum):
+    """How far a finding's estimates can be compared."""
+
+    SHARED = 0
+    CONVERTED = 1  # they were of several types, and are now all d
+    OWN = 2  # shared, but not those of the table's other findings
+    ORIGINAL_APART = 3  # only the replications share theirs
+    ALL_APART = 4
+
+
+@dataclass(frozen=True)
+class FindingsPart:
+    """Some rows' studies, as many for each. What is unusable in them is NaN."""
+
+    rows: Array
+    studies: Studies
+    unknown_sign: Mask  # of the original, as against its replication
+    overruled_sign: Mask  # of a replication, by its stated direction
+    units: Array
+    as_r: Mask  # none of its estimates has units of its own
+    has_original: bool = True
+    labels: Array | None = None  # of an ensemble's studies
+    sizes: Array | None = None  # and their participants; NaN where the table does not say
+    each: Studies | None = None  # where `studies` has several originals combined, those apart
+
+    def take(self, rows: Mask | Array | slice) -> "FindingsPart":
+        part: FindingsPart = taken(self, rows)
+        return part
 
 
 @dataclass(frozen=True)
@@ -48,3 +82,107 @@ class Findings:
     def part_of(self, row: int) -> FindingsPart | None:
         """One finding's studies, unless it has fewer than two that can be used."""
         return next((part.take(part.rows == row) for part in self.parts if row in part.rows), None)
+
+
+def taken(value: Any, index: Any) -> Any:
+    """Index the last axis of all the arrays in `value`."""
+    if isinstance(value, np.ndarray):
+        return value[..., index]
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(taken(one, index) for one in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        names = (one.name for one in fields(value) if one.init)
+        return replace(value, **{name: taken(getattr(value, name), index) for name in names})
+    return value
+
+
+def assembled(effects: Effects, members: Array, rows: Array, **more: Any) -> FindingsPart:
+    """The findings whose studies are `members`, of shape (k, findings) with the original first.
+
+    An original without a sign is positive, as tables code it. Beside a negative replication that
+    leaves the direction unknown, unless the table states it: the two may agree, or the effect may
+    have reversed.
+    """
+    own, units = _on_one_scale(taken(effects, members))
+    unsigned = np.zeros(members.shape, bool) if own.unsigned is None else own.unsigned
+    stated = np.zeros(members.shape) if own.direction is None else own.direction
+    stated = stated * stated[0]  # as against the first study, which may itself be a replication
+    is_turned = _to_be_turned(own.estimate, np.where(stated == 0, unsigned, stated))
+    sign = np.where(is_turned, -1, 1)
+    studies = Studies(
+        own.estimate * sign + 0.0,
+        own.se,
+        t=None if own.t is None else own.t * sign,
+        df=own.df,
+        t_unit=own.t_unit,
+        groups=None if own.groups is None else (own.groups[0], own.groups[1]),
+        counts=None if own.counts is None else EventCounts(*own.counts),
+        reported=_reported(own, is_turned & (stated != 0)),
+    )
+    unknown = unsigned[0] & (stated[1:] == 0).any(axis=0)
+    if unknown.any():
+        unknown &= studies.r < 0
+    scales = np.full(members.shape, ANY_R) if own.scales is None else own.scales
+    as_r = np.asarray((scales & ANY_R > 0).all(axis=0))
+    is_overruled = np.asarray((is_turned & ~unsigned).any(axis=0))
+    return FindingsPart(rows, studies, unknown, is_overruled, units, as_r, **more)
+
+
+def with_originals_combined(part: FindingsPart, count: int) -> FindingsPart:
+    """The first `count` studies as one: their fixed-effect estimate, with its z test."""
+    if count < 2:
+        return part
+    each = part.studies
+    assert part.labels is not None
+    assert part.sizes is not None
+
+    def after(first: Any, values: Any) -> Any:
+        if values is None:
+            return None
+        return np.vstack([np.broadcast_to(first, values.shape[1:]), values[count:]])
+
+    weight = each.weight[:count]
+    estimate, se = np.average(each.estimate[:count], 0, weight), weight.sum(axis=0) ** -0.5
+    studies = Studies(
+        after(estimate, each.estimate),
+        after(se, each.se),
+        t=after(estimate / se, each.t),
+        df=after(np.inf, each.df),
+        t_unit=after(se, each.t_unit),
+        counts=each.counts and EventCounts(*(after(np.nan, own) for own in each.counts)),
+    )
+    labels = after(f"{count} originals, combined", part.labels).astype(object)
+    sizes = after(part.sizes[:count].sum(axis=0), part.sizes)
+    return replace(part, studies=studies, labels=labels, sizes=sizes, each=each)
+
+
+def _on_one_scale(own: Effects) -> tuple[Effects, Array]:
+    if own.scales is None:
+        return own, np.zeros(own.estimate.shape[1], dtype=int)
+    shared, of_replications = (np.bitwise_and.reduce(own.scales[first:]) for first in (0, 1))
+    apart = np.where(of_replications, Units.ORIGINAL_APART, Units.ALL_APART)
+    if own.as_d is None:
+        return own, np.select([shared & ANY_R > 0, shared > 0], [Units.SHARED, Units.OWN], apart)
+    converts = (shared == 0) & np.isfinite(own.as_d).all(axis=(0, 1))
+    estimate, se = np.where(converts, own.as_d, [own.estimate, own.se])
+    units = np.select([shared > 0, converts], [Units.SHARED, Units.CONVERTED], apart)
+    return replace(own, estimate=estimate, se=se, scales=None), units
+
+
+def _to_be_turned(estimate: Array, direction: Array) -> Mask:
+    """The replications whose sign belies their `direction`: 1 with the original, -1 against it."""
+    is_turned = estimate * direction * np.where(estimate[0] < 0, -1, 1) < 0
+    is_turned[0] = False
+    return np.asarray(is_turned)
+
+
+def _reported(own: Effects, is_overruled: Mask) -> ReportedIntervals | None:
+    """The published effects, where each can be held against the other's interval."""
+    if own.reported is None or len(own.estimate) > 2:  # a pool has no reported interval
+        return None
+    published, lower, upper = own.reported
+    is_comparable = ~is_overruled.any(axis=0)
+    if own.kind is not None:
+        one, other = own.kind
+        is_comparable &= (one == other) | (one == "") | (other == "")
+    return ReportedIntervals(np.where(is_comparable, published, np.nan), lower, upper)

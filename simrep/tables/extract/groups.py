@@ -1,10 +1,13 @@
 """The groups of ANOVA designs, compared two at a time in the original and its replication."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from simrep.errors import InputError, quoted
-from simrep.sheets.cells import categories, for_distinct
+from simrep.errors import InputError, listed, quoted, unknown
+from simrep.sheets.cells import as_words, categories, folded, for_distinct
+from simrep.sheets.numbers import is_missing, to_number
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns, Notes
 from simrep.tables.extract.finding_rows import (
@@ -19,8 +22,11 @@ from simrep.tables.extract.records import of_two_groups, summary_of
 from simrep.tables.extract.studies import of_d
 from simrep.tables.recognise.roles import STUDY_OF, SUFFIXES
 from simrep.tables.recognise.row_labels import RowKind, kind_of, without_kind
+from simrep.tables.recognise.study_table import StudyTable
+from simrep.text.quoting import command_line
 
 MAX_GROUPS = 100
+_SAMPLE = 200  # rows, which show at once that most scores have more values
 
 
 def read_groups(columns: Columns) -> Findings:
@@ -85,3 +91,47 @@ def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mas
         )
     summaries[side, :, slot] = values.T
     return summaries, np.asarray(np.isnan(values).any(axis=0))
+
+
+def with_two_outcomes(table: StudyTable) -> StudyTable:
+    """With 1 for the event and 0 for the other value, if the user has said which is the event."""
+    at, event = table.layout.columns.get("score"), table.options.event
+    if at is None or (event is None and table.cells.iloc[:_SAMPLE, at].nunique() > 8):
+        return table
+    words = as_words(table.cells.iloc[:, at])
+    values = for_distinct(_plain, words)
+    outcomes, header = sorted({*values} - {""}), quoted(str(table.headers[at]))
+    if event is None:
+        return _without_an_event(table, outcomes, header) if len(outcomes) == 2 else table
+    if _plain(str(event)) not in outcomes:
+        raise InputError(f"{table.origin}: --event: {unknown('value', event, outcomes[:10])}")
+    if len(outcomes) > 2:
+        raise InputError(
+            f"{table.origin}: --event needs two values under {header}, which also holds "
+            f"{quoted(outcomes[2])}; empty the cells that are neither"
+        )
+    cells = table.cells.copy(deep=False)
+    scores = np.where(values == "", np.nan, values == _plain(str(event)))
+    cells.isetitem(at, pd.Series(scores, cells.index))
+    return replace(table, cells=cells)
+
+
+def _plain(word: str) -> str:
+    """One spelling for Yes and yes, and for 1 and 1.0."""
+    if is_missing(word):
+        return ""
+    return folded(word) if np.isnan(value := to_number(word, ".")) else f"{value:g}"
+
+
+def _without_an_event(table: StudyTable, outcomes: list[str], header: str) -> StudyTable:
+    options = listed((command_line(["--event", one]) for one in reversed(outcomes)), "or")
+    holds = f"{header} holds only {listed(map(quoted, outcomes))}"
+    if any(np.isnan(to_number(one, ".")) for one in outcomes):
+        raise InputError(f"{table.origin}: {holds}. Which is the event? Add {options}")
+    if table.options.layout:
+        return table
+    text = (
+        f"{holds}, which were averaged as scores; --layout groups confirms that. To count events "
+        f"instead, add {options}."
+    )
+    return table.guessing(text, table.with_options(event=outcomes[1]))

@@ -2,22 +2,36 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from simrep.errors import quoted
 from simrep.reported import kinds
 from simrep.reported.design_words import ONE_SIDED
-from simrep.reported.p_value import ABOVE, EXACTLY, RELATIONS, PValue
+from simrep.reported.p_value import (
+    ABOVE,
+    EXACTLY,
+    RELATIONS,
+    SIGNS,
+    PValue,
+    ZRange,
+    usual_slack,
+    z_of,
+)
 from simrep.reported.terms import normalised, split
 from simrep.sheets.cells import folded, for_distinct
 from simrep.sheets.numbers import is_missing, rounding, to_number
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
+from simrep.stats.student import two_sided_p
 from simrep.tables.extract.columns import Columns
+from simrep.tables.extract.effects import Effects
 from simrep.tables.extract.qualifiers import relations, tails
+from simrep.tables.recognise.roles import STUDY_OF
 
 _NONE = PValue()
 _NOT_SIGNIFICANT = re.compile(r"(p ?[=:]? ?)?(n\.? ?s\.?|(not|non)[ -]?sig(nificant|\.)?)")
+_LEAST_TELLING_Z = 0.1  # below it the estimate is mostly rounding, and gives no standard error
 
 
 def read_p_values(columns: Columns, end: str, in_texts: PValue = _NONE) -> PValue:
@@ -61,3 +75,81 @@ def _in_cell(text: str) -> tuple[float, int, bool]:
         return _NONE[:3]
     is_one_sided = bool(re.search(ONE_SIDED, text))
     return to_number(found[0].numbers[0], "."), RELATIONS[found[0].relation], is_one_sided
+
+
+def checked_against_p(
+    columns: Columns, end: str, effects: Effects, reported: PValue
+) -> tuple[Effects, Mask]:
+    """Note the reported p-values that contradict ours, and use them if that was asked for."""
+    uses_reports = columns.options.standard_errors == "reported"
+    if np.isnan(reported.value).all() and not uses_reports:
+        return effects, np.zeros(len(columns), dtype=bool)
+    contradicted = _contradicts(reported, effects)
+    columns.notes.add(contradicted, _remarks(STUDY_OF[end], effects, reported, contradicted))
+    if uses_reports:
+        effects = _with_errors(effects, _reported_errors(effects, reported.z_range()))
+    return effects, contradicted
+
+
+def _our_p(effects: Effects) -> Array:
+    t = effects.estimate / effects.se if effects.t is None else effects.t
+    return two_sided_p(t, effects.df)
+
+
+def z_values(effects: Effects) -> tuple[Array, Array]:
+    """The |z| that matches the study's own test, and its estimate over its standard error."""
+    return z_of(_our_p(effects)), abs(effects.estimate / effects.se)
+
+
+def _contradicts(reported: PValue, effects: Effects) -> Mask:
+    """Whether it allows neither of our z-values, given the estimate's rounding."""
+    by_test, by_error = z_values(effects)
+    published = effects.estimate if effects.reported is None else effects.reported[0]
+    as_r = np.round(np.tanh(effects.estimate), 12)
+    error = np.nan_to_num(np.maximum(rounding(published), rounding(as_r)) / effects.se)
+    low, high = np.fmin(by_test, by_error) - error, np.fmax(by_test, by_error) + error
+    return reported.contradicts(low, high, usual_slack(by_test))
+
+
+def _remarks(study: str, effects: Effects, reported: PValue, rows: Mask) -> Array:
+    if_one_sided = reported._replace(is_one_sided=np.ones_like(rows))
+    would_fit = ~_contradicts(if_one_sided, effects) & (reported.relation == EXACTLY)
+    facts = (own[rows] for own in (reported.value, reported.relation, _our_p(effects), would_fit))
+    remarks = [
+        f"the {study}'s reported p {SIGNS[relation]} {p:.3g} contradicts the two-sided "
+        f"{ours:.2g} that its other numbers give{', unless it is one-sided' if fits else ''}"
+        for p, relation, ours, fits in zip(*facts, strict=True)
+    ]
+    return np.array(remarks, dtype=object)
+
+
+def _reported_errors(effects: Effects, allowed: ZRange) -> Array:
+    """From an exact p-value, else from the interval; and within any bound on p. Else NaN.
+
+    Each z falls a hair inside its limit, so that rounding error cannot undo "p < .05".
+    """
+    size = abs(effects.estimate)
+    se = np.full_like(size, np.nan) if effects.interval_se is None else effects.interval_se
+    is_exact = (allowed.exact > _LEAST_TELLING_Z) & (size > 0)
+    is_bound = np.isnan(allowed.exact) & (size > 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        zs = np.where(np.isnan(se), z_values(effects), size / se)
+        is_too_small = is_bound & (np.fmin(*zs) < allowed.least)
+        is_too_large = is_bound & (np.fmax(*zs) > allowed.largest)
+        is_too_large &= allowed.largest > _LEAST_TELLING_Z
+        se = np.where(is_too_large, size / allowed.largest * (1 + 1e-9), se)
+        se = np.where(is_too_small, size / allowed.least * (1 - 1e-9), se)
+        return np.where(is_exact, size / allowed.exact * (1 - 1e-12), se)
+
+
+def _with_errors(effects: Effects, se: Array) -> Effects:
+    """A study that is given a standard error is tested by z."""
+    changed = np.isfinite(se)
+    if not changed.any():
+        return effects
+    # The exact Bayes factors of d take its precision from the groups' sizes, so they cannot serve.
+    effects = replace(effects, se=np.where(changed, se, effects.se), groups=None, t_unit=None)
+    if effects.t is None or effects.df is None:
+        return effects
+    t = np.where(changed, effects.estimate / se, effects.t)
+    return replace(effects, t=t, df=np.where(changed, np.inf, effects.df))

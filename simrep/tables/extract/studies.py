@@ -1,10 +1,11 @@
 """From a table's columns to one study in each row. A pair's two and an ensemble's all come here."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from simrep.errors import quoted
+from simrep.errors import InputError, quoted
 from simrep.models.binary import BINARY
 from simrep.models.correlation import CORRELATION
 from simrep.models.model import Model
@@ -20,9 +21,10 @@ from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns
 from simrep.tables.extract.conversions import as_d, from_effect_sizes, from_r
 from simrep.tables.extract.effects import Effects
-from simrep.tables.extract.p_check import checked_against_p
+from simrep.tables.extract.p_values import checked_against_p
 from simrep.tables.extract.qualifiers import directions
 from simrep.tables.extract.records import kinds_of, read_record
+from simrep.tables.recognise.claims import claims_of
 from simrep.tables.recognise.roles import STUDY_OF
 from simrep.tables.recognise.study_table import Guess
 
@@ -37,6 +39,7 @@ _SCALES = {
 # A flag for each type that an estimate may have. Those of a standardised difference are one.
 _FLAGS = {name: 1 << at for at, name in enumerate(kinds.KINDS)}
 _FLAGS |= dict.fromkeys((kinds.G.name, kinds.GLASS.name), _FLAGS[kinds.D.name])
+_SUMS = (("n1", "n2"), ("events1", "nonevents1", "events2", "nonevents2"), ("n",))
 
 
 def read_effects(columns: Columns, end: str) -> tuple[Effects, Mask]:
@@ -158,3 +161,17 @@ def scale_of(columns: Columns, effects: Effects) -> tuple[Model, str]:
     if any(role.startswith("ratio") for role in layout.columns):
         return NORMAL, "Log ratio"
     return _SCALES[layout.statement]
+
+
+def participants(columns: Columns, end: str) -> Array:
+    """NaN where the table does not say."""
+    table, total = columns.table, np.full(len(columns), np.nan)
+    claims = claims_of(table.headers, {}, table.contents)
+    known = {role: one.positions[0] for role, one in claims.items() if len(one.positions) == 1}
+    known |= table.layout.columns
+    for parts in ([role + end for role in own] for own in _SUMS):
+        if known.keys() >= {*parts} and np.isnan(total).any():
+            with suppress(InputError):  # the decimal mark may be in doubt
+                own = Columns(table.with_roles({role: known[role] for role in parts}))
+                total = np.where(np.isnan(total), sum(map(own.number, parts)), total)
+    return total

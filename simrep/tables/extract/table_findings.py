@@ -9,9 +9,8 @@ from simrep.sheets.cells import as_words
 from simrep.tables.extract.columns import Columns
 from simrep.tables.extract.ensembles import read_ensembles
 from simrep.tables.extract.findings import Findings
-from simrep.tables.extract.groups import has_two_studies, read_groups
+from simrep.tables.extract.groups import has_two_studies, read_groups, with_two_outcomes
 from simrep.tables.extract.labs import with_a_row_for_each_lab
-from simrep.tables.extract.outcomes import with_two_outcomes
 from simrep.tables.extract.pairs import read_pairs
 from simrep.tables.recognise.headers import choices
 from simrep.tables.recognise.layouts import suffixes_of

@@ -7,7 +7,7 @@ from itertools import groupby, islice
 
 from simrep.errors import InputError
 from simrep.tables.extract.columns import Columns
-from simrep.tables.extract.repeated_originals import OF_LABS, by_finding, count_if_repeated
+from simrep.tables.extract.pairs import OF_LABS, by_finding, count_if_repeated
 from simrep.tables.extract.studies import read_effects
 from simrep.tables.options import Options
 from simrep.tables.recognise.claims import EFFECTS
