@@ -27,12 +27,11 @@ from simrep.tables.extract.supplied_originals import results_by_finding
 from simrep.tables.extract.table_findings import findings_in
 from simrep.tables.options import Options, TableSource
 from simrep.tables.recognise.layouts import TableLayout
-from simrep.tables.recognise.numeric import SAMPLE
 from simrep.tables.recognise.opening import open_table
 from simrep.tables.recognise.originals import FIRST, with_originals
 from simrep.tables.recognise.roles import STATEMENTS, role_in_words, stem
 from simrep.tables.recognise.row_labels import is_summary
-from simrep.tables.recognise.study_table import StudyTable
+from simrep.tables.recognise.study_table import SAMPLE, StudyTable
 from simrep.tables.weigh.choice import weighed
 from simrep.tables.weigh.proposals import Footing, stating
 from simrep.tables.weigh.question import UnsettledError

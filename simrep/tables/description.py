@@ -10,10 +10,9 @@ from simrep.sheets.cells import as_words
 from simrep.tables.recognise.headers import distinct
 from simrep.tables.recognise.label_columns import finding_option
 from simrep.tables.recognise.layouts import suffixes_of
-from simrep.tables.recognise.numeric import SAMPLE, numeric_columns
 from simrep.tables.recognise.roles import LONG_LAYOUTS, stem, words_of
 from simrep.tables.recognise.row_labels import is_summary
-from simrep.tables.recognise.study_table import StudyTable
+from simrep.tables.recognise.study_table import SAMPLE, StudyTable, numeric_columns
 from simrep.tables.weigh.question import OfferedReading
 
 _PREVIEW_ROWS = 4

@@ -19,8 +19,7 @@ from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns, Notes
 from simrep.tables.extract.p_values import read_p_values
 from simrep.tables.recognise.roles import STUDY_OF
-from simrep.tables.recognise.type_words import kind_of_effect
-from simrep.tables.recognise.vocabulary import kind_in_header
+from simrep.tables.recognise.vocabulary import kind_in_header, kind_of_effect
 
 UNKNOWN = replace(kinds.ESTIMATE, name="", scale=None, metrics=kinds.ANY_METRIC)
 

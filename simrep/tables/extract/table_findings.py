@@ -17,7 +17,7 @@ from simrep.tables.recognise.layouts import suffixes_of
 from simrep.tables.recognise.originals import with_originals
 from simrep.tables.recognise.roles import stem
 from simrep.tables.recognise.study_table import StudyTable
-from simrep.tables.recognise.type_words import kind_of_effect
+from simrep.tables.recognise.vocabulary import kind_of_effect
 
 _OF_LABS = ("original", "original_result", "pairwise")  # options
 

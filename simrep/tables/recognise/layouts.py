@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from simrep.errors import InputError, listed, unknown
 from simrep.tables.recognise.claims import UNSEEN, Basis, Contents, RoleClaim, claims_of
-from simrep.tables.recognise.headers import position_of
+from simrep.tables.recognise.headers import choices, position_of
 from simrep.tables.recognise.hints import Hint, hints_of
 from simrep.tables.recognise.roles import (
+    FOR_BOTH,
     GROUPS,
     LAYOUTS,
     LONG_LAYOUTS,
@@ -20,6 +21,7 @@ from simrep.tables.recognise.roles import (
     normal_form,
     stem,
 )
+from simrep.text.wording import sentence
 
 # Each layout with the way that it states a study, in the order of preference.
 _CANDIDATES = (
@@ -293,3 +295,22 @@ def _without_halves(roles: Sequence[str], claims: Mapping[str, RoleClaim], end: 
         if not halves <= claims.keys():
             found = [r for r in found if r not in halves or claims[r].basis == Basis.CHOSEN]
     return found
+
+
+def problem(layout: TableLayout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
+    """Why the table cannot be read in this layout, and what to add; or nothing."""
+    if layout.missing:
+        return "the columns fit no layout"
+    if layout.doubtful:
+        first, *rest = doubts(layout, headers)
+        return ". ".join([first, *(sentence(text)[:-1] for text in rest)])
+    used = {*layout.columns, *(stem(role) for role in layout.columns if stem(role) in FOR_BOTH)}
+    if idle := [role for role, header in chosen.items() if header and role not in used]:
+        remedy = "; --layout ensembles pools its rows by finding" * (idle[0] == "finding")
+        return f"--column {idle[0]}: the {layout.name} layout makes no use of that role{remedy}"
+    return ""
+
+
+def doubts(layout: TableLayout, headers: Sequence[object]) -> Iterator[str]:
+    for role, positions in layout.doubtful.items():
+        yield "; choose with ".join(choices(role, headers, positions))

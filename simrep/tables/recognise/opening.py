@@ -1,5 +1,6 @@
 """From a file or a DataFrame to the one sheet that holds studies."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -9,6 +10,7 @@ import pandas as pd
 
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.sheets import sheets_of
+from simrep.sheets.cells import as_words
 from simrep.sheets.sheet import (
     UNNAMED,
     EmptyTableError,
@@ -19,12 +21,16 @@ from simrep.sheets.sheet import (
 )
 from simrep.tables.options import Options, TableSource, content_of
 from simrep.tables.recognise.claims import claims_of
-from simrep.tables.recognise.compound import taken_apart
 from simrep.tables.recognise.header_row import find_header
 from simrep.tables.recognise.headers import positions_of
 from simrep.tables.recognise.layouts import chosen_roles
-from simrep.tables.recognise.numeric import SAMPLE, numeric_columns
-from simrep.tables.recognise.study_table import StudyTable, recognised
+from simrep.tables.recognise.study_table import SAMPLE, StudyTable, numeric_columns, recognised
+
+_HEADER = re.compile(
+    r"(?i)(?P<before>.*\S)\s*[(\[](?P<inside>SD|SE|(95 ?% ?)?CI)[)\]](?P<after>.*)"
+)
+_MEAN = re.compile(r"(?i)\b(m|mean)\b")
+_CELL = r"^([^(\[]*?\d\**),?\s*[(\[](.*)[)\]]$"
 
 
 def open_table(source: TableSource, options: Options) -> StudyTable:
@@ -106,3 +112,26 @@ def _table(origin: str, sheet: Sheet, options: Options) -> StudyTable:
     if table.problem and (divided := taken_apart(sheet)).cells.shape != sheet.cells.shape:
         return recognised(origin, divided, options)
     return table
+
+
+def taken_apart(sheet: Sheet) -> Sheet:
+    """Each first number stays in its column. What is in brackets gets a new one, at the end."""
+    cells, headers, divided = sheet.cells.copy(deep=False), list(sheet.cells.columns), []
+    for at, header in enumerate(map(str, sheet.cells.columns)):
+        if not (match := _HEADER.fullmatch(header[:200])):
+            continue
+        words = pd.Series(as_words(cells.iloc[:, at]), cells.index, dtype=object)
+        halves = words.str[:200].str.extract(_CELL)
+        if halves[0].notna().any():
+            cells.isetitem(at, halves[0].fillna(words))
+            cells.insert(len(headers), "", halves[1].fillna(""), allow_duplicates=True)
+            headers[at] = match["before"] + match["after"]
+            is_sd = match["inside"].upper() == "SD"
+            headers.append(_MEAN.sub("SD", headers[at]) if is_sd else header)
+            divided.append(quoted(header))
+    how_read = (
+        [*sheet.how_read, f"Each cell under {listed(divided)} was read as two."]
+        if divided
+        else sheet.how_read
+    )
+    return replace(sheet, cells=cells.set_axis(headers, axis=1), how_read=how_read)

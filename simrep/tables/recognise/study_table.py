@@ -1,6 +1,6 @@
 """A sheet of cells, with the role that each column plays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -10,19 +10,19 @@ import pandas as pd
 
 from simrep.errors import InputError
 from simrep.sheets.cells import as_words, for_distinct
-from simrep.sheets.numbers import means_missing
+from simrep.sheets.numbers import is_missing, means_missing, to_number
 from simrep.sheets.sheet import Sheet, tidy
 from simrep.stats.arrays import Array
 from simrep.tables.options import Options
 from simrep.tables.recognise.claims import Contents
 from simrep.tables.recognise.header_row import is_wordy
 from simrep.tables.recognise.hints import holds_tests
-from simrep.tables.recognise.layouts import TableLayout, chosen_roles, recognise
+from simrep.tables.recognise.layouts import TableLayout, chosen_roles, problem, recognise
 from simrep.tables.recognise.qualifier_words import qualifier_in
-from simrep.tables.recognise.refusal import problem
 from simrep.tables.recognise.roles import LONG_LAYOUTS, WORDS, stem
-from simrep.tables.recognise.type_words import is_known_kind, kind_of_effect
-from simrep.tables.recognise.vocabulary import TYPE_LABELS, squeezed
+from simrep.tables.recognise.vocabulary import TYPE_LABELS, is_known_kind, kind_of_effect, squeezed
+
+SAMPLE = 500  # rows, which are enough to tell what a column holds
 
 
 class Guess(NamedTuple):
@@ -160,3 +160,27 @@ def _labelled(sheet: Sheet, layout: TableLayout) -> pd.DataFrame:
             words = [labels.get(code, tidy(code)) for code in column.tolist()]
             cells.isetitem(at, pd.Series(words, column.index, dtype=object))
     return cells
+
+
+def numeric_columns(table: StudyTable, among: Iterable[int] | None = None) -> dict[int, Array]:
+    """Those in which most filled cells are numbers. A flag of 0 and 1 is none of them."""
+    found = {}
+    for at in range(table.cells.shape[1]) if among is None else among:
+        if at in table.contents.wordy:
+            continue
+        column = table.cells.iloc[:, at]
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(float, na_value=np.nan)
+            filled = ~np.isnan(values)
+        else:
+            words = as_words(column)
+            values = for_distinct(lambda word: to_number(word, _mark(word)), words, float)
+            filled = ~for_distinct(is_missing, words, bool)
+        numbers = values[np.isfinite(values)]
+        if 2 * numbers.size > filled.sum() and not np.isin(numbers, (0, 1)).all():
+            found[at] = np.where(np.isfinite(values), values, np.nan)
+    return found
+
+
+def _mark(word: str) -> str:
+    return "," if "," in word and "." not in word else "."

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 from simrep.reported import kinds
 from simrep.reported.record import Kind
+from simrep.sheets.cells import folded
+from simrep.sheets.numbers import is_missing
 from simrep.tables.recognise.roles import OF_A_STUDY, words_of
-from simrep.tables.recognise.type_words import is_known_kind, kind_of_effect
 
 STUDY_WORDS = {
     "_o": ("original", "originals", "orig", "ori", "org"),
@@ -43,6 +44,9 @@ FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "conditio
 # Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
 ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
 PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
+# In a column of types, these words name no one type. F is told from f by its case.
+_VAGUE = (kinds.ESTIMATE, kinds.Z, kinds.P, kinds.F, kinds.MODEL_CHI_SQUARE)
+_KINDS = {word: kind.name for word, kind in kinds.SPELLED.items() if kind not in _VAGUE}
 
 
 def _spelled(*own: Kind, also: str = "") -> str:
@@ -201,3 +205,27 @@ def _without_numbered_replications(parts: list[tuple[str, str]]) -> list[tuple[s
     if any(end == "_o" and is_numbered(text) for end, text in parts):
         return parts
     return [(end, "" if end == "_r" and is_numbered(text) else text) for end, text in parts]
+
+
+def kind_of_effect(word: str) -> str:
+    """One name for all its spellings, or else the word in lower case.
+
+    A type may be named twice, as in "r (Pearson)", if both names agree.
+    """
+    if is_missing(word):
+        return ""
+    if word == "F":
+        return word
+    text = re.sub(r"[-_'^\s]", "", folded(word))
+    if whole := _KINDS.get(re.sub(r"[()]", "", text)):  # as in "etasq (partial)"
+        return whole
+    names = {_KINDS.get(name, folded(word)) for name in re.split(r"[()]", text) if name}
+    if names == {"d", "g"}:  # as in "SMD (Hedges' g)"
+        return "g"
+    if names == {"z"}:
+        return "z, as a test or as Fisher's z"
+    return names.pop() if len(names) == 1 else folded(word)
+
+
+def is_known_kind(word: str) -> bool:
+    return kind_of_effect(word) in _KINDS.values()

@@ -13,9 +13,8 @@ from simrep.tables.options import Options
 from simrep.tables.recognise.claims import EFFECTS
 from simrep.tables.recognise.hints import with_studies_named
 from simrep.tables.recognise.layouts import chosen_roles
-from simrep.tables.recognise.numeric import SAMPLE
 from simrep.tables.recognise.roles import LONG_LAYOUTS
-from simrep.tables.recognise.study_table import StudyTable
+from simrep.tables.recognise.study_table import SAMPLE, StudyTable
 from simrep.tables.recognise.vocabulary import studies_and_quantities
 from simrep.tables.weigh.guesses import Judge
 from simrep.tables.weigh.objections import Fault

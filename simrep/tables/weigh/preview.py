@@ -6,8 +6,7 @@ from dataclasses import replace
 from simrep.errors import listed, quoted
 from simrep.sheets.cells import as_words
 from simrep.tables.recognise.headers import option
-from simrep.tables.recognise.layouts import TableLayout, recognise, suffixes_of
-from simrep.tables.recognise.refusal import doubts
+from simrep.tables.recognise.layouts import TableLayout, doubts, recognise, suffixes_of
 from simrep.tables.recognise.roles import role_in_words, stem
 from simrep.tables.weigh.proposals import stating
 from simrep.tables.weigh.question import ORIGINALS_ALONE, WHAT_KIND, UnsettledError

@@ -11,11 +11,10 @@ from simrep.tables.recognise.headers import distinct, position_of
 from simrep.tables.recognise.hints import hints_of, with_studies_named
 from simrep.tables.recognise.label_columns import headed
 from simrep.tables.recognise.layouts import chosen_roles
-from simrep.tables.recognise.numeric import numeric_columns
 from simrep.tables.recognise.originals import with_originals
 from simrep.tables.recognise.roles import WORDS, stem
 from simrep.tables.recognise.row_labels import RowKind, kinds_in
-from simrep.tables.recognise.study_table import StudyTable
+from simrep.tables.recognise.study_table import StudyTable, numeric_columns
 from simrep.tables.recognise.vocabulary import KIND_LABELS, studies_and_quantities
 
 _PRECISIONS = ("se", "variance")
