@@ -8,7 +8,7 @@ from typing import Any
 
 from simrep.errors import InputError
 from simrep.reported import kinds
-from simrep.reported.numbers import figure
+from simrep.reported.numbers import read_number
 from simrep.reported.record import Case, Doubt, Kind, Stated
 from simrep.reported.terms import Term, last_kind_in
 
@@ -109,7 +109,9 @@ def _owner(
             return None if (found[term].interval if is_interval else found[term].se) else term
         if term.form in ("bare", "named") and not term.name:
             if is_interval:
-                value, *ends = (figure(n, mark).value for n in (*term.numbers, *precision.numbers))
+                value, *ends = (
+                    read_number(n, mark).value for n in (*term.numbers, *precision.numbers)
+                )
                 if min(ends) <= value <= max(ends):
                     return term
             elif term is earlier[-1]:
@@ -139,19 +141,19 @@ def _in_prose(terms: list[Term], term: Term) -> Statistic:
     return Statistic(term, kind, "words")
 
 
-def figures_of(statistic: Statistic, mark: str) -> Stated:
+def result_of(statistic: Statistic, mark: str) -> Stated:
     """Its value and precision, with the doubts about what they are."""
     written = {"value": statistic.term.numbers[0]}
     said: dict[str, Any] = {}
     if statistic.se:
         written["se"] = statistic.se.numbers[0]
     if interval := statistic.interval:
-        ends = sorted(interval.numbers, key=lambda end: figure(end, mark))
+        ends = sorted(interval.numbers, key=lambda end: read_number(end, mark))
         written |= dict(zip(("lower", "upper"), ends, strict=True))
         said["level"] = float(interval.inside.replace(",", ".")) / 100 if interval.inside else None
-    figures = {name: figure(text, mark) for name, text in written.items()}
-    said |= {name: one.value for name, one in figures.items()}
-    rounding = {name: one.rounding for name, one in figures.items()}
+    printed = {name: read_number(text, mark) for name, text in written.items()}
+    said |= {name: one.value for name, one in printed.items()}
+    rounding = {name: one.rounding for name, one in printed.items()}
     result: Stated = Stated(statistic.kind, rounding=rounding, **said)
     for doubt in _about_the_se(statistic, result):
         result = result.guessing(doubt)
@@ -238,11 +240,11 @@ def two_means(terms: list[Term], mark: str) -> tuple[Stated, list[Term]] | None:
                     '± may be an SD or an SEM; write "M = 5.2, SD = 1.1" or "SEM = 0.2"'
                 )
             names = ("mean1", "mean2", *(("sd1", "sd2") if spread == "sd" else ("sem1", "sem2")))
-            figures = [figure(term.numbers[0], mark) for term in (*means, *spreads)]
+            printed = [read_number(term.numbers[0], mark) for term in (*means, *spreads)]
             said: dict[str, Any] = {
-                name: one.value for name, one in zip(names, figures, strict=True)
+                name: one.value for name, one in zip(names, printed, strict=True)
             }
-            rounding = {name: one.rounding for name, one in zip(names, figures, strict=True)}
+            rounding = {name: one.rounding for name, one in zip(names, printed, strict=True)}
             return Stated(kinds.MEANS, rounding=rounding, **said), [*means, *spreads]
     return None
 
@@ -252,7 +254,7 @@ def two_fractions(terms: list[Term]) -> tuple[Stated, list[Term]] | None:
     fractions = [term for term in terms if term.form == "fraction"]
     if len(fractions) != 2:
         return None
-    events1, n1, events2, n2 = (figure(n, ".").value for one in fractions for n in one.numbers)
+    events1, n1, events2, n2 = (read_number(n, ".").value for one in fractions for n in one.numbers)
     if events1 > n1 or events2 > n2 or min(n1, n2) < 1:
         return None  # blood pressures, perhaps
     sizes = {"n": n1 + n2, "n1": n1, "n2": n2}

@@ -9,7 +9,7 @@ from simrep.reported.candidates import (
     FORMS,
     Statistic,
 )
-from simrep.reported.numbers import EITHER, figure
+from simrep.reported.numbers import EITHER, read_number
 from simrep.reported.record import Kind
 from simrep.reported.terms import Term
 
@@ -37,13 +37,13 @@ def degrees_of_freedom(
     spaced, inside = inside, inside.replace(" ", "").lower()
     two = _COMMA_DF.fullmatch(inside) or _TWO_DF.fullmatch(inside)
     if two and kind.is_chi_square:
-        return {"effect_df": figure(two["first"], ".").value}, two["second"]
+        return {"effect_df": read_number(two["first"], ".").value}, two["second"]
     # Some write t(1, 58) after the manner of F, but t(1,200) is 1200, and t(57,3) Welch's 57.3.
     t_like_f = kind is kinds.T and two and two["first"] == "1" and not EITHER.fullmatch(spaced)
     if two and (kind is kinds.F or kind.is_share or t_like_f):
         first, second = (
-            figure(two["first"], "."),
-            figure(two["second"], "." if "." in inside else mark),
+            read_number(two["first"], "."),
+            read_number(two["second"], "." if "." in inside else mark),
         )
         return {"effect_df": first.value, "df": second.value}, two["n"] or None
     if kind is kinds.F:
@@ -55,7 +55,7 @@ def degrees_of_freedom(
         raise InputError(
             f"the brackets of {quoted(lead and lead.term.written)} cannot be read; {FORMS}"
         )
-    df = figure(parts["df"], mark).value if parts["df"] else None
+    df = read_number(parts["df"], mark).value if parts["df"] else None
     if kind.is_chi_square:
         if df is None:
             raise InputError(

@@ -9,7 +9,7 @@ from simrep.reported import kinds
 from simrep.reported.candidates import (
     LABELLED,
     Statistic,
-    figures_of,
+    result_of,
 )
 from simrep.reported.record import NUMBERS, SIZES, Case, Doubt, Stated
 from simrep.reported.terms import Term
@@ -46,7 +46,7 @@ def rivals(result: Stated, others: list[Statistic], mark: str) -> Iterator[Doubt
         else:
             is_rival = bool(other.kind.scale) and not is_test and result.kind is not kinds.COUNTS
         if is_rival:
-            own = figures_of(other, mark)
+            own = result_of(other, mark)
             changes = {name: getattr(own, name) for name in NUMBERS if name not in SIZES}
             changes |= {"kind": own.kind, "rounding": own.rounding, "effect_df": 1, "beside": {}}
             name = f"{own.kind.name} = {other.term.numbers[0]}"
@@ -67,9 +67,9 @@ def unexplained(result: Stated, rest: list[Term]) -> Iterator[Doubt]:
             cases = harmless, Case("it is", 'write the result as in "F(2, 87) = 4.5" or "N = 60"')
             yield Doubt("unused", f"{quoted(term.written)}, which was not understood", cases)
             return
-    figures = [term for term in rest if "." in term.written or term.is_percent]
-    has_estimate = result.kind.is_test and any(t.name is kinds.ESTIMATE for t in figures)
-    if has_estimate or (result.kind is kinds.P and figures):
+    measurements = [term for term in rest if "." in term.written or term.is_percent]
+    has_estimate = result.kind.is_test and any(t.name is kinds.ESTIMATE for t in measurements)
+    if has_estimate or (result.kind is kinds.P and measurements):
         test = "p-value" if result.kind is kinds.P else "test"
         as_d = Case("that effect is a Cohen's d", f"enter the {test} and N alone", {"unused": ()})
         other = Case("it is in the paper's units", 'enter the estimate, as in "difference = 4.4"')

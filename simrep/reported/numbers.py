@@ -20,7 +20,7 @@ _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
 _PLAIN = re.compile(r"-?\d{1,15}(?:\.\d{1,20})?")
 
 
-class Figure(NamedTuple):
+class PrintedNumber(NamedTuple):
     """A number, and how far its rounding may have moved it: 2.31 is within 0.005."""
 
     value: float
@@ -50,20 +50,20 @@ def to_number(cell: Any, mark: str) -> float:
     return number if math.isfinite(number) else math.nan
 
 
-def figure(written: str, mark: str) -> Figure:
+def read_number(written: str, mark: str) -> PrintedNumber:
     if _PLAIN.fullmatch(written) and mark == ".":  # most numbers, and tables hold millions
-        return Figure(float(written), 0.5 / 10 ** len(written.partition(".")[2]))
+        return PrintedNumber(float(written), 0.5 / 10 ** len(written.partition(".")[2]))
     digits = plain_digits(written.replace(" ", "").replace("'", ""), mark)
     if digits is None or not math.isfinite(value := float(digits)):
         raise InputError(f"{quoted(written)} is not a number")
     mantissa, _, exponent = digits.lower().partition("e")
     decimals = len(mantissa.partition(".")[2])
-    return Figure(value, float(f"0.{'0' * decimals}5e{exponent or 0}"))
+    return PrintedNumber(value, float(f"0.{'0' * decimals}5e{exponent or 0}"))
 
 
 def count(written: str) -> float:
     """A number of people is whole, so either mark in 1,200 or 1.200 stands for thousands."""
-    value = figure(written, "." if "," in written else ",").value
+    value = read_number(written, "." if "," in written else ",").value
     if value % 1 or value < 1:
         raise InputError(f"a number of participants is whole and above 0, not {quoted(written)}")
     return value

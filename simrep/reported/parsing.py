@@ -15,7 +15,7 @@ from simrep.reported.candidates import (
     COMPARED,
     FORMS,
     Statistic,
-    figures_of,
+    result_of,
     statistics_in,
     two_fractions,
     two_means,
@@ -23,7 +23,7 @@ from simrep.reported.candidates import (
 from simrep.reported.degrees_of_freedom import degrees_of_freedom
 from simrep.reported.design_words import said_of_the_design
 from simrep.reported.leftovers import is_label, rivals, unexplained
-from simrep.reported.numbers import EITHER, count, figure
+from simrep.reported.numbers import EITHER, count, read_number
 from simrep.reported.p_value import ABOVE, RELATIONS, PValue, usual_slack
 from simrep.reported.precision import study_result
 from simrep.reported.record import SIZES, Case, Doubt, Kind, Stated, of_groups
@@ -46,7 +46,7 @@ def parse(text: str, mark: str | None = None) -> Stated:
     mark, hints = mark or _decimal_mark(terms), said["hints"]
     found = sorted(statistics_in(terms, hints, mark), key=lambda one: _RANK[one.kind])
     p = _p_value(found, terms, hints, mark)
-    found = [one for one in found if one.naming != "none" or _may_have(p, figures_of(one, mark))]
+    found = [one for one in found if one.naming != "none" or _may_have(p, result_of(one, mark))]
     lead = _lead(found, terms)
     of_groups = _of_two_groups(lead, terms, mark)
     if of_groups:
@@ -59,7 +59,7 @@ def parse(text: str, mark: str | None = None) -> Stated:
         term.is_used = True
 
     others = [one for one in found if not one.term.is_used and one.kind is not kinds.P]
-    beside = {o.kind: figure(o.term.numbers[0], mark) for o in others if o.naming != "none"}
+    beside = {o.kind: read_number(o.term.numbers[0], mark) for o in others if o.naming != "none"}
     degrees, inside = degrees_of_freedom(result.kind, None if of_groups else lead, terms, mark)
     said["hints"] |= {"percent"} if lead and lead.term.is_percent else set()
     result = _settled_by_p(result._replace(p=p, beside=beside, **degrees)._replace(**said))
@@ -101,7 +101,7 @@ def _p_value(found: list[Statistic], terms: list[Term], hints: frozenset[str], m
     if len(stated) > 1 and not _has_test_by_items(terms):
         raise _several(stated)
     term = stated[0]
-    value, rounding = figure(term.numbers[0] + "e-2" * term.is_percent, mark)
+    value, rounding = read_number(term.numbers[0] + "e-2" * term.is_percent, mark)
     is_one_sided = "one-sided" in hints or term.inside.lower().startswith(("one", "1"))
     return PValue(value, RELATIONS[term.relation], is_one_sided, rounding)
 
@@ -166,7 +166,7 @@ def _lead(found: list[Statistic], terms: list[Term]) -> Statistic | None:
 
 
 def _as_t(test: Statistic) -> float:
-    value = abs(figure(test.term.numbers[0], ",").value)
+    value = abs(read_number(test.term.numbers[0], ",").value)
     return value if test.kind.has_sign else math.sqrt(value)
 
 
@@ -179,8 +179,8 @@ def _several(terms: list[Term]) -> InputError:
 def _of_statistic(lead: Statistic, found: list[Statistic], mark: str) -> Stated:
     tests = (one.term for one in found if one.kind in (kinds.T, kinds.Z))
     test = next(tests, None) if lead.kind.is_estimate else None
-    result = figures_of(lead, mark)._replace(
-        t=figure(test.numbers[0], mark).value if test else None
+    result = result_of(lead, mark)._replace(
+        t=read_number(test.numbers[0], mark).value if test else None
     )
     if lead.term.is_percent and lead.kind.is_share:
         return result._replace(value=result.value / 100, rounding={})
@@ -200,7 +200,7 @@ def _of_two_groups(
             return (
                 counts if not lead or is_compared or not any(t.name == "n" for t in terms) else None
             )
-        if is_compared and _is_crude(figures_of(lead, mark), counts[0]):
+        if is_compared and _is_crude(result_of(lead, mark), counts[0]):
             return counts
     return two_means(terms, mark) if rank > _RANK[kinds.MEANS] else None
 
@@ -234,7 +234,7 @@ def _percentages(terms: list[Term], hints: frozenset[str], mark: str) -> tuple[S
     rates = [term for term in terms if term.is_percent and term.name in ("", "mean")]
     if len(rates) != 2 or not COMPARED.match(rates[0].after) or "repeated" in hints:
         raise InputError(_why_no_result(terms, hints))
-    first, second = (figure(term.numbers[0], mark).value / 100 for term in rates)
+    first, second = (read_number(term.numbers[0], mark).value / 100 for term in rates)
     if not (0 <= first <= 1 and 0 <= second <= 1):
         raise InputError("a share of participants must lie between 0% and 100%")
     return Stated(kinds.COUNTS, events1=first, events2=second), rates
@@ -293,7 +293,9 @@ def _details(terms: list[Term], result: Stated, mark: str) -> dict[str, Any]:
         if term.name in wanted and (term.form == "named" or term.name in ("icc", "cluster_size")):
             written, term.is_used = term.numbers[0], True
             is_cells = term.name == "cells"
-            said[str(term.name)] = int(count(written)) if is_cells else figure(written, mark).value
+            said[str(term.name)] = (
+                int(count(written)) if is_cells else read_number(written, mark).value
+            )
     return said
 
 

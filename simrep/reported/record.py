@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from simrep.reported.numbers import Figure
+from simrep.reported.numbers import PrintedNumber
 from simrep.reported.p_value import PValue
 from simrep.reported.results import StudyResult
 from simrep.stats.arrays import Array
@@ -154,7 +154,7 @@ class Reported(NamedTuple, Generic[_V]):
     base_rate: float | None = None
 
     hints: frozenset[str] = frozenset()  # ordinary words, which raise a question and settle none
-    beside: Mapping[Kind, Figure] = _EMPTY  # further statistics, such as the d beside a t
+    beside: Mapping[Kind, PrintedNumber] = _EMPTY  # further statistics, such as the d beside a t
     unused: tuple[str, ...] = ()  # numbers that describe something else
     doubts: tuple[Doubt, ...] = ()
 

@@ -71,7 +71,7 @@ def in_full(result: Stated) -> str:
         parts.append(f"z = {written(result, 't')}")
     if kind is not kinds.P and not math.isnan(p.value):
         parts.append(f"p = {as_written(p.value, p.rounding)}{', one-sided' * p.is_one_sided}")
-    parts += [f"{other.name} = {as_written(*figure)}" for other, figure in result.beside.items()]
+    parts += [f"{other.name} = {as_written(*printed)}" for other, printed in result.beside.items()]
     has_further_groups = result.groups and result.n != sum(result.groups)
     fields = {
         "effect df": kind.is_share and "effect_df",

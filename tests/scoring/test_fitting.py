@@ -14,7 +14,7 @@ import simrep
 from simrep.priors.literatures import FIELDS
 from simrep.scoring.fit.intervals import intervals
 from simrep.scoring.fit.likelihood import Likelihood
-from simrep.scoring.summary.record import Record
+from simrep.scoring.summary.record import ZValuePairs
 
 WORLD = {"field": "psychology", "se_o": 0.1, "c": 3, "publish_nonsignificant": 0}
 TRUTH = {"shrinkage": 0.25, "shrinkage_sd": 0.45}
@@ -40,7 +40,7 @@ def test_both_numbers_are_recovered_though_only_significant_originals_are_publis
 def test_the_intervals_cover_about_95_times_in_100():
     pairs, covered = simulated(100 * 60), []
     z_o, z_r = (pairs[f"estimate_{end}"] / pairs[f"se_{end}"] for end in "or")
-    record = Record(*map(np.asarray, (abs(z_o), np.sign(z_o) * z_r, 3 + 0 * z_o, pairs.index)))
+    record = ZValuePairs(*map(np.asarray, (abs(z_o), np.sign(z_o) * z_r, 3 + 0 * z_o, pairs.index)))
     truth = [1 - TRUTH["shrinkage"], TRUTH["shrinkage_sd"] ** 2]
     for own in np.split(record.rows, 100):
         likelihood = Likelihood.of(record.take(own), FIELDS["psychology"])

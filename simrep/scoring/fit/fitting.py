@@ -100,34 +100,34 @@ def fit_to(assessment: Assessment, field: str) -> Fit:
         raise InputError(unknown("field", field, FIELDS))
     if "study1" in assessment.findings.converted:
         raise InputError("a fit needs originals and their replications, so pairwise has no use")
-    table, record = assessment.table, record_of(assessment.table)
-    _check_count(len(record))
+    table, pairs = assessment.table, record_of(assessment.table)
+    _check_count(len(pairs))
     named = papers_of(table)
-    paper = None if named is None else np.unique(named[record.rows], return_inverse=True)[1]
-    cluster = paper if paper is not None and paper.any() else np.arange(len(record))
+    paper = None if named is None else np.unique(named[pairs.rows], return_inverse=True)[1]
+    cluster = paper if paper is not None and paper.any() else np.arange(len(pairs))
 
-    likelihood = Likelihood.of(record, FIELDS[field])
+    likelihood = Likelihood.of(pairs, FIELDS[field])
     best, _ = likelihood.maximum()
     means, variances = intervals(likelihood, best, cluster)
     ends = {"shrinkage": 1 - means[::-1], "shrinkage_sd": _sd(variances)}
-    chances = forecasts(record, field).join(held_out(record, cluster, likelihood, field))
-    is_informative = len(record) >= _ENOUGH_PAIRS and bool(np.ptp(ends["shrinkage"]) < _WIDEST)
+    chances = forecasts(pairs, field).join(held_out(pairs, cluster, likelihood, field))
+    is_informative = len(pairs) >= _ENOUGH_PAIRS and bool(np.ptp(ends["shrinkage"]) < _WIDEST)
 
-    warnings = [*_of_rows(len(record), len(table)), *_of_papers(paper), *_of_the_estimate(best)]
+    warnings = [*_of_rows(len(pairs), len(table)), *_of_papers(paper), *_of_the_estimate(best)]
     if not is_informative:
-        warnings.insert(0, _too_few(len(record)))
+        warnings.insert(0, _too_few(len(pairs)))
     own, rival = (chances[name].to_numpy() for name in (FITTED, TRACK_RECORD))
     return Fit(
         shrinkage=float(1 - best[0]),
         shrinkage_sd=float(_sd(best[1])),
         intervals={name: (float(low), float(high)) for name, (low, high) in ends.items()},
         field=field,
-        pairs=len(record),
+        pairs=len(pairs),
         papers=None if paper is None else int(paper.max()) + 1,
         is_informative=is_informative,
-        advantage=advantage(own, rival, record.significant, cluster),
-        forecasts=chances.assign(significant=record.significant).set_axis(table.index[record.rows]),
-        comparison=compared(chances, record.significant),
+        advantage=advantage(own, rival, pairs.significant, cluster),
+        forecasts=chances.assign(significant=pairs.significant).set_axis(table.index[pairs.rows]),
+        comparison=compared(chances, pairs.significant),
         warnings=warnings,
         assumptions=list(assessment.assumptions),
     )

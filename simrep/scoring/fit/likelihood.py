@@ -13,7 +13,7 @@ from numpy.polynomial.hermite_e import hermevander
 from scipy import optimize, special
 
 from simrep.priors.literatures import Field
-from simrep.scoring.summary.record import Record
+from simrep.scoring.summary.record import ZValuePairs
 from simrep.stats.arrays import Array, Mask
 
 # The density has features as narrow as K/z_o, so the steps grow with K.
@@ -32,11 +32,11 @@ class Likelihood:
     densities: Array  # of each pair's z_r at each K, up to a factor for each pair
 
     @classmethod
-    def of(cls, record: Record, field: Field) -> "Likelihood":
-        densities = np.empty((len(record), _SHARES.size))
-        for start in range(0, len(record), _PAIRS_AT_ONCE):
+    def of(cls, pairs: ZValuePairs, field: Field) -> "Likelihood":
+        densities = np.empty((len(pairs), _SHARES.size))
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
             part = slice(start, start + _PAIRS_AT_ONCE)
-            z_o, z_r, c = record.z_o[part, None], record.z_r[part, None], record.c[part, None]
+            z_o, z_r, c = pairs.z_o[part, None], pairs.z_r[part, None], pairs.c[part, None]
             chance, mean, variance = field.posterior(z_o)
             spread = 1 + c * variance * _SHARES**2
             distance = (z_r - np.sqrt(c) * mean * _SHARES) ** 2 / spread

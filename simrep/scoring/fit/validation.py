@@ -6,7 +6,7 @@ from scipy import special
 
 from simrep.priors.track_record import forecast_for_z
 from simrep.scoring.fit.likelihood import Likelihood
-from simrep.scoring.summary.record import Record
+from simrep.scoring.summary.record import ZValuePairs
 from simrep.stats.arrays import Array
 
 FITTED, RATE = "fitted", "rate"
@@ -14,18 +14,18 @@ TITLES = {FITTED: "This fit", RATE: "One rate for all pairs"}
 _FOLDS = 10
 
 
-def held_out(record: Record, paper: Array, likelihood: Likelihood, field: str) -> pd.DataFrame:
+def held_out(pairs: ZValuePairs, paper: Array, likelihood: Likelihood, field: str) -> pd.DataFrame:
     """Each pair's chance by the two numbers, and by the plain rate, of the other folds' pairs."""
-    chances = pd.DataFrame(np.nan, range(len(record)), list(TITLES))
+    chances = pd.DataFrame(np.nan, range(len(pairs)), list(TITLES))
     fold = _folds(paper)
     for own in (fold == one for one in np.unique(fold)):
         (mean, variance), _ = likelihood.maximum(among=~own)
         numbers = {"shrinkage": 1 - mean, "shrinkage_sd": np.sqrt(variance)}
-        pairs = record.take(own)
+        held = pairs.take(own)
         chances.loc[own, FITTED] = forecast_for_z(
-            pairs.z_o, pairs.c, pairs.alpha, **numbers, field=field
+            held.z_o, held.c, held.alpha, **numbers, field=field
         )
-        chances.loc[own, RATE] = record.significant[~own].mean()
+        chances.loc[own, RATE] = pairs.significant[~own].mean()
     return chances
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from simrep.priors import conditional, field, predictive, track_record
 from simrep.priors.prior import Evidence, Prior
-from simrep.scoring.summary.record import Record
+from simrep.scoring.summary.record import ZValuePairs
 from simrep.stats.arrays import Array
 
 OBSERVED, FIELD = conditional.OBSERVED.name, field.FIELD.name
@@ -19,17 +19,17 @@ TITLES = {
 _PRIORS = conditional.CONDITIONAL, predictive.PREDICTIVE, field.FIELD
 
 
-def forecasts(record: Record, field: str = track_record.FIELD) -> pd.DataFrame:
+def forecasts(pairs: ZValuePairs, field: str = track_record.FIELD) -> pd.DataFrame:
     """Each pair's chance to be significant in its original's direction, under each of TITLES."""
-    chances = [_chance(record, prior, field) for prior in _PRIORS]
-    chances.append(track_record.forecast_for_z(record.z_o, record.c, record.alpha))
+    chances = [_chance(pairs, prior, field) for prior in _PRIORS]
+    chances.append(track_record.forecast_for_z(pairs.z_o, pairs.c, pairs.alpha))
     return pd.DataFrame(dict(zip(TITLES, chances, strict=True)))
 
 
-def _chance(record: Record, prior: Prior, field: str) -> Array:
-    original = Evidence.of_z(record.z_o)
+def _chance(pairs: ZValuePairs, prior: Prior, field: str) -> Array:
+    original = Evidence.of_z(pairs.z_o)
     belief = prior.belief(original, **prior.own({"field": field}))
-    return belief.above(original.test, original.test.critical(record.c, record.alpha), record.c)
+    return belief.above(original.test, original.test.critical(pairs.c, pairs.alpha), pairs.c)
 
 
 def compared(chances: pd.DataFrame, significant: Array) -> pd.DataFrame:

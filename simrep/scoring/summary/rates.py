@@ -9,7 +9,7 @@ from scipy import special
 from simrep.criteria.criterion import OUTCOMES, UNSCORED
 from simrep.errors import InputError, quoted
 from simrep.scoring.summary.forecasts import OBSERVED, TRACK_RECORD, forecasts
-from simrep.scoring.summary.record import Record, papers_of, record_of
+from simrep.scoring.summary.record import ZValuePairs, papers_of, record_of
 from simrep.sheets.cells import as_words, categories
 from simrep.stats.arrays import Array
 from simrep.stats.binomial import clopper_pearson
@@ -155,27 +155,27 @@ def overview(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
 
     `significant` counts the replications that are so in their originals' direction.
     """
-    record = record_of(assessed)
-    ratios, terms = pd.Series(record.relative_effect), _terms(record)
+    pairs = record_of(assessed)
+    ratios, terms = pd.Series(pairs.relative_effect), _terms(pairs)
     tables = []
     for group, names in groupings(assessed, by):
-        effects = ratios.groupby(group[record.rows]).agg(
+        effects = ratios.groupby(group[pairs.rows]).agg(
             pairs="size", mean_relative_effect="mean", median_relative_effect="median"
         )
-        table = effects.join(terms.groupby(group[record.rows]).sum(min_count=1))
+        table = effects.join(terms.groupby(group[pairs.rows]).sum(min_count=1))
         tables.append(table.set_axis([names[at] for at in table.index]))
     together = pd.concat(tables).rename_axis("group").reset_index()
     return together.assign(expected_sd=np.sqrt(together.pop("variance")))
 
 
-def _terms(record: Record) -> pd.DataFrame:
+def _terms(pairs: ZValuePairs) -> pd.DataFrame:
     """What each pair adds to the counts."""
-    power = chance = np.full(len(record), np.nan)
-    if len(record) <= MOST_FORECASTS:
-        power, chance = forecasts(record)[[OBSERVED, TRACK_RECORD]].to_numpy().T
+    power = chance = np.full(len(pairs), np.nan)
+    if len(pairs) <= MOST_FORECASTS:
+        power, chance = forecasts(pairs)[[OBSERVED, TRACK_RECORD]].to_numpy().T
     return pd.DataFrame(
         {
-            "significant": record.significant,
+            "significant": pairs.significant,
             "expected_by_power": power,
             "expected": chance,
             "variance": chance * (1 - chance),

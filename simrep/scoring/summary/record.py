@@ -13,7 +13,7 @@ from simrep.tables.recognise.headers import positions_of
 
 
 @dataclass(frozen=True)
-class Record:
+class ZValuePairs:
     """Pairs of z-values, each turned so that its original's is positive."""
 
     z_o: Array
@@ -25,8 +25,10 @@ class Record:
     def __len__(self) -> int:
         return self.z_o.size
 
-    def take(self, pairs: Array) -> "Record":
-        return Record(self.z_o[pairs], self.z_r[pairs], self.c[pairs], self.rows[pairs], self.alpha)
+    def take(self, among: Array) -> "ZValuePairs":
+        return ZValuePairs(
+            self.z_o[among], self.z_r[among], self.c[among], self.rows[among], self.alpha
+        )
 
     @property
     def relative_effect(self) -> Array:
@@ -38,7 +40,7 @@ class Record:
         return self.z_r >= two_sided(self.alpha)
 
 
-def record_of(assessed: pd.DataFrame) -> Record:
+def record_of(assessed: pd.DataFrame) -> ZValuePairs:
     """The rows whose two estimates are on one scale, and have known signs.
 
     A pool that has a t test counts with the standard error that gives its interval by z.
@@ -52,7 +54,7 @@ def record_of(assessed: pd.DataFrame) -> Record:
         c = (2 * two_sided(alpha) * se_o / np.where(width > 0, width, np.nan)) ** 2
     z_o = abs(estimate_o) / se_o
     z_r = relative_effect * z_o * np.sqrt(c)
-    return Record(z_o, z_r, c, np.arange(len(assessed)), alpha).take(np.isfinite(z_r))
+    return ZValuePairs(z_o, z_r, c, np.arange(len(assessed)), alpha).take(np.isfinite(z_r))
 
 
 def numbers_in(table: pd.DataFrame, name: str) -> Array:
