@@ -26,22 +26,22 @@ _THE_DESIGN = "the design, which the text does not give"
 _MANY = 2000  # degrees of freedom, which may count trials as well as participants
 
 
-def with_design(said: Stated, *, is_given: bool) -> tuple[Stated, bool]:
+def with_design(said: Stated, *, design_is_chosen: bool) -> tuple[Stated, bool]:
     """The record with its design, and whether that was assumed.
 
-    A design `is_given` by an option. One that the text's words give leaves more in doubt.
+    `design_is_chosen` if an option states it. One that the text's words give leaves more in doubt.
     """
     if said.kind is kinds.R_SQUARED:
         said = said._replace(design=said.design or "regression")
     if said.design:
-        result, is_assumed = _completed(said if is_given else _by_word(said)), False
+        result, is_assumed = _completed(said if design_is_chosen else _by_word(said)), False
     elif is_plain(said):
         implied = _implied(said)
         result, is_assumed = said._replace(design=implied or said.kind.designs[0]), not implied
         result = result.doubting(*_about_the_groups(result, is_assumed))
     else:
         result, is_assumed = _likeliest(said), True
-    doubts = [] if is_given else list(_about_the_words(result))
+    doubts = [] if design_is_chosen else list(_about_the_words(result))
     return result.doubting(*doubts, *_about_the_size(result, is_assumed)), is_assumed
 
 
@@ -215,7 +215,7 @@ def _candidates_of_known_size(
         if effect_df == 1:
             yield {"design": "cluster"}
         with suppress(InputError):  # N may be that of all who were recruited
-            alone = with_design(result._replace(n=None), is_given=False)[0]
+            alone = with_design(result._replace(n=None), design_is_chosen=False)[0]
             yield {"design": alone.design, "n": study_of(alone).n}
 
 

@@ -140,9 +140,9 @@ class Reading:
 
     def under(self, doubt: Doubt, case: Case) -> "Reading":
         """The reading in which one doubt is settled this way."""
-        is_given = "design" in self.options or "design" in (case.changes or ())
-        reading = _interpreted(self.said.settled(doubt, case), is_given=is_given)
-        design = {"design": reading.study.design} if is_given else {}
+        design_is_chosen = "design" in self.options or "design" in (case.changes or ())
+        reading = _interpreted(self.said.settled(doubt, case), design_is_chosen=design_is_chosen)
+        design = {"design": reading.study.design} if design_is_chosen else {}
         return replace(reading, options={**self.options, **design})
 
 
@@ -164,34 +164,34 @@ def reading_of(said: Stated, design: str | None = None, **details: Any) -> Readi
             meant = _OTHER_NAMES.get(str(name).lower().partition("-")[0])
             message = f"unknown design {quoted(name)}; that one is called {meant} here"
             raise InputError(message if meant else unknown("design", name, DESIGNS))
-    given = {name: DETAILS[name].checked(v) for name, v in details.items() if v is not None}
-    said = _with_details(said, given)
+    details = {name: DETAILS[name].checked(v) for name, v in details.items() if v is not None}
+    said = _with_details(said, details)
     said = said._replace(design=design or said.design)
-    if said.design != "cluster" and (idle := given.keys() & {"icc", "cluster_size"}):
+    if said.design != "cluster" and (idle := details.keys() & {"icc", "cluster_size"}):
         raise InputError(f"{min(idle)} is for the design cluster, and this is {design}; remove it")
-    reading = _interpreted(said, is_given=bool(design))
-    return replace(reading, options={"design": design, **given} if design else given)
+    reading = _interpreted(said, design_is_chosen=bool(design))
+    return replace(reading, options={"design": design, **details} if design else details)
 
 
-def _interpreted(said: Stated, *, is_given: bool) -> Reading:
-    result, is_assumed = with_design(said, is_given=is_given)
+def _interpreted(said: Stated, *, design_is_chosen: bool) -> Reading:
+    result, is_assumed = with_design(said, design_is_chosen=design_is_chosen)
     study = study_of(result)
     return Reading(said, result.doubting(*consistency.doubts_of(result, study)), study, is_assumed)
 
 
-def _with_details(result: Stated, given: dict[str, Any]) -> Stated:
-    if not result.kind.is_share and given.get("effect_df") not in (None, result.effect_df):
+def _with_details(result: Stated, details: dict[str, Any]) -> Stated:
+    if not result.kind.is_share and details.get("effect_df") not in (None, result.effect_df):
         message = f"this {result.kind.name} has {result.effect_df:g} for effect_df; remove it"
         raise InputError(message)
     if result.effect_df is None and set(result.factorial) == {2}:
         result = result._replace(effect_df=1)
-    if given.keys() & {"icc", "cluster_size"}:
+    if details.keys() & {"icc", "cluster_size"}:
         result = result._replace(design="cluster")
     fields = {name: "cells" if name == "groups" else name for name in DETAILS}
     for name in ("groups", "icc", "base_rate"):  # the text may give these too
         if (value := getattr(result, fields[name])) is not None:
             DETAILS[name].checked(value)
-    return result._replace(**{fields[name]: value for name, value in given.items()})
+    return result._replace(**{fields[name]: value for name, value in details.items()})
 
 
 def details_that_matter(result: Stated, design: str | None) -> set[str]:

@@ -173,12 +173,12 @@ def assessed(
 def options_in(keywords: Mapping[str, Any]) -> tuple[Options, dict[str, Any]]:
     """The keywords on how to read, and the others. A user's setting keeps its name's meaning."""
     names = {one.name for one in fields(Options)}
-    given = {
+    stated = {
         name: value for name, value in keywords.items() if value is not None or name not in names
     }
     names -= _MAY_BE_SETTINGS.intersection(users_settings(CRITERIA))
-    options = Options(**{name: value for name, value in given.items() if name in names})
-    return options, {name: value for name, value in given.items() if name not in names}
+    options = Options(**{name: value for name, value in stated.items() if name in names})
+    return options, {name: value for name, value in stated.items() if name not in names}
 
 
 def _is_inferred(table: StudyTable, used: Mapping[str, str]) -> bool:

@@ -43,14 +43,14 @@ class Request:
         return default | dict(self.settings)
 
     def scoring_of(self, findings: Findings) -> TableScoring:
-        given = self.settings_for(findings)
-        asked = read_document({"criteria": self.criteria, "parameters": given}, "assess")
+        settings = self.settings_for(findings)
+        asked = read_document({"criteria": self.criteria, "parameters": settings}, "assess")
         asked.places = {("criteria",): self.places[0], ("parameters",): self.places[1]}
-        asked.overridden = {("parameters", name) for name in given}
-        given = asked.data["parameters"]
+        asked.overridden = {("parameters", name) for name in settings}
+        settings = asked.data["parameters"]
         _check_names(asked)
-        criteria, left_out = choose(asked.data["criteria"], given, asked, findings.model)
-        parameters = read_parameters(given, NORMAL, criteria, asked)
+        criteria, left_out = choose(asked.data["criteria"], settings, asked, findings.model)
+        parameters = read_parameters(settings, NORMAL, criteria, asked)
         _check_use(criteria, parameters, asked)
         if self.is_of_all:
             criteria = tuple(_yielding(one, findings) for one in criteria)
@@ -64,7 +64,7 @@ class Request:
             )
             for one, own in zip(criteria, grid.settings, strict=True)
         ]
-        return TableScoring(scorers, _shared(given, scorers), left_out)
+        return TableScoring(scorers, _shared(settings, scorers), left_out)
 
 
 def _check_names(asked: Document) -> None:
@@ -78,11 +78,11 @@ def _check_names(asked: Document) -> None:
 def _check_use(
     criteria: Sequence[Chosen], parameters: Mapping[str, Sweep], asked: Document
 ) -> None:
-    given = asked.data["parameters"]
+    settings = asked.data["parameters"]
     of_the_table = ["alpha", "pooling", "tau_method"]  # its statistics use them too
-    pooling = POOLINGS.get(given.get("pooling"))
+    pooling = POOLINGS.get(settings.get("pooling"))
     if pooling and pooling.assumes_tau and "pooling" not in users_settings(CRITERIA):
-        if "assumed_tau" not in given:
+        if "assumed_tau" not in settings:
             raise asked.error(
                 ("parameters", "pooling"), f"pooling {pooling.name} needs assumed_tau"
             )
@@ -106,11 +106,11 @@ def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
     )
 
 
-def _shared(given: Mapping[str, Any], scorers: Sequence[Scorer]) -> Shared:
+def _shared(settings: Mapping[str, Any], scorers: Sequence[Scorer]) -> Shared:
     """The table's own settings, less any whose name a user's criterion has taken."""
     taken = set(users_settings(scorer.chosen.criterion.name for scorer in scorers)) - {"alpha"}
     names = {one.name for one in fields(Shared)} - taken
-    values = {name: value for name, value in given.items() if name in names}
+    values = {name: value for name, value in settings.items() if name in names}
     for chosen, _ in scorers:
         if chosen.label == "q_exact" and "among" in chosen.own:  # it writes the column q
             values["among"] = chosen.own["among"]

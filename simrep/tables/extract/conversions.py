@@ -50,8 +50,8 @@ def from_effect_sizes(columns: Columns, end: str, direction: Array) -> tuple[Eff
     """An r that the table has converted stands as it is, and is tested with the table's n."""
     study, notes = STUDY_OF[end], columns.notes
     is_only_source = not any(role + end in columns for role in ("es_value", "statistic", "t"))
-    given = columns.number("es_r" + end, required=is_only_source)
-    lacking = np.isnan(given)
+    r_in_table = columns.number("es_r" + end, required=is_only_source)
+    lacking = np.isnan(r_in_table)
     exact = lacking & (columns.options.conversion == "exact")  # the rows that keep their own test
     records, of_design, refusal = _with_designs(read_mixed(columns, end, lacking))
     names, said = records.names, records.numbers
@@ -64,7 +64,7 @@ def from_effect_sizes(columns: Columns, end: str, direction: Array) -> tuple[Eff
     by_error &= has_test
     by_t = has_test & np.isfinite(df) & of_kinds(names, lambda kind: kind.by_t)
     r = np.where(refusal != "", np.nan, np.where(by_t, results.r_of_t(t, df), r))
-    r = np.where(lacking, r, given) + 0.0
+    r = np.where(lacking, r, r_in_table) + 0.0
     of_r = from_r(r, np.where(has_test & np.isfinite(df), df + 2, n), notes, study)
     has_own_units = by_error & np.isnan(r) & of_kinds(names, lambda kind: kind.is_estimate)
     converted = np.where(has_own_units, estimate, of_r.estimate)
