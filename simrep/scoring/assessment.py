@@ -37,8 +37,8 @@ from simrep.tables.recognise.opening import open_table
 from simrep.tables.recognise.originals import NONE
 from simrep.tables.recognise.roles import NAMES, OF_A_STUDY, normal_form, stem
 from simrep.tables.recognise.study_table import Guess, StudyTable
-from simrep.tables.weigh.choice import weighed
-from simrep.tables.weigh.guesses import sorted_guesses
+from simrep.tables.weigh.choice import choose_reading
+from simrep.tables.weigh.guesses import split_guesses
 from simrep.tables.weigh.question import ORIGINALS_ALONE, UnsettledError
 
 _MAY_BE_SETTINGS = {
@@ -192,7 +192,7 @@ def _is_inferred(table: StudyTable, used: Mapping[str, str]) -> bool:
 def assess_table(source: TableSource, asked: Request, options: Options) -> Assessment:
     table = open_table(source, options)
     try:
-        table = weighed(table, lambda findings: verdicts_of(findings, asked))
+        table = choose_reading(table, lambda findings: verdicts_of(findings, asked))
         return _assess(table, asked)
     except UnsettledError as error:
         raise TableError(str(error), description_of(error.table, error.offers), error.why) from None
@@ -206,19 +206,19 @@ def verdicts_of(findings: Findings, asked: Request) -> dict[str, Array]:
     return {one.chosen.label: own for one, own in zip(scoring.scorers, codes, strict=True)}
 
 
-def _assess(weighed: StudyTable, asked: Request) -> Assessment:
-    columns, findings = findings_in(weighed)
+def _assess(study_table: StudyTable, asked: Request) -> Assessment:
+    columns, findings = findings_in(study_table)
     scorers, shared, left_out = asked.scoring_of(findings)
     scores = score(findings, scorers, shared)
     nothing_scored = _why_nothing(columns, findings, scores)
 
-    options, description = weighed.options, description_of(columns.table)
+    options, description = study_table.options, description_of(columns.table)
     used = dict(description.columns)
     in_input = [role for role in _analysed_as_stated(options, shared) if used.get(role) == role]
     in_input *= not findings.is_ensemble  # whose rows are not the input's
     table, renamed = assessed_table(findings, scorers, scores, in_input, in_blocks=asked.is_of_all)
     guesses = [*columns.guesses, *_of_the_direction(findings, scorers, scores, shared)]
-    assumptions, harmless = sorted_guesses(guesses, findings, lambda own: verdicts_of(own, asked))
+    assumptions, harmless = split_guesses(guesses, findings, lambda own: verdicts_of(own, asked))
     table.attrs = {
         "layout": description.layout,
         "columns": used,
@@ -258,7 +258,7 @@ def _assess(weighed: StudyTable, asked: Request) -> Assessment:
         nothing_scored=nothing_scored,
         is_inferred=_is_inferred(columns.table, used),
         of_all_labs=(
-            cache(lambda: _assess(weighed.with_options(original=NONE), asked))
+            cache(lambda: _assess(study_table.with_options(original=NONE), asked))
             if findings.is_unmarked
             else None
         ),

@@ -32,8 +32,8 @@ from simrep.tables.recognise.originals import FIRST, with_originals
 from simrep.tables.recognise.roles import STATEMENTS, role_in_words, stem
 from simrep.tables.recognise.row_labels import is_summary
 from simrep.tables.recognise.study_table import SAMPLE, StudyTable
-from simrep.tables.weigh.choice import weighed
-from simrep.tables.weigh.proposals import Footing, stating
+from simrep.tables.weigh.choice import choose_reading
+from simrep.tables.weigh.proposals import Footing, proposals_for_study
 from simrep.tables.weigh.question import UnsettledError
 from simrep.tables.weigh.survey import Survey
 from simrep.text.wording import counted
@@ -56,7 +56,7 @@ def reported_originals(source: TableSource, options: Options) -> ReportedOrigina
     table = open_table(source, options)
     survey = Survey(table.sample(SAMPLE), table)
     try:
-        table = weighed(table, lambda findings: verdicts_of(findings, _JUDGED_BY))
+        table = choose_reading(table, lambda findings: verdicts_of(findings, _JUDGED_BY))
     except UnsettledError as error:
         table = _alone(survey, error)
     if options.original_result:
@@ -169,8 +169,8 @@ def _repeats(results: Sequence[Stated | InputError]) -> Iterator[str]:
 def _alone(survey: Survey, error: UnsettledError) -> StudyTable:
     """By the original's columns, if they are understood or plainly hold tests."""
     table = survey.whole
-    end = "_o" if stating(survey, "_o") else ""
-    if not (found := stating(survey, end)) or (table.layout.fits and table.problem):
+    end = "_o" if proposals_for_study(survey, "_o") else ""
+    if not (found := proposals_for_study(survey, end)) or (table.layout.fits and table.problem):
         raise error
     roles = {role: at for role, at in found[0].columns.items() if at is not None}
     first = stem(next(iter(roles)))

@@ -18,7 +18,7 @@ Judge = Callable[[Findings], Mapping[str, Array]]  # gives each criterion's verd
 _MOST_MOVED = 0.5  # standard errors
 
 
-def sorted_guesses(
+def split_guesses(
     guesses: Iterable[Guess], findings: Findings, judge: Judge
 ) -> tuple[list[str], list[Guess]]:
     """The assumptions, and the guesses that change nothing."""

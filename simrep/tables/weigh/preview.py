@@ -8,7 +8,7 @@ from simrep.sheets.cells import as_words
 from simrep.tables.recognise.headers import option
 from simrep.tables.recognise.layouts import TableLayout, doubts, recognise, suffixes_of
 from simrep.tables.recognise.roles import role_in_words, stem
-from simrep.tables.weigh.proposals import stating
+from simrep.tables.weigh.proposals import proposals_for_study
 from simrep.tables.weigh.question import ORIGINALS_ALONE, WHAT_KIND, UnsettledError
 from simrep.tables.weigh.survey import Survey
 from simrep.text.wording import sentence
@@ -25,7 +25,7 @@ def unrecognised(survey: Survey) -> UnsettledError:
     table = survey.whole
     holding = (*survey.numbers, *survey.table.contents.tests)
     has_replications = any(survey.hints[at].end == "_r" for at in holding if at in survey.hints)
-    if not has_replications and stating(survey, "_o"):
+    if not has_replications and proposals_for_study(survey, "_o"):
         return UnsettledError(table, ORIGINALS_ALONE)
     if not table.layout.missing:
         return UnsettledError(table, table.problem, details=preview(survey, table.layout))

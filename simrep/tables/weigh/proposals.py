@@ -59,7 +59,7 @@ def proposals(survey: Survey) -> list[Proposal]:
     return list(unique.values())
 
 
-def stating(survey: Survey, end: str) -> list[Proposal]:
+def proposals_for_study(survey: Survey, end: str) -> list[Proposal]:
     """The ways in which the columns state one study, from the firmest on."""
     ways = [*(way for own in STATEMENTS.values() for way in own.ways), _TYPED]
     return sorted(_studies(survey, ways, end), key=lambda one: one.footing)

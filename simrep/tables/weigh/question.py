@@ -22,7 +22,7 @@ class OfferedReading:
     """A reading that has been tried, and works."""
 
     columns: Mapping[str, str]  # the header for each role, as --column takes it
-    objections: Sequence[str] = ()
+    failed_checks: Sequence[str] = ()
 
     @property
     def words(self) -> str:
@@ -37,7 +37,7 @@ class OfferedReading:
 
     @property
     def in_full(self) -> str:
-        although = f", although {self.objections[0]}" if self.objections else ""
+        although = f", although {self.failed_checks[0]}" if self.failed_checks else ""
         return self.words + although
 
     def options(self, table: StudyTable) -> str:

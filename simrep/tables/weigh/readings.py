@@ -15,13 +15,15 @@ from simrep.tables.extract.table_findings import findings_in
 from simrep.tables.recognise.layouts import TableLayout
 from simrep.tables.recognise.roles import stem
 from simrep.tables.recognise.study_table import StudyTable
+from simrep.tables.weigh.consistency import CheckResults, Fault, run_checks
 from simrep.tables.weigh.guesses import Judge
-from simrep.tables.weigh.objections import Fault, Trial, tried
 from simrep.tables.weigh.proposals import Footing, Proposal, proposals, reinterpreted
 from simrep.tables.weigh.survey import Survey
 
-_MOST_TRIED, _MOST_MENDED = 40, 3
-_MOST_SLIPS = 0.25  # the share of rows that may contradict numbers which are to overrule a header
+_MOST_TRIED, _MOST_REINTERPRETED = 40, 3
+_MOST_CONTRADICTING = (
+    0.25  # the share of rows that may contradict numbers which are to overrule a header
+)
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,13 @@ class TableReading:
     survey: Survey
     columns: Mapping[str, str]  # the --column options that give it
     footing: Footing
-    trial: Trial
+    checked: CheckResults
     judge: Judge
     overrules: str = ""  # the objection for which it takes a column for something else
 
     @property
     def layout(self) -> TableLayout:
-        return self.trial.table.layout
+        return self.checked.table.layout
 
     @property
     def is_of_labs(self) -> bool:
@@ -44,11 +46,11 @@ class TableReading:
     @property
     def lacks_original(self) -> bool:
         """Whether it is of labs, of which none is marked or named as the original."""
-        return self.is_of_labs and not self.survey.has_original_row(self.trial.table)
+        return self.is_of_labs and not self.survey.has_original_row(self.checked.table)
 
     @property
     def faults(self) -> set[Fault]:
-        return {one.fault for one in self.trial.objections}
+        return {one.fault for one in self.checked.failed}
 
     @property
     def is_misread(self) -> bool:
@@ -83,7 +85,7 @@ class TableReading:
         )
 
     def restates(self, other: "TableReading") -> bool:
-        return self.trial.restates(other.trial)
+        return self.checked.restates(other.checked)
 
 
 def first_reading(survey: Survey, judge: Judge) -> TableReading:
@@ -91,7 +93,7 @@ def first_reading(survey: Survey, judge: Judge) -> TableReading:
     table = survey.table
     needed = (role for role in table.layout.needed if role not in survey.chosen)
     columns = {role: survey.headers[table.layout.columns[role]] for role in needed}
-    return TableReading(survey, columns, Footing.HEADERS, tried(table, survey), judge)
+    return TableReading(survey, columns, Footing.HEADERS, run_checks(table, survey), judge)
 
 
 def readings(
@@ -102,8 +104,8 @@ def readings(
 ) -> Iterator[TableReading]:
     """Those that can use most of the rows that they find filled in, from the firmest on."""
     if first:
-        yield from _mended(first)
-    mended = count()
+        yield from _with_other_roles(first)
+    n_reinterpreted = count()
     found = (one for one in proposals(survey) if one.footing in footings)
     for proposal in islice(found, _MOST_TRIED):
         if reading := _reading(survey, proposal, judge):
@@ -111,9 +113,9 @@ def readings(
             if (
                 reading.faults
                 and (first is None or first.is_misread)
-                and next(mended) < _MOST_MENDED
+                and next(n_reinterpreted) < _MOST_REINTERPRETED
             ):
-                yield from _mended(reading)
+                yield from _with_other_roles(reading)
 
 
 def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading | None:
@@ -128,20 +130,20 @@ def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading |
         if not (table.problem or is_outranked) and all(
             used.get(role) == at for role, at in proposal.columns.items()
         ):
-            trial = tried(table, survey)
-            if trial.mostly_works:
-                return TableReading(survey, columns, proposal.footing, trial, judge)
+            checked = run_checks(table, survey)
+            if checked.mostly_works:
+                return TableReading(survey, columns, proposal.footing, checked, judge)
     return None
 
 
-def _mended(reading: TableReading) -> Iterator[TableReading]:
+def _with_other_roles(reading: TableReading) -> Iterator[TableReading]:
     """With some columns taken for something else. Only a guess needs no numbers to bear it out."""
     if not reading.faults - {Fault.ANOTHER_STUDY} or reading.is_misread:
         return
     for proposal in reinterpreted(reading.layout, reading.columns, reading.footing, reading.survey):
         if other := _reading(reading.survey, proposal, reading.judge):
-            slips = max((one.share for one in other.trial.checks), default=0)
+            worst = max((one.share_failing for one in other.checked.checks), default=0)
             if proposal.footing > reading.footing or (
-                other.trial.is_confirmed and slips <= _MOST_SLIPS
+                other.checked.is_confirmed and worst <= _MOST_CONTRADICTING
             ):
-                yield replace(other, overrules=reading.trial.objections[0].text)
+                yield replace(other, overrules=reading.checked.failed[0].text)

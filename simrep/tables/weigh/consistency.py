@@ -54,11 +54,11 @@ class Fault(Enum):
 
 
 @dataclass(frozen=True)
-class Objection:
+class Check:
     fault: Fault
     column: int | None  # that speaks against the reading
     text: str
-    share: float = 1  # of the rows that could be checked
+    share_failing: float = 1  # of the rows that could be checked
 
     @property
     def key(self) -> tuple[Fault, int | None]:
@@ -66,17 +66,17 @@ class Objection:
 
 
 @dataclass(frozen=True)
-class Trial:
+class CheckResults:
     """How a reading fares on some rows. Its arrays hold the originals, then the replications."""
 
     table: StudyTable
-    checks: list[Objection]  # whatever the share of rows that they hold in
+    checks: list[Check]  # whatever the share of rows that they hold in
     z: Array  # NaN where a study cannot be used
     is_filled: Mask
 
     @property
-    def objections(self) -> list[Objection]:
-        return [one for one in self.checks if one.share > 0.5]
+    def failed(self) -> list[Check]:
+        return [one for one in self.checks if one.share_failing > 0.5]
 
     @property
     def usable(self) -> int:
@@ -84,28 +84,28 @@ class Trial:
 
     @property
     def mostly_works(self) -> bool:
-        is_empty = any(one.fault is Fault.UNUSABLE for one in self.checks)
-        return not is_empty and 2 * self.usable > self.is_filled.sum()
+        lacks_a_study = any(one.fault is Fault.UNUSABLE for one in self.checks)
+        return not lacks_a_study and 2 * self.usable > self.is_filled.sum()
 
     @property
     def is_confirmed(self) -> bool:
         """Whether some of the table's redundant numbers bear it out."""
-        return len(self.objections) < len(self.checks)
+        return len(self.failed) < len(self.checks)
 
-    def restates(self, other: "Trial") -> bool:
+    def restates(self, other: "CheckResults") -> bool:
         """Whether the two give nearly the same tests."""
         return (
             self.z.shape == other.z.shape
-            and _share(abs(self.z), abs(other.z), _CLOSE, 0.05) <= 0.25
+            and _share_differing(abs(self.z), abs(other.z), _CLOSE, 0.05) <= 0.25
         )
 
 
 @np.errstate(all="ignore")  # a wrong reading may take the root of anything
-def tried(table: StudyTable, survey: Survey) -> Trial:
+def run_checks(table: StudyTable, survey: Survey) -> CheckResults:
     """`table` and `survey` have the same rows."""
     columns = Columns(replace(table, options=replace(table.options, standard_errors="computed")))
-    studies = [_Study(columns, survey, end) for end in suffixes_of(table.layout.name)]
-    return Trial(
+    studies = [_StudyChecks(columns, survey, end) for end in suffixes_of(table.layout.name)]
+    return CheckResults(
         table,
         [
             *_other_studies(table, survey),
@@ -117,14 +117,16 @@ def tried(table: StudyTable, survey: Survey) -> Trial:
     )
 
 
-def _share(theirs: Array, ours: Array, tolerance: float, slack: Array | float = 0) -> float:
+def _share_differing(
+    theirs: Array, ours: Array, tolerance: float, slack: Array | float = 0
+) -> float:
     """Of the rows that have both, those in which they differ; NaN if there are none."""
     both = np.isfinite(theirs + ours)
     differs = abs(theirs - ours) > tolerance * np.maximum(abs(ours), abs(theirs)) + slack
     return float(differs[both].mean()) if both.any() else np.nan
 
 
-def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Objection]:
+def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Check]:
     """Columns that look like the effects of a study which the reading has no place for."""
     is_of_labs = table.layout.name == "ensembles"
     if survey.has_chosen_effect:
@@ -146,12 +148,12 @@ def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Objection]:
             is_numbered = any(own and all(word[0] == NUMBERED for word in own) for own in others)
             whose = "a further replication" if is_numbered else ""
         if whose:
-            yield Objection(
+            yield Check(
                 Fault.ANOTHER_STUDY, at, f"{survey.name(at)} looks like the effect of {whose}"
             )
 
 
-def _twins(table: StudyTable, survey: Survey) -> Iterator[Objection]:
+def _twins(table: StudyTable, survey: Survey) -> Iterator[Check]:
     """Labs without an original may be pairs, if their columns come twice, as d and d2 do."""
     if table.layout.name != "ensembles" or survey.has_chosen_effect or headed(table, LAB_LABELS):
         return
@@ -166,11 +168,11 @@ def _twins(table: StudyTable, survey: Survey) -> Iterator[Objection]:
         if is_twin and all(any(words[one] == twin for one in unused) for twin in twins):
             if not (table.contents.agree(at, needed[0]) or survey.has_original_row(table)):
                 text = f"{survey.name(at)} may be the effect of each row's replication"
-                yield Objection(Fault.ANOTHER_STUDY, at, text)
+                yield Check(Fault.ANOTHER_STUDY, at, text)
             return
 
 
-class _Study:
+class _StudyChecks:
     """The checks on the original or on the replication, or on the labs."""
 
     def __init__(self, columns: Columns, survey: Survey, end: str) -> None:
@@ -198,27 +200,27 @@ class _Study:
             f"{self.survey.name(at)} as {role_in_words(role)}" for at, role in roles.items()
         )
 
-    def checks(self) -> list[Objection]:
+    def checks(self) -> list[Check]:
         if not np.isfinite(self.z).any():
             text = f"no {STUDY_OF[self.end]} can be read from {self.names}"
-            return [Objection(Fault.UNUSABLE, None, text)]
+            return [Check(Fault.UNUSABLE, None, text)]
         of_the_test = [*self._precisions(), *self._intervals(), *self._tests(), *self._p_values()]
-        is_confirmed = any(one.share <= 0.5 for one in of_the_test)
+        is_confirmed = any(one.share_failing <= 0.5 for one in of_the_test)
         checks = [*of_the_test, *([] if is_confirmed else self._sizes())]
         checks += [*self._signs(), *self._ratios()]
-        return [one for one in checks if not np.isnan(one.share)]
+        return [one for one in checks if not np.isnan(one.share_failing)]
 
-    def _against(self, fault: Fault, at: int, share: float) -> Objection:
+    def _agreement(self, fault: Fault, at: int, share: float) -> Check:
         text = f"{self.survey.name(at)} does not agree with {self.names}"
-        return Objection(fault, at, text, share)
+        return Check(fault, at, text, share)
 
-    def _spare(self, role: str) -> Iterator[tuple[int, Array]]:
+    def _redundant(self, role: str) -> Iterator[tuple[int, Array]]:
         """The numeric columns of this study that could play such a role, and are not needed."""
         for at in self.survey.sure(role + self.named_by):
             if at not in self.needed.values() and at in self.survey.numbers:
                 yield at, self.survey.numbers[at]
 
-    def _precisions(self) -> Iterator[Objection]:
+    def _precisions(self) -> Iterator[Check]:
         has_own = self.layout.statement == "estimates"
         for at, (role, subject) in self.survey.precisions.items():
             if self.survey.hints[at].end != self.named_by or at in self.needed.values():
@@ -229,25 +231,30 @@ class _Study:
                 is_of_raw_scores = not _RAW.isdisjoint(self.survey.hints[at].words)
                 counts = not is_of_raw_scores if subject is None else self.survey.is_effect(subject)
             if counts:
-                yield self._against(Fault.PRECISION, at, self._unaccounted(at, role))
+                yield self._agreement(Fault.PRECISION, at, self._share_unexplained(at, role))
 
-    def _intervals(self) -> Iterator[Objection]:
+    def _intervals(self) -> Iterator[Check]:
         interval_se = self.effects.interval_se
         roles = (role + self.end for role in ("ci", "lower"))
         at = next((self.layout.columns[role] for role in roles if role in self.columns), None)
         if interval_se is not None and at is not None and np.isfinite(interval_se).sum() >= _FEWEST:
-            yield self._against(Fault.PRECISION, at, _share(interval_se, self.effects.se, _ROUGH))
+            yield self._agreement(
+                Fault.PRECISION, at, _share_differing(interval_se, self.effects.se, _ROUGH)
+            )
 
-    def _unaccounted(self, at: int, role: str) -> float:
+    def _share_unexplained(self, at: int, role: str) -> float:
         """A standard error is accounted for if it is ours, or gives our test with any column."""
         values, own = self.survey.numbers[at], self.effects
         se, error = values, rounding(values)
         if role == "variance":
             se, error = np.sqrt(values), np.sqrt(values + error) - np.sqrt(values)
         swapped = np.sqrt(values) if role == "se" else values  # under the other's header
-        shares = [_share(se, own.se, _CLOSE, error), _share(swapped, own.se, _CLOSE)]
+        shares = [
+            _share_differing(se, own.se, _CLOSE, error),
+            _share_differing(swapped, own.se, _CLOSE),
+        ]
         if self.layout.statement in ("correlations", "effect sizes"):
-            shares.append(_share(se, own.se / np.cosh(own.estimate) ** 2, _ROUGH, error))
+            shares.append(_share_differing(se, own.se / np.cosh(own.estimate) ** 2, _ROUGH, error))
         z = abs(self.z)
         if (
             self.layout.statement == "effect sizes"
@@ -255,56 +262,63 @@ class _Study:
             and own.reported is not None
         ):
             own_z = normal(own.reported[0], own.kind) / se
-            shares.append(_share(abs(own_z), z, _CLOSE, 0.05))
+            shares.append(_share_differing(abs(own_z), z, _CLOSE, 0.05))
         for other, effect in self.survey.numbers.items():
             if other != at and 2 * np.isfinite(effect + se).sum() >= np.isfinite(se).sum():
                 slack = (rounding(effect) + z * error) / se + 0.02
                 scales = [effect] if (effect <= 0).any() else [effect, np.log(effect)]  # of a ratio
-                shares += [_share(abs(one) / se, z, _CLOSE, slack) for one in scales]
+                shares += [_share_differing(abs(one) / se, z, _CLOSE, slack) for one in scales]
         return float(np.fmin.reduce(shares))
 
-    def _tests(self) -> Iterator[Objection]:
+    def _tests(self) -> Iterator[Check]:
         own = self.effects
-        for at, t in self._spare("t"):
+        for at, t in self._redundant("t"):
             if np.isfinite(t).sum() >= _FEWEST and np.nansum(t % 1):  # whole ones are times
                 ours = abs(self.z if own.t is None else own.t)
-                yield self._against(Fault.PRECISION, at, _share(abs(t), ours, _ROUGH, 0.01))
+                yield self._agreement(
+                    Fault.PRECISION, at, _share_differing(abs(t), ours, _ROUGH, 0.01)
+                )
 
-    def _signs(self) -> Iterator[Objection]:
+    def _signs(self) -> Iterator[Check]:
         """Some tables give each t without the sign that its coefficient has."""
         first = self.survey.names[next(iter(self.needed.values()))]
         if self.layout.statement == "effect sizes" and kind_in_header(first) == "t":
-            for at, estimate in self._spare("estimate"):
+            for at, estimate in self._redundant("estimate"):
                 if (estimate * self.z < 0).any():
-                    yield self._against(Fault.SIGN, at, 1)
+                    yield self._agreement(Fault.SIGN, at, 1)
 
-    def _p_values(self) -> Iterator[Objection]:
+    def _p_values(self) -> Iterator[Check]:
         roles = (role + self.end for role in ("p", "p_one_sided") if role not in self.needed)
         at = next((self.layout.columns[role] for role in roles if role in self.columns), None)
         if at is not None:
             checked = np.isfinite(read_p_values(self.columns, self.end).exact() + self.z)
             if checked.sum() >= _FEWEST:
-                yield self._against(Fault.P_VALUE, at, float(self.contradicted[checked].mean()))
+                yield self._agreement(Fault.P_VALUE, at, float(self.contradicted[checked].mean()))
 
-    def _sizes(self) -> Iterator[Objection]:
+    def _sizes(self) -> Iterator[Check]:
         own = self.effects
         if self.layout.statement == "estimates":
             yield from self._variance_against_n()
         if own.groups is None or np.isfinite(self.z).sum() < _FEWEST:
             return
         total = own.groups.sum(axis=0)
-        for at, n in self._spare("n"):
-            shares = _share(n, total, _ROUGH), *(_share(n, one, _ROUGH) for one in own.groups)
-            yield self._against(Fault.SIZE, at, min(shares))
-        for at, df in self._spare("df"):
-            yield self._against(Fault.SIZE, at, _share(df + 2, total, _ROUGH))
-        halves = [*self._spare("n1"), *self._spare("n2")]
+        for at, n in self._redundant("n"):
+            shares = (
+                _share_differing(n, total, _ROUGH),
+                *(_share_differing(n, one, _ROUGH) for one in own.groups),
+            )
+            yield self._agreement(Fault.SIZE, at, min(shares))
+        for at, df in self._redundant("df"):
+            yield self._agreement(Fault.SIZE, at, _share_differing(df + 2, total, _ROUGH))
+        halves = [*self._redundant("n1"), *self._redundant("n2")]
         if len(halves) == 2 and "n" in self.needed:
-            yield self._against(
-                Fault.SIZE, halves[0][0], _share(halves[0][1] + halves[1][1], total, _ROUGH)
+            yield self._agreement(
+                Fault.SIZE,
+                halves[0][0],
+                _share_differing(halves[0][1] + halves[1][1], total, _ROUGH),
             )
 
-    def _variance_against_n(self) -> Iterator[Objection]:
+    def _variance_against_n(self) -> Iterator[Check]:
         """A d's variance may be far from any design's, or be swapped with its standard error."""
         precision = self.needed.get("se", self.needed.get("variance"))
         hint = self.survey.hints.get(self.needed.get("estimate", -1))
@@ -323,19 +337,21 @@ class _Study:
         totals = [*sizes, *(one + other for one, other in combinations(sizes, 2))]
         expected = [np.sqrt((4 + own.estimate**2 / 2) / n) for n in totals]
         swapped = np.sqrt(own.se) if is_se else own.se**2
-        if any(_share(swapped, se, _CLOSE) <= 0.5 for se in expected):
-            shares = [_share(own.se, se, _ROUGH) for se in expected]
+        if any(_share_differing(swapped, se, _CLOSE) <= 0.5 for se in expected):
+            shares = [_share_differing(own.se, se, _ROUGH) for se in expected]
         else:
             products = (own.se**2 * n for n in totals)
-            shares = [_share(one, np.clip(one, *_N_TIMES_VARIANCE), 0) for one in products]
+            shares = [
+                _share_differing(one, np.clip(one, *_N_TIMES_VARIANCE), 0) for one in products
+            ]
         text = f"{self.survey.name(precision)} does not agree with the sample sizes"
-        yield Objection(Fault.SIZE, precision, text, float(np.fmin.reduce(shares)))
+        yield Check(Fault.SIZE, precision, text, float(np.fmin.reduce(shares)))
 
-    def _ratios(self) -> Iterator[Objection]:
+    def _ratios(self) -> Iterator[Check]:
         own, at = self.effects, self.needed.get("estimate")
         if at is None or own.reported is None or np.isfinite(self.z).sum() < _FEWEST:
             return
         if may_be_ratios(self.columns, self.end, own.reported):
-            yield Objection(
+            yield Check(
                 Fault.RATIO, at, f"the values under {self.survey.name(at)} look like ratios"
             )
