@@ -2,20 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simrep.criteria import CRITERIA
 from simrep.criteria.criterion import UNSCORED
 from simrep.errors import InputError, log_warnings
 from simrep.scenario.choice import Chosen
-from simrep.scenario.users_names import users_settings
 from simrep.scoring.output import assessed_table, typed
-from simrep.scoring.request import Request
+from simrep.scoring.request import Request, options_in
 from simrep.scoring.scores import Scorer, Scores
 from simrep.scoring.statistics import Shared
 from simrep.scoring.verdicts import score
@@ -41,9 +39,6 @@ from simrep.tables.weigh.choice import choose_reading
 from simrep.tables.weigh.guesses import split_guesses
 from simrep.tables.weigh.question import ORIGINALS_ALONE, UnsettledError
 
-_MAY_BE_SETTINGS = {
-    *("original", "conversion", "standard_errors", "pairwise", "original_result", "event")
-}
 _NOTES_COUNTED = 1000
 _REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")  # may hold either
 
@@ -168,17 +163,6 @@ def assessed(
     """All that `assess` finds, from its keywords. Nothing is logged."""
     options, settings = options_in(keywords)
     return assess_table(table, Request(criteria, settings), options)
-
-
-def options_in(keywords: Mapping[str, Any]) -> tuple[Options, dict[str, Any]]:
-    """The keywords on how to read, and the others. A user's setting keeps its name's meaning."""
-    names = {one.name for one in fields(Options)}
-    stated = {
-        name: value for name, value in keywords.items() if value is not None or name not in names
-    }
-    names -= _MAY_BE_SETTINGS.intersection(users_settings(CRITERIA))
-    options = Options(**{name: value for name, value in stated.items() if name in names})
-    return options, {name: value for name, value in stated.items() if name not in names}
 
 
 def _is_inferred(table: StudyTable, used: Mapping[str, str]) -> bool:

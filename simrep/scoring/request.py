@@ -18,6 +18,12 @@ from simrep.scoring.scores import Scorer, block_of
 from simrep.scoring.statistics import Shared
 from simrep.studies.pool import POOLINGS
 from simrep.tables.extract.findings import Findings
+from simrep.tables.options import Options
+
+# Options of reading whose names a user's criterion may take for settings of its own.
+_MAY_BE_SETTINGS = {
+    *("original", "conversion", "standard_errors", "pairwise", "original_result", "event")
+}
 
 
 class TableScoring(NamedTuple):
@@ -65,6 +71,17 @@ class Request:
             for one, own in zip(criteria, grid.settings, strict=True)
         ]
         return TableScoring(scorers, _shared(settings, scorers), left_out)
+
+
+def options_in(keywords: Mapping[str, Any]) -> tuple[Options, dict[str, Any]]:
+    """The keywords on how to read, and the others. A user's setting keeps its name's meaning."""
+    names = {one.name for one in fields(Options)}
+    stated = {
+        name: value for name, value in keywords.items() if value is not None or name not in names
+    }
+    names -= _MAY_BE_SETTINGS.intersection(users_settings(CRITERIA))
+    options = Options(**{name: value for name, value in stated.items() if name in names})
+    return options, {name: value for name, value in stated.items() if name not in names}
 
 
 def _check_names(asked: Document) -> None:
