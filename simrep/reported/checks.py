@@ -60,8 +60,9 @@ def stated_se(result: Stated, df: float = math.inf) -> float:
             raise InputError(
                 f"an interval's level must be from 50% to 100%, not {result.level:.0%}"
             )
-        for end in (end for end in (lower, upper) if math.isnan(kind.scale.of(end))):
-            raise InputError(f"{end:g} is not a possible {kind.name}")
+        for end in (lower, upper):
+            if math.isnan(kind.scale.of(end)):
+                raise InputError(f"{end:g} is not a possible {kind.name}")
     se = float(standard_error(result.as_arrays(), df))
     if math.isnan(se) and result.se is not None:
         raise InputError("the standard error must be above 0")

@@ -10,15 +10,7 @@ from simrep.reported import kinds
 from simrep.reported.clusters import ignores_clusters
 from simrep.reported.designs import DESIGNS, study_of
 from simrep.reported.plain_designs import is_plain
-from simrep.reported.record import (
-    CORRELATED,
-    INDEPENDENT,
-    PAIRED,
-    Case,
-    Doubt,
-    Stated,
-    of_groups,
-)
+from simrep.reported.record import CORRELATED, INDEPENDENT, PAIRED, Case, Doubt, Stated, of_groups
 from simrep.reported.sample_size import ADD_N
 from simrep.text.wording import number
 

@@ -12,7 +12,7 @@ from simrep.reported import kinds
 from simrep.reported.checks import stated_se
 from simrep.reported.designs import study_of
 from simrep.reported.p_value import SIGNS, PValue, usual_slack, z_of
-from simrep.reported.precision import lopsidedness
+from simrep.reported.precision import asymmetry
 from simrep.reported.record import PLAIN, Case, Doubt, Stated
 from simrep.reported.study import Study
 from simrep.reported.wording import as_written, effect_words
@@ -44,10 +44,8 @@ def doubts_of(result: Stated, study: Study) -> Iterator[Doubt]:
     kind = result.kind
     if not kind.is_estimate and result.has_precision and study.n and study.design in PLAIN:
         with suppress(InputError):  # the interval is another number's
-            se, slack = (
-                stated_se(result),
-                result.rounding.get("se", result.rounding.get("lower", 0)),
-            )
+            se = stated_se(result)
+            slack = result.rounding.get("se", result.rounding.get("lower", 0))
             if not (se - slack) / _APART < study.se < (se + slack) * _APART:
                 value = result.value if kind.is_standardised else study.estimate
                 own = _NO_PRECISION | {"kind": kinds.DIFFERENCE, "value": value, "se": se}
@@ -65,11 +63,8 @@ def doubts_of(result: Stated, study: Study) -> Iterator[Doubt]:
                 yield Doubt("se", "the precision, on which N and the report disagree", cases)
     p, z = float(result.p.exact()), float(z_of(study.p))
     is_far = abs(z_of(p) - z) > _GROSS * max(z, 2) and study.effect_df == 1
-    if (
-        is_far
-        and _contradicts(result.p, result, study, _GROSS * z)
-        and not _fits_one_sided(result, study)
-    ):
+    is_contradicted = is_far and _contradicts(result.p, result, study, _GROSS * z)
+    if is_contradicted and not _fits_one_sided(result, study):
         by_p = _NO_PRECISION | {"kind": kinds.P, "value": result.p.value, "beside": {}}
         cases = (
             Case(
@@ -93,9 +88,8 @@ def _slack(result: Stated, study: Study) -> float:
 
 
 def _fits_one_sided(result: Stated, study: Study) -> bool:
-    return not _contradicts(
-        result.p._replace(is_one_sided=True), result, study, _slack(result, study)
-    )
+    one_sided = result.p._replace(is_one_sided=True)
+    return not _contradicts(one_sided, result, study, _slack(result, study))
 
 
 def warnings_of(result: Stated, study: Study) -> Iterator[str]:
@@ -176,7 +170,7 @@ def notes_of(result: Stated, study: Study) -> Iterator[str]:
         yield "The clusters must be as large as the original's; --cluster-size counts them."
     if kind.is_estimate and kind.scale:
         x = result.as_arrays()
-        if lopsidedness(*map(kind.scale.of, (x.value, x.lower, x.upper))) > 0.2:
+        if asymmetry(*map(kind.scale.of, (x.value, x.lower, x.upper))) > 0.2:
             yield "The interval is lopsided, so its standard error is rough."
         if result.se is not None and result.lower is None and stated_se(result) != result.se:
             yield (

@@ -5,10 +5,7 @@ from typing import Any
 
 from simrep.errors import InputError, quoted
 from simrep.reported import kinds
-from simrep.reported.candidates import (
-    FORMS,
-    Statistic,
-)
+from simrep.reported.candidates import FORMS, Statistic
 from simrep.reported.numbers import EITHER, read_number
 from simrep.reported.record import Kind
 from simrep.reported.terms import Term
@@ -41,10 +38,8 @@ def degrees_of_freedom(
     # Some write t(1, 58) after the manner of F, but t(1,200) is 1200, and t(57,3) Welch's 57.3.
     t_like_f = kind is kinds.T and two and two["first"] == "1" and not EITHER.fullmatch(spaced)
     if two and (kind is kinds.F or kind.is_share or t_like_f):
-        first, second = (
-            read_number(two["first"], "."),
-            read_number(two["second"], "." if "." in inside else mark),
-        )
+        first = read_number(two["first"], ".")
+        second = read_number(two["second"], "." if "." in inside else mark)
         return {"effect_df": first.value, "df": second.value}, two["n"] or None
     if kind is kinds.F:
         raise InputError(

@@ -6,11 +6,7 @@ from dataclasses import replace
 
 from simrep.errors import quoted
 from simrep.reported import kinds
-from simrep.reported.candidates import (
-    LABELLED,
-    Statistic,
-    result_of,
-)
+from simrep.reported.candidates import LABELLED, Statistic, result_of
 from simrep.reported.record import NUMBERS, SIZES, Case, Doubt, Stated
 from simrep.reported.terms import Term
 

@@ -48,9 +48,8 @@ def parse(text: str, mark: str | None = None) -> Stated:
     p = _p_value(found, terms, hints, mark)
     found = [one for one in found if one.naming != "none" or _may_have(p, result_of(one, mark))]
     lead = _lead(found, terms)
-    of_groups = _of_two_groups(lead, terms, mark)
-    if of_groups:
-        result, used = of_groups
+    if two_groups := _of_two_groups(lead, terms, mark):
+        result, used = two_groups
     elif lead:
         result, used = _of_statistic(lead, found, mark), lead.terms
     else:
@@ -60,12 +59,12 @@ def parse(text: str, mark: str | None = None) -> Stated:
 
     others = [one for one in found if not one.term.is_used and one.kind is not kinds.P]
     beside = {o.kind: read_number(o.term.numbers[0], mark) for o in others if o.naming != "none"}
-    degrees, inside = degrees_of_freedom(result.kind, None if of_groups else lead, terms, mark)
+    degrees, inside = degrees_of_freedom(result.kind, None if two_groups else lead, terms, mark)
     said["hints"] |= {"percent"} if lead and lead.term.is_percent else set()
     result = _settled_by_p(result._replace(p=p, beside=beside, **degrees)._replace(**said))
     result = result._replace(**_details(terms, result, mark), kind=_of_a_model(result))
     result = with_sizes(_with_denominators(result, terms), terms, inside)
-    if not lead and not of_groups:
+    if not lead and not two_groups:
         result = _as_counts(result)
     rest = [t for t in terms if not t.is_used and t.name is not kinds.P and not is_label(t)]
     doubts = (*rivals(result, others, mark), *unexplained(result, rest))
@@ -197,9 +196,8 @@ def _of_two_groups(
     if rank > _RANK[kinds.COUNTS] and (counts := two_fractions(terms)):
         is_compared = re.fullmatch(r"(?i) (?:vs|versus|against) ", counts[1][0].after)
         if not lead or lead.kind is kinds.P:
-            return (
-                counts if not lead or is_compared or not any(t.name == "n" for t in terms) else None
-            )
+            has_n = any(term.name == "n" for term in terms)
+            return counts if not lead or is_compared or not has_n else None
         if is_compared and _is_crude(result_of(lead, mark), counts[0]):
             return counts
     return two_means(terms, mark) if rank > _RANK[kinds.MEANS] else None

@@ -78,7 +78,7 @@ def se_of_interval(x: Reported[Array]) -> Array:
 
 
 @quietly
-def lopsidedness(value: Array, lower: Array, upper: Array) -> Array:
+def asymmetry(value: Array, lower: Array, upper: Array) -> Array:
     """The difference between an interval's two arms, as a share of its width."""
     return np.asarray(abs(2 * value - lower - upper) / _positive(upper - lower))
 

@@ -115,8 +115,8 @@ class Reading:
         if study.design == "welch" or study.cluster_size:
             return name if study.design == "welch" or not study.model.variant else None
         is_from_sizes = study.design == "paired" and not self.said.design
-        is_plain = study.df == study.n - kinds.fitted_means(study.design)
-        return name if is_plain and not is_from_sizes else None
+        has_usual_df = study.df == study.n - kinds.fitted_means(study.design)
+        return name if has_usual_df and not is_from_sizes else None
 
     @property
     def other_units(self) -> str | None:

@@ -231,7 +231,7 @@ def _one_of(
 ) -> Stated:
     """The first of these sizes, with the doubt about it. If `is_open`, it may be none of them."""
     cases = [*map(_case, readings), *[Case("the study had another size", ADD_N)] * is_open]
-    source = "counts" if len(terms) > 1 else f"{quoted(terms[0].written)}"
+    source = "counts" if len(terms) > 1 else quoted(terms[0].written)
     subject = f"the sample size, which was taken from the {source} in the text"
     return result.guessing(Doubt("n", subject, tuple(cases)))
 

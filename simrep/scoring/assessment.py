@@ -20,13 +20,7 @@ from simrep.scoring.verdicts import score
 from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array
 from simrep.studies.pool import FOR_LABS, POOLINGS
-from simrep.tables.description import (
-    Description,
-    TableError,
-    description_of,
-    not_read,
-    remarks,
-)
+from simrep.tables.description import Description, TableError, description_of, not_read, remarks
 from simrep.tables.extract.columns import Columns
 from simrep.tables.extract.findings import Findings
 from simrep.tables.extract.table_findings import findings_in
@@ -138,7 +132,12 @@ def assess(
     >>> simrep.assess(pairs, ["two_trials"]).two_trials.tolist()
     ['success', 'failure']
     """
-    later = {
+    options = {
+        "columns": columns,
+        "layout": layout,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
         "original": original,
         "conversion": conversion,
         "standard_errors": standard_errors,
@@ -146,8 +145,7 @@ def assess(
         "original_result": original_result,
         "event": event,
     }
-    first = {"layout": layout, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    assessment = assessed(table, criteria, columns=columns, **first, **later, **settings)
+    assessment = assessed(table, criteria, **options, **settings)
     log_warnings(assessment.to_log)
     result = assessment.table
     result.attrs["warnings"] = [*assessment.how_read, *assessment.warnings]
@@ -198,8 +196,9 @@ def _assess(study_table: StudyTable, asked: Request) -> Assessment:
 
     options, description = study_table.options, description_of(columns.table)
     used = dict(description.columns)
-    in_input = [role for role in _analysed_as_stated(options, shared) if used.get(role) == role]
-    in_input *= not findings.is_ensemble  # whose rows are not the input's
+    # A multi-lab finding's row is not one of the input's, so it needs all its statistics written.
+    as_stated = [] if findings.is_ensemble else _analysed_as_stated(options, shared)
+    in_input = [role for role in as_stated if used.get(role) == role]
     table, renamed = assessed_table(findings, scorers, scores, in_input, in_blocks=asked.is_of_all)
     guesses = [*columns.guesses, *_of_the_direction(findings, scorers, scores, shared)]
     assumptions, harmless = split_guesses(guesses, findings, lambda own: verdicts_of(own, asked))

@@ -53,7 +53,9 @@ def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: S
     if not rows.any():
         return
     factors = np.full(k, 30.0 if units == Units.OWN else 1.0)
-    factors[0], factors[-1] = 30, 1 / 30 if units == Units.ALL_APART else factors[-1]
+    factors[0] = 30
+    if units == Units.ALL_APART:
+        factors[-1] = 1 / 30
     one, other = (scoring(_made_up(part, own)) for own in (np.ones(k), factors))
     changed = np.ix_((one.codes != other.codes).any(axis=1), rows)
     scores.codes[changed], scores.fragile[changed] = UNSCORED, False

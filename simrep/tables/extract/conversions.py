@@ -24,17 +24,12 @@ from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns, Notes
 from simrep.tables.extract.effects import Effects
 from simrep.tables.extract.mixed import read_mixed
-from simrep.tables.extract.records import UNKNOWN, Records
+from simrep.tables.extract.records import UNKNOWN, Records, of_kinds
 from simrep.tables.recognise.roles import STUDY_OF
 
 _LARGEST_TELLING_P = 0.92  # nearer to 1 an estimate is mostly rounding, and a ratio's n says more
 _NEAR_ZERO = 1e-6
 _ONE_GROUP = ("paired", "one_sample", "within")
-
-
-def of_kinds(names: Array, ask: Callable[[Kind], Any], dtype: Any = bool) -> Array:
-    """What each row's kind answers."""
-    return for_distinct(lambda name: ask(kinds.KINDS.get(name, UNKNOWN)), names, dtype)
 
 
 def from_r(r: Array, n: Array, notes: Notes, study: str) -> Effects:
@@ -76,7 +71,7 @@ def from_effect_sizes(columns: Columns, end: str, direction: Array) -> tuple[Eff
     _qualify(notes, study, records, lacking & is_usable, direction, by_n=exact & ~by_error, n=n)
     t, df = np.where(is_usable & has_test, [t, df], np.array([of_r.t, of_r.df]))
     is_published = of_kinds(names, lambda kind: not kind.is_test) & (refusal == "")
-    ends = np.where(said.level == 0.95, 1, np.where(np.isnan(said.level), 1, np.nan))
+    ends = np.where((said.level == 0.95) | np.isnan(said.level), 1, np.nan)  # only a 95% interval
     effects = Effects(
         converted,
         np.where(by_error, slope * se, of_r.se),
@@ -118,9 +113,8 @@ def _with_designs(records: Records) -> tuple[Records, Array, Array]:
                 found[:, at] = study.estimate, study.se, *test
                 is_d_z = text.design in _ONE_GROUP and text.kind.is_standardised
                 names[at] = kinds.D_Z.name if is_d_z else names[at]
-        except (
-            InputError
-        ) as error:  # a test stands without its design, but not a d without clusters
+        except InputError as error:
+            # A test can be used without its design. A d that ignores its clusters cannot.
             if text is error or (
                 text.design in ("cluster", "multilevel") and ignores_clusters(text)
             ):

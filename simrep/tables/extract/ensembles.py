@@ -11,12 +11,7 @@ from simrep.scenario.parameters import MAX_STUDIES
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns, Notes
 from simrep.tables.extract.effects import Effects, joined, with_originals_at, with_own_tests
-from simrep.tables.extract.finding_rows import (
-    every_pair,
-    findings_of,
-    gathered_notes,
-    shared_cells,
-)
+from simrep.tables.extract.finding_rows import every_pair, findings_of, gathered_notes, shared_cells
 from simrep.tables.extract.findings import (
     Findings,
     FindingsPart,

@@ -10,12 +10,7 @@ from simrep.sheets.cells import as_words, categories, folded, for_distinct
 from simrep.sheets.numbers import is_missing, to_number
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns, Notes
-from simrep.tables.extract.finding_rows import (
-    every_pair,
-    findings_of,
-    gathered_notes,
-    shared_cells,
-)
+from simrep.tables.extract.finding_rows import every_pair, findings_of, gathered_notes, shared_cells
 from simrep.tables.extract.findings import Findings
 from simrep.tables.extract.pairs import paired
 from simrep.tables.extract.records import of_two_groups, summary_of

@@ -17,7 +17,7 @@ from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns
 from simrep.tables.extract.p_values import read_p_values
-from simrep.tables.extract.records import Records, kinds_of, read_errors, read_interval
+from simrep.tables.extract.records import Records, kinds_of, of_kinds, read_errors, read_interval
 
 _TEST_AS_TYPE = re.compile(r"\w+\s*\([\d\s.,;=Nn]+\)")  # t(16), with its value in the other column
 _BOTH_DEGREES = re.compile(r"\(?(\d{1,3})(?:, +|[;/] *|,(?=[\d.]+\)))(\d+(?:\.\d+)?)\)?")
@@ -26,17 +26,16 @@ _BOTH_DEGREES = re.compile(r"\(?(\d{1,3})(?:, +|[;/] *|,(?=[\d.]+\)))(\d+(?:\.\d
 def read_mixed(columns: Columns, end: str, required: Mask, *, tests_first: bool = False) -> Records:
     """An effect size that converts to r comes before a test beside it, unless `tests_first`."""
     names = kinds_of(columns, end)
-    outranks_test = for_distinct(_has_r, names, bool) & (not tests_first)
+    converts_to_r = of_kinds(names, lambda kind: kind.to_r and not kind.is_test)
+    outranks_test = converts_to_r & (not tests_first)
     texts, stated = np.full(len(columns), None), _unstated(len(columns))
     rows, cells = _cells_with_text(columns, end, outranks_test)
     if rows.size:
         which, distinct = pd.factorize(cells)
         parsed = np.fromiter((_parsed(cell, columns.mark) for cell in distinct), object)
         texts[rows] = parsed[which]
-        names[rows] = np.array([getattr(one, "kind", None) and one.kind.name for one in parsed])[
-            which
-        ]
-        names[rows] = np.where(names[rows], names[rows], "")
+        named = [one.kind.name if isinstance(one, Reported) else "" for one in parsed]
+        names[rows] = np.array(named, dtype=object)[which]
         table = np.array(list(map(_numbers_of, parsed)), float)[which].T
         for values, own in zip(stated.values(), table, strict=True):
             values[rows] = own
@@ -44,7 +43,7 @@ def read_mixed(columns: Columns, end: str, required: Mask, *, tests_first: bool 
     p = read_p_values(columns, end, PValue(*map(stated.pop, map("p.{}".format, PValue._fields))))
 
     value = _values(columns, end, names, p, is_text, required, outranks_test)
-    is_test = for_distinct(lambda name: name in KINDS and KINDS[name].is_test, names, bool)
+    is_test = of_kinds(names, lambda kind: kind.is_test)
     of_columns = {
         "value": value,
         **read_interval(columns, end, np.where(is_test, np.nan, np.fmax(value, stated["value"]))),
@@ -60,11 +59,6 @@ def read_mixed(columns: Columns, end: str, required: Mask, *, tests_first: bool 
         stated[name] = np.where(np.isnan(values), stated[name], values)
     numbers = Reported(KINDS["estimate"], p=p, rounding={"se": rounding}, **stated)
     return Records(names, numbers, columns.number("n" + end, required=False), texts)
-
-
-def _has_r(name: str) -> bool:
-    """Whether it is an effect size that converts without the help of its test."""
-    return name in KINDS and not KINDS[name].is_test and bool(KINDS[name].to_r)
 
 
 def _cells_with_text(columns: Columns, end: str, outranks_test: Mask) -> tuple[Array, Array]:
@@ -141,7 +135,7 @@ def _degrees_of_freedom(
         match = _BOTH_DEGREES.fullmatch(cell)
         return (float(match[1]), float(match[2])) if match else (np.nan, np.nan)
 
-    uses_df = for_distinct(lambda name: name in KINDS and "df" in KINDS[name].degrees, names, bool)
+    uses_df = of_kinds(names, lambda kind: "df" in kind.degrees)
     both = np.full((2, len(columns)), np.nan)
     if "df" + end in columns:
         both = for_distinct(both_in, columns.words("df" + end), float).T

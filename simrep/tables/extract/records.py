@@ -3,7 +3,7 @@
 `end` is the suffix of the study's roles: _o or _r in a pair, and none in an ensemble.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -98,6 +98,11 @@ def kinds_of(columns: Columns, end: str) -> Array:
     if role in roles and roles[role] == roles.get("es_value" + end):
         return columns.blanks() + kind_in_header(columns.header(role))
     return for_distinct(kind_of_effect, columns.words(role))
+
+
+def of_kinds(names: Array, ask: Callable[[Kind], Any], dtype: Any = bool) -> Array:
+    """What each row's kind answers."""
+    return for_distinct(lambda name: ask(kinds.KINDS.get(name, UNKNOWN)), names, dtype)
 
 
 def header_kind(columns: Columns, role: str) -> Kind | None:

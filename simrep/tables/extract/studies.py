@@ -13,7 +13,7 @@ from simrep.models.normal import NORMAL
 from simrep.models.one_group import ONE_GROUP
 from simrep.models.two_group import TWO_GROUP
 from simrep.reported import kinds, results
-from simrep.reported.precision import lopsidedness, se_of_interval, study_result
+from simrep.reported.precision import asymmetry, se_of_interval, study_result
 from simrep.reported.record import Reported
 from simrep.scenario.derive import MAX_Z
 from simrep.sheets.cells import for_distinct
@@ -99,7 +99,7 @@ def _of_estimates(columns: Columns, end: str, x: Reported[Array]) -> Effects:
         return Effects(result.estimate, result.se, reported=reported)
 
     remark = f"the {study}'s interval is lopsided: if it is a ratio's, give logarithms"
-    columns.notes.add(lopsidedness(*reported) > 0.1, remark)
+    columns.notes.add(asymmetry(*reported) > 0.1, remark)
     if may_be_ratios(columns, end, reported):
         columns.warnings.append(
             f"The values under {quoted(columns.header('estimate' + end))} look like ratios, but "
@@ -134,12 +134,12 @@ def may_be_ratios(columns: Columns, end: str, reported: Array) -> bool:
 
     Only logarithms are ever negative.
     """
-    plain, logged = lopsidedness(*reported), lopsidedness(*kinds.LOG.of(reported))
+    plain, logged = asymmetry(*reported), asymmetry(*kinds.LOG.of(reported))
     stated = np.isfinite(plain)
-    is_lopsided = stated.any() and plain[stated].mean() > 0.03
+    is_asymmetric = stated.any() and plain[stated].mean() > 0.03
     typed = reported[0][np.isin(kinds_of(columns, end), kinds.RATIOS)]
     are_typed = (typed > 0).any() and not (typed <= 0).any()
-    return bool(are_typed or (is_lopsided and logged[stated].mean() < plain[stated].mean() / 2))
+    return bool(are_typed or (is_asymmetric and logged[stated].mean() < plain[stated].mean() / 2))
 
 
 def _with_types(effects: Effects, names: Array) -> Effects:

@@ -114,10 +114,8 @@ def supplied_originals(columns: Columns, first: Array, leanings: Array) -> Added
 
 def _kind(columns: Columns) -> Kind | None:
     """That of the table's effects, unless they are only called estimates."""
-    statement, end = (
-        columns.table.layout.statement,
-        "_r" * (columns.table.layout.name != "ensembles"),
-    )
+    statement = columns.table.layout.statement
+    end = "" if columns.table.layout.name == "ensembles" else "_r"
     role = next((role + end for role in ("d", "ratio", "estimate") if role + end in columns), None)
     named = header_kind(columns, role) if role else None
     if statement != "estimates":

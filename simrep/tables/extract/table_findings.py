@@ -33,7 +33,7 @@ def findings_in(table: StudyTable) -> tuple[Columns, Findings]:
     if table.is_of_labs:
         table, marks = with_originals(_with_types(table))
         return (columns := Columns(table)), read_ensembles(columns, marks)
-    for name in (name for name in _OF_LABS if getattr(options, name)):
+    if name := next((name for name in _OF_LABS if getattr(options, name)), None):
         raise InputError(
             f"{table.origin}: --{name.replace('_', '-')} is for a table with a row for each study, "
             f"and this one has the layout {table.layout.name}"

@@ -71,9 +71,7 @@ class TableLayout:
     statement: str  # how a study is stated: for ensembles, the name of a layout of pairs
     columns: Mapping[str, int]
     needed: Sequence[str] = ()
-    missing: Mapping[str, int | None] = field(
-        default_factory=dict
-    )  # with any column that hints at it
+    missing: Mapping[str, int | None] = field(default_factory=dict)  # with any likely column
     doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # with all that could be
     passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # doubtful, not needed
     chosen: int = 0  # how many of its roles the user gave

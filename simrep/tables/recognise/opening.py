@@ -11,14 +11,7 @@ import pandas as pd
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.sheets import sheets_of
 from simrep.sheets.cells import as_words
-from simrep.sheets.sheet import (
-    UNNAMED,
-    EmptyTableError,
-    Sheet,
-    Sheets,
-    Source,
-    check_size,
-)
+from simrep.sheets.sheet import UNNAMED, EmptyTableError, Sheet, Sheets, Source, check_size
 from simrep.tables.options import Options, TableSource, content_of
 from simrep.tables.recognise.claims import claims_of
 from simrep.tables.recognise.header_row import find_header
@@ -129,9 +122,7 @@ def taken_apart(sheet: Sheet) -> Sheet:
             is_sd = match["inside"].upper() == "SD"
             headers.append(_MEAN.sub("SD", headers[at]) if is_sd else header)
             divided.append(quoted(header))
-    how_read = (
-        [*sheet.how_read, f"Each cell under {listed(divided)} was read as two."]
-        if divided
-        else sheet.how_read
-    )
+    how_read = [*sheet.how_read]
+    if divided:
+        how_read.append(f"Each cell under {listed(divided)} was read as two.")
     return replace(sheet, cells=cells.set_axis(headers, axis=1), how_read=how_read)

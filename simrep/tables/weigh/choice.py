@@ -20,11 +20,7 @@ from simrep.tables.weigh.consistency import Fault
 from simrep.tables.weigh.guesses import Judge
 from simrep.tables.weigh.preview import preview, unrecognised
 from simrep.tables.weigh.proposals import Footing
-from simrep.tables.weigh.question import (
-    ORIGINALS_ALONE,
-    OfferedReading,
-    UnsettledError,
-)
+from simrep.tables.weigh.question import ORIGINALS_ALONE, OfferedReading, UnsettledError
 from simrep.tables.weigh.readings import TableReading, first_reading, readings
 from simrep.tables.weigh.survey import Survey
 from simrep.text.wording import sentence

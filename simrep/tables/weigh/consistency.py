@@ -14,20 +14,12 @@ from simrep.sheets.numbers import is_missing, rounding
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Columns
 from simrep.tables.extract.conversions import normal
-from simrep.tables.extract.effects import Effects
 from simrep.tables.extract.p_values import read_p_values
 from simrep.tables.extract.studies import may_be_ratios, read_effects
 from simrep.tables.recognise.hints import NUMBERED
 from simrep.tables.recognise.label_columns import headed
 from simrep.tables.recognise.layouts import suffixes_of
-from simrep.tables.recognise.roles import (
-    STATEMENTS,
-    STUDY_OF,
-    WORDS,
-    role_in_words,
-    stem,
-    words_of,
-)
+from simrep.tables.recognise.roles import STATEMENTS, STUDY_OF, WORDS, role_in_words, stem, words_of
 from simrep.tables.recognise.study_table import StudyTable
 from simrep.tables.recognise.vocabulary import LAB_LABELS, kind_in_header, quantities
 from simrep.tables.weigh.survey import Survey
@@ -94,10 +86,8 @@ class CheckResults:
 
     def restates(self, other: "CheckResults") -> bool:
         """Whether the two give nearly the same tests."""
-        return (
-            self.z.shape == other.z.shape
-            and _share_differing(abs(self.z), abs(other.z), _CLOSE, 0.05) <= 0.25
-        )
+        is_comparable = self.z.shape == other.z.shape
+        return is_comparable and _share_differing(abs(self.z), abs(other.z), _CLOSE, 0.05) <= 0.25
 
 
 @np.errstate(all="ignore")  # a wrong reading may take the root of anything
@@ -105,16 +95,10 @@ def run_checks(table: StudyTable, survey: Survey) -> CheckResults:
     """`table` and `survey` have the same rows."""
     columns = Columns(replace(table, options=replace(table.options, standard_errors="computed")))
     studies = [_StudyChecks(columns, survey, end) for end in suffixes_of(table.layout.name)]
-    return CheckResults(
-        table,
-        [
-            *_other_studies(table, survey),
-            *_twins(table, survey),
-            *(one for study in studies for one in study.checks()),
-        ],
-        np.concatenate([study.z for study in studies]),
-        np.concatenate([study.is_filled for study in studies]),
-    )
+    checks = [*_other_studies(table, survey), *_twins(table, survey)]
+    checks += [one for study in studies for one in study.checks()]
+    z = np.concatenate([study.z for study in studies])
+    return CheckResults(table, checks, z, np.concatenate([study.is_filled for study in studies]))
 
 
 def _share_differing(
@@ -183,7 +167,6 @@ class _StudyChecks:
         }
         first = survey.hints.get(next(iter(self.needed.values())))
         self.named_by = first.end if first else end  # the suffix that its headers have
-        self.effects: Effects
         self.effects, self.contradicted = read_effects(columns, end)
         self.z = self.effects.estimate / self.effects.se
 
@@ -256,11 +239,8 @@ class _StudyChecks:
         if self.layout.statement in ("correlations", "effect sizes"):
             shares.append(_share_differing(se, own.se / np.cosh(own.estimate) ** 2, _ROUGH, error))
         z = abs(self.z)
-        if (
-            self.layout.statement == "effect sizes"
-            and own.kind is not None
-            and own.reported is not None
-        ):
+        is_mixed = self.layout.statement == "effect sizes"
+        if is_mixed and own.kind is not None and own.reported is not None:
             own_z = normal(own.reported[0], own.kind) / se
             shares.append(_share_differing(abs(own_z), z, _CLOSE, 0.05))
         for other, effect in self.survey.numbers.items():

@@ -72,10 +72,8 @@ def reinterpreted(
 
     `roles` are those that it names beyond the ones that it needs.
     """
-    ends, own = (
-        suffixes_of(layout.name),
-        {role: layout.columns[role] for role in (*layout.needed, *roles) if role in layout.columns},
-    )
+    ends, wanted = suffixes_of(layout.name), (*layout.needed, *roles)
+    own = {role: layout.columns[role] for role in wanted if role in layout.columns}
 
     def is_a_total(role: str) -> bool:
         hint = survey.hints.get(layout.columns[role])
@@ -91,9 +89,8 @@ def reinterpreted(
             if renamed.keys() <= layout.columns.keys() and not any(map(is_a_total, renamed)):
                 kept = {role: at for role, at in own.items() if role not in renamed}
                 kept |= {new: layout.columns[role] for role in renamed for new in renamed[role]}
-                yield Proposal(
-                    kept, footing if mistaken in _MISTAKEN else max(footing, Footing.ASKED)
-                )
+                must_ask = mistaken not in _MISTAKEN
+                yield Proposal(kept, max(footing, Footing.ASKED) if must_ask else footing)
     totals = {
         role + end: at for role in ("d", "n") for end in ends for at in survey.sure(role + end)
     }

@@ -105,16 +105,12 @@ def readings(
     """Those that can use most of the rows that they find filled in, from the firmest on."""
     if first:
         yield from _with_other_roles(first)
-    n_reinterpreted = count()
+    may_reinterpret, attempts = first is None or first.is_misread, count()
     found = (one for one in proposals(survey) if one.footing in footings)
     for proposal in islice(found, _MOST_TRIED):
         if reading := _reading(survey, proposal, judge):
             yield reading
-            if (
-                reading.faults
-                and (first is None or first.is_misread)
-                and next(n_reinterpreted) < _MOST_REINTERPRETED
-            ):
+            if reading.faults and may_reinterpret and next(attempts) < _MOST_REINTERPRETED:
                 yield from _with_other_roles(reading)
 
 
