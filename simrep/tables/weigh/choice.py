@@ -1,4 +1,4 @@
-"""Go on with the first reading, take one that accounts for the whole table, or ask."""
+"""Keep the first reading of a table, replace it with a more consistent one, or ask the user."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -26,8 +26,8 @@ from simrep.tables.weigh.survey import Survey
 from simrep.text.wording import sentence
 
 _MOST_COMPARED, _MOST_OFFERED = 6, 3
-_LEAST_COVERED = 0.75  # of the studies that the first reading can use
-_ALLOWED_IN_OFFERS = {Fault.P_VALUE, Fault.ANOTHER_STUDY}  # in an offer, which says so
+_LEAST_COVERED = 0.75  # a rival must use this share of the first reading's studies
+_ALLOWED_IN_OFFERS = {Fault.P_VALUE, Fault.ANOTHER_STUDY}  # the offer mentions the failure
 _REPORTED_ELSEWHERE = {Fault.P_VALUE, Fault.RATIO, Fault.UNUSABLE}
 _INCOMPLETE = (
     "but not all of that study's columns were found. Name them with --column, or add "
@@ -36,9 +36,11 @@ _INCOMPLETE = (
 
 
 def choose_reading(table: StudyTable, judge: Judge) -> StudyTable:
-    """The table as it is to be read. If that is not clear, the error has the readings that work.
+    """Return the table with its final roles, or raise UnsettledError with a question.
 
-    Pairs whose layout is said to be ensembles are read by finding.
+    `judge` scores findings, which shows whether two readings give the same verdicts. With `--layout
+    ensembles`, a table that repeats the original on each lab's row is first read as pairs, and its
+    rows are then grouped by finding.
     """
     options = table.options
     if options.layout == "ensembles" and _names_an_original(table):
@@ -71,16 +73,21 @@ def _chosen_reading(table: StudyTable, judge: Judge) -> StudyTable:
         raise UnsettledError(table, ORIGINALS_ALONE)
     try:
         first = first_reading(survey, judge)
-    except InputError:  # reading all the rows will tell where
+    except InputError:  # the full read will raise it again, with the right line number
         return table
     return _after_failed_checks(first) if first.faults else table
 
 
 def _from_proposals(survey: Survey, judge: Judge) -> StudyTable:
-    """Where the headers fit no layout, or fit one in several ways."""
+    """Choose among the proposed readings, when the headers fit no layout or are ambiguous.
+
+    Readings are taken in order of footing. Those that fail only minor checks are offered to the
+    user if none passes every check.
+    """
     flawed: list[TableReading] = []
     working = [one for one in readings(survey, judge) if not one.is_misread]
-    if not all(one.is_of_labs for one in working):  # unmarked labs would use half of the columns
+    # Reading pairs as labs without an original would ignore half of the columns.
+    if not all(one.is_of_labs for one in working):
         working = [one for one in working if not one.lacks_original]
     for footing, group in groupby(working, key=lambda one: one.footing):
         if flawed and footing > Footing.ASKED:
@@ -95,7 +102,7 @@ def _from_proposals(survey: Survey, judge: Judge) -> StudyTable:
 
 
 def _take_or_ask(found: Sequence[TableReading]) -> StudyTable:
-    """The first of these, if it is no guess and the others say the same."""
+    """Take the best reading if its headers are unambiguous and the others agree; otherwise ask."""
     best, *rest = found
     if best.footing is Footing.ASKED or not all(
         best.restates(one) and best.agrees_with(one) for one in rest
@@ -108,6 +115,13 @@ def _take_or_ask(found: Sequence[TableReading]) -> StudyTable:
 
 
 def _after_failed_checks(first: TableReading) -> StudyTable:
+    """Decide what to do when the first reading fails a consistency check.
+
+    - If a consistent reading can replace it, take that one. Keep the first if the change makes no
+      difference, and ask if several replacements disagree.
+    - Otherwise keep the first if the other readings give the same verdicts, or there are none.
+    - Ask in every other case, and whenever the first reading is misread and cannot be replaced.
+    """
     table, why, rivals = first.survey.whole, first.checked.failed[0].text, _rivals(first)
     consistent = [one for one in rivals if not one.faults]
     replacements = [one for one in consistent if _can_replace(one, first)]
@@ -137,7 +151,7 @@ def _after_failed_checks(first: TableReading) -> StudyTable:
 
 
 def _kept_despite_checks(first: TableReading, rivals: Sequence[TableReading]) -> StudyTable:
-    """The first reading, although the table contradicts it."""
+    """Keep the first reading, and record each failed check as a guess for the user to review."""
     table = first.survey.whole
     for one in (one for one in first.checked.failed if one.fault not in _REPORTED_ELSEWHERE):
         how = "To choose the columns, name them with --column; or remove one that is wrong."
@@ -150,15 +164,19 @@ def _kept_despite_checks(first: TableReading, rivals: Sequence[TableReading]) ->
 
 
 def _can_replace(reading: TableReading, first: TableReading) -> bool:
-    """Without a question. Another column of effects may be another outcome."""
+    """Whether `reading` may replace the first without asking the user.
+
+    It must use the same columns of effects, because another column may hold another outcome.
+    """
     has_same_effects = first.is_misread or first.effects <= reading.effects
     return reading.footing <= Footing.TYPE_IN_HEADER and has_same_effects
 
 
 def _rivals(first: TableReading) -> list[TableReading]:
-    """The readings that meet some objection to the first, and use about as many studies.
+    """The readings that pass a check which the first fails, and use about as many studies.
 
-    Reported p-values are often those of other tests, so only a flawless reading meets them.
+    Reported p-values often come from other tests. Fitting them better therefore counts only if the
+    reading passes every other check too.
     """
     to_pass = {one.key for one in first.checked.failed if one.fault is not Fault.P_VALUE}
     footings = set(Footing) if first.is_misread else {Footing.HEADERS, Footing.ASKED}
@@ -176,7 +194,10 @@ def _rivals(first: TableReading) -> list[TableReading]:
 
 
 def _best_few(found: Iterable[TableReading]) -> list[TableReading]:
-    """Those that give findings: the firmest, then those that use the most studies."""
+    """Drop the readings that give no findings, sort the rest, and keep the best few.
+
+    Consistent readings come first, then those on a firmer footing, then those with more studies.
+    """
     unique = {frozenset(one.columns.items()): one for one in found}.values()
     ordered = sorted(
         unique,
@@ -202,7 +223,7 @@ def _offer(reading: TableReading) -> OfferedReading:
 def _question(
     found: Sequence[TableReading], why: str = "", first: TableReading | None = None
 ) -> UnsettledError:
-    """A reading that only restates an earlier one is left out, unless only its verdicts differ."""
+    """The error that offers these readings to the user, leaving out near duplicates."""
     best, offered = found[0], list[TableReading]()
     for one in found:
         is_restated = any(

@@ -1,4 +1,4 @@
-"""What speaks against a reading: a column that it leaves unused, or numbers that contradict it."""
+"""Consistency checks: whether a reading agrees with the columns that it does not rely on."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -24,9 +24,9 @@ from simrep.tables.recognise.study_table import StudyTable
 from simrep.tables.recognise.vocabulary import LAB_LABELS, kind_in_header, quantities
 from simrep.tables.weigh.survey import Survey
 
-_FEWEST = 3  # studies, below which a p-value or a size may be off by a slip
-# How far numbers may differ and still say the same. Formulas for a variance differ a little;
-# an interval may be at 90%, a t adjusted for covariates, and a total from before exclusions.
+_FEWEST = 3  # with fewer studies, a mismatch may be a typing error
+# Relative tolerances. Formulas for a variance differ a little. An interval may be at 90%, a t
+# adjusted for covariates, and a total counted before exclusions, so those differ more.
 _CLOSE, _ROUGH = 0.1, 0.25
 _FIRST_ROLES = {way[0] for own in STATEMENTS.values() for way in own.ways} | {"mean", "events"}
 _WHOSE = {"_o": "an original", "_r": "a replication"}
@@ -36,19 +36,23 @@ _N_TIMES_VARIANCE = (0.1, 25)  # of d, from closely paired scores to very unequa
 
 
 class Fault(Enum):
-    UNUSABLE = auto()
-    ANOTHER_STUDY = auto()
-    SIGN = auto()
-    PRECISION = auto()
-    P_VALUE = auto()
-    SIZE = auto()
-    RATIO = auto()
+    """What a failed check shows to be wrong with a reading."""
+
+    UNUSABLE = auto()  # no study can be read
+    ANOTHER_STUDY = auto()  # an unused column looks like another study's effect
+    SIGN = auto()  # t and its coefficient have opposite signs
+    PRECISION = auto()  # a standard error, variance, interval or t disagrees
+    P_VALUE = auto()  # the reported p-values disagree
+    SIZE = auto()  # a sample size or df disagrees
+    RATIO = auto()  # the estimates look like ratios
 
 
 @dataclass(frozen=True)
 class Check:
+    """One comparison, passed or failed. `text` is the message for a failure."""
+
     fault: Fault
-    column: int | None  # that speaks against the reading
+    column: int | None  # the column that is compared with the reading
     text: str
     share_failing: float = 1  # of the rows that could be checked
 
@@ -59,12 +63,12 @@ class Check:
 
 @dataclass(frozen=True)
 class CheckResults:
-    """How a reading fares on some rows. Its arrays hold the originals, then the replications."""
+    """The checks of one reading. Arrays hold the originals, then the replications."""
 
     table: StudyTable
-    checks: list[Check]  # whatever the share of rows that they hold in
+    checks: list[Check]  # passed and failed
     z: Array  # NaN where a study cannot be used
-    is_filled: Mask
+    is_filled: Mask  # the study has all the cells that it needs
 
     @property
     def failed(self) -> list[Check]:
@@ -81,37 +85,35 @@ class CheckResults:
 
     @property
     def is_confirmed(self) -> bool:
-        """Whether some of the table's redundant numbers bear it out."""
+        """Whether at least one check was made and passed."""
         return len(self.failed) < len(self.checks)
 
     def restates(self, other: "CheckResults") -> bool:
-        """Whether the two give nearly the same tests."""
+        """Whether two readings give nearly the same |z| for at least 75% of the studies."""
         is_comparable = self.z.shape == other.z.shape
-        return is_comparable and _share_differing(abs(self.z), abs(other.z), _CLOSE, 0.05) <= 0.25
+        return is_comparable and _mismatch(abs(self.z), abs(other.z), _CLOSE, 0.05) <= 0.25
 
 
-@np.errstate(all="ignore")  # a wrong reading may take the root of anything
+@np.errstate(all="ignore")  # a wrong reading may take the root of a negative number
 def run_checks(table: StudyTable, survey: Survey) -> CheckResults:
-    """`table` and `survey` have the same rows."""
+    """Check the reading in `table`, which must have the same rows as `survey.table`."""
     columns = Columns(replace(table, options=replace(table.options, standard_errors="computed")))
     studies = [_StudyChecks(columns, survey, end) for end in suffixes_of(table.layout.name)]
-    checks = [*_other_studies(table, survey), *_twins(table, survey)]
+    checks = [*_other_studies(table, survey), *_duplicated_columns(table, survey)]
     checks += [one for study in studies for one in study.checks()]
     z = np.concatenate([study.z for study in studies])
     return CheckResults(table, checks, z, np.concatenate([study.is_filled for study in studies]))
 
 
-def _share_differing(
-    theirs: Array, ours: Array, tolerance: float, slack: Array | float = 0
-) -> float:
-    """Of the rows that have both, those in which they differ; NaN if there are none."""
+def _mismatch(theirs: Array, ours: Array, tolerance: float, slack: Array | float = 0) -> float:
+    """The share of rows in which two columns differ, among rows with both; NaN if there are none."""
     both = np.isfinite(theirs + ours)
     differs = abs(theirs - ours) > tolerance * np.maximum(abs(ours), abs(theirs)) + slack
     return float(differs[both].mean()) if both.any() else np.nan
 
 
 def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Check]:
-    """Columns that look like the effects of a study which the reading has no place for."""
+    """Find unused columns whose headers suggest the effect of a further study."""
     is_of_labs = table.layout.name == "ensembles"
     if survey.has_chosen_effect:
         return
@@ -137,8 +139,8 @@ def _other_studies(table: StudyTable, survey: Survey) -> Iterator[Check]:
             )
 
 
-def _twins(table: StudyTable, survey: Survey) -> Iterator[Check]:
-    """Labs without an original may be pairs, if their columns come twice, as d and d2 do."""
+def _duplicated_columns(table: StudyTable, survey: Survey) -> Iterator[Check]:
+    """A table read as labs may really hold pairs, if its columns come twice, as in d and d2."""
     if table.layout.name != "ensembles" or survey.has_chosen_effect or headed(table, LAB_LABELS):
         return
     unused = [at for at in survey.numbers if at not in table.layout.taken]
@@ -157,7 +159,7 @@ def _twins(table: StudyTable, survey: Survey) -> Iterator[Check]:
 
 
 class _StudyChecks:
-    """The checks on the original or on the replication, or on the labs."""
+    """The checks on one set of columns: the original's, the replication's, or the labs'."""
 
     def __init__(self, columns: Columns, survey: Survey, end: str) -> None:
         self.columns, self.survey, self.end = columns, survey, end
@@ -198,7 +200,9 @@ class _StudyChecks:
         return Check(fault, at, text, share)
 
     def _redundant(self, role: str) -> Iterator[tuple[int, Array]]:
-        """The numeric columns of this study that could play such a role, and are not needed."""
+        """This study's numeric columns that could play the role, but that the reading does not
+        need.
+        """
         for at in self.survey.sure(role + self.named_by):
             if at not in self.needed.values() and at in self.survey.numbers:
                 yield at, self.survey.numbers[at]
@@ -208,7 +212,7 @@ class _StudyChecks:
         for at, (role, subject) in self.survey.precisions.items():
             if self.survey.hints[at].end != self.named_by or at in self.needed.values():
                 continue
-            if has_own:  # any other is some other estimate's
+            if has_own:  # any other standard error belongs to another estimate
                 counts = at in self.survey.sure(role + self.named_by)
             else:
                 is_of_raw_scores = not _RAW.isdisjoint(self.survey.hints[at].words)
@@ -222,45 +226,44 @@ class _StudyChecks:
         at = next((self.layout.columns[role] for role in roles if role in self.columns), None)
         if interval_se is not None and at is not None and np.isfinite(interval_se).sum() >= _FEWEST:
             yield self._agreement(
-                Fault.PRECISION, at, _share_differing(interval_se, self.effects.se, _ROUGH)
+                Fault.PRECISION, at, _mismatch(interval_se, self.effects.se, _ROUGH)
             )
 
     def _share_unexplained(self, at: int, role: str) -> float:
-        """A standard error is accounted for if it is ours, or gives our test with any column."""
+        """The share of rows in which an unused standard error or variance is unexplained.
+
+        It is explained if it matches ours, or if some column divided by it gives our z.
+        """
         values, own = self.survey.numbers[at], self.effects
         se, error = values, rounding(values)
         if role == "variance":
             se, error = np.sqrt(values), np.sqrt(values + error) - np.sqrt(values)
-        swapped = np.sqrt(values) if role == "se" else values  # under the other's header
-        shares = [
-            _share_differing(se, own.se, _CLOSE, error),
-            _share_differing(swapped, own.se, _CLOSE),
-        ]
+        # An SE headed as a variance, or the reverse.
+        swapped = np.sqrt(values) if role == "se" else values
+        shares = [_mismatch(se, own.se, _CLOSE, error), _mismatch(swapped, own.se, _CLOSE)]
         if self.layout.statement in ("correlations", "effect sizes"):
-            shares.append(_share_differing(se, own.se / np.cosh(own.estimate) ** 2, _ROUGH, error))
+            shares.append(_mismatch(se, own.se / np.cosh(own.estimate) ** 2, _ROUGH, error))
         z = abs(self.z)
         is_mixed = self.layout.statement == "effect sizes"
         if is_mixed and own.kind is not None and own.reported is not None:
             own_z = normal(own.reported[0], own.kind) / se
-            shares.append(_share_differing(abs(own_z), z, _CLOSE, 0.05))
+            shares.append(_mismatch(abs(own_z), z, _CLOSE, 0.05))
         for other, effect in self.survey.numbers.items():
             if other != at and 2 * np.isfinite(effect + se).sum() >= np.isfinite(se).sum():
                 slack = (rounding(effect) + z * error) / se + 0.02
                 scales = [effect] if (effect <= 0).any() else [effect, np.log(effect)]  # of a ratio
-                shares += [_share_differing(abs(one) / se, z, _CLOSE, slack) for one in scales]
+                shares += [_mismatch(abs(one) / se, z, _CLOSE, slack) for one in scales]
         return float(np.fmin.reduce(shares))
 
     def _tests(self) -> Iterator[Check]:
         own = self.effects
         for at, t in self._redundant("t"):
-            if np.isfinite(t).sum() >= _FEWEST and np.nansum(t % 1):  # whole ones are times
+            if np.isfinite(t).sum() >= _FEWEST and np.nansum(t % 1):  # a "t" of integers is a time
                 ours = abs(self.z if own.t is None else own.t)
-                yield self._agreement(
-                    Fault.PRECISION, at, _share_differing(abs(t), ours, _ROUGH, 0.01)
-                )
+                yield self._agreement(Fault.PRECISION, at, _mismatch(abs(t), ours, _ROUGH, 0.01))
 
     def _signs(self) -> Iterator[Check]:
-        """Some tables give each t without the sign that its coefficient has."""
+        """Some tables print t without a sign, which a negative coefficient beside it reveals."""
         first = self.survey.names[next(iter(self.needed.values()))]
         if self.layout.statement == "effect sizes" and kind_in_header(first) == "t":
             for at, estimate in self._redundant("estimate"):
@@ -284,22 +287,20 @@ class _StudyChecks:
         total = own.groups.sum(axis=0)
         for at, n in self._redundant("n"):
             shares = (
-                _share_differing(n, total, _ROUGH),
-                *(_share_differing(n, one, _ROUGH) for one in own.groups),
+                _mismatch(n, total, _ROUGH),
+                *(_mismatch(n, one, _ROUGH) for one in own.groups),
             )
             yield self._agreement(Fault.SIZE, at, min(shares))
         for at, df in self._redundant("df"):
-            yield self._agreement(Fault.SIZE, at, _share_differing(df + 2, total, _ROUGH))
+            yield self._agreement(Fault.SIZE, at, _mismatch(df + 2, total, _ROUGH))
         halves = [*self._redundant("n1"), *self._redundant("n2")]
         if len(halves) == 2 and "n" in self.needed:
             yield self._agreement(
-                Fault.SIZE,
-                halves[0][0],
-                _share_differing(halves[0][1] + halves[1][1], total, _ROUGH),
+                Fault.SIZE, halves[0][0], _mismatch(halves[0][1] + halves[1][1], total, _ROUGH)
             )
 
     def _variance_against_n(self) -> Iterator[Check]:
-        """A d's variance may be far from any design's, or be swapped with its standard error."""
+        """Check that the variance of d is plausible for n, and not swapped with its SE."""
         precision = self.needed.get("se", self.needed.get("variance"))
         hint = self.survey.hints.get(self.needed.get("estimate", -1))
         if precision is None or hint is None or "d" not in hint.roles:
@@ -317,13 +318,11 @@ class _StudyChecks:
         totals = [*sizes, *(one + other for one, other in combinations(sizes, 2))]
         expected = [np.sqrt((4 + own.estimate**2 / 2) / n) for n in totals]
         swapped = np.sqrt(own.se) if is_se else own.se**2
-        if any(_share_differing(swapped, se, _CLOSE) <= 0.5 for se in expected):
-            shares = [_share_differing(own.se, se, _ROUGH) for se in expected]
+        if any(_mismatch(swapped, se, _CLOSE) <= 0.5 for se in expected):
+            shares = [_mismatch(own.se, se, _ROUGH) for se in expected]
         else:
             products = (own.se**2 * n for n in totals)
-            shares = [
-                _share_differing(one, np.clip(one, *_N_TIMES_VARIANCE), 0) for one in products
-            ]
+            shares = [_mismatch(one, np.clip(one, *_N_TIMES_VARIANCE), 0) for one in products]
         text = f"{self.survey.name(precision)} does not agree with the sample sizes"
         yield Check(Fault.SIZE, precision, text, float(np.fmin.reduce(shares)))
 

@@ -1,4 +1,4 @@
-"""Which guesses about a table are assumptions, because another reading would move the answer."""
+"""Decide which guesses about a table are assumptions, meaning that they could change the answer."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -21,7 +21,11 @@ _MOST_MOVED = 0.5  # standard errors
 def split_guesses(
     guesses: Iterable[Guess], findings: Findings, judge: Judge
 ) -> tuple[list[str], list[Guess]]:
-    """The assumptions, and the guesses that change nothing."""
+    """Return the texts of the assumptions, and the remaining, harmless guesses.
+
+    A guess is an assumption if an alternative changes a verdict or moves an estimate by over half a
+    standard error, or if it has no alternative that can be tried.
+    """
     verdicts = cache(lambda: judge(findings))
     assumptions, harmless = list[str](), list[Guess]()
     for guess in guesses:
@@ -44,7 +48,7 @@ def _possible(guess: Guess) -> Iterator[Findings]:
 
 
 def _verdict_changes(verdicts: Mapping[str, Array], others: Mapping[str, Array]) -> bool:
-    """Of those that both readings give."""
+    """Whether a verdict differs, among those that both readings give."""
     both = (np.array([verdicts[name], others[name]]) for name in verdicts.keys() & others.keys())
     return any(((codes[0] != codes[1]) & (codes != UNSCORED).all(axis=0)).any() for codes in both)
 
@@ -55,14 +59,17 @@ def _estimate_moves(findings: Findings, other: Findings) -> bool:
     (estimate, se), (moved, moved_se) = _estimates(findings), _estimates(other)
     if (np.isnan(estimate[1]) != np.isnan(moved[1])).any():
         return True
-    steps = abs(moved / moved_se - estimate / se)[1:]  # as z, which serves on any scale
+    steps = abs(moved / moved_se - estimate / se)[1:]  # z-values can be compared across scales
     if findings.fisher == other.fisher:
         steps = np.vstack([steps, abs(moved - estimate) / se])
     return bool((steps > _MOST_MOVED).any())
 
 
 def _estimates(findings: Findings) -> Array:
-    """Each finding's original and the fixed-effect pool of its labs; and their standard errors."""
+    """The estimates and standard errors of each finding's original and pooled replications.
+
+    The axes are (estimate or SE, original or replications, finding). Pooling is by fixed effect.
+    """
     found = np.full((2, 2, len(findings.cells)), np.nan)
     for part in findings.parts:
         labs = slice(int(part.has_original), None)

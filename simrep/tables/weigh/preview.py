@@ -1,4 +1,4 @@
-"""Where no reading is clear: what was understood of each column, and what is still needed."""
+"""The message for a table with no clear reading: each column's role, and the missing roles."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,6 +22,7 @@ _KINDS = {
 
 
 def unrecognised(survey: Survey) -> UnsettledError:
+    """The error for a table for which no reading can be offered."""
     table = survey.whole
     holding = (*survey.numbers, *survey.table.contents.tests)
     has_replications = any(survey.hints[at].end == "_r" for at in holding if at in survey.hints)
@@ -38,7 +39,10 @@ def unrecognised(survey: Survey) -> UnsettledError:
 
 
 def _likeliest(survey: Survey) -> TableLayout:
-    """Words such as Published and Our name the two studies. Without any, the rows are labs."""
+    """The layout to suggest.
+
+    If no header names an original or a replication, it is that of labs.
+    """
     table = survey.whole
     chosen = {role: own and f"#{survey.position(own) + 1}" for role, own in survey.chosen.items()}
     layout = recognise(survey.names, chosen, table.options.layout, table.contents)
@@ -49,7 +53,7 @@ def _likeliest(survey: Survey) -> TableLayout:
 
 
 def preview(survey: Survey, layout: TableLayout) -> list[str]:
-    """A line for each column. Of many, those with a role or with numbers come first."""
+    """A line for each column. If there are too many, those with a role or with numbers are kept."""
     roles = {at: survey.role_of(at) for at in range(len(survey.headers))}
     roles |= {
         at: role for role, at in layout.columns.items() if not roles[at] or role in survey.chosen
@@ -71,7 +75,7 @@ def _cut(text: str) -> str:
 
 
 def _which_kind(survey: Survey, layout: TableLayout) -> Iterator[str]:
-    """A column that is only called an effect, with no precision beside it, may hold any."""
+    """Ask what a column such as "Effect size" holds, if no type or standard error shows it."""
     ends, headers = suffixes_of(layout.name), survey.whole.headers
     effects = {end: own[0] for end in ends if len(own := survey.untyped(end)) == 1}
     has_precision = survey.precisions or {"lower", "ci"} & {*map(stem, layout.columns)}
@@ -89,7 +93,7 @@ def _which_kind(survey: Survey, layout: TableLayout) -> Iterator[str]:
 
 
 def _lacking(survey: Survey, layout: TableLayout) -> list[str]:
-    """The options to paste come last, with nothing after them."""
+    """Name the missing roles. The options come last, so that they are easy to copy."""
     options = (option(role, survey.whole.headers, None) for role in layout.missing)
     roles = listed(map(role_in_words, layout.missing))
     return [

@@ -1,4 +1,7 @@
-"""The readings that a table's headers allow, each as the --column options that give it."""
+"""List the readings that a table's headers allow. None of them is checked here.
+
+A *way* is a set of roles that is enough to state one study, such as ("d", "n").
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,9 +16,9 @@ from simrep.tables.weigh.survey import Survey
 
 _MOST_EFFECTS = 4  # columns that are tried in one role
 _MOST_PAIRS = 8  # of one layout
-_TYPED = ("es_value",)  # a way of its own: the header names the type
+_TYPED = ("es_value",)  # an effect size whose header names its type
 _WANTING_N = ("es_value", "es_r", "statistic")
-# What columns may turn out to hold, when other numbers contradict their headers.
+# For a role, what its column may really hold if the other numbers contradict its header.
 _MISTAKEN = (
     {"n": ("n1", "n2")},  # the size of each group
     {"d": ("dz",)},
@@ -27,16 +30,18 @@ _MISTAKEN = (
 
 
 class Footing(IntEnum):
-    """What a reading rests on, in the order in which they are tried."""
+    """How well the headers support a reading. Lower values are firmer, and are tried first."""
 
-    HEADERS = 0  # all of which are understood
+    HEADERS = 0  # every header is understood
     TYPE_IN_HEADER = 1  # as in "Original partial η²"
-    ASKED = 2  # several columns could play a role, or only the cells suggest it
+    ASKED = 2  # the user must confirm it: several columns fit a role, or only the cells suggest it
     LAST_RESORT = 3  # such as an estimate with nothing but its p-value
 
 
 @dataclass(frozen=True)
 class Proposal:
+    """The column for each role, as the user could give them with --column."""
+
     columns: Mapping[str, int | None]  # None leaves a role out
     footing: Footing
 
@@ -49,7 +54,7 @@ class Proposal:
 
 
 def proposals(survey: Survey) -> list[Proposal]:
-    """From the firmest on. None has been checked."""
+    """All the distinct proposals, the firmest first."""
     found = sorted(
         _from_headers(survey), key=lambda one: (one.footing, "es_type" in map(stem, one.columns))
     )
@@ -60,7 +65,7 @@ def proposals(survey: Survey) -> list[Proposal]:
 
 
 def proposals_for_study(survey: Survey, end: str) -> list[Proposal]:
-    """The ways in which the columns state one study, from the firmest on."""
+    """The proposals for the one study whose roles have the suffix `end`, the firmest first."""
     ways = [*(way for own in STATEMENTS.values() for way in own.ways), _TYPED]
     return sorted(_studies(survey, ways, end), key=lambda one: one.footing)
 
@@ -68,9 +73,10 @@ def proposals_for_study(survey: Survey, end: str) -> list[Proposal]:
 def reinterpreted(
     layout: TableLayout, roles: Collection[str], footing: Footing, survey: Survey
 ) -> Iterator[Proposal]:
-    """A reading's own columns in other roles, for both studies of a pair or for one.
+    """Propose the same columns in roles that are easily confused, such as SD and SEM.
 
-    `roles` are those that it names beyond the ones that it needs.
+    Each change is proposed for both studies of a pair, and for either alone. `roles` are kept along
+    with the roles that the layout needs.
     """
     ends, wanted = suffixes_of(layout.name), (*layout.needed, *roles)
     own = {role: layout.columns[role] for role in wanted if role in layout.columns}
@@ -110,7 +116,10 @@ def _from_headers(survey: Survey) -> Iterator[Proposal]:
 
 
 def _has_better_columns(survey: Survey) -> bool:
-    """Whether a column may hold an effect or its precision, though its header leaves that open."""
+    """Whether a partly understood header may be an effect or its precision.
+
+    If so, a last resort such as deriving the standard error from p is not proposed.
+    """
     if any(survey.untyped(end) and survey.sure("n" + end) for end in ("", *SUFFIXES)):
         return True
     is_standardised = any(survey.sure(r + end) for r in ("d", "dz") for end in ("", *SUFFIXES))
@@ -118,7 +127,7 @@ def _has_better_columns(survey: Survey) -> bool:
 
 
 def _pairs_and_labs(survey: Survey, ways: Sequence[Sequence[str]]) -> Iterator[Proposal]:
-    """Beside "rrep", a plain "r" may be the original's."""
+    """Propose readings as pairs, and then as labs. Beside "rrep", "r" may be the original's."""
     named = [list(_studies(survey, ways, end)) for end in SUFFIXES]
     if any(named):
         sides = (
@@ -135,7 +144,10 @@ def _pairs_and_labs(survey: Survey, ways: Sequence[Sequence[str]]) -> Iterator[P
 def _studies(
     survey: Survey, ways: Sequence[Sequence[str]], end: str, named_by: str | None = None
 ) -> Iterator[Proposal]:
-    """One study, for each column that could be its effect. Its header has the suffix `named_by`."""
+    """Proposals for one study, starting from each column that could be its effect.
+
+    The roles get the suffix `end`. The headers are searched for the suffix `named_by`.
+    """
     named_by = end if named_by is None else named_by
     for way in ways:
         for at, footing in islice(_effects(survey, way, named_by).items(), _MOST_EFFECTS):
@@ -157,14 +169,15 @@ def _studies(
 
 
 def _effects(survey: Survey, way: Sequence[str], end: str) -> dict[int, Footing]:
-    """The columns that could play the first role of a way."""
+    """The columns that could play a way's first role, which is the effect."""
     role, own = way[0], {at: hint for at, hint in survey.hints.items() if hint.end == end}
     if header := survey.chosen.get(role + end):
         return {survey.position(header): Footing.HEADERS}
     if way == _TYPED:
         return {at: Footing.TYPE_IN_HEADER for at in own if kind_in_header(survey.names[at])}
     found = dict.fromkeys(survey.sure(role + end), Footing.HEADERS)
-    if role == "estimate":  # whatever has a standard error is one, and so is a t with a variance
+    # A column with its own standard error is an estimate, and so is a t with a variance.
+    if role == "estimate":
         subjects = (at for _, at in survey.precisions.values() if at in own)
         found |= {at: Footing.HEADERS for at in subjects if at is not None and not own[at].roles}
         if survey.sure("variance" + end):
@@ -177,7 +190,7 @@ def _effects(survey: Survey, way: Sequence[str], end: str) -> dict[int, Footing]
 def _companions(
     survey: Survey, role: str, ends: tuple[str, str], study: Proposal
 ) -> list[Proposal]:
-    """The columns that could play this role beside those of a study so far."""
+    """The columns that could add this role to `study`, a partial proposal."""
     (end, named_by), effect = ends, next(iter(study.columns.values()))
     footing = Footing.HEADERS
     if header := survey.chosen.get(role + end):
@@ -193,7 +206,7 @@ def _companions(
             if at not in study.positions or role == "n2"  # "N per group" serves both
             if not (role in PRECISIONS and at in survey.subjects)
         ]
-    if len(found) > 1:  # the nearest on the effect's right comes first
+    if len(found) > 1:  # prefer the nearest column to the right of the effect
         found = sorted(found, key=lambda at: (at < (effect or 0), abs(at - (effect or 0))))
         footing = Footing.ASKED
     are_named_apart = len({survey.names[at] for at in found[:2]}) == 2

@@ -1,4 +1,4 @@
-"""What is asked where a table's reading is not clear."""
+"""The question that is put to the user when it is not clear how to read a table."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ ORIGINALS_ALONE = (
 
 @dataclass(frozen=True)
 class OfferedReading:
-    """A reading that has been tried, and works."""
+    """A reading that can score the table, for the user to accept."""
 
     columns: Mapping[str, str]  # the header for each role, as --column takes it
     failed_checks: Sequence[str] = ()
@@ -50,7 +50,7 @@ class OfferedReading:
 
 
 class UnsettledError(InputError):
-    """`why` says what speaks against the reading that the headers alone would give."""
+    """The user must say how to read the table. `why` says what is wrong with the first reading."""
 
     def __init__(
         self,
@@ -73,7 +73,7 @@ class UnsettledError(InputError):
 def _lines(
     table: StudyTable, why: str, offers: Sequence[OfferedReading], lacks_original: bool
 ) -> Iterator[str]:
-    """Each reading's options stand last on their line."""
+    """The question. Each reading's options end their line, so that they are easy to copy."""
     unclear = (
         "some headers are not understood"
         if table.layout.missing

@@ -1,4 +1,4 @@
-"""The readings of a table that can be tried, each with its objections and its verdicts."""
+"""Try the proposed readings of a table: run their consistency checks, and score them on demand."""
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -22,18 +22,20 @@ from simrep.tables.weigh.survey import Survey
 
 _MOST_TRIED, _MOST_REINTERPRETED = 40, 3
 _MOST_CONTRADICTING = (
-    0.25  # the share of rows that may contradict numbers which are to overrule a header
+    0.25  # To overrule a header, a reading may fail no check in more than this share of rows
 )
 
 
 @dataclass(frozen=True)
 class TableReading:
+    """A reading with its checks, made on a sample of rows, and its verdicts on the whole table."""
+
     survey: Survey
     columns: Mapping[str, str]  # the --column options that give it
     footing: Footing
     checked: CheckResults
     judge: Judge
-    overrules: str = ""  # the objection for which it takes a column for something else
+    overrules: str = ""  # the failed check that led to overruling a header, if one did
 
     @property
     def layout(self) -> TableLayout:
@@ -45,7 +47,7 @@ class TableReading:
 
     @property
     def lacks_original(self) -> bool:
-        """Whether it is of labs, of which none is marked or named as the original."""
+        """Whether the rows are read as labs, and none is marked or named as the original."""
         return self.is_of_labs and not self.survey.has_original_row(self.checked.table)
 
     @property
@@ -54,13 +56,13 @@ class TableReading:
 
     @property
     def is_misread(self) -> bool:
-        """Whether it could not be let stand even if there were no other."""
+        """Whether the reading is plainly wrong: it reads pairs as labs, or cannot read a study."""
         takes_pairs_for_labs = self.is_of_labs and Fault.ANOTHER_STUDY in self.faults
         return takes_pairs_for_labs or Fault.UNUSABLE in self.faults
 
     @property
     def effects(self) -> set[int]:
-        """The columns of its studies' effects."""
+        """The positions of the columns that hold the effects."""
         needed = self.layout.needed
         return {self.layout.columns[role] for role in needed if stem(role) == stem(needed[0])}
 
@@ -79,6 +81,7 @@ class TableReading:
         return self.judge(self.findings) if self.findings else {}
 
     def agrees_with(self, other: "TableReading") -> bool:
+        """Whether two readings give the same verdicts."""
         shared = self.verdicts.keys() & other.verdicts.keys()
         return bool(shared) and all(
             np.array_equal(self.verdicts[name], other.verdicts[name]) for name in shared
@@ -89,7 +92,7 @@ class TableReading:
 
 
 def first_reading(survey: Survey, judge: Judge) -> TableReading:
-    """The one that the headers alone give."""
+    """The reading that the headers fit best."""
     table = survey.table
     needed = (role for role in table.layout.needed if role not in survey.chosen)
     columns = {role: survey.headers[table.layout.columns[role]] for role in needed}
@@ -102,7 +105,7 @@ def readings(
     first: TableReading | None = None,
     footings: Collection[Footing] = tuple(Footing),
 ) -> Iterator[TableReading]:
-    """Those that can use most of the rows that they find filled in, from the firmest on."""
+    """Yield the alternative readings that can use most of the filled-in rows."""
     if first:
         yield from _with_other_roles(first)
     may_reinterpret, attempts = first is None or first.is_misread, count()
@@ -115,6 +118,7 @@ def readings(
 
 
 def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading | None:
+    """Check a proposal. Return None if it fits no layout, or cannot use most of the rows."""
     own = {role: at for role, at in proposal.columns.items() if role not in survey.chosen}
     columns = {role: "" if at is None else survey.headers[at] for role, at in own.items()}
     with suppress(InputError):
@@ -133,7 +137,11 @@ def _reading(survey: Survey, proposal: Proposal, judge: Judge) -> TableReading |
 
 
 def _with_other_roles(reading: TableReading) -> Iterator[TableReading]:
-    """With some columns taken for something else. Only a guess needs no numbers to bear it out."""
+    """Try to fix a failed check by giving some columns other roles, such as SEM for SD.
+
+    That overrules a header, so the redundant columns must confirm the new reading, unless the user
+    will be asked about it.
+    """
     if not reading.faults - {Fault.ANOTHER_STUDY} or reading.is_misread:
         return
     for proposal in reinterpreted(reading.layout, reading.columns, reading.footing, reading.survey):

@@ -1,4 +1,4 @@
-"""What a table's headers and numbers show, whichever way it is read."""
+"""The facts about a table's columns that do not depend on the reading."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Set
@@ -21,7 +21,12 @@ _PRECISIONS = ("se", "variance")
 
 
 class Survey:
-    """`table` may be a sample of the rows of `whole`."""
+    """What each header may mean, and each column's numbers. Columns are known by position.
+
+    `table` is a sample of the rows of `whole`. `chosen` holds the user's --column options, and
+    `hints` what partly understood headers suggest. `subjects` maps a column such as "SE of logit"
+    to its role and to the column that it describes.
+    """
 
     def __init__(self, table: StudyTable, whole: StudyTable) -> None:
         self.table, self.whole, self.headers = table, whole, distinct(table.headers)
@@ -38,7 +43,7 @@ class Survey:
             if is_new and (at in self.hints or stem(role) in WORDS):
                 own.append(at)
         self.precisions = dict(self._precisions())
-        self.unexplained = [  # fractions, under headers that say nothing of what they are
+        self.unexplained = [  # columns of non-integers whose headers suggest no role
             at
             for at, hint in self.hints.items()
             if at in self.numbers
@@ -47,7 +52,7 @@ class Survey:
         ]
 
     def _precisions(self) -> Iterator[tuple[int, tuple[str, int | None]]]:
-        """Each standard error or variance, with the column that its header says it belongs to."""
+        """Each column of standard errors or variances, with its role and any column it describes."""
         for at, hint in self.hints.items():
             hinted = ((role, None) for role in _PRECISIONS if role in hint.roles)
             role, subject = self.subjects.get(at) or next(hinted, ("", None))
@@ -66,7 +71,7 @@ class Survey:
         return [] if self.chosen.get(role) == "" else self._sure.get(role, [])
 
     def role_of(self, at: int) -> str:
-        """The first that a column's whole header can mean, if any."""
+        """The first role that a column's whole header can mean, or an empty string."""
         return next((role for role, own in self._sure.items() if at in own), "")
 
     def may_hold(self, roles: Set[str]) -> bool:
@@ -78,12 +83,12 @@ class Survey:
         )
 
     def untyped(self, end: str) -> list[int]:
-        """The columns of effects that neither their headers nor a column of types say more of."""
+        """The columns of effect sizes whose type neither their header nor another column gives."""
         has_types = self.sure("es_type" + end) or self.sure("es_type")
         return [] if has_types else [at for at in self.sure("es_value" + end) if at in self.numbers]
 
     def unclaimed_p(self, end: str, named_by: str) -> list[int]:
-        """The p-values of a study, if the headers as they stand would not give them that role."""
+        """A study's columns of p-values that plain recognition of the headers would miss."""
         found = self.sure("p" + named_by)
         return [
             at for at in found if named_by != end or self.names[at] != str(self.table.headers[at])
@@ -109,7 +114,7 @@ class Survey:
         return any((own == RowKind.ORIGINAL).all() for own in kinds)
 
     def has_original_row(self, table: StudyTable) -> bool:
-        """Whether, read as labs, a row is marked or named as the original."""
+        """Whether, with the rows read as labs, one is marked or named as the original."""
         if table.options.say_what_to_compare:
             return True
         return bool(with_originals(self.whole.with_roles(table.layout.columns))[1].originals.any())
