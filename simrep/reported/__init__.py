@@ -1,6 +1,10 @@
-"""Results as papers and tables report them, such as "t(58) = 2.31, p = .024".
+"""Read results as papers and tables report them, such as "t(58) = 2.31, p = .024".
 
-A text (`parsing`), a table's columns and the page's form each fill one `record`. Its entry in
-`kinds` says how it gives an estimate and a test, and `precision` applies that. For sizing, `choice`
-finds which of the `designs` it comes from, and `reading` joins the steps and keeps their doubts.
+1. Pasted text (`parsing`), a table's columns or the web form fills a `record.Reported`.
+2. `kinds` says how each kind of statistic gives an estimate and a test, and `precision` decides
+   which number gives the standard error.
+3. For sizing, `choice` picks one of the `designs`, which turns the record into a `study.Study`.
+
+`reading` runs these steps. Each guess on the way is kept as a `Doubt`, with its alternatives, and
+`assumptions` finds the doubts that change the recommended size.
 """

@@ -1,7 +1,7 @@
-"""A replication that repeats the original's design and analysis, with more participants.
+"""Model a replication that repeats the original's design and analysis with more participants.
 
-Four numbers of the original suffice: its N, and its statistic as F(df1, df2). The noncentrality
-grows in proportion to n, and the error's degrees of freedom grow as the design lets them.
+Four numbers of the original suffice: N, and its statistic written as F(df1, df2). The noncentrality
+grows in proportion to n, and the design determines how the error df grow.
 """
 
 import math
@@ -23,12 +23,12 @@ from simrep.stats.arrays import Number
 
 
 class Layout(NamedTuple):
-    """What a design makes of its participants."""
+    """How a design divides its participants, and how much information each one gives."""
 
     n: float
     cells: int = 1
     values_each: float = 1.0  # independent values that the test gets from a participant
-    error_df: ErrorDf | None = None  # where the usual rule does not give them
+    error_df: ErrorDf | None = None  # only where `usual_error_df` does not apply
     cluster_size: float | None = None
 
 
@@ -42,14 +42,18 @@ def stated_n(result: Stated, whose: str = "its participants") -> float:
 
 
 def usual_error_df(df: float, n: float, cells: int) -> ErrorDf:
-    """A few that were lost are lost again. Otherwise they grow with the participants."""
+    """How the error df grow with n.
+
+    If the original's df are a little below n, a replication loses the same number. Otherwise the df
+    are proportional to n minus the number of groups.
+    """
     if n / 2 <= df < n:
         return ErrorDf(lost=n - df)
     return ErrorDf(lost=cells, per_participant=df / (n - cells))
 
 
 def repeated(result: Stated, layout: Layout) -> Study:
-    """From a test, or from an estimate with its precision."""
+    """The study behind a test, or behind an estimate with its precision, in any design."""
     n, cells, df = layout.n, layout.cells, result.df or math.inf
     if not cells < n <= MAX_N:
         raise InputError(
@@ -73,7 +77,7 @@ def repeated(result: Stated, layout: Layout) -> Study:
 
 
 def _statistic(result: Stated, df: float) -> float:
-    """t or z with its sign, or else the root of the noncentrality that the result shows."""
+    """The signed t or z. For an unsigned test, the square root of the observed noncentrality."""
     kind = result.kind
     if kind is kinds.P:
         return float(results.t_of_p(result.p.exact(), df))
@@ -88,7 +92,7 @@ def _statistic(result: Stated, df: float) -> float:
 
 
 def _units(result: Stated, statistic: float, layout: Layout) -> tuple[str, float]:
-    """The effect's name, and √n times its standard error near 0."""
+    """The effect's name, and √n times its standard error when the effect is near 0."""
     stated = {result.kind: result.value} | {kind: one.value for kind, one in result.beside.items()}
     own = result.kind if result.kind.is_standardised else None
     own = own or next((kind for kind in stated if kind.is_estimate), None)

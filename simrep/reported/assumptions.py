@@ -1,4 +1,4 @@
-"""Which doubts about a reading change the answer, and so must lead it."""
+"""Find the doubts about a result that change the recommended size, and word them."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,13 +9,13 @@ from simrep.reported.reading import Reading
 from simrep.reported.record import Case, Doubt
 from simrep.text.wording import number
 
-_ALIKE = 1.1  # sizes within this ratio are the same answer
+_ALIKE = 1.1  # sizes within this ratio count as the same answer
 
 
 class Assumption(NamedTuple):
-    """A doubt, with the size that each of its possible cases gives; the first was taken.
+    """A doubt, with the sample size that each of its cases gives. The first case was taken.
 
-    A size is NaN where none is recommended, and None where the user must supply more.
+    A size is NaN if none can be recommended, and None if the user must supply more information.
     """
 
     doubt: Doubt
@@ -37,11 +37,11 @@ class Assumption(NamedTuple):
         return f"This depends on {self.doubt.subject}."
 
     def outcomes(self) -> list[tuple[str, str]]:
-        """What each case gives, and what to enter for it."""
+        """For each case, the size that it gives and what to enter to choose it."""
         return [(f"If {case.condition}: {_outcome(n)}.", case.how) for case, n in self.sizes]
 
     def sentences(self, *, with_sizes: bool = True) -> str:
-        """What was taken, and what to enter to settle it."""
+        """Say which case was assumed, and what to enter to choose each."""
         texts = [self.lead]
         for at, (case, n) in enumerate(self.sizes):
             then = f"{_outcome(n)} ({case.how})" if with_sizes else case.how
@@ -50,7 +50,7 @@ class Assumption(NamedTuple):
 
     @property
     def premise(self) -> str:
-        """What was taken, to open a paragraph."""
+        """State the assumed case, as the opening of a paragraph to preregister."""
         return f"{self.lead} What follows holds only if {self.sizes[0][0].condition}."
 
     @property
@@ -70,7 +70,11 @@ def _outcome(size: float | None) -> str:
 def weighed(
     reading: Reading, size: Callable[[Reading], float], *, has_effect: bool
 ) -> Iterator[Assumption]:
-    """Each doubt that has a second possible case. `has_effect` if the user gave one, as sesoi."""
+    """Compute the size under each case of each doubt that has at least two possible cases.
+
+    `has_effect` says whether the user gave an effect, such as `sesoi`. Doubts about units matter
+    only then.
+    """
     for doubt in reading.result.doubts:
         if len(doubt.cases) < 2 or (doubt.is_of_units and not has_effect):
             continue

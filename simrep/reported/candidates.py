@@ -30,9 +30,11 @@ _RELATIVE = re.compile(r"(?i)efficacy|effectiveness|relative")  # 1 − a ratio
 
 @dataclass
 class Statistic:
+    """A number that may be the result, with the terms that give its precision."""
+
     term: Term
     kind: Kind
-    naming: str = "symbol"  # or "words", where they stand apart from it; or "none"
+    naming: str = "symbol"  # "words" if prose names it; "none" if nothing does
     se: Term | None = None
     interval: Term | None = None
     se_is_of_log: bool = False
@@ -47,7 +49,7 @@ class Statistic:
 
 
 def statistics_in(terms: list[Term], hints: frozenset[str], mark: str) -> list[Statistic]:
-    """Those that are named, and any other number that has an interval or a standard error."""
+    """Find the named statistics, and any other number with an interval or a standard error."""
     found = {
         term: Statistic(term, term.name)
         for term in terms
@@ -82,7 +84,7 @@ def statistics_in(terms: list[Term], hints: frozenset[str], mark: str) -> list[S
 
 
 def _is_statistic(term: Term, kind: Kind, hints: frozenset[str]) -> bool:
-    """A name may be something else: Wilcoxon's T, "group B: 45", "6 or 12" or "HR 72 vs 80"."""
+    """Rule out look-alikes, such as Wilcoxon's T, "group B: 45", "6 or 12" and "HR 72 vs 80"."""
     if kind is kinds.T and not term.inside:
         return "ranks" not in hints and not re.fullmatch(r"T ?= ?\d{2,}", term.written)
     if kind is kinds.F_SQUARED and term.inside:
@@ -98,7 +100,7 @@ def _is_statistic(term: Term, kind: Kind, hints: frozenset[str]) -> bool:
 def _owner(
     earlier: list[Term], precision: Term, found: dict[Term, Statistic], mark: str
 ) -> Term | None:
-    """The effect that a standard error or interval follows, unless a mean stands between."""
+    """The effect that a standard error or interval belongs to: the last one, unless a mean follows."""
     is_interval = precision.form == "interval"
     if is_interval and re.search(r"(?i)(?:iqr|range)\W*$", precision.before):
         return None
@@ -122,7 +124,7 @@ def _owner(
 
 
 def _in_prose(terms: list[Term], term: Term) -> Statistic:
-    """A number without a name of its own. The words since the last statistic may give one."""
+    """Infer the kind of an unnamed number from the words since the previous statistic."""
     words = ""
     for earlier in reversed(terms[: terms.index(term) + 1]):
         if earlier is not term and (earlier.name not in ("", "n") or earlier.form == "interval"):
@@ -142,7 +144,7 @@ def _in_prose(terms: list[Term], term: Term) -> Statistic:
 
 
 def result_of(statistic: Statistic, mark: str) -> Stated:
-    """Its value and precision, with the doubts about what they are."""
+    """A statistic's value and precision as a record, with any doubts about what they mean."""
     written = {"value": statistic.term.numbers[0]}
     said: dict[str, Any] = {}
     if statistic.se:
@@ -169,7 +171,7 @@ def _about_the_se(statistic: Statistic, result: Stated) -> Iterator[Doubt]:
     if term.form == "bracket":
         as_t = {"se": abs(result.value / se)}
         other = Case(f"{shown} is a t statistic", f'write "SE = {as_t["se"]:.3g}"', as_t)
-        is_t = abs(result.value) < se and se > 1.6  # as a standard error, it would show nothing
+        is_t = abs(result.value) < se and se > 1.6  # as an SE it would mean |z| < 1
         cases = (other, first._replace(changes={"se": se})) if is_t else (first, other)
         yield Doubt("se", f"what the {shown} in brackets is", cases)
     elif term.form == "plus_minus":
@@ -184,7 +186,7 @@ def _about_the_se(statistic: Statistic, result: Stated) -> Iterator[Doubt]:
 
 
 def _about_the_kind(statistic: Statistic, result: Stated) -> Iterator[Doubt]:
-    """Vague words, or none, leave open whether no effect is 0 or 1, or there is no comparison."""
+    """Raise a doubt if the words do not show whether the number is a difference or a ratio."""
     kind, shown, naming = result.kind, statistic.term.numbers[0], statistic.naming
     is_vague = kind is kinds.ESTIMATE or (
         naming == "words" and kind in (kinds.DIFFERENCE, kinds.RATIO)
@@ -211,7 +213,10 @@ def _about_the_kind(statistic: Statistic, result: Stated) -> Iterator[Doubt]:
 
 
 def symmetries(result: Stated) -> tuple[bool, bool]:
-    """Whether, rounding allowed for, an estimate is its interval's middle; and geometric mean."""
+    """Whether the estimate is its interval's midpoint, and whether it is its geometric mean.
+
+    Both allow for rounding. The first suggests a difference, and the second a ratio.
+    """
     if result.lower is None or result.upper is None:
         return True, False
     lower, upper, slack = result.lower, result.upper, result.rounding.get("value", 0)
@@ -225,7 +230,7 @@ def symmetries(result: Stated) -> tuple[bool, bool]:
 
 
 def two_means(terms: list[Term], mark: str) -> tuple[Stated, list[Term]] | None:
-    """Two means, each with its SD or its SEM; and their terms."""
+    """Find two means, each with its SD or SEM. Return their record and the terms used."""
     for spread in ("se", "sd", "±"):
         spreads = [
             t for t in terms if t.name == spread or (spread == "±" and t.form == "plus_minus")
@@ -250,7 +255,7 @@ def two_means(terms: list[Term], mark: str) -> tuple[Stated, list[Term]] | None:
 
 
 def two_fractions(terms: list[Term]) -> tuple[Stated, list[Term]] | None:
-    """Each group's events out of its size, as in "30/100 vs 18/100"; and their terms."""
+    """Find two groups' counts, as in "30/100 vs 18/100". Return their record and the terms used."""
     fractions = [term for term in terms if term.form == "fraction"]
     if len(fractions) != 2:
         return None

@@ -1,4 +1,4 @@
-"""Why one study's numbers cannot be used."""
+"""Refuse a reported result whose numbers are impossible or out of range."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Which design a result comes from, and what that leaves in doubt."""
+"""Infer the design that a result comes from, and record the doubts about that inference."""
 
 import math
 from collections.abc import Iterator
@@ -15,13 +15,14 @@ from simrep.reported.sample_size import ADD_N
 from simrep.text.wording import number
 
 _THE_DESIGN = "the design, which the text does not give"
-_MANY = 2000  # degrees of freedom, which may count trials as well as participants
+_MANY = 2000  # so many df may count trials, and not participants
 
 
 def with_design(said: Stated, *, design_is_chosen: bool) -> tuple[Stated, bool]:
-    """The record with its design, and whether that was assumed.
+    """Return the record with a design, and whether that design was assumed.
 
-    `design_is_chosen` if an option states it. One that the text's words give leaves more in doubt.
+    `design_is_chosen` means that the user gave it as an option. A design that comes from the text's
+    words is less certain, and may raise doubts.
     """
     if said.kind is kinds.R_SQUARED:
         said = said._replace(design=said.design or "regression")
@@ -38,7 +39,7 @@ def with_design(said: Stated, *, design_is_chosen: bool) -> tuple[Stated, bool]:
 
 
 def _by_word(result: Stated) -> Stated:
-    """Within subjects, a test of one difference is the paired t test."""
+    """Refine a design named in the text. For example, a within-subjects t test is a paired one."""
     is_nested = result.design in ("cluster", "multilevel")
     if result.kind.effect == "r" and is_plain(result._replace(factorial=())) and not is_nested:
         return result._replace(design=CORRELATED)
@@ -51,7 +52,7 @@ def _guessing(result: Stated, about: str, subject: str, *cases: Case) -> Stated:
 
 
 def _completed(result: Stated) -> Stated:
-    """With a guess at what a design needs and the text lacks, where one guess is likeliest."""
+    """Guess the likeliest value of any number that the design needs and the text lacks."""
     df, effect_df, lacks_cells = result.df, result.effect_df or 1, not result.cells
     if result.design == "welch" and df and effect_df == 1 and not result.groups:
         n = result.n or math.ceil(df) + 2
@@ -80,7 +81,7 @@ def _in_groups(result: Stated, cells: int) -> Case:
 
 
 def _implied(result: Stated) -> str | None:
-    """By the kind of statistic, by the sizes, or by the d that stands beside the test."""
+    """The design that follows from the kind of statistic, the sizes, or a d beside the test."""
     if len(result.kind.designs) == 1:
         return result.kind.designs[0]
     if result.groups:
@@ -90,7 +91,10 @@ def _implied(result: Stated) -> str | None:
 
 
 def _has_paired_d(result: Stated) -> bool:
-    """Of the same t, two groups would have twice the d. Very unequal ones have more still."""
+    """Whether the d beside a test is t/√n.
+
+    Two independent groups would give at least twice that.
+    """
     d = result.beside.get(kinds.D) or result.beside.get(kinds.G)
     if not (d and result.df and result.kind.statistic and result.n is None) or result.df % 1:
         return False
@@ -99,7 +103,10 @@ def _has_paired_d(result: Stated) -> bool:
 
 
 def _about_the_groups(result: Stated, is_assumed: bool) -> Iterator[Doubt]:
-    """Two groups, or one that was measured twice? After a test that decides only d's units."""
+    """Raise a doubt between two independent groups and one group measured twice.
+
+    If the result is a test, the answer usually affects only the units of d.
+    """
     is_repeated = "repeated" in result.hints and not result.hints & {"controls", "individuals"}
     two = Case(
         "it compared two independent groups", "--design independent", {"design": INDEPENDENT}
@@ -132,7 +139,7 @@ def _about_the_words(result: Stated) -> Iterator[Doubt]:
 
 
 def _about_the_size(result: Stated, is_assumed: bool) -> Iterator[Doubt]:
-    """Degrees of freedom give N only if the design is certain, and Welch's never do."""
+    """Raise a doubt if N was inferred from df that may not determine it, such as Welch's."""
     df = result.df
     if result.n or not df or result.kind.is_estimate or result.design == "within":
         return
@@ -148,7 +155,7 @@ def _about_the_size(result: Stated, is_assumed: bool) -> Iterator[Doubt]:
 
 
 def _likeliest(result: Stated) -> Stated:
-    """Of the designs that its numbers fit."""
+    """Take the likeliest design that fits the numbers, and keep the others as a doubt."""
     cases, refusals = [], []
     for changes in _candidates(result):
         try:
@@ -168,7 +175,7 @@ def _likeliest(result: Stated) -> Stated:
 
 
 def _candidates(result: Stated) -> Iterator[dict[str, Any]]:
-    """The likeliest first, each as the changes that it makes to the record."""
+    """The designs that may fit, likeliest first, each as its changes to the record."""
     n, df, effect_df = result.n, result.df, result.effect_df or 1
     between, within = {"design": "between"}, {"design": "within"}
     if result.kind.is_chi_square:
@@ -212,6 +219,6 @@ def _candidates_of_known_size(
 
 
 def _is_whole(value: float, effect_df: float = 1) -> bool:
-    """Corrected degrees of freedom are printed rounded, which blurs their ratio."""
+    """Whether a ratio of df is an integer, allowing for the rounding of corrected df."""
     slack = 0.05 * value if effect_df % 1 else 1e-9
     return value >= 1 - slack and abs(value - round(value)) <= slack

@@ -1,4 +1,4 @@
-"""A trial that randomised whole clusters, in two equal halves."""
+"""The study behind a cluster-randomised trial with two equal arms."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ from simrep.reported.study import Study, adapted
 
 
 def ignores_clusters(result: Stated) -> bool:
-    """A test or a standard error allows for the clusters already. A bare effect does not."""
+    """Whether the result is a bare effect. A test or an SE is taken to allow for clustering."""
     is_effect = result.kind.is_standardised or result.kind in (kinds.MEANS, kinds.COUNTS)
     return is_effect and not result.has_precision
 
@@ -45,7 +45,7 @@ def cluster_trial(result: Stated) -> Study:
 
 
 def _cluster_size(result: Stated) -> float | None:
-    """To the nearest participant. Degrees of freedom that are nearly N show no clusters."""
+    """The cluster size, stated or rounded from N. None if unknown, or if it would be 1."""
     clusters = result.clusters or (result.df and result.df + 2)
     if result.cluster_size or not (clusters and result.n):
         return result.cluster_size
@@ -71,7 +71,7 @@ def _clusters(result: Stated, size: float) -> float:
 
 
 def _with_design_effect(result: Stated, size: float) -> Stated:
-    """Counts, as a log odds ratio whose variance the clusters raise by 1 + (m − 1)ρ."""
+    """Turn counts into a log odds ratio, with its variance multiplied by 1 + (m − 1)ρ."""
     assert result.icc is not None
     study = plain_study(INDEPENDENT, result)
     se = study.se * math.sqrt(1 + (size - 1) * result.icc)
@@ -79,6 +79,7 @@ def _with_design_effect(result: Stated, size: float) -> Stated:
 
 
 def _in_total_sds(result: Stated, n: float, size: float, error_df: ErrorDf) -> Study:
+    """The study with its effect as d, standardised by the total SD."""
     assert result.icc is not None
     model = CLUSTER if error_df == ErrorDf(2 * size, 1 / size) else adapted(CLUSTER, error_df)
     test = model.own_test(1.0, icc=result.icc, cluster_size=size)

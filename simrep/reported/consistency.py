@@ -1,4 +1,4 @@
-"""Whether a result's other numbers bear out its study, and what else a reader should know of it."""
+"""Check a study against the other numbers in its report, and word the warnings and notes."""
 
 import math
 from collections.abc import Iterator
@@ -20,11 +20,11 @@ from simrep.text.wording import number, p_value
 
 _NO_PRECISION = dict.fromkeys(("se", "lower", "upper", "level", "t"))
 _APART = 1.1  # standard errors within this ratio agree
-_GROSS = 0.25  # the share by which the z of a reported p must differ to put the reading in doubt
+_GROSS = 0.25  # a reported p raises a doubt if its z differs from ours by this share
 
 
 def within_rounding(result: Stated, study: Study) -> list[Study]:
-    """The study at each extreme that the rounding of its numbers allows."""
+    """The study, and its variants at each extreme that the rounding of its numbers allows."""
     studies = [study]
     for moved, widened in product((-1, 1), (-1, 1) if result.has_precision else (0,)):
         steps = {"value": moved, "mean1": moved, "mean2": -moved}
@@ -40,10 +40,10 @@ def within_rounding(result: Stated, study: Study) -> list[Study]:
 
 
 def doubts_of(result: Stated, study: Study) -> Iterator[Doubt]:
-    """Numbers that contradict the study so much that it may have been misread."""
+    """Raise a doubt for each number that contradicts the study enough to suggest a misreading."""
     kind = result.kind
     if not kind.is_estimate and result.has_precision and study.n and study.design in PLAIN:
-        with suppress(InputError):  # the interval is another number's
+        with suppress(InputError):  # the interval belongs to another number
             se = stated_se(result)
             slack = result.rounding.get("se", result.rounding.get("lower", 0))
             if not (se - slack) / _APART < study.se < (se + slack) * _APART:
@@ -83,7 +83,7 @@ def _contradicts(p: PValue, result: Stated, study: Study, slack: float) -> bool:
 
 
 def _slack(result: Stated, study: Study) -> float:
-    """A test has one p-value. An effect's may come from another test than ours."""
+    """The tolerance in z: none for a test, but an effect's p-value may come from another test."""
     return 0 if result.kind.is_test else float(usual_slack(z_of(study.p)))
 
 
@@ -93,7 +93,7 @@ def _fits_one_sided(result: Stated, study: Study) -> bool:
 
 
 def warnings_of(result: Stated, study: Study) -> Iterator[str]:
-    """What may make the answer wrong, though it offers no other reading."""
+    """Problems that may make the answer wrong, but that suggest no alternative reading."""
     p = result.p
     is_checked = not math.isnan(p.value) and result.kind is not kinds.P
     if is_checked and _contradicts(p, result, study, _slack(result, study)):
@@ -132,7 +132,7 @@ def warnings_of(result: Stated, study: Study) -> Iterator[str]:
 
 
 def _contradicting_effect(result: Stated, study: Study) -> Iterator[str]:
-    """A d or r beside a t test is the best clue that the design was mistaken."""
+    """Warn of a d that may not match the design, which is the best sign of a wrong design."""
     if result.kind.is_standardised and study.design == "paired" and result.kind is not kinds.D_Z:
         yield (
             f"{result.kind.name} is taken as d_z, the mean difference over the SD of the "
@@ -142,7 +142,8 @@ def _contradicting_effect(result: Stated, study: Study) -> Iterator[str]:
     if kind is None or study.df is None or study.design == "correlation":
         return
     reported, ours = result.beside[kind], abs(study.estimate)
-    if abs(abs(reported.value) - ours) > reported.rounding + 0.12 * ours:  # that covers g as well
+    # 12% also covers Hedges' g.
+    if abs(abs(reported.value) - ours) > reported.rounding + 0.12 * ours:
         yield (
             f"The reported {kind.name} = {as_written(*reported)} is not the "
             f"{effect_words(study, study.estimate)} that the test gives, which is used."
@@ -150,7 +151,7 @@ def _contradicting_effect(result: Stated, study: Study) -> Iterator[str]:
 
 
 def notes_of(result: Stated, study: Study) -> Iterator[str]:
-    """What changes the answer little, or not at all."""
+    """Remarks on things that change the answer little or not at all."""
     kind, df = result.kind, result.df or 0
     if kind.note:
         yield f"{kind.note}."
@@ -182,7 +183,7 @@ def notes_of(result: Stated, study: Study) -> Iterator[str]:
 
 
 def tests_disagree(study: Study, alpha: float) -> Iterator[str]:
-    """Where the study is significant by its own test but not by z, or the reverse."""
+    """Warn if the study is significant by its own test but not by z, or the reverse."""
     p_of_z = study.p if study.t is None else replace(study, t=None, df=None).p
     if (p_of_z <= alpha) != (study.p <= alpha):
         yield (

@@ -20,7 +20,7 @@ _COMMA_DF = re.compile(r"(?P<first>\d+,\d+);(?P<second>\d+(?:,\d+)?)(?P<n>)")  #
 def degrees_of_freedom(
     kind: Kind, lead: Statistic | None, terms: list[Term], mark: str
 ) -> tuple[dict[str, Any], str | None]:
-    """Those of the effect and of the error, and any N that shares their brackets."""
+    """Return the effect's and the error's df, and any N that is written in the same brackets."""
     has_brackets = (
         lead and kind.statistic and not kind.is_share and re.search(r"\d", lead.term.inside)
     )

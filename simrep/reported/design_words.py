@@ -1,7 +1,7 @@
-"""What the words around a result say of its design.
+"""Infer the design from the words around a result.
 
 A technical phrase, such as "cluster-randomised", selects a design. An ordinary word, such as
-"schools", is only a hint, which may raise the question.
+"schools", is only a hint: it may raise a doubt, but selects nothing.
 """
 
 import math
@@ -18,7 +18,7 @@ CLUSTER = (
 CLUSTERS = rf"{CLUSTER}e?s\b"
 ONE_SIDED = r"(?:one|1)[ -]?(?:sided|tailed)"
 _RANDOMISED = r"(?:randomi[sz]ed|randomly (?:assigned|allocated))"
-_PHRASES = {  # of several, the first decides
+_PHRASES = {  # if several match, the first decides
     "cluster": r"(?:cluster|group)[ -](?:randomi[sz]|rct|trial)|clustered (?:trial|design)|"
     rf"{_RANDOMISED} (?:\d+ )?{CLUSTERS}|{CLUSTER}[ -](?:level[ -])?randomi[sz]|stepped[ -]wedge|"
     rf"(?:randomi[sz]\w+|assigned|allocated) (?:by {CLUSTER}|at the {CLUSTER}[ -]level)",

@@ -1,4 +1,4 @@
-"""The designs that a result can come from, each with its words and its way to a study."""
+"""The designs that a result can come from, and how each turns a result into a study."""
 
 import math
 from collections.abc import Callable
@@ -20,14 +20,17 @@ from simrep.reported.study import Study, adapted
 
 @dataclass(frozen=True)
 class Design:
-    """`error_df(result)` gives those of an effect size that comes without any."""
+    """A design, with its wording and the function that turns a result into a study.
+
+    `error_df(result, n)` gives the error df for an effect size that is reported without them.
+    """
 
     name: str
     words: str
     study: Callable[[Stated], Study]
     _: KW_ONLY
-    test: str = ""  # its name, where the design leaves one choice
-    assumption: str = ""  # what carries the original's precision over, if that is not obvious
+    test: str = ""  # the test's name, if the design has only one
+    assumption: str = ""  # what must hold for the original's precision to carry over
     error_df: Callable[[Stated, float], float | None] | None = None
     keeps_allocation: bool = False
 
@@ -37,17 +40,17 @@ def _has_own_df(result: Stated) -> bool:
 
 
 def _as_it_stands(result: Stated) -> Study:
-    """A result such as a d or an odds ratio, which says all that its plain design needs."""
+    """The study behind a result, such as a d or an odds ratio, that needs only its usual design."""
     study = plain_study(result.kind.designs[0], result)
     return replace(study, cells=result.cells) if result.cells and not result.groups else study
 
 
 def _cells(result: Stated) -> int:
-    """The groups of a design that is wholly between participants."""
+    """The number of groups in a design that is wholly between participants."""
     if result.cells or result.factorial:
         return result.cells or math.prod(result.factorial)
     if result.groups and result.df and result.effect_df == 1:
-        each = sum(result.groups) / 2  # and the error may be that of more groups than these two
+        each = sum(result.groups) / 2  # the error df may come from more groups than these two
         return max(round(result.df / max(each - 1, 1)), 2)
     return math.ceil(result.effect_df or 1) + 1
 
@@ -90,7 +93,8 @@ def _within(result: Stated) -> Study:
 
 
 def _mixed_cells(result: Stated) -> int:
-    if len(result.factorial) == 2 and len(set(result.factorial)) == 1:  # whichever is between
+    # Either factor gives the same number of groups.
+    if len(result.factorial) == 2 and len(set(result.factorial)) == 1:
         return result.cells or result.factorial[0]
     if not result.cells and not result.groups:
         also = "" if result.n else ', and add the participants to the result, as in "N = 60"'
@@ -124,7 +128,7 @@ def _regression(result: Stated) -> Study:
 
 
 def _welch_t(result: Stated, n1: float, n2: float) -> Stated:
-    """From two means, with the degrees of freedom of Welch and Satterthwaite."""
+    """Compute Welch's t from two means, with the Welch–Satterthwaite degrees of freedom."""
     sd1, sd2 = map(float, kinds.sds_of(result.as_arrays()))
     first, second = sd1**2 / n1, sd2**2 / n2
     df = (first + second) ** 2 / (first**2 / max(n1 - 1, 1) + second**2 / max(n2 - 1, 1))
@@ -168,7 +172,7 @@ def _less_the_cells(result: Stated, n: float) -> float:
 
 
 def _mixed_error_df(result: Stated, n: float) -> float | None:
-    """With more for the effect, they depend on which factors it involves."""
+    """Known only for an effect with one df. Otherwise they depend on the factors involved."""
     return n - _mixed_cells(result) if result.effect_df == 1 else None
 
 
@@ -259,7 +263,7 @@ DESIGNS = {
 
 
 def study_of(result: Stated) -> Study:
-    """The study behind a result whose design is known, or else InputError with the reason."""
+    """The study behind a result whose design is known. Raises InputError if it is impossible."""
     check_numbers(result)
     design = DESIGNS[str(result.design)]
     study = design.study(_as_f(result, design) if result.kind.is_share else result)
@@ -269,7 +273,7 @@ def study_of(result: Stated) -> Study:
 
 
 def _as_f(result: Stated, design: Design) -> Stated:
-    """The F test of a share of variance."""
+    """Convert a share of explained variance, such as partial η², to its F test."""
     kind, effect_df, df = result.kind, result.effect_df, result.df
     if effect_df is None:
         raise InputError(
@@ -289,7 +293,7 @@ def _as_f(result: Stated, design: Design) -> Stated:
 
 
 def _with_base_rate(study: Study, base_rate: float) -> Study:
-    """A ratio of two groups' counts, whose power is then exact."""
+    """Add the control group's risk to an odds or risk ratio, so that power can use the counts."""
     if study.effect not in kinds.OF_COUNTS or study.model.has_t_test:
         raise InputError("base_rate is for an odds ratio or a risk ratio of two groups; remove it")
     study = replace(study, base_rate=base_rate, cells=2)

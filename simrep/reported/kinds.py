@@ -1,4 +1,4 @@
-"""Each kind of statistic: its spellings, its scale, and how it gives a study's result."""
+"""Each kind of statistic: its spellings, its scale, and how it gives an estimate and a test."""
 
 import math
 from collections.abc import Callable
@@ -35,7 +35,7 @@ ANY_METRIC = ~Metric(0)
 
 
 def fitted_means(design: str | None) -> int:
-    """The degrees of freedom that a plain design's t test loses."""
+    """The number of means that a plain design estimates, and so the df that its t test loses."""
     return 1 if design in ONE_GROUP_DESIGNS else 2
 
 
@@ -44,7 +44,7 @@ def _df(x: _Rows) -> Array:
 
 
 def groups_of(x: _Rows) -> tuple[Array, ...]:
-    """They are equal, unless both sizes are stated."""
+    """The group sizes. Two groups are taken as equal unless both sizes are stated."""
     if x.design in ONE_GROUP_DESIGNS:
         return (x.n,)
     return tuple(np.where(np.isnan(x.n1 + x.n2), x.n / 2, size) for size in (x.n1, x.n2))
@@ -56,7 +56,7 @@ def _of_d(d: Array, x: _Rows) -> StudyResult:
 
 
 def _of_t(t: Array, x: _Rows) -> StudyResult:
-    """The effect is the one that gives this t in the design."""
+    """The result whose effect size gives this t in the record's design."""
     if x.design == CORRELATED:
         return replace(results.of_r(results.r_of_t(t, _df(x)), x.n, x.df), t=t)
     return replace(_of_d(results.d_of_t(t, *groups_of(x)), x), t=t)
@@ -80,7 +80,7 @@ def _of_phi(phi: Array, x: _Rows) -> StudyResult:
 
 
 def sds_of(x: _Rows) -> tuple[Array, Array]:
-    """Those of two groups, from their SDs or else the standard errors of their means."""
+    """The two groups' SDs, as stated or computed from the standard errors of their means."""
     first, second = (
         np.where(np.isnan(sd), results.sd_of_sem(sem, n), sd)
         for sd, sem, n in zip((x.sd1, x.sd2), (x.sem1, x.sem2), groups_of(x), strict=True)
@@ -102,7 +102,7 @@ def _r_of_d(x: _Rows) -> Array:
 
 
 def _share_kind(name: str, spellings: str, share: Callable[[Any], Any], **more: Any) -> Kind:
-    """F = f²·df2/df1, where f² = share/(1 − share)."""
+    """A kind that gives a share of explained variance. F = f²·df2/df1, f² = share/(1 − share)."""
     usual: dict[str, Any] = {"limits": (0, 1), "to_r": lambda x: np.sqrt(share(x.value))}
     return Kind(
         name,
@@ -296,7 +296,8 @@ F_SQUARED = _share_kind(
 )
 R_SQUARED = _share_kind("R²", "r2 rsq rsquare rsquared", np.asarray)
 
-# Of several statistics in one text, the first of these is read: a test fixes the most.
+# If a text has several statistics, the earliest kind here is read. Tests come first, because they
+# determine the most.
 KINDS = {
     kind.name: kind
     for kind in (
@@ -308,6 +309,6 @@ KINDS = {
     )
 }
 SPELLED = {word: kind for kind in KINDS.values() for word in kind.spellings.split()}
-# These name effects, as a study has them.
+# Values of `Study.effect`.
 RATIOS = tuple(kind.effect for kind in KINDS.values() if kind.is_ratio)
 OF_COUNTS = (ODDS_RATIO.effect, LOG_ODDS_RATIO.effect, RISK_RATIO.effect)

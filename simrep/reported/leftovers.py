@@ -1,4 +1,4 @@
-"""The numbers of a text that its result did not use. Each is a harmless label or a doubt."""
+"""Account for the numbers in a text that the result did not use: each is a label or a doubt."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 def is_label(term: Term) -> bool:
-    """Such as Study 2, a year or a dose."""
+    """Whether a number only labels something, as in "Study 2", a year or a dose."""
     if term.form in ("label", "shape"):
         return True
     is_plain = term.form in ("bare", "bracket") and not term.name
@@ -27,7 +27,10 @@ def is_label(term: Term) -> bool:
 
 
 def rivals(result: Stated, others: list[Statistic], mark: str) -> Iterator[Doubt]:
-    """Further statistics that could each be the finding. Beside a test, only a ratio could."""
+    """Raise a doubt if another statistic could be the finding.
+
+    Beside a test, only a ratio could.
+    """
     is_test = result.kind.is_test and result.kind is not kinds.P
     cases = []
     unnamed = [other for other in others if other.naming == "none"]
@@ -53,7 +56,7 @@ def rivals(result: Stated, others: list[Statistic], mark: str) -> Iterator[Doubt
 
 
 def unexplained(result: Stated, rest: list[Term]) -> Iterator[Doubt]:
-    """A number with no word beside it may be anything. Beside a p-value, any may be its effect."""
+    """Raise a doubt for a stray number, or for an unread effect beside a test or a p-value."""
     harmless = Case("that is not part of the result", "remove it", {"unused": ()})
     for term in rest:
         has_words = re.search(r"[^\W\d] ?[(\[]?$", term.before) or re.match(r" ?[%a-z]", term.after)

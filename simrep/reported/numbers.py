@@ -1,4 +1,4 @@
-"""Numbers as people type them: .35, 1,200, 0,35, and the typographic minus."""
+"""Parse numbers as people type them: .35, 1,200, 0,35, and the typographic minus."""
 
 import math
 import re
@@ -21,7 +21,7 @@ _PLAIN = re.compile(r"-?\d{1,15}(?:\.\d{1,20})?")
 
 
 class PrintedNumber(NamedTuple):
-    """A number, and how far its rounding may have moved it: 2.31 is within 0.005."""
+    """A number and its largest possible rounding error: 2.31 is within 0.005 of the truth."""
 
     value: float
     rounding: float
@@ -34,7 +34,7 @@ def tidy(text: str) -> str:
 
 
 def plain_digits(text: str, mark: str) -> str | None:
-    """A tidy number as Python writes it. The other mark is read too where it leaves no doubt."""
+    """Rewrite a number in Python's form. The other decimal mark is accepted if unambiguous."""
     for decimal, thousands in (".,", ",.") if mark == "." else (",.", ".,"):
         if WRITTEN_WITH[decimal].fullmatch(text):
             return text.replace(thousands, "").replace(decimal, ".")
@@ -51,7 +51,7 @@ def to_number(cell: Any, mark: str) -> float:
 
 
 def read_number(written: str, mark: str) -> PrintedNumber:
-    if _PLAIN.fullmatch(written) and mark == ".":  # most numbers, and tables hold millions
+    if _PLAIN.fullmatch(written) and mark == ".":  # a fast path, since tables hold millions
         return PrintedNumber(float(written), 0.5 / 10 ** len(written.partition(".")[2]))
     digits = plain_digits(written.replace(" ", "").replace("'", ""), mark)
     if digits is None or not math.isfinite(value := float(digits)):
@@ -62,7 +62,7 @@ def read_number(written: str, mark: str) -> PrintedNumber:
 
 
 def count(written: str) -> float:
-    """A number of people is whole, so either mark in 1,200 or 1.200 stands for thousands."""
+    """Parse a number of people. It is an integer, so 1,200 and 1.200 both mean 1200."""
     value = read_number(written, "." if "," in written else ",").value
     if value % 1 or value < 1:
         raise InputError(f"a number of participants is whole and above 0, not {quoted(written)}")

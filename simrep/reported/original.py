@@ -1,4 +1,4 @@
-"""The key `original:` of a scenario or plan, as a model and its parameters."""
+"""Turn the key `original:` of a scenario or plan into a model and its parameters."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -31,9 +31,9 @@ _EFFECT_NAMES = {
 @dataclass(frozen=True)
 class Original:
     model: Model
-    parameters: dict[str, float]  # estimate_o; n_o or se_o; and the model's settings that follow
+    parameters: dict[str, float]  # estimate_o, n_o or se_o, and any settings of the model
     reading: Reading
-    warnings: tuple[str, ...]  # the reading's among them
+    warnings: tuple[str, ...]  # including the reading's own
 
     @property
     def is_ratio(self) -> bool:
@@ -48,7 +48,7 @@ class Original:
         return f"a log {effect}" if self.is_ratio else _EFFECT_NAMES.get(effect, "an effect")
 
     def assumptions(self, *, has_effect: bool) -> Iterator[tuple[str, str]]:
-        """Each guess that matters: with what to write in the file, and to open a paragraph.
+        """For each guess that matters, what to write in the file, and a sentence for a paragraph.
 
         `has_effect` says whether the file gives an effect or a margin in the original's units.
         """
@@ -60,9 +60,10 @@ class Original:
 
 
 def _size(reading: Reading, effect: float | None) -> float:
-    """A measure of what a reading asks of a replication: the size with 80% power for an effect.
+    """A yardstick for comparing readings: the sample size that gives 80% power for an effect.
 
-    By default that is its own estimate. Without an N, its standard error has to do.
+    The effect defaults to the study's estimate. Without an N, (se/effect)² is used, which is
+    proportional to that size.
     """
     study = reading.study
     if not study.n:
@@ -75,7 +76,7 @@ def _size(reading: Reading, effect: float | None) -> float:
 def stated_original(
     value: object, model: str | None = None, alpha: float = 0.05, n: object = None
 ) -> Original:
-    """From a text, or a mapping of `result` and `design`. `model` and `n` are the file's own."""
+    """Read a text, or a mapping with `result` and `design`. `model` and `n` come from the file."""
     if isinstance(value, Mapping):
         for key in value:
             if key not in _KEYS:
@@ -95,7 +96,7 @@ def stated_original(
             "criterion to judge; enter the one contrast that you will replicate, or use simrep size"
         )
     if study.model.scale_name and study.df and n == math.ceil(study.df) + 2:
-        # Stored results may give a partial correlation as a plain one of fewer participants.
+        # Stored results may give a partial correlation as a plain one with fewer participants.
         study = replace(study, n=math.ceil(study.df) + 2, model=MODELS[study.model.name])
     own = _model(study, model)
     warnings = (
@@ -106,7 +107,7 @@ def stated_original(
 
 
 def _model(study: Study, name: str | None) -> Model:
-    """The study's own, unless the file names another that can stand for it."""
+    """The study's own model, unless the file names a compatible one."""
     if name in (None, study.model.name):
         return study.model
     other = MODELS.get(str(name))
@@ -122,7 +123,7 @@ def _model(study: Study, name: str | None) -> Model:
 
 
 def _parameters(study: Study, model: Model) -> dict[str, float]:
-    """A size where it fixes the study's test, and otherwise the standard error."""
+    """The original's parameters, with `n_o` if that determines its test, and otherwise `se_o`."""
     parameters = {"estimate_o": float(model.from_scale(np.asarray(study.estimate)))}
     if study.n and model.known_variance:
         return parameters | {"n_o": study.n, "unit_sd": study.se * math.sqrt(study.n)}

@@ -1,4 +1,4 @@
-"""A reported p-value, and whether a study's other numbers allow it."""
+"""A reported p-value, and whether it is consistent with a study's other numbers."""
 
 from typing import Any, NamedTuple
 
@@ -7,14 +7,14 @@ import numpy as np
 from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import two_sided
 
-BELOW, EXACTLY, ABOVE = -1, 0, 1  # the true p-value, as against the number that is written
+BELOW, EXACTLY, ABOVE = -1, 0, 1  # the true p-value, relative to the number that is written
 SIGNS = {BELOW: "<", EXACTLY: "=", ABOVE: ">"}
 RELATIONS = {sign: relation for relation, sign in SIGNS.items()}
 SMALLEST_P = 1e-300
 
 
 class ZRange(NamedTuple):
-    """What a p-value says of |z|. All is NaN where there is no p-value."""
+    """The range of |z| that a p-value allows. All fields are NaN where there is no p-value."""
 
     least: Array
     exact: Array  # NaN where the p-value is a bound
@@ -22,7 +22,7 @@ class ZRange(NamedTuple):
 
 
 class PValue(NamedTuple):
-    """As it is written. Each field is a number, or an array with one for each row of a table."""
+    """A p-value as written. Each field is a number, or an array with one for each table row."""
 
     value: Any = np.nan
     relation: Any = EXACTLY
@@ -50,7 +50,7 @@ class PValue(NamedTuple):
         return ZRange(*np.where(np.isnan(value), np.nan, [least, exact, largest]))
 
     def contradicts(self, low: Number, high: Number, slack: Number) -> Mask:
-        """Whether it rules out every |z| from `low` to `high`.
+        """Whether this p-value rules out every |z| from `low` to `high`.
 
         Two tests of the same data differ a little, as Welch's and Student's do. So a further
         `slack` is allowed, unless it would change the significance at .05.
@@ -68,5 +68,5 @@ def z_of(p: Number) -> Array:
 
 
 def usual_slack(z: Array) -> Array:
-    """How far the z of another test of the same data may lie from this one."""
+    """How far the z of another test of the same data may differ from this one."""
     return 0.05 * z + 0.05

@@ -1,7 +1,8 @@
-"""Fill the record of a reported result from a text.
+"""Parse a text into the record of a reported result.
 
-Every number in the text is used, describes something else (Study 2, a dose, a mean), or is a
-doubt. Little is demanded here, since a table may hold the rest in other columns.
+Each number in the text is used, is recognised as something else (Study 2, a dose, a mean), or
+raises a doubt. An incomplete result is accepted here, since a table may hold the rest in other
+columns.
 """
 
 import math
@@ -37,7 +38,8 @@ _RANK = {kind: rank for rank, kind in enumerate(kinds.KINDS.values())}
 def parse(text: str, mark: str | None = None) -> Stated:
     """Read one result, or raise InputError with the reason and what to enter.
 
-    `mark` is the decimal mark, where a table has settled it. It matters only for such as 1,200.
+    `mark` is the decimal mark, if a table has determined it. It matters only for numbers like
+    1,200.
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"the result is longer than {MAX_LENGTH:,} characters; enter one test")
@@ -73,7 +75,7 @@ def parse(text: str, mark: str | None = None) -> Stated:
 
 
 def _decimal_mark(terms: list[Term]) -> str:
-    """From the numbers that are not counts. Only a lone one such as F = 5,336 leaves doubt."""
+    """Infer the decimal mark from the numbers that are not counts. A lone F = 5,336 is refused."""
     numbers = {
         number: term.name
         for term in terms
@@ -106,7 +108,7 @@ def _p_value(found: list[Statistic], terms: list[Term], hints: frozenset[str], m
 
 
 def _fitting(result: Stated, doubt: Doubt) -> list[Case]:
-    """The cases that the exact p-value allows."""
+    """The cases of a doubt that agree with the exact p-value."""
 
     def fits(changes: Mapping[str, Any]) -> bool:
         z = abs(study_result(result._replace(**changes)).t)
@@ -121,7 +123,7 @@ def _may_have(p: PValue, unnamed: Stated) -> bool:
 
 
 def _settled_by_p(result: Stated) -> Stated:
-    """Without the doubts that an exact p-value answers."""
+    """Resolve each doubt of which only one case agrees with the exact p-value."""
     for doubt in result.doubts:
         if not math.isnan(result.p.exact()) and len(cases := _fitting(result, doubt)) == 1:
             result = result.settled(doubt, cases[0])
@@ -133,7 +135,7 @@ def _has_test_by_items(terms: list[Term]) -> bool:
 
 
 def _lead(found: list[Statistic], terms: list[Term]) -> Statistic | None:
-    """The statistic that is read. They come in the order of preference."""
+    """Choose the statistic to read from `found`, which is in order of preference."""
     unnamed = [one for one in found if one.naming == "none"]
     precise = [one for one in found if one.kind.is_estimate and one.has_precision]
 
@@ -183,7 +185,7 @@ def _of_statistic(lead: Statistic, found: list[Statistic], mark: str) -> Stated:
     )
     if lead.term.is_percent and lead.kind.is_share:
         return result._replace(value=result.value / 100, rounding={})
-    if test:  # which gives the precision, whatever the standard error is
+    if test:  # the test gives the precision, so doubts about the SE do not matter
         return result._replace(doubts=tuple(d for d in result.doubts if d.about != "se"))
     return result
 
@@ -191,7 +193,7 @@ def _of_statistic(lead: Statistic, found: list[Statistic], mark: str) -> Stated:
 def _of_two_groups(
     lead: Statistic | None, terms: list[Term], mark: str
 ) -> tuple[Stated, list[Term]] | None:
-    """Means or counts, unless a statistic that says more stands beside them."""
+    """Read two groups' means or counts, unless a more informative statistic stands beside them."""
     rank = _RANK[lead.kind] if lead and lead.naming != "none" else math.inf
     if rank > _RANK[kinds.COUNTS] and (counts := two_fractions(terms)):
         is_compared = re.fullmatch(r"(?i) (?:vs|versus|against) ", counts[1][0].after)
@@ -204,7 +206,7 @@ def _of_two_groups(
 
 
 def _is_crude(result: Stated, counts: Stated) -> bool:
-    """Whether a statistic adds nothing to the counts, as their unadjusted ratio does not."""
+    """Whether a statistic adds nothing to the counts, like their unadjusted odds ratio."""
     if not (result.kind.is_estimate and result.has_precision):
         return True
     return result.kind.effect in kinds.OF_COUNTS and _have_one_test(result, counts, 0.05)
@@ -216,7 +218,7 @@ def _have_one_test(result: Stated, counts: Stated, tolerance: float) -> bool:
 
 
 def _with_denominators(result: Stated, terms: list[Term]) -> Stated:
-    """Two groups' counts that give the estimate's own test confirm that their sizes are its N."""
+    """Take N from two groups' counts, if they give about the same z as the estimate."""
     counts = result.kind.is_estimate and two_fractions(terms)
     if not counts or any(term.name in SIZES for term in terms):
         return result
@@ -228,7 +230,7 @@ def _with_denominators(result: Stated, terms: list[Term]) -> Stated:
 
 
 def _percentages(terms: list[Term], hints: frozenset[str], mark: str) -> tuple[Stated, list[Term]]:
-    """Two groups' rates, as in "45% vs 30%", which are the last resort."""
+    """Read two groups' rates, as in "45% vs 30%". This is the last resort."""
     rates = [term for term in terms if term.is_percent and term.name in ("", "mean")]
     if len(rates) != 2 or not COMPARED.match(rates[0].after) or "repeated" in hints:
         raise InputError(_why_no_result(terms, hints))
@@ -239,7 +241,7 @@ def _percentages(terms: list[Term], hints: frozenset[str], mark: str) -> tuple[S
 
 
 def _as_counts(result: Stated) -> Stated:
-    """From the two rates, which stand in place of the events so far."""
+    """Turn the two rates that `_percentages` left in the fields for events into counts."""
     if result.n is None:
         raise InputError(
             'percentages need their groups\' sizes; add them, as in "n = 100 per group"'
@@ -283,7 +285,7 @@ def _why_no_result(terms: list[Term], hints: frozenset[str]) -> str:
 
 
 def _details(terms: list[Term], result: Stated, mark: str) -> dict[str, Any]:
-    """What the options of `size` would give, written in the text."""
+    """Read details in the text that could also be given as options of `size`, such as the ICC."""
     wanted = ["cells", "base_rate", *["effect_df"] * result.kind.is_share]
     wanted += ["icc", "cluster_size"] * (result.design == "cluster")
     said: dict[str, Any] = {}
@@ -298,7 +300,7 @@ def _details(terms: list[Term], result: Stated, mark: str) -> dict[str, Any]:
 
 
 def _of_a_model(result: Stated) -> Kind:
-    """A χ² that compares two models is a finding. One of a single model's fit is not."""
+    """Accept a χ² that compares two models, and refuse one of a single model's fit."""
     if result.kind is not kinds.CHI_SQUARE or not result.hints & {"fit index", "model fit"}:
         return result.kind
     if "comparison" in result.hints and "fit index" not in result.hints:

@@ -1,4 +1,4 @@
-"""Two groups, one group and a correlation; and any estimate that comes with its precision."""
+"""The plain designs: two groups, one group, a correlation, or any estimate with its precision."""
 
 import math
 from dataclasses import replace
@@ -21,7 +21,7 @@ def plain_study(design: str, result: Stated) -> Study:
     _check_fit(result, design)
     kind, n = result.kind, _participants(result, design)
     if kind.is_estimate or (n is None and kind.scale and result.has_precision):
-        stated_se(result)  # which says what is lacking
+        stated_se(result)  # raises an error that says what is missing
     elif n is None:
         raise InputError(
             f"{kind.name} alone does not say how large the study was; add its participants, as "
@@ -39,7 +39,7 @@ def plain_study(design: str, result: Stated) -> Study:
     if n is None or np.isinf(found.df):
         return study
     df, plain = float(found.df), ErrorDf(fitted_means(design))
-    # Degrees of freedom that covariates took are lost again; those that Welch's test took are not.
+    # A replication loses the same df to covariates, but not those lost to Welch's correction.
     error_df = (
         replace(plain, of_original=df) if df % 1 and design != CORRELATED else ErrorDf(n - df)
     )
@@ -71,12 +71,12 @@ def _check_fit(result: Stated, design: str) -> None:
 
 
 def has_plain_df(df: float, n: float) -> bool:
-    """Whether covariates, further groups or Welch's test would explain the difference."""
+    """Whether covariates, further groups or Welch's test would explain the gap between df and n."""
     return df < n and (df % 1 > 0 or 2 * df >= n or n <= df + 2)
 
 
 def is_plain(result: Stated) -> bool:
-    """Whether it is a test of one difference, with no more degrees of freedom than people."""
+    """Whether the result tests one difference, with df that a plain design could have."""
     if result.effect_df != 1 or result.kind.is_share:
         return False
     if result.df is None or result.kind.is_estimate:
@@ -105,7 +105,7 @@ def _participants(result: Stated, design: str) -> float | None:
 
 
 def _base_rate(result: Stated) -> float:
-    """The second group's risk, with the ½ that the log odds ratio adds where a count is zero."""
+    """The second group's risk. As for the log odds ratio, ½ is added if any count is zero."""
     x = result.as_arrays()
     half = 0.5 * (0 in (x.events1, x.n1 - x.events1, x.events2, x.n2 - x.events2))
     return float((x.events2 + half) / (x.n2 + 2 * half))

@@ -1,7 +1,7 @@
-"""From a reported result to a study's result: which of its numbers gives the precision.
+"""Decide which of a reported result's numbers gives its precision.
 
-Where the sample sizes fix the precision, as they do for d, r and any test, they give it. Otherwise
-it is the standard error, or else the interval, or else the exact p-value.
+For d, r and any test, the sample sizes determine it. For other estimates it comes from the standard
+error, or else the interval, or else the exact p-value.
 """
 
 from dataclasses import replace
@@ -16,13 +16,13 @@ from simrep.reported.results import StudyResult, quietly
 from simrep.stats.arrays import Array, Mask, Number
 from simrep.stats.normal import two_sided
 
-_COARSE = 0.1  # a figure whose rounding is more than this share of it
-_APART = 0.05  # standard errors that differ by less say the same
+_COARSE = 0.1  # a number is coarse if its rounding error exceeds this share of it
+_APART = 0.05  # standard errors within this share of each other agree
 
 
 @quietly
 def study_result(reported: Reported[Any]) -> StudyResult:
-    """For one study or a table's rows, in a plain design. What cannot be used is NaN."""
+    """The estimate and test of one study or of a table's rows, in a plain design; NaN if unusable."""
     kind, x = reported.kind, reported.as_arrays()
     x = x._replace(design=x.design if x.design in PLAIN else kind.designs[0])
     x = x._replace(n=_first(x.n, x.n1 + x.n2, np.ceil(x.df) + fitted_means(x.design)))
@@ -42,10 +42,11 @@ def study_result(reported: Reported[Any]) -> StudyResult:
 
 @quietly
 def standard_error(x: Reported[Array], df: Number = np.inf) -> Array:
-    """The one that the report implies, on the scale of analysis.
+    """The standard error that the report implies, on the scale of analysis.
 
-    A ratio's standard error may or may not be its logarithm's, so its interval comes first. One
-    with too few digits gives way to a finer figure. A t or z beside an estimate overrules them all.
+    For a ratio the interval is preferred, because a printed SE may or may not be on the log scale.
+    A coarsely rounded SE is replaced by a finer one from the interval or the p-value. A t or z
+    beside an estimate overrules all of these if it disagrees.
     """
     assert x.kind.scale
     size, factor = abs(x.kind.scale.of(x.value)), x.kind.scale.se_factor(x.value)
@@ -64,9 +65,10 @@ def standard_error(x: Reported[Array], df: Number = np.inf) -> Array:
 
 @quietly
 def se_of_interval(x: Reported[Array]) -> Array:
-    """From its width, unless that would contradict whether it excludes no effect.
+    """The standard error from an interval's width.
 
-    The limit that is nearer to no effect then gives it.
+    If that would contradict whether the interval excludes the null value, the distance to the limit
+    nearer the null value is used instead.
     """
     if x.kind.scale is None:
         return np.full_like(x.value, np.nan)
@@ -84,7 +86,7 @@ def asymmetry(value: Array, lower: Array, upper: Array) -> Array:
 
 
 def _first(*values: Number) -> Array:
-    """Of those that are not NaN."""
+    """Elementwise, the first value that is not NaN."""
     found = np.asarray(values[0])
     for other in values[1:]:
         found = np.where(np.isnan(found), other, found)

@@ -1,4 +1,4 @@
-"""A reported result read in full: the study, how it was read, and what deserves a second look."""
+"""Read a reported result in full: its study, how it was read, and what the user should check."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -52,7 +52,7 @@ DETAILS = {
 }
 _OTHER_NAMES = {"repeated": "within", "anova": "between", "ancova": "between"}
 _OPTION = re.compile(r"--([a-z][a-z-]+)")
-# What a record may hold beside what gives its study, from the least likely to be needed on.
+# Fields that the study may not need, in the order in which `Reading.settled` tries to drop them.
 _SPARE: tuple[dict[str, Any], ...] = (
     {"p": PValue()},
     {"beside": {}},
@@ -66,12 +66,12 @@ _SPARE: tuple[dict[str, Any], ...] = (
 
 @dataclass(frozen=True)
 class Reading:
-    said: Stated  # as it was filled in
+    said: Stated  # the record before any design was inferred
     result: Stated  # with its design, with every guess, and with the doubts about them
     study: Study
     is_assumed: bool  # nobody stated the design, and it does not follow from the result
     options: Mapping[str, Any] = field(default_factory=dict)  # the design and details, if given
-    text: str = ""  # from which it was read, if it was
+    text: str = ""  # the pasted text, if there was one
 
     @property
     def stated(self) -> str:
@@ -79,7 +79,7 @@ class Reading:
 
     @lazy
     def settled(self) -> Stated:
-        """The record with every guess stated, and with no number that the study does not need."""
+        """The record with every guess made explicit, and only the numbers that the study needs."""
         result, study = self.result, self.study
         for doubt in result.doubts:
             result = result.settled(doubt, doubt.cases[0])
@@ -94,7 +94,7 @@ class Reading:
 
     @property
     def line(self) -> str:
-        """How the result was read, in a text that gives the same study and leaves no doubt."""
+        """The result as an unambiguous text, which reads back as the same study."""
         result = self.settled
         is_implied = result.kind.effect and result.design in (INDEPENDENT, CORRELATED)
         is_implied = is_implied and result.design == result.kind.designs[0] and is_plain(result)
@@ -108,7 +108,10 @@ class Reading:
 
     @property
     def named_test(self) -> str | None:
-        """The test's name, if it was stated or must follow. Covariates would make it another."""
+        """The test's name, if it was stated or is certain.
+
+        With covariates it would be another test.
+        """
         study, name = self.study, DESIGNS[self.study.design].test
         if self.is_assumed or not name or study.t is None or study.n is None:
             return None
@@ -120,7 +123,7 @@ class Reading:
 
     @property
     def other_units(self) -> str | None:
-        """The effect that the text gives, if the study is in the units of its test instead."""
+        """The name of the effect in the text, if the study uses the units of its test instead."""
         stated = [self.result.kind, *self.result.beside]
         if any(
             kind.is_standardised or (kind.scale and kind.effect == self.study.effect)
@@ -139,7 +142,7 @@ class Reading:
         return tuple(consistency.notes_of(self.result, self.study))
 
     def under(self, doubt: Doubt, case: Case) -> "Reading":
-        """The reading in which one doubt is settled this way."""
+        """The reading that results if `doubt` is resolved as `case`."""
         design_is_chosen = "design" in self.options or "design" in (case.changes or ())
         reading = _interpreted(self.said.settled(doubt, case), design_is_chosen=design_is_chosen)
         design = {"design": reading.study.design} if design_is_chosen else {}
@@ -158,7 +161,7 @@ def read(text: object, design: str | None = None, **details: Any) -> Reading:
 
 
 def reading_of(said: Stated, design: str | None = None, **details: Any) -> Reading:
-    """From the record, and the options that say more of the original."""
+    """Read a record, with the user's options about the original's design."""
     for name in (design, said.design):
         if name is not None and name not in tuple(DESIGNS):
             meant = _OTHER_NAMES.get(str(name).lower().partition("-")[0])
@@ -195,7 +198,7 @@ def _with_details(result: Stated, details: dict[str, Any]) -> Stated:
 
 
 def details_that_matter(result: Stated, design: str | None) -> set[str]:
-    """Those that a form should offer beside this result."""
+    """The names in DETAILS that a form should offer for this result."""
     design = design or result.design
     matter = {
         "groups": design in ("between", "mixed", "as_original")
@@ -209,5 +212,5 @@ def details_that_matter(result: Stated, design: str | None) -> set[str]:
 
 
 def respelled(message: str, write: Callable[[str], str]) -> str:
-    """A message for those who have no command line, with each option's name written anew."""
+    """Rewrite the --options in a message with `write`, for users of Python, files or the web page."""
     return _OPTION.sub(lambda option: write(option[1].replace("-", "_")), message)

@@ -1,4 +1,4 @@
-"""What a paper, or a table's row, says of one study. Nothing is computed here."""
+"""The record of what a paper, or a table's row, says about one study. Nothing is computed here."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -32,19 +32,22 @@ _EMPTY: Any = MappingProxyType({})
 
 @dataclass(frozen=True)
 class Scale:
-    """Where an effect's estimate is normal."""
+    """The transformation under which an effect's estimate is approximately normal."""
 
     of: Callable[[Any], Array]  # NaN for an impossible effect
     no_effect: float = 0.0
-    se_factor: Callable[[Any], Any] = np.ones_like  # on the standard error printed beside a value
+    se_factor: Callable[[Any], Any] = np.ones_like  # takes a printed SE to this scale
 
 
 class Metric(IntFlag):
-    """Two estimates can be compared if they share one of these."""
+    """The scales on which an effect can be expressed.
+
+    Two effects are comparable if they share one.
+    """
 
     R = auto()  # a correlation, or what converts to one
-    PARTIAL_R = auto()  # other effects are taken out of its variance
-    PAIRED_R = auto()  # the differences between people are
+    PARTIAL_R = auto()  # other effects are partialled out of the variance
+    PAIRED_R = auto()  # differences between people are removed from the variance
     B = auto()
     BETA = auto()
     MEAN_DIFFERENCE = auto()
@@ -55,9 +58,9 @@ class Metric(IntFlag):
 class Kind:
     """A kind of statistic, such as d, an odds ratio or F.
 
-    `spellings` are in lower case, without spaces, hyphens or apostrophes. `by_sizes` gives the
-    study's result from its sample sizes. Without that, the statistic is an estimate in units of its
-    own, and needs a reported standard error, interval or p-value.
+    `spellings` are in lower case, without spaces, hyphens or apostrophes. `by_sizes` computes the
+    study's result from the statistic and the sample sizes. A kind without it is an estimate in its
+    own units, and needs a reported standard error, interval or p-value.
     """
 
     name: str
@@ -66,19 +69,19 @@ class Kind:
     _: KW_ONLY
     scale: Scale | None = None  # None where it has no standard error or interval of its own
     effect: str = ""  # what its effect is called, if that does not depend on the design
-    designs: tuple[str, ...] = PLAIN  # the plain ones that it can come from, the usual one first
+    designs: tuple[str, ...] = PLAIN  # the plain designs that give it, the usual one first
     limits: tuple[float, float] = (-math.inf, math.inf)
     has_sign: bool = True
     is_test: bool = False
-    degrees: tuple[str, ...] = ()  # those that it cannot do without: df, effect_df
-    # The t or z that it amounts to, from its value, df and effect_df; for df1 > 1, √(df1·F).
+    degrees: tuple[str, ...] = ()  # the degrees of freedom that it requires: df, effect_df
+    # The equivalent t or z, from its value, df and effect_df; for df1 > 1, √(df1·F).
     statistic: Callable[[Any, Any, Any], Array] | None = None
     is_share: bool = False  # it states the variance that an effect explains
     note: str = ""
-    # Beside effects of other kinds, in a table:
+    # For tables that mix several kinds:
     metrics: Metric = Metric.R
     to_r: "Callable[[Reported[Array]], Array] | None" = None  # by the Replications Database's rule
-    by_t: bool = False  # its exact r is the one that keeps its t test
+    by_t: bool = False  # the exact conversion to r preserves its t test
 
     def __repr__(self) -> str:
         return f"<Kind {self.name}>"
@@ -102,7 +105,7 @@ class Kind:
 
 
 class Case(NamedTuple):
-    """One way to read what is in doubt."""
+    """One of the possible answers to a doubt."""
 
     condition: str  # it completes "If ..."
     how: str  # what to enter to say so
@@ -119,7 +122,10 @@ class Doubt(NamedTuple):
 
 
 class Reported(NamedTuple, Generic[_V]):
-    """The numbers are floats or None for one study, and arrays with NaN for a table's rows."""
+    """A reported result.
+
+    Numbers are floats or None for one study, and arrays for a table's rows.
+    """
 
     kind: Kind
     value: Any = _UNSTATED
@@ -142,7 +148,7 @@ class Reported(NamedTuple, Generic[_V]):
     sem2: _V = _UNSTATED
     events2: _V = _UNSTATED
     p: PValue = PValue()
-    rounding: Mapping[str, Any] = _EMPTY  # how far it may have moved each number, by field
+    rounding: Mapping[str, Any] = _EMPTY  # the largest rounding error of each field
 
     design: str | None = None
     cells: int | None = None  # the groups of participants in the whole design
@@ -153,7 +159,7 @@ class Reported(NamedTuple, Generic[_V]):
     cluster_size: float | None = None
     base_rate: float | None = None
 
-    hints: frozenset[str] = frozenset()  # ordinary words, which raise a question and settle none
+    hints: frozenset[str] = frozenset()  # words that may raise a doubt, but decide nothing
     beside: Mapping[Kind, PrintedNumber] = _EMPTY  # further statistics, such as the d beside a t
     unused: tuple[str, ...] = ()  # numbers that describe something else
     doubts: tuple[Doubt, ...] = ()
@@ -173,7 +179,7 @@ class Reported(NamedTuple, Generic[_V]):
         return self._replace(doubts=(*self.doubts, *doubts))
 
     def guessing(self, doubt: Doubt) -> "Reported[_V]":
-        """With the doubt's first case in force."""
+        """Apply the doubt's first case, and record the doubt."""
         return self._replace(**doubt.cases[0].changes or {}).doubting(doubt)
 
     def settled(self, doubt: Doubt, case: Case) -> "Reported[_V]":
@@ -189,7 +195,7 @@ Stated: TypeAlias = Reported[float | None]  # of one study
 
 
 def of_total(n: float | None) -> dict[str, Any]:
-    """The changes that give a record this many participants, in groups of unknown sizes."""
+    """The changes to a record that set its total size, and leave the group sizes unknown."""
     return {"n": n, "n1": None, "n2": None, "per_group": False}
 
 

@@ -1,8 +1,8 @@
 """The formulas from what a paper reports to a study's estimate, standard error and own test.
 
-Pasted text and a table's columns both come through here, so every function takes arrays. A value
-that is missing or impossible gives NaN; the caller says why. Degrees of freedom that are NaN are
-those of the plain design.
+Pasted text and a table's columns both use them, so every function takes arrays. A missing or
+impossible value gives NaN, and the caller explains why. Where `df` is NaN, the plain design's
+degrees of freedom are used.
 """
 
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ def of_dz(d: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
 
 @quietly
 def of_r(r: Number, n: Number, df: Number = _UNSTATED) -> StudyResult:
-    """A correlation, as Fisher's z. Fewer degrees of freedom make it a partial one."""
+    """A correlation, as Fisher's z. With df below n − 2 it is a partial correlation."""
     z, df = np.arctanh(np.where(np.abs(r) < 1, r, np.nan)), _stated_or(df, n - 2)
     test = CorrelationTest(ErrorDf(lost=0))
     return _result(CORRELATION, z, test.se(z, df), test.statistic(z, df), df, n)
@@ -84,7 +84,7 @@ def of_counts(events1: Number, n1: Number, events2: Number, n2: Number) -> Study
 
 @quietly
 def d_of_t(t: Number, n1: Number, n2: Number = np.inf) -> Array:
-    """Without a second group it is d_z."""
+    """Cohen's d from t; or d_z, if there is no second group."""
     return np.asarray(t * np.sqrt(np.reciprocal(n1 * 1.0) + np.reciprocal(n2 * 1.0)))
 
 
@@ -98,7 +98,7 @@ def d_of_g(g: Number, df: Number) -> Array:
 def d_of_means(
     mean1: Number, sd1: Number, n1: Number, mean2: Number, sd2: Number, n2: Number
 ) -> Array:
-    """The first group's mean less the second's, over the pooled SD."""
+    """The first group's mean minus the second's, over the pooled SD."""
     return cohen_d(*map(np.asarray, (mean1, sd1, n1, mean2, sd2, n2)))
 
 
@@ -114,10 +114,10 @@ def r_of_t(t: Number, df: Number) -> Array:
 
 @quietly
 def t_of_share(share: Number, df: Number) -> Array:
-    """The size of t, from the share of variance that its effect explains: partial η², or r²."""
+    """|t| from the share of variance that the effect explains: partial η², or r²."""
     return np.asarray(np.sqrt(np.divide(share, 1 - share) * df))
 
 
 def t_of_p(p: Number, df: Number = np.inf) -> Array:
-    """The size of t, or of z, from its two-sided p-value."""
+    """|t|, or |z|, from its two-sided p-value."""
     return np.asarray(abs(special.stdtrit(df, p / 2)))

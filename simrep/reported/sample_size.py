@@ -1,7 +1,7 @@
-"""How large a text says that its study was.
+"""Read the sample size from a text.
 
-A size is certain if it is stated as one, as in "N = 60", or if the other numbers confirm it. A
-count in prose may be of deaths, of one arm or of those screened, so taking it is a doubt.
+A size is certain if it is labelled, as in "N = 60", or if the other numbers confirm it. A count in
+prose may be of deaths, of one arm or of those screened, so using it raises a doubt.
 """
 
 import re
@@ -41,7 +41,10 @@ ADD_N = 'add it, as in "N = 300"'
 
 
 def with_sizes(result: Stated, terms: list[Term], inside: str | None) -> Stated:
-    """`inside` is an N in the brackets of the test, which comes before any other."""
+    """Add the sample sizes to a record.
+
+    `inside` is an N in the test's brackets, and has priority.
+    """
     result = result._replace(**_clusters(terms))
     stated = [term for term in terms if not term.is_used and _is_stated(term, terms)]
     if stated or inside:
@@ -77,7 +80,10 @@ def _clusters(terms: list[Term]) -> dict[str, Any]:
 
 
 def _is_stated(term: Term, terms: list[Term]) -> bool:
-    """By a symbol, or as the only count, in a clause of its own. "(n = 30, 15%)" counts events."""
+    """Whether a term plainly states a size: by a symbol, or as the only count, in its own clause.
+
+    In "(n = 30, 15%)", n counts events and is not a size.
+    """
     if term.name in ("n", "n1", "n2"):
         following = terms[terms.index(term) + 1 :][:1]
         is_of_events = re.fullmatch(r" ?%[ ,(\[]+n ?", term.before) or (
@@ -135,7 +141,7 @@ def _stated(result: Stated, stated: list[Term], terms: list[Term], inside: str |
 
 
 def _with_total(result: Stated, n: float) -> Stated:
-    """More than the two groups hold fits only a test whose error is that of further groups."""
+    """Set N. It may exceed the two groups' total only if the df show further groups."""
     has_further_groups = result.df and result.n and result.df > result.n - 2
     if result.n not in (None, n) and not has_further_groups:
         if result.events1 is None:
@@ -152,7 +158,7 @@ def _conflict(sizes: list[float]) -> InputError:
 
 
 def _of_one(result: Stated, term: Term, *, is_small: bool) -> Stated:
-    """One size. A small n may be that of each group, and so may any that words qualify."""
+    """Interpret a single size. A lower-case n, or a size that words qualify, may be per group."""
     n = count(term.numbers[0])
     if is_small and result.effect_df == 1 and result.df == 2 * n - 2 and n > 2:
         return result._replace(**of_groups(n, n))  # t(58), n = 30
@@ -171,13 +177,13 @@ def _of_one(result: Stated, term: Term, *, is_small: bool) -> Stated:
 
 
 def _is_confirmed(result: Stated, n: float) -> bool:
-    """By degrees of freedom that are those of so many participants in a usual design."""
+    """Whether the df are those of n participants in a one-way design, between or within."""
     df, effect_df = result.df, result.effect_df or 1
     return df is not None and (n - df == effect_df + 1 or df == effect_df * (n - 1))
 
 
 def _beside_prose(result: Stated, stated: list[Term], terms: list[Term]) -> Stated:
-    """A stated size is in doubt if the prose counts other people, as a small n often is."""
+    """Raise a doubt about a stated size if the prose gives a different count of people."""
     n = result.n
     if n is None or _is_confirmed(result, n) or result.events1 is not None:
         return result
@@ -229,7 +235,10 @@ def _from_prose(result: Stated, terms: list[Term]) -> Stated:
 def _one_of(
     result: Stated, readings: list[dict[str, Any]], terms: list[Term], *, is_open: bool = True
 ) -> Stated:
-    """The first of these sizes, with the doubt about it. If `is_open`, it may be none of them."""
+    """Take the first of these sizes, and record the doubt.
+
+    If `is_open`, all of them may be wrong.
+    """
     cases = [*map(_case, readings), *[Case("the study had another size", ADD_N)] * is_open]
     source = "counts" if len(terms) > 1 else quoted(terms[0].written)
     subject = f"the sample size, which was taken from the {source} in the text"

@@ -34,7 +34,7 @@ class Study:
     base_rate: float | None = None
     icc: float | None = None
     cluster_size: float | None = None
-    other_test: OwnTest | None = None  # one that no model draws, such as an F of several groups
+    other_test: OwnTest | None = None  # a test that no model simulates, such as F for 3 groups
 
     @property
     def z(self) -> float:
@@ -64,7 +64,7 @@ class Study:
 
     @property
     def settings(self) -> dict[str, float]:
-        """Those of its model that the result fixes."""
+        """The settings of the study's model that the result determines."""
         known = {
             "allocation": self.share,
             "base_rate": self.base_rate,
@@ -76,7 +76,7 @@ class Study:
 
     @property
     def test(self) -> OwnTest:
-        """That of a replication, with effects counted as positive in this study's direction."""
+        """A replication's test, with effects counted as positive in this study's direction."""
         assert self.n
         test = self.other_test or self.model.own_test(self.se * math.sqrt(self.n), **self.settings)
         return test.toward(math.copysign(1, self.estimate))
@@ -88,12 +88,12 @@ class Study:
 
     @property
     def step(self) -> int:
-        """A replication has a multiple of so many participants."""
+        """A replication's size must be a multiple of this number."""
         return round(self.cells * (self.cluster_size or 1)) if self.share == 0.5 else 1
 
     @property
     def smallest(self) -> int:
-        """Enough for two degrees of freedom, and for two participants or clusters in each group."""
+        """The smallest replication: two error df, and two participants or clusters in each group."""
         least_share = min(self.share, 1 - self.share) if self.share != 0.5 else 1 / self.cells
         in_groups = 2 * (self.cluster_size or 1) / least_share
         error_df = getattr(self.test, "error_df", None)
@@ -112,11 +112,11 @@ class Study:
 
 
 def fewest_for(error_df: ErrorDf) -> float:
-    """The participants who leave two degrees of freedom."""
+    """The number of participants that gives two error degrees of freedom."""
     return float(error_df.lost + 2 / error_df.per_participant)
 
 
 def adapted(model: Model, error_df: ErrorDf) -> Model:
-    """The model with these degrees of freedom, and with enough participants for them."""
+    """The model with these error df, and with its minimum size raised to suit them."""
     smallest = math.ceil(fewest_for(error_df) / model.n_step - 1e-9) * model.n_step
     return replace(model.with_error_df(error_df), smallest_n=max(smallest, model.smallest_n))

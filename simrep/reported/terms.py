@@ -1,4 +1,4 @@
-"""Split a pasted text into its terms: each number, with the name or the words that stand by it."""
+"""Split a pasted text into terms: each number, with its name or the words around it."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from simrep.reported.kinds import ESTIMATE, LOG_ODDS_RATIO, ODDS_RATIO, SPELLED,
 from simrep.reported.numbers import TO_ASCII
 from simrep.reported.record import Kind
 
-# What else a number may be called, spelled as the kinds of statistic are.
+# Names of numbers that are not statistics, spelled as in `Kind.spellings`.
 _QUANTITIES = {
     "mean": "m m1 m2 mean mean1 mean2",
     "sd": "sd sd1 sd2 standarddeviation",
@@ -103,7 +103,7 @@ _FORMS = {  # tried in this order at each place in the text
     "bare": rf"(?<!\w)(?P<number>{_SIGN}(?=[.,]?\d){_DIGITS})",
 }
 _TERM = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
-_WORD = re.compile(r"[^\W\d][\w']*|[^\s-]")  # or a mark, across which no name runs
+_WORD = re.compile(r"[^\W\d][\w']*|[^\s-]")  # or punctuation, which ends a name
 _CONNECTOR = re.compile(
     r"(?: ?[\[(]\w+[\])])?(?:,| ?:| (?:of|was|is|were))? ?[\[(]?$", re.IGNORECASE
 )
@@ -181,7 +181,7 @@ def _term(match: re.Match[str], before: str) -> Term:
 
 
 def _name(words: list[str], least: int = 1) -> tuple[Kind | str, str]:
-    """The longest name that ends these words, and how it is written."""
+    """The longest known name at the end of these words, and how it was written."""
     for size in range(min(len(words), _LONGEST_NAME), least - 1, -1):
         called = " ".join(words[-size:])
         name = F if called == "F" else _NAMES.get(re.sub("[ ']", "", called).casefold())
@@ -194,7 +194,7 @@ def _name(words: list[str], least: int = 1) -> tuple[Kind | str, str]:
 
 
 def last_kind_in(text: str) -> Kind | None:
-    """The last effect that some words name, as "the hazard ratio for death was" does."""
+    """The last kind of effect that the words name, as in "the hazard ratio for death was"."""
     words = _WORD.findall(text)
     for end in range(len(words), 0, -1):
         name, called = _name(words[:end])

@@ -1,4 +1,4 @@
-"""A reported result and its study, in a reader's words."""
+"""Describe a reported result and its study in words."""
 
 import math
 
@@ -28,7 +28,7 @@ def effect_words(study: Study, effect: float) -> str:
 
 
 def as_written(value: float, rounding: float = 0) -> str:
-    """With the decimals that it was printed with, if those are known and suffice."""
+    """Format a number with the decimals that it was printed with, if those are known and suffice."""
     decimals = round(-math.log10(2 * rounding)) if 1e-9 < rounding <= 0.5 else None
     is_known = decimals is not None and round(value, decimals) == value
     return f"{value:.{decimals}f}" if is_known else f"{value:.10g}"
@@ -65,7 +65,7 @@ def result_words(result: Stated) -> str:
 
 
 def in_full(result: Stated) -> str:
-    """All of a record that can be written, in a text that reads back as that record."""
+    """Write a whole record as a text that reads back as the same record."""
     kind, p, parts = result.kind, result.p, [result_words(result)]
     if result.t is not None:
         parts.append(f"z = {written(result, 't')}")
@@ -105,7 +105,7 @@ def sample_words(
 
 
 def participants(study: Study, n: float) -> str:
-    """So many, in a study of this design."""
+    """Describe a sample of n participants in this study's design."""
     return sample_words(n, study.cells, study.share, study.cluster_size)
 
 
@@ -118,7 +118,7 @@ def kind_of_test(study: Study) -> str:
 
 
 def description(study: Study, design: str) -> str:
-    """What a reading amounts to."""
+    """One sentence with the original's effect, p-value, sample and design."""
     effect = effect_words(study, study.estimate)
     if study.effect_df == 1:
         scale = "the log" if study.is_ratio else study.model.scale_name
