@@ -1,4 +1,4 @@
-"""Kinds of file, told apart by their content and not their name, as sheets of cells."""
+"""Read files as sheets of cells. A file's format is recognised by its content, not its name."""
 
 import bz2
 import gzip

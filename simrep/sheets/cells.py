@@ -1,4 +1,4 @@
-"""A column's cells as words, with the work done once for each distinct one."""
+"""Treat a column's cells as text, doing the work once for each distinct value."""
 
 import unicodedata
 from collections.abc import Callable
@@ -15,7 +15,7 @@ _SAME_MARK = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212\u2018\u2019", "
 
 
 def folded(text: object) -> str:
-    """One spelling for all that differ only in case, spacing or Unicode form."""
+    """Normalise a text, so that differences in case, spacing and Unicode form disappear."""
     plain = str(text)
     if not plain.isascii():
         plain = unicodedata.normalize("NFKC", plain).translate(_INVISIBLE | _SAME_MARK)
@@ -37,6 +37,6 @@ def for_distinct(function: Callable[[str], Any], words: Array, dtype: Any = obje
 
 
 def categories(words: Array) -> tuple[Array, Array]:
-    """A number for each row, whatever its case and Unicode form; and each number's first row."""
+    """Number the distinct words after `folded`. Return each row's number, and each's first row."""
     codes = pd.factorize(for_distinct(folded, words))[0]
     return codes, np.unique(codes, return_index=True)[1]

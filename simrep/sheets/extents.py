@@ -1,4 +1,4 @@
-"""How far a workbook's sheets reach, measured before they are read.
+"""Measure a workbook's sheets before reading them.
 
 A sheet is read as a full rectangle from A1, so one stray cell in a small file can cost gigabytes.
 """
@@ -57,7 +57,7 @@ def xlsx_members(archive: ZipFile) -> dict[str, str]:
 
 
 def xlsx_text_sizes(archive: ZipFile) -> list[int]:
-    """The sizes of the texts that a workbook stores once, for any number of cells."""
+    """The size in bytes of each shared string, which any number of cells may refer to."""
     names = [name for name in archive.namelist() if name.lower() == "xl/sharedstrings.xml"]
     texts = _SHARED_TEXT.finditer(archive.read(names[0]) if names else b"")
     return [text.end() - text.start() for text in texts]
@@ -110,7 +110,7 @@ def ods_extents(content: IO[bytes]) -> dict[str, Extent]:
 
 
 def xls_extents(content: bytes) -> Iterator[Extent]:
-    """From the record in which each sheet of an old workbook states its own size."""
+    """Read the record in which each sheet of an .xls workbook states its own size."""
     for record in _XLS_DIMENSIONS.finditer(content):
         top, rows, left, columns = struct.unpack("<IIHH", record[1])
         if top < rows <= 2**16 and left < columns <= 2**8:

@@ -1,4 +1,4 @@
-"""What a cell holds (a number, nothing, an interval or scores), and the decimal mark."""
+"""Parse a cell as a number, a missing value, an interval or raw scores; infer the decimal mark."""
 
 import re
 from collections.abc import Iterable
@@ -19,12 +19,12 @@ DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _STARS = "*\u2217†‡ "
 _INTERVALS_NAME = re.compile(r"(?i)^(95 ?% ?)?CI ?[:=]?")
 _NO_VALUE = re.compile(r"(?i)missing|unknown|refused|not (reported|applicable|available|stated)")
-# What may stand between an interval's ends, from the least to the most doubtful.
+# The separators of an interval's ends, the least ambiguous first.
 _BETWEEN_ENDS = (";", r"(?i)\sto\s", r",\s", r"\s-\s", ",", r"\s+", r"(?<=\d)-")
 
 
 def to_number(cell: Any, mark: str) -> float:
-    """The finite number in a cell, less any stars for its significance; or NaN."""
+    """The finite number in a cell, ignoring significance stars; or NaN."""
     return typed.to_number(cell.rstrip(_STARS) if isinstance(cell, str) else cell, mark)
 
 
@@ -35,12 +35,12 @@ def is_missing(cell: Any) -> bool:
 
 
 def means_missing(label: str) -> bool:
-    """Whether the label of a code, such as -99, says that it is no value."""
+    """Whether the label of a code, such as -99, says that the value is missing."""
     return is_missing(label) or bool(_NO_VALUE.search(label))
 
 
 def rounding(values: Array) -> Array:
-    """How far rounding may have moved numbers, each taken to have at least two decimals."""
+    """The largest rounding error of each number, taking it to have at least two decimals."""
     error = np.zeros_like(values)
     for decimals in (4, 3, 2):
         error[np.round(values, decimals) == values] = 0.5 / 10**decimals
@@ -48,7 +48,7 @@ def rounding(values: Array) -> Array:
 
 
 def shared_rounding(values: Array) -> float:
-    """That of a column whose numbers were all printed to the same decimals."""
+    """The largest rounding error in a column whose numbers all have the same decimals."""
     stated = values[np.isfinite(values)]
     enough = (decimals for decimals in range(5) if (np.round(stated, decimals) == stated).all())
     return next((0.5 / 10**decimals for decimals in enough), 0.0)
@@ -71,9 +71,10 @@ def score_list(cell: Any) -> list[Any]:
 
 
 def decimal_mark(tokens: Iterable[tuple[str, Any, bool]], semicolons: bool) -> str:
-    """The table's decimal mark, from its tokens, each with its place and whether it is a count.
+    """Infer a table's decimal mark. Each token is (its place, its text, whether it is a count).
 
-    It matters only for a token like 1,200. If the others do not settle it, that is an error.
+    The mark matters only for a token like 1,200. It is an error if the other tokens do not show how
+    to read that.
     """
     shown: set[str] = set()
     doubtful: dict[tuple[str, bool], tuple[str, str]] = {}

@@ -24,14 +24,17 @@ from simrep.sheets.sheet import (
 )
 
 MAX_TEXTS = 2_000_000  # the parser takes some 700 bytes for each
-# What starts a text in ASCII, in UTF-8 or in Latin-1, and a missing one.
+# The bytes that start a string in ASCII, in UTF-8 or in Latin-1, and a missing string.
 _TEXT_MARKS = (b"\0\4\0\t", b"\0\0\x80\t\0", b"\0\0\x40\t\0", b"\0\0\0\t\xff\xff\xff\xff")
 _LATIN_1, _UTF_8 = 4, 8  # the flags of a text that states its encoding
 
 
 @dataclass(frozen=True)
 class _Object:
-    """An object as rdata parses it. `encoding` is that of any text that states none."""
+    """An R object as rdata parses it.
+
+    `encoding` applies to any text that does not state its own.
+    """
 
     node: Any
     encoding: str
@@ -44,7 +47,7 @@ class _Object:
         return _Object(node.referenced_object or node, self.encoding)
 
     def items(self) -> Iterator[tuple[str, "_Object"]]:
-        """What a list holds, or a workspace, or a set of attributes."""
+        """The named elements of a list, a workspace, or a set of attributes."""
         if self.kind == "VEC":
             yield from zip(self["names"], map(self._child, self.node.value), strict=False)
         link = self.node
@@ -61,7 +64,7 @@ class _Object:
         return [] if found is None else found.values().tolist()
 
     def values(self) -> pd.Series:
-        """Those of a vector. A list has them only if each of its items is one value."""
+        """A vector's values. In a list, an item that is not a single value becomes None."""
         if self.kind == "STR":
             return pd.Series(list(map(self._text, self.node.value)), dtype=object)
         if self.kind in ("INT", "REAL"):
@@ -79,7 +82,7 @@ class _Object:
 
 
 def sheets(content: bytes, source: Source) -> Sheets:
-    """One for a data frame saved by itself, or one for each in a workspace or a named list."""
+    """A sheet for a single saved data frame, or for each one in a workspace or a named list."""
     if sum(map(content.count, _TEXT_MARKS)) > MAX_TEXTS:
         raise InputError(
             f"{source.origin}: more than the limit of {MAX_TEXTS:,} texts in an R file; "
@@ -105,7 +108,7 @@ def _parsed(content: bytes, origin: str) -> Any:
     from rdata import parser
 
     def bounded(expand: Callable[[Any], Any], state: Any) -> Any:
-        """R stores 1:2e9 in a few bytes."""
+        """Check the length of a compact sequence first, since R stores 1:2e9 in a few bytes."""
         if state.value[0] > MAX_ROWS:
             check_size(origin, int(state.value[0]), 1)
         return expand(state)
@@ -155,7 +158,7 @@ def _sheet(frame: _Object, origin: str) -> Sheet:
 
 
 def _columns(name: str, column: _Object) -> Iterator[tuple[str, pd.Series, dict[Any, str]]]:
-    """Its name, its values and the labels of its codes. A matrix or a frame is several columns."""
+    """Yield a column's name, values and value labels. A matrix or data frame gives several."""
     if _is_frame(column):
         for inner, own in column.items():
             yield from _columns(f"{name}.{inner}", own)
@@ -172,7 +175,7 @@ def _columns(name: str, column: _Object) -> Iterator[tuple[str, pd.Series, dict[
 
 
 def _as_shown(column: _Object) -> pd.Series:
-    """The values that R prints, and not the numbers in which it keeps them."""
+    """The values as R prints them, such as a factor's levels in place of its codes."""
     classes, values = column["class"], column.values()
     if column.kind == "VEC" and column["names"]:  # a record of fields, as POSIXlt is
         return pd.Series(dtype=object)

@@ -30,7 +30,7 @@ Row: TypeAlias = Sequence[Any]
 
 
 class HeaderRank(NamedTuple):
-    """How likely a row is to be the header. A field outweighs all that follow it."""
+    """How likely a row is to be the header. Ranks are compared field by field, in this order."""
 
     is_complete: bool = False  # its names fit a layout
     has_no_numbers: bool = False
@@ -95,7 +95,7 @@ def tidy(cell: Any) -> Any:
 
 
 def from_rows(headers: Sequence[str], rows: Iterable[tuple[int, Row]], origin: str) -> Sheet:
-    """From the rows under a header, each with its line."""
+    """Build a sheet from the rows under a header, each given with its line number."""
     if not any(headers):
         raise EmptyTableError(origin)
     named = max(at for at, header in enumerate(headers, 1) if header)  # empty columns may follow
@@ -127,7 +127,10 @@ def from_rows(headers: Sequence[str], rows: Iterable[tuple[int, Row]], origin: s
 def from_variables(
     names: Sequence[str], variables: Sequence[Any], labels: Mapping[int, Mapping[Any, str]]
 ) -> Sheet:
-    """From the columns of a statistical package's file. A factor of numbers is those numbers."""
+    """Build a sheet from SPSS, Stata or R variables.
+
+    Labels that are numbers replace their codes.
+    """
     columns = [pd.Series(variable) for variable in variables]
     labels = dict(labels)
     for at, column in enumerate(columns):

@@ -1,4 +1,4 @@
-"""SPSS's .sav and .zsav, and Stata's .dta. Whatever they declare missing is missing."""
+"""Read SPSS's .sav and .zsav, and Stata's .dta. Declared missing values become missing."""
 
 import faulthandler
 import io
@@ -102,6 +102,6 @@ def _sheet(read: Callable[..., Any], source: Source) -> Sheet:
 
 
 def _as_typed(column: Any) -> Any:
-    """Stata keeps 0.35 in four bytes, as 0.3499999940."""
+    """Recover the decimals of four-byte floats: Stata stores 0.35 as 0.3499999940."""
     values, which = np.unique(column.to_numpy(np.float32, na_value=np.nan), return_inverse=True)
     return values.astype(str).astype(float)[which]

@@ -34,7 +34,8 @@ def _read(content: bytes, source: Source) -> Sheet:
     text, encoding = decode(content, origin, source.encoding)
     head = [line[:100_000] for line in islice(_lines(text), TITLE_LINES)]
     headers = {mark: source.find_header([_split(line, mark) for line in head]) for mark in ",;\t| "}
-    # Any sentence has spaces, so they win only by a header that fits and has no other separator.
+    # Any sentence has spaces. So a space is the separator only if the header then fits a layout,
+    # and contains no other separator.
     if head and re.search(r"[,;\t|]", re.sub(r'"[^"]*"', "", head[headers[" "].position])):
         del headers[" "]
     delimiter = max(headers, key=lambda m: (headers[m].rank.is_complete, m != " ", headers[m].rank))
@@ -82,7 +83,7 @@ def _with_standard_quotes(text: str, delimiter: str, skip: int) -> str:
 
 
 def _rows(text: str, delimiter: str, skip: int, origin: str) -> Iterator[tuple[int, Row]]:
-    """The rows after `skip` lines, each with its line."""
+    """The rows after the first `skip` lines, each with its line number."""
     record: list[str] = []
 
     def recorded() -> Iterator[str]:

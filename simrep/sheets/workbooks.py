@@ -89,7 +89,7 @@ def _sheets(content: bytes, source: Source, check: Callable[[str], None] | None 
 
 
 def _check_sheet(extent: Extent, place: str) -> None:
-    """Refuse a sheet that cannot be held in memory, by the cells that make it so large."""
+    """Refuse a sheet that is too large for memory, and name the cells that make it so."""
     area, corners = extent.rows * extent.columns, dict.fromkeys([extent.lowest, extent.rightmost])
     if area > min(MAX_CELLS, max(MAX_SPARSE_CELLS, 10 * extent.filled)):
         raise InputError(

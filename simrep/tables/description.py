@@ -1,4 +1,4 @@
-"""How a table is read, or why it cannot be: in data for a page, and in sentences for a summary."""
+"""Describe how a table was read, or why it cannot be: as data for the web page, and in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,11 +20,11 @@ _PREVIEW_ROWS = 4
 
 @dataclass(frozen=True)
 class Description:
-    """A table's columns and their roles. Every header is as `Options.columns` takes it."""
+    """A table's columns and their roles. Headers are spelled as `Options.columns` takes them."""
 
     headers: Sequence[str]
     title: str
-    layout: str  # the one that fits, or else the nearest
+    layout: str  # the layout that fits, or else the nearest
     is_of_pairs: bool  # each row states two studies, whose roles end in _o and _r
     columns: Mapping[str, str]  # the header that plays each role
     missing: Sequence[str]  # the roles that it lacks
@@ -36,7 +36,7 @@ class Description:
 
 
 class TableError(InputError):
-    """The refusal of a table that could be opened, so that a page can still show its columns."""
+    """A table was opened but cannot be scored. The description lets the page show its columns."""
 
     def __init__(self, message: str, description: Description, why: str = "") -> None:
         super().__init__(message)
@@ -75,7 +75,7 @@ def not_read(description: Description) -> Iterator[str]:
 
 
 def remarks(table: StudyTable) -> Iterator[str]:
-    """The conventions by which the table was read, and how to say otherwise."""
+    """Sentences on the conventions used to read the table, and how to override them."""
     layout, headers = table.layout, table.headers
     roles, ends = layout.columns, suffixes_of(layout.name)
     if layout.statement == "two groups" and any(
@@ -106,5 +106,6 @@ def remarks(table: StudyTable) -> Iterator[str]:
                 f"{quoted(str(headers[at]))} was read as SDs. Standard errors of means have the "
                 f"role {role.replace('sd', 'sem')}."
             )
-    if layout.also_fits and layout.name != "ensembles":  # for labs it is tried, as a guess
+    # For labs, the other layouts are tried and reported as a guess instead.
+    if layout.also_fits and layout.name != "ensembles":
         yield layout.alternatives

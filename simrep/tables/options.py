@@ -43,6 +43,7 @@ class Options:
 
     @property
     def say_what_to_compare(self) -> bool:
+        """Whether the user has named the original, or asked for pairwise comparisons."""
         return bool(self.original or self.original_result or self.pairwise)
 
     @property

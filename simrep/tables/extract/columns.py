@@ -27,7 +27,7 @@ _SPLITTERS = {
 
 
 class Notes:
-    """What there is to say about each row."""
+    """The text of each row's `note`."""
 
     def __init__(self, rows: int) -> None:
         self.text = np.full(rows, "", dtype=object)
@@ -39,7 +39,10 @@ class Notes:
 
 
 class Columns:
-    """`cells` is the table as it will be written: whatever was read as a number, in plain form."""
+    """Access to a table's columns by role, which collects notes, warnings and guesses on the way.
+
+    `cells` is the table as it will be written out, with numbers such as 0,35 rewritten as 0.35.
+    """
 
     def __init__(self, table: StudyTable) -> None:
         self.table, self.options = table, table.options
@@ -109,6 +112,7 @@ class Columns:
         return self.refuse(values, abs(values) > LARGEST, f"{header} is too large")
 
     def refuse(self, values: Array, bad: Mask, reason: str) -> Array:
+        """Replace the `bad` values with NaN, and note the reason."""
         self.notes.add(bad, reason)
         return np.where(bad, np.nan, values)
 
@@ -141,7 +145,7 @@ class Columns:
         return self.table.cells.iloc[:, self.table.layout.columns[role]]
 
     def _read_plainly(self, role: str) -> Array | None:
-        """The column at once, if Python can read every cell of it."""
+        """Convert the whole column at once, or return None if some cell needs parsing."""
         column = self._column(role)
         if pd.api.types.is_bool_dtype(column):
             return None

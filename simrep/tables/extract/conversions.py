@@ -1,6 +1,6 @@
-"""Mixed effect sizes and test statistics on one scale, that of the correlation r.
+"""Convert mixed effect sizes and test statistics to one scale, that of the correlation r.
 
-The exact conversion keeps each study's own test. The Replications Database's rule tests every r
+The exact conversion preserves each study's own test. The Replications Database's rule tests every r
 as a correlation of n pairs, which can make a significant study non-significant.
 """
 
@@ -27,7 +27,8 @@ from simrep.tables.extract.mixed import read_mixed
 from simrep.tables.extract.records import UNKNOWN, Records, of_kinds
 from simrep.tables.recognise.roles import STUDY_OF
 
-_LARGEST_TELLING_P = 0.92  # nearer to 1 an estimate is mostly rounding, and a ratio's n says more
+# Above this p the estimate is mostly rounding error, so a ratio's n gives a better SE.
+_LARGEST_TELLING_P = 0.92
 _NEAR_ZERO = 1e-6
 _ONE_GROUP = ("paired", "one_sample", "within")
 
@@ -36,13 +37,13 @@ def from_r(r: Array, n: Array, notes: Notes, study: str) -> Effects:
     notes.add(abs(r) >= 1, f"the {study}'s |r| is 1 or more")
     notes.add(n <= 3, f"the {study}'s n is 3 or less")
     result = study_result(Reported(kinds.R, r, n=np.where(n < 3, 0, np.nan_to_num(n))))
-    t, df = np.where(n >= 3, [result.t, result.df], np.nan)  # with 3 there is a test, but no error
+    t, df = np.where(n >= 3, [result.t, result.df], np.nan)  # n = 3 gives a test, but no SE
     return Effects(result.estimate, np.where(n > 3, result.se, np.nan), t, df)
 
 
 @quietly
 def from_effect_sizes(columns: Columns, end: str, direction: Array) -> tuple[Effects, PValue]:
-    """An r that the table has converted stands as it is, and is tested with the table's n."""
+    """Convert one study of each row. An r under `es_r` is used as it is, with the table's n."""
     study, notes = STUDY_OF[end], columns.notes
     is_only_source = not any(role + end in columns for role in ("es_value", "statistic", "t"))
     r_in_table = columns.number("es_r" + end, required=is_only_source)
@@ -92,7 +93,11 @@ def from_effect_sizes(columns: Columns, end: str, direction: Array) -> tuple[Eff
 
 
 def _with_designs(records: Records) -> tuple[Records, Array, Array]:
-    """The result of each text that names its design, as `size` has it; and why some are refused."""
+    """Read the cells whose text names a design, as `simrep size` would.
+
+    Return the updated records; each such row's estimate, SE, t and df; and for every row, the
+    reason why it cannot be used, if there is one.
+    """
     said, names = records.numbers, records.names.copy()
     found, refusal = np.full((4, names.size), np.nan), np.full(names.size, "", dtype=object)
     refusal[np.isnan(said.effect_df) & of_kinds(names, lambda k: "effect_df" in k.degrees)] = (
@@ -123,7 +128,7 @@ def _with_designs(records: Records) -> tuple[Records, Array, Array]:
 
 
 def _sizes(columns: Columns, end: str, records: Records, exact: Mask, refusal: Array) -> Array:
-    """A test's own size comes first, then that of the two groups, and then n."""
+    """Each study's N: from its test if possible, else from its two groups, else from the column n."""
     said, listed, study = records.numbers, records.listed_n, STUDY_OF[end]
     own = np.where(refusal != "", np.nan, np.where(np.isnan(said.df), said.n, said.df + 2))
     has_error = np.isfinite(said.se) | (said.lower < said.upper)
@@ -140,8 +145,11 @@ def _sizes(columns: Columns, end: str, records: Records, exact: Mask, refusal: A
 
 
 def _own_results(records: Records, n: Array, exact: Mask) -> Array:
-    """Each study on its own scale: its estimate, standard error, t and df; its r by the database's
-    rule; the standard error of its interval; and the slope of that r at no effect."""
+    """Each study's result before conversion.
+
+    The seven rows are the estimate, its SE, t, df, the r by the database's rule, the SE implied by
+    the interval, and the derivative of that r at no effect.
+    """
     table = np.full((7, n.size), np.nan)
     for rows, x in records.by_kind():
         kind, x = x.kind, x._replace(n=np.where(np.isnan(x.n), n[rows], x.n))
@@ -164,7 +172,7 @@ def _own_results(records: Records, n: Array, exact: Mask) -> Array:
 
 
 def _metrics(records: Records) -> Array:
-    """A test can also be compared with d_z if its words or its sizes show that it is paired."""
+    """Each row's `Metric` flags. A test that is shown to be paired is also comparable with d_z."""
     said, texts = records.numbers, records.texts
     assert texts is not None
     is_paired = np.where(np.isnan(said.n), records.listed_n, said.n) == said.df + 1
@@ -178,7 +186,7 @@ def _metrics(records: Records) -> Array:
 def _qualify(
     notes: Notes, study: str, records: Records, rows: Mask, direction: Array, by_n: Mask, n: Array
 ) -> None:
-    """What to know of the rows that can be used."""
+    """Add notes to the rows that can be used."""
     names, said = records.names, records.numbers
     remarks = of_kinds(names, lambda kind: kind.note, object)
     notes.add(rows & (remarks != ""), f"the {study}'s " + remarks[rows & (remarks != "")])
@@ -198,7 +206,7 @@ def _qualify(
 def _explain(
     notes: Notes, study: str, records: Records, refusal: Array, failed: Mask, exact: Mask
 ) -> None:
-    """Why rows have no estimate, unless a missing cell has a note already."""
+    """Note why a row has no estimate, unless a missing cell has a note already."""
 
     def why_not(name: str) -> str:
         return f"effect type {quoted(name)} is not converted to r" if name else "effect has no type"
@@ -227,13 +235,13 @@ def _by_kind(function: Callable[[Reported[Array]], Any], values: Array, names: A
 
 
 def normal(effects: Array, names: Array) -> Array:
-    """Published effects on the scales on which their estimates are normal."""
+    """Transform published effects to the scales on which their estimates are normal."""
     return _by_kind(lambda x: x.kind.scale and x.kind.scale.of(x.value), effects, names)
 
 
 @quietly
 def as_d(estimates: Array, names: Array) -> Array:
-    """As Cohen's d of equal groups, where their type converts and has a sign."""
+    """Convert estimates to Cohen's d of equal groups; NaN where their type does not convert."""
 
     def to_r(x: Reported[Array]) -> Any:
         return x.kind.to_r(x) if x.kind.to_r and not x.kind.is_ratio else np.nan

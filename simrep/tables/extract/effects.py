@@ -1,4 +1,4 @@
-"""One study from each row of a table."""
+"""The arrays that hold one study for each row of a table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -23,11 +23,11 @@ class Effects:
     reported: Array | None = None  # the effect and its interval's ends, in the published units
     kind: Array | None = None  # of the published effect, where it varies
     scales: Array | None = None  # the flags of `Metric` on which each can be compared
-    as_d: Array | None = None  # for estimates of several types, where they convert
+    as_d: Array | None = None  # the estimate and SE as d, where types are mixed
     unsigned: Mask | None = None  # the estimate's sign is unknown
-    direction: Array | None = None  # as stated against the original's: 1, -1, or 0 if unstated
+    direction: Array | None = None  # as stated: 1 for the same, -1 for opposite, 0 if unstated
     interval_se: Array | None = None  # what the reported interval implies, if `se` ignores it
-    converted: dict[str, Array] = field(default_factory=dict)  # worked out on the way
+    converted: dict[str, Array] = field(default_factory=dict)  # intermediate columns to write out
 
     @property
     def is_usable(self) -> Mask:
@@ -35,7 +35,7 @@ class Effects:
 
 
 def joined(parts: Sequence[Effects]) -> Effects:
-    """Several columns of studies, one after the other."""
+    """Concatenate several sets of studies. A field is kept only if all of them have it."""
     arrays: dict[str, Any] = {}
     for name in (one.name for one in fields(Effects) if one.name != "converted"):
         values = [getattr(part, name) for part in parts]
@@ -45,14 +45,14 @@ def joined(parts: Sequence[Effects]) -> Effects:
 
 
 def with_originals_at(effects: Effects, is_original: Mask | bool) -> Effects:
-    """An original goes its own way, whatever its cell says."""
+    """Set the originals' direction to "same", since direction is relative to the original."""
     if effects.direction is None:
         return effects
     return replace(effects, direction=np.where(is_original, 1, effects.direction))
 
 
 def with_own_tests(effects: Effects) -> Effects:
-    """With z tests and signs spelled out, so that a study joined to these keeps its own."""
+    """Fill in the default z tests and signs, so that `joined` keeps those of an added study."""
     if effects.unsigned is None:
         effects = replace(effects, unsigned=np.zeros(effects.se.size, dtype=bool))
     if effects.t is not None:

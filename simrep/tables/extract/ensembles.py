@@ -1,4 +1,4 @@
-"""Tables with a row for each study, in which an original and its replications make a finding."""
+"""Read multi-lab tables, in which each row is one study and several rows make a finding."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -26,7 +26,10 @@ from simrep.tables.recognise.originals import NONE, Marks
 
 
 def read_ensembles(columns: Columns, marks: Marks) -> Findings:
-    """A table of pairs is read by its replications, with each finding's original once."""
+    """Group the rows into findings.
+
+    A table of pairs gives its replications, and each original once.
+    """
     end = "" if columns.table.layout.name == "ensembles" else "_r"
     finding, first = findings_of(columns)
     effects, contradicted = read_effects(columns, end)
@@ -68,7 +71,7 @@ def read_ensembles(columns: Columns, marks: Marks) -> Findings:
     notes = gathered_notes(columns, finding, ~usable[: len(columns)])
     notes.add(~is_enough, "fewer than two usable studies")
     notes.add((originals == 0) & is_enough, "only the criteria that need no original apply")
-    if rows.is_original.sum() > rows.by_default.sum():  # otherwise the assumption says it for all
+    if rows.is_original.sum() > rows.by_default.sum():  # otherwise one assumption covers all
         remark = "no row is marked as the original; the first was taken"
         notes.add(rows.finding[rows.by_default], remark)
     unreadable(columns, rows, rows.is_study & ~usable & (k > 0)[rows.finding])
@@ -98,7 +101,7 @@ def _labels_of_originals(rows: StudyRows, findings: int) -> Array:
 
 
 def _in_order(rows: StudyRows, among: Mask) -> Array:
-    """Finding by finding, the original first."""
+    """The positions of these rows, sorted by finding, with each original first."""
     order = np.lexsort([~rows.is_original, rows.finding])
     return np.asarray(order[among[order]])
 
@@ -106,7 +109,7 @@ def _in_order(rows: StudyRows, among: Mask) -> Array:
 def _parts(
     rows: StudyRows, usable: Mask, effects: Effects, sizes: Array, counts: Array, is_enough: Mask
 ) -> Iterator[FindingsPart]:
-    """`counts` holds each finding's studies, and how many of them are originals."""
+    """Group the findings by their numbers of studies and of originals, the two rows of `counts`."""
     ordered, starts = _in_order(rows, usable), np.cumsum(counts[0]) - counts[0]
     shapes = set(zip(*counts[:, is_enough].tolist(), strict=True))
     for k, originals in sorted(shapes, key=lambda shape: (shape[0], -shape[1])):
@@ -120,7 +123,7 @@ def _parts(
 def _pairwise(
     columns: Columns, rows: StudyRows, effects: Effects
 ) -> tuple[Array, FindingsPart, Notes, dict[str, Array]]:
-    """Every two studies of a finding, as Steiner, Sheehan & Wong (2023) advise."""
+    """Pair every two studies of a finding, as Steiner, Sheehan & Wong (2023) advise."""
     ordered = _in_order(rows, rows.is_study)
     sizes = np.bincount(rows.finding[ordered], minlength=rows.finding.max() + 1)
     if (alone := np.flatnonzero((sizes < 2)[rows.finding])).size:

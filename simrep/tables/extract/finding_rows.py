@@ -1,4 +1,4 @@
-"""What the tables share in which several rows make one finding."""
+"""Steps shared by the layouts in which several rows make one finding."""
 
 from collections import Counter
 
@@ -45,7 +45,7 @@ def constant_within(columns: Columns, unit: Array, first: Array) -> list[int]:
 
 
 def shared_cells(columns: Columns, finding: Array, first: Array) -> tuple[pd.DataFrame, int | None]:
-    """The columns that describe a whole finding, by its first row; and which is its name."""
+    """A row for each finding, with the columns that are constant in it; and the column of names."""
     name = columns.table.layout.columns.get("finding")
     kept = sorted(constant_within(columns, finding, first) + ([] if name is None else [name]))
     cells = columns.cells.iloc[first, kept].reset_index(drop=True)
@@ -53,7 +53,7 @@ def shared_cells(columns: Columns, finding: Array, first: Array) -> tuple[pd.Dat
 
 
 def gathered_notes(columns: Columns, finding: Array, left_out: Mask) -> Notes:
-    """The rows' notes under their findings, with those on rows that were left out first."""
+    """Collect the rows' notes by finding. Notes on rows that were left out come first."""
     notes, shown = Notes(finding.max() + 1), Counter[int]()
     remarked = (columns.notes.text != "") & ~left_out
     for row in (*np.flatnonzero(left_out), *np.flatnonzero(remarked)):
@@ -68,7 +68,7 @@ def gathered_notes(columns: Columns, finding: Array, left_out: Mask) -> Notes:
 
 
 def every_pair(sizes: Array, origin: str, noun: str) -> tuple[Array, Array]:
-    """Each two members of a finding, where the findings' members stand one after another."""
+    """The indices of all pairs within each finding, for consecutive findings of these sizes."""
     if (count := int((sizes * (sizes - 1) // 2).sum())) > MAX_ROWS:
         raise InputError(
             f"{origin}: comparing every two {noun} makes {count:,} rows, which is past the limit "

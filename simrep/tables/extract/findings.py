@@ -1,4 +1,4 @@
-"""What any layout comes down to: rows to report, and the studies behind each."""
+"""The findings that every layout is reduced to: a row of output each, and the studies behind it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -23,25 +23,25 @@ class Units(IntEnum):
 
     SHARED = 0
     CONVERTED = 1  # they were of several types, and are now all d
-    OWN = 2  # shared, but not those of the table's other findings
-    ORIGINAL_APART = 3  # only the replications share theirs
+    OWN = 2  # comparable within the finding, but not on the table's scale
+    ORIGINAL_APART = 3  # only the replications are comparable with each other
     ALL_APART = 4
 
 
 @dataclass(frozen=True)
 class FindingsPart:
-    """Some rows' studies, as many for each. What is unusable in them is NaN."""
+    """The findings that have the same number of studies, as arrays. Unusable values are NaN."""
 
     rows: Array
     studies: Studies
-    unknown_sign: Mask  # of the original, as against its replication
-    overruled_sign: Mask  # of a replication, by its stated direction
+    unknown_sign: Mask  # the original's sign is unknown, relative to its replication's
+    overruled_sign: Mask  # a stated direction reversed a replication's sign
     units: Array
     as_r: Mask  # none of its estimates has units of its own
     has_original: bool = True
-    labels: Array | None = None  # of an ensemble's studies
-    sizes: Array | None = None  # and their participants; NaN where the table does not say
-    each: Studies | None = None  # where `studies` has several originals combined, those apart
+    labels: Array | None = None  # the names of a multi-lab finding's studies
+    sizes: Array | None = None  # their sample sizes; NaN where the table does not say
+    each: Studies | None = None  # the separate studies, if `studies` combines several originals
 
     def take(self, rows: Mask | Array | slice) -> "FindingsPart":
         part: FindingsPart = taken(self, rows)
@@ -50,18 +50,20 @@ class FindingsPart:
 
 @dataclass(frozen=True)
 class Findings:
+    """All the findings of a table. `cells` has a row for each, and `parts` holds their studies."""
+
     cells: pd.DataFrame
     parts: Sequence[FindingsPart]
     notes: Notes
-    converted: dict[str, Array] = field(default_factory=dict)  # worked out on the way
+    converted: dict[str, Array] = field(default_factory=dict)  # intermediate columns to write out
     model: Model = TWO_GROUP  # on whose scale the estimates are
     scale_name: str = "Standardised mean difference"
-    originals: Array | None = None  # for ensembles, the label of each one's original
+    originals: Array | None = None  # for multi-lab tables, the label of each finding's original
     contradicted: int = 0  # studies whose reported p-value does not fit their other numbers
-    lines: Array | None = None  # in the file, where each row is one of its rows
-    name_column: int | None = None  # among the cells, where it names the findings
-    is_unmarked: bool = False  # nothing says which rows are originals, so the first stand in
-    left_out: Mapping[int, Sequence[str]] = field(default_factory=dict)  # each ensemble's studies
+    lines: Array | None = None  # line numbers, if each finding is one row of the file
+    name_column: int | None = None  # the column of `cells` that names the findings
+    is_unmarked: bool = False  # no row is marked as an original, so the first rows were used
+    left_out: Mapping[int, Sequence[str]] = field(default_factory=dict)  # labels, by finding
 
     @property
     def is_ensemble(self) -> bool:
@@ -80,7 +82,7 @@ class Findings:
         return as_r
 
     def part_of(self, row: int) -> FindingsPart | None:
-        """One finding's studies, unless it has fewer than two that can be used."""
+        """One finding's studies, or None if fewer than two can be used."""
         return next((part.take(part.rows == row) for part in self.parts if row in part.rows), None)
 
 
@@ -97,16 +99,16 @@ def taken(value: Any, index: Any) -> Any:
 
 
 def assembled(effects: Effects, members: Array, rows: Array, **more: Any) -> FindingsPart:
-    """The findings whose studies are `members`, of shape (k, findings) with the original first.
+    """Put the studies of each finding on one scale, and settle their signs.
 
-    An original without a sign is positive, as tables code it. Beside a negative replication that
-    leaves the direction unknown, unless the table states it: the two may agree, or the effect may
-    have reversed.
+    `members` indexes `effects`, and has the shape (k, findings) with the original first. An
+    unsigned original is taken as positive. If its replication is negative and no direction is
+    stated, the sign is marked as unknown: both may be negative, or the effect may have reversed.
     """
     own, units = _on_one_scale(taken(effects, members))
     unsigned = np.zeros(members.shape, bool) if own.unsigned is None else own.unsigned
     stated = np.zeros(members.shape) if own.direction is None else own.direction
-    stated = stated * stated[0]  # as against the first study, which may itself be a replication
+    stated = stated * stated[0]  # relative to the first study, which may itself be a replication
     is_turned = _to_be_turned(own.estimate, np.where(stated == 0, unsigned, stated))
     sign = np.where(is_turned, -1, 1)
     studies = Studies(
@@ -129,7 +131,7 @@ def assembled(effects: Effects, members: Array, rows: Array, **more: Any) -> Fin
 
 
 def with_originals_combined(part: FindingsPart, count: int) -> FindingsPart:
-    """The first `count` studies as one: their fixed-effect estimate, with its z test."""
+    """Replace the first `count` studies with their fixed-effect estimate and its z test."""
     if count < 2:
         return part
     each = part.studies
@@ -170,15 +172,15 @@ def _on_one_scale(own: Effects) -> tuple[Effects, Array]:
 
 
 def _to_be_turned(estimate: Array, direction: Array) -> Mask:
-    """The replications whose sign belies their `direction`: 1 with the original, -1 against it."""
+    """The replications whose sign contradicts `direction`: 1 with the original, -1 against it."""
     is_turned = estimate * direction * np.where(estimate[0] < 0, -1, 1) < 0
     is_turned[0] = False
     return np.asarray(is_turned)
 
 
 def _reported(own: Effects, is_overruled: Mask) -> ReportedIntervals | None:
-    """The published effects, where each can be held against the other's interval."""
-    if own.reported is None or len(own.estimate) > 2:  # a pool has no reported interval
+    """The published effects and intervals, for pairs whose effects are of the same type."""
+    if own.reported is None or len(own.estimate) > 2:  # a pooled estimate has no reported interval
         return None
     published, lower, upper = own.reported
     is_comparable = ~is_overruled.any(axis=0)

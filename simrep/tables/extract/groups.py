@@ -1,4 +1,4 @@
-"""The groups of ANOVA designs, compared two at a time in the original and its replication."""
+"""Read the layout `groups`, which has a row for each group or for each participant."""
 
 from dataclasses import replace
 
@@ -21,11 +21,11 @@ from simrep.tables.recognise.study_table import StudyTable
 from simrep.text.quoting import command_line
 
 MAX_GROUPS = 100
-_SAMPLE = 200  # rows, which show at once that most scores have more values
+_SAMPLE = 200  # rows; enough to see that most columns of scores are not binary
 
 
 def read_groups(columns: Columns) -> Findings:
-    """One row of results for every pair of groups in a finding, in their order of appearance."""
+    """Compare every two groups of a finding, in the original and in its replication."""
     origin, names = columns.table.origin, columns.words("group")
     if (blank := np.flatnonzero(names == "")).size:
         raise columns.table.error(blank[0], f"every row needs a {columns.header('group')}")
@@ -58,7 +58,7 @@ def read_groups(columns: Columns) -> Findings:
 
 
 def has_two_studies(columns: Columns) -> bool:
-    """Whether each finding has just an original and a replication, called that, and not labs."""
+    """Whether each finding's studies are just "original" and "replication", and not several labs."""
     words, (finding, _) = columns.words("study"), findings_of(columns)
     if (blank := np.flatnonzero(words == "")).size:
         raise columns.table.error(blank[0], f"every row needs a {columns.header('study')}")
@@ -69,7 +69,7 @@ def has_two_studies(columns: Columns) -> bool:
 
 
 def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mask]:
-    """The mean, SD and size on either side, 0 or 1, of each slot; and the unusable rows."""
+    """The mean, SD and size for each `side` (0 or 1) of each `slot`; and the unusable rows."""
     summaries = np.full((2, 3, slot.max() + 1), np.nan)
     if "score" in columns:
         score = columns.number("score")
@@ -89,7 +89,7 @@ def summaries_of(columns: Columns, side: Array, slot: Array) -> tuple[Array, Mas
 
 
 def with_two_outcomes(table: StudyTable) -> StudyTable:
-    """With 1 for the event and 0 for the other value, if the user has said which is the event."""
+    """Recode a binary score, such as yes and no, as 1 for the user's --event and 0 otherwise."""
     at, event = table.layout.columns.get("score"), table.options.event
     if at is None or (event is None and table.cells.iloc[:_SAMPLE, at].nunique() > 8):
         return table

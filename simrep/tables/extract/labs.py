@@ -1,4 +1,4 @@
-"""A table of groups in many labs, turned into one with a row for each lab."""
+"""Summarise a table of two groups in many labs as a table with a row for each lab."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ _CONTROLS = {"control", "ctrl", "ctl", "placebo", "baseline", "0"}
 
 
 def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
-    """The columns that describe a whole lab are kept, since one may mark the original."""
+    """Columns that are constant within a lab are kept, since one may mark the original."""
     table, (finding, _) = columns.table, findings_of(columns)
     study, _ = categories(columns.words("study"))
     lab = pd.factorize(finding * (study.max() + 1) + study)[0]
@@ -55,10 +55,10 @@ def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
 
 
 def _sides(columns: Columns, finding: Array) -> tuple[Array, str]:
-    """0 for the rows of each finding's first group and 1 for its second; and that in words.
+    """Give each row 0 for its finding's first group or 1 for the second, and describe that order.
 
-    The order must not depend on that of the rows: a control group is the second, and otherwise
-    the alphabet decides.
+    The order must not depend on the order of the rows. A control group comes second, and otherwise
+    the order is alphabetical.
     """
     group, first = categories(columns.words("group"))
     names = columns.words("group")[first].tolist()

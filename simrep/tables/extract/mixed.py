@@ -1,4 +1,4 @@
-"""The records of mixed effect sizes, where each row has its own type, or a text in its cell."""
+"""Read mixed effect sizes, where each row has its own type, or a result as text in one cell."""
 
 import re
 from typing import Any
@@ -24,7 +24,7 @@ _BOTH_DEGREES = re.compile(r"\(?(\d{1,3})(?:, +|[;/] *|,(?=[\d.]+\)))(\d+(?:\.\d
 
 
 def read_mixed(columns: Columns, end: str, required: Mask, *, tests_first: bool = False) -> Records:
-    """An effect size that converts to r comes before a test beside it, unless `tests_first`."""
+    """An effect size that converts to r is preferred to a test beside it, unless `tests_first`."""
     names = kinds_of(columns, end)
     converts_to_r = of_kinds(names, lambda kind: kind.to_r and not kind.is_test)
     outranks_test = converts_to_r & (not tests_first)
@@ -86,7 +86,7 @@ def _parsed(cell: str, mark: str) -> Stated | InputError:
 
 
 def _unstated(rows: int) -> dict[str, Any]:
-    """An array for each of `_numbers_of`."""
+    """Blank arrays, one for each number that `_numbers_of` returns."""
     names = (*NUMBERS, "digits", *map("p.{}".format, PValue._fields))
     blank = np.array(_numbers_of(None), float)
     return {name: np.full(rows, value) for name, value in zip(names, blank, strict=True)}
@@ -107,7 +107,7 @@ def _values(
     required: Mask,
     outranks_test: Mask,
 ) -> Array:
-    """Those of the rows without a text. Where a t or a p stands in, so does its name."""
+    """The values of the rows that have no text. Where a t or p is used, `names` is updated."""
     value = columns.number("es_value" + end, required=required, skip=is_text)
     required = required & ("es_value" + end not in columns) & ~is_text
     if "t" + end in columns:
@@ -129,7 +129,7 @@ def _values(
 def _degrees_of_freedom(
     columns: Columns, end: str, names: Array, is_text: Mask
 ) -> dict[str, Array]:
-    """The effect's and the error's. One cell may hold both, as in "2, 197"."""
+    """Read the effect's and the error's df. One cell may hold both, as in "2, 197"."""
 
     def both_in(cell: str) -> tuple[float, float]:
         match = _BOTH_DEGREES.fullmatch(cell)
@@ -149,7 +149,7 @@ def _degrees_of_freedom(
 
 
 def _groups(columns: Columns, end: str, lacking: Mask) -> dict[str, Array]:
-    """For the rows whose text gives no size of its own."""
+    """Read the group sizes, for the rows whose text gives no size."""
     n1, n2 = (columns.number(size + end, required=False) for size in ("n1", "n2"))
     n1, n2 = np.where(lacking & (n1 > 0) & (n2 > 0), [n1, n2], np.nan)
     return {"n": n1 + n2, "n1": n1, "n2": n2}

@@ -1,4 +1,4 @@
-"""Reported p-values as tables write them."""
+"""Read a table's reported p-values, check them, and derive standard errors from them on request."""
 
 import re
 from contextlib import suppress
@@ -31,11 +31,12 @@ from simrep.tables.recognise.roles import STUDY_OF
 
 _NONE = PValue()
 _NOT_SIGNIFICANT = re.compile(r"(p ?[=:]? ?)?(n\.? ?s\.?|(not|non)[ -]?sig(nificant|\.)?)")
-_LEAST_TELLING_Z = 0.1  # below it the estimate is mostly rounding, and gives no standard error
+# Below this |z| the estimate is mostly rounding error, and gives no standard error.
+_LEAST_TELLING_Z = 0.1
 
 
 def read_p_values(columns: Columns, end: str, in_texts: PValue = _NONE) -> PValue:
-    """A column of p-values comes before those that stand in texts, beside a test statistic."""
+    """A column of p-values is preferred to `in_texts`, those written beside a test statistic."""
     table = np.array([np.broadcast_to(field, len(columns)) for field in in_texts[:3]], float).T
     for role in ("p_one_sided", "p"):
         if role + end in columns:
@@ -50,7 +51,7 @@ def read_p_values(columns: Columns, end: str, in_texts: PValue = _NONE) -> PValu
 
 
 def _in_column(columns: Columns, role: str) -> Array:
-    """What `_in_cell` gives for each row, with a note on those that hold something else."""
+    """Apply `_in_cell` to each row, and note the cells that are not p-values."""
     cells = columns.words(role)
     table = for_distinct(_in_cell, cells, float)
     is_valid = (table[:, 0] >= 0) & (table[:, 0] <= 1)
@@ -80,7 +81,7 @@ def _in_cell(text: str) -> tuple[float, int, bool]:
 def checked_against_p(
     columns: Columns, end: str, effects: Effects, reported: PValue
 ) -> tuple[Effects, Mask]:
-    """Note the reported p-values that contradict ours, and use them if that was asked for."""
+    """Note the reported p-values that contradict the computed ones, and use them if asked to."""
     uses_reports = columns.options.standard_errors == "reported"
     if np.isnan(reported.value).all() and not uses_reports:
         return effects, np.zeros(len(columns), dtype=bool)
@@ -102,7 +103,7 @@ def z_values(effects: Effects) -> tuple[Array, Array]:
 
 
 def _contradicts(reported: PValue, effects: Effects) -> Mask:
-    """Whether it allows neither of our z-values, given the estimate's rounding."""
+    """Whether the reported p rules out both computed z-values, allowing for rounding."""
     by_test, by_error = z_values(effects)
     published = effects.estimate if effects.reported is None else effects.reported[0]
     as_r = np.round(np.tanh(effects.estimate), 12)
@@ -124,9 +125,9 @@ def _remarks(study: str, effects: Effects, reported: PValue, rows: Mask) -> Arra
 
 
 def _reported_errors(effects: Effects, allowed: ZRange) -> Array:
-    """From an exact p-value, else from the interval; and within any bound on p. Else NaN.
+    """The SE implied by an exact p-value, or else by the interval and any bound on p; or NaN.
 
-    Each z falls a hair inside its limit, so that rounding error cannot undo "p < .05".
+    Each z is moved just inside its limit, so that floating-point error cannot undo "p < .05".
     """
     size = abs(effects.estimate)
     se = np.full_like(size, np.nan) if effects.interval_se is None else effects.interval_se
@@ -143,11 +144,11 @@ def _reported_errors(effects: Effects, allowed: ZRange) -> Array:
 
 
 def _with_errors(effects: Effects, se: Array) -> Effects:
-    """A study that is given a standard error is tested by z."""
+    """Replace the standard errors where `se` is finite. Those studies are then tested by z."""
     changed = np.isfinite(se)
     if not changed.any():
         return effects
-    # The exact Bayes factors of d take its precision from the groups' sizes, so they cannot serve.
+    # The exact Bayes factors of d take its precision from the group sizes, so they no longer apply.
     effects = replace(effects, se=np.where(changed, se, effects.se), groups=None, t_unit=None)
     if effects.t is None or effects.df is None:
         return effects

@@ -1,4 +1,4 @@
-"""Tables with a row for each pair of studies."""
+"""Read tables with a row for each pair of studies. Several rows may repeat one original."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ from simrep.tables.recognise.study_table import Guess, StudyTable
 from simrep.text.quoting import command_line
 from simrep.text.wording import counted
 
-OF_LABS = ("finding", "study")  # the roles that pairs gain
+OF_LABS = ("finding", "study")  # the roles that pairs gain when they are read as labs
 
 
 def paired(both: Sequence[Effects]) -> FindingsPart:
@@ -46,7 +46,7 @@ def read_pairs(columns: Columns) -> Findings:
         for end, effects in zip(SUFFIXES, both, strict=True)
         for name, values in effects.converted.items()
     }
-    if "r_r" in converted:  # with the sign that it took
+    if "r_r" in converted:  # give r the sign that was used in scoring
         converted["r_r"] = np.where(part.studies.r * converted["r_r"] < 0, -1, 1) * converted["r_r"]
     count = int(np.logical_or(*contradicted).sum())
     return Findings(
@@ -67,14 +67,17 @@ def _distinct(originals: Effects) -> Array:
 
 
 def count_if_repeated(originals: Effects) -> int:
-    """The distinct originals, if they come twice each on average; otherwise 0."""
+    """The number of distinct originals, if each appears at least twice on average; otherwise 0."""
     numbers = _distinct(originals)
     rows, count = (numbers >= 0).sum(), np.count_nonzero(np.bincount(numbers + 1)[1:])
     return int(count) if rows >= max(2 * count, 3) else 0
 
 
 def by_finding(table: StudyTable) -> StudyTable:
-    """With a column for the findings, which share an original unless the table names them."""
+    """Give a table of pairs a column `finding`.
+
+    By default, rows with one original are one finding.
+    """
     chosen = chosen_roles(table.options.columns)
     named = {role: position_of(chosen[role], table.headers) for role in OF_LABS if chosen.get(role)}
     claim = claims_of(table.headers, {}, table.contents).get("finding")
@@ -93,7 +96,7 @@ def by_finding(table: StudyTable) -> StudyTable:
 
 
 def repeated_originals(columns: Columns, finding: Array) -> AddedOriginals:
-    """Each finding's original once; or each of them, if its rows differ."""
+    """The distinct originals of each finding, once each."""
     effects, _ = read_effects(columns, "_o")
     pairs = pd.DataFrame({"finding": finding, "original": _distinct(effects)})
     rows = np.flatnonzero(effects.is_usable & ~pairs.duplicated())

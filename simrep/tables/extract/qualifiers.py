@@ -1,6 +1,6 @@
-"""Columns of words that qualify a result: a p-value's relation and tails, and a direction.
+"""Read the columns of words that qualify a result: a p-value's relation and tails, a direction.
 
-A word that is not known has no default. It gets a note, and what it qualifies is not used.
+An unknown word has no default. It gets a note, and the value that it qualifies is not used.
 """
 
 from collections.abc import Callable
@@ -61,9 +61,9 @@ def tails(columns: Columns, end: str) -> Array:
 
 
 def directions(columns: Columns, end: str) -> Array:
-    """1 where the row's replication is said to go its original's way, -1 the other way, else 0.
+    """1 where a replication is said to have its original's direction, -1 the opposite, else 0.
 
-    Among other words and without a "same" or "opposite", "reverse" is about something else.
+    If "reverse" is the only known word among unknown ones, the column is about something else.
     """
     role = "direction_r" if end else "direction"
     asked = direction_asked(columns.header(role)) if role in columns else np.nan

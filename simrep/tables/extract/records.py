@@ -1,6 +1,6 @@
 """Fill the record of a reported result from a table's columns, for all its rows at once.
 
-`end` is the suffix of the study's roles: _o or _r in a pair, and none in an ensemble.
+`end` is the suffix of the study's roles: _o or _r in a pair, and empty in a multi-lab table.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,11 +26,11 @@ UNKNOWN = replace(kinds.ESTIMATE, name="", scale=None, metrics=kinds.ANY_METRIC)
 
 @dataclass(frozen=True)
 class Records:
-    """One study in each row. The rows may be of several kinds, so `numbers.kind` is not theirs."""
+    """One study for each row. `names` gives each row's kind, so `numbers.kind` is to be ignored."""
 
     names: Array  # of each row's kind, or else the table's own word for it
     numbers: Reported[Array]
-    listed_n: Array  # the size under n, where the study's own numbers may give another
+    listed_n: Array  # the column n, which may differ from the size that a test implies
     texts: Array | None = None  # the record of each cell that holds a text, or the error in it
 
     @classmethod
@@ -76,7 +76,7 @@ def _taken(numbers: Reported[Array], rows: Mask | int) -> Reported[Array]:
 
 
 def read_record(columns: Columns, end: str) -> Reported[Array]:
-    """For a layout in which every row holds the same kind of statistic."""
+    """Read a layout in which every row holds the same kind of statistic."""
     p = read_p_values(columns, end)
     match columns.table.layout.statement:
         case "estimates":
@@ -93,7 +93,7 @@ def read_record(columns: Columns, end: str) -> Reported[Array]:
 
 
 def kinds_of(columns: Columns, end: str) -> Array:
-    """From the column of types. Where that is the column of values, its header names the type."""
+    """Each row's type of effect, from the column of types or from the header of the values."""
     roles, role = columns.table.layout.columns, "es_type" + end
     if role in roles and roles[role] == roles.get("es_value" + end):
         return columns.blanks() + kind_in_header(columns.header(role))
@@ -101,7 +101,7 @@ def kinds_of(columns: Columns, end: str) -> Array:
 
 
 def of_kinds(names: Array, ask: Callable[[Kind], Any], dtype: Any = bool) -> Array:
-    """What each row's kind answers."""
+    """Apply `ask` to the kind of statistic in each row."""
     return for_distinct(lambda name: ask(kinds.KINDS.get(name, UNKNOWN)), names, dtype)
 
 
@@ -115,7 +115,7 @@ def _effect(columns: Columns, role: str, end: str, kind: Kind) -> Reported[Array
 
 
 def read_interval(columns: Columns, end: str, value: Array) -> dict[str, Any]:
-    """The two ends. An interval that misses its own `value` belongs to something else: NaN."""
+    """Read an interval's two ends. They are NaN if the interval does not contain `value`."""
     ends = np.array(columns.interval("ci" + end))
     if "lower" + end in columns and "upper" + end in columns:
         ends = np.array([columns.number(role + end, required=False) for role in ("lower", "upper")])
@@ -128,7 +128,7 @@ def read_interval(columns: Columns, end: str, value: Array) -> dict[str, Any]:
 
 
 def read_errors(columns: Columns, end: str, *, required: Mask | bool) -> dict[str, Any]:
-    """From the column of standard errors, or else that of variances."""
+    """Read the standard errors, or else derive them from the variances."""
     role = next((way + end for way in ("se", "variance") if way + end in columns), None)
     if role is None:
         return {"se": np.full(len(columns), np.nan), "rounding": {"se": 0.0}}
@@ -169,7 +169,7 @@ def summary_of(columns: Columns, suffix: str = "") -> Array:
 
 
 def of_two_groups(first: Array, second: Array, notes: Notes, study: str) -> Reported[Array]:
-    """From each group's mean, SD and size."""
+    """The record of two groups, each given as its mean, SD and size."""
     (mean1, sd1, n1), (mean2, sd2, n2) = first, second
     flat = (sd1 <= 0) & (sd2 <= 0) | (sd1 < 0) | (sd2 < 0)
     notes.add(flat, f"the {study}'s SDs must be above 0")

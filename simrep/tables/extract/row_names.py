@@ -1,4 +1,4 @@
-"""What to call the rows of an assessed table, so that a reader can find them in their own."""
+"""Name the rows of an assessed table, so that readers can find them in their own file."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ _SAMPLE = 200
 
 
 def row_names(findings: Findings, rows: Array, *, with_lines: bool = True) -> list[str]:
-    """The finding's or study's name, with the two that are compared or its line in the file."""
+    """Each finding's name, with its line in the file or the two groups or studies compared."""
     at = findings.name_column if findings.lines is None else column_of_names(findings.cells)
     names = [""] * rows.size if at is None else as_words(findings.cells.iloc[rows, at]).tolist()
     for noun in ("group", "study"):
@@ -27,7 +27,7 @@ def row_names(findings: Findings, rows: Array, *, with_lines: bool = True) -> li
 
 
 def column_of_names(cells: pd.DataFrame) -> int | None:
-    """The first in which most cells differ, and have a letter."""
+    """The first column whose cells are mostly distinct words."""
     for at, (_, column) in enumerate(cells.head(_SAMPLE).items()):
         words = pd.Series(as_words(column), dtype=object)
         has_name = words.str.contains(r"^[^\W\d]|[^\W\d]{2}") & ~words.str.contains("=|^NA$")

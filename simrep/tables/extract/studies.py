@@ -1,4 +1,4 @@
-"""From a table's columns to one study in each row. A pair's two and an ensemble's all come here."""
+"""Compute one study's estimate, standard error and test from each row of a table."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -36,7 +36,7 @@ _SCALES = {
     "one group": (ONE_GROUP, "Standardised mean"),
     "counts": (BINARY, "Log odds ratio"),
 }
-# A flag for each type that an estimate may have. Those of a standardised difference are one.
+# A bit for each type that an estimate may have. Cohen's d, g and Glass's Δ share one.
 _FLAGS = {name: 1 << at for at, name in enumerate(kinds.KINDS)}
 _FLAGS |= dict.fromkeys((kinds.G.name, kinds.GLASS.name), _FLAGS[kinds.D.name])
 _SUMS = (("n1", "n2"), ("events1", "nonevents1", "events2", "nonevents2"), ("n",))
@@ -69,7 +69,7 @@ def _effects(columns: Columns, end: str, x: Reported[Array]) -> Effects:
 
 
 def of_d(x: Reported[Array]) -> Effects:
-    """Standardised means or differences, whose precision is that of their sizes."""
+    """Standardised means or mean differences, with the precision that their sample sizes give."""
     x = x._replace(lower=np.array(np.nan), upper=np.array(np.nan))
     result = study_result(x._replace(kind=kinds.D) if x.kind is kinds.G else x)
     is_usable = abs(result.estimate) < MAX_Z if x.kind is kinds.MEANS else True
@@ -116,7 +116,7 @@ def _of_estimates(columns: Columns, end: str, x: Reported[Array]) -> Effects:
 
 
 def _perhaps_converted(columns: Columns) -> Guess:
-    """A meta-analysis often keeps the type that each paper reported, beside the common scale."""
+    """A meta-analysis may list each paper's original type beside estimates already converted."""
     table = columns.table
     types, estimates = (quoted(columns.header(role)) for role in ("es_type", "estimate"))
     untyped = {role: at for role, at in table.layout.columns.items() if role != "es_type"}
@@ -130,9 +130,10 @@ def _perhaps_converted(columns: Columns) -> Guess:
 
 
 def may_be_ratios(columns: Columns, end: str, reported: Array) -> bool:
-    """By intervals that are far more symmetric as logarithms, or by their type.
+    """Whether estimates look like ratios that have not been logged.
 
-    Only logarithms are ever negative.
+    They do if their intervals are far more symmetric on the log scale, or if their type is a ratio
+    and all are positive.
     """
     plain, logged = asymmetry(*reported), asymmetry(*kinds.LOG.of(reported))
     stated = np.isfinite(plain)
@@ -143,7 +144,7 @@ def may_be_ratios(columns: Columns, end: str, reported: Array) -> bool:
 
 
 def _with_types(effects: Effects, names: Array) -> Effects:
-    """Estimates of an unknown type are compared as they stand."""
+    """Add each estimate's type and its value as d. An unknown type is comparable with any."""
     near = np.where(effects.estimate == 0, 1e-9, effects.estimate)
     converted = as_d(near, names) / near * np.array([effects.estimate, effects.se])
     scales = for_distinct(lambda name: _FLAGS.get(name, -1), names, np.int64)
@@ -164,7 +165,7 @@ def scale_of(columns: Columns, effects: Effects) -> tuple[Model, str]:
 
 
 def participants(columns: Columns, end: str) -> Array:
-    """NaN where the table does not say."""
+    """The sample size of each row's study, even if scoring does not need it; NaN if unstated."""
     table, total = columns.table, np.full(len(columns), np.nan)
     claims = claims_of(table.headers, {}, table.contents)
     known = {role: one.positions[0] for role, one in claims.items() if len(one.positions) == 1}

@@ -1,4 +1,4 @@
-"""What each row of a table of labs is in its finding, and what was guessed in deciding that."""
+"""Classify the rows of a multi-lab table as originals, replications or summaries."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,9 +33,9 @@ class StudyRows:
     finding: Array
     labels: Array
     is_original: Mask
-    is_further_original: Mask  # which is left out
+    is_further_original: Mask  # an original beyond the one that is used; it is left out
     sums_up: Mask
-    by_default: Mask  # it is the original only for standing first
+    by_default: Mask  # taken as the original only because it is the first row
 
     @property
     def is_study(self) -> Mask:
@@ -45,6 +45,7 @@ class StudyRows:
 def sorted_out(
     columns: Columns, finding: Array, marks: Marks, added: Sequence[AddedOriginals]
 ) -> StudyRows:
+    """Classify the rows, and add to `columns` the guesses that this took."""
     labels, sums_up = _labels(columns, finding, marks.originals | marks.passed_over)
     asked, size = columns.options.originals, len(columns)
     finding = np.concatenate([finding, *(one.finding for one in added)])
@@ -73,11 +74,12 @@ def sorted_out(
 
 
 def _labels(columns: Columns, finding: Array, marked: Mask) -> tuple[Array, Mask]:
-    """What to call each row, and the rows that only sum up others."""
+    """Each row's label, and which rows are summaries of others, such as "Overall"."""
     labels, kinds = columns.words("study"), columns.words("original")
     sums_up = for_distinct(is_summary, labels, bool) | for_distinct(is_summary, kinds, bool)
     sums_up &= ~marked
-    sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]  # or it stands for its labs
+    # A summary is kept if its finding has fewer than two labs of its own.
+    sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]
     columns.notes.add(sums_up, "its label says that it sums up other rows")
     labels = np.where((labels == "") & marked, "original", labels)
     unnamed = labels == ""
@@ -117,7 +119,7 @@ def _guesses(columns: Columns, rows: StudyRows, *, is_named: bool) -> Iterator[G
 
 
 def unreadable(columns: Columns, rows: StudyRows, among: Mask) -> None:
-    """Name the studies that no pool holds. To leave out one that has numbers is an assumption."""
+    """Report the studies that are left out. Leaving out one that has numbers is an assumption."""
     positions = np.flatnonzero(among[: len(columns)])
     roles = (role for role in columns.table.layout.needed if stem(role) not in WORDS)
     has_numbers = np.zeros_like(among)

@@ -1,4 +1,4 @@
-"""Originals that are pasted from their papers, on the scale of a table of labs."""
+"""Convert originals given with --original-result to the scale of a multi-lab table."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -63,7 +63,7 @@ def results_by_finding(asked: Any, names: Sequence[str]) -> dict[int, str]:
 
 
 def _split(asked: Any, names: Mapping[str, int]) -> Iterator[tuple[str, Any]]:
-    """A result has equals signs of its own, so only a finding's name counts before one."""
+    """Split FINDING=RESULT. Results contain "=" too, so the prefix must be a finding's name."""
     for text in asked if isinstance(asked, list | tuple) else [asked]:
         signs = [at for at, letter in enumerate(str(text)[:1000]) if letter == "=" and at]
         at = next((at for at in signs if folded(text[:at]).strip() in names), None)
@@ -71,7 +71,7 @@ def _split(asked: Any, names: Mapping[str, int]) -> Iterator[tuple[str, Any]]:
 
 
 def supplied_originals(columns: Columns, first: Array, leanings: Array) -> AddedOriginals:
-    """`first` is the first row of each finding, and `leanings` has the sign of its labs' pool."""
+    """`first` is each finding's first row, and `leanings` has the sign of its pooled estimate."""
     names = columns.words("finding")[first].tolist()
     texts, kind = results_by_finding(columns.options.original_result, names), _kind(columns)
     numbers = []
@@ -113,7 +113,7 @@ def supplied_originals(columns: Columns, first: Array, leanings: Array) -> Added
 
 
 def _kind(columns: Columns) -> Kind | None:
-    """That of the table's effects, unless they are only called estimates."""
+    """The kind of the table's effects, or None if they are only called estimates."""
     statement = columns.table.layout.statement
     end = "" if columns.table.layout.name == "ensembles" else "_r"
     role = next((role + end for role in ("d", "ratio", "estimate") if role + end in columns), None)
@@ -133,7 +133,7 @@ def _scale(name: str) -> str:
 
 
 def _on_scale(reading: Reading, kind: Kind | None) -> tuple[float, float]:
-    """The estimate and its standard error. A conversion keeps the study's test."""
+    """The estimate and standard error on the table's scale. Conversion preserves their ratio."""
     study = reading.study
     if study.effect_df > 1:
         raise InputError(
@@ -168,7 +168,7 @@ def _as_correlation(study: Study) -> Study:
 
 
 def _of_the_sign(reading: Reading) -> Guess:
-    """A paper's test often has the sign of whichever group was subtracted."""
+    """A test's sign depends on which group the paper subtracted, so a conflict may be spurious."""
     study = reading.study
     effect = f"{study.effect} = {number(study.in_units(study.estimate), 3)}, N = {study.n or 0:.0f}"
     return Guess(

@@ -43,7 +43,7 @@ def findings_in(table: StudyTable) -> tuple[Columns, Findings]:
 
 
 def _with_rivals(table: StudyTable) -> StudyTable:
-    """With a guess for each choice among columns that could state the same thing."""
+    """Add a guess wherever other columns could have supplied the same quantity."""
     roles, by_columns = table.layout.columns, defaultdict[tuple[int, ...], list[str]](list)
     for role, positions in table.layout.passed_over.items():  # a pair may share its column of types
         by_columns[tuple(positions)].append(role)
@@ -64,7 +64,7 @@ def _with_rivals(table: StudyTable) -> StudyTable:
 
 
 def _with_types(table: StudyTable) -> StudyTable:
-    """Estimates may be ratios, or labs' of several types, though no header says so plainly."""
+    """Use a vaguely headed column of types if it reveals ratios, or labs of several types."""
     roles, is_of_labs = table.layout.columns, table.layout.name == "ensembles"
     is_typed = any(stem(role) == "es_type" for role in {*roles, *table.options.columns})
     free = [at for at in table.holding_types() if at not in roles.values()]

@@ -1,4 +1,4 @@
-"""Which columns could play each role, to judge by their headers, and how surely."""
+"""List the columns that could play each role, and how strongly their headers suggest it."""
 
 import re
 from collections import defaultdict
@@ -30,7 +30,7 @@ _QUALIFIER = re.compile(r"\s*\([^()]+\)$")
 
 
 class Basis(IntEnum):
-    """Why a column is taken to play a role, from the surest reason on."""
+    """Why a column is taken to play a role. Lower values are more certain."""
 
     CHOSEN = 0
     NAMED = 1
@@ -50,7 +50,7 @@ class Contents(NamedTuple):
     wordy: Collection[int]  # they hold no number
     tests: Collection[int]  # they hold results as text
     qualifiers: Mapping[int, str]  # their words are those of this role
-    agree: Callable[[int, int], bool] = lambda *_: False  # whether two hold the same
+    agree: Callable[[int, int], bool] = lambda *_: False  # whether two columns are equal
 
     def repeats(self, at: int, others: Sequence[int]) -> bool:
         return any(self.agree(at, other) for other in others[:1])
@@ -62,7 +62,7 @@ UNSEEN = Contents((), (), {})
 def claims_of(
     headers: Sequence[object], chosen: Mapping[str, int], contents: Contents = UNSEEN
 ) -> dict[str, RoleClaim]:
-    """For each role, the columns with the best reason to play it."""
+    """For each role, the columns with the strongest claim to it."""
     claims = {role: RoleClaim(Basis.CHOSEN, [at]) for role, at in chosen.items()}
 
     def claim(role: str, basis: Basis, at: int) -> None:
@@ -80,13 +80,13 @@ def claims_of(
     subjects = defaultdict[str, set[int]](set)
     for role, at, subject in precisions(parts):
         end, text = parts[subject]
-        if not quantities(text):  # whatever has a standard error is an estimate
+        if not quantities(text):  # a column with its own standard error is an estimate
             claim("estimate" + end, Basis.WORDED, subject)
         effect = claims.get("estimate" + end) or claims.get("ratio" + end)
         if effect and subject in effect.positions:
             claim(role + end, Basis.IMPLIED, at)
             subjects[end].add(subject)
-    for end, own in subjects.items():  # of several estimates, the one that has a precision is meant
+    for end, own in subjects.items():  # prefer the estimate that has a precision
         bases = (claims[role + end].basis for role in PRECISIONS if role + end in claims)
         if "estimate" + end in claims and all(basis == Basis.IMPLIED for basis in bases):
             claims["estimate" + end] = RoleClaim(claims["estimate" + end].basis, sorted(own))
@@ -102,10 +102,10 @@ def claims_of(
 def _by_contents(
     parts: Sequence[tuple[str, str]], contents: Contents, claims: Mapping[str, RoleClaim]
 ) -> Iterator[tuple[str, int]]:
-    """The roles that columns have by their cells.
+    """The roles that columns get from their cells.
 
-    Where a header names no study, a direction is the replication's, and a relation is that of the
-    p-value beside it. Anything else is both studies'.
+    If the header names no study, a direction belongs to the replication, and a relation to the
+    p-value beside it. Anything else applies to both studies.
     """
     for at in contents.tests:
         end, text = parts[at]
@@ -128,6 +128,7 @@ def _by_contents(
 def meanings(
     headers: Sequence[object], parts: Sequence[tuple[str, str]]
 ) -> Iterator[tuple[str, Basis, int]]:
+    """Each (role, basis, column) that a fully understood header gives."""
     texts = [squeezed(header) for header in headers]
     in_sets = {
         text: role for own in TOGETHER if own.keys() <= {*texts} for text, role in own.items()
@@ -138,7 +139,7 @@ def meanings(
             yield in_sets[texts[at]], Basis.WORDED, at
             continue
         role = NAMES.get(forms[at])
-        if role and (role == forms[at] or role not in forms):  # its own name before a package's
+        if role and (role == forms[at] or role not in forms):  # a role's name outranks an alias
             yield role, Basis.NAMED, at
         for quantity in quantities(text):
             if quantity in OF_A_STUDY or not end:
@@ -162,7 +163,9 @@ def _qualified(
 
 
 def precisions(parts: Sequence[tuple[str, str]]) -> Iterator[tuple[str, int, int]]:
-    """For a header such as "vd" or "SE of logit": its role, its place, and its subject's place."""
+    """For a header such as "vd" or "SE of logit": its role, its column, and the column it
+    describes.
+    """
     places = {part: at for at, part in enumerate(parts)}
     for at, (end, text) in enumerate(parts):
         if set(quantities(text)) - {"sem1", "sem2"}:  # se_t may belong to a column t

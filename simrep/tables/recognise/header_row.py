@@ -1,4 +1,4 @@
-"""Which of a file's first rows is its header."""
+"""Find the header among a file's first rows."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -20,10 +20,10 @@ _SAMPLE = 200
 
 
 def find_header(chosen: Mapping[str, str], rows: Sequence[Row]) -> Header:
-    """The first row that completes a layout; else one without numbers, with the most known words.
+    """The first row that fits a layout; or else the row without numbers that has most known words.
 
-    So a row of data is not taken for the header because it holds "No" or "NR", which are also
-    names of roles.
+    Preferring rows without numbers keeps a row of data from being chosen for holding "No" or "NR",
+    which are also names of roles.
     """
     best, above = Header(HeaderRank(), 0, []), list[str]()
     for position, row in enumerate(rows):
@@ -63,7 +63,7 @@ def _rank(names: Sequence[str], chosen: Mapping[str, str]) -> HeaderRank:
 
 
 def _under_titles(above: Sequence[str], names: Sequence[str]) -> list[str]:
-    """One header from two rows, where titles such as "Original" span several columns."""
+    """Merge two header rows into one, where titles such as "Original" span several columns."""
 
     def study(title: str) -> str:
         words = set(words_of(title[:100])) - {"study", "studies"}
@@ -83,6 +83,6 @@ def _under_titles(above: Sequence[str], names: Sequence[str]) -> list[str]:
 
 
 def is_wordy(column: pd.Series) -> bool:
-    """Whether its first rows hold no number, so that "Effect" names a finding and not its size."""
+    """Whether a column's first rows hold no number. If so, "Effect" heads names and not sizes."""
     texts = [str(cell) for cell in column.head(_SAMPLE) if not is_missing(cell)]
     return bool(texts) and not any(map(_HAS_NUMBER.match, texts))

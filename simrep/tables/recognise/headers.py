@@ -1,4 +1,4 @@
-"""What a user calls a column: by its header, or by number where that is blank or repeated."""
+"""Refer to columns as users do: by header, or by number if the header is blank or repeated."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ from simrep.text.quoting import command_line
 
 
 def distinct(headers: Sequence[object]) -> list[str]:
-    """What to call each column: "SE#2" is the second called SE, and "#4" a fourth without name."""
+    """A unique name for each column: "SE#2" is the second SE, and "#4" an unnamed fourth column."""
     names = [str(header) for header in headers]
     total, seen = Counter(names), Counter[str]()
     for at, name in enumerate(names):
@@ -51,7 +51,7 @@ def option(role: str, headers: Sequence[object], at: int | None) -> str:
 
 
 def choices(role: str, headers: Sequence[object], positions: Sequence[int]) -> tuple[str, str]:
-    """That several columns could play a role, and the options that choose among them."""
+    """Return a clause saying that several columns fit a role, and the options that choose one."""
     names, shown = distinct(headers), positions[:6]
     columns = listed(quoted(names[at]) for at in shown)
     options = listed((option(role, headers, at) for at in shown), "or")

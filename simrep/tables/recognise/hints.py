@@ -22,7 +22,7 @@ from simrep.tables.recognise.vocabulary import (
     study_and_rest,
 )
 
-NUMBERED = "#"  # before the number of a replication, to tell it from that of a group
+NUMBERED = "#"  # marks the number of a replication, as distinct from that of a group
 _JOINED = re.compile(r"(mean|sd|sem|se|m|n)(.+)")
 _TEST = re.compile(r"\s*[^\W\d]\w{0,5}\s*(\([^()]{1,30}\))?\s*=")
 _OF_A_GROUP = ("mean", "sd", "sem", "events", "nonevents")
@@ -39,10 +39,12 @@ _OTHER_THINGS = {
 
 
 class Hint(NamedTuple):
+    """The study and the roles that a header suggests."""
+
     end: str  # the suffix of the study that it names, if any
     words: frozenset[str]
-    roles: Mapping[str, frozenset[str]]  # that some of its words stand for, each with the others
-    is_other: bool = False  # it shows that the column plays no role
+    roles: Mapping[str, frozenset[str]]  # each suggested role, with the header's remaining words
+    is_other: bool = False  # the header shows that the column holds something else
 
 
 def holds_tests(column: pd.Series) -> bool:
@@ -51,7 +53,7 @@ def holds_tests(column: pd.Series) -> bool:
 
 
 def hints_of(headers: Sequence[object], contents: Contents) -> dict[int, Hint]:
-    """For the columns of numbers, and those of tests."""
+    """A hint for each column that holds numbers, or tests as text."""
     names = [str(header)[:200] for header in headers]
     joined = (_JOINED.fullmatch(token) for name in names for token in _tokens(name))
     shared = {end for end, count in Counter(m[2] for m in joined if m).items() if count > 1}
@@ -72,7 +74,10 @@ def hints_of(headers: Sequence[object], contents: Contents) -> dict[int, Hint]:
 def _study_and_words(
     header: str, end: str, text: str, shared_endings: Collection[str]
 ) -> tuple[str, list[str]]:
-    """`end` and `text` are the study and the rest of the header, as far as they are understood."""
+    """Split a header into its study's suffix and its other words.
+
+    `end` and `text` are what `studies_and_quantities` made of the header.
+    """
     tokens = [part for token in _tokens(header) for part in _parts(token, shared_endings)]
     if not any(map(_meaning, tokens)):  # r1 may be the r of study 1, but RR2_d is no ratio
         tokens = [part for token in tokens for part in words_of(token)]
@@ -87,9 +92,9 @@ def _study_and_words(
 
 
 def with_studies_named(headers: Sequence[str]) -> list[str]:
-    """With Original and Replication for words such as Published and Our.
+    """Rewrite words such as Published and Our in the headers as "original" and "replication".
 
-    A word that may mean something else, as in "Target N", counts only if both studies are named.
+    An ambiguous word, as in "Target N", is rewritten only if both studies are then named.
     """
     named = {end for end, text in studies_and_quantities(headers) if quantities(text)}
     found = {}
@@ -115,7 +120,7 @@ def _tokens(header: str) -> list[str]:
 
 
 def _parts(token: str, shared_endings: Collection[str]) -> Iterator[str]:
-    """A word may be joined to a study's, as in erep, or to an ending, as in mtired and sdtired."""
+    """Split a run-together word, such as "erep", or "mtired" when "sdtired" shares its ending."""
     if _meaning(token):
         yield token
         return
@@ -133,7 +138,10 @@ def _parts(token: str, shared_endings: Collection[str]) -> Iterator[str]:
 
 
 def _roles(tokens: Sequence[str]) -> dict[str, frozenset[str]]:
-    """Those of its longest phrases. In "var d" the effect only says whose variance it is."""
+    """The roles that the longest known phrases suggest.
+
+    In "var d", d only qualifies the variance.
+    """
     roles, understood = dict[str, frozenset[str]](), set[int]()
     for size in range(_LONGEST_PHRASE, 0, -1):
         for start in range(len(tokens) - size + 1):

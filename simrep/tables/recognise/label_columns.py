@@ -1,4 +1,4 @@
-"""Which columns name the findings and the studies, where their headers alone do not say."""
+"""Find the columns that name the findings and the studies, where the headers do not say."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def numbered(table: StudyTable, at: int | None) -> Array:
 
 
 def free_columns(table: StudyTable) -> list[int]:
-    """Those without a role in the arithmetic, from the likeliest to mark an original on."""
+    """The columns that are not computed with, those likeliest to mark an original first."""
     roles = table.layout.columns
     first = [roles[role] for role in ("original", "study") if role in roles]
     rest = [at for at in range(table.cells.shape[1]) if at not in table.layout.taken]
@@ -32,7 +32,7 @@ def headed(table: StudyTable, headers: tuple[str, ...]) -> list[int]:
 
 
 def label_columns(table: StudyTable) -> set[int]:
-    """Those that name studies by their header, or else the first two that hold words."""
+    """The columns whose headers say that they name studies, or else the first two of words."""
     named = set(headed(table, LABELS))
     if "study" in table.layout.columns:
         return named | {table.layout.columns["study"]}
@@ -50,9 +50,9 @@ def naming_the_studies(table: StudyTable) -> int | None:
 
 
 def dividing_the_originals(table: StudyTable, marked: Mask) -> int | None:
-    """A column that puts several originals into findings of their own, with other studies.
+    """Find a column that splits the rows into findings with one original each.
 
-    Of several, the best has each lab once in a finding, and then a header such as "effect".
+    If several do, prefer one with each lab once in a finding, and then a header such as "effect".
     """
     originals, merits = int(marked.sum()), {}
     labs = [numbered(table, at) for at in headed(table, LAB_LABELS)]
@@ -67,7 +67,7 @@ def dividing_the_originals(table: StudyTable, marked: Mask) -> int | None:
 
 
 def dividing_the_labs(table: StudyTable) -> int | None:
-    """Where labs come several times, a column such as "experiment" in which each comes once."""
+    """If labs are repeated, find a column such as "experiment" within which each lab is unique."""
     for labs in (numbered(table, at) for at in headed(table, LAB_LABELS)):
         for at in _possible_findings(table) if labs.max() + 1 < labs.size else ():
             if _are_distinct(numbered(table, at), labs):

@@ -1,4 +1,4 @@
-"""Which layout a table's columns fit, or come nearest to, and which column plays which role."""
+"""Choose the layout that a table's columns fit best, and assign its roles to columns."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -34,27 +34,27 @@ _GIVING_PRECISION = {"n", "n1", "lower", "ci", "statistic"}  # to mixed effect s
 
 
 class Nearness(NamedTuple):
-    """How near a layout is to fitting. Here and below, a field outweighs all that follow it."""
+    """How near a layout is to fitting. Like the ranks below, it is compared field by field."""
 
     roles_chosen: int
     is_complete: bool
-    roles_found: float  # less those that are missing; one with a likely column counts for ¾
+    roles_found: float  # minus those missing; a role with a likely column counts as ¾
     columns_used: int
     is_of_d: bool  # pairs of d come with n more often than with a standard error
 
 
 class _LayoutRank(NamedTuple):
-    """Which of several layouts that fit is meant. Among equals, the first of _CANDIDATES."""
+    """Ranks the layouts that fit. A tie goes to the first in _CANDIDATES."""
 
     roles_chosen: int
-    has_no_sems: bool  # they are often rounded to a digit or two
-    has_sign: bool  # tables often give a t without one, so an effect size beside it comes first
-    is_named: bool  # unless n must be halved: a lab's own standard error is better than that
-    has_types: bool  # which show that "Effect size" is not one kind of estimate
+    has_no_sems: bool  # SEMs are often rounded to a digit or two
+    has_sign: bool  # t often lacks its sign, so an effect size beside it is preferred
+    is_named: bool  # false if n must be halved, since a lab's own SE is better than that
+    has_types: bool  # a column of types shows that "Effect size" mixes several kinds
 
 
 class _WayRank(NamedTuple):
-    """Which of a layout's ways to state a study is meant. Among equals, the first."""
+    """Ranks a layout's ways of stating a study. A tie goes to the first."""
 
     is_complete: bool
     roles_chosen: int
@@ -68,12 +68,12 @@ class TableLayout:
     """How a table's columns would be used. Columns are given by their positions."""
 
     name: str
-    statement: str  # how a study is stated: for ensembles, the name of a layout of pairs
+    statement: str  # how one study is stated: a key of STATEMENTS, or "groups"
     columns: Mapping[str, int]
     needed: Sequence[str] = ()
     missing: Mapping[str, int | None] = field(default_factory=dict)  # with any likely column
-    doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # with all that could be
-    passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # doubtful, not needed
+    doubtful: Mapping[str, Sequence[int]] = field(default_factory=dict)  # ambiguous roles
+    passed_over: Mapping[str, Sequence[int]] = field(default_factory=dict)  # ambiguous, optional
     chosen: int = 0  # how many of its roles the user gave
     by_name: bool = False  # its needed roles are chosen or named outright
     also_fits: Sequence[str] = ()
@@ -93,7 +93,7 @@ class TableLayout:
 
     @property
     def taken(self) -> set[int]:
-        """The columns that can play no other role. That of papers may name findings too."""
+        """The columns that can play no other role. The column of papers may name findings too."""
         return {at for role, at in self.columns.items() if role != "paper"}
 
     @property
@@ -166,7 +166,7 @@ def _by_last_resorts(
 
 
 def _is_rival(layout: TableLayout, best: TableLayout) -> bool:
-    """Whether it deserves a mention. A d's own standard error may be better than its n's."""
+    """Whether to mention another layout that fits, such as d with its own SE in place of its n."""
     is_alike = (layout.name in LONG_LAYOUTS) == (best.name in LONG_LAYOUTS)
     is_plausible = layout.by_name or not best.by_name or best.statement == "two groups"
     return is_alike and is_plausible and layout.statement != best.statement
@@ -200,7 +200,7 @@ def _could_be_half_a_pair(layout: TableLayout) -> bool:
 def _nearest(
     layouts: Sequence[TableLayout], claims: Mapping[str, RoleClaim], hints: Mapping[int, Hint]
 ) -> TableLayout:
-    """Of all the ways in all the layouts the nearest to fitting."""
+    """The layout, and way of stating a study, that comes nearest to fitting."""
     tried = []
     for layout in layouts:
         ways = roles_of(layout.name, layout.statement).ways
@@ -258,7 +258,7 @@ def _spare_columns(
     claims: Mapping[str, RoleClaim],
     used: Mapping[str, int],
 ) -> Iterator[tuple[str, list[int]]]:
-    """Those that could play such a role. The column of papers may have another too."""
+    """The columns that could play each spare role. The column of papers may have two roles."""
     used = dict(used)
     for role in ("paper", *(one + end for one in spare for end in ends)):
         if role in used or role not in claims:
@@ -266,7 +266,8 @@ def _spare_columns(
         positions, values = claims[role].positions, claims.get(role.replace("es_type", "es_value"))
         has_others = values is not None and not set(values.positions) <= {*used.values()}
         is_free = stem(role) in ("paper", "es_type") or positions[0] not in used.values()
-        if is_free and not (stem(role) == "es_type" and has_others):  # the types would be theirs
+        # The types would describe another, unused column of effect sizes.
+        if is_free and not (stem(role) == "es_type" and has_others):
             yield role, positions
 
 
@@ -287,7 +288,7 @@ def _way_rank(
 
 
 def _without_halves(roles: Sequence[str], claims: Mapping[str, RoleClaim], end: str) -> list[str]:
-    """The optional roles that are at hand. One group's size is of no use without the other's."""
+    """The optional roles that have a column, less half a pair such as n1 without n2."""
     found = [role + end for role in roles if role + end in claims]
     for halves in ({"n1" + end, "n2" + end}, {"lower" + end, "upper" + end}):
         if not halves <= claims.keys():
@@ -296,7 +297,7 @@ def _without_halves(roles: Sequence[str], claims: Mapping[str, RoleClaim], end: 
 
 
 def problem(layout: TableLayout, headers: Sequence[object], chosen: Mapping[str, str]) -> str:
-    """Why the table cannot be read in this layout, and what to add; or nothing."""
+    """Why the table cannot be read in this layout, and what to add; empty if it can."""
     if layout.missing:
         return "the columns fit no layout"
     if layout.doubtful:

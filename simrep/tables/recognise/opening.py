@@ -1,4 +1,4 @@
-"""From a file or a DataFrame to the one sheet that holds studies."""
+"""Open a file or a DataFrame, and pick the sheet that holds the studies."""
 
 import re
 from collections.abc import Mapping
@@ -100,7 +100,7 @@ def _standing(table: StudyTable) -> tuple[float, ...]:
 
 
 def _table(origin: str, sheet: Sheet, options: Options) -> StudyTable:
-    """The sheet as it is, unless it only fits with its compound columns taken apart."""
+    """Recognise a sheet's columns. If they fit no layout, try again with compound columns split."""
     table = recognised(origin, sheet, options)
     if table.problem and (divided := taken_apart(sheet)).cells.shape != sheet.cells.shape:
         return recognised(origin, divided, options)
@@ -108,7 +108,10 @@ def _table(origin: str, sheet: Sheet, options: Options) -> StudyTable:
 
 
 def taken_apart(sheet: Sheet) -> Sheet:
-    """Each first number stays in its column. What is in brackets gets a new one, at the end."""
+    """Split compound columns such as "M (SD)" or "OR [95% CI]" in two.
+
+    The first number stays in its column, and the bracketed part becomes a new column at the end.
+    """
     cells, headers, divided = sheet.cells.copy(deep=False), list(sheet.cells.columns), []
     for at, header in enumerate(map(str, sheet.cells.columns)):
         if not (match := _HEADER.fullmatch(header[:200])):

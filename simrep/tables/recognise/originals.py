@@ -1,4 +1,4 @@
-"""Which row of a finding is its original study, however the table marks it."""
+"""Find the row of each finding that is its original study, however the table marks it."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -36,7 +36,7 @@ class Marks(NamedTuple):
 
 
 class Sign(IntEnum):
-    """What shows a row to be the original, from the surest on."""
+    """The evidence that a row is the original. Lower values are more certain."""
 
     NAMED = -1  # by the user
     PLAIN = 0
@@ -56,7 +56,7 @@ class Marking:
 
 
 def with_originals(table: StudyTable) -> tuple[StudyTable, Marks]:
-    """The table with the roles that its marks reveal, and the rows marked as originals."""
+    """Find the rows marked as originals, and give the columns that mark or name them their roles."""
     chosen, asked = chosen_roles(table.options.columns), table.options.originals
     marking = _marking(table, asked, chosen) if table.layout.name == "ensembles" else None
     marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows
@@ -84,7 +84,7 @@ def with_originals(table: StudyTable) -> tuple[StudyTable, Marks]:
 
 
 def _with_findings(table: StudyTable, marked: Mask) -> StudyTable:
-    """With a column for the findings, if the originals or the labs show which it must be."""
+    """Assign the role `finding` to a column, if the originals or the labs show which it must be."""
     at, reason = dividing_the_originals(table, marked), "it gives each one original"
     if at is None:
         at, reason = dividing_the_labs(table), "each lab then comes once in a finding"
@@ -139,9 +139,9 @@ def _holding(cells: Array, label: str) -> Mask:
 def _markings(table: StudyTable, chosen: Mapping[str, str]) -> Iterator[Marking]:
     """The columns that mark originals.
 
-    Any mark counts in a column that is about the studies' names or kinds. Another column needs
-    the plain word, on one row of a finding or beside "replication"; otherwise it is about
-    something like the materials.
+    In a column of the studies' names or types, any mark counts. Another column needs the plain word
+    "original", either on one row of each finding or beside "replication". Otherwise it may describe
+    something else, such as the materials.
     """
     roles, naming, is_chosen = table.layout.columns, label_columns(table), "original" in chosen
     finding, of_kinds = numbered(table, roles.get("finding")), headed(table, KIND_LABELS)
@@ -181,7 +181,7 @@ def _sign(table: StudyTable, at: int, kinds: Array) -> Sign:
 
 
 def _guess(table: StudyTable, marking: Marking) -> str:
-    """That the original rests on a mark which could mean something else."""
+    """Say that the choice of original rests on a mark that could mean something else."""
     header = quoted(str(table.cells.columns[marking.position]))
     says = "is no replication" if marking.sign == Sign.NO_REPLICATION else "is original"
     return (

@@ -100,11 +100,11 @@ FOR_BOTH = ("es_type", "tails")  # one column may serve both studies of a pair
 
 
 class Statement(NamedTuple):
-    """The sets of roles of which one must be complete, and the roles that may join them."""
+    """How a layout states one study. Each of `ways` is a set of roles that is enough by itself."""
 
     ways: Sequence[Sequence[str]]
     optional: Sequence[str]
-    spare: Sequence[str] = ()  # optional too, but no sign that this layout is meant
+    spare: Sequence[str] = ()  # optional roles that do not count as evidence for this layout
     last_resorts: Sequence[Sequence[str]] = ()  # ways that count only if all their roles are chosen
 
 

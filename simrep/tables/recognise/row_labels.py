@@ -59,12 +59,12 @@ def kind_of(cell: str) -> RowKind:
 
 
 def is_summary(label: str) -> bool:
-    """Whether it labels a row such as tables end with, which sums up the others."""
+    """Whether a label, such as "Overall" or "RE model", marks a row that summarises the others."""
     return bool(_SUMMARY.fullmatch(" ".join(words_of(label[:100]))))
 
 
 def without_kind(cell: str) -> str:
-    """What is left of a study's name, so that "rep" and "Replication study" are one."""
+    """A study's name without words for original or replication, so "rep" equals "Replication"."""
     kinds = {"o", "r", "study", *STUDY_WORDS["_o"], *STUDY_WORDS["_r"]}
     return " ".join(word for word in words_of(cell) if word not in kinds)
 
@@ -76,7 +76,10 @@ def flag_of(header: object) -> str:
 
 
 def kinds_in(header: object, column: pd.Series, is_chosen: bool) -> Array:
-    """Each cell's kind. A flag under a header that was chosen says yes to the original."""
+    """Each cell's RowKind.
+
+    In a column that the user chose as `original`, yes marks the original.
+    """
     flag = flag_of(header) or "_o" * is_chosen
     if column.dtype.kind in "biuf" and not flag:
         return np.zeros(len(column), dtype=np.int8)
@@ -86,7 +89,10 @@ def kinds_in(header: object, column: pd.Series, is_chosen: bool) -> Array:
 
 
 def _by_words(words: Array) -> Array:
-    """O and R mean nothing among other single letters, as where labs are called A to Z."""
+    """Classify by words.
+
+    O and R are ignored among other letters, as when labs are called A to Z.
+    """
     kinds, texts = for_distinct(kind_of, words, np.int8), for_distinct(folded, words)
     is_letter = for_distinct(lambda text: len(text) == 1 and text.isalpha(), texts, bool)
     if set(texts[is_letter]) - {"o", "r"}:
@@ -95,7 +101,7 @@ def _by_words(words: Array) -> Array:
 
 
 def _by_flags(words: Array, flag: str) -> Array | None:
-    """Yes under "original", or no or 0 under "replication"; None if the column is no flag."""
+    """An original is yes under "original", or no or 0 under "replication". None for other cells."""
     answers = for_distinct(folded, words)
     said = set(answers) - {""}
     if flag == "_o" and said <= YES | NO:
@@ -106,7 +112,7 @@ def _by_flags(words: Array, flag: str) -> Array | None:
 
 
 def likeliest_originals(kinds: Array, finding: Array) -> Mask:
-    """In each finding the rows most plainly called so, or else the one that is no replication."""
+    """In each finding, the rows most plainly called original, or else the only non-replication."""
     best = np.zeros(finding.max() + 1, dtype=kinds.dtype)
     np.maximum.at(best, finding, kinds)
     unlabelled = kinds == RowKind.NOTHING

@@ -26,9 +26,10 @@ SAMPLE = 500  # rows, which are enough to tell what a column holds
 
 
 class Guess(NamedTuple):
-    """What was taken for granted, and how to settle it.
+    """Something that was assumed in reading a table. `text` says what, and how to settle it.
 
-    It is an assumption if one of the `others` gives another answer, or if there is none to try.
+    `others` are the alternative readings. The guess is reported as an assumption if one of them
+    gives another answer, or if there are none to try.
     """
 
     text: str
@@ -63,7 +64,7 @@ class StudyTable:
 
     @property
     def has_originals_elsewhere(self) -> bool:
-        """Than in rows of their own."""
+        """Whether the originals come from an option or from columns, and not from their own rows."""
         return bool(self.options.original_result) or self.layout.name not in LONG_LAYOUTS
 
     def error(self, row: int, message: str) -> InputError:
@@ -82,17 +83,17 @@ class StudyTable:
         return replace(self, guesses=[*self.guesses, Guess(text, others, warns)])
 
     def with_options(self, **changes: Any) -> "StudyTable":
-        """For options that do not bear on the layout."""
+        """Change options that do not affect the layout."""
         return replace(self, options=replace(self.options, **changes))
 
     def reread(self, columns: Mapping[str, str]) -> "StudyTable":
-        """As it would be read with these --column options after the user's own."""
+        """Recognise the table again, with these --column options added to the user's own."""
         options = replace(self.options, columns=chosen_roles(self.options.columns) | dict(columns))
         layout, cells, why = _laid_out(self.origin, self.sheet, options, self.contents)
         return replace(self, layout=layout, cells=cells, problem=why)
 
     def sample(self, size: int) -> "StudyTable":
-        """At most so many rows, from all over the table."""
+        """At most `size` rows, evenly spaced through the table."""
         rows = np.arange(0, len(self.cells), max(-(-len(self.cells) // size), 1))
         sheet = replace(self.sheet, cells=self.sheet.cells.iloc[rows], lines=self.lines[rows])
         return replace(self, sheet=sheet, cells=self.cells.iloc[rows], lines=sheet.lines)
@@ -148,7 +149,7 @@ def _laid_out(
 
 
 def _labelled(sheet: Sheet, layout: TableLayout) -> pd.DataFrame:
-    """Codes as their labels, except where they are numbers to compute with, like a scale's ends."""
+    """Replace codes with their labels, except in columns that are computed with."""
     numeric = {at for role, at in layout.columns.items() if stem(role) not in WORDS}
     cells = sheet.cells.copy(deep=False)
     for at, labels in sheet.labels.items():
@@ -163,7 +164,7 @@ def _labelled(sheet: Sheet, layout: TableLayout) -> pd.DataFrame:
 
 
 def numeric_columns(table: StudyTable, among: Iterable[int] | None = None) -> dict[int, Array]:
-    """Those in which most filled cells are numbers. A flag of 0 and 1 is none of them."""
+    """The values of each column whose filled cells are mostly numbers, except for 0/1 flags."""
     found = {}
     for at in range(table.cells.shape[1]) if among is None else among:
         if at in table.contents.wordy:

@@ -1,6 +1,6 @@
-"""The words of people's own headers: one for a study, such as "Rep", with one for a quantity.
+"""The words of headers: one for a study, such as "Rep", with one for a quantity or effect type.
 
-Every word of a header must be understood, so that "Original 90% CI" or "N excluded" means nothing.
+Every word of a header must be understood, so "Original 90% CI" and "N excluded" get no role.
 """
 
 import re
@@ -16,7 +16,7 @@ STUDY_WORDS = {
     "_o": ("original", "originals", "orig", "ori", "org"),
     "_r": ("replication", "replications", "replicate", "replic", "repl", "rep"),
 }
-# Headers of a column that names each study, from the likeliest on.
+# Headers of a column that names each study, the likeliest first.
 LABELS = (
     *("study", "site", "lab", "laboratory", "studyname", "studylabel", "labname", "sitename"),
     *("source", "author", "authors", "team", "sample", "location", "label", "slab", "name"),
@@ -30,7 +30,7 @@ FINDING_LABELS = (
 KIND_LABELS = ("type", "studytype", "kind", "role", "status", "stage", "phase")
 TYPE_LABELS = ("es", "type", "measure", "scale", "effectsize", "unit", "units", "statistic")
 GROUP_LABELS = ("condition", "cond", "arm", "treatment")
-# Headers of the R packages metafor and meta, which mean something else, or nothing, by themselves.
+# Headers of the R packages metafor and meta, which have these meanings only as a complete set.
 TOGETHER = (
     {"ai": "events1", "ci": "events2"},
     {"ai": "events1", "bi": "nonevents1", "ci": "events2", "di": "nonevents2"},
@@ -44,13 +44,13 @@ FILLERS = {"of", "the", "for", "in", "value", "values", "95", "group", "conditio
 # Signs that change a quantity: |r| has no direction, d′ is no Cohen's d, and "Events (%)" no count.
 ALTERED = re.compile(r"\|\w+\||\b[dD]['’′]|(^|[^\d\s])\s*%")
 PER = re.compile(r"/(?=\s*(group|condition|cell|arm))", re.IGNORECASE)
-# In a column of types, these words name no one type. F is told from f by its case.
+# In a column of types, these words are ambiguous. F is told from f by its case.
 _VAGUE = (kinds.ESTIMATE, kinds.Z, kinds.P, kinds.F, kinds.MODEL_CHI_SQUARE)
 _KINDS = {word: kind.name for word, kind in kinds.SPELLED.items() if kind not in _VAGUE}
 
 
 def _spelled(*own: Kind, also: str = "") -> str:
-    """The headers of these kinds: their spellings, and those that only a header would have."""
+    """The headers for these kinds: their spellings, and `also` some that only headers use."""
     words = (word for kind in own for word in kind.spellings.split() if word not in _ALSO_STUDIES)
     return " ".join([*words, also])
 
@@ -129,6 +129,7 @@ def squeezed(header: object) -> str:
 
 
 def quantities(text: str) -> Sequence[str]:
+    """The roles that a squeezed header, without its study's word, can mean."""
     if text in _QUANTITIES:
         return _QUANTITIES[text]
     if _ANY_PATTERN.fullmatch(text):
@@ -208,7 +209,7 @@ def _without_numbered_replications(parts: list[tuple[str, str]]) -> list[tuple[s
 
 
 def kind_of_effect(word: str) -> str:
-    """One name for all its spellings, or else the word in lower case.
+    """The standard name of a type of effect, or else the word in lower case.
 
     A type may be named twice, as in "r (Pearson)", if both names agree.
     """
