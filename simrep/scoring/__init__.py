@@ -1,1 +1,1 @@
-"""The outcomes of real studies, their rates, and the track record that they give."""
+"""Score real studies (`assess`), summarise the outcomes, and `fit` a track record to them."""

@@ -34,7 +34,8 @@ from simrep.tables.weigh.guesses import split_guesses
 from simrep.tables.weigh.question import ORIGINALS_ALONE, UnsettledError
 
 _NOTES_COUNTED = 1000
-_REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")  # may hold either
+# Roles that may hold a reported p-value or interval.
+_REPORTING = ("p", "p_one_sided", "lower", "ci", "statistic", "es_value")
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,13 @@ class Assessment:
     description: Description
     left_out: Mapping[str, str]
     how_read: Sequence[str]  # sentences that follow `reading`
-    warnings: Sequence[str]  # on what the verdicts depend on
+    warnings: Sequence[str]  # about things that the verdicts depend on
     assumptions: Sequence[str]
     shared: Shared
     statistics: Mapping[str, Array]  # what was analysed or worked out, by its column's name
-    nothing_scored: str  # why no finding has a verdict or a pool, if none has
+    nothing_scored: str  # why no finding has a verdict or a pooled estimate, if none has
     is_inferred: bool  # some numbers come from a column that was neither named outright nor chosen
-    # If no row is marked and the first stands in: the assessment in which every row is a lab.
+    # If the first row was taken as the original by default: the assessment with no original.
     of_all_labs: Callable[[], "Assessment"] | None = None
 
     @property
@@ -64,7 +65,7 @@ class Assessment:
 
     @property
     def to_log(self) -> list[str]:
-        """What a program's user must hear, since there is no report to read it in."""
+        """The messages to log for a caller in Python, who gets no report."""
         return [
             *self.assumptions,
             *[self.reading] * self.is_inferred,
@@ -158,7 +159,7 @@ def assess(
 def assessed(
     table: TableSource, criteria: Sequence[Any] | str = "all", **keywords: Any
 ) -> Assessment:
-    """All that `assess` finds, from its keywords. Nothing is logged."""
+    """Like `assess`, but return the whole Assessment and log nothing."""
     options, settings = options_in(keywords)
     return assess_table(table, Request(criteria, settings), options)
 
@@ -251,7 +252,7 @@ def _assess(study_table: StudyTable, asked: Request) -> Assessment:
 def _of_the_direction(
     findings: Findings, scorers: Sequence[Scorer], scores: Scores, shared: Shared
 ) -> Iterator[Guess]:
-    """Without an original, nothing but the user can say which way the effect should go."""
+    """Without an original, only the user can say which direction the effect should have."""
     rows = [row for part in findings.parts if not part.has_original for row in part.rows.tolist()]
     is_unstated = any(
         one.criterion.claims_effect and not (one.criterion.needs_original or "direction" in one.own)
@@ -268,7 +269,11 @@ def _of_the_direction(
 
 
 def _why_nothing(columns: Columns, findings: Findings, scores: Scores) -> str:
-    """Raise it too, unless some study can be used: a program may score its rows one at a time."""
+    """Why nothing could be scored, or an empty string if something was.
+
+    The reason is raised as an error unless some study is usable. That exception lets a program
+    score its rows one at a time, including incomplete ones.
+    """
     usable = [np.isfinite(part.studies.estimate + part.studies.se) for part in findings.parts]
     if (scores.codes != UNSCORED).any() or any(own.all(axis=0).any() for own in usable):
         return ""

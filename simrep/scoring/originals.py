@@ -1,4 +1,4 @@
-"""The originals of any table, or a table of originals alone, as results for `simrep size`."""
+"""Extract the originals from any table, as reported results for `simrep size --table`."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -52,7 +52,7 @@ class ReportedOriginals:
 
 
 def reported_originals(source: TableSource, options: Options) -> ReportedOriginals:
-    """In a table with a row for each study and none marked, all are originals."""
+    """If the table has a row for each study and none is marked, every row is an original."""
     table = open_table(source, options)
     survey = Survey(table.sample(SAMPLE), table)
     try:
@@ -68,7 +68,7 @@ def reported_originals(source: TableSource, options: Options) -> ReportedOrigina
 
 
 def _supplied(table: StudyTable) -> ReportedOriginals:
-    """The table only names their findings."""
+    """The originals given with --original-result. The table supplies only the findings' names."""
     columns = findings_in(table)[0]
     names = columns.words("finding")[findings_of(columns)[1]].tolist()
     texts = results_by_finding(table.options.original_result, names)
@@ -95,7 +95,7 @@ def _of_rows(table: StudyTable) -> ReportedOriginals:
 
 
 def _ways(columns: Columns, end: str) -> Iterator[Records]:
-    """The records that `assess` scores, and then any that say more of the design."""
+    """The records that `assess` scores, followed by any that say more about the design."""
     size, n = len(columns), columns.number("n" + end, required=False)
     if columns.table.layout.statement == "effect sizes":
         r = columns.number("es_r" + end, required=False)
@@ -104,7 +104,7 @@ def _ways(columns: Columns, end: str) -> Iterator[Records]:
             yield read_mixed(columns, end, np.isnan(r), tests_first=tests_first)
         return
     record = read_record(columns, end)
-    if record.kind.is_estimate:  # whose score needs no sizes
+    if record.kind.is_estimate:  # scoring an estimate needs no sizes, so they were not read
         n1, n2 = (columns.number(role + end, required=False) for role in ("n1", "n2"))
         record = record._replace(n=np.where(np.isnan(n1 + n2), n, n1 + n2), n1=n1, n2=n2)
     yield Records.of(record, size)
@@ -114,9 +114,9 @@ def _ways(columns: Columns, end: str) -> Iterator[Records]:
 
 
 def _result(ways: Sequence[Records], at: int) -> Stated | InputError:
-    """The fullest statement of a row's result, if it has the test that `assess` scores.
+    """A row's most detailed result, if its test agrees with the one that `assess` scores.
 
-    Otherwise it is the one that `assess` scores, with a doubt.
+    Otherwise return the result that `assess` scores, with a doubt.
     """
     found, refusal = list[Stated](), InputError("the row states no result")
     for records in ways:
@@ -152,7 +152,7 @@ def _result(ways: Sequence[Records], at: int) -> Stated | InputError:
 
 
 def _of_groups(findings: Findings) -> ReportedOriginals:
-    """Every two groups of each original."""
+    """A result for every two groups of each original."""
     d, n1, n2 = (findings.converted[name] for name in ("d_o", "n1_o", "n2_o"))
     ways = [Records.of(Reported(kinds.D, d, n=n1 + n2, n1=n1, n2=n2), d.size)]
     results = [_result(ways, at) for at in range(d.size)]
@@ -167,7 +167,7 @@ def _repeats(results: Sequence[Stated | InputError]) -> Iterator[str]:
 
 
 def _alone(survey: Survey, error: UnsettledError) -> StudyTable:
-    """By the original's columns, if they are understood or plainly hold tests."""
+    """Read a table of originals alone, if its columns are understood or plainly hold tests."""
     table = survey.whole
     end = "_o" if proposals_for_study(survey, "_o") else ""
     if not (found := proposals_for_study(survey, end)) or (table.layout.fits and table.problem):
@@ -186,7 +186,7 @@ def _alone(survey: Survey, error: UnsettledError) -> StudyTable:
 
 
 def _with_more_roles(table: StudyTable, survey: Survey) -> StudyTable:
-    """A size needs the participants, even where a score would not."""
+    """Add the roles, such as n, that sizing needs although scoring does not."""
     end = "" if table.layout.name == "ensembles" else "_o"
     roles = dict(table.layout.columns)
     for role in (role + end for role in _OF_USE.split()):

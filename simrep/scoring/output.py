@@ -26,9 +26,10 @@ def assessed_table(
     *,
     in_blocks: bool,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The table, and a sentence on any input column that had to be renamed.
+    """The table, and a sentence about any input columns that had to be renamed.
 
-    Statistics `in_input` are there already. Unless `in_blocks`, all the outcomes come first.
+    Statistics named `in_input` are in the input already, and are not added. With `in_blocks` the
+    columns follow `scores.BLOCKS`; otherwise all the outcomes come first.
     """
     labels = [scorer.chosen.label for scorer in scorers]
     words = np.array([*OUTCOMES, "inconclusive"], dtype=object)  # the last is for UNSCORED
@@ -72,7 +73,7 @@ def _changing(names: Sequence[str], _: bool) -> str:
 def _for_each_row(
     chosen: Mask, labels: Sequence[str], words: Callable[[Sequence[str], bool], str]
 ) -> Array:
-    """Words for the criteria that are chosen in each row, made once for each set of them."""
+    """Describe each row's `chosen` criteria, calling `words` once for each distinct set."""
     text, rows = np.full(chosen.shape[1], "", dtype=object), np.flatnonzero(chosen.any(axis=0))
     patterns, which = np.unique(chosen[:, rows], axis=1, return_inverse=True)
     names = [words(np.array(labels)[pattern].tolist(), pattern.all()) for pattern in patterns.T]
@@ -81,7 +82,7 @@ def _for_each_row(
 
 
 def _making_room(cells: pd.DataFrame, added: Mapping[str, Array]) -> tuple[pd.DataFrame, list[str]]:
-    """The input's columns, under other names where the new ones need theirs."""
+    """Rename the input's columns whose names the added columns need."""
     headers, renamed = list(cells.columns), []
     for position, header in enumerate(cells.columns):
         if header in added:
@@ -93,7 +94,7 @@ def _making_room(cells: pd.DataFrame, added: Mapping[str, Array]) -> tuple[pd.Da
 
 
 def typed(column: pd.Series) -> pd.Series:
-    """A column of text as numbers, if nothing would be lost: 007 stays a name."""
+    """Convert a column of text to numbers, if nothing would be lost: 007 stays text."""
     if column.dtype.kind == "f":
         return _whole_if_possible(column.to_numpy(), column.index)
     cells = column.to_numpy(object)

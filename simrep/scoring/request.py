@@ -37,7 +37,7 @@ class Request:
     criteria: Sequence[Any] | str
     settings: Mapping[str, Any]
     places: tuple[str, str] = ("criteria", "settings")  # what messages call those two
-    pooling_of_labs: str | None = None  # unless the settings name one, or there are no labs to pool
+    pooling_of_labs: str | None = None  # the default pooling for tables with several labs
 
     @property
     def is_of_all(self) -> bool:
@@ -74,7 +74,10 @@ class Request:
 
 
 def options_in(keywords: Mapping[str, Any]) -> tuple[Options, dict[str, Any]]:
-    """The keywords on how to read, and the others. A user's setting keeps its name's meaning."""
+    """Split the keywords of `assess` into options for reading and the criteria's settings.
+
+    If a user's criterion has a setting with the name of an option, the setting wins.
+    """
     names = {one.name for one in fields(Options)}
     stated = {
         name: value for name, value in keywords.items() if value is not None or name not in names
@@ -96,7 +99,7 @@ def _check_use(
     criteria: Sequence[Chosen], parameters: Mapping[str, Sweep], asked: Document
 ) -> None:
     settings = asked.data["parameters"]
-    of_the_table = ["alpha", "pooling", "tau_method"]  # its statistics use them too
+    of_the_table = ["alpha", "pooling", "tau_method"]  # the table's statistics use these too
     pooling = POOLINGS.get(settings.get("pooling"))
     if pooling and pooling.assumes_tau and "pooling" not in users_settings(CRITERIA):
         if "assumed_tau" not in settings:
@@ -108,13 +111,13 @@ def _check_use(
 
 
 def _yielding(chosen: Chosen, findings: Findings) -> Chosen:
-    """From the third block on, a criterion leaves its name to an input column that has it."""
+    """Add "_" to the label of a criterion in block 2 or later, if an input column has that name."""
     is_taken = block_of(chosen) >= 2 and chosen.label in findings.cells.columns
     return replace(chosen, label=chosen.label + "_") if is_taken else chosen
 
 
 def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
-    """All six Q tests: the two exact ones are one rule, and the others get a column each."""
+    """Add a random-effects version of each Q test that depends on `framework`."""
     return tuple(
         version
         for one in criteria
@@ -124,7 +127,7 @@ def _with_random_framework(criteria: Sequence[Chosen]) -> tuple[Chosen, ...]:
 
 
 def _shared(settings: Mapping[str, Any], scorers: Sequence[Scorer]) -> Shared:
-    """The table's own settings, less any whose name a user's criterion has taken."""
+    """The table-wide settings, except any whose name a user's criterion has taken."""
     taken = set(users_settings(scorer.chosen.criterion.name for scorer in scorers)) - {"alpha"}
     names = {one.name for one in fields(Shared)} - taken
     values = {name: value for name, value in settings.items() if name in names}

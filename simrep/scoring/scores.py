@@ -1,4 +1,4 @@
-"""Where the verdicts, notes and statistics of findings are gathered."""
+"""The arrays that collect the verdicts, notes and statistics of findings."""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -13,8 +13,9 @@ from simrep.scenario.choice import Chosen
 from simrep.stats.arrays import Array, Mask
 from simrep.tables.extract.columns import Notes
 
-# The columns stand in blocks, each with its criteria and then its statistics, so that none has to
-# move for a new one. These many built-in criteria come before each further block.
+# Output columns are grouped in blocks, each with its criteria and then its statistics, so that
+# adding a criterion moves no existing column. These are the positions, among the built-in criteria,
+# at which blocks 1, 2 and 3 start.
 _BEFORE_BLOCK = (24, 30, 33)
 BLOCKS = range(len(_BEFORE_BLOCK) + 1)
 
@@ -33,7 +34,7 @@ class Scorer(NamedTuple):
 
 @dataclass
 class Scores:
-    """Arrays with a place for each row."""
+    """Arrays whose last axis has an entry for each finding."""
 
     codes: Array  # by criterion: the index in OUTCOMES, or UNSCORED
     notes: Notes

@@ -27,13 +27,13 @@ class Shared:
     direction: str = ""
 
     def pool(self, studies: Studies, *, has_original: bool = True) -> Pool:
-        """That of the replications."""
+        """The pooled estimate of the replications."""
         tau = np.array(self.assumed_tau)
         return pool_of(studies, self.pooling, self.tau_method, tau, with_original=not has_original)
 
 
 def _replication(studies: Studies, shared: Shared) -> tuple[Array, Array, Array]:
-    """The estimate, standard error and p-value of the replication, or of the pool of several."""
+    """The estimate, standard error and p-value of the replication, pooled if there are several."""
     if POOLINGS[shared.pooling].is_plain(studies.k - 1):
         return studies.r, studies.se_r, two_sided_p(*studies.tests()[1])
     pool = shared.pool(studies)
@@ -53,7 +53,7 @@ def of_pair(studies: Studies, shared: Shared) -> dict[str, Array]:
 
 
 def of_pool(studies: Studies, shared: Shared) -> dict[str, Array]:
-    """P_orig is Mathur and VanderWeele's, and so always takes the random-effects pool."""
+    """The replications' p-value and τ², and Mathur and VanderWeele's P_orig (by random effects)."""
     alpha = np.array(shared.alpha)
     random = pooled(studies, RANDOM.name, shared.tau_method, np.zeros(()), alpha)
     return {
@@ -87,7 +87,7 @@ def of_heterogeneity(studies: Studies, shared: Shared) -> dict[str, Array]:
 def errors_of_heterogeneity(studies: Studies, shared: Shared) -> dict[str, Array]:
     """Hedges and Schauer's estimates with their standard errors (eqs. 20 to 23), for any k.
 
-    Each error is taken at its estimate, or at 0 where that is negative.
+    Each standard error is evaluated at the estimate, or at 0 if the estimate is negative.
     """
     if not studies.q.size:
         return dict.fromkeys(("tau2_se", "lambda_hat", "lambda_se"), studies.q)

@@ -1,4 +1,4 @@
-"""Findings whose direction or common scale is unknown keep only what does not depend on it."""
+"""Withhold the verdicts and statistics that depend on an unknown sign or an unknown scale."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,10 +22,11 @@ _NOTES = {
 }
 _OF_THE_ORIGINAL = ("estimate_o", "se_o", "corrected_o", "corrected_se_o")
 _OF_THE_POOL = ("estimate_r", "se_r", "tau2_r", "pool_lower", "pool_upper")
-_MADE_UP = 300  # findings, on which a criterion shows whether it depends on the units
+_MADE_UP = 300  # synthetic findings that test whether a criterion depends on the units
 
 
 def keep_sign_free(scores: Scores, part: FindingsPart, scoring: ScorePart) -> None:
+    """Score again with the original's sign reversed, and keep only what does not change."""
     rows = part.unknown_sign
     if not (rows.any() and part.has_original):
         return
@@ -48,7 +49,11 @@ def _with_negative_original(part: FindingsPart) -> FindingsPart:
 
 
 def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: ScorePart) -> None:
-    """Any criterion can be put to the test: made-up findings are scored in two sets of units."""
+    """Keep only the verdicts and statistics that do not depend on the studies' units.
+
+    To find them, synthetic findings are scored in two sets of units. That works for any criterion,
+    including a user's.
+    """
     rows, k = part.units == units, part.studies.k
     if not rows.any():
         return
@@ -68,7 +73,7 @@ def keep_scale_free(scores: Scores, part: FindingsPart, units: Units, scoring: S
 
 
 def _made_up(part: FindingsPart, factors: Array) -> FindingsPart:
-    """Findings like those of `part`, with effects from none to clear, in units small to large."""
+    """Synthetic findings like `part`, with z from 0 to 3 and a wide range of standard errors."""
     shape, random = (part.studies.k, _MADE_UP), np.random.default_rng(0)
     se = factors[:, None] * np.geomspace(1e-3, 10, _MADE_UP) * random.uniform(0.5, 2, shape)
     z = random.uniform(0, 3, _MADE_UP) + random.normal(size=shape)

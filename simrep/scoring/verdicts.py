@@ -82,7 +82,7 @@ def _score_part(
 def _apply(
     scorer: Scorer, scores: Scores, number: int, part: FindingsPart, whole: Studies, complete: Mask
 ) -> None:
-    """Score by one criterion. `whole` are the `complete` rows' studies."""
+    """Score by one criterion. `whole` holds the studies of the `complete` rows."""
     chosen, settings = scorer
     criterion = chosen.criterion
     if not part.has_original and criterion.symmetric and "among" in settings:
@@ -91,7 +91,7 @@ def _apply(
         whole, part = part.each, replace(part, studies=part.each)
     if not is_built_in(criterion):
         check_decision(criterion, whole, settings)
-    if criterion.can_score:  # it copes with gaps, and says which rows it can do
+    if criterion.can_score:  # it accepts missing values, and says which rows it can score
         studies, rows = part.studies, np.arange(complete.size)
         valid = criterion.can_score(studies, **settings)
     else:
@@ -114,7 +114,7 @@ def _apply(
 
 
 def _note_split_tests(notes: Notes, studies: Studies, shared: Shared) -> None:
-    """Where a study is significant by its own test and not by z, or the other way round."""
+    """Note where a study is significant by its own test but not by z, or the reverse."""
     alpha = np.array(shared.alpha)
     own, by_z = np.array(studies.significant_by_t(alpha)), np.array(studies.significant(alpha))
     for at, name in enumerate(("original", "replication")):
@@ -140,14 +140,14 @@ def _after_a_gap(studies: Studies) -> Studies:
 
 
 def _after_a_stand_in(studies: Studies, direction: str) -> Studies:
-    """Replications alone, after an original that gives nothing but the direction."""
+    """Replications alone, with a dummy original that gives only the direction."""
     gap = _after_a_gap(studies)
     gap.estimate[0], gap.se[0] = (-1 if direction == "negative" else 1) * 1e-9, 1
     return gap
 
 
 def _chunks(findings: Findings) -> Iterator[FindingsPart]:
-    """Few enough studies at a time to keep memory flat."""
+    """Split the findings into chunks, to keep memory use bounded."""
     for part in findings.parts:
         step = max(_STUDIES_AT_ONCE // part.studies.k, 1)
         for at in range(0, part.rows.size, step):

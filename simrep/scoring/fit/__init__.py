@@ -1,1 +1,1 @@
-"""The track record of a table of pairs: its two numbers, and how well they forecast."""
+"""Fit a track record, the mean and SD of shrinkage, to a table of pairs; test its forecasts."""

@@ -1,4 +1,4 @@
-"""From a table of pairs to its own track record."""
+"""Estimate the shrinkage of effects from a table of originals and replications."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from simrep.text.wording import counted
 
 LEAST_PAIRS, MOST_PAIRS = 5, 100_000
 _ENOUGH_PAIRS, _ENOUGH_PAPERS = 30, 10
-_WIDEST = 1.0  # an interval for the shrinkage that could hold both none of the effect and all of it
+_WIDEST = 1.0  # a wider interval could include both no shrinkage and total shrinkage
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,7 +1,8 @@
 """95% intervals from the profile likelihood, widened for pairs that share a paper.
 
-The likelihood takes the pairs to be independent, and K to be normal. Where either is untrue it
-falls too steeply, by the ratio of the sandwich variance to its own (Rotnitzky & Jewell 1990).
+The likelihood assumes that the pairs are independent, and that K, the share of an effect that a
+replication keeps, is normal. If either is untrue, the likelihood ratio statistic is too large by
+the ratio of the sandwich variance to the model-based variance (Rotnitzky & Jewell 1990).
 """
 
 from functools import cache
@@ -17,26 +18,29 @@ _TOLERANCE = 1e-5
 
 
 def intervals(likelihood: Likelihood, best: Array, paper: Array) -> Array:
-    """The two ends for the mean of K, and for its variance. An end that it lacks is infinite.
+    """The limits for the mean of K, and for its variance. A limit beyond BOUNDS is infinite.
 
-    `best` is the likeliest point, and `paper` numbers the papers from 0.
+    `best` is the maximum likelihood estimate, and `paper` numbers each pair's paper from 0.
     """
     critical = special.stdtrit(effective_papers(paper) - 1, 0.975)
     widened = critical * np.sqrt(_design_effects(likelihood, best, paper))
-    reach = np.maximum(widened, two_sided(0.05))  # by chance a sandwich is often too small
+    reach = np.maximum(widened, two_sided(0.05))  # a sandwich estimate is often too small
     return np.array([_ends(likelihood, best, axis, reach[axis]) for axis in (0, 1)])
 
 
 def effective_papers(paper: Array) -> float:
-    """How many papers of equal size would tell as much."""
+    """The effective number of papers: how many of equal size would give as much information."""
     share = np.bincount(paper) / paper.size
     return float(1 / (share @ share))
 
 
 def _design_effects(likelihood: Likelihood, best: Array, paper: Array) -> Array:
-    """The sandwich is in its jackknife form, which allows for a large paper's pull on the fit."""
+    """The ratio of the sandwich variance to the model-based variance, for each parameter.
+
+    The sandwich is in its jackknife form, which allows for the leverage of a large paper.
+    """
     scores, information = likelihood.scores(best), likelihood.information(best)
-    if np.isin(best, BOUNDS).any():  # the likelihood has no peak there, whose curvature would serve
+    if np.isin(best, BOUNDS).any():  # on a bound, the curvature does not estimate the information
         information = scores.T @ scores
     covariance = np.linalg.pinv(information)
     pulls = (scores - scores.mean(axis=0)) @ covariance
@@ -46,7 +50,7 @@ def _design_effects(likelihood: Likelihood, best: Array, paper: Array) -> Array:
 
 
 def _ends(likelihood: Likelihood, best: Array, axis: int, reach: float) -> list[float]:
-    """Where the root of the likelihood ratio statistic, a kind of z, comes to `reach`."""
+    """The two values at which the square root of the likelihood ratio statistic equals `reach`."""
     peak = likelihood.maximum(best)[1]
 
     @cache
@@ -57,7 +61,8 @@ def _ends(likelihood: Likelihood, best: Array, axis: int, reach: float) -> list[
 
     def end(side: int) -> float:
         inner = best[axis]
-        step = side * reach / np.sqrt(len(likelihood.densities))  # if each pair were to tell 1
+        # Start as if each pair gave one unit of information.
+        step = side * reach / np.sqrt(len(likelihood.densities))
         while excess(outer := float(np.clip(inner + step, *BOUNDS[axis]))) <= 0:
             if outer in BOUNDS[axis]:
                 return side * np.inf

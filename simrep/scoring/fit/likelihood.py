@@ -1,9 +1,9 @@
 """The likelihood of a track record, and its maximum.
 
-A replication keeps the share K ~ N(mean, variance) of its finding's effect. Given K, and the
-field's normal components N(m, v) for the original's signal, z_r is a mixture of
-N(√c·K·m, 1 + c·K²·v). That density holds neither of the two numbers to fit, so it is tabulated once
-over K, and each value of the likelihood is then a product of that table with a vector.
+A replication keeps the share K ~ N(mean, variance) of its finding's effect. The field's prior gives
+the original's true z-value a posterior that is a mixture of normals N(m, v). Given K, z_r is then a
+mixture of N(√c·K·m, 1 + c·K²·v). That density depends on neither parameter, so it is tabulated once
+on a grid of K. Each evaluation of the likelihood multiplies that table by a vector.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from simrep.stats.arrays import Array, Mask
 # The density has features as narrow as K/z_o, so the steps grow with K.
 _EVEN = np.linspace(-5, 5, 801)
 _SHARES, _STEPS = 0.2 * np.sinh(_EVEN), np.cosh(_EVEN)
-# Of the mean and the variance. The steps cannot tell an SD below 0.02 from 0.
+# The bounds of the mean and of the variance. The grid cannot tell an SD below 0.02 from 0.
 BOUNDS = np.array([[-2.0, 3.0], [0.02**2, 3.0**2]])
 _START, _ALL = np.array([0.5, 0.25]), slice(None)
 _PAIRS_AT_ONCE = 64  # keeps the temporaries in cache
@@ -27,7 +27,7 @@ _PAIRS_AT_ONCE = 64  # keeps the temporaries in cache
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Its arguments, a `point`, are the mean and the variance of K."""
+    """The likelihood as a function of a `point`: the mean and the variance of K."""
 
     densities: Array  # of each pair's z_r at each K, up to a factor for each pair
 
@@ -46,9 +46,9 @@ class Likelihood:
         return cls(densities)
 
     def _derivatives(self, point: Array, order: int) -> tuple[Array, Array]:
-        """Each pair's likelihood L, and its derivatives by the mean, from the first up, over L.
+        """Each pair's likelihood L, and its derivatives 1 to `order` in the mean, divided by L.
 
-        They give those by the variance too: for a normal, ∂/∂variance = ½·∂²/∂mean².
+        They give the derivatives in the variance too: for a normal, ∂/∂variance = ½·∂²/∂mean².
         """
         sd = np.sqrt(point[1])
         standard = (_SHARES - point[0]) / sd
@@ -74,7 +74,7 @@ class Likelihood:
     def maximum(
         self, start: Array = _START, bounds: Array = BOUNDS, among: Mask | slice = _ALL
     ) -> tuple[Array, float]:
-        """The likeliest point within the bounds, and its log likelihood, less a constant."""
+        """The maximum likelihood estimate, and its log likelihood up to a constant."""
 
         def loss(point: Array) -> tuple[float, Array]:
             value, (first, second) = self._derivatives(point, 2)

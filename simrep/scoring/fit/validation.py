@@ -1,4 +1,4 @@
-"""Forecasts of pairs by a fit to the other papers, and how they compare with a rival's."""
+"""Cross-validate a fit by holding out whole papers, and compare its forecasts with others."""
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ _FOLDS = 10
 
 
 def held_out(pairs: ZValuePairs, paper: Array, likelihood: Likelihood, field: str) -> pd.DataFrame:
-    """Each pair's chance by the two numbers, and by the plain rate, of the other folds' pairs."""
+    """Forecast each pair from the other folds: by the fitted model, and by their success rate."""
     chances = pd.DataFrame(np.nan, range(len(pairs)), list(TITLES))
     fold = _folds(paper)
     for own in (fold == one for one in np.unique(fold)):
@@ -30,15 +30,15 @@ def held_out(pairs: ZValuePairs, paper: Array, likelihood: Likelihood, field: st
 
 
 def _folds(paper: Array) -> Array:
-    """Papers are dealt out in turn, the largest first, so that the folds are of like size."""
+    """Deal the papers into folds in turn, largest first, so that the folds have similar sizes."""
     order = np.argsort(-np.bincount(paper), kind="stable")
     return np.asarray((np.argsort(order) % _FOLDS)[paper])
 
 
 def advantage(own: Array, rival: Array, significant: Array, paper: Array) -> int:
-    """1 if the first forecasts have clearly the lower Brier score, −1 if the rival's, or else 0.
+    """1 if `own` has a significantly lower Brier score than `rival`, −1 if higher, and else 0.
 
-    That is by a t test at 5% of the gain, summed within each paper.
+    The test is a two-sided t test at 5% of the differences in squared error, summed by paper.
     """
     gains = np.bincount(paper, (rival - significant) ** 2 - (own - significant) ** 2)
     margin = special.stdtrit(gains.size - 1, 0.975) * gains.std(ddof=1) / np.sqrt(gains.size)

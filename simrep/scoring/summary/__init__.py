@@ -1,1 +1,1 @@
-"""What an assessed table comes to as a whole."""
+"""Summaries of a whole assessed table."""

@@ -1,4 +1,4 @@
-"""What was to be expected of real replications, from their originals and their sizes alone."""
+"""Forecast real replications from their originals and their sizes alone."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ _PRIORS = conditional.CONDITIONAL, predictive.PREDICTIVE, field.FIELD
 
 
 def forecasts(pairs: ZValuePairs, field: str = track_record.FIELD) -> pd.DataFrame:
-    """Each pair's chance to be significant in its original's direction, under each of TITLES."""
+    """Each pair's probability of significance in the original's direction, by each of TITLES."""
     chances = [_chance(pairs, prior, field) for prior in _PRIORS]
     chances.append(track_record.forecast_for_z(pairs.z_o, pairs.c, pairs.alpha))
     return pd.DataFrame(dict(zip(TITLES, chances, strict=True)))
@@ -33,7 +33,7 @@ def _chance(pairs: ZValuePairs, prior: Prior, field: str) -> Array:
 
 
 def compared(chances: pd.DataFrame, significant: Array) -> pd.DataFrame:
-    """For each forecast, the significant replications that it expects, and its Brier score."""
+    """For each forecast, the expected number of significant replications, its SD, and Brier score."""
     return pd.DataFrame(
         {
             "expected": chances.sum(),

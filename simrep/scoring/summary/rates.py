@@ -91,10 +91,10 @@ def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
 
 
 def _by_paper(codes: Array, group: Array, size: int, paper: Array) -> Array:
-    """By group and outcome: its rate when every paper counts once, the interval, and the papers.
+    """The rate with each paper weighted equally, its limits, and the number of papers.
 
-    A paper's share varies no more than a single outcome does, so the exact interval for as many
-    trials as papers is wide enough.
+    Each is given by group and outcome. A paper's share of an outcome varies no more than a single
+    trial does, so the exact binomial interval with one trial for each paper is conservative.
     """
     scored = codes != UNSCORED
     codes, group = codes[scored], group[scored]
@@ -116,7 +116,7 @@ def _tally(codes: dict[str, Array], group: Array, size: int) -> Array:
 
 
 def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
-    """For each two criteria, the rows that both scored and that only one calls a success."""
+    """For every two criteria, count the rows that both scored and only one calls a success."""
     codes = outcome_table(assessed)
     success = {label: own == 0 for label, own in codes.items()}
     other = {label: (own > 0) & (own != UNSCORED) for label, own in codes.items()}
@@ -131,7 +131,7 @@ def disagreements(assessed: pd.DataFrame) -> pd.DataFrame:
 
 
 def groupings(assessed: pd.DataFrame, by: str | None) -> list[tuple[Array, list[str]]]:
-    """All rows as one group, and then by `by`: each row's group, and the groups' names."""
+    """Each row's group and the groups' names: first with all rows as one group, then by `by`."""
     everything = np.zeros(len(assessed), dtype=np.intp), [ALL_ROWS]
     if by is None:
         return [everything]
@@ -151,9 +151,9 @@ def groupings(assessed: pd.DataFrame, by: str | None) -> list[tuple[Array, list[
 
 
 def overview(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
-    """A row for all the pairs, and one for each value of `by` that has any.
+    """The relative effects and expected successes of all pairs, and for each value of `by`.
 
-    `significant` counts the replications that are so in their originals' direction.
+    `significant` counts the replications that are significant in their original's direction.
     """
     pairs = record_of(assessed)
     ratios, terms = pd.Series(pairs.relative_effect), _terms(pairs)

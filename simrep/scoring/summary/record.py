@@ -1,4 +1,4 @@
-"""The pairs of an assessed table, in the terms in which replications are forecast."""
+"""The pairs of an assessed table as z-values, from which replications are forecast."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from simrep.tables.recognise.headers import positions_of
 
 @dataclass(frozen=True)
 class ZValuePairs:
-    """Pairs of z-values, each turned so that its original's is positive."""
+    """Pairs of z-values, with signs chosen so that each original's is positive."""
 
     z_o: Array
     z_r: Array
@@ -43,7 +43,8 @@ class ZValuePairs:
 def record_of(assessed: pd.DataFrame) -> ZValuePairs:
     """The rows whose two estimates are on one scale, and have known signs.
 
-    A pool that has a t test counts with the standard error that gives its interval by z.
+    If a pooled estimate is tested by t, its standard error is inflated so that a z interval has the
+    same width.
     """
     alpha = assessed.attrs.get("alpha", 0.05)
     estimate_o, se_o, relative_effect, c = (
@@ -69,7 +70,7 @@ def numbers_in(table: pd.DataFrame, name: str) -> Array:
 
 
 def papers_of(assessed: pd.DataFrame) -> Array | None:
-    """A number that the rows of one paper share. A row that names none is a paper by itself."""
+    """A number for each row's paper. A row that names no paper counts as a paper of its own."""
     header = assessed.attrs.get("columns", {}).get("paper")
     if not (positions := header and positions_of(header, list(assessed.columns))):
         return None
