@@ -100,7 +100,7 @@ def _is_statistic(term: Term, kind: Kind, hints: frozenset[str]) -> bool:
 def _owner(
     earlier: list[Term], precision: Term, found: dict[Term, Statistic], mark: str
 ) -> Term | None:
-    """The effect that a standard error or interval belongs to: the last one, unless a mean follows."""
+    """The last effect before a standard error or interval, unless a mean stands between them."""
     is_interval = precision.form == "interval"
     if is_interval and re.search(r"(?i)(?:iqr|range)\W*$", precision.before):
         return None

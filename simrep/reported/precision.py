@@ -22,7 +22,10 @@ _APART = 0.05  # standard errors within this share of each other agree
 
 @quietly
 def study_result(reported: Reported[Any]) -> StudyResult:
-    """The estimate and test of one study or of a table's rows, in a plain design; NaN if unusable."""
+    """The estimate and test of one study or a table's rows, in a plain design.
+
+    What cannot be used is NaN.
+    """
     kind, x = reported.kind, reported.as_arrays()
     x = x._replace(design=x.design if x.design in PLAIN else kind.designs[0])
     x = x._replace(n=_first(x.n, x.n1 + x.n2, np.ceil(x.df) + fitted_means(x.design)))

@@ -212,5 +212,5 @@ def details_that_matter(result: Stated, design: str | None) -> set[str]:
 
 
 def respelled(message: str, write: Callable[[str], str]) -> str:
-    """Rewrite the --options in a message with `write`, for users of Python, files or the web page."""
+    """Rewrite the --options in a message with `write`, for users without a command line."""
     return _OPTION.sub(lambda option: write(option[1].replace("-", "_")), message)

@@ -93,7 +93,7 @@ class Study:
 
     @property
     def smallest(self) -> int:
-        """The smallest replication: two error df, and two participants or clusters in each group."""
+        """The smallest replication, with two error df and two people or clusters per group."""
         least_share = min(self.share, 1 - self.share) if self.share != 0.5 else 1 / self.cells
         in_groups = 2 * (self.cluster_size or 1) / least_share
         error_df = getattr(self.test, "error_df", None)

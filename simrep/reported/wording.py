@@ -28,7 +28,7 @@ def effect_words(study: Study, effect: float) -> str:
 
 
 def as_written(value: float, rounding: float = 0) -> str:
-    """Format a number with the decimals that it was printed with, if those are known and suffice."""
+    """Format a number with its printed decimals, if those are known and suffice."""
     decimals = round(-math.log10(2 * rounding)) if 1e-9 < rounding <= 0.5 else None
     is_known = decimals is not None and round(value, decimals) == value
     return f"{value:.{decimals}f}" if is_known else f"{value:.10g}"

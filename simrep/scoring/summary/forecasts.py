@@ -33,7 +33,7 @@ def _chance(pairs: ZValuePairs, prior: Prior, field: str) -> Array:
 
 
 def compared(chances: pd.DataFrame, significant: Array) -> pd.DataFrame:
-    """For each forecast, the expected number of significant replications, its SD, and Brier score."""
+    """Each forecast's expected count of significant replications, its SD, and Brier score."""
     return pd.DataFrame(
         {
             "expected": chances.sum(),

@@ -128,7 +128,7 @@ def _with_designs(records: Records) -> tuple[Records, Array, Array]:
 
 
 def _sizes(columns: Columns, end: str, records: Records, exact: Mask, refusal: Array) -> Array:
-    """Each study's N: from its test if possible, else from its two groups, else from the column n."""
+    """Each study's N: from its test, or else its two groups, or else the column n."""
     said, listed, study = records.numbers, records.listed_n, STUDY_OF[end]
     own = np.where(refusal != "", np.nan, np.where(np.isnan(said.df), said.n, said.df + 2))
     has_error = np.isfinite(said.se) | (said.lower < said.upper)

@@ -58,7 +58,7 @@ def read_groups(columns: Columns) -> Findings:
 
 
 def has_two_studies(columns: Columns) -> bool:
-    """Whether each finding's studies are just "original" and "replication", and not several labs."""
+    """Whether each finding has just an "original" and a "replication", and not several labs."""
     words, (finding, _) = columns.words("study"), findings_of(columns)
     if (blank := np.flatnonzero(words == "")).size:
         raise columns.table.error(blank[0], f"every row needs a {columns.header('study')}")

@@ -163,9 +163,7 @@ def _qualified(
 
 
 def precisions(parts: Sequence[tuple[str, str]]) -> Iterator[tuple[str, int, int]]:
-    """For a header such as "vd" or "SE of logit": its role, its column, and the column it
-    describes.
-    """
+    """For a header such as "SE of logit": its role, its column, and the column it describes."""
     places = {part: at for at, part in enumerate(parts)}
     for at, (end, text) in enumerate(parts):
         if set(quantities(text)) - {"sem1", "sem2"}:  # se_t may belong to a column t

@@ -56,7 +56,7 @@ class Marking:
 
 
 def with_originals(table: StudyTable) -> tuple[StudyTable, Marks]:
-    """Find the rows marked as originals, and give the columns that mark or name them their roles."""
+    """Find the rows marked as originals, and assign roles to the columns that label rows."""
     chosen, asked = chosen_roles(table.options.columns), table.options.originals
     marking = _marking(table, asked, chosen) if table.layout.name == "ensembles" else None
     marked = np.zeros(len(table.cells), dtype=bool) if marking is None else marking.rows

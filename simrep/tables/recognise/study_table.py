@@ -64,7 +64,7 @@ class StudyTable:
 
     @property
     def has_originals_elsewhere(self) -> bool:
-        """Whether the originals come from an option or from columns, and not from their own rows."""
+        """Whether the originals come from an option or from columns, not from their own rows."""
         return bool(self.options.original_result) or self.layout.name not in LONG_LAYOUTS
 
     def error(self, row: int, message: str) -> InputError:

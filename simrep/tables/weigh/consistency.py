@@ -106,7 +106,7 @@ def run_checks(table: StudyTable, survey: Survey) -> CheckResults:
 
 
 def _mismatch(theirs: Array, ours: Array, tolerance: float, slack: Array | float = 0) -> float:
-    """The share of rows in which two columns differ, among rows with both; NaN if there are none."""
+    """The share of rows in which two columns differ, among rows with both; or NaN if none."""
     both = np.isfinite(theirs + ours)
     differs = abs(theirs - ours) > tolerance * np.maximum(abs(ours), abs(theirs)) + slack
     return float(differs[both].mean()) if both.any() else np.nan
@@ -200,9 +200,7 @@ class _StudyChecks:
         return Check(fault, at, text, share)
 
     def _redundant(self, role: str) -> Iterator[tuple[int, Array]]:
-        """This study's numeric columns that could play the role, but that the reading does not
-        need.
-        """
+        """This study's numeric columns that could play the role, but are not needed."""
         for at in self.survey.sure(role + self.named_by):
             if at not in self.needed.values() and at in self.survey.numbers:
                 yield at, self.survey.numbers[at]

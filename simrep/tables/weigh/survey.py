@@ -52,7 +52,7 @@ class Survey:
         ]
 
     def _precisions(self) -> Iterator[tuple[int, tuple[str, int | None]]]:
-        """Each column of standard errors or variances, with its role and any column it describes."""
+        """Each column of SEs or variances, with its role and any column that it describes."""
         for at, hint in self.hints.items():
             hinted = ((role, None) for role in _PRECISIONS if role in hint.roles)
             role, subject = self.subjects.get(at) or next(hinted, ("", None))
