@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simrep.criteria.criterion import OUTCOMES, UNSCORED
-from simrep.errors import InputError, listed
+from simrep.errors import InputError, first_listed, listed
 from simrep.scoring.scores import BLOCKS, Scorer, Scores, block_of
 from simrep.sheets.numbers import is_missing
 from simrep.stats.arrays import Array, Mask
@@ -15,7 +15,6 @@ from simrep.studies.pool import FOR_LABS
 from simrep.tables.extract.findings import Findings
 
 _PLAIN_NUMBER = re.compile(r"-?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
-_CHANGES_NAMED = 5
 
 
 def assessed_table(
@@ -65,9 +64,8 @@ def _unscored(names: Sequence[str], is_all: bool) -> str:
 
 
 def _changing(names: Sequence[str], _: bool) -> str:
-    more = [f"{len(names) - _CHANGES_NAMED} more"] if len(names) > _CHANGES_NAMED + 1 else []
-    shown = [*names[:_CHANGES_NAMED], *more] if more else names
-    return f"under pooling {FOR_LABS.name} the verdict would change for {listed(shown)}"
+    changed = first_listed(names, len(names))
+    return f"under pooling {FOR_LABS.name} the verdict would change for {changed}"
 
 
 def _for_each_row(
