@@ -58,7 +58,7 @@ def _completed(result: Stated) -> Stated:
         n = result.n or math.ceil(df) + 2
         sizes = of_groups(n // 2, n - n // 2) | {"design": INDEPENDENT}
         equal = Case(f"the groups were equal, with {number(n)} in all", "give n1 and n2", sizes)
-        other = Case("they were not", 'give both, as in "n1 = 20, n2 = 40"')
+        other = Case("the groups were unequal", 'give both, as in "n1 = 20, n2 = 40"')
         return _guessing(result, "n1", "the sizes of the groups in Welch's test", equal, other)
     is_interaction = "interaction" in result.hints and result.design == "between" and df
     is_mixed = result.design == "mixed" and df and effect_df == 1 and not result.groups
@@ -127,7 +127,7 @@ def _about_the_words(result: Stated) -> Iterator[Doubt]:
     if "clusters" in hints and ignores_clusters(result) and not is_nested:
         cases = (
             Case("individuals were randomised", f"--design {result.design}", settled),
-            Case("whole schools or clinics were", "give --design cluster, with --icc"),
+            Case("whole schools or clinics were randomised", "give --design cluster, with --icc"),
         )
         yield Doubt("design", "whether clusters were randomised", cases)
     if "omnibus" in hints and result.kind is kinds.P:

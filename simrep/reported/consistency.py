@@ -57,7 +57,9 @@ def doubts_of(result: Stated, study: Study) -> Iterator[Doubt]:
                         _NO_PRECISION,
                     ),
                     Case(
-                        f"the report does (SE {se:.3g}), as with clusters or covariates", how, own
+                        f"the report gives it (SE {se:.3g}), as with clusters or covariates",
+                        how,
+                        own,
                     ),
                 )
                 yield Doubt("se", "the precision, on which N and the report disagree", cases)
@@ -72,7 +74,7 @@ def doubts_of(result: Stated, study: Study) -> Iterator[Doubt]:
                 "remove the p-value",
                 {"p": PValue()},
             ),
-            Case("the p-value is", "enter it alone, with N", by_p),
+            Case("the p-value is right", "enter it alone, with N", by_p),
         )
         yield Doubt("p", "which is right: the statistic, or the p-value that contradicts it", cases)
 
@@ -120,8 +122,8 @@ def warnings_of(result: Stated, study: Study) -> Iterator[str]:
             )
     if study.design == "multilevel" and (result.df or "observations" in result.hints):
         yield (
-            "Only the participants grow. If stimuli or sites are random too, more participants "
-            "gain less power than this says (Westfall, Kenny & Judd 2014)."
+            "Only the number of participants is increased. If stimuli or sites are random too, "
+            "power rises less than is shown here (Westfall, Kenny & Judd 2014)."
         )
     clusters = study.n / study.cluster_size if study.cluster_size and study.n else math.inf
     if (result.df or 0) > clusters:
@@ -168,11 +170,11 @@ def notes_of(result: Stated, study: Study) -> Iterator[str]:
         clusters = number(study.n / study.cluster_size)
         yield f"The original is taken as {clusters} equal clusters of {study.cluster_size:g}."
     if study.design == "cluster" and not study.cluster_size:
-        yield "The clusters must be as large as the original's; --cluster-size counts them."
+        yield "The clusters must be as large as the original's; give --cluster-size to count them."
     if kind.is_estimate and kind.scale:
         x = result.as_arrays()
         if asymmetry(*map(kind.scale.of, (x.value, x.lower, x.upper))) > 0.2:
-            yield "The interval is lopsided, so its standard error is rough."
+            yield "The interval is asymmetric, so the standard error taken from it is approximate."
         if result.se is not None and result.lower is None and stated_se(result) != result.se:
             yield (
                 f"The test or p-value gives a standard error of {number(stated_se(result), 3)}, "

@@ -63,7 +63,8 @@ def unexplained(result: Stated, rest: list[Term]) -> Iterator[Doubt]:
         is_stray = term.form == "bare" and not (has_words or term.name)
         is_test = result.kind is kinds.P and not term.name and re.match(r"[2-9]|1\d", term.inside)
         if is_stray or (is_test and term.form == "named"):
-            cases = harmless, Case("it is", 'write the result as in "F(2, 87) = 4.5" or "N = 60"')
+            how = 'write the result as in "F(2, 87) = 4.5" or "N = 60"'
+            cases = harmless, Case("it is part of the result", how)
             yield Doubt("unused", f"{quoted(term.written)}, which was not understood", cases)
             return
     measurements = [term for term in rest if "." in term.written or term.is_percent]

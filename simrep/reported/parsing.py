@@ -250,11 +250,12 @@ def _as_counts(result: Stated) -> Stated:
     rates = result.events1 or 0, result.events2 or 0
     events = {"events1": round(rates[0] * n1), "events2": round(rates[1] * n2)}
     doubts = [
-        Doubt("n", doubt.subject, (doubt.cases[0], Case("not", ADD_N))) for doubt in result.doubts
+        Doubt("n", doubt.subject, (doubt.cases[0], Case("the study had another size", ADD_N)))
+        for doubt in result.doubts
     ]
     if not result.groups:
         equal = Case("the groups were equal", f'write "n1 = {n1:.0f}, n2 = {n2:.0f}"', {})
-        cases = equal, Case("they were not", 'give both, as in "n1 = 20, n2 = 40"')
+        cases = equal, Case("the groups were unequal", 'give both, as in "n1 = 20, n2 = 40"')
         doubts.append(Doubt("n1", "the sizes of the two groups", cases))
     return result._replace(doubts=tuple(doubts), **events, **of_groups(n1, n2))  # type: ignore[arg-type]
 

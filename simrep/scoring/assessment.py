@@ -223,7 +223,7 @@ def _assess(study_table: StudyTable, asked: Request) -> Assessment:
         *not_read(description),
     ]
     if columns.mark == "," and not options.decimal:
-        how_read.append("The numbers were read with a decimal comma, as they show.")
+        how_read.append("The numbers were read with a comma as the decimal mark.")
     return Assessment(
         table=table,
         findings=findings,
@@ -263,8 +263,8 @@ def _of_the_direction(
         if (pools < 0).any():
             yield Guess(
                 "This depends on the direction of the effect, which no original gives. It was "
-                "taken as positive, so a negative pool counts against success. Add --set "
-                "direction=negative, or --set direction=positive to confirm this."
+                "taken as positive, so a negative pooled estimate counts against success. Add "
+                "--set direction=negative, or --set direction=positive to confirm this."
             )
 
 
@@ -284,7 +284,7 @@ def _why_nothing(columns: Columns, findings: Findings, scores: Scores) -> str:
     if (is_blank and usable[0][0].any()) or (are_single and not (columns.notes.text != "").any()):
         raise InputError(f"{table.origin}: {ORIGINALS_ALONE}")
     notes = Counter(filter(None, findings.notes.text[:_NOTES_COUNTED]))
-    cause = "".join(f". The commonest note is: {note}" for note, _ in notes.most_common(1))
+    cause = "".join(f". The most common note is: {note}" for note, _ in notes.most_common(1))
     why = f"{table.origin}: nothing can be scored in the layout {table.layout.title}{cause}"
     if not are_single and not any(own.any() for own in usable):
         raise InputError(why)
@@ -304,9 +304,9 @@ def _warnings(
     if count := findings.contradicted:
         is_used = columns.options.standard_errors == "reported"
         remedy = (
-            "It was used"
+            "The reported value was used"
             if is_used
-            else "It was not used. The option --standard-errors reported uses it"
+            else "The reported value was not used. The option --standard-errors reported uses it"
         )
         yield (
             f"In {_share(count, len(columns), 'row')} a reported p-value contradicts the study's "

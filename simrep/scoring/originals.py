@@ -144,8 +144,8 @@ def _result(ways: Sequence[Records], at: int) -> Stated | InputError:
         if abs(ours - theirs) > usual_slack(ours) or (ours > _CRITICAL) != (theirs > _CRITICAL):
             changes = {name: getattr(fullest, name) for name in ("kind", "design", *NUMBERS)}
             cases = (
-                Case(f"{result_words(scored)} is right", "size that alone", {}),
-                Case(f"{in_full(fullest)} is right", "size that alone", changes),
+                Case(f"{result_words(scored)} is right", "enter that result alone", {}),
+                Case(f"{in_full(fullest)} is right", "enter that result alone", changes),
             )
             return scored.doubting(Doubt("value", "which of the row's numbers is right", cases))
     return fullest
@@ -163,7 +163,7 @@ def _repeats(results: Sequence[Stated | InputError]) -> Iterator[str]:
     """A table of pairs repeats an original for each of its replications."""
     stated = [in_full(one) for one in results if not isinstance(one, InputError)]
     if count := len(stated) - len(set(stated)):
-        yield f"In {counted(count, 'row')} an earlier row's result comes again, and is sized again."
+        yield f"In {counted(count, 'row')} the result repeats an earlier one, and is sized again."
 
 
 def _alone(survey: Survey, error: UnsettledError) -> StudyTable:

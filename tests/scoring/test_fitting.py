@@ -116,7 +116,7 @@ def test_effects_that_all_shrink_alike_have_an_sd_of_0():
         (lambda pairs: pairs.assign(se_r=30), "too few to learn from"),
         (lambda pairs: pairs.assign(se_r=pairs.se_r.mask(pairs.index < 3)), "Left out 3 rows"),
         (lambda pairs: pairs.assign(paper="Smith"), "one paper"),
-        (lambda pairs: pairs.assign(paper=pairs.index % 4), "the papers are 4"),
+        (lambda pairs: pairs.assign(paper=pairs.index % 4), "there are only 4 papers"),
         (lambda pairs: pairs.assign(estimate_r=100 * pairs.estimate_r), "same units"),
     ],
 )

@@ -132,7 +132,7 @@ def test_several_originals_reveal_the_findings_or_else_only_the_first_counts(cap
     assert '"experiment" was taken to name the findings' in caplog.text
     found = labs(finding="a", site=sites).iloc[0]
     assert (found.k, found.estimate_r) == (3, pytest.approx(0.41))
-    assert "left out line 3 (another is taken as the original)" in found.note
+    assert "left out line 3 (another row is taken as the original)" in found.note
 
 
 def test_of_two_columns_that_part_the_originals_the_one_with_each_lab_once_is_taken():

@@ -160,8 +160,8 @@ def _too_few(pairs: int) -> str:
 def _of_rows(pairs: int, rows: int) -> Iterator[str]:
     if pairs < rows:
         yield (
-            f"Left out {counted(rows - pairs, 'row')} of {rows:,}, for want of two estimates on "
-            "one scale, with their signs and standard errors. simrep assess notes each."
+            f"Left out {counted(rows - pairs, 'row')} of {rows:,}. A pair needs two estimates on "
+            "one scale, with their signs and standard errors; simrep assess shows what each lacks."
         )
 
 
@@ -170,19 +170,19 @@ def _of_papers(paper: Array | None) -> Iterator[str]:
         return
     if not paper.any():
         yield (
-            "All the pairs are of one paper, so the intervals take them to be independent, and "
-            "speak of that paper alone."
+            "All the pairs come from one paper, so the intervals treat them as independent, and "
+            "apply to that paper alone."
         )
     elif (worth := effective_papers(paper)) < _ENOUGH_PAPERS:
         count, alike = paper.max() + 1, ""
         if round(worth) < count:
-            alike = f", and tell no more than {worth:.0f} of equal size would"
-        yield f"The intervals are wide and rough, since the papers are {count:,}{alike}."
+            alike = f", as informative as {worth:.0f} of equal size"
+        yield f"The intervals are wide and rough, since there are only {count:,} papers{alike}."
 
 
 def _of_the_estimate(best: Array) -> Iterator[str]:
     if best[0] in BOUNDS[0] or best[1] == BOUNDS[1, 1]:
         yield (
-            "The fit ran to the edge of what it can describe, so its numbers are only bounds. "
+            "The fit reached the limit of its parameters' range, so its numbers are only bounds. "
             "Check that each pair's two estimates are in the same units."
         )

@@ -105,7 +105,7 @@ def _with_designs(records: Records) -> tuple[Records, Array, Array]:
     )
     for at in np.flatnonzero(said.effect_df > 1).tolist():
         refusal[at] = (
-            f"its effect has {said.effect_df[at]:g} degrees of freedom, and so no one size or "
+            f"its effect has {said.effect_df[at]:g} degrees of freedom, and so no single size or "
             "direction"
         )
     assert records.texts is not None

@@ -46,7 +46,7 @@ def with_a_row_for_each_lab(columns: Columns) -> StudyTable:
     used = listed(
         quoted(columns.header(r)) for r in table.layout.columns if r not in (*naming, "paper")
     )
-    table = table.saying(f"Each lab's two groups were summed up from {used}: {order}.")
+    table = table.saying(f"Each lab's two groups were summarised from {used}: {order}.")
     if (gaps := np.flatnonzero(unusable)).size:
         example = f"line {table.lines[gaps[0]]} ({columns.notes.text[gaps[0]]})"
         table = table.saying(f"Rows that could not be used: {gaps.size:,}, such as {example}.")
@@ -76,4 +76,4 @@ def _sides(columns: Columns, finding: Array) -> tuple[Array, str]:
         raise InputError(f"{columns.table.origin}: each finding needs two groups")
     own = finding == finding[side.argmax()]
     one, other = (quoted(names[group[own & (side == number)][0]]) for number in (0, 1))
-    return side, f"the effect is {one} less {other}" + ("" if own.all() else ", and so on")
+    return side, f"the effect is {one} minus {other}" + ("" if own.all() else ", and so on")

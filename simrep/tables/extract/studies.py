@@ -52,7 +52,9 @@ def read_effects(columns: Columns, end: str) -> tuple[Effects, Mask]:
         effects, p = _effects(columns, end, record), record.p
     effects, contradicted = checked_against_p(columns, end, effects, p)
     too_sure = abs(effects.estimate) > MAX_Z * effects.se
-    se = columns.refuse(effects.se, too_sure, f"an estimate is over {MAX_Z:g} standard errors")
+    se = columns.refuse(
+        effects.se, too_sure, f"an estimate is over {MAX_Z:g} standard errors from 0"
+    )
     return replace(effects, se=se, direction=direction), contradicted
 
 
@@ -98,7 +100,7 @@ def _of_estimates(columns: Columns, end: str, x: Reported[Array]) -> Effects:
     if x.kind.is_ratio:
         return Effects(result.estimate, result.se, reported=reported)
 
-    remark = f"the {study}'s interval is lopsided: if it is a ratio's, give logarithms"
+    remark = f"the {study}'s interval is asymmetric: if it is a ratio's, give logarithms"
     columns.notes.add(asymmetry(*reported) > 0.1, remark)
     if may_be_ratios(columns, end, reported):
         columns.warnings.append(

@@ -59,7 +59,7 @@ def sorted_out(
     is_outranked = ~is_added & (np.bincount(finding, is_added) > 0)[finding]
     is_original = marked if ALL in asked else _first_of_each(finding, marked & ~is_outranked)
     is_further = marked & ~is_original | passed_over
-    columns.notes.add(is_further[:size], "another is taken as the original")
+    columns.notes.add(is_further[:size], "another row is taken as the original")
 
     lacks_one &= (np.bincount(finding) > 1)[finding]  # a row by itself may be a footnote
     may_stand_in = FIRST in asked or not (asked or columns.table.layout.name != "ensembles")
@@ -80,7 +80,7 @@ def _labels(columns: Columns, finding: Array, marked: Mask) -> tuple[Array, Mask
     sums_up &= ~marked
     # A summary is kept if its finding has fewer than two labs of its own.
     sums_up &= (np.bincount(finding, ~sums_up & ~marked) > 1)[finding]
-    columns.notes.add(sums_up, "its label says that it sums up other rows")
+    columns.notes.add(sums_up, "its label says that it summarises other rows")
     labels = np.where((labels == "") & marked, "original", labels)
     unnamed = labels == ""
     labels[unnamed] = [f"line {line}" for line in columns.table.lines[unnamed]]
@@ -134,7 +134,7 @@ def unreadable(columns: Columns, rows: StudyRows, among: Mask) -> None:
         )
         columns.guesses.append(Guess(text))
     if (is_blank := among & ~has_numbers).any():
-        columns.warnings.append(f"Left out for want of numbers: {_named(columns, rows, is_blank)}.")
+        columns.warnings.append(f"Left out for missing numbers: {_named(columns, rows, is_blank)}.")
 
 
 def _named(columns: Columns, rows: StudyRows, among: Mask) -> str:

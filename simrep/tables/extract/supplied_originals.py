@@ -137,7 +137,7 @@ def _on_scale(reading: Reading, kind: Kind | None) -> tuple[float, float]:
     study = reading.study
     if study.effect_df > 1:
         raise InputError(
-            "this test has no one effect or direction; enter the contrast that matters"
+            "this test has no single effect or direction; enter the contrast that matters"
         )
     is_transformed = kind is kinds.R or (kind and kind.is_ratio)  # so "estimate" is ambiguous
     if kind is None or (reading.result.kind is kinds.ESTIMATE and not is_transformed):

@@ -110,7 +110,7 @@ def _take_or_ask(found: Sequence[TableReading]) -> StudyTable:
         raise _question(found)
     if best.overrules:
         return _taken_instead(best, best.overrules)
-    same = f"With {_offer(best).words}, the verdicts are those that its other columns give."
+    same = f"The table was read with {_offer(best).words}. Other columns give the same verdicts."
     return _as_recognised(best).saying(same) if rest else _as_recognised(best)
 
 
