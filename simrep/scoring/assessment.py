@@ -101,9 +101,9 @@ def assess(
     criteria
         Written as in a scenario. By default all that the settings allow.
     columns
-        Your header for each role that is not recognised, as in `{"r_o": "First r"}`.
+        The header of each column whose role is not recognised, as in `{"r_o": "First r"}`.
     layout, decimal, encoding, sheet
-        These settle a reading that is in doubt.
+        The layout, decimal mark, text encoding and sheet, if they cannot be inferred.
     original
         In a table with a row for each lab: the label of the original's row, or "none", "first",
         "marked", or "all" to combine several.
@@ -117,7 +117,7 @@ def assess(
     original_result
         The original as its paper reports it, or a dict of such results by finding.
     event
-        The value to count, if each participant has one of two.
+        The value that counts as an event, if each participant's score is binary.
     **settings
         The criteria's settings, such as `margin=0.3`.
 
@@ -126,6 +126,16 @@ def assess(
     pandas.DataFrame
         The table, with a column of outcomes for each criterion, and their statistics. Its `attrs`
         say how it was read, and hold any `assumptions` on which the numbers depend, and `warnings`.
+
+    References
+    ----------
+    The manual's page on the criteria gives the source of each.
+
+    Hedges & Schauer (2019), J. Educ. Behav. Stat. 44(5), doi:10.3102/1076998619852953, for the Q
+    tests and the estimates of heterogeneity.
+
+    Steiner, Sheehan & Wong (2023), Psychological Methods, doi:10.1037/met0000597, for the
+    correspondence measures and `pairwise`.
 
     Examples
     --------

@@ -28,12 +28,53 @@ _WIDEST = 1.0  # a wider interval could include both no shrinkage and total shri
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The share of an effect that replications lose on average, and the SD of that share.
+    """A track record, fitted to pairs of originals and replications by `fit`.
 
-    `intervals` holds the 95% interval of each. `forecasts` has a row for each pair, under its index
-    in the assessed table: whether it was `significant` in the original's direction, and the chance
-    of that by each forecast. `comparison` sums those up. In both, `fitted` and `rate` come from
-    the other papers' pairs.
+    In the model, a replication loses a normally distributed share of its original's true effect.
+
+    Attributes
+    ----------
+    shrinkage : float
+        The mean share of the effect that is lost: 0 for none of it, and 1 for all.
+    shrinkage_sd : float
+        The SD of that share between findings. A value below 0.02 is given as 0.
+    intervals : mapping
+        The 95% interval, as (lower, upper), under "shrinkage" and under "shrinkage_sd". A limit
+        that the pairs do not determine may be infinite.
+    field : str
+        The literature that gave the prior for the originals' true effects.
+    pairs : int
+        The number of pairs that were used.
+    papers : int or None
+        The number of papers that they come from, if the table has a column `paper`.
+    is_informative : bool
+        Whether there are at least 30 pairs, and the interval for `shrinkage` is narrower than 1.
+    advantage : int
+        1 if the cross-validated forecasts have a significantly better Brier score than simrep's
+        built-in track record, −1 if a significantly worse one, and otherwise 0.
+    forecasts : pandas.DataFrame
+        A row for each pair, under its index in the assessed table. `significant` says whether the
+        replication was significant in the original's direction. Each other column is a forecast of
+        that probability. The forecasts `fitted` (this model) and `rate` (one success rate for all
+        pairs) are cross-validated, holding out whole papers.
+    comparison : pandas.DataFrame
+        A row for each forecast: the `expected` number of significant replications, its `sd`, and
+        the `brier` score, which is the mean squared error.
+    warnings : sequence of str
+        Reasons for caution, such as too few pairs or rows that were left out.
+    assumptions : sequence of str
+        The guesses about how to read the table on which the numbers depend.
+    parameters : dict
+        The fitted prior, to add to the `parameters` of a scenario or a plan.
+
+    Examples
+    --------
+    >>> fit = simrep.fit("synthetic-pairs")
+    >>> lower, upper = fit.intervals["shrinkage"]
+    >>> lower < fit.shrinkage < upper
+    True
+    >>> fit.comparison.columns.tolist()
+    ['expected', 'sd', 'brier']
     """
 
     shrinkage: float
@@ -41,13 +82,13 @@ class Fit:
     intervals: Mapping[str, tuple[float, float]]
     field: str
     pairs: int
-    papers: int | None  # if the table names them
-    is_informative: bool  # the pairs are enough to learn from
-    advantage: int  # 1 if it beats the track record, −1 if beaten, else 0
+    papers: int | None
+    is_informative: bool
+    advantage: int
     forecasts: pd.DataFrame
     comparison: pd.DataFrame
     warnings: Sequence[str]
-    assumptions: Sequence[str] = ()  # about how to read the table
+    assumptions: Sequence[str] = ()
 
     def __repr__(self) -> str:
         numbers = f"shrinkage={self.shrinkage:.3f}, shrinkage_sd={self.shrinkage_sd:.3f}"
@@ -55,7 +96,7 @@ class Fit:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """To put among the parameters of a scenario or a plan."""
+        """The fitted prior, to add to the parameters of a scenario or a plan."""
         return {
             "design_prior": field_prior.FIELD.name,
             "field": self.field,
@@ -74,15 +115,21 @@ def fit(table: TableSource, field: str = track_record.FIELD, **keywords: Any) ->
     table
         Any table that `assess` reads.
     field
-        The literature whose true effects lie behind the originals.
+        The literature that gives the prior for the originals' true effects.
     **keywords
-        Those of `assess`.
+        The keywords of `assess`, which say how to read the table.
 
     Returns
     -------
     Fit
         With the mean `shrinkage`, its SD `shrinkage_sd`, their `intervals`, and the `parameters` to
         put in a plan or a scenario.
+
+    References
+    ----------
+    Rotnitzky & Jewell (1990), for the sandwich correction of the profile likelihood intervals.
+
+    BEAR, *Benchmarks of Empirical Accuracy in Research*, github.com/wwiecek/BEAR, for the fields.
 
     Examples
     --------

@@ -37,14 +37,14 @@ def outcome_table(assessed: pd.DataFrame) -> dict[str, Array]:
 
 
 def summarize(assessed: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
-    """Give each outcome's rate among assessed studies, with its exact 95% interval.
+    """Give each outcome's rate among assessed studies, with its Clopper–Pearson 95% interval.
 
     Parameters
     ----------
     assessed
         The table from `assess`.
     by
-        A column within each of whose values the rates are given too.
+        A column to group by. The rates are then given for each group as well as for all rows.
 
     Returns
     -------
