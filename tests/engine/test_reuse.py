@@ -25,3 +25,12 @@ def test_a_run_is_the_same_whatever_ran_in_its_folder_before(change):
 
     run(BASE, checkpoint="stored")
     assert run(BASE | change, checkpoint="stored").equals(run(BASE | change))
+
+
+def test_counts_under_one_test_are_not_reused_for_the_other():
+    def hits(test, **options):
+        asked = {"effect": 0.8, "n": 10, "test": test}
+        source = {"model": "two_group", "parameters": asked, "criteria": ["two_trials"]}
+        return simrep.simulate(source, reps=2000, seed=1, jobs=1, **options).hits.values.tolist()
+
+    assert hits("wald", checkpoint="kept") != hits("own") == hits("own", checkpoint="kept")
