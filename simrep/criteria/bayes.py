@@ -145,7 +145,7 @@ CRITERIA = (
         analysis="the original's effect is weighed against none, with {evidence} as the threshold "
         "for evidence either way",
         notes=partial(_reversed, "replication_bayes", _replication_bayes),
-        claims_effect=True,
+        calibrate_by="evidence",
         is_even=True,
     ),
     Criterion(
@@ -168,7 +168,7 @@ CRITERIA = (
         analysis="{replication} must favour the original's advocate over a sceptic by a factor of "
         "{evidence}",
         notes=partial(_reversed, "sceptical_bayes", sceptical_bayes),
-        claims_effect=True,
+        calibrate_by="evidence",
         is_even=True,
     ),
 )

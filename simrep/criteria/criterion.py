@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from simrep.criteria.pairs import Pairs
 from simrep.effects.cells import Cells
@@ -17,6 +18,7 @@ from simrep.text.wording import plain
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
 UNSCORED = len(OUTCOMES)  # the code of a real finding that has no outcome
 FAILURE = OUTCOMES.index("failure")
+_NEAREST = 1e-6  # of a threshold to a bound other than 0, relative to the range or the bound
 NOTATION = (
     "o and r are the original's and the replication's estimates, s_o and s_r their standard "
     "errors, and z = estimate/se. "
@@ -77,6 +79,9 @@ class Criterion:
         a note's text to the rows that get it.
     claims_effect
         Whether success claims an effect, so that a success with no effect is a type I error.
+    calibrate_by
+        The setting that is its threshold, which a scenario's `type_one_error` adjusts. Success
+        must be monotone in it. It implies `claims_effect`.
     pooling
         Its default meta-analytic model for several replications, or None if it does not use their
         pooled estimate.
@@ -114,6 +119,7 @@ class Criterion:
     phrase: str = ""
     analysis: str = ""
     power: Mapping[str, str] = field(default_factory=dict, hash=False)
+    calibrate_by: str | None = None
     # The rest is for simrep's own use.
     slots: Callable[[Mapping[str, Any]], dict[str, str]] | None = None  # more, for `analysis`
     why_larger_fails: str = ""  # where a larger replication can be less likely to succeed
@@ -136,10 +142,16 @@ class Criterion:
     pools_original: bool = False  # its `pooling` is of all the studies
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "claims_effect", self.claims_effect or bool(self.calibrate_by))
         implied = {"success": "show the effect"} if self.claims_effect else {}
         if self.tests_difference:
             implied["failure"] = "detect a difference between the studies"
         object.__setattr__(self, "power", {**implied, **self.power})
+
+    @property
+    def threshold(self) -> Setting:
+        """The setting that `calibrate_by` names."""
+        return next(setting for setting in self.settings if setting.name == self.calibrate_by)
 
     @property
     def called(self) -> str:
@@ -194,6 +206,22 @@ class Criterion:
         ]
         texts = ("name", "question", "rule", "caution", "citation")
         return {name: getattr(self, name) for name in texts} | {"settings": settings}
+
+
+def threshold_at(setting: Setting, position: Array) -> Array:
+    """Map the whole line onto a setting's range: by the logistic function, exp or sinh."""
+    low = setting.above if setting.at_least is None else setting.at_least
+    high = setting.below if setting.at_most is None else setting.at_most
+    if low is not None and high is not None:
+        least = _NEAREST if abs(low) > 1e-12 else 0
+        value = low + (high - low) * np.clip(special.expit(position), least, 1 - _NEAREST)
+    elif low is not None:
+        value = low + np.maximum(np.exp(position), _NEAREST * abs(low))
+    elif high is not None:
+        value = high - np.maximum(np.exp(-position), _NEAREST * abs(high))
+    else:
+        value = np.sinh(position)
+    return np.asarray(np.rint(value) if setting.whole else value)
 
 
 class NoFormulaError(Exception):

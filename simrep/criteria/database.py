@@ -116,7 +116,7 @@ CRITERIA = (
         "sign ({two_sided})",
         finite_formula=noncentral_t_formula,
         can_score=_has_tests,
-        claims_effect=True,
+        calibrate_by="alpha",
         level=1 / 2,
         by_z_alone=True,
         is_even=True,

@@ -202,7 +202,7 @@ CRITERIA = (
         "weighed against no effect, with {evidence} as the threshold for evidence either way; "
         "success also takes the expected sign, which is the original's if there is one",
         power={"failure": "find evidence that there is no effect"},
-        claims_effect=True,
+        calibrate_by="evidence",
         is_even=True,
         needs_original=False,
     ),

@@ -150,7 +150,7 @@ CRITERIA = (
         phrase="the two-trials rule",
         analysis="the original and {replication} must each be significant {direction} "
         "({one_sided})",
-        claims_effect=True,
+        calibrate_by="alpha",
         level=1 / 2,
         by_z_alone=True,
         is_even=True,
@@ -192,7 +192,7 @@ CRITERIA = (
         phrase="the sceptical p-value",
         analysis="with the {calibration} calibration, it must be significant {direction} "
         "({one_sided})",
-        claims_effect=True,
+        calibrate_by="alpha",
         is_even=True,
     ),
 )

@@ -177,7 +177,7 @@ CRITERIA = (
         phrase="a meta-analysis",
         analysis="the pooled estimate of all studies, the original included, must be significant "
         "{direction} ({one_sided})",
-        claims_effect=True,
+        calibrate_by="alpha",
         pooling=None,
         pools_original=True,
         is_even=True,

@@ -147,7 +147,7 @@ CRITERIA = (
         phrase="the sum of p-values",
         analysis="the sum of the two one-sided p-values {direction} must be significant "
         "({squared})",
-        claims_effect=True,
+        calibrate_by="alpha",
         is_even=True,
     ),
     Criterion(
@@ -165,7 +165,7 @@ CRITERIA = (
         citation="Held (2020), J. R. Stat. Soc. C 69, doi:10.1111/rssc.12410",
         phrase="the harmonic mean chi-squared test",
         analysis="all the studies together must be significant {direction} ({squared})",
-        claims_effect=True,
+        calibrate_by="alpha",
         pooling=None,
         is_even=True,
     ),
@@ -185,7 +185,7 @@ CRITERIA = (
         phrase="Fisher's combination test",
         analysis="the product of the two one-sided p-values {direction} must be significant "
         "({squared})",
-        claims_effect=True,
+        calibrate_by="alpha",
         is_even=True,
     ),
 )

@@ -210,7 +210,7 @@ CRITERIA = (
         phrase="the hybrid method",
         analysis="allowing for the original's having had to be significant, it and {replication} "
         "must together be significant {direction} ({one_sided})",
-        claims_effect=True,
+        calibrate_by="alpha",
         level=1 / 2,
         is_even=True,
     ),
