@@ -124,7 +124,7 @@ class ErrorRate:
 
     def at_worst(self, values: Array) -> float:
         """The value in the inflated cell where the error is likeliest."""
-        by_cell = values if values.shape == self.rate.shape else _by_cell(values, self.null)
+        by_cell = values if values.shape == self.rate.shape else self.null.by_cell(values)
         return float(by_cell[np.where(self.inflated, self.rate, 0).argmax()])
 
     @lazy
@@ -190,10 +190,6 @@ def _limit(nominal: Array) -> Array:
     return np.asarray(np.maximum(_TOLERATED * nominal, _NEGLIGIBLE))
 
 
-def _by_cell(values: Array, grid: Grid) -> Array:
-    return np.broadcast_to(values, grid.shape).ravel()
-
-
 def error_rates(grid: Grid, rates: Rates) -> Iterator[ErrorRate]:
     """The error rates of a small grid. Those of comparisons between studies inflate only under τ >
     0.
@@ -236,7 +232,7 @@ def _most_that_is_sound(null: Grid, error: Error, nominal: Array, rates: Rates) 
     """
     criterion, alpha = null.criteria[0].criterion, null.settings[0].get("alpha")
     if error is not OF_EFFECT and criterion.level and alpha is not None:
-        nominal = np.fmax(nominal, _by_cell(criterion.level * alpha, null))
+        nominal = np.fmax(nominal, null.by_cell(criterion.level * alpha))
     elif criterion.takes_pooling:
         nominal = np.fmax(nominal, _ideal(_without_tau(null), error, rates)[0])
         if error is OF_EFFECT:
@@ -254,7 +250,7 @@ def inflation_warnings(
 
     To find them, a run may make a twentieth of its `run_draws` more, or those that take no time.
     """
-    if (
+    if not grid.criteria or (
         grid.model.has_exact_formulas
         and not grid.values["tau"].any()
         and "interim" not in grid.stated

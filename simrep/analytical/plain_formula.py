@@ -15,6 +15,7 @@ import xarray as xr
 from simrep.criteria.criterion import FAILURE, OUTCOMES, by_outcome
 from simrep.errors import InputError, unknown
 from simrep.models.model import Model
+from simrep.scenario.calibration import is_calibrated
 from simrep.scenario.choice import Chosen, all_settings
 from simrep.scenario.coordinates import coordinates_of
 from simrep.scenario.grid import Grid
@@ -115,6 +116,12 @@ def _offer(chosen: Chosen, grid: Grid) -> Offer:
         for setting in chosen.criterion.settings
         if own[setting.name] is not None and not chosen.source(setting, grid.parameters)
     }
+    if is_calibrated(grid, chosen):
+        setting = chosen.criterion.threshold
+        threshold = np.asarray(grid.settings[grid.criteria.index(chosen)][setting.name])
+        settings[setting.name] = (
+            grid.model.from_scale(threshold) if setting.effect_scale else threshold
+        )
     coordinates = xr.Dataset(coords=coordinates_of(grid))
     return Offer.of(chosen.label, coordinates, grid.dims, grid.model, settings)
 

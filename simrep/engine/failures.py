@@ -64,7 +64,7 @@ class Example:
         cells, at = batch.cells, self.drawn.block.wanted.start
         failures = () if draws.failures is None else draws.failures[:, 0, at]
         study = next((i for i, one in enumerate(failures) if isinstance(one, Failure)), 0)
-        n = np.broadcast_to(draws.n, draws.studies.estimate.shape)[study, 0, at]
+        n = np.broadcast_to(draws.result.n, draws.studies.estimate.shape)[study, 0, at]
         own = {name: np.asarray(value).item() for name, value in cells.settings.items()}
         parameters = {"effect": round(cells.effect[study].item(), 6), "n": int(n), **own}
         scenario = {"model": batch.model.name, "parameters": parameters}

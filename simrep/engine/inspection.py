@@ -9,7 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simrep.analytical.calibration import calibrate
+from simrep.analytical.grid import evaluate
 from simrep.engine.plugins import rehearsal
+from simrep.engine.runner import Runner
+from simrep.engine.simulation import null_draws_of
 from simrep.engine.streams import Streams
 from simrep.engine.task import Drawn
 from simrep.errors import InputError, listed, log_warnings, quoted, unknown
@@ -78,6 +82,8 @@ def draws(
     start = int(Setting("start", at_least=0, at_most=MAX_REPS, whole=True).checked(start))
     streams = Streams(grid, checked.file.seed, checked.file.sampling)
     log_warnings(rehearsal(streams))
+    null_draws = null_draws_of(checked, Runner(), streams.seed)
+    streams = replace(streams, grid=calibrate(grid, evaluate, null_draws).grid)
     # Sobol scrambles take turns, so that the first rows hold an equal share of each.
     turn, turns = np.arange(streams.per_cell), streams.per_cell
     parts = []

@@ -62,6 +62,8 @@ class _Lines:
 def _label(purpose: str, total: int) -> str:
     if purpose == "formulas":
         return "Computing the formulas"
+    if purpose in ("threshold", "achieved rate", "partial null"):
+        return f"Calibrating, with {total:,} draws of the null"
     if purpose == "trial":
         return "Trying the model"
     return f"{'Pilot of' if purpose == 'pilot' else 'Simulating'} {total:,} draws"

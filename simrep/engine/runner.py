@@ -20,12 +20,14 @@ from simrep.engine.keys import digest, grid_key
 from simrep.engine.plugins import code_of, plugins_of
 from simrep.engine.streams import Pace, Streams
 from simrep.engine.tallies import Tallies
+from simrep.engine.task import Task
 from simrep.errors import InputError
 from simrep.scenario.grid import Grid
 from simrep.stats.arrays import Array, Counts
 
 Report = Callable[[str, int, int], None]  # the purpose, how much is done, and of how much
 _Label = TypeVar("_Label")
+_Found = TypeVar("_Found")
 
 _FIRST_DRAWS = 32  # after which a model's failures are first counted
 _CLEAR = 3  # standard errors from a half
@@ -117,6 +119,20 @@ class Runner:
         if tallies.failed.any():
             self._failing = streams, tallies
         return tallies
+
+    def through(
+        self, streams: Streams, stop: Counts, job: Callable[[Array, Task], Callable[[], _Found]]
+    ) -> Iterator[tuple[Array, Task, _Found]]:
+        """Each task of the first `stop` draws, with its streams and the result of a job on it."""
+        tasks = streams.tasks(0 * stop, stop, self._pace)
+        timed = (((own, task), partial(_timed, job(own, task))) for own, task in tasks)
+        made, total = 0, int(stop.sum())
+        self._tell(streams.purpose, made, total)
+        for (own, task), (result, seconds) in self._labelled(timed):
+            made += own.size * (task.stop - task.start)
+            self._pace.record(task.batch, task.stop - task.start, seconds)
+            self._tell(streams.purpose, made, total)
+            yield own, task, result
 
     def sampler(self, seed: int) -> Callable[[Grid, Counts, str], Counts]:
         """A function that counts outcomes for an auxiliary question, such as a

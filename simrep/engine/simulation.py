@@ -1,19 +1,24 @@
 """From a scenario to its Dataset."""
 
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from simrep.analytical.calibration import calibrate
 from simrep.analytical.error_rates import inflation_warnings
 from simrep.engine.backends import Workers
 from simrep.engine.checkpoint import finish, seed_for
 from simrep.engine.environment import environment
 from simrep.engine.failures import Example, run_warnings
+from simrep.engine.null_draws import NullDraws
+from simrep.engine.paired import paired_differences
 from simrep.engine.plugins import plugins_of, rehearsal
 from simrep.engine.progress import progress_bar
 from simrep.engine.runner import Report, Runner
@@ -110,28 +115,42 @@ def run(
         begun = runner.stop_if_most_fail(
             streams, effort.get("reps", DEFAULT_REPS), Example.in_a_run
         )
-        results = frame(scenario, runner.formulas(grid), seed=streams.seed, **effort)
+        null_draws = null_draws_of(scenario, runner, streams.seed)
+        calibration = calibrate(grid, runner.evaluate, null_draws)
+        if calibration.grid.thresholds:  # the first draws were scored at other thresholds
+            grid, begun = calibration.grid, None
+            streams = replace(streams, grid=grid)
+        results = frame(scenario, calibration, runner.formulas(grid), seed=streams.seed, **effort)
         if file.precision:
             tallies = runner.tally(streams, runner.reps_for(file.precision, streams))
         else:
             tallies = runner.tally(streams, np.full(grid.size, effort["reps"]), begun)
-        warnings += run_warnings(streams, tallies)
-        made = int(tallies.draws.sum())
-        warnings += inflation_warnings(grid, runner.sampler(streams.seed), made, runner.evaluate)
+        warnings += [*null_draws.warnings, *run_warnings(streams, tallies)]
+        made, sampler = int(tallies.draws.sum()), runner.sampler(streams.seed)
+        warnings += inflation_warnings(calibration.uncalibrated, sampler, made, runner.evaluate)
+        paired = {} if grid.versus is None else paired_differences(grid, tallies, null_draws)
     if runner.reused:
         log.info("Reused %s draws from the checkpoint.", f"{runner.reused:,}")
-    results = results.assign(on_grid(grid, _simulated(streams, tallies)))
-    del runner, begun, tallies  # a large grid's check needs the room
+    results = results.assign(on_grid(grid, _simulated(streams, tallies) | paired))
+    del runner, null_draws, begun, tallies  # a large grid's check needs the room
     made_by = json.dumps(environment(plugins_of(grid)))
     results = results.assign_attrs(seed=streams.seed, environment=made_by)
     return with_check(with_warnings(results, warnings))
 
 
+def null_draws_of(scenario: Scenario, runner: Runner, seed: int) -> NullDraws:
+    file = scenario.file
+    reps = math.ceil(0.25 / file.precision**2) if file.precision else file.reps or DEFAULT_REPS
+    return NullDraws(runner, seed, reps, keeps_errors=scenario.grid.versus is not None)
+
+
 def formulas_only(scenario: Scenario, workers: Workers, progress: bool | Report) -> xr.Dataset:
     """What `analytic` gives, computed as a run would compute it."""
     with _running(workers, scenario.grid, None, None, progress) as runner:
-        results = frame(scenario, runner.formulas(scenario.grid))
-        return with_warnings(results, inflation_warnings(scenario.grid, evaluate=runner.evaluate))
+        calibration = calibrate(scenario.grid, runner.evaluate)
+        results = frame(scenario, calibration, runner.formulas(calibration.grid))
+        inflated = inflation_warnings(calibration.uncalibrated, evaluate=runner.evaluate)
+        return with_warnings(results, inflated)
 
 
 @contextmanager

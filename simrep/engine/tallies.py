@@ -27,6 +27,7 @@ def _layout(scored: Grid | Batch) -> _Layout:
         "outcomes": (criteria, len(OUTCOMES)),
         "sums": (len(scored.measures), sums.WIDTH),
         "successes": (criteria if REAL.name in scored.measures else 0, 2),
+        "shared": (0 if scored.versus is None else criteria,),
     }
 
 
@@ -75,6 +76,11 @@ class Tallies:
     def successes(self) -> Counts:
         """If `real` is a measure, by criterion: the real ones, and all in the same draws."""
         return self._part("successes")
+
+    @property
+    def shared(self) -> Counts:
+        """Under `versus`, by criterion: the draws in which it and the baseline both succeed."""
+        return self._part("shared")
 
     def extend(self, rows: Array, later: "Tallies") -> None:
         """Add the next draws of some streams, in one step that no interruption can split."""

@@ -120,6 +120,11 @@ def _score(drawn: Drawn, measures: Sequence[Measure], tallies: Tallies) -> None:
         for column, outcome, mask in decisions if truth is draws else drawn.decisions(truth):
             if outcome == "success":
                 tallies.successes[:, column] += np.transpose([_trues(mask & real), _trues(mask)])
+    if (versus := drawn.batch.versus) is not None:
+        decisions = list(decisions)
+        successes = {column: mask for column, outcome, mask in decisions if outcome == "success"}
+        for column, mask in successes.items():
+            tallies.shared[:, column] += _trues(mask & successes.get(versus, False))
     for column, outcome, mask in decisions:
         outcomes[:, column, OUTCOMES.index(outcome)] += _trues(mask)
     for column, measure in enumerate(measures):

@@ -37,12 +37,13 @@ from simrep.scenario.build import (
     find_model,
     read_parameters,
 )
+from simrep.scenario.calibration import refuse_calibration
 from simrep.scenario.choice import Chosen, all_settings, choose_one
 from simrep.scenario.counterfactual import counterfactual, not_replaced_by, restate
 from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
-from simrep.scenario.parameters import known_parameters, rivals
+from simrep.scenario.parameters import TYPE_ONE_ERROR, known_parameters, rivals
 from simrep.scenario.schema import keys_of, parse
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import users_settings
@@ -62,6 +63,8 @@ def read_problem(document: Document) -> Problem:
     labs, file = read_labs(written, {*taken, *known_parameters()}, document)
     check_names(file.parameters, model, document)
     criteria = [_criterion(one, file, model, taken, document, at) for at, one in enumerate(entries)]
+    stated = {*file.parameters, *(name for entry in entries for name in entry.given)}
+    refuse_calibration(criteria, stated, model, document)
     criteria = no_original.applicable(criteria, document, of_all=False) if is_without else criteria
     names = tuple(chosen.criterion.name for chosen in criteria)
     file = with_clusters_searched(file, model, document)
@@ -137,7 +140,7 @@ def _criterion(
     index: int,
 ) -> Chosen:
     (name, own), key = _named(entry), ("targets", index)
-    settings = ["label", *all_settings()]
+    settings = ["label", TYPE_ONE_ERROR.name, *all_settings()]
     for stray in own.keys() - settings:
         known = [*keys_of(TargetEntry), "standard_error", *settings]
         raise document.error((*key, stray), unknown("key", stray, known))

@@ -343,7 +343,11 @@ def _verdict(
 def on_trial(results: xr.Dataset, label: str, formula: Callable[..., Any]) -> Array:
     """The probability of success that a formula gives, with the shape of the grid."""
     model = stored_model(scenario_of(results)["model"])
-    settings = criteria_of(results)[label]["settings"]
+    described = criteria_of(results)[label]
+    settings = described["settings"]
+    if "calibrated_by" in described:
+        threshold = results.calibrated_threshold.sel(criterion=label)
+        settings[described["calibrated_by"]] = threshold.transpose(*grid_dims(results)).values
     offer = Offer.of(label, results, grid_dims(results), model, settings)
     chances = offer.call(formula)
     if chances is None or "success" not in chances:

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from simrep.analytical.calibration import VARIABLES, Calibration, calibrate
 from simrep.analytical.chunks import Formulas
 from simrep.analytical.error_rates import inflation_warnings
-from simrep.analytical.grid import completed, share_real
+from simrep.analytical.grid import completed, evaluate, share_real
 from simrep.analytical.plain_formula import plain_formula_warnings
 from simrep.criteria import BUILT_IN, FIRST_24
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, log_warnings
+from simrep.scenario.choice import Chosen
 from simrep.scenario.coordinates import coordinates_of
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.grid import Grid
@@ -27,6 +29,7 @@ from simrep.text.wording import plain
 from simrep.version import __version__
 
 FORMAT_VERSION = 1
+BY_CRITERION = (*VARIABLES, "paired_difference", "paired_difference_mcse")  # and by cell
 FAILED = ("failed", "failed_draws")  # the second where the first is a user's setting
 
 
@@ -52,37 +55,26 @@ def analytic(scenario: Source | Scenario) -> xr.Dataset:
     array([0.27, 0.65])
     """
     checked = resolve(scenario)
-    results = frame(checked, Formulas.of(checked.grid))
+    calibration = calibrate(checked.grid, evaluate)
+    results = frame(checked, calibration, Formulas.of(calibration.grid))
     log_warnings(warning for warning in warnings_of(results) if warning not in checked.warnings)
-    return with_warnings(results, inflation_warnings(checked.grid))
+    return with_warnings(results, inflation_warnings(calibration.uncalibrated))
 
 
-def frame(scenario: Scenario, formulas: Formulas, **effort: Any) -> xr.Dataset:
+def frame(
+    scenario: Scenario, calibration: Calibration, formulas: Formulas, **effort: Any
+) -> xr.Dataset:
     """The Dataset with its formulas. `effort` is what a run adds to the scenario: its seed, say."""
-    grid = scenario.grid
+    grid = calibration.grid
     table, kinds = completed(grid, formulas.chances, formulas.exact)
-    variables = {"analytic": table}
+    variables = {"analytic": table, **calibration.variables}
     labels = {"criterion": [chosen.label for chosen in grid.criteria], "outcome": list(OUTCOMES)}
     if grid.measures:
         labels["measure"] = list(grid.measures)
         variables |= {"average_analytic": formulas.averages, "average_span": _spans(grid)}
     if REAL.name in grid.measures:
         variables["real_if_success_analytic"] = share_real(table, formulas.unreal)
-    described = {
-        chosen.label: {
-            "name": chosen.criterion.name,
-            "citation": chosen.criterion.citation,
-            "claim": chosen.criterion.claim,
-            # Settings that no coordinate holds, with named values as numbers.
-            "settings": {
-                setting.name: setting.named.get(value, value)
-                for setting in chosen.criterion.settings
-                if not chosen.source(setting, grid.parameters)
-                if (value := chosen.resolved({})[setting.name]) is not None
-            },
-        }
-        for chosen in grid.criteria
-    }
+    described = {chosen.label: _described(grid, chosen) for chosen in grid.criteria}
     return xr.Dataset(
         {**on_grid(grid, variables), "formula": ("criterion", kinds)},
         coords=coordinates_of(grid) | labels,
@@ -93,7 +85,9 @@ def frame(scenario: Scenario, formulas: Formulas, **effort: Any) -> xr.Dataset:
             "criteria": json.dumps(described),
             "left_out": json.dumps(scenario.left_out),
             "users_names": json.dumps(sorted(grid.parameters.keys() - grid.stated)),
-            "warnings": json.dumps([*scenario.warnings, *plain_formula_warnings(grid)]),
+            "warnings": json.dumps(
+                [*scenario.warnings, *plain_formula_warnings(grid), *calibration.warnings]
+            ),
             "assumptions": json.dumps(scenario.assumptions),
             "simrep_version": __version__,
             "numpy_version": np.__version__,
@@ -101,6 +95,22 @@ def frame(scenario: Scenario, formulas: Formulas, **effort: Any) -> xr.Dataset:
             "formula_tolerance": float(formulas.tolerance),
         },
     )
+
+
+def _described(grid: Grid, chosen: Chosen) -> dict[str, Any]:
+    criterion, own = chosen.criterion, chosen.resolved({})
+    # Settings that no coordinate holds, with named values as numbers.
+    settings = {
+        setting.name: setting.named.get(value, value)
+        for setting in criterion.settings
+        if not chosen.source(setting, grid.parameters) and (value := own[setting.name]) is not None
+    }
+    described = {"name": criterion.name, "citation": criterion.citation, "claim": criterion.claim}
+    if chosen.label not in grid.thresholds:
+        return described | {"settings": settings}
+    settings.pop(criterion.threshold.name, None)
+    calibrated = {"calibrated_by": criterion.calibrate_by, "type_one_error": chosen.own_error_rate}
+    return described | {"settings": settings} | calibrated
 
 
 def with_warnings(results: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
@@ -137,7 +147,7 @@ def _labels_of(variable: str) -> tuple[str, ...]:
         return ()
     if variable.startswith("average"):
         return ("measure",)
-    if variable == "formula" or variable.startswith("real_if_success"):
+    if variable in ("formula", *BY_CRITERION) or variable.startswith("real_if_success"):
         return ("criterion",)
     return ("criterion", "outcome")
 

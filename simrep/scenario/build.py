@@ -161,6 +161,13 @@ def read_measures(raw: Any, parameters: Collection[str], document: Document) -> 
     return tuple(names)
 
 
+def read_versus(label: str | None, criteria: Sequence[Chosen], document: Document) -> int | None:
+    labels = [chosen.label for chosen in criteria]
+    if label is not None and label not in labels:
+        raise document.error(("versus",), unknown("criterion", label, labels))
+    return None if label is None else labels.index(label)
+
+
 def _is_of_original(measure: str) -> bool:
     return any(name.endswith("_o") or name == "o" for name in (measure, *MEASURES[measure].takes))
 

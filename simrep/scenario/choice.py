@@ -9,6 +9,7 @@ from simrep.criteria.criterion import ALPHA, Criterion
 from simrep.errors import InputError, listed, quoted, unknown
 from simrep.models.model import Model
 from simrep.scenario.document import Document, Key
+from simrep.scenario.parameters import TYPE_ONE_ERROR
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import (
     contested,
@@ -29,6 +30,13 @@ class Chosen:
     label: str
     criterion: Criterion
     own: Mapping[str, Value]
+
+    @property
+    def own_error_rate(self) -> float | None:
+        """Its own `type_one_error`, unless that is a user's setting of the criterion."""
+        name = TYPE_ONE_ERROR.name
+        is_users = any(setting.name == name for setting in self.criterion.settings)
+        return None if is_users or name not in self.own else float(self.own[name])
 
     def inherits(self, name: str) -> bool:
         """Whether it takes this setting from the scenario."""
@@ -85,6 +93,8 @@ class Chosen:
 
     def missing(self, stated: Collection[str]) -> list[str]:
         """The required settings that nobody gave."""
+        if self.own_error_rate is not None or TYPE_ONE_ERROR.name in stated:
+            stated = {*stated, str(self.criterion.calibrate_by)}  # calibration will give it
         values, one_of = self.resolved(dict.fromkeys(stated, 0)), self.criterion.one_of
         absent = [name for name, value in values.items() if value is None]
         none_of = [listed(one_of, "or")] if one_of and set(one_of) <= set(absent) else []
@@ -161,7 +171,7 @@ def choose_one(
     label, own = raw.get("label", name), {}
     if not (isinstance(label, str) and label.strip() and label.isprintable() and len(label) <= 100):
         raise document.error((*key, "label"), "a label must be a line of 1 to 100 characters")
-    settings = {ALPHA.name: ALPHA} | {setting.name: setting for setting in CRITERIA[name].settings}
+    settings = {one.name: one for one in (ALPHA, TYPE_ONE_ERROR, *CRITERIA[name].settings)}
     for setting, value in raw.items():
         with document.at(*key, setting):
             if setting == "label":

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simrep.criteria.criterion import Criterion
+from simrep.criteria.criterion import Criterion, threshold_at
 from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
 from simrep.priors import SIZING_RULES
@@ -49,12 +49,21 @@ class Batch:
         default_factory=dict
     )  # the settings of the measures' meta-analysis
     has_formulas: bool = True  # they allow for every parameter that is in use
+    versus: int | None = None
 
     def take(self, rows: Array | slice, *new_axis: None) -> "Batch":
         criteria = tuple((c, take_settings(own, rows, *new_axis)) for c, own in self.criteria)
         cells = self.cells.take(rows, *new_axis)
         pool = take_settings(self.pool, rows, *new_axis)
         return replace(self, index=self.index[rows], cells=cells, criteria=criteria, pool=pool)
+
+    def with_thresholds(self, thresholds: Array) -> "Batch":
+        """With these values of each criterion's `calibrate_by`, by criterion and cell."""
+        criteria = tuple(
+            (criterion, {**own, str(criterion.calibrate_by): values})
+            for (criterion, own), values in zip(self.criteria, thresholds, strict=True)
+        )
+        return replace(self, criteria=criteria)
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,9 @@ class Grid:
     pool: Chosen | None = None  # whose settings say how the measures pool the replications
     # The sizes of the first replications, if they have their own. `k` counts them too.
     committed: tuple[float, ...] = ()
+    # Calibrated thresholds by label, on the model's scale. Each broadcasts to the grid.
+    thresholds: Mapping[str, Array] = field(default_factory=dict)
+    versus: int | None = None  # the position of the criterion with which the others are paired
 
     @lazy
     def known(self) -> dict[str, Setting]:
@@ -104,6 +116,10 @@ class Grid:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    def by_cell(self, values: Array) -> Array:
+        """One value for each cell, from an array that broadcasts to the grid."""
+        return np.broadcast_to(values, self.shape).ravel()
 
     def _along(self, name: str, values: Any) -> Array:
         return np.reshape(values, [-1 if dim == name else 1 for dim in self.dims])
@@ -220,10 +236,15 @@ class Grid:
 
         sweeps = chosen.resolved(self.parameters)
         sources = {s.name: chosen.source(s, self.parameters) for s in chosen.criterion.settings}
-        return {
+        settings = {
             s.name: column(replace(s, name=sources[s.name] or s.name), sweeps[s.name])
             for s in chosen.criterion.settings
         }
+        if (name := chosen.criterion.calibrate_by) and chosen.label in self.thresholds:
+            settings[name] = self.thresholds[chosen.label]
+        elif name and settings[name] is None:  # a value to try it with, until it is calibrated
+            settings[name] = self._along("", threshold_at(chosen.criterion.threshold, np.zeros(())))
+        return settings
 
     def batches(self) -> Iterator[Batch]:
         """All the cells, in batches that share their stages and all settings that are words."""
@@ -295,7 +316,9 @@ class Grid:
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
         pool = of_cells(self.pool_settings)
-        return Batch(index, self.model, cells, criteria, self.measures, pool, self._has_formulas)
+        return Batch(
+            index, self.model, cells, criteria, self.measures, pool, self._has_formulas, self.versus
+        )
 
     @lazy
     def _has_formulas(self) -> bool:

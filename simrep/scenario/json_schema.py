@@ -9,7 +9,7 @@ from simrep.models import MODELS
 from simrep.reported.designs import DESIGNS
 from simrep.reported.reading import DETAILS
 from simrep.scenario.choice import all_settings
-from simrep.scenario.parameters import EFFECT, PRECISIONS, known_parameters
+from simrep.scenario.parameters import EFFECT, PRECISIONS, TYPE_ONE_ERROR, known_parameters
 from simrep.scenario.schema import Range, Shape
 from simrep.setting import Setting
 from simrep.studies.measures import MEASURES
@@ -47,7 +47,8 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
     keys, shared = schema["properties"], schema["$defs"]
     of_models = [setting for model in MODELS.values() for setting in model.settings]
     names = {"enum": list(CRITERIA)}
-    own = {name: mapping((*c.settings, ALPHA), label=LABEL) for name, c in CRITERIA.items()}
+    rate = [TYPE_ONE_ERROR] if "criteria" in keys else []
+    own = {name: mapping((*c.settings, ALPHA, *rate), label=LABEL) for name, c in CRITERIA.items()}
     shared["Range"] = Range.model_json_schema()
     shared["Parameters"] = mapping(
         (*known_parameters().values(), *shape.own_parameters, *of_models, *all_settings().values()),

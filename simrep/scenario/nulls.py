@@ -7,6 +7,7 @@ claims equivalence errs if it succeeds though the two differ by its margin.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,17 @@ def without_effect(grid: Grid) -> Grid:
         return null
     offset = mean_offset(spread, k, null.original.effect)
     return restate(null, {"shrinkage": 1, "effect_difference": offset})
+
+
+def without_any_effect(grid: Grid) -> Grid:
+    """The overall null: the same studies, with no effect in any. An observed original stays."""
+    neutral = {"spread": 0, "effect_sd": 0, "shrinkage_sd": 0, "prevalence": 1}
+    given = {name: value for name, value in neutral.items() if name in grid.stated}
+    if grid.is_observed:
+        return counterfactual(grid, {**given, "effect_r": 0})
+    null = counterfactual(grid, {**given, "effect": 0})
+    original: list[Any] = [{"n": grid.original.n}] if grid.studies else []
+    return replace(null, studies=(*original, *null.studies[1:]))
 
 
 def mean_offset(spread: Array, k: Array, effect_o: Array) -> Array:

@@ -16,6 +16,13 @@ from simrep.setting import LaterSetting, Setting
 MAX_STUDIES = 10_000
 
 EFFECT = Setting("effect", "The true effect of every study", effect_scale=True, title="True effect")
+TYPE_ONE_ERROR = Parameter(
+    "type_one_error",
+    "The overall type I error rate to which each criterion's threshold is calibrated",
+    at_least=1e-12,
+    at_most=0.5,
+    title="Overall type I error rate",
+)
 _WHOSE = {"": "each study", "_o": "the original", "_r": "each replication"}
 PRECISIONS = (
     Setting("se", "The standard error", above=0, title="Standard error of"),
@@ -153,6 +160,7 @@ PARAMETERS = {
             for suffix in ("_o", "_r")
         ),
         *PROCESS,
+        TYPE_ONE_ERROR,
     )
 }
 # The formulas allow for these. Where any other is in use, there is no formula.
@@ -164,6 +172,7 @@ IN_THE_FORMULAS = frozenset(
         *("publish_nonsignificant", "outcomes_tried", "outcome_correlation", "peeks", "favoured"),
         *("prevalence", "effect_sd", "field", "shrinkage_sd", "test", "interim", "interim_alpha"),
         *("sizing", "target_power", "assurance", "planned_shrinkage", "n_r_min", "n_r_max"),
+        TYPE_ONE_ERROR.name,
     }
 )
 BEFORE_OBSERVATION = tuple(

@@ -101,6 +101,7 @@ def register(part: _Part) -> _Part:
     if isinstance(part, Criterion):
         _check_names(part, FIRST_24, _RESERVED)
         _check_fit(part, part.decide, leading=1)
+        _check_threshold(part)
         used = _as_used(part)
         if is_built_in(CRITERIA.get(part.name)):
             del CRITERIA[part.name]  # users' criteria keep their order in `all`
@@ -148,6 +149,13 @@ def _check_fit(part: Criterion | Model, function: Callable[..., object], leading
         raise InputError(
             f"the function of {part.name} does not fit its settings {names}: {error}"
         ) from None
+
+
+def _check_threshold(criterion: Criterion) -> None:
+    numbers = [setting.name for setting in criterion.settings if not setting.choices]
+    if criterion.calibrate_by not in (None, *numbers):
+        problem = unknown("numeric setting", criterion.calibrate_by, numbers)
+        raise InputError(f"the calibrate_by of {criterion.name} is an {problem}")
 
 
 def _check_arguments(rule: SizingRule) -> None:

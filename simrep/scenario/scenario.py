@@ -14,7 +14,9 @@ from simrep.scenario.build import (
     read_measures,
     read_parameters,
     read_studies,
+    read_versus,
 )
+from simrep.scenario.calibration import check_calibration
 from simrep.scenario.choice import choose
 from simrep.scenario.document import Document, Source, read_document
 from simrep.scenario.figure import check_figure
@@ -96,9 +98,10 @@ class Scenario:
         studies = read_studies(file.studies or [], document)
         measures = read_measures(file.measures, parameters, document)
         names = tuple(chosen.criterion.name for chosen in criteria)
-        self.grid = check_grid(
-            Grid(model, parameters, criteria, studies, measures, names), document
-        )
+        versus = read_versus(file.versus, criteria, document)
+        grid = Grid(model, parameters, criteria, studies, measures, names, versus=versus)
+        self.grid = check_grid(grid, document)
+        check_calibration(self.grid, document)
         for name, warning in warnings_of(self.grid):
             document.warn(("parameters", name), warning)
         self.warnings, self.assumptions = list(document.warnings), list(document.assumptions)

@@ -106,6 +106,9 @@ class ScenarioFile(Effort, Described):
     studies: list[dict[str, Any]] | None = Field(None, min_length=2)
     criteria: Any = "all"
     measures: Any = Field([], description="Averages to report: a list of their names, or all")
+    versus: str | None = Field(
+        None, description="The label of the criterion from which the others' differences are given"
+    )
     figures: list[Figure] = Field([], max_length=24)
 
 

@@ -9,6 +9,7 @@ from simrep.errors import unknown
 from simrep.models.correlation import CORRELATION
 from simrep.models.normal import NORMAL
 from simrep.scenario.build import read_parameters
+from simrep.scenario.calibration import refuse_calibration
 from simrep.scenario.choice import Chosen, all_settings, check_settings, choose
 from simrep.scenario.document import Document, read_document
 from simrep.scenario.grid import Grid, is_word
@@ -54,8 +55,10 @@ class Request:
         asked.places = {("criteria",): self.places[0], ("parameters",): self.places[1]}
         asked.overridden = {("parameters", name) for name in settings}
         settings = asked.data["parameters"]
+        refuse_calibration((), settings, NORMAL, asked)
         _check_names(asked)
         criteria, left_out = choose(asked.data["criteria"], settings, asked, findings.model)
+        refuse_calibration(criteria, (), NORMAL, asked)
         parameters = read_parameters(settings, NORMAL, criteria, asked)
         _check_use(criteria, parameters, asked)
         if self.is_of_all:

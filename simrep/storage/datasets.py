@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import InputError
-from simrep.results.dataset import FORMAT_VERSION, failed_of, grid_dims, scenario_of
+from simrep.results.dataset import BY_CRITERION, FORMAT_VERSION, failed_of, grid_dims, scenario_of
 from simrep.storage.ledger import latest
 from simrep.storage.spreadsheet import write_csv
 
@@ -79,7 +79,10 @@ def long_form(results: xr.Dataset) -> Iterator[pd.DataFrame]:
     """A row for each entry, in parts: its coordinates, the variables, and the fixed parameters."""
     failed = failed_of(results)
     last = [str(failed.name)] if failed is not None and failed.any() else []
-    for table in _rows(results, ["criterion", "outcome"], [*_ESTIMATES, *_CHECK], last):
+    of_successes = [name for name in BY_CRITERION if name in results.data_vars]
+    variables = [*_ESTIMATES, *_CHECK]
+    for table in _rows(results, ["criterion", "outcome"], variables, [*last, *of_successes]):
+        table = table.assign(**table[of_successes].where(table.outcome == "success", axis=0))
         yield table.assign(agrees=table.agrees.astype("boolean").mask(table.analytic.isna()))
 
 

@@ -29,7 +29,7 @@ class Draws:
     studies: Studies
     original: DrawnOriginal
     effect_r: Array  # the mean true effect of each replication
-    n: Array  # the participants that each study used
+    result: Result  # of all the studies, with placeholders for any that failed
     failed: Mask | None = None  # by cell and draw, if any study has no result
     failures: Array | None = None  # by study too, the Failure of each that has none
 
@@ -55,12 +55,15 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     failed, failures = None, result.details.get("failure")
     if failures is not None:
         failed, result = np.asarray(np.isnan(result.estimate).any(axis=0)), _without_gaps(result)
+    return Draws(as_studies(model, cells, result), original, effect_r, result, failed, failures)
+
+
+def as_studies(model: Model, cells: Cells, result: Result) -> Studies:
+    """The results of all the studies, as the criteria see them."""
     studies = model.studies(result, **cells.settings)
     if cells.own_test:
         studies = replace(studies, own_z=result.z)
-    if cells.se_is_drawn:
-        studies = replace(studies, se_is_drawn=True)
-    return Draws(studies, original, effect_r, result.n, failed, failures)
+    return replace(studies, se_is_drawn=True) if cells.se_is_drawn else studies
 
 
 def _without_gaps(result: Result) -> Result:

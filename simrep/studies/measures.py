@@ -105,11 +105,11 @@ class Quantities:
 
     @property
     def n_o(self) -> Array:
-        return np.asarray(self.draws.n[0])
+        return np.asarray(self.draws.result.n[0])
 
     @property
     def n_r(self) -> Array:
-        return np.asarray(self.draws.n[REPLICATIONS].sum(axis=0))
+        return np.asarray(self.draws.result.n[REPLICATIONS].sum(axis=0))
 
     @property
     def effect_o(self) -> Array:

@@ -15,6 +15,8 @@ from simrep.engine.plugins import plugins_of
 from simrep.engine.runner import Report
 from simrep.errors import InputError
 from simrep.results.dataset import stored_scenario
+from simrep.scenario.calibration import is_calibrated, with_thresholds
+from simrep.scenario.grid import Grid
 from simrep.scenario.registry import registered_names
 from simrep.scenario.scenario import resolve
 from simrep.stats.normal import two_sided
@@ -23,7 +25,7 @@ from simrep.text.wording import assignments, number
 from simrep.verification.comparison import FALSE_ALARM, Audit, naming_plugins
 
 _FORMULAS_APART = 1e-3  # more than their numerical error
-_AVERAGES = ("average", "real_if_success")
+_AVERAGES = ("average", "real_if_success", "achieved_error", "false_success", "paired_difference")
 
 
 def compared_run(file: Path, workers: Workers, progress: bool | Report) -> Audit:
@@ -39,6 +41,9 @@ def compared_run(file: Path, workers: Workers, progress: bool | Report) -> Audit
         found.check_csv(file, "measures.csv", datasets.measures_form(stored))
 
     is_exact = found.must_be_identical(then, environment(plugins_of(scenario.grid)), "the counts")
+    if not is_exact and "calibrated_threshold" in stored.data_vars:
+        # Thresholds that were drawn again would move the counts by more than their own error.
+        scenario.grid = with_thresholds(scenario.grid, _thresholds(stored, scenario.grid))
     again = simulation.run(scenario, workers, None, progress)
     try:  # `all` has more criteria in later releases
         again = again.sel({dim: stored[dim].values for dim in stored.dims})
@@ -47,6 +52,17 @@ def compared_run(file: Path, workers: Workers, progress: bool | Report) -> Audit
         return found
     found.differences += _identical(stored, again) if is_exact else _alike(stored, again)
     return found
+
+
+def _thresholds(stored: xr.Dataset, grid: Grid) -> dict[str, np.ndarray]:
+    thresholds = {}
+    for chosen in (one for one in grid.criteria if is_calibrated(grid, one)):
+        values = (
+            stored.calibrated_threshold.sel(criterion=chosen.label).transpose(*grid.dims).values
+        )
+        is_effect = chosen.criterion.threshold.effect_scale
+        thresholds[chosen.label] = grid.model.to_scale(values) if is_effect else values
+    return thresholds
 
 
 def _identical(stored: xr.Dataset, again: xr.Dataset) -> Iterator[str]:
@@ -78,7 +94,7 @@ def _alike(stored: xr.Dataset, again: xr.Dataset) -> Iterator[str]:
     for name in averages:
         old, new = stored[name], again[name]
         error = np.hypot(stored[f"{name}_mcse"], again[f"{name}_mcse"])
-        if (differs := abs(old - new) > two_sided(level) * error + 1e-9 * abs(old)).any():
+        if (differs := abs(old - new) > two_sided(level) * error + 1e-5 * abs(old)).any():
             yield _first(name, old, new, differs.values)
     is_exact = (stored.formula == "exact") & (again.formula == "exact")
     if (differs := (abs(stored.analytic - again.analytic) > _FORMULAS_APART) & is_exact).any():

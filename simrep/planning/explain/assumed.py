@@ -23,7 +23,7 @@ _OF_EFFECTS = ("effect", "effect_o", *REPLICATION_EFFECTS)
 _TOLD_APART = {
     *(*_OF_CONDUCT, *_OF_EFFECTS, *precision_names("_o"), *precision_names("_r"), *RULE_PARAMETERS),
     *("estimate_o", "design_prior", "c", "k", "tau"),
-    *("sizing", "n_r_min", "n_r_max", "interim", "interim_alpha"),
+    *("sizing", "n_r_min", "n_r_max", "interim", "interim_alpha", "type_one_error"),
 }
 
 
