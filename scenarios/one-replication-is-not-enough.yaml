@@ -1,6 +1,6 @@
 # Can one replication, however large, detect that the effect is only half the original's?
 #
-# Hedges & Schauer (2019): after an original with 80% power, the Q test's power stops at 29%.
+# Hedges & Schauer (2019): after an original with 80% power, the Q test's power cannot exceed 29%.
 # Its power is the probability of the outcome "failure".
 name: one-replication-is-not-enough
 description: The power of the Q test to detect a halved effect has a ceiling set by the original.

@@ -1,7 +1,7 @@
-# When labs differ, how often does each way of pooling them find an effect that is not there?
+# When labs differ, what is the type I error rate of each meta-analytic model?
 #
-# The original is significant. With shrinkage 1 the labs' mean effect is 0, so every success is
-# false, and should have probability 0.025. With shrinkage 0.5 success is power.
+# The original is significant. With shrinkage 1 the labs' mean effect is 0, so the probability of
+# success is the type I error rate, nominally 0.025. With shrinkage 0.5 it is the power.
 name: pooling-matters
 description: Type I error and power of four ways to pool 3 to 30 labs, as the labs differ more.
 parameters:
@@ -12,7 +12,7 @@ parameters:
   k: [4, 9, 31]                 # the original and 3, 8 or 30 labs
   n_r: 200
   tau: {from: 0, to: 0.3, steps: 7}   # the SD of the true effect between labs
-  pooling: [fixed, known, random, knapp_hartung]   # known is told the true tau
+  pooling: [fixed, known, random, knapp_hartung]   # known uses the true tau
 criteria: [two_trials]
 figures:
   - {kind: curves, x: tau, by: pooling, panels: k, at: {shrinkage: 1}, log: true, title: "Type I error rate: the labs' mean effect is 0."}

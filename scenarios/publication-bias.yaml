@@ -1,7 +1,7 @@
 # What happens to each criterion when originals are published because they are significant?
 #
-# The probabilities are conditional on publication. With an effect of 0, success under a
-# criterion that claims an effect is a false positive.
+# The probabilities are conditional on publication. With an effect of 0, the probability of success
+# is the overall type I error rate, for a criterion that claims an effect.
 name: publication-bias
 description: Six criteria as null results go from always to never being published.
 parameters:

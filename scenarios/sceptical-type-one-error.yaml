@@ -1,4 +1,4 @@
-# How often does the sceptical p-value declare success when there is no effect?
+# What is the overall type I error rate of the sceptical p-value, when neither study has an effect?
 #
 # The left half of Figure 4 of Held, Micheloud & Pawel, with the controlled level added.
 name: sceptical-type-one-error

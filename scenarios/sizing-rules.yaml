@@ -5,7 +5,7 @@
 # `simrep size` recommends. A true success is a success of a finding that is real.
 #
 # These rules have an answer for every significant original. `bias_corrected`, `field` and
-# `sceptical` have none for the weaker ones, and if you add them they spend n_r_max on each of those.
+# `sceptical` have none for the weaker ones, so if you add them, those replications get n_r_max.
 #
 # The field's prior was fitted to the psymetadata corpus by BEAR, Benchmarks of Empirical Accuracy
 # in Research (github.com/wwiecek/BEAR).

@@ -1,7 +1,7 @@
 # From which sample size can the normal formulas be trusted for Cohen's d?
 #
-# The formulas take the variance as known. Here it is estimated, so they are approximate, and their
-# error is the finding. Try --set model=correlation, or --set model=binary --set base_rate=0.2.
+# The formulas take the variance as known. Here it is estimated, so they are approximate, and the run
+# measures their error. Try --set model=correlation, or --set model=binary --set base_rate=0.2.
 name: small-samples
 description: The error of the normal formulas for Cohen's d of two groups.
 model: two_group

@@ -1,7 +1,7 @@
 # A published study found d = 0.45 with 80 participants. How many labs, of what size, settle it?
 #
-# Effects vary between labs, so the labs are pooled by random effects. Fixed-effect pooling would
-# ask for fewer labs, and would often "find" an effect whose mean is 0.
+# Effects vary between labs, so the labs are pooled by a random-effects model. A fixed-effect model
+# would ask for fewer labs, but its type I error rate would be far above the nominal level.
 name: consortium
 description: Labs that show the effect, rule out d = 0.2 if there is none, and hold their error rate.
 parameters:

@@ -1,7 +1,7 @@
 # How many labs, and how many participants in each, to detect that an effect varies between them?
 #
-# The Q test of exact replication detects heterogeneity when it fails, so its power is the
-# probability of the outcome "failure".
+# The Q test of exact replication reports heterogeneity as a failure to replicate, so its power is
+# the probability of the outcome "failure".
 name: multi-lab
 description: The cheapest multi-lab project with 80% power to detect heterogeneity of SD 0.15.
 parameters:

@@ -1,6 +1,7 @@
 # What does it take to show that an effect does replicate, rather than fail to show that it does not?
 #
-# The test of nonreplication puts the burden of proof on the labs' agreement.
+# The test of nonreplication takes heterogeneity as its null hypothesis, so the labs must show that
+# they agree.
 name: prove-replication
 description: The cheapest project with 80% power to show that identical effects vary by an SD under 0.2.
 parameters:

@@ -12,5 +12,5 @@ search:
   n_r: {from: 20, to: 5000, step: 2}
 targets:
   - {criterion: sceptical, at_least: 0.8}
-  # The type I error rate: the chance of success with no effect.
+  # The type I error rate: the chance of success if the replication's true effect is 0.
   - {criterion: sceptical, at_most: 0.05, given: {effect_r: 0}}
