@@ -68,7 +68,7 @@ def _levels() -> Iterator[Claim]:
 def _type_one_errors() -> Iterator[Claim]:
     for rule, printed in _TYPE_ONE_ERROR.items():
         trial = beside(f.type_one_error(1, rule), _criterion(rule), reps=10_000_000, effect=0, se=1)
-        yield Claim(f"Type-I error at c = 1, {rule}", printed, **trial)
+        yield Claim(f"Type I error at c = 1, {rule}", printed, **trial)
     c = brentq(lambda c: float(f.type_one_error(c)) - 0.025**2, 0.1, 2)
     yield Claim("c above which the golden level controls the error, rounded up", "0.85", c, 0.01)
     largest = brentq(lambda a: float(f.type_one_error(1, alpha=2 * a)) - a**2, 0.03, 0.2)

@@ -52,7 +52,7 @@ def pictures() -> Iterator[Picture]:
     for index, (rule, name) in enumerate(_RULES.items()):
         percent = 100 * f.type_one_error(1, rule, 2 * level)
         ax.plot(level, percent, label=name, **style.series(index))
-    style.label(ax, "One-sided level, α", "Type-I error (%)")
+    style.label(ax, "One-sided level, α", "Type I error (%)")
     style.legend(ax)
     yield Picture(
         "held-5",
@@ -130,7 +130,7 @@ def _error_and_power() -> Figure:
     scenario = {"parameters": parameters, "criteria": [{"sceptical": {"direction": "positive"}}]}
     selected = simrep.analytic(scenario).analytic.sel(criterion="sceptical", outcome="success")
     right.plot(c, 100 * 0.9 * selected, linestyle=(0, (8, 2)), color=INK, linewidth=0.8)
-    for ax, name in ((left, "Type-I error (%)"), (right, "Project power (%)")):
+    for ax, name in ((left, "Type I error (%)"), (right, "Project power (%)")):
         style.log_scale(ax, "x", 24)
         style.label(ax, words("c"), name)
     figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=9)
