@@ -18,10 +18,18 @@ _DIRECTIONS = {
 }
 
 
-def analysis(criterion: Criterion, settings: Mapping[str, Any], *, is_pooled: bool) -> str:
+def analysis(
+    criterion: Criterion,
+    settings: Mapping[str, Any],
+    *,
+    is_pooled: bool,
+    is_calibrated: bool = False,
+) -> str:
     """What follows "We will use", for the settings in force. Each may have several values."""
     template = criterion.analysis or _from_its_question(criterion)
     own_slots = criterion.slots(settings) if criterion.slots else {}
+    if is_calibrated:
+        own_slots |= _calibrated_slots(str(criterion.calibrate_by))
     rule = template.format_map(_slots(settings, is_pooled) | own_slots)
     told = {slot for _, slot, _, _ in string.Formatter().parse(template)} | own_slots.keys()
     if others := _untold(criterion, settings, told):
@@ -49,6 +57,14 @@ def _slots(settings: Mapping[str, Any], is_pooled: bool) -> dict[str, str]:
     if DIRECTION.name in settings:
         ways = map(str, np.atleast_1d(settings[DIRECTION.name]))
         slots[DIRECTION.name] = listed((_DIRECTIONS.get(way, plain(way)) for way in ways), "or")
+    return slots
+
+
+def _calibrated_slots(threshold: str) -> dict[str, str]:
+    slots = {threshold: "a calibrated value"}
+    if threshold == ALPHA.name:
+        sides = {"two_sided": "two-sided", "one_sided": "one-sided", "squared": "one-sided"}
+        slots |= {slot: f"{side}, at a calibrated level" for slot, side in sides.items()}
     return slots
 
 

@@ -188,6 +188,18 @@ def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
     return json.loads(results.attrs["criteria"])  # type: ignore[no-any-return]
 
 
+def calibrated_of(results: xr.Dataset) -> list[str]:
+    """The labels of the criteria whose thresholds were calibrated."""
+    described = criteria_of(results)
+    return [one for one in results.criterion.values.tolist() if "calibrated_by" in described[one]]
+
+
+def target_of(results: xr.Dataset, label: str) -> xr.DataArray:
+    """The type I error rate to which a criterion was calibrated."""
+    own = criteria_of(results)[label]["type_one_error"]
+    return results.type_one_error if own is None else xr.DataArray(own)
+
+
 def measures_of(results: xr.Dataset) -> dict[str, dict[str, str]]:
     """The title, description and unit of each measure. Release 0.2.0 stored none."""
     known = {measure.name: _words(measure) for measure in BUILT_IN_MEASURES}

@@ -1,7 +1,6 @@
-"""A run's methods, in the order of Morris, White & Crowther (2019).
+"""A run's methods, under the five headings of ADEMP (Morris, White & Crowther 2019).
 
-That is aims, data, estimands, methods and performance. The sentences on the data and the analyses
-are those of a plan's paragraph.
+The sentences on the data and the analyses are those of a plan's paragraph.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,10 +12,19 @@ from simrep.criteria.words import analysis
 from simrep.errors import InputError, listed
 from simrep.planning.explain import assumed, studies
 from simrep.report.grids import quantities, views
+from simrep.report.grids.situations import Truth
 from simrep.report.runs.run_tables import failed_draws
-from simrep.report.words import in_sentence, lowered
+from simrep.report.words import in_sentence, lowered, value_words
 from simrep.results.check import Validation
-from simrep.results.dataset import criteria_of, measures_of, scenario_of, stored_scenario
+from simrep.results.dataset import (
+    calibrated_of,
+    criteria_of,
+    measures_of,
+    scenario_of,
+    stored_scenario,
+    target_of,
+)
+from simrep.scenario.calibration import is_calibrated
 from simrep.scenario.derive import Planned
 from simrep.scenario.document import read_document
 from simrep.scenario.grid import Grid
@@ -33,25 +41,19 @@ _NEEDS_PLUGIN = (
 def methods(results: xr.Dataset, check: Validation) -> list[str]:
     if (grid := _grid(results)) is None:
         return [_NEEDS_PLUGIN]
-    sentences = [
-        _aim(results),
-        _studies(grid),
-        assumed.assumed(grid, "simulation"),
-        *studies.stages(grid),
-        _estimands(results),
-        *_analyses(grid),
-        _effort(results),
-        *_performance(results, check),
-    ]
-    return [" ".join(sentences)]
-
-
-def _effort(results: xr.Dataset) -> str:
-    draws = span(int(results.reps.min()), int(results.reps.max()))
-    return (
-        f"With {draws} draws in each condition, no probability has a Monte Carlo standard error "
-        f"above {number(results.mcse.max().item(), 2)}."
-    )
+    parts = {
+        "Aims": [_aim(results)],
+        "Data-generating mechanisms": [
+            *_design(results),
+            _studies(grid),
+            assumed.assumed(grid, "simulation"),
+            *studies.stages(grid),
+        ],
+        "Estimands": [_estimands(results)],
+        "Methods": [*_analyses(grid), *_calibration(results)],
+        "Performance measures": _performance(results, check),
+    }
+    return [f"{heading}. {' '.join(sentences)}" for heading, sentences in parts.items()]
 
 
 def _grid(results: xr.Dataset) -> Grid | None:
@@ -73,14 +75,17 @@ def _grid(results: xr.Dataset) -> Grid | None:
 def _aim(results: xr.Dataset) -> str:
     count = results.sizes["criterion"]
     what = "assess a criterion" if count == 1 else f"compare {count} criteria"
-    aim = f"We use simulation to {what} of replication success"
+    fairly = " at an equal type I error rate" * (len(calibrated_of(results)) > 1)
+    return f"We use simulation to {what} of replication success{fairly}."
+
+
+def _design(results: xr.Dataset) -> Iterator[str]:
     factors = [
         f"the {in_sentence(dim)} ({_levels(results[dim])})" for dim in views.free_dims(results)
     ]
-    if not factors:
-        return f"{aim}."
-    design = "crosses" if len(factors) > 1 else "varies"
-    return f"{aim}. The design {design} {listed(factors)}, in {results.reps.size:,} conditions."
+    if factors:
+        design = "crosses" if len(factors) > 1 else "varies"
+        yield f"The design {design} {listed(factors)}, in {results.reps.size:,} conditions."
 
 
 def _levels(values: xr.DataArray) -> str:
@@ -108,9 +113,7 @@ def _studies(grid: Grid) -> str:
 
 
 def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
-    """The studies' precision in words: as a sample size, unless the scenario
-    needs and states none.
-    """
+    """As a sample size, unless the scenario needs and states none."""
     stated = set(grid.parameters).union(*grid.studies)
     if grid.model.known_variance and not stated & {"n", "n_o", "n_r"}:
         return (
@@ -135,7 +138,8 @@ def _analyses(grid: Grid) -> Iterator[str]:
     is_pooled = bool((grid.values["k"] > 2).any())
     poolings: dict[str | None, list[str]] = {}
     for position, chosen in enumerate(grid.criteria):
-        text = analysis(chosen.criterion, chosen.in_force(grid.parameters), is_pooled=is_pooled)
+        settings, calibrated = chosen.in_force(grid.parameters), is_calibrated(grid, chosen)
+        text = analysis(chosen.criterion, settings, is_pooled=is_pooled, is_calibrated=calibrated)
         yield f"{'We also use' if position else 'To judge the studies we use'} {text}."
         poolings.setdefault(studies.pooling(grid, position), []).append(chosen.criterion.called)
     for pooling, names in poolings.items():
@@ -144,12 +148,49 @@ def _analyses(grid: Grid) -> Iterator[str]:
             yield f"{start} pool by {pooling}."
 
 
+def _calibration(results: xr.Dataset) -> Iterator[str]:
+    if not (labels := calibrated_of(results)):
+        return
+    rates = spoken(np.concatenate([target_of(results, one).values.ravel() for one in labels]))
+    null = "in the replications" if Truth(results).observed else "in any study"
+    yield (
+        f"In each condition, a calibrated threshold is the one at which the probability of success "
+        f"with no effect {null} is {rates}; sizes, heterogeneity and selection stay as they are."
+    )
+    if (error := results.achieved_error_mcse.sel(criterion=labels).max().item()) > 0:
+        yield (
+            "Where that probability has no exact formula, the threshold comes from separate draws "
+            "with no effect, and further draws estimate the rate that it achieves, with a standard "
+            f"error of at most {number(error, 2)}."
+        )
+    else:
+        yield "The thresholds come from exact formulas."
+
+
 def _performance(results: xr.Dataset, check: Validation) -> Iterator[str]:
+    draws = span(int(results.reps.min()), int(results.reps.max()))
+    yield (
+        "Each probability is estimated by the share of the draws that have the outcome, and all "
+        f"criteria score the same draws. With {draws} draws in each condition, no probability has "
+        f"a Monte Carlo standard error above {number(results.mcse.max().item(), 2)}."
+    )
+    if calibrated_of(results) and not Truth(results).observed:
+        yield (
+            "Beside each power we report the partial type I error rate: the probability of success "
+            "if the original has its effect and the replications have none."
+        )
+    if "paired_difference" in results.data_vars:
+        yield (
+            f"Differences from {value_words(scenario_of(results)['versus'])} are paired, with "
+            f"standard errors of at most {number(results.paired_difference_mcse.max().item(), 2)}."
+        )
     if failed := failed_draws(results):
         yield (
             f"In {number(failed)} of all {number(int(results.reps.sum()))} draws a study gave no "
             "finite result; they count as inconclusive."
         )
+    else:
+        yield "No draw failed."
     if check.checked:
         finding = "agree with them" if check.ok else "do not all agree with them"
         yield f"Where there are exact formulas, the estimates {finding}."
