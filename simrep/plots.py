@@ -2,7 +2,7 @@
 
 from simrep.report.designs.plan_plots import cost_by_k, frontier
 from simrep.report.drawing.style import OUTCOME_COLOURS
-from simrep.report.grids.curves import curves, tradeoff
+from simrep.report.grids.curves import curves, roc, tradeoff
 from simrep.report.grids.grid_plots import calibration, compare, contours, outcome_map
 from simrep.report.studies.forest import forest
 from simrep.report.studies.study_plots import original_against_replication
@@ -18,5 +18,6 @@ __all__ = [
     "frontier",
     "original_against_replication",
     "outcome_map",
+    "roc",
     "tradeoff",
 ]

@@ -1,7 +1,7 @@
 """The values that a figure of curves shows, and the dimension that each of its parts stands for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -13,10 +13,13 @@ from simrep.report.drawing import panels as layout
 from simrep.report.grids import quantities, situations, views
 from simrep.report.grids.quantities import Quantity
 from simrep.report.words import words
+from simrep.results.dataset import calibrated_of, target_of
 from simrep.scenario.figure import LABELS, MOST_PANELS, TRUE_SUCCESS
+from simrep.scenario.parameters import TYPE_ONE_ERROR
 
 MOST_LINES = 6  # of a numeric parameter; words and criteria are all drawn
 TRADEOFF: dict[str, Any] = {"measure": TRUE_SUCCESS, "across": "n_r"}
+RATE = TYPE_ONE_ERROR.name
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class CurveFigure:
     panels: Sequence[str]
     fixed: Mapping[str, Any]
     scale_dim: str | None  # of the panels; it turns power into type I error, and so the scale
+    is_x_log: bool = False  # whatever the spacing of its values
 
     @property
     def places(self) -> list[dict[str, Any]]:
@@ -105,3 +109,28 @@ def choose(
         )
     scale_dim = next((dim for dim in panels if dim in situations.switches(results)), None)
     return CurveFigure(quantity._replace(values=view), x, by, panels, fixed, scale_dim)
+
+
+def choose_roc(
+    results: xr.Dataset, at: Mapping[str, Any] | None = None, panels: str | Sequence[str] = ()
+) -> CurveFigure:
+    """Power against the rate that was achieved. By default it is of a cell with an effect."""
+    results = views.complete(results)
+    labels = [one for one in calibrated_of(results) if RATE in target_of(results, one).dims]
+    if not labels or results.sizes[RATE] < 2:
+        raise InputError(f"a ROC curve needs a list of rates, such as {RATE}: [0.001, 0.01, 0.1]")
+    results = results.sel(criterion=labels)
+    situation, cells = situations.of_power(results, labels[0])
+    middle = views.nearest_the_middle(results, cells)
+    shown = (RATE, *([panels] if isinstance(panels, str) else panels))
+    held = {dim: value for dim, value in middle.items() if dim not in shown}
+    chosen = choose(
+        results, RATE, "criterion", at=held | dict(at or {}), panels=panels, across="achieved_error"
+    )
+    is_power = situation is situations.Situation.EFFECT and (cells.all() or not (at or panels))
+    values = chosen.quantity.values
+    quantity = chosen.quantity._replace(
+        label="Power" if is_power else chosen.quantity.label,
+        values=values.assign(across=values.across.where(values.across > 0)),
+    )
+    return replace(chosen, quantity=quantity, is_x_log=True)

@@ -106,7 +106,10 @@ def _draw_lines(ax: Axes, part: xr.Dataset, chosen: CurveFigure) -> None:
             style.marker(index),
         )
 
-    if "across" in arrays:
+    if chosen.is_x_log:
+        rates = chosen.quantity.values.across
+        style.log_scale(ax, "x", (rates.max() / rates.min()).item())
+    elif "across" in arrays:
         style.fit_scale(ax, "x", np.unique(chosen.quantity.values.across))
     else:
         _mark_values(ax, along)

@@ -1,4 +1,4 @@
-"""CurveFigure of a probability or a measure against one parameter, in one panel or several."""
+"""Curves of a probability or a measure against one parameter, in one panel or several."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from simrep.errors import InputError
 from simrep.report.drawing import panels as layout
 from simrep.report.drawing import style
-from simrep.report.grids.curve_choice import TRADEOFF, CurveFigure, choose
+from simrep.report.grids.curve_choice import TRADEOFF, CurveFigure, choose, choose_roc
 from simrep.report.grids.curve_drawing import draw
 
 
@@ -133,6 +133,49 @@ def tradeoff(
     """
     chosen = choose(results, x, by, criterion, at=at, panels=panels, **TRADEOFF)
     return _plot(chosen, ax, log, legend)
+
+
+def roc(
+    results: xr.Dataset,
+    ax: Axes | Sequence[Axes] | None = None,
+    *,
+    at: Mapping[str, Any] | None = None,
+    panels: str | Sequence[str] = (),
+    legend: bool | Literal["shared"] = True,
+) -> Axes:
+    """Draw each calibrated criterion's power against its type I error rate, on a log axis.
+
+    The scenario needs a list of rates as `type_one_error`. A point stands at the overall rate that
+    its threshold achieved, so the curve of a criterion that cannot reach a rate ends before it.
+
+    Parameters
+    ----------
+    results
+        The Dataset from `simulate`, `analytic` or `open_results`.
+    ax
+        Where to draw: an Axes, or one for each panel. By default a new figure.
+    at
+        Values at which to hold the other swept parameters; by default those of a central cell with
+        an effect. The title names them.
+    panels
+        A panel for each value of this swept parameter. Two names give rows and columns.
+    legend
+        True puts it beside a single panel and above several, and False omits it. "shared" adds to
+        one legend above your own figure, however many calls draw on it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The first panel, whose `figure` holds them all.
+
+    Examples
+    --------
+    >>> parameters = {"effect": 0.3, "n": 100, "type_one_error": [0.001, 0.01, 0.1]}
+    >>> results = simrep.analytic({"parameters": parameters, "criteria": ["two_trials", "fisher"]})
+    >>> simrep.plots.roc(results).get_xscale()
+    'log'
+    """
+    return _plot(choose_roc(results, at, panels), ax, False, legend)
 
 
 def _plot(

@@ -16,6 +16,13 @@ from simrep.studies.measures import OF_THE_POOL
 from simrep.studies.pool import FIXED, POOLINGS
 
 _VARIABLES = ("analytic", "probability", "mcse", "lower", "upper")
+# What calibration and `versus` keep for each criterion, with its label.
+OF_CRITERIA = {
+    "false_success": "Partial type I error rate",
+    "achieved_error": "Achieved type I error rate",
+    "calibrated_threshold": "Calibrated threshold",
+    "paired_difference": "Difference in success from {versus}",
+}
 
 
 class Quantity(NamedTuple):
@@ -32,8 +39,9 @@ class Quantity(NamedTuple):
 
 
 def measures(results: xr.Dataset) -> list[str]:
-    """The run's measures, and those that are derived from them."""
-    return drawable_measures(list(measures_of(results)))
+    """The run's measures, those derived from them, and what is kept for each criterion."""
+    kept = (name for name in OF_CRITERIA if name in results.data_vars)
+    return [*drawable_measures(list(measures_of(results))), *kept]
 
 
 def probability(results: xr.Dataset, outcome: str | None) -> Quantity:
@@ -57,6 +65,8 @@ def measure(results: xr.Dataset, name: str) -> Quantity:
         return Quantity("Probability of a true success", values, True)
     if name == REAL_IF_SUCCESS:
         return Quantity("Share of successes that are real", _stored(results, name), True)
+    if name not in measures_of(results):
+        return _of_criteria(results, name)
     described = measures_of(results)[name]
     label = described["title"] or value_words(name)
     scale = stored_model(scenario_of(results)["model"]).scale_name
@@ -66,6 +76,14 @@ def measure(results: xr.Dataset, name: str) -> Quantity:
         label += f" ({pooling})"
     values = _stored(results.sel(measure=name, drop=True), "average")
     return Quantity(label, values, described["unit"] == "share")
+
+
+def _of_criteria(results: xr.Dataset, name: str) -> Quantity:
+    label = OF_CRITERIA[name].format(versus=value_words(scenario_of(results).get("versus", "")))
+    value, mcse = results[name], results.get(f"{name}_mcse")
+    is_simulated = mcse is not None and bool((mcse > 0).any())
+    values = _with_band(value * np.nan, value, mcse) if is_simulated else _with_band(value)
+    return Quantity(label, values, name in ("false_success", "achieved_error"))
 
 
 def against(quantity: Quantity, other: Quantity) -> Quantity:
@@ -112,14 +130,14 @@ def _true_success(success: xr.Dataset) -> xr.Dataset:
 
     exact = real_part(success.analytic, success.real_if_success_analytic)
     if "probability" not in success:
-        return _with_band(exact, None, None)
+        return _with_band(exact)
     exact = exact.where(success.formula == "exact")
     simulated = real_part(success.probability, success.real_if_success)
     return _with_band(exact, simulated, np.sqrt(simulated * (1 - simulated) / success.reps))
 
 
 def _with_band(
-    exact: xr.DataArray, simulated: xr.DataArray | None, mcse: xr.DataArray | None
+    exact: xr.DataArray, simulated: xr.DataArray | None = None, mcse: xr.DataArray | None = None
 ) -> xr.Dataset:
     if simulated is None or mcse is None:
         return xr.Dataset({"analytic": exact})

@@ -39,6 +39,9 @@ class Situation(Enum):
         self.heading, self.clause = heading, clause
 
 
+WITH_POWER = (Situation.EFFECT, Situation.POPULATION)
+
+
 def claim_of(results: xr.Dataset, label: str) -> str:
     """What a criterion sets out to show: "effect", "agreement", "difference", or "" for other."""
     return stored_claim(criteria_of(results)[label])
@@ -71,6 +74,13 @@ def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[Situation, Mas
             if (cells := unplaced & fits).any():
                 placed[situation], unplaced = cells, unplaced & ~cells
         yield label, placed
+
+
+def of_power(results: xr.Dataset, label: str) -> tuple[Situation, Mask]:
+    """The cells in which a criterion has power, or failing those its first situation's."""
+    cells = dict(by_criterion(results.sel(criterion=[label])))[label]
+    situation = min(cells, key=lambda one: (one not in WITH_POWER, one is not Situation.EFFECT))
+    return situation, cells[situation]
 
 
 def without_effect(results: xr.Dataset, *situations: Situation) -> dict[str, Any] | None:

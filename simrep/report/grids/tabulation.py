@@ -55,7 +55,9 @@ def tabulate(
         The same. By default the criteria, unless they are in the rows.
     values
         Outcomes, whose probabilities are then given, measures, or "failed" for the draws that
-        failed. By default success and the run's measures.
+        failed; with `type_one_error` also "calibrated_threshold", "achieved_error" and
+        "false_success", and with `versus` "paired_difference". By default success, those last two
+        and the run's measures.
     at
         The value, or list of values, to which a parameter or "criterion" is confined.
     digits
@@ -80,7 +82,8 @@ def tabulate(
     _ERRORS.checked(errors)
     places = None if digits is None else int(_DIGITS.checked(digits))
     found = _confined(found, at or {})
-    names = ["success", *measures_of(found)] if values is None else _names(values)
+    beside = [name for name in ("false_success", "paired_difference") if name in found.data_vars]
+    names = ["success", *beside, *measures_of(found)] if values is None else _names(values)
     if not (shown := [_quantity(found, name) for name in names]):
         raise InputError("values is empty; name an outcome or a measure")
     if len({one.label for one in shown}) < len(shown):  # or one would hide another

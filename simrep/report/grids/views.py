@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simrep.errors import InputError, quoted, unknown
-from simrep.report.words import value_words
+from simrep.errors import InputError, listed, quoted, unknown
+from simrep.report.words import in_sentence, value_words
 from simrep.results.dataset import grid_dims, with_label_dims
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Mask
 
 _NEVER = 1e-9
 _SMALL = 0.04
+_MOST_LISTED = 4
 
 
 def complete(results: xr.Dataset) -> xr.Dataset:
@@ -110,6 +111,26 @@ def held(
     # Sorting copies every variable, which a large grid has no room for.
     numeric = [dim for dim in numeric if not results.indexes[dim].is_monotonic_increasing]
     return results.sortby(numeric) if numeric else results, fixed
+
+
+def nearest_the_middle(results: xr.Dataset, cells: Mask) -> dict[str, Any]:
+    """The values of the swept parameters in the most central of these cells."""
+    places, shape = np.argwhere(cells), np.array(cells.shape)
+    place = places[(abs(places - shape // 2) / shape).sum(axis=1).argmin()]
+    dims = grid_dims(results)
+    return {dim: results[dim].values[at].item() for dim, at in zip(dims, place, strict=True)}
+
+
+def not_shown(results: xr.Dataset, shown: Mapping[Any, Any]) -> str:
+    """A sentence on the values that a slice leaves out, given the value or values that it has."""
+    parts = []
+    for dim in grid_dims(results):
+        values = results[dim].values
+        if dim in shown and (left := values[~np.isin(values, shown[dim])]).size:
+            names = list(map(value_words, left.tolist()))
+            which = listed(names) if len(names) <= _MOST_LISTED else f"{len(names):,} other values"
+            parts.append(f"the {in_sentence(dim)} at {which}")
+    return f"Not shown: {'; '.join(parts)}." if parts else ""
 
 
 def one_criterion(results: xr.Dataset, criterion: str | None) -> xr.Dataset:

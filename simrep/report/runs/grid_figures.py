@@ -10,13 +10,20 @@ from matplotlib.axes import Axes
 from simrep.report.drawing import panels, style
 from simrep.report.drawing.panels import multiples
 from simrep.report.grids import grid_plots, situations, views
-from simrep.report.grids.curve_choice import MOST_LINES, TRADEOFF, choose
+from simrep.report.grids.curve_choice import (
+    MOST_LINES,
+    RATE,
+    TRADEOFF,
+    CurveFigure,
+    choose,
+    choose_roc,
+)
 from simrep.report.grids.curve_drawing import draw
 from simrep.report.grids.situations import Situation, claim_of, common_outcome, without_effect
 from simrep.report.page import Picture
 from simrep.report.words import held_at, titled, words
 from simrep.results.approximation import TOLERANCE, sizes_compared, study_size
-from simrep.results.dataset import grid_dims, measures_of, scenario_of
+from simrep.results.dataset import calibrated_of, grid_dims, measures_of, scenario_of, target_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
 from simrep.text.wording import counted
@@ -40,6 +47,8 @@ def figures(results: xr.Dataset) -> Iterator[Picture]:
     for index, entry in enumerate(scenario_of(results).get("figures", []), 1):
         yield _requested(results, schema.Figure(**entry), f"figure-{index}")
 
+    if results.sizes.get(RATE, 1) > 1:
+        yield from _roc(results)
     count, free = results.sizes["criterion"], views.free_dims(results)
     shown = results.isel(criterion=slice(MOST_PANELS))
     for picture in _overview(shown) if free else ():
@@ -76,7 +85,12 @@ def _requested(results: xr.Dataset, asked: schema.Figure, name: str) -> Picture:
     plot = getattr(grid_plots, asked.kind)
     taken = inspect.signature(plot).parameters
     plot(results, ax, **{key: value for key, value in options.items() if key in taken})
-    return Picture(name, figure, asked.title or _CAPTIONS[asked.kind])
+    if asked.kind == "compare":
+        shown = []
+    else:
+        shown = views.axes_for(results, [asked.x, asked.y], asked.at, numeric=True)
+    left_out = views.not_shown(results, views.held(results, shown, asked.at)[1])
+    return Picture(name, figure, f"{asked.title or _CAPTIONS[asked.kind]} {left_out}".strip())
 
 
 def _overview(results: xr.Dataset) -> Iterator[Picture]:
@@ -101,17 +115,29 @@ def _overview(results: xr.Dataset) -> Iterator[Picture]:
         yield picture._replace(caption=f"{start} {picture.caption}")
 
 
-def _at(fixed: Mapping[str, Any]) -> str:
-    return f" Drawn with {held_at(fixed)}." if fixed else ""
+def _at(results: xr.Dataset, fixed: Mapping[str, Any]) -> str:
+    """The slice that is drawn, for a figure whose titles do not name it."""
+    return f" Drawn with {held_at(fixed)}. {views.not_shown(results, fixed)}" if fixed else ""
+
+
+def _roc(results: xr.Dataset) -> Iterator[Picture]:
+    if any(RATE in target_of(results, label).dims for label in calibrated_of(results)):
+        picture = _drawn(results, "roc", choose_roc(results), log=False)
+        start = "Each criterion's power against the overall type I error rate of its threshold."
+        yield picture._replace(caption=f"{start} {picture.caption}")
 
 
 def _curves(results: xr.Dataset, name: str, log: bool | None = None, **parts: Any) -> Picture:
-    chosen = choose(results, **parts)
+    return _drawn(results, name, choose(results, **parts), log)
+
+
+def _drawn(results: xr.Dataset, name: str, chosen: CurveFigure, log: bool | None) -> Picture:
     figure, axes = panels.blank(len(chosen.places), chosen.columns)
     draw(chosen, axes, log)
     if len(axes) > 1:
         panels.share_labels(axes, chosen.columns)
-    return Picture(name, figure, _BANDS)
+    left_out = views.not_shown(results, chosen.quantity.values.coords)
+    return Picture(name, figure, f"{_BANDS} {left_out}".strip())
 
 
 def _measures(results: xr.Dataset) -> Iterator[Picture]:
@@ -140,7 +166,7 @@ def _measures(results: xr.Dataset) -> Iterator[Picture]:
         for ax, one in zip(axes, varying, strict=True):
             draw(one, [ax], log=False, legend="shared")
             style.label(ax, y="", title=one.quantity.label)
-        yield Picture("measures", figure, _BANDS + _at(varying[0].fixed))
+        yield Picture("measures", figure, _BANDS + _at(results, varying[0].fixed))
 
 
 def _criteria(results: xr.Dataset) -> Picture:
@@ -157,9 +183,9 @@ def _criteria(results: xr.Dataset) -> Picture:
     if len(cells) > 1:
         panels.share_legend(axes)
     caption = f"The criteria side by side in {counted(len(cells), 'cell')}, as simulated."
-    caption += _at(shared)
+    caption += _at(results, shared)
     if any(ax.get_xscale() == "log" for ax in axes):
-        caption += " Where success is rare it stands alone, on a log axis with its 95% interval."
+        caption += " Rare successes are drawn alone, on a log axis with their 95% intervals."
     return Picture("criteria", figure, caption)
 
 
@@ -181,13 +207,13 @@ def _surfaces(results: xr.Dataset, dims: Sequence[Any]) -> Iterator[Picture]:
     subject = "each outcome" if len(labels) < len(entries) else "success"
     caption = f"The simulated probability of {subject}, in shades of 0.1. The heavy line marks 0.8."
     figure = multiples([title for title, *_ in entries], panel)
-    yield Picture("contours", figure, caption + _at(fixed))
+    yield Picture("contours", figure, caption + _at(results, fixed))
     if graded:
         figure = multiples(
             [words(label) for label in graded],
             lambda index, ax: grid_plots.outcome_map(view, ax, x=x, y=y, criterion=graded[index]),
         )
-        yield Picture("outcomes", figure, _CAPTIONS["outcome_map"] + _at(fixed))
+        yield Picture("outcomes", figure, _CAPTIONS["outcome_map"] + _at(results, fixed))
 
 
 def _approximation(results: xr.Dataset) -> Picture:

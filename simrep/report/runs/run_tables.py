@@ -61,8 +61,9 @@ def every_cell(results: xr.Dataset) -> Iterator[Table]:
         occurs = (values > 0).any([dim for dim in values.dims if dim != "criterion"])
         shown = results if outcome == first else results.isel(criterion=occurs.values)
         yield from _whole(shown, outcome)
-    if REAL_IF_SUCCESS in results.data_vars:
-        yield from _whole(results, REAL_IF_SUCCESS)
+    for name in (REAL_IF_SUCCESS, *quantities.OF_CRITERIA):
+        if name in results.data_vars:
+            yield from _whole(results, name)
 
     of_cells = list(measures_of(results)) + [FAILED] * bool(failed_draws(results))
     if of_cells and results.reps.size <= _MOST_ROWS:
