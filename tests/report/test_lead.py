@@ -77,7 +77,7 @@ def test_methods_such_as_poolings_are_compared_as_rows():
     lead = lead_of(results)
     assert lead["", "Pooling"] == ("Fixed effect", "Knapp–Hartung")
     inflated = norm.sf(1.96 * 0.2 / np.hypot(0.2, 0.3))
-    assert percentages(str(lead["", "Partial type I error rate"])) == pytest.approx(
+    assert percentages(str(lead["", "Type I error rate"])) == pytest.approx(
         [inflated, 0.025], abs=0.01
     )
     assert "highest for Fixed effect" in page_of(results).finding[0]
@@ -117,7 +117,7 @@ def test_the_terminal_gives_answer_table_and_each_warning_once_and_the_rest_on_r
 def test_the_methods_come_in_the_usual_order_and_in_words():
     situation = {"effect": [0, 0.4], "n_o": 80, "n_r": 150, "k": 4, "publish_nonsignificant": 0}
     results = simulate(["sceptical"], reps=1000, seed=7, pooling="knapp_hartung", **situation)
-    ((text,),) = [one.paragraphs for one in page_of(results).sections if one.heading == "Methods"]
+    (text,) = [" ".join(s.paragraphs) for s in page_of(results).sections if s.heading == "Methods"]
     facts = [
         "2 conditions",
         "80 participants",
@@ -216,7 +216,7 @@ def test_a_users_criterion_keeps_its_claim_in_a_report_without_its_plugin():
     results = simulate(["fisher"], reps=100, effect=[0, 0.3], n=100)
     CRITERIA["fisher"] = built_in
     assert not re.search("[Ff]alse|Power|Fisher's", str([*lead_of(results)]))
-    ((text,),) = [one.paragraphs for one in page_of(results).sections if one.heading == "Methods"]
+    (text,) = [" ".join(s.paragraphs) for s in page_of(results).sections if s.heading == "Methods"]
     assert "--plugin" in text
 
 

@@ -46,6 +46,8 @@ class Comparison:
     variant: str | None  # a setting whose values are methods, as those of `pooling` are
     rows: Sequence[tuple[str, ...]]
     rates: Sequence[Rate]
+    has_one_null: bool  # as after an observed original, where no rate is overall or partial
+    not_shown: str  # a sentence on the values that no rate is given at
 
 
 def comparisons(results: xr.Dataset) -> list[Comparison]:
@@ -77,10 +79,15 @@ def _compared(
         asked.append((None, shares.values, cells[Situation.POPULATION]))
     steps = 3 if len(asked) <= 2 else 2
     rates = [
-        _rate(situation, values, where.isel({variant: 0} if variant else {}), rows, steps)
+        _rate(results, situation, values, where.isel({variant: 0} if variant else {}), rows, steps)
         for situation, values, where in asked
     ]
-    return Comparison(claim, variant, list(product(*rows.values())), rates)
+    shown: dict[str, list[Any]] = {}
+    for rate in rates:
+        for dim, value in [*rate.held.items(), *((str(rate.mover), one) for one in rate.steps)]:
+            shown.setdefault(dim, []).append(value)
+    has_one_null, left_out = situations.Truth(results).observed, views.not_shown(results, shown)
+    return Comparison(claim, variant, list(product(*rows.values())), rates, has_one_null, left_out)
 
 
 def _telling(masks: Mapping[Situation, Mask]) -> list[Situation]:
@@ -103,13 +110,16 @@ def _variant(results: xr.Dataset, masks: Sequence[xr.Variable], criteria: int) -
 
 
 def _rate(
+    results: xr.Dataset,
     situation: Situation | None,
     values: xr.Dataset,
     cells: xr.Variable,
     rows: Mapping[str, list[str]],
     steps: int,
 ) -> Rate:
-    centre = _nearest_the_middle(cells)
+    sizes = {dim: cells.sizes.get(dim, 1) for dim in grid_dims(results)}
+    middle = views.nearest_the_middle(results, cells.set_dims(sizes).transpose(*sizes).values)
+    centre = {str(dim): views.position(results, str(dim), middle[str(dim)]) for dim in cells.dims}
     lines = {dim: line.sel(rows) for dim, line in _lines_through(centre, values, cells)}
     changes = {dim: change_along(line, dim) for dim, line in lines.items()}
     mover = max(changes, key=changes.__getitem__) if any(changes.values()) else None
@@ -132,12 +142,6 @@ def _rate(
     return Rate(
         situation, _by_row_and_step(line, [*rows]), mover, line[mover].values.tolist(), held
     )
-
-
-def _nearest_the_middle(cells: xr.Variable) -> dict[str, int]:
-    places, shape = np.argwhere(cells.values), np.array(cells.shape)
-    distances = (abs(places - shape // 2) / shape).sum(axis=1)
-    return dict(zip(map(str, cells.dims), places[distances.argmin()].tolist(), strict=True))
 
 
 def _lines_through(

@@ -1,6 +1,6 @@
 """A comparison of criteria in words: a sentence or two, and one small table."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,10 @@ import xarray as xr
 
 from simrep.errors import listed
 from simrep.report.grids import views
-from simrep.report.grids.situations import Situation
+from simrep.report.grids.situations import WITH_POWER, Situation
 from simrep.report.page import Table
 from simrep.report.runs.comparison import Comparison, Rate, noise
+from simrep.report.runs.ranking import Ranking
 from simrep.report.words import held_at, in_sentence, lowered, value_words, words
 from simrep.text.wording import aligned_percent, percent
 
@@ -29,7 +30,21 @@ _CAPTIONS = {
     "": "Other criteria",
 }
 _ALIKE = 0.01  # rates that differ by less can be given as one
+_EQUAL_WITHIN = 1.1  # the ratio of type I error rates at which powers can still be ranked
 _FALSE = (Situation.NO_EFFECT, Situation.VANISHED)
+
+
+def lead(
+    results: xr.Dataset,
+    compared: Sequence[Comparison],
+    note: str = "",
+    write: Callable[[xr.Dataset], str] | None = None,
+) -> tuple[list[str], list[Table]]:
+    """The finding and its tables, of which the first bears it out. `note` is for the rates."""
+    ranking, tables = Ranking.of(results), [rates_table(one, write, note) for one in compared]
+    if ranking and ranking.leads:
+        return [ranking.headline(), *ranking.elsewhere()], [ranking.table(), *tables]
+    return [headline(compared[0])], tables + ([ranking.table()] if ranking else [])
 
 
 def headline(comparison: Comparison) -> str:
@@ -68,7 +83,7 @@ def rates_table(
         for step, head in enumerate(heads):
             cells = (rate.values.isel(row=row, step=step) for row in range(len(comparison.rows)))
             columns[head] = list(map(write, cells))
-    note = " ".join(filter(None, [*_conditions(comparison), note]))
+    note = " ".join(filter(None, [*_conditions(comparison), comparison.not_shown, note]))
     caption = _CAPTIONS[comparison.claim]
     if any(rate.mover for rate in comparison.rates):
         caption += ", by the setting that moves each rate most"
@@ -76,16 +91,14 @@ def rates_table(
 
 
 def heading(comparison: Comparison, rate: Rate) -> str:
-    """A rate's heading. Only a criterion that claims an effect has power and a
-    type I error rate.
-    """
+    """Only a criterion that claims an effect has power and a type I error rate."""
     if rate.situation is None:
         return "Successes that are real"
     if _is_power(comparison, rate):
         return "Power"
     if _is_false(comparison, rate):
         kind = "Overall" if rate.situation is Situation.NO_EFFECT else "Partial"
-        return f"{kind} type I error rate"
+        return "Type I error rate" if comparison.has_one_null else f"{kind} type I error rate"
     event = "Difference found" if comparison.claim == "difference" else "Success"
     return event if rate.situation is Situation.UNKNOWN else f"{event} ({rate.situation.heading})"
 
@@ -135,11 +148,34 @@ def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> 
         return (
             f"{subject} is {percent(float(np.nanmean(chances[:, step]))).join(for_all)}{condition}."
         )
+    if _would_rank_by_power(comparison, rate) and (doubt := _unequal_errors(comparison)):
+        return (
+            f"{subject} is {percent(lowest[step])} to {percent(highest[step])}{condition}. That "
+            f"does not rank the criteria, since their type I error rates {doubt}; "
+            "type_one_error: 0.025 compares them at an equal rate."
+        )
     least, most = (
         f"{_row_name(comparison, row)} ({percent(chances[row, step])})"
         for row in (int(np.nanargmin(chances[:, step])), int(np.nanargmax(chances[:, step])))
     )
     return f"{subject} is lowest for {least} and highest for {most}{condition}."
+
+
+def _would_rank_by_power(comparison: Comparison, rate: Rate) -> bool:
+    return comparison.claim == "effect" and rate.situation in WITH_POWER
+
+
+def _unequal_errors(comparison: Comparison) -> str:
+    """ "differ" or "may differ", or nothing if the type I error rates are shown to be equal."""
+    errors = next((rate for rate in comparison.rates if _is_false(comparison, rate)), None)
+    if errors is None:
+        return "may differ"
+    rates = errors.values.analytic.fillna(views.chances(errors.values)).values
+    highest, lowest = rates.max(axis=0), rates.min(axis=0)
+    if np.all(highest < _EQUAL_WITHIN * lowest):
+        return ""
+    is_exact = not errors.values.analytic.isnull().any()
+    return "differ" if is_exact or np.any(highest - lowest > noise(errors.values)) else "may differ"
 
 
 def _row_name(comparison: Comparison, row: int) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ import xarray as xr
 from simrep.engine.environment import in_words
 from simrep.priors import PRIORS
 from simrep.priors.literatures import FIELDS
+from simrep.report.grids.quantities import OF_CRITERIA
 from simrep.report.page import (
     Page,
     Picture,
@@ -22,7 +24,7 @@ from simrep.report.page import (
 )
 from simrep.report.runs import run_check, run_tables
 from simrep.report.runs.comparison import comparisons
-from simrep.report.runs.run_lead import EXPLANATION, headline, rates_table
+from simrep.report.runs.run_lead import EXPLANATION, lead
 from simrep.report.runs.run_methods import methods
 from simrep.report.words import left_out_sentence
 from simrep.results.check import Validation, worst_entries
@@ -48,19 +50,20 @@ _MEASURES = (
 
 def run_page(results: xr.Dataset, check: Validation) -> Page:
     """A failed check takes the place of the answer, whose numbers are then in doubt."""
-    first, *others = comparisons(results)
+    compared = comparisons(results)
     credits = [f"{credit}." for credit in _credits(results)]
-    mcse = max(rate.values.mcse.fillna(0).max() for one in (first, *others) for rate in one.rates)
+    mcse = max(rate.values.mcse.fillna(0).max() for one in compared for rate in one.rates)
     error = f"Monte Carlo standard errors are at most {number(100 * mcse.item(), 2)} points."
-    finding, exhibit = headline(first), [rates_table(first, note=" ".join([error, *credits]))]
-    further = [*map(rates_table, others), *run_tables.outcomes_table(results)]
+    finding, (first, *others) = lead(results, compared)
+    exhibit = [replace(first, note=" ".join([first.note, error, *credits]).strip())]
+    further = [*others, *run_tables.outcomes_table(results)]
     further += run_tables.averages_table(results)
     verdict = list(run_check.limits(results, check))
     if check.ok:
         verdict.insert(0, check.verdict)
     else:
         further = [*exhibit, *further]
-        finding, exhibit = check.verdict, list(run_check.failures(check))
+        finding, exhibit = [check.verdict], list(run_check.failures(check))
 
     warnings = warnings_of(results)
     if left_out := left_out_of(results):
@@ -82,7 +85,7 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
     return Page(
         results.attrs["name"],
         scenario.get("description", ""),
-        [finding],
+        finding,
         check.ok,
         sections,
         exhibit=Section(tables=exhibit),
@@ -178,13 +181,12 @@ def _probability_ranges(results: xr.Dataset) -> pd.DataFrame:
 
 
 def _measure_ranges(results: xr.Dataset) -> pd.DataFrame:
-    """Each measure's lowest and highest value, and each criterion's share of real successes."""
+    """The lowest and highest value of each measure, and of whatever is kept for each criterion."""
     names = measures_of(results)
     series = [(name, None, results.average.sel(measure=name)) for name in names]
-    if REAL_IF_SUCCESS in results.data_vars:
-        shares = results[REAL_IF_SUCCESS]
+    for name in (one for one in (REAL_IF_SUCCESS, *OF_CRITERIA) if one in results.data_vars):
         labels = results.criterion.values.tolist()
-        series += [(REAL_IF_SUCCESS, label, shares.sel(criterion=label)) for label in labels]
+        series += [(name, label, results[name].sel(criterion=label)) for label in labels]
     rows = [
         (measure, label, values.min().item(), values.max().item())
         for measure, label, values in series

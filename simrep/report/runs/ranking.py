@@ -1,0 +1,208 @@
+"""Criteria side by side in one cell: ranked by power if they were calibrated to one error rate."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simrep.analytical.calibration import misses_its_target
+from simrep.errors import listed
+from simrep.report.grids import situations, views
+from simrep.report.grids.situations import Situation
+from simrep.report.page import Table
+from simrep.report.words import held_at, value_words
+from simrep.results.dataset import calibrated_of, criteria_of, scenario_of, target_of
+from simrep.stats.arrays import Array, Mask, lazy
+from simrep.stats.normal import ndtri
+from simrep.text.wording import MISSING, aligned_percent, decimals, number, percent
+
+_NOISE = 3  # standard errors of a difference
+_ROUNDING = 5e-4  # a difference that the table would not show
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The criteria that were asked for one error rate, in the cell `at`."""
+
+    results: xr.Dataset
+    at: Mapping[str, Any]
+    situation: Situation
+    cells: Mask  # all those of that situation
+
+    @classmethod
+    def of(cls, results: xr.Dataset) -> "Ranking | None":
+        """None unless the criteria were calibrated or paired. It prefers a cell with an effect."""
+        labels = calibrated_of(results) or [scenario_of(results).get("versus", "")]
+        if labels[0] not in results.criterion.values:
+            return None
+        situation, cells = situations.of_power(results, labels[0])
+        return cls(results, views.nearest_the_middle(results, cells), situation, cells)
+
+    @property
+    def leads(self) -> bool:
+        """Whether it answers the run's question, as a power at a calibrated error rate."""
+        has_power = self.situation in situations.WITH_POWER
+        return has_power and any(self._is_ranked(self._cell))
+
+    @lazy
+    def _success(self) -> xr.Dataset:
+        return self.results.sel(outcome="success", drop=True)
+
+    @lazy
+    def _cell(self) -> xr.Dataset:
+        return self._success.sel(self.at)
+
+    def headline(self) -> str:
+        cell = self._cell
+        ranked, power = self._is_ranked(cell), views.chances(cell).values
+        order = [at for at in np.argsort(-power, kind="stable").tolist() if ranked[at]]
+        best = [at for at in order if self._is_best(cell)[at]]
+        rest = [at for at in order if at not in best]
+        rate = percent(target_of(cell, calibrated_of(cell)[0]).item())
+        held = {dim: value for dim, value in self._held.items() if dim != "type_one_error"}
+        start = f"At {self._overall} of {rate}" + (f", with {held_at(held)}" if held else "")
+        subject = "power" if self.situation is Situation.EFFECT else "the chance of success"
+        if len(order) == 1:
+            return f"{start}, {subject} is {self._described(order[0], as_subject=False)}."
+        if not rest:
+            ends = dict.fromkeys(percent(power[at]) for at in (order[-1], order[0]))
+            why = "the draws cannot tell them apart" if "mcse" in cell else "none is better"
+            return f"{start}, {subject} is {' to '.join(ends)} for the criteria; {why}."
+        names = [self._described(at) for at in best[:_MOST_NAMED]]
+        names += [f"{len(best) - _MOST_NAMED} more"] * (len(best) > _MOST_NAMED)
+        tie = ", which the draws cannot tell apart," * (len(best) > 1 and "mcse" in cell)
+        is_last = len(rest) == 1 or self._is_above(cell)[rest[-2], rest[-1]]
+        least = "lowest for" if is_last else "as low as that of"
+        return (
+            f"{start}, {subject} is highest for {listed(names)}{tie} and {least} "
+            f"{self._described(rest[-1])}."
+        )
+
+    def elsewhere(self) -> Iterator[str]:
+        """How far the ranking holds in the other cells of its situation."""
+        if (count := int(self.cells.sum())) == 1 or self._is_ranked(self._cell).sum() == 1:
+            return
+        wins = self._is_best(self._success)[self.cells].sum(axis=0)
+        labels = self.results.criterion.values
+        often = [at for at in np.argsort(-wins, kind="stable")[:_MOST_NAMED] if wins[at]]
+        each = listed(f"{value_words(labels[at])} in {wins[at]:,}" for at in often)
+        yield f"Over the {count:,} cells with an effect, the best or jointly best is {each}."
+
+    def table(self) -> Table:
+        """The ranked criteria come first, by their power."""
+        cell = self._cell
+        ranked = self._is_ranked(cell)
+        rows = cell.isel(criterion=np.lexsort([-views.chances(cell).values * ranked, ~ranked]))
+        labels = rows.criterion.values.tolist()
+        is_power = self.situation is Situation.EFFECT and all(
+            situations.claim_of(cell, label) == "effect" for label in labels
+        )
+        columns: dict[Any, Sequence[str]] = {
+            "Criterion": list(map(value_words, labels)),
+            "Power" if is_power else "Success": _percents(views.chances(rows)),
+        }
+        notes = [f"With {held_at(self._held)}."] if self._held else []
+        notes.append(views.not_shown(self.results, self.at))
+        if "paired_difference" in rows:
+            columns[f"Less {value_words(scenario_of(rows)['versus'])}"] = _differences(rows)
+            notes.append("Differences are in points, ± their Monte Carlo standard error.")
+        caption = "The criteria on the same draws"
+        if "achieved_error" in rows:
+            caption = "The criteria at an equal type I error rate"
+            columns |= self._error_columns(rows)
+            if left := [value_words(label) for label in labels[ranked.sum() :]]:
+                notes.append(f"Not at that rate, and so not ranked: {listed(left)}.")
+        return Table.of(caption, columns, note=" ".join(filter(None, notes)))
+
+    def _error_columns(self, rows: xr.Dataset) -> dict[Any, Sequence[str]]:
+        described, heading = criteria_of(rows), "Type I error rate"
+        thresholds = [
+            f"{described[label]['calibrated_by']} {number(value)}"
+            if label in calibrated_of(rows)
+            else MISSING
+            for label, value in zip(
+                rows.criterion.values, rows.calibrated_threshold.values, strict=True
+            )
+        ]
+        if self._has_one_null:
+            return {heading: _percents(rows.achieved_error), "Threshold": thresholds}
+        return {
+            (heading, "Partial"): _percents(rows.false_success),
+            (heading, "Overall"): _percents(rows.achieved_error),
+            "Threshold": thresholds,
+        }
+
+    @lazy
+    def _has_one_null(self) -> bool:
+        return situations.Truth(self.results).observed
+
+    @property
+    def _overall(self) -> str:
+        return "a type I error rate" if self._has_one_null else "an overall type I error rate"
+
+    @property
+    def _held(self) -> dict[str, Any]:
+        return {dim: value for dim, value in self.at.items() if self.results.sizes[dim] > 1}
+
+    def _described(self, at: int, *, as_subject: bool = True) -> str:
+        one = self._cell.isel(criterion=at)
+        name, power = value_words(one.criterion.item()), percent(views.chances(one).item())
+        partial = f", at a partial rate of {percent(one.false_success.item())}"
+        partial *= not self._has_one_null
+        return f"{name} ({power}{partial})" if as_subject else f"{power} for {name}{partial}"
+
+    def _is_ranked(self, success: xr.Dataset) -> Mask:
+        """By cell and criterion: whether it has the rate that was asked of the first."""
+        if not (labels := calibrated_of(success)):
+            return np.zeros(success.analytic.shape, dtype=bool)
+        target = target_of(success, labels[0]).broadcast_like(success.achieved_error)
+        rate, se = success.achieved_error, success.achieved_error_mcse
+        missed = misses_its_target(rate.values, se.values, target.transpose(*rate.dims).values)
+        is_known = views.chances(success).notnull().values
+        return np.asarray(~missed & is_known & success.criterion.isin(labels).values)
+
+    def _is_best(self, success: xr.Dataset) -> Mask:
+        """By cell and criterion: whether it is ranked, and no ranked one is clearly above it."""
+        ranked = self._is_ranked(success)
+        return np.asarray(ranked & ~(self._is_above(success) & ranked[..., None]).any(axis=-2))
+
+    def _is_above(self, success: xr.Dataset) -> Mask:
+        """By cell and pair of criteria: whether the first has more power, beyond the noise."""
+        power = views.chances(success).values
+        error = np.hypot(*np.broadcast_arrays(*_in_pairs(_standard_error(success))))
+        if "paired_difference" in success:
+            baseline = success.criterion.values.tolist().index(scenario_of(success)["versus"])
+            error[..., baseline, :] = error[..., baseline] = success.paired_difference_mcse.values
+        return np.asarray(np.subtract(*_in_pairs(power)) > _NOISE * error + _ROUNDING)
+
+
+def _in_pairs(values: Array) -> tuple[Array, Array]:
+    return values[..., :, None], values[..., None, :]
+
+
+def _standard_error(success: xr.Dataset) -> Array:
+    """Of each power, with the part that a simulated threshold adds on a binormal ROC curve."""
+    if "mcse" not in success:
+        return np.zeros(success.analytic.shape)
+    z_power, z_rate = (
+        ndtri(one.values.clip(1e-12, 1 - 1e-12))
+        for one in (success.probability, success.achieved_error)
+    )
+    slope = np.exp((z_rate**2 - z_power**2) / 2)
+    return np.asarray(np.hypot(success.mcse.values, slope * success.achieved_error_mcse.values))
+
+
+def _percents(values: xr.DataArray) -> list[str]:
+    return list(map(aligned_percent, values.values.tolist()))
+
+
+def _differences(rows: xr.Dataset) -> list[str]:
+    points, errors = (100 * rows[f"paired_difference{end}"].values for end in ("", "_mcse"))
+    is_baseline = rows.criterion.values == scenario_of(rows)["versus"]
+    return [
+        MISSING if own else f"{'+' * (one > 0)}{decimals(one)} ± {decimals(error)}"
+        for one, error, own in zip(points.tolist(), errors.tolist(), is_baseline, strict=True)
+    ]
