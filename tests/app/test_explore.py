@@ -46,6 +46,12 @@ def test_it_gives_the_formulas_and_its_yaml_runs_to_the_same_simulation(visit, c
         assert rates == pytest.approx(expected, abs=5.1e-4)
 
 
+def test_a_switch_compares_the_criteria_at_an_equal_error_rate(visit):
+    tab = visit("explore", type_one_error=0.025)
+    assert tab.text(".lead").startswith("At an overall type I error rate of 2.5%, with")
+    assert "type_one_error: 0.025" in tab.download("YAML").read_text(encoding="utf-8")
+
+
 def test_a_long_simulation_shows_progress_leaves_other_tabs_free_and_can_be_cancelled(visit):
     tab = visit("explore", reps="1e9")
     tab.view.locator(".simulate").press("Enter")

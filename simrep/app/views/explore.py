@@ -7,7 +7,7 @@ import xarray as xr
 from htmltools import TagChild, tags
 
 from simrep.app import parts
-from simrep.app.form import FieldError, Form, FormField, FormGroup, Span, names_in
+from simrep.app.form import FieldError, Form, FormField, FormGroup, Option, Span, names_in
 from simrep.app.settings import criterion_fields, criterion_options, model_fields, parameter
 from simrep.app.view import Output, Query, View
 from simrep.criteria import CRITERIA
@@ -20,7 +20,7 @@ from simrep.report.grids.curves import curves
 from simrep.report.grids.views import chances
 from simrep.report.page import Page, explanation
 from simrep.report.runs.comparison import comparisons
-from simrep.report.runs.run_lead import EXPLANATION, headline, rates_table
+from simrep.report.runs.run_lead import EXPLANATION, lead
 from simrep.report.runs.run_page import run_page
 from simrep.report.words import value_words
 from simrep.results.check import check
@@ -33,6 +33,7 @@ from simrep.text.wording import number, percent
 MAX_REPS = 10**9
 _EXAMPLE = ("two_trials", "sceptical", "meta_analysis", "small_telescopes")
 _MULTIPLES = (0.25, 0.35, 0.5, 0.7, 1.4, 2, 2.8, 4)  # of the replication's size, for the curves
+_RATES = (0.05, 0.025, 0.005, 0.000625)
 _SMALLEST, _LARGEST = 10, 10**9  # of those further sizes
 _LEGEND_ROW = 0.16  # inches
 _UNKNOWN = "Not every rate has a formula here. Check by simulation to see them all."
@@ -53,6 +54,16 @@ def _groups() -> list[FormGroup]:
         key=("criteria",),
         options=criterion_options(_EXAMPLE),
         required=True,
+    )
+    equal_errors = parameter(
+        "type_one_error",
+        label="Compare at an equal type I error rate",
+        kind="choice",
+        help="Adjusts each criterion's threshold, so that their powers can be ranked",
+        options=[
+            Option("", "Off: each has its usual threshold"),
+            *(Option(str(rate), f"On, at {percent(rate, 4)}") for rate in _RATES),
+        ],
     )
     studies = [
         parameter(
@@ -100,7 +111,7 @@ def _groups() -> list[FormGroup]:
         FormField("seed", "Seed", example="1", term="seed", key=("seed",), required=True),
     ]
     return [
-        FormGroup("The criteria", [criteria, *required]),
+        FormGroup("The criteria", [criteria, *required, equal_errors]),
         FormGroup("The studies", studies),
         FormGroup("Selection and p-hacking", bias),
         FormGroup("Advanced", advanced, folded=True),
@@ -120,6 +131,8 @@ def _scenario(form: Form) -> Scenario:
     n_r = form.checked("n_r", PARAMETERS["n_r"])
     further = (2 * round(n_r * multiple / 2) for multiple in _MULTIPLES)
     sizes = sorted({n_r, *(size for size in further if _SMALLEST <= size <= _LARGEST)})
+    if rate := data["parameters"].get("type_one_error"):
+        data["parameters"]["type_one_error"] = float(rate)
     data["parameters"] |= {"effect_o": [0, effect], "n_r": sizes}
     return from_document(form.document(data, {}))
 
@@ -141,14 +154,16 @@ def _answer(question: Query) -> Output:
     files, keeping = parts.rerun(
         question, "run", "scenario.yaml", scenario.to_dict(), parts.report_files(page)
     )
-    compared = comparisons(results.sel(n_r=[size]))
+    at_size = results.sel(n_r=[size])
+    compared = comparisons(at_size)
     is_known = not any(np.isnan(rate.chances).any() for rate in compared[0].rates)
-    gist = headline(compared[0]) if is_known else _UNKNOWN
     write, note = (_with_formula, _SIMULATED) if question.simulate else (None, "")
+    (finding, *_), tables = lead(at_size, compared, note, write)
+    gist = finding if is_known else _UNKNOWN
     content: list[TagChild] = [
         parts.lead(gist),
         _verdict(results) if question.simulate else None,
-        [parts.table(rates_table(one, write, note), fold=False) for one in compared],
+        [parts.table(table, fold=False) for table in tables],
         parts.warning_list([*warnings_of(results), *_without_formula(results)]),
         _picture(results, size, stacked=question.narrow),
         parts.section(explanation(EXPLANATION)),
