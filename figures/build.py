@@ -15,6 +15,7 @@ SCREENSHOT = HERE / "app.png"  # which is not drawn here
 RUNS = {
     "shrinking-effect": "curves",
     "all-criteria": "criteria",
+    "equal-error": "roc",
     "pooling-matters": "figure-1",
     "sizing-rules": "figure-1",
     "p-hacking": "curves",
