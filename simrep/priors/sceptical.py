@@ -22,12 +22,13 @@ def _level(alpha: Number) -> Array:
     return np.asarray(two_sided(alpha) ** 2 / _GOLDEN_RATIO)
 
 
-def for_z(z: Array, alpha: Array, target_power: Array) -> Array:
-    """The root of √c·z − z_min(c) = z(power), for Held's equation 5."""
-    level, margin = _level(alpha), ndtri(target_power)
+def for_z(z: Array, alpha: Array, target_power: Array, planned_shrinkage: Array) -> Array:
+    """The root of √c·signal − z_min(c) = z(power), for Held's equation 5."""
+    level, margin, signal = _level(alpha), ndtri(target_power), z * (1 - planned_shrinkage)
     slope = level**2 / np.maximum(z**2 - level, 1e-100)  # z_min² = level + slope·c
-    square = slope * margin**2 + (z**2 - slope) * level
-    c = least_root(np.sqrt(np.maximum(square, 0)), z * margin, z**2 - slope, level - margin**2)
+    leading = signal**2 - slope
+    square = slope * margin**2 + leading * level
+    c = least_root(np.sqrt(np.maximum(square, 0)), signal * margin, leading, level - margin**2)
     return np.where((square >= 0) & (z**2 > level), c, np.inf)
 
 
@@ -37,8 +38,9 @@ class _Sceptical(Rule):
     def aim(
         self, original: Evidence, test: OwnTest, alpha: Number, settings: Mapping[str, Any]
     ) -> Aim:
-        effect, se, level = np.asarray(original.estimate), original.se, _level(alpha)
-        prior_variance = se**2 / np.maximum((effect / se) ** 2 / level - 1, 1e-12)
+        """Planned shrinkage lowers the assumed effect, and not the original that is judged."""
+        effect, se, level = self.belief(original, settings).mean, original.se, _level(alpha)
+        prior_variance = se**2 / np.maximum((original.estimate / se) ** 2 / level - 1, 1e-12)
 
         def succeeds_above(n: Number) -> Array:
             """Solve r² = level·(se² + the prior's variance), where se² = at_zero + growth·r²."""
@@ -60,7 +62,7 @@ RULE = _Sceptical(
     prior=CONDITIONAL,
     for_z=for_z,
     description="to have the target power for the golden sceptical p-value, were the original's "
-    "estimate the true effect (Held, Micheloud & Pawel 2022)",
+    "estimate, less any planned shrinkage, the true effect (Held, Micheloud & Pawel 2022)",
     analysis="The replication will count as a success if the one-sided sceptical p-value, "
     "recalibrated to the golden level, is at most {one_sided}.",
     citation=CITATION,
