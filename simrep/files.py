@@ -30,8 +30,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if content is None or len(content) > limit:
-        raise InputError(f"{path}: the file is larger than the limit of {limit:,} bytes")
+        raise too_large(path, limit)
     return content
+
+
+def too_large(path: Path, limit: int) -> InputError:
+    return InputError(f"{path}: the file is larger than the limit of {limit:,} bytes")
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:

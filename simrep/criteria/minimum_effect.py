@@ -5,8 +5,8 @@ import numpy as np
 from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion
 from simrep.criteria.observed_pair import ObservedPair, after_observed
 from simrep.criteria.pairs import Pairs
-from simrep.criteria.smallest_effect import SESOI
 from simrep.models.estimates import Studies
+from simrep.priors.smallest_effect import SESOI
 from simrep.stats.arrays import Array, Mask
 from simrep.stats.normal import one_sided
 

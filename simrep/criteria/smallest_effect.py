@@ -13,18 +13,10 @@ from simrep.criteria.observed_pair import ObservedPair, after_observed
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.priors.small_telescopes import CITATION as SIMONSOHN
-from simrep.setting import LaterSetting
+from simrep.priors.smallest_effect import SESOI
 from simrep.stats.arrays import Array
 from simrep.stats.chi_square import noncentrality_for
 from simrep.stats.normal import ndtr, one_sided, two_sided
-
-SESOI = LaterSetting(
-    "sesoi",
-    "The smallest effect size of interest",
-    above=0,
-    effect_scale=True,
-    title="Smallest effect of interest",
-)
 
 
 def smallest_effect(studies: Studies, sesoi: Array, direction: str, alpha: Array) -> ByOutcome:

@@ -99,6 +99,7 @@ class Cells(_ByCell):
     hacking: Hacking | None = None
     sizing: Sizing | None = None
     interim: Interim | None = None
+    skips_above: Array | None = None  # no replication is run where `sizing` asks for more
     needs_own_effect: bool = False  # a measure needs the original's own true effect, under tau
     se_is_drawn: bool = False  # sizes, and so standard errors, differ from draw to draw
     own_test: bool = False  # a study's z is the normal score of its t test, and not estimate/se
@@ -118,6 +119,11 @@ class Cells(_ByCell):
         """
         names = ("population", "hacking", "sizing", "interim")
         return {name: stage for name in names if (stage := getattr(self, name))}
+
+    @property
+    def variant(self) -> tuple[bool, ...]:
+        """What changes the outcomes of cells that have the same random numbers."""
+        return self.own_test, self.skips_above is not None
 
     @lazy
     def selected(self) -> bool:

@@ -24,7 +24,7 @@ from simrep.scenario.document import Source
 from simrep.scenario.grid import Grid
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.scenario.schema import MAX_REPS
-from simrep.scenario.sweeps import values_of
+from simrep.scenario.sweeps import CONDITION, ByRow, values_of
 from simrep.setting import Setting, Value
 from simrep.stats.arrays import Array
 from simrep.studies.flow import Draws
@@ -76,7 +76,7 @@ def draws(
         raise InputError(
             'the scenario has no seed; pass the run\'s own, seed=results.attrs["seed"]'
         )
-    grid = replace(checked.grid, parameters=_fixed(checked.grid, cell or {}))
+    grid = replace(checked.grid, parameters=_fixed(checked.grid, cell or {}), weights=())
     k = int(grid.values["k"].item())
     n = int(Setting("n", at_least=1, at_most=MAX_ESTIMATES // k, whole=True).checked(n))
     start = int(Setting("start", at_least=0, at_most=MAX_REPS, whole=True).checked(start))
@@ -121,7 +121,7 @@ def _columns(drawn: Drawn, labels: Sequence[str]) -> dict[str, Array]:
 
 
 def _estimates(draws: Draws) -> dict[str, Array]:
-    studies = draws.studies
+    studies = draws.as_run
     if draws.failures is not None:  # criteria saw harmless numbers in their place
         has_failed = np.vectorize(lambda one: isinstance(one, Failure))(draws.failures)
         studies = Studies(*np.where(has_failed, np.nan, [studies.estimate, studies.se]))
@@ -147,8 +147,11 @@ def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:
         if name not in grid.as_written:
             raise InputError(unknown("parameter", name, grid.as_written))
     fixed = {name: values_of(sweep)[0] for name, sweep in grid.parameters.items()}
-    for name, sweep in grid.as_written.items():
-        values = values_of(sweep)
+    columns = {name: sweep for name, sweep in grid.parameters.items() if isinstance(sweep, ByRow)}
+    if by_row := columns.keys() & cell:
+        raise InputError(f"the conditions state {min(by_row)}; choose a row by its condition")
+    for name in (name for name in grid.as_written if name not in columns):
+        values = values_of(grid.as_written[name])
         if name not in cell and len(values) > 1:
             raise InputError(f"cell needs a value of each swept parameter: {listed(grid.dims)}")
         wanted = np.asarray(cell.get(name, values[0])).item()
@@ -156,6 +159,9 @@ def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:
         if not matches:
             raise InputError(f"the grid has no {name} of {quoted(wanted)}; it has {quoted(values)}")
         fixed[name] = values_of(grid.parameters[name])[values.index(matches[0])]
+    if columns:
+        row = values_of(grid.parameters[CONDITION]).index(fixed[CONDITION])
+        fixed |= {name: column[row] for name, column in columns.items()}
     return fixed
 
 

@@ -142,8 +142,8 @@ def _kept(task: Task, bounds: Array | None) -> list[tuple[int, Result]]:
         may_succeed = np.full(draws.studies.o[:, own].shape, bounds is None)
         for _, outcome, mask in () if bounds is None else drawn.decisions(draws):
             may_succeed |= mask if outcome == "success" else False
-        if draws.failed is not None:
-            may_succeed &= ~draws.failed[:, own]
+        if draws.unscored is not None:
+            may_succeed &= ~draws.unscored[:, own]
         for row, mask in enumerate(may_succeed):
             take = partial(_taken, shape, row, own.start + np.flatnonzero(mask))
             kept.append((drawn.rows.start + row, combined(take, draws.result)))

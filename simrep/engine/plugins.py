@@ -9,17 +9,15 @@ from simrep.engine.streams import Streams
 from simrep.engine.task import Task, check_decision
 from simrep.models.model import Model
 from simrep.models.pilot import Pilot
-from simrep.priors import SIZING_RULES
 from simrep.scenario.grid import Grid
 from simrep.scenario.registry import is_built_in
-from simrep.scenario.sweeps import values_of
 from simrep.stats.student import two_sided_p
 from simrep.studies.measures import MEASURES
 
 
 def plugins_of(grid: Grid) -> list[object]:
     parts = (grid.model, *(chosen.criterion for chosen in grid.criteria))
-    rules = (SIZING_RULES[str(name)] for name in values_of(grid.stated.get("sizing", ())))
+    rules = grid.rules
     measures = (MEASURES[name] for name in grid.measures)
     return [part for part in (*parts, *rules, *measures) if not is_built_in(part)]
 

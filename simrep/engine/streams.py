@@ -77,7 +77,7 @@ class Streams:
             layout = [(*where, v if isinstance(v, str | None) else 0) for *where, v in settings]
             numbers = [v for *_, v in settings if isinstance(v, np.ndarray)]
             criteria = [criterion.name for criterion, _ in batch.criteria]
-            prefix = digest(criteria, layout, batch.measures, batch.cells.own_test, batch.versus)
+            prefix = digest(criteria, layout, batch.measures, batch.cells.variant, batch.versus)
             if batch.measures:  # which see what the studies' estimates do not show
                 numbers += [batch.cells.n, batch.cells.mean_effect, batch.cells.significant_from]
             scoring, cells = row_digests(prefix, [batch.cells.tau, *numbers]), cell_keys(batch)

@@ -122,6 +122,9 @@ def simulated_averages(grid: Grid, tallies: Tallies) -> dict[str, Array]:
         average[:, roots] = np.sqrt(average[:, roots])
     mcse[:, roots] /= np.maximum(2 * average[:, roots], 1e-300)  # by the delta method
     variables = {"average": average, "average_mcse": mcse}
+    if grid.weights:
+        counts = tallies.sums[..., 0].sum(axis=1)
+        variables["average_share"] = counts / tallies.draws.sum(axis=1)[:, None]
     if REAL.name in grid.measures:
         variables |= share_estimates(*np.moveaxis(tallies.successes, -1, 0))
     return variables

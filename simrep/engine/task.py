@@ -49,18 +49,17 @@ class Drawn:
         return draw(model, cells, self.variates.stream("with truth").fork(0, self.variates.size))
 
     def decisions(self, draws: Draws) -> Iterator[_Decision]:
-        """A draw in which a study has failed is inconclusive, whatever a criterion makes of it."""
-        shape, own, failed = draws.studies.o.shape, self.block.wanted, draws.failed
+        shape, own, unscored = draws.studies.o.shape, self.block.wanted, draws.unscored
         for column, (criterion, settings) in enumerate(self.batch.criteria):
             for outcome, mask in by_outcome(criterion.decide(draws.studies, **settings)).items():
                 whole = mask if mask.shape == shape else np.broadcast_to(mask, shape)
-                yield column, outcome, (whole if failed is None else whole & ~failed)[:, own]
-            if failed is not None:
-                yield column, "inconclusive", failed[:, own]
+                yield column, outcome, (whole if unscored is None else whole & ~unscored)[:, own]
+            if unscored is not None:
+                yield column, "inconclusive", unscored[:, own]
 
     def quantities(self, measure: Measure) -> Quantities:
-        draws = self.with_truth if measure.needs_truth else self.draws
-        return Quantities(self.batch.cells, draws, self.batch.pool)
+        batch, draws = self.batch, self.with_truth if measure.needs_truth else self.draws
+        return Quantities(batch.model, batch.cells, draws, batch.pool, self.variates)
 
     def failures(self, row: int, draw: int) -> list[Failure]:
         """Those of the studies in one of the wanted draws."""

@@ -43,7 +43,7 @@ from simrep.scenario.counterfactual import counterfactual, not_replaced_by, rest
 from simrep.scenario.document import Document, Key
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
-from simrep.scenario.parameters import TYPE_ONE_ERROR, known_parameters, rivals
+from simrep.scenario.parameters import TYPE_ONE_ERROR, hidden_parameters, known_parameters, rivals
 from simrep.scenario.schema import keys_of, parse
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.scenario.users_names import users_settings
@@ -65,6 +65,9 @@ def read_problem(document: Document) -> Problem:
     criteria = [_criterion(one, file, model, taken, document, at) for at, one in enumerate(entries)]
     stated = {*file.parameters, *(name for entry in entries for name in entry.given)}
     refuse_calibration(criteria, stated, model, document)
+    if "beyond_n_r_max" in stated - hidden_parameters(model):
+        message = "beyond_n_r_max is for scenarios; a plan's replication is always run"
+        raise document.error(("parameters", "beyond_n_r_max"), message)
     criteria = no_original.applicable(criteria, document, of_all=False) if is_without else criteria
     names = tuple(chosen.criterion.name for chosen in criteria)
     file = with_clusters_searched(file, model, document)

@@ -39,6 +39,8 @@ class Rule:
     for_z: Callable[..., Number] | None = None
     planned_shrinkage: float = 0.0  # unless the user says otherwise
     multiple: float | None = None  # of the original's size, where that is fixed whatever the power
+    ignores_original: bool = False  # so that a cell's replications all have one size
+    settings: tuple[Setting, ...] = ()  # those that it shares with a criterion
     analysis: str = ""
     citation: str = ""
 
@@ -107,6 +109,11 @@ class SizingRule:
     settings: tuple[Setting, ...] = ()
     description: str = ""
     exact: Rule | None = None  # for simrep's own use: the same rule for any test
+
+    @property
+    def reads(self) -> tuple[Setting, ...]:
+        """Its settings, beside the parameters that any rule can take."""
+        return self.exact.settings if self.exact else self.settings
 
     @property
     def takes(self) -> list[str]:

@@ -32,7 +32,7 @@ class SizeTable:
     def __call__(self, estimate: Array) -> Array:
         distance = np.maximum(estimate - self.first, 1e-300)
         n = np.exp(self.knots.locate(np.log(distance)).on(self.spline))
-        return np.where(estimate > self.first, n, self.largest)
+        return np.where(estimate > self.first, np.minimum(n, self.largest), np.inf)
 
 
 @lru_cache(maxsize=1024)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from simrep.analytical.chunks import Formulas
 from simrep.analytical.error_rates import inflation_warnings
 from simrep.analytical.grid import completed, evaluate, share_real
 from simrep.analytical.plain_formula import plain_formula_warnings
+from simrep.analytical.process.averages import NEVER_RUN
 from simrep.criteria import BUILT_IN, FIRST_24
 from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, log_warnings
 from simrep.scenario.choice import Chosen
+from simrep.scenario.conditions import with_conditions
 from simrep.scenario.coordinates import coordinates_of
 from simrep.scenario.document import Source, read_document
 from simrep.scenario.grid import Grid
@@ -24,7 +27,14 @@ from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.scenario import Scenario, resolve
 from simrep.setting import LaterSetting
 from simrep.stats.arrays import Array
-from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, REAL, Measure
+from simrep.studies.measures import (
+    BUILT_IN_MEASURES,
+    MEASURES,
+    OF_THE_ESTIMATE,
+    REAL,
+    REPLICATIONS_RUN,
+    Measure,
+)
 from simrep.text.wording import plain
 from simrep.version import __version__
 
@@ -72,6 +82,8 @@ def frame(
     if grid.measures:
         labels["measure"] = list(grid.measures)
         variables |= {"average_analytic": formulas.averages, "average_span": _spans(grid)}
+    if grid.weights:
+        variables["average_share_analytic"] = _shares_kept(grid, formulas.averages)
     if REAL.name in grid.measures:
         variables["real_if_success_analytic"] = share_real(table, formulas.unreal)
     described = {chosen.label: _described(grid, chosen) for chosen in grid.criteria}
@@ -117,10 +129,20 @@ def with_warnings(results: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
     return results.assign_attrs(warnings=json.dumps([*warnings_of(results), *warnings]))
 
 
-def _words(measure: Measure) -> dict[str, str]:
+def _words(measure: Measure) -> dict[str, Any]:
     """A measure's words. Results store them, since a later report may lack the plugin."""
-    title = measure.title or plain(measure.name)
-    return {"title": title, "description": measure.description, "unit": measure.unit}
+    words = {"title": measure.title or plain(measure.name), "description": measure.description}
+    return words | {"unit": measure.unit, "root": measure.root}
+
+
+def _shares_kept(grid: Grid, averages: Array) -> Array:
+    """By cell and measure, the share of draws that its formula keeps."""
+    if REPLICATIONS_RUN.name not in grid.measures:
+        return np.ones_like(averages)
+    run = averages[:, [grid.measures.index(REPLICATIONS_RUN.name)]]
+    # Where almost no finding is replicated there is no value, and the row counts for nothing.
+    kept = np.where(np.isnan(averages) & (run <= NEVER_RUN), 0, run)
+    return np.where(np.isin(grid.measures, OF_THE_ESTIMATE), kept, 1)
 
 
 def _spans(grid: Grid) -> Array:
@@ -169,16 +191,29 @@ def with_label_dims(results: xr.Dataset) -> xr.Dataset:
 
 
 def scenario_of(results: xr.Dataset) -> Mapping[str, Any]:
-    return json.loads(results.attrs["scenario"])  # type: ignore[no-any-return]
+    return _parsed(results.attrs["scenario"])
+
+
+@lru_cache(maxsize=4)
+def _parsed(scenario: str) -> Mapping[str, Any]:
+    """A report asks many times, and a scenario with conditions can be long."""
+    return json.loads(scenario)  # type: ignore[no-any-return]
+
+
+def stated_of(results: xr.Dataset) -> list[str]:
+    """The names of the parameters that the scenario states, those of its conditions first."""
+    scenario = scenario_of(results)
+    first_row, *_ = scenario.get("conditions") or [{}]
+    columns = [name for name in first_row if name not in ("name", "weight")]
+    return [*columns, *["weight"] * bool(columns), *scenario.get("parameters", {})]
 
 
 def stored_scenario(results: xr.Dataset) -> Mapping[str, Any]:
-    """The scenario to run again. If its `original` is now read differently, the stored numbers are
-    used.
-    """
+    """The scenario to run again. If its `original` now reads otherwise, its numbers stand."""
     stored = dict(scenario_of(results))
     try:
-        with_original(read_document(stored, "scenario"))
+        if "original" in stored:
+            with_original(with_conditions(read_document(stored, "scenario")))
     except InputError:
         del stored["original"]
     return stored
@@ -189,9 +224,10 @@ def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
 
 
 def calibrated_of(results: xr.Dataset) -> list[str]:
-    """The labels of the criteria whose thresholds were calibrated."""
-    described = criteria_of(results)
-    return [one for one in results.criterion.values.tolist() if "calibrated_by" in described[one]]
+    """The labels of the calibrated criteria, unless this is an average over several rates."""
+    described, has_rate = criteria_of(results), "type_one_error" in results.coords
+    labels = (one for one in results.criterion.values.tolist() if "calibrated_by" in described[one])
+    return [label for label in labels if has_rate or described[label]["type_one_error"]]
 
 
 def target_of(results: xr.Dataset, label: str) -> xr.DataArray:
@@ -200,12 +236,18 @@ def target_of(results: xr.Dataset, label: str) -> xr.DataArray:
     return results.type_one_error if own is None else xr.DataArray(own)
 
 
-def measures_of(results: xr.Dataset) -> dict[str, dict[str, str]]:
+def measures_of(results: xr.Dataset) -> dict[str, dict[str, Any]]:
     """The title, description and unit of each measure. Release 0.2.0 stored none."""
     known = {measure.name: _words(measure) for measure in BUILT_IN_MEASURES}
     known |= json.loads(results.attrs.get("measures", "{}"))
     names = results["measure"].values.ravel().tolist() if "average_analytic" in results else []
     return {name: known[name] for name in names}
+
+
+def asked_measures(results: xr.Dataset) -> list[str]:
+    """The measures, without those that were added only to weigh the conditions."""
+    asked = np.ravel(scenario_of(results).get("measures", [])).tolist()
+    return [name for name in measures_of(results) if name in asked or "all" in asked]
 
 
 def failed_of(results: xr.Dataset) -> xr.DataArray | None:

@@ -27,10 +27,10 @@ from simrep.scenario.parameters import (
     known_parameters,
 )
 from simrep.scenario.schema import COMMA_IN_A_NUMBER, ScenarioFile, keys_of
-from simrep.scenario.sweeps import MAX_CELLS, Sweep, length, read_sweep
+from simrep.scenario.sweeps import CONDITION, MAX_CELLS, ByRow, Sweep, length, read_sweep
 from simrep.scenario.users_names import of_sizing_rules, users_settings, without_contested
 from simrep.setting import LaterSetting, Setting, Value
-from simrep.studies.measures import MEASURES
+from simrep.studies.measures import MEASURES, PUBLICATION_RATE, REPLICATIONS_RUN
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16
@@ -75,7 +75,8 @@ def read_parameters(
 ) -> dict[str, Sweep]:
     """Check the size of the grid, and only then make and check its values."""
     lengths = {name: length(value, document, ("parameters", name)) for name, value in raw.items()}
-    cells, counted = math.prod(lengths.values()), _counted(criteria)
+    rows = max((len(value) for value in raw.values() if isinstance(value, ByRow)), default=1)
+    cells, counted = rows * math.prod(lengths.values()), _counted(criteria)
     if cells > MAX_CELLS or cells * counted > MAX_SCORES:
         raise document.error(
             ("parameters", max(lengths, key=lengths.__getitem__)),
@@ -144,7 +145,7 @@ def read_measures(raw: Any, parameters: Collection[str], document: Document) -> 
     if NO_ORIGINAL in parameters:
         possible = [name for name in possible if not _is_of_original(name)]
     if raw in ("all", ["all"]):
-        return tuple(possible)
+        return tuple(name for name in possible if MEASURES[name].serves in ("", *parameters))
     names = [raw] if isinstance(raw, str) else raw
     if not isinstance(names, list):
         raise document.error(("measures",), 'measures must be a list of names, or "all"')
@@ -159,6 +160,14 @@ def read_measures(raw: Any, parameters: Collection[str], document: Document) -> 
             if name in names[:index]:
                 raise InputError(f"{name} is listed twice; keep one")
     return tuple(names)
+
+
+def with_weighing_measures(measures: Sequence[str], parameters: Collection[str]) -> tuple[str, ...]:
+    """With those that an average over conditions needs for its weights."""
+    needed = [PUBLICATION_RATE, *[REPLICATIONS_RUN] * (REPLICATIONS_RUN.serves in parameters)]
+    for measure in (one for one in needed if MEASURES[one.name] is not one):
+        raise InputError(f"conditions need simrep's own measure {measure.name}; rename yours")
+    return tuple(dict.fromkeys([*measures, *(measure.name for measure in needed)]))
 
 
 def read_versus(label: str | None, criteria: Sequence[Chosen], document: Document) -> int | None:
@@ -182,7 +191,13 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     check_combination(grid, also_used, document)
     hidden = grid.parameters.keys() - grid.stated - {s.name for s in grid.model.settings}
     hidden -= of_sizing_rules()
-    exempt = [*(grid.known.keys() - hidden), *also_used, NO_ORIGINAL]
+    exempt = [
+        *(grid.known.keys() - hidden),
+        *also_used,
+        NO_ORIGINAL,
+        *[CONDITION] * bool(grid.weights),
+    ]
+    exempt += (setting.name for rule in grid.rules for setting in rule.reads)
     exempt += [] if grid.has_original else [DIRECTION.name]  # the stand-in takes it
     pooling = [*grid.criteria]
     if any({"pool", "alpha"} & set(MEASURES[name].takes) for name in grid.measures):
@@ -191,10 +206,29 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
         grid, pooling = replace(grid, pool=pool), [*pooling, pool]
     check_settings(pooling, grid.parameters, exempt, document)
     check_poolings(pooling, grid.parameters, grid.model, document)
+    if not (error := _impossible_value(grid)):
+        return grid
+    if grid.weights and (row := _faulty_row(grid, error)) is not None:
+        raise document.row_error(row, str(_impossible_value(grid.with_rows([row]))))
+    if error.name in grid.parameters:
+        raise document.error(("parameters", error.name), str(error))
+    raise document.error(("studies" if grid.studies else "parameters",), str(error))
+
+
+def _impossible_value(grid: Grid) -> ParameterError | None:
     try:
         grid.derived, grid.settings  # noqa: B018  (computing them is the check)
     except ParameterError as error:
-        if error.name in grid.parameters:
-            raise document.error(("parameters", error.name), str(error)) from None
-        raise document.error(("studies" if grid.studies else "parameters",), str(error)) from None
-    return grid
+        return error
+    return None
+
+
+def _faulty_row(grid: Grid, error: ParameterError) -> int | None:
+    """The first condition with an impossible value, by bisection, unless no row is to blame."""
+    rows = range(len(grid.weights))
+    last_fails = _impossible_value(grid.with_rows(rows[-1:]))
+    while len(rows) > 1:
+        half = rows[: len(rows) // 2]
+        rows = half if _impossible_value(grid.with_rows(half)) else rows[len(half) :]
+    is_of_a_column = isinstance(grid.parameters.get(error.name), ByRow)
+    return None if rows[0] == 0 and last_fails and not is_of_a_column else rows[0]

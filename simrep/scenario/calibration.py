@@ -13,7 +13,7 @@ from simrep.scenario.document import Document
 from simrep.scenario.grid import Grid
 from simrep.scenario.nulls import without_any_effect
 from simrep.scenario.parameters import TYPE_ONE_ERROR, hidden_parameters
-from simrep.scenario.sweeps import values_of
+from simrep.scenario.sweeps import CONDITION, values_of
 from simrep.stats.arrays import Array
 
 NAME = TYPE_ONE_ERROR.name
@@ -61,6 +61,7 @@ def _idle_dims(null: Grid) -> list[str]:
     """The swept settings of other criteria, along which the null does not change."""
     settings = ((one, setting) for one in null.criteria for setting in one.criterion.settings)
     used = {one.source(setting, null.parameters) for one, setting in settings} | null.known.keys()
+    used |= {CONDITION} if null.weights else set()
     idle = [name for name in null.dims if name not in used and name.isidentifier()]
     return idle + [NAME] * (NAME in null.dims and null.criteria[0].own_error_rate is not None)
 

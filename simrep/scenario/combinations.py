@@ -18,7 +18,7 @@ from simrep.scenario.parameters import (
     REPLICATION_EFFECTS,
     precision_names,
 )
-from simrep.scenario.sweeps import Sweep, values_of
+from simrep.scenario.sweeps import Sweep, is_dimension, values_of
 from simrep.setting import Value
 
 _COVARIATES = ("r_squared_o", "r_squared_r")
@@ -55,6 +55,10 @@ class _Stated:
     def _default(self, name: str) -> Value | None:
         return 0 if name in ("shrinkage", "planned_shrinkage") else self.grid.known[name].default
 
+    def _departs(self, name: str) -> bool:
+        """A list of the default alone would still make a dimension."""
+        return is_dimension(self.parameters[name]) or self.is_used(name)
+
     def refuse(self, name: str | None, message: str) -> NoReturn:
         raise self.document.error(("parameters", name) if name else ("parameters",), message)
 
@@ -68,7 +72,7 @@ class _Stated:
         """Refuse a parameter, unless it has the value that leaving it out would mean."""
         if name in self.also_used:
             return
-        if name in self.parameters and self.parameters[name] != self._default(name):
+        if name in self.parameters and self._departs(name):
             self.refuse(name, f"{name} has no effect {reason}; remove it")
 
 
@@ -167,17 +171,17 @@ def _check_precisions(stated: _Stated) -> None:
 
 
 def _check_sizing(stated: _Stated) -> None:
-    rules = [SIZING_RULES[str(name)] for name in stated.values("sizing") if name]
+    rules = stated.grid.rules
     needed = {name for rule in rules for name in rule.takes}
     if rules:
         needed |= {"n_r_min", "n_r_max"}
-        own = {setting.name: setting for rule in rules for setting in rule.settings}
+        own = {setting.name: setting for rule in rules for setting in rule.reads}
         for name in sorted(needed - {"n_r_min"} - stated.grid.parameters.keys()):
             if ({own[name].default} if name in own else stated.values(name)) == {None}:
                 stated.refuse("sizing", f"this sizing needs {name}, which has no default")
     needed |= stated.taken_by_priors
     of_rules = {name for rule in SIZING_RULES.values() for name in rule.takes} - {"alpha", "field"}
-    for name in sorted(of_rules - needed):
+    for name in sorted(of_rules.intersection(stated.grid.known) - needed):
         takers = listed((rule.name for rule in SIZING_RULES.values() if name in rule.takes), "or")
         either = "sizing or design_prior" if name == "assurance" else "sizing"
         stated.unused(name, f"unless {either} is {takers}")
@@ -191,10 +195,8 @@ def _check_field(stated: _Stated) -> None:
         for name in ("effect_sd", "effect_r"):
             if stated.is_used(name):
                 stated.refuse(name, f"{name} conflicts with field, which gives the effects")
-    elif not is_prior:
-        rules = (SIZING_RULES[str(name)] for name in stated.values("sizing") if name)
-        if not any("field" in rule.takes for rule in rules):
-            stated.unused("field", "beside a stated effect, unless sizing or design_prior is field")
+    elif not is_prior and not any("field" in rule.takes for rule in stated.grid.rules):
+        stated.unused("field", "beside a stated effect, unless sizing or design_prior is field")
 
 
 def _check_own_demands(stated: _Stated, parameter: Parameter) -> None:

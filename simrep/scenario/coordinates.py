@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from simrep.scenario.grid import Grid
+from simrep.scenario.sweeps import CONDITION, ByRow, Sweep
 
 
 def coordinates_of(grid: Grid) -> dict[str, Any]:
     """The parameters as given, then what follows from them, each along the dimensions it needs."""
     coordinates: dict[str, Any] = {
-        name: (name, np.array(sweep)) if name in grid.dims else sweep
+        name: _as_given(name, sweep)
         for name, sweep in grid.as_written.items()
         if name not in grid.tied
     }
+    coordinates |= {"weight": (CONDITION, np.array(grid.weights))} if grid.weights else {}
     original, replication, *others = grid.planned
     studies = ({"o": original} if grid.has_original else {}) | (
         {} if others else {"r": replication}
@@ -31,6 +33,12 @@ def coordinates_of(grid: Grid) -> dict[str, Any]:
         along = [dim for dim, size in zip(grid.dims, values.shape, strict=False) if size > 1]
         coordinates.setdefault(name, (along, values.squeeze()))
     return coordinates
+
+
+def _as_given(name: str, sweep: Sweep) -> Any:
+    if not isinstance(sweep, tuple):
+        return sweep
+    return CONDITION if isinstance(sweep, ByRow) else name, np.array(sweep)
 
 
 def _not_fixed(grid: Grid) -> Iterator[str]:

@@ -20,7 +20,7 @@ from simrep.scenario.parameters import (
     precision_names,
     rivals,
 )
-from simrep.scenario.sweeps import Sweep, values_of
+from simrep.scenario.sweeps import CONDITION, ByRow, Sweep, is_dimension, values_of
 from simrep.setting import Value
 from simrep.stats.arrays import Array
 from simrep.studies.pool import KNOWN, Pooling
@@ -145,13 +145,22 @@ def corners(grid: Grid, most: int) -> Grid:
     While they are more than `most`, one sweep after another keeps only its largest value. The
     original's sweeps are reduced last, and those of the replications' sizes and pooling never.
     """
-    ends = {name: _ends(sweep) for name, sweep in grid.parameters.items()}
+    grid = grid.with_rows(_extreme_rows(grid)[:most]) if grid.weights else grid
+    dims = [name for name in grid.dims if not (grid.weights and name == CONDITION)]
+    ends = {**grid.parameters, **{name: _ends(grid.parameters[name]) for name in dims}}
     ends["tau"] = float(grid.values["tau"].max())
-    for name in sorted(grid.dims, key=lambda name: name in _OF_THE_ORIGINAL):
-        count = math.prod(len(values_of(sweep)) for sweep in ends.values())
+    for name in sorted(dims, key=lambda name: name in _OF_THE_ORIGINAL):
+        count = math.prod(len(values_of(sweep)) for sweep in filter(is_dimension, ends.values()))
         if count > most and name not in _OF_THE_ANALYSIS:
             ends[name] = max(values_of(ends[name]), key=_size)
     return replace(grid, parameters=ends)
+
+
+def _extreme_rows(grid: Grid) -> list[int]:
+    """The conditions that have the largest or the smallest value of some parameter."""
+    columns = [sweep for sweep in grid.parameters.values() if isinstance(sweep, ByRow)]
+    ends = (column.index(end(column, key=_size)) for end in (max, min) for column in columns)
+    return list(dict.fromkeys(ends))
 
 
 def _ends(sweep: Sweep) -> Sweep:

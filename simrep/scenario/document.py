@@ -19,7 +19,7 @@ from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
 from simrep.bundled import bundled
 from simrep.errors import InputError, log_warnings, quoted
-from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes
+from simrep.files import LEGACY_ENCODING, decode, locate, read_bytes, too_large
 
 Key: TypeAlias = tuple[str | int, ...]
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -28,6 +28,12 @@ MAX_BYTES = 128 * 1024
 MAX_DEPTH = 10
 MAX_ALIASES = 50
 MAX_VALUES = 200_000
+MAX_CONDITIONS = 10_000
+# A scenario that lists its conditions may be larger, so that a stored one can always be read.
+MAX_ROWS_BYTES, _MAX_ROWS_VALUES = 8 * 2**20, 1_000_000
+TOO_MANY_CONDITIONS = f"more than the limit of {MAX_CONDITIONS:,} conditions; use fewer rows"
+_LISTS_ROWS = re.compile(r"""(?m)^(conditions:|\[\[conditions]]|conditions *=)|"conditions" *:""")
+_YAML_ROWS = re.compile(r"(?m)^conditions:.*\n(?:[ #].*\n|-.*\n|\n)*")
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _TOO_MANY = f"more than the limit of {MAX_VALUES:,} values; use a range in place of a long list"
 
@@ -44,6 +50,7 @@ class Document:
     warnings: dict[str, Key] = field(default_factory=dict)  # each with the key that it is about
     # The guesses that its answer depends on, each as it would open a paragraph to preregister.
     assumptions: dict[str, str] = field(default_factory=dict)
+    folder: Path = Path()  # to which its paths are relative
 
     def warn(self, key: Key, warning: str) -> None:
         self.warnings.setdefault(warning, key)
@@ -62,6 +69,13 @@ class Document:
 
     def error(self, key: Key, message: str) -> InputError:
         return InputError(f"{self.place(key)}: {message}")
+
+    def row_error(self, at: int, message: str) -> InputError:
+        """An error in one of the conditions, which it names."""
+        row = self.data["conditions"][at]
+        name = f" ({quoted(row['name'])})" if isinstance(row, dict) and "name" in row else ""
+        place = self.places.get(("conditions", at)) or self.place(("conditions",))
+        return InputError(f"{place}: in row {at + 1:,}{name}, {message}")
 
     @contextmanager
     def at(self, *key: str | int) -> Iterator[None]:
@@ -99,8 +113,7 @@ def read_document(source: Source, kind: str) -> Document:
         raise InputError(f"a {kind} is a path, a bundled name or a dict, not {quoted(source)}")
     _refuse_results(Path(source), kind)
     path, origin = locate(source, kind), str(source)
-    text, encoding = decode(read_bytes(path, MAX_BYTES), origin)
-    text = re.sub("\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text has no-break spaces
+    text, encoding = _text(path, origin, may_list_rows=kind == "scenario")
     places: dict[Key, str] = {}
     try:
         if path.suffix.lower() == ".toml":
@@ -123,10 +136,23 @@ def read_document(source: Source, kind: str) -> Document:
         raise InputError(f"{origin}: a {kind} is a mapping of keys, such as `parameters:`")
     if {"format_version", "simrep_version"} <= data.keys():
         raise _are_results(origin, kind)
-    document = Document(_plain(data, origin), origin, path.stem, places)
+    document = Document(_plain(data, origin), origin, path.stem, places, folder=path.parent)
     if encoding == LEGACY_ENCODING:
         document.warn((), f"The file is not UTF-8; it was read as {encoding}.")
     return document
+
+
+def _text(path: Path, origin: str, *, may_list_rows: bool) -> tuple[str, str]:
+    """A file's text and its encoding. What is past a limit is refused before it is parsed."""
+    is_large = may_list_rows and MAX_BYTES < path.stat().st_size <= MAX_ROWS_BYTES
+    text, encoding = decode(read_bytes(path, MAX_ROWS_BYTES if is_large else MAX_BYTES), origin)
+    text = re.sub("\r\n?", "\n", text).replace("\u00a0", " ")  # pasted text has no-break spaces
+    if is_large and not _LISTS_ROWS.search(text):
+        raise too_large(path, MAX_BYTES)
+    block = _YAML_ROWS.search(f"{text}\n")
+    if block and len(re.findall(r"(?m)^ *- ", block[0])) > MAX_CONDITIONS:
+        raise InputError(f"{origin}: {TOO_MANY_CONDITIONS}")
+    return text, encoding
 
 
 def _refuse_results(path: Path, kind: str) -> None:
@@ -156,14 +182,19 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _plain(data: Any, origin: str) -> Any:
     """A copy made of dicts, lists and Python scalars, within the limits."""
-    count = 0
+    rows = data.get("conditions") if isinstance(data, Mapping) else None
+    if isinstance(rows, list) and len(rows) > MAX_CONDITIONS:
+        raise InputError(f"{origin}: {TOO_MANY_CONDITIONS}")
+    count, most = 0, MAX_VALUES if rows is None else _MAX_ROWS_VALUES
 
     def copy(value: Any, depth: int) -> Any:
         nonlocal count
         count += 1
         if depth > MAX_DEPTH:
             raise InputError(f"{origin}: {_TOO_DEEP}")
-        if count > MAX_VALUES or getattr(value, "size", 0) > MAX_VALUES:
+        if value is rows and hasattr(value, "columns"):  # a DataFrame, which is read as a table
+            return value
+        if count > most or getattr(value, "size", 0) > MAX_VALUES:
             raise InputError(f"{origin}: {_TOO_MANY}")
         if hasattr(value, "__array__"):
             value = np.asarray(value).tolist()
@@ -208,7 +239,7 @@ def parse_yaml(text: str, origin: str, places: dict[Key, str]) -> Any:
         node = yaml.compose(text)
         if node is None:
             return None
-        _visit(node, (), origin, places, [0])
+        _visit(node, (), origin, places, [0, 0])
         return yaml.constructor.construct_document(node)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
@@ -222,9 +253,12 @@ def parse_yaml(text: str, origin: str, places: dict[Key, str]) -> Any:
 
 
 def _visit(node: Any, key: Key, origin: str, places: dict[Key, str], count: list[int]) -> None:
-    """Note each key's line, refuse duplicates, and measure the document with aliases expanded."""
-    count[0] += 1
-    if count[0] > MAX_VALUES // 4 or len(key) > MAX_DEPTH:
+    """Note each key's line, refuse duplicates, and measure the document with aliases expanded.
+
+    `count` is of the values outside the conditions, and of those within.
+    """
+    count[key[:1] == ("conditions",)] += 1
+    if count[0] > MAX_VALUES // 4 or count[1] > _MAX_ROWS_VALUES or len(key) > MAX_DEPTH:
         raise InputError(f"{origin}: its aliases expand past the limits on size and nesting")
     if isinstance(node, SequenceNode):
         for index, item in enumerate(node.value):

@@ -1,7 +1,7 @@
 """The grid of cells: every combination of the swept parameters."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
 from simrep.priors import SIZING_RULES
 from simrep.priors.prior import Prior
+from simrep.priors.rule import SizingRule
 from simrep.scenario import process
 from simrep.scenario.choice import Chosen
 from simrep.scenario.derive import Derived, Planned, derive, on_scale
@@ -24,7 +25,7 @@ from simrep.scenario.parameters import (
     hidden_parameters,
     known_parameters,
 )
-from simrep.scenario.sweeps import Sweep, values_of
+from simrep.scenario.sweeps import CONDITION, ByRow, Sweep, is_dimension, values_of
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import two_sided
@@ -85,6 +86,7 @@ class Grid:
     # Calibrated thresholds by label, on the model's scale. Each broadcasts to the grid.
     thresholds: Mapping[str, Array] = field(default_factory=dict)
     versus: int | None = None  # the position of the criterion with which the others are paired
+    weights: tuple[float, ...] = ()  # of the conditions, if there are any
 
     @lazy
     def known(self) -> dict[str, Setting]:
@@ -107,7 +109,7 @@ class Grid:
 
     @lazy
     def dims(self) -> tuple[str, ...]:
-        return tuple(name for name, sweep in self.parameters.items() if isinstance(sweep, tuple))
+        return tuple(name for name, sweep in self.parameters.items() if is_dimension(sweep))
 
     @lazy
     def shape(self) -> tuple[int, ...]:
@@ -121,6 +123,16 @@ class Grid:
         """One value for each cell, from an array that broadcasts to the grid."""
         return np.broadcast_to(values, self.shape).ravel()
 
+    def with_rows(self, rows: Sequence[int]) -> "Grid":
+        """The grid of some of its conditions."""
+
+        def taken(values: Sweep) -> list[Value]:
+            return [values_of(values)[row] for row in rows]
+
+        own = {name: ByRow(taken(v)) for name, v in self.parameters.items() if isinstance(v, ByRow)}
+        parameters = {**self.parameters, **own, CONDITION: tuple(taken(self.parameters[CONDITION]))}
+        return replace(self, parameters=parameters, weights=tuple(self.weights[at] for at in rows))
+
     def _along(self, name: str, values: Any) -> Array:
         return np.reshape(values, [-1 if dim == name else 1 for dim in self.dims])
 
@@ -128,21 +140,28 @@ class Grid:
         """A setting's values, named numbers looked up, in a shape that broadcasts to the grid."""
         if setting.name in self.tied:
             return self.tied[setting.name]
-        values = values_of(sweep)
+        values, dim = values_of(sweep), CONDITION if isinstance(sweep, ByRow) else setting.name
         if setting.choices:
-            return self._along(setting.name, values)
+            return self._along(dim, values)
         numbers = [setting.named.get(v, v) if isinstance(v, str) else v for v in values]
-        return self._along(setting.name, np.array(numbers, dtype=float))
+        return self._along(dim, np.array(numbers, dtype=float))
 
     @lazy
     def values(self) -> dict[str, Array]:
         """The parameters that generate the studies, defaults included."""
         values = self.by_study(self._columns(self.known.values(), self.stated))
         values["k"] = values["k"] - self.labs_lost
-        for rule in (SIZING_RULES[str(name)] for name in values_of(self.stated.get("sizing", ()))):
-            own = self._columns(rule.settings, self.parameters)  # which may hide a parameter
+        for rule in self.rules:
+            own = self._columns(rule.reads, self.parameters)  # which may hide a parameter
+            for name in (s.name for s in rule.reads if rule.exact and s.effect_scale):
+                own[name] = on_scale(self.model, name, own[name])
             values |= {f"{rule.name}.{name}": column for name, column in own.items()}
         return values | ({"k": self._along("", float(len(self.studies)))} if self.studies else {})
+
+    @property
+    def rules(self) -> list[SizingRule]:
+        names = dict.fromkeys(values_of(self.stated.get("sizing", ())))
+        return [SIZING_RULES[str(name)] for name in names]
 
     @lazy
     def labs_lost(self) -> Array:
@@ -193,8 +212,8 @@ class Grid:
         hidden = (NO_ORIGINAL, *(name for name in self.parameters if name.endswith("_o")))
         shown = {name: sweep for name, sweep in self.parameters.items() if name not in hidden}
         if "k" in shown:
-            labs = tuple(int(k) - 1 for k in values_of(shown["k"]))
-            shown["k"] = labs if "k" in self.dims else labs[0]
+            k, labs = shown["k"], [int(k) - 1 for k in values_of(shown["k"])]
+            shown["k"] = type(k)(labs) if isinstance(k, tuple) else labs[0]
         return shown
 
     def by_study(self, stated: dict[str, _T]) -> dict[str, _T]:
@@ -323,7 +342,7 @@ class Grid:
     @lazy
     def _has_formulas(self) -> bool:
         others = (self.stated.keys() & PARAMETERS.keys()) - IN_THE_FORMULAS
-        return all(values_of(self.stated[name]) == (PARAMETERS[name].default,) for name in others)
+        return all({*values_of(self.stated[name])} == {PARAMETERS[name].default} for name in others)
 
     def _by_study(self, pick: Callable[[Array], Array], k: int) -> Array:
         """The effects, standard errors and sizes of the k studies of some cells."""
@@ -363,4 +382,4 @@ POPULATION = ("prevalence", "effect_sd", "field")
 def departures(grid: Grid, names: Iterable[str]) -> list[str]:
     """Those of these parameters that are stated with a value other than their default."""
     stated = (name for name in names if name in grid.stated)
-    return [n for n in stated if values_of(grid.parameters[n]) != (PARAMETERS[n].default,)]
+    return [n for n in stated if {*values_of(grid.parameters[n])} != {PARAMETERS[n].default}]

@@ -9,6 +9,8 @@ from simrep.models import MODELS
 from simrep.reported.designs import DESIGNS
 from simrep.reported.reading import DETAILS
 from simrep.scenario.choice import all_settings
+from simrep.scenario.conditions import WEIGHT
+from simrep.scenario.document import MAX_CONDITIONS
 from simrep.scenario.parameters import EFFECT, PRECISIONS, TYPE_ONE_ERROR, known_parameters
 from simrep.scenario.schema import Range, Shape
 from simrep.setting import Setting
@@ -50,10 +52,13 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
     rate = [TYPE_ONE_ERROR] if "criteria" in keys else []
     own = {name: mapping((*c.settings, ALPHA, *rate), label=LABEL) for name, c in CRITERIA.items()}
     shared["Range"] = Range.model_json_schema()
-    shared["Parameters"] = mapping(
-        (*known_parameters().values(), *shape.own_parameters, *of_models, *all_settings().values()),
-        sweep,
+    known = (
+        *known_parameters().values(),
+        *shape.own_parameters,
+        *of_models,
+        *all_settings().values(),
     )
+    shared["Parameters"] = mapping(known, sweep)
     shared["Criterion"] = {
         "anyOf": [names, mapping((), **own) | {"minProperties": 1, "maxProperties": 1}]
     }
@@ -68,5 +73,11 @@ def json_schema(shape: type[Shape]) -> dict[str, Any]:
         }
         several = {"type": "array", "items": {"$ref": "#/$defs/Criterion"}, "minItems": 1}
         keys["criteria"] = {"anyOf": [{"const": "all"}, names, several]}
+        row = mapping(known, name={"type": ["string", "number"]}, weight=_value(WEIGHT))
+        rows = {"type": "array", "items": row, "minItems": 1, "maxItems": MAX_CONDITIONS}
+        keys["conditions"] = {
+            "description": keys["conditions"]["description"],
+            "anyOf": [LABEL, rows],
+        }
         keys["studies"] = {"type": "array", "items": mapping((EFFECT, *PRECISIONS)), "minItems": 2}
     return schema

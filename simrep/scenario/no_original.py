@@ -17,7 +17,7 @@ from simrep.scenario.choice import Chosen
 from simrep.scenario.document import Document
 from simrep.scenario.grid import NO_ORIGINAL
 from simrep.scenario.parameters import BEFORE_OBSERVATION, MAX_STUDIES, PARAMETERS
-from simrep.scenario.sweeps import Sweep, length, read_sweep, values_of
+from simrep.scenario.sweeps import ByRow, Sweep, length, read_sweep, values_of
 
 NONE = "none"
 _File = TypeVar("_File", bound=BaseModel)
@@ -60,13 +60,15 @@ def with_stand_in(document: Document) -> Document:
     return replace(document, data=data)
 
 
-def _one_more(raw: Any, document: Document, key: tuple[str, str]) -> int | list[int]:
+def _one_more(raw: Any, document: Document, key: tuple[str, str]) -> int | list[int] | ByRow:
     if isinstance(raw, dict) and not {"step", "steps"} & raw.keys():
         raw = raw | {"step": 1}
     if length(raw, document, key) > MAX_STUDIES:
         raise document.error(key, f"more than the limit of {MAX_STUDIES:,} values")
     sweep = read_sweep(raw, [_LABS], document, key, 1)
     counts = [int(k) + 1 for k in values_of(sweep)]
+    if isinstance(sweep, ByRow):
+        return ByRow(counts)
     return counts if isinstance(sweep, tuple) else counts[0]
 
 

@@ -138,6 +138,14 @@ PROCESS = (
         serves=("sizing",),
     ),
     Parameter(
+        "beyond_n_r_max",
+        "Where the rule asks for more, whether the replication takes n_r_max or is not run",
+        default="cap",
+        choices=("cap", "skip"),
+        title="Policy beyond the largest size",
+        serves=("sizing",),
+    ),
+    Parameter(
         "interim",
         "The share of its sample after which the replication looks, and may stop",
         default=1,
@@ -187,7 +195,8 @@ def stages(
     model: Model, cells: Cells, values: Mapping[str, Any], drawn_from_field: bool
 ) -> dict[str, Any]:
     """The further fields of some cells, from their `values`: one a cell, or a word for all."""
-    hacking, sizing, interim = _hacking(cells, values), _sizing(model, cells, values), None
+    hacking, interim = _hacking(cells, values), None
+    sizing, skips_above = _sizing(model, cells, values) if "sizing" in values else (None, None)
     if (values["interim"] < 1).any():
         interim = Interim(
             values["interim"], two_sided(values.get("interim_alpha", values["alpha"]))
@@ -200,6 +209,7 @@ def stages(
         "own_test": model.has_t_test and values["test"] == "own",
         "hacking": hacking,
         "sizing": sizing,
+        "skips_above": skips_above if values["beyond_n_r_max"] == "skip" else None,
         "interim": interim,
         "se_is_drawn": bool(sizing or interim or (hacking and hacking.peeks > 1)),
     }
@@ -234,30 +244,36 @@ def _hacking(cells: Cells, values: Mapping[str, Any]) -> Hacking | None:
     return Hacking(outcomes, values["outcome_correlation"] * (outcomes > 1), peeks, positive_only)
 
 
-def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> Sizing | None:
-    if "sizing" not in values:
-        return None
+def _sizing(model: Model, cells: Cells, values: Mapping[str, Any]) -> tuple[Sizing, Array]:
+    """The stage, and the largest answer of its rule that is affordable."""
     rule, most = SIZING_RULES[values["sizing"]], values["n_r_max"]
     share = np.full_like(most, 1 / (cells.k - 1)) * model.relative_cost(cells)
     least = values.get("n_r_min", np.minimum(np.maximum(model.fewest(**cells.settings), 1), most))
     planned = np.full_like(most, rule.exact.planned_shrinkage if rule.exact else 0)
-    own = {setting.name: values[f"{rule.name}.{setting.name}"] for setting in rule.settings}
+    own = {setting.name: values[f"{rule.name}.{setting.name}"] for setting in rule.reads}
     given = {"planned_shrinkage": planned, **values, **own}
     sizing = Sizing(rule, {name: given[name] for name in rule.takes}, share, least, most)
-    if cells.observed and rule.exact and not rule.exact.multiple and not model.known_variance:
-        n = _for_observed(model, cells, sizing)
-        return replace(sizing, least=n, most=n)
-    return sizing
+    exact = rule.exact
+    if not exact or exact.multiple:
+        return sizing, most
+    if not exact.ignores_original and (model.known_variance or not cells.observed):
+        return sizing, most
+    asked = _known_in_advance(model, cells, sizing) * share
+    n = model.rounded_up(np.maximum(np.fmin(asked, most), least), **cells.settings)
+    return replace(sizing, least=n, most=n), np.where(asked <= most * (1 + 1e-9), np.inf, 0.0)
 
 
-def _for_observed(model: Model, cells: Cells, sizing: Sizing) -> Array:
-    """The replications' size after an observed original, by its own test as in `simrep.size`."""
+def _known_in_advance(model: Model, cells: Cells, sizing: Sizing) -> Array:
+    """The total of a rule that needs no simulated original, as in `simrep.size`; NaN if none."""
     estimate, own, settings = cells.effect[0], sizing.settings, cells.settings
+    if model.known_variance:
+        signals = {s.name: own[s.name] / cells.se[0] for s in sizing.rule.reads if s.effect_scale}
+        c = sizing.rule.relative_size(abs(estimate) / cells.se[0], **{**own, **signals})
+        return np.asarray(c * cells.n[0])
     original = design_prior.evidence(model, estimate, cells.se[0], cells.n[0], settings)
-    test = model.own_test(original.se * np.sqrt(original.n), **settings).toward(np.sign(estimate))
+    sign = np.where(estimate < 0, -1.0, 1.0)
+    test = model.own_test(original.se * np.sqrt(original.n), **settings).toward(sign)
     aim = sizing.rule.exact.aim(original, test, own["alpha"], own)
     smallest = model.rounded_up(np.zeros(()), **settings)
     largest = model.rounded_up(sizing.most / sizing.share, **settings)
-    total = least_size(aim.power, own["target_power"], smallest, largest, model.step(**settings))
-    each = np.maximum(np.fmin(total * sizing.share, sizing.most), sizing.least)
-    return model.rounded_up(each, **settings)
+    return least_size(aim.power, own["target_power"], smallest, largest, model.step(**settings))

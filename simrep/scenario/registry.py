@@ -24,7 +24,7 @@ from simrep.scenario.figure import drawable_measures
 from simrep.scenario.parameters import PARAMETERS
 from simrep.scenario.process import RULE_PARAMETERS
 from simrep.scenario.users_names import users_settings
-from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, SEEN, TRUE, Measure
+from simrep.studies.measures import BUILT_IN_MEASURES, FIRST_MEASURES, MEASURES, SEEN, TRUE, Measure
 from simrep.studies.pool import POOLINGS
 
 _Part = TypeVar("_Part", Criterion, Model, SizingRule, Measure)
@@ -172,7 +172,7 @@ def _check_arguments(rule: SizingRule) -> None:
 
 
 def _check_measure(measure: Measure) -> None:
-    if measure.name in drawable_measures([one.name for one in BUILT_IN_MEASURES]):
+    if measure.name in drawable_measures([one.name for one in FIRST_MEASURES]):
         raise InputError(f"{measure.name} is built in; choose another name")
     if not callable(measure.value):
         raise InputError(f"the value of {measure.name} must be a function")

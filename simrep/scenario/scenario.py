@@ -15,16 +15,18 @@ from simrep.scenario.build import (
     read_parameters,
     read_studies,
     read_versus,
+    with_weighing_measures,
 )
 from simrep.scenario.calibration import check_calibration
 from simrep.scenario.choice import choose
+from simrep.scenario.conditions import names_and_weights, with_conditions
 from simrep.scenario.document import Document, Source, read_document
 from simrep.scenario.figure import check_figure
 from simrep.scenario.grid import Grid
 from simrep.scenario.original import with_original
 from simrep.scenario.overrides import override
 from simrep.scenario.schema import ScenarioFile, parse
-from simrep.scenario.sweeps import values_of
+from simrep.scenario.sweeps import ByRow, values_of
 from simrep.scenario.warnings import warnings_of
 from simrep.text.notebook import shortened, summary
 
@@ -35,7 +37,7 @@ class Scenario:
     Parameters
     ----------
     **keys
-        The keys of a scenario file, such as `model`, `parameters`, `criteria` and `reps`.
+        The keys of a scenario file, such as `model`, `parameters`, `conditions` and `criteria`.
 
     Attributes
     ----------
@@ -80,7 +82,7 @@ class Scenario:
 
     def _read(self, written: Document) -> None:
         check_top_level(written)
-        document, original = with_original(written)
+        document, original = with_original(with_conditions(written))
         file = parse(ScenarioFile, document.data, document)
         if file.reps is not None and file.precision is not None:
             raise document.error(("precision",), "reps and precision conflict; keep one")
@@ -93,13 +95,17 @@ class Scenario:
             self.left_out = {
                 n: s for n, s in self.left_out.items() if not CRITERIA[n].needs_original
             }
-        parameters = read_parameters(file.parameters, model, criteria, document)
+        dimension, weights = names_and_weights(document)
+        parameters = dimension | read_parameters(file.parameters, model, criteria, document)
         parameters |= no_original.stand_in(parameters) if is_without else {}
         studies = read_studies(file.studies or [], document)
         measures = read_measures(file.measures, parameters, document)
+        measures = with_weighing_measures(measures, parameters) if weights else measures
         names = tuple(chosen.criterion.name for chosen in criteria)
         versus = read_versus(file.versus, criteria, document)
-        grid = Grid(model, parameters, criteria, studies, measures, names, versus=versus)
+        grid = Grid(
+            model, parameters, criteria, studies, measures, names, versus=versus, weights=weights
+        )
         self.grid = check_grid(grid, document)
         check_calibration(self.grid, document)
         for name, warning in warnings_of(self.grid):
@@ -109,7 +115,8 @@ class Scenario:
             with document.at("figures", index):
                 check_figure(figure, self.grid)
         self.document, self.name = written, file.name or document.stem
-        self.file = no_original.as_written(file, written)
+        own = {name: raw for name, raw in file.parameters.items() if not isinstance(raw, ByRow)}
+        self.file = no_original.as_written(file.model_copy(update={"parameters": own}), written)
 
 
 def from_document(document: Document) -> Scenario:

@@ -104,6 +104,9 @@ class ScenarioFile(Effort, Described):
     """A grid of simulated studies, and the criteria that score them."""
 
     studies: list[dict[str, Any]] | None = Field(None, min_length=2)
+    conditions: Any = Field(
+        None, description="Rows that each state some parameters, or the path of a table of them"
+    )
     criteria: Any = "all"
     measures: Any = Field([], description="Averages to report: a list of their names, or all")
     versus: str | None = Field(

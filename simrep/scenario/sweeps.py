@@ -14,6 +14,15 @@ from simrep.setting import LARGEST, Setting, Value
 Sweep: TypeAlias = Value | tuple[Value, ...]
 
 MAX_CELLS = 1_000_000
+CONDITION = "condition"  # the dimension of a scenario's `conditions`
+
+
+class ByRow(tuple[Value, ...]):
+    """A parameter's value in each condition. It varies along that dimension, and is not one."""
+
+
+def is_dimension(sweep: Sweep) -> bool:
+    return isinstance(sweep, tuple) and not isinstance(sweep, ByRow)
 
 
 def length(raw: Any, document: Document, key: Key) -> int:
@@ -71,6 +80,8 @@ def read_sweep(
 
     Where values come in whole `unit`s, a range that has no even step of its own is rounded up.
     """
+    if isinstance(raw, ByRow):
+        return ByRow(_in_row(value, settings, document, at) for at, value in enumerate(raw))
     values = raw
     if isinstance(raw, dict):
         span = parse(Range, raw, document, key)
@@ -89,6 +100,13 @@ def read_sweep(
                 raise InputError(f"{key[-1]} has the value {quoted(value)} twice; keep one")
             seen.add(value)
         return checked
+
+
+def _in_row(value: Any, settings: Sequence[Setting], document: Document, row: int) -> Value:
+    try:
+        return [setting.checked(value) for setting in settings][-1]
+    except InputError as error:
+        raise document.row_error(row, str(error)) from None
 
 
 def values_of(sweep: Sweep) -> tuple[Value, ...]:

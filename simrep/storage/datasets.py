@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from simrep.errors import InputError
-from simrep.results.dataset import BY_CRITERION, FORMAT_VERSION, failed_of, grid_dims, scenario_of
+from simrep.results.dataset import BY_CRITERION, FORMAT_VERSION, failed_of, grid_dims, stated_of
 from simrep.storage.ledger import latest
 from simrep.storage.spreadsheet import write_csv
 
@@ -104,7 +104,7 @@ def _rows(
     results: xr.Dataset, labels: list[str], variables: list[str], last: Sequence[str] = ()
 ) -> Iterator[pd.DataFrame]:
     dims = [*grid_dims(results), *labels]
-    fixed = [name for name in scenario_of(results)["parameters"] if name not in dims]
+    fixed = [name for name in stated_of(results) if name not in dims]
     names = (*dims, *variables, *fixed, *last)
     for part in _parts(results[list(names)], dims):
         sizes = {dim: part.sizes[dim] for dim in dims}

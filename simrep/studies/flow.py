@@ -15,7 +15,7 @@ from simrep.effects.variates import Variates
 from simrep.models.estimates import Studies
 from simrep.models.model import DrawnOriginal, Model
 from simrep.models.result import Result, combined
-from simrep.stats.arrays import Array, Mask
+from simrep.stats.arrays import Array, Mask, lazy
 from simrep.studies.original import tested
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
@@ -32,6 +32,24 @@ class Draws:
     result: Result  # of all the studies, with placeholders for any that failed
     failed: Mask | None = None  # by cell and draw, if any study has no result
     failures: Array | None = None  # by study too, the Failure of each that has none
+    skipped: Mask | None = None  # by cell and draw, if findings can go unreplicated
+
+    @lazy
+    def unscored(self) -> Mask | None:
+        """The draws that are inconclusive, whatever a criterion would make of them."""
+        if self.failed is None or self.skipped is None:
+            return self.skipped if self.failed is None else self.failed
+        return self.failed | self.skipped
+
+    @lazy
+    def as_run(self) -> Studies:
+        """The studies, with NaN for the results of replications that were not run."""
+        if self.skipped is None:
+            return self.studies
+        is_missing = self.skipped & (np.arange(self.studies.k) > 0)[:, None, None]
+        results = {name: getattr(self.studies, name) for name in ("estimate", "se", "own_z")}
+        gaps = {n: np.where(is_missing, np.nan, v) for n, v in results.items() if v is not None}
+        return Studies(**self.studies.arguments() | gaps)
 
 
 def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
@@ -39,7 +57,7 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     original = published_originals(model, cells, variates)
     if "z" not in original.result.details:  # it was drawn from a table
         original = replace(original, result=tested(model, cells, original.result))
-    n_r = size_replications(model, cells, _without_gaps(original.result))
+    n_r, skipped = size_replications(model, cells, _without_gaps(original.result))
     effect_r = original.finding.replications_mean(cells, variates)
     replications = run_replications(model, cells, original.result, effect_r, n_r, variates)
     replications = tested(model, cells, replications)
@@ -54,8 +72,12 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
     result = combined(stacked, original.result, replications)
     failed, failures = None, result.details.get("failure")
     if failures is not None:
-        failed, result = np.asarray(np.isnan(result.estimate).any(axis=0)), _without_gaps(result)
-    return Draws(as_studies(model, cells, result), original, effect_r, result, failed, failures)
+        gaps, result = np.isnan(result.estimate), _without_gaps(result)
+        if skipped is not None:
+            gaps[REPLICATIONS] &= ~skipped
+        failed = np.asarray(gaps.any(axis=0))
+    studies = as_studies(model, cells, result)
+    return Draws(studies, original, effect_r, result, failed, failures, skipped)
 
 
 def as_studies(model: Model, cells: Cells, result: Result) -> Studies:

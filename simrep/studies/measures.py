@@ -9,13 +9,16 @@ import numpy as np
 
 from simrep.effects.cells import Cells, Population
 from simrep.effects.finding import ORIGINAL, REPLICATIONS
+from simrep.effects.variates import Variates
 from simrep.errors import InputError
 from simrep.models.estimates import Studies
+from simrep.models.model import Model
 from simrep.stats.arrays import Array, Mask, Number, lazy
 from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
 from simrep.studies.flow import Draws
 from simrep.studies.pool import Pool, pool_of
+from simrep.studies.publication import chance_of_publication
 
 # What a measure's function may name. Each is a property of Quantities.
 SEEN = ("studies", "pool", "alpha", "n_o", "n_r")
@@ -58,6 +61,7 @@ class Measure:
     # The rest is for simrep's own use.
     unit: str = ""  # "participants", "effect" or "share"
     span: Callable[[Cells], Array] | None = None  # a size that nearly no draw's value exceeds
+    serves: str = ""  # the parameter without which `all` leaves it out
 
     @lazy
     def takes(self) -> tuple[str, ...]:
@@ -68,7 +72,7 @@ class Measure:
         return any(name in TRUE for name in self.takes)
 
     def of(self, quantities: "Quantities") -> Array:
-        """The measure's value by cell and draw; NaN where a study failed."""
+        """The measure's value by cell and draw; NaN where a study that it needs has no result."""
         arguments = {name: getattr(quantities, name) for name in self.takes}
         try:
             values = np.asarray(self.value(**arguments), dtype=float)
@@ -78,26 +82,28 @@ class Measure:
         except Exception as error:
             message = f"the measure {self.name} fails: {type(error).__name__}: {error}"
             raise InputError(message) from error
-        failed = quantities.draws.failed
-        return values if failed is None else np.where(failed, np.nan, values)
+        left_out = quantities.draws.unscored if "pool" in self.takes else quantities.draws.failed
+        return values if left_out is None else np.where(left_out, np.nan, values)
 
 
 @dataclass(frozen=True)
 class Quantities:
     """The quantities that a measure can ask for. The arrays broadcast to (cells, draws)."""
 
+    model: Model
     cells: Cells
     draws: Draws
     pooling: Mapping[str, Any]  # the settings of the pool, and alpha
+    variates: Variates
 
     @property
     def studies(self) -> Studies:
-        return self.draws.studies
+        return self.draws.as_run
 
     @property
     def pool(self) -> Pool:
         how = {name: value for name, value in self.pooling.items() if name != "alpha"}
-        return pool_of(self.studies, **how)
+        return pool_of(self.draws.studies, **how)
 
     @property
     def alpha(self) -> Array:
@@ -109,7 +115,15 @@ class Quantities:
 
     @property
     def n_r(self) -> Array:
-        return np.asarray(self.draws.result.n[REPLICATIONS].sum(axis=0))
+        return np.asarray(self.draws.result.n[REPLICATIONS].sum(axis=0) * self.replicated)
+
+    @property
+    def replicated(self) -> Mask:
+        return np.array(True) if self.draws.skipped is None else ~self.draws.skipped
+
+    @property
+    def published(self) -> Array:
+        return chance_of_publication(self.model, self.cells, self.variates)
 
     @property
     def effect_o(self) -> Array:
@@ -132,9 +146,7 @@ class Quantities:
 
 
 def _covers(studies: Studies, pool: Pool, effect_r: Array, alpha: Array) -> Array:
-    """Whether the interval covers the true effect. A single replication keeps its
-    own t interval.
-    """
+    """Whether the interval covers the true effect. One replication keeps its own t interval."""
     error = pool.estimate - effect_r
     covers = abs(error) <= two_sided(alpha) * pool.widened_se(alpha)
     if studies.own_df is not None and studies.k == 2:
@@ -152,7 +164,7 @@ def _error_o(cells: Cells) -> Array:
 def _error_r(cells: Cells) -> Array:
     se = cells.se[REPLICATIONS].max(axis=0)
     if cells.sizing:
-        se = se * np.sqrt(cells.sizing.most / cells.sizing.least)
+        se = se * np.sqrt(cells.n[1] / cells.sizing.least)
     if cells.interim:
         se = se / np.sqrt(cells.interim.share)
     return np.asarray(4 * (se + cells.tau))
@@ -176,7 +188,7 @@ REAL = Measure(
     unit="share",
     span=_one,
 )
-BUILT_IN_MEASURES = (
+FIRST_MEASURES = (
     Measure(
         "n_o",
         value=lambda n_o: n_o,
@@ -245,5 +257,25 @@ BUILT_IN_MEASURES = (
         span=_one,
     ),
 )
+PUBLICATION_RATE = Measure(
+    "publication_rate",
+    value=lambda published: published,
+    title="Share of originals that are published",
+    description="The chance that an original is published; 1 for one that has been observed",
+    unit="share",
+    span=_one,
+    serves="publish_nonsignificant",
+)
+REPLICATIONS_RUN = Measure(
+    "replications_run",
+    value=lambda replicated: replicated,
+    title="Share of findings that are replicated",
+    description="The share of published findings whose replication is not skipped",
+    unit="share",
+    span=_one,
+    serves="beyond_n_r_max",
+)
+BUILT_IN_MEASURES = (*FIRST_MEASURES, PUBLICATION_RATE, REPLICATIONS_RUN)
 OF_THE_POOL = ("bias_r", "rmse_r", "coverage_r")  # by the pooling under `parameters`
+OF_THE_ESTIMATE = ("estimate_r", *OF_THE_POOL)  # which leave out findings that are not replicated
 MEASURES = {measure.name: measure for measure in BUILT_IN_MEASURES}  # and those that users register

@@ -39,6 +39,15 @@ def published_originals(model: Model, cells: Cells, variates: Variates) -> Drawn
     return _joined(lambda *arrays: np.hstack(np.broadcast_arrays(*arrays)), by_cell)
 
 
+def chance_of_publication(model: Model, cells: Cells, variates: Variates) -> Array:
+    """For each draw, that of a further original which has not been selected."""
+    if not cells.selected or cells.observed:
+        return np.ones(())
+    variates = variates.stream("unselected").fork(0, variates.size)
+    z = run_original(model, cells, draw_finding(cells, variates), variates).result.z[0]
+    return np.where(cells.strength(z) >= cells.significant_from, 1, cells.publish_nonsignificant)
+
+
 def _by_rejection(model: Model, cell: Cells, variates: Variates) -> DrawnOriginal:
     """Run originals until enough are published: the cost grows as they become rare."""
     search = _Search(model, cell, patience=50)

@@ -10,7 +10,7 @@ import numpy as np
 
 from simrep.analytical.process.conditional import Conditional
 from simrep.analytical.process.interim import Look
-from simrep.analytical.process.originals import Integrand, expect, has_formula
+from simrep.analytical.process.originals import Integrand, expect, has_formula, publication_rate
 from simrep.criteria.criterion import NoFormulaError
 from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
@@ -19,8 +19,17 @@ from simrep.effects.finding import REPLICATIONS
 from simrep.models.model import Model
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
-from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES, OF_THE_POOL
+from simrep.studies.measures import (
+    BUILT_IN_MEASURES,
+    MEASURES,
+    OF_THE_ESTIMATE,
+    OF_THE_POOL,
+    PUBLICATION_RATE,
+    REPLICATIONS_RUN,
+)
 from simrep.studies.pool import POOLINGS
+
+NEVER_RUN = 1e-4  # a share of findings too small for an accurate mean among them
 
 
 def _participants(cells: Cells, node: Array) -> Array:
@@ -37,11 +46,12 @@ def _estimate(cells: Cells, node: Array) -> Array:
 # Each measure's mean after some originals, times their density.
 _WEIGHTED: dict[str, Callable[[Conditional], Array]] = {
     "n_o": lambda given: given.density * given.cells.n[0],
-    "n_r": lambda given: given.mean_of(_participants)[0],
+    "n_r": lambda given: given.if_replicated(_participants)[0],
     "estimate_o": lambda given: given.density * abs(given.cells.effect[0]),
-    "estimate_r": lambda given: given.mean_of(_estimate)[0],
+    "estimate_r": lambda given: given.if_replicated(_estimate)[0],
     "bias_o": lambda given: given.sign * given.excess,
     "real": lambda given: (given.weight * given.real).sum(axis=0),
+    "replications_run": lambda given: given.density * given.replicated,
 }
 
 
@@ -49,7 +59,10 @@ def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[
     """The measures by cell and measure, or NaN. `pool` holds the meta-analytic model's settings."""
     ours = [name for name in measures if any(MEASURES[name] is one for one in BUILT_IN_MEASURES)]
     found = _fixed_sizes(cells)
-    if rest := [name for name in ours if name in _WEIGHTED and name not in found]:
+    if PUBLICATION_RATE.name in ours and has_formula(cells):
+        found[PUBLICATION_RATE.name] = publication_rate(model, cells)
+    needed = dict.fromkeys([*ours, REPLICATIONS_RUN.name])
+    if rest := [name for name in needed if name in _WEIGHTED and name not in found]:
         with suppress(NoFormulaError):
             spans = np.array([_span(name, cells) for name in rest])
             means = _mean(model, cells, partial(_each, rest), spans)
@@ -58,6 +71,10 @@ def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[
         with suppress(NoFormulaError):
             found |= dict(zip(OF_THE_POOL, _of_the_pool(model, cells, pool), strict=True))
     unknown = np.full(cells.size, np.nan)
+    run = found.get(REPLICATIONS_RUN.name, unknown)
+    for name in found.keys() & OF_THE_ESTIMATE:
+        found[name] = found[name] / np.where(run > NEVER_RUN, run, np.nan)
+    found["rmse_r"] = np.sqrt(found.get("rmse_r", unknown))
     return np.transpose(
         [found.get(name, unknown) if name in ours else unknown for name in measures]
     )
@@ -68,7 +85,7 @@ def _each(measures: Sequence[str], conditional: Conditional) -> Array:
 
 
 def _fixed_sizes(cells: Cells) -> dict[str, Array]:
-    fixed = {}
+    fixed = {} if cells.skips_above is not None else {REPLICATIONS_RUN.name: np.ones(cells.size)}
     if not cells.hacking or cells.hacking.peeks == 1:
         fixed["n_o"] = cells.n[0]
     if not cells.sizing and not cells.interim:
@@ -76,23 +93,23 @@ def _fixed_sizes(cells: Cells) -> dict[str, Array]:
     return fixed
 
 
-def _of_the_pool(model: Model, cells: Cells, pool: Mapping[str, Any]) -> tuple[Array, ...]:
+def _of_the_pool(model: Model, cells: Cells, pool: Mapping[str, Any]) -> Array:
+    """The means of the error, of its square and of coverage, where a skipped finding counts 0."""
+
     def weighted(conditional: Conditional) -> Array:
-        return conditional.mean_of(
+        return conditional.if_replicated(
             lambda one, node: pool_error(one, take_settings(pool, conditional.row[node]))
         )
 
     # No integral is needed unless the sizes are drawn, or null findings lack the others' spread.
     if cells.sizing or (cells.population and np.ptp(cells.effect[REPLICATIONS], axis=0).any()):
         span = _span("bias_r", cells)
-        bias, square, coverage = _mean(model, cells, weighted, np.array([span, span**2, span**0]))
-    else:
-        bias, square, coverage = pool_error(cells, pool)
-    return bias, np.sqrt(square), coverage
+        return _mean(model, cells, weighted, np.array([span, span**2, span**0]))
+    return pool_error(cells, pool)
 
 
 def _span(measure: str, cells: Cells) -> Array:
-    span = MEASURES[measure].span
+    span = next(one.span for one in BUILT_IN_MEASURES if one.name == measure)
     assert span
     return span(cells)
 

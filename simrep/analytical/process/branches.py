@@ -11,7 +11,12 @@ from typing import Self
 
 import numpy as np
 
-from simrep.analytical.process.conditional import Conditional, after_original, se_at_size
+from simrep.analytical.process.conditional import (
+    Conditional,
+    after_original,
+    is_replicated,
+    se_at_size,
+)
 from simrep.effects.cells import Cells, Hacking, Population
 from simrep.effects.finding import ORIGINAL, Finding
 from simrep.models.model import Model
@@ -68,9 +73,10 @@ class Branches:
         already.
         """
         cells, theta = self.cells, self.theta
+        replicated = is_replicated(cells, cells.effect[0] / cells.se[0], cells.n[0])
         cells = after_original(self.model, cells, cells.effect[0], cells.se[0], cells.n[0])
         finding = self.share[None], theta.mean[None], theta.sd, self.present, self.can_be_real
-        return Conditional(self.owner, cells, *finding, excess=np.nan * theta.sd)
+        return Conditional(self.owner, cells, *finding, np.nan * theta.sd, replicated)
 
     @lazy
     def n(self) -> Array:
@@ -140,14 +146,15 @@ class Branches:
         theta_on_u = of_finding / of_u
         mean = self.theta.mean[row] + se * theta_on_u * (u.mean - centre)
         sd = se * np.sqrt(of_finding * (1 - theta_on_u) + (theta_on_u * u.sd) ** 2)
-        cells = after_original(self.model, self.cells.take(row), z * se, se, self.n[row])
+        cells = self.cells.take(row)
         return Conditional(
             self.owner[row],
-            cells,
+            after_original(self.model, cells, z * se, se, self.n[row]),
             weight,
             mean,
             sd,
             self.present[row],
             self.can_be_real[row],
             excess,
+            is_replicated(cells, z, self.n[row]),
         )

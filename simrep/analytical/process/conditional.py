@@ -12,7 +12,7 @@ from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import Normal, ndtr
 from simrep.stats.quadrature import integrate
 from simrep.stats.screening import in_parts
-from simrep.studies.sizing import planned_size
+from simrep.studies.sizing import asked_size, is_skipped, within_limits
 
 # On a panel's last Chebyshev terms. The formulas of a process are then good to 1e-6.
 TOLERANCE = 1e-7
@@ -41,6 +41,7 @@ class Conditional:
     present: Mask  # false for a null finding
     can_be_real: Mask  # false for that too, and for any other that stands for no effect
     excess: Array  # the original's estimate less its expected own effect, times its density
+    replicated: Mask
 
     @lazy
     def sign(self) -> Array:
@@ -68,6 +69,10 @@ class Conditional:
         is_normal = (self._population.slope_sd == 0) | (self.sd == 0)
         whole = self._summed(function, self.weight * is_normal)
         return whole + self._integrated(function, ~is_normal, np.inf)
+
+    def if_replicated(self, function: OfCells) -> Array:
+        """The part of `mean_of` that comes from findings which are not skipped."""
+        return np.asarray(self.mean_of(function) * self.replicated)
 
     def unreal_part_of(self, function: OfCells) -> Array:
         """The part of `mean_of` that comes from findings with no effect in the original's
@@ -145,7 +150,7 @@ def after_original(model: Model, cells: Cells, estimate: Array, se_o: Array, n_o
     effect, se, n = cells.effect.copy(), cells.se.copy(), cells.n.copy()
     effect[0], se[0], n[0] = estimate, se_o, n_o
     if cells.sizing:
-        n[1:] = planned_size(cells.sizing, estimate / se_o, n_o)
+        n[1:] = within_limits(cells.sizing, asked_size(cells.sizing, estimate / se_o, n_o))
         if cells.observed:  # in an integral over originals, whole sizes would be as many jumps
             n[1:] = model.rounded_up(n[1:], **cells.settings)
         se[1:] = se_at_size(model, cells, REPLICATIONS, n[1:])
@@ -158,7 +163,13 @@ def after_original(model: Model, cells: Cells, estimate: Array, se_o: Array, n_o
         publish_nonsignificant=np.ones_like(estimate),
         hacking=None,
         sizing=None,
+        skips_above=None,
     )
+
+
+def is_replicated(cells: Cells, z_o: Array, n_o: Array) -> Mask:
+    skipped = is_skipped(cells, asked_size(cells.sizing, z_o, n_o)) if cells.sizing else None
+    return np.ones(z_o.shape, dtype=bool) if skipped is None else ~skipped
 
 
 def se_at_size(model: Model, cells: Cells, studies: slice, n: Array) -> Array:

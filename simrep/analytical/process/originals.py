@@ -43,16 +43,34 @@ def expect(
     branches = Branches.of(model, cells)
     if cells.observed:
         return branches.totals(function(branches.as_observed()))
-    # Near the chance of being published, so that the quadrature's tolerance is a relative one.
-    scale = branches.totals(branches.rough_mass[None])[0] / branches.hacking.peeks
-    if not np.all(scale > 1e-250):
-        raise InputError(NEVER_PUBLISHED)
+    scale = _rough_rate(branches)
     edges = _edges(branches, scale[branches.owner], kinks)
     if is_even:  # where both signs are alike, as in a field, the positive half stands for both
         is_symmetric = ~branches.cells.effect.any(axis=0) & (not cells.positive_only)
         edges = np.maximum(edges, np.where(is_symmetric, 0, -np.inf))
     total = branches.totals(_integrals(branches, edges, function, scale[branches.owner]))
     return np.asarray(total[1:] / total[0])
+
+
+def publication_rate(model: Model, cells: Cells) -> Array:
+    """By cell, the chance that an original is published."""
+    if cells.observed or not cells.selected:
+        return np.ones(cells.size)
+    branches = Branches.of(model, cells)
+    scale = _rough_rate(branches)
+    if branches.hacking.outcomes == branches.hacking.peeks == 1:  # it is then exact
+        return scale
+    edges = _edges(branches, scale[branches.owner], ())
+    masses = _integrals(branches, edges, lambda given: given.density[None], scale[branches.owner])
+    return np.asarray(scale * branches.totals(masses)[0])
+
+
+def _rough_rate(branches: Branches) -> Array:
+    """Near the chance of being published, so that the quadrature's tolerance is a relative one."""
+    rate = branches.totals(branches.rough_mass[None])[0] / branches.hacking.peeks
+    if not np.all(rate > 1e-250):
+        raise InputError(NEVER_PUBLISHED)
+    return np.asarray(rate)
 
 
 def _integrals(branches: Branches, edges: Array, function: Integrand, scale: Array) -> Array:

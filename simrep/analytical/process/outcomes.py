@@ -10,7 +10,7 @@ import numpy as np
 from simrep.analytical.process.conditional import TOLERANCE, Conditional
 from simrep.analytical.process.interim import Look
 from simrep.analytical.process.originals import Integrand, expect, has_formula
-from simrep.criteria.criterion import ByOutcome, Criterion, NoFormulaError, probabilities
+from simrep.criteria.criterion import OUTCOMES, ByOutcome, Criterion, NoFormulaError, probabilities
 from simrep.criteria.pairs import Pairs
 from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
@@ -19,6 +19,7 @@ from simrep.stats.normal import two_sided
 
 # Just past a jump, a probability often rises like a square root, so the panels start narrow.
 _PAST_A_JUMP = 0, 1 / 512, 1 / 64, 1 / 8, 1
+_SKIPPED = np.array([[outcome == "inconclusive"] for outcome in OUTCOMES], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,9 @@ class Scoring:
     def _after(self, conditional: Conditional, cells: Cells, node: Array) -> Array:
         """The probabilities after these originals, by outcome and node."""
         settings = take_settings(self.settings, conditional.row[node])
+        return np.where(conditional.replicated[node], self._if_run(cells, settings), _SKIPPED)
+
+    def _if_run(self, cells: Cells, settings: Mapping[str, Any]) -> Array:
         if not cells.interim:
             return self._formula(cells, settings, lambda pairs: pairs)
         endings = Look(cells, cells.interim).endings()

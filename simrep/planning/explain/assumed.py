@@ -24,6 +24,7 @@ _TOLD_APART = {
     *(*_OF_CONDUCT, *_OF_EFFECTS, *precision_names("_o"), *precision_names("_r"), *RULE_PARAMETERS),
     *("estimate_o", "design_prior", "c", "k", "tau"),
     *("sizing", "n_r_min", "n_r_max", "interim", "interim_alpha", "type_one_error"),
+    "beyond_n_r_max",
 }
 
 
@@ -128,7 +129,9 @@ def _observed(grid: Grid) -> str:
     if "effect_r" in grid.values:
         return f"takes as known {_effects(grid)}"
     priors = grid.values["design_prior"]
-    return ", or ".join(_prior(grid, PRIORS[name], priors == name) for name in priors.flat)
+    return ", or ".join(
+        _prior(grid, PRIORS[name], priors == name) for name in dict.fromkeys(priors.flat)
+    )
 
 
 def _prior(grid: Grid, prior: Prior, applies: Mask) -> str:

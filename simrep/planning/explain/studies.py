@@ -13,7 +13,6 @@ from simrep.planning.explain.assumed import (
     usual_effects,
 )
 from simrep.planning.problem import Index, Problem
-from simrep.priors import SIZING_RULES
 from simrep.scenario.grid import Grid, departures
 from simrep.scenario.sweeps import values_of
 from simrep.stats.arrays import Array, Number
@@ -93,7 +92,7 @@ def pooling(grid: Grid, position: int = 0) -> str | None:
 def _sizing(grid: Grid) -> Iterator[str]:
     if not departures(grid, ["sizing"]):
         return
-    rules = [SIZING_RULES[str(name)] for name in grid.values["sizing"].flat]
+    rules = grid.rules
     whose = (
         "the replication is" if np.all(grid.values["k"] == 2) else "the replications together are"
     )
@@ -107,8 +106,16 @@ def _sizing(grid: Grid) -> Iterator[str]:
         for name in takes
         if name in grid.values
     ]
+    shared = {s.name: s for rule in rules for s in rule.reads if s.name not in grid.values}
+    details += (stated(one, np.array(grid.parameters[name])) for name, one in shared.items())
     if details:
         yield f"{'These rules take' if len(rules) > 1 else 'This rule takes'} {listed(details)}."
+    if departures(grid, ["beyond_n_r_max"]):
+        where = "Where we skip, a" if np.any(grid.values["beyond_n_r_max"] == "cap") else "A"
+        yield (
+            f"{where} finding for which the rule asks for more than the largest size, or has no "
+            "answer, is not replicated, and counts as inconclusive."
+        )
 
 
 def _interim(grid: Grid) -> Iterator[str]:
