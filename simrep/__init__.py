@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from simrep.planning.size.sizing import size
     from simrep.priors.rule import SizingRule
     from simrep.report.grids.tabulation import tabulate
+    from simrep.results.average import average
     from simrep.results.check import Validation, validate
     from simrep.results.dataset import analytic
     from simrep.scenario.registry import register
@@ -47,6 +48,7 @@ __all__ = [
     "__version__",
     "analytic",
     "assess",
+    "average",
     "draws",
     "fit",
     "formulas",
@@ -74,6 +76,7 @@ _HOMES = {
     "Validation": "results.check",
     "analytic": "results.dataset",
     "assess": "scoring.assessment",
+    "average": "results.average",
     "draws": "engine.inspection",
     "fit": "scoring.fit.fitting",
     "open_results": "storage.datasets",
