@@ -12,6 +12,7 @@ from simrep.models import MODELS
 from simrep.models.model import Model
 from simrep.scenario.parameters import PARAMETERS, setting_named
 from simrep.scenario.registry import is_built_in
+from simrep.scenario.sweeps import CONDITION
 from simrep.setting import LaterSetting, Setting
 from simrep.studies.measures import BUILT_IN_MEASURES
 from simrep.studies.pool import POOLINGS
@@ -57,7 +58,7 @@ def _own_words() -> frozenset[str]:
     settings = [*PARAMETERS.values(), *(one for owner in owners for one in owner.settings)]
     names = [one.name for one in (*owners, *settings, *BUILT_IN_MEASURES)]
     values = [value for one in settings for value in (*one.choices, *one.named)]
-    return frozenset([*names, *values, *OUTCOMES, "criterion", "outcome", "measure"])
+    return frozenset([*names, *values, *OUTCOMES, "criterion", "outcome", "measure", CONDITION])
 
 
 def _users_settings(name: str) -> Iterator[Setting]:

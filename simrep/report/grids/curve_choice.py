@@ -16,6 +16,7 @@ from simrep.report.words import words
 from simrep.results.dataset import calibrated_of, target_of
 from simrep.scenario.figure import LABELS, MOST_PANELS, TRUE_SUCCESS
 from simrep.scenario.parameters import TYPE_ONE_ERROR
+from simrep.scenario.sweeps import CONDITION
 
 MOST_LINES = 6  # of a numeric parameter; words and criteria are all drawn
 TRADEOFF: dict[str, Any] = {"measure": TRUE_SUCCESS, "across": "n_r"}
@@ -101,8 +102,9 @@ def choose(
         view = view.isel(criterion=0)
     if "outcome" in shown:
         view = view.sel(outcome=views.occurring(view))
-    if by in others and views.is_numeric(view, by):
-        view = view.isel({by: views.evenly(view.sizes[by], MOST_LINES)})
+    if by in others and (by == CONDITION or views.is_numeric(view, by)):
+        most = 2 * MOST_LINES if by == CONDITION else MOST_LINES
+        view = view.isel({by: views.evenly(view.sizes[by], most)})
     if (count := np.prod([view.sizes[dim] for dim in panels], dtype=int)) > MOST_PANELS:
         raise InputError(
             f"that makes {count} panels, and the limit is {MOST_PANELS}; use sel first"

@@ -18,6 +18,7 @@ from simrep.scenario.figure import LABELS
 from simrep.stats.arrays import Array
 
 _MOST_POINTS = 40  # that are marked on a line
+_MOST_WORDS = 12  # along an axis
 
 
 def draw(
@@ -117,8 +118,8 @@ def _draw_lines(ax: Axes, part: xr.Dataset, chosen: CurveFigure) -> None:
 
 def _mark_values(ax: Axes, along: Array) -> None:
     if along.dtype.kind not in "if":
-        positions = np.arange(along.size)
-        ax.set_xticks(positions, [style.literal(value_words(value), 12) for value in along])
+        marked = views.evenly(along.size, min(along.size, _MOST_WORDS))
+        ax.set_xticks(marked, [style.literal(value_words(value), 12) for value in along[marked]])
     elif along.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     style.fit_scale(ax, "x", along)

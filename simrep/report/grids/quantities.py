@@ -133,7 +133,9 @@ def _true_success(success: xr.Dataset) -> xr.Dataset:
         return _with_band(exact)
     exact = exact.where(success.formula == "exact")
     simulated = real_part(success.probability, success.real_if_success)
-    return _with_band(exact, simulated, np.sqrt(simulated * (1 - simulated) / success.reps))
+    of_chance = real_part(success.mcse, success.real_if_success)
+    of_share = real_part(success.probability, success.real_if_success_mcse)
+    return _with_band(exact, simulated, (of_chance**2 + of_share**2) ** 0.5)
 
 
 def _with_band(

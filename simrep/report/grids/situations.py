@@ -14,13 +14,22 @@ import xarray as xr
 from simrep.criteria import BUILT_IN
 from simrep.models import stored_model
 from simrep.priors import DEFAULT_PRIOR, PRIORS
-from simrep.results.dataset import criteria_of, grid_dims, parameter_of, scenario_of, stored_claim
+from simrep.results.average import AVERAGED
+from simrep.results.dataset import (
+    criteria_of,
+    grid_dims,
+    parameter_of,
+    scenario_of,
+    stated_of,
+    stored_claim,
+)
 from simrep.scenario.no_original import lacks_original
 from simrep.scenario.nulls import mean_offset
 from simrep.stats.arrays import Array, Mask
 
 _SYMMETRIC = [name for name, criterion in BUILT_IN.items() if criterion.symmetric]
 COMPARISONS = ("agreement", "difference")  # the claims that compare the studies' effects
+SITUATION = "what is true"  # a coordinate that an average takes from its rows
 
 
 class Situation(Enum):
@@ -62,7 +71,12 @@ def by_criterion(results: xr.Dataset) -> Iterator[tuple[str, dict[Situation, Mas
     truth = Truth(results)
     for label in results.criterion.values.tolist():
         described = criteria_of(results)[label]
-        if claim_of(results, label) not in COMPARISONS:
+        if SITUATION in results.coords:
+            names = results[SITUATION].sel(criterion=label).values
+            situations = {one: names == one.name for one in Situation}
+        elif AVERAGED in results.attrs:
+            situations = truth.by_effect()
+        elif claim_of(results, label) not in COMPARISONS:
             situations = truth.by_effect(described["settings"].get("direction"))
         elif described["name"] in _SYMMETRIC:
             among = described["settings"].get("among") or truth.value("among", "all")
@@ -112,7 +126,7 @@ class Truth:
         self._sizes = {dim: results.sizes[dim] for dim in grid_dims(results)}
         self.shape = tuple(self._sizes.values())
         self._lacks_original = lacks_original(scenario_of(results))
-        self.observed = "estimate_o" in results.coords or self._lacks_original
+        self.observed = "estimate_o" in stated_of(results) or self._lacks_original
         stand_in = np.where(self.value("direction", "") == "negative", -1.0, 1.0)
         self.original = self.value("estimate_o" if self.observed else "effect_o", np.nan)
         self.original = stand_in if self._lacks_original else self.original
@@ -127,6 +141,8 @@ class Truth:
         return np.asarray(variable.transpose(*self._sizes).values)
 
     def by_effect(self, own_direction: str | None = None) -> dict[Situation, Mask]:
+        if AVERAGED in self._results.attrs:
+            return {Situation.POPULATION: np.ones(self.shape, dtype=bool)}
         prevalence = self.value("prevalence", 1)
         drawn, is_steady = self._is_drawn(), ~self._shrinks_at_random()
         effects = self._with_spread()
@@ -198,7 +214,7 @@ class Truth:
 
     def _is_certain(self) -> Mask:
         """Whether the replications' mean effect is a value, and not a prior's centre."""
-        is_stated = self._lacks_original or "effect_r" in scenario_of(self._results)["parameters"]
+        is_stated = self._lacks_original or "effect_r" in stated_of(self._results)
         if not self.observed or is_stated:
             return np.ones(self.shape, dtype=bool)
         uncertain = [name for name, prior in PRIORS.items() if prior.is_uncertain]

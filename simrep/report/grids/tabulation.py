@@ -15,7 +15,7 @@ from simrep.report.formats.paper_table import PaperTable
 from simrep.report.grids import quantities, views
 from simrep.report.grids.quantities import Quantity
 from simrep.report.words import words
-from simrep.results.dataset import failed_of, grid_dims, measures_of
+from simrep.results.dataset import asked_measures, failed_of, grid_dims
 from simrep.setting import Setting
 from simrep.stats.arrays import Array
 from simrep.storage.datasets import open_results
@@ -83,7 +83,7 @@ def tabulate(
     places = None if digits is None else int(_DIGITS.checked(digits))
     found = _confined(found, at or {})
     beside = [name for name in ("false_success", "paired_difference") if name in found.data_vars]
-    names = ["success", *beside, *measures_of(found)] if values is None else _names(values)
+    names = ["success", *beside, *asked_measures(found)] if values is None else _names(values)
     if not (shown := [_quantity(found, name) for name in names]):
         raise InputError("values is empty; name an outcome or a measure")
     if len({one.label for one in shown}) < len(shown):  # or one would hide another

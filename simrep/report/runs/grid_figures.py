@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.axes import Axes
 
+from simrep.errors import InputError
 from simrep.report.drawing import panels, style
 from simrep.report.drawing.panels import multiples
 from simrep.report.grids import grid_plots, situations, views
@@ -21,9 +22,10 @@ from simrep.report.grids.curve_choice import (
 from simrep.report.grids.curve_drawing import draw
 from simrep.report.grids.situations import Situation, claim_of, common_outcome, without_effect
 from simrep.report.page import Picture
+from simrep.report.runs.programme import over_what, to_summarise
 from simrep.report.words import held_at, titled, words
 from simrep.results.approximation import TOLERANCE, sizes_compared, study_size
-from simrep.results.dataset import calibrated_of, grid_dims, measures_of, scenario_of, target_of
+from simrep.results.dataset import asked_measures, calibrated_of, grid_dims, scenario_of, target_of
 from simrep.scenario import schema
 from simrep.scenario.figure import MOST_PANELS, REAL_IF_SUCCESS
 from simrep.text.wording import counted
@@ -44,9 +46,22 @@ _CAPTIONS = {
 
 
 def figures(results: xr.Dataset) -> Iterator[Picture]:
+    """Where the report leads with an average, so do those that need no single condition."""
+    summarised = to_summarise(results)
+    note = "".join(f" {text}" for text in over_what(summarised))
     for index, entry in enumerate(scenario_of(results).get("figures", []), 1):
-        yield _requested(results, schema.Figure(**entry), f"figure-{index}")
+        asked, name = schema.Figure(**entry), f"figure-{index}"
+        try:
+            picture = _requested(summarised, asked, name)
+            yield picture._replace(caption=picture.caption + note)
+        except InputError:  # it varies or holds the condition
+            yield _requested(results, asked, name)
+    yield from (one._replace(caption=one.caption + note) for one in _suitable(summarised))
+    if (results.formula == "approximate").any() and study_size(results).size > 1:
+        yield _approximation(results.isel(criterion=slice(MOST_PANELS)))
 
+
+def _suitable(results: xr.Dataset) -> Iterator[Picture]:
     if results.sizes.get(RATE, 1) > 1:
         yield from _roc(results)
     count, free = results.sizes["criterion"], views.free_dims(results)
@@ -56,12 +71,10 @@ def figures(results: xr.Dataset) -> Iterator[Picture]:
             more = f" The first {MOST_PANELS} of {count} criteria are shown."
             picture = picture._replace(caption=picture.caption + more)
         yield picture
-    if free and measures_of(results):
+    if free and asked_measures(results):
         yield from _measures(shown)
     if count > 1 or not free:
         yield _criteria(results)
-    if (results.formula == "approximate").any() and study_size(results).size > 1:
-        yield _approximation(shown)
 
 
 def check_figure(results: xr.Dataset) -> Picture:
@@ -159,7 +172,7 @@ def _measures(results: xr.Dataset) -> Iterator[Picture]:
     varying = [
         choose(results, parts["x"], measure=measure)
         for measure in results.measure.values[beyond_noise.values].tolist()
-        if measure not in shown
+        if measure not in shown and measure in asked_measures(results)
     ]
     if varying:
         figure, axes = panels.blank(len(varying), 2)

@@ -118,22 +118,20 @@ class Ranking:
         return Table.of(caption, columns, note=" ".join(filter(None, notes)))
 
     def _error_columns(self, rows: xr.Dataset) -> dict[Any, Sequence[str]]:
-        described, heading = criteria_of(rows), "Type I error rate"
-        thresholds = [
-            f"{described[label]['calibrated_by']} {number(value)}"
-            if label in calibrated_of(rows)
-            else MISSING
-            for label, value in zip(
-                rows.criterion.values, rows.calibrated_threshold.values, strict=True
-            )
-        ]
-        if self._has_one_null:
-            return {heading: _percents(rows.achieved_error), "Threshold": thresholds}
-        return {
-            (heading, "Partial"): _percents(rows.false_success),
-            (heading, "Overall"): _percents(rows.achieved_error),
-            "Threshold": thresholds,
-        }
+        heading = "Type I error rate"
+        columns: dict[Any, Sequence[str]] = {heading: _percents(rows.achieved_error)}
+        if not self._has_one_null:
+            rates = {"Partial": rows.false_success, "Overall": rows.achieved_error}
+            columns = {(heading, kind): _percents(values) for kind, values in rates.items()}
+        if "calibrated_threshold" in rows:  # an average has none
+            settings = [
+                criteria_of(rows)[one].get("calibrated_by") for one in rows.criterion.values
+            ]
+            pairs = zip(settings, rows.calibrated_threshold.values, strict=True)
+            columns["Threshold"] = [
+                f"{name} {number(at)}" if name else MISSING for name, at in pairs
+            ]
+        return columns
 
     @lazy
     def _has_one_null(self) -> bool:

@@ -10,9 +10,11 @@ from simrep.errors import listed
 from simrep.report.grids import views
 from simrep.report.grids.situations import WITH_POWER, Situation
 from simrep.report.page import Table
+from simrep.report.runs import programme
 from simrep.report.runs.comparison import Comparison, Rate, noise
 from simrep.report.runs.ranking import Ranking
 from simrep.report.words import held_at, in_sentence, lowered, value_words, words
+from simrep.results.average import AVERAGED
 from simrep.text.wording import aligned_percent, percent
 
 EXPLANATION = (
@@ -42,9 +44,17 @@ def lead(
 ) -> tuple[list[str], list[Table]]:
     """The finding and its tables, of which the first bears it out. `note` is for the rates."""
     ranking, tables = Ranking.of(results), [rates_table(one, write, note) for one in compared]
+    finding = [headline(compared[0])]
+    by_row, by_policy = programme.named_rows(results), programme.policies(results)
+    if answer := by_policy if AVERAGED in results.attrs else by_row:
+        finding, tables = [answer.sentence], [answer.table, *tables]
+    if by_policy and by_policy is not answer:
+        tables.append(by_policy.table)
     if ranking and ranking.leads:
-        return [ranking.headline(), *ranking.elsewhere()], [ranking.table(), *tables]
-    return [headline(compared[0])], tables + ([ranking.table()] if ranking else [])
+        finding, tables = [ranking.headline(), *ranking.elsewhere()], [ranking.table(), *tables]
+    elif ranking:
+        tables.append(ranking.table())
+    return [*finding, *programme.over_what(results)], tables
 
 
 def headline(comparison: Comparison) -> str:
@@ -162,7 +172,9 @@ def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> 
 
 
 def _would_rank_by_power(comparison: Comparison, rate: Rate) -> bool:
-    return comparison.claim == "effect" and rate.situation in WITH_POWER
+    """Whether the rows are analyses, which can buy power with error, and not designs."""
+    are_analyses = len({row[0] for row in comparison.rows}) > 1 or comparison.variant != "sizing"
+    return comparison.claim == "effect" and rate.situation in WITH_POWER and are_analyses
 
 
 def _unequal_errors(comparison: Comparison) -> str:

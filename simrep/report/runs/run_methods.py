@@ -15,12 +15,14 @@ from simrep.report.grids import quantities, views
 from simrep.report.grids.situations import Truth
 from simrep.report.runs.run_tables import failed_draws
 from simrep.report.words import in_sentence, lowered, value_words
+from simrep.results.average import has_conditions
 from simrep.results.check import Validation
 from simrep.results.dataset import (
+    asked_measures,
     calibrated_of,
     criteria_of,
-    measures_of,
     scenario_of,
+    stated_of,
     stored_scenario,
     target_of,
 )
@@ -30,6 +32,7 @@ from simrep.scenario.document import read_document
 from simrep.scenario.grid import Grid
 from simrep.scenario.no_original import lacks_original
 from simrep.scenario.scenario import from_document
+from simrep.scenario.sweeps import CONDITION
 from simrep.text.wording import number, span, spoken
 
 _NEEDS_PLUGIN = (
@@ -80,12 +83,18 @@ def _aim(results: xr.Dataset) -> str:
 
 
 def _design(results: xr.Dataset) -> Iterator[str]:
-    factors = [
-        f"the {in_sentence(dim)} ({_levels(results[dim])})" for dim in views.free_dims(results)
-    ]
+    factors = [_factor(results, dim) for dim in views.free_dims(results)]
     if factors:
         design = "crosses" if len(factors) > 1 else "varies"
         yield f"The design {design} {listed(factors)}, in {results.reps.size:,} conditions."
+
+
+def _factor(results: xr.Dataset, dim: str) -> str:
+    if dim != CONDITION or not has_conditions(results):
+        return f"the {in_sentence(dim)} ({_levels(results[dim])})"
+    columns = stated_of(results)[: stated_of(results).index("weight")]
+    stated = listed(f"the {in_sentence(name)}" for name in columns)
+    return f"{results.sizes[dim]:,} rows of a table (each states {stated})"
 
 
 def _levels(values: xr.DataArray) -> str:
@@ -120,7 +129,7 @@ def _precision(grid: Grid, planned: Sequence[Planned]) -> str:
             f"a standard error of {spoken(np.concatenate([one.se.ravel() for one in planned]), 3)}"
         )
     sizes = np.stack(np.broadcast_arrays(*(one.n for one in planned)))
-    return grid.model.sample_words(sizes, **grid.model_settings)
+    return studies.participants(grid, sizes)
 
 
 def _estimands(results: xr.Dataset) -> str:
@@ -128,7 +137,9 @@ def _estimands(results: xr.Dataset) -> str:
     text += (
         "." if lacks_original(scenario_of(results)) else ", among the originals that are published."
     )
-    names = measures_of(results)
+    if has_conditions(results):
+        text += " An average over the rows weights each by its frequency and publication rate."
+    names = asked_measures(results)
     if labels := [f"the {lowered(quantities.measure(results, one).label)}" for one in names]:
         text += f" We also report {listed(labels)}."
     return text

@@ -1,7 +1,7 @@
 """The report of a simulation."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -24,9 +24,11 @@ from simrep.report.page import (
 )
 from simrep.report.runs import run_check, run_tables
 from simrep.report.runs.comparison import comparisons
+from simrep.report.runs.programme import to_summarise
 from simrep.report.runs.run_lead import EXPLANATION, lead
 from simrep.report.runs.run_methods import methods
 from simrep.report.words import left_out_sentence
+from simrep.results.average import average, has_conditions
 from simrep.results.check import Validation, worst_entries
 from simrep.results.dataset import (
     assumptions_of,
@@ -50,14 +52,15 @@ _MEASURES = (
 
 def run_page(results: xr.Dataset, check: Validation) -> Page:
     """A failed check takes the place of the answer, whose numbers are then in doubt."""
-    compared = comparisons(results)
+    shown = to_summarise(results)
+    compared = comparisons(shown)
     credits = [f"{credit}." for credit in _credits(results)]
     mcse = max(rate.values.mcse.fillna(0).max() for one in compared for rate in one.rates)
     error = f"Monte Carlo standard errors are at most {number(100 * mcse.item(), 2)} points."
-    finding, (first, *others) = lead(results, compared)
+    finding, (first, *others) = lead(shown, compared)
     exhibit = [replace(first, note=" ".join([first.note, error, *credits]).strip())]
-    further = [*others, *run_tables.outcomes_table(results)]
-    further += run_tables.averages_table(results)
+    further = [*others, *run_tables.outcomes_table(shown)]
+    further += run_tables.averages_table(shown)
     verdict = list(run_check.limits(results, check))
     if check.ok:
         verdict.insert(0, check.verdict)
@@ -80,7 +83,7 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         _check(results, check),
         explanation([*EXPLANATION, *[_MEASURES] * bool(measures_of(results))]),
         sources([*(one["citation"] for one in criteria_of(results).values()), *_credits(results)]),
-        run_again(_how_to_repeat(results), as_yaml(scenario)),
+        run_again(_how_to_repeat(results), _as_text(scenario)),
     ]
     return Page(
         results.attrs["name"],
@@ -122,6 +125,13 @@ def _check(results: xr.Dataset, check: Validation) -> Section:
     )
 
 
+def _as_text(scenario: Mapping[str, Any]) -> str:
+    """As YAML, with each condition on a line of its own."""
+    rest = as_yaml({key: value for key, value in scenario.items() if key != "conditions"})
+    rows = [f"- {json.dumps(row, ensure_ascii=False)}\n" for row in scenario.get("conditions", [])]
+    return "".join([rest, "conditions:\n", *rows]) if rows else rest
+
+
 def _how_to_repeat(results: xr.Dataset) -> str:
     attrs = results.attrs
     made_by = (
@@ -140,7 +150,7 @@ def _credits(results: xr.Dataset) -> list[str]:
 
     def given(parameter: str) -> list[str]:
         found = parameter_of(results, parameter)
-        return [] if found is None else found.values.ravel().tolist()
+        return [] if found is None else list(dict.fromkeys(found.values.ravel().tolist()))
 
     fields = (f"The prior for {one} was {FIELDS[one].credit}" for one in given("field"))
     priors = (PRIORS[one].citation for one in given("design_prior") if one in PRIORS)
@@ -156,6 +166,7 @@ def run_summary(results: xr.Dataset, check: Validation) -> dict[str, Any]:
         "draws": int(results.reps.sum()),
         "probabilities": _probability_ranges(results),
         "measures": _measure_ranges(results),
+        **({"average": _probability_ranges(average(results))} if has_conditions(results) else {}),
         "warnings": warnings_of(results),
         "assumptions": assumptions_of(results),
         "credits": _credits(results),

@@ -11,7 +11,7 @@ from simrep.report.grids.tabulation import FAILED, IN_BRACKETS, tabulate
 from simrep.report.page import Table
 from simrep.report.runs.comparison import change_along
 from simrep.report.words import held_at
-from simrep.results.dataset import failed_of, measures_of
+from simrep.results.dataset import asked_measures, failed_of
 from simrep.scenario.figure import REAL_IF_SUCCESS
 
 _MOST_ROWS = 300
@@ -21,7 +21,7 @@ _FEW_ROWS = 5
 
 def averages_table(results: xr.Dataset) -> Iterator[Table]:
     """The measures, by a setting of words or else by the one that moves the first of them most."""
-    if not (names := list(measures_of(results))):
+    if not (names := asked_measures(results)):
         return
     values = quantities.measure(results, names[0]).values
 
@@ -65,7 +65,7 @@ def every_cell(results: xr.Dataset) -> Iterator[Table]:
         if name in results.data_vars:
             yield from _whole(results, name)
 
-    of_cells = list(measures_of(results)) + [FAILED] * bool(failed_draws(results))
+    of_cells = asked_measures(results) + [FAILED] * bool(failed_draws(results))
     if of_cells and results.reps.size <= _MOST_ROWS:
         table = tabulate(results, views.free_dims(results), values=of_cells)
         yield table.as_table("Each cell's draws", note=IN_BRACKETS)

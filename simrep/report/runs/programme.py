@@ -1,0 +1,135 @@
+"""Runs with conditions: their average or their named rows, and what each sizing policy yields."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from simrep.report.grids import quantities, situations, views
+from simrep.report.grids.situations import SITUATION, Situation
+from simrep.report.page import Table
+from simrep.report.words import held_at, value_words, words
+from simrep.results.average import AVERAGED, average, has_conditions
+from simrep.results.dataset import grid_dims, measures_of, scenario_of
+from simrep.scenario.figure import TRUE_SUCCESS
+from simrep.scenario.sweeps import CONDITION
+from simrep.stats.arrays import Array
+from simrep.text.wording import aligned_percent, decimals, percent
+
+_MOST_NAMED = 12  # rows that are compared, and not averaged
+_MOST_ABREAST = 6
+_POLICY = ("sizing", "beyond_n_r_max")
+_YIELD = "Successes per 1,000 participants"
+_NOISE = 3  # standard errors of a difference
+
+
+class Answer(NamedTuple):
+    sentence: str
+    table: Table
+
+
+def to_summarise(results: xr.Dataset) -> xr.Dataset:
+    """The average, if the conditions have weights or are many. Otherwise the results themselves."""
+    if not has_conditions(results):
+        return results
+    has_weights = any("weight" in row for row in scenario_of(results)["conditions"])
+    if not has_weights and results.sizes[CONDITION] <= _MOST_NAMED:
+        return results
+    dims, each = grid_dims(results), []
+    for _, cells in situations.by_criterion(results):
+        names = np.select(
+            [mask.all(axis=dims.index(CONDITION)) for mask in cells.values()],
+            [situation.name for situation in cells],
+            Situation.POPULATION.name,
+        )
+        each.append(names)
+    dims.remove(CONDITION)
+    return average(results).assign_coords({SITUATION: (["criterion", *dims], each)})
+
+
+def over_what(shown: xr.Dataset) -> list[str]:
+    """The sentence that must come with an average."""
+    if AVERAGED not in shown.attrs:
+        return []
+    count = shown.attrs[AVERAGED]
+    return [f"These are averages over the {count:,} conditions, among the published findings."]
+
+
+def named_rows(results: xr.Dataset) -> Answer | None:
+    """The conditions side by side, at the middle values of the other parameters."""
+    if not has_conditions(results) or results.sizes[CONDITION] == 1:
+        return None
+    shown = results.isel(criterion=slice(_MOST_ABREAST))
+    quantity = quantities.probability(shown, situations.common_outcome(shown))
+    view, held = views.held(quantity.values, [CONDITION], None)
+    names = [str(name) for name in view[CONDITION].values.tolist()]
+    _, cells = next(situations.by_criterion(shown.sel({d: [v] for d, v in held.items()})))
+    truth = np.select([one.ravel() for one in cells.values()], [one.heading for one in cells], "")
+    columns: dict[Any, Any] = {"Condition": names, "What is true": truth.tolist()}
+    for label in shown.criterion.values.tolist():
+        chances = views.chances(view).sel(criterion=label).values.tolist()
+        columns[quantity.label, value_words(label)] = list(map(aligned_percent, chances))
+    notes = [f"With {held_at(held)}. {views.not_shown(results, held)}"] if held else []
+    if (more := results.sizes["criterion"] - _MOST_ABREAST) > 0:
+        notes.append(f"The other {more} criteria are in the tables below.")
+    table = Table.of("The conditions", columns, 2, note=" ".join(notes))
+    first = view.isel(criterion=0)
+    start = f"With {held_at(held)}, the" if held else "The"
+    subject = f"{start} {quantity.label.lower()} under {value_words(first.criterion.item())}"
+    return Answer(f"{subject} is {_by_row(first)}.", table)
+
+
+def _by_row(values: xr.Dataset) -> str:
+    chances = views.chances(values).values
+    if np.isnan(chances).any():
+        return "not known"
+    names = [
+        one if isinstance(one, str) else f"row {one}" for one in values[CONDITION].values.tolist()
+    ]
+    ends = [int(chances.argmin()), int(chances.argmax())]
+    noise = _NOISE * np.hypot(*values.mcse.values[ends]) if "mcse" in values else 0
+    if np.ptp(chances) <= noise + 5e-4:
+        return f"about {percent(chances.mean())} in every condition"
+    return "from " + " to ".join(f"{percent(chances[at])} in {names[at]}" for at in ends)
+
+
+def policies(shown: xr.Dataset) -> Answer | None:
+    """What each way of sizing the replications costs and yields, by the first criterion."""
+    dims, measures = [dim for dim in _POLICY if dim in views.free_dims(shown)], measures_of(shown)
+    if not dims or "n_r" not in measures:
+        return None
+    view, held = views.held(views.complete(shown.isel(criterion=0)), dims, None)
+
+    def by_policy(quantity: quantities.Quantity) -> Array:
+        return np.asarray(views.chances(quantity.values).transpose(..., *dims).values.ravel())
+
+    names = list(product(*(map(value_words, view[dim].values.tolist()) for dim in dims)))
+    spent = by_policy(quantities.measure(view, "n_r"))
+    success = by_policy(quantities.probability(view, "success"))
+    thousands = np.where(spent > 0, spent / 1000, np.nan)
+    columns: dict[Any, Any] = dict(zip(map(words, dims), zip(*names, strict=True), strict=True))
+    if "replications_run" in measures:
+        run = by_policy(quantities.measure(view, "replications_run"))
+        columns["Replicated"] = map(aligned_percent, run)
+    columns["Participants"] = [decimals(one, 0) for one in spent]
+    columns["Success"] = map(aligned_percent, success)
+    columns[_YIELD, "All"] = map(decimals, success / thousands)
+    if "real" in measures:
+        true = by_policy(quantities.measure(view, TRUE_SUCCESS))
+        columns[_YIELD, "True"] = map(decimals, true / thousands)
+    criterion = value_words(view.criterion.item())
+    note = f"Participants and success, by the criterion {criterion}, are per published finding."
+    note += f" With {held_at(held)}. {views.not_shown(shown, held)}" if held else ""
+    table = Table.of("The policies", columns, len(dims), note=note, stub=len(dims))
+
+    def ends(values: Array, write: Callable[[float], str]) -> str:
+        order = np.argsort(values)[: np.isfinite(values).sum() or None]
+        return " to ".join(f"{write(values[at])} ({', '.join(names[at])})" for at in order[[0, -1]])
+
+    sentence = (
+        f"The successes per 1,000 participants range from {ends(success / thousands, decimals)}, "
+        f"and the share of findings that succeed from {ends(success, percent)}."
+    )
+    return Answer(sentence, table)

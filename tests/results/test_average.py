@@ -1,0 +1,105 @@
+"""The average over conditions, and what a report makes of it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from support import real_data, scenario
+
+import simrep
+from simrep.report.runs.grid_figures import figures
+from simrep.report.runs.run_page import run_page
+from simrep.results.check import check
+
+MEASURES = ["n_r", "estimate_r", "rmse_r", "real", "publication_rate"]
+MIX = [{"effect": 0, "weight": 0.6}, {"effect": 0.4, "weight": 0.4}]
+SKIPPING = {"sizing": "shrunk", "n_r_max": 500, "beyond_n_r_max": "skip"}
+
+
+def asked(rows, measures=(), **parameters):
+    stated = scenario(["two_trials", "sceptical"], **parameters) | {"measures": list(measures)}
+    return stated | ({"conditions": rows} if rows else {})
+
+
+@settings(max_examples=5)
+@given(
+    share=st.floats(0.05, 0.95),
+    published=st.sampled_from([0, 0.3, 1]),
+    process=st.sampled_from([{"c": 2}, {"c": 1, "outcomes_tried": 3}, SKIPPING]),
+)
+def test_rows_with_and_without_an_effect_average_to_its_prevalence(share, published, process):
+    rows = [{"effect": 0, "weight": 1 - share}, {"effect": 0.4, "weight": share}]
+    shared = {"n_o": 100, "publish_nonsignificant": published, **process}
+    found = simrep.average(simrep.analytic(asked(rows, MEASURES, **shared)))
+    mixed = simrep.analytic(asked(None, MEASURES, effect=0.4, prevalence=share, **shared))
+    for name in ("analytic", "average_analytic", "real_if_success_analytic"):
+        np.testing.assert_allclose(found[name].sel(mixed[name].indexes), mixed[name], 2e-5, 2e-6)
+    assert (found.formula == "exact").all()
+
+
+def test_the_publication_rate_is_the_originals_chance_of_significance():
+    results = simrep.simulate(asked(MIX, n=100, publish_nonsignificant=0.1), reps=20_000, seed=1)
+    significant = stats.norm.sf(1.959964, [0, 2]) + stats.norm.cdf(-1.959964, [0, 2])
+    rate = results.sel(measure="publication_rate")
+    np.testing.assert_allclose(rate.average_analytic, 0.1 + 0.9 * significant, rtol=1e-6)
+    assert (abs(rate.average - rate.average_analytic) < 4 * rate.average_mcse).all()
+
+
+@pytest.mark.parametrize(
+    ("sampling", "model", "rows"),
+    [
+        ("independent", "normal", [{"effect": 0.3}] * 6),  # which share their draws
+        ("independent", "correlation", [{"effect": 0}, {"effect": 0.3}]),  # with uncertain weights
+        ("sobol", "normal", MIX),
+        ("common", "normal", [{"effect": 0.25}, {"effect": 0.27}, {"effect": 0.29}]),
+    ],
+)
+def test_the_monte_carlo_error_is_the_spread_over_seeds(sampling, model, rows):
+    stated = asked(rows, model=model, n_o=40, n_r=160, publish_nonsignificant=0)
+    checked = simrep.Scenario(**stated | {"criteria": ["significant"], "sampling": sampling})
+    runs = [simrep.average(simrep.simulate(checked, reps=1024, seed=s, jobs=1)) for s in range(30)]
+    spread = np.std([one.probability[0, 0] for one in runs], ddof=1)
+    stated_error = np.sqrt(np.mean([one.mcse[0, 0] ** 2 for one in runs]))
+    low, high = np.sqrt(stats.chi2.interval(0.999, 29) / np.array(29))
+    assert low < spread / stated_error < high
+
+
+def test_the_simulated_average_of_each_measure_agrees_with_the_exact_one():
+    stated = asked(MIX, MEASURES, n_o=100, publish_nonsignificant=0.2, **SKIPPING)
+    found = simrep.average(simrep.simulate(stated, reps=40_000, seed=1, jobs=1))
+    for name in ("average", "real_if_success"):
+        assert (abs(found[name] - found[f"{name}_analytic"]) < 4 * found[f"{name}_mcse"]).all()
+
+
+def test_the_real_originals_give_the_track_records_forecast():
+    data = pd.read_csv(real_data("replication_projects.csv"))
+    rows = pd.DataFrame({"estimate_o": data.fiso, "se_o": data.se_fiso, "se_r": data.se_fisr})
+    stated = scenario(["significant"], design_prior="track_record") | {"conditions": rows}
+    found = simrep.average(simrep.analytic(stated)).analytic.sel(outcome="success").item()
+    assert 143 * found == pytest.approx(61.4, abs=0.05)
+
+
+def page_of(rows, **parameters):
+    results = simrep.simulate(asked(rows, **parameters), reps=2000, seed=1, jobs=1)
+    return results, run_page(results, check(results))
+
+
+def test_a_report_compares_a_few_named_rows():
+    rows = [{"name": "=weak", "effect": 0.2}, {"name": "strong", "effect": 0.6}]
+    results, page = page_of(rows, n=100)
+    assert [row[0] for row in page.exhibit.tables[0].rows] == ["=weak", "strong"]
+    assert "in =weak to" in page.finding[0] and "average" not in " ".join(page.finding)
+    assert list(simrep.tabulate(results).index) == ["=weak", "strong"]
+    assert [one.name for one in figures(results)] == ["curves", "criteria"]
+
+
+@pytest.mark.parametrize("rows", [MIX, [{"effect": at / 20} for at in range(13)]])
+def test_with_weights_or_many_rows_it_leads_with_their_average(rows):
+    results, page = page_of(rows, n=100, publish_nonsignificant=0)
+    overall = simrep.average(results)
+    assert f"averages over the {len(rows)} conditions" in page.finding[-1]
+    assert page.exhibit.tables[0].rows[0][1] == f"{100 * overall.probability[0, 0].item():.1f}%"
+    assert simrep.tabulate(overall, errors="columns").iloc[0, 0] == overall.probability[0, 0]
+    assert "averages over" in next(figures(results)).caption
