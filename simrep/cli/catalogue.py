@@ -10,7 +10,7 @@ import typer
 
 from simrep.bundled import bundled
 from simrep.cli import shell
-from simrep.errors import InputError, unknown
+from simrep.errors import InputError, listed, unknown
 from simrep.files import is_taken
 from simrep.text.quoting import command_line
 from simrep.text.spelling import spelled
@@ -108,12 +108,17 @@ def init(
         raise InputError(unknown("example", name, known))
     kind, source = known[name]
     target = output if output.suffix in (".yaml", ".yml", ".csv") else output / source.name
-    if is_taken(target):
-        raise InputError(f"{target} exists already; move it, or choose another place with -o")
+    copies = {target: source}
+    if kind == "scenario" and (table := source.with_suffix(".csv")).exists():  # its conditions
+        copies[target.with_name(table.name)] = table
+    for path in filter(is_taken, copies):
+        raise InputError(f"{path} exists already; move it, or choose another place with -o")
     target.parent.mkdir(parents=True, exist_ok=True)
-    with target.open("xb") as copy:
-        copy.write(source.read_bytes())
-    shell.say(f"Wrote {target}. Edit it, then: {command_line(['simrep', _COMMANDS[kind], target])}")
+    for path, original in copies.items():
+        with path.open("xb") as copy:
+            copy.write(original.read_bytes())
+    command = command_line(["simrep", _COMMANDS[kind], target])
+    shell.say(f"Wrote {listed(map(str, copies))}. Edit it, then: {command}")
 
 
 def schema(
