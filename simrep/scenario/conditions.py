@@ -17,6 +17,7 @@ from simrep.setting import Setting, Value
 KEY, NAME = "conditions", "name"
 WEIGHT = Setting("weight", "How common such findings are, before publication", at_least=0)
 _LONGEST_NAME = 200
+_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 def with_conditions(written: Document) -> Document:
@@ -69,6 +70,8 @@ def _from_table(table: Any, known: Collection[str], document: Document) -> list[
         document.warn((KEY,), text.partition(" If names")[0])
     if 0 < (count := sum(WEIGHT.name not in row for row in found.rows)) < len(found.rows):
         document.warn((KEY,), f"The weight is empty in {count:,} of the rows, and is taken as 1.")
+    if str(last := found.rows[-1].get(NAME)).casefold() in _SUMMARIES:
+        document.warn((KEY,), f"The last row, {quoted(last)}, counts as a condition like the rest.")
     return found.rows
 
 

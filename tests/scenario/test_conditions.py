@@ -64,7 +64,7 @@ FILES = {
     "plain.csv": b"name,effect,n_o,weight\ntypical,0.25,1200,3\nnull,0,40,0.5\n",
     "de.csv": b"\xef\xbb\xbfName;Effect;n_o;Weight\ntypical;0,25;1.200;3\r\nnull;0;40;0,5\r\n;;;",
     "r.csv": b'"","name","effect","n_o","weight"\n"1","typical",0.25,1200,3\n"2","null",0,40,0.5\n',
-    "title.txt": "Ours\n\nname\teffect\tn_o\tweight\ntypical\t.25\t1,200\t3\nnull\t0\t40\t.5".encode(
+    "t.txt": "Ours\n\nname\teffect\tn_o\tweight\ntypical\t.25\t1,200\t3\nnull\t0\t40\t.5".encode(
         "utf-16"
     ),
 }
