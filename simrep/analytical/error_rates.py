@@ -23,6 +23,7 @@ from simrep.scenario.counterfactual import corners, knowing_tau, pooled_by, rest
 from simrep.scenario.grid import Grid
 from simrep.scenario.nulls import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
 from simrep.scenario.process import PROCESS
+from simrep.setting import Value
 from simrep.stats.arrays import Array, Counts, Mask, lazy
 from simrep.studies.pool import FIXED, POOLINGS
 from simrep.text.wording import number
@@ -33,6 +34,7 @@ Evaluate: TypeAlias = Callable[[Grid], tuple[Array, list[str]]]
 
 _TOLERATED = 1.5  # times the nominal rate
 _NEGLIGIBLE = 1e-4  # an error too rare to warn of
+_EARLY_LOOKS = ("interim", "looks")
 _CORNERS, _FEW_CORNERS = 64, 4  # the second where a research process makes each formula slow
 _FIRST_LOOK, _TOO_FEW = 2048, 200  # draws a cell
 _CHEAP_STUDIES = 2**21  # a fraction of a second, under a model that draws no raw data
@@ -133,8 +135,12 @@ class ErrorRate:
         others = list(self._other_analyses())
         if not others:
             return []
-        grid = replace(self.null, criteria=tuple(chosen for chosen, _, _ in others))
-        found = zip(others, *self.rates(grid, self.error, _limit(self.nominal)), strict=True)
+        criteria = tuple(chosen for chosen, _, _ in others)
+        grids = [replace(self.null, criteria=criteria)]
+        if self.null.has_looks:  # which stop by the same model as the criterion uses
+            grids = [restate(self.null, _pool_of(one), criteria=(one,)) for one in criteria]
+        each = [self.rates(grid, self.error, _limit(self.nominal)) for grid in grids]
+        found = zip(others, *np.concatenate(each, axis=1), strict=True)
         return [
             (chosen, Remedy(change, words, self.at_worst(rate)), rate, se)
             for (chosen, change, words), rate, se in found
@@ -167,6 +173,9 @@ class ErrorRate:
         """
         criterion, tau = self.chosen.criterion, float(self.null.values["tau"].max())
         count = criterion.pooled_count(int(self.at_worst(self.null.values["k"])))
+        if self.null.has_looks:  # the fewest that any look pools
+            looks, labs = np.broadcast_arrays(self.null.values["looks"], self.null.values["k"] - 1)
+            count = int(np.ceil(labs / looks).min())
         told = f" with assumed_tau: {tau:g}"
         for pooling in POOLINGS.values() if criterion.takes_pooling else ():
             is_possible = pooling.suits(self.null.model) and count >= pooling.least_studies
@@ -184,6 +193,11 @@ class ErrorRate:
                 change = f"The criterion {other.name}{told}"
                 words = f"Using {other.called} that allows for the heterogeneity"
                 yield Chosen(other.name, other, {"assumed_tau": tau}), change, words
+
+
+def _pool_of(chosen: Chosen) -> dict[str, Value]:
+    names = ("pooling", "assumed_tau") if chosen.criterion.takes_pooling else ()
+    return {name: chosen.own[name] for name in names if name in chosen.own}
 
 
 def _limit(nominal: Array) -> Array:
@@ -218,7 +232,7 @@ def _without_tau(grid: Grid) -> Grid:
 
 def _ideal(null: Grid, error: Error, rates: Rates) -> Array:
     """The rates of normal estimates with known variances, which are looked at once."""
-    once = {"interim": np.ones_like(null.values["interim"])} if "interim" in null.stated else {}
+    once = {name: np.ones_like(null.values[name]) for name in null.stated.keys() & _EARLY_LOOKS}
     criteria = tuple(
         replace(one, criterion=replace(one.criterion, finite_formula=None)) for one in null.criteria
     )
@@ -253,7 +267,7 @@ def inflation_warnings(
     if not grid.criteria or (
         grid.model.has_exact_formulas
         and not grid.values["tau"].any()
-        and "interim" not in grid.stated
+        and not grid.stated.keys() & _EARLY_LOOKS
     ):
         return []
     is_slow = any(setting.name in grid.stated for setting in PROCESS)

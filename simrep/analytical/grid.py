@@ -49,8 +49,8 @@ def _by_best_formula(
     if not batch.has_formulas:
         return None, False
     scoring = Scoring(model, cells, criterion, settings)
-    # An integral over originals, and an interim look, take estimates to be normal.
-    is_plain = not cells.stages or (cells.observed and not cells.interim)
+    # An integral over originals, and any early look, take estimates to be normal.
+    is_plain = not cells.stages or (cells.observed and not (cells.interim or cells.looks))
     is_plain &= not cells.own_test  # the exact formulas take z to be estimate/se
     with _blaming(criterion.name):
         if criterion.finite_formula and is_plain and not model.has_exact_formulas:
@@ -74,7 +74,7 @@ def is_slow(batch: Batch) -> bool:
     cells = batch.cells
     poolings = (POOLINGS[own["pooling"]] for one, own in batch.criteria if one.takes_pooling)
     estimates_tau = cells.k > 2 and any(pooling.estimates_tau for pooling in poolings)
-    return bool(cells.stages) or (estimates_tau and not cells.observed)
+    return cells.needs_integral or (estimates_tau and not cells.observed and not cells.looks)
 
 
 def expected(grid: Grid, measures: Sequence[str]) -> Array:

@@ -153,6 +153,8 @@ def plain_probabilities(formula: Callable[..., Any], chosen: Chosen, grid: Grid)
     if not (table > -1e-6).all():
         raise InputError(f"{offer.subject} gives values that are not probabilities")
     table[_beyond(formula, chosen, offer).ravel()] = np.nan
+    if "looks" not in inspect.signature(formula).parameters:
+        table[grid.by_cell(grid.values["looks"]) > 1] = np.nan
     return np.clip(table, 0, 1)
 
 

@@ -145,6 +145,7 @@ CRITERIA = (
         analysis="the original's effect is weighed against none, with {evidence} as the threshold "
         "for evidence either way",
         notes=partial(_reversed, "replication_bayes", _replication_bayes),
+        power={"failure": "find evidence that there is no effect"},
         calibrate_by="evidence",
         is_even=True,
     ),

@@ -13,6 +13,7 @@ from simrep.models.estimates import Studies
 from simrep.models.model import Model
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, Mask
+from simrep.studies.looks import Ending
 from simrep.text.wording import plain
 
 OUTCOMES = ("success", "failure", "inconclusive", "reversal", "trivial_difference")
@@ -129,6 +130,7 @@ class Criterion:
     bounds_difference: bool = False  # success is a claim that they differ by less than `margin`
     level: float | None = None  # the nominal rate of its false claim, in units of alpha
     by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
+    by_significance: bool = False  # it asks only which of the two are significant, and their signs
     bends: Callable[..., Array] | None = None  # the se_r at which its formula has a kink
     # Defaults that hold only on some models' scales. A table may have no model.
     defaults: Callable[[Model | None], Mapping[str, Value]] | None = None
@@ -171,6 +173,30 @@ class Criterion:
         if self.claims_agreement or self.bounds_difference:
             return "agreement"
         return "difference" if "failure" in self.power else ""
+
+    @property
+    def after_futility(self) -> str:
+        """What a success becomes after a stop for futility, which is no evidence of absence."""
+        if not self.claims_effect:
+            return "success"
+        return "inconclusive" if "failure" in self.power else "failure"
+
+    def outcomes(
+        self, endings: Sequence[Ending], settings: Mapping[str, Any]
+    ) -> Mapping[str, Mask]:
+        """Its decision in each draw, on the studies that the project has when it ends."""
+        merged: dict[str, Mask] = {}
+        for ending in endings:
+            masks = by_outcome(self.decide(ending.studies, **settings))
+            if ending.for_futility is not False and self.claims_effect and "success" in masks:
+                barred, instead = masks["success"] & ending.for_futility, self.after_futility
+                masks = {**masks, instead: masks.get(instead, False) | barred}
+                masks["success"] = masks["success"] & ~barred
+            if ending.where is None:
+                return masks
+            for outcome, mask in masks.items():
+                merged[outcome] = merged.get(outcome, False) | mask & ending.where
+        return merged
 
     def pooled_count(self, k: int) -> int:
         """How many of k studies it pools."""
@@ -236,9 +262,9 @@ def by_estimates(studies: Studies) -> Studies:
     """The studies with z = estimate/se whatever their own tests, as pooling and
     differences need.
     """
-    if studies.own_z is None:
+    if studies.z_are_ratios:
         return studies
-    return studies.once("by estimates", lambda: replace(studies, own_z=None))
+    return studies.once("by estimates", lambda: replace(studies, own_z=None, stagewise_z=None))
 
 
 def undecided(studies: Studies) -> ByOutcome:

@@ -5,6 +5,7 @@ A z test has `df` None. The factor rises with |t|, so each verdict has a critica
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -106,6 +107,8 @@ def _critical(df: Array | None, width: Array, evidence: Array) -> tuple[Array, A
 
 def _test(studies: Studies, prior_scale: Array) -> tuple[Array, Array | None, Array]:
     """The replication's t, df and width: by its t likelihood, where it has one."""
+    if studies.stagewise_z is not None:  # a likelihood does not depend on the rule for stopping
+        studies = replace(studies, stagewise_z=None)
     if studies.t_unit is None or not studies.is_single:
         return studies.z_r, None, prior_scale / studies.se_r
     (t, df), unit = studies.tests()[1], studies.t_unit[1]

@@ -47,7 +47,7 @@ def _fixed_level_z(calibration: str, limiting_effect: Number, alpha: Array) -> A
 def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
     """Eq. 3, in the estimates' units. It works in place, since it is the costliest common rule."""
     o, r = studies.o, studies.r
-    if studies.own_z is not None:
+    if not studies.z_are_ratios:
         o, r = studies.z_o * studies.se_o, studies.z_r * studies.se_r
     edge_o, edge_r = z**2 * studies.variance_o, z**2 * studies.variance_r
     excess_o, product = np.square(o), np.square(r)
@@ -153,6 +153,7 @@ CRITERIA = (
         calibrate_by="alpha",
         level=1 / 2,
         by_z_alone=True,
+        by_significance=True,
         is_even=True,
     ),
     Criterion(

@@ -45,6 +45,7 @@ CRITERIA = (
         calibrate_by="alpha",
         level=1 / 2,
         by_z_alone=True,
+        by_significance=True,
         is_even=True,
         needs_original=False,
     ),

@@ -116,6 +116,7 @@ CRITERIA = (
         "neither ({two_sided})",
         claims_agreement=True,
         by_z_alone=True,
+        by_significance=True,
         is_even=True,
     ),
     Criterion(

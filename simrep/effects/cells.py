@@ -77,6 +77,25 @@ class Interim(_ByCell):
 
 
 @dataclass(frozen=True)
+class Looks(_ByCell):
+    """The analyses of a group-sequential project. Its arrays have the looks on a first axis."""
+
+    labs: tuple[int, ...]  # that have reported by each look
+    n: Array  # the participants so far
+    share: Array  # of the information
+    upper: Array  # the z from which it stops for success
+    lower: Array  # and below which it stops for futility
+    df: Array  # of the test at each look; infinite for a z test
+    level: Array  # one-sided, with one value a cell
+    spending: str
+    pool: Mapping[str, Any]  # the settings of the meta-analysis
+
+    @property
+    def count(self) -> int:
+        return len(self.labs)
+
+
+@dataclass(frozen=True)
 class Cells(_ByCell):
     """All that generates the studies of cells with the same number of studies.
 
@@ -99,6 +118,7 @@ class Cells(_ByCell):
     hacking: Hacking | None = None
     sizing: Sizing | None = None
     interim: Interim | None = None
+    looks: Looks | None = None
     skips_above: Array | None = None  # no replication is run where `sizing` asks for more
     needs_own_effect: bool = False  # a measure needs the original's own true effect, under tau
     se_is_drawn: bool = False  # sizes, and so standard errors, differ from draw to draw
@@ -117,8 +137,13 @@ class Cells(_ByCell):
         """The stages in use beyond the simplest process, which has one true effect, an honest
         original and replications of fixed size.
         """
-        names = ("population", "hacking", "sizing", "interim")
+        names = ("population", "hacking", "sizing", "interim", "looks")
         return {name: stage for name in names if (stage := getattr(self, name))}
+
+    @property
+    def needs_integral(self) -> bool:
+        """Whether a formula must be integrated over the originals or the findings."""
+        return bool(self.stages.keys() - {"looks"})
 
     @property
     def variant(self) -> tuple[bool, ...]:

@@ -28,6 +28,7 @@ from simrep.scenario.sweeps import CONDITION, ByRow, values_of
 from simrep.setting import Setting, Value
 from simrep.stats.arrays import Array
 from simrep.studies.flow import Draws
+from simrep.studies.looks import Ending
 
 MAX_ESTIMATES = 20_000_000
 
@@ -60,7 +61,8 @@ def draws(
     -------
     pandas.DataFrame
         A row for each draw. With more than two studies, `estimate_r` and `se_r` are the
-        replications' pooled estimate, and `estimate_1`, `se_1`, … are the replications. If a study
+        replications' pooled estimate, and `estimate_1`, `se_1`, … are the replications. Under
+        `looks`, `look` is that at which the project ended, and `z_r` is stagewise. If a study
         has failed, `failure` says why, and under a model of raw data `data` is a function that
         returns that study's.
 
@@ -121,23 +123,33 @@ def _columns(drawn: Drawn, labels: Sequence[str]) -> dict[str, Array]:
 
 
 def _estimates(draws: Draws) -> dict[str, Array]:
-    studies = draws.as_run
+    """Of what the project has when it ends. A lab that was not reached has no estimate."""
+    each = {id(ending): _of_ending(draws, ending) for ending in draws.endings}
+
+    def column(name: str) -> Array:
+        values = draws.by_ending(lambda ending: each[id(ending)].get(name, np.nan))
+        return np.broadcast_to(values, draws.studies.o.shape)
+
+    return {name: column(name) for name in each[id(draws.endings[-1])]}
+
+
+def _of_ending(draws: Draws, ending: Ending) -> dict[str, Array]:
+    studies = seen = ending.studies if draws.skipped is None else draws.as_run
     if draws.failures is not None:  # criteria saw harmless numbers in their place
-        has_failed = np.vectorize(lambda one: isinstance(one, Failure))(draws.failures)
-        studies = Studies(*np.where(has_failed, np.nan, [studies.estimate, studies.se]))
+        has_failed = np.vectorize(lambda one: isinstance(one, Failure))(draws.failures[: seen.k])
+        studies = Studies(*np.where(has_failed, np.nan, [seen.estimate, seen.se]))
     by_suffix = {"o": (studies.o, studies.se_o), "r": (studies.r, studies.se_r)}
-    if studies.k > 2:
+    if draws.studies.k > 2:
         by_suffix |= {str(i): (studies.estimate[i], studies.se[i]) for i in range(1, studies.k)}
     columns = {
         f"{name}_{suffix}": values
         for suffix, study in by_suffix.items()
         for name, values in zip(("estimate", "se"), study, strict=True)
     }
-    if draws.studies.own_z is not None:
-        by_name = {"o": draws.studies.z_o, "r": draws.studies.z_r}
-        for suffix, z in by_name.items():
+    if not seen.z_are_ratios:
+        for suffix, z in {"o": seen.z_o, "r": seen.z_r}.items():
             columns[f"z_{suffix}"] = np.where(np.isnan(columns[f"estimate_{suffix}"]), np.nan, z)
-    return {name: np.broadcast_to(values, studies.o.shape) for name, values in columns.items()}
+    return columns | ({} if seen.stagewise_z is None else {"look": np.add(ending.look, 1)})
 
 
 def _fixed(grid: Grid, cell: Mapping[str, Any]) -> dict[str, Value]:

@@ -14,16 +14,14 @@ from functools import partial
 import numpy as np
 
 from simrep.analytical.thresholds import find_threshold
-from simrep.criteria.criterion import by_outcome
 from simrep.engine.runner import Runner
 from simrep.engine.streams import Streams
 from simrep.engine.task import Task
 from simrep.errors import InputError
-from simrep.models.estimates import Studies
 from simrep.models.result import Result, combined
 from simrep.scenario.grid import Batch, Grid
 from simrep.stats.arrays import Array, Counts, Mask, lazy
-from simrep.studies.flow import as_studies
+from simrep.studies.looks import Ending, endings
 from simrep.text.wording import percent
 
 _SUCCESSES = 2500  # expected under the null, for a standard error of 2% of the rate
@@ -206,15 +204,15 @@ class _Sample:
         criterion, settings = self.batch.criteria[column]
         tried = {**settings, str(criterion.calibrate_by): threshold[:, None]}
         with np.errstate(over="ignore"):  # a user's rule meets extreme thresholds
-            outcomes = by_outcome(criterion.decide(self._studies, **tried))
-        return np.broadcast_to(outcomes.get("success", False), self._studies.o.shape).ravel()
+            outcomes = criterion.outcomes(self._endings, tried)
+        return np.broadcast_to(outcomes.get("success", False), self.kept.estimate[0].shape).ravel()
 
     @lazy
-    def _studies(self) -> Studies:
+    def _endings(self) -> list[Ending]:
         """What is the same in every draw is given once, as in a run, which is much quicker."""
 
         def cut(values: Array) -> Array:
             return values[..., :1] if (values == values[..., :1]).all() else values
 
         result = replace(self.kept, n=cut(self.kept.n), se=cut(self.kept.se))
-        return as_studies(self.batch.model, self.batch.cells, result)
+        return endings(self.batch.model, self.batch.cells, result)

@@ -16,8 +16,9 @@ from simrep.errors import InputError, unknown
 from simrep.models.estimates import Studies
 from simrep.models.failure import Failure
 from simrep.scenario.grid import Batch
-from simrep.stats.arrays import Counts, Mask, lazy
+from simrep.stats.arrays import Array, Counts, Mask, lazy
 from simrep.studies.flow import Draws, draw, marginal
+from simrep.studies.looks import Ending
 from simrep.studies.measures import REAL, Measure, Quantities
 
 _Decision = tuple[int, str, Mask]  # a criterion's number, an outcome, and the draws that have it
@@ -51,15 +52,21 @@ class Drawn:
     def decisions(self, draws: Draws) -> Iterator[_Decision]:
         shape, own, unscored = draws.studies.o.shape, self.block.wanted, draws.unscored
         for column, (criterion, settings) in enumerate(self.batch.criteria):
-            for outcome, mask in by_outcome(criterion.decide(draws.studies, **settings)).items():
+            for outcome, mask in criterion.outcomes(draws.endings, settings).items():
                 whole = mask if mask.shape == shape else np.broadcast_to(mask, shape)
                 yield column, outcome, (whole if unscored is None else whole & ~unscored)[:, own]
             if unscored is not None:
                 yield column, "inconclusive", unscored[:, own]
 
-    def quantities(self, measure: Measure) -> Quantities:
+    def values(self, measure: Measure) -> Array:
+        """By stream and wanted draw."""
         batch, draws = self.batch, self.with_truth if measure.needs_truth else self.draws
-        return Quantities(batch.model, batch.cells, draws, batch.pool, self.variates)
+
+        def of(ending: Ending) -> Array:
+            seen = Quantities(batch.model, batch.cells, draws, ending, batch.pool, self.variates)
+            return measure.of(seen)
+
+        return draws.by_ending(of)[:, self.block.wanted]
 
     def failures(self, row: int, draw: int) -> list[Failure]:
         """Those of the studies in one of the wanted draws."""
@@ -115,7 +122,7 @@ def _score(drawn: Drawn, measures: Sequence[Measure], tallies: Tallies) -> None:
     decisions: Iterable[_Decision] = drawn.decisions(draws)
     if tallies.successes.size:
         decisions = list(decisions)  # to be gone through twice
-        real, truth = drawn.quantities(REAL).real[:, own], drawn.with_truth
+        real, truth = drawn.values(REAL) == 1, drawn.with_truth
         for column, outcome, mask in decisions if truth is draws else drawn.decisions(truth):
             if outcome == "success":
                 tallies.successes[:, column] += np.transpose([_trues(mask & real), _trues(mask)])
@@ -127,8 +134,7 @@ def _score(drawn: Drawn, measures: Sequence[Measure], tallies: Tallies) -> None:
     for column, outcome, mask in decisions:
         outcomes[:, column, OUTCOMES.index(outcome)] += _trues(mask)
     for column, measure in enumerate(measures):
-        values = measure.of(drawn.quantities(measure))[:, own]
-        tallies.sums[:, column] += measure_sums(measure, drawn.batch.cells, values)
+        tallies.sums[:, column] += measure_sums(measure, drawn.batch.cells, drawn.values(measure))
     if draws.failed is not None:
         failed = draws.failed[:, own]
         is_first = failed.any(axis=1) & (tallies.failed == 0)

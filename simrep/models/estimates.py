@@ -63,11 +63,17 @@ class Studies:
     t_unit: Array | None = None  # where estimate/t_unit is a noncentral t, as for d and d_z
     own_z: Array | None = None  # the normal scores of the studies' own p-values
     own_df: Array | None = None  # of their own intervals, where that is finite
+    stagewise_z: Array | None = None  # after `looks`, the replications' z that allows for them
     _known: dict[Any, Any] = field(default_factory=dict, repr=False, init=False)
 
     @property
     def k(self) -> int:
         return len(self.estimate)
+
+    @property
+    def z_are_ratios(self) -> bool:
+        """Whether `z_o` and `z_r` are estimates over their standard errors."""
+        return self.own_z is None and self.stagewise_z is None
 
     def arguments(self) -> dict[str, Any]:
         """The arguments from which to make another view of the same studies."""
@@ -129,6 +135,8 @@ class Studies:
 
     @lazy
     def z_r(self) -> Array:
+        if self.stagewise_z is not None:
+            return self.stagewise_z
         if self.own_z is None or not self.is_single:
             return self.r / self.se_r
         return np.asarray(self.own_z[1])
@@ -179,7 +187,7 @@ class Studies:
 
         def tests() -> tuple[Mask, Mask, Mask, Mask]:
             z = two_sided(alpha)
-            if self.se_is_drawn or self.own_z is not None:  # else one edge a cell costs less
+            if self.se_is_drawn or not self.z_are_ratios:  # else one edge a cell costs less
                 return self.z_o >= z, self.z_o <= -z, self.z_r >= z, self.z_r <= -z
             edge_o, edge_r = z * self.se_o, z * self.se_r
             return self.o >= edge_o, self.o <= -edge_o, self.r >= edge_r, self.r <= -edge_r
@@ -196,7 +204,7 @@ class Studies:
         else:
             statistic = self.t
         original = statistic[0] >= edge[0], statistic[0] <= -edge[0]
-        if self.is_single:
+        if self.is_single and self.stagewise_z is None:
             return *original, statistic[1] >= edge[1], statistic[1] <= -edge[1]
         return *original, *self.significant(alpha)[2:]
 

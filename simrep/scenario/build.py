@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections import deque
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from simrep.criteria import BUILT_IN, FIRST_24
-from simrep.criteria.criterion import ALPHA, DIRECTION, Criterion, undecided
-from simrep.criteria.pooling import with_pooling
+from simrep.criteria.criterion import DIRECTION
+from simrep.criteria.pooling import POOL_SETTINGS
 from simrep.errors import InputError, listed, unknown
 from simrep.models import MODELS
 from simrep.models.model import Model
@@ -17,7 +18,8 @@ from simrep.scenario.choice import Chosen, all_settings, check_poolings, check_s
 from simrep.scenario.combinations import check_combination
 from simrep.scenario.derive import ParameterError
 from simrep.scenario.document import Document
-from simrep.scenario.grid import NO_ORIGINAL, Grid
+from simrep.scenario.grid import NO_ORIGINAL, POOL, Grid
+from simrep.scenario.looks import LooksError
 from simrep.scenario.parameters import (
     EFFECT,
     MAX_STUDIES,
@@ -34,8 +36,6 @@ from simrep.studies.measures import MEASURES, PUBLICATION_RATE, REPLICATIONS_RUN
 
 MAX_SCORES = 5_000_000  # cells times criteria
 MAX_DIMENSIONS = 16
-# It takes the settings of the measures' meta-analysis from the scenario, as any criterion would.
-_POOL = with_pooling(Criterion("measures", decide=undecided, settings=(ALPHA,)))
 _OF_MEASURES = re.compile(r"measure|(average|real_if_success)(_mcse|_analytic|_span)?")
 
 
@@ -200,12 +200,17 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     exempt += (setting.name for rule in grid.rules for setting in rule.reads)
     exempt += [] if grid.has_original else [DIRECTION.name]  # the stand-in takes it
     pooling = [*grid.criteria]
-    if any({"pool", "alpha"} & set(MEASURES[name].takes) for name in grid.measures):
+    if grid.has_looks or any(
+        {"pool", "alpha"} & set(MEASURES[name].takes) for name in grid.measures
+    ):
         taken = users_settings((chosen.criterion.name for chosen in grid.criteria), grid.model)
-        pool = Chosen(_POOL.name, without_contested(_POOL, taken, (), grid.parameters), {})
+        pool = replace(
+            POOL, criterion=without_contested(POOL.criterion, taken, (), grid.parameters)
+        )
         grid, pooling = replace(grid, pool=pool), [*pooling, pool]
     check_settings(pooling, grid.parameters, exempt, document)
     check_poolings(pooling, grid.parameters, grid.model, document)
+    _check_poolings_of_looks(grid, document)
     if not (error := _impossible_value(grid)):
         return grid
     if grid.weights and (row := _faulty_row(grid, error)) is not None:
@@ -215,9 +220,30 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     raise document.error(("studies" if grid.studies else "parameters",), str(error))
 
 
+def _check_poolings_of_looks(grid: Grid, document: Document) -> None:
+    for chosen in grid.criteria if grid.has_looks else ():
+        if name := differs_from_the_scenario(chosen, grid.parameters):
+            raise document.error(
+                ("parameters", "looks"),
+                f"the looks test by the scenario's {name}, and {chosen.label} has another; state "
+                f"one {name} under parameters, and none on the criterion",
+            )
+
+
+def differs_from_the_scenario(chosen: Chosen, stated: Mapping[str, Any]) -> str | None:
+    """The first setting of its meta-analytic model that is not the scenario's."""
+    if not chosen.criterion.takes_pooling:
+        return None
+    own, shared = chosen.in_force(stated), POOL.in_force(stated)
+    return next((s.name for s in POOL_SETTINGS if own.get(s.name) != shared.get(s.name)), None)
+
+
 def _impossible_value(grid: Grid) -> ParameterError | None:
     try:
         grid.derived, grid.settings  # noqa: B018  (computing them is the check)
+        deque(grid.batches() if grid.has_looks else (), maxlen=0)
+    except LooksError as error:
+        return ParameterError("looks", str(error))
     except ParameterError as error:
         return error
     return None

@@ -95,6 +95,9 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
             _check_own_demands(stated, parameter)
     if stated.is_used("interim") and (len(grid.studies) > 2 or stated.is_used("k")):
         stated.refuse("interim", "interim is for one replication, so it needs k = 2")
+    for name in ("interim", "sizing", "spread") if stated.is_used("looks") else ():
+        if stated.is_used(name):
+            stated.refuse(name, f"{name} cannot be combined with looks; keep one")
     _check_units(stated)
 
 

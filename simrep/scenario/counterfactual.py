@@ -100,7 +100,8 @@ def pooled_by(chosen: Chosen, pooling: Pooling, tau: float | None = None) -> Cho
 def knowing_tau(grid: Grid) -> Grid:
     """The grid with its replications pooled by the true tau, which has a formula for any labs."""
     criteria = tuple(pooled_by(chosen, KNOWN) for chosen in grid.criteria)
-    return restate(grid, {"assumed_tau": grid.values["tau"]}, criteria=criteria)
+    of_looks = {"pooling": KNOWN.name} if grid.has_looks else {}
+    return restate(grid, {"assumed_tau": grid.values["tau"], **of_looks}, criteria=criteria)
 
 
 def _survivors(parameters: Collection[str], stated: Collection[str]) -> dict[str, str]:
@@ -135,7 +136,7 @@ def _listed_studies(grid: Grid, given: Mapping[str, Sweep]) -> tuple[Mapping[str
     return tuple(studies)
 
 
-_OF_THE_ANALYSIS = ("k", "c", "n_r_max", "pooling", "assumed_tau", *precision_names("_r"))
+_OF_THE_ANALYSIS = ("k", "looks", "c", "n_r_max", "pooling", "assumed_tau", *precision_names("_r"))
 _OF_THE_ORIGINAL = (*ORIGINAL_EFFECTS, *precision_names("_o"))
 
 

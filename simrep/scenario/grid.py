@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simrep.criteria.criterion import Criterion, threshold_at
+from simrep.criteria.criterion import ALPHA, Criterion, threshold_at, undecided
+from simrep.criteria.pooling import with_pooling
 from simrep.effects.cells import Cells, take_settings
 from simrep.models.model import Model
 from simrep.priors import SIZING_RULES
@@ -35,6 +36,10 @@ _STUDIES_AT_ONCE = 2**17
 # The dimension along which a plan loses its largest labs. No user's setting can have this name.
 LABS_LOST = "labs lost"
 NO_ORIGINAL = "no original"  # marks the parameters of a study whose original only stands in
+# It takes the settings of the scenario's own meta-analysis, as any criterion would.
+POOL = Chosen(
+    "measures", with_pooling(Criterion("measures", decide=undecided, settings=(ALPHA,))), {}
+)
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,7 @@ class Grid:
     beside: tuple[str, ...] | None = None
     # Parameters that vary along the dimensions without being one. Each broadcasts to the grid.
     tied: Mapping[str, Array] = field(default_factory=dict)
-    pool: Chosen | None = None  # whose settings say how the measures pool the replications
+    pool: Chosen | None = None  # whose settings say how the measures and the looks pool
     # The sizes of the first replications, if they have their own. `k` counts them too.
     committed: tuple[float, ...] = ()
     # Calibrated thresholds by label, on the model's scale. Each broadcasts to the grid.
@@ -244,7 +249,12 @@ class Grid:
 
     @lazy
     def pool_settings(self) -> dict[str, Array | None]:
-        return self._settings_of(self.pool) if self.pool else {}
+        pool = self.pool or (POOL if self.has_looks else None)
+        return self._settings_of(pool) if pool else {}
+
+    @property
+    def has_looks(self) -> bool:
+        return bool(departures(self, ["looks"]))
 
     def _settings_of(self, chosen: Chosen) -> dict[str, Array | None]:
         def column(setting: Setting, sweep: Sweep | None) -> Array | None:
@@ -329,12 +339,13 @@ class Grid:
             mean_effect=effect[int(observed)],
         )
         cells = _with_spread(self.model, cells, values["spread"])
-        cells = replace(cells, **process.stages(self.model, cells, values, self.drawn_from_field))
+        pool = of_cells(self.pool_settings)
+        stages = process.stages(self.model, cells, values, pool, self.drawn_from_field)
+        cells = replace(cells, **stages)
         criteria = tuple(
             (chosen.criterion, of_cells(own))
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
-        pool = of_cells(self.pool_settings)
         return Batch(
             index, self.model, cells, criteria, self.measures, pool, self._has_formulas, self.versus
         )

@@ -172,7 +172,7 @@ IN_THE_FORMULAS = frozenset(
         *("publish_nonsignificant", "outcomes_tried", "outcome_correlation", "peeks", "favoured"),
         *("prevalence", "effect_sd", "field", "shrinkage_sd", "test", "interim", "interim_alpha"),
         *("sizing", "target_power", "assurance", "planned_shrinkage", "n_r_min", "n_r_max"),
-        *("beyond_n_r_max", TYPE_ONE_ERROR.name),
+        *("looks", "spending", "futility", "beyond_n_r_max", TYPE_ONE_ERROR.name),
     }
 )
 BEFORE_OBSERVATION = tuple(

@@ -12,13 +12,14 @@ from simrep.priors import SIZING_RULES
 from simrep.priors.least_size import least_size
 from simrep.priors.literatures import FIELDS
 from simrep.scenario import design_prior
+from simrep.scenario.looks import LOOKS, looks_stage
 from simrep.scenario.parameter import Ability, Parameter
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
 
 MAX_OUTCOMES = MAX_PEEKS = 100
 MAX_SIZED = 1e9
-_LOOKS = Ability("looks_repeatedly", "look at a growing sample")
+_GROWS = Ability("looks_repeatedly", "look at a growing sample")
 
 PROCESS = (
     Parameter(
@@ -71,7 +72,7 @@ PROCESS = (
         whole=True,
         title="Looks that the original took at its data",
         decides_original=True,
-        needs=_LOOKS,
+        needs=_GROWS,
     ),
     Parameter(
         "favoured",
@@ -153,7 +154,7 @@ PROCESS = (
         at_most=1,
         title="Share of the replication before its interim look",
         phrase="a look at the replication after {percent}% of its sample",
-        needs=_LOOKS,
+        needs=_GROWS,
     ),
     Parameter(
         "interim_alpha",
@@ -173,6 +174,7 @@ PROCESS = (
         title="SD of the shrinkage",
         phrase="a shrinkage that varies between findings with a standard deviation of {percent}%",
     ),
+    *LOOKS,
 )
 RULE_PARAMETERS = ("alpha", "target_power", "assurance", "planned_shrinkage", "field")
 
@@ -184,6 +186,7 @@ def structure(values: Mapping[str, Array]) -> Iterator[Array]:
     yield _outcomes(values)
     yield values["peeks"]
     yield values["interim"] < 1
+    yield values["looks"]
 
 
 def _outcomes(values: Mapping[str, Array]) -> Array:
@@ -192,10 +195,15 @@ def _outcomes(values: Mapping[str, Array]) -> Array:
 
 
 def stages(
-    model: Model, cells: Cells, values: Mapping[str, Any], drawn_from_field: bool
+    model: Model,
+    cells: Cells,
+    values: Mapping[str, Any],
+    pool: Mapping[str, Any],
+    drawn_from_field: bool,
 ) -> dict[str, Any]:
     """The further fields of some cells, from their `values`: one a cell, or a word for all."""
-    hacking, interim = _hacking(cells, values), None
+    hacking, interim, looks = _hacking(cells, values), None, looks_stage(model, cells, values, pool)
+    may_stop = looks and cells.k == 2
     sizing, skips_above = _sizing(model, cells, values) if "sizing" in values else (None, None)
     if (values["interim"] < 1).any():
         interim = Interim(
@@ -211,7 +219,8 @@ def stages(
         "sizing": sizing,
         "skips_above": skips_above if values["beyond_n_r_max"] == "skip" else None,
         "interim": interim,
-        "se_is_drawn": bool(sizing or interim or (hacking and hacking.peeks > 1)),
+        "looks": looks,
+        "se_is_drawn": bool(sizing or interim or may_stop or (hacking and hacking.peeks > 1)),
     }
 
 

@@ -10,6 +10,7 @@ from simrep.scenario.build import (
     check_grid,
     check_names,
     check_top_level,
+    differs_from_the_scenario,
     find_model,
     read_measures,
     read_parameters,
@@ -98,6 +99,10 @@ class Scenario:
         dimension, weights = names_and_weights(document)
         parameters = dimension | read_parameters(file.parameters, model, criteria, document)
         parameters |= no_original.stand_in(parameters) if is_without else {}
+        if file.criteria in ("all", ["all"]) and Grid(model, parameters, ()).has_looks:
+            other = {one.label: differs_from_the_scenario(one, parameters) for one in criteria}
+            self.left_out |= {label: name for label, name in other.items() if name}
+            criteria = tuple(one for one in criteria if not other[one.label])
         studies = read_studies(file.studies or [], document)
         measures = read_measures(file.measures, parameters, document)
         measures = with_weighing_measures(measures, parameters) if weights else measures

@@ -1,10 +1,11 @@
 """One draw of the research process, which has the same stages under every model.
 
-finding → original → publication → sizing → replications → pooled estimate
+finding → original → publication → sizing → replications → looks → pooled estimate
 
 Each stage has its module. Arrays broadcast to (studies, cells, draws).
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,8 @@ from simrep.effects.variates import Variates
 from simrep.models.estimates import Studies
 from simrep.models.model import DrawnOriginal, Model
 from simrep.models.result import Result, combined
-from simrep.stats.arrays import Array, Mask, lazy
+from simrep.stats.arrays import Array, Mask, Number, lazy
+from simrep.studies.looks import Ending, endings
 from simrep.studies.original import tested
 from simrep.studies.publication import published_originals
 from simrep.studies.replications import run_replications
@@ -26,13 +28,27 @@ from simrep.studies.sizing import size_replications
 class Draws:
     """Some published findings: the studies that the criteria see, and the truth behind them."""
 
-    studies: Studies
+    endings: Sequence[Ending]
     original: DrawnOriginal
     effect_r: Array  # the mean true effect of each replication
     result: Result  # of all the studies, with placeholders for any that failed
     failed: Mask | None = None  # by cell and draw, if any study has no result
     failures: Array | None = None  # by study too, the Failure of each that has none
     skipped: Mask | None = None  # by cell and draw, if findings can go unreplicated
+
+    @property
+    def studies(self) -> Studies:
+        """All the studies, even those of waves that were not reached."""
+        return self.endings[-1].studies
+
+    def by_ending(self, value: Callable[[Ending], Number]) -> Array:
+        """In each draw, the value of the ending that it has."""
+        *early, last = self.endings
+        values = np.asarray(value(last))
+        for ending in early:
+            assert ending.where is not None
+            values = np.where(ending.where, value(ending), values)
+        return values
 
     @lazy
     def unscored(self) -> Mask | None:
@@ -70,22 +86,15 @@ def draw(model: Model, cells: Cells, variates: Variates) -> Draws:
         return both
 
     result = combined(stacked, original.result, replications)
-    failed, failures = None, result.details.get("failure")
-    if failures is not None:
-        gaps, result = np.isnan(result.estimate), _without_gaps(result)
-        if skipped is not None:
-            gaps[REPLICATIONS] &= ~skipped
-        failed = np.asarray(gaps.any(axis=0))
-    studies = as_studies(model, cells, result)
-    return Draws(studies, original, effect_r, result, failed, failures, skipped)
-
-
-def as_studies(model: Model, cells: Cells, result: Result) -> Studies:
-    """The results of all the studies, as the criteria see them."""
-    studies = model.studies(result, **cells.settings)
-    if cells.own_test:
-        studies = replace(studies, own_z=result.z)
-    return replace(studies, se_is_drawn=True) if cells.se_is_drawn else studies
+    whole, failures = _without_gaps(result), result.details.get("failure")
+    draws = Draws(endings(model, cells, whole), original, effect_r, whole, skipped=skipped)
+    if failures is None:
+        return draws
+    gaps = np.isnan(result.estimate)
+    if skipped is not None:
+        gaps[REPLICATIONS] &= ~skipped
+    failed = draws.by_ending(lambda ending: np.asarray(gaps[: ending.studies.k].any(axis=0)))
+    return replace(draws, failed=failed, failures=failures)
 
 
 def _without_gaps(result: Result) -> Result:

@@ -17,6 +17,7 @@ from simrep.stats.arrays import Array, Mask, Number, lazy
 from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
 from simrep.studies.flow import Draws
+from simrep.studies.looks import Ending
 from simrep.studies.pool import Pool, pool_of
 from simrep.studies.publication import chance_of_publication
 
@@ -93,17 +94,18 @@ class Quantities:
     model: Model
     cells: Cells
     draws: Draws
+    ending: Ending
     pooling: Mapping[str, Any]  # the settings of the pool, and alpha
     variates: Variates
 
     @property
     def studies(self) -> Studies:
-        return self.draws.as_run
+        return self.ending.studies if self.draws.skipped is None else self.draws.as_run
 
     @property
     def pool(self) -> Pool:
         how = {name: value for name, value in self.pooling.items() if name != "alpha"}
-        return pool_of(self.draws.studies, **how)
+        return pool_of(self.ending.studies, **how)
 
     @property
     def alpha(self) -> Array:
@@ -115,7 +117,7 @@ class Quantities:
 
     @property
     def n_r(self) -> Array:
-        return np.asarray(self.draws.result.n[REPLICATIONS].sum(axis=0) * self.replicated)
+        return np.asarray(self.ending.n[REPLICATIONS].sum(axis=0) * self.replicated)
 
     @property
     def replicated(self) -> Mask:
@@ -133,7 +135,7 @@ class Quantities:
 
     @property
     def effect_r(self) -> Array:
-        return np.asarray(self.draws.effect_r.mean(axis=0))
+        return np.asarray(self.draws.effect_r[: self.ending.studies.k - 1].mean(axis=0))
 
     @property
     def real(self) -> Mask:
@@ -165,6 +167,8 @@ def _error_r(cells: Cells) -> Array:
     se = cells.se[REPLICATIONS].max(axis=0)
     if cells.sizing:
         se = se * np.sqrt(cells.n[1] / cells.sizing.least)
+    if cells.looks and cells.k == 2:
+        se = se * np.sqrt(cells.looks.n[-1] / cells.looks.n[0])
     if cells.interim:
         se = se / np.sqrt(cells.interim.share)
     return np.asarray(4 * (se + cells.tau))
@@ -275,7 +279,27 @@ REPLICATIONS_RUN = Measure(
     span=_one,
     serves="beyond_n_r_max",
 )
-BUILT_IN_MEASURES = (*FIRST_MEASURES, PUBLICATION_RATE, REPLICATIONS_RUN)
+STOPS = (
+    Measure(
+        "stopped_for_success",
+        value=lambda ending: ending.crossed & ending.is_early,
+        title="Chance of an early stop for success",
+        description="The chance of crossing a boundary for success before the last look",
+        unit="share",
+        span=_one,
+        serves="looks",
+    ),
+    Measure(
+        "stopped_for_futility",
+        value=lambda ending: ending.for_futility,
+        title="Chance of an early stop for futility",
+        description="The chance of stopping for futility, which the last look cannot do",
+        unit="share",
+        span=_one,
+        serves="looks",
+    ),
+)
+BUILT_IN_MEASURES = (*FIRST_MEASURES, PUBLICATION_RATE, REPLICATIONS_RUN, *STOPS)
 OF_THE_POOL = ("bias_r", "rmse_r", "coverage_r")  # by the pooling under `parameters`
 OF_THE_ESTIMATE = ("estimate_r", *OF_THE_POOL)  # which leave out findings that are not replicated
 MEASURES = {measure.name: measure for measure in BUILT_IN_MEASURES}  # and those that users register

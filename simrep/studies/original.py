@@ -64,4 +64,5 @@ def tested(model: Model, cells: Cells, result: Result) -> Result:
         return result
     test = model.own_test(1.0, **cells.settings)
     t, df = test.statistic(result.estimate, result.n), np.asarray(test.df(result.n))
-    return replace(result, details={"z": normal_score(*np.broadcast_arrays(t, df, NOT_GIVEN))})
+    z = normal_score(*np.broadcast_arrays(t, df, NOT_GIVEN))
+    return replace(result, details={**result.details, "z": z})

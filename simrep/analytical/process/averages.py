@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from simrep.analytical.process import looks
 from simrep.analytical.process.conditional import Conditional
 from simrep.analytical.process.interim import Look
 from simrep.analytical.process.originals import Integrand, expect, has_formula, publication_rate
 from simrep.criteria.criterion import NoFormulaError
 from simrep.criteria.estimated_pool import EqualReplications
 from simrep.criteria.pairs import Pairs
-from simrep.effects.cells import Cells, take_settings
+from simrep.effects.cells import Cells, Looks, take_settings
 from simrep.effects.finding import REPLICATIONS
 from simrep.models.model import Model
 from simrep.stats.arrays import Array
@@ -26,6 +27,7 @@ from simrep.studies.measures import (
     OF_THE_POOL,
     PUBLICATION_RATE,
     REPLICATIONS_RUN,
+    STOPS,
 )
 from simrep.studies.pool import POOLINGS
 
@@ -61,6 +63,8 @@ def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[
     found = _fixed_sizes(cells)
     if PUBLICATION_RATE.name in ours and has_formula(cells):
         found[PUBLICATION_RATE.name] = publication_rate(model, cells)
+    if cells.looks:
+        found |= _of_looks(model, cells, cells.looks, ours)
     needed = dict.fromkeys([*ours, REPLICATIONS_RUN.name])
     if rest := [name for name in needed if name in _WEIGHTED and name not in found]:
         with suppress(NoFormulaError):
@@ -80,12 +84,38 @@ def averages(model: Model, cells: Cells, measures: Sequence[str], pool: Mapping[
     )
 
 
+def stops_by_look(model: Model, cells: Cells) -> Array:
+    """By kind, look and cell, the chance of ending there with a success and without one."""
+    assert cells.looks
+    if not cells.needs_integral:
+        return looks.stops(cells)
+
+    def weighted(conditional: Conditional) -> Array:
+        return conditional.mean_of(lambda one, _: looks.stops(one).reshape(-1, one.size))
+
+    return _mean(model, cells, weighted, np.ones((1, cells.size))).reshape(2, -1, cells.size)
+
+
+def _of_looks(model: Model, cells: Cells, own: Looks, measures: Sequence[str]) -> dict[str, Array]:
+    """The replications' estimate has no formula here."""
+    names = ["n_r", *(measure.name for measure in STOPS)]
+    found = dict.fromkeys([*names, "estimate_r"], np.full(cells.size, np.nan))
+    if set(names).intersection(measures):
+        with suppress(NoFormulaError):
+            chances = stops_by_look(model, cells)
+            n_r, early = (chances.sum(axis=0) * own.n).sum(axis=0), chances[:, :-1].sum(axis=1)
+            found |= zip(names, [n_r, *early], strict=True)
+    return found
+
+
 def _each(measures: Sequence[str], conditional: Conditional) -> Array:
     return np.array([_WEIGHTED[name](conditional) for name in measures])
 
 
 def _fixed_sizes(cells: Cells) -> dict[str, Array]:
-    fixed = {} if cells.skips_above is not None else {REPLICATIONS_RUN.name: np.ones(cells.size)}
+    fixed = {measure.name: np.zeros(cells.size) for measure in STOPS}
+    if cells.skips_above is None:
+        fixed[REPLICATIONS_RUN.name] = np.ones(cells.size)
     if not cells.hacking or cells.hacking.peeks == 1:
         fixed["n_o"] = cells.n[0]
     if not cells.sizing and not cells.interim:
@@ -127,7 +157,7 @@ def pool_error(cells: Cells, settings: Mapping[str, Any]) -> Array:
     """The pooled estimate's bias, mean squared error and coverage, by cell."""
     pooling, alpha, count = POOLINGS[settings["pooling"]], settings["alpha"], cells.k - 1
     has_formulas = pooling.has_formulas(settings["tau_method"])
-    if cells.interim or count < pooling.least_studies or not has_formulas:
+    if cells.interim or cells.looks or count < pooling.least_studies or not has_formulas:
         raise NoFormulaError
     # What the replications have in common moves the pool and its target alike.
     offsets = cells.effect - cells.effect[REPLICATIONS].mean(axis=0)

@@ -1,12 +1,14 @@
 """A criterion's probabilities in some cells, under whatever research process they have."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from simrep.analytical.process import looks
 from simrep.analytical.process.conditional import TOLERANCE, Conditional
 from simrep.analytical.process.interim import Look
 from simrep.analytical.process.originals import Integrand, expect, has_formula
@@ -35,6 +37,10 @@ class Scoring:
         """The probabilities by cell and outcome, or None if there is no formula."""
         if not self.cells.stages:
             return probabilities(self.criterion.formula, self.cells, self.settings)
+        if not self.cells.needs_integral:
+            with suppress(NoFormulaError):
+                return self._if_run(self.cells, self.settings).T.clip(0, 1)
+            return None
         table = self._expect(
             lambda conditional: conditional.mean_of(partial(self._after, conditional))
         )
@@ -75,6 +81,8 @@ class Scoring:
         return np.where(conditional.replicated[node], self._if_run(cells, settings), _SKIPPED)
 
     def _if_run(self, cells: Cells, settings: Mapping[str, Any]) -> Array:
+        if cells.looks:
+            return looks.outcomes(cells, self.criterion, settings)
         if not cells.interim:
             return self._formula(cells, settings, lambda pairs: pairs)
         endings = Look(cells, cells.interim).endings()

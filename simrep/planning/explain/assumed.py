@@ -24,7 +24,7 @@ _TOLD_APART = {
     *(*_OF_CONDUCT, *_OF_EFFECTS, *precision_names("_o"), *precision_names("_r"), *RULE_PARAMETERS),
     *("estimate_o", "design_prior", "c", "k", "tau"),
     *("sizing", "n_r_min", "n_r_max", "interim", "interim_alpha", "type_one_error"),
-    "beyond_n_r_max",
+    *("beyond_n_r_max", "looks", "spending", "futility"),
 }
 
 
