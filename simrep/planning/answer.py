@@ -44,6 +44,12 @@ class Plan(Record):
     next_steps, recruit, passed_over
         What one more lab would add; the numbers to recruit before dropout; and a cheaper design
         that was rejected because larger versions of it miss a target.
+    boundaries, looks
+        Under `looks`: the z-values that stop for success, and for each look its labs, participants,
+        p-values and chances of ending there.
+    maximum_cost, cost_if_no_effect, without_looks
+        Beside `cost`, which is then the expected cost: that of running to the end, the expected
+        cost with no effect in the replications, and the answer to the same plan without looks.
     name, plan, seed, method, search, environment
         What is needed to run it again.
 

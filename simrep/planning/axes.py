@@ -17,6 +17,7 @@ from simrep.setting import Setting, Value
 
 MAX_CANDIDATES = 5_000_000  # times the cases of the uncertain parameters
 MAX_EXPECTATIONS = 20_000  # likewise, where each cost is an integral or a simulation
+MAX_WITH_LOOKS = 200_000
 MAX_VALUES = 1_000_000  # of one searched parameter
 
 Axes: TypeAlias = dict[str, tuple[Value, ...]]

@@ -23,7 +23,10 @@ def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
     k = np.unique(grid.values["k"] + grid.labs_lost)
     varying = (k, plain.replication.n, *plain.model_settings.values())
     is_expensive = problem.max_draws and target in problem.simulated
-    if problem.unknown or problem.has_random_sizes or is_expensive or any(map(np.ptp, varying)):
+    has_fixed_sizes = not (
+        problem.has_random_sizes or problem.has_looks or any(map(np.ptp, varying))
+    )
+    if problem.unknown or is_expensive or not has_fixed_sizes:
         return None
 
     count, n_r = problem.labs.new(int(k[0])), float(plain.replication.n.flat[0])

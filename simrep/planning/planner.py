@@ -20,6 +20,7 @@ from simrep.planning.appraisal import Appraisal, resembles_the_record
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.justification import justify
 from simrep.planning.explain.limits import Limit, diagnose
+from simrep.planning.explain.looks import looks_of
 from simrep.planning.explain.probing import ceiling
 from simrep.planning.explain.warnings import warnings_of
 from simrep.planning.next_steps import next_steps
@@ -101,8 +102,9 @@ def solve(
         runner.stop_if_most_fail(largest[0], _REHEARSED_DRAWS)
         problem = replace(problem, runner=runner)
         simulator, (method, why) = Simulator(runner, seed, problem.max_draws), _method(problem)
-        search = confirmation.by_formula if method == "exact" else confirmation.by_simulation
-        searched = min((search(side, simulator) for side in problem.sides()), key=_loss)
+        searched = _searched(problem, simulator)
+        is_compared = problem.has_looks and searched.found.index is not None
+        plain = _searched(problem.without_looks(), simulator) if is_compared else None
         problem, found = searched.problem, searched.found
         limit = _limit(searched)
         answer = _no_design(problem) if found.index is None else _design(searched, simulator)
@@ -125,6 +127,7 @@ def solve(
         assumptions=assumptions,
         shows_forecast=resembles_the_record(problem),
         passed_over=_passed_over(problem, found),
+        without_looks=_in_brief(plain) if plain else None,
         method=method,
         environment=environment(plugins),
         search={
@@ -146,6 +149,21 @@ def solve(
 def plugins_in(problem: Problem) -> list[object]:
     grids = (problem.chosen(problem.last, target) for target in problem.targets)
     return list({id(part): part for grid in grids for part in plugins_of(grid)}.values())
+
+
+def _searched(problem: Problem, simulator: Simulator) -> Searched:
+    is_exact = _method(problem)[0] == "exact"
+    search = confirmation.by_formula if is_exact else confirmation.by_simulation
+    return min((search(side, simulator) for side in problem.sides()), key=_loss)
+
+
+def _in_brief(searched: Searched) -> dict[str, Any]:
+    problem, index = searched.problem, searched.found.index
+    if index is None:
+        return {"design": None, "cost": None, "probability": None}
+    value = searched.found.value[problem.targets.index(problem.headline)][index]
+    design = _as_asked(problem, problem.design(index))
+    return {"design": design, "cost": float(problem.cost[index]), "probability": float(value)}
 
 
 def _method(problem: Problem) -> tuple[str, str]:
@@ -197,16 +215,20 @@ def _design(searched: Searched, simulator: Simulator) -> dict[str, Any]:
         for target, fresh in zip(problem.targets, searched.fresh, strict=True)
     ]
     warnings = warnings_of(appraisal, found)
+    costs = {
+        "cost": float(problem.cost[index]),
+        **(looks_of(appraisal) if problem.has_looks else {}),
+    }
     return {
         "design": _as_asked(problem, appraisal.design),
         "sizes": _sizes(problem, index),
         "recruit": _recruit(appraisal),
-        "cost": float(problem.cost[index]),
+        **costs,
         "targets": results,
         "next_steps": next_steps(appraisal),
         "warnings": [warning.text for warning in warnings if not warning.is_assumption],
         "assumptions": [warning.text for warning in warnings if warning.is_assumption],
-        "justification": justify(appraisal, found, results, warnings),
+        "justification": justify(appraisal, found, results, warnings, costs),
     }
 
 
@@ -219,7 +241,7 @@ def _as_asked(problem: Problem, design: Design) -> dict[str, Any]:
 
 def _sizes(problem: Problem, index: Index) -> dict[str, float]:
     sizes = dict(problem.sizes)
-    if problem.has_random_sizes:
+    if problem.has_random_sizes and not problem.has_looks:
         sizes |= {f"expected_{name}": n for name, n in problem.participants.items()}
     if problem.labs.counts_new_labs:
         sizes["new_labs"] = problem.labs.new(sizes["k"])

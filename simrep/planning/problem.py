@@ -8,12 +8,14 @@ import numpy as np
 
 from simrep.engine.runner import Runner
 from simrep.models.model import Model
+from simrep.planning import waves
 from simrep.planning.cost import Costs, expected_sizes
 from simrep.planning.labs import Labs
 from simrep.planning.schema import UNKNOWNS, PlanFile
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.counterfactual import implied_sizes, knowing_tau, restate
 from simrep.scenario.grid import Grid, departures
+from simrep.scenario.looks import OF_LOOKS
 from simrep.scenario.parameters import PRECISIONS, precision_names
 from simrep.scenario.sweeps import Sweep
 from simrep.setting import Value
@@ -27,6 +29,7 @@ Design: TypeAlias = Mapping[str, Value]
 Designs: TypeAlias = Mapping[str, Array]  # several, with an array of one length for each parameter
 
 _EXPENSIVE_DRAWS = 10_000
+_DRAWS_OF_A_ROW, _DRAWS_OF_A_COST = 2**12, 2**16  # for standard errors of 0.5% and 0.12%
 # What only an original that has been run already can have.
 _PAST = {"estimate_o", *precision_names("_o")} - {way.name for way in PRECISIONS}
 
@@ -68,6 +71,8 @@ class Problem:
     reported: "Original | None" = None  # where the plan quotes the original's result
     warnings: tuple[str, ...] = ()  # about the plan as it was written
     assumptions: Mapping[str, str] = field(default_factory=dict)  # each with a paragraph's opening
+    # Under `looks`, the axes with the values that cannot have them.
+    every_design: Mapping[str, tuple[Value, ...]] | None = None
     runner: Runner = field(default_factory=Runner)  # where its formulas are computed
 
     @property
@@ -248,7 +253,7 @@ class Problem:
     def is_slow(self) -> bool:
         """Whether its formulas integrate over a research process, which takes a while."""
         grids = (self.chosen(self.last, target) for target in self.chances)
-        return any(batch.cells.stages for grid in grids for batch in grid.batches())
+        return any(batch.cells.needs_integral for grid in grids for batch in grid.batches())
 
     @property
     def max_draws(self) -> int | None:
@@ -310,14 +315,90 @@ class Problem:
     def costs(self, grid: Grid) -> Costs:
         return Costs(self.file.cost, self.labs, grid, self.has_random_sizes)
 
+    @property
+    def has_looks(self) -> bool:
+        return self._candidates.has_looks
+
+    def without_looks(self) -> "Problem":
+        parameters = {name: v for name, v in self.parameters.items() if name not in OF_LOOKS}
+        return replace(self, parameters=parameters, axes=self.every_design or self.axes)
+
+    @lazy
+    def _of_the_original(self) -> Array:
+        costs = self.costs(self._candidates).of_study(self._paid_for[0])
+        return np.asarray(self.original_is_new * self._largest_case(costs))
+
+    @lazy
+    def maximum_cost(self) -> Array:
+        """Of every candidate that runs to its last look."""
+        grid = self._candidates
+        costs = Costs(self.file.cost, self.labs, grid)
+        original = self.original_is_new * self._largest_case(costs.of_study(grid.original.n))
+        return np.asarray(
+            np.round(original + self._largest_case(costs.of_labs(grid.replication.n)), 6)
+        )
+
+    @lazy
+    def expected_cost(self) -> Array:
+        """Of each candidate's studies that are still to be run, in its most expensive case."""
+        grid = self._candidates
+        if self.has_looks:
+            by_case = waves.expected_cost(
+                grid, waves.stops_by_formula(grid), self.file.cost, self.labs
+            )
+            of_labs = self._corrected(self._largest_case(by_case))
+        else:
+            of_labs = self._largest_case(self.costs(grid).of_labs(self._paid_for[1]))
+        return np.asarray(np.round(self._of_the_original + of_labs, 6))
+
     @lazy
     def cost(self) -> Array:
-        """The cost of every candidate's studies that are still to be run, each in its most
-        expensive case.
+        """The expected cost, except that under `looks` the budget caps the maximum cost.
+
+        A design whose maximum is over the budget has that instead, and so ranks after all the rest.
         """
-        costs, (n_o, n_r) = self.costs(self._candidates), self._paid_for
-        original = self.original_is_new * self._largest_case(costs.of_study(n_o))
-        return np.asarray(np.round(original + self._largest_case(costs.of_labs(n_r)), 6))
+        if not self.has_looks:
+            return self.expected_cost
+        return np.where(self.maximum_cost > self.budget, self.maximum_cost, self.expected_cost)
+
+    def _corrected(self, by_formula: Array) -> Array:
+        """Expected costs without an exact formula, scaled in each row to a simulation of one
+        design.
+
+        That is the cheapest which seems to meet the main target, so that rows compare fairly.
+        """
+        if (
+            not self.axes
+            or self.model.from_raw_data
+            or waves.has_exact_stops(self.chosen(self.last))
+        ):
+            return by_formula
+        last = list(self.axes)[-1]  # each number of labs has a row of its own
+        width, ladder = (
+            (1, np.array([0])) if last == "k" else (self.shape[-1], self.ladder(last, 1.15))
+        )
+        costs = by_formula.reshape(-1, width).copy()
+        flat = np.add.outer(np.arange(len(costs)) * width, ladder)
+        chance = self.approximately(self.headline, self.designs(flat.ravel())).reshape(flat.shape)
+        seems_to_do = (self.headline.slack(chance) >= 0) & (self.objective is None)
+        seems_to_do |= (self.maximum_cost.flat[flat] > self.budget) | (ladder == ladder[-1])
+        chosen = flat[np.arange(len(flat)), seems_to_do.argmax(axis=1)]
+        grid = self.baseline(self.designs(chosen))
+        stops = waves.simulated_stops(grid, self.runner, _DRAWS_OF_A_ROW)
+        simulated = waves.expected_cost(grid, stops, self.file.cost, self.labs)
+        costs *= (simulated.reshape(len(costs), -1).max(axis=1) / costs.flat[chosen])[:, None]
+        most = (self.maximum_cost - self._of_the_original).reshape(costs.shape)
+        return np.asarray(np.minimum(costs, most).reshape(self.shape))
+
+    def stops_and_costs(self, grid: Grid, index: Index) -> tuple[Array, Array]:
+        """One design's chances of each stop, and its expected cost, by case. Neither is rough."""
+        if waves.has_exact_stops(grid):
+            stops = waves.stops_by_formula(grid)
+        else:
+            draws = -(-self.max_draws // (4 * grid.size)) if self.max_draws else _DRAWS_OF_A_COST
+            stops = waves.simulated_stops(grid, self.runner, draws)
+        of_labs = waves.expected_cost(grid, stops, self.file.cost, self.labs)
+        return stops, np.ravel(of_labs + self._of_the_original[index])
 
     @lazy
     def loss(self) -> Array:

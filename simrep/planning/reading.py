@@ -8,8 +8,10 @@ from typing import Any
 
 from simrep.errors import unknown
 from simrep.models.model import Model
+from simrep.planning import waves
 from simrep.planning.axes import (
     MAX_EXPECTATIONS,
+    MAX_WITH_LOOKS,
     Axes,
     check_count,
     read_axes,
@@ -74,7 +76,12 @@ def read_problem(document: Document) -> Problem:
     parameters = read_parameters(file.parameters, model, criteria, document)
     parameters |= no_original.stand_in(parameters) if is_without else {}
     fixed = Grid(model, parameters, (), beside=names)
-    axes = read_axes(file, fixed, document)
+    axes = every_design = read_axes(file, fixed, document)
+    givens = [entry.given for entry in entries]
+    if fixed.has_looks or "looks" in stated - parameters.keys() - hidden_parameters(model, names):
+        parameters = waves.with_one_set_of_boundaries(fixed, givens, labs, document)
+        fixed = replace(fixed, parameters=parameters)
+        axes = waves.possible_axes(axes, fixed, document)
 
     base = replace(fixed, parameters={**_to_check(axes, model), **parameters})
     searched = _moved(document, ("search",), axes)
@@ -97,6 +104,9 @@ def read_problem(document: Document) -> Problem:
     check_problem(problem, searched)
     if problem.has_random_sizes:
         check_count(cases * math.prod(problem.shape), document, MAX_EXPECTATIONS)
+    if fixed.has_looks:
+        check_count(cases * math.prod(problem.shape), document, MAX_WITH_LOOKS)
+        problem = replace(problem, every_design=every_design)
     return replace(problem, warnings=tuple(document.warnings), assumptions=document.assumptions)
 
 

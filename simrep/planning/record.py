@@ -68,6 +68,12 @@ class Record:
     assumptions: list[str] = field(default_factory=list)
     shows_forecast: bool = True  # false for an original unlike those of the track record
     environment: dict[str, Any] | None = None  # the platform, versions and plugins that made it
+    # Under `looks`, where `cost` is the expected cost.
+    boundaries: list[float] | None = None
+    looks: list[dict[str, Any]] | None = None
+    maximum_cost: float | None = None
+    cost_if_no_effect: float | None = None
+    without_looks: dict[str, Any] | None = None
 
     @property
     def headline(self) -> Mapping[str, Any]:

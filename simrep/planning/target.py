@@ -93,7 +93,7 @@ class PrecisionTarget(Target):
     @staticmethod
     def obstacles(grid: Grid) -> list[str]:
         """The parameters under which the estimates are not independent and normal."""
-        return departures(grid, (*SELECTION, *POPULATION, "sizing", "interim"))
+        return departures(grid, (*SELECTION, *POPULATION, "sizing", "interim", "looks"))
 
     def formula(self, grid: Grid, evaluate: Evaluate = evaluate) -> tuple[Array, str]:
         errors = np.empty(grid.size)

@@ -82,6 +82,8 @@ def _index(problem: Problem, stored: Plan) -> Index | None:
 
 def _judged_again(problem: Problem, index: Index, stored: Plan, workers: Workers) -> Iterator[str]:
     cost, tolerance = problem.cost[index], 0.02 if problem.has_random_sizes else 1e-9
+    if problem.has_looks:
+        cost, tolerance = problem.stops_and_costs(problem.chosen(index), index)[1].max(), 0.02
     if not math.isclose(cost, stored.cost or 0, rel_tol=tolerance):
         yield f"The design costs {number(cost, 10)}, and not {number(stored.cost, 10)}."
     reach = float(two_sided(FALSE_ALARM / len(problem.targets)))

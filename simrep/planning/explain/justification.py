@@ -9,11 +9,11 @@ from simrep.analytical.error_rates import ErrorRate
 from simrep.criteria.words import analysis
 from simrep.errors import listed
 from simrep.planning.appraisal import Appraisal
-from simrep.planning.explain import assumed, studies
+from simrep.planning.explain import assumed, looks, studies
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.warnings import PlanWarning
 from simrep.planning.paragraph import Paragraph, error_rate, made_by
-from simrep.planning.problem import Design, Index, Problem
+from simrep.planning.problem import Design, Problem
 from simrep.planning.search.found import Found
 from simrep.planning.target import PrecisionTarget, Target
 from simrep.scenario.grid import Grid
@@ -39,8 +39,13 @@ _OUTCOMES = {
 
 
 def justify(
-    appraisal: Appraisal, found: Found, results: Sequence[_Result], warnings: Sequence[PlanWarning]
+    appraisal: Appraisal,
+    found: Found,
+    results: Sequence[_Result],
+    warnings: Sequence[PlanWarning],
+    costs: Mapping[str, Any],
 ) -> str:
+    """`costs` are the entries of plan.json on the cost and on any looks."""
     problem, index, planned = appraisal.problem, appraisal.index, appraisal.grid()
     guesses = [one.in_paragraph for one in warnings if one.is_assumption]
     cautions = dict.fromkeys(one.in_paragraph for one in warnings if not one.is_assumption)
@@ -50,10 +55,10 @@ def justify(
         studies=[studies.to_run(problem, planned, index)],
         calculation=[_solved(problem, appraisal.design), assumed.assumed(planned)],
         analysis=[*_analyses(appraisal, results), *cautions],
-        choice=[_choice(problem, found, index)],
+        choice=[_choice(problem, found, _cost(problem, costs))],
         method=[_method(appraisal, found, results)],
     )
-    return str(paragraph)
+    return f"{paragraph}\n\n{looks.as_text(costs['looks'])}" if "looks" in costs else str(paragraph)
 
 
 def _solved(problem: Problem, design: Design) -> str:
@@ -147,14 +152,13 @@ def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str
             yield f"{found.remedy.words} would make it {number(found.remedy.rate, 2)}."
 
 
-def _choice(problem: Problem, found: Found, index: Index) -> str:
-    cost = _cost(problem, index)
+def _choice(problem: Problem, found: Found, cost: str) -> str:
     if problem.unknown or not problem.axes:
         return cost
     priced = problem.file.cost.is_priced
     merit = "cheapest" if priced else "smallest"
     goal = "that meets the targets"
-    if problem.has_random_sizes:
+    if problem.has_random_sizes or problem.has_looks:
         merit += " on average"
     if problem.objective:
         merit, goal = "best", f"within a budget of {number(problem.budget)}"
@@ -176,11 +180,11 @@ def _choice(problem: Problem, found: Found, index: Index) -> str:
     return f"{text} {cost}".strip()
 
 
-def _cost(problem: Problem, index: Index) -> str:
+def _cost(problem: Problem, costs: Mapping[str, Any]) -> str:
     """The sentence on the cost, which names only the prices that the plan states."""
     price = problem.file.cost
     if not price.is_priced:
-        return ""
+        return _with_looks("We expect to use {} participants", costs) if "looks" in costs else ""
     if "per_participant" not in price.model_fields_set and not price.per_cluster:
         return f"Setting up a study counts as much as {number(price.per_study)} participants."
     prices = {
@@ -189,9 +193,17 @@ def _cost(problem: Problem, index: Index) -> str:
         "participant": price.per_participant,
     }
     rates = listed(f"{number(each)} per {unit}" for unit, each in prices.items() if each)
+    if "looks" in costs:
+        return _with_looks(f"At {rates}, its expected cost is {{}}", costs)
     if problem.has_random_sizes:
-        return f"At {rates}, its expected cost is {number(round(problem.cost[index]))}."
-    return f"At {rates}, it costs {number(problem.cost[index], 10)}."
+        return f"At {rates}, its expected cost is {number(round(costs['cost']))}."
+    return f"At {rates}, it costs {number(costs['cost'], 10)}."
+
+
+def _with_looks(start: str, costs: Mapping[str, Any]) -> str:
+    names = ("cost", "cost_if_no_effect", "maximum_cost")
+    expected, if_none, most = (number(round(costs[name])) for name in names)
+    return f"{start.format(expected)}, or {if_none} if there is no effect, and at most {most}."
 
 
 def _method(appraisal: Appraisal, found: Found, results: Sequence[_Result]) -> str:

@@ -19,6 +19,8 @@ from simrep.stats.arrays import Array, Number
 from simrep.studies.pool import POOLINGS
 from simrep.text.wording import counted, number, plain, sentence, span, spoken
 
+_SPENDING = {"obrien_fleming": "O'Brien–Fleming-type", "pocock": "Pocock-type"}
+
 
 def to_run(problem: Problem, grid: Grid, index: Index) -> str:
     original, replication = grid.planned
@@ -39,7 +41,9 @@ def to_run(problem: Problem, grid: Grid, index: Index) -> str:
         total = total + whole_participants(original.n)
 
     sentences = [f"We will run {studies}: {spoken(total)} participants in all."]
-    if problem.has_random_sizes:
+    if problem.has_looks:
+        sentences = [f"We will run {studies}: at most {spoken(total)} participants.", *stages(grid)]
+    elif problem.has_random_sizes:
         sentences = [f"We will run {studies}.", *stages(grid), _on_average(problem, grid, index)]
     elif problem.sizes["k"][index] == 2 and not problem.original_is_new:
         sentences = [f"We will run {studies}."]
@@ -73,7 +77,7 @@ def participants(grid: Grid, n: Array) -> str:
 
 def stages(grid: Grid) -> list[str]:
     """The sentences on how the data decide a replication's size."""
-    return [*_sizing(grid), *_interim(grid)]
+    return [*_sizing(grid), *_interim(grid), *_looks(grid)]
 
 
 def pooling(grid: Grid, position: int = 0) -> str | None:
@@ -126,6 +130,27 @@ def _interim(grid: Grid) -> Iterator[str]:
             f"The replication looks at its data once, after {share}% of its sample, and stops if "
             f"it is significant in the original's direction (one-sided, at the {level} level)."
         )
+
+
+def _looks(grid: Grid) -> Iterator[str]:
+    if not grid.has_looks:
+        return
+    values = grid.values
+    when = "in equal steps" if np.all(values["k"] == 2) else "after waves of labs, in a fixed order"
+    kinds = listed((_SPENDING[name] for name in np.unique(values["spending"])), "or")
+    direction = " in the original's direction" * grid.has_original
+    yield (
+        f"The data are analysed up to {spoken(values['looks'])} times, {when}. The project stops "
+        f"for success if the estimate so far crosses a boundary{direction}. The boundaries spend "
+        f"the one-sided level of {spoken(values['alpha'] / 2)} by the {kinds} function of Lan & "
+        "DeMets (1983), and the final p-value is the stagewise one."
+    )
+    if values["futility"].any():
+        yield (
+            f"It stops for futility if the predictive power is below {spoken(values['futility'])}; "
+            "that rule is not binding."
+        )
+    yield "An estimate after an early stop is biased: upward after success, and downward otherwise."
 
 
 def _on_average(problem: Problem, grid: Grid, index: Index) -> str:

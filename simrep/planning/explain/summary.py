@@ -22,7 +22,36 @@ _Target = Mapping[str, Any]
 
 def finding(plan: Record) -> list[str]:
     """The answer, and then why there is no design, or how sure the one found is."""
-    return list(filter(None, [answer(plan), plan.reason, _interval(plan), _trust(plan)]))
+    return list(
+        filter(None, [answer(plan), plan.reason, _looks(plan), _interval(plan), _trust(plan)])
+    )
+
+
+def _looks(plan: Record) -> str | None:
+    """What the looks save on average, and what they add to the maximum."""
+    if not plan.looks or plan.without_looks is None:
+        return None
+
+    def cost(value: Any) -> str:
+        return number(round(value)) + " participants" * (not plan.is_priced)
+
+    if_none, most = cost(plan.cost_if_no_effect), cost(plan.maximum_cost)
+    costs = f"{if_none} if there is no effect, and at most {most}"
+    text = f"With {len(plan.looks)} looks it is expected to take {cost(plan.cost)}, or {costs}."
+    if plan.searched and not plan.unknown:  # the answer has given the expected cost
+        text = f"With its {len(plan.looks)} looks, it is expected to take {costs}."
+    plain, what = plan.without_looks, _short_quantity(plan.headline)
+    if plain["design"] is None:
+        return f"{text} Without looks, no design meets the targets."
+    if not plan.searched:
+        return f"{text} Without looks, the {what} is {percent(plain['probability'])}."
+    if plan.unknown:
+        return f"{text} Without looks, it meets them from {assignments(plain['design'], 10)}."
+    has = f", with a {what} of {percent(plain['probability'])}" * plan.maximises
+    return (
+        f"{text} Without looks, the best design is {described(plain['design'])}, and takes "
+        f"{cost(plain['cost'])}{has}."
+    )
 
 
 def _trust(plan: Record) -> str | None:
@@ -64,6 +93,13 @@ def _committed(plan: Record) -> str:
 
 def _price(plan: Record) -> str:
     assert plan.cost is not None
+    if plan.looks:
+        expected = number(round(plan.cost))
+        return (
+            f", at an expected cost of {expected}"
+            if plan.is_priced
+            else f", with {expected} participants on average"
+        )
     if plan.is_priced:
         kind = "an expected cost" if plan.is_expected else "a cost"
         return f", at {kind} of {number(round(plan.cost, 2), 10)}"

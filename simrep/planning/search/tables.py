@@ -22,7 +22,8 @@ def _table(problem: Problem, found: Found, flat: Array) -> pd.DataFrame:
     columns = {
         **problem.labs.as_written(designs),
         **{name: problem.labs.studies(v) if name == "k" else v for name, v in designs.items()},
-        "cost": problem.cost.flat[flat],
+        "cost": problem.expected_cost.flat[flat],
+        **({"maximum_cost": problem.maximum_cost.flat[flat]} if problem.has_looks else {}),
         headline.quantity: value,
     }
     return pd.DataFrame(columns)
@@ -42,7 +43,7 @@ def frontier(problem: Problem, found: Found) -> pd.DataFrame:
     merit = np.asarray(problem.headline.merit(found.value[problem.targets.index(problem.headline)]))
     flat, is_noisy = np.flatnonzero(~np.isnan(merit)), found.strategy == "optuna"
     if problem.axes and not problem.unknown:
-        flat = flat[np.lexsort([-merit.flat[flat], problem.cost.flat[flat]])]
+        flat = flat[np.lexsort([-merit.flat[flat], problem.expected_cost.flat[flat]])]
         if found.index is not None and found.decline is None:
             flat = _stable_records(problem, merit, flat, _NOISE if is_noisy else _SLIGHT)
         flat = flat[np.diff(np.maximum.accumulate(merit.flat[flat]), prepend=-np.inf) > 0]
