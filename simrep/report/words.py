@@ -20,6 +20,7 @@ from simrep.text.wording import number, plain
 
 _SYMBOL = re.compile(r", \S{1,2}$")
 _VARIANTS = tuple(f"{name}_" for name in BUILT_IN)
+_NAMES = {"obrien_fleming": "O'Brien–Fleming"}
 _OUTCOMES = {
     "inconclusive": "an inconclusive result",
     "reversal": "a reversal",
@@ -85,7 +86,7 @@ def value_words(value: Any) -> str:
     if not isinstance(value, str):
         return number(value)
     owner = CRITERIA.get(value) or POOLINGS.get(value)
-    text = (owner and owner.title) or plain(value)
+    text = (owner and owner.title) or _NAMES.get(value) or plain(value)
     is_variant = value.isidentifier() and value.startswith(_VARIANTS)  # as sceptical_nominal is
     return _capitalised(text) if is_variant or value in _own_words() else text
 

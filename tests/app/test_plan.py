@@ -41,6 +41,11 @@ def test_it_gives_the_command_lines_design_and_so_does_its_yaml(visit, cli):
     assert expected["justification"] in html.unescape(report)
 
 
+def test_looks_give_the_expected_cost_and_the_table_of_boundaries():
+    content = replied(**{"set.pooling": "known"}, model="normal", looks="3", futility="0.1").content
+    assert "at an expected cost of" in content and "| Futility if p &gt; |" in content
+
+
 def test_another_pooling_can_be_asked_for():
     content = replied(**{"set.pooling": "random"}, model="normal").content
     assert "pooling: random" in " ".join(content.split())

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from htmltools import TagChild, tags
@@ -20,7 +21,7 @@ from simrep.planning.explain.summary import outlook
 from simrep.planning.planner import solve
 from simrep.planning.problem import Problem
 from simrep.planning.reading import read_problem
-from simrep.report.designs.plan_page import pictures, plan_page
+from simrep.report.designs.plan_page import of_looks, pictures, plan_page
 from simrep.report.page import Premise
 from simrep.reported.original import HOW_TO_WRITE
 from simrep.reported.reading import Reading, read
@@ -120,7 +121,7 @@ def _problem(form: Form) -> Problem:
 
 def _answer(question: Query) -> Output:
     plan = solve(_problem(question.form), Workers(), None, question.progress)
-    page, picture = plan_page(plan), next(pictures(plan), None)
+    page, picture = plan_page(plan), next(chain(of_looks(plan), pictures(plan)), None)
     reports = parts.report_files(partial(plan_page, plan))
     files, keeping = parts.rerun(question, "plan", "plan.yaml", plan.plan, reports)
     assumed = [Premise(text.removesuffix(HOW_TO_WRITE)) for text in plan.assumptions]

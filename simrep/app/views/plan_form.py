@@ -142,6 +142,18 @@ def _labs() -> list[FormField]:
     ]
 
 
+def _has_looks(texts: Texts) -> bool:
+    return texts["looks"].strip() not in ("", "1")
+
+
+def _looks() -> list[FormField]:
+    return [
+        parameter("looks", help="Optional. The labs report in so many waves, and may stop early"),
+        parameter("futility", help="Such as 0.1. At 0 it stops only for success", shown=_has_looks),
+        parameter("spending", help="O'Brien–Fleming asks most of early looks", shown=_has_looks),
+    ]
+
+
 def _costs() -> list[FormField]:
     return [
         _price("per_study", "Cost of a lab", "2000"),
@@ -249,6 +261,7 @@ def groups() -> list[FormGroup]:
     return [
         FormGroup("The original", _original()),
         FormGroup("The labs", _labs()),
+        FormGroup("Stopping early", _looks(), folded=True),
         FormGroup("The costs", _costs()),
         FormGroup("Your aims", _aims(required)),
         FormGroup("Designs to search", _search(), folded=True),

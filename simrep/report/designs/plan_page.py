@@ -1,6 +1,6 @@
 """The report of a plan."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,7 +8,7 @@ import pandas as pd
 
 from simrep.engine.environment import in_words
 from simrep.planning.answer import Plan
-from simrep.planning.explain import summary
+from simrep.planning.explain import looks, summary
 from simrep.report.page import (
     Page,
     Picture,
@@ -21,7 +21,7 @@ from simrep.report.page import (
     table,
 )
 from simrep.report.words import heading
-from simrep.text.wording import probability, span
+from simrep.text.wording import aligned_percent, probability, span
 
 _NEAREST = 7
 _ROWS = 20
@@ -34,7 +34,14 @@ def plan_page(plan: Plan) -> Page:
     outlook, paragraph, choices = summary.outlook(plan), plan.justification, _choices(plan)
     sections = [
         outlook and Section("What else to weigh", outlook, in_terminal=True),
-        paragraph and Section("For a preregistration", [paragraph], in_terminal=True),
+        paragraph and _preregistration(plan, paragraph),
+        plan.looks
+        and Section(
+            "The looks",
+            tables=[_stops(plan.looks)],
+            pictures=partial(of_looks, plan),
+            in_terminal=True,
+        ),
         choices and Section("Choices", pictures=partial(pictures, plan)),
         choices and Section("The choices in numbers", [], choices, in_terminal=True, folded=True),
         Section("How it was found", [_method(plan)], _fresh(plan), in_terminal=True, folded=True),
@@ -57,6 +64,32 @@ def _targets(plan: Plan) -> list[Table]:
     columns = summary.targets_table(plan).to_dict("list")
     note = summary.on_the_forecast(plan)
     return [Table.of("What this design achieves", columns, note=note)] if columns else []
+
+
+def _preregistration(plan: Plan, paragraph: str) -> Section:
+    """A paragraph with looks ends in their table, as text."""
+    tables = [Table.of(looks.CAPTION, looks.columns(plan.looks), 0)] if plan.looks else []
+    return Section("For a preregistration", paragraph.split("\n\n")[:1], tables, in_terminal=True)
+
+
+def _stops(rows: Sequence[Mapping[str, Any]]) -> Table:
+    columns: dict[Any, Any] = {"Look": looks.columns(rows)["Look"]}
+    for truth, suffix in (("As assumed", ""), ("With no effect", "_if_no_effect")):
+        for outcome, kind in (("Success", "ends_with_success"), ("No success", "ends_without")):
+            columns[truth, outcome] = [aligned_percent(row[kind + suffix]) for row in rows]
+    return Table.of("The chance of ending at each look", columns, 0)
+
+
+def of_looks(plan: Plan) -> Iterator[Picture]:
+    if not plan.looks:
+        return
+    from simrep.report.designs.look_plots import looks_figure
+
+    caption = (
+        "Left: the project stops for success on or above the upper line, and for futility below "
+        "any lower one. Right: the chance of ending at each look, as assumed and with no effect."
+    )
+    yield Picture("looks", looks_figure(plan.looks), caption)
 
 
 def _method(plan: Plan) -> str:
@@ -131,6 +164,7 @@ def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
         "cost": "Cost" if plan.is_priced else "Participants in all",
         "probability": "Power" if plan.headline.get("power_to") else "Probability",
         "meets_targets": "Meets the targets",
+        "maximum_cost": "At most",
     }
     idle = ["new_labs", *(["cost"] if plan.unknown else [])]
     if len(plan.targets) == 1 and plan.maximises:  # there is no bound to meet

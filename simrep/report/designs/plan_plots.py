@@ -131,7 +131,7 @@ def cost_by_k(plan: Plan, ax: Axes | None = None) -> Axes:
 
 def _cost_name(plan: Plan) -> str:
     name = "Cost" if plan.is_priced else "Participants in all"
-    return f"{name}, on average" if plan.is_expected else name
+    return f"{name}, on average" if plan.is_expected or plan.looks else name
 
 
 def _quantity(target: Mapping[str, Any]) -> str:
