@@ -37,13 +37,16 @@ def test_fourteen_labs_of_a_hundred_in_three_waves():
     assert "looks" in drawn
 
 
-@pytest.mark.parametrize("budget", [10**6, 44_000])
+@pytest.mark.parametrize("budget", [10**6, 53_000])
 def test_the_search_finds_the_least_expected_cost_whose_maximum_is_affordable(budget):
     labs, sizes, taus = list(range(2, 15)), list(range(100, 300, 10)), [0.1, 0.15]
     search = {"new_labs": labs, "n_r": sizes}
-    plan = planned({"tau": taus}, search=search, cost=PRICES | {"budget": budget})
+    plan = planned(
+        {"tau": taus, "spending": "pocock"}, search=search, cost=PRICES | {"budget": budget}
+    )
 
     stated = LOOKS | {"k": labs[1:], "n_r": sizes, "tau": taus, "assumed_tau": 0.15}
+    stated |= {"spending": "pocock"}
     asked = {"original": "none", "parameters": stated, "criteria": ["significant"]}
     every = simrep.analytic(asked | {"measures": ["n_r"]}).squeeze()
     power = every.analytic.sel(outcome="success").min("tau")
