@@ -28,7 +28,8 @@ from simrep.stats.arrays import Array, Counts, Mask, lazy
 from simrep.studies.pool import FIXED, POOLINGS
 from simrep.text.wording import number
 
-# From a grid, each cell's draws and a name for their stream, to counts by cell, criterion, outcome.
+# From a grid, each cell's least number of draws and a name for them, to the counts by cell, stream,
+# criterion and outcome. Several streams are scrambles, whose spread gives the error.
 Draw: TypeAlias = Callable[[Grid, Counts, str], Counts]
 Evaluate: TypeAlias = Callable[[Grid], tuple[Array, list[str]]]
 
@@ -74,13 +75,15 @@ class Rates:
         return rate, is_exact
 
     def _simulated(self, draw: Draw, null: Grid, error: Error, limit: Array) -> tuple[Array, Array]:
-        hits, reps = np.zeros(limit.shape), np.zeros(null.size, dtype=np.int64)
+        (hits, spread), reps = np.zeros((2, *limit.shape)), np.zeros(null.size, dtype=np.int64)
         more = np.full(null.size, np.clip(self.most // null.size, _TOO_FEW, _FIRST_LOOK))
         for look in itertools.count():
-            hits += draw(null, more, f"null {look}")[..., OUTCOMES.index(error.outcome)].T
-            reps += more
+            counts = draw(null, more, f"null {look}")
+            own, streams = counts[..., OUTCOMES.index(error.outcome)].T, counts.shape[1]
+            hits, reps = hits + own.sum(axis=1), reps + counts[:, :, 0].sum(axis=(1, 2))
+            spread += streams * (own.var(axis=1, ddof=1) + 1) if streams > 1 else np.inf
             rate = hits / reps
-            se = np.sqrt((hits + 1) * (1 - rate)) / reps
+            se = np.sqrt(np.minimum((hits + 1) * (1 - rate), spread)) / reps
             if self.states_the_worst:
                 matters = rate + 3 * se >= np.minimum(limit, rate.max(axis=1, keepdims=True))
                 wanted = np.clip(0.04 * rate, 2e-5, np.maximum(0.0008, 0.01 * rate))

@@ -10,11 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from simrep.effects.variates import Variates
-from simrep.engine.sobol import Points, Sobol
+from simrep.engine.sobol import Aligned, Points, Sobol
 from simrep.engine.variates import Common, Pseudorandom
 from simrep.models.subset import Subset
+from simrep.results.uncertainty import SCRAMBLES
 from simrep.scenario.grid import Batch
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Counts, Number
 
 # Estimates scored at a time. Smaller blocks make threads queue for the GIL; larger ones leave the
 # last-level cache.
@@ -23,6 +24,11 @@ BLOCK_VALUES = 2**19
 # for more would take longer than the draws.
 _SOBOL_BLOCKS = 64
 _SOBOL_LIMITS = {0: 2**19}  # tables are what makes the points pay, so even a large one is worth it
+# A further kind of sampling, for plans alone: scrambled points that all the cells share.
+SHARED = "shared"
+FIRST_SHARED_BLOCK = 64  # of each scramble; the later ones double
+_SHARED_LIMITS = {2**10: 2**16}  # a search meets many designs, most of them only briefly
+_SHARED_COORDINATES_OF_K = 4  # as many as Sobol gives so many studies
 # Blocks of raw data are short, since a task takes a whole number of batches.
 _SINGLE_STUDIES, _FIRST_BATCH, _LARGEST_BATCH = 1024, 128, 4096
 _BATCH_PARTICIPANTS = 2**19
@@ -31,6 +37,12 @@ _BATCH_PARTICIPANTS = 2**19
 def block_length(k: int) -> int:
     """A power of two. Changing it would change every stream."""
     return max(BLOCK_VALUES >> (k - 1).bit_length(), 64)
+
+
+def whole_blocks(draws: Number) -> Counts:
+    """Under shared sampling, the fewest draws from so many on that end with a block."""
+    least = np.maximum(draws, SCRAMBLES * FIRST_SHARED_BLOCK)
+    return np.asarray(2 ** np.ceil(np.log2(least)), dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -69,9 +81,12 @@ class Block:
         number, offset = divmod(self.start, length)
         name = b"/block%d" % number + (b"+%d" % offset if offset else b"")
         keys = [stream + name for stream in streams]
-        if self.sampling == "sobol":
+        if self.sampling in ("sobol", SHARED):
             sequence, start = divmod(self.start, _SOBOL_BLOCKS * length)
             scrambles = [stream + b"/sequence%d" % sequence for stream in streams]
+            if self.sampling == SHARED:
+                points = Points(scrambles, _SHARED_COORDINATES_OF_K, start)
+                return Aligned(keys, self.size, self.table_limit, points)
             return Sobol(keys, self.size, self.table_limit, Points(scrambles, self.k, start))
         if self.sampling == "common":
             return Common(keys, self.size, self.table_limit, self._made)
@@ -84,14 +99,17 @@ def blocks_of(batch: Batch, sampling: str, start: int, stop: int) -> Iterator[Bl
     Each has two draws at least: an array of one would be taken for a value of the whole cell.
     """
     model, k = batch.model, batch.cells.k
-    limits = model.table_limits if sampling != "sobol" else _SOBOL_LIMITS
+    limits = {"sobol": _SOBOL_LIMITS, SHARED: _SHARED_LIMITS}.get(sampling, model.table_limits)
     length, early = _edges(batch)
+    is_whole = model.in_batches or sampling == SHARED
+    if sampling == SHARED:
+        early = [FIRST_SHARED_BLOCK << doublings for doublings in range(length.bit_length())]
     first_edge = start - start % length
     edges = [*range(first_edge, stop + length, length)]
     edges += [draw for draw in (*early, *limits) if first_edge < draw < length]
-    for first, end in pairwise(sorted(edges)):
+    for first, end in pairwise(sorted(set(edges))):
         if own := range(max(first, start), min(end, stop)):
-            size = max((end if model.in_batches else own.stop) - first, 2)
+            size = max((end if is_whole else own.stop) - first, 2)
             limit = max((limits[draw] for draw in limits if draw <= first), default=0)
             singly = model.from_raw_data and not model.in_batches
             yield Block(sampling, k, first, size, own, limit, singly)

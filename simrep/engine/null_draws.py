@@ -63,7 +63,7 @@ class NullDraws:
         draws = wanted * (self.reps if target is None else self._draws(grid, target))
         purpose = "partial null" if target is None else "achieved rate"
         counts = self.runner.sampler(self.seed)(grid, draws, purpose)
-        return counts[..., 0] / np.maximum(draws, 1)[:, None], draws
+        return counts[:, 0, :, 0] / np.maximum(draws, 1)[:, None], draws
 
     def thresholds(self, null: Grid, target: Array, wanted: Mask) -> Array:
         streams = Streams(null, self.seed, "independent", "threshold")

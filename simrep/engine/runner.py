@@ -12,8 +12,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from simrep.analytical.chunks import Formulas, chunks_of, columns_of
+from simrep.analytical.error_rates import Draw
 from simrep.analytical.grid import completed
 from simrep.engine.backends import Mapper
+from simrep.engine.blocks import SHARED, whole_blocks
 from simrep.engine.checkpoint import Store, StoredCounts, checkpoint_folder
 from simrep.engine.failures import Example, how_many
 from simrep.engine.keys import digest, grid_key
@@ -134,16 +136,16 @@ class Runner:
             self._tell(streams.purpose, made, total)
             yield own, task, result
 
-    def sampler(self, seed: int) -> Callable[[Grid, Counts, str], Counts]:
-        """A function that counts outcomes for an auxiliary question, such as a
-        type I error rate.
-        """
+    def sampler(self, seed: int, sampling: str = "independent") -> Draw:
+        """A function that counts outcomes for a further question, such as a type I error rate."""
 
         def sample(grid: Grid, reps: Counts, purpose: str) -> Counts:
             aside = Runner(self.run, self.folder, self.report)
             aside._pace, aside._codes = self._pace, self._codes
-            streams = Streams(grid, seed, "independent", purpose)
-            return aside.tally(streams, reps).outcomes[:, 0]
+            streams = Streams(grid, seed, sampling, purpose)
+            if sampling == SHARED:  # whose blocks are drawn whole
+                reps = (reps > 0) * whole_blocks(reps)
+            return aside.tally(streams, reps).outcomes
 
         return sample
 

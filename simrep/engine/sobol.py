@@ -13,12 +13,14 @@ from typing import Self
 import numpy as np
 
 from simrep.engine.variates import Pseudorandom, generator_for
-from simrep.stats.arrays import Array, Number
-from simrep.stats.normal import ndtri
+from simrep.models.continuous import chi_lookup
+from simrep.stats.arrays import Array, Number, column_dot
+from simrep.stats.normal import ndtr, ndtri
 
 _DIGITS = 52  # and then a 1, so that no point is 0 or 1
 _INDEX_BITS = 30  # SciPy's direction numbers have so many digits
 _PLACES = 1 << (_DIGITS - np.arange(_INDEX_BITS))  # the value of each leading digit
+_BELOW_ONE = 1 - 2**-53
 _MOST_COORDINATES = 21_201  # that SciPy has direction numbers for
 
 
@@ -104,3 +106,44 @@ class Sobol(Pseudorandom):
         view = super().cell(row)
         view._points = replace(self._points, scrambles=self._points.scrambles[row : row + 1])
         return view
+
+
+class Aligned(Sobol):
+    """Numbers that designs with other labs and sizes can share, as a plan's search needs.
+
+    A pooled test depends mostly on the labs' mean error and on their scatter. So of the normals
+    that are asked for at once, the mean is one Sobol coordinate, the length of the deviations from
+    it is another, and only their direction is pseudorandom. They are still independent normals, but
+    few coordinates decide a draw, and the same ones in every design.
+    """
+
+    def draw(self, distribution: str, *parameters: Number, studies: int) -> Array:
+        call, used = self._next_call(), 2 * len(self._given)
+        if distribution not in ("random", "standard_normal") or parameters:
+            return self._by_lab(call, distribution, parameters, studies)
+        own = self._given.setdefault((call, 2), slice(used, used + 2))
+        if own.stop > self._points.coordinates:
+            return self._by_lab(call, distribution, (), studies)
+        of_mean, of_length = self._points.take(own, self.size)
+        normals = ndtri(of_mean)[None] / np.sqrt(studies)
+        if studies > 1:
+            each = self._by_lab(call, "standard_normal", (), studies)
+            each -= each.mean(axis=0)
+            each *= chi_lookup(studies - 1.0)(of_length) / np.sqrt(column_dot(each, each))
+            normals = np.add(each, normals, out=each)
+        return np.minimum(ndtr(normals), _BELOW_ONE) if distribution == "random" else normals
+
+    def _by_lab(
+        self, call: bytes, distribution: str, parameters: Sequence[Number], studies: int
+    ) -> Array:
+        """Each lab keeps its numbers when labs are added, provided that a block is drawn whole."""
+        shape = studies, len(self._keys), 1
+        by_row = [
+            np.broadcast_to(one, np.broadcast_shapes(shape, np.shape(one))) for one in parameters
+        ]
+        rows = []
+        for row, key in enumerate(self._keys):
+            own = (values[:, row] for values in by_row)
+            draw = getattr(generator_for(key + call), distribution)
+            rows.append(draw(*own, size=(studies, self.size)))
+        return np.stack(rows, axis=1)

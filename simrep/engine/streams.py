@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrep.engine.blocks import block_length, blocks_of
+from simrep.engine.blocks import SHARED, block_length, blocks_of
 from simrep.engine.fingerprint import own_code
 from simrep.engine.keys import cell_keys, digest, row_digests
 from simrep.engine.task import Task
@@ -51,13 +51,14 @@ class Streams:
 
     @property
     def per_cell(self) -> int:
-        return SCRAMBLES if self.sampling == "sobol" else 1
+        return SCRAMBLES if self.sampling in ("sobol", SHARED) else 1
 
     def of(self, batch: Batch) -> tuple[Array, Array, list[bytes]]:
         """For each stream of a batch: its row in the batch, its number in the grid, and its key."""
         rows, scramble = np.divmod(np.arange(batch.index.size * self.per_cell), self.per_cell)
         prefixes = [digest(self.seed, self.sampling, self.purpose, n) for n in range(self.per_cell)]
-        own = [b""] * batch.index.size if self.sampling == "common" else cell_keys(batch)
+        is_shared = self.sampling in ("common", SHARED)
+        own = [b""] * batch.index.size if is_shared else cell_keys(batch)
         keys = [prefix + key for key in own for prefix in prefixes]
         return rows, batch.index[rows] * self.per_cell + scramble, keys
 

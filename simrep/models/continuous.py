@@ -57,7 +57,7 @@ def chi(df: Array, variates: Variates, studies: int) -> Array:
     """The roots of χ² variates."""
     if variates.table_limit and df.shape[-1] == 1 and df.min() == df.max() <= _LARGEST_DF:
         chance = variates.draw("random", studies=studies)
-        return _chi_lookup(df.flat[0])(chance)
+        return chi_lookup(df.flat[0])(chance)
     return np.sqrt(chi_square(df, variates, studies))
 
 
@@ -67,7 +67,9 @@ def chi_square(df: Array, variates: Variates, studies: int) -> Array:
 
 
 @lru_cache(maxsize=KEPT_TABLES)
-def _chi_lookup(df: float) -> Lookup:
+def chi_lookup(df: float) -> Lookup:
+    """The quantile function of the root of a χ²."""
+
     def density(log_u: Array) -> Array:  # with df·u² ~ χ²(df)
         return np.asarray(np.exp(df * (log_u - np.expm1(2 * np.minimum(log_u, 30)) / 2)))
 

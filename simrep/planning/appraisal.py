@@ -51,6 +51,11 @@ class Appraisal:
             return self.values[target]
         return self.simulator.chance(target, self.grid(target))
 
+    def changed(self, target: Target, gain: float) -> float:
+        """A target's value after a gain. Both may be noisy, yet a probability stays one."""
+        value = self.values[target] + gain
+        return min(max(value, 0), 1) if target in self.problem.chances else value
+
     @lazy
     def errors(self) -> dict[Target, list[ErrorRate]]:
         """The type I error rates of each target's criterion. Targets with the
@@ -62,7 +67,9 @@ class Appraisal:
             given = {name: v for name, v in target.given.items() if name != "effect_r"}
             key = repr((target.chosen.label, target.chosen.own, given))
             if key not in found:
-                found[key] = list(error_rates(self.grid(target), self.simulator.rates))
+                found[key] = list(
+                    error_rates(self.grid(target), self.simulator.rates(self.problem.model))
+                )
             return found[key]
 
         return {target: of(target) for target in self.problem.chances}
@@ -105,7 +112,12 @@ class Appraisal:
         most = int(self.grid(target).labs_lost.max())
         if target is not self.problem.headline or not 0 < most <= _MOST_LOSSES:
             return None
-        fewer = (replace(target, given={**target.given, **up_to(lost)}) for lost in range(most))
-        values = target.sign * np.array([*map(self.chance, fewer), self.values[target]])
+        fewer = [replace(target, given={**target.given, **up_to(lost)}) for lost in range(most)]
+        if self.simulator.max_draws:
+            chances = list(map(self.chance, fewer))
+        else:
+            gains = self.simulator.gains(target, self.grid(target), list(map(self.grid, fewer)))
+            chances = [self.changed(target, gain) for gain, _ in gains]
+        values = target.sign * np.array([*chances, self.values[target]])
         # To lose fewer is never worse, whatever the noise says.
         return list(map(float, target.sign * np.maximum.accumulate(values[::-1])[::-1]))

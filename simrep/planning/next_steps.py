@@ -10,8 +10,6 @@ from simrep.planning.cost import Costs
 from simrep.planning.labs import with_labs
 from simrep.stats.arrays import Array
 
-_PRECISION = 0.002  # of the value with one more lab
-
 
 def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
     """The gain in the main target from one more lab, and from the same money spent on participants.
@@ -33,22 +31,22 @@ def next_steps(appraisal: Appraisal) -> dict[str, Any] | None:
     sizes = np.array([*problem.committed, *[n_r] * count], dtype=float)
     if not count and "n_r" in problem.axes:
         n_r = median_low(problem.committed)
-    costs, now = problem.costs(plain), appraisal.values[target]
+    costs = problem.costs(plain)
     price = float(costs.of_study(n_r).max())
-
-    def step(value: float, cost: float, **what: float) -> dict[str, float]:
-        return {**what, "cost": round(cost, 6), target.quantity: value, "gain": value - now}
-
-    with_a_lab = simulator.chance(target, with_labs(grid, [*sizes, n_r]), _PRECISION)
-    steps: dict[str, Any] = {"one_more_lab": step(with_a_lab, price, n_r=round(n_r, 6))}
     larger, spent = _enlarged(sizes, price, costs)
-    steps["more_participants"] = None
-    if spent:
-        value = now + simulator.gain(target, with_labs(grid, sizes), with_labs(grid, larger))
-        value = min(max(value, 0), 1) if target in problem.chances else value
-        per_lab = round(float((larger - sizes).mean()), 6)
-        steps["more_participants"] = step(value, spent, per_lab=per_lab)
-    return steps
+    before, *after = (with_labs(grid, labs) for labs in (sizes, [*sizes, n_r], larger))
+    of_a_lab, *of_participants = simulator.gains(target, before, after[: 1 + bool(spent)])
+
+    def step(gain: float, se: float, cost: float, **what: float) -> dict[str, float]:
+        value = appraisal.changed(target, gain)
+        change = {"gain": value - appraisal.values[target], "gain_se": se}
+        return {**what, "cost": round(cost, 6), target.quantity: value, **change}
+
+    per_lab = round(float((larger - sizes).mean()), 6)
+    return {
+        "one_more_lab": step(*of_a_lab, price, n_r=round(n_r, 6)),
+        "more_participants": step(*of_participants[0], spent, per_lab=per_lab) if spent else None,
+    }
 
 
 def _enlarged(sizes: Array, money: float, costs: Costs) -> tuple[Array, float]:

@@ -175,24 +175,26 @@ def _next_steps(plan: Record) -> Iterator[str]:
     lab, more = plan.next_steps["one_more_lab"], plan.next_steps["more_participants"]
     price = f", for {number(round(lab['cost']))}," if plan.is_priced else ""
     size = number(float(whole_participants(lab["n_r"])))
-    yield f"One more lab of {size}{price} would {_change(plan.headline, lab['gain'], True)}."
+    yield f"One more lab of {size}{price} would {_change(plan.headline, lab, True)}."
     if more:
         means = "The same money" if plan.is_priced else "The same participants"
         yield (
             f"{means} in the labs at hand, about {number(max(round(more['per_lab']), 1))} more "
-            f"each, would {_change(plan.headline, more['gain'], False)}."
+            f"each, would {_change(plan.headline, more, False)}."
         )
-    if plan.method != "exact" and "estimate" not in plan.headline:
+    if plan.method != "exact" and "estimate" not in plan.headline and "gain_se" not in lab:
         yield "A simulated gain has a standard error of up to 0.3 points."
 
 
-def _change(target: _Target, gain: float, names_it: bool) -> str:
+def _change(target: _Target, step: Mapping[str, float], names_it: bool) -> str:
+    gain, se = step["gain"], step.get("gain_se", 0)
     what = f"the {_short_quantity(target)}" if names_it else "it"
     if "estimate" in target:
         return f"{'raise' if gain > 0 else 'lower'} {what} by {number(abs(gain), 2)}"
-    if abs(gain) < 0.0005:
+    if abs(gain) < max(0.0005, 2 * se):
         return f"hardly change {what}"
-    return f"{'raise' if gain > 0 else 'lower'} {what} by {decimals(100 * abs(gain), 1)} points"
+    points = decimals(100 * abs(gain), 1) + f" ± {decimals(max(100 * se, 0.1), 1)}" * bool(se)
+    return f"{'raise' if gain > 0 else 'lower'} {what} by {points} points"
 
 
 def _quantity(target: _Target) -> str:

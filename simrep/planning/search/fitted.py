@@ -23,14 +23,15 @@ from simrep.planning.search.judgement import RUNGS, at_their_limit
 from simrep.planning.search.stability import larger
 from simrep.planning.search.trials import Trials
 from simrep.planning.target import Target
-from simrep.stats.arrays import Array
+from simrep.stats.arrays import Array, Number
 from simrep.stats.normal import ndtr, ndtri
 
 _PRECISION = 0.001  # of the curve at the design, before fresh draws confirm that
 _SHOWN = 0.015  # the largest SD of a value in a table
 _ROUNDS = 25
-_SURVEY_DRAWS, _MOST_AT_ONCE = 2**11, 2**17
+_SURVEY_DRAWS, _MOST_AT_ONCE = 2**10, 2**17
 _CLEAR = 4.0  # SDs from a bound
+_SPREAD = np.array([-_CLEAR, -1, 1, _CLEAR])
 _HOPE = 2.0  # SDs by which a rejected design may be better than its curve
 _WORTH_A_LOOK = 0.97  # of the best design's cost
 _Z = 1.96
@@ -63,7 +64,7 @@ class Curves:
         sitting = at_their_limit(problem, lambda t, at: guessed.value(t, alone(at)).item())
         return cls(problem, curves, [target for target in sitting if target in curves])
 
-    def value(self, target: Target, designs: Designs, sds: float = 0) -> Array:
+    def value(self, target: Target, designs: Designs, sds: Number = 0) -> Array:
         """A target's probability, moved by `sds` posterior SDs in the direction that favours the
         target.
         """
@@ -99,17 +100,21 @@ class Curves:
         """Whether the draws so far leave it plausible that some design meets the targets."""
         return self.best(sds=_HOPE).index is not None
 
-    def draws_wanted(self, target: Target, design: Design) -> int:
-        """The draws that would halve a curve's SD at a design; 0 if it is precise or far from the
-        bound.
+    def is_in_doubt(self, target: Target, design: Design) -> bool:
+        """Whether a curve is neither precise at a design nor far from the bound."""
+        worst, low, high, best = self.value(target, alone(design), _SPREAD[:, None]).ravel()
+        is_clear = target.slack(worst) > 0 or target.slack(best) < 0
+        is_precise = abs(high - low) / 2 <= precision_for(target, _PRECISION)
+        return not (is_precise or (target.bound and is_clear))
+
+    def settle(self, trials: Trials, target: Target, design: Design) -> bool:
+        """Simulate a design until it is precise or clear of the bound, unless
+        that has been done.
         """
-        low, mean, high = (self.value(target, alone(design), sds).item() for sds in (-1, 0, 1))
-        worst, best = (self.value(target, alone(design), sds).item() for sds in (-_CLEAR, _CLEAR))
-        sd, is_clear = abs(high - low) / 2, target.slack(worst) > 0 or target.slack(best) < 0
-        if sd <= precision_for(target, _PRECISION) or (target.bound and is_clear):
-            return 0
-        reps = np.clip(4 * mean * (1 - mean) / sd**2, _SURVEY_DRAWS, _MOST_AT_ONCE)
-        return int(2 ** np.ceil(np.log2(reps)))
+        if trials.has(target, design):
+            return False
+        self.curves[target].observe(design, trials.estimate(target, design, precision=_PRECISION))
+        return True
 
     def draw(self, trials: Trials, target: Target, design: Design, reps: int) -> None:
         self.curves[target].observe(design, trials.sample(target, design, reps))
@@ -180,9 +185,8 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
     def drew(targets: Iterable[Target], designs: Iterable[Design]) -> bool:
         has_drawn = False
         for design, target in itertools.product(designs, targets):
-            if reps := curves.draws_wanted(target, design):
-                curves.draw(trials, target, design, reps)
-                has_drawn = True
+            if curves.is_in_doubt(target, design):
+                has_drawn |= curves.settle(trials, target, design)
         return has_drawn
 
     def drew_at(index: Index) -> bool:
@@ -193,10 +197,9 @@ def _close_in(curves: Curves, trials: Trials) -> Found | None:
         design.
         """
         miss = found.passed_over[1] if found.passed_over else found.decline
-        if not miss or miss.target not in curves.curves or trials.has(miss.target, miss.design):
+        if not miss or miss.target not in curves.curves:
             return False
-        curves.curves[miss.target].observe(miss.design, trials.estimate(miss.target, miss.design))
-        return True
+        return curves.settle(trials, miss.target, miss.design)
 
     def drew_at_larger(found: Found) -> bool:
         """Simulate larger designs while the curves leave the best design's stability in doubt."""
@@ -227,7 +230,7 @@ def _spend(curves: Curves, trials: Trials, found: Found, max_draws: int) -> Foun
     cases = {target: problem.chosen(problem.last, target).size for target in curves.curves}
     for rounds_left in range(min(_ROUNDS, max_draws // (20 * sum(cases.values()))) or 1, 0, -1):
         design = problem.design(_most_promising(problem, found))
-        in_doubt = [target for target in curves.curves if curves.draws_wanted(target, design)]
+        in_doubt = [target for target in curves.curves if curves.is_in_doubt(target, design)]
         if not in_doubt:
             break
         reps = (max_draws - trials.draws) // (rounds_left * sum(map(cases.__getitem__, in_doubt)))

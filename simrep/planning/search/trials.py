@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simrep.planning.problem import Design, Index, Problem, alone
-from simrep.planning.search.estimates import Estimate, Simulator
+from simrep.planning.search.estimates import PRECISION, Estimate, Simulator
 from simrep.planning.target import Target
 from simrep.setting import Value
 
@@ -23,12 +23,16 @@ class Trials:
     simulator: Simulator
     known: dict[tuple[Target, tuple[Value, ...], str], Estimate] = field(default_factory=dict)
 
-    def estimate(self, target: Target, design: Design, rough: bool = False) -> Estimate:
-        """An estimate that is precise enough to tell whether the target is met, or else a `rough`
-        one.
+    def estimate(
+        self, target: Target, design: Design, rough: bool = False, precision: float = PRECISION
+    ) -> Estimate:
+        """Precise enough to tell whether the target is met, or else `rough`.
+
+        All the designs share these draws, so that neighbours differ by little noise.
         """
         kind, most = ("rough", _ROUGH_DRAWS) if rough else ("precise", None)
-        return self._once(target, design, kind, "search", most=most, stop_early=bool(target.bound))
+        effort = {"most": most, "precision": precision, "stop_early": bool(target.bound)}
+        return self._once(target, design, kind, "search", **effort)
 
     def sample(self, target: Target, design: Design, reps: int) -> Estimate:
         """An estimate from `reps` new draws."""
