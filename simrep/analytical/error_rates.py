@@ -20,7 +20,7 @@ from simrep.criteria.criterion import OUTCOMES
 from simrep.errors import InputError, listed
 from simrep.scenario.choice import Chosen
 from simrep.scenario.counterfactual import corners, knowing_tau, pooled_by, restate
-from simrep.scenario.grid import Grid
+from simrep.scenario.grid import Grid, departures
 from simrep.scenario.nulls import ERRORS, OF_DIFFERENCE, OF_EFFECT, Error
 from simrep.scenario.process import PROCESS
 from simrep.setting import Value
@@ -267,17 +267,24 @@ def inflation_warnings(
 
     To find them, a run may make a twentieth of its `run_draws` more, or those that take no time.
     """
-    if not grid.criteria or (
-        grid.model.has_exact_formulas
-        and not grid.values["tau"].any()
-        and not grid.stated.keys() & _EARLY_LOOKS
-    ):
+    if not grid.criteria or _is_surely_sound(grid):
         return []
     is_slow = any(setting.name in grid.stated for setting in PROCESS)
     few = corners(grid, _FEW_CORNERS if is_slow else _CORNERS)
     cheap = 0 if grid.model.from_raw_data else _CHEAP_STUDIES // int(grid.values["k"].max())
     rates = Rates(evaluate, draw, max(run_draws // 20, cheap))
     return warnings_about(list(error_rates(few, rates)))
+
+
+def _is_surely_sound(grid: Grid) -> bool:
+    """Whether the studies are as the criteria take them to be, so that nothing need be drawn."""
+    if grid.values["tau"].any() or grid.stated.keys() & _EARLY_LOOKS:
+        return False
+    if grid.model.has_exact_formulas:
+        return True
+    labs, settings = grid.values["k"] - 1, grid.model_settings
+    are_large = all(grid.model.is_nearly_normal(one.n, labs, **settings) for one in grid.planned)
+    return are_large and not departures(grid, ["sizing", "peeks"])
 
 
 def warnings_about(found: Sequence[ErrorRate]) -> list[str]:

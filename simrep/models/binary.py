@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy import special
@@ -28,6 +28,7 @@ from simrep.stats.normal import ndtr, ndtri, two_sided
 _Analysis = tuple[Array, Array, dict[str, Array]]  # estimates, standard errors and events
 
 _NEARLY_NORMAL = 1000  # from this variance of the counts, the large-sample size is as good
+_MANY_EVENTS = 10  # that are expected in each cell of a study's table
 _NEGLIGIBLE = 1e-17  # the share of the published studies that a result needs to be in their table
 
 
@@ -136,11 +137,7 @@ def _tabulate(treated: Group, control: Group, selection: Selection) -> _Results:
     if not kept.size:
         raise InputError(NEVER_PUBLISHED)
     kept = kept[np.argsort(results.estimate[kept], kind="stable")]
-    results = _entries(results, kept)
-    # Each draw copies its counts, and few criteria read them, so they are kept small.
-    exact = np.float32 if results.n < 2**24 else np.float64
-    events = {group: count.astype(exact) for group, count in results.details.items()}
-    return _Results(Discrete(chance[kept]), replace(results, details=events))
+    return _Results(Discrete(chance[kept]), _entries(results, kept))
 
 
 @lru_cache(maxsize=4096)
@@ -166,15 +163,34 @@ def _size_for_power(
     return sizes[bisect_left(sizes, True, key=reaches)]
 
 
+@dataclass(frozen=True, repr=False)
 class _Binary(Allocated, FiniteSample):
+    _: KW_ONLY
+    keeps_counts: bool = True
+
     has_counts = True
     # NumPy's binomial is slowest in the small studies, whose tables are quickly made.
     table_limits: ClassVar[Mapping[int, int]] = {2**12: 2**13, 2**15: 2**16}
 
+    def is_nearly_normal(self, n: Array, labs: Array, **settings: Array) -> bool:
+        """A small bias of each lab would add up over several."""
+        risk, smaller = settings["base_rate"], np.minimum(*_sizes(n, settings["allocation"]))
+        return bool(
+            np.all(labs == 1) and np.min(smaller * np.minimum(risk, 1 - risk)) >= _MANY_EVENTS
+        )
+
+    def without_counts(self) -> Self:
+        return replace(self, keeps_counts=False)
+
     def table(self, study: Conditions, limit: int) -> Sampler | None:
-        return _table(study, limit)
+        table = _table(study, limit)
+        if isinstance(table, _Results) and not self.keeps_counts:
+            return replace(table, results=replace(table.results, details={}))
+        return table
 
     def studies(self, result: Result, **settings: Array) -> Studies:
+        if not self.keeps_counts:
+            return Studies(result.estimate, result.se, se_is_drawn=True)
         n1, n2 = _sizes(result.n, settings["allocation"])
         counts = EventCounts(result.details["treated"], n1, result.details["control"], n2)
         return Studies(result.estimate, result.se, counts=counts, se_is_drawn=True)

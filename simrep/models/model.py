@@ -20,6 +20,8 @@ from simrep.setting import Setting
 from simrep.stats.arrays import Array, Number
 from simrep.text.wording import plain, spoken
 
+_MANY_DF = 60
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -240,6 +242,16 @@ class Model:
 
     def with_error_df(self, error_df: ErrorDf) -> Self:
         """The model for a design whose t test has other degrees of freedom, as with covariates."""
+        return self
+
+    def is_nearly_normal(self, n: Array, labs: Array, **settings: Array) -> bool:
+        """Whether, with no effect, so many labs of size n are sure to keep a z test's level."""
+        if not self.has_t_test:
+            return False
+        return bool(np.asarray(self.own_test(1.0, **settings).df(n)).min() >= _MANY_DF)
+
+    def without_counts(self) -> Self:
+        """The model for analyses that need no counts of events, which it need not then keep."""
         return self
 
     def size_for_power(

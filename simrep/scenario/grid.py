@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from simrep.criteria import BUILT_IN
 from simrep.criteria.criterion import ALPHA, Criterion, threshold_at, undecided
 from simrep.criteria.pooling import with_pooling
 from simrep.effects.cells import Cells, take_settings
@@ -30,6 +31,8 @@ from simrep.scenario.sweeps import CONDITION, ByRow, Sweep, is_dimension, values
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.stats.arrays import Array, lazy
 from simrep.stats.normal import two_sided
+from simrep.studies.measures import BUILT_IN_MEASURES, MEASURES
+from simrep.studies.pool import POOLINGS
 
 _T = TypeVar("_T")
 _STUDIES_AT_ONCE = 2**17
@@ -346,8 +349,20 @@ class Grid:
             (chosen.criterion, of_cells(own))
             for chosen, own in zip(self.criteria, self.settings, strict=True)
         )
+        poolings = (own.get("pooling") for own in (pool, *(own for _, own in criteria)))
+        may_count = self._has_users_analyses or any(map(_needs_counts, poolings))
+        model = self.model if may_count else self.model.without_counts()
         return Batch(
-            index, self.model, cells, criteria, self.measures, pool, self._has_formulas, self.versus
+            index, model, cells, criteria, self.measures, pool, self._has_formulas, self.versus
+        )
+
+    @lazy
+    def _has_users_analyses(self) -> bool:
+        """A user's criterion or measure may read anything that is known of the studies."""
+        criteria = (chosen.criterion for chosen in self.criteria)
+        has_criterion = any(one is not BUILT_IN.get(one.name) for one in criteria)
+        return has_criterion or any(
+            MEASURES[name] not in BUILT_IN_MEASURES for name in self.measures
         )
 
     @lazy
@@ -368,6 +383,10 @@ class Grid:
         smallest = 1 + np.argsort(rows[-1, 1:], axis=0, kind="stable")[: k - 1]
         kept = np.vstack([0 * smallest[0], np.sort(smallest, axis=0)])
         return np.take_along_axis(rows, kept[None], axis=1)
+
+
+def _needs_counts(pooling: object) -> bool:
+    return isinstance(pooling, str) and pooling in POOLINGS and POOLINGS[pooling].needs_counts
 
 
 def _with_spread(model: Model, cells: Cells, spread: Array) -> Cells:
