@@ -10,7 +10,7 @@ from simrep.criteria.kroonenberg import EVIDENCE, bayes_factor, graded
 from simrep.criteria.pairs import Pairs
 from simrep.models.estimates import Studies
 from simrep.stats.arrays import Array, Mask, Number, once
-from simrep.stats.screening import settle
+from simrep.stats.screening import in_parts, settle
 
 
 def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) -> Array:
@@ -21,8 +21,10 @@ def _log_advocate_over_sceptic(z_o: Array, z_r: Array, c: Array, doubt: Number) 
 
 
 def log_replication_bf(studies: Studies) -> Array:
-    misfit = (studies.distance / studies.se_d) ** 2
-    return np.asarray((by_estimates(studies).z_r ** 2 - misfit - np.log(1 + studies.c)) / 2)
+    def of(z_r: Array, distance: Array, se_d: Array, c: Array) -> Array:
+        return np.asarray((z_r**2 - (distance / se_d) ** 2 - np.log(1 + c)) / 2)
+
+    return in_parts(of, by_estimates(studies).z_r, studies.distance, studies.se_d, studies.c)
 
 
 def replication_bayes_formula(pairs: Pairs, evidence: Array) -> ByOutcome:
@@ -68,10 +70,20 @@ def _refutes(z_o: Array, z_r: Array, c: Array, evidence: Array) -> Mask:
     return _log_advocate_over_sceptic(z_o, z_r, c, _doubt(z_o, evidence)) >= np.log(evidence)
 
 
+def _surely_refutes(z_o: Array, z_r: Array, c: Array, evidence: Array, least: Array) -> Mask:
+    """By a bound on the sceptic's variance: doubt/(1 + doubt) is at most (least² − 1)/z_o²."""
+    room = least**2 - 1
+    sceptic = 1 + c * room / np.maximum(z_o**2 - room, 1)
+    misfit = (z_r - np.sqrt(c) * z_o) ** 2 / (1 + c)
+    return np.asarray(z_r**2 / sceptic - misfit >= np.log(evidence**2 * (1 + c)))
+
+
 def sceptical_bayes(studies: Studies, evidence: Array) -> Mask:
     z_o, z_r = by_estimates(studies).directed("original")
     exists = z_o >= _least_z(evidence)
-    return settle(exists.copy(), exists, _refutes, z_o, z_r, studies.c, evidence)
+    arguments = z_o, z_r, studies.c, evidence
+    success = exists & in_parts(_surely_refutes, *arguments, _least_z(evidence))
+    return settle(success, exists & ~success, _refutes, *arguments)
 
 
 def sceptical_bayes_formula(pairs: Pairs, evidence: Array) -> Array:

@@ -18,7 +18,7 @@ from simrep.models import MODELS
 from simrep.models.estimates import Studies
 from simrep.models.model import Model
 from simrep.setting import LaterSetting
-from simrep.stats.arrays import Array, on_distinct, once
+from simrep.stats.arrays import Array, Mask, on_distinct, once
 from simrep.stats.roots import falling_root
 from simrep.stats.screening import settle
 
@@ -30,6 +30,8 @@ PRIOR_SCALE = LaterSetting(
 )
 _STEP = 0.5  # of the trapezoidal rule in log g, whose relative error is about exp(−π²/step)
 _LARGEST_SQUARE = 500.0  # of a z; and so its factor is past any `evidence` at any `width`
+_WORTH_SCREENING = 2**12  # z-values
+_WIDTHS_A_LOG, _BETWEEN_WIDTHS = 16, 0.01  # the second is more than a critical z bends between them
 _LARGEST_T = _DF_OF_A_Z = 1e12
 
 
@@ -118,6 +120,27 @@ def _test(studies: Studies, prior_scale: Array) -> tuple[Array, Array | None, Ar
     return t, df, prior_scale / unit
 
 
+def _screened_of_z(z: Array, width: Array, evidence: Array) -> Array:
+    """The log Bayes factor, or a value with the same outcome.
+
+    The critical values change little over a cell's widths, so few z lie between their extremes.
+    """
+    ends = np.log([width.min(initial=np.inf), width.max(initial=0.0) or np.nan]) * _WIDTHS_A_LOG
+    if z.ndim < 2 or z.size < _WORTH_SCREENING or not np.isfinite(ends).all():
+        return log_factor(z, None, width)
+    widths = np.exp(np.arange(np.floor(ends[0]), ends[1] + 1) / _WIDTHS_A_LOG)
+    (low, high), size = _critical(None, widths[None], np.atleast_2d(evidence)), abs(z)
+
+    def beyond(critical: Array) -> tuple[Mask, Mask]:
+        least, most = critical.min(axis=1, keepdims=True), critical.max(axis=1, keepdims=True)
+        return size < least - _BETWEEN_WIDTHS, size > most + _BETWEEN_WIDTHS
+
+    (against, not_against), (not_for, convinces) = beyond(low), beyond(high)
+    value = np.subtract(convinces, against, dtype=float) * (np.log(evidence) + 1)
+    in_doubt = ~(against | convinces | not_against & not_for)
+    return settle(value, in_doubt, lambda z, width: log_factor(z, None, width), z, width)
+
+
 def _screened_log_factor(t: Array, df: Array, width: Array, evidence: Array) -> Array:
     """The log Bayes factor, or a bound on it that gives the same outcome.
 
@@ -136,7 +159,9 @@ def decide(studies: Studies, prior_scale: Array, evidence: Array) -> ByOutcome:
         against, convinces = size < low, size > high
     else:
         value = (
-            log_factor(t, df, width) if df is None else _screened_log_factor(t, df, width, evidence)
+            _screened_of_z(t, width, evidence)
+            if df is None
+            else _screened_log_factor(t, df, width, evidence)
         )
         against, convinces = value < -np.log(evidence), value > np.log(evidence)
     success = convinces & studies.same_side(np.zeros(1))

@@ -11,7 +11,7 @@ from simrep.setting import Setting
 from simrep.stats.arrays import Array, Mask, Number, on_distinct
 from simrep.stats.normal import ndtr, two_sided
 from simrep.stats.sceptical import controlled_z, log_null_tail, minimum_z, sceptical_z
-from simrep.stats.screening import settle
+from simrep.stats.screening import in_parts, settle
 
 _BANDS = 16  # in each unit of log c
 
@@ -45,20 +45,24 @@ def _fixed_level_z(calibration: str, limiting_effect: Number, alpha: Array) -> A
 
 
 def _conflicts(studies: Studies, direction: str, z: Array) -> Mask:
-    """Eq. 3, in the estimates' units. It works in place, since it is the costliest common rule."""
+    """Whether both lie in the direction, and the replication conflicts with the sceptic's prior."""
     o, r = studies.o, studies.r
     if not studies.z_are_ratios:
         o, r = studies.z_o * studies.se_o, studies.z_r * studies.se_r
-    edge_o, edge_r = z**2 * studies.variance_o, z**2 * studies.variance_r
-    excess_o, product = np.square(o), np.square(r)
-    excess_o -= edge_o
-    product -= edge_r
-    product *= excess_o
     if direction == "original":
         agree = studies.same_side(np.zeros(1))
     else:
         agree = (o > 0) & (r > 0) if direction == "positive" else (o < 0) & (r < 0)
-    return np.asarray(agree & (excess_o > 0) & (product >= edge_o**2))
+    return agree & in_parts(_equation_3, o, r, studies.variance_o, studies.variance_r, z**2)
+
+
+def _equation_3(o: Array, r: Array, variance_o: Array, variance_r: Array, square: Array) -> Mask:
+    """In the estimates' units. It works in place, since it is the costliest common rule."""
+    edge_o, excess_o, product = square * variance_o, np.square(o), np.square(r)
+    excess_o -= edge_o
+    product -= square * variance_r
+    product *= excess_o
+    return np.asarray((excess_o > 0) & (product >= edge_o**2))
 
 
 def _level_at(alpha: Array, band: Array) -> Array:

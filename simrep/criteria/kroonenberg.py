@@ -83,16 +83,24 @@ def _rough_log_bf13(
 def log_bf12(studies: Studies, phi: Array) -> Array:
     if groups := _groups(studies):
         return _exact_log_bf12(phi, *groups)
-    slope = phi / studies.se_d**2
-    return np.asarray(slope * phi / 2 - log_cosh(slope * studies.distance))
+    return in_parts(_normal_log_bf12, studies.distance, studies.se_d, phi)
+
+
+def _normal_log_bf12(distance: Array, se_d: Array, phi: Array) -> Array:
+    slope = phi / se_d**2
+    return np.asarray(slope * phi / 2 - log_cosh(slope * distance))
 
 
 def log_bf13(studies: Studies, phi: Array) -> Array:
     if groups := _groups(studies):
         return _exact_log_bf13(phi, *groups)
-    narrow, wide = studies.se_d**2, studies.se_d**2 + phi**2
+    return in_parts(_normal_log_bf13, studies.distance, studies.se_d, phi)
+
+
+def _normal_log_bf13(distance: Array, se_d: Array, phi: Array) -> Array:
+    narrow, wide = se_d**2, se_d**2 + phi**2
     slope = phi**2 / (2 * narrow * wide)
-    return np.asarray(np.log(wide / narrow) / 2 - studies.distance**2 * slope)
+    return np.asarray(np.log(wide / narrow) / 2 - distance**2 * slope)
 
 
 def _graded_exactly(
@@ -112,16 +120,31 @@ def _graded_exactly(
     return graded(settle(log_factor, np.isnan(log_factor), exact, *arguments), evidence)
 
 
+def _by_distance(
+    studies: Studies,
+    log_factor: Callable[[Studies, Array], Array],
+    width: Callable[[Array, Array, Array], Array],
+    phi: Array,
+    evidence: Array,
+) -> ByOutcome:
+    """A factor falls with |D|, so draws with one standard error share its critical distances."""
+    if studies.se_d.size == studies.distance.size:
+        return graded(log_factor(studies, phi), evidence)
+    success, failure = (width(studies.se_d, phi, g * np.log(evidence)) for g in (1, -1))
+    is_near, is_far = studies.distance < success, studies.distance > failure
+    return {"success": is_near, "inconclusive": ~(is_near | is_far)}
+
+
 def bayes_relevant(studies: Studies, phi: Array, evidence: Array) -> ByOutcome:
     if groups := _groups(studies):
         return _graded_exactly(_rough_log_bf12, _exact_log_bf12, evidence, phi, *groups)
-    return graded(log_bf12(studies, phi), evidence)
+    return _by_distance(studies, log_bf12, _relevant_width, phi, evidence)
 
 
 def bayes_nonzero(studies: Studies, phi: Array, evidence: Array) -> ByOutcome:
     if groups := _groups(studies):
         return _graded_exactly(_rough_log_bf13, _exact_log_bf13, evidence, phi, *groups)
-    return graded(log_bf13(studies, phi), evidence)
+    return _by_distance(studies, log_bf13, _nonzero_width, phi, evidence)
 
 
 def _relevant_width(se_d: Array, phi: Array, log_factor: Array) -> Array:
