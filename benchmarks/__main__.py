@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME ...]: those named, or else all but the two longest."""
+"""python -m benchmarks [NAME ...]: those named, or else all but the longest."""
 
 import logging
 import os
@@ -13,7 +13,7 @@ import numpy as np
 import benchmarks
 
 _PARTS = {"__main__", "harness", "plain_scipy"}  # every other module is a benchmark
-_ONLY_IF_NAMED = {"optuna_seeds", "scale"}  # each takes minutes
+_ONLY_IF_NAMED = {"brute_force", "earlier_release", "optuna_seeds", "scale"}  # each takes minutes
 
 
 def main() -> int:
@@ -26,15 +26,15 @@ def main() -> int:
         f"NumPy {np.__version__}"
     )
     logging.getLogger("simrep").setLevel(logging.ERROR)  # its advice is not for these scenarios
-    missed = 0
+    regressed = 0
     for name in names:
         print(f"\n{name}")
         started = time.perf_counter()
         for figure in import_module(f"benchmarks.{name}").measure():
             print(f"  {figure}", flush=True)
-            missed += not figure.met
+            regressed += figure.has_regressed
         print(f"  ({time.perf_counter() - started:.0f} s)")
-    return 1 if missed else 0
+    return 1 if regressed else 0
 
 
 if __name__ == "__main__":

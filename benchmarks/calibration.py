@@ -42,4 +42,4 @@ def measure() -> Iterator[Figure]:
     few, many = (
         peak_megabytes(f"simrep.simulate({one}, reps={reps}, jobs=1)") for reps in (10**6, 10**7)
     )
-    yield Figure("memory with 10⁷ draws / with 10⁶", many / few, at_most=1.1)
+    yield Figure("memory with 10⁷ draws / with 10⁶", many / few, at_most=1.1, noise=0)

@@ -75,4 +75,4 @@ def measure() -> Iterator[Figure]:
         at_most=1.25,
     )
     few, many = (peak_megabytes(f"simrep.simulate({ensembles[k]}, jobs=1)") for k in (10, 1000))
-    yield Figure("peak memory at k = 1,000 / at k = 10", many / few, at_most=1.25)
+    yield Figure("peak memory at k = 1,000 / at k = 10", many / few, at_most=1.25, noise=0)

@@ -26,4 +26,4 @@ def measure() -> Iterator[Figure]:
     few, many = (
         peak_megabytes(f"simrep.simulate({workload(4, reps)}, jobs=2)") for reps in (10**6, 10**7)
     )
-    yield Figure("peak memory at 10,000,000 reps / at 1,000,000", many / few, at_most=1.05)
+    yield Figure("peak memory at 10,000,000 reps / at 1,000,000", many / few, at_most=1.05, noise=0)

@@ -51,20 +51,44 @@ def draws_alone(pairs: int = PAIRS) -> None:
 
 @dataclass(frozen=True)
 class Figure:
+    """A measurement, with its goal `at_least` or `at_most`.
+
+    `held` is the level that we keep to while the goal is out of reach, and otherwise it is the
+    goal. A figure has regressed if it is worse than that by more than the `noise`, as a share of
+    it.
+    """
+
     name: str
     value: float
     at_least: float | None = None
     at_most: float | None = None
+    held: float | None = None
+    noise: float = 0.25  # of a ratio of times on a shared host
+
+    def _short_of(self, level: float | None) -> float:
+        """The share by which the value is worse than a level; negative if it is better."""
+        if level is None:
+            return -np.inf
+        return 1 - self.value / level if self.at_least else self.value / level - 1
 
     @property
-    def met(self) -> bool:
-        return (self.at_least or 0) <= self.value <= (self.at_most or np.inf)
+    def goal(self) -> float | None:
+        return self.at_least or self.at_most
+
+    @property
+    def has_regressed(self) -> bool:
+        return not self._short_of(self.held or self.goal) <= self.noise
 
     def __str__(self) -> str:
-        target = f"≥ {self.at_least:g}" if self.at_least else ""
-        target += f"≤ {self.at_most:g}" if self.at_most else ""
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return f"{self.name:<76}{value:>9}  {target:<8}{'' if self.met else 'MISSED'}".rstrip()
+        notes = []
+        if self.goal:
+            distance = self._short_of(self.goal)
+            state = f"missed by {distance:.0%}" if distance > 0 else "met"
+            notes.append(f"goal {'≥' if self.at_least else '≤'} {self.goal:g}, {state}")
+        notes += [f"held at {self.held:g}"] if self.held else []
+        notes += ["REGRESSED"] * self.has_regressed
+        return f"{self.name:<76}{value:>9}  {'; '.join(notes)}".rstrip()
 
 
 def seconds(rounds: int = 5, **work: Callable[[], object]) -> dict[str, float]:

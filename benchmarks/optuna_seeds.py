@@ -20,15 +20,18 @@ def measure() -> Iterator[Figure]:
         "Optuna, worst of 20 seeds: % by which its cost differs from the optimum",
         max(100 * abs(p.cost / exact.cost - 1) for p in plans),
         at_most=2,
+        noise=0,
     )
     yield Figure(
         "Optuna, worst of 20 seeds: true power, in %",
         min(100 * true_power(**p.design) for p in plans),
         at_least=79.5,
+        noise=0,
     )
     shares = [p.search["draws"] / (candidates * p.targets[0]["simulated"]["reps"]) for p in plans]
     yield Figure(
         "Optuna, worst of 20 seeds: % of brute force's draws at its final precision",
         100 * max(shares),
         at_most=5,
+        noise=0,
     )

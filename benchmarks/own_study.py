@@ -101,9 +101,14 @@ def _memory() -> Iterator[Figure]:
 
     few = peak(10**5, 40)
     yield Figure(
-        "peak memory at 10,000,000 studies / at 100,000", peak(10**7, 40) / few, at_most=1.05
+        "peak memory at 10,000,000 studies / at 100,000",
+        peak(10**7, 40) / few,
+        at_most=1.05,
+        noise=0,
     )
-    yield Figure("peak memory at n = 100,000 / at n = 40", peak(2000, 100_000) / few, at_most=1.25)
+    yield Figure(
+        "peak memory at n = 100,000 / at n = 40", peak(2000, 100_000) / few, at_most=1.25, noise=0
+    )
 
 
 def measure() -> Iterator[Figure]:

@@ -53,6 +53,7 @@ def _slow_plans() -> Iterator[Figure]:
         "normal": _PASTED | {"model": "normal"},
         "peeking": _PEEKING,
         "unequal": _UNEQUAL,
+        "committed": "committed-labs",
     }
     work = {name: partial(simrep.plan, plan, jobs=1) for name, plan in plans.items()}
     times = cpu_seconds(3, normals=normals, **work)
@@ -68,6 +69,8 @@ def _slow_plans() -> Iterator[Figure]:
         times["unequal"] / times["normals"],
         at_most=1,
     )
+    ratio = times["committed"] / times["normals"]
+    yield Figure("the search of the plan committed-labs / 2·10⁸ normals", ratio, at_most=1)
 
 
 def _thrift() -> Iterator[Figure]:
@@ -84,7 +87,9 @@ def _thrift() -> Iterator[Figure]:
     )
     found = np.array([(simrep.plan(plan, seed=s, jobs=1).design or {})["n_r"] for s in range(20)])
     near = abs(found / sizes[np.argmax(power >= 0.8)] - 1) <= 0.05
-    yield Figure("seeds of 20 in which 5,000 draws come within 5% of n", near.sum(), at_least=18)
+    yield Figure(
+        "seeds of 20 in which 5,000 draws come within 5% of n", near.sum(), at_least=18, noise=0
+    )
 
 
 def _against_every_candidate() -> Iterator[Figure]:

@@ -24,7 +24,7 @@ def measure() -> Iterator[Figure]:
     )
     yield Figure("seconds for 10¹⁰ pairs", duration)
     yield Figure("peak megabytes for 10¹⁰ pairs", memory)
-    yield Figure("peak memory at 10¹⁰ pairs / at 10⁸", memory / modest, at_most=1.05)
+    yield Figure("peak memory at 10¹⁰ pairs / at 10⁸", memory / modest, at_most=1.05, noise=0)
 
     startup = _checked_run(workload(2, 1))[0]
     taus = {"from": 0, "to": 0.09, "steps": 10}

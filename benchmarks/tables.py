@@ -50,4 +50,5 @@ def measure() -> Iterator[Figure]:
         "memory a row at 1,000,000 rows / at 250,000",
         (full - base) / (half - base) / 4,
         at_most=1.25,
+        noise=0,
     )
