@@ -6,7 +6,7 @@ from scipy import stats
 from support import scenario, simulate
 
 import simrep
-from simrep.engine.sobol import Points
+from simrep.engine.sobol import Aligned, Points
 from simrep.engine.streams import Streams
 
 CURVE = {"effect": {"from": 0.2, "to": 0.21, "steps": 40}, "n": 200}
@@ -151,3 +151,14 @@ def test_a_draw_from_a_table_depends_on_neither_reps_nor_the_cells_beside_it(mod
         longer = simrep.draws(alone, {}, reps + 500)
         assert (longer.q_exact[:reps] == "success").sum() == beside.hits.sel(**cell)[0, 0]
         assert simrep.draws(alone, {}, 2**15 + 1).equals(longer[: 2**15 + 1])
+
+
+@pytest.mark.parametrize("studies", [1, 2, 7])
+def test_the_normals_that_a_plan_shares_are_independent_and_standard(studies):
+    keys = [b"%d" % scramble for scramble in range(16)]
+    variates = Aligned(keys, 1024, 0, Points(keys, 4, 0))
+    z = np.vstack([variates.draw("standard_normal", studies=studies) for _ in range(2)])
+    z = z.reshape(2 * studies, -1)
+    np.testing.assert_allclose(np.cov(z), np.eye(2 * studies), atol=5 * (2 / z.shape[1]) ** 0.5)
+    assert all(stats.kstest(values, "norm").pvalue > 1e-4 for values in z)
+    assert stats.kstest(z.max(axis=0), lambda x: stats.norm.cdf(x) ** len(z)).pvalue > 1e-4
