@@ -34,6 +34,7 @@ Draw: TypeAlias = Callable[[Grid, Counts, str], Counts]
 Evaluate: TypeAlias = Callable[[Grid], tuple[Array, list[str]]]
 
 _TOLERATED = 1.5  # times the nominal rate
+_NEAR = 0.3  # of the nominal rate
 _NEGLIGIBLE = 1e-4  # an error too rare to warn of
 _EARLY_LOOKS = ("interim", "looks")
 _CORNERS, _FEW_CORNERS = 64, 4  # the second where a research process makes each formula slow
@@ -153,16 +154,23 @@ class ErrorRate:
     def remedy(self) -> Remedy | None:
         """Of the analyses that keep the level in every cell, the one whose rate is nearest to it.
 
-        An analysis that needs the true τ is chosen only if no other works.
+        An analysis that needs the true τ is chosen only if no other works. One of the counts, which
+        removes the bias of sparse tables and does not merely hide it, is chosen if it is near.
         """
         limit, nominal = _limit(self.nominal), self.at_worst(self.nominal)
+
+        def rank(chosen: Chosen, remedy: Remedy) -> tuple[bool, float]:
+            distance, pooling = abs(remedy.rate - nominal), chosen.own.get("pooling")
+            is_of_counts = pooling in POOLINGS and POOLINGS[str(pooling)].needs_counts
+            is_preferred = is_of_counts and distance < _NEAR * nominal
+            return "assumed_tau" in chosen.own, 0 if is_preferred else distance
+
         working = [
-            ("assumed_tau" in chosen.own, remedy)
+            (chosen, remedy)
             for chosen, remedy, rate, se in self._others
             if (rate + 2 * se <= limit).all()
         ]
-        working.sort(key=lambda one: (one[0], abs(one[1].rate - nominal)))
-        return working[0][1] if working else None
+        return min(working, key=lambda one: rank(*one))[1] if working else None
 
     @property
     def has_no_remedy(self) -> bool:
