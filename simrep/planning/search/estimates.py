@@ -24,6 +24,7 @@ _BESIDE = 4  # under max_draws, such a figure gets so many times fewer draws tha
 _FIRST_LOOK = 1024
 _MOST_DRAWS, _MOST_FOR_A_GAIN = 2**24, 2**16
 _OF_A_GAIN = 0.001, 0.1  # its standard error may be the first, or the second times the gain
+_CHEAP_STUDIES = 2**17  # so many take no time, and with few labs give a much smaller error
 _CLEAR = 5.0  # standard errors from the bound at which further draws would change nothing
 _MAY_BE_WORST = 4.0  # standard errors from the worst case
 
@@ -131,18 +132,20 @@ class Simulator:
             precision_for(target, precision),
         )
         reps, is_open = min(_FIRST_LOOK, most), np.ones(grid.size, dtype=bool)
+        is_decisive = sampling == SHARED and precision <= PRECISION
+        least = is_decisive * _CHEAP_STUDIES // grid.values["k"].max()
         while True:
             reps = int(whole_blocks(reps)) if sampling == SHARED else reps
             cases.draw(is_open, reps)
             slack, reach = target.slack(cases.found["probability"]), _CLEAR * cases.found["se"]
             is_clear = (slack > reach).all() or (slack < -reach).any()
-            is_open = cases.may_be_worst & (cases.found["se"] > wanted)
+            is_open = cases.may_be_worst & ((cases.found["se"] > wanted) | (reps < least))
             if reps >= most or not is_open.any() or (stop_early and is_clear):
                 return cases.worst(formula)
-            # At most four times as many, since fewer may decide; even points gain more than 1/√n.
+            # At most four times as many, since fewer may decide. Shared blocks double.
             needed = reps * (cases.found["se"][is_open].max() / wanted) ** 2 if wanted else most
-            step = 2 if sampling == SHARED else 4
-            reps = min(int(min(step * reps, 1.05 * needed + 1)), most) if wanted else most
+            more = 2 * reps if sampling == SHARED else int(min(4 * reps, 1.05 * needed + 1))
+            reps = min(more, most) if wanted else most
 
 
 def _error_of(shares: Array, reps: Number) -> Array:
