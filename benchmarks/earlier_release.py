@@ -18,7 +18,8 @@ _ROUNDS = 3
 _TIMED = """
 import json, sys, time, simrep
 scenario = json.loads(sys.argv[1])
-simrep.simulate(scenario | {"parameters": scenario["parameters"] | {"effect": 0.9}}, reps=40_000, jobs=1)
+other = scenario | {"parameters": scenario["parameters"] | {"effect": 0.9}}
+simrep.simulate(other, reps=40_000, jobs=1)
 start = time.process_time()
 simrep.simulate(scenario, jobs=1)
 print(time.process_time() - start)
@@ -40,7 +41,8 @@ def measure() -> Iterator[Figure]:
         print(f"  skipped, because this is no clone with the commit {_COMMIT}")
         return
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
         for criteria, model in (
             *(("ten", model) for model in ("two_group", "correlation", "binary")),
             *(("all", model) for model in ("correlation", "binary")),

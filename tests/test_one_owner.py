@@ -138,9 +138,9 @@ def test_a_new_estimator_of_tau_is_used_for_equal_labs_and_has_no_formula(monkey
 
 
 def test_a_new_parameter_has_no_formula_and_is_in_the_paragraph(monkeypatch):
-    toy = Parameter("futility", "Where to stop", default=0, phrase="a stop for futility at {}")
-    monkeypatch.setitem(PARAMETERS, "futility", toy)
-    assert formulas(futility=0) == ["exact", "exact", True]
-    assert formulas(futility=0.1) == ["none", "none", False]
-    plan = {"parameters": LABS | {"futility": 0.1}, "targets": [{"criterion": "two_trials"}]}
-    assert "a stop for futility at 0.1" in simrep.plan(plan, jobs=1).justification
+    toy = Parameter("pause", "Where to stop", default=0, phrase="a pause at {}")
+    monkeypatch.setitem(PARAMETERS, "pause", toy)
+    assert formulas(pause=0) == ["exact", "exact", True]
+    assert formulas(pause=0.1) == ["none", "none", False]
+    plan = {"parameters": LABS | {"pause": 0.1}, "targets": [{"criterion": "two_trials"}]}
+    assert "a pause at 0.1" in simrep.plan(plan, jobs=1).justification

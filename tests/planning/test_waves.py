@@ -30,7 +30,8 @@ def test_fourteen_labs_of_a_hundred_in_three_waves():
     assert plan.without_looks["probability"] == pytest.approx(at_once)
 
     futile = stats.norm.sf(2.0033 * (5 / 14) ** 0.5 + stats.norm.ppf(0.1) * (9 / 14) ** 0.5)
-    assert f"| 1 | 5 | 500 | {stats.norm.sf(3.5726):.6f} | {futile:.3f} |" in plan.justification
+    spent = 2 * stats.norm.sf(stats.norm.isf(0.0125) / (5 / 14) ** 0.5)
+    assert f"| 1 | 5 | 500 | {spent:.6f} | {futile:.3f} |" in plan.justification
     assert "after an early stop is biased" in plan.justification
     assert json.loads(json.dumps(plan.to_dict(), allow_nan=False))["maximum_cost"] == 1400
     drawn = [picture.name for one in plan_page(plan).sections for picture in one.pictures()]

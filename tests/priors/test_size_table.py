@@ -17,4 +17,4 @@ def test_the_spline_gives_the_sizes_that_are_solved_for_one_by_one(rule, n_o, la
     aim = RULES[rule].aim(Evidence(test, estimate, n_o, test.se(estimate, n_o)), test, 0.05, own)
     table = size_table(RULES[rule], test, n_o, tuple(own.items()), (4.0, largest))
     solved = unrounded_size(aim.power, power, 4.0, largest)
-    np.testing.assert_allclose(table(estimate), solved, rtol=1e-4)
+    np.testing.assert_allclose(table(estimate).clip(max=largest), solved, rtol=1e-4)

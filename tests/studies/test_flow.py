@@ -18,7 +18,8 @@ from simrep.engine.streams import Streams
     ],
 )
 def test_the_counts_of_events_are_those_behind_each_estimate(process):
-    source = scenario(["difference"], model="binary", base_rate=0.2, effect=0.8, n_o=50, **process)
+    simrep.register(simrep.Criterion("mine", decide=lambda studies: studies.counts.events1[0] > 0))
+    source = scenario(["mine"], model="binary", base_rate=0.2, effect=0.8, n_o=50, **process)
     grid = simrep.Scenario(**source).grid
     stop = np.full(grid.size, 6000)  # past the draw from which tables are used
     for _, task in Streams(grid, 1, "independent").tasks(0 * stop, stop):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from simrep.app.view import Question
+from simrep.app.view import Query
 from simrep.app.views import VIEWS
 from simrep.app.visit import reply
 from simrep.app.worker import Progress
@@ -17,7 +17,7 @@ CASES = Path(__file__).parent / "cases" / "tables"
 
 def replied(data, **texts):
     file = {"name": "t.csv", "size": len(data), "data": base64.b64encode(data).decode()}
-    return reply(VIEWS["score"], Question(VIEWS["score"].form(texts), Progress()), file)
+    return reply(VIEWS["score"], Query(VIEWS["score"].form(texts), Progress()), file)
 
 
 def test_every_missing_column_is_asked_for_at_once():

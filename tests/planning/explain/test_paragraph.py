@@ -95,9 +95,10 @@ def test_a_plan_of_the_first_release_opens_whole(tmp_path):
     path = shutil.copy(ROOT / "tests" / "results" / "format_1" / "plan.json", tmp_path / "old.json")
     stored = json.loads(path.read_text(encoding="utf-8")) | {"simrep_version": simrep.__version__}
     opened = open_plan(path)
-    assert opened.to_dict() == stored | dict.fromkeys(
-        ["sizes", "passed_over", "next_steps", "recruit", "environment"]
-    ) | {"assumptions": [], "shows_forecast": True}
+    later = ["sizes", "passed_over", "next_steps", "recruit", "environment", "boundaries", "looks"]
+    later += ["maximum_cost", "cost_if_no_effect", "without_looks"]
+    defaults = dict.fromkeys(later) | {"assumptions": [], "shows_forecast": True}
+    assert opened.to_dict() == stored | defaults
     assert "6 new labs" in opened._repr_html_()
 
 

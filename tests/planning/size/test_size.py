@@ -225,7 +225,7 @@ def test_each_paragraph_is_fit_to_preregister():
         assert f"{n:,.0f} participants ({n / 2:,.0f} per group)" in paragraph
         is_t_test = "two-sided independent-samples t test at α = 0.05" in paragraph
         assert is_t_test == (rule not in ("sceptical", "small_telescopes"))
-        assert re.search(r"\d% power\..*d = -0\..*If there is no true effect.*\d%", paragraph)
+        assert re.search(r"d = -0\..*\d% power\..*true effect is zero.*\d%", paragraph)
         assert "_" not in paragraph
         assert ("psymetadata corpus by BEAR" in paragraph) == (rule == "field")
 
