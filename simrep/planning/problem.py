@@ -334,22 +334,24 @@ class Problem:
         grid = self._candidates
         costs = Costs(self.file.cost, self.labs, grid)
         original = self.original_is_new * self._largest_case(costs.of_study(grid.original.n))
-        return np.asarray(
-            np.round(original + self._largest_case(costs.of_labs(grid.replication.n)), 6)
-        )
+        of_labs = self._largest_case(costs.of_labs(grid.replication.n))
+        return np.asarray(np.round(original + of_labs, 6))
 
     @lazy
     def expected_cost(self) -> Array:
         """Of each candidate's studies that are still to be run, in its most expensive case."""
         grid = self._candidates
         if self.has_looks:
-            by_case = waves.expected_cost(
-                grid, waves.stops_by_formula(grid), self.file.cost, self.labs
-            )
-            of_labs = self._corrected(self._largest_case(by_case))
+            of_labs = self._largest_case(self._of_waves(grid, waves.stops_by_formula(grid)))
+            can_simulate = self.axes and not self.model.from_raw_data
+            if can_simulate and not waves.has_exact_stops(self.chosen(self.last)):
+                of_labs = self._corrected(of_labs)
         else:
             of_labs = self._largest_case(self.costs(grid).of_labs(self._paid_for[1]))
         return np.asarray(np.round(self._of_the_original + of_labs, 6))
+
+    def _of_waves(self, grid: Grid, stops: Array) -> Array:
+        return waves.expected_cost(grid, stops, self.file.cost, self.labs)
 
     @lazy
     def cost(self) -> Array:
@@ -362,33 +364,26 @@ class Problem:
         return np.where(self.maximum_cost > self.budget, self.maximum_cost, self.expected_cost)
 
     def _corrected(self, by_formula: Array) -> Array:
-        """Expected costs without an exact formula, scaled in each row to a simulation of one
-        design.
+        """Approximate costs, each row of them scaled to a simulation of one of its designs."""
+        chosen = self._likely_choices()
+        grid, costs = self.baseline(self.designs(chosen)), by_formula.reshape(chosen.size, -1)
+        simulated = self._of_waves(grid, waves.simulated_stops(grid, self.runner, _DRAWS_OF_A_ROW))
+        factor = simulated.reshape(chosen.size, -1).max(axis=1) / costs.flat[chosen]
+        corrected = (costs * factor[:, None]).reshape(self.shape)
+        return np.asarray(np.minimum(corrected, self.maximum_cost - self._of_the_original))
 
-        That is the cheapest which seems to meet the main target, so that rows compare fairly.
+    def _likely_choices(self) -> Array:
+        """In each row of sizes, the first that seems to meet the main target or
+        spend the budget.
         """
-        if (
-            not self.axes
-            or self.model.from_raw_data
-            or waves.has_exact_stops(self.chosen(self.last))
-        ):
-            return by_formula
-        last = list(self.axes)[-1]  # each number of labs has a row of its own
-        width, ladder = (
-            (1, np.array([0])) if last == "k" else (self.shape[-1], self.ladder(last, 1.15))
-        )
-        costs = by_formula.reshape(-1, width).copy()
-        flat = np.add.outer(np.arange(len(costs)) * width, ladder)
+        if (last := list(self.axes)[-1]) == "k":  # each number of labs is then a row
+            return np.arange(self.maximum_cost.size)
+        ladder = self.ladder(last, 1.15)
+        flat = np.add.outer(np.arange(0, self.maximum_cost.size, self.shape[-1]), ladder)
         chance = self.approximately(self.headline, self.designs(flat.ravel())).reshape(flat.shape)
         seems_to_do = (self.headline.slack(chance) >= 0) & (self.objective is None)
         seems_to_do |= (self.maximum_cost.flat[flat] > self.budget) | (ladder == ladder[-1])
-        chosen = flat[np.arange(len(flat)), seems_to_do.argmax(axis=1)]
-        grid = self.baseline(self.designs(chosen))
-        stops = waves.simulated_stops(grid, self.runner, _DRAWS_OF_A_ROW)
-        simulated = waves.expected_cost(grid, stops, self.file.cost, self.labs)
-        costs *= (simulated.reshape(len(costs), -1).max(axis=1) / costs.flat[chosen])[:, None]
-        most = (self.maximum_cost - self._of_the_original).reshape(costs.shape)
-        return np.asarray(np.minimum(costs, most).reshape(self.shape))
+        return np.asarray(flat[np.arange(len(flat)), seems_to_do.argmax(axis=1)])
 
     def stops_and_costs(self, grid: Grid, index: Index) -> tuple[Array, Array]:
         """One design's chances of each stop, and its expected cost, by case. Neither is rough."""
@@ -397,8 +392,7 @@ class Problem:
         else:
             draws = -(-self.max_draws // (4 * grid.size)) if self.max_draws else _DRAWS_OF_A_COST
             stops = waves.simulated_stops(grid, self.runner, draws)
-        of_labs = waves.expected_cost(grid, stops, self.file.cost, self.labs)
-        return stops, np.ravel(of_labs + self._of_the_original[index])
+        return stops, np.ravel(self._of_waves(grid, stops) + self._of_the_original[index])
 
     @lazy
     def loss(self) -> Array:
