@@ -22,7 +22,7 @@ _PLANS: list[tuple[str, str, float, dict[str, Any]]] = [
     ("two_group", "two_trials", 0.8, _SEEN | _KH | {"tau": 0.15}),
     ("two_group", "two_trials", 0.85, _SEEN | _SAFE | {"tau": [0.1, 0.2]}),
     ("two_group", "significant", 0.9, _SEEN | _SAFE | {"effect_r": 0.3, "tau": 0.1}),
-    ("two_group", "sceptical", 0.7, _SEEN | _KH | {"effect_r": 0.3, "tau": 0.15}),
+    ("two_group", "sceptical", 0.7, _SEEN | _KH | {"effect_r": 0.5, "tau": 0.15}),
     ("two_group", "q_exact", 0.8, {"effect": 0.3, "n_o": 80, "tau": 0.25}),
     ("two_group", "two_trials", 0.6, _SEEN | _KH | {"design_prior": "empirical_bayes", "tau": 0.1}),
     ("one_group", "significant", 0.8, _SEEN | _SAFE | {"effect_r": 0.15, "tau": 0.1}),

@@ -34,6 +34,7 @@ _CLEAR = 4.0  # SDs from a bound
 _SPREAD = np.array([-_CLEAR, -1, 1, _CLEAR])
 _HOPE = 2.0  # SDs by which a rejected design may be better than its curve
 _WORTH_A_LOOK = 0.97  # of the best design's cost
+_FURTHER_APART = 10
 _Z = 1.96
 
 
@@ -55,7 +56,7 @@ class Curves:
         guides = {target: guide(problem, target) for target in targets}
         if None in guides.values() and not problem.max_draws:
             return None
-        where, doubt = partial(position, problem), 0.3 if problem.max_draws else 0.0
+        where, doubt = partial(_place, problem), 0.3 if problem.max_draws else 0.0
         curves = {
             target: Curve(guess, where, doubt) if guess else _from_scratch(problem, target)
             for target, guess in guides.items()
@@ -118,6 +119,14 @@ class Curves:
 
     def draw(self, trials: Trials, target: Target, design: Design, reps: int) -> None:
         self.curves[target].observe(design, trials.sample(target, design, reps))
+
+
+def _place(problem: Problem, designs: Designs) -> Array:
+    """Under `looks` one more lab can change every wave, so it says less of its neighbours."""
+    places = position(problem, designs)
+    if problem.has_looks and len(problem.axes.get("k", ())) > 1:
+        places[:, 0] *= _FURTHER_APART
+    return places
 
 
 def _from_scratch(problem: Problem, target: Target) -> Curve:
@@ -269,7 +278,8 @@ def _rivals(problem: Problem, found: Found) -> Iterator[Design]:
     """For other numbers of labs, the most expensive design that is still cheaper than the best."""
     best = _most_promising(problem, found)
     for axis, name in enumerate(list(problem.axes)[:-1]):
-        for at in set(problem.ladder(name, 1.5).tolist()) - {best[axis]}:
+        ratio = 1.1 if problem.has_looks else 1.5
+        for at in set(problem.ladder(name, ratio).tolist()) - {best[axis]}:
             outer = (*best[:axis], at, *best[axis + 1 : -1])
             if (cheaper := np.flatnonzero(problem.loss[outer] < problem.loss[best])).size:
                 yield problem.design((*outer, int(cheaper[-1])))
