@@ -74,7 +74,7 @@ class Calibration:
                 )
                 yield (
                     f"No threshold gives {chosen.label} a type I error rate of {targets}{where}: "
-                    f"the nearest rate is {rates}. There it is left out of the ranking."
+                    f"the one chosen gives {rates}. There it is left out of the ranking."
                 )
 
 

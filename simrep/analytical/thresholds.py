@@ -21,6 +21,7 @@ Rate = Callable[[Array], Array]  # from a threshold for each null to its probabi
 # The positions that are tried first, on the unbounded scale of `threshold_at`.
 _GRID = np.array([-46, -20, -10, -6, -4, -2.5, -1, 0, 1, 2.5, 4, 6, 10, 20, 46.0])
 _ZOOMS = 2  # finer grids around a maximum, each a seventh as wide as the last
+_PRINTED_DIGITS = 4
 
 
 def find_threshold(
@@ -58,7 +59,13 @@ def find_threshold(
     if is_inside.any():
         rising_root(excess, low, high)
     best = np.where(is_inside, beyond if past_a_jump else within, (low + high) / 2)
-    return threshold_at(setting, lenient * best)
+    threshold = threshold_at(setting, lenient * best)
+    if past_a_jump or not is_inside.any():
+        return threshold
+    # Users paste a threshold as it is printed, and rounding must not carry it over a jump.
+    unit = 10.0 ** (np.floor(np.log10(abs(threshold) + 1e-300)) + 1 - _PRINTED_DIGITS)
+    jumps = is_inside & (rate(threshold) < target * (1 - max(tolerance, 1e-4)))
+    return np.where(jumps, lenient * np.floor(lenient * threshold / unit) * unit, threshold)
 
 
 def _bracket(rate: Rate, grid: Array, target: Array) -> tuple[Array, Array, Mask]:

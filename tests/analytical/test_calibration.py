@@ -166,3 +166,13 @@ def test_a_users_setting_of_that_name_keeps_its_meaning():
     asked = scenario(["mine", "two_trials"], effect=0, n=100, type_one_error=-10)
     results = simrep.simulate(asked, reps=100, jobs=1)
     assert "achieved_error" not in results and results.hits[0, 0] == 100
+
+
+@pytest.mark.parametrize("name", ["significant", "two_trials"])
+def test_a_threshold_at_a_jump_keeps_the_rate_when_it_is_pasted_as_printed(name):
+    def run(**more):
+        asked = scenario([name], base_rate=0.1, n=40, effect=0, **more) | {"model": "binary"}
+        return simrep.simulate(asked, reps=100_000, seed=1, jobs=1).sel(outcome="success")
+
+    printed = float(f"{run(type_one_error=0.025).calibrated_threshold.item():.4g}")
+    assert run(alpha=printed).upper.item() < 0.025 < run(alpha=1.002 * printed).lower.item()
