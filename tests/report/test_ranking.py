@@ -12,9 +12,16 @@ from simrep.report.runs.comparison import comparisons
 from simrep.report.runs.grid_figures import figures
 from simrep.report.runs.run_lead import lead
 from simrep.report.runs.run_methods import methods
+from simrep.report.runs.run_page import run_page
 from simrep.results.check import check
 
 SELECTED = {"effect": 2.8, "se": 1, "publish_nonsignificant": 0}
+ABOVE_A_CUT = {
+    "decide": lambda studies, cut: studies.z_r > cut,
+    "settings": (simrep.Setting("cut", "The least z", default=2.0),),
+    "calibrate_by": "cut",
+    "claims_effect": True,
+}
 THREE = ["two_trials", "meta_analysis", "fisher"]
 
 
@@ -49,17 +56,50 @@ def test_criteria_with_one_power_are_not_ranked():
 
 def test_a_difference_within_the_noise_is_not_called_one():
     text, _ = led(simulated(THREE, 30, type_one_error=0.025, **SELECTED))
-    assert "the draws cannot tell them apart" in text and "highest" not in text
+    assert "within their separate Monte Carlo errors; versus: " in text and "highest" not in text
 
 
 def test_pairing_tells_apart_what_separate_errors_cannot():
     """The powers differ by about 0.6 points: one separate standard error, or eight paired ones."""
     stated = {"effect": 0.25, "n": 200, "type_one_error": 0.025}
     names = ["two_trials", {"two_trials": {"type_one_error": 0.026, "label": "lenient"}}]
-    assert "cannot tell" in led(simulated(names, 10_000, **stated))[0]
+    assert "within their separate" in led(simulated(names, 10_000, **stated))[0]
     text, table = led(simulated(names, 10_000, "two_trials", **stated))
     assert "highest for lenient" in text
     assert table.headers[2] == "Less Two trials" and "±" in table.rows[0][2]
+
+
+def test_criteria_that_succeed_on_the_same_draws_share_their_place():
+    """Where only significant originals are published, these two are one rule."""
+    names = ["significant", "two_trials", "meta_analysis"]
+    stated = {"effect": 0.5, "n_o": 100, "n_r": 200, "publish_nonsignificant": 0}
+    text, _ = led(simulated(names, 3000, "significant", type_one_error=0.025, **stated))
+    assert re.search(r"highest for Meta-analysis \(.*\) and lowest for Significant .* Two tr", text)
+
+
+def test_a_power_that_some_criteria_share_names_them():
+    stated = {"estimate_o": 0.25, "n_o": 80, "n_r": 200, "type_one_error": 0.025}
+    text, table = led(simrep.analytic(scenario(["significant", *THREE], **stated)))
+    assert "for the criteria" not in text and "for Significant" in text
+    assert "Not calibrated to 2.5%" in table.note
+
+
+def test_the_stated_error_includes_that_of_a_simulated_threshold():
+    simrep.register(simrep.Criterion("mine", **ABOVE_A_CUT))
+    results = simulated(["mine"], 300_000, effect=0.4, n=100, type_one_error=0.025)
+    note = run_page(results, check(results)).exhibit.tables[0].note
+    alone, whole = map(
+        float, re.search(r"at most (\S+) points, or about (\S+) with", note).groups()
+    )
+    # The threshold's error is 2% of the rate, and near a power of 50% the ROC curve's slope is 6.8.
+    assert whole == pytest.approx(np.hypot(alone, 100 * 0.02 * 0.025 * 6.8), rel=0.3)
+
+
+def test_calibration_under_looks_says_that_the_boundaries_stay():
+    results = simrep.analytic(
+        scenario(["significant"], effect=0.3, n=300, looks=3, type_one_error=0.005)
+    )
+    assert "does not move the boundaries" in results.attrs["warnings"]
 
 
 def test_a_criterion_that_is_not_at_the_rate_is_kept_out_of_the_ranking():

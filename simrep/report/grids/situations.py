@@ -38,7 +38,7 @@ class Situation(Enum):
     NO_EFFECT = "no effect", "where there is no effect"
     VANISHED = "effect only in the original", "where the replication has no effect"
     EFFECT = "a real effect", "where there is an effect"
-    WRONG_SIGN = "another sign", "where the original's effect is 0 or a sign is opposed"
+    WRONG_SIGN = "another sign", "where the true effects do not all have the claimed sign"
     POPULATION = "a mix of findings", "over a population of findings"
     EQUAL = "equal effects", "where the true effects are equal"
     UNEQUAL = "unequal effects", "where the true effects differ"

@@ -196,7 +196,9 @@ def _criteria(results: xr.Dataset) -> Picture:
     if len(cells) > 1:
         panels.share_legend(axes)
     caption = f"The criteria side by side in {counted(len(cells), 'cell')}, as simulated."
-    caption += _at(results, shared)
+    caption += f" Drawn with {held_at(shared)}." if shared else ""
+    drawn = {dim: [at[dim] for at in cells] for dim in middle}
+    caption = f"{caption} {views.not_shown(results, drawn)}".strip()
     if any(ax.get_xscale() == "log" for ax in axes):
         caption += " Rare successes are drawn alone, on a log axis with their 95% intervals."
     return Picture("criteria", figure, caption)

@@ -61,25 +61,46 @@ class Ranking:
         order = [at for at in np.argsort(-power, kind="stable").tolist() if ranked[at]]
         best = [at for at in order if self._is_best(cell)[at]]
         rest = [at for at in order if at not in best]
-        rate = percent(target_of(cell, calibrated_of(cell)[0]).item())
         held = {dim: value for dim, value in self._held.items() if dim != "type_one_error"}
-        start = f"At {self._overall} of {rate}" + (f", with {held_at(held)}" if held else "")
+        start = f"At {self._overall} of {self._rate}" + (f", with {held_at(held)}" if held else "")
         subject = "power" if self.situation is Situation.EFFECT else "the chance of success"
         if len(order) == 1:
             return f"{start}, {subject} is {self._described(order[0], as_subject=False)}."
         if not rest:
-            ends = dict.fromkeys(percent(power[at]) for at in (order[-1], order[0]))
-            why = "the draws cannot tell them apart" if "mcse" in cell else "none is better"
-            return f"{start}, {subject} is {' to '.join(ends)} for the criteria; {why}."
-        names = [self._described(at) for at in best[:_MOST_NAMED]]
-        names += [f"{len(best) - _MOST_NAMED} more"] * (len(best) > _MOST_NAMED)
-        tie = ", which the draws cannot tell apart," * (len(best) > 1 and "mcse" in cell)
-        is_last = len(rest) == 1 or self._is_above(cell)[rest[-2], rest[-1]]
-        least = "lowest for" if is_last else "as low as that of"
+            return f"{start}, {subject} is {self._alike(order)}"
+        above = self._is_above(cell)
+        worst = [at for at in rest if not above[at, order].any()]
+        tie = ", within Monte Carlo error of each other," * (len(best) > 1 and "mcse" in cell)
         return (
-            f"{start}, {subject} is highest for {listed(names)}{tie} and {least} "
-            f"{self._described(rest[-1])}."
+            f"{start}, {subject} is highest for {self._named(best)}{tie} and lowest for "
+            f"{self._named(worst)}."
         )
+
+    def _alike(self, order: Sequence[int]) -> str:
+        """The power of criteria of which none is clearly above another."""
+        cell = self._cell
+        power, labels = views.chances(cell).values, cell.criterion.values
+        ends = " to ".join(dict.fromkeys(percent(power[at]) for at in (order[-1], order[0])))
+        which = listed(value_words(labels[at]) for at in sorted(order))
+        text = f"{ends} for {'the criteria' if len(order) == len(labels) else which}"
+        if "mcse" not in cell or np.ptp(power[order]) <= _ROUNDING:
+            return f"{text}; none is better."
+        if "paired_difference" in cell:
+            return f"{text}; the differences are within Monte Carlo error."
+        return (
+            f"{text}. The differences are within their separate Monte Carlo errors; versus: "
+            f"{labels[order[0]]} compares them on the same draws, which is more precise."
+        )
+
+    def _named(self, positions: Sequence[int]) -> str:
+        names = [self._described(at) for at in positions[:_MOST_NAMED]]
+        more = len(positions) - _MOST_NAMED
+        return listed(names + [f"{more} more"] * (more > 0))
+
+    @property
+    def largest_error(self) -> float:
+        """The standard error of a power, with the part that a simulated threshold adds."""
+        return float(np.nanmax(_standard_error(self._cell), initial=0))
 
     def elsewhere(self) -> Iterator[str]:
         """How far the ranking holds in the other cells of its situation."""
@@ -111,10 +132,13 @@ class Ranking:
             notes.append("Differences are in points, ± their Monte Carlo standard error.")
         caption = "The criteria on the same draws"
         if "achieved_error" in rows:
-            caption = "The criteria at an equal type I error rate"
+            is_equal = ranked.sum() > 1 or ranked.all()
+            caption = (
+                f"The criteria {'at an equal' if is_equal else 'with their'} type I error rate"
+            )
             columns |= self._error_columns(rows)
             if left := [value_words(label) for label in labels[ranked.sum() :]]:
-                notes.append(f"Not at that rate, and so not ranked: {listed(left)}.")
+                notes.append(f"Not calibrated to {self._rate}, and so not ranked: {listed(left)}.")
         return Table.of(caption, columns, note=" ".join(filter(None, notes)))
 
     def _error_columns(self, rows: xr.Dataset) -> dict[Any, Sequence[str]]:
@@ -136,6 +160,10 @@ class Ranking:
     @lazy
     def _has_one_null(self) -> bool:
         return situations.Truth(self.results).observed
+
+    @property
+    def _rate(self) -> str:
+        return percent(target_of(self._cell, calibrated_of(self._cell)[0]).item())
 
     @property
     def _overall(self) -> str:
@@ -172,8 +200,8 @@ class Ranking:
         power = views.chances(success).values
         error = np.hypot(*np.broadcast_arrays(*_in_pairs(_standard_error(success))))
         if "paired_difference" in success:
-            baseline = success.criterion.values.tolist().index(scenario_of(success)["versus"])
-            error[..., baseline, :] = error[..., baseline] = success.paired_difference_mcse.values
+            # Two criteria differ from each other by no more noise than both do from the baseline.
+            error = np.fmin(error, np.add(*_in_pairs(success.paired_difference_mcse.values)))
         return np.asarray(np.subtract(*_in_pairs(power)) > _NOISE * error + _ROUNDING)
 
 
@@ -185,6 +213,8 @@ def _standard_error(success: xr.Dataset) -> Array:
     """Of each power, with the part that a simulated threshold adds on a binormal ROC curve."""
     if "mcse" not in success:
         return np.zeros(success.analytic.shape)
+    if "achieved_error" not in success:
+        return np.asarray(success.mcse.values)
     z_power, z_rate = (
         ndtri(one.values.clip(1e-12, 1 - 1e-12))
         for one in (success.probability, success.achieved_error)

@@ -31,7 +31,7 @@ _CAPTIONS = {
     "difference": "Tests of a difference",
     "": "Other criteria",
 }
-_ALIKE = 0.01  # rates that differ by less can be given as one
+_ALIKE, _ALIKE_AS_A_SHARE = 0.01, 0.3  # rates that differ by less than both can be given as one
 _EQUAL_WITHIN = 1.1  # the ratio of type I error rates at which powers can still be ranked
 _FALSE = (Situation.NO_EFFECT, Situation.VANISHED)
 
@@ -151,7 +151,7 @@ def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> 
     if shared and has_own:
         subject += " there"
     if (spread := highest[step] - lowest[step]) <= noise(rate.values.isel(step=step)):
-        if spread > _ALIKE:
+        if spread > min(_ALIKE, _ALIKE_AS_A_SHARE * highest[step]):
             span = f"{percent(lowest[step])} to {percent(highest[step])}"
             return f"{subject} is {span}{condition}; the draws are too few to rank them."
         for_all = ("about ", " for each") if len(chances) > 1 else ("", "")

@@ -1,7 +1,7 @@
 """The report of a simulation."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -23,8 +23,9 @@ from simrep.report.page import (
     sources,
 )
 from simrep.report.runs import run_check, run_tables
-from simrep.report.runs.comparison import comparisons
+from simrep.report.runs.comparison import Comparison, comparisons
 from simrep.report.runs.programme import to_summarise
+from simrep.report.runs.ranking import Ranking
 from simrep.report.runs.run_lead import EXPLANATION, lead
 from simrep.report.runs.run_methods import methods
 from simrep.report.words import left_out_sentence
@@ -55,8 +56,7 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
     shown = to_summarise(results)
     compared = comparisons(shown)
     credits = [f"{credit}." for credit in _credits(results)]
-    mcse = max(rate.values.mcse.fillna(0).max() for one in compared for rate in one.rates)
-    error = f"Monte Carlo standard errors are at most {number(100 * mcse.item(), 2)} points."
+    error = _monte_carlo_error(shown, compared)
     finding, (first, *others) = lead(shown, compared)
     exhibit = [replace(first, note=" ".join([first.note, error, *credits]).strip())]
     further = [*others, *run_tables.outcomes_table(shown)]
@@ -95,6 +95,14 @@ def run_page(results: xr.Dataset, check: Validation) -> Page:
         warnings=warnings,
         assumptions=list(map(Premise, assumptions_of(results))),
     )
+
+
+def _monte_carlo_error(shown: xr.Dataset, compared: Sequence[Comparison]) -> str:
+    mcse = max(rate.values.mcse.fillna(0).max().item() for one in compared for rate in one.rates)
+    text = f"Monte Carlo standard errors are at most {number(100 * mcse, 2)} points"
+    if (ranking := Ranking.of(shown)) and (whole := ranking.largest_error) > 1.1 * mcse:
+        text += f", or about {number(100 * whole, 2)} with the error of the simulated thresholds"
+    return f"{text}."
 
 
 def _figures(results: xr.Dataset) -> Iterator[Picture]:
