@@ -34,7 +34,8 @@ def analysis(
     told = {slot for _, slot, _, _ in string.Formatter().parse(template)} | own_slots.keys()
     if others := _untold(criterion, settings, told):
         rule += f", with {listed(others)}"
-    source = plain(criterion.citation).replace("As in", "as in")
+    names_a_year = any(map(str.isdigit, criterion.citation))
+    source = plain(criterion.citation).replace("As in", "as in") * names_a_year
     return f"{criterion.called}{f' [{source}]' if source else ''}: {rule}"
 
 

@@ -43,14 +43,18 @@ def with_conditions(written: Document) -> Document:
 
 
 def _rows(document: Document, known: Collection[str]) -> list[Any]:
-    rows = document.data[KEY]
+    rows, is_table = document.data[KEY], False
     if isinstance(rows, str | os.PathLike) or hasattr(rows, "columns"):
-        rows = _from_table(rows, known, document)
+        rows, is_table = _from_table(rows, known, document), True
     if not isinstance(rows, list) or not rows:
         kinds = "a list of at least one row, a table's path or a DataFrame"
         raise document.error((KEY,), f"conditions must be {kinds}")
     if len(rows) > MAX_CONDITIONS:
         raise document.error((KEY,), TOO_MANY_CONDITIONS)
+    weights = [row[WEIGHT.name] for row in rows if isinstance(row, dict) and WEIGHT.name in row]
+    are_shares = any(isinstance(weight, float) and 0 < weight < 1 for weight in weights)
+    if weights and (count := len(rows) - len(weights)) and (is_table or are_shares):
+        document.warn((KEY,), f"The weight is empty in {count:,} of the rows, and is taken as 1.")
     return rows
 
 
@@ -68,8 +72,6 @@ def _from_table(table: Any, known: Collection[str], document: Document) -> list[
     document.places |= {(KEY, at): place for at, place in enumerate(found.places)}
     for text in found.how_read:
         document.warn((KEY,), text.partition(" If names")[0])
-    if 0 < (count := sum(WEIGHT.name not in row for row in found.rows)) < len(found.rows):
-        document.warn((KEY,), f"The weight is empty in {count:,} of the rows, and is taken as 1.")
     if str(last := found.rows[-1].get(NAME)).casefold() in _SUMMARIES:
         document.warn((KEY,), f"The last row, {quoted(last)}, counts as a condition like the rest.")
     return found.rows

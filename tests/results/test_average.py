@@ -1,5 +1,7 @@
 """The average over conditions, and what a report makes of it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,3 +105,49 @@ def test_with_weights_or_many_rows_it_leads_with_their_average(rows):
     assert page.exhibit.tables[0].rows[0][1] == f"{100 * overall.probability[0, 0].item():.1f}%"
     assert simrep.tabulate(overall, errors="columns").iloc[0, 0] == overall.probability[0, 0]
     assert "averages over" in next(figures(results)).caption
+
+
+def test_the_best_policy_is_given_with_its_slice_and_where_another_is_better():
+    rows = [{"effect": 0, "weight": 8}, {"effect": 0.4, "weight": 2}]
+    policies = {
+        "sizing": ["observed", "safeguard"],
+        "n_r_max": [100, 400],
+        "beyond_n_r_max": "skip",
+    }
+    stated = scenario(["meta_analysis"], n_o=60, publish_nonsignificant=0, **policies)
+    results = simrep.simulate(stated | {"conditions": rows, "measures": ["n_r"]}, seed=1, jobs=1)
+    overall = simrep.average(results).squeeze()
+    gain = overall.probability.sel(outcome="success") / overall.average.sel(measure="n_r")
+    assert gain.idxmax("sizing").values.tolist() == ["safeguard", "observed"]
+    here, elsewhere = run_page(results, check(results)).finding[0].split("does not hold")
+    assert here.startswith("By the criterion Meta-analysis, with the") and " at 400, " in here
+    assert elsewhere.endswith(" at 100, the most come from Safeguard.")
+
+
+def test_a_row_that_is_skipped_is_named_and_the_policies_cover_every_row():
+    rows = [
+        {"name": "A", "estimate_o": 0.5, "n_o": 80},
+        {"name": "B", "estimate_o": 0.1, "n_o": 80},
+    ]
+    stated = scenario(
+        ["significant"], sizing="observed", n_r_max=400, beyond_n_r_max=["cap", "skip"]
+    )
+    stated |= {"conditions": rows, "measures": ["n_r", "replications_run"]}
+    results = simrep.simulate(stated, reps=2000, seed=1, jobs=1)
+    page = run_page(results, check(results))
+    assert page.finding[0].endswith("No replication is run in B.")
+    table = next(one for one in page.sections[0].tables if one.caption == "The policies")
+    assert [row[1].strip() for row in table.rows] == ["100.0%", "50.0%"]
+
+
+def test_the_methods_state_each_of_a_few_conditions_with_its_weight():
+    rows = [{"name": "typical", "effect": 0.2, "n_o": 60, "weight": 3}, {"effect": 0.6, "n_o": 40}]
+    _, page = page_of(rows, n_r=100)
+    text = " ".join(next(one for one in page.sections if one.heading == "Methods").paragraphs)
+    assert re.search(r"at 0.2 and [^;]* at 60, with the weight 3 \(typical\); ", text)
+    assert re.search(r"at 0.6 and [^;]* at 40, with the weight 1\.", text)
+
+
+def test_a_row_without_a_weight_beside_shares_is_pointed_out():
+    results = simrep.analytic(asked([{"effect": 0, "weight": 0.2}, {"effect": 0.4}], n=100))
+    assert "is taken as 1" in results.attrs["warnings"]

@@ -1,16 +1,17 @@
 """Runs with conditions: their average or their named rows, and what each sizing policy yields."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from simrep.errors import listed
 from simrep.report.grids import quantities, situations, views
 from simrep.report.grids.situations import SITUATION, Situation
 from simrep.report.page import Table
-from simrep.report.words import held_at, value_words, words
+from simrep.report.words import held_at, lowered, value_words, words
 from simrep.results.average import AVERAGED, average, has_conditions
 from simrep.results.dataset import grid_dims, measures_of, scenario_of
 from simrep.scenario.figure import TRUE_SUCCESS
@@ -21,7 +22,9 @@ from simrep.text.wording import aligned_percent, decimals, percent
 _MOST_NAMED = 12  # rows that are compared, and not averaged
 _MOST_ABREAST = 6
 _POLICY = ("sizing", "beyond_n_r_max")
+_RUN = "replications_run"
 _YIELD = "Successes per 1,000 participants"
+_WORTH_SAYING = 0.02  # the share by which another policy must yield more
 _NOISE = 3  # standard errors of a difference
 
 
@@ -71,6 +74,13 @@ def named_rows(results: xr.Dataset) -> Answer | None:
     for label in shown.criterion.values.tolist():
         chances = views.chances(view).sel(criterion=label).values.tolist()
         columns[quantity.label, value_words(label)] = list(map(aligned_percent, chances))
+    skipped = []
+    if _RUN in measures_of(results):
+        run = views.chances(
+            views.held(quantities.measure(shown, _RUN).values, [CONDITION], None)[0]
+        )
+        columns["Replicated"] = list(map(aligned_percent, run.values.tolist()))
+        skipped = [name for name, share in zip(names, run.values, strict=True) if share == 0]
     notes = [f"With {held_at(held)}. {views.not_shown(results, held)}"] if held else []
     if (more := results.sizes["criterion"] - _MOST_ABREAST) > 0:
         notes.append(f"The other {more} criteria are in the tables below.")
@@ -78,7 +88,8 @@ def named_rows(results: xr.Dataset) -> Answer | None:
     first = view.isel(criterion=0)
     start = f"With {held_at(held)}, the" if held else "The"
     subject = f"{start} {quantity.label.lower()} under {value_words(first.criterion.item())}"
-    return Answer(f"{subject} is {_by_row(first)}.", table)
+    why = f" No replication is run in {listed(skipped)}." if skipped else ""
+    return Answer(f"{subject} is {_by_row(first)}.{why}", table)
 
 
 def _by_row(values: xr.Dataset) -> str:
@@ -100,6 +111,7 @@ def policies(shown: xr.Dataset) -> Answer | None:
     dims, measures = [dim for dim in _POLICY if dim in views.free_dims(shown)], measures_of(shown)
     if not dims or "n_r" not in measures:
         return None
+    shown = average(shown) if has_conditions(shown) else shown
     view, held = views.held(views.complete(shown.isel(criterion=0)), dims, None)
 
     def by_policy(quantity: quantities.Quantity) -> Array:
@@ -110,8 +122,8 @@ def policies(shown: xr.Dataset) -> Answer | None:
     success = by_policy(quantities.probability(view, "success"))
     thousands = np.where(spent > 0, spent / 1000, np.nan)
     columns: dict[Any, Any] = dict(zip(map(words, dims), zip(*names, strict=True), strict=True))
-    if "replications_run" in measures:
-        run = by_policy(quantities.measure(view, "replications_run"))
+    if _RUN in measures:
+        run = by_policy(quantities.measure(view, _RUN))
         columns["Replicated"] = map(aligned_percent, run)
     columns["Participants"] = [decimals(one, 0) for one in spent]
     columns["Success"] = map(aligned_percent, success)
@@ -120,7 +132,8 @@ def policies(shown: xr.Dataset) -> Answer | None:
         true = by_policy(quantities.measure(view, TRUE_SUCCESS))
         columns[_YIELD, "True"] = map(decimals, true / thousands)
     criterion = value_words(view.criterion.item())
-    note = f"Participants and success, by the criterion {criterion}, are per published finding."
+    note = f"Participants and success, by the criterion {criterion}, are per published finding"
+    note += ", over all the conditions." if AVERAGED in shown.attrs else "."
     note += f" With {held_at(held)}. {views.not_shown(shown, held)}" if held else ""
     table = Table.of("The policies", columns, len(dims), note=note, stub=len(dims))
 
@@ -129,7 +142,34 @@ def policies(shown: xr.Dataset) -> Answer | None:
         return " to ".join(f"{write(values[at])} ({', '.join(names[at])})" for at in order[[0, -1]])
 
     sentence = (
-        f"The successes per 1,000 participants range from {ends(success / thousands, decimals)}, "
-        f"and the share of findings that succeed from {ends(success, percent)}."
+        f"{_under(criterion, held)}, the successes per 1,000 participants range from "
+        f"{ends(success / thousands, decimals)}, and the share of findings that succeed from "
+        f"{ends(success, percent)}."
     )
-    return Answer(sentence, table)
+    best = int(np.nan_to_num(success / thousands).argmax())
+    return Answer(" ".join([sentence, *_reversal(shown, dims, best)]), table)
+
+
+def _under(criterion: str, held: Mapping[str, Any]) -> str:
+    return f"By the criterion {criterion}" + (f", with {held_at(held)}" if held else "")
+
+
+def _reversal(shown: xr.Dataset, dims: Sequence[str], best: int) -> Iterator[str]:
+    """A cell or criterion in which another policy clearly yields more than the `best` one."""
+    success, spent = (
+        one.values.stack(policy=dims).broadcast_like(shown.criterion)
+        for one in (quantities.probability(shown, "success"), quantities.measure(shown, "n_r"))
+    )
+    participants = views.chances(spent).where(lambda n: n > 0)
+    gain = (views.chances(success) / participants).fillna(0)
+    error = 0 * gain
+    if "mcse" in success:
+        error = (np.hypot(success.mcse, gain * spent.mcse) / participants).fillna(0)
+    of_best, its_error = (one.isel(policy=best, drop=True) for one in (gain, error))
+    lead = gain - (1 + _WORTH_SAYING) * of_best - _NOISE * np.hypot(error, its_error)
+    if lead.max() > 0:
+        at = lead.isel(lead.argmax(lead.dims))
+        held = {dim: at[dim].item() for dim in views.free_dims(shown) if dim not in dims}
+        where = lowered(_under(value_words(at.criterion.item()), held))
+        policy = ", ".join(value_words(at[dim].item()) for dim in dims)
+        yield f"That order does not hold throughout: {where}, the most come from {policy}."

@@ -3,7 +3,8 @@
 The sentences on the data and the analyses are those of a plan's paragraph.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,7 @@ from simrep.planning.explain import assumed, studies
 from simrep.report.grids import quantities, views
 from simrep.report.grids.situations import Truth
 from simrep.report.runs.run_tables import failed_draws
-from simrep.report.words import in_sentence, lowered, value_words
+from simrep.report.words import held_at, in_sentence, lowered, value_words
 from simrep.results.average import has_conditions
 from simrep.results.check import Validation
 from simrep.results.dataset import (
@@ -35,6 +36,7 @@ from simrep.scenario.scenario import from_document
 from simrep.scenario.sweeps import CONDITION
 from simrep.text.wording import number, span, spoken
 
+_MOST_CONDITIONS = 12  # that are stated one by one
 _NEEDS_PLUGIN = (
     "The methods cannot be described without the code that made these results. If that was in a "
     "plugin, give it to simrep report with --plugin."
@@ -86,7 +88,18 @@ def _design(results: xr.Dataset) -> Iterator[str]:
     factors = [_factor(results, dim) for dim in views.free_dims(results)]
     if factors:
         design = "crosses" if len(factors) > 1 else "varies"
-        yield f"The design {design} {listed(factors)}, in {results.reps.size:,} conditions."
+        yield f"The design {design} {listed(factors)}, in {results.reps.size:,} cells."
+    rows = scenario_of(results).get("conditions", [])
+    if 0 < len(rows) <= _MOST_CONDITIONS:
+        has_weights = any("weight" in row for row in rows)
+        each = (_condition(row, has_weights) for row in rows)
+        yield f"The conditions are: {'; '.join(each)}."
+
+
+def _condition(row: Mapping[str, Any], has_weights: bool) -> str:
+    text = held_at({name: one for name, one in row.items() if name not in ("name", "weight")})
+    text += f", with the weight {number(row.get('weight', 1))}" * has_weights
+    return f"{text} ({row['name']})" if "name" in row else text
 
 
 def _factor(results: xr.Dataset, dim: str) -> str:
@@ -94,7 +107,7 @@ def _factor(results: xr.Dataset, dim: str) -> str:
         return f"the {in_sentence(dim)} ({_levels(results[dim])})"
     columns = stated_of(results)[: stated_of(results).index("weight")]
     stated = listed(f"the {in_sentence(name)}" for name in columns)
-    return f"{results.sizes[dim]:,} rows of a table (each states {stated})"
+    return f"{results.sizes[dim]:,} conditions (each states {stated})"
 
 
 def _levels(values: xr.DataArray) -> str:
@@ -138,7 +151,7 @@ def _estimands(results: xr.Dataset) -> str:
         "." if lacks_original(scenario_of(results)) else ", among the originals that are published."
     )
     if has_conditions(results):
-        text += " An average over the rows weights each by its frequency and publication rate."
+        text += " An average counts each condition by its weight times its publication rate."
     names = asked_measures(results)
     if labels := [f"the {lowered(quantities.measure(results, one).label)}" for one in names]:
         text += f" We also report {listed(labels)}."
@@ -165,7 +178,7 @@ def _calibration(results: xr.Dataset) -> Iterator[str]:
     rates = spoken(np.concatenate([target_of(results, one).values.ravel() for one in labels]))
     null = "in the replications" if Truth(results).observed else "in any study"
     yield (
-        f"In each condition, a calibrated threshold is the one at which the probability of success "
+        f"In each cell, a calibrated threshold is the one at which the probability of success "
         f"with no effect {null} is {rates}; sizes, heterogeneity and selection stay as they are."
     )
     if (error := results.achieved_error_mcse.sel(criterion=labels).max().item()) > 0:
@@ -182,7 +195,7 @@ def _performance(results: xr.Dataset, check: Validation) -> Iterator[str]:
     draws = span(int(results.reps.min()), int(results.reps.max()))
     yield (
         "Each probability is estimated by the share of the draws that have the outcome, and all "
-        f"criteria score the same draws. With {draws} draws in each condition, no probability has "
+        f"criteria score the same draws. With {draws} draws in each cell, no probability has "
         f"a Monte Carlo standard error above {number(results.mcse.max().item(), 2)}."
     )
     if calibrated_of(results) and not Truth(results).observed:
