@@ -34,8 +34,9 @@ def analysis(
     told = {slot for _, slot, _, _ in string.Formatter().parse(template)} | own_slots.keys()
     if others := _untold(criterion, settings, told):
         rule += f", with {listed(others)}"
-    names_a_year = any(map(str.isdigit, criterion.citation))
-    source = plain(criterion.citation).replace("As in", "as in") * names_a_year
+    source = plain(criterion.citation).replace("As in", "as in")
+    if source.endswith(criterion.called.removeprefix("a ")):  # it only repeats the name
+        source = ""
     return f"{criterion.called}{f' [{source}]' if source else ''}: {rule}"
 
 
