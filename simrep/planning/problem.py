@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -29,7 +30,8 @@ Design: TypeAlias = Mapping[str, Value]
 Designs: TypeAlias = Mapping[str, Array]  # several, with an array of one length for each parameter
 
 _EXPENSIVE_DRAWS = 10_000
-_DRAWS_OF_A_ROW, _DRAWS_OF_A_COST = 2**12, 2**16  # for standard errors of 0.5% and 0.12%
+_DRAWS_OF_A_RUNG, _DRAWS_OF_A_COST = 2**10, 2**16  # for standard errors under 1% and 0.12%
+_RUNGS, _OF_SIZES = {"k": 1.08, "n_o": 4, "clusters_o": 4}, 1.6  # the ratios of the coarse grid
 # What only an original that has been run already can have.
 _PAST = {"estimate_o", *precision_names("_o")} - {way.name for way in PRECISIONS}
 
@@ -364,26 +366,18 @@ class Problem:
         return np.where(self.maximum_cost > self.budget, self.maximum_cost, self.expected_cost)
 
     def _corrected(self, by_formula: Array) -> Array:
-        """Approximate costs, each row of them scaled to a simulation of one of its designs."""
-        chosen = self._likely_choices()
-        grid, costs = self.baseline(self.designs(chosen)), by_formula.reshape(chosen.size, -1)
-        simulated = self._of_waves(grid, waves.simulated_stops(grid, self.runner, _DRAWS_OF_A_ROW))
-        factor = simulated.reshape(chosen.size, -1).max(axis=1) / costs.flat[chosen]
-        corrected = (costs * factor[:, None]).reshape(self.shape)
-        return np.asarray(np.minimum(corrected, self.maximum_cost - self._of_the_original))
-
-    def _likely_choices(self) -> Array:
-        """In each row of sizes, the first that seems to meet the main target or
-        spend the budget.
-        """
-        if (last := list(self.axes)[-1]) == "k":  # each number of labs is then a row
-            return np.arange(self.maximum_cost.size)
-        ladder = self.ladder(last, 1.15)
-        flat = np.add.outer(np.arange(0, self.maximum_cost.size, self.shape[-1]), ladder)
-        chance = self.approximately(self.headline, self.designs(flat.ravel())).reshape(flat.shape)
-        seems_to_do = (self.headline.slack(chance) >= 0) & (self.objective is None)
-        seems_to_do |= (self.maximum_cost.flat[flat] > self.budget) | (ladder == ladder[-1])
-        return np.asarray(flat[np.arange(len(flat)), seems_to_do.argmax(axis=1)])
+        """Approximate costs, times their ratio to simulated ones on a coarse grid of designs."""
+        rungs = [self.ladder(name, _RUNGS.get(name, _OF_SIZES)) for name in self.axes]
+        axes = zip(self.values.items(), rungs, strict=True)
+        coarse = replace(self, axes={name: tuple(v[at].tolist()) for (name, v), at in axes})
+        grid = coarse._candidates
+        stops = waves.simulated_stops(grid, self.runner, _DRAWS_OF_A_RUNG)
+        ratio = coarse._largest_case(self._of_waves(grid, stops)) / by_formula[np.ix_(*rungs)]
+        for axis, (values, at) in enumerate(zip(self.values.values(), rungs, strict=True)):
+            ratio = np.apply_along_axis(
+                partial(np.interp, abs(values), abs(values[at])), axis, ratio
+            )
+        return np.asarray(np.minimum(by_formula * ratio, self.maximum_cost - self._of_the_original))
 
     def stops_and_costs(self, grid: Grid, index: Index) -> tuple[Array, Array]:
         """One design's chances of each stop, and its expected cost, by case. Neither is rough."""

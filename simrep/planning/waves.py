@@ -9,16 +9,18 @@ import numpy as np
 
 from simrep.analytical.process.averages import stops_by_look
 from simrep.criteria.criterion import NoFormulaError
+from simrep.engine.blocks import SHARED, whole_blocks
 from simrep.engine.runner import Runner
 from simrep.engine.streams import Streams
 from simrep.engine.task import Task
 from simrep.planning.cost import Costs
 from simrep.planning.labs import Labs
-from simrep.planning.schema import Cost
+from simrep.planning.schema import CLUSTERS, Cost
 from simrep.scenario.counterfactual import knowing_tau
 from simrep.scenario.document import Document
 from simrep.scenario.grid import POOL, Grid
 from simrep.scenario.looks import OF_LOOKS, are_distinct, obstacle, sizes_of_one
+from simrep.scenario.registry import is_built_in
 from simrep.scenario.sweeps import Sweep, values_of
 from simrep.setting import Value
 from simrep.stats.arrays import Array
@@ -62,9 +64,12 @@ def possible_axes(
             message = f"no design in the range can have the looks: {problems[axes['k'][-1]]}"
             raise document.error(("search", "k"), message)
     if 2 in np.ravel(kept.get("k", grid.values["k"])):
-        for name in kept.keys() & {"n", "n_r"}:
+        settings = grid.model_settings
+        for name in kept.keys() & {"n", "n_r", "clusters", "clusters_r"}:
             sizes = np.reshape(kept[name], (-1, *[1] * len(grid.dims)))
-            fits = are_distinct(sizes_of_one(grid.model, sizes, count, grid.model_settings))
+            each = grid.model.cluster_size(**settings) if name in CLUSTERS else None
+            n = sizes if each is None else sizes * each
+            fits = are_distinct(sizes_of_one(grid.model, n, count, settings))
             large_enough = sizes.ravel()[fits.reshape(len(fits), -1).all(axis=1)]
             kept[name] = tuple(large_enough.tolist()) or kept[name]
     return kept
@@ -95,12 +100,13 @@ def has_exact_stops(grid: Grid) -> bool:
 
 def simulated_stops(grid: Grid, runner: Runner, draws: int) -> Array:
     """The same by simulation. Every design has the same draws, whatever the plan's seed."""
-    streams = Streams(replace(grid, criteria=()), 0, "common", "stops")
-    counts = np.zeros((2, int(grid.values["looks"].max()), grid.size))
-    stop = np.full(grid.size, draws)
-    for cells, _, found in runner.through(streams, stop, lambda _, task: partial(_counted, task)):
-        counts[..., cells] += found
-    return counts / draws
+    is_shared = is_built_in(grid.model) and draws == whole_blocks(draws)
+    streams = Streams(replace(grid, criteria=()), 0, SHARED if is_shared else "common", "stops")
+    stop = np.full(grid.size * streams.per_cell, draws // streams.per_cell)
+    counts = np.zeros((2, int(grid.values["looks"].max()), stop.size))
+    for own, _, found in runner.through(streams, stop, lambda _, task: partial(_counted, task)):
+        counts[..., own] += found
+    return np.asarray(counts.reshape(2, -1, grid.size, streams.per_cell).sum(axis=-1) / draws)
 
 
 def _counted(task: Task) -> Array:

@@ -103,3 +103,26 @@ def test_a_search_skips_the_designs_that_cannot_have_the_looks():
 def test_what_would_change_the_boundaries_is_refused(parameters, target, message):
     with pytest.raises(simrep.InputError, match=message):
         planned({"new_labs": 9, "n_r": 100} | parameters, target)
+
+
+def test_expected_costs_allow_for_a_t_test_that_can_hardly_stop_at_the_first_look():
+    """Four labs seem cheapest if τ is taken as known. Their first wave has one
+    degree of freedom.
+    """
+    stated = {"effect": 0.4, "tau": 0.1, "pooling": "modified_knapp_hartung", "futility": 0}
+    search = {"new_labs": {"from": 3, "to": 7}, "n_r": {"from": 20, "to": 600, "step": 10}}
+    prices = PRICES | {"per_study": 5000}
+    plan = planned(stated, {"at_least": 0.9}, search=search, cost=prices)
+    assert plan.design == {"new_labs": 5, "n_r": 150} and not plan.warnings
+    for row in plan.by_k.itertuples():
+        parameters = LOOKS | stated | {"k": row.new_labs, "n": row.n_r}
+        asked = {"original": "none", "parameters": parameters, "criteria": ["significant"]}
+        run = simrep.simulate(asked | {"measures": ["n_r"]}, reps=10_000, seed=1, jobs=1)
+        used = run.average.item()
+        assert row.cost == pytest.approx(15 * used + 5000 * used / row.n_r, rel=0.03)
+
+
+def test_a_search_skips_the_numbers_of_clusters_that_are_too_few_for_the_looks():
+    stated = {"effect": 2, "icc": 0.1, "cluster_size": 10, "tau": 0, "pooling": "fixed"}
+    plan = planned(stated, model="cluster", search={"clusters_r": {"from": 4, "to": 12}})
+    assert plan.design["clusters_r"] > 4

@@ -213,7 +213,7 @@ def _on_an_edge(problem: Problem, design: Design) -> Iterator[PlanWarning]:
     ends = _ENDS | {"k": max(2 + labs.lost, 1 + len(labs.committed))}
     adds_none = "k" in design and not labs.new(design["k"])
     for name, value in design.items():
-        values = problem.axes[name]
+        values = (problem.every_design or problem.axes)[name]
         if len(values) == 1 or value in (0, ends.get(name)) or (adds_none and name != "k"):
             continue
         where = f"At {described(labs.as_written({name: value}))}, the design lies on the"
