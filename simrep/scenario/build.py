@@ -29,7 +29,7 @@ from simrep.scenario.parameters import (
     known_parameters,
 )
 from simrep.scenario.schema import COMMA_IN_A_NUMBER, ScenarioFile, keys_of
-from simrep.scenario.sweeps import CONDITION, MAX_CELLS, ByRow, Sweep, length, read_sweep
+from simrep.scenario.sweeps import CONDITION, MAX_CELLS, ByRow, Sweep, length, read_sweep, values_of
 from simrep.scenario.users_names import of_sizing_rules, users_settings, without_contested
 from simrep.setting import LaterSetting, Setting, Value
 from simrep.studies.measures import MEASURES, PUBLICATION_RATE, REPLICATIONS_RUN
@@ -210,7 +210,7 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
         grid, pooling = replace(grid, pool=pool), [*pooling, pool]
     check_settings(pooling, grid.parameters, exempt, document)
     check_poolings(pooling, grid.parameters, grid.model, document)
-    _check_poolings_of_looks(grid, document)
+    _check_criteria_under_looks(grid, document)
     if not (error := _impossible_value(grid)):
         return grid
     if grid.weights and (row := _faulty_row(grid, error)) is not None:
@@ -220,13 +220,21 @@ def check_grid(grid: Grid, document: Document, *, also_used: Sequence[str] = ())
     raise document.error(("studies" if grid.studies else "parameters",), str(error))
 
 
-def _check_poolings_of_looks(grid: Grid, document: Document) -> None:
+def _check_criteria_under_looks(grid: Grid, document: Document) -> None:
     for chosen in grid.criteria if grid.has_looks else ():
         if name := differs_from_the_scenario(chosen, grid.parameters):
             raise document.error(
                 ("parameters", "looks"),
                 f"the looks test by the scenario's {name}, and {chosen.label} has another; state "
                 f"one {name} under parameters, and none on the criterion",
+            )
+        against = "positive" if (grid.parameters.get(DIRECTION.name) == "negative") else "negative"
+        directions = values_of(chosen.in_force(grid.parameters).get(DIRECTION.name, ()))
+        if not grid.has_original and against in directions:
+            raise document.error(
+                ("parameters", "looks"),
+                f"the looks test in one direction, and {chosen.label} has another; state one "
+                "direction under parameters, and none on the criterion",
             )
 
 

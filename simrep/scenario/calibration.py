@@ -108,13 +108,6 @@ def check_calibration(grid: Grid, document: Document) -> None:
         if name in grid.parameters and name not in grid.known and not others:
             message = f"{name} has no effect, since {NAME} sets that threshold; remove it"
             raise document.error(("parameters", name), message)
-    if calibrated and np.max(grid.values.get("looks", 1)) > 1:
-        document.warn(
-            ("parameters", "looks"),
-            f"{NAME} does not move the boundaries of the looks, which spend the scenario's alpha. "
-            "A study can then stop for success and fail a stricter threshold, so these powers can "
-            "be below those of a design made for that rate. To see such a design, set alpha.",
-        )
     asked = [chosen for chosen in grid.criteria if target_rate(grid, chosen) is not None]
     if left := [chosen for chosen in asked if chosen not in calibrated]:
         why = "It calibrates only criteria that claim an effect and name a threshold (calibrate_by)"

@@ -81,6 +81,9 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
     stated = _Stated(grid, document, also_used)
     has_effect = bool(stated.at_most_one(ORIGINAL_EFFECTS, "the original's effect"))
     stated.at_most_one(("effect", *REPLICATION_EFFECTS), "the replication's effect")
+    for name in ("interim", "sizing", "spread") if stated.is_used("looks") else ():
+        if stated.is_used(name):
+            stated.refuse(name, f"{name} cannot be combined with looks; keep one")
     _check_observed(stated)
     if grid.studies:
         _check_studies(stated, has_effect or grid.drawn_from_field)
@@ -95,9 +98,6 @@ def check_combination(grid: Grid, also_used: Collection[str], document: Document
             _check_own_demands(stated, parameter)
     if stated.is_used("interim") and (len(grid.studies) > 2 or stated.is_used("k")):
         stated.refuse("interim", "interim is for one replication, so it needs k = 2")
-    for name in ("interim", "sizing", "spread") if stated.is_used("looks") else ():
-        if stated.is_used(name):
-            stated.refuse(name, f"{name} cannot be combined with looks; keep one")
     _check_units(stated)
 
 

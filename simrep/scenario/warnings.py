@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simrep.errors import listed
+from simrep.scenario.calibration import is_calibrated
+from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.stats.normal import two_sided
 from simrep.stats.student import two_sided_p
@@ -35,12 +38,27 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
                 f"{prior.name} shrinks so weak an original to no effect{remedy}.",
             )
     yield from _two_tests(grid)
+    yield from _levels_beside_looks(grid)
     for name in dict.fromkeys(_lacking_labs(grid)):
         yield "pooling", f"{name} needs two replications, so with one it is inconclusive."
     if "c" in grid.values:
         original, replication = grid.planned
         if not np.allclose((original.se / replication.se) ** 2, grid.values["c"], rtol=0.1, atol=0):
             yield "c", "whole participants move c by over 10%; see n_o and n_r in the results."
+
+
+def _levels_beside_looks(grid: Grid) -> Iterator[tuple[str, str]]:
+    def has_its_own(chosen: Chosen) -> bool:
+        differs = np.any(grid.values["alpha"] != chosen.own.get("alpha", grid.values["alpha"]))
+        return chosen.criterion.claims_effect and bool(differs or is_calibrated(grid, chosen))
+
+    if grid.has_looks and (labels := [one.label for one in grid.criteria if has_its_own(one)]):
+        yield (
+            "looks",
+            f"The looks stop by the alpha under parameters, and not by the threshold of "
+            f"{listed(labels)}. A project can then stop for success and yet fail the criterion, "
+            "which costs power. For boundaries at another level, set alpha under parameters.",
+        )
 
 
 def _two_tests(grid: Grid) -> Iterator[tuple[str, str]]:

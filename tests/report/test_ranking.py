@@ -99,7 +99,7 @@ def test_calibration_under_looks_says_that_the_boundaries_stay():
     results = simrep.analytic(
         scenario(["significant"], effect=0.3, n=300, looks=3, type_one_error=0.005)
     )
-    assert "does not move the boundaries" in results.attrs["warnings"]
+    assert "The looks stop by the alpha under parameters" in results.attrs["warnings"]
 
 
 def test_a_criterion_that_is_not_at_the_rate_is_kept_out_of_the_ranking():
