@@ -216,10 +216,8 @@ def _limit(nominal: Array) -> Array:
 
 
 def error_rates(grid: Grid, rates: Rates) -> Iterator[ErrorRate]:
-    """The error rates of a small grid. Those of comparisons between studies inflate only under τ >
-    0.
-    """
-    for error in ERRORS if grid.values["tau"].any() else (OF_EFFECT,):
+    """The error rates of a small grid. All but the first inflate only under τ > 0 or looks."""
+    for error in ERRORS if grid.values["tau"].any() or grid.has_looks else (OF_EFFECT,):
         with suppress(InputError):  # a null that the user never asked for may exceed a limit
             for null in error.nulls(grid):
                 yield from _under_one_null(null, error, rates)

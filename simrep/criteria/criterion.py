@@ -128,6 +128,8 @@ class Criterion:
     plain_formula: Formula | None = None  # `register` moves here a formula that names parameters
     tests_difference: bool = False  # failure is a claim that the mean effects differ
     bounds_difference: bool = False  # success is a claim that they differ by less than `margin`
+    # The effect that its failure rules out, from the original's standard error and its settings.
+    rules_out: Callable[[Array, Mapping[str, Any]], Array] | None = None
     level: float | None = None  # the nominal rate of its false claim, in units of alpha
     by_z_alone: bool = False  # its formula needs the distributions of z_o and z_r, and no more
     by_significance: bool = False  # it asks only which of the two are significant, and their signs

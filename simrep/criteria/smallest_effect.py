@@ -121,6 +121,7 @@ CRITERIA = (
         power={
             "failure": "rule out an effect that the original could have detected",
         },
+        rules_out=lambda se_o, settings: _detectable(se_o, settings["alpha"]),
         claims_effect=True,
         level=1 / 2,
         is_even=True,
@@ -142,6 +143,7 @@ CRITERIA = (
         analysis="{replication} fails if it rules out an effect of {sesoi} (one-sided, at the "
         "{alpha} level), and otherwise succeeds if it is significant {direction} ({one_sided})",
         power={"failure": "rule out the smallest effect of interest"},
+        rules_out=lambda _, settings: settings["sesoi"],
         claims_effect=True,
         level=1 / 2,
         is_even=True,

@@ -2,7 +2,8 @@
 
 A criterion that claims an effect errs if it succeeds though the replications' mean effect is 0. One
 that claims a difference errs if it fails though their mean effect is the original's. One that
-claims equivalence errs if it succeeds though the two differ by its margin.
+claims equivalence errs if it succeeds though the two differ by its margin. One that rules
+out an effect errs if it fails though the replications have that effect.
 """
 
 from collections.abc import Callable, Iterator
@@ -71,6 +72,20 @@ def at_the_margin(grid: Grid) -> Grid:
     return restate(sized, {"effect_difference": np.where(effect < 0, -margin, margin)})
 
 
+def at_the_effect_ruled_out(grid: Grid) -> Grid:
+    """The same studies, where the replications have the effect that the one criterion rules out."""
+    null, settings, rules_out = (
+        without_effect(grid),
+        grid.settings[0],
+        grid.criteria[0].criterion.rules_out,
+    )
+    assert rules_out
+    is_fixed = [settings["direction"] == np.array(word) for word in ("positive", "negative")]
+    sign = np.select(is_fixed, [1, -1], np.sign(grid.original.effect))
+    effect = grid.model.from_scale(sign * rules_out(grid.original.se, settings))
+    return restate(null, {"effect_r": np.array(effect, ndmin=len(null.dims))})
+
+
 @dataclass(frozen=True)
 class Error:
     """A kind of type I error: which criteria can make it, by which outcome, and
@@ -84,10 +99,14 @@ class Error:
     truth: str  # the replications' mean effect there
 
     def nulls(self, grid: Grid) -> Iterator[Grid]:
-        """The null for the criteria that can make this error. Only a margin needs one for each."""
+        """The null for the criteria that can make this error. A bound needs one for each."""
         liable = tuple(one for one in grid.criteria if self.is_open_to(one.criterion))
         groups: list[tuple[Chosen, ...]] = [liable] if liable else []
-        if self.null is at_the_margin:
+        if self.null is at_the_effect_ruled_out and not grid.is_observed:
+            return iter(
+                ()
+            )  # a simulated original may point the other way, and is then rightly failed
+        if self.null in (at_the_margin, at_the_effect_ruled_out):
             groups = [(one,) for one in liable]
         return (self.null(replace(grid, criteria=group, measures=())) for group in groups)
 
@@ -109,4 +128,11 @@ OF_EQUIVALENCE = Error(
     at_the_margin,
     "one margin from the original's",
 )
-ERRORS = (OF_EFFECT, OF_DIFFERENCE, OF_EQUIVALENCE)
+OF_ABSENCE = Error(
+    "probability of falsely ruling out the effect",
+    "failure",
+    lambda one: one.rules_out is not None,
+    at_the_effect_ruled_out,
+    "equal to the effect to be ruled out",
+)
+ERRORS = (OF_EFFECT, OF_DIFFERENCE, OF_EQUIVALENCE, OF_ABSENCE)
