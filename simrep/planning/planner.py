@@ -103,7 +103,8 @@ def solve(
         problem = replace(problem, runner=runner)
         simulator, (method, why) = Simulator(runner, seed, problem.max_draws), _method(problem)
         searched = _searched(problem, simulator)
-        is_compared = problem.has_looks and searched.found.index is not None
+        has_candidate = searched.found.index is not None or searched.found.choices.any()
+        is_compared = problem.has_looks and has_candidate
         plain = _searched(problem.without_looks(), simulator) if is_compared else None
         problem, found = searched.problem, searched.found
         limit = _limit(searched)

@@ -1,6 +1,7 @@
 """Plans whose labs report in waves."""
 
 import json
+import re
 from itertools import product
 
 import numpy as np
@@ -98,6 +99,7 @@ def test_a_search_skips_the_designs_that_cannot_have_the_looks():
         ({}, {"given": {"looks": 2}}, "need one looks"),
         ({"labs_lost": 1}, {}, "labs_lost cannot be combined with looks"),
         ({}, {"pooling": "fixed"}, "significant has another"),
+        ({"effect": -0.2}, {"direction": "negative"}, "test in one direction"),
     ],
 )
 def test_what_would_change_the_boundaries_is_refused(parameters, target, message):
@@ -126,3 +128,48 @@ def test_a_search_skips_the_numbers_of_clusters_that_are_too_few_for_the_looks()
     stated = {"effect": 2, "icc": 0.1, "cluster_size": 10, "tau": 0, "pooling": "fixed"}
     plan = planned(stated, model="cluster", search={"clusters_r": {"from": 4, "to": 12}})
     assert plan.design["clusters_r"] > 4
+
+
+NINE = {"new_labs": 9, "n_r": 100, "tau": 0, "pooling": "fixed"}
+
+
+def test_a_target_at_another_level_than_the_boundaries_is_warned_of():
+    assert "not by the threshold of significant" in planned(NINE, {"alpha": 0.005}).warnings[-1]
+    assert not planned(NINE, {"alpha": 0.05}).warnings
+
+
+def test_futility_inflates_the_chance_of_falsely_ruling_out_the_smallest_effect():
+    ruled_out = {"criterion": "smallest_effect", "sesoi": 0.2, "outcome": "failure"}
+    plan = planned(NINE, ruled_out | {"given": {"effect": 0}})
+    z = np.cumsum(np.random.default_rng(1).normal(0.2 * 75**0.5, 1, (3, 400_000)), axis=0)
+    z /= np.sqrt([[1], [2], [3]])
+    edge = plan.boundaries[-1] * np.sqrt([1 / 3, 2 / 3]) - 1.2816 * np.sqrt([2 / 3, 1 / 3])
+    stops = (z[:2] < edge[:, None]) | (z[:2] >= np.array(plan.boundaries[:2])[:, None])
+    look = np.where(stops[0], 0, np.where(stops[1], 1, 2))
+    wrongly = z[look, np.arange(look.size)] + 1.6449 < 0.2 * np.sqrt(75 * (look + 1))
+    (warning,) = plan.warnings
+    stated = float(
+        re.search(r"false failure is about (\S+), where the nominal .* 0.05", warning)[1]
+    )
+    assert stated == pytest.approx(wrongly.mean(), abs=0.004)
+    assert "falsely ruling out the effect" in plan.justification
+
+
+def test_the_paragraph_gives_the_order_of_unequal_labs_and_the_direction():
+    plan = planned({"effect": -0.2, "direction": "negative"}, committed=[300, 40, 60, 500])
+    assert "these sizes: 300, 40, 60 and 500." in plan.justification
+    assert "a boundary in the negative direction" in plan.justification
+
+
+def test_with_dropout_a_cost_without_prices_counts_recruits():
+    plan = planned(NINE | {"new_labs": 1, "n_r": 800, "dropout": 0.2})
+    assert "at most 1,000 recruits" in " ".join(plan_page(plan).finding)
+    assert "one replication with at most 800 participants" in plan.justification
+    assert "We expect to recruit" in plan.justification and "Labs" not in plan.justification
+
+
+def test_where_the_looks_are_over_the_budget_the_design_without_them_is_given():
+    search = {"new_labs": {"from": 8, "to": 12}, "n_r": {"from": 100, "to": 200, "step": 2}}
+    plan = planned(search=search, cost=PRICES | {"budget": 43_000})
+    assert not plan.feasible and "if it runs to its last look" in plan.reason
+    assert "Without looks, 9 new labs of 172 participants would do" in plan_page(plan).finding[-1]

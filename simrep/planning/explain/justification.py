@@ -184,7 +184,10 @@ def _cost(problem: Problem, costs: Mapping[str, Any]) -> str:
     """The sentence on the cost, which names only the prices that the plan states."""
     price = problem.file.cost
     if not price.is_priced:
-        return _with_looks("We expect to use {} participants", costs) if "looks" in costs else ""
+        verb = "recruit" if problem.labs.dropout else "use"
+        return (
+            _with_looks(f"We expect to {verb} {{}} participants", costs) if "looks" in costs else ""
+        )
     if "per_participant" not in price.model_fields_set and not price.per_cluster:
         return f"Setting up a study counts as much as {number(price.per_study)} participants."
     prices = {

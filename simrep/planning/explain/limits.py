@@ -74,6 +74,7 @@ def diagnose(problem: Problem, found: Found) -> Limit:
 
 def _over_budget(problem: Problem, least: float, *, buys_nothing: bool) -> str:
     cost = f"{least:,.10g}{'' if problem.file.cost.is_priced else ' participants'}"
+    cost += " if it runs to its last look" * problem.has_looks
     if not problem.axes:
         return f"The design costs {cost}, over the budget of {problem.budget:,.10g}."
     fact = f"The budget of {problem.budget:,.10g} is the limit: the cheapest design"

@@ -56,6 +56,8 @@ def columns(looks: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
         "Participants": [number(one["participants"]) for one in looks],
         "Success if p ≤": [number(one["success_p"], 3) for one in looks],
     }
+    if looks[-1]["labs"] == 1:
+        del table["Labs"]
     if any(one["futility_p"] for one in looks):
         table["Futility if p >"] = [number(one["futility_p"], 3) or MISSING for one in looks]
     return table

@@ -1,6 +1,6 @@
 """The studies to be run, and the original if it has been."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def to_run(problem: Problem, grid: Grid, index: Index) -> str:
     each = f"{'at most ' * bool(departures(grid, ['sizing']))}{participants(grid, replication.n)}"
     studies = f"replications in {spoken(new)} new labs, each with {each}"
     if np.all(new == 1):
-        studies = f"one replication with {each}"
+        studies = f"one replication with {'at most ' * (problem.has_looks and not committed)}{each}"
     if committed:
         sizes = span(min(committed), max(committed))
         at_hand = f"replications in {counted(len(committed), 'lab')} with {sizes} participants"
@@ -41,13 +41,24 @@ def to_run(problem: Problem, grid: Grid, index: Index) -> str:
         total = total + whole_participants(original.n)
 
     sentences = [f"We will run {studies}: {spoken(total)} participants in all."]
+    is_one_study = problem.sizes["k"][index] == 2 and not problem.original_is_new
     if problem.has_looks:
-        sentences = [f"We will run {studies}: at most {spoken(total)} participants.", *stages(grid)]
-    elif problem.has_random_sizes:
+        in_all = "" if is_one_study else f": at most {spoken(total)} participants"
+        size = [f"We will run {studies}{in_all}.", *_attrition(problem, grid)]
+        return " ".join([*size, *stages(grid), *_order(committed, is_last=not new.any())])
+    if problem.has_random_sizes:
         sentences = [f"We will run {studies}.", *stages(grid), _on_average(problem, grid, index)]
-    elif problem.sizes["k"][index] == 2 and not problem.original_is_new:
+    elif is_one_study:
         sentences = [f"We will run {studies}."]
     return " ".join([*sentences, *_attrition(problem, grid)])
+
+
+def _order(committed: Sequence[float], *, is_last: bool) -> Iterator[str]:
+    """The boundaries depend on the order of unequal labs."""
+    if len(set(committed)) > 1 or (committed and not is_last):
+        sizes = listed(map(number, committed))
+        then = "" if is_last else ", and the new labs follow"
+        yield f"The committed labs report in the order of these sizes: {sizes}{then}."
 
 
 def _attrition(problem: Problem, grid: Grid) -> Iterator[str]:
@@ -138,7 +149,8 @@ def _looks(grid: Grid) -> Iterator[str]:
     values = grid.values
     when = "in equal steps" if np.all(values["k"] == 2) else "after waves of labs, in a fixed order"
     kinds = listed((_SPENDING[name] for name in np.unique(values["spending"])), "or")
-    direction = " in the original's direction" * grid.has_original
+    way = "negative" if np.all(grid.original.effect < 0) else "positive"
+    direction = " in the original's direction" if grid.has_original else f" in the {way} direction"
     yield (
         f"The data are analysed up to {spoken(values['looks'])} times, {when}. The project stops "
         f"for success if the estimate so far crosses a boundary{direction}. The boundaries spend "
@@ -150,7 +162,10 @@ def _looks(grid: Grid) -> Iterator[str]:
             f"It stops for futility if the predictive power is below {spoken(values['futility'])}; "
             "that rule is not binding."
         )
-    yield "An estimate after an early stop is biased: upward after success, and downward otherwise."
+    yield (
+        "An estimate after an early stop is biased: it overstates the effect after a stop for "
+        f"success{', and understates it after one for futility' * bool(values['futility'].any())}."
+    )
 
 
 def _on_average(problem: Problem, grid: Grid, index: Index) -> str:

@@ -29,18 +29,22 @@ def finding(plan: Record) -> list[str]:
 
 def _looks(plan: Record) -> str | None:
     """What the looks save on average, and what they add to the maximum."""
-    if not plan.looks or plan.without_looks is None:
+    if (plain := plan.without_looks) is None:
         return None
 
     def cost(value: Any) -> str:
-        return number(round(value)) + " participants" * (not plan.is_priced)
+        return number(round(value)) + f" {_people(plan)}" * (not plan.is_priced)
 
+    if not plan.looks:  # their maximum cost is over the budget
+        if not (design := plain["design"]):
+            return None
+        return f"Without looks, {described(design)} would do, and takes {cost(plain['cost'])}."
     if_none, most = cost(plan.cost_if_no_effect), cost(plan.maximum_cost)
     costs = f"{if_none} if there is no effect, and at most {most}"
     text = f"With {len(plan.looks)} looks it is expected to take {cost(plan.cost)}, or {costs}."
     if plan.searched and not plan.unknown:  # the answer has given the expected cost
         text = f"With its {len(plan.looks)} looks, it is expected to take {costs}."
-    plain, what = plan.without_looks, _short_quantity(plan.headline)
+    what = _short_quantity(plan.headline)
     if plain["design"] is None:
         return f"{text} Without looks, no design meets the targets."
     if not plan.searched:
@@ -52,6 +56,11 @@ def _looks(plan: Record) -> str | None:
         f"{text} Without looks, the best design is {described(plain['design'])}, and takes "
         f"{cost(plain['cost'])}{has}."
     )
+
+
+def _people(plan: Record) -> str:
+    """A cost without prices counts everyone who is recruited, and a design only those analysed."""
+    return "recruits" if plan.plan.get("parameters", {}).get("dropout") else "participants"
 
 
 def _trust(plan: Record) -> str | None:
@@ -98,7 +107,7 @@ def _price(plan: Record) -> str:
         return (
             f", at an expected cost of {expected}"
             if plan.is_priced
-            else f", with {expected} participants on average"
+            else f", with {expected} {_people(plan)} on average"
         )
     if plan.is_priced:
         kind = "an expected cost" if plan.is_expected else "a cost"

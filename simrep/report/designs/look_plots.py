@@ -41,6 +41,6 @@ def _chances(ax: Axes, looks: Mapping[str, Any]) -> None:
         ax.bar(number + shift, other, _WIDTH, success, color=_OTHER, hatch=hatch, edgecolor="white")
     ax.set_xticks(number[:: -(-number.size // 10)])
     style.label(ax, "Look", "Chance of ending there")
-    handles = [Patch(color=_SUCCESS, label="Success"), Patch(color=_OTHER, label="No success")]
+    handles = [Patch(color=_SUCCESS, label="Crossed"), Patch(color=_OTHER, label="Not crossed")]
     handles.append(Patch(facecolor="grey", edgecolor="white", hatch="////", label="With no effect"))
     style.legend(ax, None, handles)

@@ -25,6 +25,10 @@ from simrep.text.wording import aligned_percent, probability, span
 
 _NEAREST = 7
 _ROWS = 20
+_OF_THE_STOPS = (
+    "These are the chances in the most expensive case, that the boundary for success is crossed or "
+    "not. The power is that of the least favourable case, and a criterion may ask for more."
+)
 _FORMATS = {"Probability": probability, "Power": probability}
 
 
@@ -75,9 +79,9 @@ def _preregistration(plan: Plan, paragraph: str) -> Section:
 def _stops(rows: Sequence[Mapping[str, Any]]) -> Table:
     columns: dict[Any, Any] = {"Look": looks.columns(rows)["Look"]}
     for truth, suffix in (("As assumed", ""), ("With no effect", "_if_no_effect")):
-        for outcome, kind in (("Success", "ends_with_success"), ("No success", "ends_without")):
+        for outcome, kind in (("Crossed", "ends_with_success"), ("Not crossed", "ends_without")):
             columns[truth, outcome] = [aligned_percent(row[kind + suffix]) for row in rows]
-    return Table.of("The chance of ending at each look", columns, 0)
+    return Table.of("The chance of ending at each look", columns, 0, note=_OF_THE_STOPS)
 
 
 def of_looks(plan: Plan) -> Iterator[Picture]:
@@ -87,7 +91,8 @@ def of_looks(plan: Plan) -> Iterator[Picture]:
 
     caption = (
         "Left: the project stops for success on or above the upper line, and for futility below "
-        "any lower one. Right: the chance of ending at each look, as assumed and with no effect."
+        "any lower one. Right: the chance of ending at each look, as assumed and with no effect. "
+        f"{_OF_THE_STOPS}"
     )
     yield Picture("looks", looks_figure(plan.looks), caption)
 
@@ -161,7 +166,11 @@ def _named(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
     """With new labs in place of k, and each column called what it is."""
     names = {name: heading(name) for name in rows} | {
         "k": "New labs",
-        "cost": "Cost" if plan.is_priced else "Participants in all",
+        "cost": (
+            ("Expected cost" if "maximum_cost" in rows else "Cost")
+            if plan.is_priced
+            else "Participants in all"
+        ),
         "probability": "Power" if plan.headline.get("power_to") else "Probability",
         "meets_targets": "Meets the targets",
         "maximum_cost": "At most",
