@@ -17,7 +17,9 @@ demo: .venv/installed
 app: .venv/installed
 	$(BIN)/simrep app
 
+# Many tests start a process, which would compile the package again if Python keeps no bytecode.
 test: .venv/installed
+	$(BIN)/python -m compileall -q simrep
 	$(BIN)/pytest -n 2
 
 # The same tests, with every dependency at the oldest version that pyproject.toml allows.

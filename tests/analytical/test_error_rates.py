@@ -85,11 +85,21 @@ def test_without_an_effect_the_studies_keep_their_sizes_and_the_original_its_eff
 
 
 def test_many_criteria_share_one_warning_for_each_kind_of_error():
-    successes, failures = inflation_warnings(grid("all", k=4, n_r=400, tau=0.2, **OBSERVED))
+    found = inflation_warnings(grid("all", k=4, n_r=400, tau=0.2, **OBSERVED))
+    successes, failures, absences = found
+    assert "small_telescopes" in absences and "the effect to be ruled out" in absences
     assert all(
         name in successes for name in ("two_trials", "edgington", "significant_same_direction")
     )
     assert all(name in failures for name in ("difference", "prediction_interval"))
+
+
+@pytest.mark.parametrize("estimate", [0.5, -0.5])
+def test_falsely_ruling_out_the_smallest_effect_is_warned_of(estimate):
+    stated = {"estimate_o": estimate, "n_o": 80, "n_r": 400, "tau": 0.1, "sesoi": 0.2}
+    warning = inflation_warnings(grid(["smallest_effect"], **stated))[-1]
+    rate = stats.norm.cdf(stats.norm.ppf(0.05) / 2**0.5)  # τ equals the standard error
+    assert f"false failure is about {rate:.3f}, where the nominal level is 0.05" in warning
 
 
 def test_a_prediction_interval_that_allows_for_tau_is_at_its_level():

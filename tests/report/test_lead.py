@@ -119,7 +119,7 @@ def test_the_methods_come_in_the_usual_order_and_in_words():
     results = simulate(["sceptical"], reps=1000, seed=7, pooling="knapp_hartung", **situation)
     (text,) = [" ".join(s.paragraphs) for s in page_of(results).sections if s.heading == "Methods"]
     facts = [
-        "2 conditions",
+        "2 cells",
         "80 participants",
         "3 replications",
         "only if significant",

@@ -266,9 +266,10 @@ def test_any_value_anywhere_is_accepted_or_an_input_error(changes):
 def test_the_json_schema_is_current_accepts_the_examples_and_rejects_a_typo(cli, kind, folder):
     schema = json.loads((ROOT / "configs" / f"{kind}.schema.json").read_text(encoding="utf-8"))
     assert json.loads(cli("schema", kind).stdout) == schema, "run `make generated`"
+    validator = jsonschema.validators.validator_for(schema)(schema)
     for path in (ROOT / folder).glob("*.yaml"):
         example = YAML(typ="safe").load(path)
-        jsonschema.validate(example, schema)
+        validator.validate(example)
     example["parameters"]["shrinkge"] = 0.5
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(example, schema)
