@@ -267,12 +267,13 @@ def test_the_json_schema_is_current_accepts_the_examples_and_rejects_a_typo(cli,
     schema = json.loads((ROOT / "configs" / f"{kind}.schema.json").read_text(encoding="utf-8"))
     assert json.loads(cli("schema", kind).stdout) == schema, "run `make generated`"
     validator = jsonschema.validators.validator_for(schema)(schema)
+    validator.check_schema(schema)
     for path in (ROOT / folder).glob("*.yaml"):
         example = YAML(typ="safe").load(path)
         validator.validate(example)
     example["parameters"]["shrinkge"] = 0.5
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(example, schema)
+        validator.validate(example)
 
 
 def test_a_log_range_is_rounded_to_sizes_that_the_model_allows():

@@ -25,6 +25,7 @@ _FIRST_LOOK = 1024
 _MOST_DRAWS, _MOST_FOR_A_GAIN = 2**24, 2**16
 _OF_A_GAIN = 0.001, 0.1  # its standard error may be the first, or the second times the gain
 _CHEAP_STUDIES = 2**17  # so many take no time, and with few labs give a much smaller error
+_FINER_IF_CHEAP = 4  # but no error need be more than so many times smaller than is wanted
 _CLEAR = 5.0  # standard errors from the bound at which further draws would change nothing
 _MAY_BE_WORST = 4.0  # standard errors from the worst case
 
@@ -139,7 +140,8 @@ class Simulator:
             cases.draw(is_open, reps)
             slack, reach = target.slack(cases.found["probability"]), _CLEAR * cases.found["se"]
             is_clear = (slack > reach).all() or (slack < -reach).any()
-            is_open = cases.may_be_worst & ((cases.found["se"] > wanted) | (reps < least))
+            aim = wanted / _FINER_IF_CHEAP if reps < least else wanted
+            is_open = cases.may_be_worst & (cases.found["se"] > aim)
             if reps >= most or not is_open.any() or (stop_early and is_clear):
                 return cases.worst(formula)
             # At most four times as many, since fewer may decide. Shared blocks double.
