@@ -1,4 +1,4 @@
-"""The search by simulation on a dozen plans, against simulating every candidate.
+"""The search by simulation on varied plans, against simulating every candidate.
 
 The candidates are simulated as scenarios, with other draws than the search uses.
 """
@@ -41,6 +41,7 @@ _PLANS: list[tuple[str, str, float, dict[str, Any]]] = [
         {"effect": 0.6, "n_o": 400, "base_rate": 0.2, "pooling": "mantel_haenszel"},
     ),
     ("normal", "two_trials", 0.8, {"effect": 0.4, "n_o": 300, "tau": 0.1, "looks": 2} | _KH),
+    ("normal", "significant", 0.9, _SEEN | _SAFE | {"effect_r": 0.4, "tau": 0.1, "looks": 3}),
 ]
 
 
@@ -82,7 +83,10 @@ def measure() -> Iterator[Figure]:
         excess += [known[design][1] / optimum - 1 for design in answers]
         shortfall += [target - known[design][0] for design in answers]
     yield Figure(
-        "the worst of 36 costs over the optimum, in %", 100 * max(excess), at_most=5, noise=0
+        f"the worst of {len(excess)} costs over the optimum, in %",
+        100 * max(excess),
+        at_most=5,
+        noise=0,
     )
     yield Figure(
         "the worst shortfall in power, in points", 100 * max(0, *shortfall), at_most=0.3, noise=0
