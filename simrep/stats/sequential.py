@@ -20,7 +20,7 @@ from simrep.stats.roots import rising_root
 # The one-sided level that has been spent by the share t of the information (Lan & DeMets 1983).
 SPENDING: dict[str, Callable[[Array, Array], Array]] = {
     "obrien_fleming": lambda t, level: 2 * ndtr(-two_sided(level) / np.sqrt(t)),
-    "pocock": lambda t, level: level * np.log1p((np.e - 1) * t),
+    "pocock": lambda t, level: level * np.log1p(np.expm1(1) * t),
 }
 LEAST_STEP = 1e-4  # of the information; a smaller one would need too many nodes
 HIGHEST_Z = 37.0  # whose tail is the least that a float holds
