@@ -13,6 +13,7 @@ from simrep.engine.environment import Environment
 from simrep.errors import InputError, listed, quoted
 from simrep.storage.ledger import latest
 from simrep.storage.spreadsheet import encoded
+from simrep.version import __version__
 
 FALSE_ALARM = 0.001  # the chance that right results fail the comparison within Monte Carlo error
 
@@ -48,7 +49,8 @@ class Audit:
             return
         self.files_checked += 1
         try:
-            difference = _first_difference(path, b"".join(encoded(expected)))
+            is_current = self.release == __version__
+            difference = _first_difference(path, b"".join(encoded(expected)), is_current)
         except (ValueError, UnicodeError):
             difference = "it cannot be read as the table that simrep wrote"
         if difference:
@@ -99,8 +101,8 @@ def naming_plugins(then: Environment | None, known: Iterable[str]) -> Iterator[N
         raise InputError(f"{error}{hint * ('unknown' in str(error))}") from None
 
 
-def _first_difference(path: Path, expected: bytes) -> str:
-    """An earlier release wrote fewer columns, so only the file's own are compared."""
+def _first_difference(path: Path, expected: bytes, is_current: bool) -> str:
+    """An earlier release wrote fewer columns, so there only the file's own are compared."""
     stored = path.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
     if stored == expected:
         return ""
@@ -112,6 +114,8 @@ def _first_difference(path: Path, expected: bytes) -> str:
         return f"it has {len(theirs):,} rows in place of {len(ours):,}"
     if not len(ours):
         return ""
+    if is_current and (lacking := [name for name in ours if name not in theirs]):
+        return f"it lacks the column {quoted(lacking[0])}"
     for name in theirs:
         if name not in ours:
             return f"it has a further column {quoted(name)}"

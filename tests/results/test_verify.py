@@ -79,6 +79,8 @@ def test_an_edited_csv_file_is_found(job, text, file, column, stored, cli):
     table.to_csv(path, index=False)
     assert cli("verify", "out").exit_code == 1
     assert f"line 3, {column} is" in simrep.verify("out").verdict
+    table.drop(columns=column).to_csv(path, index=False)
+    assert f'lacks the column "{column}"' in simrep.verify("out").verdict
 
 
 def test_elsewhere_the_counts_need_only_agree_within_monte_carlo_error(stored):
