@@ -38,14 +38,10 @@ def plan_page(plan: Plan) -> Page:
     outlook, paragraph, choices = summary.outlook(plan), plan.justification, _choices(plan)
     sections = [
         outlook and Section("What else to weigh", outlook, in_terminal=True),
-        paragraph and _preregistration(plan, paragraph),
-        plan.looks
-        and Section(
-            "The looks",
-            tables=[_stops(plan.looks)],
-            pictures=partial(of_looks, plan),
-            in_terminal=True,
-        ),
+        # A paragraph with looks ends in their table as text, which the next section sets properly.
+        paragraph
+        and Section("For a preregistration", paragraph.split("\n\n")[:1], in_terminal=True),
+        plan.looks and _looks(plan, plan.looks),
         choices and Section("Choices", pictures=partial(pictures, plan)),
         choices and Section("The choices in numbers", [], choices, in_terminal=True, folded=True),
         Section("How it was found", [_method(plan)], _fresh(plan), in_terminal=True, folded=True),
@@ -70,10 +66,9 @@ def _targets(plan: Plan) -> list[Table]:
     return [Table.of("What this design achieves", columns, note=note)] if columns else []
 
 
-def _preregistration(plan: Plan, paragraph: str) -> Section:
-    """A paragraph with looks ends in their table, as text."""
-    tables = [Table.of(looks.CAPTION, looks.columns(plan.looks), 0)] if plan.looks else []
-    return Section("For a preregistration", paragraph.split("\n\n")[:1], tables, in_terminal=True)
+def _looks(plan: Plan, rows: Sequence[Mapping[str, Any]]) -> Section:
+    tables = [Table.of(looks.CAPTION, looks.columns(rows), 0), _stops(rows)]
+    return Section("The looks", [], tables, partial(of_looks, plan), in_terminal=True)
 
 
 def _stops(rows: Sequence[Mapping[str, Any]]) -> Table:
