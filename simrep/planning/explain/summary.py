@@ -183,7 +183,7 @@ def _next_steps(plan: Record) -> Iterator[str]:
         return
     lab, more = plan.next_steps["one_more_lab"], plan.next_steps["more_participants"]
     price = f", for {number(round(lab['cost']))}," if plan.is_priced else ""
-    size = number(float(whole_participants(lab["n_r"])))
+    size = number(float(whole_participants(lab["n_r"]))) + " after dropout" * bool(plan.recruit)
     yield f"One more lab of {size}{price} would {_change(plan.headline, lab, True)}."
     if more:
         means = "The same money" if plan.is_priced else "The same participants"
