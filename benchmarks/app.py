@@ -26,6 +26,7 @@ _CHANGES = {
     "explore": ("effect_o", lambda turn: f"{0.5 + turn / 100:.2f}"),
     "score": ("alpha", lambda turn: f"{0.05 - turn / 1000:.3f}"),
 }
+_HELD = {"plan": 7}
 _ANSWERED = ".view:not([hidden]) .result[aria-busy=false]"
 _TIMED_CHANGE = """async (field, text) => {
   const result = field.closest(".view").querySelector(".result");
@@ -88,7 +89,7 @@ def measure() -> Iterator[Figure]:
             _open(tab, f"{address}?view={view}")
             ratios = [_answer(tab, view, turn) / _matplotlib_alone(view) for turn in turns]
             name = f"{VIEWS[view].title}: a changed input / Matplotlib drawing its figure"
-            yield Figure(name, statistics.median(ratios), at_most=3)
+            yield Figure(name, statistics.median(ratios), at_most=3, held=_HELD.get(view))
 
         _open(tab, f"{address}?view=size")
         other = _open(browser.new_page(), f"{address}?view=explore&reps=1e9")

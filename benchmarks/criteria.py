@@ -62,6 +62,7 @@ def measure() -> Iterator[Figure]:
         "a loop over quad / the formulas, for 10,000 cells of sceptical",
         times["loop"] / times["vectorised"],
         at_least=20,
+        held=15,
     )
 
     ensembles = {

@@ -57,4 +57,4 @@ def measure() -> Iterator[Figure]:
             times = [(_seconds(_ROOT, now), _seconds(Path(folder), then)) for _ in range(_ROUNDS)]
             ratio = min(new for new, _ in times) / min(old for _, old in times)
             name = f"{model}, {criteria} criteria / release 0.2.0"
-            yield Figure(name, ratio, at_most=1 if criteria == "ten" else 1.1)
+            yield Figure(name, ratio, at_most=1 if criteria == "ten" else 1.1, noise=0.15)

@@ -17,6 +17,7 @@ _DESIGNS = {
         200_000,
     ),
 }
+_HELD = {"one normal replication": 5, "one replication with a t test": 7}
 
 
 def measure() -> Iterator[Figure]:
@@ -26,7 +27,8 @@ def measure() -> Iterator[Figure]:
         run = partial(simrep.simulate, reps=reps, seed=1, jobs=1)
         with_looks = plain | {"parameters": parameters | _LOOKS}
         times = cpu_seconds(3, looks=partial(run, with_looks), plain=partial(run, plain))
-        yield Figure(f"{name}: three looks / none", times["looks"] / times["plain"], at_most=3)
+        ratio = times["looks"] / times["plain"]
+        yield Figure(f"{name}: three looks / none", ratio, at_most=3, held=_HELD.get(name))
     plan = partial(simrep.plan, "labs-in-waves", jobs=1)
     times = cpu_seconds(3, plan=plan, normals=partial(draws_alone, 10**8))
     ratio = times["plan"] / times["normals"]

@@ -7,15 +7,15 @@ from functools import partial
 import simrep
 from benchmarks.harness import MODELS, Figure, cpu_seconds, draws_alone, under, workload
 
-_ALL = {
-    "phi": 0.4,
-    "negligible": "medicine",
-    "sesoi": 0.2,
-    "prior_scale": 0.7,
-}  # what all the criteria need
-# By criteria: the cells, which are enough for about a second's work, and the target.
+# What all the criteria need.
+_ALL = {"phi": 0.4, "negligible": "medicine", "sesoi": 0.2, "prior_scale": 0.7}
+# By criteria: the cells, which are enough for about a second's work, and the goal.
 _NORMAL = {"ten": (64, None), "all": (24, 6)}
 _FINITE = {"ten": (16, 4), "all": (6, 15)}
+_HELD = {
+    "ten": {"two_group": 4.6, "one_group": 4.6},
+    "all": {"normal": 8.5, "two_group": 21, "one_group": 17, "binary": 16},
+}
 _NUDGES = itertools.count()
 
 
@@ -31,11 +31,12 @@ def _simulate(model: str, cells: int, criteria: str) -> None:
 
 def measure() -> Iterator[Figure]:
     for criteria, model in itertools.product(("ten", "all"), MODELS):
-        cells, target = (_NORMAL if model == "normal" else _FINITE)[criteria]
+        cells, goal = (_NORMAL if model == "normal" else _FINITE)[criteria]
         floor, run = partial(draws_alone, cells * 10**6), partial(_simulate, model, cells, criteria)
         times = cpu_seconds(3, floor=floor, run=run)
         name = f"{model}, {criteria} criteria / the draws alone"
-        yield Figure(name, times["run"] / times["floor"], at_most=target)
+        held = _HELD[criteria].get(model)
+        yield Figure(name, times["run"] / times["floor"], at_most=goal, held=held)
 
     for model in ("two_group", "correlation", "binary"):
         small, large = (

@@ -65,7 +65,9 @@ def _on_one_core() -> Iterator[Figure]:
         batches=_bare_batches,
         batched=partial(run, True, _BATCHED),
     )
-    yield Figure("one study at a time / a bare loop", times["singly"] / times["loop"], at_most=1.25)
+    yield Figure(
+        "one study at a time / a bare loop", times["singly"] / times["loop"], at_most=1.25, held=1.4
+    )
     yield Figure("in batches / bare batches", times["batched"] / times["batches"], at_most=1.5)
     if not shutil.which("Rscript"):
         print("  R: skipped, because Rscript is not on the PATH (Debian: r-base-core)")

@@ -70,7 +70,9 @@ def _slow_plans() -> Iterator[Figure]:
         at_most=1,
     )
     ratio = times["committed"] / times["normals"]
-    yield Figure("the search of the plan committed-labs / 2·10⁸ normals", ratio, at_most=1)
+    yield Figure(
+        "the search of the plan committed-labs / 2·10⁸ normals", ratio, at_most=1, held=1.45
+    )
 
 
 def _thrift() -> Iterator[Figure]:

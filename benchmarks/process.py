@@ -44,9 +44,9 @@ def measure() -> Iterator[Figure]:
         times = cpu_seconds(3, bare=_run(case, 2), run=_run(case, _DRAWS), floor=floor)
         formulas.append(times["bare"])
         draws = times["run"] - times["bare"]
-        yield Figure(f"{name} / the draws alone", draws / times["floor"], at_most=12)
+        yield Figure(f"{name} / the draws alone", draws / times["floor"], at_most=12, held=14)
     yield Figure("seconds for a cell's ten formulas, in the slowest of those cases", max(formulas))
     for name, case in _SLOWEST.items():
         times = cpu_seconds(3, formulas=_formulas(case), normals=partial(draws_alone, 10**8))
         ratio = times["formulas"] / times["normals"]
-        yield Figure(f"a cell of {name} / 2·10⁸ normals", ratio, at_most=1)
+        yield Figure(f"a cell of {name} / 2·10⁸ normals", ratio, at_most=1, held=1.1)

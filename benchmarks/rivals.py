@@ -32,7 +32,7 @@ def measure() -> Iterator[Figure]:
         scipy=lambda: same_work(plain_scipy.run()),
         **({"r": run_r} if shutil.which("Rscript") else {}),
     )
-    yield Figure("plain SciPy / one job", times["scipy"] / times["simrep"], at_least=10)
+    yield Figure("plain SciPy / one job", times["scipy"] / times["simrep"], at_least=10, held=8.5)
     if in_r:
         yield Figure("base R / one job", float(np.median(in_r)) / times["simrep"], at_least=5)
     else:

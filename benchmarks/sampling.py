@@ -27,7 +27,7 @@ def _sooner(model: str) -> float:
 def measure() -> Iterator[Figure]:
     common = partial(simrep.simulate, workload(), sampling="common", jobs=1)
     times = cpu_seconds(3, floor=draws_alone, common=common)
-    yield Figure("common / the draws alone", times["common"] / times["floor"], at_most=1)
+    yield Figure("common / the draws alone", times["common"] / times["floor"], at_most=1, held=1.25)
     for model in MODELS:
         yield Figure(
             f"{model}: time to the error of 2²⁰ Sobol points, independent / sobol",

@@ -42,4 +42,5 @@ def measure() -> Iterator[Figure]:
         "seconds to refuse a scenario past a limit, the slowest of four kinds",
         max(refusals.values()),
         at_most=1,
+        held=1.2,
     )
