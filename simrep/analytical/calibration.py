@@ -13,12 +13,14 @@ from typing import Protocol
 import numpy as np
 
 from simrep.analytical.error_rates import Evaluate
+from simrep.analytical.grid import expected
 from simrep.analytical.thresholds import find_threshold
 from simrep.scenario.calibration import is_calibrated, nulls_of, target_rate, with_thresholds
 from simrep.scenario.choice import Chosen
 from simrep.scenario.grid import Grid
 from simrep.scenario.nulls import without_effect
 from simrep.stats.arrays import Array, Counts, Mask
+from simrep.studies.measures import PUBLICATION_RATE
 from simrep.text.wording import percent, span
 
 VARIABLES = (
@@ -28,6 +30,7 @@ VARIABLES = (
     "false_success",
     "false_success_mcse",
 )
+NULL_PUBLISHED = "null_publication_rate"  # by cell; it weighs the overall rates of conditions
 _TOLERANCE = 1e-7  # of a rate by formula, as a share of it
 _NEAR = 0.1  # an achieved rate must be within this share of the target for a fair comparison
 _NOISE = 3 * 2**0.5  # standard errors: the threshold and the achieved rate each have one
@@ -41,6 +44,9 @@ class Simulator(Protocol):
 
     def successes(self, grid: Grid, target: Array | None, wanted: Mask) -> tuple[Array, Counts]:
         """The share of successes in fresh draws of the `wanted` cells, and the number of draws."""
+
+    def published(self, grid: Grid) -> Array:
+        """The grid's one measure, which is the share of originals that are published."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,9 @@ def calibrate(grid: Grid, evaluate: Evaluate, simulator: Simulator | None = None
         if grid.criteria[column].criterion.threshold.effect_scale:
             threshold = grid.model.from_scale(threshold)
         variables[VARIABLES[0]][:, column] = grid.by_cell(threshold)
+    if nulls and grid.weights:
+        first, _ = nulls[0]
+        variables[NULL_PUBLISHED] = _spread(rates.published(first)[:, None], first, grid)[:, 0]
     return Calibration(grid, variables if nulls else {})
 
 
@@ -132,6 +141,12 @@ class _Rates:
             error = np.sqrt(share * (1 - share) / np.maximum(draws, 1)[:, None])
             rate, se = np.where(is_exact, rate, share), np.where(is_exact, se, error)
         return rate, se
+
+    def published(self, null: Grid) -> Array:
+        """By cell. An approximate formula will do, since only the ratios between rows matter."""
+        null = replace(null, measures=(PUBLICATION_RATE.name,))
+        rate = expected(null, null.measures)[:, 0]
+        return self.simulator.published(null) if self.simulator and np.isnan(rate).any() else rate
 
     def thresholds(self, null: Grid, target: Array) -> dict[str, Array]:
         """By label, in the null's shape, for the criteria that need one and can be given one."""

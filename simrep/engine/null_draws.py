@@ -16,6 +16,7 @@ import numpy as np
 from simrep.analytical.thresholds import find_threshold
 from simrep.engine.runner import Runner
 from simrep.engine.streams import Streams
+from simrep.engine.tallies import simulated_averages
 from simrep.engine.task import Task
 from simrep.errors import InputError
 from simrep.models.result import Result, combined
@@ -64,6 +65,11 @@ class NullDraws:
         purpose = "partial null" if target is None else "achieved rate"
         counts = self.runner.sampler(self.seed)(grid, draws, purpose)
         return counts[:, 0, :, 0] / np.maximum(draws, 1)[:, None], draws
+
+    def published(self, grid: Grid) -> Array:
+        streams = Streams(grid, self.seed, "independent", "publication rate")
+        tallies = self.runner.tally(streams, np.full(grid.size, self.reps))
+        return simulated_averages(grid, tallies)["average"][:, 0]
 
     def thresholds(self, null: Grid, target: Array, wanted: Mask) -> Array:
         streams = Streams(null, self.seed, "independent", "threshold")

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from simrep.analytical.calibration import NULL_PUBLISHED
 from simrep.errors import InputError
 from simrep.models import stored_model
 from simrep.results.dataset import failed_of, measures_of, scenario_of, with_label_dims
+from simrep.scenario.parameters import TYPE_ONE_ERROR
 from simrep.scenario.sweeps import CONDITION
 from simrep.stats.arrays import Array
 from simrep.stats.normal import two_sided
@@ -57,7 +59,7 @@ def average(results: xr.Dataset) -> xr.Dataset:
         variables |= _simulated(rows)
     averaged = xr.Dataset(variables, attrs=results.attrs | {AVERAGED: rows.sizes[CONDITION]})
     order = [dim for dim in (*whole.analytic.dims, "measure") if dim != CONDITION]
-    averaged = averaged.transpose(*order).assign_coords(_shared_coordinates(whole))
+    averaged = averaged.transpose(*order).assign_coords(_coordinates(whole))
     return averaged.squeeze([dim for dim in whole.dims if dim not in results.dims])
 
 
@@ -66,13 +68,15 @@ def has_conditions(results: xr.Dataset) -> bool:
     return CONDITION in results.dims and "weight" in results.coords
 
 
-def _shared_coordinates(results: xr.Dataset) -> dict[str, xr.Variable]:
-    """Those that are the same in every row."""
+def _coordinates(results: xr.Dataset) -> dict[str, xr.Variable]:
+    """Those that are the same in every row, and the mean of the error rates that rows ask for."""
     shared = {}
     for name, coordinate in results.coords.items():
         first = coordinate.variable.isel({CONDITION: 0}, missing_dims="ignore")
         if name not in (CONDITION, "weight") and (coordinate.variable == first).all():
             shared[str(name)] = first
+        elif name == TYPE_ONE_ERROR.name and NULL_PUBLISHED in results:
+            shared[str(name)] = _mean(coordinate, results.weight * results[NULL_PUBLISHED]).variable
     return shared
 
 
@@ -206,13 +210,19 @@ def _measures(rows: xr.Dataset, published: _Factor) -> dict[str, xr.DataArray]:
 
 
 def _of_criteria(rows: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Error rates and paired differences. A threshold belongs to its row, and has no average."""
-    published, variables = _Factor.of_publication(rows), {}
+    """Error rates and paired differences. A threshold belongs to its row, and has no average.
+
+    The overall rate is among the findings that would be published if no study had an effect.
+    """
+    variables = {}
     has_drawn_thresholds = "achieved_error" in rows and (rows.achieved_error_mcse > 0).any()
     for name in (*_FROM_SHARED_DRAWS, "paired_difference"):
         if name in rows:
             is_shared = name in _FROM_SHARED_DRAWS or has_drawn_thresholds
             own = rows.drop_vars("stream", errors="ignore") if is_shared else rows
+            published = _Factor.of_publication(rows)
+            if name == "achieved_error":
+                published = _Factor(rows[NULL_PUBLISHED], 0 * rows[NULL_PUBLISHED])
             found = _estimate(own, rows[name], rows[f"{name}_mcse"], published)
             variables[name], variables[f"{name}_mcse"] = found
     return variables

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simrep.analytical.calibration import VARIABLES, Calibration, calibrate
+from simrep.analytical.calibration import NULL_PUBLISHED, VARIABLES, Calibration, calibrate
 from simrep.analytical.chunks import Formulas
 from simrep.analytical.error_rates import inflation_warnings
 from simrep.analytical.grid import completed, evaluate, share_real
@@ -165,7 +165,7 @@ def on_grid(grid: Grid, variables: Mapping[str, Array]) -> dict[str, tuple[tuple
 
 def _labels_of(variable: str) -> tuple[str, ...]:
     """Its dimensions after those of the grid."""
-    if variable in ("reps", "stream", *FAILED):
+    if variable in ("reps", "stream", NULL_PUBLISHED, *FAILED):
         return ()
     if variable.startswith("average"):
         return ("measure",)
@@ -224,10 +224,9 @@ def criteria_of(results: xr.Dataset) -> Mapping[str, Any]:
 
 
 def calibrated_of(results: xr.Dataset) -> list[str]:
-    """The labels of the calibrated criteria, unless this is an average over several rates."""
-    described, has_rate = criteria_of(results), "type_one_error" in results.coords
-    labels = (one for one in results.criterion.values.tolist() if "calibrated_by" in described[one])
-    return [label for label in labels if has_rate or described[label]["type_one_error"]]
+    """The labels of the calibrated criteria."""
+    described = criteria_of(results)
+    return [one for one in results.criterion.values.tolist() if "calibrated_by" in described[one]]
 
 
 def target_of(results: xr.Dataset, label: str) -> xr.DataArray:

@@ -151,3 +151,29 @@ def test_the_methods_state_each_of_a_few_conditions_with_its_weight():
 def test_a_row_without_a_weight_beside_shares_is_pointed_out():
     results = simrep.analytic(asked([{"effect": 0, "weight": 0.2}, {"effect": 0.4}], n=100))
     assert "is taken as 1" in results.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    "hacking", [{}, {"outcomes_tried": 2, "peeks": 2}], ids=["formula", "none"]
+)
+def test_the_overall_error_rate_is_that_of_the_rows_without_their_effects(hacking):
+    def averaged(effects, **more):
+        rows = [{"effect": effects[0], "tau": 0.3}, {"effect": effects[1], "tau": 0}]
+        parameters = {"n": 200, "publish_nonsignificant": 0, "sesoi": 0.1, **hacking, **more}
+        stated = scenario(["smallest_effect", "two_trials"], **parameters) | {"conditions": rows}
+        results = simrep.average(simrep.simulate(stated, reps=20_000, seed=1))
+        return results.sel(criterion="smallest_effect", outcome="success")
+
+    found, null = averaged([0.1, 0.8], type_one_error=0.05), averaged([0, 0])
+    assert abs(found.achieved_error - null.probability) < 4 * np.hypot(
+        found.achieved_error_mcse, null.mcse
+    )
+
+
+def test_criteria_are_compared_where_each_row_asks_for_its_own_error_rate():
+    rows = [
+        {"effect": 0.3, "type_one_error": 0.01, "weight": 3},
+        {"effect": 0.3, "type_one_error": 0.05, "weight": 1},
+    ]
+    _, page = page_of(rows, n=100)
+    assert page.finding[0].startswith("At an overall type I error rate of 2%, power is ")
