@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,14 @@ def _rows(document: Document, known: Collection[str]) -> list[Any]:
     are_shares = any(isinstance(weight, float) and 0 < weight < 1 for weight in weights)
     if weights and (count := len(rows) - len(weights)) and (is_table or are_shares):
         document.warn((KEY,), f"The weight is empty in {count:,} of the rows, and is taken as 1.")
-    return rows
+    return list(map(_with_date_as_text, rows))
+
+
+def _with_date_as_text(row: Any) -> Any:
+    """YAML and spreadsheets read a name such as 2020-01-01 as a date, which JSON cannot store."""
+    if isinstance(row, dict) and isinstance(name := row.get(NAME), date | time):
+        return row | {NAME: str(name).removesuffix(" 00:00:00")}
+    return row
 
 
 def _from_table(table: Any, known: Collection[str], document: Document) -> list[dict[str, Any]]:

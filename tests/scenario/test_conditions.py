@@ -105,6 +105,13 @@ def test_an_error_names_its_row(second, parameters, message):
         simrep.Scenario(**asked([ROWS[0], second, {"effect": 0.5, "n_o": 20}], **parameters))
 
 
+def test_a_date_can_be_a_name():
+    Path("s.yaml").write_text("conditions: [{name: 2020-01-31, effect: 0.2, n: 100}]", "utf-8")
+    frame = pd.DataFrame({"name": pd.to_datetime(["2020-01-31"]), "effect": 0.2, "n_o": 100})
+    for stated in ("s.yaml", asked(frame)):
+        assert simrep.analytic(stated).condition.values.tolist() == ["2020-01-31"]
+
+
 def test_an_error_in_a_table_names_its_line():
     Path("rows.csv").write_text("effect,n_o\n0.2,50\n\n0.3,NA\n", encoding="utf-8")
     with pytest.raises(simrep.InputError, match=r"rows\.csv:4: in row 2, there is no n_o"):
