@@ -81,10 +81,12 @@ def left_out_sentence(left_out: Mapping[str, str]) -> str:
     return f"Left out: {'; '.join(parts)}."
 
 
-def value_words(value: Any) -> str:
-    """A parameter's value, or a criterion's label."""
+def value_words(value: Any, of: str | None = None) -> str:
+    """A parameter's value, or a criterion's label. The name `of` a condition stays as typed."""
     if not isinstance(value, str):
         return number(value)
+    if of == CONDITION:
+        return value
     owner = CRITERIA.get(value) or POOLINGS.get(value)
     text = (owner and owner.title) or _NAMES.get(value) or plain(value)
     is_variant = value.isidentifier() and value.startswith(_VARIANTS)  # as sceptical_nominal is
@@ -108,13 +110,14 @@ def in_sentence(name: str) -> str:
 
 def with_value(name: str, value: Any) -> str:
     """As a heading: "True effect: 0.4", or "Number of studies, k = 4"."""
-    return f"{words(name)}{' =' if _SYMBOL.search(words(name)) else ':'} {value_words(value)}"
+    return f"{words(name)}{' =' if _SYMBOL.search(words(name)) else ':'} {value_words(value, name)}"
 
 
 def held_at(values: Mapping[str, Any]) -> str:
     """What follows "with": "the true effect at 0.4 and the pooling set to Knapp–Hartung"."""
     return listed(
-        f"the {in_sentence(name)} {'set to' if isinstance(one, str) else 'at'} {value_words(one)}"
+        f"the {in_sentence(name)} {'set to' if isinstance(one, str) else 'at'} "
+        + value_words(one, name)
         for name, one in values.items()
     )
 

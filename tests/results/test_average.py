@@ -97,6 +97,16 @@ def test_a_report_compares_a_few_named_rows():
     assert [one.name for one in figures(results)] == ["curves", "criteria"]
 
 
+def test_a_rows_name_stays_as_it_was_typed():
+    names = ["high_n", "high n", "tau"]
+    rows = [{"name": name, "effect": 0.2 * at} for at, name in enumerate(names, 1)]
+    results, page = page_of(rows, n=100)
+    assert list(simrep.tabulate(results).index) == names
+    assert [row[1] for row in page.sections[0].tables[0].rows[:3]] == names
+    axes = next(figures(results)).figure.axes
+    assert {text.get_text() for ax in axes for text in ax.get_xticklabels()} >= set(names)
+
+
 @pytest.mark.parametrize("rows", [MIX, [{"effect": at / 20} for at in range(13)]])
 def test_with_weights_or_many_rows_it_leads_with_their_average(rows):
     results, page = page_of(rows, n=100, publish_nonsignificant=0)

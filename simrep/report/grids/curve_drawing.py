@@ -102,7 +102,7 @@ def _draw_lines(ax: Axes, part: xr.Dataset, chosen: CurveFigure) -> None:
             ax,
             line.get("across", positions),
             line,
-            style.literal(value_words(value), 28),
+            style.literal(value_words(value, by), 28),
             look,
             style.marker(index),
         )
@@ -113,13 +113,13 @@ def _draw_lines(ax: Axes, part: xr.Dataset, chosen: CurveFigure) -> None:
     elif "across" in arrays:
         style.fit_scale(ax, "x", np.unique(chosen.quantity.values.across))
     else:
-        _mark_values(ax, along)
+        _mark_values(ax, along, x)
 
 
-def _mark_values(ax: Axes, along: Array) -> None:
+def _mark_values(ax: Axes, along: Array, x: str) -> None:
     if along.dtype.kind not in "if":
         marked = views.evenly(along.size, min(along.size, _MOST_WORDS))
-        ax.set_xticks(marked, [style.literal(value_words(value), 12) for value in along[marked]])
+        ax.set_xticks(marked, [style.literal(value_words(value, x), 12) for value in along[marked]])
     elif along.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     style.fit_scale(ax, "x", along)

@@ -103,7 +103,7 @@ def tabulate(
             else:
                 body |= {(*head, "Estimate"): estimate, (*head, "Monte Carlo SE"): mcse}
 
-    labels = [views.distinct(found[dim].values.tolist()) for dim in down] or [["Estimate"]]
+    labels = [views.distinct(found[dim].values.tolist(), dim) for dim in down] or [["Estimate"]]
     index = pd.MultiIndex.from_product(labels, names=[*map(words, down)] or None)
     levels = [None, *(None if dim == "criterion" else words(dim) for dim in across)]
     heads = pd.MultiIndex.from_tuples(body, names=levels + [None] * (errors == "columns"))
@@ -177,7 +177,7 @@ def _columns(
     mcse = quantity.values.get("mcse", xr.full_like(estimate, np.nan, dtype=float))
     sizes = {dim: results.sizes[dim] for dim in down}
     heads = [
-        views.distinct(results[dim].values.tolist()) if dim in estimate.dims else [""]
+        views.distinct(results[dim].values.tolist(), dim) if dim in estimate.dims else [""]
         for dim in across
     ]
 

@@ -83,9 +83,9 @@ def pick(results: xr.Dataset, dim: str, value: Any) -> xr.Dataset:
     return results.isel({dim: position(results, dim, value)})
 
 
-def distinct(values: Sequence[Any]) -> list[str]:
+def distinct(values: Sequence[Any], of: str) -> list[str]:
     """A dimension's values in words, unless that would make two of them read alike."""
-    short = list(map(value_words, values))
+    short = [value_words(value, of) for value in values]
     return short if len(set(short)) == len(short) else list(map(str, values))
 
 
@@ -127,7 +127,7 @@ def not_shown(results: xr.Dataset, shown: Mapping[Any, Any]) -> str:
     for dim in grid_dims(results):
         values = results[dim].values
         if dim in shown and (left := values[~np.isin(values, shown[dim])]).size:
-            names = list(map(value_words, left.tolist()))
+            names = [value_words(value, dim) for value in left.tolist()]
             which = listed(names) if len(names) <= _MOST_LISTED else f"{len(names):,} other values"
             parts.append(f"the {in_sentence(dim)} at {which}")
     return f"Not shown: {'; '.join(parts)}." if parts else ""

@@ -49,6 +49,10 @@ class Comparison:
     has_one_null: bool  # as after an observed original, where no rate is overall or partial
     not_shown: str  # a sentence on the values that no rate is given at
 
+    @property
+    def row_dims(self) -> list[str]:
+        return ["criterion", *([self.variant] if self.variant else [])]
+
 
 def comparisons(results: xr.Dataset) -> list[Comparison]:
     """Those that claim an effect come first."""

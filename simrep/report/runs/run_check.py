@@ -77,7 +77,8 @@ def approximations(check: Validation) -> Iterator[Table]:
 def _in_words(caption: str, rows: pd.DataFrame, most: int = _MOST_ROWS) -> Table:
     rows = rows.drop(columns="agrees", errors="ignore")
     headers, writers = zip(
-        *(_COLUMNS.get(name, (words(name), value_words)) for name in rows), strict=True
+        *(_COLUMNS.get(name, (words(name), partial(value_words, of=name))) for name in rows),
+        strict=True,
     )
     written = table(caption, rows, most, **dict(zip(rows, writers, strict=True)))
     return replace(written, headers=headers)

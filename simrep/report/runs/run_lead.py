@@ -80,16 +80,16 @@ def rates_table(
 ) -> Table:
     """`write` words one rate. By default that is the simulation's, or else the formula's."""
     write = write or (lambda one: aligned_percent(views.chances(one).item()))
-    stub = ["Criterion", *([words(comparison.variant)] if comparison.variant else [])]
+    stub = comparison.row_dims
     columns: dict[Any, Any] = {
-        header: list(map(value_words, names))
-        for header, names in zip(stub, zip(*comparison.rows, strict=True), strict=True)
+        words(dim): [value_words(name, dim) for name in names]
+        for dim, names in zip(stub, zip(*comparison.rows, strict=True), strict=True)
     }
     for rate in comparison.rates:
         heads: list[Any] = [name := heading(comparison, rate)]
         if rate.mover:
             spanner = f"{name}, by {in_sentence(rate.mover)}"
-            heads = [(spanner, step) for step in views.distinct(rate.steps)]
+            heads = [(spanner, step) for step in views.distinct(rate.steps, rate.mover)]
         for step, head in enumerate(heads):
             cells = (rate.values.isel(row=row, step=step) for row in range(len(comparison.rows)))
             columns[head] = list(map(write, cells))
@@ -137,7 +137,10 @@ def _sentence(comparison: Comparison, rate: Rate, shared: Mapping[str, Any]) -> 
     if np.isnan(chances).all():
         return f"{subject} is not known."
     if len(chances) == 1 and rate.mover:
-        ends = (f"{percent(chances[0, at])} at {value_words(rate.steps[at])}" for at in (0, -1))
+        ends = (
+            f"{percent(chances[0, at])} at {value_words(rate.steps[at], rate.mover)}"
+            for at in (0, -1)
+        )
         return f"{subject} moves most with the {in_sentence(rate.mover)}: {listed(ends)}."
 
     highest, lowest = np.fmax.reduce(chances), np.fmin.reduce(chances)
@@ -192,8 +195,10 @@ def _unequal_errors(comparison: Comparison) -> str:
 
 def _row_name(comparison: Comparison, row: int) -> str:
     """A row's name, made of the labels that distinguish it from the other rows."""
-    names = zip(comparison.rows[row], zip(*comparison.rows, strict=True), strict=True)
-    return " under ".join(value_words(own) for own, column in names if len(set(column)) > 1)
+    columns = zip(comparison.row_dims, zip(*comparison.rows, strict=True), strict=True)
+    return " under ".join(
+        value_words(names[row], dim) for dim, names in columns if len(set(names)) > 1
+    )
 
 
 def _conditions(comparison: Comparison) -> Iterator[str]:
