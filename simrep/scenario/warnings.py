@@ -39,6 +39,7 @@ def warnings_of(grid: Grid) -> Iterator[tuple[str, str]]:
             )
     yield from _two_tests(grid)
     yield from _levels_beside_looks(grid)
+    yield from _calibration_beside_skipping(grid)
     for name in dict.fromkeys(_lacking_labs(grid)):
         yield "pooling", f"{name} needs two replications, so with one it is inconclusive."
     if "c" in grid.values:
@@ -58,6 +59,17 @@ def _levels_beside_looks(grid: Grid) -> Iterator[tuple[str, str]]:
             f"The looks stop by the alpha under parameters, and not by the threshold of "
             f"{listed(labels)}. A project can then stop for success and yet fail the criterion, "
             "which costs power. For boundaries at another level, set alpha under parameters.",
+        )
+
+
+def _calibration_beside_skipping(grid: Grid) -> Iterator[tuple[str, str]]:
+    skips = np.any(grid.values["beyond_n_r_max"] == "skip")
+    if skips and any(is_calibrated(grid, one) for one in grid.criteria):
+        yield (
+            "beyond_n_r_max",
+            "type_one_error is the rate among all published findings, and a skipped one makes no "
+            "error. So the replications that are run may be judged at a far more lenient "
+            "threshold; see calibrated_threshold in the results.",
         )
 
 
