@@ -150,6 +150,32 @@ def test_a_row_that_is_skipped_is_named_and_the_policies_cover_every_row():
     assert [row[1].strip() for row in table.rows] == ["100.0%", "50.0%"]
 
 
+def test_policies_are_compared_where_there_is_an_effect_by_a_criterion_that_claims_one():
+    rows = [{"effect_o": 0.3, "n_o": 100, "weight": 1}, {"effect_o": 0.5, "n_o": 200, "weight": 1}]
+    policies = {"sizing": ["observed", "safeguard"], "n_r_max": 300, "shrinkage": [0, 1]}
+    stated = scenario(["difference", "two_trials"], publish_nonsignificant=0, **policies)
+    results = simrep.simulate(stated | {"conditions": rows, "measures": ["n_r"]}, seed=1, jobs=1)
+    finding = run_page(results, check(results)).finding[0]
+    assert finding.startswith("By the criterion Two trials, with the shrinkage of the effect at 0,")
+    assert "does not hold" not in finding
+
+
+def test_rows_are_not_compared_under_a_policy_that_replicates_none():
+    rows = [{"estimate_o": 0.3, "n_o": 200}, {"estimate_o": 0.32, "n_o": 200}]
+    _, page = page_of(rows, sizing=["observed", "shrunk"], n_r_max=400, beyond_n_r_max="skip")
+    assert page.finding[0].startswith("With the sizing rule set to Observed, ")
+
+
+def test_a_policy_that_cannot_be_calibrated_is_not_ranked():
+    rows = [{"effect": 0.2, "n_o": 400, "weight": 1}, {"effect": 0.15, "n_o": 400, "weight": 1}]
+    policies = {"sizing": "observed", "n_r_max": 300, "beyond_n_r_max": ["cap", "skip"]}
+    stated = scenario(["significant"], publish_nonsignificant=0, type_one_error=0.025, **policies)
+    results = simrep.simulate(stated | {"conditions": rows, "measures": ["n_r"]}, seed=1, jobs=1)
+    page = run_page(results, check(results))
+    assert "not ranked" in page.finding[0] and page.finding[0].endswith("under Skip.")
+    assert "a skipped one makes no error" in page.warnings[0]
+
+
 def test_the_methods_state_each_of_a_few_conditions_with_its_weight():
     rows = [{"name": "typical", "effect": 0.2, "n_o": 60, "weight": 3}, {"effect": 0.6, "n_o": 40}]
     _, page = page_of(rows, n_r=100)
