@@ -12,6 +12,7 @@ from simrep.report.grids.situations import WITH_POWER, Situation
 from simrep.report.page import Table
 from simrep.report.runs import programme
 from simrep.report.runs.comparison import Comparison, Rate, noise
+from simrep.report.runs.policies import policies
 from simrep.report.runs.ranking import Ranking
 from simrep.report.words import held_at, in_sentence, lowered, value_words, words
 from simrep.results.average import AVERAGED
@@ -45,7 +46,7 @@ def lead(
     """The finding and its tables, of which the first bears it out. `note` is for the rates."""
     ranking, tables = Ranking.of(results), [rates_table(one, write, note) for one in compared]
     finding = [headline(compared[0])]
-    by_row, by_policy = programme.named_rows(results), programme.policies(results)
+    by_row, by_policy = programme.named_rows(results), policies(results)
     if answer := by_policy if AVERAGED in results.attrs else by_row:
         finding, tables = [answer.sentence], [answer.table, *tables]
     if by_policy and by_policy is not answer:
