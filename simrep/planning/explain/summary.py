@@ -4,6 +4,7 @@ It needs nothing but what plan.json holds, or held in an earlier release.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,7 @@ from simrep.planning.record import Record
 from simrep.priors.track_record import CAVEAT
 from simrep.text.wording import MISSING, assignments, counted, decimals, number, percent, plain
 
+_NO_WORSE = "no worse"
 _SIGNS = {"at_least": "≥", "at_most": "≤"}
 _Target = Mapping[str, Any]
 
@@ -125,7 +127,10 @@ def _verdict(plan: Record) -> str:
     text = f"With {listed(labs)}, {_quantity(target)} is {_value(target)}"
     if by_loss := target.get("by_labs_lost"):
         lost = len(by_loss) - 1
-        text += f" if the {f'{lost} largest are' if lost > 1 else 'largest is'} lost"
+        if _after_losses(target)[-1] == _NO_WORSE:
+            text += f" at worst, with up to {counted(lost, 'lab')} lost"
+        else:
+            text += f" if the {f'{lost} largest are' if lost > 1 else 'largest is'} lost"
     if not any(_SIGNS.keys() & one.keys() for one in plan.targets):
         return f"{text}."
     is_met = plan.feasible or plan.limit == "budget"
@@ -163,10 +168,15 @@ def outlook(plan: Record) -> list[str]:
 def _losses(target: _Target) -> str | None:
     if not (values := target.get("by_labs_lost")):
         return None
-    write = number if "estimate" in target else percent
     cases = ["every lab", "the largest lost", *(f"{n} lost" for n in range(2, len(values)))]
-    each = (f"{write(value)} with {case}" for value, case in zip(values, cases, strict=True))
+    each = (f"{one} with {case}" for one, case in zip(_after_losses(target), cases, strict=True))
     return f"The {_short_quantity(target)} is {listed(each)}."
+
+
+def _after_losses(target: _Target) -> list[str]:
+    """Each value is the worst with up to so many labs lost, so a repeated one is only a bound."""
+    written = list(map(number if "estimate" in target else percent, target["by_labs_lost"]))
+    return [written[0], *(_NO_WORSE if new == old else new for old, new in pairwise(written))]
 
 
 def _recruiting(plan: Record) -> str | None:

@@ -1,0 +1,24 @@
+"""What a plan says of lost labs, and of a limit that it meets only within Monte Carlo error."""
+
+import numpy as np
+from scipy import stats
+
+import simrep
+from simrep.planning.explain import summary
+
+CAP = {"criterion": "two_trials", "given": {"effect_r": 0}}
+SEEN = {"estimate_o": 0.5, "n_o": 100}
+
+
+def test_a_rate_that_falls_with_a_loss_is_not_said_to_hold_after_it():
+    sizes = np.array([100, 100, 100, 100, 2000])
+    parameters = SEEN | {"tau": 0.2, "pooling": "fixed", "labs_lost": 1}
+    targets = [CAP | {"at_most": 0.05}]
+    plan = simrep.plan({"committed": sizes.tolist(), "parameters": parameters, "targets": targets})
+    weights = sizes / 4
+    inflation = np.sqrt(1 + 0.2**2 * (weights**2).sum() / weights.sum())
+    every_lab = f"{stats.norm.sf(1.959964 / inflation):.1%}"
+    assert f"is {every_lab} at worst, with up to 1 lab lost," in summary.answer(plan)
+    assert summary.outlook(plan)[0].endswith(
+        f"{every_lab} with every lab and no worse with the largest lost."
+    )
