@@ -18,6 +18,7 @@ from simrep.scenario.sweeps import Sweep
 from simrep.stats.arrays import lazy
 
 _MOST_LOSSES = 10  # for which the probability is given one by one
+_OF_A_LOSS = 0.002  # the standard error of its effect
 _BELIEFS = {"design_prior", "shrinkage", "effect_r", "effect_difference"}
 
 
@@ -116,7 +117,8 @@ class Appraisal:
         if self.simulator.max_draws:
             chances = list(map(self.chance, fewer))
         else:
-            gains = self.simulator.gains(target, self.grid(target), list(map(self.grid, fewer)))
+            others = list(map(self.grid, fewer))
+            gains = self.simulator.gains(target, self.grid(target), others, _OF_A_LOSS)
             chances = [self.changed(target, gain) for gain, _ in gains]
         values = target.sign * np.array([*chances, self.values[target]])
         # To lose fewer is never worse, whatever the noise says.

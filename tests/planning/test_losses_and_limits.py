@@ -22,3 +22,16 @@ def test_a_rate_that_falls_with_a_loss_is_not_said_to_hold_after_it():
     assert summary.outlook(plan)[0].endswith(
         f"{every_lab} with every lab and no worse with the largest lost."
     )
+
+
+def test_the_power_with_every_lab_is_precise_although_a_loss_costs_much():
+    parameters = SEEN | {"effect_r": 0.3, "tau": 0.1, "pooling": "knapp_hartung"}
+    asked = {"model": "two_group", "committed": [40, 60, 120, 400, 600]}
+    asked |= {"targets": [{"criterion": "two_trials"}]}
+
+    def judged(seed, **more):
+        return simrep.plan(asked | {"parameters": parameters | more}, seed=seed, jobs=1).targets[0]
+
+    found = [judged(seed, labs_lost=2)["by_labs_lost"][0] for seed in range(3)]
+    # Three estimates, each with a standard error of at most 0.002, enter each difference.
+    assert found == pytest.approx([judged(3)["probability"]] * 3, abs=3 * 0.002 * 3**0.5)

@@ -67,11 +67,12 @@ class Simulator:
         return self.estimate(target, grid, "beside", precision=precision, most=most).probability
 
     def gains(
-        self, target: Target, base: Grid, others: Sequence[Grid]
+        self, target: Target, base: Grid, others: Sequence[Grid], precision: float | None = None
     ) -> list[tuple[float, float]]:
         """The change in a target from one design to each of some others, with its standard error.
 
-        They share their draws, so most of the noise cancels.
+        They share their draws, so most of the noise cancels. Unless a `precision` is asked for, a
+        larger gain may have a larger error.
         """
         formulas = [self.formula(target, grid) for grid in (base, *others)]
         if isinstance(target, PrecisionTarget) or all(kind == "exact" for _, kind in formulas):
@@ -79,8 +80,8 @@ class Simulator:
             return [(value - first, 0.0) for value in rest]
         designs = [_Cases(self, target, grid, "gain", SHARED) for grid in (base, *others)]
         found, reps = [(0.0, np.inf)] * len(others), int(whole_blocks(1))
+        least, share = (precision, 0) if precision else _OF_A_GAIN
         while reps <= _MOST_FOR_A_GAIN:
-            least, share = _OF_A_GAIN
             rough = [
                 at for at, (gain, se) in enumerate(found) if se > max(least, share * abs(gain))
             ]
