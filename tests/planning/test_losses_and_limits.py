@@ -35,3 +35,20 @@ def test_the_power_with_every_lab_is_precise_although_a_loss_costs_much():
     found = [judged(seed, labs_lost=2)["by_labs_lost"][0] for seed in range(3)]
     # Three estimates, each with a standard error of at most 0.002, enter each difference.
     assert found == pytest.approx([judged(3)["probability"]] * 3, abs=3 * 0.002 * 3**0.5)
+
+
+def test_a_limit_that_is_passed_within_the_noise_is_not_plainly_called_met():
+    parameters = SEEN | {"k": 5, "n_r": 160, "tau": 0.2, "pooling": "random"}
+    asked = {"model": "two_group", "parameters": parameters}
+    rate = simrep.plan(asked | {"targets": [CAP | {"at_most": 0.5}]}, seed=1, jobs=1)
+    limit = round(rate.targets[0]["probability"] - 0.0012, 4)
+    plans = [
+        simrep.plan(asked | {"targets": [CAP | {"at_most": limit}]}, seed=seed, jobs=1)
+        for seed in range(4)
+    ]
+    over = [one for one in plans if one.feasible and one.targets[0]["probability"] > limit]
+    assert over
+    for plan in over:
+        assert summary.answer(plan).endswith("meets the target within Monte Carlo error.")
+        assert f"is above the limit of {limit:g}" in plan.justification
+        assert any("the true rate may be above the limit" in text for text in plan.warnings)

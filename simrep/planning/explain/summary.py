@@ -134,9 +134,14 @@ def _verdict(plan: Record) -> str:
     if not any(_SIGNS.keys() & one.keys() for one in plan.targets):
         return f"{text}."
     is_met = plan.feasible or plan.limit == "budget"
+    noise = " within Monte Carlo error" * (is_met and any(map(_is_over_its_limit, plan.targets)))
     if len(plan.targets) == 1:
-        return f"{text}, which {'meets' if is_met else 'misses'} the target."
-    return f"{text}. {'All' if is_met else 'Not all'} the targets are met."
+        return f"{text}, which {'meets' if is_met else 'misses'} the target{noise}."
+    return f"{text}. {'All' if is_met else 'Not all'} the targets are met{noise}."
+
+
+def _is_over_its_limit(target: _Target) -> bool:
+    return bool(target.get("probability", 0) > target.get("at_most", 1))
 
 
 def _interval(plan: Record) -> str | None:

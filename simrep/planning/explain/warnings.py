@@ -41,6 +41,7 @@ def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
     raised = [_decline(problem, found.decline)] if found.decline else []
     errors = [one for of_target in appraisal.errors.values() for one in of_target]
     raised += map(PlanWarning, warnings_about(errors))
+    raised += _over_a_limit(appraisal, found)
     raised += _committed_before_dropout(appraisal)
     raised += _known_variances_flatter(appraisal)
     for target in problem.targets:
@@ -52,6 +53,19 @@ def warnings_of(appraisal: Appraisal, found: Found) -> list[PlanWarning]:
     raised += _on_an_edge(problem, appraisal.design)
     raised += _labs_are_free(problem, appraisal.design)
     return list(dict.fromkeys(raised))
+
+
+def _over_a_limit(appraisal: Appraisal, found: Found) -> Iterator[PlanWarning]:
+    """A simulated rate may pass its limit by its noise, or a nominal level could never be met."""
+    for target, meets in zip(appraisal.problem.targets, found.meets, strict=True):
+        value = appraisal.values[target]
+        if target.sign < 0 and meets[appraisal.index] and target.slack(value) < 0:
+            over = f"{number(value, 3)} is above the limit of {number(target.bound)}"
+            yield PlanWarning(
+                f"For {target}, {over}. It was accepted because that is within Monte Carlo error, "
+                "but the true rate may be above the limit too.",
+                f"The estimate of {over}, though within Monte Carlo error of it.",
+            )
 
 
 def _committed_before_dropout(appraisal: Appraisal) -> Iterator[PlanWarning]:

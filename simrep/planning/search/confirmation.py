@@ -107,7 +107,8 @@ def _fresh(judgement: Judgement, index: Index, purpose: str) -> list[Estimate]:
 def _on_limits(judgement: Judgement) -> list[str]:
     return [
         f"In part of the range {target} sits at its limit of {target.bound:g}, so the search only "
-        "held it to within Monte Carlo error of that limit."
+        "held it to within Monte Carlo error of that limit. A slightly higher limit may allow a "
+        "much cheaper design."
         for target in judgement.at_their_limit
     ]
 
