@@ -26,6 +26,7 @@ from simrep.stats.arrays import Array, Number
 from simrep.text.wording import counted, number
 
 _SIZE = Setting("a lab's number of participants", at_least=1, at_most=1e15, whole=True)
+_NEARLY_ALL = 0.95  # of those who remain after dropout, which rounding may leave without a warning
 _OF_NEW_LABS = {*precision_names("_r"), "c"} - set(precision_names("_o"))
 
 
@@ -185,6 +186,14 @@ def analysed(labs: Labs, grid: Grid, document: Document) -> tuple[float, ...]:
             ("committed",),
             f"To make equal groups, the size of {counted(len(changed), 'lab')} is rounded down, "
             f"such as {examples}.",
+        )
+    recruits = sum(labs.committed)
+    if labs.commit_recruits and sum(sizes) < _NEARLY_ALL * (left := recruits * (1 - labs.dropout)):
+        document.warn(
+            ("committed",),
+            f"Each group or cluster must keep its full size after dropout, so the {recruits:,} "
+            f"recruits count as {sum(sizes):,} analysed, although about {left:,.0f} remain. The "
+            "power is therefore understated.",
         )
     return sizes
 

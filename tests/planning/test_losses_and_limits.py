@@ -52,3 +52,11 @@ def test_a_limit_that_is_passed_within_the_noise_is_not_plainly_called_met():
         assert summary.answer(plan).endswith("meets the target within Monte Carlo error.")
         assert f"is above the limit of {limit:g}" in plan.justification
         assert any("the true rate may be above the limit" in text for text in plan.warnings)
+
+
+def test_recruits_that_are_lost_to_whole_clusters_are_pointed_out():
+    parameters = {"estimate_o": 0.5, "se_o": 0.12, "icc": 0.1, "cluster_size": 4, "dropout": 0.02}
+    asked = {"model": "cluster", "committed": [160, 200], "committed_as": "recruited"}
+    asked |= {"parameters": parameters, "targets": [{"criterion": "two_trials"}]}
+    warnings = " ".join(simrep.plan(asked, seed=1, jobs=1).warnings)
+    assert "the 360 recruits count as 288 analysed, although about 353 remain" in warnings
