@@ -214,10 +214,9 @@ def _method(appraisal: Appraisal, found: Found, results: Sequence[_Result]) -> s
     how = "computed by formula"
     if found.draws and appraisal.problem.max_draws and found.trials:
         how = f"read from a curve fitted to {found.draws:,} draws, and checked by fresh ones"
-    elif draws and found.strategy == "draws":
-        how = f"estimated from at least {min(draws):,} simulated draws each"
-    elif draws and found.trials:
-        how = f"estimated from at least {min(draws):,} simulated draws each, made after the search"
+    elif draws and (found.strategy == "draws" or found.trials):
+        how = f"simulated, those of the targets with at least {min(draws):,} draws each"
+        how += ", made after the search" * (found.strategy != "draws")
     elif draws:
         how += f", and those of the targets confirmed by at least {min(draws):,} simulated draws"
     return made_by(how, f"seed {appraisal.simulator.seed}")
