@@ -30,6 +30,17 @@ def resembles_the_record(problem: Problem) -> bool:
     return resembles(original.effect / original.se, reported_n or n, fields)
 
 
+def is_type_one_error(target: Target, grid: Grid) -> bool:
+    claims_effect = target.chosen.criterion.claims_effect and target.outcome == "success"
+    return claims_effect and target.given == {"effect_r": 0} and not grid.values["effect_sd"].any()
+
+
+def _null_of(target: Target) -> str:
+    """A key that targets share if they have the same type I error rates."""
+    given = {name: value for name, value in target.given.items() if name != "effect_r"}
+    return repr((target.chosen.label, target.chosen.own, given))
+
+
 @dataclass(frozen=True)
 class Appraisal:
     problem: Problem
@@ -65,9 +76,7 @@ class Appraisal:
         found: dict[str, list[ErrorRate]] = {}
 
         def of(target: Target) -> list[ErrorRate]:
-            given = {name: v for name, v in target.given.items() if name != "effect_r"}
-            key = repr((target.chosen.label, target.chosen.own, given))
-            if key not in found:
+            if (key := _null_of(target)) not in found:
                 found[key] = list(
                     error_rates(self.grid(target), self.simulator.rates(self.problem.model))
                 )
@@ -76,7 +85,12 @@ class Appraisal:
         return {target: of(target) for target in self.problem.chances}
 
     def false_success(self, target: Target) -> float | None:
-        """The partial type I error rate in the least favourable case."""
+        """The partial type I error rate in the least favourable case. A target
+        may have given it.
+        """
+        for other in self.problem.chances if target in self.errors else ():
+            if _null_of(other) == _null_of(target) and is_type_one_error(other, self.grid(other)):
+                return self.values[other]
         found = (one for one in self.errors.get(target, ()) if one.error is OF_EFFECT)
         return next((float(one.rate.max()) for one in found), None)
 

@@ -60,3 +60,11 @@ def test_recruits_that_are_lost_to_whole_clusters_are_pointed_out():
     asked |= {"parameters": parameters, "targets": [{"criterion": "two_trials"}]}
     warnings = " ".join(simrep.plan(asked, seed=1, jobs=1).warnings)
     assert "the 360 recruits count as 288 analysed, although about 353 remain" in warnings
+
+
+def test_a_type_one_error_rate_that_is_a_target_is_given_as_one_number():
+    parameters = SEEN | {"k": 5, "n_r": 160, "tau": 0.2, "pooling": "random"}
+    targets = [{"criterion": "two_trials", "at_least": 0.5}, CAP | {"at_most": 0.1}]
+    asked = {"model": "two_group", "parameters": parameters, "targets": targets}
+    power, cap = simrep.plan(asked, seed=1, jobs=1).targets
+    assert power["false_success"] == cap["false_success"] == cap["probability"]

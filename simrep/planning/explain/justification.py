@@ -8,7 +8,7 @@ import numpy as np
 from simrep.analytical.error_rates import ErrorRate
 from simrep.criteria.words import analysis
 from simrep.errors import listed
-from simrep.planning.appraisal import Appraisal
+from simrep.planning.appraisal import Appraisal, is_type_one_error
 from simrep.planning.explain import assumed, looks, studies
 from simrep.planning.explain.designs import described
 from simrep.planning.explain.warnings import PlanWarning
@@ -86,7 +86,7 @@ def _analyses(appraisal: Appraisal, results: Sequence[_Result]) -> Iterator[str]
         yield f"We will also {test}." if count else f"We will {test}."
         yield from (_achieved(problem, *entry) for entry in entries)
         plainest = min((target for target, _, _ in entries), key=lambda target: bool(target.given))
-        is_told = any(_is_type_one_error(target, grid) for target, grid, _ in entries)
+        is_told = any(is_type_one_error(target, grid) for target, grid, _ in entries)
         yield from _false_claims(appraisal.errors.get(plainest, ()), is_told=is_told)
 
 
@@ -110,7 +110,7 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
         text = f"the power to {aim} is {chance}"
     else:
         outcome = _OUTCOMES.get(target.outcome, target.outcome)
-        what = OF_EFFECT.name if _is_type_one_error(target, grid) else f"probability of {outcome}"
+        what = OF_EFFECT.name if is_type_one_error(target, grid) else f"probability of {outcome}"
         text = f"the {what} is {chance}"
     if grid.size > 1:
         text += " in the least favourable case"
@@ -123,11 +123,6 @@ def _achieved(problem: Problem, target: Target, grid: Grid, result: _Result) -> 
             supposed += ", and a new original of the same size in place of the observed one"
         text = f"assuming instead {supposed}, {text}"
     return sentence(text)
-
-
-def _is_type_one_error(target: Target, grid: Grid) -> bool:
-    claims_effect = target.chosen.criterion.claims_effect and target.outcome == "success"
-    return claims_effect and target.given == {"effect_r": 0} and not grid.values["effect_sd"].any()
 
 
 def _false_claims(errors: Sequence[ErrorRate], *, is_told: bool) -> Iterator[str]:
