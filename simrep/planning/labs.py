@@ -188,11 +188,12 @@ def analysed(labs: Labs, grid: Grid, document: Document) -> tuple[float, ...]:
             f"such as {examples}.",
         )
     recruits = sum(labs.committed)
-    if labs.commit_recruits and sum(sizes) < _NEARLY_ALL * (left := recruits * (1 - labs.dropout)):
+    remain = recruits * (1 - labs.dropout)
+    if labs.commit_recruits and sum(sizes) < _NEARLY_ALL * remain:
         document.warn(
             ("committed",),
             f"Each group or cluster must keep its full size after dropout, so the {recruits:,} "
-            f"recruits count as {sum(sizes):,} analysed, although about {left:,.0f} remain. The "
+            f"recruits count as {sum(sizes):,} analysed, although about {remain:,.0f} remain. The "
             "power is therefore understated.",
         )
     return sizes

@@ -1,6 +1,7 @@
 """What a plan says of lost labs, and of a limit that it meets only within Monte Carlo error."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import simrep
@@ -40,7 +41,7 @@ def test_the_power_with_every_lab_is_precise_although_a_loss_costs_much():
 def test_a_limit_that_is_passed_within_the_noise_is_not_plainly_called_met():
     parameters = SEEN | {"k": 5, "n_r": 160, "tau": 0.2, "pooling": "random"}
     asked = {"model": "two_group", "parameters": parameters}
-    rate = simrep.plan(asked | {"targets": [CAP | {"at_most": 0.5}]}, seed=1, jobs=1)
+    rate = simrep.plan(asked | {"targets": [CAP | {"at_most": 0.05}]}, seed=1, jobs=1)
     limit = round(rate.targets[0]["probability"] - 0.0012, 4)
     plans = [
         simrep.plan(asked | {"targets": [CAP | {"at_most": limit}]}, seed=seed, jobs=1)
