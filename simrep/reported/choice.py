@@ -93,8 +93,11 @@ def _implied(result: Stated) -> str | None:
 def _has_paired_d(result: Stated) -> bool:
     """Whether the d beside a test is t/√n.
 
-    Two independent groups would give at least twice that.
+    Two independent groups would give at least twice that. Where the text speaks of such groups,
+    the d is more likely wrong.
     """
+    if result.hints & {"controls", "individuals"}:
+        return False
     d = result.beside.get(kinds.D) or result.beside.get(kinds.G)
     if not (d and result.df and result.kind.statistic and result.n is None) or result.df % 1:
         return False

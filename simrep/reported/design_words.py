@@ -30,7 +30,7 @@ _PHRASES = {  # if several match, the first decides
     "paired": r"paired(?![ -](?:assoc|with))|(?:dependent|related)[ -](?:sample|t\b)|\d+ pairs|"
     r"matched[ -]pairs|cross-?over (?:trial|design|study)|signed[ -]rank",
     "one_sample": r"(?:one|single)[ -]sample",
-    "independent": r"independent[ -](?:sample|group)|unpaired",
+    "independent": r"independent[ -](?:sample|group)|unpaired|(?:independent|two[ -]sample)[ -]t\b",
     "within": r"within[ -](?:subject|participant)|repeated[ -]measures|rm[ -]?anova",
     "between": r"between[ -](?:subject|participant|group)|one-way an[co]+va|ancova",
     "regression": r"(?:linear|logistic|multiple|hierarchical|multivari\w+|cox|poisson|ols|probit|"

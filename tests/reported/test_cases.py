@@ -189,3 +189,12 @@ def test_the_line_that_says_how_it_was_read_gives_the_same_answer_plainly(cli, t
     again = simrep.size(line)
     assert again.n.equals(simrep.size(text, **options).n)
     assert (again.attrs["assumptions"], again.attrs["reading"]) == ([], line)
+
+
+@pytest.mark.parametrize(
+    "words", ["two-sample", "independent", "The treated scored higher than the control group,"]
+)
+def test_a_d_that_fits_a_paired_test_does_not_overrule_two_groups(words):
+    sizes = simrep.size(f"{words} t(58) = 2.31, d = 0.30", sesoi=0.3)
+    assert sizes.attrs["recommended_n"] == 352  # as G*Power has it for two groups
+    assert any("0.3" in text for text in sizes.attrs["warnings"])
