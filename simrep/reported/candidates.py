@@ -85,8 +85,9 @@ def statistics_in(terms: list[Term], hints: frozenset[str], mark: str) -> list[S
 
 def _is_statistic(term: Term, kind: Kind, hints: frozenset[str]) -> bool:
     """Rule out look-alikes, such as Wilcoxon's T, "group B: 45", "6 or 12" and "HR 72 vs 80"."""
-    if kind is kinds.T and not term.inside:
-        return "ranks" not in hints and not re.fullmatch(r"T ?= ?\d{2,}", term.written)
+    if kind is kinds.T and not term.inside and "df" not in hints:
+        of_ranks = r"T.*|t ?= ?\d+" if "ranks" in hints else r"T ?= ?\d{2,}"
+        return not re.fullmatch(of_ranks, term.written)
     if kind is kinds.F_SQUARED and term.inside:
         return False  # F2, the test by items
     if term.form == "named":

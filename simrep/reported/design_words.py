@@ -49,6 +49,7 @@ _HINTS = {
     "omnibus": r"anova|kruskal|friedman|omnibus|(?:three|four|five|[3-9]) (?:\w+ )?"
     r"(?:groups|arms|conditions)",
     "ranks": r"wilcoxon|mann[ -]whitney|signed[ -]rank|rank[ -]sum",
+    "df": r"df ?=",
     "one-sided": ONE_SIDED,
     "not significant": r"n\.?s\b(?! ?=)",
     "fit index": r"(?:cfi|tli|rmsea|srmr)\b",
@@ -57,7 +58,7 @@ _HINTS = {
     "margin": r"non-?inferior|equivalence (?:test|trial|margin|bound)|for equivalence|tost\b",
 }
 _WORDS = {name: re.compile(rf"\b(?:{form})") for name, form in (_PHRASES | _HINTS).items()}
-_HAS_WORDS = re.compile(r"[a-z]{3}|n\.?s|r2|δf")
+_HAS_WORDS = re.compile(r"[a-z]{3}|n\.?s|r2|δf|df")
 _NAMED_DESIGN = re.compile(r"\bdesign ?[=:] ?([a-z]+)")
 # In "patients at 12 hospitals were randomised" it is the patients who were.
 _WERE_RANDOMISED = re.compile(

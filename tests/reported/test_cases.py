@@ -198,3 +198,10 @@ def test_a_d_that_fits_a_paired_test_does_not_overrule_two_groups(words):
     sizes = simrep.size(f"{words} t(58) = 2.31, d = 0.30", sesoi=0.3)
     assert sizes.attrs["recommended_n"] == 352  # as G*Power has it for two groups
     assert any("0.3" in text for text in sizes.attrs["warnings"])
+
+
+@pytest.mark.parametrize(
+    "text", ["t = 2.5, N = 60 (a Mann-Whitney test agreed)", "T = 12, df = 58"]
+)
+def test_a_t_test_is_not_taken_for_wilcoxons(text):
+    assert simrep.size(text, sesoi=0.3).attrs["recommended_n"] == 352
