@@ -105,6 +105,11 @@ def warnings_of(result: Stated, study: Study) -> Iterator[str]:
             f"statistic, which gives a two-sided {p_value(study.p)}.{hint} The statistic is used; "
             "check it against the paper."
         )
+    if "margin" in result.hints and result.kind.is_test:
+        yield (
+            "The statistic is taken as a test against no effect. If it is against a margin of "
+            "non-inferiority or equivalence, enter the estimate with its interval instead."
+        )
     if study.design in PLAIN:
         yield from _contradicting_effect(result, study)
     if result.kind is kinds.ETA and (result.factorial or study.design != "between"):

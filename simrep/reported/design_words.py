@@ -8,7 +8,6 @@ import math
 import re
 from typing import Any
 
-from simrep.errors import InputError
 from simrep.reported.terms import PEOPLE, Term
 
 CLUSTER = (
@@ -56,6 +55,7 @@ _HINTS = {
     "model fit": r"model fit\b",
     "comparison": r"improv|better|worse|adding|likelihood[ -]ratio",
     "margin": r"non-?inferior|equivalence (?:test|trial|margin|bound)|for equivalence|tost\b",
+    "superiority": r"superior",
 }
 _WORDS = {name: re.compile(rf"\b(?:{form})") for name, form in (_PHRASES | _HINTS).items()}
 _HAS_WORDS = re.compile(r"[a-z]{3}|n\.?s|r2|δf|df")
@@ -76,12 +76,6 @@ def said_of_the_design(text: str, terms: list[Term]) -> dict[str, Any]:
     text = text.lower()
     has_words = _HAS_WORDS.search(text)
     words = {name for name, form in _WORDS.items() if has_words and form.search(text)}
-    if "margin" in words:
-        raise InputError(
-            "this is a test of non-inferiority or equivalence, whose size depends on its margin, "
-            "and the rules size a test of superiority. For that, enter the estimate, its interval "
-            "and N alone; to show equivalence, plan for the criterion null_replication"
-        )
     said: dict[str, Any] = {"hints": frozenset(words & _HINTS.keys())}
     shape = next((term for term in terms if term.form == "shape"), None)
     if shape and (_OF_A_DESIGN.search(text) or not re.match(r" ?[a-z]{2}", shape.after)):

@@ -65,6 +65,7 @@ def parse(text: str, mark: str | None = None) -> Stated:
     said["hints"] |= {"percent"} if lead and lead.term.is_percent else set()
     result = _settled_by_p(result._replace(p=p, beside=beside, **degrees)._replace(**said))
     result = result._replace(**_details(terms, result, mark), kind=_of_a_model(result))
+    _check_against_no_effect(result)
     result = with_sizes(_with_denominators(result, terms), terms, inside)
     if not lead and not two_groups:
         result = _as_counts(result)
@@ -72,6 +73,16 @@ def parse(text: str, mark: str | None = None) -> Stated:
     doubts = (*rivals(result, others, mark), *unexplained(result, rest))
     unused = (t.written + "%" * t.is_percent for t in rest if t.name not in beside)
     return result._replace(unused=tuple(unused)).doubting(*doubts)
+
+
+def _check_against_no_effect(result: Stated) -> None:
+    """A p-value against a margin can give neither an estimate nor its standard error."""
+    lacks_precision = result.kind.is_estimate and result.se is None and result.lower is None
+    if "margin" in result.hints and (result.kind is kinds.P or (lacks_precision and not result.t)):
+        raise InputError(
+            "a p-value for non-inferiority or equivalence depends on its margin; enter the "
+            "estimate with its interval or standard error, and N"
+        )
 
 
 def _decimal_mark(terms: list[Term]) -> str:

@@ -205,3 +205,22 @@ def test_a_d_that_fits_a_paired_test_does_not_overrule_two_groups(words):
 )
 def test_a_t_test_is_not_taken_for_wilcoxons(text):
     assert simrep.size(text, sesoi=0.3).attrs["recommended_n"] == 352
+
+
+def test_only_the_sizing_rules_refuse_a_study_of_equivalence():
+    def chance(words):
+        original = f"{words}b = 0.05, SE = 0.10, N = 400"
+        asked = {"original": original, "parameters": {"n_r": 400, "margin": 0.4}}
+        return simrep.analytic(asked | {"criteria": ["equivalence"]}).analytic[0, 0].item()
+
+    assert chance("non-inferiority trial: ") == chance("")
+    after = simrep.size(f"Superiority was shown after non-inferiority: {RATIO}, N = 900")
+    assert after.equals(simrep.size(f"{RATIO}, N = 900"))
+
+
+def test_a_test_that_may_be_against_a_margin_is_warned_of_or_refused():
+    asked = {"parameters": {"n_r": 400}, "criteria": ["two_trials"]}
+    results = simrep.analytic(asked | {"original": "t(58) = 2.31 in a non-inferiority trial"})
+    assert "taken as a test against no effect" in results.attrs["warnings"]
+    with pytest.raises(simrep.InputError, match="depends on its margin"):
+        simrep.analytic(asked | {"original": "HR 0.95, P = 0.002 for non-inferiority, N = 800"})

@@ -183,6 +183,12 @@ def sizing_of(
 
 
 def sized(reading: Reading, rule: str | None = None, **asked: Any) -> SizeAnalysis:
+    if "margin" in (hints := reading.said.hints) and "superiority" not in hints:
+        raise InputError(
+            "this is a test of non-inferiority or equivalence, whose size depends on its margin, "
+            "and the rules size a test of superiority. For that, enter the estimate, its interval "
+            "and N alone; to show equivalence, plan for the criterion null_replication"
+        )
     for name in ("field", "sesoi", "n"):
         if asked.get(name) is None:
             asked.pop(name, None)
