@@ -106,7 +106,9 @@ def test_an_error_names_its_row(second, parameters, message):
 
 
 def test_a_date_can_be_a_name():
-    Path("s.yaml").write_text("conditions: [{name: 2020-01-31, effect: 0.2, n: 100}]", "utf-8")
+    Path("s.yaml").write_text(
+        "conditions: [{name: 2020-01-31, effect: 0.2, n: 100}]", encoding="utf-8"
+    )
     frame = pd.DataFrame({"name": pd.to_datetime(["2020-01-31"]), "effect": 0.2, "n_o": 100})
     for stated in ("s.yaml", asked(frame)):
         assert simrep.analytic(stated).condition.values.tolist() == ["2020-01-31"]
