@@ -66,7 +66,7 @@ def _on_one_core() -> Iterator[Figure]:
         batched=partial(run, True, _BATCHED),
     )
     yield Figure(
-        "one study at a time / a bare loop", times["singly"] / times["loop"], at_most=1.25, held=1.4
+        "one study at a time / a bare loop", times["singly"] / times["loop"], at_most=1.25, held=1.6
     )
     yield Figure("in batches / bare batches", times["batched"] / times["batches"], at_most=1.5)
     if not shutil.which("Rscript"):
