@@ -10,7 +10,8 @@ import xarray as xr
 from simrep.analytical.calibration import misses_its_target
 from simrep.report.grids import quantities, situations, views
 from simrep.report.page import Table
-from simrep.report.runs.programme import NOISE, Answer, averaged, has_power
+from simrep.report.runs.programme import Answer, averaged, has_power
+from simrep.report.runs.ranking import NOISE
 from simrep.report.words import held_at, lowered, value_words, words
 from simrep.results.average import AVERAGED, has_conditions
 from simrep.results.dataset import calibrated_of, measures_of, target_of

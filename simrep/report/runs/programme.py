@@ -9,16 +9,17 @@ from simrep.errors import listed
 from simrep.report.grids import quantities, situations, views
 from simrep.report.grids.situations import SITUATION, Situation
 from simrep.report.page import Table
+from simrep.report.runs.ranking import NOISE
 from simrep.report.words import held_at, value_words
 from simrep.results.average import AVERAGED, average, has_conditions
 from simrep.results.dataset import grid_dims, measures_of, scenario_of
 from simrep.scenario.sweeps import CONDITION
+from simrep.studies.measures import REPLICATIONS_RUN
 from simrep.text.wording import aligned_percent, percent
 
 _MOST_NAMED = 12  # rows that are compared, and not averaged
 _MOST_ABREAST = 6
-_RUN = "replications_run"
-NOISE = 3  # standard errors of a difference
+_RUN = REPLICATIONS_RUN.name
 
 
 class Answer(NamedTuple):

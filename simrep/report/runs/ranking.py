@@ -18,7 +18,7 @@ from simrep.stats.arrays import Array, Mask, lazy
 from simrep.stats.normal import ndtri
 from simrep.text.wording import MISSING, aligned_percent, decimals, number, percent
 
-_NOISE = 3  # standard errors of a difference
+NOISE = 3  # standard errors of a difference
 _ROUNDING = 5e-4  # a difference that the table would not show
 _MOST_NAMED = 3
 
@@ -202,7 +202,7 @@ class Ranking:
         if "paired_difference" in success:
             # Two criteria differ from each other by no more noise than both do from the baseline.
             error = np.fmin(error, np.add(*_in_pairs(success.paired_difference_mcse.values)))
-        return np.asarray(np.subtract(*_in_pairs(power)) > _NOISE * error + _ROUNDING)
+        return np.asarray(np.subtract(*_in_pairs(power)) > NOISE * error + _ROUNDING)
 
 
 def _in_pairs(values: Array) -> tuple[Array, Array]:
