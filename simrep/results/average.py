@@ -214,15 +214,15 @@ def _of_criteria(rows: xr.Dataset) -> dict[str, xr.DataArray]:
 
     The overall rate is among the findings that would be published if no study had an effect.
     """
-    variables = {}
+    published, variables = _Factor.of_publication(rows), {}
     has_drawn_thresholds = "achieved_error" in rows and (rows.achieved_error_mcse > 0).any()
     for name in (*_FROM_SHARED_DRAWS, "paired_difference"):
         if name in rows:
             is_shared = name in _FROM_SHARED_DRAWS or has_drawn_thresholds
             own = rows.drop_vars("stream", errors="ignore") if is_shared else rows
-            published = _Factor.of_publication(rows)
+            factor = published
             if name == "achieved_error":
-                published = _Factor(rows[NULL_PUBLISHED], 0 * rows[NULL_PUBLISHED])
-            found = _estimate(own, rows[name], rows[f"{name}_mcse"], published)
+                factor = _Factor(rows[NULL_PUBLISHED], 0 * rows[NULL_PUBLISHED])
+            found = _estimate(own, rows[name], rows[f"{name}_mcse"], factor)
             variables[name], variables[f"{name}_mcse"] = found
     return variables
